@@ -1,0 +1,33 @@
+/* Kernels on text, taken as bytes. */
+#ifndef SIMD_BYTES_H
+#define SIMD_BYTES_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "simd/dispatch.h"
+
+enum { BYTE_SET_RANGES = 8 };
+
+/* A set of bytes, as inclusive ranges: {2, {{'0', '9'}, {'_', '_'}}}. Each range costs about one
+ * comparison for each vector of text. */
+typedef struct {
+    unsigned count;
+    struct {
+        uint8_t low, high;
+    } ranges[BYTE_SET_RANGES];
+} ByteSet;
+
+typedef struct {
+    /* Sets bit i of bitmaps[s] if text[i] is in sets[s], and clears it otherwise. Each bitmap has
+     * (size + 63) / 64 words; the bits past `size` are cleared. */
+    void (*classify)(const char *text, size_t size, const ByteSet *sets, size_t set_count, uint64_t *const *bitmaps);
+    /* How often `byte` occurs. */
+    size_t (*count)(const char *text, size_t size, char byte);
+    /* The number of bytes before the first one above 127; `size` if there is none. */
+    size_t (*ascii_prefix)(const char *text, size_t size);
+} ByteKernels;
+
+SIMD_FAMILY(ByteKernels, byte_kernels)
+
+#endif
