@@ -1,0 +1,49 @@
+/* What the public handles hold, and the conversions between public and internal forms. */
+#pragma once
+
+#include "engine/query/context.h"
+#include "loader/prolog/prolog.h"
+
+struct fdx_db {
+    atomic_size_t references;
+    Database *database;
+    Indexes *indexes;
+    Operators *operators;
+};
+
+/* Takes over `database`, even when it fails. */
+fdx_status db_wrap(Database *database, fdx_db **db, fdx_error *error);
+fdx_db *db_retain(fdx_db *db);
+
+/* Finds the predicate that "name/arity" names. An unknown one is an error that suggests near names. */
+fdx_status db_find_predicate(const Database *database, const char *indicator, size_t *number, fdx_error *error);
+
+struct fdx_writer {
+    fdx_writer_options options;
+    Transaction *transaction;
+    Builder *builder;
+    Reading *reading;
+    uint64_t removed;
+    bool has_failed;
+};
+
+/* Every change passes its status through writer_note, and starts with writer_check. */
+fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
+fdx_status writer_note(fdx_writer *writer, fdx_status status);
+
+/* Copies a caller's options struct, of any version or NULL, into ours, with zeros for what it lacks. */
+fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_error *error);
+
+/* Fills as much of a caller's struct as its size allows. */
+void options_write(void *theirs, const void *ours, size_t our_size);
+
+fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_options *theirs, fdx_error *error);
+fdx_status query_options_read(QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
+
+typedef ARRAY(fdx_term) Nodes;
+
+/* Checks a caller's term and appends its cells, interning its symbols. Its variables are renumbered. */
+fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error);
+
+/* Replaces `nodes` with a node for each cell. Symbols from `shared_symbols` on are private, and get no number. */
+bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes);

@@ -1,0 +1,17 @@
+/* All of the library's memory comes from these three functions, so that a test can make each call fail by linking
+ * with --wrap. Large blocks get huge pages. A size of 0 is allowed, and NULL means only failure. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Each allocates `count` items of `size` bytes, and fails if that overflows. Blocks are aligned to 64 bytes if they
+ * are 4096 bytes or more, and otherwise to 16. */
+void *memory_allocate(size_t count, size_t size);
+void *memory_zeroed(size_t count, size_t size);
+void *memory_resize(void *block, size_t count, size_t size); /* on failure `block` is untouched */
+
+void memory_free(void *block);
+
+/* Half of the least of the machine's memory, the cgroup's limit and the address-space limit. */
+uint64_t memory_default_budget(void);

@@ -1,0 +1,20 @@
+/* Fork and join. Threads last for one call, so the library holds none between calls and calls may nest. */
+#pragma once
+
+#include "engine/base/error.h"
+
+enum { MAX_THREADS = 256 };
+
+/* `requested`, or for 0 the cores that this process may use. */
+unsigned threads_resolve(unsigned requested);
+
+/* Runs `work` on up to `threads` threads, the caller's among them, and waits. If the system refuses a thread there
+ * are fewer, so workers must take their jobs from a shared queue. */
+void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context);
+
+/* Runs jobs 0 to `job_count` - 1, started in order. The first failure stops the rest and is returned. */
+typedef fdx_status Job(void *context, size_t job, unsigned worker, fdx_error *error);
+fdx_status threads_each(unsigned threads, size_t job_count, Job *job, void *context, fdx_error *error);
+
+/* Seconds on a clock that never goes back. */
+double clock_seconds(void);

@@ -1,0 +1,36 @@
+/* What one thread needs to answer goals on a database. */
+#pragma once
+
+#include "engine/index/candidates.h"
+
+/* A query's options, checked and with the defaults filled in. */
+typedef struct {
+    fdx_match match;
+    IndexOptions index; /* also the threads, the memory, `any_order` and the callback for hints */
+    uint64_t limit;     /* UINT64_MAX for none */
+    uint64_t max_depth; /* 0 for the solver's default */
+    double timeout;     /* 0 for none */
+    const volatile int *cancel;
+} QueryOptions;
+
+typedef struct {
+    Searcher searcher;
+    Symbols *symbols; /* a child of the database's, for what goals and arithmetic bring */
+    QueryOptions options;
+    unsigned goal_threads; /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
+    double deadline;       /* of the current goal, by clock_seconds; 0 for none */
+    Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
+} QueryContext;
+
+bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);
+void context_free(QueryContext *context);
+
+/* Starts the clock for a goal. */
+void context_start_goal(QueryContext *context);
+
+/* Fails if the query is cancelled, out of time, or has met damage. Call it every few thousand steps, from any thread.
+ */
+fdx_status context_poll(const QueryContext *context, fdx_error *error);
+
+/* FDX_ERROR_GOAL for a predicate that does not exist, with near names and arities as the hint. */
+fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error);

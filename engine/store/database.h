@@ -1,0 +1,80 @@
+/* A database is an immutable snapshot: a symbol table, declarations, and predicates in load order, each a list of
+ * parts. It is a mapped file, sections in memory, or the second on top of the first. Threads share it freely. */
+#pragma once
+
+#include "engine/store/segment.h"
+#include "engine/term/match.h"
+#include "engine/term/symbols.h"
+
+typedef struct Database Database;
+
+/* An index section. The store keeps it without knowing what it means. */
+typedef struct {
+    uint32_t kind, version;
+    uint64_t arguments; /* as in fdx_index */
+    Region region;
+} StoredIndex;
+
+/* A segment, with what has been added to it since. */
+typedef struct {
+    Segment segment;
+    const uint64_t *deleted; /* a bit for each row, or NULL */
+    uint32_t deleted_count;
+    uint32_t index_count;
+    const StoredIndex *indexes;
+} Part;
+
+static inline bool part_is_deleted(const Part *part, uint32_t row) {
+    return part->deleted && bitmap_test(part->deleted, row);
+}
+
+typedef struct {
+    Cell functor;
+    size_t number; /* in the database */
+    uint64_t clause_count;
+    bool has_rules, is_dynamic, is_tabled;
+    size_t part_count;
+    const Part *parts;
+} Predicate;
+
+/* The numbers are stored. */
+typedef enum {
+    DECLARE_OPERATOR = 1, /* subject: the atom. detail: the priority, and the type as an atom. Later ones win. */
+    DECLARE_DYNAMIC,      /* subject: the functor. The predicate exists, even with no clauses. */
+    DECLARE_TABLE,        /* likewise */
+    DECLARE_DISCONTIGUOUS,
+    DECLARE_MODE,      /* detail: an atom for each argument, such as +, - or ? */
+    DECLARE_UNORDERED, /* subject: any functor */
+    DECLARE_COLUMNS,   /* detail: for each argument of a table, its name ([] if none) and its type, as atoms */
+    DECLARE_INDEX      /* detail: an index kind and its arguments, as integers; new segments get it too */
+} DeclarationKind;
+
+typedef struct {
+    DeclarationKind kind;
+    Cell subject;
+    const Cell *detail; /* constants only */
+    size_t detail_count;
+} Declaration;
+
+#define NO_PREDICATE SIZE_MAX
+
+fdx_status database_open(const char *path, Database **database, fdx_error *error);
+bool database_is_file(const char *path);
+
+/* Snapshots are counted; the last release frees. */
+Database *database_retain(Database *database);
+void database_release(Database *database);
+
+const Symbols *database_symbols(const Database *database);
+Health *database_health(const Database *database);
+
+size_t database_predicate_count(const Database *database);
+Cell database_functor(const Database *database, size_t number);
+size_t database_find(const Database *database, Cell functor);
+
+/* Opens a predicate's parts on first use. The result lasts as long as the database. */
+fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error);
+
+/* In the order in which they were made. */
+const Declaration *database_declarations(const Database *database, size_t *count);
+Unordered database_unordered(const Database *database);

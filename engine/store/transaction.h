@@ -1,0 +1,58 @@
+/* A transaction makes the next snapshot: it appends sections, edits a copy of the catalog, and publishes all or
+ * nothing. A new file is written under no name, or a temporary one, until it is committed. */
+#pragma once
+
+#include "engine/store/database.h"
+
+typedef struct Transaction Transaction;
+
+/* Where the transaction has put a section. */
+typedef struct {
+    uint64_t place, size;
+} Section;
+
+typedef struct {
+    uint32_t kind, version;
+    uint64_t arguments;
+    Section section;
+} NewIndex;
+
+/* A new database, in memory if `path` is NULL. */
+fdx_status transaction_create(const char *path, bool replace, Transaction **transaction, fdx_error *error);
+
+/* Changes to a file, under its writer's lock. */
+fdx_status transaction_update(const char *path, bool wait, Transaction **transaction, fdx_error *error);
+
+/* Changes in memory on top of `base`, which is retained. */
+fdx_status transaction_extend(Database *base, Transaction **transaction, fdx_error *error);
+
+/* The snapshot that it started from; empty for a new database. */
+const Database *transaction_base(const Transaction *transaction);
+
+/* All symbols so far. The caller interns new ones here. */
+Symbols *transaction_symbols(Transaction *transaction);
+
+/* Writes the new symbols as a stored run, which frees their memory. Commit does it for any that remain. It may run
+ * beside transaction_write and transaction_add_part, but not beside any use of the symbols. With `last`, no symbol
+ * will be looked up before the commit, so the run need not be mapped. */
+fdx_status transaction_flush_symbols(Transaction *transaction, bool last, fdx_error *error);
+
+/* Appends a section with its checksums, and starts the disk on it. Several threads may call it at once. `bytes` stays
+ * readable, and the caller then frees it with transaction_release, since a database in memory keeps it instead. */
+fdx_status transaction_write(Transaction *transaction, const Bytes *bytes, Section *section, fdx_error *error);
+void transaction_release(Transaction *transaction, Bytes *bytes);
+
+/* Gives a predicate its place in load order, if it has none. */
+fdx_status transaction_add_predicate(Transaction *transaction, Cell functor, fdx_error *error);
+
+/* Appends a part, whose segment (opened on the caller's copy) was written as `section`, to its predicate. */
+fdx_status transaction_add_part(Transaction *transaction, const Segment *segment, Section section,
+                                const NewIndex *indexes, size_t index_count, fdx_error *error);
+
+/* Records a declaration, unless it would change nothing. DECLARE_COLUMNS and DECLARE_MODE replace an earlier one. */
+fdx_status transaction_declare(Transaction *transaction, const Declaration *declaration, fdx_error *error);
+const Declaration *transaction_declarations(const Transaction *transaction, size_t *count);
+
+/* Each frees the transaction. `database` may be NULL. */
+fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error);
+void transaction_abort(Transaction *transaction);

@@ -1,0 +1,90 @@
+/* A batch is what a reader makes of one chunk of text: clauses (or goals) as cells, whose symbols are still local.
+ *
+ * A reader never touches a symbol table. It notes each name here, and the batch is resolved later, all names at once,
+ * which overlaps their cache misses and numbers symbols in input order whatever the thread count. The known symbols
+ * are valid local symbols too. Two local symbols may have the same text, so compare texts. */
+#pragma once
+
+#include "engine/term/symbols.h"
+#include "engine/term/term.h"
+
+/* One term. A rule is the term ':-'(Head, Body). */
+typedef struct {
+    uint32_t start;  /* in `cells` */
+    uint32_t length; /* 0 for a goal that could not be read */
+    uint32_t variable_count;
+    uint32_t offset; /* of its text in the chunk, for errors */
+} BatchEntry;
+
+typedef struct {
+    uint64_t low, high;
+    uint32_t size;
+    Symbol local;
+} RecentName;
+
+enum { RECENT_NAME_BITS = 10 };
+
+typedef struct {
+    Cells cells;
+    ARRAY(BatchEntry) entries;
+    ARRAY(Name) names; /* by local symbol */
+    /* Only if `keeps_variable_names`: the names of each entry's variables in turn, empty for `_`. */
+    ARRAY(Text) variable_names;
+    bool keeps_variable_names;
+    ARRAY(Bytes) copies;
+    RecentName *recent; /* short names seen lately, so that frequent ones are looked up once */
+} ClauseBatch;
+
+bool batch_init(ClauseBatch *batch);
+void batch_clear(ClauseBatch *batch);
+void batch_free(ClauseBatch *batch);
+
+/* A local symbol for a copy of `text`; NO_SYMBOL if memory runs out. */
+Symbol batch_copy_name(ClauseBatch *batch, Text text);
+
+Symbol batch_long_name(ClauseBatch *batch, const char *bytes, size_t size);
+
+/* The same without a copy, for text that outlives the batch and has 16 readable bytes from its start, as all text in
+ * a chunk has. */
+static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t size) {
+    if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
+    /* A sliding window over these gives the mask for any size without a branch. */
+    static const uint8_t keep[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
+    uint64_t words[2], masks[2];
+    memcpy(words, bytes, 16);
+    memcpy(masks, keep + 16 - size, 16);
+    uint64_t low = words[0] & masks[0], high = words[1] & masks[1], hash = symbol_hash_short(low, high, size);
+    RecentName *recent = &batch->recent[hash >> (64 - RECENT_NAME_BITS)];
+    if (((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) == 0) return recent->local;
+    Symbol local = (Symbol)batch->names.count;
+    if (!array_push(&batch->names, (Name){bytes, (uint32_t)size, NO_SYMBOL, hash})) return NO_SYMBOL;
+    *recent = (RecentName){low, high, (uint32_t)size + 1, local};
+    return local;
+}
+
+static inline Text batch_text(const ClauseBatch *batch, Cell cell) {
+    const Name *name = &batch->names.items[cell_symbol(cell)];
+    return (Text){name->bytes, name->size};
+}
+
+/* Local cells for constants; NO_CELL if memory runs out. */
+Cell batch_box(ClauseBatch *batch, BoxKind kind, Text value);
+Cell batch_integer(ClauseBatch *batch, int64_t value);
+Cell batch_float(ClauseBatch *batch, double value);
+
+/* Makes an entry of the cells from `start` to the end. */
+static inline bool batch_add_entry(ClauseBatch *batch, size_t start, uint32_t variable_count, size_t offset) {
+    uint32_t length = (uint32_t)(batch->cells.count - start);
+    return array_push(&batch->entries, (BatchEntry){(uint32_t)start, length, variable_count, (uint32_t)offset});
+}
+
+static inline Term batch_term(const ClauseBatch *batch, size_t entry) {
+    BatchEntry found = batch->entries.items[entry];
+    return (Term){batch->cells.items + found.start, found.length, found.variable_count};
+}
+
+/* Once every name has its symbol, rewrites the cells to use them. */
+void batch_apply_symbols(ClauseBatch *batch);
+
+/* Interns the names and applies them. */
+bool batch_resolve(ClauseBatch *batch, Symbols *symbols);

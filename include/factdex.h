@@ -1,0 +1,365 @@
+/* factdex: a SIMD, bit-parallel indexing engine for large fact bases.
+ *
+ * THE MODEL
+ *
+ * A database (fdx_db) is a snapshot that never changes: a mapped file, or the same layout in memory. It holds
+ * predicates, and each predicate is an ordered bag of clauses, as in Prolog.
+ *
+ * A writer (fdx_writer) makes the next snapshot. It takes files, text and terms, and commits them all or none.
+ *
+ * A query (fdx_query) is a prepared goal and a cursor over its answers. Many goals at once are a batch, which runs
+ * on all cores and is much faster for each goal.
+ *
+ * A term is an array of nodes (fdx_term) in preorder: f(a, g(X)) is the four nodes f/2, a, g/1, X. You build one by
+ * filling an array, and inspect one by walking it.
+ *
+ * CAVEATS
+ *
+ * - A call that can fail returns a status. Its last argument may be NULL; otherwise it receives the detail.
+ * - Any number of threads may share a database. A writer or a query belongs to one thread at a time.
+ * - Callbacks are called one at a time and in order, but not always on the calling thread.
+ * - Text is UTF-8. Paths and names end in a NUL; the text in a term has a length and may hold NULs.
+ * - The library copies what it keeps, so your arguments need only outlive the call, except where a call says more.
+ * - An options struct starts with its own size, so that it can grow: write `fdx_query_options o = FDX_INIT(o);`.
+ *   A zero field is the default, and a NULL pointer to options is all defaults.
+ * - Calls that release something accept NULL. */
+#ifndef FACTDEX_H
+#define FACTDEX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define FDX_VERSION "0.1.0"
+#define FDX_API __attribute__((visibility("default")))
+#define FDX_INIT(options) \
+    { .size = sizeof(options) }
+
+/* The library's version, and the kernel set in use ("avx512", "avx2", "sse2", "neon" or "portable"). */
+FDX_API const char *fdx_version(void);
+FDX_API const char *fdx_simd(void);
+
+/* ---- Errors ---- */
+
+typedef enum fdx_status {
+    FDX_OK = 0,
+    FDX_DONE,          /* no more answers; not an error */
+    FDX_ERROR_USAGE,   /* a wrong call or option */
+    FDX_ERROR_INPUT,   /* text or a term that cannot be read or stored */
+    FDX_ERROR_GOAL,    /* an unknown predicate, or an error while solving */
+    FDX_ERROR_IO,      /* the system refused a file operation, or a callback refused output */
+    FDX_ERROR_MEMORY,  /* an allocation failed, or the memory budget is spent */
+    FDX_ERROR_LIMIT,   /* a stated limit was passed: size, depth or time */
+    FDX_ERROR_DAMAGED, /* the file is damaged, cut short, or not a database */
+    FDX_ERROR_VERSION, /* the file is of a newer format */
+    FDX_ERROR_BUSY,    /* another writer holds the database */
+    FDX_ERROR_EXISTS,  /* the file to create is already there */
+    FDX_ERROR_CANCELLED
+} fdx_status;
+
+/* An error, or with status FDX_OK a warning or a note. Parts that do not apply are empty or zero. */
+typedef struct fdx_error {
+    fdx_status status;
+    uint32_t caret;  /* how many characters of `excerpt` come before the place */
+    uint64_t line;   /* from 1 */
+    uint64_t column; /* from 1, in characters */
+    char message[512];
+    char hint[512]; /* what would fix it */
+    char file[1024];
+    char excerpt[256]; /* the text around the place */
+} fdx_error;
+
+typedef enum fdx_severity { FDX_NOTE, FDX_WARNING, FDX_ERROR } fdx_severity;
+
+/* Hears of what does not stop a call at once: choices made, warnings, each bad clause or goal. */
+typedef void fdx_report_fn(void *context, fdx_severity severity, const fdx_error *report);
+
+/* Takes output. Returns false to stop the call with FDX_ERROR_IO. */
+typedef bool fdx_write_fn(void *context, const char *bytes, size_t size);
+
+/* ---- Terms ---- */
+
+typedef enum fdx_kind {
+    FDX_VARIABLE,    /* `integer` numbers it: equal numbers are one variable */
+    FDX_INTEGER,     /* `integer` */
+    FDX_FLOAT,       /* `real` */
+    FDX_BIG_INTEGER, /* `text` in decimal; returned only for values beyond 64 bits */
+    FDX_RATIONAL,    /* `text`, as in 1r3 */
+    FDX_ATOM,        /* `text` */
+    FDX_STRING,      /* `text` */
+    FDX_NIL,         /* the empty list, which is not the atom '[]'; with an `arity`, the compound [](...) */
+    FDX_COMPOUND     /* `text` names it, and `arity` terms follow. A list cell is '[|]' with two. */
+} fdx_kind;
+
+typedef struct fdx_term {
+    fdx_kind kind;
+    uint32_t arity;
+    union {
+        int64_t integer;
+        double real;
+        const char *text; /* not NUL-terminated */
+    };
+    uint32_t length; /* of `text`, in bytes */
+    /* In an answer: if not 0, a number that stands for this `text` throughout one fdx_db, so that a caller can cache
+     * what it makes of the text. Ignored in terms that you pass in. */
+    uint32_t symbol;
+} fdx_term;
+
+/* Nodes for building terms. They point to `name`, and do not copy it. */
+FDX_API fdx_term fdx_variable(int64_t number);
+FDX_API fdx_term fdx_integer(int64_t value);
+FDX_API fdx_term fdx_float(double value);
+FDX_API fdx_term fdx_atom(const char *name);
+FDX_API fdx_term fdx_compound(const char *name, uint32_t arity);
+
+/* The node after `term` and all its arguments. A compound's first argument is at `term + 1`. */
+FDX_API const fdx_term *fdx_term_end(const fdx_term *term);
+
+/* ---- Input ---- */
+
+typedef enum fdx_header { FDX_HEADER_DETECT, FDX_HEADER_PRESENT, FDX_HEADER_ABSENT } fdx_header;
+
+/* Something to read: `text` if it is set, and otherwise the file or folder `path` ("-" is standard input). */
+typedef struct fdx_input {
+    size_t size;
+    const char *path; /* with `text`, only names it in errors */
+    const char *text;
+    size_t text_size;
+    const char *format;   /* "prolog", "csv", "tsv", "facts", ...; default: by the file's ending or content */
+    const char *encoding; /* an iconv name; default: detected */
+    /* For tables: */
+    const char *name;      /* the predicate; default: the file's name */
+    const char *delimiter; /* default: detected */
+    const char *quote;     /* the quote character, or "" for none; default: the format's own */
+    const char *types;     /* a type for each column, separated by commas; default: detected */
+    fdx_header header;
+} fdx_input;
+
+/* ---- Databases ---- */
+
+typedef struct fdx_db fdx_db;
+
+/* Maps a database file. It costs the same whatever the file's size. */
+FDX_API fdx_status fdx_open(const char *path, fdx_db **db, fdx_error *error);
+
+/* Gives up the handle. The snapshot lasts until the queries and writers that use it are released too. */
+FDX_API void fdx_close(fdx_db *db);
+
+/* Whether `path` is a regular file that starts like a database. */
+FDX_API bool fdx_is_database(const char *path);
+
+typedef struct fdx_predicate {
+    size_t size;
+    const char *name; /* not NUL-terminated; lasts as long as the database */
+    size_t name_length;
+    uint32_t arity;
+    bool has_rules;
+    bool is_dynamic;
+    bool is_tabled;
+    uint64_t clauses;
+    uint64_t segments;
+    uint64_t clause_bytes;
+    uint64_t index_bytes;
+} fdx_predicate;
+
+typedef struct fdx_column {
+    size_t size;
+    const char *name; /* from a table's header, or NULL; not NUL-terminated */
+    size_t name_length;
+    uint32_t kinds; /* the bit 1 << fdx_kind for each kind of term that the column holds */
+} fdx_column;
+
+typedef struct fdx_index {
+    size_t size;
+    const char *method;
+    uint64_t arguments; /* bit i for argument i + 1; 0 if the index is not limited */
+    uint64_t bytes;
+} fdx_index;
+
+typedef struct fdx_info {
+    size_t size;
+    uint32_t format_version;
+    uint64_t predicates;
+    uint64_t clauses;
+    uint64_t symbols;
+    uint64_t symbol_bytes;
+    uint64_t bytes; /* in all */
+} fdx_info;
+
+/* Each fills a struct whose `size` you have set. Predicates are in load order. Numbers start at 0, and one past the
+ * last gives FDX_DONE. */
+FDX_API fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error);
+FDX_API fdx_status fdx_get_predicate(fdx_db *db, size_t predicate, fdx_predicate *info, fdx_error *error);
+FDX_API fdx_status fdx_get_column(fdx_db *db, size_t predicate, size_t column, fdx_column *info, fdx_error *error);
+FDX_API fdx_status fdx_get_index(fdx_db *db, size_t predicate, size_t index, fdx_index *info, fdx_error *error);
+
+/* Verifies every checksum and structure. Each fault goes to `report`, which may be NULL. */
+FDX_API fdx_status fdx_check(fdx_db *db, fdx_report_fn *report, void *context, fdx_error *error);
+
+/* ---- Writing ---- */
+
+typedef struct fdx_writer fdx_writer;
+
+typedef struct fdx_writer_options {
+    size_t size;
+    uint32_t threads; /* default: the cores that this process may use */
+    uint64_t memory;  /* bytes; default: half of what this process may use */
+    bool replace;     /* fdx_create may replace a file */
+    bool skip_errors; /* keep the good clauses of an input that has bad ones */
+    bool no_wait;     /* FDX_ERROR_BUSY, rather than waiting for another writer */
+    fdx_report_fn *report;
+    /* Hears how much of the current input is read; `total` is 0 if unknown. Returns false to cancel. */
+    bool (*progress)(void *context, uint64_t done, uint64_t total);
+    void *context; /* for both callbacks */
+} fdx_writer_options;
+
+/* Starts a new database: at `path`, where it appears only on commit, or in memory if `path` is NULL. */
+FDX_API fdx_status fdx_create(const char *path, const fdx_writer_options *options, fdx_writer **writer,
+                              fdx_error *error);
+
+/* Starts a transaction on a database file. There is one at a time, across processes; readers never wait. */
+FDX_API fdx_status fdx_update(const char *path, const fdx_writer_options *options, fdx_writer **writer,
+                              fdx_error *error);
+
+/* Starts changes to `db` that live in memory only. Neither `db` nor its file changes. */
+FDX_API fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error);
+
+/* Appends the clauses of an input. The first 20 bad ones are reported, and the first is returned. After any change
+ * has failed, the writer can only be aborted. */
+FDX_API fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error *error);
+
+/* Appends one fact, or a rule as the compound ':-'(Head, Body). */
+FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error);
+
+/* Removes the clauses whose head unifies with `head`, or with any of the Prolog terms in `heads`. */
+FDX_API fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error);
+FDX_API fdx_status fdx_remove_each(fdx_writer *writer, const fdx_input *heads, fdx_error *error);
+
+/* Stores one more index for a predicate, given as "name/arity". `arguments` is as in fdx_index. */
+FDX_API fdx_status fdx_add_index(fdx_writer *writer, const char *predicate, const char *method, uint64_t arguments,
+                                 fdx_error *error);
+
+typedef struct fdx_changes {
+    size_t size;
+    uint64_t added;       /* clauses */
+    uint64_t removed;     /* clauses */
+    uint64_t skipped;     /* bad clauses or rows, under `skip_errors` */
+    uint64_t input_bytes; /* of text, after decompression */
+} fdx_changes;
+
+/* What the writer has done so far. */
+FDX_API void fdx_get_changes(const fdx_writer *writer, fdx_changes *changes);
+
+/* Makes all changes durable, or none, and releases the writer either way. `db`, if not NULL, receives the result. */
+FDX_API fdx_status fdx_commit(fdx_writer *writer, fdx_db **db, fdx_error *error);
+FDX_API void fdx_abort(fdx_writer *writer);
+
+/* Rewrites a database file with its segments merged, its dead space gone and its indexes rebuilt. */
+FDX_API fdx_status fdx_compact(const char *path, const fdx_writer_options *options, fdx_error *error);
+
+/* ---- Asking ---- */
+
+typedef enum fdx_match {
+    FDX_UNIFIABLE, /* solve the goal, with the occurs check on; an answer is the goal with its bindings */
+    FDX_INSTANCES, /* for these three, an answer is a stored clause, chosen by its head */
+    FDX_GENERALIZATIONS,
+    FDX_VARIANTS
+} fdx_match;
+
+typedef struct fdx_query_options {
+    size_t size;
+    fdx_match match;
+    const char *index;  /* a method's name; default "auto". It changes the speed, never the answers. */
+    uint64_t limit;     /* answers for each goal; default: all */
+    bool any_order;     /* the planner may reorder joins */
+    uint32_t threads;   /* default: the cores that this process may use */
+    uint64_t memory;    /* bytes; default: half of what this process may use */
+    uint64_t max_depth; /* of nested calls, last calls included */
+    double timeout;     /* seconds for each goal; default: none */
+    /* Set *cancel to 1, from any thread or a signal handler, and running calls end with FDX_ERROR_CANCELLED. It must
+     * outlive the query. */
+    const volatile int *cancel;
+    fdx_report_fn *report; /* hints, and the bad goals of a batch */
+    void *context;
+} fdx_query_options;
+
+typedef struct fdx_query fdx_query;
+
+/* Prepares a goal from Prolog text (the full stop is optional), or from a term. */
+FDX_API fdx_status fdx_prepare(fdx_db *db, const char *goal, const fdx_query_options *options, fdx_query **query,
+                               fdx_error *error);
+FDX_API fdx_status fdx_prepare_term(fdx_db *db, const fdx_term *goal, const fdx_query_options *options,
+                                    fdx_query **query, fdx_error *error);
+FDX_API void fdx_query_free(fdx_query *query);
+
+/* The goal's variables are numbered from 0 as they first appear. `_` and the variables of a term have a NULL name. */
+FDX_API size_t fdx_variable_count(const fdx_query *query);
+FDX_API const char *fdx_variable_name(const fdx_query *query, size_t variable);
+
+/* Makes a variable a parameter: it stands for `value` until bound again, and NULL frees it. Starts the query anew. */
+FDX_API fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *value, fdx_error *error);
+
+/* Moves to the next answer, or returns FDX_DONE. `*answer` lasts until the query moves, starts anew or is freed. */
+FDX_API fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error);
+
+/* What a variable stands for in the current answer: a part of that term. NULL if there is no answer, and for
+ * FDX_GENERALIZATIONS. */
+FDX_API const fdx_term *fdx_value(fdx_query *query, size_t variable);
+
+/* Goes back to before the first answer. */
+FDX_API void fdx_rewind(fdx_query *query);
+
+/* Each runs the query from its start, and leaves it rewound. fdx_explain writes, for people to read, the plan, the
+ * candidates against the answers, and the time by step. */
+FDX_API fdx_status fdx_count(fdx_query *query, uint64_t *count, fdx_error *error);
+FDX_API fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error);
+
+/* Takes an answer to goal number `goal` (from 0), which lasts for the call. Returns false to cancel the batch. */
+typedef bool fdx_answer_fn(void *context, size_t goal, const fdx_term *answer);
+
+#define FDX_COUNT_ERROR UINT64_MAX
+
+/* Answers `goal_count` goals, in order. Either `counts` (one for each goal) or `answer` may be NULL. A bad goal is
+ * reported and counts as FDX_COUNT_ERROR; the others are still answered, and the first such error is returned. */
+FDX_API fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t goal_count,
+                             const fdx_query_options *options, uint64_t *counts, fdx_answer_fn *answer, void *context,
+                             fdx_error *error);
+
+/* ---- Text out ---- */
+
+typedef struct fdx_output {
+    size_t size;
+    const char *format; /* "prolog" (the default), "csv", "tsv", "jsonl", "table"; for fdx_dump also "facts" */
+    bool count;         /* a line for each goal, with its number of answers or `error` */
+    bool number_goals;  /* in "prolog", a `% goal N` line before each goal's answers */
+    bool raw;           /* in "csv", do not guard text that a spreadsheet would run as a formula */
+    bool terminal;      /* the output is a terminal: escape control characters */
+    fdx_write_fn *write;
+    void *context;
+} fdx_output;
+
+/* Writes all answers of a query, from its start, and leaves it rewound. */
+FDX_API fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error);
+
+/* Reads Prolog goals, each ending in a full stop, and writes their answers in order. Bad goals are as in fdx_batch. */
+FDX_API fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,
+                                   const fdx_output *output, fdx_error *error);
+
+/* Writes one term as Prolog text that reads back, with no full stop. `db` gives the operators, and may be NULL. */
+FDX_API fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn *write, void *context,
+                                  fdx_error *error);
+
+/* Writes the declarations and the clauses of the given predicates ("name/arity"), or of all if there are none. With a
+ * `folder`, each predicate goes to a file there, and `output->write` is not used. */
+FDX_API fdx_status fdx_dump(fdx_db *db, const char *const *predicates, size_t predicate_count, const char *folder,
+                            const fdx_output *output, fdx_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

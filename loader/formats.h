@@ -1,0 +1,14 @@
+/* The table of input formats. */
+#pragma once
+
+#include "loader/reading.h"
+
+/* Reads a whole source into the reading. The input has the user's options, and every field is present. */
+typedef fdx_status FormatReader(Reading *reading, Source *source, const fdx_input *input, fdx_error *error);
+
+/* Picks the reader by the input's `format`, else by its file's ending, else by its content. */
+fdx_status format_choose(const fdx_input *input, Source *source, FormatReader **reader, fdx_error *error);
+
+/* Appends the paths of the files to read in a folder, sorted, each with its NUL. Files that are passed over are
+ * reported. */
+fdx_status format_list_folder(Reading *reading, const fdx_input *folder, Bytes *paths, fdx_error *error);

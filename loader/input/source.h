@@ -1,0 +1,27 @@
+/* A source is a stream of UTF-8 text, from a file, a pipe or memory. Compression, byte-order marks and other encodings
+ * are undone here, once, for every format. Line ends are left as they are. */
+#pragma once
+
+#include "engine/base/array.h"
+#include "engine/base/error.h"
+
+typedef struct Source Source;
+
+/* Uses the input's `path`, `text` and `encoding`. Warnings go to `report`, which may be NULL. */
+fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source, fdx_error *error);
+void source_close(Source *source);
+
+/* For messages. */
+const char *source_name(const Source *source);
+
+/* Fills `buffer`, stopping short only at the end of the text. It may stop inside a character. */
+fdx_status source_read(Source *source, char *buffer, size_t capacity, size_t *size, fdx_error *error);
+
+/* Shows the next `wanted` bytes, or all that remain, without taking them. Valid until the next call. */
+fdx_status source_peek(Source *source, size_t wanted, Text *text, fdx_error *error);
+
+/* How many of the stored bytes have been taken, of how many; the total is 0 if unknown. */
+void source_progress(const Source *source, uint64_t *done, uint64_t *total);
+
+/* Whether the bytes so far were changed by decoding, rather than being UTF-8 already. */
+bool source_is_transcoded(const Source *source);

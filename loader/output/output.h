@@ -1,0 +1,34 @@
+/* The output formats for answers. A printer belongs to one thread and appends text to a buffer; a batch has one printer
+ * for each thread and joins their text in order. */
+#pragma once
+
+#include "loader/prolog/prolog.h"
+
+typedef struct Printer Printer;
+
+typedef struct {
+    uint64_t number; /* from 1 */
+    bool in_batch;
+    fdx_match match;
+    Term goal;
+    const Text *variable_names; /* one for each variable, empty for `_`; NULL unless printer_needs_names */
+} GoalHeading;
+
+/* FDX_ERROR_USAGE for an unknown format. The symbols and operators must outlive it. */
+fdx_status printer_create(const fdx_output *output, const Symbols *symbols, const Operators *operators,
+                          Printer **printer, fdx_error *error);
+void printer_destroy(Printer *printer);
+
+/* Call after symbols_forget. */
+void printer_forget(Printer *printer);
+
+bool printer_needs_names(const Printer *printer);
+
+/* Whether a goal's text depends on the goals before it (a header, say), so that one printer must see them all. */
+bool printer_is_serial(const Printer *printer);
+
+/* The heading lasts until printer_end_goal. An answer is an instance of the goal, or for the other matches a stored
+ * clause as one term. */
+fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error);
+fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *error);
+fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error);

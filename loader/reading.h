@@ -1,0 +1,45 @@
+/* A reading is one load in progress: what a format's reader may do with what it finds. Apart from the accessors, these
+ * calls are for the reader's own thread, or for a parse in its turn. */
+#pragma once
+
+#include "engine/update/builder.h"
+#include "loader/chunks.h"
+
+typedef struct Reading Reading;
+
+/* The options have their defaults filled in. NULL if memory runs out. */
+Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_writer_options *options);
+void reading_destroy(Reading *reading);
+
+/* Reads a file, a folder or text, in its format. Fails at the end if any clause was bad, unless errors are skipped. */
+fdx_status reading_input(Reading *reading, const fdx_input *input, fdx_error *error);
+
+void reading_changes(const Reading *reading, fdx_changes *changes);
+
+/* ---- For readers ---- */
+
+const fdx_writer_options *reading_options(const Reading *reading);
+
+/* Reads the rest of the source with a parser, on all cores. */
+fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
+                          fdx_error *error);
+
+/* Takes a batch from a reader that works on one thread, and clears it. `text_bytes` is the size of its text. */
+fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error);
+
+/* Reads another file at this point, in the given format, or by its ending for NULL. A relative path starts from the
+ * including file's folder. Clauses before this point must have been taken already: see Chunk.call_again. With `once`, a
+ * file that this reading has seen is passed over. A file that is missing or includes itself gives FDX_ERROR_INPUT with
+ * no place: the caller adds its own and calls reading_reject. */
+fdx_status reading_include(Reading *reading, const char *path, const char *format, bool once, fdx_error *error);
+
+/* Counts a bad clause or row, which the reader then leaves out. Fails when it is pointless to read on. */
+fdx_status reading_reject(Reading *reading, const fdx_error *problem, fdx_error *error);
+
+/* Passes on a warning or a note. */
+void reading_report(Reading *reading, fdx_severity severity, const fdx_error *report);
+
+/* The symbols for declarations, and the declarations so far, those of the database being updated included. */
+Symbols *reading_symbols(Reading *reading);
+const Declaration *reading_declarations(const Reading *reading, size_t *count);
+fdx_status reading_declare(Reading *reading, const Declaration *declaration, fdx_error *error);
