@@ -1,0 +1,81 @@
+#include "simd/bytes.h"
+#include "tests/simd/harness.h"
+
+enum { ROUNDS = 300, SETS = 3 };
+
+/* Every small size, then sizes of several stretches. */
+static size_t size_for(size_t round) { return round < ROUNDS - 10 ? round : noise_below(10000); }
+
+static ByteSet random_set(void) {
+    ByteSet set = {.count = (unsigned)noise_below(BYTE_SET_RANGES + 1)};
+    for (unsigned range = 0; range < set.count; range++) {
+        set.ranges[range].low = noise_below(8) == 0 ? 0 : (uint8_t)noise();
+        set.ranges[range].high = (uint8_t)(set.ranges[range].low + noise_below(2) * noise_below(60));
+    }
+    return set;
+}
+
+static bool set_has(const ByteSet *set, uint8_t byte) {
+    for (unsigned range = 0; range < set->count; range++) {
+        if (set->ranges[range].low <= byte && byte <= set->ranges[range].high) return true;
+    }
+    return false;
+}
+
+static void each_bitmap_marks_the_bytes_of_its_set(void **state) {
+    (void)state;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t size = size_for(round);
+        size_t words = (size + 63) / 64;
+        const char *text = guarded(SETS, size);
+        ByteSet sets[SETS];
+        uint64_t *bitmaps[SETS];
+        for (size_t set = 0; set < SETS; set++) {
+            sets[set] = random_set();
+            bitmaps[set] = guarded(set, words * sizeof(uint64_t));
+        }
+        byte_kernels()->classify(text, size, sets, SETS, bitmaps);
+        for (size_t set = 0; set < SETS; set++) {
+            for (size_t i = 0; i < words * 64; i++) {
+                assert_int_equal(bitmaps[set][i / 64] >> i % 64 & 1, i < size && set_has(&sets[set], (uint8_t)text[i]));
+            }
+        }
+    }
+}
+
+static void a_byte_is_counted_wherever_it_occurs(void **state) {
+    (void)state;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t size = size_for(round);
+        char *text = guarded(0, size);
+        char byte = (char)(noise() & 0x81);
+        size_t expected = 0;
+        for (size_t i = 0; i < size; i++) {
+            text[i] = (char)(text[i] & 0x81);
+            expected += text[i] == byte;
+        }
+        assert_int_equal(byte_kernels()->count(text, size, byte), expected);
+    }
+}
+
+static void the_ascii_prefix_ends_at_the_first_high_byte(void **state) {
+    (void)state;
+    for (size_t size = 0; size < 200; size++) {
+        char *text = guarded(0, size);
+        for (size_t i = 0; i < size; i++) text[i] &= 0x7f;
+        assert_int_equal(byte_kernels()->ascii_prefix(text, size), size);
+        for (size_t first = size; first-- > 0;) {
+            text[first] = (char)(text[first] | 0x80);
+            assert_int_equal(byte_kernels()->ascii_prefix(text, size), first);
+        }
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_bitmap_marks_the_bytes_of_its_set),
+        cmocka_unit_test(a_byte_is_counted_wherever_it_occurs),
+        cmocka_unit_test(the_ascii_prefix_ends_at_the_first_high_byte),
+    };
+    return run_with_every_set(tests);
+}
