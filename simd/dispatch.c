@@ -33,43 +33,16 @@ const char *simd_set_name(SimdSet set) {
     return names[set];
 }
 
-static SimdSet best_set(void) {
-    int set = SIMD_SET_COUNT - 1;
-    while (!simd_supported((SimdSet)set)) {
-        set--;
-    }
-    return (SimdSet)set;
-}
-
-/* Stores the set that FACTDEX_SIMD asks for, if any, or returns why it cannot be had. */
-static const char *read_request(SimdSet *requested) {
-    const char *name = getenv("FACTDEX_SIMD");
-    if (name == NULL || name[0] == '\0') {
-        return NULL;
-    }
-    for (int set = 0; set < SIMD_SET_COUNT; set++) {
-        if (strcmp(name, simd_set_name((SimdSet)set)) != 0) {
-            continue;
-        }
-        if (!simd_supported((SimdSet)set)) {
-            return "FACTDEX_SIMD names an instruction set that this processor lacks";
-        }
-        *requested = (SimdSet)set;
-        return NULL;
-    }
-    return "FACTDEX_SIMD must be avx512, avx2, sse2, neon or portable";
-}
-
 SimdSet simd_choose(void) {
-    SimdSet set = best_set();
-    read_request(&set);
-    simd_force(set);
-    return set;
-}
-
-const char *simd_problem(void) {
-    SimdSet ignored;
-    return read_request(&ignored);
+    const char *request = getenv("FACTDEX_SIMD");
+    SimdSet choice = SIMD_PORTABLE;
+    for (SimdSet set = SIMD_PORTABLE; set <= SIMD_AVX512; set++) {
+        if (!simd_supported(set)) continue;
+        choice = set;
+        if (request != NULL && strcmp(request, simd_set_name(set)) == 0) break;
+    }
+    simd_force(choice);
+    return choice;
 }
 
 void simd_force(SimdSet set) {

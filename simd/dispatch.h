@@ -1,5 +1,5 @@
 /* The choice of instruction set, made once for the process: the best that the CPU has, or the one
- * that the environment variable FACTDEX_SIMD names.
+ * that the environment variable FACTDEX_SIMD names, if the CPU has that.
  *
  * Kernels come in families. A family is a header, simd/NAME.h, with a struct of function pointers
  * and a SIMD_FAMILY line, and a body, simd/kernels/NAME.c, which is compiled once for each
@@ -21,9 +21,6 @@ const char *simd_set_name(SimdSet set);
 
 /* The name of the set in use, as FACTDEX_SIMD spells it. */
 const char *simd_name(void);
-
-/* NULL, or a sentence on why FACTDEX_SIMD cannot be honoured. The best set is then in use. */
-const char *simd_problem(void);
 
 /* Makes later calls use `set`, which must be supported. For tests and benchmarks. */
 void simd_force(SimdSet set);

@@ -1,0 +1,30 @@
+# The Debian packages that each job needs, and a function that installs the missing ones.
+# shellcheck shell=bash disable=SC2034
+
+build_packages=(gcc libc6-dev binutils cmake ninja-build libsimde-dev libxxhash-dev zlib1g-dev libzstd-dev
+  libutf8proc-dev libtommath-dev libserd-dev libedit-dev)
+demo_packages=(python3 wordnet-base)
+test_packages=(libcmocka-dev python3 git g++ make pkgconf dpkg-dev file zstd swi-prolog-nox)
+lint_packages=(git python3 clang-format clang-tidy flake8 mypy shellcheck)
+neon_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+
+is_installed() {
+  dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+install_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This needs what Debian calls: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  # One unreachable source should not stop an install that the others can serve.
+  "${as_root[@]}" apt-get update -qq >&2 || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
