@@ -39,9 +39,11 @@ enum {
     SYMBOL_CURLY,
     KNOWN_SYMBOLS
 };
+#define KNOWN_SYMBOL_TEXTS \
+    { "[]", "[|]", "true", ",", ":-", "{}" }
 #define NO_SYMBOL UINT32_MAX
 
-enum { TAG_SHIFT = 61, MAX_ARITY = (1 << 24) - 1, MAX_TERM_CELLS = 1 << 28, MAX_SYMBOL_BYTES = 1 << 30 };
+enum { TAG_SHIFT = 61, MAX_ARITY = (1 << 24) - 1, MAX_TERM_CELLS = 1 << 26, MAX_SYMBOL_BYTES = 1 << 30 };
 
 #define CELL_PAYLOAD ((UINT64_C(1) << TAG_SHIFT) - 1)
 #define SMALL_INTEGER_MAX ((INT64_C(1) << 60) - 1)

@@ -48,12 +48,9 @@ Symbol batch_long_name(ClauseBatch *batch, const char *bytes, size_t size);
  * a chunk has. */
 static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t size) {
     if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
-    /* A sliding window over these gives the mask for any size without a branch. */
-    static const uint8_t keep[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
-    uint64_t words[2], masks[2];
-    memcpy(words, bytes, 16);
-    memcpy(masks, keep + 16 - size, 16);
-    uint64_t low = words[0] & masks[0], high = words[1] & masks[1], hash = symbol_hash_short(low, high, size);
+    uint64_t low, high;
+    text_words(bytes, size, &low, &high);
+    uint64_t hash = symbol_hash_short(low, high, size);
     RecentName *recent = &batch->recent[hash >> (64 - RECENT_NAME_BITS)];
     if (((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) == 0) return recent->local;
     Symbol local = (Symbol)batch->names.count;

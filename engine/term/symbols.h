@@ -65,6 +65,25 @@ static inline uint64_t symbol_hash_short(uint64_t low, uint64_t high, size_t siz
     return hash_fold(folded ^ low ^ size, UINT64_C(0x9e3779b97f4a7c15)) * UINT64_C(0x8ebc6af09c88c6e3) + high;
 }
 
+/* Those two words, for a text with 16 readable bytes. */
+static inline void text_words(const char *bytes, size_t size, uint64_t *low, uint64_t *high) {
+    /* A sliding window over these gives the mask for any size without a branch. */
+    static const uint8_t keep[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
+    uint64_t words[2], masks[2];
+    memcpy(words, bytes, 16);
+    memcpy(masks, keep + 16 - size, 16);
+    *low = words[0] & masks[0];
+    *high = words[1] & masks[1];
+}
+
+/* symbol_hash, sooner, for a text with 16 readable bytes. */
+static inline uint64_t symbol_hash_padded(Text text) {
+    if (text.size > 16) return symbol_hash(text);
+    uint64_t low, high;
+    text_words(text.bytes, text.size, &low, &high);
+    return symbol_hash_short(low, high, text.size);
+}
+
 /* Each fills in the names that have no symbol yet, overlapping their cache misses. symbols_find_names may run on many
  * threads while one other thread is in symbols_intern_names. */
 void symbols_find_names(const Symbols *symbols, Name *names, size_t count);

@@ -1,0 +1,130 @@
+#include "engine/base/memory.h"
+
+#include "engine/base/bits.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { SMALL_ALIGNMENT = 16, LARGE_ALIGNMENT = 64, LARGE_BYTES = 4096, HUGE_PAGE_BYTES = 2 << 20 };
+
+/* Sanitizers watch only what malloc gives. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define MAPPED_BYTES SIZE_MAX
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define MAPPED_BYTES SIZE_MAX
+#endif
+#endif
+#ifndef MAPPED_BYTES
+#define MAPPED_BYTES ((size_t)1 << 20)
+#endif
+
+/* Just before each block. */
+typedef struct {
+    size_t size;
+    size_t lead; /* from the start of what the system gave */
+} Header;
+
+static Header *header_of(void *block) { return (Header *)block - 1; }
+static size_t mapping_size(size_t size) { return round_up(size + LARGE_ALIGNMENT, HUGE_PAGE_BYTES); }
+
+static void *place_block(char *start, size_t lead, size_t size) {
+    *header_of(start + lead) = (Header){size, lead};
+    return start + lead;
+}
+
+/* Only an aligned range gets huge pages, and they make first touches several times cheaper. */
+static char *map_aligned(size_t size) {
+    char *start = mmap(NULL, size + HUGE_PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED) return NULL;
+    size_t before = round_up((uintptr_t)start, HUGE_PAGE_BYTES) - (uintptr_t)start;
+    if (before) munmap(start, before);
+    munmap(start + before + size, HUGE_PAGE_BYTES - before);
+    madvise(start + before, size, MADV_HUGEPAGE);
+    return start + before;
+}
+
+static bool total_size(size_t count, size_t size, size_t *total) {
+    return !__builtin_mul_overflow(count, size, total) && *total < SIZE_MAX / 2;
+}
+
+static void *allocate(size_t size) {
+    if (size >= MAPPED_BYTES) {
+        char *start = map_aligned(mapping_size(size));
+        return start ? place_block(start, LARGE_ALIGNMENT, size) : NULL;
+    }
+    if (size < LARGE_BYTES) {
+        char *start = malloc(size + SMALL_ALIGNMENT);
+        return start ? place_block(start, SMALL_ALIGNMENT, size) : NULL;
+    }
+    char *start = malloc(size + LARGE_ALIGNMENT);
+    return start ? place_block(start, LARGE_ALIGNMENT - (uintptr_t)start % LARGE_ALIGNMENT, size) : NULL;
+}
+
+static void release(void *block) {
+    Header header = *header_of(block);
+    char *start = (char *)block - header.lead;
+    if (header.size >= MAPPED_BYTES)
+        munmap(start, mapping_size(header.size));
+    else
+        free(start);
+}
+
+/* Moves the pages rather than their bytes. */
+static void *remap(void *block, size_t size) {
+    char *start = (char *)block - LARGE_ALIGNMENT;
+    size_t old_size = mapping_size(header_of(block)->size), new_size = mapping_size(size);
+    if (new_size < old_size) munmap(start + new_size, old_size - new_size);
+    if (new_size <= old_size) return place_block(start, LARGE_ALIGNMENT, size);
+    char *moved = mremap(start, old_size, new_size, MREMAP_MAYMOVE);
+    return moved == MAP_FAILED ? NULL : place_block(moved, LARGE_ALIGNMENT, size);
+}
+
+void *memory_allocate(size_t count, size_t size) {
+    size_t total;
+    return total_size(count, size, &total) ? allocate(total) : NULL;
+}
+
+void *memory_zeroed(size_t count, size_t size) {
+    size_t total;
+    void *block = total_size(count, size, &total) ? allocate(total) : NULL;
+    if (block && total < MAPPED_BYTES) memset(block, 0, total);
+    return block;
+}
+
+void *memory_resize(void *block, size_t count, size_t size) {
+    size_t total;
+    if (!total_size(count, size, &total)) return NULL;
+    if (!block) return allocate(total);
+    size_t old_size = header_of(block)->size;
+    if (old_size >= MAPPED_BYTES && total >= MAPPED_BYTES) return remap(block, total);
+    void *moved = allocate(total);
+    if (!moved) return NULL;
+    memcpy(moved, block, LESSER(old_size, total));
+    release(block);
+    return moved;
+}
+
+void memory_free(void *block) {
+    if (block) release(block);
+}
+
+static uint64_t cgroup_limit(void) {
+    FILE *file = fopen("/sys/fs/cgroup/memory.max", "re");
+    if (!file) return UINT64_MAX;
+    char text[32];
+    uint64_t limit = fgets(text, sizeof text, file) ? strtoull(text, NULL, 10) : 0;
+    fclose(file);
+    return limit ? limit : UINT64_MAX;
+}
+
+uint64_t memory_default_budget(void) {
+    uint64_t least = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE), group = cgroup_limit();
+    struct rlimit space;
+    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur < least) least = space.rlim_cur;
+    return LESSER(least, group) / 2;
+}

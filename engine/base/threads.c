@@ -1,0 +1,79 @@
+#include "engine/base/threads.h"
+
+#include "engine/base/bits.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <time.h>
+
+enum { STACK_BYTES = 2 << 20 };
+
+unsigned threads_resolve(unsigned requested) {
+    cpu_set_t cores;
+    if (requested == 0) requested = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (unsigned)CPU_COUNT(&cores) : 1;
+    return LESSER(requested, (unsigned)MAX_THREADS);
+}
+
+typedef struct {
+    void (*work)(void *context, unsigned worker);
+    void *context;
+    atomic_uint next_worker;
+} Team;
+
+static void *join_team(void *argument) {
+    Team *team = argument;
+    team->work(team->context, atomic_fetch_add(&team->next_worker, 1));
+    return NULL;
+}
+
+void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context) {
+    Team team = {work, context, 1};
+    pthread_t others[MAX_THREADS];
+    unsigned started = 0;
+    pthread_attr_t attributes;
+    if (threads > 1 && pthread_attr_init(&attributes) == 0) {
+        pthread_attr_setstacksize(&attributes, STACK_BYTES);
+        while (started + 1 < LESSER(threads, (unsigned)MAX_THREADS) &&
+               pthread_create(&others[started], &attributes, join_team, &team) == 0)
+            started++;
+        pthread_attr_destroy(&attributes);
+    }
+    work(context, 0);
+    for (unsigned i = 0; i < started; i++) pthread_join(others[i], NULL);
+}
+
+typedef struct {
+    Job *job;
+    void *context;
+    size_t job_count;
+    atomic_size_t next_job;
+    atomic_bool has_failed;
+    fdx_status status;
+    fdx_error *error;
+} Queue;
+
+static void drain_queue(void *context, unsigned worker) {
+    Queue *queue = context;
+    fdx_error error;
+    while (!atomic_load(&queue->has_failed)) {
+        size_t job = atomic_fetch_add(&queue->next_job, 1);
+        if (job >= queue->job_count) return;
+        fdx_status status = queue->job(queue->context, job, worker, queue->error ? &error : NULL);
+        if (status == FDX_OK || atomic_exchange(&queue->has_failed, true)) continue;
+        queue->status = status;
+        if (queue->error) *queue->error = error;
+    }
+}
+
+fdx_status threads_each(unsigned threads, size_t job_count, Job *job, void *context, fdx_error *error) {
+    Queue queue = {.job = job, .context = context, .job_count = job_count, .error = error};
+    threads_run((unsigned)LESSER((size_t)threads, job_count), drain_queue, &queue);
+    return queue.status;
+}
+
+double clock_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}

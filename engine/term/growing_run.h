@@ -1,0 +1,35 @@
+/* The run of symbols that is still growing, in memory. One thread may add while others find: a slot is published after
+ * its record, and the lock is taken only to swap the hash table for a larger one. */
+#pragma once
+
+#include "engine/term/symbol_record.h"
+
+#include <pthread.h>
+
+/* Records never move: they fill blocks of doubling size, which places number as if they were one array. */
+enum { FIRST_BLOCK_SHIFT = 10, RECORD_BLOCKS = 32 - FIRST_BLOCK_SHIFT };
+
+typedef struct {
+    Symbol first;
+    _Atomic uint64_t *slots; /* the top half of the hash, then the place; 0 if empty */
+    unsigned slot_bits;
+    Rows places; /* for each symbol */
+    char *blocks[RECORD_BLOCKS];
+    uint64_t next_place;
+    pthread_rwlock_t slots_lock;
+} GrowingRun;
+
+void growing_run_init(GrowingRun *run, Symbol first);
+void growing_run_free(GrowingRun *run);
+
+/* Empties it, to go on from `first`. */
+void growing_run_restart(GrowingRun *run, Symbol first);
+
+size_t growing_run_bytes(const GrowingRun *run);
+Text growing_run_text(const GrowingRun *run, Symbol symbol);
+
+/* With `beside_adding`, another thread may be adding. */
+void growing_run_find(const GrowingRun *run, Name *names, size_t count, bool beside_adding);
+
+/* Finds or adds the names that have no symbol. */
+bool growing_run_add(GrowingRun *run, Name *names, size_t count);

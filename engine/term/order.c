@@ -1,0 +1,45 @@
+#include "engine/term/order.h"
+
+#include "engine/term/number.h"
+
+#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
+
+static int rank_of(Cell cell) {
+    if (cell_is_variable(cell)) return 0;
+    if (cell_is_number(cell)) return 1;
+    if (cell_tag(cell) == TAG_BOXED) return 2;
+    return cell_is_compound(cell) ? 4 : 3;
+}
+
+/* UTF-8 sorts by code point, and the empty list before every atom. */
+static int name_order(const Symbols *symbols, Cell a, Cell b) {
+    if (cell_symbol(a) == SYMBOL_NIL) return -1;
+    if (cell_symbol(b) == SYMBOL_NIL) return 1;
+    Text left = cell_text(symbols, a), right = cell_text(symbols, b);
+    int order = memcmp(left.bytes, right.bytes, LESSER(left.size, right.size));
+    return order ? ORDER_OF(order, 0) : ORDER_OF(left.size, right.size);
+}
+
+fdx_status cell_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_error *error) {
+    bool by_cell = a == b || (cell_tag(a) == cell_tag(b) && cell_tag(a) <= TAG_INTEGER);
+    if (by_cell)
+        *order = ORDER_OF(a, b);
+    else if (rank_of(a) != rank_of(b))
+        *order = ORDER_OF(rank_of(a), rank_of(b));
+    else if (cell_is_number(a))
+        return number_order(symbols, a, b, order, error);
+    else if (cell_arity(a) != cell_arity(b))
+        *order = ORDER_OF(cell_arity(a), cell_arity(b));
+    else
+        *order = name_order(symbols, a, b);
+    return FDX_OK;
+}
+
+fdx_status term_order(const Symbols *symbols, const Cell *a, const Cell *b, int *order, fdx_error *error) {
+    for (size_t open = 1; open; open--, a++, b++) {
+        if (*a != *b) return cell_order(symbols, *a, *b, order, error);
+        open += cell_arity(*a);
+    }
+    *order = 0;
+    return FDX_OK;
+}

@@ -1,0 +1,156 @@
+#include "engine/term/stored_run.h"
+
+static const char NO_TEXT[16];
+
+fdx_status stored_run_open(StoredRun *run, Region region, fdx_error *error) {
+    const RunHeader *header = region_array(&region, 0, 1, sizeof(RunHeader));
+    bool fits = header && header->slot_count > header->count && header->place_bits <= 32 &&
+                header->count <= NO_SYMBOL - header->first &&
+                region_holds(&region, header->slots_offset, header->slot_count, 4) &&
+                region_holds(&region, header->places_offset, header->count, 4) && header->records_size < region.size &&
+                region_holds(&region, header->records_offset, header->records_size + RECORD_PADDING, 1);
+    if (!fits) return region_damaged(&region, "a symbol table does not fit its section", error);
+    *run = (StoredRun){region, *header};
+    return FDX_OK;
+}
+
+static inline const char *record_at(const StoredRun *run, uint32_t place) {
+    return (const char *)run->region.bytes + run->header.records_offset + (uint64_t)place * RECORD_UNIT;
+}
+
+/* NULL if it lies outside the run. */
+static inline const char *checked_record(const StoredRun *run, uint32_t place) {
+    uint64_t offset = (uint64_t)place * RECORD_UNIT;
+    if (LIKELY(offset < run->header.records_size)) {
+        const char *record = record_at(run, place);
+        Text text = record_text(record);
+        uint64_t size = (uint64_t)(text.bytes - record) + text.size;
+        if (LIKELY(size <= run->header.records_size - offset)) {
+            region_touch(&run->region, run->header.records_offset + offset, size);
+            return record;
+        }
+    }
+    region_fault(&run->region, "a symbol lies outside its table");
+    return NULL;
+}
+
+static inline const uint32_t *word_at(const StoredRun *run, uint64_t array_offset, size_t at) {
+    return (const uint32_t *)(run->region.bytes + array_offset) + at;
+}
+
+static inline uint32_t checked_word(const StoredRun *run, uint64_t array_offset, size_t at) {
+    region_touch_item(&run->region, array_offset + at * 4);
+    return *word_at(run, array_offset, at);
+}
+
+Text stored_run_text(const StoredRun *run, Symbol symbol) {
+    const char *record = checked_record(run, checked_word(run, run->header.places_offset, symbol - run->header.first));
+    return record ? record_text(record) : (Text){NO_TEXT, 0};
+}
+
+void stored_run_prefetch_place(const StoredRun *run, Symbol symbol) {
+    __builtin_prefetch(word_at(run, run->header.places_offset, symbol - run->header.first));
+}
+
+void stored_run_prefetch_text(const StoredRun *run, Symbol symbol) {
+    uint32_t place = *word_at(run, run->header.places_offset, symbol - run->header.first);
+    if ((uint64_t)place * RECORD_UNIT < run->header.records_size) __builtin_prefetch(record_at(run, place));
+}
+
+static inline uint32_t place_mask(const RunHeader *header) {
+    return (uint32_t)((UINT64_C(1) << header->place_bits) - 1);
+}
+static inline uint32_t home_slot(const RunHeader *header, uint64_t hash) {
+    return (uint32_t)((hash >> 32) * header->slot_count >> 32);
+}
+
+typedef struct {
+    uint32_t slot, slots_left;
+} Probe;
+
+/* The place in the next slot whose hash bits agree; 0 when there is none. */
+static inline uint32_t probe_next(const StoredRun *run, Probe *probe, uint64_t hash) {
+    uint32_t mask = place_mask(&run->header);
+    while (probe->slots_left) {
+        uint32_t slot = checked_word(run, run->header.slots_offset, probe->slot);
+        probe->slots_left--;
+        probe->slot = probe->slot + 1 == run->header.slot_count ? 0 : probe->slot + 1;
+        if (slot == 0 || ((slot ^ (uint32_t)hash) & ~mask) == 0) return slot & mask;
+    }
+    return 0;
+}
+
+static inline void confirm(const StoredRun *run, Name *name, Probe probe, uint32_t place) {
+    for (; place; place = probe_next(run, &probe, name->hash)) {
+        const char *record = checked_record(run, place);
+        if (!record) return;
+        if (!name_is(name, record_text(record))) continue;
+        if (record_symbol(record) - run->header.first < run->header.count)
+            name->symbol = record_symbol(record);
+        else
+            region_fault(&run->region, "a symbol has a number outside its table");
+        return;
+    }
+}
+
+void stored_run_find(const StoredRun *run, Name *names, size_t count) {
+    Name *group[NAME_GROUP];
+    Probe probes[NAME_GROUP];
+    uint32_t places[NAME_GROUP];
+    for (size_t next = 0, size; (size = names_gather(names, count, &next, group));) {
+        for (size_t i = 0; i < size; i++) {
+            probes[i] = (Probe){home_slot(&run->header, group[i]->hash), run->header.slot_count};
+            __builtin_prefetch(word_at(run, run->header.slots_offset, probes[i].slot));
+        }
+        for (size_t i = 0; i < size; i++) {
+            places[i] = probe_next(run, &probes[i], group[i]->hash);
+            if ((uint64_t)places[i] * RECORD_UNIT >= run->header.records_size) continue;
+            __builtin_prefetch(record_at(run, places[i]));
+            __builtin_prefetch(record_at(run, places[i]) + 16);
+        }
+        for (size_t i = 0; i < size; i++) confirm(run, group[i], probes[i], places[i]);
+    }
+}
+
+/* False if the records need more than 32 bits of place. */
+static bool lay_out(const Symbols *symbols, Symbol first, RunHeader *header) {
+    *header = (RunHeader){.first = first, .count = symbols_count(symbols) - first, .records_size = RECORD_UNIT};
+    for (uint32_t i = 0; i < header->count; i++)
+        header->records_size += record_bytes(symbols_text(symbols, first + i).size);
+    header->slot_count = (uint32_t)LESSER((uint64_t)header->count * 7 / 4 + 1, (uint64_t)UINT32_MAX);
+    header->place_bits = bit_width(header->records_size / RECORD_UNIT);
+    header->slots_offset = SECTION_ALIGNMENT;
+    header->places_offset = header->slots_offset + (uint64_t)header->slot_count * 4;
+    header->records_offset = header->places_offset + (uint64_t)header->count * 4;
+    return header->place_bits <= 32;
+}
+
+static void fill_slot(const RunHeader *header, uint32_t *slots, uint64_t hash, uint32_t place) {
+    uint32_t at = home_slot(header, hash);
+    while (slots[at]) at = at + 1 == header->slot_count ? 0 : at + 1;
+    slots[at] = ((uint32_t)hash & ~place_mask(header)) | place;
+}
+
+bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section) {
+    RunHeader header;
+    uint64_t start, offset = RECORD_UNIT, hashes[NAME_GROUP];
+    if (!lay_out(symbols, first, &header) ||
+        !bytes_add_zeros(section, 1, header.records_offset + header.records_size + RECORD_PADDING, &start))
+        return false;
+    char *bytes = memcpy(section->items + start, &header, sizeof header);
+    uint32_t *slots = (uint32_t *)(bytes + header.slots_offset), *places = (uint32_t *)(bytes + header.places_offset);
+    for (uint64_t group = 0; group < header.count; group += NAME_GROUP) {
+        uint32_t size = (uint32_t)LESSER(header.count - group, (uint64_t)NAME_GROUP);
+        for (uint32_t i = 0; i < size; i++) {
+            Symbol symbol = first + (uint32_t)group + i;
+            Text text = symbols_text(symbols, symbol);
+            record_write(bytes + header.records_offset + offset, symbol, text);
+            places[group + i] = (uint32_t)(offset / RECORD_UNIT);
+            offset += record_bytes(text.size);
+            hashes[i] = symbol_hash_padded(text);
+            __builtin_prefetch(&slots[home_slot(&header, hashes[i])], 1);
+        }
+        for (uint32_t i = 0; i < size; i++) fill_slot(&header, slots, hashes[i], places[group + i]);
+    }
+    return true;
+}

@@ -1,0 +1,53 @@
+/* How a symbol is laid out, in memory and in a stored run alike: its number, its size, and its bytes, together, so
+ * that a hash slot leads to all three in one cache miss. Records start at multiples of four bytes, and a record's
+ * place is its offset divided by four. */
+#pragma once
+
+#include "engine/term/symbols.h"
+
+enum {
+    RECORD_UNIT = 4,
+    RECORD_LONG = 255,       /* in the size byte: four bytes of size follow */
+    RECORD_PADDING = 16 + 9, /* readable after the last record's start and after its end */
+    NAME_GROUP = 64          /* look-ups in flight */
+};
+
+static inline size_t record_bytes(size_t text_size) {
+    return round_up((text_size < RECORD_LONG ? 5 : 9) + text_size, RECORD_UNIT);
+}
+
+static inline void record_write(char *record, Symbol symbol, Text text) {
+    uint32_t size = (uint32_t)text.size;
+    memcpy(record, &symbol, 4);
+    record[4] = (char)LESSER(size, (uint32_t)RECORD_LONG);
+    if (size >= RECORD_LONG) memcpy(record + 5, &size, 4);
+    if (size) memcpy(record + (size < RECORD_LONG ? 5 : 9), text.bytes, size);
+}
+
+static inline Symbol record_symbol(const char *record) {
+    Symbol symbol;
+    memcpy(&symbol, record, 4);
+    return symbol;
+}
+
+static inline Text record_text(const char *record) {
+    uint32_t size = (uint8_t)record[4];
+    if (LIKELY(size < RECORD_LONG)) return (Text){record + 5, size};
+    memcpy(&size, record + 5, 4);
+    return (Text){record + 9, size};
+}
+
+static inline bool name_is(const Name *name, Text text) {
+    return name->size == text.size && (text.size == 0 || memcmp(name->bytes, text.bytes, text.size) == 0);
+}
+
+/* Puts in `group` up to NAME_GROUP names from `*next` on that have no symbol yet, and returns how many. */
+static inline size_t names_gather(Name *names, size_t count, size_t *next, Name **group) {
+    size_t gathered = 0, at = *next;
+    for (; at < count && gathered < NAME_GROUP; at++) {
+        group[gathered] = &names[at];
+        gathered += names[at].symbol == NO_SYMBOL;
+    }
+    *next = at;
+    return gathered;
+}

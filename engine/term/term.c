@@ -1,0 +1,80 @@
+#include "engine/term/term.h"
+
+#include "engine/base/word_map.h"
+
+Term term_at(const Cell *cells) {
+    Term term = {cells, 0, 0};
+    for (size_t open = 1; open; open--) {
+        Cell cell = cells[term.length++];
+        open += cell_arity(cell);
+        if (cell_is_variable(cell)) term.variable_count = GREATER(term.variable_count, cell_variable_number(cell) + 1);
+    }
+    return term;
+}
+
+bool term_is_linear(Term term) {
+    if (term.variable_count == 0) return true;
+    Cell next = 0;
+    bool repeats = false;
+    for (uint32_t i = 0; i < term.length; i++) {
+        repeats |= term.cells[i] < next;
+        next += term.cells[i] == next;
+    }
+    return !repeats;
+}
+
+uint64_t term_hash(const Cell *cells, size_t length) {
+    uint64_t hash = length;
+    for (size_t i = 0; i < length; i++) hash = hash_combine(hash, cells[i]);
+    return hash_word(hash);
+}
+
+void term_find_ends(const Cell *cells, size_t length, uint32_t *ends) {
+    for (size_t i = length; i-- > 0;) {
+        uint32_t end = (uint32_t)i + 1;
+        for (uint32_t arity = cell_arity(cells[i]); arity; arity--) end = ends[end];
+        ends[i] = end;
+    }
+}
+
+bool term_renumber(Cell *cells, size_t length, uint32_t *variable_count) {
+    /* Most terms have few variables, and need no map. */
+    enum { FEW = 16 };
+    Cell first[FEW];
+    WordMap others = {0};
+    uint32_t count = 0, number = 0;
+    for (size_t i = 0; i < length && number != WORD_MAP_ABSENT; i++) {
+        if (!cell_is_variable(cells[i])) continue;
+        for (number = 0; number < LESSER(count, (uint32_t)FEW) && first[number] != cells[i];) number++;
+        if (number == FEW)
+            number = word_map_intern(&others, cells[i], count);
+        else
+            first[number] = cells[i];
+        count += number == count;
+        cells[i] = cell_variable(number);
+    }
+    word_map_free(&others);
+    *variable_count = count;
+    return number != WORD_MAP_ABSENT;
+}
+
+void term_find_values(Term pattern, const Cell *instance, const Cell **values) {
+    for (uint32_t i = 0; i < pattern.variable_count; i++) values[i] = NULL;
+    for (const Cell *at = pattern.cells; at < pattern.cells + pattern.length;) {
+        if (cell_is_variable(*at)) values[cell_variable_number(*at)] = instance;
+        bool agree = *at == *instance;
+        at = agree ? at + 1 : term_end(at);
+        instance = agree ? instance + 1 : term_end(instance);
+    }
+}
+
+bool clause_append_as_term(Clause clause, Cells *cells) {
+    return (clause_is_fact(clause) || array_push(cells, CELL_NECK)) && array_append(cells, clause.cells, clause.length);
+}
+
+Clause clause_of_term(Term term) {
+    if (LIKELY(term.cells[0] != CELL_NECK)) return (Clause){term.cells, term.length, term.length, term.variable_count};
+    const Cell *head = term.cells + 1, *body = term_end(head);
+    uint32_t head_length = (uint32_t)(body - head);
+    return (Clause){head, head_length, *body == CELL_TRUE ? head_length : term.length - 1, term.variable_count};
+}
