@@ -1,0 +1,184 @@
+#include "loader/input/compression.h"
+
+#include "engine/base/bits.h"
+
+#define ZLIB_CONST
+#include <zlib.h>
+#define ZSTD_STATIC_LINKING_ONLY /* for the allocator */
+#include <zstd.h>
+#include <zstd_errors.h>
+
+static fdx_status broken(const Stream *stream, const char *kind, const char *problem, fdx_error *error) {
+    error_set(error, FDX_ERROR_INPUT, "cannot read %s: its %s data is %s", stream->name, kind, problem);
+    error_hint(error, "copy or download the file again");
+    return FDX_ERROR_INPUT;
+}
+
+static void release_block(void *context, void *block) {
+    (void)context;
+    memory_free(block);
+}
+
+/* ---- gzip ---- */
+
+typedef struct {
+    Stream stream;
+    z_stream state;
+    bool between_members;
+} Gzip;
+
+static void *gzip_allocate(void *context, unsigned count, unsigned size) {
+    (void)context;
+    return memory_allocate(count, size);
+}
+
+static fdx_status gzip_step(Gzip *gzip, Text packed, fdx_error *error) {
+    /* Tape and block devices pad a file with zeros. */
+    if (gzip->between_members && packed.bytes[0] == 0) {
+        stream_skip(gzip->stream.below, 1);
+        return FDX_OK;
+    }
+    gzip->state.next_in = (const Bytef *)packed.bytes;
+    gzip->state.avail_in = (uInt)packed.size;
+    int result = inflate(&gzip->state, Z_NO_FLUSH);
+    stream_skip(gzip->stream.below, packed.size - gzip->state.avail_in);
+    gzip->between_members = result == Z_STREAM_END;
+    if (result == Z_STREAM_END) result = inflateReset(&gzip->state);
+    if (result == Z_MEM_ERROR) return error_memory(error);
+    if (result == Z_OK) return FDX_OK;
+    return broken(&gzip->stream, "gzip", result == Z_BUF_ERROR ? "cut short" : "damaged", error);
+}
+
+static fdx_status gzip_produce(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Gzip *gzip = (Gzip *)stream;
+    gzip->state.next_out = (Bytef *)buffer;
+    gzip->state.avail_out = (uInt)LESSER(room, (size_t)1 << 30);
+    while (gzip->state.next_out == (Bytef *)buffer) {
+        Text packed;
+        FDX_TRY(stream_peek(stream->below, 1, &packed, error));
+        if (packed.size == 0 && gzip->between_members) break;
+        if (packed.size < 4096) FDX_TRY(stream_peek(stream->below, STREAM_STEP_BYTES, &packed, error));
+        FDX_TRY(gzip_step(gzip, packed, error));
+    }
+    *size = (size_t)((char *)gzip->state.next_out - buffer);
+    return FDX_OK;
+}
+
+static void gzip_release(Stream *stream) { inflateEnd(&((Gzip *)stream)->state); }
+
+static fdx_status gzip_push(Stream **top, fdx_error *error) {
+    enum { GZIP_WRAPPER = 16 };
+    Gzip *gzip = stream_push(top, sizeof *gzip);
+    FDX_TRY_MEMORY(gzip, error);
+    gzip->state.zalloc = gzip_allocate;
+    gzip->state.zfree = release_block;
+    FDX_TRY_MEMORY(inflateInit2(&gzip->state, GZIP_WRAPPER + MAX_WBITS) == Z_OK, error);
+    gzip->stream.produce = gzip_produce;
+    gzip->stream.release = gzip_release;
+    return FDX_OK;
+}
+
+/* ---- zstd ---- */
+
+typedef struct {
+    Stream stream;
+    ZSTD_DCtx *state;
+    bool between_frames;
+} Zstd;
+
+static void *zstd_allocate(void *context, size_t size) {
+    (void)context;
+    return memory_allocate(1, size);
+}
+
+static fdx_status zstd_failure(const Stream *stream, size_t result, fdx_error *error) {
+    ZSTD_ErrorCode code = ZSTD_getErrorCode(result);
+    if (code == ZSTD_error_memory_allocation) return error_memory(error);
+    if (code != ZSTD_error_frameParameter_windowTooLarge) return broken(stream, "zstd", "damaged", error);
+    error_set(error, FDX_ERROR_LIMIT, "cannot read %s: its zstd window is over 128 MiB", stream->name);
+    error_hint(error, "pipe it in with `zstd -dc --long=31`");
+    return FDX_ERROR_LIMIT;
+}
+
+static fdx_status zstd_produce(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Zstd *zstd = (Zstd *)stream;
+    ZSTD_outBuffer out = {buffer, room, 0};
+    while (out.pos == 0) {
+        Text packed;
+        FDX_TRY(stream_peek(stream->below, 1, &packed, error));
+        if (packed.size == 0 && zstd->between_frames) break;
+        if (packed.size < 4096) FDX_TRY(stream_peek(stream->below, STREAM_STEP_BYTES, &packed, error));
+        ZSTD_inBuffer in = {packed.bytes, packed.size, 0};
+        size_t result = ZSTD_decompressStream(zstd->state, &out, &in);
+        if (ZSTD_isError(result)) return zstd_failure(stream, result, error);
+        stream_skip(stream->below, in.pos);
+        zstd->between_frames = result == 0;
+        if (packed.size == 0 && out.pos == 0 && result != 0) return broken(stream, "zstd", "cut short", error);
+    }
+    *size = out.pos;
+    return FDX_OK;
+}
+
+static void zstd_release(Stream *stream) { ZSTD_freeDCtx(((Zstd *)stream)->state); }
+
+static fdx_status zstd_push(Stream **top, fdx_error *error) {
+    Zstd *zstd = stream_push(top, sizeof *zstd);
+    FDX_TRY_MEMORY(zstd, error);
+    zstd->state = ZSTD_createDCtx_advanced((ZSTD_customMem){zstd_allocate, release_block, NULL});
+    FDX_TRY_MEMORY(zstd->state, error);
+    zstd->stream.produce = zstd_produce;
+    zstd->stream.release = zstd_release;
+    return FDX_OK;
+}
+
+/* ---- Telling them apart ---- */
+
+#define SIGNATURE(offset, bytes) offset, bytes, sizeof(bytes) - 1
+
+static const struct {
+    size_t offset;
+    const char *bytes;
+    size_t size;
+    const char *kind, *hint;
+} foreign_files[] = {
+    {SIGNATURE(0, "PK\3\4"), "a zip archive or a workbook", "unpack it, or save the sheet as CSV"},
+    {SIGNATURE(0, "\xd0\xcf\x11\xe0\xa1\xb1"), "a workbook", "save the sheet as CSV"},
+    {SIGNATURE(0, "\xfd\x37zXZ\0"), "compressed with xz", "pipe it in with `xz -dc`"},
+    {SIGNATURE(4, "1AY&SY"), "compressed with bzip2", "pipe it in with `bzip2 -dc`"},
+    {SIGNATURE(0, "\4\x22\x4d\x18"), "compressed with lz4", "pipe it in with `lz4 -dc`"},
+    {SIGNATURE(0, "\x1f\x8b\x08"), "compressed twice", "pipe it in with `gzip -dcf`"},
+    {SIGNATURE(0, "7z\xbc\xaf\x27\x1c"), "a 7z archive", "unpack it first"},
+    {SIGNATURE(257, "ustar\0"), "a tar archive", "unpack it, and load the folder"},
+    {SIGNATURE(257, "ustar  \0"), "a tar archive", "unpack it, and load the folder"},
+    {SIGNATURE(0, "PAR1\x15"), "a Parquet file", "export it as CSV"},
+    {SIGNATURE(0, "SQLite format 3\0"), "an SQLite database", "export its tables as CSV"},
+};
+
+static fdx_status refuse_foreign(Stream *stream, fdx_error *error) {
+    Text start;
+    FDX_TRY(stream_peek(stream, 512, &start, error));
+    for (size_t i = 0; i < COUNT_OF(foreign_files); i++) {
+        size_t offset = foreign_files[i].offset, size = foreign_files[i].size;
+        if (start.size < offset + size || memcmp(start.bytes + offset, foreign_files[i].bytes, size) != 0) continue;
+        error_set(error, FDX_ERROR_INPUT, "cannot read %s: it is %s", stream->name, foreign_files[i].kind);
+        error_hint(error, "%s", foreign_files[i].hint);
+        return FDX_ERROR_INPUT;
+    }
+    return FDX_OK;
+}
+
+/* Parallel compressors start with a skippable frame. */
+static bool starts_like_zstd(Text start) {
+    if (text_starts_with(start, "\x28\xb5\x2f\xfd", 4)) return true;
+    return start.size >= 4 && (start.bytes[0] & 0xf0) == 0x50 && memcmp(start.bytes + 1, "\x2a\x4d\x18", 3) == 0;
+}
+
+fdx_status compression_push(Stream **top, fdx_error *error) {
+    Text start;
+    FDX_TRY(stream_peek(*top, 4, &start, error));
+    if (text_starts_with(start, "\x1f\x8b", 2))
+        FDX_TRY(gzip_push(top, error));
+    else if (starts_like_zstd(start))
+        FDX_TRY(zstd_push(top, error));
+    return refuse_foreign(*top, error);
+}

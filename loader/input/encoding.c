@@ -1,0 +1,227 @@
+#include "loader/input/encoding.h"
+
+#include "engine/base/bits.h"
+#include "loader/input/utf8.h"
+#include "simd/bytes.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <strings.h>
+
+enum { JUDGED_BYTES = 1 << 20 };
+
+typedef enum {
+    TEXT_ASCII_SO_FAR,
+    TEXT_UTF8,       /* nothing else, so far */
+    TEXT_NAMED_UTF8, /* anything else is an error */
+    TEXT_MIXED,      /* UTF-8 with stray bytes of Windows-1252 */
+    TEXT_WINDOWS,
+    TEXT_CONVERTED /* by iconv */
+} TextKind;
+
+typedef struct {
+    Stream stream;
+    Encoding *encoding;
+    TextKind kind;
+    iconv_t converter;
+    uint64_t line;
+} Decoder;
+
+static void place(const Decoder *decoder, fdx_error *error) {
+    if (!error) return;
+    snprintf(error->file, sizeof error->file, "%s", decoder->stream.name);
+    error->line = decoder->line;
+}
+
+static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *error) {
+    error_set(error, FDX_ERROR_INPUT, "the text is not valid %s", name);
+    error_hint(error, "check that the file is whole, or name its encoding with --encoding");
+    place(decoder, error);
+    return FDX_ERROR_INPUT;
+}
+
+static void warn(Decoder *decoder, const char *message) {
+    Encoding *encoding = decoder->encoding;
+    if (encoding->has_warned || !encoding->report) return;
+    encoding->has_warned = true;
+    fdx_error warning;
+    error_set(&warning, FDX_OK, "%s", message);
+    error_hint(&warning, "if letters come out wrong, name the encoding with --encoding");
+    place(decoder, &warning);
+    encoding->report(encoding->context, FDX_WARNING, &warning);
+}
+
+/* ---- UTF-8 and Windows-1252 ---- */
+
+/* As web browsers read it: the five bytes that it leaves out stand for themselves. */
+static uint32_t windows_code(uint8_t byte) {
+    static const uint16_t codes[32] = {0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021,
+                                       0x2c6,  0x2030, 0x160,  0x2039, 0x152,  0x8d,   0x17d,  0x8f,
+                                       0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014,
+                                       0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e,  0x178};
+    return byte >= 0x80 && byte < 0xa0 ? codes[byte - 0x80] : byte;
+}
+
+static fdx_status produce_windows(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Text text;
+    FDX_TRY(stream_peek(decoder->stream.below, STREAM_STEP_BYTES, &text, error));
+    size_t at = 0, end = text.size < STREAM_STEP_BYTES ? text.size : text.size - UTF8_MAX_BYTES;
+    while (at < end && room - *size >= UTF8_MAX_BYTES) {
+        uint8_t byte = (uint8_t)text.bytes[at];
+        size_t kept = byte < 0x80                   ? 1
+                      : decoder->kind == TEXT_MIXED ? utf8_wide_size(text.bytes + at, text.size - at)
+                                                    : 0;
+        if (kept == 0) *size += utf8_write(windows_code((uint8_t)text.bytes[at++]), buffer + *size);
+        while (kept--) buffer[(*size)++] = text.bytes[at++];
+    }
+    stream_skip(decoder->stream.below, at);
+    return FDX_OK;
+}
+
+/* Windows-1252 seldom forms a valid UTF-8 sequence by chance, so a count of both kinds tells which the text is. */
+static bool is_mostly_utf8(Text text) {
+    size_t valid = 0, stray = 0;
+    for (size_t at = 0; at < text.size;) {
+        size_t width = utf8_wide_size(text.bytes + at, text.size - at);
+        valid += width != 0;
+        stray += width == 0 && (uint8_t)text.bytes[at] >= 0x80;
+        at += GREATER(width, 1);
+    }
+    return valid >= stray;
+}
+
+/* Decides what to do about the next byte, which the present kind of text does not allow. */
+static fdx_status judge(Decoder *decoder, fdx_error *error) {
+    if (decoder->kind == TEXT_NAMED_UTF8) return invalid(decoder, "UTF-8", error);
+    if (decoder->kind == TEXT_UTF8) {
+        decoder->kind = TEXT_MIXED;
+        decoder->encoding->taken = "UTF-8 mixed with Windows-1252";
+        warn(decoder, "bytes that are not valid UTF-8 are read as Windows-1252, and the rest as UTF-8");
+        return FDX_OK;
+    }
+    Text text;
+    FDX_TRY(stream_peek(decoder->stream.below, JUDGED_BYTES, &text, error));
+    text.size = LESSER(text.size, JUDGED_BYTES);
+    decoder->kind = TEXT_UTF8;
+    if (utf8_valid_prefix(text.bytes, text.size) == text.size || is_mostly_utf8(text)) return FDX_OK;
+    decoder->kind = TEXT_WINDOWS;
+    decoder->encoding->taken = "Windows-1252";
+    warn(decoder, "the text is not valid UTF-8, so it is read as Windows-1252");
+    return FDX_OK;
+}
+
+/* The bytes go straight to the caller's buffer, and are checked there. What fails the check is put back. */
+static fdx_status produce_checked(Decoder *decoder, char *buffer, size_t room, size_t *size, bool *is_stuck,
+                                  fdx_error *error) {
+    size_t read;
+    FDX_TRY(stream_read(decoder->stream.below, buffer, room, &read, error));
+    *size = decoder->kind == TEXT_ASCII_SO_FAR ? byte_kernels()->ascii_prefix(buffer, read)
+                                               : utf8_valid_prefix(buffer, read);
+    FDX_TRY_MEMORY(stream_unread(decoder->stream.below, buffer + *size, read - *size), error);
+    *is_stuck = *size == 0 && read != 0;
+    return FDX_OK;
+}
+
+/* ---- Other encodings ---- */
+
+static fdx_status produce_converted(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    char *out = buffer;
+    for (size_t taken = 1; out == buffer && taken != 0;) {
+        Text text;
+        FDX_TRY(stream_peek(decoder->stream.below, STREAM_STEP_BYTES, &text, error));
+        char *in = (char *)text.bytes;
+        size_t left = text.size;
+        /* At the end, a converter may still hold a letter that was waiting for an accent. */
+        iconv(decoder->converter, left ? &in : NULL, &left, &out, &room);
+        taken = text.size - left;
+        stream_skip(decoder->stream.below, taken);
+        if (taken == 0 && left != 0 && out == buffer) return invalid(decoder, decoder->encoding->taken, error);
+    }
+    *size = (size_t)(out - buffer);
+    return utf8_valid_prefix(buffer, *size) == *size ? FDX_OK : invalid(decoder, decoder->encoding->taken, error);
+}
+
+static void close_converter(Stream *stream) { iconv_close(((Decoder *)stream)->converter); }
+
+static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *error) {
+    decoder->converter = iconv_open("UTF-8", name);
+    if ((intptr_t)decoder->converter == -1) {
+        if (errno != EINVAL) return error_system(error, errno, "cannot convert from %s", name);
+        error_set(error, FDX_ERROR_USAGE, "unknown encoding: %s", name);
+        error_hint(error, "`iconv -l` lists the names, such as UTF-16LE, ISO-8859-2 and Shift_JIS");
+        return FDX_ERROR_USAGE;
+    }
+    decoder->stream.release = close_converter;
+    decoder->kind = TEXT_CONVERTED;
+    decoder->encoding->taken = name;
+    return FDX_OK;
+}
+
+/* ---- The layer ---- */
+
+static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Decoder *decoder = (Decoder *)stream;
+    for (bool is_stuck = true; is_stuck;) {
+        is_stuck = false;
+        if (decoder->kind == TEXT_CONVERTED)
+            FDX_TRY(produce_converted(decoder, buffer, room, size, error));
+        else if (decoder->kind == TEXT_WINDOWS || decoder->kind == TEXT_MIXED)
+            FDX_TRY(produce_windows(decoder, buffer, room, size, error));
+        else
+            FDX_TRY(produce_checked(decoder, buffer, room, size, &is_stuck, error));
+        if (is_stuck) FDX_TRY(judge(decoder, error));
+    }
+    decoder->line += byte_kernels()->count(buffer, *size, '\n');
+    return FDX_OK;
+}
+
+static const char *take_mark(Stream *stream, Text start) {
+    static const struct {
+        const char *bytes;
+        size_t size;
+        const char *name;
+    } marks[] = {{"\xef\xbb\xbf", 3, "UTF-8"},
+                 {"\xff\xfe\0\0", 4, "UTF-32LE"},
+                 {"\0\0\xfe\xff", 4, "UTF-32BE"},
+                 {"\xff\xfe", 2, "UTF-16LE"},
+                 {"\xfe\xff", 2, "UTF-16BE"}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (!text_starts_with(start, marks[i].bytes, marks[i].size)) continue;
+        /* A program that adds a mark without looking leaves two. */
+        do {
+            stream_skip(stream, marks[i].size);
+            start = (Text){start.bytes + marks[i].size, start.size - marks[i].size};
+        } while (text_starts_with(start, marks[i].bytes, marks[i].size));
+        return marks[i].name;
+    }
+    return NULL;
+}
+
+/* Every format has ASCII punctuation, whose high bytes are zero in the wide encodings. */
+static const char *guess_wide(Text start) {
+    size_t zeros[4] = {0}, size = LESSER(start.size, 4096), words = size / 4;
+    for (size_t at = 0; at < size; at++) zeros[at % 4] += start.bytes[at] == 0;
+    if (words && zeros[3] == words && zeros[2] * 2 > words) return "UTF-32LE";
+    if (words && zeros[0] == words && zeros[1] * 2 > words) return "UTF-32BE";
+    size_t even = zeros[0] + zeros[2], odd = zeros[1] + zeros[3];
+    if (odd > 4 * even && odd > 1 && odd * 12 > size) return "UTF-16LE";
+    if (even > 4 * odd && even > 1 && even * 12 > size) return "UTF-16BE";
+    return NULL;
+}
+
+fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error) {
+    Text start;
+    FDX_TRY(stream_peek(*top, 4096, &start, error));
+    const char *name = take_mark(*top, start);
+    if (!name) name = encoding->wanted ? encoding->wanted : guess_wide(start);
+    Decoder *decoder = stream_push(top, sizeof *decoder);
+    FDX_TRY_MEMORY(decoder, error);
+    decoder->stream.produce = produce_text;
+    decoder->encoding = encoding;
+    decoder->line = 1;
+    if (!name) return FDX_OK;
+    if (strcasecmp(name, "UTF-8") != 0 && strcasecmp(name, "UTF8") != 0) return open_converter(decoder, name, error);
+    decoder->kind = encoding->wanted ? TEXT_NAMED_UTF8 : TEXT_UTF8;
+    return FDX_OK;
+}

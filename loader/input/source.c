@@ -1,0 +1,77 @@
+#include "loader/input/source.h"
+
+#include "loader/input/compression.h"
+#include "loader/input/encoding.h"
+#include "loader/input/stored.h"
+
+struct Source {
+    Stream *top;
+    Stored *stored;
+    Encoding encoding;
+    Bytes name, wanted_encoding;
+};
+
+static const char *name_of(const fdx_input *input) {
+    if (!input->path) return "<text>";
+    return !input->text && strcmp(input->path, "-") == 0 ? "<stdin>" : input->path;
+}
+
+static bool copy_string(Bytes *copy, const char *string) {
+    return !string || bytes_append(copy, string, strlen(string) + 1);
+}
+
+static fdx_status push_layers(Source *source, fdx_error *error) {
+    FDX_TRY(compression_push(&source->top, error));
+    return encoding_push(&source->top, &source->encoding, error);
+}
+
+static fdx_status open_layers(Source *source, const fdx_input *input, fdx_error *error) {
+    FDX_TRY_MEMORY(copy_string(&source->name, name_of(input)) && copy_string(&source->wanted_encoding, input->encoding),
+                   error);
+    source->encoding.wanted = source->wanted_encoding.items;
+    fdx_status status = stored_open(input, source->name.items, &source->stored, error);
+    source->top = (Stream *)source->stored;
+    return status == FDX_OK ? push_layers(source, error) : status;
+}
+
+fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
+                       fdx_error *error) {
+    *source = NULL;
+    if (!input->text && !input->path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
+    Source *made = memory_zeroed(1, sizeof *made);
+    FDX_TRY_MEMORY(made, error);
+    made->encoding = (Encoding){.report = report, .context = context};
+    fdx_status status = open_layers(made, input, error);
+    if (status == FDX_OK)
+        *source = made;
+    else
+        source_close(made);
+    return status;
+}
+
+void source_close(Source *source) {
+    if (!source) return;
+    stream_destroy(source->top);
+    array_free(&source->name);
+    array_free(&source->wanted_encoding);
+    memory_free(source);
+}
+
+const char *source_name(const Source *source) { return source->name.items; }
+
+fdx_status source_read(Source *source, char *buffer, size_t capacity, size_t *size, fdx_error *error) {
+    return stream_read(source->top, buffer, capacity, size, error);
+}
+
+fdx_status source_peek(Source *source, size_t wanted, Text *text, fdx_error *error) {
+    FDX_TRY(stream_peek(source->top, wanted, text, error));
+    if (text->size > wanted) text->size = wanted;
+    return FDX_OK;
+}
+
+void source_progress(const Source *source, uint64_t *done, uint64_t *total) {
+    *done = source->stored->done;
+    *total = source->stored->total;
+}
+
+bool source_is_transcoded(const Source *source) { return source->encoding.taken != NULL; }

@@ -1,0 +1,63 @@
+#include "loader/input/stored.h"
+
+#include "engine/base/bits.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static fdx_status produce_memory(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    (void)error;
+    Stored *stored = (Stored *)stream;
+    *size = LESSER(room, stored->total - stored->done);
+    memcpy(buffer, stored->text + stored->done, *size);
+    stored->done += *size;
+    return FDX_OK;
+}
+
+static fdx_status produce_file(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Stored *stored = (Stored *)stream;
+    ssize_t got;
+    do
+        got = stored->can_rewind ? pread(stored->file, buffer, room, (off_t)stored->done)
+                                 : read(stored->file, buffer, room);
+    while (got < 0 && errno == EINTR);
+    if (got < 0) return error_system(error, errno, "cannot read %s", stream->name);
+    *size = (size_t)got;
+    stored->done += *size;
+    return FDX_OK;
+}
+
+static void close_file(Stream *stream) { close(((Stored *)stream)->file); }
+
+static fdx_status open_file(Stored *stored, const char *path, fdx_error *error) {
+    stored->stream.produce = produce_file;
+    if (strcmp(path, "-") == 0) return FDX_OK;
+    stored->file = open(path, O_RDONLY | O_CLOEXEC);
+    if (stored->file < 0) return error_system(error, errno, "cannot open %s", path);
+    stored->stream.release = close_file;
+    struct stat found;
+    stored->can_rewind = fstat(stored->file, &found) == 0 && S_ISREG(found.st_mode);
+    if (stored->can_rewind) stored->total = (uint64_t)found.st_size;
+    return FDX_OK;
+}
+
+fdx_status stored_open(const fdx_input *input, const char *name, Stored **stored, fdx_error *error) {
+    Stream *top = NULL;
+    Stored *made = *stored = stream_push(&top, sizeof *made);
+    FDX_TRY_MEMORY(made, error);
+    made->stream.name = name;
+    if (!input->text) return open_file(made, input->path, error);
+    made->stream.produce = produce_memory;
+    made->text = input->text;
+    made->total = input->text_size;
+    made->can_rewind = true;
+    return FDX_OK;
+}
+
+void stored_rewind(Stored *stored) {
+    stored->done = 0;
+    stored->stream.held.count = stored->stream.held_start = 0;
+    stored->stream.has_ended = false;
+}

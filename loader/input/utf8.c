@@ -1,0 +1,27 @@
+#include "loader/input/utf8.h"
+
+#include "simd/bytes.h"
+
+#include <utf8proc.h>
+
+size_t utf8_valid_prefix(const char *text, size_t size) {
+    /* Words in other alphabets are parted by a few ASCII bytes, too few to be worth a call to the kernel. */
+    enum { SHORT_RUN = 8 };
+    const ByteKernels *kernels = byte_kernels();
+    size_t at = 0;
+    for (size_t run = SHORT_RUN; at < size;) {
+        if ((uint8_t)text[at] < 0x80) {
+            at += run++ < SHORT_RUN ? 1 : kernels->ascii_prefix(text + at, size - at);
+            continue;
+        }
+        size_t width = utf8_wide_size(text + at, size - at);
+        if (width == 0) break;
+        at += width;
+        run = 0;
+    }
+    return at;
+}
+
+size_t utf8_write(uint32_t code, char *out) {
+    return (size_t)utf8proc_encode_char((utf8proc_int32_t)code, (utf8proc_uint8_t *)out);
+}
