@@ -32,3 +32,11 @@ bool printer_is_serial(const Printer *printer);
 fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error);
 fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *error);
 fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error);
+
+/* For a dump, outside any goal: a clause as one term, in `prolog` or `jsonl`; and a declaration, which only `prolog`
+ * writes. */
+fdx_status printer_clause(Printer *printer, Term clause, Bytes *out, fdx_error *error);
+fdx_status printer_declaration(Printer *printer, const Declaration *declaration, Bytes *out, fdx_error *error);
+
+/* For a dump of several tables: a line that names the next one's predicate. */
+fdx_status printer_title(Printer *printer, Cell functor, Bytes *out, fdx_error *error);

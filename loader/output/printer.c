@@ -1,0 +1,215 @@
+#include "loader/output/printer.h"
+
+#include <inttypes.h>
+
+static const OutputFormat prolog_output = {.name = "prolog"};
+
+static const OutputFormat *const formats[] = {&prolog_output, &csv_output,  &tsv_output,
+                                              &facts_output,  &json_output, &aligned_output};
+
+static const OutputFormat *find_format(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (strcmp(formats[i]->name, name) == 0) return formats[i];
+    return NULL;
+}
+
+fdx_status printer_create(const fdx_output *output, const Symbols *symbols, const Operators *operators,
+                          Printer **printer, fdx_error *error) {
+    *printer = NULL;
+    const OutputFormat *format = output->format ? find_format(output->format) : &prolog_output;
+    if (!format) {
+        error_set(error, FDX_ERROR_USAGE, "unknown output format: %s", output->format);
+        error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl and table");
+        return FDX_ERROR_USAGE;
+    }
+    Printer *made = memory_zeroed(1, sizeof *made);
+    FDX_TRY_MEMORY(made, error);
+    made->format = format;
+    made->output = *output;
+    made->symbols = symbols;
+    made->writer = prolog_writer_create(symbols, operators);
+    if (!made->writer) {
+        memory_free(made);
+        return error_memory(error);
+    }
+    *printer = made;
+    return FDX_OK;
+}
+
+void printer_destroy(Printer *printer) {
+    if (!printer) return;
+    prolog_writer_destroy(printer->writer);
+    matcher_free(&printer->matcher);
+    array_free(&printer->columns);
+    array_free(&printer->values);
+    array_free(&printer->bindings);
+    array_free(&printer->value_text);
+    array_free(&printer->header);
+    array_free(&printer->frames);
+    array_free(&printer->list_marks);
+    array_free(&printer->page);
+    array_free(&printer->widths);
+    memory_free(printer);
+}
+
+void printer_forget(Printer *printer) { prolog_writer_forget(printer->writer); }
+
+bool printer_needs_names(const Printer *printer) { return printer->format->row != NULL; }
+
+bool printer_is_serial(const Printer *printer) { return printer->format->is_serial; }
+
+/* ---- From answers to rows ---- */
+
+static bool binds_variables(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
+
+static bool name_columns(Printer *printer) {
+    const GoalHeading *heading = &printer->heading;
+    printer->columns.count = 0;
+    if (!array_reserve(&printer->columns, (size_t)heading->goal.variable_count + 2)) return false;
+    Text *names = printer->columns.items;
+    size_t count = 0;
+    if (heading->in_batch) names[count++] = text_of("goal");
+    for (uint32_t i = 0; binds_variables(heading->match) && i < heading->goal.variable_count; i++)
+        if (heading->variable_names[i].size) names[count++] = heading->variable_names[i];
+    if (heading->match != FDX_UNIFIABLE) names[count++] = text_of("clause");
+    if (count == 0 && !printer->format->has_empty_rows) names[count++] = text_of("answer");
+    printer->columns.count = count;
+    return array_reserve(&printer->values, count + 1) &&
+           array_reserve(&printer->bindings, (size_t)heading->goal.variable_count + 1);
+}
+
+static fdx_status find_bindings(Printer *printer, Term answer, fdx_error *error) {
+    Term goal = printer->heading.goal;
+    if (printer->heading.match == FDX_INSTANCES) {
+        answer = clause_head(clause_of_term(answer));
+        if (!matcher_match(&printer->matcher, FDX_INSTANCES, goal, answer)) {
+            FDX_TRY_MEMORY(!printer->matcher.out_of_memory, error);
+            error_set(error, FDX_ERROR_GOAL, "a clause matches with its arguments in another order, so it has no row");
+            error_hint(error, "use --format prolog");
+            return FDX_ERROR_GOAL;
+        }
+    }
+    term_find_values(goal, answer.cells, printer->bindings.items);
+    return FDX_OK;
+}
+
+static fdx_status print_row(Printer *printer, Term answer, Bytes *out, fdx_error *error) {
+    const GoalHeading *heading = &printer->heading;
+    const Cell number = cell_integer((int64_t)heading->number), yes = CELL_TRUE;
+    const Cell **values = printer->values.items;
+    size_t count = 0;
+    if (heading->in_batch) values[count++] = &number;
+    if (binds_variables(heading->match)) {
+        FDX_TRY(find_bindings(printer, answer, error));
+        for (uint32_t i = 0; i < heading->goal.variable_count; i++) {
+            if (heading->variable_names[i].size == 0) continue;
+            values[count] = printer->bindings.items[i];
+            if (!values[count++]) return error_set(error, FDX_ERROR_GOAL, "an answer does not follow its goal");
+        }
+    }
+    values[count] = heading->match == FDX_UNIFIABLE ? &yes : answer.cells;
+    return printer->format->row(printer, (Row){answer, values}, out, error);
+}
+
+fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error) {
+    if (!printer->format->row) {
+        if (printer->output.number_goals)
+            FDX_TRY_MEMORY(bytes_format(out, "%% goal %" PRIu64 "\n", heading->number), error);
+        return FDX_OK;
+    }
+    printer->heading = *heading;
+    FDX_TRY_MEMORY(name_columns(printer), error);
+    return printer->format->begin ? printer->format->begin(printer, out, error) : FDX_OK;
+}
+
+fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *error) {
+    size_t start = out->count;
+    fdx_status status = FDX_OK;
+    if (printer->format->row)
+        status = print_row(printer, answer, out, error);
+    else if (!prolog_write_clause(printer->writer, answer, out))
+        status = error_memory(error);
+    if (status != FDX_OK) out->count = start;
+    return status;
+}
+
+fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error) {
+    return printer->format->end ? printer->format->end(printer, out, error) : FDX_OK;
+}
+
+fdx_status printer_clause(Printer *printer, Term clause, Bytes *out, fdx_error *error) {
+    if (printer->format != &json_output) {
+        FDX_TRY_MEMORY(prolog_write_clause(printer->writer, clause, out), error);
+        return FDX_OK;
+    }
+    bool is_atom = !cell_is_compound(clause.cells[0]);
+    FDX_TRY_MEMORY(bytes_append_text(out, is_atom ? "{\"functor\":" : "") &&
+                       json_append_term(printer, clause, clause.cells, out) &&
+                       bytes_append_text(out, is_atom ? ",\"args\":[]}\n" : "\n"),
+                   error);
+    return FDX_OK;
+}
+
+fdx_status printer_declaration(Printer *printer, const Declaration *declaration, Bytes *out, fdx_error *error) {
+    if (!printer->format->row) FDX_TRY_MEMORY(prolog_write_declaration(printer->writer, declaration, out), error);
+    return FDX_OK;
+}
+
+fdx_status printer_title(Printer *printer, Cell functor, Bytes *out, fdx_error *error) {
+    FDX_TRY_MEMORY((!printer->has_header || array_push(out, '\n')) &&
+                       append_visible(out, cell_text(printer->symbols, functor)) &&
+                       bytes_format(out, "/%u\n", cell_arity(functor)),
+                   error);
+    printer->has_header = false;
+    return FDX_OK;
+}
+
+/* ---- Values as text ---- */
+
+fdx_status printer_value_text(Printer *printer, Term whole, const Cell *value, Text *text, fdx_error *error) {
+    if ((cell_tag(*value) == TAG_ATOM && *value != CELL_NIL) || cell_is_box(*value, BOX_STRING)) {
+        *text = cell_text(printer->symbols, *value);
+        return FDX_OK;
+    }
+    Bytes *made = &printer->value_text;
+    made->count = 0;
+    FDX_TRY_MEMORY(cell_tag(*value) == TAG_INTEGER ? bytes_append_integer(made, cell_integer_value(*value))
+                                                   : prolog_write_part(printer->writer, whole, value, made),
+                   error);
+    *text = (Text){made->items, made->count};
+    return FDX_OK;
+}
+
+size_t control_character(const char *text, size_t size, uint32_t *code) {
+    const uint8_t *bytes = (const uint8_t *)text;
+    *code = bytes[0];
+    if (bytes[0] < 0x20 || bytes[0] == 0x7f) return 1;
+    if (bytes[0] == 0xc2 && size >= 2 && bytes[1] < 0xa0) {
+        *code = bytes[1];
+        return 2;
+    }
+    if (bytes[0] != 0xe2 || size < 3) return 0;
+    *code = 0x2000U | (bytes[1] & 0x3fU) << 6 | (bytes[2] & 0x3fU);
+    return (*code >= 0x2028 && *code <= 0x202e) || (*code >= 0x2066 && *code <= 0x2069) ? 3 : 0;
+}
+
+static bool append_escape(Bytes *out, uint32_t code) {
+    switch (code) {
+    case '\n': return bytes_append_text(out, "\\n");
+    case '\r': return bytes_append_text(out, "\\r");
+    case '\t': return bytes_append_text(out, "\\t");
+    default: return bytes_format(out, "\\x%" PRIx32 "\\", code);
+    }
+}
+
+bool append_visible(Bytes *out, Text text) {
+    size_t start = 0;
+    for (size_t at = 0; at < text.size;) {
+        uint32_t code;
+        size_t width = control_character(text.bytes + at, text.size - at, &code);
+        if (width && !(bytes_append(out, text.bytes + start, at - start) && append_escape(out, code))) return false;
+        at += GREATER(width, 1);
+        if (width) start = at;
+    }
+    return start == text.size || bytes_append(out, text.bytes + start, text.size - start);
+}

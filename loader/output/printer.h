@@ -1,0 +1,62 @@
+/* What the output formats share. All but `prolog` write rows: a goal has columns, and each answer gives each column a
+ * value. */
+#pragma once
+
+#include "loader/output/output.h"
+
+typedef struct {
+    Term whole;                /* names the variables */
+    const Cell *const *values; /* one for each column */
+} Row;
+
+typedef struct {
+    const char *name;
+    bool is_serial;
+    bool has_empty_rows; /* otherwise a goal with no variables gets a column that says `true` */
+    /* Each may be NULL. */
+    fdx_status (*begin)(Printer *printer, Bytes *out, fdx_error *error);
+    fdx_status (*row)(Printer *printer, Row row, Bytes *out, fdx_error *error);
+    fdx_status (*end)(Printer *printer, Bytes *out, fdx_error *error);
+} OutputFormat;
+
+extern const OutputFormat csv_output, tsv_output, facts_output, json_output, aligned_output;
+
+/* A compound or a list that is being written as JSON. */
+typedef struct {
+    uint32_t remaining; /* arguments */
+    bool is_list;
+} JsonFrame;
+
+struct Printer {
+    const OutputFormat *format;
+    fdx_output output;
+    const Symbols *symbols;
+    PrologWriter *writer;
+    GoalHeading heading;
+    Matcher matcher;
+    ARRAY(Text) columns; /* their names */
+    ARRAY(const Cell *) values, bindings;
+    Bytes value_text;
+    Bytes header; /* the one written last */
+    /* For JSON: */
+    ARRAY(JsonFrame) frames;
+    Rows list_marks;
+    /* For an aligned table, whose rows wait until the widths are known: */
+    Bytes page;
+    ARRAY(size_t) widths;
+    size_t page_rows;
+    bool has_header;
+};
+
+/* A value as a table's cell: atoms and strings as their text, and all else as Prolog text. Valid until the next call.
+ */
+fdx_status printer_value_text(Printer *printer, Term whole, const Cell *value, Text *text, fdx_error *error);
+
+/* The size of the control character that starts the text, whose code goes to `code`; 0 if there is none. The marks that
+ * reverse the direction of text count too. */
+size_t control_character(const char *text, size_t size, uint32_t *code);
+
+/* Appends text with its control characters spelled as Prolog's escapes. */
+bool append_visible(Bytes *out, Text text);
+
+bool json_append_term(Printer *printer, Term whole, const Cell *value, Bytes *out);
