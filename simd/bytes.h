@@ -1,6 +1,5 @@
 /* Kernels on text, taken as bytes. */
-#ifndef SIMD_BYTES_H
-#define SIMD_BYTES_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -29,5 +28,3 @@ typedef struct {
 } ByteKernels;
 
 SIMD_FAMILY(ByteKernels, byte_kernels)
-
-#endif

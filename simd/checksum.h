@@ -1,6 +1,5 @@
 /* The checksum of a block. Every instruction set gives the same value. */
-#ifndef SIMD_CHECKSUM_H
-#define SIMD_CHECKSUM_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -13,5 +12,3 @@ typedef struct {
 } ChecksumKernels;
 
 SIMD_FAMILY(ChecksumKernels, checksum_kernels)
-
-#endif

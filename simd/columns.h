@@ -1,6 +1,5 @@
 /* Kernels on columns: arrays of unsigned integers of `width` bytes each. */
-#ifndef SIMD_COLUMNS_H
-#define SIMD_COLUMNS_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -20,5 +19,3 @@ typedef struct {
 } ColumnKernels;
 
 SIMD_FAMILY(ColumnKernels, column_kernels)
-
-#endif

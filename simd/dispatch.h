@@ -5,8 +5,7 @@
  * and a SIMD_FAMILY line, and a body, simd/kernels/NAME.c, which is compiled once for each
  * instruction set (see simd/vector.h). No kernel reads or writes past the end of a buffer, and
  * none needs more than its elements' own alignment. */
-#ifndef SIMD_DISPATCH_H
-#define SIMD_DISPATCH_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -49,5 +48,3 @@ static inline SimdSet simd_set(void) {
         static const Table *const tables[SIMD_SET_COUNT] = {[SIMD_PORTABLE] = &name##_portable, SIMD_TABLES(name)}; \
         return tables[simd_set()];                                                                                  \
     }
-
-#endif

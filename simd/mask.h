@@ -1,6 +1,5 @@
 /* Masks of up to 64 lanes, as the vector layer's comparisons give them. */
-#ifndef SIMD_MASK_H
-#define SIMD_MASK_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -28,5 +27,3 @@ KERNEL_INLINE unsigned mask_lowest(uint64_t mask) { return (unsigned)__builtin_c
 KERNEL_INLINE void mask_store_each_position(uint32_t *out, uint64_t mask, uint32_t first) {
     for (; mask != 0; mask &= mask - 1) *out++ = first + mask_lowest(mask);
 }
-
-#endif

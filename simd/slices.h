@@ -1,6 +1,5 @@
 /* Kernels on bit slices. A slice holds one bit for each row: row r is bit r % 64 of word r / 64. */
-#ifndef SIMD_SLICES_H
-#define SIMD_SLICES_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -25,5 +24,3 @@ typedef struct {
 } SliceKernels;
 
 SIMD_FAMILY(SliceKernels, slice_kernels)
-
-#endif

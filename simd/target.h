@@ -3,8 +3,7 @@
  * do not allow, so a mismatch is made an error here.
  *
  * KERNEL_TABLE(name) is the name of a family's table in this unit. */
-#ifndef SIMD_TARGET_H
-#define SIMD_TARGET_H
+#pragma once
 
 #include <simde/simde-features.h>
 
@@ -24,5 +23,3 @@
 
 /* For helpers that take a lane width: once inlined, the choice between widths costs nothing. */
 #define KERNEL_INLINE static inline __attribute__((always_inline))
-
-#endif

@@ -19,8 +19,7 @@
  *   mask_store_positions(out, mask, first)     first + the position of each set bit; nothing more
  *
  * Only files of simd/kernels include this header. */
-#ifndef SIMD_VECTOR_H
-#define SIMD_VECTOR_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -76,5 +75,3 @@ KERNEL_INLINE uint64_t vector_sum(Vector v) {
     for (size_t lane = 0; lane < VECTOR_WORDS; lane++) sum += lanes[lane];
     return sum;
 }
-
-#endif

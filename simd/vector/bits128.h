@@ -1,6 +1,5 @@
 /* The vector layer on 128 bits; see simd/vector.h. SIMDe turns these calls into SSE2, NEON or plain C. */
-#ifndef SIMD_VECTOR_BITS128_H
-#define SIMD_VECTOR_BITS128_H
+#pragma once
 
 #include <string.h>
 
@@ -56,5 +55,3 @@ KERNEL_INLINE Vector vector_count_bits(Vector v) {
 }
 
 #include "simd/vector/narrow.h"
-
-#endif

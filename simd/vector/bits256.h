@@ -1,6 +1,5 @@
 /* The vector layer on AVX2; see simd/vector.h. */
-#ifndef SIMD_VECTOR_BITS256_H
-#define SIMD_VECTOR_BITS256_H
+#pragma once
 
 #include <simde/x86/avx2.h>
 
@@ -40,5 +39,3 @@ KERNEL_INLINE Vector vector_count_bits(Vector v) {
 }
 
 #include "simd/vector/narrow.h"
-
-#endif

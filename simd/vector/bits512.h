@@ -1,7 +1,6 @@
 /* The vector layer on AVX-512; see simd/vector.h. Masked loads and stores, and some unsigned
  * comparisons, are native intrinsics because SIMDe lacks them. */
-#ifndef SIMD_VECTOR_BITS512_H
-#define SIMD_VECTOR_BITS512_H
+#pragma once
 
 #include <simde/x86/avx512/and.h>
 #include <simde/x86/avx512/andnot.h>
@@ -98,5 +97,3 @@ KERNEL_INLINE void mask_store_positions(uint32_t *out, uint64_t mask, uint32_t f
         out += mask_count(part);
     }
 }
-
-#endif

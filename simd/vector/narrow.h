@@ -1,7 +1,6 @@
 /* What the 128-bit and 256-bit layers share: they have no mask registers, so a comparison gives
  * lanes of all ones, which are then gathered into a mask. Included at the end of either. */
-#ifndef SIMD_VECTOR_NARROW_H
-#define SIMD_VECTOR_NARROW_H
+#pragma once
 
 #include <string.h>
 
@@ -58,5 +57,3 @@ KERNEL_INLINE void vector_store_chosen(uint32_t *out, Vector v, uint64_t mask, u
 KERNEL_INLINE void mask_store_positions(uint32_t *out, uint64_t mask, uint32_t first) {
     mask_store_each_position(out, mask, first);
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* What the kernel tests share: a run under every instruction set, seeded random data, and buffers
  * that end where a read or a write would fault. */
-#ifndef TESTS_SIMD_HARNESS_H
-#define TESTS_SIMD_HARNESS_H
+#pragma once
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -21,5 +20,3 @@ enum { GUARDED_BUFFERS = 12, GUARDED_BYTES = 1 << 16 };
 
 /* The last `size` bytes of one of the buffers, filled with noise. An unreadable page follows. */
 void *guarded(size_t buffer, size_t size);
-
-#endif

@@ -1,8 +1,7 @@
 /* The part of cmocka's interface that the kernel tests use, for cross builds. Debian's cross
  * compilers come without cmocka, and the real one would need a foreign architecture added to the
  * machine's package manager. The first failure ends the program. */
-#ifndef TESTS_SIMD_CROSS_CMOCKA_H
-#define TESTS_SIMD_CROSS_CMOCKA_H
+#pragma once
 
 #include <stdint.h>
 #include <stdio.h>
@@ -43,5 +42,3 @@ static inline int _cmocka_run_group_tests(const char *group, const struct CMUnit
 #define assert_int_equal(a, b) assert_true((uintmax_t)(a) == (uintmax_t)(b))
 #define assert_string_equal(a, b) assert_true(strcmp(a, b) == 0)
 #define assert_memory_equal(a, b, size) assert_true(memcmp(a, b, size) == 0)
-
-#endif
