@@ -2,16 +2,38 @@
  * joining pieces, so a load never holds wide cells for long. */
 #pragma once
 
+#include "engine/store/dictionary.h"
 #include "engine/store/segment.h"
 
-typedef struct Piece Piece;
+/* A packed array in the making. */
+typedef struct {
+    size_t count;
+    Cell least, greatest;
+    void *codes;            /* NULL if all cells are equal */
+    const Cell *dictionary; /* in the same block as the codes; or NULL */
+    uint32_t dictionary_count;
+    uint16_t kinds;
+    uint8_t width;
+} Draft;
 
-/* Packs clauses that share their first cell. `scratch` is reused between calls. NULL if memory runs out. */
-Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, Cells *scratch);
+typedef struct {
+    uint32_t row_count, column_count, flags;
+    uint64_t text_bytes;
+    size_t memory_bytes;
+    Draft heap, heap_ends;
+    Draft columns[];
+} Piece;
+
+/* Reused between pieces by one thread. All zeros is ready for use. */
+typedef struct {
+    Cells cells;
+    Dictionary dictionary;
+} PieceScratch;
+
+/* Packs one or more clauses that share their first cell. NULL if memory runs out. */
+Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch);
 void piece_destroy(Piece *piece);
-
-uint32_t piece_rows(const Piece *piece);
-size_t piece_bytes(const Piece *piece);
+void piece_scratch_free(PieceScratch *scratch);
 
 /* Lays out, in the empty `section`, the segment that holds the rows of all the pieces: one or more, with at most
  * MAX_SEGMENT_ROWS rows in all. */

@@ -81,6 +81,11 @@ static inline uint32_t cell_arity(Cell cell) {
     return cell_is_compound(cell) ? (uint32_t)((cell & CELL_PAYLOAD) >> 32) : 0;
 }
 
+/* Whether a stored word is a cell at all. */
+static inline bool cell_is_valid(Cell cell) {
+    return (cell_tag(cell) < TAG_FUNCTOR) | ((cell >> 32) - (CELL_FUNCTOR(0, 1) >> 32) < MAX_ARITY);
+}
+
 static inline Cell cell_boxed(BoxKind kind, Symbol value) {
     return (Cell)TAG_BOXED << TAG_SHIFT | (Cell)kind << 32 | value;
 }

@@ -1,0 +1,136 @@
+#include "engine/store/piece.h"
+
+/* Below this many cells a dictionary saves too little. */
+enum { LEAST_FOR_DICTIONARY = 64 };
+
+static uint16_t kinds_of(const Cell *cells, size_t count) {
+    unsigned kinds = 0;
+    for (size_t i = 0; i < count; i++) kinds |= KIND_BIT(cell_kind(cells[i]));
+    return (uint16_t)kinds;
+}
+
+static void find_range(Draft *draft, const Cell *cells, size_t count) {
+    Cell least = cells[0], greatest = cells[0];
+    for (size_t i = 0; i < count; i++) {
+        least = LESSER(least, cells[i]);
+        greatest = GREATER(greatest, cells[i]);
+    }
+    draft->least = least;
+    draft->greatest = greatest;
+    bool is_one_kind = cell_tag(least) == cell_tag(greatest) && cell_tag(least) != TAG_BOXED;
+    draft->kinds = is_one_kind ? kinds_of((Cell[]){least, greatest}, 2) : kinds_of(cells, count);
+}
+
+static bool keep_distances(Draft *draft, const Cell *cells, size_t *memory_bytes) {
+    if (draft->least == draft->greatest) return true;
+    draft->width = (uint8_t)width_of_code(draft->greatest - draft->least);
+    draft->codes = memory_allocate(draft->count, draft->width);
+    if (!draft->codes) return false;
+    codes_narrow(cells, draft->count, draft->least, draft->width, draft->codes);
+    *memory_bytes += draft->count * draft->width;
+    return true;
+}
+
+static bool keep_codes(Draft *draft, const Cell *codes, const Cells *distinct, size_t *memory_bytes) {
+    find_range(draft, distinct->items, distinct->count);
+    draft->width = (uint8_t)width_of_code(distinct->count - 1);
+    size_t code_bytes = round_up(draft->count * draft->width, sizeof(Cell)),
+           cell_bytes = distinct->count * sizeof(Cell);
+    draft->codes = memory_allocate(code_bytes + cell_bytes, 1);
+    if (!draft->codes) return false;
+    codes_narrow(codes, draft->count, 0, draft->width, draft->codes);
+    draft->dictionary = memcpy((char *)draft->codes + code_bytes, distinct->items, cell_bytes);
+    draft->dictionary_count = (uint32_t)distinct->count;
+    *memory_bytes += code_bytes + cell_bytes;
+    return true;
+}
+
+/* Overwrites `cells`. Mixed cells are too far apart for distances to be narrow. */
+static bool draft_pack(Draft *draft, Cell *cells, size_t count, bool is_mixed, Dictionary *dictionary,
+                       size_t *memory_bytes) {
+    *draft = (Draft){.count = count};
+    if (count == 0) return true;
+    if (!is_mixed || count < LEAST_FOR_DICTIONARY) {
+        find_range(draft, cells, count);
+        if (count < LEAST_FOR_DICTIONARY || cell_tag(draft->least) == cell_tag(draft->greatest))
+            return keep_distances(draft, cells, memory_bytes);
+    }
+    dictionary_clear(dictionary);
+    return dictionary_add(dictionary, cells, count, count) == DICTIONARY_OK &&
+           keep_codes(draft, cells, &dictionary->cells, memory_bytes);
+}
+
+static uint32_t flags_of(Clause clause, uint32_t arity) {
+    uint32_t flags = (clause_is_fact(clause) ? 0U : SEGMENT_HAS_RULES) |
+                     (clause.head_length > arity + 1 ? SEGMENT_HAS_COMPOUNDS : 0U);
+    if (clause.variable_count == 0) return flags;
+    if (clause_is_fact(clause) || term_at(clause.cells).variable_count > 0) flags |= SEGMENT_HAS_VARIABLES;
+    return flags | (term_is_linear(clause_head(clause)) ? 0U : SEGMENT_REPEATS_VARIABLES);
+}
+
+/* Puts each argument's first cell in its column, `stride` apart, and returns where the heap goes on. */
+static Cell *split_clause(Clause clause, uint32_t column_count, Cell *columns, size_t stride, Cell *heap) {
+    const Cell *at = clause.cells + 1, *end = clause.cells + clause.length;
+    for (uint32_t column = 0; column < column_count; column++) {
+        Cell first = at < end ? *at : CELL_TRUE;
+        columns[column * stride] = first;
+        if (!cell_is_compound(first)) {
+            at += at < end;
+            continue;
+        }
+        const Cell *next = column + 1 == column_count ? end : term_end(at);
+        memcpy(heap, at + 1, (size_t)(next - at - 1) * sizeof(Cell));
+        heap += next - at - 1;
+        at = next;
+    }
+    return heap;
+}
+
+static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dictionary *dictionary) {
+    size_t rows = piece->row_count, *bytes = &piece->memory_bytes;
+    Cell *ends = columns + rows * piece->column_count, *heap = ends + rows, *heap_end = heap;
+    for (size_t row = 0; row < rows; row++) {
+        heap_end = split_clause(clauses[row], piece->column_count, columns + row, rows, heap_end);
+        ends[row] = (Cell)(heap_end - heap);
+    }
+    for (uint32_t column = 0; column < piece->column_count; column++)
+        if (!draft_pack(&piece->columns[column], columns + column * rows, rows, false, dictionary, bytes)) return false;
+    piece->heap_ends = (Draft){.count = rows, .least = ends[0], .greatest = ends[rows - 1]};
+    return keep_distances(&piece->heap_ends, ends, bytes) &&
+           draft_pack(&piece->heap, heap, (size_t)(heap_end - heap), true, dictionary, bytes);
+}
+
+Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch) {
+    uint32_t arity = cell_arity(clauses[0].cells[0]), flags = 0;
+    size_t cell_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        flags |= flags_of(clauses[i], arity);
+        cell_count += clauses[i].length;
+    }
+    uint32_t column_count = arity + (flags & SEGMENT_HAS_RULES ? 1 : 0);
+    size_t size = sizeof(Piece) + column_count * sizeof(Draft);
+    Piece *piece = array_reserve(&scratch->cells, cell_count + count) ? memory_zeroed(size, 1) : NULL;
+    if (!piece) return NULL;
+    piece->row_count = (uint32_t)count;
+    piece->column_count = column_count;
+    piece->flags = flags;
+    piece->text_bytes = text_bytes;
+    /* Each block also has the allocator's own words. */
+    piece->memory_bytes = size + ((size_t)column_count + 3) * 32;
+    if (pack_clauses(piece, clauses, scratch->cells.items, &scratch->dictionary)) return piece;
+    piece_destroy(piece);
+    return NULL;
+}
+
+void piece_destroy(Piece *piece) {
+    if (!piece) return;
+    memory_free(piece->heap.codes);
+    memory_free(piece->heap_ends.codes);
+    for (uint32_t i = 0; i < piece->column_count; i++) memory_free(piece->columns[i].codes);
+    memory_free(piece);
+}
+
+void piece_scratch_free(PieceScratch *scratch) {
+    array_free(&scratch->cells);
+    dictionary_free(&scratch->dictionary);
+}

@@ -1,0 +1,146 @@
+#include "engine/update/builder_flush.h"
+
+#include "engine/base/threads.h"
+#include "engine/base/word_map.h"
+#include "engine/index/indexes.h"
+#include "engine/index/policy.h"
+
+/* From this size on, one segment keeps all cores busy. Smaller ones are built side by side. */
+enum { LARGE_SEGMENT_BYTES = 1 << 20 };
+
+/* A segment to be. */
+typedef struct {
+    Cell functor;
+    ARRAY(Piece *) pieces;
+    size_t rows, bytes;
+    IndexRequest request;
+    Cells modes;
+    Segment segment; /* its figures outlast its bytes */
+    Section section;
+    NewIndexes indexes;
+} NewPart;
+
+typedef struct {
+    const FlushRequest *request;
+    ARRAY(NewPart) parts;
+    double symbol_bytes_per_text_byte;
+} Flush;
+
+static bool add_piece(Flush *flush, WordMap *open_parts, NamedPiece *named) {
+    uint32_t number = word_map_get(open_parts, named->functor);
+    if (number == WORD_MAP_ABSENT || flush->parts.items[number].rows + named->piece->row_count > MAX_SEGMENT_ROWS) {
+        number = (uint32_t)flush->parts.count;
+        if (!array_push(&flush->parts, (NewPart){.functor = named->functor})) return false;
+        if (!word_map_put(open_parts, named->functor, number)) return false;
+    }
+    NewPart *part = &flush->parts.items[number];
+    if (!array_push(&part->pieces, named->piece)) return false;
+    part->rows += named->piece->row_count;
+    part->bytes += named->piece->memory_bytes;
+    named->piece = NULL;
+    return true;
+}
+
+static bool gather_parts(Flush *flush, struct Pieces *first) {
+    WordMap open_parts = {0};
+    bool ok = true;
+    uint64_t text_bytes = 1;
+    for (struct Pieces *place = first; place && ok; place = place->next)
+        for (size_t i = 0; i < place->list.count && ok; i++) {
+            text_bytes += place->list.items[i].piece->text_bytes;
+            ok = add_piece(flush, &open_parts, &place->list.items[i]);
+        }
+    word_map_free(&open_parts);
+    /* Stored, a symbol takes about two thirds of what it takes in memory. */
+    double symbol_bytes = 0.7 * (double)symbols_new_bytes(transaction_symbols(flush->request->transaction));
+    flush->symbol_bytes_per_text_byte = symbol_bytes / (double)text_bytes;
+    return ok;
+}
+
+static void drop_pieces(NewPart *part) {
+    for (size_t i = 0; i < part->pieces.count; i++) piece_destroy(part->pieces.items[i]);
+    array_free(&part->pieces);
+}
+
+static fdx_status write_part(const Flush *flush, NewPart *part, Bytes *bytes, fdx_error *error) {
+    Transaction *transaction = flush->request->transaction;
+    FDX_TRY(pieces_join(part->pieces.items, part->pieces.count, part->request.threads, bytes, error));
+    drop_pieces(part);
+    FDX_TRY(transaction_write(transaction, bytes, &part->section, error));
+    FDX_TRY(segment_open(&part->segment, region_of_memory(bytes->items, bytes->count, NULL), part->functor, error));
+    uint64_t symbol_bytes = (uint64_t)(flush->symbol_bytes_per_text_byte * (double)part->segment.text_bytes);
+    return indexes_write_for_segment(&part->request, symbol_bytes, transaction, &part->indexes, error);
+}
+
+static fdx_status build_part(const Flush *flush, NewPart *part, unsigned threads, fdx_error *error) {
+    Bytes bytes = {0};
+    part->request.threads = threads;
+    part->request.memory = flush->request->memory / 2 / flush->request->threads * threads;
+    fdx_status status = write_part(flush, part, &bytes, error);
+    transaction_release(flush->request->transaction, &bytes);
+    return status;
+}
+
+static fdx_status build_if_small(void *context, size_t number, unsigned worker, fdx_error *error) {
+    (void)worker;
+    const Flush *flush = context;
+    NewPart *part = &flush->parts.items[number];
+    return part->bytes < LARGE_SEGMENT_BYTES ? build_part(flush, part, 1, error) : FDX_OK;
+}
+
+static fdx_status build_parts(Flush *flush, fdx_error *error) {
+    unsigned threads = flush->request->threads;
+    size_t small_bytes = 0;
+    for (size_t i = 0; i < flush->parts.count; i++) {
+        NewPart *part = &flush->parts.items[i];
+        if (part->bytes >= LARGE_SEGMENT_BYTES)
+            FDX_TRY(build_part(flush, part, threads, error));
+        else
+            small_bytes += part->bytes;
+    }
+    return threads_each(small_bytes < LARGE_SEGMENT_BYTES / 16 ? 1 : threads, flush->parts.count, build_if_small, flush,
+                        error);
+}
+
+/* The symbols go beside the segments, so that the disk has work from the start. */
+static fdx_status write_symbols_or_parts(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker;
+    Flush *flush = context;
+    if (job == 0) return build_parts(flush, error);
+    return transaction_flush_symbols(flush->request->transaction, flush->request->last, error);
+}
+
+static fdx_status run_flush(Flush *flush, struct Pieces *first, fdx_error *error) {
+    Transaction *transaction = flush->request->transaction;
+    const Symbols *symbols = transaction_symbols(transaction);
+    FDX_TRY_MEMORY(gather_parts(flush, first), error);
+    size_t count;
+    const Declaration *declarations = transaction_declarations(transaction, &count);
+    for (NewPart *part = flush->parts.items; part && part < flush->parts.items + flush->parts.count; part++) {
+        part->segment.functor = part->functor;
+        part->request.segment = &part->segment;
+        FDX_TRY_MEMORY(index_request_declare(&part->request, symbols, declarations, count, &part->modes), error);
+    }
+    unsigned threads = symbols_new_bytes(symbols) < LARGE_SEGMENT_BYTES ? 1 : flush->request->threads;
+    FDX_TRY(threads_each(threads, flush->request->with_symbols ? 2 : 1, write_symbols_or_parts, flush, error));
+    for (size_t i = 0; i < flush->parts.count; i++) {
+        NewPart *part = &flush->parts.items[i];
+        FDX_TRY(transaction_add_part(transaction, &part->segment, part->section, part->indexes.items,
+                                     part->indexes.count, error));
+    }
+    return FDX_OK;
+}
+
+fdx_status pieces_flush(struct Pieces *first, const FlushRequest *request, fdx_error *error) {
+    Flush flush = {.request = request};
+    fdx_status status = run_flush(&flush, first, error);
+    for (size_t i = 0; i < flush.parts.count; i++) {
+        NewPart *part = &flush.parts.items[i];
+        drop_pieces(part);
+        segment_close(&part->segment);
+        array_free(&part->modes);
+        array_free(&part->indexes);
+    }
+    array_free(&flush.parts);
+    return status;
+}
