@@ -6,7 +6,7 @@
 
 enum { FLOAT_TEXT_BYTES = 40 };
 
-/* Writes the shortest text that reads back as `value`, as SWI-Prolog does (1.0, 1.0e10, 1.0Inf, 1.5NaN), whatever the
+/* Writes the shortest text that reads back as `value`, as SWI-Prolog does (1.0, 1.0e+22, 1.0Inf, 1.5NaN), whatever the
  * locale, and returns its size. */
 size_t float_to_text(double value, char text[FLOAT_TEXT_BYTES]);
 
@@ -16,6 +16,15 @@ bool float_from_text(Text text, double *value);
 /* Reads -?digits or -?digits r digits, of any size. A value that fits a cell goes to `cell`; otherwise `cell` is
  * NO_CELL, and `kind` and `bytes` (which is emptied first) are its box. FDX_ERROR_INPUT for any other text. */
 fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, fdx_error *error);
+
+/* The value of a digit or letter in a radix of up to 36; 36 for any other byte. */
+static inline unsigned radix_digit(char byte) {
+    if (byte >= '0' && byte <= '9') return (unsigned)(byte - '0');
+    return (byte | 32) >= 'a' && (byte | 32) <= 'z' ? (unsigned)((byte | 32) - 'a' + 10) : 36;
+}
+
+/* Appends in decimal the value of digits in another radix. False if memory runs out. */
+bool decimal_from_radix(Text digits, unsigned radix, Bytes *decimal);
 
 /* Compares two numbers of any kind by value, as the standard order does: a float comes before an equal integer. */
 struct Symbols;

@@ -1,0 +1,202 @@
+#include "engine/term/number.h"
+
+#include "engine/term/symbols.h"
+
+#include <math.h>
+#include <tommath.h>
+
+#define TRY_BIG(call)                                 \
+    do {                                              \
+        mp_err big_status = (call);                   \
+        if (big_status != MP_OKAY) return big_status; \
+    } while (0)
+
+typedef struct {
+    mp_int numerator, denominator;
+} Fraction;
+
+static size_t count_digits(const char *bytes, size_t size) {
+    size_t count = 0;
+    while (count < size && bytes[count] >= '0' && bytes[count] <= '9') count++;
+    return count;
+}
+
+/* Cuts -?digits(r digits)? into its runs of digits. The denominator of an integer is empty. */
+static bool split_exact(Text text, bool *negative, Text *numerator, Text *denominator) {
+    if (text.size == 0) return false;
+    *negative = text.bytes[0] == '-';
+    const char *at = text.bytes + *negative, *end = text.bytes + text.size;
+    *numerator = (Text){at, count_digits(at, (size_t)(end - at))};
+    at += numerator->size;
+    *denominator = (Text){at, 0};
+    if (at == end) return numerator->size > 0;
+    if (*at++ != 'r') return false;
+    *denominator = (Text){at, count_digits(at, (size_t)(end - at))};
+    return numerator->size && denominator->size && at + denominator->size == end;
+}
+
+static Text without_leading_zeros(Text digits) {
+    while (digits.size && digits.bytes[0] == '0') digits = (Text){digits.bytes + 1, digits.size - 1};
+    return digits;
+}
+
+/* Takes as many digits at a time as one limb holds, since each step costs the whole number's length. */
+static mp_err big_from_digits(mp_int *big, Text digits, unsigned radix) {
+    for (size_t at = 0; at < digits.size;) {
+        mp_digit scale = 1, group = 0;
+        for (; at < digits.size && scale <= MP_MASK / radix; at++, scale *= radix)
+            group = group * radix + radix_digit(digits.bytes[at]);
+        TRY_BIG(mp_mul_d(big, scale, big));
+        TRY_BIG(mp_add_d(big, group, big));
+    }
+    return MP_OKAY;
+}
+
+/* Appends the decimal digits of `big`, which is not negative, and leaves it zero. */
+static mp_err big_drain(mp_int *big, Bytes *bytes) {
+    size_t start = bytes->count;
+    do {
+        mp_digit group;
+        TRY_BIG(mp_div_d(big, 100000000, big, &group));
+        if (!array_reserve(bytes, 8)) return MP_MEM;
+        for (int i = 0; i < 8; i++, group /= 10) bytes->items[bytes->count++] = (char)('0' + group % 10);
+    } while (!mp_iszero(big));
+    while (bytes->count > start + 1 && bytes->items[bytes->count - 1] == '0') bytes->count--;
+    for (char *low = bytes->items + start, *high = bytes->items + bytes->count - 1; low < high; low++, high--) {
+        char digit = *low;
+        *low = *high;
+        *high = digit;
+    }
+    return MP_OKAY;
+}
+
+static mp_err fraction_from_text(Fraction *fraction, Text text) {
+    bool negative;
+    Text numerator, denominator;
+    if (!split_exact(text, &negative, &numerator, &denominator)) return MP_OKAY;
+    TRY_BIG(big_from_digits(&fraction->numerator, numerator, 10));
+    TRY_BIG(big_from_digits(&fraction->denominator, denominator.size ? denominator : text_of("1"), 10));
+    return negative ? mp_neg(&fraction->numerator, &fraction->numerator) : MP_OKAY;
+}
+
+static mp_err write_lowest_terms(Fraction *fraction, mp_int *divisor, Bytes *bytes) {
+    if (mp_isneg(&fraction->numerator) && !array_push(bytes, '-')) return MP_MEM;
+    TRY_BIG(mp_abs(&fraction->numerator, &fraction->numerator));
+    TRY_BIG(mp_gcd(&fraction->numerator, &fraction->denominator, divisor));
+    TRY_BIG(mp_div(&fraction->numerator, divisor, &fraction->numerator, NULL));
+    TRY_BIG(mp_div(&fraction->denominator, divisor, &fraction->denominator, NULL));
+    TRY_BIG(big_drain(&fraction->numerator, bytes));
+    if (mp_cmp_d(&fraction->denominator, 1) == MP_EQ) return MP_OKAY;
+    return array_push(bytes, 'r') ? big_drain(&fraction->denominator, bytes) : MP_MEM;
+}
+
+static bool append_lowest_terms(Text text, Bytes *bytes) {
+    Fraction fraction;
+    mp_int divisor;
+    if (mp_init_multi(&fraction.numerator, &fraction.denominator, &divisor, NULL) != MP_OKAY) return false;
+    bool done =
+        fraction_from_text(&fraction, text) == MP_OKAY && write_lowest_terms(&fraction, &divisor, bytes) == MP_OKAY;
+    mp_clear_multi(&fraction.numerator, &fraction.denominator, &divisor, NULL);
+    return done;
+}
+
+bool decimal_from_radix(Text digits, unsigned radix, Bytes *decimal) {
+    mp_int big;
+    if (mp_init(&big) != MP_OKAY) return false;
+    bool done = big_from_digits(&big, digits, radix) == MP_OKAY && big_drain(&big, decimal) == MP_OKAY;
+    mp_clear(&big);
+    return done;
+}
+
+static Cell small_integer(bool negative, Text digits) {
+    if (digits.size > 19) return NO_CELL;
+    uint64_t magnitude = 0;
+    for (size_t i = 0; i < digits.size; i++) magnitude = magnitude * 10 + radix_digit(digits.bytes[i]);
+    if (magnitude > (uint64_t)SMALL_INTEGER_MAX + negative) return NO_CELL;
+    return cell_integer(negative ? -(int64_t)magnitude : (int64_t)magnitude);
+}
+
+fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, fdx_error *error) {
+    bool negative;
+    Text numerator, denominator;
+    bytes->count = 0;
+    if (!split_exact(text, &negative, &numerator, &denominator))
+        return error_set(error, FDX_ERROR_INPUT, "\"%.*s\" is not an integer or a rational", TEXT_ARGUMENTS(text));
+    if (denominator.size) {
+        if (without_leading_zeros(denominator).size == 0)
+            return error_set(error, FDX_ERROR_INPUT, "the rational %.*s divides by zero", TEXT_ARGUMENTS(text));
+        FDX_TRY_MEMORY(append_lowest_terms(text, bytes), error);
+        split_exact((Text){bytes->items, bytes->count}, &negative, &numerator, &denominator);
+    }
+    numerator = without_leading_zeros(numerator);
+    *kind = denominator.size ? BOX_RATIONAL : BOX_INTEGER;
+    *cell = denominator.size ? NO_CELL : small_integer(negative, numerator);
+    if (*cell != NO_CELL || bytes->count) return FDX_OK;
+    FDX_TRY_MEMORY(bytes_append(bytes, "-", negative) && bytes_append(bytes, numerator.bytes, numerator.size), error);
+    return FDX_OK;
+}
+
+/* ---- Order ---- */
+
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
+static bool is_float(Cell cell) { return cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT); }
+
+/* NaN comes first, and -0.0 before 0.0. */
+static int float_order(double a, double b) {
+    if (isnan(a) || isnan(b)) return COMPARE(!isnan(a), !isnan(b));
+    return a == b ? COMPARE(!signbit(a), !signbit(b)) : COMPARE(a, b);
+}
+
+static mp_err fraction_from_cell(Fraction *fraction, const Symbols *symbols, Cell cell) {
+    if (cell_tag(cell) == TAG_BOXED && !is_float(cell)) return fraction_from_text(fraction, cell_text(symbols, cell));
+    mp_set(&fraction->denominator, 1);
+    if (!is_float(cell)) {
+        mp_set_i64(&fraction->numerator, cell_integer_value(cell));
+        return MP_OKAY;
+    }
+    int exponent;
+    mp_set_i64(&fraction->numerator, (int64_t)ldexp(frexp(symbols_float_value(symbols, cell), &exponent), 53));
+    mp_int *scaled = exponent >= 53 ? &fraction->numerator : &fraction->denominator;
+    return mp_mul_2d(scaled, exponent >= 53 ? exponent - 53 : 53 - exponent, scaled);
+}
+
+static bool order_as_fractions(const Symbols *symbols, Cell a, Cell b, int *order) {
+    Fraction left, right;
+    if (mp_init_multi(&left.numerator, &left.denominator, &right.numerator, &right.denominator, NULL) != MP_OKAY)
+        return false;
+    bool done = fraction_from_cell(&left, symbols, a) == MP_OKAY && fraction_from_cell(&right, symbols, b) == MP_OKAY &&
+                mp_mul(&left.numerator, &right.denominator, &left.numerator) == MP_OKAY &&
+                mp_mul(&right.numerator, &left.denominator, &right.numerator) == MP_OKAY;
+    *order = mp_cmp(&left.numerator, &right.numerator);
+    mp_clear_multi(&left.numerator, &left.denominator, &right.numerator, &right.denominator, NULL);
+    return done;
+}
+
+static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact, int *order) {
+    double value = symbols_float_value(symbols, real);
+    if (!isfinite(value))
+        *order = value > 0 ? 1 : -1;
+    else if (cell_tag(exact) == TAG_INTEGER && fabs(value) < 0x1p53)
+        *order = COMPARE(value, (double)cell_integer_value(exact));
+    else if (!order_as_fractions(symbols, real, exact, order))
+        return false;
+    if (*order == 0) *order = -1;
+    return true;
+}
+
+fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_error *error) {
+    if (a == b || (cell_tag(a) == TAG_INTEGER && cell_tag(b) == TAG_INTEGER)) {
+        *order = COMPARE(a, b);
+    } else if (is_float(a) && is_float(b)) {
+        *order = float_order(symbols_float_value(symbols, a), symbols_float_value(symbols, b));
+    } else if (is_float(a)) {
+        FDX_TRY_MEMORY(order_float_and_exact(symbols, a, b, order), error);
+    } else if (is_float(b)) {
+        FDX_TRY_MEMORY(order_float_and_exact(symbols, b, a, order), error);
+        *order = -*order;
+    } else {
+        FDX_TRY_MEMORY(order_as_fractions(symbols, a, b, order), error);
+    }
+    return FDX_OK;
+}
