@@ -1,0 +1,91 @@
+#include "loader/prolog/chunk_reader.h"
+
+enum { LINE_SEARCH_BYTES = 1 << 16 };
+
+static bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
+
+/* The last place from `first` on that follows a full stop and a line break. */
+static size_t last_stop_at_line_end(const char *text, size_t first, size_t size) {
+    for (size_t at = size; at >= first + 2; at--)
+        if (text[at - 2] == '.' && is_line_break(text[at - 1])) return at + (at < size && text[at] == '\n');
+    return 0;
+}
+
+/* For text with many clauses to a line, or a comment after each. */
+static size_t last_stop_in_line(const char *text, size_t size) {
+    const char *line_break = NULL;
+    for (const char *at = text + size; at-- > text + 2;) {
+        if (is_line_break(*at)) line_break = at;
+        if (at[-1] != '.' || at[-2] != ')') continue;
+        if (*at == '%' && line_break) return (size_t)(line_break + 1 - text);
+        if (byte_is_blank(*at)) return (size_t)(at + 1 - text);
+    }
+    return 0;
+}
+
+size_t prolog_guess_boundary(void *shared, const char *text, size_t size) {
+    (void)shared;
+    size_t boundary = last_stop_at_line_end(text, size - LESSER(size, LINE_SEARCH_BYTES), size);
+    if (!boundary) boundary = last_stop_in_line(text, size);
+    return boundary ? boundary : last_stop_at_line_end(text, 0, size);
+}
+
+void *chunk_reader_create(void *shared) {
+    (void)shared;
+    return memory_zeroed(1, sizeof(ChunkReader));
+}
+
+void chunk_reader_destroy(void *worker) {
+    ChunkReader *reader = worker;
+    if (!reader) return;
+    fast_path_free(&reader->fast_path);
+    parser_free(&reader->parser);
+    memory_free(reader);
+}
+
+static fdx_status handle_term(ChunkReader *reader, Parsed parsed, TermHandler *handle, void *context,
+                              fdx_error *error) {
+    size_t entries = reader->batch->entries.count;
+    fdx_status status = handle(context, reader, parsed, error);
+    if (reader->batch->entries.count == entries) reader->batch->cells.count = reader->first_cell;
+    return status;
+}
+
+static fdx_status read_terms(ChunkReader *reader, TermHandler *handle, void *context, fdx_error *error) {
+    Chunk *chunk = reader->chunk;
+    for (const char *at = chunk->passage.text;; at = reader->parser.lexer.at) {
+        FDX_TRY_MEMORY(fast_path_read(&reader->fast_path, &at), error);
+        reader->first_cell = reader->batch->cells.count;
+        Parsed parsed = parser_read(&reader->parser, at);
+        FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
+        chunk->consumed = parsed == PARSED_NOTHING ? chunk->passage.size : chunk_reader_offset(reader);
+        if (parsed == PARSED_NOTHING || parsed == PARSED_UNFINISHED) return FDX_OK;
+        FDX_TRY(handle_term(reader, parsed, handle, context, error));
+    }
+}
+
+fdx_status chunk_reader_parse(ChunkReader *reader, const Syntax *syntax, Chunk *chunk, ClauseBatch *batch,
+                              TermHandler *handle, void *context, fdx_error *error) {
+    Text text = {chunk->passage.text, chunk->passage.size};
+    reader->chunk = chunk;
+    reader->batch = batch;
+    reader->placed = chunk->passage;
+    parser_attach(&reader->parser, syntax, text, chunk->is_last, batch);
+    FDX_TRY_MEMORY(fast_path_attach(&reader->fast_path, syntax, text, batch), error);
+    fdx_status status = read_terms(reader, handle, context, error);
+    return status == FDX_DONE ? FDX_OK : status;
+}
+
+void chunk_reader_place(ChunkReader *reader, const char *at, fdx_error *report) {
+    if (at < reader->placed.text) reader->placed = reader->chunk->passage;
+    const char *line = at;
+    while (line > reader->placed.text && line[-1] != '\n') line--;
+    passage_advance(&reader->placed, (size_t)(line - reader->placed.text));
+    error_place(report, &reader->placed, (size_t)(at - line));
+}
+
+void chunk_reader_describe(ChunkReader *reader, Problem problem, fdx_error *report) {
+    error_set(report, FDX_ERROR_INPUT, "%s", problem.message);
+    error_hint(report, "%s", problem.hint);
+    chunk_reader_place(reader, problem.at, report);
+}

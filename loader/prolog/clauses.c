@@ -1,0 +1,61 @@
+#include "loader/prolog/clauses.h"
+
+static bool is_control(Text name, uint32_t arity) {
+    if (arity == 0) return text_is(name, "!") || text_is(name, "true");
+    if (arity == 1) return text_is(name, "\\+");
+    return arity == 2 && (text_is(name, ",") || text_is(name, ";") || text_is(name, "->") || text_is(name, "*->"));
+}
+
+static bool head_is_control(const ClauseBatch *batch, Cell head) {
+    return is_control(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
+}
+
+const Cell *without_module(const ClauseBatch *batch, const Cell *term) {
+    while (cell_is_named(batch, *term, ":", 2)) term = term_end(term + 1);
+    return term;
+}
+
+bool head_is_ordinary(const ClauseBatch *batch, Cell head) {
+    Text name = batch_text(batch, head);
+    if (name.size && strchr(":?-=", name.bytes[0])) return false;
+    return !head_is_control(batch, head) && !cell_is_named(batch, head, "end_of_file", 0);
+}
+
+/* Says whether there was a prefix to drop. */
+static bool drop_module(ClauseBatch *batch, size_t at) {
+    Cell *term = batch->cells.items + at;
+    size_t dropped = (size_t)(without_module(batch, term) - term);
+    if (dropped == 0) return false;
+    batch->cells.count -= dropped;
+    memmove(term, term + dropped, (batch->cells.count - at) * sizeof *term);
+    return true;
+}
+
+static fdx_status check_head(const ClauseBatch *batch, Cell head, Problem *problem) {
+    if (cell_is_variable(head))
+        return clause_refuse(problem, "a variable cannot be a fact or the head of a rule",
+                             "start a name with a small letter, or put it in single quotes");
+    if (!cell_is_callable(head))
+        return clause_refuse(problem, "a number or a string cannot be a fact or the head of a rule",
+                             "make it an argument, as in value(7)");
+    if (cell_is_named(batch, head, ",", 2))
+        return clause_refuse(problem, "a fact or the head of a rule cannot be a conjunction",
+                             "end each fact with a full stop rather than a comma, and write a rule as Head :- Body");
+    if (head_is_control(batch, head))
+        return clause_refuse(problem, "a control construct cannot be redefined",
+                             "give the predicate another name, or write a rule as Head :- Body");
+    return FDX_OK;
+}
+
+fdx_status clause_prepare(ClauseBatch *batch, size_t start, uint32_t *variable_count, Problem *problem) {
+    bool changed = drop_module(batch, start);
+    if (cell_is_named(batch, batch->cells.items[start], "-->", 2)) {
+        FDX_TRY(grammar_translate(batch, start, *variable_count, problem));
+        changed = true;
+    }
+    bool is_rule = cell_is_named(batch, batch->cells.items[start], ":-", 2);
+    if (is_rule) changed |= drop_module(batch, start + 1);
+    Cell *cells = batch->cells.items + start;
+    if (changed && !term_renumber(cells, batch->cells.count - start, variable_count)) return FDX_ERROR_MEMORY;
+    return check_head(batch, cells[is_rule], problem);
+}

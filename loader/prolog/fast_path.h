@@ -1,0 +1,32 @@
+/* The fast path reads plain clauses: a name with arguments made of atoms, numbers, variables, strings, compound terms
+ * and lists, with at most one infix operator to an argument and no escapes. Vector kernels mark the word bytes and the
+ * quotes of a whole chunk first, so a token's end is one count of zeros away, and cells go straight to their place.
+ *
+ * It never reports: whatever it is unsure of, it leaves to the complete reader. */
+#pragma once
+
+#include "loader/prolog/syntax.h"
+#include "loader/prolog/variables.h"
+
+enum { PLAIN_HEAD_SLOTS = 64 };
+
+typedef ARRAY(uint64_t) Bitmap;
+
+/* All zeros, then fast_path_attach, makes it ready. */
+typedef struct {
+    const Syntax *syntax;
+    Text text;
+    ClauseBatch *batch;
+    Bitmap words;       /* letters, digits and _ */
+    Bitmap quote_stops; /* quotes and backslashes; empty until a quote is met */
+    Variables variables;
+    Cell plain_heads[PLAIN_HEAD_SLOTS]; /* functors that need no second look as heads */
+} FastPath;
+
+void fast_path_free(FastPath *path);
+
+/* The text is followed by a NUL and padding, and outlives the batch. False if memory runs out. */
+bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBatch *batch);
+
+/* Adds an entry for each plain clause from `at` on, and moves `at` past them. False if memory runs out. */
+bool fast_path_read(FastPath *path, const char **at);

@@ -1,0 +1,42 @@
+/* A Prolog file being read: what its directives have changed, and what it has been warned of. Only a parse in its turn
+ * changes it. Each kind of warning needs a turn only the first time, so a file that is full of them is still read on
+ * all cores. */
+#pragma once
+
+#include "loader/prolog/chunk_reader.h"
+
+typedef enum { WARNING_DIGIT_FIRST, WARNING_ARROW, WARNING_IF, WARNING_TABLE_MODES, WARNING_KINDS } Warning;
+
+enum { LISTED_DIRECTIVES = 8, DIRECTIVE_LABEL_BYTES = 48 };
+
+/* The directives that were not run, for one warning at the end. */
+typedef struct {
+    char labels[LISTED_DIRECTIVES + 1][DIRECTIVE_LABEL_BYTES]; /* the last only says that there are more */
+    size_t count;
+    fdx_error first; /* its place */
+} PassedOver;
+
+typedef struct {
+    Reading *reading;
+    Source *source;
+    Operators *operators;
+    Syntax syntax;
+    bool warned[WARNING_KINDS];
+    PassedOver passed_over;
+} PrologFile;
+
+/* Each of these returns FDX_DONE, having done nothing, if it needs a turn that this parse does not have. */
+
+/* Warns once in a file. */
+fdx_status file_warn(PrologFile *file, ChunkReader *reader, Warning warning, const char *at);
+
+/* Notes that the complete reader's directive, or a part of it, is not run. */
+fdx_status file_pass_over(PrologFile *file, ChunkReader *reader, const char *label);
+
+void file_sum_up(PrologFile *file);
+
+/* Honours what it can of the goal of the complete reader's directive. */
+fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
+
+/* Takes the operators afresh from the reading's declarations. */
+fdx_status file_load_operators(PrologFile *file, fdx_error *error);

@@ -1,0 +1,27 @@
+/* The operator table: a hash table from a name to what it means before, between and after its operands. */
+#pragma once
+
+#include "loader/prolog/prolog.h"
+
+enum { MAX_PRIORITY = 1200, ARGUMENT_PRIORITY = 999 };
+
+typedef enum { PREFIX, INFIX, POSTFIX, FIXITIES } Fixity;
+
+/* A priority of 0 means no operator. `left` and `right` are the most that each operand may have. */
+typedef struct {
+    uint16_t priority, left, right;
+} Operator;
+
+typedef struct {
+    Operator as[FIXITIES];
+    bool is_declared; /* a declaration has changed it, perhaps back again */
+} OperatorName;
+
+/* NULL if the name has never been an operator. */
+const OperatorName *operators_find(const Operators *operators, Text name);
+
+/* Reads a type such as xfy. False if it is none. */
+bool operator_of_type(Text type, unsigned priority, Fixity *fixity, Operator *result);
+
+/* Changes a table that no other thread is using. An unknown type changes nothing. False if memory runs out. */
+bool operators_declare(Operators *operators, Text name, unsigned priority, Text type);

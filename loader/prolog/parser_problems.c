@@ -1,0 +1,111 @@
+/* What to tell the writer of a bad term, and where to read on. */
+#include "loader/prolog/parser.h"
+
+static bool starts_line(const Parser *parser) {
+    const char *start = parser->lexer.token.start;
+    return start > parser->previous_end && (start[-1] == '\n' || start[-1] == '\r');
+}
+
+static Problem unclosed_bracket(const Bracket *bracket) {
+    if (*bracket->at == '(') return (Problem){bracket->at, "this ( is never closed", "add the missing )"};
+    if (*bracket->at == '[') return (Problem){bracket->at, "this [ is never closed", "add the missing ]"};
+    return (Problem){bracket->at, "this { is never closed", "add the missing }"};
+}
+
+static Problem explain_end(const Parser *parser) {
+    const Bracket *bracket = parser_bracket(parser);
+    const Token *token = &parser->lexer.token;
+    if (bracket->enclosure != IN_CLAUSE) {
+        Problem problem = unclosed_bracket(bracket);
+        if (token->kind == TOKEN_END_OF_TEXT && !parser->lexer.syntax->stop_is_optional)
+            problem.hint = "the text ends inside it: check whether the file was cut short";
+        return problem;
+    }
+    if (token->kind == TOKEN_END_OF_TEXT && !parser->lexer.syntax->stop_is_optional)
+        return (Problem){parser->previous_end, "the text ends without a full stop",
+                         "add one, or check whether the file was cut short"};
+    if (token->start == parser->start) return (Problem){token->start, "a full stop with no term", "remove it"};
+    return (Problem){parser->previous_end, "a term is missing after this operator",
+                     "add the term, or remove the operator"};
+}
+
+static Problem explain_closer(const Parser *parser) {
+    static const char closers[] = {[IN_CLAUSE] = 0,      [IN_PARENTHESES] = ')', [IN_BRACES] = '}',
+                                   [IN_ARGUMENTS] = ')', [IN_LIST] = ']',        [IN_TAIL] = ']'};
+    const Bracket *bracket = parser_bracket(parser);
+    const char *at = parser->lexer.token.start;
+    if (bracket->enclosure == IN_CLAUSE)
+        return (Problem){at, "this bracket closes nothing", "remove it, or add the opening bracket"};
+    if (closers[bracket->enclosure] != *at)
+        return (Problem){at, "this bracket does not match the one that is open", unclosed_bracket(bracket).hint};
+    if (bracket->enclosure == IN_ARGUMENTS && parser->previous_end == bracket->at + 1)
+        return (Problem){bracket->at, "a compound term with no arguments is not supported",
+                         "write the name alone: f, not f()"};
+    return (Problem){at, "a term is missing before this bracket", "add it, or remove the comma or operator before it"};
+}
+
+/* The token touches the operand before it. */
+static Problem explain_adjacent(const Parser *parser, Problem otherwise) {
+    const char *at = parser->lexer.token.start;
+    if (*at == '{') return (Problem){at, "dicts are not supported", "use a compound term or a list of Key-Value pairs"};
+    if (*at == '.')
+        return (Problem){at, "dicts are not supported, and this dot does not end the clause",
+                         "put a space or a newline after a full stop, and quotes around a name that holds a dot"};
+    if (*at == '(' && cell_is_variable(parser->links.items[parser->operand.last].cell))
+        return (Problem){at, "a variable cannot have arguments",
+                         "put a name that starts with a capital in quotes, as in 'Edge'(a, b)"};
+    if (at[-1] == '\'' && byte_is_word(*at)) otherwise.hint = unclosed_quote(at - 1).hint;
+    return otherwise;
+}
+
+static Problem explain_second_operand(const Parser *parser) {
+    const Token *token = &parser->lexer.token;
+    const Bracket *bracket = parser_bracket(parser);
+    Problem problem = {token->start, "an operator or a comma is missing before this",
+                       "add it, or put quotes around a name that holds spaces or signs"};
+    if (token->start == parser->previous_end) return explain_adjacent(parser, problem);
+    if (starts_line(parser) && bracket->enclosure == IN_CLAUSE)
+        return (Problem){parser->previous_end, "a full stop is missing here", "end each clause or goal with one"};
+    if (*token->start == '(')
+        problem.hint = "write the arguments right after their name, with no space: f(a), not f (a)";
+    else if (token->kind == TOKEN_NAME && byte_class(*token->start) == CLASS_SYMBOL)
+        problem = (Problem){token->start, "this is not a known operator",
+                            "declare it with :- op(Priority, Type, Name), or put a space between two operators"};
+    else if (parser->pending.count > bracket->first_pending)
+        problem.hint = "add it; an operator that is meant as an atom needs parentheses, as in (dynamic)/1";
+    return problem;
+}
+
+Problem explain_unexpected(const Parser *parser) {
+    const Token *token = &parser->lexer.token;
+    if (token->kind == TOKEN_FULL_STOP || token->kind == TOKEN_END_OF_TEXT) return explain_end(parser);
+    if (token->kind == TOKEN_PUNCTUATION && strchr(")]}", *token->start)) return explain_closer(parser);
+    if (parser->has_operand) return explain_second_operand(parser);
+    return (Problem){token->start, "a term is missing before this",
+                     "add it, or remove this; to mean the sign itself, put it in quotes"};
+}
+
+/* A stray quote turns the text after it inside out, so that its true full stop is hidden. */
+static Parsed blame_runaway_quote(Parser *parser) {
+    Lexer *lexer = &parser->lexer;
+    const char *at = lexer->runaway_quote;
+    while (at[0] != ')' || at[1] != '.' || (at[2] != '\n' && at[2] != '\r')) at++;
+    parser->problem = unclosed_quote(lexer->runaway_quote);
+    lexer->at = at + 2;
+    return PARSED_PROBLEM;
+}
+
+Parsed parser_recover(Parser *parser) {
+    Lexer *lexer = &parser->lexer;
+    parser->is_cut_short = false;
+    for (;; lexer_next(lexer, false)) {
+        /* A quote or a comment that is open at the end of a chunk may yet be closed. */
+        if (lexer->at == lexer->end && !parser->is_last) return PARSED_UNFINISHED;
+        if (lexer->runaway_quote) return blame_runaway_quote(parser);
+        if (lexer->token.kind == TOKEN_FULL_STOP) return PARSED_PROBLEM;
+        if (lexer->token.kind == TOKEN_END_OF_TEXT) break;
+        if (lexer->token.kind == TOKEN_BAD && lexer->at == lexer->end) parser->problem = lexer->token.problem;
+    }
+    parser->is_cut_short = true;
+    return PARSED_PROBLEM;
+}

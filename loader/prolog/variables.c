@@ -1,0 +1,55 @@
+#include "loader/prolog/variables.h"
+
+enum { FIRST_CAPACITY = 256 };
+
+void variables_free(Variables *variables) {
+    array_free(&variables->names);
+    memory_free(variables->slots);
+}
+
+static inline uint64_t key_of(Text name) {
+    uint64_t word;
+    if (UNLIKELY(name.size > sizeof word)) return symbol_hash(name) << 8;
+    memcpy(&word, name.bytes, sizeof word);
+    return word & UINT64_MAX >> (64 - 8 * name.size);
+}
+
+static inline VariableSlot *slot_for(const Variables *variables, Text name, uint64_t key) {
+    for (size_t at = hash_fold(key, UINT64_C(0x9e3779b97f4a7c15)) >> 20;; at++) {
+        VariableSlot *slot = &variables->slots[at & (variables->capacity - 1)];
+        if (slot->clause != variables->clause) return slot;
+        if (slot->key == key && (LIKELY(key & 255) || text_equal(variables->names.items[slot->number], name)))
+            return slot;
+    }
+}
+
+/* Makes room for as many names as the slots can take. */
+static __attribute__((noinline)) bool grow(Variables *variables) {
+    size_t capacity = GREATER(2 * variables->capacity, FIRST_CAPACITY);
+    if (!array_reserve(&variables->names, capacity / 2 - variables->names.count)) return false;
+    VariableSlot *slots = memory_zeroed(capacity, sizeof(VariableSlot));
+    if (!slots) return false;
+    memory_free(variables->slots);
+    variables->slots = slots;
+    variables->capacity = capacity;
+    for (uint32_t number = 0; number < variables->names.count; number++) {
+        Text name = variables->names.items[number];
+        if (name.size)
+            *slot_for(variables, name, key_of(name)) = (VariableSlot){key_of(name), variables->clause, number};
+    }
+    return true;
+}
+
+Cell variables_cell(Variables *variables, const char *name, size_t size) {
+    uint32_t number = variables_count(variables);
+    if (UNLIKELY(number >= variables->capacity / 2) && !grow(variables)) return NO_CELL;
+    Text text = {name, size == 1 && *name == '_' ? 0 : size};
+    if (text.size) {
+        uint64_t key = key_of(text);
+        VariableSlot *slot = slot_for(variables, text, key);
+        if (slot->clause == variables->clause) return cell_variable(slot->number);
+        *slot = (VariableSlot){key, variables->clause, number};
+    }
+    variables->names.items[variables->names.count++] = text;
+    return cell_variable(number);
+}

@@ -1,0 +1,69 @@
+/* The writer's state. Most terms hold no operator, and are written by a quick loop that never asks what came before.
+ * A term in which that loop meets an operator is written again by the general one. */
+#pragma once
+
+#include "loader/prolog/characters.h"
+#include "loader/prolog/operators.h"
+
+enum { SPELLING_BYTES = 32, FUNCTOR_CACHE_BITS = 8 };
+
+/* How a compound term is written. */
+typedef enum { FORM_ARGUMENTS, FORM_LIST, FORM_BRACES, FORM_PREFIX, FORM_INFIX } Form;
+
+typedef struct {
+    Cell cell;
+    Form form;
+    Operator definition;           /* for the last two forms */
+    uint16_t size;                 /* of the spelling; 0 if it does not fit */
+    char spelling[SPELLING_BYTES]; /* the name, quoted if need be */
+} Functor;
+
+/* A compound term that has been begun. */
+typedef struct {
+    Cell cell;
+    uint32_t remaining; /* arguments after the current one */
+    uint8_t form;
+    bool is_in_parentheses;
+} OpenTerm;
+
+struct PrologWriter {
+    const Symbols *symbols;
+    const Operators *operators;
+    ARRAY(OpenTerm) open;
+    ARRAY(uint32_t) variable_names; /* by variable: 0 for _, and otherwise from 1 for A */
+    Functor functors[1 << FUNCTOR_CACHE_BITS];
+};
+
+/* Fills the cache's entry. */
+void writer_learn_functor(PrologWriter *writer, Cell cell, Functor *functor);
+
+/* Valid until the next call. */
+static inline const Functor *writer_functor(PrologWriter *writer, Cell cell) {
+    Functor *functor = &writer->functors[cell * UINT64_C(0x9e3779b97f4a7c15) >> (64 - FUNCTOR_CACHE_BITS)];
+    if (UNLIKELY(functor->cell != cell)) writer_learn_functor(writer, cell, functor);
+    return functor;
+}
+
+/* Each returns false if memory runs out. */
+
+/* The name of an atom or a functor. */
+bool write_name(const PrologWriter *writer, Symbol name, Bytes *out);
+
+/* Any cell but a functor. */
+bool write_leaf(const PrologWriter *writer, Cell cell, Bytes *out);
+
+/* Any term, as a whole clause or argument. */
+bool write_with_operators(PrologWriter *writer, const Cell *term, Bytes *out);
+
+/* Whether the atom needs parentheses beside an operator, now or under an earlier table. */
+static inline bool atom_is_operator(const PrologWriter *writer, Cell atom) {
+    return atom != CELL_NIL && operators_find(writer->operators, cell_text(writer->symbols, atom));
+}
+
+static inline bool text_ends_in_symbol(const Bytes *text) {
+    if (text->count == 0) return false;
+    const char *end = text->items + text->count, *last = end - 1;
+    if (LIKELY(byte_class(*last) != CLASS_WIDE)) return byte_class(*last) == CLASS_SYMBOL;
+    while (last > text->items && (*last & 0xc0) == 0x80) last--;
+    return symbols_end(last, end) == end;
+}
