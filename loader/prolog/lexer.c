@@ -43,10 +43,6 @@ static bool is_full_stop(const char *at, const char *end) {
     return at + 1 == end || at[1] == '%' || character_at(at + 1, end).class == CLASS_BLANK;
 }
 
-static bool starts_negative_number(const char *at, const char *end) {
-    return *at == '-' && character_at(at + 1, end).class == CLASS_DIGIT;
-}
-
 static void lex_symbols(Lexer *lexer, bool expects_operand) {
     const char *at = lexer->at;
     if (at[0] == '/' && at[1] == '*')
@@ -56,7 +52,7 @@ static void lex_symbols(Lexer *lexer, bool expects_operand) {
                             lexer->end);
     else if (is_full_stop(at, lexer->end))
         lexer_yield(lexer, TOKEN_FULL_STOP, at + 1);
-    else if (expects_operand && starts_negative_number(at, lexer->end))
+    else if (expects_operand && *at == '-' && byte_is_digit(at[1]))
         lex_number(lexer);
     else
         lexer_yield_text(lexer, TOKEN_NAME, symbols_end(at, lexer->end));

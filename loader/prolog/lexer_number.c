@@ -34,12 +34,13 @@ static void yield_exact(Lexer *lexer, const char *end) {
         lexer_yield_problem(lexer, problem, end);
 }
 
-/* The digit at `at` in ASCII, and its size; a size of 0 if there is none. */
+/* The digit at `at` in ASCII, and its size, which is 0 if there is none. A number keeps to its first digit's script. */
 static Character digit_at(const Lexer *lexer, const char *at, unsigned radix) {
-    if (radix_digit(*at) < radix) return (Character){CLASS_DIGIT, (uint8_t)*at, 1};
+    Character first = character_at(lexer->token.start + is_negative(lexer), lexer->end);
+    if (first.size == 1) return (Character){CLASS_DIGIT, (uint8_t)*at, radix_digit(*at) < radix};
     Character character = character_at(at, lexer->end);
-    if (radix != 10 || character.class != CLASS_DIGIT) return (Character){CLASS_ILLEGAL, 0, 0};
-    return (Character){CLASS_DIGIT, '0' + character_digit(character.code), character.size};
+    uint32_t value = character.code - (first.code - character_digit(first.code));
+    return (Character){CLASS_DIGIT, '0' + value, value < 10 ? character.size : 0};
 }
 
 /* Groups are joined by _ and any layout, or up to radix 10 by one space. */

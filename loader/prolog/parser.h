@@ -20,7 +20,7 @@ typedef struct {
     uint16_t priority;
 } Chain;
 
-/* An operator that waits for its right operand, or for the end of it. */
+/* An operator that waits for the end of its right operand. */
 typedef struct {
     const char *at;
     const OperatorName *name;

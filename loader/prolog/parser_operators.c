@@ -27,14 +27,15 @@ static bool apply(Parser *parser, const Pending *pending) {
     return true;
 }
 
-static bool apply_up_to(Parser *parser, unsigned priority) {
-    for (Pending *pending; (pending = last_pending(parser)) && operator_of(pending).priority <= priority;) {
-        if (!operands_fit(parser, pending))
-            return parser_fail(parser,
-                               (Problem){pending->at, "the priority of this operator clashes with its operand's",
+static bool apply_if_fitting(Parser *parser, const Pending *pending) {
+    if (operands_fit(parser, pending)) return apply(parser, pending);
+    return parser_fail(parser, (Problem){pending->at, "the priority of this operator clashes with its operand's",
                                          "put the operand in parentheses, as in X = (a = b) or X = (\\+ a)"});
-        if (!apply(parser, pending)) return false;
-    }
+}
+
+static bool apply_up_to(Parser *parser, unsigned priority) {
+    for (Pending *pending; (pending = last_pending(parser)) && operator_of(pending).priority <= priority;)
+        if (!apply_if_fitting(parser, pending)) return false;
     return true;
 }
 
@@ -63,15 +64,22 @@ bool parser_end_expression(Parser *parser) {
 static bool push_operator(Parser *parser, const OperatorName *name, Fixity fixity) {
     Pending pending = {.at = parser->lexer.token.start, .name = name, .fixity = fixity};
     if (fixity == INFIX) pending.left = parser->operand;
-    parser->has_operand = fixity == POSTFIX;
-    return parser_name(parser, &pending.symbol) && parser_check(parser, array_push(&parser->pending, pending));
+    parser->has_operand = false;
+    if (!parser_name(parser, &pending.symbol) || !parser_check(parser, array_push(&parser->pending, pending)))
+        return false;
+    return fixity != POSTFIX || apply_if_fitting(parser, &pending);
+}
+
+/* Whether the name is written as the start of a compound term or a dict. */
+static bool opens_bracket(const Token *token) {
+    return *token->end == '(' || (*token->end == '{' && byte_class(*token->start) != CLASS_SOLO);
 }
 
 static bool may_be_operator(const Parser *parser) {
     const Token *token = &parser->lexer.token;
     if (token->kind == TOKEN_PUNCTUATION) return *token->start == ',' || (*token->start == '|' && parser->has_operand);
     if (token->kind != TOKEN_NAME && token->kind != TOKEN_QUOTED_NAME) return false;
-    return parser->has_operand || (*token->end != '(' && *token->end != '{');
+    return parser->has_operand || !opens_bracket(token);
 }
 
 static const OperatorName *find_operator(const Parser *parser) {
@@ -83,7 +91,8 @@ static const OperatorName *find_operator(const Parser *parser) {
         return &directive_word;
     const OperatorName *name = operators_find(syntax->operators, token->text);
     /* Quotes that are not needed say that the atom is meant. */
-    return name && token->kind == TOKEN_QUOTED_NAME && atom_is_bare(token->text) ? NULL : name;
+    bool is_shielded = token->kind == TOKEN_QUOTED_NAME && !opens_bracket(token);
+    return name && is_shielded && atom_is_bare(token->text) ? NULL : name;
 }
 
 bool parser_try_operator(Parser *parser, bool *taken) {
