@@ -206,11 +206,12 @@ typedef struct fdx_writer fdx_writer;
 
 typedef struct fdx_writer_options {
     size_t size;
-    uint32_t threads; /* default: the cores that this process may use */
-    uint64_t memory;  /* bytes; default: half of what this process may use */
-    bool replace;     /* fdx_create may replace a file */
-    bool skip_errors; /* keep the good clauses of an input that has bad ones */
-    bool no_wait;     /* FDX_ERROR_BUSY, rather than waiting for another writer */
+    uint32_t threads;           /* default: the cores that this process may use */
+    uint64_t memory;            /* bytes; default: half of what this process may use */
+    bool replace;               /* fdx_create may replace a file */
+    bool skip_errors;           /* keep the good clauses of an input that has bad ones */
+    bool no_wait;               /* FDX_ERROR_BUSY, rather than waiting for another writer */
+    const volatile int *cancel; /* as in fdx_query_options */
     fdx_report_fn *report;
     /* Hears how much of the current input is read; `total` is 0 if unknown. Returns false to cancel. */
     bool (*progress)(void *context, uint64_t done, uint64_t total);

@@ -18,3 +18,8 @@ fdx_status threads_each(unsigned threads, size_t job_count, Job *job, void *cont
 
 /* Seconds on a clock that never goes back. */
 double clock_seconds(void);
+
+/* Reads a caller's flag, which may be NULL, and which another thread may be setting. */
+static inline bool is_cancelled(const volatile int *cancel) {
+    return cancel && __atomic_load_n(cancel, __ATOMIC_RELAXED);
+}

@@ -9,9 +9,12 @@ typedef struct {
     const Database *database;
     Indexes *indexes;
     IndexOptions options;
+    Unordered unordered;
+    uint32_t most_wanted; /* in a first window: no more than a limit on answers could use */
     IndexScratch scratch;
     uint64_t candidates;   /* proposed so far */
     uint32_t methods_used; /* 1 << kind */
+    ARRAY(Search *) searches;
 } Searcher;
 
 /* All zeros is ready to start, and one can be started again and again. */
@@ -22,8 +25,10 @@ typedef struct {
     size_t next_part;
     Term goal;
     fdx_match match;
-    Cells loosened; /* the goal without the arguments of unordered functors */
-    bool has_unordered;
+    Cells loosened;           /* the goal without the arguments of unordered functors */
+    bool has_unordered;       /* candidates must be confirmed by unordered_match */
+    const OpenIndex *index;   /* of the current part */
+    const OpenIndex *refiner; /* another that can confirm its candidates; or NULL */
 } Candidates;
 
 /* The goal's cells must outlive the search. */
@@ -39,9 +44,21 @@ static inline bool candidates_are_last(const Candidates *candidates) {
            (!candidates->part || candidates->search.resume >= candidates->part->segment.row_count);
 }
 
-/* Moves several started cursors of one predicate to their first window of their next part together, which lets the
- * index overlap their work. A window may then be empty. */
-fdx_status candidates_advance_together(Candidates *const *cursors, size_t count, uint32_t wanted, Searcher *searcher,
-                                       fdx_error *error);
+/* Moves several cursors of one predicate, all about to enter the same part, to their first window there, which lets the
+ * index overlap their work. A window may be empty. To bound memory it may move only the first few: `*count` is updated.
+ */
+fdx_status candidates_advance_together(Candidates *const *cursors, size_t *count, Searcher *searcher, fdx_error *error);
+
+/* Whether the current window ends its part. */
+static inline bool candidates_end_part(const Candidates *candidates) {
+    return !candidates->part || candidates->search.resume >= candidates->part->segment.row_count;
+}
+
+/* Moves to the next window of the current part, which may be empty. */
+fdx_status candidates_go_on(Candidates *candidates, Searcher *searcher, fdx_error *error);
 
 void candidates_free(Candidates *candidates);
+
+/* `database` may be NULL for a solver that takes its clauses from elsewhere. */
+void searcher_init(Searcher *searcher, const Database *database, Indexes *indexes, const IndexOptions *options);
+void searcher_free(Searcher *searcher);

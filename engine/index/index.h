@@ -21,6 +21,7 @@ typedef struct {
     /* The question: */
     Term goal; /* the whole head, its functor included; it may hold symbols that the database lacks */
     fdx_match match;
+    Unordered unordered; /* as declared now, which may be later than the index was built */
     bool goal_is_linear;
     bool count_suffices; /* exact candidates need only be counted */
     uint32_t from;       /* rows before this are not wanted */
@@ -65,6 +66,7 @@ typedef struct IndexMethod {
     uint32_t kind; /* stored: never reuse one */
     uint32_t version;
     bool uses_unordered; /* otherwise the caller makes variables of the arguments of unordered functors */
+    bool resumes;        /* it heeds `wanted`, so a large batch of searches takes bounded memory */
     const struct IndexMethod *fallback; /* used, with a note, when `build` fails with FDX_ERROR_LIMIT */
 
     /* Whether `load` should store it for this segment unasked; NULL for never. */
@@ -83,6 +85,12 @@ typedef struct IndexMethod {
 
     /* Answers several searches at once, so that it can prefetch, or go block by block. False if memory runs out. */
     bool (*select)(const void *view, Search *const *searches, size_t count, IndexScratch *scratch);
+
+    /* Optional, for use behind another index: keeps those of `search->rows` that match, and makes the reply exact. It
+     * may move them to `counted` if `count_suffices`. `auto` calls it where `refine_cost`, in nanoseconds for those
+     * rows, is below the matcher's. False if memory runs out. */
+    double (*refine_cost)(const void *view, const Search *search);
+    bool (*refine)(const void *view, Search *search, IndexScratch *scratch);
 } IndexMethod;
 
 /* Nanoseconds to decode and match one row. */

@@ -20,6 +20,7 @@ typedef struct {
     unsigned goal_threads; /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
     double deadline;       /* of the current goal, by clock_seconds; 0 for none */
     Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
+    bool has_hinted;
 } QueryContext;
 
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);
@@ -34,3 +35,6 @@ fdx_status context_poll(const QueryContext *context, fdx_error *error);
 
 /* FDX_ERROR_GOAL for a predicate that does not exist, with near names and arities as the hint. */
 fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error);
+
+/* For a goal that had no answer: says so, once, if it has a number where its column holds only text, or the reverse. */
+void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal);

@@ -20,7 +20,7 @@ struct Builder {
     Transaction *transaction;
     unsigned threads;
     uint64_t memory;
-    Pieces *first, **last_link;
+    Pieces *first, **last_link, **unplaced_link;
     atomic_size_t piece_bytes;
     size_t symbol_bytes;
     uint64_t clause_count;
@@ -37,6 +37,7 @@ Builder *builder_create(Transaction *transaction, unsigned threads, uint64_t mem
                          .threads = threads,
                          .memory = memory,
                          .last_link = &builder->first,
+                         .unplaced_link = &builder->first,
                          .packers_lock = PTHREAD_MUTEX_INITIALIZER};
     return builder;
 }
@@ -49,7 +50,7 @@ static void drop_pieces(Builder *builder) {
         memory_free(place);
     }
     builder->first = NULL;
-    builder->last_link = &builder->first;
+    builder->last_link = builder->unplaced_link = &builder->first;
     builder->piece_bytes = 0;
 }
 
@@ -203,6 +204,14 @@ fdx_status builder_add_clause(Builder *builder, Clause clause, uint64_t text_byt
     if (builder->loose.cells.count < LOOSE_CELLS) return FDX_OK;
     FDX_TRY(pack_loose(builder, error));
     return builder_is_full(builder) ? builder_flush(builder, false, error) : FDX_OK;
+}
+
+fdx_status builder_place_predicates(Builder *builder, fdx_error *error) {
+    FDX_TRY(pack_loose(builder, error));
+    for (Pieces *place; (place = *builder->unplaced_link); builder->unplaced_link = &place->next)
+        for (size_t i = 0; i < place->list.count; i++)
+            FDX_TRY(transaction_add_predicate(builder->transaction, place->list.items[i].functor, error));
+    return FDX_OK;
 }
 
 /* A flush holds the segment and an index of about twice its size, and a symbol table doubles as it grows. */

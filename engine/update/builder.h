@@ -29,6 +29,10 @@ fdx_status builder_add(Builder *builder, ClauseBatch *batch, uint64_t text_bytes
 /* Adds one clause whose symbols are already the transaction's. */
 fdx_status builder_add_clause(Builder *builder, Clause clause, uint64_t text_bytes, fdx_error *error);
 
+/* Gives the predicates of the batches so far their places in load order, ahead of one that is about to be declared. No
+ * other step may be running. */
+fdx_status builder_place_predicates(Builder *builder, fdx_error *error);
+
 /* Whether the budget calls for a flush. */
 bool builder_is_full(const Builder *builder);
 

@@ -1,0 +1,34 @@
+/* What a goal demands of the columns: the first cell of each bound argument, as a code. */
+#pragma once
+
+#include "engine/index/index.h"
+
+enum { MAX_CONSTRAINTS = 12 };
+
+typedef struct {
+    uint64_t code; /* NO_CODE if only a variable can match */
+    uint32_t column;
+    bool allows_variable; /* the column has variables, and the match accepts one here */
+} Constraint;
+
+typedef struct {
+    uint32_t count;
+    bool are_exact; /* a row that meets them all matches */
+    Constraint items[MAX_CONSTRAINTS];
+} Constraints;
+
+/* False if no row can match. */
+bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints);
+
+/* Nanoseconds to filter `rows` consecutive rows, and to confirm those that pass. */
+double constraints_cost(const Segment *segment, const Constraints *constraints, double rows);
+
+/* In these, `chosen` has a bit for each constraint that is still to be checked. */
+
+/* Replies to the search with the rows in [first, end) that meet the constraints. */
+bool constraints_filter_range(const Segment *segment, const Constraints *constraints, uint32_t chosen, uint32_t first,
+                              uint32_t end, Search *search, IndexScratch *scratch);
+
+/* Keeps the rows that meet them, and returns how many. */
+size_t constraints_filter_rows(const Segment *segment, const Constraints *constraints, uint32_t chosen, uint32_t *rows,
+                               size_t count);

@@ -1,0 +1,224 @@
+#include "engine/index/indexes.h"
+
+#include "engine/index/methods.h"
+#include "engine/index/scan.h"
+
+#include <pthread.h>
+
+/* An index that has been opened, with its bytes if it was built here. */
+typedef struct Held {
+    struct Held *next;
+    OpenIndex index;
+    Bytes bytes;
+    Region region;
+} Held;
+
+typedef struct {
+    size_t count;
+    OpenIndex items[];
+} Choices;
+
+/* By the kind of the forced method; the last is for `auto`. */
+typedef struct {
+    _Atomic(Choices *) choices[INDEX_KINDS + 1];
+} PartIndexes;
+
+typedef struct {
+    _Atomic(PartIndexes *) parts;
+    size_t part_count;
+} PredicateIndexes;
+
+struct Indexes {
+    const Database *database;
+    pthread_mutex_t opening;
+    Held *held;
+    size_t predicate_count;
+    PredicateIndexes predicates[];
+};
+
+Indexes *indexes_create(const Database *database) {
+    size_t count = database_predicate_count(database);
+    Indexes *indexes = memory_zeroed(1, sizeof *indexes + count * sizeof(PredicateIndexes));
+    if (!indexes) return NULL;
+    indexes->database = database;
+    indexes->opening = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    indexes->predicate_count = count;
+    return indexes;
+}
+
+void indexes_destroy(Indexes *indexes) {
+    if (!indexes) return;
+    for (Held *held = indexes->held, *next; held; held = next) {
+        next = held->next;
+        if (held->index.view) held->index.method->close((void *)held->index.view);
+        array_free(&held->bytes);
+        memory_free(held);
+    }
+    for (PredicateIndexes *predicate = indexes->predicates; predicate < indexes->predicates + indexes->predicate_count;
+         predicate++) {
+        for (size_t part = 0; part < predicate->part_count; part++)
+            for (size_t kind = 0; kind <= INDEX_KINDS; kind++) memory_free(predicate->parts[part].choices[kind]);
+        memory_free(predicate->parts);
+    }
+    memory_free(indexes);
+}
+
+bool index_request_declare(IndexRequest *request, const Symbols *symbols, const Declaration *declarations,
+                           size_t declaration_count, Cells *modes) {
+    Cell functor = request->segment->functor;
+    const Declaration *mode = NULL;
+    modes->count = 0;
+    for (size_t i = 0; i < declaration_count; i++) {
+        const Declaration *declaration = &declarations[i];
+        if (declaration->kind == DECLARE_UNORDERED && !array_push(modes, declaration->subject)) return false;
+        if (declaration->subject != functor) continue;
+        if (declaration->kind == DECLARE_TABLE) request->any_order = true;
+        if (declaration->kind == DECLARE_MODE && declaration->detail_count == cell_arity(functor)) mode = declaration;
+    }
+    size_t unordered_count = modes->count;
+    for (size_t i = 0; mode && i < mode->detail_count; i++) {
+        Text text = cell_tag(mode->detail[i]) == TAG_ATOM ? cell_text(symbols, mode->detail[i]) : text_of("");
+        if (!array_push(modes, (Cell)(text_is(text, "+") || text_is(text, "++")))) return false;
+    }
+    request->unordered = (Unordered){modes->items, unordered_count};
+    request->modes = modes->count > unordered_count ? modes->items + unordered_count : NULL;
+    return true;
+}
+
+static Held *hold(Indexes *indexes) {
+    Held *held = memory_zeroed(1, sizeof *held);
+    if (!held) return NULL;
+    held->next = indexes->held;
+    return indexes->held = held;
+}
+
+static fdx_status open_held(Held *held, const Segment *segment, Choices *choices, fdx_error *error) {
+    void *view = NULL;
+    FDX_TRY(held->index.method->open(segment, &held->region, &view, error));
+    held->index.view = view;
+    choices->items[choices->count++] = held->index;
+    return FDX_OK;
+}
+
+static fdx_status open_stored(Indexes *indexes, const Part *part, const StoredIndex *stored, Choices *choices,
+                              fdx_error *error) {
+    Held *held = hold(indexes);
+    FDX_TRY_MEMORY(held, error);
+    held->index = (OpenIndex){.method = method_of_kind(stored->kind), .is_stored = true};
+    held->region = stored->region;
+    return open_held(held, &part->segment, choices, error);
+}
+
+static fdx_status build_in_memory(Indexes *indexes, const IndexMethod *method, IndexRequest request,
+                                  const IndexOptions *options, Choices *choices, fdx_error *error) {
+    Held *held = hold(indexes);
+    FDX_TRY_MEMORY(held, error);
+    held->index.method = method;
+    size_t count;
+    const Declaration *declarations = database_declarations(indexes->database, &count);
+    Cells modes = {0};
+    fdx_error note;
+    fdx_status status =
+        index_request_declare(&request, database_symbols(indexes->database), declarations, count, &modes)
+            ? method_build(&held->index.method, &request, &held->bytes, &note, error)
+            : error_memory(error);
+    array_free(&modes);
+    if (held->index.method != method && options->report) options->report(options->context, FDX_NOTE, &note);
+    if (status != FDX_OK || held->bytes.count == 0) return status;
+    held->region = region_of_memory(held->bytes.items, held->bytes.count, database_health(indexes->database));
+    return open_held(held, request.segment, choices, error);
+}
+
+static IndexRequest request_for(const Part *part, uint64_t arguments, const IndexOptions *options) {
+    return (IndexRequest){.segment = &part->segment,
+                          .arguments = arguments,
+                          .any_order = options->any_order,
+                          .size_budget = UINT64_MAX,
+                          .memory = options->memory,
+                          .threads = options->threads};
+}
+
+static fdx_status gather_forced(Indexes *indexes, const Part *part, const IndexOptions *options, Choices *choices,
+                                fdx_error *error) {
+    const IndexMethod *method = options->method;
+    if (method == &scan_method) {
+        choices->items[choices->count++] = (OpenIndex){method, &part->segment, false};
+        return FDX_OK;
+    }
+    for (uint32_t i = 0; i < part->index_count; i++)
+        if (part->indexes[i].kind == method->kind && part->indexes[i].version == method->version)
+            FDX_TRY(open_stored(indexes, part, &part->indexes[i], choices, error));
+    if (choices->count == 0)
+        FDX_TRY(build_in_memory(indexes, method, request_for(part, 0, options), options, choices, error));
+    if (choices->count == 0) choices->items[choices->count++] = (OpenIndex){&columns_method, &part->segment, false};
+    return FDX_OK;
+}
+
+static fdx_status gather_automatic(Indexes *indexes, const Part *part, const IndexOptions *options, Choices *choices,
+                                   fdx_error *error) {
+    for (const StoredIndex *stored = part->indexes; stored && stored < part->indexes + part->index_count; stored++) {
+        const IndexMethod *method = method_of_kind(stored->kind);
+        if (!method || !method->open || !method->estimate) continue;
+        if (stored->version == method->version)
+            FDX_TRY(open_stored(indexes, part, stored, choices, error));
+        else
+            FDX_TRY(build_in_memory(indexes, method, request_for(part, stored->arguments, options), options, choices,
+                                    error));
+    }
+    /* `keys` compares whole columns itself when that is best. */
+    for (size_t i = 0; i < choices->count; i++)
+        if (choices->items[i].method->kind == INDEX_KEYS) return FDX_OK;
+    choices->items[choices->count++] = (OpenIndex){&columns_method, &part->segment, false};
+    return FDX_OK;
+}
+
+static size_t slot_for(const IndexOptions *options) { return options->method ? options->method->kind : INDEX_KINDS; }
+
+/* Under the lock. */
+static fdx_status open_choices(Indexes *indexes, const Predicate *predicate, size_t number, const IndexOptions *options,
+                               Choices **opened, fdx_error *error) {
+    PredicateIndexes *entry = &indexes->predicates[predicate->number];
+    if (!entry->parts) entry->parts = memory_zeroed(predicate->part_count, sizeof(PartIndexes));
+    FDX_TRY_MEMORY(entry->parts, error);
+    entry->part_count = predicate->part_count;
+    *opened = entry->parts[number].choices[slot_for(options)];
+    if (*opened) return FDX_OK;
+    const Part *part = &predicate->parts[number];
+    Choices *choices = memory_zeroed(1, sizeof *choices + ((size_t)part->index_count + 1) * sizeof(OpenIndex));
+    FDX_TRY_MEMORY(choices, error);
+    fdx_status status = (options->method ? gather_forced : gather_automatic)(indexes, part, options, choices, error);
+    if (status == FDX_OK)
+        entry->parts[number].choices[slot_for(options)] = *opened = choices;
+    else
+        memory_free(choices);
+    return status;
+}
+
+fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t part, const IndexOptions *options,
+                           const OpenIndex **choices, size_t *count, fdx_error *error) {
+    PartIndexes *parts = indexes->predicates[predicate->number].parts;
+    Choices *opened = parts ? parts[part].choices[slot_for(options)] : NULL;
+    if (UNLIKELY(!opened)) {
+        pthread_mutex_lock(&indexes->opening);
+        fdx_status status = open_choices(indexes, predicate, part, options, &opened, error);
+        pthread_mutex_unlock(&indexes->opening);
+        FDX_TRY(status);
+    }
+    *choices = opened->items;
+    *count = opened->count;
+    return FDX_OK;
+}
+
+const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch) {
+    /* Below this, looking further costs more than it could save. */
+    enum { CHEAP_NANOSECONDS = 150 };
+    if (count == 1 || !choices->method->estimate) return choices;
+    const OpenIndex *best = choices;
+    double least = choices->method->estimate(choices->view, search, scratch);
+    for (size_t i = 1; i < count && least > CHEAP_NANOSECONDS; i++) {
+        double cost = choices[i].method->estimate(choices[i].view, search, scratch);
+        if (cost < least) best = &choices[i];
+        least = LESSER(least, cost);
+    }
+    return best;
+}

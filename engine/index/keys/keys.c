@@ -1,0 +1,223 @@
+/* Runs planned look-ups. A group of them passes each step together, so that their cache misses overlap. */
+#include "engine/index/keys/keys.h"
+
+#include "engine/index/keys/view.h"
+#include "engine/index/methods.h"
+#include "simd/columns.h"
+
+#include <stdlib.h>
+
+enum {
+    LEAST_ROWS = 128,
+    GROUP_PROBES = 32,
+    BLOCK_ENTRIES = 1024,
+    /* Look-ups in buckets this long wait until the end, and then share each stretch while it is in cache. */
+    LONG_BUCKET = 4096,
+    STRETCH_ENTRIES = 4096
+};
+
+static const char *entries_of(const KeysView *view, const KeyHeader *key, uint32_t first) {
+    return (const char *)view->region->bytes + key->entries_offset + (size_t)first * key->entry_width;
+}
+
+static const char *touch_entries(const KeysView *view, const KeyHeader *key, uint32_t first, size_t count) {
+    region_touch(view->region, key->entries_offset + (size_t)first * key->entry_width, count * key->entry_width);
+    return entries_of(view, key, first);
+}
+
+static uint32_t row_mask(const KeyHeader *key) { return (1U << key->row_bits) - 1; }
+
+static uint32_t entry_row(const KeysView *view, const KeyHeader *key, uint32_t entry) {
+    return (uint32_t)code_at(touch_entries(view, key, entry, 1), key->entry_width, 0) & row_mask(key);
+}
+
+static uint32_t first_entry_from(const KeysView *view, const Probe *probe, uint32_t row) {
+    uint32_t low = probe->first, high = row ? probe->end : low;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (entry_row(view, probe->key, middle) < row)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static size_t keep_stored_rows(const KeysView *view, const uint32_t *rows, size_t count) {
+    bool are_inside = true;
+    for (size_t i = 0; i < count; i++) are_inside &= rows[i] < view->segment->row_count;
+    if (UNLIKELY(!are_inside)) region_fault(view->region, "a key index points past its rows");
+    return are_inside ? count : 0;
+}
+
+static bool list_bucket(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+    const KeyHeader *key = probe->key;
+    for (uint32_t at = first_entry_from(view, probe, search->from), count; at < probe->end; at += count) {
+        if (search->rows.count >= GREATER(search->wanted, 1U)) {
+            uint32_t next = entry_row(view, key, at);
+            search->resume = GREATER(next, search->from + 1);
+            break;
+        }
+        count = LESSER(probe->end - at, (uint32_t)BLOCK_ENTRIES);
+        uint32_t block[BLOCK_ENTRIES];
+        size_t found = column_kernels()->select_masked(touch_entries(view, key, at, count), key->entry_width, count,
+                                                       probe->mask, probe->value, row_mask(key), block);
+        found = keep_stored_rows(view, block, found);
+        if (probe->unchecked)
+            found = constraints_filter_rows(view->segment, &probe->constraints, probe->unchecked, block, found);
+        if (!array_append(&search->rows, block, found)) return false;
+        scratch->counters.bytes_touched += (size_t)count * key->entry_width;
+    }
+    return true;
+}
+
+/* Merges in the rows of the window that have a variable in the key's column. */
+static bool add_open_rows(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+    const KeyHeader *key = probe->key;
+    const uint32_t *open = region_array(view->region, key->open_offset, key->open_count, sizeof *open);
+    size_t before = search->rows.count;
+    for (uint32_t i = 0; open && i < key->open_count && open[i] < LESSER(search->resume, view->segment->row_count); i++)
+        if (open[i] >= search->from && !array_push(&search->rows, open[i])) return false;
+    if (search->rows.count == before) return true;
+    search->rows.count = before + constraints_filter_rows(view->segment, &probe->constraints, ~0U,
+                                                          search->rows.items + before, search->rows.count - before);
+    return search_sort_rows(view->segment, search, scratch);
+}
+
+static bool only_counts(const Probe *probe, const Search *search) {
+    return search->count_suffices && probe->constraints.are_exact && !probe->unchecked && search->from == 0;
+}
+
+static void count_entries(const KeysView *view, const Probe *probe, uint32_t first, uint32_t count, Search *search,
+                          IndexScratch *scratch) {
+    const KeyHeader *key = probe->key;
+    if (probe->mask == 0) {
+        search->counted += count;
+        return;
+    }
+    const char *entries = touch_entries(view, key, first, count);
+    search->counted +=
+        (uint32_t)column_kernels()->count_masked(entries, key->entry_width, count, probe->mask, probe->value);
+    scratch->counters.bytes_touched += (size_t)count * key->entry_width;
+}
+
+static bool run_probe(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+    const Segment *segment = view->segment;
+    if (!probe->key)
+        return constraints_filter_range(segment, &probe->constraints, ~0U, 0, segment->row_count, search, scratch);
+    search->exact = probe->constraints.are_exact;
+    if (!key_has_entries(probe->key)) {
+        if (!constraints_filter_range(segment, &probe->constraints, probe->unchecked, probe->first, probe->end, search,
+                                      scratch))
+            return false;
+    } else if (only_counts(probe, search))
+        count_entries(view, probe, probe->first, probe->end - probe->first, search, scratch);
+    else if (!list_bucket(view, probe, search, scratch))
+        return false;
+    return !probe->adds_open_rows || add_open_rows(view, probe, search, scratch);
+}
+
+typedef struct {
+    Probe probe;
+    Search *search;
+} Waiting;
+
+static int by_bucket(const void *a, const void *b) {
+    const Probe *left = &((const Waiting *)a)->probe, *right = &((const Waiting *)b)->probe;
+    if (left->key != right->key) return left->key < right->key ? -1 : 1;
+    return (left->first > right->first) - (left->first < right->first);
+}
+
+static void count_together(const KeysView *view, const Waiting *waiting, size_t count, IndexScratch *scratch) {
+    for (uint32_t at = waiting->probe.first, end = waiting->probe.end; at < end; at += STRETCH_ENTRIES)
+        for (size_t i = 0; i < count; i++)
+            count_entries(view, &waiting[i].probe, at, LESSER(end - at, (uint32_t)STRETCH_ENTRIES), waiting[i].search,
+                          scratch);
+}
+
+static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, IndexScratch *scratch) {
+    qsort(waiting, count, sizeof *waiting, by_bucket);
+    for (size_t first = 0, end; first < count; first = end) {
+        for (end = first; end < count && by_bucket(&waiting[first], &waiting[end]) == 0; end++) {
+            if (!only_counts(&waiting[end].probe, waiting[end].search) || waiting[end].probe.adds_open_rows) break;
+            waiting[end].search->exact = true;
+        }
+        if (end > first)
+            count_together(view, waiting + first, end - first, scratch);
+        else if (!run_probe(view, &waiting[end].probe, waiting[end].search, scratch))
+            return false;
+        else
+            end++;
+    }
+    return true;
+}
+
+static void prefetch_entries(const KeysView *view, const Probe *probe) {
+    if (probe->first == probe->end) return;
+    if (key_has_entries(probe->key)) {
+        __builtin_prefetch(entries_of(view, probe->key, probe->first));
+        __builtin_prefetch(entries_of(view, probe->key, probe->end) - 1);
+        return;
+    }
+    for (uint32_t i = 0; i < probe->constraints.count; i++)
+        packed_prefetch(&view->segment->columns[probe->constraints.items[i].column], probe->first);
+}
+
+/* Plans a group as far as its buckets, and returns how many of its searches can have an answer. */
+static size_t plan_group(const KeysView *view, Search *const *searches, size_t count, Waiting *group) {
+    size_t planned = 0;
+    for (size_t i = 0; i < count; i++) {
+        Probe *probe = &group[planned].probe;
+        if (!constraints_of(view->segment, searches[i], &probe->constraints)) continue;
+        group[planned++].search = searches[i];
+        probe_plan(view, probe);
+        if (probe->key) probe_prefetch_bucket(view, probe);
+    }
+    for (size_t i = 0; i < planned; i++) {
+        if (!group[i].probe.key) continue;
+        probe_find_bucket(view, &group[i].probe);
+        prefetch_entries(view, &group[i].probe);
+    }
+    return planned;
+}
+
+static bool keys_select(const void *opened, Search *const *searches, size_t count, IndexScratch *scratch) {
+    const KeysView *view = opened;
+    Waiting group[GROUP_PROBES], *waiting = NULL;
+    size_t waiting_count = 0;
+    for (size_t first = 0; first < count; first += GROUP_PROBES) {
+        size_t planned = plan_group(view, searches + first, LESSER(count - first, (size_t)GROUP_PROBES), group);
+        for (size_t i = 0; i < planned; i++) {
+            const Probe *probe = &group[i].probe;
+            if (count == 1 || !probe->key || probe->end - probe->first < LONG_BUCKET || !key_has_entries(probe->key)) {
+                if (!run_probe(view, probe, group[i].search, scratch)) return false;
+                continue;
+            }
+            if (!(waiting = scratch_reserve(scratch, 0, waiting_count + 1, sizeof *waiting))) return false;
+            waiting[waiting_count++] = group[i];
+        }
+    }
+    return waiting_count == 0 || run_waiting(view, waiting, waiting_count, scratch);
+}
+
+static double keys_estimate(const void *opened, const Search *search, IndexScratch *scratch) {
+    (void)scratch;
+    const KeysView *view = opened;
+    Probe probe;
+    if (!constraints_of(view->segment, search, &probe.constraints)) return 0;
+    probe_plan(view, &probe);
+    return probe_cost(view, &probe);
+}
+
+static bool keys_suit(const Segment *segment) { return segment->row_count >= LEAST_ROWS; }
+
+const IndexMethod keys_method = {.name = "keys",
+                                 .kind = INDEX_KEYS,
+                                 .version = 1,
+                                 .resumes = true,
+                                 .suits = keys_suit,
+                                 .build = keys_build,
+                                 .open = keys_open,
+                                 .close = memory_free,
+                                 .estimate = keys_estimate,
+                                 .select = keys_select};

@@ -1,0 +1,49 @@
+/* The section of a `keys` index: a 64-bit count, that many KeyHeaders, and their arrays. */
+#pragma once
+
+#include "engine/index/index.h"
+
+enum { MAX_FIELDS = 12, MAX_KEYS = 64 };
+
+typedef enum {
+    KEY_DIRECT, /* a bucket for each code */
+    KEY_HASHED, /* codes are sparse, and share buckets */
+    KEY_RUNS,   /* codes ascend, and the starts are rows */
+    KEY_SORTED, /* codes ascend, and nearly all differ: the column itself is searched */
+    KEY_FORMS
+} KeyForm;
+
+typedef struct {
+    uint32_t column;
+    uint8_t shift, bits;
+    uint8_t is_whole;
+    uint8_t unused;
+} KeyField;
+
+typedef struct {
+    uint32_t column;
+    uint32_t bucket_count;
+    uint32_t open_count;     /* rows with a variable in this column */
+    uint32_t typical_bucket; /* the size of the bucket that a random row is in, on average */
+    uint8_t form, entry_width, row_bits, field_count;
+    uint8_t unused[4];
+    uint64_t starts_offset;  /* bucket_count + 1, of 32 bits */
+    uint64_t entries_offset; /* one for each row */
+    uint64_t open_offset;    /* those rows, ascending */
+    KeyField fields[MAX_FIELDS];
+} KeyHeader;
+
+static inline bool key_has_entries(const KeyHeader *key) { return key->form == KEY_DIRECT || key->form == KEY_HASHED; }
+
+static inline uint32_t key_bucket(const KeyHeader *key, uint64_t code) {
+    return (uint32_t)(key->form == KEY_HASHED ? (hash_word(code) >> 32) * key->bucket_count >> 32 : code);
+}
+
+/* The hash is not the bucket's, so that a field still tells apart the codes that share one. */
+static inline uint64_t field_value(KeyField field, uint64_t code) {
+    return (field.is_whole ? code : code * UINT64_C(0xd6e8feb86659fd93) >> (64 - field.bits)) << field.shift;
+}
+
+static inline uint64_t field_mask(KeyField field) { return ((UINT64_C(1) << field.bits) - 1) << field.shift; }
+
+fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *error);

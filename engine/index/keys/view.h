@@ -1,0 +1,34 @@
+/* An open `keys` index, and the plan of one look-up in it. */
+#pragma once
+
+#include "engine/index/constraints.h"
+#include "engine/index/keys/layout.h"
+
+typedef struct {
+    const Segment *segment;
+    const Region *region;
+    const KeyHeader *keys;
+    uint8_t key_of_column[]; /* its number plus one, or 0 */
+} KeysView;
+
+typedef struct {
+    const KeyHeader *key; /* NULL to compare whole columns */
+    uint64_t code;        /* in the key's column */
+    uint64_t mask, value; /* what an entry must hold */
+    uint32_t unchecked;   /* a bit for each constraint that bucket and entry leave open */
+    uint32_t first, end;  /* the bucket's entries, or rows */
+    bool adds_open_rows;
+    Constraints constraints;
+} Probe;
+
+fdx_status keys_open(const Segment *segment, const Region *section, void **view, fdx_error *error);
+
+/* Picks the cheapest key for the probe's constraints. */
+void probe_plan(const KeysView *view, Probe *probe);
+
+/* Nanoseconds for a planned probe. */
+double probe_cost(const KeysView *view, const Probe *probe);
+
+/* Sets `first` and `end`. */
+void probe_find_bucket(const KeysView *view, Probe *probe);
+void probe_prefetch_bucket(const KeysView *view, const Probe *probe);

@@ -1,0 +1,62 @@
+#include "engine/index/policy.h"
+
+#include "engine/index/methods.h"
+
+/* A database with its indexes stays within 1.5 times its text, less a margin for checksums and the catalog. */
+static const double SIZE_OVER_TEXT = 1.47;
+
+fdx_status index_write(const IndexMethod *method, const IndexRequest *request, Transaction *transaction,
+                       NewIndexes *written, fdx_error *error) {
+    Bytes bytes = {0};
+    fdx_status status = method_build(&method, request, &bytes, NULL, error);
+    NewIndex index = {method->kind, method->version, request->arguments, {0, 0}};
+    if (status == FDX_OK && bytes.count) status = transaction_write(transaction, &bytes, &index.section, error);
+    if (status == FDX_OK && bytes.count && !array_push(written, index)) status = error_memory(error);
+    transaction_release(transaction, &bytes);
+    return status;
+}
+
+static bool is_declared_index(const Declaration *declaration, Cell functor) {
+    return declaration->kind == DECLARE_INDEX && declaration->subject == functor && declaration->detail_count == 2;
+}
+
+static fdx_status write_declared(IndexRequest request, Transaction *transaction, NewIndexes *written,
+                                 fdx_error *error) {
+    size_t count;
+    const Declaration *declarations = transaction_declarations(transaction, &count);
+    request.size_budget = UINT64_MAX;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_declared_index(&declarations[i], request.segment->functor)) continue;
+        const IndexMethod *method = method_of_kind((uint32_t)cell_integer_value(declarations[i].detail[0]));
+        request.arguments = (uint64_t)cell_integer_value(declarations[i].detail[1]);
+        if (method) FDX_TRY(index_write(method, &request, transaction, written, error));
+    }
+    return FDX_OK;
+}
+
+static bool is_written(const NewIndexes *written, const IndexMethod *method) {
+    for (size_t i = 0; i < written->count; i++)
+        if (written->items[i].kind == method->kind && written->items[i].arguments == 0) return true;
+    return false;
+}
+
+fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, Transaction *transaction,
+                                     NewIndexes *written, fdx_error *error) {
+    FDX_TRY(write_declared(*request, transaction, written, error));
+    const Segment *segment = request->segment;
+    uint64_t allowed = (uint64_t)(SIZE_OVER_TEXT * (double)segment->text_bytes);
+    uint64_t used = segment->region.size + symbol_bytes;
+    IndexRequest unasked = *request;
+    const IndexMethod *method;
+    for (size_t row = 0; (method = method_at(row)); row++) {
+        if (!method->suits || !method->suits(segment) || is_written(written, method)) continue;
+        /* Where the clauses alone take it all, an index still gets a byte for each row. */
+        unasked.size_budget = GREATER(allowed - LESSER(used, allowed), (uint64_t)segment->row_count);
+        size_t before = written->count;
+        fdx_status status = index_write(method, &unasked, transaction, written, error);
+        /* Nobody asked for this one, so the load goes on without it. */
+        if (status != FDX_OK && status != FDX_ERROR_LIMIT) return status;
+        if (written->count > before) used += written->items[before].section.size;
+    }
+    return FDX_OK;
+}

@@ -1,0 +1,112 @@
+#include "engine/query/advice.h"
+
+#include "engine/query/context.h"
+
+#include <stdio.h>
+
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000 };
+
+static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
+
+/* Insertions, deletions, replacements and swaps of neighbours, whatever the case. */
+static unsigned edit_distance(Text a, Text b) {
+    if (a.size > LONGEST_NAME || b.size > LONGEST_NAME) return text_equal(a, b) ? 0 : FAR;
+    unsigned rows[3][LONGEST_NAME + 1] = {{0}};
+    for (size_t j = 0; j <= b.size; j++) rows[0][j] = (unsigned)j;
+    for (size_t i = 1; i <= a.size; i++) {
+        unsigned *row = rows[i % 3], *above = rows[(i + 2) % 3], *two_above = rows[(i + 1) % 3];
+        row[0] = (unsigned)i;
+        for (size_t j = 1; j <= b.size; j++) {
+            unsigned replaced = above[j - 1] + (lower_case(a.bytes[i - 1]) != lower_case(b.bytes[j - 1]));
+            row[j] = LESSER(LESSER(above[j], row[j - 1]) + 1, replaced);
+            if (i > 1 && j > 1 && a.bytes[i - 1] == b.bytes[j - 2] && a.bytes[i - 2] == b.bytes[j - 1])
+                row[j] = LESSER(row[j], two_above[j - 2] + 1);
+        }
+    }
+    return rows[a.size % 3][b.size];
+}
+
+static unsigned remoteness(const Database *database, size_t number, Text name, uint32_t arity) {
+    Cell functor = database_functor(database, number);
+    Text other = cell_text(database_symbols(database), functor);
+    unsigned edits = edit_distance(name, other);
+    size_t shorter = LESSER(name.size, other.size);
+    if (shorter >= 3 && memcmp(name.bytes, other.bytes, shorter) == 0)
+        edits = LESSER(edits, 2U);
+    else if (edits > (shorter < 3 ? 0 : shorter < 6 ? 1 : 2))
+        return FAR;
+    return 2 * edits + (cell_arity(functor) != arity);
+}
+
+static void append_indicator(char *list, size_t capacity, const Database *database, size_t number) {
+    Cell functor = database_functor(database, number);
+    Text name = cell_text(database_symbols(database), functor);
+    size_t used = strlen(list);
+    snprintf(list + used, capacity - used, "%s%.*s/%u", used ? ", " : "", TEXT_ARGUMENTS(name), cell_arity(functor));
+}
+
+fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, fdx_error *error) {
+    error_set(error, FDX_ERROR_GOAL, "unknown predicate %.*s/%u", TEXT_ARGUMENTS(name), arity);
+    size_t count = error && database ? database_predicate_count(database) : 0, listed = 0;
+    char list[1024] = "";
+    unsigned nearest = FAR;
+    for (size_t i = 0; i < count; i++) {
+        unsigned distance = remoteness(database, i, name, arity);
+        if (distance < nearest) list[listed = 0] = '\0';
+        nearest = LESSER(nearest, distance);
+        if (distance == nearest && distance < FAR && listed++ < MOST_SUGGESTIONS)
+            append_indicator(list, sizeof list, database, i);
+    }
+    for (size_t i = 0; listed == 0 && i < LESSER(count, (size_t)MOST_SUGGESTIONS); i++)
+        append_indicator(list, sizeof list, database, i);
+    if (listed)
+        error_hint(error, "did you mean %s?", list);
+    else if (count > MOST_SUGGESTIONS)
+        error_hint(error, "there are %s and more; `factdex info` lists them all", list);
+    else if (count)
+        error_hint(error, "there %s only %s", count == 1 ? "is" : "are", list);
+    return FDX_ERROR_GOAL;
+}
+
+fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error) {
+    return advise_on_unknown(context->searcher.database, cell_text(context->symbols, functor), cell_arity(functor),
+                             error);
+}
+
+enum {
+    NUMBERS = KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_BIG_INTEGER) | KIND_BIT(FDX_RATIONAL),
+    TEXTS = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_STRING)
+};
+
+/* NULL if the argument could be in a column that holds these kinds. */
+static const char *type_advice(unsigned argument, unsigned column) {
+    if (column == 0 || (argument & column)) return NULL;
+    if ((argument & NUMBERS) && !(column & ~(unsigned)TEXTS))
+        return "text, and the goal has a number there: put it in quotes";
+    if ((argument & TEXTS) && !(column & ~(unsigned)NUMBERS)) return "numbers, and the goal has text there";
+    if (argument == KIND_BIT(FDX_STRING) && column == KIND_BIT(FDX_ATOM))
+        return "atoms, and the goal has a string there: use single quotes";
+    if (argument == KIND_BIT(FDX_ATOM) && column == KIND_BIT(FDX_STRING))
+        return "strings, and the goal has an atom there: use double quotes";
+    return NULL;
+}
+
+void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal) {
+    const IndexOptions *options = &context->options.index;
+    if (context->has_hinted || !options->report) return;
+    const Cell *argument = goal.cells + 1;
+    for (uint32_t number = 0; number < cell_arity(predicate->functor); number++, argument = term_end(argument)) {
+        unsigned kinds = 0;
+        for (size_t i = 0; i < predicate->part_count; i++)
+            kinds |= predicate->parts[i].segment.columns[number].header.kinds;
+        const char *advice = type_advice(KIND_BIT(cell_kind(*argument)), kinds);
+        if (!advice) continue;
+        fdx_error note;
+        Text name = cell_text(context->symbols, predicate->functor);
+        error_set(&note, FDX_OK, "argument %u of %.*s/%u holds only %s", number + 1, TEXT_ARGUMENTS(name),
+                  cell_arity(predicate->functor), advice);
+        options->report(options->context, FDX_NOTE, &note);
+        context->has_hinted = true;
+        return;
+    }
+}

@@ -1,0 +1,108 @@
+#include "engine/query/cursor.h"
+
+#include "engine/query/spread.h"
+
+enum { KEPT_SYMBOL_BYTES = 16 << 20 };
+
+bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, const QueryOptions *options) {
+    *cursor = (Cursor){0};
+    return context_init(&cursor->context, database, indexes, options);
+}
+
+void cursor_free(Cursor *cursor) {
+    if (cursor->solver) solver_destroy(cursor->solver);
+    confirmer_free(&cursor->confirmer);
+    candidates_free(&cursor->own);
+    context_free(&cursor->context);
+}
+
+bool cursor_forget_symbols(Cursor *cursor) {
+    if (symbols_new_bytes(cursor->context.symbols) < KEPT_SYMBOL_BYTES) return false;
+    /* Its caches hold those symbols. */
+    if (cursor->solver) solver_destroy(cursor->solver);
+    cursor->solver = NULL;
+    symbols_forget(cursor->context.symbols);
+    return true;
+}
+
+static fdx_status not_callable(Cell goal, fdx_error *error) {
+    const char *kind = cell_is_variable(goal) ? "a variable" : cell_is_number(goal) ? "a number" : "a string";
+    error_set(error, FDX_ERROR_GOAL, "a goal cannot be %s", kind);
+    error_hint(error, "a goal names a predicate, as in edge(X, Y)");
+    return FDX_ERROR_GOAL;
+}
+
+fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, fdx_error *error) {
+    const Database *database = cursor->context.searcher.database;
+    bool solves = cursor->context.options.match == FDX_UNIFIABLE;
+    *predicate = NULL;
+    if (!cursor->last_predicate || cursor->last_predicate->functor != goal.cells[0]) {
+        if (!cell_is_callable(goal.cells[0])) return not_callable(goal.cells[0], error);
+        size_t number = database_find(database, goal.cells[0]);
+        if (number == NO_PREDICATE)
+            return solves ? FDX_OK : context_unknown_predicate(&cursor->context, goal.cells[0], error);
+        FDX_TRY(database_predicate(database, number, &cursor->last_predicate, error));
+    }
+    if (!solves || !(cursor->last_predicate->has_rules || cursor->last_predicate->is_tabled))
+        *predicate = cursor->last_predicate;
+    return FDX_OK;
+}
+
+void cursor_resume(Cursor *cursor, Candidates *candidates) {
+    cursor->candidates = candidates;
+    cursor->answer_count = 0;
+    if (candidates) cursor->window = window_of(candidates);
+    confirmer_reset(&cursor->confirmer);
+    context_start_goal(&cursor->context);
+}
+
+static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_error *error) {
+    QueryContext *context = &cursor->context;
+    const Predicate *predicate;
+    FDX_TRY(cursor_route(cursor, goal, &predicate, error));
+    if (predicate)
+        candidates_start(&cursor->own, &context->searcher, predicate, goal, context->options.match, count_suffices);
+    cursor_resume(cursor, predicate ? &cursor->own : NULL);
+    if (!predicate && !cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
+    return FDX_OK;
+}
+
+fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error) {
+    FDX_TRY(begin(cursor, goal, false, error));
+    return cursor->candidates ? FDX_OK : solver_start(cursor->solver, goal, error);
+}
+
+static fdx_status look_up_next(Cursor *cursor, Term *answer, fdx_error *error) {
+    QueryContext *context = &cursor->context;
+    Candidates *candidates = cursor->candidates;
+    for (;;) {
+        fdx_status status = window_next(&cursor->window, &cursor->confirmer, context, answer, error);
+        if (status != FDX_DONE) return status;
+        if (!candidates_are_last(candidates)) FDX_TRY(context_poll(context, error));
+        status = candidates_next(candidates, &context->searcher, error);
+        if (status == FDX_DONE && cursor->answer_count == 0)
+            context_hint_at_types(context, candidates->predicate, candidates->goal);
+        if (status != FDX_OK) return status;
+        cursor->window = window_of(candidates);
+        windows_prefetch(&cursor->window, 1, NULL);
+    }
+}
+
+fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error) {
+    if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
+    FDX_TRY(cursor->candidates ? look_up_next(cursor, answer, error) : solver_next(cursor->solver, answer, error));
+    cursor->answer_count++;
+    return FDX_OK;
+}
+
+fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {
+    QueryContext *context = &cursor->context;
+    *count = 0;
+    FDX_TRY(begin(cursor, goal, true, error));
+    if (!cursor->candidates)
+        FDX_TRY(solver_count(cursor->solver, goal, context->options.limit, count, error));
+    else
+        FDX_TRY(spread_count(cursor, count, error));
+    if (cursor->candidates && *count == 0) context_hint_at_types(context, cursor->candidates->predicate, goal);
+    return health_check(database_health(context->searcher.database), error);
+}

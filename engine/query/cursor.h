@@ -1,0 +1,40 @@
+/* A cursor answers one goal after another, on one thread. A single goal on facts is a look-up, straight on the indexes.
+ * Anything else goes to the solver. */
+#pragma once
+
+#include "engine/query/solver/solver.h"
+#include "engine/query/window.h"
+
+typedef struct {
+    QueryContext context;
+    Solver *solver; /* made when first needed */
+    Confirmer confirmer;
+    Candidates own;
+    Candidates *candidates; /* of the current goal; NULL if the solver has it */
+    Window window;
+    uint64_t answer_count;
+    const Predicate *last_predicate;
+} Cursor;
+
+/* A cursor must not move once made. On failure it can still be freed. */
+bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, const QueryOptions *options);
+void cursor_free(Cursor *cursor);
+
+/* Drops the symbols that goals have brought, if they have piled up, and says whether it did. Call it between goals. */
+bool cursor_forget_symbols(Cursor *cursor);
+
+/* The predicate in which to look a goal up, or NULL if the goal needs the solver. */
+fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, fdx_error *error);
+
+/* The goal's cells must outlast its answers. */
+fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error);
+
+/* Starts on a look-up whose candidates are already at their first window. */
+void cursor_resume(Cursor *cursor, Candidates *candidates);
+
+/* The next answer within the limit, valid until the next call; or FDX_DONE. Check the database's health before showing
+ * it to anyone. */
+fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error);
+
+/* Counts a goal's answers, up to the limit. */
+fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error);

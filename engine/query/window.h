@@ -1,0 +1,46 @@
+/* A window is a stretch of one goal's candidates. Confirming them gives its answers. */
+#pragma once
+
+#include "engine/query/context.h"
+
+typedef struct {
+    Term goal;
+    fdx_match match;
+    bool has_unordered, exact;
+    const Segment *segment;
+    const uint32_t *rows;
+    size_t count, next;
+} Window;
+
+/* One thread's buffers. All zeros is ready for use. */
+typedef struct {
+    Cells clause, answers;
+    size_t next_answer; /* in `answers`: unordered arguments can give a clause several */
+} Confirmer;
+
+static inline Window window_of(const Candidates *candidates) {
+    const Search *search = &candidates->search;
+    return (Window){candidates->goal,
+                    candidates->match,
+                    candidates->has_unordered,
+                    search->exact,
+                    candidates->part ? &candidates->part->segment : NULL,
+                    search->rows.items,
+                    search->rows.count,
+                    0};
+}
+
+/* Drops answers that an abandoned window left. */
+static inline void confirmer_reset(Confirmer *confirmer) { confirmer->answers.count = confirmer->next_answer = 0; }
+void confirmer_free(Confirmer *confirmer);
+
+/* The next answer, valid until the confirmer is used again; or FDX_DONE. */
+fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error);
+
+/* Adds the window's answers to `*count`, stopping once that reaches `limit`. */
+fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t limit, uint64_t *count,
+                        fdx_error *error);
+
+/* Starts fetching the first rows of several windows, and with `symbols` their texts too. Goals with few answers each
+ * have no other way to overlap their cache misses. */
+void windows_prefetch(const Window *windows, size_t count, const Symbols *symbols);
