@@ -17,9 +17,9 @@ static inline uint64_t key_of(Text name) {
 static inline VariableSlot *slot_for(const Variables *variables, Text name, uint64_t key) {
     for (size_t at = hash_fold(key, UINT64_C(0x9e3779b97f4a7c15)) >> 20;; at++) {
         VariableSlot *slot = &variables->slots[at & (variables->capacity - 1)];
-        if (slot->clause != variables->clause) return slot;
-        if (slot->key == key && (LIKELY(key & 255) || text_equal(variables->names.items[slot->number], name)))
-            return slot;
+        bool is_taken = slot->clause == variables->clause;
+        if (UNLIKELY(is_taken & (slot->key != key))) continue;
+        if (LIKELY(key & 255) || !is_taken || text_equal(variables->names.items[slot->number], name)) return slot;
     }
 }
 
@@ -43,13 +43,17 @@ static __attribute__((noinline)) bool grow(Variables *variables) {
 Cell variables_cell(Variables *variables, const char *name, size_t size) {
     uint32_t number = variables_count(variables);
     if (UNLIKELY(number >= variables->capacity / 2) && !grow(variables)) return NO_CELL;
-    Text text = {name, size == 1 && *name == '_' ? 0 : size};
-    if (text.size) {
-        uint64_t key = key_of(text);
-        VariableSlot *slot = slot_for(variables, text, key);
-        if (slot->clause == variables->clause) return cell_variable(slot->number);
-        *slot = (VariableSlot){key, variables->clause, number};
+    Text text = {name, size};
+    if (size == 1 && *name == '_') {
+        variables->names.items[variables->names.count++] = (Text){name, 0};
+        return cell_variable(number);
     }
-    variables->names.items[variables->names.count++] = text;
-    return cell_variable(number);
+    /* Whether a variable is new is as good as random, so it decides no branch. */
+    uint64_t key = key_of(text);
+    VariableSlot *slot = slot_for(variables, text, key);
+    uint32_t is_new = slot->clause != variables->clause;
+    variables->names.items[number] = text;
+    variables->names.count += is_new;
+    *slot = (VariableSlot){key, variables->clause, (number & (0 - is_new)) | (slot->number & (is_new - 1))};
+    return cell_variable(slot->number);
 }

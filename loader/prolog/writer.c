@@ -32,32 +32,36 @@ void prolog_writer_forget(PrologWriter *writer) {
 
 /* ---- Functors ---- */
 
+static void spell(Text name, Functor *functor) {
+    if (name.size <= SPELLING_BYTES && atom_is_bare(name)) {
+        memcpy(functor->spelling, name.bytes, name.size);
+        functor->size = (uint16_t)name.size;
+        for (size_t i = 0; i < name.size; i++) functor->needs_spaces |= byte_class(name.bytes[i]) == CLASS_WIDE;
+        functor->needs_spaces |= byte_is_lower(name.bytes[0]);
+    } else if (text_is(name, ",") || text_is(name, "|")) {
+        memcpy(functor->spelling, (char[]){'\'', name.bytes[0], '\''}, 3);
+        functor->size = 3;
+    }
+}
+
 /* A name that is also a postfix operator reads in more than one way, so it keeps its arguments in parentheses. */
-static void choose_operator(const PrologWriter *writer, Text name, Functor *functor) {
+static void choose_operator(const OperatorName *meaning, Functor *functor) {
     uint32_t arity = cell_arity(functor->cell);
-    const OperatorName *meaning = arity <= 2 ? operators_find(writer->operators, name) : NULL;
-    if (!meaning || meaning->as[POSTFIX].priority) return;
+    if (arity == 0 || arity > 2 || !functor->size || meaning->as[POSTFIX].priority) return;
     functor->definition = meaning->as[arity == 1 ? PREFIX : INFIX];
     if (functor->definition.priority) functor->form = arity == 1 ? FORM_PREFIX : FORM_INFIX;
 }
 
 void writer_learn_functor(PrologWriter *writer, Cell cell, Functor *functor) {
     *functor = (Functor){.cell = cell};
-    if (cell == CELL_CONS || cell == CELL_FUNCTOR(SYMBOL_CURLY, 1)) {
-        functor->form = cell == CELL_CONS ? FORM_LIST : FORM_BRACES;
-        return;
-    }
+    if (cell == CELL_CONS) functor->form = FORM_LIST;
+    if (cell == CELL_FUNCTOR(SYMBOL_CURLY, 1)) functor->form = FORM_BRACES;
+    if (functor->form != FORM_ARGUMENTS || cell_symbol(cell) == SYMBOL_NIL) return;
     Text name = cell_text(writer->symbols, cell);
-    if (atom_is_bare(name)) {
-        memcpy(functor->spelling, name.bytes, LESSER(name.size, SPELLING_BYTES));
-        if (name.size > SPELLING_BYTES) return;
-        functor->size = (uint16_t)name.size;
-        if (cell_symbol(cell) != SYMBOL_CURLY) choose_operator(writer, name, functor);
-    } else if (text_is(name, ",") || text_is(name, "|")) {
-        memcpy(functor->spelling, (char[]){'\'', name.bytes[0], '\''}, 3);
-        functor->size = 3;
-        choose_operator(writer, name, functor);
-    }
+    const OperatorName *meaning = operators_find(writer->operators, name);
+    spell(name, functor);
+    functor->is_operator_name = meaning;
+    if (meaning && cell_symbol(cell) != SYMBOL_CURLY) choose_operator(meaning, functor);
 }
 
 /* ---- The quick loop ---- */

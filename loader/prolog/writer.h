@@ -10,12 +10,15 @@ enum { SPELLING_BYTES = 32, FUNCTOR_CACHE_BITS = 8 };
 /* How a compound term is written. */
 typedef enum { FORM_ARGUMENTS, FORM_LIST, FORM_BRACES, FORM_PREFIX, FORM_INFIX } Form;
 
+/* How a functor, or an atom among operators, is written. */
 typedef struct {
     Cell cell;
     Form form;
     Operator definition;           /* for the last two forms */
-    uint16_t size;                 /* of the spelling; 0 if it does not fit */
-    char spelling[SPELLING_BYTES]; /* the name, quoted if need be */
+    bool is_operator_name;         /* now, or under an earlier table */
+    bool needs_spaces;             /* as an operator */
+    uint16_t size;                 /* of the spelling; 0 if there is none */
+    char spelling[SPELLING_BYTES]; /* the name, if it is short and has nothing to escape */
 } Functor;
 
 /* A compound term that has been begun. */
@@ -54,11 +57,6 @@ bool write_leaf(const PrologWriter *writer, Cell cell, Bytes *out);
 
 /* Any term, as a whole clause or argument. */
 bool write_with_operators(PrologWriter *writer, const Cell *term, Bytes *out);
-
-/* Whether the atom needs parentheses beside an operator, now or under an earlier table. */
-static inline bool atom_is_operator(const PrologWriter *writer, Cell atom) {
-    return atom != CELL_NIL && operators_find(writer->operators, cell_text(writer->symbols, atom));
-}
 
 static inline bool text_ends_in_symbol(const Bytes *text) {
     if (text->count == 0) return false;

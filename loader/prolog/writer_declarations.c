@@ -6,14 +6,14 @@ static bool is_standard(const PrologWriter *writer, const char *name) {
     return !operators_find(writer->operators, text_of(name))->is_declared;
 }
 
-static bool write_indicator(const PrologWriter *writer, Cell functor, Bytes *out) {
+static bool write_indicator(PrologWriter *writer, Cell functor, Bytes *out) {
     Cell name = cell_atom(cell_symbol(functor));
     if (!is_standard(writer, "/"))
         return bytes_append_text(out, "/(") && write_leaf(writer, name, out) &&
                bytes_format(out, ",%u)", cell_arity(functor));
     size_t start = out->count;
     if (!write_leaf(writer, name, out)) return false;
-    if (atom_is_operator(writer, name) || text_ends_in_symbol(out)) {
+    if (writer_functor(writer, name)->is_operator_name || text_ends_in_symbol(out)) {
         out->count = start;
         if (!array_push(out, '(') || !write_leaf(writer, name, out) || !array_push(out, ')')) return false;
     }
@@ -35,7 +35,7 @@ static bool write_modes(const PrologWriter *writer, const Declaration *declarati
     return true;
 }
 
-static bool write_arguments(const PrologWriter *writer, const Declaration *declaration, Bytes *out) {
+static bool write_arguments(PrologWriter *writer, const Declaration *declaration, Bytes *out) {
     if (declaration->kind == DECLARE_MODE) return write_modes(writer, declaration, out);
     if (declaration->kind != DECLARE_OPERATOR) return write_indicator(writer, declaration->subject, out);
     return write_details(writer, declaration, out) && write_name(writer, cell_symbol(declaration->subject), out);

@@ -29,7 +29,7 @@ static bool needs_space(char last, char first, bool is_prefix) {
 }
 
 /* Parts what has been written from `start` on from the operator before it. */
-static bool keep_apart(Writing *writing, size_t start) {
+static inline bool keep_apart(Writing *writing, size_t start) {
     Bytes *out = writing->out;
     if (!writing->place.follows_operator) return true;
     writing->place.follows_operator = false;
@@ -44,31 +44,30 @@ static bool put_bracket(Writing *writing, char bracket) {
     return array_push(writing->out, bracket) && keep_apart(writing, writing->out->count - 1);
 }
 
-static bool put_name(Writing *writing, const Functor *functor) {
-    if (!functor->size) return write_name(writing->writer, cell_symbol(functor->cell), writing->out);
-    return bytes_append(writing->out, functor->spelling, functor->size);
+static inline bool put_name(Writing *writing, const Functor *functor) {
+    Bytes *out = writing->out;
+    if (!functor->size) return write_name(writing->writer, cell_symbol(functor->cell), out);
+    if (!array_reserve(out, SPELLING_BYTES)) return false;
+    memcpy(out->items + out->count, functor->spelling, SPELLING_BYTES);
+    out->count += functor->size;
+    return true;
 }
 
 static bool put_leaf(Writing *writing, Cell cell) {
-    Bytes *out = writing->out;
-    size_t start = out->count;
-    if (writing->place.is_operand && cell_tag(cell) == TAG_ATOM && atom_is_operator(writing->writer, cell))
-        return put_bracket(writing, '(') && write_leaf(writing->writer, cell, out) && array_push(out, ')');
-    return write_leaf(writing->writer, cell, out) && keep_apart(writing, start);
-}
-
-static bool is_spelled_in_symbols(const Functor *functor) {
-    CharacterClass class = byte_class(functor->spelling[0]);
-    for (size_t i = 0; i < functor->size; i++)
-        if (byte_class(functor->spelling[i]) == CLASS_WIDE) return false;
-    return class == CLASS_SYMBOL || class == CLASS_SOLO;
+    size_t start = writing->out->count;
+    if (cell_tag(cell) != TAG_ATOM)
+        return write_leaf(writing->writer, cell, writing->out) && keep_apart(writing, start);
+    const Functor *atom = writer_functor(writing->writer, cell);
+    if (writing->place.is_operand && atom->is_operator_name)
+        return put_bracket(writing, '(') && put_name(writing, atom) && array_push(writing->out, ')');
+    return put_name(writing, atom) && keep_apart(writing, start);
 }
 
 static bool put_prefix(Writing *writing, const Functor *functor) {
     size_t start = writing->out->count;
     if (!put_name(writing, functor) || !keep_apart(writing, start)) return false;
     writing->place = (Place){functor->definition.right, true, true, true};
-    return is_spelled_in_symbols(functor) || array_push(writing->out, ' ');
+    return !functor->needs_spaces || array_push(writing->out, ' ');
 }
 
 static bool put_infix(Writing *writing, const Functor *functor) {
@@ -76,8 +75,7 @@ static bool put_infix(Writing *writing, const Functor *functor) {
     writing->place = (Place){functor->definition.right, true, true, false};
     /* The only operators whose names need quotes are the comma and the bar. */
     if (functor->spelling[0] == '\'') return array_push(out, functor->spelling[1]);
-    if (!is_spelled_in_symbols(functor))
-        return array_push(out, ' ') && put_name(writing, functor) && array_push(out, ' ');
+    if (functor->needs_spaces) return array_push(out, ' ') && put_name(writing, functor) && array_push(out, ' ');
     if (text_ends_in_symbol(out) && byte_class(functor->spelling[0]) == CLASS_SYMBOL && !array_push(out, ' '))
         return false;
     return put_name(writing, functor);
@@ -86,7 +84,7 @@ static bool put_infix(Writing *writing, const Functor *functor) {
 /* -(1) is no number, and -(a+b) and -(-) are as short as anything else. */
 static bool suits_prefix(Writing *writing, Operator prefix) {
     Cell operand = *writing->in;
-    if (cell_tag(operand) == TAG_ATOM) return !atom_is_operator(writing->writer, operand);
+    if (cell_tag(operand) == TAG_ATOM) return !writer_functor(writing->writer, operand)->is_operator_name;
     if (!cell_is_compound(operand)) return !cell_is_number(operand);
     unsigned priority = writer_functor(writing->writer, operand)->definition.priority;
     return priority <= prefix.right || priority > ARGUMENT_PRIORITY;
