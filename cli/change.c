@@ -1,0 +1,78 @@
+#include "cli/change.h"
+
+#include "cli/failure.h"
+#include "cli/messages.h"
+#include "cli/progress.h"
+#include "cli/settings.h"
+#include "cli/signals.h"
+#include "cli/source.h"
+#include "cli/text.h"
+
+static fdx_writer_options change_start(Change *change, const Call *call) {
+    *change = (Change){.call = call, .started = clock_seconds(), .done = FDX_INIT(fdx_changes)};
+    return writer_settings(call);
+}
+
+fdx_status change_create(Change *change, const Call *call, const char *path, fdx_error *error) {
+    fdx_writer_options options = change_start(change, call);
+    fdx_status status = fdx_create(path, &options, &change->writer, error);
+    if (status != FDX_ERROR_EXISTS) return status;
+    return hint(error,
+                fdx_is_database(path) ? "--force replaces it, and `factdex add` adds to it" : "--force replaces it");
+}
+
+bool should_wait(const Call *call, fdx_status status, const char *path, fdx_writer_options *options) {
+    if (status != FDX_ERROR_BUSY || call_has(call, OPTION_NO_WAIT)) return false;
+    message_summary("waiting for another writer of %s", path);
+    options->no_wait = false;
+    return true;
+}
+
+fdx_status change_update(Change *change, const Call *call, const char *path, fdx_error *error) {
+    TRY(check_operand_order(call, error));
+    fdx_writer_options options = change_start(change, call);
+    options.no_wait = true;
+    fdx_status status = fdx_update(path, &options, &change->writer, error);
+    return should_wait(call, status, path, &options) ? fdx_update(path, &options, &change->writer, error) : status;
+}
+
+fdx_status change_extend(Change *change, const Call *call, fdx_db *db, fdx_error *error) {
+    fdx_writer_options options = change_start(change, call);
+    return fdx_extend(db, &options, &change->writer, error);
+}
+
+/* The library has listed the bad clauses; this closes the list. */
+static fdx_status conclude_bad_input(fdx_error *error) {
+    message_failure(error);
+    fail(error, FDX_ERROR_INPUT, "nothing was loaded");
+    return hint(error, "mend the input, or leave out what is bad with --skip-errors");
+}
+
+fdx_status change_add_inputs(Change *change, const char *const *paths, size_t count, fdx_error *error) {
+    for (size_t i = 0; i < count; i++) {
+        fdx_input input = input_settings(change->call, paths[i]);
+        progress_begin(paths[i]);
+        fdx_status status = fdx_add(change->writer, &input, error);
+        bool listed = message_error_count() > 0 && !call_has(change->call, OPTION_SKIP_ERRORS);
+        if (status == FDX_ERROR_INPUT && listed) return conclude_bad_input(error);
+        TRY(status);
+    }
+    return FDX_OK;
+}
+
+fdx_status change_finish(Change *change, fdx_status status, fdx_db **db, fdx_error *error) {
+    /* Ctrl-C also ends the program that feeds a pipe, and its early end must not pass for the whole input. */
+    if (status == FDX_OK && interrupted) status = fail(error, FDX_ERROR_CANCELLED, "interrupted");
+    if (status != FDX_OK) {
+        fdx_abort(change->writer);
+        return status;
+    }
+    fdx_get_changes(change->writer, &change->done);
+    progress_say("indexing and writing");
+    status = fdx_commit(change->writer, db, error);
+    progress_erase();
+    if (status == FDX_OK && change->done.skipped > 0) {
+        message_warning("left out %s", counted(change->done.skipped, "bad clause").text);
+    }
+    return status;
+}

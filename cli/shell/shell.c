@@ -1,0 +1,149 @@
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/commands.h"
+#include "cli/failure.h"
+#include "cli/goal_text.h"
+#include "cli/messages.h"
+#include "cli/output.h"
+#include "cli/shell/editor.h"
+#include "cli/shell/session.h"
+#include "cli/signals.h"
+#include "cli/source.h"
+#include "cli/text.h"
+
+typedef struct {
+    Session session;
+    Editor *editor; /* NULL unless interactive */
+    char *pending;  /* the start of a goal that has not ended yet, or NULL */
+} Shell;
+
+static void drop_pending(Shell *shell) {
+    free(shell->pending);
+    shell->pending = NULL;
+}
+
+static void run_goal(Shell *shell, const char *goal) {
+    if (shell->editor) editor_remember(shell->editor, goal);
+    if (shell->editor && strcmp(goal, "halt.") == 0) {
+        shell->session.finished = true;
+    } else {
+        session_solve(&shell->session, goal, SHOW_ANSWERS);
+    }
+}
+
+/* Runs each goal that has ended, and with `all` the rest too. */
+static void run_pending(Shell *shell, bool all) {
+    char *text = shell->pending;
+    while (*skip_layout(text) && !shell->session.finished && !interrupted) {
+        text += skip_layout(text) - text;
+        size_t length = goal_length(text);
+        if (length == 0 && !all) {
+            memmove(shell->pending, text, strlen(text) + 1);
+            return;
+        }
+        char *end = text + (length > 0 ? length : strlen(text));
+        char after = *end;
+        *end = '\0';
+        run_goal(shell, text);
+        *end = after;
+        text = end;
+    }
+    drop_pending(shell);
+}
+
+static fdx_status take_line(Shell *shell, const char *line, fdx_error *error) {
+    const char *start = line + strspn(line, " \t\r\n");
+    bool is_command = !shell->pending && start[0] == '.' && isalpha((unsigned char)start[1]);
+    char *joined;
+    if (asprintf(&joined, "%s%s", shell->pending ? shell->pending : "", is_command ? start : line) < 0) {
+        return fail_for_memory(error);
+    }
+    free(shell->pending);
+    shell->pending = joined;
+    if (is_command) {
+        if (shell->editor) editor_remember(shell->editor, joined);
+        session_command(&shell->session, joined);
+        drop_pending(shell);
+    } else {
+        run_pending(shell, shell->editor && *start == '\0');
+    }
+    output_flush();
+    return FDX_OK;
+}
+
+static fdx_status read_terminal(Shell *shell, fdx_error *error) {
+    message_summary("factdex %s. End a goal with a full stop; .help lists the commands.", fdx_version());
+    signals_survive_interrupts();
+    while (!shell->session.finished && !signals_ask_to_end()) {
+        interrupted = 0;
+        const char *line = editor_read(shell->editor, shell->pending != NULL);
+        if (line) {
+            TRY(take_line(shell, line, error));
+        } else {
+            putchar('\n');
+            drop_pending(shell);
+            shell->session.finished = !interrupted;
+        }
+    }
+    return signals_ask_to_end() ? fail(error, FDX_ERROR_CANCELLED, "interrupted") : FDX_OK;
+}
+
+static fdx_status read_pipe(Shell *shell, fdx_error *error) {
+    char *line = NULL;
+    size_t capacity = 0;
+    fdx_status status = FDX_OK;
+    for (ssize_t size;
+         status == FDX_OK && !shell->session.finished && (size = getline(&line, &capacity, stdin)) >= 0;) {
+        status = strlen(line) == (size_t)size
+                     ? take_line(shell, line, error)
+                     : fail(error, FDX_ERROR_INPUT, "standard input holds a NUL byte, so it is not UTF-8 text");
+    }
+    free(line);
+    TRY(status);
+    if (ferror(stdin)) return fail(error, FDX_ERROR_IO, "cannot read standard input: %s", strerror(errno));
+    if (shell->pending) run_pending(shell, true);
+    if (interrupted) return fail(error, FDX_ERROR_CANCELLED, "interrupted");
+    uint64_t failures = shell->session.failures;
+    return failures == 0 ? FDX_OK : fail(error, FDX_ERROR_GOAL, "the input had %s", counted(failures, "error").text);
+}
+
+static fdx_status converse(const Call *call, fdx_db *db, fdx_error *error) {
+    Shell shell = {.session = {.call = *call, .db = db, .interactive = isatty(STDIN_FILENO) && isatty(STDOUT_FILENO)}};
+    TRY(session_try_settings(db, call, error));
+    if (shell.session.interactive) {
+        shell.editor = editor_open(db);
+        if (!shell.editor) return fail_for_memory(error);
+    }
+    fdx_status status = shell.editor ? read_terminal(&shell, error) : read_pipe(&shell, error);
+    if (shell.editor) editor_close(shell.editor);
+    drop_pending(&shell);
+    session_free(&shell.session);
+    return status;
+}
+
+static fdx_status run_shell(const Call *call, fdx_error *error) {
+    bool reads_input = strcmp(call->operands[0], "-") == 0;
+    for (size_t i = 0; i < call->extra_count; i++) reads_input |= strcmp(call->extras[i], "-") == 0;
+    if (reads_input)
+        return fail(error, FDX_ERROR_USAGE,
+                    "the shell reads goals from standard input, so facts cannot come from there");
+    return with_source(call, converse, error);
+}
+
+const Command shell_command = {
+    .name = "shell",
+    .usage = "SOURCE",
+    .summary = "ask goals at a prompt",
+    .details = "Answers goals as you type them, a page at a time, with history and completion. `.help` lists the "
+               "shell's own commands. Ctrl-C stops a goal, and Ctrl-D leaves. When the input is not a terminal, it "
+               "answers each goal and ends.",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .options = TAKES(FORMAT) | TAKES(RAW) | GOAL_OPTIONS | INPUT_OPTIONS,
+    .run = run_shell,
+};
