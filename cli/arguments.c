@@ -69,6 +69,8 @@ static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_erro
     const Option *option = &option_table[id];
     if (id == OPTION_WITH) {
         call->extras[call->extra_count++] = value;
+    } else if (id == OPTION_MODE) {
+        call->modes[call->mode_count++] = value;
     } else if (option->value && !option->parse && call_has(call, id) && strcmp(call->text[id], value) != 0) {
         /* Letting the last one win would drop a file of goals, say, in silence. */
         return fail(error, FDX_ERROR_USAGE, "--%s is given twice", option->name);
@@ -122,8 +124,9 @@ static fdx_status check_call(const Call *call, fdx_error *error) {
 }
 
 fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
-    *call = (Call){.operands = calloc((size_t)argc, sizeof(char *)), .extras = calloc((size_t)argc, sizeof(char *))};
-    if (!call->operands || !call->extras) return fail_for_memory(error);
+    size_t room = (size_t)argc * sizeof(char *);
+    *call = (Call){.operands = malloc(room), .extras = malloc(room), .modes = malloc(room)};
+    if (!call->operands || !call->extras || !call->modes) return fail_for_memory(error);
     TRY(take_words(call, COMMON_OPTIONS, '+', argc, argv, error));
     if (optind < argc && strcmp(argv[optind], "help") == 0) {
         call_set(call, OPTION_HELP, "");
@@ -141,6 +144,7 @@ fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
 void call_free(Call *call) {
     free(call->operands);
     free(call->extras);
+    free(call->modes);
 }
 
 fdx_status hint_usage(const Call *call, fdx_error *error) {

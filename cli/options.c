@@ -29,6 +29,12 @@ const Option option_table[OPTION_END] = {
     [OPTION_RAW] = {"raw", 0, NULL, NULL, "in csv, do not guard text that a spreadsheet would run"},
     [OPTION_PROFILE] = {"profile", 0, NULL, NULL, "print time and counters by phase on standard error"},
     [OPTION_NO_WAIT] = {"no-wait", 0, NULL, NULL, "fail, rather than wait, if another writer has DB"},
+    [OPTION_MODE] = {"mode", 0, "MODE", NULL, "which arguments are inputs, as in 'p(+,-)'; may be repeated"},
+    [OPTION_COST] = {"cost", 0, "MODEL", NULL,
+                     "unit (the default) counts unifications; refined also calls and choice points"},
+    [OPTION_ALL] = {"all", 0, NULL, NULL, "factor even where the cost does not fall"},
+    [OPTION_REORDER] = {"any-order", 0, NULL, NULL, "let clauses, and so answers, change their order"},
+    [OPTION_FACTOR_FORMAT] = {"format", 0, "FORMAT", NULL, "prolog (the default), or dot to draw the automata"},
 
     [OPTION_FROM] = {"from", 0, "FORMAT", NULL,
                      "prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, tptp or asp (default: by the file's "

@@ -29,6 +29,11 @@ typedef enum {
     OPTION_RAW,
     OPTION_PROFILE,
     OPTION_NO_WAIT,
+    OPTION_MODE,
+    OPTION_COST,
+    OPTION_ALL,
+    OPTION_REORDER,
+    OPTION_FACTOR_FORMAT,
 
     OPTION_FROM,
     OPTION_ENCODING,
@@ -79,6 +84,8 @@ typedef struct {
     size_t operand_count;
     const char **extras; /* the value of each --with */
     size_t extra_count;
+    const char **modes; /* the value of each --mode */
+    size_t mode_count;
     const char *text[OPTION_END]; /* NULL if the flag is absent, and "" if it takes no value */
     uint64_t number[OPTION_END];  /* what the flag's parser made of it; 0 if absent */
 } Call;
