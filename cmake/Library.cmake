@@ -36,9 +36,10 @@ foreach(target factdex_shared factdex_static)
   target_include_directories(${target} INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:factdex_dependencies>)
+  target_link_libraries(${target} PRIVATE ${FACTDEX_LIBRARIES} ${FACTDEX_SYSTEM_LIBRARIES})
 endforeach()
-set_target_properties(factdex_shared PROPERTIES
+set_target_properties(factdex_static PROPERTIES EXPORT_NAME static)
+set_target_properties(factdex_shared PROPERTIES EXPORT_NAME factdex
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 if(FACTDEX_USE_LTO)

@@ -1,9 +1,6 @@
 # The factdex command.
 
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS cli/*.c)
-if(NOT program_sources)
-  return()
-endif()
 
 factdex_find_header(edit histedit.h libedit-dev)
 find_library(FACTDEX_edit_LIBRARY edit)

@@ -1,0 +1,35 @@
+# Completion for factdex, in bash (and in zsh, after bashcompinit). Commands and flags come from --help.
+# Where nothing is offered, the shell completes file names.
+# shellcheck shell=bash
+
+_factdex_words() {
+  local program=$1 command=$2 previous=$3 current=$4
+  local methods='keys first-argument codewords selector selector-counts paths coordinates net automaton suffix-tree
+    factoring'
+  if ((COMP_CWORD == 1)); then
+    "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
+    echo --help --version
+    return
+  fi
+  case $command:$previous in
+  *:--match) echo unifiable instances generalizations variants ;;
+  *:--index) echo auto scan "$methods" ;;
+  *:--from) echo prolog csv tsv facts jsonl ntriples nquads turtle tptp asp ;;
+  info:--format) echo table json ;;
+  dump:--format) echo prolog csv tsv facts jsonl table ;;
+  *:--format) echo prolog csv tsv jsonl table ;;
+  index:*/[0-9] | index:*/[0-9][0-9]) echo "$methods" ;;
+  *) [[ $current != -* ]] || "$program" "$command" --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\2/p' ;;
+  esac
+}
+
+_factdex() {
+  local current=${COMP_WORDS[COMP_CWORD]} word words
+  words=$(_factdex_words "${COMP_WORDS[0]}" "${COMP_WORDS[1]}" "${COMP_WORDS[COMP_CWORD - 1]}" "$current" 2>/dev/null)
+  COMPREPLY=()
+  for word in $words; do
+    [[ $word != "$current"* ]] || COMPREPLY+=("$word")
+  done
+}
+
+complete -o default -F _factdex factdex
