@@ -46,7 +46,9 @@ const Option option_table[OPTION_END] = {
     [OPTION_QUOTE] = {"quote", 0, "CHAR", NULL, "what quotes cells, or '' for nothing"},
     [OPTION_HEADER] = {"header", 0, NULL, NULL, "a table's first row names its columns"},
     [OPTION_NO_HEADER] = {"no-header", 0, NULL, NULL, "a table's first row is data"},
-    [OPTION_TYPES] = {"types", 0, "LIST", NULL, "a type for each column, as in atom,number"},
+    [OPTION_TYPES] =
+        {"types", 0, "LIST", NULL,
+         "for each column, one of text, string, number, integer, unsigned, float, term and auto, as in text,number"},
 
     [OPTION_THREADS] = {"threads", 'j', "N", parse_threads, "default: the cores that this process may use"},
     [OPTION_MEMORY] = {"memory", 0, "SIZE", parse_size, "such as 500M or 2G (default: half of what there is)"},

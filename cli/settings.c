@@ -16,6 +16,7 @@ fdx_writer_options writer_settings(const Call *call) {
         .replace = call_has(call, OPTION_FORCE),
         .skip_errors = call_has(call, OPTION_SKIP_ERRORS),
         .no_wait = call_has(call, OPTION_NO_WAIT),
+        .cancel = &interrupted,
         .report = message_report,
         .progress = progress_update,
     };
