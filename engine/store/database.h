@@ -2,6 +2,8 @@
  * parts. It is a mapped file, sections in memory, or the second on top of the first. Threads share it freely. */
 #pragma once
 
+#include "engine/store/catalog.h"
+#include "engine/store/header.h"
 #include "engine/store/segment.h"
 #include "engine/term/match.h"
 #include "engine/term/symbols.h"
@@ -56,8 +58,6 @@ typedef struct {
     size_t detail_count;
 } Declaration;
 
-#define NO_PREDICATE SIZE_MAX
-
 fdx_status database_open(const char *path, Database **database, fdx_error *error);
 bool database_is_file(const char *path);
 
@@ -70,7 +70,7 @@ Health *database_health(const Database *database);
 
 size_t database_predicate_count(const Database *database);
 Cell database_functor(const Database *database, size_t number);
-size_t database_find(const Database *database, Cell functor);
+size_t database_find(const Database *database, Cell functor); /* NO_PREDICATE if there is none */
 
 /* Opens a predicate's parts on first use. The result lasts as long as the database. */
 fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error);
@@ -78,3 +78,18 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 /* In the order in which they were made. */
 const Declaration *database_declarations(const Database *database, size_t *count);
 Unordered database_unordered(const Database *database);
+
+/* ---- For the rest of the store ---- */
+
+/* The snapshot that the headers of an open file name. */
+fdx_status database_open_file(const File *file, const Headers *headers, Database **database, fdx_error *error);
+
+/* The snapshot whose catalog starts at `root`. `path` is for messages, and may be NULL. */
+fdx_status database_open_space(Space *space, Section root, const char *path, Database **database, fdx_error *error);
+
+const Catalog *database_catalog(const Database *database);
+
+/* The section of each of the catalog's symbol runs. */
+const Region *database_symbol_runs(const Database *database);
+
+bool database_has_damaged_header(const Database *database);

@@ -3,19 +3,19 @@
 #pragma once
 
 #include "engine/store/database.h"
+#include "engine/store/draft.h"
 
 typedef struct Transaction Transaction;
-
-/* Where the transaction has put a section. */
-typedef struct {
-    uint64_t place, size;
-} Section;
 
 typedef struct {
     uint32_t kind, version;
     uint64_t arguments;
     Section section;
 } NewIndex;
+
+static inline Entry index_entry(const NewIndex *index) {
+    return (Entry){index->section, ENTRY_INDEX, 0, index->kind, index->version, index->arguments};
+}
 
 /* A new database, in memory if `path` is NULL. */
 fdx_status transaction_create(const char *path, bool replace, Transaction **transaction, fdx_error *error);
@@ -25,6 +25,12 @@ fdx_status transaction_update(const char *path, bool wait, Transaction **transac
 
 /* Changes in memory on top of `base`, which is retained. */
 fdx_status transaction_extend(Database *base, Transaction **transaction, fdx_error *error);
+
+/* A new database that will take the place of the file that `update` holds. It must end before `update` does. */
+fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, fdx_error *error);
+
+/* Takes the threads, the memory and `no_wait` from options that have their defaults filled in. */
+void transaction_configure(Transaction *transaction, const fdx_writer_options *options);
 
 /* The snapshot that it started from; empty for a new database. */
 const Database *transaction_base(const Transaction *transaction);
@@ -52,6 +58,16 @@ fdx_status transaction_add_part(Transaction *transaction, const Segment *segment
 /* Records a declaration, unless it would change nothing. DECLARE_COLUMNS and DECLARE_MODE replace an earlier one. */
 fdx_status transaction_declare(Transaction *transaction, const Declaration *declaration, fdx_error *error);
 const Declaration *transaction_declarations(const Transaction *transaction, size_t *count);
+
+/* The predicates' lists of sections, for changes other than appending. */
+Draft *transaction_draft(Transaction *transaction);
+
+/* All changes so far, as a snapshot that lasts until the next call or the transaction's end, unless it is retained.
+ * Nothing is published. No other call may be running. */
+fdx_status transaction_snapshot(Transaction *transaction, Database **snapshot, fdx_error *error);
+
+/* Publishes all changes and keeps the lock. After it, the transaction can only be rewritten or aborted. */
+fdx_status transaction_publish(Transaction *transaction, fdx_error *error);
 
 /* Each frees the transaction. `database` may be NULL. */
 fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error);

@@ -1,0 +1,110 @@
+/* What a database holds: its totals, predicates, columns and indexes. */
+#include "api/handles.h"
+
+#include "engine/index/methods.h"
+
+static fdx_status reply(const fdx_db *db, void *theirs, const void *ours, size_t size, fdx_error *error) {
+    FDX_TRY(health_check(database_health(db->database), error));
+    options_write(theirs, ours, size);
+    return FDX_OK;
+}
+
+static fdx_status check_call(const fdx_db *db, const void *info, fdx_error *error) {
+    if (db && info && *(const size_t *)info >= sizeof(size_t)) return FDX_OK;
+    error_set(error, FDX_ERROR_USAGE, "this call needs a database, and a struct that starts with its size");
+    error_hint(error, "declare the struct as in `fdx_info info = FDX_INIT(info);`");
+    return FDX_ERROR_USAGE;
+}
+
+static fdx_status find_predicate(const fdx_db *db, size_t number, const void *info, const Predicate **predicate,
+                                 fdx_error *error) {
+    FDX_TRY(check_call(db, info, error));
+    if (number >= database_predicate_count(db->database)) return FDX_DONE;
+    return database_predicate(db->database, number, predicate, error);
+}
+
+fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
+    FDX_TRY(check_call(db, info, error));
+    const Catalog *catalog = database_catalog(db->database);
+    CatalogTotals totals = catalog_totals(catalog);
+    fdx_info ours = {.size = sizeof ours,
+                     .format_version = FORMAT_VERSION,
+                     .predicates = catalog->root.predicate_count,
+                     .clauses = totals.clauses,
+                     .symbols = catalog->symbol_count,
+                     .symbol_bytes = totals.symbol_bytes,
+                     .bytes = space_bytes(catalog->space)};
+    return reply(db, info, &ours, sizeof ours, error);
+}
+
+fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    Text name = cell_text(database_symbols(db->database), predicate->functor);
+    fdx_predicate ours = {.size = sizeof ours,
+                          .name = name.bytes,
+                          .name_length = name.size,
+                          .arity = cell_arity(predicate->functor),
+                          .has_rules = predicate->has_rules,
+                          .is_dynamic = predicate->is_dynamic,
+                          .is_tabled = predicate->is_tabled,
+                          .clauses = predicate->clause_count,
+                          .segments = predicate->part_count};
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
+        ours.clause_bytes += part->segment.region.size;
+        for (size_t i = 0; i < part->index_count; i++) ours.index_bytes += part->indexes[i].region.size;
+    }
+    return reply(db, info, &ours, sizeof ours, error);
+}
+
+static Text column_name(const Database *database, Cell functor, size_t column) {
+    size_t count;
+    const Declaration *declarations = database_declarations(database, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (declarations[i].subject != functor || declarations[i].kind != DECLARE_COLUMNS) continue;
+        Cell name = declarations[i].detail[2 * column];
+        if (name != CELL_NIL) return cell_text(database_symbols(database), name);
+    }
+    return (Text){0};
+}
+
+fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *info, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    if (column >= cell_arity(predicate->functor)) return FDX_DONE;
+    Text name = column_name(db->database, predicate->functor, column);
+    fdx_column ours = {.size = sizeof ours, .name = name.bytes, .name_length = name.size};
+    for (size_t i = 0; i < predicate->part_count; i++)
+        ours.kinds |= predicate->parts[i].segment.columns[column].header.kinds;
+    return reply(db, info, &ours, sizeof ours, error);
+}
+
+static bool is_same_index(const StoredIndex *a, const StoredIndex *b) {
+    return a->kind == b->kind && a->version == b->version && a->arguments == b->arguments;
+}
+
+/* The bytes of all the parts' indexes that are like `wanted`, or 0 unless it is the first of them. */
+static uint64_t bytes_if_first(const Predicate *predicate, const StoredIndex *wanted) {
+    uint64_t bytes = 0;
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
+        for (const StoredIndex *index = part->indexes; index < part->indexes + part->index_count; index++) {
+            if (!is_same_index(index, wanted)) continue;
+            if (bytes == 0 && index != wanted) return 0;
+            bytes += index->region.size;
+        }
+    return bytes;
+}
+
+fdx_status fdx_get_index(fdx_db *db, size_t number, size_t index_number, fdx_index *info, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
+        for (const StoredIndex *index = part->indexes; index < part->indexes + part->index_count; index++) {
+            const IndexMethod *method = method_of_kind(index->kind);
+            uint64_t bytes = method && method->version == index->version ? bytes_if_first(predicate, index) : 0;
+            if (bytes == 0 || index_number-- > 0) continue;
+            fdx_index ours = {sizeof ours, method->name, index->arguments, bytes};
+            return reply(db, info, &ours, sizeof ours, error);
+        }
+    return FDX_DONE;
+}

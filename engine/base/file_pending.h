@@ -1,0 +1,26 @@
+/* A pending file is written under no name, and appears whole and durable at its path or not at all. Where the file
+ * system has no nameless files it has a hidden name meanwhile, which only a kill can leave behind. */
+#pragma once
+
+#include "engine/base/file.h"
+
+#include <limits.h>
+
+typedef struct {
+    File file;
+    char target[PATH_MAX];    /* absolute, with links followed */
+    char temporary[PATH_MAX]; /* empty while it has no name of its own */
+} PendingFile;
+
+/* `path` must outlive it. Without `replace`, a file that is there is FDX_ERROR_EXISTS. Close it even after a failure.
+ */
+fdx_status pending_create(PendingFile *pending, const char *path, bool replace, fdx_error *error);
+
+/* Syncs the file and gives it its path. `old` is the file there, whose lock the caller holds and whose permissions
+ * carry over; with NULL, a file that is there is FDX_ERROR_EXISTS. */
+fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *error);
+
+void pending_close(PendingFile *pending);
+
+/* Makes durable the name under which `path` is found. */
+fdx_status folder_sync(const char *path, fdx_error *error);
