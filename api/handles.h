@@ -9,6 +9,8 @@ struct fdx_db {
     Database *database;
     Indexes *indexes;
     Operators *operators;
+    unsigned default_threads;
+    uint64_t default_memory;
 };
 
 /* Takes over `database`, even when it fails. */
@@ -23,9 +25,14 @@ struct fdx_writer {
     Transaction *transaction;
     Builder *builder;
     Reading *reading;
+    Cells cells;
     uint64_t removed;
     bool has_failed;
 };
+
+/* Takes over `transaction`, even when it fails. `*writer` starts as NULL. */
+fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
+                       fdx_error *error);
 
 /* Every change passes its status through writer_note, and starts with writer_check. */
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
@@ -37,8 +44,12 @@ fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_err
 /* Fills as much of a caller's struct as its size allows. */
 void options_write(void *theirs, const void *ours, size_t our_size);
 
+fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error);
 fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_options *theirs, fdx_error *error);
 fdx_status query_options_read(QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
+
+/* The same, with the defaults that were found when the database was opened. */
+fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
 
 typedef ARRAY(fdx_term) Nodes;
 

@@ -325,7 +325,8 @@ typedef bool fdx_answer_fn(void *context, size_t goal, const fdx_term *answer);
 #define FDX_COUNT_ERROR UINT64_MAX
 
 /* Answers `goal_count` goals, in order. Either `counts` (one for each goal) or `answer` may be NULL. A bad goal is
- * reported and counts as FDX_COUNT_ERROR; the others are still answered, and the first such error is returned. */
+ * reported, with its position from 1 as the `line`, and counts as FDX_COUNT_ERROR; the others are still answered, and
+ * the first such error is returned. */
 FDX_API fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t goal_count,
                              const fdx_query_options *options, uint64_t *counts, fdx_answer_fn *answer, void *context,
                              fdx_error *error);

@@ -24,7 +24,7 @@ struct Reading {
     fdx_error first_problem;
     ARRAY(SeenFile) seen;
     const char *current_path; /* NULL for text and standard input */
-    unsigned depth;
+    unsigned depth, inherited_flags;
 };
 
 Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_writer_options *options) {
@@ -39,6 +39,7 @@ void reading_destroy(Reading *reading) {
 }
 
 const fdx_writer_options *reading_options(const Reading *reading) { return &reading->options; }
+unsigned *reading_inherited_flags(Reading *reading) { return &reading->inherited_flags; }
 Symbols *reading_symbols(Reading *reading) { return transaction_symbols(reading->transaction); }
 
 void reading_changes(const Reading *reading, fdx_changes *changes) {

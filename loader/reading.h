@@ -39,6 +39,9 @@ fdx_status reading_reject(Reading *reading, const fdx_error *problem, fdx_error 
 /* Passes on a warning or a note. */
 void reading_report(Reading *reading, fdx_severity severity, const fdx_error *report);
 
+/* A word that starts at 0, in which a reader passes settings on to the files that it includes. */
+unsigned *reading_inherited_flags(Reading *reading);
+
 /* The symbols for declarations, and the declarations so far, those of the database being updated included. */
 Symbols *reading_symbols(Reading *reading);
 const Declaration *reading_declarations(const Reading *reading, size_t *count);

@@ -16,13 +16,15 @@ void cursor_free(Cursor *cursor) {
     context_free(&cursor->context);
 }
 
-bool cursor_forget_symbols(Cursor *cursor) {
-    if (symbols_new_bytes(cursor->context.symbols) < KEPT_SYMBOL_BYTES) return false;
+bool cursor_has_many_symbols(const Cursor *cursor) {
+    return symbols_new_bytes(cursor->context.symbols) > KEPT_SYMBOL_BYTES;
+}
+
+void cursor_forget_symbols(Cursor *cursor) {
     /* Its caches hold those symbols. */
     if (cursor->solver) solver_destroy(cursor->solver);
     cursor->solver = NULL;
     symbols_forget(cursor->context.symbols);
-    return true;
 }
 
 static fdx_status not_callable(Cell goal, fdx_error *error) {

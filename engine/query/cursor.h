@@ -20,8 +20,9 @@ typedef struct {
 bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, const QueryOptions *options);
 void cursor_free(Cursor *cursor);
 
-/* Drops the symbols that goals have brought, if they have piled up, and says whether it did. Call it between goals. */
-bool cursor_forget_symbols(Cursor *cursor);
+/* Whether the symbols that goals have brought have piled up, and should be forgotten between goals. */
+bool cursor_has_many_symbols(const Cursor *cursor);
+void cursor_forget_symbols(Cursor *cursor);
 
 /* The predicate in which to look a goal up, or NULL if the goal needs the solver. */
 fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, fdx_error *error);

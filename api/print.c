@@ -1,0 +1,134 @@
+/* Printing one query's answers, and one term. */
+#include "api/query.h"
+#include "api/relay.h"
+#include "engine/base/threads.h"
+#include "engine/query/spread.h"
+#include "loader/output/output.h"
+
+typedef struct {
+    Printer *printer;
+    Bytes text;
+} Press;
+
+typedef struct {
+    fdx_query *query;
+    fdx_output output;
+    GoalHeading heading;
+    Relay relay;
+    Press presses[MAX_THREADS]; /* the first is also the calling thread's */
+} Printing;
+
+static fdx_status open_press(Printing *printing, Press *press, fdx_error *error) {
+    const fdx_query *query = printing->query;
+    FDX_TRY(
+        printer_create(&printing->output, query->cursor.context.symbols, query->db->operators, &press->printer, error));
+    return printer_begin_goal(press->printer, &printing->heading, &press->text, error);
+}
+
+static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, Window *window, Cursor *helper,
+                               fdx_error *error) {
+    if (!press->printer) {
+        FDX_TRY(open_press(printing, press, error));
+        press->text.count = 0;
+    }
+    Term answer;
+    fdx_status status;
+    while ((status = window_next(window, &helper->confirmer, &helper->context, &answer, error)) == FDX_OK) {
+        FDX_TRY(printer_answer(press->printer, answer, &press->text, error));
+        if (relay_is_due(&printing->relay, turn, press->text.count))
+            FDX_TRY(relay_write(&printing->relay, turn, &printing->output, &press->text, error));
+    }
+    return status == FDX_DONE ? relay_write(&printing->relay, turn, &printing->output, &press->text, error) : status;
+}
+
+static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Window *window, Cursor *helper,
+                              fdx_error *error) {
+    Printing *printing = context;
+    fdx_error failure;
+    fdx_status status = print_window(printing, &printing->presses[worker], turn, window, helper, &failure);
+    return relay_end_turn(&printing->relay, status, &failure) == FDX_OK ? FDX_OK : error_copy(error, &failure);
+}
+
+static fdx_status flush(Printing *printing, fdx_error *error) {
+    return relay_write(&printing->relay, printing->relay.turn, &printing->output, &printing->presses[0].text, error);
+}
+
+static fdx_status print_rest(Printing *printing, fdx_error *error) {
+    Cursor *cursor = &printing->query->cursor;
+    Press *press = &printing->presses[0];
+    bool may_spread = !printer_is_serial(press->printer);
+    Term answer;
+    fdx_status status;
+    while ((status = cursor_next(cursor, &answer, error)) == FDX_OK) {
+        FDX_TRY(printer_answer(press->printer, answer, &press->text, error));
+        /* The solver's next answer may be long in coming. */
+        if (press->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
+        FDX_TRY(flush(printing, error));
+        uint64_t counted;
+        if (may_spread && spread_is_worthwhile(cursor))
+            return spread_windows(cursor, take_window, printing, &counted, error);
+    }
+    return status == FDX_DONE ? FDX_OK : status;
+}
+
+static fdx_status print_answers(Printing *printing, fdx_error *error) {
+    fdx_query *query = printing->query;
+    Press *press = &printing->presses[0];
+    FDX_TRY(query_restart(query, error));
+    printing->heading = (GoalHeading){1, false, query->cursor.context.options.match, query->pattern, query->names};
+    FDX_TRY(open_press(printing, press, error));
+    FDX_TRY(cursor_start(&query->cursor, query->goal, error));
+    fdx_status status = print_rest(printing, error);
+    /* The answers before an error in the goal are still answers. */
+    if (status != FDX_OK && status != FDX_ERROR_GOAL && status != FDX_ERROR_LIMIT) return status;
+    FDX_TRY(printer_end_goal(press->printer, &press->text, error));
+    FDX_TRY(flush(printing, error));
+    return status;
+}
+
+static fdx_status print_count(Printing *printing, fdx_error *error) {
+    uint64_t count;
+    FDX_TRY(fdx_count(printing->query, &count, error));
+    FDX_TRY_MEMORY(append_count(&printing->presses[0].text, count), error);
+    return flush(printing, error);
+}
+
+fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error) {
+    Printing printing = {.query = query};
+    FDX_TRY(output_read(&printing.output, output, error));
+    relay_init(&printing.relay, query->db, &(IndexOptions){0});
+    fdx_status status = printing.output.count ? print_count(&printing, error) : print_answers(&printing, error);
+    for (size_t i = 0; i < MAX_THREADS; i++) {
+        if (printing.presses[i].printer) printer_destroy(printing.presses[i].printer);
+        array_free(&printing.presses[i].text);
+    }
+    return status;
+}
+
+static fdx_status write_term(Symbols *symbols, const Operators *operators, const fdx_term *nodes, Cells *cells,
+                             Bytes *text, fdx_error *error) {
+    Term term;
+    FDX_TRY(term_import(symbols, nodes, cells, &term, error));
+    PrologWriter *writer = prolog_writer_create(symbols, operators);
+    FDX_TRY_MEMORY(writer, error);
+    bool written = prolog_write_part(writer, term, term.cells, text);
+    prolog_writer_destroy(writer);
+    return written ? FDX_OK : error_memory(error);
+}
+
+fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn *write, void *context, fdx_error *error) {
+    Symbols *symbols = symbols_create(NULL);
+    Operators *standard = symbols && !db ? operators_create(symbols, NULL, 0) : NULL;
+    Cells cells = {0};
+    Bytes text = {0};
+    fdx_status status = symbols && (db || standard)
+                            ? write_term(symbols, db ? db->operators : standard, term, &cells, &text, error)
+                            : error_memory(error);
+    if (status == FDX_OK && !write(context, text.items, text.count))
+        status = error_set(error, FDX_ERROR_IO, "cannot write the output");
+    array_free(&text);
+    array_free(&cells);
+    if (standard) operators_destroy(standard);
+    symbols_destroy(symbols);
+    return status;
+}

@@ -1,0 +1,172 @@
+/* A batch from text to text. Each thread reads a chunk of goals, answers it, and prints it in its turn. */
+#include "api/relay.h"
+#include "engine/base/threads.h"
+#include "engine/query/batch.h"
+#include "loader/output/output.h"
+
+/* Counts are small, so chunks can be long, which suits indexes that run block by block. Answers must be held until
+ * their turn. */
+enum { COUNTING_CHUNK_BYTES = 256 << 10, PRINTING_CHUNK_BYTES = 32 << 10, LEAST_CHUNK_BYTES = 256 };
+
+typedef struct Run Run;
+
+typedef struct {
+    Run *run;
+    BatchWorker worker;
+    Printer *printer;
+    ARRAY(Term) goals;
+    Bytes text;
+    uint64_t turn, goals_before;
+    const ClauseBatch *batch;
+    Passage passage;   /* from the last bad goal on */
+    size_t passed;     /* how much of the chunk that leaves out */
+    size_t names_goal; /* the goal whose variables' names are at `names_at` */
+    size_t names_at;
+    GoalHeading heading;
+    bool is_in_goal;
+} Lane;
+
+struct Run {
+    fdx_db *db;
+    QueryOptions options;
+    fdx_output output;
+    Relay relay;
+    unsigned goal_threads;
+    uint64_t turns, goals;
+    Lane *lanes[MAX_THREADS];
+};
+
+static fdx_status open_lane(Run *run, unsigned number, fdx_error *error) {
+    Lane *lane = run->lanes[number] = memory_zeroed(1, sizeof *lane);
+    FDX_TRY_MEMORY(lane && batch_worker_init(&lane->worker, run->db->database, run->db->indexes, &run->options), error);
+    lane->run = run;
+    return printer_create(&run->output, lane->worker.cursor.context.symbols, run->db->operators, &lane->printer, error);
+}
+
+static void close_lane(Lane *lane) {
+    if (!lane) return;
+    if (lane->printer) printer_destroy(lane->printer);
+    batch_worker_free(&lane->worker);
+    array_free(&lane->goals);
+    array_free(&lane->text);
+    memory_free(lane);
+}
+
+static fdx_status deliver(Lane *lane, fdx_error *error) {
+    return relay_write(&lane->run->relay, lane->turn, &lane->run->output, &lane->text, error);
+}
+
+static const Text *names_of(Lane *lane, size_t goal) {
+    if (!lane->batch->keeps_variable_names) return NULL;
+    while (lane->names_goal < goal) lane->names_at += lane->goals.items[lane->names_goal++].variable_count;
+    static const Text none = {"", 0};
+    return lane->batch->variable_names.items ? lane->batch->variable_names.items + lane->names_at : &none;
+}
+
+static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
+    Lane *lane = context;
+    lane->heading = (GoalHeading){lane->goals_before + goal + 1, true, lane->run->options.match,
+                                  lane->goals.items[goal], names_of(lane, goal)};
+    lane->is_in_goal = true;
+    return printer_begin_goal(lane->printer, &lane->heading, &lane->text, error);
+}
+
+static fdx_status print_answer(void *context, Term answer, fdx_error *error) {
+    Lane *lane = context;
+    FDX_TRY(printer_answer(lane->printer, answer, &lane->text, error));
+    return relay_is_due(&lane->run->relay, lane->turn, lane->text.count) ? deliver(lane, error) : FDX_OK;
+}
+
+static fdx_status reject_goal(Lane *lane, size_t goal, fdx_error *problem, fdx_error *error) {
+    size_t offset = lane->batch->entries.items[goal].offset - lane->passed;
+    error_place(problem, &lane->passage, offset);
+    /* Keep the start of the line, for the next excerpt, but never count the same lines twice. */
+    while (offset > 0 && lane->passage.text[offset - 1] != '\n') offset--;
+    passage_advance(&lane->passage, offset);
+    lane->passed += offset;
+    FDX_TRY(deliver(lane, error));
+    relay_reject(&lane->run->relay, problem);
+    return FDX_OK;
+}
+
+static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error) {
+    Lane *lane = context;
+    if (lane->is_in_goal) FDX_TRY(printer_end_goal(lane->printer, &lane->text, error));
+    lane->is_in_goal = false;
+    if (lane->run->output.count) FDX_TRY_MEMORY(append_count(&lane->text, count), error);
+    return problem ? reject_goal(lane, goal, problem, error) : FDX_OK;
+}
+
+static void prepare_chunk(void *context, unsigned worker, ClauseBatch *batch) {
+    (void)context, (void)worker, (void)batch;
+}
+
+static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
+                              fdx_error *error) {
+    Run *run = context;
+    *alone = false;
+    if (!run->lanes[worker]) FDX_TRY(open_lane(run, worker, error));
+    Lane *lane = run->lanes[worker];
+    lane->turn = run->turns++;
+    lane->goals_before = run->goals;
+    lane->batch = batch;
+    lane->passage = *passage;
+    lane->passed = lane->names_goal = lane->names_at = 0;
+    lane->worker.cursor.context.goal_threads = run->goal_threads;
+    run->goals += batch->entries.count;
+    return FDX_OK;
+}
+
+static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error) {
+    Cursor *cursor = &lane->worker.cursor;
+    if (cursor_has_many_symbols(cursor)) {
+        cursor_forget_symbols(cursor);
+        printer_forget(lane->printer);
+    }
+    FDX_TRY_MEMORY(batch_resolve(batch, cursor->context.symbols) && array_reserve(&lane->goals, batch->entries.count),
+                   error);
+    for (size_t i = 0; i < batch->entries.count; i++) lane->goals.items[i] = batch_term(batch, i);
+    bool counts = lane->run->output.count;
+    BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answer, end_goal};
+    FDX_TRY(batch_answer(&lane->worker, lane->goals.items, batch->entries.count, &sink, error));
+    return deliver(lane, error);
+}
+
+static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
+                               fdx_error *error) {
+    (void)passage, (void)alone;
+    Run *run = context;
+    return relay_end_turn(&run->relay, answer_chunk(run->lanes[worker], batch, error), error);
+}
+
+static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
+    FDX_TRY(open_lane(run, 0, error));
+    const Printer *printer = run->lanes[0]->printer;
+    unsigned threads = !run->output.count && printer_is_serial(printer) ? 1 : run->options.index.threads;
+    uint64_t done, total, chunk_bytes = run->output.count ? COUNTING_CHUNK_BYTES : PRINTING_CHUNK_BYTES;
+    source_progress(source, &done, &total);
+    if (total) chunk_bytes = LESSER(chunk_bytes, total / (2 * (uint64_t)threads) + LEAST_CHUNK_BYTES);
+    run->goal_threads = threads == 1 || (total && total < chunk_bytes) ? run->options.index.threads : 1;
+    GoalSyntax syntax = {run->db->operators, relay_reject, &run->relay};
+    ChunkParser parser = prolog_goal_parser(&syntax);
+    ChunkSink sink = {run, !run->output.count && printer_needs_names(printer), prepare_chunk, admit_chunk,
+                      finish_chunk};
+    return chunks_read(source, 1, chunk_bytes, threads, &parser, &sink, error);
+}
+
+fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,
+                           const fdx_output *output, fdx_error *error) {
+    Run run = {.db = db};
+    fdx_input input;
+    Source *source;
+    FDX_TRY(options_read(&input, sizeof input, goals, error));
+    if (!input.text && !input.path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
+    FDX_TRY(output_read(&run.output, output, error));
+    FDX_TRY(db_query_options(db, &run.options, options, error));
+    relay_init(&run.relay, db, &run.options.index);
+    FDX_TRY(source_open(&input, run.options.index.report, run.options.index.context, &source, error));
+    fdx_status status = run_source(&run, source, error);
+    for (size_t i = 0; i < MAX_THREADS; i++) close_lane(run.lanes[i]);
+    source_close(source);
+    return relay_outcome(&run.relay, status, error);
+}

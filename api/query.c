@@ -1,0 +1,191 @@
+#include "api/query.h"
+
+static fdx_status query_create(fdx_db *db, const fdx_query_options *options, fdx_query **query, fdx_error *error) {
+    QueryOptions ours;
+    *query = NULL;
+    FDX_TRY(db_query_options(db, &ours, options, error));
+    FDX_TRY_MEMORY(*query = memory_zeroed(1, sizeof **query), error);
+    (*query)->db = db_retain(db);
+    FDX_TRY_MEMORY(cursor_init(&(*query)->cursor, db->database, db->indexes, &ours), error);
+    return FDX_OK;
+}
+
+/* `names` may be NULL. */
+static fdx_status adopt_pattern(fdx_query *query, const Text *names, fdx_error *error) {
+    query->pattern = term_at(query->pattern_cells.items);
+    size_t count = query->pattern.variable_count, size = count * sizeof(Text);
+    for (size_t i = 0; names && i < count; i++) size += names[i].size + 1;
+    query->names = memory_zeroed(size, 1);
+    query->parameters = memory_zeroed(count, sizeof(Cells));
+    query->values = memory_allocate(count, sizeof(const Cell *));
+    FDX_TRY_MEMORY(query->names && query->parameters && query->values, error);
+    char *copy = (char *)(query->names + count);
+    for (size_t i = 0; names && i < count; copy += names[i++].size + 1)
+        if (names[i].size) query->names[i] = (Text){memcpy(copy, names[i].bytes, names[i].size), names[i].size};
+    return FDX_OK;
+}
+
+static fdx_status read_pattern(fdx_query *query, const char *goal, ClauseBatch *batch, fdx_error *error) {
+    if (!goal) return error_set(error, FDX_ERROR_USAGE, "the goal is NULL");
+    FDX_TRY_MEMORY(batch_init(batch), error);
+    batch->keeps_variable_names = true;
+    FDX_TRY(prolog_read_goal(query->db->operators, "goal", text_of(goal), batch, error));
+    FDX_TRY_MEMORY(batch_resolve(batch, query->cursor.context.symbols), error);
+    Term term = batch_term(batch, 0);
+    FDX_TRY_MEMORY(array_append(&query->pattern_cells, term.cells, term.length), error);
+    return adopt_pattern(query, batch->variable_names.items, error);
+}
+
+static fdx_status keep_if_ok(fdx_query **query, fdx_status status) {
+    if (status == FDX_OK) return FDX_OK;
+    fdx_query_free(*query);
+    *query = NULL;
+    return status;
+}
+
+fdx_status fdx_prepare(fdx_db *db, const char *goal, const fdx_query_options *options, fdx_query **query,
+                       fdx_error *error) {
+    ClauseBatch batch = {0};
+    fdx_status status = query_create(db, options, query, error);
+    if (status == FDX_OK) status = read_pattern(*query, goal, &batch, error);
+    batch_free(&batch);
+    return keep_if_ok(query, status);
+}
+
+fdx_status fdx_prepare_term(fdx_db *db, const fdx_term *goal, const fdx_query_options *options, fdx_query **query,
+                            fdx_error *error) {
+    Term term;
+    fdx_status status = query_create(db, options, query, error);
+    if (status == FDX_OK)
+        status = term_import((*query)->cursor.context.symbols, goal, &(*query)->pattern_cells, &term, error);
+    if (status == FDX_OK) status = adopt_pattern(*query, NULL, error);
+    return keep_if_ok(query, status);
+}
+
+void fdx_query_free(fdx_query *query) {
+    if (!query) return;
+    cursor_free(&query->cursor);
+    for (size_t i = 0; query->parameters && i < query->pattern.variable_count; i++) array_free(&query->parameters[i]);
+    memory_free(query->parameters);
+    memory_free(query->names);
+    memory_free(query->values);
+    array_free(&query->pattern_cells);
+    array_free(&query->goal_cells);
+    array_free(&query->nodes);
+    fdx_close(query->db);
+    memory_free(query);
+}
+
+size_t fdx_variable_count(const fdx_query *query) { return query->pattern.variable_count; }
+
+const char *fdx_variable_name(const fdx_query *query, size_t variable) {
+    return variable < query->pattern.variable_count ? query->names[variable].bytes : NULL;
+}
+
+void fdx_rewind(fdx_query *query) {
+    query->is_running = query->is_over = false;
+    query->answer.cells = NULL;
+}
+
+/* Interns the query's cells in another table, and with `rewrites` makes them use it. */
+static bool move_cells(fdx_query *query, Symbols *to, const Symbols *from, bool rewrites) {
+    for (size_t i = 0; i <= query->pattern.variable_count; i++) {
+        Cells *cells = i < query->pattern.variable_count ? &query->parameters[i] : &query->pattern_cells;
+        for (size_t at = 0; at < cells->count; at++) {
+            Cell moved =
+                rewrites ? symbols_translate(to, from, cells->items[at]) : symbols_import(to, from, cells->items[at]);
+            if (moved == NO_CELL) return false;
+            if (rewrites) cells->items[at] = moved;
+        }
+    }
+    return true;
+}
+
+/* A query that is bound to ever new atoms must not grow without end. If this fails, the old table stays. */
+static void shed_symbols(fdx_query *query) {
+    Symbols **symbols = &query->cursor.context.symbols, *fresh = symbols_create(database_symbols(query->db->database));
+    if (fresh && move_cells(query, fresh, *symbols, false) && move_cells(query, fresh, *symbols, true)) {
+        cursor_forget_symbols(&query->cursor);
+        Symbols *old = *symbols;
+        *symbols = fresh;
+        fresh = old;
+        query->goal.cells = NULL;
+    }
+    symbols_destroy(fresh);
+}
+
+fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *value, fdx_error *error) {
+    if (variable >= query->pattern.variable_count)
+        return error_set(error, FDX_ERROR_USAGE, "the goal has no variable numbered %zu", variable);
+    fdx_rewind(query);
+    query->goal.cells = NULL;
+    query->parameters[variable].count = 0;
+    Term term;
+    return value ? term_import(query->cursor.context.symbols, value, &query->parameters[variable], &term, error)
+                 : FDX_OK;
+}
+
+static fdx_status place_parameters(fdx_query *query, fdx_error *error) {
+    Cells *cells = &query->goal_cells;
+    cells->count = 0;
+    for (const Cell *at = query->pattern.cells; at < query->pattern.cells + query->pattern.length; at++) {
+        const Cells *value = cell_is_variable(*at) ? &query->parameters[*at] : NULL;
+        if (!value || value->count == 0) FDX_TRY_MEMORY(array_push(cells, *at), error);
+        /* Each parameter's variables are its own: mark them with its number until all are renumbered. */
+        for (size_t i = 0; value && i < value->count; i++)
+            FDX_TRY_MEMORY(
+                array_push(cells, value->items[i] | (cell_is_variable(value->items[i]) ? (*at + 1) << 32 : 0)), error);
+        if (cells->count > MAX_TERM_CELLS)
+            return error_set(error, FDX_ERROR_LIMIT, "a goal has over %d symbols", MAX_TERM_CELLS);
+    }
+    uint32_t variable_count;
+    FDX_TRY_MEMORY(term_renumber(cells->items, cells->count, &variable_count), error);
+    query->goal = (Term){cells->items, (uint32_t)cells->count, variable_count};
+    return FDX_OK;
+}
+
+fdx_status query_restart(fdx_query *query, fdx_error *error) {
+    fdx_rewind(query);
+    if (cursor_has_many_symbols(&query->cursor)) shed_symbols(query);
+    return query->goal.cells ? FDX_OK : place_parameters(query, error);
+}
+
+static fdx_status step(fdx_query *query, fdx_error *error) {
+    if (query->is_over) return FDX_DONE;
+    if (!query->is_running) {
+        FDX_TRY(query_restart(query, error));
+        FDX_TRY(cursor_start(&query->cursor, query->goal, error));
+        query->is_running = true;
+    }
+    FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
+    uint32_t shared = symbols_count(database_symbols(query->db->database));
+    FDX_TRY_MEMORY(
+        term_export(query->cursor.context.symbols, shared, query->answer.cells, query->answer.length, &query->nodes),
+        error);
+    return FDX_OK;
+}
+
+fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error) {
+    fdx_status status = step(query, error);
+    if (health_check(database_health(query->db->database), error) != FDX_OK) status = FDX_ERROR_DAMAGED;
+    query->is_over = status != FDX_OK;
+    query->has_values = false;
+    if (query->is_over) query->answer.cells = NULL;
+    if (answer) *answer = query->is_over ? NULL : query->nodes.items;
+    return status;
+}
+
+const fdx_term *fdx_value(fdx_query *query, size_t variable) {
+    fdx_match match = query->cursor.context.options.match;
+    const Cell *answer = query->answer.cells;
+    if (!answer || variable >= query->pattern.variable_count || match == FDX_GENERALIZATIONS) return NULL;
+    if (!query->has_values)
+        term_find_values(query->pattern, answer + (match != FDX_UNIFIABLE && *answer == CELL_NECK), query->values);
+    query->has_values = true;
+    return query->values[variable] ? query->nodes.items + (query->values[variable] - answer) : NULL;
+}
+
+fdx_status fdx_count(fdx_query *query, uint64_t *count, fdx_error *error) {
+    FDX_TRY(query_restart(query, error));
+    return cursor_count(&query->cursor, query->goal, count, error);
+}

@@ -1,0 +1,141 @@
+/* Between public terms and cells. */
+#include "api/handles.h"
+
+#include "engine/base/word_map.h"
+#include "engine/term/number.h"
+#include "simd/bytes.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <utf8proc.h>
+
+fdx_term fdx_variable(int64_t number) { return (fdx_term){.kind = FDX_VARIABLE, .integer = number}; }
+fdx_term fdx_integer(int64_t value) { return (fdx_term){.kind = FDX_INTEGER, .integer = value}; }
+fdx_term fdx_float(double value) { return (fdx_term){.kind = FDX_FLOAT, .real = value}; }
+fdx_term fdx_atom(const char *name) { return fdx_compound(name, 0); }
+
+fdx_term fdx_compound(const char *name, uint32_t arity) {
+    return (fdx_term){
+        .kind = arity ? FDX_COMPOUND : FDX_ATOM, .arity = arity, .text = name, .length = (uint32_t)strlen(name)};
+}
+
+const fdx_term *fdx_term_end(const fdx_term *term) {
+    for (size_t open = 1; open; open--) open += term++->arity;
+    return term;
+}
+
+static bool is_utf8(Text text) {
+    utf8proc_int32_t character;
+    for (size_t at = byte_kernels()->ascii_prefix(text.bytes, text.size); at < text.size;) {
+        utf8proc_ssize_t size =
+            utf8proc_iterate((const uint8_t *)text.bytes + at, (utf8proc_ssize_t)(text.size - at), &character);
+        if (size < 0) return false;
+        at += (size_t)size;
+    }
+    return true;
+}
+
+static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_error *error) {
+    BoxKind kind;
+    Bytes bytes = {0};
+    fdx_status status = exact_from_text(text, cell, &kind, &bytes, error);
+    if (status == FDX_OK && *cell == NO_CELL) *cell = symbols_box(symbols, kind, (Text){bytes.items, bytes.count});
+    array_free(&bytes);
+    return status;
+}
+
+static fdx_status import_text(Symbols *symbols, const fdx_term *node, Cell *cell, fdx_error *error) {
+    if (node->length > MAX_SYMBOL_BYTES)
+        return error_set(error, FDX_ERROR_LIMIT, "a text is over %d bytes", MAX_SYMBOL_BYTES);
+    if (!node->text && node->length) return error_set(error, FDX_ERROR_USAGE, "a term's text is NULL");
+    Text text = {node->text ? node->text : "", node->length};
+    if (!is_utf8(text)) return error_set(error, FDX_ERROR_INPUT, "a term's text is not UTF-8");
+    if (node->kind == FDX_BIG_INTEGER || node->kind == FDX_RATIONAL) return import_exact(symbols, text, cell, error);
+    *cell =
+        node->kind == FDX_STRING ? symbols_box(symbols, BOX_STRING, text) : symbols_functor(symbols, text, node->arity);
+    return FDX_OK;
+}
+
+/* The cell is NO_CELL if memory ran out. */
+static fdx_status import_node(Symbols *symbols, const fdx_term *node, WordMap *variables, Cell *cell,
+                              fdx_error *error) {
+    if (node->arity > MAX_ARITY)
+        return error_set(error, FDX_ERROR_LIMIT, "a compound has over %d arguments", MAX_ARITY);
+    if (node->kind != FDX_NIL && (node->kind == FDX_COMPOUND) != (node->arity > 0))
+        return error_set(error, FDX_ERROR_USAGE, "a compound needs an arity above 0, and other terms an arity of 0");
+    switch (node->kind) {
+    case FDX_VARIABLE: {
+        uint32_t number = word_map_intern(variables, (uint64_t)node->integer, (uint32_t)variables->count);
+        *cell = number == WORD_MAP_ABSENT ? NO_CELL : cell_variable(number);
+        return FDX_OK;
+    }
+    case FDX_INTEGER: *cell = symbols_integer(symbols, node->integer); return FDX_OK;
+    case FDX_FLOAT: *cell = symbols_float(symbols, node->real); return FDX_OK;
+    case FDX_NIL: *cell = cell_functor(SYMBOL_NIL, node->arity); return FDX_OK;
+    case FDX_BIG_INTEGER:
+    case FDX_RATIONAL:
+    case FDX_ATOM:
+    case FDX_STRING:
+    case FDX_COMPOUND: return import_text(symbols, node, cell, error);
+    }
+    return error_set(error, FDX_ERROR_USAGE, "there is no kind of term numbered %u", node->kind);
+}
+
+static fdx_status import_nodes(Symbols *symbols, const fdx_term *node, WordMap *variables, Cells *cells,
+                               fdx_error *error) {
+    for (size_t open = 1, length = 0; open; open += (size_t)node++->arity - 1) {
+        Cell cell = NO_CELL;
+        if (length++ == MAX_TERM_CELLS)
+            return error_set(error, FDX_ERROR_LIMIT, "a term has over %d symbols", MAX_TERM_CELLS);
+        FDX_TRY(import_node(symbols, node, variables, &cell, error));
+        FDX_TRY_MEMORY(cell != NO_CELL && array_push(cells, cell), error);
+    }
+    return FDX_OK;
+}
+
+fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error) {
+    if (!nodes) return error_set(error, FDX_ERROR_USAGE, "a term is NULL");
+    WordMap variables = {0};
+    size_t start = cells->count;
+    fdx_status status = import_nodes(symbols, nodes, &variables, cells, error);
+    if (status == FDX_OK)
+        *term = (Term){cells->items + start, (uint32_t)(cells->count - start), (uint32_t)variables.count};
+    else
+        cells->count = start;
+    word_map_free(&variables);
+    return status;
+}
+
+/* Integers just beyond a cell's 61 bits are still plain to a caller. */
+static void narrow_big_integer(fdx_term *node) {
+    char digits[24] = "";
+    if (node->length >= sizeof digits) return;
+    memcpy(digits, node->text, node->length);
+    errno = 0;
+    long long value = strtoll(digits, NULL, 10);
+    if (errno == 0) *node = fdx_integer(value);
+}
+
+static fdx_term export_cell(const Symbols *symbols, uint32_t shared_symbols, Cell cell) {
+    fdx_kind kind = cell_kind(cell);
+    if (kind == FDX_VARIABLE) return fdx_variable(cell_variable_number(cell));
+    if (kind == FDX_INTEGER) return fdx_integer(cell_integer_value(cell));
+    if (kind == FDX_FLOAT) return fdx_float(symbols_float_value(symbols, cell));
+    Symbol symbol = cell_symbol(cell);
+    Text text = symbols_text(symbols, symbol);
+    fdx_term node = {.kind = symbol == SYMBOL_NIL ? FDX_NIL : kind,
+                     .arity = cell_arity(cell),
+                     .text = text.bytes,
+                     .length = (uint32_t)text.size,
+                     .symbol = symbol < shared_symbols ? symbol : 0};
+    if (node.kind == FDX_BIG_INTEGER) narrow_big_integer(&node);
+    return node;
+}
+
+bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes) {
+    nodes->count = 0;
+    if (!array_reserve(nodes, length)) return false;
+    for (size_t i = 0; i < length; i++) nodes->items[i] = export_cell(symbols, shared_symbols, cells[i]);
+    nodes->count = length;
+    return true;
+}

@@ -1,0 +1,113 @@
+/* Writers: starting one, adding clauses, and ending it. */
+#include "api/handles.h"
+
+#include "engine/query/solver/solver.h"
+
+fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
+                       fdx_error *error) {
+    fdx_writer *made = memory_allocate(1, sizeof *made);
+    if (!made) {
+        transaction_abort(transaction);
+        return error_memory(error);
+    }
+    *made = (fdx_writer){.options = *options, .transaction = transaction};
+    made->builder = builder_create(transaction, options->threads, options->memory);
+    made->reading = made->builder ? reading_create(transaction, made->builder, options) : NULL;
+    if (made->reading)
+        *writer = made;
+    else
+        fdx_abort(made);
+    return *writer ? FDX_OK : error_memory(error);
+}
+
+fdx_status fdx_create(const char *path, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
+    fdx_writer_options ours;
+    Transaction *transaction;
+    *writer = NULL;
+    FDX_TRY(writer_options_read(&ours, options, error));
+    FDX_TRY(transaction_create(path, ours.replace, &transaction, error));
+    return writer_wrap(transaction, &ours, writer, error);
+}
+
+fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
+    fdx_writer_options ours;
+    Transaction *transaction;
+    *writer = NULL;
+    FDX_TRY(writer_options_read(&ours, options, error));
+    FDX_TRY(transaction_extend(db->database, &transaction, error));
+    return writer_wrap(transaction, &ours, writer, error);
+}
+
+fdx_status writer_check(const fdx_writer *writer, fdx_error *error) {
+    return writer->has_failed
+               ? error_set(error, FDX_ERROR_USAGE, "an earlier change failed, so the writer can only be aborted")
+               : FDX_OK;
+}
+
+fdx_status writer_note(fdx_writer *writer, fdx_status status) {
+    writer->has_failed |= status != FDX_OK;
+    return status;
+}
+
+fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error *error) {
+    fdx_input ours;
+    FDX_TRY(writer_check(writer, error));
+    FDX_TRY(writer_note(writer, options_read(&ours, sizeof ours, input, error)));
+    return writer_note(writer, reading_input(writer->reading, &ours, error));
+}
+
+/* About what the clause would take as text, which sets the budget for its indexes. */
+static uint64_t text_size(const fdx_term *nodes, size_t count) {
+    uint64_t size = 0;
+    for (size_t i = 0; i < count; i++)
+        size += 2 + (nodes[i].kind >= FDX_BIG_INTEGER && nodes[i].kind != FDX_NIL ? nodes[i].length : 6);
+    return size;
+}
+
+static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_error *error) {
+    Symbols *symbols = transaction_symbols(writer->transaction);
+    Term term;
+    writer->cells.count = 0;
+    FDX_TRY(term_import(symbols, nodes, &writer->cells, &term, error));
+    Clause clause = clause_of_term(term);
+    Cell head = clause.cells[0];
+    if (!cell_is_callable(head))
+        return error_set(error, FDX_ERROR_INPUT, "a clause's head must be an atom or a compound");
+    Text name = cell_text(symbols, head);
+    if (cell_symbol(head) == SYMBOL_NECK || solver_is_control(name, cell_arity(head)))
+        return error_set(error, FDX_ERROR_INPUT, "%.*s/%u cannot be redefined", TEXT_ARGUMENTS(name), cell_arity(head));
+    return builder_add_clause(writer->builder, clause, text_size(nodes, term.length), error);
+}
+
+fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error) {
+    FDX_TRY(writer_check(writer, error));
+    return writer_note(writer, add_clause(writer, clause, error));
+}
+
+void fdx_get_changes(const fdx_writer *writer, fdx_changes *changes) {
+    fdx_changes ours = {.removed = writer->removed};
+    reading_changes(writer->reading, &ours);
+    options_write(changes, &ours, sizeof ours);
+}
+
+fdx_status fdx_commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
+    if (db) *db = NULL;
+    Database *database = NULL;
+    fdx_status status = writer_check(writer, error);
+    if (status == FDX_OK) status = builder_flush(writer->builder, true, error);
+    if (status == FDX_OK) {
+        status = transaction_commit(writer->transaction, db ? &database : NULL, error);
+        writer->transaction = NULL;
+    }
+    fdx_abort(writer);
+    return status == FDX_OK && db ? db_wrap(database, db, error) : status;
+}
+
+void fdx_abort(fdx_writer *writer) {
+    if (!writer) return;
+    reading_destroy(writer->reading);
+    builder_destroy(writer->builder);
+    if (writer->transaction) transaction_abort(writer->transaction);
+    array_free(&writer->cells);
+    memory_free(writer);
+}
