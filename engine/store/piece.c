@@ -9,55 +9,54 @@ static uint16_t kinds_of(const Cell *cells, size_t count) {
     return (uint16_t)kinds;
 }
 
-static void find_range(Draft *draft, const Cell *cells, size_t count) {
+static void find_range(PieceArray *part, const Cell *cells, size_t count) {
     Cell least = cells[0], greatest = cells[0];
     for (size_t i = 0; i < count; i++) {
         least = LESSER(least, cells[i]);
         greatest = GREATER(greatest, cells[i]);
     }
-    draft->least = least;
-    draft->greatest = greatest;
+    part->least = least;
+    part->greatest = greatest;
     bool is_one_kind = cell_tag(least) == cell_tag(greatest) && cell_tag(least) != TAG_BOXED;
-    draft->kinds = is_one_kind ? kinds_of((Cell[]){least, greatest}, 2) : kinds_of(cells, count);
+    part->kinds = is_one_kind ? kinds_of((Cell[]){least, greatest}, 2) : kinds_of(cells, count);
 }
 
-static bool keep_distances(Draft *draft, const Cell *cells, size_t *memory_bytes) {
-    if (draft->least == draft->greatest) return true;
-    draft->width = (uint8_t)width_of_code(draft->greatest - draft->least);
-    draft->codes = memory_allocate(draft->count, draft->width);
-    if (!draft->codes) return false;
-    codes_narrow(cells, draft->count, draft->least, draft->width, draft->codes);
-    *memory_bytes += draft->count * draft->width;
+static bool keep_distances(PieceArray *part, const Cell *cells, size_t *memory_bytes) {
+    if (part->least == part->greatest) return true;
+    part->width = (uint8_t)width_of_code(part->greatest - part->least);
+    part->codes = memory_allocate(part->count, part->width);
+    if (!part->codes) return false;
+    codes_narrow(cells, part->count, part->least, part->width, part->codes);
+    *memory_bytes += part->count * part->width;
     return true;
 }
 
-static bool keep_codes(Draft *draft, const Cell *codes, const Cells *distinct, size_t *memory_bytes) {
-    find_range(draft, distinct->items, distinct->count);
-    draft->width = (uint8_t)width_of_code(distinct->count - 1);
-    size_t code_bytes = round_up(draft->count * draft->width, sizeof(Cell)),
-           cell_bytes = distinct->count * sizeof(Cell);
-    draft->codes = memory_allocate(code_bytes + cell_bytes, 1);
-    if (!draft->codes) return false;
-    codes_narrow(codes, draft->count, 0, draft->width, draft->codes);
-    draft->dictionary = memcpy((char *)draft->codes + code_bytes, distinct->items, cell_bytes);
-    draft->dictionary_count = (uint32_t)distinct->count;
+static bool keep_codes(PieceArray *part, const Cell *codes, const Cells *distinct, size_t *memory_bytes) {
+    find_range(part, distinct->items, distinct->count);
+    part->width = (uint8_t)width_of_code(distinct->count - 1);
+    size_t code_bytes = round_up(part->count * part->width, sizeof(Cell)), cell_bytes = distinct->count * sizeof(Cell);
+    part->codes = memory_allocate(code_bytes + cell_bytes, 1);
+    if (!part->codes) return false;
+    codes_narrow(codes, part->count, 0, part->width, part->codes);
+    part->dictionary = memcpy((char *)part->codes + code_bytes, distinct->items, cell_bytes);
+    part->dictionary_count = (uint32_t)distinct->count;
     *memory_bytes += code_bytes + cell_bytes;
     return true;
 }
 
 /* Overwrites `cells`. Mixed cells are too far apart for distances to be narrow. */
-static bool draft_pack(Draft *draft, Cell *cells, size_t count, bool is_mixed, Dictionary *dictionary,
+static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixed, Dictionary *dictionary,
                        size_t *memory_bytes) {
-    *draft = (Draft){.count = count};
+    *part = (PieceArray){.count = count};
     if (count == 0) return true;
     if (!is_mixed || count < LEAST_FOR_DICTIONARY) {
-        find_range(draft, cells, count);
-        if (count < LEAST_FOR_DICTIONARY || cell_tag(draft->least) == cell_tag(draft->greatest))
-            return keep_distances(draft, cells, memory_bytes);
+        find_range(part, cells, count);
+        if (count < LEAST_FOR_DICTIONARY || cell_tag(part->least) == cell_tag(part->greatest))
+            return keep_distances(part, cells, memory_bytes);
     }
     dictionary_clear(dictionary);
     return dictionary_add(dictionary, cells, count, count) == DICTIONARY_OK &&
-           keep_codes(draft, cells, &dictionary->cells, memory_bytes);
+           keep_codes(part, cells, &dictionary->cells, memory_bytes);
 }
 
 static uint32_t flags_of(Clause clause, uint32_t arity) {
@@ -94,10 +93,10 @@ static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dic
         ends[row] = (Cell)(heap_end - heap);
     }
     for (uint32_t column = 0; column < piece->column_count; column++)
-        if (!draft_pack(&piece->columns[column], columns + column * rows, rows, false, dictionary, bytes)) return false;
-    piece->heap_ends = (Draft){.count = rows, .least = ends[0], .greatest = ends[rows - 1]};
+        if (!pack_array(&piece->columns[column], columns + column * rows, rows, false, dictionary, bytes)) return false;
+    piece->heap_ends = (PieceArray){.count = rows, .least = ends[0], .greatest = ends[rows - 1]};
     return keep_distances(&piece->heap_ends, ends, bytes) &&
-           draft_pack(&piece->heap, heap, (size_t)(heap_end - heap), true, dictionary, bytes);
+           pack_array(&piece->heap, heap, (size_t)(heap_end - heap), true, dictionary, bytes);
 }
 
 Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch) {
@@ -108,7 +107,7 @@ Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, Pi
         cell_count += clauses[i].length;
     }
     uint32_t column_count = arity + (flags & SEGMENT_HAS_RULES ? 1 : 0);
-    size_t size = sizeof(Piece) + column_count * sizeof(Draft);
+    size_t size = sizeof(Piece) + column_count * sizeof(PieceArray);
     Piece *piece = array_reserve(&scratch->cells, cell_count + count) ? memory_zeroed(size, 1) : NULL;
     if (!piece) return NULL;
     piece->row_count = (uint32_t)count;

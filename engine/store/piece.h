@@ -14,14 +14,14 @@ typedef struct {
     uint32_t dictionary_count;
     uint16_t kinds;
     uint8_t width;
-} Draft;
+} PieceArray;
 
 typedef struct {
     uint32_t row_count, column_count, flags;
     uint64_t text_bytes;
     size_t memory_bytes;
-    Draft heap, heap_ends;
-    Draft columns[];
+    PieceArray heap, heap_ends;
+    PieceArray columns[];
 } Piece;
 
 /* Reused between pieces by one thread. All zeros is ready for use. */

@@ -1,4 +1,4 @@
-/* Joins pieces into a segment: chooses each array's encoding from all of its drafts, lays the section out, and then
+/* Joins pieces into a segment: chooses each array's encoding from all of its parts, lays the section out, and then
  * recodes the pieces into place on all cores. */
 #include "engine/base/threads.h"
 #include "engine/store/piece.h"
@@ -24,21 +24,22 @@ typedef struct {
     char *section;
 } Join;
 
-static Draft draft_of(const Join *join, const Piece *piece, size_t array) {
+static PieceArray part_of(const Join *join, const Piece *piece, size_t array) {
     if (array == join->header.column_count) return piece->heap;
     if (array < piece->column_count) return piece->columns[array];
     /* The bodies of a piece that has only facts. */
-    return (Draft){.count = piece->row_count, .least = CELL_TRUE, .greatest = CELL_TRUE, .kinds = KIND_BIT(FDX_ATOM)};
+    return (PieceArray){
+        .count = piece->row_count, .least = CELL_TRUE, .greatest = CELL_TRUE, .kinds = KIND_BIT(FDX_ATOM)};
 }
 
-static void draft_read(const Draft *draft, size_t first, size_t count, Cell *cells) {
-    if (!draft->codes) {
-        for (size_t i = 0; i < count; i++) cells[i] = draft->least;
+static void read_part(const PieceArray *part, size_t first, size_t count, Cell *cells) {
+    if (!part->codes) {
+        for (size_t i = 0; i < count; i++) cells[i] = part->least;
         return;
     }
-    const void *codes = (const char *)draft->codes + first * draft->width;
-    codes_widen(codes, draft->width, count, draft->dictionary ? 0 : draft->least, cells);
-    for (size_t i = 0; draft->dictionary && i < count; i++) cells[i] = draft->dictionary[cells[i]];
+    const void *codes = (const char *)part->codes + first * part->width;
+    codes_widen(codes, part->width, count, part->dictionary ? 0 : part->least, cells);
+    for (size_t i = 0; part->dictionary && i < count; i++) cells[i] = part->dictionary[cells[i]];
 }
 
 /* A dictionary pays if it narrows the codes, or makes dense what is sparse, so that indexes can address by code. */
@@ -48,16 +49,16 @@ static size_t dictionary_limit(uint64_t count, uint64_t range) {
     return LESSER(LESSER(count / 16, (uint64_t)SMALL_DICTIONARY), GREATER(range / 2, narrower));
 }
 
-static DictionaryOutcome gather_draft(Dictionary *dictionary, const Draft *draft, size_t limit) {
+static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *part, size_t limit) {
     Cell cells[BLOCK_CELLS];
-    size_t count = draft->dictionary ? draft->dictionary_count : draft->codes ? draft->count : draft->count > 0;
+    size_t count = part->dictionary ? part->dictionary_count : part->codes ? part->count : part->count > 0;
     DictionaryOutcome outcome = DICTIONARY_OK;
     for (size_t first = 0; first < count && outcome == DICTIONARY_OK; first += BLOCK_CELLS) {
         size_t size = LESSER(count - first, (size_t)BLOCK_CELLS);
-        if (draft->dictionary)
-            memcpy(cells, draft->dictionary + first, size * sizeof(Cell));
+        if (part->dictionary)
+            memcpy(cells, part->dictionary + first, size * sizeof(Cell));
         else
-            draft_read(draft, first, size, cells);
+            read_part(part, first, size, cells);
         outcome = dictionary_add(dictionary, cells, size, limit);
     }
     return outcome;
@@ -67,12 +68,12 @@ static PackedHeader plan_distances(const Join *join, size_t array) {
     PackedHeader header = {.base = NO_CELL};
     Cell greatest = 0;
     for (size_t i = 0; i < join->piece_count; i++) {
-        Draft draft = draft_of(join, join->pieces[i], array);
-        if (draft.count == 0) continue;
-        header.count += draft.count;
-        header.kinds |= draft.kinds;
-        header.base = LESSER(header.base, draft.least);
-        greatest = GREATER(greatest, draft.greatest);
+        PieceArray part = part_of(join, join->pieces[i], array);
+        if (part.count == 0) continue;
+        header.count += part.count;
+        header.kinds |= part.kinds;
+        header.base = LESSER(header.base, part.least);
+        greatest = GREATER(greatest, part.greatest);
     }
     header.base = LESSER(header.base, greatest);
     header.max_code = greatest - header.base;
@@ -87,8 +88,8 @@ static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_e
     size_t limit = dictionary_limit(plan->header.count, plan->header.max_code);
     DictionaryOutcome outcome = limit ? DICTIONARY_OK : DICTIONARY_FULL;
     for (size_t i = 0; i < join->piece_count && outcome == DICTIONARY_OK; i++) {
-        Draft draft = draft_of(join, join->pieces[i], array);
-        outcome = gather_draft(&plan->dictionary, &draft, limit);
+        PieceArray part = part_of(join, join->pieces[i], array);
+        outcome = gather_part(&plan->dictionary, &part, limit);
     }
     FDX_TRY_MEMORY(outcome != DICTIONARY_NO_MEMORY, error);
     if (outcome == DICTIONARY_OK) {
@@ -128,14 +129,14 @@ static uint64_t lay_out(Join *join) {
     return end;
 }
 
-/* `local_codes` has the final code for each entry of the draft's own dictionary, if both have one. */
-static void recode(const Join *join, const Plan *plan, Draft draft, size_t start, const Cell *local_codes) {
+/* `local_codes` has the final code for each entry of the part's own dictionary, if both have one. */
+static void recode(const Join *join, const Plan *plan, PieceArray part, size_t start, const Cell *local_codes) {
     Cell cells[BLOCK_CELLS];
     const PackedHeader *header = &plan->header;
-    if (local_codes) draft.dictionary = local_codes;
-    for (size_t first = 0; first < draft.count; first += BLOCK_CELLS) {
-        size_t size = LESSER(draft.count - first, (size_t)BLOCK_CELLS);
-        draft_read(&draft, first, size, cells);
+    if (local_codes) part.dictionary = local_codes;
+    for (size_t first = 0; first < part.count; first += BLOCK_CELLS) {
+        size_t size = LESSER(part.count - first, (size_t)BLOCK_CELLS);
+        read_part(&part, first, size, cells);
         if (header->slot_bits && !local_codes) dictionary_encode(&plan->dictionary, cells, size);
         codes_narrow(cells, size, header->base, header->width,
                      join->section + header->codes_offset + (start + first) * header->width);
@@ -149,16 +150,16 @@ static fdx_status recode_piece(void *context, size_t number, unsigned worker, fd
     PieceStart start = join->starts[number];
     for (size_t array = 0; array <= join->header.column_count; array++) {
         const Plan *plan = &join->plans[array];
-        Draft draft = draft_of(join, piece, array);
+        PieceArray part = part_of(join, piece, array);
         Cells local_codes = {0};
-        if (draft.dictionary && plan->header.slot_bits) {
-            FDX_TRY_MEMORY(array_append(&local_codes, draft.dictionary, draft.dictionary_count), error);
+        if (part.dictionary && plan->header.slot_bits) {
+            FDX_TRY_MEMORY(array_append(&local_codes, part.dictionary, part.dictionary_count), error);
             dictionary_encode(&plan->dictionary, local_codes.items, local_codes.count);
         }
-        recode(join, plan, draft, array < join->header.column_count ? start.row : start.heap_cell, local_codes.items);
+        recode(join, plan, part, array < join->header.column_count ? start.row : start.heap_cell, local_codes.items);
         array_free(&local_codes);
     }
-    Draft ends = piece->heap_ends;
+    PieceArray ends = piece->heap_ends;
     ends.least += start.heap_cell;
     if (join->header.heap.count) recode(join, &(Plan){.header = join->header.heap_starts}, ends, start.row + 1, NULL);
     return FDX_OK;

@@ -14,7 +14,8 @@ void check_ok(fdx_status status, const fdx_error *error, const char *file, int l
 }
 
 uint64_t random_word(Random *random) {
-    return hash_word(random->state += UINT64_C(0x9e3779b97f4a7c15)) ^ hash_word(~random->state) >> 32;
+    random->state += UINT64_C(0x9e3779b97f4a7c15);
+    return hash_word(random->state) ^ hash_word(~random->state) >> 32;
 }
 uint32_t random_below(Random *random, uint32_t bound) { return (uint32_t)((random_word(random) >> 32) * bound >> 32); }
 
