@@ -1,0 +1,31 @@
+/* A net knows a symbol by its label: a 30-bit hash that keeps the arity. So it needs no dictionary, and its candidates
+ * are never exact. The label's low byte, its mark, is a coarser label of the same kind. */
+#pragma once
+
+#include "engine/term/cell.h"
+
+typedef uint32_t Label;
+
+enum {
+    /* Only so many symbols of a head are indexed, so no larger arity needs telling from this one. */
+    NET_MAX_SYMBOLS = 1023,
+    LABEL_VARIABLE = 0,
+    LABEL_ARITY_SHIFT = 20,
+    MARK_COMPOUND = 0x80, /* then three bits of the arity less one, and four of hash */
+    MARK_MAX_ARITY = 7,
+    MARK_UNKNOWN = 0xff, /* a wider compound, or the end of what is indexed */
+    LABEL_END = (1 << 30) - 1
+};
+
+static inline Label label_of(Cell cell) {
+    if (cell_is_variable(cell)) return LABEL_VARIABLE;
+    uint32_t hash = (uint32_t)(hash_word(cell) >> 34), arity = cell_arity(cell);
+    if (arity == 0) return (hash & ~(uint32_t)MARK_COMPOUND) | ((hash & 0x7f) == 0);
+    uint32_t mark = arity > MARK_MAX_ARITY ? MARK_UNKNOWN : MARK_COMPOUND | (arity - 1) << 4 | (hash & 0xf);
+    return LESSER(arity, (uint32_t)NET_MAX_SYMBOLS) << LABEL_ARITY_SHIFT | (hash & 0x7ff00) | mark;
+}
+
+static inline uint32_t label_arity(Label label) { return label & MARK_COMPOUND ? label >> LABEL_ARITY_SHIFT : 0; }
+
+static inline uint8_t label_mark(Label label) { return (uint8_t)label; }
+static inline uint32_t mark_arity(uint8_t mark) { return mark & MARK_COMPOUND ? (mark >> 4 & 7U) + 1 : 0; }
