@@ -1,0 +1,26 @@
+#include "engine/index/first_argument/first_argument.h"
+#include "tests/engine/index/probe.h"
+
+static void it_equals_scan(void **state) {
+    (void)state;
+    assert_method_equals_scan("first-argument", 1);
+}
+
+static void each_match_takes_its_own_runs(void **state) {
+    (void)state;
+    Probe *probe = probe_load(&first_argument_method, "f(_,1). f(a,2). f(b,3). f(_,4). f(_,5). f(a,6). f(_,7). "
+                                                      "q(a,_). q(_,1).");
+    probe_build(probe);
+    assert_string_equal(probe_listing(probe, 0, FDX_GENERALIZATIONS), "1 2 4 5 6 7");
+    assert_string_equal(probe_listing(probe, 0, FDX_INSTANCES), "2 6");
+    assert_true(probe->search.exact);
+    assert_string_equal(probe_listing(probe, 1, FDX_VARIANTS), "1 4 5 7");
+    assert_string_equal(probe_listing(probe, 1, FDX_INSTANCES), "1 2 3 4 5 6 7");
+    probe_free(probe);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(it_equals_scan),
+                                       cmocka_unit_test(each_match_takes_its_own_runs)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
