@@ -1,0 +1,108 @@
+#include "engine/index/codewords/codewords.h"
+
+#include "engine/index/codewords/plan.h"
+#include "engine/index/methods.h"
+#include "engine/index/slices/suitability.h"
+
+static fdx_status build(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    if (request->segment->row_count == 0 || request->segment->arity == 0) return FDX_OK;
+    FDX_TRY_MEMORY(codebook_design(request, section), error);
+    return section->count > 0 ? codebook_encode(request, section, error) : FDX_OK;
+}
+
+static bool header_is_sound(const CodebookHeader *header, const Segment *segment) {
+    return header->position_count <= MAX_POSITIONS && header->slice_count <= MAX_SLICES &&
+           header->stored_count <= header->slice_count && header->shared_count > 0 &&
+           header->shared_count < header->slice_count && header->roots.count <= header->position_count &&
+           header->roots.count <= segment->arity;
+}
+
+static bool position_is_sound(const Position *position, const CodebookHeader *header) {
+    return position->shift >= 48 && position->shift < 64 && position->mask < header->slice_count &&
+           position->first_slot + (UINT64_C(1) << (64 - position->shift)) <= header->slot_count &&
+           (uint32_t)position->first_child + position->child_count <= header->position_count &&
+           position->shared_bits <= MAX_CODEWORD_BITS && position->agreement >= 0 && position->agreement <= 2;
+}
+
+static bool codebook_is_sound(const Codebook *book, uint32_t row_count) {
+    bool is_sound = true;
+    for (uint32_t i = 0; i < book->header.position_count; i++)
+        is_sound &= position_is_sound(&book->positions[i], &book->header);
+    for (uint32_t i = 0; i < book->header.slice_count; i++)
+        is_sound &= book->slices[i].count <= row_count &&
+                    book->slices[i].stored < GREATER(book->header.stored_count, 1U) &&
+                    (book->slices[i].count == 0 || book->header.stored_count > 0);
+    for (uint32_t i = 0; i < book->header.slot_count; i++) is_sound &= book->slots[i] < book->header.slice_count;
+    return is_sound;
+}
+
+static fdx_status open_index(const Segment *segment, const Region *section, void **view, fdx_error *error) {
+    const CodebookHeader *header = region_array(section, 0, 1, sizeof *header);
+    if (!header || !header_is_sound(header, segment))
+        return region_damaged(section, "a codeword index has an impossible header", error);
+    Codewords index = {.segment = segment, .section = section, .layout = codebook_layout(header, segment->row_count)};
+    if (index.layout.end > section->size) return region_damaged(section, "a codeword index is cut short", error);
+    region_touch(section, 0, index.layout.bits);
+    index.book = codebook_at(section->bytes, header, &index.layout);
+    if (!codebook_is_sound(&index.book, segment->row_count))
+        return region_damaged(section, "a codeword index points outside itself", error);
+    *view = memory_allocate(1, sizeof index);
+    FDX_TRY_MEMORY(*view, error);
+    memcpy(*view, &index, sizeof index);
+    return FDX_OK;
+}
+
+/* The estimate takes each symbol to be typical of its position, so it looks nothing up, and reads this much of a goal.
+ */
+enum { ESTIMATED_CELLS = 48 };
+
+typedef struct {
+    const Position *positions;
+    fdx_match match;
+    float share;
+    unsigned tests;
+    bool exact;
+} Forecast;
+
+WALK_INLINE Children forecast_symbol(void *context, uint32_t number, Cell cell, uint32_t depth) {
+    (void)depth;
+    Forecast *forecast = context;
+    const Position *position = &forecast->positions[number];
+    float variables = (float)position->variable_share * (1.0F / UINT16_MAX);
+    if (!cell_is_variable(cell)) {
+        forecast->share *= position->agreement + (match_binds_heads(forecast->match) ? variables : 0);
+        forecast->tests += position->has_rare ? position->shared_bits : 1;
+        forecast->exact &= !position->has_rare;
+    } else if (!match_binds_goal(forecast->match)) {
+        forecast->share *= variables;
+        forecast->tests++;
+    }
+    return (Children){position->first_child, position->child_count};
+}
+
+static double estimate(const void *view, const Search *search, IndexScratch *scratch) {
+    (void)scratch;
+    const Codewords *index = view;
+    Search start = {.goal = {search->goal.cells, LESSER(search->goal.length, (uint32_t)ESTIMATED_CELLS), 0},
+                    .match = search->match};
+    Forecast forecast = {index->book.positions, search->match, 1, 0, true};
+    bool exact = walk_goal(&start, index->book.header.roots, forecast_symbol, &forecast) && forecast.exact &&
+                 search_is_linear(index->segment, search);
+    uint32_t unread = search->goal.length - start.goal.length;
+    double rows = index->segment->row_count - search->from;
+    double candidates = rows * LESSER(forecast.share, 1.0F) / (1 + (double)unread * unread);
+    double row_cost = exact && search->count_suffices ? 0 : candidate_cost(index->segment);
+    double line_cost = 1 + 1.2 * LESSER(forecast.tests + unread, 8U);
+    return 100 + 6.0 * search->goal.length + rows / LINE_ROWS * line_cost + candidates * row_cost;
+}
+
+const IndexMethod codewords_method = {.name = "codewords",
+                                      .kind = INDEX_CODEWORDS,
+                                      .version = 1,
+                                      .resumes = true,
+                                      .suits = segment_suits_codewords,
+                                      .build = build,
+                                      .open = open_index,
+                                      .close = memory_free,
+                                      .estimate = estimate,
+                                      .select = codewords_select};

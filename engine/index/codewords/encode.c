@@ -1,0 +1,201 @@
+/* Turns every row into its descriptor, and stores the descriptors as slices. */
+#include "engine/index/codewords/codebook.h"
+
+#include "engine/base/threads.h"
+
+enum { JOB_LINES = 8, SUMMARY_JOB_BYTES = 1 << 20 };
+
+typedef struct {
+    const Segment *segment;
+    Codebook book;
+    CodebookLayout layout;
+    char *section;
+    Slice *slices;
+    uint64_t *tiles;   /* for each worker, `tile_words` */
+    size_t tile_words; /* its words, then a byte for each position that notes a rare symbol */
+    uint32_t job_slices;
+} Encoder;
+
+typedef struct {
+    Codebook book;
+    uint64_t *words;
+    uint64_t bit;
+    uint8_t *has_rare;
+} Descriptor;
+
+WALK_INLINE Children set_codeword(void *context, uint32_t number, Cell cell, uint32_t depth) {
+    (void)depth;
+    const Descriptor *descriptor = context;
+    const Position *position = &descriptor->book.positions[number];
+    Children children = {position->first_child, position->child_count};
+    uint32_t slice = codebook_probe(&descriptor->book, position, cell);
+    if (descriptor->book.slices[slice].symbol == cell) {
+        descriptor->words[slice] |= descriptor->bit;
+    } else if (cell_is_variable(cell)) {
+        descriptor->words[position->mask] |= descriptor->bit;
+    } else {
+        uint64_t seed = codeword_seed(number, cell);
+        for (unsigned left = position->shared_bits; left > 0; left--)
+            descriptor->words[codeword_next_slice(&seed, descriptor->book.header.shared_count)] |= descriptor->bit;
+        descriptor->has_rare[number] = 1;
+    }
+    return children;
+}
+
+/* A variable counts at every position below it, and as every frequent symbol there. */
+static void spread_masks(const Codebook *book, uint64_t *words) {
+    for (uint32_t number = 0; number < book->header.position_count; number++) {
+        const Position *position = &book->positions[number];
+        uint64_t mask = words[position->mask];
+        if (!mask) continue;
+        for (uint32_t i = 0; i < position->child_count; i++)
+            words[book->positions[position->first_child + i].mask] |= mask;
+        for (uint32_t i = 0; i < position->exact_count; i++) words[position->first_exact + i] |= mask;
+    }
+}
+
+static void encode_word(const Encoder *encoder, uint32_t first_row, uint64_t *words, uint8_t *has_rare) {
+    const Segment *segment = encoder->segment;
+    Descriptor descriptor = {encoder->book, words, 1, has_rare};
+    uint32_t end = LESSER(first_row + 64, segment->row_count);
+    for (uint32_t row = first_row; row < end; row++, descriptor.bit <<= 1)
+        walk_row(segment, row, descriptor.book.header.roots, set_codeword, &descriptor);
+    if (segment->flags & SEGMENT_HAS_VARIABLES) spread_masks(&encoder->book, words);
+}
+
+static uint64_t *bits_of(const Encoder *encoder, size_t stored) {
+    return (uint64_t *)(encoder->section + encoder->layout.bits + stored * encoder->layout.slice_bytes);
+}
+
+static uint64_t *summary_of(const Encoder *encoder, size_t stored) {
+    return (uint64_t *)(encoder->section + encoder->layout.summaries + stored * encoder->layout.summary_bytes);
+}
+
+static uint8_t *rare_notes(const Encoder *encoder, unsigned worker) {
+    return (uint8_t *)(encoder->tiles + worker * encoder->tile_words + LINE_WORDS * encoder->book.header.slice_count);
+}
+
+/* A line's descriptors are gathered in a tile that has, for each 64 rows, a word of each slice. A row's bits then lie
+ * in a few kilobytes, not in as many cache lines as it has symbols. */
+static void encode_line(const Encoder *encoder, uint32_t line, unsigned worker) {
+    size_t slice_count = encoder->book.header.slice_count;
+    uint64_t *tile = encoder->tiles + worker * encoder->tile_words;
+    memset(tile, 0, slice_count * LINE_BYTES);
+    for (uint32_t word = 0; word < LINE_WORDS; word++)
+        encode_word(encoder, line * LINE_ROWS + word * 64, tile + word * slice_count, rare_notes(encoder, worker));
+    for (size_t slice = 0; slice < slice_count; slice++) {
+        uint64_t *bits = bits_of(encoder, slice) + (size_t)line * LINE_WORDS;
+        for (size_t word = 0; word < LINE_WORDS; word++) bits[word] = tile[word * slice_count + slice];
+    }
+}
+
+static fdx_status encode_lines(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)error;
+    const Encoder *encoder = context;
+    uint32_t first = (uint32_t)job * JOB_LINES,
+             end = LESSER(first + JOB_LINES, lines_of_rows(encoder->segment->row_count));
+    for (uint32_t line = first; line < end; line++) encode_line(encoder, line, worker);
+    return FDX_OK;
+}
+
+static void summarize_slice(const Encoder *encoder, uint32_t number) {
+    _Alignas(LINE_BYTES) uint64_t copy[BLOCK_WORDS];
+    const SieveKernels *kernels = sieve_kernels();
+    uint32_t lines = lines_of_rows(encoder->segment->row_count), occupied = 0, count = 0;
+    for (uint32_t block = 0; block * BLOCK_LINES < lines; block++) {
+        const uint64_t *bits = bits_of(encoder, number) + (size_t)block * BLOCK_WORDS;
+        SieveTest test = {bits, bits, UINT64_MAX};
+        uint64_t live = kernels->narrow(&test, 1, true, first_lines(lines - block * BLOCK_LINES), copy);
+        summary_of(encoder, number)[block] = live;
+        occupied += (uint32_t)__builtin_popcountll(live);
+        count += (uint32_t)kernels->count(copy, live);
+    }
+    encoder->slices[number].count = count;
+    encoder->slices[number].is_clustered = occupied * 4 <= lines * 3;
+}
+
+static fdx_status summarize_slices(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker, (void)error;
+    const Encoder *encoder = context;
+    uint32_t first = (uint32_t)job * encoder->job_slices;
+    for (uint32_t i = first; i < LESSER(first + encoder->job_slices, encoder->book.header.slice_count); i++)
+        summarize_slice(encoder, i);
+    return FDX_OK;
+}
+
+/* Points each full slice at the first such, and each mask that adds nothing to its parent's at that. */
+static void share_equal_slices(const Encoder *encoder) {
+    const Codebook *book = &encoder->book;
+    Slice *slices = encoder->slices;
+    const Slice *full = NULL;
+    for (uint32_t i = 0; i < book->header.slice_count; i++) {
+        if (slices[i].count != encoder->segment->row_count) continue;
+        if (!full) full = &slices[i];
+        slices[i].stored = full->stored;
+    }
+    for (uint32_t number = 0; number < book->header.position_count; number++) {
+        const Position *parent = &book->positions[number];
+        for (uint32_t i = 0; i < parent->child_count; i++) {
+            Slice *mask = &slices[book->positions[parent->first_child + i].mask];
+            if (mask->count == slices[parent->mask].count) mask->stored = slices[parent->mask].stored;
+        }
+    }
+}
+
+static bool needs_bits(const Slice *slices, uint32_t number) {
+    return slices[number].count > 0 && slices[number].stored == number;
+}
+
+/* Fills the places of slices that need no bits with the last slices that do, and returns how many those are. */
+static uint32_t close_gaps(const Encoder *encoder) {
+    uint16_t places[MAX_SLICES] = {0};
+    Slice *slices = encoder->slices;
+    uint32_t slice_count = encoder->book.header.slice_count, end = slice_count;
+    for (uint32_t place = 0; place < end; place++) {
+        places[place] = (uint16_t)place;
+        if (needs_bits(slices, place)) continue;
+        do end--;
+        while (end > place && !needs_bits(slices, end));
+        if (end == place) break;
+        memcpy(bits_of(encoder, place), bits_of(encoder, end), encoder->layout.slice_bytes);
+        memcpy(summary_of(encoder, place), summary_of(encoder, end), encoder->layout.summary_bytes);
+        places[end] = (uint16_t)place;
+    }
+    for (uint32_t i = 0; i < slice_count; i++) slices[i].stored = slices[i].count ? places[slices[i].stored] : 0;
+    return end;
+}
+
+static void finish(const Encoder *encoder, unsigned workers, Bytes *section) {
+    CodebookHeader header = encoder->book.header;
+    Position *positions = (Position *)(section->items + encoder->layout.positions);
+    for (unsigned worker = 0; worker < workers; worker++)
+        for (uint32_t i = 0; i < header.position_count; i++) positions[i].has_rare |= rare_notes(encoder, worker)[i];
+    share_equal_slices(encoder);
+    header.stored_count = close_gaps(encoder);
+    CodebookLayout layout = codebook_layout(&header, encoder->segment->row_count);
+    memmove(section->items + layout.summaries, summary_of(encoder, 0), layout.end - layout.summaries);
+    memcpy(section->items, &header, sizeof header);
+    section->count = layout.end;
+}
+
+fdx_status codebook_encode(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    CodebookHeader header;
+    memcpy(&header, section->items, sizeof header);
+    Encoder encoder = {.segment = request->segment, .layout = codebook_layout(&header, request->segment->row_count)};
+    FDX_TRY_MEMORY(array_reserve(section, encoder.layout.end - section->count), error);
+    encoder.section = section->items;
+    encoder.book = codebook_at(section->items, &header, &encoder.layout);
+    encoder.slices = (Slice *)(section->items + encoder.layout.slices);
+    encoder.tile_words = LINE_WORDS * (header.slice_count + round_up(header.position_count, LINE_BYTES) / LINE_BYTES);
+    encoder.job_slices = (uint32_t)(SUMMARY_JOB_BYTES / encoder.layout.slice_bytes) + 1;
+    size_t jobs = (lines_of_rows(request->segment->row_count) + JOB_LINES - 1) / JOB_LINES;
+    unsigned workers = (unsigned)LESSER(threads_resolve(request->threads), jobs);
+    encoder.tiles = memory_zeroed(workers * encoder.tile_words, sizeof(uint64_t));
+    FDX_TRY_MEMORY(encoder.tiles, error);
+    fdx_status status = threads_each(workers, jobs, encode_lines, &encoder, error);
+    jobs = (header.slice_count + encoder.job_slices - 1) / encoder.job_slices;
+    if (status == FDX_OK) status = threads_each(workers, jobs, summarize_slices, &encoder, error);
+    if (status == FDX_OK) finish(&encoder, workers, section);
+    memory_free(encoder.tiles);
+    return status;
+}

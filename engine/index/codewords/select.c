@@ -1,0 +1,73 @@
+/* Runs the plans of a batch over the slices. */
+#include "engine/index/codewords/plan.h"
+
+/* Only the first tests consult the summaries: later ones read few lines anyway. */
+enum { SUMMARIZED_TESTS = 8 };
+
+/* Nanoseconds to test a lone line: in cache, and where its block has yet to be mapped and verified. */
+static const double warm_line_cost = 8, cold_line_cost = 100;
+
+typedef struct {
+    const Codewords *index;
+    const Test *tests;
+    const SieveKernels *kernels;
+    double line_cost;
+    uint64_t lines_read;
+} Selection;
+
+static uint64_t summary_word(const Codewords *index, uint16_t stored, uint32_t block) {
+    uint64_t offset = index->layout.summaries + stored * index->layout.summary_bytes + block * sizeof(uint64_t);
+    region_touch_item(index->section, offset);
+    return *(const uint64_t *)(index->section->bytes + offset);
+}
+
+static uint64_t summarized_lines(const Codewords *index, const Test *tests, size_t count, uint32_t block) {
+    uint64_t live = UINT64_MAX;
+    for (const Test *test = tests; test < tests + LESSER(count, (size_t)SUMMARIZED_TESTS); test++) {
+        if (!test->is_clustered) continue;
+        uint64_t masked = test->passes_masked ? summary_word(index, test->mask, block) : 0;
+        live &= summary_word(index, test->slice, block) | masked;
+    }
+    return live;
+}
+
+static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
+    Selection *selection = context;
+    const Codewords *index = selection->index;
+    const Test *tests = selection->tests + lane->first_step;
+    size_t first_line = (size_t)block * BLOCK_LINES, lines = bit_width(live);
+    live &= summarized_lines(index, tests, lane->step_count, block);
+    for (size_t done = 0; live && done < lane->step_count;) {
+        SieveTest group[SIEVE_GROUP];
+        size_t count = LESSER(lane->step_count - done, (size_t)SIEVE_GROUP);
+        for (size_t i = 0; i < count; i++) group[i] = codewords_read(index, &tests[done + i], first_line, lines);
+        selection->lines_read += count * (size_t)__builtin_popcountll(live);
+        uint64_t before = live;
+        live = selection->kernels->narrow(group, count, done == 0, live, bits);
+        done += count;
+        /* Rows that outlast a whole group are likely to be answers, which no test will remove. */
+        if (live == before && !lane->search->exact &&
+            survivors_are_few(index->segment, bits, live, lane->step_count - done, selection->line_cost))
+            break;
+    }
+    return live;
+}
+
+bool codewords_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
+    const Codewords *index = view;
+    Lane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
+    if (!lanes) return false;
+    size_t lane_count = 0, test_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        Lane lane = {.search = searches[i], .first_step = test_count};
+        PlanOutcome outcome = codewords_plan(index, &lane, count == 1, scratch);
+        if (outcome == PLAN_OUT_OF_MEMORY) return false;
+        if (outcome == PLAN_READY) lanes[lane_count++] = lane;
+        test_count += lane.step_count;
+    }
+    Selection selection = {index, (const Test *)scratch->buffers[TESTS_BUFFER].items, sieve_kernels(),
+                           count == 1 ? cold_line_cost : warm_line_cost, 0};
+    bool succeeded = sweep(index->segment, lanes, lane_count, filter_block, &selection);
+    scratch->counters.bytes_touched += selection.lines_read * LINE_BYTES;
+    return succeeded;
+}

@@ -1,0 +1,65 @@
+#include "engine/index/codewords/codewords.h"
+
+#include "engine/index/selector/selector.h"
+#include "tests/engine/index/slices/common.h"
+
+static void columns_of_few_values_are_exact(void **state) {
+    (void)state;
+    Random random = {1};
+    Bytes text = {0};
+    for (unsigned i = 0; i < 3000; i++)
+        assert_true(bytes_format(&text, "p(%u,a%u,%u).\n", random_below(&random, 15) * 1000, random_below(&random, 9),
+                                 i % 100 == 0));
+    assert_true(bytes_append_text(&text, "q(3000,a4,_). q(_,a2,1). q(7,_,_). q(_,_,_)."));
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    assert_true(codewords_method.suits(fixture.heads));
+    fixture_build(&fixture, &codewords_method);
+    assert_int_equal(assert_sound(&fixture, FDX_UNIFIABLE).exact_goals, 4);
+    fixture_free(&fixture);
+}
+
+static void the_summary_skips_the_lines_that_lack_a_symbol(void **state) {
+    (void)state;
+    enum { ROWS = 40000, RUN = 2000 };
+    Bytes text = {0};
+    for (unsigned i = 0; i < ROWS; i++) assert_true(bytes_format(&text, "p(f(%u)).\n", i / RUN));
+    assert_true(bytes_append_text(&text, "q(f(16))."));
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    fixture_build(&fixture, &codewords_method);
+    assert_well_formed(&fixture, FDX_UNIFIABLE);
+    assert_in_range(fixture.scratch.counters.bytes_touched, RUN / 8, RUN / 8 + 128);
+    assert_int_equal(assert_sound(&fixture, FDX_UNIFIABLE).candidates, RUN);
+    /* The functor that every row has costs one slice, and the unused shared ones none. */
+    assert_in_range(fixture.section.count, 0, (ROWS / RUN + 2) * ROWS / 8);
+    fixture_free(&fixture);
+}
+
+static void assert_suited(const char *format, unsigned rows, unsigned values, bool codewords, bool selector) {
+    Bytes text = {0};
+    for (unsigned i = 0; i < rows; i++) assert_true(bytes_format(&text, format, i % values));
+    assert_true(bytes_append_text(&text, "q(_,_)."));
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    assert_int_equal(codewords_method.suits(fixture.heads), codewords);
+    assert_int_equal(selector_method.suits(fixture.heads), selector);
+    fixture_free(&fixture);
+}
+
+static void at_most_one_method_suits_a_segment(void **state) {
+    (void)state;
+    assert_suited("p(a,%u).\n", 500, 500, false, false);
+    assert_suited("p(_,%u).\n", 500, 500, true, false);
+    assert_suited("p(a,f(%u)).\n", 500, 500, true, false);
+    assert_suited("p(a,f(%u)).\n", 70000, 70000, false, true);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(columns_of_few_values_are_exact),
+        cmocka_unit_test(the_summary_skips_the_lines_that_lack_a_symbol),
+        cmocka_unit_test(at_most_one_method_suits_a_segment),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL) + run_common_tests(&codewords_method);
+}
