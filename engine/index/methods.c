@@ -89,5 +89,5 @@ fdx_status method_build(const IndexMethod **method, const IndexRequest *request,
     if (status != FDX_ERROR_LIMIT || !(*method)->fallback) return error_copy(error, &failure);
     *method = (*method)->fallback;
     error_set(why, FDX_OK, "%s; using %s instead", failure.message, (*method)->name);
-    return (*method)->build(request, section, error);
+    return (*method)->build ? (*method)->build(request, section, error) : FDX_OK;
 }
