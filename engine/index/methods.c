@@ -5,21 +5,11 @@
 
 #include <stdio.h>
 
-#if __has_include("engine/index/codewords/codewords.h")
 #include "engine/index/codewords/codewords.h"
-#endif
-#if __has_include("engine/index/selector/selector.h")
-#include "engine/index/selector/selector.h"
-#endif
-#if __has_include("engine/index/paths/paths.h")
-#include "engine/index/paths/paths.h"
-#endif
-#if __has_include("engine/index/net/net.h")
-#include "engine/index/net/net.h"
-#endif
-#if __has_include("engine/index/first_argument/first_argument.h")
 #include "engine/index/first_argument/first_argument.h"
-#endif
+#include "engine/index/net/net.h"
+#include "engine/index/paths/paths.h"
+#include "engine/index/selector/selector.h"
 #if __has_include("engine/index/automaton/automaton.h")
 #include "engine/index/automaton/automaton.h"
 #endif
@@ -29,28 +19,11 @@
 
 /* A new segment's indexes are built in this order, each with what is left of the size budget. */
 static const IndexMethod *const METHODS[] = {
-    &scan_method,
-    &keys_method,
-#if __has_include("engine/index/first_argument/first_argument.h")
-    &first_argument_method,
-#endif
-#if __has_include("engine/index/net/net.h")
-    &net_method,
-#endif
-#if __has_include("engine/index/codewords/codewords.h")
-    &codewords_method,
-#endif
-#if __has_include("engine/index/selector/selector.h")
-    &selector_method,
-    &selector_counts_method,
-#endif
-#if __has_include("engine/index/paths/paths.h")
-    &paths_method,
+    &scan_method,        &keys_method,        &first_argument_method,  &net_method,
+    &codewords_method,   &selector_method,    &selector_counts_method, &paths_method,
     &coordinates_method,
-#endif
 #if __has_include("engine/index/automaton/automaton.h")
-    &automaton_method,
-    &suffix_tree_method,
+    &automaton_method,   &suffix_tree_method,
 #endif
 #if __has_include("engine/index/factoring/factoring.h")
     &factoring_method,
