@@ -1,0 +1,148 @@
+#include "tests/support/support.h"
+
+enum { ROWS = 60000, GOALS = 6000 };
+
+/* even(N, N mod 100) and odd(N, N mod 100), interleaved. */
+static int load_numbers(void **state) {
+    Bytes facts = {0};
+    for (unsigned i = 0; i < 2 * ROWS; i++)
+        assert_true(bytes_format(&facts, "%s(%u,f(%u)).\n", i % 2 ? "odd" : "even", i, i % 100));
+    *state = load_text(facts.items);
+    array_free(&facts);
+    return 0;
+}
+
+static int close_numbers(void **state) {
+    fdx_close(*state);
+    return 0;
+}
+
+static void count_errors(void *context, fdx_severity severity, const fdx_error *report) {
+    (void)report;
+    *(unsigned *)context += severity == FDX_ERROR;
+}
+
+static void write_mixed_goals(Bytes *goals, Bytes *counts, Bytes *answers) {
+    for (unsigned i = 0; i < GOALS; i++) {
+        const char *name = i % 3 ? "even" : "odd";
+        bool is_bad = i % 1000 == 500, has_answer = !is_bad && (i % 2 == 0) == (i % 3 != 0);
+        if (is_bad)
+            assert_true(bytes_append_text(goals, i % 2000 == 500 ? "even(1,2,3).\n" : "even(1 2).\n"));
+        else
+            assert_true(bytes_format(goals, "%s(%u,X).\n", name, i));
+        assert_true(bytes_append_text(counts, is_bad ? "error\n" : has_answer ? "1\n" : "0\n"));
+        if (has_answer) assert_true(bytes_format(answers, "%s(%u,f(%u)).\n", name, i, i % 100));
+    }
+}
+
+static void text_batches_keep_their_order_around_bad_goals(void **state) {
+    Bytes goals = {0}, expected[2] = {{0}};
+    write_mixed_goals(&goals, &expected[1], &expected[0]);
+    for (unsigned run = 0; run < 8; run++) {
+        unsigned errors = 0;
+        fdx_error error;
+        Bytes got = {0};
+        fdx_query_options options = {
+            .size = sizeof options, .threads = 1 + run / 2, .report = count_errors, .context = &errors};
+        fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
+        fdx_output output = {.size = sizeof output, .count = run % 2, .write = collect_output, .context = &got};
+        assert_int_equal(fdx_print_batch(*state, &input, &options, &output, &error), FDX_ERROR_GOAL);
+        assert_int_equal(error.line, 501);
+        assert_int_equal(errors, GOALS / 1000);
+        assert_int_equal(got.count, expected[run % 2].count);
+        assert_memory_equal(got.items, expected[run % 2].items, got.count);
+        array_free(&got);
+    }
+    array_free(&goals);
+    array_free(&expected[0]);
+    array_free(&expected[1]);
+}
+
+typedef struct {
+    size_t goal, answers, stop_at;
+    int64_t last;
+    bool in_order;
+} Heard;
+
+static bool hear_answer(void *context, size_t goal, const fdx_term *answer) {
+    Heard *heard = context;
+    heard->in_order &= goal > heard->goal || (goal == heard->goal && answer[1].integer > heard->last);
+    heard->in_order &= answer[1].integer % 100 == (int64_t)goal % 100;
+    heard->goal = goal;
+    heard->last = answer[1].integer;
+    return ++heard->answers != heard->stop_at;
+}
+
+static void term_batches_answer_in_order_within_the_limit(void **state) {
+    enum { COUNT = 300, LIMIT = 700 };
+    fdx_term terms[COUNT][4];
+    const fdx_term *goals[COUNT];
+    uint64_t counts[COUNT];
+    for (size_t i = 0; i < COUNT; i++) {
+        memcpy(
+            terms[i],
+            (fdx_term[]){fdx_compound("even", 2), fdx_variable(0), fdx_compound("f", 1), fdx_integer((int64_t)i % 100)},
+            sizeof terms[i]);
+        goals[i] = terms[i];
+    }
+    goals[7] = NULL;
+    fdx_query_options options = {.size = sizeof options, .threads = 3, .limit = LIMIT};
+    for (unsigned with_answers = 0; with_answers < 2; with_answers++) {
+        Heard heard = {.last = -1, .in_order = true};
+        fdx_error error;
+        assert_int_equal(
+            fdx_batch(*state, goals, COUNT, &options, counts, with_answers ? hear_answer : NULL, &heard, &error),
+            FDX_ERROR_USAGE);
+        assert_int_equal(error.line, 8);
+        for (size_t i = 0; i < COUNT; i++) assert_int_equal(counts[i], i == 7 ? FDX_COUNT_ERROR : i % 2 ? 0 : LIMIT);
+        assert_true(heard.in_order && heard.answers == with_answers * LIMIT * COUNT / 2);
+    }
+    Heard heard = {.stop_at = 1000};
+    assert_int_equal(fdx_batch(*state, goals, COUNT, &options, NULL, hear_answer, &heard, NULL), FDX_ERROR_CANCELLED);
+    assert_int_equal(heard.answers, 1000);
+}
+
+static void one_goal_on_many_threads_keeps_its_order(void **state) {
+    fdx_query_options one = {.size = sizeof one, .threads = 1, .index = "scan"}, many = one;
+    many.threads = 4;
+    char *expected = answers_of(*state, "odd(N,f(M))", &one), *got = answers_of(*state, "odd(N,f(M))", &many);
+    assert_true(strlen(expected) > (size_t)ROWS * 10 && strcmp(expected, got) == 0);
+    fdx_query *query;
+    uint64_t count;
+    assert_ok(fdx_prepare(*state, "odd(N,f(7))", &many, &query, NULL), NULL);
+    assert_ok(fdx_count(query, &count, NULL), NULL);
+    assert_int_equal(count, ROWS / 50);
+    fdx_query_free(query);
+    memory_free(expected);
+    memory_free(got);
+}
+
+static bool refuse_output(void *context, const char *bytes, size_t size) {
+    (void)bytes, (void)size;
+    return ++*(unsigned *)context < 3;
+}
+
+static void a_refused_write_or_a_cancel_stops_every_thread(void **state) {
+    Bytes goals = {0};
+    for (unsigned i = 0; i < 2000; i++) assert_true(bytes_append_text(&goals, "even(_,_).\n"));
+    unsigned writes = 0;
+    volatile int cancel = 0;
+    fdx_query_options options = {.size = sizeof options, .threads = 3, .limit = 500, .cancel = &cancel};
+    fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
+    fdx_output output = {.size = sizeof output, .write = refuse_output, .context = &writes};
+    assert_int_equal(fdx_print_batch(*state, &input, &options, &output, NULL), FDX_ERROR_IO);
+    assert_int_equal(writes, 3);
+    cancel = 1;
+    assert_int_equal(fdx_print_batch(*state, &input, &options, &output, NULL), FDX_ERROR_CANCELLED);
+    array_free(&goals);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(text_batches_keep_their_order_around_bad_goals),
+        cmocka_unit_test(term_batches_answer_in_order_within_the_limit),
+        cmocka_unit_test(one_goal_on_many_threads_keeps_its_order),
+        cmocka_unit_test(a_refused_write_or_a_cancel_stops_every_thread),
+    };
+    return cmocka_run_group_tests(tests, load_numbers, close_numbers);
+}

@@ -1,0 +1,190 @@
+#include "tests/support/support.h"
+
+static fdx_query *prepare(fdx_db *db, const char *goal, const fdx_query_options *options) {
+    fdx_error error;
+    fdx_query *query;
+    assert_ok(fdx_prepare(db, goal, options, &query, &error), &error);
+    return query;
+}
+
+static void assert_text(const fdx_term *term, fdx_kind kind, const char *text) {
+    assert_int_equal(term->kind, kind);
+    assert_true(text_is((Text){term->text, term->length}, text));
+}
+
+static void a_variable_head_matches_any_first_argument(void **state) {
+    (void)state;
+    fdx_db *db = load_text("f(X,0). f(a,1). f(g(_),2). f(a,1). f(Y,s(Y)).");
+    assert_answers(db, "f(a,N)", "f(a,0). f(a,1). f(a,1). f(a,s(a)).");
+    assert_answers(db, "f(g(Z),N)", "f(g(_),0). f(g(_),2). f(g(A),s(g(A))).");
+    assert_answers(db, "f(Z,Z)", "f(0,0).");
+    fdx_close(db);
+}
+
+static void the_other_matches_give_stored_clauses(void **state) {
+    (void)state;
+    fdx_db *db = load_text("p(a,b). p(X,X). p(X,Y) :- q(X,Y). p(a,_).");
+    fdx_query_options options = {.size = sizeof options, .match = FDX_INSTANCES};
+    check_answers(db, "p(a,_)", &options, "p(a,b). p(a,_).", __FILE__, __LINE__);
+    options.match = FDX_GENERALIZATIONS;
+    check_answers(db, "p(c,c)", &options, "p(A,A). p(A,B):-q(A,B).", __FILE__, __LINE__);
+    options.match = FDX_VARIANTS;
+    check_answers(db, "p(Z,Z)", &options, "p(A,A).", __FILE__, __LINE__);
+    fdx_close(db);
+}
+
+static void parameters_are_bound_without_text(void **state) {
+    (void)state;
+    fdx_db *db = load_text("age('O''Neill', 41). age(f(1,2), 7). age(f(1,1), 8).");
+    fdx_query *query = prepare(db, "age(Who, Years)", NULL);
+    fdx_close(db);
+    assert_int_equal(fdx_variable_count(query), 2);
+    assert_string_equal(fdx_variable_name(query, 1), "Years");
+    fdx_term name = fdx_atom("O'Neill"), pair[] = {fdx_compound("f", 2), fdx_variable(1), fdx_variable(1)};
+    assert_ok(fdx_bind(query, 0, &name, NULL), NULL);
+    assert_ok(fdx_next(query, NULL, NULL), NULL);
+    assert_int_equal(fdx_value(query, 1)->integer, 41);
+    assert_int_equal(fdx_next(query, NULL, NULL), FDX_DONE);
+    assert_null(fdx_value(query, 1));
+    assert_ok(fdx_bind(query, 0, pair, NULL), NULL);
+    assert_ok(fdx_next(query, NULL, NULL), NULL);
+    assert_int_equal(fdx_value(query, 1)->integer, 8);
+    uint64_t count;
+    assert_ok(fdx_bind(query, 0, NULL, NULL), NULL);
+    assert_ok(fdx_count(query, &count, NULL), NULL);
+    assert_int_equal(count, 3);
+    assert_int_equal(fdx_bind(query, 2, &name, NULL), FDX_ERROR_USAGE);
+    fdx_query_free(query);
+}
+
+static void a_query_outlives_any_number_of_new_atoms(void **state) {
+    (void)state;
+    fdx_db *db = load_text("p(_,_,_,kept).");
+    fdx_query *query = prepare(db, "p(novel,A,B,C)", NULL);
+    static char text[1 << 20];
+    memset(text, 'a', sizeof text - 1);
+    fdx_term fixed = fdx_atom("fixed"), large = fdx_atom(text);
+    assert_ok(fdx_bind(query, 0, &fixed, NULL), NULL);
+    for (size_t round = 0; round < 40; round++) {
+        const fdx_term *answer;
+        text[round] = 'b';
+        assert_ok(fdx_bind(query, 1, &large, NULL), NULL);
+        assert_ok(fdx_next(query, &answer, NULL), NULL);
+        assert_text(answer + 1, FDX_ATOM, "novel");
+        assert_text(answer + 2, FDX_ATOM, "fixed");
+        assert_text(answer + 3, FDX_ATOM, text);
+    }
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
+static void every_kind_of_term_goes_in_and_comes_back(void **state) {
+    (void)state;
+    fdx_term fact[] = {fdx_compound("k", 9),
+                       fdx_integer(INT64_MIN),
+                       fdx_float(1e300),
+                       {.kind = FDX_BIG_INTEGER, .text = "0018446744073709551616", .length = 22},
+                       {.kind = FDX_RATIONAL, .text = "2r6", .length = 3},
+                       {.kind = FDX_STRING, .text = "a\0b", .length = 3},
+                       {.kind = FDX_NIL},
+                       fdx_atom("[]"),
+                       fdx_variable(-7),
+                       fdx_variable(-7)};
+    fdx_error error;
+    fdx_writer *writer;
+    fdx_db *db;
+    assert_ok(fdx_create(NULL, NULL, &writer, &error), &error);
+    assert_ok(fdx_add_clause(writer, fact, &error), &error);
+    assert_ok(fdx_commit(writer, &db, &error), &error);
+    assert_answers(db, "k(-9223372036854775808,1.0e300,18446744073709551616,1r3,\"a\\0\\b\",[],'[]',x,y)", "");
+    fdx_query *query =
+        prepare(db, "k(-9223372036854775808,1.0e300,18446744073709551616,1r3,\"a\\0\\b\",[],'[]',_,_)", NULL);
+    const fdx_term *answer;
+    assert_ok(fdx_next(query, &answer, &error), &error);
+    assert_ptr_equal(fdx_term_end(answer), answer + 10);
+    for (size_t i = 0; i < 10; i++) assert_int_equal(answer[i].kind, fact[i].kind);
+    assert_true(answer[1].integer == INT64_MIN && answer[2].real == 1e300 && answer[8].integer == answer[9].integer);
+    assert_text(answer + 3, FDX_BIG_INTEGER, "18446744073709551616");
+    assert_text(answer + 4, FDX_RATIONAL, "1r3");
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
+static void malformed_terms_are_refused(void **state) {
+    (void)state;
+    fdx_term bad[][2] = {{fdx_integer(1)},
+                         {fdx_compound("p", 1), fdx_atom("\xff")},
+                         {fdx_compound("p", 1), {.kind = (fdx_kind)99}},
+                         {fdx_compound("p", 1), {.kind = FDX_BIG_INTEGER, .text = "1x", .length = 2}},
+                         {{.kind = FDX_COMPOUND, .text = "p", .length = 1}}};
+    for (size_t i = 0; i < sizeof bad / sizeof bad[0]; i++) {
+        fdx_writer *writer;
+        assert_ok(fdx_create(NULL, NULL, &writer, NULL), NULL);
+        assert_int_not_equal(fdx_add_clause(writer, bad[i], NULL), FDX_OK);
+        assert_int_equal(fdx_commit(writer, NULL, NULL), FDX_ERROR_USAGE);
+    }
+}
+
+static void an_unknown_predicate_suggests_near_ones(void **state) {
+    (void)state;
+    fdx_db *db = load_text("parent(a,b). parent(a). likes(a,b).");
+    static const char *const cases[][2] = {{"parnet(X,Y)", "did you mean parent/2?"},
+                                           {"likes(X)", "did you mean likes/2?"},
+                                           {"zzz", "there are only parent/2, parent/1, likes/2"}};
+    for (size_t i = 0; i < 3; i++) {
+        fdx_error error;
+        fdx_query *query = prepare(db, cases[i][0], NULL);
+        assert_int_equal(fdx_next(query, NULL, &error), FDX_ERROR_GOAL);
+        assert_string_equal(error.hint, cases[i][1]);
+        fdx_query_free(query);
+    }
+    fdx_close(db);
+}
+
+static void keep_message(void *context, fdx_severity severity, const fdx_error *report) {
+    (void)severity;
+    *(fdx_error *)context = *report;
+}
+
+static void a_number_in_a_text_column_gets_a_hint(void **state) {
+    (void)state;
+    fdx_db *db = load_text("zip('02134', 7).");
+    fdx_error heard = {0};
+    fdx_query_options options = {.size = sizeof options, .report = keep_message, .context = &heard};
+    check_answers(db, "zip(other,_)", &options, "", __FILE__, __LINE__);
+    assert_string_equal(heard.message, "");
+    check_answers(db, "zip(2134,_)", &options, "", __FILE__, __LINE__);
+    assert_non_null(strstr(heard.message, "argument 1 of zip/2 holds only text"));
+    fdx_close(db);
+}
+
+static void options_of_other_versions_are_read_by_their_size(void **state) {
+    (void)state;
+    fdx_db *db = load_text("p(1). p(2).");
+    struct {
+        fdx_query_options known;
+        uint64_t added_later;
+    } newer = {{.size = sizeof newer, .limit = 1}, 0};
+    check_answers(db, "p(X)", &newer.known, "p(1).", __FILE__, __LINE__);
+    fdx_query *query;
+    newer.added_later = 1;
+    assert_int_equal(fdx_prepare(db, "p(X)", &newer.known, &query, NULL), FDX_ERROR_USAGE);
+    newer.known.size = offsetof(fdx_query_options, limit);
+    check_answers(db, "p(X)", &newer.known, "p(1). p(2).", __FILE__, __LINE__);
+    fdx_close(db);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_variable_head_matches_any_first_argument),
+        cmocka_unit_test(the_other_matches_give_stored_clauses),
+        cmocka_unit_test(parameters_are_bound_without_text),
+        cmocka_unit_test(a_query_outlives_any_number_of_new_atoms),
+        cmocka_unit_test(every_kind_of_term_goes_in_and_comes_back),
+        cmocka_unit_test(malformed_terms_are_refused),
+        cmocka_unit_test(an_unknown_predicate_suggests_near_ones),
+        cmocka_unit_test(a_number_in_a_text_column_gets_a_hint),
+        cmocka_unit_test(options_of_other_versions_are_read_by_their_size),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,119 @@
+#include "tests/support/support.h"
+
+enum { ROWS = 9000 };
+
+static void keys_equal_scan(void **state) {
+    (void)state;
+    assert_method_equals_scan("keys", 1);
+    assert_method_equals_scan("keys", 2);
+}
+
+static void auto_equals_scan(void **state) {
+    (void)state;
+    assert_method_equals_scan("auto", 3);
+}
+
+/* A column of each form: unique and ascending, ascending in runs, dense, sparse, and two with long buckets. */
+static void row_values(uint32_t row, uint64_t values[6]) {
+    Random random = {row};
+    values[0] = (uint64_t)row * row;
+    values[1] = row / 50;
+    values[2] = random_below(&random, 700);
+    values[3] = (uint64_t)random_below(&random, 5000) << 40;
+    values[4] = random_below(&random, 2);
+    values[5] = random_below(&random, 3);
+}
+
+static void append_head(Bytes *text, const uint64_t values[6], unsigned bound) {
+    for (unsigned i = 0; i < 6; i++) {
+        assert_true(bytes_append_text(text, i ? "," : "p("));
+        assert_true(bound >> i & 1 ? bytes_append_integer(text, (int64_t)values[i]) : bytes_append_text(text, "_"));
+    }
+    assert_true(bytes_append_text(text, ").\n"));
+}
+
+static uint64_t count_by_hand(uint64_t (*rows)[6], const uint64_t goal[6], unsigned bound) {
+    uint64_t count = 0;
+    for (uint32_t row = 0; row < ROWS; row++) {
+        unsigned agreeing = 0;
+        for (unsigned i = 0; i < 6; i++) agreeing |= (unsigned)(rows[row][i] == goal[i]) << i;
+        count += (agreeing & bound) == bound;
+    }
+    return count;
+}
+
+static size_t count_lines(const Bytes *text) {
+    size_t lines = 0;
+    for (size_t i = 0; i < text->count; i++) lines += text->items[i] == '\n';
+    return lines;
+}
+
+static void every_form_of_key_counts_every_pattern(void **state) {
+    (void)state;
+    static uint64_t rows[ROWS][6];
+    Bytes facts = {0}, goals = {0}, expected = {0};
+    for (uint32_t row = 0; row < ROWS; row++) {
+        row_values(row, rows[row]);
+        append_head(&facts, rows[row], ~0U);
+    }
+    uint64_t total = 0;
+    for (unsigned bound = 0; bound < 3 * 64; bound++) {
+        uint64_t goal[6];
+        row_values(bound * 47, goal);
+        goal[bound % 6] += bound >= 128;
+        append_head(&goals, goal, bound);
+        uint64_t count = count_by_hand(rows, goal, bound % 64);
+        assert_true(bytes_format(&expected, "%llu\n", (unsigned long long)count));
+        total += count;
+    }
+    assert_true(array_push(&facts, '\0'));
+    fdx_db *db = load_text(facts.items);
+    for (unsigned run = 0; run < 4; run++) {
+        fdx_error error;
+        Bytes got = {0};
+        fdx_query_options options = {.size = sizeof options, .index = run % 2 ? "keys" : "auto"};
+        fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
+        fdx_output output = {.size = sizeof output, .count = run < 2, .write = collect_output, .context = &got};
+        assert_ok(fdx_print_batch(db, &input, &options, &output, &error), &error);
+        assert_int_equal(count_lines(&got), output.count ? 3 * 64 : total);
+        if (output.count) assert_memory_equal(got.items, expected.items, expected.count);
+        array_free(&got);
+    }
+    fdx_close(db);
+    array_free(&facts);
+    array_free(&goals);
+    array_free(&expected);
+}
+
+static void a_head_with_a_variable_stays_on_the_index(void **state) {
+    (void)state;
+    Bytes facts = {0}, plan = {0};
+    for (unsigned row = 0; row < 3000; row++)
+        assert_true(row == 1500 ? bytes_append_text(&facts, "p(_,open).\n")
+                                : bytes_format(&facts, "p(k%u,%u).\n", row * 7 % 1000, row));
+    assert_true(array_push(&facts, '\0'));
+    fdx_db *db = load_text(facts.items);
+    assert_answers(db, "p(k7,N)", "p(k7,1). p(k7,1001). p(k7,open). p(k7,2001).");
+    assert_answers(db, "p(absent,N)", "p(absent,open).");
+    fdx_error error;
+    fdx_query *query;
+
+    assert_ok(fdx_prepare(db, "p(k7,N)", NULL, &query, &error), &error);
+    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
+    assert_true(array_push(&plan, '\0'));
+    assert_non_null(strstr(plan.items, "candidates  4"));
+    fdx_query_free(query);
+    fdx_close(db);
+    array_free(&facts);
+    array_free(&plan);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(keys_equal_scan),
+        cmocka_unit_test(auto_equals_scan),
+        cmocka_unit_test(every_form_of_key_counts_every_pattern),
+        cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
