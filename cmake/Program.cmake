@@ -19,8 +19,10 @@ if(FACTDEX_STATIC_DEPENDENCIES)
   unset(CMAKE_REQUIRED_LIBRARIES)
 endif()
 
-add_executable(factdex ${program_sources})
+# The sealed object shows only the public API, so no name of the command can clash with the library's.
+add_executable(factdex ${program_sources} ${sealed})
+add_dependencies(factdex factdex_join)
 target_link_libraries(factdex PRIVATE
-  factdex_archive factdex_headers factdex_program_dependencies ${line_editor})
+  factdex_headers factdex_program_dependencies ${line_editor})
 # Until the library has every call of factdex.h, a missing one fails when it is first used.
 target_link_options(factdex PRIVATE -Wl,--unresolved-symbols=ignore-all,--export-dynamic,-z,lazy)
