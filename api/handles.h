@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/query/context.h"
+#include "engine/update/removal.h"
 #include "loader/prolog/prolog.h"
 
 struct fdx_db {
@@ -26,7 +27,9 @@ struct fdx_writer {
     Builder *builder;
     Reading *reading;
     Cells cells;
-    uint64_t removed;
+    Removal *removal;         /* the latest run of removals, which is not yet recorded; or NULL */
+    uint64_t removal_clauses; /* how many had been added when it started */
+    uint64_t removed, skipped_heads;
     bool has_failed;
 };
 
@@ -37,6 +40,9 @@ fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *optio
 /* Every change passes its status through writer_note, and starts with writer_check. */
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
 fdx_status writer_note(fdx_writer *writer, fdx_status status);
+
+/* Brings the transaction up to date with the builder and the removal. `last` is as in builder_flush. */
+fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error);
 
 /* Copies a caller's options struct, of any version or NULL, into ours, with zeros for what it lacks. */
 fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_error *error);

@@ -26,13 +26,12 @@ static fdx_status find_predicate(const fdx_db *db, size_t number, const void *in
 fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
     FDX_TRY(check_call(db, info, error));
     const Catalog *catalog = database_catalog(db->database);
-    CatalogTotals totals = catalog_totals(catalog);
     fdx_info ours = {.size = sizeof ours,
                      .format_version = FORMAT_VERSION,
                      .predicates = catalog->root.predicate_count,
-                     .clauses = totals.clauses,
+                     .clauses = catalog_clause_count(catalog),
                      .symbols = catalog->symbol_count,
-                     .symbol_bytes = totals.symbol_bytes,
+                     .symbol_bytes = runs_bytes(catalog->runs, catalog->root.run_count),
                      .bytes = space_bytes(catalog->space)};
     return reply(db, info, &ours, sizeof ours, error);
 }

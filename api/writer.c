@@ -1,7 +1,10 @@
 /* Writers: starting one, adding clauses, and ending it. */
 #include "api/handles.h"
 
+#include "engine/base/threads.h"
 #include "engine/query/solver/solver.h"
+#include "engine/update/compaction.h"
+#include "engine/update/merging.h"
 
 fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
                        fdx_error *error) {
@@ -11,6 +14,7 @@ fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *optio
         return error_memory(error);
     }
     *made = (fdx_writer){.options = *options, .transaction = transaction};
+    transaction_configure(transaction, options);
     made->builder = builder_create(transaction, options->threads, options->memory);
     made->reading = made->builder ? reading_create(transaction, made->builder, options) : NULL;
     if (made->reading)
@@ -26,6 +30,15 @@ fdx_status fdx_create(const char *path, const fdx_writer_options *options, fdx_w
     *writer = NULL;
     FDX_TRY(writer_options_read(&ours, options, error));
     FDX_TRY(transaction_create(path, ours.replace, &transaction, error));
+    return writer_wrap(transaction, &ours, writer, error);
+}
+
+fdx_status fdx_update(const char *path, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
+    fdx_writer_options ours;
+    Transaction *transaction;
+    *writer = NULL;
+    FDX_TRY(writer_options_read(&ours, options, error));
+    FDX_TRY(transaction_update(path, &ours, &transaction, error));
     return writer_wrap(transaction, &ours, writer, error);
 }
 
@@ -87,27 +100,59 @@ fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error 
 void fdx_get_changes(const fdx_writer *writer, fdx_changes *changes) {
     fdx_changes ours = {.removed = writer->removed};
     reading_changes(writer->reading, &ours);
+    ours.skipped += writer->skipped_heads;
     options_write(changes, &ours, sizeof ours);
 }
 
-fdx_status fdx_commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
-    if (db) *db = NULL;
-    Database *database = NULL;
-    fdx_status status = writer_check(writer, error);
-    if (status == FDX_OK) status = builder_flush(writer->builder, true, error);
-    if (status == FDX_OK) {
-        status = transaction_commit(writer->transaction, db ? &database : NULL, error);
-        writer->transaction = NULL;
+fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error) {
+    if (writer->removal) FDX_TRY(removal_finish(writer->removal, error));
+    removal_destroy(writer->removal);
+    writer->removal = NULL;
+    FDX_TRY(builder_flush(writer->builder, last, error));
+    return transaction_is_load(writer->transaction) ? FDX_OK
+                                                    : merge_parts(writer->transaction, &writer->options, error);
+}
+
+/* The commit stands whether or not this succeeds. */
+static void reclaim_space(fdx_writer *writer) {
+    const fdx_writer_options *options = &writer->options;
+    fdx_error failure, warning;
+    if (!transaction_is_wasteful(writer->transaction) || compact(writer->transaction, options, &failure) == FDX_OK)
+        return;
+    error_set(&warning, FDX_OK, "the change is committed, but dead space was not freed: %s", failure.message);
+    if (options->report) options->report(options->context, FDX_WARNING, &warning);
+}
+
+static fdx_status commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
+    FDX_TRY(writer_check(writer, error));
+    FDX_TRY(writer_settle(writer, true, error));
+    /* The result is opened first, so that no failure can follow the publishing. */
+    if (db) {
+        Database *snapshot;
+        FDX_TRY(transaction_snapshot(writer->transaction, &snapshot, error));
+        FDX_TRY(db_wrap(database_retain(snapshot), db, error));
     }
+    if (is_cancelled(writer->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    FDX_TRY(transaction_publish(writer->transaction, error));
+    reclaim_space(writer);
+    return FDX_OK;
+}
+
+fdx_status fdx_commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
+    fdx_db *result = NULL;
+    fdx_status status = commit(writer, db ? &result : NULL, error);
+    if (status != FDX_OK) fdx_close(result);
+    if (db) *db = status == FDX_OK ? result : NULL;
     fdx_abort(writer);
-    return status == FDX_OK && db ? db_wrap(database, db, error) : status;
+    return status;
 }
 
 void fdx_abort(fdx_writer *writer) {
     if (!writer) return;
+    removal_destroy(writer->removal);
     reading_destroy(writer->reading);
     builder_destroy(writer->builder);
-    if (writer->transaction) transaction_abort(writer->transaction);
+    transaction_abort(writer->transaction);
     array_free(&writer->cells);
     memory_free(writer);
 }

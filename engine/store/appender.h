@@ -25,6 +25,11 @@ void appender_free(Appender *appender);
 fdx_status appender_write(Appender *appender, const Bytes *bytes, Section *section, fdx_error *error);
 void appender_release(Appender *appender, Bytes *bytes);
 
+/* Whether a section lies where this appender writes. */
+static inline bool appender_owns(const Appender *appender, Section section) {
+    return appender->file || section_is_in_memory(section);
+}
+
 /* Hands what is buffered to the system. */
 fdx_status appender_flush(Appender *appender, fdx_error *error);
 

@@ -156,15 +156,14 @@ void entries_total(const Entry *entries, size_t count, PageRecord *total) {
     }
 }
 
-CatalogTotals catalog_totals(const Catalog *catalog) {
-    const Root *root = &catalog->root;
-    CatalogTotals totals = {0};
-    for (size_t i = 0; i < root->run_count; i++) totals.symbol_bytes += section_extent(catalog->runs[i].section.size);
-    totals.live_bytes = DATA_START + totals.symbol_bytes + section_extent(catalog->section.size) +
-                        section_extent(root->directory.size) + section_extent(root->declarations.size);
-    for (size_t i = 0; i < page_count(root->predicate_count); i++) {
-        totals.clauses += catalog->pages[i].clause_count;
-        totals.live_bytes += catalog->pages[i].held_bytes;
-    }
-    return totals;
+uint64_t catalog_clause_count(const Catalog *catalog) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < page_count(catalog->root.predicate_count); i++) count += catalog->pages[i].clause_count;
+    return count;
+}
+
+uint64_t runs_bytes(const RunRecord *runs, size_t count) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < count; i++) bytes += section_extent(runs[i].section.size);
+    return bytes;
 }

@@ -55,10 +55,7 @@ size_t entries_part_end(const Entry *entries, size_t count, size_t entry);
 /* What entries add to their page's record. */
 void entries_total(const Entry *entries, size_t count, PageRecord *total);
 
-typedef struct {
-    uint64_t clauses;
-    uint64_t symbol_bytes;
-    uint64_t live_bytes; /* what a file needs in order to hold this snapshot */
-} CatalogTotals;
+uint64_t catalog_clause_count(const Catalog *catalog);
 
-CatalogTotals catalog_totals(const Catalog *catalog);
+/* The room that symbol runs take. */
+uint64_t runs_bytes(const RunRecord *runs, size_t count);

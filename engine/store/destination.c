@@ -1,8 +1,12 @@
 #include "engine/store/destination.h"
 
 #include "engine/base/array.h"
+#include "engine/base/threads.h"
 
 #include <errno.h>
+#include <time.h>
+
+enum { LOCK_POLL_NANOSECONDS = 2000000 };
 
 static Destination *destination_allocate(const char *path) {
     size_t path_size = strlen(path) + 1;
@@ -10,7 +14,6 @@ static Destination *destination_allocate(const char *path) {
     if (!destination) return NULL;
     memcpy(destination->path, path, path_size);
     destination->locked = FILE_CLOSED;
-    destination->wait = true;
     return destination;
 }
 
@@ -31,10 +34,28 @@ fdx_status destination_create(const char *path, bool replace, Destination **dest
     return hand_over(status, made, destination);
 }
 
-fdx_status destination_update(const char *path, bool wait, Destination **destination, fdx_error *error) {
+static fdx_status take_lock(Destination *destination, const char *path, fdx_error *error) {
+    const fdx_writer_options *options = &destination->options;
+    fdx_status status = file_open_locked(&destination->locked, path, false, error);
+    if (status != FDX_ERROR_BUSY || options->no_wait) return status;
+    fdx_error note;
+    error_set(&note, FDX_OK, "waiting for another writer of %s to finish", destination->path);
+    if (options->report) options->report(options->context, FDX_NOTE, &note);
+    if (!options->cancel) return file_open_locked(&destination->locked, path, true, error);
+    /* Nothing could end the system's own wait. */
+    while (status == FDX_ERROR_BUSY && !is_cancelled(options->cancel)) {
+        nanosleep(&(struct timespec){.tv_nsec = LOCK_POLL_NANOSECONDS}, NULL);
+        status = file_open_locked(&destination->locked, path, false, error);
+    }
+    return status == FDX_ERROR_BUSY ? error_set(error, FDX_ERROR_CANCELLED, "interrupted") : status;
+}
+
+fdx_status destination_update(const char *path, const fdx_writer_options *options, Destination **destination,
+                              fdx_error *error) {
     Destination *made = destination_allocate(path);
     FDX_TRY_MEMORY(made, error);
-    fdx_status status = file_open_locked(&made->locked, made->path, wait, error);
+    made->options = *options;
+    fdx_status status = take_lock(made, made->path, error);
     if (status == FDX_OK) status = headers_read(&made->locked, &made->headers, error);
     made->has_tail = status == FDX_OK;
     return hand_over(status, made, destination);
@@ -71,7 +92,7 @@ static fdx_status find_old_file(Destination *destination, const File **old, fdx_
     struct stat status;
     if (!destination->replace || (stat(target, &status) != 0 && errno == ENOENT)) return FDX_OK;
     *old = &destination->locked;
-    return file_open_locked(&destination->locked, target, destination->wait, error);
+    return take_lock(destination, target, error);
 }
 
 static fdx_status publish_new(Destination *destination, const FileHeader *header, fdx_error *error) {

@@ -6,17 +6,19 @@
 #include "engine/store/header.h"
 
 typedef struct {
-    PendingFile *pending; /* for a new file */
-    File locked;          /* the database that is updated or replaced */
-    const File *borrowed; /* the database to replace, if another destination holds its lock */
-    Headers headers;      /* of a database that is updated; otherwise zeros */
-    bool replace, wait;
+    PendingFile *pending;       /* for a new file */
+    File locked;                /* the database that is updated or replaced */
+    const File *borrowed;       /* the database to replace, if another destination holds its lock */
+    Headers headers;            /* of a database that is updated; otherwise zeros */
+    fdx_writer_options options; /* say how to wait for a lock */
+    bool replace;
     bool has_tail; /* what lies beyond the file's first size is ours, and no header has named it */
     char path[];
 } Destination;
 
 fdx_status destination_create(const char *path, bool replace, Destination **destination, fdx_error *error);
-fdx_status destination_update(const char *path, bool wait, Destination **destination, fdx_error *error);
+fdx_status destination_update(const char *path, const fdx_writer_options *options, Destination **destination,
+                              fdx_error *error);
 
 /* A new file that replaces the one that `update` holds. */
 fdx_status destination_rewrite(const Destination *update, Destination **destination, fdx_error *error);

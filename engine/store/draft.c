@@ -64,16 +64,13 @@ fdx_status draft_add_predicate(Draft *draft, Cell functor, size_t *number, fdx_e
     return draft_edit(draft, *number, &predicate, error);
 }
 
-size_t draft_take_untidy(Draft *draft, size_t number) {
-    for (size_t page = number / PAGE_PREDICATES; page < draft->pages.count; number = ++page * PAGE_PREDICATES) {
-        DraftPredicate *predicates = draft->pages.items[page].predicates;
-        for (size_t at = number % PAGE_PREDICATES; predicates && at < PAGE_PREDICATES; at++) {
-            if (!predicates[at].needs_tidying) continue;
-            predicates[at].needs_tidying = false;
-            return page * PAGE_PREDICATES + at;
-        }
+DraftPredicate *draft_next_changed(Draft *draft, size_t *number) {
+    while (*number < draft_predicate_count(draft)) {
+        DraftPredicate *predicates = draft->pages.items[*number / PAGE_PREDICATES].predicates;
+        if (predicates && predicates[*number % PAGE_PREDICATES].changes) return &predicates[*number % PAGE_PREDICATES];
+        *number = predicates ? *number + 1 : round_up(*number + 1, PAGE_PREDICATES);
     }
-    return NO_PREDICATE;
+    return NULL;
 }
 
 size_t draft_part_start(const DraftPredicate *predicate, size_t part) {
@@ -89,6 +86,17 @@ bool draft_splice(DraftPredicate *predicate, size_t from, size_t to, const Entry
     if (count) memcpy(items + from, entries, count * sizeof(Entry));
     predicate->entries.count += from + count - to;
     return true;
+}
+
+bool draft_replace_parts(DraftPredicate *predicate, size_t first, size_t count, size_t new_entry) {
+    ARRAY(Entry) moved = {0};
+    size_t moved_count = predicate->entries.count - new_entry;
+    if (!array_append(&moved, predicate->entries.items + new_entry, moved_count)) return false;
+    predicate->entries.count = new_entry;
+    size_t from = draft_part_start(predicate, first), to = draft_part_start(predicate, first + count);
+    bool is_moved = draft_splice(predicate, from, to, moved.items, moved.count);
+    array_free(&moved);
+    return is_moved;
 }
 
 fdx_status draft_declare(Draft *draft, const Declaration *declaration, fdx_error *error) {
@@ -180,4 +188,11 @@ fdx_status draft_write(Draft *draft, Appender *appender, const RunRecord *runs, 
     draft->root.run_count = run_count;
     draft->has_changed = draft->declarations.has_changed = false;
     return write_packed(appender, pack_root(draft, runs, &bytes), &bytes, root, error);
+}
+
+uint64_t draft_live_bytes(const Draft *draft, const RunRecord *runs, Section root) {
+    uint64_t bytes = DATA_START + section_extent(root.size) + runs_bytes(runs, draft->root.run_count) +
+                     section_extent(draft->root.directory.size) + section_extent(draft->root.declarations.size);
+    for (size_t i = 0; i < draft->pages.count; i++) bytes += draft->pages.items[i].record.held_bytes;
+    return bytes;
 }

@@ -5,10 +5,12 @@
 #include "engine/store/appender.h"
 #include "engine/store/declarations.h"
 
+enum { DRAFT_HAS_NEW_PARTS = 1, DRAFT_HAS_DELETIONS = 2 };
+
 typedef struct {
     ARRAY(Entry) entries;
     uint32_t flags;
-    bool needs_tidying; /* parts or deletions have come since merging last looked at it */
+    unsigned changes; /* since merging last looked at it */
 } DraftPredicate;
 
 typedef struct {
@@ -39,8 +41,8 @@ fdx_status draft_add_predicate(Draft *draft, Cell functor, size_t *number, fdx_e
 /* A predicate that the caller is about to change. */
 fdx_status draft_edit(Draft *draft, size_t number, DraftPredicate **predicate, fdx_error *error);
 
-/* The first predicate from `number` on that needs tidying, or NO_PREDICATE. It then counts as tidy. */
-size_t draft_take_untidy(Draft *draft, size_t number);
+/* The first predicate from `*number` on that has `changes`, or NULL. */
+DraftPredicate *draft_next_changed(Draft *draft, size_t *number);
 
 /* Where a part's entries start; for one past the last part, where the list ends. */
 size_t draft_part_start(const DraftPredicate *predicate, size_t part);
@@ -48,7 +50,13 @@ size_t draft_part_start(const DraftPredicate *predicate, size_t part);
 /* Puts `count` entries in place of those from `from` up to `to`. False if memory runs out. */
 bool draft_splice(DraftPredicate *predicate, size_t from, size_t to, const Entry *entries, size_t count);
 
+/* Moves the entries from `new_entry` on into the place of `count` parts from `first`. False if memory runs out. */
+bool draft_replace_parts(DraftPredicate *predicate, size_t first, size_t count, size_t new_entry);
+
 fdx_status draft_declare(Draft *draft, const Declaration *declaration, fdx_error *error);
 
 fdx_status draft_write(Draft *draft, Appender *appender, const RunRecord *runs, size_t run_count, Section *root,
                        fdx_error *error);
+
+/* What a file needs in order to hold the draft as it was last written. */
+uint64_t draft_live_bytes(const Draft *draft, const RunRecord *runs, Section root);

@@ -1,8 +1,5 @@
 #include "engine/store/space.h"
 
-/* A place with this bit numbers a block of memory. */
-#define PLACE_IN_MEMORY (UINT64_C(1) << 63)
-
 typedef struct {
     void *bytes;
     size_t size;
@@ -90,7 +87,7 @@ static fdx_status locate(const Space *space, Section section, Health *health, Re
     static _Alignas(SECTION_ALIGNMENT) const uint8_t nothing[SECTION_ALIGNMENT];
     *region = region_of_memory(nothing, 0, health);
     if (section.size == 0) return FDX_OK;
-    bool in_memory = section.place & PLACE_IN_MEMORY;
+    bool in_memory = section_is_in_memory(section);
     const uint8_t *bytes = in_memory ? find_in_memory(space, section) : find_in_file(space, section);
     if (!bytes) return region_damaged(region, "a section lies outside the file", error);
     *region = region_of_memory(bytes, section.size, health);
@@ -117,4 +114,24 @@ fdx_status space_read(const Space *space, Section section, Health *health, Regio
         if (region_checksum(region->bytes, region->size, block) != region->checksums[block])
             return region_damaged(region, "a block of the catalog does not match its checksum", error);
     return FDX_OK;
+}
+
+static bool are_zeros(const uint8_t *bytes, uint64_t from, uint64_t to) {
+    while (from < to && bytes[from] == 0) from++;
+    return from == to;
+}
+
+bool space_has_clean_padding(const Space *space, Section section) {
+    const uint8_t *bytes = section.size && !section_is_in_memory(section) ? find_in_file(space, section) : NULL;
+    if (!bytes) return true;
+    uint64_t checksums = section_checksums_offset(section.size);
+    uint64_t checksums_end = checksums + region_block_count(section.size) * sizeof(uint64_t);
+    return are_zeros(bytes, section.size, checksums) && are_zeros(bytes, checksums_end, section_extent(section.size));
+}
+
+bool space_has_clean_start(const Space *space) {
+    while (space && !(space->mapping.size && space->mapping.size == space->file_end)) space = space->below;
+    for (uint64_t start = 0; space && start < DATA_START; start += HEADER_SPACING)
+        if (!are_zeros(space->mapping.bytes, start + sizeof(FileHeader), start + HEADER_SPACING)) return false;
+    return true;
 }

@@ -8,6 +8,10 @@
 
 typedef struct Space Space;
 
+/* A place with this bit numbers a block of memory. */
+#define PLACE_IN_MEMORY (UINT64_C(1) << 63)
+static inline bool section_is_in_memory(Section section) { return section.place & PLACE_IN_MEMORY; }
+
 /* An empty space in memory. `below` is retained, and may be NULL. NULL if memory runs out. */
 Space *space_create(Space *below);
 
@@ -30,3 +34,7 @@ void space_close(Region *region);
 
 /* A view of a section that is verified now, and need not be closed. */
 fdx_status space_read(const Space *space, Section section, Health *health, Region *region, fdx_error *error);
+
+/* Whether the bytes that no checksum covers are zeros: those around a section's checksums, and around the headers. */
+bool space_has_clean_padding(const Space *space, Section section);
+bool space_has_clean_start(const Space *space);

@@ -40,12 +40,14 @@ static Symbol first_after(const SymbolRuns *runs, size_t run_count) {
 }
 
 /* Lays out the next run, which follows the first `*kept`. */
-static bool pack_run(const SymbolRuns *runs, uint64_t memory, size_t *kept, Bytes *bytes) {
+static bool pack_run(const SymbolRuns *runs, const Appender *appender, uint64_t memory, size_t *kept, Bytes *bytes) {
     *kept = runs->holders.count;
     if (!symbols_pack(runs->symbols, first_after(runs, *kept), bytes)) return false;
-    uint64_t size = bytes->count;
-    while (*kept && tier_takes_in(size, runs->records.items[*kept - 1].section.size, memory))
-        size += runs->records.items[--*kept].section.size;
+    for (uint64_t size = bytes->count; *kept; --*kept) {
+        Section older = runs->records.items[*kept - 1].section;
+        if (!appender_owns(appender, older) || !tier_takes_in(size, older.size, memory)) break;
+        size += older.size;
+    }
     if (*kept == runs->holders.count) return true;
     bytes->count = 0;
     return symbols_pack(runs->symbols, first_after(runs, *kept), bytes);
@@ -90,7 +92,7 @@ static fdx_status attach_run(SymbolRuns *runs, Appender *appender, const Bytes *
 static fdx_status write_run(SymbolRuns *runs, Appender *appender, uint64_t memory, bool last, Bytes *bytes,
                             fdx_error *error) {
     size_t kept;
-    FDX_TRY_MEMORY(pack_run(runs, memory, &kept, bytes) && array_reserve(&runs->records, 1), error);
+    FDX_TRY_MEMORY(pack_run(runs, appender, memory, &kept, bytes) && array_reserve(&runs->records, 1), error);
     RunRecord record = {.first = first_after(runs, kept)};
     record.count = symbols_count(runs->symbols) - record.first;
     FDX_TRY(appender_write(appender, bytes, &record.section, error));

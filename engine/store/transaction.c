@@ -3,6 +3,9 @@
 #include "engine/store/destination.h"
 #include "engine/store/symbol_runs.h"
 
+/* Without it a small database would be rewritten every few commits. */
+enum { TOLERATED_WASTE_BYTES = 4 << 20 };
+
 struct Transaction {
     Destination *destination; /* NULL in memory */
     Database *base;
@@ -71,9 +74,10 @@ fdx_status transaction_create(const char *path, bool replace, Transaction **tran
     return start(destination, NULL, transaction, error);
 }
 
-fdx_status transaction_update(const char *path, bool wait, Transaction **transaction, fdx_error *error) {
+fdx_status transaction_update(const char *path, const fdx_writer_options *options, Transaction **transaction,
+                              fdx_error *error) {
     Destination *destination;
-    FDX_TRY(destination_update(path, wait, &destination, error));
+    FDX_TRY(destination_update(path, options, &destination, error));
     return start(destination, NULL, transaction, error);
 }
 
@@ -90,12 +94,20 @@ fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, f
 void transaction_configure(Transaction *transaction, const fdx_writer_options *options) {
     transaction->appender.threads = options->threads;
     transaction->memory = options->memory;
-    if (transaction->destination) transaction->destination->wait = !options->no_wait;
+    if (transaction->destination) transaction->destination->options = *options;
 }
 
 const Database *transaction_base(const Transaction *transaction) { return transaction->base; }
 Symbols *transaction_symbols(Transaction *transaction) { return transaction->runs.symbols; }
 Draft *transaction_draft(Transaction *transaction) { return &transaction->draft; }
+
+bool transaction_is_load(const Transaction *transaction) {
+    return !transaction->snapshot && !database_catalog(transaction->base)->section.place;
+}
+
+bool transaction_owns(const Transaction *transaction, Section section) {
+    return appender_owns(&transaction->appender, section);
+}
 
 fdx_status transaction_flush_symbols(Transaction *transaction, bool last, fdx_error *error) {
     return runs_flush(&transaction->runs, &transaction->appender, transaction->memory, last, error);
@@ -121,7 +133,7 @@ static fdx_status append_part(Draft *draft, const Segment *segment, Section sect
     DraftPredicate *predicate;
     FDX_TRY(draft_add_predicate(draft, segment->functor, &number, error));
     FDX_TRY(draft_edit(draft, number, &predicate, error));
-    predicate->needs_tidying |= predicate->entries.count > 0;
+    if (predicate->entries.count) predicate->changes |= DRAFT_HAS_NEW_PARTS;
     Entry entry = {.section = section, .role = ENTRY_SEGMENT, .rows = segment->row_count};
     FDX_TRY_MEMORY(array_push(&predicate->entries, entry), error);
     for (size_t i = 0; i < index_count; i++)
@@ -199,6 +211,16 @@ fdx_status transaction_publish(Transaction *transaction, fdx_error *error) {
     if (!transaction->destination || has_root(transaction->base, transaction->root)) return FDX_OK;
     FDX_TRY(appender_flush(&transaction->appender, error));
     return destination_publish(transaction->destination, transaction->appender.end, transaction->root, error);
+}
+
+bool transaction_is_wasteful(const Transaction *transaction) {
+    const Destination *destination = transaction->destination;
+    if (!destination || destination->pending || has_root(transaction->base, transaction->root)) return false;
+    uint64_t live = draft_live_bytes(&transaction->draft, transaction->runs.records.items, transaction->root);
+    if (transaction->appender.end <= 2 * live + TOLERATED_WASTE_BYTES) return false;
+    /* A rewritten file would part ways with its other names. */
+    struct stat status;
+    return file_status(&destination->locked, &status, NULL) == FDX_OK && status.st_nlink == 1;
 }
 
 fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error) {

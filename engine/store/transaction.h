@@ -21,7 +21,8 @@ static inline Entry index_entry(const NewIndex *index) {
 fdx_status transaction_create(const char *path, bool replace, Transaction **transaction, fdx_error *error);
 
 /* Changes to a file, under its writer's lock. */
-fdx_status transaction_update(const char *path, bool wait, Transaction **transaction, fdx_error *error);
+fdx_status transaction_update(const char *path, const fdx_writer_options *options, Transaction **transaction,
+                              fdx_error *error);
 
 /* Changes in memory on top of `base`, which is retained. */
 fdx_status transaction_extend(Database *base, Transaction **transaction, fdx_error *error);
@@ -29,7 +30,7 @@ fdx_status transaction_extend(Database *base, Transaction **transaction, fdx_err
 /* A new database that will take the place of the file that `update` holds. It must end before `update` does. */
 fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, fdx_error *error);
 
-/* Takes the threads, the memory and `no_wait` from options that have their defaults filled in. */
+/* Gives it options, with their defaults filled in. */
 void transaction_configure(Transaction *transaction, const fdx_writer_options *options);
 
 /* The snapshot that it started from; empty for a new database. */
@@ -62,12 +63,21 @@ const Declaration *transaction_declarations(const Transaction *transaction, size
 /* The predicates' lists of sections, for changes other than appending. */
 Draft *transaction_draft(Transaction *transaction);
 
+/* Whether it has only been appending to a new database, whose segments are then as large as memory allowed. */
+bool transaction_is_load(const Transaction *transaction);
+
+/* Whether rewriting a section would free it. Changes in memory leave a file's sections where they are. */
+bool transaction_owns(const Transaction *transaction, Section section);
+
 /* All changes so far, as a snapshot that lasts until the next call or the transaction's end, unless it is retained.
  * Nothing is published. No other call may be running. */
 fdx_status transaction_snapshot(Transaction *transaction, Database **snapshot, fdx_error *error);
 
 /* Publishes all changes and keeps the lock. After it, the transaction can only be rewritten or aborted. */
 fdx_status transaction_publish(Transaction *transaction, fdx_error *error);
+
+/* Whether the commit that it has published left more dead space in the file than live. */
+bool transaction_is_wasteful(const Transaction *transaction);
 
 /* Each frees the transaction. `database` may be NULL. */
 fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error);
