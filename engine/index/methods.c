@@ -1,33 +1,22 @@
 #include "engine/index/methods.h"
 
+#include "engine/index/automaton/automaton.h"
+#include "engine/index/codewords/codewords.h"
+#include "engine/index/factoring/factoring.h"
+#include "engine/index/first_argument/first_argument.h"
 #include "engine/index/keys/keys.h"
+#include "engine/index/net/net.h"
+#include "engine/index/paths/paths.h"
 #include "engine/index/scan.h"
+#include "engine/index/selector/selector.h"
 
 #include <stdio.h>
 
-#include "engine/index/codewords/codewords.h"
-#include "engine/index/first_argument/first_argument.h"
-#include "engine/index/net/net.h"
-#include "engine/index/paths/paths.h"
-#include "engine/index/selector/selector.h"
-#if __has_include("engine/index/automaton/automaton.h")
-#include "engine/index/automaton/automaton.h"
-#endif
-#if __has_include("engine/index/factoring/factoring.h")
-#include "engine/index/factoring/factoring.h"
-#endif
-
 /* A new segment's indexes are built in this order, each with what is left of the size budget. */
 static const IndexMethod *const METHODS[] = {
-    &scan_method,        &keys_method,        &first_argument_method,  &net_method,
-    &codewords_method,   &selector_method,    &selector_counts_method, &paths_method,
-    &coordinates_method,
-#if __has_include("engine/index/automaton/automaton.h")
-    &automaton_method,   &suffix_tree_method,
-#endif
-#if __has_include("engine/index/factoring/factoring.h")
-    &factoring_method,
-#endif
+    &scan_method,        &keys_method,      &first_argument_method,  &net_method,
+    &codewords_method,   &selector_method,  &selector_counts_method, &paths_method,
+    &coordinates_method, &automaton_method, &suffix_tree_method,     &factoring_method,
 };
 
 const IndexMethod *method_at(size_t row) { return row < COUNT_OF(METHODS) ? METHODS[row] : NULL; }

@@ -1,0 +1,194 @@
+#include "engine/index/automaton/build.h"
+
+#include "engine/index/automaton/coarse_sets.h"
+
+typedef struct {
+    bool has_tree;
+    HeadText text;
+    Trie states, tree;
+    Numbers prefix_states;
+    uint32_t *suffix_nodes; /* by position */
+    uint32_t *row_heads;
+    CoarseSets coarse;
+    AutomatonHeader header;
+    uint8_t *section;
+} Build;
+
+static void build_free(Build *build) {
+    head_text_free(&build->text);
+    trie_free(&build->states);
+    trie_free(&build->tree);
+    array_free(&build->prefix_states);
+    memory_free(build->suffix_nodes);
+    memory_free(build->row_heads);
+    coarse_sets_free(&build->coarse);
+}
+
+/* ---- The structures ---- */
+
+static bool build_tries(Build *build, uint64_t node_limit) {
+    if (!trie_init(&build->states, node_limit) ||
+        !trie_build_automaton(&build->states, &build->text, !build->has_tree, &build->prefix_states))
+        return false;
+    if (!build->has_tree) return true;
+    build->suffix_nodes = memory_zeroed(build->text.letters.count, sizeof(uint32_t));
+    return build->suffix_nodes && trie_init(&build->tree, node_limit - LESSER(node_limit, build->states.nodes.count)) &&
+           trie_build_suffix_tree(&build->tree, &build->text, build->suffix_nodes);
+}
+
+static bool build_coarse_sets(Build *build) {
+    uint32_t row_count = (uint32_t)build->text.heads.count;
+    build->row_heads = memory_allocate(row_count, sizeof(uint32_t));
+    if (!build->row_heads) return false;
+    for (uint32_t row = 0; row < row_count; row++) {
+        HeadString first = build->text.strings.items[build->text.heads.items[row].first_string];
+        build->row_heads[row] = build->has_tree
+                                    ? build->suffix_nodes[first.start]
+                                    : build->prefix_states.items[first.prefixes + (first.end - first.start) - 1];
+    }
+    return coarse_sets_build(&build->coarse, build->has_tree ? &build->tree : &build->states, build->row_heads,
+                             row_count);
+}
+
+/* ---- The section ---- */
+
+static uint64_t width_for(uint64_t greatest) { return greatest <= UINT8_MAX ? 1 : greatest <= UINT16_MAX ? 2 : 4; }
+
+/* Returns the section's size. */
+static uint64_t plan_tables(Build *build) {
+    const HeadText *text = &build->text;
+    size_t tree_positions = build->has_tree ? text->letters.count : 0;
+    Table *tables = build->header.tables;
+    tables[ALPHABET] = (Table){0, UINT64_C(2) << bit_width(text->alphabet.count), sizeof(LetterSlot)};
+    tables[STATES] = (Table){0, build->states.nodes.count, sizeof(TrieNode)};
+    tables[STATE_SLOTS] = (Table){0, build->states.slot_count, sizeof(uint32_t)};
+    tables[PREFIXES] = (Table){0, build->prefix_states.count, sizeof(Subtree)};
+    tables[TREE_NODES] = (Table){0, build->tree.nodes.count, sizeof(TrieNode)};
+    tables[TREE_SLOTS] = (Table){0, build->tree.slot_count, sizeof(uint32_t)};
+    tables[LETTERS] = (Table){0, tree_positions, width_for(text->alphabet.count)};
+    tables[SUFFIXES] = (Table){0, tree_positions, sizeof(uint32_t)};
+    tables[SUBTERMS] = (Table){0, text->subterms.count, width_for(text->longest_head)};
+    tables[COARSE_SETS] = (Table){0, build->coarse.sets.count, sizeof(CoarseSet)};
+    tables[HEADS] = (Table){0, text->heads.count, sizeof(Head)};
+    tables[HEAD_STRINGS] = (Table){0, text->strings.count, sizeof(HeadString)};
+    tables[ROW_HEADS] = (Table){0, text->heads.count, sizeof(uint32_t)};
+    tables[FORECASTS] = (Table){0, build->coarse.forecasts.count, sizeof(Forecast)};
+    uint64_t size = sizeof(AutomatonHeader);
+    for (Table *table = tables; table < tables + TABLE_COUNT; table++) {
+        table->offset = round_up(size, SECTION_ALIGNMENT);
+        size = table->offset + table->count * table->item_size;
+    }
+    return size;
+}
+
+static void *table_of(const Build *build, TableName name) { return build->section + build->header.tables[name].offset; }
+
+static void copy_table(const Build *build, TableName name, const void *items) {
+    Table table = build->header.tables[name];
+    if (table.count) memcpy(table_of(build, name), items, table.count * table.item_size);
+}
+
+static void write_numbers(const Build *build, TableName name, const uint32_t *numbers) {
+    Table table = build->header.tables[name];
+    void *items = table_of(build, name);
+    if (table.item_size == 4) copy_table(build, name, numbers);
+    if (table.item_size == 2)
+        for (size_t i = 0; i < table.count; i++) ((uint16_t *)items)[i] = (uint16_t)numbers[i];
+    if (table.item_size == 1)
+        for (size_t i = 0; i < table.count; i++) ((uint8_t *)items)[i] = (uint8_t)numbers[i];
+}
+
+static void write_alphabet(const Build *build) {
+    const WordMap *alphabet = &build->text.alphabet;
+    LetterSlot *slots = table_of(build, ALPHABET);
+    size_t slot_count = build->header.tables[ALPHABET].count;
+    for (size_t i = 0; i < alphabet->capacity; i++) {
+        WordSlot entry = alphabet->slots[i];
+        if (!entry.value_plus_one) continue;
+        size_t at = letter_slot(entry.key, slot_count);
+        while (slots[at].letter != NO_LETTER) at = (at + 1) & (slot_count - 1);
+        slots[at] = (LetterSlot){entry.key, entry.value_plus_one - 1};
+    }
+}
+
+static void write_preorder_numbers(const Build *build) {
+    Subtree *prefixes = table_of(build, PREFIXES);
+    for (size_t i = 0; i < build->prefix_states.count; i++)
+        prefixes[i] = build->states.nodes.items[build->prefix_states.items[i]].subtree;
+    uint32_t *suffixes = table_of(build, SUFFIXES);
+    for (size_t i = 0; i < build->header.tables[SUFFIXES].count; i++)
+        suffixes[i] = build->tree.nodes.items[build->suffix_nodes[i]].subtree.first;
+}
+
+/* The strings follow the order of the heads, so that a coarse set is read straight through. */
+static void write_heads(const Build *build) {
+    const Subtree *prefixes = table_of(build, PREFIXES);
+    Head *heads = table_of(build, HEADS);
+    HeadString *strings = table_of(build, HEAD_STRINGS);
+    size_t head_count = build->text.heads.count;
+    for (size_t row = 0; row < head_count; row++) heads[build->row_heads[row]] = build->text.heads.items[row];
+    uint32_t written = 0;
+    for (Head *head = heads; head < heads + head_count; head++) {
+        for (uint32_t i = 0; i < head->string_count; i++) {
+            HeadString string = build->text.strings.items[head->first_string + i];
+            if (i > 0 && string.end > string.start)
+                string.whole = prefixes[string.prefixes + (string.end - string.start) - 1];
+            strings[written + i] = string;
+        }
+        head->first_string = written;
+        written += head->string_count;
+    }
+}
+
+static bool write_section(Build *build, Bytes *section) {
+    uint64_t offset;
+    build->header.arguments = build->text.arguments;
+    if (!bytes_add_zeros(section, SECTION_ALIGNMENT, plan_tables(build), &offset)) return false;
+    build->section = (uint8_t *)section->items + offset;
+    memcpy(build->section, &build->header, sizeof build->header);
+    copy_table(build, STATES, build->states.nodes.items);
+    copy_table(build, STATE_SLOTS, build->states.slots);
+    copy_table(build, TREE_NODES, build->tree.nodes.items);
+    copy_table(build, TREE_SLOTS, build->tree.slots);
+    copy_table(build, COARSE_SETS, build->coarse.sets.items);
+    copy_table(build, ROW_HEADS, build->row_heads);
+    copy_table(build, FORECASTS, build->coarse.forecasts.items);
+    write_numbers(build, LETTERS, build->text.letters.items);
+    write_numbers(build, SUBTERMS, build->text.subterms.items);
+    write_alphabet(build);
+    write_preorder_numbers(build);
+    write_heads(build);
+    return true;
+}
+
+/* ---- Both ---- */
+
+static fdx_status run_build(Build *build, const IndexRequest *request, Bytes *section, fdx_error *error) {
+    FDX_TRY(head_text_read(&build->text, request, error));
+    uint64_t spare_bytes = request->memory - build->text.letters.count * BUILD_BYTES_PER_POSITION;
+    uint64_t node_limit = LESSER(spare_bytes / BUILD_BYTES_PER_NODE, (uint64_t)NO_NODE);
+    if (!build->has_tree && head_text_has_more_substrings(&build->text, node_limit)) return FDX_ERROR_LIMIT;
+    if (build_tries(build, node_limit) && build_coarse_sets(build) && write_section(build, section)) return FDX_OK;
+    return build->states.is_full || build->tree.is_full ? FDX_ERROR_LIMIT : error_memory(error);
+}
+
+static fdx_status build_form(const IndexRequest *request, bool has_tree, Bytes *section, fdx_error *error) {
+    if (request->segment->row_count == 0) return FDX_OK;
+    Build build = {.has_tree = has_tree};
+    fdx_status status = run_build(&build, request, section, error);
+    build_free(&build);
+    if (status != FDX_ERROR_LIMIT) return status;
+    error_set(error, status, "%s would exceed the memory budget of %.1f MB",
+              has_tree ? "the suffix tree" : "the automaton, which grows with the square of a head's length,",
+              (double)request->memory / (1 << 20));
+    error_hint(error, "allow more memory, or index fewer arguments");
+    return status;
+}
+
+fdx_status automaton_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    return build_form(request, false, section, error);
+}
+
+fdx_status suffix_tree_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    return build_form(request, true, section, error);
+}

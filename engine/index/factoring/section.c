@@ -1,0 +1,82 @@
+#include "engine/index/factoring/section.h"
+
+#include <stdlib.h>
+
+/* A step, its copy in the section, a letter, its end, and two fringes. */
+enum { BUILD_BYTES_PER_LETTER = 48, BUILD_BYTES_PER_ROW = 160 };
+
+static fdx_status read_heads(const IndexRequest *request, Heads *heads, Cells *buffer, fdx_error *error) {
+    for (uint32_t row = 0; row < request->segment->row_count; row++) {
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(request->segment, row, buffer, &clause), error);
+        uint64_t letters = heads->letters.count + clause.head_length;
+        if (letters > MAX_HEAD_LETTERS ||
+            letters * BUILD_BYTES_PER_LETTER + (uint64_t)row * BUILD_BYTES_PER_ROW > request->memory) {
+            error_set(error, FDX_ERROR_LIMIT, "the factoring automaton would exceed the memory budget of %.1f MB",
+                      (double)request->memory / (1 << 20));
+            error_hint(error, "allow more memory, or use another index");
+            return FDX_ERROR_LIMIT;
+        }
+        FDX_TRY_MEMORY(heads_add(heads, clause_head(clause)), error);
+    }
+    return FDX_OK;
+}
+
+static int compare_cases(const void *left, const void *right) {
+    const Case *a = left, *b = right;
+    if (a->symbol != b->symbol) return a->symbol < b->symbol ? -1 : 1;
+    return a->state < b->state ? -1 : 1;
+}
+
+static void write_cases(const Plan *plan, Case *cases) {
+    const FactorState *states = plan->states.items;
+    for (size_t i = 1; i < plan->states.count; i++) {
+        const Step *first = states[i].step_count ? &plan->steps.items[states[i].first_step] : NULL;
+        bool decides = first && first->position == states[states[i].parent].position && !cell_is_variable(first->cell);
+        cases[i] = (Case){decides ? first->cell : ANY_SYMBOL, i};
+    }
+    for (size_t i = 0; i < plan->states.count; i++)
+        if (states[i].child_count)
+            qsort(cases + states[i].first_child, states[i].child_count, sizeof(Case), compare_cases);
+}
+
+static bool omits_an_argument(const IndexRequest *request) {
+    for (uint32_t i = 0; i < LESSER(request->segment->arity, 64U); i++)
+        if (!arguments_include(request->arguments, i)) return true;
+    return false;
+}
+
+static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *section) {
+    FactoringHeader header = {.state_count = (uint32_t)plan->states.count,
+                              .step_count = (uint32_t)plan->steps.count,
+                              .position_count = plan->position_count,
+                              .is_limited = omits_an_argument(request)};
+    header.states_offset = round_up(sizeof header, sizeof(FactorState));
+    header.cases_offset = header.states_offset + plan->states.count * sizeof(FactorState);
+    header.steps_offset = header.cases_offset + plan->states.count * sizeof(Case);
+    uint64_t start, size = header.steps_offset + plan->steps.count * sizeof(Step);
+    if (!bytes_add_zeros(section, SECTION_ALIGNMENT, size, &start)) return false;
+    char *bytes = section->items + start;
+    memcpy(bytes + header.states_offset, plan->states.items, plan->states.count * sizeof(FactorState));
+    if (header.step_count) memcpy(bytes + header.steps_offset, plan->steps.items, plan->steps.count * sizeof(Step));
+    write_cases(plan, (void *)(bytes + header.cases_offset));
+    Factored factored = {request->segment, region_of_memory(bytes, size, request->segment->region.health), header};
+    if (!factoring_sample_costs(&factored, header.costs)) return false;
+    memcpy(bytes, &header, sizeof header);
+    return true;
+}
+
+fdx_status factoring_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    if (request->segment->row_count == 0 || request->segment->arity == 0) return FDX_OK;
+    Heads heads = {0};
+    Cells buffer = {0};
+    Plan plan = {0};
+    PlanOptions options = {&unit_costs, request->modes, request->arguments, request->any_order, DEFAULT_EFFORT};
+    fdx_status status = read_heads(request, &heads, &buffer, error);
+    if (status == FDX_OK && !plan_make(&plan, &heads, &options)) status = error_memory(error);
+    heads_free(&heads);
+    array_free(&buffer);
+    if (status == FDX_OK && !write_section(request, &plan, section)) status = error_memory(error);
+    plan_free(&plan);
+    return status;
+}
