@@ -16,6 +16,7 @@
     ROW(add)          \
     ROW(remove)       \
     ROW(compact)      \
+    ROW(factor)       \
     ROW(check)
 
 #define ANY_NUMBER SIZE_MAX

@@ -1,0 +1,29 @@
+/* The parts of fdx_factor: what the caller chose for each predicate, and the drawing of an automaton. */
+#pragma once
+
+#include "api/handles.h"
+#include "engine/index/factoring/translate.h"
+#include "factdex_factor.h"
+
+/* All zeros is ready to be read into. */
+typedef struct {
+    const CostModel *costs;
+    bool any_order;
+    WordMap named;    /* the functors to factor; empty for all */
+    WordMap modes_at; /* from a functor to its place in `modes` */
+    Cells modes;      /* as in IndexRequest */
+} FactorChoices;
+
+/* `symbols` is a child of the database's. */
+fdx_status factor_choices_read(FactorChoices *choices, const fdx_db *db, Symbols *symbols,
+                               const fdx_factor_options *options, fdx_error *error);
+void factor_choices_free(FactorChoices *choices);
+
+bool factor_choices_include(const FactorChoices *choices, const Predicate *predicate);
+PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *predicate);
+
+/* Appends a Graphviz subgraph, whose node names start with `number`. False if memory runs out. */
+bool factor_draw(PrologWriter *writer, const Plan *plan, Cell functor, size_t number, Bytes *out);
+
+/* Appends name/arity, quoted as need be. */
+bool factor_write_indicator(PrologWriter *writer, Cell functor, Bytes *out);
