@@ -48,10 +48,6 @@ KERNEL_INLINE Vector vector_and_not(Vector a, Vector b) { return VECTOR_BITWISE(
 
 /* Each lane wraps around on its own. */
 KERNEL_INLINE Vector vector_add(Vector a, Vector b, unsigned width) {
-    typedef uint8_t Lanes1 __attribute__((vector_size(VECTOR_BYTES)));
-    typedef uint16_t Lanes2 __attribute__((vector_size(VECTOR_BYTES)));
-    typedef uint32_t Lanes4 __attribute__((vector_size(VECTOR_BYTES)));
-    typedef uint64_t Lanes8 __attribute__((vector_size(VECTOR_BYTES)));
     switch (width) {
     case 1: return (Vector)((Lanes1)a + (Lanes1)b);
     case 2: return (Vector)((Lanes2)a + (Lanes2)b);

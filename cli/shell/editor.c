@@ -41,7 +41,7 @@ static void list_completions(const Completions *found) {
     putchar('\n');
 }
 
-static unsigned char complete(EditLine *line, int key) {
+static unsigned char complete(EditLine *line, wint_t key) {
     (void)key;
     const LineInfo *typed = el_line(line);
     const char *word = word_start(typed->buffer, typed->cursor);
@@ -83,7 +83,8 @@ static void configure(Editor *editor) {
     el_set(editor->line, EL_EDITOR, "emacs");
     el_set(editor->line, EL_SIGNAL, 1);
     el_set(editor->line, EL_HIST, history, editor->history);
-    el_set(editor->line, EL_ADDFN, "complete", "Complete a name", complete);
+    /* The narrow call would leak its wide copies of the two texts. */
+    el_wset(editor->line, EL_ADDFN, L"complete", L"Complete a name", complete);
     el_set(editor->line, EL_BIND, "^I", "complete", NULL);
     el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);

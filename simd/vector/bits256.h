@@ -10,6 +10,8 @@ typedef simde__m256i Vector;
 #define VECTOR_CALL(name) simde_mm256_##name
 #define VECTOR_BITWISE(name) simde_mm256_##name##_si256
 
+#include "simd/vector/lanes.h"
+
 KERNEL_INLINE Vector vector_load(const void *data) { return simde_mm256_loadu_si256(data); }
 KERNEL_INLINE void vector_store(void *data, Vector v) { simde_mm256_storeu_si256(data, v); }
 KERNEL_INLINE bool vector_any(Vector v) { return !simde_mm256_testz_si256(v, v); }

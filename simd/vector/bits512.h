@@ -21,6 +21,8 @@ typedef simde__m512i Vector;
 #define VECTOR_BYTES 64
 #define VECTOR_BITWISE(name) simde_mm512_##name##_si512
 
+#include "simd/vector/lanes.h"
+
 KERNEL_INLINE Vector vector_load(const void *data) { return simde_mm512_loadu_si512(data); }
 KERNEL_INLINE void vector_store(void *data, Vector v) { simde_mm512_storeu_si512(data, v); }
 

@@ -36,16 +36,14 @@ KERNEL_INLINE uint64_t vector_equal(Vector a, Vector b, unsigned width) {
     }
 }
 
+/* These sets have only signed comparisons; the compiler knows the cheapest way round for each width. */
 KERNEL_INLINE uint64_t vector_at_most(Vector a, Vector b, unsigned width) {
-    if (width == 1) return vector_equal(VECTOR_CALL(min_epu8)(a, b), a, 1);
-    /* The wider comparisons are signed; flipping the top bits makes them unsigned. */
-    Vector top = vector_splat(UINT64_C(1) << (8 * width - 1), width);
-    a = VECTOR_BITWISE(xor)(a, top);
-    b = VECTOR_BITWISE(xor)(b, top);
-    Vector greater = width == 2   ? VECTOR_CALL(cmpgt_epi16)(a, b)
-                     : width == 4 ? VECTOR_CALL(cmpgt_epi32)(a, b)
-                                  : VECTOR_CALL(cmpgt_epi64)(a, b);
-    return lane_signs(greater, width) ^ mask_first(VECTOR_BYTES / width);
+    switch (width) {
+    case 1: return lane_signs((Vector)((Lanes1)a <= (Lanes1)b), 1);
+    case 2: return lane_signs((Vector)((Lanes2)a <= (Lanes2)b), 2);
+    case 4: return lane_signs((Vector)((Lanes4)a <= (Lanes4)b), 4);
+    default: return lane_signs((Vector)((Lanes8)a <= (Lanes8)b), 8);
+    }
 }
 
 KERNEL_INLINE void vector_store_chosen(uint32_t *out, Vector v, uint64_t mask, unsigned width) {

@@ -26,7 +26,7 @@ class Query(ProgramTest):
             self.assertEqual(self.output("query", "f.pl", "f(a, X)", "--match", match, "-c"), f"{count}\n")
 
     def test_every_method_that_help_names_is_served(self):
-        listed = self.output("query", "--help").split("never the answers:")[1].split("--with")[0]
+        listed = " ".join(self.output("query", "--help").split()).split("never the answers:")[1].split("--with")[0]
         for method in listed.replace("(the default)", "").replace(" or", ",").split(","):
             answers = self.output("query", "family.pl", "parent(X, ralph)", "--index", method.strip())
             self.assertEqual(answers, "parent(ada,ralph).\n")
