@@ -96,8 +96,9 @@ static bool append_path(const Directive *directive, const Cell *item, Bytes *pat
 static fdx_status read_path(const Directive *directive, const char *path) {
     Reading *reading = directive->file->reading;
     fdx_error problem = {0};
-    fdx_status status =
-        reading_include(reading, path, "prolog", !is_named(directive, *directive->goal, "include", 1), &problem);
+    bool is_unit = !is_named(directive, *directive->goal, "include", 1);
+    fdx_status status = file_include(directive->file, path, is_unit, &problem);
+    directive->reader->chunk->syntax_changed = true;
     if (status == FDX_OK) return FDX_OK;
     if (status != FDX_ERROR_INPUT || problem.line) return error_copy(directive->error, &problem);
     chunk_reader_place(directive->reader, directive->reader->parser.start, &problem);
@@ -110,9 +111,7 @@ static fdx_status load_file(const Directive *directive, const Cell *item) {
     fdx_status status =
         append_path(directive, item, &path) ? read_path(directive, path.items) : error_memory(directive->error);
     array_free(&path);
-    FDX_TRY(status);
-    directive->reader->chunk->syntax_changed = true;
-    return file_load_operators(directive->file, directive->error);
+    return status;
 }
 
 /* ---- Choosing ---- */

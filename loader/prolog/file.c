@@ -4,6 +4,9 @@
 
 enum { PEEK_BYTES = 1 << 16 };
 
+/* The inherited flags are a DoubleQuotes and this bit. */
+#define IS_INCLUDED 256U
+
 static fdx_status reject(PrologFile *file, ChunkReader *reader, Problem problem, fdx_error *error) {
     if (!reader->chunk->in_turn) return FDX_DONE;
     fdx_error report;
@@ -67,7 +70,7 @@ static fdx_status parse_clauses(void *shared, void *worker, Chunk *chunk, Clause
     return chunk_reader_parse(worker, &file->syntax, chunk, batch, handle_term, file, error);
 }
 
-fdx_status file_load_operators(PrologFile *file, fdx_error *error) {
+static fdx_status load_operators(PrologFile *file, fdx_error *error) {
     size_t count;
     const Declaration *declarations = reading_declarations(file->reading, &count);
     Operators *operators = operators_create(reading_symbols(file->reading), declarations, count);
@@ -75,6 +78,14 @@ fdx_status file_load_operators(PrologFile *file, fdx_error *error) {
     operators_destroy(file->operators);
     file->syntax.operators = file->operators = operators;
     return FDX_OK;
+}
+
+fdx_status file_include(PrologFile *file, const char *path, bool is_unit, fdx_error *error) {
+    unsigned *flags = reading_inherited_flags(file->reading);
+    *flags = file->syntax.double_quotes | IS_INCLUDED;
+    fdx_status status = reading_include(file->reading, path, "prolog", is_unit, error);
+    if (!is_unit) file->syntax.double_quotes = *flags & ~IS_INCLUDED;
+    return status == FDX_OK ? load_operators(file, error) : status;
 }
 
 static fdx_status discard_bytes(Source *source, size_t count, fdx_error *error) {
@@ -96,11 +107,14 @@ static fdx_status read_opening(PrologFile *file, fdx_error *error) {
 
 fdx_status prolog_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
     (void)input;
-    PrologFile file = {.reading = reading, .source = source};
+    unsigned *flags = reading_inherited_flags(reading);
+    bool is_included = *flags & IS_INCLUDED;
+    PrologFile file = {.reading = reading, .source = source, .syntax.double_quotes = *flags & ~IS_INCLUDED};
     ChunkParser parser = {&file, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_clauses};
     FDX_TRY(read_opening(&file, error));
-    FDX_TRY(file_load_operators(&file, error));
+    FDX_TRY(load_operators(&file, error));
     fdx_status status = reading_chunks(reading, source, 1, &parser, error);
+    *flags = is_included ? file.syntax.double_quotes : 0;
     file_sum_up(&file);
     operators_destroy(file.operators);
     return status;

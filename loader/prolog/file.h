@@ -38,5 +38,6 @@ void file_sum_up(PrologFile *file);
 /* Honours what it can of the goal of the complete reader's directive. */
 fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
 
-/* Takes the operators afresh from the reading's declarations. */
-fdx_status file_load_operators(PrologFile *file, fdx_error *error);
+/* Reads another file in turn, as reading_include does, and takes up its operators. It starts with this file's flags,
+ * and unless it is loaded as a unit of its own, it may change them. */
+fdx_status file_include(PrologFile *file, const char *path, bool is_unit, fdx_error *error);

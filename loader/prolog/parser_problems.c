@@ -44,16 +44,25 @@ static Problem explain_closer(const Parser *parser) {
     return (Problem){at, "a term is missing before this bracket", "add it, or remove the comma or operator before it"};
 }
 
+/* Those that a word processor puts in: U+2018 to U+201F. */
+static bool ends_in_typographic_quote(const char *start, const char *end) {
+    return end - start >= 3 && memcmp(end - 3, "\xe2\x80", 2) == 0 && (end[-1] & 0xf8) == 0x98;
+}
+
 /* The token touches the operand before it. */
 static Problem explain_adjacent(const Parser *parser, Problem otherwise) {
     const char *at = parser->lexer.token.start;
     if (*at == '{') return (Problem){at, "dicts are not supported", "use a compound term or a list of Key-Value pairs"};
+    if (*at == '.' && byte_is_digit(at[-1]) && at[1] && strchr(",)]eE", at[1]))
+        return (Problem){at, "a decimal point needs a digit after it", "write 1.0, not 1."};
     if (*at == '.')
         return (Problem){at, "dicts are not supported, and this dot does not end the clause",
                          "put a space or a newline after a full stop, and quotes around a name that holds a dot"};
     if (*at == '(' && cell_is_variable(parser->links.items[parser->operand.last].cell))
         return (Problem){at, "a variable cannot have arguments",
                          "put a name that starts with a capital in quotes, as in 'Edge'(a, b)"};
+    if (ends_in_typographic_quote(parser->start, at))
+        otherwise.hint = "write quotes as ' or \", not in their curly forms";
     if (at[-1] == '\'' && byte_is_word(*at)) otherwise.hint = unclosed_quote(at - 1).hint;
     return otherwise;
 }
