@@ -1,0 +1,429 @@
+/* The table of built-in predicates. docs/language.md lists the same ones, and a test keeps the two equal. */
+#include "engine/query/solver/builtins.h"
+
+#define RESERVED(name, arity, control) \
+    { name, arity, control, .is_reserved = true }
+#define IN_LINE(name, arity, control) \
+    { name, arity, .variant = (control) }
+#define NATIVE(name, arity, function, detail) \
+    { name, arity, detail, .native = (function) }
+#define DEFINED(name, arity, text) \
+    { name, arity, .clauses = (text) }
+#define TYPE_TEST(name, types) NATIVE(name, 1, native_has_type, types)
+#define CONVERSION(name, first, second) NATIVE(name, 2, native_convert_text, BETWEEN_FORMS(first, second))
+
+/* clang-format off */
+static const Builtin BUILTINS[] = {
+    /* ---- Control ---- */
+    RESERVED(",", 2, CONTROL_AND),
+    RESERVED(";", 2, CONTROL_OR),
+    RESERVED("|", 2, CONTROL_OR),
+    RESERVED("->", 2, CONTROL_IF),
+    RESERVED("*->", 2, CONTROL_SOFT_IF),
+    RESERVED("\\+", 1, CONTROL_NOT),
+    RESERVED("!", 0, CONTROL_CUT),
+    RESERVED("true", 0, CONTROL_TRUE),
+    RESERVED("fail", 0, CONTROL_FAIL),
+    RESERVED("call", 1, CONTROL_CALL),
+    IN_LINE("call", 2, CONTROL_CALL),
+    IN_LINE("call", 3, CONTROL_CALL),
+    IN_LINE("call", 4, CONTROL_CALL),
+    IN_LINE("call", 5, CONTROL_CALL),
+    IN_LINE("call", 6, CONTROL_CALL),
+    IN_LINE("call", 7, CONTROL_CALL),
+    IN_LINE("call", 8, CONTROL_CALL),
+    IN_LINE("false", 0, CONTROL_FAIL),
+    IN_LINE("not", 1, CONTROL_NOT),
+    IN_LINE("tnot", 1, CONTROL_NOT),
+    IN_LINE("once", 1, CONTROL_ONCE),
+    IN_LINE("ignore", 1, CONTROL_IGNORE),
+    IN_LINE("forall", 2, CONTROL_FORALL),
+    {"table", 1, DEFINITION_IS_TABLED, .clauses = "table(G) :- G."},
+    DEFINED(":", 2, "_:G :- G."),
+    DEFINED("^", 2, "_^G :- G."),
+    DEFINED("repeat", 0, "repeat :- between(1, inf, _)."),
+    DEFINED("apply", 2, "apply(M, As) :- $unqualify(M, G), G =.. L, append(L, As, All), Goal =.. All, Goal."),
+    DEFINED("$unqualify", 2, "$unqualify(M, G) :- nonvar(M), M = _:G0 -> $unqualify(G0, G) ; G = M."),
+    DEFINED("catch", 3, "catch(G, Ball, R) :- $catch(Ball, Left, Caught), (var(Caught) -> G, $leave(Left) ; R)."),
+    NATIVE("$catch", 3, native_enter_catch, 0),
+    NATIVE("$leave", 1, native_leave_catch, 0),
+    NATIVE("throw", 1, native_throw, 0),
+    DEFINED("$expect", 2, "$expect(Type, X) :- "
+                          "var(X) -> throw(error(instantiation_error, _)) ; throw(error(type_error(Type, X), _))."),
+    DEFINED("$integer", 1, "$integer(X) :- integer(X) -> true ; $expect(integer, X)."),
+    DEFINED("$natural", 1, "$natural(X) :- $integer(X), "
+                           "(X >= 0 -> true ; throw(error(domain_error(not_less_than_zero, X), _)))."),
+    DEFINED(">>", 2, "Ps>>B :- $lambda(Ps, B, [])."),
+    DEFINED(">>", 3, ">>(Ps, B, A) :- $lambda(Ps, B, [A])."),
+    DEFINED(">>", 4, ">>(Ps, B, A1, A2) :- $lambda(Ps, B, [A1, A2])."),
+    DEFINED(">>", 5, ">>(Ps, B, A1, A2, A3) :- $lambda(Ps, B, [A1, A2, A3])."),
+    DEFINED(">>", 6, ">>(Ps, B, A1, A2, A3, A4) :- $lambda(Ps, B, [A1, A2, A3, A4])."),
+    DEFINED("$lambda", 3, "$lambda(Ps0, B0, As) :- copy_term(Ps0-B0, Ps1-B), "
+                          "(nonvar(Ps0), Ps0 = Free/_ -> Ps1 = Free/Ps ; Ps = Ps1), $pass(Ps, As, B)."),
+    DEFINED("$pass", 3, "$pass([P|Ps], [A|As], B) :- !, P = A, $pass(Ps, As, B). "
+                        "$pass(_, As, B) :- As == [] -> B ; apply(B, As)."),
+
+    /* ---- The program ---- */
+    NATIVE("clause", 2, native_clause, 0),
+    DEFINED("current_predicate", 1, "current_predicate(Name/Arity) :- $defined(Name, Arity)."),
+    NATIVE("$defined", 2, native_is_defined, 0),
+    DEFINED("phrase", 2, "phrase(B, L) :- phrase(B, L, [])."),
+    DEFINED("phrase", 3, "phrase(B, _, _) :- var(B), $expect(callable, B). "
+                         "phrase(_, S0, S) :- member(L, [S0, S]), L \\= [], L \\= [_|_], $expect(list, L). "
+                         "phrase(B, S0, S) :- $grammar(B, S0, S, G), G."),
+    DEFINED("$grammar", 4, "$grammar(B, S0, S, phrase(B, S0, S)) :- var(B), !. "
+                           "$grammar((A, B), S0, S, (P, Q)) :- !, $grammar(A, S0, T, P), $grammar(B, T, S, Q). "
+                           "$grammar((A -> B), S0, S, (P -> Q)) :- !, $grammar(A, S0, T, P), $grammar(B, T, S, Q). "
+                           "$grammar((A ; B), S0, S, (P ; Q)) :- !, $grammar(A, S0, S, P), $grammar(B, S0, S, Q). "
+                           "$grammar(|(A, B), S0, S, G) :- !, $grammar((A ; B), S0, S, G). "
+                           "$grammar(\\+ A, S0, S, (\\+ P, S0 = S)) :- !, $grammar(A, S0, _, P). "
+                           "$grammar({}(G), S0, S, (G, S0 = S)) :- !. "
+                           "$grammar(!, S0, S, (!, S0 = S)) :- !. "
+                           "$grammar(L, S0, S, S0 = T) :- is_list(L), !, append(L, S, T). "
+                           "$grammar(B, S0, S, S0 = T) :- string(B), !, string_codes(B, L), append(L, S, T). "
+                           "$grammar(M, S0, S, G) :- $unqualify(M, B), (callable(B) -> true ; $expect(callable, B)), "
+                           "    B =.. L, append(L, [S0, S], All), G =.. All."),
+
+    /* ---- All answers. (G *-> true) is G, marked as a goal that a table must not suspend. ---- */
+    NATIVE("$open", 1, native_open_bag, 0),
+    NATIVE("$add", 2, native_add_to_bag, 0),
+    NATIVE("$close", 3, native_close_bag, 0),
+    NATIVE("$count", 2, native_count, 0),
+    NATIVE("$close_count", 2, native_close_count, 0),
+    NATIVE("$value", 2, native_bag_value, 0),
+    NATIVE("$set_value", 2, native_set_bag_value, 0),
+    NATIVE("$is_new", 2, native_is_new, 0),
+    DEFINED("findall", 3, "findall(T, G, L) :- $open(B), \\+ (G, $add(B, T), fail), $close(B, L, [])."),
+    DEFINED("findall", 4, "findall(T, G, L, Tail) :- $open(B), \\+ (G, $add(B, T), fail), $close(B, L, Tail)."),
+    DEFINED("bagof", 3, "bagof(T, G0, L) :- $free_variables(T, G0, G, Vs), "
+                        "(Vs == [] -> findall(T, G, All), All \\== [], L = All "
+                        "; findall(Vs-T, G, Pairs), $share_variables(Pairs, _), sort(1, @=<, Pairs, Sorted), "
+                        "  group_pairs_by_key(Sorted, Groups), member(Vs-L, Groups))."),
+    DEFINED("setof", 3, "setof(T, G, Set) :- bagof(T, G, L), sort(L, Set)."),
+    DEFINED("$free_variables", 4, "$free_variables(T, G0, G, Vs) :- $quantified(G0, G, Q), term_variables(T-Q, Bound), "
+                                  "term_variables(Bound-G, All), append(Bound, Vs, All)."),
+    DEFINED("$quantified", 3, "$quantified(G, G, []) :- var(G), !. "
+                              "$quantified(V^G0, G, [V|Vs]) :- !, $quantified(G0, G, Vs). "
+                              "$quantified(_:G0, G, Vs) :- !, $quantified(G0, G, Vs). "
+                              "$quantified(G, G, [])."),
+    DEFINED("$share_variables", 2, "$share_variables([], _). "
+                                   "$share_variables([W-_|T], Shared) :- "
+                                   "    (ground(W) -> true ; term_variables(W, Vs), append(Vs, _, Shared)), "
+                                   "    $share_variables(T, Shared)."),
+    DEFINED("aggregate_all", 3,
+            "aggregate_all(A, _, _) :- var(A), $expect(aggregate, A). "
+            "aggregate_all(count, G, N) :- !, $open(B), \\+ (G, $count(B, _), fail), $close_count(B, N). "
+            "aggregate_all(sum(X), G, Sum) :- !, $open(B), $set_value(B, 0), "
+            "    \\+ (G, $value(B, S0), S is S0 + X, $set_value(B, S), fail), $value(B, Sum), !, $close_count(B, _). "
+            "aggregate_all(max(X), G, Max) :- !, $extreme(max(M, X), M, X, G, Max). "
+            "aggregate_all(min(X), G, Min) :- !, $extreme(min(M, X), M, X, G, Min). "
+            "aggregate_all(A, G0, R) :- $template(A, T), $quantified(G0, G, _), findall(T, G, L), $reduce(A, L, R)."),
+    DEFINED("$extreme", 5, "$extreme(E, M, X, G, R) :- $open(B), "
+                           "\\+ (G, $value(B, Old), (Old == [] -> M = X ; M = Old), New is E, $set_value(B, New), fail), "
+                           "$value(B, V), $close_count(B, _), (V == [] -> nonvar(X), R = X ; R = V)."),
+    DEFINED("aggregate_all", 4, "aggregate_all(A, D, G0, R) :- $template(A, T), $quantified(G0, G, _), "
+                                "findall(D-T, G, Pairs), sort(Pairs, Set), pairs_values(Set, L), $reduce(A, L, R)."),
+    DEFINED("aggregate", 3, "aggregate(A, G, R) :- $template(A, T), bagof(T, G, L), $reduce(A, L, R)."),
+    DEFINED("$template", 2, "$template(A, _) :- var(A), $expect(aggregate, A). "
+                            "$template(count, 1) :- !. "
+                            "$template(A, X) :- memberchk(A, [sum(X), max(X), min(X), bag(X), set(X)]), !. "
+                            "$template(A, X-W) :- memberchk(A, [max(X, W), min(X, W)]), !. "
+                            "$template(A, Ts) :- compound(A), !, A =.. [_|As], $templates(As, Ts). "
+                            "$template(A, _) :- $expect(aggregate, A)."),
+    DEFINED("$templates", 2, "$templates([], []). $templates([A|As], [T|Ts]) :- $template(A, T), $templates(As, Ts)."),
+    DEFINED("$reduce", 3, "$reduce(count, L, N) :- !, length(L, N). "
+                          "$reduce(sum(_), L, S) :- !, sum_list(L, S). "
+                          "$reduce(max(_), L, M) :- !, max_list(L, M). "
+                          "$reduce(min(_), L, M) :- !, min_list(L, M). "
+                          "$reduce(bag(_), L, Bag) :- !, Bag = L. "
+                          "$reduce(set(_), L, Set) :- !, sort(L, Set). "
+                          "$reduce(max(_, _), L, R) :- !, L = [H|T], $best(T, 1, H, X-W), R = max(X, W). "
+                          "$reduce(min(_, _), L, R) :- !, L = [H|T], $best(T, 0, H, X-W), R = min(X, W). "
+                          "$reduce(A, Rows, R) :- A =.. [F|As], $reduce_columns(As, Rows, Rs), R =.. [F|Rs]."),
+    DEFINED("$reduce_columns", 3, "$reduce_columns([], _, []). "
+                                  "$reduce_columns([A|As], Rows, [R|Rs]) :- $first_column(Rows, L, Rest), "
+                                  "    $reduce(A, L, R), $reduce_columns(As, Rest, Rs)."),
+    DEFINED("$first_column", 3, "$first_column([], [], []). "
+                                "$first_column([[H|T]|Rows], [H|Hs], [T|Ts]) :- $first_column(Rows, Hs, Ts)."),
+    DEFINED("$best", 4, "$best([], _, Best, Best). "
+                        "$best([X-W|T], Up, X0-W0, Best) :- "
+                        "    (Up == 1 -> X > X0 ; X < X0) -> $best(T, Up, X-W, Best) ; $best(T, Up, X0-W0, Best)."),
+    DEFINED("distinct", 1, "distinct(G) :- distinct(G, G)."),
+    DEFINED("distinct", 2, "distinct(W, G) :- $open(B), (G *-> $is_new(B, W))."),
+    DEFINED("limit", 2, "limit(Max, G) :- Max == infinite -> G "
+                        "; Max > 0, $open(B), (G *-> $count(B, N)), (N >= Max -> ! ; true)."),
+    DEFINED("offset", 2, "offset(Skip, G) :- $natural(Skip), $open(B), (G *-> $count(B, N)), N > Skip."),
+    DEFINED("order_by", 2, "order_by(Keys, G) :- findall(Keys-G, G, Rows), length(Keys, N), "
+                           "$order_by(N, Keys, Rows, Sorted), member(Keys-G, Sorted)."),
+    DEFINED("$order_by", 4, "$order_by(0, _, Rows, Rows) :- !. "
+                            "$order_by(N, Keys, Rows, Sorted) :- nth1(N, Keys, Key), "
+                            "    (Key = asc(_) -> O = @=< ; Key = desc(_) -> O = @>= ; $expect(order_specifier, Key)), "
+                            "    $with_key(Rows, N, Keyed), sort(1, O, Keyed, Pairs), pairs_values(Pairs, Next), "
+                            "    M is N - 1, $order_by(M, Keys, Next, Sorted)."),
+    DEFINED("$with_key", 3, "$with_key([], _, []). "
+                            "$with_key([Ks-G|T], N, [K-(Ks-G)|R]) :- nth1(N, Ks, K), $with_key(T, N, R)."),
+
+    /* ---- Unification and order ---- */
+    NATIVE("=", 2, native_unify, 0),
+    NATIVE("unify_with_occurs_check", 2, native_unify, 0),
+    NATIVE("\\=", 2, native_differ, 0),
+    NATIVE("==", 2, native_compare_terms, ORDER_EQUAL),
+    NATIVE("\\==", 2, native_compare_terms, ORDER_LESS | ORDER_GREATER),
+    NATIVE("@<", 2, native_compare_terms, ORDER_LESS),
+    NATIVE("@>", 2, native_compare_terms, ORDER_GREATER),
+    NATIVE("@=<", 2, native_compare_terms, ORDER_LESS | ORDER_EQUAL),
+    NATIVE("@>=", 2, native_compare_terms, ORDER_GREATER | ORDER_EQUAL),
+    NATIVE("compare", 3, native_compare, 0),
+    NATIVE("=@=", 2, native_variants, 0),
+    DEFINED("\\=@=", 2, "\\=@=(A, B) :- \\+ A =@= B."),
+    DEFINED("?=", 2, "?=(A, B) :- A == B -> true ; A \\= B."),
+    DEFINED("dif", 2, "dif(A, B) :- A \\= B -> true ; A \\== B, throw(error(undecided(dif), _))."),
+    DEFINED("subsumes_term", 2, "subsumes_term(G, S) :- \\+ \\+ (term_variables(S, Vs), G = S, "
+                                "term_variables(Vs, After), Vs == After)."),
+
+    /* ---- Types ---- */
+    TYPE_TEST("var", TYPE_VARIABLE),
+    TYPE_TEST("nonvar", TYPE_ATOMIC | TYPE_COMPOUND),
+    TYPE_TEST("atom", TYPE_ATOM),
+    TYPE_TEST("number", TYPE_NUMBER),
+    TYPE_TEST("integer", TYPE_INTEGER),
+    TYPE_TEST("rational", TYPE_INTEGER | TYPE_FRACTION),
+    TYPE_TEST("float", TYPE_FLOAT),
+    TYPE_TEST("string", TYPE_STRING),
+    TYPE_TEST("atomic", TYPE_ATOMIC),
+    TYPE_TEST("compound", TYPE_COMPOUND),
+    TYPE_TEST("callable", TYPE_ATOM | TYPE_COMPOUND),
+    TYPE_TEST("$small", TYPE_SMALL_INTEGER),
+    NATIVE("ground", 1, native_ground, 0),
+    DEFINED("is_list", 1, "is_list(L) :- $list_end(L, _, End), End == []."),
+
+    /* ---- Terms ---- */
+    NATIVE("functor", 3, native_functor, 0),
+    NATIVE("arg", 3, native_arg, 0),
+    NATIVE("=..", 2, native_univ, 0),
+    NATIVE("copy_term", 2, native_copy_term, 0),
+    NATIVE("term_variables", 2, native_term_variables, 0),
+    DEFINED("compound_name_arguments", 3, "compound_name_arguments(T, Name, As) :- "
+                                          "atomic(T) -> $expect(compound, T) ; T =.. [Name|As]."),
+    DEFINED("compound_name_arity", 3, "compound_name_arity(T, Name, N) :- "
+                                      "atomic(T) -> $expect(compound, T) ; functor(T, Name, N)."),
+    DEFINED("sub_term", 2, "sub_term(T, T). sub_term(S, T) :- compound(T), arg(_, T, A), sub_term(S, A)."),
+    DEFINED("numbervars", 3, "numbervars(T, From, To) :- $integer(From), term_variables(T, Vs), $number(Vs, From, To)."),
+    DEFINED("$number", 3, "$number([], N, N). $number([$VAR(N)|Vs], N, To) :- M is N + 1, $number(Vs, M, To)."),
+
+    /* ---- Arithmetic ---- */
+    NATIVE("is", 2, native_is, 0),
+    NATIVE("<", 2, native_compare_numbers, ORDER_LESS),
+    NATIVE(">", 2, native_compare_numbers, ORDER_GREATER),
+    NATIVE("=<", 2, native_compare_numbers, ORDER_LESS | ORDER_EQUAL),
+    NATIVE(">=", 2, native_compare_numbers, ORDER_GREATER | ORDER_EQUAL),
+    NATIVE("=:=", 2, native_compare_numbers, ORDER_EQUAL),
+    NATIVE("=\\=", 2, native_compare_numbers, ORDER_LESS | ORDER_GREATER | ORDER_NONE),
+    DEFINED("succ", 2, "succ(A, B) :- var(A) -> $natural(B), B > 0, A is B - 1 "
+                       "; $natural(A), (var(B) -> true ; $natural(B)), B is A + 1."),
+    DEFINED("plus", 3, "plus(A, B, C) :- var(C) -> C is A + B ; var(B) -> B is C - A ; var(A) -> A is C - B "
+                       "; C =:= A + B."),
+    NATIVE("$between", 3, native_between, 0),
+    DEFINED("between", 3, "between(L, H, X) :- $small(L), $small(H), var(X), !, $between(L, H, X). "
+                          "between(L, H0, X) :- $integer(L), "
+                          "    ((H0 == inf ; H0 == infinite) -> H is inf ; $integer(H0), H = H0), "
+                          "    (nonvar(X) -> $integer(X), L =< X, X =< H "
+                          "    ; L =< H, $between(0, 1152921504606846975, I), X is L + I, (X >= H -> ! ; true))."),
+
+    /* ---- Lists ---- */
+    NATIVE("$list_end", 3, native_list_end, 0),
+    DEFINED("length", 2, "length(L, N) :- $list_end(L, Known, End), (var(N) -> true ; $integer(N)), "
+                         "(End == [] -> N = Known ; nonvar(End) -> $expect(list, L) "
+                         "; var(N) -> End \\== N, between(Known, inf, N), More is N - Known, $fresh(More, End) "
+                         "; N < 0 -> throw(error(domain_error(not_less_than_zero, N), _)) "
+                         "; More is N - Known, More >= 0, $fresh(More, End))."),
+    DEFINED("$fresh", 2, "$fresh(N, L) :- N =:= 0 -> L = [] ; L = [_|T], M is N - 1, $fresh(M, T)."),
+    DEFINED("member", 2, "member(X, [H|T]) :- $member(T, X, H)."),
+    DEFINED("$member", 3, "$member(_, X, X). $member([H|T], X, _) :- $member(T, X, H)."),
+    DEFINED("memberchk", 2, "memberchk(X, [H|T]) :- X = H -> true ; memberchk(X, T)."),
+    DEFINED("append", 3, "append([], L, L). append([H|T], L, [H|R]) :- append(T, L, R)."),
+    DEFINED("append", 2, "append(Ls, All) :- is_list(Ls) -> $append_all(Ls, All) ; $expect(list, Ls)."),
+    DEFINED("$append_all", 2, "$append_all([], []). $append_all([L|Ls], All) :- append(L, R, All), $append_all(Ls, R)."),
+    DEFINED("prefix", 2, "prefix(Part, Whole) :- append(Part, _, Whole)."),
+    DEFINED("nth0", 3, "nth0(I, L, X) :- $nth(I, 0, L, X, _)."),
+    DEFINED("nth1", 3, "nth1(I, L, X) :- $nth(I, 1, L, X, _)."),
+    DEFINED("nth0", 4, "nth0(I, L, X, Rest) :- $nth(I, 0, L, X, Rest)."),
+    DEFINED("nth1", 4, "nth1(I, L, X, Rest) :- $nth(I, 1, L, X, Rest)."),
+    DEFINED("$nth", 5, "$nth(I, Base, L, X, Rest) :- var(I) -> $number_items(L, Base, I, X, Rest) "
+                       "; $natural(I), Skip is I - Base, Skip >= 0, $skip(Skip, L, X, Rest)."),
+    DEFINED("$skip", 4, "$skip(N, [H|T], X, Rest) :- "
+                        "N =:= 0 -> X = H, Rest = T ; M is N - 1, Rest = [H|R], $skip(M, T, X, R)."),
+    DEFINED("$number_items", 5, "$number_items([X|T], N, N, X, T). "
+                                "$number_items([H|T], N, I, X, [H|R]) :- M is N + 1, $number_items(T, M, I, X, R)."),
+    DEFINED("last", 2, "last([H|T], X) :- $last(T, H, X)."),
+    DEFINED("$last", 3, "$last([], X, X). $last([H|T], _, X) :- $last(T, H, X)."),
+    DEFINED("nextto", 3, "nextto(X, Y, [X, Y|_]). nextto(X, Y, [_|T]) :- nextto(X, Y, T)."),
+    DEFINED("reverse", 2, "reverse(L, R) :- (is_list(R) -> same_length(R, L) ; true), $reverse(L, [], R)."),
+    DEFINED("$reverse", 3, "$reverse([], R, R). $reverse([H|T], Done, R) :- $reverse(T, [H|Done], R)."),
+    DEFINED("same_length", 2, "same_length([], []). same_length([_|A], [_|B]) :- same_length(A, B)."),
+    DEFINED("select", 3, "select(X, [X|T], T). select(X, [H|T], [H|R]) :- select(X, T, R)."),
+    DEFINED("select", 4, "select(X, [X|T], Y, [Y|T]). select(X, [H|T], Y, [H|R]) :- select(X, T, Y, R)."),
+    DEFINED("selectchk", 3, "selectchk(X, L, Rest) :- select(X, L, R), !, Rest = R."),
+    DEFINED("permutation", 2, "permutation(A, B) :- (is_list(B) -> same_length(B, A) ; same_length(A, B)), "
+                              "$permute(A, B)."),
+    DEFINED("$permute", 2, "$permute([], []). $permute(L, [H|T]) :- select(H, L, R), $permute(R, T)."),
+    DEFINED("delete", 3, "delete([], _, []). delete([H|T], X, L) :- (H \\= X -> L = [H|R] ; L = R), delete(T, X, R)."),
+    DEFINED("flatten", 2, "flatten(L, Flat) :- $flatten(L, F, []), Flat = F."),
+    DEFINED("$flatten", 3, "$flatten(X, L, R) :- X == [] -> L = R "
+                           "; nonvar(X), X = [H|T] -> $flatten(H, L, M), $flatten(T, M, R) ; L = [X|R]."),
+    DEFINED("numlist", 3, "numlist(L, H, Ns) :- $integer(L), $integer(H), L =< H, $count_down(H, L, [], Ns)."),
+    DEFINED("$count_down", 4, "$count_down(N, L, T, Ns) :- N < L -> Ns = T ; M is N - 1, $count_down(M, L, [N|T], Ns)."),
+    DEFINED("sum_list", 2, "sum_list(L, Sum) :- $sum(L, 0, Sum)."),
+    DEFINED("sumlist", 2, "sumlist(L, Sum) :- $sum(L, 0, Sum)."),
+    DEFINED("$sum", 3, "$sum([], S, S). $sum([H|T], S0, Sum) :- S is S0 + H, $sum(T, S, Sum)."),
+    DEFINED("max_list", 2, "max_list([H|T], Max) :- $max(T, H, Max)."),
+    DEFINED("$max", 3, "$max([], M, M). $max([H|T], M0, Max) :- M is max(M0, H), $max(T, M, Max)."),
+    DEFINED("min_list", 2, "min_list([H|T], Min) :- $min(T, H, Min)."),
+    DEFINED("$min", 3, "$min([], M, M). $min([H|T], M0, Min) :- M is min(M0, H), $min(T, M, Min)."),
+    DEFINED("max_member", 2, "max_member(Max, L) :- sort(0, @>=, L, [Max|_])."),
+    DEFINED("min_member", 2, "min_member(Min, L) :- sort(0, @=<, L, [Min|_])."),
+    DEFINED("clumped", 2, "clumped([], []). clumped([H|T], [H-N|Ps]) :- $run(T, H, 1, N, Rest), clumped(Rest, Ps)."),
+    DEFINED("$run", 5, "$run(L, X, N0, N, Rest) :- "
+                       "L = [H|T], H == X -> M is N0 + 1, $run(T, X, M, N, Rest) ; N = N0, Rest = L."),
+
+    /* ---- Sorting, sets and pairs ---- */
+    NATIVE("sort", 4, native_sort, 0),
+    DEFINED("sort", 2, "sort(L, Sorted) :- sort(0, @<, L, Sorted)."),
+    DEFINED("msort", 2, "msort(L, Sorted) :- sort(0, @=<, L, Sorted)."),
+    DEFINED("keysort", 2, "keysort(L, Sorted) :- $pairs(L), sort(1, @=<, L, Sorted)."),
+    DEFINED("$pairs", 1, "$pairs(L) :- nonvar(L), L = [H|T] -> (nonvar(H), H = _-_ -> $pairs(T) ; $expect(pair, H)) "
+                         "; true."),
+    DEFINED("predsort", 3, "predsort(P, L, Sorted) :- length(L, N), $merge_sort(N, P, L, _, S), !, Sorted = S."),
+    DEFINED("$merge_sort", 5, "$merge_sort(0, _, L, L, []) :- !. $merge_sort(1, _, [H|T], T, [H]) :- !. "
+                              "$merge_sort(N, P, L, Rest, S) :- A is N >> 1, B is N - A, $merge_sort(A, P, L, M, X), "
+                              "    $merge_sort(B, P, M, Rest, Y), $merge(X, Y, P, S)."),
+    DEFINED("$merge", 4, "$merge([], L, _, L) :- !. $merge(L, [], _, L) :- !. "
+                         "$merge([A|X], [B|Y], P, S) :- call(P, O, A, B), !, "
+                         "    (O == (<) -> S = [A|T], $merge(X, [B|Y], P, T) "
+                         "    ; O == (>) -> S = [B|T], $merge([A|X], Y, P, T) "
+                         "    ; O == (=), S = [A|T], $merge(X, Y, P, T))."),
+    DEFINED("list_to_set", 2, "list_to_set(L, Set) :- $numbered(L, 0, Ps), sort(1, @<, Ps, Firsts), "
+                              "sort(2, @<, Firsts, InOrder), pairs_keys(InOrder, Set)."),
+    DEFINED("$numbered", 3, "$numbered(L, N, Ps) :- L == [] -> Ps = [] "
+                            "; nonvar(L), L = [H|T] -> Ps = [H-N|R], M is N + 1, $numbered(T, M, R) ; $expect(list, L)."),
+    DEFINED("is_set", 1, "is_set(L) :- is_list(L), sort(L, Set), same_length(L, Set)."),
+    DEFINED("subset", 2, "subset([], _) :- !. subset([H|T], L) :- memberchk(H, L), subset(T, L)."),
+    DEFINED("subtract", 3, "subtract([], _, S) :- !, S = []. "
+                           "subtract([H|T], L, S) :- (memberchk(H, L) -> S = R ; S = [H|R]), subtract(T, L, R)."),
+    DEFINED("intersection", 3, "intersection([], _, S) :- !, S = []. intersection([H|T], L, S) :- "
+                               "(memberchk(H, L) -> S = [H|R] ; S = R), intersection(T, L, R)."),
+    DEFINED("union", 3, "union([], L, S) :- !, S = L. "
+                        "union([H|T], L, S) :- (memberchk(H, L) -> S = R ; S = [H|R]), union(T, L, R)."),
+    DEFINED("list_to_ord_set", 2, "list_to_ord_set(L, Set) :- sort(L, Set)."),
+    DEFINED("ord_union", 3, "ord_union(A, B, Set) :- append(A, B, L), sort(L, Set)."),
+    DEFINED("ord_add_element", 3, "ord_add_element(A, X, Set) :- sort([X|A], Set)."),
+    DEFINED("ord_del_element", 3, "ord_del_element(A, X, Set) :- $divide(A, [X], _, Set)."),
+    DEFINED("ord_intersection", 3, "ord_intersection(A, B, Set) :- $divide(A, B, Set, _)."),
+    DEFINED("ord_subtract", 3, "ord_subtract(A, B, Set) :- $divide(A, B, _, Set)."),
+    DEFINED("ord_subset", 2, "ord_subset(A, B) :- $divide(A, B, _, [])."),
+    DEFINED("ord_memberchk", 2, "ord_memberchk(X, Set) :- $divide([X], Set, _, [])."),
+    DEFINED("$divide", 4, "$divide([], _, In, Out) :- !, In = [], Out = []. $divide(A, [], In, Out) :- !, In = [], Out = A. "
+                          "$divide([X|A], [Y|B], In, Out) :- X == Y -> In = [X|T], $divide(A, B, T, Out) "
+                          "    ; X @< Y -> Out = [X|T], $divide(A, [Y|B], In, T) ; $divide([X|A], B, In, Out)."),
+    DEFINED("pairs_keys_values", 3, "pairs_keys_values([], [], []). "
+                                    "pairs_keys_values([K-V|T], [K|Ks], [V|Vs]) :- pairs_keys_values(T, Ks, Vs)."),
+    DEFINED("pairs_keys", 2, "pairs_keys([], []). pairs_keys([K-_|T], [K|Ks]) :- pairs_keys(T, Ks)."),
+    DEFINED("pairs_values", 2, "pairs_values([], []). pairs_values([_-V|T], [V|Vs]) :- pairs_values(T, Vs)."),
+    DEFINED("transpose_pairs", 2, "transpose_pairs(Ps, Sorted) :- pairs_keys_values(Ps, Ks, Vs), "
+                                  "pairs_keys_values(Flipped, Vs, Ks), keysort(Flipped, Sorted)."),
+    DEFINED("group_pairs_by_key", 2, "group_pairs_by_key([], []). group_pairs_by_key([K-V|T], [K-[V|Vs]|Gs]) :- "
+                                     "$group(T, K, Vs, Rest), group_pairs_by_key(Rest, Gs)."),
+    DEFINED("$group", 4, "$group([K1-V|T], K, Vs, Rest) :- K1 == K, !, Vs = [V|R], $group(T, K, R, Rest). "
+                         "$group(Rest, _, [], Rest)."),
+
+    /* ---- A goal for each item ---- */
+    DEFINED("maplist", 2, "maplist(_, []). maplist(G, [A|As]) :- call(G, A), maplist(G, As)."),
+    DEFINED("maplist", 3, "maplist(_, [], []). maplist(G, [A|As], [B|Bs]) :- call(G, A, B), maplist(G, As, Bs)."),
+    DEFINED("maplist", 4, "maplist(_, [], [], []). "
+                          "maplist(G, [A|As], [B|Bs], [C|Cs]) :- call(G, A, B, C), maplist(G, As, Bs, Cs)."),
+    DEFINED("maplist", 5, "maplist(_, [], [], [], []). maplist(G, [A|As], [B|Bs], [C|Cs], [D|Ds]) :- "
+                          "call(G, A, B, C, D), maplist(G, As, Bs, Cs, Ds)."),
+    DEFINED("foldl", 4, "foldl(_, [], V, V). foldl(G, [A|As], V0, V) :- call(G, A, V0, V1), foldl(G, As, V1, V)."),
+    DEFINED("foldl", 5, "foldl(_, [], [], V, V). "
+                        "foldl(G, [A|As], [B|Bs], V0, V) :- call(G, A, B, V0, V1), foldl(G, As, Bs, V1, V)."),
+    DEFINED("include", 3, "include(G, L, In) :- partition(G, L, In, _)."),
+    DEFINED("exclude", 3, "exclude(G, L, Out) :- partition(G, L, _, Out)."),
+    DEFINED("partition", 4, "partition(_, [], [], []). partition(G, [H|T], In, Out) :- "
+                            "call(G, H) -> In = [H|R], partition(G, T, R, Out) ; Out = [H|R], partition(G, T, In, R)."),
+    DEFINED("convlist", 3, "convlist(_, [], []). "
+                           "convlist(G, [A|As], L) :- (call(G, A, B) -> L = [B|R] ; L = R), convlist(G, As, R)."),
+
+    /* ---- Text ---- */
+    CONVERSION("atom_codes", AS_ATOM, AS_CODES),
+    CONVERSION("atom_chars", AS_ATOM, AS_CHARACTERS),
+    CONVERSION("atom_string", AS_ATOM, AS_STRING),
+    CONVERSION("number_codes", AS_NUMBER, AS_CODES),
+    CONVERSION("number_chars", AS_NUMBER, AS_CHARACTERS),
+    CONVERSION("name", AS_NUMBER_OR_ATOM, AS_CODES),
+    CONVERSION("string_codes", AS_STRING, AS_CODES),
+    CONVERSION("string_chars", AS_STRING, AS_CHARACTERS),
+    CONVERSION("string_to_atom", AS_STRING, AS_ATOM),
+    CONVERSION("$atom_number", AS_ATOM, AS_NUMBER_OR_FAIL),
+    CONVERSION("$to_string", AS_STRING, AS_STRING),
+    DEFINED("text_to_string", 2, "text_to_string(T, S) :- var(T) -> $expect(text, T) ; $to_string(T, R), S = R."),
+    DEFINED("atom_number", 2, "atom_number(A, N) :- (atom(A) ; string(A)) -> $atom_number(A, N) "
+                              "; nonvar(A) -> $expect(atom, A) ; number(N) -> $atom_number(A, N) ; $expect(number, N)."),
+    DEFINED("number_string", 2, "number_string(N, S) :- var(S) -> atom_string(N, S) "
+                                "; split_string(S, [], [32, 9, 10, 13], [T]), $atom_number(T, N)."),
+    DEFINED("char_code", 2, "char_code(C, N) :- var(C) -> $integer(N), atom_codes(C, [N]) "
+                            "; atom(C), atom_codes(C, Cs), Cs = [M] -> N = M ; $expect(character, C)."),
+    NATIVE("atom_length", 2, native_text_length, 0),
+    NATIVE("string_length", 2, native_text_length, 0),
+    NATIVE("downcase_atom", 2, native_change_case, 0),
+    NATIVE("upcase_atom", 2, native_change_case, 1),
+    DEFINED("string_lower", 2, "string_lower(T, S) :- downcase_atom(T, A), atom_string(A, S)."),
+    DEFINED("string_upper", 2, "string_upper(T, S) :- upcase_atom(T, A), atom_string(A, S)."),
+    NATIVE("sub_atom", 5, native_sub_text, AS_ATOM),
+    NATIVE("sub_string", 5, native_sub_text, AS_STRING),
+    NATIVE("$join_atom", 3, native_join_text, AS_ATOM),
+    NATIVE("$join_string", 3, native_join_text, AS_STRING),
+    NATIVE("$split_atom", 3, native_split_text, 0),
+    NATIVE("$split_string", 4, native_split_string, 0),
+    DEFINED("atom_concat", 3, "atom_concat(A, B, C) :- nonvar(A), nonvar(B) -> atomic_list_concat([A, B], C) "
+                              "; nonvar(B) -> sub_atom(C, N, _, 0, B), sub_atom(C, 0, N, _, A) "
+                              "; sub_atom(C, 0, N, _, A), sub_atom(C, N, _, 0, B)."),
+    DEFINED("string_concat", 3, "string_concat(A, B, C) :- "
+                                "nonvar(A), nonvar(B) -> atom_codes(None, []), $join_string([A, B], None, C) "
+                                "; nonvar(B) -> sub_string(C, N, _, 0, B), sub_string(C, 0, N, _, A) "
+                                "; sub_string(C, 0, N, _, A), sub_string(C, N, _, 0, B)."),
+    DEFINED("atomic_list_concat", 2, "atomic_list_concat(L, A) :- atom_codes(None, []), $join_atom(L, None, A)."),
+    DEFINED("atomic_list_concat", 3, "atomic_list_concat(L, Separator, A) :- "
+                                     "ground(L) -> $join_atom(L, Separator, A) ; $split_atom(L, Separator, A)."),
+    DEFINED("split_string", 4, "split_string(T, Separators, Padding, Parts) :- text_to_string(T, A), "
+                               "text_to_string(Separators, B), text_to_string(Padding, C), $split_string(A, B, C, Parts)."),
+};
+/* clang-format on */
+
+const Builtin *builtins(size_t *count) {
+    *count = COUNT_OF(BUILTINS);
+    return BUILTINS;
+}
+
+const Builtin *builtin_find(Text name, uint32_t arity) {
+    for (size_t i = 0; name.size && i < COUNT_OF(BUILTINS); i++)
+        if (BUILTINS[i].arity == arity && BUILTINS[i].name[0] == name.bytes[0] && text_is(name, BUILTINS[i].name))
+            return &BUILTINS[i];
+    return NULL;
+}
+
+/* A loader asks for every predicate, so this looks only at the first rows. */
+bool solver_is_control(Text name, uint32_t arity) {
+    for (const Builtin *builtin = BUILTINS; builtin->is_reserved; builtin++)
+        if (builtin->arity == arity && text_is(name, builtin->name)) return true;
+    return false;
+}
+
+const char *builtin_absence(Text name) {
+    static const char *const effects[] = {"write", "writeln", "writeq", "print", "format", "nl", "tab", "read", "halt"};
+    static const char *const changes[] = {"assert", "asserta", "assertz", "retract", "retractall", "nb_setval"};
+    for (size_t i = 0; i < COUNT_OF(effects); i++)
+        if (text_is(name, effects[i])) return "goals do no input or output: each answer is printed with its bindings";
+    for (size_t i = 0; i < COUNT_OF(changes); i++)
+        if (text_is(name, changes[i])) return "goals change nothing: use `factdex add`, `factdex remove` or --with";
+    return NULL;
+}
