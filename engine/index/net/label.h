@@ -17,12 +17,16 @@ enum {
     LABEL_END = (1 << 30) - 1
 };
 
+/* Symbols come in no predictable order, so this chooses with masks rather than branches. */
 static inline Label label_of(Cell cell) {
-    if (cell_is_variable(cell)) return LABEL_VARIABLE;
-    uint32_t hash = (uint32_t)(hash_word(cell) >> 34), arity = cell_arity(cell);
-    if (arity == 0) return (hash & ~(uint32_t)MARK_COMPOUND) | ((hash & 0x7f) == 0);
-    uint32_t mark = arity > MARK_MAX_ARITY ? MARK_UNKNOWN : MARK_COMPOUND | (arity - 1) << 4 | (hash & 0xf);
-    return LESSER(arity, (uint32_t)NET_MAX_SYMBOLS) << LABEL_ARITY_SHIFT | (hash & 0x7ff00) | mark;
+    uint32_t hash = (uint32_t)((cell ^ cell >> 31) * UINT64_C(0x9e3779b97f4a7c15) >> 34);
+    uint32_t is_compound = -(uint32_t)cell_is_compound(cell), arity = (uint32_t)(cell >> 32) & MAX_ARITY;
+    uint32_t low = hash >> 23; /* the best bits go to the mark */
+    Label constant = (hash << 8 & (LABEL_END - 0xff)) | low | (low == 0);
+    uint32_t mark =
+        MARK_COMPOUND | ((arity - 1) << 4 & 0x70) | low >> 3 | (MARK_UNKNOWN & -(uint32_t)(arity > MARK_MAX_ARITY));
+    Label compound = LESSER(arity, (uint32_t)NET_MAX_SYMBOLS) << LABEL_ARITY_SHIFT | (hash >> 7 & 0x7ff00) | mark;
+    return ((compound & is_compound) | (constant & ~is_compound)) & -(uint32_t)!cell_is_variable(cell);
 }
 
 static inline uint32_t label_arity(Label label) { return label & MARK_COMPOUND ? label >> LABEL_ARITY_SHIFT : 0; }

@@ -75,7 +75,7 @@ static double net_estimate(const void *view, const Search *search, IndexScratch 
 const IndexMethod net_method = {
     .name = "net",
     .kind = INDEX_NET,
-    .version = 1,
+    .version = 2,
     .suits = net_suits,
     .fallback = &scan_method,
     .build = net_build,

@@ -2,9 +2,9 @@
  * arrived by the time of its turn. */
 #include "engine/index/net/layout.h"
 
-enum { GOALS_TOGETHER = 32, BUFFER_SYMBOLS = 0, BUFFER_VISITS = 1, BUFFER_NEXT_VISITS = 2 };
+enum { GOALS_TOGETHER = 32, BUFFER_SYMBOLS = 0, BUFFER_VISITS = 1, BUFFER_NEXT_VISITS = 2, BUFFER_ENDS = 3 };
 
-/* A goal's symbols end with one that is labelled LABEL_END, and leads to itself. */
+/* A goal's symbols end with enough that are labelled LABEL_END for an entry's marks to run into. */
 typedef struct {
     Label label;
     uint32_t end; /* the symbol after its subterm */
@@ -60,6 +60,7 @@ static inline void enqueue(Walk *walk, Visit visit, uint32_t distance) {
     const uint32_t *node = walk->net->words + LESSER(visit.node, walk->net->header.word_count);
     __builtin_prefetch(node);
     __builtin_prefetch(node + 16);
+    __builtin_prefetch(node + 32);
     walk->next[walk->next_count++] = visit;
 }
 
@@ -92,18 +93,51 @@ static inline bool entry_fits(const Walk *walk, Visit visit, uint64_t entry) {
     return true;
 }
 
+/* The next two spare the matches that never skip a mispredicted branch for each entry. */
+static inline bool entry_generalizes(const GoalSymbol *symbols, size_t at, uint64_t entry) {
+    bool fits = true;
+#pragma GCC unroll 5
+    for (unsigned i = 0; i < ENTRY_MARKS; i++, entry >>= 8) {
+        GoalSymbol wanted = symbols[at];
+        uint8_t mark = (uint8_t)entry;
+        fits &= (mark == label_mark(wanted.label)) | ((uint8_t)(mark + 1) <= 1); /* a variable, or unknown */
+        at = at + 1 + ((wanted.end - at - 1) & -(size_t)(mark == LABEL_VARIABLE));
+    }
+    return fits;
+}
+
+static inline bool entry_is_variant(uint64_t wanted_marks, uint64_t entry) {
+    entry |= (uint64_t)MARK_UNKNOWN << ENTRY_ROW_SHIFT;
+    unsigned first_difference = (unsigned)__builtin_ctzll(entry ^ wanted_marks) & ~7U;
+    return (uint8_t)(entry >> first_difference) == MARK_UNKNOWN;
+}
+
+static inline uint64_t entry_at(const uint32_t *entries, size_t i) {
+    uint64_t entry;
+    memcpy(&entry, entries + 2 * i, sizeof entry);
+    return entry;
+}
+
 static void visit_leaf(Walk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
     Rows *rows = &walk->searches[visit.search]->rows;
     if (!array_reserve(rows, count)) {
         walk->out_of_memory = true;
         return;
     }
+    const GoalSymbol *symbols = walk->symbols;
+    bool binds_goal = walk->binds_goal, binds_heads = walk->binds_heads;
+    uint64_t wanted_marks = 0;
+    for (unsigned i = 0; i < ENTRY_MARKS && !binds_heads; i++)
+        wanted_marks |= (uint64_t)label_mark(symbols[visit.symbol + i].label) << 8 * i;
+    uint32_t *out = rows->items + rows->count;
     for (uint32_t i = 0; i < count; i++) {
-        uint64_t entry;
-        memcpy(&entry, entries + 2 * i, sizeof entry);
-        rows->items[rows->count] = (uint32_t)(entry >> ENTRY_ROW_SHIFT);
-        rows->count += entry_fits(walk, visit, entry);
+        uint64_t entry = entry_at(entries, i);
+        *out = (uint32_t)(entry >> ENTRY_ROW_SHIFT);
+        out += binds_goal    ? entry_fits(walk, visit, entry)
+               : binds_heads ? entry_generalizes(symbols, visit.symbol, entry)
+                             : entry_is_variant(wanted_marks, entry);
     }
+    rows->count = (size_t)(out - rows->items);
 }
 
 static void follow_skip_list(Walk *walk, Visit visit, uint32_t distance) {
@@ -126,7 +160,7 @@ static void skip_subterm(Walk *walk, Visit visit, const uint32_t *branch, uint32
 
 /* The last label that is not above `wanted`, or the first. */
 static inline const Label *find_label(const Label *labels, uint32_t count, Label wanted) {
-    for (; count > 1; count -= count / 2) labels += labels[count / 2] <= wanted ? count / 2 : 0;
+    for (; count > 1; count -= count / 2) labels += count / 2 & -(uint32_t)(labels[count / 2] <= wanted);
     return labels;
 }
 
@@ -155,23 +189,22 @@ static void visit_node(Walk *walk, Visit visit) {
         visit_leaf(walk, visit, node + 1, node_value(*node));
 }
 
-/* Writes the symbols of the indexed arguments from `first` on, and returns where they end. */
-static uint32_t label_goal(Term goal, uint64_t arguments, GoalSymbol *symbols, uint32_t first) {
+/* Writes the symbols of the indexed arguments from `first` on, and returns where they end. `ends` is a stack. */
+static uint32_t label_goal(Term goal, uint64_t arguments, GoalSymbol *symbols, uint32_t first, uint32_t *ends) {
     uint32_t end = first;
-    const Cell *cell = goal.cells + 1;
-    for (uint32_t argument = 0; argument < cell_arity(goal.cells[0]); argument++) {
-        const Cell *next = arguments ? term_end(cell) : goal.cells + goal.length;
-        for (; cell < next && arguments_include(arguments, argument); cell++)
-            symbols[end++] = (GoalSymbol){label_of(*cell), cell_arity(*cell)};
-        cell = next;
+    const Cell *cell = goal.cells + 1, *last = goal.cells + goal.length;
+    for (uint32_t argument = 0; cell < last; argument++) {
+        const Cell *next = arguments ? term_end(cell) : last;
+        if (!arguments_include(arguments, argument)) cell = next;
+        for (; cell < next; cell++) symbols[end++] = (GoalSymbol){label_of(*cell), cell_arity(*cell)};
     }
-    symbols[end] = (GoalSymbol){LABEL_END, end};
-    for (uint32_t at = end; at-- > first;) {
-        uint32_t next = at + 1;
-        for (uint32_t arity = symbols[at].end; arity; arity--) next = symbols[next].end;
-        symbols[at].end = next;
+    for (uint32_t at = end; at-- > first; ends++) {
+        *ends = at + 1;
+        ends -= symbols[at].end;
+        symbols[at].end = *ends;
     }
-    return end + 1;
+    for (uint32_t at = end; at < end + ENTRY_MARKS; at++) symbols[at] = (GoalSymbol){LABEL_END, end};
+    return end + ENTRY_MARKS;
 }
 
 static bool is_all_variables(const GoalSymbol *symbol) {
@@ -181,18 +214,20 @@ static bool is_all_variables(const GoalSymbol *symbol) {
 
 static bool start_walk(Walk *walk, size_t count) {
     size_t length = 0;
-    for (size_t i = 0; i < count; i++) length += walk->searches[i]->goal.length;
+    for (size_t i = 0; i < count; i++) length += walk->searches[i]->goal.length + ENTRY_MARKS;
     GoalSymbol *symbols = scratch_reserve(walk->scratch, BUFFER_SYMBOLS, length, sizeof(GoalSymbol));
+    uint32_t *ends = scratch_reserve(walk->scratch, BUFFER_ENDS, length, sizeof *ends);
+    if (!symbols || !ends) return false;
     walk->symbols = symbols;
-    for (uint32_t i = 0, first = 0; symbols && i < count; i++) {
-        uint32_t end = label_goal(walk->searches[i]->goal, walk->net->header.arguments, symbols, first);
+    for (uint32_t i = 0, first = 0; i < count; i++) {
+        uint32_t end = label_goal(walk->searches[i]->goal, walk->net->header.arguments, symbols, first, ends);
         if (!walk->binds_goal || !is_all_variables(symbols + first))
             enqueue(walk, (Visit){0, first, 0, i}, 0);
         else if (!search_every_row(walk->net->segment, walk->searches[i]))
             return false;
         first = end;
     }
-    return symbols != NULL;
+    return true;
 }
 
 /* The searches have one match. */
