@@ -16,7 +16,7 @@
 
 /* The problem is NP-complete, so one match may take this many steps, and UNORDERED_STEPS_PER_CELL more for each cell of
  * the two terms. Beyond that it fails with FDX_ERROR_LIMIT. */
-enum { UNORDERED_STEPS = 1 << 25, UNORDERED_STEPS_PER_CELL = 64 };
+enum { UNORDERED_STEPS = 1 << 24, UNORDERED_STEPS_PER_CELL = 64 };
 
 /* Appends to `answers`, one term after another, the goal under each distinct substitution that makes it match `head`,
  * and sets `count`. For the matches other than FDX_UNIFIABLE it appends nothing and the count is 0 or 1. */

@@ -1,5 +1,5 @@
 #include "engine/index/first_argument/first_argument.h"
-#include "tests/engine/index/probe.h"
+#include "tests/engine/index/rig.h"
 
 static void it_equals_scan(void **state) {
     (void)state;
@@ -8,15 +8,15 @@ static void it_equals_scan(void **state) {
 
 static void each_match_takes_its_own_runs(void **state) {
     (void)state;
-    Probe *probe = probe_load(&first_argument_method, "f(_,1). f(a,2). f(b,3). f(_,4). f(_,5). f(a,6). f(_,7). "
-                                                      "q(a,_). q(_,1).");
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, FDX_GENERALIZATIONS), "1 2 4 5 6 7");
-    assert_string_equal(probe_listing(probe, 0, FDX_INSTANCES), "2 6");
-    assert_true(probe->search.exact);
-    assert_string_equal(probe_listing(probe, 1, FDX_VARIANTS), "1 4 5 7");
-    assert_string_equal(probe_listing(probe, 1, FDX_INSTANCES), "1 2 3 4 5 6 7");
-    probe_free(probe);
+    Rig *rig = rig_load(&first_argument_method, "f(_,1). f(a,2). f(b,3). f(_,4). f(_,5). f(a,6). f(_,7). "
+                                                "q(a,_). q(_,1).");
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, FDX_GENERALIZATIONS), "1 2 4 5 6 7");
+    assert_string_equal(rig_listing(rig, 0, FDX_INSTANCES), "2 6");
+    assert_true(rig->search.exact);
+    assert_string_equal(rig_listing(rig, 1, FDX_VARIANTS), "1 4 5 7");
+    assert_string_equal(rig_listing(rig, 1, FDX_INSTANCES), "1 2 3 4 5 6 7");
+    rig_free(rig);
 }
 
 int main(void) {

@@ -1,6 +1,6 @@
 #include "engine/index/net/net.h"
 #include "engine/index/paths/paths.h"
-#include "tests/engine/index/probe.h"
+#include "tests/engine/index/rig.h"
 
 static void it_equals_scan(void **state) {
     (void)state;
@@ -14,54 +14,54 @@ static void the_addition_table_suits_the_net_one_way_and_paths_the_other(void **
     for (int m = 0; m < 200; m++)
         for (int n = 0; n < 200; n++) assert_true(bytes_format(&text, "plus(%d,%d,%d).\n", m, n, m + n));
     assert_true(bytes_append_text(&text, "q(_,_,150). q(70,80,_).") && array_push(&text, 0));
-    Probe *net = probe_load(&net_method, text.items), *paths = probe_load(&paths_method, text.items);
-    probe_build(net);
-    probe_build(paths);
-    assert_int_equal(probe_search(paths, 0, FDX_INSTANCES)->count, 151);
+    Rig *net = rig_load(&net_method, text.items), *paths = rig_load(&paths_method, text.items);
+    rig_build(net);
+    rig_build(paths);
+    assert_int_equal(rig_search(paths, 0, FDX_INSTANCES)->count, 151);
     assert_int_equal(paths->scratch.counters.bytes_touched, 151 * sizeof(uint32_t));
-    assert_true(probe_search(net, 0, FDX_INSTANCES)->count >= 151);
+    assert_true(rig_search(net, 0, FDX_INSTANCES)->count >= 151);
     assert_true(net->scratch.counters.nodes_visited > 200 * 200);
-    assert_string_equal(probe_listing(paths, 1, FDX_INSTANCES), "14081");
+    assert_string_equal(rig_listing(paths, 1, FDX_INSTANCES), "14081");
     assert_int_equal(paths->scratch.counters.bytes_touched, 2 * 200 * sizeof(uint32_t));
-    assert_string_equal(probe_listing(net, 1, FDX_INSTANCES), "14081");
+    assert_string_equal(rig_listing(net, 1, FDX_INSTANCES), "14081");
     assert_int_equal(net->scratch.counters.nodes_visited, 3);
-    probe_free(net);
-    probe_free(paths);
+    rig_free(net);
+    rig_free(paths);
     array_free(&text);
 }
 
 static void a_skip_list_passes_over_a_subterm_in_one_step(void **state) {
     (void)state;
-    Probe *probe = probe_load(&net_method, "p(f(a,b),1). p(f(a,c),1). p(f(b,c),2). p(f(b,d),1). p(a,2). q(_,2).");
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, FDX_INSTANCES), "3 5");
-    assert_int_equal(probe->scratch.counters.nodes_visited, 1 + 5);
-    probe->request.size_budget = 1 << 20;
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, FDX_INSTANCES), "3 5");
-    assert_int_equal(probe->scratch.counters.nodes_visited, 4 + 5);
-    probe_free(probe);
+    Rig *rig = rig_load(&net_method, "p(f(a,b),1). p(f(a,c),1). p(f(b,c),2). p(f(b,d),1). p(a,2). q(_,2).");
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, FDX_INSTANCES), "3 5");
+    assert_int_equal(rig->scratch.counters.nodes_visited, 1 + 5);
+    rig->request.size_budget = 1 << 20;
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, FDX_INSTANCES), "3 5");
+    assert_int_equal(rig->scratch.counters.nodes_visited, 4 + 5);
+    rig_free(rig);
 }
 
 static void a_large_net_keeps_to_its_budgets_whatever_the_threads(void **state) {
     (void)state;
     enum { ROWS = 20000 };
     Random random = {3};
-    char *text = probe_random_text(&random, (TermShape){3, 25, 3, 4}, ROWS, 2);
-    Probe *probe = probe_load(&net_method, text), *alone = probe_load(&net_method, text);
+    char *text = rig_random_text(&random, (TermShape){3, 25, 3, 4}, ROWS, 2);
+    Rig *rig = rig_load(&net_method, text), *alone = rig_load(&net_method, text);
     alone->request.threads = 1;
-    probe_build(alone);
-    probe_build(probe);
-    assert_int_equal(probe->section.count, alone->section.count);
-    assert_memory_equal(probe->section.items, alone->section.items, alone->section.count);
-    assert_probe_misses_nothing(probe);
-    probe->request.size_budget = 10 * ROWS;
-    probe->request.memory = 100 * ROWS;
-    probe_build(probe);
-    assert_true(probe->section.count <= 10 * ROWS);
-    assert_probe_misses_nothing(probe);
-    probe_free(probe);
-    probe_free(alone);
+    rig_build(alone);
+    rig_build(rig);
+    assert_int_equal(rig->section.count, alone->section.count);
+    assert_memory_equal(rig->section.items, alone->section.items, alone->section.count);
+    assert_rig_misses_nothing(rig);
+    rig->request.size_budget = 10 * ROWS;
+    rig->request.memory = 100 * ROWS;
+    rig_build(rig);
+    assert_true(rig->section.count <= 10 * ROWS);
+    assert_rig_misses_nothing(rig);
+    rig_free(rig);
+    rig_free(alone);
     memory_free(text);
 }
 
@@ -69,9 +69,9 @@ static bool suits(const char *clause) {
     Bytes text = {0};
     for (int i = 0; i < 2000; i++) assert_true(bytes_format(&text, "p(%d,%s).\n", i, clause));
     assert_true(bytes_append_text(&text, "q(_,_).") && array_push(&text, 0));
-    Probe *probe = probe_load(&net_method, text.items);
-    bool is_suited = net_method.suits(probe->segment);
-    probe_free(probe);
+    Rig *rig = rig_load(&net_method, text.items);
+    bool is_suited = net_method.suits(rig->segment);
+    rig_free(rig);
     array_free(&text);
     return is_suited;
 }

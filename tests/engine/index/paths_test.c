@@ -1,6 +1,6 @@
 #include "engine/index/paths/formula.h"
 #include "engine/index/paths/paths.h"
-#include "tests/engine/index/probe.h"
+#include "tests/engine/index/rig.h"
 
 static void it_equals_scan(void **state) {
     (void)state;
@@ -15,16 +15,16 @@ static const char FREE_GROUP[] = "lhs(f(e,X)). lhs(f(X,e)). lhs(f(g(X),X)). lhs(
 /* `sets_of_size[n]` is how many of the paper's sets have n terms. */
 static void assert_free_group_has(const IndexMethod *method, unsigned sets, unsigned nodes,
                                   const unsigned sets_of_size[8]) {
-    Probe *probe = probe_load(method, FREE_GROUP);
-    probe_build(probe);
-    const PathIndex *index = probe->view;
+    Rig *rig = rig_load(method, FREE_GROUP);
+    rig_build(rig);
+    const PathIndex *index = rig->view;
     unsigned found[8] = {0};
     assert_int_equal(index->header.sets.set_count, sets);
     assert_int_equal(index->header.sets.set_count + index->header.place_count, nodes);
     for (uint32_t set = 0; set < sets; set++) found[row_sets_get(&index->sets, set).size]++;
     assert_memory_equal(found, sets_of_size, sizeof found);
-    assert_string_equal(probe_listing(probe, 0, FDX_GENERALIZATIONS), "2 3");
-    probe_free(probe);
+    assert_string_equal(rig_listing(rig, 0, FDX_GENERALIZATIONS), "2 3");
+    rig_free(rig);
 }
 
 static void the_free_group_has_the_papers_sets_and_nodes(void **state) {
@@ -34,12 +34,12 @@ static void the_free_group_has_the_papers_sets_and_nodes(void **state) {
 }
 
 static uint64_t count_conditions(const IndexMethod *method, fdx_match match) {
-    Probe *probe = probe_load(method, "t(f(a,g(b,X,h(Y,Z)))). q(f(a,g(b,X,h(Y,Z)))).");
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, match), "1");
-    assert_true(probe->search.exact);
-    uint64_t count = probe->scratch.counters.nodes_visited;
-    probe_free(probe);
+    Rig *rig = rig_load(method, "t(f(a,g(b,X,h(Y,Z)))). q(f(a,g(b,X,h(Y,Z)))).");
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, match), "1");
+    assert_true(rig->search.exact);
+    uint64_t count = rig->scratch.counters.nodes_visited;
+    rig_free(rig);
     return count;
 }
 
@@ -55,16 +55,16 @@ static void formulas_intersect_as_many_sets_as_the_papers(void **state) {
 /* Section 5.3. */
 static void unordered_arguments_share_one_path(void **state) {
     (void)state;
-    Probe *probe = probe_load(&paths_method, ":- unordered(j/2). t(j(a,b)). t(j(c,b)). t(k(a,b)). t(j(a,a)). "
-                                             "q(j(b,a)). q(j(_,a)).");
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, FDX_VARIANTS), "1");
-    assert_string_equal(probe_listing(probe, 1, FDX_INSTANCES), "1 4");
-    assert_false(probe->search.exact);
-    probe->request.unordered.count = 0;
-    probe_build(probe);
-    assert_string_equal(probe_listing(probe, 0, FDX_VARIANTS), "1 2 4");
-    probe_free(probe);
+    Rig *rig = rig_load(&paths_method, ":- unordered(j/2). t(j(a,b)). t(j(c,b)). t(k(a,b)). t(j(a,a)). "
+                                       "q(j(b,a)). q(j(_,a)).");
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, FDX_VARIANTS), "1");
+    assert_string_equal(rig_listing(rig, 1, FDX_INSTANCES), "1 4");
+    assert_false(rig->search.exact);
+    rig->request.unordered.count = 0;
+    rig_build(rig);
+    assert_string_equal(rig_listing(rig, 0, FDX_VARIANTS), "1 2 4");
+    rig_free(rig);
 }
 
 int main(void) {

@@ -9,7 +9,7 @@ typedef struct {
     fdx_db *db;
     const Segment *segment, *goals;
     const IndexMethod *method;
-    IndexRequest request; /* may be changed before probe_build */
+    IndexRequest request; /* may be changed before rig_build */
     Bytes section;
     Health health;
     Region region;
@@ -18,20 +18,20 @@ typedef struct {
     Cells goal;
     Search search;
     Bytes listing;
-} Probe;
+} Rig;
 
-Probe *probe_load(const IndexMethod *method, const char *text);
-void probe_build(Probe *probe);
-void probe_free(Probe *probe);
+Rig *rig_load(const IndexMethod *method, const char *text);
+void rig_build(Rig *rig);
+void rig_free(Rig *rig);
 
 /* All candidates of a goal, found in small windows. The counters are those of this search alone. */
-const Rows *probe_search(Probe *probe, uint32_t goal, fdx_match match);
+const Rows *rig_search(Rig *rig, uint32_t goal, fdx_match match);
 
 /* The same as text, numbered from 1: "1 2 5". */
-const char *probe_listing(Probe *probe, uint32_t goal, fdx_match match);
+const char *rig_listing(Rig *rig, uint32_t goal, fdx_match match);
 
 /* The text of `rows` random clauses of p/3 and `goals` of q/3. Free it with memory_free. */
-char *probe_random_text(Random *random, TermShape shape, unsigned rows, unsigned goals);
+char *rig_random_text(Random *random, TermShape shape, unsigned rows, unsigned goals);
 
 /* For every goal and match, the candidates ascend and hold all that the matcher accepts, and no more if exact. */
-void assert_probe_misses_nothing(Probe *probe);
+void assert_rig_misses_nothing(Rig *rig);
