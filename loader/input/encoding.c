@@ -1,12 +1,12 @@
 #include "loader/input/encoding.h"
 
 #include "engine/base/bits.h"
+#include "loader/input/place.h"
 #include "loader/input/utf8.h"
 #include "simd/bytes.h"
 
 #include <errno.h>
 #include <iconv.h>
-#include <stdio.h>
 #include <strings.h>
 
 enum { JUDGED_BYTES = 1 << 20 };
@@ -28,16 +28,10 @@ typedef struct {
     uint64_t line;
 } Decoder;
 
-static void place(const Decoder *decoder, fdx_error *error) {
-    if (!error) return;
-    snprintf(error->file, sizeof error->file, "%s", decoder->stream.name);
-    error->line = decoder->line;
-}
-
 static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *error) {
     error_set(error, FDX_ERROR_INPUT, "the text is not valid %s", name);
     error_hint(error, "check that the file is whole, or name its encoding with --encoding");
-    place(decoder, error);
+    error_place_line(error, decoder->stream.name, decoder->line);
     return FDX_ERROR_INPUT;
 }
 
@@ -48,7 +42,7 @@ static void warn(Decoder *decoder, const char *message) {
     fdx_error warning;
     error_set(&warning, FDX_OK, "%s", message);
     error_hint(&warning, "if letters come out wrong, name the encoding with --encoding");
-    place(decoder, &warning);
+    error_place_line(&warning, decoder->stream.name, decoder->line);
     encoding->report(encoding->context, FDX_WARNING, &warning);
 }
 
@@ -210,11 +204,26 @@ static const char *guess_wide(Text start) {
     return NULL;
 }
 
+/* A Prolog file may name its encoding in a directive near its start. Only Latin-1 cannot be told by content. */
+static const char *declared_encoding(Text start) {
+    static const char *const names[] = {"iso_latin_1)", "octet)", "'ISO-8859-1')"};
+    const char *found = memmem(start.bytes, LESSER(start.size, 4096), "encoding(", 9), *line = found;
+    if (!found) return NULL;
+    while (line > start.bytes && line[-1] == ' ') line--;
+    if (line - start.bytes < 2 || memcmp(line - 2, ":-", 2) != 0) return NULL;
+    if (line - start.bytes > 2 && line[-3] != '\n' && line[-3] != '\r') return NULL;
+    Text name = {found + 9, start.size - (size_t)(found + 9 - start.bytes)};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_starts_with(name, names[i], strlen(names[i]))) return "ISO-8859-1";
+    return NULL;
+}
+
 fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error) {
     Text start;
     FDX_TRY(stream_peek(*top, 4096, &start, error));
     const char *name = take_mark(*top, start);
     if (!name) name = encoding->wanted ? encoding->wanted : guess_wide(start);
+    if (!name) name = declared_encoding(start);
     Decoder *decoder = stream_push(top, sizeof *decoder);
     FDX_TRY_MEMORY(decoder, error);
     decoder->stream.produce = produce_text;

@@ -1,7 +1,9 @@
 #include "loader/input/source.h"
 
+#include "engine/base/bits.h"
 #include "loader/input/compression.h"
 #include "loader/input/encoding.h"
+#include "loader/input/spool.h"
 #include "loader/input/stored.h"
 
 struct Source {
@@ -69,9 +71,37 @@ fdx_status source_peek(Source *source, size_t wanted, Text *text, fdx_error *err
     return FDX_OK;
 }
 
+fdx_status source_skip(Source *source, size_t size, fdx_error *error) {
+    Text text;
+    FDX_TRY(stream_peek(source->top, size, &text, error));
+    stream_skip(source->top, LESSER(size, text.size));
+    return FDX_OK;
+}
+
+fdx_status source_keep(Source *source, fdx_error *error) {
+    return source->stored->can_rewind ? FDX_OK : spool_push(&source->top, error);
+}
+
+fdx_status source_rewind(Source *source, fdx_error *error) {
+    if (!source->stored->can_rewind) {
+        spool_rewind(source->top);
+        return FDX_OK;
+    }
+    Stream *lowest_decoder = source->top;
+    while (lowest_decoder->below != &source->stored->stream) lowest_decoder = lowest_decoder->below;
+    lowest_decoder->below = NULL;
+    stream_destroy(source->top);
+    source->top = &source->stored->stream;
+    source->stored->done = 0;
+    stream_restart(source->top);
+    return push_layers(source, error);
+}
+
 void source_progress(const Source *source, uint64_t *done, uint64_t *total) {
     *done = source->stored->done;
     *total = source->stored->total;
 }
 
 bool source_is_transcoded(const Source *source) { return source->encoding.taken != NULL; }
+
+const char *source_encoding(const Source *source) { return source->encoding.taken ? source->encoding.taken : "UTF-8"; }

@@ -20,8 +20,19 @@ fdx_status source_read(Source *source, char *buffer, size_t capacity, size_t *si
 /* Shows the next `wanted` bytes, or all that remain, without taking them. Valid until the next call. */
 fdx_status source_peek(Source *source, size_t wanted, Text *text, fdx_error *error);
 
+/* Takes `size` bytes, or all that remain, and drops them. */
+fdx_status source_skip(Source *source, size_t size, fdx_error *error);
+
+/* For reading twice: source_keep comes before anything is taken, and source_rewind then goes back to the start, once.
+ * What is taken from a pipe in between is kept, in a temporary file if it is much. */
+fdx_status source_keep(Source *source, fdx_error *error);
+fdx_status source_rewind(Source *source, fdx_error *error);
+
 /* How many of the stored bytes have been taken, of how many; the total is 0 if unknown. */
 void source_progress(const Source *source, uint64_t *done, uint64_t *total);
 
 /* Whether the bytes so far were changed by decoding, rather than being UTF-8 already. */
 bool source_is_transcoded(const Source *source);
+
+/* The name of the encoding that they are taken to have. */
+const char *source_encoding(const Source *source);

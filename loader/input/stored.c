@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static fdx_status produce_memory(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
@@ -18,28 +17,35 @@ static fdx_status produce_memory(Stream *stream, char *buffer, size_t room, size
 
 static fdx_status produce_file(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
     Stored *stored = (Stored *)stream;
-    ssize_t got;
-    do
-        got = stored->can_rewind ? pread(stored->file, buffer, room, (off_t)stored->done)
-                                 : read(stored->file, buffer, room);
-    while (got < 0 && errno == EINTR);
+    FDX_TRY(file_read_at(&stored->file, stored->done, buffer, room, size, error));
+    stored->done += *size;
+    return FDX_OK;
+}
+
+static fdx_status produce_pipe(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Stored *stored = (Stored *)stream;
+    ssize_t got = read(stored->file.descriptor, buffer, room);
+    while (got < 0 && errno == EINTR) got = read(stored->file.descriptor, buffer, room);
     if (got < 0) return error_system(error, errno, "cannot read %s", stream->name);
     *size = (size_t)got;
     stored->done += *size;
     return FDX_OK;
 }
 
-static void close_file(Stream *stream) { close(((Stored *)stream)->file); }
+static void close_file(Stream *stream) { file_close(&((Stored *)stream)->file); }
 
 static fdx_status open_file(Stored *stored, const char *path, fdx_error *error) {
-    stored->stream.produce = produce_file;
+    stored->stream.produce = produce_pipe;
+    stored->file = (File){.descriptor = STDIN_FILENO, .path = stored->stream.name};
     if (strcmp(path, "-") == 0) return FDX_OK;
-    stored->file = open(path, O_RDONLY | O_CLOEXEC);
-    if (stored->file < 0) return error_system(error, errno, "cannot open %s", path);
+    FDX_TRY(file_open(&stored->file, stored->stream.name, O_RDONLY, error));
     stored->stream.release = close_file;
     struct stat found;
-    stored->can_rewind = fstat(stored->file, &found) == 0 && S_ISREG(found.st_mode);
-    if (stored->can_rewind) stored->total = (uint64_t)found.st_size;
+    FDX_TRY(file_status(&stored->file, &found, error));
+    if (!S_ISREG(found.st_mode)) return FDX_OK;
+    stored->stream.produce = produce_file;
+    stored->can_rewind = true;
+    stored->total = (uint64_t)found.st_size;
     return FDX_OK;
 }
 
@@ -54,10 +60,4 @@ fdx_status stored_open(const fdx_input *input, const char *name, Stored **stored
     made->total = input->text_size;
     made->can_rewind = true;
     return FDX_OK;
-}
-
-void stored_rewind(Stored *stored) {
-    stored->done = 0;
-    stored->stream.held.count = stored->stream.held_start = 0;
-    stored->stream.has_ended = false;
 }

@@ -36,6 +36,12 @@ fdx_status stream_peek(Stream *stream, size_t wanted, Text *text, fdx_error *err
 /* Takes bytes that stream_peek has shown. */
 static inline void stream_skip(Stream *stream, size_t size) { stream->held_start += size; }
 
+/* Forgets what was looked at ahead, for a layer that is about to produce its bytes again. */
+static inline void stream_restart(Stream *stream) {
+    stream->held.count = stream->held_start = 0;
+    stream->has_ended = false;
+}
+
 /* Puts back the last bytes that stream_read gave. False if memory runs out. */
 bool stream_unread(Stream *stream, const char *bytes, size_t size);
 

@@ -1,0 +1,216 @@
+/* Settles whether the first row is a header, which field feeds which argument, and each argument's type. */
+#include "loader/table/state.h"
+
+#include <strings.h>
+
+/* ---- The first row ---- */
+
+static fdx_status keep_first_cell(Table *table, size_t field, Bytes *scratch, fdx_error *error) {
+    Text raw = field_raw_text(&table->scanner, field), cell;
+    FDX_TRY_MEMORY(field_text(&table->scanner, field, scratch, &cell) && schema_keep(&table->schema, &cell) &&
+                       array_push(&table->first_cells, cell),
+                   error);
+    if (raw.size == 0) return FDX_OK;
+    Symbol symbol = symbols_intern(table->schema.texts, raw);
+    FDX_TRY_MEMORY(symbol != NO_SYMBOL && word_map_put(&table->first_symbols, symbol, 0), error);
+    table->first_sizes |= UINT64_C(1) << raw.size % 64;
+    return FDX_OK;
+}
+
+static fdx_status read_first_row(Table *table, fdx_error *error) {
+    RowScanner *scanner = &table->scanner;
+    rows_start(scanner, &table->layout.dialect, (Text){table->sample.items, table->sample.count}, true);
+    scanner->at = table->layout.first_row;
+    RowResult result = rows_next(scanner);
+    FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
+    /* As data, a bad row gets its error. */
+    if (result != ROW_WHOLE) table->header = FDX_HEADER_ABSENT;
+    bool is_usable = result == ROW_WHOLE && scanner->fields.count == table->layout.width;
+    Bytes scratch = {0};
+    fdx_status status = FDX_OK;
+    for (size_t i = 0; status == FDX_OK && i < table->layout.width; i++)
+        if (is_usable)
+            status = keep_first_cell(table, i, &scratch, error);
+        else if (!array_push(&table->first_cells, text_of("")))
+            status = error_memory(error);
+    array_free(&scratch);
+    return status;
+}
+
+/* The width without the unnamed fields at the end, which a delimiter after each row makes. */
+static size_t named_width(const Table *table) {
+    size_t width = table->layout.width;
+    while (width > 1 && table->first_cells.items[width - 1].size == 0) width--;
+    return table->kind == TABLE_FACTS ? table->layout.width : width;
+}
+
+static fdx_status make_columns(Table *table, fdx_error *error) {
+    Schema *schema = &table->schema;
+    size_t width = table->layout.width, given = schema->columns.count;
+    if (given && (given > width || given < named_width(table))) {
+        error_set(error, FDX_ERROR_INPUT, "%zu types are given, but the row has %zu cells", given, width);
+        error_hint(error, "give --types one for each column, or name the delimiter with --delimiter");
+        table_place(table, table_line(table, table->layout.first_row), error);
+        return FDX_ERROR_INPUT;
+    }
+    for (size_t i = 0; !given && i < width; i++)
+        FDX_TRY_MEMORY(array_push(&schema->columns, (Column){.name = text_of(""), .field = i}), error);
+    return schema_name(schema, table->input, schema->columns.count, error);
+}
+
+/* ---- Earlier tables for the same predicate ---- */
+
+static bool is_same_name(Text a, Text b) {
+    return a.size && a.size == b.size && strncasecmp(a.bytes, b.bytes, a.size) == 0;
+}
+
+/* Moves to each place the column whose first cell is the stored name. False if one has none. */
+static bool order_by_names(Table *table, const Declaration *stored) {
+    Column *columns = table->schema.columns.items;
+    size_t count = table->schema.columns.count;
+    for (size_t i = 0; i < count; i++) {
+        Text name = stored_column_name(table->reading, stored, i);
+        size_t found = i;
+        while (found < count && !is_same_name(name, table->first_cells.items[columns[found].field])) found++;
+        if (found == count) return false;
+        Column moved = columns[found];
+        columns[found] = columns[i];
+        columns[i] = moved;
+    }
+    return true;
+}
+
+static void order_by_fields(Schema *schema) {
+    Column *columns = schema->columns.items;
+    for (size_t i = 0; i < schema->columns.count; i++)
+        while (columns[i].field != i) {
+            Column moved = columns[columns[i].field];
+            columns[columns[i].field] = columns[i];
+            columns[i] = moved;
+        }
+}
+
+static fdx_status adopt_column(Table *table, const Declaration *stored, size_t number, fdx_error *error) {
+    Column *column = &table->schema.columns.items[number];
+    ColumnType type = stored_column_type(table->reading, stored, number);
+    Text name = stored_column_name(table->reading, stored, number);
+    if (name.size) column->name = name;
+    FDX_TRY_MEMORY(schema_keep(&table->schema, &column->name), error);
+    if (type == COLUMN_UNKNOWN) return FDX_OK;
+    column->is_stored = true;
+    if (column->is_given && column->type != type && !(column_type_is_numeric(column->type) && type == COLUMN_NUMBER)) {
+        schema_conflict(&table->schema, column, type, error);
+        table_place(table, 0, error);
+        return FDX_ERROR_INPUT;
+    }
+    column->type = type;
+    return FDX_OK;
+}
+
+static fdx_status adopt_stored(Table *table, fdx_error *error) {
+    Schema *schema = &table->schema;
+    const Declaration *stored = schema_find_stored(schema, table->reading, schema->columns.count, true);
+    if (!stored) return FDX_OK;
+    if (table->header != FDX_HEADER_ABSENT && order_by_names(table, stored))
+        table->header = FDX_HEADER_PRESENT;
+    else
+        order_by_fields(schema);
+    for (size_t i = 0; i < schema->columns.count; i++) FDX_TRY(adopt_column(table, stored, i, error));
+    return FDX_OK;
+}
+
+/* ---- The header ---- */
+
+static bool starts_like_number(Text cell) {
+    return cell.size && cell.bytes[0] && strchr("0123456789+-.", cell.bytes[0]);
+}
+
+static bool is_text_cell(const Table *table, const Column *column) {
+    Text cell = table->first_cells.items[column->field];
+    if (column->is_given && column_type_is_numeric(column->type)) return cell.size && !starts_like_number(cell);
+    return cell.size && number_shape(cell, table_allows_comma(table)) == SHAPE_TEXT;
+}
+
+static bool is_numeric_column(const Table *table, const Column *column) {
+    const Evidence *below = &table->evidence.items[column->field];
+    if (column->is_given && column_type_is_numeric(column->type)) return true;
+    return below->texts == 0 &&
+           (below->numbers || (table->first_cells.items[column->field].size && !is_text_cell(table, column)));
+}
+
+/* Data frames are saved with their row numbers in a first column that has no name. */
+static bool has_row_numbers(const Table *table) {
+    if (table->first_cells.items[0].size || table->first_sizes == 0) return false;
+    const char *second = table->sample.items + table->layout.second_row;
+    char delimiter = table->layout.dialect.delimiter.bytes[0];
+    return (second[0] == '0' && second[1] == delimiter) || strncmp(second, "\"1\"", 3) == 0;
+}
+
+static void judge_header(Table *table) {
+    uint64_t line = table_line(table, table->layout.first_row);
+    const Column *doubtful = NULL;
+    bool has_numeric_column = false;
+    table->header = FDX_HEADER_PRESENT;
+    for (size_t i = 0; i < table->schema.columns.count; i++) {
+        const Column *column = &table->schema.columns.items[i];
+        if (!is_numeric_column(table, column) || (column->field == 0 && has_row_numbers(table))) continue;
+        has_numeric_column = true;
+        if (!is_text_cell(table, column)) continue;
+        if (!starts_like_number(table->first_cells.items[column->field])) return;
+        doubtful = column;
+    }
+    if (doubtful) {
+        table_warn(table, line, "if it is data, pass --no-header",
+                   "the first row is taken as the header, since '%.*s' is text above a column of numbers",
+                   TEXT_ARGUMENTS(table->first_cells.items[doubtful->field]));
+    } else if (has_numeric_column) {
+        table->header = FDX_HEADER_ABSENT;
+    } else if (table->first_row_recurs) {
+        table->header = FDX_HEADER_ABSENT;
+        table_warn(table, line, "if it is a header, pass --header; --no-header silences this",
+                   "the first row is taken as data: all columns are text, and one of its cells recurs below");
+    } else {
+        table_warn(table, line, "if it is data, pass --no-header; --header silences this",
+                   "the first row is taken as the header: all columns are text, and none of its cells recurs below");
+    }
+}
+
+static void take_header(Table *table) {
+    Schema *schema = &table->schema;
+    for (size_t i = 0; i < schema->columns.count; i++)
+        if (schema->columns.items[i].name.size == 0)
+            schema->columns.items[i].name = table->first_cells.items[schema->columns.items[i].field];
+    while (!table->input->types && schema->columns.count > named_width(table)) {
+        const Column *last = &schema->columns.items[schema->columns.count - 1];
+        if (last->name.size || last->is_stored || table->evidence.items[last->field].shapes) break;
+        schema->columns.count--;
+    }
+}
+
+static void take_first_row_as_data(Table *table) {
+    uint64_t line = table_line(table, table->layout.first_row);
+    for (size_t i = 0; i < table->layout.width; i++)
+        evidence_add(&table->evidence.items[i], table->first_cells.items[i], table_allows_comma(table), line);
+}
+
+fdx_status table_judge(Table *table, fdx_error *error) {
+    FDX_TRY(read_first_row(table, error));
+    FDX_TRY(make_columns(table, error));
+    FDX_TRY(adopt_stored(table, error));
+    FDX_TRY(table_survey(table, error));
+    if (table->header == FDX_HEADER_DETECT) judge_header(table);
+    size_t surveyed = table->schema.columns.count;
+    if (table->header == FDX_HEADER_PRESENT)
+        take_header(table);
+    else
+        take_first_row_as_data(table);
+    /* With fewer columns it is another predicate, which may have types of its own. */
+    if (table->schema.columns.count < surveyed) FDX_TRY(adopt_stored(table, error));
+    for (size_t i = 0; i < table->schema.columns.count; i++) {
+        Column *column = &table->schema.columns.items[i];
+        const Evidence *evidence = &table->evidence.items[column->field];
+        if (column->type == COLUMN_UNKNOWN && evidence->shapes)
+            column->type = evidence->texts ? COLUMN_TEXT : COLUMN_NUMBER;
+    }
+    return FDX_OK;
+}

@@ -1,0 +1,234 @@
+/* Turns rows into facts. A row that is not plain data has an effect (a count, a warning or an error), so it waits for
+ * its chunk's turn. */
+#include "loader/table/state.h"
+
+typedef struct {
+    Table *table;
+    TableWorker *worker;
+    RowScanner *scanner;
+    Chunk *chunk;
+    ClauseBatch *batch;
+    Cell functor;
+    bool allows_comma;
+    const Column *bad_column;
+} Parse;
+
+void *table_worker_create(void *table) {
+    (void)table;
+    return memory_zeroed(1, sizeof(TableWorker));
+}
+
+void table_worker_destroy(void *worker) {
+    TableWorker *state = worker;
+    rows_free(&state->scanner);
+    value_reader_free(&state->values);
+    array_free(&state->evidence);
+    memory_free(state);
+}
+
+/* ---- Cells ---- */
+
+static bool fits_type(const ClauseBatch *batch, ColumnType type) {
+    Cell cell = batch->cells.items[batch->cells.count - 1];
+    if (type != COLUMN_INTEGER && type != COLUMN_UNSIGNED) return true;
+    if (cell_tag(cell) == TAG_INTEGER) return type == COLUMN_INTEGER || cell_integer_value(cell) >= 0;
+    return cell_is_box(cell, BOX_INTEGER) && (type == COLUMN_INTEGER || batch_text(batch, cell).bytes[0] != '-');
+}
+
+static fdx_status push_number(Parse *parse, const Column *column, Text text) {
+    ValueReader *values = &parse->worker->values;
+    if (column->is_given) {
+        FDX_TRY(value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch));
+    } else {
+        NumberShape shape = number_shape(text, parse->allows_comma);
+        if (column->type == COLUMN_FLOAT && shape == SHAPE_INTEGER) shape = SHAPE_POINT;
+        FDX_TRY(value_number(values, text, shape, parse->batch));
+    }
+    return fits_type(parse->batch, column->type) ? FDX_OK : FDX_ERROR_INPUT;
+}
+
+static fdx_status push_cell(Parse *parse, const Column *column) {
+    ClauseBatch *batch = parse->batch;
+    Text text;
+    FDX_TRY_MEMORY(field_text(parse->scanner, column->field, &parse->worker->values.text, &text), NULL);
+    if (column->type == COLUMN_STRING) return value_push(batch, batch_box(batch, BOX_STRING, text));
+    if (text.size == 0) return value_push(batch, atom_or_none(batch_name(batch, text.bytes, 0)));
+    if (column_type_is_numeric(column->type)) return push_number(parse, column, text);
+    if (column->type == COLUMN_TERM) return value_record(&parse->worker->values, text, batch);
+    return value_push(batch, atom_or_none(batch_copy_name(batch, text)));
+}
+
+static fdx_status push_fact(Parse *parse) {
+    const Schema *schema = &parse->table->schema;
+    const RowScanner *scanner = parse->scanner;
+    ClauseBatch *batch = parse->batch;
+    size_t start = batch->cells.count;
+    fdx_status status = value_push(batch, parse->functor);
+    for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++) {
+        const Column *column = parse->bad_column = &schema->columns.items[i];
+        Field field = scanner->fields.items[column->field];
+        if (column->type == COLUMN_TEXT && !field.has_doubled_quotes)
+            status = value_push(batch, atom_or_none(batch_name(batch, scanner->text + field.start, field.size)));
+        else
+            status = push_cell(parse, column);
+    }
+    if (status == FDX_OK) return batch_add_entry(batch, start, 0, scanner->row_start) ? FDX_OK : FDX_ERROR_MEMORY;
+    batch->cells.count = start;
+    return status;
+}
+
+/* ---- Rows that are refused ---- */
+
+static fdx_status reject(Parse *parse, fdx_error *problem, size_t offset, fdx_error *error) {
+    error_place(problem, &parse->chunk->passage, offset);
+    return reading_reject(parse->table->reading, problem, error);
+}
+
+static fdx_status reject_quote(Parse *parse, RowResult result, fdx_error *error) {
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "%s",
+              result == ROW_OPEN_QUOTE ? "this quote is never closed" : "text follows the quote that closes this cell");
+    error_hint(&problem, "write a quote inside a quoted cell twice; if quotes are plain data, pass --quote ''");
+    return reject(parse, &problem, parse->scanner->fault, error);
+}
+
+static fdx_status reject_width(Parse *parse, size_t width, fdx_error *error) {
+    const RowScanner *scanner = parse->scanner;
+    size_t count = scanner->fields.count;
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "the row has %s%zu %s, but the table has %zu",
+              count > MAX_COLUMNS ? "over " : "", LESSER(count, (size_t)MAX_COLUMNS), count == 1 ? "cell" : "cells",
+              width);
+    if (parse->table->kind == TABLE_FACTS && !parse->table->input->delimiter)
+        error_hint(&problem, "in a .facts file one tab parts two cells, and no cell holds a tab; see also --delimiter");
+    else if (count > width)
+        error_hint(&problem, "put quotes around a cell that holds the delimiter, or name it with --delimiter");
+    else
+        error_hint(&problem, "give every row all of its cells, even empty ones; --skip-errors leaves such rows out");
+    return reject(parse, &problem, count > width ? scanner->fields.items[width].start : scanner->row_start, error);
+}
+
+static fdx_status reject_cell(Parse *parse, fdx_error *error) {
+    const Column *column = parse->bad_column;
+    Text text = field_raw_text(parse->scanner, column->field);
+    fdx_error problem;
+    NumberShape shape = number_shape(text, parse->allows_comma);
+    if (shape != SHAPE_TEXT && (column->type == COLUMN_NUMBER || column->type == COLUMN_FLOAT)) {
+        error_set(&problem, FDX_ERROR_INPUT, "%.*s is too large for a float", TEXT_ARGUMENTS(text));
+        error_hint(&problem, "if %s is not numeric, give it the type text with --types", column_label(column).text);
+    } else if (column->is_given) {
+        error_set(&problem, FDX_ERROR_INPUT, "'%.*s' does not fit %s, whose type is %s", TEXT_ARGUMENTS(text),
+                  column_label(column).text, column_type_name(column->type));
+        error_hint(&problem, "correct the cell, or change --types");
+    } else {
+        error_set(&problem, FDX_ERROR_INPUT, "'%.*s' does not fit %s, to which an earlier table gave the type %s",
+                  TEXT_ARGUMENTS(text), column_label(column).text, column_type_name(column->type));
+        error_hint(&problem, "load all of the tables with --types, and give this column the type text");
+    }
+    return reject(parse, &problem, (size_t)(text.bytes - parse->scanner->text), error);
+}
+
+/* ---- Rows ---- */
+
+/* Two stray quotes in one column join the rows between them into a row of the right width. */
+static bool may_hide_rows(const Parse *parse) {
+    const RowScanner *scanner = parse->scanner;
+    size_t delimiters = 0, line_ends = 0;
+    for (size_t i = 0; i < scanner->fields.count; i++) {
+        Text text = field_raw_text(scanner, i);
+        for (size_t at = 0; text.bytes == scanner->text + scanner->fault + 1 && at < text.size; at++) {
+            delimiters += text.bytes[at] == scanner->dialect.delimiter.bytes[0];
+            line_ends += text.bytes[at] == '\n' || (text.bytes[at] == '\r' && text.bytes[at + 1] != '\n');
+        }
+    }
+    return delimiters && delimiters == line_ends * (scanner->fields.count - 1);
+}
+
+static void warn_of_quotes(const Parse *parse) {
+    fdx_error warning;
+    error_set(&warning, FDX_OK, "this quote makes one cell of lines that look like rows");
+    error_hint(&warning, "if quotes are plain data, pass --quote ''");
+    error_place(&warning, &parse->chunk->passage, parse->scanner->fault);
+    reading_report(parse->table->reading, FDX_WARNING, &warning);
+}
+
+/* Returns false if the row has to wait for its turn. */
+static bool note_oddities(const Parse *parse) {
+    Table *table = parse->table;
+    bool trims = parse->scanner->was_trimmed && !table->has_trimmed;
+    bool hides = parse->scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
+    if (!parse->chunk->in_turn) return !trims && !hides;
+    if (trims) table->has_trimmed = true;
+    if (hides) table->has_warned_of_quotes = true;
+    if (hides) warn_of_quotes(parse);
+    return true;
+}
+
+static bool is_empty_row(const Parse *parse) {
+    const RowScanner *scanner = parse->scanner;
+    if (parse->table->kind != TABLE_FACTS) return scanner->fields.items[0].size == 0 && row_filled_count(scanner) == 0;
+    if (scanner->fields.count > 1) return false;
+    Text text = field_raw_text(scanner, 0);
+    const Schema *schema = &parse->table->schema;
+    if (schema->columns.count == 1 && schema->columns.items[0].type == COLUMN_TEXT) return false;
+    return strspn(text.bytes, " ") >= text.size;
+}
+
+static bool has_right_width(const Parse *parse) {
+    const RowScanner *scanner = parse->scanner;
+    size_t arity = parse->table->schema.columns.count;
+    if (scanner->fields.count != parse->table->layout.width) return false;
+    if (arity == 0) return text_is(field_raw_text(scanner, 0), "()");
+    for (size_t i = arity; i < scanner->fields.count; i++)
+        if (scanner->fields.items[i].size) return false;
+    return true;
+}
+
+/* FDX_DONE if the row has to wait for its turn. */
+static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
+    const RowScanner *scanner = parse->scanner;
+    Table *table = parse->table;
+    bool in_turn = parse->chunk->in_turn;
+    if (UNLIKELY(result != ROW_WHOLE)) return in_turn ? reject_quote(parse, result, error) : FDX_DONE;
+    if (UNLIKELY(is_empty_row(parse))) {
+        if (in_turn) table->empty_rows++;
+        return in_turn ? FDX_OK : FDX_DONE;
+    }
+    if (UNLIKELY(!has_right_width(parse))) {
+        size_t width = scanner->fields.count == table->layout.width ? table->schema.columns.count : table->layout.width;
+        return in_turn ? reject_width(parse, width, error) : FDX_DONE;
+    }
+    if (UNLIKELY(scanner->was_trimmed || scanner->spans_lines) && !note_oddities(parse)) return FDX_DONE;
+    if (UNLIKELY(scanner->fields.count == 1 && scanner->fields.items[0].size == 0)) {
+        if (!in_turn) return FDX_DONE;
+        table->empty_symbols++;
+    }
+    fdx_status status = push_fact(parse);
+    if (LIKELY(status == FDX_OK)) return FDX_OK;
+    FDX_TRY_MEMORY(status == FDX_ERROR_INPUT, error);
+    return in_turn ? reject_cell(parse, error) : FDX_DONE;
+}
+
+static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
+    Table *table = shared;
+    TableWorker *worker = state;
+    RowScanner *scanner = &worker->scanner;
+    Symbol name = batch_copy_name(batch, table->schema.name);
+    FDX_TRY_MEMORY(name != NO_SYMBOL, error);
+    Cell functor = cell_functor(name, (uint32_t)table->schema.columns.count);
+    Parse parse = {table, worker, scanner, chunk, batch, functor, table_allows_comma(table), NULL};
+    rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
+    fdx_status status = FDX_OK;
+    for (RowResult result; status == FDX_OK && (result = rows_next(scanner)) != ROW_NONE;)
+        status = result == ROW_NO_MEMORY ? error_memory(error) : take_row(&parse, result, error);
+    chunk->consumed = scanner->row_start == scanner->size ? chunk->passage.size : scanner->row_start;
+    return status == FDX_OK || status == FDX_DONE ? rows_check_rest(chunk, error) : status;
+}
+
+static size_t guess_boundary(void *table, const char *text, size_t size) {
+    return rows_guess_boundary(((const Table *)table)->layout.dialect.quote, text, size);
+}
+
+ChunkParser table_parser(Table *table) {
+    return (ChunkParser){table, guess_boundary, table_worker_create, table_worker_destroy, parse_chunk};
+}

@@ -1,0 +1,220 @@
+#include "loader/table/rows.h"
+
+#include "simd/bytes.h"
+#include "simd/delimiters.h"
+
+static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
+
+void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_last) {
+    /* MS-DOS programs end a file with this mark. */
+    if (is_last && text.size && text.bytes[text.size - 1] == '\x1a' &&
+        (text.size == 1 || is_line_end(text.bytes[text.size - 2])))
+        text.size--;
+    scanner->dialect = *dialect;
+    scanner->text = text.bytes;
+    scanner->size = text.size;
+    scanner->is_last = is_last;
+    scanner->at = scanner->row_start = scanner->scanned = scanner->next_stop = scanner->stop_count = 0;
+}
+
+void rows_free(RowScanner *scanner) { array_free(&scanner->fields); }
+
+/* ---- Stops ---- */
+
+static bool scan_more(RowScanner *scanner, size_t from) {
+    size_t start = GREATER(scanner->scanned, from);
+    if (start >= scanner->size) return false;
+    size_t size = LESSER(scanner->size - start, SCANNED_BYTES);
+    const Dialect *dialect = &scanner->dialect;
+    scanner->stop_count =
+        delimiter_kernels()->find(scanner->text + start, size, dialect->delimiter.bytes[0],
+                                  dialect->quote ? dialect->quote : '\n', (uint32_t)start, scanner->stops);
+    scanner->next_stop = 0;
+    scanner->scanned = start + size;
+    return true;
+}
+
+/* Takes the first stop at or after `from`; the text's size if there is none. */
+static inline size_t take_stop(RowScanner *scanner, size_t from) {
+    for (;;) {
+        if (UNLIKELY(scanner->next_stop == scanner->stop_count)) {
+            if (!scan_more(scanner, from)) return scanner->size;
+            continue;
+        }
+        size_t stop = scanner->stops[scanner->next_stop++];
+        if (LIKELY(stop >= from)) return stop;
+    }
+}
+
+/* Allows stops that were taken to be taken again. */
+static void forget_stops(RowScanner *scanner) { scanner->scanned = scanner->next_stop = scanner->stop_count = 0; }
+
+static inline bool ends_field(const RowScanner *scanner, size_t at) {
+    Text delimiter = scanner->dialect.delimiter;
+    if (at == scanner->size || is_line_end(scanner->text[at])) return true;
+    if (scanner->text[at] != delimiter.bytes[0]) return false;
+    return LIKELY(delimiter.size == 1) ||
+           (scanner->size - at >= delimiter.size && memcmp(scanner->text + at, delimiter.bytes, delimiter.size) == 0);
+}
+
+/* ---- Fields ---- */
+
+static size_t skip_spaces(RowScanner *scanner, size_t at) {
+    if (!scanner->dialect.trims) return at;
+    while (scanner->text[at] == ' ' && !ends_field(scanner, at)) at++;
+    return at;
+}
+
+/* The place after the brackets that a record or a constructor opens; `start` if its line does not close them. */
+static size_t skip_brackets(const RowScanner *scanner, size_t start) {
+    size_t depth = 0;
+    bool is_quoted = false;
+    for (size_t at = start; at < scanner->size && !is_line_end(scanner->text[at]); at++) {
+        char byte = scanner->text[at];
+        if (is_quoted) {
+            at += byte == '\\' && !is_line_end(scanner->text[at + 1]);
+            is_quoted = byte != '"';
+        } else if (depth == 0 && ends_field(scanner, at)) {
+            break;
+        } else if (byte == '[' || byte == '(') {
+            depth++;
+        } else if (depth && (byte == ']' || byte == ')')) {
+            if (--depth == 0) return at + 1;
+        } else {
+            is_quoted = depth && byte == '"';
+        }
+    }
+    return start;
+}
+
+/* Each returns the field's end. */
+static inline size_t scan_bare(RowScanner *scanner, size_t start, size_t from, Field *field) {
+    size_t end = take_stop(scanner, from);
+    while (UNLIKELY(!ends_field(scanner, end))) end = take_stop(scanner, end + 1);
+    size_t last = end;
+    if (scanner->dialect.trims)
+        for (; last > start && UNLIKELY(scanner->text[last - 1] == ' '); last--) scanner->was_trimmed = true;
+    *field = (Field){(uint32_t)start, (uint32_t)(last - start), false};
+    return end;
+}
+
+static size_t scan_quoted(RowScanner *scanner, size_t open, Field *field, RowResult *result) {
+    bool is_doubled = false, holds_stop = false;
+    size_t close = take_stop(scanner, open + 1);
+    for (; close < scanner->size; close = take_stop(scanner, close + 1)) {
+        if (scanner->text[close] != scanner->dialect.quote) {
+            holds_stop = true;
+            if (!is_line_end(scanner->text[close])) continue;
+            scanner->spans_lines = true;
+            scanner->fault = open;
+        } else if (scanner->text[close + 1] == scanner->dialect.quote) {
+            is_doubled = true;
+            close++;
+        } else {
+            break;
+        }
+    }
+    size_t end = close == scanner->size ? close : skip_spaces(scanner, close + 1);
+    *field = (Field){(uint32_t)open + 1, (uint32_t)(close - open - 1), is_doubled};
+    if (close < scanner->size && ends_field(scanner, end)) return end;
+    /* Most programs that write tabs do not quote, and where the quotes hide no tab the field is the same either way. */
+    if (close < scanner->size && !holds_stop && text_is(scanner->dialect.delimiter, "\t"))
+        return scan_bare(scanner, open, close + 1, field);
+    *result = close == scanner->size ? ROW_OPEN_QUOTE : ROW_STRAY_QUOTE;
+    scanner->fault = open;
+    return end;
+}
+
+static size_t scan_unusual(RowScanner *scanner, size_t at, Field *field, RowResult *result) {
+    const Dialect *dialect = &scanner->dialect;
+    size_t start = skip_spaces(scanner, at), column = scanner->fields.count;
+    if (dialect->quote && scanner->text[start] == dialect->quote) return scan_quoted(scanner, start, field, result);
+    scanner->was_trimmed |= start != at;
+    bool nests = column < dialect->nest_count && dialect->nests[column];
+    return scan_bare(scanner, start, nests ? skip_brackets(scanner, start) : start, field);
+}
+
+/* ---- Rows ---- */
+
+static RowResult end_row(RowScanner *scanner, size_t end, RowResult result) {
+    if (end == scanner->size && !scanner->is_last) return ROW_NONE;
+    if (result != ROW_WHOLE) {
+        forget_stops(scanner);
+        for (end = scanner->fault; end < scanner->size && !is_line_end(scanner->text[end]);) end++;
+        if (end == scanner->size && !scanner->is_last) return ROW_NONE;
+    }
+    if (end < scanner->size) end += scanner->text[end] == '\r' && scanner->text[end + 1] == '\n' ? 2 : 1;
+    scanner->at = end;
+    return result;
+}
+
+RowResult rows_next(RowScanner *scanner) {
+    size_t at = scanner->row_start = scanner->at;
+    if (at == scanner->size) return ROW_NONE;
+    scanner->fields.count = 0;
+    scanner->was_trimmed = scanner->spans_lines = false;
+    for (RowResult result = ROW_WHOLE;; at += scanner->dialect.delimiter.size) {
+        if (!array_reserve(&scanner->fields, 1)) return ROW_NO_MEMORY;
+        Field *field = &scanner->fields.items[scanner->fields.count];
+        char first = scanner->text[at];
+        if (LIKELY(first != ' ' && first != scanner->dialect.quote && scanner->dialect.nest_count == 0))
+            at = scan_bare(scanner, at, at, field);
+        else
+            at = scan_unusual(scanner, at, field, &result);
+        scanner->fields.count += scanner->fields.count <= MAX_COLUMNS;
+        if (at == scanner->size || is_line_end(scanner->text[at]) || result != ROW_WHOLE)
+            return end_row(scanner, at, result);
+    }
+}
+
+bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *text) {
+    Text raw = *text = field_raw_text(scanner, field);
+    if (!scanner->fields.items[field].has_doubled_quotes) return true;
+    scratch->count = 0;
+    if (!array_reserve(scratch, raw.size)) return false;
+    for (size_t at = 0; at < raw.size; at += raw.bytes[at] == scanner->dialect.quote ? 2 : 1)
+        scratch->items[scratch->count++] = raw.bytes[at];
+    *text = (Text){scratch->items, scratch->count};
+    return true;
+}
+
+size_t row_filled_count(const RowScanner *scanner) {
+    size_t count = 0;
+    for (size_t i = 0; i < scanner->fields.count; i++) count += scanner->fields.items[i].size != 0;
+    return count;
+}
+
+size_t rows_guess_boundary(char quote, const char *text, size_t size) {
+    if (size && text[size - 1] == '\r') size--; /* a line feed may follow */
+    bool is_quoted = quote && byte_kernels()->count(text, size, quote) % 2;
+    size_t last_line_end = 0;
+    for (size_t end = size; end; end--) {
+        if (quote && text[end - 1] == quote) is_quoted = !is_quoted;
+        if (!is_line_end(text[end - 1]) || (text[end - 1] == '\r' && end < size && text[end] == '\n')) continue;
+        if (!is_quoted) return end;
+        if (!last_line_end) last_line_end = end;
+    }
+    return last_line_end;
+}
+
+fdx_status rows_check_rest(const Chunk *chunk, fdx_error *error) {
+    if (!chunk->in_turn || chunk->passage.size - chunk->consumed <= MAX_ROW_BYTES) return FDX_OK;
+    error_set(error, FDX_ERROR_LIMIT, "the row is longer than %d MiB", MAX_ROW_BYTES >> 20);
+    error_hint(error, "look for a quote that is never closed");
+    error_place(error, &chunk->passage, chunk->consumed);
+    return FDX_ERROR_LIMIT;
+}
+
+size_t rows_guess_line_end(void *shared, const char *text, size_t size) {
+    (void)shared;
+    return rows_guess_boundary(0, text, size);
+}
+
+bool rows_next_line(Chunk *chunk, Text *line) {
+    const char *text = chunk->passage.text;
+    size_t size = chunk->passage.size, start = chunk->consumed += strspn(text + chunk->consumed, " \t\r\n\x1e"),
+           end = start;
+    while ((end += strcspn(text + end, "\r\n")) < size && text[end] == '\0') end++;
+    *line = (Text){text + start, end - start};
+    return start < size && (end < size || chunk->is_last);
+}

@@ -1,0 +1,79 @@
+/* Cuts a table's text into rows and fields. A row ends at a line feed, a carriage return or both, outside quotes. A
+ * quote opens only at the start of a field; anywhere else it is data. */
+#pragma once
+
+#include "loader/chunks.h"
+
+enum { MAX_ROW_BYTES = 1 << 26, MAX_COLUMNS = 1 << 14 };
+
+typedef struct {
+    Text delimiter;
+    char quote;        /* 0 for none */
+    bool trims;        /* spaces around a field, outside its quotes, are not data */
+    const char *nests; /* for each of the first columns: whether a delimiter inside brackets is data */
+    size_t nest_count;
+} Dialect;
+
+typedef struct {
+    uint32_t start, size; /* without the quotes */
+    bool has_doubled_quotes;
+} Field;
+
+typedef enum {
+    ROW_WHOLE,
+    ROW_NONE,        /* the text is used up, or what is left needs more text */
+    ROW_OPEN_QUOTE,  /* never closed */
+    ROW_STRAY_QUOTE, /* more text follows the closing quote */
+    ROW_NO_MEMORY
+} RowResult;
+
+enum { SCANNED_BYTES = 4096 };
+
+/* All zeros before its first start. */
+typedef struct {
+    Dialect dialect;
+    const char *text;
+    size_t size;
+    bool is_last;
+    size_t at; /* the start of the next row */
+    /* The row: */
+    size_t row_start;
+    ARRAY(Field) fields; /* one more than MAX_COLUMNS at most */
+    size_t fault;        /* the opening quote of a bad field, or of the last one that holds a line break */
+    bool was_trimmed, spans_lines;
+    /* Where fields may end, in the text up to `scanned`: */
+    size_t scanned, next_stop, stop_count;
+    uint32_t stops[SCANNED_BYTES];
+} RowScanner;
+
+/* A NUL follows the text. */
+void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_last);
+
+/* After a bad quote, it goes on at the next line. */
+RowResult rows_next(RowScanner *scanner);
+
+void rows_free(RowScanner *scanner);
+
+static inline Text field_raw_text(const RowScanner *scanner, size_t field) {
+    return (Text){scanner->text + scanner->fields.items[field].start, scanner->fields.items[field].size};
+}
+
+/* The text with doubled quotes made single, for which it may use `scratch`. False if memory runs out. */
+bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *text);
+
+/* How many fields are not empty. */
+size_t row_filled_count(const RowScanner *scanner);
+
+/* A guess at the end of the last whole row in text that starts with a row; 0 if there is none. */
+size_t rows_guess_boundary(char quote, const char *text, size_t size);
+
+/* Fails if the text that a chunk leaves over is longer than a row may be. */
+fdx_status rows_check_rest(const Chunk *chunk, fdx_error *error);
+
+/* ---- For formats that have a row on each line ---- */
+
+/* A ChunkParser's `guess_boundary`. */
+size_t rows_guess_line_end(void *shared, const char *text, size_t size);
+
+/* Moves the chunk's `consumed` to the text of the next line that is not blank. False if there is no whole one. */
+bool rows_next_line(Chunk *chunk, Text *line);

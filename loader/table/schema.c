@@ -1,0 +1,178 @@
+#include "loader/table/schema.h"
+
+#include "engine/query/solver/solver.h"
+#include "loader/table/file_name.h"
+#include "loader/table/rows.h"
+
+#include <stdio.h>
+
+/* The first name of each type is stored in databases. The others are Souffle's, or what people try. */
+static const struct {
+    const char *name;
+    ColumnType type;
+} type_names[] = {{"empty", COLUMN_UNKNOWN}, {"auto", COLUMN_UNKNOWN},     {"text", COLUMN_TEXT},
+                  {"atom", COLUMN_TEXT},     {"symbol", COLUMN_TEXT},      {"string", COLUMN_STRING},
+                  {"term", COLUMN_TERM},     {"record", COLUMN_TERM},      {"adt", COLUMN_TERM},
+                  {"number", COLUMN_NUMBER}, {"integer", COLUMN_INTEGER},  {"int", COLUMN_INTEGER},
+                  {"float", COLUMN_FLOAT},   {"unsigned", COLUMN_UNSIGNED}};
+
+const char *column_type_name(ColumnType type) {
+    size_t i = 0;
+    while (type_names[i].type != type) i++;
+    return type_names[i].name;
+}
+
+static bool find_type(Text name, ColumnType *type) {
+    for (size_t i = 0; i < COUNT_OF(type_names); i++) {
+        *type = type_names[i].type;
+        if (text_is(name, type_names[i].name)) return true;
+    }
+    return false;
+}
+
+bool schema_init(Schema *schema) {
+    *schema = (Schema){.texts = symbols_create(NULL), .name = text_of("")};
+    return schema->texts != NULL;
+}
+
+void schema_free(Schema *schema) {
+    if (schema->texts) symbols_destroy(schema->texts);
+    array_free(&schema->columns);
+}
+
+bool schema_keep(Schema *schema, Text *text) {
+    Symbol symbol = symbols_intern(schema->texts, text->size ? *text : text_of(""));
+    if (symbol != NO_SYMBOL) *text = symbols_text(schema->texts, symbol);
+    return symbol != NO_SYMBOL;
+}
+
+ColumnLabel column_label(const Column *column) {
+    ColumnLabel label;
+    int size = snprintf(label.text, sizeof label.text, "column %zu", column->field + 1);
+    if (column->name.size && column->name.size <= 60)
+        snprintf(label.text + size, sizeof label.text - (size_t)size, " (%.*s)", (int)column->name.size,
+                 column->name.bytes);
+    return label;
+}
+
+/* ---- What the user says ---- */
+
+fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx_error *error) {
+    const char *given = input->name ? input->name : !input->path || strcmp(input->path, "-") == 0 ? "stdin" : NULL;
+    Bytes name = {0};
+    bool is_done = given ? bytes_append_text(&name, given) : predicate_of_file_name(input->path, arity, &name);
+    schema->name = (Text){name.items, name.count};
+    is_done = is_done && schema_keep(schema, &schema->name);
+    array_free(&name);
+    FDX_TRY_MEMORY(is_done, error);
+    if (!solver_is_control(schema->name, (uint32_t)arity)) return FDX_OK;
+    error_set(error, FDX_ERROR_INPUT, "a table cannot be named %.*s, which is a control construct",
+              TEXT_ARGUMENTS(schema->name));
+    error_hint(error, "name it with --name");
+    return FDX_ERROR_INPUT;
+}
+
+static Text trimmed(const char *start, const char *end) {
+    while (start < end && *start == ' ') start++;
+    while (start < end && end[-1] == ' ') end--;
+    return (Text){start, (size_t)(end - start)};
+}
+
+fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error) {
+    for (const char *start = types, *end;; start = end + 1) {
+        end = strchrnul(start, ',');
+        const char *colon = memrchr(start, ':', (size_t)(end - start));
+        Text type = trimmed(colon ? colon + 1 : start, end);
+        Column column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
+        if (!find_type(type, &column.type)) {
+            error_set(error, FDX_ERROR_USAGE, "unknown column type: '%.*s'", TEXT_ARGUMENTS(type));
+            error_hint(error, "the types are text, string, number, integer, unsigned, float, term and auto");
+            return FDX_ERROR_USAGE;
+        }
+        column.is_given = column.type != COLUMN_UNKNOWN;
+        FDX_TRY_MEMORY(schema_keep(schema, &column.name) && array_push(&schema->columns, column), error);
+        if (*end == '\0') return FDX_OK;
+    }
+}
+
+/* ---- What is stored ---- */
+
+const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity, bool is_exact) {
+    Symbol name = symbols_find(reading_symbols(reading), schema->name);
+    size_t count;
+    const Declaration *declarations = reading_declarations(reading, &count);
+    while (name != NO_SYMBOL && count--) {
+        const Declaration *found = &declarations[count];
+        size_t found_arity = cell_arity(found->subject);
+        if (found->kind == DECLARE_COLUMNS && cell_symbol(found->subject) == name &&
+            found->detail_count == 2 * found_arity && (is_exact ? found_arity == arity : found_arity >= arity))
+            return found;
+    }
+    return NULL;
+}
+
+static Text atom_text(Reading *reading, Cell cell) {
+    return cell_tag(cell) == TAG_ATOM && cell != CELL_NIL ? cell_text(reading_symbols(reading), cell) : text_of("");
+}
+
+Text stored_column_name(Reading *reading, const Declaration *stored, size_t column) {
+    return atom_text(reading, stored->detail[2 * column]);
+}
+
+ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_t column) {
+    ColumnType type;
+    return find_type(atom_text(reading, stored->detail[2 * column + 1]), &type) ? type : COLUMN_UNKNOWN;
+}
+
+fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnType stored, fdx_error *error) {
+    error_set(error, FDX_ERROR_INPUT, "%s has the type %s, but an earlier table for %.*s/%zu gave it the type %s",
+              column_label(column).text, column_type_name(column->type), TEXT_ARGUMENTS(schema->name),
+              schema->columns.count, column_type_name(stored));
+    error_hint(error, "load all of the tables with the same types, or give this one another --name");
+    return FDX_ERROR_INPUT;
+}
+
+static bool describe_columns(const Schema *schema, Symbols *symbols, Cells *detail) {
+    for (size_t i = 0; i < schema->columns.count; i++) {
+        const Column *column = &schema->columns.items[i];
+        Cell name = column->name.size ? symbols_functor(symbols, column->name, 0) : CELL_NIL;
+        Cell type = symbols_functor(symbols, text_of(column_type_name(column->type)), 0);
+        if (name == NO_CELL || type == NO_CELL || !array_push(detail, name) || !array_push(detail, type)) return false;
+    }
+    return true;
+}
+
+static fdx_status declare_columns(const Schema *schema, Reading *reading, Cell functor, Cells *detail,
+                                  fdx_error *error) {
+    FDX_TRY_MEMORY(describe_columns(schema, reading_symbols(reading), detail), error);
+    const Declaration *stored = schema_find_stored(schema, reading, schema->columns.count, true);
+    if (detail->count == 0 || (stored && memcmp(stored->detail, detail->items, detail->count * sizeof(Cell)) == 0))
+        return FDX_OK;
+    return reading_declare(reading, &(Declaration){DECLARE_COLUMNS, functor, detail->items, detail->count}, error);
+}
+
+fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error) {
+    Cell functor = symbols_functor(reading_symbols(reading), schema->name, (uint32_t)schema->columns.count);
+    FDX_TRY_MEMORY(functor != NO_CELL, error);
+    if (!has_rows && !schema_find_stored(schema, reading, schema->columns.count, true))
+        FDX_TRY(reading_declare(reading, &(Declaration){DECLARE_DYNAMIC, functor, NULL, 0}, error));
+    Cells detail = {0};
+    fdx_status status = declare_columns(schema, reading, functor, &detail, error);
+    array_free(&detail);
+    return status;
+}
+
+bool schema_describe(const Schema *schema, Bytes *out) {
+    enum { ROOM_FOR_COLUMNS = 200 };
+    size_t count = schema->columns.count, start = out->count;
+    if (!bytes_format(out, "%.*s/%zu", TEXT_ARGUMENTS(schema->name), count)) return false;
+    for (size_t i = 0; i < count; i++) {
+        const Column *column = &schema->columns.items[i];
+        if (!bytes_append_text(out, i ? ", " : " (")) return false;
+        if (out->count - start + column->name.size > ROOM_FOR_COLUMNS) return bytes_append_text(out, "...)");
+        if (!bytes_format(out, "%.*s%s%s", TEXT_ARGUMENTS(column->name), column->name.size ? ": " : "",
+                          column_type_name(column->type)))
+            return false;
+    }
+    return count == 0 || array_push(out, ')');
+}

@@ -1,0 +1,67 @@
+/* A schema is the predicate that a table feeds, with a name and a type for each argument. It is stored as a
+ * DECLARE_COLUMNS declaration, which later tables for the same predicate must agree with. */
+#pragma once
+
+#include "engine/base/word_map.h"
+#include "loader/reading.h"
+
+typedef enum {
+    COLUMN_UNKNOWN, /* not judged yet, or only empty cells so far */
+    COLUMN_TEXT,
+    COLUMN_STRING,
+    COLUMN_TERM,
+    COLUMN_NUMBER,
+    COLUMN_INTEGER,
+    COLUMN_UNSIGNED,
+    COLUMN_FLOAT
+} ColumnType;
+
+typedef struct {
+    Text name; /* empty for none */
+    ColumnType type;
+    bool is_given;  /* by the user */
+    bool is_stored; /* an earlier table fixed the type */
+    size_t field;   /* its place in a row of the file */
+} Column;
+
+typedef struct {
+    Symbols *texts; /* holds the names */
+    Text name;
+    ARRAY(Column) columns;
+} Schema;
+
+bool schema_init(Schema *schema);
+void schema_free(Schema *schema);
+
+/* Makes `text` point to a copy that lasts as long as the schema. False if memory runs out. */
+bool schema_keep(Schema *schema, Text *text);
+
+/* Names the predicate, by the input's `name` or its file. */
+fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx_error *error);
+
+/* Appends a column for each item of a list such as "id:number, text, auto". */
+fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error);
+
+const char *column_type_name(ColumnType type);
+static inline bool column_type_is_numeric(ColumnType type) { return type >= COLUMN_NUMBER; }
+
+/* For messages: "column 2 (price)". */
+typedef struct {
+    char text[96];
+} ColumnLabel;
+ColumnLabel column_label(const Column *column);
+
+/* The latest columns of the predicate with the schema's name and at least `arity` arguments, or with `is_exact` just
+ * that many; NULL if there are none. Valid until the next declaration. */
+const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity, bool is_exact);
+Text stored_column_name(Reading *reading, const Declaration *stored, size_t column);
+ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_t column);
+
+/* The error for a type that differs from the stored one. */
+fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnType stored, fdx_error *error);
+
+/* A predicate with no rows is declared dynamic, so that it exists. */
+fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error);
+
+/* Appends "edge/2 (from: text, to: number)". */
+bool schema_describe(const Schema *schema, Bytes *out);

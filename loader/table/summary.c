@@ -1,0 +1,101 @@
+/* Tells the user how a table was read. */
+#include "loader/input/place.h"
+#include "loader/table/state.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+uint64_t table_line(const Table *table, size_t sample_offset) {
+    Passage passage = table_sample(table);
+    passage_advance(&passage, sample_offset);
+    return passage.line;
+}
+
+void table_place(const Table *table, uint64_t line, fdx_error *report) {
+    error_place_line(report, source_name(table->source), line);
+}
+
+void table_warn(const Table *table, uint64_t line, const char *hint, const char *format, ...) {
+    fdx_error warning;
+    char message[2 * sizeof warning.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    error_set(&warning, FDX_OK, "%s", message);
+    error_hint(&warning, "%s", hint);
+    table_place(table, line, &warning);
+    reading_report(table->reading, FDX_WARNING, &warning);
+}
+
+static bool describe_delimiter(Text delimiter, Bytes *out) {
+    static const char *const names[][2] = {{",", "commas"}, {";", "semicolons"}, {"\t", "tabs"}, {"|", "bars"}};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_is(delimiter, names[i][0])) return bytes_format(out, "; split at %s", names[i][1]);
+    return bytes_format(out, "; split at '%.*s'", TEXT_ARGUMENTS(delimiter));
+}
+
+static bool describe_count(uint64_t count, const char *thing, const char *fate, Bytes *out) {
+    return count == 0 || bytes_format(out, "; %" PRIu64 " %s%s %s", count, thing, count == 1 ? "" : "s", fate);
+}
+
+static bool describe_flag(bool flag, const char *text, Bytes *out) { return !flag || bytes_format(out, "; %s", text); }
+
+static bool describe_columns(const Table *table, Bytes *out) {
+    bool is_reordered = false, has_commas = false;
+    for (size_t i = 0; i < table->schema.columns.count; i++) {
+        const Column *column = &table->schema.columns.items[i];
+        is_reordered |= column->field != i;
+        has_commas |= column_type_is_numeric(column->type) &&
+                      table->evidence.items[column->field].shapes & (1U << SHAPE_COMMA | 1U << SHAPE_COMMA_OR_GROUP);
+    }
+    size_t dropped = table->layout.width - GREATER(table->schema.columns.count, 1);
+    return describe_flag(has_commas, "decimal commas", out) &&
+           describe_flag(is_reordered, "columns matched by name", out) &&
+           describe_count(dropped, "empty last column", "left out", out);
+}
+
+static bool describe(const Table *table, Bytes *out) {
+    bool has_header = table->header == FDX_HEADER_PRESENT;
+    return schema_describe(&table->schema, out) && describe_delimiter(table->layout.dialect.delimiter, out) &&
+           bytes_format(out, "; %s", source_encoding(table->source)) &&
+           (has_header ? bytes_format(out, "; header on line %" PRIu64, table_line(table, table->layout.first_row))
+                       : bytes_append_text(out, "; no header")) &&
+           describe_columns(table, out) && describe_count(table->layout.titles, "title row", "skipped", out) &&
+           describe_count(table->empty_rows, "empty row", "skipped", out) &&
+           describe_count(table->empty_symbols, "empty line", "read as ''", out) &&
+           describe_flag(table->has_trimmed, "spaces around cells trimmed", out);
+}
+
+/* What another dialect of .facts needs, as its first row suggests. */
+static const char *facts_hint(const Table *table) {
+    if (table->kind != TABLE_FACTS || table->input->quote || table->input->delimiter || table->input->types) return "";
+    bool is_quoted = table->first_cells.count != 0, has_records = false;
+    for (size_t i = 0; i < table->first_cells.count; i++) {
+        Text cell = table->first_cells.items[i];
+        is_quoted = is_quoted && cell.size >= 2 && cell.bytes[0] == '"' && cell.bytes[cell.size - 1] == '"';
+        has_records |= cell.size && (cell.bytes[0] == '[' || cell.bytes[0] == '$');
+    }
+    if (is_quoted) return "the cells' quotes are kept as data; --quote '\"' takes them off";
+    if (has_records) return "records and constructors are read as text; the type `term` in --types makes them terms";
+    if (table->first_cells.count == 1 &&
+        memchr(table->first_cells.items[0].bytes, ',', table->first_cells.items[0].size))
+        return "if commas part the cells, pass --delimiter ,";
+    return "";
+}
+
+fdx_status table_summarize(const Table *table, fdx_error *error) {
+    Bytes text = {0};
+    bool is_done = table->layout.width ? describe(table, &text) : bytes_append_text(&text, "the table has no rows");
+    if (is_done) {
+        fdx_error note;
+        error_set(&note, FDX_OK, "%.*s", (int)text.count, text.items);
+        error_hint(&note, "%s", facts_hint(table));
+        table_place(table, 0, &note);
+        reading_report(table->reading, table->layout.width || table->kind == TABLE_FACTS ? FDX_NOTE : FDX_WARNING,
+                       &note);
+    }
+    array_free(&text);
+    return is_done ? FDX_OK : error_memory(error);
+}
