@@ -1,10 +1,85 @@
+/* A file for each predicate. Each appears whole or not at all, and never outside the folder. */
 #include "api/dump.h"
+
+#include "engine/base/file_pending.h"
+#include "engine/base/word_map.h"
+#include "loader/output/output.h"
+#include "loader/table/file_name.h"
+
+#include <errno.h>
+
+typedef struct {
+    PendingFile pending;
+    uint64_t size;
+    fdx_error failure;
+} Target;
+
+static bool write_to_target(void *context, const char *bytes, size_t size) {
+    Target *target = context;
+    target->size += size;
+    return file_write_at(&target->pending.file, target->size - size, bytes, size, &target->failure) == FDX_OK;
+}
+
+static fdx_status open_old_file(const char *path, File *old, fdx_error *error) {
+    struct stat found;
+    if (lstat(path, &found) != 0) return FDX_OK;
+    if (S_ISREG(found.st_mode)) return file_open_locked(old, path, true, error);
+    error_set(error, FDX_ERROR_EXISTS, "%s is there already, and is not a plain file", path);
+    error_hint(error, "remove it, or dump to another folder");
+    return FDX_ERROR_EXISTS;
+}
+
+static fdx_status dump_file(const fdx_db *db, const Predicate *predicate, const char *path, fdx_output output,
+                            fdx_error *error) {
+    File old = FILE_CLOSED;
+    FDX_TRY(open_old_file(path, &old, error));
+    Target target = {.size = 0};
+    output.write = write_to_target;
+    output.context = &target;
+    output.terminal = false;
+    fdx_status status = pending_create(&target.pending, path, true, error);
+    if (status == FDX_OK) status = dump_predicates(db, &predicate, 1, false, &output, error);
+    if (target.failure.status != FDX_OK) status = error_copy(error, &target.failure);
+    if (status == FDX_OK) status = pending_publish(&target.pending, old.descriptor >= 0 ? &old : NULL, error);
+    pending_close(&target.pending);
+    file_close(&old);
+    return status;
+}
+
+/* Counts the database's predicates by name, so that a file's name does not depend on which of them are dumped. */
+static bool count_names(const Database *database, WordMap *counts) {
+    for (size_t i = 0; i < database_predicate_count(database); i++) {
+        uint64_t name = symbol_hash(cell_text(database_symbols(database), database_functor(database, i)));
+        if (!word_map_put(counts, name, word_map_get(counts, name) == WORD_MAP_ABSENT ? 1 : 2)) return false;
+    }
+    return true;
+}
+
+static bool make_path(const char *folder, Text name, uint32_t arity, const WordMap *counts, const char *ending,
+                      Bytes *path) {
+    path->count = 0;
+    return bytes_format(path, "%s/", folder) && file_name_of_predicate(name, path) &&
+           (word_map_get(counts, symbol_hash(name)) == 1 || bytes_format(path, "@%u", arity)) &&
+           bytes_format(path, ".%s", ending) && array_push(path, '\0');
+}
 
 fdx_status dump_folder(const fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
                        fdx_error *error) {
-    (void)db;
-    (void)predicates;
-    (void)output;
-    return error_set(error, FDX_ERROR_USAGE, "cannot dump to the folder %s: this build writes only to a stream",
-                     folder);
+    const char *ending;
+    FDX_TRY(output_file_ending(output, &ending, error));
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
+        return error_system(error, errno, "cannot make the folder %s", folder);
+    WordMap counts = {0};
+    Bytes path = {0};
+    fdx_status status = count_names(db->database, &counts) ? FDX_OK : error_memory(error);
+    for (size_t i = 0; status == FDX_OK && i < predicates->count; i++) {
+        Cell functor = predicates->items[i]->functor;
+        Text name = cell_text(database_symbols(db->database), functor);
+        status = make_path(folder, name, cell_arity(functor), &counts, ending, &path)
+                     ? dump_file(db, predicates->items[i], path.items, *output, error)
+                     : error_memory(error);
+    }
+    word_map_free(&counts);
+    array_free(&path);
+    return status;
 }

@@ -89,4 +89,4 @@ static fdx_status hold_row(Printer *printer, Row row, Bytes *out, fdx_error *err
 }
 
 const OutputFormat aligned_output = {
-    .name = "table", .is_serial = true, .begin = begin_table, .row = hold_row, .end = write_page};
+    .name = "table", .ending = "txt", .is_serial = true, .begin = begin_table, .row = hold_row, .end = write_page};

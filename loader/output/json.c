@@ -1,5 +1,5 @@
 /* JSON Lines. Atoms are strings, numbers are numbers and lists are arrays. What JSON lacks is an object that says what
- * it is: {"string": ...}, {"rational": ...}, {"float": ...}, {"variable": ...} or {"functor": ..., "args": [...]}. */
+ * it is: {"string": ...}, {"rational": ...}, {"float": ...}, {"$var": ...} or {"functor": ..., "args": [...]}. */
 #include "loader/output/printer.h"
 
 #include <inttypes.h>
@@ -32,7 +32,7 @@ static bool append_string(Bytes *out, Text text) {
 
 /* NULL for what JSON has a plain form for. */
 static const char *tag_of(const Printer *printer, Cell cell) {
-    if (cell_is_variable(cell)) return "variable";
+    if (cell_is_variable(cell)) return "$var";
     if (cell_is_box(cell, BOX_STRING)) return "string";
     if (cell_is_box(cell, BOX_RATIONAL)) return "rational";
     return cell_is_box(cell, BOX_FLOAT) && !isfinite(symbols_float_value(printer->symbols, cell)) ? "float" : NULL;

@@ -40,3 +40,6 @@ fdx_status printer_declaration(Printer *printer, const Declaration *declaration,
 
 /* For a dump of several tables: a line that names the next one's predicate. */
 fdx_status printer_title(Printer *printer, Cell functor, Bytes *out, fdx_error *error);
+
+/* The ending, without its dot, of a file in the output's format. */
+fdx_status output_file_ending(const fdx_output *output, const char **ending, fdx_error *error);

@@ -2,26 +2,33 @@
 
 #include <inttypes.h>
 
-static const OutputFormat prolog_output = {.name = "prolog"};
+static const OutputFormat prolog_output = {.name = "prolog", .ending = "pl"};
 
 static const OutputFormat *const formats[] = {&prolog_output, &csv_output,  &tsv_output,
                                               &facts_output,  &json_output, &aligned_output};
 
-static const OutputFormat *find_format(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (strcmp(formats[i]->name, name) == 0) return formats[i];
-    return NULL;
+static fdx_status find_format(const fdx_output *output, const OutputFormat **format, fdx_error *error) {
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        *format = formats[i];
+        if (!output->format || strcmp(formats[i]->name, output->format) == 0) return FDX_OK;
+    }
+    error_set(error, FDX_ERROR_USAGE, "unknown output format: %s", output->format);
+    error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl and table");
+    return FDX_ERROR_USAGE;
+}
+
+fdx_status output_file_ending(const fdx_output *output, const char **ending, fdx_error *error) {
+    const OutputFormat *format;
+    FDX_TRY(find_format(output, &format, error));
+    *ending = format->ending ? format->ending : format->name;
+    return FDX_OK;
 }
 
 fdx_status printer_create(const fdx_output *output, const Symbols *symbols, const Operators *operators,
                           Printer **printer, fdx_error *error) {
     *printer = NULL;
-    const OutputFormat *format = output->format ? find_format(output->format) : &prolog_output;
-    if (!format) {
-        error_set(error, FDX_ERROR_USAGE, "unknown output format: %s", output->format);
-        error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl and table");
-        return FDX_ERROR_USAGE;
-    }
+    const OutputFormat *format;
+    FDX_TRY(find_format(output, &format, error));
     Printer *made = memory_zeroed(1, sizeof *made);
     FDX_TRY_MEMORY(made, error);
     made->format = format;

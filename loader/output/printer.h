@@ -11,6 +11,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    const char *ending; /* of its files, if that is not its name */
     bool is_serial;
     bool has_empty_rows; /* otherwise a goal with no variables gets a column that says `true` */
     /* Each may be NULL. */
