@@ -9,6 +9,9 @@ typedef fdx_status FormatReader(Reading *reading, Source *source, const fdx_inpu
 /* Picks the reader by the input's `format`, else by its file's ending, else by its content. */
 fdx_status format_choose(const fdx_input *input, Source *source, FormatReader **reader, fdx_error *error);
 
+/* Whether the ending of a path fixes a format. */
+bool format_has_ending(const char *path);
+
 /* Appends the paths of the files to read in a folder, sorted, each with its NUL. Files that are passed over are
  * reported. */
 fdx_status format_list_folder(Reading *reading, const fdx_input *folder, Bytes *paths, fdx_error *error);

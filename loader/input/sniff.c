@@ -1,0 +1,106 @@
+#include "loader/input/sniff.h"
+
+#include "engine/base/bits.h"
+
+#include <strings.h>
+
+static Text after(Text text, size_t size) { return (Text){text.bytes + size, text.size - size}; }
+
+static bool is_one_of(char byte, const char *bytes) { return byte && strchr(bytes, byte); }
+
+static Text skip_spaces(Text text) {
+    while (text.size && is_one_of(text.bytes[0], " \t\r\n\f\x1e")) text = after(text, 1);
+    return text;
+}
+
+static bool starts(Text text, const char *start) {
+    return text.size >= strlen(start) && memcmp(text.bytes, start, strlen(start)) == 0;
+}
+
+static bool starts_any(Text text, const char *const *starts_to_try) {
+    for (; *starts_to_try; starts_to_try++)
+        if (starts(text, *starts_to_try)) return true;
+    return false;
+}
+
+#define STARTS_ANY(text, ...) starts_any(text, (const char *const[]){__VA_ARGS__, NULL})
+
+/* Without its end, and the spaces before that. */
+static Text first_line(Text text) {
+    size_t size = 0;
+    while (size < text.size && !is_one_of(text.bytes[size], "\r\n")) size++;
+    while (size && is_one_of(text.bytes[size - 1], " \t")) size--;
+    return (Text){text.bytes, size};
+}
+
+static Text next_line(Text text) { return skip_spaces(after(text, first_line(text).size)); }
+
+static bool line_ends_in(Text text, char byte) {
+    Text line = first_line(text);
+    return line.size && line.bytes[line.size - 1] == byte;
+}
+
+static bool is_asp_directive(Text line) {
+    return STARTS_ANY(line, "#const ", "#show ", "#include \"", "#program ", "#external ", "#show.") &&
+           line_ends_in(line, '.');
+}
+
+static Text skip_comments(Text text) {
+    for (text = skip_spaces(text); STARTS_ANY(text, "%", "#", "/*");) {
+        const char *end = starts(text, "/*") ? memmem(text.bytes, text.size, "*/", 2) : NULL;
+        text = end ? skip_spaces(after(text, (size_t)(end + 2 - text.bytes))) : next_line(text);
+    }
+    return text;
+}
+
+static const char *sniff_rdf(Text text) {
+    Text line = first_line(text);
+    bool has_address = memchr(line.bytes, '<', line.size) && memchr(line.bytes, '>', line.size);
+    if (has_address && (STARTS_ANY(line, "@prefix", "@base") ||
+                        (line.size > 7 && strncasecmp(line.bytes, "prefix ", 7) == 0) || starts(line, "BASE <")))
+        return "trig";
+    if (!has_address || !STARTS_ANY(line, "<", "_:") || !memchr(line.bytes, ':', line.size) || starts(line, "<?"))
+        return NULL;
+    return line_ends_in(line, '.')                                                     ? "nquads"
+           : memchr(line.bytes, '\t', line.size) || memchr(line.bytes, ',', line.size) ? NULL
+                                                                                       : "trig";
+}
+
+static bool is_tptp(Text text) {
+    Text line = first_line(text);
+    if (starts(text, "include('"))
+        return memmem(line.bytes, line.size, ".ax'", 4) || memmem(line.bytes, line.size, ".p'", 3);
+    const char *comma = memchr(text.bytes, ',', text.size);
+    if (!STARTS_ANY(text, "cnf(", "fof(", "tff(", "thf(", "tcf(") || !comma) return false;
+    return STARTS_ANY(skip_spaces(after(text, (size_t)(comma + 1 - text.bytes))), "axiom", "hypothesis", "definition",
+                      "assumption", "lemma", "theorem", "corollary", "conjecture", "negated_conjecture", "plain",
+                      "type");
+}
+
+static bool is_in_name(char byte) {
+    return (uint8_t)byte >= 0x80 || byte == '_' || (byte >= '0' && byte <= '9') ||
+           ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+}
+
+static bool is_prolog(Text text) {
+    if (text.size == 0 || STARTS_ANY(text, ":-", "?-") || line_ends_in(text, '.')) return true;
+    size_t size = 0;
+    const char *quote = text.bytes[0] == '\'' ? memchr(text.bytes + 1, '\'', text.size - 1) : NULL;
+    if (quote) size = (size_t)(quote + 1 - text.bytes);
+    while (size < text.size &&
+           (is_in_name(text.bytes[size]) || (text.bytes[size] == ':' && !starts(after(text, size), ":-"))))
+        size++;
+    return starts(after(text, size), "(") || STARTS_ANY(skip_spaces(after(text, size)), ":-", "-->", ". ");
+}
+
+const char *sniff_language(Text start) {
+    for (Text rest = skip_spaces(start); rest.size; rest = next_line(rest))
+        if (is_asp_directive(rest)) return "asp";
+    Text text = skip_comments(start), inner = text.size ? skip_spaces(after(text, 1)) : text;
+    if (starts(text, "[") && starts(inner, "{")) inner = skip_spaces(after(inner, 1));
+    if (STARTS_ANY(text, "{", "[") && starts(inner, "\"") && !line_ends_in(text, '.')) return "jsonl";
+    if (is_tptp(text)) return "tptp";
+    const char *rdf = sniff_rdf(text);
+    if (rdf) return rdf;
+    return is_prolog(text) || STARTS_ANY(skip_spaces(start), "%", "/*", "#!") ? "prolog" : NULL;
+}

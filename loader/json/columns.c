@@ -1,0 +1,186 @@
+/* The first pass over JSON Lines: which keys there are, and what kinds of value each has. */
+#include "loader/input/place.h"
+#include "loader/json/state.h"
+#include "loader/table/first_pass.h"
+#include "loader/table/rows.h"
+
+enum { HOLDS_TEXT = 1, HOLDS_NUMBER = 2, HOLDS_TERM = 4, HOLDS_NUMBER_AS_TEXT = 8, HOLDS_NULL = 16 };
+
+static uint32_t kind_of(const ClauseBatch *batch, Cell value) {
+    if (cell_is_number(value)) return HOLDS_NUMBER;
+    if (cell_tag(value) != TAG_ATOM || value == CELL_NIL) return HOLDS_TERM;
+    Text text = batch_text(batch, value);
+    if (text.size == 0 || text_is(text, "null")) return HOLDS_NULL;
+    return number_shape(text, false) == SHAPE_TEXT ? HOLDS_TEXT : HOLDS_TEXT | HOLDS_NUMBER_AS_TEXT;
+}
+
+static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
+    Cells *findings = &worker->findings;
+    if (findings->count == 0 && !array_push(findings, 0)) return false;
+    for (size_t i = 0; i < worker->line.members.count; i++) {
+        const Member *member = &worker->line.members.items[i];
+        const Name *key = &batch->names.items[cell_symbol(member->key)];
+        uint32_t place = word_map_intern(&worker->keys, key->hash, (uint32_t)findings->count);
+        if (place == WORD_MAP_ABSENT) return false;
+        if (place == findings->count ||
+            !text_equal(batch_text(batch, findings->items[place]), batch_text(batch, member->key))) {
+            place = (uint32_t)findings->count;
+            if (!array_push(findings, member->key) || !array_push(findings, 0)) return false;
+        }
+        findings->items[place + 1] |= kind_of(batch, batch->cells.items[member->start]);
+    }
+    return true;
+}
+
+/* If a chunk has any row, its findings are one cell, and then each key and its kinds. */
+static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
+    (void)shared;
+    JsonWorker *worker = state;
+    word_map_clear(&worker->keys);
+    worker->findings.count = 0;
+    for (Text line; rows_next_line(chunk, &line); chunk->consumed += line.size) {
+        fdx_status status = json_read_line(&worker->line, line, batch);
+        FDX_TRY_MEMORY(status == FDX_ERROR_INPUT ||
+                           (status == FDX_OK && (worker->line.is_clause || note_members(worker, batch))),
+                       error);
+        batch->cells.count = 0;
+    }
+    FDX_TRY_MEMORY(array_append(&batch->cells, worker->findings.items, worker->findings.count), error);
+    return rows_check_rest(chunk, error);
+}
+
+static fdx_status add_column(Json *json, Text name, size_t *number, fdx_error *error) {
+    Schema *schema = &json->schema;
+    Symbol symbol = symbols_intern(schema->texts, name);
+    FDX_TRY_MEMORY(symbol != NO_SYMBOL, error);
+    *number = word_map_intern(&json->columns_by_name, symbol, (uint32_t)schema->columns.count);
+    if (*number < schema->columns.count) return FDX_OK;
+    Column column = {.name = symbols_text(schema->texts, symbol), .field = *number};
+    FDX_TRY_MEMORY(*number != WORD_MAP_ABSENT && array_push(&schema->columns, column) && array_push(&json->kinds, 0),
+                   error);
+    if (*number < MAX_COLUMNS) return FDX_OK;
+    error_set(error, FDX_ERROR_LIMIT, "the objects have over %d different keys", MAX_COLUMNS);
+    error_place_line(error, source_name(json->source), 0);
+    return FDX_ERROR_LIMIT;
+}
+
+static fdx_status merge_keys(void *shared, const ClauseBatch *found, const Passage *passage, fdx_error *error) {
+    (void)passage;
+    Json *json = shared;
+    json->has_rows |= found->cells.count != 0;
+    for (size_t at = 1; at < found->cells.count; at += 2) {
+        size_t column;
+        FDX_TRY(add_column(json, batch_text(found, found->cells.items[at]), &column, error));
+        json->kinds.items[column] |= (uint32_t)found->cells.items[at + 1];
+    }
+    return FDX_OK;
+}
+
+static ColumnType type_of(uint32_t kinds) {
+    kinds &= HOLDS_TEXT | HOLDS_NUMBER | HOLDS_TERM;
+    return kinds == 0              ? COLUMN_UNKNOWN
+           : kinds == HOLDS_TEXT   ? COLUMN_TEXT
+           : kinds == HOLDS_NUMBER ? COLUMN_NUMBER
+                                   : COLUMN_TERM;
+}
+
+/* ---- Earlier tables for the same predicate ---- */
+
+static bool has_every_key(const Json *json, const Declaration *stored) {
+    size_t shared_keys = 0;
+    for (size_t i = 0; i < cell_arity(stored->subject); i++)
+        shared_keys += json_find_column(json, stored_column_name(json->reading, stored, i)) != WORD_MAP_ABSENT;
+    return shared_keys >= json->schema.columns.count;
+}
+
+/* Puts the keys in the stored order, with those that this file lacks. */
+static fdx_status order_as_stored(Json *json, const Declaration *stored, fdx_error *error) {
+    for (size_t i = 0; i < cell_arity(stored->subject); i++) {
+        size_t found;
+        FDX_TRY(add_column(json, stored_column_name(json->reading, stored, i), &found, error));
+        if (found < i) {
+            error_set(error, FDX_ERROR_INPUT, "an earlier table has two columns of one name, so keys cannot find them");
+            error_hint(error, "give this file another --name");
+            error_place_line(error, source_name(json->source), 0);
+            return FDX_ERROR_INPUT;
+        }
+        Column *columns = json->schema.columns.items, moved = columns[found];
+        columns[found] = columns[i];
+        columns[i] = moved;
+        FDX_TRY_MEMORY(
+            word_map_put(&json->columns_by_name, symbols_find(json->schema.texts, columns[found].name),
+                         (uint32_t)found) &&
+                word_map_put(&json->columns_by_name, symbols_find(json->schema.texts, moved.name), (uint32_t)i),
+            error);
+    }
+    return FDX_OK;
+}
+
+static void report(const Json *json, fdx_severity severity, fdx_error *message) {
+    error_place_line(message, source_name(json->source), 0);
+    reading_report(json->reading, severity, message);
+}
+
+static fdx_status adopt_stored(Json *json, fdx_error *error) {
+    const Declaration *stored = schema_find_stored(&json->schema, json->reading, json->schema.columns.count, false);
+    if (stored && has_every_key(json, stored)) {
+        FDX_TRY(order_as_stored(json, stored, error));
+    } else if ((stored = schema_find_stored(&json->schema, json->reading, json->schema.columns.count, true))) {
+        fdx_error warning;
+        error_set(&warning, FDX_OK,
+                  "the keys differ from an earlier table's columns, so they are taken in their order");
+        report(json, FDX_WARNING, &warning);
+    }
+    for (size_t i = 0; stored && i < json->schema.columns.count; i++) {
+        Column *column = &json->schema.columns.items[i];
+        ColumnType type = stored_column_type(json->reading, stored, i);
+        bool fits = column->type == COLUMN_UNKNOWN || column->type == type || type == COLUMN_TERM ||
+                    (column->type == COLUMN_NUMBER && column_type_is_numeric(type));
+        if (fits) column->type = type;
+        if (fits || type == COLUMN_UNKNOWN) continue;
+        if (column->type == COLUMN_TERM &&
+            !(json->kinds.items[column->field] & (type == COLUMN_TEXT ? HOLDS_NUMBER : HOLDS_TEXT)))
+            continue;
+        schema_conflict(&json->schema, column, type, error);
+        error_place_line(error, source_name(json->source), 0);
+        return FDX_ERROR_INPUT;
+    }
+    return FDX_OK;
+}
+
+static fdx_status summarize(const Json *json, fdx_error *error) {
+    fdx_error message;
+    for (size_t i = 0; i < json->schema.columns.count; i++) {
+        const Column *column = &json->schema.columns.items[i];
+        if (~json->kinds.items[column->field] & (HOLDS_NUMBER | HOLDS_NUMBER_AS_TEXT)) continue;
+        error_set(&message, FDX_OK, "the key '%.*s' has numbers both with and without quotes, and '7' is not 7",
+                  TEXT_ARGUMENTS(column->name));
+        report(json, FDX_WARNING, &message);
+    }
+    Bytes text = {0};
+    bool is_described = schema_describe(&json->schema, &text);
+    if (is_described)
+        error_set(&message, FDX_OK, "%.*s; %s", (int)text.count, text.items, source_encoding(json->source));
+    array_free(&text);
+    FDX_TRY_MEMORY(is_described, error);
+    report(json, FDX_NOTE, &message);
+    return FDX_OK;
+}
+
+fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error) {
+    if (json->input->types) {
+        error_set(error, FDX_ERROR_USAGE, "%s is JSON, whose values have types of their own",
+                  source_name(json->source));
+        error_hint(error, "leave --types out");
+        return FDX_ERROR_USAGE;
+    }
+    parser.parse = survey_chunk;
+    FDX_TRY(first_pass(json->reading, json->source, 0, 1, &parser, merge_keys, error));
+    if (!json->has_rows) return FDX_OK;
+    for (size_t i = 0; i < json->schema.columns.count; i++)
+        json->schema.columns.items[i].type = type_of(json->kinds.items[i]);
+    FDX_TRY(schema_name(&json->schema, json->input, json->schema.columns.count, error));
+    FDX_TRY(adopt_stored(json, error));
+    FDX_TRY(schema_declare(&json->schema, json->reading, true, error));
+    return summarize(json, error);
+}

@@ -1,0 +1,7 @@
+/* JSON Lines. Each line is an object, and gives one fact with an argument for each key that any line has, in the order
+ * in which the keys first appear. A first pass finds the keys. */
+#pragma once
+
+#include "loader/formats.h"
+
+FormatReader json_read;

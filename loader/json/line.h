@@ -1,0 +1,61 @@
+/* Reads one line of JSON as cells. It undoes what the `jsonl` output does, so every term reads back.
+ *
+ * A string is an atom, as are true, false and null. An array is a list. An object inside a line is a string, a number,
+ * a variable or a compound if it has the form that the output gives those, and otherwise json([Key = Value, ...]). */
+#pragma once
+
+#include "engine/base/word_map.h"
+#include "loader/table/values.h"
+
+typedef struct {
+    Cell key;
+    uint32_t offset;     /* of the key, in the line */
+    uint32_t start, end; /* of the value, in the batch's cells */
+} Member;
+
+typedef struct {
+    size_t start;      /* of its first cell */
+    size_t first_link; /* an array's, in `links` */
+    size_t count;      /* of its items so far */
+    bool is_object;
+} Container;
+
+/* All zeros is ready for use. */
+typedef struct {
+    /* The result: the line's members, or for {"functor": ..., "args": [...]} a single member that is the clause. */
+    ARRAY(Member) members;
+    bool is_clause, has_variables;
+    /* After FDX_ERROR_INPUT: */
+    const char *problem;
+    size_t offset;
+    /* Scratch: */
+    ClauseBatch *batch;
+    const char *text;
+    size_t size;
+    ValueReader values;
+    ARRAY(Container) open;
+    ARRAY(size_t) links; /* the list cells of the open arrays */
+    WordMap variables;
+    uint32_t variable_count;
+} JsonLine;
+
+/* The text is in a chunk. The values are appended to the batch's cells, and may hold NO_CELL, which is to be passed
+ * over. A failure has no detail but `problem` and `offset`. */
+fdx_status json_read_line(JsonLine *line, Text text, ClauseBatch *batch);
+
+void json_line_free(JsonLine *line);
+
+/* ---- For line.c ---- */
+
+static inline fdx_status json_fail(JsonLine *line, const char *problem) {
+    line->problem = problem;
+    return FDX_ERROR_INPUT;
+}
+
+/* Each appends the cell of the text at `offset`, and moves past it. */
+fdx_status json_read_string(JsonLine *line);
+fdx_status json_read_word(JsonLine *line);
+
+/* Replaces an object of one member, such as {"string": "a"}, by the constant or the variable that it stands for, if it
+ * does. Its cells start at `start`, and its key and value are the last two. */
+fdx_status json_untag(JsonLine *line, size_t start, bool *is_tagged);

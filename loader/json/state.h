@@ -1,0 +1,30 @@
+/* What the two passes over a file of JSON Lines share. */
+#pragma once
+
+#include "loader/json/line.h"
+#include "loader/table/schema.h"
+
+typedef struct {
+    Reading *reading;
+    Source *source;
+    const fdx_input *input;
+    Schema schema;
+    WordMap columns_by_name; /* from a symbol of the schema */
+    Rows kinds;              /* of the values, for each key as it first appeared */
+    bool has_rows;
+} Json;
+
+typedef struct {
+    JsonLine line;
+    Cells fact;
+    ARRAY(const Member *) members; /* by column */
+    WordMap keys;                  /* from the hash of a key to its place in `findings` */
+    Cells findings;
+} JsonWorker;
+
+/* The first pass: settles the schema, declares it, and says what it is. */
+fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error);
+
+static inline size_t json_find_column(const Json *json, Text key) {
+    return word_map_get(&json->columns_by_name, symbols_find(json->schema.texts, key));
+}

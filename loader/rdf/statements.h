@@ -1,0 +1,27 @@
+/* Turns the statements that serd finds into facts. */
+#pragma once
+
+#include "loader/reading.h"
+
+#include <serd/serd.h>
+
+/* A blank node belongs to its file, so its atom ends in a mark made from the file's first bytes. */
+typedef struct {
+    char text[16];
+} BlankMark;
+fdx_status blank_mark_of(Source *source, BlankMark *mark, fdx_error *error);
+
+typedef struct {
+    ClauseBatch *batch;
+    SerdEnv *names; /* the base and the prefixes; NULL where every IRI is written in full */
+    BlankMark mark;
+    size_t offset; /* of the statement in its chunk */
+    Bytes text;
+    fdx_error problem; /* the first, with serd's line and column */
+} Statements;
+
+/* serd's callbacks. `statements` is a Statements, or a struct that starts with one. */
+SerdStatus statements_add(void *statements, SerdStatementFlags flags, const SerdNode *graph, const SerdNode *subject,
+                          const SerdNode *predicate, const SerdNode *object, const SerdNode *datatype,
+                          const SerdNode *language);
+SerdStatus statements_note_error(void *statements, const SerdError *found);

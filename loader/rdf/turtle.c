@@ -1,0 +1,110 @@
+/* Turtle and TriG. A statement depends on the prefixes before it, so they are read on one thread, and the first error
+ * ends the file. */
+#include "loader/input/place.h"
+#include "loader/rdf/rdf.h"
+#include "loader/rdf/statements.h"
+
+/* serd recurses on nested brackets, and tells of each level as it enters it. The stack is measured there. */
+enum { PAGE_BYTES = 4096, BATCH_CELLS = 1 << 16, MAX_STACK_BYTES = 96 << 10 };
+
+typedef struct {
+    Statements statements;
+    Reading *reading;
+    Source *source;
+    uintptr_t stack_start;
+    uint64_t new_bytes;
+    fdx_error failure; /* of the source or the load, not of the text */
+    uint64_t line;     /* of `previous` */
+    char previous;
+    size_t at, page_size;
+    char page[PAGE_BYTES];
+} Turtle;
+
+static bool has_failed(const Turtle *turtle) { return turtle->statements.problem.status != FDX_OK; }
+
+static fdx_status take_batch(Turtle *turtle, fdx_error *error) {
+    uint64_t bytes = turtle->new_bytes;
+    turtle->new_bytes = 0;
+    return reading_add(turtle->reading, turtle->source, turtle->statements.batch, bytes, error);
+}
+
+/* serd is given a byte at a time, so that its line is known when a statement is refused. */
+static size_t give_byte(void *buffer, size_t size, size_t count, void *handle) {
+    (void)size, (void)count;
+    Turtle *turtle = handle;
+    if (has_failed(turtle) || turtle->failure.status != FDX_OK) return 0;
+    if (turtle->at == turtle->page_size) {
+        turtle->at = turtle->page_size = 0;
+        if (source_read(turtle->source, turtle->page, PAGE_BYTES, &turtle->page_size, &turtle->failure) != FDX_OK)
+            turtle->page_size = 0;
+        turtle->new_bytes += turtle->page_size;
+        if (turtle->page_size == 0) return 0;
+    }
+    char byte = turtle->page[turtle->at++];
+    turtle->line += turtle->previous == '\n' || (turtle->previous == '\r' && byte != '\n');
+    *(char *)buffer = turtle->previous = byte;
+    return 1;
+}
+
+static int tell_failure(void *handle) { return ((const Turtle *)handle)->failure.status != FDX_OK; }
+
+static SerdStatus set_base(void *handle, const SerdNode *address) {
+    return serd_env_set_base_uri(((Turtle *)handle)->statements.names, address);
+}
+
+static SerdStatus set_prefix(void *handle, const SerdNode *name, const SerdNode *address) {
+    return serd_env_set_prefix(((Turtle *)handle)->statements.names, name, address);
+}
+
+static SerdStatus add_statement(void *handle, SerdStatementFlags flags, const SerdNode *graph, const SerdNode *subject,
+                                const SerdNode *predicate, const SerdNode *object, const SerdNode *datatype,
+                                const SerdNode *language) {
+    Turtle *turtle = handle;
+    if (turtle->stack_start - (uintptr_t)__builtin_frame_address(0) > MAX_STACK_BYTES && !has_failed(turtle))
+        error_set(&turtle->statements.problem, FDX_ERROR_INPUT, "brackets are nested too deeply");
+    SerdStatus result = statements_add(handle, flags, graph, subject, predicate, object, datatype, language);
+    if (result != SERD_SUCCESS || turtle->statements.batch->cells.count < BATCH_CELLS) return result;
+    return take_batch(turtle, &turtle->failure) == FDX_OK ? SERD_SUCCESS : SERD_ERR_UNKNOWN;
+}
+
+static fdx_status run_reader(Turtle *turtle, SerdReader *reader, fdx_error *error) {
+    fdx_error *problem = &turtle->statements.problem;
+    const char *name = source_name(turtle->source);
+    serd_reader_set_strict(reader, true);
+    serd_reader_set_error_sink(reader, statements_note_error, turtle);
+    turtle->stack_start = (uintptr_t)__builtin_frame_address(0);
+    SerdStatus result = serd_reader_read_source(reader, give_byte, tell_failure, turtle, (const uint8_t *)name, 1);
+    if (turtle->failure.status != FDX_OK) return error_copy(error, &turtle->failure);
+    if (problem->status == FDX_ERROR_MEMORY) return error_memory(error);
+    if (!has_failed(turtle) && result <= SERD_FAILURE && turtle->page_size == 0) return take_batch(turtle, error);
+    if (!has_failed(turtle)) error_set(problem, FDX_ERROR_INPUT, "this is not Turtle");
+    error_place_line(problem, name, turtle->line);
+    error_hint(problem, "Turtle cannot be read past an error, even with --skip-errors");
+    problem->column = 0;
+    return error_copy(error, problem);
+}
+
+static fdx_status read_nested(Reading *reading, Source *source, SerdSyntax syntax, fdx_error *error) {
+    ClauseBatch batch;
+    Turtle turtle = {.statements = {.batch = &batch}, .reading = reading, .source = source, .line = 1};
+    FDX_TRY(blank_mark_of(source, &turtle.statements.mark, error));
+    FDX_TRY_MEMORY(batch_init(&batch), error);
+    turtle.statements.names = serd_env_new(NULL);
+    SerdReader *reader = serd_reader_new(syntax, &turtle, NULL, set_base, set_prefix, add_statement, NULL);
+    fdx_status status = reader && turtle.statements.names ? run_reader(&turtle, reader, error) : error_memory(error);
+    if (reader) serd_reader_free(reader);
+    if (turtle.statements.names) serd_env_free(turtle.statements.names);
+    array_free(&turtle.statements.text);
+    batch_free(&batch);
+    return status;
+}
+
+fdx_status turtle_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
+    (void)input;
+    return read_nested(reading, source, SERD_TURTLE, error);
+}
+
+fdx_status trig_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
+    (void)input;
+    return read_nested(reading, source, SERD_TRIG, error);
+}

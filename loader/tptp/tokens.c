@@ -1,0 +1,81 @@
+#include "loader/tptp/tokens.h"
+
+#include "engine/base/bits.h"
+
+static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+static bool is_lower(char byte) { return byte >= 'a' && byte <= 'z'; }
+static bool is_upper(char byte) { return byte >= 'A' && byte <= 'Z'; }
+
+static const char *skip_digits(const char *at) {
+    while (is_digit(*at)) at++;
+    return at;
+}
+
+static const char *skip_word(const char *at) {
+    while (is_digit(*at) || is_lower(*at) || is_upper(*at) || *at == '_') at++;
+    return at;
+}
+
+/* It stops at a comment that is never closed. E, whose output many files are, starts its comments with #. */
+static const char *skip_layout(const char *at, const char *end) {
+    for (;;) {
+        at += strspn(at, " \t\r\n\f\v");
+        const char *close = at[0] == '/' && at[1] == '*' ? memmem(at + 2, (size_t)(end - at - 2), "*/", 2) : NULL;
+        if (close)
+            at = close + 2;
+        else if (*at == '%' || *at == '#')
+            at += strcspn(at, "\r\n");
+        else
+            return at;
+    }
+}
+
+static const char *skip_number(const char *at) {
+    at = skip_digits(at + 1);
+    if (at[0] == '/' && is_digit(at[1])) return skip_digits(at + 1);
+    if (at[0] == '.' && is_digit(at[1])) at = skip_digits(at + 1);
+    if ((at[0] | 0x20) != 'e') return at;
+    const char *exponent = at + 1 + (at[1] == '-' || at[1] == '+');
+    return is_digit(*exponent) ? skip_digits(exponent) : at;
+}
+
+static TptpToken token(TptpKind kind, const char *start, const char *end) {
+    return (TptpToken){kind, {start, (size_t)(end - start)}};
+}
+
+static TptpToken quoted_token(const char *start, const char *end) {
+    const char *at = start + 1;
+    while (at < end && *at != *start && *at != '\n' && *at != '\r')
+        at += at[0] == '\\' && (at[1] == '\\' || at[1] == *start) ? 2 : 1;
+    if (*at != *start) return token(TPTP_UNCLOSED, start, start + 1);
+    return token(*start == '"' ? TPTP_DISTINCT : TPTP_QUOTED, start, at + 1);
+}
+
+TptpToken tptp_next_token(TptpToken previous, const char *end) {
+    static const char *const long_signs[] = {"<=>", "<~>", "=>", "<=", "!=", "~|", "~&"};
+    const char *at = skip_layout(previous.text.bytes + previous.text.size, end);
+    if (at == end) return token(TPTP_END, at, at);
+    if (is_lower(*at) || *at == '$') return token(TPTP_WORD, at, skip_word(at + strspn(at, "$")));
+    if (is_upper(*at)) return token(TPTP_VARIABLE, at, skip_word(at));
+    if (is_digit(at[*at == '-' || *at == '+'])) return token(TPTP_NUMBER, at, skip_number(at));
+    if (*at == '\'' || *at == '"') return quoted_token(at, end);
+    if (at[0] == '/' && at[1] == '*') return token(TPTP_UNCLOSED, at, end);
+    for (size_t i = 0; i < COUNT_OF(long_signs); i++)
+        if (*at == long_signs[i][0] && strncmp(at, long_signs[i], strlen(long_signs[i])) == 0)
+            return token(TPTP_SIGN, at, at + strlen(long_signs[i]));
+    return token(TPTP_SIGN, at, at + 1);
+}
+
+bool tptp_token_name(TptpToken token, Bytes *scratch, Text *name) {
+    *name = token.text;
+    if (token.kind != TPTP_QUOTED && token.kind != TPTP_DISTINCT) return true;
+    const char *text = token.text.bytes;
+    scratch->count = 0;
+    if (!array_reserve(scratch, token.text.size)) return false;
+    for (size_t at = 1; at + 1 < token.text.size; at++) {
+        at += text[at] == '\\' && (text[at + 1] == '\\' || text[at + 1] == text[0]);
+        scratch->items[scratch->count++] = text[at];
+    }
+    *name = (Text){scratch->items, scratch->count};
+    return true;
+}
