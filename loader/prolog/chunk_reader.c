@@ -79,7 +79,8 @@ fdx_status chunk_reader_parse(ChunkReader *reader, const Syntax *syntax, Chunk *
 void chunk_reader_place(ChunkReader *reader, const char *at, fdx_error *report) {
     if (at < reader->placed.text) reader->placed = reader->chunk->passage;
     const char *line = at;
-    while (line > reader->placed.text && line[-1] != '\n') line--;
+    for (; line > reader->placed.text && line[-1] != '\n'; line--)
+        if ((size_t)(at - line) > sizeof report->excerpt && (*line & 0xc0) != 0x80) break;
     passage_advance(&reader->placed, (size_t)(line - reader->placed.text));
     error_place(report, &reader->placed, (size_t)(at - line));
 }

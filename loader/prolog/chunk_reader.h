@@ -11,7 +11,7 @@ typedef struct {
     Chunk *chunk;
     ClauseBatch *batch;
     size_t first_cell; /* of the complete reader's term */
-    Passage placed;    /* the chunk from the line of the last problem on, so that lines are counted only once */
+    Passage placed;    /* the chunk from just before the last problem on, so that lines are counted only once */
 } ChunkReader;
 
 /* Deals with a term or a problem from the complete reader. FDX_DONE stops the parse before it. Cells that have not

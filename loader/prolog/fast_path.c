@@ -64,6 +64,7 @@ bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBat
     path->batch = batch;
     path->quote_stops.count = 0;
     memset(path->plain_heads, 0, sizeof path->plain_heads);
+    memset(path->short_words, 0, sizeof path->short_words);
     return classify(text, &word_bytes, &path->words);
 }
 
@@ -152,10 +153,21 @@ STEP Outcome put_atom_or_functor(Scan *scan, Symbol name) {
     return NEXT_SEPARATOR;
 }
 
+/* Functors are few and short, so one multiplication finds them, where the batch's hash takes three. */
+STEP Symbol word_symbol(FastPath *path, const char *word, size_t size) {
+    uint64_t bytes;
+    if (word[size] != '(' || size > sizeof bytes) return batch_name(path->batch, word, size);
+    memcpy(&bytes, word, sizeof bytes);
+    bytes <<= 64 - 8 * size;
+    ShortWord *known = &path->short_words[bytes * UINT64_C(0x9e3779b97f4a7c15) >> (64 - SHORT_WORD_BITS)];
+    if (UNLIKELY(known->bytes != bytes)) *known = (ShortWord){bytes, batch_name(path->batch, word, size)};
+    return known->local;
+}
+
 STEP Outcome read_name(FastPath *path, Scan *scan) {
     size_t size = word_size(path, scan->at);
     if (UNLIKELY(size > MAX_SYMBOL_BYTES)) return NOT_PLAIN;
-    Symbol name = batch_name(path->batch, scan->text + scan->at, size);
+    Symbol name = word_symbol(path, scan->text + scan->at, size);
     scan->at += size;
     return put_atom_or_functor(scan, name);
 }

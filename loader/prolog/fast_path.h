@@ -8,7 +8,13 @@
 #include "loader/prolog/syntax.h"
 #include "loader/prolog/variables.h"
 
-enum { PLAIN_HEAD_SLOTS = 64 };
+enum { PLAIN_HEAD_SLOTS = 64, SHORT_WORD_BITS = 8 };
+
+/* A functor's name of up to 8 bytes, and its local symbol. */
+typedef struct {
+    uint64_t bytes;
+    Symbol local;
+} ShortWord;
 
 typedef ARRAY(uint64_t) Bitmap;
 
@@ -21,6 +27,7 @@ typedef struct {
     Bitmap quote_stops; /* quotes and backslashes; empty until a quote is met */
     Variables variables;
     Cell plain_heads[PLAIN_HEAD_SLOTS]; /* functors that need no second look as heads */
+    ShortWord short_words[1 << SHORT_WORD_BITS];
 } FastPath;
 
 void fast_path_free(FastPath *path);
