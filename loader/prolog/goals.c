@@ -1,12 +1,21 @@
 /* Goals, alone and in batches, and predicate indicators. */
 #include "loader/prolog/chunk_reader.h"
+#include "loader/prolog/clauses.h"
+
+/* Goals are often copied with the prompt, ?-, in front. */
+static bool add_goal(const Parser *parser, size_t start, size_t offset) {
+    ClauseBatch *batch = parser->batch;
+    Cell *goal = batch->cells.items + start;
+    if (*parser->start == '?' && cell_is_named(batch, *goal, "?-", 1))
+        memmove(goal, goal + 1, (--batch->cells.count - start) * sizeof *goal);
+    return variables_add_entry(&parser->variables, batch, start, offset);
+}
 
 static fdx_status handle_goal(void *context, ChunkReader *reader, Parsed parsed, fdx_error *error) {
     const GoalSyntax *goals = context;
     size_t offset = chunk_reader_offset(reader);
     if (parsed == PARSED_TERM) {
-        FDX_TRY_MEMORY(variables_add_entry(&reader->parser.variables, reader->batch, reader->first_cell, offset),
-                       error);
+        FDX_TRY_MEMORY(add_goal(&reader->parser, reader->first_cell, offset), error);
         return FDX_OK;
     }
     if (!reader->chunk->in_turn) return FDX_DONE;
@@ -69,7 +78,7 @@ static fdx_status add_only_goal(Parser *parser, const Passage *passage, fdx_erro
     Parsed parsed = read_only_goal(parser, (Text){passage->text, passage->size});
     FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
     if (parsed == PARSED_TERM) {
-        FDX_TRY_MEMORY(variables_add_entry(&parser->variables, parser->batch, 0, 0), error);
+        FDX_TRY_MEMORY(add_goal(parser, 0, 0), error);
         return FDX_OK;
     }
     parser->batch->cells.count = 0;

@@ -161,6 +161,7 @@ static void goals_may_name_capitalized_predicates(void **state) {
     (void)state;
     fdx_db *db = load_text(":- op(200, xfy, of).\n'Edge'(a of b, \"s\").\n:- set_prolog_flag(double_quotes, codes).\n");
     assert_answers(db, "Edge(X of Y, \"s\") % comment", "'Edge'(a of b,\"s\").");
+    assert_answers(db, "?- Edge(_, S).", "'Edge'(a of b,\"s\").");
     static const char *const bad[] = {"", "Edge(X, Y). Edge(Y, X).", "Edge(X, '\xff')", "Edge(X, Y"};
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         assert_int_equal(fdx_prepare(db, bad[i], NULL, &(fdx_query *){NULL}, NULL), FDX_ERROR_INPUT);
