@@ -6,7 +6,7 @@ enum { MAX_DEPTH = 8, MAX_TESTS = 48, GROUPS_AHEAD = 2, TESTS_AHEAD = 12 };
 typedef struct {
     const Cell *next;
     unsigned depth;
-    uint64_t paths[MAX_DEPTH]; /* of the next argument at each depth */
+    uint64_t paths[MAX_DEPTH];  /* of the next argument at each depth */
     uint32_t places[MAX_DEPTH]; /* likewise, numbered level by level as if every arity were three */
     uint32_t left[MAX_DEPTH];
 } PathWalk;
@@ -19,7 +19,8 @@ typedef struct {
 
 static uint16_t pick(uint64_t hash, unsigned count) { return (uint16_t)((hash >> 32) * count >> 32); }
 
-/* A false variable lets a whole subterm pass, so the places of the first four levels keep their slices to themselves. */
+/* A false variable lets a whole subterm pass, so the places of the first four levels keep their slices to themselves.
+ */
 static uint16_t variable_slice(uint32_t place) {
     enum { SHALLOW = 1 + 3 + 9 + 27 };
     return (uint16_t)(SYMBOL_SLICES + (place < SHALLOW ? place : SHALLOW + place % (VARIABLE_SLICES - SHALLOW)));
@@ -33,8 +34,8 @@ static bool walk_next(PathWalk *walk, PathSymbol *symbol) {
     uint32_t place = walk->places[walk->depth]++;
     uint64_t hash = hash_word(walk->paths[walk->depth] ^ cell);
     walk->paths[walk->depth] += UINT64_C(0x9e3779b97f4a7c15);
-    *symbol = (PathSymbol){pick(hash, SYMBOL_SLICES), variable_slice(place),
-                           (uint8_t)walk->depth, cell_is_variable(cell)};
+    *symbol =
+        (PathSymbol){pick(hash, SYMBOL_SLICES), variable_slice(place), (uint8_t)walk->depth, cell_is_variable(cell)};
     bool descends = cell_is_compound(cell) && walk->depth + 1 < MAX_DEPTH;
     walk->next = descends ? walk->next + 1 : term_end(walk->next);
     if (descends) {
