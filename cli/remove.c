@@ -19,7 +19,8 @@ static fdx_status remove_batch(fdx_writer *writer, const char *path, fdx_error *
 /* As in a goal, the closing full stop is optional. */
 static fdx_status remove_one(fdx_writer *writer, const char *head, fdx_error *error) {
     char *text;
-    if (asprintf(&text, "%s%s", head, goal_length(head) > 0 ? "" : " .") < 0) return fail_for_memory(error);
+    const char *past_comment = strchr(head, '%') ? "\n." : " .";
+    if (asprintf(&text, "%s%s", head, goal_length(head) > 0 ? "" : past_comment) < 0) return fail_for_memory(error);
     fdx_input heads = {.size = sizeof heads, .path = "head", .text = text, .text_size = strlen(text)};
     fdx_status status = fdx_remove_each(writer, &heads, error);
     free(text);

@@ -24,5 +24,3 @@ add_executable(factdex ${program_sources} ${sealed})
 add_dependencies(factdex factdex_join)
 target_link_libraries(factdex PRIVATE
   factdex_headers factdex_program_dependencies ${line_editor})
-# Until the library has every call of factdex.h, a missing one fails when it is first used.
-target_link_options(factdex PRIVATE -Wl,--unresolved-symbols=ignore-all,--export-dynamic,-z,lazy)

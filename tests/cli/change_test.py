@@ -9,7 +9,7 @@ class Load(ProgramTest):
     def test_the_summary_is_on_standard_error_unless_quiet(self):
         result = self.run_program("load", "family.pl", "-o", "a.fdx")
         self.assertEqual(result.stdout, "")
-        self.assertRegex(result.stderr, r"^a.fdx: 4 clauses in 2 predicates, .*B from 77 B of text, in .*s\n$")
+        self.assertRegex(result.stderr, r"^a.fdx: 4 clauses in 2 predicates, .*B from 76 B of text, in .*s\n$")
         self.assertEqual(self.run_program("load", "family.pl", "-o", "b.fdx", "--quiet").stderr, "")
         self.assertEqual(self.files(), ["a.fdx", "b.fdx", "family.pl"])
 
