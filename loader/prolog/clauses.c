@@ -1,13 +1,9 @@
 #include "loader/prolog/clauses.h"
 
-static bool is_control(Text name, uint32_t arity) {
-    if (arity == 0) return text_is(name, "!") || text_is(name, "true");
-    if (arity == 1) return text_is(name, "\\+");
-    return arity == 2 && (text_is(name, ",") || text_is(name, ";") || text_is(name, "->") || text_is(name, "*->"));
-}
+#include "engine/query/solver/solver.h"
 
 static bool head_is_control(const ClauseBatch *batch, Cell head) {
-    return is_control(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
+    return solver_is_control(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
 }
 
 const Cell *without_module(const ClauseBatch *batch, const Cell *term) {
