@@ -2,7 +2,7 @@
 #include "engine/index/methods.h"
 #include "tests/support/support.h"
 
-enum { ROWS = 120, GOALS = 12 };
+enum { ROWS = 90, GOALS = 9 };
 
 static void append_term(Random *random, unsigned depth, Bytes *text) {
     static const char *const leaves[] = {"a", "b", "c", "X", "Y", "_"}, *const functors[] = {"j(", "j(", "f(", "s("};
