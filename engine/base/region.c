@@ -2,6 +2,8 @@
 
 #include "simd/checksum.h"
 
+enum { CACHE_LINE_BYTES = 64 };
+
 fdx_status health_error(const Health *health, fdx_error *error) {
     error_set(error, FDX_ERROR_DAMAGED, "%s is damaged: %s", health->path ? health->path : "the database",
               atomic_load(&health->fault));
@@ -29,6 +31,9 @@ void region_verify(const Region *region, uint64_t offset, uint64_t size) {
     if (!region->verified || size == 0) return;
     for (uint64_t block = offset >> REGION_BLOCK_SHIFT; block <= (offset + size - 1) >> REGION_BLOCK_SHIFT; block++) {
         if (atomic_load_explicit(&region->verified[block], memory_order_acquire)) continue;
+        /* Blocks are met in no order, so the processor's own prefetching starts too late. */
+        uint64_t start = block << REGION_BLOCK_SHIFT, end = LESSER(start + REGION_BLOCK_BYTES, region->size);
+        for (uint64_t at = start; at < end; at += CACHE_LINE_BYTES) __builtin_prefetch(region->bytes + at);
         if (region_checksum(region->bytes, region->size, block) != region->checksums[block])
             region_fault(region, "a block does not match its checksum");
         /* After the fault, so that whoever skips this block sees it. */

@@ -48,9 +48,8 @@ double constraints_cost(const Segment *segment, const Constraints *constraints, 
 
 size_t constraints_filter_rows(const Segment *segment, const Constraints *constraints, uint32_t chosen, uint32_t *rows,
                                size_t count) {
-    for (uint32_t i = 0; i < constraints->count; i++) {
-        if (!(chosen >> i & 1)) continue;
-        Constraint constraint = constraints->items[i];
+    for (chosen &= (1U << constraints->count) - 1; chosen; chosen &= chosen - 1) {
+        Constraint constraint = constraints->items[__builtin_ctz(chosen)];
         const Packed *column = &segment->columns[constraint.column];
         size_t kept = 0;
         for (size_t at = 0; at < count; at++) {

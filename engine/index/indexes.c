@@ -210,12 +210,12 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
 }
 
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch) {
-    /* Below this, looking further costs more than it could save. */
-    enum { CHEAP_NANOSECONDS = 150 };
+    /* Below this, looking further costs more than it could save: an estimate walks the goal's structures. */
+    double cheap = 150 + (search->goal.length > cell_arity(search->goal.cells[0]) + 1 ? 40.0 * search->goal.length : 0);
     if (count == 1 || !choices->method->estimate) return choices;
     const OpenIndex *best = choices;
     double least = choices->method->estimate(choices->view, search, scratch);
-    for (size_t i = 1; i < count && least > CHEAP_NANOSECONDS; i++) {
+    for (size_t i = 1; i < count && least > cheap; i++) {
         double cost = choices[i].method->estimate(choices[i].view, search, scratch);
         if (cost < least) best = &choices[i];
         least = LESSER(least, cost);

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000 };
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000, MOST_HINT_SEARCHES = 1000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
@@ -93,9 +93,12 @@ static const char *type_advice(unsigned argument, unsigned column) {
 
 void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal) {
     const IndexOptions *options = &context->options.index;
-    if (context->has_hinted || !options->report) return;
+    /* A mistake of this kind shows early in a batch, and later goals should not pay for the search. */
+    if (context->hint_searches >= MOST_HINT_SEARCHES || !options->report) return;
+    context->hint_searches++;
     const Cell *argument = goal.cells + 1;
     for (uint32_t number = 0; number < cell_arity(predicate->functor); number++, argument = term_end(argument)) {
+        if (!cell_is_constant(*argument)) continue;
         unsigned kinds = 0;
         for (size_t i = 0; i < predicate->part_count; i++)
             kinds |= predicate->parts[i].segment.columns[number].header.kinds;
@@ -106,7 +109,7 @@ void context_hint_at_types(QueryContext *context, const Predicate *predicate, Te
         error_set(&note, FDX_OK, "argument %u of %.*s/%u holds only %s", number + 1, TEXT_ARGUMENTS(name),
                   cell_arity(predicate->functor), advice);
         options->report(options->context, FDX_NOTE, &note);
-        context->has_hinted = true;
+        context->hint_searches = MOST_HINT_SEARCHES;
         return;
     }
 }

@@ -20,7 +20,7 @@ typedef struct {
     unsigned goal_threads; /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
     double deadline;       /* of the current goal, by clock_seconds; 0 for none */
     Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
-    bool has_hinted;
+    unsigned hint_searches;
 } QueryContext;
 
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);

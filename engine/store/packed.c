@@ -1,5 +1,7 @@
 #include "engine/store/packed.h"
 
+#include "simd/codes.h"
+
 fdx_kind cell_kind(Cell cell) {
     static const fdx_kind boxed[] = {FDX_STRING, FDX_BIG_INTEGER, FDX_RATIONAL, FDX_FLOAT};
     switch (cell_tag(cell)) {
@@ -47,37 +49,11 @@ uint64_t packed_find_in_dictionary(const Packed *packed, Cell cell) {
     return NO_CODE;
 }
 
-void codes_widen(const void *codes, unsigned width, size_t count, uint64_t base, uint64_t *restrict out) {
-#define WIDEN(Type)                                                              \
-    for (size_t i = 0; i < count; i++) out[i] = base + ((const Type *)codes)[i]; \
-    break
-    switch (width) {
-    case 1: WIDEN(uint8_t);
-    case 2: WIDEN(uint16_t);
-    case 4: WIDEN(uint32_t);
-    default: WIDEN(uint64_t);
-    }
-#undef WIDEN
-}
-
-void codes_narrow(const uint64_t *restrict values, size_t count, uint64_t base, unsigned width, void *codes) {
-#define NARROW(Type)                                                                  \
-    for (size_t i = 0; i < count; i++) ((Type *)codes)[i] = (Type)(values[i] - base); \
-    break
-    switch (width) {
-    case 1: NARROW(uint8_t);
-    case 2: NARROW(uint16_t);
-    case 4: NARROW(uint32_t);
-    default: NARROW(uint64_t);
-    }
-#undef NARROW
-}
-
 void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) {
     const PackedHeader *header = &packed->header;
     const void *codes = (const char *)packed->codes + first * header->width;
     packed_touch(packed, first, count);
-    codes_widen(codes, header->width, count, packed->dictionary ? 0 : header->base, cells);
+    code_kernels()->widen(codes, header->width, count, packed->dictionary ? 0 : header->base, cells);
     if (!packed->dictionary) return;
     uint64_t max_code = header->max_code, dictionary_bytes = (max_code + 1) * sizeof(Cell);
     if (dictionary_bytes / REGION_BLOCK_BYTES > count) {

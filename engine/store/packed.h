@@ -92,7 +92,3 @@ void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells);
 static inline unsigned width_of_code(uint64_t max_code) {
     return max_code <= UINT8_MAX ? 1 : max_code <= UINT16_MAX ? 2 : max_code <= UINT32_MAX ? 4 : 8;
 }
-
-/* Between codes and 64-bit values, which are `base` more. */
-void codes_widen(const void *codes, unsigned width, size_t count, uint64_t base, uint64_t *restrict out);
-void codes_narrow(const uint64_t *restrict values, size_t count, uint64_t base, unsigned width, void *codes);

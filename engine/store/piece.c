@@ -1,5 +1,7 @@
 #include "engine/store/piece.h"
 
+#include "simd/codes.h"
+
 /* Below this many cells a dictionary saves too little. */
 enum { LEAST_FOR_DICTIONARY = 64 };
 
@@ -10,11 +12,8 @@ static uint16_t kinds_of(const Cell *cells, size_t count) {
 }
 
 static void find_range(PieceArray *part, const Cell *cells, size_t count) {
-    Cell least = cells[0], greatest = cells[0];
-    for (size_t i = 0; i < count; i++) {
-        least = LESSER(least, cells[i]);
-        greatest = GREATER(greatest, cells[i]);
-    }
+    Cell least, greatest;
+    code_kernels()->range(cells, count, &least, &greatest);
     part->least = least;
     part->greatest = greatest;
     bool is_one_kind = cell_tag(least) == cell_tag(greatest) && cell_tag(least) != TAG_BOXED;
@@ -26,7 +25,7 @@ static bool keep_distances(PieceArray *part, const Cell *cells, size_t *memory_b
     part->width = (uint8_t)width_of_code(part->greatest - part->least);
     part->codes = memory_allocate(part->count, part->width);
     if (!part->codes) return false;
-    codes_narrow(cells, part->count, part->least, part->width, part->codes);
+    code_kernels()->narrow(cells, part->count, part->least, part->width, part->codes);
     *memory_bytes += part->count * part->width;
     return true;
 }
@@ -37,7 +36,7 @@ static bool keep_codes(PieceArray *part, const Cell *codes, const Cells *distinc
     size_t code_bytes = round_up(part->count * part->width, sizeof(Cell)), cell_bytes = distinct->count * sizeof(Cell);
     part->codes = memory_allocate(code_bytes + cell_bytes, 1);
     if (!part->codes) return false;
-    codes_narrow(codes, part->count, 0, part->width, part->codes);
+    code_kernels()->narrow(codes, part->count, 0, part->width, part->codes);
     part->dictionary = memcpy((char *)part->codes + code_bytes, distinct->items, cell_bytes);
     part->dictionary_count = (uint32_t)distinct->count;
     *memory_bytes += code_bytes + cell_bytes;
@@ -85,6 +84,17 @@ static Cell *split_clause(Clause clause, uint32_t column_count, Cell *columns, s
     return heap;
 }
 
+/* A column at a time, so that only one is wide at once. */
+static bool pack_flat_facts(Piece *piece, const Clause *clauses, Cell *cells, Dictionary *dictionary) {
+    size_t rows = piece->row_count;
+    piece->heap_ends.count = rows;
+    for (uint32_t column = 0; column < piece->column_count; column++) {
+        for (size_t row = 0; row < rows; row++) cells[row] = clauses[row].cells[1 + column];
+        if (!pack_array(&piece->columns[column], cells, rows, false, dictionary, &piece->memory_bytes)) return false;
+    }
+    return true;
+}
+
 static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dictionary *dictionary) {
     size_t rows = piece->row_count, *bytes = &piece->memory_bytes;
     Cell *ends = columns + rows * piece->column_count, *heap = ends + rows, *heap_end = heap;
@@ -116,7 +126,8 @@ Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, Pi
     piece->text_bytes = text_bytes;
     /* Each block also has the allocator's own words. */
     piece->memory_bytes = size + ((size_t)column_count + 3) * 32;
-    if (pack_clauses(piece, clauses, scratch->cells.items, &scratch->dictionary)) return piece;
+    if ((flags ? pack_clauses : pack_flat_facts)(piece, clauses, scratch->cells.items, &scratch->dictionary))
+        return piece;
     piece_destroy(piece);
     return NULL;
 }

@@ -2,6 +2,7 @@
  * recodes the pieces into place on all cores. */
 #include "engine/base/threads.h"
 #include "engine/store/piece.h"
+#include "simd/codes.h"
 
 enum { BLOCK_CELLS = 1024, CELLS_FOR_THREADS = 1 << 16, SMALL_DICTIONARY = 1 << 16 };
 
@@ -38,7 +39,7 @@ static void read_part(const PieceArray *part, size_t first, size_t count, Cell *
         return;
     }
     const void *codes = (const char *)part->codes + first * part->width;
-    codes_widen(codes, part->width, count, part->dictionary ? 0 : part->least, cells);
+    code_kernels()->widen(codes, part->width, count, part->dictionary ? 0 : part->least, cells);
     for (size_t i = 0; part->dictionary && i < count; i++) cells[i] = part->dictionary[cells[i]];
 }
 
@@ -138,8 +139,8 @@ static void recode(const Join *join, const Plan *plan, PieceArray part, size_t s
         size_t size = LESSER(part.count - first, (size_t)BLOCK_CELLS);
         read_part(&part, first, size, cells);
         if (header->slot_bits && !local_codes) dictionary_encode(&plan->dictionary, cells, size);
-        codes_narrow(cells, size, header->base, header->width,
-                     join->section + header->codes_offset + (start + first) * header->width);
+        code_kernels()->narrow(cells, size, header->base, header->width,
+                               join->section + header->codes_offset + (start + first) * header->width);
     }
 }
 

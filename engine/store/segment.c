@@ -82,6 +82,17 @@ static bool interleave(const Segment *segment, uint32_t row, Cell *cells, size_t
     return in == end && !inspector.is_bad;
 }
 
+static inline bool read_flat_fact(const Segment *segment, uint32_t row, Cell *cells, Clause *clause) {
+    uint32_t arity = segment->arity;
+    bool are_constants = true;
+    for (uint32_t column = 0; column < arity; column++) {
+        Cell cell = cells[1 + column] = packed_cell(&segment->columns[column], row);
+        are_constants &= cell_tag(cell) > TAG_VARIABLE && cell_tag(cell) < TAG_FUNCTOR;
+    }
+    *clause = (Clause){cells, arity + 1, arity + 1, 0};
+    return are_constants;
+}
+
 bool segment_read(const Segment *segment, uint32_t row, Cells *buffer, Clause *clause) {
     size_t first, heap_count;
     segment_heap_span(segment, row, &first, &heap_count);
@@ -90,7 +101,9 @@ bool segment_read(const Segment *segment, uint32_t row, Cells *buffer, Clause *c
     Cell *cells = buffer->items;
     cells[0] = segment->functor;
     if (heap_count) packed_read(&segment->heap, first, heap_count, cells + 1 + segment->column_count);
-    if (UNLIKELY(!interleave(segment, row, cells, heap_count, clause))) {
+    bool is_clause = segment_is_flat(segment) ? read_flat_fact(segment, row, cells, clause)
+                                              : interleave(segment, row, cells, heap_count, clause);
+    if (UNLIKELY(!is_clause)) {
         region_fault(&segment->region, "a row is not a clause");
         for (uint32_t i = 1; i <= segment->arity; i++) cells[i] = CELL_NIL;
         *clause = (Clause){cells, segment->arity + 1, segment->arity + 1, 0};

@@ -9,7 +9,7 @@ enum {
     RECORD_UNIT = 4,
     RECORD_LONG = 255,       /* in the size byte: four bytes of size follow */
     RECORD_PADDING = 16 + 9, /* readable after the last record's start and after its end */
-    NAME_GROUP = 64          /* look-ups in flight */
+    NAME_GROUP = 256         /* look-ups in flight */
 };
 
 static inline size_t record_bytes(size_t text_size) {
@@ -38,7 +38,12 @@ static inline Text record_text(const char *record) {
 }
 
 static inline bool name_is(const Name *name, Text text) {
-    return name->size == text.size && (text.size == 0 || memcmp(name->bytes, text.bytes, text.size) == 0);
+    if (name->size != text.size) return false;
+    if (text.size > 16) return memcmp(name->bytes, text.bytes, text.size) == 0;
+    uint64_t low, high, other_low, other_high;
+    text_words(name->bytes, text.size, &low, &high);
+    text_words(text.bytes, text.size, &other_low, &other_high);
+    return ((low ^ other_low) | (high ^ other_high)) == 0;
 }
 
 /* Puts in `group` up to NAME_GROUP names from `*next` on that have no symbol yet, and returns how many. */

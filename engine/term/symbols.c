@@ -92,7 +92,7 @@ static void find_below_top(const Symbols *symbols, Name *names, size_t count) {
         if (table != symbols) growing_run_find(&table->top, names, count, false);
     }
     for (size_t i = 0; i < count; i++) {
-        if (names[i].symbol != NO_SYMBOL || names[i].size > LONGEST_KNOWN) continue;
+        if (LIKELY((names[i].size > LONGEST_KNOWN) | (names[i].symbol != NO_SYMBOL))) continue;
         for (Symbol known = SYMBOL_NIL + 1; known < KNOWN_SYMBOLS; known++)
             if (name_is(&names[i], text_of(KNOWN_TEXTS[known]))) names[i].symbol = known;
     }
@@ -108,11 +108,15 @@ bool symbols_intern_names(Symbols *symbols, Name *names, size_t count) {
     return growing_run_add(&symbols->top, names, count);
 }
 
-static Name name_of(Text text) { return (Name){text.bytes, (uint32_t)text.size, NO_SYMBOL, symbol_hash(text)}; }
+static Name name_of(Text text, char padded[16]) {
+    if (text.size <= 16) text.bytes = text.size ? memcpy(padded, text.bytes, text.size) : padded;
+    return (Name){text.bytes, (uint32_t)text.size, NO_SYMBOL, symbol_hash_padded(text)};
+}
 
 Symbol symbols_find(const Symbols *symbols, Text text) {
     if (text.size > MAX_SYMBOL_BYTES) return NO_SYMBOL;
-    Name name = name_of(text);
+    char padded[16] = "";
+    Name name = name_of(text, padded);
     growing_run_find(&symbols->top, &name, 1, false);
     if (name.symbol == NO_SYMBOL) find_below_top(symbols, &name, 1);
     return name.symbol;
@@ -120,7 +124,8 @@ Symbol symbols_find(const Symbols *symbols, Text text) {
 
 Symbol symbols_intern(Symbols *symbols, Text text) {
     if (text.size > MAX_SYMBOL_BYTES) return NO_SYMBOL;
-    Name name = name_of(text);
+    char padded[16] = "";
+    Name name = name_of(text, padded);
     return symbols_intern_names(symbols, &name, 1) ? name.symbol : NO_SYMBOL;
 }
 

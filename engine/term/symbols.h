@@ -51,7 +51,7 @@ Cell symbols_translate(const Symbols *to, const Symbols *from, Cell cell);
 /* ---- Many at once ---- */
 
 typedef struct {
-    const char *bytes;
+    const char *bytes; /* 16 of them are readable, however short the name */
     uint32_t size;
     Symbol symbol; /* NO_SYMBOL until found */
     uint64_t hash; /* symbol_hash of the bytes */

@@ -9,7 +9,7 @@
 
 enum {
     LEAST_ROWS = 128,
-    GROUP_PROBES = 32,
+    GROUP_PROBES = 128,
     BLOCK_ENTRIES = 1024,
     /* Look-ups in buckets this long wait until the end, and then share each stretch while it is in cache. */
     LONG_BUCKET = 4096,
@@ -181,23 +181,63 @@ static size_t plan_group(const KeysView *view, Search *const *searches, size_t c
     return planned;
 }
 
+/* Whether the probe ends in checking a few rows in the columns, which is worth one more round of prefetching. */
+static bool checks_few_rows(const Probe *probe, const Search *search) {
+    return probe->key && probe->unchecked && key_has_entries(probe->key) && !probe->adds_open_rows &&
+           search->from == 0 && probe->end - probe->first <= BLOCK_ENTRIES;
+}
+
+static bool list_unchecked(const KeysView *view, Probe *probe, Search *search, IndexScratch *scratch) {
+    uint32_t unchecked = probe->unchecked;
+    probe->unchecked = 0;
+    bool listed = list_bucket(view, probe, search, scratch);
+    probe->unchecked = unchecked;
+    for (; unchecked; unchecked &= unchecked - 1) {
+        const Packed *column = &view->segment->columns[probe->constraints.items[__builtin_ctz(unchecked)].column];
+        for (size_t i = 0; i < search->rows.count; i++) packed_prefetch(column, search->rows.items[i]);
+    }
+    return listed;
+}
+
+static void check_listed(const KeysView *view, const Probe *probe, Search *search) {
+    Rows *rows = &search->rows;
+    rows->count =
+        constraints_filter_rows(view->segment, &probe->constraints, probe->unchecked, rows->items, rows->count);
+    search->exact = probe->constraints.are_exact;
+    if (!search->exact || !search->count_suffices) return;
+    search->counted = (uint32_t)rows->count;
+    rows->count = 0;
+}
+
+/* Probes of long buckets go to the first scratch buffer, which holds `*waiting_count`, unless that is NULL. */
+static bool run_group(const KeysView *view, Waiting *group, size_t count, size_t *waiting_count,
+                      IndexScratch *scratch) {
+    for (Waiting *next = group; next < group + count; next++) {
+        Probe *probe = &next->probe;
+        if (checks_few_rows(probe, next->search)) {
+            if (!list_unchecked(view, probe, next->search, scratch)) return false;
+        } else if (waiting_count && probe->key && key_has_entries(probe->key) &&
+                   probe->end - probe->first >= LONG_BUCKET) {
+            Waiting *waiting = scratch_reserve(scratch, 0, *waiting_count + 1, sizeof *waiting);
+            if (!waiting) return false;
+            waiting[(*waiting_count)++] = *next;
+        } else if (!run_probe(view, probe, next->search, scratch))
+            return false;
+    }
+    for (Waiting *next = group; next < group + count; next++)
+        if (checks_few_rows(&next->probe, next->search)) check_listed(view, &next->probe, next->search);
+    return true;
+}
+
 static bool keys_select(const void *opened, Search *const *searches, size_t count, IndexScratch *scratch) {
     const KeysView *view = opened;
-    Waiting group[GROUP_PROBES], *waiting = NULL;
+    Waiting group[GROUP_PROBES];
     size_t waiting_count = 0;
     for (size_t first = 0; first < count; first += GROUP_PROBES) {
         size_t planned = plan_group(view, searches + first, LESSER(count - first, (size_t)GROUP_PROBES), group);
-        for (size_t i = 0; i < planned; i++) {
-            const Probe *probe = &group[i].probe;
-            if (count == 1 || !probe->key || probe->end - probe->first < LONG_BUCKET || !key_has_entries(probe->key)) {
-                if (!run_probe(view, probe, group[i].search, scratch)) return false;
-                continue;
-            }
-            if (!(waiting = scratch_reserve(scratch, 0, waiting_count + 1, sizeof *waiting))) return false;
-            waiting[waiting_count++] = group[i];
-        }
+        if (!run_group(view, group, planned, count > 1 ? &waiting_count : NULL, scratch)) return false;
     }
-    return waiting_count == 0 || run_waiting(view, waiting, waiting_count, scratch);
+    return waiting_count == 0 || run_waiting(view, (Waiting *)scratch->buffers[0].items, waiting_count, scratch);
 }
 
 static double keys_estimate(const void *opened, const Search *search, IndexScratch *scratch) {

@@ -1,17 +1,21 @@
 /* Chooses the key columns and the fields of their entries, and fills each key by a counting sort. */
 #include "engine/base/threads.h"
 #include "engine/index/keys/layout.h"
+#include "simd/codes.h"
 
 enum {
     BLOCK_ROWS = 512,
-    PREFETCH_DISTANCE = 24,
+    PREFETCH_DISTANCE = 48,
     ROWS_FOR_THREADS = 1 << 15,
     /* With fewer values than this, comparing a whole column costs little more than reading its answers. */
     SELECTIVE_VALUES = 256,
     /* Several unselective constants together are selective, and then buckets beat whole columns from this many on. */
     USEFUL_VALUES = 16,
     USEFUL_COMBINATIONS = 4096,
-    LEAST_FIELD_BITS = 6
+    LEAST_FIELD_BITS = 6,
+    /* In buckets this short, a few hashed bits leave about one row to check in the columns, which is as quick as
+     * fetching entries twice as wide. */
+    SHORT_BUCKET = 16
 };
 
 typedef struct {
@@ -53,6 +57,8 @@ static unsigned list_fields(const Segment *segment, KeyHeader *key) {
         const Packed *column = &segment->columns[number];
         if (number == key->column ? key->form != KEY_HASHED : key->field_count >= MAX_FIELDS - 1) continue;
         if (column->header.max_code == 0 || (number != key->column && packed_has(column, FDX_VARIABLE))) continue;
+        /* A goal that binds such a column does at least as well with that column's own runs. */
+        if (number != key->column && column->header.ascending && 2 * value_count(column) >= key->bucket_count) continue;
         KeyField field = {.column = number, .bits = (uint8_t)bit_width(column->header.max_code)};
         unsigned at = key->field_count++;
         for (; at > 0 && key->fields[at - 1].bits > field.bits; at--) key->fields[at] = key->fields[at - 1];
@@ -64,7 +70,10 @@ static unsigned list_fields(const Segment *segment, KeyHeader *key) {
 
 /* Narrow columns go in whole while they fit. The others share what is left, hashed. */
 static void plan_fields(const Segment *segment, KeyHeader *key, unsigned widest) {
-    key->entry_width = (uint8_t)(key->row_bits + list_fields(segment, key) <= 32 ? 4 : widest);
+    bool all_fit = key->row_bits + list_fields(segment, key) <= 32;
+    bool few_bits_do = key->form == KEY_DIRECT && segment->row_count / key->bucket_count <= SHORT_BUCKET &&
+                       key->row_bits + 4 * key->field_count <= 32;
+    key->entry_width = (uint8_t)(all_fit || few_bits_do ? 4 : widest);
     unsigned shift = key->row_bits, end = 8U * key->entry_width, placed = 0;
     for (; placed < key->field_count && shift < end; placed++) {
         KeyField *field = &key->fields[placed];
@@ -134,8 +143,8 @@ static size_t place_keys(Build *build, unsigned widest, uint64_t budget, uint64_
 
 static void read_codes(const Packed *column, uint32_t first, size_t count, uint64_t *codes) {
     packed_touch(column, first, count);
-    codes_widen((const char *)column->codes + (size_t)first * column->header.width, column->header.width, count, 0,
-                codes);
+    code_kernels()->widen((const char *)column->codes + (size_t)first * column->header.width, column->header.width,
+                          count, 0, codes);
 }
 
 static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
@@ -160,11 +169,14 @@ static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t 
 
 /* Leaves in starts[b + 1] where bucket b starts, or with `as_ends` where it ends. */
 static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *starts, bool as_ends) {
-    uint64_t buckets[BLOCK_ROWS], squares = 0;
+    uint64_t buckets[BLOCK_ROWS + PREFETCH_DISTANCE] = {0}, squares = 0;
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
         read_buckets(segment, key, first, count, buckets);
-        for (size_t i = 0; i < count; i++) starts[buckets[i] + 1]++;
+        for (size_t i = 0; i < count; i++) {
+            __builtin_prefetch(&starts[buckets[i + PREFETCH_DISTANCE] + 1], 1);
+            starts[buckets[i] + 1]++;
+        }
     }
     for (uint32_t bucket = 0, total = 0; bucket < key->bucket_count; bucket++) {
         uint32_t size = starts[bucket + 1];
@@ -177,15 +189,18 @@ static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *star
 
 /* Places are taken for a whole block first, so that the stores can be prefetched. */
 static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32_t *starts, char *out) {
-    uint64_t places[BLOCK_ROWS + PREFETCH_DISTANCE] = {0}, entries[BLOCK_ROWS];
+    uint64_t places[BLOCK_ROWS], entries[BLOCK_ROWS];
     size_t width = key->entry_width;
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
         read_buckets(segment, key, first, count, places);
-        for (size_t i = 0; i < count; i++) places[i] = starts[places[i] + 1]++;
+        for (size_t i = 0; i < count; i++) __builtin_prefetch(&starts[places[i] + 1], 1);
         make_entries(segment, key, first, count, entries);
         for (size_t i = 0; i < count; i++) {
-            __builtin_prefetch(out + places[i + PREFETCH_DISTANCE] * width, 1);
+            places[i] = starts[places[i] + 1]++;
+            __builtin_prefetch(out + places[i] * width, 1);
+        }
+        for (size_t i = 0; i < count; i++) {
             if (width == 4)
                 ((uint32_t *)out)[places[i]] = (uint32_t)entries[i];
             else

@@ -40,7 +40,11 @@ fdx_status keys_open(const Segment *segment, const Region *section, void **view,
     opened->segment = segment;
     opened->region = section;
     opened->keys = keys;
-    for (size_t i = 0; i < *count; i++) opened->key_of_column[keys[i].column] = (uint8_t)(i + 1);
+    for (size_t i = 0; i < *count; i++) {
+        opened->key_of_column[keys[i].column] = (uint8_t)(i + 1);
+        for (unsigned field = 0; field < keys[i].field_count; field++)
+            opened->field_columns[i] |= UINT64_C(1) << keys[i].fields[field].column % 64;
+    }
     *view = opened;
     return FDX_OK;
 }
@@ -84,13 +88,18 @@ void probe_plan(const KeysView *view, Probe *probe) {
     /* A whole column is compared about eight times as fast as a bucket, which is wider and further away. */
     uint64_t least = (uint64_t)view->segment->row_count * GREATER(constraints->count, 2U) + 1;
     uint32_t best = 0;
+    uint64_t bound_columns = 0;
+    for (uint32_t i = 0; i < constraints->count; i++) bound_columns |= UINT64_C(1) << constraints->items[i].column % 64;
     probe->key = NULL;
     probe->unchecked = (1U << constraints->count) - 1;
     for (uint32_t i = 0; i < constraints->count && !(probe->key && least <= 8 * (uint64_t)SHORT_BUCKET); i++) {
         unsigned number = view->key_of_column[constraints->items[i].column];
         if (number == 0) continue;
         const KeyHeader *key = &view->keys[number - 1];
-        uint64_t cost = (uint64_t)expected_rows(view, key, constraints->items[i]) * (key_has_entries(key) ? 8 : 2);
+        bool visits_columns = constraints->count > 1 && !(view->field_columns[number - 1] & bound_columns);
+        uint64_t cost = (uint64_t)expected_rows(view, key, constraints->items[i]) * (!key_has_entries(key) ? 2
+                                                                                     : visits_columns      ? 64
+                                                                                                           : 8);
         if (cost >= least && (probe->key || constraints->count > 1)) continue;
         least = cost;
         best = i;

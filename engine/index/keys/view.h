@@ -8,7 +8,8 @@ typedef struct {
     const Segment *segment;
     const Region *region;
     const KeyHeader *keys;
-    uint8_t key_of_column[]; /* its number plus one, or 0 */
+    uint64_t field_columns[MAX_KEYS]; /* a bit for each, modulo 64 */
+    uint8_t key_of_column[];          /* its number plus one, or 0 */
 } KeysView;
 
 typedef struct {
