@@ -19,8 +19,8 @@ typedef struct {
 } SieveTest;
 
 typedef struct {
-    /* Keeps in `bits` the rows that pass 1 to SIEVE_GROUP tests, and returns the lines that still hold one. If `fresh`,
-     * the live lines count as full, whatever they hold. */
+    /* Keeps in `bits` the rows that pass the tests, and returns the lines that still hold one. If `fresh`, the live
+     * lines count as full, whatever they hold. Up to SIEVE_GROUP tests stay in registers. */
     uint64_t (*narrow)(const SieveTest *tests, size_t count, bool fresh, uint64_t live, uint64_t *bits);
     /* The number of rows in the live lines. */
     size_t (*count)(const uint64_t *bits, uint64_t live);

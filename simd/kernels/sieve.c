@@ -45,12 +45,31 @@ KERNEL_INLINE uint64_t narrow_group(const SieveTest *tests, size_t count, bool f
     return plain ? narrow_by(tests, count, true, fresh, live, bits) : narrow_by(tests, count, false, fresh, live, bits);
 }
 
+/* For few lines, each a cache miss in every slice: with no test waiting on another, the misses overlap. */
+static uint64_t narrow_by_many(const SieveTest *tests, size_t count, bool fresh, uint64_t live, uint64_t *bits) {
+    uint64_t left = 0;
+    for (; live != 0; live &= live - 1) {
+        size_t line = mask_lowest(live);
+        Vector seen = vector_zero();
+        for (size_t word = line * LINE_WORDS; word < (line + 1) * LINE_WORDS; word += VECTOR_WORDS) {
+            Vector rows = fresh ? vector_splat(UINT64_MAX, 8) : vector_load(bits + word);
+            for (size_t i = 0; i < count; i++)
+                rows = vector_and(rows, passing(tests[i], vector_splat(tests[i].masked, 8), word));
+            vector_store(bits + word, rows);
+            seen = vector_or(seen, rows);
+        }
+        left |= (uint64_t)vector_any(seen) << line;
+    }
+    return left;
+}
+
 static uint64_t narrow(const SieveTest *tests, size_t count, bool fresh, uint64_t live, uint64_t *bits) {
     switch (count) {
     case 1: return narrow_group(tests, 1, fresh, live, bits);
     case 2: return narrow_group(tests, 2, fresh, live, bits);
     case 3: return narrow_group(tests, 3, fresh, live, bits);
-    default: return narrow_group(tests, SIEVE_GROUP, fresh, live, bits);
+    case SIEVE_GROUP: return narrow_group(tests, SIEVE_GROUP, fresh, live, bits);
+    default: return narrow_by_many(tests, count, fresh, live, bits);
     }
 }
 

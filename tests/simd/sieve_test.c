@@ -3,7 +3,7 @@
 #include "simd/sieve.h"
 #include "tests/simd/harness.h"
 
-enum { MAX_LINES = 64, ROUNDS = 400 };
+enum { MAX_LINES = 64, MAX_TESTS = SIEVE_GROUP + 1, ROUNDS = 400 };
 
 /* From nearly empty to full, so that lines both die and live. */
 static uint64_t *random_slice(size_t buffer, size_t lines) {
@@ -36,10 +36,10 @@ static bool passes(SieveTest test, size_t row) {
 static void narrowing_keeps_the_rows_that_pass_and_leaves_dead_lines_alone(void **state) {
     (void)state;
     for (size_t round = 0; round < ROUNDS; round++) {
-        size_t lines = 1 + round % MAX_LINES, count = 1 + noise_below(SIEVE_GROUP), rows_left = 0;
-        SieveTest tests[SIEVE_GROUP];
+        size_t lines = 1 + round % MAX_LINES, count = 1 + noise_below(MAX_TESTS), rows_left = 0;
+        SieveTest tests[MAX_TESTS];
         random_tests(tests, count, lines);
-        uint64_t *bits = random_slice(2 * SIEVE_GROUP, lines), expected[MAX_LINES * LINE_WORDS];
+        uint64_t *bits = random_slice(2 * MAX_TESTS, lines), expected[MAX_LINES * LINE_WORDS];
         uint64_t live = noise() >> (MAX_LINES - lines), lines_left = 0;
         bool fresh = noise_below(2);
         memcpy(expected, bits, lines * LINE_BYTES);

@@ -10,7 +10,7 @@
 #include "engine/index/slices/sweep.h"
 #include "engine/index/slices/walk.h"
 
-enum { MAX_POSITIONS = 2048, MAX_SLICES = 4096, MAX_CODEWORD_BITS = 8, EMPTY_SLICE = 0, FIRST_SHARED_SLICE = 1 };
+enum { MAX_POSITIONS = 2048, MAX_SLICES = 4096, MAX_CODEWORD_BITS = 5, EMPTY_SLICE = 0, FIRST_SHARED_SLICE = 1 };
 
 typedef struct {
     Roots roots;
@@ -84,12 +84,14 @@ static inline uint32_t codebook_probe(const Codebook *book, const Position *posi
 /* The bits of a rare symbol's codeword are drawn one by one from this seed. */
 static inline uint64_t codeword_seed(uint32_t position, Cell symbol) {
     return hash_fold(symbol ^ UINT64_C(0xa0761d6478bd642f),
-                     UINT64_C(0xe7037ed1a0b428db) + position * UINT64_C(0x3c6ef372fe94f82a));
+                     UINT64_C(0xe7037ed1a0b428db) + position * UINT64_C(0x3c6ef372fe94f82a)) *
+           UINT64_C(0x9e3779b97f4a7c15);
 }
 
 static inline uint32_t codeword_next_slice(uint64_t *seed, uint32_t shared_count) {
-    *seed *= UINT64_C(0x9e3779b97f4a7c15);
-    return FIRST_SHARED_SLICE + (uint32_t)((*seed >> 32) * shared_count >> 32);
+    __extension__ unsigned __int128 product = (unsigned __int128)*seed * shared_count;
+    *seed = (uint64_t)product;
+    return FIRST_SHARED_SLICE + (uint32_t)(product >> 64);
 }
 
 /* Writes a codebook that suits the segment and the budget into the empty `section`, with a stored slice planned for

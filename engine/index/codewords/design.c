@@ -40,8 +40,9 @@ static bool has_masks(const Design *design) { return design->segment->flags & SE
 static bool is_exact(const Design *design, const CensusPosition *place, const CensusPair *pair) {
     uint64_t rows = design->census->sampled_rows;
     if ((uint64_t)pair->count * design->grade.exact_one_in >= rows) return true;
-    /* A column of few values is worth making exact as a whole. */
-    return design->grade.exact_one_in > FEW_SYMBOLS && place->distinct <= FEW_SYMBOLS && place->count == rows;
+    /* A position of few values, which nearly all rows have, is worth making exact as a whole. */
+    return design->grade.exact_one_in > FEW_SYMBOLS && place->distinct <= FEW_SYMBOLS &&
+           place->count >= rows - rows / 16;
 }
 
 static Field field_of(const Design *design, const CensusPosition *place) {

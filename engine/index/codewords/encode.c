@@ -1,5 +1,5 @@
 /* Turns every row into its descriptor, and stores the descriptors as slices. */
-#include "engine/index/codewords/codebook.h"
+#include "engine/index/codewords/descriptors.h"
 
 #include "engine/base/threads.h"
 
@@ -11,57 +11,11 @@ typedef struct {
     CodebookLayout layout;
     char *section;
     Slice *slices;
-    uint64_t *tiles;   /* for each worker, `tile_words` */
-    size_t tile_words; /* its words, then a byte for each position that notes a rare symbol */
+    Describer describer;
+    DescriberSpace *spaces; /* by worker */
+    uint64_t *tiles;        /* for each worker, the descriptors of a line */
     uint32_t job_slices;
 } Encoder;
-
-typedef struct {
-    Codebook book;
-    uint64_t *words;
-    uint64_t bit;
-    uint8_t *has_rare;
-} Descriptor;
-
-WALK_INLINE Children set_codeword(void *context, uint32_t number, Cell cell, uint32_t depth) {
-    (void)depth;
-    const Descriptor *descriptor = context;
-    const Position *position = &descriptor->book.positions[number];
-    Children children = {position->first_child, position->child_count};
-    uint32_t slice = codebook_probe(&descriptor->book, position, cell);
-    if (descriptor->book.slices[slice].symbol == cell) {
-        descriptor->words[slice] |= descriptor->bit;
-    } else if (cell_is_variable(cell)) {
-        descriptor->words[position->mask] |= descriptor->bit;
-    } else {
-        uint64_t seed = codeword_seed(number, cell);
-        for (unsigned left = position->shared_bits; left > 0; left--)
-            descriptor->words[codeword_next_slice(&seed, descriptor->book.header.shared_count)] |= descriptor->bit;
-        descriptor->has_rare[number] = 1;
-    }
-    return children;
-}
-
-/* A variable counts at every position below it, and as every frequent symbol there. */
-static void spread_masks(const Codebook *book, uint64_t *words) {
-    for (uint32_t number = 0; number < book->header.position_count; number++) {
-        const Position *position = &book->positions[number];
-        uint64_t mask = words[position->mask];
-        if (!mask) continue;
-        for (uint32_t i = 0; i < position->child_count; i++)
-            words[book->positions[position->first_child + i].mask] |= mask;
-        for (uint32_t i = 0; i < position->exact_count; i++) words[position->first_exact + i] |= mask;
-    }
-}
-
-static void encode_word(const Encoder *encoder, uint32_t first_row, uint64_t *words, uint8_t *has_rare) {
-    const Segment *segment = encoder->segment;
-    Descriptor descriptor = {encoder->book, words, 1, has_rare};
-    uint32_t end = LESSER(first_row + 64, segment->row_count);
-    for (uint32_t row = first_row; row < end; row++, descriptor.bit <<= 1)
-        walk_row(segment, row, descriptor.book.header.roots, set_codeword, &descriptor);
-    if (segment->flags & SEGMENT_HAS_VARIABLES) spread_masks(&encoder->book, words);
-}
 
 static uint64_t *bits_of(const Encoder *encoder, size_t stored) {
     return (uint64_t *)(encoder->section + encoder->layout.bits + stored * encoder->layout.slice_bytes);
@@ -71,18 +25,13 @@ static uint64_t *summary_of(const Encoder *encoder, size_t stored) {
     return (uint64_t *)(encoder->section + encoder->layout.summaries + stored * encoder->layout.summary_bytes);
 }
 
-static uint8_t *rare_notes(const Encoder *encoder, unsigned worker) {
-    return (uint8_t *)(encoder->tiles + worker * encoder->tile_words + LINE_WORDS * encoder->book.header.slice_count);
-}
-
-/* A line's descriptors are gathered in a tile that has, for each 64 rows, a word of each slice. A row's bits then lie
- * in a few kilobytes, not in as many cache lines as it has symbols. */
 static void encode_line(const Encoder *encoder, uint32_t line, unsigned worker) {
     size_t slice_count = encoder->book.header.slice_count;
-    uint64_t *tile = encoder->tiles + worker * encoder->tile_words;
-    memset(tile, 0, slice_count * LINE_BYTES);
+    uint64_t *tile = encoder->tiles + worker * (slice_count + 1) * LINE_WORDS;
+    /* Each spare word is overwritten by the next rows' first. */
     for (uint32_t word = 0; word < LINE_WORDS; word++)
-        encode_word(encoder, line * LINE_ROWS + word * 64, tile + word * slice_count, rare_notes(encoder, worker));
+        describe_rows(&encoder->describer, line * LINE_ROWS + word * 64, tile + word * slice_count,
+                      &encoder->spaces[worker]);
     for (size_t slice = 0; slice < slice_count; slice++) {
         uint64_t *bits = bits_of(encoder, slice) + (size_t)line * LINE_WORDS;
         for (size_t word = 0; word < LINE_WORDS; word++) bits[word] = tile[word * slice_count + slice];
@@ -169,13 +118,32 @@ static void finish(const Encoder *encoder, unsigned workers, Bytes *section) {
     CodebookHeader header = encoder->book.header;
     Position *positions = (Position *)(section->items + encoder->layout.positions);
     for (unsigned worker = 0; worker < workers; worker++)
-        for (uint32_t i = 0; i < header.position_count; i++) positions[i].has_rare |= rare_notes(encoder, worker)[i];
+        for (uint32_t i = 0; i < header.position_count; i++)
+            positions[i].has_rare |= encoder->spaces[worker].has_rare[i];
     share_equal_slices(encoder);
     header.stored_count = close_gaps(encoder);
     CodebookLayout layout = codebook_layout(&header, encoder->segment->row_count);
     memmove(section->items + layout.summaries, summary_of(encoder, 0), layout.end - layout.summaries);
     memcpy(section->items, &header, sizeof header);
     section->count = layout.end;
+}
+
+static fdx_status encode(Encoder *encoder, unsigned threads, Bytes *section, fdx_error *error) {
+    uint32_t slice_count = encoder->book.header.slice_count;
+    size_t jobs = (lines_of_rows(encoder->segment->row_count) + JOB_LINES - 1) / JOB_LINES;
+    unsigned workers = (unsigned)LESSER(threads, jobs);
+    encoder->spaces = memory_allocate(workers, sizeof *encoder->spaces);
+    encoder->tiles = memory_allocate((size_t)workers * (slice_count + 1), LINE_BYTES);
+    FDX_TRY_MEMORY(encoder->spaces && encoder->tiles &&
+                       describer_init(&encoder->describer, encoder->segment, &encoder->book),
+                   error);
+    for (unsigned worker = 0; worker < workers; worker++)
+        memset(encoder->spaces[worker].has_rare, 0, sizeof encoder->spaces->has_rare);
+    FDX_TRY(threads_each(workers, jobs, encode_lines, encoder, error));
+    jobs = (slice_count + encoder->job_slices - 1) / encoder->job_slices;
+    FDX_TRY(threads_each(workers, jobs, summarize_slices, encoder, error));
+    finish(encoder, workers, section);
+    return FDX_OK;
 }
 
 fdx_status codebook_encode(const IndexRequest *request, Bytes *section, fdx_error *error) {
@@ -186,16 +154,10 @@ fdx_status codebook_encode(const IndexRequest *request, Bytes *section, fdx_erro
     encoder.section = section->items;
     encoder.book = codebook_at(section->items, &header, &encoder.layout);
     encoder.slices = (Slice *)(section->items + encoder.layout.slices);
-    encoder.tile_words = LINE_WORDS * (header.slice_count + round_up(header.position_count, LINE_BYTES) / LINE_BYTES);
     encoder.job_slices = (uint32_t)(SUMMARY_JOB_BYTES / encoder.layout.slice_bytes) + 1;
-    size_t jobs = (lines_of_rows(request->segment->row_count) + JOB_LINES - 1) / JOB_LINES;
-    unsigned workers = (unsigned)LESSER(threads_resolve(request->threads), jobs);
-    encoder.tiles = memory_zeroed(workers * encoder.tile_words, sizeof(uint64_t));
-    FDX_TRY_MEMORY(encoder.tiles, error);
-    fdx_status status = threads_each(workers, jobs, encode_lines, &encoder, error);
-    jobs = (header.slice_count + encoder.job_slices - 1) / encoder.job_slices;
-    if (status == FDX_OK) status = threads_each(workers, jobs, summarize_slices, &encoder, error);
-    if (status == FDX_OK) finish(&encoder, workers, section);
+    fdx_status status = encode(&encoder, threads_resolve(request->threads), section, error);
+    describer_free(&encoder.describer);
+    memory_free(encoder.spaces);
     memory_free(encoder.tiles);
     return status;
 }

@@ -1,7 +1,7 @@
 #include "engine/index/codewords/plan.h"
 
 /* A plan of more tests than FEW_TESTS is worth a trial, if the segment has this many lines. */
-enum { FEW_TESTS = 16, MIN_TRIAL_LINES = 32, RANKS = 32 };
+enum { FEW_TESTS = 40, MIN_TRIAL_LINES = 32, RANKS = 32 };
 
 typedef struct {
     Codebook book;
@@ -79,31 +79,37 @@ static unsigned rank_of(float share) {
     return (unsigned)LESSER(GREATER(rank, 0), RANKS - 1);
 }
 
-/* A counting sort: long goals have a hundred tests, and only a rough order matters. */
-static void sort_tests(const Test *from, size_t count, Test *to) {
+/* A counting sort by `shares`: long goals have a hundred tests, and only a rough order matters. */
+static void sort_tests(const Test *from, const float *shares, size_t count, Test *to) {
     uint32_t starts[RANKS + 1] = {0};
-    for (size_t i = 0; i < count; i++) starts[rank_of(from[i].share) + 1]++;
+    for (size_t i = 0; i < count; i++) starts[rank_of(shares[i]) + 1]++;
     for (size_t rank = 1; rank < RANKS; rank++) starts[rank] += starts[rank - 1];
-    for (size_t i = 0; i < count; i++) to[starts[rank_of(from[i].share)]++] = from[i];
+    for (size_t i = 0; i < count; i++) to[starts[rank_of(shares[i])]++] = from[i];
 }
 
 /* Where heads look alike, most tests pass the same rows, and a slice's count does not tell which few do not. A trial
  * on the first rows does. */
-static bool reorder_by_trial(const Codewords *index, Test *tests, size_t count, Test *spare, IndexScratch *scratch) {
+static bool try_tests(const Codewords *index, const Test *tests, size_t count, float *shares, IndexScratch *scratch) {
     SieveTest *reads = scratch_reserve(scratch, TRIAL_BUFFER, count, sizeof *reads);
-    float *shares = scratch_reserve(scratch, SHARES_BUFFER, count, sizeof *shares);
-    if (!reads || !shares) return false;
+    if (!reads) return false;
     for (size_t i = 0; i < count; i++) {
         reads[i] = codewords_read(index, &tests[i], 0, TRIAL_LINES);
-        shares[i] = tests[i].share;
+        for (size_t line = 0; line < TRIAL_LINES; line++) __builtin_prefetch(reads[i].slice + line * LINE_WORDS);
     }
     sieve_kernels()->trial(reads, count, shares);
     scratch->counters.bytes_touched += count * TRIAL_LINES * LINE_BYTES;
-    for (size_t i = 0; i < count; i++) {
-        spare[i] = tests[i];
-        spare[i].share = shares[i];
-    }
-    sort_tests(spare, count, tests);
+    return true;
+}
+
+static bool order_tests(const Codewords *index, const Test *unsorted, const Lane *lane, bool by_trial,
+                        IndexScratch *scratch) {
+    size_t count = lane->step_count;
+    Test *tests = scratch_reserve(scratch, TESTS_BUFFER, lane->first_step + count + 1, sizeof *tests);
+    float *shares = scratch_reserve(scratch, SHARES_BUFFER, count + 1, sizeof *shares);
+    if (!tests || !shares) return false;
+    for (size_t i = 0; i < count; i++) shares[i] = unsorted[i].share;
+    if (by_trial && !try_tests(index, unsorted, count, shares, scratch)) return false;
+    sort_tests(unsorted, shares, count, tests + lane->first_step);
     return true;
 }
 
@@ -122,10 +128,5 @@ PlanOutcome codewords_plan(const Codewords *index, Lane *lane, bool alone, Index
     size_t count = lane->step_count = (size_t)(planner.next - unsorted);
     bool is_long = count > FEW_TESTS && lines_of_rows(rows) >= MIN_TRIAL_LINES;
     search->exact = saw_all && planner.exact && search_is_linear(index->segment, search) && !(alone && is_long);
-    Test *tests = scratch_reserve(scratch, TESTS_BUFFER, lane->first_step + count + 1, sizeof(Test));
-    if (!tests) return PLAN_OUT_OF_MEMORY;
-    tests += lane->first_step;
-    sort_tests(unsorted, count, tests);
-    return !is_long || alone || reorder_by_trial(index, tests, count, unsorted, scratch) ? PLAN_READY
-                                                                                         : PLAN_OUT_OF_MEMORY;
+    return order_tests(index, unsorted, lane, is_long && !alone, scratch) ? PLAN_READY : PLAN_OUT_OF_MEMORY;
 }

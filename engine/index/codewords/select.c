@@ -4,6 +4,8 @@
 /* Only the first tests consult the summaries: later ones read few lines anyway. */
 enum { SUMMARIZED_TESTS = 8 };
 
+enum { FEW_LINES = 4, LARGEST_GROUP = 32 };
+
 /* Nanoseconds to test a lone line: in cache, and where its block has yet to be mapped and verified. */
 static const double warm_line_cost = 8, cold_line_cost = 100;
 
@@ -31,6 +33,19 @@ static uint64_t summarized_lines(const Codewords *index, const Test *tests, size
     return live;
 }
 
+/* How many tests to apply before looking at which lines are left. */
+static size_t group_size(const Test *tests, size_t count, size_t done, uint64_t live) {
+    if (done > 0) {
+        /* The longer a few lines have lasted, the longer they are likely to. */
+        bool are_few = __builtin_popcountll(live) <= FEW_LINES;
+        return LESSER(count, are_few ? LESSER(GREATER(done, (size_t)SIEVE_GROUP), (size_t)LARGEST_GROUP) : SIEVE_GROUP);
+    }
+    size_t size = 0;
+    for (float rows_by_line = LINE_ROWS; rows_by_line > 0.1F && size < LESSER(count, (size_t)SIEVE_GROUP); size++)
+        rows_by_line *= tests[size].share;
+    return size;
+}
+
 static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
     Selection *selection = context;
     const Codewords *index = selection->index;
@@ -38,8 +53,8 @@ static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, ui
     size_t first_line = (size_t)block * BLOCK_LINES, lines = bit_width(live);
     live &= summarized_lines(index, tests, lane->step_count, block);
     for (size_t done = 0; live && done < lane->step_count;) {
-        SieveTest group[SIEVE_GROUP];
-        size_t count = LESSER(lane->step_count - done, (size_t)SIEVE_GROUP);
+        SieveTest group[LARGEST_GROUP];
+        size_t count = group_size(tests + done, lane->step_count - done, done, live);
         for (size_t i = 0; i < count; i++) group[i] = codewords_read(index, &tests[done + i], first_line, lines);
         selection->lines_read += count * (size_t)__builtin_popcountll(live);
         uint64_t before = live;

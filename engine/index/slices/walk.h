@@ -93,21 +93,24 @@ static inline void walk_prepare(const Segment *segment) {
         region_touch(heap->region, heap->header.dictionary_offset, (heap->header.max_code + 1) * sizeof(Cell));
 }
 
+/* The cells below a row's arguments. */
+WALK_INLINE Walk walk_of_heap(const Segment *segment, uint32_t row) {
+    const Packed *heap = &segment->heap;
+    size_t first, count;
+    segment_heap_span(segment, row, &first, &count);
+    packed_touch(heap, first, count);
+    return (Walk){.codes = heap->codes,
+                  .dictionary = heap->dictionary,
+                  .base = heap->header.base,
+                  .max_code = heap->header.max_code,
+                  .at = first,
+                  .end = first + count,
+                  .width = heap->header.width};
+}
+
 /* There are no more roots than the segment has arguments. */
 WALK_INLINE void walk_row(const Segment *segment, uint32_t row, Roots roots, Visitor *visit, void *context) {
-    const Packed *heap = &segment->heap;
-    size_t first = 0, count = 0;
-    if (heap->header.count) {
-        segment_heap_span(segment, row, &first, &count);
-        packed_touch(heap, first, count);
-    }
-    Walk walk = {.codes = heap->codes,
-                 .dictionary = heap->dictionary,
-                 .base = heap->header.base,
-                 .max_code = heap->header.max_code,
-                 .at = first,
-                 .end = first + count,
-                 .width = heap->header.width};
+    Walk walk = walk_of_heap(segment, row);
     for (uint32_t argument = 0; argument < roots.count; argument++) {
         Cell cell = packed_cell(&segment->columns[argument], row);
         if (arguments_include(roots.arguments, argument))

@@ -84,17 +84,17 @@ static void open_terms_leave_few_false_candidates(void **state) {
 static void append_look_alike(Bytes *text, Random *random, char name) {
     uint32_t family = random_below(random, 4);
     assert_true(bytes_format(text, "%c([0", name));
-    for (uint32_t i = 1; i < 20; i++) {
-        uint32_t change = random_below(random, 100), element = change < 8 ? change : (family * i + i / 3) % 8;
+    for (uint32_t i = 1; i < 44; i++) {
+        uint32_t change = random_below(random, 200), element = change < 8 ? change : (family * i + i / 3) % 8;
         assert_true(change == 99 ? bytes_append_text(text, ",_") : bytes_format(text, ",%u", element));
     }
     append(text, "]).\n");
 }
 
-static void heads_that_look_alike_are_told_apart_over_several_blocks(void **state) {
+static void heads_that_look_alike_are_told_apart(void **state) {
     Random random = {2};
     Bytes text = {0};
-    for (uint32_t i = 0; i < 34000 + 4; i++) append_look_alike(&text, &random, i < 34000 ? 'p' : 'q');
+    for (uint32_t i = 0; i < 16400 + 4; i++) append_look_alike(&text, &random, i < 16400 ? 'p' : 'q');
     Fixture fixture;
     fixture_take(&fixture, &text);
     fixture_build(&fixture, *state);
@@ -180,6 +180,29 @@ static void heads_wider_than_the_index_are_left_to_the_matcher(void **state) {
     fixture_free(&fixture);
 }
 
+static void long_and_wide_rows_among_ordinary_ones_are_indexed_alike(void **state) {
+    static const char *const odd_rows[] = {"p(w(1,2,3,4,5,6,7,8,9),f(2)).\n", "p(g(w(1,2,3,4,5,6,7,8,9),3),f(2)).\n"};
+    Bytes text = {0};
+    for (unsigned i = 0; i < 2000; i++) {
+        assert_true(bytes_format(&text, "p(g(%u,%u),f(%u)).\n", i % 5, i % 7, i % 60));
+        if (i % 100 < COUNT_OF(odd_rows)) append(&text, odd_rows[i % 100]);
+        if (i % 900 != 0) continue;
+        append(&text, "p(g([");
+        append_repeated(&text, "1,", 600);
+        append(&text, "1],3),f(2)).\n");
+    }
+    append(&text, "q(_,f(2)). q(g(_,3),f(2)). q(w(1,2,_,_,_,_,_,8,9),_). q(g([1|_],_),_).");
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    for (uint64_t arguments = 0; arguments < 3; arguments++) {
+        fixture.request.arguments = arguments;
+        fixture_build(&fixture, *state);
+        Tally tally = assert_sound(&fixture, FDX_UNIFIABLE);
+        if (arguments == 0) assert_in_range(tally.candidates, 100, tally.answers + 10);
+    }
+    fixture_free(&fixture);
+}
+
 static void the_section_is_the_same_on_any_number_of_threads(void **state) {
     Fixture fixture;
     load_random(&fixture, 4, (TermShape){.depth = 1, .variable_percent = 10, .constants = 5000}, 17000, 1);
@@ -228,11 +251,12 @@ int run_common_tests(const IndexMethod *method) {
         cmocka_unit_test_prestate(a_symbol_counts_only_at_its_own_position, state),
         cmocka_unit_test_prestate(the_addition_table_is_searched_by_any_arguments, state),
         cmocka_unit_test_prestate(open_terms_leave_few_false_candidates, state),
-        cmocka_unit_test_prestate(heads_that_look_alike_are_told_apart_over_several_blocks, state),
+        cmocka_unit_test_prestate(heads_that_look_alike_are_told_apart, state),
         cmocka_unit_test_prestate(any_budget_is_kept_and_loses_no_answer, state),
         cmocka_unit_test_prestate(only_the_chosen_arguments_are_indexed, state),
         cmocka_unit_test_prestate(giant_heads_make_a_small_index_that_sees_past_them, state),
         cmocka_unit_test_prestate(heads_wider_than_the_index_are_left_to_the_matcher, state),
+        cmocka_unit_test_prestate(long_and_wide_rows_among_ordinary_ones_are_indexed_alike, state),
         cmocka_unit_test_prestate(the_section_is_the_same_on_any_number_of_threads, state),
         cmocka_unit_test_prestate(damaged_bytes_are_refused_or_read_safely, state),
     };
