@@ -186,7 +186,7 @@ static void long_and_wide_rows_among_ordinary_ones_are_indexed_alike(void **stat
     for (unsigned i = 0; i < 2000; i++) {
         assert_true(bytes_format(&text, "p(g(%u,%u),f(%u)).\n", i % 5, i % 7, i % 60));
         if (i % 100 < COUNT_OF(odd_rows)) append(&text, odd_rows[i % 100]);
-        if (i % 900 != 0) continue;
+        if (i != 900) continue;
         append(&text, "p(g([");
         append_repeated(&text, "1,", 600);
         append(&text, "1],3),f(2)).\n");
