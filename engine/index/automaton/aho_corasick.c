@@ -8,7 +8,7 @@ static uint32_t follow_or_add(Trie *trie, uint32_t state, uint32_t letter) {
     return trie_add(trie, (TrieNode){.parent = state, .letter = letter, .depth = trie->nodes.items[state].depth + 1});
 }
 
-static bool add_keyword(Trie *trie, const HeadText *text, HeadString *string, Numbers *states) {
+static bool add_keyword(Trie *trie, const HeadText *text, TextString *string, Numbers *states) {
     if (!array_reserve(states, string->end - string->start)) return false;
     string->prefixes = (uint32_t)states->count;
     uint32_t state = ROOT_NODE;

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+enum { CACHE_BYTES = 2 << 20 };
+
 /* ---- Opening ---- */
 
 /* 0 for numbers of any width. */
@@ -34,17 +36,16 @@ static fdx_status open_section(const Segment *segment, const Region *section, vo
         return region_damaged(section, "an automaton's tables do not fit its section", error);
     Automaton *automaton = memory_allocate(1, sizeof(Automaton));
     FDX_TRY_MEMORY(automaton, error);
-    *automaton = (Automaton){segment, *section, *header, header->tables[TREE_NODES].count > 0};
+    *automaton =
+        (Automaton){segment, *section, *header, header->tables[TREE_NODES].count > 0, section->size > CACHE_BYTES};
     *view = automaton;
     return FDX_OK;
 }
 
 /* ---- Costs, in nanoseconds ---- */
 
-enum { CACHE_BYTES = 2 << 20 };
-
 static double scan_cost(const Automaton *automaton, Term goal) {
-    return 60 + goal.length * (automaton->region.size > CACHE_BYTES ? 40.0 : 20.0);
+    return 60 + goal.length * (automaton->is_large ? 40.0 : 20.0);
 }
 
 static double coarse_set_size(const Automaton *automaton, const Search *search) {

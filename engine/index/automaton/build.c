@@ -1,6 +1,7 @@
 #include "engine/index/automaton/build.h"
 
 #include "engine/index/automaton/coarse_sets.h"
+#include "engine/index/automaton/placement.h"
 
 typedef struct {
     bool has_tree;
@@ -10,6 +11,7 @@ typedef struct {
     uint32_t *suffix_nodes; /* by position */
     uint32_t *row_heads;
     CoarseSets coarse;
+    Placement placement;
     AutomatonHeader header;
     uint8_t *section;
 } Build;
@@ -22,6 +24,7 @@ static void build_free(Build *build) {
     memory_free(build->suffix_nodes);
     memory_free(build->row_heads);
     coarse_sets_free(&build->coarse);
+    memory_free(build->placement.heads);
 }
 
 /* ---- The structures ---- */
@@ -41,7 +44,7 @@ static bool build_coarse_sets(Build *build) {
     build->row_heads = memory_allocate(row_count, sizeof(uint32_t));
     if (!build->row_heads) return false;
     for (uint32_t row = 0; row < row_count; row++) {
-        HeadString first = build->text.strings.items[build->text.heads.items[row].first_string];
+        TextString first = build->text.strings.items[build->text.heads.items[row].first_string];
         build->row_heads[row] = build->has_tree
                                     ? build->suffix_nodes[first.start]
                                     : build->prefix_states.items[first.prefixes + (first.end - first.start) - 1];
@@ -57,17 +60,16 @@ static uint64_t width_for(uint64_t greatest) { return greatest <= UINT8_MAX ? 1 
 /* Returns the section's size. */
 static uint64_t plan_tables(Build *build) {
     const HeadText *text = &build->text;
-    size_t tree_positions = build->has_tree ? text->letters.count : 0;
     Table *tables = build->header.tables;
     tables[ALPHABET] = (Table){0, UINT64_C(2) << bit_width(text->alphabet.count), sizeof(LetterSlot)};
     tables[STATES] = (Table){0, build->states.nodes.count, sizeof(TrieNode)};
     tables[STATE_SLOTS] = (Table){0, build->states.slot_count, sizeof(uint32_t)};
-    tables[PREFIXES] = (Table){0, build->prefix_states.count, sizeof(Subtree)};
+    tables[PREFIXES] = (Table){0, build->placement.prefix_count, sizeof(Subtree)};
     tables[TREE_NODES] = (Table){0, build->tree.nodes.count, sizeof(TrieNode)};
     tables[TREE_SLOTS] = (Table){0, build->tree.slot_count, sizeof(uint32_t)};
-    tables[LETTERS] = (Table){0, tree_positions, width_for(text->alphabet.count)};
-    tables[SUFFIXES] = (Table){0, tree_positions, sizeof(uint32_t)};
-    tables[SUBTERMS] = (Table){0, text->subterms.count, width_for(text->longest_head)};
+    tables[LETTERS] = (Table){0, build->has_tree ? text->letters.count : 0, width_for(text->alphabet.count)};
+    tables[SUFFIXES] = (Table){0, build->has_tree ? build->placement.item_count : 0, sizeof(uint32_t)};
+    tables[SUBTERMS] = (Table){0, build->placement.item_count, width_for(text->longest_head)};
     tables[COARSE_SETS] = (Table){0, build->coarse.sets.count, sizeof(CoarseSet)};
     tables[HEADS] = (Table){0, text->heads.count, sizeof(Head)};
     tables[HEAD_STRINGS] = (Table){0, text->strings.count, sizeof(HeadString)};
@@ -88,14 +90,13 @@ static void copy_table(const Build *build, TableName name, const void *items) {
     if (table.count) memcpy(table_of(build, name), items, table.count * table.item_size);
 }
 
-static void write_numbers(const Build *build, TableName name, const uint32_t *numbers) {
-    Table table = build->header.tables[name];
+static inline void put_number(const Build *build, TableName name, size_t at, uint32_t number) {
     void *items = table_of(build, name);
-    if (table.item_size == 4) copy_table(build, name, numbers);
-    if (table.item_size == 2)
-        for (size_t i = 0; i < table.count; i++) ((uint16_t *)items)[i] = (uint16_t)numbers[i];
-    if (table.item_size == 1)
-        for (size_t i = 0; i < table.count; i++) ((uint8_t *)items)[i] = (uint8_t)numbers[i];
+    switch (build->header.tables[name].item_size) {
+    case 1: ((uint8_t *)items)[at] = (uint8_t)number; break;
+    case 2: ((uint16_t *)items)[at] = (uint16_t)number; break;
+    default: ((uint32_t *)items)[at] = number;
+    }
 }
 
 static void write_alphabet(const Build *build) {
@@ -111,32 +112,37 @@ static void write_alphabet(const Build *build) {
     }
 }
 
-static void write_preorder_numbers(const Build *build) {
-    Subtree *prefixes = table_of(build, PREFIXES);
-    for (size_t i = 0; i < build->prefix_states.count; i++)
-        prefixes[i] = build->states.nodes.items[build->prefix_states.items[i]].subtree;
+static Subtree write_prefixes(const Build *build, const Head *head, TextString string, uint32_t offset) {
+    Subtree *prefixes = table_of(build, PREFIXES), last = {0, 0};
+    for (uint32_t i = 0; i < string.end - string.start; i++) {
+        last = build->states.nodes.items[build->prefix_states.items[string.prefixes + i]].subtree;
+        prefixes[head_prefix(head, offset + i)] = last;
+    }
+    return last;
+}
+
+static void write_head(const Build *build, const Head *head, HeadString *stored) {
+    const TextString *strings = build->text.strings.items + head->first_string;
+    uint32_t start = strings[0].start, length = strings[head->string_count - 1].end - start;
+    for (uint32_t i = 0; i < head->string_count; i++) {
+        stored[i] = (HeadString){strings[i].start - start, strings[i].end - start, strings[i].variable, {0, 0}};
+        if (i > 0 || !build->has_tree) stored[i].whole = write_prefixes(build, head, strings[i], stored[i].start);
+    }
+    for (uint32_t i = 0; i < length; i++)
+        put_number(build, SUBTERMS, head_item(head, i), build->text.subterms.items[start + i]);
     uint32_t *suffixes = table_of(build, SUFFIXES);
-    for (size_t i = 0; i < build->header.tables[SUFFIXES].count; i++)
-        suffixes[i] = build->tree.nodes.items[build->suffix_nodes[i]].subtree.first;
+    for (uint32_t i = 0; build->has_tree && i < length; i++)
+        suffixes[head_item(head, i)] = build->tree.nodes.items[build->suffix_nodes[start + i]].subtree.first;
 }
 
 /* The strings follow the order of the heads, so that a coarse set is read straight through. */
 static void write_heads(const Build *build) {
-    const Subtree *prefixes = table_of(build, PREFIXES);
     Head *heads = table_of(build, HEADS);
     HeadString *strings = table_of(build, HEAD_STRINGS);
-    size_t head_count = build->text.heads.count;
-    for (size_t row = 0; row < head_count; row++) heads[build->row_heads[row]] = build->text.heads.items[row];
-    uint32_t written = 0;
-    for (Head *head = heads; head < heads + head_count; head++) {
-        for (uint32_t i = 0; i < head->string_count; i++) {
-            HeadString string = build->text.strings.items[head->first_string + i];
-            if (i > 0 && string.end > string.start)
-                string.whole = prefixes[string.prefixes + (string.end - string.start) - 1];
-            strings[written + i] = string;
-        }
-        head->first_string = written;
-        written += head->string_count;
+    for (uint32_t i = 0, written = 0; i < build->text.heads.count; written += heads[i++].string_count) {
+        heads[i] = build->placement.heads[i];
+        write_head(build, &heads[i], strings + written);
+        heads[i].first_string = written;
     }
 }
 
@@ -153,10 +159,9 @@ static bool write_section(Build *build, Bytes *section) {
     copy_table(build, COARSE_SETS, build->coarse.sets.items);
     copy_table(build, ROW_HEADS, build->row_heads);
     copy_table(build, FORECASTS, build->coarse.forecasts.items);
-    write_numbers(build, LETTERS, build->text.letters.items);
-    write_numbers(build, SUBTERMS, build->text.subterms.items);
+    for (size_t i = 0; i < build->header.tables[LETTERS].count; i++)
+        put_number(build, LETTERS, i, build->text.letters.items[i]);
     write_alphabet(build);
-    write_preorder_numbers(build);
     write_heads(build);
     return true;
 }
@@ -168,7 +173,10 @@ static fdx_status run_build(Build *build, const IndexRequest *request, Bytes *se
     uint64_t spare_bytes = request->memory - build->text.letters.count * BUILD_BYTES_PER_POSITION;
     uint64_t node_limit = LESSER(spare_bytes / BUILD_BYTES_PER_NODE, (uint64_t)NO_NODE);
     if (!build->has_tree && head_text_has_more_substrings(&build->text, node_limit)) return FDX_ERROR_LIMIT;
-    if (build_tries(build, node_limit) && build_coarse_sets(build) && write_section(build, section)) return FDX_OK;
+    if (build_tries(build, node_limit) && build_coarse_sets(build) &&
+        placement_make(&build->placement, &build->text, build->row_heads, build->has_tree) &&
+        write_section(build, section))
+        return FDX_OK;
     return build->states.is_full || build->tree.is_full ? FDX_ERROR_LIMIT : error_memory(error);
 }
 

@@ -61,7 +61,7 @@ static bool add_strings(HeadText *text, Term term, const Numbers *uses) {
             variable |= VARIABLE_REPEATS;
             head.repeats = true;
         }
-        if (!array_push(&text->strings, (HeadString){.start = start, .end = base + i, .variable = variable}))
+        if (!array_push(&text->strings, (TextString){.start = start, .end = base + i, .variable = variable}))
             return false;
         start = base + i + 1;
         head.string_count++;

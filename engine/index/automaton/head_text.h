@@ -7,17 +7,23 @@
 typedef ARRAY(uint32_t) Numbers;
 
 typedef struct {
+    uint32_t start, end; /* positions in the text */
+    uint32_t variable;   /* as in HeadString */
+    uint32_t prefixes;   /* once it is in the automaton: where the states of its prefixes are listed */
+} TextString;
+
+typedef struct {
     uint64_t arguments; /* 0 if the heads are whole */
     WordMap alphabet;   /* from a cell to its letter */
     Numbers letters;    /* by position; NO_LETTER for a variable */
     Numbers subterms;   /* by position: the length of the subterm there */
-    ARRAY(HeadString) strings;
-    ARRAY(Head) heads; /* by row */
+    ARRAY(TextString) strings;
+    ARRAY(Head) heads; /* by row; their items are not placed yet */
     uint32_t longest_head;
 } HeadText;
 
 /* What building takes for each position, beside the nodes. */
-enum { BUILD_BYTES_PER_POSITION = 32 };
+enum { BUILD_BYTES_PER_POSITION = 40 };
 
 /* Fills a text that is all zeros. Free it even after a failure. */
 fdx_status head_text_read(HeadText *text, const IndexRequest *request, fdx_error *error);

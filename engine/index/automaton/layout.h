@@ -1,6 +1,6 @@
 /* The section that both forms share, and the checked ways to read it.
  *
- * The heads' symbols, row after row, are numbered as positions. Each distinct symbol is a letter, from 1. */
+ * Each distinct symbol is a letter, from 1. The text is the heads' letters, row after row. */
 #pragma once
 
 #include "engine/index/index.h"
@@ -23,7 +23,7 @@ typedef struct {
     uint32_t letter; /* the first on the edge from the parent */
     uint32_t depth;  /* the length of its string */
     uint32_t fail;   /* the longest proper suffix of its string that has a node */
-    uint32_t start;  /* suffix tree: a position at which its string occurs */
+    uint32_t start;  /* suffix tree: where its string occurs in the text */
     uint32_t coarse; /* its CoarseSet, if its string starts some head; otherwise 0 */
     Subtree subtree; /* automaton: in the fail tree. Suffix tree: in the tree itself. */
 } TrieNode;
@@ -52,17 +52,26 @@ typedef struct {
 
 /* A string of a head, perhaps empty, and the variable after it. */
 typedef struct {
-    uint32_t start, end; /* positions */
+    uint32_t start, end; /* offsets in the head */
     uint32_t variable;   /* its number, with VARIABLE_REPEATS; NO_VARIABLE after a head's last string */
-    uint32_t prefixes;   /* where its prefixes' states are in PREFIXES, if it is in the automaton */
-    Subtree whole;       /* the last of those, kept here to save a cache miss */
+    Subtree whole;       /* if it follows a variable, its state, kept here to save a cache miss */
 } HeadString;
 
+/* Three tables have an item for each symbol of a head. Neighbouring heads are asked about the same offset one after
+ * another, so their items are interleaved, and one cache miss serves many. */
 typedef struct {
     uint32_t row;
     uint32_t first_string, string_count;
-    uint32_t repeats; /* whether it repeats a variable */
+    uint32_t first_item;   /* in SUBTERMS and SUFFIXES */
+    uint32_t first_prefix; /* in PREFIXES, modulo 2^32: the items before the first string that has any are absent */
+    uint16_t stride;
+    uint16_t repeats; /* whether it repeats a variable */
 } Head;
+
+static inline uint32_t head_item(const Head *head, uint32_t offset) { return head->first_item + offset * head->stride; }
+static inline uint32_t head_prefix(const Head *head, uint32_t offset) {
+    return head->first_prefix + offset * head->stride;
+}
 
 /* The mean size of the coarse set for goals that are like the heads and whose first string has a given length. */
 typedef struct {
@@ -75,12 +84,12 @@ typedef enum {
     ALPHABET,     /* LetterSlot */
     STATES,       /* TrieNode */
     STATE_SLOTS,  /* uint32_t */
-    PREFIXES,     /* Subtree */
+    PREFIXES,     /* Subtree for each symbol of a string in the automaton: the state of the prefix that ends there */
     TREE_NODES,   /* TrieNode; this and the next three are empty without a suffix tree */
     TREE_SLOTS,   /* uint32_t */
-    LETTERS,      /* a number for each position */
-    SUFFIXES,     /* uint32_t for each position: the preorder number of the suffix that starts there */
-    SUBTERMS,     /* a number for each position: the length of the subterm that starts there */
+    LETTERS,      /* the text, as numbers */
+    SUFFIXES,     /* uint32_t for each symbol: the preorder number of the suffix that starts there */
+    SUBTERMS,     /* a number for each symbol: the length of the subterm that starts there */
     COARSE_SETS,  /* CoarseSet */
     HEADS,        /* Head */
     HEAD_STRINGS, /* HeadString */
@@ -104,6 +113,7 @@ typedef struct {
     Region region;
     AutomatonHeader header;
     bool has_tree;
+    bool is_large; /* too much so for the cache */
 } Automaton;
 
 static inline uint64_t table_count(const Automaton *automaton, TableName name) {

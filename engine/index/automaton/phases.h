@@ -14,7 +14,7 @@ typedef struct {
 static inline bool walk_start(Walk *walk, const Automaton *automaton, const Head *head) {
     uint32_t count = GREATER(head->string_count, 1U);
     const HeadString *strings = table_items(automaton, HEAD_STRINGS, head->first_string, count);
-    if (strings) *walk = (Walk){head, strings, strings + count - 1, strings->start, 0};
+    if (strings) *walk = (Walk){head, strings, strings + count - 1, 0, 0};
     return strings;
 }
 
@@ -33,7 +33,9 @@ static inline void walk_match(Walk *walk, uint32_t length) {
 
 /* A variable of one side takes the subterm of the other. */
 static inline void walk_skip(Walk *walk, const GoalScan *scan) {
-    walk->head_at += walk_is_at_head_variable(walk) ? 1 : table_number(scan->automaton, SUBTERMS, walk->head_at);
+    walk->head_at += walk_is_at_head_variable(walk)
+                         ? 1
+                         : table_number(scan->automaton, SUBTERMS, head_item(walk->head, walk->head_at));
     walk->goal_at = scan->ends[walk->goal_at];
     while (walk->head_at > walk->string->end && walk->string < walk->last_string) walk->string++;
 }

@@ -3,7 +3,6 @@
 typedef struct {
     Repeats *repeats;
     Walk walk;
-    uint32_t head_start;     /* its first position */
     uint32_t head_variables; /* their numbers are below this */
     Clause clause;           /* read only if a repeated variable of the goal takes one of its subterms */
     const Cell **values;     /* for the one-way matches, by variable: the first subterm that it took */
@@ -48,7 +47,7 @@ static const Cell *head_subterm(Check *check) {
             if (cell_is_variable(check->clause.cells[at]) && check->clause.cells[at] >= check->head_variables)
                 return refuse_for_fault(check);
     }
-    uint32_t at = check->walk.head_at - check->head_start;
+    uint32_t at = check->walk.head_at;
     return at < check->clause.head_length ? check->clause.cells + at : refuse_for_fault(check);
 }
 
@@ -106,7 +105,6 @@ bool repeats_check(Repeats *repeats, const Head *head) {
     const GoalScan *scan = repeats->scan;
     Check check = {.repeats = repeats};
     if (!walk_start(&check.walk, scan->automaton, head)) return false;
-    check.head_start = check.walk.head_at;
     check.head_variables = (uint32_t)(check.walk.last_string - check.walk.string);
     if (!check_start(&check)) return refuse_for_memory(&check);
     while (check.walk.goal_at < scan->goal.length) {

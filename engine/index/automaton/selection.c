@@ -23,11 +23,16 @@ typedef struct {
 
 /* ---- One head ---- */
 
+/* The state of the head string's prefix that ends with the match phase; NULL after a fault. */
+static inline const Subtree *prefix_state(const Selection *selection, const Walk *walk, uint32_t length) {
+    return table_items(selection->automaton, PREFIXES, head_prefix(walk->head, walk->head_at + length - 1), 1);
+}
+
 /* The prefix is a suffix of what the automaton has read exactly if its state is above the goal's in the fail tree. */
-static inline bool head_prefix_occurs(const Selection *selection, const HeadString *string, uint32_t length,
+static inline bool head_prefix_occurs(const Selection *selection, const Walk *walk, uint32_t length,
                                       const GoalPlace *last) {
-    if (length == string->end - string->start) return subtree_holds(string->whole, last->state);
-    const Subtree *prefix = table_items(selection->automaton, PREFIXES, (uint64_t)string->prefixes + length - 1, 1);
+    bool is_whole = walk->head_at + length == walk->string->end;
+    const Subtree *prefix = is_whole ? &walk->string->whole : prefix_state(selection, walk, length);
     return prefix && subtree_holds(*prefix, last->state);
 }
 
@@ -37,9 +42,9 @@ static inline bool goal_prefix_occurs(const Selection *selection, const Walk *wa
                                       const GoalPlace *last) {
     const Automaton *automaton = selection->automaton;
     if (last->node == NO_NODE) return false;
-    if (automaton->has_tree) return subtree_holds(last->subtree, table_number(automaton, SUFFIXES, walk->head_at));
-    uint64_t at = (uint64_t)walk->string->prefixes + (walk->head_at - walk->string->start) + length - 1;
-    const Subtree *prefix = table_items(automaton, PREFIXES, at, 1);
+    if (automaton->has_tree)
+        return subtree_holds(last->subtree, table_number(automaton, SUFFIXES, head_item(walk->head, walk->head_at)));
+    const Subtree *prefix = prefix_state(selection, walk, length);
     return prefix && subtree_holds(last->subtree, prefix->first);
 }
 
@@ -49,7 +54,7 @@ static inline bool strings_match(Selection *selection, const Walk *walk, uint32_
     selection->match_phases++;
     const GoalPlace *last = &selection->scan.places[end - 1];
     bool follows_head_variable = walk->head_at == walk->string->start && walk->goal_at > 0;
-    return follows_head_variable ? head_prefix_occurs(selection, walk->string, length, last)
+    return follows_head_variable ? head_prefix_occurs(selection, walk, length, last)
                                  : goal_prefix_occurs(selection, walk, length, last);
 }
 

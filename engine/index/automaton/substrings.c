@@ -21,7 +21,7 @@ static uint64_t count_of_length(const HeadText *text, uint32_t length, WordMap *
     for (uint32_t i = 1; i < length; i++) oldest_weight *= ROLLING_BASE;
     word_map_clear(sample);
     for (size_t i = 0; i < text->strings.count; i++) {
-        HeadString string = text->strings.items[i];
+        TextString string = text->strings.items[i];
         if (string.end - string.start < length) continue;
         const uint32_t *letters = text->letters.items;
         uint64_t hash = 0;

@@ -58,7 +58,7 @@ static uint32_t add_leaf(Trie *tree, Suffix suffix, uint32_t fork) {
     return trie_add(tree, (TrieNode){fork, letter, suffix.length, NO_NODE, suffix.start, 0, {0, 0}});
 }
 
-static bool add_string(Trie *tree, const uint32_t *letters, HeadString string, uint32_t *suffixes) {
+static bool add_string(Trie *tree, const uint32_t *letters, TextString string, uint32_t *suffixes) {
     uint32_t fork = ROOT_NODE;
     for (uint32_t at = string.start; at < string.end; at++) {
         Suffix suffix = {letters, at, string.end - at};
