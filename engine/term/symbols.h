@@ -103,7 +103,7 @@ bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section);
 
 /* Uses a stored run in place; its bytes must outlive the table. The run either follows the last one, or replaces the
  * table's last runs, the top one included, whose symbols it was packed from. */
-fdx_status symbols_attach(Symbols *symbols, Region run, fdx_error *error);
+fdx_status symbols_attach(Symbols *symbols, Region region, fdx_error *error);
 
 /* Verifies that every symbol of the stored runs is found by its text. */
 void symbols_check(const Symbols *symbols);

@@ -20,8 +20,8 @@ typedef struct {
     fdx_error problem; /* the first, with serd's line and column */
 } Statements;
 
-/* serd's callbacks. `statements` is a Statements, or a struct that starts with one. */
-SerdStatus statements_add(void *statements, SerdStatementFlags flags, const SerdNode *graph, const SerdNode *subject,
+/* serd's callbacks. `handle` is a Statements, or a struct that starts with one. */
+SerdStatus statements_add(void *handle, SerdStatementFlags flags, const SerdNode *graph, const SerdNode *subject,
                           const SerdNode *predicate, const SerdNode *object, const SerdNode *datatype,
                           const SerdNode *language);
-SerdStatus statements_note_error(void *statements, const SerdError *found);
+SerdStatus statements_note_error(void *handle, const SerdError *found);

@@ -11,7 +11,7 @@ static uint64_t *random_slice(size_t buffer, size_t lines) {
     size_t density = noise_below(4);
     for (size_t word = 0; word < lines * LINE_WORDS; word++) {
         if (density == 0) bits[word] = noise_below(9) == 0 ? noise() : 0;
-        if (density == 1) bits[word] |= noise() | noise();
+        for (int round = 0; density == 1 && round < 2; round++) bits[word] |= noise();
     }
     return bits;
 }
