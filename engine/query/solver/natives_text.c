@@ -103,7 +103,7 @@ bool native_convert_text(Solver *solver, const Word *arguments) {
 
 bool native_text_length(Solver *solver, const Word *arguments) {
     Text text;
-    if (!read_text(solver, arguments[0], false, &solver->text, &text)) return false;
+    if (!read_text(solver, arguments[0], arguments[0] == CELL_NIL, &solver->text, &text)) return false;
     if (!word_is_variable(arguments[1]) && !word_is_integer(arguments[1]))
         return throw_type(solver, "integer", arguments[1]);
     return unify_constant(solver, arguments[1], cell_integer((int64_t)text_length(text)));

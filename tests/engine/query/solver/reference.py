@@ -10,7 +10,12 @@ from typing import Sequence
 
 HERE = Path(__file__).resolve().parent
 SKIPPED = 77
-ATTEMPT = "attempt(Goal, Error) :- catch(Goal, error(Error, _), true).\n"
+ATTEMPT = """
+attempt(Goal, Error) :- catch(Goal, Ball, gist(Ball, Error)).
+gist(error(existence_error(Kind, _:Name), _), existence_error(Kind, Name)) :- !.
+gist(error(Error, _), Error) :- !.
+gist(Ball, Ball).
+"""
 
 
 def require_swipl() -> None:

@@ -1,0 +1,112 @@
+"""Seeded random programs that always end: untabled rules call only lower layers, and tabled ones make no new terms."""
+
+import random
+
+CONSTANTS = ["a", "b", "c", "0", "1", "2", "3"]
+VARIABLES = ["X", "Y", "Z", "W"]
+
+
+class Rules:
+    """Layers of rules with cuts, control, arithmetic and aggregates, over facts that may hold structures."""
+
+    def __init__(self, rng: random.Random, prefix: str) -> None:
+        self.rng = rng
+        self.prefix = prefix
+        self.predicates: list[tuple[str, int]] = []
+        self.clauses: list[str] = []
+
+    def term(self, depth: int = 2, variables: float = 0.6) -> str:
+        if self.rng.random() < variables:
+            return self.rng.choice(VARIABLES + ["_"])
+        if depth == 0 or self.rng.random() < 0.7:
+            return self.rng.choice(CONSTANTS)
+        shape = self.rng.choice(["f({})", "g({},{})", "[{}|{}]", "[{},{}]"])
+        return shape.format(self.term(depth - 1, 0.5), self.term(depth - 1, 0.5))
+
+    def literal(self, predicate: tuple[str, int], variables: float, depth: int = 2) -> str:
+        return f"{predicate[0]}({','.join(self.term(depth, variables) for _ in range(predicate[1]))})"
+
+    def arithmetic(self) -> str:
+        x, y = self.rng.sample(VARIABLES, 2)
+        expression = f"{x} {self.rng.choice(['+', '-', '*', '//', 'mod', '/'])} {self.rng.randint(1, 3)}"
+        return f"(integer({x}), {self.rng.choice([f'{y} is', '1 <', '2 >=', '1 =:='])} {expression})"
+
+    def simple_goal(self) -> str:
+        kind = self.rng.random()
+        if kind < 0.6:
+            return self.literal(self.rng.choice(self.predicates), 0.85)
+        if kind < 0.7:
+            return self.arithmetic()
+        shape = self.rng.choice(["!", "!", "true", "{} = {}", "{} \\= {}", "{} \\== {}", "nonvar({})", "atomic({})",
+                                 "member({},[{},{}])", "copy_term({},{})"])
+        return shape.format(self.term(), self.term(), self.term())
+
+    def goal(self, depth: int) -> str:
+        if depth == 0 or self.rng.random() < 0.55:
+            return self.simple_goal()
+        shape = self.rng.choice([
+            "({a}, {b})", "({a} ; {b})", "({a} -> {b} ; {c})", "({a} -> {b})", "({a} *-> {b} ; {c})", "(\\+ ({a}))",
+            "once(({a}))", "ignore(({a}))", "forall(({a}), ({b}))", "call(({a}, {b}))", "findall({t}, ({a}), {v})",
+            "aggregate_all(count, ({a}), {v})", "limit(2, ({a}))",
+            "catch(({a}, throw(e({t}))), e(B{n}), (B{n} = {v}, {b}))",
+            "catch(({a}), e(_), fail)", "(findall({v}, (({a}), ground({v})), L{n}), sort(L{n}, {t}))"])
+        return shape.format(a=self.goal(depth - 1), b=self.goal(depth - 1), c=self.goal(depth - 1), t=self.term(),
+                            v=self.rng.choice(VARIABLES), n=self.rng.randrange(10**6))
+
+    def add_facts(self, name: str) -> None:
+        predicate = (name, self.rng.randint(1, 3))
+        variables, depth = self.rng.choice([(0.0, 0), (0.0, 2), (0.25, 2)])
+        count = self.rng.choice([2, 5, 5, 12]) if self.predicates else self.rng.choice([9, 70])
+        self.clauses += [self.literal(predicate, variables, depth) + "." for _ in range(count)]
+        self.predicates.append(predicate)
+
+    def add_rules(self, name: str) -> None:
+        predicate = (name, self.rng.randint(1, 3))
+        for _ in range(self.rng.randint(1, 3)):
+            body = ", ".join(self.goal(2) for _ in range(self.rng.randint(1, 3)))
+            self.clauses.append(f"{self.literal(predicate, 0.8)} :- {body}.")
+        self.predicates.append(predicate)
+
+
+def rule_program(rng: random.Random, prefix: str) -> tuple[list[str], list[str]]:
+    rules = Rules(rng, prefix)
+    for number in range(3):
+        rules.add_facts(f"{prefix}f{number}")
+    for number in range(3):
+        rules.add_rules(f"{prefix}r{number}")
+    goals = [rules.literal(rng.choice(rules.predicates[3:]), 0.75) for _ in range(8)]
+    return rules.clauses, goals + [f"{rules.goal(2)}, {rules.goal(2)}" for _ in range(4)]
+
+
+def tabled_body(rng: random.Random, usable: list[str], lower: list[str]) -> str:
+    """A chain from X to Y, so that both are bound, then perhaps a test."""
+    points = ["X"] + ["Z", "W"][:rng.choice([0, 1, 1, 2])] + ["Y"]
+    links = [rng.choice(["{p}({a},{b})", "{p}({a},{b})", "{p}({b},{a})", "({p}({a},{b}) ; {q}({a},{b}))",
+                         "call({p},{a},{b})"][:rng.choice([3, 5])]).format(p=rng.choice(usable), q=rng.choice(usable),
+                                                                          a=a, b=b)
+             for a, b in zip(points, points[1:])]
+    rng.shuffle(links)
+    test = rng.choice(["", "", "", ", X \\== Y", ", X < Y", ", \\+ {p}(Y,X)", ", \\+ {p}(X,_)",
+                       ", aggregate_all(count, {p}(X,_), N), N mod 2 =:= 0"])
+    return ", ".join(links) + test.format(p=rng.choice(lower))
+
+
+def tabled_program(rng: random.Random, prefix: str) -> tuple[list[str], list[str]]:
+    """Strata of mutually recursive predicates. An untabled one takes part in each."""
+    nodes = rng.randint(3, 7)
+    lower = [f"{prefix}e0", f"{prefix}e1"]
+    clauses = [f"{name}({rng.randrange(nodes)},{rng.randrange(nodes)})."
+               for name in lower for _ in range(rng.randint(2, 9))]
+    for stratum in range(2):
+        names = [f"{prefix}t{stratum}_{number}" for number in range(rng.randint(1, 3))]
+        clauses.append(f"{prefix}u{stratum}(X,Y) :- {rng.choice(names)}(Y,X).")
+        usable = lower + names * 2 + [f"{prefix}u{stratum}"] * rng.randint(0, 1)
+        for name in names:
+            bodies = [tabled_body(rng, usable, lower) for _ in range(rng.randint(1, 2))] + [f"{rng.choice(lower)}(X,Y)"]
+            rng.shuffle(bodies)
+            clauses += [f":- table {name}/2."] + [f"{name}(X,Y) :- {body}." for body in bodies]
+        lower = lower + names
+    patterns = ["X,Y", "X,X", "{a},Y", "X,{b}", "{a},{b}"]
+    calls = [f"{rng.choice(lower[2:])}({rng.choice(patterns)})".format(a=rng.randrange(nodes), b=rng.randrange(nodes))
+             for _ in range(8)]
+    return clauses, [f"sorted({call}, Answers)" for call in calls]
