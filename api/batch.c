@@ -74,6 +74,9 @@ static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error
     Lane *lane = context;
     size_t number = lane->first + goal;
     if (lane->run->counts) lane->run->counts[number] = count;
+    if (UNLIKELY(lane->run->options.index.profile))
+        profile_note_goal(lane->run->db, &lane->worker.cursor.context, lane->goals.items[goal],
+                          (GoalCost){number + 1, count, lane->worker.goal_seconds});
     if (count != FDX_COUNT_ERROR) return FDX_OK;
     fdx_error unreadable;
     if (!problem) {

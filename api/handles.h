@@ -57,6 +57,14 @@ fdx_status query_options_read(QueryOptions *ours, const fdx_query_options *their
 /* The same, with the defaults that were found when the database was opened. */
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
 
+typedef struct {
+    uint64_t number, answers;
+    double seconds;
+} GoalCost;
+
+/* Gives the goal to the context's profile, if it has one and the goal is among the slowest. */
+void profile_note_goal(const fdx_db *db, const QueryContext *context, Term goal, GoalCost cost);
+
 typedef ARRAY(fdx_term) Nodes;
 
 /* Checks a caller's term and appends its cells, interning its symbols. Its variables are renumbered. */

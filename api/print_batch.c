@@ -93,6 +93,9 @@ static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error
     Lane *lane = context;
     if (lane->is_in_goal) FDX_TRY(printer_end_goal(lane->printer, &lane->text, error));
     lane->is_in_goal = false;
+    if (UNLIKELY(lane->run->options.index.profile))
+        profile_note_goal(lane->run->db, &lane->worker.cursor.context, lane->goals.items[goal],
+                          (GoalCost){lane->goals_before + goal + 1, count, lane->worker.goal_seconds});
     if (lane->run->output.count) FDX_TRY_MEMORY(append_count(&lane->text, count), error);
     return problem ? reject_goal(lane, goal, problem, error) : FDX_OK;
 }
@@ -119,6 +122,8 @@ static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch
 
 static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error) {
     Cursor *cursor = &lane->worker.cursor;
+    Profile *profile = lane->run->options.index.profile;
+    double start = profile_now(profile);
     if (cursor_has_many_symbols(cursor)) {
         cursor_forget_symbols(cursor);
         printer_forget(lane->printer);
@@ -126,10 +131,14 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
     FDX_TRY_MEMORY(batch_resolve(batch, cursor->context.symbols) && array_reserve(&lane->goals, batch->entries.count),
                    error);
     for (size_t i = 0; i < batch->entries.count; i++) lane->goals.items[i] = batch_term(batch, i);
+    start = profile_phase(profile, "symbols", start, 0);
     bool counts = lane->run->output.count;
     BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answer, end_goal};
     FDX_TRY(batch_answer(&lane->worker, lane->goals.items, batch->entries.count, &sink, error));
-    return deliver(lane, error);
+    start = profile_phase(profile, "answer", start, 0);
+    fdx_status status = deliver(lane, error);
+    profile_phase(profile, "output", start, 0);
+    return status;
 }
 
 static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
@@ -149,8 +158,9 @@ static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
     run->goal_threads = threads == 1 || (total && total < chunk_bytes) ? run->options.index.threads : 1;
     GoalSyntax syntax = {run->db->operators, relay_reject, &run->relay};
     ChunkParser parser = prolog_goal_parser(&syntax);
-    ChunkSink sink = {run, !run->output.count && printer_needs_names(printer), prepare_chunk, admit_chunk,
-                      finish_chunk};
+    ChunkSink sink = {run,           !run->output.count && printer_needs_names(printer),
+                      prepare_chunk, admit_chunk,
+                      finish_chunk,  run->options.index.profile};
     return chunks_read(source, 1, chunk_bytes, threads, &parser, &sink, error);
 }
 

@@ -16,6 +16,7 @@ fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *optio
     *made = (fdx_writer){.options = *options, .transaction = transaction};
     transaction_configure(transaction, options);
     made->builder = builder_create(transaction, options->threads, options->memory);
+    if (made->builder) builder_use_profile(made->builder, options->profile);
     made->reading = made->builder ? reading_create(transaction, made->builder, options) : NULL;
     if (made->reading)
         *writer = made;
@@ -133,7 +134,9 @@ static fdx_status commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
         FDX_TRY(db_wrap(database_retain(snapshot), db, error));
     }
     if (is_cancelled(writer->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    double start = profile_now(writer->options.profile);
     FDX_TRY(transaction_publish(writer->transaction, error));
+    profile_phase(writer->options.profile, "commit", start, 0);
     reclaim_space(writer);
     return FDX_OK;
 }

@@ -1,7 +1,9 @@
 #include "cli/change.h"
 
 #include "cli/failure.h"
+#include "cli/heap.h"
 #include "cli/messages.h"
+#include "cli/profile.h"
 #include "cli/progress.h"
 #include "cli/settings.h"
 #include "cli/signals.h"
@@ -15,6 +17,7 @@ static fdx_writer_options change_start(Change *change, const Call *call) {
 
 fdx_status change_create(Change *change, const Call *call, const char *path, fdx_error *error) {
     fdx_writer_options options = change_start(change, call);
+    heap_use_huge_pages();
     fdx_status status = fdx_create(path, &options, &change->writer, error);
     if (status != FDX_ERROR_EXISTS) return status;
     return hint(error,
@@ -68,9 +71,11 @@ fdx_status change_finish(Change *change, fdx_status status, fdx_db **db, fdx_err
         return status;
     }
     fdx_get_changes(change->writer, &change->done);
+    profile_end_stage("read");
     progress_say("indexing and writing");
     status = fdx_commit(change->writer, db, error);
     progress_erase();
+    profile_end_stage("index");
     if (status == FDX_OK && change->done.skipped > 0) {
         message_warning("left out %s", counted(change->done.skipped, "bad clause").text);
     }

@@ -1,6 +1,7 @@
 #include "cli/heap.h"
 
 #include <malloc.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -11,6 +12,9 @@
 enum { HUGE_PAGE_BYTES = 2 << 20, HEAP_BYTES = 128 << 20 };
 
 void heap_use_huge_pages(void) {
+    static bool is_done;
+    if (is_done) return;
+    is_done = true;
     /* Other threads' arenas would not get the advice. Each thread still has its own cache of small blocks. */
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PAGE_BYTES);

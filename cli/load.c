@@ -59,6 +59,6 @@ const Command load_command = {
         "  factdex load people.pl edges.csv.gz -o my.fdx",
     .fewest_operands = 1,
     .most_operands = ANY_NUMBER,
-    .options = TAKES(OUTPUT) | TAKES(FORCE) | INPUT_OPTIONS,
+    .options = TAKES(OUTPUT) | TAKES(FORCE) | PROFILE_OPTIONS | INPUT_OPTIONS,
     .run = run_load,
 };

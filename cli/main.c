@@ -7,6 +7,7 @@
 #include "cli/help.h"
 #include "cli/messages.h"
 #include "cli/output.h"
+#include "cli/profile.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 
@@ -27,9 +28,14 @@ static fdx_status show_commands(const Call *call, fdx_error *error) {
 
 static fdx_status run(const Call *call, fdx_error *error) {
     if (!call->command) return show_commands(call, error);
-    if (!call_has(call, OPTION_HELP)) return call->command->run(call, error);
-    help_command(stdout, call->command);
-    return FDX_OK;
+    if (call_has(call, OPTION_HELP)) {
+        help_command(stdout, call->command);
+        return FDX_OK;
+    }
+    TRY(profile_start(call, error));
+    fdx_status status = call->command->run(call, error);
+    profile_finish(call);
+    return status;
 }
 
 static fdx_status parse_and_run(int argc, char **argv, fdx_error *error) {

@@ -28,6 +28,7 @@ typedef enum {
     OPTION_NUMBER_GOALS,
     OPTION_RAW,
     OPTION_PROFILE,
+    OPTION_PROFILE_FORMAT,
     OPTION_NO_WAIT,
     OPTION_MODE,
     OPTION_COST,
@@ -62,6 +63,8 @@ typedef uint64_t OptionSet;
      TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES))
 #define GOAL_OPTIONS \
     (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | TAKES(MAX_DEPTH))
+
+#define PROFILE_OPTIONS (TAKES(PROFILE) | TAKES(PROFILE_FORMAT))
 
 /* Reads a flag's value. Returns NULL, or what the value should have been, as in "a whole number from 1". */
 typedef const char *ValueParser(const char *text, uint64_t *number);

@@ -1,26 +1,16 @@
-/* --profile: what each phase of a command cost, as a table on standard error. */
+/* --profile: what the stages of the command cost the process, and what the library measured within them. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "cli/options.h"
+#include "factdex.h"
 
-enum { PROFILE_PHASES = 4 };
+/* Starts recording if the call asks for it. Otherwise the other functions do nothing. */
+fdx_status profile_start(const Call *call, fdx_error *error);
 
-/* The process's totals at the end of a phase. */
-typedef struct {
-    const char *phase;
-    double wall_seconds, cpu_seconds;
-    uint64_t page_faults, peak_bytes, output_bytes;
-} Reading;
+/* For the library's options; NULL if nothing is recorded. */
+fdx_profile *profile_in_use(void);
 
-typedef struct {
-    bool wanted;
-    size_t count;
-    Reading readings[PROFILE_PHASES + 1];
-} Profile;
+void profile_end_stage(const char *name);
 
-/* A profile that is not wanted records and prints nothing. */
-void profile_start(Profile *profile, bool wanted);
-void profile_end_phase(Profile *profile, const char *phase);
-void profile_print(const Profile *profile);
+/* Prints the profile on standard error, and frees it. */
+void profile_finish(const Call *call);

@@ -3,6 +3,7 @@
 
 #include "cli/arguments.h"
 #include "cli/failure.h"
+#include "cli/heap.h"
 #include "cli/profile.h"
 #include "cli/settings.h"
 #include "cli/source.h"
@@ -23,10 +24,10 @@ static fdx_status prepare(const Call *call, fdx_db *db, fdx_query **query, fdx_e
     return hint(error, "to answer the goals in a file, write --batch %s", goal);
 }
 
-static fdx_status answer_goal(const Call *call, fdx_db *db, Profile *profile, fdx_error *error) {
+static fdx_status answer_goal(const Call *call, fdx_db *db, fdx_error *error) {
     fdx_query *query;
     TRY(prepare(call, db, &query, error));
-    profile_end_phase(profile, "prepare");
+    profile_end_stage("prepare");
     fdx_output output = output_settings(call);
     fdx_status status = fdx_print(query, &output, error);
     fdx_query_free(query);
@@ -39,15 +40,13 @@ static fdx_status run_query(const Call *call, fdx_error *error) {
         fail(error, FDX_ERROR_USAGE, "`query` needs a source, and either a goal or --batch");
         return hint_usage(call, error);
     }
-    Profile profile;
-    profile_start(&profile, call_has(call, OPTION_PROFILE));
+    if (is_batch) heap_use_huge_pages();
     fdx_db *db;
     TRY(source_open_first(call, &db, error));
-    profile_end_phase(&profile, "open");
-    fdx_status status = is_batch ? answer_batch(call, db, error) : answer_goal(call, db, &profile, error);
+    profile_end_stage("open");
+    fdx_status status = is_batch ? answer_batch(call, db, error) : answer_goal(call, db, error);
     fdx_close(db);
-    profile_end_phase(&profile, "answer");
-    profile_print(&profile);
+    profile_end_stage("answer");
     return status;
 }
 
@@ -63,7 +62,7 @@ const Command query_command = {
                "  factdex query edge.csv --with rules.pl 'path(a, Y)' --format csv",
     .fewest_operands = 1,
     .most_operands = 2,
-    .options = TAKES(GOALS) | TAKES(COUNT) | TAKES(FORMAT) | TAKES(NUMBER_GOALS) | TAKES(RAW) | TAKES(PROFILE) |
+    .options = TAKES(GOALS) | TAKES(COUNT) | TAKES(FORMAT) | TAKES(NUMBER_GOALS) | TAKES(RAW) | PROFILE_OPTIONS |
                GOAL_OPTIONS | INPUT_OPTIONS,
     .run = run_query,
 };

@@ -5,6 +5,7 @@
 
 #include "cli/messages.h"
 #include "cli/output.h"
+#include "cli/profile.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 
@@ -19,6 +20,7 @@ fdx_writer_options writer_settings(const Call *call) {
         .cancel = &interrupted,
         .report = message_report,
         .progress = progress_update,
+        .profile = profile_in_use(),
     };
 }
 
@@ -35,6 +37,7 @@ fdx_query_options query_settings(const Call *call) {
         .timeout = (double)call->number[OPTION_TIMEOUT] / 1e6,
         .cancel = &interrupted,
         .report = message_report,
+        .profile = profile_in_use(),
     };
 }
 

@@ -139,6 +139,39 @@ typedef struct fdx_input {
     fdx_header header;
 } fdx_input;
 
+/* ---- Profiles ---- */
+
+/* A profile adds up what the writers, queries and batches that have it in their options spend, on any threads. It must
+ * outlive them, and is read once they are released. */
+typedef struct fdx_profile fdx_profile;
+
+FDX_API fdx_status fdx_profile_create(fdx_profile **profile, fdx_error *error);
+FDX_API void fdx_profile_free(fdx_profile *profile);
+
+typedef enum fdx_measure_kind {
+    FDX_MEASURE_PHASE,  /* `name` is a step of the work, for people to read; the steps may change */
+    FDX_MEASURE_BUILD,  /* building an index of the predicate `name`, which takes `bytes` */
+    FDX_MEASURE_SEARCH, /* selecting candidates of the predicate `name`, which touched `bytes` of the index */
+    FDX_MEASURE_GOAL    /* one of the slowest goals of the batches: `name` starts its text, and `goals` is its number */
+} fdx_measure_kind;
+
+typedef struct fdx_measure {
+    size_t size;
+    fdx_measure_kind kind;
+    uint32_t arity;
+    const char *name; /* not NUL-terminated; lasts until the profile is used again */
+    size_t name_length;
+    const char *method; /* of the index; or NULL */
+    double seconds;     /* summed over the threads */
+    uint64_t goals;
+    uint64_t candidates;
+    uint64_t answers;
+    uint64_t bytes;
+} fdx_measure;
+
+/* Fills a struct whose `size` you have set. Numbers start at 0, and one past the last gives FDX_DONE. */
+FDX_API fdx_status fdx_get_measure(fdx_profile *profile, size_t measure, fdx_measure *info, fdx_error *error);
+
 /* ---- Databases ---- */
 
 typedef struct fdx_db fdx_db;
@@ -216,6 +249,7 @@ typedef struct fdx_writer_options {
     /* Hears how much of the current input is read; `total` is 0 if unknown. Returns false to cancel. */
     bool (*progress)(void *context, uint64_t done, uint64_t total);
     void *context; /* for both callbacks */
+    fdx_profile *profile;
 } fdx_writer_options;
 
 /* Starts a new database: at `path`, where it appears only on commit, or in memory if `path` is NULL. */
@@ -286,6 +320,7 @@ typedef struct fdx_query_options {
     const volatile int *cancel;
     fdx_report_fn *report; /* hints, and the bad goals of a batch */
     void *context;
+    fdx_profile *profile;
 } fdx_query_options;
 
 typedef struct fdx_query fdx_query;

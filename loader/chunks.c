@@ -1,6 +1,6 @@
 #include "loader/chunks.h"
 
-#include "engine/base/threads.h"
+#include "engine/base/profile.h"
 
 #include <pthread.h>
 
@@ -55,7 +55,9 @@ static fdx_status read_to_boundary(Pipeline *pipeline, Bytes *text, size_t *boun
     for (size_t wanted = pipeline->chunk_bytes;; wanted = text->count) {
         size_t size;
         FDX_TRY_MEMORY(array_reserve(text, wanted + CHUNK_PADDING), error);
+        double start = profile_now(pipeline->sink->profile);
         FDX_TRY(source_read(pipeline->source, text->items + text->count, wanted, &size, error));
+        profile_phase(pipeline->sink->profile, "read", start, size);
         text->count += size;
         FDX_TRY_MEMORY(pad(text), error);
         pipeline->source_is_over = size < wanted;
@@ -145,7 +147,9 @@ static Passage passage_of(const Pipeline *pipeline, const Worker *worker) {
 
 static fdx_status parse(Pipeline *pipeline, Worker *worker, unsigned number, Chunk *chunk, fdx_error *error) {
     batch_clear(&worker->batch);
+    double start = profile_now(pipeline->sink->profile);
     FDX_TRY(pipeline->parser->parse(pipeline->parser->shared, worker->parser_state, chunk, &worker->batch, error));
+    profile_phase(pipeline->sink->profile, "parse", start, chunk->consumed);
     if (chunk->in_turn || chunk->consumed == chunk->passage.size)
         pipeline->sink->prepare(pipeline->sink->context, number, &worker->batch);
     return FDX_OK;

@@ -49,6 +49,7 @@ typedef struct {
     /* On any thread, for every batch that was admitted. */
     fdx_status (*finish)(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
                          fdx_error *error);
+    fdx_profile *profile; /* for the time of reading and parsing; may be NULL */
 } ChunkSink;
 
 /* `first_line` numbers the source's next line. */

@@ -117,7 +117,11 @@ static fdx_status pack_batch(void *context, unsigned worker, ClauseBatch *batch,
 fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
                           fdx_error *error) {
     Intake intake = {.reading = reading, .source = source};
-    ChunkSink sink = {.context = &intake, .prepare = prepare_batch, .admit = admit_batch, .finish = pack_batch};
+    ChunkSink sink = {.context = &intake,
+                      .prepare = prepare_batch,
+                      .admit = admit_batch,
+                      .finish = pack_batch,
+                      .profile = reading->options.profile};
     /* A byte of text can take about 16 as cells, names and scratch; together they get a quarter of the budget. */
     uint64_t affordable = reading->options.memory / 64 / reading->options.threads;
     size_t chunk_bytes = GREATER(LESSER(affordable, (uint64_t)CHUNK_BYTES), (uint64_t)LEAST_CHUNK_BYTES);

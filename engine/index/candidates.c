@@ -19,6 +19,8 @@ void candidates_start(Candidates *candidates, const Searcher *searcher, const Pr
     search->rows.count = search->counted = 0;
     candidates->predicate = predicate;
     candidates->part = NULL;
+    candidates->tally = NULL;
+    candidates->seconds = 0;
     candidates->next_part = candidates->loosened.count = 0;
     /* A repeated variable can bring two stored unordered terms together. */
     candidates->has_unordered =
@@ -62,6 +64,43 @@ static inline void clear_reply(Candidates *candidates, uint32_t from) {
     search->exact = false;
 }
 
+static void start_tally(Candidates *candidates, Searcher *searcher) {
+    Tally *tally = tallies_find(&searcher->tallies, candidates->predicate->functor, candidates->index->method->name);
+    if (tally && tally != candidates->tally) tally->goals++;
+    candidates->tally = tally;
+}
+
+/* The clock and the counter when some selecting began. */
+typedef struct {
+    double seconds;
+    uint64_t bytes;
+} Mark;
+
+static inline Mark mark_now(const Searcher *searcher) {
+    return (Mark){profile_now(searcher->options.profile), searcher->scratch.counters.bytes_touched};
+}
+
+static uint64_t proposed(const Candidates *candidates) {
+    return candidates->search.rows.count + candidates->search.counted;
+}
+
+/* Goals that went to an index together share the cost by their numbers of candidates. */
+static void share_cost(Candidates *const *cursors, size_t count, const OpenIndex *index, const Searcher *searcher,
+                       Mark start) {
+    Mark end = mark_now(searcher);
+    uint64_t weight = 0;
+    Tally *tally = NULL;
+    for (size_t i = 0; i < count; i++) weight += cursors[i]->index == index ? proposed(cursors[i]) + 1 : 0;
+    for (size_t i = 0; i < count; i++) {
+        if (cursors[i]->index != index) continue;
+        cursors[i]->seconds += (end.seconds - start.seconds) * (double)(proposed(cursors[i]) + 1) / (double)weight;
+        tally = cursors[i]->tally;
+    }
+    if (!tally) return;
+    tally->seconds += end.seconds - start.seconds;
+    tally->bytes += end.bytes - start.bytes;
+}
+
 static inline bool enter_part(Candidates *candidates, const OpenIndex *choices, size_t choice_count,
                               Searcher *searcher) {
     const Part *part = candidates->part = &candidates->predicate->parts[candidates->next_part++];
@@ -74,6 +113,7 @@ static inline bool enter_part(Candidates *candidates, const OpenIndex *choices, 
         if (choices[i].method->refine) candidates->refiner = &choices[i];
     candidates->index =
         choice_count == 1 ? choices : indexes_choose(choices, choice_count, &candidates->search, &searcher->scratch);
+    if (UNLIKELY(searcher->options.profile)) start_tally(candidates, searcher);
     return true;
 }
 
@@ -99,15 +139,19 @@ static inline bool take_reply(Candidates *candidates, Searcher *searcher) {
         search->rows.count = kept;
     }
     search->exact &= !candidates->has_unordered;
-    searcher->candidates += search->rows.count + search->counted;
+    searcher->candidates += proposed(candidates);
+    if (UNLIKELY(candidates->tally)) candidates->tally->candidates += proposed(candidates);
+    tally_answers(candidates->tally, search->counted);
     return true;
 }
 
 static fdx_status select_one(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
     const OpenIndex *index = candidates->index;
+    Mark start = mark_now(searcher);
     FDX_TRY_MEMORY(index->method->select(index->view, &search, 1, &searcher->scratch), error);
     FDX_TRY_MEMORY(take_reply(candidates, searcher), error);
+    if (UNLIKELY(searcher->options.profile)) share_cost(&candidates, 1, index, searcher, start);
     return FDX_OK;
 }
 
@@ -146,7 +190,9 @@ static fdx_status select_together(Candidates *const *cursors, size_t count, cons
     }
     if (chosen == 0) return FDX_OK;
     searcher->methods_used |= 1U << index->method->kind;
+    Mark start = mark_now(searcher);
     FDX_TRY_MEMORY(index->method->select(index->view, searcher->searches.items, chosen, &searcher->scratch), error);
+    if (UNLIKELY(searcher->options.profile)) share_cost(cursors, count, index, searcher, start);
     return FDX_OK;
 }
 
@@ -182,6 +228,7 @@ void searcher_init(Searcher *searcher, const Database *database, Indexes *indexe
 }
 
 void searcher_free(Searcher *searcher) {
+    tallies_finish(&searcher->tallies, searcher->database, searcher->options.profile);
     scratch_free(&searcher->scratch);
     array_free(&searcher->searches);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/index/indexes.h"
+#include "engine/index/tally.h"
 
 /* What one thread needs to search a database. Many cursors may share it. */
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     uint64_t candidates;   /* proposed so far */
     uint32_t methods_used; /* 1 << kind */
     ARRAY(Search *) searches;
+    Tallies tallies; /* only under a profile */
 } Searcher;
 
 /* All zeros is ready to start, and one can be started again and again. */
@@ -29,6 +31,8 @@ typedef struct {
     bool has_unordered;       /* candidates must be confirmed by unordered_match */
     const OpenIndex *index;   /* of the current part */
     const OpenIndex *refiner; /* another that can confirm its candidates; or NULL */
+    Tally *tally;   /* of the current part's index, to which the caller adds the answers; NULL without a profile */
+    double seconds; /* under a profile, this goal's share of the selecting */
 } Candidates;
 
 /* The goal's cells must outlive the search. */

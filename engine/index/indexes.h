@@ -20,6 +20,7 @@ typedef struct {
     uint64_t memory;
     fdx_report_fn *report;
     void *context;
+    fdx_profile *profile;
 } IndexOptions;
 
 /* The database must outlive them. NULL if memory runs out. */

@@ -1,17 +1,28 @@
 #include "engine/index/policy.h"
 
+#include "engine/base/profile.h"
 #include "engine/index/methods.h"
 
 /* A database with its indexes stays within 1.5 times its text, less a margin for checksums and the catalog. */
 static const double SIZE_OVER_TEXT = 1.47;
 
-fdx_status index_write(const IndexMethod *method, const IndexRequest *request, Transaction *transaction,
-                       NewIndexes *written, fdx_error *error) {
+/* Builds one index, or its fallback, and writes it unless it is empty. */
+static fdx_status index_write(const IndexMethod *method, const IndexRequest *request, const IndexSite *site,
+                              fdx_error *error) {
+    Transaction *transaction = site->transaction;
+    double start = profile_now(site->profile);
     Bytes bytes = {0};
     fdx_status status = method_build(&method, request, &bytes, NULL, error);
     NewIndex index = {method->kind, method->version, request->arguments, {0, 0}};
     if (status == FDX_OK && bytes.count) status = transaction_write(transaction, &bytes, &index.section, error);
-    if (status == FDX_OK && bytes.count && !array_push(written, index)) status = error_memory(error);
+    if (status == FDX_OK && bytes.count && !array_push(site->written, index)) status = error_memory(error);
+    profile_add(site->profile, &(fdx_measure){.kind = FDX_MEASURE_BUILD,
+                                              .name = site->predicate_name.bytes,
+                                              .name_length = site->predicate_name.size,
+                                              .arity = request->segment->arity,
+                                              .method = method->name,
+                                              .seconds = profile_now(site->profile) - start,
+                                              .bytes = bytes.count});
     transaction_release(transaction, &bytes);
     return status;
 }
@@ -20,16 +31,15 @@ static bool is_declared_index(const Declaration *declaration, Cell functor) {
     return declaration->kind == DECLARE_INDEX && declaration->subject == functor && declaration->detail_count == 2;
 }
 
-static fdx_status write_declared(IndexRequest request, Transaction *transaction, NewIndexes *written,
-                                 fdx_error *error) {
+static fdx_status write_declared(IndexRequest request, const IndexSite *site, fdx_error *error) {
     size_t count;
-    const Declaration *declarations = transaction_declarations(transaction, &count);
+    const Declaration *declarations = transaction_declarations(site->transaction, &count);
     request.size_budget = UINT64_MAX;
     for (size_t i = 0; i < count; i++) {
         if (!is_declared_index(&declarations[i], request.segment->functor)) continue;
         const IndexMethod *method = method_of_kind((uint32_t)cell_integer_value(declarations[i].detail[0]));
         request.arguments = (uint64_t)cell_integer_value(declarations[i].detail[1]);
-        if (method) FDX_TRY(index_write(method, &request, transaction, written, error));
+        if (method) FDX_TRY(index_write(method, &request, site, error));
     }
     return FDX_OK;
 }
@@ -40,9 +50,10 @@ static bool is_written(const NewIndexes *written, const IndexMethod *method) {
     return false;
 }
 
-fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, Transaction *transaction,
-                                     NewIndexes *written, fdx_error *error) {
-    FDX_TRY(write_declared(*request, transaction, written, error));
+fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, const IndexSite *site,
+                                     fdx_error *error) {
+    FDX_TRY(write_declared(*request, site, error));
+    const NewIndexes *written = site->written;
     const Segment *segment = request->segment;
     uint64_t allowed = (uint64_t)(SIZE_OVER_TEXT * (double)segment->text_bytes);
     uint64_t used = segment->region.size + symbol_bytes;
@@ -53,7 +64,7 @@ fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbo
         /* Where the clauses alone take it all, an index still gets a byte for each row. */
         unasked.size_budget = GREATER(allowed - LESSER(used, allowed), (uint64_t)segment->row_count);
         size_t before = written->count;
-        fdx_status status = index_write(method, &unasked, transaction, written, error);
+        fdx_status status = index_write(method, &unasked, site, error);
         /* Nobody asked for this one, so the load goes on without it. */
         if (status != FDX_OK && status != FDX_ERROR_LIMIT) return status;
         if (written->count > before) used += written->items[before].section.size;

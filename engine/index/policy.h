@@ -6,12 +6,15 @@
 
 typedef ARRAY(NewIndex) NewIndexes;
 
-/* Builds one index, or its fallback, writes it, and appends it to `written`. Appends nothing if the section is empty.
- */
-fdx_status index_write(const IndexMethod *method, const IndexRequest *request, Transaction *transaction,
-                       NewIndexes *written, fdx_error *error);
+/* Where a segment's indexes go. */
+typedef struct {
+    Transaction *transaction;
+    NewIndexes *written;
+    fdx_profile *profile; /* or NULL */
+    Text predicate_name;  /* for the profile */
+} IndexSite;
 
-/* The same for the methods that suit the segment, within its size budget, and for those declared for its predicate.
- * `request` has the segment, the declarations, the memory and the threads. */
-fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, Transaction *transaction,
-                                     NewIndexes *written, fdx_error *error);
+/* Builds and writes the indexes that are declared for the segment's predicate, and those that suit the segment, within
+ * its size budget. `request` has the segment, the declarations, the memory and the threads. */
+fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, const IndexSite *site,
+                                     fdx_error *error);

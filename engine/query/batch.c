@@ -89,6 +89,7 @@ static fdx_status count_part(Cursor *cursor, BatchSlot *slot) {
 
 /* A goal that fails here is run again by itself, which gives its error its place in the order. */
 static fdx_status count_predicate(Cursor *cursor, Candidates *const *cursors, size_t count, fdx_error *error) {
+    const Profile *profile = cursor->context.options.index.profile;
     for (size_t part = 0; part < cursors[0]->predicate->part_count; part++)
         for (size_t first = 0, moved; first < count; first += moved) {
             moved = count - first;
@@ -96,7 +97,9 @@ static fdx_status count_predicate(Cursor *cursor, Candidates *const *cursors, si
             for (size_t i = 0; i < moved; i++) {
                 if (i % PREFETCH_GOALS == 0) prefetch_for(cursors + first + i, moved - i, NULL);
                 BatchSlot *slot = slot_of(cursors[first + i]);
+                double start = profile_now(profile), selecting = slot->candidates.seconds;
                 slot->is_ready = slot->is_ready && count_part(cursor, slot) == FDX_OK;
+                slot->candidates.seconds = selecting + profile_now(profile) - start;
             }
         }
     return FDX_OK;
@@ -116,26 +119,39 @@ static bool stops_the_batch(fdx_status status) {
     return status == FDX_ERROR_DAMAGED || status == FDX_ERROR_CANCELLED || status == FDX_ERROR_IO;
 }
 
+/* Under a profile, `goal_seconds` counts from minus the time at which the goal would have begun by itself. */
+static inline void start_clock(BatchWorker *worker, const BatchSlot *slot) {
+    if (UNLIKELY(worker->cursor.context.options.index.profile))
+        worker->goal_seconds = (slot->is_ready ? slot->candidates.seconds : 0) - clock_seconds();
+}
+
+static inline void stop_clock(BatchWorker *worker) {
+    worker->goal_seconds += profile_now(worker->cursor.context.options.index.profile);
+}
+
 static fdx_status end_bad_goal(const BatchSink *sink, size_t number, fdx_error *problem, fdx_error *error) {
     if (problem && stops_the_batch(problem->status)) return error_copy(error, problem);
     return sink->end(sink->context, number, FDX_COUNT_ERROR, problem, error);
 }
 
-static fdx_status count_goal(Cursor *cursor, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
+static fdx_status count_goal(BatchWorker *worker, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
                              fdx_error *error) {
-    if (UNLIKELY(!slot->is_ready)) {
-        fdx_error problem;
-        if (cursor_count(cursor, goal, &slot->count, &problem) != FDX_OK)
-            return end_bad_goal(sink, number, &problem, error);
-    } else if (slot->count == 0)
-        context_hint_at_types(&cursor->context, slot->candidates.predicate, goal);
+    Cursor *cursor = &worker->cursor;
+    fdx_error problem;
+    start_clock(worker, slot);
+    fdx_status status = LIKELY(slot->is_ready) ? FDX_OK : cursor_count(cursor, goal, &slot->count, &problem);
+    stop_clock(worker);
+    if (status != FDX_OK) return end_bad_goal(sink, number, &problem, error);
+    if (slot->is_ready && slot->count == 0) context_hint_at_types(&cursor->context, slot->candidates.predicate, goal);
     return sink->end(sink->context, number, LESSER(slot->count, cursor->context.options.limit), NULL, error);
 }
 
-static fdx_status answer_goal(Cursor *cursor, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
+static fdx_status answer_goal(BatchWorker *worker, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
                               fdx_error *error) {
+    Cursor *cursor = &worker->cursor;
     fdx_error problem;
     fdx_status status = FDX_OK;
+    start_clock(worker, slot);
     if (slot->is_ready)
         cursor_resume(cursor, &slot->candidates);
     else
@@ -144,6 +160,7 @@ static fdx_status answer_goal(Cursor *cursor, BatchSlot *slot, Term goal, size_t
     Term answer;
     while (status == FDX_OK && (status = cursor_next(cursor, &answer, &problem)) == FDX_OK)
         FDX_TRY(sink->answer(sink->context, answer, error));
+    stop_clock(worker);
     trim_rows(&slot->candidates);
     if (status != FDX_DONE) return end_bad_goal(sink, number, &problem, error);
     return sink->end(sink->context, number, cursor->answer_count, NULL, error);
@@ -176,9 +193,9 @@ static fdx_status run_group(BatchWorker *worker, const Term *goals, size_t first
         if (goals[first + i].length == 0)
             FDX_TRY(end_bad_goal(sink, first + i, NULL, error));
         else if (sink->answer)
-            FDX_TRY(answer_goal(cursor, slot, goals[first + i], first + i, sink, error));
+            FDX_TRY(answer_goal(worker, slot, goals[first + i], first + i, sink, error));
         else
-            FDX_TRY(count_goal(cursor, slot, goals[first + i], first + i, sink, error));
+            FDX_TRY(count_goal(worker, slot, goals[first + i], first + i, sink, error));
     }
     return FDX_OK;
 }

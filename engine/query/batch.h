@@ -25,6 +25,7 @@ typedef struct {
     ARRAY(BatchSlot) slots;
     ARRAY(Candidates *) order;
     size_t group_goals;
+    double goal_seconds; /* under a profile, what the goal that is ending took */
 } BatchWorker;
 
 /* A worker must not move once made. On failure it can still be freed. */

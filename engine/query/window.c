@@ -85,7 +85,8 @@ static fdx_status matcher_status(Matcher *matcher, fdx_status otherwise, fdx_err
     return error_memory(error);
 }
 
-fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error) {
+static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer,
+                                   fdx_error *error) {
     Matcher *matcher = &context->searcher.scratch.matcher;
     while (confirmer->next_answer == confirmer->answers.count) {
         if (window->next == window->count) return FDX_DONE;
@@ -108,10 +109,17 @@ fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *conte
     return FDX_OK;
 }
 
+fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error) {
+    fdx_status status = find_next(window, confirmer, context, answer, error);
+    tally_answers(window->tally, status == FDX_OK);
+    return status;
+}
+
 fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t limit, uint64_t *count,
                         fdx_error *error) {
     if (window->exact) {
         *count += window->count;
+        tally_answers(window->tally, window->count);
         return FDX_OK;
     }
     Matcher *matcher = &context->searcher.scratch.matcher;
@@ -124,6 +132,7 @@ fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *cont
         else
             found = matcher_match(matcher, window->match, window->goal, clause_head(clause));
         *count += found;
+        tally_answers(window->tally, found);
     }
     return matcher_status(matcher, FDX_OK, error);
 }

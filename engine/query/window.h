@@ -10,6 +10,7 @@ typedef struct {
     const Segment *segment;
     const uint32_t *rows;
     size_t count, next;
+    Tally *tally;
 } Window;
 
 /* One thread's buffers. All zeros is ready for use. */
@@ -27,7 +28,8 @@ static inline Window window_of(const Candidates *candidates) {
                     candidates->part ? &candidates->part->segment : NULL,
                     search->rows.items,
                     search->rows.count,
-                    0};
+                    0,
+                    candidates->tally};
 }
 
 /* Drops answers that an abandoned window left. */

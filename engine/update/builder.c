@@ -1,6 +1,6 @@
 #include "engine/update/builder.h"
 
-#include "engine/base/word_map.h"
+#include "engine/base/profile.h"
 #include "engine/update/builder_flush.h"
 
 #include <pthread.h>
@@ -28,6 +28,7 @@ struct Builder {
     Packer *idle_packers;
     ClauseBatch loose; /* clauses added one at a time */
     uint64_t loose_text_bytes;
+    Profile *profile;
 };
 
 Builder *builder_create(Transaction *transaction, unsigned threads, uint64_t memory) {
@@ -41,6 +42,8 @@ Builder *builder_create(Transaction *transaction, unsigned threads, uint64_t mem
                          .packers_lock = PTHREAD_MUTEX_INITIALIZER};
     return builder;
 }
+
+void builder_use_profile(Builder *builder, fdx_profile *profile) { builder->profile = profile; }
 
 static void drop_pieces(Builder *builder) {
     for (Pieces *place = builder->first, *next; place; place = next) {
@@ -168,13 +171,17 @@ static fdx_status pack_loose(Builder *builder, fdx_error *error) {
 }
 
 void builder_prepare(Builder *builder, ClauseBatch *batch) {
+    double start = profile_now(builder->profile);
     symbols_find_names(transaction_symbols(builder->transaction), batch->names.items, batch->names.count);
+    profile_phase(builder->profile, "symbols", start, 0);
 }
 
 fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, fdx_error *error) {
     Symbols *symbols = transaction_symbols(builder->transaction);
     FDX_TRY(pack_loose(builder, error));
+    double start = profile_now(builder->profile);
     FDX_TRY_MEMORY(symbols_intern_names(symbols, batch->names.items, batch->names.count), error);
+    profile_phase(builder->profile, "symbols", start, 0);
     *place = next_place(builder);
     FDX_TRY_MEMORY(*place, error);
     builder->symbol_bytes = symbols_new_bytes(symbols);
@@ -183,8 +190,11 @@ fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, f
 }
 
 fdx_status builder_pack(Builder *builder, ClauseBatch *batch, Pieces *place, uint64_t text_bytes, fdx_error *error) {
+    double start = profile_now(builder->profile);
     batch_apply_symbols(batch);
-    return pack_resolved(builder, batch, place, text_bytes, error);
+    fdx_status status = pack_resolved(builder, batch, place, text_bytes, error);
+    profile_phase(builder->profile, "pack", start, 0);
+    return status;
 }
 
 fdx_status builder_add(Builder *builder, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error) {
@@ -222,7 +232,8 @@ bool builder_is_full(const Builder *builder) {
 fdx_status builder_flush(Builder *builder, bool last, fdx_error *error) {
     FDX_TRY(pack_loose(builder, error));
     bool with_symbols = last || 2 * builder->symbol_bytes > builder->memory / 3;
-    FlushRequest request = {builder->transaction, builder->threads, builder->memory, with_symbols, last};
+    FlushRequest request = {builder->transaction, builder->threads, builder->memory, with_symbols, last,
+                            builder->profile};
     fdx_status status = pieces_flush(builder->first, &request, error);
     drop_pieces(builder);
     builder->symbol_bytes = symbols_new_bytes(transaction_symbols(builder->transaction));

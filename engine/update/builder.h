@@ -13,6 +13,9 @@ typedef struct Builder Builder;
 Builder *builder_create(Transaction *transaction, unsigned threads, uint64_t memory);
 void builder_destroy(Builder *builder);
 
+/* Has it add what its steps cost to a profile, which may be NULL. */
+void builder_use_profile(Builder *builder, fdx_profile *profile);
+
 /* 1. On any thread: looks up the names that are already known. The batch may still be thrown away. */
 void builder_prepare(Builder *builder, ClauseBatch *batch);
 

@@ -1,7 +1,6 @@
 #include "engine/update/builder_flush.h"
 
-#include "engine/base/threads.h"
-#include "engine/base/word_map.h"
+#include "engine/base/profile.h"
 #include "engine/index/indexes.h"
 #include "engine/index/policy.h"
 
@@ -15,6 +14,7 @@ typedef struct {
     size_t rows, bytes;
     IndexRequest request;
     Cells modes;
+    Bytes name;      /* under a profile: the symbols may be gone when the indexes are built */
     Segment segment; /* its figures outlast its bytes */
     Section section;
     NewIndexes indexes;
@@ -64,12 +64,15 @@ static void drop_pieces(NewPart *part) {
 
 static fdx_status write_part(const Flush *flush, NewPart *part, Bytes *bytes, fdx_error *error) {
     Transaction *transaction = flush->request->transaction;
+    double start = profile_now(flush->request->profile);
     FDX_TRY(pieces_join(part->pieces.items, part->pieces.count, part->request.threads, bytes, error));
     drop_pieces(part);
     FDX_TRY(transaction_write(transaction, bytes, &part->section, error));
+    profile_phase(flush->request->profile, "write clauses", start, bytes->count);
     FDX_TRY(segment_open(&part->segment, region_of_memory(bytes->items, bytes->count, NULL), part->functor, error));
     uint64_t symbol_bytes = (uint64_t)(flush->symbol_bytes_per_text_byte * (double)part->segment.text_bytes);
-    return indexes_write_for_segment(&part->request, symbol_bytes, transaction, &part->indexes, error);
+    IndexSite site = {transaction, &part->indexes, flush->request->profile, {part->name.items, part->name.count}};
+    return indexes_write_for_segment(&part->request, symbol_bytes, &site, error);
 }
 
 static fdx_status build_part(const Flush *flush, NewPart *part, unsigned threads, fdx_error *error) {
@@ -107,7 +110,10 @@ static fdx_status write_symbols_or_parts(void *context, size_t job, unsigned wor
     (void)worker;
     Flush *flush = context;
     if (job == 0) return build_parts(flush, error);
-    return transaction_flush_symbols(flush->request->transaction, flush->request->last, error);
+    double start = profile_now(flush->request->profile);
+    fdx_status status = transaction_flush_symbols(flush->request->transaction, flush->request->last, error);
+    profile_phase(flush->request->profile, "write symbols", start, 0);
+    return status;
 }
 
 static fdx_status run_flush(Flush *flush, struct Pieces *first, fdx_error *error) {
@@ -119,6 +125,9 @@ static fdx_status run_flush(Flush *flush, struct Pieces *first, fdx_error *error
     for (NewPart *part = flush->parts.items; part && part < flush->parts.items + flush->parts.count; part++) {
         part->segment.functor = part->functor;
         part->request.segment = &part->segment;
+        Text name = cell_text(symbols, part->functor);
+        if (flush->request->profile)
+            FDX_TRY_MEMORY(array_reserve(&part->name, 1) && bytes_append(&part->name, name.bytes, name.size), error);
         FDX_TRY_MEMORY(index_request_declare(&part->request, symbols, declarations, count, &part->modes), error);
     }
     unsigned threads = symbols_new_bytes(symbols) < LARGE_SEGMENT_BYTES ? 1 : flush->request->threads;
@@ -139,6 +148,7 @@ fdx_status pieces_flush(struct Pieces *first, const FlushRequest *request, fdx_e
         drop_pieces(part);
         segment_close(&part->segment);
         array_free(&part->modes);
+        array_free(&part->name);
         array_free(&part->indexes);
     }
     array_free(&flush.parts);

@@ -21,6 +21,7 @@ typedef struct {
     uint64_t memory;
     bool with_symbols; /* write the new symbols too */
     bool last;
+    fdx_profile *profile;
 } FlushRequest;
 
 /* Takes the pieces out of the list, and frees each as soon as it is joined. */

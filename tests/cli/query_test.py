@@ -64,7 +64,24 @@ class Query(ProgramTest):
     def test_the_profile_goes_to_standard_error(self):
         result = self.run_program("query", "family.pl", "born(X, Y)", "--profile")
         self.assertEqual(result.stdout, "born(ada,1815).\n")
-        self.assertRegex(result.stderr, r"(?s)phase.*open.*answer.*total.* 16 B")
+        self.assertRegex(result.stderr, r"(?s)stage.*open.*answer.*total.* 16 B.*parse.*searched.*born/2")
+
+    def test_a_profile_counts_the_goals_candidates_and_answers_of_each_index(self):
+        self.write("n.pl", "".join(f"n({i}, {i % 7}).\n" for i in range(5000)) + "other(1).\n")
+        self.write("goals.pl", "n(X, 3).\nother(X).\nn(12, Y).\nbetween(1, 300000, X), X < 0.\n")
+        load = self.run_program("load", "n.pl", "-o", "n.fdx", "--quiet", "--profile-format", "json")
+        self.assertIn(("n", 2), [(row["predicate"], row["arity"]) for row in json.loads(load.stderr)["builds"]])
+        for count in ([], ["--count"]):
+            result = self.run_program("query", "n.fdx", "--batch", "goals.pl", "--index", "scan", *count,
+                                      "--profile-format", "json")
+            profile = json.loads(result.stderr)
+            searches = {row["predicate"]: (row["method"], row["goals"], row["candidates"], row["answers"])
+                        for row in profile["searches"]}
+            self.assertEqual(searches, {"n": ("scan", 2, 10000, 715), "other": ("scan", 1, 1, 1)})
+            goals = {row["number"]: (row["goal"], row["answers"]) for row in profile["slowest_goals"]}
+            self.assertEqual((len(goals), goals[1], goals[3]), (4, ("n(_,3)", 714), ("n(12,_)", 1)))
+            times = [row["seconds"] for row in profile["slowest_goals"]]
+            self.assertEqual(times, sorted(times, reverse=True))
 
     def test_explain_names_the_method(self):
         self.assertIn("scan", self.output("explain", "family.pl", "parent(ada, X)", "--index", "scan"))

@@ -1,0 +1,41 @@
+#include "api/handles.h"
+
+fdx_status fdx_profile_create(fdx_profile **profile, fdx_error *error) {
+    FDX_TRY_MEMORY(*profile = memory_allocate(1, sizeof **profile), error);
+    **profile = (Profile){.lock = PTHREAD_MUTEX_INITIALIZER};
+    return FDX_OK;
+}
+
+void fdx_profile_free(fdx_profile *profile) {
+    if (!profile) return;
+    for (size_t i = 0; i < profile->totals.count; i++) memory_free((void *)profile->totals.items[i].name);
+    array_free(&profile->totals);
+    word_map_free(&profile->positions);
+    memory_free(profile);
+}
+
+fdx_status fdx_get_measure(fdx_profile *profile, size_t measure, fdx_measure *info, fdx_error *error) {
+    (void)error;
+    size_t totals = profile->totals.count;
+    if (measure >= totals + profile->slow_count) return FDX_DONE;
+    fdx_measure ours = measure < totals ? profile->totals.items[measure] : profile->slowest[measure - totals].measure;
+    if (measure >= totals) ours.name = profile->slowest[measure - totals].text;
+    options_write(info, &ours, sizeof ours);
+    return FDX_OK;
+}
+
+void profile_note_goal(const fdx_db *db, const QueryContext *context, Term goal, GoalCost cost) {
+    Profile *profile = context->options.index.profile;
+    if (!profile_finds_slow(profile, cost.seconds) || goal.length == 0) return;
+    Bytes text = {0};
+    PrologWriter *writer = prolog_writer_create(context->symbols, db->operators);
+    if (writer && prolog_write_part(writer, goal, goal.cells, &text))
+        profile_add_goal(profile, &(fdx_measure){.kind = FDX_MEASURE_GOAL,
+                                                 .name = text.items,
+                                                 .name_length = text.count,
+                                                 .seconds = cost.seconds,
+                                                 .goals = cost.number,
+                                                 .answers = cost.answers == FDX_COUNT_ERROR ? 0 : cost.answers});
+    if (writer) prolog_writer_destroy(writer);
+    array_free(&text);
+}

@@ -1,0 +1,15 @@
+/* A profile as tables, or as one line of JSON. */
+#pragma once
+
+#include <stdio.h>
+
+#include "factdex.h"
+
+typedef struct {
+    const char *name;
+    double seconds, cpu_seconds;
+    uint64_t page_faults, peak_bytes, output_bytes;
+} Stage;
+
+void profile_print_tables(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile);
+void profile_print_json(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile);
