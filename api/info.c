@@ -107,3 +107,19 @@ fdx_status fdx_get_index(fdx_db *db, size_t number, size_t index_number, fdx_ind
         }
     return FDX_DONE;
 }
+
+fdx_status fdx_get_operator(fdx_db *db, size_t number, fdx_operator *info, fdx_error *error) {
+    FDX_TRY(check_call(db, info, error));
+    size_t count;
+    const Declaration *declarations = database_declarations(db->database, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (declarations[i].kind != DECLARE_OPERATOR || number-- > 0) continue;
+        const Symbols *symbols = database_symbols(db->database);
+        Text name = cell_text(symbols, declarations[i].subject), type = cell_text(symbols, declarations[i].detail[1]);
+        fdx_operator ours = {sizeof ours, name.bytes, name.size,
+                             (uint32_t)cell_integer_value(declarations[i].detail[0]), ""};
+        memcpy(ours.type, type.bytes, LESSER(type.size, sizeof ours.type - 1));
+        return reply(db, info, &ours, sizeof ours, error);
+    }
+    return FDX_DONE;
+}

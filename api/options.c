@@ -54,7 +54,8 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                        .limit = given.limit ? given.limit : UINT64_MAX,
                        .max_depth = given.max_depth,
                        .timeout = given.timeout,
-                       .cancel = given.cancel};
+                       .cancel = given.cancel,
+                       .poll = given.poll};
     return method_find(given.index, &ours->index.method, error);
 }
 

@@ -10,15 +10,35 @@ static fdx_status query_create(fdx_db *db, const fdx_query_options *options, fdx
     return FDX_OK;
 }
 
+static void free_variables(fdx_query *query) {
+    for (size_t i = 0; i < query->variable_room; i++) array_free(&query->parameters[i]);
+    memory_free(query->parameters);
+    memory_free(query->names);
+    memory_free(query->values);
+}
+
+/* Replaces the variables by `count` free ones, with `name_bytes` after their names. A failure changes nothing. */
+static bool renew_variables(fdx_query *query, size_t count, size_t name_bytes) {
+    fdx_query fresh = {.names = memory_zeroed(count * sizeof(Text) + name_bytes, 1),
+                       .parameters = memory_zeroed(count, sizeof(Cells)),
+                       .values = memory_allocate(count, sizeof(const Cell *))};
+    bool is_made = fresh.names && fresh.parameters && fresh.values;
+    free_variables(is_made ? query : &fresh);
+    if (!is_made) return false;
+    query->names = fresh.names;
+    query->parameters = fresh.parameters;
+    query->values = fresh.values;
+    query->variable_room = count;
+    return true;
+}
+
 /* `names` may be NULL. */
 static fdx_status adopt_pattern(fdx_query *query, const Text *names, fdx_error *error) {
     query->pattern = term_at(query->pattern_cells.items);
-    size_t count = query->pattern.variable_count, size = count * sizeof(Text);
-    for (size_t i = 0; names && i < count; i++) size += names[i].size + 1;
-    query->names = memory_zeroed(size, 1);
-    query->parameters = memory_zeroed(count, sizeof(Cells));
-    query->values = memory_allocate(count, sizeof(const Cell *));
-    FDX_TRY_MEMORY(query->names && query->parameters && query->values, error);
+    size_t count = query->pattern.variable_count, name_bytes = 0;
+    for (size_t i = 0; names && i < count; i++) name_bytes += names[i].size + 1;
+    FDX_TRY_MEMORY(renew_variables(query, count, name_bytes), error);
+
     char *copy = (char *)(query->names + count);
     for (size_t i = 0; names && i < count; copy += names[i++].size + 1)
         if (names[i].size) query->names[i] = (Text){memcpy(copy, names[i].bytes, names[i].size), names[i].size};
@@ -65,10 +85,7 @@ fdx_status fdx_prepare_term(fdx_db *db, const fdx_term *goal, const fdx_query_op
 void fdx_query_free(fdx_query *query) {
     if (!query) return;
     cursor_free(&query->cursor);
-    for (size_t i = 0; query->parameters && i < query->pattern.variable_count; i++) array_free(&query->parameters[i]);
-    memory_free(query->parameters);
-    memory_free(query->names);
-    memory_free(query->values);
+    free_variables(query);
     array_free(&query->pattern_cells);
     array_free(&query->goal_cells);
     array_free(&query->nodes);
@@ -123,6 +140,25 @@ fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *value, fd
     Term term;
     return value ? term_import(query->cursor.context.symbols, value, &query->parameters[variable], &term, error)
                  : FDX_OK;
+}
+
+fdx_status fdx_replace_goal(fdx_query *query, const fdx_term *goal, fdx_error *error) {
+    fdx_rewind(query);
+    query->goal.cells = NULL;
+    query->goal_cells.count = 0;
+    Term term;
+    FDX_TRY(term_import(query->cursor.context.symbols, goal, &query->goal_cells, &term, error));
+    if (term.variable_count > query->variable_room)
+        FDX_TRY_MEMORY(renew_variables(query, term.variable_count, 0), error);
+    for (size_t i = 0; i < term.variable_count; i++) {
+        query->names[i] = (Text){0};
+        query->parameters[i].count = 0;
+    }
+    Cells spare = query->pattern_cells;
+    query->pattern_cells = query->goal_cells;
+    query->goal_cells = spare;
+    query->goal = query->pattern = term;
+    return FDX_OK;
 }
 
 static fdx_status place_parameters(fdx_query *query, fdx_error *error) {

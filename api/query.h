@@ -8,9 +8,10 @@ struct fdx_query {
     fdx_db *db;
     Cursor cursor;
     Cells pattern_cells;
-    Term pattern;      /* the goal as it was given */
-    Text *names;       /* for each of its variables; NUL-terminated too */
-    Cells *parameters; /* for each of its variables; empty if it is free */
+    Term pattern;         /* the goal as it was given */
+    Text *names;          /* for each of its variables; NUL-terminated too */
+    Cells *parameters;    /* for each of its variables; empty if it is free */
+    size_t variable_room; /* in `names`, `parameters` and `values` */
     Cells goal_cells;
     Term goal; /* with the parameters in place; no cells until needed */
     bool is_running, is_over;

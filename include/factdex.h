@@ -213,6 +213,14 @@ typedef struct fdx_index {
     uint64_t bytes;
 } fdx_index;
 
+typedef struct fdx_operator {
+    size_t size;
+    const char *name; /* not NUL-terminated */
+    size_t name_length;
+    uint32_t priority; /* 0 undoes an operator */
+    char type[4];      /* such as "xfy" */
+} fdx_operator;
+
 typedef struct fdx_info {
     size_t size;
     uint32_t format_version;
@@ -223,12 +231,13 @@ typedef struct fdx_info {
     uint64_t bytes; /* in all */
 } fdx_info;
 
-/* Each fills a struct whose `size` you have set. Predicates are in load order. Numbers start at 0, and one past the
- * last gives FDX_DONE. */
+/* Each fills a struct whose `size` you have set. Predicates are in load order, and so are the operators that the input
+ * declared. Numbers start at 0, and one past the last gives FDX_DONE. */
 FDX_API fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error);
 FDX_API fdx_status fdx_get_predicate(fdx_db *db, size_t predicate, fdx_predicate *info, fdx_error *error);
 FDX_API fdx_status fdx_get_column(fdx_db *db, size_t predicate, size_t column, fdx_column *info, fdx_error *error);
 FDX_API fdx_status fdx_get_index(fdx_db *db, size_t predicate, size_t index, fdx_index *info, fdx_error *error);
+FDX_API fdx_status fdx_get_operator(fdx_db *db, size_t number, fdx_operator *info, fdx_error *error);
 
 /* Verifies every checksum and structure. Each fault goes to `report`, which may be NULL. */
 FDX_API fdx_status fdx_check(fdx_db *db, fdx_report_fn *report, void *context, fdx_error *error);
@@ -319,8 +328,11 @@ typedef struct fdx_query_options {
      * outlive the query. */
     const volatile int *cancel;
     fdx_report_fn *report; /* hints, and the bad goals of a batch */
-    void *context;
+    void *context;         /* for both callbacks */
     fdx_profile *profile;
+    /* For a host that must look for its own signals: called often during a long search, and returns false to cancel it.
+     * Unlike other callbacks, it is called by every thread that works on the search, without taking turns. */
+    bool (*poll)(void *context);
 } fdx_query_options;
 
 typedef struct fdx_query fdx_query;
@@ -331,6 +343,10 @@ FDX_API fdx_status fdx_prepare(fdx_db *db, const char *goal, const fdx_query_opt
 FDX_API fdx_status fdx_prepare_term(fdx_db *db, const fdx_term *goal, const fdx_query_options *options,
                                     fdx_query **query, fdx_error *error);
 FDX_API void fdx_query_free(fdx_query *query);
+
+/* Gives a query another goal, with no parameters bound. It keeps its options and its buffers, so this is much faster
+ * than preparing a new one. After a failure it has its old goal, rewound. */
+FDX_API fdx_status fdx_replace_goal(fdx_query *query, const fdx_term *goal, fdx_error *error);
 
 /* The goal's variables are numbered from 0 as they first appear. `_` and the variables of a term have a NULL name. */
 FDX_API size_t fdx_variable_count(const fdx_query *query);

@@ -21,7 +21,9 @@ void context_start_goal(QueryContext *context) {
 }
 
 fdx_status context_poll(const QueryContext *context, fdx_error *error) {
-    if (is_cancelled(context->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    const QueryOptions *options = &context->options;
+    if (is_cancelled(options->cancel) || (options->poll && !options->poll(options->index.context)))
+        return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     if (context->deadline > 0 && clock_seconds() > context->deadline) {
         error_set(error, FDX_ERROR_LIMIT, "the goal did not finish in %g seconds", context->options.timeout);
         error_hint(error, "raise --timeout, or bind more arguments");

@@ -11,6 +11,7 @@ typedef struct {
     uint64_t max_depth; /* 0 for the solver's default */
     double timeout;     /* 0 for none */
     const volatile int *cancel;
+    bool (*poll)(void *context); /* with the context of `index` */
 } QueryOptions;
 
 typedef struct {

@@ -78,6 +78,58 @@ static void a_query_outlives_any_number_of_new_atoms(void **state) {
     fdx_close(db);
 }
 
+static void a_replaced_goal_forgets_names_and_parameters(void **state) {
+    (void)state;
+    fdx_db *db = load_text("p(a). p(b). q(1,1,x). q(1,2,y). q(3,3,z).");
+    fdx_query *query = prepare(db, "p(X)", NULL);
+    fdx_term a = fdx_atom("a"), bad[] = {fdx_compound("p", 1), fdx_atom("\xff")};
+    fdx_term wider[] = {fdx_compound("q", 3), fdx_variable(5), fdx_variable(5), fdx_variable(0)};
+    fdx_term narrower[] = {fdx_compound("p", 1), fdx_variable(0)};
+    uint64_t count;
+    assert_ok(fdx_bind(query, 0, &a, NULL), NULL);
+    assert_int_equal(fdx_replace_goal(query, bad, NULL), FDX_ERROR_INPUT);
+    assert_ok(fdx_count(query, &count, NULL), NULL);
+    assert_int_equal(count, 1);
+    assert_ok(fdx_replace_goal(query, narrower, NULL), NULL);
+    assert_null(fdx_variable_name(query, 0));
+    assert_ok(fdx_count(query, &count, NULL), NULL);
+    assert_int_equal(count, 2);
+    assert_ok(fdx_next(query, NULL, NULL), NULL);
+    assert_ok(fdx_replace_goal(query, wider, NULL), NULL);
+    assert_int_equal(fdx_variable_count(query), 2);
+    assert_ok(fdx_next(query, NULL, NULL), NULL);
+    assert_ok(fdx_next(query, NULL, NULL), NULL);
+    assert_text(fdx_value(query, 1), FDX_ATOM, "z");
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
+static bool allow_a_few_polls(void *left) { return --*(int *)left > 0; }
+
+static void a_poll_can_cancel_an_endless_goal(void **state) {
+    (void)state;
+    fdx_db *db = load_text("spin :- between(1, inf, _), fail.");
+    int left = 3;
+    fdx_query_options options = {.size = sizeof options, .poll = allow_a_few_polls, .context = &left};
+    fdx_query *query = prepare(db, "spin", &options);
+    assert_int_equal(fdx_next(query, NULL, NULL), FDX_ERROR_CANCELLED);
+    assert_int_equal(left, 0);
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
+static void declared_operators_are_listed(void **state) {
+    (void)state;
+    fdx_db *db = load_text(":- dynamic p/1. :- op(700, xfx, ===>). :- op(200, fy, very).");
+    fdx_operator declared = FDX_INIT(declared);
+    assert_ok(fdx_get_operator(db, 1, &declared, NULL), NULL);
+    assert_int_equal(declared.priority, 200);
+    assert_string_equal(declared.type, "fy");
+    assert_true(declared.name_length == 4 && memcmp(declared.name, "very", 4) == 0);
+    assert_int_equal(fdx_get_operator(db, 2, &declared, NULL), FDX_DONE);
+    fdx_close(db);
+}
+
 static void every_kind_of_term_goes_in_and_comes_back(void **state) {
     (void)state;
     fdx_term fact[] = {fdx_compound("k", 9),
@@ -182,6 +234,9 @@ int main(void) {
         cmocka_unit_test(a_query_outlives_any_number_of_new_atoms),
         cmocka_unit_test(every_kind_of_term_goes_in_and_comes_back),
         cmocka_unit_test(malformed_terms_are_refused),
+        cmocka_unit_test(a_replaced_goal_forgets_names_and_parameters),
+        cmocka_unit_test(a_poll_can_cancel_an_endless_goal),
+        cmocka_unit_test(declared_operators_are_listed),
         cmocka_unit_test(an_unknown_predicate_suggests_near_ones),
         cmocka_unit_test(a_number_in_a_text_column_gets_a_hint),
         cmocka_unit_test(options_of_other_versions_are_read_by_their_size),
