@@ -146,6 +146,7 @@ static fdx_status explain(Explanation *explanation, fdx_error *error) {
     fdx_query *query = explanation->query;
     Searcher *searcher = &query->cursor.context.searcher;
     const Predicate *predicate;
+    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan to explain");
     FDX_TRY(query_restart(query, error));
     searcher->candidates = searcher->methods_used = 0;
     searcher->scratch.counters = (IndexCounters){0};

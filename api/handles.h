@@ -41,6 +41,9 @@ fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *optio
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
 fdx_status writer_note(fdx_writer *writer, fdx_status status);
 
+/* Appends a term under the transaction's symbols, unless it is not a clause. */
+fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, fdx_error *error);
+
 /* Brings the transaction up to date with the builder and the removal. `last` is as in builder_flush. */
 fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error);
 

@@ -194,7 +194,7 @@ static fdx_status step(fdx_query *query, fdx_error *error) {
         query->is_running = true;
     }
     FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
-    uint32_t shared = symbols_count(database_symbols(query->db->database));
+    uint32_t shared = query->cursor.answerer ? 0 : symbols_count(database_symbols(query->db->database));
     FDX_TRY_MEMORY(
         term_export(query->cursor.context.symbols, shared, query->answer.cells, query->answer.length, &query->nodes),
         error);

@@ -78,11 +78,8 @@ static uint64_t text_size(const fdx_term *nodes, size_t count) {
     return size;
 }
 
-static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_error *error) {
-    Symbols *symbols = transaction_symbols(writer->transaction);
-    Term term;
-    writer->cells.count = 0;
-    FDX_TRY(term_import(symbols, nodes, &writer->cells, &term, error));
+fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, fdx_error *error) {
+    const Symbols *symbols = transaction_symbols(writer->transaction);
     Clause clause = clause_of_term(term);
     Cell head = clause.cells[0];
     if (!cell_is_callable(head))
@@ -90,7 +87,14 @@ static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_erro
     Text name = cell_text(symbols, head);
     if (cell_symbol(head) == SYMBOL_NECK || solver_is_control(name, cell_arity(head)))
         return error_set(error, FDX_ERROR_INPUT, "%.*s/%u cannot be redefined", TEXT_ARGUMENTS(name), cell_arity(head));
-    return builder_add_clause(writer->builder, clause, text_size(nodes, term.length), error);
+    return builder_add_clause(writer->builder, clause, text_bytes, error);
+}
+
+static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_error *error) {
+    Term term;
+    writer->cells.count = 0;
+    FDX_TRY(term_import(transaction_symbols(writer->transaction), nodes, &writer->cells, &term, error));
+    return writer_add_term(writer, term, text_size(nodes, term.length), error);
 }
 
 fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error) {

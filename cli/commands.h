@@ -16,6 +16,10 @@
     ROW(add)          \
     ROW(remove)       \
     ROW(compact)      \
+    ROW(union)        \
+    ROW(intersect)    \
+    ROW(difference)   \
+    ROW(symdiff)      \
     ROW(factor)       \
     ROW(check)
 

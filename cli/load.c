@@ -1,17 +1,12 @@
 #include <string.h>
-#include <sys/stat.h>
 
 #include "cli/arguments.h"
 #include "cli/change.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
+#include "cli/source.h"
 #include "cli/text.h"
-
-static bool is_same_file(const char *path, const char *other) {
-    struct stat a, b;
-    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
 
 static fdx_status check_output(const Call *call, const char *path, fdx_error *error) {
     if (!path || !*path || strcmp(path, "-") == 0) {

@@ -1,6 +1,7 @@
 #include "cli/source.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/arguments.h"
@@ -42,6 +43,11 @@ static fdx_status refuse_order(const Call *call, fdx_error *error) {
     fail(error, FDX_ERROR_USAGE, "`%s` must come before `%s`", call->operands[call->operand_count - 1],
          call->operands[0]);
     return hint_usage(call, error);
+}
+
+bool is_same_file(const char *path, const char *other) {
+    struct stat a, b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 static bool exists(const char *path) { return access(path, F_OK) == 0; }

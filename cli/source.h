@@ -16,3 +16,6 @@ fdx_status with_source(const Call *call, SourceUse *use, fdx_error *error);
 
 /* For a command whose first operand is a DB: a usage error if the database was given last. */
 fdx_status check_operand_order(const Call *call, fdx_error *error);
+
+/* Whether both paths lead to one file that exists. */
+bool is_same_file(const char *path, const char *other);

@@ -98,7 +98,8 @@ typedef enum fdx_set_search {
     FDX_SET_ELEMENTS
 } fdx_set_search;
 
-/* As fdx_prepare and fdx_prepare_term. The query holds a handle of its own. `symbol` is 0 in its answers. */
+/* As fdx_prepare and fdx_prepare_term. The query holds a handle of its own. `symbol` is 0 in its answers, and
+ * fdx_explain refuses it. */
 FDX_API fdx_status fdx_set_prepare(fdx_set *set, fdx_set_search search, const char *goal,
                                    const fdx_query_options *options, fdx_query **query, fdx_error *error);
 FDX_API fdx_status fdx_set_prepare_term(fdx_set *set, fdx_set_search search, const fdx_term *goal,

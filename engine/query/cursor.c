@@ -10,6 +10,7 @@ bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, con
 }
 
 void cursor_free(Cursor *cursor) {
+    if (cursor->answerer) cursor->answerer->destroy(cursor->answerer);
     if (cursor->solver) solver_destroy(cursor->solver);
     confirmer_free(&cursor->confirmer);
     candidates_free(&cursor->own);
@@ -21,7 +22,8 @@ bool cursor_has_many_symbols(const Cursor *cursor) {
 }
 
 void cursor_forget_symbols(Cursor *cursor) {
-    /* Its caches hold those symbols. */
+    /* Their caches hold those symbols. */
+    if (cursor->answerer) cursor->answerer->forget_symbols(cursor->answerer);
     if (cursor->solver) solver_destroy(cursor->solver);
     cursor->solver = NULL;
     symbols_forget(cursor->context.symbols);
@@ -69,7 +71,13 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
     return FDX_OK;
 }
 
+static fdx_status start_answerer(Cursor *cursor, Term goal, fdx_error *error) {
+    cursor_resume(cursor, NULL);
+    return cursor->answerer->start(cursor->answerer, goal, error);
+}
+
 fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error) {
+    if (cursor->answerer) return start_answerer(cursor, goal, error);
     FDX_TRY(begin(cursor, goal, false, error));
     return cursor->candidates ? FDX_OK : solver_start(cursor->solver, goal, error);
 }
@@ -92,14 +100,25 @@ static fdx_status look_up_next(Cursor *cursor, Term *answer, fdx_error *error) {
 
 fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error) {
     if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
-    FDX_TRY(cursor->candidates ? look_up_next(cursor, answer, error) : solver_next(cursor->solver, answer, error));
+    FDX_TRY(cursor->candidates ? look_up_next(cursor, answer, error)
+            : cursor->answerer ? cursor->answerer->next(cursor->answerer, answer, error)
+                               : solver_next(cursor->solver, answer, error));
     cursor->answer_count++;
     return FDX_OK;
+}
+
+static fdx_status count_one_by_one(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {
+    Term answer;
+    fdx_status status = cursor_start(cursor, goal, error);
+    while (status == FDX_OK) status = cursor_next(cursor, &answer, error);
+    *count = cursor->answer_count;
+    return status == FDX_DONE ? FDX_OK : status;
 }
 
 fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {
     QueryContext *context = &cursor->context;
     *count = 0;
+    if (cursor->answerer) return count_one_by_one(cursor, goal, count, error);
     FDX_TRY(begin(cursor, goal, true, error));
     if (!cursor->candidates)
         FDX_TRY(solver_count(cursor->solver, goal, context->options.limit, count, error));

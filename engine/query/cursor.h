@@ -5,9 +5,19 @@
 #include "engine/query/solver/solver.h"
 #include "engine/query/window.h"
 
+/* Answers all of a cursor's goals in place of the database, as a clause set does. */
+typedef struct Answerer Answerer;
+struct Answerer {
+    fdx_status (*start)(Answerer *answerer, Term goal, fdx_error *error);
+    fdx_status (*next)(Answerer *answerer, Term *answer, fdx_error *error);
+    void (*forget_symbols)(Answerer *answerer);
+    void (*destroy)(Answerer *answerer);
+};
+
 typedef struct {
     QueryContext context;
-    Solver *solver; /* made when first needed */
+    Answerer *answerer; /* usually NULL; the cursor owns it */
+    Solver *solver;     /* made when first needed */
     Confirmer confirmer;
     Candidates own;
     Candidates *candidates; /* of the current goal; NULL if the solver has it */

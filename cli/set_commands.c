@@ -1,0 +1,104 @@
+/* union, intersect, difference and symdiff. */
+#include <string.h>
+
+#include "cli/arguments.h"
+#include "cli/change.h"
+#include "cli/failure.h"
+#include "cli/messages.h"
+#include "cli/progress.h"
+#include "cli/settings.h"
+#include "cli/source.h"
+#include "cli/text.h"
+#include "factdex_sets.h"
+
+static bool is_standard_stream(const char *path) { return strcmp(path, "-") == 0; }
+
+static fdx_status check_call(const Call *call, fdx_error *error) {
+    const char *output = call->text[OPTION_OUTPUT];
+    if (is_standard_stream(call->operands[0]) && is_standard_stream(call->operands[1])) {
+        return fail(error, FDX_ERROR_USAGE, "standard input can be only one of the two sources");
+    }
+    if (!output) return FDX_OK;
+    if (!*output || is_standard_stream(output)) {
+        fail(error, FDX_ERROR_USAGE, "-o needs the name of a file to write the database to");
+        return hint(error, "without -o, the clauses are printed");
+    }
+    for (size_t i = 0; i < call->operand_count; i++) {
+        if (!is_same_file(output, call->operands[i]) || fdx_is_database(output)) continue;
+        fail(error, FDX_ERROR_USAGE, "%s is both an input and the database to write", output);
+        return hint(error, "give -o another name");
+    }
+    return FDX_OK;
+}
+
+static fdx_status load_source(const Call *call, const char *path, fdx_set *empty, fdx_set **set, fdx_error *error) {
+    fdx_db *db;
+    TRY(source_open(call, path, &db, error));
+    fdx_writer_options options = writer_settings(call);
+    fdx_status status = fdx_set_load_db(empty, db, NULL, &options, set, error);
+    fdx_close(db);
+    return status;
+}
+
+static fdx_status combine_sources(const Call *call, fdx_set_operation operation, fdx_set **result, fdx_error *error) {
+    fdx_set *empty, *left = NULL, *right = NULL;
+    TRY(fdx_set_create(&empty, error));
+    fdx_status status = load_source(call, call->operands[0], empty, &left, error);
+    if (status == FDX_OK) status = load_source(call, call->operands[1], empty, &right, error);
+    if (status == FDX_OK) status = fdx_set_combine(operation, left, right, result, error);
+    fdx_set_release(left);
+    fdx_set_release(right);
+    fdx_set_release(empty);
+    return status;
+}
+
+static fdx_status print_result(const Call *call, fdx_set_operation operation, fdx_error *error) {
+    fdx_set *result = NULL;
+    fdx_output output = output_settings(call);
+    TRY(combine_sources(call, operation, &result, error));
+    fdx_status status = fdx_set_print(result, &output, error);
+    fdx_set_release(result);
+    return status;
+}
+
+static fdx_status save_result(const Call *call, fdx_set_operation operation, const char *path, fdx_error *error) {
+    Change change;
+    fdx_set *result = NULL;
+    TRY(change_create(&change, call, path, error));
+    fdx_status status = combine_sources(call, operation, &result, error);
+    if (status == FDX_OK) status = fdx_add_set(change.writer, result, error);
+    fdx_set_release(result);
+    TRY(change_finish(&change, status, NULL, error));
+    message_summary("%s: %s, in %s", path, counted(change.done.added, "clause").text,
+                    duration(clock_seconds() - change.started).text);
+    return FDX_OK;
+}
+
+static fdx_status run(const Call *call, fdx_set_operation operation, fdx_error *error) {
+    const char *path = call->text[OPTION_OUTPUT];
+    TRY(check_call(call, error));
+    return path ? save_result(call, operation, path, error) : print_result(call, operation, error);
+}
+
+#define SET_COMMAND(word, operation, which)                                                                         \
+    static fdx_status run_##word(const Call *call, fdx_error *error) { return run(call, operation, error); }        \
+    const Command word##_command = {                                                                                \
+        .name = #word,                                                                                              \
+        .usage = "SOURCE SOURCE [-o DB]",                                                                           \
+        .summary = "the clauses " which,                                                                            \
+        .details = "Prints the clauses " which ", in the standard order of terms, or with -o writes them to a new " \
+                   "database. Each source is taken as a set: order, repeats, spelling and the names of variables "  \
+                   "do not count, and declarations are left out. Tables are compared as the predicate that their "  \
+                   "file names, so give two files of one table the same --name.\n\n"                                \
+                   "  factdex " #word " new.pl old.pl\n"                                                            \
+                   "  factdex " #word " new.csv old.csv --name row -o rows.fdx",                                    \
+        .fewest_operands = 2,                                                                                       \
+        .most_operands = 2,                                                                                         \
+        .options = TAKES(OUTPUT) | TAKES(FORCE) | INPUT_OPTIONS,                                                    \
+        .run = run_##word,                                                                                          \
+    }
+
+SET_COMMAND(union, FDX_SET_UNION, "that either of two sources has");
+SET_COMMAND(intersect, FDX_SET_INTERSECTION, "that both of two sources have");
+SET_COMMAND(difference, FDX_SET_DIFFERENCE, "that the first source has and the second lacks");
+SET_COMMAND(symdiff, FDX_SET_SYMMETRIC_DIFFERENCE, "that just one of two sources has");

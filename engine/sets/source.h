@@ -1,0 +1,21 @@
+/* A set as a source of clauses for the solver. */
+#pragma once
+
+#include "engine/query/solver/clause_source.h"
+#include "engine/sets/translator.h"
+#include "engine/sets/walk.h"
+
+typedef struct SourceCursor SourceCursor;
+
+/* Set the first two, and leave the rest zero. The translator's own table is the solver's. */
+typedef struct {
+    SetNode *root;
+    Translator translator;
+    SourceCursor *idle;
+    Cells clause;
+} SetSource;
+
+ClauseSource set_source_interface(SetSource *source);
+
+/* Its cursors must all be closed. */
+void set_source_free(SetSource *source);

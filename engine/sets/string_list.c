@@ -1,0 +1,130 @@
+#include "engine/sets/string_list.h"
+
+enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES = 4096 };
+
+#define DUPLICATE UINT64_MAX
+
+/* Entries whose strings agree before `depth`. */
+typedef struct {
+    size_t first, count;
+    uint32_t depth;
+    bool has_keys; /* the cells at `depth` */
+    bool is_cached;
+} Run;
+
+typedef struct {
+    const Cell *cells;
+    StringEntry *entries, *spare;
+    const CellRanks *ranks;
+    ARRAY(Run) runs;
+} Sort;
+
+static inline CellString entry_string(const Cell *cells, StringEntry entry) {
+    return (CellString){cells + (entry.span >> ENTRY_LENGTH_BITS), entry.span & ((1U << ENTRY_LENGTH_BITS) - 1)};
+}
+
+static void load_keys(const Sort *sort, Run run) {
+    StringEntry *entries = sort->entries + run.first;
+    for (size_t i = 0; i < run.count; i++) {
+        if (i + PREFETCH_ENTRIES < run.count)
+            __builtin_prefetch(entry_string(sort->cells, entries[i + PREFETCH_ENTRIES]).cells + run.depth);
+        entries[i].key = string_cell(entry_string(sort->cells, entries[i]), run.depth);
+    }
+    for (size_t i = 0; sort->ranks && i < run.count; i++)
+        if (entries[i].key != STRING_END) entries[i].key = sort->ranks->of(sort->ranks->context, entries[i].key);
+}
+
+/* For entries with equal keys. */
+static bool go_deeper(Sort *sort, Run run) {
+    if (run.count < 2) return true;
+    if (sort->entries[run.first].key != STRING_END)
+        return array_push(&sort->runs, (Run){run.first, run.count, run.depth + 1, false, run.is_cached});
+    for (size_t i = 1; i < run.count; i++) sort->entries[run.first + i].span = DUPLICATE;
+    return true;
+}
+
+static bool sort_few(Sort *sort, Run run) {
+    StringEntry *entries = sort->entries + run.first;
+    for (size_t i = 1; i < run.count; i++) {
+        StringEntry entry = entries[i];
+        size_t at = i;
+        for (; at && entries[at - 1].key > entry.key; at--) entries[at] = entries[at - 1];
+        entries[at] = entry;
+    }
+    for (size_t start = 0, end; start < run.count; start = end) {
+        for (end = start + 1; end < run.count && entries[end].key == entries[start].key;) end++;
+        if (!go_deeper(sort, (Run){run.first + start, end - start, run.depth, true, run.is_cached})) return false;
+    }
+    return true;
+}
+
+static bool distribute(Sort *sort, Run run, Cell least, Cell most) {
+    StringEntry *entries = sort->entries + run.first;
+    unsigned bits = LESSER(bit_width(run.count) - 1, (unsigned)RADIX_BITS), width = bit_width(most - least);
+    unsigned shift = width > bits ? width - bits : 0;
+    size_t places[1 << RADIX_BITS], bucket_count = (size_t)((most - least) >> shift) + 1;
+    if (!array_reserve(&sort->runs, bucket_count)) return false;
+    memset(places, 0, bucket_count * sizeof *places);
+    for (size_t i = 0; i < run.count; i++) places[(entries[i].key - least) >> shift]++;
+    for (size_t bucket = bucket_count, start = run.count; bucket--;) {
+        size_t count = places[bucket];
+        places[bucket] = start -= count;
+        if (count > 1)
+            sort->runs.items[sort->runs.count++] = (Run){run.first + start, count, run.depth, true, run.is_cached};
+    }
+    for (size_t i = 0; i < run.count; i++) sort->spare[places[(entries[i].key - least) >> shift]++] = entries[i];
+    memcpy(entries, sort->spare, run.count * sizeof *entries);
+    return true;
+}
+
+static bool sort_run(Sort *sort, Run run) {
+    const StringEntry *entries = sort->entries + run.first;
+    if (!run.has_keys) load_keys(sort, run);
+    /* The small runs that come of this one would each wait for their own few strings. */
+    if (!run.is_cached && (run.is_cached = run.count <= CACHED_ENTRIES))
+        for (size_t i = 0; i < run.count; i++)
+            __builtin_prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);
+    if (run.count <= FEW_ENTRIES) return sort_few(sort, run);
+    Cell least = NO_CELL, most = 0;
+    for (size_t i = 0; i < run.count; i++) {
+        least = LESSER(least, entries[i].key);
+        most = GREATER(most, entries[i].key);
+    }
+    return least == most ? go_deeper(sort, run) : distribute(sort, run, least, most);
+}
+
+/* `room` holds as many strings as there are entries. */
+static void publish(StringList *list, void *room) {
+    list->sorted = room;
+    for (size_t i = 0; i < list->entries.count; i++)
+        if (list->entries.items[i].span != DUPLICATE)
+            list->sorted[list->sorted_count++] = entry_string(list->cells.items, list->entries.items[i]);
+    array_free(&list->entries);
+}
+
+bool list_sort(StringList *list, const CellRanks *ranks) {
+    _Static_assert(sizeof(CellString) <= sizeof(StringEntry), "the spare entries become the sorted strings");
+    size_t count = list->entries.count;
+    Sort sort = {list->cells.items, list->entries.items, memory_allocate(count, sizeof(StringEntry)), ranks, {0}};
+    bool is_done = sort.spare && (count < 2 || sort_run(&sort, (Run){.count = count}));
+    while (is_done && sort.runs.count) is_done = sort_run(&sort, sort.runs.items[--sort.runs.count]);
+    array_free(&sort.runs);
+    if (is_done)
+        publish(list, sort.spare);
+    else
+        memory_free(sort.spare);
+    return is_done;
+}
+
+bool list_keep_order(StringList *list) {
+    void *room = memory_allocate(list->entries.count, sizeof(CellString));
+    if (room) publish(list, room);
+    return room != NULL;
+}
+
+void list_free(StringList *list) {
+    array_free(&list->cells);
+    array_free(&list->entries);
+    memory_free(list->sorted);
+    *list = (StringList){0};
+}
