@@ -1,0 +1,8 @@
+#include "common.h"
+
+__attribute__((visibility("default"))) install_t install_factdex4pl(void) {
+    install_attach();
+    install_database();
+    install_load();
+    install_query();
+}

@@ -1,0 +1,104 @@
+#include "load.h"
+
+#include "database.h"
+#include "options.h"
+
+/* Not list_grow: off Prolog's thread nothing can be raised. */
+static void keep_report(void *context, fdx_severity severity, const fdx_error *detail) {
+    Reports *reports = context;
+    Report *grown = realloc(reports->items, (reports->count + 1) * sizeof *grown);
+    if (!grown) return;
+    reports->items = grown;
+    grown[reports->count++] = (Report){severity, *detail};
+}
+
+static bool may_go_on(void *context, uint64_t done, uint64_t total) {
+    (void)done, (void)total;
+    return poll_signals(context);
+}
+
+fdx_writer_options reporting_options(Reports *reports) {
+    return (fdx_writer_options){
+        .size = sizeof(fdx_writer_options), .report = keep_report, .progress = may_go_on, .context = reports};
+}
+
+static bool print_report(const Report *report) {
+    fid_t frame = PL_open_foreign_frame();
+    if (!frame) return false;
+    term_t arguments = PL_new_term_refs(2);
+    bool is_printed = arguments &&
+                      PL_put_atom_chars(arguments, report->severity == FDX_NOTE ? "informational" : "warning") &&
+                      unify_report(arguments + 1, &report->detail) &&
+                      PL_call_predicate(NULL, PL_Q_NODEBUG | PL_Q_PASS_EXCEPTION,
+                                        PL_predicate("print_message", 2, "system"), arguments);
+    PL_close_foreign_frame(frame);
+    return is_printed;
+}
+
+static bool is_the_same(const fdx_error *a, const fdx_error *b) {
+    return a->line == b->line && a->column == b->column && !strcmp(a->file, b->file) && !strcmp(a->message, b->message);
+}
+
+bool finish_load(Reports *reports, fdx_status status, const fdx_error *error) {
+    bool goes_on = !PL_exception(0);
+    for (size_t i = 0; goes_on && i < reports->count; i++)
+        if (status == FDX_OK || !is_the_same(&reports->items[i].detail, error))
+            goes_on = print_report(&reports->items[i]);
+    free(reports->items);
+    return goes_on && succeeded(status, error);
+}
+
+static bool get_input_options(term_t options, fdx_input *input) {
+    static const char *const headers[] = {"auto", "true", "false", NULL};
+    unsigned header = FDX_HEADER_DETECT;
+    if (!option_choice(options, "header", headers, &header)) return false;
+    input->header = (fdx_header)header;
+    return option_text(options, "format", &input->format) && option_text(options, "encoding", &input->encoding) &&
+           option_text(options, "name", &input->name) && option_text(options, "delimiter", &input->delimiter) &&
+           option_text(options, "quote", &input->quote) && option_text(options, "types", &input->types);
+}
+
+/* A source is a path, as an atom, or the text itself, as a string. */
+static bool get_source(term_t source, fdx_input *input) {
+    if (!PL_is_string(source)) return PL_get_file_name(source, (char **)&input->path, 0);
+    input->path = "string";
+    return PL_get_nchars(source, &input->text_size, (char **)&input->text,
+                         CVT_STRING | CVT_EXCEPTION | REP_UTF8 | BUF_STACK);
+}
+
+static fdx_status add_sources(fdx_writer *writer, term_t sources, const fdx_input *settings, fdx_error *error) {
+    term_t tail = PL_copy_term_ref(sources), source = PL_new_term_ref();
+    fdx_status status = tail && source ? FDX_OK : FDX_ERROR_CANCELLED;
+    while (status == FDX_OK && PL_get_list(tail, source, tail)) {
+        fdx_input input = *settings;
+        PL_STRINGS_MARK();
+        status = get_source(source, &input) ? fdx_add(writer, &input, error) : FDX_ERROR_CANCELLED;
+        PL_STRINGS_RELEASE();
+    }
+    return status;
+}
+
+/* `file` is [] for a database in memory, which alone gets a handle. */
+static foreign_t load_sources(term_t sources, term_t file, term_t options, term_t handle) {
+    Reports reports = {0};
+    fdx_writer_options writing = reporting_options(&reports);
+    fdx_input settings = FDX_INIT(settings);
+    char *path = NULL;
+    if (!get_input_options(options, &settings) || !option_flag(options, "skip_errors", &writing.skip_errors) ||
+        !option_flag(options, "replace", &writing.replace) || (!PL_get_nil(file) && !PL_get_file_name(file, &path, 0)))
+        return FALSE;
+    fdx_writer *writer = NULL;
+    fdx_db *db = NULL;
+    fdx_error error = {0};
+    fdx_status status = fdx_create(path, &writing, &writer, &error);
+    if (status == FDX_OK) status = add_sources(writer, sources, &settings, &error);
+    if (status == FDX_OK)
+        status = fdx_commit(writer, path ? NULL : &db, &error);
+    else
+        fdx_abort(writer);
+    if (finish_load(&reports, status, &error)) return path || unify_database(handle, db);
+    fdx_close(db);
+    return FALSE;
+}
+
+void install_load(void) { PL_register_foreign_in_module("factdex_foreign", "load_sources", 4, load_sources, 0); }

@@ -1,0 +1,13 @@
+/* Reading option lists that the Prolog side has checked. Each call leaves `*value` alone if the option is absent. */
+#pragma once
+
+#include "common.h"
+
+/* The text lasts until the foreign predicate returns. */
+bool option_text(term_t options, const char *name, const char **value);
+bool option_flag(term_t options, const char *name, bool *value);
+bool option_number(term_t options, const char *name, uint64_t *value);
+
+/* The position of the atom `term` among `names`, which end with NULL. */
+bool get_choice(term_t term, const char *const *names, unsigned *position);
+bool option_choice(term_t options, const char *name, const char *const *names, unsigned *position);

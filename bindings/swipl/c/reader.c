@@ -1,0 +1,145 @@
+#include "reader.h"
+
+/* A loose goal is cut off here, since a call must not cost time for the size of its arguments. */
+enum { LOOSE_NODES = 1024 };
+/* The engine's limit. A small term that shares its subterms can unfold to any size. */
+enum { MOST_NODES = 1 << 26 };
+
+void reader_start(Reader *reader, ReadMode mode) {
+    while (reader->texts.count) PL_free(reader->texts.items[--reader->texts.count]);
+    reader->mode = mode;
+    reader->is_loosened = false;
+    reader->nodes.count = reader->variables.count = reader->variable_nodes = 0;
+    reader->variable_count = 0;
+}
+
+void reader_free(Reader *reader) {
+    reader_start(reader, reader->mode);
+    free(reader->nodes.items);
+    free(reader->variables.items);
+    free(reader->texts.items);
+    free(reader->walk.open.items);
+}
+
+static bool is_loose(const Reader *reader) { return reader->mode >= READ_LOOSELY; }
+
+static bool push_variable(Reader *reader, int64_t number) {
+    reader->variable_nodes++;
+    return reader_push(reader, (fdx_term){.kind = FDX_VARIABLE, .integer = number});
+}
+
+static bool loosen(Reader *reader) {
+    reader->is_loosened = true;
+    return push_variable(reader, reader->variable_count++);
+}
+
+static bool refuse(Reader *reader, term_t term) {
+    return is_loose(reader) ? loosen(reader) : PL_type_error("factdex_term", term);
+}
+
+/* Garbage collection moves variables, but keeps their order. */
+static bool read_variable(Reader *reader, term_t term) {
+    size_t low = 0;
+    for (size_t high = reader->variables.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const SeenVariable *seen = &reader->variables.items[middle];
+        int order = PL_compare(term, seen->term);
+        if (order == 0) return reader->mode == READ_LINEARLY ? loosen(reader) : push_variable(reader, seen->number);
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    if (!list_grow(&reader->variables) || (term == reader->walk.at && !(term = PL_copy_term_ref(term)))) return false;
+    SeenVariable *place = &reader->variables.items[low];
+    if (low < reader->variables.count) memmove(place + 1, place, (reader->variables.count - low) * sizeof *place);
+    reader->variables.count++;
+    *place = (SeenVariable){term, reader->variable_count};
+    return push_variable(reader, reader->variable_count++);
+}
+
+static bool push_text(Reader *reader, fdx_kind kind, size_t arity, const char *text, size_t length) {
+    if (length > UINT32_MAX || arity > UINT32_MAX) return PL_representation_error("factdex_term");
+    return reader_push(reader,
+                       (fdx_term){.kind = kind, .arity = (uint32_t)arity, .text = text, .length = (uint32_t)length});
+}
+
+static bool read_as_text(Reader *reader, term_t term, fdx_kind kind, unsigned conversion) {
+    size_t length;
+    char *text;
+    if (!list_grow(&reader->texts) ||
+        !PL_get_nchars(term, &length, &text, conversion | CVT_EXCEPTION | REP_UTF8 | BUF_MALLOC))
+        return false;
+    reader->texts.items[reader->texts.count++] = text;
+    /* The flag rational_syntax can ask for 1/3. */
+    char *slash = kind == FDX_RATIONAL ? strchr(text, '/') : NULL;
+    if (slash) *slash = 'r';
+    return push_text(reader, kind, 0, text, length);
+}
+
+static bool is_ascii(const char *text, size_t length) {
+    unsigned bits = 0;
+    for (size_t i = 0; i < length; i++) bits |= (unsigned char)text[i];
+    return bits < 128;
+}
+
+/* `*arity` becomes 0 if a variable has to stand for the whole term. */
+static bool read_name(Reader *reader, term_t term, atom_t name, size_t *arity) {
+    if (name == ATOM_nil) return push_text(reader, FDX_NIL, *arity, NULL, 0);
+    size_t length;
+    PL_blob_t *type;
+    char *text = PL_blob_data(name, &length, &type);
+    if (!(type->flags & PL_BLOB_TEXT)) {
+        *arity = 0;
+        return refuse(reader, term);
+    }
+    if ((type->flags & PL_BLOB_WCHAR) || !is_ascii(text, length)) {
+        if (!list_grow(&reader->texts) || !PL_atom_mbchars(name, &length, &text, CVT_EXCEPTION | REP_UTF8 | BUF_MALLOC))
+            return false;
+        reader->texts.items[reader->texts.count++] = text;
+    }
+    return push_text(reader, *arity ? FDX_COMPOUND : FDX_ATOM, *arity, text, length);
+}
+
+static bool read_number(Reader *reader, term_t term, bool is_float) {
+    fdx_term node = {.kind = is_float ? FDX_FLOAT : FDX_INTEGER};
+    if (is_float ? PL_get_float(term, &node.real) : PL_get_int64(term, &node.integer)) return reader_push(reader, node);
+    return read_as_text(reader, term, FDX_BIG_INTEGER, CVT_INTEGER);
+}
+
+static bool read_compound(Reader *reader, term_t term, bool is_list) {
+    atom_t name;
+    size_t arity;
+    if (!PL_get_compound_name_arity_sz(term, &name, &arity) || arity == 0) return refuse(reader, term);
+    if (is_loose(reader) && reader->nodes.count + arity > LOOSE_NODES) return loosen(reader);
+    if (!(is_list ? push_text(reader, FDX_COMPOUND, 2, "[|]", 3) : read_name(reader, term, name, &arity))) return false;
+    return arity == 0 || walk_enter(&reader->walk, term, arity);
+}
+
+static bool read_node(Reader *reader, term_t term) {
+    atom_t name;
+    if (PL_get_atom(term, &name)) return read_name(reader, term, name, &(size_t){0});
+    int type = PL_term_type(term);
+    switch (type) {
+    case PL_VARIABLE: return read_variable(reader, term);
+    case PL_INTEGER:
+    case PL_FLOAT: return read_number(reader, term, type == PL_FLOAT);
+    case PL_RATIONAL: return read_as_text(reader, term, FDX_RATIONAL, CVT_RATIONAL);
+    case PL_STRING: return read_as_text(reader, term, FDX_STRING, CVT_STRING);
+    case PL_TERM:
+    case PL_LIST_PAIR: return read_compound(reader, term, type == PL_LIST_PAIR);
+    default: return refuse(reader, term);
+    }
+}
+
+bool read_term(Reader *reader, term_t term) {
+    Walk *walk = &reader->walk;
+    if (!is_loose(reader) && !PL_is_acyclic(term)) return PL_type_error("acyclic_term", term);
+    walk_start(walk);
+    if (!read_node(reader, term)) return false;
+    for (size_t count = 1; !walk_is_over(walk); count++) {
+        if (count == MOST_NODES) return PL_representation_error("factdex_term");
+        if (!walk_next(walk) || !read_node(reader, walk->at)) return false;
+    }
+    return true;
+}

@@ -1,0 +1,42 @@
+/* From Prolog terms to nodes. The nodes may point into atoms, so use them before the foreign predicate returns. */
+#pragma once
+
+#include "walk.h"
+
+typedef enum {
+    READ_EXACTLY,   /* what the engine cannot hold is an error */
+    READ_WITH_SETS, /* the same, but a clause set stands as a name */
+    /* For a goal whose answers Prolog confirms. A fresh variable stands for what the engine cannot hold, and for the
+     * far parts of a large or cyclic term. */
+    READ_LOOSELY,
+    READ_LINEARLY /* also for each repeat of a variable, so that the engine's occurs check has nothing to refuse */
+} ReadMode;
+
+typedef struct {
+    term_t term;
+    int64_t number;
+} SeenVariable;
+
+/* All zeros is ready for reader_start. Variables are numbered from 0 as they appear, across all terms since then. */
+typedef struct {
+    ReadMode mode;
+    bool is_loosened;
+    LIST(fdx_term) nodes;
+    int64_t variable_count;
+    size_t variable_nodes;
+    LIST(SeenVariable) variables; /* in the standard order */
+    LIST(char *) texts;
+    Walk walk;
+} Reader;
+
+void reader_start(Reader *reader, ReadMode mode);
+void reader_free(Reader *reader);
+
+/* Each appends to `nodes`. `term` must keep its value for as long as more terms are read. */
+bool read_term(Reader *reader, term_t term);
+
+static inline bool reader_push(Reader *reader, fdx_term node) {
+    if (!list_grow(&reader->nodes)) return false;
+    reader->nodes.items[reader->nodes.count++] = node;
+    return true;
+}

@@ -1,0 +1,132 @@
+% Loading, and goals that are handed to the engine whole.
+:- encoding(utf8).
+:- use_module(library(factdex)).
+:- use_module(support).
+
+:- begin_tests(loading).
+
+test(a_table_with_options, Rows == ['007'-1.5, 'é'-2]) :-
+    write_file('données.txt', "007|1.5\né|2\n"),
+    messages(factdex_open('données.txt', Db, [format(csv), name(row), delimiter('|'), header(false)]), []),
+    findall(A-B, factdex_query(Db, row(A, B)), Rows).
+
+test(several_inputs_make_one_file, Xs == [1, 2, 3]) :-
+    make_directory(folder),
+    write_file('folder/a.pl', "n(1)."),
+    write_file('b.pl', "n(2)."),
+    factdex_load([folder, "b", string("n(3).")], 'numbers.db', []),
+    factdex_open('numbers.db', Db),
+    findall(X, factdex_query(Db, n(X)), Xs).
+
+test(a_file_is_not_replaced_unasked, error(factdex_error(exists, _, _))) :-
+    factdex_load(string("a."), 'once.fdx', []),
+    factdex_load(string("b."), 'once.fdx', []).
+
+test(bad_text_is_an_error_with_its_place) :-
+    write_file('bad.pl', "a(1).\na(x y).\nb(x y).\n"),
+    messages(catch(factdex_load('bad.pl', 'bad.fdx', []), Error, true), [factdex_error(input, _, Second)]),
+    Error = error(factdex_error(input, _, First), _),
+    subset([line(2), column(5)], First),
+    memberchk(line(3), Second),
+    message_text(Error, Text),
+    once(sub_string(Text, _, _, _, "bad.pl:2:5: ")),
+    \+ exists_file('bad.fdx').
+
+message_text(Error, Text) :-
+    phrase(prolog:translate_message(Error), Lines),
+    with_output_to(string(Text), print_message_lines(current_output, '', Lines)).
+
+test(bad_clauses_can_be_skipped_with_a_warning, Count == 1) :-
+    messages(factdex_open(string("a(1).\na(x y).\n"), Db, [skip_errors(true)]), [_|_]),
+    factdex_count(Db, a(_), Count).
+
+test(a_missing_file, error(existence_error(source_sink, absent))) :- factdex_attach(absent).
+test(a_misspelt_option, error(domain_error(factdex_option, heder(true)))) :- factdex_open('data/family', _, [heder(true)]).
+
+test(a_database_that_is_not_one, error(factdex_error(damaged, _, _))) :-
+    write_file('text.fdx', "a(1)."),
+    factdex_attach('text.fdx').
+
+test(damage_is_an_error_and_not_an_answer, error(factdex_error(damaged, _, _))) :-
+    with_output_to(string(Text), forall(between(1, 20 000, N), format('w(word~d).~n', [N]))),
+    factdex_load(string(Text), 'damaged.fdx', []),
+    read_file_to_string('damaged.fdx', Bytes, [encoding(octet)]),
+    once(sub_string(Bytes, Place, _, _, "word10000")),
+    setup_call_cleanup(open('damaged.fdx', update, Out, [type(binary)]),
+                       ( seek(Out, Place, bof, _), put_byte(Out, 0'x) ),
+                       close(Out)),
+    gensym(damaged, M),
+    factdex_attach(M:'damaged.fdx'),
+    forall(M:w(Word), assertion(sub_atom(Word, 0, _, _, word))).
+
+:- end_tests(loading).
+
+:- begin_tests(asking).
+
+family(Db) :- factdex_open('data/family.pl', Db).
+
+test(a_conjunction, Names == ['Byron King-Noel', 'Anne Blunt', 'Ralph Milbanke']) :-
+    family(Db),
+    findall(Name, factdex_query(Db, (parent(ada, X), person(X, Name, _))), Names),
+    leaves_no_choice(factdex_query(Db, (parent(ada, X), person(X, _, _)))).
+
+test(options, Xs == [byron, annabella]) :-
+    family(Db),
+    findall(X, factdex_query(Db, parent(ada, X), [limit(2), index(scan), any_order(false)]), Xs).
+
+test(an_attached_source_names_its_database, Count == 5) :-
+    factdex_attach(relatives:'data/family.pl'),
+    factdex_count('data/family.pl', ancestor(_, judith), Count).
+
+test(matches, forall(member(Match-Expected, [instances-[p(a, 1), p(a, _), (p(a, 2) :- q)], variants-[p(a, _)],
+                                             generalizations-[p(a, _), p(_, _)]]))) :-
+    factdex_open(string("p(a, 1). p(a, _). p(_, _). p(X, X). p(a, 2) :- q. p(b, 1)."), Db),
+    findall(Clause, ( factdex_match(Db, Match, p(a, V), Clause), var(V) ), Found),
+    assertion(Found =@= Expected),
+    length(Expected, Count),
+    factdex_count(Db, p(a, _), Count, [match(Match)]).
+
+test(a_given_clause_filters_the_matches, N == 1) :-
+    factdex_open(string("p(1, b). p(1, a). p(2, b)."), Db),
+    factdex_match(Db, instances, p(_, _), p(N, a)).
+
+test(answers_before_an_error_arrive, Seen == [1, 2, goal]) :-
+    factdex_open(string("n(1). n(2). n(a)."), Db),
+    findall(X, catch(factdex_query(Db, (n(X), X > 0)), error(factdex_error(X, _, _), _), true), Seen).
+
+test(endless_answers_stream, X == 5) :-
+    family(Db),
+    factdex_query(Db, between(1, inf, X)),
+    X >= 5,
+    !.
+
+test(a_signal_stops_the_engine, [forall(member(Ask, [query, count])), throws(time_limit_exceeded)]) :-
+    family(Db),
+    Goal = (between(1, inf, _), fail),
+    call_with_time_limit(0.05, ( Ask == query -> factdex_query(Db, Goal) ; factdex_count(Db, Goal, _) )).
+
+test(an_unknown_predicate_has_a_hint) :-
+    family(Db),
+    catch(factdex_query(Db, parnt(_, _)), error(factdex_error(goal, _, Details), _), true),
+    memberchk(hint(Hint), Details),
+    once(sub_string(Hint, _, _, _, "parent/2")).
+
+test(wrong_calls) :-
+    family(Db),
+    current_output(Stream),
+    Cyclic = f(Cyclic),
+    forall(member(Goal-Error,
+                  [ factdex_query(_, a)-instantiation_error,
+                    factdex_query(Db, _)-instantiation_error,
+                    factdex_query(Db, 1)-type_error(callable, 1),
+                    factdex_query(nowhere, a)-existence_error(factdex_attachment, nowhere),
+                    factdex_detach(nowhere)-existence_error(factdex_attachment, nowhere),
+                    factdex_query(Db, parent(Stream, _))-type_error(factdex_term, Stream),
+                    factdex_query(Db, parent(Cyclic, _))-type_error(acyclic_term, _),
+                    factdex_query(Db, a, [limit(0)])-type_error(positive_integer, 0),
+                    factdex_query(Db, a, [index(magic)])-factdex_error(usage, _, _),
+                    factdex_match(Db, unifiable, a, _)-type_error(_, unifiable)
+                  ]),
+           catch(( Goal, fail ), error(Error, _), true)).
+
+:- end_tests(asking).
