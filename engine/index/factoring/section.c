@@ -1,7 +1,5 @@
 #include "engine/index/factoring/section.h"
 
-#include <stdlib.h>
-
 /* A step, its copy in the section, a letter, its end, and two fringes. */
 enum { BUILD_BYTES_PER_LETTER = 48, BUILD_BYTES_PER_ROW = 160 };
 
@@ -20,24 +18,6 @@ static fdx_status read_heads(const IndexRequest *request, Heads *heads, Cells *b
         FDX_TRY_MEMORY(heads_add(heads, clause_head(clause)), error);
     }
     return FDX_OK;
-}
-
-static int compare_cases(const void *left, const void *right) {
-    const Case *a = left, *b = right;
-    if (a->symbol != b->symbol) return a->symbol < b->symbol ? -1 : 1;
-    return a->state < b->state ? -1 : 1;
-}
-
-static void write_cases(const Plan *plan, Case *cases) {
-    const FactorState *states = plan->states.items;
-    for (size_t i = 1; i < plan->states.count; i++) {
-        const Step *first = states[i].step_count ? &plan->steps.items[states[i].first_step] : NULL;
-        bool decides = first && first->position == states[states[i].parent].position && !cell_is_variable(first->cell);
-        cases[i] = (Case){decides ? first->cell : ANY_SYMBOL, i};
-    }
-    for (size_t i = 0; i < plan->states.count; i++)
-        if (states[i].child_count)
-            qsort(cases + states[i].first_child, states[i].child_count, sizeof(Case), compare_cases);
 }
 
 static bool omits_an_argument(const IndexRequest *request) {
@@ -59,7 +39,7 @@ static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *
     char *bytes = section->items + start;
     memcpy(bytes + header.states_offset, plan->states.items, plan->states.count * sizeof(FactorState));
     if (header.step_count) memcpy(bytes + header.steps_offset, plan->steps.items, plan->steps.count * sizeof(Step));
-    write_cases(plan, (void *)(bytes + header.cases_offset));
+    cases_write(plan, (void *)(bytes + header.cases_offset));
     Factored factored = {request->segment, region_of_memory(bytes, size, request->segment->region.health), header};
     if (!factoring_sample_costs(&factored, header.costs)) return false;
     memcpy(bytes, &header, sizeof header);

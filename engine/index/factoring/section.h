@@ -1,16 +1,8 @@
 /* The stored automaton: a plan's states and steps, and for each state a case that lets its parent jump to it. */
 #pragma once
 
-#include "engine/index/factoring/plan.h"
+#include "engine/index/factoring/cases.h"
 #include "engine/index/index.h"
-
-/* The cases of siblings lie where their states do, but sorted. */
-typedef struct {
-    Cell symbol; /* that the state wants at its parent's position; ANY_SYMBOL if it has a variable there */
-    uint64_t state;
-} Case;
-
-#define ANY_SYMBOL ((Cell)0)
 
 enum { COSTED_ARGUMENTS = 6 };
 

@@ -17,6 +17,7 @@ static bool find_stored(Solver *solver, Procedure *procedure) {
     procedure->kind = PROCEDURE_STORED;
     procedure->is_tabled = procedure->predicate->is_tabled;
     procedure->is_unordered = has_unordered_heads(database, procedure->predicate);
+    if (factored_is_forced(solver)) procedure->clashes = CLASHES_DUE;
     return true;
 }
 
@@ -92,6 +93,7 @@ bool procedures_suit_source(const Solver *solver) {
 void procedures_free(Procedures *procedures) {
     for (size_t i = 0; i < procedures->all.count; i++) {
         resident_destroy(procedures->all.items[i]->resident);
+        factored_destroy(procedures->all.items[i]->factored);
         memory_free(procedures->all.items[i]);
     }
     array_free(&procedures->all);

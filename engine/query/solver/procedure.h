@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/query/solver/builtins.h"
-#include "engine/query/solver/resident.h"
+#include "engine/query/solver/factored.h"
 
 typedef enum {
     PROCEDURE_STORED,  /* in the database */
@@ -24,6 +24,8 @@ struct Procedure {
     const Predicate *predicate;
     Resident *resident;
     uint64_t effort; /* spent in the indexes since `resident` last grew, in rows */
+    int64_t clashes;
+    FactoredProcedure *factored;
 };
 
 typedef struct {

@@ -88,18 +88,18 @@ static size_t stored_rows(const Predicate *predicate, bool *is_flat) {
     return rows;
 }
 
-static bool afford(Solver *solver, size_t bytes) {
+bool resident_afford(Solver *solver, size_t bytes) {
     if (bytes > MAX_RESIDENT_BYTES || solver->procedures.bytes + bytes > solver->memory_limit / MEMORY_SHARE)
         return false;
     solver->procedures.bytes += bytes;
     return true;
 }
 
-static bool read_stored(Solver *solver, Procedure *procedure) {
+bool resident_read(Solver *solver, Procedure *procedure) {
     const Predicate *predicate = procedure->predicate;
     bool is_flat;
     size_t rows = stored_rows(predicate, &is_flat), code_words = is_flat ? 0 : 32;
-    if (!afford(solver, rows * (procedure->arity + code_words) * sizeof(Cell))) return true;
+    if (!resident_afford(solver, rows * (procedure->arity + code_words) * sizeof(Cell))) return true;
     Resident *resident = resident_create(rows, procedure->arity, is_flat);
     if (!resident) return halt_for_memory(solver);
     for (uint32_t i = 0; i < predicate->part_count; i++) read_part(resident, &predicate->parts[i], i);
@@ -135,7 +135,7 @@ static void sort_into_buckets(const Resident *resident, uint32_t arity, Lookup *
 static bool add_lookup(Solver *solver, Resident *resident, uint32_t arity, uint64_t columns) {
     unsigned bits = bit_width(resident->row_count) + 1;
     size_t buckets = (size_t)1 << bits, items = buckets + 1 + resident->row_count;
-    if (!afford(solver, items * sizeof(uint32_t))) return true;
+    if (!resident_afford(solver, items * sizeof(uint32_t))) return true;
     Lookup lookup = {columns, 64 - bits, memory_zeroed(items, sizeof(uint32_t)), NULL};
     if (!lookup.starts || !array_reserve(&resident->lookups, 1) ||
         !word_map_put(&resident->lookup_of_columns, columns, (uint32_t)resident->lookups.count)) {
@@ -165,7 +165,7 @@ bool resident_improve(Solver *solver, Procedure *procedure, uint64_t bound) {
     }
     if (procedure->kind != PROCEDURE_STORED || !is_due(solver, procedure)) return true;
     procedure->effort = 0;
-    if (!procedure->resident && !read_stored(solver, procedure)) return false;
+    if (!procedure->resident && !resident_read(solver, procedure)) return false;
     Resident *resident = procedure->resident;
     if (!resident || resident->is_scanned || !bound) return true;
     /* Where some heads have a variable in every bound place, the indexes know better than a scan. */

@@ -60,6 +60,12 @@ static inline bool resident_find(const Resident *resident, const Cell *keys, uin
  * only with the machine halted. */
 bool resident_improve(Solver *solver, Procedure *procedure, uint64_t bound);
 
+/* Makes a stored procedure resident, if that is affordable. False only with the machine halted. */
+bool resident_read(Solver *solver, Procedure *procedure);
+
+/* Counts the bytes as taken, unless they are too many. */
+bool resident_afford(Solver *solver, size_t bytes);
+
 /* NULL with the machine halted. */
 Code *resident_compile(Solver *solver, Procedure *procedure, uint32_t row);
 

@@ -38,6 +38,7 @@ bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects) {
                          FDX_UNIFIABLE, false);
         holding->candidates.search.rows.count = 0;
         procedure->effort += SEARCH_EFFORT;
+        procedure->clashes += SEARCH_CLASHES;
     }
     return retrieval_resume(solver);
 }

@@ -40,7 +40,10 @@ static bool enter_clause(Solver *solver, Procedure *procedure, uint32_t row, uin
     if (!code || !heap_reserve(solver, code->entry_size)) return false;
     uint32_t frame = frame_create(solver, code->frame_size, cut);
     frame_clear(solver, frame, FRAME_SLOTS, code->frame_size);
-    if (!template_match_arguments(solver, code->head, procedure->arity, frame)) return false;
+    if (!template_match_arguments(solver, code->head, procedure->arity, frame)) {
+        procedure->clashes++;
+        return false;
+    }
     if (!code->body) return true;
     if (UNLIKELY(solver->depth > solver->max_depth)) return halt_for_depth(solver, procedure);
     solver->frame = frame;
@@ -84,6 +87,8 @@ static bool has_structures(const Solver *solver, uint32_t arity) {
 static inline bool call_clauses(Solver *solver, Procedure *procedure) {
     uint64_t bound = find_keys(solver, procedure->arity);
     RowRange range;
+    if (UNLIKELY(procedure->clashes >= CLASHES_DUE) && factored_find(solver, procedure, bound, &range))
+        return range.at < range.end && try_rows(solver, procedure, range, NULL);
     if (UNLIKELY(!procedure->resident || !resident_find(procedure->resident, solver->keys, bound, &range))) {
         if (!resident_improve(solver, procedure, bound)) return false;
         /* Compiling may have moved the keys. */
