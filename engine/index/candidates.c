@@ -59,7 +59,7 @@ static bool pose_unordered(Candidates *candidates, const Searcher *searcher) {
 static inline void clear_reply(Candidates *candidates, uint32_t from) {
     Search *search = &candidates->search;
     search->from = from;
-    search->rows.count = search->counted = 0;
+    search->rows.count = search->counted = search->substitutions = 0;
     search->resume = candidates->part->segment.row_count;
     search->exact = false;
 }

@@ -31,6 +31,9 @@ typedef struct {
     uint32_t counted; /* further exact candidates that are not listed; only if `count_suffices` */
     uint32_t resume;  /* the candidates are complete up to this row, which is beyond `from` */
     bool exact;       /* every candidate matches */
+    /* Where, beyond its count, the array of `rows` holds what selection found out about the unifiers; or 0. For each
+     * row in turn: the row, a number of pairs, and each pair of offsets, in goal and head, of subterms to unify. */
+    uint32_t substitutions;
 } Search;
 
 /* What one thread lends to the methods that it calls. All zeros is ready for use. Nothing in it outlasts a call. */

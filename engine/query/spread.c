@@ -39,6 +39,7 @@ static fdx_status fetch_share(Spread *spread, Cursor *helper, Window *share, fdx
     share->rows = rows->items;
     share->count = count;
     share->next = 0;
+    share->substitutions = NULL;
     cursor->window.next += count;
     return FDX_OK;
 }

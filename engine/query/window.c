@@ -85,6 +85,24 @@ static fdx_status matcher_status(Matcher *matcher, fdx_status otherwise, fdx_err
     return error_memory(error);
 }
 
+/* The index has compared all that lies between these subterms. */
+static bool unify_substitutions(Window *window, Matcher *matcher, Clause clause) {
+    const uint32_t *found = window->substitutions;
+    while (found[0] != window->rows[window->next - 1]) found += 2 + 2 * (size_t)found[1];
+    window->substitutions = found;
+    if (!matcher_start(matcher, window->goal.variable_count, clause.variable_count)) return false;
+    for (const uint32_t *pair = found + 2; pair < found + 2 + 2 * (size_t)found[1]; pair += 2)
+        if (pair[1] >= clause.head_length || !matcher_unify(matcher, (Subterm){window->goal.cells + pair[0], SIDE_GOAL},
+                                                            (Subterm){clause.cells + pair[1], SIDE_HEAD}))
+            return false;
+    return true;
+}
+
+static inline bool confirm(Window *window, Matcher *matcher, Clause clause) {
+    return window->substitutions ? unify_substitutions(window, matcher, clause)
+                                 : matcher_match(matcher, window->match, window->goal, clause_head(clause));
+}
+
 static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer,
                                    fdx_error *error) {
     Matcher *matcher = &context->searcher.scratch.matcher;
@@ -99,7 +117,7 @@ static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryCo
             continue;
         }
         bool binds_head = window->match == FDX_UNIFIABLE && clause.variable_count > 0;
-        if ((window->exact && !binds_head) || matcher_match(matcher, window->match, window->goal, clause_head(clause)))
+        if ((window->exact && !binds_head) || confirm(window, matcher, clause))
             return binds_head ? bound_goal(window, confirmer, matcher, answer, error)
                               : stored_clause(confirmer, clause, answer, error);
         FDX_TRY(matcher_status(matcher, FDX_OK, error));

@@ -11,6 +11,7 @@ typedef struct {
     const uint32_t *rows;
     size_t count, next;
     Tally *tally;
+    const uint32_t *substitutions; /* as in Search, from the next row or an earlier one; or NULL */
 } Window;
 
 /* One thread's buffers. All zeros is ready for use. */
@@ -29,7 +30,8 @@ static inline Window window_of(const Candidates *candidates) {
                     search->rows.items,
                     search->rows.count,
                     0,
-                    candidates->tally};
+                    candidates->tally,
+                    search->substitutions && search->rows.count ? search->rows.items + search->substitutions : NULL};
 }
 
 /* Drops answers that an abandoned window left. */

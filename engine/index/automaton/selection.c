@@ -1,6 +1,7 @@
 #include "engine/index/automaton/selection.h"
 
 #include "engine/index/automaton/repeats.h"
+#include "engine/index/automaton/substitutions.h"
 
 /* A head that has skipped past the frontier. It waits, since the symbols that it skipped may never need reading. */
 typedef struct {
@@ -184,7 +185,8 @@ static bool selection_finish(Selection *selection) {
     counters->nodes_visited += selection->heads_tried;
     selection->search->exact = selection->is_exact;
     return !selection->out_of_memory && !selection->repeats.out_of_memory &&
-           search_sort_rows(selection->automaton->segment, selection->search, selection->scratch);
+           search_sort_rows(selection->automaton->segment, selection->search, selection->scratch) &&
+           (!selection->is_exact || substitutions_append(&selection->scan, selection->search));
 }
 
 bool automaton_select(const Automaton *automaton, Search *search, IndexScratch *scratch) {

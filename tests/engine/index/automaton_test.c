@@ -31,6 +31,21 @@ static void the_goal_is_read_only_where_some_head_needs_it(void **state) {
     probe_free(&probe);
 }
 
+static void selection_hands_on_its_substitutions(void **state) {
+    (void)state;
+    IndexProbe probe;
+    probe_load(&probe, FIGURE_2);
+    for (size_t i = 0; i < COUNT_OF(forms); i++) {
+        build(&probe, forms[i], 0);
+        probe_select(&probe, "f(f(a,g(a)),g(Z))", FDX_UNIFIABLE);
+        /* Row 0: f(a,g(a)) = X and Z = a. Row 1: g(a) = Y1 and g(Z) = Y2. */
+        const uint32_t expected[] = {0, 2, 1, 1, 6, 3, 1, 2, 3, 3, 5, 4};
+        assert_int_equal(probe.search.substitutions, 2);
+        assert_memory_equal(probe.search.rows.items + 2, expected, sizeof expected);
+    }
+    probe_free(&probe);
+}
+
 static void the_automaton_has_a_state_for_each_substring(void **state) {
     (void)state;
     IndexProbe probe;
@@ -244,6 +259,7 @@ static void forged_sections_are_safe(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_goal_is_read_only_where_some_head_needs_it),
+        cmocka_unit_test(selection_hands_on_its_substitutions),
         cmocka_unit_test(the_automaton_has_a_state_for_each_substring),
         cmocka_unit_test(a_suffix_of_a_goal_string_is_not_taken_for_the_string),
         cmocka_unit_test(the_coarse_filter_never_looks_at_other_heads),
