@@ -43,12 +43,43 @@ static fdx_status write_program(Factorer *factorer, const Program *program, fdx_
     return FDX_OK;
 }
 
+static bool is_directive(const Declaration *declaration, DirectivePlace place) {
+    return declaration->kind == DECLARE_DIRECTIVE && declaration->detail[0] == cell_integer(place);
+}
+
+/* The program is one file, so it is at most one module. */
+static bool write_directives(Factorer *factorer, DirectivePlace place) {
+    size_t count;
+    const Declaration *declarations = database_declarations(factorer->db->database, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (!is_directive(&declarations[i], place)) continue;
+        Text text = cell_text(factorer->symbols, declarations[i].subject);
+        if (!bytes_append(&factorer->text, text.bytes, text.size) || !array_push(&factorer->text, '\n')) return false;
+        if (place == DIRECTIVE_FIRST) break;
+    }
+    return true;
+}
+
+static void warn_of_lost_directives(const Factorer *factorer) {
+    size_t count, at = 0;
+    const Declaration *declarations = database_declarations(factorer->db->database, &count);
+    while (at < count && !is_directive(&declarations[at], DIRECTIVE_LOST)) at++;
+    if (at == count || !factorer->options.report) return;
+    fdx_error warning;
+    error_set(&warning, FDX_OK, "some directives were too many or too long to keep, and are not in the output");
+    error_hint(&warning, "move them to a file of their own, and load that beside the factored program");
+    factorer->options.report(factorer->options.context, FDX_WARNING, &warning);
+}
+
 static bool write_declarations(Factorer *factorer) {
+    warn_of_lost_directives(factorer);
+    if (!write_directives(factorer, DIRECTIVE_FIRST)) return false;
     size_t count;
     const Declaration *declarations = database_declarations(factorer->db->database, &count);
     for (size_t i = 0; i < count; i++)
         if (!prolog_write_declaration(factorer->writer, &declarations[i], &factorer->text)) return false;
-    return !factorer->text.count || array_push(&factorer->text, '\n');
+    return write_directives(factorer, DIRECTIVE_BEFORE_CLAUSES) &&
+           (!factorer->text.count || array_push(&factorer->text, '\n'));
 }
 
 /* ---- Notes ---- */
@@ -193,7 +224,8 @@ static fdx_status write_all(Factorer *factorer, bool draws, fdx_error *error) {
                          : write_declarations(factorer),
                    error);
     for (size_t i = 0; i < database_predicate_count(database); i++) FDX_TRY(write_predicate(factorer, i, draws, error));
-    FDX_TRY_MEMORY(!draws || bytes_append_text(&factorer->text, "}\n"), error);
+    FDX_TRY_MEMORY(
+        draws ? bytes_append_text(&factorer->text, "}\n") : write_directives(factorer, DIRECTIVE_AFTER_CLAUSES), error);
     return flush(factorer, error);
 }
 

@@ -48,8 +48,12 @@ typedef enum {
     DECLARE_MODE,      /* detail: an atom for each argument, such as +, - or ? */
     DECLARE_UNORDERED, /* subject: any functor */
     DECLARE_COLUMNS,   /* detail: for each argument of a table, its name ([] if none) and its type, as atoms */
-    DECLARE_INDEX      /* detail: an index kind and its arguments, as integers; new segments get it too */
+    DECLARE_INDEX,     /* detail: an index kind and its arguments, as integers; new segments get it too */
+    DECLARE_DIRECTIVE  /* subject: the text of one that was not run. detail: a DirectivePlace, and its number */
 } DeclarationKind;
+
+/* Where a directive belongs in a program that is written anew. A lost one was too long, or one too many. */
+typedef enum { DIRECTIVE_FIRST, DIRECTIVE_BEFORE_CLAUSES, DIRECTIVE_AFTER_CLAUSES, DIRECTIVE_LOST } DirectivePlace;
 
 typedef struct {
     DeclarationKind kind;

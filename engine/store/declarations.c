@@ -19,6 +19,7 @@ static bool has_shape_of_kind(const Declaration *declaration) {
     case DECLARE_COLUMNS: return details_have_tag(declaration, 2 * arity, TAG_ATOM);
     case DECLARE_INDEX:
         return declaration->detail_count >= 2 && details_have_tag(declaration, declaration->detail_count, TAG_INTEGER);
+    case DECLARE_DIRECTIVE: return arity == 0 && details_have_tag(declaration, 2, TAG_INTEGER);
     default: return true;
     }
 }

@@ -39,6 +39,7 @@ static fdx_status pass_over(const Directive *directive) {
     Text name = cell_is_callable(functor) ? batch_text(directive->batch, functor) : (Text){0};
     if (name.size < DIRECTIVE_LABEL_BYTES - sizeof "/16777215" && atom_is_bare(name))
         snprintf(label, sizeof label, "%.*s/%u", TEXT_ARGUMENTS(name), cell_arity(functor));
+    *directive->is_unfinished = true;
     return file_pass_over(directive->file, directive->reader, label);
 }
 
@@ -166,6 +167,7 @@ static fdx_status run_goal(const Directive *directive) {
         return file_warn(directive->file, directive->reader, WARNING_IF, directive->reader->parser.start);
     if (!honoured) return pass_over(directive);
     if (!directive->reader->chunk->in_turn) return FDX_DONE;
+    *directive->is_unfinished |= honoured->handle == declare_export || honoured->handle == set_double_quotes;
     if (honoured->subject != WHOLE_GOAL) goal = honoured->subject == FIRST_ARGUMENT ? goal + 1 : term_end(goal + 1);
     return for_each_item(directive, goal, honoured->handle);
 }
@@ -193,7 +195,9 @@ static fdx_status for_each_goal(Directive directive, fdx_status (*step)(const Di
 }
 
 fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
-    Directive directive = {file, reader, reader->batch, goal, error};
+    bool is_unfinished = false;
+    Directive directive = {file, reader, reader->batch, goal, error, &is_unfinished};
     FDX_TRY(for_each_goal(directive, wait_if_loading));
-    return for_each_goal(directive, run_goal);
+    FDX_TRY(for_each_goal(directive, run_goal));
+    return is_unfinished ? file_keep_directive(file, reader, without_module(reader->batch, goal), error) : FDX_OK;
 }

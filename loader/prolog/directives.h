@@ -10,6 +10,7 @@ typedef struct {
     const ClauseBatch *batch;
     const Cell *goal;
     fdx_error *error;
+    bool *is_unfinished; /* set if it means more to a Prolog system than is honoured here */
 } Directive;
 
 typedef fdx_status ItemHandler(const Directive *directive, const Cell *item);

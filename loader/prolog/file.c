@@ -53,7 +53,9 @@ static fdx_status retry_directive(PrologFile *file, ChunkReader *reader, fdx_err
     Parsed parsed = parser_read(parser, parser->start);
     parser->lexer.syntax = &file->syntax;
     FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
-    return parsed == PARSED_TERM ? take_term(file, reader, error) : file_pass_over(file, reader, "unreadable ones");
+    if (parsed == PARSED_TERM) return take_term(file, reader, error);
+    FDX_TRY(file_pass_over(file, reader, "unreadable ones"));
+    return file_keep_directive(file, reader, NULL, error);
 }
 
 static bool starts_directive(const char *text) { return (text[0] == ':' || text[0] == '?') && text[1] == '-'; }
@@ -108,13 +110,15 @@ static fdx_status read_opening(PrologFile *file, fdx_error *error) {
 fdx_status prolog_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
     (void)input;
     unsigned *flags = reading_inherited_flags(reading);
-    bool is_included = *flags & IS_INCLUDED;
-    PrologFile file = {.reading = reading, .source = source, .syntax.double_quotes = *flags & ~IS_INCLUDED};
+    PrologFile file = {.reading = reading,
+                       .source = source,
+                       .is_included = *flags & IS_INCLUDED,
+                       .syntax.double_quotes = *flags & ~IS_INCLUDED};
     ChunkParser parser = {&file, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_clauses};
     FDX_TRY(read_opening(&file, error));
     FDX_TRY(load_operators(&file, error));
     fdx_status status = reading_chunks(reading, source, 1, &parser, error);
-    *flags = is_included ? file.syntax.double_quotes : 0;
+    *flags = file.is_included ? file.syntax.double_quotes : 0;
     file_sum_up(&file);
     operators_destroy(file.operators);
     return status;

@@ -23,6 +23,8 @@ typedef struct {
     Syntax syntax;
     bool warned[WARNING_KINDS];
     PassedOver passed_over;
+    uint32_t kept_directives;
+    bool is_included;
 } PrologFile;
 
 /* Each of these returns FDX_DONE, having done nothing, if it needs a turn that this parse does not have. */
@@ -32,6 +34,9 @@ fdx_status file_warn(PrologFile *file, ChunkReader *reader, Warning warning, con
 
 /* Notes that the complete reader's directive, or a part of it, is not run. */
 fdx_status file_pass_over(PrologFile *file, ChunkReader *reader, const char *label);
+
+/* Stores the text of the complete reader's directive. `goal` is NULL if it could not be read. */
+fdx_status file_keep_directive(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
 
 void file_sum_up(PrologFile *file);
 

@@ -58,6 +58,16 @@ static void the_papers_predicate_becomes_three(void **state) {
                    "p/3: cost 12 -> 9, clauses 4 -> 6, symbols 16 -> 25; optimal, with position 1 at the root");
 }
 
+static void directives_that_are_not_run_stay_in_the_program(void **state) {
+    (void)state;
+    assert_factors(":- module(m, [op(700,xfx,is_a)]). :- initialization(main). :- use_module(library(lists)). p(a). "
+                   ":- nl. :- nl. :- X #= 1. % why\n:- multifile p/1.",
+                   defaults,
+                   ":-module(m,[op(700,xfx,is_a)]).:-op(700,xfx,is_a).:-use_module(library(lists)).:-multifilep/1."
+                   "p(a).:-initialization(main).:-nl.:-nl.:-X#=1.",
+                   "p/1");
+}
+
 static void a_shared_equation_moves_into_the_top_clause(void **state) {
     (void)state;
     assert_factors("p(X,X,a) :- q(X). p(Y,Y,b) :- q(Y). p(U,V,W).", defaults,
@@ -209,6 +219,7 @@ static void random_programs_keep_their_answers(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_papers_predicate_becomes_three),
+        cmocka_unit_test(directives_that_are_not_run_stay_in_the_program),
         cmocka_unit_test(a_shared_equation_moves_into_the_top_clause),
         cmocka_unit_test(a_clause_with_a_cut_stays_in_the_top_predicate),
         cmocka_unit_test(placeholders_keep_arguments_where_they_are),

@@ -1,0 +1,42 @@
+/* Directives that are not run are kept as text, so that a factored program still has them. */
+#include "loader/prolog/clauses.h"
+#include "loader/prolog/file.h"
+
+enum { MOST_KEPT_DIRECTIVES = 1000, MOST_KEPT_BYTES = 1 << 16 };
+
+/* These bear on how the clauses after them are compiled. */
+static bool must_precede_clauses(Text name) {
+    static const char *const names[] = {
+        "use_module",  "ensure_loaded",      "reexport",        "autoload", "multifile", "meta_predicate",
+        "style_check", "module_transparent", "set_prolog_flag", "public",   "det",       "thread_local",
+        "set_module",  "volatile",           "expects_dialect"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_is(name, names[i])) return true;
+    return false;
+}
+
+static DirectivePlace place_of(const ClauseBatch *batch, const Cell *goal) {
+    if (!goal || !cell_is_compound(*goal)) return DIRECTIVE_AFTER_CLAUSES;
+    Text name = batch_text(batch, *goal);
+    if (text_is(name, "module")) return DIRECTIVE_FIRST;
+    /* The clauses have already been read by this flag, but later directives have not. */
+    if (cell_is_named(batch, goal[1], "double_quotes", 0)) return DIRECTIVE_AFTER_CLAUSES;
+    return must_precede_clauses(name) ? DIRECTIVE_BEFORE_CLAUSES : DIRECTIVE_AFTER_CLAUSES;
+}
+
+fdx_status file_keep_directive(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
+    if (file->kept_directives > MOST_KEPT_DIRECTIVES) return FDX_OK;
+    if (!reader->chunk->in_turn) return FDX_DONE;
+    Text text = {reader->parser.start, (size_t)(reader->parser.lexer.at - reader->parser.start)};
+    while (text.size && text.bytes[text.size - 1] != '.') text.size--;
+    DirectivePlace place = place_of(reader->batch, goal);
+    if (place == DIRECTIVE_FIRST && file->is_included) return FDX_OK;
+    if (file->kept_directives == MOST_KEPT_DIRECTIVES || text.size > MOST_KEPT_BYTES) {
+        place = DIRECTIVE_LOST;
+        text.size = 0;
+    }
+    Cell detail[] = {cell_integer(place), cell_integer(file->kept_directives++)};
+    Declaration kept = {DECLARE_DIRECTIVE, symbols_functor(reading_symbols(file->reading), text, 0), detail, 2};
+    FDX_TRY_MEMORY(kept.subject != NO_CELL, error);
+    return reading_declare(file->reading, &kept, error);
+}
