@@ -3,6 +3,9 @@
 
 #include "engine/index/candidates.h"
 
+/* When the solver hands goals to the join engine. Only tests and benchmarks choose. */
+typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE } JoinTiming;
+
 /* A query's options, checked and with the defaults filled in. */
 typedef struct {
     fdx_match match;
@@ -12,6 +15,7 @@ typedef struct {
     double timeout;     /* 0 for none */
     const volatile int *cancel;
     bool (*poll)(void *context); /* with the context of `index` */
+    JoinTiming joins;
 } QueryOptions;
 
 typedef struct {

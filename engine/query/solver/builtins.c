@@ -1,6 +1,8 @@
 /* The table of built-in predicates. docs/language.md lists the same ones, and a test keeps the two equal. */
 #include "engine/query/solver/builtins.h"
 
+#include "engine/query/solver/offers.h"
+
 #define RESERVED(name, arity, control) \
     { name, arity, control, .is_reserved = true }
 #define IN_LINE(name, arity, control) \
@@ -93,13 +95,21 @@ static const Builtin BUILTINS[] = {
     NATIVE("$value", 2, native_bag_value, 0),
     NATIVE("$set_value", 2, native_set_bag_value, 0),
     NATIVE("$is_new", 2, native_is_new, 0),
+    NATIVE("$offer_count", 3, native_offer, OFFER_COUNT),
+    NATIVE("$offer_sum", 3, native_offer, OFFER_SUM),
+    NATIVE("$offer_max", 3, native_offer, OFFER_MAX),
+    NATIVE("$offer_min", 3, native_offer, OFFER_MIN),
+    NATIVE("$offer_set", 3, native_offer, OFFER_SET),
+    DEFINED("$find", 4, "$find(How, T, G, L) :- $open(B), (How == set -> $offer_set(B, T, G) ; true), "
+                        "\\+ (G, $add(B, T), fail), $close(B, L, [])."),
     DEFINED("findall", 3, "findall(T, G, L) :- $open(B), \\+ (G, $add(B, T), fail), $close(B, L, [])."),
     DEFINED("findall", 4, "findall(T, G, L, Tail) :- $open(B), \\+ (G, $add(B, T), fail), $close(B, L, Tail)."),
-    DEFINED("bagof", 3, "bagof(T, G0, L) :- $free_variables(T, G0, G, Vs), "
-                        "(Vs == [] -> findall(T, G, All), All \\== [], L = All "
-                        "; findall(Vs-T, G, Pairs), $share_variables(Pairs, _), sort(1, @=<, Pairs, Sorted), "
+    DEFINED("bagof", 3, "bagof(T, G, L) :- $bags(bag, T, G, L)."),
+    DEFINED("$bags", 4, "$bags(How, T, G0, L) :- $free_variables(T, G0, G, Vs), "
+                        "(Vs == [] -> $find(How, T, G, All), All \\== [], L = All "
+                        "; $find(How, Vs-T, G, Pairs), $share_variables(Pairs, _), sort(1, @=<, Pairs, Sorted), "
                         "  group_pairs_by_key(Sorted, Groups), member(Vs-L, Groups))."),
-    DEFINED("setof", 3, "setof(T, G, Set) :- bagof(T, G, L), sort(L, Set)."),
+    DEFINED("setof", 3, "setof(T, G, Set) :- $bags(set, T, G, L), sort(L, Set)."),
     DEFINED("$free_variables", 4, "$free_variables(T, G0, G, Vs) :- $quantified(G0, G, Q), term_variables(T-Q, Bound), "
                                   "term_variables(Bound-G, All), append(Bound, Vs, All)."),
     DEFINED("$quantified", 3, "$quantified(G, G, []) :- var(G), !. "
@@ -112,17 +122,20 @@ static const Builtin BUILTINS[] = {
                                    "    $share_variables(T, Shared)."),
     DEFINED("aggregate_all", 3,
             "aggregate_all(A, _, _) :- var(A), $expect(aggregate, A). "
-            "aggregate_all(count, G, N) :- !, $open(B), \\+ (G, $count(B, _), fail), $close_count(B, N). "
-            "aggregate_all(sum(X), G, Sum) :- !, $open(B), $set_value(B, 0), "
+            "aggregate_all(count, G, N) :- !, $open(B), $offer_count(B, [], G), "
+            "    \\+ (G, $count(B, _), fail), $close_count(B, N). "
+            "aggregate_all(sum(X), G, Sum) :- !, $open(B), $set_value(B, 0), $offer_sum(B, X, G), "
             "    \\+ (G, $value(B, S0), S is S0 + X, $set_value(B, S), fail), $value(B, Sum), !, $close_count(B, _). "
             "aggregate_all(max(X), G, Max) :- !, $extreme(max(M, X), M, X, G, Max). "
             "aggregate_all(min(X), G, Min) :- !, $extreme(min(M, X), M, X, G, Min). "
+            "aggregate_all(set(X), G0, Set) :- !, $quantified(G0, G, _), $find(set, X, G, L), sort(L, Set). "
             "aggregate_all(A, G0, R) :- $template(A, T), $quantified(G0, G, _), findall(T, G, L), $reduce(A, L, R)."),
     DEFINED("$extreme", 5, "$extreme(E, M, X, G, R) :- $open(B), "
+                           "(E = max(_, _) -> $offer_max(B, X, G) ; $offer_min(B, X, G)), "
                            "\\+ (G, $value(B, Old), (Old == [] -> M = X ; M = Old), New is E, $set_value(B, New), fail), "
                            "$value(B, V), $close_count(B, _), (V == [] -> nonvar(X), R = X ; R = V)."),
     DEFINED("aggregate_all", 4, "aggregate_all(A, D, G0, R) :- $template(A, T), $quantified(G0, G, _), "
-                                "findall(D-T, G, Pairs), sort(Pairs, Set), pairs_values(Set, L), $reduce(A, L, R)."),
+                                "$find(set, D-T, G, Pairs), sort(Pairs, Set), pairs_values(Set, L), $reduce(A, L, R)."),
     DEFINED("aggregate", 3, "aggregate(A, G, R) :- $template(A, T), bagof(T, G, L), $reduce(A, L, R)."),
     DEFINED("$template", 2, "$template(A, _) :- var(A), $expect(aggregate, A). "
                             "$template(count, 1) :- !. "

@@ -78,6 +78,6 @@ Native native_unify, native_differ, native_has_type, native_ground, native_compa
 Native native_variants, native_functor, native_arg, native_univ, native_copy_term, native_term_variables;
 Native native_clause, native_is_defined, native_list_end, native_sort;
 Native native_open_bag, native_add_to_bag, native_close_bag, native_count, native_close_count;
-Native native_bag_value, native_set_bag_value, native_is_new;
+Native native_offer, native_bag_value, native_set_bag_value, native_is_new;
 Native native_convert_text, native_text_length, native_join_text, native_split_text, native_split_string;
 Native native_sub_text, native_change_case;

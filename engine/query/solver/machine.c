@@ -59,18 +59,22 @@ static bool halt_for_budget(Solver *solver) {
     return halt_for_limit(solver, FDX_ERROR_MEMORY, running_predicate(solver), what, "--memory");
 }
 
-bool machine_afford(Solver *solver, size_t extra) {
+size_t machine_bytes(const Solver *solver) {
     size_t words = (size_t)solver->heap_capacity + solver->trail_capacity + solver->cells.capacity +
                    solver->answer.capacity + solver->items.capacity;
-    size_t bytes = words * sizeof(Word) + solver->choice_capacity * sizeof(Choice) + solver->held_bytes +
-                   solver->procedures.bytes + solver->shape_bytes + solver->tables.bytes +
-                   symbols_new_bytes(solver->symbols);
-    return bytes + extra <= solver->memory_limit || halt_for_budget(solver);
+    return words * sizeof(Word) + solver->choice_capacity * sizeof(Choice) + solver->held_bytes +
+           solver->procedures.bytes + solver->shape_bytes + solver->tables.bytes + symbols_new_bytes(solver->symbols);
+}
+
+bool machine_afford(Solver *solver, size_t extra) {
+    return machine_bytes(solver) + extra <= solver->memory_limit || halt_for_budget(solver);
 }
 
 bool machine_refuel(Solver *solver) {
     if (solver->state == MACHINE_HALTED) return false;
     solver->fuel = FUEL;
+    solver->offers.clock++;
+    solver->offers.is_due = true;
     return machine_accept(solver, context_poll(solver->context, solver->error)) && machine_afford(solver, 0);
 }
 
@@ -141,6 +145,7 @@ Holding *holding_take(Solver *solver) {
     holding->goal.count = holding->cells.count = holding->at = holding->taken = holding->count = 0;
     holding->is_exhausted = false;
     holding->value = CELL_NIL;
+    holding->offer.kind = OFFER_NONE;
     solver->holding_floor = solver->choice_count;
     return holding;
 }

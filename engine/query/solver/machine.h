@@ -6,6 +6,7 @@
 #pragma once
 
 #include "engine/query/solver/clause_source.h"
+#include "engine/query/solver/offers.h"
 #include "engine/query/solver/procedure.h"
 #include "engine/query/solver/tabling.h"
 #include "engine/term/arithmetic.h"
@@ -56,6 +57,7 @@ typedef struct {
     uint64_t count;
     Cell value;
     TermSet seen;
+    Offer offer; /* of a bag, whose template and goal are then in `goal` */
 } Holding;
 
 /* Words that a walk has yet to visit: `left` of them, on one side or two. */
@@ -118,6 +120,7 @@ struct Solver {
     uint64_t memory_limit;
     Procedures procedures;
     Tables tables;
+    Offers offers;
     Compiler *compiler;
     TermSet shapes; /* of goals with control constructs that were called at run time */
     ARRAY(Code *) shape_codes;
@@ -147,6 +150,8 @@ bool halt_with(Solver *solver, fdx_status status, const char *hint, const char *
 
 /* Halts unless `status`, whose detail is in the solver's error, is FDX_OK. */
 bool machine_accept(Solver *solver, fdx_status status);
+
+size_t machine_bytes(const Solver *solver);
 
 /* Halts unless `extra` more bytes are within the limit. */
 bool machine_afford(Solver *solver, size_t extra);

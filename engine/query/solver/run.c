@@ -203,6 +203,7 @@ static inline bool resume(Solver *solver) {
 
 static inline bool backtrack(Solver *solver) {
     do {
+        if (UNLIKELY(solver->offers.is_due) && solver->state == MACHINE_RUNNING) offers_consider(solver);
         if (UNLIKELY(solver->state != MACHINE_RUNNING)) return solver->state == MACHINE_THROWING && catch_ball(solver);
         if (solver->choice_count == 1 || !machine_tick(solver)) return false;
     } while (!resume(solver));

@@ -3,7 +3,8 @@
 enum {
     DEFAULT_MAX_DEPTH = 12000000, /* room for a loop of ten million steps */
     KEPT_SHAPE_BYTES = 4 << 20,
-    KEPT_STACK_ITEMS = 1 << 20
+    KEPT_STACK_ITEMS = 1 << 20,
+    MAX_HELD_CELLS = 1 << 20
 };
 
 /* What the goal returns to. */
@@ -49,6 +50,7 @@ void solver_destroy(Solver *solver) {
     if (!solver) return;
     solver_stop(solver);
     free_stacks(solver);
+    offers_free(&solver->offers);
     tables_free(&solver->tables);
     call_forget_shapes(solver);
     procedures_free(&solver->procedures);
@@ -85,6 +87,7 @@ void solver_use_source(Solver *solver, const ClauseSource *source) {
 static void reset(Solver *solver, fdx_error *error) {
     const QueryOptions *options = &solver->context->options;
     solver_stop(solver);
+    offers_reset(solver);
     solver->error = error;
     solver->state = MACHINE_RUNNING;
     solver->max_depth = options->max_depth ? options->max_depth : DEFAULT_MAX_DEPTH;
@@ -113,6 +116,8 @@ static bool enter_goal(Solver *solver, Term goal) {
 fdx_status solver_start(Solver *solver, Term goal, fdx_error *error) {
     reset(solver, error);
     solver->is_finished = !enter_goal(solver, goal);
+    const QueryOptions *options = &solver->context->options;
+    offer_goal(solver, options->index.any_order ? OFFER_ANY_ORDER : OFFER_IN_ORDER, options->limit);
     return solver->is_finished ? solver->status : FDX_OK;
 }
 
@@ -142,17 +147,52 @@ static bool store_answer(Solver *solver, Term *answer) {
     return true;
 }
 
-fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error) {
+static fdx_status find_answer(Solver *solver, Term *answer, fdx_error *error) {
     if (solver->is_finished) return FDX_DONE;
     solver->error = error;
     FDX_TRY(advance(solver));
+    solver->offers.found++;
     return store_answer(solver, answer) ? FDX_OK : finish(solver);
 }
 
+/* An answer that has been given cannot be taken back, should the join engine take the goal. */
+static void hold_answers(Solver *solver) {
+    Offers *offers = &solver->offers;
+    while (offers->goal.kind && offers->found < offers->limit && offers->held.count < MAX_HELD_CELLS) {
+        Term answer;
+        offers->held_status = find_answer(solver, &answer, &offers->held_error);
+        if (offers->held_status != FDX_OK) break;
+        if (!array_reserve(&offers->held, (size_t)answer.length + 1)) {
+            offers->held_status = error_memory(&offers->held_error);
+            break;
+        }
+        offers->held.items[offers->held.count++] = (Cell)answer.length << 32 | answer.variable_count;
+        memcpy(offers->held.items + offers->held.count, answer.cells, answer.length * sizeof(Cell));
+        offers->held.count += answer.length;
+    }
+    offers->goal.kind = OFFER_NONE;
+}
+
+fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error) {
+    Offers *offers = &solver->offers;
+    if (offers->goal.kind == OFFER_ANY_ORDER) hold_answers(solver);
+    if (offers->next_held < offers->held.count) {
+        const Cell *sizes = offers->held.items + offers->next_held;
+        *answer = (Term){sizes + 1, (uint32_t)(*sizes >> 32), (uint32_t)*sizes};
+        offers->next_held += answer->length + 1;
+        return FDX_OK;
+    }
+    if (offers->held_status != FDX_OK && offers->held_status != FDX_DONE) return error_copy(error, &offers->held_error);
+    fdx_status status = find_answer(solver, answer, error);
+    return status == FDX_DONE && offers->is_taken ? offers_next_answer(solver, answer, error) : status;
+}
+
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error) {
-    *count = 0;
     fdx_status status = solver_start(solver, goal, error);
-    while (status == FDX_OK && *count < limit && (status = advance(solver)) == FDX_OK) ++*count;
+    offer_goal(solver, OFFER_GOAL_COUNT, limit);
+    while (status == FDX_OK && solver->offers.found < limit && (status = advance(solver)) == FDX_OK)
+        solver->offers.found++;
+    *count = solver->offers.found;
     solver_stop(solver);
     return status == FDX_DONE ? FDX_OK : status;
 }

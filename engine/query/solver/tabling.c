@@ -5,6 +5,8 @@ typedef enum { TABLE_EMPTY, TABLE_FILLING, TABLE_COMPLETE } TableState;
 
 struct Table {
     TermSet answers;
+    Cell *rows; /* or else the join engine's answers */
+    size_t row_count;
     const Procedure *procedure;
     TableState state;
     uint32_t number;
@@ -36,7 +38,9 @@ static Table *table_of_frame(const Solver *solver, uint32_t frame) {
 /* ---- Giving answers ---- */
 
 static bool give_answer(Solver *solver, const Table *table, size_t number) {
-    Term answer = term_set_at(&table->answers, number);
+    Term answer = table->rows        ? (Term){table->rows + number * table->width, table->width, 0}
+                  : table->row_count ? (Term){0}
+                                     : term_set_at(&table->answers, number);
     if (answer.length == table->width && !answer.variable_count) {
         for (uint32_t i = 0; i < table->width; i++) bind_variable(solver, solver->arguments[i], answer.cells[i]);
         return true;
@@ -51,9 +55,9 @@ static bool give_answer(Solver *solver, const Table *table, size_t number) {
 bool tabling_resume_answers(Solver *solver) {
     Choice *choice = choice_top(solver);
     const Table *table = choice->table;
-    size_t number = choice->state++;
-    if (number + 1 >= table->answers.entries.count) choice_pop(solver);
-    return number < table->answers.entries.count && give_answer(solver, table, number);
+    size_t number = choice->state++, count = table->answers.entries.count + table->row_count;
+    if (number + 1 >= count) choice_pop(solver);
+    return number < count && give_answer(solver, table, number);
 }
 
 bool tabling_resume_consumer(Solver *solver) {
@@ -197,6 +201,7 @@ static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
     table->state = TABLE_FILLING;
     table->position = tables->leaders.items[tables->leaders.count++] = (uint32_t)tables->filling.count - 1;
     table->ready_base = tables->ready.count;
+    if (!table->position) offer_table(solver);
     if (!heap_reserve(solver, size)) return false;
     solver->frame = 0;
     solver->frame = frame_create(solver, size, 0);
@@ -246,6 +251,19 @@ bool tabling_call(Solver *solver, Procedure *procedure) {
     return table->state == TABLE_EMPTY ? start_filling(solver, table, procedure) : tabling_resume_answers(solver);
 }
 
+Term tables_oldest_call(const Tables *tables) { return term_set_at(&tables->calls, tables->filling.items[0]->number); }
+
+void tabling_adopt(Solver *solver, Cells rows, size_t row_count) {
+    Choice *choice = choice_top(solver);
+    Table *table = choice->table;
+    tables_abandon(&solver->tables, table);
+    table->state = TABLE_COMPLETE;
+    table->rows = rows.items;
+    table->row_count = row_count;
+    solver->tables.bytes += rows.capacity * sizeof(Cell);
+    choice->kind = CHOICE_ANSWERS;
+}
+
 void tables_abandon(Tables *tables, const Table *oldest) {
     uint32_t position = oldest ? oldest->position : 0;
     tables->ready.count = oldest ? oldest->ready_base : 0;
@@ -265,6 +283,7 @@ void tables_free(Tables *tables) {
     tables_abandon(tables, NULL);
     for (size_t i = 0; i < tables->by_call.count; i++) {
         if (tables->by_call.items[i]) term_set_free(&tables->by_call.items[i]->answers);
+        if (tables->by_call.items[i]) memory_free(tables->by_call.items[i]->rows);
         memory_free(tables->by_call.items[i]);
     }
     term_set_free(&tables->calls);

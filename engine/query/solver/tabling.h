@@ -30,6 +30,12 @@ bool tabling_resume_answers(Solver *solver);
 bool tabling_resume_consumer(Solver *solver);
 bool tabling_resume_producer(Solver *solver);
 
+/* The call of the oldest table that is being filled. */
+Term tables_oldest_call(const Tables *tables);
+
+/* Completes that table, whose producer is the newest choice point, with rows of constants. It takes them over. */
+void tabling_adopt(Solver *solver, Cells rows, size_t row_count);
+
 /* Empties a table that is being filled, and all that were started since; with NULL, all that are being filled. */
 void tables_abandon(Tables *tables, const Table *oldest);
 void tables_free(Tables *tables);
