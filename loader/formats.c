@@ -1,6 +1,7 @@
 #include "loader/formats.h"
 
 #include "loader/asp/asp.h"
+#include "loader/input/place.h"
 #include "loader/input/sniff.h"
 #include "loader/json/json.h"
 #include "loader/prolog/prolog.h"
@@ -63,14 +64,41 @@ static const Format *format_of_path(const char *path) {
 
 bool format_has_ending(const char *path) { return format_of_path(path) != NULL; }
 
-fdx_status format_choose(const fdx_input *input, Source *source, FormatReader **reader, fdx_error *error) {
-    if (input->format) return reader_of_name(input->format, reader, error);
-    const Format *format = input->path ? format_of_path(input->path) : NULL;
-    if (format) return reader_of_name(format->name, reader, error);
+static fdx_status guess_format(const fdx_input *input, Source *source, const char **name, fdx_error *error) {
     Text start;
     FDX_TRY(source_peek(source, SNIFFED_BYTES, &start, error));
-    const char *name = sniff_language(start);
+    *name = sniff_language(start);
     bool is_table = input->delimiter || input->quote || input->types || input->header != FDX_HEADER_DETECT;
-    if (!name && !is_table) FDX_TRY(table_is_likely(start, start.size < SNIFFED_BYTES, &is_table, error));
-    return reader_of_name(name ? name : is_table ? "csv" : "prolog", reader, error);
+    if (!*name && !is_table) FDX_TRY(table_is_likely(start, start.size < SNIFFED_BYTES, &is_table, error));
+    if (!*name) *name = is_table ? "csv" : "prolog";
+    return FDX_OK;
+}
+
+static uint64_t rejected_count(const Reading *reading) {
+    fdx_changes changes;
+    reading_changes(reading, &changes);
+    return changes.skipped;
+}
+
+/* Errors may come from a wrong guess, and not from the text. */
+static void note_guess(Reading *reading, const Source *source, const char *name) {
+    fdx_error note;
+    error_set(&note, FDX_OK, "the format is taken to be %s, by the content", name);
+    error_hint(&note, "--from names another, as in --from csv --delimiter ' '");
+    error_place_line(&note, source_name(source), 0);
+    reading_report(reading, FDX_NOTE, &note);
+}
+
+fdx_status format_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
+    const Format *format = input->path ? format_of_path(input->path) : NULL;
+    const char *name = input->format ? input->format : format ? format->name : NULL;
+    bool is_guessed = !name;
+    FormatReader *reader;
+    if (is_guessed) FDX_TRY(guess_format(input, source, &name, error));
+    FDX_TRY(reader_of_name(name, &reader, error));
+    uint64_t rejected = rejected_count(reading);
+    fdx_status status = reader(reading, source, input, error);
+    if (is_guessed && !input->text && (status == FDX_ERROR_INPUT || rejected_count(reading) != rejected))
+        note_guess(reading, source, name);
+    return status;
 }

@@ -6,8 +6,8 @@
 /* Reads a whole source into the reading. The input has the user's options, and every field is present. */
 typedef fdx_status FormatReader(Reading *reading, Source *source, const fdx_input *input, fdx_error *error);
 
-/* Picks the reader by the input's `format`, else by its file's ending, else by its content. */
-fdx_status format_choose(const fdx_input *input, Source *source, FormatReader **reader, fdx_error *error);
+/* Reads with the reader picked by the input's `format`, else by its file's ending, else by its content. */
+FormatReader format_read;
 
 /* Whether the ending of a path fixes a format. */
 bool format_has_ending(const char *path);

@@ -13,7 +13,7 @@ enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10, REPORTED_ERRORS = 2
 typedef struct {
     dev_t device;
     ino_t inode;
-    bool is_open;
+    bool is_open, is_included;
 } SeenFile;
 
 struct Reading {
@@ -130,12 +130,10 @@ fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line,
 
 static fdx_status read_source(Reading *reading, const fdx_input *input, const char *path, fdx_error *error) {
     Source *source;
-    FormatReader *reader;
     FDX_TRY(source_open(input, reading->options.report, reading->options.context, &source, error));
     const char *outer_path = reading->current_path;
     reading->current_path = path;
-    fdx_status status = format_choose(input, source, &reader, error);
-    if (status == FDX_OK) status = reader(reading, source, input, error);
+    fdx_status status = format_read(reading, source, input, error);
     reading->current_path = outer_path;
     source_close(source);
     return status;
@@ -157,12 +155,19 @@ static fdx_status read_file(Reading *reading, const fdx_input *input, fdx_error 
         return FDX_ERROR_INPUT;
     }
     if (!find_seen(reading, &file))
-        FDX_TRY_MEMORY(array_push(&reading->seen, (SeenFile){file.st_dev, file.st_ino, false}), error);
+        FDX_TRY_MEMORY(array_push(&reading->seen, (SeenFile){file.st_dev, file.st_ino, false, false}), error);
     size_t number = (size_t)(find_seen(reading, &file) - reading->seen.items);
     reading->seen.items[number].is_open = true;
+    reading->seen.items[number].is_included |= reading->depth != 0;
     fdx_status status = read_source(reading, input, input->path, error);
     reading->seen.items[number].is_open = false;
     return status;
+}
+
+static bool was_included(const Reading *reading, const char *path) {
+    struct stat file;
+    const SeenFile *seen = stat(path, &file) == 0 ? find_seen(reading, &file) : NULL;
+    return seen && seen->is_included;
 }
 
 static fdx_status read_folder(Reading *reading, const fdx_input *folder, fdx_error *error) {
@@ -171,7 +176,7 @@ static fdx_status read_folder(Reading *reading, const fdx_input *folder, fdx_err
     fdx_status status = format_list_folder(reading, folder, &paths, error);
     for (size_t at = 0; status == FDX_OK && at < paths.count; at += strlen(input.path) + 1) {
         input.path = paths.items + at;
-        status = read_file(reading, &input, error);
+        if (!was_included(reading, input.path)) status = read_file(reading, &input, error);
     }
     array_free(&paths);
     return status;

@@ -151,6 +151,13 @@ static const struct {
     {SIGNATURE(257, "ustar\0"), "a tar archive", "unpack it, and load the folder"},
     {SIGNATURE(257, "ustar  \0"), "a tar archive", "unpack it, and load the folder"},
     {SIGNATURE(0, "PAR1\x15"), "a Parquet file", "export it as CSV"},
+    {SIGNATURE(0, "ARROW1\0"), "an Arrow file", "export it as CSV"},
+    {SIGNATURE(0, "%PDF-1."), "a PDF document", "export its tables as CSV"},
+    {SIGNATURE(0, "{\\rtf1"), "rich text", "save it as plain text"},
+    {SIGNATURE(0, "<?xml "), "XML", "save a sheet as CSV, or convert RDF/XML with `rapper -o ntriples`"},
+    {SIGNATURE(0, "<!DOCTYPE html"), "a web page", "download the raw file, not the page that shows it"},
+    {SIGNATURE(0, "<!doctype html"), "a web page", "download the raw file, not the page that shows it"},
+    {SIGNATURE(0, "version https://git-lfs."), "a Git LFS pointer", "fetch the data with `git lfs pull`"},
     {SIGNATURE(0, "SQLite format 3\0"), "an SQLite database", "export its tables as CSV"},
 };
 

@@ -1,6 +1,7 @@
 #include "loader/input/encoding.h"
 
 #include "engine/base/bits.h"
+#include "loader/input/encoding_name.h"
 #include "loader/input/place.h"
 #include "loader/input/utf8.h"
 #include "simd/bytes.h"
@@ -26,6 +27,7 @@ typedef struct {
     TextKind kind;
     iconv_t converter;
     uint64_t line;
+    bool is_inside_line;
 } Decoder;
 
 static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *error) {
@@ -35,15 +37,20 @@ static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *e
     return FDX_ERROR_INPUT;
 }
 
-static void warn(Decoder *decoder, const char *message) {
-    Encoding *encoding = decoder->encoding;
-    if (encoding->has_warned || !encoding->report) return;
-    encoding->has_warned = true;
+static void warn_once(const Decoder *decoder, bool *has_warned, uint64_t line, const char *message, const char *hint) {
+    const Encoding *encoding = decoder->encoding;
+    if (*has_warned || !encoding->report) return;
+    *has_warned = true;
     fdx_error warning;
     error_set(&warning, FDX_OK, "%s", message);
-    error_hint(&warning, "if letters come out wrong, name the encoding with --encoding");
-    error_place_line(&warning, decoder->stream.name, decoder->line);
+    error_hint(&warning, "%s", hint);
+    error_place_line(&warning, decoder->stream.name, line);
     encoding->report(encoding->context, FDX_WARNING, &warning);
+}
+
+static void warn(const Decoder *decoder, const char *message) {
+    warn_once(decoder, &decoder->encoding->has_warned, decoder->line, message,
+              "if letters come out wrong, name the encoding with --encoding");
 }
 
 /* ---- UTF-8 and Windows-1252 ---- */
@@ -152,10 +159,45 @@ static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *
     return FDX_OK;
 }
 
+/* ---- What joining or damaging files leaves in them ---- */
+
+static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
+
+/* Files that are joined keep their byte-order marks, at the starts of lines. Returns the size without them. */
+static size_t drop_later_marks(const Decoder *decoder, char *text, size_t size) {
+    size_t kept = 0, rest = 0;
+    for (const char *mark = text; (mark = memchr(mark, 0xef, size - (size_t)(mark - text))); mark++) {
+        size_t at = (size_t)(mark - text);
+        bool starts_line = at ? is_line_end(mark[-1]) : !decoder->is_inside_line;
+        if (!starts_line || !text_starts_with((Text){mark, size - at}, "\xef\xbb\xbf", 3)) continue;
+        memmove(text + kept, text + rest, at - rest);
+        kept += at - rest;
+        rest = at + 3;
+    }
+    if (rest) memmove(text + kept, text + rest, size - rest);
+    return kept + size - rest;
+}
+
+/* MS-DOS programs, and `copy` on Windows, end a file with Ctrl-Z. */
+static fdx_status drop_end_mark(const Decoder *decoder, const char *text, size_t *size, fdx_error *error) {
+    if (*size == 0 || text[*size - 1] != '\x1a') return FDX_OK;
+    Text next;
+    FDX_TRY(stream_peek(decoder->stream.below, 1, &next, error));
+    *size -= next.size == 0;
+    return FDX_OK;
+}
+
+static void warn_of_zeros(const Decoder *decoder, const char *text, size_t size) {
+    const char *zero = decoder->encoding->has_warned_of_zeros ? NULL : memchr(text, 0, size);
+    if (zero)
+        warn_once(decoder, &decoder->encoding->has_warned_of_zeros,
+                  decoder->line + byte_kernels()->count(text, (size_t)(zero - text), '\n'), "the text holds a NUL byte",
+                  "check that the file is whole and is text; if it is UTF-16, name that with --encoding");
+}
+
 /* ---- The layer ---- */
 
-static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
-    Decoder *decoder = (Decoder *)stream;
+static fdx_status decode(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
     for (bool is_stuck = true; is_stuck;) {
         is_stuck = false;
         if (decoder->kind == TEXT_CONVERTED)
@@ -166,64 +208,26 @@ static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t
             FDX_TRY(produce_checked(decoder, buffer, room, size, &is_stuck, error));
         if (is_stuck) FDX_TRY(judge(decoder, error));
     }
-    decoder->line += byte_kernels()->count(buffer, *size, '\n');
     return FDX_OK;
 }
 
-static const char *take_mark(Stream *stream, Text start) {
-    static const struct {
-        const char *bytes;
-        size_t size;
-        const char *name;
-    } marks[] = {{"\xef\xbb\xbf", 3, "UTF-8"},
-                 {"\xff\xfe\0\0", 4, "UTF-32LE"},
-                 {"\0\0\xfe\xff", 4, "UTF-32BE"},
-                 {"\xff\xfe", 2, "UTF-16LE"},
-                 {"\xfe\xff", 2, "UTF-16BE"}};
-    for (size_t i = 0; i < COUNT_OF(marks); i++) {
-        if (!text_starts_with(start, marks[i].bytes, marks[i].size)) continue;
-        /* A program that adds a mark without looking leaves two. */
-        do {
-            stream_skip(stream, marks[i].size);
-            start = (Text){start.bytes + marks[i].size, start.size - marks[i].size};
-        } while (text_starts_with(start, marks[i].bytes, marks[i].size));
-        return marks[i].name;
-    }
-    return NULL;
-}
-
-/* Every format has ASCII punctuation, whose high bytes are zero in the wide encodings. */
-static const char *guess_wide(Text start) {
-    size_t zeros[4] = {0}, size = LESSER(start.size, 4096), words = size / 4;
-    for (size_t at = 0; at < size; at++) zeros[at % 4] += start.bytes[at] == 0;
-    if (words && zeros[3] == words && zeros[2] * 2 > words) return "UTF-32LE";
-    if (words && zeros[0] == words && zeros[1] * 2 > words) return "UTF-32BE";
-    size_t even = zeros[0] + zeros[2], odd = zeros[1] + zeros[3];
-    if (odd > 4 * even && odd > 1 && odd * 12 > size) return "UTF-16LE";
-    if (even > 4 * odd && even > 1 && even * 12 > size) return "UTF-16BE";
-    return NULL;
-}
-
-/* A Prolog file may name its encoding in a directive near its start. Only Latin-1 cannot be told by content. */
-static const char *declared_encoding(Text start) {
-    static const char *const names[] = {"iso_latin_1)", "octet)", "'ISO-8859-1')"};
-    const char *found = memmem(start.bytes, LESSER(start.size, 4096), "encoding(", 9), *line = found;
-    if (!found) return NULL;
-    while (line > start.bytes && line[-1] == ' ') line--;
-    if (line - start.bytes < 2 || memcmp(line - 2, ":-", 2) != 0) return NULL;
-    if (line - start.bytes > 2 && line[-3] != '\n' && line[-3] != '\r') return NULL;
-    Text name = {found + 9, start.size - (size_t)(found + 9 - start.bytes)};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (text_starts_with(name, names[i], strlen(names[i]))) return "ISO-8859-1";
-    return NULL;
+static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
+    Decoder *decoder = (Decoder *)stream;
+    do {
+        FDX_TRY(decode(decoder, buffer, room, size, error));
+        if (*size == 0) return FDX_OK;
+        if (decoder->kind != TEXT_ASCII_SO_FAR) *size = drop_later_marks(decoder, buffer, *size);
+    } while (*size == 0);
+    FDX_TRY(drop_end_mark(decoder, buffer, size, error));
+    warn_of_zeros(decoder, buffer, *size);
+    decoder->line += byte_kernels()->count(buffer, *size, '\n');
+    decoder->is_inside_line = *size && !is_line_end(buffer[*size - 1]);
+    return FDX_OK;
 }
 
 fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error) {
-    Text start;
-    FDX_TRY(stream_peek(*top, 4096, &start, error));
-    const char *name = take_mark(*top, start);
-    if (!name) name = encoding->wanted ? encoding->wanted : guess_wide(start);
-    if (!name) name = declared_encoding(start);
+    const char *name;
+    FDX_TRY(encoding_find_name(*top, encoding->wanted, &name, error));
     Decoder *decoder = stream_push(top, sizeof *decoder);
     FDX_TRY_MEMORY(decoder, error);
     decoder->stream.produce = produce_text;

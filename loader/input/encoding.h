@@ -14,7 +14,7 @@ typedef struct {
     void *context;
     /* Set by the layer: */
     const char *taken; /* the encoding's name; NULL for UTF-8 */
-    bool has_warned;
+    bool has_warned, has_warned_of_zeros;
 } Encoding;
 
 fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error);

@@ -82,15 +82,44 @@ static bool is_in_name(char byte) {
            ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
 }
 
-static bool is_prolog(Text text) {
-    if (text.size == 0 || STARTS_ANY(text, ":-", "?-") || line_ends_in(text, '.')) return true;
+/* Passes over a name, with any module. */
+static Text after_name(Text text) {
     size_t size = 0;
-    const char *quote = text.bytes[0] == '\'' ? memchr(text.bytes + 1, '\'', text.size - 1) : NULL;
+    const char *quote = starts(text, "'") ? memchr(text.bytes + 1, '\'', text.size - 1) : NULL;
     if (quote) size = (size_t)(quote + 1 - text.bytes);
     while (size < text.size &&
            (is_in_name(text.bytes[size]) || (text.bytes[size] == ':' && !starts(after(text, size), ":-"))))
         size++;
-    return starts(after(text, size), "(") || STARTS_ANY(skip_spaces(after(text, size)), ":-", "-->", ". ");
+    return after(text, size);
+}
+
+/* A row of a table may end in a full stop too, but no clause has a tab after its first word and nothing but a word
+ * after that. */
+static bool is_prolog(Text text) {
+    Text rest = after_name(text), next = skip_spaces(rest);
+    bool is_row =
+        starts(rest, "\t") && next.size && is_in_name(next.bytes[0]) && !memchr(text.bytes, '(', first_line(text).size);
+    if (text.size == 0 || STARTS_ANY(text, ":-", "?-") || (line_ends_in(text, '.') && !is_row)) return true;
+    return starts(rest, "(") || STARTS_ANY(next, ":-", "-->", ". ");
+}
+
+static bool is_fact(Text line) {
+    return starts(after_name(line), "(") && line.size > 2 && starts(after(line, line.size - 2), ").");
+}
+
+/* Facts of one arity under a title, or under another language's comment, would pass for rows split at commas. */
+static bool is_mostly_facts(Text text) {
+    size_t lines = 0, facts = 0;
+    for (; text.size; text = skip_comments(next_line(text)), lines++) facts += is_fact(first_line(text));
+    return facts && 2 * facts >= lines;
+}
+
+/* As in node(1..9), which Prolog cannot read. */
+static bool has_interval(Text line) {
+    const char *dots = memmem(line.bytes, line.size, "..", 2);
+    size_t before = dots ? (size_t)(dots - line.bytes) : 0;
+    return before && is_fact(line) && is_one_of(dots[-1], "0123456789") && !memchr(line.bytes, '\'', before) &&
+           !memchr(line.bytes, '"', before);
 }
 
 const char *sniff_language(Text start) {
@@ -102,5 +131,7 @@ const char *sniff_language(Text start) {
     if (is_tptp(text)) return "tptp";
     const char *rdf = sniff_rdf(text);
     if (rdf) return rdf;
-    return is_prolog(text) || STARTS_ANY(skip_spaces(start), "%", "/*", "#!") ? "prolog" : NULL;
+    if (has_interval(first_line(text))) return "asp";
+    return is_prolog(text) || is_mostly_facts(text) || STARTS_ANY(skip_spaces(start), "%", "/*", "#!") ? "prolog"
+                                                                                                       : NULL;
 }

@@ -34,11 +34,10 @@ static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
 
 /* If a chunk has any row, its findings are one cell, and then each key and its kinds. */
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
-    (void)shared;
     JsonWorker *worker = state;
     word_map_clear(&worker->keys);
     worker->findings.count = 0;
-    for (Text line; rows_next_line(chunk, &line); chunk->consumed += line.size) {
+    for (Text line; json_next_record(shared, chunk, &line); chunk->consumed += line.size) {
         fdx_status status = json_read_line(&worker->line, line, batch);
         FDX_TRY_MEMORY(status == FDX_ERROR_INPUT ||
                            (status == FDX_OK && (worker->line.is_clause || note_members(worker, batch))),

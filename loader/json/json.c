@@ -100,7 +100,9 @@ static fdx_status add_line(const Json *json, JsonWorker *worker, Cell functor, T
 static fdx_status reject(const Json *json, const JsonLine *line, const Chunk *chunk, size_t offset, fdx_error *error) {
     fdx_error problem;
     error_set(&problem, FDX_ERROR_INPUT, "%s", line->problem);
-    if (line->text[0] == '[')
+    if (json->is_free_form)
+        error_hint(&problem, "the file must hold objects, or one array of objects");
+    else if (line->text[0] == '[')
         error_hint(&problem, "`jq -c '.[]'` turns one array into a line for each item");
     else if (line->offset == line->size)
         error_hint(&problem, "`jq -c .` puts each object on one line");
@@ -116,21 +118,22 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     Symbol name = batch_copy_name(batch, json->schema.name);
     FDX_TRY_MEMORY(name != NO_SYMBOL, error);
     Cell functor = cell_functor(name, (uint32_t)json->schema.columns.count);
-    for (Text line; rows_next_line(chunk, &line); chunk->consumed += line.size) {
+    for (Text line; json_next_record(json, chunk, &line); chunk->consumed += line.size) {
         if ((chunk->call_again = batch->cells.count > MAX_BATCH_CELLS)) return FDX_OK;
         fdx_status status = add_line(json, worker, functor, line, chunk->consumed, batch);
         if (status == FDX_OK) continue;
         FDX_TRY_MEMORY(status == FDX_ERROR_INPUT, error);
-        if (!chunk->in_turn) break;
+        if (!chunk->in_turn) return FDX_OK;
         FDX_TRY(reject(json, &worker->line, chunk, chunk->consumed, error));
     }
-    return FDX_OK;
+    return json_check_end(json, chunk, error);
 }
 
 fdx_status json_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
     Json json = {.reading = reading, .source = source, .input = input};
     ChunkParser parser = {&json, rows_guess_line_end, create_worker, destroy_worker, parse_chunk};
-    fdx_status status = schema_init(&json.schema) ? json_find_columns(&json, parser, error) : error_memory(error);
+    fdx_status status = schema_init(&json.schema) ? json_find_layout(&json, error) : error_memory(error);
+    if (status == FDX_OK) status = json_find_columns(&json, parser, error);
     if (status == FDX_OK) status = reading_chunks(reading, source, 1, &parser, error);
     schema_free(&json.schema);
     word_map_free(&json.columns_by_name);

@@ -11,10 +11,11 @@ void json_line_free(JsonLine *line) {
     word_map_free(&line->variables);
 }
 
+static bool is_space(char byte) { return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r'; }
+
 /* The next byte that is not a space; 0 at the end. */
 static char peek(JsonLine *line) {
-    while (line->offset < line->size && (line->text[line->offset] == ' ' || line->text[line->offset] == '\t'))
-        line->offset++;
+    while (line->offset < line->size && is_space(line->text[line->offset])) line->offset++;
     return line->offset < line->size ? line->text[line->offset] : '\0';
 }
 
@@ -124,7 +125,7 @@ fdx_status json_read_line(JsonLine *line, Text text, ClauseBatch *batch) {
     line->offset = line->members.count = line->open.count = line->links.count = line->variable_count = 0;
     if (line->has_variables) word_map_clear(&line->variables);
     line->is_clause = line->has_variables = false;
-    if (peek(line) != '{') return json_fail(line, "a line must hold one JSON object");
+    if (peek(line) != '{') return json_fail(line, "a JSON object is expected here");
     do {
         FDX_TRY(read_to_leaf(line));
         FDX_TRY(read_to_comma(line));

@@ -12,6 +12,7 @@ typedef struct {
     WordMap columns_by_name; /* from a symbol of the schema */
     Rows kinds;              /* of the values, for each key as it first appeared */
     bool has_rows;
+    bool is_array, is_free_form; /* an object is not bound to a line */
 } Json;
 
 typedef struct {
@@ -28,3 +29,11 @@ fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error);
 static inline size_t json_find_column(const Json *json, Text key) {
     return word_map_get(&json->columns_by_name, symbols_find(json->schema.texts, key));
 }
+
+fdx_status json_find_layout(Json *json, fdx_error *error);
+
+/* Moves the chunk's `consumed` to the next object, or to what stands in its place. False if there is no whole one. */
+bool json_next_record(const Json *json, Chunk *chunk, Text *record);
+
+/* After a chunk's last record: refuses an array that is cut short. */
+fdx_status json_check_end(const Json *json, Chunk *chunk, fdx_error *error);

@@ -3,11 +3,13 @@
 
 #include "engine/term/number.h"
 
-/* Controls, and the two characters that some programs take for line ends. */
+/* Controls, the two characters that some programs take for line ends, and those that reorder the text on a screen. */
 static size_t control_size(const uint8_t *at, const uint8_t *end) {
     if (*at < ' ' || *at == 0x7f) return 1;
     if (*at == 0xc2 && end - at >= 2 && at[1] >= 0x80 && at[1] < 0xa0) return 2;
-    return *at == 0xe2 && end - at >= 3 && at[1] == 0x80 && (at[2] | 1) == 0xa9 ? 3 : 0;
+    if (*at != 0xe2 || end - at < 3) return 0;
+    return (at[1] == 0x80 && at[2] >= 0xa8 && at[2] <= 0xae) || (at[1] == 0x81 && at[2] >= 0xa6 && at[2] <= 0xa9) ? 3
+                                                                                                                  : 0;
 }
 
 static bool write_control(const char *at, size_t size, Bytes *out) {

@@ -16,6 +16,8 @@ typedef struct {
     fdx_error failure; /* of the source or the load, not of the text */
     uint64_t line;     /* of `previous` */
     char previous;
+    uint32_t last_bytes;
+    bool has_capital_label;
     size_t at, page_size;
     char page[PAGE_BYTES];
 } Turtle;
@@ -26,6 +28,17 @@ static fdx_status take_batch(Turtle *turtle, fdx_error *error) {
     uint64_t bytes = turtle->new_bytes;
     turtle->new_bytes = 0;
     return reading_add(turtle->reading, turtle->source, turtle->statements.batch, bytes, error);
+}
+
+/* serd renames _:b1 to _:B1, to keep it apart from the nodes that it makes, and notices a clash in one order only. */
+static void watch_labels(Turtle *turtle, char byte) {
+    uint32_t before = turtle->last_bytes & 0xffffff;
+    turtle->last_bytes = before << 8 | (uint8_t)byte;
+    if (before >> 8 != ('_' << 8 | ':') || byte < '0' || byte > '9') return;
+    turtle->has_capital_label |= turtle->previous == 'B';
+    if (turtle->previous == 'b' && turtle->has_capital_label)
+        error_set(&turtle->statements.problem, FDX_ERROR_INPUT,
+                  "blank nodes such as _:b1 and _:B1 cannot be kept apart");
 }
 
 /* serd is given a byte at a time, so that its line is known when a statement is refused. */
@@ -42,6 +55,7 @@ static size_t give_byte(void *buffer, size_t size, size_t count, void *handle) {
     }
     char byte = turtle->page[turtle->at++];
     turtle->line += turtle->previous == '\n' || (turtle->previous == '\r' && byte != '\n');
+    watch_labels(turtle, byte);
     *(char *)buffer = turtle->previous = byte;
     return 1;
 }

@@ -10,14 +10,26 @@ enum { MAX_COLUMN_WARNINGS = 5 };
 #define ANY_POINT (SHAPE_BIT(SHAPE_POINT) | SHAPE_BIT(SHAPE_POINT_OR_GROUP))
 #define ANY_COMMA (SHAPE_BIT(SHAPE_COMMA) | SHAPE_BIT(SHAPE_COMMA_OR_GROUP))
 
-/* As in 1,234.5 or 1 234,5 or (3.25). */
+/* ---- Columns ---- */
+
+/* The size of a sign or a space that people put around a number; 0 for any other character. */
+static size_t decoration_size(const char *at) {
+    static const char *const wide[] = {"\u00a0", "\u202f", "\u2009", "\u2212", "\u2019", "\u20ac", "\u00a3", "\u00a5"};
+    for (size_t i = 0; i < COUNT_OF(wide); i++)
+        if (strncmp(at, wide[i], strlen(wide[i])) == 0) return strlen(wide[i]);
+    return strchr(",'%$=\"\t", *at) != NULL;
+}
+
+/* As in 1,234.5 or 1 234,5 or (3.25) or +5, but not a date, a version or a code with a leading zero. */
 static bool is_number_for_people(const char *text) {
-    size_t digits = 0, marks = 0;
-    for (const char *at = text; *at; at++) {
+    size_t digits = 0, marks = strchr("+. (", text[0]) != NULL;
+    for (const char *at = text; *at;) {
         bool is_digit = *at >= '0' && *at <= '9';
-        if (!is_digit && (uint8_t)*at < 0x80 && !strchr("+-.,' ()%$", *at)) return false;
+        size_t size = decoration_size(at);
+        if (!is_digit && !size && !strchr("+-. ()", *at)) return false;
         digits += is_digit;
-        marks += strchr(",'%$", *at) || strncmp(at, "\xc2\xa0", 2) == 0 || strncmp(at, "\xe2\x80\xaf", 3) == 0;
+        marks += size || (*at == ' ' && (!at[1] || strspn(at + 1, "0123456789") == 3));
+        at += GREATER(size, 1);
     }
     return digits && marks;
 }
@@ -25,8 +37,13 @@ static bool is_number_for_people(const char *text) {
 static bool doubt_text_column(const Table *table, const Column *column) {
     const Evidence *evidence = &table->evidence.items[column->field];
     if (column->type != COLUMN_TEXT || column->is_given || column->is_stored || evidence->texts == 0) return false;
-    if (evidence->numbers < evidence->texts && !is_number_for_people(evidence->text.text)) return false;
-    table_warn(table, evidence->text.line, "write numbers as in -1234.5, or set the columns' types with --types",
+    bool is_gap = evidence->numbers && text_stands_for_no_value(text_of(evidence->text.text));
+    if (evidence->numbers < evidence->texts && !is_gap && !is_number_for_people(evidence->text.text)) return false;
+    bool may_be_header = evidence->text.line == 1 && evidence->texts == 1 && table->input->header == FDX_HEADER_DETECT;
+    table_warn(table, evidence->text.line,
+               is_gap          ? "leave a cell that has no value empty"
+               : may_be_header ? "if the first row is a header, pass --header"
+                               : "write numbers as in -1234.5, or set the columns' types with --types",
                "%s is read as text, since '%s' is not a plain number", column_label(column).text, evidence->text.text);
     return true;
 }
@@ -55,6 +72,17 @@ static fdx_status doubt_marks(const Table *table, const Column *column, uint64_t
     return FDX_ERROR_INPUT;
 }
 
+/* With tabs or bars, a point before three digits is odd only beside integers or decimal commas. */
+static bool may_come_from_comma_locale(const Table *table, const Column *column) {
+    if (table->kind == TABLE_FACTS || text_is(table->layout.dialect.delimiter, ",")) return false;
+    if (table->evidence.items[column->field].shapes == (SHAPE_BIT(SHAPE_INTEGER) | SHAPE_BIT(SHAPE_POINT_OR_GROUP)))
+        return true;
+    if (table->evidence.items[column->field].group.line == 0) return false;
+    for (size_t i = 0; i < table->layout.width; i++)
+        if (number_shape(text_of(table->evidence.items[i].text.text), true) == SHAPE_COMMA) return true;
+    return false;
+}
+
 static fdx_status doubt_columns(const Table *table, fdx_error *error) {
     const Column *columns = table->schema.columns.items;
     uint64_t shapes = 0;
@@ -62,9 +90,20 @@ static fdx_status doubt_columns(const Table *table, fdx_error *error) {
         if (column_type_is_numeric(columns[i].type)) shapes |= table->evidence.items[columns[i].field].shapes;
     for (size_t i = 0, warnings = 0; i < table->schema.columns.count; i++) {
         if (warnings < MAX_COLUMN_WARNINGS) warnings += doubt_text_column(table, &columns[i]);
-        if (table_allows_comma(table)) FDX_TRY(doubt_marks(table, &columns[i], shapes, error));
+        if (table_allows_comma(table) || may_come_from_comma_locale(table, &columns[i]))
+            FDX_TRY(doubt_marks(table, &columns[i], shapes, error));
     }
     return FDX_OK;
+}
+
+static void doubt_last_column(const Table *table) {
+    size_t count = table->schema.columns.count;
+    const Column *last = &table->schema.columns.items[count - (count != 0)];
+    if (count > 1 && last->type == COLUMN_UNKNOWN && last->name.size == 0 && table->kind != TABLE_FACTS &&
+        !table->input->types)
+        table_warn(table, 0,
+                   "if each row just ends in the delimiter, give --types for the other columns, as in auto,auto",
+                   "the last column is empty in every row, and is kept");
 }
 
 static void doubt_names(const Table *table) {
@@ -81,19 +120,7 @@ static void doubt_names(const Table *table) {
     }
 }
 
-static void doubt_last_row(const Table *table) {
-    static const char *const words[] = {"total", "totals", "sum", "grand total"};
-    const char *text = table->sample.items;
-    size_t start = table->sample.count;
-    while (start && strchr("\r\n,;\t ", text[start - 1])) start--;
-    while (start && text[start - 1] != '\n' && text[start - 1] != '\r') start--;
-    const char *cell = text + start + (text[start] == '"');
-    size_t size = strcspn(cell, ",;:|\t\"\r\n");
-    for (size_t i = 0; start >= table->layout.second_row && i < COUNT_OF(words); i++)
-        if (size == strlen(words[i]) && strncasecmp(cell, words[i], size) == 0)
-            table_warn(table, table_line(table, start), "if it sums up the others, remove it",
-                       "the last row starts with '%.*s', and is read as data", (int)size, cell);
-}
+/* ---- The layout ---- */
 
 static const char *shown(Text delimiter) { return delimiter.bytes[0] == '\t' ? "tab" : delimiter.bytes; }
 
@@ -106,11 +133,14 @@ static void doubt_layout(const Table *table) {
     if (layout->rival.size)
         table_warn(table, 0, "name the delimiter with --delimiter", "the rows are split at '%s', though '%s' fits too",
                    shown(layout->dialect.delimiter), shown(layout->rival));
+    else if (table->kind == TABLE_TSV && !table->input->delimiter && !text_is(layout->dialect.delimiter, "\t"))
+        table_warn(table, 0, "if they have one column, pass --delimiter tab",
+                   "the rows have no tabs, and are split at '%.*s'", TEXT_ARGUMENTS(layout->dialect.delimiter));
 }
 
 fdx_status table_doubt(Table *table, fdx_error *error) {
     doubt_layout(table);
     doubt_names(table);
-    if (table->kind != TABLE_FACTS && table->is_sample_whole) doubt_last_row(table);
+    doubt_last_column(table);
     return doubt_columns(table, error);
 }

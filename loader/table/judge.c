@@ -146,17 +146,29 @@ static bool has_row_numbers(const Table *table) {
     return (second[0] == '0' && second[1] == delimiter) || strncmp(second, "\"1\"", 3) == 0;
 }
 
+/* A number above numbers is as odd in a header as text that starts like a number. */
+static bool has_number_above_numbers(const Table *table) {
+    for (size_t i = 0; i < table->schema.columns.count; i++) {
+        const Column *column = &table->schema.columns.items[i];
+        if (table->first_cells.items[column->field].size && is_numeric_column(table, column) &&
+            !is_text_cell(table, column))
+            return true;
+    }
+    return false;
+}
+
 static void judge_header(Table *table) {
     uint64_t line = table_line(table, table->layout.first_row);
     const Column *doubtful = NULL;
-    bool has_numeric_column = false;
+    bool has_numeric_column = false, has_number = has_number_above_numbers(table);
     table->header = FDX_HEADER_PRESENT;
     for (size_t i = 0; i < table->schema.columns.count; i++) {
         const Column *column = &table->schema.columns.items[i];
         if (!is_numeric_column(table, column) || (column->field == 0 && has_row_numbers(table))) continue;
         has_numeric_column = true;
         if (!is_text_cell(table, column)) continue;
-        if (!starts_like_number(table->first_cells.items[column->field])) return;
+        Text cell = table->first_cells.items[column->field];
+        if (!starts_like_number(cell) && !text_stands_for_no_value(cell) && !has_number) return;
         doubtful = column;
     }
     if (doubtful) {
@@ -165,10 +177,12 @@ static void judge_header(Table *table) {
                    TEXT_ARGUMENTS(table->first_cells.items[doubtful->field]));
     } else if (has_numeric_column) {
         table->header = FDX_HEADER_ABSENT;
-    } else if (table->first_row_recurs) {
+        table_doubt_first_row(table);
+    } else if (table->recurring.size) {
         table->header = FDX_HEADER_ABSENT;
         table_warn(table, line, "if it is a header, pass --header; --no-header silences this",
-                   "the first row is taken as data: all columns are text, and one of its cells recurs below");
+                   "the first row is taken as data: all columns are text, and its cell '%.*s' recurs below",
+                   TEXT_ARGUMENTS(table->recurring));
     } else {
         table_warn(table, line, "if it is data, pass --no-header; --header silences this",
                    "the first row is taken as the header: all columns are text, and none of its cells recurs below");

@@ -12,7 +12,7 @@ typedef struct {
     uint32_t width; /* 0 after a bad quote */
     uint32_t filled, numbers;
     uint32_t empty_rows; /* above it, in all */
-    bool is_first_filled, is_first_number, is_comment;
+    bool is_first_filled, is_first_number, is_comment, has_space;
 } RowSketch;
 
 typedef struct {
@@ -34,6 +34,7 @@ static RowSketch sketch_row(const RowScanner *scanner, RowResult result) {
     row.width = (uint32_t)scanner->fields.count;
     row.filled = (uint32_t)row_filled_count(scanner);
     row.is_first_filled = scanner->fields.items[0].size != 0;
+    row.has_space = memchr(field_raw_text(scanner, 0).bytes, ' ', scanner->fields.items[0].size) != NULL;
     for (size_t i = 0; i < row.width; i++) {
         bool is_number = number_shape(field_raw_text(scanner, i), true) != SHAPE_TEXT;
         row.numbers += is_number;
@@ -70,16 +71,27 @@ static bool follows_gap(const Sketch *sketch, size_t row) {
     return sketch->rows[row].empty_rows > sketch->rows[row - 1].empty_rows && !is_double_spaced;
 }
 
+/* A spreadsheet pads its title rows, so they differ from sparse data only by what follows. */
+static bool is_padded_title(const Sketch *sketch, const RowSketch *row, size_t first, size_t good_rows) {
+    const RowSketch *top = &sketch->rows[first];
+    bool all_have_numbers = true, is_dense = top->filled == top->width;
+    for (size_t i = first + 1; i < sketch->count; i++) {
+        all_have_numbers &= sketch->rows[i].numbers > 0;
+        is_dense &= sketch->rows[i].filled > 1;
+    }
+    if (!row->is_first_filled || row->filled > 2) return false;
+    if (follows_gap(sketch, first)) return row->filled < top->filled || (all_have_numbers && row->has_space);
+    if (row->filled > 1 || top->filled < 2) return false;
+    if (top[1].numbers > 0) return top->filled > 2 || all_have_numbers;
+    return is_dense && first <= MAX_BARE_TITLES && first < good_rows && (top->width > 2 || row->has_space);
+}
+
 /* Whether `row` reads as a title over a table that starts at `first`. */
 static bool is_title(const Sketch *sketch, const RowSketch *row, size_t first, size_t good_rows) {
     const RowSketch *top = &sketch->rows[first];
     bool has_gap = follows_gap(sketch, first), has_header = top->numbers == 0 && good_rows > 1;
     if (row->is_first_number) return false;
-    if (row->width == top->width) {
-        /* A spreadsheet pads its title rows, so they differ from sparse data only by what follows. */
-        if (!has_header || !row->is_first_filled || row->filled > 2 || row->filled >= top->filled) return false;
-        return has_gap || (row->filled == 1 && top->filled > 2 && top[1].numbers > 0);
-    }
+    if (row->width == top->width) return has_header && is_padded_title(sketch, row, first, good_rows);
     if (row->is_comment) return true;
     if (has_gap) return row->filled == 1 ? good_rows > 1 : has_header && (row->width < top->width || first < good_rows);
     /* One column of numbers with decimal commas looks like a title over two columns. */

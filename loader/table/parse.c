@@ -88,7 +88,8 @@ static fdx_status reject_quote(Parse *parse, RowResult result, fdx_error *error)
     fdx_error problem;
     error_set(&problem, FDX_ERROR_INPUT, "%s",
               result == ROW_OPEN_QUOTE ? "this quote is never closed" : "text follows the quote that closes this cell");
-    error_hint(&problem, "write a quote inside a quoted cell twice; if quotes are plain data, pass --quote ''");
+    error_hint(&problem,
+               "write a quote inside a quoted cell as \"\", not \\\"; if quotes are plain data, pass --quote ''");
     return reject(parse, &problem, parse->scanner->fault, error);
 }
 
@@ -144,23 +145,32 @@ static bool may_hide_rows(const Parse *parse) {
     return delimiters && delimiters == line_ends * (scanner->fields.count - 1);
 }
 
-static void warn_of_quotes(const Parse *parse) {
+static void warn(const Parse *parse, size_t offset, const char *message, const char *hint) {
     fdx_error warning;
-    error_set(&warning, FDX_OK, "this quote makes one cell of lines that look like rows");
-    error_hint(&warning, "if quotes are plain data, pass --quote ''");
-    error_place(&warning, &parse->chunk->passage, parse->scanner->fault);
+    error_set(&warning, FDX_OK, "%s", message);
+    error_hint(&warning, "%s", hint);
+    error_place(&warning, &parse->chunk->passage, offset);
     reading_report(parse->table->reading, FDX_WARNING, &warning);
 }
 
 /* Returns false if the row has to wait for its turn. */
 static bool note_oddities(const Parse *parse) {
+    const char *hint = "if quotes are plain data, pass --quote ''";
     Table *table = parse->table;
-    bool trims = parse->scanner->was_trimmed && !table->has_trimmed;
-    bool hides = parse->scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
-    if (!parse->chunk->in_turn) return !trims && !hides;
+    const RowScanner *scanner = parse->scanner;
+    bool trims = scanner->was_trimmed && !table->has_trimmed, keeps = scanner->kept_quotes && !table->has_kept_quotes;
+    bool hides = scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
+    bool is_footer = scanner->is_last && table->kind != TABLE_FACTS && row_may_be_footer(scanner);
+    if (!parse->chunk->in_turn) return !trims && !keeps && !hides && !is_footer;
     if (trims) table->has_trimmed = true;
+    if (keeps) table->has_kept_quotes = true;
     if (hides) table->has_warned_of_quotes = true;
-    if (hides) warn_of_quotes(parse);
+    if (keeps)
+        warn(parse, scanner->row_start,
+             "a cell of this row keeps its quotes, though those around a whole cell are taken off", hint);
+    if (hides) warn(parse, scanner->fault, "this quote makes one cell of lines that look like rows", hint);
+    if (is_footer)
+        warn(parse, scanner->row_start, "the last row is read as data", "if it is a sum or a note, remove it");
     return true;
 }
 
@@ -198,7 +208,9 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
         size_t width = scanner->fields.count == table->layout.width ? table->schema.columns.count : table->layout.width;
         return in_turn ? reject_width(parse, width, error) : FDX_DONE;
     }
-    if (UNLIKELY(scanner->was_trimmed || scanner->spans_lines) && !note_oddities(parse)) return FDX_DONE;
+    if (UNLIKELY(scanner->was_trimmed || scanner->spans_lines || scanner->kept_quotes || scanner->is_last) &&
+        !note_oddities(parse))
+        return FDX_DONE;
     if (UNLIKELY(scanner->fields.count == 1 && scanner->fields.items[0].size == 0)) {
         if (!in_turn) return FDX_DONE;
         table->empty_symbols++;
@@ -221,7 +233,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     fdx_status status = FDX_OK;
     for (RowResult result; status == FDX_OK && (result = rows_next(scanner)) != ROW_NONE;)
         status = result == ROW_NO_MEMORY ? error_memory(error) : take_row(&parse, result, error);
-    chunk->consumed = scanner->row_start == scanner->size ? chunk->passage.size : scanner->row_start;
+    chunk->consumed = scanner->row_start;
     return status == FDX_OK || status == FDX_DONE ? rows_check_rest(chunk, error) : status;
 }
 

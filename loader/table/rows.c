@@ -6,10 +6,6 @@
 static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
 
 void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_last) {
-    /* MS-DOS programs end a file with this mark. */
-    if (is_last && text.size && text.bytes[text.size - 1] == '\x1a' &&
-        (text.size == 1 || is_line_end(text.bytes[text.size - 2])))
-        text.size--;
     scanner->dialect = *dialect;
     scanner->text = text.bytes;
     scanner->size = text.size;
@@ -118,8 +114,10 @@ static size_t scan_quoted(RowScanner *scanner, size_t open, Field *field, RowRes
     *field = (Field){(uint32_t)open + 1, (uint32_t)(close - open - 1), is_doubled};
     if (close < scanner->size && ends_field(scanner, end)) return end;
     /* Most programs that write tabs do not quote, and where the quotes hide no tab the field is the same either way. */
-    if (close < scanner->size && !holds_stop && text_is(scanner->dialect.delimiter, "\t"))
+    if (close < scanner->size && !holds_stop && text_is(scanner->dialect.delimiter, "\t")) {
+        scanner->kept_quotes = true;
         return scan_bare(scanner, open, close + 1, field);
+    }
     *result = close == scanner->size ? ROW_OPEN_QUOTE : ROW_STRAY_QUOTE;
     scanner->fault = open;
     return end;
@@ -152,7 +150,7 @@ RowResult rows_next(RowScanner *scanner) {
     size_t at = scanner->row_start = scanner->at;
     if (at == scanner->size) return ROW_NONE;
     scanner->fields.count = 0;
-    scanner->was_trimmed = scanner->spans_lines = false;
+    scanner->was_trimmed = scanner->spans_lines = scanner->kept_quotes = false;
     for (RowResult result = ROW_WHOLE;; at += scanner->dialect.delimiter.size) {
         if (!array_reserve(&scanner->fields, 1)) return ROW_NO_MEMORY;
         Field *field = &scanner->fields.items[scanner->fields.count];

@@ -41,6 +41,7 @@ typedef struct {
     ARRAY(Field) fields; /* one more than MAX_COLUMNS at most */
     size_t fault;        /* the opening quote of a bad field, or of the last one that holds a line break */
     bool was_trimmed, spans_lines;
+    bool kept_quotes; /* a field starts with a quote that is data */
     /* Where fields may end, in the text up to `scanned`: */
     size_t scanned, next_stop, stop_count;
     uint32_t stops[SCANNED_BYTES];

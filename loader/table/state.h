@@ -51,10 +51,10 @@ typedef struct {
     fdx_header header;
     /* The survey of the rows below it: */
     ARRAY(Evidence) evidence; /* by field */
-    bool first_row_recurs;
+    Text recurring;           /* a cell of the first row that they have too; empty if there is none */
     /* What the parse met, in its turns: */
     uint64_t empty_rows, empty_symbols;
-    atomic_bool has_trimmed, has_warned_of_quotes;
+    atomic_bool has_trimmed, has_warned_of_quotes, has_kept_quotes;
 } Table;
 
 static inline bool table_allows_comma(const Table *table) { return text_is(table->layout.dialect.delimiter, ";"); }
@@ -89,6 +89,10 @@ fdx_status table_judge(Table *table, fdx_error *error);
 
 /* Warns of what looks like a misreading. */
 fdx_status table_doubt(Table *table, fdx_error *error);
+void table_doubt_first_row(Table *table); /* which is taken as data */
+
+/* Whether the scanner's row ends the text, and looks like a sum or a note under the table. */
+bool row_may_be_footer(const RowScanner *scanner);
 
 ChunkParser table_parser(Table *table);
 

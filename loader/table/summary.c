@@ -68,21 +68,38 @@ static bool describe(const Table *table, Bytes *out) {
            describe_flag(table->has_trimmed, "spaces around cells trimmed", out);
 }
 
-/* What another dialect of .facts needs, as its first row suggests. */
-static const char *facts_hint(const Table *table) {
-    if (table->kind != TABLE_FACTS || table->input->quote || table->input->delimiter || table->input->types) return "";
-    bool is_quoted = table->first_cells.count != 0, has_records = false;
+static size_t count_quoted(const Table *table, char quote) {
+    size_t count = 0;
     for (size_t i = 0; i < table->first_cells.count; i++) {
         Text cell = table->first_cells.items[i];
-        is_quoted = is_quoted && cell.size >= 2 && cell.bytes[0] == '"' && cell.bytes[cell.size - 1] == '"';
-        has_records |= cell.size && (cell.bytes[0] == '[' || cell.bytes[0] == '$');
+        count += cell.size >= 2 && cell.bytes[0] == quote && cell.bytes[cell.size - 1] == quote;
     }
-    if (is_quoted) return "the cells' quotes are kept as data; --quote '\"' takes them off";
-    if (has_records) return "records and constructors are read as text; the type `term` in --types makes them terms";
-    if (table->first_cells.count == 1 &&
-        memchr(table->first_cells.items[0].bytes, ',', table->first_cells.items[0].size))
-        return "if commas part the cells, pass --delimiter ,";
-    return "";
+    return count;
+}
+
+static bool has_records(const Table *table) {
+    for (size_t i = 0; i < table->first_cells.count; i++) {
+        Text cell = table->first_cells.items[i];
+        if (cell.size && (cell.bytes[0] == '[' || cell.bytes[0] == '$')) return true;
+    }
+    return false;
+}
+
+/* What another dialect needs, as the first row suggests. */
+static const char *dialect_hint(const Table *table) {
+    if (table->input->quote || table->input->delimiter || table->input->types || table->first_cells.count == 0)
+        return "";
+    bool is_facts = table->kind == TABLE_FACTS;
+    Text only = table->first_cells.count == 1 ? table->first_cells.items[0] : text_of("");
+    if (is_facts && count_quoted(table, '"') == table->first_cells.count)
+        return "the cells' quotes are kept as data; --quote '\"' takes them off";
+    if (count_quoted(table, '\'')) return "single quotes are kept as data; --quote \"'\" takes them off";
+    if (is_facts && has_records(table))
+        return "records and constructors are read as text; the type `term` in --types makes them terms";
+    if (memchr(only.bytes, ',', only.size))
+        return is_facts ? "if commas part the cells, pass --delimiter ,"
+                        : "if quotes hold whole rows, split them into columns and save again";
+    return memchr(only.bytes, ' ', only.size) ? "if spaces part the cells, pass --delimiter ' '" : "";
 }
 
 fdx_status table_summarize(const Table *table, fdx_error *error) {
@@ -91,7 +108,7 @@ fdx_status table_summarize(const Table *table, fdx_error *error) {
     if (is_done) {
         fdx_error note;
         error_set(&note, FDX_OK, "%.*s", (int)text.count, text.items);
-        error_hint(&note, "%s", facts_hint(table));
+        error_hint(&note, "%s", dialect_hint(table));
         table_place(table, 0, &note);
         reading_report(table->reading, table->layout.width || table->kind == TABLE_FACTS ? FDX_NOTE : FDX_WARNING,
                        &note);

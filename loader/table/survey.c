@@ -24,17 +24,18 @@ void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t lin
     if (shape >= SHAPE_POINT_OR_GROUP && evidence->group.line == 0) set_example(&evidence->group, cell, line);
 }
 
-static bool repeats_first_row(const Table *table, const RowScanner *scanner) {
+/* The symbol of a cell that the first row has too; NO_SYMBOL if there is none. */
+static Symbol find_recurring(const Table *table, const RowScanner *scanner) {
     for (size_t i = 0; i < scanner->fields.count; i++) {
         Text cell = field_raw_text(scanner, i);
         if (cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) continue;
         Symbol symbol = symbols_find(table->schema.texts, cell);
-        if (symbol != NO_SYMBOL && word_map_get(&table->first_symbols, symbol) != WORD_MAP_ABSENT) return true;
+        if (symbol != NO_SYMBOL && word_map_get(&table->first_symbols, symbol) != WORD_MAP_ABSENT) return symbol;
     }
-    return false;
+    return NO_SYMBOL;
 }
 
-/* A chunk's findings are a word that says whether the first row recurs, and an Evidence for each field. */
+/* A chunk's findings are the symbol of a cell of the first row that recurs, and an Evidence for each field. */
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *found, fdx_error *error) {
     const Table *table = shared;
     TableWorker *worker = state;
@@ -42,17 +43,18 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     size_t width = table->layout.width;
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
-    bool recurs = false, allows_comma = table_allows_comma(table);
+    Symbol recurring = NO_SYMBOL;
+    bool allows_comma = table_allows_comma(table);
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
         if (result != ROW_WHOLE || scanner->fields.count != width) continue;
         for (size_t i = 0; i < width; i++)
             evidence_add(&evidence[i], field_raw_text(scanner, i), allows_comma, scanner->row_start + 1);
-        recurs = recurs || (table->header == FDX_HEADER_DETECT && repeats_first_row(table, scanner));
+        if (recurring == NO_SYMBOL && table->header == FDX_HEADER_DETECT) recurring = find_recurring(table, scanner);
     }
-    chunk->consumed = scanner->at == scanner->size ? chunk->passage.size : scanner->at;
-    FDX_TRY_MEMORY(array_push(&found->cells, recurs) &&
+    chunk->consumed = scanner->at;
+    FDX_TRY_MEMORY(array_push(&found->cells, recurring) &&
                        array_append(&found->cells, evidence, width * sizeof *evidence / sizeof(Cell)),
                    error);
     return rows_check_rest(chunk, error);
@@ -75,14 +77,16 @@ static bool is_settled(const Table *table) {
                               (column_type_is_numeric(column->type) && table_allows_comma(table));
         if (needs_evidence && table->evidence.items[column->field].texts == 0) return false;
     }
-    return !needs_header || table->first_row_recurs || has_given_number;
+    return !needs_header || table->recurring.size || has_given_number;
 }
 
 static fdx_status merge_findings(void *shared, const ClauseBatch *batch, const Passage *passage, fdx_error *error) {
     (void)error;
     Table *table = shared;
     for (size_t at = 0; at < batch->cells.count;) {
-        table->first_row_recurs |= batch->cells.items[at++] != 0;
+        Symbol recurring = (Symbol)batch->cells.items[at++];
+        if (recurring != NO_SYMBOL && !table->recurring.size)
+            table->recurring = symbols_text(table->schema.texts, recurring);
         for (size_t i = 0; i < table->layout.width; i++, at += sizeof(Evidence) / sizeof(Cell)) {
             Evidence found, *evidence = &table->evidence.items[i];
             memcpy(&found, batch->cells.items + at, sizeof found);

@@ -3,6 +3,7 @@
 #include "engine/term/number.h"
 
 #include <inttypes.h>
+#include <strings.h>
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
@@ -28,6 +29,17 @@ NumberShape number_shape(Text text, bool allows_comma) {
     if (end == text.size && end - mark == 4 && mark - first <= 3 && text.bytes[first] != '0')
         return is_comma ? SHAPE_COMMA_OR_GROUP : SHAPE_POINT_OR_GROUP;
     return is_comma ? SHAPE_COMMA : SHAPE_POINT;
+}
+
+bool text_stands_for_no_value(Text text) {
+    static const char *const words[] = {"na", "n/a", "#n/a", "nan", "null", "none", "inf", "\\n", "?", "-", "."};
+    return text_is_among(text, words, COUNT_OF(words));
+}
+
+bool text_is_among(Text text, const char *const *words, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (text.size == strlen(words[i]) && strncasecmp(text.bytes, words[i], text.size) == 0) return true;
+    return false;
 }
 
 void value_reader_free(ValueReader *reader) {

@@ -18,6 +18,12 @@ typedef enum {
 /* By -?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?, with a comma for the point if allowed. */
 NumberShape number_shape(Text text, bool allows_comma);
 
+/* Whether it is one of the words that programs write for a missing number, such as NA. */
+bool text_stands_for_no_value(Text text);
+
+/* In capitals or not. */
+bool text_is_among(Text text, const char *const *words, size_t count);
+
 /* One thread's scratch space. All zeros is ready for use. */
 typedef struct {
     Bytes digits, box, text;

@@ -160,7 +160,7 @@ static fdx_status open_statement(TptpParser *parser) {
     if (text_is(word, "tff") || text_is(word, "thf") || text_is(word, "tcf") || text_is(word, "tpi"))
         return tptp_fail(parser, "typed formulas are not read: only cnf and fof are");
     if (!text_is(word, "cnf") && !text_is(word, "fof") && !text_is(word, "include"))
-        return tptp_fail(parser, "cnf, fof or include is expected here");
+        return tptp_fail(parser, "cnf, fof or include is expected here; if this is Prolog, pass --from prolog");
     tptp_advance(parser);
     return expect(parser, "(", "an opening bracket is expected here");
 }

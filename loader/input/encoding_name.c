@@ -1,0 +1,60 @@
+#include "loader/input/encoding_name.h"
+
+#include "engine/base/bits.h"
+
+static const char *take_mark(Stream *stream, Text start) {
+    static const struct {
+        const char *bytes;
+        size_t size;
+        const char *name;
+    } marks[] = {{"\xef\xbb\xbf", 3, "UTF-8"},
+                 {"\xff\xfe\0\0", 4, "UTF-32LE"},
+                 {"\0\0\xfe\xff", 4, "UTF-32BE"},
+                 {"\xff\xfe", 2, "UTF-16LE"},
+                 {"\xfe\xff", 2, "UTF-16BE"}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (!text_starts_with(start, marks[i].bytes, marks[i].size)) continue;
+        /* A program that adds a mark without looking leaves two. */
+        do {
+            stream_skip(stream, marks[i].size);
+            start = (Text){start.bytes + marks[i].size, start.size - marks[i].size};
+        } while (text_starts_with(start, marks[i].bytes, marks[i].size));
+        return marks[i].name;
+    }
+    return NULL;
+}
+
+/* Every format has ASCII punctuation, whose high bytes are zero in the wide encodings. */
+static const char *guess_wide(Text start) {
+    size_t zeros[4] = {0}, size = LESSER(start.size, 4096), words = size / 4;
+    for (size_t at = 0; at < size; at++) zeros[at % 4] += start.bytes[at] == 0;
+    if (words && zeros[3] == words && zeros[2] * 2 > words) return "UTF-32LE";
+    if (words && zeros[0] == words && zeros[1] * 2 > words) return "UTF-32BE";
+    size_t even = zeros[0] + zeros[2], odd = zeros[1] + zeros[3];
+    if (odd > 4 * even && odd > 1 && odd * 12 > size) return "UTF-16LE";
+    if (even > 4 * odd && even > 1 && even * 12 > size) return "UTF-16BE";
+    return NULL;
+}
+
+/* A Prolog file may name its encoding in a directive near its start. Only Latin-1 cannot be told by content. */
+static const char *declared_encoding(Text start) {
+    static const char *const names[] = {"iso_latin_1)", "octet)", "'ISO-8859-1')"};
+    const char *found = memmem(start.bytes, LESSER(start.size, 4096), "encoding(", 9), *line = found;
+    if (!found) return NULL;
+    while (line > start.bytes && line[-1] == ' ') line--;
+    if (line - start.bytes < 2 || memcmp(line - 2, ":-", 2) != 0) return NULL;
+    if (line - start.bytes > 2 && line[-3] != '\n' && line[-3] != '\r') return NULL;
+    Text name = {found + 9, start.size - (size_t)(found + 9 - start.bytes)};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_starts_with(name, names[i], strlen(names[i]))) return "ISO-8859-1";
+    return NULL;
+}
+
+fdx_status encoding_find_name(Stream *stream, const char *wanted, const char **name, fdx_error *error) {
+    Text start;
+    FDX_TRY(stream_peek(stream, 4096, &start, error));
+    *name = take_mark(stream, start);
+    if (!*name) *name = wanted ? wanted : guess_wide(start);
+    if (!*name) *name = declared_encoding(start);
+    return FDX_OK;
+}

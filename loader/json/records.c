@@ -1,0 +1,72 @@
+/* Cuts the text into objects. In JSON Lines a line is one. A file that starts as an array, or with an object that
+ * spans lines, is cut by counting brackets. */
+#include "loader/json/state.h"
+#include "loader/table/rows.h"
+
+#define SPACES " \t\r\n"
+
+static bool is_space(char byte) { return byte && strchr(SPACES, byte); }
+
+/* The size up to the bracket that closes the first one; 0 if the text ends before it. */
+static size_t bracketed_size(Text text) {
+    bool is_quoted = false;
+    for (size_t at = 0, depth = 0; at < text.size; at++) {
+        char byte = text.bytes[at];
+        if (byte == '"') is_quoted = !is_quoted;
+        if (is_quoted) {
+            at += byte == '\\';
+        } else if (byte == '{' || byte == '[') {
+            depth++;
+        } else if ((byte == '}' || byte == ']') && --depth == 0) {
+            return at + 1;
+        }
+    }
+    return 0;
+}
+
+/* A first line that is merely broken is followed by another object, at the start of its line. */
+static bool spans_lines(Text text) {
+    size_t end = 0;
+    while (end < text.size && text.bytes[end] != '\n' && text.bytes[end] != '\r') end++;
+    if (bracketed_size((Text){text.bytes, end})) return false;
+    size_t next = end;
+    while (next < text.size && is_space(text.bytes[next])) next++;
+    return next < text.size && (text.bytes[next] != '{' || text.bytes[next - 1] == ' ');
+}
+
+fdx_status json_find_layout(Json *json, fdx_error *error) {
+    enum { JUDGED_BYTES = 1 << 16 };
+    Text text;
+    FDX_TRY(source_peek(json->source, JUDGED_BYTES, &text, error));
+    while (text.size && is_space(text.bytes[0])) text = (Text){text.bytes + 1, text.size - 1};
+    json->is_array = text.size && text.bytes[0] == '[';
+    json->is_free_form = json->is_array || (text.size && text.bytes[0] == '{' && spans_lines(text));
+    return FDX_OK;
+}
+
+bool json_next_record(const Json *json, Chunk *chunk, Text *record) {
+    if (!json->is_free_form) return rows_next_line(chunk, record);
+    const char *text = chunk->passage.text;
+    size_t start = chunk->consumed + strspn(text + chunk->consumed, json->is_array ? SPACES "[,]" : SPACES ",");
+    size_t rest = chunk->passage.size - start, size = strcspn(text + start, "{\r\n");
+    size = text[start] == '{' ? bracketed_size((Text){text + start, rest}) : GREATER(size, 1);
+    if (rest == 0 || (!chunk->is_last && (size == 0 || size == rest))) return false;
+    chunk->consumed = start;
+    *record = (Text){text + start, size ? size : rest};
+    return true;
+}
+
+fdx_status json_check_end(const Json *json, Chunk *chunk, fdx_error *error) {
+    if (!json->is_free_form || !chunk->is_last) return FDX_OK;
+    size_t end = chunk->passage.size;
+    while (end > chunk->consumed && is_space(chunk->passage.text[end - 1])) end--;
+    bool is_closed = !json->is_array || (end > chunk->consumed && chunk->passage.text[end - 1] == ']');
+    /* With nothing taken, the chunk is parsed again in its turn. */
+    chunk->consumed = is_closed || chunk->in_turn ? chunk->passage.size : 0;
+    if (is_closed || !chunk->in_turn) return FDX_OK;
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "the array is never closed");
+    error_hint(&problem, "check that the file is whole");
+    error_place(&problem, &chunk->passage, end);
+    return reading_reject(json->reading, &problem, error);
+}

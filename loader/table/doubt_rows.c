@@ -1,0 +1,51 @@
+/* Rows that the rules read as data, though they may be a header or a footer. */
+#include "loader/table/state.h"
+
+/* The value of a small integer; -1 for other text. */
+static int small_integer(Text text) {
+    int value = text.size && text.size <= 4 ? 0 : -1;
+    for (size_t at = 0; value >= 0 && at < text.size; at++)
+        value = text.bytes[at] >= '0' && text.bytes[at] <= '9' ? value * 10 + text.bytes[at] - '0' : -1;
+    return value;
+}
+
+/* Columns are often named by years, and those of a data frame by their places. */
+static bool may_name_column(Text cell, size_t field, size_t width) {
+    int value = small_integer(cell);
+    return (value >= 1900 && value <= 2100) || (width > 2 && value == (int)field);
+}
+
+void table_doubt_first_row(Table *table) {
+    RowScanner *scanner = &table->scanner;
+    size_t width = table->layout.width, numbers = 0, names_above = 0, names_below = 0;
+    rows_start(scanner, &table->layout.dialect, (Text){table->sample.items, table->sample.count}, true);
+    scanner->at = table->layout.second_row;
+    if (rows_next(scanner) != ROW_WHOLE || scanner->fields.count != width) return;
+    for (size_t i = 0; i < width; i++) {
+        if (number_shape(table->first_cells.items[i], true) == SHAPE_TEXT) continue;
+        numbers++;
+        names_above += may_name_column(table->first_cells.items[i], i, width);
+        names_below += may_name_column(field_raw_text(scanner, i), i, width);
+    }
+    if (names_above == numbers && 2 * names_below < numbers)
+        table_warn(table, table_line(table, table->layout.first_row),
+                   "if it is a header, pass --header; --no-header silences this",
+                   "the first row is taken as data, since it has no text above a column of numbers");
+}
+
+static bool follows_empty_row(const RowScanner *scanner) {
+    size_t line_ends = 0;
+    for (size_t at = scanner->row_start; at && strchr("\r\n,;\t ", scanner->text[at - 1]); at--)
+        line_ends += scanner->text[at - 1] == '\n';
+    return line_ends > 1;
+}
+
+bool row_may_be_footer(const RowScanner *scanner) {
+    static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
+    if (scanner->fields.count < 2 || scanner->at + strspn(scanner->text + scanner->at, "\r\n,;\t ") < scanner->size)
+        return false;
+    return text_is_among(field_raw_text(scanner, 0), words, COUNT_OF(words)) ||
+           (row_filled_count(scanner) == 1 &&
+            (follows_empty_row(scanner) ||
+             memchr(field_raw_text(scanner, 0).bytes, ':', scanner->fields.items[0].size)));
+}

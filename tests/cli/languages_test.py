@@ -1,0 +1,208 @@
+"""JSON Lines, RDF, TPTP and answer-set programs, and how a format is told."""
+
+import json
+import re
+
+from harness import main
+from reading import ReadingTest
+
+DEEP = 100000
+
+
+class JsonLines(ReadingTest):
+    def test_an_object_is_a_fact_with_an_argument_for_every_key(self):
+        self.reads("t.jsonl", '{"a": 1, "b": "x"}\r\n\n{"c": [true, {"k": 2.5}], "a": 18446744073709551616}',
+                   "t(1,x,null). t(18446744073709551616,null,[true,json([k=2.5])]).", says="a: number, b: text")
+        self.reads("t.ndjson", r'{"s": "\u00e9\ud83d\ude00\n\"", "e": {}, "l": []}', "t('é😀\\n\"',json([]),[]).")
+
+    def test_a_key_that_first_appears_late_still_counts(self):
+        text = '{"a": 1}\n' * 60000 + '{"b": 2}\n'
+        self.assertEqual(self.output("query", "-", "t(A, 2)", "--name", "t", input=text), "t(null,2).\n")
+
+    def test_a_later_file_is_matched_by_key(self):
+        self.write("a.csv", "x,y,z\n1,a,b\n")
+        self.write("b.jsonl", '{"y": "c", "x": 2}\n')
+        self.run_program("load", "a.csv", "b.jsonl", "--name", "t", "-o", "t.fdx")
+        self.assertEqual(self.output("dump", "t.fdx"), "t(1,a,b).\nt(2,c,null).\n")
+        self.write("b.jsonl", '{"x": "2"}\n')
+        self.assertIn("earlier table", self.complaint(1, "add", "t.fdx", "b.jsonl", "--name", "t"))
+
+    def test_objects_may_span_lines_or_stand_in_an_array(self):
+        rows = [{"a": n, "b": ['}]"\\', {"c": []}]} for n in range(9000)]
+        self.write("t.jsonl", "".join(json.dumps(row) + "\n" for row in rows))
+        expected = self.output("dump", "t.jsonl")
+        for text in (json.dumps(rows), json.dumps(rows, indent=2), "\r\n".join(json.dumps(r, indent=1) for r in rows)):
+            self.write("t.json", text)
+            self.assertTrue(self.output("dump", "t.json", "--threads", "3") == expected)
+        self.reads("t.jsonl", "[]", "")
+        self.refuses("t.json", '[{"a": 1},\n{"a": 2}', "t.json:2:9: error: the array is never closed")
+        self.refuses("t.json", '[{"a": 1},\n{"a":\n x}]', "t.json:3:2: error")
+        self.refuses("t.json", '[{"a": 1}, 2]', "t.json:1:12: error: a JSON object")
+        self.reads("t.jsonl", '{"a": \n{"a": 2}\n', "t(2).", "--skip-errors")
+
+    def test_bad_lines(self):
+        for line, says in [('{"a": 1,}', ":2:9: .*key"), ('{"a": 1, "a": 2}', "twice"), ('[{"a": 1}]', "jq -c"),
+                           ('{"a": "\\ud800"}', "surrogate"), ('{"a": 01}', "value"), ("{", "jq -c"),
+                           ('{"a": 1} {"a": 2}', "more text"), ('{"functor": ",", "args": [1, 2]}', "head")]:
+            self.refuses("t.jsonl", '{"a": 0}\n' + line + "\n", says)
+
+    def test_depth_is_no_limit(self):
+        self.write("t.jsonl", '{"a": ' + '{"functor": "f", "args": [[' * DEEP + "1" + "]]}" * DEEP + "}")
+        self.assertEqual(self.output("dump", "t.jsonl", "--format", "jsonl").count("functor"), DEEP)
+
+
+class Rdf(ReadingTest):
+    def test_literals_have_the_shapes_of_semweb(self):
+        self.reads("t.nq", '<x:s> <x:p> "a" .\n# note\n<x:s> <x:p> "b"@en <x:g> .\r<x:s> <x:p> "1"^^<x:t> .',
+                   "rdf('x:s','x:p',literal(a)). rdf('x:s','x:p',literal(type('x:t','1'))). "
+                   "rdf('x:s','x:p',literal(lang(en,b)),'x:g').")
+
+    def test_turtle_has_prefixes_and_a_base(self):
+        self.reads("t.ttl", "@prefix : <x:> .\n<r> :p :a .\n@base <http://e/d/> .\n<../s> :p :b, 2 .\n",
+                   "rdf(r,'x:p','x:a'). rdf('http://e/s','x:p','x:b'). rdf('http://e/s','x:p',"
+                   "literal(type('http://www.w3.org/2001/XMLSchema#integer','2'))).")
+        self.reads("t.ttl", "# nothing\n", "")
+
+    def test_blank_nodes_of_two_files_stay_apart(self):
+        self.write("a.nt", "_:n <x:p> _:n .\n")
+        self.write("b.nt", "_:n <x:q> _:n .\n")
+        self.run_program("load", "a.nt", "b.nt", "-o", "t.fdx")
+        self.assertEqual(len(set(re.findall("_:n#[0-9a-f]+", self.output("dump", "t.fdx")))), 2)
+
+    def test_labels_that_serd_would_merge_are_refused(self):
+        self.refuses("t.ttl", "_:B1 <x:p> 1 .\n_:b1 <x:p> 2 .\n", "t.ttl:2: error: .*kept apart")
+
+    def test_errors_have_their_line(self):
+        good = "<x:s> <x:p> <x:o> .\n"
+        for name in ("t.nt", "t.nq", "t.ttl", "t.trig"):
+            for bad in ("<x:s> <x:p> .\n", "<x:s> no:p <x:o> .\n", '<x:s> <x:p> "\\uD800" .\n', "<x:s> <x:p> <x:o>"):
+                self.refuses(name, good + bad, name + ":2")
+        self.reads("t.nt", "<x:s> .\n" + good, "rdf('x:s','x:p','x:o').", "--skip-errors")
+
+    def test_deep_turtle_is_refused_and_does_not_crash(self):
+        for opening in ("[ <x:p> ", "( "):
+            self.refuses("t.ttl", "<x:s> <x:p> " + opening * DEEP, "nested too deeply")
+            self.refuses("t.ttl", opening * DEEP, "nested too deeply")
+        self.write("t.ttl", "<x:s> <x:p> " + "[ <x:p> " * 100 + "1" + "]" * 100 + ".")
+        self.assertEqual(self.output("query", "t.ttl", "rdf(_, _, _)", "--count"), "101\n")
+
+
+class Tptp(ReadingTest):
+    def has(self, formula, term):
+        self.write("t.p", f"fof(n, axiom, {formula}).")
+        self.assertEqual(self.output("query", "t.p", f"fof(n, axiom, {term})", "--match", "variants", "--count"), "1\n")
+
+    def test_formulas_follow_the_grammar(self):
+        self.has("p(X) | ~ q(X, Y) | X != f(Y)", "'|'(p(X), '|'(~q(X, Y), ~(X = f(Y))))")
+        self.has("~ a = b & ! [X] : p(X) & q", "~(a = b) & !([X], p(X)) & q")
+        self.has("! [X, Y] : (p(X) => (? [X] : q(X, Y) <~> r(X)))", "!([X, Y], '=>'(p(X), <~>(?([Z], q(Z, Y)), r(X))))")
+        self.has("p(\"An \\\"object\\\"\", 'It\\'s', $true, -2, +2/4, 1.5E3)",
+                 "p(\"An \\\"object\\\"\", 'It\\'s', '$true', -2, 1r2, 1500.0)")
+
+    def test_annotations_are_passed_over_with_a_note(self):
+        self.reads("t.p", "% a\n/* b */ cnf(1, plain, p, inference(r, [status(thm)], [c, 'x)']), [a:b]).",
+                   "cnf(1,plain,p).", says="annotations are not kept")
+
+    def test_includes(self):
+        (self.folder / "Axioms").mkdir()
+        (self.folder / "Problems" / "SET").mkdir(parents=True)
+        self.write("Axioms/a.ax", "cnf(a, axiom, p). cnf(b, axiom, q).")
+        self.reads("Problems/SET/t.p", "cnf(c, axiom, r). include('Axioms/a.ax', [b]). cnf(d, axiom, s).",
+                   "cnf(c,axiom,r). cnf(b,axiom,q). cnf(d,axiom,s).")
+        self.refuses("t.p", "\ninclude('absent.ax').", "t.p:2:9: error: .*absent.ax cannot be found")
+        self.write("other.ax", "\n\ninclude('t.p').")
+        self.refuses("t.p", "include('other.ax').", "other.ax:3:9: error: .*includes itself")
+
+    def test_bad_statements(self):
+        for text, says in [("fof(a, axiom, p & q | r).", "1:21: .*precedence"), ("tff(a, type, a: $i).", "typed"),
+                           ("cnf(a, axiom, p)", "ends inside"), ("cnf(a, axiom, 'p).", "never closed")]:
+            self.refuses("t.p", text, says)
+
+    def test_depth_is_no_limit(self):
+        self.write("t.p", "fof(a, axiom, " + "~(" * DEEP + "f(" * DEEP + "X" + ")" * 2 * DEEP + ").")
+        self.assertEqual(self.output("query", "t.p", "fof(_, _, _)", "--count"), "1\n")
+
+
+class AnswerSets(ReadingTest):
+    def test_facts_are_grounded_as_a_set(self):
+        self.reads("t.lp", 'p(1..n; 2..3). #const n = m-1. #const m = 3. n. q(a, (b; "c\\n"); (1, 2), -f(n)).',
+                   'p(1). p(2). p(3). n. q(a,b). q(a,"c\\n"). q((1,2),-f(2)).')
+        self.reads("t.lp", "p(2+3*4, 2**3**2, -7/2, -7\\2, |1-4|, 0x10, 6&3). p(3..1).", "p(14,512,-3,-1,3,16,2).")
+
+    def test_plain_rules_are_tabled(self):
+        self.write("t.lp", "e(1, 2; 2, 3). e(X, Y) :- e(Y, X). two(X, Z) :- X != Z, e(X, Y), e(Y, Z).")
+        self.assertEqual(sorted(self.output("query", "t.lp", "two(X, Y)").split()), ["two(1,3).", "two(3,1)."])
+
+    def test_what_cannot_be_run_is_reported(self):
+        statements = ["{ a }.", ":- a.", "a :- not b.", "a; b.", "a(X+1) :- b(X).", "#external a.", ":~ a. [1@1]",
+                      "#script (python)\nx = 1.\n#end.", "#program step(t). a(t). #program base."]
+        said = self.reads("t.lp", "\n".join(statements) + "\n#show a/0. kept.", "kept.")
+        self.assertEqual(said.count("cannot be run"), len(statements))
+        self.reads("t.lp", "p(1..n). q(1/0; 2).", "q(2).", says="t.lp:1:1: warning: an operation here has no value")
+
+    def test_includes_share_constants(self):
+        self.write("size.lp", "#const n = 2. q(m).")
+        self.reads("t.lp", 'p(n). #const m = 5. #include "size.lp". #include "size.lp".', "p(2). q(5).")
+        self.refuses("t.lp", '\n#include "absent.lp".', "t.lp:2:10: error: .*cannot be found")
+        self.refuses("t.lp", '#include "t.lp".', "includes itself")
+
+    def test_bad_statements(self):
+        for text, says in [("p(X).", "variable"), ("p(1) q(2).", "1:6: .*full stop"), ("p(2**70).", "60 bits"),
+                           ("p(1..99999999999).", "too many facts"), ("#const a = b. #const b = a.", "no value"),
+                           ("p(1). %* open", "never closed"), ("p(X) :- q(Y), X < Y.", "variable"), ("p(1,).", "term")]:
+            self.refuses("t.lp", text, says)
+        self.refuses("t.lp", "p(1..1000, 1..1000).", "too many facts", "--memory", "8M")
+
+    def test_depth_is_no_limit(self):
+        self.write("t.lp", "p(" + "f(1, (" * DEEP + "1" + "))" * DEEP + ").")
+        self.assertEqual(self.output("query", "t.lp", "p(_)", "--count"), "1\n")
+
+
+class TellingByContent(ReadingTest):
+    def test_each_language_shows(self):
+        for text, expected in [("% a, b\np(a, b).\np(c, d).\n", "p(a,b). p(c,d)."), ("p(a,\n  b).", "p(a,b)."),
+                               ("a.\nb.\n", "a. b."), ("cnf(a, b).\n", "cnf(a,b)."), ("1\t2\n", "t(1,2)."),
+                               ("Size (m),n\n1,2\n", "t(1,2)."), ('{"a": 1}\n', "t(1)."),
+                               ("# c\n<x:s> <x:p> <x:o> .\n", "rdf('x:s','x:p','x:o')."),
+                               ("@prefix : <x:> .\n:s :p :o .\n", "rdf('x:s','x:p','x:o')."),
+                               ("% c\ncnf(a, axiom, X != b).\n", "cnf(a,axiom,~_=b)."),
+                               ("p(1..n).\n#const n = 2.\n", "p(1). p(2)."), ("p(1..2).\n", "p(1). p(2)."),
+                               ("1\tHello.\n2\tBye.\n", "t(1,'Hello.'). t(2,'Bye.').")]:
+            self.reads("t.txt", text, expected)
+
+    def test_facts_under_a_foreign_line_are_no_table(self):
+        for line in ("// facts", "My facts", ".decl e(x: number, y: number)"):
+            self.refuses("t.dl", line + "\ne(1,2).\ne(2,3).\ne(3,4).\n", "taken to be prolog, by the content")
+
+    def test_what_is_no_data_is_named(self):
+        for text, says in [("<!DOCTYPE html>\n<p>\n", "a web page"), ('<?xml version="1.0"?>\n', "XML"),
+                           ("version https://git-lfs.github.com/spec/v1\nsize 1\n", "LFS pointer")]:
+            self.refuses("t.csv", text, says)
+
+    def test_an_ending_or_the_user_decides(self):
+        self.reads("t.csv", "1.\n", "t('1.').", "--no-header")
+        self.reads("t.csv", "p(1).\n", "p(1).", "--from", "prolog")
+        self.refuses("t.pl", "a,b\n1,2\n", "t.pl:")
+        self.refuses("t.pl", "p.", "unknown input format", "--from", "xml", status=2)
+
+
+class JoinedFiles(ReadingTest):
+    def test_their_marks_are_not_data(self):
+        for name, line in [("t.pl", "t(a,1)."), ("t.csv", "a,1"), ("t.facts", "a\t1"), ("t.jsonl", '{"x":"a","y":1}')]:
+            self.reads(name, f"\ufeff{line}\r\n" * 3 + "\x1a", "t(a,1). t(a,1). t(a,1).")
+        self.assertEqual(self.output("query", "-", "t(a, _)", "--count", "--name", "t", input="\ufeffa,1\n" * 99999),
+                         "99999\n")
+        self.reads("t.csv", "1,\ufeff\x1a\n", "t(1,'\ufeff\\x1A\\').")
+
+    def test_a_nul_is_warned_of(self):
+        self.reads("t.csv", "1,x\n2,y\0", "t(1,x). t(2,'y\\x0\\').", says="t.csv:2: warning: .*NUL")
+
+    def test_a_folder_does_not_repeat_what_is_included(self):
+        (self.folder / "in").mkdir()
+        self.write("in/a.pl", ":- ensure_loaded(b).\n")
+        self.write("in/b.pl", "p(1).\n")
+        self.assertEqual(self.output("dump", "in"), "p(1).\n")
+
+
+if __name__ == "__main__":
+    main()
