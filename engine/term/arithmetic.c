@@ -311,6 +311,12 @@ static double logarithm_to_base(double base, double value) { return log(value) /
 static double cotangent(double value) { return 1 / tan(value); }
 static double arc_cotangent(double value) { return atan(1 / value); }
 
+/* Plain lgamma writes to a global. */
+static double log_gamma(double value) {
+    int sign_of_gamma;
+    return lgamma_r(value, &sign_of_gamma);
+}
+
 /* ---- The table ---- */
 
 #define GENERAL(name, arity, takes, function) \
@@ -355,6 +361,7 @@ static const ArithmeticFunction FUNCTIONS[] = {
     GENERAL("lsb", 1, TAKES_INTEGERS, lowest_bit),
     GENERAL("popcount", 1, TAKES_INTEGERS, count_bits),
     GENERAL("truncate", 1, TAKES_NUMBERS, truncated),
+    GENERAL("trunc", 1, TAKES_NUMBERS, truncated),
     GENERAL("integer", 1, TAKES_NUMBERS, rounded),
     GENERAL("round", 1, TAKES_NUMBERS, rounded),
     GENERAL("floor", 1, TAKES_NUMBERS, floored),
@@ -392,6 +399,7 @@ static const ArithmeticFunction FUNCTIONS[] = {
     OF_FLOAT("asinh", asinh),
     OF_FLOAT("acosh", acosh),
     OF_FLOAT("atanh", atanh),
+    OF_FLOAT("lgamma", log_gamma),
     OF_FLOAT("erf", erf),
     OF_FLOAT("erfc", erfc),
     OF_FLOATS("nexttoward", nextafter),

@@ -55,20 +55,51 @@ static const Builtin BUILTINS[] = {
     DEFINED("$integer", 1, "$integer(X) :- integer(X) -> true ; $expect(integer, X)."),
     DEFINED("$natural", 1, "$natural(X) :- $integer(X), "
                            "(X >= 0 -> true ; throw(error(domain_error(not_less_than_zero, X), _)))."),
+    DEFINED("assertion", 1, "assertion(G) :- \\+ \\+ G -> true ; throw(error(assertion_error(fail, G), _))."),
+    DEFINED("abolish_all_tables", 0, "abolish_all_tables."),
     DEFINED(">>", 2, "Ps>>B :- $lambda(Ps, B, [])."),
     DEFINED(">>", 3, ">>(Ps, B, A) :- $lambda(Ps, B, [A])."),
     DEFINED(">>", 4, ">>(Ps, B, A1, A2) :- $lambda(Ps, B, [A1, A2])."),
     DEFINED(">>", 5, ">>(Ps, B, A1, A2, A3) :- $lambda(Ps, B, [A1, A2, A3])."),
     DEFINED(">>", 6, ">>(Ps, B, A1, A2, A3, A4) :- $lambda(Ps, B, [A1, A2, A3, A4])."),
+    DEFINED(">>", 7, ">>(Ps, B, A1, A2, A3, A4, A5) :- $lambda(Ps, B, [A1, A2, A3, A4, A5])."),
     DEFINED("$lambda", 3, "$lambda(Ps0, B0, As) :- copy_term(Ps0-B0, Ps1-B), "
                           "(nonvar(Ps0), Ps0 = Free/_ -> Ps1 = Free/Ps ; Ps = Ps1), $pass(Ps, As, B)."),
     DEFINED("$pass", 3, "$pass([P|Ps], [A|As], B) :- !, P = A, $pass(Ps, As, B). "
                         "$pass(_, As, B) :- As == [] -> B ; apply(B, As)."),
 
+    /* ---- Errors ---- */
+    DEFINED("type_error", 2, "type_error(Type, X) :- throw(error(type_error(Type, X), _))."),
+    DEFINED("domain_error", 2, "domain_error(Domain, X) :- throw(error(domain_error(Domain, X), _))."),
+    DEFINED("existence_error", 2, "existence_error(Kind, X) :- throw(error(existence_error(Kind, X), _))."),
+    DEFINED("instantiation_error", 1, "instantiation_error(_) :- throw(error(instantiation_error, _))."),
+    DEFINED("must_be", 2, "must_be(Type, X) :- is_of_type(Type, X), !. "
+                          "must_be(var, X) :- throw(error(uninstantiation_error(X), _)). "
+                          "must_be(ground, _) :- instantiation_error(_). "
+                          "must_be(Type, L) :- memberchk(Type, [list, list(_)]), $list_end(L, _, End), var(End), "
+                          "    instantiation_error(_). "
+                          "must_be(list(Type), L) :- is_list(L), maplist(must_be(Type), L). "
+                          "must_be(Type, X) :- $expect(Type, X)."),
+    DEFINED("is_of_type", 2, "is_of_type(Type, X) :- var(Type) -> instantiation_error(Type) "
+                             "; memberchk(Type, [atom, atomic, callable, compound, float, ground, integer, nonvar, number, "
+                             "                   rational, string, var]) -> call(Type, X) "
+                             "; $type_test(Type, X, Test) -> Test ; existence_error(type, Type)."),
+    DEFINED("$type_test", 3, "$type_test(any, _, true). $type_test(list, X, is_list(X)). "
+                             "$type_test(list(T), X, (is_list(X), maplist(is_of_type(T), X))). "
+                             "$type_test(boolean, X, (X == true ; X == false)). "
+                             "$type_test(nonneg, X, (integer(X), X >= 0)). "
+                             "$type_test(positive_integer, X, (integer(X), X > 0)). "
+                             "$type_test(between(L, H), X, (number(X), X >= L, X =< H, (integer(X) ; float(L) ; float(H)), !)). "
+                             "$type_test(oneof(L), X, (nonvar(X), \\+ \\+ memberchk(X, L)))."),
+
     /* ---- The program ---- */
     NATIVE("clause", 2, native_clause, 0),
     DEFINED("current_predicate", 1, "current_predicate(Name/Arity) :- $defined(Name, Arity)."),
     NATIVE("$defined", 2, native_is_defined, 0),
+    NATIVE("$properties", 2, native_properties, 0),
+    DEFINED("predicate_property", 2, "predicate_property(M, P) :- $unqualify(M, G), $properties(G, p(B, D, T, N)), "
+                                     "(P = defined ; B == 1, P = built_in ; D == 1, P = dynamic ; T == 1, P = tabled "
+                                     "; B == 0, P = number_of_clauses(N))."),
     DEFINED("phrase", 2, "phrase(B, L) :- phrase(B, L, [])."),
     DEFINED("phrase", 3, "phrase(B, _, _) :- var(B), $expect(callable, B). "
                          "phrase(_, S0, S) :- member(L, [S0, S]), L \\= [], L \\= [_|_], $expect(list, L). "
@@ -137,6 +168,13 @@ static const Builtin BUILTINS[] = {
     DEFINED("aggregate_all", 4, "aggregate_all(A, D, G0, R) :- $template(A, T), $quantified(G0, G, _), "
                                 "$find(set, D-T, G, Pairs), sort(Pairs, Set), pairs_values(Set, L), $reduce(A, L, R)."),
     DEFINED("aggregate", 3, "aggregate(A, G, R) :- $template(A, T), bagof(T, G, L), $reduce(A, L, R)."),
+    DEFINED("aggregate", 4, "aggregate(A, D, G, R) :- $template(A, T), setof(D-T, G, Set), pairs_values(Set, L), "
+                            "$reduce(A, L, R)."),
+    DEFINED("group_by", 4, "group_by(By, T, G, L) :- term_variables(By-T, Kept), term_variables(Kept-G, All), "
+                           "append(Kept, Others, All), bagof(T, Others^G, L)."),
+    DEFINED("foreach", 2, "foreach(Each, G) :- term_variables(Each, Own), term_variables(Own-G, All), "
+                          "append(Own, Shared, All), findall(Shared-G, Each, Goals), $call_each(Goals, Shared)."),
+    DEFINED("$call_each", 2, "$call_each([], _). $call_each([Shared-G|T], Shared) :- G, $call_each(T, Shared)."),
     DEFINED("$template", 2, "$template(A, _) :- var(A), $expect(aggregate, A). "
                             "$template(count, 1) :- !. "
                             "$template(A, X) :- memberchk(A, [sum(X), max(X), min(X), bag(X), set(X)]), !. "
@@ -166,6 +204,8 @@ static const Builtin BUILTINS[] = {
     DEFINED("limit", 2, "limit(Max, G) :- Max == infinite -> G "
                         "; Max > 0, $open(B), (G *-> $count(B, N)), (N >= Max -> ! ; true)."),
     DEFINED("offset", 2, "offset(Skip, G) :- $natural(Skip), $open(B), (G *-> $count(B, N)), N > Skip."),
+    DEFINED("call_nth", 2, "call_nth(G, N) :- (var(N) -> Last = none ; $natural(N), N > 0, Last = N), "
+                           "$open(B), (G *-> $count(B, N)), (N == Last -> ! ; true)."),
     DEFINED("order_by", 2, "order_by(Keys, G) :- findall(Keys-G, G, Rows), length(Keys, N), "
                            "$order_by(N, Keys, Rows, Sorted), member(Keys-G, Sorted)."),
     DEFINED("$order_by", 4, "$order_by(0, _, Rows, Rows) :- !. "
@@ -190,7 +230,7 @@ static const Builtin BUILTINS[] = {
     NATIVE("=@=", 2, native_variants, 0),
     DEFINED("\\=@=", 2, "\\=@=(A, B) :- \\+ A =@= B."),
     DEFINED("?=", 2, "?=(A, B) :- A == B -> true ; A \\= B."),
-    DEFINED("dif", 2, "dif(A, B) :- A \\= B -> true ; A \\== B, throw(error(undecided(dif), _))."),
+    NATIVE("dif", 2, native_dif, 0),
     DEFINED("subsumes_term", 2, "subsumes_term(G, S) :- \\+ \\+ (term_variables(S, Vs), G = S, "
                                 "term_variables(Vs, After), Vs == After)."),
 
@@ -221,6 +261,12 @@ static const Builtin BUILTINS[] = {
     DEFINED("compound_name_arity", 3, "compound_name_arity(T, Name, N) :- "
                                       "atomic(T) -> $expect(compound, T) ; functor(T, Name, N)."),
     DEFINED("sub_term", 2, "sub_term(T, T). sub_term(S, T) :- compound(T), arg(_, T, A), sub_term(S, A)."),
+    DEFINED("term_variables", 3, "term_variables(T, Vs, Tail) :- term_variables(T, L), append(L, Tail, Vs)."),
+    DEFINED("contains_term", 2, "contains_term(S, T) :- sub_term(S, T), !."),
+    DEFINED("sub_var", 2, "sub_var(V, T) :- sub_term(S, T), S == V."),
+    DEFINED("free_of_var", 2, "free_of_var(V, T) :- \\+ sub_var(V, T)."),
+    DEFINED("occurrences_of_term", 3, "occurrences_of_term(S, T, N) :- aggregate_all(count, sub_term(S, T), N)."),
+    DEFINED("numbervars", 1, "numbervars(T) :- numbervars(T, 0, _)."),
     DEFINED("numbervars", 3, "numbervars(T, From, To) :- $integer(From), term_variables(T, Vs), $number(Vs, From, To)."),
     DEFINED("$number", 3, "$number([], N, N). $number([$VAR(N)|Vs], N, To) :- M is N + 1, $number(Vs, M, To)."),
 
@@ -236,6 +282,7 @@ static const Builtin BUILTINS[] = {
                        "; $natural(A), (var(B) -> true ; $natural(B)), B is A + 1."),
     DEFINED("plus", 3, "plus(A, B, C) :- var(C) -> C is A + B ; var(B) -> B is C - A ; var(A) -> A is C - B "
                        "; C =:= A + B."),
+    DEFINED("divmod", 4, "divmod(A, B, Q, R) :- Q is div(A, B), R is mod(A, B)."),
     NATIVE("$between", 3, native_between, 0),
     DEFINED("between", 3, "between(L, H, X) :- $small(L), $small(H), var(X), !, $between(L, H, X). "
                           "between(L, H0, X) :- $integer(L), "
@@ -250,6 +297,7 @@ static const Builtin BUILTINS[] = {
                          "; var(N) -> End \\== N, between(Known, inf, N), More is N - Known, $fresh(More, End) "
                          "; N < 0 -> throw(error(domain_error(not_less_than_zero, N), _)) "
                          "; More is N - Known, More >= 0, $fresh(More, End))."),
+    DEFINED("proper_length", 2, "proper_length(L, N) :- $list_end(L, M, End), End == [], N = M."),
     DEFINED("$fresh", 2, "$fresh(N, L) :- N =:= 0 -> L = [] ; L = [_|T], M is N - 1, $fresh(M, T)."),
     DEFINED("member", 2, "member(X, [H|T]) :- $member(T, X, H)."),
     DEFINED("$member", 3, "$member(_, X, X). $member([H|T], X, _) :- $member(T, X, H)."),
@@ -277,6 +325,7 @@ static const Builtin BUILTINS[] = {
     DEFINED("select", 3, "select(X, [X|T], T). select(X, [H|T], [H|R]) :- select(X, T, R)."),
     DEFINED("select", 4, "select(X, [X|T], Y, [Y|T]). select(X, [H|T], Y, [H|R]) :- select(X, T, Y, R)."),
     DEFINED("selectchk", 3, "selectchk(X, L, Rest) :- select(X, L, R), !, Rest = R."),
+    DEFINED("selectchk", 4, "selectchk(X, L, Y, New) :- select(X, L, Y, R), !, New = R."),
     DEFINED("permutation", 2, "permutation(A, B) :- (is_list(B) -> same_length(B, A) ; same_length(A, B)), "
                               "$permute(A, B)."),
     DEFINED("$permute", 2, "$permute([], []). $permute(L, [H|T]) :- select(H, L, R), $permute(R, T)."),
@@ -295,6 +344,12 @@ static const Builtin BUILTINS[] = {
     DEFINED("$min", 3, "$min([], M, M). $min([H|T], M0, Min) :- M is min(M0, H), $min(T, M, Min)."),
     DEFINED("max_member", 2, "max_member(Max, L) :- sort(0, @>=, L, [Max|_])."),
     DEFINED("min_member", 2, "min_member(Min, L) :- sort(0, @=<, L, [Min|_])."),
+    DEFINED("max_member", 3, "max_member(P, Max, [H|T]) :- $greater(T, P, H, M), Max = M."),
+    DEFINED("$greater", 4, "$greater([], _, M, M). "
+                           "$greater([X|T], P, Old, M) :- call(P, X, Old) -> $greater(T, P, Old, M) ; $greater(T, P, X, M)."),
+    DEFINED("min_member", 3, "min_member(P, Min, [H|T]) :- $lesser(T, P, H, M), Min = M."),
+    DEFINED("$lesser", 4, "$lesser([], _, M, M). "
+                          "$lesser([X|T], P, Old, M) :- call(P, Old, X) -> $lesser(T, P, Old, M) ; $lesser(T, P, X, M)."),
     DEFINED("clumped", 2, "clumped([], []). clumped([H|T], [H-N|Ps]) :- $run(T, H, 1, N, Rest), clumped(Rest, Ps)."),
     DEFINED("$run", 5, "$run(L, X, N0, N, Rest) :- "
                        "L = [H|T], H == X -> M is N0 + 1, $run(T, X, M, N, Rest) ; N = N0, Rest = L."),
@@ -329,6 +384,13 @@ static const Builtin BUILTINS[] = {
                         "union([H|T], L, S) :- (memberchk(H, L) -> S = R ; S = [H|R]), union(T, L, R)."),
     DEFINED("list_to_ord_set", 2, "list_to_ord_set(L, Set) :- sort(L, Set)."),
     DEFINED("ord_union", 3, "ord_union(A, B, Set) :- append(A, B, L), sort(L, Set)."),
+    DEFINED("ord_union", 2, "ord_union(Sets, Set) :- append(Sets, L), sort(L, Set)."),
+    DEFINED("ord_union", 4, "ord_union(A, B, Set, New) :- ord_union(A, B, Set), ord_subtract(B, A, New)."),
+    DEFINED("ord_symdiff", 3, "ord_symdiff(A, B, Set) :- ord_subtract(A, B, X), ord_subtract(B, A, Y), ord_union(X, Y, Set)."),
+    DEFINED("ord_disjoint", 2, "ord_disjoint(A, B) :- $divide(A, B, [], _)."),
+    DEFINED("ord_intersect", 2, "ord_intersect(A, B) :- \\+ ord_disjoint(A, B)."),
+    DEFINED("ord_empty", 1, "ord_empty([])."),
+    DEFINED("is_ordset", 1, "is_ordset(L) :- is_list(L), sort(L, Set), L == Set."),
     DEFINED("ord_add_element", 3, "ord_add_element(A, X, Set) :- sort([X|A], Set)."),
     DEFINED("ord_del_element", 3, "ord_del_element(A, X, Set) :- $divide(A, [X], _, Set)."),
     DEFINED("ord_intersection", 3, "ord_intersection(A, B, Set) :- $divide(A, B, Set, _)."),
@@ -344,10 +406,62 @@ static const Builtin BUILTINS[] = {
     DEFINED("pairs_values", 2, "pairs_values([], []). pairs_values([_-V|T], [V|Vs]) :- pairs_values(T, Vs)."),
     DEFINED("transpose_pairs", 2, "transpose_pairs(Ps, Sorted) :- pairs_keys_values(Ps, Ks, Vs), "
                                   "pairs_keys_values(Flipped, Vs, Ks), keysort(Flipped, Sorted)."),
+    DEFINED("map_list_to_pairs", 3, "map_list_to_pairs(G, L, Ps) :- maplist(G, L, Ks), pairs_keys_values(Ps, Ks, L)."),
     DEFINED("group_pairs_by_key", 2, "group_pairs_by_key([], []). group_pairs_by_key([K-V|T], [K-[V|Vs]|Gs]) :- "
                                      "$group(T, K, Vs, Rest), group_pairs_by_key(Rest, Gs)."),
     DEFINED("$group", 4, "$group([K1-V|T], K, Vs, Rest) :- K1 == K, !, Vs = [V|R], $group(T, K, R, Rest). "
                          "$group(Rest, _, [], Rest)."),
+
+    /* ---- Association lists: AVL trees t(Key, Value, Lean, Left, Right), where Lean points at the deeper side ---- */
+    DEFINED("empty_assoc", 1, "empty_assoc(t)."),
+    DEFINED("$tree", 1, "$tree(T) :- nonvar(T), (T = t ; T = t(_, _, _, _, _)) -> true ; $expect(assoc, T)."),
+    DEFINED("get_assoc", 3, "get_assoc(K, T, V) :- $tree(T), T = t(K0, V0, _, L, R), "
+                            "(K == K0 -> V = V0 ; K @< K0 -> get_assoc(K, L, V) ; get_assoc(K, R, V))."),
+    DEFINED("put_assoc", 4, "put_assoc(K, T, V, New) :- $tree(T), $put(T, K, V, U, _), New = U."),
+    DEFINED("$put", 5, "$put(t, K, V, t(K, V, -, t, t), yes). "
+                       "$put(t(K0, V0, B, L, R), K, V, T, Grew) :- K == K0 -> T = t(K, V, B, L, R), Grew = no "
+                       "    ; K @< K0 -> $put(L, K, V, M, G), $grown(G, <, t(K0, V0, B, M, R), T, Grew) "
+                       "    ; $put(R, K, V, M, G), $grown(G, >, t(K0, V0, B, L, M), T, Grew)."),
+    DEFINED("$grown", 5, "$grown(no, _, T, T, no). "
+                         "$grown(yes, Side, T0, T, Grew) :- $tip(Side, T0, T), (arg(3, T, -) -> Grew = no ; Grew = yes)."),
+    DEFINED("$shrunk", 5, "$shrunk(no, _, T, T, no). "
+                          "$shrunk(yes, Other, T0, T, Shrank) :- $tip(Other, T0, T), "
+                          "    (arg(3, T, -) -> Shrank = yes ; Shrank = no)."),
+    DEFINED("$tip", 3, "$tip(Side, t(K, V, B, L, R), T) :- B == (-) -> T = t(K, V, Side, L, R) "
+                       "; B \\== Side -> T = t(K, V, -, L, R) ; $rotate(Side, K, V, L, R, T), !."),
+    DEFINED("$rotate", 6, "$rotate(<, K, V, t(J, U, <, A, B), C, t(J, U, -, A, t(K, V, -, B, C))). "
+                          "$rotate(<, K, V, t(J, U, -, A, B), C, t(J, U, >, A, t(K, V, <, B, C))). "
+                          "$rotate(<, K, V, t(J, U, >, A, t(M, W, X, B, C)), D, "
+                          "        t(M, W, -, t(J, U, P, A, B), t(K, V, Q, C, D))) :- $leans(X, P, Q). "
+                          "$rotate(>, K, V, A, t(J, U, >, B, C), t(J, U, -, t(K, V, -, A, B), C)). "
+                          "$rotate(>, K, V, A, t(J, U, -, B, C), t(J, U, <, t(K, V, >, A, B), C)). "
+                          "$rotate(>, K, V, A, t(J, U, <, t(M, W, X, B, C), D), "
+                          "        t(M, W, -, t(K, V, P, A, B), t(J, U, Q, C, D))) :- $leans(X, P, Q)."),
+    DEFINED("$leans", 3, "$leans(<, -, >). $leans(-, -, -). $leans(>, <, -)."),
+    DEFINED("del_assoc", 4, "del_assoc(K, T, V, New) :- $tree(T), $delete(T, K, V, U, _), New = U."),
+    DEFINED("$delete", 5, "$delete(t(K0, V0, B, L, R), K, V, T, Shrank) :- "
+                          "K @< K0 -> $delete(L, K, V, M, S), $shrunk(S, >, t(K0, V0, B, M, R), T, Shrank) "
+                          "; K0 @< K -> $delete(R, K, V, M, S), $shrunk(S, <, t(K0, V0, B, L, M), T, Shrank) "
+                          "; V = V0, (L == t -> T = R, Shrank = yes ; R == t -> T = L, Shrank = yes "
+                          "  ; B == (>) -> min_assoc(R, J, U), $delete(R, J, U, M, S), $shrunk(S, <, t(J, U, B, L, M), T, Shrank) "
+                          "  ; max_assoc(L, J, U), $delete(L, J, U, M, S), $shrunk(S, >, t(J, U, B, M, R), T, Shrank))."),
+    DEFINED("list_to_assoc", 2, "list_to_assoc(L, T) :- keysort(L, Ps), sort(1, @<, Ps, Set), length(Ps, N), "
+                                "(length(Set, N) -> $balanced(N, Ps, [], _, T) ; domain_error(unique_key_pairs, L))."),
+    DEFINED("ord_list_to_assoc", 2, "ord_list_to_assoc(L, T) :- list_to_assoc(L, T)."),
+    DEFINED("$balanced", 5, "$balanced(0, Ps, Ps, 0, T) :- !, T = t. "
+                            "$balanced(N, Ps, Rest, Depth, t(K, V, B, L, R)) :- I is N >> 1, J is N - I - 1, "
+                            "    $balanced(I, Ps, [K-V|More], D, L), $balanced(J, More, Rest, E, R), "
+                            "    Depth is D + 1, (D > E -> B = (<) ; B = (-))."),
+    DEFINED("assoc_to_list", 2, "assoc_to_list(T, Ps) :- $tree(T), $in_order(T, Ps, [])."),
+    DEFINED("$in_order", 3, "$in_order(t, Ps, Ps). "
+                            "$in_order(t(K, V, _, L, R), Ps, Rest) :- $in_order(L, Ps, [K-V|T]), $in_order(R, T, Rest)."),
+    DEFINED("assoc_to_keys", 2, "assoc_to_keys(T, Ks) :- assoc_to_list(T, Ps), pairs_keys(Ps, Ks)."),
+    DEFINED("assoc_to_values", 2, "assoc_to_values(T, Vs) :- assoc_to_list(T, Ps), pairs_values(Ps, Vs)."),
+    DEFINED("gen_assoc", 3, "gen_assoc(K, T, V) :- ground(K) -> get_assoc(K, T, V) ; assoc_to_list(T, Ps), member(K-V, Ps)."),
+    DEFINED("min_assoc", 3, "min_assoc(T, K, V) :- $tree(T), T = t(J, U, _, L, _), (L == t -> K-V = J-U ; min_assoc(L, K, V))."),
+    DEFINED("max_assoc", 3, "max_assoc(T, K, V) :- $tree(T), T = t(J, U, _, _, R), (R == t -> K-V = J-U ; max_assoc(R, K, V))."),
+    DEFINED("map_assoc", 3, "map_assoc(_, t, t). map_assoc(G, t(K, V, B, L, R), t(K, W, B, M, S)) :- "
+                            "map_assoc(G, L, M), call(G, V, W), map_assoc(G, R, S)."),
 
     /* ---- A goal for each item ---- */
     DEFINED("maplist", 2, "maplist(_, []). maplist(G, [A|As]) :- call(G, A), maplist(G, As)."),
@@ -359,10 +473,16 @@ static const Builtin BUILTINS[] = {
     DEFINED("foldl", 4, "foldl(_, [], V, V). foldl(G, [A|As], V0, V) :- call(G, A, V0, V1), foldl(G, As, V1, V)."),
     DEFINED("foldl", 5, "foldl(_, [], [], V, V). "
                         "foldl(G, [A|As], [B|Bs], V0, V) :- call(G, A, B, V0, V1), foldl(G, As, Bs, V1, V)."),
+    DEFINED("foldl", 6, "foldl(_, [], [], [], V, V). "
+                        "foldl(G, [A|As], [B|Bs], [C|Cs], V0, V) :- call(G, A, B, C, V0, V1), foldl(G, As, Bs, Cs, V1, V)."),
+    DEFINED("scanl", 4, "scanl(_, [], V, [V]). scanl(G, [A|As], V0, [V0|Vs]) :- call(G, A, V0, V), scanl(G, As, V, Vs)."),
     DEFINED("include", 3, "include(G, L, In) :- partition(G, L, In, _)."),
     DEFINED("exclude", 3, "exclude(G, L, Out) :- partition(G, L, _, Out)."),
     DEFINED("partition", 4, "partition(_, [], [], []). partition(G, [H|T], In, Out) :- "
                             "call(G, H) -> In = [H|R], partition(G, T, R, Out) ; Out = [H|R], partition(G, T, In, R)."),
+    DEFINED("partition", 5, "partition(_, [], [], [], []). partition(G, [H|T], L, E, M) :- call(G, H, O), "
+                            "(O == (<) -> L = [H|R], partition(G, T, R, E, M) ; O == (=) -> E = [H|R], partition(G, T, L, R, M) "
+                            "; O == (>) -> M = [H|R], partition(G, T, L, E, R) ; $expect(oneof([<, =, >]), O))."),
     DEFINED("convlist", 3, "convlist(_, [], []). "
                            "convlist(G, [A|As], L) :- (call(G, A, B) -> L = [B|R] ; L = R), convlist(G, As, R)."),
 
@@ -385,6 +505,29 @@ static const Builtin BUILTINS[] = {
                                 "; split_string(S, [], [32, 9, 10, 13], [T]), $atom_number(T, N)."),
     DEFINED("char_code", 2, "char_code(C, N) :- var(C) -> $integer(N), atom_codes(C, [N]) "
                             "; atom(C), atom_codes(C, Cs), Cs = [M] -> N = M ; $expect(character, C)."),
+    DEFINED("string_code", 3, "string_code(I, T, C) :- $natural(I), Before is I - 1, Before >= 0, "
+                              "sub_atom(T, Before, 1, _, A), char_code(A, C)."),
+    NATIVE("$in_class", 2, native_in_class, 0),
+    DEFINED("char_type", 2, "char_type(C, Type) :- $classify(Type, C, char)."),
+    DEFINED("code_type", 2, "code_type(C, Type) :- $classify(Type, C, code)."),
+    DEFINED("$classify", 3, "$classify(Type, _, _) :- var(Type), instantiation_error(Type). "
+                            "$classify(to_lower(X), C, As) :- !, $recase(C, X, As, upcase_atom, downcase_atom). "
+                            "$classify(to_upper(X), C, As) :- !, $recase(C, X, As, downcase_atom, upcase_atom). "
+                            "$classify(upper(X), C, As) :- !, $classify(to_upper(X), C, As), $other_case(C, upper, X, lower). "
+                            "$classify(lower(X), C, As) :- !, $classify(to_lower(X), C, As), $other_case(C, lower, X, upper). "
+                            "$classify(digit(W), C, As) :- !, between(48, 57, N), W is N - 48, $character(C, N, As). "
+                            "$classify(xdigit(W), C, As) :- !, $classify(xdigit, C, As), $character(C, N, As), "
+                            "    number_codes(V, [48, 120, N]), W = V. "
+                            "$classify(Type, C, As) :- (var(C) -> between(0, 1114111, N) ; $character(C, N, As)), "
+                            "    $in_class(N, Type), $character(C, N, As)."),
+    DEFINED("$character", 3, "$character(C, N, As) :- integer(C) -> N = C "
+                             "; nonvar(C) -> (atomic(C), atom_codes(C, [M]) -> N = M ; type_error(character, C)) "
+                             "; As == code -> $integer(N), C = N ; char_code(C, N)."),
+    DEFINED("$recase", 5, "$recase(C, X, As, There, Back) :- var(C), nonvar(X) -> $recase(X, C, As, Back, There) "
+                          "; $character(C, N, As), char_code(A, N), $change_case(There, A, B), char_code(B, M), "
+                          "  $character(X, M, As)."),
+    DEFINED("$change_case", 3, "$change_case(How, A, B) :- How == upcase_atom -> upcase_atom(A, B) ; downcase_atom(A, B)."),
+    DEFINED("$other_case", 4, "$other_case(C, Case, X, Other) :- code_type(C, Case), code_type(X, Other)."),
     NATIVE("atom_length", 2, native_text_length, 0),
     NATIVE("string_length", 2, native_text_length, 0),
     NATIVE("downcase_atom", 2, native_change_case, 0),
@@ -407,6 +550,14 @@ static const Builtin BUILTINS[] = {
     DEFINED("atomic_list_concat", 2, "atomic_list_concat(L, A) :- atom_codes(None, []), $join_atom(L, None, A)."),
     DEFINED("atomic_list_concat", 3, "atomic_list_concat(L, Separator, A) :- "
                                      "ground(L) -> $join_atom(L, Separator, A) ; $split_atom(L, Separator, A)."),
+    DEFINED("concat_atom", 2, "concat_atom(L, A) :- atomic_list_concat(L, A)."),
+    DEFINED("concat_atom", 3, "concat_atom(L, Separator, A) :- atomic_list_concat(L, Separator, A)."),
+    DEFINED("normalize_space", 2, "normalize_space(Out, T) :- White = [32, 9, 10, 11, 12, 13], "
+                                  "split_string(T, White, White, Words), char_code(Space, 32), "
+                                  "$join_atom(Words, Space, A), $deliver(Out, A)."),
+    DEFINED("$deliver", 2, "$deliver(Out, A) :- var(Out) -> instantiation_error(Out) ; Out = atom(X) -> X = A "
+                           "; Out = string(X) -> atom_string(A, X) ; Out = codes(X) -> atom_codes(A, X) "
+                           "; Out = chars(X) -> atom_chars(A, X) ; domain_error(output_sink, Out)."),
     DEFINED("split_string", 4, "split_string(T, Separators, Padding, Parts) :- text_to_string(T, A), "
                                "text_to_string(Separators, B), text_to_string(Padding, C), $split_string(A, B, C, Parts)."),
 };
@@ -431,12 +582,25 @@ bool solver_is_control(Text name, uint32_t arity) {
     return false;
 }
 
+static const struct {
+    const char *names, *reason;
+} ABSENCES[] = {
+    {"write writeln writeq write_term write_canonical print print_message format nl tab put_char read read_term halt",
+     "goals do no input or output: each answer is printed with its bindings"},
+    {"assert asserta assertz retract retractall abolish recorda recordz consult",
+     "goals change nothing: use `factdex add`, `factdex remove` or --with"},
+    {"nb_setval nb_getval b_setval b_getval flag gensym setarg nb_setarg",
+     "goals keep no state: pass it as an argument, or count with aggregate_all/3"},
+    {"freeze when put_attr label labeling", "only dif/2 can wait: put tests after the goals that bind their arguments"},
+    {"random random_between random_member random_permutation get_time", "a goal has the same answers every time"},
+};
+
 const char *builtin_absence(Text name) {
-    static const char *const effects[] = {"write", "writeln", "writeq", "print", "format", "nl", "tab", "read", "halt"};
-    static const char *const changes[] = {"assert", "asserta", "assertz", "retract", "retractall", "nb_setval"};
-    for (size_t i = 0; i < COUNT_OF(effects); i++)
-        if (text_is(name, effects[i])) return "goals do no input or output: each answer is printed with its bindings";
-    for (size_t i = 0; i < COUNT_OF(changes); i++)
-        if (text_is(name, changes[i])) return "goals change nothing: use `factdex add`, `factdex remove` or --with";
+    for (size_t i = 0; i < COUNT_OF(ABSENCES); i++)
+        for (const char *at = ABSENCES[i].names; *at; at += *at == ' ') {
+            Text known = {at, strcspn(at, " ")};
+            if (text_equal(name, known)) return ABSENCES[i].reason;
+            at += known.size;
+        }
     return NULL;
 }

@@ -21,6 +21,9 @@ typedef enum {
     DO_TRY,      /* leaves a choice point that leads to `jump`, and notes its number in the slot, if there is one */
     DO_CUT,      /* back to the choice point in the slot */
     DO_SOFT_CUT, /* disables that choice point alone */
+    DO_CHAIN,    /* see backjump.h. The slot is the chain's first; the size is its number of calls, or a link's place */
+    DO_LINK,
+    DO_UNCHAIN,
     DO_ANSWER,
     DO_TABLE_ANSWER
 } Operation;

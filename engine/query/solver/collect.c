@@ -1,6 +1,6 @@
 /* The collector marks the words that can be reached and slides them down. They keep their order, so choice points still
  * divide the heap by age, and a word's new place is the number of marks before it. */
-#include "engine/query/solver/machine.h"
+#include "engine/query/solver/waiting.h"
 
 /* Small enough for a loop's garbage to stay in the second-level cache. */
 enum { LEAST_GROWTH_WORDS = 1 << 16 };
@@ -46,7 +46,8 @@ static bool mark_roots(Collection *collection) {
         if (!mark_structure(collection, solver->choices[i].frame) ||
             !mark_structure(collection, solver->choices[i].arguments))
             return false;
-    return mark_structure(collection, solver->goal_frame) && mark_structure(collection, solver->frame);
+    return mark_structure(collection, WAITING_ROOT) && mark_structure(collection, solver->goal_frame) &&
+           mark_structure(collection, solver->frame);
 }
 
 static uint32_t new_place(const Collection *collection, uint32_t at) {

@@ -1,5 +1,5 @@
 /* Compiles a clause. Control constructs wait on a stack of tasks, so their depth does not matter. */
-#include "engine/query/solver/machine.h"
+#include "engine/query/solver/backjump.h"
 
 typedef struct {
     uint32_t slot;
@@ -20,6 +20,7 @@ struct Compiler {
     const Procedure *owner;
     const Cell *source;
     uint32_t frame_size;
+    uint32_t scanned, variables_seen; /* so many variables occur before that place */
     Rows ends;
     ARRAY(Task) tasks;
     ARRAY(Instruction) instructions;
@@ -119,6 +120,77 @@ static bool add_call(Compiler *compiler, Procedure *procedure, uint32_t from, ui
     return emit(compiler, instruction, start);
 }
 
+static Procedure *find_procedure(Compiler *compiler, Cell functor) {
+    bool is_built_in = compiler->owner && compiler->owner->kind == PROCEDURE_DEFINED;
+    return is_built_in ? procedure_built_in(compiler->solver, functor) : procedure_named(compiler->solver, functor);
+}
+
+static bool add_plain_goal(Compiler *compiler, uint32_t at, Procedure *procedure, Scope scope) {
+    Native *native = procedure->kind == PROCEDURE_NATIVE ? procedure->builtin->native : NULL;
+    if ((native == native_is || native == native_compare_numbers) && !add_arithmetic(compiler, at, procedure))
+        return false;
+    return add_call(compiler, procedure, at + 1, compiler->ends.items[at], scope);
+}
+
+/* ---- Chains ---- */
+
+typedef struct {
+    uint32_t count, rest; /* what is left of the conjunction, or NO_GOAL */
+    bool may_jump;
+    uint32_t places[MAX_CHAIN_CALLS];
+    Procedure *procedures[MAX_CHAIN_CALLS];
+} Chain;
+
+/* Variables are numbered as they first appear, and goals are compiled in the order of the text. */
+static uint32_t variables_before(Compiler *compiler, uint32_t at) {
+    for (; compiler->scanned < at; compiler->scanned++)
+        if (compiler->source[compiler->scanned] == cell_variable(compiler->variables_seen)) compiler->variables_seen++;
+    return compiler->variables_seen;
+}
+
+/* Whether the goal holds one of the variables from `first` to before `*end`. It moves `*end` past its new ones. */
+static bool holds_variables(const Compiler *compiler, uint32_t at, uint32_t first, uint32_t *end) {
+    bool holds = false;
+    for (uint32_t i = at, older = *end; i < compiler->ends.items[at]; i++) {
+        holds |= compiler->source[i] >= first && compiler->source[i] < older;
+        *end += compiler->source[i] == cell_variable(*end);
+    }
+    return holds;
+}
+
+/* Nothing jumps over the last call, so it may be any rule. Outside a condition, that would spoil a last call. */
+static bool find_chain(Compiler *compiler, uint32_t conjunction, Scope scope, Chain *chain) {
+    uint32_t fresh = variables_before(compiler, conjunction), fresh_end = fresh;
+    chain->count = 0, chain->rest = conjunction, chain->may_jump = false;
+    for (bool goes_on = true; goes_on && chain->rest != NO_GOAL && chain->count < MAX_CHAIN_CALLS;) {
+        uint32_t at = chain->rest + (compiler->source[chain->rest] == CELL_COMMA), older = fresh_end;
+        if (!cell_is_callable(compiler->source[at])) break;
+        Procedure *procedure = find_procedure(compiler, compiler->source[at]);
+        if (!procedure || !effect_examine(compiler->solver, procedure)) return false;
+        goes_on = procedure->effect.kind != EFFECT_ANY;
+        bool is_stored = procedure->kind == PROCEDURE_STORED;
+        if (chain->count ? !goes_on && !(is_stored && scope.is_guarded) : !goes_on || !is_stored) break;
+        bool follows = holds_variables(compiler, at, fresh, &fresh_end);
+        chain->may_jump |= chain->count && is_stored && !follows;
+        if (is_stored) fresh = older;
+        chain->places[chain->count] = at;
+        chain->procedures[chain->count++] = procedure;
+        chain->rest = at == chain->rest ? NO_GOAL : compiler->ends.items[at];
+    }
+    return true;
+}
+
+static bool add_chain(Compiler *compiler, const Chain *chain, Scope scope) {
+    uint32_t slot = compiler->frame_size;
+    compiler->frame_size += chain->count;
+    for (uint32_t i = 0; i < chain->count; i++) {
+        Instruction link = {.operation = i ? DO_LINK : DO_CHAIN, .slot = slot, .size = i ? i : chain->count};
+        if (!emit(compiler, link, 0) || !add_plain_goal(compiler, chain->places[i], chain->procedures[i], scope))
+            return false;
+    }
+    return emit(compiler, (Instruction){.operation = DO_UNCHAIN, .slot = slot}, 0);
+}
+
 /* ---- Control. Tasks are pushed last first. ---- */
 
 static bool push_goal(Compiler *compiler, uint32_t at, Scope scope) {
@@ -162,9 +234,11 @@ static bool add_negation(Compiler *compiler, uint32_t goal, uint32_t unless, Sco
            push_goal(compiler, goal, inner);
 }
 
-static Procedure *find_procedure(Compiler *compiler, Cell functor) {
-    bool is_built_in = compiler->owner && compiler->owner->kind == PROCEDURE_DEFINED;
-    return is_built_in ? procedure_built_in(compiler->solver, functor) : procedure_named(compiler->solver, functor);
+static bool add_conjunction(Compiler *compiler, uint32_t at, Scope scope) {
+    Chain chain;
+    if (!find_chain(compiler, at, scope, &chain)) return false;
+    if (chain.may_jump) return add_chain(compiler, &chain, scope) && push_goal(compiler, chain.rest, scope);
+    return push_goal(compiler, compiler->ends.items[at + 1], scope) && push_goal(compiler, at + 1, scope);
 }
 
 static bool add_if(Compiler *compiler, Control control, uint32_t at, uint32_t second, Scope scope) {
@@ -187,8 +261,7 @@ static bool add_disjunction(Compiler *compiler, uint32_t first, Scope scope) {
 static bool add_control(Compiler *compiler, Control control, uint32_t at, Scope scope) {
     uint32_t first = at + 1;
     switch (control) {
-    case CONTROL_AND:
-        return push_goal(compiler, compiler->ends.items[first], scope) && push_goal(compiler, first, scope);
+    case CONTROL_AND: return add_conjunction(compiler, at, scope);
     case CONTROL_OR: return add_disjunction(compiler, first, scope);
     case CONTROL_IF:
     case CONTROL_SOFT_IF: return add_if(compiler, control, at, NO_GOAL, scope);
@@ -212,10 +285,7 @@ static bool add_goal(Compiler *compiler, uint32_t at, Scope scope) {
     Procedure *procedure = find_procedure(compiler, compiler->source[at]);
     if (!procedure) return false;
     if (procedure->kind == PROCEDURE_CONTROL) return add_control(compiler, procedure_control(procedure), at, scope);
-    Native *native = procedure->kind == PROCEDURE_NATIVE ? procedure->builtin->native : NULL;
-    if ((native == native_is || native == native_compare_numbers) && !add_arithmetic(compiler, at, procedure))
-        return false;
-    return add_call(compiler, procedure, at + 1, end, scope);
+    return add_plain_goal(compiler, at, procedure, scope);
 }
 
 static void land(Compiler *compiler, uint32_t from) {
@@ -274,6 +344,7 @@ static Code *finish(Compiler *compiler, size_t head_size) {
 static Code *compile_with(Compiler *compiler, Clause clause) {
     compiler->source = clause.cells;
     compiler->frame_size = FRAME_SLOTS + clause.variable_count;
+    compiler->scanned = compiler->variables_seen = 0;
     compiler->ends.count = compiler->instructions.count = compiler->starts.count = compiler->cells.count = 0;
     if (!array_reserve(&compiler->ends, clause.length)) return NULL;
     term_find_ends(clause.cells, clause.length, compiler->ends.items);

@@ -19,6 +19,7 @@ typedef enum {
     CHOICE_ANSWERS,  /* more answers of a complete table */
     CHOICE_CONSUMER, /* more answers of a table that is being filled */
     CHOICE_PRODUCER, /* a table's clauses have all been tried */
+    CHOICE_LINK,     /* a group of a chain has no more answers */
     CHOICE_CATCH,
     CHOICE_NONE /* only holds a place */
 } ChoiceKind;
@@ -101,7 +102,8 @@ struct Solver {
     const Instruction *site;
     uint64_t retry; /* 0, or what a built-in left in its choice point */
 
-    int32_t fuel; /* steps until the next look at the clock and the memory */
+    int32_t fuel;     /* steps until the next look at the clock and the memory */
+    bool has_waiting; /* the goal has called dif/2 */
     MachineState state;
     fdx_status status; /* once halted */
     fdx_error *error;

@@ -108,8 +108,9 @@ static const struct {
     {"evaluation_error", "float_overflow", "the result is too large for a float", NULL},
     {"resource_error", "integer_size", "the result would have over 300,000 digits", NULL},
     {"syntax_error", "illegal_number", "the text is not a number", "atom_number/2 fails on such text instead"},
-    {"undecided", "dif", "the two terms could still become equal",
-     "dif/2 does not wait here: move it after the goals that bind its arguments"},
+    {"undecided", "dif", "a dif/2 is still undecided where an answer, a copy or a table needs its variables",
+     "move dif/2 after the goals that bind its arguments"},
+    {"permission_error", "set", "a set does not know the properties of its predicates", NULL},
     {"permission_error", "built_in", "a built-in predicate has no clauses to show", NULL},
 };
 

@@ -1,6 +1,7 @@
 /* The built-ins that measure and sort lists, and the bags in which findall/3 and its kin gather answers. */
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/terms.h"
+#include "engine/query/solver/waiting.h"
 
 /* '$list_end'(List, Length, End) */
 bool native_list_end(Solver *solver, const Word *arguments) {
@@ -97,7 +98,7 @@ bool native_add_to_bag(Solver *solver, const Word *arguments) {
     if (!machine_push(solver, &bag->cells, 0) || !store_words(solver, arguments + 1, 1, &bag->cells)) return false;
     bag->cells.items[header] = (bag->cells.count - header - 1) << 32 | solver->variables.count;
     if (bag->cells.capacity != capacity) holding_recount(solver, bag);
-    return true;
+    return waiting_permits_copy(solver);
 }
 
 /* '$close'(Bag, List, Tail) */

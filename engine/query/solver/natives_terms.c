@@ -1,6 +1,7 @@
 /* The built-ins that test, compare, build and take apart terms. */
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/terms.h"
+#include "engine/query/solver/waiting.h"
 
 unsigned native_variant(const Solver *solver) { return solver->callee->builtin->variant; }
 
@@ -16,6 +17,7 @@ bool native_unify(Solver *solver, const Word *arguments) { return unify(solver, 
 
 bool native_differ(Solver *solver, const Word *arguments) {
     if (word_is_constant(arguments[0]) && word_is_constant(arguments[1])) return arguments[0] != arguments[1];
+    if (UNLIKELY(solver->has_waiting)) return !waiting_allows(solver, arguments[0], arguments[1]);
     return !can_unify(solver, arguments[0], arguments[1]);
 }
 
@@ -128,7 +130,7 @@ bool native_univ(Solver *solver, const Word *arguments) {
 bool native_copy_term(Solver *solver, const Word *arguments) {
     if (!has_variables(solver, arguments[0])) return unify(solver, arguments[0], arguments[1]);
     Term term = store_briefly(solver, arguments, 1);
-    return term.cells && unify_result(solver, arguments[1], load_term(solver, term));
+    return term.cells && waiting_permits_copy(solver) && unify_result(solver, arguments[1], load_term(solver, term));
 }
 
 bool native_term_variables(Solver *solver, const Word *arguments) {
@@ -167,4 +169,19 @@ bool native_is_defined(Solver *solver, const Word *arguments) {
                unify_constant(solver, arguments[1], cell_integer(cell_arity(functor)));
     }
     return false;
+}
+
+/* '$properties'(Head, p(IsBuiltIn, IsDynamic, IsTabled, Clauses)) fails for a predicate that does not exist. */
+bool native_properties(Solver *solver, const Word *arguments) {
+    Word wanted = arguments[1];
+    Cell functor = word_key(solver->heap, arguments[0]);
+    if (!cell_is_callable(functor)) return !functor && throw_unbound(solver);
+    const Procedure *procedure = procedure_named(solver, functor);
+    if (!procedure || procedure->kind == PROCEDURE_UNKNOWN) return false;
+    if (procedure->kind == PROCEDURE_SOURCED) return throw_named(solver, "permission_error", "set");
+    const Predicate *stored = procedure->predicate;
+    Word found[] = {cell_integer(!stored), cell_integer(stored && stored->is_dynamic),
+                    cell_integer(stored && stored->is_tabled),
+                    cell_integer(stored ? (int64_t)stored->clause_count : 0)};
+    return unify_result(solver, wanted, make_structure(solver, word_functor(solver->heap, wanted), found));
 }

@@ -3,6 +3,8 @@
 
 #include "engine/query/solver/builtins.h"
 #include "engine/query/solver/factored.h"
+#include "engine/query/solver/effects.h"
+#include "engine/query/solver/resident.h"
 
 typedef enum {
     PROCEDURE_STORED,  /* in the database */
@@ -20,6 +22,7 @@ struct Procedure {
     ProcedureKind kind;
     bool is_tabled;
     bool is_unordered; /* its heads must be matched with the unordered functors in mind */
+    Effect effect;
     const Builtin *builtin;
     const Predicate *predicate;
     Resident *resident;

@@ -1,7 +1,9 @@
 /* The machine's loop: it runs instructions until one fails, then resumes the newest choice point. */
+#include "engine/query/solver/backjump.h"
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/evaluate.h"
 #include "engine/query/solver/templates.h"
+#include "engine/query/solver/waiting.h"
 
 /* With more rows than this under one functor, an index that looks inside structures is quicker. */
 enum { FEW_ROWS = 64 };
@@ -162,6 +164,7 @@ static void cut_softly(Solver *solver, uint32_t choice) {
 /* Returns true at an answer. */
 static inline bool run_forwards(Solver *solver) {
     for (;;) {
+        if (UNLIKELY(solver->has_waiting) && !waiting_holds(solver)) return false;
         const Instruction *instruction = solver->next++;
         switch ((Operation)instruction->operation) {
         case DO_CALL:
@@ -178,6 +181,11 @@ static inline bool run_forwards(Solver *solver) {
             break;
         case DO_CUT: cut_to(solver, noted_choice(solver, instruction) + instruction->keeps); break;
         case DO_SOFT_CUT: cut_softly(solver, noted_choice(solver, instruction)); break;
+        case DO_CHAIN: chain_enter(solver, instruction); break;
+        case DO_LINK:
+            if (!chain_link(solver, instruction)) return false;
+            break;
+        case DO_UNCHAIN: chain_leave(solver, instruction); break;
         case DO_ANSWER: return true;
         case DO_TABLE_ANSWER: return tabling_add_answer(solver);
         }
@@ -186,6 +194,10 @@ static inline bool run_forwards(Solver *solver) {
 
 static inline bool resume(Solver *solver) {
     Choice *choice = choice_top(solver);
+    if (choice->kind == CHOICE_LINK) {
+        chain_jump(solver);
+        return false;
+    }
     uint32_t count = choice_restore(solver, choice);
     if (choice->kind == CHOICE_ROWS) {
         find_keys(solver, count);

@@ -1,4 +1,6 @@
+#include "engine/query/solver/errors.h"
 #include "engine/query/solver/terms.h"
+#include "engine/query/solver/waiting.h"
 
 enum {
     DEFAULT_MAX_DEPTH = 12000000, /* room for a loop of ten million steps */
@@ -103,9 +105,10 @@ static void reset(Solver *solver, fdx_error *error) {
 static bool enter_goal(Solver *solver, Term goal) {
     if (!array_append(&solver->goal, goal.cells, goal.length)) return halt_for_memory(solver);
     const Code *code = solver->goal_code = compile_goal(solver, goal);
-    if (!code || !heap_reserve(solver, (size_t)code->frame_size + 1)) return false;
+    if (!code || !heap_reserve(solver, (size_t)code->frame_size + 1 + WAITING_ROOT_WORDS)) return false;
     /* No variable or frame is at place 0, so 0 can mean none. */
     solver->heap[heap_take(solver, 1)] = CELL_NIL;
+    waiting_start(solver);
     if (!choice_push(solver, CHOICE_NONE, 0)) return false;
     solver->goal_frame = solver->frame = frame_create(solver, code->frame_size, solver->choice_count);
     frame_clear(solver, solver->frame, FRAME_SLOTS, code->frame_size);
@@ -143,6 +146,7 @@ static bool store_answer(Solver *solver, Term *answer) {
         words->items[i] = cell_is_variable(cell) ? slots[cell] : cell;
     }
     if (!store_words(solver, words->items, solver->goal.count, &solver->answer)) return false;
+    if (!waiting_permits_copy(solver)) return halt_for_ball(solver);
     *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count, (uint32_t)solver->variables.count};
     return true;
 }

@@ -1,5 +1,6 @@
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/terms.h"
+#include "engine/query/solver/waiting.h"
 
 typedef enum { TABLE_EMPTY, TABLE_FILLING, TABLE_COMPLETE } TableState;
 
@@ -110,6 +111,7 @@ static bool suspend(Solver *solver, Table *table) {
     while (tables->leaders.items[tables->leaders.count - 1] > table->position) tables->leaders.count--;
     Table *target = find_target(solver);
     if (!target) return refuse_guard(solver, table);
+    if (!waiting_check_none(solver)) return false;
     Term copy = store_continuation(solver, table->width);
     Consumer *consumer = copy.cells ? memory_allocate(1, consumer_bytes(copy.length)) : NULL;
     if (!consumer) return halt_for_memory(solver);
@@ -153,7 +155,7 @@ static void free_consumers(Tables *tables, Table *table) {
 bool tabling_add_answer(Solver *solver) {
     Table *table = table_of_frame(solver, solver->frame);
     Term answer = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, table->width);
-    if (!answer.cells) return false;
+    if (!answer.cells || !waiting_permits_copy(solver)) return false;
     size_t count = table->answers.entries.count, bytes = term_set_bytes(&table->answers);
     uint32_t number = term_set_intern(&table->answers, answer);
     solver->tables.bytes += term_set_bytes(&table->answers) - bytes;
@@ -241,6 +243,7 @@ static Term store_call(Solver *solver, const Procedure *procedure) {
 
 bool tabling_call(Solver *solver, Procedure *procedure) {
     Term call = store_call(solver, procedure);
+    if (call.cells && !waiting_permits_copy(solver)) return false;
     Table *table = call.cells ? table_of_call(&solver->tables, procedure, call) : NULL;
     if (!table) return halt_for_memory(solver);
     if (table->state == TABLE_FILLING) return suspend(solver, table);

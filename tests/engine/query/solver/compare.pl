@@ -24,7 +24,7 @@ user:message_hook(_, Kind, _) :- memberchk(Kind, [warning, error]), prolog_load_
 :- op(1150, fx, user:mode).
 program:mode(_).
 
-read_terms(File, Terms) :- read_file_to_terms(File, Terms, [double_quotes(string)]).
+read_terms(File, Terms) :- read_file_to_terms(File, Terms, [double_quotes(string), module(program)]).
 
 group_answers([], []).
 group_answers([next_goal|Printed], [Answers|Groups]) :- take_answers(Printed, Answers, Rest), group_answers(Rest, Groups).

@@ -3,10 +3,12 @@
 import random
 import sys
 
-from random_programs import rule_program, tabled_program
+from random_programs import chain_program, rule_program, tabled_program
 from reference import agree, guarded, require_swipl
 
 SORTED = "sorted(Goal, Answers) :- findall(Goal, Goal, All), msort(All, Answers)."
+
+KINDS = [tabled_program, rule_program, rule_program, chain_program]
 
 # The methods differ in how clauses reach the solver: resident, or through an index.
 METHODS = ["auto", "scan", "selector"]
@@ -20,7 +22,7 @@ def main() -> int:
         rng = random.Random(seed)
         clauses, goals = [SORTED], []
         for number in range(60):
-            more_clauses, more_goals = (tabled_program if number % 3 == 0 else rule_program)(rng, f"p{number}_")
+            more_clauses, more_goals = KINDS[number % len(KINDS)](rng, f"p{number}_")
             clauses += more_clauses
             goals += [guarded(goal) for goal in more_goals]
         if not agree(sys.argv[1], "\n".join(clauses) + "\n", goals, options=["--index", METHODS[seed % len(METHODS)]]):

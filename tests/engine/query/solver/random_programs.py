@@ -81,9 +81,8 @@ def rule_program(rng: random.Random, prefix: str) -> tuple[list[str], list[str]]
 def tabled_body(rng: random.Random, usable: list[str], lower: list[str]) -> str:
     """A chain from X to Y, so that both are bound, then perhaps a test."""
     points = ["X"] + ["Z", "W"][:rng.choice([0, 1, 1, 2])] + ["Y"]
-    links = [rng.choice(["{p}({a},{b})", "{p}({a},{b})", "{p}({b},{a})", "({p}({a},{b}) ; {q}({a},{b}))",
-                         "call({p},{a},{b})"][:rng.choice([3, 5])]).format(p=rng.choice(usable), q=rng.choice(usable),
-                                                                          a=a, b=b)
+    shapes = ["{p}({a},{b})", "{p}({a},{b})", "{p}({b},{a})", "({p}({a},{b}) ; {q}({a},{b}))", "call({p},{a},{b})"]
+    links = [rng.choice(shapes[:rng.choice([3, 5])]).format(p=rng.choice(usable), q=rng.choice(usable), a=a, b=b)
              for a, b in zip(points, points[1:])]
     rng.shuffle(links)
     test = rng.choice(["", "", "", ", X \\== Y", ", X < Y", ", \\+ {p}(Y,X)", ", \\+ {p}(X,_)",
@@ -110,3 +109,39 @@ def tabled_program(rng: random.Random, prefix: str) -> tuple[list[str], list[str
     calls = [f"{rng.choice(lower[2:])}({rng.choice(patterns)})".format(a=rng.randrange(nodes), b=rng.randrange(nodes))
              for _ in range(8)]
     return clauses, [f"sorted({call}, Answers)" for call in calls]
+
+
+CHAIN_RULES = """
+{p}either(X,Y) :- {p}n(X,Y).
+{p}either(X,Y) :- {p}m(Y,X).
+{p}above(X,Y) :- number(X), number(Y), X > Y.
+{p}first(X,Y) :- {p}n(X,Y), !.
+{p}fussy(X,Y) :- var(X), {p}m(X,Y).
+{p}risky(X,Y) :- {p}m(X,Z), Y is Z + 1.
+{p}same(X,X).
+"""
+
+
+def chain_body(rng: random.Random, prefix: str) -> str:
+    """Loosely linked calls, between which the solver jumps back, with a few that it must not jump over."""
+    names = ["n", "n", "n", "n", "m", "m", "s", "either", "above", "first", "fussy"] * 3 + ["risky", "same"]
+    arguments = ["X", "Y", "Z", "W", "V", "U"] * 3 + ["0", "1", "_", "_", "f(X)"]
+    goals, seen = [], ["1"]
+    for _ in range(rng.randint(3, 6)):
+        pair = rng.choices(arguments, k=2)
+        goals.append(f"{prefix}{rng.choice(names)}({pair[0]},{pair[1]})")
+        seen += [argument for argument in pair if argument.isupper()]
+        if rng.random() < 0.25:
+            test = rng.choice(["{} < {}", "{} >= {}", "{} \\== {}", "{} \\= {}", "integer({})"])
+            goals.append(test.format(*rng.choices(seen, k=2)))
+    return ", ".join(goals)
+
+
+def chain_program(rng: random.Random, prefix: str) -> tuple[list[str], list[str]]:
+    values = {"n": ["0", "1", "2", "3"], "m": ["0", "1", "2", "3", "2.5", "a"], "s": ["0", "1", "f(0)", "f(2)"]}
+    clauses = [f"{prefix}{name}({rng.choice(pool)},{rng.choice(pool)})."
+               for name, pool in values.items() for _ in range(rng.randint(2, 10))]
+    clauses += [CHAIN_RULES.format(p=prefix), f"{prefix}rule(X,Y,Z) :- {chain_body(rng, prefix)}."]
+    shapes = ["{b}", "aggregate_all(count, ({b}), N)", "{p}n(X,_), once(({b}))", "{p}m(X,Y), \\+ ({b})", "X = Y, {b}",
+              "X = f(Y), {b}", "{p}rule(X,Y,Z), {b}", "{p}rule(X,X,_)", "{p}n(X,_), {p}rule(Z,X,Y)", "{b}, !"]
+    return clauses, [shape.format(b=chain_body(rng, prefix), p=prefix) for shape in shapes * 2]

@@ -41,7 +41,8 @@ def agree(factdex: str, program: "str | Sequence[Path]", goals: Sequence[str], l
         goal_file.write_text("".join(f"{goal} .\n" for goal in goals), encoding="utf-8")
         extras = [word for file in files[1:] for word in ("--with", file)]
         command = [factdex, "query", files[0], *extras, "--batch", str(goal_file), "--number-goals", "--quiet"]
-        output = subprocess.run([*command, "--limit", str(limit), *options], stdout=subprocess.PIPE, encoding="utf-8")
+        limits = ["--limit", str(limit), "--memory", "256M", "--timeout", "60"]
+        output = subprocess.run([*command, *limits, *options], stdout=subprocess.PIPE, encoding="utf-8")
         answer_file.write_text(re.sub(r"(?m)^% goal \d+$", "next_goal.", output.stdout), encoding="utf-8")
         compare = ["swipl", str(HERE / "compare.pl"), "--", str(limit), str(goal_file), str(answer_file), *files]
         verdict = subprocess.run(compare, stdin=subprocess.DEVNULL, env={"LC_ALL": "C.UTF-8", "PATH": path_of("swipl")})

@@ -1,0 +1,61 @@
+% Tabled predicates. Their answers have no order, so goals sort them.
+
+sorted(Goal, Answers) :- findall(Goal, Goal, All), msort(All, Answers).
+
+edge(a, b). edge(b, c). edge(c, a). edge(c, d). edge(e, e). edge(f, d).
+node(X) :- edge(X, _) ; edge(_, X).
+
+:- table left/2, right/2, double/2.
+left(X, Y) :- left(X, Z), edge(Z, Y).
+left(X, Y) :- edge(X, Y).
+right(X, Y) :- edge(X, Y).
+right(X, Y) :- edge(X, Z), right(Z, Y).
+double(X, Y) :- double(X, Z), double(Z, Y).
+double(X, Y) :- edge(X, Y).
+%?- member(P, [left, right, double]), member(As, [[_,_], [a,_], [_,d], [X,X], [f,a]]), G =.. [P|As], sorted(G, L)
+
+:- table odd_walk/2, even_walk/2.
+odd_walk(X, Y) :- even_walk(X, Z), edge(Z, Y).
+even_walk(X, X) :- node(X).
+even_walk(X, Y) :- odd_walk(X, Z), edge(Z, Y).
+%?- sorted(odd_walk(_, _), L), sorted(even_walk(f, _), M)
+
+:- table apart/2, alone/1, fan/2.
+apart(X, Y) :- node(X), node(Y), \+ left(X, Y).
+alone(X) :- node(X), tnot(right(a, X)), \+ (apart(X, Y), Y == X).
+fan(X, N) :- node(X), aggregate_all(count, left(X, _), N).
+%?- sorted(apart(_, _), L), sorted(alone(_), M), sorted(fan(_, _), N)
+
+:- table generation/2.
+generation(X, X).
+generation(X, Y) :- edge(P, X), generation(P, Q), edge(Q, Y).
+%?- sorted(generation(d, _), L)
+
+:- table fib/2, choose/3.
+fib(0, 0).
+fib(1, 1).
+fib(N, F) :- N > 1, A is N - 1, B is N - 2, fib(A, G), fib(B, H), F is G + H.
+choose(N, K, 1) :- ( K =:= 0 ; K =:= N ), !.
+choose(N, K, C) :- M is N - 1, J is K - 1, choose(M, J, A), choose(M, K, B), C is A + B.
+%?- fib(300, F), choose(40, 20, C)
+
+:- table distance/3.
+distance([], L, N) :- !, length(L, N).
+distance(L, [], N) :- !, length(L, N).
+distance([A|As], [B|Bs], D) :-
+    distance(As, Bs, X), distance([A|As], Bs, Y), distance(As, [B|Bs], Z),
+    ( A == B -> C = 0 ; C = 1 ), D is min(X + C, min(Y, Z) + 1).
+%?- atom_chars(intention, A), atom_chars(execution, B), distance(A, B, D)
+
+:- table expression//1.
+expression(A+B) --> expression(A), [+], expression(B).
+expression(N) --> [N], { number(N) }.
+%?- sorted(phrase(expression(_), [1,+,2,+,3,+,4]), L)
+
+:- table within/3, checked/1.
+within(X, X, 0).
+within(X, Y, N) :- within(X, Z, M), M < 4, edge(Z, Y), N is M + 1.
+checked(X) :- member(X, [1,2,a]), X > 0.
+%?- sorted(within(a, _, _), L)
+%?- checked(X)
+%?- catch(checked(_), _, true), checked(X)
