@@ -19,3 +19,4 @@ rm -r prefix pack_source family.pl
 answer() { swipl --on-error=status -q -g "$1, print(Answer)" -t halt; }
 expect "$(answer "use_module(library(factdex)), factdex_attach('family.fdx'), setof(X, ancestor(X, ada), Answer)")" \
   '[anne,george]'
+expect "$(answer "use_module(library(prolog_db)), assert_in_db([b, a, b], Set), db_to_list(Set, Answer)")" '[a,b]'

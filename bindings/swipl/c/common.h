@@ -35,3 +35,4 @@ void install_attach(void);
 void install_database(void);
 void install_load(void);
 void install_query(void);
+void install_sets(void);

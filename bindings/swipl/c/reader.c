@@ -1,5 +1,7 @@
 #include "reader.h"
 
+#include "set_handle.h"
+
 /* A loose goal is cut off here, since a call must not cost time for the size of its arguments. */
 enum { LOOSE_NODES = 1024 };
 /* The engine's limit. A small term that shares its subterms can unfold to any size. */
@@ -83,6 +85,12 @@ static bool is_ascii(const char *text, size_t length) {
     return bits < 128;
 }
 
+static bool read_set(Reader *reader, atom_t set) {
+    if (!list_grow(&reader->texts)) return false;
+    char *name = reader->texts.items[reader->texts.count++] = PL_malloc(SET_NAME_BYTES);
+    return name_set(set, name) && push_text(reader, FDX_ATOM, 0, name, SET_NAME_BYTES);
+}
+
 /* `*arity` becomes 0 if a variable has to stand for the whole term. */
 static bool read_name(Reader *reader, term_t term, atom_t name, size_t *arity) {
     if (name == ATOM_nil) return push_text(reader, FDX_NIL, *arity, NULL, 0);
@@ -90,6 +98,7 @@ static bool read_name(Reader *reader, term_t term, atom_t name, size_t *arity) {
     PL_blob_t *type;
     char *text = PL_blob_data(name, &length, &type);
     if (!(type->flags & PL_BLOB_TEXT)) {
+        if (reader->mode == READ_WITH_SETS && is_set_type(type) && *arity == 0) return read_set(reader, name);
         *arity = 0;
         return refuse(reader, term);
     }

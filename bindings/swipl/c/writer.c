@@ -1,5 +1,7 @@
 #include "writer.h"
 
+#include "set_handle.h"
+
 void writer_free(Writer *writer) {
     free(writer->variables.items);
     free(writer->walk.open.items);
@@ -48,6 +50,8 @@ static bool unify_named(Writer *writer, term_t term, const fdx_term *node) {
         return unify_compound(writer, term, ATOM_dot, 2);
     if (node->symbol && writer->database)
         return unify_name(writer, term, database_atom(writer->database, node), node->arity);
+    atom_t set = writer->database ? 0 : named_set(node);
+    if (set) return PL_unify_atom(term, set);
     atom_t name = new_atom(node);
     bool unifies = unify_name(writer, term, name, node->arity);
     if (name) PL_unregister_atom(name);
