@@ -1,7 +1,10 @@
 #include "engine/index/candidates.h"
 
+#include "engine/index/automaton/automaton.h"
+
 enum {
     FIRST_WINDOW = 64,
+    FEW_CANDIDATES = 16,
     LARGEST_WINDOW = 1 << 16,
     /* How many rows a group of searches may come to hold: as windows, and from methods that cannot stop early. */
     GROUP_WINDOW_ROWS = 1 << 22,
@@ -127,8 +130,16 @@ static bool refine(Candidates *candidates, Searcher *searcher) {
     return refiner->method->refine(refiner->view, search, &searcher->scratch);
 }
 
+static void seek_refiner(Candidates *candidates, const Searcher *searcher) {
+    const Segment *segment = &candidates->part->segment;
+    if (candidates->refiner || searcher->options.method || !segment_has_long_heads(segment)) return;
+    candidates->refiner = indexes_charge(searcher->indexes, candidates->predicate, candidates->part, &searcher->options,
+                                         (double)candidates->search.rows.count * candidate_cost(segment));
+}
+
 static inline bool take_reply(Candidates *candidates, Searcher *searcher) {
     Search *search = &candidates->search;
+    if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact) seek_refiner(candidates, searcher);
     if (UNLIKELY(candidates->refiner) && !refine(candidates, searcher)) return false;
     if (UNLIKELY(candidates->part->deleted)) {
         size_t kept = 0;

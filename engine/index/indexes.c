@@ -1,5 +1,6 @@
 #include "engine/index/indexes.h"
 
+#include "engine/index/automaton/automaton.h"
 #include "engine/index/methods.h"
 #include "engine/index/scan.h"
 
@@ -13,7 +14,8 @@ typedef struct Held {
     Region region;
 } Held;
 
-typedef struct {
+typedef struct Choices {
+    struct Choices *replaced; /* cursors may still use it */
     size_t count;
     OpenIndex items[];
 } Choices;
@@ -21,6 +23,8 @@ typedef struct {
 /* By the kind of the forced method; the last is for `auto`. */
 typedef struct {
     _Atomic(Choices *) choices[INDEX_KINDS + 1];
+    _Atomic uint64_t matching_cost; /* nanoseconds, as charged */
+    _Atomic bool has_tried_tree;
 } PartIndexes;
 
 typedef struct {
@@ -32,6 +36,7 @@ struct Indexes {
     const Database *database;
     pthread_mutex_t opening;
     Held *held;
+    uint64_t unasked_bytes; /* of suffix trees */
     size_t predicate_count;
     PredicateIndexes predicates[];
 };
@@ -46,6 +51,11 @@ Indexes *indexes_create(const Database *database) {
     return indexes;
 }
 
+static void choices_free(Choices *choices) {
+    if (choices) memory_free(choices->replaced);
+    memory_free(choices);
+}
+
 void indexes_destroy(Indexes *indexes) {
     if (!indexes) return;
     for (Held *held = indexes->held, *next; held; held = next) {
@@ -57,7 +67,7 @@ void indexes_destroy(Indexes *indexes) {
     for (PredicateIndexes *predicate = indexes->predicates; predicate < indexes->predicates + indexes->predicate_count;
          predicate++) {
         for (size_t part = 0; part < predicate->part_count; part++)
-            for (size_t kind = 0; kind <= INDEX_KINDS; kind++) memory_free(predicate->parts[part].choices[kind]);
+            for (size_t kind = 0; kind <= INDEX_KINDS; kind++) choices_free(predicate->parts[part].choices[kind]);
         memory_free(predicate->parts);
     }
     memory_free(indexes);
@@ -207,6 +217,39 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
     *choices = opened->items;
     *count = opened->count;
     return FDX_OK;
+}
+
+/* Under the lock. Nobody asked for it, so where it cannot be built the query goes on without it. */
+static void add_suffix_tree(Indexes *indexes, PartIndexes *entry, const Part *part, const IndexOptions *options) {
+    Choices *old = entry->choices[INDEX_KINDS];
+    Choices *grown = memory_zeroed(1, sizeof *grown + (old->count + 1) * sizeof(OpenIndex));
+    if (!grown) return;
+    *grown = (Choices){.replaced = old, .count = old->count};
+    memcpy(grown->items, old->items, old->count * sizeof(OpenIndex));
+    IndexRequest request = request_for(part, 0, options);
+    request.memory = request.memory / 2 - LESSER(request.memory / 2, indexes->unasked_bytes);
+    fdx_error ignored;
+    if (build_in_memory(indexes, &suffix_tree_method, request, options, grown, &ignored) == FDX_OK) {
+        indexes->unasked_bytes += indexes->held->bytes.count;
+        entry->choices[INDEX_KINDS] = grown;
+    } else {
+        memory_free(grown);
+    }
+}
+
+const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part,
+                                const IndexOptions *options, double matching_cost) {
+    PartIndexes *entry = &indexes->predicates[predicate->number].parts[part - predicate->parts];
+    if (!entry->has_tried_tree) {
+        if ((double)(entry->matching_cost += (uint64_t)matching_cost) < suffix_tree_cost(&part->segment)) return NULL;
+        pthread_mutex_lock(&indexes->opening);
+        if (!entry->has_tried_tree) add_suffix_tree(indexes, entry, part, options);
+        entry->has_tried_tree = true;
+        pthread_mutex_unlock(&indexes->opening);
+    }
+    const Choices *choices = entry->choices[INDEX_KINDS];
+    const OpenIndex *last = &choices->items[choices->count - 1];
+    return last->method->refine ? last : NULL;
 }
 
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch) {

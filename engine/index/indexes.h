@@ -32,6 +32,11 @@ void indexes_destroy(Indexes *indexes);
 fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t part, const IndexOptions *options,
                            const OpenIndex **choices, size_t *count, fdx_error *error);
 
+/* Notes, under `auto`, that the matcher is about to spend this many nanoseconds on a part with long heads. Once that
+ * comes to what a suffix tree would cost, one is built in memory and joins the choices. Returns it, or NULL. */
+const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part,
+                                const IndexOptions *options, double matching_cost);
+
 /* The choice with the least estimate. */
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch);
 

@@ -128,3 +128,16 @@ void remove_folder(char *folder) {
     assert_int_equal(nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS), 0);
     memory_free(folder);
 }
+
+bool explanation_has(fdx_db *db, const char *goal, const char *word) {
+    Bytes text = {0};
+    fdx_error error;
+    fdx_query *query;
+    assert_ok(fdx_prepare(db, goal, NULL, &query, &error), &error);
+    assert_ok(fdx_explain(query, collect_output, &text, &error), &error);
+    fdx_query_free(query);
+    assert_true(array_push(&text, '\0'));
+    bool has = strstr(text.items, word);
+    array_free(&text);
+    return has;
+}

@@ -48,6 +48,9 @@ char *answers_of(fdx_db *db, const char *goal, const fdx_query_options *options)
 void check_answers(fdx_db *db, const char *goal, const fdx_query_options *options, const char *expected,
                    const char *file, int line);
 
+/* Whether fdx_explain, under `auto`, says `word` of the goal. */
+bool explanation_has(fdx_db *db, const char *goal, const char *word);
+
 /* On random predicates of many shapes and sizes, `method` gives the answers of `scan`, in order, for every match, both
  * goal by goal and in batches, printed and counted. */
 void assert_method_equals_scan(const char *method, uint64_t seed);

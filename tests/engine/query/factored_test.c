@@ -47,26 +47,14 @@ static void random_rules_with_cuts_answer_as_under_scan(void **state) {
     }
 }
 
-static bool uses_factoring(fdx_db *db, const char *goal) {
-    Bytes text = {0};
-    fdx_error error;
-    fdx_query *query;
-    assert_ok(fdx_prepare(db, goal, NULL, &query, &error), &error);
-    assert_ok(fdx_explain(query, collect_output, &text, &error), &error);
-    fdx_query_free(query);
-    assert_true(array_push(&text, '\0'));
-    bool uses = strstr(text.items, "factoring");
-    array_free(&text);
-    return uses;
-}
-
 static void only_heads_that_keep_clashing_are_factored_unasked(void **state) {
     (void)state;
-    fdx_db *db = load_text("deep(f(a),N) :- N = 1. deep(f(b),N) :- N = 2. deep(f(c),N) :- N = 3. deep(f(d),N) :- N = 4. "
-                           "flat(a,N) :- N = 1. flat(b,N) :- N = 2. flat(c,N) :- N = 3. flat(d,N) :- N = 4.");
-    assert_true(uses_factoring(db, "between(1,5000,_), deep(f(d),_)"));
-    assert_false(uses_factoring(db, "between(1,50,_), deep(f(d),_)"));
-    assert_false(uses_factoring(db, "between(1,5000,_), flat(d,_)"));
+    fdx_db *db =
+        load_text("deep(f(a),N) :- N = 1. deep(f(b),N) :- N = 2. deep(f(c),N) :- N = 3. deep(f(d),N) :- N = 4. "
+                  "flat(a,N) :- N = 1. flat(b,N) :- N = 2. flat(c,N) :- N = 3. flat(d,N) :- N = 4.");
+    assert_true(explanation_has(db, "between(1,5000,_), deep(f(d),_)", "factoring"));
+    assert_false(explanation_has(db, "between(1,50,_), deep(f(d),_)", "factoring"));
+    assert_false(explanation_has(db, "between(1,5000,_), flat(d,_)", "factoring"));
     fdx_close(db);
 }
 
