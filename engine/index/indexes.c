@@ -241,7 +241,8 @@ const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, co
                                 const IndexOptions *options, double matching_cost) {
     PartIndexes *entry = &indexes->predicates[predicate->number].parts[part - predicate->parts];
     if (!entry->has_tried_tree) {
-        if ((double)(entry->matching_cost += (uint64_t)matching_cost) < suffix_tree_cost(&part->segment)) return NULL;
+        uint64_t earlier = atomic_fetch_add(&entry->matching_cost, (uint64_t)matching_cost);
+        if ((double)earlier + matching_cost < suffix_tree_cost(&part->segment)) return NULL;
         pthread_mutex_lock(&indexes->opening);
         if (!entry->has_tried_tree) add_suffix_tree(indexes, entry, part, options);
         entry->has_tried_tree = true;
