@@ -1,8 +1,9 @@
-/* Which files of a folder are read: those with a known ending, or all of them if the user names the format. A folder
- * that has none of its own stands for its subfolders. */
+/* Which files of a folder are read: those with a known ending or plainly of clauses, or all of them if the user names
+ * the format. A folder that has none of its own stands for its subfolders. */
 #include "loader/formats.h"
 
 #include "loader/input/place.h"
+#include "loader/input/sniff.h"
 #include "loader/table/file_name.h"
 
 #include <dirent.h>
@@ -10,7 +11,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-enum { SHOWN_NAMES_BYTES = 200 };
+enum { SHOWN_NAMES_BYTES = 200, SNIFFED_BYTES = 1 << 16 };
 
 typedef struct {
     Reading *reading;
@@ -55,14 +56,26 @@ static fdx_status list_sorted(FolderWalk *walk, const char *path, fdx_error *err
 
 static bool is_hidden(const char *path) { return strrchr(path, '/')[1] == '.'; }
 
+/* A file that cannot be looked into is left for the reader to report. */
+static bool may_hold_clauses(const FolderWalk *walk, const char *path) {
+    Source *source;
+    Text start;
+    if (source_open(&(fdx_input){.path = path, .encoding = walk->input->encoding}, NULL, NULL, &source, NULL) != FDX_OK)
+        return true;
+    bool may_hold = source_peek(source, SNIFFED_BYTES, &start, NULL) != FDX_OK || sniff_is_clauses(start);
+    source_close(source);
+    return may_hold;
+}
+
 static bool is_to_read(const FolderWalk *walk, const char *path) {
     struct stat found;
     /* A link that leads nowhere is left for the reader to report. */
     if (is_hidden(path) || (stat(path, &found) == 0 && !S_ISREG(found.st_mode))) return false;
     Text ending;
     file_name_split(path, &ending);
-    return walk->input->format || format_has_ending(path) || text_is(ending, "pro") || text_is(ending, "kb") ||
-           text_is(ending, "P");
+    if (walk->input->format || format_has_ending(path)) return true;
+    if (text_is(ending, "pro") || text_is(ending, "kb") || text_is(ending, "P")) return true;
+    return (text_is(ending, "txt") || text_is(ending, "b")) && may_hold_clauses(walk, path);
 }
 
 /* Links are not followed, so no folder is met twice. */

@@ -122,6 +122,11 @@ static bool has_interval(Text line) {
            !memchr(line.bytes, '"', before);
 }
 
+bool sniff_is_clauses(Text start) {
+    Text text = skip_comments(start);
+    return starts(text, ":-") || is_fact(first_line(text)) || is_mostly_facts(text);
+}
+
 const char *sniff_language(Text start) {
     for (Text rest = skip_spaces(start); rest.size; rest = next_line(rest))
         if (is_asp_directive(rest)) return "asp";

@@ -103,7 +103,7 @@ static fdx_status reject(const Json *json, const JsonLine *line, const Chunk *ch
     if (json->is_free_form)
         error_hint(&problem, "the file must hold objects, or one array of objects");
     else if (line->text[0] == '[')
-        error_hint(&problem, "`jq -c '.[]'` turns one array into a line for each item");
+        error_hint(&problem, "a row needs keys for its values; `jq -c '.[]'` takes objects out of an array");
     else if (line->offset == line->size)
         error_hint(&problem, "`jq -c .` puts each object on one line");
     else

@@ -7,6 +7,11 @@
 
 static bool is_space(char byte) { return byte && strchr(SPACES, byte); }
 
+static Text past_spaces(Text text, size_t start) {
+    while (start < text.size && is_space(text.bytes[start])) start++;
+    return (Text){text.bytes + start, text.size - start};
+}
+
 /* The size up to the bracket that closes the first one; 0 if the text ends before it. */
 static size_t bracketed_size(Text text) {
     bool is_quoted = false;
@@ -29,17 +34,17 @@ static bool spans_lines(Text text) {
     size_t end = 0;
     while (end < text.size && text.bytes[end] != '\n' && text.bytes[end] != '\r') end++;
     if (bracketed_size((Text){text.bytes, end})) return false;
-    size_t next = end;
-    while (next < text.size && is_space(text.bytes[next])) next++;
-    return next < text.size && (text.bytes[next] != '{' || text.bytes[next - 1] == ' ');
+    Text next = past_spaces(text, end);
+    return next.size && (next.bytes[0] != '{' || next.bytes[-1] == ' ');
 }
 
 fdx_status json_find_layout(Json *json, fdx_error *error) {
     enum { JUDGED_BYTES = 1 << 16 };
     Text text;
     FDX_TRY(source_peek(json->source, JUDGED_BYTES, &text, error));
-    while (text.size && is_space(text.bytes[0])) text = (Text){text.bytes + 1, text.size - 1};
-    json->is_array = text.size && text.bytes[0] == '[';
+    text = past_spaces(text, 0);
+    Text inner = past_spaces(text, text.size != 0);
+    json->is_array = inner.size && text.bytes[0] == '[' && (inner.bytes[0] == '{' || inner.bytes[0] == ']');
     json->is_free_form = json->is_array || (text.size && text.bytes[0] == '{' && spans_lines(text));
     return FDX_OK;
 }

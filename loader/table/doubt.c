@@ -37,6 +37,8 @@ static bool is_number_for_people(const char *text) {
 static bool doubt_text_column(const Table *table, const Column *column) {
     const Evidence *evidence = &table->evidence.items[column->field];
     if (column->type != COLUMN_TEXT || column->is_given || column->is_stored || evidence->texts == 0) return false;
+    /* A leading zero marks a code, for which text is right. */
+    if (evidence->text.text[0] == '0' && !evidence->text.text[strspn(evidence->text.text, "0123456789")]) return false;
     bool is_gap = evidence->numbers && text_stands_for_no_value(text_of(evidence->text.text));
     if (evidence->numbers < evidence->texts && !is_gap && !is_number_for_people(evidence->text.text)) return false;
     bool may_be_header = evidence->text.line == 1 && evidence->texts == 1 && table->input->header == FDX_HEADER_DETECT;

@@ -9,25 +9,24 @@ static int small_integer(Text text) {
     return value;
 }
 
-/* Columns are often named by years, and those of a data frame by their places. */
-static bool may_name_column(Text cell, size_t field, size_t width) {
-    int value = small_integer(cell);
-    return (value >= 1900 && value <= 2100) || (width > 2 && value == (int)field);
-}
+static bool is_year(Text cell) { return small_integer(cell) >= 1900 && small_integer(cell) <= 2100; }
 
+/* Columns are often named by years, and those of a data frame by their places. */
 void table_doubt_first_row(Table *table) {
     RowScanner *scanner = &table->scanner;
-    size_t width = table->layout.width, numbers = 0, names_above = 0, names_below = 0;
+    size_t width = table->layout.width, numbers = 0, years = 0, years_below = 0, places = 0;
     rows_start(scanner, &table->layout.dialect, (Text){table->sample.items, table->sample.count}, true);
     scanner->at = table->layout.second_row;
     if (rows_next(scanner) != ROW_WHOLE || scanner->fields.count != width) return;
     for (size_t i = 0; i < width; i++) {
-        if (number_shape(table->first_cells.items[i], true) == SHAPE_TEXT) continue;
+        Text cell = table->first_cells.items[i];
+        if (number_shape(cell, true) == SHAPE_TEXT) continue;
         numbers++;
-        names_above += may_name_column(table->first_cells.items[i], i, width);
-        names_below += may_name_column(field_raw_text(scanner, i), i, width);
+        years += is_year(cell);
+        years_below += is_year(field_raw_text(scanner, i));
+        places += small_integer(cell) == (int)i;
     }
-    if (names_above == numbers && 2 * names_below < numbers)
+    if ((years == numbers && years_below < years) || (width > 2 && places == width))
         table_warn(table, table_line(table, table->layout.first_row),
                    "if it is a header, pass --header; --no-header silences this",
                    "the first row is taken as data, since it has no text above a column of numbers");

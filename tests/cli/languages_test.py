@@ -174,6 +174,15 @@ class TellingByContent(ReadingTest):
         for line in ("// facts", "My facts", ".decl e(x: number, y: number)"):
             self.refuses("t.dl", line + "\ne(1,2).\ne(2,3).\ne(3,4).\n", "taken to be prolog, by the content")
 
+    def test_in_a_folder_only_text_of_clauses_is_read(self):
+        (self.folder / "in").mkdir()
+        for name, text in [("a.txt", "% c\np(1).\n"), ("b.b", ":- modeh(1, p(+a)).\np(2).\n"), ("c.bak", "p(3).\n"),
+                           ("README.txt", "Some facts (a few).\n")]:
+            self.write("in/" + name, text)
+        result = self.run_program("dump", "in")
+        self.assertEqual(result.stdout, "p(1).\np(2).\n")
+        self.assertIn("not read: README.txt, c.bak", result.stderr)
+
     def test_what_is_no_data_is_named(self):
         for text, says in [("<!DOCTYPE html>\n<p>\n", "a web page"), ('<?xml version="1.0"?>\n', "XML"),
                            ("version https://git-lfs.github.com/spec/v1\nsize 1\n", "LFS pointer")]:

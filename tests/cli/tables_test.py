@@ -42,7 +42,7 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.csv", "Report,,\nx,y,z\na,b,c\n", "t(a,b,c).", says="1 title row")
 
     def test_rows_that_may_not_be_data_are_warned_of(self):
-        self.reads("t.csv", "land,2019\nx,5\n", "t(land,2019). t(x,5).", says="t.csv:1: warning: .* taken as data")
+        self.reads("t.csv", "land,2019\nx,1\n", "t(land,2019). t(x,1).", says="t.csv:1: warning: .* taken as data")
         self.reads("t.csv", "0,1,2\n5,6,7\n", "t(0,1,2). t(5,6,7).", says="t.csv:1: warning: .* taken as data")
         self.reads("t.csv", "a,NA\nb,2\n", "t(b,2).", says="t.csv:1: warning: .* since 'NA'")
         self.reads("t.csv", "x,1\n3,2\n", "t(3,2).", says="t.csv:1: warning: .* since 'x'")
