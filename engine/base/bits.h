@@ -11,6 +11,9 @@
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
 
+/* Fetches into the second-level cache, which can have about twice as many misses under way as the first. */
+static inline void prefetch(const void *address) { __builtin_prefetch(address, 0, 2); }
+
 static inline uint64_t round_up(uint64_t value, uint64_t step) { return (value + step - 1) / step * step; }
 
 /* How many bits it takes to write `value`; 0 for 0. */

@@ -33,7 +33,7 @@ void region_verify(const Region *region, uint64_t offset, uint64_t size) {
         if (atomic_load_explicit(&region->verified[block], memory_order_acquire)) continue;
         /* Blocks are met in no order, so the processor's own prefetching starts too late. */
         uint64_t start = block << REGION_BLOCK_SHIFT, end = LESSER(start + REGION_BLOCK_BYTES, region->size);
-        for (uint64_t at = start; at < end; at += CACHE_LINE_BYTES) __builtin_prefetch(region->bytes + at);
+        for (uint64_t at = start; at < end; at += CACHE_LINE_BYTES) prefetch(region->bytes + at);
         if (region_checksum(region->bytes, region->size, block) != region->checksums[block])
             region_fault(region, "a block does not match its checksum");
         /* After the fault, so that whoever skips this block sees it. */

@@ -73,7 +73,7 @@ static inline Cell packed_cell(const Packed *packed, size_t at) {
 }
 
 static inline void packed_prefetch(const Packed *packed, size_t at) {
-    __builtin_prefetch((const char *)packed->codes + at * packed->header.width);
+    prefetch((const char *)packed->codes + at * packed->header.width);
 }
 
 uint64_t packed_find_in_dictionary(const Packed *packed, Cell cell);

@@ -58,28 +58,40 @@ static inline Symbol confirm(const GrowingRun *run, const Name *name, size_t *at
     return NO_SYMBOL;
 }
 
-static void find_group(const GrowingRun *run, Name **group, size_t size) {
-    size_t slots[NAME_GROUP];
-    uint32_t places[NAME_GROUP];
-    for (size_t i = 0; i < size; i++) {
-        slots[i] = home_slot(run, group[i]->hash);
-        __builtin_prefetch((const void *)&run->slots[slots[i]]);
-    }
-    for (size_t i = 0; i < size; i++) {
-        places[i] = probe(run, &slots[i], group[i]->hash);
-        if (!places[i]) continue;
-        __builtin_prefetch(record_at(run, places[i]));
-        __builtin_prefetch(record_at(run, places[i]) + 16);
-    }
-    for (size_t i = 0; i < size; i++) group[i]->symbol = confirm(run, group[i], &slots[i], places[i]);
+static inline const char *fetch_record(const GrowingRun *run, uint64_t hash) {
+    size_t at = home_slot(run, hash);
+    uint32_t place = probe(run, &at, hash);
+    if (!place) return NULL;
+    const char *record = record_at(run, place);
+    prefetch(record);
+    prefetch(record + 20);
+    return record;
 }
 
-void growing_run_find(const GrowingRun *run, Name *names, size_t count, bool beside_adding) {
+/* For a name whose first candidate was another with the same hash bits. */
+static Symbol find_again(const GrowingRun *run, const Name *name) {
+    size_t at = home_slot(run, name->hash);
+    uint32_t place = probe(run, &at, name->hash);
+    return confirm(run, name, &at, place);
+}
+
+static void find_group(const GrowingRun *run, Name *const *group, size_t size) {
+    const char *records[NAME_GROUP];
+    size_t lead = LESSER(size, (size_t)NAME_LEAD);
+    for (size_t i = 0; i < size + 2 * lead; i++) {
+        if (i < size) prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
+        if (i - lead < size) records[i - lead] = fetch_record(run, group[i - lead]->hash);
+        if (i < 2 * lead || !records[i - 2 * lead]) continue;
+        Name *name = group[i - 2 * lead];
+        const char *record = records[i - 2 * lead];
+        name->symbol = LIKELY(name_is(name, record_text(record))) ? record_symbol(record) : find_again(run, name);
+    }
+}
+
+void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bool beside_adding) {
     pthread_rwlock_t *lock = (pthread_rwlock_t *)&run->slots_lock;
-    Name *group[NAME_GROUP];
     if (beside_adding) pthread_rwlock_rdlock(lock);
-    for (size_t next = 0, size; run->slots && (size = names_gather(names, count, &next, group));)
-        find_group(run, group, size);
+    if (run->slots) find_group(run, group, size);
     if (beside_adding) pthread_rwlock_unlock(lock);
 }
 
@@ -132,14 +144,14 @@ static bool add_name(GrowingRun *run, Name *name) {
     return true;
 }
 
-bool growing_run_add(GrowingRun *run, Name *names, size_t count) {
-    Name *group[NAME_GROUP];
-    for (size_t next = 0, size; (size = names_gather(names, count, &next, group));) {
-        while (!run->slots || (run->places.count + size) * 2 > (size_t)1 << run->slot_bits)
-            if (!grow_slots(run)) return false;
-        for (size_t i = 0; i < size; i++) __builtin_prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
-        for (size_t i = 0; i < size; i++)
-            if (!add_name(run, group[i])) return false;
+bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
+    if (size == 0) return true;
+    while (!run->slots || (run->places.count + size) * 2 > (size_t)1 << run->slot_bits)
+        if (!grow_slots(run)) return false;
+    size_t lead = LESSER(size, (size_t)NAME_LEAD);
+    for (size_t i = 0; i < size + lead; i++) {
+        if (i < size) prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
+        if (i >= lead && !add_name(run, group[i - lead])) return false;
     }
     return true;
 }

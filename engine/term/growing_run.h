@@ -28,8 +28,7 @@ void growing_run_restart(GrowingRun *run, Symbol first);
 size_t growing_run_bytes(const GrowingRun *run);
 Text growing_run_text(const GrowingRun *run, Symbol symbol);
 
-/* With `beside_adding`, another thread may be adding. */
-void growing_run_find(const GrowingRun *run, Name *names, size_t count, bool beside_adding);
+/* These take up to NAME_GROUP names. With `beside_adding`, another thread may be adding. */
+void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bool beside_adding);
 
-/* Finds or adds the names that have no symbol. */
-bool growing_run_add(GrowingRun *run, Name *names, size_t count);
+bool growing_run_add(GrowingRun *run, Name *const *group, size_t size);

@@ -49,12 +49,12 @@ Text stored_run_text(const StoredRun *run, Symbol symbol) {
 }
 
 void stored_run_prefetch_place(const StoredRun *run, Symbol symbol) {
-    __builtin_prefetch(word_at(run, run->header.places_offset, symbol - run->header.first));
+    prefetch(word_at(run, run->header.places_offset, symbol - run->header.first));
 }
 
 void stored_run_prefetch_text(const StoredRun *run, Symbol symbol) {
     uint32_t place = *word_at(run, run->header.places_offset, symbol - run->header.first);
-    if ((uint64_t)place * RECORD_UNIT < run->header.records_size) __builtin_prefetch(record_at(run, place));
+    if ((uint64_t)place * RECORD_UNIT < run->header.records_size) prefetch(record_at(run, place));
 }
 
 static inline uint32_t place_mask(const RunHeader *header) {
@@ -80,35 +80,44 @@ static inline uint32_t probe_next(const StoredRun *run, Probe *probe, uint64_t h
     return 0;
 }
 
-static inline void confirm(const StoredRun *run, Name *name, Probe probe, uint32_t place) {
-    for (; place; place = probe_next(run, &probe, name->hash)) {
-        const char *record = checked_record(run, place);
-        if (!record) return;
-        if (!name_is(name, record_text(record))) continue;
-        if (record_symbol(record) - run->header.first < run->header.count)
-            name->symbol = record_symbol(record);
-        else
-            region_fault(&run->region, "a symbol has a number outside its table");
-        return;
-    }
+static inline Probe probe_start(const StoredRun *run, uint64_t hash) {
+    return (Probe){home_slot(&run->header, hash), run->header.slot_count};
 }
 
-void stored_run_find(const StoredRun *run, Name *names, size_t count) {
-    Name *group[NAME_GROUP];
-    Probe probes[NAME_GROUP];
+/* Whether the search is over. */
+static inline bool confirm(const StoredRun *run, Name *name, uint32_t place) {
+    const char *record = place ? checked_record(run, place) : NULL;
+    if (!record) return true;
+    if (UNLIKELY(!name_is(name, record_text(record)))) return false;
+    if (LIKELY(record_symbol(record) - run->header.first < run->header.count))
+        name->symbol = record_symbol(record);
+    else
+        region_fault(&run->region, "a symbol has a number outside its table");
+    return true;
+}
+
+/* For a name whose first candidate was another with the same hash bits. */
+static void find_again(const StoredRun *run, Name *name) {
+    for (Probe probe = probe_start(run, name->hash); !confirm(run, name, probe_next(run, &probe, name->hash));) continue;
+}
+
+static inline uint32_t fetch_record(const StoredRun *run, uint64_t hash) {
+    Probe probe = probe_start(run, hash);
+    uint32_t place = probe_next(run, &probe, hash);
+    if (LIKELY((uint64_t)place * RECORD_UNIT < run->header.records_size)) {
+        prefetch(record_at(run, place));
+        prefetch(record_at(run, place) + 20);
+    }
+    return place;
+}
+
+void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
     uint32_t places[NAME_GROUP];
-    for (size_t next = 0, size; (size = names_gather(names, count, &next, group));) {
-        for (size_t i = 0; i < size; i++) {
-            probes[i] = (Probe){home_slot(&run->header, group[i]->hash), run->header.slot_count};
-            __builtin_prefetch(word_at(run, run->header.slots_offset, probes[i].slot));
-        }
-        for (size_t i = 0; i < size; i++) {
-            places[i] = probe_next(run, &probes[i], group[i]->hash);
-            if ((uint64_t)places[i] * RECORD_UNIT >= run->header.records_size) continue;
-            __builtin_prefetch(record_at(run, places[i]));
-            __builtin_prefetch(record_at(run, places[i]) + 16);
-        }
-        for (size_t i = 0; i < size; i++) confirm(run, group[i], probes[i], places[i]);
+    size_t lead = LESSER(size, (size_t)NAME_LEAD);
+    for (size_t i = 0; i < size + 2 * lead; i++) {
+        if (i < size) prefetch(word_at(run, run->header.slots_offset, home_slot(&run->header, group[i]->hash)));
+        if (i - lead < size) places[i - lead] = fetch_record(run, group[i - lead]->hash);
+        if (i >= 2 * lead && UNLIKELY(!confirm(run, group[i - 2 * lead], places[i - 2 * lead]))) find_again(run, group[i - 2 * lead]);
     }
 }
 
@@ -148,7 +157,7 @@ bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section) {
             places[group + i] = (uint32_t)(offset / RECORD_UNIT);
             offset += record_bytes(text.size);
             hashes[i] = symbol_hash_padded(text);
-            __builtin_prefetch(&slots[home_slot(&header, hashes[i])], 1);
+            prefetch(&slots[home_slot(&header, hashes[i])]);
         }
         for (uint32_t i = 0; i < size; i++) fill_slot(&header, slots, hashes[i], places[group + i]);
     }

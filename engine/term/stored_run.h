@@ -27,4 +27,5 @@ Text stored_run_text(const StoredRun *run, Symbol symbol);
 void stored_run_prefetch_place(const StoredRun *run, Symbol symbol);
 void stored_run_prefetch_text(const StoredRun *run, Symbol symbol);
 
-void stored_run_find(const StoredRun *run, Name *names, size_t count);
+/* Takes up to NAME_GROUP names. */
+void stored_run_find(const StoredRun *run, Name *const *group, size_t size);

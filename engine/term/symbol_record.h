@@ -9,7 +9,10 @@ enum {
     RECORD_UNIT = 4,
     RECORD_LONG = 255,       /* in the size byte: four bytes of size follow */
     RECORD_PADDING = 16 + 9, /* readable after the last record's start and after its end */
-    NAME_GROUP = 256         /* look-ups in flight */
+    NAME_GROUP = 1024, /* names looked up together */
+    /* A look-up fetches a slot, then a record, then compares. Each step runs this many names behind the last, so
+     * that the comparing hides the cache misses. */
+    NAME_LEAD = 48
 };
 
 static inline size_t record_bytes(size_t text_size) {
@@ -55,4 +58,14 @@ static inline size_t names_gather(Name *names, size_t count, size_t *next, Name 
     }
     *next = at;
     return gathered;
+}
+
+/* Keeps the names that still have no symbol, and returns how many. */
+static inline size_t names_drop_found(Name **group, size_t size) {
+    size_t kept = 0;
+    for (size_t i = 0; i < size; i++) {
+        group[kept] = group[i];
+        kept += group[i]->symbol == NO_SYMBOL;
+    }
+    return kept;
 }

@@ -64,12 +64,12 @@ Text symbols_text(const Symbols *symbols, Symbol symbol) {
 }
 
 static inline void prefetch_each(const Symbols *symbols, const Cell *cells, size_t count,
-                                 void (*prefetch)(const StoredRun *, Symbol)) {
+                                 void (*fetch)(const StoredRun *, Symbol)) {
     for (size_t i = 0; i < count; i++) {
         if (!cell_has_symbol(cells[i])) continue;
         Symbol symbol = cell_symbol(cells[i]);
         const StoredRun *run = run_of(owner_of(symbols, symbol), symbol);
-        if (run) prefetch(run, symbol);
+        if (run) fetch(run, symbol);
     }
 }
 
@@ -85,27 +85,40 @@ uint64_t symbol_hash(Text text) {
     return symbol_hash_short(words[0], words[1], text.size);
 }
 
-/* Everywhere but in the table's own top run. */
-static void find_below_top(const Symbols *symbols, Name *names, size_t count) {
+static size_t find_known(Name **group, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        for (Symbol known = SYMBOL_NIL + 1; UNLIKELY(group[i]->size <= LONGEST_KNOWN) && known < KNOWN_SYMBOLS; known++)
+            if (name_is(group[i], text_of(KNOWN_TEXTS[known]))) group[i]->symbol = known;
+    return names_drop_found(group, size);
+}
+
+/* Looks everywhere but in the table's own top run. Keeps in `group` those that it did not find, and returns how many. */
+static size_t find_below_top(const Symbols *symbols, Name **group, size_t size) {
     for (const Symbols *table = symbols; table; table = table->parent) {
-        for (size_t i = 0; i < table->runs.count; i++) stored_run_find(&table->runs.items[i], names, count);
-        if (table != symbols) growing_run_find(&table->top, names, count, false);
+        for (size_t i = 0; i < table->runs.count && size; i++) {
+            stored_run_find(&table->runs.items[i], group, size);
+            size = names_drop_found(group, size);
+        }
+        if (table == symbols || table->top.places.count == 0) continue;
+        growing_run_find(&table->top, group, size, false);
+        size = names_drop_found(group, size);
     }
-    for (size_t i = 0; i < count; i++) {
-        if (LIKELY((names[i].size > LONGEST_KNOWN) | (names[i].symbol != NO_SYMBOL))) continue;
-        for (Symbol known = SYMBOL_NIL + 1; known < KNOWN_SYMBOLS; known++)
-            if (name_is(&names[i], text_of(KNOWN_TEXTS[known]))) names[i].symbol = known;
-    }
+    return find_known(group, size);
 }
 
 void symbols_find_names(const Symbols *symbols, Name *names, size_t count) {
-    growing_run_find(&symbols->top, names, count, true);
-    find_below_top(symbols, names, count);
+    Name *group[NAME_GROUP];
+    for (size_t next = 0, size; (size = names_gather(names, count, &next, group));) {
+        growing_run_find(&symbols->top, group, size, true);
+        if (symbols->parent || symbols->runs.count) find_below_top(symbols, group, names_drop_found(group, size));
+    }
 }
 
 bool symbols_intern_names(Symbols *symbols, Name *names, size_t count) {
-    find_below_top(symbols, names, count);
-    return growing_run_add(&symbols->top, names, count);
+    Name *group[NAME_GROUP];
+    for (size_t next = 0, size; (size = names_gather(names, count, &next, group));)
+        if (!growing_run_add(&symbols->top, group, find_below_top(symbols, group, size))) return false;
+    return true;
 }
 
 static Name name_of(Text text, char padded[16]) {
@@ -116,9 +129,9 @@ static Name name_of(Text text, char padded[16]) {
 Symbol symbols_find(const Symbols *symbols, Text text) {
     if (text.size > MAX_SYMBOL_BYTES) return NO_SYMBOL;
     char padded[16] = "";
-    Name name = name_of(text, padded);
-    growing_run_find(&symbols->top, &name, 1, false);
-    if (name.symbol == NO_SYMBOL) find_below_top(symbols, &name, 1);
+    Name name = name_of(text, padded), *group = &name;
+    growing_run_find(&symbols->top, &group, 1, false);
+    if (name.symbol == NO_SYMBOL) find_below_top(symbols, &group, 1);
     return name.symbol;
 }
 

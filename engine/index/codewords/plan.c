@@ -94,7 +94,7 @@ static bool try_tests(const Codewords *index, const Test *tests, size_t count, f
     if (!reads) return false;
     for (size_t i = 0; i < count; i++) {
         reads[i] = codewords_read(index, &tests[i], 0, TRIAL_LINES);
-        for (size_t line = 0; line < TRIAL_LINES; line++) __builtin_prefetch(reads[i].slice + line * LINE_WORDS);
+        for (size_t line = 0; line < TRIAL_LINES; line++) prefetch(reads[i].slice + line * LINE_WORDS);
     }
     sieve_kernels()->trial(reads, count, shares);
     scratch->counters.bytes_touched += count * TRIAL_LINES * LINE_BYTES;

@@ -11,6 +11,8 @@ enum {
     LEAST_ROWS = 128,
     GROUP_PROBES = 128,
     BLOCK_ENTRIES = 1024,
+    LINE_BYTES = 64,
+    PREFETCH_BYTES = 16 * LINE_BYTES, /* from there on, the processor follows by itself */
     /* Look-ups in buckets this long wait until the end, and then share each stretch while it is in cache. */
     LONG_BUCKET = 4096,
     STRETCH_ENTRIES = 4096
@@ -155,8 +157,10 @@ static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, In
 static void prefetch_entries(const KeysView *view, const Probe *probe) {
     if (probe->first == probe->end) return;
     if (key_has_entries(probe->key)) {
-        __builtin_prefetch(entries_of(view, probe->key, probe->first));
-        __builtin_prefetch(entries_of(view, probe->key, probe->end) - 1);
+        const char *first = entries_of(view, probe->key, probe->first), *last = entries_of(view, probe->key, probe->end) - 1;
+        prefetch(first);
+        prefetch(last);
+        for (size_t at = LINE_BYTES; first + at < last && at < PREFETCH_BYTES; at += LINE_BYTES) prefetch(first + at);
         return;
     }
     for (uint32_t i = 0; i < probe->constraints.count; i++)

@@ -174,7 +174,7 @@ static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *star
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
         read_buckets(segment, key, first, count, buckets);
         for (size_t i = 0; i < count; i++) {
-            __builtin_prefetch(&starts[buckets[i + PREFETCH_DISTANCE] + 1], 1);
+            prefetch(&starts[buckets[i + PREFETCH_DISTANCE] + 1]);
             starts[buckets[i] + 1]++;
         }
     }
@@ -194,11 +194,11 @@ static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
         read_buckets(segment, key, first, count, places);
-        for (size_t i = 0; i < count; i++) __builtin_prefetch(&starts[places[i] + 1], 1);
+        for (size_t i = 0; i < count; i++) prefetch(&starts[places[i] + 1]);
         make_entries(segment, key, first, count, entries);
         for (size_t i = 0; i < count; i++) {
             places[i] = starts[places[i] + 1]++;
-            __builtin_prefetch(out + places[i] * width, 1);
+            prefetch(out + places[i] * width);
         }
         for (size_t i = 0; i < count; i++) {
             if (width == 4)

@@ -156,7 +156,7 @@ void probe_prefetch_bucket(const KeysView *view, const Probe *probe) {
     if (key->form == KEY_SORTED)
         packed_prefetch(column, guess_row(column, probe->code));
     else
-        __builtin_prefetch(view->region->bytes + key->starts_offset + (size_t)key_bucket(key, probe->code) * 4);
+        prefetch(view->region->bytes + key->starts_offset + (size_t)key_bucket(key, probe->code) * 4);
 }
 
 void probe_find_bucket(const KeysView *view, Probe *probe) {

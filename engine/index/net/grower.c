@@ -45,7 +45,7 @@ static bool count_subgroups(Grower *grower, HeadGroup group) {
     if (grower->numbers.count) word_map_free(&grower->numbers);
     if (find_subgroup(grower, group.heads[0].labels[group.depth]) == WORD_MAP_ABSENT) return false;
     for (uint32_t i = 0; i < group.count; i++) {
-        if (i + PREFETCH_HEADS < group.count) __builtin_prefetch(group.heads[i + PREFETCH_HEADS].labels + group.depth);
+        if (i + PREFETCH_HEADS < group.count) prefetch(group.heads[i + PREFETCH_HEADS].labels + group.depth);
         Label label = group.heads[i].labels[group.depth];
         uint32_t *guess = &guesses[label_mark(label)];
         if (grower->subgroups.items[*guess].label != label) *guess = find_subgroup(grower, label);

@@ -58,9 +58,9 @@ static inline void enqueue(Walk *walk, Visit visit, uint32_t distance) {
     if (UNLIKELY(walk->next_count == walk->next_capacity) && !grow_queue(walk)) return;
     visit.node += distance;
     const uint32_t *node = walk->net->words + LESSER(visit.node, walk->net->header.word_count);
-    __builtin_prefetch(node);
-    __builtin_prefetch(node + 16);
-    __builtin_prefetch(node + 32);
+    prefetch(node);
+    prefetch(node + 16);
+    prefetch(node + 32);
     walk->next[walk->next_count++] = visit;
 }
 
