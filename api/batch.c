@@ -62,10 +62,11 @@ static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
     return FDX_OK;
 }
 
-static fdx_status hold_answer(void *context, Term answer, fdx_error *error) {
+static fdx_status hold_answers(void *context, Answers answers, fdx_error *error) {
     Lane *lane = context;
-    FDX_TRY_MEMORY(array_append(&lane->answer_cells, answer.cells, answer.length), error);
-    FDX_TRY_MEMORY(array_push(&lane->answers, (HeldAnswer){lane->current, answer.length}), error);
+    FDX_TRY_MEMORY(array_append(&lane->answer_cells, answers.first.cells, answers.count * answers.first.length), error);
+    for (size_t i = 0; i < answers.count; i++)
+        FDX_TRY_MEMORY(array_push(&lane->answers, (HeldAnswer){lane->current, answers.first.length}), error);
     return relay_is_due(&lane->run->relay, lane->turn, lane->answer_cells.count * sizeof(Cell)) ? deliver(lane, error)
                                                                                                 : FDX_OK;
 }
@@ -109,7 +110,7 @@ static fdx_status answer_stretch(Lane *lane, fdx_error *error) {
             goals[i] = (Term){0};
     for (size_t i = 0, at = 0; i < count && lane->goal_cells.items; at += goals[i++].length)
         goals[i].cells = lane->goal_cells.items + at;
-    BatchSink sink = {lane, run->answer ? begin_goal : NULL, run->answer ? hold_answer : NULL, end_goal};
+    BatchSink sink = {lane, run->answer ? begin_goal : NULL, run->answer ? hold_answers : NULL, end_goal};
     FDX_TRY(batch_answer(&lane->worker, goals, count, &sink, error));
     return deliver(lane, error);
 }

@@ -31,10 +31,11 @@ static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, 
         FDX_TRY(open_press(printing, press, error));
         press->text.count = 0;
     }
-    Term answer;
+    Answers answers;
     fdx_status status;
-    while ((status = window_next(window, &helper->confirmer, &helper->context, &answer, error)) == FDX_OK) {
-        FDX_TRY(printer_answer(press->printer, answer, &press->text, error));
+    while ((status = window_next_answers(window, &helper->confirmer, &helper->context, UINT64_MAX, &answers, error)) ==
+           FDX_OK) {
+        FDX_TRY(printer_answers(press->printer, answers.first, answers.count, &press->text, error));
         if (relay_is_due(&printing->relay, turn, press->text.count))
             FDX_TRY(relay_write(&printing->relay, turn, &printing->output, &press->text, error));
     }
@@ -57,10 +58,10 @@ static fdx_status print_rest(Printing *printing, fdx_error *error) {
     Cursor *cursor = &printing->query->cursor;
     Press *press = &printing->presses[0];
     bool may_spread = !printer_is_serial(press->printer);
-    Term answer;
+    Answers answers;
     fdx_status status;
-    while ((status = cursor_next(cursor, &answer, error)) == FDX_OK) {
-        FDX_TRY(printer_answer(press->printer, answer, &press->text, error));
+    while ((status = cursor_next_answers(cursor, &answers, error)) == FDX_OK) {
+        FDX_TRY(printer_answers(press->printer, answers.first, answers.count, &press->text, error));
         /* The solver's next answer may be long in coming. */
         if (press->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
         FDX_TRY(flush(printing, error));

@@ -4,9 +4,14 @@
 #include "engine/query/batch.h"
 #include "loader/output/output.h"
 
-/* Counts are small, so chunks can be long, which suits indexes that run block by block. Answers must be held until
- * their turn. */
-enum { COUNTING_CHUNK_BYTES = 256 << 10, PRINTING_CHUNK_BYTES = 32 << 10, LEAST_CHUNK_BYTES = 256 };
+/* Long chunks suit indexes that run block by block. But answers must be held until their turn, so chunks shrink until
+ * each has about CHUNK_ANSWER_BYTES of them. */
+enum {
+    LONGEST_CHUNK_BYTES = 256 << 10,
+    FIRST_PRINTING_BYTES = 16 << 10,
+    LEAST_CHUNK_BYTES = 256,
+    CHUNK_ANSWER_BYTES = 1 << 20
+};
 
 typedef struct Run Run;
 
@@ -16,7 +21,7 @@ typedef struct {
     Printer *printer;
     ARRAY(Term) goals;
     Bytes text;
-    uint64_t turn, goals_before;
+    uint64_t turn, goals_before, delivered_bytes;
     const ClauseBatch *batch;
     Passage passage;   /* from the last bad goal on */
     size_t passed;     /* how much of the chunk that leaves out */
@@ -33,6 +38,8 @@ struct Run {
     Relay relay;
     unsigned goal_threads;
     uint64_t turns, goals;
+    size_t longest_chunk_bytes;
+    atomic_size_t chunk_bytes;
     Lane *lanes[MAX_THREADS];
 };
 
@@ -53,6 +60,7 @@ static void close_lane(Lane *lane) {
 }
 
 static fdx_status deliver(Lane *lane, fdx_error *error) {
+    lane->delivered_bytes += lane->text.count;
     return relay_write(&lane->run->relay, lane->turn, &lane->run->output, &lane->text, error);
 }
 
@@ -71,9 +79,9 @@ static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
     return printer_begin_goal(lane->printer, &lane->heading, &lane->text, error);
 }
 
-static fdx_status print_answer(void *context, Term answer, fdx_error *error) {
+static fdx_status print_answers(void *context, Answers answers, fdx_error *error) {
     Lane *lane = context;
-    FDX_TRY(printer_answer(lane->printer, answer, &lane->text, error));
+    FDX_TRY(printer_answers(lane->printer, answers.first, answers.count, &lane->text, error));
     return relay_is_due(&lane->run->relay, lane->turn, lane->text.count) ? deliver(lane, error) : FDX_OK;
 }
 
@@ -114,7 +122,7 @@ static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch
     lane->goals_before = run->goals;
     lane->batch = batch;
     lane->passage = *passage;
-    lane->passed = lane->names_goal = lane->names_at = 0;
+    lane->delivered_bytes = lane->passed = lane->names_goal = lane->names_at = 0;
     lane->worker.cursor.context.goal_threads = run->goal_threads;
     run->goals += batch->entries.count;
     return FDX_OK;
@@ -133,7 +141,7 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
     for (size_t i = 0; i < batch->entries.count; i++) lane->goals.items[i] = batch_term(batch, i);
     start = profile_phase(profile, "symbols", start, 0);
     bool counts = lane->run->output.count;
-    BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answer, end_goal};
+    BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answers, end_goal};
     FDX_TRY(batch_answer(&lane->worker, lane->goals.items, batch->entries.count, &sink, error));
     start = profile_phase(profile, "answer", start, 0);
     fdx_status status = deliver(lane, error);
@@ -143,24 +151,34 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
 
 static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
                                fdx_error *error) {
-    (void)passage, (void)alone;
+    (void)alone;
     Run *run = context;
-    return relay_end_turn(&run->relay, answer_chunk(run->lanes[worker], batch, error), error);
+    Lane *lane = run->lanes[worker];
+    fdx_status status = answer_chunk(lane, batch, error);
+    uint64_t fitting = (uint64_t)passage->size * CHUNK_ANSWER_BYTES / (lane->delivered_bytes + 1) + LEAST_CHUNK_BYTES;
+    run->chunk_bytes = LESSER(fitting, run->longest_chunk_bytes);
+    return relay_end_turn(&run->relay, status, error);
 }
 
 static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
     FDX_TRY(open_lane(run, 0, error));
     const Printer *printer = run->lanes[0]->printer;
     unsigned threads = !run->output.count && printer_is_serial(printer) ? 1 : run->options.index.threads;
-    uint64_t done, total, chunk_bytes = run->output.count ? COUNTING_CHUNK_BYTES : PRINTING_CHUNK_BYTES;
+    uint64_t done, total, chunk_bytes = LONGEST_CHUNK_BYTES;
     source_progress(source, &done, &total);
     if (total) chunk_bytes = LESSER(chunk_bytes, total / (2 * (uint64_t)threads) + LEAST_CHUNK_BYTES);
     run->goal_threads = threads == 1 || (total && total < chunk_bytes) ? run->options.index.threads : 1;
+    run->longest_chunk_bytes = chunk_bytes;
+    run->chunk_bytes = run->output.count ? chunk_bytes : LESSER(chunk_bytes, (uint64_t)FIRST_PRINTING_BYTES);
     GoalSyntax syntax = {run->db->operators, relay_reject, &run->relay};
     ChunkParser parser = prolog_goal_parser(&syntax);
-    ChunkSink sink = {run,           !run->output.count && printer_needs_names(printer),
-                      prepare_chunk, admit_chunk,
-                      finish_chunk,  run->options.index.profile};
+    ChunkSink sink = {run,
+                      !run->output.count && printer_needs_names(printer),
+                      prepare_chunk,
+                      admit_chunk,
+                      finish_chunk,
+                      run->options.index.profile,
+                      &run->chunk_bytes};
     return chunks_read(source, 1, chunk_bytes, threads, &parser, &sink, error);
 }
 

@@ -52,7 +52,8 @@ static bool pad(Bytes *text) {
 }
 
 static fdx_status read_to_boundary(Pipeline *pipeline, Bytes *text, size_t *boundary, fdx_error *error) {
-    for (size_t wanted = pipeline->chunk_bytes;; wanted = text->count) {
+    const atomic_size_t *chosen = pipeline->sink->chunk_bytes;
+    for (size_t wanted = chosen ? atomic_load(chosen) : pipeline->chunk_bytes;; wanted = text->count) {
         size_t size;
         FDX_TRY_MEMORY(array_reserve(text, wanted + CHUNK_PADDING), error);
         double start = profile_now(pipeline->sink->profile);

@@ -49,7 +49,8 @@ typedef struct {
     /* On any thread, for every batch that was admitted. */
     fdx_status (*finish)(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
                          fdx_error *error);
-    fdx_profile *profile; /* for the time of reading and parsing; may be NULL */
+    fdx_profile *profile;             /* for the time of reading and parsing; may be NULL */
+    const atomic_size_t *chunk_bytes; /* if not NULL, the size for the next chunk, which the sink may change */
 } ChunkSink;
 
 /* `first_line` numbers the source's next line. */

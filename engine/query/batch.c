@@ -157,9 +157,9 @@ static fdx_status answer_goal(BatchWorker *worker, BatchSlot *slot, Term goal, s
     else
         status = cursor_start(cursor, goal, &problem);
     if (status == FDX_OK) FDX_TRY(sink->begin(sink->context, number, error));
-    Term answer;
-    while (status == FDX_OK && (status = cursor_next(cursor, &answer, &problem)) == FDX_OK)
-        FDX_TRY(sink->answer(sink->context, answer, error));
+    Answers answers;
+    while (status == FDX_OK && (status = cursor_next_answers(cursor, &answers, &problem)) == FDX_OK)
+        FDX_TRY(sink->answer(sink->context, answers, error));
     stop_clock(worker);
     trim_rows(&slot->candidates);
     if (status != FDX_DONE) return end_bad_goal(sink, number, &problem, error);

@@ -9,7 +9,7 @@ typedef struct {
     void *context;
     /* Both are NULL where counts suffice. */
     fdx_status (*begin)(void *context, size_t goal, fdx_error *error);
-    fdx_status (*answer)(void *context, Term answer, fdx_error *error);
+    fdx_status (*answer)(void *context, Answers answers, fdx_error *error);
     /* `count` is FDX_COUNT_ERROR for a bad goal, and `problem` then says why, unless the goal had no cells. */
     fdx_status (*end)(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error);
 } BatchSink;

@@ -82,11 +82,11 @@ fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error) {
     return cursor->candidates ? FDX_OK : solver_start(cursor->solver, goal, error);
 }
 
-static fdx_status look_up_next(Cursor *cursor, Term *answer, fdx_error *error) {
+static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     QueryContext *context = &cursor->context;
     Candidates *candidates = cursor->candidates;
     for (;;) {
-        fdx_status status = window_next(&cursor->window, &cursor->confirmer, context, answer, error);
+        fdx_status status = window_next_answers(&cursor->window, &cursor->confirmer, context, most, answers, error);
         if (status != FDX_DONE) return status;
         if (!candidates_are_last(candidates)) FDX_TRY(context_poll(context, error));
         status = candidates_next(candidates, &context->searcher, error);
@@ -98,13 +98,25 @@ static fdx_status look_up_next(Cursor *cursor, Term *answer, fdx_error *error) {
     }
 }
 
-fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error) {
+static inline fdx_status next_answers(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
-    FDX_TRY(cursor->candidates ? look_up_next(cursor, answer, error)
-            : cursor->answerer ? cursor->answerer->next(cursor->answerer, answer, error)
-                               : solver_next(cursor->solver, answer, error));
-    cursor->answer_count++;
+    answers->count = 1;
+    FDX_TRY(cursor->candidates ? look_up_next(cursor, most, answers, error)
+            : cursor->answerer ? cursor->answerer->next(cursor->answerer, &answers->first, error)
+                               : solver_next(cursor->solver, &answers->first, error));
+    cursor->answer_count += answers->count;
     return FDX_OK;
+}
+
+fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error) {
+    Answers one;
+    FDX_TRY(next_answers(cursor, 1, &one, error));
+    *answer = one.first;
+    return FDX_OK;
+}
+
+fdx_status cursor_next_answers(Cursor *cursor, Answers *answers, fdx_error *error) {
+    return next_answers(cursor, cursor->context.options.limit - cursor->answer_count, answers, error);
 }
 
 static fdx_status count_one_by_one(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {

@@ -47,5 +47,8 @@ void cursor_resume(Cursor *cursor, Candidates *candidates);
  * it to anyone. */
 fdx_status cursor_next(Cursor *cursor, Term *answer, fdx_error *error);
 
+/* The same for one or more at once. */
+fdx_status cursor_next_answers(Cursor *cursor, Answers *answers, fdx_error *error);
+
 /* Counts a goal's answers, up to the limit. */
 fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error);

@@ -2,36 +2,66 @@
 
 #include "engine/term/unordered_match.h"
 
-enum { PREFETCH_ROWS = 16, PREFETCH_CELLS = 256, PREFETCH_COLUMNS = 8, POLL_ROWS = 4096, CACHED_CODES = 1 << 14 };
+enum {
+    PREFETCH_ROWS = 16,
+    PREFETCH_CELLS = 256,
+    PREFETCH_COLUMNS = 8,
+    POLL_ROWS = 4096,
+    CACHED_CODES = 1 << 14,
+    TABLE_CELLS = 256
+};
 
 void confirmer_free(Confirmer *confirmer) {
     array_free(&confirmer->clause);
     array_free(&confirmer->answers);
 }
 
+/* Whether the answers are the rows as they stand, and the goal has a cell for each column. */
+static inline bool is_table(const Window *window) {
+    return window->exact && segment_is_flat(window->segment) && window->goal.length == window->segment->arity + 1;
+}
+
+static inline bool goal_gives_column(const Window *window, uint32_t column) {
+    return is_table(window) && !cell_is_variable(window->goal.cells[1 + column]);
+}
+
+static inline size_t rows_to_prefetch(const Window *window) { return LESSER(window->count, (size_t)PREFETCH_ROWS); }
+
+static void prefetch_rows(const Window *window) {
+    const Segment *segment = window->segment;
+    if (!is_table(window)) segment_prefetch(segment, window->rows, rows_to_prefetch(window));
+    for (uint32_t column = 0; is_table(window) && column < LESSER(segment->arity, (uint32_t)PREFETCH_COLUMNS); column++)
+        for (size_t i = 0; !goal_gives_column(window, column) && i < rows_to_prefetch(window); i++)
+            packed_prefetch(&segment->columns[column], window->rows[i]);
+}
+
+static bool has_rare_texts(const Packed *column) {
+    return column->header.max_code >= CACHED_CODES && (packed_has(column, FDX_ATOM) || packed_has(column, FDX_STRING));
+}
+
 /* Gathers the cells whose texts are likely to be out of cache. */
-static size_t gather_rare_atoms(const Segment *segment, const uint32_t *rows, size_t count, Cell *cells, size_t room) {
+static size_t gather_rare_atoms(const Window *window, Cell *cells, size_t room) {
     size_t gathered = 0;
-    for (uint32_t number = 0; number < LESSER(segment->arity, (uint32_t)PREFETCH_COLUMNS); number++) {
-        const Packed *column = &segment->columns[number];
-        if (column->header.max_code < CACHED_CODES || !(packed_has(column, FDX_ATOM) || packed_has(column, FDX_STRING)))
-            continue;
-        for (size_t i = 0; i < count && gathered < room; i++) cells[gathered++] = packed_cell(column, rows[i]);
+    for (uint32_t number = 0; number < LESSER(window->segment->arity, (uint32_t)PREFETCH_COLUMNS); number++) {
+        const Packed *column = &window->segment->columns[number];
+        if (!has_rare_texts(column) || gathered == room) continue;
+        if (goal_gives_column(window, number))
+            cells[gathered++] = window->goal.cells[1 + number];
+        else
+            for (size_t i = 0; i < rows_to_prefetch(window) && gathered < room; i++)
+                cells[gathered++] = packed_cell(column, window->rows[i]);
     }
     return gathered;
 }
 
 void windows_prefetch(const Window *windows, size_t count, const Symbols *symbols) {
     for (const Window *window = windows; window < windows + count; window++)
-        if (window->count && (symbols || !window->exact))
-            segment_prefetch(window->segment, window->rows, LESSER(window->count, (size_t)PREFETCH_ROWS));
+        if (window->count && (symbols || !window->exact)) prefetch_rows(window);
     if (!symbols) return;
     Cell cells[PREFETCH_CELLS];
     size_t gathered = 0;
     for (const Window *window = windows; window < windows + count; window++)
-        if (window->count)
-            gathered += gather_rare_atoms(window->segment, window->rows, LESSER(window->count, (size_t)PREFETCH_ROWS),
-                                          cells + gathered, PREFETCH_CELLS - gathered);
+        if (window->count) gathered += gather_rare_atoms(window, cells + gathered, PREFETCH_CELLS - gathered);
     symbols_prefetch_texts(symbols, cells, gathered);
 }
 
@@ -131,6 +161,43 @@ fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *conte
     fdx_status status = find_next(window, confirmer, context, answer, error);
     tally_answers(window->tally, status == FDX_OK);
     return status;
+}
+
+static void read_table_column(const Window *window, uint32_t column, size_t count, const Symbols *symbols,
+                              Cell *cells) {
+    const Packed *packed = &window->segment->columns[column];
+    size_t stride = window->goal.length;
+    if (goal_gives_column(window, column)) {
+        for (size_t i = 0; i < count; i++) cells[i * stride] = window->goal.cells[1 + column];
+        return;
+    }
+    for (size_t i = window->next + count; i < LESSER(window->next + 2 * count, window->count); i++)
+        packed_prefetch(packed, window->rows[i]);
+    segment_read_constants(window->segment, column, window->rows + window->next, count, cells, stride);
+    if (window->next + count <= PREFETCH_ROWS || !has_rare_texts(packed)) return;
+    Cell atoms[TABLE_CELLS];
+    for (size_t i = 0; i < count; i++) atoms[i] = cells[i * stride];
+    symbols_prefetch_texts(symbols, atoms, count);
+}
+
+fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t most,
+                               Answers *answers, fdx_error *error) {
+    answers->count = 1;
+    if (window->next == window->count || !is_table(window))
+        return window_next(window, confirmer, context, &answers->first, error);
+    uint32_t length = window->goal.length;
+    size_t count = LESSER(LESSER(window->count - window->next, most), GREATER(TABLE_CELLS / length, 1U));
+    if ((window->next + count) / POLL_ROWS > window->next / POLL_ROWS) FDX_TRY(context_poll(context, error));
+    confirmer->clause.count = 0;
+    FDX_TRY_MEMORY(array_reserve(&confirmer->clause, count * length), error);
+    Cell *cells = confirmer->clause.items;
+    for (size_t i = 0; i < count; i++) cells[i * length] = window->segment->functor;
+    for (uint32_t column = 0; column + 1 < length; column++)
+        read_table_column(window, column, count, context->symbols, cells + 1 + column);
+    window->next += count;
+    tally_answers(window->tally, count);
+    *answers = (Answers){{cells, length, 0}, count};
+    return FDX_OK;
 }
 
 fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t limit, uint64_t *count,

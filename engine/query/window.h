@@ -41,6 +41,21 @@ void confirmer_free(Confirmer *confirmer);
 /* The next answer, valid until the confirmer is used again; or FDX_DONE. */
 fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error);
 
+/* Answers that follow each other in memory. If there are several, they are facts of constants of one predicate. */
+typedef struct {
+    Term first;
+    size_t count;
+} Answers;
+
+static inline Term answers_at(Answers answers, size_t number) {
+    answers.first.cells += number * answers.first.length;
+    return answers.first;
+}
+
+/* The same for at least one answer and at most `most`: rows are read faster a column at a time. */
+fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t most,
+                               Answers *answers, fdx_error *error);
+
 /* Adds the window's answers to `*count`, stopping once that reaches `limit`. */
 fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t limit, uint64_t *count,
                         fdx_error *error);

@@ -11,7 +11,8 @@ enum {
 };
 
 void appender_start_file(Appender *appender, const File *file, Space *below, uint64_t end) {
-    *appender = (Appender){.file = file, .threads = 1, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *appender = (Appender){
+        .file = file, .threads = 1, .lock = PTHREAD_MUTEX_INITIALIZER, .copy_lock = PTHREAD_MUTEX_INITIALIZER};
     appender->end = round_up(end, SECTION_ALIGNMENT);
     if (below) appender->space = space_retain(below);
 }
@@ -86,7 +87,7 @@ static fdx_status reserve_section(Appender *appender, size_t size, Section *sect
 }
 
 typedef struct {
-    const File *file;
+    Appender *appender;
     const Bytes *bytes;
     uint64_t place;
     uint64_t *checksums;
@@ -99,17 +100,22 @@ static fdx_status write_stripe(void *context, size_t stripe, unsigned worker, fd
     uint64_t from = GREATER(start, write->place) - write->place;
     uint64_t to = LESSER(start + STRIPE_BYTES - write->place, write->bytes->count);
     seal_blocks(write->bytes, from, to, write->checksums);
-    FDX_TRY(file_write_at(write->file, write->place + from, write->bytes->items + from, to - from, error));
-    file_start_writeback(write->file, write->place + from, to - from);
-    return FDX_OK;
+    Appender *appender = write->appender;
+    /* On the kernel's own lock a thread would spin, and keep a core from other work. */
+    pthread_mutex_lock(&appender->copy_lock);
+    fdx_status status =
+        file_write_at(appender->file, write->place + from, write->bytes->items + from, to - from, error);
+    pthread_mutex_unlock(&appender->copy_lock);
+    if (status == FDX_OK) file_start_writeback(appender->file, write->place + from, to - from);
+    return status;
 }
 
-static fdx_status write_large(const Appender *appender, const Bytes *bytes, uint64_t place, fdx_error *error) {
+static fdx_status write_large(Appender *appender, const Bytes *bytes, uint64_t place, fdx_error *error) {
     /* The trailer starts at the last whole word, so that the checksums in it are aligned. */
     uint64_t size = bytes->count, odd = size % sizeof(uint64_t), trailer_size = section_extent(size) - size;
     uint64_t *trailer = memory_zeroed(odd + trailer_size, 1);
     FDX_TRY_MEMORY(trailer, error);
-    LargeWrite write = {appender->file, bytes, place, trailer + (odd != 0)};
+    LargeWrite write = {appender, bytes, place, trailer + (odd != 0)};
     size_t stripes = (place + size - 1) / STRIPE_BYTES - place / STRIPE_BYTES + 1;
     unsigned threads = stripes > 2 ? LESSER(appender->threads, (unsigned)MAX_WRITING_THREADS) : 1;
     fdx_status status = threads_each(threads, stripes, write_stripe, &write, error);

@@ -10,7 +10,7 @@ typedef struct {
     const File *file; /* NULL for memory */
     Space *space;     /* in memory, where the sections go; for a file, what it held before */
     unsigned threads;
-    pthread_mutex_t lock;
+    pthread_mutex_t lock, copy_lock;
     uint64_t end;
     Bytes buffer;         /* the last bytes before `end` */
     ARRAY(void *) shared; /* blocks that the space has taken, and that their writers have not yet released */

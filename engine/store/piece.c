@@ -58,10 +58,10 @@ static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixe
            keep_codes(part, cells, &dictionary->cells, memory_bytes);
 }
 
-static uint32_t flags_of(Clause clause, uint32_t arity) {
-    uint32_t flags = (clause_is_fact(clause) ? 0U : SEGMENT_HAS_RULES) |
-                     (clause.head_length > arity + 1 ? SEGMENT_HAS_COMPOUNDS : 0U);
-    if (clause.variable_count == 0) return flags;
+static uint32_t add_flags(uint32_t flags, Clause clause, uint32_t arity) {
+    flags |= (clause_is_fact(clause) ? 0U : SEGMENT_HAS_RULES) |
+             (clause.head_length > arity + 1 ? SEGMENT_HAS_COMPOUNDS : 0U);
+    if (flags & SEGMENT_REPEATS_VARIABLES || clause.variable_count == 0) return flags;
     if (clause_is_fact(clause) || term_at(clause.cells).variable_count > 0) flags |= SEGMENT_HAS_VARIABLES;
     return flags | (term_is_linear(clause_head(clause)) ? 0U : SEGMENT_REPEATS_VARIABLES);
 }
@@ -76,10 +76,9 @@ static Cell *split_clause(Clause clause, uint32_t column_count, Cell *columns, s
             at += at < end;
             continue;
         }
-        const Cell *next = column + 1 == column_count ? end : term_end(at);
-        memcpy(heap, at + 1, (size_t)(next - at - 1) * sizeof(Cell));
-        heap += next - at - 1;
-        at = next;
+        at++;
+        if (column + 1 == column_count) return (Cell *)memcpy(heap, at, (size_t)(end - at) * sizeof(Cell)) + (end - at);
+        for (size_t open = cell_arity(first); open; open += (size_t)cell_arity(*at++) - 1) *heap++ = *at;
     }
     return heap;
 }
@@ -109,27 +108,52 @@ static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dic
            pack_array(&piece->heap, heap, (size_t)(heap_end - heap), true, dictionary, bytes);
 }
 
-Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch) {
-    uint32_t arity = cell_arity(clauses[0].cells[0]), flags = 0;
-    size_t cell_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        flags |= flags_of(clauses[i], arity);
-        cell_count += clauses[i].length;
-    }
+static Piece *empty_piece(size_t rows, uint32_t arity, uint32_t flags, uint64_t text_bytes) {
     uint32_t column_count = arity + (flags & SEGMENT_HAS_RULES ? 1 : 0);
     size_t size = sizeof(Piece) + column_count * sizeof(PieceArray);
-    Piece *piece = array_reserve(&scratch->cells, cell_count + count) ? memory_zeroed(size, 1) : NULL;
+    Piece *piece = memory_zeroed(size, 1);
     if (!piece) return NULL;
-    piece->row_count = (uint32_t)count;
+    piece->row_count = (uint32_t)rows;
     piece->column_count = column_count;
     piece->flags = flags;
     piece->text_bytes = text_bytes;
     /* Each block also has the allocator's own words. */
     piece->memory_bytes = size + ((size_t)column_count + 3) * 32;
-    if ((flags ? pack_clauses : pack_flat_facts)(piece, clauses, scratch->cells.items, &scratch->dictionary))
-        return piece;
-    piece_destroy(piece);
-    return NULL;
+    return piece;
+}
+
+static Piece *keep_if(bool is_packed, Piece *piece) {
+    if (!is_packed) piece_destroy(piece);
+    return is_packed ? piece : NULL;
+}
+
+Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch) {
+    uint32_t arity = cell_arity(clauses[0].cells[0]), flags = 0;
+    size_t cell_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        flags = add_flags(flags, clauses[i], arity);
+        cell_count += clauses[i].length;
+    }
+    Piece *piece =
+        array_reserve(&scratch->cells, cell_count + count) ? empty_piece(count, arity, flags, text_bytes) : NULL;
+    return keep_if(
+        piece && (flags ? pack_clauses : pack_flat_facts)(piece, clauses, scratch->cells.items, &scratch->dictionary),
+        piece);
+}
+
+Piece *piece_of_facts(const Cell *facts, size_t count, uint64_t text_bytes, PieceScratch *scratch) {
+    uint32_t arity = cell_arity(facts[0]);
+    Piece *piece = array_reserve(&scratch->cells, count) ? empty_piece(count, arity, 0, text_bytes) : NULL;
+    if (!piece) return NULL;
+    piece->heap_ends.count = count;
+    Cell *cells = scratch->cells.items;
+    bool is_packed = true;
+    for (uint32_t column = 0; column < arity && is_packed; column++) {
+        for (size_t row = 0; row < count; row++) cells[row] = facts[row * (arity + 1) + 1 + column];
+        is_packed =
+            pack_array(&piece->columns[column], cells, count, false, &scratch->dictionary, &piece->memory_bytes);
+    }
+    return keep_if(is_packed, piece);
 }
 
 void piece_destroy(Piece *piece) {

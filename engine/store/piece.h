@@ -32,6 +32,10 @@ typedef struct {
 
 /* Packs one or more clauses that share their first cell. NULL if memory runs out. */
 Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, PieceScratch *scratch);
+
+/* The same for facts of constants whose cells follow each other. */
+Piece *piece_of_facts(const Cell *facts, size_t count, uint64_t text_bytes, PieceScratch *scratch);
+
 void piece_destroy(Piece *piece);
 void piece_scratch_free(PieceScratch *scratch);
 

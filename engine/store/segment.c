@@ -112,6 +112,17 @@ bool segment_read(const Segment *segment, uint32_t row, Cells *buffer, Clause *c
     return true;
 }
 
+void segment_read_constants(const Segment *segment, uint32_t column, const uint32_t *rows, size_t count, Cell *cells,
+                            size_t stride) {
+    const Packed packed = segment->columns[column];
+    for (size_t i = 0; i < count; i++) {
+        Cell cell = cells[i * stride] = packed_cell(&packed, rows[i]);
+        if (LIKELY(cell_tag(cell) > TAG_VARIABLE && cell_tag(cell) < TAG_FUNCTOR)) continue;
+        region_fault(&segment->region, "a row is not a clause");
+        cells[i * stride] = CELL_NIL;
+    }
+}
+
 void segment_prefetch(const Segment *segment, const uint32_t *rows, size_t count) {
     enum { MOST_COLUMNS = 12 };
     bool has_heap = segment->heap.header.count > 0;

@@ -56,5 +56,9 @@ void segment_heap_span(const Segment *segment, uint32_t row, size_t *first, size
  * False if memory runs out. */
 bool segment_read(const Segment *segment, uint32_t row, Cells *buffer, Clause *clause);
 
+/* Reads a column of a flat segment: a constant for each row, `stride` cells apart. */
+void segment_read_constants(const Segment *segment, uint32_t column, const uint32_t *rows, size_t count, Cell *cells,
+                            size_t stride);
+
 /* Starts fetching rows that are about to be read. */
 void segment_prefetch(const Segment *segment, const uint32_t *rows, size_t count);

@@ -52,9 +52,13 @@ static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t si
     text_words(bytes, size, &low, &high);
     uint64_t hash = symbol_hash_short(low, high, size);
     RecentName *recent = &batch->recent[hash >> (64 - RECENT_NAME_BITS)];
-    if (((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) == 0) return recent->local;
-    Symbol local = (Symbol)batch->names.count;
-    if (!array_push(&batch->names, (Name){bytes, (uint32_t)size, NO_SYMBOL, hash})) return NO_SYMBOL;
+    if (UNLIKELY(!array_reserve(&batch->names, 1))) return NO_SYMBOL;
+    /* Whether a name is recent is often as good as random, so it decides no branch. */
+    uint32_t is_new = ((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) != 0;
+    size_t count = batch->names.count;
+    Symbol local = ((Symbol)count & (0 - is_new)) | (recent->local & (is_new - 1));
+    batch->names.items[count] = (Name){bytes, (uint32_t)size, NO_SYMBOL, hash};
+    batch->names.count = count + is_new;
     *recent = (RecentName){low, high, (uint32_t)size + 1, local};
     return local;
 }

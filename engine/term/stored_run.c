@@ -98,7 +98,8 @@ static inline bool confirm(const StoredRun *run, Name *name, uint32_t place) {
 
 /* For a name whose first candidate was another with the same hash bits. */
 static void find_again(const StoredRun *run, Name *name) {
-    for (Probe probe = probe_start(run, name->hash); !confirm(run, name, probe_next(run, &probe, name->hash));) continue;
+    for (Probe probe = probe_start(run, name->hash); !confirm(run, name, probe_next(run, &probe, name->hash));)
+        continue;
 }
 
 static inline uint32_t fetch_record(const StoredRun *run, uint64_t hash) {
@@ -117,7 +118,8 @@ void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
     for (size_t i = 0; i < size + 2 * lead; i++) {
         if (i < size) prefetch(word_at(run, run->header.slots_offset, home_slot(&run->header, group[i]->hash)));
         if (i - lead < size) places[i - lead] = fetch_record(run, group[i - lead]->hash);
-        if (i >= 2 * lead && UNLIKELY(!confirm(run, group[i - 2 * lead], places[i - 2 * lead]))) find_again(run, group[i - 2 * lead]);
+        if (i >= 2 * lead && UNLIKELY(!confirm(run, group[i - 2 * lead], places[i - 2 * lead])))
+            find_again(run, group[i - 2 * lead]);
     }
 }
 

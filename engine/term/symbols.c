@@ -92,7 +92,8 @@ static size_t find_known(Name **group, size_t size) {
     return names_drop_found(group, size);
 }
 
-/* Looks everywhere but in the table's own top run. Keeps in `group` those that it did not find, and returns how many. */
+/* Looks everywhere but in the table's own top run. Keeps in `group` those that it did not find, and returns how many.
+ */
 static size_t find_below_top(const Symbols *symbols, Name **group, size_t size) {
     for (const Symbols *table = symbols; table; table = table->parent) {
         for (size_t i = 0; i < table->runs.count && size; i++) {

@@ -84,8 +84,8 @@ static inline uint64_t symbol_hash_padded(Text text) {
     return symbol_hash_short(low, high, text.size);
 }
 
-/* Each fills in the names that have no symbol yet, overlapping their cache misses. symbols_find_names may pass over the known symbols, and may run on many
- * threads while one other thread is in symbols_intern_names. */
+/* Each fills in the names that have no symbol yet, overlapping their cache misses. symbols_find_names may pass over the
+ * known symbols, and may run on many threads while one other thread is in symbols_intern_names. */
 void symbols_find_names(const Symbols *symbols, Name *names, size_t count);
 bool symbols_intern_names(Symbols *symbols, Name *names, size_t count);
 

@@ -71,10 +71,3 @@ void term_find_values(Term pattern, const Cell *instance, const Cell **values) {
 bool clause_append_as_term(Clause clause, Cells *cells) {
     return (clause_is_fact(clause) || array_push(cells, CELL_NECK)) && array_append(cells, clause.cells, clause.length);
 }
-
-Clause clause_of_term(Term term) {
-    if (LIKELY(term.cells[0] != CELL_NECK)) return (Clause){term.cells, term.length, term.length, term.variable_count};
-    const Cell *head = term.cells + 1, *body = term_end(head);
-    uint32_t head_length = (uint32_t)(body - head);
-    return (Clause){head, head_length, *body == CELL_TRUE ? head_length : term.length - 1, term.variable_count};
-}

@@ -127,6 +127,34 @@ static const Clause *sort_by_group(Packer *packer) {
     return packer->sorted.items;
 }
 
+/* Whether the batch is all facts of constants of one predicate, as most large files are. */
+static bool is_one_table(const ClauseBatch *batch) {
+    const Cell *cells = batch->cells.items;
+    size_t length = (size_t)cell_arity(cells[0]) + 1, count = batch->entries.count;
+    if (batch->cells.count != count * length || cells[0] == CELL_NECK) return false;
+    uint64_t differences = 0;
+    for (size_t i = 0; i < count; i++) {
+        BatchEntry entry = batch->entries.items[i];
+        differences |= (entry.start ^ i * length) | (entry.length ^ length) | entry.variable_count |
+                       (cells[i * length] ^ cells[0]);
+    }
+    return differences == 0;
+}
+
+static bool place_piece(Builder *builder, Pieces *place, Cell functor, Piece *piece) {
+    if (!piece) return false;
+    place->list.items[place->list.count++] = (NamedPiece){functor, piece};
+    builder->piece_bytes += piece->memory_bytes;
+    return true;
+}
+
+static bool pack_table(Builder *builder, Packer *packer, const ClauseBatch *batch, Pieces *place, uint64_t text_bytes) {
+    const Cell *cells = batch->cells.items;
+    return array_reserve(&place->list, 1) &&
+           place_piece(builder, place, cells[0],
+                       piece_of_facts(cells, batch->entries.count, text_bytes, &packer->scratch));
+}
+
 static bool pack_groups(Builder *builder, Packer *packer, const ClauseBatch *batch, Pieces *place,
                         uint64_t text_bytes) {
     const Clause *clauses = find_groups(packer, batch) ? sort_by_group(packer) : NULL;
@@ -135,9 +163,7 @@ static bool pack_groups(Builder *builder, Packer *packer, const ClauseBatch *bat
         size_t count = packer->group_ends.items[group] - start, cells = 0;
         for (size_t i = start; i < start + count; i++) cells += clauses[i].length;
         Piece *piece = piece_create(clauses + start, count, text_bytes * cells / batch->cells.count, &packer->scratch);
-        if (!piece) return false;
-        place->list.items[place->list.count++] = (NamedPiece){clauses[start].cells[0], piece};
-        builder->piece_bytes += piece->memory_bytes;
+        if (!place_piece(builder, place, clauses[start].cells[0], piece)) return false;
     }
     return true;
 }
@@ -147,7 +173,7 @@ static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, Piec
     if (batch->entries.count == 0) return FDX_OK;
     Packer *packer = take_packer(builder);
     FDX_TRY_MEMORY(packer, error);
-    bool packed = pack_groups(builder, packer, batch, place, text_bytes);
+    bool packed = (is_one_table(batch) ? pack_table : pack_groups)(builder, packer, batch, place, text_bytes);
     return_packer(builder, packer);
     return packed ? FDX_OK : error_memory(error);
 }

@@ -62,17 +62,36 @@ static void drop_pieces(NewPart *part) {
     array_free(&part->pieces);
 }
 
+typedef struct {
+    const Flush *flush;
+    NewPart *part;
+    const Bytes *bytes;
+} JoinedPart;
+
+/* The kernel copies on one core only, so the clauses are written while their indexes are built. */
+static fdx_status index_or_write(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker;
+    const JoinedPart *joined = context;
+    const FlushRequest *request = joined->flush->request;
+    NewPart *part = joined->part;
+    if (job == 0) {
+        double start = profile_now(request->profile);
+        FDX_TRY(transaction_write(request->transaction, joined->bytes, &part->section, error));
+        profile_phase(request->profile, "write clauses", start, joined->bytes->count);
+        return FDX_OK;
+    }
+    uint64_t symbol_bytes = (uint64_t)(joined->flush->symbol_bytes_per_text_byte * (double)part->segment.text_bytes);
+    IndexSite site = {request->transaction, &part->indexes, request->profile, {part->name.items, part->name.count}};
+    return indexes_write_for_segment(&part->request, symbol_bytes, &site, error);
+}
+
 static fdx_status write_part(const Flush *flush, NewPart *part, Bytes *bytes, fdx_error *error) {
-    Transaction *transaction = flush->request->transaction;
     double start = profile_now(flush->request->profile);
     FDX_TRY(pieces_join(part->pieces.items, part->pieces.count, part->request.threads, bytes, error));
     drop_pieces(part);
-    FDX_TRY(transaction_write(transaction, bytes, &part->section, error));
-    profile_phase(flush->request->profile, "write clauses", start, bytes->count);
+    profile_phase(flush->request->profile, "join columns", start, bytes->count);
     FDX_TRY(segment_open(&part->segment, region_of_memory(bytes->items, bytes->count, NULL), part->functor, error));
-    uint64_t symbol_bytes = (uint64_t)(flush->symbol_bytes_per_text_byte * (double)part->segment.text_bytes);
-    IndexSite site = {transaction, &part->indexes, flush->request->profile, {part->name.items, part->name.count}};
-    return indexes_write_for_segment(&part->request, symbol_bytes, &site, error);
+    return threads_each(part->request.threads, 2, index_or_write, &(JoinedPart){flush, part, bytes}, error);
 }
 
 static fdx_status build_part(const Flush *flush, NewPart *part, unsigned threads, fdx_error *error) {

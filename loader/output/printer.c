@@ -140,6 +140,13 @@ fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *
     return status;
 }
 
+fdx_status printer_answers(Printer *printer, Term first, size_t count, Bytes *out, fdx_error *error) {
+    if (count > 1 && !printer->format->row)
+        return prolog_write_facts(printer->writer, first, count, out) ? FDX_OK : error_memory(error);
+    for (; count; count--, first.cells += first.length) FDX_TRY(printer_answer(printer, first, out, error));
+    return FDX_OK;
+}
+
 fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error) {
     return printer->format->end ? printer->format->end(printer, out, error) : FDX_OK;
 }

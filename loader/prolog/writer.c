@@ -211,3 +211,32 @@ bool prolog_write_clause(PrologWriter *writer, Term term, Bytes *out) {
     /* A full stop right after a symbol character would be part of its atom. */
     return text_ends_in_symbol(out) ? bytes_append(out, " .\n", 3) : bytes_append(out, ".\n", 2);
 }
+
+static bool write_plain_facts(const PrologWriter *writer, Functor functor, const Cell *in, size_t count, Bytes *out) {
+    uint32_t arity = cell_arity(functor.cell);
+    Cursor cursor = {.out = out};
+    if (!cursor_open(&cursor)) return false;
+    functor.spelling[functor.size] = '(';
+    for (; count; count--, in += arity + 1) {
+        memcpy(cursor.at, functor.spelling, SPELLING_BYTES);
+        cursor.at += functor.size + 1;
+        for (uint32_t i = 1; i <= arity; i++) {
+            if (UNLIKELY(cursor.at > cursor.limit) && (cursor_close(&cursor), !cursor_open(&cursor))) return false;
+            if (!put_leaf(writer, in[i], &cursor)) return false;
+            *cursor.at++ = ',';
+        }
+        memcpy(cursor.at - 1, (char[]){')', '.', '\n'}, 3);
+        cursor.at += 2;
+    }
+    cursor_close(&cursor);
+    return true;
+}
+
+bool prolog_write_facts(PrologWriter *writer, Term first, size_t count, Bytes *out) {
+    const Functor *functor = first.length > 1 ? writer_functor(writer, first.cells[0]) : NULL;
+    if (functor && functor->form == FORM_ARGUMENTS && functor->size && functor->size < SPELLING_BYTES)
+        return write_plain_facts(writer, *functor, first.cells, count, out);
+    for (; count; count--, first.cells += first.length)
+        if (!prolog_write_clause(writer, first, out)) return false;
+    return true;
+}

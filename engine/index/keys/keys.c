@@ -11,6 +11,7 @@ enum {
     LEAST_ROWS = 128,
     GROUP_PROBES = 128,
     BLOCK_ENTRIES = 1024,
+    FEW_ENTRIES = 16,
     LINE_BYTES = 64,
     PREFETCH_BYTES = 16 * LINE_BYTES, /* from there on, the processor follows by itself */
     /* Look-ups in buckets this long wait until the end, and then share each stretch while it is in cache. */
@@ -52,8 +53,39 @@ static size_t keep_stored_rows(const KeysView *view, const uint32_t *rows, size_
     return are_inside ? count : 0;
 }
 
+/* A vector's load would wait for the next cache line too, though it masks those lanes off. `rows` may be NULL. */
+static inline uint32_t match_few_entries(const KeysView *view, const Probe *probe, uint32_t *rows,
+                                         IndexScratch *scratch) {
+    const KeyHeader *key = probe->key;
+    uint32_t count = probe->end - probe->first, found = 0, mask = row_mask(key), highest = 0;
+    const char *entries = touch_entries(view, key, probe->first, count);
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t entry = key->entry_width == 4 ? ((const uint32_t *)entries)[i] : ((const uint64_t *)entries)[i];
+        highest = GREATER(highest, (uint32_t)entry & mask);
+        if (rows) rows[found] = (uint32_t)entry & mask;
+        found += (entry & probe->mask) == probe->value;
+    }
+    scratch->counters.bytes_touched += (size_t)count * key->entry_width;
+    return found ? (uint32_t)keep_stored_rows(view, &highest, 1) * found : 0;
+}
+
+static inline bool has_few_entries(const Probe *probe, const Search *search) {
+    return probe->end - probe->first <= FEW_ENTRIES && search->from == 0;
+}
+
+static inline bool list_few_entries(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+    Rows *rows = &search->rows;
+    if (!array_reserve(rows, FEW_ENTRIES)) return false;
+    rows->count = match_few_entries(view, probe, rows->items, scratch);
+    if (probe->unchecked)
+        rows->count =
+            constraints_filter_rows(view->segment, &probe->constraints, probe->unchecked, rows->items, rows->count);
+    return true;
+}
+
 static bool list_bucket(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
+    if (has_few_entries(probe, search)) return list_few_entries(view, probe, search, scratch);
     for (uint32_t at = first_entry_from(view, probe, search->from), count; at < probe->end; at += count) {
         if (search->rows.count >= GREATER(search->wanted, 1U)) {
             uint32_t next = entry_row(view, key, at);
@@ -112,7 +144,9 @@ static bool run_probe(const KeysView *view, const Probe *probe, Search *search, 
         if (!constraints_filter_range(segment, &probe->constraints, probe->unchecked, probe->first, probe->end, search,
                                       scratch))
             return false;
-    } else if (only_counts(probe, search))
+    } else if (only_counts(probe, search) && probe->mask && has_few_entries(probe, search))
+        search->counted = match_few_entries(view, probe, NULL, scratch);
+    else if (only_counts(probe, search))
         count_entries(view, probe, probe->first, probe->end - probe->first, search, scratch);
     else if (!list_bucket(view, probe, search, scratch))
         return false;
@@ -154,12 +188,15 @@ static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, In
     return true;
 }
 
-static void prefetch_entries(const KeysView *view, const Probe *probe) {
-    if (probe->first == probe->end) return;
+static void prefetch_entries(const KeysView *view, const Probe *probe, const Search *search) {
+    if (probe->first == probe->end || (probe->mask == 0 && only_counts(probe, search))) return;
     if (key_has_entries(probe->key)) {
-        const char *first = entries_of(view, probe->key, probe->first), *last = entries_of(view, probe->key, probe->end) - 1;
+        const char *first = entries_of(view, probe->key, probe->first),
+                   *last = entries_of(view, probe->key, probe->end) - 1;
         prefetch(first);
         prefetch(last);
+        if (probe->end - probe->first <= FEW_ENTRIES) return;
+        prefetch(last + LINE_BYTES);
         for (size_t at = LINE_BYTES; first + at < last && at < PREFETCH_BYTES; at += LINE_BYTES) prefetch(first + at);
         return;
     }
@@ -180,7 +217,7 @@ static size_t plan_group(const KeysView *view, Search *const *searches, size_t c
     for (size_t i = 0; i < planned; i++) {
         if (!group[i].probe.key) continue;
         probe_find_bucket(view, &group[i].probe);
-        prefetch_entries(view, &group[i].probe);
+        prefetch_entries(view, &group[i].probe, group[i].search);
     }
     return planned;
 }

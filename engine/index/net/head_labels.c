@@ -9,14 +9,16 @@ typedef struct {
     uint64_t arguments;
     uint32_t max_symbols;
     HeadLabels *labelled;
-    size_t *job_starts;   /* in the labels */
+    size_t *job_starts; /* in the labels */
+    const void *codes;  /* of the heap */
+    unsigned width;
     Label *label_of_code; /* for a heap of narrow codes: one for every code that its width allows */
 } Labelling;
 
 static inline Label heap_label(const Labelling *labelling, size_t at) {
-    const Packed *heap = &labelling->segment->heap;
-    if (!labelling->label_of_code) return label_of(packed_cell(heap, at));
-    return labelling->label_of_code[code_at(heap->codes, heap->header.width, at)];
+    if (UNLIKELY(!labelling->label_of_code)) return label_of(packed_cell(&labelling->segment->heap, at));
+    return labelling
+        ->label_of_code[labelling->width == 1 ? code_at(labelling->codes, 1, at) : code_at(labelling->codes, 2, at)];
 }
 
 /* The arity that a label lacks, since it saturates. */
@@ -26,7 +28,7 @@ static size_t heap_arity(const Labelling *labelling, Label label, size_t at) {
 }
 
 /* Returns the end of the string. That of a damaged row may stop short. */
-static Label *label_head(const Labelling *labelling, uint32_t row, Label *out) {
+static inline Label *label_head(const Labelling *labelling, uint32_t row, Label *out) {
     const Segment *segment = labelling->segment;
     size_t at = 0, count = 0;
     if (segment->heap.header.count) segment_heap_span(segment, row, &at, &count);
@@ -38,8 +40,8 @@ static Label *label_head(const Labelling *labelling, uint32_t row, Label *out) {
         size_t is_kept = arguments_include(labelling->arguments, argument), open = cell_arity(cell);
         *out = label_of(cell);
         for (out += is_kept; open && at < end && out < limit; at++, out += is_kept) {
-            *out = heap_label(labelling, at);
-            open += heap_arity(labelling, *out, at) - 1;
+            Label label = *out = heap_label(labelling, at);
+            open += heap_arity(labelling, label, at) - 1;
         }
         if (open) break;
     }
@@ -49,7 +51,8 @@ static Label *label_head(const Labelling *labelling, uint32_t row, Label *out) {
 
 static fdx_status label_job(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
-    const Labelling *labelling = context;
+    /* A copy, which stores of labels cannot alias. */
+    const Labelling copy = *(const Labelling *)context, *labelling = &copy;
     Label *out = labelling->labelled->labels + labelling->job_starts[job];
     uint32_t end = (uint32_t)LESSER((job + 1) * ROWS_PER_JOB, labelling->segment->row_count);
     for (uint32_t row = (uint32_t)job * ROWS_PER_JOB; row < end; row++) {
@@ -84,8 +87,14 @@ static bool table_heap_labels(Labelling *labelling) {
 
 fdx_status head_labels_make(const IndexRequest *request, uint32_t max_symbols, HeadLabels *labelled, fdx_error *error) {
     size_t rows = request->segment->row_count, job_count = (rows + ROWS_PER_JOB - 1) / ROWS_PER_JOB;
-    Labelling labelling = {
-        request->segment, request->arguments, max_symbols, labelled, memory_allocate(job_count, sizeof(size_t)), NULL};
+    Labelling labelling = {request->segment,
+                           request->arguments,
+                           max_symbols,
+                           labelled,
+                           memory_allocate(job_count, sizeof(size_t)),
+                           request->segment->heap.codes,
+                           request->segment->heap.header.width,
+                           NULL};
     *labelled = (HeadLabels){.heads = memory_allocate(rows, sizeof(LabelledHead))};
     if (labelling.job_starts && labelled->heads && table_heap_labels(&labelling))
         labelled->labels = memory_allocate(plan_jobs(&labelling), sizeof(Label));
