@@ -137,11 +137,26 @@ static void a_refused_write_or_a_cancel_stops_every_thread(void **state) {
     array_free(&goals);
 }
 
+static bool poll_thrice(void *context) { return ++*(_Atomic unsigned *)context < 3; }
+
+static void a_batch_polls_with_the_callers_context(void **state) {
+    _Atomic unsigned polls = 0;
+    const char *goal = "even(X,_), X < 0.";
+    Bytes got = {0};
+    fdx_query_options options = {.size = sizeof options, .poll = poll_thrice, .context = (void *)&polls};
+    fdx_input input = {.size = sizeof input, .text = goal, .text_size = strlen(goal)};
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &got};
+    assert_int_equal(fdx_print_batch(*state, &input, &options, &output, NULL), FDX_ERROR_CANCELLED);
+    assert_true(polls >= 3);
+    array_free(&got);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_batches_keep_their_order_around_bad_goals),
         cmocka_unit_test(term_batches_answer_in_order_within_the_limit),
         cmocka_unit_test(one_goal_on_many_threads_keeps_its_order),
+        cmocka_unit_test(a_batch_polls_with_the_callers_context),
         cmocka_unit_test(a_refused_write_or_a_cancel_stops_every_thread),
     };
     return cmocka_run_group_tests(tests, load_numbers, close_numbers);
