@@ -5,6 +5,7 @@ build_packages=(gcc libc6-dev binutils cmake ninja-build libsimde-dev libxxhash-
   libutf8proc-dev libtommath-dev libserd-dev libedit-dev)
 demo_packages=(python3 wordnet-base)
 test_packages=(libcmocka-dev python3 git g++ make pkgconf dpkg-dev file zstd swi-prolog-nox gringo eprover gprolog)
+bench_packages=(python3 g++ libbenchmark-dev swi-prolog-nox)
 lint_packages=(git python3 clang-format clang-tidy flake8 mypy shellcheck)
 neon_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 

@@ -1,4 +1,5 @@
 /* Facts of constants are packed, read and printed a column at a time. The reference is the text that was loaded. */
+#include "engine/base/bits.h"
 #include "tests/support/support.h"
 
 enum { MOST_ARITY = 5, MOST_ROWS = 3000, GOALS = 40, FREE = -1 };

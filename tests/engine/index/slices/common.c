@@ -63,7 +63,7 @@ static void the_addition_table_is_searched_by_any_arguments(void **state) {
     Fixture fixture;
     fixture_take(&fixture, &text);
     fixture_build(&fixture, *state);
-    Tally tally = assert_sound(&fixture, FDX_UNIFIABLE);
+    Outcome tally = assert_sound(&fixture, FDX_UNIFIABLE);
     assert_int_equal(tally.answers, 1 + 1 + 1 + 151 + 200);
     assert_in_range(tally.candidates, tally.answers, 4 * tally.answers);
     fixture_free(&fixture);
@@ -74,7 +74,7 @@ static void open_terms_leave_few_false_candidates(void **state) {
     load_random(&fixture, 1, (TermShape){.depth = 3, .variable_percent = 15, .constants = 40}, 3000, 24);
     fixture_build(&fixture, *state);
     FOR_EACH_MATCH(match) {
-        Tally tally = assert_sound(&fixture, match);
+        Outcome tally = assert_sound(&fixture, match);
         assert_in_range(tally.candidates, tally.answers, tally.answers + tally.answers / 10 + 100);
     }
     fixture_free(&fixture);
@@ -98,7 +98,7 @@ static void heads_that_look_alike_are_told_apart(void **state) {
     Fixture fixture;
     fixture_take(&fixture, &text);
     fixture_build(&fixture, *state);
-    Tally tally = assert_sound(&fixture, FDX_UNIFIABLE);
+    Outcome tally = assert_sound(&fixture, FDX_UNIFIABLE);
     assert_in_range(tally.candidates, 4, tally.answers + 20);
     fixture_free(&fixture);
 }
@@ -197,7 +197,7 @@ static void long_and_wide_rows_among_ordinary_ones_are_indexed_alike(void **stat
     for (uint64_t arguments = 0; arguments < 3; arguments++) {
         fixture.request.arguments = arguments;
         fixture_build(&fixture, *state);
-        Tally tally = assert_sound(&fixture, FDX_UNIFIABLE);
+        Outcome tally = assert_sound(&fixture, FDX_UNIFIABLE);
         if (arguments == 0) assert_in_range(tally.candidates, 100, tally.answers + 10);
     }
     fixture_free(&fixture);

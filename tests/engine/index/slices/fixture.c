@@ -148,12 +148,12 @@ static uint8_t *match_every_row(Fixture *fixture, const Batch *batch) {
     return is_answer;
 }
 
-Tally assert_sound(Fixture *fixture, fdx_match match) {
+Outcome assert_sound(Fixture *fixture, fdx_match match) {
     Batch listed, counted;
     select_batch(fixture, match, false, &listed);
     select_batch(fixture, match, true, &counted);
     uint8_t *answers = match_every_row(fixture, &listed);
-    Tally tally = {0};
+    Outcome tally = {0};
     for (uint32_t i = 0; i < listed.count; i++) {
         const uint8_t *is_answer = answers + i * fixture->heads->row_count;
         assert_int_equal(listed.searches[i].resume, fixture->heads->row_count);

@@ -35,11 +35,11 @@ bool assert_candidates(Fixture *fixture, uint32_t goal, fdx_match match, const c
 typedef struct {
     uint64_t candidates, answers;
     uint32_t exact_goals;
-} Tally;
+} Outcome;
 
 /* Asserts, against the matcher, that no goal misses an answer or calls a false row exact: in one batch, counted, and
  * alone in small windows. Returns the batch's figures. */
-Tally assert_sound(Fixture *fixture, fdx_match match);
+Outcome assert_sound(Fixture *fixture, fdx_match match);
 
 /* Estimates and selects for every goal, and asserts only that the replies are well formed. */
 void assert_well_formed(Fixture *fixture, fdx_match match);

@@ -12,7 +12,7 @@ static void a_key_inside_a_structure_is_found_without_a_sweep(void **state) {
     fixture_build(&fixture, &selector_method);
     assert_well_formed(&fixture, FDX_UNIFIABLE);
     assert_in_range(fixture.scratch.counters.bytes_touched, 1, 2000);
-    Tally tally = assert_sound(&fixture, FDX_UNIFIABLE);
+    Outcome tally = assert_sound(&fixture, FDX_UNIFIABLE);
     assert_int_equal(tally.answers, 2);
     assert_in_range(tally.candidates, 2, 10);
     fixture_free(&fixture);

@@ -1,0 +1,30 @@
+"""Figures as text, and tables that replace their like in a page of the manual."""
+
+import re
+from pathlib import Path
+
+Table = list[list[str]]
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:.{1 if seconds >= 10 else 2}f} s"
+    return f"{seconds * 1e3:.{0 if seconds >= 0.01 else 1}f} ms"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:.{0 if ratio >= 10 else 1}f}×"
+
+
+def markdown(table: Table) -> str:
+    lines = ["| " + " | ".join(row) + " |" for row in table]
+    return "\n".join([lines[0], "|---" * len(table[0]) + "|", *lines[1:]]) + "\n"
+
+
+def replace_table(page: Path, name: str, table: Table) -> None:
+    """Replaces the table that follows the line `<!-- ./dev bench NAME -->`."""
+    marker = f"<!-- ./dev bench {name} -->\n"
+    text, found = re.subn(re.escape(marker) + r"(\|.*\n)*", lambda _: marker + markdown(table), page.read_text())
+    if found != 1:
+        raise SystemExit(f"{page} needs one line {marker}")
+    page.write_text(text)
