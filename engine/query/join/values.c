@@ -14,7 +14,7 @@ Id values_add(Values *values, Budget *budget, Cell cell) {
     return (Id)id;
 }
 
-static inline void prefetch(const Values *values, const Cell *cells, size_t count, size_t at) {
+static inline void prefetch_slot(const Values *values, const Cell *cells, size_t count, size_t at) {
     const WordMap *map = &values->ids;
     if (map->capacity > CACHED_SLOTS && at < count) __builtin_prefetch(&map->slots[hash_word(cells[at]) >> map->shift]);
 }
@@ -22,7 +22,7 @@ static inline void prefetch(const Values *values, const Cell *cells, size_t coun
 void values_find_all(const Values *values, const Cell *cells, size_t count, Id *ids) {
     const Values copy = *values; /* which the stores below cannot alias */
     for (size_t i = 0; i < count; i++) {
-        prefetch(&copy, cells, count, i + AHEAD);
+        prefetch_slot(&copy, cells, count, i + AHEAD);
         ids[i] = values_find(&copy, cells[i]);
     }
 }
@@ -30,7 +30,7 @@ void values_find_all(const Values *values, const Cell *cells, size_t count, Id *
 bool values_complete(Values *values, Budget *budget, const Cell *cells, size_t count, Id *ids) {
     for (size_t i = 0; i < count; i++) {
         if (ids[i] != NO_ID) continue;
-        prefetch(values, cells, count, i + AHEAD);
+        prefetch_slot(values, cells, count, i + AHEAD);
         ids[i] = i && cells[i] == cells[i - 1] ? ids[i - 1] : values_intern(values, budget, cells[i]);
         if (ids[i] == NO_ID) return false;
     }
