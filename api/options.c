@@ -55,7 +55,8 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                        .max_depth = given.max_depth,
                        .timeout = given.timeout,
                        .cancel = given.cancel,
-                       .poll = given.poll};
+                       .poll = given.poll,
+                       .poll_context = given.context};
     return method_find(given.index, &ours->index.method, error);
 }
 

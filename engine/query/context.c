@@ -22,7 +22,7 @@ void context_start_goal(QueryContext *context) {
 
 fdx_status context_poll(const QueryContext *context, fdx_error *error) {
     const QueryOptions *options = &context->options;
-    if (is_cancelled(options->cancel) || (options->poll && !options->poll(options->index.context)))
+    if (is_cancelled(options->cancel) || (options->poll && !options->poll(options->poll_context)))
         return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     if (context->deadline > 0 && clock_seconds() > context->deadline) {
         error_set(error, FDX_ERROR_LIMIT, "the goal did not finish in %g seconds", context->options.timeout);

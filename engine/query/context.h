@@ -14,7 +14,8 @@ typedef struct {
     uint64_t max_depth; /* 0 for the solver's default */
     double timeout;     /* 0 for none */
     const volatile int *cancel;
-    bool (*poll)(void *context); /* with the context of `index` */
+    bool (*poll)(void *context);
+    void *poll_context; /* a batch replaces the context of `index` */
     JoinTiming joins;
 } QueryOptions;
 
