@@ -220,6 +220,7 @@ static fdx_status write_all(Factorer *factorer, bool draws, fdx_error *error) {
     FDX_TRY(factor_choices_read(&factorer->choices, factorer->db, factorer->symbols, &factorer->options, error));
     factorer->writer = prolog_writer_create(factorer->symbols, factorer->db->operators);
     FDX_TRY_MEMORY(factorer->writer, error);
+    prolog_writer_lay_out(factorer->writer);
     FDX_TRY_MEMORY(draws ? bytes_append_text(&factorer->text, "digraph factoring {\n    ordering=out;\n")
                          : write_declarations(factorer),
                    error);

@@ -43,6 +43,9 @@ PrologWriter *prolog_writer_create(const Symbols *symbols, const Operators *oper
 void prolog_writer_destroy(PrologWriter *writer);
 void prolog_writer_forget(PrologWriter *writer);
 
+/* From now on, writes for people: spaces around comparisons and control constructs, and a line for each goal. */
+void prolog_writer_lay_out(PrologWriter *writer);
+
 /* Each appends text that reads back as the same term, and returns false if memory runs out. Variables print as A, B,
  * ..., or as _ if they occur once. Control characters are always escaped. */
 

@@ -26,6 +26,8 @@ void prolog_writer_destroy(PrologWriter *writer) {
     memory_free(writer);
 }
 
+void prolog_writer_lay_out(PrologWriter *writer) { writer->lays_out = true; }
+
 void prolog_writer_forget(PrologWriter *writer) {
     for (size_t i = 0; i < COUNT_OF(writer->functors); i++) writer->functors[i].cell = 0;
 }

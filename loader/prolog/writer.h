@@ -27,11 +27,13 @@ typedef struct {
     uint32_t remaining; /* arguments after the current one */
     uint8_t form;
     bool is_in_parentheses;
+    bool ends_line; /* when laying out: the neck, or a comma between the goals, of a rule with several */
 } OpenTerm;
 
 struct PrologWriter {
     const Symbols *symbols;
     const Operators *operators;
+    bool lays_out;
     ARRAY(OpenTerm) open;
     ARRAY(uint32_t) variable_names; /* by variable: 0 for _, and otherwise from 1 for A */
     Functor functors[1 << FUNCTOR_CACHE_BITS];

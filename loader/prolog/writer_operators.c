@@ -17,6 +17,8 @@ typedef struct {
     Place place;
 } Writing;
 
+enum { COMPARISON_PRIORITY = 700 };
+
 static const Place ARGUMENT = {.priority = ARGUMENT_PRIORITY};
 static const Place WHOLE = {.priority = MAX_PRIORITY};
 
@@ -81,6 +83,22 @@ static bool put_infix(Writing *writing, const Functor *functor) {
     return put_name(writing, functor);
 }
 
+static bool is_comma(Writing *writing, Cell cell) {
+    return cell_is_compound(cell) && cell_arity(cell) == 2 && text_is(cell_text(writing->writer->symbols, cell), ",");
+}
+
+static bool put_spaced_infix(Writing *writing, OpenTerm *open) {
+    const PrologWriter *writer = writing->writer;
+    Bytes *out = writing->out;
+    bool comma = is_comma(writing, open->cell);
+    open->ends_line = writer->open.count == 1 ? open->cell == CELL_NECK && is_comma(writing, *writing->in)
+                                              : comma && open[-1].ends_line && !open->is_in_parentheses;
+    const Functor *functor = writer_functor(writing->writer, open->cell);
+    if (functor->needs_spaces || functor->definition.priority < COMPARISON_PRIORITY) return put_infix(writing, functor);
+    if (!(comma || array_push(out, ' ')) || !put_infix(writing, functor)) return false;
+    return bytes_append_text(out, open->ends_line ? "\n    " : " ");
+}
+
 /* -(1) is no number, and -(a+b) and -(-) are as short as anything else. */
 static bool suits_prefix(Writing *writing, Operator prefix) {
     Cell operand = *writing->in;
@@ -106,7 +124,7 @@ static bool begin_compound(Writing *writing, Cell cell) {
     Functor functor = *writer_functor(writing->writer, cell);
     if (functor.form == FORM_PREFIX && !suits_prefix(writing, functor.definition)) functor.form = FORM_ARGUMENTS;
     OpenTerm open = {cell, cell_arity(cell) - 1, (uint8_t)functor.form,
-                     functor.form >= FORM_PREFIX && needs_parentheses(writing, &functor)};
+                     functor.form >= FORM_PREFIX && needs_parentheses(writing, &functor), false};
     if (!array_push(&writing->writer->open, open) || (open.is_in_parentheses && !put_bracket(writing, '(')))
         return false;
     if (functor.form == FORM_PREFIX) return put_prefix(writing, &functor);
@@ -126,6 +144,7 @@ static bool begin_compound(Writing *writing, Cell cell) {
 static bool put_separator(Writing *writing, OpenTerm *open) {
     if (open->form == FORM_INFIX) {
         open->remaining--;
+        if (writing->writer->lays_out) return put_spaced_infix(writing, open);
         return put_infix(writing, writer_functor(writing->writer, open->cell));
     }
     writing->place = ARGUMENT;

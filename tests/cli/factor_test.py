@@ -116,6 +116,10 @@ class Command(unittest.TestCase):
                        for row in range(100000))
         self.assertIn("too large for the dynamic program", factor(text).stderr)
 
+    def test_a_rule_has_a_line_for_each_goal(self) -> None:
+        self.assertEqual(factor("p(X):-X>1+2,(q(X),r;X= -1),s((a,b)). q(X):-r(X).").stdout,
+                         "p(A) :-\n    A > 1+2,\n    (q(A), r ; A = -1),\n    s((a, b)).\n\nq(A) :- r(A).\n\n")
+
     def test_a_directive_that_cannot_be_kept_is_announced(self) -> None:
         self.assertNotIn("not in the output", factor(":- nl.\n" * 1000 + "p(a).").stderr)
         self.assertIn("not in the output", factor(":- nl.\n" * 1001 + "p(a).").stderr)
