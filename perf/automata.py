@@ -88,6 +88,14 @@ def add_index(factdex: str, plain: Path, method: str) -> tuple[Path, float, int]
     return copy, seconds, sum(index["bytes"] for index in indexes if index["method"] == method)
 
 
+def best_run(command: list[str | Path], rounds: int) -> tuple[float, str]:
+    """Short runs are the noisy ones, so they alone are repeated."""
+    runs = [cpu_seconds(command)]
+    while len(runs) < 5 * rounds and sum(seconds for seconds, _ in runs) < 0.2 * rounds:
+        runs.append(cpu_seconds(command))
+    return min(runs)
+
+
 def compare(factdex: str, shape: Shape, folder: Path, rounds: int) -> None:
     write_workload(shape, folder)
     plain = load(factdex, folder)
@@ -98,10 +106,10 @@ def compare(factdex: str, shape: Shape, folder: Path, rounds: int) -> None:
     commands: list[list[str | Path]] = [
         [factdex, "query", database, "--batch", folder / "goals.pl", "--count", "--threads", "1", "--index", method]
         for database, method in ways]
-    runs = [[cpu_seconds(command) for command in commands] for _ in range(rounds)]
-    if len({counts for _, counts in runs[0]}) != 1:
+    runs = [best_run(command, rounds) for command in commands]
+    if len({counts for _, counts in runs}) != 1:
         raise SystemExit(f"the counts differ for {shape}")
-    default, *others = (min(seconds for seconds, _ in way) for way in zip(*runs))
+    default, *others = (seconds for seconds, _ in runs)
     ratios = [f"{default / seconds:.2f}" for seconds in others] + ["too large"]
     print_row(f"{shape.heads:,}", f"{shape.length:,}", f"{shape.shared:.0%}", shape.variables,
               "a prefix" if shape.is_cut_off else "a head", ratios[3], *ratios[:3])
