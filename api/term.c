@@ -44,65 +44,111 @@ static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_erro
     return status;
 }
 
-static fdx_status import_text(Symbols *symbols, const fdx_term *node, Cell *cell, fdx_error *error) {
+enum { WAITING_NAMES = 16, NAME_PADDING = 16 };
+
+/* Names wait to be interned together, so that their cache misses overlap. */
+typedef struct {
+    Symbols *symbols;
+    Cells *cells;
+    uint32_t variable_count;
+    WordMap variables; /* empty for as long as the caller's numbers are the same as ours */
+    size_t waiting;
+    Name names[WAITING_NAMES];
+    size_t places[WAITING_NAMES]; /* in `cells` */
+    char padded[WAITING_NAMES][NAME_PADDING];
+} Import;
+
+static bool intern_waiting(Import *import) {
+    if (!symbols_intern_names(import->symbols, import->names, import->waiting)) return false;
+    for (size_t i = 0; i < import->waiting; i++) {
+        Cell *cell = &import->cells->items[import->places[i]];
+        *cell = cell_with_symbol(*cell, import->names[i].symbol);
+    }
+    import->waiting = 0;
+    return true;
+}
+
+/* The name is for the next cell. */
+static void add_waiting(Import *import, Text text) {
+    if (text.size < NAME_PADDING)
+        text.bytes = memcpy(memset(import->padded[import->waiting], 0, NAME_PADDING), text.bytes, text.size);
+    import->places[import->waiting] = import->cells->count;
+    import->names[import->waiting++] = (Name){text.bytes, (uint32_t)text.size, NO_SYMBOL, symbol_hash_padded(text)};
+}
+
+static fdx_status import_text(Import *import, const fdx_term *node, Cell *cell, fdx_error *error) {
     if (node->length > MAX_SYMBOL_BYTES)
         return error_set(error, FDX_ERROR_LIMIT, "a text is over %d bytes", MAX_SYMBOL_BYTES);
     if (!node->text && node->length) return error_set(error, FDX_ERROR_USAGE, "a term's text is NULL");
     Text text = {node->text ? node->text : "", node->length};
     if (!is_utf8(text)) return error_set(error, FDX_ERROR_INPUT, "a term's text is not UTF-8");
-    if (node->kind == FDX_BIG_INTEGER || node->kind == FDX_RATIONAL) return import_exact(symbols, text, cell, error);
-    *cell =
-        node->kind == FDX_STRING ? symbols_box(symbols, BOX_STRING, text) : symbols_functor(symbols, text, node->arity);
+    if (node->kind == FDX_BIG_INTEGER || node->kind == FDX_RATIONAL)
+        return import_exact(import->symbols, text, cell, error);
+    if (import->waiting == WAITING_NAMES) FDX_TRY_MEMORY(intern_waiting(import), error);
+    add_waiting(import, text);
+    *cell = node->kind == FDX_STRING ? cell_boxed(BOX_STRING, 0) : cell_functor(0, node->arity);
     return FDX_OK;
 }
 
+static Cell import_variable(Import *import, uint64_t given) {
+    WordMap *map = &import->variables;
+    uint32_t number = (uint32_t)given;
+    if (map->count || given > import->variable_count) {
+        for (uint32_t same = (uint32_t)map->count; same < import->variable_count; same++)
+            if (!word_map_put(map, same, same)) return NO_CELL;
+        if ((number = word_map_intern(map, given, import->variable_count)) == WORD_MAP_ABSENT) return NO_CELL;
+    }
+    import->variable_count += number == import->variable_count;
+    return cell_variable(number);
+}
+
 /* The cell is NO_CELL if memory ran out. */
-static fdx_status import_node(Symbols *symbols, const fdx_term *node, WordMap *variables, Cell *cell,
-                              fdx_error *error) {
+static fdx_status import_node(Import *import, const fdx_term *node, Cell *cell, fdx_error *error) {
     if (node->arity > MAX_ARITY)
         return error_set(error, FDX_ERROR_LIMIT, "a compound has over %d arguments", MAX_ARITY);
     if (node->kind != FDX_NIL && (node->kind == FDX_COMPOUND) != (node->arity > 0))
         return error_set(error, FDX_ERROR_USAGE, "a compound needs an arity above 0, and other terms an arity of 0");
     switch (node->kind) {
-    case FDX_VARIABLE: {
-        uint32_t number = word_map_intern(variables, (uint64_t)node->integer, (uint32_t)variables->count);
-        *cell = number == WORD_MAP_ABSENT ? NO_CELL : cell_variable(number);
-        return FDX_OK;
-    }
-    case FDX_INTEGER: *cell = symbols_integer(symbols, node->integer); return FDX_OK;
-    case FDX_FLOAT: *cell = symbols_float(symbols, node->real); return FDX_OK;
+    case FDX_VARIABLE: *cell = import_variable(import, (uint64_t)node->integer); return FDX_OK;
+    case FDX_INTEGER: *cell = symbols_integer(import->symbols, node->integer); return FDX_OK;
+    case FDX_FLOAT: *cell = symbols_float(import->symbols, node->real); return FDX_OK;
     case FDX_NIL: *cell = cell_functor(SYMBOL_NIL, node->arity); return FDX_OK;
     case FDX_BIG_INTEGER:
     case FDX_RATIONAL:
     case FDX_ATOM:
     case FDX_STRING:
-    case FDX_COMPOUND: return import_text(symbols, node, cell, error);
+    case FDX_COMPOUND: return import_text(import, node, cell, error);
     }
     return error_set(error, FDX_ERROR_USAGE, "there is no kind of term numbered %u", node->kind);
 }
 
-static fdx_status import_nodes(Symbols *symbols, const fdx_term *node, WordMap *variables, Cells *cells,
-                               fdx_error *error) {
+static fdx_status import_nodes(Import *import, const fdx_term *node, fdx_error *error) {
     for (size_t open = 1, length = 0; open; open += (size_t)node++->arity - 1) {
         Cell cell = NO_CELL;
         if (length++ == MAX_TERM_CELLS)
             return error_set(error, FDX_ERROR_LIMIT, "a term has over %d symbols", MAX_TERM_CELLS);
-        FDX_TRY(import_node(symbols, node, variables, &cell, error));
-        FDX_TRY_MEMORY(cell != NO_CELL && array_push(cells, cell), error);
+        FDX_TRY(import_node(import, node, &cell, error));
+        FDX_TRY_MEMORY(cell != NO_CELL && array_push(import->cells, cell), error);
     }
+    FDX_TRY_MEMORY(intern_waiting(import), error);
     return FDX_OK;
 }
 
 fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error) {
     if (!nodes) return error_set(error, FDX_ERROR_USAGE, "a term is NULL");
-    WordMap variables = {0};
+    /* Not an initializer, which would clear the arrays for every small goal. */
+    Import import;
+    import.symbols = symbols;
+    import.cells = cells;
+    import.variables = (WordMap){0};
+    import.waiting = import.variable_count = 0;
     size_t start = cells->count;
-    fdx_status status = import_nodes(symbols, nodes, &variables, cells, error);
+    fdx_status status = import_nodes(&import, nodes, error);
     if (status == FDX_OK)
-        *term = (Term){cells->items + start, (uint32_t)(cells->count - start), (uint32_t)variables.count};
+        *term = (Term){cells->items + start, (uint32_t)(cells->count - start), import.variable_count};
     else
         cells->count = start;
-    word_map_free(&variables);
+    if (import.variables.slots) word_map_free(&import.variables);
     return status;
 }
 

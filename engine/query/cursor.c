@@ -94,7 +94,7 @@ static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, 
             context_hint_at_types(context, candidates->predicate, candidates->goal);
         if (status != FDX_OK) return status;
         cursor->window = window_of(candidates);
-        windows_prefetch(&cursor->window, 1, NULL);
+        windows_prefetch(&cursor->window, 1, context->symbols);
     }
 }
 

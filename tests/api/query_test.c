@@ -104,6 +104,34 @@ static void a_replaced_goal_forgets_names_and_parameters(void **state) {
     fdx_close(db);
 }
 
+static void variables_and_many_names_survive_any_numbering(void **state) {
+    (void)state;
+    enum { PAIRS = 40 };
+    fdx_db *db = load_text("same(X,X).");
+    Random random = {3};
+    static const char *const names[] = {"", "same", "fifteen_letters", "sixteen_letters_",
+                                        "a_name_of_seventeen_or_more"};
+    for (int round = 0; round < 200; round++) {
+        fdx_term goal[3 + 2 * PAIRS] = {fdx_compound("same", 2), fdx_compound("f", 2 * PAIRS)}, *given = goal + 2;
+        for (size_t i = 0; i < PAIRS; i++) {
+            given[2 * i] = fdx_variable(random_below(&random, (uint32_t)i / 4 + 2));
+            given[2 * i + 1] = fdx_atom(names[random_below(&random, sizeof names / sizeof *names)]);
+        }
+        given[2 * PAIRS] = fdx_variable(-1);
+        fdx_query *query;
+        const fdx_term *answer;
+        assert_ok(fdx_prepare_term(db, goal, NULL, &query, NULL), NULL);
+        assert_ok(fdx_next(query, &answer, NULL), NULL);
+        for (size_t i = 0; i < 2 * PAIRS; i += 2) {
+            assert_text(answer + 3 + i, FDX_ATOM, given[i + 1].text);
+            for (size_t j = 0; j < i; j += 2)
+                assert_int_equal(answer[2 + i].integer == answer[2 + j].integer, given[i].integer == given[j].integer);
+        }
+        fdx_query_free(query);
+    }
+    fdx_close(db);
+}
+
 static bool allow_a_few_polls(void *left) { return --*(int *)left > 0; }
 
 static void a_poll_can_cancel_an_endless_goal(void **state) {
@@ -234,6 +262,7 @@ int main(void) {
         cmocka_unit_test(a_query_outlives_any_number_of_new_atoms),
         cmocka_unit_test(every_kind_of_term_goes_in_and_comes_back),
         cmocka_unit_test(malformed_terms_are_refused),
+        cmocka_unit_test(variables_and_many_names_survive_any_numbering),
         cmocka_unit_test(a_replaced_goal_forgets_names_and_parameters),
         cmocka_unit_test(a_poll_can_cancel_an_endless_goal),
         cmocka_unit_test(declared_operators_are_listed),

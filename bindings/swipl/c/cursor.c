@@ -56,9 +56,18 @@ static bool try_answer(Cursor *cursor, term_t targets, size_t count, bool keeps)
     return unifies;
 }
 
+/* The atoms arrive while Prolog works on the answer before. */
+static void prefetch_atoms(const Database *database, const fdx_term *answer) {
+    enum { MOST_NODES = 16 };
+    for (size_t open = 1, i = 0; open && i < MOST_NODES; open += (size_t)answer[i++].arity - 1)
+        if (answer[i].symbol < database->symbol_count)
+            __builtin_prefetch((const void *)&database->atoms[answer[i].symbol]);
+}
+
 static bool fetch(Cursor *cursor) {
     fdx_error error;
     fdx_status status = fdx_next(cursor->query, &cursor->answer, &error);
+    if (status == FDX_OK && cursor->writer.database) prefetch_atoms(cursor->writer.database, cursor->answer);
     if (status == FDX_OK || status == FDX_DONE) return true;
     if (PL_exception(0)) return false;
     if (!(cursor->deferred_error = malloc(sizeof error))) return out_of_memory();
