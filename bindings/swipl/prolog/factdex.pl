@@ -5,11 +5,11 @@
             factdex_open/2,             % +Source, -Db
             factdex_open/3,             % +Source, -Db, +Options
             factdex_load/3,             % +Source, +File, +Options
-            factdex_query/2,            % +Db, +Goal
-            factdex_query/3,            % +Db, +Goal, +Options
-            factdex_match/4,            % +Db, +Match, +Head, -Clause
-            factdex_count/3,            % +Db, +Goal, -Count
-            factdex_count/4             % +Db, +Goal, -Count, +Options
+            factdex_query/2,            % :Db, +Goal
+            factdex_query/3,            % :Db, +Goal, +Options
+            factdex_match/4,            % :Db, +Match, +Head, -Clause
+            factdex_count/3,            % :Db, +Goal, -Count
+            factdex_count/4             % :Db, +Goal, -Count, +Options
           ]).
 :- use_module(factdex/foreign).
 :- use_module(factdex/attach).
@@ -19,12 +19,14 @@
 /** <module> Large fact bases that open at once
 
 A Source is a database file, any file or folder that factdex reads, string(Text), or a list of the last two kinds.
-A Db is a handle from factdex_open/2, or a Source as it was given to factdex_attach/1.
+A Db is a handle from factdex_open/2, or a Source as it was given to factdex_attach/1 in this module or in `user`.
 
 The engine's errors are error(factdex_error(Kind, Message, Details), _).
 */
 
-:- meta_predicate factdex_attach(:), factdex_attach(:, +), factdex_detach(:).
+:- meta_predicate
+    factdex_attach(:), factdex_attach(:, +), factdex_detach(:), factdex_query(:, +), factdex_query(:, +, +),
+    factdex_match(:, +, +, -), factdex_count(:, +, -), factdex_count(:, +, -, +).
 
 % attached_as(?Source, ?Module, ?Key): a relative path still names its database after the directory has changed.
 :- dynamic attached_as/3.
@@ -113,8 +115,8 @@ input(Source, Path) :-
     ;   existence_error(source_sink, Source)
     ).
 
-%!  factdex_query(+Db, +Goal) is nondet.
-%!  factdex_query(+Db, +Goal, +Options) is nondet.
+%!  factdex_query(:Db, +Goal) is nondet.
+%!  factdex_query(:Db, +Goal, +Options) is nondet.
 %
 %   The engine solves all of Goal, with the database's rules and its own built-ins, and with the occurs check. It works
 %   one answer ahead. Options are any_order(true), limit(Count) and index(Method).
@@ -126,7 +128,7 @@ factdex_query(Db, Goal, Options) :-
     handle(Db, Goal, Handle),
     search(Handle, Goal, Options, Goal).
 
-%!  factdex_match(+Db, +Match, +Head, -Clause) is nondet.
+%!  factdex_match(:Db, +Match, +Head, -Clause) is nondet.
 %
 %   Clause is a stored fact or rule whose head is among the `instances`, `generalizations` or `variants` of Head. Head
 %   is not bound.
@@ -135,8 +137,8 @@ factdex_match(Db, Match, Head, Clause) :-
     handle(Db, Head, Handle),
     search(Handle, Head, [match(Match)], Clause).
 
-%!  factdex_count(+Db, +Goal, -Count) is det.
-%!  factdex_count(+Db, +Goal, -Count, +Options) is det.
+%!  factdex_count(:Db, +Goal, -Count) is det.
+%!  factdex_count(:Db, +Goal, -Count, +Options) is det.
 %
 %   Counts answers without making them. Options are those of factdex_query/3, and match(Match).
 factdex_count(Db, Goal, Count) :-
@@ -147,14 +149,15 @@ factdex_count(Db, Goal, Count, Options) :-
     handle(Db, Goal, Handle),
     count_answers(Handle, Goal, Options, Count).
 
-handle(Db, Goal, Handle) :-
+handle(Module:Db, Goal, Handle) :-
     ( callable(Goal) -> true ; must_be(callable, Goal) ),
     (   blob(Db, factdex)
     ->  Handle = Db
     ;   \+ ground(Db)
     ->  must_be(ground, Db)
-    ;   attached_as(Db, Module, Key),
-        attached(Module, Key, Attached, _)
+    ;   ( Holder = Module ; Holder = user ),
+        attached_as(Db, Holder, Key),
+        attached(Holder, Key, Attached, _)
     ->  Handle = Attached
     ;   existence_error(factdex_attachment, Db)
     ).

@@ -226,7 +226,7 @@ test(library_names_are_free_and_iso_names_are_not, Messages == [factdex_reserved
     messages(attached("member(ann, club). name(ann, 'Ann'). atom(c1).", M), Messages),
     M:member(ann, club),
     M:name(ann, 'Ann'),
-    findall(X, factdex_query(string("member(ann, club). name(ann, 'Ann'). atom(c1)."), atom(X)), [c1]).
+    findall(X, factdex_query(M:string("member(ann, club). name(ann, 'Ann'). atom(c1)."), atom(X)), [c1]).
 
 test(an_imported_name_is_overridden_or_refused_as_in_consulting) :-
     consulted(":- use_module(library(lists)).", Weak),

@@ -76,7 +76,7 @@ test(options, Xs == [byron, annabella]) :-
 
 test(an_attached_source_names_its_database, Count == 5) :-
     factdex_attach(relatives:'data/family.pl'),
-    factdex_count('data/family.pl', ancestor(_, judith), Count).
+    factdex_count(relatives:'data/family.pl', ancestor(_, judith), Count).
 
 test(matches, forall(member(Match-Expected, [instances-[p(a, 1), p(a, _), (p(a, 2) :- q)], variants-[p(a, _)],
                                              generalizations-[p(a, _), p(_, _)]]))) :-
