@@ -172,11 +172,15 @@ static fdx_status run_goal(const Directive *directive) {
     return for_each_item(directive, goal, honoured->handle);
 }
 
-/* The clauses before a directive that reads a file are handed over first, to keep their order. */
-static fdx_status wait_if_loading(const Directive *directive) {
+static bool adds_predicates(ItemHandler *handle) {
+    return handle == load_file || handle == declare_dynamic || handle == declare_table;
+}
+
+/* The clauses before a directive that adds predicates are handed over first, to keep their order. */
+static fdx_status wait_if_adding(const Directive *directive) {
     const Honoured *honoured = find_honoured(directive);
     Chunk *chunk = directive->reader->chunk;
-    if (!honoured || honoured->handle != load_file || directive->batch->entries.count == 0) return FDX_OK;
+    if (!honoured || !adds_predicates(honoured->handle) || directive->batch->entries.count == 0) return FDX_OK;
     chunk->call_again = chunk->in_turn;
     return FDX_DONE;
 }
@@ -197,7 +201,7 @@ static fdx_status for_each_goal(Directive directive, fdx_status (*step)(const Di
 fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
     bool is_unfinished = false;
     Directive directive = {file, reader, reader->batch, goal, error, &is_unfinished};
-    FDX_TRY(for_each_goal(directive, wait_if_loading));
+    FDX_TRY(for_each_goal(directive, wait_if_adding));
     FDX_TRY(for_each_goal(directive, run_goal));
     return is_unfinished ? file_keep_directive(file, reader, without_module(reader->batch, goal), error) : FDX_OK;
 }

@@ -67,6 +67,12 @@ static void declarations_are_stored_in_every_spelling(void **state) {
           "7: the priority\n");
 }
 
+static void a_declared_predicate_follows_the_clauses_before_it(void **state) {
+    (void)state;
+    check_loaded(load_string("p(a). :- dynamic q/1. q(b). r(c). :- table s/1. s(d)."),
+                 ":- dynamic(q/1).\n:- table(s/1).\np(a).\nq(b).\nr(c).\ns(d).\n", "");
+}
+
 static void a_dump_reads_back_without_the_standard_operators(void **state) {
     (void)state;
     check("p(a/b). :- dynamic(q/1), op(0, yfx, /), op(0, fx, :-).",
@@ -187,6 +193,7 @@ static void an_indicator_may_be_quoted_or_bare(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(declarations_are_stored_in_every_spelling),
+        cmocka_unit_test(a_declared_predicate_follows_the_clauses_before_it),
         cmocka_unit_test(a_dump_reads_back_without_the_standard_operators),
         cmocka_unit_test(other_directives_are_summed_up_and_never_run),
         cmocka_unit_test(the_double_quotes_flag_holds_from_its_place_on),
