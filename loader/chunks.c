@@ -5,7 +5,7 @@
 #include <pthread.h>
 
 /* A chunk grows this far in search of a boundary. A longer clause is put together in turn, up to the limit. */
-enum { LONGEST_GUESS = 1 << 24, LONGEST_CLAUSE = 1 << 30 };
+enum { LONGEST_GUESS = 1 << 24, LONGEST_CLAUSE = 1 << 28 };
 
 typedef struct {
     Bytes text;
@@ -70,6 +70,12 @@ static fdx_status read_to_boundary(Pipeline *pipeline, Bytes *text, size_t *boun
     }
 }
 
+/* Each chunk counts its own lines, so CR and LF must stay together. */
+static size_t keep_line_end_whole(const Bytes *text, size_t boundary, bool is_last) {
+    if (is_last || boundary == 0 || text->items[boundary - 1] != '\r') return boundary;
+    return boundary == text->count ? boundary - 1 : boundary + (text->items[boundary] == '\n');
+}
+
 /* Under the source's lock. */
 static fdx_status take_chunk(Pipeline *pipeline, Worker *worker, fdx_error *error) {
     if (pipeline->source_is_over || pipeline->has_stopped) return FDX_DONE;
@@ -78,6 +84,7 @@ static fdx_status take_chunk(Pipeline *pipeline, Worker *worker, fdx_error *erro
     text->count = 0;
     FDX_TRY_MEMORY(array_append(text, after->items, after->count), error);
     FDX_TRY(read_to_boundary(pipeline, text, &boundary, error));
+    boundary = keep_line_end_whole(text, boundary, pipeline->source_is_over);
     after->count = 0;
     FDX_TRY_MEMORY(array_append(after, text->items + boundary, text->count - boundary), error);
     text->count = boundary;
@@ -160,7 +167,7 @@ static fdx_status parse(Pipeline *pipeline, Worker *worker, unsigned number, Chu
 static fdx_status join_left_over(Pipeline *pipeline, Worker *worker, fdx_error *error) {
     if (pipeline->left_over.count == 0) return FDX_OK;
     if (pipeline->left_over.count > LONGEST_CLAUSE) {
-        error_set(error, FDX_ERROR_LIMIT, "a clause or row is longer than %d bytes", LONGEST_CLAUSE);
+        error_set(error, FDX_ERROR_LIMIT, "a clause or row is longer than %d MiB", LONGEST_CLAUSE >> 20);
         error_hint(error, "look for a quote or comment that is never closed");
         Passage start = {source_name(pipeline->source), pipeline->left_over.items, pipeline->left_over.count,
                          pipeline->line, pipeline->column};

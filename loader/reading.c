@@ -8,7 +8,10 @@
 #include <sys/stat.h>
 
 /* A chunk's text and cells stay in one core's cache. */
-enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10, REPORTED_ERRORS = 20, DEEPEST_INCLUDE = 64 };
+enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10, REPORTED_ERRORS = 20 };
+
+/* Each level takes some 22 KB of stack. */
+enum { DEEPEST_INCLUDE = 32 };
 
 typedef struct {
     dev_t device;

@@ -76,7 +76,7 @@ static uint64_t count_lines(const Passage *passage, size_t size) {
     const char *first_return = memchr(text, '\r', size);
     if (!first_return) return lines;
     for (size_t i = (size_t)(first_return - text); i < size; i++)
-        lines += text[i] == '\r' && i + 1 < passage->size && text[i + 1] != '\n';
+        lines += text[i] == '\r' && (i + 1 == passage->size || text[i + 1] != '\n');
     return lines;
 }
 

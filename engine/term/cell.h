@@ -43,7 +43,8 @@ enum {
     { "[]", "[|]", "true", ",", ":-", "{}" }
 #define NO_SYMBOL UINT32_MAX
 
-enum { TAG_SHIFT = 61, MAX_ARITY = (1 << 24) - 1, MAX_TERM_CELLS = 1 << 26, MAX_SYMBOL_BYTES = 1 << 30 };
+/* A term at any of these limits can be loaded in 4 GB. */
+enum { TAG_SHIFT = 61, MAX_ARITY = (1 << 22) - 1, MAX_TERM_CELLS = 1 << 25, MAX_SYMBOL_BYTES = 1 << 27 };
 
 #define CELL_PAYLOAD ((UINT64_C(1) << TAG_SHIFT) - 1)
 #define SMALL_INTEGER_MAX ((INT64_C(1) << 60) - 1)

@@ -168,9 +168,18 @@ static bool pack_groups(Builder *builder, Packer *packer, const ClauseBatch *bat
     return true;
 }
 
+/* For readers that bound only a row's text. */
+static fdx_status check_lengths(const ClauseBatch *batch, fdx_error *error) {
+    for (size_t i = 0; batch->cells.count > MAX_TERM_CELLS && i < batch->entries.count; i++)
+        if (batch_term(batch, i).length > MAX_TERM_CELLS)
+            return error_set(error, FDX_ERROR_LIMIT, "a clause or row has over %d symbols", MAX_TERM_CELLS);
+    return FDX_OK;
+}
+
 static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, Pieces *place, uint64_t text_bytes,
                                 fdx_error *error) {
     if (batch->entries.count == 0) return FDX_OK;
+    FDX_TRY(check_lengths(batch, error));
     Packer *packer = take_packer(builder);
     FDX_TRY_MEMORY(packer, error);
     bool packed = (is_one_table(batch) ? pack_table : pack_groups)(builder, packer, batch, place, text_bytes);

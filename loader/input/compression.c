@@ -14,6 +14,22 @@ static fdx_status broken(const Stream *stream, const char *kind, const char *pro
     return FDX_ERROR_INPUT;
 }
 
+/* Real data shrinks some tens of times. A few kilobytes that stand for terabytes would fill the disk. */
+enum { FREE_BYTES = 256 << 20, MAX_EXPANSION = 1000 };
+
+typedef struct {
+    uint64_t taken, given;
+} Expansion;
+
+static fdx_status note_expansion(const Stream *stream, Expansion *expansion, size_t given, const char *program,
+                                 fdx_error *error) {
+    expansion->given += given;
+    if (expansion->given <= FREE_BYTES || expansion->given / MAX_EXPANSION <= expansion->taken) return FDX_OK;
+    error_set(error, FDX_ERROR_LIMIT, "cannot read %s: it expands over %d times", stream->name, MAX_EXPANSION);
+    error_hint(error, "if that is intended, pipe it in with `%s -dc`", program);
+    return FDX_ERROR_LIMIT;
+}
+
 static void release_block(void *context, void *block) {
     (void)context;
     memory_free(block);
@@ -24,6 +40,7 @@ static void release_block(void *context, void *block) {
 typedef struct {
     Stream stream;
     z_stream state;
+    Expansion expansion;
     bool between_members;
 } Gzip;
 
@@ -42,6 +59,7 @@ static fdx_status gzip_step(Gzip *gzip, Text packed, fdx_error *error) {
     gzip->state.avail_in = (uInt)packed.size;
     int result = inflate(&gzip->state, Z_NO_FLUSH);
     stream_skip(gzip->stream.below, packed.size - gzip->state.avail_in);
+    gzip->expansion.taken += packed.size - gzip->state.avail_in;
     gzip->between_members = result == Z_STREAM_END;
     if (result == Z_STREAM_END) result = inflateReset(&gzip->state);
     if (result == Z_MEM_ERROR) return error_memory(error);
@@ -61,7 +79,7 @@ static fdx_status gzip_produce(Stream *stream, char *buffer, size_t room, size_t
         FDX_TRY(gzip_step(gzip, packed, error));
     }
     *size = (size_t)((char *)gzip->state.next_out - buffer);
-    return FDX_OK;
+    return note_expansion(stream, &gzip->expansion, *size, "gzip", error);
 }
 
 static void gzip_release(Stream *stream) { inflateEnd(&((Gzip *)stream)->state); }
@@ -83,6 +101,7 @@ static fdx_status gzip_push(Stream **top, fdx_error *error) {
 typedef struct {
     Stream stream;
     ZSTD_DCtx *state;
+    Expansion expansion;
     bool between_frames;
 } Zstd;
 
@@ -112,11 +131,12 @@ static fdx_status zstd_produce(Stream *stream, char *buffer, size_t room, size_t
         size_t result = ZSTD_decompressStream(zstd->state, &out, &in);
         if (ZSTD_isError(result)) return zstd_failure(stream, result, error);
         stream_skip(stream->below, in.pos);
+        zstd->expansion.taken += in.pos;
         zstd->between_frames = result == 0;
         if (packed.size == 0 && out.pos == 0 && result != 0) return broken(stream, "zstd", "cut short", error);
     }
     *size = out.pos;
-    return FDX_OK;
+    return note_expansion(stream, &zstd->expansion, *size, "zstd", error);
 }
 
 static void zstd_release(Stream *stream) { ZSTD_freeDCtx(((Zstd *)stream)->state); }

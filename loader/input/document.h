@@ -6,7 +6,7 @@
 
 #include <sys/types.h>
 
-enum { MAX_DOCUMENT_BYTES = 1 << 30, MAX_INCLUDE_DEPTH = 64 };
+enum { MAX_DOCUMENT_BYTES = 1 << 30, MAX_INCLUDE_DEPTH = 32 };
 
 typedef struct Document Document;
 struct Document {

@@ -19,7 +19,7 @@ void parser_attach(Parser *parser, const Syntax *syntax, Text text, bool is_last
 bool chain_start(Parser *parser, Cell cell, Chain *chain) {
     uint32_t link = (uint32_t)parser->links.count;
     if (link == MAX_TERM_CELLS)
-        return parser_fail(parser, (Problem){parser->start, "this term has more than 268,435,456 symbols",
+        return parser_fail(parser, (Problem){parser->start, "this term has more than 33,554,432 symbols",
                                              "split it into several clauses"});
     *chain = (Chain){link, link, 0};
     return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (Link){cell, 0}));
@@ -34,7 +34,7 @@ bool chain_extend(Parser *parser, Cell cell, Chain *chain) {
 
 static bool name_text(Parser *parser, Text text, bool is_transient, Symbol *symbol) {
     if (text.size > MAX_SYMBOL_BYTES)
-        return parser_fail(parser, (Problem){parser->lexer.token.start, "this text is longer than 1 GiB",
+        return parser_fail(parser, (Problem){parser->lexer.token.start, "this text is longer than 128 MiB",
                                              "split it into several atoms or strings"});
     *symbol = is_transient ? batch_copy_name(parser->batch, text) : batch_name(parser->batch, text.bytes, text.size);
     return parser_check(parser, *symbol != NO_SYMBOL);
@@ -146,8 +146,8 @@ static bool close_bracket(Parser *parser, Chain chain) {
 
 static bool end_argument(Parser *parser, Bracket *bracket, char separator) {
     if (bracket->arguments++ == MAX_ARITY)
-        return parser_fail(
-            parser, (Problem){bracket->at, "this term has more than 16,777,215 arguments", "put them in a list"});
+        return parser_fail(parser,
+                           (Problem){bracket->at, "this term has more than 4,194,303 arguments", "put them in a list"});
     Cell *functor = &parser->links.items[bracket->chain.first].cell;
     *functor = cell_functor(cell_symbol(*functor), bracket->arguments);
     return separator == ',' || close_bracket(parser, bracket->chain);

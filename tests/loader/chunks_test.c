@@ -70,7 +70,7 @@ static void errors_keep_their_lines_in_every_chunk(void **state) {
     (void)state;
     Bytes text = {0};
     for (unsigned line = 1; line <= 25000; line++)
-        assert_true(bytes_append_text(&text, line % 1000 ? "p(a).\r\n" : "p(a b).\n"));
+        assert_true(bytes_append_text(&text, line % 1000 == 0 ? "p(a b).\n" : line % 7 < 3 ? "p(a).\r" : "p(a).\r\n"));
     for (uint32_t threads = 1; threads <= 4; threads++) {
         Places places = {0};
         fdx_error error;
