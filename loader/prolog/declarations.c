@@ -1,6 +1,8 @@
 /* The directives that are stored with the database. */
 #include "loader/prolog/directives.h"
 
+#include "engine/store/table_mode.h"
+
 static bool is_named(const Directive *directive, Cell cell, const char *name, uint32_t arity) {
     return cell_is_named(directive->batch, cell, name, arity);
 }
@@ -56,16 +58,38 @@ fdx_status declare_unordered(const Directive *directive, const Cell *item) {
     return declare_indicator(directive, item, DECLARE_UNORDERED, "unordered(pair/2)");
 }
 
+/* KEEP_KINDS for a mode that is not honoured. `join` becomes the name in lattice(Name) or lattice(Name/3). */
+static KeepKind keep_kind(const Directive *directive, const Cell *mode, Cell *join) {
+    static const char *const names[] = KEEP_NAMES;
+    if (cell_is_variable(*mode) || is_named(directive, *mode, "+", 0)) return KEEP_ALL;
+    if (is_named(directive, *mode, "-", 0)) return KEEP_FIRST;
+    for (KeepKind kind = KEEP_ALL; kind < KEEP_LATTICE; kind++)
+        if (is_named(directive, *mode, names[kind], 0)) return kind;
+    if (!is_named(directive, *mode, names[KEEP_LATTICE], 1)) return KEEP_KINDS;
+    const Cell *name = without_module(directive->batch, mode + 1);
+    name = without_module(directive->batch, name + is_named(directive, *name, "/", 2));
+    if (!cell_is_callable(*name)) return KEEP_KINDS;
+    *join = stored_functor(directive, *name, 0);
+    return KEEP_LATTICE;
+}
+
 /* A head, as in path(_,_,min), may stand for its indicator. */
 static fdx_status declare_plain_table(const Directive *directive, const Cell *item) {
     if (!cell_is_compound(*item) || is_named(directive, *item, "/", 2) || is_named(directive, *item, "//", 2))
         return declare_indicator(directive, item, DECLARE_TABLE, "table path/2");
-    for (const Cell *mode = item + 1, *end = term_end(item); mode < end; mode++)
-        if (!cell_is_variable(*mode) && !is_named(directive, *mode, "index", 0) && !is_named(directive, *mode, "+", 0))
-            FDX_TRY(
-                file_warn(directive->file, directive->reader, WARNING_TABLE_MODES, directive->reader->parser.start));
+    Cell detail[] = {0, 0, CELL_NIL};
+    uint32_t moded = 0;
+    const Cell *mode = item + 1;
+    for (uint32_t i = 0; i < cell_arity(*item); i++, mode = term_end(mode)) {
+        KeepKind kind = keep_kind(directive, mode, &detail[2]);
+        if (kind == KEEP_ALL) continue;
+        moded += kind == KEEP_KINDS ? 2 : 1;
+        detail[0] = cell_integer(i), detail[1] = cell_integer(kind);
+    }
+    if (moded > 1)
+        FDX_TRY(file_warn(directive->file, directive->reader, WARNING_TABLE_MODES, directive->reader->parser.start));
     Cell functor = stored_functor(directive, *item, cell_arity(*item));
-    return declare(directive, (Declaration){.kind = DECLARE_TABLE, .subject = functor});
+    return declare(directive, (Declaration){DECLARE_TABLE, functor, detail, moded == 1 ? COUNT_OF(detail) : 0});
 }
 
 fdx_status declare_table(const Directive *directive, const Cell *item) {

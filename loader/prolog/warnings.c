@@ -11,8 +11,8 @@ static const Problem WARNINGS[WARNING_KINDS] = {
                        "write Head :- Body for a rule that goals can use"},
     [WARNING_IF] = {NULL, "conditions are not tested: every branch of each :- if is loaded",
                     "remove the branches that you do not want"},
-    [WARNING_TABLE_MODES] = {NULL, "modes in a table directive are not honoured: every answer is kept",
-                             "pick the answer that you want in a rule that calls the tabled predicate"},
+    [WARNING_TABLE_MODES] = {NULL, "these modes in a table directive are not honoured: every answer is kept",
+                             "give one argument the mode min, max, first or lattice(Name/3)"},
 };
 
 fdx_status file_warn(PrologFile *file, ChunkReader *reader, Warning warning, const char *at) {

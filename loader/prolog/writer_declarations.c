@@ -2,6 +2,8 @@
  * declaration has ever touched it. */
 #include "loader/prolog/writer.h"
 
+#include "engine/store/table_mode.h"
+
 static bool is_standard(const PrologWriter *writer, const char *name) {
     return !operators_find(writer->operators, text_of(name))->is_declared;
 }
@@ -35,7 +37,21 @@ static bool write_modes(const PrologWriter *writer, const Declaration *declarati
     return true;
 }
 
+static bool write_table_mode(const PrologWriter *writer, Cell functor, TableMode mode, Bytes *out) {
+    static const char *const names[] = KEEP_NAMES;
+    if (!write_name(writer, cell_symbol(functor), out)) return false;
+    for (uint32_t i = 0; i < cell_arity(functor); i++) {
+        bool has_join = i == mode.argument && mode.kind == KEEP_LATTICE;
+        if (!bytes_format(out, "%c%s", i ? ',' : '(', i == mode.argument ? names[mode.kind] : "_") ||
+            (has_join && !(array_push(out, '(') && write_leaf(writer, mode.join, out) && array_push(out, ')'))))
+            return false;
+    }
+    return array_push(out, ')');
+}
+
 static bool write_arguments(PrologWriter *writer, const Declaration *declaration, Bytes *out) {
+    TableMode mode = table_mode_of(declaration);
+    if (mode.kind) return write_table_mode(writer, declaration->subject, mode, out);
     if (declaration->kind == DECLARE_MODE) return write_modes(writer, declaration, out);
     if (declaration->kind != DECLARE_OPERATOR) return write_indicator(writer, declaration->subject, out);
     return write_details(writer, declaration, out) && write_name(writer, cell_symbol(declaration->subject), out);

@@ -75,11 +75,20 @@ static void the_solver_survives(void **state) {
     const char *path = ((Site *)*state)->path;
     store_text(path, ":- table path/2. :- unordered(pair/2). e(a,b). e(b,c). e(c,a). u(pair(a,f(_))).\n"
                      "path(X,Y) :- e(X,Y). path(X,Z) :- path(X,Y), e(Y,Z).\n"
-                     "r(X,N) :- e(X,_), \\+ X = b, (X == a -> N is 2**80 // 3 ; N = none), !.");
+                     "r(X,N) :- e(X,_), \\+ X = b, (X == a -> N is 2**80 // 3 ; N = none), !.\n"
+                     ":- table far(_,lattice(larger)). far(X,N) :- e(X,_), member(N,[1,3,2]).\n"
+                     "larger(A,B,C) :- C is max(A,B). near(X,Y) :- e(Y,X). near(X,Y) :- e(X,Y).\n"
+                     "left(X,Y) :- e(X,Y). left(X,Y) :- left(X,Z), e(Z,Y).");
     const char *const goals[] = {"path(a,X).",
                                  "path(X,Y).",
                                  "e(X,Y), e(Y,Z), e(Z,X).",
                                  "r(X,N).",
+                                 "far(X,N).",
+                                 "near(X,_), e(Y,_), near(X,b).",
+                                 "dif(X,Y), e(X,_), e(Y,_).",
+                                 "once((limit(70, left(a,_)), fail ; true)).",
+                                 "catch((atom_chars(A,[x]), sub_atom(A,_,_,_,S), throw(S)), B, true).",
+                                 "setof(X-R, (e(X,Y), R is 7 rdiv 3 ** 50), L), distinct(member(_,L)).",
                                  "u(pair(f(1),X)).",
                                  "findall(X-Y, e(X,Y), L), msort(L, S), length(S, N).",
                                  "aggregate_all(count, e(_,_), N)."};

@@ -1,6 +1,7 @@
 #include "engine/query/join/unfold.h"
 
 #include "engine/query/join/branch.h"
+#include "engine/store/table_mode.h"
 
 /* Recursion that is not tabled runs into one of these, or into a branch's own limits. */
 enum { MAX_RULES = 256, MAX_STEPS = 4096, MAX_NEGATED_CELLS = 128 };
@@ -29,7 +30,7 @@ static Branch *fork_branch(Unfolder *unfolder) {
 
 /* ---- Predicates ---- */
 
-/* `*facts` is NULL if the database lacks the predicate. */
+/* `*facts` is NULL if the database lacks the predicate. A table with a mode is left to the solver. */
 static bool find_facts(const Unfolder *unfolder, Cell functor, const Facts **facts) {
     Workspace *workspace = unfolder->program->workspace;
     const Database *database = workspace->context->searcher.database;
@@ -37,6 +38,7 @@ static bool find_facts(const Unfolder *unfolder, Cell functor, const Facts **fac
     const Predicate *predicate;
     *facts = NULL;
     return number == NO_PREDICATE || (database_predicate(database, number, &predicate, NULL) == FDX_OK &&
+                                      !(predicate->is_tabled && database_table_mode(database, functor).kind) &&
                                       (*facts = facts_of(workspace, predicate)) != NULL);
 }
 

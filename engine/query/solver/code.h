@@ -32,7 +32,10 @@ typedef struct {
     uint8_t operation;
     bool is_last;    /* a call that returns straight to its clause's caller */
     bool is_guarded; /* a call in a condition or a negation, whose outcome rests on all of its answers being known */
-    bool keeps;      /* a cut inside a condition spares the condition's own choice point */
+    union {
+        bool keeps;        /* a cut inside a condition spares the condition's own choice point */
+        bool repeats_head; /* of a call: see recurrence.h */
+    };
     uint32_t slot;
     uint32_t size; /* of a call, the heap words that its arguments may take; of arithmetic, its cells */
     uint32_t jump; /* how many instructions ahead */

@@ -1,5 +1,6 @@
 /* Compiles a clause. Control constructs wait on a stack of tasks, so their depth does not matter. */
 #include "engine/query/solver/backjump.h"
+#include "engine/query/solver/recurrence.h"
 
 typedef struct {
     uint32_t slot;
@@ -351,6 +352,7 @@ static Code *compile_with(Compiler *compiler, Clause clause) {
     if (clause.head_length && !add_template(compiler, 1, clause.head_length, cell_arity(clause.cells[0]))) return NULL;
     size_t head_size = compiler->cells.count;
     if (!clause_is_fact(clause) && !add_body(compiler, clause.head_length)) return NULL;
+    if (clause.head_length && recurrence_starts_clause(clause)) compiler->instructions.items[0].repeats_head = true;
     if (compiler->frame_size <= MAX_ARITY) return finish(compiler, head_size);
     halt_with(compiler->solver, FDX_ERROR_LIMIT, NULL, "a clause has over %d variables", MAX_ARITY - FRAME_SLOTS);
     return NULL;

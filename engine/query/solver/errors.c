@@ -26,6 +26,7 @@ const Procedure *running_predicate(const Solver *solver) {
     const Procedure *builtin = NULL;
     const Instruction *site = users_call(solver, &builtin);
     if (site && site->owner) return site->owner;
+    if (!site && solver->last_rule) return solver->last_rule;
     return site && is_users(site->procedure) ? site->procedure : builtin;
 }
 

@@ -1,5 +1,6 @@
 /* The machine's stacks, and the limits on them. */
 #include "engine/query/solver/errors.h"
+#include "engine/query/solver/recurrence.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -53,6 +54,12 @@ bool halt_for_depth(Solver *solver, const Procedure *procedure) {
     return halt_for_limit(solver, FDX_ERROR_LIMIT, caller ? caller : procedure, what, "--max-depth");
 }
 
+bool halt_for_repeats(Solver *solver) {
+    return halt_for_limit(solver, FDX_ERROR_LIMIT, solver->repeater,
+                          "keeps calling itself with the same arguments, and has passed the limit on such recursion",
+                          "--max-depth");
+}
+
 static bool halt_for_budget(Solver *solver) {
     char what[80];
     snprintf(what, sizeof what, "passed the memory limit of %llu bytes", (unsigned long long)solver->memory_limit);
@@ -72,6 +79,7 @@ bool machine_afford(Solver *solver, size_t extra) {
 
 bool machine_refuel(Solver *solver) {
     if (solver->state == MACHINE_HALTED) return false;
+    if (!recurrence_charge(solver, (uint64_t)(FUEL - (int64_t)solver->fuel))) return false;
     solver->fuel = FUEL;
     solver->offers.clock++;
     solver->offers.is_due = true;

@@ -77,6 +77,11 @@ typedef struct {
     uint32_t at, left;
 } PendingFunction;
 
+/* A depth holds the number of nested calls, and above it what recurrence.h knows of them. */
+#define DEPTH_LEVELS ((UINT64_C(1) << 36) - 1)
+#define DEPTH_REPEATS (UINT64_C(1) << 60)
+#define DEPTH_HASH (DEPTH_REPEATS - 1 - DEPTH_LEVELS)
+
 typedef enum { MACHINE_RUNNING, MACHINE_THROWING, MACHINE_HALTED } MachineState;
 
 struct Solver {
@@ -98,9 +103,12 @@ struct Solver {
     Cell *keys;
     uint32_t argument_capacity;
     uint64_t depth, max_depth;
+    uint64_t repeated_steps;
+    const Procedure *repeater;
     Procedure *callee;
     const Instruction *site;
-    uint64_t retry; /* 0, or what a built-in left in its choice point */
+    const Procedure *last_rule; /* the user's that was entered last; its frame may be gone */
+    uint64_t retry;             /* 0, or what a built-in left in its choice point */
 
     int32_t fuel;     /* steps until the next look at the clock and the memory */
     bool has_waiting; /* the goal has called dif/2 */
@@ -148,6 +156,7 @@ struct Solver {
 
 bool halt_for_memory(Solver *solver);
 bool halt_for_depth(Solver *solver, const Procedure *procedure);
+bool halt_for_repeats(Solver *solver);
 bool halt_with(Solver *solver, fdx_status status, const char *hint, const char *format, ...) PRINTF_LIKE(4);
 
 /* Halts unless `status`, whose detail is in the solver's error, is FDX_OK. */
@@ -160,6 +169,10 @@ bool machine_afford(Solver *solver, size_t extra);
 bool machine_refuel(Solver *solver);
 
 static inline bool machine_tick(Solver *solver) { return LIKELY(--solver->fuel > 0) || machine_refuel(solver); }
+
+static inline bool machine_is_too_deep(const Solver *solver) {
+    return (solver->depth & DEPTH_LEVELS) > solver->max_depth;
+}
 
 #define machine_push(solver, array, ...) (array_push(array, __VA_ARGS__) || halt_for_memory(solver))
 

@@ -19,7 +19,7 @@ static bool is_eager(const Solver *solver) {
 
 static bool may_offer(const Solver *solver) {
     return solver->context->searcher.database && !solver->source.defines && !solver->offers.have_failed &&
-           solver->context->options.joins != JOINS_NEVER;
+           !solver->has_waiting && solver->context->options.joins != JOINS_NEVER;
 }
 
 static Offer make_offer(Solver *solver, OfferKind kind, uint32_t width, uint64_t patience) {

@@ -16,6 +16,7 @@ static bool find_stored(Solver *solver, Procedure *procedure) {
         return false;
     procedure->kind = PROCEDURE_STORED;
     procedure->is_tabled = procedure->predicate->is_tabled;
+    if (procedure->is_tabled) procedure->mode = database_table_mode(database, procedure->functor);
     procedure->is_unordered = has_unordered_heads(database, procedure->predicate);
     if (factored_is_forced(solver)) procedure->clashes = CLASHES_DUE;
     return true;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "engine/query/solver/builtins.h"
-#include "engine/query/solver/factored.h"
 #include "engine/query/solver/effects.h"
+#include "engine/query/solver/factored.h"
 #include "engine/query/solver/resident.h"
+#include "engine/store/table_mode.h"
 
 typedef enum {
     PROCEDURE_STORED,  /* in the database */
@@ -22,6 +23,7 @@ struct Procedure {
     ProcedureKind kind;
     bool is_tabled;
     bool is_unordered; /* its heads must be matched with the unordered functors in mind */
+    TableMode mode;
     Effect effect;
     const Builtin *builtin;
     const Predicate *predicate;

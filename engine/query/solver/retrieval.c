@@ -48,8 +48,7 @@ bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects) {
 static bool try_body(Solver *solver, const Procedure *procedure, Word body, uint32_t cut, bool inspects) {
     if (inspects) return unify(solver, solver->arguments[procedure->arity], body);
     if (body == CELL_TRUE) return true;
-    return solver->depth > solver->max_depth ? halt_for_depth(solver, procedure)
-                                             : call_enter(solver, body, cut, procedure);
+    return machine_is_too_deep(solver) ? halt_for_depth(solver, procedure) : call_enter(solver, body, cut, procedure);
 }
 
 static bool try_clause(Solver *solver, const Procedure *procedure, Clause clause, bool is_last) {

@@ -2,6 +2,7 @@
 #include "engine/query/solver/backjump.h"
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/evaluate.h"
+#include "engine/query/solver/recurrence.h"
 #include "engine/query/solver/templates.h"
 #include "engine/query/solver/waiting.h"
 
@@ -47,7 +48,8 @@ static bool enter_clause(Solver *solver, Procedure *procedure, uint32_t row, uin
         return false;
     }
     if (!code->body) return true;
-    if (UNLIKELY(solver->depth > solver->max_depth)) return halt_for_depth(solver, procedure);
+    if (UNLIKELY(machine_is_too_deep(solver))) return halt_for_depth(solver, procedure);
+    if (procedure->kind == PROCEDURE_STORED) solver->last_rule = procedure;
     solver->frame = frame;
     solver->next = code->body;
     return true;
@@ -139,6 +141,7 @@ static inline bool call(Solver *solver, const Instruction *site) {
         return false;
     template_put_arguments(solver, site->cells, site->procedure->arity);
     solver->depth = word_raw(solver->heap[solver->frame + FRAME_DEPTH]) + 1;
+    if (!recurrence_watch(solver, site)) return false;
     if (site->is_last) leave_frame(solver);
     return call_procedure(solver, site->procedure);
 }
@@ -173,7 +176,10 @@ static inline bool run_forwards(Solver *solver) {
         case DO_ARITHMETIC:
             if (!evaluate_quickly(solver, instruction)) return false;
             break;
-        case DO_RETURN: leave_frame(solver); break;
+        case DO_RETURN:
+            solver->fuel--;
+            leave_frame(solver);
+            break;
         case DO_FAIL: return false;
         case DO_JUMP: solver->next = instruction + instruction->jump; break;
         case DO_TRY:
@@ -187,7 +193,9 @@ static inline bool run_forwards(Solver *solver) {
             break;
         case DO_UNCHAIN: chain_leave(solver, instruction); break;
         case DO_ANSWER: return true;
-        case DO_TABLE_ANSWER: return tabling_add_answer(solver);
+        case DO_TABLE_ANSWER:
+            if (!tabling_add_answer(solver)) return false;
+            break;
         }
     }
 }

@@ -39,6 +39,7 @@ void solver_stop(Solver *solver) {
     memory_free(solver->goal_code);
     solver->goal_code = NULL;
     solver->site = NULL;
+    solver->last_rule = NULL;
     solver->is_finished = true;
     /* What one large goal took must not count against the next. */
     size_t items = solver->heap_capacity + (size_t)solver->choice_capacity + solver->cells.capacity;

@@ -1,3 +1,4 @@
+#include "engine/query/solver/best.h"
 #include "engine/query/solver/errors.h"
 #include "engine/query/solver/terms.h"
 #include "engine/query/solver/waiting.h"
@@ -6,12 +7,13 @@ typedef enum { TABLE_EMPTY, TABLE_FILLING, TABLE_COMPLETE } TableState;
 
 struct Table {
     TermSet answers;
+    Best *best; /* only with a mode */
     Cell *rows; /* or else the join engine's answers */
     size_t row_count;
     const Procedure *procedure;
     TableState state;
     uint32_t number;
-    uint32_t width;    /* the call's variables */
+    uint32_t width;    /* the call's variables, and one more for a moded argument */
     uint32_t position; /* in `filling` */
     uint32_t attempt;  /* how often it has been abandoned */
     size_t ready_base; /* the consumers that were ready before it started are not its concern */
@@ -31,6 +33,7 @@ struct Consumer {
 /* The frame that a table's clauses return to holds the table's number, and then the call's variables. */
 enum { ANSWER_TABLE = FRAME_SLOTS, ANSWER_VALUES };
 static const Instruction ADD_ANSWER[2] = {{.operation = DO_FAIL}, {.operation = DO_TABLE_ANSWER}};
+static const Instruction ADD_JOINED[2] = {{.operation = DO_FAIL}, {.operation = DO_TABLE_ANSWER}};
 
 static Table *table_of_frame(const Solver *solver, uint32_t frame) {
     return solver->tables.by_call.items[word_raw(solver->heap[frame + ANSWER_TABLE])];
@@ -38,7 +41,16 @@ static Table *table_of_frame(const Solver *solver, uint32_t frame) {
 
 /* ---- Giving answers ---- */
 
+/* The caller's moded argument may be anything. */
+static bool give_best(Solver *solver, const Table *table, size_t number) {
+    if (table->best->is_beaten.items[number]) return false;
+    uint32_t first = load_terms(solver, term_set_at(&table->answers, number), table->width), last = table->width - 1;
+    for (uint32_t i = 0; first && i < last; i++) bind_variable(solver, solver->arguments[i], solver->heap[first + i]);
+    return first && unify(solver, solver->arguments[last], solver->heap[first + last]);
+}
+
 static bool give_answer(Solver *solver, const Table *table, size_t number) {
+    if (UNLIKELY(table->best)) return give_best(solver, table, number);
     Term answer = table->rows        ? (Term){table->rows + number * table->width, table->width, 0}
                   : table->row_count ? (Term){0}
                                      : term_set_at(&table->answers, number);
@@ -152,8 +164,8 @@ static void free_consumers(Tables *tables, Table *table) {
 
 /* ---- Filling ---- */
 
-bool tabling_add_answer(Solver *solver) {
-    Table *table = table_of_frame(solver, solver->frame);
+/* Returns whether the answer in the current frame is new. */
+static bool add_answer(Solver *solver, Table *table) {
     Term answer = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, table->width);
     if (!answer.cells || !waiting_permits_copy(solver)) return false;
     size_t count = table->answers.entries.count, bytes = term_set_bytes(&table->answers);
@@ -163,6 +175,49 @@ bool tabling_add_answer(Solver *solver) {
     solver->fuel -= (int32_t)LESSER(answer.length / 8, 1U << 16);
     for (Consumer *consumer = table->consumers; number == count && consumer; consumer = consumer->next)
         if (!make_ready(solver, consumer)) break;
+    return number == count;
+}
+
+/* Runs once(Join(Old, New, Joined)), which returns to a copy of the answer's frame that holds Joined. */
+static bool join_answers(Solver *solver, const Table *table, Word old) {
+    uint32_t size = ANSWER_VALUES + table->width;
+    Cell once = symbols_functor(solver->symbols, text_of("once"), 1);
+    if (once == NO_CELL || !heap_reserve(solver, size)) return halt_for_memory(solver);
+    uint32_t frame = heap_take(solver, size), last = frame + size - 1;
+    memcpy(solver->heap + frame, solver->heap + solver->frame, size * sizeof(Word));
+    Word arguments[] = {old, resolve(solver, solver->heap[last]), WORD_LOCAL | last};
+    solver->heap[last] = WORD_LOCAL | last;
+    Word goal = make_structure(solver, cell_functor(cell_symbol(table->procedure->mode.join), 3), arguments);
+    if (goal != NO_WORD) goal = make_structure(solver, once, &goal);
+    solver->frame = frame;
+    solver->next = &ADD_JOINED[1];
+    return goal != NO_WORD && call_enter(solver, goal, solver->choice_count, NULL);
+}
+
+static bool add_if_better(Solver *solver, Table *table) {
+    uint32_t last = table->width - 1;
+    size_t bytes = best_bytes(table->best);
+    Term values = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, last);
+    uint32_t key = values.cells ? best_find(table->best, values) : TERM_SET_FAILED;
+    solver->tables.bytes += best_bytes(table->best) - bytes;
+    if (key == TERM_SET_FAILED) return halt_for_memory(solver);
+    KeepKind kind = table->procedure->mode.kind;
+    if (table->best->by_key.items[key] != NO_ANSWER && solver->next - 1 != &ADD_JOINED[1]) {
+        uint32_t first = load_terms(solver, term_set_at(&table->answers, table->best->by_key.items[key]), table->width);
+        if (!first || kind == KEEP_FIRST) return false;
+        if (kind == KEEP_LATTICE) return join_answers(solver, table, solver->heap[first + last]);
+        int order =
+            compare_words(solver, solver->heap[solver->frame + ANSWER_VALUES + last], solver->heap[first + last]);
+        if (order != (kind == KEEP_MIN ? -1 : 1)) return false;
+    }
+    if (add_answer(solver, table)) best_replace(table->best, key);
+    return false;
+}
+
+bool tabling_add_answer(Solver *solver) {
+    Table *table = table_of_frame(solver, solver->frame);
+    if (UNLIKELY(table->best)) return add_if_better(solver, table);
+    add_answer(solver, table);
     return false;
 }
 
@@ -211,6 +266,10 @@ static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
     solver->heap[solver->frame + ANSWER_TABLE] = word_of_raw(table->number);
     for (uint32_t i = 0; i < table->width; i++) solver->heap[solver->frame + ANSWER_VALUES + i] = solver->arguments[i];
     for (uint32_t i = 0; i < procedure->arity; i++) solver->arguments[i] = solver->items.items[i];
+    if (table->best) {
+        frame_clear(solver, solver->frame, size - 1, size);
+        solver->arguments[procedure->mode.argument] = solver->heap[solver->frame + size - 1];
+    }
     return clauses_call(solver, procedure);
 }
 
@@ -224,9 +283,13 @@ static Table *table_of_call(Tables *tables, const Procedure *procedure, Term cal
     if (number == tables->by_call.count) tables->by_call.items[tables->by_call.count++] = NULL;
     Table **table = &tables->by_call.items[number];
     if (*table) return *table;
-    *table = memory_allocate(1, sizeof(Table));
-    if (*table) **table = (Table){.procedure = procedure, .number = number, .width = call.variable_count};
-    tables->bytes += 2 * sizeof(Table);
+    bool has_mode = procedure->mode.kind;
+    size_t size = sizeof(Table) + has_mode * sizeof(Best);
+    *table = memory_zeroed(1, size);
+    if (!*table) return NULL;
+    **table = (Table){.procedure = procedure, .number = number, .width = call.variable_count + has_mode};
+    if (has_mode) (*table)->best = (Best *)(*table + 1);
+    tables->bytes += 2 * size;
     return *table;
 }
 
@@ -241,8 +304,17 @@ static Term store_call(Solver *solver, const Procedure *procedure) {
     return (Term){cells->items, (uint32_t)cells->count, (uint32_t)solver->variables.count};
 }
 
-bool tabling_call(Solver *solver, Procedure *procedure) {
+/* The moded argument is no part of the variant. It follows the variables. */
+static Term store_moded_call(Solver *solver, const Procedure *procedure) {
+    Word moded = solver->arguments[procedure->mode.argument];
+    solver->arguments[procedure->mode.argument] = CELL_NIL;
     Term call = store_call(solver, procedure);
+    if (call.cells) solver->arguments[call.variable_count] = moded;
+    return call;
+}
+
+bool tabling_call(Solver *solver, Procedure *procedure) {
+    Term call = UNLIKELY(procedure->mode.kind) ? store_moded_call(solver, procedure) : store_call(solver, procedure);
     if (call.cells && !waiting_permits_copy(solver)) return false;
     Table *table = call.cells ? table_of_call(&solver->tables, procedure, call) : NULL;
     if (!table) return halt_for_memory(solver);
@@ -279,6 +351,9 @@ void tables_abandon(Tables *tables, const Table *oldest) {
         free_consumers(tables, table);
         tables->bytes -= term_set_bytes(&table->answers);
         term_set_free(&table->answers);
+        if (!table->best) continue;
+        tables->bytes -= best_bytes(table->best);
+        best_free(table->best);
     }
 }
 
@@ -287,6 +362,7 @@ void tables_free(Tables *tables) {
     for (size_t i = 0; i < tables->by_call.count; i++) {
         if (tables->by_call.items[i]) term_set_free(&tables->by_call.items[i]->answers);
         if (tables->by_call.items[i]) memory_free(tables->by_call.items[i]->rows);
+        if (tables->by_call.items[i] && tables->by_call.items[i]->best) best_free(tables->by_call.items[i]->best);
         memory_free(tables->by_call.items[i]);
     }
     term_set_free(&tables->calls);

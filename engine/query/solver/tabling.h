@@ -22,7 +22,7 @@ typedef struct {
 
 bool tabling_call(Solver *solver, Procedure *procedure);
 
-/* Takes the answer in the current frame. It always fails, so that the next is found. */
+/* Takes the answer in the current frame. It fails, so that the next is found, unless a lattice has a goal to run. */
 bool tabling_add_answer(Solver *solver);
 
 /* Each goes on from the newest choice point, which has been restored. */

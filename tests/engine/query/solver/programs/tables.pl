@@ -59,3 +59,24 @@ checked(X) :- member(X, [1,2,a]), X > 0.
 %?- sorted(within(a, _, _), L)
 %?- checked(X)
 %?- catch(checked(_), _, true), checked(X)
+
+road(a, b, 4). road(a, c, 1). road(c, b, 2). road(b, d, 5). road(c, d, 9). road(d, a, 3).
+:- table cheapest(_, _, min), widest(_, _, max), trail(_, _, lattice(shorter/3)).
+cheapest(X, Y, C) :- road(X, Y, C).
+cheapest(X, Y, C) :- cheapest(X, Z, A), road(Z, Y, B), C is A + B.
+widest(X, Y, W) :- road(X, Y, W).
+widest(X, Y, W) :- road(X, Z, A), widest(Z, Y, B), W is min(A, B).
+trail(X, Y, [X,Y]) :- edge(X, Y).
+trail(X, Y, P) :- trail(X, Z, Q), edge(Z, Y), append(Q, [Y], P).
+shorter(A, B, C) :- length(A, M), length(B, N), ( M =< N -> C = A ; C = B ).
+%?- sorted(cheapest(_, _, _), L), sorted(cheapest(a, _, _), M), cheapest(a, d, C)
+%?- sorted(widest(_, _, _), L), sorted(trail(a, _, _), M)
+
+:- table reached(_, first), longest(_, max), sizes(lattice(ord_union/3)).
+reached(X, start) :- X = a.
+reached(Y, X) :- reached(X, _), edge(X, Y).
+longest([], 0).
+longest([H|T], N) :- ( H > 0, longest(T, M), N is M + H ; longest(T, N) ).
+sizes([W]) :- road(_, _, W).
+%?- sorted(reached(_, _), L), longest([3,-1,4], N), sizes(S)
+%?- member(C, [8,9,10]), cheapest(a, d, D), D =:= C
