@@ -1,7 +1,6 @@
 #include "cli/change.h"
 
 #include "cli/failure.h"
-#include "cli/heap.h"
 #include "cli/messages.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
@@ -17,7 +16,6 @@ static fdx_writer_options change_start(Change *change, const Call *call) {
 
 fdx_status change_create(Change *change, const Call *call, const char *path, fdx_error *error) {
     fdx_writer_options options = change_start(change, call);
-    heap_use_huge_pages();
     fdx_status status = fdx_create(path, &options, &change->writer, error);
     if (status != FDX_ERROR_EXISTS) return status;
     return hint(error,

@@ -3,7 +3,6 @@
 
 #include "cli/arguments.h"
 #include "cli/failure.h"
-#include "cli/heap.h"
 #include "cli/profile.h"
 #include "cli/settings.h"
 #include "cli/source.h"
@@ -40,7 +39,6 @@ static fdx_status run_query(const Call *call, fdx_error *error) {
         fail(error, FDX_ERROR_USAGE, "`query` needs a source, and either a goal or --batch");
         return hint_usage(call, error);
     }
-    if (is_batch) heap_use_huge_pages();
     fdx_db *db;
     TRY(source_open_first(call, &db, error));
     profile_end_stage("open");

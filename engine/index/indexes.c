@@ -219,6 +219,33 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
     return FDX_OK;
 }
 
+static void prefetch_bytes(const void *start, size_t size) {
+    enum { LINE_BYTES = 64, MOST_BYTES = 8 * LINE_BYTES };
+    for (size_t at = 0; at < LESSER(size, (size_t)MOST_BYTES); at += LINE_BYTES) prefetch((const char *)start + at);
+}
+
+void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step) {
+    const PartIndexes *entry = indexes->predicates[predicate->number].parts;
+    if (!entry || predicate->part_count == 0) return;
+    const Part *part = predicate->parts;
+    if (step == 0) {
+        prefetch_bytes(part, sizeof *part);
+        prefetch(&entry->choices[slot_for(options)]);
+        return;
+    }
+    const Choices *choices = entry->choices[slot_for(options)];
+    if (!choices) return;
+    if (step == 1) {
+        prefetch_bytes(part->segment.columns, part->segment.column_count * sizeof(Packed));
+        prefetch(choices);
+        prefetch(part->indexes);
+        prefetch((const void *)part->segment.region.verified);
+        return;
+    }
+    prefetch(choices->items[0].view);
+    if (part->index_count) prefetch_bytes(part->indexes[0].region.bytes, part->indexes[0].region.size);
+}
+
 /* Under the lock. Nobody asked for it, so where it cannot be built the query goes on without it. */
 static void add_suffix_tree(Indexes *indexes, PartIndexes *entry, const Part *part, const IndexOptions *options) {
     Choices *old = entry->choices[INDEX_KINDS];

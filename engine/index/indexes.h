@@ -37,6 +37,11 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
 const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part,
                                 const IndexOptions *options, double matching_cost);
 
+/* Starts fetching what a search of the predicate's first part will read. Each step follows pointers that the one before
+ * has fetched. */
+enum { INDEXES_PREFETCH_STEPS = 3 };
+void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step);
+
 /* The choice with the least estimate. */
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch);
 

@@ -1,7 +1,5 @@
 #include "engine/query/batch.h"
 
-#include <stdlib.h>
-
 enum { GROUP_GOALS = 2048, PREFETCH_GOALS = 16, KEPT_ROWS = 1 << 13 };
 
 bool batch_worker_init(BatchWorker *worker, const Database *database, Indexes *indexes, const QueryOptions *options) {
@@ -13,15 +11,31 @@ void batch_worker_free(BatchWorker *worker) {
     for (size_t i = 0; i < worker->slots.count; i++) candidates_free(&worker->slots.items[i].candidates);
     array_free(&worker->slots);
     array_free(&worker->order);
+    word_map_free(&worker->group_of_predicate);
     cursor_free(&worker->cursor);
 }
 
 static BatchSlot *slot_of(Candidates *candidates) { return (BatchSlot *)candidates; }
 
-static int by_predicate(const void *a, const void *b) {
-    const Candidates *left = *(Candidates *const *)a, *right = *(Candidates *const *)b;
-    if (left->predicate != right->predicate) return left->predicate->number < right->predicate->number ? -1 : 1;
-    return (left > right) - (left < right);
+/* Brings each predicate's look-ups together, in their order, by a counting sort. */
+static bool group_by_predicate(BatchWorker *worker, size_t count) {
+    uint16_t groups[GROUP_GOALS], starts[GROUP_GOALS + 1] = {0};
+    uint32_t group_count = 0;
+    word_map_clear(&worker->group_of_predicate);
+    for (size_t i = 0; i < count; i++) {
+        if (!worker->slots.items[i].is_ready) continue;
+        uint32_t group = word_map_intern(&worker->group_of_predicate,
+                                         (uintptr_t)worker->slots.items[i].candidates.predicate, group_count);
+        if (group == WORD_MAP_ABSENT) return false;
+        group_count += group == group_count;
+        groups[i] = (uint16_t)group;
+        starts[group + 1]++;
+    }
+    for (uint32_t group = 0; group < group_count; group++) starts[group + 1] += starts[group];
+    for (size_t i = 0; i < count; i++)
+        if (worker->slots.items[i].is_ready)
+            worker->order.items[starts[groups[i]]++] = &worker->slots.items[i].candidates;
+    return true;
 }
 
 /* Starts the group's look-ups, and lists them by predicate. */
@@ -33,7 +47,7 @@ static bool start_look_ups(BatchWorker *worker, const Term *goals, size_t count,
     if (!array_reserve(&worker->order, count)) return false;
     Candidates **order = worker->order.items;
     size_t started = 0;
-    bool is_sorted = true;
+    bool has_one_predicate = true;
     for (size_t i = 0; i < count; i++) {
         BatchSlot *slot = &worker->slots.items[i];
         const Predicate *predicate = NULL;
@@ -43,12 +57,11 @@ static bool start_look_ups(BatchWorker *worker, const Term *goals, size_t count,
         if (!slot->is_ready) continue;
         candidates_start(&slot->candidates, &context->searcher, predicate, goals[i], context->options.match,
                          count_suffices);
-        is_sorted &= started == 0 || order[started - 1]->predicate->number <= predicate->number;
+        has_one_predicate &= started == 0 || order[0]->predicate == predicate;
         order[started++] = &slot->candidates;
     }
-    if (!is_sorted) qsort(order, started, sizeof(Candidates *), by_predicate);
     worker->order.count = started;
-    return true;
+    return has_one_predicate || group_by_predicate(worker, count);
 }
 
 static size_t same_predicate(Candidates *const *order, size_t count) {
@@ -174,6 +187,15 @@ static void prefetch_answers(BatchWorker *worker, size_t first, size_t end) {
     prefetch_for(ready, count, worker->cursor.context.symbols);
 }
 
+/* With few goals to a predicate, reaching its indexes is a longer chain of cache misses than searching them. */
+static void prefetch_predicates(const Cursor *cursor, Candidates *const *later, size_t count) {
+    const Searcher *searcher = &cursor->context.searcher;
+    for (unsigned step = 0; step < INDEXES_PREFETCH_STEPS; step++) {
+        size_t distance = 2 * (size_t)(INDEXES_PREFETCH_STEPS - step) - 1;
+        if (distance < count) indexes_prefetch(searcher->indexes, later[distance]->predicate, &searcher->options, step);
+    }
+}
+
 /* `*count` may come back smaller. */
 static fdx_status run_group(BatchWorker *worker, const Term *goals, size_t first, size_t *count, const BatchSink *sink,
                             fdx_error *error) {
@@ -182,6 +204,7 @@ static fdx_status run_group(BatchWorker *worker, const Term *goals, size_t first
     for (size_t at = 0, same; at < worker->order.count; at += same) {
         Candidates *const *cursors = worker->order.items + at;
         same = same_predicate(cursors, worker->order.count - at);
+        if (same < PREFETCH_GOALS) prefetch_predicates(cursor, cursors + same, worker->order.count - at - same);
         FDX_TRY(sink->answer ? open_predicate(worker, cursors, same, count, error)
                              : count_predicate(cursor, cursors, same, error));
     }

@@ -24,6 +24,7 @@ typedef struct {
     Cursor cursor;
     ARRAY(BatchSlot) slots;
     ARRAY(Candidates *) order;
+    WordMap group_of_predicate;
     size_t group_goals;
     double goal_seconds; /* under a profile, what the goal that is ending took */
 } BatchWorker;

@@ -7,15 +7,6 @@
 
 enum { LOOSE_CELLS = 1 << 16 };
 
-/* What a thread needs to pack a batch. */
-typedef struct Packer {
-    struct Packer *next_idle;
-    ARRAY(Clause) clauses, sorted;
-    Rows groups, group_ends;
-    WordMap group_of_functor;
-    PieceScratch scratch;
-} Packer;
-
 struct Builder {
     Transaction *transaction;
     unsigned threads;
@@ -48,9 +39,7 @@ void builder_use_profile(Builder *builder, fdx_profile *profile) { builder->prof
 static void drop_pieces(Builder *builder) {
     for (Pieces *place = builder->first, *next; place; place = next) {
         next = place->next;
-        for (size_t i = 0; i < place->list.count; i++) piece_destroy(place->list.items[i].piece);
-        array_free(&place->list);
-        memory_free(place);
+        pieces_destroy(place);
     }
     builder->first = NULL;
     builder->last_link = builder->unplaced_link = &builder->first;
@@ -62,12 +51,7 @@ void builder_destroy(Builder *builder) {
     drop_pieces(builder);
     for (Packer *packer = builder->idle_packers, *next; packer; packer = next) {
         next = packer->next_idle;
-        array_free(&packer->clauses);
-        array_free(&packer->sorted);
-        array_free(&packer->groups);
-        array_free(&packer->group_ends);
-        word_map_free(&packer->group_of_functor);
-        piece_scratch_free(&packer->scratch);
+        packer_free(packer);
         memory_free(packer);
     }
     batch_free(&builder->loose);
@@ -89,85 +73,6 @@ static void return_packer(Builder *builder, Packer *packer) {
     pthread_mutex_unlock(&builder->packers_lock);
 }
 
-/* Numbers the batch's predicates as they first appear, and counts the clauses of each. */
-static bool find_groups(Packer *packer, const ClauseBatch *batch) {
-    size_t count = batch->entries.count;
-    packer->clauses.count = packer->groups.count = packer->group_ends.count = 0;
-    word_map_clear(&packer->group_of_functor);
-    if (!array_reserve(&packer->clauses, count) || !array_reserve(&packer->groups, count)) return false;
-    Cell functor = NO_CELL;
-    uint32_t group = 0;
-    for (size_t i = 0; i < count; i++) {
-        Clause clause = packer->clauses.items[i] = clause_of_term(batch_term(batch, i));
-        if (clause.cells[0] != functor) {
-            functor = clause.cells[0];
-            group = word_map_intern(&packer->group_of_functor, functor, (uint32_t)packer->group_ends.count);
-            if (group == WORD_MAP_ABSENT) return false;
-            if (group == packer->group_ends.count && !array_push(&packer->group_ends, 0)) return false;
-        }
-        packer->groups.items[i] = group;
-        packer->group_ends.items[group]++;
-    }
-    packer->clauses.count = count;
-    return true;
-}
-
-/* A stable counting sort, which turns the counts into ends. NULL if memory runs out. */
-static const Clause *sort_by_group(Packer *packer) {
-    uint32_t *ends = packer->group_ends.items;
-    if (packer->group_ends.count == 1) return packer->clauses.items;
-    if (!array_reserve(&packer->sorted, packer->clauses.count)) return NULL;
-    for (uint32_t group = 0, start = 0; group < packer->group_ends.count; group++) {
-        uint32_t size = ends[group];
-        ends[group] = start;
-        start += size;
-    }
-    for (size_t i = 0; i < packer->clauses.count; i++)
-        packer->sorted.items[ends[packer->groups.items[i]]++] = packer->clauses.items[i];
-    return packer->sorted.items;
-}
-
-/* Whether the batch is all facts of constants of one predicate, as most large files are. */
-static bool is_one_table(const ClauseBatch *batch) {
-    const Cell *cells = batch->cells.items;
-    size_t length = (size_t)cell_arity(cells[0]) + 1, count = batch->entries.count;
-    if (batch->cells.count != count * length || cells[0] == CELL_NECK) return false;
-    uint64_t differences = 0;
-    for (size_t i = 0; i < count; i++) {
-        BatchEntry entry = batch->entries.items[i];
-        differences |= (entry.start ^ i * length) | (entry.length ^ length) | entry.variable_count |
-                       (cells[i * length] ^ cells[0]);
-    }
-    return differences == 0;
-}
-
-static bool place_piece(Builder *builder, Pieces *place, Cell functor, Piece *piece) {
-    if (!piece) return false;
-    place->list.items[place->list.count++] = (NamedPiece){functor, piece};
-    builder->piece_bytes += piece->memory_bytes;
-    return true;
-}
-
-static bool pack_table(Builder *builder, Packer *packer, const ClauseBatch *batch, Pieces *place, uint64_t text_bytes) {
-    const Cell *cells = batch->cells.items;
-    return array_reserve(&place->list, 1) &&
-           place_piece(builder, place, cells[0],
-                       piece_of_facts(cells, batch->entries.count, text_bytes, &packer->scratch));
-}
-
-static bool pack_groups(Builder *builder, Packer *packer, const ClauseBatch *batch, Pieces *place,
-                        uint64_t text_bytes) {
-    const Clause *clauses = find_groups(packer, batch) ? sort_by_group(packer) : NULL;
-    if (!clauses || !array_reserve(&place->list, packer->group_ends.count)) return false;
-    for (size_t group = 0, start = 0; group < packer->group_ends.count; start = packer->group_ends.items[group++]) {
-        size_t count = packer->group_ends.items[group] - start, cells = 0;
-        for (size_t i = start; i < start + count; i++) cells += clauses[i].length;
-        Piece *piece = piece_create(clauses + start, count, text_bytes * cells / batch->cells.count, &packer->scratch);
-        if (!place_piece(builder, place, clauses[start].cells[0], piece)) return false;
-    }
-    return true;
-}
-
 /* For readers that bound only a row's text. */
 static fdx_status check_lengths(const ClauseBatch *batch, fdx_error *error) {
     for (size_t i = 0; batch->cells.count > MAX_TERM_CELLS && i < batch->entries.count; i++)
@@ -182,7 +87,8 @@ static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, Piec
     FDX_TRY(check_lengths(batch, error));
     Packer *packer = take_packer(builder);
     FDX_TRY_MEMORY(packer, error);
-    bool packed = (is_one_table(batch) ? pack_table : pack_groups)(builder, packer, batch, place, text_bytes);
+    bool packed = packer_pack(packer, batch, text_bytes, place);
+    builder->piece_bytes += place->memory_bytes;
     return_packer(builder, packer);
     return packed ? FDX_OK : error_memory(error);
 }
@@ -253,6 +159,7 @@ fdx_status builder_add_clause(Builder *builder, Clause clause, uint64_t text_byt
 
 fdx_status builder_place_predicates(Builder *builder, fdx_error *error) {
     FDX_TRY(pack_loose(builder, error));
+    FDX_TRY(pieces_settle(*builder->unplaced_link, builder->threads, error));
     for (Pieces *place; (place = *builder->unplaced_link); builder->unplaced_link = &place->next)
         for (size_t i = 0; i < place->list.count; i++)
             FDX_TRY(transaction_add_predicate(builder->transaction, place->list.items[i].functor, error));
@@ -266,6 +173,9 @@ bool builder_is_full(const Builder *builder) {
 
 fdx_status builder_flush(Builder *builder, bool last, fdx_error *error) {
     FDX_TRY(pack_loose(builder, error));
+    double start = profile_now(builder->profile);
+    FDX_TRY(pieces_settle(*builder->unplaced_link, builder->threads, error));
+    profile_phase(builder->profile, "pack", start, 0);
     bool with_symbols = last || 2 * builder->symbol_bytes > builder->memory / 3;
     FlushRequest request = {builder->transaction, builder->threads, builder->memory, with_symbols, last,
                             builder->profile};

@@ -98,9 +98,40 @@ static void facts_that_only_look_like_one_table_keep_their_shape(void **state) {
     fdx_close(db);
 }
 
+static void thousands_of_interleaved_predicates_keep_their_order(void **state) {
+    (void)state;
+    enum { PREDICATES = 1500, ROUNDS = 40 };
+    Bytes text = {0}, expected = {0}, got = {0};
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        for (unsigned i = 0; i < PREDICATES; i++) assert_true(bytes_format(&text, "p%u(%u,f(a)).\n", i, round));
+        if (round == ROUNDS / 2) assert_true(bytes_append_text(&text, ":- dynamic late/1.\n"));
+    }
+    assert_true(array_push(&text, '\0'));
+    fdx_db *db = load_text(text.items);
+    text.count = 0;
+    for (unsigned i = 0; i < 2 * PREDICATES; i++) {
+        assert_true(bytes_format(&text, "p%u(_,_).\n", i * 7 % PREDICATES));
+        for (unsigned round = 0; round < ROUNDS; round++)
+            assert_true(bytes_format(&expected, "p%u(%u,f(a)).\n", i * 7 % PREDICATES, round));
+    }
+    fdx_input input = {.size = sizeof input, .text = text.items, .text_size = text.count};
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &got};
+    assert_ok(fdx_print_batch(db, &input, NULL, &output, NULL), NULL);
+    assert_int_equal(got.count, expected.count);
+    assert_memory_equal(got.items, expected.items, got.count);
+    fdx_predicate last = FDX_INIT(last);
+    assert_ok(fdx_get_predicate(db, PREDICATES, &last, NULL), NULL);
+    assert_memory_equal(last.name, "late", last.name_length);
+    array_free(&text);
+    array_free(&expected);
+    array_free(&got);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_table_prints_as_it_was_written),
+        cmocka_unit_test(thousands_of_interleaved_predicates_keep_their_order),
         cmocka_unit_test(facts_that_only_look_like_one_table_keep_their_shape),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

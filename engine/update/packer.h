@@ -1,0 +1,46 @@
+/* Packs a batch of clauses into a piece for each of its predicates.
+ *
+ * Where thousands of predicates are interleaved, a batch has a clause or two of each, and such pieces would cost more
+ * than their clauses. That batch is kept as it is, and packed later together with its neighbours. */
+#pragma once
+
+#include "engine/base/word_map.h"
+#include "engine/store/piece.h"
+#include "engine/term/clause_batch.h"
+
+typedef struct {
+    Cell functor;
+    Piece *piece;
+} NamedPiece;
+
+typedef ARRAY(Clause) Clauses;
+
+/* What one batch became, in a list in input order. */
+typedef struct Pieces {
+    struct Pieces *next;
+    ARRAY(NamedPiece) list;
+    size_t memory_bytes;
+    /* Of a batch that is kept as it is: */
+    Cells cells;
+    Clauses clauses;
+    uint64_t text_bytes;
+} Pieces;
+
+void pieces_destroy(Pieces *place);
+
+/* One thread's buffers. All zeros is ready for use. */
+typedef struct Packer {
+    struct Packer *next_idle;
+    Clauses clauses, sorted;
+    Rows groups, group_ends;
+    WordMap group_of_functor;
+    PieceScratch scratch;
+} Packer;
+
+void packer_free(Packer *packer);
+
+/* The batch is not empty, and its symbols are resolved. False if memory runs out. */
+bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, Pieces *place);
+
+/* Packs the kept batches from `first` on. */
+fdx_status pieces_settle(Pieces *first, unsigned threads, fdx_error *error);
