@@ -56,13 +56,14 @@ fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx
     return reply(db, info, &ours, sizeof ours, error);
 }
 
-static Text column_name(const Database *database, Cell functor, size_t column) {
+/* The details of a table are each column's name and then its type. The latest declaration holds. */
+static Text column_detail(const Database *database, Cell functor, size_t detail) {
     size_t count;
     const Declaration *declarations = database_declarations(database, &count);
-    for (size_t i = 0; i < count; i++) {
-        if (declarations[i].subject != functor || declarations[i].kind != DECLARE_COLUMNS) continue;
-        Cell name = declarations[i].detail[2 * column];
-        if (name != CELL_NIL) return cell_text(database_symbols(database), name);
+    while (count--) {
+        if (declarations[count].subject != functor || declarations[count].kind != DECLARE_COLUMNS) continue;
+        Cell text = declarations[count].detail[detail];
+        if (text != CELL_NIL) return cell_text(database_symbols(database), text);
     }
     return (Text){0};
 }
@@ -71,8 +72,13 @@ fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *
     const Predicate *predicate;
     FDX_TRY(find_predicate(db, number, info, &predicate, error));
     if (column >= cell_arity(predicate->functor)) return FDX_DONE;
-    Text name = column_name(db->database, predicate->functor, column);
-    fdx_column ours = {.size = sizeof ours, .name = name.bytes, .name_length = name.size};
+    Text name = column_detail(db->database, predicate->functor, 2 * column);
+    Text type = column_detail(db->database, predicate->functor, 2 * column + 1);
+    fdx_column ours = {.size = sizeof ours,
+                       .name = name.bytes,
+                       .name_length = name.size,
+                       .type = type.bytes,
+                       .type_length = type.size};
     for (size_t i = 0; i < predicate->part_count; i++)
         ours.kinds |= predicate->parts[i].segment.columns[column].header.kinds;
     return reply(db, info, &ours, sizeof ours, error);

@@ -99,6 +99,16 @@ const char *fdx_variable_name(const fdx_query *query, size_t variable) {
     return variable < query->pattern.variable_count ? query->names[variable].bytes : NULL;
 }
 
+fdx_status fdx_get_goal(fdx_query *query, const fdx_term **goal, fdx_error *error) {
+    fdx_rewind(query);
+    *goal = NULL;
+    Term pattern = query->pattern;
+    FDX_TRY_MEMORY(term_export(query->cursor.context.symbols, 0, pattern.cells, pattern.length, &query->nodes), error);
+    if (query->db) FDX_TRY(health_check(database_health(query->db->database), error));
+    *goal = query->nodes.items;
+    return FDX_OK;
+}
+
 void fdx_rewind(fdx_query *query) {
     query->is_running = query->is_over = false;
     query->answer.cells = NULL;

@@ -105,7 +105,7 @@ typedef struct fdx_term {
     };
     uint32_t length; /* of `text`, in bytes */
     /* In an answer: if not 0, a number that stands for this `text` throughout one fdx_db, so that a caller can cache
-     * what it makes of the text. Ignored in terms that you pass in. */
+     * what it makes of the text, which then lasts as long as the database. Ignored in terms that you pass in. */
     uint32_t symbol;
 } fdx_term;
 
@@ -203,7 +203,9 @@ typedef struct fdx_column {
     size_t size;
     const char *name; /* from a table's header, or NULL; not NUL-terminated */
     size_t name_length;
-    uint32_t kinds; /* the bit 1 << fdx_kind for each kind of term that the column holds */
+    uint32_t kinds;   /* the bit 1 << fdx_kind for each kind of term that the column holds */
+    const char *type; /* if tables fed it, as in the `types` of fdx_input, or "empty"; else NULL. Not NUL-terminated. */
+    size_t type_length;
 } fdx_column;
 
 typedef struct fdx_index {
@@ -351,6 +353,10 @@ FDX_API fdx_status fdx_replace_goal(fdx_query *query, const fdx_term *goal, fdx_
 /* The goal's variables are numbered from 0 as they first appear. `_` and the variables of a term have a NULL name. */
 FDX_API size_t fdx_variable_count(const fdx_query *query);
 FDX_API const char *fdx_variable_name(const fdx_query *query, size_t variable);
+
+/* The goal as it was prepared, with its variables by those numbers. It lasts as an answer does. Starts the query anew.
+ */
+FDX_API fdx_status fdx_get_goal(fdx_query *query, const fdx_term **goal, fdx_error *error);
 
 /* Makes a variable a parameter: it stands for `value` until bound again, and NULL frees it. Starts the query anew. */
 FDX_API fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *value, fdx_error *error);

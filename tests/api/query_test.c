@@ -57,6 +57,22 @@ static void parameters_are_bound_without_text(void **state) {
     fdx_query_free(query);
 }
 
+static void a_prepared_goal_can_be_inspected(void **state) {
+    (void)state;
+    fdx_db *db = load_text("age(ada, 36).");
+    fdx_query *query = prepare(db, "unknown(Who, 7, Who)", NULL);
+    fdx_term name = fdx_atom("ada");
+    const fdx_term *goal;
+    assert_ok(fdx_bind(query, 0, &name, NULL), NULL);
+    assert_ok(fdx_get_goal(query, &goal, NULL), NULL);
+    assert_int_equal(goal->arity, 3);
+    assert_memory_equal(goal->text, "unknown", 7);
+    assert_true(goal[1].kind == FDX_VARIABLE && goal[3].kind == FDX_VARIABLE && goal[3].integer == 0);
+    assert_int_equal(goal[2].integer, 7);
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
 static void a_query_outlives_any_number_of_new_atoms(void **state) {
     (void)state;
     fdx_db *db = load_text("p(_,_,_,kept).");
@@ -259,6 +275,7 @@ int main(void) {
         cmocka_unit_test(a_variable_head_matches_any_first_argument),
         cmocka_unit_test(the_other_matches_give_stored_clauses),
         cmocka_unit_test(parameters_are_bound_without_text),
+        cmocka_unit_test(a_prepared_goal_can_be_inspected),
         cmocka_unit_test(a_query_outlives_any_number_of_new_atoms),
         cmocka_unit_test(every_kind_of_term_goes_in_and_comes_back),
         cmocka_unit_test(malformed_terms_are_refused),

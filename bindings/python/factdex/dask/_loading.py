@@ -1,0 +1,234 @@
+"""Loading in two rounds. A task for each input deals its clauses into a spill file, by shard. Then a task for each shard
+reads its pieces of those files, in the order of the inputs, and writes a database."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace as changed
+from functools import partial
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from .. import _native
+from .._database import Database, Predicate, most_general
+from .._errors import InputError
+from .._inputs import Reading
+from .._requests import positive
+from .._terms import Compound, to_text
+from .._writer import create
+from ._layout import MANIFEST, Indicator, Layout, indicator_text
+from ._shards import Shards
+from ._tasks import memory_for_task, run
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_SPILL_BYTES = 32 << 20
+
+Piece = tuple[int, int]  # an offset in a spill file, and a size
+Columns = list[tuple[str | None, str | None]]  # names and types, if the predicate is a table
+
+
+@dataclass(frozen=True)
+class _Plan:
+    work: Path
+    shards: int
+    keys: dict[Indicator, int]
+    replicated: frozenset[Indicator]
+    reading: Reading
+    skip_errors: bool
+
+    def key(self, predicate: Predicate) -> int | None:
+        indicator = predicate.name, predicate.arity
+        if predicate.has_rules or predicate.is_tabled or predicate.arity == 0 or indicator in self.replicated:
+            return None
+        return self.keys.get(indicator, 0)
+
+
+@dataclass
+class _Spill:
+    """What the first round made of one input."""
+
+    source: str
+    path: str
+    pieces: list[list[Piece]]  # by shard
+    declarations: str = ""
+    keys: dict[Indicator, int | None] = field(default_factory=dict)
+    columns: dict[Indicator, Columns] = field(default_factory=dict)
+
+
+# ---- On the workers ----
+
+def _declarations(db: Database, scratch: Path) -> str:
+    """What is left of a dump when every clause is gone."""
+    writer = db.extend(threads=1)
+    for predicate in db.predicates:
+        writer.remove(most_general(predicate.name, predicate.arity))
+    writer.commit().dump(scratch)
+    return scratch.read_text("utf-8")
+
+
+def _deal(db: Database, predicate: Predicate, key: int | None, spill: _Spill, file: IO[bytes]) -> None:
+    cursor = db._prepare(db.query(most_general(predicate.name, predicate.arity), match="instances")._request)
+    while True:
+        parts, open_fact = _native.split(cursor, -1 if key is None else key, len(spill.pieces), _SPILL_BYTES)
+        if open_fact is not None:
+            error = InputError(f"the key of {to_text(open_fact):.200} has a variable, so no one shard can own it")
+            error.file, error.hint = spill.source, "choose another argument with keys=, or use replicate="
+            raise error
+        if not any(parts):
+            return
+        for shard, part in enumerate(parts):
+            if part:
+                for pieces in spill.pieces if key is None else [spill.pieces[shard]]:
+                    pieces.append((file.tell(), len(part)))
+                file.write(part)
+
+
+def _split_input(source: str, plan: _Plan) -> _Spill:
+    # A name of its own keeps a second attempt apart from what a dead worker left.
+    folder = Path(tempfile.mkdtemp(dir=plan.work))
+    spill = _Spill(source, str(folder / "spill"), [[] for _ in range(plan.shards)])
+    writer = create(folder / "input.fdx", skip_errors=plan.skip_errors, threads=1, memory=memory_for_task())
+    writer.add(source, **plan.reading._asdict())
+    with writer.commit() as db, open(spill.path, "wb") as file:
+        for predicate, row in zip(db.predicates, db._describe()):
+            indicator = predicate.name, predicate.arity
+            spill.keys[indicator], spill.columns[indicator] = plan.key(predicate), row[5]
+            _deal(db, predicate, plan.key(predicate), spill, file)
+        spill.declarations = _declarations(db, folder / "declarations.pl")
+    (folder / "input.fdx").unlink()
+    return spill
+
+
+def _build_shard(path: Path, spills: list[tuple[str, list[Piece]]], declarations: list[str]) -> None:
+    with create(path, replace=True, threads=1, memory=memory_for_task()) as writer:
+        for text in declarations:
+            writer.add(text=text, format="prolog")
+        for spill_path, pieces in spills:
+            with open(spill_path, "rb") as file:
+                for offset, size in pieces:
+                    file.seek(offset)
+                    facts = file.read(size)
+                    if len(facts) < size:
+                        raise OSError(errno.EIO, "a spill file is cut short", spill_path)
+                    _native.add_packed(writer._handle, facts)
+
+
+# ---- On the client ----
+
+def _indicator(text: str) -> Indicator:
+    name, slash, arity = text.rpartition("/")
+    if not slash or not arity.isdecimal():
+        raise ValueError(f"a predicate is named as in edge/2, not {text!r}")
+    return name, int(arity)
+
+
+def _keys_of(keys: Mapping[str, int]) -> dict[Indicator, int]:
+    for text, argument in keys.items():
+        if argument not in range(1, _indicator(text)[1] + 1):
+            raise ValueError(f"{text} has no argument {argument!r}: they are numbered from 1")
+    return {_indicator(text): int(argument) - 1 for text, argument in keys.items()}
+
+
+def _conflict(spill: _Spill, message: str, hint: str) -> InputError:
+    error = InputError(message)
+    error.file, error.hint = spill.source, hint
+    return error
+
+
+def _check_tables(spills: list[_Spill]) -> None:
+    """Each input was judged alone, so 7 in one could be '7' in another, or their columns could be in other orders."""
+    seen: dict[tuple[Indicator, int, str], tuple[str, str]] = {}
+    for spill in spills:
+        for indicator, columns in spill.columns.items():
+            for number, (name, kind) in enumerate(columns):
+                for what, value in ("name", name), ("type", None if kind == "empty" else kind):
+                    first, source = seen.setdefault((indicator, number, what), (value, spill.source)) if value else ("", "")
+                    if value and value != first:
+                        raise _conflict(spill, f"column {number + 1} of {indicator_text(indicator)} has the {what} "
+                                        f"{value}, but in {source} it has the {what} {first}",
+                                        "give all of the tables the same header, or set header= and types=")
+
+
+def _check_declarations(spills: list[_Spill]) -> None:
+    for spill in spills:
+        if any(line.startswith((":- unordered(", ":-(unordered(")) for line in spill.declarations.splitlines()):
+            raise _conflict(spill, "terms with unordered arguments cannot be sharded, since equal keys may differ",
+                            "store their arguments in one order, and drop the declaration")
+
+
+def _split_inputs(client: Client, sources: list[str], plan: _Plan) -> list[_Spill]:
+    spills = list(run(client, "split", [partial(_split_input, source, plan) for source in sources]))
+    # One input may have the rules of a predicate, and another only facts of it.
+    replicated = frozenset(indicator for spill in spills for indicator, key in spill.keys.items() if key is None)
+    stale = [number for number, spill in enumerate(spills)
+             if any(key is not None and indicator in replicated for indicator, key in spill.keys.items())]
+    jobs = [partial(_split_input, sources[number], changed(plan, replicated=replicated)) for number in stale]
+    for number, spill in zip(stale, list(run(client, "split", jobs, announces=False))):
+        spills[number] = spill
+    return spills
+
+
+def _final_keys(spills: list[_Spill], plan: _Plan) -> dict[Indicator, int | None]:
+    keys = {indicator: key for spill in spills for indicator, key in spill.keys.items()}
+    for indicator in [*plan.keys, *plan.replicated]:
+        if indicator not in keys:
+            raise ValueError(f"no input has {indicator_text(indicator)}")
+        if indicator in plan.keys and keys[indicator] is None:
+            raise ValueError(f"{indicator_text(indicator)} takes no key: it is replicated, is tabled or has rules")
+    return keys
+
+
+def _fill(client: Client, sources: list[str], plan: _Plan, layout: Layout) -> Layout:
+    spills = _split_inputs(client, sources, plan)
+    _check_tables(spills)
+    _check_declarations(spills)
+    keys = _final_keys(spills, plan)
+    # A shard that gets no fact of a predicate must still know it.
+    known = "".join(f":- dynamic({to_text(Compound('/', *indicator))}).\n" for indicator in keys)
+    declarations = list(dict.fromkeys([known, *(spill.declarations for spill in spills)]))
+    list(run(client, "build", [
+        partial(_build_shard, layout.path(shard), [(spill.path, spill.pieces[shard]) for spill in spills], declarations)
+        for shard in range(layout.shards)]))
+    return changed(layout, keys={indicator: key for indicator, key in keys.items() if key is not None})
+
+
+def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[str], shards: int | None = None,
+         keys: Mapping[str, int] | None = None, replicate: Iterable[str] = (), replace: bool = False,
+         name: str | None = None, format: str | None = None, encoding: str | None = None, delimiter: str | None = None,
+         quote: str | None = None, types: str | None = None, header: bool | None = None,
+         skip_errors: bool = False) -> Shards:
+    """Loads files or folders, a task for each, into shards in the folder `to`. Every machine must see these paths.
+
+    A fact goes to the shard that its key picks: its first argument, or the one (from 1) that `keys` gives for its
+    "name/arity". The predicates in `replicate`, and those that are tabled or have rules, go to every shard.
+    `shards` defaults to the number of threads in the cluster. The other options are those of `factdex.load`.
+    """
+    folder, sources = Path(to).absolute(), [os.path.abspath(source) for source in inputs]
+    if isinstance(replicate, str):
+        raise TypeError(f"replicate takes a list, as in [{replicate!r}]")
+    old = Layout.read(folder) if (folder / MANIFEST).exists() else None
+    if old and not replace:
+        raise FileExistsError(errno.EEXIST, "there are shards already; replace=True would replace them", str(folder))
+    layout = Layout(folder, Layout.new_generation(), positive("shards", shards, 20) or sum(client.nthreads().values()), {})
+    if layout.shards == 0:
+        raise ValueError("the cluster has no workers yet, so say how many shards to make")
+    plan = _Plan(folder / layout.generation / "work", layout.shards, _keys_of(keys or {}),
+                 frozenset(map(_indicator, replicate)), Reading(format, encoding, name, delimiter, quote, types, header),
+                 skip_errors)
+    plan.work.mkdir(parents=True)
+    try:
+        layout = _fill(client, sources, plan, layout)
+        shutil.rmtree(plan.work, ignore_errors=True)
+    except BaseException:
+        shutil.rmtree(folder / layout.generation, ignore_errors=True)
+        raise
+    layout.publish()
+    if old:
+        shutil.rmtree(folder / old.generation, ignore_errors=True)
+    return Shards(client, layout)

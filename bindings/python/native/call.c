@@ -1,0 +1,132 @@
+/* What surrounds each call into the engine: the GIL, Ctrl-C, reports and errors. */
+#include "native.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_REPORTS = 1000 };
+
+/* ---- Ctrl-C ----
+ *
+ * Python's handler only leaves a note for the interpreter, which does not run while the engine works. So for the length
+ * of a call on the main thread, a handler in front of it also cancels the call. A callback could not do this: the
+ * calling thread may be asleep, waiting for a lock or for the engine's other threads. */
+
+static struct sigaction python_action;
+static _Atomic(Call *) watched_call;
+static atomic_int running_handlers;
+
+static void interrupt(int number) {
+    atomic_fetch_add(&running_handlers, 1);
+    void (*python_handler)(int) = python_action.sa_handler;
+    /* First, so that the note is there when the call returns. */
+    python_handler(number);
+    Call *call = atomic_load(&watched_call);
+    if (call) call->cancel = 1;
+    atomic_fetch_sub(&running_handlers, 1);
+}
+
+static bool watch_interrupts(Call *call) {
+    struct sigaction action;
+    if (PyThread_get_thread_ident() != package.main_thread || sigaction(SIGINT, NULL, &action) != 0) return false;
+    if ((action.sa_flags & SA_SIGINFO) || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return false;
+    /* A child that was forked during a call has inherited ours. */
+    if (action.sa_handler != interrupt) python_action = action;
+    action.sa_handler = interrupt;
+    atomic_store(&watched_call, call);
+    return sigaction(SIGINT, &action, NULL) == 0;
+}
+
+static void leave_interrupts(void) {
+    sigaction(SIGINT, &python_action, NULL);
+    atomic_store(&watched_call, NULL);
+    /* A handler on another thread may still hold the call. */
+    while (atomic_load(&running_handlers) > 0) continue;
+}
+
+/* ---- Reports and errors ---- */
+
+void call_report(void *context, fdx_severity severity, const fdx_error *report) {
+    Call *call = context;
+    if (call->report_count < MOST_REPORTS &&
+        reserve(&call->reports, &call->report_capacity, call->report_count + 1, sizeof(Report)))
+        call->reports[call->report_count++] = (Report){severity, *report};
+}
+
+/* The texts stay bytes: a path need not be UTF-8, and a long message may be cut inside a character. */
+static PyObject *describe(fdx_severity severity, const fdx_error *error) {
+    return Py_BuildValue("iiyyyKKyI", severity, error->status, error->message, error->hint, error->file,
+                         (unsigned long long)error->line, (unsigned long long)error->column, error->excerpt,
+                         error->caret);
+}
+
+static PyObject *take_reports(Call *call) {
+    PyObject *reports = PyList_New((Py_ssize_t)call->report_count);
+    for (size_t i = 0; reports && i < call->report_count; i++) {
+        PyObject *report = describe(call->reports[i].severity, &call->reports[i].detail);
+        if (!report || PyList_SetItem(reports, (Py_ssize_t)i, report) < 0) Py_CLEAR(reports);
+    }
+    free(call->reports);
+    call->reports = NULL;
+    call->report_count = call->report_capacity = 0;
+    return reports;
+}
+
+static void raise_failure(Call *call, fdx_status status, PyObject *reports) {
+    /* The binding's own allocations fail without a detail. */
+    if (call->error.status != status) call->error = (fdx_error){.status = status};
+    PyObject *failure = PyObject_CallFunction(package.failure, "NO", describe(FDX_ERROR, &call->error), reports);
+    if (failure) PyErr_SetObject((PyObject *)Py_TYPE(failure), failure);
+    Py_XDECREF(failure);
+}
+
+bool call_check(Call *call, fdx_status status) {
+    bool has_failed = status != FDX_OK && status != FDX_DONE;
+    if (!has_failed && call->report_count == 0) return PyErr_CheckSignals() == 0;
+    PyObject *reports = take_reports(call);
+    if (!reports) return false;
+    if (PyErr_CheckSignals() == 0) {
+        if (has_failed)
+            raise_failure(call, status, reports);
+        else
+            Py_XDECREF(PyObject_CallFunctionObjArgs(package.announce, reports, NULL));
+    }
+    Py_DECREF(reports);
+    return !PyErr_Occurred();
+}
+
+void call_begin(Call *call) {
+    call->cancel = 0;
+    call->error.status = FDX_OK;
+    call->watches_interrupts = watch_interrupts(call);
+    call->thread = PyEval_SaveThread();
+}
+
+bool call_end(Call *call, fdx_status status) {
+    PyEval_RestoreThread(call->thread);
+    if (call->watches_interrupts) leave_interrupts();
+    return call_check(call, status);
+}
+
+/* ---- Output ---- */
+
+bool buffer_write(void *context, const char *bytes, size_t size) {
+    Buffer *buffer = context;
+    if (!reserve(&buffer->bytes, &buffer->capacity, buffer->size + size, 1)) return false;
+    if (size) memcpy(buffer->bytes + buffer->size, bytes, size);
+    buffer->size += size;
+    return true;
+}
+
+PyObject *buffer_take_text(Buffer *buffer, bool is_ok) {
+    PyObject *text = is_ok ? PyUnicode_DecodeUTF8(buffer->bytes, (Py_ssize_t)buffer->size, "replace") : NULL;
+    free(buffer->bytes);
+    return text;
+}
+
+PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok) {
+    PyObject *bytes = is_ok ? PyBytes_FromStringAndSize(buffer->bytes, (Py_ssize_t)buffer->size) : NULL;
+    free(buffer->bytes);
+    return bytes;
+}

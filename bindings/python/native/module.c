@@ -1,0 +1,48 @@
+#include "native.h"
+
+Package package;
+
+static bool fetch(PyObject **place, const char *module_name, const char *name) {
+    PyObject *module = PyImport_ImportModule(module_name);
+    *place = module ? PyObject_GetAttrString(module, name) : NULL;
+    Py_XDECREF(module);
+    return *place != NULL;
+}
+
+static bool find_main_thread(void) {
+    PyObject *getter = NULL;
+    PyObject *thread = fetch(&getter, "threading", "main_thread") ? PyObject_CallNoArgs(getter) : NULL;
+    PyObject *ident = thread ? PyObject_GetAttrString(thread, "ident") : NULL;
+    if (ident) package.main_thread = PyLong_AsUnsignedLong(ident);
+    Py_XDECREF(getter);
+    Py_XDECREF(thread);
+    Py_XDECREF(ident);
+    return !PyErr_Occurred();
+}
+
+static bool find_package(void) {
+    const char *terms = "factdex._terms", *errors = "factdex._errors";
+    package.name = PyUnicode_InternFromString("name");
+    package.args = PyUnicode_InternFromString("args");
+    package.text = PyUnicode_InternFromString("text");
+    return package.name && package.args && package.text && fetch(&package.compound, terms, "Compound") &&
+           fetch(&package.variable, terms, "Variable") && fetch(&package.string, terms, "String") &&
+           fetch(&package.fraction, terms, "Fraction") && fetch(&package.plain, terms, "plain") &&
+           fetch(&package.exact_text, terms, "exact_text") && fetch(&package.exact_value, terms, "exact_value") &&
+           fetch(&package.failure, errors, "failure") && fetch(&package.announce, errors, "announce") &&
+           find_main_thread();
+}
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "factdex._native", .m_size = -1};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    PyMethodDef *const families[] = {database_functions, writer_functions, query_functions,
+                                     table_functions,    shard_functions,  term_index_functions,
+                                     set_functions};
+    PyObject *module = find_package() ? PyModule_Create(&definition) : NULL;
+    bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0;
+    for (size_t i = 0; is_ok && i < sizeof families / sizeof *families; i++)
+        is_ok = PyModule_AddFunctions(module, families[i]) == 0;
+    if (!is_ok) Py_CLEAR(module);
+    return module;
+}

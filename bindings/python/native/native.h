@@ -1,0 +1,202 @@
+/* The C half of the Python package. It is plain functions on capsules, and factdex/_native.pyi is its manual; the
+ * classes that users see are written in Python.
+ *
+ * Values cross in two steps, so that the engine never waits for the interpreter. With the GIL held, Python objects
+ * become nodes; without it, the engine takes those and leaves its answers as nodes in a table; with it again, each
+ * column of the table becomes Python objects. A function that returns false or NULL has raised an exception, unless it
+ * says that it runs without the GIL. */
+#pragma once
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <factdex.h>
+#include <signal.h>
+
+/* What the module takes from the package's Python files. */
+typedef struct {
+    PyObject *compound, *variable, *string, *fraction;
+    PyObject *plain, *exact_text, *exact_value;
+    PyObject *failure, *announce;
+    PyObject *name, *args, *text; /* names of attributes */
+    unsigned long main_thread;
+} Package;
+extern Package package;
+
+extern PyMethodDef database_functions[], writer_functions[], query_functions[], table_functions[], shard_functions[],
+    term_index_functions[], set_functions[];
+
+/* ---- Nodes: all of these run without the GIL, and false means that memory ran out ---- */
+
+typedef struct TextBlock TextBlock;
+
+/* Terms one after another. It owns the texts that the database does not. */
+typedef struct {
+    fdx_term *items;
+    size_t count, capacity;
+    TextBlock *texts;
+} Nodes;
+
+/* Makes room for `wanted` items in the array that `items` points to. */
+bool reserve(void *items, size_t *capacity, size_t wanted, size_t item_size);
+
+static inline bool node_has_text(const fdx_term *node) {
+    return node->kind >= FDX_BIG_INTEGER && node->kind != FDX_NIL;
+}
+
+bool nodes_push(Nodes *nodes, fdx_term node);
+bool nodes_append_term(Nodes *nodes, const fdx_term *term);
+void nodes_clear(Nodes *nodes);
+void nodes_free(Nodes *nodes);
+
+/* Where each of the first `count` terms starts. Free the result. */
+const fdx_term **nodes_list_terms(const Nodes *nodes, size_t count);
+
+/* ---- From Python objects to nodes ---- */
+
+typedef struct Frame Frame;
+
+typedef struct {
+    Nodes nodes;
+    PyObject *numbers; /* a dict from the names of variables; NULL until there is one */
+    int64_t variable_count;
+    Frame *frames;
+    size_t frame_count, frame_capacity;
+} Encoder;
+
+/* Appends a term. Variables of one name get one number, until encoder_forget_variables. */
+bool encode(Encoder *encoder, PyObject *value);
+bool encode_functor(Encoder *encoder, PyObject *name, Py_ssize_t arity);
+
+/* Gives the next numbers to a tuple of names. */
+bool encoder_name_variables(Encoder *encoder, PyObject *names);
+
+/* Later variables differ from all earlier ones. */
+void encoder_forget_variables(Encoder *encoder);
+void encoder_free(Encoder *encoder);
+
+/* ---- From nodes to Python objects ---- */
+
+typedef struct {
+    PyObject *object; /* borrowed from an earlier result */
+    uint32_t symbol;
+} KnownAtom;
+
+typedef struct Operand Operand;
+
+typedef struct {
+    PyObject *names;  /* a list that names the variables by number; with NULL they are _0, _1, ... */
+    KnownAtom *atoms; /* may be NULL. The results must outlive their use. */
+    uint32_t atom_mask;
+    Operand *operands;
+    size_t operand_count, operand_capacity;
+} Decoder;
+
+PyObject *decode(Decoder *decoder, const fdx_term *term);
+void decoder_free(Decoder *decoder);
+
+/* The same, for one term. `names` may be NULL. */
+PyObject *decode_one(const fdx_term *term, PyObject *names);
+
+/* ---- Calls into the engine ---- */
+
+typedef struct {
+    fdx_severity severity;
+    fdx_error detail;
+} Report;
+
+/* The context of the engine's callbacks. It lives as long as the handle that was given it. */
+typedef struct {
+    volatile int cancel;
+    Report *reports;
+    size_t report_count, report_capacity;
+    fdx_error error;
+    PyThreadState *thread;
+    bool watches_interrupts;
+} Call;
+
+fdx_report_fn call_report;
+
+/* Releases the GIL, and lets Ctrl-C set `cancel`. */
+void call_begin(Call *call);
+
+/* Takes the GIL back, passes on the reports, and raises the exception for `status`, if it is an error. */
+bool call_end(Call *call, fdx_status status);
+
+/* The same for a call that kept the GIL. */
+bool call_check(Call *call, fdx_status status);
+
+/* Gathers the output of an fdx_write_fn. It runs without the GIL. */
+typedef struct {
+    char *bytes;
+    size_t size, capacity;
+} Buffer;
+fdx_write_fn buffer_write;
+
+/* Each frees the buffer. The result is NULL unless `is_ok`. */
+PyObject *buffer_take_text(Buffer *buffer, bool is_ok);
+PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok);
+
+/* ---- Handles ---- */
+
+/* Converters for the O& of PyArg_ParseTuple. The options and the input point into the object. */
+int to_database(PyObject *capsule, void *db);
+int to_cursor(PyObject *capsule, void *cursor);
+int to_query_options(PyObject *tuple, void *place);
+int to_writer_options(PyObject *tuple, void *place);
+int to_input(PyObject *tuple, void *place);
+
+/* Takes over `db`, even when it fails. */
+PyObject *wrap_database(fdx_db *db);
+
+/* ---- Tables of answers ---- */
+
+/* A goal whose first variables are parameters, and whose next ones are the columns of its answers. */
+typedef struct {
+    Encoder encoder;
+    size_t parameter_count, column_count;
+    bool is_whole; /* the one column is the answer itself */
+} Pattern;
+
+typedef struct {
+    Nodes nodes;
+    uint32_t kinds; /* the bit 1 << fdx_kind of each value */
+} Column;
+
+typedef struct {
+    size_t row_count, column_count;
+    uint32_t highest_symbol;
+    Column columns[];
+} Table;
+
+/* The capsule owns `*table`. */
+PyObject *table_create(size_t column_count, Table **table);
+
+/* Both run without the GIL. A row fills the table's last columns. */
+bool table_add_value(Table *table, size_t column, const fdx_term *value);
+bool table_add_row(Table *table, const Pattern *pattern, const fdx_term *answer);
+
+typedef struct {
+    fdx_query *query;
+    PyObject *owner; /* keeps the texts of numbered symbols alive */
+    Pattern pattern;
+    Call call;
+} Cursor;
+
+/* `goal` is the tuple (term, parameters, columns). */
+bool pattern_init(Pattern *pattern, PyObject *goal);
+
+/* Appends the pattern with row `row` of `columns`, a tuple with a list for each parameter, in place. */
+bool pattern_instantiate(const Pattern *pattern, PyObject *columns, Py_ssize_t row, Encoder *out);
+
+/* Makes a cursor on `owner`, through a function that prepares a query on `source`. */
+typedef fdx_status Prepare(void *source, const fdx_term *goal, const fdx_query_options *options, fdx_query **query,
+                           fdx_error *error);
+PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObject *goal, PyObject *values,
+                        fdx_query_options options);
+
+typedef struct {
+    fdx_writer *writer; /* NULL once it has ended */
+    Call call;
+} Writer;
+int to_writer(PyObject *capsule, void *place);

@@ -1,0 +1,77 @@
+/* Arrays of nodes that own their texts. Nothing here needs the GIL. */
+#include "native.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_CAPACITY = 8, FIRST_TEXT_BYTES = 256, MOST_TEXT_BYTES = 1 << 20 };
+
+/* Texts never move, since nodes point to them. */
+struct TextBlock {
+    TextBlock *previous;
+    size_t used, capacity;
+    char bytes[];
+};
+
+bool reserve(void *items, size_t *capacity, size_t wanted, size_t item_size) {
+    if (wanted <= *capacity) return true;
+    if (wanted > SIZE_MAX / 2 / item_size) return false;
+    size_t grown = Py_MAX(Py_MAX(2 * *capacity, wanted), FIRST_CAPACITY);
+    void *memory;
+    memcpy(&memory, items, sizeof memory);
+    memory = realloc(memory, grown * item_size);
+    if (!memory) return false;
+    memcpy(items, &memory, sizeof memory);
+    *capacity = grown;
+    return true;
+}
+
+static const char *keep_text(Nodes *nodes, const char *text, size_t size) {
+    TextBlock *block = nodes->texts;
+    if (!block || block->capacity - block->used < size) {
+        size_t capacity = Py_MAX(size, block ? Py_MIN(2 * block->capacity, MOST_TEXT_BYTES) : FIRST_TEXT_BYTES);
+        block = malloc(sizeof *block + capacity);
+        if (!block) return NULL;
+        *block = (TextBlock){nodes->texts, 0, capacity};
+        nodes->texts = block;
+    }
+    block->used += size;
+    return size ? memcpy(block->bytes + block->used - size, text, size) : "";
+}
+
+bool nodes_push(Nodes *nodes, fdx_term node) {
+    if (!reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof node)) return false;
+    if (node_has_text(&node) && node.symbol == 0) {
+        node.text = keep_text(nodes, node.text, node.length);
+        if (!node.text) return false;
+    }
+    nodes->items[nodes->count++] = node;
+    return true;
+}
+
+bool nodes_append_term(Nodes *nodes, const fdx_term *term) {
+    for (size_t open = 1; open; open += (size_t)term++->arity - 1)
+        if (!nodes_push(nodes, *term)) return false;
+    return true;
+}
+
+void nodes_clear(Nodes *nodes) {
+    nodes->count = 0;
+    while (nodes->texts) {
+        TextBlock *block = nodes->texts;
+        nodes->texts = block->previous;
+        free(block);
+    }
+}
+
+void nodes_free(Nodes *nodes) {
+    nodes_clear(nodes);
+    free(nodes->items);
+    *nodes = (Nodes){0};
+}
+
+const fdx_term **nodes_list_terms(const Nodes *nodes, size_t count) {
+    const fdx_term **terms = calloc(count + 1, sizeof *terms);
+    for (size_t i = 0; terms && i < count; i++) terms[i] = i ? fdx_term_end(terms[i - 1]) : nodes->items;
+    return terms;
+}

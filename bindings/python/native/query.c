@@ -1,0 +1,296 @@
+/* Goals with parameters, answered one at a time through a cursor or many at once as a batch. */
+#include "native.h"
+
+#include <stdlib.h>
+
+static const char CURSOR[] = "factdex.Cursor";
+
+/* A batch is encoded in slices, so that its nodes take little memory. */
+enum { SLICE_GOALS = 1 << 16 };
+
+/* A query's notes are hints that it has no answers by mistake, which should not be lost in a log. */
+static void report_hint(void *context, fdx_severity severity, const fdx_error *report) {
+    call_report(context, severity == FDX_NOTE ? FDX_WARNING : severity, report);
+}
+
+int to_query_options(PyObject *tuple, void *place) {
+    fdx_query_options options = {.size = sizeof options, .report = report_hint};
+    int match, any_order;
+    unsigned long long limit, memory, max_depth;
+    if (!PyArg_ParseTuple(tuple, "isKpIKKd", &match, &options.index, &limit, &any_order, &options.threads, &memory,
+                          &max_depth, &options.timeout))
+        return 0;
+    options.match = (fdx_match)match;
+    options.limit = limit;
+    options.any_order = any_order;
+    options.memory = memory;
+    options.max_depth = max_depth;
+    *(fdx_query_options *)place = options;
+    return 1;
+}
+
+/* ---- Patterns ---- */
+
+/* table_add_row relies on this, and a goal's lists may have changed since its columns were named. */
+static bool has_columns_in_order(const Pattern *pattern) {
+    const Nodes *nodes = &pattern->encoder.nodes;
+    size_t found = 0;
+    for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++)
+        found += node->kind == FDX_VARIABLE && (size_t)node->integer == pattern->parameter_count + found;
+    return pattern->is_whole || found >= pattern->column_count;
+}
+
+bool pattern_init(Pattern *pattern, PyObject *goal) {
+    PyObject *term, *parameters, *columns;
+    if (!PyArg_ParseTuple(goal, "OO!O", &term, &PyTuple_Type, &parameters, &columns)) return false;
+    pattern->is_whole = columns == Py_None;
+    if (!encoder_name_variables(&pattern->encoder, parameters)) return false;
+    if (!pattern->is_whole && !encoder_name_variables(&pattern->encoder, columns)) return false;
+    pattern->parameter_count = (size_t)PyTuple_Size(parameters);
+    pattern->column_count = pattern->is_whole ? 1 : (size_t)PyTuple_Size(columns);
+    return encode(&pattern->encoder, term) &&
+           (has_columns_in_order(pattern) || PyErr_Format(PyExc_ValueError, "the goal has changed since it was given"));
+}
+
+/* A value's variables are its own, but the same wherever its parameter recurs. */
+static bool place_value(const Pattern *pattern, const fdx_term *parameter, PyObject *value, Encoder *out) {
+    size_t start = out->nodes.count;
+    out->variable_count = 0;
+    encoder_forget_variables(out);
+    if (!encode(out, value)) return false;
+    int64_t base = pattern->encoder.variable_count + (parameter->integer << 32);
+    for (size_t i = start; out->variable_count && i < out->nodes.count; i++)
+        if (out->nodes.items[i].kind == FDX_VARIABLE) out->nodes.items[i].integer += base;
+    return true;
+}
+
+bool pattern_instantiate(const Pattern *pattern, PyObject *columns, Py_ssize_t row, Encoder *out) {
+    const Nodes *nodes = &pattern->encoder.nodes;
+    for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++) {
+        if (node->kind != FDX_VARIABLE || (size_t)node->integer >= pattern->parameter_count) {
+            if (!nodes_push(&out->nodes, *node)) return PyErr_NoMemory();
+            continue;
+        }
+        PyObject *column = PyTuple_GetItem(columns, node->integer);
+        PyObject *value = column ? PyList_GetItem(column, row) : NULL;
+        if (!value || !place_value(pattern, node, value, out)) return false;
+    }
+    return true;
+}
+
+static PyObject *instantiate(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *goal, *values;
+    if (!PyArg_ParseTuple(arguments, "OO", &goal, &values)) return NULL;
+    Pattern pattern = {0};
+    Encoder instance = {0};
+    bool is_ok = pattern_init(&pattern, goal) && pattern_instantiate(&pattern, values, 0, &instance);
+    PyObject *term = is_ok ? decode_one(instance.nodes.items, NULL) : NULL;
+    encoder_free(&pattern.encoder);
+    encoder_free(&instance);
+    return term;
+}
+
+/* ---- Cursors ---- */
+
+int to_cursor(PyObject *capsule, void *cursor) {
+    *(Cursor **)cursor = PyCapsule_GetPointer(capsule, CURSOR);
+    return *(Cursor **)cursor != NULL;
+}
+
+static void release_cursor(PyObject *capsule) {
+    Cursor *cursor = PyCapsule_GetPointer(capsule, CURSOR);
+    fdx_query_free(cursor->query);
+    encoder_free(&cursor->pattern.encoder);
+    Py_XDECREF(cursor->owner);
+    free(cursor->call.reports);
+    free(cursor);
+}
+
+PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObject *goal, PyObject *values,
+                        fdx_query_options options) {
+    Cursor *cursor = calloc(1, sizeof *cursor);
+    PyObject *capsule = cursor ? PyCapsule_New(cursor, CURSOR, release_cursor) : PyErr_NoMemory();
+    if (!capsule) {
+        free(cursor);
+        return NULL;
+    }
+    cursor->owner = Py_NewRef(owner);
+    options.cancel = &cursor->call.cancel;
+    options.context = &cursor->call;
+    Encoder instance = {0};
+    bool is_ok =
+        pattern_init(&cursor->pattern, goal) && pattern_instantiate(&cursor->pattern, values, 0, &instance) &&
+        call_check(&cursor->call, prepare(source, instance.nodes.items, &options, &cursor->query, &cursor->call.error));
+    encoder_free(&instance);
+    if (!is_ok) Py_CLEAR(capsule);
+    return capsule;
+}
+
+static fdx_status prepare_on_database(void *db, const fdx_term *goal, const fdx_query_options *options,
+                                      fdx_query **query, fdx_error *error) {
+    return fdx_prepare_term(db, goal, options, query, error);
+}
+
+static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *owner, *goal, *values;
+    fdx_query_options options;
+    fdx_db *db;
+    if (!PyArg_ParseTuple(arguments, "OOOO&", &owner, &goal, &values, to_query_options, &options) ||
+        !to_database(owner, &db))
+        return NULL;
+    return cursor_create(owner, db, prepare_on_database, goal, values, options);
+}
+
+static fdx_status fill_table(Cursor *cursor, Table *table, size_t most) {
+    while (table->row_count < most) {
+        const fdx_term *answer;
+        fdx_status status =
+            cursor->call.cancel ? FDX_ERROR_CANCELLED : fdx_next(cursor->query, &answer, &cursor->call.error);
+        if (status != FDX_OK) return status;
+        if (!table_add_row(table, &cursor->pattern, answer)) return FDX_ERROR_MEMORY;
+    }
+    return FDX_OK;
+}
+
+/* Takes over `capsule`, which holds `table`. */
+static PyObject *finish_table(PyObject *capsule, const Table *table, PyObject *owner, bool is_ok) {
+    if (is_ok) return Py_BuildValue("n(NO)", (Py_ssize_t)table->row_count, capsule, owner);
+    Py_XDECREF(capsule);
+    return NULL;
+}
+
+static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Cursor *cursor;
+    Py_ssize_t most;
+    if (!PyArg_ParseTuple(arguments, "O&n", to_cursor, &cursor, &most)) return NULL;
+    Table *table;
+    PyObject *capsule = table_create(cursor->pattern.column_count, &table);
+    if (!capsule) return NULL;
+    call_begin(&cursor->call);
+    bool is_ok = call_end(&cursor->call, fill_table(cursor, table, (size_t)most));
+    return finish_table(capsule, table, cursor->owner, is_ok);
+}
+
+static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    Cursor *cursor;
+    uint64_t answers = 0;
+    if (!to_cursor(capsule, &cursor)) return NULL;
+    call_begin(&cursor->call);
+    bool is_ok = call_end(&cursor->call, fdx_count(cursor->query, &answers, &cursor->call.error));
+    return is_ok ? PyLong_FromUnsignedLongLong(answers) : NULL;
+}
+
+static PyObject *explain(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    Cursor *cursor;
+    Buffer buffer = {0};
+    if (!to_cursor(capsule, &cursor)) return NULL;
+    call_begin(&cursor->call);
+    bool is_ok = call_end(&cursor->call, fdx_explain(cursor->query, buffer_write, &buffer, &cursor->call.error));
+    return buffer_take_text(&buffer, is_ok);
+}
+
+/* ---- Batches ---- */
+
+typedef struct {
+    Call call;
+    fdx_db *db;
+    fdx_query_options options;
+    PyObject *values;
+    Py_ssize_t first, end; /* the goals that are left */
+    Pattern pattern;
+    Encoder goals;
+    Table *table;
+    bool lacks_memory;
+} Batch;
+
+static bool take_answer(void *context, size_t goal, const fdx_term *answer) {
+    Batch *batch = context;
+    fdx_term number = fdx_integer(batch->first + (int64_t)goal);
+    batch->lacks_memory |=
+        !table_add_value(batch->table, 0, &number) || !table_add_row(batch->table, &batch->pattern, answer);
+    return !batch->lacks_memory && !batch->call.cancel;
+}
+
+/* The engine gives a bad goal's place in the slice as its line. */
+static void report_goal(void *context, fdx_severity severity, const fdx_error *report) {
+    Batch *batch = context;
+    fdx_error moved = *report;
+    if (moved.line) moved.line += (uint64_t)batch->first;
+    report_hint(&batch->call, severity, &moved);
+}
+
+static fdx_status answer_slice(Batch *batch, size_t size, uint64_t *counts) {
+    const fdx_term **goals = nodes_list_terms(&batch->goals.nodes, size);
+    if (!goals) return FDX_ERROR_MEMORY;
+    fdx_status status = fdx_batch(batch->db, goals, size, &batch->options, counts, counts ? NULL : take_answer, batch,
+                                  &batch->call.error);
+    if (status != FDX_OK && batch->call.error.line) batch->call.error.line += (uint64_t)batch->first;
+    free(goals);
+    return batch->lacks_memory ? FDX_ERROR_MEMORY : status;
+}
+
+/* Fills `counts` if it is not NULL, and otherwise the table. */
+static bool run_batch(Batch *batch, uint64_t *counts) {
+    batch->options.cancel = &batch->call.cancel;
+    batch->options.report = report_goal;
+    batch->options.context = batch;
+    while (batch->first < batch->end) {
+        Py_ssize_t size = Py_MIN(batch->end - batch->first, SLICE_GOALS);
+        nodes_clear(&batch->goals.nodes);
+        for (Py_ssize_t i = 0; i < size; i++)
+            if (!pattern_instantiate(&batch->pattern, batch->values, batch->first + i, &batch->goals)) return false;
+        if (PyErr_CheckSignals() < 0) return false;
+        call_begin(&batch->call);
+        if (!call_end(&batch->call, answer_slice(batch, (size_t)size, counts))) return false;
+        batch->first += size;
+        if (counts) counts += size;
+    }
+    return true;
+}
+
+static bool batch_init(Batch *batch, PyObject *arguments, PyObject **owner) {
+    PyObject *goal;
+    return PyArg_ParseTuple(arguments, "OOOO&nn", owner, &goal, &batch->values, to_query_options, &batch->options,
+                            &batch->first, &batch->end) &&
+           to_database(*owner, &batch->db) && pattern_init(&batch->pattern, goal);
+}
+
+static void batch_free(Batch *batch) {
+    encoder_free(&batch->pattern.encoder);
+    encoder_free(&batch->goals);
+}
+
+static PyObject *batch_answers(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Batch batch = {0};
+    PyObject *owner = NULL, *capsule = NULL;
+    if (batch_init(&batch, arguments, &owner)) capsule = table_create(1 + batch.pattern.column_count, &batch.table);
+    bool is_ok = capsule && run_batch(&batch, NULL);
+    batch_free(&batch);
+    return finish_table(capsule, batch.table, owner, is_ok);
+}
+
+static PyObject *batch_counts(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Batch batch = {0};
+    PyObject *owner;
+    bool is_ok = batch_init(&batch, arguments, &owner);
+    Py_ssize_t size = is_ok ? Py_MAX(batch.end - batch.first, 0) : 0;
+    uint64_t *counts = calloc((size_t)size + 1, sizeof *counts);
+    is_ok = is_ok && (counts || PyErr_NoMemory()) && run_batch(&batch, counts);
+    PyObject *list = is_ok ? PyList_New(size) : NULL;
+    for (Py_ssize_t i = 0; list && i < size; i++) {
+        PyObject *answers = PyLong_FromUnsignedLongLong(counts[i]);
+        if (!answers || PyList_SetItem(list, i, answers) < 0) Py_CLEAR(list);
+    }
+    free(counts);
+    batch_free(&batch);
+    return list;
+}
+
+PyMethodDef query_functions[] = {{"instantiate", instantiate, METH_VARARGS, NULL},
+{"prepare", prepare, METH_VARARGS, NULL},
+                                 {"fetch", fetch, METH_VARARGS, NULL},
+                                 {"count", count, METH_O, NULL},
+                                 {"explain", explain, METH_O, NULL},
+                                 {"batch_answers", batch_answers, METH_VARARGS, NULL},
+                                 {"batch_counts", batch_counts, METH_VARARGS, NULL},
+                                 {0}};

@@ -1,0 +1,201 @@
+"""Shards on a cluster of two worker processes on the loopback address, against one database of the same input."""
+
+import logging
+import os
+import signal
+import tempfile
+import threading
+import time
+from pathlib import Path
+from random import Random
+
+import harness
+
+harness.require("numpy", "distributed")
+
+import factdex  # noqa: E402
+import factdex.dask  # noqa: E402
+from distributed import Client, LocalCluster  # noqa: E402
+from factdex import Compound, Variable, parse  # noqa: E402
+from factdex.dask import NotLocalError  # noqa: E402
+
+RULES = """
+:- op(700, xfx, near).
+:- table reach/2, out/2.
+X near Y :- edge(X, Y).
+sibling(X, Y) :- edge(P, X), edge(P, Y).
+two(X, Z) :- edge(X, Y), edge(Y, Z).
+leaf(X) :- colour(X, _), \\+ edge(X, _).
+degree(X, N) :- aggregate_all(count, edge(X, _), N).
+first(X, Y) :- edge(X, Y), !.
+reach(X, Y) :- edge(X, Y).
+reach(X, Z) :- reach(X, Y), edge(Y, Z).
+out(X, Y) :- edge(X, Y).
+repeated(X, N) :- N > 0, M is N - 1, repeated(X, M).
+repeated(X, 0) :- edge(X, _).
+special(X) :- edge(X, n1).
+warm(C) :- member(C, [red, orange]).
+ready.
+"""
+
+
+def setUpModule():
+    global client, work, whole, shards
+    work = Path(harness.unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, dashboard_address=None,
+                           local_directory=str(work), silence_logs=logging.CRITICAL,
+                           scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"})
+    client = harness.unittest.enterModuleContext(Client(harness.unittest.enterModuleContext(cluster)))
+    random = Random(6)
+    inputs = [work / name for name in ("edge.csv", "more.pl", "rules.pl")]
+    inputs[0].write_text("from,to\n" + "".join(f"n{random.randrange(30)},n{random.randrange(40)}\n" for _ in range(90)))
+    inputs[1].write_text("".join(f"colour(n{n}, {random.choice(['red', 'blue'])}). weight({n % 7}, n{n}).\n"
+                                 for n in range(40))
+                         + "edge(n1, n1). special(n39). hue(red, 0). hue(blue, 240). rare(one).\n"
+                         + 'odd(1, 1). odd(1.0, 2.5). odd(f([x], "s"), _). odd(1r3, 3). odd(100000000000000000000, 4).')
+    inputs[2].write_text(RULES)
+    whole = factdex.load(*inputs)
+    shards = factdex.dask.load(client, *inputs, to=work / "graph", shards=3, keys={"weight/2": 2}, replicate=["hue/2"])
+
+
+def bag(rows):
+    return sorted(map(repr, rows))
+
+
+class Asking(harness.FolderTest):
+    def test_each_shard_is_a_database_with_its_part(self):
+        counts = [[factdex.open(path).query(goal).count() for path in shards.paths] for goal in ("edge(_, _)", "hue(_, _)")]
+        self.assertEqual((sum(counts[0]), min(counts[0]) > 0, counts[1]), (91, True, [2, 2, 2]))
+
+    def test_local_goals_agree_with_one_database(self):
+        for goal in ["edge(X, Y)", "edge(X, n1)", "rare(X)", "odd(K, V)", "ready, hue(C, H), warm(C)", "X near Y",
+                     "edge(X, Y), colour(X, C), weight(W, X), hue(C, H), W > 2", "sibling(X, Y)", "leaf(X)", "special(n1)",
+                     "colour(X, _), degree(X, N), first(X, Y), out(X, Y)", "degree(n1, N)", "repeated(n1, 3)",
+                     "edge(n1, Y) ; edge(n2, Y)", "special(n39)"]:
+            with self.subTest(goal):
+                self.assertEqual(bag(shards.query(goal)), bag(whole.query(goal)))
+        self.assertEqual(bag(shards.query("odd(K, _)", match="instances").terms()),
+                         bag(whole.query("odd(K, _)", match="instances").terms()))
+
+    def test_other_goals_are_refused(self):
+        for goal in ["edge(X, Y), edge(Y, Z)", "two(n1, Z)", "reach(n1, Z)", "edge(_, Y), edge(_, Y)", "\\+ edge(X, n1)",
+                     "aggregate_all(count, edge(_, _), N)", "edge(X, Y), !", "first(X, Y)", "degree(X, N)", "special(X)",
+                     "edge(X, _) ; true", "odd(1, A), odd(1.0, B)", "G = edge(_, _), G", "clause(edge(X, Y), true)",
+                     "maplist(edge, [n1, n2], L)", "colour(X, _), (edge(X, _) -> ! ; true)", "out(X, Y)",
+                     "maplist([X]>>edge(X, _), [n1])", "colour(X, _), findall(Y, edge(Y, X), L)"]:
+            with self.subTest(goal):
+                self.assertRaises(NotLocalError, shards.query(goal).count)
+        self.assertRaisesRegex(factdex.GoalError, "did you mean edge/2", shards.query("edg(X, Y)").count)
+
+    def test_a_random_goal_is_refused_or_right(self):
+        random = Random(7)
+
+        def goal(depth):
+            if depth == 0 or random.random() < 0.3:
+                first, second = random.choice(["X", "X", "X", "Y", "n1", "_"]), random.choice(["Y", "Z", "X", "_"])
+                return random.choice(["edge({}, {})"] * 3 + [
+                    "colour({}, {})", "weight({1}, {0})", "first({}, {})", "degree({}, {})", "sibling({}, {})", "leaf({})",
+                    "special({})", "member({}, [n1, n2])", "var({})", "out({}, {})", "!"]).format(first, second)
+            return random.choice(["({}, {})"] * 5 + ["({} ; {})", "({} -> {} ; {})", "(\\+ {})", "once({})",
+                                                     "aggregate_all(count, {}, N)"]).format(*map(goal, [depth - 1] * 3))
+        accepted = []
+        for text in (goal(2) for _ in range(400)):
+            try:
+                shards._shares(shards.query(text)._request)
+                accepted.append(text)
+            except NotLocalError:
+                pass
+        self.assertGreater(len(accepted), 100)
+        self.assertEqual(bag(shards.batch(accepted)), bag(whole.batch(accepted)))
+
+    def test_a_batch_goes_to_the_owners_and_comes_back_in_order(self):
+        keys = [f"n{n}" for n in range(45)] * 2
+        self.assertEqual(list(shards.batch("edge(A, B)", A=keys)), list(whole.batch("edge(A, B)", A=keys)))
+        self.assertEqual(shards.query("edge(n1, B)").explain().count("shard "), 1)
+        keys = [1, 1.0, parse('f([x], "s")'), parse("1r3"), 10**20, 2, Compound("f", Variable(), Variable())]
+        self.assertEqual(shards.batch("odd(K, _)", K=keys).counts(), [1, 1, 1, 1, 1, 0, 1])
+        self.assertEqual(list(shards.batch("edge(A, B)", A=[])), [])
+
+    def test_limits_and_types_are_of_the_merged_answers(self):
+        batch = shards.batch("colour(_, C)", C=["red", "none", "blue"], limit=9)
+        self.assertEqual((batch.counts(), batch.to_numpy()["goal"].tolist()), ([9, 0, 9], [0] * 9 + [2] * 9))
+        self.assertEqual(len(list(shards.query("edge(X, Y)", limit=50))), 50)
+        for goal, kind in ("weight(V, _)", "int64"), ("odd(_, V), number(V)", "float64"), ("odd(V, _)", "object"):
+            self.assertEqual(shards.query(goal).to_numpy()["V"].dtype, kind)
+
+    def test_a_bad_goal_is_named_by_its_place_in_the_whole_batch(self):
+        for batch, error in [(shards.batch("colour(A, _), X is 1 // N", A=[f"n{n}" for n in range(9)], N=[1] * 8 + [0]),
+                              factdex.GoalError), (shards.batch("degree(A, N)", A=["n1"] * 8 + [Variable()]), NotLocalError)]:
+            with self.assertRaises(error) as caught:
+                batch.counts()
+            self.assertEqual(caught.exception.goal, 8)
+
+    def test_z_a_worker_dies_in_mid_batch(self):
+        """Named to run last, so that no test waits for the worker to come back."""
+        slow = "edge(A, B), aggregate_all(count, (between(1, Steps, I), I < 0), 0)"
+        keys, steps = [f"n{n}" for n in range(30)], 2000
+        while (start := time.monotonic()) and whole.batch(slow, A=keys, Steps=steps, threads=1).counts():
+            if time.monotonic() - start > 0.5:
+                break
+            steps *= 3
+        processes, killed, is_over = client.run(os.getpid), [], threading.Event()
+
+        def kill_a_busy_worker():
+            while not is_over.wait(0.005):
+                for worker, stacks in client.call_stack().items():
+                    if "batch_answers" in str(stacks):
+                        os.kill(processes[worker], signal.SIGKILL)
+                        killed.append(worker)
+                        return
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        try:
+            answers = list(shards.batch(slow, A=keys, Steps=steps))
+        finally:
+            is_over.set()
+            killer.join()
+        self.assertEqual(len(killed), 1)
+        self.assertEqual(answers, list(whole.batch("edge(A, B)", A=keys)))
+
+
+class Adding(harness.FolderTest):
+    def load(self, *texts, ending="pl", **options):
+        for number, text in enumerate(texts):
+            Path(f"{number}.{ending}").write_text(text)
+        return factdex.dask.load(client, *(f"{number}.{ending}" for number in range(len(texts))), to="out", **options)
+
+    def test_shards_are_replaced_whole_or_not_at_all(self):
+        self.assertEqual(len(self.load("p(1).").paths), 2)
+        self.assertRaises(FileExistsError, self.load, "p(2).")
+        with self.assertRaises(factdex.InputError) as caught:
+            self.load("p(2).\np(3 a).", replace=True)
+        self.assertEqual((Path(caught.exception.file).name, caught.exception.line), ("0.pl", 2))
+        self.assertEqual(list(factdex.dask.open(client, "out").query("p(X)")), [(1,)])
+        with self.assertWarns(factdex.FactdexWarning):
+            self.load("p(2).\np(3 a).", replace=True, skip_errors=True)
+        self.assertEqual(list(factdex.dask.open(client, "out").query("p(X)")), [(2,)])
+        self.assertEqual(len(list(Path("out").rglob("*"))), 4)
+
+    def test_tables_must_agree(self):
+        for other, fault in ("a,b\nx,y7\n", "type text"), ("b,a\nx,7\n", "name b"):
+            with self.assertRaisesRegex(factdex.InputError, fault):
+                self.load("a,b\nx,7\n", other, ending="csv", name="t", header=True)
+        loaded = self.load("a,b\nx,7\n", "a,b\nx,y7\n", ending="csv", name="t", header=True, types="text,text")
+        self.assertEqual(list(loaded.query("t(x, B)")), [("7",), ("y7",)])
+
+    def test_what_cannot_be_sharded_is_refused(self):
+        self.assertRaisesRegex(factdex.InputError, "has a variable", self.load, "p(f(_), 1).")
+        self.assertRaisesRegex(factdex.InputError, "unordered", self.load, ":- unordered(p/2). p(a, b).")
+        for options in {"keys": {"q/1": 1}}, {"keys": {"p/1": 2}}, {"replicate": ["p"]}, {"shards": 0}:
+            self.assertRaises(ValueError, self.load, "p(1).", **options)
+
+    def test_a_lost_shard_or_manifest_is_an_error(self):
+        loaded = self.load("p(1). p(2). p(3).")
+        loaded.paths[1].unlink()
+        self.assertRaises(FileNotFoundError, loaded.query("p(X)").count)
+        Path("out/shards.json").write_text('{"format": 1, "folder": "..", "shards": 2, "keys": []}')
+        self.assertRaises(factdex.DamagedError, factdex.dask.open, client, "out")
+
+
+if __name__ == "__main__":
+    harness.main()

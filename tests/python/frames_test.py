@@ -1,0 +1,75 @@
+"""NumPy arrays and DataFrames, in and out."""
+
+from random import Random
+
+import harness
+
+harness.require("numpy", "pandas")
+
+import factdex  # noqa: E402
+import numpy  # noqa: E402
+import pandas  # noqa: E402
+from pandas.testing import assert_frame_equal  # noqa: E402
+from samples import random_term  # noqa: E402
+
+
+def column(values):
+    return factdex.load(((value,) for value in values), name="p").query("p(X)").to_numpy()["X"]
+
+
+class Out(harness.FolderTest):
+    def test_a_column_has_the_narrowest_type_that_loses_nothing(self):
+        for values, kind in [([1, -2**63], "int64"), ([0.5], "float64"), ([1, 2.5], "float64"), (["a"], "object"),
+                             ([2**53 + 1, 2.5], "object"), ([2**63], "object"), ([1, ""], "object"),
+                             ([[1, 2], [3, 4]], "object")]:
+            array = column(values)
+            self.assertEqual((array.dtype, array.shape, array.tolist()), (kind, (len(values),), values))
+
+    def test_columns_agree_with_rows(self):
+        random = Random(4)
+        # More atoms than the smallest cache has places.
+        rows = [(random_term(random), f"a{random.randrange(5000)}", number) for number in range(3000)]
+        db = factdex.load(rows, name="p")
+        self.assertEqual(list(db.query("p(T, A, N)").to_pandas().itertuples(index=False)), rows)
+        made = db.query("p(_, A, N), N < 100, atom_concat(A, x, B)").to_numpy()
+        self.assertEqual(made["B"].tolist(), [f"{atom}x" for _, atom, _ in rows[:100]])
+
+    def test_no_rows_and_no_columns(self):
+        db = factdex.load(harness.FAMILY)
+        self.assertEqual(db.query("parent(ralph, C)").to_pandas().shape, (0, 1))
+        self.assertEqual(db.query("parent(ada, _)").to_pandas().shape, (3, 0))
+        self.assertEqual(db.batch("parent(P, C)", P=[]).to_numpy()["goal"].dtype, "int64")
+
+    def test_a_batch_takes_arrays_and_numbers_its_goals(self):
+        db = factdex.load([(1, "a"), (2, "b"), (2, "c")], name="p")
+        for keys in numpy.array([2, 5, 1], "int16"), pandas.Series([2, 5, 1], [7, 8, 9]), [numpy.uint8(2), 5, 1]:
+            assert_frame_equal(db.batch("p(N, A)", N=keys).to_pandas(),
+                               pandas.DataFrame({"goal": [0, 0, 2], "A": ["b", "c", "a"]}))
+        for kind in "datetime64[ns]", "timedelta64[ns]":
+            self.assertRaises(TypeError, db.batch("p(N, A)", N=numpy.array([1], kind)).counts)
+
+
+class In(harness.FolderTest):
+    def test_a_frame_comes_back(self):
+        numbers = numpy.arange(70000)
+        frame = pandas.DataFrame({"N": numbers, "F": numbers / 4, "S": (numbers % 999).astype(str).astype(object)})
+        assert_frame_equal(factdex.load(frame, name="t").query("t(N, F, S)").to_pandas(), frame)
+
+    def test_every_type_of_column_is_stored_and_what_is_missing_is_empty(self):
+        frame = pandas.DataFrame({"a": pandas.array([2**62 + 1, None], "Int64"), "b": [0.5, numpy.nan],
+                                  "c": [True, False], "d": pandas.Categorical(["x", None]),
+                                  "e": pandas.array(["7", None], "string"), "f": numpy.array([2**64 - 1, 0], "uint64"),
+                                  "g": [numpy.float32(1), [numpy.True_]]})
+        self.assertEqual([str(term) for term in factdex.load(frame, name="t").query("t(_, _, _, _, _, _, _)").terms()],
+                         [f"t({2**62 + 1},0.5,true,x,'7',{2**64 - 1},1.0)", "t('','',false,'','',0,[true])"])
+
+    def test_an_array_is_rows(self):
+        self.assertEqual(list(factdex.load(numpy.eye(2, dtype=int), name="t").query("t(A, B)")), [(1, 0), (0, 1)])
+
+    def test_a_frame_that_cannot_be_stored_says_why(self):
+        frame = pandas.DataFrame({"when": pandas.to_datetime(["2020-01-01"])})
+        self.assertRaisesRegex(TypeError, "'when'", factdex.load, frame, name="t")
+        self.assertRaisesRegex(TypeError, "name=", factdex.load, frame)
+
+
+harness.main()
