@@ -6,8 +6,10 @@ import signal
 import tempfile
 import threading
 import time
+import unittest
 from pathlib import Path
 from random import Random
+from timeit import timeit
 
 import harness
 
@@ -41,11 +43,11 @@ ready.
 
 def setUpModule():
     global client, work, whole, shards
-    work = Path(harness.unittest.enterModuleContext(tempfile.TemporaryDirectory()))
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, dashboard_address=None,
-                           local_directory=str(work), silence_logs=logging.CRITICAL,
+    work = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
+                           dashboard_address=None, local_directory=str(work), silence_logs=logging.CRITICAL,
                            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"})
-    client = harness.unittest.enterModuleContext(Client(harness.unittest.enterModuleContext(cluster)))
+    client = unittest.enterModuleContext(Client(unittest.enterModuleContext(cluster)))
     random = Random(6)
     inputs = [work / name for name in ("edge.csv", "more.pl", "rules.pl")]
     inputs[0].write_text("from,to\n" + "".join(f"n{random.randrange(30)},n{random.randrange(40)}\n" for _ in range(90)))
@@ -54,8 +56,9 @@ def setUpModule():
                          + "edge(n1, n1). special(n39). hue(red, 0). hue(blue, 240). rare(one).\n"
                          + 'odd(1, 1). odd(1.0, 2.5). odd(f([x], "s"), _). odd(1r3, 3). odd(100000000000000000000, 4).')
     inputs[2].write_text(RULES)
-    whole = factdex.load(*inputs)
-    shards = factdex.dask.load(client, *inputs, to=work / "graph", shards=3, keys={"weight/2": 2}, replicate=["hue/2"])
+    whole = factdex.load(*inputs, header=True)
+    shards = factdex.dask.load(client, *inputs, to=work / "graph", shards=3, keys={"weight/2": 2}, replicate=["hue/2"],
+                               header=True)
 
 
 def bag(rows):
@@ -64,22 +67,23 @@ def bag(rows):
 
 class Asking(harness.FolderTest):
     def test_each_shard_is_a_database_with_its_part(self):
-        counts = [[factdex.open(path).query(goal).count() for path in shards.paths] for goal in ("edge(_, _)", "hue(_, _)")]
-        self.assertEqual((sum(counts[0]), min(counts[0]) > 0, counts[1]), (91, True, [2, 2, 2]))
+        edges, hues = zip(*(factdex.open(path).batch(["edge(_, _)", "hue(_, _)"]).counts() for path in shards.paths))
+        self.assertEqual((sum(edges), min(edges) > 0, hues), (91, True, (2, 2, 2)))
 
     def test_local_goals_agree_with_one_database(self):
         for goal in ["edge(X, Y)", "edge(X, n1)", "rare(X)", "odd(K, V)", "ready, hue(C, H), warm(C)", "X near Y",
-                     "edge(X, Y), colour(X, C), weight(W, X), hue(C, H), W > 2", "sibling(X, Y)", "leaf(X)", "special(n1)",
+                     "edge(X, Y), colour(X, C), weight(W, X), hue(C, H), W > 2", "sibling(X, Y)", "leaf(X)",
                      "colour(X, _), degree(X, N), first(X, Y), out(X, Y)", "degree(n1, N)", "repeated(n1, 3)",
-                     "edge(n1, Y) ; edge(n2, Y)", "special(n39)"]:
+                     "special(n1)", "edge(n1, Y) ; edge(n2, Y)", "special(n39)"]:
             with self.subTest(goal):
                 self.assertEqual(bag(shards.query(goal)), bag(whole.query(goal)))
         self.assertEqual(bag(shards.query("odd(K, _)", match="instances").terms()),
                          bag(whole.query("odd(K, _)", match="instances").terms()))
 
     def test_other_goals_are_refused(self):
-        for goal in ["edge(X, Y), edge(Y, Z)", "two(n1, Z)", "reach(n1, Z)", "edge(_, Y), edge(_, Y)", "\\+ edge(X, n1)",
-                     "aggregate_all(count, edge(_, _), N)", "edge(X, Y), !", "first(X, Y)", "degree(X, N)", "special(X)",
+        for goal in ["edge(X, Y), edge(Y, Z)", "two(n1, Z)", "reach(n1, Z)", "edge(_, Y), edge(_, Y)",
+                     "aggregate_all(count, edge(_, _), N)", "edge(X, Y), !", "first(X, Y)", "degree(X, N)",
+                     "\\+ edge(X, n1)", "special(X)", "edge(X, Y) -> true ; fail", "limit(2, edge(X, Y))",
                      "edge(X, _) ; true", "odd(1, A), odd(1.0, B)", "G = edge(_, _), G", "clause(edge(X, Y), true)",
                      "maplist(edge, [n1, n2], L)", "colour(X, _), (edge(X, _) -> ! ; true)", "out(X, Y)",
                      "maplist([X]>>edge(X, _), [n1])", "colour(X, _), findall(Y, edge(Y, X), L)"]:
@@ -94,8 +98,9 @@ class Asking(harness.FolderTest):
             if depth == 0 or random.random() < 0.3:
                 first, second = random.choice(["X", "X", "X", "Y", "n1", "_"]), random.choice(["Y", "Z", "X", "_"])
                 return random.choice(["edge({}, {})"] * 3 + [
-                    "colour({}, {})", "weight({1}, {0})", "first({}, {})", "degree({}, {})", "sibling({}, {})", "leaf({})",
-                    "special({})", "member({}, [n1, n2])", "var({})", "out({}, {})", "!"]).format(first, second)
+                    "colour({}, {})", "weight({1}, {0})", "first({}, {})", "degree({}, {})", "sibling({}, {})",
+                    "leaf({})", "special({})", "member({}, [n1, n2])", "var({})", "out({}, {})", "!"
+                ]).format(first, second)
             return random.choice(["({}, {})"] * 5 + ["({} ; {})", "({} -> {} ; {})", "(\\+ {})", "once({})",
                                                      "aggregate_all(count, {}, N)"]).format(*map(goal, [depth - 1] * 3))
         accepted = []
@@ -124,20 +129,21 @@ class Asking(harness.FolderTest):
             self.assertEqual(shards.query(goal).to_numpy()["V"].dtype, kind)
 
     def test_a_bad_goal_is_named_by_its_place_in_the_whole_batch(self):
-        for batch, error in [(shards.batch("colour(A, _), X is 1 // N", A=[f"n{n}" for n in range(9)], N=[1] * 8 + [0]),
-                              factdex.GoalError), (shards.batch("degree(A, N)", A=["n1"] * 8 + [Variable()]), NotLocalError)]:
+        keys = [f"n{n}" for n in range(9)]
+        for batch, error in [(shards.batch("colour(A, _), X is 1 // N", A=keys, N=[1] * 8 + [0]), factdex.GoalError),
+                             (shards.batch("degree(A, N)", A=[*keys[:8], Variable()]), NotLocalError),
+                             (shards.batch(["ready"] * 8 + ["two(X, Y)"]), NotLocalError)]:
             with self.assertRaises(error) as caught:
                 batch.counts()
             self.assertEqual(caught.exception.goal, 8)
 
     def test_z_a_worker_dies_in_mid_batch(self):
         """Named to run last, so that no test waits for the worker to come back."""
-        slow = "edge(A, B), aggregate_all(count, (between(1, Steps, I), I < 0), 0)"
+        slow = "edge(A, B), aggregate_all(count, (between(1, Steps, _I), _I < 0), 0)"
         keys, steps = [f"n{n}" for n in range(30)], 2000
-        while (start := time.monotonic()) and whole.batch(slow, A=keys, Steps=steps, threads=1).counts():
-            if time.monotonic() - start > 0.5:
-                break
-            steps *= 3
+        # Long enough on this machine for a worker to be caught at it.
+        while timeit(whole.batch(slow, A=keys, Steps=steps, threads=1).counts, number=1, timer=time.process_time) < 0.4:
+            steps *= 2
         processes, killed, is_over = client.run(os.getpid), [], threading.Event()
 
         def kill_a_busy_worker():

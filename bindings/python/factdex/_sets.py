@@ -98,7 +98,9 @@ class ClauseSet(Source):
         return _native.set_compare(_SUBSET, self._handle, other._handle)
 
     def __lt__(self, other: ClauseSet) -> bool:
-        return len(self) < len(other) and self <= other if isinstance(other, ClauseSet) else NotImplemented
+        if not isinstance(other, ClauseSet):
+            return NotImplemented
+        return len(self) < len(other) and self <= other
 
     def isdisjoint(self, other: Iterable[Term]) -> bool:
         return _native.set_compare(_DISJOINT, self._handle, _handle_of(other))

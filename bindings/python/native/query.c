@@ -287,7 +287,7 @@ static PyObject *batch_counts(PyObject *Py_UNUSED(module), PyObject *arguments) 
 }
 
 PyMethodDef query_functions[] = {{"instantiate", instantiate, METH_VARARGS, NULL},
-{"prepare", prepare, METH_VARARGS, NULL},
+                                 {"prepare", prepare, METH_VARARGS, NULL},
                                  {"fetch", fetch, METH_VARARGS, NULL},
                                  {"count", count, METH_O, NULL},
                                  {"explain", explain, METH_O, NULL},

@@ -124,19 +124,16 @@ static PyObject *set_prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_query_options options;
     Search search;
     int solves;
-    if (!PyArg_ParseTuple(arguments, "O&pOOO&", to_set, &search.set, &solves, &goal, &values, to_query_options, &options))
+    if (!PyArg_ParseTuple(arguments, "O&pOOO&", to_set, &search.set, &solves, &goal, &values, to_query_options,
+                          &options))
         return NULL;
     search.search = solves ? FDX_SET_PROVE : FDX_SET_ELEMENTS;
     return cursor_create(Py_None, &search, prepare_on_set, goal, values, options);
 }
 
-PyMethodDef set_functions[] = {{"set_create", set_create, METH_NOARGS, NULL},
-                               {"set_describe", set_describe, METH_O, NULL},
-                               {"set_contains", set_contains, METH_VARARGS, NULL},
-                               {"set_update", set_update, METH_VARARGS, NULL},
-                               {"set_combine", set_combine, METH_VARARGS, NULL},
-                               {"set_compare", set_compare, METH_VARARGS, NULL},
-                               {"set_load", set_load, METH_VARARGS, NULL},
-                               {"set_prepare", set_prepare, METH_VARARGS, NULL},
-                               {"add_set", add_set, METH_VARARGS, NULL},
-                               {0}};
+PyMethodDef set_functions[] = {
+    {"set_create", set_create, METH_NOARGS, NULL},      {"set_describe", set_describe, METH_O, NULL},
+    {"set_contains", set_contains, METH_VARARGS, NULL}, {"set_update", set_update, METH_VARARGS, NULL},
+    {"set_combine", set_combine, METH_VARARGS, NULL},   {"set_compare", set_compare, METH_VARARGS, NULL},
+    {"set_load", set_load, METH_VARARGS, NULL},         {"set_prepare", set_prepare, METH_VARARGS, NULL},
+    {"add_set", add_set, METH_VARARGS, NULL},           {0}};

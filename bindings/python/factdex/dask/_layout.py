@@ -40,9 +40,10 @@ class Layout:
 
     def publish(self) -> None:
         keys = [{"name": name, "arity": arity, "argument": key + 1} for (name, arity), key in self.keys.items()]
+        manifest = {"format": _FORMAT, "folder": self.generation, "shards": self.shards, "keys": keys}
         draft = self.folder / self.generation / MANIFEST
         with draft.open("w") as file:
-            json.dump({"format": _FORMAT, "folder": self.generation, "shards": self.shards, "keys": keys}, file, indent=1)
+            json.dump(manifest, file, indent=1)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(self.folder / MANIFEST)

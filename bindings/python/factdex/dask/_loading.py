@@ -1,5 +1,5 @@
-"""Loading in two rounds. A task for each input deals its clauses into a spill file, by shard. Then a task for each shard
-reads its pieces of those files, in the order of the inputs, and writes a database."""
+"""Loading in two rounds. A task for each input deals its clauses into a spill file, by shard. Then a task for each
+shard reads its pieces of those files, in the order of the inputs, and writes a database."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace as changed
 from functools import partial
 from pathlib import Path
@@ -61,6 +61,12 @@ class _Spill:
     columns: dict[Indicator, Columns] = field(default_factory=dict)
 
 
+def _fault(spill: _Spill, message: str, hint: str) -> InputError:
+    error = InputError(message)
+    error.file, error.hint = spill.source, hint
+    return error
+
+
 # ---- On the workers ----
 
 def _declarations(db: Database, scratch: Path) -> str:
@@ -77,9 +83,8 @@ def _deal(db: Database, predicate: Predicate, key: int | None, spill: _Spill, fi
     while True:
         parts, open_fact = _native.split(cursor, -1 if key is None else key, len(spill.pieces), _SPILL_BYTES)
         if open_fact is not None:
-            error = InputError(f"the key of {to_text(open_fact):.200} has a variable, so no one shard can own it")
-            error.file, error.hint = spill.source, "choose another argument with keys=, or use replicate="
-            raise error
+            raise _fault(spill, f"the key of {to_text(open_fact):.200} has a variable, so no one shard can own it",
+                         "choose another argument with keys=, or use replicate=")
         if not any(parts):
             return
         for shard, part in enumerate(parts):
@@ -135,31 +140,32 @@ def _keys_of(keys: Mapping[str, int]) -> dict[Indicator, int]:
     return {_indicator(text): int(argument) - 1 for text, argument in keys.items()}
 
 
-def _conflict(spill: _Spill, message: str, hint: str) -> InputError:
-    error = InputError(message)
-    error.file, error.hint = spill.source, hint
-    return error
+def _column_traits(spill: _Spill) -> Iterator[tuple[str, str, str]]:
+    for indicator, columns in spill.columns.items():
+        for number, (name, kind) in enumerate(columns, 1):
+            column = f"column {number} of {indicator_text(indicator)}"
+            if name:
+                yield column, "name", name
+            if kind and kind != "empty":
+                yield column, "type", kind
 
 
 def _check_tables(spills: list[_Spill]) -> None:
     """Each input was judged alone, so 7 in one could be '7' in another, or their columns could be in other orders."""
-    seen: dict[tuple[Indicator, int, str], tuple[str, str]] = {}
+    seen: dict[tuple[str, str], tuple[str, str]] = {}
     for spill in spills:
-        for indicator, columns in spill.columns.items():
-            for number, (name, kind) in enumerate(columns):
-                for what, value in ("name", name), ("type", None if kind == "empty" else kind):
-                    first, source = seen.setdefault((indicator, number, what), (value, spill.source)) if value else ("", "")
-                    if value and value != first:
-                        raise _conflict(spill, f"column {number + 1} of {indicator_text(indicator)} has the {what} "
-                                        f"{value}, but in {source} it has the {what} {first}",
-                                        "give all of the tables the same header, or set header= and types=")
+        for column, trait, value in _column_traits(spill):
+            first, source = seen.setdefault((column, trait), (value, spill.source))
+            if value != first:
+                raise _fault(spill, f"{column} has the {trait} {value}, but in {source} it has the {trait} {first}",
+                             "give all of the tables the same header, or set header= and types=")
 
 
 def _check_declarations(spills: list[_Spill]) -> None:
     for spill in spills:
         if any(line.startswith((":- unordered(", ":-(unordered(")) for line in spill.declarations.splitlines()):
-            raise _conflict(spill, "terms with unordered arguments cannot be sharded, since equal keys may differ",
-                            "store their arguments in one order, and drop the declaration")
+            raise _fault(spill, "terms with unordered arguments cannot be sharded, since equal keys may differ",
+                         "store their arguments in one order, and drop the declaration")
 
 
 def _split_inputs(client: Client, sources: list[str], plan: _Plan) -> list[_Spill]:
@@ -215,12 +221,13 @@ def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[
     old = Layout.read(folder) if (folder / MANIFEST).exists() else None
     if old and not replace:
         raise FileExistsError(errno.EEXIST, "there are shards already; replace=True would replace them", str(folder))
-    layout = Layout(folder, Layout.new_generation(), positive("shards", shards, 20) or sum(client.nthreads().values()), {})
-    if layout.shards == 0:
+    shards = positive("shards", shards, 20) or sum(client.nthreads().values())
+    if not shards:
         raise ValueError("the cluster has no workers yet, so say how many shards to make")
-    plan = _Plan(folder / layout.generation / "work", layout.shards, _keys_of(keys or {}),
-                 frozenset(map(_indicator, replicate)), Reading(format, encoding, name, delimiter, quote, types, header),
-                 skip_errors)
+    layout = Layout(folder, Layout.new_generation(), shards, {})
+    reading = Reading(format, encoding, name, delimiter, quote, types, header)
+    plan = _Plan(folder / layout.generation / "work", shards, _keys_of(keys or {}),
+                 frozenset(map(_indicator, replicate)), reading, skip_errors)
     plan.work.mkdir(parents=True)
     try:
         layout = _fill(client, sources, plan, layout)

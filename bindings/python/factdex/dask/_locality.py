@@ -26,6 +26,10 @@ _CONJUNCTION = {(",", 2)}
 _DISJUNCTIONS = {(";", 2), ("|", 2)}
 _CONDITIONS = {("->", 2), ("*->", 2)}
 _TRANSPARENT_TO_CUT = {*_CONJUNCTION, *_DISJUNCTIONS, *_CONDITIONS, (":", 2), ("^", 2)}
+_UNANCHORED = "some of its answers need no sharded fact, so every shard would give them"
+
+# The rules that are being followed: a predicate, the place of its key, and whether that is owned.
+_Entered = frozenset[tuple[Indicator, int, bool]]
 
 
 class NotLocalError(GoalError):
@@ -188,7 +192,7 @@ class Program:
 
     def _fault(self, goal: Term, key: Term, is_owned: bool) -> str | None:
         try:
-            return None if self._follow(goal, key, is_owned, frozenset()) else "some of its answers need no sharded fact"
+            return None if self._follow(goal, key, is_owned, frozenset()) else _UNANCHORED
         except _Refused as refused:
             return str(refused)
 
@@ -208,10 +212,11 @@ class Program:
         elif faults:
             return faults[0]
         else:
-            return "its rules have no key in common" if parts else "some of its answers need no sharded fact"
-        return next(filter(None, (self._fault_in_scattering(branch, entered | {indicator}) for branch in branches)), None)
+            return "its rules have no key in common" if parts else _UNANCHORED
+        entered |= {indicator}
+        return next(filter(None, (self._fault_in_scattering(branch, entered) for branch in branches)), None)
 
-    def _follow(self, goal: Term, key: Term, is_owned: bool, entered: frozenset[tuple[Indicator, int, bool]]) -> bool:
+    def _follow(self, goal: Term, key: Term, is_owned: bool, entered: _Entered) -> bool:
         """`is_owned` says that the key is ground and is this shard's. Returns whether it is so after the goal."""
         indicator, arguments = _indicator(goal), _arguments(goal)
         if not self._reaches_shards(goal):
@@ -228,22 +233,21 @@ class Program:
                 is_owned = self._follow(part, key, is_owned, entered)
             return is_owned
         if indicator not in _DISJUNCTIONS and not is_owned:
-            raise _Refused(f"{indicator_text(indicator)} would see only one shard's answers, since the key has no value")
+            raise _Refused(f"{indicator_text(indicator)} would see only one shard's answers, as the key is unbound")
         return all([self._follow(part, key, is_owned, entered) for part in self._inner_goals(goal)])
 
-    def _follow_rules(self, goal: Term, key: Term, is_owned: bool,
-                      entered: frozenset[tuple[Indicator, int, bool]]) -> bool:
+    def _follow_rules(self, goal: Term, key: Term, is_owned: bool, entered: _Entered) -> bool:
         indicator = _indicator(goal)
         rules, name = self._rules(indicator), indicator_text(indicator)
         if not is_owned and (self._predicates[indicator].is_tabled or any(_has_cut(body) for _, body in rules)):
-            raise _Refused(f"{name} is tabled or has a cut, and its key has no value")
+            raise _Refused(f"{name} is tabled or has a cut, and its key is unbound")
         refused = _Refused(f"{name} is not given the key of the calls before it")
         for place in (place for place, argument in enumerate(_arguments(goal)) if _is_same(argument, key)):
             if (indicator, place, is_owned) in entered:
                 return is_owned
+            inside = entered | {(indicator, place, is_owned)}
             try:
-                return all([self._follow(body, _arguments(head)[place], is_owned, entered | {(indicator, place, is_owned)})
-                            for head, body in rules])
+                return all([self._follow(body, _arguments(head)[place], is_owned, inside) for head, body in rules])
             except _Refused as fault:
                 refused = fault
         raise refused

@@ -36,6 +36,5 @@ def narrowed(array: Array) -> Array:
     if not kinds or not kinds <= {int, float}:
         return array
     integers = [value for value in array if isinstance(value, int)] or [0]
-    if float in kinds:
-        return array.astype("float64") if max(map(abs, integers)) <= 1 << 53 else array
-    return array.astype("int64") if -1 << 63 <= min(integers) and max(integers) < 1 << 63 else array
+    kind, least, most = ("float64", -2**53, 2**53) if float in kinds else ("int64", -2**63, 2**63 - 1)
+    return array.astype(kind) if least <= min(integers) and max(integers) <= most else array
