@@ -204,11 +204,13 @@ static foreign_t aim_lookup(term_t module, term_t name, term_t arity, term_t han
     Database *database;
     size_t number;
     Target target;
-    if (!get_attachment(module, name, arity, &attachment) || !get_database(handle, &database) ||
-        !PL_get_size_ex(position, &number) || !describe_target(database, number, &target))
+    if (!get_attachment(module, name, arity, &attachment) || !PL_get_size_ex(position, &number) ||
+        !get_database(handle, &database))
         return FALSE;
-    retarget(attachment, target);
-    return TRUE;
+    bool is_described = describe_target(database, number, &target);
+    if (is_described) retarget(attachment, target);
+    database_release(database);
+    return is_described;
 }
 
 static foreign_t drop_lookup(term_t module, term_t name, term_t arity, term_t busy_count) {

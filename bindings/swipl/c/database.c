@@ -1,6 +1,7 @@
 #include "database.h"
 
 #include <SWI-Stream.h>
+#include <pthread.h>
 
 Database *database_retain(Database *database) {
     atomic_fetch_add(&database->references, 1);
@@ -32,30 +33,50 @@ atom_t database_add_atom(Database *database, const fdx_term *node) {
     return atom;
 }
 
-static Database *database_of(atom_t blob) {
-    Database *database;
-    memcpy(&database, PL_blob_data(blob, NULL, NULL), sizeof database);
-    return database;
+typedef struct {
+    Database *database; /* NULL once closed */
+} Handle;
+
+static pthread_mutex_t handles_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static Database *exchange_database(Handle *handle, Database *database) {
+    pthread_mutex_lock(&handles_lock);
+    Database *old = handle->database;
+    handle->database = database;
+    pthread_mutex_unlock(&handles_lock);
+    return old;
 }
 
-static void acquire_blob(atom_t blob) { database_retain(database_of(blob)); }
-
 static int release_blob(atom_t blob) {
-    database_release(database_of(blob));
+    Handle *handle = PL_blob_data(blob, NULL, NULL);
+    database_release(handle->database);
+    free(handle);
     return TRUE;
 }
 
+/* The default would compare contents, which change. */
+static int compare_blobs(atom_t a, atom_t b) { return (a > b) - (a < b); }
+
 static int write_blob(IOSTREAM *stream, atom_t blob, int flags) {
     (void)flags;
-    return Sfprintf(stream, "<factdex>(%p)", (void *)database_of(blob)) >= 0;
+    return Sfprintf(stream, "<factdex>(%p)", PL_blob_data(blob, NULL, NULL)) >= 0;
 }
 
-static PL_blob_t database_type = {.magic = PL_BLOB_MAGIC,
-                                  .flags = PL_BLOB_UNIQUE,
-                                  .name = "factdex",
-                                  .acquire = acquire_blob,
-                                  .release = release_blob,
-                                  .write = write_blob};
+static PL_blob_t handle_type = {.magic = PL_BLOB_MAGIC,
+                                .flags = PL_BLOB_NOCOPY,
+                                .name = "factdex",
+                                .release = release_blob,
+                                .compare = compare_blobs,
+                                .write = write_blob};
+
+static bool make_atom_table(Database *database) {
+    fdx_info info = FDX_INIT(info);
+    fdx_error error;
+    if (!succeeded(fdx_get_info(database->db, &info, &error), &error)) return false;
+    if (!(database->atoms = calloc(info.symbols + 1, sizeof(atom_t)))) return out_of_memory();
+    database->symbol_count = info.symbols;
+    return true;
+}
 
 bool unify_database(term_t term, fdx_db *db) {
     Database *database = malloc(sizeof *database);
@@ -64,22 +85,42 @@ bool unify_database(term_t term, fdx_db *db) {
         return out_of_memory();
     }
     *database = (Database){.db = db, .references = 1};
-    fdx_info info = FDX_INIT(info);
-    fdx_error error;
-    bool is_made = succeeded(fdx_get_info(db, &info, &error), &error) &&
-                   ((database->atoms = calloc(info.symbols + 1, sizeof(atom_t))) || out_of_memory());
-    if (is_made) database->symbol_count = info.symbols;
-    bool unifies = is_made && PL_unify_blob(term, &database, sizeof database, &database_type);
-    database_release(database);
-    return unifies;
+    Handle *handle = NULL;
+    if (!make_atom_table(database) || !((handle = malloc(sizeof *handle)) || out_of_memory())) {
+        database_release(database);
+        return false;
+    }
+    handle->database = database;
+    return PL_unify_blob(term, handle, sizeof *handle, &handle_type);
+}
+
+static bool get_handle(term_t term, Handle **handle) {
+    PL_blob_t *type;
+    return (PL_get_blob(term, (void **)handle, NULL, &type) && type == &handle_type) || PL_type_error("factdex", term);
 }
 
 bool get_database(term_t term, Database **database) {
-    PL_blob_t *type;
-    void *data;
-    if (!PL_get_blob(term, &data, NULL, &type) || type != &database_type) return PL_type_error("factdex", term);
-    memcpy(database, data, sizeof *database);
-    return true;
+    Handle *handle;
+    if (!get_handle(term, &handle)) return false;
+    pthread_mutex_lock(&handles_lock);
+    *database = handle->database ? database_retain(handle->database) : NULL;
+    pthread_mutex_unlock(&handles_lock);
+    return *database || PL_existence_error("factdex", term);
+}
+
+static foreign_t close_handle(term_t term) {
+    Handle *handle;
+    if (!get_handle(term, &handle)) return FALSE;
+    database_release(exchange_database(handle, NULL));
+    return TRUE;
+}
+
+/* The first handle is closed, and its database replaces that of the second. */
+static foreign_t move_handle(term_t source, term_t target) {
+    Handle *from, *to;
+    if (!get_handle(source, &from) || !get_handle(target, &to)) return FALSE;
+    database_release(exchange_database(to, exchange_database(from, NULL)));
+    return TRUE;
 }
 
 static foreign_t is_database_file(term_t file) {
@@ -96,34 +137,47 @@ static foreign_t open_file(term_t file, term_t handle) {
 }
 
 /* Each fails for a number past the last. */
-static foreign_t nth_predicate(term_t handle, term_t position, term_t description) {
-    Database *database;
-    size_t number;
+static bool unify_predicate(fdx_db *db, size_t number, term_t description) {
     fdx_predicate info = FDX_INIT(info);
     fdx_error error;
-    if (!get_database(handle, &database) || !PL_get_size_ex(position, &number)) return FALSE;
-    fdx_status status = fdx_get_predicate(database->db, number, &info, &error);
+    fdx_status status = fdx_get_predicate(db, number, &info, &error);
     return status != FDX_DONE && succeeded(status, &error) &&
            PL_unify_term(description, PL_FUNCTOR_CHARS, "predicate", 5, PL_NUTF8_CHARS, info.name_length, info.name,
                          PL_INT64, (int64_t)info.arity, PL_BOOL, (int)info.has_rules, PL_BOOL, (int)info.is_dynamic,
                          PL_BOOL, (int)info.is_tabled);
 }
 
-static foreign_t nth_operator(term_t handle, term_t position, term_t description) {
-    Database *database;
-    size_t number;
+static bool unify_operator(fdx_db *db, size_t number, term_t description) {
     fdx_operator info = FDX_INIT(info);
     fdx_error error;
-    if (!get_database(handle, &database) || !PL_get_size_ex(position, &number)) return FALSE;
-    fdx_status status = fdx_get_operator(database->db, number, &info, &error);
+    fdx_status status = fdx_get_operator(db, number, &info, &error);
     return status != FDX_DONE && succeeded(status, &error) &&
            PL_unify_term(description, PL_FUNCTOR_CHARS, "op", 3, PL_INT64, (int64_t)info.priority, PL_CHARS, info.type,
                          PL_NUTF8_CHARS, info.name_length, info.name);
 }
 
+static bool describe(term_t handle, term_t position, term_t description, bool (*unify)(fdx_db *, size_t, term_t)) {
+    Database *database;
+    size_t number;
+    if (!PL_get_size_ex(position, &number) || !get_database(handle, &database)) return false;
+    bool unifies = unify(database->db, number, description);
+    database_release(database);
+    return unifies;
+}
+
+static foreign_t nth_predicate(term_t handle, term_t position, term_t description) {
+    return describe(handle, position, description, unify_predicate);
+}
+
+static foreign_t nth_operator(term_t handle, term_t position, term_t description) {
+    return describe(handle, position, description, unify_operator);
+}
+
 void install_database(void) {
     PL_register_foreign_in_module("factdex_foreign", "is_database_file", 1, is_database_file, 0);
     PL_register_foreign_in_module("factdex_foreign", "open_file", 2, open_file, 0);
+    PL_register_foreign_in_module("factdex_foreign", "close_handle", 1, close_handle, 0);
+    PL_register_foreign_in_module("factdex_foreign", "move_handle", 2, move_handle, 0);
     PL_register_foreign_in_module("factdex_foreign", "nth_predicate", 3, nth_predicate, 0);
     PL_register_foreign_in_module("factdex_foreign", "nth_operator", 3, nth_operator, 0);
 }

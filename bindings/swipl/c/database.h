@@ -1,4 +1,5 @@
-/* An open database, with the atoms that its symbols have become. Prolog holds it as a blob. */
+/* An open database, with the atoms that its symbols have become. Prolog's handle is a blob, which holds one
+ * reference until it is closed or collected. */
 #pragma once
 
 #include "errors.h"
@@ -15,7 +16,7 @@ typedef struct {
 /* Unifies `term` with a new blob, and takes over `db` even when it fails. */
 bool unify_database(term_t term, fdx_db *db);
 
-/* The database lasts as long as `term` does, unless it is retained. */
+/* Gives a reference to release, since another thread may close the handle. */
 bool get_database(term_t term, Database **database);
 
 Database *database_retain(Database *database);

@@ -15,8 +15,9 @@ static Cursor *prepare(term_t handle, term_t goal, term_t option_list) {
     Database *database;
     fdx_query_options options;
     fdx_error error;
-    if (!get_database(handle, &database) || !get_options(option_list, &options)) return NULL;
+    if (!get_options(option_list, &options) || !get_database(handle, &database)) return NULL;
     Cursor *cursor = cursor_create(sizeof *cursor, database);
+    database_release(database);
     if (!cursor) return NULL;
     reader_start(&cursor->reader, READ_EXACTLY);
     if (read_term(&cursor->reader, goal) &&

@@ -4,6 +4,7 @@
             factdex_detach/1,           % :Source
             factdex_open/2,             % +Source, -Db
             factdex_open/3,             % +Source, -Db, +Options
+            factdex_close/1,            % +Db
             factdex_load/3,             % +Source, +File, +Options
             factdex_query/2,            % :Db, +Goal
             factdex_query/3,            % :Db, +Goal, +Options
@@ -28,9 +29,9 @@ The engine's errors are error(factdex_error(Kind, Message, Details), _).
     factdex_attach(:), factdex_attach(:, +), factdex_detach(:), factdex_query(:, +), factdex_query(:, +, +),
     factdex_match(:, +, +, -), factdex_count(:, +, -), factdex_count(:, +, -, +).
 
-% attached_as(?Source, ?Module, ?Key): a relative path still names its database after the directory has changed.
-:- dynamic attached_as/3.
-:- volatile attached_as/3.
+% attached_as(?Source, ?Module, ?Inputs, ?Handle): a relative path keeps its meaning after the directory has changed.
+:- dynamic attached_as/4.
+:- volatile attached_as/4.
 
 %!  factdex_attach(:Source) is det.
 %!  factdex_attach(:Source, +Options) is det.
@@ -45,30 +46,46 @@ factdex_attach(Module:Source, Options) :-
     check_options(attach, Options),
     ( memberchk(dynamic(HonoursDynamic), Options) -> true ; HonoursDynamic = true ),
     (   blob(Source, factdex)
-    ->  Db = Source,
-        Key = Source
-    ;   inputs(Source, Key),
-        open_inputs(Key, Db, Options)
-    ),
-    attach(Module, Key, Db, HonoursDynamic),
-    ( attached_as(Source, Module, Key) -> true ; asserta(attached_as(Source, Module, Key)) ).
+    ->  with_mutex(factdex_attach, attach(Module, Source, Source, HonoursDynamic))
+    ;   inputs(Source, Inputs),
+        open_inputs(Inputs, Db, Options),
+        catch(with_mutex(factdex_attach, attach_own(Module:Source, Inputs, Db, HonoursDynamic)),
+              Error,
+              ( close_handle(Db), throw(Error) ))
+    ).
+
+% The handle stays the same when the database is replaced, as other threads may be about to use it.
+attach_own(Module:Source, Inputs, Db, HonoursDynamic) :-
+    attach(Module, Inputs, Db, HonoursDynamic),
+    ( attached_as(_, Module, Inputs, Handle) -> move_handle(Db, Handle) ; Handle = Db ),
+    (   once(attached_as(Source, Module, Latest, _)),
+        Latest == Inputs
+    ->  true
+    ;   asserta(attached_as(Source, Module, Inputs, Handle))
+    ).
 
 %!  factdex_detach(:Source) is det.
 %
 %   Removes the predicates that factdex_attach/1 defined. Calls that are running finish on the old database.
 factdex_detach(Module:Source) :-
     must_be(ground, Source),
-    (   attached_as(Source, Module, Key),
-        detach(Module, Key)
-    ->  retractall(attached_as(_, Module, Key))
-    ;   existence_error(factdex_attachment, Source)
-    ).
+    ( with_mutex(factdex_attach, detach_source(Module, Source)) -> true ; existence_error(factdex_attachment, Source) ).
+
+detach_source(Module, Db) :-
+    blob(Db, factdex),
+    !,
+    detach(Module, Db).
+detach_source(Module, Source) :-
+    attached_as(Source, Module, Inputs, Handle),
+    detach(Module, Inputs),
+    retractall(attached_as(_, Module, Inputs, _)),
+    close_handle(Handle).
 
 %!  factdex_open(+Source, -Db) is det.
 %!  factdex_open(+Source, -Db, +Options) is det.
 %
-%   Maps a database file, or loads other input into memory. Db is closed by atom garbage collection. Options are
-%   format/1, encoding/1, skip_errors/1, and for tables name/1, delimiter/1, quote/1, types/1 and header/1.
+%   Maps a database file, or loads other input into memory. Options are format/1, encoding/1, skip_errors/1,
+%   and for tables name/1, delimiter/1, quote/1, types/1 and header/1.
 factdex_open(Source, Db) :-
     factdex_open(Source, Db, []).
 
@@ -84,6 +101,12 @@ open_inputs([File], Db, _) :-
     open_file(File, Db).
 open_inputs(Inputs, Db, Options) :-
     load_sources(Inputs, [], Options, Db).
+
+%!  factdex_close(+Db) is det.
+%
+%   Gives up a handle without waiting for atom garbage collection. Running goals and attached predicates go on.
+factdex_close(Db) :-
+    close_handle(Db).
 
 %!  factdex_load(+Source, +File, +Options) is det.
 %
@@ -156,8 +179,7 @@ handle(Module:Db, Goal, Handle) :-
     ;   \+ ground(Db)
     ->  must_be(ground, Db)
     ;   ( Holder = Module ; Holder = user ),
-        attached_as(Db, Holder, Key),
-        attached(Holder, Key, Attached, _)
+        attached_as(Db, Holder, _, Attached)
     ->  Handle = Attached
     ;   existence_error(factdex_attachment, Db)
     ).

@@ -115,7 +115,8 @@ test(atoms_survive_collection) :-
 test(threads_share_a_predicate_while_it_is_attached_again) :-
     with_output_to(string(Text), forall(between(1, 500, N), ( Rest is N mod 5, format('k(a~d, ~d).~n', [N, Rest]) ))),
     attached(Text, M),
-    Work = forall(( between(1, 40, _), between(0, 4, R) ), ( aggregate_all(count, M:k(_, R), 100), once(M:k(_, _)) )),
+    Work = forall(( between(1, 40, _), between(0, 4, R) ), ( aggregate_all(count, M:k(_, R), 100), once(M:k(_, _)),
+                                                              factdex_count(M:string(Text), k(_, R), 100) )),
     findall(Thread, ( between(1, 10, _), thread_create(Work, Thread) ), Threads),
     forall(between(1, 20, _), ( factdex_attach(M:string(Text)), garbage_collect_atoms )),
     maplist(thread_join, Threads).

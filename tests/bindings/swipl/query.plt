@@ -40,6 +40,30 @@ test(bad_clauses_can_be_skipped_with_a_warning, Count == 1) :-
     messages(factdex_open(string("a(1).\na(x y).\n"), Db, [skip_errors(true)]), [_|_]),
     factdex_count(Db, a(_), Count).
 
+test(a_closed_handle_is_refused_and_its_users_go_on, Xs == [1, 2, 3]) :-
+    factdex_open(string("n(1). n(2). n(3). r(X) :- n(X)."), Db),
+    factdex_attach(closed:Db),
+    findall(X, ( factdex_query(Db, n(X)), factdex_close(Db) ), Xs),
+    findall(X, closed:r(X), Xs),
+    factdex_detach(closed:Db),
+    \+ current_predicate(closed:r/1),
+    catch(( factdex_count(Db, n(_), _), fail ), error(existence_error(factdex, Db), _), true).
+
+test(an_old_snapshot_is_unmapped_at_once, condition(exists_file('/proc/self/maps'))) :-
+    forall(between(1, 3, N),
+           ( format(string(Text), 'n(~d).', [N]),
+             factdex_load(string(Text), 'mapped.fdx', [replace(true)]),
+             factdex_attach(mapped:mapped),
+             mapped:n(N),
+             factdex_count(mapped:mapped, n(N), 1)
+           )),
+    assertion(is_mapped("mapped.fdx")),
+    assertion(\+ is_mapped("mapped.fdx (deleted)")),
+    factdex_detach(mapped:mapped),
+    assertion(\+ is_mapped("mapped.fdx")).
+
+is_mapped(Name) :- read_file_to_string('/proc/self/maps', Maps, []), sub_string(Maps, _, _, _, Name).
+
 test(a_missing_file, error(existence_error(source_sink, absent))) :- factdex_attach(absent).
 test(a_misspelt_option, error(domain_error(factdex_option, heder(true)))) :- factdex_open('data/family', _, [heder(true)]).
 

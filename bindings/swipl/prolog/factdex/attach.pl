@@ -4,22 +4,19 @@
     runs its rules, tables it or changes it. The copies go through the loader, as the clauses of an imaginary file, so
     that they reload and unload as consulted ones do.
 */
-:- module(factdex_attach, [attach/4, detach/2, attached/4]).
+:- module(factdex_attach, [attach/4, detach/2]).
 :- use_module(foreign).
 :- use_module(lookups).
 
-%!  attached(?Module, ?Key, ?Db, ?Lookups)
+%!  attached(?Module, ?Key, ?Lookups)
 %   Lookups are the foreign predicates, each as Module:Name/Arity.
-:- dynamic attached/4.
-:- volatile attached/4.
+:- dynamic attached/3.
+:- volatile attached/3.
 
 %!  attach(+Module, +Key, +Db, +HonoursDynamic) is det.
-%   Replaces what Key had attached to Module, if anything.
+%   Replaces what Key had attached to Module, if anything. One thread at a time may attach or detach.
 attach(Module, Key, Db, HonoursDynamic) :-
-    with_mutex(factdex_attach, attach_alone(Module, Key, Db, HonoursDynamic)).
-
-attach_alone(Module, Key, Db, HonoursDynamic) :-
-    ( attached(Module, Key, _, Old) -> true ; Old = [] ),
+    ( attached(Module, Key, Old) -> true ; Old = [] ),
     unit_name(Module, Key, Unit),
     findall(Step,
             ( item(nth_predicate(Db), Number, Predicate),
@@ -28,19 +25,19 @@ attach_alone(Module, Key, Db, HonoursDynamic) :-
             Steps),
     findall(Lookup, element(lookup(Lookup, _, _), Steps), Lookups),
     forall(( element(Lookup, Old), \+ memberchk(Lookup, Lookups) ), drop(Lookup)),
-    transaction(( retractall(attached(Module, Key, _, _)), asserta(attached(Module, Key, Db, Lookups)) )),
+    retractall(attached(Module, Key, _)),
+    asserta(attached(Module, Key, Lookups)),
     forall(item(nth_operator(Db), _, op(Priority, Type, Name)), op(Priority, Type, Module:Name)),
     compile_steps(Module, Unit, Db, Steps),
     forall(element(lookup(Lookup, Number, _), Steps), serve(Lookup, Db, Number)).
 
 %!  detach(+Module, +Key) is semidet.
 detach(Module, Key) :-
-    with_mutex(factdex_attach,
-               ( retract(attached(Module, Key, _, Lookups)),
-                 forall(element(Lookup, Lookups), drop(Lookup)),
-                 unit_name(Module, Key, Unit),
-                 unload_file(Unit)
-               )).
+    retract(attached(Module, Key, Lookups)),
+    !,
+    forall(element(Lookup, Lookups), drop(Lookup)),
+    unit_name(Module, Key, Unit),
+    unload_file(Unit).
 
 item(Nth, Number, Item) :-
     between(0, inf, Number),
@@ -50,7 +47,9 @@ item(Nth, Number, Item) :-
 element(Item, [First|Rest]) :- ( Item = First ; element(Item, Rest) ).
 
 unit_name(Module, Key, Unit) :-
-    variant_sha1(Module:Key, Hash),
+    % A handle is hashed by its name, since closing changes its contents.
+    format(string(Text), '~q', [Module:Key]),
+    variant_sha1(Text, Hash),
     atom_concat(factdex_attach_, Hash, Unit).
 
 % ---- Planning ----
