@@ -18,7 +18,7 @@ from cpu_time import cpu_seconds, print_heading, print_row
 
 FAMILIES = 10
 VARIATIONS = 3
-MEMORY = "500M"
+MEMORY = {"automaton": "500M", "suffix-tree": "2G"}
 GOALS = 3000
 
 
@@ -82,7 +82,7 @@ def load(factdex: str, folder: Path) -> Path:
 def add_index(factdex: str, plain: Path, method: str) -> tuple[Path, float, int]:
     """A copy with the index, the time to build it, and its bytes, which are 0 if another was built instead."""
     copy = Path(shutil.copy(plain, plain.with_stem(method)))
-    seconds, _ = cpu_seconds([factdex, "index", copy, "p/1", method, "--memory", MEMORY])
+    seconds, _ = cpu_seconds([factdex, "index", copy, "p/1", method, "--memory", MEMORY[method]])
     info = json.loads(subprocess.check_output([factdex, "info", copy, "--format", "json"]))
     indexes = info["predicates"][0]["indexes"]
     return copy, seconds, sum(index["bytes"] for index in indexes if index["method"] == method)
