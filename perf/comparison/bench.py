@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+import attached
 import forced
 import peers
 import studies
@@ -22,9 +23,10 @@ ROOT = Path(__file__).resolve().parents[2]
 STUDIES: dict[str, Callable[[Bench, list[Job]], Table]] = {
     "threads": studies.threads, "simd": studies.simd, "printing": studies.printing, "scale": studies.scale,
     "shapes": studies.shapes, "auto": forced.on_jobs}
-OTHER_TASKS = ["peers", "sampled", "micro", "profile"]
+OTHER_TASKS = ["peers", "swipl", "sampled", "micro", "profile"]
 USAGE = f"""./dev bench [peers] [JOB...]     beside SWI-Prolog, DuckDB and a discrimination tree
        ./dev bench STUDY [JOB...]       one of: {', '.join(STUDIES)}
+       ./dev bench swipl                SWI-Prolog on an attached database, and on its own clauses
        ./dev bench sampled INPUT...     as `auto`, on goals drawn from your own files or folders
        ./dev bench micro [FLAG...]      the microbenchmarks; flags are Google Benchmark's
        ./dev profile JOB [load|count|print]"""
@@ -80,6 +82,8 @@ def main() -> int:
     is_full = not words and scale == 1 and not options.skip
     if task == "sampled":
         table = forced.on_inputs(bench, [Path(word) for word in words])
+    elif task == "swipl":
+        table = attached.study(bench)
     elif task == "peers":
         results = [peers.compare(bench, JOBS[name], options.skip) for name in words or JOBS]
         table = peers.table_of(results)
@@ -89,7 +93,7 @@ def main() -> int:
         table = STUDIES[task](bench, [JOBS[name] for name in words or JOBS])
     print(markdown(table), end="")
     if is_full:
-        replace_table(ROOT / "docs/performance.md", task, table)
+        replace_table(ROOT / "docs" / ("swi-prolog.md" if task == "swipl" else "performance.md"), task, table)
     return 0
 
 

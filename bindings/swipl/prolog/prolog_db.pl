@@ -21,8 +21,8 @@
 /** <module> Sets of clauses as values
 
 The interface of XSB's prolog_db, on factdex's clause sets. A set never changes: an update gives a new one. `[]` is the
-empty set, any other is atomic, and equal sets are ==, so they can be tabled. A set that an update takes and the one that
-it gives come last, so that updates chain in grammar rules.
+empty set, any other is atomic, and equal sets are ==, so they can be tabled. A set that an update takes and the one
+that it gives come last, so that updates chain in grammar rules.
 */
 
 :- meta_predicate findall_db(?, 0, -).

@@ -6,9 +6,10 @@
 :- begin_tests(terms).
 
 test(every_kind_of_constant_matches_and_comes_back) :-
-    Values = [a, 'A b', '', [], '[]', {}, "a", "", 'straße', '日本', '😀', "日本é", 'a\0\b', "a\0\b", 0, -1, 1.0, -0.0, 0.0,
-              1.0e300, 1.0Inf, 1.5NaN, 1152921504606846976, -9223372036854775808, 18446744073709551616,
-              -18446744073709551616, 1r3, -2r7, [a|b], [1, "x", [y]], é(日本), {a, b}, [](x), '[]'(x), '$VAR'(1), - 1],
+    Values = [a, 'A b', '', [], '[]', {}, "a", "", 'straße', '日本', '😀', "日本é", 'a\0\b', "a\0\b", 0, -1, 1.0,
+              -0.0, 0.0, 1.0e300, 1.0Inf, 1.5NaN, 1152921504606846976, -9223372036854775808, 18446744073709551616,
+              -18446744073709551616, 1r3, -2r7, [a|b], [1, "x", [y]], é(日本), {a, b}, [](x), '[]'(x), '$VAR'(1),
+              - 1],
     with_output_to(string(Text), forall(nth1(N, Values, Value), format('~k.~n', [v(Value, N)]))),
     findall(v(Value, _), member(Value, [absent, 'é', "b", 1, 1r2|Values]), Goals),
     same_answers(Text, [v(_, _)|Goals]).
@@ -219,7 +220,7 @@ test(a_multifile_predicate_gathers_its_clauses, Xs-Ys == [0, 1, 2]-[0, 2]) :-
 
 test(a_defined_predicate_is_not_replaced, forall(member(Load, [consulted, attached]))) :-
     call(Load, "f(0).", M),
-    catch(( factdex_attach(M:string("e(1). f(1).")), fail ), error(permission_error(attach, procedure, M:f/1), _), true),
+    catch(( factdex_attach(M:string("e(1). f(1).")), fail ), error(permission_error(attach, _, M:f/1), _), true),
     M:f(0),
     \+ current_predicate(M:e/1).
 
@@ -249,5 +250,21 @@ test(attaching_again_brings_the_new_contents) :-
     factdex_detach(M:again),
     forall(member(Name, [f, r, was_rule, was_fact, 名]),
            catch(( call(M:Name, _), fail ), error(existence_error(procedure, _), _), true)).
+
+test(attaching_again_renews_tables_and_dynamic_predicates) :-
+    consulted(":- table own/1. own(X) :- e(X, _).", M),
+    Rules = "p(X, Y) :- e(X, Y). p(X, Z) :- p(X, Y), e(Y, Z). :- table p/2. :- dynamic d/1.",
+    forall(member(Facts-Expected, [ "e(1, 2). e(2, 1). d(1). t(1). t(1). :- table t/1."-[[1, 2], [1, 2], [1], [1]],
+                                    "e(1, 3). e(3, 1). d(2). t(1). t(1). :- table t/1."-[[1, 3], [1, 3], [2], [1]],
+                                    "e(1, 1). t(1). t(1)."-[[1], [1], [], [1, 1]]
+                                  ]),
+           ( factdex_load([string(Rules), string(Facts)], 'tabled.fdx', [replace(true)]),
+             factdex_attach(M:tabled),
+             findall(Xs, ( member(Goal, [p(1), own, d, t]), findall(X, call(M:Goal, X), Bag), msort(Bag, Xs) ), Found),
+             assertion(Found == Expected),
+             assertion(predicate_property(M:d(_), dynamic))
+           )),
+    factdex_detach(M:tabled),
+    catch(( M:p(_, _), fail ), error(existence_error(procedure, _), _), true).
 
 :- end_tests(programs).

@@ -192,7 +192,8 @@ test(a_dump_loads_back) :-
 test(writing, Text == "a,b.a,b.\nset:a,b.set:.\na.\nb.\n") :-
     add([b, a], Db),
     with_output_to(string(Text),
-                   ( write_db(Db), writeln_db(Db), write_label_db(set, Db), writeln_label_db(set, []), dump_db(userout, Db) )).
+                   ( write_db(Db), writeln_db(Db), write_label_db(set, Db), writeln_label_db(set, []),
+                     dump_db(userout, Db) )).
 
 test(the_global_set) :-
     gdb([]), add(a, Db), \+ \+ sgdb(Db), gdb(Db).
@@ -200,7 +201,8 @@ test(the_global_set) :-
 test(threads_make_the_same_set) :-
     numlist(1, 200, Numbers),
     add(Numbers, Expected),
-    Work = ( random_permutation(Numbers, Shuffled), foldl(add, Shuffled, [], Db), garbage_collect_atoms, Db == Expected ),
+    Work = ( random_permutation(Numbers, Shuffled), foldl(add, Shuffled, [], Db),
+             garbage_collect_atoms, Db == Expected ),
     findall(Thread, ( between(1, 4, _), thread_create(Work, Thread) ), Threads),
     maplist(thread_join, Threads).
 

@@ -65,7 +65,8 @@ test(an_old_snapshot_is_unmapped_at_once, condition(exists_file('/proc/self/maps
 is_mapped(Name) :- read_file_to_string('/proc/self/maps', Maps, []), sub_string(Maps, _, _, _, Name).
 
 test(a_missing_file, error(existence_error(source_sink, absent))) :- factdex_attach(absent).
-test(a_misspelt_option, error(domain_error(factdex_option, heder(true)))) :- factdex_open('data/family', _, [heder(true)]).
+test(a_misspelt_option, error(domain_error(factdex_option, heder(true)))) :-
+    factdex_open('data/family', _, [heder(true)]).
 
 test(a_database_that_is_not_one, error(factdex_error(damaged, _, _))) :-
     write_file('text.fdx', "a(1)."),

@@ -30,7 +30,8 @@ leaves_no_choice(Goal) :-
 :- thread_local heard/1.
 messages(Goal, Messages) :-
     setup_call_cleanup(
-        asserta((user:thread_message_hook(Term, Kind, _) :- memberchk(Kind, [warning, error]), assertz(support:heard(Term))),
+        asserta((user:thread_message_hook(Term, Kind, _) :-
+                     memberchk(Kind, [warning, error]), assertz(support:heard(Term))),
                 Hook),
         once(Goal),
         erase(Hook)),

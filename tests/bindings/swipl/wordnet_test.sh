@@ -8,7 +8,8 @@ wordnet=$source_folder/../shared/data/wordnet
 cat "$wordnet"/wn_{hyp,ins,ent,cs,at,ant,exc}.pl >wn.pl
 "$factdex" load wn.pl -o wn.fdx --quiet
 LC_ALL=C.UTF-8 swipl -f none --on-error=status -g "consult('wn.pl'), main" -t halt "$here/wordnet.pl" >consulted
-prolog --on-error=status -g "use_module(library(factdex)), factdex_attach('wn.fdx'), main" -t halt "$here/wordnet.pl" >attached
+prolog --on-error=status -g "use_module(library(factdex)), factdex_attach('wn.fdx'), main" -t halt \
+  "$here/wordnet.pl" >attached
 cmp consulted attached
 [[ $(cut -d'(' -f1 attached | uniq | wc -l) == 8 ]]
 echo "$(wc -l <attached) answers agree"

@@ -7,37 +7,62 @@
 :- module(factdex_attach, [attach/4, detach/2]).
 :- use_module(foreign).
 :- use_module(lookups).
+:- autoload(library(ordsets), [ord_subtract/3]).
 
-%!  attached(?Module, ?Key, ?Lookups)
-%   Lookups are the foreign predicates, each as Module:Name/Arity.
+% attached(?Unit, ?Compiled, ?Tabled): Unit names the imaginary file, and the lists hold its predicates.
 :- dynamic attached/3.
 :- volatile attached/3.
 
 %!  attach(+Module, +Key, +Db, +HonoursDynamic) is det.
 %   Replaces what Key had attached to Module, if anything. One thread at a time may attach or detach.
 attach(Module, Key, Db, HonoursDynamic) :-
-    ( attached(Module, Key, Old) -> true ; Old = [] ),
     unit_name(Module, Key, Unit),
     findall(Step,
-            ( item(nth_predicate(Db), Number, Predicate),
-              step(Module, Unit-Old, HonoursDynamic, Number, Predicate, Step)
-            ),
+            ( item(nth_predicate(Db), Number, Predicate), step(Module, Unit, HonoursDynamic, Number, Predicate, Step) ),
             Steps),
     findall(Lookup, element(lookup(Lookup, _, _), Steps), Lookups),
-    forall(( element(Lookup, Old), \+ memberchk(Lookup, Lookups) ), drop(Lookup)),
-    retractall(attached(Module, Key, _)),
-    asserta(attached(Module, Key, Lookups)),
+    findall(Module:Name/Arity, element(copy(Name/Arity, _, true), Steps), Tabled),
+    findall(Module:Indicator, ( element(Step, Steps), compiles(Step, Indicator) ), Compiled),
+    ignore(withdraw(Module, Unit, Lookups, Compiled, Tabled)),
+    asserta(attached(Unit, Compiled, Tabled)),
     forall(item(nth_operator(Db), _, op(Priority, Type, Name)), op(Priority, Type, Module:Name)),
     compile_steps(Module, Unit, Db, Steps),
-    forall(element(lookup(Lookup, Number, _), Steps), serve(Lookup, Db, Number)).
+    % Reloading would undo a table/1 that was called while loading.
+    forall(element(Indicator, Tabled), table(Indicator)),
+    forall(element(lookup(Lookup, Number, _), Steps), serve(Lookup, Unit, Db, Number)).
 
 %!  detach(+Module, +Key) is semidet.
 detach(Module, Key) :-
-    retract(attached(Module, Key, Lookups)),
-    !,
-    forall(element(Lookup, Lookups), drop(Lookup)),
     unit_name(Module, Key, Unit),
+    withdraw(Module, Unit, [], [], []),
     unload_file(Unit).
+
+% Undoes an attachment, but for what is to stay. Fails if there is none.
+withdraw(Module, Unit, Lookups, Compiled, Tabled) :-
+    retract(attached(Unit, OldCompiled, OldTabled)),
+    !,
+    findall(Home:Name/Arity, lookup(Name, Arity, Home, Unit), OldLookups),
+    forall(left_out(Lookup, OldLookups, Lookups), drop(Lookup)),
+    forall(left_out(Indicator, OldTabled, Tabled), untable(Indicator)),
+    forall(left_out(Indicator, OldCompiled, Compiled), abolish_own(Indicator, Unit)),
+    abolish_module_tables(Module).
+
+% In SWI-Prolog 9.0, a static predicate that is only unloaded can go on answering until its clauses are collected.
+abolish_own(Module:Name/Arity, Unit) :-
+    functor(Head, Name, Arity),
+    (   standing(Module:Head, Unit, Standing),
+        Standing == free,
+        has(Module:Head, defined),
+        \+ current_prolog_flag(iso, true)
+    ->  abolish(Module:Name/Arity)
+    ;   true
+    ).
+
+left_out(Item, Old, New) :-
+    sort(Old, OldSet),
+    sort(New, NewSet),
+    ord_subtract(OldSet, NewSet, Rest),
+    element(Item, Rest).
 
 item(Nth, Number, Item) :-
     between(0, inf, Number),
@@ -54,27 +79,24 @@ unit_name(Module, Key, Unit) :-
 
 % ---- Planning ----
 
-step(Module, Earlier, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDynamic, IsTabled), Step) :-
+step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDynamic, IsTabled), Step) :-
     functor(Head, Name, Arity),
     claim(Module:Head),
-    standing(Module:Head, Earlier, Standing),
+    standing(Module:Head, Unit, Standing),
     (   Standing == taken
     ->  throw(error(permission_error(attach, procedure, Module:Name/Arity),
                     context(factdex_attach/2, 'it is already defined; declare it multifile first to add to it')))
     ;   Standing == reserved
     ->  print_message(warning, factdex_reserved(Name/Arity)),
         fail
-    ;   findall(Declaration, declaration(IsDynamic-HonoursDynamic, IsTabled, Name/Arity, Declaration), Declarations),
-        ( Declarations \== [] ; HasRules == true ; Standing == declared ; Head = (_ => _) )
-    ->  Step = copy(Head, Declarations)
+    ;   ( IsDynamic == true -> StaysDynamic = HonoursDynamic ; StaysDynamic = false ),
+        ( memberchk(true, [HasRules, StaysDynamic, IsTabled]) ; Standing == declared ; Head = (_ => _) )
+    ->  Step = copy(Name/Arity, StaysDynamic, IsTabled)
     ;   is_plain(Module), is_plain(Name)
     ->  Step = lookup(Module:Name/Arity, Number, direct)
     ;   variant_sha1(Module:Name, Hidden),
         Step = lookup(factdex_hidden:Hidden/Arity, Number, behind(Head))
     ).
-
-declaration(true-true, _, Indicator, dynamic(Indicator)).
-declaration(_, true, Indicator, table(Indicator)).
 
 % SWI-Prolog 9.0 takes the name of a foreign predicate as a C string, in which a colon can mark a module.
 is_plain(Name) :-
@@ -94,15 +116,15 @@ claim(Module:Head) :-
 standing(_:Head, _, reserved) :-
     has(system:Head, iso),
     !.
-standing(Module:Head, _-Lookups, Standing) :-
+standing(Module:Head, Unit, Standing) :-
     has(Module:Head, foreign),
     !,
     functor(Head, Name, Arity),
-    ( ( memberchk(Module:Name/Arity, Lookups) ; is_dropped(Module:Name/Arity) ) -> Standing = free ; Standing = taken ).
+    ( lookup(Name, Arity, Module, Owner), memberchk(Owner, [Unit, none]) -> Standing = free ; Standing = taken ).
 standing(Head, _, declared) :-
     ( has(Head, multifile) ; has(Head, dynamic) ; has(Head, tabled) ),
     !.
-standing(Head, Unit-_, free) :-
+standing(Head, Unit, free) :-
     has(Head, defined),
     source_file(Head, Unit),
     !.
@@ -115,9 +137,12 @@ standing(_, _, free).
 
 % ---- Copying ----
 
+compiles(copy(Indicator, _, _), Indicator).
+compiles(lookup(_, _, behind(Head)), Name/Arity) :- functor(Head, Name, Arity).
+
 compile_steps(Module, Unit, Db, Steps) :-
     (   element(Step, Steps),
-        Step \= lookup(_, _, direct)
+        compiles(Step, _)
     ->  Outcome = outcome(true),
         b_setval(factdex_compiling, compiling(Module, Db, Steps, Outcome)),
         setup_call_cleanup(open_string(":- factdex_attach:compile_pending.", In),
@@ -142,8 +167,9 @@ compile_step(lookup(Module:Hidden/_, _, behind(Head)), _, _) :-
     Head =.. [_|Arguments],
     Call =.. [Hidden|Arguments],
     compile_aux_clauses([(Head :- Module:Call)]).
-compile_step(copy(Head, Declarations), Module, Db) :-
-    forall(element(Declaration, Declarations), Module:Declaration),
+compile_step(copy(Name/Arity, IsDynamic, _), Module, Db) :-
+    ( IsDynamic == true -> dynamic(Module:Name/Arity) ; true ),
+    functor(Head, Name, Arity),
     forall(findnsols(10 000, Clause, search(Db, Head, [match(instances)], Clause), Clauses),
            compile_aux_clauses(Clauses)).
 

@@ -1,18 +1,19 @@
 /*  The life of the foreign predicates that look their calls up. Not for use outside this pack. */
-:- module(factdex_lookups, [serve/3, drop/1, is_dropped/1, has/2]).
+:- module(factdex_lookups, [serve/4, drop/1, lookup/4, has/2]).
 :- use_module(foreign).
 
-% lookup(?Name, ?Arity, ?Module, ?State): State is `served`, or `dropped` for one that outlived its attachment.
+%!  lookup(?Name, ?Arity, ?Module, ?Owner)
+%   Owner is `none` for one that outlived its attachment.
 :- dynamic lookup/4.
 :- volatile lookup/4.
 
-%!  serve(+Indicator, +Db, +Number) is det.
+%!  serve(+Indicator, +Owner, +Db, +Number) is det.
 %   From now on, calls are answered by the predicate with that Number in Db.
-serve(Module:Name/Arity, Db, Number) :-
+serve(Module:Name/Arity, Owner, Db, Number) :-
     aim_lookup(Module, Name, Arity, Db, Number),
     ( is_foreign(Module:Name/Arity) -> true ; define_lookup(Module, Name, Arity) ),
     retractall(lookup(Name, Arity, Module, _)),
-    assertz(lookup(Name, Arity, Module, served)).
+    assertz(lookup(Name, Arity, Module, Owner)).
 
 %!  drop(+Indicator) is det.
 %   A foreign predicate cannot safely be abolished under its own choice point. It then stays, to raise existence errors.
@@ -24,10 +25,8 @@ drop(Module:Name/Arity) :-
     ;   BusyCount =:= 0,
         \+ current_prolog_flag(iso, true)
     ->  abolish(Module:Name/Arity)
-    ;   assertz(lookup(Name, Arity, Module, dropped))
+    ;   assertz(lookup(Name, Arity, Module, none))
     ).
-
-is_dropped(Module:Name/Arity) :- lookup(Name, Arity, Module, dropped).
 
 is_foreign(Module:Name/Arity) :-
     functor(Head, Name, Arity),

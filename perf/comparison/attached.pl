@@ -1,4 +1,4 @@
-% What perf/swipl.py runs in SWI-Prolog, once the facts are in module `user`.
+% What attached.py runs in SWI-Prolog, once the facts are in module `user`.
 :- module(timing, [first_answer/1, time_goals/2]).
 
 first_answer(File) :-
