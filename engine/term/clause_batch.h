@@ -44,23 +44,38 @@ Symbol batch_copy_name(ClauseBatch *batch, Text text);
 
 Symbol batch_long_name(ClauseBatch *batch, const char *bytes, size_t size);
 
-/* The same without a copy, for text that outlives the batch and has 16 readable bytes from its start, as all text in
- * a chunk has. */
-static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t size) {
-    if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
-    uint64_t low, high;
-    text_words(bytes, size, &low, &high);
-    uint64_t hash = symbol_hash_short(low, high, size);
-    RecentName *recent = &batch->recent[hash >> (64 - RECENT_NAME_BITS)];
-    if (UNLIKELY(!array_reserve(&batch->names, 1))) return NO_SYMBOL;
+/* A name of at most 16 bytes, hashed. Where many names are at hand, hashing them all before noting any lets the
+ * multiplications overlap. */
+typedef struct {
+    uint64_t low, high, hash;
+} ShortName;
+
+static inline ShortName short_name(const char *bytes, size_t size) {
+    ShortName name;
+    text_words(bytes, size, &name.low, &name.high);
+    name.hash = symbol_hash_short(name.low, name.high, size);
+    return name;
+}
+
+/* `names` has room for one more. */
+static inline Symbol batch_short_name(ClauseBatch *batch, const char *bytes, size_t size, ShortName name) {
+    RecentName *recent = &batch->recent[name.hash >> (64 - RECENT_NAME_BITS)];
     /* Whether a name is recent is often as good as random, so it decides no branch. */
-    uint32_t is_new = ((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) != 0;
+    uint32_t is_new = ((recent->low ^ name.low) | (recent->high ^ name.high) | (recent->size ^ (size + 1))) != 0;
     size_t count = batch->names.count;
     Symbol local = ((Symbol)count & (0 - is_new)) | (recent->local & (is_new - 1));
-    batch->names.items[count] = (Name){bytes, (uint32_t)size, NO_SYMBOL, hash};
+    batch->names.items[count] = (Name){bytes, (uint32_t)size, NO_SYMBOL, name.hash};
     batch->names.count = count + is_new;
-    *recent = (RecentName){low, high, (uint32_t)size + 1, local};
+    *recent = (RecentName){name.low, name.high, (uint32_t)size + 1, local};
     return local;
+}
+
+/* A local symbol without a copy, for text that outlives the batch and has 16 readable bytes from its start, as all text
+ * in a chunk has. */
+static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t size) {
+    if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
+    if (UNLIKELY(!array_reserve(&batch->names, 1))) return NO_SYMBOL;
+    return batch_short_name(batch, bytes, size, short_name(bytes, size));
 }
 
 static inline Text batch_text(const ClauseBatch *batch, Cell cell) {

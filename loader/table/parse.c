@@ -1,17 +1,6 @@
 /* Turns rows into facts. A row that is not plain data has an effect (a count, a warning or an error), so it waits for
  * its chunk's turn. */
-#include "loader/table/state.h"
-
-typedef struct {
-    Table *table;
-    TableWorker *worker;
-    RowScanner *scanner;
-    Chunk *chunk;
-    ClauseBatch *batch;
-    Cell functor;
-    bool allows_comma;
-    const Column *bad_column;
-} Parse;
+#include "loader/table/facts.h"
 
 void *table_worker_create(void *table) {
     (void)table;
@@ -24,57 +13,6 @@ void table_worker_destroy(void *worker) {
     value_reader_free(&state->values);
     array_free(&state->evidence);
     memory_free(state);
-}
-
-/* ---- Cells ---- */
-
-static bool fits_type(const ClauseBatch *batch, ColumnType type) {
-    Cell cell = batch->cells.items[batch->cells.count - 1];
-    if (type != COLUMN_INTEGER && type != COLUMN_UNSIGNED) return true;
-    if (cell_tag(cell) == TAG_INTEGER) return type == COLUMN_INTEGER || cell_integer_value(cell) >= 0;
-    return cell_is_box(cell, BOX_INTEGER) && (type == COLUMN_INTEGER || batch_text(batch, cell).bytes[0] != '-');
-}
-
-static fdx_status push_number(Parse *parse, const Column *column, Text text) {
-    ValueReader *values = &parse->worker->values;
-    if (column->is_given) {
-        FDX_TRY(value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch));
-    } else {
-        NumberShape shape = number_shape(text, parse->allows_comma);
-        if (column->type == COLUMN_FLOAT && shape == SHAPE_INTEGER) shape = SHAPE_POINT;
-        FDX_TRY(value_number(values, text, shape, parse->batch));
-    }
-    return fits_type(parse->batch, column->type) ? FDX_OK : FDX_ERROR_INPUT;
-}
-
-static fdx_status push_cell(Parse *parse, const Column *column) {
-    ClauseBatch *batch = parse->batch;
-    Text text;
-    FDX_TRY_MEMORY(field_text(parse->scanner, column->field, &parse->worker->values.text, &text), NULL);
-    if (column->type == COLUMN_STRING) return value_push(batch, batch_box(batch, BOX_STRING, text));
-    if (text.size == 0) return value_push(batch, atom_or_none(batch_name(batch, text.bytes, 0)));
-    if (column_type_is_numeric(column->type)) return push_number(parse, column, text);
-    if (column->type == COLUMN_TERM) return value_record(&parse->worker->values, text, batch);
-    return value_push(batch, atom_or_none(batch_copy_name(batch, text)));
-}
-
-static fdx_status push_fact(Parse *parse) {
-    const Schema *schema = &parse->table->schema;
-    const RowScanner *scanner = parse->scanner;
-    ClauseBatch *batch = parse->batch;
-    size_t start = batch->cells.count;
-    fdx_status status = value_push(batch, parse->functor);
-    for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++) {
-        const Column *column = parse->bad_column = &schema->columns.items[i];
-        Field field = scanner->fields.items[column->field];
-        if (column->type == COLUMN_TEXT && !field.has_doubled_quotes)
-            status = value_push(batch, atom_or_none(batch_name(batch, scanner->text + field.start, field.size)));
-        else
-            status = push_cell(parse, column);
-    }
-    if (status == FDX_OK) return batch_add_entry(batch, start, 0, scanner->row_start) ? FDX_OK : FDX_ERROR_MEMORY;
-    batch->cells.count = start;
-    return status;
 }
 
 /* ---- Rows that are refused ---- */
@@ -215,10 +153,17 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
         if (!in_turn) return FDX_DONE;
         table->empty_symbols++;
     }
-    fdx_status status = push_fact(parse);
+    fdx_status status = facts_add_row(parse);
     if (LIKELY(status == FDX_OK)) return FDX_OK;
     FDX_TRY_MEMORY(status == FDX_ERROR_INPUT, error);
     return in_turn ? reject_cell(parse, error) : FDX_DONE;
+}
+
+/* The last chunk may end in a footer. */
+static bool may_have_plain_rows(const Table *table, const Chunk *chunk) {
+    for (size_t i = 0; i < table->schema.columns.count; i++)
+        if (table->schema.columns.items[i].type == COLUMN_TERM) return false;
+    return !chunk->is_last && table->schema.columns.count == table->layout.width;
 }
 
 static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
@@ -231,8 +176,11 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     Parse parse = {table, worker, scanner, chunk, batch, functor, table_allows_comma(table), NULL};
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     fdx_status status = FDX_OK;
-    for (RowResult result; status == FDX_OK && (result = rows_next(scanner)) != ROW_NONE;)
+    for (bool takes_blocks = may_have_plain_rows(table, chunk); status == FDX_OK;) {
+        RowResult result = takes_blocks && !facts_add_plain_rows(&parse) ? ROW_NO_MEMORY : rows_next(scanner);
+        if (result == ROW_NONE) break;
         status = result == ROW_NO_MEMORY ? error_memory(error) : take_row(&parse, result, error);
+    }
     chunk->consumed = scanner->row_start;
     return status == FDX_OK || status == FDX_DONE ? rows_check_rest(chunk, error) : status;
 }

@@ -165,6 +165,39 @@ RowResult rows_next(RowScanner *scanner) {
     }
 }
 
+size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room) {
+    const Dialect *dialect = &scanner->dialect;
+    if (dialect->delimiter.size != 1 || dialect->nest_count) return 0;
+    const char *text = scanner->text, delimiter = dialect->delimiter.bytes[0];
+    const uint32_t *stop = scanner->stops + scanner->next_stop, *last = scanner->stops + scanner->stop_count;
+    uint32_t at = (uint32_t)scanner->at;
+    bool trims = dialect->trims;
+    size_t count = 0;
+    while (stop < last && *stop < at) stop++;
+    /* One more stop, for the line feed after a carriage return. */
+    for (; (size_t)(last - stop) > width && room >= width && *stop != at; fields += width, room -= width, count++) {
+        uint32_t start = at;
+        bool is_plain = true, has_space = false;
+        for (size_t i = 0; i < width; start = stop[i++] + 1) {
+            fields[i] = (PlainField){start, stop[i] - start};
+            is_plain &= i + 1 < width ? text[stop[i]] == delimiter : is_line_end(text[stop[i]]);
+            has_space |= (text[start] == ' ') | (text[stop[i] - 1] == ' ');
+        }
+        if (!is_plain || (has_space && (trims || width == 1))) break;
+        bool has_pair = text[start - 1] == '\r' && text[start] == '\n';
+        stop += width + has_pair;
+        at = start + has_pair;
+    }
+    scanner->next_stop = (size_t)(stop - scanner->stops);
+    scanner->at = at;
+    return count;
+}
+
+void rows_return_to(RowScanner *scanner, size_t row_start) {
+    forget_stops(scanner);
+    scanner->at = row_start;
+}
+
 bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *text) {
     Text raw = *text = field_raw_text(scanner, field);
     if (!scanner->fields.items[field].has_doubled_quotes) return true;

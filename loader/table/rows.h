@@ -53,6 +53,17 @@ void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_
 /* After a bad quote, it goes on at the next line. */
 RowResult rows_next(RowScanner *scanner);
 
+typedef struct {
+    uint32_t start, size;
+} PlainField;
+
+/* Takes rows of `width` fields for as long as they need no thought: no quotes, no spaces to trim, and a first field
+ * that is not empty. Returns how many; rows_next takes what comes then. `fields` has room for `room` of them. */
+size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room);
+
+/* Goes back to the start of an earlier row. */
+void rows_return_to(RowScanner *scanner, size_t row_start);
+
 void rows_free(RowScanner *scanner);
 
 static inline Text field_raw_text(const RowScanner *scanner, size_t field) {

@@ -140,6 +140,23 @@ class HeadersAndTypes(ReadingTest):
         last_line = 2 + sum(1 + text.count("\n") for _, text in rows)
         self.assertIn(f"t.csv:{last_line}:", result.stderr)
 
+    def test_blocks_of_plain_rows_read_as_single_rows_do(self):
+        """A file of one chunk is read a row at a time, and small chunks in blocks."""
+        chance = random.Random(9)
+        texts = ["a", "é", "sixteen_letters_", "seventeen_letters", "a b"] * 30 + ["", " a", "a ", '"a"', 'a"', " "]
+        numbers = ["1", "-20", "2.5", "123456789012345678901"] * 40 + ["", "x", " 1", "1e999"]
+        for name, types in [("t.csv", "text,number,string"), ("t.facts", "number,text"), ("t.facts", "text")]:
+            delimiter = "," if name == "t.csv" else "\t"
+            rows = [delimiter.join(chance.choice(numbers if kind == "number" else texts) for kind in types.split(","))
+                    for _ in range(5000)]
+            ends = ["\n", "\r\n", "\r"] * 50 + ["\n\n", delimiter + "\n"]
+            self.write(name, "".join(row + chance.choice(ends) for row in rows))
+            call = ["dump", name, "--types", types, "--no-header", "--skip-errors"]
+            whole, cut = self.run_program(*call), self.run_program(*call, "--memory", "1M", "--threads", "2")
+            self.assertGreater(whole.stdout.count("\n"), 4500)
+            self.assertTrue(whole.stdout == cut.stdout, name)
+            self.assertEqual(whole.stderr, cut.stderr)
+
 
 class SharedTypes(ReadingTest):
     def add(self, first, second, status=0):

@@ -1,0 +1,114 @@
+#include "loader/table/facts.h"
+
+enum { BLOCK_FIELDS = 192 };
+
+/* ---- Cells ---- */
+
+static bool fits_type(const ClauseBatch *batch, ColumnType type) {
+    Cell cell = batch->cells.items[batch->cells.count - 1];
+    if (type != COLUMN_INTEGER && type != COLUMN_UNSIGNED) return true;
+    if (cell_tag(cell) == TAG_INTEGER) return type == COLUMN_INTEGER || cell_integer_value(cell) >= 0;
+    return cell_is_box(cell, BOX_INTEGER) && (type == COLUMN_INTEGER || batch_text(batch, cell).bytes[0] != '-');
+}
+
+static fdx_status push_number(Parse *parse, const Column *column, Text text) {
+    ValueReader *values = &parse->worker->values;
+    if (column->is_given) {
+        FDX_TRY(value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch));
+    } else {
+        NumberShape shape = number_shape(text, parse->allows_comma);
+        if (column->type == COLUMN_FLOAT && shape == SHAPE_INTEGER) shape = SHAPE_POINT;
+        FDX_TRY(value_number(values, text, shape, parse->batch));
+    }
+    return fits_type(parse->batch, column->type) ? FDX_OK : FDX_ERROR_INPUT;
+}
+
+static fdx_status push_cell(Parse *parse, const Column *column, Text text) {
+    ClauseBatch *batch = parse->batch;
+    if (column->type == COLUMN_STRING) return value_push(batch, batch_box(batch, BOX_STRING, text));
+    if (text.size == 0) return value_push(batch, atom_or_none(batch_name(batch, text.bytes, 0)));
+    if (column_type_is_numeric(column->type)) return push_number(parse, column, text);
+    if (column->type == COLUMN_TERM) return value_record(&parse->worker->values, text, batch);
+    return value_push(batch, atom_or_none(batch_copy_name(batch, text)));
+}
+
+/* ---- Rows ---- */
+
+fdx_status facts_add_row(Parse *parse) {
+    const Schema *schema = &parse->table->schema;
+    const RowScanner *scanner = parse->scanner;
+    ClauseBatch *batch = parse->batch;
+    size_t start = batch->cells.count;
+    fdx_status status = value_push(batch, parse->functor);
+    for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++) {
+        const Column *column = parse->bad_column = &schema->columns.items[i];
+        Field field = scanner->fields.items[column->field];
+        Text text;
+        if (column->type == COLUMN_TEXT && !field.has_doubled_quotes)
+            status = value_push(batch, atom_or_none(batch_name(batch, scanner->text + field.start, field.size)));
+        else if (field_text(scanner, column->field, &parse->worker->values.text, &text))
+            status = push_cell(parse, column, text);
+        else
+            status = FDX_ERROR_MEMORY;
+    }
+    if (status == FDX_OK) return batch_add_entry(batch, start, 0, scanner->row_start) ? FDX_OK : FDX_ERROR_MEMORY;
+    batch->cells.count = start;
+    return status;
+}
+
+/* ---- Blocks of plain rows ---- */
+
+typedef struct {
+    PlainField fields[BLOCK_FIELDS];
+    ShortName names[BLOCK_FIELDS]; /* of the short fields in columns of text */
+    size_t width, row_count;
+} Block;
+
+static void hash_names(const Parse *parse, Block *block) {
+    const Column *columns = parse->table->schema.columns.items;
+    const char *text = parse->scanner->text;
+    for (size_t i = 0, width = block->width, end = block->row_count * width; i < width; i++)
+        for (size_t at = columns[i].field; columns[i].type == COLUMN_TEXT && at < end; at += width)
+            block->names[at] = short_name(text + block->fields[at].start, LESSER(block->fields[at].size, 16U));
+}
+
+static inline fdx_status add_plain_row(Parse *parse, const Block *block, size_t first) {
+    const Column *columns = parse->table->schema.columns.items;
+    ClauseBatch *batch = parse->batch;
+    size_t start = batch->cells.count, width = block->width;
+    FDX_TRY_MEMORY(array_reserve(&batch->cells, width + 1) && array_reserve(&batch->names, width), NULL);
+    Cell *cells = batch->cells.items + start;
+    cells[0] = parse->functor;
+    for (size_t i = 0; i < width; i++) {
+        size_t at = first + columns[i].field;
+        Text text = {parse->scanner->text + block->fields[at].start, block->fields[at].size};
+        if (columns[i].type == COLUMN_TEXT && LIKELY(text.size <= 16)) {
+            cells[1 + i] = cell_atom(batch_short_name(batch, text.bytes, text.size, block->names[at]));
+            continue;
+        }
+        /* Each adds one cell and at most one name, since no column here is of terms. */
+        batch->cells.count = start + 1 + i;
+        FDX_TRY(columns[i].type == COLUMN_TEXT
+                    ? value_push(batch, atom_or_none(batch_long_name(batch, text.bytes, text.size)))
+                    : push_cell(parse, &columns[i], text));
+    }
+    batch->cells.count = start + 1 + width;
+    return batch_add_entry(batch, start, 0, block->fields[first].start) ? FDX_OK : FDX_ERROR_MEMORY;
+}
+
+bool facts_add_plain_rows(Parse *parse) {
+    Block block;
+    block.width = parse->table->layout.width;
+    while ((block.row_count = rows_take_plain(parse->scanner, block.width, block.fields, BLOCK_FIELDS))) {
+        hash_names(parse, &block);
+        for (size_t first = 0; first < block.row_count * block.width; first += block.width) {
+            size_t start = parse->batch->cells.count;
+            fdx_status status = add_plain_row(parse, &block, first);
+            if (LIKELY(status == FDX_OK)) continue;
+            parse->batch->cells.count = start;
+            rows_return_to(parse->scanner, block.fields[first].start);
+            return status == FDX_ERROR_INPUT;
+        }
+    }
+    return true;
+}
