@@ -81,10 +81,12 @@ def make_goals(background: str, count: int, seed: int) -> str:
 def run(*command: "str | Path") -> tuple[list[str], float, float]:
     """The lines of its output, its CPU seconds and its wall seconds."""
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
-    output = subprocess.run(command, check=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True).stdout
+    result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(f"{command[0]} failed:\n{result.stderr}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return output.split(), seconds, time.monotonic() - start
+    return result.stdout.split(), seconds, time.monotonic() - start
 
 
 def main() -> int:

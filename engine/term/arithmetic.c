@@ -338,6 +338,7 @@ static const ArithmeticFunction FUNCTIONS[] = {
     GENERAL("/", 2, TAKES_NUMBERS, divide),
     GENERAL("-", 1, TAKES_NUMBERS, negate),
     GENERAL("+", 1, TAKES_NUMBERS, keep),
+    GENERAL("eval", 1, TAKES_NUMBERS, keep),
     GENERAL("**", 2, TAKES_NUMBERS, power),
     GENERAL("^", 2, TAKES_NUMBERS, power),
     GENERAL("abs", 1, TAKES_NUMBERS, absolute),

@@ -180,7 +180,7 @@ static const Builtin BUILTINS[] = {
                             "$template(A, X) :- memberchk(A, [sum(X), max(X), min(X), bag(X), set(X)]), !. "
                             "$template(A, X-W) :- memberchk(A, [max(X, W), min(X, W)]), !. "
                             "$template(A, Ts) :- compound(A), !, A =.. [_|As], $templates(As, Ts). "
-                            "$template(A, _) :- $expect(aggregate, A)."),
+                            "$template(A, _) :- domain_error(aggregate_template, A)."),
     DEFINED("$templates", 2, "$templates([], []). $templates([A|As], [T|Ts]) :- $template(A, T), $templates(As, Ts)."),
     DEFINED("$reduce", 3, "$reduce(count, L, N) :- !, length(L, N). "
                           "$reduce(sum(_), L, S) :- !, sum_list(L, S). "
@@ -196,8 +196,9 @@ static const Builtin BUILTINS[] = {
                                   "    $reduce(A, L, R), $reduce_columns(As, Rest, Rs)."),
     DEFINED("$first_column", 3, "$first_column([], [], []). "
                                 "$first_column([[H|T]|Rows], [H|Hs], [T|Ts]) :- $first_column(Rows, Hs, Ts)."),
-    DEFINED("$best", 4, "$best([], _, Best, Best). "
+    DEFINED("$best", 4, "$best([], _, X-W, X-W) :- must_be(number, X). "
                         "$best([X-W|T], Up, X0-W0, Best) :- "
+                        "    (number(X0), number(X) -> true ; must_be(number, X0), must_be(number, X)), "
                         "    (Up == 1 -> X > X0 ; X < X0) -> $best(T, Up, X-W, Best) ; $best(T, Up, X0-W0, Best)."),
     DEFINED("distinct", 1, "distinct(G) :- distinct(G, G)."),
     DEFINED("distinct", 2, "distinct(W, G) :- $open(B), (G *-> $is_new(B, W))."),
@@ -301,7 +302,8 @@ static const Builtin BUILTINS[] = {
     DEFINED("$fresh", 2, "$fresh(N, L) :- N =:= 0 -> L = [] ; L = [_|T], M is N - 1, $fresh(M, T)."),
     DEFINED("member", 2, "member(X, [H|T]) :- $member(T, X, H)."),
     DEFINED("$member", 3, "$member(_, X, X). $member([H|T], X, _) :- $member(T, X, H)."),
-    DEFINED("memberchk", 2, "memberchk(X, [H|T]) :- X = H -> true ; memberchk(X, T)."),
+    DEFINED("memberchk", 2, "memberchk(X, L) :- L = [H|T] -> (X = H -> true ; memberchk(X, T)) "
+                            "; L \\== [], type_error(list, L)."),
     DEFINED("append", 3, "append([], L, L). append([H|T], L, [H|R]) :- append(T, L, R)."),
     DEFINED("append", 2, "append(Ls, All) :- is_list(Ls) -> $append_all(Ls, All) ; $expect(list, Ls)."),
     DEFINED("$append_all", 2, "$append_all([], []). $append_all([L|Ls], All) :- append(L, R, All), $append_all(Ls, R)."),
@@ -311,7 +313,7 @@ static const Builtin BUILTINS[] = {
     DEFINED("nth0", 4, "nth0(I, L, X, Rest) :- $nth(I, 0, L, X, Rest)."),
     DEFINED("nth1", 4, "nth1(I, L, X, Rest) :- $nth(I, 1, L, X, Rest)."),
     DEFINED("$nth", 5, "$nth(I, Base, L, X, Rest) :- var(I) -> $number_items(L, Base, I, X, Rest) "
-                       "; $natural(I), Skip is I - Base, Skip >= 0, $skip(Skip, L, X, Rest)."),
+                       "; $integer(I), Skip is I - Base, Skip >= 0, $skip(Skip, L, X, Rest)."),
     DEFINED("$skip", 4, "$skip(N, [H|T], X, Rest) :- "
                         "N =:= 0 -> X = H, Rest = T ; M is N - 1, Rest = [H|R], $skip(M, T, X, R)."),
     DEFINED("$number_items", 5, "$number_items([X|T], N, N, X, T). "
@@ -501,8 +503,7 @@ static const Builtin BUILTINS[] = {
     DEFINED("text_to_string", 2, "text_to_string(T, S) :- var(T) -> $expect(text, T) ; $to_string(T, R), S = R."),
     DEFINED("atom_number", 2, "atom_number(A, N) :- (atom(A) ; string(A)) -> $atom_number(A, N) "
                               "; nonvar(A) -> $expect(atom, A) ; number(N) -> $atom_number(A, N) ; $expect(number, N)."),
-    DEFINED("number_string", 2, "number_string(N, S) :- var(S) -> atom_string(N, S) "
-                                "; split_string(S, [], [32, 9, 10, 13], [T]), $atom_number(T, N)."),
+    DEFINED("number_string", 2, "number_string(N, S) :- var(S) -> atom_string(N, S) ; $atom_number(S, N)."),
     DEFINED("char_code", 2, "char_code(C, N) :- var(C) -> $integer(N), atom_codes(C, [N]) "
                             "; atom(C), atom_codes(C, Cs), Cs = [M] -> N = M ; $expect(character, C)."),
     DEFINED("string_code", 3, "string_code(I, T, C) :- $natural(I), Before is I - 1, Before >= 0, "

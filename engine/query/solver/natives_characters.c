@@ -32,6 +32,8 @@ static const struct {
     {"period", 0, ".!?"},       {"quote", 0, "'\"`"},
 };
 
+static bool is_unbreakable(int32_t code) { return code == 0xa0 || code == 0x2007 || code == 0x202f; }
+
 static unsigned kind_of(int32_t code) {
     utf8proc_category_t category = utf8proc_category(code);
     switch (category) {
@@ -44,7 +46,7 @@ static unsigned kind_of(int32_t code) {
     case UTF8PROC_CATEGORY_ND: return code < 128 ? DIGIT : OTHER_LETTER;
     case UTF8PROC_CATEGORY_ZS:
     case UTF8PROC_CATEGORY_ZL:
-    case UTF8PROC_CATEGORY_ZP: return SPACE;
+    case UTF8PROC_CATEGORY_ZP: return is_unbreakable(code) ? PUNCTUATION : SPACE;
     case UTF8PROC_CATEGORY_CC: return code >= '\t' && code <= '\r' ? CONTROL | SPACE : CONTROL;
     case UTF8PROC_CATEGORY_CN:
     case UTF8PROC_CATEGORY_CS: return 0;

@@ -40,6 +40,9 @@ bool native_has_type(Solver *solver, const Word *arguments) { return type_of(arg
 bool native_ground(Solver *solver, const Word *arguments) { return !has_variables(solver, arguments[0]); }
 
 bool native_compare(Solver *solver, const Word *arguments) {
+    Text given = cell_tag(arguments[0]) == TAG_ATOM ? cell_text(solver->symbols, arguments[0]) : text_of("");
+    if (!word_is_variable(arguments[0]) && !text_is(given, "<") && !text_is(given, "=") && !text_is(given, ">"))
+        return throw_domain(solver, "order", arguments[0]);
     const char *name = &"<=>"[compare_words(solver, arguments[1], arguments[2]) + 1];
     return unify_result(solver, arguments[0], symbols_functor(solver->symbols, (Text){name, 1}, 0));
 }
@@ -68,7 +71,7 @@ static Cell functor_of_name(Solver *solver, Word name, uint64_t arity) {
     if (!word_is_constant(name))
         throw_type(solver, "atomic", name);
     else if (arity && cell_tag(name) != TAG_ATOM)
-        throw_type(solver, "callable", name);
+        throw_type(solver, "atom", name);
     else if (arity > MAX_ARITY)
         throw_named(solver, "representation_error", "max_arity");
     else
@@ -102,6 +105,7 @@ bool native_arg(Solver *solver, const Word *arguments) {
     Word place = arguments[0], term = arguments[1];
     if (!word_is_structure(term)) return throw_type(solver, "compound", term);
     if (!word_is_variable(place) && !word_is_integer(place)) return throw_type(solver, "integer", place);
+    if (word_is_integer(place) && place < cell_integer(0)) return throw_domain(solver, "not_less_than_zero", place);
     uint32_t arity = cell_arity(word_functor(solver->heap, term));
     uint64_t number = word_is_variable(place) ? solver->retry : (uint64_t)cell_integer_value(place) - 1;
     if (word_is_variable(place) && number + 1 < arity && !native_leave_choice(solver, number + 1)) return false;

@@ -9,7 +9,7 @@
 
 static bool append_constant(Solver *solver, Word word, Bytes *out) {
     char digits[CONSTANT_TEXT_BYTES];
-    if (!word_is_constant(word)) return throw_type(solver, "atomic", word);
+    if (!word_is_constant(word)) return throw_type(solver, "text", word);
     Text text = constant_text(solver->symbols, word, digits);
     solver->fuel -= (int32_t)LESSER(text.size / 16, (size_t)1 << 16);
     if (out->capacity - out->count < text.size && !machine_afford(solver, 2 * (out->count + text.size))) return false;
@@ -109,6 +109,9 @@ bool native_text_length(Solver *solver, const Word *arguments) {
     return unify_constant(solver, arguments[1], cell_integer((int64_t)text_length(text)));
 }
 
+/* Unicode gives ß no simple upper case, but utf8proc does. */
+static int32_t upper_case(int32_t code) { return code == 0xdf ? code : utf8proc_toupper(code); }
+
 /* To upper case if the variant is set, and otherwise to lower. */
 bool native_change_case(Solver *solver, const Word *arguments) {
     Text text;
@@ -116,7 +119,7 @@ bool native_change_case(Solver *solver, const Word *arguments) {
     if (!read_text(solver, arguments[0], false, &solver->text, &text)) return false;
     for (out->count = 0; text.size;) {
         int32_t code = text_take_character(&text);
-        if (!text_append_character(out, native_variant(solver) ? utf8proc_toupper(code) : utf8proc_tolower(code)))
+        if (!text_append_character(out, native_variant(solver) ? upper_case(code) : utf8proc_tolower(code)))
             return halt_for_memory(solver);
     }
     return unify_text(solver, arguments[1], out->count ? (Text){out->items, out->count} : text, AS_ATOM);
@@ -189,7 +192,8 @@ typedef struct {
 
 static bool read_count(Solver *solver, Word word, int64_t *count) {
     *count = word_is_integer(word) ? cell_integer_value(word) : -1;
-    return word_is_variable(word) || (word_is_integer(word) ? *count >= 0 : throw_type(solver, "integer", word));
+    if (word_is_variable(word) || *count >= 0) return true;
+    return word_is_integer(word) ? throw_domain(solver, "not_less_than_zero", word) : throw_type(solver, "integer", word);
 }
 
 static bool give_part(Solver *solver, const Word *arguments, const Cutting *cutting, int64_t before, int64_t length) {

@@ -42,8 +42,9 @@ bool recurrence_check(Solver *solver, const Instruction *site) {
     const Procedure *procedure = site->procedure;
     if (procedure->kind == PROCEDURE_NATIVE || procedure->is_tabled) return true;
     if (site->repeats_head) {
-        if (frame_return(solver, solver->frame) == site + 1) mark(solver, procedure);
-        return true;
+        if (frame_return(solver, solver->frame) != site + 1) return true;
+        mark(solver, procedure);
+        return recurrence_charge(solver, STEPS_FOR_A_REPEAT / LEVELS_BETWEEN_HASHES);
     }
     uint64_t hash = hash_of_call(solver, procedure);
     if (!hash || hash != (solver->depth & DEPTH_HASH)) {

@@ -85,12 +85,22 @@ static unsigned take_radix(Text *text) {
     return radix;
 }
 
+/* As in 1_000_000, or with no groups at all. */
+static bool is_grouped_digits(Text text, unsigned radix) {
+    for (size_t count; (count = count_digits(text, radix));) {
+        text = (Text){text.bytes + count, text.size - count};
+        if (!take(&text, "_")) return !text.size;
+    }
+    return false;
+}
+
 static bool read_in_radix(Solver *solver, Text digits, unsigned radix, bool negative, Cell *number) {
-    if (!digits.size || digits.size > MAX_INTEGER_BITS / 6 || count_digits(digits, radix) < digits.size) return true;
+    if (digits.size > MAX_INTEGER_BITS / 6 || !is_grouped_digits(digits, radix)) return true;
     Number value = number_integer(0);
     Ratio *ratio = ratio_of_number(&value);
     mp_err outcome = ratio ? MP_OKAY : MP_MEM;
     for (size_t i = 0; i < digits.size && !outcome; i++) {
+        if (digits.bytes[i] == '_') continue;
         outcome = mp_mul_d(&ratio->numerator, radix, &ratio->numerator);
         if (!outcome) outcome = mp_add_d(&ratio->numerator, digit_value(digits.bytes[i]), &ratio->numerator);
     }
@@ -145,6 +155,7 @@ bool text_to_number(Solver *solver, Text text, Cell *number) {
         return true;
     }
     unsigned radix = take_radix(&digits);
+    if (!radix && memchr(digits.bytes, '_', digits.size)) radix = 10;
     if (radix) return read_in_radix(solver, digits, radix, negative, number);
     double value;
     if (!read_float(digits, &value)) return read_exact(solver, text, number);
