@@ -193,7 +193,8 @@ typedef struct {
 static bool read_count(Solver *solver, Word word, int64_t *count) {
     *count = word_is_integer(word) ? cell_integer_value(word) : -1;
     if (word_is_variable(word) || *count >= 0) return true;
-    return word_is_integer(word) ? throw_domain(solver, "not_less_than_zero", word) : throw_type(solver, "integer", word);
+    return word_is_integer(word) ? throw_domain(solver, "not_less_than_zero", word)
+                                 : throw_type(solver, "integer", word);
 }
 
 static bool give_part(Solver *solver, const Word *arguments, const Cutting *cutting, int64_t before, int64_t length) {

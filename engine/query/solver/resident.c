@@ -123,8 +123,11 @@ Code *resident_compile(Solver *solver, Procedure *procedure, uint32_t row) {
 /* ---- Hash tables ---- */
 
 static void sort_into_buckets(const Resident *resident, uint32_t arity, Lookup *lookup, size_t buckets) {
-    for (size_t row = 0; row < resident->row_count; row++)
-        lookup->starts[lookup_hash(resident->keys + row * arity, lookup->columns) >> lookup->shift]++;
+    for (size_t row = 0; row < resident->row_count; row++) {
+        uint64_t hash = lookup_hash(resident->keys + row * arity, lookup->columns);
+        lookup->starts[hash >> lookup->shift]++;
+        lookup->filter[hash >> lookup->shift] |= lookup_bit(lookup, hash);
+    }
     for (size_t i = 1; i <= buckets; i++) lookup->starts[i] += lookup->starts[i - 1];
     for (uint32_t row = resident->row_count; row-- > 0;) {
         size_t bucket = lookup_hash(resident->keys + (size_t)row * arity, lookup->columns) >> lookup->shift;
@@ -134,15 +137,16 @@ static void sort_into_buckets(const Resident *resident, uint32_t arity, Lookup *
 
 static bool add_lookup(Solver *solver, Resident *resident, uint32_t arity, uint64_t columns) {
     unsigned bits = bit_width(resident->row_count) + 1;
-    size_t buckets = (size_t)1 << bits, items = buckets + 1 + resident->row_count;
+    size_t buckets = (size_t)1 << bits, items = buckets + 1 + resident->row_count + buckets / 4 + 1;
     if (!resident_afford(solver, items * sizeof(uint32_t))) return true;
-    Lookup lookup = {columns, 64 - bits, memory_zeroed(items, sizeof(uint32_t)), NULL};
+    Lookup lookup = {columns, 64 - bits, memory_zeroed(items, sizeof(uint32_t)), NULL, NULL};
     if (!lookup.starts || !array_reserve(&resident->lookups, 1) ||
         !word_map_put(&resident->lookup_of_columns, columns, (uint32_t)resident->lookups.count)) {
         memory_free(lookup.starts);
         return halt_for_memory(solver);
     }
     lookup.rows = lookup.starts + buckets + 1;
+    lookup.filter = (uint8_t *)(lookup.rows + resident->row_count);
     sort_into_buckets(resident, arity, &lookup, buckets);
     resident->lookups.items[resident->lookups.count++] = lookup;
     return true;

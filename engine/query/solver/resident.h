@@ -8,11 +8,14 @@
 #include "engine/base/word_map.h"
 #include "engine/query/solver/code.h"
 
-/* The rows, ascending, of each bucket of a hash over the arguments in `columns`. */
+/* The rows, ascending, of each bucket of a hash over the arguments in `columns`. Most calls of a search find nothing,
+ * and a byte for each bucket, with a bit for three more bits of each row's hash, tells them so from the nearest cache.
+ */
 typedef struct {
     uint64_t columns;
     unsigned shift;
     uint32_t *starts, *rows;
+    uint8_t *filter;
 } Lookup;
 
 typedef struct {
@@ -43,6 +46,10 @@ static inline uint64_t lookup_hash(const Cell *keys, uint64_t columns) {
     return hash * UINT64_C(0xe7037ed1a0b428db);
 }
 
+static inline uint8_t lookup_bit(const Lookup *lookup, uint64_t hash) {
+    return (uint8_t)(1U << (hash >> (lookup->shift - 3) & 7));
+}
+
 /* The rows that may match `keys`, whose `bound` columns are not variables. False if no hash table serves them yet. */
 static inline bool resident_find(const Resident *resident, const Cell *keys, uint64_t bound, RowRange *range) {
     uint64_t columns = bound & resident->keyed;
@@ -51,8 +58,10 @@ static inline bool resident_find(const Resident *resident, const Cell *keys, uin
     uint32_t number = word_map_get(&resident->lookup_of_columns, columns);
     if (number == WORD_MAP_ABSENT) return false;
     const Lookup *lookup = &resident->lookups.items[number];
-    const uint32_t *start = &lookup->starts[lookup_hash(keys, columns) >> lookup->shift];
-    *range = (RowRange){lookup->rows, start[0], start[1]};
+    uint64_t hash = lookup_hash(keys, columns), bucket = hash >> lookup->shift;
+    range->end = 0;
+    if (lookup->filter[bucket] & lookup_bit(lookup, hash))
+        *range = (RowRange){lookup->rows, lookup->starts[bucket], lookup->starts[bucket + 1]};
     return true;
 }
 
