@@ -4,6 +4,7 @@ foreach(benchmark IN LISTS benchmarks)
   cmake_path(GET benchmark STEM name)
   add_executable(perf_${name} EXCLUDE_FROM_ALL ${benchmark})
   target_link_libraries(perf_${name} PRIVATE factdex_internal)
+  target_compile_definitions(perf_${name} PRIVATE PERF_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 endforeach()
 
 # The comparison's data, and the peer that is built here. It gets every advantage of this processor.
