@@ -6,7 +6,7 @@
 #include "engine/sets/translator.h"
 #include "engine/sets/walk.h"
 
-enum { FLUSH_BYTES = 1 << 18, PREFETCH_TERMS = 16, NUMBER_TEXT_BYTES = 6 };
+enum { FLUSH_BYTES = 1 << 18, PREFETCH_TERMS = 32, PREFETCH_CELLS = 256, NUMBER_TEXT_BYTES = 6 };
 
 static fdx_status add_as_term(void *context, CellString string, fdx_error *error) {
     StringList *list = context;
@@ -30,11 +30,26 @@ static fdx_status list_elements(fdx_set *set, StringList *list, fdx_error *error
 }
 
 static Term listed_term(const StringList *list, size_t number) {
-    if (number + PREFETCH_TERMS < list->sorted_count) __builtin_prefetch(list->sorted[number + PREFETCH_TERMS].cells);
+    if (number + PREFETCH_TERMS < list->sorted_count) prefetch(list->sorted[number + PREFETCH_TERMS].cells);
     return term_at(list->sorted[number].cells);
 }
 
 /* ---- Text ---- */
+
+/* Finding a name's text takes two cache misses, which overlap only if many are found before any is printed. */
+static bool print_block(const Symbols *symbols, const StringList *list, size_t *next, PrologWriter *writer, Bytes *text) {
+    Term terms[PREFETCH_TERMS];
+    size_t count = LESSER(list->sorted_count - *next, (size_t)PREFETCH_TERMS);
+    for (size_t i = 0; i < count; i++) terms[i] = listed_term(list, (*next)++);
+    Cell cells[PREFETCH_CELLS] = {0};
+    size_t cell_count = 0;
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < terms[i].length && cell_count < PREFETCH_CELLS; k++) cells[cell_count++] = terms[i].cells[k];
+    symbols_prefetch_texts(symbols, cells, cell_count);
+    for (size_t i = 0; i < count; i++)
+        if (!prolog_write_clause(writer, terms[i], text)) return false;
+    return true;
+}
 
 static fdx_status print_list(fdx_set *set, const StringList *list, PrologWriter *writer, const fdx_output *output,
                              Bytes *text, fdx_error *error) {
@@ -42,7 +57,7 @@ static fdx_status print_list(fdx_set *set, const StringList *list, PrologWriter 
         bool is_written = true;
         Family *family = family_lock(set);
         while (is_written && next < list->sorted_count && text->count < FLUSH_BYTES)
-            is_written = prolog_write_clause(writer, listed_term(list, next++), text);
+            is_written = print_block(family->symbols, list, &next, writer, text);
         family_unlock(family);
         FDX_TRY_MEMORY(is_written, error);
         if (!output->write(output->context, text->items, text->count))

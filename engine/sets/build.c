@@ -1,6 +1,6 @@
 #include "engine/sets/build.h"
 
-enum { PREFETCH_STRINGS = 16 };
+enum { CACHED_STRINGS = 512 };
 
 /* A run of strings that becomes a branch, once its children are made. */
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
     CellString prefix; /* before the whole */
     const CellString *strings;
     SetNode *const *tails; /* or NULL */
-    size_t count;
+    size_t count, fetched;
     ARRAY(Pending) pending;
 } Build;
 
@@ -28,6 +28,10 @@ static bool fits_leaf(const CellString *strings, size_t count, size_t prefix_len
 }
 
 static void begin_branch(Build *build, size_t first, size_t end, size_t skipped) {
+    /* Sorted strings lie anywhere, and each step of a binary search would wait for one. */
+    if (end - first <= CACHED_STRINGS && build->count > CACHED_STRINGS)
+        for (build->fetched = GREATER(build->fetched, first); build->fetched < LESSER(end + LEAF_STRINGS, build->count);)
+            prefetch(build->strings[build->fetched++].cells);
     CellString low = string_after(build->strings[first], skipped),
                high = string_after(build->strings[end - 1], skipped);
     size_t length = strings_agree(low, high);
@@ -55,8 +59,6 @@ typedef bool EndMaker(Build *build, size_t first, size_t end, size_t skipped, Se
 
 static bool make_leaf(Build *build, size_t first, size_t end, size_t skipped, SetNode **node) {
     if (!fits_leaf(build->strings + first, end - first, 0, skipped)) return false;
-    for (size_t i = first + PREFETCH_STRINGS; i < LESSER(end + PREFETCH_STRINGS, build->count); i++)
-        __builtin_prefetch(build->strings[i].cells + skipped);
     *node = node_leaf(build->store, NO_CELLS, build->strings + first, end - first, skipped);
     return true;
 }

@@ -11,7 +11,7 @@ fdx_status set_deliver(NodeStore *store, SetNode *node, SetNode **result, fdx_er
 fdx_status bulk_flush(Bulk *bulk, fdx_error *error) {
     NodeStore *store = bulk->store;
     if (bulk->list.entries.count == 0) return FDX_OK;
-    FDX_TRY_MEMORY(list_sort(&bulk->list, NULL), error);
+    FDX_TRY_MEMORY(list_sort(&bulk->list, NULL, bulk->threads), error);
     SetNode *more = set_build(store, bulk->list.sorted, bulk->list.sorted_count);
     list_free(&bulk->list);
     node_replace(store, &bulk->built, set_combine(store, KEEP_ALL, bulk->built, more));

@@ -7,10 +7,11 @@
 
 #define BULK_DEFAULT_BYTES ((size_t)256 << 20)
 
-/* Set `store` and `most_bytes`, and leave the rest zero. Adding to `list` needs no lock. */
+/* Set the first three, and leave the rest zero. Adding to `list` needs no lock. */
 typedef struct {
     NodeStore *store;
     size_t most_bytes;
+    unsigned threads; /* for sorting; 0 is as 1 */
     StringList list;
     SetNode *built;
 } Bulk;

@@ -26,6 +26,7 @@ static inline Cell differences_at(SetView view, size_t at, Cell *sample) {
 static void cut_view(SetView view, size_t at, unsigned shift, Cell sample, SetView parts[FANOUT]) {
     view.skipped += (uint32_t)at;
     if (!view.node->is_leaf && view.skipped == view.node->length && view.node->shift == shift) {
+        for (unsigned i = 0; i < FANOUT; i++) prefetch(branch_fork(view.node)->children[i]);
         for (unsigned i = 0; i < FANOUT; i++) parts[i] = view_of(branch_fork(view.node)->children[i]);
         return;
     }

@@ -60,6 +60,7 @@ static SetNode *leaf_with(NodeStore *store, SetNode *leaf, CellString string, bo
     bool is_found;
     size_t place = leaf_search(leaf, string, &is_found), count = 0;
     if (is_found == is_member) return node_retain(leaf);
+    store_prefetch(store, leaf);
     CellString strings[LEAF_STRINGS + 1];
     for (size_t i = 0; i < place; i++) strings[count++] = leaf_string(leaf, i);
     if (is_member) strings[count++] = string;
@@ -80,7 +81,8 @@ SetNode *set_with(NodeStore *store, SetNode *node, CellString string, bool is_me
     unsigned digits[DEEPEST_PATH], depth = 0;
     SetNode *end = node;
     for (; depth < DEEPEST_PATH && end && !end->is_leaf && passes(end, string); depth++) {
-        /* Each sibling will get one more reference. */
+        /* Each sibling will get one more reference, and the old version is often released next. */
+        store_prefetch(store, end);
         for (unsigned i = 0; i < FANOUT; i++) __builtin_prefetch(branch_fork(end)->children[i]);
         string = string_after(string, end->length);
         path[depth] = end;

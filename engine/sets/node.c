@@ -22,15 +22,21 @@ static size_t body_words(const SetNode *node) {
 
 static size_t node_bytes(const SetNode *node) { return sizeof *node + body_words(node) * sizeof(Cell); }
 
+static inline void place(NodeSlot *slots, size_t capacity, NodeSlot slot) {
+    size_t at = slot.hash & (capacity - 1);
+    while (slots[at].node) at = (at + 1) & (capacity - 1);
+    slots[at] = slot;
+}
+
+static inline void place_waiting(NodeStore *store) {
+    while (store->waiting_count) place(store->slots, store->capacity, store->waiting[--store->waiting_count]);
+}
+
 static bool resize_table(NodeStore *store, size_t capacity) {
     NodeSlot *slots = memory_zeroed(capacity, sizeof *slots);
     if (!slots) return false;
-    for (size_t i = 0; i < store->capacity; i++) {
-        if (!store->slots[i].node) continue;
-        size_t at = store->slots[i].hash & (capacity - 1);
-        while (slots[at].node) at = (at + 1) & (capacity - 1);
-        slots[at] = store->slots[i];
-    }
+    for (size_t i = 0; i < store->capacity; i++)
+        if (store->slots[i].node) place(slots, capacity, store->slots[i]);
     memory_free(store->slots);
     store->slots = slots;
     store->capacity = capacity;
@@ -69,33 +75,41 @@ static bool nodes_equal(const SetNode *a, const SetNode *b) {
            memcmp(a->body, b->body, body_words(a) * sizeof(Cell)) == 0;
 }
 
+static SetNode *find_equal(NodeStore *store, const SetNode *node) {
+    place_waiting(store);
+    for (size_t mask = store->capacity - 1, at = node->hash & mask; store->slots[at].node; at = (at + 1) & mask)
+        if (store->slots[at].hash == node->hash && nodes_equal(store->slots[at].node, node)) return store->slots[at].node;
+    return NULL;
+}
+
 /* Returns the new node, or else frees it and returns the store's equal one, or NULL. */
-static SetNode *intern(NodeStore *store, SetNode *node) {
-    SetNode *found = NULL;
+static SetNode *intern(NodeStore *store, SetNode *node, bool is_surely_new) {
     node->hash = hash_body(node);
-    if (store->count * 2 < store->capacity ||
-        store_expect(store, resize_table(store, GREATER(store->capacity * 2, (size_t)FEWEST_SLOTS)))) {
-        size_t mask = store->capacity - 1, at = node->hash & mask;
-        while ((found = store->slots[at].node) && !(store->slots[at].hash == node->hash && nodes_equal(found, node)))
-            at = (at + 1) & mask;
-        if (!found) {
-            store->slots[at] = (NodeSlot){node, node->hash};
-            store->count++;
-            store->node_bytes += node_bytes(node);
-            return node;
-        }
+    bool has_room = store->count * 2 < store->capacity ||
+                    store_expect(store, resize_table(store, GREATER(store->capacity * 2, (size_t)FEWEST_SLOTS)));
+    SetNode *found = has_room && !is_surely_new ? find_equal(store, node) : NULL;
+    if (found || !has_room) {
+        memory_free(node);
+        return node_retain(found);
     }
-    memory_free(node);
-    return node_retain(found);
+    if (store->waiting_count == WAITING_NODES) place_waiting(store);
+    store_prefetch(store, node);
+    store->waiting[store->waiting_count++] = (NodeSlot){node, node->hash};
+    store->count++;
+    store->node_bytes += node_bytes(node);
+    return node;
 }
 
 void node_destroy(NodeStore *store, SetNode *node) {
+    place_waiting(store);
     node->next_dead = NULL;
     for (SetNode *next; node; node = next) {
         next = node->next_dead;
+        for (unsigned i = 0; !node->is_leaf && i < FANOUT; i++) prefetch(branch_fork(node)->children[i]);
         for (unsigned i = 0; !node->is_leaf && i < FANOUT; i++) {
             SetNode *child = branch_fork(node)->children[i];
             if (!child || --child->references) continue;
+            store_prefetch(store, child);
             child->next_dead = next;
             next = child;
         }
@@ -110,13 +124,13 @@ void node_destroy(NodeStore *store, SetNode *node) {
 
 /* ---- Making nodes ---- */
 
-static SetNode *allocate_node(NodeStore *store, SetNode header, size_t length) {
+static SetNode *allocate_node(NodeStore *store, SetNode *header, size_t length) {
     if (length > MAX_TERM_CELLS) store->failure = FDX_ERROR_LIMIT;
     if (store->failure) return NULL;
-    header.length = (uint32_t)length;
-    header.references = 1;
-    SetNode *node = memory_allocate(1, node_bytes(&header));
-    if (store_expect(store, node)) *node = header;
+    header->length = (uint32_t)length;
+    header->references = 1;
+    SetNode *node = memory_allocate(1, node_bytes(header));
+    if (store_expect(store, node)) *node = *header;
     return node;
 }
 
@@ -133,7 +147,7 @@ SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *string
     size_t length = count * (prefix.length - skipped);
     for (size_t i = 0; i < count; i++) length += strings[i].length;
     SetNode header = {.count = count, .weight = (uint8_t)LESSER(length, (size_t)LEAF_CELLS + 1), .is_leaf = true};
-    SetNode *leaf = allocate_node(store, header, length);
+    SetNode *leaf = allocate_node(store, &header, length);
     if (!leaf) return NULL;
     uint8_t *ends = (uint8_t *)leaf->body;
     Cell *first = leaf->body + leaf_end_words(count), *to = first, least = NO_CELL;
@@ -143,7 +157,7 @@ SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *string
         to = copy_cells(copy_cells(to, prefix, &least), string_after(strings[i], skipped), &least);
     }
     leaf->has_variables = cell_is_variable(least);
-    return intern(store, leaf);
+    return intern(store, leaf, false);
 }
 
 /* The children are all leaves, since together they weigh no more than one. */
@@ -156,33 +170,35 @@ static SetNode *flatten(NodeStore *store, CellString prefix, CellString stem, co
     return node_leaf(store, (CellString){start, length}, strings, count, 0);
 }
 
-static SetNode sum_children(NodeStore *store, const Fork *fork, size_t stem_length) {
-    SetNode header = {0};
+/* Fills in the header. Returns whether some child has no parent yet, for then the branch cannot exist already. */
+static bool sum_children(NodeStore *store, const Fork *fork, size_t stem_length, SetNode *header) {
     size_t weight = 0;
+    bool has_orphan = false;
     for (unsigned i = 0; i < FANOUT; i++) {
         const SetNode *child = fork->children[i];
         if (!child) continue;
-        if (__builtin_add_overflow(header.count, child->count, &header.count)) store->failure = FDX_ERROR_LIMIT;
+        if (__builtin_add_overflow(header->count, child->count, &header->count)) store->failure = FDX_ERROR_LIMIT;
         weight += child->weight;
-        header.has_variables |= child->has_variables;
+        header->has_variables |= child->has_variables;
+        has_orphan |= child->references == 1;
     }
-    if (weight <= LEAF_CELLS) weight += header.count * stem_length;
-    header.weight = (uint8_t)LESSER(weight, (size_t)LEAF_CELLS + 1);
-    return header;
+    if (weight <= LEAF_CELLS) weight += header->count * stem_length;
+    header->weight = (uint8_t)LESSER(weight, (size_t)LEAF_CELLS + 1);
+    return has_orphan;
 }
 
 SetNode *node_branch(NodeStore *store, CellString prefix, CellString stem, unsigned shift, const Fork *fork) {
-    SetNode header = sum_children(store, fork, prefix.length + stem.length), *node = NULL;
-    header.shift = (uint8_t)shift;
+    SetNode header = {.shift = (uint8_t)shift}, *node = NULL;
+    bool is_surely_new = sum_children(store, fork, prefix.length + stem.length, &header);
     if (header.weight <= LEAF_CELLS) {
         node = flatten(store, prefix, stem, fork);
-    } else if ((node = allocate_node(store, header, prefix.length + stem.length))) {
+    } else if ((node = allocate_node(store, &header, prefix.length + stem.length))) {
         Cell least = NO_CELL;
         memcpy(node->body, fork, sizeof *fork);
         copy_cells(copy_cells(node->body + FORK_WORDS, prefix, &least), stem, &least);
         node->has_variables |= cell_is_variable(least);
         size_t known = store->count;
-        node = intern(store, node);
+        node = intern(store, node, is_surely_new);
         if (store->count > known) return node;
     }
     for (unsigned i = 0; i < FANOUT; i++) node_release(store, fork->children[i]);

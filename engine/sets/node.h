@@ -75,11 +75,16 @@ typedef struct {
     uint32_t hash;
 } NodeSlot;
 
+enum { WAITING_NODES = 16 };
+
 /* All zeros is an empty store. */
 typedef struct {
     NodeSlot *slots;
     size_t count, capacity;
     size_t node_bytes;
+    /* Counted, but not in their slots yet, so that the cache misses for those overlap. */
+    NodeSlot waiting[WAITING_NODES];
+    size_t waiting_count;
     fdx_status failure;
 } NodeStore;
 
@@ -94,6 +99,11 @@ static inline bool store_expect(NodeStore *store, bool succeeded) {
 
 /* Reports and forgets the failure, if there was one. */
 fdx_status store_settle(NodeStore *store, fdx_error *error);
+
+/* Starts fetching what freeing the node would touch in the store. */
+static inline void store_prefetch(const NodeStore *store, const SetNode *node) {
+    prefetch(&store->slots[node->hash & (store->capacity - 1)]);
+}
 
 static inline SetNode *node_retain(SetNode *node) {
     if (node) node->references++;

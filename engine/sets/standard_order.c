@@ -72,7 +72,7 @@ static bool rank_symbols(Ranks *ranks, const Symbols *symbols) {
     ranks->of_symbol[SYMBOL_NIL] = 0;
     for (Symbol symbol = 0, count = symbols_count(symbols); is_done && symbol < count; symbol++)
         if (ranks->of_symbol[symbol]) is_done = add_text(&texts, symbols_text(symbols, symbol), symbol);
-    is_done = is_done && list_sort(&texts, NULL);
+    is_done = is_done && list_sort(&texts, NULL, 1);
     for (size_t i = 0; i < texts.sorted_count; i++)
         ranks->of_symbol[texts.sorted[i].cells[texts.sorted[i].length - 1]] = (uint32_t)i + 1;
     list_free(&texts);
@@ -112,7 +112,7 @@ fdx_status list_sort_terms(StringList *list, const Symbols *symbols, fdx_error *
         return sort_by_comparing(list, symbols, error);
     Ranks ranks = {0};
     fdx_status status = rank_cells(&ranks, &list->cells, symbols, error);
-    if (status == FDX_OK && !list_sort(list, &(CellRanks){rank_of, &ranks})) status = error_memory(error);
+    if (status == FDX_OK && !list_sort(list, &(CellRanks){rank_of, &ranks}, 1)) status = error_memory(error);
     memory_free(ranks.of_symbol);
     word_map_free(&ranks.of_number);
     return status;

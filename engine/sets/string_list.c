@@ -1,6 +1,8 @@
 #include "engine/sets/string_list.h"
 
-enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES = 4096 };
+#include "engine/base/threads.h"
+
+enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES = 4096, SHARED_ENTRIES = 1 << 15 };
 
 #define DUPLICATE UINT64_MAX
 
@@ -12,11 +14,13 @@ typedef struct {
     bool is_cached;
 } Run;
 
+typedef ARRAY(Run) Runs;
+
 typedef struct {
     const Cell *cells;
     StringEntry *entries, *spare;
     const CellRanks *ranks;
-    ARRAY(Run) runs;
+    Runs runs;
 } Sort;
 
 static inline CellString entry_string(const Cell *cells, StringEntry entry) {
@@ -27,7 +31,7 @@ static void load_keys(const Sort *sort, Run run) {
     StringEntry *entries = sort->entries + run.first;
     for (size_t i = 0; i < run.count; i++) {
         if (i + PREFETCH_ENTRIES < run.count)
-            __builtin_prefetch(entry_string(sort->cells, entries[i + PREFETCH_ENTRIES]).cells + run.depth);
+            prefetch(entry_string(sort->cells, entries[i + PREFETCH_ENTRIES]).cells + run.depth);
         entries[i].key = string_cell(entry_string(sort->cells, entries[i]), run.depth);
     }
     for (size_t i = 0; sort->ranks && i < run.count; i++)
@@ -83,7 +87,7 @@ static bool sort_run(Sort *sort, Run run) {
     /* The small runs that come of this one would each wait for their own few strings. */
     if (!run.is_cached && (run.is_cached = run.count <= CACHED_ENTRIES))
         for (size_t i = 0; i < run.count; i++)
-            __builtin_prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);
+            prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);
     if (run.count <= FEW_ENTRIES) return sort_few(sort, run);
     Cell least = NO_CELL, most = 0;
     for (size_t i = 0; i < run.count; i++) {
@@ -102,12 +106,46 @@ static void publish(StringList *list, void *room) {
     array_free(&list->entries);
 }
 
-bool list_sort(StringList *list, const CellRanks *ranks) {
+/* Sorts the pending runs, but for those of at most `least` entries, which go to `left`. */
+static bool sort_runs(Sort *sort, size_t least, Runs *left) {
+    bool is_done = true;
+    while (is_done && sort->runs.count) {
+        Run run = sort->runs.items[--sort->runs.count];
+        is_done = run.count > least ? sort_run(sort, run) : array_push(left, run);
+    }
+    return is_done;
+}
+
+typedef struct {
+    const Sort *whole;
+    size_t most_entries; /* in a share; each worker has that many of the spare ones */
+    Runs runs;
+} Shares;
+
+static fdx_status sort_share(void *context, size_t share, unsigned worker, fdx_error *error) {
+    const Shares *shares = context;
+    Sort sort = *shares->whole;
+    sort.spare += worker * shares->most_entries;
+    sort.runs = (Runs){0};
+    bool is_done = sort_run(&sort, shares->runs.items[share]) && sort_runs(&sort, 0, NULL);
+    array_free(&sort.runs);
+    return is_done ? FDX_OK : error_memory(error);
+}
+
+static bool sort_together(Sort *sort, size_t count, unsigned threads) {
+    Shares shares = {sort, count / threads / 2, {0}};
+    bool is_done = sort_runs(sort, shares.most_entries, &shares.runs) &&
+                   threads_each(threads, shares.runs.count, sort_share, &shares, NULL) == FDX_OK;
+    array_free(&shares.runs);
+    return is_done;
+}
+
+bool list_sort(StringList *list, const CellRanks *ranks, unsigned threads) {
     _Static_assert(sizeof(CellString) <= sizeof(StringEntry), "the spare entries become the sorted strings");
     size_t count = list->entries.count;
     Sort sort = {list->cells.items, list->entries.items, memory_allocate(count, sizeof(StringEntry)), ranks, {0}};
     bool is_done = sort.spare && (count < 2 || sort_run(&sort, (Run){.count = count}));
-    while (is_done && sort.runs.count) is_done = sort_run(&sort, sort.runs.items[--sort.runs.count]);
+    if (is_done) is_done = threads > 1 && count > SHARED_ENTRIES ? sort_together(&sort, count, threads) : sort_runs(&sort, 0, NULL);
     array_free(&sort.runs);
     if (is_done)
         publish(list, sort.spare);

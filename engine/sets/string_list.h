@@ -19,9 +19,13 @@ typedef struct {
     size_t sorted_count;
 } StringList;
 
+static inline StringEntry string_entry(size_t start, size_t length) {
+    return (StringEntry){0, start << ENTRY_LENGTH_BITS | length};
+}
+
 /* Makes a string of the cells from `start` to the end. */
 static inline bool list_end_string(StringList *list, size_t start) {
-    return array_push(&list->entries, (StringEntry){0, start << ENTRY_LENGTH_BITS | (list->cells.count - start)});
+    return array_push(&list->entries, string_entry(start, list->cells.count - start));
 }
 
 static inline bool list_add(StringList *list, CellString string) {
@@ -33,9 +37,10 @@ static inline bool list_add(StringList *list, CellString string) {
 }
 
 /* About what sorting it will take. */
-static inline size_t list_bytes(const StringList *list) {
-    return list->cells.count * sizeof(Cell) + list->entries.count * 2 * sizeof(StringEntry);
+static inline size_t list_bytes_for(size_t cells, size_t strings) {
+    return cells * sizeof(Cell) + strings * 2 * sizeof(StringEntry);
 }
+static inline size_t list_bytes(const StringList *list) { return list_bytes_for(list->cells.count, list->entries.count); }
 
 /* Orders cells otherwise than by their values. Distinct cells have distinct ranks, below STRING_END. */
 typedef struct {
@@ -44,7 +49,7 @@ typedef struct {
 } CellRanks;
 
 /* Fills `sorted`, with each string once. `ranks` may be NULL. False if memory runs out. */
-bool list_sort(StringList *list, const CellRanks *ranks);
+bool list_sort(StringList *list, const CellRanks *ranks, unsigned threads);
 
 /* The same, with the strings left as they were added. */
 bool list_keep_order(StringList *list);

@@ -38,6 +38,17 @@ Text growing_run_text(const GrowingRun *run, Symbol symbol) {
     return record_text(record_at(run, run->places.items[symbol - run->first]));
 }
 
+void growing_run_prefetch_texts(const GrowingRun *run, const Cell *cells, size_t count) {
+    for (unsigned pass = 0; run->places.count && pass < 2; pass++) {
+        for (size_t i = 0; i < count; i++) {
+            Symbol number = cell_symbol(cells[i]) - run->first;
+            if (!cell_has_symbol(cells[i]) || number >= run->places.count) continue;
+            const uint32_t *place = &run->places.items[number];
+            prefetch(pass ? (const void *)record_at(run, *place) : place);
+        }
+    }
+}
+
 static inline size_t home_slot(const GrowingRun *run, uint64_t hash) { return hash >> (64 - run->slot_bits); }
 
 /* Moves `*at` to the next slot that is empty or agrees with the hash, and returns its place. */

@@ -27,6 +27,7 @@ void growing_run_restart(GrowingRun *run, Symbol first);
 
 size_t growing_run_bytes(const GrowingRun *run);
 Text growing_run_text(const GrowingRun *run, Symbol symbol);
+void growing_run_prefetch_texts(const GrowingRun *run, const Cell *cells, size_t count);
 
 /* These take up to NAME_GROUP names. With `beside_adding`, another thread may be adding. */
 void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bool beside_adding);

@@ -76,6 +76,7 @@ static inline void prefetch_each(const Symbols *symbols, const Cell *cells, size
 void symbols_prefetch_texts(const Symbols *symbols, const Cell *cells, size_t count) {
     prefetch_each(symbols, cells, count, stored_run_prefetch_place);
     prefetch_each(symbols, cells, count, stored_run_prefetch_text);
+    growing_run_prefetch_texts(&symbols->top, cells, count);
 }
 
 uint64_t symbol_hash(Text text) {
