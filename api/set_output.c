@@ -37,14 +37,16 @@ static Term listed_term(const StringList *list, size_t number) {
 /* ---- Text ---- */
 
 /* Finding a name's text takes two cache misses, which overlap only if many are found before any is printed. */
-static bool print_block(const Symbols *symbols, const StringList *list, size_t *next, PrologWriter *writer, Bytes *text) {
+static bool print_block(const Symbols *symbols, const StringList *list, size_t *next, PrologWriter *writer,
+                        Bytes *text) {
     Term terms[PREFETCH_TERMS];
     size_t count = LESSER(list->sorted_count - *next, (size_t)PREFETCH_TERMS);
     for (size_t i = 0; i < count; i++) terms[i] = listed_term(list, (*next)++);
     Cell cells[PREFETCH_CELLS] = {0};
     size_t cell_count = 0;
     for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; k < terms[i].length && cell_count < PREFETCH_CELLS; k++) cells[cell_count++] = terms[i].cells[k];
+        for (size_t k = 0; k < terms[i].length && cell_count < PREFETCH_CELLS; k++)
+            cells[cell_count++] = terms[i].cells[k];
     symbols_prefetch_texts(symbols, cells, cell_count);
     for (size_t i = 0; i < count; i++)
         if (!prolog_write_clause(writer, terms[i], text)) return false;

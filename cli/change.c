@@ -42,8 +42,8 @@ fdx_status change_extend(Change *change, const Call *call, fdx_db *db, fdx_error
     return fdx_extend(db, &options, &change->writer, error);
 }
 
-/* The library has listed the bad clauses; this closes the list. */
-static fdx_status conclude_bad_input(fdx_error *error) {
+fdx_status conclude_input(const Call *call, fdx_status status, fdx_error *error) {
+    if (status != FDX_ERROR_INPUT || message_error_count() == 0 || call_has(call, OPTION_SKIP_ERRORS)) return status;
     message_failure(error);
     fail(error, FDX_ERROR_INPUT, "nothing was loaded");
     return hint(error, "mend the input, or leave out what is bad with --skip-errors");
@@ -53,10 +53,7 @@ fdx_status change_add_inputs(Change *change, const char *const *paths, size_t co
     for (size_t i = 0; i < count; i++) {
         fdx_input input = input_settings(change->call, paths[i]);
         progress_begin(paths[i]);
-        fdx_status status = fdx_add(change->writer, &input, error);
-        bool listed = message_error_count() > 0 && !call_has(change->call, OPTION_SKIP_ERRORS);
-        if (status == FDX_ERROR_INPUT && listed) return conclude_bad_input(error);
-        TRY(status);
+        TRY(conclude_input(change->call, fdx_add(change->writer, &input, error), error));
     }
     return FDX_OK;
 }

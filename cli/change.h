@@ -24,6 +24,9 @@ fdx_status change_extend(Change *change, const Call *call, fdx_db *db, fdx_error
 /* Adds each input, read as the call's flags say. */
 fdx_status change_add_inputs(Change *change, const char *const *paths, size_t count, fdx_error *error);
 
+/* Passes on the status of reading an input. If the library has listed bad clauses, it closes the list. */
+fdx_status conclude_input(const Call *call, fdx_status status, fdx_error *error);
+
 /* Commits if `status` is FDX_OK, and aborts otherwise. Returns the outcome. `db` may be NULL. */
 fdx_status change_finish(Change *change, fdx_status status, fdx_db **db, fdx_error *error);
 

@@ -31,9 +31,19 @@ static fdx_status check_call(const Call *call, fdx_error *error) {
     return FDX_OK;
 }
 
+static fdx_status load_input(const Call *call, const char *path, fdx_set *empty, fdx_set **set, fdx_error *error) {
+    fdx_input input = input_settings(call, path);
+    fdx_writer_options options = writer_settings(call);
+    progress_begin(path);
+    fdx_status status = fdx_set_load(empty, &input, NULL, &options, set, error);
+    progress_erase();
+    return conclude_input(call, status, error);
+}
+
 static fdx_status load_source(const Call *call, const char *path, fdx_set *empty, fdx_set **set, fdx_error *error) {
+    if (!is_meant_as_database(call, path)) return load_input(call, path, empty, set, error);
     fdx_db *db;
-    TRY(source_open(call, path, &db, error));
+    TRY(fdx_open(path, &db, error));
     fdx_writer_options options = writer_settings(call);
     fdx_status status = fdx_set_load_db(empty, db, NULL, &options, set, error);
     fdx_close(db);

@@ -9,7 +9,7 @@
 #include "cli/failure.h"
 
 /* A file called *.fdx whose start is damaged or gone must not be read as Prolog text. */
-static bool is_meant_as_database(const Call *call, const char *path) {
+bool is_meant_as_database(const Call *call, const char *path) {
     const char *ending = strrchr(path, '.');
     if (ending && strcmp(ending, ".fdx") == 0 && !call_has(call, OPTION_FROM)) return true;
     return strcmp(path, "-") != 0 && fdx_is_database(path);

@@ -4,6 +4,8 @@
 #include "cli/options.h"
 #include "factdex.h"
 
+bool is_meant_as_database(const Call *call, const char *path);
+
 /* Opens `path`, with the inputs of each --with added. */
 fdx_status source_open(const Call *call, const char *path, fdx_db **db, fdx_error *error);
 

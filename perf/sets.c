@@ -139,8 +139,7 @@ static void compare_with_peer(const double ours[JOBS], size_t count) {
     pclose(peer);
     for (unsigned i = 0; i < JOBS; i++) {
         double peer_seconds = trees[i] < lists[i] ? trees[i] : lists[i];
-        snprintf(text, sizeof text, "%s, times as fast as %s", names[i],
-                 trees[i] < lists[i] ? "rbtrees" : "ordsets");
+        snprintf(text, sizeof text, "%s, times as fast as %s", names[i], trees[i] < lists[i] ? "rbtrees" : "ordsets");
         report(text, peer_seconds / ours[i], "at least 5", peer_seconds >= 5 * ours[i]);
     }
 }
@@ -160,7 +159,8 @@ int main(int argc, char **argv) {
     fdx_set_release(left);
     fdx_set_release(empty);
     free(facts);
-    printf("insert %.0f ns, member %.0f ns, union %.1f ms\n", ours[INSERT] * 1e9, ours[MEMBER] * 1e9, ours[UNION] * 1e3);
+    printf("insert %.0f ns, member %.0f ns, union %.1f ms\n", ours[INSERT] * 1e9, ours[MEMBER] * 1e9,
+           ours[UNION] * 1e3);
     fflush(stdout);
     compare_with_peer(ours, count);
     return has_missed;

@@ -9,6 +9,7 @@ typedef struct {
     size_t depth; /* of the parting cell */
     unsigned shift, digit;
     Fork fork;
+    unsigned drafts; /* a bit for each child that is one */
 } Pending;
 
 typedef struct {
@@ -30,14 +31,15 @@ static bool fits_leaf(const CellString *strings, size_t count, size_t prefix_len
 static void begin_branch(Build *build, size_t first, size_t end, size_t skipped) {
     /* Sorted strings lie anywhere, and each step of a binary search would wait for one. */
     if (end - first <= CACHED_STRINGS && build->count > CACHED_STRINGS)
-        for (build->fetched = GREATER(build->fetched, first); build->fetched < LESSER(end + LEAF_STRINGS, build->count);)
+        for (build->fetched = GREATER(build->fetched, first);
+             build->fetched < LESSER(end + LEAF_STRINGS, build->count);)
             prefetch(build->strings[build->fetched++].cells);
     CellString low = string_after(build->strings[first], skipped),
                high = string_after(build->strings[end - 1], skipped);
     size_t length = strings_agree(low, high);
     Cell cell = string_cell(low, length);
     unsigned shift = shift_of(cell ^ string_cell(high, length));
-    Pending branch = {first, end, {low.cells, length}, skipped + length, shift, 0, {.key = key_of(cell, shift)}};
+    Pending branch = {first, end, {low.cells, length}, skipped + length, shift, 0, {.key = key_of(cell, shift)}, 0};
     store_expect(build->store, array_push(&build->pending, branch));
 }
 
@@ -59,8 +61,21 @@ typedef bool EndMaker(Build *build, size_t first, size_t end, size_t skipped, Se
 
 static bool make_leaf(Build *build, size_t first, size_t end, size_t skipped, SetNode **node) {
     if (!fits_leaf(build->strings + first, end - first, 0, skipped)) return false;
-    *node = node_leaf(build->store, NO_CELLS, build->strings + first, end - first, skipped);
+    Pending *parent = &build->pending.items[build->pending.count - 1];
+    parent->drafts |= 1U << parent->digit;
+    *node = leaf_draft(build->store, NO_CELLS, build->strings + first, end - first, skipped);
     return true;
+}
+
+static SetNode *end_branch(Build *build) {
+    Pending *branch = &build->pending.items[--build->pending.count];
+    SetNode **children = branch->fork.children;
+    for (unsigned i = 0; i < FANOUT; i++)
+        if (branch->drafts >> i & 1) children[i] = leaf_finish(build->store, children[i]);
+    CellString prefix = build->pending.count ? NO_CELLS : build->prefix;
+    if (!build->store->failure) return node_branch(build->store, prefix, branch->stem, branch->shift, &branch->fork);
+    for (unsigned i = 0; i < FANOUT; i++) node_release(build->store, children[i]);
+    return NULL;
 }
 
 /* Makes branches over two or more strings, down to the runs that `make_end` accepts. */
@@ -72,11 +87,7 @@ static SetNode *make_branches(Build *build, EndMaker *make_end) {
         if (node) branch->fork.children[branch->digit] = node;
         node = NULL;
         if (branch->next == branch->end || build->store->failure) {
-            CellString prefix = --build->pending.count ? NO_CELLS : build->prefix;
-            if (!build->store->failure)
-                node = node_branch(build->store, prefix, branch->stem, branch->shift, &branch->fork);
-            else
-                for (unsigned i = 0; i < FANOUT; i++) node_release(build->store, branch->fork.children[i]);
+            node = end_branch(build);
             continue;
         }
         size_t first = branch->next, end = branch->next = next_child(build, branch);
@@ -88,7 +99,7 @@ static SetNode *make_branches(Build *build, EndMaker *make_end) {
 
 static SetNode *build_prefixed(NodeStore *store, CellString prefix, const CellString *strings, size_t count) {
     if (count == 0) return NULL;
-    if (fits_leaf(strings, count, prefix.length, 0)) return node_leaf(store, prefix, strings, count, 0);
+    if (fits_leaf(strings, count, prefix.length, 0)) return node_leaf(store, prefix, strings, count);
     return make_branches(&(Build){.store = store, .prefix = prefix, .strings = strings, .count = count}, make_leaf);
 }
 

@@ -48,7 +48,8 @@ static inline bool has_known_symbol(const Loading *loading, Cell cell) {
     return cell_has_symbol(cell) & (cell_symbol(cell) < loading->symbol_count);
 }
 
-static fdx_status renumber(const Loading *loading, const Segment *segment, Cell *cells, size_t count, fdx_error *error) {
+static fdx_status renumber(const Loading *loading, const Segment *segment, Cell *cells, size_t count,
+                           fdx_error *error) {
     for (size_t i = 0; i < count; i++) {
         if (loading->renumbers && i + PREFETCH_CELLS < count && has_known_symbol(loading, cells[i + PREFETCH_CELLS]))
             prefetch(&loading->symbols[cell_symbol(cells[i + PREFETCH_CELLS])]);
@@ -118,7 +119,8 @@ static fdx_status add_flat_segment(Loading *loading, const Segment *segment, fdx
     Stretch stretch = {loading, segment, .share_rows = SHARE_CELLS / length + 1};
     for (; stretch.first_row < segment->row_count; stretch.first_row += stretch.row_count) {
         size_t count = stretch.row_count = LESSER(segment->row_count - stretch.first_row, most_rows);
-        FDX_TRY_MEMORY(array_reserve(&bulk->list.cells, count * length) && array_reserve(&bulk->list.entries, count), error);
+        FDX_TRY_MEMORY(array_reserve(&bulk->list.cells, count * length) && array_reserve(&bulk->list.entries, count),
+                       error);
         FDX_TRY(threads_each(bulk->threads, (count - 1) / stretch.share_rows + 1, fill_share, &stretch, error));
         bulk->list.cells.count += count * length;
         bulk->list.entries.count += count;

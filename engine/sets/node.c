@@ -78,13 +78,13 @@ static bool nodes_equal(const SetNode *a, const SetNode *b) {
 static SetNode *find_equal(NodeStore *store, const SetNode *node) {
     place_waiting(store);
     for (size_t mask = store->capacity - 1, at = node->hash & mask; store->slots[at].node; at = (at + 1) & mask)
-        if (store->slots[at].hash == node->hash && nodes_equal(store->slots[at].node, node)) return store->slots[at].node;
+        if (store->slots[at].hash == node->hash && nodes_equal(store->slots[at].node, node))
+            return store->slots[at].node;
     return NULL;
 }
 
 /* Returns the new node, or else frees it and returns the store's equal one, or NULL. */
 static SetNode *intern(NodeStore *store, SetNode *node, bool is_surely_new) {
-    node->hash = hash_body(node);
     bool has_room = store->count * 2 < store->capacity ||
                     store_expect(store, resize_table(store, GREATER(store->capacity * 2, (size_t)FEWEST_SLOTS)));
     SetNode *found = has_room && !is_surely_new ? find_equal(store, node) : NULL;
@@ -143,7 +143,7 @@ static inline Cell *copy_cells(Cell *to, CellString from, Cell *least) {
     return to;
 }
 
-SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *strings, size_t count, size_t skipped) {
+SetNode *leaf_draft(NodeStore *store, CellString prefix, const CellString *strings, size_t count, size_t skipped) {
     size_t length = count * (prefix.length - skipped);
     for (size_t i = 0; i < count; i++) length += strings[i].length;
     SetNode header = {.count = count, .weight = (uint8_t)LESSER(length, (size_t)LEAF_CELLS + 1), .is_leaf = true};
@@ -157,8 +157,12 @@ SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *string
         to = copy_cells(copy_cells(to, prefix, &least), string_after(strings[i], skipped), &least);
     }
     leaf->has_variables = cell_is_variable(least);
-    return intern(store, leaf, false);
+    leaf->hash = hash_body(leaf);
+    if (store->slots) store_prefetch(store, leaf);
+    return leaf;
 }
+
+SetNode *leaf_finish(NodeStore *store, SetNode *draft) { return draft ? intern(store, draft, false) : NULL; }
 
 /* The children are all leaves, since together they weigh no more than one. */
 static SetNode *flatten(NodeStore *store, CellString prefix, CellString stem, const Fork *fork) {
@@ -167,7 +171,7 @@ static SetNode *flatten(NodeStore *store, CellString prefix, CellString stem, co
     size_t count = 0, length = (size_t)(copy_cells(copy_cells(start, prefix, &least), stem, &least) - start);
     for (unsigned i = 0; i < FANOUT; i++)
         for (size_t k = 0; k < node_count(fork->children[i]); k++) strings[count++] = leaf_string(fork->children[i], k);
-    return node_leaf(store, (CellString){start, length}, strings, count, 0);
+    return node_leaf(store, (CellString){start, length}, strings, count);
 }
 
 /* Fills in the header. Returns whether some child has no parent yet, for then the branch cannot exist already. */
@@ -197,6 +201,7 @@ SetNode *node_branch(NodeStore *store, CellString prefix, CellString stem, unsig
         memcpy(node->body, fork, sizeof *fork);
         copy_cells(copy_cells(node->body + FORK_WORDS, prefix, &least), stem, &least);
         node->has_variables |= cell_is_variable(least);
+        node->hash = hash_body(node);
         size_t known = store->count;
         node = intern(store, node, is_surely_new);
         if (store->count > known) return node;

@@ -123,7 +123,14 @@ static inline void node_replace(NodeStore *store, SetNode **node, SetNode *other
 }
 
 /* The leaf of `prefix` before each of these strings less their first `skipped` cells. They are in order, and fit. */
-SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *strings, size_t count, size_t skipped);
+SetNode *leaf_draft(NodeStore *store, CellString prefix, const CellString *strings, size_t count, size_t skipped);
+
+/* A draft is no node until it has been looked up. Making several before finishing any overlaps their cache misses. */
+SetNode *leaf_finish(NodeStore *store, SetNode *draft);
+
+static inline SetNode *node_leaf(NodeStore *store, CellString prefix, const CellString *strings, size_t count) {
+    return leaf_finish(store, leaf_draft(store, prefix, strings, count, 0));
+}
 
 /* The node for `prefix` and `stem` before a fork with two or more children, whose references it takes over. */
 SetNode *node_branch(NodeStore *store, CellString prefix, CellString stem, unsigned shift, const Fork *fork);

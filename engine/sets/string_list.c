@@ -86,8 +86,7 @@ static bool sort_run(Sort *sort, Run run) {
     if (!run.has_keys) load_keys(sort, run);
     /* The small runs that come of this one would each wait for their own few strings. */
     if (!run.is_cached && (run.is_cached = run.count <= CACHED_ENTRIES))
-        for (size_t i = 0; i < run.count; i++)
-            prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);
+        for (size_t i = 0; i < run.count; i++) prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);
     if (run.count <= FEW_ENTRIES) return sort_few(sort, run);
     Cell least = NO_CELL, most = 0;
     for (size_t i = 0; i < run.count; i++) {
@@ -145,7 +144,9 @@ bool list_sort(StringList *list, const CellRanks *ranks, unsigned threads) {
     size_t count = list->entries.count;
     Sort sort = {list->cells.items, list->entries.items, memory_allocate(count, sizeof(StringEntry)), ranks, {0}};
     bool is_done = sort.spare && (count < 2 || sort_run(&sort, (Run){.count = count}));
-    if (is_done) is_done = threads > 1 && count > SHARED_ENTRIES ? sort_together(&sort, count, threads) : sort_runs(&sort, 0, NULL);
+    if (is_done)
+        is_done =
+            threads > 1 && count > SHARED_ENTRIES ? sort_together(&sort, count, threads) : sort_runs(&sort, 0, NULL);
     array_free(&sort.runs);
     if (is_done)
         publish(list, sort.spare);

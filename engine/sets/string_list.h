@@ -40,7 +40,9 @@ static inline bool list_add(StringList *list, CellString string) {
 static inline size_t list_bytes_for(size_t cells, size_t strings) {
     return cells * sizeof(Cell) + strings * 2 * sizeof(StringEntry);
 }
-static inline size_t list_bytes(const StringList *list) { return list_bytes_for(list->cells.count, list->entries.count); }
+static inline size_t list_bytes(const StringList *list) {
+    return list_bytes_for(list->cells.count, list->entries.count);
+}
 
 /* Orders cells otherwise than by their values. Distinct cells have distinct ranks, below STRING_END. */
 typedef struct {

@@ -104,3 +104,11 @@ void batch_apply_symbols(ClauseBatch *batch);
 
 /* Interns the names and applies them. */
 bool batch_resolve(ClauseBatch *batch, Symbols *symbols);
+
+/* Takes batches in the three steps of engine/update/builder.h, for some other end than a database. */
+typedef struct {
+    void *context;
+    void (*prepare)(void *context, ClauseBatch *batch);
+    fdx_status (*admit)(void *context, ClauseBatch *batch, fdx_error *error);
+    fdx_status (*finish)(void *context, ClauseBatch *batch, fdx_error *error);
+} BatchTaker;

@@ -9,6 +9,7 @@ enum { LOOSE_CELLS = 1 << 16 };
 
 struct Builder {
     Transaction *transaction;
+    const BatchTaker *taker; /* usually NULL */
     unsigned threads;
     uint64_t memory;
     Pieces *first, **last_link, **unplaced_link;
@@ -111,13 +112,20 @@ static fdx_status pack_loose(Builder *builder, fdx_error *error) {
     return FDX_OK;
 }
 
+void builder_divert(Builder *builder, const BatchTaker *taker) { builder->taker = taker; }
+
 void builder_prepare(Builder *builder, ClauseBatch *batch) {
     double start = profile_now(builder->profile);
-    symbols_find_names(transaction_symbols(builder->transaction), batch->names.items, batch->names.count);
+    if (builder->taker)
+        builder->taker->prepare(builder->taker->context, batch);
+    else
+        symbols_find_names(transaction_symbols(builder->transaction), batch->names.items, batch->names.count);
     profile_phase(builder->profile, "symbols", start, 0);
 }
 
 fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, fdx_error *error) {
+    *place = NULL;
+    if (builder->taker) return builder->taker->admit(builder->taker->context, batch, error);
     Symbols *symbols = transaction_symbols(builder->transaction);
     FDX_TRY(pack_loose(builder, error));
     double start = profile_now(builder->profile);
@@ -131,6 +139,7 @@ fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, f
 }
 
 fdx_status builder_pack(Builder *builder, ClauseBatch *batch, Pieces *place, uint64_t text_bytes, fdx_error *error) {
+    if (builder->taker) return builder->taker->finish(builder->taker->context, batch, error);
     double start = profile_now(builder->profile);
     batch_apply_symbols(batch);
     fdx_status status = pack_resolved(builder, batch, place, text_bytes, error);

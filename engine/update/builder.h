@@ -16,6 +16,9 @@ void builder_destroy(Builder *builder);
 /* Has it add what its steps cost to a profile, which may be NULL. */
 void builder_use_profile(Builder *builder, fdx_profile *profile);
 
+/* Has it pass every batch on, and store none. The taker must outlive it. */
+void builder_divert(Builder *builder, const BatchTaker *taker);
+
 /* 1. On any thread: looks up the names that are already known. The batch may still be thrown away. */
 void builder_prepare(Builder *builder, ClauseBatch *batch);
 

@@ -1,0 +1,18 @@
+/* Takes a reader's batches straight into a set, with no database in between. The steps are those of a builder, and each
+ * takes the family's lock only for as long as it needs it. */
+#pragma once
+
+#include "engine/sets/bulk.h"
+#include "engine/term/clause_batch.h"
+
+#include <pthread.h>
+
+typedef struct {
+    Symbols *symbols;
+    pthread_mutex_t *family_lock;
+    const SetNode *excluded;
+    pthread_mutex_t list_lock; /* taken before the family's */
+    Bulk bulk;
+} SetIntake;
+
+BatchTaker set_intake_interface(SetIntake *intake);
