@@ -4,6 +4,7 @@
 
 struct SourceCursor {
     SourceCursor *next_idle;
+    Cell functor; /* under the solver's symbols */
     Cells goal;
     SetWalk walk;
 };
@@ -28,6 +29,7 @@ static fdx_status open_cursor(void *state, Term goal, void **opened, fdx_error *
     SourceCursor *cursor = source->idle ? source->idle : memory_zeroed(1, sizeof *cursor);
     FDX_TRY_MEMORY(cursor, error);
     source->idle = cursor->next_idle;
+    cursor->functor = goal.cells[0];
     cursor->goal.count = 0;
     CellString cells = {goal.cells, goal.length};
     fdx_status status = translator_append(&source->translator, TO_FAMILY_IF_KNOWN, cells, &cursor->goal)
@@ -40,6 +42,25 @@ static fdx_status open_cursor(void *state, Term goal, void **opened, fdx_error *
     return status;
 }
 
+/* The solver takes a clause's first cell for its goal's. So a head that is a variable, which is then variable 0,
+ * becomes the most general term of that functor, throughout the clause. */
+static fdx_status open_up_head(SetSource *source, Cell functor, fdx_error *error) {
+    Cells *cells = &source->clause;
+    size_t length = cells->count;
+    uint32_t arity = cell_arity(functor);
+    for (size_t i = 0; i < length; i++) {
+        Cell cell = cells->items[i];
+        if (cells->count - length + arity >= MAX_TERM_CELLS)
+            return error_set(error, FDX_ERROR_LIMIT, "a clause has over %d symbols", MAX_TERM_CELLS);
+        FDX_TRY_MEMORY(array_reserve(cells, (size_t)arity + 1), error);
+        cells->items[cells->count++] = cell == 0 ? functor : cell_is_variable(cell) ? cell + arity - 1 : cell;
+        for (uint32_t k = 0; cell == 0 && k < arity; k++) cells->items[cells->count++] = cell_variable(k);
+    }
+    cells->count -= length;
+    memmove(cells->items, cells->items + length, cells->count * sizeof(Cell));
+    return FDX_OK;
+}
+
 static fdx_status next_clause(void *state, void *opened, Clause *clause, bool *is_last, fdx_error *error) {
     SetSource *source = state;
     SourceCursor *cursor = opened;
@@ -47,6 +68,7 @@ static fdx_status next_clause(void *state, void *opened, Clause *clause, bool *i
     FDX_TRY(walk_next(&cursor->walk, &string, error));
     source->clause.count = 0;
     FDX_TRY_MEMORY(translator_append(&source->translator, TO_OWN, string, &source->clause), error);
+    if (cell_is_variable(string.cells[0])) FDX_TRY(open_up_head(source, cursor->functor, error));
     *clause = string_clause(string_of_cells(&source->clause));
     *is_last = walk_is_over(&cursor->walk);
     return FDX_OK;

@@ -34,7 +34,7 @@ class Sets(ProgramTest):
         self.assertIn("standard input", self.complaint(2, "union", "-", "-"))
 
     def test_each_source_is_read_with_its_own_operators(self):
-        self.assertEqual(self.output("union", "-", "-o", "x.fdx", "old.pl", input=":- op(700, xfx, likes). a likes b."), "")
+        self.run_program("union", "-", "old.pl", "-o", "x.fdx", input=":- op(700, xfx, likes). a likes b.")
         self.assertEqual(self.output("difference", "x.fdx", "old.pl"), "likes(a,b).\n")
 
     def test_the_result_can_be_a_database_which_only_force_replaces(self):

@@ -109,6 +109,13 @@ static void goals_are_proved_with_rules_negation_and_tables(void **state) {
     assert_set(collected(empty_set(), query, "X-Y-Free"), "1-4-_. 2-4-_. 3-4-_.");
 }
 
+static void a_head_that_is_a_variable_serves_every_goal(void **state) {
+    (void)state;
+    fdx_set *set = set_of("(G :- G = p(_, Y), Y = f(_)), (G :- G == q)");
+    assert_string_equal(text_of_answers(asked(set, FDX_SET_PROVE, "p(a, X), q")), "p(a,f(_)),q.");
+    assert_string_equal(text_of_answers(asked(set_of("_"), FDX_SET_PROVE, "r(X, Y, X)")), "r(A,_,A).");
+}
+
 static void a_cut_and_endless_recursion_are_errors(void **state) {
     (void)state;
     fdx_set *set = set_of("(first(X) :- p(X), !), p(1), p(2), (loop :- loop)"), *result;
@@ -352,6 +359,7 @@ int main(void) {
         SETS_TEST(asking_and_removing_teach_a_family_no_names),
         SETS_TEST(facts_and_clauses_are_looked_up_without_solving),
         SETS_TEST(goals_are_proved_with_rules_negation_and_tables),
+        SETS_TEST(a_head_that_is_a_variable_serves_every_goal),
         SETS_TEST(a_cut_and_endless_recursion_are_errors),
         SETS_TEST(a_query_outlives_its_set_and_prints_in_any_format),
         SETS_TEST(answers_are_collected_from_a_database_too),

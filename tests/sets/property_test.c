@@ -168,7 +168,7 @@ static void check_goal(fdx_set *set, const Model *model, fdx_match match, const 
         assert_ptr_equal(kept(rest), minus(set, found));
         assert_int_equal(count_answers(set, FDX_SET_FACTS, goal), facts);
         /* The rules' bodies call a predicate that only ANY_TERM has. */
-        if (goal->arity == 3) assert_int_equal(count_answers(set, FDX_SET_PROVE, goal), facts);
+        if (goal->kind == FDX_COMPOUND) assert_int_equal(count_answers(set, FDX_SET_PROVE, goal), facts);
     }
     fdx_query_free(query);
     array_free(&fitting);
