@@ -2,7 +2,7 @@
 
 #include "engine/query/join/closure.h"
 
-enum { MAX_INSTANCES = 256, MAX_DERIVATIONS = 4096 };
+enum { MAX_INSTANCES = 256, MAX_DERIVATIONS = 4096, MANY_FACTS = 64 };
 
 /* ---- Instances ---- */
 
@@ -11,6 +11,23 @@ static bool init_derived(Derived *derived, Budget *budget, uint32_t width) {
     derived->set = row_set_create(budget, width);
     if (derived->relation) derived->relation->is_growing = true;
     return derived->relation && derived->set;
+}
+
+/* The last column that some recursive rule changes. Rows are derived in runs that agree in the others. */
+static uint32_t varying_column(const Program *program, uint32_t number, Columns bound) {
+    const Definition *definition = program->definitions[number];
+    if (definition->is_closure) return bound == 2 ? 0 : 1;
+    Columns changed = 0;
+    const Rules *rules = &definition->unfolded.rules;
+    for (const Rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
+        const Literal *last = NULL;
+        for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
+            if (literal->kind == LITERAL_DERIVED && program->definitions[literal->definition]->reaches >> number & 1)
+                last = literal;
+        for (uint32_t i = 0; last && i < definition->width; i++)
+            changed |= (Columns) !(literal_variables(last) & variable_bit(rule->head.cells[i])) << i;
+    }
+    return changed ? bit_width(changed) - 1 : GREATER(definition->width, 1U) - 1;
 }
 
 static Instance *find_instance(const Fixpoint *fixpoint, uint32_t definition, Columns bound) {
@@ -33,6 +50,8 @@ static Instance *instance_for(Fixpoint *fixpoint, uint32_t number, Columns bound
     fixpoint->instances.items[fixpoint->instances.count++] = instance;
     instance->definition = number;
     instance->bound = bound;
+    instance->answers.varying = varying_column(fixpoint->program, number, bound);
+    instance->demand.varying = bound ? count_bits(bound) - 1 : 0;
     return init_derived(&instance->answers, budget, definition->width) &&
                    (!bound || init_derived(&instance->demand, budget, count_bits(bound)))
                ? instance
@@ -88,10 +107,22 @@ static bool repeats_its_head(const Rule *rule) {
     return false;
 }
 
+/* Values from two literals could make a product far larger than all the answers. So only one passes its values on. */
+static Variables passed_to(const Flow *flow, const Literal *callee) {
+    Variables wanted = literal_variables(callee), fixed = 0, best = 0;
+    for (const Literal *at = flow->prefix.literals; at < flow->prefix.literals + flow->prefix.literal_count; at++) {
+        Variables own = literal_variables(at);
+        if (at->kind == LITERAL_EQUAL && (count_bits(own) < 2 || (own & fixed))) fixed |= own;
+        if (literal_has_rows(at) && count_bits(own & wanted & ~fixed) >= count_bits(best)) best = own & wanted & ~fixed;
+    }
+    return (best | fixed) & wanted ? best | fixed : flow->bound;
+}
+
 static bool call(Flow *flow, Literal *literal) {
+    Variables passed = passed_to(flow, literal);
     Columns bound = 0;
     for (uint32_t i = 0; i < literal->count; i++)
-        bound |= (Columns) !!(variable_bit(literal->cells[i]) & flow->bound) << i;
+        bound |= (Columns) !!(variable_bit(literal->cells[i]) & passed) << i;
     /* A recursion that is wanted whole somewhere is simplest whole everywhere. */
     const Instance *owner = flow->owner;
     if (owner && !owner->bound &&
@@ -105,26 +136,40 @@ static bool call(Flow *flow, Literal *literal) {
     return repeats_its_head(&flow->prefix) || add_derivation(flow->fixpoint, owner, &instance->demand, &flow->prefix);
 }
 
-/* 0 for a literal that cannot pass bindings on. A computed number is not passed, as it could make demand endless. */
-static int rank(const Flow *flow, const Literal *literal) {
-    if (!literal_has_rows(literal))
-        return literal->kind != LITERAL_ASSIGN && condition_is_ready(literal, flow->bound) ? 6 : 0;
-    if (literal->is_negated) return 0;
-    if (literal->relation) return 5;
-    bool is_bound = literal_variables(literal) & flow->bound;
+/* Whether each value of the literal's bound arguments surely has many facts, as in a column of a few labels. */
+static bool is_unselective(const Literal *literal, Columns bound) {
+    const Predicate *predicate = literal->facts->predicate;
+    if (!predicate->part_count) return false;
+    const Segment *segment = &predicate->parts[0].segment;
+    uint64_t values = MANY_FACTS;
+    for (; bound; bound &= bound - 1)
+        values = weight_product(values, segment->columns[lowest_bit(bound)].header.max_code + 1);
+    return values < segment->row_count;
+}
+
+/* How soon a literal should pass its bindings on. */
+typedef enum { NEVER, FREE_CALL, FREE_FACTS, UNSELECTIVE_FACTS, BOUND_CALL, BOUND_FACTS, GUARD, CONDITION } Rank;
+
+static Rank rank(const Flow *flow, const Literal *literal) {
+    /* A computed number could make demand endless. */
+    if (literal->kind == LITERAL_ASSIGN || literal->is_negated) return NEVER;
+    if (!literal_has_rows(literal)) return condition_is_ready(literal, flow->bound) ? CONDITION : NEVER;
+    if (literal->relation) return GUARD;
+    Columns bound = 0;
     for (uint32_t i = 0; i < literal->count; i++)
-        is_bound |= literal->cells[i] != ANY_VALUE && !cell_is_variable(literal->cells[i]);
-    return 1 + 2 * is_bound + (literal->kind == LITERAL_FACTS);
+        bound |= (Columns)(literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~flow->bound)) << i;
+    if (literal->kind == LITERAL_DERIVED) return bound ? BOUND_CALL : FREE_CALL;
+    return !bound ? FREE_FACTS : is_unselective(literal, bound) ? UNSELECTIVE_FACTS : BOUND_FACTS;
 }
 
 static bool find_next(const Flow *flow, uint32_t *number) {
-    int best = 0;
+    Rank best = NEVER;
     for (uint32_t i = 0; i < flow->rule->literal_count; i++) {
-        int own = flow->placed >> i & 1 ? 0 : rank(flow, &flow->rule->literals[i]);
+        Rank own = flow->placed >> i & 1 ? NEVER : rank(flow, &flow->rule->literals[i]);
         if (own > best) *number = i;
         best = GREATER(best, own);
     }
-    return best;
+    return best != NEVER;
 }
 
 static bool pass_bindings(Fixpoint *fixpoint, const Instance *owner, Rule *rule) {

@@ -82,6 +82,7 @@ static bool write_step(const Writer *writer, const Plan *plan, const Step *step)
     static const char *const verbs[] = {
         [STEP_SCAN] = "scan", [STEP_EXTEND] = "extend", [STEP_INTERSECT] = "intersect", [STEP_PROBE] = "check"};
     if (step->kind == STEP_START || (step->condition && step->condition->kind == LITERAL_EQUAL)) return true;
+    if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "\n  drop repeats");
     if (step->condition) return write_condition(writer, step);
     const Access *accesses = plan->accesses + step->first_access;
     bool binds = step->kind == STEP_EXTEND || step->kind == STEP_INTERSECT;

@@ -7,12 +7,6 @@
 #include "engine/query/join/program.h"
 
 typedef struct {
-    Relation *relation;
-    RowSet *set;     /* NULL once nothing more can be added */
-    uint64_t rounds; /* that ran for the current goal */
-} Derived;
-
-typedef struct {
     uint32_t definition;
     Columns bound;
     Derived answers, demand; /* it has no demand if nothing is bound */

@@ -14,8 +14,13 @@ typedef struct {
     Harvest *harvest;
     Budget *budget;
     const Literal *head;
-    RowSet *set;
+    const Derived *target;
 } Reaping;
+
+static uint32_t swapped(const Derived *target, uint32_t column) {
+    uint32_t last = target->relation->width - 1;
+    return column == last ? target->varying : column == target->varying ? last : column;
+}
 
 static Id *waiting_column(const Basket *basket, uint32_t shard, uint32_t column) {
     return basket->waiting.items + ((size_t)shard * basket->fresh.width + column) * WAITING_ROWS;
@@ -27,13 +32,13 @@ static bool flush_shard(const Reaping *reaping, Basket *basket, uint32_t shard) 
     if (!count) return true;
     for (uint32_t i = 0; i < basket->fresh.width; i++) columns[i] = waiting_column(basket, shard, i);
     basket->waiting_counts[shard] = 0;
-    return row_set_add_to_shard(reaping->set, reaping->budget, columns, count, &basket->fresh);
+    return row_set_add_to_shard(reaping->target->set, reaping->budget, columns, count, &basket->fresh);
 }
 
 static bool add_run(const Reaping *reaping, Basket *basket, Id *const *columns, size_t first, size_t count) {
     Id *run[MAX_WIDTH];
     for (uint32_t i = 0; i < basket->fresh.width; i++) run[i] = columns[i] + first;
-    return row_set_add_to_shard(reaping->set, reaping->budget, run, count, &basket->fresh);
+    return row_set_add_to_shard(reaping->target->set, reaping->budget, run, count, &basket->fresh);
 }
 
 static bool share_out(const Reaping *reaping, Basket *basket, Id *const *columns, size_t count) {
@@ -62,9 +67,9 @@ static bool reap(void *context, unsigned worker, bool is_shared, const Bindings 
     const Reaping *reaping = context;
     Basket *basket = reaping->harvest->baskets.items[worker];
     Id *columns[MAX_WIDTH];
-    for (uint32_t i = 0; i < reaping->head->count; i++) columns[i] = bindings->columns[reaping->head->cells[i]];
+    for (uint32_t i = 0; i < reaping->head->count; i++) columns[i] = bindings->columns[reaping->head->cells[swapped(reaping->target, i)]];
     return is_shared ? share_out(reaping, basket, columns, bindings->count)
-                     : row_set_add(reaping->set, reaping->budget, columns, bindings->count, &basket->fresh);
+                     : row_set_add(reaping->target->set, reaping->budget, columns, bindings->count, &basket->fresh);
 }
 
 static bool prepare_baskets(Harvest *harvest, Budget *budget, unsigned count, uint32_t width) {
@@ -82,9 +87,9 @@ static bool prepare_baskets(Harvest *harvest, Budget *budget, unsigned count, ui
     return true;
 }
 
-bool harvest_join(Harvest *harvest, Join *join, RowSet *set) {
+bool harvest_join(Harvest *harvest, Join *join, const Derived *target) {
     if (join->conjunction.is_empty) return true;
-    Reaping reaping = {harvest, &join->conjunction.workspace->budget, &join->conjunction.rule->head, set};
+    Reaping reaping = {harvest, &join->conjunction.workspace->budget, &join->conjunction.rule->head, target};
     if (!prepare_baskets(harvest, reaping.budget, join->supply.threads, reaping.head->count) ||
         !join_run(join, reap, &reaping))
         return false;
@@ -97,10 +102,12 @@ bool harvest_join(Harvest *harvest, Join *join, RowSet *set) {
     return true;
 }
 
-bool harvest_deliver(Harvest *harvest, Budget *budget, Relation *relation) {
+bool harvest_deliver(Harvest *harvest, Budget *budget, Derived *target) {
     for (size_t i = 0; i < harvest->baskets.count; i++) {
         Relation *fresh = &harvest->baskets.items[i]->fresh;
-        if (!relation_append(relation, budget, fresh->columns, NULL, fresh->count)) return false;
+        Id *columns[MAX_WIDTH];
+        for (uint32_t k = 0; k < target->relation->width; k++) columns[k] = fresh->columns[swapped(target, k)];
+        if (!relation_append(target->relation, budget, columns, NULL, fresh->count)) return false;
         fresh->count = 0;
     }
     return true;

@@ -4,6 +4,14 @@
 #include "engine/query/join/join.h"
 #include "engine/query/join/row_set.h"
 
+/* A set of rows that rules add to. */
+typedef struct {
+    Relation *relation;
+    RowSet *set;      /* NULL once nothing more can be added */
+    uint32_t varying; /* the column that changes places with the last, in `set` */
+    uint64_t rounds;  /* that ran for the current goal */
+} Derived;
+
 typedef struct Basket Basket;
 
 /* All zeros is ready for use. */
@@ -12,9 +20,9 @@ typedef struct {
 } Harvest;
 
 /* Runs a started join. The rows are its rule's head. */
-bool harvest_join(Harvest *harvest, Join *join, RowSet *set);
+bool harvest_join(Harvest *harvest, Join *join, const Derived *target);
 
-/* Moves the new rows to the end of a relation. */
-bool harvest_deliver(Harvest *harvest, Budget *budget, Relation *relation);
+/* Moves the new rows to the end of the relation. */
+bool harvest_deliver(Harvest *harvest, Budget *budget, Derived *target);
 
 void harvest_free(Harvest *harvest, Budget *budget);

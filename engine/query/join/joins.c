@@ -121,12 +121,12 @@ static void drive_from_facts(Conjunction *conjunction) {
     }
 }
 
-static Join *open_rule(Joins *joins, const Rule *rule, bool keeps_order) {
+static Join *open_rule(Joins *joins, const Rule *rule, const JoinRequest *request) {
     if (!budget_reserve(&joins->workspace.budget, &joins->open, 1)) return NULL;
-    Join *join = join_create(&joins->workspace, rule, (Driver){.input = NO_INPUT}, true);
+    Join *join = join_create(&joins->workspace, rule, (Driver){.input = NO_INPUT}, !request->ignores_repeats);
     if (!join) return NULL;
     joins->open.items[joins->open.count++] = join;
-    if (keeps_order) drive_from_facts(&join->conjunction);
+    if (request->keeps_order) drive_from_facts(&join->conjunction);
     return fold_and_start(join) && describe_join(join, "join") ? join : NULL;
 }
 
@@ -134,7 +134,7 @@ JoinOutcome joins_count(Joins *joins, const JoinRequest *request, uint64_t limit
     JoinOutcome outcome = prepare(joins, request);
     *count = 0;
     for (size_t i = 0; outcome == JOIN_TAKEN && i < joins->unfolded.rules.count && *count < limit; i++) {
-        Join *join = open_rule(joins, &joins->unfolded.rules.items[i], false);
+        Join *join = open_rule(joins, &joins->unfolded.rules.items[i], request);
         if (!join || !join_count(join, limit, count)) return fail(joins);
         close_joins(joins);
     }
@@ -146,7 +146,7 @@ JoinOutcome joins_open(Joins *joins, const JoinRequest *request) {
     JoinOutcome outcome = prepare(joins, request);
     if (outcome != JOIN_TAKEN) return outcome;
     for (size_t i = 0; i < joins->unfolded.rules.count; i++)
-        if (!open_rule(joins, &joins->unfolded.rules.items[i], request->keeps_order)) return fail(joins);
+        if (!open_rule(joins, &joins->unfolded.rules.items[i], request)) return fail(joins);
     return budget_reserve(&joins->workspace.budget, &joins->cells, (size_t)request->width * VECTOR_ROWS + 1)
                ? JOIN_TAKEN
                : fail(joins);

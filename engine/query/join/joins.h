@@ -18,6 +18,7 @@ typedef struct {
     /* Takes only a goal whose answers it can give in the solver's order: filtered facts, or, if the solver has given no
      * answer yet, one tabled call. */
     bool keeps_order, has_answered;
+    bool ignores_repeats; /* each answer need only come at least once */
     uint64_t allowance; /* cells that it may read before it knows that it will take the goal */
     uint64_t memory;
 } JoinRequest;

@@ -4,7 +4,7 @@
 
 #include <assert.h>
 
-enum { SPREAD_ROWS = 1 << 15 };
+enum { SPREAD_ROWS = 1 << 15, THINNED_BINDINGS = 1 << 14 /* fewer do not repay the table */ };
 
 /* Less than a scan, since later goals may use the grouping too. */
 #define GROUPING_COST 0.9
@@ -14,6 +14,8 @@ typedef struct {
     Plan *plan;
     Variables bound;
     uint32_t inputs, conditions; /* a bit for each that is yet to be placed */
+    Variables forgotten; /* those that nothing needed at the last thinning */
+    bool drops_columns;  /* since then */
     double bindings;
     double distinct[MAX_VARIABLES]; /* values of each bound variable */
 } Planner;
@@ -56,6 +58,12 @@ static double grouping_cost(const Plan *plan, const Access *access) {
     return GROUPING_COST * (double)(relation->count - (grouping ? grouping->covered : 0));
 }
 
+static bool has_unused_argument(const Input *input) {
+    for (uint32_t i = 0; i < input->literal->count; i++)
+        if (input->literal->cells[i] == ANY_VALUE) return true;
+    return literal_variables(input->literal) != input->live;
+}
+
 static void add_access(Planner *planner, const Input *input) {
     Plan *plan = planner->plan;
     Step *step = &plan->steps[plan->step_count - 1];
@@ -65,6 +73,7 @@ static void add_access(Planner *planner, const Input *input) {
     Access *access = &plan->accesses[plan->access_count++];
     *access = (Access){input, shape, is_last && planner->conjunction->counts_repeats && !input->is_negated, NULL};
     step->access_count++;
+    planner->drops_columns |= shape.values && has_unused_argument(input);
     if (step->kind != STEP_SCAN) plan->cost += grouping_cost(plan, access);
     if (is_last) planner->inputs &= ~(1U << (input - planner->conjunction->inputs));
     for (Columns values = shape.values; values && planner->inputs; values &= values - 1) {
@@ -146,6 +155,22 @@ static bool place_intersection(Planner *planner) {
     return true;
 }
 
+/* Bindings that differed only in what is no longer needed are now repeats, and are about to be multiplied. */
+static void thin_before(Planner *planner, double growth) {
+    const Conjunction *conjunction = planner->conjunction;
+    if (conjunction->counts_repeats || growth < 2 || planner->bindings * growth < THINNED_BINDINGS) return;
+    Variables needed = conjunction->outputs;
+    for (uint32_t left = planner->inputs; left; left &= left - 1) needed |= input_at(planner, left)->live;
+    for (uint32_t left = planner->conditions; left; left &= left - 1)
+        needed |= literal_variables(conjunction->conditions[lowest_bit(left)]);
+    Variables forgotten = planner->bound & ~needed;
+    if ((forgotten == planner->forgotten && !planner->drops_columns) || count_bits(planner->bound & needed) > MAX_THINNED_WIDTH)
+        return;
+    planner->forgotten = forgotten;
+    planner->drops_columns = false;
+    add_step(planner, STEP_THIN, 0, 1);
+}
+
 static bool place_extension(Planner *planner) {
     const Input *best = NULL;
     double least = 0;
@@ -158,6 +183,7 @@ static bool place_extension(Planner *planner) {
         least = rows;
     }
     if (!best) return false;
+    thin_before(planner, least);
     add_step(planner, STEP_EXTEND, best->live & ~planner->bound, least);
     add_access(planner, best);
     return true;

@@ -6,7 +6,7 @@
 #include "engine/query/join/conjunction.h"
 #include "engine/query/join/grouping.h"
 
-enum { MAX_ACCESSES = 3 * MAX_LITERALS, MAX_PLAN_STEPS = MAX_ACCESSES + 1 };
+enum { MAX_ACCESSES = 3 * MAX_LITERALS, MAX_PLAN_STEPS = MAX_ACCESSES + MAX_LITERALS + 1, MAX_THINNED_WIDTH = 4 };
 
 typedef enum {
     STEP_START, /* one binding of no variables */
@@ -14,7 +14,8 @@ typedef enum {
     STEP_EXTEND,
     STEP_INTERSECT,
     STEP_PROBE, /* an input whose live variables all have values; it may be negated */
-    STEP_CONDITION
+    STEP_CONDITION,
+    STEP_THIN /* drops bindings that it has lately seen, where repeats do not count */
 } StepKind;
 
 typedef struct {

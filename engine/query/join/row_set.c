@@ -4,6 +4,8 @@
 
 #include <pthread.h>
 
+#define ALWAYS_INLINE __attribute__((always_inline))
+
 enum { STRETCH_ROWS = 512, BITMAP_ALLOWANCE = 2 /* a bitmap may be this many times as large as a hash table */ };
 
 /* A lone member is kept in `low`. A hash table holds each id plus one. */
@@ -128,11 +130,17 @@ static bool add_member(Shard *shard, Budget *budget, Members *members, Id id) {
 
 /* ---- Rows ---- */
 
-static inline Members *members_of(Shard *shard, Budget *budget, Id *const *columns, size_t row) {
-    uint32_t number = key_map_intern(&shard->keys, budget, (const Id *const *)columns, row);
-    if (number == NO_KEY) return NULL;
-    if (number == shard->members.count && !budget_push(budget, &shard->members, (Members){0})) return NULL;
-    return &shard->members.items[number];
+static Members *add_key(Shard *shard, Budget *budget, uint32_t tag, const Id *const *keys, size_t row) {
+    if (key_map_add(&shard->keys, budget, tag, keys, row) == NO_KEY || !budget_push(budget, &shard->members, (Members){0}))
+        return NULL;
+    return &shard->members.items[shard->members.count - 1];
+}
+
+static inline ALWAYS_INLINE Members *members_of(Shard *shard, Budget *budget, Id *const *columns,
+                                                                 uint32_t width, size_t row) {
+    const Id *const *keys = (const Id *const *)columns;
+    uint32_t tag = key_tag(keys, width ? width - 1 : 0, row), number = key_map_find(&shard->keys, tag, keys, row);
+    return LIKELY(number != NO_KEY) ? &shard->members.items[number] : add_key(shard, budget, tag, keys, row);
 }
 
 static inline bool has_key_of_previous(Id *const *columns, uint32_t width, size_t row) {
@@ -141,31 +149,45 @@ static inline bool has_key_of_previous(Id *const *columns, uint32_t width, size_
     return true;
 }
 
-/* Lists the new rows from `first` to `end`. It is inlined so that the usual width is a constant. */
-static inline __attribute__((always_inline)) bool sift(RowSet *set, Budget *budget, Id *const *columns, uint32_t width,
+/* Goes on while the rows share a key and the bitmap covers them, and returns where that ends. */
+static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, Members *members, Id *const *columns,
+                                                                   uint32_t width, size_t row, size_t end, Rows *fresh) {
+    uint32_t *words = shard->pool.items + members->start, *found = fresh->items + fresh->count, *first = found;
+    uint32_t bits = members->bitmap_bits, low = members->low;
+    const Id *ids = columns[width - 1];
+    for (uint32_t offset; (offset = ids[row] - low) < bits;) {
+        uint32_t word = words[offset / 32], bit = 1U << offset % 32;
+        words[offset / 32] = word | bit;
+        *found = (uint32_t)row;
+        found += !(word & bit);
+        if (++row == end || !has_key_of_previous(columns, width, row)) break;
+    }
+    members->count += (uint32_t)(found - first);
+    fresh->count += (size_t)(found - first);
+    return row;
+}
+
+/* Lists the new rows from `first` to `end`. It is inlined so that the usual widths are constants. */
+static inline ALWAYS_INLINE bool sift(RowSet *set, Budget *budget, Id *const *columns, uint32_t width,
                                                        size_t first, size_t end, Rows *fresh) {
     Shard *shard = NULL;
     Members *members = NULL;
-    size_t found = 0;
-    for (size_t row = first; row < end; row++) {
+    for (size_t row = first; row < end;) {
         if (row == first || !has_key_of_previous(columns, width, row)) {
             shard = &set->shards[row_set_shard(columns, width, row)];
-            members = members_of(shard, budget, columns, row);
+            members = members_of(shard, budget, columns, width, row);
             if (!members) return false;
         }
         Id id = width ? columns[width - 1][row] : 0;
-        uint32_t offset = id - members->low, before = members->count;
-        if (offset < members->bitmap_bits) {
-            uint32_t *word = &shard->pool.items[members->start + offset / 32];
-            members->count += ~*word >> offset % 32 & 1;
-            *word |= 1U << offset % 32;
-        } else if (!add_member(shard, budget, members, id)) {
-            return false;
+        uint32_t before = members->count;
+        if (id - members->low < members->bitmap_bits) {
+            row = sift_by_bitmap(shard, members, columns, width, row, end, fresh);
+            continue;
         }
-        fresh->items[found] = (uint32_t)row;
-        found += members->count - before;
+        if (!add_member(shard, budget, members, id)) return false;
+        fresh->items[fresh->count] = (uint32_t)row++;
+        fresh->count += members->count - before;
     }
-    fresh->count = found;
     return true;
 }
 
@@ -175,6 +197,7 @@ bool row_set_add(RowSet *set, Budget *budget, Id *const *columns, size_t count, 
         size_t end = LESSER(first + STRETCH_ROWS, count);
         Rows found = {rows, 0, STRETCH_ROWS};
         bool is_sifted = set->width == 2 ? sift(set, budget, columns, 2, first, end, &found)
+                         : set->width == 3 ? sift(set, budget, columns, 3, first, end, &found)
                                          : sift(set, budget, columns, set->width, first, end, &found);
         if (!is_sifted || !relation_reserve(fresh, budget, found.count)) return false;
         for (uint32_t column = 0; column < set->width; column++) {

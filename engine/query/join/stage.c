@@ -1,8 +1,9 @@
 #include "engine/query/join/stage.h"
 
-enum { COLUMN_BYTES = (VECTOR_ROWS + 2 * VECTOR_SLACK) * sizeof(Id) };
+enum { COLUMN_BYTES = (VECTOR_ROWS + 2 * VECTOR_SLACK) * sizeof(Id), SEEN_BITS = 12 };
 
 static size_t buffer_size(const Plan *plan, const Step *step) {
+    if (step->kind == STEP_THIN) return (MAX_THINNED_WIDTH * sizeof(Id) << SEEN_BITS) / 2;
     uint32_t most = step->kind == STEP_INTERSECT ? UINT32_MAX : 0;
     for (uint32_t i = 0; i < step->access_count && most; i++)
         most = LESSER(most, plan->accesses[step->first_access + i].grouping->largest);
@@ -30,6 +31,7 @@ void stage_init(Stage *stage, Workspace *workspace, const Plan *plan, const Step
     for (Variables left = step->keeps | step->binds; left; left &= left - 1)
         stage->out.columns[lowest_bit(left)] = take(&memory, COLUMN_BYTES);
     for (size_t i = 0; i < 2; i++) stage->buffers[i] = take(&memory, buffer_size(plan, step));
+    if (step->kind == STEP_THIN) memset(stage->buffers[0], 0xff, 2 * buffer_size(plan, step));
 }
 
 void stage_begin(Stage *stage) {
@@ -98,6 +100,27 @@ static bool probe(Stage *stage) {
     return access->weighs;
 }
 
+/* The table may outlast a round of a recursion: rows that arrive later are joined from their own side. */
+static void thin(Stage *stage) {
+    static const Id zeros[VECTOR_ROWS];
+    const Id *columns[MAX_THINNED_WIDTH];
+    Variables left = stage->step->keeps;
+    for (size_t i = 0; i < MAX_THINNED_WIDTH; i++, left &= left - 1)
+        columns[i] = left ? stage->in->columns[lowest_bit(left)] : zeros;
+    uint64_t *seen = (uint64_t *)stage->buffers[0];
+    size_t count = 0;
+    for (uint32_t at = 0; at < stage->in->count; at++) {
+        uint64_t low = (uint64_t)columns[1][at] << 32 | columns[0][at], high = (uint64_t)columns[3][at] << 32 | columns[2][at];
+        uint64_t *slot = seen + 2 * (hash_word(low ^ high * UINT64_C(0xd6e8feb86659fd93)) >> (64 - SEEN_BITS));
+        stage->parents[count] = at;
+        count += ((slot[0] ^ low) | (slot[1] ^ high)) != 0;
+        slot[0] = low;
+        slot[1] = high;
+    }
+    stage->at = stage->in->count;
+    stage->out.count = count;
+}
+
 static void inherit(Stage *stage, bool has_factors) {
     const uint32_t *parents = stage->parents;
     size_t count = stage->out.count;
@@ -118,6 +141,7 @@ bool stage_produce(Stage *stage) {
     case STEP_EXTEND: has_factors = extend(stage); break;
     case STEP_INTERSECT: has_factors = stage_intersect(stage); break;
     case STEP_PROBE: has_factors = probe(stage); break;
+    case STEP_THIN: thin(stage); break;
     default:
         if (!stage_apply_condition(stage)) return false;
     }

@@ -25,9 +25,8 @@ typedef struct {
     uint64_t *factors, *weights;
     uint32_t *groups; /* for each access, the group of each binding of `in` */
 
-    /* Of an intersection: */
-    Id *buffers[2];
-    const Id *common;
+    Id *buffers[2]; /* for an intersection; or, as one table, what a thinning has seen */
+    const Id *common; /* what is left of the intersection that is under way */
     uint32_t common_count;
 } Stage;
 

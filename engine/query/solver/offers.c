@@ -237,6 +237,7 @@ static bool ask_about_bag(Solver *solver, Holding *bag) {
     Term pattern = term_at(bag->goal.items);
     Term goal = {pattern.cells + pattern.length, (uint32_t)bag->goal.count - pattern.length, bag->goal_variables};
     JoinRequest request = request_of(solver, &bag->offer, goal, bag->offer.width);
+    request.ignores_repeats = bag->offer.kind != OFFER_COUNT && bag->offer.kind != OFFER_SUM;
     Result result = {.value = CELL_NIL};
     JoinOutcome outcome = gather(solver, bag->offer.kind, &request, pattern, &result);
     if (outcome != JOIN_TAKEN) return settle(solver, &bag->offer, outcome);
