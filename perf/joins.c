@@ -95,14 +95,17 @@ static void add_statements(Bytes *text, uint64_t *state) {
 static fdx_db *make_database(void) {
     Bytes text = {0};
     uint64_t state = 0;
-    check(bytes_append_text(&text, ":- discontiguous new/2, move/2, load/3, store/3.\n") && bytes_append_text(&text, RULES), NULL);
+    check(bytes_append_text(&text, ":- discontiguous new/2, move/2, load/3, store/3.\n") &&
+              bytes_append_text(&text, RULES),
+          NULL);
     add_graphs(&text, &state);
     add_statements(&text, &state);
     fdx_error error;
     fdx_writer *writer;
     fdx_db *db = NULL;
     fdx_input input = {.size = sizeof input, .path = "shapes.pl", .text = text.items, .text_size = text.count};
-    check(!fdx_create(NULL, NULL, &writer, &error) && !fdx_add(writer, &input, &error) && !fdx_commit(writer, &db, &error),
+    check(!fdx_create(NULL, NULL, &writer, &error) && !fdx_add(writer, &input, &error) &&
+              !fdx_commit(writer, &db, &error),
           &error);
     array_free(&text);
     return db;
@@ -136,8 +139,8 @@ static bool compare(fdx_db *db, const char *name, const char *goal) {
         joined.seconds = LESSER(joined.seconds, again.seconds);
     }
     bool agrees = joined.is_finished && (!plain.is_finished || plain.count == joined.count);
-    printf("%-18s %14" PRIu64 " %10.2f %10.2f %s%8.1f%s\n", name, joined.count, joined.seconds * 1e3, plain.seconds * 1e3,
-           plain.is_finished ? " " : ">", plain.seconds / joined.seconds, agrees ? "" : "  WRONG");
+    printf("%-18s %14" PRIu64 " %10.2f %10.2f %s%8.1f%s\n", name, joined.count, joined.seconds * 1e3,
+           plain.seconds * 1e3, plain.is_finished ? " " : ">", plain.seconds / joined.seconds, agrees ? "" : "  WRONG");
     fflush(stdout);
     return agrees;
 }

@@ -16,17 +16,32 @@ bool array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size) 
     return true;
 }
 
+/* The eight digits of a number below 10^8, the first in the lowest byte. Each step halves all groups at once. */
+static uint64_t eight_digits(uint64_t number) {
+    uint64_t fours = number / 10000 | number % 10000 << 32;
+    uint64_t high = fours * 10486 >> 20 & UINT64_C(0x7f0000007f), twos = high | (fours - 100 * high) << 16;
+    high = twos * 103 >> 10 & UINT64_C(0x000f000f000f000f);
+    return high | (twos - 10 * high) << 8;
+}
+
 bool bytes_append_integer(Bytes *bytes, int64_t value) {
-    enum { MOST = 20 };
-    char digits[2 * MOST], *start = digits + MOST;
-    uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
-    do *--start = (char)('0' + magnitude % 10);
-    while (magnitude /= 10);
-    if (value < 0) *--start = '-';
+    enum { MOST = 20, GROUP = 100000000 };
     if (!array_reserve(bytes, MOST)) return false;
-    /* A copy of constant size is two moves, not a call. */
-    memcpy(bytes->items + bytes->count, start, MOST);
-    bytes->count += (size_t)(digits + MOST - start);
+    uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value, groups[2];
+    size_t count = 0;
+    for (; magnitude >= GROUP; magnitude /= GROUP) groups[count++] = magnitude % GROUP;
+    char *at = bytes->items + bytes->count;
+    *at = '-';
+    at += value < 0;
+    uint64_t digits = eight_digits(magnitude);
+    for (unsigned zeros = (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8;; zeros = 0) {
+        uint64_t text = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
+        memcpy(at, &text, sizeof text);
+        at += 8 - zeros;
+        if (!count) break;
+        digits = eight_digits(groups[--count]);
+    }
+    bytes->count = (size_t)(at - bytes->items);
     return true;
 }
 

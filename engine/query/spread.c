@@ -16,9 +16,17 @@ typedef struct {
 } Spread;
 
 bool spread_is_worthwhile(const Cursor *cursor) {
-    return cursor->candidates && cursor->window.count - cursor->window.next >= 2 * (size_t)SHARE_ROWS &&
-           cursor->context.goal_threads > 1 && cursor->context.options.limit == UINT64_MAX &&
-           !cursor->window.has_unordered;
+    if (cursor->context.goal_threads <= 1 || cursor->context.options.limit != UINT64_MAX) return false;
+    if (!cursor->candidates) return solver_has_instances(cursor->solver);
+    return cursor->window.count - cursor->window.next >= 2 * (size_t)SHARE_ROWS && !cursor->window.has_unordered;
+}
+
+static fdx_status fetch_instances(Cursor *cursor, Cells *cells, Window *share, fdx_error *error) {
+    *share = (Window){0};
+    FDX_TRY(solver_next_instances(cursor->solver, SHARE_ROWS, cells, &share->count, error));
+    share->goal = (Term){cells->items, (uint32_t)(cells->count / share->count), 0};
+    share->instances = cells->items;
+    return FDX_OK;
 }
 
 /* Under the lock. The rows are copied, since the next window overwrites them. */
@@ -26,6 +34,7 @@ static fdx_status fetch_share(Spread *spread, Cursor *helper, Window *share, fdx
     Cursor *cursor = spread->cursor;
     if (spread->is_over) return FDX_DONE;
     FDX_TRY(context_poll(&cursor->context, error));
+    if (!cursor->candidates) return fetch_instances(cursor, &helper->confirmer.answers, share, error);
     while (cursor->window.next == cursor->window.count) {
         FDX_TRY(candidates_next(cursor->candidates, &cursor->context.searcher, error));
         cursor->window = window_of(cursor->candidates);

@@ -12,6 +12,7 @@ typedef struct {
     size_t count, next;
     Tally *tally;
     const uint32_t *substitutions; /* as in Search, from the next row or an earlier one; or NULL */
+    const Cell *instances;         /* in place of rows: a join's answers, each ground and as long as the goal */
 } Window;
 
 /* One thread's buffers. All zeros is ready for use. */
@@ -31,7 +32,8 @@ static inline Window window_of(const Candidates *candidates) {
                     search->rows.count,
                     0,
                     candidates->tally,
-                    search->substitutions && search->rows.count ? search->rows.items + search->substitutions : NULL};
+                    search->substitutions && search->rows.count ? search->rows.items + search->substitutions : NULL,
+                    NULL};
 }
 
 /* Drops answers that an abandoned window left. */

@@ -1,3 +1,4 @@
+#include "api/query.h"
 #include "engine/index/methods.h"
 #include "tests/fuzz/digest.h"
 #include "tests/reliability/samples.h"
@@ -95,6 +96,25 @@ static void the_solver_survives(void **state) {
     for (size_t i = 0; i < COUNT_OF(goals); i++) sweep_question((Question){path, ask_goal, goals[i]});
 }
 
+static fdx_status count_by_join(fdx_db *db, const char *goal, uint64_t *digest, fdx_error *error) {
+    fdx_query *query;
+    FDX_TRY(fdx_prepare(db, goal, NULL, &query, error));
+    query->cursor.context.options.joins = JOINS_AT_ONCE;
+    fdx_status status = fdx_count(query, digest, error);
+    fdx_query_free(query);
+    return status;
+}
+
+static void the_join_engine_survives(void **state) {
+    const char *path = ((Site *)*state)->path;
+    store_text(path, ":- table p/2. e(1,2). e(2,3). e(3,1). e(3,1). e(3,4).\n"
+                     "p(X,Y) :- e(X,Y), \\+ (e(Y,Z), Z > 3). p(X,Z) :- e(Y,X), p(Y,Z).");
+    const char *const goals[] = {"e(X,Y), e(Y,Z), e(Z,X)",
+                                 "e(A,B), e(B,C), e(C,D), e(D,E), F is E * 9999999999999999999",
+                                 "once(p(1,_)), setof(Y, X^e(X,Y), L), member(_, L)"};
+    for (size_t i = 0; i < COUNT_OF(goals); i++) sweep_question((Question){path, count_by_join, goals[i]});
+}
+
 static fdx_status print_as(fdx_db *db, const char *format, uint64_t *digest, fdx_error *error) {
     fdx_query_options options = {.size = sizeof options, .threads = 1};
     FDX_TRY(digest_batch(db, "e(X,Y). e(X,f(Y)).", &options, format, digest, error));
@@ -168,6 +188,7 @@ int main(void) {
         site_test(a_load_in_many_chunks_survives),
         site_test(every_index_survives),
         site_test(the_solver_survives),
+        site_test(the_join_engine_survives),
         site_test(every_printer_survives),
         site_test(cursors_and_inspection_survive),
     };

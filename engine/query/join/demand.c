@@ -121,8 +121,7 @@ static Variables passed_to(const Flow *flow, const Literal *callee) {
 static bool call(Flow *flow, Literal *literal) {
     Variables passed = passed_to(flow, literal);
     Columns bound = 0;
-    for (uint32_t i = 0; i < literal->count; i++)
-        bound |= (Columns) !!(variable_bit(literal->cells[i]) & passed) << i;
+    for (uint32_t i = 0; i < literal->count; i++) bound |= (Columns) !!(variable_bit(literal->cells[i]) & passed) << i;
     /* A recursion that is wanted whole somewhere is simplest whole everywhere. */
     const Instance *owner = flow->owner;
     if (owner && !owner->bound &&

@@ -67,7 +67,8 @@ static bool reap(void *context, unsigned worker, bool is_shared, const Bindings 
     const Reaping *reaping = context;
     Basket *basket = reaping->harvest->baskets.items[worker];
     Id *columns[MAX_WIDTH];
-    for (uint32_t i = 0; i < reaping->head->count; i++) columns[i] = bindings->columns[reaping->head->cells[swapped(reaping->target, i)]];
+    for (uint32_t i = 0; i < reaping->head->count; i++)
+        columns[i] = bindings->columns[reaping->head->cells[swapped(reaping->target, i)]];
     return is_shared ? share_out(reaping, basket, columns, bindings->count)
                      : row_set_add(reaping->target->set, reaping->budget, columns, bindings->count, &basket->fresh);
 }

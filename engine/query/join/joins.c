@@ -152,6 +152,12 @@ JoinOutcome joins_open(Joins *joins, const JoinRequest *request) {
                : fail(joins);
 }
 
+bool joins_add_symbols(const Joins *joins) {
+    for (size_t i = 0; i < joins->open.count; i++)
+        if (joins->open.items[i]->plan.is_serial) return true;
+    return false;
+}
+
 static void decode(Joins *joins, const Literal *head, const Bindings *bindings, JoinRows *rows) {
     const Values values = joins->workspace.values;
     size_t width = head->count;

@@ -19,7 +19,7 @@ typedef struct {
      * answer yet, one tabled call. */
     bool keeps_order, has_answered;
     bool ignores_repeats; /* each answer need only come at least once */
-    uint64_t allowance; /* cells that it may read before it knows that it will take the goal */
+    uint64_t allowance;   /* cells that it may read before it knows that it will take the goal */
     uint64_t memory;
 } JoinRequest;
 
@@ -46,6 +46,9 @@ JoinOutcome joins_open(Joins *joins, const JoinRequest *request);
 
 /* Some more answers, or none at the end. False as for JOIN_FAILED. */
 bool joins_next(Joins *joins, JoinRows *rows);
+
+/* Whether the open goal computes numbers, which may be new symbols. */
+bool joins_add_symbols(const Joins *joins);
 
 /* As context_poll, but it also knows of a cancellation that made the engine give up. */
 fdx_status joins_poll(Joins *joins, fdx_error *error);

@@ -14,8 +14,8 @@ typedef struct {
     Plan *plan;
     Variables bound;
     uint32_t inputs, conditions; /* a bit for each that is yet to be placed */
-    Variables forgotten; /* those that nothing needed at the last thinning */
-    bool drops_columns;  /* since then */
+    Variables forgotten;         /* those that nothing needed at the last thinning */
+    bool drops_columns;          /* since then */
     double bindings;
     double distinct[MAX_VARIABLES]; /* values of each bound variable */
 } Planner;
@@ -164,7 +164,8 @@ static void thin_before(Planner *planner, double growth) {
     for (uint32_t left = planner->conditions; left; left &= left - 1)
         needed |= literal_variables(conjunction->conditions[lowest_bit(left)]);
     Variables forgotten = planner->bound & ~needed;
-    if ((forgotten == planner->forgotten && !planner->drops_columns) || count_bits(planner->bound & needed) > MAX_THINNED_WIDTH)
+    if ((forgotten == planner->forgotten && !planner->drops_columns) ||
+        count_bits(planner->bound & needed) > MAX_THINNED_WIDTH)
         return;
     planner->forgotten = forgotten;
     planner->drops_columns = false;

@@ -131,13 +131,14 @@ static bool add_member(Shard *shard, Budget *budget, Members *members, Id id) {
 /* ---- Rows ---- */
 
 static Members *add_key(Shard *shard, Budget *budget, uint32_t tag, const Id *const *keys, size_t row) {
-    if (key_map_add(&shard->keys, budget, tag, keys, row) == NO_KEY || !budget_push(budget, &shard->members, (Members){0}))
+    if (key_map_add(&shard->keys, budget, tag, keys, row) == NO_KEY ||
+        !budget_push(budget, &shard->members, (Members){0}))
         return NULL;
     return &shard->members.items[shard->members.count - 1];
 }
 
-static inline ALWAYS_INLINE Members *members_of(Shard *shard, Budget *budget, Id *const *columns,
-                                                                 uint32_t width, size_t row) {
+static inline ALWAYS_INLINE Members *members_of(Shard *shard, Budget *budget, Id *const *columns, uint32_t width,
+                                                size_t row) {
     const Id *const *keys = (const Id *const *)columns;
     uint32_t tag = key_tag(keys, width ? width - 1 : 0, row), number = key_map_find(&shard->keys, tag, keys, row);
     return LIKELY(number != NO_KEY) ? &shard->members.items[number] : add_key(shard, budget, tag, keys, row);
@@ -151,7 +152,7 @@ static inline bool has_key_of_previous(Id *const *columns, uint32_t width, size_
 
 /* Goes on while the rows share a key and the bitmap covers them, and returns where that ends. */
 static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, Members *members, Id *const *columns,
-                                                                   uint32_t width, size_t row, size_t end, Rows *fresh) {
+                                                  uint32_t width, size_t row, size_t end, Rows *fresh) {
     uint32_t *words = shard->pool.items + members->start, *found = fresh->items + fresh->count, *first = found;
     uint32_t bits = members->bitmap_bits, low = members->low;
     const Id *ids = columns[width - 1];
@@ -168,8 +169,8 @@ static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, Members *m
 }
 
 /* Lists the new rows from `first` to `end`. It is inlined so that the usual widths are constants. */
-static inline ALWAYS_INLINE bool sift(RowSet *set, Budget *budget, Id *const *columns, uint32_t width,
-                                                       size_t first, size_t end, Rows *fresh) {
+static inline ALWAYS_INLINE bool sift(RowSet *set, Budget *budget, Id *const *columns, uint32_t width, size_t first,
+                                      size_t end, Rows *fresh) {
     Shard *shard = NULL;
     Members *members = NULL;
     for (size_t row = first; row < end;) {
@@ -196,9 +197,9 @@ bool row_set_add(RowSet *set, Budget *budget, Id *const *columns, size_t count, 
     for (size_t first = 0; first < count; first += STRETCH_ROWS) {
         size_t end = LESSER(first + STRETCH_ROWS, count);
         Rows found = {rows, 0, STRETCH_ROWS};
-        bool is_sifted = set->width == 2 ? sift(set, budget, columns, 2, first, end, &found)
+        bool is_sifted = set->width == 2   ? sift(set, budget, columns, 2, first, end, &found)
                          : set->width == 3 ? sift(set, budget, columns, 3, first, end, &found)
-                                         : sift(set, budget, columns, set->width, first, end, &found);
+                                           : sift(set, budget, columns, set->width, first, end, &found);
         if (!is_sifted || !relation_reserve(fresh, budget, found.count)) return false;
         for (uint32_t column = 0; column < set->width; column++) {
             const Id *from = columns[column];

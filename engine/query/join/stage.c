@@ -110,7 +110,8 @@ static void thin(Stage *stage) {
     uint64_t *seen = (uint64_t *)stage->buffers[0];
     size_t count = 0;
     for (uint32_t at = 0; at < stage->in->count; at++) {
-        uint64_t low = (uint64_t)columns[1][at] << 32 | columns[0][at], high = (uint64_t)columns[3][at] << 32 | columns[2][at];
+        uint64_t low = (uint64_t)columns[1][at] << 32 | columns[0][at],
+                 high = (uint64_t)columns[3][at] << 32 | columns[2][at];
         uint64_t *slot = seen + 2 * (hash_word(low ^ high * UINT64_C(0xd6e8feb86659fd93)) >> (64 - SEEN_BITS));
         stage->parents[count] = at;
         count += ((slot[0] ^ low) | (slot[1] ^ high)) != 0;

@@ -7,6 +7,7 @@ enum {
     SHORT_RUN = 1024,           /* a limit that the solver will reach this soon is left to it */
     CELLS_PER_REFUEL = 1 << 16, /* that can be read in about the same time */
     DENSE_ANSWERS = 256,        /* for each refuelling: a filter that passes so many saves little */
+    POLLED_REPEATS = 4096,
     WATCHED_HOLDINGS = 32,
     MAX_OFFERED_CELLS = 256
 };
@@ -136,7 +137,7 @@ static void fill_in(Term pattern, const Cell *row, Cell *cells) {
         cells[i] = cell_is_variable(pattern.cells[i]) ? row[pattern.cells[i]] : pattern.cells[i];
 }
 
-static fdx_status next_row(Offers *offers, fdx_error *error) {
+static inline fdx_status next_row(Offers *offers, fdx_error *error) {
     if (++offers->row >= offers->rows.count) {
         offers->row = 0;
         if (!joins_next(offers->joins, &offers->rows)) {
@@ -152,16 +153,27 @@ static fdx_status next_row(Offers *offers, fdx_error *error) {
     return FDX_OK;
 }
 
-fdx_status offers_next_answer(Solver *solver, Term *answer, fdx_error *error) {
+bool solver_has_instances(const Solver *solver) {
+    return solver->offers.is_taken && !joins_add_symbols(solver->offers.joins);
+}
+
+fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {
     Offers *offers = &solver->offers;
-    while (!offers->repeats) FDX_TRY(next_row(offers, error));
-    if (--offers->repeats % 4096 == 4095) FDX_TRY(joins_poll(offers->joins, error));
     Term goal = {solver->goal.items, (uint32_t)solver->goal.count, 0};
-    solver->answer.count = 0;
-    FDX_TRY_MEMORY(array_reserve(&solver->answer, goal.length), error);
-    fill_in(goal, offers->rows.cells + offers->row * offers->rows.width, solver->answer.items);
-    *answer = (Term){solver->answer.items, goal.length, 0};
-    return FDX_OK;
+    cells->count = 0;
+    FDX_TRY_MEMORY(array_reserve(cells, most * goal.length), error);
+    size_t found = 0;
+    for (; found < most; found++) {
+        fdx_status status = FDX_OK;
+        while (status == FDX_OK && !offers->repeats) status = next_row(offers, error);
+        if (status == FDX_DONE) break;
+        FDX_TRY(status);
+        if (--offers->repeats % POLLED_REPEATS == POLLED_REPEATS - 1) FDX_TRY(joins_poll(offers->joins, error));
+        fill_in(goal, offers->rows.cells + offers->row * offers->rows.width, cells->items + found * goal.length);
+    }
+    cells->count = found * goal.length;
+    *count = found;
+    return found ? FDX_OK : FDX_DONE;
 }
 
 /* ---- Parts of it. Each result is gathered apart, as the engine may yet fail. ---- */

@@ -62,6 +62,3 @@ void offer_table(Solver *solver);
 
 /* Call it only just before backtracking. It may cut choice points, or halt. */
 void offers_consider(Solver *solver);
-
-/* The next answer of a goal that the engine has taken; or FDX_DONE. */
-fdx_status offers_next_answer(Solver *solver, Term *answer, fdx_error *error);

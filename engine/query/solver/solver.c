@@ -189,7 +189,11 @@ fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error) {
     }
     if (offers->held_status != FDX_OK && offers->held_status != FDX_DONE) return error_copy(error, &offers->held_error);
     fdx_status status = find_answer(solver, answer, error);
-    return status == FDX_DONE && offers->is_taken ? offers_next_answer(solver, answer, error) : status;
+    if (status != FDX_DONE || !offers->is_taken) return status;
+    size_t count;
+    FDX_TRY(solver_next_instances(solver, 1, &solver->answer, &count, error));
+    *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count, 0};
+    return FDX_OK;
 }
 
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error) {

@@ -22,6 +22,20 @@ fdx_query *prepare_with(fdx_db *db, const char *goal, JoinTiming timing, const f
     return query;
 }
 
+enum { MOST_POLLS = 4 };
+
+static bool has_polls_left(void *polls) { return ++*(unsigned *)polls < MOST_POLLS; }
+
+bool is_short(fdx_db *db, const char *goal) {
+    unsigned polls = 0;
+    uint64_t count;
+    fdx_query_options options = {.size = sizeof options, .poll = has_polls_left, .context = &polls};
+    fdx_query *query = prepare_with(db, goal, JOINS_NEVER, &options);
+    fdx_status status = fdx_count(query, &count, NULL);
+    fdx_query_free(query);
+    return status != FDX_ERROR_CANCELLED;
+}
+
 /* Answers are compared by digests, of which one sees their order. */
 typedef struct {
     fdx_status status;

@@ -14,6 +14,9 @@ fdx_query *prepare_with(fdx_db *db, const char *goal, JoinTiming timing, const f
  * tables or errors are involved the order is not compared. */
 void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables);
 
+/* Whether the solver ends within some thousands of steps. A random goal may have a huge product. */
+bool is_short(fdx_db *db, const char *goal);
+
 /* Counts the goals one after another on one cursor, which keeps what earlier ones derived. */
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count);
 

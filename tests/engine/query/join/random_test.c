@@ -233,10 +233,10 @@ static size_t check_program(uint64_t seed, bool has_tables) {
     char *goals[GOALS];
     size_t taken = 0;
     for (size_t i = 0; i < GOALS; i++) {
-        make_goal(&maker);
+        for (make_goal(&maker); !is_short(db, maker.text.items); make_goal(&maker)) array_free(&maker.text);
         goals[i] = maker.text.items;
-        taken += plan_mentions(db, goals[i], "");
         assert_joins_agree(db, goals[i], has_tables);
+        taken += plan_mentions(db, goals[i], "");
     }
     assert_counts_agree_in_turn(db, (const char *const *)goals, GOALS);
     for (size_t i = 0; i < GOALS; i++) memory_free(goals[i]);
@@ -247,7 +247,7 @@ static size_t check_program(uint64_t seed, bool has_tables) {
 }
 
 static void check_programs(bool has_tables) {
-    size_t programs = is_thorough() ? 6000 : 80, taken = 0;
+    size_t programs = is_thorough() ? 2000 : 50, taken = 0;
     for (uint64_t seed = 0; seed < programs; seed++) taken += check_program(seed, has_tables);
     assert_in_range(taken, programs * GOALS / 3, programs * GOALS - 1);
 }

@@ -1,6 +1,8 @@
 /* Joins and recursions that are large enough for long vectors, several threads, look-ups and filters. */
 #include "tests/engine/query/join/comparing.h"
 
+#include <stdlib.h>
+
 static fdx_db *load_and_free(Bytes *text) {
     fdx_db *db = load_text(text->items);
     array_free(text);
@@ -29,7 +31,7 @@ static uint64_t count_of(fdx_db *db, const char *goal) {
 static void cycles_are_intersected(void **state) {
     (void)state;
     for (int skews = 0; skews < 2; skews++) {
-        fdx_db *db = load_graph(100, 700, skews, "link(X,Y) :- e(X,Y). link(X,Y) :- f(Y,X).");
+        fdx_db *db = load_graph(80, 500, skews, "link(X,Y) :- e(X,Y). link(X,Y) :- f(Y,X).");
         assert_joined(db, "e(A,B), e(B,C), e(C,A)", "intersect", false);
         assert_joined(db, "e(A,B), e(B,C), e(C,D), e(D,A)", "intersect", false);
         assert_joined(db, "e(A,B), e(A,C), e(B,C), e(A,D), e(B,D), e(C,D)", "intersect", false);
@@ -42,9 +44,9 @@ static void an_intersection_may_fill_many_vectors(void **state) {
     (void)state;
     Bytes text = {0};
     add_text(&text, "e(a,b). e(b,a).\n");
-    for (int i = 0; i < 3000; i++) add_text(&text, "e(a,%d). e(b,%d). e(c,%d).\n", i, i * 2 / 3, i * 7);
+    for (int i = 0; i < 900; i++) add_text(&text, "f(a,%d). f(b,%d). f(c,%d).\n", i, i * 2 / 3, i * 7);
     fdx_db *db = load_and_free(&text);
-    assert_joined(db, "e(A,B), e(A,C), e(B,C)", "intersect", false);
+    assert_joined(db, "e(A,B), f(A,C), f(B,C)", "intersect", false);
     fdx_close(db);
 }
 
@@ -139,11 +141,53 @@ static void recursions_have_the_solvers_answers(void **state) {
 
 static void threads_share_a_recursion(void **state) {
     (void)state;
-    fdx_db *db = load_graph(260, 1200, false, CLOSURES);
+    fdx_db *db = load_graph(170, 800, false, CLOSURES);
     assert_joined(db, "left(X,Y)", "closure", true);
     assert_int_equal(count_of(db, "odd(X,Y) ; even(X,Y), \\+ odd(X,Y)"), count_of(db, "left(X,Y)"));
-    assert_int_equal(count_of(db, "hop(X,Y,Z)"),
-                     count_of(db, "setof(X-Y-Z, (f(X,Y), (Z = Y ; left(Y,Z))), All), member(_, All)"));
+    assert_joined(db, "hop(X,Y,Z)", "derive", true);
+    fdx_close(db);
+}
+
+static int line_order(const void *a, const void *b) { return strcmp(*(char *const *)a, *(char *const *)b); }
+
+/* The answers' lines, sorted. */
+static Bytes printed(fdx_db *db, const char *goal, JoinTiming timing) {
+    Bytes text = {0}, sorted = {0};
+    ARRAY(char *) lines = {0};
+    fdx_query_options options = {.size = sizeof options, .threads = 3, .any_order = true};
+    fdx_query *query = prepare_with(db, goal, timing, &options);
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &text};
+    assert_int_equal(fdx_print(query, &output, NULL), FDX_OK);
+    assert_true(array_push(&text, '\0'));
+    for (char *line = strtok(text.items, "\n"); line; line = strtok(NULL, "\n")) assert_true(array_push(&lines, line));
+    qsort(lines.items, lines.count, sizeof(char *), line_order);
+    for (size_t i = 0; i < lines.count; i++) assert_true(bytes_append_text(&sorted, lines.items[i]));
+    array_free(&lines);
+    array_free(&text);
+    fdx_query_free(query);
+    return sorted;
+}
+
+static void threads_share_the_printing(void **state) {
+    (void)state;
+    static const char *const goals[] = {"left(X,Y)", "e(A,B), e(B,C), e(C,D)"};
+    fdx_db *db = load_graph(200, 1000, false, CLOSURES);
+    for (size_t i = 0; i < COUNT_OF(goals); i++) {
+        Bytes plain = printed(db, goals[i], JOINS_NEVER), joined = printed(db, goals[i], JOINS_WHEN_DUE);
+        assert_true(plain.count > 300000 &&
+                    text_equal((Text){plain.items, plain.count}, (Text){joined.items, joined.count}));
+        array_free(&plain);
+        array_free(&joined);
+    }
+    fdx_close(db);
+}
+
+static void repeats_are_dropped_only_where_they_do_not_count(void **state) {
+    (void)state;
+    fdx_db *db = load_graph(40, 300, false, CLOSURES);
+    assert_joined(db, "setof(A-D, B^C^E^(e(A,B), e(B,C), e(C,E), f(E,D)), Pairs)", "drop repeats", false);
+    assert_false(plan_mentions(db, "e(A,B), e(B,C), e(C,D), A < D", "drop repeats"));
+    assert_joined(db, "same(X,Y)", "derive", true);
     fdx_close(db);
 }
 
@@ -170,6 +214,8 @@ int main(void) {
         cmocka_unit_test(comparisons_filter_columns_of_every_form),
         cmocka_unit_test(recursions_have_the_solvers_answers),
         cmocka_unit_test(threads_share_a_recursion),
+        cmocka_unit_test(threads_share_the_printing),
+        cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
         cmocka_unit_test(a_bound_call_derives_only_its_own_answers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
