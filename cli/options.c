@@ -40,8 +40,8 @@ const Option option_table[OPTION_END] = {
     [OPTION_FACTOR_FORMAT] = {"format", 0, "FORMAT", NULL, "prolog (the default), or dot to draw the automata"},
 
     [OPTION_FROM] = {"from", 0, "FORMAT", NULL,
-                     "prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, tptp or asp (default: by the file's "
-                     "ending or content)"},
+                     "prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, trig, tptp or asp (default: by the "
+                     "file's ending or content)"},
     [OPTION_ENCODING] = {"encoding", 0, "NAME", NULL, "such as latin1 or shift_jis (default: detected)"},
     [OPTION_SKIP_ERRORS] = {"skip-errors", 0, NULL, NULL, "leave out bad clauses and rows, and keep the rest"},
     [OPTION_NAME] = {"name", 0, "NAME", NULL, "a table's predicate (default: the file's name)"},

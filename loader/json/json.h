@@ -1,5 +1,5 @@
-/* JSON Lines. Each line is an object, and gives one fact with an argument for each key that any line has, in the order
- * in which the keys first appear. A first pass finds the keys. */
+/* JSON Lines. Each object gives one fact, with an argument for each key that any object has, in the order in
+ * which the keys first appear. A first pass finds the keys. */
 #pragma once
 
 #include "loader/formats.h"

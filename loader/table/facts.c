@@ -1,7 +1,5 @@
 #include "loader/table/facts.h"
 
-enum { BLOCK_FIELDS = 192 };
-
 /* ---- Cells ---- */
 
 static bool fits_type(const ClauseBatch *batch, ColumnType type) {
@@ -84,6 +82,12 @@ static inline fdx_status add_plain_row(Parse *parse, const Block *block, size_t 
         Text text = {parse->scanner->text + block->fields[at].start, block->fields[at].size};
         if (columns[i].type == COLUMN_TEXT && LIKELY(text.size <= 16)) {
             cells[1 + i] = cell_atom(batch_short_name(batch, text.bytes, text.size, block->names[at]));
+            continue;
+        }
+        int64_t value;
+        if (column_type_is_numeric(columns[i].type) && columns[i].type != COLUMN_FLOAT &&
+            read_short_integer(text.bytes, text.size, &value)) {
+            cells[1 + i] = cell_integer(value);
             continue;
         }
         /* Each adds one cell and at most one name, since no column here is of terms. */

@@ -57,6 +57,8 @@ typedef struct {
     uint32_t start, size;
 } PlainField;
 
+enum { BLOCK_FIELDS = 192 };
+
 /* Takes rows of `width` fields for as long as they need no thought: no quotes, no spaces to trim, and a first field
  * that is not empty. Returns how many; rows_next takes what comes then. `fields` has room for `room` of them. */
 size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room);

@@ -38,7 +38,7 @@ typedef struct {
     Source *source;
     const fdx_input *input;
     TableKind kind;
-    Bytes sample; /* the first rows, with a NUL after them */
+    Bytes sample; /* the first rows, padded as a chunk is */
     bool is_sample_whole;
     Bytes nests;
     Layout layout;

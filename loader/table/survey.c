@@ -24,15 +24,56 @@ void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t lin
     if (shape >= SHAPE_POINT_OR_GROUP && evidence->group.line == 0) set_example(&evidence->group, cell, line);
 }
 
-/* The symbol of a cell that the first row has too; NO_SYMBOL if there is none. */
-static Symbol find_recurring(const Table *table, const RowScanner *scanner) {
-    for (size_t i = 0; i < scanner->fields.count; i++) {
-        Text cell = field_raw_text(scanner, i);
-        if (cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) continue;
-        Symbol symbol = symbols_find(table->schema.texts, cell);
-        if (symbol != NO_SYMBOL && word_map_get(&table->first_symbols, symbol) != WORD_MAP_ABSENT) return symbol;
+/* One chunk's. */
+typedef struct {
+    const Table *table;
+    RowScanner *scanner;
+    Evidence *evidence;
+    bool allows_comma, seeks_recurring;
+    Symbol recurring; /* of a cell that the first row has too */
+} Survey;
+
+static inline void check_recurs(Survey *survey, Text cell) {
+    const Table *table = survey->table;
+    if (!survey->seeks_recurring || cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) return;
+    Symbol symbol = symbols_find(table->schema.texts, cell);
+    if (symbol == NO_SYMBOL || word_map_get(&table->first_symbols, symbol) == WORD_MAP_ABSENT) return;
+    survey->recurring = symbol;
+    survey->seeks_recurring = false;
+}
+
+static void survey_row(Survey *survey) {
+    for (size_t i = 0; i < survey->scanner->fields.count; i++) {
+        Text cell = field_raw_text(survey->scanner, i);
+        evidence_add(&survey->evidence[i], cell, survey->allows_comma, survey->scanner->row_start + 1);
+        check_recurs(survey, cell);
     }
-    return NO_SYMBOL;
+}
+
+static void survey_column(Survey *survey, const PlainField *rows, size_t row_count, size_t field) {
+    Evidence *evidence = &survey->evidence[field];
+    size_t width = survey->table->layout.width, integers = 0;
+    /* Once its text far outweighs its numbers, more of it says nothing. */
+    if (evidence->texts > evidence->numbers + BLOCK_FIELDS) return;
+    for (const PlainField *row = rows; row < rows + row_count * width; row += width) {
+        Text cell = {survey->scanner->text + row[field].start, row[field].size};
+        if (read_short_integer(cell.bytes, cell.size, &(int64_t){0}))
+            integers++;
+        else
+            evidence_add(evidence, cell, survey->allows_comma, row->start + 1);
+    }
+    evidence->numbers += integers;
+    if (integers) evidence->shapes |= 1U << SHAPE_INTEGER;
+}
+
+static void survey_plain_rows(Survey *survey) {
+    PlainField fields[BLOCK_FIELDS];
+    size_t width = survey->table->layout.width;
+    for (size_t count; (count = rows_take_plain(survey->scanner, width, fields, BLOCK_FIELDS));) {
+        for (size_t i = 0; i < width; i++) survey_column(survey, fields, count, i);
+        for (size_t at = 0; survey->seeks_recurring && at < count * width; at++)
+            check_recurs(survey, (Text){survey->scanner->text + fields[at].start, fields[at].size});
+    }
 }
 
 /* A chunk's findings are the symbol of a cell of the first row that recurs, and an Evidence for each field. */
@@ -43,18 +84,16 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     size_t width = table->layout.width;
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
-    Symbol recurring = NO_SYMBOL;
-    bool allows_comma = table_allows_comma(table);
+    Survey survey = {table,    scanner, evidence, table_allows_comma(table), table->header == FDX_HEADER_DETECT,
+                     NO_SYMBOL};
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
-        if (result != ROW_WHOLE || scanner->fields.count != width) continue;
-        for (size_t i = 0; i < width; i++)
-            evidence_add(&evidence[i], field_raw_text(scanner, i), allows_comma, scanner->row_start + 1);
-        if (recurring == NO_SYMBOL && table->header == FDX_HEADER_DETECT) recurring = find_recurring(table, scanner);
+        if (result == ROW_WHOLE && scanner->fields.count == width) survey_row(&survey);
+        survey_plain_rows(&survey);
     }
     chunk->consumed = scanner->at;
-    FDX_TRY_MEMORY(array_push(&found->cells, recurring) &&
+    FDX_TRY_MEMORY(array_push(&found->cells, survey.recurring) &&
                        array_append(&found->cells, evidence, width * sizeof *evidence / sizeof(Cell)),
                    error);
     return rows_check_rest(chunk, error);

@@ -35,8 +35,8 @@ static fdx_status read_types(Table *table, fdx_error *error) {
 static bool copy_sample(Text text, bool is_whole, Bytes *sample) {
     if (!is_whole) text.size = rows_guess_boundary(0, text.bytes, text.size);
     sample->count = 0;
-    if (!bytes_append(sample, text.bytes, text.size) || !array_push(sample, '\0')) return false;
-    sample->count--;
+    if (!bytes_append(sample, text.bytes, text.size) || !array_reserve(sample, CHUNK_PADDING)) return false;
+    memset(sample->items + sample->count, 0, CHUNK_PADDING);
     return true;
 }
 

@@ -130,6 +130,11 @@ class HeadersAndTypes(ReadingTest):
             self.assertEqual(result.stdout, "t('0','row 0').\nt(x,'row 0').\n")
             self.assertIn(":300001: warning: column 1 is read as text", result.stderr)
 
+    def test_one_cell_among_plain_rows_makes_a_column_text(self):
+        for cell in ("07", "1:", "/", "1é", "12345678x"):
+            self.write("t.csv", "1,2\n" * 500 + f"3,{cell}\n" + "4,5\n" * 500)
+            self.assertEqual(self.output("query", "t.csv", "t(3, X)", "--no-header", "--format", "csv"), f"X\n{cell}\n")
+
     def test_chunks_agree_with_pythons_reader(self):
         chance = random.Random(8)
         parts = ["a", "é", '"', ",", "\n", "\r\n", " ", "a longer piece of text", "5"]
@@ -144,7 +149,8 @@ class HeadersAndTypes(ReadingTest):
         """A file of one chunk is read a row at a time, and small chunks in blocks."""
         chance = random.Random(9)
         texts = ["a", "é", "sixteen_letters_", "seventeen_letters", "a b"] * 30 + ["", " a", "a ", '"a"', 'a"', " "]
-        numbers = ["1", "-20", "2.5", "123456789012345678901"] * 40 + ["", "x", " 1", "1e999"]
+        numbers = ["1", "-20", "2.5", "0", "98765432", "123456789", "9" * 21] * 60
+        numbers += ["", "x", "07", "1:", "/", "é", " 1", "1e999"]
         for name, types in [("t.csv", "text,number,string"), ("t.facts", "number,text"), ("t.facts", "text")]:
             delimiter = "," if name == "t.csv" else "\t"
             rows = [delimiter.join(chance.choice(numbers if kind == "number" else texts) for kind in types.split(","))
