@@ -7,6 +7,7 @@
 
 /* All zeros is ready to be read into. */
 typedef struct {
+    const Database *database;
     const CostModel *costs;
     bool any_order;
     WordMap named;    /* the functors to factor; empty for all */

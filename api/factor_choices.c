@@ -1,5 +1,7 @@
 #include "api/factor.h"
 
+#include "engine/store/table_mode.h"
+
 static bool is_mode(Text text) {
     return text.size && text.size <= 2 && text.bytes[0] && strchr("+-?@:!", text.bytes[0]);
 }
@@ -69,6 +71,7 @@ fdx_status factor_choices_read(FactorChoices *choices, const fdx_db *db, Symbols
         return FDX_ERROR_USAGE;
     }
     choices->costs = is_refined ? &refined_costs : &unit_costs;
+    choices->database = db->database;
     choices->any_order = options->any_order;
     for (size_t i = 0, number; i < options->predicate_count; i++) {
         FDX_TRY(db_find_predicate(db->database, options->predicates[i], &number, error));
@@ -90,8 +93,10 @@ bool factor_choices_include(const FactorChoices *choices, const Predicate *predi
 PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *predicate) {
     uint32_t modes_at = word_map_get(&choices->modes_at, predicate->functor);
     bool has_modes = modes_at != WORD_MAP_ABSENT && cell_is_compound(predicate->functor);
+    /* Which answer a table with a mode keeps may depend on the order. */
+    bool is_set = predicate->is_tabled && !database_table_mode(choices->database, predicate->functor).kind;
     return (PlanOptions){.costs = choices->costs,
                          .modes = has_modes ? choices->modes.items + modes_at : NULL,
-                         .any_order = choices->any_order || predicate->is_tabled,
+                         .any_order = choices->any_order || is_set,
                          .effort = DEFAULT_EFFORT};
 }

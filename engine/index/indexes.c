@@ -82,7 +82,7 @@ bool index_request_declare(IndexRequest *request, const Symbols *symbols, const 
         const Declaration *declaration = &declarations[i];
         if (declaration->kind == DECLARE_UNORDERED && !array_push(modes, declaration->subject)) return false;
         if (declaration->subject != functor) continue;
-        if (declaration->kind == DECLARE_TABLE) request->any_order = true;
+        if (declaration->kind == DECLARE_TABLE && !declaration->detail_count) request->any_order = true;
         if (declaration->kind == DECLARE_MODE && declaration->detail_count == cell_arity(functor)) mode = declaration;
     }
     size_t unordered_count = modes->count;

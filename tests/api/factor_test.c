@@ -111,6 +111,9 @@ static void a_free_order_gathers_distant_clauses(void **state) {
     Factored tabled = factor(":- table p/2. p(a,b). p(b,c). p(a,d).", defaults);
     assert_non_null(strstr(tabled.notes.items, "cost 6 -> 5"));
     release(&tabled);
+    Factored moded = factor(":- table p(_,first). p(a,b). p(b,c). p(a,d).", defaults);
+    assert_null(strstr(moded.notes.items, "cost 6 -> 5"));
+    release(&moded);
 }
 
 static void the_refined_cost_counts_the_new_call(void **state) {
