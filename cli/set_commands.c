@@ -50,34 +50,27 @@ static fdx_status load_source(const Call *call, const char *path, fdx_set *empty
     return status;
 }
 
-static fdx_status combine_sources(const Call *call, fdx_set_operation operation, fdx_set **result, fdx_error *error) {
-    fdx_set *empty, *left = NULL, *right = NULL;
-    TRY(fdx_set_create(&empty, error));
-    fdx_status status = load_source(call, call->operands[0], empty, &left, error);
-    if (status == FDX_OK) status = load_source(call, call->operands[1], empty, &right, error);
-    if (status == FDX_OK) status = fdx_set_combine(operation, left, right, result, error);
-    fdx_set_release(left);
-    fdx_set_release(right);
-    fdx_set_release(empty);
-    return status;
+/* Freeing millions of clauses would add a tenth to the time, so these stay until the program ends. */
+static struct { fdx_set *empty, *left, *right, *result; } sets;
+
+static fdx_status combine_sources(const Call *call, fdx_set_operation operation, fdx_error *error) {
+    TRY(fdx_set_create(&sets.empty, error));
+    TRY(load_source(call, call->operands[0], sets.empty, &sets.left, error));
+    TRY(load_source(call, call->operands[1], sets.empty, &sets.right, error));
+    return fdx_set_combine(operation, sets.left, sets.right, &sets.result, error);
 }
 
 static fdx_status print_result(const Call *call, fdx_set_operation operation, fdx_error *error) {
-    fdx_set *result = NULL;
     fdx_output output = output_settings(call);
-    TRY(combine_sources(call, operation, &result, error));
-    fdx_status status = fdx_set_print(result, &output, error);
-    fdx_set_release(result);
-    return status;
+    TRY(combine_sources(call, operation, error));
+    return fdx_set_print(sets.result, &output, error);
 }
 
 static fdx_status save_result(const Call *call, fdx_set_operation operation, const char *path, fdx_error *error) {
     Change change;
-    fdx_set *result = NULL;
     TRY(change_create(&change, call, path, error));
-    fdx_status status = combine_sources(call, operation, &result, error);
-    if (status == FDX_OK) status = fdx_add_set(change.writer, result, error);
-    fdx_set_release(result);
+    fdx_status status = combine_sources(call, operation, error);
+    if (status == FDX_OK) status = fdx_add_set(change.writer, sets.result, error);
     TRY(change_finish(&change, status, NULL, error));
     message_summary("%s: %s, in %s", path, counted(change.done.added, "clause").text,
                     duration(clock_seconds() - change.started).text);

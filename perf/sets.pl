@@ -43,6 +43,10 @@ main([Argument]) :-
     facts(Half, Count, Right),
     sort(Left, LeftList),
     sort(Right, RightList),
+    % Trees have no union, and inserting a tenth of the other set shows what it would take.
+    TenthCount is Count // 10,
+    length(Tenth, TenthCount),
+    append(Tenth, _, RightList),
     rb_empty(Empty),
     % With room to spare, it collects garbage less often.
     Room is Count * 100,
@@ -50,7 +54,7 @@ main([Argument]) :-
     garbage_collect,
     \+ \+ ( timed(tree_insert(Left, Empty, Tree), Count),
             timed(tree_look_up(Right, Tree), Count),
-            timed(tree_insert(RightList, Tree, _), 1) ),
+            timed(tree_insert(Tenth, Tree, _), 0.1) ),
     % These two take time in proportion to the list, so a few show it.
     facts(Count, 4, Few),
     timed(forall(member(Fact, Few), ord_add_element(LeftList, Fact, _)), 4),

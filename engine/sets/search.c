@@ -64,6 +64,8 @@ static fdx_status gather_elements(SetSearch *search, fdx_error *error) {
     while ((status = next_match(search, &clause, error)) == FDX_OK) {
         size_t start = list->cells.count;
         FDX_TRY_MEMORY(clause_append_as_term(clause, &list->cells) && list_end_string(list, start), error);
+        if (list_bytes(list) > search->context->options.index.memory)
+            return error_set(error, FDX_ERROR_MEMORY, "sorting the elements would pass the memory budget");
     }
     return status == FDX_DONE ? list_sort_terms(list, search->context->symbols, error) : status;
 }

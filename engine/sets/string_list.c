@@ -3,6 +3,7 @@
 #include "engine/base/threads.h"
 
 enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES = 4096, SHARED_ENTRIES = 1 << 15 };
+enum { PACKED_CELLS = 16, PACKED_BITS = 63 /* so that no packed key is STRING_END */ };
 
 #define DUPLICATE UINT64_MAX
 
@@ -10,8 +11,8 @@ enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES 
 typedef struct {
     size_t first, count;
     uint32_t depth;
-    bool has_keys; /* the cells at `depth` */
-    bool is_cached;
+    uint8_t key_cells; /* how many cells from there the keys stand for; 0 until they are loaded */
+    bool is_cached;    /* or its strings will not be read again */
 } Run;
 
 typedef ARRAY(Run) Runs;
@@ -38,11 +39,54 @@ static void load_keys(const Sort *sort, Run run) {
         if (entries[i].key != STRING_END) entries[i].key = sort->ranks->of(sort->ranks->context, entries[i].key);
 }
 
+/* The range of each cell from a run's depth, as far as all its strings go. */
+typedef struct {
+    Cell least[PACKED_CELLS], most[PACKED_CELLS];
+    size_t count, longest;
+} Columns;
+
+static void survey(const Sort *sort, Run run, Columns *columns) {
+    const StringEntry *entries = sort->entries + run.first;
+    *columns = (Columns){.count = PACKED_CELLS};
+    memset(columns->least, 0xff, sizeof columns->least);
+    for (size_t i = 0; i < run.count; i++) {
+        if (i + PREFETCH_ENTRIES < run.count)
+            prefetch(entry_string(sort->cells, entries[i + PREFETCH_ENTRIES]).cells + run.depth);
+        CellString rest = string_after(entry_string(sort->cells, entries[i]), run.depth);
+        size_t count = columns->count = LESSER(columns->count, rest.length);
+        columns->longest = GREATER(columns->longest, rest.length);
+        for (size_t k = 0; k < count; k++) {
+            columns->least[k] = LESSER(columns->least[k], rest.cells[k]);
+            columns->most[k] = GREATER(columns->most[k], rest.cells[k]);
+        }
+    }
+}
+
+/* A whole row of a table often fits one key, and then no later pass waits for a string. It may load none. */
+static void load_packed_keys(const Sort *sort, Run *run) {
+    Columns columns;
+    unsigned widths[PACKED_CELLS], count = 0;
+    survey(sort, *run, &columns);
+    for (unsigned bits = 0; count < columns.count; count++) {
+        widths[count] = bit_width(columns.most[count] - columns.least[count]);
+        if ((bits += widths[count]) > PACKED_BITS) break;
+    }
+    StringEntry *entries = sort->entries + run->first;
+    for (size_t i = 0; count && i < run->count; i++) {
+        const Cell *cells = entry_string(sort->cells, entries[i]).cells + run->depth;
+        Cell key = 0;
+        for (unsigned k = 0; k < count; k++) key = key << widths[k] | (cells[k] - columns.least[k]);
+        entries[i].key = key;
+    }
+    run->key_cells = (uint8_t)count;
+    run->is_cached = count == columns.longest;
+}
+
 /* For entries with equal keys. */
 static bool go_deeper(Sort *sort, Run run) {
     if (run.count < 2) return true;
     if (sort->entries[run.first].key != STRING_END)
-        return array_push(&sort->runs, (Run){run.first, run.count, run.depth + 1, false, run.is_cached});
+        return array_push(&sort->runs, (Run){run.first, run.count, run.depth + run.key_cells, 0, run.is_cached});
     for (size_t i = 1; i < run.count; i++) sort->entries[run.first + i].span = DUPLICATE;
     return true;
 }
@@ -57,7 +101,8 @@ static bool sort_few(Sort *sort, Run run) {
     }
     for (size_t start = 0, end; start < run.count; start = end) {
         for (end = start + 1; end < run.count && entries[end].key == entries[start].key;) end++;
-        if (!go_deeper(sort, (Run){run.first + start, end - start, run.depth, true, run.is_cached})) return false;
+        if (!go_deeper(sort, (Run){run.first + start, end - start, run.depth, run.key_cells, run.is_cached}))
+            return false;
     }
     return true;
 }
@@ -74,7 +119,8 @@ static bool distribute(Sort *sort, Run run, Cell least, Cell most) {
         size_t count = places[bucket];
         places[bucket] = start -= count;
         if (count > 1)
-            sort->runs.items[sort->runs.count++] = (Run){run.first + start, count, run.depth, true, run.is_cached};
+            sort->runs.items[sort->runs.count++] =
+                (Run){run.first + start, count, run.depth, run.key_cells, run.is_cached};
     }
     for (size_t i = 0; i < run.count; i++) sort->spare[places[(entries[i].key - least) >> shift]++] = entries[i];
     memcpy(entries, sort->spare, run.count * sizeof *entries);
@@ -83,7 +129,11 @@ static bool distribute(Sort *sort, Run run, Cell least, Cell most) {
 
 static bool sort_run(Sort *sort, Run run) {
     const StringEntry *entries = sort->entries + run.first;
-    if (!run.has_keys) load_keys(sort, run);
+    if (!run.key_cells && run.count > CACHED_ENTRIES && !sort->ranks) load_packed_keys(sort, &run);
+    if (!run.key_cells) {
+        load_keys(sort, run);
+        run.key_cells = 1;
+    }
     /* The small runs that come of this one would each wait for their own few strings. */
     if (!run.is_cached && (run.is_cached = run.count <= CACHED_ENTRIES))
         for (size_t i = 0; i < run.count; i++) prefetch(entry_string(sort->cells, entries[i]).cells + run.depth);

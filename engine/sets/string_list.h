@@ -1,4 +1,4 @@
-/* A list of strings that is filled, then sorted, then read. The sort is by radix, cell after cell, and keeps the cell
+/* A list of strings that is filled, then sorted, then read. The sort is by radix, cell after cell, and keeps the cells
  * that it is working on beside each string's place, so that most passes touch no string. */
 #pragma once
 

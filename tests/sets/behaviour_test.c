@@ -230,6 +230,11 @@ static void a_cross_product_shares_its_right_side_until_its_size_overflows(void 
         kept(set);
     }
     assert_true(set->family->store.count < 1000);
+    fdx_query *query;
+    fdx_query_options options = {.size = sizeof options, .memory = 1 << 20};
+    assert_ok(fdx_set_prepare(set, FDX_SET_ELEMENTS, "_", &options, &query, &error), &error);
+    assert_fails(fdx_next(query, NULL, &error), FDX_ERROR_MEMORY, "budget");
+    fdx_query_free(query);
 }
 
 static void loading_leaves_out_what_unifies_with_the_exclusion_set(void **state) {
