@@ -58,7 +58,8 @@ static void *allocate(size_t size) {
         return start ? place_block(start, LARGE_ALIGNMENT, size) : NULL;
     }
     if (size < LARGE_BYTES) {
-        char *start = malloc(size + SMALL_ALIGNMENT);
+        /* An empty block must still point inside what malloc gave, or a leak checker cannot follow it. */
+        char *start = malloc(GREATER(size, (size_t)1) + SMALL_ALIGNMENT);
         return start ? place_block(start, SMALL_ALIGNMENT, size) : NULL;
     }
     char *start = malloc(size + LARGE_ALIGNMENT);
