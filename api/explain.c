@@ -31,6 +31,7 @@ static const char *origin_of(const OpenIndex *index) {
 
 static bool describe_part(Bytes *plan, const Candidates *candidates, const OpenIndex *choices, size_t count,
                           IndexScratch *scratch) {
+    if (!candidates->index) return bytes_format(plan, "segment %zu: lacks a constant\n", candidates->next_part);
     bool ok = bytes_format(plan, "segment %zu, %" PRIu32 " rows: %s%s", candidates->next_part,
                            candidates->part->segment.row_count, candidates->index->method->name,
                            origin_of(candidates->index));

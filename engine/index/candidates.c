@@ -5,6 +5,7 @@
 enum {
     FIRST_WINDOW = 64,
     FEW_CANDIDATES = 16,
+    SEARCHES_BEFORE_FILTERS = 1024, /* a few goals would not repay making them */
     LARGEST_WINDOW = 1 << 16,
     /* How many rows a group of searches may come to hold: as windows, and from methods that cannot stop early. */
     GROUP_WINDOW_ROWS = 1 << 22,
@@ -104,10 +105,30 @@ static void share_cost(Candidates *const *cursors, size_t count, const OpenIndex
     tally->bytes += end.bytes - start.bytes;
 }
 
+/* The filters of the next part, for `count` goals. A forced method gets none, so `scan` stays the plain reference. */
+static inline PartFilters filters_for(const Candidates *candidates, size_t count, Searcher *searcher) {
+    size_t number = candidates->next_part;
+    if (LIKELY(number == 0 && !candidates->predicate->parts->deleted) || searcher->options.method ||
+        (searcher->changes_met += count) < SEARCHES_BEFORE_FILTERS)
+        return (PartFilters){0};
+    return indexes_filters(searcher->indexes, candidates->predicate, number);
+}
+
+static inline bool is_excluded(const Candidates *candidates, const Presence *presence) {
+    return !candidates->has_unordered && presence_excludes(presence, candidates->goal);
+}
+
+static inline void pass_part(Candidates *candidates) {
+    candidates->part = &candidates->predicate->parts[candidates->next_part++];
+    candidates->index = NULL;
+    clear_reply(candidates, 0);
+}
+
 static inline bool enter_part(Candidates *candidates, const OpenIndex *choices, size_t choice_count,
-                              Searcher *searcher) {
+                              const Presence *deleted, Searcher *searcher) {
     const Part *part = candidates->part = &candidates->predicate->parts[candidates->next_part++];
-    if (part->deleted) candidates->search.count_suffices = false;
+    candidates->may_meet_deleted = UNLIKELY(part->deleted) && !is_excluded(candidates, deleted);
+    if (candidates->may_meet_deleted) candidates->search.count_suffices = false;
     if (UNLIKELY(candidates->has_unordered) && !pose_unordered(candidates, searcher)) return false;
     clear_reply(candidates, 0);
     candidates->search.unordered = searcher->unordered;
@@ -141,7 +162,7 @@ static inline bool take_reply(Candidates *candidates, Searcher *searcher) {
     Search *search = &candidates->search;
     if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact) seek_refiner(candidates, searcher);
     if (UNLIKELY(candidates->refiner) && !refine(candidates, searcher)) return false;
-    if (UNLIKELY(candidates->part->deleted)) {
+    if (UNLIKELY(candidates->may_meet_deleted)) {
         size_t kept = 0;
         for (size_t i = 0; i < search->rows.count; i++) {
             search->rows.items[kept] = search->rows.items[i];
@@ -179,7 +200,12 @@ static fdx_status enter_next_part(Candidates *candidates, Searcher *searcher, fd
     size_t count;
     FDX_TRY(indexes_of_part(searcher->indexes, candidates->predicate, candidates->next_part, &searcher->options,
                             &choices, &count, error));
-    FDX_TRY_MEMORY(enter_part(candidates, choices, count, searcher), error);
+    PartFilters filters = filters_for(candidates, 1, searcher);
+    if (is_excluded(candidates, filters.rows)) {
+        pass_part(candidates);
+        return FDX_OK;
+    }
+    FDX_TRY_MEMORY(enter_part(candidates, choices, count, filters.deleted, searcher), error);
     searcher->methods_used |= 1U << candidates->index->method->kind;
     return select_one(candidates, searcher, error);
 }
@@ -215,15 +241,20 @@ fdx_status candidates_advance_together(Candidates *const *cursors, size_t *count
                             &choices, &choice_count, error));
     FDX_TRY_MEMORY(array_reserve(&searcher->searches, *count), error);
     uint32_t wanted = (uint32_t)LESSER(GROUP_WINDOW_ROWS / *count + 1, (size_t)LARGEST_WINDOW);
+    PartFilters filters = filters_for(cursors[0], *count, searcher);
     for (uint64_t worst_rows = 0; entered < *count && worst_rows < GROUP_WORST_ROWS; entered++) {
         Candidates *cursor = cursors[entered];
         cursor->search.wanted = LESSER(wanted, searcher->most_wanted);
-        FDX_TRY_MEMORY(enter_part(cursor, choices, choice_count, searcher), error);
+        if (UNLIKELY(filters.rows) && is_excluded(cursor, filters.rows)) {
+            pass_part(cursor);
+            continue;
+        }
+        FDX_TRY_MEMORY(enter_part(cursor, choices, choice_count, filters.deleted, searcher), error);
         if (!cursor->index->method->resumes) worst_rows += cursor->part->segment.row_count;
     }
     *count = entered;
     for (size_t i = 0; i < choice_count; i++) FDX_TRY(select_together(cursors, entered, &choices[i], searcher, error));
-    for (size_t i = 0; i < entered; i++) FDX_TRY_MEMORY(take_reply(cursors[i], searcher), error);
+    for (size_t i = 0; i < entered; i++) FDX_TRY_MEMORY(!cursors[i]->index || take_reply(cursors[i], searcher), error);
     return FDX_OK;
 }
 

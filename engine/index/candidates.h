@@ -14,6 +14,7 @@ typedef struct {
     uint32_t most_wanted; /* in a first window: no more than a limit on answers could use */
     IndexScratch scratch;
     uint64_t candidates;   /* proposed so far */
+    uint64_t changes_met;  /* searches of later parts, and of parts with deleted rows */
     uint32_t methods_used; /* 1 << kind */
     ARRAY(Search *) searches;
     Tallies tallies; /* only under a profile */
@@ -29,7 +30,8 @@ typedef struct {
     fdx_match match;
     Cells loosened;           /* the goal without the arguments of unordered functors */
     bool has_unordered;       /* candidates must be confirmed by unordered_match */
-    const OpenIndex *index;   /* of the current part */
+    bool may_meet_deleted;    /* otherwise no deleted row of the current part matches */
+    const OpenIndex *index;   /* of the current part; NULL if it needed no search */
     const OpenIndex *refiner; /* another that can confirm its candidates; or NULL */
     Tally *tally;   /* of the current part's index, to which the caller adds the answers; NULL without a profile */
     double seconds; /* under a profile, this goal's share of the selecting */

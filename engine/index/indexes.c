@@ -24,7 +24,8 @@ typedef struct Choices {
 typedef struct {
     _Atomic(Choices *) choices[INDEX_KINDS + 1];
     _Atomic uint64_t matching_cost; /* nanoseconds, as charged */
-    _Atomic bool has_tried_tree;
+    _Atomic bool has_tried_tree, has_filters;
+    PartFilters filters;
 } PartIndexes;
 
 typedef struct {
@@ -56,6 +57,12 @@ static void choices_free(Choices *choices) {
     memory_free(choices);
 }
 
+static void part_indexes_free(PartIndexes *part) {
+    for (size_t kind = 0; kind <= INDEX_KINDS; kind++) choices_free(part->choices[kind]);
+    memory_free(part->filters.rows);
+    memory_free(part->filters.deleted);
+}
+
 void indexes_destroy(Indexes *indexes) {
     if (!indexes) return;
     for (Held *held = indexes->held, *next; held; held = next) {
@@ -66,8 +73,7 @@ void indexes_destroy(Indexes *indexes) {
     }
     for (PredicateIndexes *predicate = indexes->predicates; predicate < indexes->predicates + indexes->predicate_count;
          predicate++) {
-        for (size_t part = 0; part < predicate->part_count; part++)
-            for (size_t kind = 0; kind <= INDEX_KINDS; kind++) choices_free(predicate->parts[part].choices[kind]);
+        for (size_t part = 0; part < predicate->part_count; part++) part_indexes_free(&predicate->parts[part]);
         memory_free(predicate->parts);
     }
     memory_free(indexes);
@@ -278,6 +284,20 @@ const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, co
     const Choices *choices = entry->choices[INDEX_KINDS];
     const OpenIndex *last = &choices->items[choices->count - 1];
     return last->method->refine ? last : NULL;
+}
+
+PartFilters indexes_filters(Indexes *indexes, const Predicate *predicate, size_t part) {
+    PartIndexes *entry = &indexes->predicates[predicate->number].parts[part];
+    if (LIKELY(entry->has_filters)) return entry->filters;
+    const Part *stored = &predicate->parts[part];
+    pthread_mutex_lock(&indexes->opening);
+    if (!entry->has_filters) {
+        if (part > 0) entry->filters.rows = presence_create(&stored->segment, NULL, stored->segment.row_count);
+        entry->filters.deleted = presence_create(&stored->segment, stored->deleted, stored->deleted_count);
+        entry->has_filters = true;
+    }
+    pthread_mutex_unlock(&indexes->opening);
+    return entry->filters;
 }
 
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch) {

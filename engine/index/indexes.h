@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/index/index.h"
+#include "engine/index/presence.h"
 #include "engine/store/database.h"
 
 typedef struct Indexes Indexes;
@@ -41,6 +42,14 @@ const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, co
  * has fetched. */
 enum { INDEXES_PREFETCH_STEPS = 3 };
 void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step);
+
+/* Either may be NULL. */
+typedef struct {
+    Presence *rows, *deleted;
+} PartFilters;
+
+/* The presence filters of a part whose indexes are open. They are made on first use. */
+PartFilters indexes_filters(Indexes *indexes, const Predicate *predicate, size_t part);
 
 /* The choice with the least estimate. */
 const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch);
