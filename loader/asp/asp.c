@@ -1,5 +1,6 @@
 #include "loader/asp/asp.h"
 
+#include "engine/query/solver/solver.h"
 #include "loader/asp/program.h"
 #include "loader/input/place.h"
 
@@ -55,6 +56,11 @@ static fdx_status add_clause(Program *program, const Cell *clause, size_t length
                         program_offset(program, program->parser.token), error);
 }
 
+static bool defines_control(const Program *program, const Cell *clause, size_t length) {
+    Cell head = clause[length - 1] == CELL_NECK ? clause[postfix_start(clause, length - 2) - 1] : clause[length - 1];
+    return solver_is_control(cell_text(program->parser.pools.symbols, head), cell_arity(head));
+}
+
 static fdx_status add_clauses(Program *program, AspToken start, fdx_error *error) {
     const Pools *pools = &program->parser.pools;
     if (pools->was_undefined)
@@ -62,6 +68,9 @@ static fdx_status add_clauses(Program *program, AspToken start, fdx_error *error
              "intervals and arithmetic need integers: a #const must be in this file, or in one that it includes");
     for (size_t term = 0; term < pools->ends.count; term++) {
         size_t first = pools_term_start(pools, term), length = pools->ends.items[term] - first;
+        if (defines_control(program, pools->cells.items + first, length))
+            return document_reject(program->document, program_offset(program, start),
+                                   "a control construct cannot be redefined", "give the predicate another name", error);
         fdx_status status = program_check_safety(program, pools->cells.items + first, length);
         if (status == FDX_ERROR_INPUT)
             return document_reject(program->document, program_offset(program, start),
