@@ -53,6 +53,10 @@ static const struct {
     {"points-to", "points(_,_)"},
     {"bound-points-to", "points(5,_)"},
     {"negation", "lost(_)"},
+    {"many-small", "between(1, 20000, X), aggregate_all(count, (edge(X,A), edge(A,B)), N), N > 0"},
+    {"many-medium",
+     "between(1, 300, X), aggregate_all(count, (edge(X,A), edge(A,B), edge(B,C), edge(C,D), edge(D,X)), _)"},
+    {"many-bound", "between(1, 1000, X), odd(X,_)"},
     {"deep", "along(0,_)"},
 };
 

@@ -162,6 +162,7 @@ bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule
         if (input->literal->kind != LITERAL_FACTS) continue;
         select_columns(input, &selections[i]);
         if (!(input->view = view_of(workspace, &selections[i]))) return false;
+        if (input->view->whole) input->view->whole->reuses++;
     }
     return read_inputs(conjunction);
 }

@@ -6,7 +6,8 @@
 
 enum { SPREAD_ROWS = 1 << 15, THINNED_BINDINGS = 1 << 14 /* fewer do not repay the table */ };
 
-/* Less than a scan, since later goals may use the grouping too. */
+/* Less than a scan, since later goals may use the grouping too; and less still the more goals have used its relation.
+ */
 #define GROUPING_COST 0.9
 
 typedef struct {
@@ -55,7 +56,8 @@ static double grouping_cost(const Plan *plan, const Access *access) {
             other->shape.values == access->shape.values)
             return 0;
     const Grouping *grouping = grouping_find(relation, access->shape);
-    return GROUPING_COST * (double)(relation->count - (grouping ? grouping->covered : 0));
+    return GROUPING_COST * (double)(relation->count - (grouping ? grouping->covered : 0)) /
+           (double)(relation->reuses + 1);
 }
 
 static bool has_unused_argument(const Input *input) {

@@ -16,6 +16,7 @@ typedef struct {
     bool is_weighted;
     bool is_growing; /* rows may be added after it has been grouped */
     size_t count, capacity;
+    uint64_t reuses; /* by later conjunctions */
     Id *columns[MAX_WIDTH];
     uint64_t *weights;
     Grouping *groupings; /* a list */

@@ -3,6 +3,8 @@
 enum { AHEAD = 16, CACHED_SLOTS = 1 << 14 };
 
 Id values_add(Values *values, Budget *budget, Cell cell) {
+    /* Only a forged column holds anything else. */
+    if (cell_is_variable(cell) || cell_tag(cell) > TAG_BOXED) return NO_ID;
     size_t id = values->atom_count + values->cells.count;
     WordMap *map = &values->ids;
     bool grows = map->count * 2 >= map->capacity;

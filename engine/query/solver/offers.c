@@ -7,6 +7,8 @@ enum {
     SHORT_RUN = 1024,           /* a limit that the solver will reach this soon is left to it */
     CELLS_PER_REFUEL = 1 << 16, /* that can be read in about the same time */
     DENSE_ANSWERS = 256,        /* for each refuelling: a filter that passes so many saves little */
+    FAVOURS = 16,
+    MANY_ROWS = 256, /* which the solver would not find sooner than the engine starts */
     POLLED_REPEATS = 4096,
     WATCHED_HOLDINGS = 32,
     MAX_OFFERED_CELLS = 256
@@ -26,8 +28,9 @@ static bool may_offer(const Solver *solver) {
 static Offer make_offer(Solver *solver, OfferKind kind, uint32_t width, uint64_t patience) {
     Offers *offers = &solver->offers;
     if (!may_offer(solver)) return (Offer){0};
-    offers->is_due |= is_eager(solver);
-    return (Offer){kind, width, offers->clock, offers->clock + (is_eager(solver) ? 0 : patience)};
+    if (is_eager(solver)) patience = 0;
+    offers->is_due |= !patience;
+    return (Offer){kind, width, offers->clock, offers->clock + patience};
 }
 
 void offers_reset(Solver *solver) {
@@ -50,8 +53,16 @@ void offer_goal(Solver *solver, OfferKind kind, uint64_t limit) {
 }
 
 void offer_table(Solver *solver) {
-    solver->offers.table = make_offer(solver, OFFER_TABLE, 0, PATIENCE);
-    solver->offers.table_choice = solver->choice_count - 1;
+    Offers *offers = &solver->offers;
+    bool is_favoured = offers->favours && offers->favoured == tables_oldest_call(&solver->tables).cells[0];
+    offers->favours -= is_favoured;
+    offers->table = make_offer(solver, OFFER_TABLE, 0, is_favoured ? 0 : PATIENCE);
+    offers->table_choice = solver->choice_count - 1;
+}
+
+static void favour(Offers *offers, Term goal) {
+    offers->favoured = goal.cells[0];
+    offers->favours = FAVOURS;
 }
 
 /* '$offer_count'(Bag, Template, Goal), and so on. The bag's own choice point must be the newest, and the goal must run
@@ -123,6 +134,7 @@ static bool ask_about_goal(Solver *solver) {
                                                    : joins_open(offers->joins, &request);
     if (outcome != JOIN_TAKEN) return settle(solver, offer, outcome);
     abandon_down_to(solver, 1);
+    favour(offers, goal);
     offers->is_taken = true;
     offers->skipped = kind == OFFER_IN_ORDER ? offers->found : 0;
     offers->found = count;
@@ -270,6 +282,7 @@ static bool ask_about_table(Solver *solver) {
     Result result = {0};
     JoinOutcome outcome = gather(solver, OFFER_TABLE, &request, call, &result);
     if (outcome == JOIN_TAKEN) {
+        if (result.count >= MANY_ROWS || offers->table.due > offers->table.made) favour(offers, call);
         cut_to(solver, offers->table_choice + 1);
         tabling_adopt(solver, result.cells, result.count);
     }

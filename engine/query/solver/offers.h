@@ -36,6 +36,9 @@ typedef struct {
     bool have_failed; /* the engine ran short of memory on this goal */
     Offer goal, table;
     uint32_t table_choice;
+    /* The engine keeps what it derives, so the next few calls of a predicate that it has taken are offered at once. */
+    Cell favoured;
+    unsigned favours;
     uint64_t limit, found; /* answers of the goal */
     bool is_taken;         /* the whole goal */
 

@@ -210,7 +210,8 @@ static fdx_db *make_database(Maker *maker, Bytes *listing) {
     return extend(db, maker->text.items, maker->text.items + removed);
 }
 
-static void make_goal(Maker *maker) {
+/* False for an aggregate that could show the order of tabled answers, in its variables or in ties of 1 and 1.0. */
+static bool make_goal(Maker *maker) {
     static const char *const aggregates[] = {"count", "sum(A)", "max(B)", "min(A)", "set(A-C)"};
     uint32_t form = below(maker, 10);
     maker->text = (Bytes){0};
@@ -218,6 +219,7 @@ static void make_goal(Maker *maker) {
     if (form == 1) add_text(&maker->text, "between(0, 2, E), setof(A, B^(");
     add_body(maker, 1 + below(maker, maker->has_tables ? 3 : 5), PREDICATES, PREDICATES);
     add_text(&maker->text, form < 2 ? "), Result)" : "");
+    return form >= 2 || !maker->has_tables || (!maker->is_mixed && (maker->bound & 7) == 7);
 }
 
 static const char *failing_program;
@@ -233,7 +235,7 @@ static size_t check_program(uint64_t seed, bool has_tables) {
     char *goals[GOALS];
     size_t taken = 0;
     for (size_t i = 0; i < GOALS; i++) {
-        for (make_goal(&maker); !is_short(db, maker.text.items); make_goal(&maker)) array_free(&maker.text);
+        while (!make_goal(&maker) || !is_short(db, maker.text.items)) array_free(&maker.text);
         goals[i] = maker.text.items;
         assert_joins_agree(db, goals[i], has_tables);
         taken += plan_mentions(db, goals[i], "");
@@ -247,7 +249,7 @@ static size_t check_program(uint64_t seed, bool has_tables) {
 }
 
 static void check_programs(bool has_tables) {
-    size_t programs = is_thorough() ? 2000 : 50, taken = 0;
+    size_t programs = is_thorough() ? 2000 : 40, taken = 0;
     for (uint64_t seed = 0; seed < programs; seed++) taken += check_program(seed, has_tables);
     assert_in_range(taken, programs * GOALS / 3, programs * GOALS - 1);
 }

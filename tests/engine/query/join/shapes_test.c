@@ -139,6 +139,14 @@ static void recursions_have_the_solvers_answers(void **state) {
     fdx_close(db);
 }
 
+static void many_bound_calls_share_what_was_derived(void **state) {
+    (void)state;
+    fdx_db *db = load_graph(90, 300, false, CLOSURES);
+    assert_int_equal(count_of(db, "between(0, 120, X), odd(X,Y)"), count_of(db, "odd(X,Y)"));
+    assert_int_equal(count_of(db, "between(0, 120, Y), same(X,Y)"), count_of(db, "same(X,Y)"));
+    fdx_close(db);
+}
+
 static void threads_share_a_recursion(void **state) {
     (void)state;
     fdx_db *db = load_graph(170, 800, false, CLOSURES);
@@ -213,6 +221,7 @@ int main(void) {
         cmocka_unit_test(a_long_segment_is_read_on_several_threads),
         cmocka_unit_test(comparisons_filter_columns_of_every_form),
         cmocka_unit_test(recursions_have_the_solvers_answers),
+        cmocka_unit_test(many_bound_calls_share_what_was_derived),
         cmocka_unit_test(threads_share_a_recursion),
         cmocka_unit_test(threads_share_the_printing),
         cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
