@@ -196,28 +196,59 @@ fdx_status query_restart(fdx_query *query, fdx_error *error) {
     return query->goal.cells ? FDX_OK : place_parameters(query, error);
 }
 
-static fdx_status step(fdx_query *query, fdx_error *error) {
+static fdx_status start_if_rewound(fdx_query *query, fdx_error *error) {
     if (query->is_over) return FDX_DONE;
-    if (!query->is_running) {
-        FDX_TRY(query_restart(query, error));
-        FDX_TRY(cursor_start(&query->cursor, query->goal, error));
-        query->is_running = true;
-    }
-    FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
-    uint32_t shared = query->cursor.answerer ? 0 : symbols_count(database_symbols(query->db->database));
-    FDX_TRY_MEMORY(
-        term_export(query->cursor.context.symbols, shared, query->answer.cells, query->answer.length, &query->nodes),
-        error);
+    if (query->is_running) return FDX_OK;
+    FDX_TRY(query_restart(query, error));
+    FDX_TRY(cursor_start(&query->cursor, query->goal, error));
+    query->is_running = true;
     return FDX_OK;
 }
 
-fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error) {
-    fdx_status status = step(query, error);
+static uint32_t shared_symbols(const fdx_query *query) {
+    return query->cursor.answerer ? 0 : symbols_count(database_symbols(query->db->database));
+}
+
+static fdx_status step(fdx_query *query, fdx_error *error) {
+    FDX_TRY(start_if_rewound(query, error));
+    FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
+    FDX_TRY_MEMORY(term_export(query->cursor.context.symbols, shared_symbols(query), query->answer.cells,
+                               query->answer.length, &query->nodes),
+                   error);
+    return FDX_OK;
+}
+
+static fdx_status end_step(fdx_query *query, fdx_status status, const fdx_term **answer, fdx_error *error) {
     if (health_check(database_health(query->db->database), error) != FDX_OK) status = FDX_ERROR_DAMAGED;
     query->is_over = status != FDX_OK;
     query->has_values = false;
     if (query->is_over) query->answer.cells = NULL;
     if (answer) *answer = query->is_over ? NULL : query->nodes.items;
+    return status;
+}
+
+fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error) {
+    return end_step(query, step(query, error), answer, error);
+}
+
+static fdx_status step_by_block(fdx_query *query, Answers *block, fdx_error *error) {
+    QueryContext *context = &query->cursor.context;
+    query->answer.cells = NULL;
+    FDX_TRY(start_if_rewound(query, error));
+    context->defers_texts = true;
+    fdx_status status = cursor_next_answers(&query->cursor, block, error);
+    context->defers_texts = false;
+    FDX_TRY(status);
+    FDX_TRY_MEMORY(term_export_deferred(context->symbols, shared_symbols(query), block->first.cells,
+                                        block->count * block->first.length, &query->nodes),
+                   error);
+    return FDX_OK;
+}
+
+fdx_status fdx_next_block(fdx_query *query, const fdx_term **answers, size_t *count, fdx_error *error) {
+    Answers block = {0};
+    fdx_status status = end_step(query, step_by_block(query, &block, error), answers, error);
+    *count = status == FDX_OK ? block.count : 0;
     return status;
 }
 

@@ -9,6 +9,9 @@
 #include <stdlib.h>
 #include <utf8proc.h>
 
+/* So many texts are fetched at once, to overlap their cache misses. */
+enum { TEXT_GROUP = 128 };
+
 fdx_term fdx_variable(int64_t number) { return (fdx_term){.kind = FDX_VARIABLE, .integer = number}; }
 fdx_term fdx_integer(int64_t value) { return (fdx_term){.kind = FDX_INTEGER, .integer = value}; }
 fdx_term fdx_float(double value) { return (fdx_term){.kind = FDX_FLOAT, .real = value}; }
@@ -184,4 +187,46 @@ bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *ce
     for (size_t i = 0; i < length; i++) nodes->items[i] = export_cell(symbols, shared_symbols, cells[i]);
     nodes->count = length;
     return true;
+}
+
+bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length,
+                          Nodes *nodes) {
+    nodes->count = 0;
+    if (!array_reserve(nodes, length)) return false;
+    for (size_t i = 0; i < length; i++) {
+        Cell cell = cells[i];
+        bool is_deferred = cell_tag(cell) == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols;
+        nodes->items[i] = is_deferred ? (fdx_term){.kind = FDX_ATOM, .symbol = cell_symbol(cell)}
+                                      : export_cell(symbols, shared_symbols, cell);
+    }
+    nodes->count = length;
+    return true;
+}
+
+static bool lacks_text(const fdx_term *node) { return node->kind == FDX_ATOM && node->symbol && !node->text; }
+
+static fdx_status get_text_group(const Symbols *symbols, fdx_term *nodes, size_t count, fdx_error *error) {
+    Cell atoms[TEXT_GROUP];
+    size_t wanted = 0;
+    for (const fdx_term *node = nodes; node < nodes + count; node++) {
+        if (!lacks_text(node)) continue;
+        if (node->symbol >= symbols_count(symbols))
+            return error_set(error, FDX_ERROR_USAGE, "the database has no symbol numbered %u", node->symbol);
+        atoms[wanted++] = cell_functor(node->symbol, 0);
+    }
+    if (wanted > 1) symbols_prefetch_texts(symbols, atoms, wanted);
+    for (fdx_term *node = nodes; node < nodes + count; node++) {
+        if (!lacks_text(node)) continue;
+        Text text = symbols_text(symbols, node->symbol);
+        node->text = text.bytes;
+        node->length = (uint32_t)text.size;
+    }
+    return FDX_OK;
+}
+
+fdx_status fdx_get_texts(fdx_db *db, fdx_term *nodes, size_t count, fdx_error *error) {
+    for (size_t at = 0; at < count; at += TEXT_GROUP)
+        FDX_TRY(
+            get_text_group(database_symbols(db->database), nodes + at, LESSER(count - at, (size_t)TEXT_GROUP), error));
+    return health_check(database_health(db->database), error);
 }

@@ -364,6 +364,14 @@ FDX_API fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *v
 /* Moves to the next answer, or returns FDX_DONE. `*answer` lasts until the query moves, starts anew or is freed. */
 FDX_API fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error);
 
+/* The faster way to read many answers. It moves past `*count` of them, which follow each other from `*answers`: one, or
+ * as many as are at hand without more search. An atom whose `symbol` is not 0 has no `text` yet, since fetching it is
+ * often most of the cost. Afterwards fdx_value gives NULL. */
+FDX_API fdx_status fdx_next_block(fdx_query *query, const fdx_term **answers, size_t *count, fdx_error *error);
+
+/* Fills in the `text` and `length` of the atoms among `count` nodes that have only a `symbol`. */
+FDX_API fdx_status fdx_get_texts(fdx_db *db, fdx_term *nodes, size_t count, fdx_error *error);
+
 /* What a variable stands for in the current answer: a part of that term. NULL if there is no answer, and for
  * FDX_GENERALIZATIONS. */
 FDX_API const fdx_term *fdx_value(fdx_query *query, size_t variable);

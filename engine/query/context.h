@@ -27,6 +27,7 @@ typedef struct {
     double deadline;       /* of the current goal, by clock_seconds; 0 for none */
     Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
     unsigned hint_searches;
+    bool defers_texts; /* the answers' texts will not be read soon, so they are not prefetched */
 } QueryContext;
 
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);

@@ -73,7 +73,7 @@ static inline fdx_status read_row(Window *window, Confirmer *confirmer, const Qu
         Window ahead = *window;
         ahead.rows += at + PREFETCH_ROWS;
         ahead.count -= at + PREFETCH_ROWS;
-        windows_prefetch(&ahead, 1, with_texts ? context->symbols : NULL);
+        windows_prefetch(&ahead, 1, with_texts && !context->defers_texts ? context->symbols : NULL);
         if (at % POLL_ROWS == POLL_ROWS - PREFETCH_ROWS) FDX_TRY(context_poll(context, error));
     }
     FDX_TRY_MEMORY(segment_read(window->segment, window->rows[at], &confirmer->clause, clause), error);
@@ -174,7 +174,7 @@ static void read_table_column(const Window *window, uint32_t column, size_t coun
     for (size_t i = window->next + count; i < LESSER(window->next + 2 * count, window->count); i++)
         packed_prefetch(packed, window->rows[i]);
     segment_read_constants(window->segment, column, window->rows + window->next, count, cells, stride);
-    if (window->next + count <= PREFETCH_ROWS || !has_rare_texts(packed)) return;
+    if (!symbols || window->next + count <= PREFETCH_ROWS || !has_rare_texts(packed)) return;
     Cell atoms[TABLE_CELLS];
     for (size_t i = 0; i < count; i++) atoms[i] = cells[i * stride];
     symbols_prefetch_texts(symbols, atoms, count);
@@ -203,7 +203,7 @@ fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContex
     Cell *cells = confirmer->clause.items;
     for (size_t i = 0; i < count; i++) cells[i * length] = window->segment->functor;
     for (uint32_t column = 0; column + 1 < length; column++)
-        read_table_column(window, column, count, context->symbols, cells + 1 + column);
+        read_table_column(window, column, count, context->defers_texts ? NULL : context->symbols, cells + 1 + column);
     window->next += count;
     tally_answers(window->tally, count);
     *answers = (Answers){{cells, length, 0}, count};

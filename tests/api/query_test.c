@@ -73,6 +73,48 @@ static void a_prepared_goal_can_be_inspected(void **state) {
     fdx_close(db);
 }
 
+static void check_blocks(fdx_db *db, const char *goal, uint64_t limit, size_t expected) {
+    fdx_query_options options = {.size = sizeof options, .limit = limit};
+    fdx_query *blocks = prepare(db, goal, &options), *singles = prepare(db, goal, &options);
+    const fdx_term *node, *wanted;
+    size_t count, total = 0;
+    for (; fdx_next_block(blocks, &node, &count, NULL) == FDX_OK; total += count) {
+        assert_null(fdx_value(blocks, 0));
+        for (size_t i = 0; i < count; i++) {
+            assert_ok(fdx_next(singles, &wanted, NULL), NULL);
+            for (const fdx_term *end = fdx_term_end(wanted); wanted < end; wanted++) {
+                fdx_term filled = *node++;
+                assert_ok(fdx_get_texts(db, &filled, 1, NULL), NULL);
+                assert_true(filled.kind == wanted->kind && filled.arity == wanted->arity);
+                if (wanted->kind < FDX_BIG_INTEGER)
+                    assert_int_equal(filled.integer, wanted->integer);
+                else
+                    assert_true(filled.length == wanted->length && !memcmp(filled.text, wanted->text, filled.length));
+            }
+        }
+    }
+    assert_int_equal(total, expected);
+    fdx_query_free(blocks);
+    fdx_query_free(singles);
+}
+
+static void blocks_hold_the_same_answers(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (int i = 0; i < 1500; i++)
+        assert_true(bytes_format(&text, "p(a%d, %d). q(f(b%d, _), [\"s\"]).\n", i, i % 3, i));
+    assert_true(bytes_append_text(&text, "p('', []).") && array_push(&text, '\0'));
+    fdx_db *db = load_text(text.items);
+    check_blocks(db, "p(A, B)", 0, 1501);
+    check_blocks(db, "p(A, 1)", 499, 499);
+    check_blocks(db, "q(A, B)", 0, 1500);
+    check_blocks(db, "p(A, 2), atom_concat(A, new, B)", 0, 500);
+    fdx_term unknown = {.kind = FDX_ATOM, .symbol = UINT32_MAX};
+    assert_int_equal(fdx_get_texts(db, &unknown, 1, NULL), FDX_ERROR_USAGE);
+    fdx_close(db);
+    array_free(&text);
+}
+
 static void a_query_outlives_any_number_of_new_atoms(void **state) {
     (void)state;
     fdx_db *db = load_text("p(_,_,_,kept).");
@@ -276,6 +318,7 @@ int main(void) {
         cmocka_unit_test(the_other_matches_give_stored_clauses),
         cmocka_unit_test(parameters_are_bound_without_text),
         cmocka_unit_test(a_prepared_goal_can_be_inspected),
+        cmocka_unit_test(blocks_hold_the_same_answers),
         cmocka_unit_test(a_query_outlives_any_number_of_new_atoms),
         cmocka_unit_test(every_kind_of_term_goes_in_and_comes_back),
         cmocka_unit_test(malformed_terms_are_refused),

@@ -1,7 +1,9 @@
 """Shards on a cluster of two worker processes on the loopback address, against one database of the same input."""
 
+import doctest
 import logging
 import os
+import shutil
 import signal
 import tempfile
 import threading
@@ -15,6 +17,7 @@ import harness
 
 harness.require("numpy", "distributed")
 
+import dask  # noqa: E402
 import factdex  # noqa: E402
 import factdex.dask  # noqa: E402
 from distributed import Client, LocalCluster  # noqa: E402
@@ -44,6 +47,8 @@ ready.
 def setUpModule():
     global client, work, whole, shards
     work = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    # The workers, and the one that replaces a dead one, then share the cost of importing.
+    dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"})
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
                            dashboard_address=None, local_directory=str(work), silence_logs=logging.CRITICAL,
                            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"})
@@ -137,8 +142,7 @@ class Asking(harness.FolderTest):
                 batch.counts()
             self.assertEqual(caught.exception.goal, 8)
 
-    def test_z_a_worker_dies_in_mid_batch(self):
-        """Named to run last, so that no test waits for the worker to come back."""
+    def test_a_worker_dies_in_mid_batch(self):
         slow = "edge(A, B), aggregate_all(count, (between(1, Steps, _I), _I < 0), 0)"
         keys, steps = [f"n{n}" for n in range(30)], 2000
         # Long enough on this machine for a worker to be caught at it.
@@ -161,6 +165,7 @@ class Asking(harness.FolderTest):
             is_over.set()
             killer.join()
         self.assertEqual(len(killed), 1)
+        client.wait_for_workers(2, timeout=120)
         self.assertEqual(answers, list(whole.batch("edge(A, B)", A=keys)))
 
 
@@ -181,6 +186,12 @@ class Adding(harness.FolderTest):
             self.load("p(2).\np(3 a).", replace=True, skip_errors=True)
         self.assertEqual(list(factdex.dask.open(client, "out").query("p(X)")), [(2,)])
         self.assertEqual(len(list(Path("out").rglob("*"))), 4)
+
+    def test_the_manual_s_examples_hold(self):
+        shutil.copytree(harness.ROOT / "data", "data")
+        page = str(harness.ROOT / "docs/scaling.md")
+        failed, tried = doctest.testfile(page, module_relative=False, globs={"client": client}, encoding="utf-8")
+        self.assertEqual((failed, tried > 5), (0, True))
 
     def test_tables_must_agree(self):
         for other, fault in ("a,b\nx,y7\n", "type text"), ("b,a\nx,7\n", "name b"):

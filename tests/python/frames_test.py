@@ -1,5 +1,8 @@
-"""NumPy arrays and DataFrames, in and out."""
+"""NumPy arrays and DataFrames, in and out, and the examples of the manual."""
 
+import doctest
+import shutil
+import sys
 from random import Random
 
 import harness
@@ -27,12 +30,15 @@ class Out(harness.FolderTest):
 
     def test_columns_agree_with_rows(self):
         random = Random(4)
-        # More atoms than the smallest cache has places.
         rows = [(random_term(random), f"a{random.randrange(5000)}", number) for number in range(3000)]
         db = factdex.load(rows, name="p")
         self.assertEqual(list(db.query("p(T, A, N)").to_pandas().itertuples(index=False)), rows)
         made = db.query("p(_, A, N), N < 100, atom_concat(A, x, B)").to_numpy()
         self.assertEqual(made["B"].tolist(), [f"{atom}x" for _, atom, _ in rows[:100]])
+
+    def test_equal_atoms_are_one_str_with_a_reference_for_each_use(self):
+        array = column(["some atom", 1, "other"] * 100)
+        self.assertEqual((len(set(map(id, array))), sys.getrefcount(array[0])), (3, 101))
 
     def test_no_rows_and_no_columns(self):
         db = factdex.load(harness.FAMILY)
@@ -70,6 +76,13 @@ class In(harness.FolderTest):
         frame = pandas.DataFrame({"when": pandas.to_datetime(["2020-01-01"])})
         self.assertRaisesRegex(TypeError, "'when'", factdex.load, frame, name="t")
         self.assertRaisesRegex(TypeError, "name=", factdex.load, frame)
+
+
+class Manual(harness.FolderTest):
+    def test_the_examples_hold(self):
+        shutil.copytree(harness.ROOT / "data", "data")
+        failed, tried = doctest.testfile(str(harness.ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
+        self.assertEqual((failed, tried > 20), (0, True))
 
 
 harness.main()

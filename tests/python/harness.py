@@ -36,7 +36,7 @@ def sanitizer_environment(module):
     runtimes = [word for word in libraries if word.startswith("/") and ("libasan" in word or "libtsan" in word)]
     if not runtimes:
         return {}
-    return {"LD_PRELOAD": runtimes[0], "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1"}
+    return {"LD_PRELOAD": runtimes[0], "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16"}
 
 
 def require(*modules):

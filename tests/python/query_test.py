@@ -131,6 +131,10 @@ class Queries(harness.FolderTest):
         for limit in 1, 7, 8, 9, 72, 73, 9000, 9001:
             self.assertEqual(list(db.query("p(N, A)", limit=limit)), [(n, f"a{n % 1500}") for n in range(9000)][:limit])
 
+    def test_a_few_atoms_of_many_are_read_too(self):
+        db = factdex.load(((f"a{n}", n % 500) for n in range(10000)), name="p")
+        self.assertEqual([atom for atom, in db.query("p(A, 499)")], [f"a{n}" for n in range(499, 10000, 500)])
+
     def test_an_iterator_outlives_its_database(self):
         factdex.load(((f"a{n}",) for n in range(100)), name="p", to="p.fdx").close()
         with factdex.open("p.fdx") as db:
@@ -185,7 +189,7 @@ class Batches(harness.FolderTest):
         random = Random(2)
         edges = [(f"n{random.randrange(500)}", random.randrange(50)) for _ in range(400)]
         # More than the C module encodes at once.
-        keys = [f"n{random.randrange(600)}" for _ in range(66000)]
+        keys = [f"n{random.randrange(600)}" for _ in range(17000)]
         ends = {}
         for start, end in edges:
             ends.setdefault(start, []).append(end)
@@ -205,8 +209,8 @@ class Batches(harness.FolderTest):
 
     def test_a_bad_goal_is_named_by_its_number(self):
         with self.assertRaises(factdex.GoalError) as caught:
-            family.batch("X is 1 // N", N=[1] * 65540 + [0, 1, 0]).counts()
-        self.assertEqual([error.goal for error in (caught.exception, *caught.exception.errors)], [65540, 65540, 65542])
+            family.batch("X is 1 // N", N=[1] * 17000 + [0, 1, 0]).counts()
+        self.assertEqual([error.goal for error in (caught.exception, *caught.exception.errors)], [17000, 17000, 17002])
 
     def test_wrong_parameters_are_refused(self):
         self.assertRaisesRegex(ValueError, "P has 1, C has 2", family.batch, "parent(P, C)", P=[1], C=[1, 2])

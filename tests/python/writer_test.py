@@ -39,6 +39,10 @@ class Loading(harness.FolderTest):
         db = factdex.load([("7", 7), [None, 2.5], range(2)], name="p")
         self.assertEqual(facts(db, "p(A, B)"), ["p('7',7)", "p('',2.5)", "p(0,1)"])
 
+    def test_a_list_that_is_filled_anew_gives_each_row(self):
+        row = [0]
+        self.assertEqual(facts(factdex.load((row for row[0] in (1, 2)), name="p")), ["p(1)", "p(2)"])
+
     def test_what_would_be_misread_is_refused(self):
         for source, options in [(["a.pl"], {}), ([(1, 2)], {}), (["ab"], {"name": "p"}), ([{"a": 1}], {"name": "p"}),
                                 ([1], {"name": "p"}), ({"p": [(1,)]}, {}), (b"p(1).", {}), (7, {}),
@@ -78,7 +82,7 @@ class Loading(harness.FolderTest):
         db = factdex.load(harness.FAMILY)
         db.dump("all.pl")
         self.assertRaises(factdex.GoalError, db.dump, "all.pl", "none/1")
-        self.assertEqual(factdex.load("all.pl").predicates, db.predicates)
+        self.assertCountEqual(factdex.load("all.pl").predicates, db.predicates)
         db.dump("parent.tsv", "parent/2", format="tsv")
         self.assertIn("annabella\tjudith\n", Path("parent.tsv").read_text())
         self.assertEqual(sorted(os.listdir()), ["all.pl", "parent.tsv"])

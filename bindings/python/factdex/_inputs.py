@@ -82,13 +82,16 @@ def _add_clauses(writer: _native.Writer, clauses: Iterable[Any]) -> None:
         _native.add_clauses(writer, chunk)
 
 
+def _tuple_of(row: Any) -> tuple[Any, ...]:
+    if type(row) is not list and (isinstance(row, (str, bytes, Mapping, Set)) or not isinstance(row, Iterable)):
+        raise TypeError(f"a row must be a sequence of values, not a {type(row).__name__}")
+    return tuple(row)
+
+
 def _add_rows(writer: _native.Writer, name: str, rows: Iterable[Any]) -> None:
     done, width = 0, None
-    for chunk in chunks(rows):
-        for kind in set(map(type, chunk)):
-            if issubclass(kind, (str, bytes, Mapping, Set)) or not issubclass(kind, Iterable):
-                raise TypeError(f"a row must be a sequence of values, not a {kind.__name__}")
-        chunk = list(map(tuple, chunk))
+    # Each row is copied as it comes, since a reader may fill one list again and again.
+    for chunk in chunks(row if isinstance(row, tuple) else _tuple_of(row) for row in rows):
         width = len(chunk[0]) if width is None else width
         if set(map(len, chunk)) != {width}:
             number = next(number for number, row in enumerate(chunk) if len(row) != width)

@@ -68,7 +68,9 @@ class ClauseSet(Source):
             yield from terms
 
     def __eq__(self, other: object) -> bool:
-        return self._address == other._address if isinstance(other, ClauseSet) else NotImplemented
+        if not isinstance(other, ClauseSet):
+            return NotImplemented
+        return self._address == other._address
 
     def __hash__(self) -> int:
         return self._address >> 4

@@ -6,7 +6,7 @@ import numbers
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction as Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Union
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -70,7 +70,7 @@ class Compound:
         return to_text(self)
 
 
-Term: TypeAlias = "str | int | float | Fraction | String | Variable | Compound | list[Any]"
+Term: TypeAlias = Union[str, int, float, Fraction, String, Variable, Compound, list[Any]]
 
 
 def to_text(term: Term) -> str:

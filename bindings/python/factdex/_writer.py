@@ -92,10 +92,10 @@ class Writer:
     @contextmanager
     def _change(self) -> Iterator[None]:
         with self._turn():
-            if self._has_failed:
-                raise ValueError("an earlier change failed, so nothing of this transaction was kept")
             if self._has_ended:
                 raise ValueError("the writer has ended")
+            if self._has_failed:
+                raise ValueError("an earlier change failed, so nothing of this transaction was kept")
             try:
                 yield
             except BaseException:

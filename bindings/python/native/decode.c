@@ -13,7 +13,7 @@ static PyObject *decode_text(const fdx_term *node) { return PyUnicode_DecodeUTF8
 
 static PyObject *decode_name(Decoder *decoder, const fdx_term *node) {
     if (!decoder->atoms || node->symbol == 0) return decode_text(node);
-    KnownAtom *known = &decoder->atoms[node->symbol & decoder->atom_mask];
+    KnownAtom *known = &decoder->atoms[node->symbol % KNOWN_ATOMS];
     if (known->symbol == node->symbol) return Py_NewRef(known->object);
     PyObject *name = decode_text(node);
     if (name) *known = (KnownAtom){name, node->symbol};

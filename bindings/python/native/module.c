@@ -36,7 +36,7 @@ static bool find_package(void) {
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "factdex._native", .m_size = -1};
 
 PyMODINIT_FUNC PyInit__native(void) {
-    PyMethodDef *const families[] = {database_functions, writer_functions,     query_functions, table_functions,
+    PyMethodDef *const families[] = {database_functions, writer_functions,     query_functions, column_functions,
                                      shard_functions,    term_index_functions, set_functions};
     PyObject *module = find_package() ? PyModule_Create(&definition) : NULL;
     bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0;

@@ -23,7 +23,7 @@ typedef struct {
 } Package;
 extern Package package;
 
-extern PyMethodDef database_functions[], writer_functions[], query_functions[], table_functions[], shard_functions[],
+extern PyMethodDef database_functions[], writer_functions[], query_functions[], column_functions[], shard_functions[],
     term_index_functions[], set_functions[];
 
 /* ---- Nodes: all of these run without the GIL, and false means that memory ran out ---- */
@@ -43,6 +43,9 @@ bool reserve(void *items, size_t *capacity, size_t wanted, size_t item_size);
 static inline bool node_has_text(const fdx_term *node) {
     return node->kind >= FDX_BIG_INTEGER && node->kind != FDX_NIL;
 }
+
+/* Asks for huge pages under an array that is large enough, which saves most of its page faults. */
+void advise_large(void *memory, size_t size);
 
 bool nodes_push(Nodes *nodes, fdx_term node);
 bool nodes_append_term(Nodes *nodes, const fdx_term *term);
@@ -77,6 +80,8 @@ void encoder_free(Encoder *encoder);
 
 /* ---- From nodes to Python objects ---- */
 
+enum { KNOWN_ATOMS = 1024 };
+
 typedef struct {
     PyObject *object; /* borrowed from an earlier result */
     uint32_t symbol;
@@ -86,8 +91,7 @@ typedef struct Operand Operand;
 
 typedef struct {
     PyObject *names;  /* a list that names the variables by number; with NULL they are _0, _1, ... */
-    KnownAtom *atoms; /* may be NULL. The results must outlive their use. */
-    uint32_t atom_mask;
+    KnownAtom *atoms; /* KNOWN_ATOMS of them, or NULL. The results must outlive their use. */
     Operand *operands;
     size_t operand_count, operand_capacity;
 } Decoder;
@@ -158,27 +162,45 @@ typedef struct {
     bool is_whole; /* the one column is the answer itself */
 } Pattern;
 
+typedef enum { FORM_INTEGER, FORM_FLOAT, FORM_SYMBOL, FORM_TERM } Form;
+
+typedef union {
+    int64_t integer;
+    double real;
+    uint64_t atom; /* a symbol, and later its place in the table's dictionary */
+} Value;
+
 typedef struct {
-    Nodes nodes;
-    uint32_t kinds; /* the bit 1 << fdx_kind of each value */
+    uint8_t *forms; /* a Form for each row */
+    Value *values;
+    Nodes terms;       /* of the rows with FORM_TERM, in order */
+    unsigned form_set; /* the bit 1 << Form of each row */
 } Column;
 
 typedef struct {
-    size_t row_count, column_count;
+    fdx_db *db;      /* NULL for a clause set */
+    PyObject *owner; /* keeps `db` alive */
+    size_t row_count, capacity, column_count, atom_count;
     uint32_t highest_symbol;
+    bool is_spent;
     Column columns[];
 } Table;
 
-/* The capsule owns `*table`. */
-PyObject *table_create(size_t column_count, Table **table);
+/* The capsule owns `*table`. `owner` is a database, or None. */
+PyObject *table_create(PyObject *owner, size_t column_count, Table **table);
+int to_table(PyObject *capsule, void *table);
 
-/* Both run without the GIL. A row fills the table's last columns. */
-bool table_add_value(Table *table, size_t column, const fdx_term *value);
-bool table_add_row(Table *table, const Pattern *pattern, const fdx_term *answer);
+/* Adds an answer, after the number of its goal if the table has a column to spare. Returns where the answer ends, or
+ * NULL if memory runs out. It runs without the GIL. */
+const fdx_term *table_add_row(Table *table, const Pattern *pattern, int64_t goal, const fdx_term *answer);
+
+/* Makes a str for each different atom of FORM_SYMBOL, with a reference for each of its uses, and points their values at
+ * them. Free the result. */
+PyObject **table_make_atoms(Table *table);
 
 typedef struct {
     fdx_query *query;
-    PyObject *owner; /* keeps the texts of numbered symbols alive */
+    PyObject *owner; /* a database, or None */
     Pattern pattern;
     Call call;
 } Cursor;

@@ -3,8 +3,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { FIRST_CAPACITY = 8, FIRST_TEXT_BYTES = 256, MOST_TEXT_BYTES = 1 << 20 };
+enum { FIRST_CAPACITY = 8, FIRST_TEXT_BYTES = 256, MOST_TEXT_BYTES = 1 << 20, LARGE_BYTES = 4 << 20 };
 
 /* Texts never move, since nodes point to them. */
 struct TextBlock {
@@ -24,6 +26,13 @@ bool reserve(void *items, size_t *capacity, size_t wanted, size_t item_size) {
     memcpy(items, &memory, sizeof memory);
     *capacity = grown;
     return true;
+}
+
+void advise_large(void *memory, size_t size) {
+    if (!memory || size < LARGE_BYTES) return;
+    /* With its header in the range, malloc's mapping stays in one piece and can still be moved cheaply. */
+    size_t before = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
+    madvise((char *)memory - before, size + before, MADV_HUGEPAGE);
 }
 
 static const char *keep_text(Nodes *nodes, const char *text, size_t size) {

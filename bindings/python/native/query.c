@@ -5,8 +5,8 @@
 
 static const char CURSOR[] = "factdex.Cursor";
 
-/* A batch is encoded in slices, so that its nodes take little memory. */
-enum { SLICE_GOALS = 1 << 16 };
+/* A batch is encoded in slices, so that its nodes stay in the cache. */
+enum { SLICE_GOALS = 1 << 14 };
 
 /* A query's notes are hints that it has no answers by mistake, which should not be lost in a log. */
 static void report_hint(void *context, fdx_severity severity, const fdx_error *report) {
@@ -141,34 +141,36 @@ static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return cursor_create(owner, db, prepare_on_database, goal, values, options);
 }
 
-static fdx_status fill_table(Cursor *cursor, Table *table, size_t most) {
-    while (table->row_count < most) {
+static fdx_status fill_table(Cursor *cursor, Table *table, size_t wanted) {
+    while (table->row_count < wanted) {
         const fdx_term *answer;
-        fdx_status status =
-            cursor->call.cancel ? FDX_ERROR_CANCELLED : fdx_next(cursor->query, &answer, &cursor->call.error);
+        size_t count;
+        if (cursor->call.cancel) return FDX_ERROR_CANCELLED;
+        fdx_status status = fdx_next_block(cursor->query, &answer, &count, &cursor->call.error);
         if (status != FDX_OK) return status;
-        if (!table_add_row(table, &cursor->pattern, answer)) return FDX_ERROR_MEMORY;
+        while (answer && count--) answer = table_add_row(table, &cursor->pattern, 0, answer);
+        if (!answer) return FDX_ERROR_MEMORY;
     }
     return FDX_OK;
 }
 
 /* Takes over `capsule`, which holds `table`. */
-static PyObject *finish_table(PyObject *capsule, const Table *table, PyObject *owner, bool is_ok) {
-    if (is_ok) return Py_BuildValue("n(NO)", (Py_ssize_t)table->row_count, capsule, owner);
+static PyObject *finish_table(PyObject *capsule, const Table *table, bool is_ok) {
+    if (is_ok) return Py_BuildValue("nN", (Py_ssize_t)table->row_count, capsule);
     Py_XDECREF(capsule);
     return NULL;
 }
 
 static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Cursor *cursor;
-    Py_ssize_t most;
-    if (!PyArg_ParseTuple(arguments, "O&n", to_cursor, &cursor, &most)) return NULL;
+    Py_ssize_t wanted;
+    if (!PyArg_ParseTuple(arguments, "O&n", to_cursor, &cursor, &wanted)) return NULL;
     Table *table;
-    PyObject *capsule = table_create(cursor->pattern.column_count, &table);
+    PyObject *capsule = table_create(cursor->owner, cursor->pattern.column_count, &table);
     if (!capsule) return NULL;
     call_begin(&cursor->call);
-    bool is_ok = call_end(&cursor->call, fill_table(cursor, table, (size_t)most));
-    return finish_table(capsule, table, cursor->owner, is_ok);
+    bool is_ok = call_end(&cursor->call, fill_table(cursor, table, (size_t)wanted));
+    return finish_table(capsule, table, is_ok);
 }
 
 static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
@@ -205,9 +207,7 @@ typedef struct {
 
 static bool take_answer(void *context, size_t goal, const fdx_term *answer) {
     Batch *batch = context;
-    fdx_term number = fdx_integer(batch->first + (int64_t)goal);
-    batch->lacks_memory |=
-        !table_add_value(batch->table, 0, &number) || !table_add_row(batch->table, &batch->pattern, answer);
+    batch->lacks_memory |= !table_add_row(batch->table, &batch->pattern, batch->first + (int64_t)goal, answer);
     return !batch->lacks_memory && !batch->call.cancel;
 }
 
@@ -263,10 +263,11 @@ static void batch_free(Batch *batch) {
 static PyObject *batch_answers(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Batch batch = {0};
     PyObject *owner = NULL, *capsule = NULL;
-    if (batch_init(&batch, arguments, &owner)) capsule = table_create(1 + batch.pattern.column_count, &batch.table);
+    if (batch_init(&batch, arguments, &owner))
+        capsule = table_create(owner, 1 + batch.pattern.column_count, &batch.table);
     bool is_ok = capsule && run_batch(&batch, NULL);
     batch_free(&batch);
-    return finish_table(capsule, batch.table, owner, is_ok);
+    return finish_table(capsule, batch.table, is_ok);
 }
 
 static PyObject *batch_counts(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -1,0 +1,80 @@
+"""Measures the bytes and the time for each fact and each goal, in shards on a local cluster and in one database.
+
+usage: PYTHONPATH=build/python python3 perf/python_shards.py [FACTS [SEED]]    (it needs distributed)
+
+The facts are triples of atoms, with one name for every five facts. The cluster has a one-thread worker for each core.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from timeit import timeit
+from typing import Any, TypeVar
+
+import factdex
+import factdex.dask
+import numpy
+from distributed import Client, LocalCluster
+
+Result = TypeVar("Result")
+FILES = 8
+
+
+def timed(work: Callable[[], Result], client: Client) -> tuple[float, Result]:
+    """The processor time of the client, the scheduler and the workers together."""
+    def clock() -> float:
+        return float(sum(client.run(time.process_time).values())) + time.process_time()
+    start = clock()
+    result = work()
+    return clock() - start, result
+
+
+def write_inputs(folder: Path, facts: int, seed: int) -> tuple[list[Path], list[str]]:
+    """The files, and a subject to look up for every fifth fact."""
+    random = numpy.random.default_rng(seed)
+    names = numpy.array([f"name_{n:x}" for n in random.integers(1 << 40, size=facts // 5)], object)
+    paths = [folder / f"{number}.pl" for number in range(FILES)]
+    for path in paths:
+        columns = (names[random.integers(distinct, size=facts // FILES)] for distinct in (len(names), 200, len(names)))
+        path.write_text("".join(map("t({}, {}, {}).\n".format, *columns)))
+    return paths, names[random.integers(len(names), size=len(names))].tolist()
+
+
+def measure(label: str, load: Callable[[], Any], folder: Path, subjects: list[str], client: Client) -> list[int]:
+    load_seconds, source = timed(load, client)
+    facts = source.query("t(_, _, _)").count()
+    size = sum(path.stat().st_size for path in folder.rglob("*.fdx"))
+    batch_seconds, counts = timed(source.batch("t(S, _, _)", S=subjects).counts, client)
+    one_seconds = min(timeit(source.query("t(S, _, _)", S=subject).count, number=1) for subject in subjects[:20])
+    print(f"| {label} | {size / facts:.0f} | {load_seconds / facts * 1e6:.2f} µs "
+          f"| {batch_seconds / len(subjects) * 1e6:.2f} µs | {one_seconds * 1e3:.2f} ms |", flush=True)
+    return list(counts)
+
+
+def main(facts: int = 5_000_000, seed: int = 1) -> None:
+    cores = len(os.sched_getaffinity(0))
+    with (tempfile.TemporaryDirectory() as scratch,
+          LocalCluster(n_workers=cores, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
+                       dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                       local_directory=scratch) as cluster,
+          Client(cluster) as client):
+        paths, subjects = write_inputs(Path(scratch), facts, seed)
+        print(f"{facts:,} facts, {sum(path.stat().st_size for path in paths) / facts:.0f} bytes of text each; "
+              f"{len(subjects):,} goals; {cores} cores\n")
+        print("| Kept as | Bytes for a fact | Load, for a fact | Batch, for a goal | Wait for a lone goal |")
+        print("|---|---|---|---|---|")
+        folder = Path(scratch, "one")
+        folder.mkdir()
+        expected = measure("one database", lambda: factdex.load(*paths, to=folder / "t.fdx"), folder, subjects, client)
+        for shards in 2, 16:
+            folder = Path(scratch, str(shards))
+            counts = measure(f"{shards} shards", lambda: factdex.dask.load(client, *paths, to=folder, shards=shards),
+                             folder, subjects, client)
+            assert counts == expected
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
