@@ -17,7 +17,8 @@ from typing import Any, TypeVar
 import factdex
 import factdex.dask
 import numpy
-from distributed import Client, LocalCluster
+from distributed import Client
+from loopback import loopback_client
 
 Result = TypeVar("Result")
 FILES = 8
@@ -54,13 +55,9 @@ def measure(label: str, load: Callable[[], Any], folder: Path, subjects: list[st
     return list(counts)
 
 
-def main(facts: int = 5_000_000, seed: int = 1) -> None:
+def main(facts: int = 2_000_000, seed: int = 1) -> None:
     cores = len(os.sched_getaffinity(0))
-    with (tempfile.TemporaryDirectory() as scratch,
-          LocalCluster(n_workers=cores, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
-                       dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                       local_directory=scratch) as cluster,
-          Client(cluster) as client):
+    with tempfile.TemporaryDirectory() as scratch, loopback_client(cores, Path(scratch)) as client:
         paths, subjects = write_inputs(Path(scratch), facts, seed)
         print(f"{facts:,} facts, {sum(path.stat().st_size for path in paths) / facts:.0f} bytes of text each; "
               f"{len(subjects):,} goals; {cores} cores\n")

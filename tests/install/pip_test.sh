@@ -13,6 +13,8 @@ done
 ((${#pythons[@]} > 0)) || skip "no Python 3.11 has pip"
 
 run_pip() { "$1" -m pip --isolated --quiet --disable-pip-version-check --no-cache-dir "${@:2}" --no-index; }
+# Without optimization the module compiles sooner.
+export CMAKE_BUILD_TYPE=None
 building=(--no-build-isolation --config-settings "library=$build_folder/libfactdex.a")
 
 expect_python_job() {

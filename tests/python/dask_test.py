@@ -5,6 +5,7 @@ import logging
 import os
 import shutil
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -16,13 +17,14 @@ from timeit import timeit
 import harness
 
 harness.require("numpy", "distributed")
+sys.path.append(str(harness.ROOT / "perf"))
 
-import dask  # noqa: E402
 import factdex  # noqa: E402
 import factdex.dask  # noqa: E402
-from distributed import Client, LocalCluster  # noqa: E402
+import psutil  # noqa: E402
 from factdex import Compound, Variable, parse  # noqa: E402
 from factdex.dask import NotLocalError  # noqa: E402
+from loopback import loopback_client  # noqa: E402
 
 RULES = """
 :- op(700, xfx, near).
@@ -47,12 +49,7 @@ ready.
 def setUpModule():
     global client, work, whole, shards
     work = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
-    # The workers, and the one that replaces a dead one, then share the cost of importing.
-    dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"})
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0,
-                           dashboard_address=None, local_directory=str(work), silence_logs=logging.CRITICAL,
-                           scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"})
-    client = unittest.enterModuleContext(Client(unittest.enterModuleContext(cluster)))
+    client = unittest.enterModuleContext(loopback_client(2, work, silence_logs=logging.CRITICAL))
     random = Random(6)
     inputs = [work / name for name in ("edge.csv", "more.pl", "rules.pl")]
     inputs[0].write_text("from,to\n" + "".join(f"n{random.randrange(30)},n{random.randrange(40)}\n" for _ in range(90)))
@@ -71,6 +68,11 @@ def bag(rows):
 
 
 class Asking(harness.FolderTest):
+    def test_the_cluster_listens_on_the_loopback_address_alone(self):
+        processes = map(psutil.Process, [os.getpid(), *client.run(os.getpid).values()])
+        self.assertEqual({found.laddr.ip for process in processes for found in process.connections()
+                          if found.status == psutil.CONN_LISTEN}, {"127.0.0.1"})
+
     def test_each_shard_is_a_database_with_its_part(self):
         edges, hues = zip(*(factdex.open(path).batch(["edge(_, _)", "hue(_, _)"]).counts() for path in shards.paths))
         self.assertEqual((sum(edges), min(edges) > 0, hues), (91, True, (2, 2, 2)))
