@@ -2,7 +2,7 @@
 
 #include "engine/query/spread.h"
 
-enum { KEPT_SYMBOL_BYTES = 16 << 20 };
+enum { BLOCK_ANSWERS = 64, KEPT_SYMBOL_BYTES = 16 << 20 };
 
 bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, const QueryOptions *options) {
     *cursor = (Cursor){0};
@@ -98,12 +98,23 @@ static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, 
     }
 }
 
+/* The join engine's answers come a block at a time. */
+static fdx_status solve_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
+    if (most == 1 || !solver_has_instances(cursor->solver) || !solver_has_flat_goal(cursor->solver))
+        return solver_next(cursor->solver, &answers->first, error);
+    Cells *cells = &cursor->confirmer.clause;
+    FDX_TRY(solver_next_instances(cursor->solver, (size_t)LESSER(most, (uint64_t)BLOCK_ANSWERS), cells, &answers->count,
+                                  error));
+    answers->first = (Term){cells->items, (uint32_t)(cells->count / answers->count), 0};
+    return FDX_OK;
+}
+
 static inline fdx_status next_answers(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
     answers->count = 1;
     FDX_TRY(cursor->candidates ? look_up_next(cursor, most, answers, error)
             : cursor->answerer ? cursor->answerer->next(cursor->answerer, &answers->first, error)
-                               : solver_next(cursor->solver, &answers->first, error));
+                               : solve_next(cursor, most, answers, error));
     cursor->answer_count += answers->count;
     return FDX_OK;
 }

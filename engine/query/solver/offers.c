@@ -166,7 +166,11 @@ static inline fdx_status next_row(Offers *offers, fdx_error *error) {
 }
 
 bool solver_has_instances(const Solver *solver) {
-    return solver->offers.is_taken && !joins_add_symbols(solver->offers.joins);
+    return solver && solver->offers.is_taken && !joins_add_symbols(solver->offers.joins);
+}
+
+bool solver_has_flat_goal(const Solver *solver) {
+    return solver->goal.count == cell_arity(solver->goal.items[0]) + 1 && solver->goal.items[0] != CELL_COMMA;
 }
 
 fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {

@@ -1,6 +1,8 @@
 /* Joins and recursions that are large enough for long vectors, several threads, look-ups and filters. */
 #include "tests/engine/query/join/comparing.h"
 
+#include "factdex_sets.h"
+
 #include <stdlib.h>
 
 static fdx_db *load_and_free(Bytes *text) {
@@ -190,6 +192,27 @@ static void threads_share_the_printing(void **state) {
     fdx_close(db);
 }
 
+static void a_long_printing_needs_no_solver(void **state) {
+    (void)state;
+    Bytes facts = {0}, text = {0};
+    for (int i = 0; i < 2000; i++) add_text(&facts, "p(a%0100d).\n", i);
+    fdx_set *empty, *set;
+    fdx_query *query;
+    fdx_input input = {.size = sizeof input, .path = "test.pl", .text = facts.items, .text_size = facts.count};
+    fdx_query_options options = {.size = sizeof options, .threads = 3};
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &text};
+    assert_int_equal(fdx_set_create(&empty, NULL), FDX_OK);
+    assert_int_equal(fdx_set_load(empty, &input, NULL, NULL, &set, NULL), FDX_OK);
+    assert_int_equal(fdx_set_prepare(set, FDX_SET_PROVE, "p(X)", &options, &query, NULL), FDX_OK);
+    assert_int_equal(fdx_print(query, &output, NULL), FDX_OK);
+    assert_int_equal(text.count, facts.count);
+    fdx_query_free(query);
+    fdx_set_release(set);
+    fdx_set_release(empty);
+    array_free(&facts);
+    array_free(&text);
+}
+
 static void repeats_are_dropped_only_where_they_do_not_count(void **state) {
     (void)state;
     fdx_db *db = load_graph(40, 300, false, CLOSURES);
@@ -224,6 +247,7 @@ int main(void) {
         cmocka_unit_test(many_bound_calls_share_what_was_derived),
         cmocka_unit_test(threads_share_a_recursion),
         cmocka_unit_test(threads_share_the_printing),
+        cmocka_unit_test(a_long_printing_needs_no_solver),
         cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
         cmocka_unit_test(a_bound_call_derives_only_its_own_answers),
     };
