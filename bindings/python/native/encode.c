@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-/* As many as the engine takes. */
+/* Beyond the limits of the engine, which gives the exact error. These keep the counts within 32 bits. */
 enum { MOST_NODES = 1 << 26, MOST_TEXT_BYTES = 1 << 30 };
 
 /* A list, or the arguments of a compound, that is partly written. */
