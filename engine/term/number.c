@@ -123,6 +123,8 @@ fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, f
     if (!split_exact(text, &negative, &numerator, &denominator))
         return error_set(error, FDX_ERROR_INPUT, "\"%.*s\" is not an integer or a rational", TEXT_ARGUMENTS(text));
     if (denominator.size) {
+        if (numerator.size + denominator.size > MAX_CONVERTED_DIGITS)
+            return error_set(error, FDX_ERROR_INPUT, "a rational has over %d digits", MAX_CONVERTED_DIGITS);
         if (without_leading_zeros(denominator).size == 0)
             return error_set(error, FDX_ERROR_INPUT, "the rational %.*s divides by zero", TEXT_ARGUMENTS(text));
         FDX_TRY_MEMORY(append_lowest_terms(text, bytes), error);

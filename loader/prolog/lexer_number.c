@@ -21,6 +21,12 @@ static void yield_float(Lexer *lexer, double value, const char *end) {
     yield_cell(lexer, cell_float(value), end);
 }
 
+static void yield_too_long(Lexer *lexer, const char *end) {
+    Problem problem = {lexer->token.start, "this number has more than 50,000 digits",
+                       "only a decimal integer may be longer; if it is text, put it in quotes"};
+    lexer_yield_problem(lexer, problem, end);
+}
+
 /* The scratch buffer holds an integer or a rational in decimal. */
 static void yield_exact(Lexer *lexer, const char *end) {
     Cell cell = NO_CELL;
@@ -30,6 +36,8 @@ static void yield_exact(Lexer *lexer, const char *end) {
     Problem problem = {lexer->token.start, "this rational divides by zero", "if it is a name, put it in quotes"};
     if (status == FDX_OK)
         yield_cell(lexer, cell, end);
+    else if (text.size > MAX_CONVERTED_DIGITS)
+        yield_too_long(lexer, end);
     else
         lexer_yield_problem(lexer, problem, end);
 }
@@ -60,6 +68,10 @@ static const char *collect_digits(Lexer *lexer, const char *at, unsigned radix, 
 static void lex_radix(Lexer *lexer, const char *at, unsigned radix) {
     lexer->box.count = 0;
     const char *end = collect_digits(lexer, at, radix, &lexer->box);
+    if (lexer->box.count > MAX_CONVERTED_DIGITS) {
+        yield_too_long(lexer, end);
+        return;
+    }
     lexer_check(lexer, decimal_from_radix((Text){lexer->box.items, lexer->box.count}, radix, &lexer->scratch));
     yield_exact(lexer, end);
 }

@@ -155,6 +155,13 @@ class LimitTest(ConfinedTest):
         for name, line in lines.items():
             self.assert_limit(name, lambda size: line.format("a" * (size - 32)), 64 * MIB, "64 MiB", slack=32 * MIB)
 
+    def test_digits_of_a_number(self):
+        self.assert_limit("p.pl", lambda digits: f"p(0x{'f' * digits}).", 50_000, "more than 50,000 digits")
+        self.assert_limit("p.pl", lambda digits: f"p(1r{'7' * (digits - 1)}).", 50_000, "more than 50,000 digits")
+        self.assert_refused("p.pl", f"p(0x{'f' * MIB}).", "more than 50,000 digits")
+        self.load("p.pl", f"p({'7' * MIB}).")
+        self.assert_same_text(self.output("dump", "db.fdx"), f"p({'7' * MIB}).\n")
+
     def test_columns(self):
         self.assert_limit("p.csv", lambda count: ",".join("1" * count) + "\n", 16384, "over 16384 columns")
         self.assert_limit("p.jsonl", lambda count: json.dumps({f"k{key}": 1 for key in range(count)}), 16384,
@@ -189,6 +196,11 @@ class LimitTest(ConfinedTest):
             for depth in range(1, 33):
                 self.write(f"{depth}.{ending}", include.format(f"{depth - 1}.{ending}"))
             self.assert_limit(f"top.{ending}", lambda depth: include.format(f"{depth - 1}.{ending}"), 32, "nested")
+
+    @vast
+    def test_includes_of_a_problem(self):
+        self.write("axiom.p", "cnf(name, axiom, p).")
+        self.assert_limit("p.p", lambda count: "include('axiom.p').\n" * count, 16384, "too many includes")
 
     def test_depth_of_turtle(self):
         self.assert_limit("p.ttl", lambda depth: f"<urn:a> <urn:p> {nested(depth, '[ <urn:p> ', '1', ' ]')} .", 100,
