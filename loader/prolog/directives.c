@@ -62,6 +62,22 @@ static bool is_one_of(const Directive *directive, Cell atom, const char *const *
     return *names;
 }
 
+/* Whether the directive sets a flag that changes how text is read, to another value than the reader assumes. */
+static bool sets_syntax_flag(const Directive *directive) {
+    static const char *const assumed[][2] = {{"back_quotes", "codes"},
+                                             {"character_escapes", "true"},
+                                             {"rational_syntax", "compatibility"},
+                                             {"var_prefix", "false"},
+                                             {"allow_variable_name_as_functor", "false"},
+                                             {"allow_dot_in_atom", "false"},
+                                             {"char_conversion", "false"}};
+    if (!is_named(directive, *directive->goal, "set_prolog_flag", 2)) return false;
+    Cell flag = *without_module(directive->batch, directive->goal + 1), value = *term_end(directive->goal + 1);
+    for (size_t i = 0; i < COUNT_OF(assumed); i++)
+        if (is_named(directive, flag, assumed[i][0], 0)) return !is_named(directive, value, assumed[i][1], 0);
+    return false;
+}
+
 /* Text is decoded before it is parsed: the source itself looks for this directive near the start of a file. */
 static fdx_status check_encoding(const Directive *directive, const Cell *name) {
     static const char *const assumed[] = {"utf8", "UTF-8", "utf-8", "text", "ascii", NULL};
@@ -165,6 +181,8 @@ static fdx_status run_goal(const Directive *directive) {
     const Cell *goal = directive->goal;
     if (is_branch_mark(directive))
         return file_warn(directive->file, directive->reader, WARNING_IF, directive->reader->parser.start);
+    if (sets_syntax_flag(directive))
+        FDX_TRY(file_warn(directive->file, directive->reader, WARNING_SYNTAX_FLAG, directive->reader->parser.start));
     if (!honoured) return pass_over(directive);
     if (!directive->reader->chunk->in_turn) return FDX_DONE;
     *directive->is_unfinished |= honoured->handle == declare_export || honoured->handle == set_double_quotes;

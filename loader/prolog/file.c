@@ -44,6 +44,12 @@ static fdx_status take_term(PrologFile *file, ChunkReader *reader, fdx_error *er
     return take_clause(file, reader, error);
 }
 
+/* Whether the problem lies at a line's end, and the next line is not indented, as if it began a clause. */
+static bool may_lack_full_stop(const Parser *parser) {
+    const char *next = skip_layout(parser->lexer.syntax, parser->problem.at, parser->lexer.end);
+    return next > parser->problem.at && (next[-1] == '\n' || next[-1] == '\r');
+}
+
 /* Reads a bad directive again, with the prefix operators that only directives have. */
 static fdx_status retry_directive(PrologFile *file, ChunkReader *reader, fdx_error *error) {
     Parser *parser = &reader->parser;
@@ -54,6 +60,7 @@ static fdx_status retry_directive(PrologFile *file, ChunkReader *reader, fdx_err
     parser->lexer.syntax = &file->syntax;
     FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
     if (parsed == PARSED_TERM) return take_term(file, reader, error);
+    if (may_lack_full_stop(parser)) FDX_TRY(file_warn(file, reader, WARNING_RUNS_ON, parser->problem.at));
     FDX_TRY(file_pass_over(file, reader, "unreadable ones"));
     return file_keep_directive(file, reader, NULL, error);
 }

@@ -5,7 +5,15 @@
 
 #include "loader/prolog/chunk_reader.h"
 
-typedef enum { WARNING_DIGIT_FIRST, WARNING_ARROW, WARNING_IF, WARNING_TABLE_MODES, WARNING_KINDS } Warning;
+typedef enum {
+    WARNING_DIGIT_FIRST,
+    WARNING_ARROW,
+    WARNING_IF,
+    WARNING_TABLE_MODES,
+    WARNING_SYNTAX_FLAG,
+    WARNING_RUNS_ON,
+    WARNING_KINDS
+} Warning;
 
 enum { LISTED_DIRECTIVES = 8, DIRECTIVE_LABEL_BYTES = 48 };
 

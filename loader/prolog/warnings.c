@@ -13,6 +13,12 @@ static const Problem WARNINGS[WARNING_KINDS] = {
                     "remove the branches that you do not want"},
     [WARNING_TABLE_MODES] = {NULL, "these modes in a table directive are not honoured: every answer is kept",
                              "give one argument the mode min, max, first or lattice(Name/3)"},
+    [WARNING_SYNTAX_FLAG] =
+        {NULL, "this flag is not honoured, so the text after it may be read as other terms than you mean",
+         "of the flags that change the syntax only double_quotes is; write the text for the others' defaults"},
+    [WARNING_RUNS_ON] = {NULL,
+                         "this directive cannot be read, and the text up to the next full stop is passed over with it",
+                         "if a clause follows, end the directive here with a full stop"},
 };
 
 fdx_status file_warn(PrologFile *file, ChunkReader *reader, Warning warning, const char *at) {
@@ -47,6 +53,6 @@ void file_sum_up(PrologFile *file) {
     for (size_t i = 0; i < passed->count; i++)
         size += (size_t)snprintf(message + size, sizeof passed->first.message - size, "%s%s",
                                  i ? ", " : "directives were passed over, from here on: ", passed->labels[i]);
-    error_hint(&passed->first, "only declarations are honoured, and no directive is run; the clauses are not affected");
+    error_hint(&passed->first, "only declarations are honoured, and no directive is run");
     reading_report(file->reading, FDX_WARNING, &passed->first);
 }

@@ -91,6 +91,14 @@ static void other_directives_are_summed_up_and_never_run(void **state) {
     check("p(1).\n:- foo('a. b\np(2).", "p(1).\n", "2: quoted atom is never closed\n");
 }
 
+static void a_directive_whose_loss_may_change_the_clauses_gets_its_own_warning(void **state) {
+    (void)state;
+    check(":- set_prolog_flag(back_quotes, codes).\n:- set_prolog_flag(character_escapes, false).\np(1).\n", "p(1).\n",
+          "2: this flag is not honoured\n1: directives were passed over\n");
+    check(":- block\n    q(-).\n:- dynamic p/1 % no stop\np(1).\np(2).\n", "p(2).\n",
+          "3: this directive cannot be read\n1: directives were passed over\n");
+}
+
 static void the_double_quotes_flag_holds_from_its_place_on(void **state) {
     (void)state;
     check("p(\"é\").\n:- set_prolog_flag(double_quotes, codes).\np(\"é\").\n:- set_prolog_flag(double_quotes, chars).\n"
@@ -198,6 +206,7 @@ int main(void) {
         cmocka_unit_test(a_declared_predicate_follows_the_clauses_before_it),
         cmocka_unit_test(a_dump_reads_back_without_the_standard_operators),
         cmocka_unit_test(other_directives_are_summed_up_and_never_run),
+        cmocka_unit_test(a_directive_whose_loss_may_change_the_clauses_gets_its_own_warning),
         cmocka_unit_test(the_double_quotes_flag_holds_from_its_place_on),
         cmocka_unit_test(heads_lose_their_modules_and_are_checked),
         cmocka_unit_test(grammar_rules_are_translated),
