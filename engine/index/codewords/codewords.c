@@ -4,10 +4,39 @@
 #include "engine/index/methods.h"
 #include "engine/index/slices/suitability.h"
 
-static fdx_status build(const IndexRequest *request, Bytes *section, fdx_error *error) {
-    if (request->segment->row_count == 0 || request->segment->arity == 0) return FDX_OK;
+enum { LONG_HEAD_CELLS = 64, MOST_RETRIES = 3 };
+
+static fdx_status design_and_encode(const IndexRequest *request, Bytes *section, fdx_error *error) {
     FDX_TRY_MEMORY(codebook_design(request, section), error);
     return section->count > 0 ? codebook_encode(request, section, error) : FDX_OK;
+}
+
+/* A design pays for every slice, but those that turn out empty or equal take no room. A few long heads can so run out
+ * of budget within their common start. This designs for more, for as long as the outcome fits. */
+static fdx_status use_spare_room(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    uint64_t budget = request->size_budget;
+    IndexRequest bolder = *request;
+    fdx_status status = FDX_OK;
+    bool has_grown = true;
+    for (unsigned i = 0; i < MOST_RETRIES && has_grown && section->count < budget - budget / 8; i++) {
+        Bytes larger = {0};
+        bolder.size_budget += budget - section->count;
+        status = design_and_encode(&bolder, &larger, error);
+        has_grown = status == FDX_OK && larger.count > section->count && larger.count <= budget;
+        array_free(has_grown ? section : &larger);
+        if (has_grown) *section = larger;
+    }
+    return status;
+}
+
+static fdx_status build(const IndexRequest *request, Bytes *section, fdx_error *error) {
+    const Segment *segment = request->segment;
+    if (segment->row_count == 0 || segment->arity == 0) return FDX_OK;
+    FDX_TRY(design_and_encode(request, section, error));
+    bool are_few_and_long =
+        segment->row_count <= LINE_ROWS && segment->heap.header.count / segment->row_count >= LONG_HEAD_CELLS;
+    bool may_be_cut = section->count > 0 && request->size_budget < request->memory;
+    return are_few_and_long && may_be_cut ? use_spare_room(request, section, error) : FDX_OK;
 }
 
 static bool header_is_sound(const CodebookHeader *header, const Segment *segment) {

@@ -36,6 +36,27 @@ static void the_summary_skips_the_lines_that_lack_a_symbol(void **state) {
     fixture_free(&fixture);
 }
 
+static void add_list(Bytes *text, const char *name, unsigned variant) {
+    assert_true(bytes_format(text, "%s([", name));
+    for (unsigned i = 0; i < 100; i++) assert_true(bytes_format(text, "%u,", i < 20 ? i : (variant + i) % 10));
+    assert_true(bytes_append_text(text, "_]).\n"));
+}
+
+static void a_common_start_does_not_use_up_the_budget_of_a_few_long_heads(void **state) {
+    (void)state;
+    enum { ROWS = 100, BUDGET = 8000 };
+    Bytes text = {0};
+    for (unsigned i = 0; i < ROWS; i++) add_list(&text, "p", i);
+    add_list(&text, "q", 3);
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    fixture.request.size_budget = BUDGET;
+    fixture_build(&fixture, &codewords_method);
+    assert_in_range(fixture.section.count, 1, BUDGET);
+    assert_in_range(assert_sound(&fixture, FDX_UNIFIABLE).candidates, ROWS / 10, ROWS / 5);
+    fixture_free(&fixture);
+}
+
 static void assert_suited(const char *format, unsigned rows, unsigned values, bool codewords, bool selector) {
     Bytes text = {0};
     for (unsigned i = 0; i < rows; i++) assert_true(bytes_format(&text, format, i % values));
@@ -59,6 +80,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(columns_of_few_values_are_exact),
         cmocka_unit_test(the_summary_skips_the_lines_that_lack_a_symbol),
+        cmocka_unit_test(a_common_start_does_not_use_up_the_budget_of_a_few_long_heads),
         cmocka_unit_test(at_most_one_method_suits_a_segment),
     };
     return cmocka_run_group_tests(tests, NULL, NULL) + run_common_tests(&codewords_method);
