@@ -48,15 +48,13 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                        .index = {.any_order = given.any_order,
                                  .threads = threads_resolve(given.threads || !db ? given.threads : db->default_threads),
                                  .memory = given.memory,
+                                 .cancellation = {given.cancel, given.poll, given.context},
                                  .report = given.report,
                                  .context = given.context,
                                  .profile = given.profile},
                        .limit = given.limit ? given.limit : UINT64_MAX,
                        .max_depth = given.max_depth,
-                       .timeout = given.timeout,
-                       .cancel = given.cancel,
-                       .poll = given.poll,
-                       .poll_context = given.context};
+                       .timeout = given.timeout};
     return method_find(given.index, &ours->index.method, error);
 }
 

@@ -23,3 +23,16 @@ double clock_seconds(void);
 static inline bool is_cancelled(const volatile int *cancel) {
     return cancel && __atomic_load_n(cancel, __ATOMIC_RELAXED);
 }
+
+/* A caller's two ways to stop a call, as in fdx_query_options. All zeros never stops it. */
+typedef struct {
+    const volatile int *flag;
+    bool (*poll)(void *context);
+    void *context;
+} Cancellation;
+
+/* A poll may say so only once, so a failure must be passed on. */
+static inline fdx_status cancellation_check(const Cancellation *cancellation, fdx_error *error) {
+    bool stops = is_cancelled(cancellation->flag) || (cancellation->poll && !cancellation->poll(cancellation->context));
+    return stops ? error_set(error, FDX_ERROR_CANCELLED, "interrupted") : FDX_OK;
+}

@@ -151,17 +151,18 @@ static bool refine(Candidates *candidates, Searcher *searcher) {
     return refiner->method->refine(refiner->view, search, &searcher->scratch);
 }
 
-static void seek_refiner(Candidates *candidates, const Searcher *searcher) {
+static fdx_status seek_refiner(Candidates *candidates, const Searcher *searcher, fdx_error *error) {
     const Segment *segment = &candidates->part->segment;
-    if (candidates->refiner || searcher->options.method || !segment_has_long_heads(segment)) return;
-    candidates->refiner = indexes_charge(searcher->indexes, candidates->predicate, candidates->part, &searcher->options,
-                                         (double)candidates->search.rows.count * candidate_cost(segment));
+    if (candidates->refiner || searcher->options.method || !segment_has_long_heads(segment)) return FDX_OK;
+    return indexes_charge(searcher->indexes, candidates->predicate, candidates->part, &searcher->options,
+                          (double)candidates->search.rows.count * candidate_cost(segment), &candidates->refiner, error);
 }
 
-static inline bool take_reply(Candidates *candidates, Searcher *searcher) {
+static inline fdx_status take_reply(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
-    if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact) seek_refiner(candidates, searcher);
-    if (UNLIKELY(candidates->refiner) && !refine(candidates, searcher)) return false;
+    if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact)
+        FDX_TRY(seek_refiner(candidates, searcher, error));
+    if (UNLIKELY(candidates->refiner)) FDX_TRY_MEMORY(refine(candidates, searcher), error);
     if (UNLIKELY(candidates->may_meet_deleted)) {
         size_t kept = 0;
         for (size_t i = 0; i < search->rows.count; i++) {
@@ -174,7 +175,7 @@ static inline bool take_reply(Candidates *candidates, Searcher *searcher) {
     searcher->candidates += proposed(candidates);
     if (UNLIKELY(candidates->tally)) candidates->tally->candidates += proposed(candidates);
     tally_answers(candidates->tally, search->counted);
-    return true;
+    return FDX_OK;
 }
 
 static fdx_status select_one(Candidates *candidates, Searcher *searcher, fdx_error *error) {
@@ -182,7 +183,7 @@ static fdx_status select_one(Candidates *candidates, Searcher *searcher, fdx_err
     const OpenIndex *index = candidates->index;
     Mark start = mark_now(searcher);
     FDX_TRY_MEMORY(index->method->select(index->view, &search, 1, &searcher->scratch), error);
-    FDX_TRY_MEMORY(take_reply(candidates, searcher), error);
+    FDX_TRY(take_reply(candidates, searcher, error));
     if (UNLIKELY(searcher->options.profile)) share_cost(&candidates, 1, index, searcher, start);
     return FDX_OK;
 }
@@ -254,7 +255,8 @@ fdx_status candidates_advance_together(Candidates *const *cursors, size_t *count
     }
     *count = entered;
     for (size_t i = 0; i < choice_count; i++) FDX_TRY(select_together(cursors, entered, &choices[i], searcher, error));
-    for (size_t i = 0; i < entered; i++) FDX_TRY_MEMORY(!cursors[i]->index || take_reply(cursors[i], searcher), error);
+    for (size_t i = 0; i < entered; i++)
+        if (cursors[i]->index) FDX_TRY(take_reply(cursors[i], searcher, error));
     return FDX_OK;
 }
 

@@ -5,6 +5,7 @@
  * its version. Its bytes are untrusted (see region.h). It knows nothing of deleted rows or of bodies. */
 #pragma once
 
+#include "engine/base/threads.h"
 #include "engine/store/segment.h"
 #include "engine/term/match.h"
 
@@ -58,6 +59,7 @@ typedef struct {
     uint64_t size_budget; /* what the section should stay within, if the method can trade size for precision */
     uint64_t memory;      /* what building may use; beyond it, fail with FDX_ERROR_LIMIT and say why */
     unsigned threads;
+    Cancellation cancellation; /* for methods that take far longer to build than the clauses took to load */
 } IndexRequest;
 
 static inline bool arguments_include(uint64_t arguments, uint32_t argument) {

@@ -42,14 +42,30 @@ struct Indexes {
     PredicateIndexes predicates[];
 };
 
+static bool init_checking_mutex(pthread_mutex_t *mutex) {
+    pthread_mutexattr_t kind;
+    if (pthread_mutexattr_init(&kind) != 0) return false;
+    bool succeeded =
+        pthread_mutexattr_settype(&kind, PTHREAD_MUTEX_ERRORCHECK) == 0 && pthread_mutex_init(mutex, &kind) == 0;
+    pthread_mutexattr_destroy(&kind);
+    return succeeded;
+}
+
 Indexes *indexes_create(const Database *database) {
     size_t count = database_predicate_count(database);
     Indexes *indexes = memory_zeroed(1, sizeof *indexes + count * sizeof(PredicateIndexes));
     if (!indexes) return NULL;
     indexes->database = database;
-    indexes->opening = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     indexes->predicate_count = count;
-    return indexes;
+    if (init_checking_mutex(&indexes->opening)) return indexes;
+    memory_free(indexes);
+    return NULL;
+}
+
+/* A build polls under the lock, and a host's signal handler may then ask another goal. */
+static fdx_status lock_opening(Indexes *indexes, fdx_error *error) {
+    if (pthread_mutex_lock(&indexes->opening) == 0) return FDX_OK;
+    return error_set(error, FDX_ERROR_USAGE, "a poll function asked a goal while an index was being built");
 }
 
 static void choices_free(Choices *choices) {
@@ -76,6 +92,7 @@ void indexes_destroy(Indexes *indexes) {
         for (size_t part = 0; part < predicate->part_count; part++) part_indexes_free(&predicate->parts[part]);
         memory_free(predicate->parts);
     }
+    pthread_mutex_destroy(&indexes->opening);
     memory_free(indexes);
 }
 
@@ -151,7 +168,8 @@ static IndexRequest request_for(const Part *part, uint64_t arguments, const Inde
                           .any_order = options->any_order,
                           .size_budget = UINT64_MAX,
                           .memory = options->memory,
-                          .threads = options->threads};
+                          .threads = options->threads,
+                          .cancellation = options->cancellation};
 }
 
 static fdx_status gather_forced(Indexes *indexes, const Part *part, const IndexOptions *options, Choices *choices,
@@ -215,7 +233,7 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
     PartIndexes *parts = indexes->predicates[predicate->number].parts;
     Choices *opened = parts ? parts[part].choices[slot_for(options)] : NULL;
     if (UNLIKELY(!opened)) {
-        pthread_mutex_lock(&indexes->opening);
+        FDX_TRY(lock_opening(indexes, error));
         fdx_status status = open_choices(indexes, predicate, part, options, &opened, error);
         pthread_mutex_unlock(&indexes->opening);
         FDX_TRY(status);
@@ -253,44 +271,50 @@ void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const 
 }
 
 /* Under the lock. Nobody asked for it, so where it cannot be built the query goes on without it. */
-static void add_suffix_tree(Indexes *indexes, PartIndexes *entry, const Part *part, const IndexOptions *options) {
+static fdx_status add_suffix_tree(Indexes *indexes, PartIndexes *entry, const Part *part, const IndexOptions *options,
+                                  fdx_error *error) {
     Choices *old = entry->choices[INDEX_KINDS];
     Choices *grown = memory_zeroed(1, sizeof *grown + (old->count + 1) * sizeof(OpenIndex));
-    if (!grown) return;
+    if (!grown) return FDX_OK;
     *grown = (Choices){.replaced = old, .count = old->count};
     memcpy(grown->items, old->items, old->count * sizeof(OpenIndex));
     IndexRequest request = request_for(part, 0, options);
     request.memory = request.memory / 2 - LESSER(request.memory / 2, indexes->unasked_bytes);
-    fdx_error ignored;
-    if (build_in_memory(indexes, &suffix_tree_method, request, options, grown, &ignored) == FDX_OK) {
+    fdx_error failure;
+    fdx_status status = build_in_memory(indexes, &suffix_tree_method, request, options, grown, &failure);
+    if (status == FDX_OK) {
         indexes->unasked_bytes += indexes->held->bytes.count;
         entry->choices[INDEX_KINDS] = grown;
     } else {
         memory_free(grown);
     }
+    return status == FDX_ERROR_CANCELLED ? error_copy(error, &failure) : FDX_OK;
 }
 
-const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part,
-                                const IndexOptions *options, double matching_cost) {
+fdx_status indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part, const IndexOptions *options,
+                          double matching_cost, const OpenIndex **tree, fdx_error *error) {
     PartIndexes *entry = &indexes->predicates[predicate->number].parts[part - predicate->parts];
+    *tree = NULL;
     if (!entry->has_tried_tree) {
         uint64_t earlier = atomic_fetch_add(&entry->matching_cost, (uint64_t)matching_cost);
-        if ((double)earlier + matching_cost < suffix_tree_cost(&part->segment)) return NULL;
-        pthread_mutex_lock(&indexes->opening);
-        if (!entry->has_tried_tree) add_suffix_tree(indexes, entry, part, options);
-        entry->has_tried_tree = true;
+        if ((double)earlier + matching_cost < suffix_tree_cost(&part->segment)) return FDX_OK;
+        FDX_TRY(lock_opening(indexes, error));
+        fdx_status status = entry->has_tried_tree ? FDX_OK : add_suffix_tree(indexes, entry, part, options, error);
+        entry->has_tried_tree = status == FDX_OK;
         pthread_mutex_unlock(&indexes->opening);
+        FDX_TRY(status);
     }
     const Choices *choices = entry->choices[INDEX_KINDS];
     const OpenIndex *last = &choices->items[choices->count - 1];
-    return last->method->refine ? last : NULL;
+    if (last->method->refine) *tree = last;
+    return FDX_OK;
 }
 
 PartFilters indexes_filters(Indexes *indexes, const Predicate *predicate, size_t part) {
     PartIndexes *entry = &indexes->predicates[predicate->number].parts[part];
     if (LIKELY(entry->has_filters)) return entry->filters;
     const Part *stored = &predicate->parts[part];
-    pthread_mutex_lock(&indexes->opening);
+    if (lock_opening(indexes, NULL) != FDX_OK) return (PartFilters){0};
     if (!entry->has_filters) {
         if (part > 0) entry->filters.rows = presence_create(&stored->segment, NULL, stored->segment.row_count);
         entry->filters.deleted = presence_create(&stored->segment, stored->deleted, stored->deleted_count);

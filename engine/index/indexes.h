@@ -19,6 +19,7 @@ typedef struct {
     bool any_order;
     unsigned threads;
     uint64_t memory;
+    Cancellation cancellation;
     fdx_report_fn *report;
     void *context;
     fdx_profile *profile;
@@ -34,9 +35,10 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
                            const OpenIndex **choices, size_t *count, fdx_error *error);
 
 /* Notes, under `auto`, that the matcher is about to spend this many nanoseconds on a part with long heads. Once that
- * comes to what a suffix tree would cost, one is built in memory and joins the choices. Returns it, or NULL. */
-const OpenIndex *indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part,
-                                const IndexOptions *options, double matching_cost);
+ * comes to what a suffix tree would cost, one is built in memory and joins the choices. `*tree` is that, or NULL. If
+ * the build is cancelled, a later call starts it afresh. */
+fdx_status indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part, const IndexOptions *options,
+                          double matching_cost, const OpenIndex **tree, fdx_error *error);
 
 /* Starts fetching what a search of the predicate's first part will read. Each step follows pointers that the one before
  * has fetched. */

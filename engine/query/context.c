@@ -21,9 +21,7 @@ void context_start_goal(QueryContext *context) {
 }
 
 fdx_status context_poll(const QueryContext *context, fdx_error *error) {
-    const QueryOptions *options = &context->options;
-    if (is_cancelled(options->cancel) || (options->poll && !options->poll(options->poll_context)))
-        return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    FDX_TRY(cancellation_check(&context->options.index.cancellation, error));
     if (context->deadline > 0 && clock_seconds() > context->deadline) {
         error_set(error, FDX_ERROR_LIMIT, "the goal did not finish in %g seconds", context->options.timeout);
         error_hint(error, "raise --timeout, or bind more arguments");

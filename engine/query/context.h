@@ -9,13 +9,10 @@ typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE } JoinTiming;
 /* A query's options, checked and with the defaults filled in. */
 typedef struct {
     fdx_match match;
-    IndexOptions index; /* also the threads, the memory, `any_order` and the callback for hints */
+    IndexOptions index; /* also the threads, the memory, `any_order`, the cancellation and the callback for hints */
     uint64_t limit;     /* UINT64_MAX for none */
     uint64_t max_depth; /* 0 for the solver's default */
     double timeout;     /* 0 for none */
-    const volatile int *cancel;
-    bool (*poll)(void *context);
-    void *poll_context; /* a batch replaces the context of `index` */
     JoinTiming joins;
 } QueryOptions;
 

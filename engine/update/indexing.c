@@ -70,7 +70,8 @@ fdx_status index_predicate(Transaction *transaction, const Database *snapshot, s
     indexing.request = (IndexRequest){.arguments = (uint64_t)cell_integer_value(detail[1]),
                                       .size_budget = UINT64_MAX,
                                       .memory = options->memory,
-                                      .threads = options->threads};
+                                      .threads = options->threads,
+                                      .cancellation.flag = options->cancel};
     fdx_status status = index_parts(&indexing, predicate, error);
     transaction_release(transaction, &indexing.bytes);
     array_free(&indexing.modes);

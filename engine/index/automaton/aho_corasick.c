@@ -53,6 +53,8 @@ bool trie_build_automaton(Trie *trie, HeadText *text, bool with_suffixes, Number
         uint32_t fresh = (uint32_t)trie->nodes.count;
         if (!add_keyword(trie, text, &text->strings.items[i], states)) return false;
         if (with_suffixes && !add_suffixes(trie, fresh)) return false;
+        TextString added = text->strings.items[i];
+        if (!head_text_may_go_on(text, added.end - added.start + trie->nodes.count - fresh)) return false;
     }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;

@@ -168,13 +168,16 @@ static bool write_section(Build *build, Bytes *section) {
 
 /* ---- Both ---- */
 
+/* After a pass over the whole text. */
+static bool may_go_on(Build *build) { return head_text_may_go_on(&build->text, build->text.letters.count); }
+
 static fdx_status run_build(Build *build, const IndexRequest *request, Bytes *section, fdx_error *error) {
     FDX_TRY(head_text_read(&build->text, request, error));
     uint64_t spare_bytes = request->memory - build->text.letters.count * BUILD_BYTES_PER_POSITION;
     uint64_t node_limit = LESSER(spare_bytes / BUILD_BYTES_PER_NODE, (uint64_t)NO_NODE);
     if (!build->has_tree && head_text_has_more_substrings(&build->text, node_limit)) return FDX_ERROR_LIMIT;
-    if (build_tries(build, node_limit) && build_coarse_sets(build) &&
-        placement_make(&build->placement, &build->text, build->row_heads, build->has_tree) &&
+    if (build_tries(build, node_limit) && may_go_on(build) && build_coarse_sets(build) &&
+        placement_make(&build->placement, &build->text, build->row_heads, build->has_tree) && may_go_on(build) &&
         write_section(build, section))
         return FDX_OK;
     return build->states.is_full || build->tree.is_full ? FDX_ERROR_LIMIT : error_memory(error);
@@ -185,6 +188,7 @@ static fdx_status build_form(const IndexRequest *request, bool has_tree, Bytes *
     Build build = {.has_tree = has_tree};
     fdx_status status = run_build(&build, request, section, error);
     build_free(&build);
+    if (build.text.was_cancelled) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     if (status != FDX_ERROR_LIMIT) return status;
     error_set(error, status, "%s would exceed the memory budget of %.1f MB",
               has_tree ? "the suffix tree" : "the automaton, which grows with the square of a head's length,",

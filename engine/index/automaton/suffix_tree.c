@@ -71,9 +71,12 @@ static bool add_string(Trie *tree, const uint32_t *letters, TextString string, u
     return true;
 }
 
-bool trie_build_suffix_tree(Trie *trie, const HeadText *text, uint32_t *suffixes) {
-    for (size_t i = 0; i < text->strings.count; i++)
-        if (!add_string(trie, text->letters.items, text->strings.items[i], suffixes)) return false;
+bool trie_build_suffix_tree(Trie *trie, HeadText *text, uint32_t *suffixes) {
+    for (size_t i = 0; i < text->strings.count; i++) {
+        TextString string = text->strings.items[i];
+        if (!add_string(trie, text->letters.items, string, suffixes)) return false;
+        if (!head_text_may_go_on(text, string.end - string.start)) return false;
+    }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;
     trie_number(trie, order, false);

@@ -1,5 +1,5 @@
 /* A trie under construction, already in its stored form, and the three ways to grow one. A call that returns NO_NODE
- * or false has run out of memory or, if `is_full` is set, of its allowance of nodes. */
+ * or false has run out of memory or, if `is_full` is set, of its allowance of nodes; or its text `was_cancelled`. */
 #pragma once
 
 #include "engine/index/automaton/head_text.h"
@@ -38,4 +38,4 @@ void trie_number(Trie *trie, const uint32_t *order, bool by_fail);
 bool trie_build_automaton(Trie *trie, HeadText *text, bool with_suffixes, Numbers *states);
 
 /* Makes the suffix tree of all strings, and writes for each position the node of the suffix that starts there. */
-bool trie_build_suffix_tree(Trie *trie, const HeadText *text, uint32_t *suffixes);
+bool trie_build_suffix_tree(Trie *trie, HeadText *text, uint32_t *suffixes);
