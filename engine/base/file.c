@@ -17,13 +17,15 @@ fdx_status file_open(File *file, const char *path, int flags, fdx_error *error) 
     return FDX_ERROR_IO;
 }
 
+bool file_is_inherited(const File *file) { return file->locker != 0 && file->locker != getpid(); }
+
 void file_close(File *file) {
     if (file->descriptor < 0) return;
     /* Closing is not enough: a mapping, or a forked child, would keep the lock alive. */
-    if (file->is_locked) flock(file->descriptor, LOCK_UN);
+    if (file->locker != 0 && !file_is_inherited(file)) flock(file->descriptor, LOCK_UN);
     close(file->descriptor);
     file->descriptor = -1;
-    file->is_locked = false;
+    file->locker = 0;
 }
 
 fdx_status file_lock(File *file, bool wait, fdx_error *error) {
@@ -34,7 +36,7 @@ fdx_status file_lock(File *file, bool wait, fdx_error *error) {
         error_hint(error, "try again when it has finished");
         return FDX_ERROR_BUSY;
     }
-    file->is_locked = true;
+    file->locker = getpid();
     return FDX_OK;
 }
 
@@ -76,6 +78,8 @@ fdx_status file_read_at(const File *file, uint64_t offset, void *bytes, size_t s
 }
 
 fdx_status file_write_at(const File *file, uint64_t offset, const void *bytes, size_t size, fdx_error *error) {
+    if (file_is_inherited(file))
+        return error_set(error, FDX_ERROR_USAGE, "the writer of %s belongs to the process that started it", file->path);
     for (size_t put = 0; put < size;) {
         ssize_t done = pwrite(file->descriptor, (const char *)bytes + put, size - put, (off_t)(offset + put));
         if (done > 0)

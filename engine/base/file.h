@@ -5,11 +5,12 @@
 #include "engine/base/error.h"
 
 #include <sys/stat.h>
+#include <sys/types.h>
 
 typedef struct {
     int descriptor;   /* -1 when closed */
     const char *path; /* for messages; it must outlive the file */
-    bool is_locked;
+    pid_t locker;     /* the process that took the lock, or 0 */
 } File;
 
 #define FILE_CLOSED ((File){.descriptor = -1})
@@ -24,6 +25,9 @@ void file_close(File *file);
  * processes. If the file is replaced during the wait, the new one is taken. Without `wait`, FDX_ERROR_BUSY. */
 fdx_status file_open_locked(File *file, const char *path, bool wait, fdx_error *error);
 fdx_status file_lock(File *file, bool wait, fdx_error *error);
+
+/* A forked child shares its parent's lock and file, and must leave both as they are. */
+bool file_is_inherited(const File *file);
 
 fdx_status file_status(const File *file, struct stat *status, fdx_error *error);
 

@@ -85,6 +85,13 @@ fdx_status pending_create(PendingFile *pending, const char *path, bool replace, 
     return file_lock(&pending->file, false, error);
 }
 
+/* Unlike file_sync, this covers the owner and the permissions. Returns 0, or the error's number. */
+static int sync_with_metadata(const File *file) {
+    while (fsync(file->descriptor) != 0)
+        if (errno != EINTR) return errno;
+    return 0;
+}
+
 fdx_status folder_sync(const char *path, fdx_error *error) {
     char resolved[PATH_MAX], folder[PATH_MAX];
     if (!realpath(path, resolved)) return error_system(error, errno, "cannot find %s", path);
@@ -93,7 +100,7 @@ fdx_status folder_sync(const char *path, fdx_error *error) {
     /* A folder that may be written but not listed cannot be synced by anyone. */
     if (file_open(&file, folder, O_RDONLY | O_DIRECTORY, error) != FDX_OK)
         return errno == EACCES ? FDX_OK : FDX_ERROR_IO;
-    int number = fsync(file.descriptor) == 0 ? 0 : errno;
+    int number = sync_with_metadata(&file);
     file_close(&file);
     return number == 0 || number == EINVAL ? FDX_OK : error_system(error, number, "cannot sync the folder of %s", path);
 }
@@ -139,7 +146,8 @@ static fdx_status copy_permissions(const File *to, const File *from, fdx_error *
 fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *error) {
     const char *path = pending->file.path;
     if (old) FDX_TRY(copy_permissions(&pending->file, old, error));
-    FDX_TRY(file_sync(&pending->file, error));
+    int number = sync_with_metadata(&pending->file);
+    if (number != 0) return error_system(error, number, "cannot write %s to the disk", path);
     if (!(old ? take_used_name(pending) : take_free_name(pending))) return cannot_create(path, errno, error);
     fdx_status status = folder_sync(pending->target, error);
     if (status == FDX_OK) return FDX_OK;
@@ -151,7 +159,7 @@ fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *err
 }
 
 void pending_close(PendingFile *pending) {
-    if (pending->temporary[0]) unlink(pending->temporary);
+    if (pending->temporary[0] && !file_is_inherited(&pending->file)) unlink(pending->temporary);
     pending->temporary[0] = '\0';
     file_close(&pending->file);
 }

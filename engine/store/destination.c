@@ -125,7 +125,7 @@ static void drop_tail(const Destination *destination) {
 
 void destination_close(Destination *destination) {
     if (!destination) return;
-    if (destination->has_tail) drop_tail(destination);
+    if (destination->has_tail && !file_is_inherited(&destination->locked)) drop_tail(destination);
     if (destination->pending) pending_close(destination->pending);
     memory_free(destination->pending);
     file_close(&destination->locked);
