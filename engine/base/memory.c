@@ -1,8 +1,9 @@
 #include "engine/base/memory.h"
 
 #include "engine/base/bits.h"
+#include "engine/base/cgroup.h"
 
-#include <stdio.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -114,13 +115,11 @@ void memory_free(void *block) {
     if (block) release(block);
 }
 
+/* Finding it takes several files, so it is done once. */
 static uint64_t cgroup_limit(void) {
-    FILE *file = fopen("/sys/fs/cgroup/memory.max", "re");
-    if (!file) return UINT64_MAX;
-    char text[32];
-    uint64_t limit = fgets(text, sizeof text, file) ? strtoull(text, NULL, 10) : 0;
-    fclose(file);
-    return limit ? limit : UINT64_MAX;
+    static atomic_uint_fast64_t known;
+    if (known == 0) known = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    return known;
 }
 
 uint64_t memory_default_budget(void) {

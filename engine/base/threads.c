@@ -9,9 +9,14 @@
 
 enum { STACK_BYTES = 2 << 20 };
 
+static unsigned count_cores(void) {
+    /* The call fails if the mask is smaller than the kernel's, and one cpu_set_t holds only 1024. */
+    cpu_set_t cores[8];
+    return sched_getaffinity(0, sizeof cores, cores) == 0 ? (unsigned)CPU_COUNT_S(sizeof cores, cores) : 1;
+}
+
 unsigned threads_resolve(unsigned requested) {
-    cpu_set_t cores;
-    if (requested == 0) requested = sched_getaffinity(0, sizeof cores, &cores) == 0 ? (unsigned)CPU_COUNT(&cores) : 1;
+    if (requested == 0) requested = count_cores();
     return LESSER(requested, (unsigned)MAX_THREADS);
 }
 
