@@ -1,6 +1,7 @@
 #include "loader/rdf/statements.h"
 
 #include "loader/input/utf8.h"
+#include "loader/rdf/resolve.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -55,10 +56,8 @@ static bool push_resource(Statements *statements, const SerdNode *node) {
     if (node->type == SERD_BLANK)
         return push_joined(statements, text_of("_:"), text_of_node(node), statements->mark.text);
     if (node->type == SERD_CURIE) return push_prefixed(statements, node);
-    if (!statements->names || serd_uri_string_has_scheme(node->buf) ||
-        !serd_env_get_base_uri(statements->names, NULL)->buf)
-        return push_name(statements, text_of_node(node), 0);
-    SerdNode resolved = serd_env_expand_node(statements->names, node);
+    if (!iri_needs_resolving(statements->names, node)) return push_name(statements, text_of_node(node), 0);
+    SerdNode resolved = iri_resolve(statements->names, node);
     bool is_pushed = check_memory(statements, resolved.buf) && push_name(statements, text_of_node(&resolved), 0);
     serd_node_free(&resolved);
     return is_pushed;

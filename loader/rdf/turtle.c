@@ -1,8 +1,12 @@
 /* Turtle and TriG. A statement depends on the prefixes before it, so they are read on one thread, and the first error
  * ends the file. */
 #include "loader/input/place.h"
+#include "loader/rdf/quoting.h"
 #include "loader/rdf/rdf.h"
+#include "loader/rdf/resolve.h"
 #include "loader/rdf/statements.h"
+
+#include <ctype.h>
 
 /* serd recurses on nested brackets, and tells of each level as it enters it. The stack is measured there. */
 enum { PAGE_BYTES = 4096, BATCH_CELLS = 1 << 16, MAX_STACK_BYTES = 96 << 10 };
@@ -18,6 +22,8 @@ typedef struct {
     char previous;
     uint32_t last_bytes;
     bool has_capital_label;
+    Quoting quoting;
+    bool owes_quote; /* serd has been given a backslash in its place */
     size_t at, page_size;
     char page[PAGE_BYTES];
 } Turtle;
@@ -41,33 +47,60 @@ static void watch_labels(Turtle *turtle, char byte) {
                   "blank nodes such as _:b1 and _:B1 cannot be kept apart");
 }
 
+/* False at the end of the text, and after a failure to read it. */
+static bool has_byte(Turtle *turtle) {
+    if (turtle->at < turtle->page_size) return true;
+    turtle->at = 0;
+    if (source_read(turtle->source, turtle->page, PAGE_BYTES, &turtle->page_size, &turtle->failure) != FDX_OK)
+        turtle->page_size = 0;
+    turtle->new_bytes += turtle->page_size;
+    return turtle->page_size != 0;
+}
+
+static char take_byte(Turtle *turtle) {
+    char byte = turtle->page[turtle->at++];
+    turtle->line += turtle->previous == '\n' || (turtle->previous == '\r' && byte != '\n');
+    watch_labels(turtle, byte);
+    turtle->previous = byte;
+    turtle->owes_quote = quoting_step(&turtle->quoting, byte) && has_byte(turtle) && turtle->page[turtle->at] == '\\';
+    return turtle->owes_quote ? (char)'\\' : byte;
+}
+
 /* serd is given a byte at a time, so that its line is known when a statement is refused. */
 static size_t give_byte(void *buffer, size_t size, size_t count, void *handle) {
     (void)size, (void)count;
     Turtle *turtle = handle;
-    if (has_failed(turtle) || turtle->failure.status != FDX_OK) return 0;
-    if (turtle->at == turtle->page_size) {
-        turtle->at = turtle->page_size = 0;
-        if (source_read(turtle->source, turtle->page, PAGE_BYTES, &turtle->page_size, &turtle->failure) != FDX_OK)
-            turtle->page_size = 0;
-        turtle->new_bytes += turtle->page_size;
-        if (turtle->page_size == 0) return 0;
+    if (has_failed(turtle) || turtle->failure.status != FDX_OK || !has_byte(turtle)) return 0;
+    if (turtle->owes_quote) {
+        turtle->owes_quote = false;
+        *(char *)buffer = turtle->previous;
+    } else {
+        *(char *)buffer = take_byte(turtle);
     }
-    char byte = turtle->page[turtle->at++];
-    turtle->line += turtle->previous == '\n' || (turtle->previous == '\r' && byte != '\n');
-    watch_labels(turtle, byte);
-    *(char *)buffer = turtle->previous = byte;
     return 1;
 }
 
 static int tell_failure(void *handle) { return ((const Turtle *)handle)->failure.status != FDX_OK; }
 
-static SerdStatus set_base(void *handle, const SerdNode *address) {
-    return serd_env_set_base_uri(((Turtle *)handle)->statements.names, address);
+/* With no name, it sets the base. */
+static SerdStatus set_prefix(void *handle, const SerdNode *name, const SerdNode *address) {
+    SerdEnv *names = ((Turtle *)handle)->statements.names;
+    SerdNode resolved = iri_needs_resolving(names, address) ? iri_resolve(names, address) : SERD_NODE_NULL;
+    if (resolved.buf) address = &resolved;
+    SerdStatus result = name ? serd_env_set_prefix(names, name, address) : serd_env_set_base_uri(names, address);
+    serd_node_free(&resolved);
+    return result;
 }
 
-static SerdStatus set_prefix(void *handle, const SerdNode *name, const SerdNode *address) {
-    return serd_env_set_prefix(((Turtle *)handle)->statements.names, name, address);
+static SerdStatus set_base(void *handle, const SerdNode *address) { return set_prefix(handle, NULL, address); }
+
+static bool is_digit_and_stop(uint32_t bytes) { return (bytes & 0xff) == '.' && isdigit((int)(bytes >> 8 & 0xff)); }
+
+/* serd gives no type to an integer that touches its full stop. It has read one byte more, unless the text has ended. */
+static bool is_untyped_integer(const Turtle *turtle, const SerdNode *object, const SerdNode *datatype,
+                               const SerdNode *language) {
+    return object->type == SERD_LITERAL && !(datatype && datatype->buf) && !(language && language->buf) &&
+           (is_digit_and_stop(turtle->last_bytes >> 8) || is_digit_and_stop(turtle->last_bytes));
 }
 
 static SerdStatus add_statement(void *handle, SerdStatementFlags flags, const SerdNode *graph, const SerdNode *subject,
@@ -76,6 +109,11 @@ static SerdStatus add_statement(void *handle, SerdStatementFlags flags, const Se
     Turtle *turtle = handle;
     if (turtle->stack_start - (uintptr_t)__builtin_frame_address(0) > MAX_STACK_BYTES && !has_failed(turtle))
         error_set(&turtle->statements.problem, FDX_ERROR_INPUT, "brackets are nested too deeply");
+    SerdNode integer;
+    if (is_untyped_integer(turtle, object, datatype, language)) {
+        integer = serd_node_from_string(SERD_URI, (const uint8_t *)"http://www.w3.org/2001/XMLSchema#integer");
+        datatype = &integer;
+    }
     SerdStatus result = statements_add(handle, flags, graph, subject, predicate, object, datatype, language);
     if (result != SERD_SUCCESS || turtle->statements.batch->cells.count < BATCH_CELLS) return result;
     return take_batch(turtle, &turtle->failure) == FDX_OK ? SERD_SUCCESS : SERD_ERR_UNKNOWN;

@@ -63,6 +63,25 @@ class Rdf(ReadingTest):
                    "literal(type('http://www.w3.org/2001/XMLSchema#integer','2'))).")
         self.reads("t.ttl", "# nothing\n", "")
 
+    def test_an_integer_may_touch_its_full_stop(self):
+        typed = "rdf('x:s','x:p',literal(type('http://www.w3.org/2001/XMLSchema#integer','-2')))."
+        self.reads("t.ttl", '<x:s> <x:p> -2.\n<x:s> <x:p> "2.".\n<x:s> <x:p> -2.',
+                   f"{typed} rdf('x:s','x:p',literal('2.')). {typed}")
+
+    def test_an_escape_may_follow_a_quote_in_a_long_string(self):
+        before = "@prefix : <x:> . # it's\n" + r"""<x:'#> :a\' "", '"' . :s :p """
+        expected = r"""rdf('x:\'#','x:a\'',literal('')). rdf('x:\'#','x:a\'',literal('"')). """
+        for padding in (0, *range(4036, 4048)):
+            self.reads("t.ttl", " " * padding + before + r'''"""a"\n""\t"\"""", "\n" .''',
+                       expected + r"""rdf('x:s','x:p',literal('a"\n""\t""')). rdf('x:s','x:p',literal('\n')).""")
+
+    def test_relative_iris_are_resolved_as_in_rfc_3986(self):
+        cases = {"g/../h": "/b/c/h", "./g/.": "/b/c/g/", "../../../g": "/g", "/../g": "/g", "g/./h": "/b/c/g/h",
+                 "g;x=1/../y": "/b/c/y", "..g": "/b/c/..g", "g?y/../x": "/b/c/g?y/../x", "g/..#s/./x": "/b/c/#s/./x"}
+        self.reads("t.ttl", "@base <http://a/b/c/d;p?q> . @prefix p: <x/../y/> .\n" +
+                   "".join(f"p:s <x:p> <{iri}> .\n" for iri in cases),
+                   " ".join(f"rdf('http://a/b/c/y/s','x:p','http://a{path}')." for path in cases.values()))
+
     def test_blank_nodes_of_two_files_stay_apart(self):
         self.write("a.nt", "_:n <x:p> _:n .\n")
         self.write("b.nt", "_:n <x:q> _:n .\n")
