@@ -4,7 +4,6 @@
 
 #define ZLIB_CONST
 #include <zlib.h>
-#define ZSTD_STATIC_LINKING_ONLY /* for the allocator */
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -30,11 +29,6 @@ static fdx_status note_expansion(const Stream *stream, Expansion *expansion, siz
     return FDX_ERROR_LIMIT;
 }
 
-static void release_block(void *context, void *block) {
-    (void)context;
-    memory_free(block);
-}
-
 /* ---- gzip ---- */
 
 typedef struct {
@@ -47,6 +41,11 @@ typedef struct {
 static void *gzip_allocate(void *context, unsigned count, unsigned size) {
     (void)context;
     return memory_allocate(count, size);
+}
+
+static void gzip_free(void *context, void *block) {
+    (void)context;
+    memory_free(block);
 }
 
 static fdx_status gzip_step(Gzip *gzip, Text packed, fdx_error *error) {
@@ -89,7 +88,7 @@ static fdx_status gzip_push(Stream **top, fdx_error *error) {
     Gzip *gzip = stream_push(top, sizeof *gzip);
     FDX_TRY_MEMORY(gzip, error);
     gzip->state.zalloc = gzip_allocate;
-    gzip->state.zfree = release_block;
+    gzip->state.zfree = gzip_free;
     FDX_TRY_MEMORY(inflateInit2(&gzip->state, GZIP_WRAPPER + MAX_WBITS) == Z_OK, error);
     gzip->stream.produce = gzip_produce;
     gzip->stream.release = gzip_release;
@@ -104,11 +103,6 @@ typedef struct {
     Expansion expansion;
     bool between_frames;
 } Zstd;
-
-static void *zstd_allocate(void *context, size_t size) {
-    (void)context;
-    return memory_allocate(1, size);
-}
 
 static fdx_status zstd_failure(const Stream *stream, size_t result, fdx_error *error) {
     ZSTD_ErrorCode code = ZSTD_getErrorCode(result);
@@ -144,7 +138,8 @@ static void zstd_release(Stream *stream) { ZSTD_freeDCtx(((Zstd *)stream)->state
 static fdx_status zstd_push(Stream **top, fdx_error *error) {
     Zstd *zstd = stream_push(top, sizeof *zstd);
     FDX_TRY_MEMORY(zstd, error);
-    zstd->state = ZSTD_createDCtx_advanced((ZSTD_customMem){zstd_allocate, release_block, NULL});
+    /* It allocates for itself: the call that takes an allocator is not for use with a shared libzstd. */
+    zstd->state = ZSTD_createDCtx();
     FDX_TRY_MEMORY(zstd->state, error);
     zstd->stream.produce = zstd_produce;
     zstd->stream.release = zstd_release;

@@ -146,7 +146,7 @@ static fdx_status produce_converted(Decoder *decoder, char *buffer, size_t room,
 static void close_converter(Stream *stream) { iconv_close(((Decoder *)stream)->converter); }
 
 static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *error) {
-    decoder->converter = iconv_open("UTF-8", name);
+    decoder->converter = iconv_open("UTF-8", encoding_iconv_name(name));
     if ((intptr_t)decoder->converter == -1) {
         if (errno != EINVAL) return error_system(error, errno, "cannot convert from %s", name);
         error_set(error, FDX_ERROR_USAGE, "unknown encoding: %s", name);

@@ -2,6 +2,8 @@
 
 #include "engine/base/bits.h"
 
+#include <strings.h>
+
 static const char *take_mark(Stream *stream, Text start) {
     static const struct {
         const char *bytes;
@@ -57,4 +59,11 @@ fdx_status encoding_find_name(Stream *stream, const char *wanted, const char **n
     if (!*name) *name = wanted ? wanted : guess_wide(start);
     if (!*name) *name = declared_encoding(start);
     return FDX_OK;
+}
+
+const char *encoding_iconv_name(const char *name) {
+    static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS", "ShiftJIS", "SJIS", "MS_Kanji", "csShiftJIS"};
+    for (size_t i = 0; i < COUNT_OF(shift_jis); i++)
+        if (strcasecmp(name, shift_jis[i]) == 0) return "CP932";
+    return name;
 }

@@ -20,6 +20,9 @@ def saved(rows, **options):
 
 
 class AsPeopleSaveThem(ReadingTest):
+    def test_shift_jis_keeps_its_backslashes_and_tildes(self):
+        self.reads("t.csv", "表,a\\b~\n".encode("cp932"), "t(表,'a\\\\b~').", "--encoding", "shift_jis", "--no-header")
+
     def test_delimiters_line_ends_and_encodings_give_the_same_facts(self):
         for delimiter, end, encoding in zip(",;\t|", ["\r\n", "\r", "\n", "\r\r\n"],
                                             ["utf-8-sig", "cp1252", "utf-16", "utf-8"]):
