@@ -14,6 +14,7 @@ typedef struct {
     fdx_query *query;
     fdx_output output;
     GoalHeading heading;
+    bool has_answers;
     Relay relay;
     Press presses[MAX_THREADS]; /* the first is also the calling thread's */
 } Printing;
@@ -61,6 +62,7 @@ static fdx_status print_rest(Printing *printing, fdx_error *error) {
     Answers answers;
     fdx_status status;
     while ((status = cursor_next_answers(cursor, &answers, error)) == FDX_OK) {
+        printing->has_answers = true;
         FDX_TRY(printer_answers(press->printer, answers.first, answers.count, &press->text, error));
         /* The solver's next answer may be long in coming. */
         if (press->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
@@ -80,8 +82,9 @@ static fdx_status print_answers(Printing *printing, fdx_error *error) {
     FDX_TRY(open_press(printing, press, error));
     FDX_TRY(cursor_start(&query->cursor, query->goal, error));
     fdx_status status = print_rest(printing, error);
-    /* The answers before an error in the goal are still answers. */
-    if (status != FDX_OK && status != FDX_ERROR_GOAL && status != FDX_ERROR_LIMIT) return status;
+    /* The answers before an error in the goal are still answers, but a header alone would look like a result. */
+    bool keeps_answers = printing->has_answers && (status == FDX_ERROR_GOAL || status == FDX_ERROR_LIMIT);
+    if (status != FDX_OK && !keeps_answers) return status;
     FDX_TRY(printer_end_goal(press->printer, &press->text, error));
     FDX_TRY(flush(printing, error));
     return status;

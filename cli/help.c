@@ -30,6 +30,7 @@ static void print_paragraphs(FILE *out, const char *text) {
 static void print_option(FILE *out, const Option *option) {
     int column = option->letter ? fprintf(out, "  -%c, ", option->letter) : fprintf(out, "      ");
     column += fprintf(out, "--%s %s", option->name, option->value ? option->value : "");
+    if (column + 2 > OPTION_HELP_COLUMN) column = fprintf(out, "\n") - 1;
     fprintf(out, "%*s", OPTION_HELP_COLUMN - column, "");
     print_wrapped(out, option->help, option->help + strlen(option->help), OPTION_HELP_COLUMN);
 }

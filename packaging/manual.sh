@@ -14,8 +14,9 @@ to_roff() {
       /^usage: / || /^       factdex / { sub(/^(usage:)? +/, ""); print ".B " $0 "\n.br"; next }
       /^$/ { leave_example(); paragraph = 1; next }
       part != "" && /^(  |      )\\-/ {
-        sub(/^ +/, ""); gap = index($0, "  ")
+        sub(/^ +/, ""); gap = index($0 "  ", "  ")
         print ".TP\n.B " substr($0, 1, gap - 1); $0 = substr($0, gap); paragraph = 0
+        if ($0 == "") next
       }
       paragraph { print ".PP"; paragraph = 0 }
       part == "" && /^ / && !example { print ".RS\n.EX"; example = 1 }
@@ -56,6 +57,9 @@ names the one in use.
 .TP
 .B FACTDEX_HISTORY
 The shell's history file, in place of ~/.factdex_history. Empty for none.
+.TP
+.B TMPDIR
+Where a large piped table is kept while its columns are judged.
 .TP
 .B NO_COLOR
 Turns off colour in messages.

@@ -5,6 +5,7 @@
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include <histedit.h>
 
@@ -68,6 +69,15 @@ static char *find_history_path(void) {
     return home && asprintf(&path, "%s/.factdex_history", home) >= 0 ? path : NULL;
 }
 
+/* libedit sets the permissions of the file that it saves to, which must not befall a device such as /dev/null. */
+static char *usable_history_path(void) {
+    char *path = find_history_path();
+    struct stat status;
+    if (!path || stat(path, &status) != 0 || S_ISREG(status.st_mode)) return path;
+    free(path);
+    return NULL;
+}
+
 /* Goals are UTF-8, and in another locale libedit would drop or mangle what is not ASCII. */
 static void use_utf8(void) {
     if (!setlocale(LC_CTYPE, "") || strcmp(nl_langinfo(CODESET), "UTF-8") != 0) setlocale(LC_CTYPE, "C.UTF-8");
@@ -99,7 +109,7 @@ Editor *editor_open(fdx_db *db) {
     *editor = (Editor){.db = db,
                        .line = el_init("factdex", stdin, stdout, stderr),
                        .history = history_init(),
-                       .history_path = find_history_path()};
+                       .history_path = usable_history_path()};
     if (!editor->line || !editor->history) {
         editor_close(editor);
         return NULL;

@@ -38,6 +38,10 @@ static void report_time(const Session *session, Show show, const Pager *pager, d
     }
 }
 
+static bool is_meant_for_the_shell(const char *goal) {
+    return strcmp(goal, "help.") == 0 || strcmp(goal, "quit.") == 0 || strcmp(goal, "exit.") == 0;
+}
+
 void session_solve(Session *session, const char *goal, Show show) {
     double started = clock_seconds();
     Pager pager = pager_start(session->interactive);
@@ -50,6 +54,7 @@ void session_solve(Session *session, const char *goal, Show show) {
     } else if (output_failure() != 0 || interrupted) {
         session->finished = true;
     } else if (status != FDX_OK) {
+        if (is_meant_for_the_shell(goal)) hint(&error, ".help lists the commands, and .quit leaves");
         session_fail(session, &error);
     } else if (session->interactive) {
         report_time(session, show, &pager, started);

@@ -56,6 +56,12 @@ static void run_pending(Shell *shell, bool all) {
     drop_pending(shell);
 }
 
+/* Without a full stop, these words would only bring the prompt for a goal's next line. */
+static const char *as_newcomers_mean(const char *line) {
+    if (strcmp(line, "help\n") == 0) return ".help";
+    return strcmp(line, "quit\n") == 0 || strcmp(line, "exit\n") == 0 || strcmp(line, "halt\n") == 0 ? ".quit" : line;
+}
+
 static fdx_status take_line(Shell *shell, const char *line, fdx_error *error) {
     const char *start = line + strspn(line, " \t\r\n");
     bool is_command = !shell->pending && start[0] == '.' && isalpha((unsigned char)start[1]);
@@ -83,7 +89,7 @@ static fdx_status read_terminal(Shell *shell, fdx_error *error) {
         interrupted = 0;
         const char *line = editor_read(shell->editor, shell->pending != NULL);
         if (line) {
-            TRY(take_line(shell, line, error));
+            TRY(take_line(shell, shell->pending ? line : as_newcomers_mean(line), error));
         } else {
             putchar('\n');
             drop_pending(shell);

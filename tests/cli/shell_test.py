@@ -38,6 +38,10 @@ class OnAPipe(ProgramTest):
         self.assertIn(".explain GOAL", self.answers(".help\n"))
         self.assertEqual(self.answers(".quit\nborn(X, Y).\n"), "")
 
+    def test_a_goal_that_cannot_be_answered_prints_no_header(self):
+        for name in ("table", "csv"):
+            self.complaint(1, "shell", "family.pl", "--format", name, input="nobody(X).\n")
+
     def test_errors_are_reported_and_the_rest_is_answered(self):
         typed = "nobody(X).\nX = 'O'Neill'.\n.hlep\n.format xml\n.match like\nborn(X, Y).\n"
         result = self.run_program("shell", "family.pl", input=typed, status=1)
@@ -92,6 +96,21 @@ class OnATerminal(ProgramTest):
         self.start_on_terminal("shell", "family.pl")
         self.type("\x1b[A.\n")
         self.expect("parent(anne,ada).")
+
+    def test_help_and_quit_are_understood_without_their_dot(self):
+        shell = self.start_on_terminal("shell", "family.pl")
+        self.type("help\n")
+        self.expect(".explain GOAL")
+        self.type("exit.\n")
+        self.expect(".quit leaves")
+        self.type("quit\n")
+        self.assertEqual(shell.wait(PATIENCE_SECONDS), 0)
+
+    def test_history_is_kept_only_in_a_regular_file(self):
+        os.mkfifo(self.folder / ".factdex_history")
+        self.start_on_terminal("shell", "family.pl")
+        self.type("born(X, Y).\n")
+        self.expect("born(ada,1815).")
 
     def test_text_beyond_ascii_is_kept_in_any_locale(self):
         self.start_on_terminal("shell", "family.pl")
