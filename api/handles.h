@@ -55,7 +55,6 @@ void options_write(void *theirs, const void *ours, size_t our_size);
 
 fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error);
 fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_options *theirs, fdx_error *error);
-fdx_status query_options_read(QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
 
 /* The same, with the defaults that were found when the database was opened. */
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);

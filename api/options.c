@@ -58,10 +58,6 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
     return method_find(given.index, &ours->index.method, error);
 }
 
-fdx_status query_options_read(QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error) {
-    return db_query_options(NULL, ours, theirs, error);
-}
-
 fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error) {
     FDX_TRY(options_read(ours, sizeof *ours, theirs, error));
     return ours->write ? FDX_OK : error_set(error, FDX_ERROR_USAGE, "an output needs a write function");

@@ -1,13 +1,12 @@
 /* Between public terms and cells. */
 #include "api/handles.h"
 
+#include "engine/base/utf8.h"
 #include "engine/base/word_map.h"
 #include "engine/term/number.h"
-#include "simd/bytes.h"
 
 #include <errno.h>
 #include <stdlib.h>
-#include <utf8proc.h>
 
 /* So many texts are fetched at once, to overlap their cache misses. */
 enum { TEXT_GROUP = 128 };
@@ -27,16 +26,7 @@ const fdx_term *fdx_term_end(const fdx_term *term) {
     return term;
 }
 
-static bool is_utf8(Text text) {
-    utf8proc_int32_t character;
-    for (size_t at = byte_kernels()->ascii_prefix(text.bytes, text.size); at < text.size;) {
-        utf8proc_ssize_t size =
-            utf8proc_iterate((const uint8_t *)text.bytes + at, (utf8proc_ssize_t)(text.size - at), &character);
-        if (size < 0) return false;
-        at += (size_t)size;
-    }
-    return true;
-}
+static bool is_utf8(Text text) { return utf8_valid_prefix(text.bytes, text.size) == text.size; }
 
 static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_error *error) {
     BoxKind kind;

@@ -1,7 +1,6 @@
 /* The scanner for tables: it lists the bytes at which a cell may end, so that a reader steps from one to the next and
  * never looks at the bytes between. */
-#ifndef SIMD_DELIMITERS_H
-#define SIMD_DELIMITERS_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -15,5 +14,3 @@ typedef struct {
 } DelimiterKernels;
 
 SIMD_FAMILY(DelimiterKernels, delimiter_kernels)
-
-#endif

@@ -1,8 +1,7 @@
 /* Kernels that sift a block of rows through bit slices. A line is 512 rows, which is one cache line of a slice, and a
  * block is up to 64 lines. `live` has a bit for each line that still holds a row: other lines are neither read nor
  * written, so a test costs less the fewer rows are left. */
-#ifndef SIMD_SIEVE_H
-#define SIMD_SIEVE_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -31,5 +30,3 @@ typedef struct {
 } SieveKernels;
 
 SIMD_FAMILY(SieveKernels, sieve_kernels)
-
-#endif

@@ -41,7 +41,6 @@ enum { VECTOR_WORDS = VECTOR_BYTES / 8 };
 KERNEL_INLINE Vector vector_zero(void) { return VECTOR_BITWISE(setzero)(); }
 KERNEL_INLINE Vector vector_and(Vector a, Vector b) { return VECTOR_BITWISE(and)(a, b); }
 KERNEL_INLINE Vector vector_or(Vector a, Vector b) { return VECTOR_BITWISE(or)(a, b); }
-KERNEL_INLINE Vector vector_xor(Vector a, Vector b) { return VECTOR_BITWISE(xor)(a, b); }
 
 /* a & ~b */
 KERNEL_INLINE Vector vector_and_not(Vector a, Vector b) { return VECTOR_BITWISE(andnot)(b, a); }

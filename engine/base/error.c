@@ -1,5 +1,6 @@
 #include "engine/base/error.h"
 
+#include "engine/base/utf8.h"
 #include "simd/bytes.h"
 
 #include <stdarg.h>
@@ -8,13 +9,11 @@
 
 enum { EXCERPT_BEFORE_BYTES = 100, EXCERPT_AFTER_BYTES = 80 };
 
-static bool continues_character(char byte) { return ((unsigned char)byte & 0xC0) == 0x80; }
-
 /* A message that is too long must not end in half a character. */
 static void format_whole_characters(char *out, size_t capacity, const char *format, va_list arguments) {
     if (vsnprintf(out, capacity, format, arguments) < (int)capacity) return;
     size_t end = capacity - 2;
-    while (end > 0 && continues_character(out[end])) end--;
+    while (end > 0 && utf8_continues(out[end])) end--;
     out[end] = '\0';
 }
 
@@ -63,7 +62,7 @@ fdx_status error_copy(fdx_error *error, const fdx_error *from) {
 
 static uint64_t count_characters(const char *text, size_t size) {
     uint64_t count = 0;
-    for (size_t i = 0; i < size; i++) count += !continues_character(text[i]);
+    for (size_t i = 0; i < size; i++) count += !utf8_continues(text[i]);
     return count;
 }
 
@@ -95,9 +94,9 @@ static void copy_excerpt(fdx_error *error, const Passage *passage, size_t offset
     const char *text = passage->text;
     size_t start = offset, end = offset;
     while (start > 0 && offset - start < EXCERPT_BEFORE_BYTES && !ends_line(text[start - 1])) start--;
-    while (start < offset && continues_character(text[start])) start++;
+    while (start < offset && utf8_continues(text[start])) start++;
     while (end < passage->size && end - offset < EXCERPT_AFTER_BYTES && !ends_line(text[end])) end++;
-    while (end > offset && end < passage->size && continues_character(text[end])) end--;
+    while (end > offset && end < passage->size && utf8_continues(text[end])) end--;
     for (size_t i = start; i < end; i++) error->excerpt[i - start] = (char)(text[i] ? text[i] : '?');
     error->excerpt[end - start] = '\0';
     error->caret = (uint32_t)count_characters(text + start, offset - start);

@@ -49,11 +49,6 @@ typedef struct {
     size_t count;
 } Answers;
 
-static inline Term answers_at(Answers answers, size_t number) {
-    answers.first.cells += number * answers.first.length;
-    return answers.first;
-}
-
 /* The same for at least one answer and at most `most`: rows are read faster a column at a time. */
 fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t most,
                                Answers *answers, fdx_error *error);

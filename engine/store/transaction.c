@@ -97,7 +97,6 @@ void transaction_configure(Transaction *transaction, const fdx_writer_options *o
     if (transaction->destination) transaction->destination->options = *options;
 }
 
-const Database *transaction_base(const Transaction *transaction) { return transaction->base; }
 Symbols *transaction_symbols(Transaction *transaction) { return transaction->runs.symbols; }
 Draft *transaction_draft(Transaction *transaction) { return &transaction->draft; }
 
@@ -221,17 +220,6 @@ bool transaction_is_wasteful(const Transaction *transaction) {
     /* A rewritten file would part ways with its other names. */
     struct stat status;
     return file_status(&destination->locked, &status, NULL) == FDX_OK && status.st_nlink == 1;
-}
-
-fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error) {
-    /* The result is opened first, so that no failure can follow the publishing. */
-    Database *result = NULL;
-    fdx_status status = transaction_flush_symbols(transaction, true, error);
-    if (status == FDX_OK && database) status = current_snapshot(transaction, &result, error);
-    if (status == FDX_OK) status = transaction_publish(transaction, error);
-    if (status == FDX_OK && database) *database = database_retain(result);
-    transaction_abort(transaction);
-    return status;
 }
 
 void transaction_abort(Transaction *transaction) {

@@ -33,9 +33,6 @@ fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, f
 /* Gives it options, with their defaults filled in. */
 void transaction_configure(Transaction *transaction, const fdx_writer_options *options);
 
-/* The snapshot that it started from; empty for a new database. */
-const Database *transaction_base(const Transaction *transaction);
-
 /* All symbols so far. The caller interns new ones here. */
 Symbols *transaction_symbols(Transaction *transaction);
 
@@ -79,6 +76,5 @@ fdx_status transaction_publish(Transaction *transaction, fdx_error *error);
 /* Whether the commit that it has published left more dead space in the file than live. */
 bool transaction_is_wasteful(const Transaction *transaction);
 
-/* Each frees the transaction. `database` may be NULL. */
-fdx_status transaction_commit(Transaction *transaction, Database **database, fdx_error *error);
+/* Frees the transaction, and takes back whatever it has not published. */
 void transaction_abort(Transaction *transaction);

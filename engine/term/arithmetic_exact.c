@@ -1,29 +1,15 @@
 #include "engine/term/arithmetic_exact.h"
 
-#include <math.h>
-
-#define MP_TRY(call)                         \
-    do {                                     \
-        mp_err try_outcome = (call);         \
-        if (try_outcome) return try_outcome; \
-    } while (0)
+#include "engine/term/big_integer.h"
 
 void ratio_destroy(Ratio *ratio) {
     if (ratio) mp_clear_multi(&ratio->numerator, &ratio->denominator, NULL);
     memory_free(ratio);
 }
 
-static mp_err ratio_set_float(Ratio *ratio, double value) {
-    int exponent;
-    mp_set_i64(&ratio->numerator, (int64_t)ldexp(frexp(value, &exponent), 53));
-    exponent -= 53;
-    if (exponent < 0) return mp_2expt(&ratio->denominator, -exponent);
-    return mp_mul_2d(&ratio->numerator, exponent, &ratio->numerator);
-}
-
 static mp_err ratio_set(Ratio *ratio, const Number *number) {
     mp_set(&ratio->denominator, 1);
-    if (number->kind == NUMBER_FLOAT) return ratio_set_float(ratio, number->real);
+    if (number->kind == NUMBER_FLOAT) return big_from_float(number->real, &ratio->numerator, &ratio->denominator);
     if (number->kind == NUMBER_INTEGER) {
         mp_set_i64(&ratio->numerator, number->integer);
         return MP_OKAY;

@@ -1,24 +1,14 @@
 /* Numbers to and from cells and floats. */
 #include "engine/term/arithmetic_exact.h"
+#include "engine/term/big_integer.h"
 
 #include <math.h>
-#include <stdio.h>
-
-/* Decimal text is converted a limb's worth at a time, where libtommath would go digit by digit. */
-enum { GROUP_DIGITS = MP_DIGIT_BIT >= 60 ? 18 : 8 };
-#define GROUP_BASE ((mp_digit)(MP_DIGIT_BIT >= 60 ? UINT64_C(1000000000000000000) : 100000000))
 
 static mp_err read_digits(Text text, mp_int *value) {
     bool negative = text.size && text.bytes[0] == '-';
-    mp_err outcome = text.size > MAX_INTEGER_BITS / 3 ? MP_VAL : MP_OKAY;
-    mp_zero(value);
-    for (size_t at = negative; at < text.size && !outcome;) {
-        mp_digit group = 0, scale = 1;
-        for (; at < text.size && scale < GROUP_BASE; scale *= 10) group = group * 10 + (text.bytes[at++] & 15U) % 10;
-        outcome = mp_mul_d(value, scale, value);
-        if (!outcome) outcome = mp_add_d(value, group, value);
-    }
-    return negative && !outcome ? mp_neg(value, value) : outcome;
+    if (text.size > MAX_INTEGER_BITS / 3) return MP_VAL;
+    MP_TRY(big_from_digits(value, (Text){text.bytes + negative, text.size - negative}, 10));
+    return negative ? mp_neg(value, value) : MP_OKAY;
 }
 
 static mp_err read_ratio(Text text, Ratio *ratio) {
@@ -42,28 +32,12 @@ ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number
     return ARITHMETIC_OK;
 }
 
-static bool write_digits(const mp_int *value, Bytes *text) {
-    ARRAY(mp_digit) groups = {0};
-    mp_int rest;
-    if (mp_init_copy(&rest, value)) return false;
-    bool written = !mp_isneg(value) || bytes_append_text(text, "-");
-    while (written && !mp_iszero(&rest)) {
-        mp_digit group = 0;
-        written = !mp_div_d(&rest, GROUP_BASE, &rest, &group) && array_push(&groups, group);
-    }
-    for (size_t i = groups.count; written && i > 0; i--)
-        written =
-            bytes_format(text, "%0*llu", i == groups.count ? 1 : GROUP_DIGITS, (unsigned long long)groups.items[i - 1]);
-    mp_clear(&rest);
-    array_free(&groups);
-    return written;
-}
-
 static Cell ratio_to_cell(Symbols *symbols, const Ratio *ratio) {
     Bytes text = {0};
     bool is_whole = ratio_is_whole(ratio);
-    bool written = write_digits(&ratio->numerator, &text) &&
-                   (is_whole || (bytes_append_text(&text, "r") && write_digits(&ratio->denominator, &text)));
+    bool written =
+        big_append_decimal(&ratio->numerator, &text) == MP_OKAY &&
+        (is_whole || (bytes_append_text(&text, "r") && big_append_decimal(&ratio->denominator, &text) == MP_OKAY));
     BoxKind kind = is_whole ? BOX_INTEGER : BOX_RATIONAL;
     Cell cell = written ? symbols_box(symbols, kind, (Text){text.items, text.count}) : NO_CELL;
     array_free(&text);

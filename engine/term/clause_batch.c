@@ -81,13 +81,6 @@ Cell batch_box(ClauseBatch *batch, BoxKind kind, Text value) {
     return local == NO_SYMBOL ? NO_CELL : cell_boxed(kind, local);
 }
 
-Cell batch_integer(ClauseBatch *batch, int64_t value) {
-    if (integer_is_small(value)) return cell_integer(value);
-    char digits[24];
-    snprintf(digits, sizeof digits, "%" PRId64, value);
-    return batch_box(batch, BOX_INTEGER, text_of(digits));
-}
-
 Cell batch_float(ClauseBatch *batch, double value) {
     Cell cell = cell_float(value);
     return cell != NO_CELL ? cell : batch_box(batch, BOX_FLOAT, (Text){(const char *)&value, sizeof value});

@@ -85,7 +85,6 @@ static inline Text batch_text(const ClauseBatch *batch, Cell cell) {
 
 /* Local cells for constants; NO_CELL if memory runs out. */
 Cell batch_box(ClauseBatch *batch, BoxKind kind, Text value);
-Cell batch_integer(ClauseBatch *batch, int64_t value);
 Cell batch_float(ClauseBatch *batch, double value);
 
 /* Makes an entry of the cells from `start` to the end. */

@@ -1,15 +1,9 @@
 #include "engine/term/number.h"
 
+#include "engine/term/big_integer.h"
 #include "engine/term/symbols.h"
 
 #include <math.h>
-#include <tommath.h>
-
-#define TRY_BIG(call)                                 \
-    do {                                              \
-        mp_err big_status = (call);                   \
-        if (big_status != MP_OKAY) return big_status; \
-    } while (0)
 
 typedef struct {
     mp_int numerator, denominator;
@@ -40,54 +34,22 @@ static Text without_leading_zeros(Text digits) {
     return digits;
 }
 
-/* Takes as many digits at a time as one limb holds, since each step costs the whole number's length. */
-static mp_err big_from_digits(mp_int *big, Text digits, unsigned radix) {
-    for (size_t at = 0; at < digits.size;) {
-        mp_digit scale = 1, group = 0;
-        for (; at < digits.size && scale <= MP_MASK / radix; at++, scale *= radix)
-            group = group * radix + radix_digit(digits.bytes[at]);
-        TRY_BIG(mp_mul_d(big, scale, big));
-        TRY_BIG(mp_add_d(big, group, big));
-    }
-    return MP_OKAY;
-}
-
-/* Appends the decimal digits of `big`, which is not negative, and leaves it zero. */
-static mp_err big_drain(mp_int *big, Bytes *bytes) {
-    size_t start = bytes->count;
-    do {
-        mp_digit group;
-        TRY_BIG(mp_div_d(big, 100000000, big, &group));
-        if (!array_reserve(bytes, 8)) return MP_MEM;
-        for (int i = 0; i < 8; i++, group /= 10) bytes->items[bytes->count++] = (char)('0' + group % 10);
-    } while (!mp_iszero(big));
-    while (bytes->count > start + 1 && bytes->items[bytes->count - 1] == '0') bytes->count--;
-    for (char *low = bytes->items + start, *high = bytes->items + bytes->count - 1; low < high; low++, high--) {
-        char digit = *low;
-        *low = *high;
-        *high = digit;
-    }
-    return MP_OKAY;
-}
-
 static mp_err fraction_from_text(Fraction *fraction, Text text) {
     bool negative;
     Text numerator, denominator;
     if (!split_exact(text, &negative, &numerator, &denominator)) return MP_OKAY;
-    TRY_BIG(big_from_digits(&fraction->numerator, numerator, 10));
-    TRY_BIG(big_from_digits(&fraction->denominator, denominator.size ? denominator : text_of("1"), 10));
+    MP_TRY(big_from_digits(&fraction->numerator, numerator, 10));
+    MP_TRY(big_from_digits(&fraction->denominator, denominator.size ? denominator : text_of("1"), 10));
     return negative ? mp_neg(&fraction->numerator, &fraction->numerator) : MP_OKAY;
 }
 
 static mp_err write_lowest_terms(Fraction *fraction, mp_int *divisor, Bytes *bytes) {
-    if (mp_isneg(&fraction->numerator) && !array_push(bytes, '-')) return MP_MEM;
-    TRY_BIG(mp_abs(&fraction->numerator, &fraction->numerator));
-    TRY_BIG(mp_gcd(&fraction->numerator, &fraction->denominator, divisor));
-    TRY_BIG(mp_div(&fraction->numerator, divisor, &fraction->numerator, NULL));
-    TRY_BIG(mp_div(&fraction->denominator, divisor, &fraction->denominator, NULL));
-    TRY_BIG(big_drain(&fraction->numerator, bytes));
+    MP_TRY(mp_gcd(&fraction->numerator, &fraction->denominator, divisor));
+    MP_TRY(mp_div(&fraction->numerator, divisor, &fraction->numerator, NULL));
+    MP_TRY(mp_div(&fraction->denominator, divisor, &fraction->denominator, NULL));
+    MP_TRY(big_append_decimal(&fraction->numerator, bytes));
     if (mp_cmp_d(&fraction->denominator, 1) == MP_EQ) return MP_OKAY;
-    return array_push(bytes, 'r') ? big_drain(&fraction->denominator, bytes) : MP_MEM;
+    return array_push(bytes, 'r') ? big_append_decimal(&fraction->denominator, bytes) : MP_MEM;
 }
 
 static bool append_lowest_terms(Text text, Bytes *bytes) {
@@ -103,7 +65,7 @@ static bool append_lowest_terms(Text text, Bytes *bytes) {
 bool decimal_from_radix(Text digits, unsigned radix, Bytes *decimal) {
     mp_int big;
     if (mp_init(&big) != MP_OKAY) return false;
-    bool done = big_from_digits(&big, digits, radix) == MP_OKAY && big_drain(&big, decimal) == MP_OKAY;
+    bool done = big_from_digits(&big, digits, radix) == MP_OKAY && big_append_decimal(&big, decimal) == MP_OKAY;
     mp_clear(&big);
     return done;
 }
@@ -152,15 +114,11 @@ static int float_order(double a, double b) {
 
 static mp_err fraction_from_cell(Fraction *fraction, const Symbols *symbols, Cell cell) {
     if (cell_tag(cell) == TAG_BOXED && !is_float(cell)) return fraction_from_text(fraction, cell_text(symbols, cell));
+    if (is_float(cell))
+        return big_from_float(symbols_float_value(symbols, cell), &fraction->numerator, &fraction->denominator);
+    mp_set_i64(&fraction->numerator, cell_integer_value(cell));
     mp_set(&fraction->denominator, 1);
-    if (!is_float(cell)) {
-        mp_set_i64(&fraction->numerator, cell_integer_value(cell));
-        return MP_OKAY;
-    }
-    int exponent;
-    mp_set_i64(&fraction->numerator, (int64_t)ldexp(frexp(symbols_float_value(symbols, cell), &exponent), 53));
-    mp_int *scaled = exponent >= 53 ? &fraction->numerator : &fraction->denominator;
-    return mp_mul_2d(scaled, exponent >= 53 ? exponent - 53 : 53 - exponent, scaled);
+    return MP_OKAY;
 }
 
 static bool order_as_fractions(const Symbols *symbols, Cell a, Cell b, int *order) {

@@ -1,11 +1,6 @@
 #include "engine/term/unordered_graph.h"
 
-#include <stdlib.h>
-
-static int compare_identities(const void *left, const void *right) {
-    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
-}
+#include "engine/base/sort.h"
 
 /* All occurrences of a variable start in one class. */
 static void add_nodes(TermGraph *graph, Term term, uint32_t *variables) {
@@ -25,8 +20,7 @@ static void add_nodes(TermGraph *graph, Term term, uint32_t *variables) {
 static bool identify(TermGraph *graph, uint32_t at, Unordered unordered) {
     GraphNode *node = &graph->nodes.items[at];
     uint32_t arity = cell_arity(node->cell), *signature = graph->signatures.items + node->signature;
-    if (arity > 1 && unordered_has(unordered, node->cell))
-        qsort(signature, arity, sizeof *signature, compare_identities);
+    if (arity > 1 && unordered_has(unordered, node->cell)) sort_numbers(signature, arity);
     uint64_t hash = hash_word(node->cell);
     for (uint32_t i = 0; i < arity; i++) hash = hash_combine(hash, signature[i]);
     for (;; hash++) {

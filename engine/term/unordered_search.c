@@ -1,5 +1,7 @@
 #include "engine/term/unordered_search.h"
 
+#include "engine/base/sort.h"
+
 #include <stdlib.h>
 
 #define NO_TASK UINT32_MAX
@@ -22,11 +24,6 @@ static bool schedule(UnorderedSearch *search, Task task) {
 
 /* ---- Equations ---- */
 
-static int compare_cells(const void *left, const void *right) {
-    Cell a = *(const Cell *)left, b = *(const Cell *)right;
-    return (a > b) - (a < b);
-}
-
 /* Writes, sorted, the first symbols of those arguments that have one by now, and returns how many. */
 static size_t list_symbols(const TermGraph *graph, uint32_t term, Cell *symbols) {
     const GraphNode *nodes = graph->nodes.items;
@@ -35,7 +32,7 @@ static size_t list_symbols(const TermGraph *graph, uint32_t term, Cell *symbols)
         const GraphNode *shape = &nodes[graph_shape(graph, at)];
         if (!node_is_free(shape)) symbols[count++] = shape->cell;
     }
-    qsort(symbols, count, sizeof *symbols, compare_cells);
+    sort_words(symbols, count);
     return count;
 }
 
@@ -47,7 +44,7 @@ static bool symbols_can_pair(UnorderedSearch *search, uint32_t left, uint32_t ri
     size_t left_count = list_symbols(&search->graph, left, lefts);
     size_t right_count = list_symbols(&search->graph, right, rights);
     for (size_t i = 0, j = 0; i < left_count && j < right_count;) {
-        int order = compare_cells(&lefts[i], &rights[j]);
+        int order = (lefts[i] > rights[j]) - (lefts[i] < rights[j]);
         twins += order == 0;
         i += order <= 0;
         j += order >= 0;

@@ -1,9 +1,9 @@
 #include "loader/input/encoding.h"
 
 #include "engine/base/bits.h"
+#include "engine/base/utf8.h"
 #include "loader/input/encoding_name.h"
 #include "loader/input/place.h"
-#include "loader/input/utf8.h"
 #include "simd/bytes.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "loader/json/line.h"
 
-#include "loader/input/utf8.h"
+#include "engine/base/utf8.h"
 
 #include <math.h>
 

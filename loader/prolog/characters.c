@@ -106,11 +106,6 @@ unsigned character_digit(uint32_t code) {
     return (code - zero) % 10;
 }
 
-bool bytes_append_character(Bytes *bytes, uint32_t code) {
-    uint8_t encoded[4];
-    return bytes_append(bytes, encoded, (size_t)utf8proc_encode_char((int32_t)code, encoded));
-}
-
 /* Recent versions of Unicode added two marks to the first plane, and much beyond it, that older readers refuse. */
 static bool may_be_recent(Text name) {
     for (const char *at = name.bytes, *end = at + name.size; at < end;) {

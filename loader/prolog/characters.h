@@ -63,7 +63,5 @@ static inline const char *exponent_end(const char *at) {
 /* The value of a character of CLASS_DIGIT, in any script. */
 unsigned character_digit(uint32_t code);
 
-bool bytes_append_character(Bytes *bytes, uint32_t code);
-
 /* Whether the text, without quotes, reads as this atom. */
 bool atom_is_bare(Text name);

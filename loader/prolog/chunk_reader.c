@@ -1,5 +1,7 @@
 #include "loader/prolog/chunk_reader.h"
 
+#include "engine/base/utf8.h"
+
 enum { LINE_SEARCH_BYTES = 1 << 16 };
 
 static bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
@@ -80,7 +82,7 @@ void chunk_reader_place(ChunkReader *reader, const char *at, fdx_error *report) 
     if (at < reader->placed.text) reader->placed = reader->chunk->passage;
     const char *line = at;
     for (; line > reader->placed.text && line[-1] != '\n'; line--)
-        if ((size_t)(at - line) > sizeof report->excerpt && (*line & 0xc0) != 0x80) break;
+        if ((size_t)(at - line) > sizeof report->excerpt && !utf8_continues(*line)) break;
     passage_advance(&reader->placed, (size_t)(line - reader->placed.text));
     error_place(report, &reader->placed, (size_t)(at - line));
 }

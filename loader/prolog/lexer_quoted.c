@@ -1,6 +1,7 @@
 /* Quoted atoms, strings and their escapes. */
 #include "loader/prolog/lexer.h"
 
+#include "engine/base/utf8.h"
 #include "engine/term/number.h"
 
 static const char *read_digits(const char *at, unsigned radix, size_t most, uint32_t *code) {

@@ -1,4 +1,5 @@
 /* N-Triples and N-Quads. serd is given one line at a time, so a bad line costs only itself. */
+#include "engine/base/utf8.h"
 #include "loader/rdf/rdf.h"
 #include "loader/rdf/statements.h"
 #include "loader/table/rows.h"
@@ -72,7 +73,7 @@ static fdx_status read_line(const Lines *lines, LineWorker *worker, Text line) {
 
 static fdx_status reject(const Lines *lines, fdx_error *problem, const Chunk *chunk, Text line, fdx_error *error) {
     size_t column = problem->line > 1 ? line.size : problem->column ? LESSER(problem->column - 1, line.size) : 0;
-    while (column && (line.bytes[column] & 0xc0) == 0x80) column--;
+    while (column && utf8_continues(line.bytes[column])) column--;
     error_hint(problem, "if the file is Turtle, pass --from turtle; --skip-errors leaves bad lines out");
     error_place(problem, &chunk->passage, chunk->consumed + column);
     return reading_reject(lines->reading, problem, error);

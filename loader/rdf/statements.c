@@ -1,6 +1,6 @@
 #include "loader/rdf/statements.h"
 
-#include "loader/input/utf8.h"
+#include "engine/base/utf8.h"
 #include "loader/rdf/resolve.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "loader/table/file_name.h"
 
 #include "engine/base/bits.h"
-#include "loader/input/utf8.h"
+#include "engine/base/utf8.h"
 
 #include <stdio.h>
 #include <strings.h>

@@ -3,7 +3,7 @@
 #include "loader/table/first_pass.h"
 #include "loader/table/state.h"
 
-#include "loader/input/utf8.h"
+#include "engine/base/utf8.h"
 
 static void set_example(Example *example, Text cell, uint64_t line) {
     size_t size = utf8_valid_prefix(cell.bytes, LESSER(cell.size, sizeof example->text - 1));

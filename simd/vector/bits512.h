@@ -13,7 +13,6 @@
 #include <simde/x86/avx512/shuffle.h>
 #include <simde/x86/avx512/srli.h>
 #include <simde/x86/avx512/storeu.h>
-#include <simde/x86/avx512/xor.h>
 
 #include "simd/mask.h"
 

@@ -1,9 +1,8 @@
 /* Chooses, from a census, the part of the trie that the budget allows, and which sets are dense. */
 #include "engine/index/selector/trie.h"
 
+#include "engine/base/sort.h"
 #include "engine/index/slices/census.h"
-
-#include <stdlib.h>
 
 enum { SAMPLED_CELLS = 1 << 18, COMMON_COUNT = 3, ROWS_BY_BUCKET = 2 };
 
@@ -98,18 +97,13 @@ static void grow(Shape *shape, const uint64_t *order, size_t order_count, uint32
     }
 }
 
-static int compare_words(const void *left, const void *right) {
-    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* A pair is never more frequent than the one above it, nor numbered before it, so it comes later in this order. */
 static size_t order_compounds(const Census *census, uint64_t *order) {
     size_t count = 0;
     for (size_t at = 0; at < census->pairs.count; at++)
         if (census->pairs.items[at].children.count > 0)
             order[count++] = (uint64_t)~census->pairs.items[at].count << 32 | at;
-    qsort(order, count, sizeof *order, compare_words);
+    sort_words(order, count);
     return count;
 }
 

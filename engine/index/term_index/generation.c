@@ -1,5 +1,7 @@
 #include "engine/index/term_index/generation.h"
 
+#include "engine/base/sort.h"
+
 #include <stdlib.h>
 
 enum { ENTRY_WEIGHT = 128, SYMBOL_WEIGHT = 32, FREE_WASTE_WEIGHT = 1 << 16 };
@@ -94,17 +96,12 @@ bool generation_has(const Generation *generation, uint64_t serial) {
     return entry && !entry->is_removed;
 }
 
-static int compare_numbers(const void *left, const void *right) {
-    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
-}
-
 bool generation_find(Generation *generation, fdx_match match, Term query, Rows *found) {
     if (match == FDX_UNIFIABLE || match == FDX_INSTANCES)
         return path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found);
     if (!burst_net_find(&generation->net, &generation->entries, query, match == FDX_GENERALIZATIONS, found))
         return false;
-    if (found->count > 1) qsort(found->items, found->count, sizeof(uint32_t), compare_numbers);
+    sort_numbers(found->items, found->count);
     return true;
 }
 

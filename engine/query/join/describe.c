@@ -1,5 +1,7 @@
 #include "engine/query/join/describe.h"
 
+#include "engine/base/utf8.h"
+
 #include <inttypes.h>
 
 enum { MAX_PLAN_BYTES = 4096, MAX_NAME_BYTES = 40, LETTERS = 26 };
@@ -18,8 +20,7 @@ static Writer writer_of(const Workspace *workspace, const Rule *rule) {
 /* A plan has a line for each step, and goes to a terminal, whatever a name holds. */
 static bool write_name(const Writer *writer, Cell cell) {
     Text name = cell_text(writer->symbols, cell);
-    size_t size = LESSER(name.size, (size_t)MAX_NAME_BYTES);
-    while (size < name.size && size && (name.bytes[size] & 0xc0) == 0x80) size--;
+    size_t size = text_prefix(name, MAX_NAME_BYTES).size;
     for (size_t i = 0; i < size; i++) {
         unsigned char byte = (unsigned char)name.bytes[i];
         bool is_wide_control = byte == 0xc2 && i + 1 < size && (unsigned char)name.bytes[i + 1] < 0xa0;

@@ -24,7 +24,7 @@ static bool append_list(Solver *solver, Word list, Bytes *out) {
         int64_t code = word_is_integer(item) ? cell_integer_value(item) : character_code(solver->symbols, item);
         if (code < 0 || code > 0x10ffff || !utf8proc_codepoint_valid((int32_t)code))
             return throw_type(solver, word_is_integer(item) ? "character_code" : "character", item);
-        if (!text_append_character(out, (int32_t)code)) return halt_for_memory(solver);
+        if (!bytes_append_character(out, (uint32_t)code)) return halt_for_memory(solver);
     }
     return true;
 }
@@ -119,8 +119,8 @@ bool native_change_case(Solver *solver, const Word *arguments) {
     if (!read_text(solver, arguments[0], false, &solver->text, &text)) return false;
     for (out->count = 0; text.size;) {
         int32_t code = text_take_character(&text);
-        if (!text_append_character(out, native_variant(solver) ? upper_case(code) : utf8proc_tolower(code)))
-            return halt_for_memory(solver);
+        code = native_variant(solver) ? upper_case(code) : utf8proc_tolower(code);
+        if (!bytes_append_character(out, (uint32_t)code)) return halt_for_memory(solver);
     }
     return unify_text(solver, arguments[1], out->count ? (Text){out->items, out->count} : text, AS_ATOM);
 }

@@ -1,6 +1,7 @@
 /* Constants as text, and text as constants. Places and lengths are in characters; the bytes are UTF-8. */
 #pragma once
 
+#include "engine/base/utf8.h"
 #include "engine/query/solver/machine.h"
 #include "engine/term/number.h"
 
@@ -9,8 +10,6 @@ enum { CONSTANT_TEXT_BYTES = FLOAT_TEXT_BYTES };
 /* The text of a constant, or the name of a functor. A number may be written into `digits`. */
 Text constant_text(const Symbols *symbols, Cell cell, char digits[CONSTANT_TEXT_BYTES]);
 
-static inline bool byte_starts_character(char byte) { return ((unsigned char)byte & 0xc0) != 0x80; }
-
 /* Removes the first character of a text that is not empty. */
 int32_t text_take_character(Text *text);
 
@@ -18,11 +17,6 @@ size_t text_length(Text text);
 
 /* What follows the first `count` characters. */
 Text text_after(Text text, size_t count);
-
-/* The whole characters that fit in `size` bytes. */
-Text text_prefix(Text text, size_t size);
-
-bool text_append_character(Bytes *bytes, int32_t code);
 
 /* The code of an atom or a string of one character; otherwise -1. */
 int32_t character_code(const Symbols *symbols, Word word);

@@ -1,6 +1,6 @@
 #include "engine/base/bits.h"
+#include "engine/base/utf8.h"
 #include "loader/input/source.h"
-#include "loader/input/utf8.h"
 #include "tests/support/support.h"
 
 #include <iconv.h>

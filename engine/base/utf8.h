@@ -5,6 +5,8 @@
 
 enum { UTF8_MAX_BYTES = 4 };
 
+static inline bool utf8_continues(char byte) { return ((uint8_t)byte & 0xc0) == 0x80; }
+
 /* The size of the valid character of two or more bytes that starts the text; 0 if there is none. */
 static inline size_t utf8_wide_size(const char *text, size_t size) {
     const uint8_t *bytes = (const uint8_t *)text;
@@ -22,3 +24,7 @@ size_t utf8_valid_prefix(const char *text, size_t size);
 
 /* Writes a valid code point, and returns its size. */
 size_t utf8_write(uint32_t code, char *out);
+bool bytes_append_character(Bytes *bytes, uint32_t code);
+
+/* The whole characters that fit in `size` bytes. */
+Text text_prefix(Text text, size_t size);

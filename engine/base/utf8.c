@@ -1,4 +1,4 @@
-#include "loader/input/utf8.h"
+#include "engine/base/utf8.h"
 
 #include "simd/bytes.h"
 
@@ -24,4 +24,15 @@ size_t utf8_valid_prefix(const char *text, size_t size) {
 
 size_t utf8_write(uint32_t code, char *out) {
     return (size_t)utf8proc_encode_char((utf8proc_int32_t)code, (utf8proc_uint8_t *)out);
+}
+
+bool bytes_append_character(Bytes *bytes, uint32_t code) {
+    char encoded[UTF8_MAX_BYTES];
+    return bytes_append(bytes, encoded, utf8_write(code, encoded));
+}
+
+Text text_prefix(Text text, size_t size) {
+    if (text.size <= size) return text;
+    while (size && utf8_continues(text.bytes[size])) size--;
+    return (Text){text.bytes, size};
 }
