@@ -9,7 +9,7 @@ static void build(IndexProbe *probe, const IndexMethod *method, uint64_t argumen
     assert_ok(probe_build(probe, method, (IndexRequest){.arguments = arguments}, &error), &error);
 }
 
-static uint64_t size_of(const IndexProbe *probe, TableName table) { return table_count(probe->view, table); }
+static uint64_t size_of(const IndexProbe *probe, TableName table) { return table_count(probe->built.view, table); }
 
 /* ---- The paper's examples ---- */
 
@@ -154,7 +154,7 @@ static size_t suffix_tree_bytes(unsigned count, unsigned length) {
     IndexProbe probe;
     load_lists(&probe, count, length, 10);
     build(&probe, &suffix_tree_method, 0);
-    size_t size = probe.section.count;
+    size_t size = probe.built.section.count;
     probe_free(&probe);
     return size;
 }
@@ -225,7 +225,7 @@ static void only_the_chosen_arguments_are_indexed(void **state) {
 static void check_refinement(IndexProbe *probe, const char *goal, fdx_match match) {
     probe_ask(probe, goal, match);
     for (uint32_t row = 0; row < probe->segment->row_count; row++) assert_true(array_push(&probe->search.rows, row));
-    assert_true(probe->method->refine(probe->view, &probe->search, &probe->scratch));
+    assert_true(probe->built.method->refine(probe->built.view, &probe->search, &probe->scratch));
     assert_probe_is_sound(probe);
 }
 

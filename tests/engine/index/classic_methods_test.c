@@ -79,7 +79,7 @@ static void too_little_memory_is_a_limit(void **state) {
     for (size_t i = 0; i < COUNT_OF(METHODS); i++) {
         Rig *rig = rig_load(METHODS[i], "p(a). p(b). q(a).");
         rig->request.memory = 50;
-        assert_int_equal(METHODS[i]->build(&rig->request, &rig->section, NULL), FDX_ERROR_LIMIT);
+        assert_int_equal(METHODS[i]->build(&rig->request, &rig->built.section, NULL), FDX_ERROR_LIMIT);
         rig_free(rig);
     }
 }
@@ -93,16 +93,16 @@ static void forged_sections_are_read_safely(void **state) {
         Rig *rig = rig_load(METHODS[i], text);
         rig_build(rig);
         for (unsigned round = 0; round < 1500; round++) {
-            uint32_t reach = round % 4 ? (uint32_t)rig->section.count / 4 : 16;
-            uint32_t *word = (uint32_t *)rig->section.items + random_below(&random, reach), sound = *word;
+            uint32_t reach = round % 4 ? (uint32_t)rig->built.section.count / 4 : 16;
+            uint32_t *word = (uint32_t *)rig->built.section.items + random_below(&random, reach), sound = *word;
             *word = round % 3 ? sound ^ 1U << random_below(&random, 32) : -random_below(&random, 9);
-            if (rig->view) METHODS[i]->close(rig->view);
-            rig->view = NULL;
-            if (METHODS[i]->open(rig->segment, &rig->region, &rig->view, NULL) == FDX_OK)
+            if (rig->built.view) METHODS[i]->close(rig->built.view);
+            rig->built.view = NULL;
+            if (METHODS[i]->open(rig->segment, &rig->built.region, &rig->built.view, NULL) == FDX_OK)
                 for (uint32_t goal = 0; goal < 4; goal++) rig_search(rig, goal, (fdx_match)((goal + round) % 4));
             *word = sound;
         }
-        assert_int_equal(health_check(&rig->health, NULL), FDX_ERROR_DAMAGED);
+        assert_int_equal(health_check(&rig->built.health, NULL), FDX_ERROR_DAMAGED);
         rig_free(rig);
     }
     memory_free(text);

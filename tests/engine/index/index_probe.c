@@ -2,30 +2,13 @@
 
 void probe_load(IndexProbe *probe, const char *text) {
     *probe = (IndexProbe){.db = load_text(text)};
-    const Predicate *predicate;
-    fdx_error error;
-    assert_ok(database_predicate(probe->db->database, 0, &predicate, &error), &error);
-    assert_int_equal(predicate->part_count, 1);
-    probe->segment = &predicate->parts[0].segment;
+    probe->segment = only_segment(probe->db, 0);
     probe->symbols = symbols_create(database_symbols(probe->db->database));
     assert_true(probe->symbols && batch_init(&probe->goal));
 }
 
-static void close_view(IndexProbe *probe) {
-    if (probe->view) probe->method->close(probe->view);
-    probe->view = NULL;
-}
-
-static fdx_status open_view(IndexProbe *probe, fdx_error *error) {
-    close_view(probe);
-    atomic_store(&probe->health.fault, NULL);
-    probe->region = region_of_memory(probe->section.items, probe->section.count, &probe->health);
-    return probe->method->open(probe->segment, &probe->region, &probe->view, error);
-}
-
 void probe_free(IndexProbe *probe) {
-    close_view(probe);
-    array_free(&probe->section);
+    built_free(&probe->built);
     array_free(&probe->search.rows);
     scratch_free(&probe->scratch);
     batch_free(&probe->goal);
@@ -34,14 +17,10 @@ void probe_free(IndexProbe *probe) {
 }
 
 fdx_status probe_build(IndexProbe *probe, const IndexMethod *method, IndexRequest request, fdx_error *error) {
-    close_view(probe);
-    array_free(&probe->section);
-    probe->method = method;
     request.segment = probe->segment;
     request.threads = 1;
     if (!request.memory) request.memory = UINT64_C(1) << 30;
-    FDX_TRY(method->build(&request, &probe->section, error));
-    return open_view(probe, error);
+    return built_make(&probe->built, method, &request, error);
 }
 
 void probe_ask(IndexProbe *probe, const char *goal, fdx_match match) {
@@ -63,15 +42,12 @@ void probe_ask(IndexProbe *probe, const char *goal, fdx_match match) {
 void probe_select(IndexProbe *probe, const char *goal, fdx_match match) {
     probe_ask(probe, goal, match);
     Search *search = &probe->search;
-    assert_true(probe->method->select(probe->view, &search, 1, &probe->scratch));
+    assert_true(probe->built.method->select(probe->built.view, &search, 1, &probe->scratch));
 }
 
 void assert_probe_rows(const IndexProbe *probe, const char *expected) {
     Bytes text = {0};
-    for (size_t i = 0; i < probe->search.rows.count; i++)
-        assert_true(bytes_format(&text, i ? " %u" : "%u", probe->search.rows.items[i]));
-    assert_true(array_push(&text, '\0'));
-    assert_string_equal(text.items, expected);
+    assert_string_equal(rows_as_text(&probe->search.rows, 0, &text), expected);
     array_free(&text);
 }
 
@@ -87,7 +63,7 @@ void assert_probe_is_sound(IndexProbe *probe) {
         next += is_listed;
     }
     assert_int_equal(next, search->rows.count);
-    assert_null(atomic_load(&probe->health.fault));
+    assert_null(atomic_load(&probe->built.health.fault));
 }
 
 static TermShape random_shape(Random *random) {
@@ -123,7 +99,7 @@ static void search_forged(IndexProbe *probe, Random *random) {
     for (fdx_match match = FDX_UNIFIABLE; match <= FDX_VARIANTS; match++) {
         char *goal = probe_random_goal(random);
         probe_select(probe, goal, match);
-        probe->method->estimate(probe->view, &probe->search, &probe->scratch);
+        probe->built.method->estimate(probe->built.view, &probe->search, &probe->scratch);
         const Rows *rows = &probe->search.rows;
         for (size_t i = 0; i < rows->count; i++)
             assert_in_range(rows->items[i], i ? rows->items[i - 1] + 1 : 0, probe->segment->row_count - 1);
@@ -149,12 +125,12 @@ void assert_survives_forgery(const IndexMethod *method) {
         probe_load(&probe, text);
         assert_int_equal(probe_build(&probe, method, (IndexRequest){0}, NULL), FDX_OK);
         Bytes sound = {0};
-        assert_true(bytes_append(&sound, probe.section.items, probe.section.count));
+        assert_true(bytes_append(&sound, probe.built.section.items, probe.built.section.count));
         Random random = {seed};
         for (int round = 0; round < 100; round++) {
-            memcpy(probe.section.items, sound.items, sound.count);
-            forge(&probe.section, &random);
-            if (open_view(&probe, NULL) != FDX_OK) continue;
+            memcpy(probe.built.section.items, sound.items, sound.count);
+            forge(&probe.built.section, &random);
+            if (built_reopen(&probe.built, probe.segment, NULL) != FDX_OK) continue;
             search_forged(&probe, &random);
             opened++;
         }

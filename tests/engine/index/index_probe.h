@@ -2,16 +2,12 @@
 #pragma once
 
 #include "api/handles.h"
-#include "tests/support/support.h"
+#include "tests/support/built_index.h"
 
 typedef struct {
     fdx_db *db;
     const Segment *segment;
-    const IndexMethod *method;
-    Bytes section;
-    Health health;
-    Region region;
-    void *view;
+    BuiltIndex built;
     IndexScratch scratch;
     Symbols *symbols;
     ClauseBatch goal;

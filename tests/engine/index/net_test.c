@@ -52,13 +52,13 @@ static void a_large_net_keeps_to_its_budgets_whatever_the_threads(void **state) 
     alone->request.threads = 1;
     rig_build(alone);
     rig_build(rig);
-    assert_int_equal(rig->section.count, alone->section.count);
-    assert_memory_equal(rig->section.items, alone->section.items, alone->section.count);
+    assert_int_equal(rig->built.section.count, alone->built.section.count);
+    assert_memory_equal(rig->built.section.items, alone->built.section.items, alone->built.section.count);
     assert_rig_misses_nothing(rig);
     rig->request.size_budget = 10 * ROWS;
     rig->request.memory = 100 * ROWS;
     rig_build(rig);
-    assert_true(rig->section.count <= 10 * ROWS);
+    assert_true(rig->built.section.count <= 10 * ROWS);
     assert_rig_misses_nothing(rig);
     rig_free(rig);
     rig_free(alone);

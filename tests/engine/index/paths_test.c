@@ -17,7 +17,7 @@ static void assert_free_group_has(const IndexMethod *method, unsigned sets, unsi
                                   const unsigned sets_of_size[8]) {
     Rig *rig = rig_load(method, FREE_GROUP);
     rig_build(rig);
-    const PathIndex *index = rig->view;
+    const PathIndex *index = rig->built.view;
     unsigned found[8] = {0};
     assert_int_equal(index->header.sets.set_count, sets);
     assert_int_equal(index->header.sets.set_count + index->header.place_count, nodes);

@@ -2,21 +2,13 @@
 
 #include "api/handles.h"
 
-static const Segment *only_segment(fdx_db *db, size_t number) {
-    const Predicate *predicate;
-    fdx_error error;
-    assert_ok(database_predicate(db->database, number, &predicate, &error), &error);
-    assert_int_equal(predicate->part_count, 1);
-    return &predicate->parts->segment;
-}
-
 Rig *rig_load(const IndexMethod *method, const char *text) {
     Rig *rig = memory_zeroed(1, sizeof *rig);
     assert_non_null(rig);
     rig->db = load_text(text);
     rig->segment = only_segment(rig->db, 0);
     rig->goals = only_segment(rig->db, 1);
-    rig->method = method;
+    rig->built.method = method;
     rig->request = (IndexRequest){.segment = rig->segment,
                                   .unordered = database_unordered(rig->db->database),
                                   .size_budget = UINT64_MAX,
@@ -27,16 +19,11 @@ Rig *rig_load(const IndexMethod *method, const char *text) {
 
 void rig_build(Rig *rig) {
     fdx_error error;
-    if (rig->view) rig->method->close(rig->view);
-    array_free(&rig->section);
-    assert_ok(rig->method->build(&rig->request, &rig->section, &error), &error);
-    rig->region = region_of_memory(rig->section.items, rig->section.count, &rig->health);
-    assert_ok(rig->method->open(rig->segment, &rig->region, &rig->view, &error), &error);
+    assert_ok(built_make(&rig->built, rig->built.method, &rig->request, &error), &error);
 }
 
 void rig_free(Rig *rig) {
-    if (rig->view) rig->method->close(rig->view);
-    array_free(&rig->section);
+    built_free(&rig->built);
     scratch_free(&rig->scratch);
     array_free(&rig->goal);
     array_free(&rig->search.rows);
@@ -61,8 +48,8 @@ const Rows *rig_search(Rig *rig, uint32_t goal, fdx_match match) {
                            .wanted = 50,
                            .rows = {search->rows.items, 0, search->rows.capacity},
                            .resume = rig->segment->row_count};
-        assert_true(rig->method->estimate(rig->view, search, &rig->scratch) > 0);
-        assert_true(rig->method->select(rig->view, &search, 1, &rig->scratch));
+        assert_true(rig->built.method->estimate(rig->built.view, search, &rig->scratch) > 0);
+        assert_true(rig->built.method->select(rig->built.view, &search, 1, &rig->scratch));
         assert_true(search->resume > from && array_append(&all, search->rows.items, search->rows.count));
     }
     array_free(&search->rows);
@@ -73,12 +60,7 @@ const Rows *rig_search(Rig *rig, uint32_t goal, fdx_match match) {
 }
 
 const char *rig_listing(Rig *rig, uint32_t goal, fdx_match match) {
-    const Rows *rows = rig_search(rig, goal, match);
-    rig->listing.count = 0;
-    for (size_t i = 0; i < rows->count; i++)
-        assert_true(bytes_format(&rig->listing, i ? " %u" : "%u", rows->items[i] + 1));
-    assert_true(array_push(&rig->listing, 0));
-    return rig->listing.items;
+    return rows_as_text(rig_search(rig, goal, match), 1, &rig->listing);
 }
 
 char *rig_random_text(Random *random, TermShape shape, unsigned rows, unsigned goals) {
@@ -103,7 +85,7 @@ static void assert_search_misses_nothing(Rig *rig, uint32_t goal, fdx_match matc
         bool is_candidate = next < rows->count && rows->items[next] == row;
         next += is_candidate;
         if (matches ? !is_candidate : is_candidate && rig->search.exact)
-            fail_msg("%s is wrong about row %u, for goal %u and match %d", rig->method->name, row, goal, match);
+            fail_msg("%s is wrong about row %u, for goal %u and match %d", rig->built.method->name, row, goal, match);
     }
 }
 
@@ -111,5 +93,5 @@ void assert_rig_misses_nothing(Rig *rig) {
     for (uint32_t goal = 0; goal < rig->goals->row_count; goal++)
         for (fdx_match match = FDX_UNIFIABLE; match <= FDX_VARIANTS; match++)
             assert_search_misses_nothing(rig, goal, match);
-    assert_int_equal(health_check(&rig->health, NULL), FDX_OK);
+    assert_int_equal(health_check(&rig->built.health, NULL), FDX_OK);
 }

@@ -1,19 +1,14 @@
 /* Calls one index method directly, so that a test sees its candidates and counters rather than the answers. */
 #pragma once
 
-#include "engine/index/index.h"
-#include "tests/support/support.h"
+#include "tests/support/built_index.h"
 
 /* The text's first predicate is indexed. The heads of its second, of the same arity, are the goals. */
 typedef struct {
     fdx_db *db;
     const Segment *segment, *goals;
-    const IndexMethod *method;
     IndexRequest request; /* may be changed before rig_build */
-    Bytes section;
-    Health health;
-    Region region;
-    void *view;
+    BuiltIndex built;
     IndexScratch scratch;
     Cells goal;
     Search search;

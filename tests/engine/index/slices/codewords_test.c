@@ -32,7 +32,7 @@ static void the_summary_skips_the_lines_that_lack_a_symbol(void **state) {
     assert_in_range(fixture.scratch.counters.bytes_touched, RUN / 8, RUN / 8 + 128);
     assert_int_equal(assert_sound(&fixture, FDX_UNIFIABLE).candidates, RUN);
     /* The functor that every row has costs one slice, and the unused shared ones none. */
-    assert_in_range(fixture.section.count, 0, (ROWS / RUN + 2) * ROWS / 8);
+    assert_in_range(fixture.built.section.count, 0, (ROWS / RUN + 2) * ROWS / 8);
     fixture_free(&fixture);
 }
 

@@ -111,8 +111,8 @@ static void any_budget_is_kept_and_loses_no_answer(void **state) {
     for (uint64_t budget = 1; budget < 200000; budget *= 3) {
         fixture.request.size_budget = budget;
         fixture_build(&fixture, *state);
-        assert_in_range(fixture.section.count, 0, budget);
-        if (!fixture.view) continue;
+        assert_in_range(fixture.built.section.count, 0, budget);
+        if (!fixture.built.view) continue;
         built++;
         FOR_EACH_MATCH(match) assert_sound(&fixture, match);
     }
@@ -158,7 +158,7 @@ static void giant_heads_make_a_small_index_that_sees_past_them(void **state) {
     Fixture fixture;
     fixture_take(&fixture, &text);
     fixture_build(&fixture, *state);
-    assert_in_range(fixture.section.count, 1, 100000);
+    assert_in_range(fixture.built.section.count, 1, 100000);
     assert_false(assert_candidates(&fixture, 0, FDX_UNIFIABLE, "0 1"));
     FOR_EACH_MATCH(match) assert_sound(&fixture, match);
     fixture_free(&fixture);
@@ -209,10 +209,11 @@ static void the_section_is_the_same_on_any_number_of_threads(void **state) {
     fixture.request.threads = 1;
     fixture_build(&fixture, *state);
     Bytes first = {0};
-    assert_true(bytes_append(&first, fixture.section.items, fixture.section.count));
+    assert_true(bytes_append(&first, fixture.built.section.items, fixture.built.section.count));
     fixture.request.threads = 3;
     fixture_build(&fixture, *state);
-    assert_true(text_equal((Text){first.items, first.count}, (Text){fixture.section.items, fixture.section.count}));
+    assert_true(
+        text_equal((Text){first.items, first.count}, (Text){fixture.built.section.items, fixture.built.section.count}));
     array_free(&first);
     fixture_free(&fixture);
 }
@@ -226,19 +227,19 @@ static void damaged_bytes_are_refused_or_read_safely(void **state) {
     unsigned refused = 0, opened = 0;
     for (unsigned round = 0; round < 1500; round++) {
         /* Mostly near the start, where the numbers that others depend on are. */
-        char *byte =
-            fixture.section.items + random_below(&random, (uint32_t)fixture.section.count >> random_below(&random, 8));
+        char *byte = fixture.built.section.items +
+                     random_below(&random, (uint32_t)fixture.built.section.count >> random_below(&random, 8));
         char before = *byte;
         *byte = (char)random_below(&random, round % 2 ? 256 : 8);
-        bool opens = fixture_reopen(&fixture) == FDX_OK;
+        bool opens = built_reopen(&fixture.built, fixture.heads, NULL) == FDX_OK;
         if (opens) assert_well_formed(&fixture, (fdx_match)(round / 2 % 4));
         opened += opens;
         refused += !opens;
         *byte = before;
     }
     assert_true(refused > 0 && opened > 0);
-    fixture.section.count--;
-    assert_int_equal(fixture_reopen(&fixture), FDX_ERROR_DAMAGED);
+    fixture.built.section.count--;
+    assert_int_equal(built_reopen(&fixture.built, fixture.heads, NULL), FDX_ERROR_DAMAGED);
     fixture_free(&fixture);
 }
 

@@ -1,21 +1,11 @@
 #include "tests/engine/index/slices/fixture.h"
 
-#include "api/handles.h"
-
 enum { MAX_GOALS = 64 };
-
-static const Segment *segment_of(const fdx_db *db, size_t number) {
-    const Predicate *predicate;
-    fdx_error error;
-    assert_ok(database_predicate(db->database, number, &predicate, &error), &error);
-    assert_int_equal(predicate->part_count, 1);
-    return &predicate->parts[0].segment;
-}
 
 void fixture_load(Fixture *fixture, const char *text) {
     *fixture = (Fixture){.db = load_text(text)};
-    fixture->heads = segment_of(fixture->db, 0);
-    fixture->goals = segment_of(fixture->db, 1);
+    fixture->heads = only_segment(fixture->db, 0);
+    fixture->goals = only_segment(fixture->db, 1);
     assert_in_range(fixture->goals->row_count, 1, MAX_GOALS);
     fixture->request =
         (IndexRequest){.segment = fixture->heads, .size_budget = UINT64_MAX, .memory = 1U << 30, .threads = 2};
@@ -27,25 +17,9 @@ void fixture_take(Fixture *fixture, Bytes *text) {
     array_free(text);
 }
 
-static void close_view(Fixture *fixture) {
-    if (fixture->view) fixture->method->close(fixture->view);
-    fixture->view = NULL;
-}
-
-fdx_status fixture_reopen(Fixture *fixture) {
-    close_view(fixture);
-    fixture->health.fault = NULL;
-    fixture->region = region_of_memory(fixture->section.items, fixture->section.count, &fixture->health);
-    return fixture->method->open(fixture->heads, &fixture->region, &fixture->view, NULL);
-}
-
 void fixture_build(Fixture *fixture, const IndexMethod *method) {
-    close_view(fixture);
-    array_free(&fixture->section);
-    fixture->method = method;
     fdx_error error;
-    assert_ok(method->build(&fixture->request, &fixture->section, &error), &error);
-    if (fixture->section.count > 0) assert_int_equal(fixture_reopen(fixture), FDX_OK);
+    assert_ok(built_make(&fixture->built, method, &fixture->request, &error), &error);
 }
 
 /* The searches for all goals. */
@@ -76,9 +50,9 @@ static void select_batch(Fixture *fixture, fdx_match match, bool count_suffices,
                                       .wanted = MAX_SEGMENT_ROWS};
         batch->pointers[i] = &batch->searches[i];
         clear_reply(fixture, &batch->searches[i], 0);
-        assert_true(fixture->method->estimate(fixture->view, &batch->searches[i], &fixture->scratch) > 0);
+        assert_true(fixture->built.method->estimate(fixture->built.view, &batch->searches[i], &fixture->scratch) > 0);
     }
-    assert_true(fixture->method->select(fixture->view, batch->pointers, batch->count, &fixture->scratch));
+    assert_true(fixture->built.method->select(fixture->built.view, batch->pointers, batch->count, &fixture->scratch));
 }
 
 static void free_batch(Batch *batch) {
@@ -93,10 +67,7 @@ bool assert_candidates(Fixture *fixture, uint32_t goal, fdx_match match, const c
     select_batch(fixture, match, false, &batch);
     Search search = batch.searches[goal];
     Bytes text = {0};
-    for (size_t i = 0; i < search.rows.count; i++)
-        assert_true(bytes_format(&text, i ? " %u" : "%u", search.rows.items[i]));
-    assert_true(array_push(&text, '\0'));
-    assert_string_equal(text.items, expected);
+    assert_string_equal(rows_as_text(&search.rows, 0, &text), expected);
     array_free(&text);
     free_batch(&batch);
     return search.exact;
@@ -126,7 +97,7 @@ static void assert_windows(Fixture *fixture, Search *search, const uint8_t *is_a
     search->wanted = 1;
     for (uint32_t from = 0; from < fixture->heads->row_count; search->wanted *= 8) {
         clear_reply(fixture, search, from);
-        assert_true(fixture->method->select(fixture->view, &search, 1, &fixture->scratch));
+        assert_true(fixture->built.method->select(fixture->built.view, &search, 1, &fixture->scratch));
         assert_reply(fixture, search, is_answer);
         /* Now and then from the middle of a word. */
         from = search->resume + search->wanted % 7;
@@ -163,7 +134,7 @@ Outcome assert_sound(Fixture *fixture, fdx_match match) {
         assert_reply(fixture, &counted.searches[i], is_answer);
         assert_windows(fixture, &listed.searches[i], is_answer);
     }
-    assert_null(fixture->health.fault);
+    assert_null(fixture->built.health.fault);
     memory_free(answers);
     free_batch(&listed);
     free_batch(&counted);
@@ -178,8 +149,7 @@ void assert_well_formed(Fixture *fixture, fdx_match match) {
 }
 
 void fixture_free(Fixture *fixture) {
-    close_view(fixture);
-    array_free(&fixture->section);
+    built_free(&fixture->built);
     scratch_free(&fixture->scratch);
     fdx_close(fixture->db);
 }

@@ -2,19 +2,13 @@
  * two predicates of one arity: first the heads, then the goals. */
 #pragma once
 
-#include "tests/support/support.h"
-
-#include "engine/index/index.h"
+#include "tests/support/built_index.h"
 
 typedef struct {
     fdx_db *db;
     const Segment *heads, *goals;
     IndexRequest request; /* a test may change it before building */
-    const IndexMethod *method;
-    Bytes section;
-    Health health;
-    Region region;
-    void *view;
+    BuiltIndex built;
     IndexScratch scratch;
 } Fixture;
 
@@ -25,9 +19,6 @@ void fixture_take(Fixture *fixture, Bytes *text);
 
 /* Builds and opens an index, in place of any earlier one. The view is NULL if the section is empty. */
 void fixture_build(Fixture *fixture, const IndexMethod *method);
-
-/* Opens the section as it now is. */
-fdx_status fixture_reopen(Fixture *fixture);
 
 /* Asserts the candidates of a goal, given as in "0 4 5", and returns whether they are exact. */
 bool assert_candidates(Fixture *fixture, uint32_t goal, fdx_match match, const char *expected);

@@ -1,23 +1,7 @@
 /* Fails each allocation in turn under every call on sets. The call must say so or do without, and leave no node. */
 #include "api/set.h"
+#include "tests/allocation/countdown.h"
 #include "tests/sets/model.h"
-
-static atomic_long allocations_left = -1; /* the one that finds 0 fails */
-
-void *__real_memory_allocate(size_t count, size_t size), *__wrap_memory_allocate(size_t count, size_t size);
-void *__real_memory_zeroed(size_t count, size_t size), *__wrap_memory_zeroed(size_t count, size_t size);
-void *__real_memory_resize(void *block, size_t count, size_t size),
-    *__wrap_memory_resize(void *block, size_t count, size_t size);
-
-void *__wrap_memory_allocate(size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_allocate(count, size) : NULL;
-}
-void *__wrap_memory_zeroed(size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_zeroed(count, size) : NULL;
-}
-void *__wrap_memory_resize(void *block, size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_resize(block, count, size) : NULL;
-}
 
 typedef struct {
     Model elements;

@@ -5,24 +5,8 @@
 #include "engine/index/net/net.h"
 #include "engine/index/paths/paths.h"
 #include "engine/term/unordered_match.h"
+#include "tests/allocation/countdown.h"
 #include "tests/engine/index/rig.h"
-
-static atomic_long allocations_left = -1; /* the one that finds 0 fails */
-
-void *__real_memory_allocate(size_t count, size_t size), *__wrap_memory_allocate(size_t count, size_t size);
-void *__real_memory_zeroed(size_t count, size_t size), *__wrap_memory_zeroed(size_t count, size_t size);
-void *__real_memory_resize(void *block, size_t count, size_t size),
-    *__wrap_memory_resize(void *block, size_t count, size_t size);
-
-void *__wrap_memory_allocate(size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_allocate(count, size) : NULL;
-}
-void *__wrap_memory_zeroed(size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_zeroed(count, size) : NULL;
-}
-void *__wrap_memory_resize(void *block, size_t count, size_t size) {
-    return allocations_left-- ? __real_memory_resize(block, count, size) : NULL;
-}
 
 /* An attempt gives a result, or 0 if it was told that memory ran out. */
 static void fail_each_allocation(uint64_t (*attempt)(void *), void *context) {
@@ -49,12 +33,12 @@ static uint64_t build_and_select(void *context) {
     IndexScratch scratch = {0};
     Search search = {.goal = rig->search.goal, .wanted = UINT32_MAX}, *searches = &search;
     void *view = NULL;
-    bool is_done = succeeded(rig->method->build(&rig->request, &section, NULL));
-    Region region = region_of_memory(section.items, section.count, &rig->health);
-    is_done = is_done && succeeded(rig->method->open(rig->segment, &region, &view, NULL)) &&
-              rig->method->select(view, &searches, 1, &scratch);
+    bool is_done = succeeded(rig->built.method->build(&rig->request, &section, NULL));
+    Region region = region_of_memory(section.items, section.count, &rig->built.health);
+    is_done = is_done && succeeded(rig->built.method->open(rig->segment, &region, &view, NULL)) &&
+              rig->built.method->select(view, &searches, 1, &scratch);
     uint64_t result = is_done ? search.rows.count : 0;
-    if (view) rig->method->close(view);
+    if (view) rig->built.method->close(view);
     array_free(&search.rows);
     scratch_free(&scratch);
     array_free(&section);
