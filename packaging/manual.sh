@@ -28,6 +28,8 @@ commands=$("$factdex" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
 
 cat <<END
 .TH FACTDEX 1 "" "factdex $version" "User Commands"
+.nh
+.ad l
 .SH NAME
 factdex \\- index large Prolog and Datalog fact bases, and answer goals on them
 .SH SYNOPSIS

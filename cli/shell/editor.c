@@ -99,6 +99,8 @@ static void configure(Editor *editor) {
     el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
     el_set(editor->line, EL_BIND, "\\e[3~", "ed-delete-next-char", NULL);
+    el_set(editor->line, EL_BIND, "\\e[1;5C", "em-next-word", NULL);
+    el_set(editor->line, EL_BIND, "\\e[1;5D", "ed-prev-word", NULL);
     el_source(editor->line, NULL);
 }
 

@@ -38,6 +38,17 @@ class OnAPipe(ProgramTest):
         self.assertIn(".explain GOAL", self.answers(".help\n"))
         self.assertEqual(self.answers(".quit\nborn(X, Y).\n"), "")
 
+    def test_a_database_cut_short_while_it_is_open_is_an_error(self):
+        self.load_family()
+        shell = self.start("shell", "family.fdx")
+        shell.stdin.write(b"born(X, Y).\n")
+        shell.stdin.flush()
+        self.assertEqual(shell.stdout.readline(), b"born(ada,1815).\n")
+        os.truncate(self.folder / "family.fdx", 0)
+        answers, messages = shell.communicate(b"parent(X, Y).\n", PATIENCE_SECONDS)
+        self.assertEqual((shell.returncode, answers), (1, b""))
+        self.assertIn(b"cut short", messages)
+
     def test_a_goal_that_cannot_be_answered_prints_no_header(self):
         for name in ("table", "csv"):
             self.complaint(1, "shell", "family.pl", "--format", name, input="nobody(X).\n")
@@ -105,6 +116,11 @@ class OnATerminal(ProgramTest):
         self.expect(".quit leaves")
         self.type("quit\n")
         self.assertEqual(shell.wait(PATIENCE_SECONDS), 0)
+
+    def test_ctrl_and_an_arrow_move_by_words(self):
+        self.start_on_terminal("shell", "family.pl")
+        self.type("born(X, 15\x1b[1;5D18\x1b[1;5C).\n")
+        self.expect("born(ada,1815).")
 
     def test_history_is_kept_only_in_a_regular_file(self):
         os.mkfifo(self.folder / ".factdex_history")

@@ -147,7 +147,7 @@ class Asking(harness.FolderTest):
     def test_a_worker_dies_in_mid_batch(self):
         slow = "edge(A, B), aggregate_all(count, (between(1, Steps, _I), _I < 0), 0)"
         keys, steps = [f"n{n}" for n in range(30)], 2000
-        # Long enough on this machine for a worker to be caught at it.
+        # Long enough for a worker to be caught at it.
         while timeit(whole.batch(slow, A=keys, Steps=steps, threads=1).counts, number=1, timer=time.process_time) < 0.4:
             steps *= 2
         processes, killed, is_over = client.run(os.getpid), [], threading.Event()
