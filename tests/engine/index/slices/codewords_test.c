@@ -52,7 +52,7 @@ static void a_common_start_does_not_use_up_the_budget_of_a_few_long_heads(void *
     fixture_take(&fixture, &text);
     fixture.request.size_budget = BUDGET;
     fixture_build(&fixture, &codewords_method);
-    assert_in_range(fixture.section.count, 1, BUDGET);
+    assert_in_range(fixture.built.section.count, 1, BUDGET);
     assert_in_range(assert_sound(&fixture, FDX_UNIFIABLE).candidates, ROWS / 10, ROWS / 5);
     fixture_free(&fixture);
 }
