@@ -3,7 +3,7 @@
 
 #include "api/handles.h"
 #include "engine/index/factoring/translate.h"
-#include "factdex_factor.h"
+#include "factdex.h"
 
 /* All zeros is ready to be read into. */
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "api/handles.h"
 #include "engine/sets/node.h"
-#include "factdex_sets.h"
+#include "factdex.h"
 
 #include <pthread.h>
 

@@ -3,7 +3,7 @@
 
 #include "api/handles.h"
 #include "engine/index/term_index/generation.h"
-#include "factdex_term_index.h"
+#include "factdex.h"
 
 struct fdx_term_index {
     size_t references; /* the caller's and the cursors' */

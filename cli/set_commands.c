@@ -9,7 +9,7 @@
 #include "cli/settings.h"
 #include "cli/source.h"
 #include "cli/text.h"
-#include "factdex_sets.h"
+#include "factdex.h"
 
 static bool is_standard_stream(const char *path) { return strcmp(path, "-") == 0; }
 

@@ -2,7 +2,7 @@
  * their closure: p(4,1) says that 1 reaches 4.
  *
  *     closure [FILE]      FILE has e/2 facts; without it there are four */
-#include <factdex_sets.h>
+#include <factdex.h>
 
 #include <stdio.h>
 #include <stdlib.h>

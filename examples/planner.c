@@ -1,7 +1,7 @@
 /* A STRIPS planner for four blocks. Each state of the world is a set, which also holds the rules for what can be done
  * in it. Equal states are one pointer, so the search knows a state again by `==`. It visits every state, breadth first,
  * and prints a shortest plan. */
-#include <factdex_sets.h>
+#include <factdex.h>
 
 #include <stdio.h>
 #include <stdlib.h>

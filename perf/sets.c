@@ -2,7 +2,7 @@
  * union beside SWI-Prolog's rbtrees and ordsets. All times are CPU times. It exits with 1 if a target is missed.
  *
  *     perf_sets [FACTS] */
-#include "factdex_sets.h"
+#include "factdex.h"
 
 #include <malloc.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
 #include "engine/query/context.h"
 #include "engine/sets/source.h"
 #include "engine/sets/string_list.h"
-#include "factdex_sets.h"
+#include "factdex.h"
 
 /* Set the first three, `source.root`, and the translator's family and lock. Leave the rest zero. It must not move. */
 typedef struct {

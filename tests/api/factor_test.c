@@ -1,5 +1,5 @@
 #include "engine/base/bits.h"
-#include "factdex_factor.h"
+#include "factdex.h"
 #include "tests/support/support.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Sets and terms from text. What these give lasts until sets_teardown, which fails the test if a node is left. */
 #pragma once
 
-#include "factdex_sets.h"
+#include "factdex.h"
 #include "tests/support/support.h"
 
 int sets_setup(void **state);

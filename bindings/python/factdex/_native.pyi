@@ -91,7 +91,7 @@ def index_next(search: TermSearch, stored_names: Callable[[int], list[str]], que
                /) -> tuple[int, Bindings, Bindings] | None:
     """The payload, and the bindings of the query and of the stored term. Without names, variables are _0, _1, ..."""
 
-# ---- Clause sets. The numbers are those of the enums in factdex_sets.h. ----
+# ---- Clause sets. The numbers are those of the enums in factdex.h. ----
 
 def set_create() -> ClauseSet: ...
 def set_describe(set: ClauseSet, /) -> tuple[int, int]:

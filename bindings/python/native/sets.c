@@ -1,7 +1,7 @@
 /* Clause sets. Every call may wait for the family's lock, so all but the trivial ones release the GIL. */
 #include "native.h"
 
-#include <factdex_sets.h>
+#include <factdex.h>
 #include <stdlib.h>
 
 static const char SET[] = "factdex.ClauseSet";

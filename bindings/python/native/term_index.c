@@ -1,7 +1,7 @@
 /* The term index. Its calls take microseconds and keep the GIL, which also keeps threads apart. */
 #include "native.h"
 
-#include <factdex_term_index.h>
+#include <factdex.h>
 
 static const char INDEX[] = "factdex.TermIndex", SEARCH[] = "factdex.TermSearch";
 

@@ -6,7 +6,7 @@
 
 #include "errors.h"
 
-#include <factdex_sets.h>
+#include <factdex.h>
 
 enum { SET_NAME_BYTES = 32 };
 

@@ -1,7 +1,7 @@
 /* Joins and recursions that are large enough for long vectors, several threads, look-ups and filters. */
 #include "tests/engine/query/join/comparing.h"
 
-#include "factdex_sets.h"
+#include "factdex.h"
 
 #include <stdlib.h>
 
