@@ -50,7 +50,15 @@ static bool take_cell(Parser *parser, Cell cell) {
     return chain_start(parser, cell, &parser->operand);
 }
 
+bool parser_may_nest(Parser *parser) {
+    enum { MAX_NESTING = (1 << 24) - 1 };
+    if (parser->brackets.count + parser->pending.count <= MAX_NESTING) return true;
+    return parser_fail(parser, (Problem){parser->start, "this term is nested more than 16,777,215 deep",
+                                         "split it into several clauses"});
+}
+
 static bool open_bracket(Parser *parser, Enclosure enclosure, Cell first_cell) {
+    if (!parser_may_nest(parser)) return false;
     Bracket bracket = {.enclosure = enclosure, .at = parser->lexer.at - 1, .first_pending = parser->pending.count};
     if (first_cell != NO_CELL && !chain_start(parser, first_cell, &bracket.chain)) return false;
     return parser_check(parser, array_push(&parser->brackets, bracket));

@@ -96,6 +96,9 @@ static inline Chain chain_join(Parser *parser, Chain front, Chain back) {
     return (Chain){front.first, back.last, front.priority};
 }
 
+/* Fails if one more open bracket or operator would be too many. */
+bool parser_may_nest(Parser *parser);
+
 bool chain_start(Parser *parser, Cell cell, Chain *chain);
 bool chain_extend(Parser *parser, Cell cell, Chain *chain);
 

@@ -62,6 +62,7 @@ bool parser_end_expression(Parser *parser) {
 }
 
 static bool push_operator(Parser *parser, const OperatorName *name, Fixity fixity) {
+    if (!parser_may_nest(parser)) return false;
     Pending pending = {.at = parser->lexer.token.start, .name = name, .fixity = fixity};
     if (fixity == INFIX) pending.left = parser->operand;
     parser->has_operand = false;

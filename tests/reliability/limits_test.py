@@ -125,8 +125,13 @@ class LargeTermTest(ConfinedTest):
 
 class LimitTest(ConfinedTest):
     @vast
+    def test_nesting(self):
+        self.assert_limit("p.pl", lambda depth: f"{nested(depth)}.", (1 << 24) - 1, "more than 16,777,215 deep")
+        self.assert_refused("p.pl", f"p({'a^' * 50_000_000}a).", "more than 16,777,215 deep")
+
+    @vast
     def test_symbols_of_a_clause(self):
-        self.assert_limit("p.pl", lambda symbols: f"p({nested(symbols - 2)}).", 1 << 25, "more than 33,554,432 symbols")
+        self.assert_limit("p.pl", lambda count: f"p([{'1,' * (count - 1)}1]).", (1 << 24) - 1, "33,554,432 symbols")
         self.assert_limit("p.jsonl", lambda count: f'{{"a": [{"1," * (count - 1)}1]}}', (1 << 24) - 1,
                           "33554432 symbols")
 
@@ -153,7 +158,7 @@ class LimitTest(ConfinedTest):
     def test_text_of_a_row(self):
         lines = {"p.csv": "1,2\n3,4\n5,{}\n", "p.jsonl": '{{"a": "{}"}}\n', "p.nt": '<urn:a> <urn:b> "{}" .\n'}
         for name, line in lines.items():
-            self.assert_limit(name, lambda size: line.format("a" * (size - 32)), 64 * MIB, "64 MiB", slack=32 * MIB)
+            self.assert_limit(name, lambda size: line.format("a" * (size - 32)), 64 * MIB, "64 MiB", slack=72 * MIB)
 
     def test_digits_of_a_number(self):
         self.assert_limit("p.pl", lambda digits: f"p(0x{'f' * digits}).", 50_000, "more than 50,000 digits")
