@@ -172,6 +172,18 @@ static IndexRequest request_for(const Part *part, uint64_t arguments, const Inde
                           .cancellation = options->cancellation};
 }
 
+/* A method changes the speed and never the answers, so one that is too large is done without. */
+static fdx_status build_if_it_fits(Indexes *indexes, const Part *part, const IndexOptions *options, Choices *choices,
+                                   fdx_error *error) {
+    fdx_error failure, note;
+    fdx_status status =
+        build_in_memory(indexes, options->method, request_for(part, 0, options), options, choices, &failure);
+    if (status != FDX_ERROR_LIMIT) return status == FDX_OK ? FDX_OK : error_copy(error, &failure);
+    error_set(&note, FDX_OK, "%s; searching without it", failure.message);
+    if (options->report) options->report(options->context, FDX_NOTE, &note);
+    return FDX_OK;
+}
+
 static fdx_status gather_forced(Indexes *indexes, const Part *part, const IndexOptions *options, Choices *choices,
                                 fdx_error *error) {
     const IndexMethod *method = options->method;
@@ -182,8 +194,7 @@ static fdx_status gather_forced(Indexes *indexes, const Part *part, const IndexO
     for (uint32_t i = 0; i < part->index_count; i++)
         if (part->indexes[i].kind == method->kind && part->indexes[i].version == method->version)
             FDX_TRY(open_stored(indexes, part, &part->indexes[i], choices, error));
-    if (choices->count == 0)
-        FDX_TRY(build_in_memory(indexes, method, request_for(part, 0, options), options, choices, error));
+    if (choices->count == 0) FDX_TRY(build_if_it_fits(indexes, part, options, choices, error));
     if (choices->count == 0) choices->items[choices->count++] = (OpenIndex){&columns_method, &part->segment, false};
     return FDX_OK;
 }

@@ -83,6 +83,20 @@ class Query(ProgramTest):
             times = [row["seconds"] for row in profile["slowest_goals"]]
             self.assertEqual(times, sorted(times, reverse=True))
 
+    def test_a_cut_reaches_through_a_module_prefix(self):
+        self.write("cut.pl", "m(1). m(2).\np(a) :- user:(m(_), !).\np(b).\nq(X) :- M = user, G = m(X), M:G.\n")
+        self.assertEqual(self.output("query", "cut.pl", "p(X)"), "p(a).\n")
+        self.assertEqual(self.output("query", "cut.pl", "q(X)"), "q(1).\nq(2).\n")
+        self.assertEqual(self.output("query", "cut.pl", "m(X), user:!", "--count"), "1\n")
+        self.assertEqual(self.output("query", "cut.pl", "m(X), call(user:!)", "--count"), "2\n")
+
+    def test_a_forced_method_beyond_the_memory_budget_still_answers(self):
+        self.write("long.pl", "".join(f"l([{','.join(str(i * j) for j in range(40))}|_]).\n" for i in range(4000)))
+        self.run_program("load", "long.pl", "-o", "long.fdx")
+        for method in "suffix-tree", "automaton", "factoring", "paths", "net", "selector":
+            result = self.run_program("query", "long.fdx", "l([0,7|_])", "--count", "--index", method, "--memory", "1M")
+            self.assertEqual(result.stdout, "1\n", method)
+
     def test_explain_names_the_method(self):
         self.assertIn("scan", self.output("explain", "family.pl", "parent(ada, X)", "--index", "scan"))
 

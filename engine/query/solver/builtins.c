@@ -41,7 +41,7 @@ static const Builtin BUILTINS[] = {
     IN_LINE("ignore", 1, CONTROL_IGNORE),
     IN_LINE("forall", 2, CONTROL_FORALL),
     {"table", 1, DEFINITION_IS_TABLED, .clauses = "table(G) :- G."},
-    DEFINED(":", 2, "_:G :- G."),
+    IN_LINE(":", 2, CONTROL_MODULE),
     DEFINED("^", 2, "_^G :- G."),
     DEFINED("repeat", 0, "repeat :- between(1, inf, _)."),
     DEFINED("apply", 2, "apply(M, As) :- $unqualify(M, G), G =.. L, append(L, As, All), Goal =.. All, Goal."),

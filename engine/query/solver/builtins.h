@@ -29,6 +29,7 @@ typedef enum {
     CONTROL_ONCE,
     CONTROL_IGNORE,
     CONTROL_FORALL,
+    CONTROL_MODULE, /* there are no modules, and a cut reaches through the prefix */
     CONTROL_CALL
 } Control;
 

@@ -270,6 +270,7 @@ static bool add_control(Compiler *compiler, Control control, uint32_t at, Scope 
     case CONTROL_FORALL: return add_negation(compiler, first, compiler->ends.items[first], scope);
     case CONTROL_ONCE: return add_conditional(compiler, (Conditional){DO_CUT, first, NO_GOAL, NO_GOAL, false}, scope);
     case CONTROL_IGNORE: return add_conditional(compiler, (Conditional){DO_CUT, first, NO_GOAL, NO_GOAL, true}, scope);
+    case CONTROL_MODULE: return push_goal(compiler, compiler->ends.items[first], scope);
     case CONTROL_CUT:
         return emit(compiler, (Instruction){.operation = DO_CUT, .slot = scope.slot, .keeps = scope.keeps}, 0);
     case CONTROL_FAIL: return emit(compiler, (Instruction){.operation = DO_FAIL}, 0);
