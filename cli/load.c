@@ -3,6 +3,7 @@
 #include "cli/arguments.h"
 #include "cli/change.h"
 #include "cli/failure.h"
+#include "cli/heap.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
 #include "cli/source.h"
@@ -34,6 +35,7 @@ static fdx_status summarize(const Change *change, fdx_db *db, const char *path, 
 static fdx_status run_load(const Call *call, fdx_error *error) {
     const char *path = call->text[OPTION_OUTPUT];
     TRY(check_output(call, path, error));
+    heap_use_huge_pages();
     Change change;
     TRY(change_create(&change, call, path, error));
     fdx_db *db;

@@ -12,7 +12,11 @@
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
 
 /* Fetches into the second-level cache, which can have about twice as many misses under way as the first. */
-static inline void prefetch(const void *address) { __builtin_prefetch(address, 0, 2); }
+static inline void prefetch(const void *address) {
+    __builtin_prefetch(address, 0, 2);
+    /* Otherwise GCC finds that a function which only prefetches has no effect, and drops the calls to it. */
+    __asm__ volatile("");
+}
 
 static inline uint64_t round_up(uint64_t value, uint64_t step) { return (value + step - 1) / step * step; }
 

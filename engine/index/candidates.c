@@ -15,7 +15,8 @@ enum {
 void candidates_start(Candidates *candidates, const Searcher *searcher, const Predicate *predicate, Term goal,
                       fdx_match match, bool count_suffices) {
     Search *search = &candidates->search;
-    search->goal = candidates->goal = goal;
+    search->goal = goal;
+    candidates->goal = goal;
     search->match = candidates->match = match;
     search->goal_is_linear = term_is_linear(goal);
     search->count_suffices = count_suffices;

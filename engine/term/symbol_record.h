@@ -12,7 +12,7 @@ enum {
     NAME_GROUP = 1024,       /* names looked up together */
     /* A look-up fetches a slot, then a record, then compares. Each step runs this many names behind the last, so
      * that the comparing hides the cache misses. */
-    NAME_LEAD = 48
+    NAME_LEAD = 64
 };
 
 static inline size_t record_bytes(size_t text_size) {
