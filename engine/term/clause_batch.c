@@ -22,17 +22,8 @@ static void drop_copies(ClauseBatch *batch) {
     batch->copies.count = 0;
 }
 
-static void forget_recent_names(ClauseBatch *batch) {
-    if (batch->names.count > RECENT_NAMES / 4) {
-        memset(batch->recent, 0, RECENT_NAMES * sizeof(RecentName));
-        return;
-    }
-    for (size_t i = KNOWN_SYMBOLS; i < batch->names.count; i++)
-        batch->recent[batch->names.items[i].hash >> (64 - RECENT_NAME_BITS)].size = 0;
-}
-
 void batch_clear(ClauseBatch *batch) {
-    forget_recent_names(batch);
+    if (batch->names.count > KNOWN_SYMBOLS) memset(batch->recent, 0, RECENT_NAMES * sizeof(RecentName));
     drop_copies(batch);
     batch->cells.count = batch->entries.count = batch->variable_names.count = 0;
     batch->names.count = KNOWN_SYMBOLS;

@@ -59,7 +59,9 @@ static inline ShortName short_name(const char *bytes, size_t size) {
 
 /* `names` has room for one more. */
 static inline Symbol batch_short_name(ClauseBatch *batch, const char *bytes, size_t size, ShortName name) {
-    RecentName *recent = &batch->recent[name.hash >> (64 - RECENT_NAME_BITS)];
+    /* One multiplication, so that this need not wait for the hash. */
+    RecentName *recent =
+        &batch->recent[(name.low + name.high) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - RECENT_NAME_BITS)];
     /* Whether a name is recent is often as good as random, so it decides no branch. */
     uint32_t is_new = ((recent->low ^ name.low) | (recent->high ^ name.high) | (recent->size ^ (size + 1))) != 0;
     size_t count = batch->names.count;
