@@ -8,7 +8,8 @@ enum { RECENT_NAMES = 1 << RECENT_NAME_BITS, FIRST_COPY_BYTES = 512, NAME_PADDIN
 bool batch_init(ClauseBatch *batch) {
     static const char texts[KNOWN_SYMBOLS][NAME_PADDING] = KNOWN_SYMBOL_TEXTS;
     *batch = (ClauseBatch){.recent = memory_zeroed(RECENT_NAMES, sizeof(RecentName))};
-    if (!batch->recent || !array_reserve(&batch->names, KNOWN_SYMBOLS)) {
+    /* Even a bad goal, which has no cells, points into `cells`. */
+    if (!batch->recent || !array_reserve(&batch->names, KNOWN_SYMBOLS) || !array_reserve(&batch->cells, 1)) {
         batch_free(batch);
         return false;
     }
