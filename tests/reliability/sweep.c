@@ -15,7 +15,7 @@ typedef struct {
 static void require(bool condition, const Trial *trial, const char *complaint) {
     if (condition) return;
     fail_msg("%s, with call %" PRIu64 " (%s) failing: %s. Status %d: %s", trial->name, trial->ordinal,
-             trial->failed_call, complaint, trial->status, trial->error.message);
+             trial->failed_call ? trial->failed_call : "none", complaint, trial->status, trial->error.message);
 }
 
 static void start_trial(Trial *trial, Calls calls, bool lasting) {
