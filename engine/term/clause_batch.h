@@ -80,6 +80,13 @@ static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t si
     return batch_short_name(batch, bytes, size, short_name(bytes, size));
 }
 
+/* The same for a name that is unlikely to have been seen lately. */
+static inline Symbol batch_rare_name(ClauseBatch *batch, const char *bytes, size_t size) {
+    if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
+    Name name = {bytes, (uint32_t)size, NO_SYMBOL, short_name(bytes, size).hash};
+    return array_push(&batch->names, name) ? (Symbol)batch->names.count - 1 : NO_SYMBOL;
+}
+
 static inline Text batch_text(const ClauseBatch *batch, Cell cell) {
     const Name *name = &batch->names.items[cell_symbol(cell)];
     return (Text){name->bytes, name->size};

@@ -72,7 +72,7 @@ static inline Symbol confirm(const GrowingRun *run, const Name *name, size_t *at
 static inline const char *fetch_record(const GrowingRun *run, uint64_t hash) {
     size_t at = home_slot(run, hash);
     uint32_t place = probe(run, &at, hash);
-    if (!place) return NULL;
+    if (UNLIKELY(!place)) return NULL;
     const char *record = record_at(run, place);
     prefetch(record);
     prefetch(record + 20);
@@ -86,17 +86,26 @@ static Symbol find_again(const GrowingRun *run, const Name *name) {
     return confirm(run, name, &at, place);
 }
 
+static inline void settle_name(const GrowingRun *run, Name *name, const char *record) {
+    if (UNLIKELY(!record)) return;
+    name->symbol = LIKELY(name_is(name, record_text(record))) ? record_symbol(record) : find_again(run, name);
+}
+
 static void find_group(const GrowingRun *run, Name *const *group, size_t size) {
     const char *records[NAME_GROUP];
-    size_t lead = LESSER(size, (size_t)NAME_LEAD);
-    for (size_t i = 0; i < size + 2 * lead; i++) {
-        if (i < size) prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
-        if (i - lead < size) records[i - lead] = fetch_record(run, group[i - lead]->hash);
-        if (i < 2 * lead || !records[i - 2 * lead]) continue;
-        Name *name = group[i - 2 * lead];
-        const char *record = records[i - 2 * lead];
-        name->symbol = LIKELY(name_is(name, record_text(record))) ? record_symbol(record) : find_again(run, name);
+    _Atomic uint64_t *slots = run->slots;
+    unsigned shift = 64 - run->slot_bits;
+    size_t fetched = 0, probed = 0, settled = 0;
+    for (; fetched < LESSER(size, (size_t)2 * NAME_LEAD); fetched++)
+        prefetch((const void *)&slots[group[fetched]->hash >> shift]);
+    for (; probed < LESSER(size, (size_t)NAME_LEAD); probed++) records[probed] = fetch_record(run, group[probed]->hash);
+    for (; fetched < size; fetched++, probed++, settled++) {
+        prefetch((const void *)&slots[group[fetched]->hash >> shift]);
+        records[probed] = fetch_record(run, group[probed]->hash);
+        settle_name(run, group[settled], records[settled]);
     }
+    for (; probed < size; probed++) records[probed] = fetch_record(run, group[probed]->hash);
+    for (; settled < size; settled++) settle_name(run, group[settled], records[settled]);
 }
 
 void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bool beside_adding) {

@@ -9,7 +9,7 @@ enum {
     RECORD_UNIT = 4,
     RECORD_LONG = 255,       /* in the size byte: four bytes of size follow */
     RECORD_PADDING = 16 + 9, /* readable after the last record's start and after its end */
-    NAME_GROUP = 1024,       /* names looked up together */
+    NAME_GROUP = 2048,       /* names looked up together */
     /* A look-up fetches a slot, then a record, then compares. Each step runs this many names behind the last, so
      * that the comparing hides the cache misses. */
     NAME_LEAD = 64

@@ -14,7 +14,9 @@ enum {
     MAX_DEPTH = 256,
     CELL_ROOM = 4096, /* a clause of this many cells always fits; a longer one may be left to the complete reader */
     WINDOW_BITS = 56, /* as many as one unaligned load gives from any bit */
-    WORD_DIGITS = 18
+    WORD_DIGITS = 18,
+    WARMING_CLAUSES = 128,
+    SAMPLED_CLAUSES = 64
 };
 
 typedef enum { AT_TOP, AT_ARGUMENT, AT_ELEMENT, AT_TAIL, AT_RIGHT_OPERAND } Position;
@@ -28,7 +30,7 @@ typedef struct {
 typedef struct {
     const char *text;
     size_t at;
-    Cell *out;
+    Cell *first, *out;
     Level *level;
 } Scan;
 
@@ -62,7 +64,7 @@ bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBat
     path->syntax = syntax;
     path->text = text;
     path->batch = batch;
-    path->quote_stops.count = 0;
+    path->quote_stops.count = path->rare_places = 0;
     memset(path->plain_heads, 0, sizeof path->plain_heads);
     memset(path->short_words, 0, sizeof path->short_words);
     return classify(text, &word_bytes, &path->words);
@@ -154,8 +156,9 @@ STEP Outcome put_atom_or_functor(Scan *scan, Symbol name) {
 }
 
 /* Functors are few and short, so one multiplication finds them, where the batch's hash takes three. */
-STEP Symbol word_symbol(FastPath *path, const char *word, size_t size) {
+STEP Symbol word_symbol(FastPath *path, const char *word, size_t size, size_t place) {
     uint64_t bytes;
+    if (path->rare_places >> place % 64 & 1) return batch_rare_name(path->batch, word, size);
     if (word[size] != '(' || size > sizeof bytes) return batch_name(path->batch, word, size);
     memcpy(&bytes, word, sizeof bytes);
     bytes <<= 64 - 8 * size;
@@ -167,7 +170,7 @@ STEP Symbol word_symbol(FastPath *path, const char *word, size_t size) {
 STEP Outcome read_name(FastPath *path, Scan *scan) {
     size_t size = word_size(path, scan->at);
     if (UNLIKELY(size > MAX_SYMBOL_BYTES)) return NOT_PLAIN;
-    Symbol name = word_symbol(path, scan->text + scan->at, size);
+    Symbol name = word_symbol(path, scan->text + scan->at, size, (size_t)(scan->out - scan->first));
     scan->at += size;
     return put_atom_or_functor(scan, name);
 }
@@ -322,6 +325,25 @@ STEP size_t next_clause(const FastPath *path, size_t at) {
     return (size_t)(skip_layout(path->syntax, text + at, text + path->text.size) - text);
 }
 
+/* A name is new if its local symbol is above all before it. */
+ASIDE uint64_t find_rare_places(const ClauseBatch *batch) {
+    uint8_t recurring[64] = {0}, fresh[64] = {0};
+    Symbol newest = 0;
+    for (size_t entry = 0; entry < batch->entries.count; entry++) {
+        Term term = batch_term(batch, entry);
+        for (size_t place = 0; place < term.length; place++) {
+            if (!cell_has_symbol(term.cells[place])) continue;
+            uint8_t *count = &(cell_symbol(term.cells[place]) > newest ? fresh : recurring)[place % 64];
+            *count = (uint8_t)(*count + (entry >= WARMING_CLAUSES && *count < UINT8_MAX));
+            newest = GREATER(newest, cell_symbol(term.cells[place]));
+        }
+    }
+    uint64_t places = 0;
+    for (size_t place = 1; place < 64; place++)
+        places |= (uint64_t)(fresh[place] > 16 * (recurring[place] + 1)) << place;
+    return places;
+}
+
 bool fast_path_read(FastPath *path, const char **at) {
     Level levels[MAX_DEPTH + 1];
     Cells *cells = &path->batch->cells;
@@ -330,7 +352,7 @@ bool fast_path_read(FastPath *path, const char **at) {
     for (;; scan.at++) {
         size_t offset = scan.at = next_clause(path, scan.at), start = cells->count;
         if (!array_reserve(cells, CELL_ROOM + 2 * MAX_DEPTH)) return false;
-        scan.out = cells->items + start;
+        scan.first = scan.out = cells->items + start;
         scan.level = levels;
         variables_start(&path->variables);
         size_t room = LESSER(cells->capacity - start - 2 * MAX_DEPTH, MAX_ARITY);
@@ -341,5 +363,7 @@ bool fast_path_read(FastPath *path, const char **at) {
         }
         cells->count = (size_t)(scan.out - cells->items);
         if (!variables_add_entry(&path->variables, path->batch, start, offset)) return false;
+        if (UNLIKELY(path->batch->entries.count == WARMING_CLAUSES + SAMPLED_CLAUSES))
+            path->rare_places = find_rare_places(path->batch);
     }
 }

@@ -26,6 +26,9 @@ typedef struct {
     Bitmap words;       /* letters, digits and _ */
     Bitmap quote_stops; /* quotes and backslashes; empty until a quote is met */
     Variables variables;
+    /* A bit for each of a clause's first 64 cells at which atoms seldom recur within the chunk. They pass the batch's
+     * recent names by, which then stay in cache and hold the frequent ones. */
+    uint64_t rare_places;
     Cell plain_heads[PLAIN_HEAD_SLOTS]; /* functors that need no second look as heads */
     ShortWord short_words[1 << SHORT_WORD_BITS];
 } FastPath;

@@ -128,9 +128,26 @@ static void thousands_of_interleaved_predicates_keep_their_order(void **state) {
     fdx_close(db);
 }
 
+static void a_column_of_new_atoms_may_later_hold_anything(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (unsigned i = 0; i < 500; i++) assert_true(bytes_format(&text, "p(a%u,k).\n", i));
+    assert_true(bytes_append_text(
+        &text, "p(a7,m). p(true,m). p(f(k),m). p(an_atom_longer_than_sixteen_bytes,m). p(k,m). p(a-b,m).\n"));
+    assert_true(array_push(&text, '\0'));
+    fdx_db *db = load_text(text.items);
+    assert_answers(db, "p(a7,X)", "p(a7,k). p(a7,m).");
+    assert_answers(db, "p(true,X)", "p(true,m).");
+    assert_answers(db, "p(X,m)",
+                   "p(a7,m). p(true,m). p(f(k),m). p(an_atom_longer_than_sixteen_bytes,m). p(k,m). p(a-b,m).");
+    array_free(&text);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_table_prints_as_it_was_written),
+        cmocka_unit_test(a_column_of_new_atoms_may_later_hold_anything),
         cmocka_unit_test(thousands_of_interleaved_predicates_keep_their_order),
         cmocka_unit_test(facts_that_only_look_like_one_table_keep_their_shape),
     };
