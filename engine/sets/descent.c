@@ -13,7 +13,7 @@ static inline bool passes(const SetNode *branch, CellString string) {
 
 /* The first string of the leaf that is not below `string`. */
 static size_t leaf_search(const SetNode *leaf, CellString string, bool *is_found) {
-    for (size_t at = LINE_CELLS; at < leaf->weight; at += LINE_CELLS) __builtin_prefetch(leaf->body + at);
+    for (size_t at = LINE_CELLS; at < leaf->weight; at += LINE_CELLS) prefetch(leaf->body + at);
     size_t low = 0, high = leaf->count;
     *is_found = false;
     while (low < high) {
@@ -83,7 +83,7 @@ SetNode *set_with(NodeStore *store, SetNode *node, CellString string, bool is_me
     for (; depth < DEEPEST_PATH && end && !end->is_leaf && passes(end, string); depth++) {
         /* Each sibling will get one more reference, and the old version is often released next. */
         store_prefetch(store, end);
-        for (unsigned i = 0; i < FANOUT; i++) __builtin_prefetch(branch_fork(end)->children[i]);
+        for (unsigned i = 0; i < FANOUT; i++) prefetch(branch_fork(end)->children[i]);
         string = string_after(string, end->length);
         path[depth] = end;
         digits[depth] = digit_of(string_cell(string, 0), end->shift);

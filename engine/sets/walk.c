@@ -74,7 +74,7 @@ static fdx_status enter_branch(SetWalk *walk, WalkStep step, fdx_error *error) {
         Cell least = fork->key | (Cell)digit << branch->shift;
         if (!takes_any && (wanted ^ least) >> branch->shift && !(cell_is_variable(least) && child->has_variables))
             continue;
-        __builtin_prefetch(child);
+        prefetch(child);
         walk->steps.items[walk->steps.count++] = (WalkStep){child, step.depth + branch->length, step.place};
     }
     return FDX_OK;

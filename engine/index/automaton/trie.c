@@ -93,13 +93,13 @@ void trie_number(Trie *trie, const uint32_t *order, bool by_fail) {
     size_t count = trie->nodes.count;
     for (size_t i = 0; i < count; i++) nodes[i].subtree = (Subtree){0, 1};
     for (size_t i = count - 1; i > 0; i--) {
-        if (i > PREFETCH_DISTANCE) __builtin_prefetch(&nodes[order[i - PREFETCH_DISTANCE]]);
+        if (i > PREFETCH_DISTANCE) prefetch(&nodes[order[i - PREFETCH_DISTANCE]]);
         TrieNode *node = &nodes[order[i]], *above = &nodes[by_fail ? node->fail : node->parent];
         node->subtree.first = above->subtree.count;
         above->subtree.count += node->subtree.count;
     }
     for (size_t i = 1; i < count; i++) {
-        if (i + PREFETCH_DISTANCE < count) __builtin_prefetch(&nodes[order[i + PREFETCH_DISTANCE]]);
+        if (i + PREFETCH_DISTANCE < count) prefetch(&nodes[order[i + PREFETCH_DISTANCE]]);
         TrieNode *node = &nodes[order[i]];
         node->subtree.first += nodes[by_fail ? node->fail : node->parent].subtree.first;
     }

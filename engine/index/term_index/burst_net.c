@@ -68,7 +68,7 @@ static bool collect_leaf(BurstNode *leaf, Entries *entries, Rows *found) {
             *link = entry->next_in_leaf;
             continue;
         }
-        __builtin_prefetch(entries->words.items + entry->start);
+        prefetch(entries->words.items + entry->start);
         if (!array_push(found, *link)) return false;
         link = &entry->next_in_leaf;
     }
@@ -76,7 +76,7 @@ static bool collect_leaf(BurstNode *leaf, Entries *entries, Rows *found) {
 }
 
 static bool visit_later(BurstNet *net, uint32_t node, uint32_t symbol) {
-    __builtin_prefetch(&net->nodes.items[node]);
+    prefetch(&net->nodes.items[node]);
     return node == 0 || array_push(&net->pending, (BurstVisit){node, symbol});
 }
 

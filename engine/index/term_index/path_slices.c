@@ -94,10 +94,10 @@ static bool test_group(const SliceGroup *group, const PathSymbol *tests, size_t 
 }
 
 static void prefetch_group(const SliceGroup *group, const PathSymbol *tests, size_t count, bool binds_stored) {
-    __builtin_prefetch(&group->live);
+    prefetch(&group->live);
     for (size_t i = 0; i < LESSER(count, (size_t)TESTS_AHEAD); i++) {
-        __builtin_prefetch(&group->slices[tests[i].symbol_slice]);
-        if (binds_stored) __builtin_prefetch(&group->slices[tests[i].variable_slice]);
+        prefetch(&group->slices[tests[i].symbol_slice]);
+        if (binds_stored) prefetch(&group->slices[tests[i].variable_slice]);
     }
 }
 
