@@ -6,8 +6,8 @@
 enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64 };
 
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints) {
-    bool head_may_bind = search->match == FDX_UNIFIABLE || search->match == FDX_GENERALIZATIONS;
-    bool goal_may_bind = search->match == FDX_UNIFIABLE || search->match == FDX_INSTANCES;
+    bool head_may_bind = match_binds_head(search->match);
+    bool goal_may_bind = match_binds_goal(search->match);
     bool are_exact = search->goal.length == segment->arity + 1 && search_is_linear(segment, search);
     uint32_t count = 0;
     const Cell *argument = search->goal.cells + 1;

@@ -66,6 +66,12 @@ static inline bool arguments_include(uint64_t arguments, uint32_t argument) {
     return arguments == 0 || (arguments >> LESSER(argument, 63U) & 1);
 }
 
+static inline bool request_omits_an_argument(const IndexRequest *request) {
+    for (uint32_t i = 0; i < LESSER(request->segment->arity, 64U); i++)
+        if (!arguments_include(request->arguments, i)) return true;
+    return false;
+}
+
 typedef struct IndexMethod {
     const char *name;
     uint32_t kind; /* stored: never reuse one */
@@ -110,6 +116,10 @@ bool search_every_row(const Segment *segment, Search *search);
 /* Makes a reply of rows gathered in any order, perhaps with repeats: sorts them, and drops those before `from` and
  * any beyond the segment. Uses the last scratch buffer. */
 bool search_sort_rows(const Segment *segment, Search *search, IndexScratch *scratch);
+
+/* Whether a variable of a stored head may stand for any part of the goal, and the reverse. */
+static inline bool match_binds_head(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS; }
+static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
 
 /* Whether agreeing symbol by symbol proves the match, as it does when no variable that could be bound repeats. */
 static inline bool search_is_linear(const Segment *segment, const Search *search) {

@@ -28,12 +28,6 @@ uint32_t keep_arguments(const Cell *cells, uint64_t arguments, Cell *out) {
     return length;
 }
 
-static bool omits_an_argument(uint64_t arguments, uint32_t arity) {
-    for (uint32_t i = 0; i < LESSER(arity, 64U); i++)
-        if (!arguments_include(arguments, i)) return true;
-    return false;
-}
-
 static bool add_letters(HeadText *text, Term head) {
     if (!array_reserve(&text->letters, head.length) || !array_reserve(&text->subterms, head.length)) return false;
     uint32_t *letters = text->letters.items + text->letters.count;
@@ -96,7 +90,7 @@ static fdx_status read_rows(HeadText *text, const IndexRequest *request, Cells *
 }
 
 fdx_status head_text_read(HeadText *text, const IndexRequest *request, fdx_error *error) {
-    text->arguments = omits_an_argument(request->arguments, request->segment->arity) ? request->arguments : 0;
+    text->arguments = request_omits_an_argument(request) ? request->arguments : 0;
     text->cancellation = &request->cancellation;
     Cells buffer = {0};
     Numbers uses = {0};

@@ -9,7 +9,3 @@ bool automaton_select(const Automaton *automaton, Search *search, IndexScratch *
 
 /* Keeps those of another index's candidates that match. */
 bool automaton_refine(const Automaton *automaton, Search *search, IndexScratch *scratch);
-
-/* Which sides' variables may take a subterm that is not a variable. */
-static inline bool match_binds_head(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS; }
-static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }

@@ -99,7 +99,7 @@ WALK_INLINE Children forecast_symbol(void *context, uint32_t number, Cell cell, 
     const Position *position = &forecast->positions[number];
     float variables = (float)position->variable_share * (1.0F / UINT16_MAX);
     if (!cell_is_variable(cell)) {
-        forecast->share *= position->agreement + (match_binds_heads(forecast->match) ? variables : 0);
+        forecast->share *= position->agreement + (match_binds_head(forecast->match) ? variables : 0);
         forecast->tests += position->has_rare ? position->shared_bits : 1;
         forecast->exact &= !position->has_rare;
     } else if (!match_binds_goal(forecast->match)) {

@@ -27,7 +27,7 @@ WALK_INLINE void require(Planner *planner, const Slice *slice) {
 }
 
 WALK_INLINE void require_exact(Planner *planner, const Slice *slice, const Slice *mask) {
-    if (mask->count == 0 || match_binds_heads(planner->match)) {
+    if (mask->count == 0 || match_binds_head(planner->match)) {
         require(planner, slice);
         return;
     }
@@ -37,15 +37,15 @@ WALK_INLINE void require_exact(Planner *planner, const Slice *slice, const Slice
 }
 
 WALK_INLINE void require_shared(Planner *planner, const Slice *slice, const Slice *mask) {
-    bool binds_heads = match_binds_heads(planner->match);
+    bool binds_head = match_binds_head(planner->match);
     if (mask->count == 0 || slice->count == 0) {
-        require(planner, binds_heads && slice->count == 0 ? mask : slice);
+        require(planner, binds_head && slice->count == 0 ? mask : slice);
         return;
     }
     float masked = (float)mask->count * planner->row_share;
-    float share = (float)slice->count * planner->row_share * (1 - masked) + (binds_heads ? masked : 0);
-    bool is_clustered = slice->is_clustered && (mask->is_clustered || !binds_heads);
-    add_test(planner, (Test){slice->stored, mask->stored, binds_heads, is_clustered, share});
+    float share = (float)slice->count * planner->row_share * (1 - masked) + (binds_head ? masked : 0);
+    bool is_clustered = slice->is_clustered && (mask->is_clustered || !binds_head);
+    add_test(planner, (Test){slice->stored, mask->stored, binds_head, is_clustered, share});
 }
 
 WALK_INLINE Children plan_symbol(void *context, uint32_t number, Cell cell, uint32_t depth) {
@@ -61,7 +61,7 @@ WALK_INLINE Children plan_symbol(void *context, uint32_t number, Cell cell, uint
         require_exact(planner, exact, mask);
     } else if (!position->has_rare) {
         /* No row has this symbol here. */
-        require(planner, match_binds_heads(planner->match) ? mask : &slices[EMPTY_SLICE]);
+        require(planner, match_binds_head(planner->match) ? mask : &slices[EMPTY_SLICE]);
     } else {
         uint64_t seed = codeword_seed(number, cell);
         for (unsigned left = position->shared_bits; left > 0; left--)

@@ -142,8 +142,8 @@ static bool run_start(Run *run, const Factored *factored, const Search *search, 
                  .positions = scratch_reserve(scratch, POSITIONS_BUFFER, header->position_count, sizeof(uint32_t)),
                  .pending = scratch_reserve(scratch, PENDING_BUFFER, header->state_count, sizeof(uint32_t)),
                  .budget = header->state_count,
-                 .binds_head = search->match == FDX_UNIFIABLE || search->match == FDX_GENERALIZATIONS,
-                 .binds_goal = search->match == FDX_UNIFIABLE || search->match == FDX_INSTANCES};
+                 .binds_head = match_binds_head(search->match),
+                 .binds_goal = match_binds_goal(search->match)};
     if (!ends || !run->positions || !run->pending) return false;
     term_find_ends(goal.cells, goal.length, ends);
     memset(run->positions, 0, header->position_count * sizeof(uint32_t));

@@ -20,17 +20,11 @@ static fdx_status read_heads(const IndexRequest *request, Heads *heads, Cells *b
     return FDX_OK;
 }
 
-static bool omits_an_argument(const IndexRequest *request) {
-    for (uint32_t i = 0; i < LESSER(request->segment->arity, 64U); i++)
-        if (!arguments_include(request->arguments, i)) return true;
-    return false;
-}
-
 static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *section) {
     FactoringHeader header = {.state_count = (uint32_t)plan->states.count,
                               .step_count = (uint32_t)plan->steps.count,
                               .position_count = plan->position_count,
-                              .is_limited = omits_an_argument(request)};
+                              .is_limited = request_omits_an_argument(request)};
     header.states_offset = round_up(sizeof header, sizeof(FactorState));
     header.cases_offset = header.states_offset + plan->states.count * sizeof(FactorState);
     header.steps_offset = header.cases_offset + plan->states.count * sizeof(Case);

@@ -93,14 +93,14 @@ typedef struct {
 static Trial trial_of(const FirstArgument *index, const Search *search) {
     const Cell *key = search->goal.cells + 1;
     for (uint32_t i = 0; i < index->header.argument; i++) key = term_end(key);
-    bool binds_goal = search->match == FDX_UNIFIABLE || search->match == FDX_INSTANCES;
+    bool binds_goal = match_binds_goal(search->match);
     if (cell_is_variable(*key)) return (Trial){.takes_all = binds_goal, .takes_runs = true};
     /* A constant, and a variable of its own for each other argument. */
     uint32_t arity = index->segment->arity;
     bool is_only_key = search->goal_is_linear && search->goal.length == arity + 1;
     for (uint32_t i = 1; is_only_key && i <= arity; i++)
         is_only_key = search->goal.cells + i == key || cell_is_variable(search->goal.cells[i]);
-    return (Trial){.takes_runs = search->match == FDX_UNIFIABLE || search->match == FDX_GENERALIZATIONS,
+    return (Trial){.takes_runs = match_binds_head(search->match),
                    .same_symbol = find_set(&index->sets, OWNER_SYMBOLS, *key),
                    .is_exact = binds_goal && is_only_key};
 }

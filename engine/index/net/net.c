@@ -63,8 +63,7 @@ static double net_estimate(const void *view, const Search *search, IndexScratch 
     (void)scratch;
     const Net *net = view;
     double descent = 100 + 5.0 * search->goal.length, confirmation = candidate_cost(net->segment);
-    if (search->match == FDX_UNIFIABLE || search->match == FDX_INSTANCES)
-        return descent + estimate_with_skips(net, search);
+    if (match_binds_goal(search->match)) return descent + estimate_with_skips(net, search);
     double candidates =
         1 + rows_after(net, net->header.arguments ? (uint32_t)__builtin_popcountll(net->header.arguments)
                                                   : NET_PROFILE_DEPTHS);

@@ -22,7 +22,7 @@ typedef struct {
     Search *const *searches;
     IndexScratch *scratch;
     const GoalSymbol *symbols;
-    bool binds_goal, binds_heads; /* whose variables the match may bind */
+    bool binds_goal, binds_head; /* whose variables the match may bind */
     Visit *next;
     size_t next_count, next_capacity;
     unsigned next_buffer;
@@ -78,7 +78,7 @@ static inline bool advance(const Walk *walk, Visit *visit, uint32_t stored, uint
     }
     visit->symbol = end;
     visit->unread = arity;
-    return wanted == LABEL_VARIABLE ? walk->binds_goal : stored == LABEL_VARIABLE && walk->binds_heads;
+    return wanted == LABEL_VARIABLE ? walk->binds_goal : stored == LABEL_VARIABLE && walk->binds_head;
 }
 
 static inline bool advance_by_label(const Walk *walk, Visit *visit, Label label) {
@@ -125,17 +125,17 @@ static void visit_leaf(Walk *walk, Visit visit, const uint32_t *entries, uint32_
         return;
     }
     const GoalSymbol *symbols = walk->symbols;
-    bool binds_goal = walk->binds_goal, binds_heads = walk->binds_heads;
+    bool binds_goal = walk->binds_goal, binds_head = walk->binds_head;
     uint64_t wanted_marks = 0;
-    for (unsigned i = 0; i < ENTRY_MARKS && !binds_heads; i++)
+    for (unsigned i = 0; i < ENTRY_MARKS && !binds_head; i++)
         wanted_marks |= (uint64_t)label_mark(symbols[visit.symbol + i].label) << 8 * i;
     uint32_t *out = rows->items + rows->count;
     for (uint32_t i = 0; i < count; i++) {
         uint64_t entry = entry_at(entries, i);
         *out = (uint32_t)(entry >> ENTRY_ROW_SHIFT);
-        out += binds_goal    ? entry_fits(walk, visit, entry)
-               : binds_heads ? entry_generalizes(symbols, visit.symbol, entry)
-                             : entry_is_variant(wanted_marks, entry);
+        out += binds_goal   ? entry_fits(walk, visit, entry)
+               : binds_head ? entry_generalizes(symbols, visit.symbol, entry)
+                            : entry_is_variant(wanted_marks, entry);
     }
     rows->count = (size_t)(out - rows->items);
 }
@@ -174,7 +174,7 @@ static void visit_branch(Walk *walk, Visit visit, const uint32_t *branch, uint32
     if (count == 0 || wanted.label == LABEL_END) return;
     const Label *labels = branch + BRANCH_LABELS, *same = find_label(labels, count, wanted.label);
     if (*same == wanted.label) enqueue(walk, (Visit){visit.node, visit.symbol + 1, 0, visit.search}, same[count]);
-    if (walk->binds_heads && labels[0] == LABEL_VARIABLE && wanted.label != LABEL_VARIABLE)
+    if (walk->binds_head && labels[0] == LABEL_VARIABLE && wanted.label != LABEL_VARIABLE)
         enqueue(walk, (Visit){visit.node, wanted.end, 0, visit.search}, labels[count]);
 }
 
@@ -237,8 +237,8 @@ static bool walk_together(const Net *net, Search *const *searches, size_t count,
     Walk walk = {net,
                  searches,
                  scratch,
-                 .binds_goal = match == FDX_UNIFIABLE || match == FDX_INSTANCES,
-                 .binds_heads = match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS,
+                 .binds_goal = match_binds_goal(match),
+                 .binds_head = match_binds_head(match),
                  .next_buffer = BUFFER_VISITS,
                  .words_left = words};
     if (!start_walk(&walk, count)) return false;
@@ -260,7 +260,7 @@ static bool walk_together(const Net *net, Search *const *searches, size_t count,
 /* A search that skips has a wide frontier of its own, and goes alone. */
 static size_t count_companions(Search *const *searches, size_t count) {
     fdx_match match = searches[0]->match;
-    if (match == FDX_UNIFIABLE || match == FDX_INSTANCES) return 1;
+    if (match_binds_goal(match)) return 1;
     size_t taken = 1, length = searches[0]->goal.length;
     for (; taken < LESSER(count, (size_t)GOALS_TOGETHER) && searches[taken]->match == match; taken++)
         if ((length += searches[taken]->goal.length) > MAX_TERM_CELLS) break;

@@ -31,8 +31,7 @@ static void require(Translation *translation, Alternative condition) {
 
 /* The rows that have a variable at the place or above it, if the match may bind it. */
 static uint32_t variables_at(Translation *translation, uint32_t place, uint32_t above) {
-    fdx_match match = translation->search->match;
-    if (match != FDX_UNIFIABLE && match != FDX_GENERALIZATIONS) return NO_ALTERNATIVE;
+    if (!match_binds_head(translation->search->match)) return NO_ALTERNATIVE;
     uint32_t set = row_sets_follow(&translation->index->sets, place, KEY_VARIABLE);
     if (set == NO_LINK) return above;
     translation->alternatives[translation->alternative_count] = unite(translation, set, above);
@@ -65,7 +64,7 @@ static const Cell *translate_symbol(Translation *translation, Level *level, cons
     const PathIndex *index = translation->index;
     fdx_match match = translation->search->match;
     uint64_t argument = take_argument(&level->term);
-    if (cell_is_variable(*cell) && (match == FDX_UNIFIABLE || match == FDX_INSTANCES)) return cell + 1;
+    if (cell_is_variable(*cell) && match_binds_goal(match)) return cell + 1;
     uint32_t place = row_sets_follow(&index->sets, level->term.owner, argument);
     uint32_t set = row_sets_follow(&index->sets, place, key_of_symbol(*cell));
     uint32_t rest = cell_is_variable(*cell) ? level->own.rest : variables_at(translation, place, level->own.rest);

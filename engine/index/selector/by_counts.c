@@ -24,7 +24,7 @@ static Children gather_symbol(void *context, uint32_t position, Cell cell, uint3
     const Trie *trie = gathering->trie;
     Children children = {0};
     gathering->nodes_visited++;
-    if (cell_is_variable(cell) || match_binds_heads(gathering->match)) meet(gathering, position);
+    if (cell_is_variable(cell) || match_binds_head(gathering->match)) meet(gathering, position);
     if (cell_is_variable(cell)) {
         /* The goal's variable matches, at once, all the paths that go on from here. */
         if (match_binds_goal(gathering->match)) meet(gathering, trie->layout.first_through_set + position);

@@ -74,8 +74,7 @@ static Children forecast_symbol(void *context, uint32_t position, Cell cell, uin
     Children children = {0};
     if (cell_is_variable(cell) && match_binds_goal(forecast->match)) return children;
     double variables = forecast->variables_above[depth];
-    if ((trie->segment->flags & SEGMENT_HAS_VARIABLES) &&
-        (cell_is_variable(cell) || match_binds_heads(forecast->match)))
+    if ((trie->segment->flags & SEGMENT_HAS_VARIABLES) && (cell_is_variable(cell) || match_binds_head(forecast->match)))
         variables += trie_set(trie, position).size;
     double rows = variables;
     if (!cell_is_variable(cell)) {

@@ -44,7 +44,7 @@ WALK_INLINE Children gather_symbol(void *context, uint32_t position, Cell cell, 
     gathering->nodes_visited++;
     /* A stored variable is compatible with a variable and, if it may be bound, with all that the goal has below. */
     uint32_t variables = gathering->variables_above[depth];
-    if (cell_is_variable(cell) || match_binds_heads(gathering->match))
+    if (cell_is_variable(cell) || match_binds_head(gathering->match))
         variables = link_set(gathering, position, variables);
     gathering->variables_above[depth + 1] = variables;
     uint32_t node = cell_is_variable(cell) ? NO_NODE : trie_step(trie, position, cell, &children);

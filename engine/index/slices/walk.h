@@ -82,7 +82,7 @@ WALK_INLINE bool walk_goal(const Search *search, Roots roots, Visitor *visit, vo
         else
             walk_pass_over(&walk, 1);
     }
-    bool variables_are_free = search->match == FDX_UNIFIABLE || search->match == FDX_INSTANCES;
+    bool variables_are_free = match_binds_goal(search->match);
     return variables_are_free ? !walk.passed_symbol : !walk.passed_any;
 }
 
@@ -119,9 +119,3 @@ WALK_INLINE void walk_row(const Segment *segment, uint32_t row, Roots roots, Vis
             walk_pass_over(&walk, cell_arity(cell));
     }
 }
-
-/* Whether a stored variable stands for any part of the goal. */
-static inline bool match_binds_heads(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS; }
-
-/* Whether a variable of the goal stands for any part of a stored head. */
-static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
