@@ -137,7 +137,7 @@ static inline bool enter_part(Candidates *candidates, const OpenIndex *choices, 
     for (size_t i = 0; i < choice_count && choice_count > 1; i++)
         if (choices[i].method->refine) candidates->refiner = &choices[i];
     candidates->index =
-        choice_count == 1 ? choices : indexes_choose(choices, choice_count, &candidates->search, &searcher->scratch);
+        choice_count == 1 ? choices : choices_cheapest(choices, choice_count, &candidates->search, &searcher->scratch);
     if (UNLIKELY(searcher->options.profile)) start_tally(candidates, searcher);
     return true;
 }

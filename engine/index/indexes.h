@@ -1,29 +1,10 @@
 /* The open indexes of one database. Each is opened, or built in memory, when first needed. Threads share them. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/choices.h"
 #include "engine/index/presence.h"
-#include "engine/store/database.h"
 
 typedef struct Indexes Indexes;
-
-typedef struct {
-    const IndexMethod *method;
-    const void *view;
-    bool is_stored;
-} OpenIndex;
-
-/* How a query wants its indexes. */
-typedef struct {
-    const IndexMethod *method; /* NULL for `auto` */
-    bool any_order;
-    unsigned threads;
-    uint64_t memory;
-    Cancellation cancellation;
-    fdx_report_fn *report;
-    void *context;
-    fdx_profile *profile;
-} IndexOptions;
 
 /* The database must outlive them. NULL if memory runs out. */
 Indexes *indexes_create(const Database *database);
@@ -52,10 +33,3 @@ typedef struct {
 
 /* The presence filters of a part whose indexes are open. They are made on first use. */
 PartFilters indexes_filters(Indexes *indexes, const Predicate *predicate, size_t part);
-
-/* The choice with the least estimate. */
-const OpenIndex *indexes_choose(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch);
-
-/* Fills in the parts of a request that come from the declarations. `modes` holds what the request points to. */
-bool index_request_declare(IndexRequest *request, const Symbols *symbols, const Declaration *declarations,
-                           size_t declaration_count, Cells *modes);

@@ -1,8 +1,8 @@
 #include "engine/update/builder_flush.h"
 
 #include "engine/base/profile.h"
-#include "engine/index/indexes.h"
 #include "engine/index/policy.h"
+#include "engine/index/request.h"
 
 /* From this size on, one segment keeps all cores busy. Smaller ones are built side by side. */
 enum { LARGE_SEGMENT_BYTES = 1 << 20 };

@@ -1,8 +1,8 @@
 #include "engine/update/indexing.h"
 
 #include "engine/base/threads.h"
-#include "engine/index/indexes.h"
 #include "engine/index/methods.h"
+#include "engine/index/request.h"
 
 typedef struct {
     Transaction *transaction;
