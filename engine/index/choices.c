@@ -98,7 +98,10 @@ static fdx_status gather_forced(Opener *opener, const Part *part, const IndexOpt
         if (part->indexes[i].kind == method->kind && part->indexes[i].version == method->version)
             FDX_TRY(open_stored(opener, part, &part->indexes[i], choices, error));
     if (choices->count == 0) FDX_TRY(build_if_it_fits(opener, part, options, choices, error));
-    if (choices->count == 0) choices->items[choices->count++] = (OpenIndex){&columns_method, &part->segment, false};
+    /* A method that uses `unordered` gets goals as they are, and comparing columns in place would miss answers. */
+    const IndexMethod *stand_in =
+        method->uses_unordered && database_unordered(opener->database).count ? &scan_method : &columns_method;
+    if (choices->count == 0) choices->items[choices->count++] = (OpenIndex){stand_in, &part->segment, false};
     return FDX_OK;
 }
 

@@ -93,8 +93,24 @@ static void each_substitution_is_an_answer(void **state) {
     fdx_close(db);
 }
 
+static void a_method_that_does_not_fit_in_memory_misses_no_answer(void **state) {
+    (void)state;
+    Bytes text = {0};
+    assert_true(bytes_append_text(&text, ":- unordered(eq/2).\n"));
+    for (unsigned row = 0; row < 20000; row++) assert_true(bytes_format(&text, "eq(a%u,b%u).\n", row, row));
+    assert_true(array_push(&text, 0));
+    fdx_db *db = load_text(text.items);
+    for (size_t row = 0; method_at(row); row++) {
+        fdx_query_options options = {.size = sizeof options, .index = method_at(row)->name, .memory = 1 << 20};
+        check_answers(db, "eq(b7,X)", &options, "eq(b7,a7).", __FILE__, __LINE__);
+    }
+    fdx_close(db);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_method_equals_scan),
+                                       cmocka_unit_test(a_method_that_does_not_fit_in_memory_misses_no_answer),
                                        cmocka_unit_test(each_substitution_is_an_answer)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
