@@ -10,6 +10,7 @@
 #include "loader/table/table.h"
 #include "loader/tptp/tptp.h"
 
+#include <stdio.h>
 #include <strings.h>
 
 enum { MAX_ENDINGS = 3, SNIFFED_BYTES = 1 << 16 };
@@ -52,7 +53,12 @@ static fdx_status reader_of_name(const char *name, FormatReader **reader, fdx_er
     *reader = format ? format->read : NULL;
     if (format) return FDX_OK;
     error_set(error, FDX_ERROR_USAGE, "unknown input format: %s", name);
-    error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, trig, tptp and asp");
+    char names[256];
+    for (size_t i = 0, used = 0; i < COUNT_OF(formats) && used < sizeof names; i++) {
+        const char *separator = i == 0 ? "" : i + 1 < COUNT_OF(formats) ? ", " : " and ";
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", separator, formats[i].name);
+    }
+    error_hint(error, "the formats are %s", names);
     return FDX_ERROR_USAGE;
 }
 
