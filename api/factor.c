@@ -43,19 +43,13 @@ static fdx_status write_program(Factorer *factorer, const Program *program, fdx_
     return FDX_OK;
 }
 
-static bool is_directive(const Declaration *declaration, DirectivePlace place) {
-    return declaration->kind == DECLARE_DIRECTIVE && declaration->detail[0] == cell_integer(place);
-}
-
-/* The program is one file, so it is at most one module. */
 static bool write_directives(Factorer *factorer, DirectivePlace place) {
     size_t count;
     const Declaration *declarations = database_declarations(factorer->db->database, &count);
     for (size_t i = 0; i < count; i++) {
-        if (!is_directive(&declarations[i], place)) continue;
+        if (!factor_is_directive(&declarations[i], place)) continue;
         Text text = cell_text(factorer->symbols, declarations[i].subject);
         if (!bytes_append(&factorer->text, text.bytes, text.size) || !array_push(&factorer->text, '\n')) return false;
-        if (place == DIRECTIVE_FIRST) break;
     }
     return true;
 }
@@ -63,7 +57,7 @@ static bool write_directives(Factorer *factorer, DirectivePlace place) {
 static void warn_of_lost_directives(const Factorer *factorer) {
     size_t count, at = 0;
     const Declaration *declarations = database_declarations(factorer->db->database, &count);
-    while (at < count && !is_directive(&declarations[at], DIRECTIVE_LOST)) at++;
+    while (at < count && !factor_is_directive(&declarations[at], DIRECTIVE_LOST)) at++;
     if (at == count || !factorer->options.report) return;
     fdx_error warning;
     error_set(&warning, FDX_OK, "some directives were too many or too long to keep, and are not in the output");
@@ -215,6 +209,7 @@ static fdx_status write_predicate(Factorer *factorer, size_t number, bool draws,
 
 static fdx_status write_all(Factorer *factorer, bool draws, fdx_error *error) {
     const Database *database = factorer->db->database;
+    if (!draws) FDX_TRY(factor_check_program(database, error));
     factorer->symbols = symbols_create(database_symbols(database));
     FDX_TRY_MEMORY(factorer->symbols, error);
     FDX_TRY(factor_choices_read(&factorer->choices, factorer->db, factorer->symbols, &factorer->options, error));

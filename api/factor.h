@@ -23,6 +23,13 @@ void factor_choices_free(FactorChoices *choices);
 bool factor_choices_include(const FactorChoices *choices, const Predicate *predicate);
 PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *predicate);
 
+static inline bool factor_is_directive(const Declaration *declaration, DirectivePlace place) {
+    return declaration->kind == DECLARE_DIRECTIVE && declaration->detail[0] == cell_integer(place);
+}
+
+/* FDX_ERROR_INPUT, with the reason, if no equivalent program can be written. */
+fdx_status factor_check_program(const Database *database, fdx_error *error);
+
 /* Appends a Graphviz subgraph, whose node names start with `number`. False if memory runs out. */
 bool factor_draw(PrologWriter *writer, const Plan *plan, Cell functor, size_t number, Bytes *out);
 

@@ -53,7 +53,13 @@ typedef enum {
 } DeclarationKind;
 
 /* Where a directive belongs in a program that is written anew. A lost one was too long, or one too many. */
-typedef enum { DIRECTIVE_FIRST, DIRECTIVE_BEFORE_CLAUSES, DIRECTIVE_AFTER_CLAUSES, DIRECTIVE_LOST } DirectivePlace;
+typedef enum {
+    DIRECTIVE_FIRST,
+    DIRECTIVE_BEFORE_CLAUSES,
+    DIRECTIVE_AFTER_CLAUSES,
+    DIRECTIVE_LOST,
+    DIRECTIVE_ALTERED /* no directive: the text says how the stored program differs from its source */
+} DirectivePlace;
 
 typedef struct {
     DeclarationKind kind;

@@ -11,6 +11,14 @@ const Cell *without_module(const ClauseBatch *batch, const Cell *term) {
     return term;
 }
 
+bool clause_has_module(const ClauseBatch *batch, const Cell *clause) {
+    if (cell_is_named(batch, *clause, "-->", 2))
+        clause += cell_is_named(batch, clause[1], ",", 2) ? 2 : 1;
+    else if (cell_is_named(batch, *clause, ":-", 2))
+        clause++;
+    return cell_is_named(batch, *clause, ":", 2);
+}
+
 bool head_is_ordinary(const ClauseBatch *batch, Cell head) {
     Text name = batch_text(batch, head);
     if (name.size && strchr(":?-=", name.bytes[0])) return false;

@@ -13,6 +13,9 @@ static inline bool cell_is_named(const ClauseBatch *batch, Cell cell, const char
 /* The term behind any Module: prefixes. */
 const Cell *without_module(const ClauseBatch *batch, const Cell *term);
 
+/* Whether a clause or a grammar rule, or its head, has a Module: prefix. */
+bool clause_has_module(const ClauseBatch *batch, const Cell *clause);
+
 /* Whether a term that starts with this callable cell is a fact, to be stored as it is. */
 bool head_is_ordinary(const ClauseBatch *batch, Cell head);
 

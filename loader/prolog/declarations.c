@@ -86,8 +86,10 @@ static fdx_status declare_plain_table(const Directive *directive, const Cell *it
         moded += kind == KEEP_KINDS ? 2 : 1;
         detail[0] = cell_integer(i), detail[1] = cell_integer(kind);
     }
-    if (moded > 1)
+    if (moded > 1) {
         FDX_TRY(file_warn(directive->file, directive->reader, WARNING_TABLE_MODES, directive->reader->parser.start));
+        FDX_TRY(file_note_alteration(directive->file, directive->reader, ALTERED_OPTIONS, directive->error));
+    }
     Cell functor = stored_functor(directive, *item, cell_arity(*item));
     return declare(directive, (Declaration){DECLARE_TABLE, functor, detail, moded == 1 ? COUNT_OF(detail) : 0});
 }

@@ -176,12 +176,34 @@ static bool is_branch_mark(const Directive *directive) {
            is_named(directive, goal, "else", 0) || is_named(directive, goal, "endif", 0);
 }
 
+static bool mentions(const Directive *directive, const char *name, uint32_t arity) {
+    for (const Cell *cell = directive->goal, *end = term_end(cell); cell < end; cell++)
+        if (is_named(directive, *cell, name, arity)) return true;
+    return false;
+}
+
+/* ALTERATION_KINDS for none. */
+static Alteration alteration_by(const Directive *directive, const Honoured *honoured) {
+    Cell goal = *directive->goal;
+    if (is_branch_mark(directive)) return ALTERED_CONDITIONS;
+    if (sets_syntax_flag(directive)) return ALTERED_SYNTAX;
+    if (is_named(directive, goal, "begin_tests", 1) || is_named(directive, goal, "begin_tests", 2))
+        return ALTERED_TEST_UNITS;
+    if (!honoured || (honoured->handle != declare_dynamic && honoured->handle != declare_table))
+        return ALTERATION_KINDS;
+    if (honoured->arity == 2 || mentions(directive, "as", 2)) return ALTERED_OPTIONS;
+    return mentions(directive, ":", 2) ? ALTERED_PREFIXES : ALTERATION_KINDS;
+}
+
 static fdx_status run_goal(const Directive *directive) {
     const Honoured *honoured = find_honoured(directive);
     const Cell *goal = directive->goal;
-    if (is_branch_mark(directive))
+    Alteration alteration = alteration_by(directive, honoured);
+    if (alteration != ALTERATION_KINDS)
+        FDX_TRY(file_note_alteration(directive->file, directive->reader, alteration, directive->error));
+    if (alteration == ALTERED_CONDITIONS)
         return file_warn(directive->file, directive->reader, WARNING_IF, directive->reader->parser.start);
-    if (sets_syntax_flag(directive))
+    if (alteration == ALTERED_SYNTAX)
         FDX_TRY(file_warn(directive->file, directive->reader, WARNING_SYNTAX_FLAG, directive->reader->parser.start));
     if (!honoured) return pass_over(directive);
     if (!directive->reader->chunk->in_turn) return FDX_DONE;

@@ -19,6 +19,8 @@ static fdx_status take_clause(PrologFile *file, ChunkReader *reader, fdx_error *
     ClauseBatch *batch = reader->batch;
     uint32_t variable_count = variables_count(&parser->variables);
     Problem problem = {.at = parser->start};
+    if (clause_has_module(batch, batch->cells.items + reader->first_cell))
+        FDX_TRY(file_note_alteration(file, reader, ALTERED_PREFIXES, error));
     fdx_status status = clause_prepare(batch, reader->first_cell, &variable_count, &problem);
     FDX_TRY_MEMORY(status != FDX_ERROR_MEMORY, error);
     if (status != FDX_OK) return reject(file, reader, problem, error);

@@ -15,6 +15,17 @@ typedef enum {
     WARNING_KINDS
 } Warning;
 
+/* The ways in which the stored clauses may mean something else than the text does to a Prolog system. */
+typedef enum {
+    ALTERED_CONDITIONS,
+    ALTERED_PREFIXES,
+    ALTERED_MODULES,
+    ALTERED_TEST_UNITS,
+    ALTERED_OPTIONS,
+    ALTERED_SYNTAX,
+    ALTERATION_KINDS
+} Alteration;
+
 enum { LISTED_DIRECTIVES = 8, DIRECTIVE_LABEL_BYTES = 48 };
 
 /* The directives that were not run, for one warning at the end. */
@@ -30,6 +41,7 @@ typedef struct {
     Operators *operators;
     Syntax syntax;
     bool warned[WARNING_KINDS];
+    bool altered[ALTERATION_KINDS];
     PassedOver passed_over;
     uint32_t kept_directives;
     bool is_included;
@@ -45,6 +57,9 @@ fdx_status file_pass_over(PrologFile *file, ChunkReader *reader, const char *lab
 
 /* Stores the text of the complete reader's directive. `goal` is NULL if it could not be read. */
 fdx_status file_keep_directive(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
+
+/* Stores, once in a file, why the program cannot be written anew with the same meaning. */
+fdx_status file_note_alteration(PrologFile *file, ChunkReader *reader, Alteration alteration, fdx_error *error);
 
 void file_sum_up(PrologFile *file);
 

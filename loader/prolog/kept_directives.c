@@ -1,4 +1,5 @@
-/* Directives that are not run are kept as text, so that a factored program still has them. */
+/* Directives that are not run are kept as text, so that a factored program still has them. So is what
+ * stands in the way of factoring. */
 #include "loader/prolog/clauses.h"
 #include "loader/prolog/file.h"
 
@@ -24,19 +25,38 @@ static DirectivePlace place_of(const ClauseBatch *batch, const Cell *goal) {
     return must_precede_clauses(name) ? DIRECTIVE_BEFORE_CLAUSES : DIRECTIVE_AFTER_CLAUSES;
 }
 
+static fdx_status keep(PrologFile *file, Text text, DirectivePlace place, uint32_t number, fdx_error *error) {
+    Cell detail[] = {cell_integer(place), cell_integer(number)};
+    Declaration kept = {DECLARE_DIRECTIVE, symbols_functor(reading_symbols(file->reading), text, 0), detail, 2};
+    FDX_TRY_MEMORY(kept.subject != NO_CELL, error);
+    return reading_declare(file->reading, &kept, error);
+}
+
+fdx_status file_note_alteration(PrologFile *file, ChunkReader *reader, Alteration alteration, fdx_error *error) {
+    static const char *const reasons[ALTERATION_KINDS] = {
+        [ALTERED_CONDITIONS] = "every branch of its :- if was loaded",
+        [ALTERED_PREFIXES] = "a Module: prefix was dropped from a clause or a declaration",
+        [ALTERED_MODULES] = "a module that it loads was merged into it",
+        [ALTERED_TEST_UNITS] = "the clauses after :- begin_tests were merged with the others",
+        [ALTERED_OPTIONS] = "options or modes of :- table or :- dynamic were dropped",
+        [ALTERED_SYNTAX] = "a flag that changes its syntax was not honoured"};
+    if (file->altered[alteration]) return FDX_OK;
+    if (!reader->chunk->in_turn) return FDX_DONE;
+    file->altered[alteration] = true;
+    return keep(file, text_of(reasons[alteration]), DIRECTIVE_ALTERED, 0, error);
+}
+
 fdx_status file_keep_directive(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
     if (file->kept_directives > MOST_KEPT_DIRECTIVES) return FDX_OK;
     if (!reader->chunk->in_turn) return FDX_DONE;
     Text text = {reader->parser.start, (size_t)(reader->parser.lexer.at - reader->parser.start)};
     while (text.size && text.bytes[text.size - 1] != '.') text.size--;
     DirectivePlace place = place_of(reader->batch, goal);
-    if (place == DIRECTIVE_FIRST && file->is_included) return FDX_OK;
+    if (place == DIRECTIVE_FIRST && file->is_included)
+        return file_note_alteration(file, reader, ALTERED_MODULES, error);
     if (file->kept_directives == MOST_KEPT_DIRECTIVES || text.size > MOST_KEPT_BYTES) {
         place = DIRECTIVE_LOST;
         text.size = 0;
     }
-    Cell detail[] = {cell_integer(place), cell_integer(file->kept_directives++)};
-    Declaration kept = {DECLARE_DIRECTIVE, symbols_functor(reading_symbols(file->reading), text, 0), detail, 2};
-    FDX_TRY_MEMORY(kept.subject != NO_CELL, error);
-    return reading_declare(file->reading, &kept, error);
+    return keep(file, text, place, file->kept_directives++, error);
 }

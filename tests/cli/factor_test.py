@@ -124,6 +124,46 @@ class Command(unittest.TestCase):
         self.assertNotIn("not in the output", factor(":- nl.\n" * 1000 + "p(a).").stderr)
         self.assertIn("not in the output", factor(":- nl.\n" * 1001 + "p(a).").stderr)
 
+    def assert_refused(self, source: Path, reason: str) -> None:
+        result = subprocess.run([PROGRAM, "factor", str(source)], text=True, capture_output=True)
+        self.assertEqual((result.returncode, result.stdout), (1, ""))
+        self.assertRegex(result.stderr, f"would change this program's meaning: .*{reason}")
+
+    def test_a_program_that_loading_changed_is_refused(self) -> None:
+        cases = {":- if(fail). p(a). :- else. p(b). :- endif.": ":- if",
+                 "term_expansion(p(X), q(X)). p(a).": "term_expansion",
+                 "user:goal_expansion(a, b, c, d).": "goal_expansion",
+                 "other:p(a).": "prefix", "other:p(a) :- q.": "prefix", "other:(p(a) :- q).": "prefix",
+                 "other:p --> [a].": "prefix", ":- dynamic other:p/1.": "prefix",
+                 ":- ensure_loaded(modules/a).": "module",
+                 ":- begin_tests(t). test(a). :- end_tests(t).": "begin_tests",
+                 ":- table p/1 as incremental.": "options", ":- dynamic([p/1], [incremental(true)]).": "options",
+                 ":- table p(_,min,max).": "modes",
+                 ":- set_prolog_flag(character_escapes, false).": "syntax"}
+        with tempfile.TemporaryDirectory() as folder:
+            source, database, modules = Path(folder, "p.pl"), Path(folder, "p.fdx"), Path(folder, "modules")
+            modules.mkdir()
+            for name in "ab":
+                Path(modules, f"{name}.pl").write_text(f":- module({name}, []). own({name}).")
+            self.assert_refused(modules, "modules")
+            for text, reason in cases.items():
+                with self.subTest(text=text):
+                    source.write_text(text)
+                    self.assert_refused(source, reason)
+                    subprocess.run([PROGRAM, "load", str(source), "-qfo", str(database)], capture_output=True)
+                    self.assert_refused(database, reason)
+
+    def test_a_late_condition_in_a_large_file_is_seen(self) -> None:
+        with self.assertRaises(subprocess.CalledProcessError) as caught:
+            factor("p(a).\n" * 200000 + ":- if(true). q. :- endif.\n" + "p(b).\n" * 200000, "-j", "4")
+        self.assertIn("would change", caught.exception.stderr)
+
+    def test_a_module_prefix_in_a_body_is_kept(self) -> None:
+        self.assertIn("lists:", factor("p(X) :- lists:member(X, [a]).").stdout)
+
+    def test_a_refused_program_can_be_drawn(self) -> None:
+        self.assertIn("digraph", factor(":- if(true). p(a). :- endif.", "--format", "dot").stdout)
+
     def test_a_wrong_mode_is_a_wrong_call(self) -> None:
         with self.assertRaises(subprocess.CalledProcessError) as caught:
             factor("p(a).", "--mode", "p(in)")
