@@ -85,11 +85,56 @@ static Problem explain_second_operand(const Parser *parser) {
     return problem;
 }
 
+typedef enum { AT_TOKEN, BEFORE_TOKEN, AT_CLAUSE } Where;
+
+/* What other languages write, and Prolog does not. */
+static const struct {
+    Where where;
+    const char *text, *hint;
+} FOREIGN_HABITS[] = {
+    {AT_CLAUSE, "# ", "a comment starts with %"},
+    {AT_CLAUSE, "//", "a comment starts with %"},
+    {AT_CLAUSE, ".decl", "Souffle's programs are not read, only its .facts files: write the rules in Prolog"},
+    {AT_CLAUSE, "select ", "a goal is Prolog, and not SQL: write p(X, Y) for the rows of p"},
+    {AT_CLAUSE, "SELECT ", "a goal is Prolog, and not SQL: write p(X, Y) for the rows of p"},
+    {AT_TOKEN, "!=", "write \\= for terms that do not unify, or =\\= for numbers that differ"},
+    {AT_TOKEN, "<>", "write \\= for terms that do not unify, or =\\= for numbers that differ"},
+    {AT_TOKEN, "<=", "write =< for `at most`"},
+    {AT_TOKEN, "and", "write a comma for `and`"},
+    {AT_TOKEN, "&", "write a comma for `and`"},
+    {AT_TOKEN, "or", "write a semicolon for `or`"},
+    {BEFORE_TOKEN, "not", "write \\+ for `not`"},
+    {BEFORE_TOKEN, "!", "write \\+ for `not`, or a comma after a cut"},
+    {BEFORE_TOKEN, "?", "a variable starts with a capital: write X, not ?x"},
+};
+
+/* Whether the text stands at `at`, and is not a part of a longer word. */
+static bool stands_at(const Parser *parser, const char *at, Text text) {
+    if ((size_t)(parser->lexer.end - at) <= text.size || memcmp(at, text.bytes, text.size) != 0) return false;
+    bool starts_word = at == parser->start || !byte_is_word(at[-1]) || !byte_is_word(*at);
+    return starts_word && (!byte_is_word(at[text.size - 1]) || !byte_is_word(at[text.size]));
+}
+
+static Problem hint_at_habit(const Parser *parser, Problem problem) {
+    /* A missing full stop is placed before the token, and is the likelier mistake. */
+    if (problem.at != parser->lexer.token.start) return problem;
+    for (size_t i = 0; i < COUNT_OF(FOREIGN_HABITS); i++) {
+        Text text = text_of(FOREIGN_HABITS[i].text);
+        const char *at = FOREIGN_HABITS[i].where == AT_CLAUSE ? parser->start : problem.at;
+        if (FOREIGN_HABITS[i].where == BEFORE_TOKEN) {
+            if ((size_t)(parser->previous_end - parser->start) < text.size) continue;
+            at = parser->previous_end - text.size;
+        }
+        if (stands_at(parser, at, text)) return (Problem){problem.at, problem.message, FOREIGN_HABITS[i].hint};
+    }
+    return problem;
+}
+
 Problem explain_unexpected(const Parser *parser) {
     const Token *token = &parser->lexer.token;
     if (token->kind == TOKEN_FULL_STOP || token->kind == TOKEN_END_OF_TEXT) return explain_end(parser);
     if (token->kind == TOKEN_PUNCTUATION && strchr(")]}", *token->start)) return explain_closer(parser);
-    if (parser->has_operand) return explain_second_operand(parser);
+    if (parser->has_operand) return hint_at_habit(parser, explain_second_operand(parser));
     return (Problem){token->start, "a term is missing before this",
                      "add it, or remove this; to mean the sign itself, put it in quotes"};
 }
