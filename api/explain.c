@@ -18,9 +18,15 @@ static bool describe_goal(Explanation *explanation) {
     static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants"};
     const fdx_query *query = explanation->query;
     PrologWriter *writer = prolog_writer_create(query->cursor.context.symbols, query->db->operators);
-    bool ok = writer && bytes_append_text(&explanation->text, "goal        ") &&
-              prolog_write_part(writer, query->goal, query->goal.cells, &explanation->text) &&
+    /* The plan gives every variable a letter, and the writer only those that occur twice. */
+    Term goal = query->goal;
+    Cells twice = {0};
+    bool ok = writer && array_append(&twice, goal.cells, goal.length) &&
+              array_append(&twice, goal.cells, goal.length) && bytes_append_text(&explanation->text, "goal        ") &&
+              prolog_write_part(writer, (Term){twice.items, 2 * goal.length, goal.variable_count}, twice.items,
+                                &explanation->text) &&
               bytes_format(&explanation->text, "\nmatch       %s\n", matches[query->cursor.context.options.match]);
+    array_free(&twice);
     if (writer) prolog_writer_destroy(writer);
     return ok;
 }

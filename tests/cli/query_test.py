@@ -100,6 +100,11 @@ class Query(ProgramTest):
     def test_explain_names_the_method(self):
         self.assertIn("scan", self.output("explain", "family.pl", "parent(ada, X)", "--index", "scan"))
 
+    def test_explain_has_the_same_letters_in_the_goal_and_the_plan(self):
+        plan = self.output("explain", "family.pl", "parent(X, Y), parent(Y, ralph)")
+        self.assertIn("goal        parent(A,B),parent(B,ralph)\n", plan)
+        self.assertIn(" parent(B,ralph) [", plan)
+
 
 class Batch(ProgramTest):
     def test_goals_are_answered_in_order(self):
