@@ -1,11 +1,14 @@
 #include "cli/arguments.h"
 
 #include <getopt.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/failure.h"
+#include "cli/paths.h"
 #include "cli/spelling.h"
+#include "cli/values.h"
 
 enum { OPERAND = 1, FIRST_LONG_CODE = 256 };
 
@@ -45,24 +48,38 @@ static fdx_status hint_help(const Call *call, fdx_error *error) {
     return hint(error, "`factdex %s --help` lists the options", call->command->name);
 }
 
-static fdx_status refuse_long_flag(const Call *call, const Syntax *syntax, const char *flag, fdx_error *error) {
-    fail(error, FDX_ERROR_USAGE, "unknown option %s", flag);
-    Spelling spelling = spelling_start(flag + 2);
+static fdx_status refuse_unknown_flag(const Call *call, const Syntax *syntax, const char *word, fdx_error *error) {
+    fail(error, FDX_ERROR_USAGE, "unknown option %s", word);
+    if (word[1] != '-' && strchr(word, '(')) return hint(error, "put -- before a goal that starts with a minus");
+    const char *start = word + strspn(word, "-");
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
+    Spelling spelling = spelling_start(name);
     for (const struct option *option = syntax->names; option->name; option++) spelling_offer(&spelling, option->name);
-    return spelling.nearest ? hint(error, "did you mean --%s?", spelling.nearest) : hint_help(call, error);
+    if (spelling.nearest) return hint(error, "did you mean --%s?", spelling.nearest);
+    bool wants_file = strcmp(name, "o") == 0 || strcmp(name, "output") == 0;
+    if (wants_file && call->command && (call->command->options & (GOAL_OPTIONS | TAKES(INFO_FORMAT) | TAKES(MODE))))
+        return hint(error, "the results go to standard output: write > FILE");
+    return hint_help(call, error);
+}
+
+/* getopt takes any unique prefix of a name, and a script that used one would break when a flag is added. */
+static bool is_unknown_long_flag(const Syntax *syntax, const char *word) {
+    if (strncmp(word, "--", 2) != 0) return false;
+    size_t length = strcspn(word + 2, "=");
+    for (const struct option *option = syntax->names; option->name; option++) {
+        if (strlen(option->name) == length && strncmp(option->name, word + 2, length) == 0) return false;
+    }
+    return true;
 }
 
 /* Explains why getopt stopped at `word`. */
 static fdx_status refuse_flag(const Call *call, const Syntax *syntax, const char *word, fdx_error *error) {
     OptionId id = syntax_find(syntax, optopt);
-    if (id != OPTION_END) {
-        const Option *option = &option_table[id];
-        fail(error, FDX_ERROR_USAGE, "--%s %s", option->name, option->value ? "needs a value" : "takes no value");
-        return option->value ? hint(error, "write --%s %s", option->name, option->value) : error->status;
-    }
-    if (word[1] == '-') return refuse_long_flag(call, syntax, word, error);
-    fail(error, FDX_ERROR_USAGE, "unknown option %s", word);
-    return strchr(word, '(') ? hint(error, "put -- before a goal that starts with a minus") : hint_help(call, error);
+    if (id == OPTION_END) return refuse_unknown_flag(call, syntax, word, error);
+    const Option *option = &option_table[id];
+    fail(error, FDX_ERROR_USAGE, "--%s %s", option->name, option->value ? "needs a value" : "takes no value");
+    return option->value ? hint(error, "write --%s %s", option->name, option->value) : error->status;
 }
 
 static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_error *error) {
@@ -71,12 +88,18 @@ static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_erro
         call->extras[call->extra_count++] = value;
     } else if (id == OPTION_MODE) {
         call->modes[call->mode_count++] = value;
-    } else if (option->value && !option->parse && call_has(call, id) && strcmp(call->text[id], value) != 0) {
-        /* Letting the last one win would drop a file of goals, say, in silence. */
+    } else if (option->value && !(COMMON_OPTIONS >> id & 1) && call_has(call, id) &&
+               strcmp(call->text[id], value) != 0) {
+        /* Letting the last one win would drop a file of goals, say, in silence. An alias may set the common flags. */
         return fail(error, FDX_ERROR_USAGE, "--%s is given twice", option->name);
     }
     const char *expected = call_set(call, id, option->value ? value : "");
-    return expected ? fail(error, FDX_ERROR_USAGE, "--%s must be %s, not `%s`", option->name, expected, value) : FDX_OK;
+    if (!expected) return FDX_OK;
+    fail(error, FDX_ERROR_USAGE, "--%s must be %s, not `%s`", option->name, expected, value);
+    /* Programs differ on whether 0 means none or all, so a guess would be wrong for some. */
+    return option->parse == parse_count && strcmp(value, "0") == 0
+               ? hint(error, "leave --%s out for the default", option->name)
+               : error->status;
 }
 
 /* Leaves `optind` at the first word that it has not taken. */
@@ -86,6 +109,7 @@ static fdx_status take_words(Call *call, OptionSet allowed, char mode, int argc,
     optind = 0;
     for (int code, word = 1; (code = getopt_long(argc, argv, syntax.letters, syntax.names, NULL)) != -1;
          word = optind) {
+        if (is_unknown_long_flag(&syntax, argv[word])) return refuse_unknown_flag(call, &syntax, argv[word], error);
         if (code == '?' || code == ':') return refuse_flag(call, &syntax, argv[word], error);
         if (code == OPERAND) {
             call->operands[call->operand_count++] = optarg;
@@ -96,31 +120,44 @@ static fdx_status take_words(Call *call, OptionSet allowed, char mode, int argc,
     return FDX_OK;
 }
 
-static fdx_status check_operands(const Call *call, fdx_error *error) {
+static fdx_status refuse_surplus(const Call *call, fdx_error *error) {
+    const Command *command = call->command;
+    bool takes_source = command->options & TAKES(WITH);
+    if (takes_source && path_exists(call->operands[0]) && path_exists(call->operands[1])) {
+        fail(error, FDX_ERROR_USAGE, "`%s` takes one source", command->name);
+        return hint(error, "add another with --with %s", call->operands[1]);
+    }
+    fail(error, FDX_ERROR_USAGE, "unexpected argument `%s`", call->operands[command->most_operands]);
+    bool takes_goal = takes_source && command->most_operands == 2;
+    if (!takes_goal || !path_exists(call->operands[0])) return hint_usage(call, error);
+    return hint(error, "put the whole goal in one pair of quotes, with commas between its parts");
+}
+
+static fdx_status check_batch(const Call *call, fdx_error *error) {
+    const char *batch = call_batch(call);
+    if ((call->operand_count == 2) == (batch != NULL)) {
+        fail(error, FDX_ERROR_USAGE, "`%s` needs %s or --batch", call->command->name,
+             call->command->options & TAKES(GOALS) ? "a source, and either a goal" : "a database, and either a head");
+        return hint_usage(call, error);
+    }
+    if (!batch || is_standard_stream(batch) || !fdx_is_database(batch)) return FDX_OK;
+    fail(error, FDX_ERROR_USAGE, "--batch reads text, and %s is a database", batch);
+    return hint_usage(call, error);
+}
+
+static fdx_status check_call(const Call *call, fdx_error *error) {
     const Command *command = call->command;
     if (call->operand_count < command->fewest_operands) {
         fail(error, FDX_ERROR_USAGE, "`%s` needs more arguments", command->name);
         return hint_usage(call, error);
     }
-    if (call->operand_count <= command->most_operands) return FDX_OK;
-    fail(error, FDX_ERROR_USAGE, "unexpected argument `%s`", call->operands[command->most_operands]);
-    return hint_usage(call, error);
-}
-
-static fdx_status check_standard_input(const Call *call, fdx_error *error) {
-    size_t uses = 0;
-    for (size_t i = 0; i < call->operand_count; i++) uses += strcmp(call->operands[i], "-") == 0;
-    for (size_t i = 0; i < call->extra_count; i++) uses += strcmp(call->extras[i], "-") == 0;
-    uses += call_has(call, OPTION_GOALS) && strcmp(call->text[OPTION_GOALS], "-") == 0;
-    return uses > 1 ? fail(error, FDX_ERROR_USAGE, "standard input (-) can be read only once") : FDX_OK;
-}
-
-static fdx_status check_call(const Call *call, fdx_error *error) {
-    TRY(check_operands(call, error));
+    if (call->operand_count > command->most_operands) return refuse_surplus(call, error);
+    if (command->options & BATCH_OPTIONS) TRY(check_batch(call, error));
     if (call_has(call, OPTION_HEADER) && call_has(call, OPTION_NO_HEADER)) {
         return fail(error, FDX_ERROR_USAGE, "--header and --no-header contradict each other");
     }
-    return check_standard_input(call, error);
+    if (call_standard_inputs(call) > 1) return fail(error, FDX_ERROR_USAGE, "standard input (-) can be read only once");
+    return FDX_OK;
 }
 
 fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
@@ -154,4 +191,9 @@ fdx_status hint_usage(const Call *call, fdx_error *error) {
     if (!second) return hint(error, "write `factdex %s %s`", name, usage);
     return hint(error, "write `factdex %s %.*s` or `factdex %s %s`", name, (int)(second - usage), usage, name,
                 second + 1);
+}
+
+fdx_status refuse_order(const Call *call, const char *first, const char *second, fdx_error *error) {
+    fail(error, FDX_ERROR_USAGE, "`%s` must come before `%s`", first, second);
+    return hint_usage(call, error);
 }

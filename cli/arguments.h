@@ -9,3 +9,6 @@ void call_free(Call *call);
 
 /* Gives a usage error the command's forms as its hint, and returns its status. */
 fdx_status hint_usage(const Call *call, fdx_error *error);
+
+/* The usage error for two operands that were swapped. */
+fdx_status refuse_order(const Call *call, const char *first, const char *second, fdx_error *error);

@@ -1,12 +1,13 @@
 #include "cli/change.h"
 
+#include "cli/arguments.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
+#include "cli/paths.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
 #include "cli/settings.h"
 #include "cli/signals.h"
-#include "cli/source.h"
 #include "cli/text.h"
 
 static fdx_writer_options change_start(Change *change, const Call *call) {
@@ -14,7 +15,22 @@ static fdx_writer_options change_start(Change *change, const Call *call) {
     return writer_settings(call);
 }
 
+static fdx_status check_output(const Call *call, const char *path, fdx_error *error) {
+    if (!*path || is_standard_stream(path)) {
+        fail(error, FDX_ERROR_USAGE, "-o needs the name of a file to write the database to");
+        return hint_usage(call, error);
+    }
+    for (size_t i = 0; i < call->operand_count; i++) {
+        /* A set command may replace a database that it reads. */
+        if (!is_same_file(path, call->operands[i]) || fdx_is_database(path)) continue;
+        fail(error, FDX_ERROR_USAGE, "%s is both an input and the database to write", path);
+        return hint(error, "give -o another name");
+    }
+    return FDX_OK;
+}
+
 fdx_status change_create(Change *change, const Call *call, const char *path, fdx_error *error) {
+    if (path) TRY(check_output(call, path, error));
     fdx_writer_options options = change_start(change, call);
     fdx_status status = fdx_create(path, &options, &change->writer, error);
     if (status != FDX_ERROR_EXISTS) return status;
@@ -30,7 +46,8 @@ bool should_wait(const Call *call, fdx_status status, const char *path, fdx_writ
 }
 
 fdx_status change_update(Change *change, const Call *call, const char *path, fdx_error *error) {
-    TRY(check_operand_order(call, error));
+    const char *last = call->operands[call->operand_count - 1];
+    if (!fdx_is_database(path) && fdx_is_database(last)) return refuse_order(call, last, path, error);
     fdx_writer_options options = change_start(change, call);
     options.no_wait = true;
     fdx_status status = fdx_update(path, &options, &change->writer, error);

@@ -1,4 +1,6 @@
 #include "cli/commands.h"
+#include "cli/failure.h"
+#include "cli/paths.h"
 #include "cli/settings.h"
 #include "cli/source.h"
 
@@ -7,7 +9,21 @@ static fdx_status dump(const Call *call, fdx_db *db, fdx_error *error) {
     return fdx_dump(db, call->operands + 1, call->operand_count - 1, call->text[OPTION_FOLDER], &output, error);
 }
 
-static fdx_status run_dump(const Call *call, fdx_error *error) { return with_source(call, dump, error); }
+static bool is_meant_as_file(const char *path) {
+    static const char *const endings[] = {".pl", ".csv", ".tsv", ".jsonl", ".txt"};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
+        if (has_ending(path, endings[i])) return true;
+    }
+    return is_standard_stream(path);
+}
+
+static fdx_status run_dump(const Call *call, fdx_error *error) {
+    const char *folder = call->text[OPTION_FOLDER];
+    if (!folder || !is_meant_as_file(folder)) return with_source(call, dump, error);
+    fail(error, FDX_ERROR_USAGE, "-o names a folder, and `%s` looks like a file", folder);
+    return hint(error, "without -o the clauses go to standard output: write > FILE. For a folder, write -o %s/",
+                folder);
+}
 
 const Command dump_command = {
     .name = "dump",

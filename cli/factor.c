@@ -2,7 +2,6 @@
 #include "cli/messages.h"
 #include "cli/settings.h"
 #include "cli/source.h"
-#include "factdex.h"
 
 static fdx_status factor(const Call *call, fdx_db *db, fdx_error *error) {
     fdx_factor_options options = {.size = sizeof options,

@@ -9,6 +9,9 @@
         if (tried != FDX_OK) return tried; \
     } while (0)
 
+/* The `file` of an error in the text of a single goal. */
+#define GOAL_FILE "goal"
+
 /* `fail` starts an error afresh, and `hint` says what would fix it. Both return its status. */
 fdx_status fail(fdx_error *error, fdx_status status, const char *format, ...) __attribute__((format(printf, 3, 4)));
 fdx_status hint(fdx_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));

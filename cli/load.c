@@ -1,26 +1,10 @@
-#include <string.h>
-
 #include "cli/arguments.h"
 #include "cli/change.h"
 #include "cli/failure.h"
 #include "cli/heap.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
-#include "cli/source.h"
 #include "cli/text.h"
-
-static fdx_status check_output(const Call *call, const char *path, fdx_error *error) {
-    if (!path || !*path || strcmp(path, "-") == 0) {
-        fail(error, FDX_ERROR_USAGE, "`load` needs the name of a file to write the database to");
-        return hint_usage(call, error);
-    }
-    for (size_t i = 0; i < call->operand_count; i++) {
-        if (!is_same_file(path, call->operands[i])) continue;
-        fail(error, FDX_ERROR_USAGE, "%s is both an input and the database to write", path);
-        return hint(error, "give -o another name");
-    }
-    return FDX_OK;
-}
 
 static fdx_status summarize(const Change *change, fdx_db *db, const char *path, fdx_error *error) {
     fdx_info info = FDX_INIT(info);
@@ -34,7 +18,10 @@ static fdx_status summarize(const Change *change, fdx_db *db, const char *path, 
 
 static fdx_status run_load(const Call *call, fdx_error *error) {
     const char *path = call->text[OPTION_OUTPUT];
-    TRY(check_output(call, path, error));
+    if (!path) {
+        fail(error, FDX_ERROR_USAGE, "`load` needs the name of a file to write the database to");
+        return hint_usage(call, error);
+    }
     heap_use_huge_pages();
     Change change;
     TRY(change_create(&change, call, path, error));

@@ -6,6 +6,7 @@
 #include "cli/failure.h"
 #include "cli/help.h"
 #include "cli/messages.h"
+#include "cli/mistakes.h"
 #include "cli/output.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
@@ -35,6 +36,7 @@ static fdx_status run(const Call *call, fdx_error *error) {
     TRY(profile_start(call, error));
     fdx_status status = call->command->run(call, error);
     profile_finish(call);
+    if (status != FDX_OK) hint_at_mistake(call, error);
     return status;
 }
 

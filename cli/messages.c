@@ -43,7 +43,7 @@ static void begin_message(void) {
 }
 
 static void print_place(const fdx_error *report) {
-    print_text(report->file[0] ? report->file : report->line ? "goal" : "factdex");
+    print_text(report->file[0] ? report->file : "factdex");
     if (report->line) fprintf(stderr, ":%" PRIu64, report->line);
     if (report->line && report->column) fprintf(stderr, ":%" PRIu64, report->column);
     fputs(": ", stderr);

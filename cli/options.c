@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "cli/paths.h"
 #include "cli/values.h"
 
 const Option option_table[OPTION_END] = {
@@ -10,14 +11,12 @@ const Option option_table[OPTION_END] = {
     [OPTION_HEADS] = {"batch", 0, "FILE", NULL, "read heads from FILE, each ending in a full stop"},
     [OPTION_ARGUMENTS] = {"arguments", 0, "LIST", parse_positions, "index only these arguments, as in 1,3"},
     [OPTION_COUNT] = {"count", 'c', NULL, NULL, "print one line for each goal: its number of answers"},
-    [OPTION_LIMIT] = {"limit", 'n', "N", parse_count, "stop after N answers for each goal"},
+    [OPTION_LIMIT] = {"limit", 'n', "N", parse_count, "stop after N answers for each goal (default: all)"},
     [OPTION_MATCH] = {"match", 0, "KIND", parse_match,
                       "unifiable (the default) solves the goal; instances, generalizations and variants give the "
                       "stored clauses whose head is an instance, a generalization or a variant of it"},
     [OPTION_INDEX] = {"index", 0, "METHOD", NULL,
-                      "changes the speed, never the answers: auto (the default), scan, keys, first-argument, "
-                      "codewords, selector, selector-counts, paths, coordinates, net, automaton, suffix-tree or "
-                      "factoring"},
+                      "changes the speed, never the answers: auto (the default), scan, " STORED_METHODS},
     [OPTION_WITH] = {"with", 0, "INPUT", NULL, "more facts or rules, for this run only; may be repeated"},
     [OPTION_ANY_ORDER] = {"any-order", 0, NULL, NULL, "let answers come in any order, so that joins can be faster"},
     [OPTION_TIMEOUT] = {"timeout", 0, "SECONDS", parse_microseconds, "give up on a goal after this long"},
@@ -31,7 +30,7 @@ const Option option_table[OPTION_END] = {
     [OPTION_PROFILE] = {"profile", 0, NULL, NULL,
                         "print time and counters by phase, predicate and index on standard error"},
     [OPTION_PROFILE_FORMAT] = {"profile-format", 0, "FORMAT", parse_info_format,
-                               "--profile, as table (the default) or json"},
+                               "like --profile, as table (the default) or json"},
     [OPTION_NO_WAIT] = {"no-wait", 0, NULL, NULL, "fail, rather than wait, if another writer has DB"},
     [OPTION_MODE] = {"mode", 0, "MODE", NULL, "which arguments are inputs, as in 'p(+,-)'; may be repeated"},
     [OPTION_COST] = {"cost", 0, "MODEL", NULL,
@@ -61,6 +60,13 @@ const Option option_table[OPTION_END] = {
     [OPTION_QUIET] = {"quiet", 'q', NULL, NULL, "print only results, warnings and errors"},
     [OPTION_HELP] = {"help", 'h', NULL, NULL, "print this help"},
 };
+
+size_t call_standard_inputs(const Call *call) {
+    size_t count = call_batch(call) && is_standard_stream(call_batch(call));
+    for (size_t i = 0; i < call->operand_count; i++) count += is_standard_stream(call->operands[i]);
+    for (size_t i = 0; i < call->extra_count; i++) count += is_standard_stream(call->extras[i]);
+    return count;
+}
 
 const char *call_set(Call *call, OptionId option, const char *text) {
     uint64_t number = 0;

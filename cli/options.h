@@ -54,6 +54,7 @@ typedef enum {
 } OptionId;
 
 typedef uint64_t OptionSet;
+_Static_assert(OPTION_END <= 64, "an OptionSet has a bit for each flag");
 #define TAKES(name) (UINT64_C(1) << OPTION_##name)
 
 /* For every command; for those that read inputs or a SOURCE; for those that solve goals. */
@@ -64,7 +65,12 @@ typedef uint64_t OptionSet;
 #define GOAL_OPTIONS \
     (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | TAKES(MAX_DEPTH))
 
+#define BATCH_OPTIONS (TAKES(GOALS) | TAKES(HEADS))
 #define PROFILE_OPTIONS (TAKES(PROFILE) | TAKES(PROFILE_FORMAT))
+
+#define STORED_METHODS                                                                                                \
+    "keys, first-argument, codewords, selector, selector-counts, paths, coordinates, net, automaton, suffix-tree or " \
+    "factoring"
 
 /* Reads a flag's value. Returns NULL, or what the value should have been, as in "a whole number from 1". */
 typedef const char *ValueParser(const char *text, uint64_t *number);
@@ -94,6 +100,14 @@ typedef struct {
 } Call;
 
 static inline bool call_has(const Call *call, OptionId option) { return call->text[option] != NULL; }
+
+/* The file of --batch, or NULL. */
+static inline const char *call_batch(const Call *call) {
+    return call->text[call_has(call, OPTION_HEADS) ? OPTION_HEADS : OPTION_GOALS];
+}
+
+/* How many operands and flags name standard input. */
+size_t call_standard_inputs(const Call *call);
 
 /* Gives a flag a value. Returns what the value should have been if it is wrong, and leaves the call as it was. */
 const char *call_set(Call *call, OptionId option, const char *text);

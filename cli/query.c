@@ -1,52 +1,40 @@
-#include <string.h>
-#include <unistd.h>
-
-#include "cli/arguments.h"
+#include "cli/commands.h"
 #include "cli/failure.h"
+#include "cli/messages.h"
+#include "cli/output.h"
 #include "cli/profile.h"
 #include "cli/settings.h"
 #include "cli/source.h"
 
 static fdx_status answer_batch(const Call *call, fdx_db *db, fdx_error *error) {
-    fdx_input goals = {.size = sizeof goals, .path = call->text[OPTION_GOALS]};
+    fdx_input goals = {.size = sizeof goals, .path = call_batch(call)};
+    /* Goals need not be in the encoding of the data. */
+    if (!source_has_text(call)) goals.encoding = call->text[OPTION_ENCODING];
     fdx_query_options options = query_settings(call);
     fdx_output output = output_settings(call);
     return fdx_print_batch(db, &goals, &options, &output, error);
 }
 
-static fdx_status prepare(const Call *call, fdx_db *db, fdx_query **query, fdx_error *error) {
-    const char *goal = call->operands[1];
-    fdx_query_options options = query_settings(call);
-    fdx_status status = fdx_prepare(db, goal, &options, query, error);
-    bool is_bad_goal = status == FDX_ERROR_INPUT || status == FDX_ERROR_GOAL;
-    if (!is_bad_goal || (strcmp(goal, "-") != 0 && access(goal, F_OK) != 0)) return status;
-    return hint(error, "to answer the goals in a file, write --batch %s", goal);
-}
-
 static fdx_status answer_goal(const Call *call, fdx_db *db, fdx_error *error) {
+    fdx_query_options options = query_settings(call);
     fdx_query *query;
-    TRY(prepare(call, db, &query, error));
+    TRY(fdx_prepare(db, call->operands[1], &options, &query, error));
     profile_end_stage("prepare");
     fdx_output output = output_settings(call);
     fdx_status status = fdx_print(query, &output, error);
     fdx_query_free(query);
+    if (status == FDX_OK && output_bytes() == 0 && output.terminal) message_summary("no answers");
     return status;
 }
 
-static fdx_status run_query(const Call *call, fdx_error *error) {
-    bool is_batch = call_has(call, OPTION_GOALS);
-    if ((call->operand_count == 2) == is_batch) {
-        fail(error, FDX_ERROR_USAGE, "`query` needs a source, and either a goal or --batch");
-        return hint_usage(call, error);
-    }
-    fdx_db *db;
-    TRY(source_open_first(call, &db, error));
+static fdx_status answer(const Call *call, fdx_db *db, fdx_error *error) {
     profile_end_stage("open");
-    fdx_status status = is_batch ? answer_batch(call, db, error) : answer_goal(call, db, error);
-    fdx_close(db);
+    fdx_status status = call_batch(call) ? answer_batch(call, db, error) : answer_goal(call, db, error);
     profile_end_stage("answer");
     return status;
 }
+
+static fdx_status run_query(const Call *call, fdx_error *error) { return with_source(call, answer, error); }
 
 const Command query_command = {
     .name = "query",

@@ -1,35 +1,12 @@
 /* union, intersect, difference and symdiff. */
-#include <string.h>
-
-#include "cli/arguments.h"
 #include "cli/change.h"
+#include "cli/commands.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
 #include "cli/settings.h"
 #include "cli/source.h"
 #include "cli/text.h"
-#include "factdex.h"
-
-static bool is_standard_stream(const char *path) { return strcmp(path, "-") == 0; }
-
-static fdx_status check_call(const Call *call, fdx_error *error) {
-    const char *output = call->text[OPTION_OUTPUT];
-    if (is_standard_stream(call->operands[0]) && is_standard_stream(call->operands[1])) {
-        return fail(error, FDX_ERROR_USAGE, "standard input can be only one of the two sources");
-    }
-    if (!output) return FDX_OK;
-    if (!*output || is_standard_stream(output)) {
-        fail(error, FDX_ERROR_USAGE, "-o needs the name of a file to write the database to");
-        return hint(error, "without -o, the clauses are printed");
-    }
-    for (size_t i = 0; i < call->operand_count; i++) {
-        if (!is_same_file(output, call->operands[i]) || fdx_is_database(output)) continue;
-        fail(error, FDX_ERROR_USAGE, "%s is both an input and the database to write", output);
-        return hint(error, "give -o another name");
-    }
-    return FDX_OK;
-}
 
 static fdx_status load_input(const Call *call, const char *path, fdx_set *empty, fdx_set **set, fdx_error *error) {
     fdx_input input = input_settings(call, path);
@@ -79,7 +56,6 @@ static fdx_status save_result(const Call *call, fdx_set_operation operation, con
 
 static fdx_status run(const Call *call, fdx_set_operation operation, fdx_error *error) {
     const char *path = call->text[OPTION_OUTPUT];
-    TRY(check_call(call, error));
     return path ? save_result(call, operation, path, error) : print_result(call, operation, error);
 }
 

@@ -1,8 +1,9 @@
 #include "cli/spelling.h"
 
+#include <stdbool.h>
 #include <string.h>
 
-enum { LONGEST_NAME = 32 };
+enum { LONGEST_NAME = 255, SHORTEST_PREFIX = 3 };
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
@@ -26,6 +27,9 @@ Spelling spelling_start(const char *word) { return (Spelling){.word = word, .dis
 
 void spelling_offer(Spelling *spelling, const char *name) {
     size_t distance = edit_distance(spelling->word, name);
+    size_t length = strlen(spelling->word);
+    bool is_cut_short = length >= SHORTEST_PREFIX && strncmp(spelling->word, name, length) == 0;
+    if (is_cut_short) distance = smaller(distance, 1);
     if (distance >= spelling->distance) return;
     spelling->distance = distance;
     spelling->nearest = name;

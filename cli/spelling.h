@@ -1,4 +1,4 @@
-/* Finds, among the names that it is offered, the one that a mistyped word most likely meant. */
+/* Finds, among the names that it is offered, the one that a mistyped or shortened word most likely meant. */
 #pragma once
 
 #include <stddef.h>

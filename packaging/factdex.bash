@@ -14,8 +14,10 @@ _factdex_words() {
   case $command:$previous in
   *:--match) echo unifiable instances generalizations variants ;;
   *:--index) echo auto scan "$methods" ;;
-  *:--from) echo prolog csv tsv facts jsonl ntriples nquads turtle tptp asp ;;
-  info:--format) echo table json ;;
+  *:--from) echo prolog csv tsv facts jsonl ntriples nquads turtle trig tptp asp ;;
+  *:--cost) echo unit refined ;;
+  info:--format | *:--profile-format) echo table json ;;
+  factor:--format) echo prolog dot ;;
   dump:--format) echo prolog csv tsv facts jsonl table ;;
   *:--format) echo prolog csv tsv jsonl table ;;
   index:*/[0-9] | index:*/[0-9][0-9]) echo "$methods" ;;

@@ -75,6 +75,8 @@ static const DotCommand commands[] = {
      .initial = "auto"},
     {".limit", "[N]", "the most answers for a goal, or none", .run = run_setting, .option = OPTION_LIMIT,
      .initial = "none"},
+    {".timeout", "[SECONDS]", "the longest time for a goal, or none", .run = run_setting, .option = OPTION_TIMEOUT,
+     .initial = "none"},
     {".help", "", "print this help", .run = run_help},
     {".quit", "", "leave; so does Ctrl-D", .run = run_quit},
 };
@@ -90,6 +92,14 @@ static fdx_status run_help(Session *session, const DotCommand *command, const ch
 }
 
 const char *session_command_name(size_t number) { return number < COMMAND_COUNT ? commands[number].name : NULL; }
+
+bool starts_with_command(const char *line) {
+    size_t length = strcspn(line, " \t\r\n");
+    for (size_t i = 0; i < COMMAND_COUNT; i++) {
+        if (strlen(commands[i].name) == length && strncmp(line, commands[i].name, length) == 0) return true;
+    }
+    return false;
+}
 
 static fdx_status dispatch(Session *session, const char *name, const char *argument, fdx_error *error) {
     Spelling spelling = spelling_start(name);

@@ -75,7 +75,13 @@ fdx_status session_try_settings(fdx_db *db, const Call *call, fdx_error *error) 
     return fdx_print_batch(db, &nothing, &options, &output, error);
 }
 
-void session_fail(Session *session, const fdx_error *error) {
+void session_fail(Session *session, fdx_error *error) {
+    if (!session->interactive && (!error->file[0] || strcmp(error->file, GOAL_FILE) == 0)) {
+        snprintf(error->file, sizeof error->file, "<stdin>");
+        /* The library counts from the start of the goal, which need not start its line. */
+        if (error->line <= 1) error->column = 0;
+        error->line = session->line + (error->line > 0 ? error->line - 1 : 0);
+    }
     message_failure(error);
     session->failures++;
 }

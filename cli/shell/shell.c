@@ -7,10 +7,10 @@
 
 #include "cli/commands.h"
 #include "cli/failure.h"
-#include "cli/goal_text.h"
 #include "cli/messages.h"
 #include "cli/output.h"
 #include "cli/shell/editor.h"
+#include "cli/shell/goal_text.h"
 #include "cli/shell/session.h"
 #include "cli/signals.h"
 #include "cli/source.h"
@@ -20,6 +20,7 @@ typedef struct {
     Session session;
     Editor *editor; /* NULL unless interactive */
     char *pending;  /* the start of a goal that has not ended yet, or NULL */
+    uint64_t lines_read;
 } Shell;
 
 static void drop_pending(Shell *shell) {
@@ -29,11 +30,18 @@ static void drop_pending(Shell *shell) {
 
 static void run_goal(Shell *shell, const char *goal) {
     if (shell->editor) editor_remember(shell->editor, goal);
-    if (shell->editor && strcmp(goal, "halt.") == 0) {
+    if (strcmp(goal, "halt.") == 0) {
         shell->session.finished = true;
     } else {
         session_solve(&shell->session, goal, SHOW_ANSWERS);
     }
+}
+
+/* `rest` is the end of what has been read. */
+static uint64_t line_of(const Shell *shell, const char *rest) {
+    uint64_t line = shell->lines_read;
+    for (const char *at = rest; (at = strchr(at, '\n')) != NULL && *++at;) line--;
+    return line;
 }
 
 /* Runs each goal that has ended, and with `all` the rest too. */
@@ -46,6 +54,7 @@ static void run_pending(Shell *shell, bool all) {
             memmove(shell->pending, text, strlen(text) + 1);
             return;
         }
+        shell->session.line = line_of(shell, text);
         char *end = text + (length > 0 ? length : strlen(text));
         char after = *end;
         *end = '\0';
@@ -64,6 +73,10 @@ static const char *as_newcomers_mean(const char *line) {
 
 static fdx_status take_line(Shell *shell, const char *line, fdx_error *error) {
     const char *start = line + strspn(line, " \t\r\n");
+    /* A command shows that the goal before it has ended, unless both are inside a comment. */
+    if (shell->pending && starts_with_command(start) && !is_in_comment(shell->pending)) run_pending(shell, true);
+    if (shell->session.finished) return FDX_OK;
+    shell->session.line = ++shell->lines_read;
     bool is_command = !shell->pending && start[0] == '.' && isalpha((unsigned char)start[1]);
     char *joined;
     if (asprintf(&joined, "%s%s", shell->pending ? shell->pending : "", is_command ? start : line) < 0) {
@@ -105,8 +118,9 @@ static fdx_status read_pipe(Shell *shell, fdx_error *error) {
     fdx_status status = FDX_OK;
     for (ssize_t size;
          status == FDX_OK && !shell->session.finished && (size = getline(&line, &capacity, stdin)) >= 0;) {
+        bool has_byte_order_mark = shell->lines_read == 0 && strncmp(line, "\xef\xbb\xbf", 3) == 0;
         status = strlen(line) == (size_t)size
-                     ? take_line(shell, line, error)
+                     ? take_line(shell, has_byte_order_mark ? line + 3 : line, error)
                      : fail(error, FDX_ERROR_INPUT, "standard input holds a NUL byte, so it is not UTF-8 text");
     }
     free(line);
@@ -133,9 +147,7 @@ static fdx_status converse(const Call *call, fdx_db *db, fdx_error *error) {
 }
 
 static fdx_status run_shell(const Call *call, fdx_error *error) {
-    bool reads_input = strcmp(call->operands[0], "-") == 0;
-    for (size_t i = 0; i < call->extra_count; i++) reads_input |= strcmp(call->extras[i], "-") == 0;
-    if (reads_input)
+    if (call_standard_inputs(call) > 0)
         return fail(error, FDX_ERROR_USAGE,
                     "the shell reads goals from standard input, so facts cannot come from there");
     return with_source(call, converse, error);

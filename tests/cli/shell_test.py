@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import select
 import struct
 import subprocess
@@ -26,6 +27,18 @@ class OnAPipe(ProgramTest):
                  "X = '\\x41\\'", "X = 16'ff", "X = 1.5", "f(a) =.. X", "X = `. `", "X = 'a\\\nb. '"]
         typed = "".join(f"{goal}, fail.\nborn(ada, _).\n" for goal in goals)
         self.assertEqual(self.answers(typed), "born(ada,1815).\n" * len(goals))
+
+    def test_a_command_ends_the_goal_before_it_but_not_a_comment(self):
+        self.assertEqual(self.answers("born(X, Y)\n.count parent(X, Y)\n"), "born(ada,1815).\n3\n")
+        self.assertEqual(self.answers("/* /* nested. */\n.quit\n*/ born(X, Y).\n"), "born(ada,1815).\n")
+
+    def test_a_script_may_start_with_a_byte_order_mark_and_end_with_halt(self):
+        self.assertEqual(self.answers("\ufeffborn(X, Y).\r\nhalt.\r\nparent(X, Y).\r\n"), "born(ada,1815).\n")
+
+    def test_an_error_names_its_line_of_the_input(self):
+        typed = "\nnobody(\nX).\nborn(X,\na b).\n.timeout 0.01\nrepeat, fail.\n.hlep\nlast"
+        message = self.complaint(1, "shell", "family.pl", input=typed)
+        self.assertEqual(re.findall(r"<stdin>:(\S+): error", message), ["2", "5:3", "7", "8", "9"])
 
     def test_settings_last_until_changed(self):
         typed = ".format csv\n.limit 1\nparent(X, Y).\n.limit none\n.count parent(X, Y)\n.format prolog.\n.format\n"
@@ -154,6 +167,20 @@ class OnATerminal(ProgramTest):
         self.expect("born(ada,1815).")
         self.type("halt.\n")
         self.assertEqual(shell.wait(PATIENCE_SECONDS), 0)
+
+    def test_a_query_says_when_it_has_no_answers(self):
+        self.start_on_terminal("query", "family.pl", "born(nobody, _)")
+        self.expect("no answers")
+
+    def test_remove_stops_at_a_name_that_lacks_its_quotes(self):
+        self.run_program("load", "-", "-o", "my.fdx", input="city('Oslo', 1). city('Rome', 2). city('X', 3).")
+        removal = self.start_on_terminal("remove", "my.fdx", "city(Oslo, _)")
+        self.expect("write 'Oslo' for the atom")
+        self.assertEqual(removal.wait(PATIENCE_SECONDS), 1)
+        for head in ("city(Oslo, 2)", "city(X, 3)"):
+            self.start_on_terminal("remove", "my.fdx", head)
+            self.expect("removed 1 clause")
+        self.assertRegex(self.run_program("remove", "my.fdx", "city(Oslo, _)").stderr, "(?s)warning: Oslo.*removed 1")
 
     def test_a_slow_load_shows_progress_and_then_erases_it(self):
         load = self.start_on_terminal("load", "-", "-o", "my.fdx", stdin=subprocess.PIPE)

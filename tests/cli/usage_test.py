@@ -27,6 +27,11 @@ class Help(ProgramTest):
             for flag in re.findall(r"--[a-z][a-z-]+", self.output(command, "--help")):
                 self.assertTrue(flag in manual, flag)
 
+    def test_help_and_completion_name_the_methods_that_the_library_has(self):
+        known = self.complaint(2, "query", "family.pl", "p", "--index", "none").split("methods are ")[1]
+        for text in (self.output("query", "--help"), (ROOT / "packaging" / "factdex.bash").read_text()):
+            self.assertLessEqual(set(re.findall(r"[a-z-]+", known)), set(re.findall(r"[a-z-]+", text)))
+
     def test_the_version_names_the_instruction_set(self):
         self.assertRegex(self.output("--version"), r"^factdex \d+\.\d+\.\d+ \((avx512|avx2|sse2|neon|portable)\)\n$")
         self.assertIn("(portable)", self.output("--version", environment={"FACTDEX_SIMD": "portable"}))
@@ -45,18 +50,26 @@ class WrongCalls(ProgramTest):
     def test_a_missing_or_unknown_command(self):
         self.refused("Commands:")
         self.refused("did you mean `factdex query`?", "qeury")
+        self.refused("did you mean `factdex dump`?", "export")
         self.refused("factdex info family.pl", "family.pl")
 
     def test_unknown_flags(self):
         self.refused("did you mean --count?", "query", "family.pl", "p", "--cuont")
         self.refused("`factdex check --help` lists", "check", "my.fdx", "--limit", "1")
+        self.refused("write > FILE", "query", "family.pl", "p", "-o", "out.txt")
         self.refused("put -- before", "query", "family.pl", "-p(X)")
+
+    def test_a_flag_cannot_be_shortened(self):
+        for words in (["--lim", "1"], ["--lim=1"], ["--lim"], ["-limit", "1"]):
+            self.refused("did you mean --limit?", "query", "family.pl", "p", *words)
 
     def test_missing_and_surplus_arguments(self):
         self.refused("factdex load INPUT... -o DB", "load", "family.pl")
         self.refused("either a goal or --batch", "query", "family.pl")
         self.refused("either a goal or --batch", "query", "family.pl", "p", "--batch", "goals.pl")
         self.refused("unexpected argument `Y)`", "query", "family.pl", "parent(X,", "Y)")
+        self.refused("one pair of quotes", "query", "family.pl", "p(X)", "q(X)")
+        self.refused("--with ./family.pl", "query", "family.pl", "./family.pl", "p(X)")
         self.refused("either a head or --batch", "remove", "my.fdx")
         self.refused("--batch needs a value", "query", "family.pl", "--batch")
         self.refused("--count takes no value", "query", "family.pl", "p", "--count=1")
@@ -78,12 +91,20 @@ class WrongCalls(ProgramTest):
     def test_contradictions(self):
         self.refused("only once", "query", "-", "--batch", "-")
         self.refused("given twice", "query", "family.pl", "--batch", "a.pl", "--batch", "b.pl")
+        self.refused("given twice", "index", "my.fdx", "p/2", "keys", "--arguments", "1", "--arguments", "2")
+        self.run_program("-j1", "info", "family.pl", "-j2")
         self.refused("contradict", "info", "family.pl", "--header", "--no-header")
 
     def test_swapped_arguments(self):
         self.load_family()
         self.refused("`family.fdx` must come before", "query", "parent(X, Y)", "family.fdx")
         self.refused("`family.fdx` must come before", "add", "family.pl", "family.fdx")
+        self.refused("`parent/2` must come before", "index", "family.fdx", "keys", "parent/2")
+        self.refused("family.fdx is a database", "query", "--batch", "family.fdx", "family.pl")
+
+    def test_a_file_is_not_taken_for_the_folder_of_a_dump(self):
+        self.refused("write > FILE", "dump", "family.pl", "-o", "out.pl")
+        self.run_program("dump", "family.pl", "-o", "out.pl/")
 
     def test_an_input_is_never_overwritten_by_its_database(self):
         self.refused("both an input and", "load", "family.pl", "-o", "./family.pl", "--force")
@@ -93,6 +114,50 @@ class WrongCalls(ProgramTest):
         for arguments in (["--threads", "1", "query", "family.pl", "born(X, _)", "--memory=1.5GiB"],
                           ["query", "--memory", "500M", "-qj2", "--", "family.pl", "born(X, _)"]):
             self.assertEqual(self.output(*arguments), "born(ada,1815).\n")
+
+
+class Mistakes(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.load_family()
+
+    def hinted(self, words, *arguments):
+        self.assertIn(words, self.complaint(1, *arguments).partition("hint: ")[2])
+
+    def test_a_mistyped_file(self):
+        self.hinted("did you mean family.fdx?", "info", "family")
+        self.hinted("did you mean ./family.pl?", "query", "family.fdx", "p", "--with", "./famliy.pl")
+        self.hinted("`factdex load` makes", "add", "new.fdx", "family.pl")
+
+    def test_a_file_for_a_term_and_the_reverse(self):
+        for command in ("query", "remove"):
+            self.hinted("write --batch family.pl", command, "family.fdx", "family.pl")
+            self.hinted("pipe it in", command, "family.fdx", "--batch", "born(X, Y).")
+        self.hinted("pipe it in", "add", "family.fdx", "born(byron, 1836).")
+
+    def test_what_is_not_a_goal(self):
+        for goal, words in {"parent/2": "p(X, Y)", "p(X) :- born(X, _)": "--with", "[rules]": "--with",
+                            "listing(born)": "factdex dump"}.items():
+            self.hinted(words, "query", "family.fdx", goal)
+        self.hinted("p(_, _)", "remove", "family.fdx", "parent/2")
+        self.hinted("--batch", "remove", "family.fdx", "born(_, Year), Year < 1900")
+
+    def test_the_syntax_of_other_languages(self):
+        for goal, words in {"X != Y": "\\=", "X <= 3": "=<", "p and q": "a comma for", "p or q": "semicolon",
+                            "p, not q(X)": "\\+", "p, !q(X)": "\\+", "p(?x)": "capital", "select * from p": "SQL",
+                            "knot q": "add it", "p order": "add it"}.items():
+            self.hinted(words, "query", "family.fdx", goal)
+        for text, words in {"# a b": "%", "// a b": "%", ".decl p(x: number)": "Souffle"}.items():
+            self.write("other.pl", f"{text}\np(1).\n")
+            self.hinted(words, "info", "other.pl")
+
+    def test_flags_for_reading_text_do_not_pass_unnoticed_on_a_database(self):
+        self.assertIn("--no-header has no effect", self.run_program("info", "family.fdx", "--no-header").stderr)
+
+    def test_the_encoding_of_a_batch_can_be_named(self):
+        self.write("goals.pl", "atom_length('日本', N).".encode("shift_jis"))
+        result = self.run_program("query", "family.fdx", "--batch", "goals.pl", "--encoding", "shift_jis")
+        self.assertEqual((result.stdout, result.stderr), ("atom_length(日本,2).\n", ""))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-#include "cli/goal_text.h"
+#include "cli/shell/goal_text.h"
 
 #include <ctype.h>
 #include <stdbool.h>
@@ -8,14 +8,25 @@ static const char SYMBOLS[] = "+-*/\\^<>=~:.?@#&$";
 
 static bool is_word_byte(char byte) { return isalnum((unsigned char)byte) || byte == '_' || (byte & 0x80) != 0; }
 
+/* `text` is at the start of a block comment. They nest. NULL if it is still open. */
+static const char *skip_comment(const char *text) {
+    if (text[2] == '\0') return NULL;
+    size_t depth = 1;
+    for (text += 3; *text; text++) {
+        if (text[-1] == '/' && text[0] == '*') depth++;
+        if (text[-1] == '*' && text[0] == '/' && --depth == 0) return text + 1;
+    }
+    return NULL;
+}
+
 const char *skip_layout(const char *text) {
-    for (const char *close;;) {
+    for (const char *end;;) {
         if (isspace((unsigned char)*text)) {
             text++;
         } else if (*text == '%') {
             text += strcspn(text, "\n");
-        } else if (strncmp(text, "/*", 2) == 0 && (close = strstr(text + 2, "*/")) != NULL) {
-            text = close + 2;
+        } else if (strncmp(text, "/*", 2) == 0 && (end = skip_comment(text)) != NULL) {
+            text = end;
         } else {
             return text;
         }
@@ -53,8 +64,10 @@ static bool is_full_stop(const char *text) {
     return text[0] == '.' && (text[1] == '\0' || text[1] == '%' || isspace((unsigned char)text[1]));
 }
 
-size_t goal_length(const char *text) {
-    for (const char *at = skip_layout(text); *at && strncmp(at, "/*", 2) != 0; at = skip_layout(at)) {
+/* If the goal has not ended, `*stop` is the end of the text, or the start of a comment that is still open. */
+static size_t scan_goal(const char *text, const char **stop) {
+    const char *at;
+    for (at = skip_layout(text); *at && strncmp(at, "/*", 2) != 0; at = skip_layout(at)) {
         if (is_full_stop(at)) return (size_t)(at + 1 - text);
         if (strchr("'\"`", *at)) {
             at = find_closing_quote(at);
@@ -66,5 +79,16 @@ size_t goal_length(const char *text) {
             at += strchr(SYMBOLS, *at) ? strspn(at, SYMBOLS) : 1;
         }
     }
+    *stop = at;
     return 0;
+}
+
+size_t goal_length(const char *text) {
+    const char *stop;
+    return scan_goal(text, &stop);
+}
+
+bool is_in_comment(const char *text) {
+    const char *stop;
+    return scan_goal(text, &stop) == 0 && *stop != '\0';
 }
