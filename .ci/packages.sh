@@ -1,11 +1,13 @@
 # The Debian packages that each job needs, and a function that installs the missing ones.
 # shellcheck shell=bash disable=SC2034
 
-build_packages=(gcc libc6-dev binutils cmake ninja-build libsimde-dev libxxhash-dev zlib1g-dev libzstd-dev
+# GCC runs make to optimize across files on all cores.
+build_packages=(gcc libc6-dev binutils make cmake ninja-build libsimde-dev libxxhash-dev zlib1g-dev libzstd-dev
   libutf8proc-dev libtommath-dev libserd-dev libedit-dev)
 demo_packages=(python3 wordnet-base)
-test_packages=(libcmocka-dev python3 git g++ make pkgconf dpkg-dev file zstd swi-prolog-nox gringo eprover gprolog
-  python3-dev python3-pip python3-numpy python3-pandas python3-distributed)
+packaging_packages=(dpkg-dev file)
+test_packages=("${packaging_packages[@]}" libcmocka-dev python3 git g++ pkgconf zstd swi-prolog-nox
+  gringo eprover gprolog python3-dev python3-pip python3-numpy python3-pandas python3-distributed)
 bench_packages=(python3 g++ libbenchmark-dev swi-prolog-nox)
 lint_packages=(git python3 clang-format clang-tidy flake8 mypy shellcheck abigail-tools
   python3-dev python3-numpy)
@@ -25,6 +27,10 @@ install_packages() {
     is_installed "$package" || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)) && ! command -v sudo >/dev/null; then
+    echo "Some packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+    return 1
+  fi
   echo "Installing ${missing[*]}" >&2
   ((EUID == 0)) || as_root=(sudo)
   # One unreachable source should not stop an install that the others can serve.
