@@ -50,7 +50,10 @@ fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error);
 /* Copies a caller's options struct, of any version or NULL, into ours, with zeros for what it lacks. */
 fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_error *error);
 
-/* Fills as much of a caller's struct as its size allows. */
+/* FDX_ERROR_USAGE unless `theirs` is a struct whose size is set. */
+fdx_status options_check(const void *theirs, fdx_error *error);
+
+/* Fills as much of a checked struct as its size allows. */
 void options_write(void *theirs, const void *ours, size_t our_size);
 
 fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error);

@@ -10,10 +10,7 @@ static fdx_status reply(const fdx_db *db, void *theirs, const void *ours, size_t
 }
 
 static fdx_status check_call(const fdx_db *db, const void *info, fdx_error *error) {
-    if (db && info && *(const size_t *)info >= sizeof(size_t)) return FDX_OK;
-    error_set(error, FDX_ERROR_USAGE, "this call needs a database, and a struct that starts with its size");
-    error_hint(error, "declare the struct as in `fdx_info info = FDX_INIT(info);`");
-    return FDX_ERROR_USAGE;
+    return db ? options_check(info, error) : error_set(error, FDX_ERROR_USAGE, "the database is NULL");
 }
 
 static fdx_status find_predicate(const fdx_db *db, size_t number, const void *info, const Predicate **predicate,

@@ -6,16 +6,19 @@
 
 static size_t size_of(const void *theirs) { return *(const size_t *)theirs; }
 
-fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_error *error) {
+fdx_status options_check(const void *theirs, fdx_error *error) {
     enum { LARGEST_STRUCT = 4096 };
+    if (theirs && size_of(theirs) >= sizeof(size_t) && size_of(theirs) <= LARGEST_STRUCT) return FDX_OK;
+    error_set(error, FDX_ERROR_USAGE, "a struct's size is not set");
+    error_hint(error, "declare it as in `fdx_info info = FDX_INIT(info);`");
+    return FDX_ERROR_USAGE;
+}
+
+fdx_status options_read(void *ours, size_t our_size, const void *theirs, fdx_error *error) {
     memset(ours, 0, our_size);
     if (!theirs) return FDX_OK;
+    FDX_TRY(options_check(theirs, error));
     size_t size = size_of(theirs);
-    if (size < sizeof size || size > LARGEST_STRUCT) {
-        error_set(error, FDX_ERROR_USAGE, "a struct's size is not set");
-        error_hint(error, "initialize it with FDX_INIT");
-        return FDX_ERROR_USAGE;
-    }
     for (size_t i = our_size; i < size; i++)
         if (((const char *)theirs)[i])
             return error_set(error, FDX_ERROR_USAGE, "an option is set that factdex %s does not have", FDX_VERSION);

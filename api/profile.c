@@ -15,7 +15,7 @@ void fdx_profile_free(fdx_profile *profile) {
 }
 
 fdx_status fdx_get_measure(fdx_profile *profile, size_t measure, fdx_measure *info, fdx_error *error) {
-    (void)error;
+    FDX_TRY(options_check(info, error));
     size_t totals = profile->totals.count;
     if (measure >= totals + profile->slow_count) return FDX_DONE;
     fdx_measure ours = measure < totals ? profile->totals.items[measure] : profile->slowest[measure - totals].measure;

@@ -245,9 +245,10 @@ static fdx_status step_by_block(fdx_query *query, Answers *block, fdx_error *err
     return FDX_OK;
 }
 
-fdx_status fdx_next_block(fdx_query *query, const fdx_term **answers, size_t *count, fdx_error *error) {
+fdx_status fdx_next_block(fdx_query *query, fdx_term **answers, size_t *count, fdx_error *error) {
     Answers block = {0};
-    fdx_status status = end_step(query, step_by_block(query, &block, error), answers, error);
+    fdx_status status = end_step(query, step_by_block(query, &block, error), NULL, error);
+    *answers = status == FDX_OK ? query->nodes.items : NULL;
     *count = status == FDX_OK ? block.count : 0;
     return status;
 }

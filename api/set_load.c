@@ -28,7 +28,7 @@ fdx_status fdx_set_load_db(fdx_set *set, fdx_db *db, fdx_set *excluded, const fd
 static void report_skipped(const fdx_writer *writer) {
     fdx_changes changes = FDX_INIT(changes);
     fdx_error warning;
-    fdx_get_changes(writer, &changes);
+    fdx_get_changes(writer, &changes, NULL);
     if (!changes.skipped || !writer->options.report) return;
     error_set(&warning, FDX_OK, "left out %llu bad clause%s", (unsigned long long)changes.skipped,
               changes.skipped == 1 ? "" : "s");

@@ -69,10 +69,14 @@ static void add_waiting(Import *import, Text text) {
     import->names[import->waiting++] = (Name){text.bytes, (uint32_t)text.size, NO_SYMBOL, symbol_hash_padded(text)};
 }
 
+static bool lacks_text(const fdx_term *node) { return node->kind == FDX_ATOM && node->symbol && !node->text; }
+
 static fdx_status import_text(Import *import, const fdx_term *node, Cell *cell, fdx_error *error) {
     if (node->length > MAX_SYMBOL_BYTES)
         return error_set(error, FDX_ERROR_LIMIT, "a text is over %d bytes", MAX_SYMBOL_BYTES);
     if (!node->text && node->length) return error_set(error, FDX_ERROR_USAGE, "a term's text is NULL");
+    if (lacks_text(node))
+        return error_set(error, FDX_ERROR_USAGE, "an atom from fdx_next_block needs fdx_get_texts first");
     Text text = {node->text ? node->text : "", node->length};
     if (!is_utf8(text)) return error_set(error, FDX_ERROR_INPUT, "a term's text is not UTF-8");
     if (node->kind == FDX_BIG_INTEGER || node->kind == FDX_RATIONAL)
@@ -192,8 +196,6 @@ bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, const
     nodes->count = length;
     return true;
 }
-
-static bool lacks_text(const fdx_term *node) { return node->kind == FDX_ATOM && node->symbol && !node->text; }
 
 static fdx_status get_text_group(const Symbols *symbols, fdx_term *nodes, size_t count, fdx_error *error) {
     Cell atoms[TEXT_GROUP];

@@ -142,8 +142,7 @@ static bool is_hit(fdx_term_cursor *cursor, const TermEntry *entry, NumberedTerm
 
 fdx_status fdx_term_cursor_next(fdx_term_cursor *cursor, uint64_t *payload, fdx_hit *hit, fdx_error *error) {
     if (!cursor) return error_set(error, FDX_ERROR_USAGE, "fdx_term_cursor_next needs a cursor");
-    if (hit && hit->size < sizeof hit->size)
-        return error_set(error, FDX_ERROR_USAGE, "the fdx_hit has no size: write `fdx_hit hit = FDX_INIT(hit);`");
+    if (hit) FDX_TRY(options_check(hit, error));
     const Entries *entries = &cursor->generation->entries;
     cursor->matcher.out_of_memory = false;
     for (; cursor->next < cursor->candidates.count; cursor->next++) {

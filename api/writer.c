@@ -53,6 +53,7 @@ fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer 
 }
 
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error) {
+    if (!writer) return error_set(error, FDX_ERROR_USAGE, "the writer is NULL");
     return writer->has_failed
                ? error_set(error, FDX_ERROR_USAGE, "an earlier change failed, so the writer can only be aborted")
                : FDX_OK;
@@ -102,11 +103,13 @@ fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error 
     return writer_note(writer, add_clause(writer, clause, error));
 }
 
-void fdx_get_changes(const fdx_writer *writer, fdx_changes *changes) {
+fdx_status fdx_get_changes(const fdx_writer *writer, fdx_changes *changes, fdx_error *error) {
+    FDX_TRY(options_check(changes, error));
     fdx_changes ours = {.removed = writer->removed};
     reading_changes(writer->reading, &ours);
     ours.skipped += writer->skipped_heads;
     options_write(changes, &ours, sizeof ours);
+    return FDX_OK;
 }
 
 fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error) {

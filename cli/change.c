@@ -82,7 +82,7 @@ fdx_status change_finish(Change *change, fdx_status status, fdx_db **db, fdx_err
         fdx_abort(change->writer);
         return status;
     }
-    fdx_get_changes(change->writer, &change->done);
+    fdx_get_changes(change->writer, &change->done, NULL);
     profile_end_stage("read");
     progress_say("indexing and writing");
     status = fdx_commit(change->writer, db, error);

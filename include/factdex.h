@@ -18,16 +18,23 @@
  *
  * CAVEATS
  *
- * - A call that can fail returns a status. Its last argument may be NULL; otherwise it receives the detail.
- * - Any number of threads may share a database. A writer or a query belongs to one thread at a time.
- * - Callbacks are called one at a time and in order, but not always on the calling thread.
- * - Text is UTF-8. Paths and names end in a NUL; the text in a term has a length and may hold NULs.
- * - The library copies what it keeps, so your arguments need only outlive the call, except where a call says more.
- * - An options struct starts with its own size, so that it can grow: write `fdx_query_options o = FDX_INIT(o);`.
- *   A zero field is the default, and a NULL pointer to options is all defaults.
+ * - A call that can fail returns a status. Its last argument may be NULL; otherwise a failure leaves the detail there.
+ *   Any other pointer may be NULL only where this file says so.
  * - A handle that a call gives you is yours to release, and is NULL after a failure. Calls that release accept NULL.
  *   Anything else that a call gives you belongs to the library, for as long as that call says.
- * - Later versions may add values to any enum, so give a switch a default. */
+ * - The library copies what it keeps, so your arguments need only outlive the call. But the `context`, `cancel` and
+ *   `profile` of an options struct must outlive the writer or the query that was given them.
+ * - A struct that starts with `size` may grow, so declare it as in `fdx_query_options o = FDX_INIT(o);`, also where the
+ *   library is to fill it. A zero field is the default, and a NULL pointer to options is all defaults. An older library
+ *   refuses an option that it lacks, and leaves alone a field that it cannot fill.
+ * - Later versions may add values to any enum, so give a switch a default.
+ * - Text is UTF-8. A string ends in a NUL unless it comes with a length, and then it may hold NULs.
+ * - Any number of threads may share a database. A writer or a query belongs to one thread at a time. The library's own
+ *   threads last for one call. It never prints, exits or handles a signal.
+ * - A call's callbacks are called one at a time and in order, but not always on the calling thread. They must return,
+ *   not throw or jump out, and must not use the writer or the query that is calling them.
+ * - If another program cuts an open file short, its readers get SIGBUS. To replace a database, rename another over it.
+ * - After a fork, the child may read the databases that it inherits, but can only abort the writers. */
 #ifndef FACTDEX_H
 #define FACTDEX_H
 
@@ -41,8 +48,19 @@ extern "C" {
 
 #define FDX_VERSION "0.1.0"
 #define FDX_API __attribute__((visibility("default")))
-#define FDX_INIT(options) \
-    { .size = sizeof(options) }
+
+/* Zeros, but for `size`. The C form would draw a warning from C++ for each field that it leaves out. */
+#ifdef __cplusplus
+#define FDX_INIT(variable)                \
+    []() -> decltype(variable) {          \
+        decltype(variable) fdx_made{};    \
+        fdx_made.size = sizeof(fdx_made); \
+        return fdx_made;                  \
+    }()
+#else
+#define FDX_INIT(variable) \
+    { .size = sizeof(variable) }
+#endif
 
 /* The library's version, and the kernel set in use ("avx512", "avx2", "sse2", "neon" or "portable"). */
 FDX_API const char *fdx_version(void);
@@ -66,18 +84,22 @@ typedef enum fdx_status {
     FDX_ERROR_CANCELLED
 } fdx_status;
 
-/* An error, or with status FDX_OK a warning or a note. Parts that do not apply are empty or zero. */
+/* An error, or with status FDX_OK a warning or a note. Parts that do not apply are empty or zero. `message` and `hint`
+ * are for people, and may change; they name an option as the command does, so --skip-errors is `skip_errors`. */
 typedef struct fdx_error {
     fdx_status status;
-    uint32_t caret;  /* how many characters of `excerpt` come before the place */
-    uint64_t line;   /* from 1 */
-    uint64_t column; /* from 1, in characters */
+    uint32_t caret;   /* how many characters of `excerpt` come before the place */
+    uint64_t line;    /* from 1 */
+    uint64_t column;  /* from 1, in characters */
+    int system_error; /* the errno behind an FDX_ERROR_IO, if there is one */
+    uint32_t reserved[7];
     char message[512];
     char hint[512]; /* what would fix it */
     char file[1024];
     char excerpt[256]; /* the text around the place */
 } fdx_error;
 
+/* These are not statuses: a failure is a status other than FDX_OK and FDX_DONE. */
 typedef enum fdx_severity { FDX_NOTE, FDX_WARNING, FDX_ERROR } fdx_severity;
 
 /* Hears of what does not stop a call at once: choices made, warnings, each bad clause or goal. */
@@ -89,7 +111,7 @@ typedef bool fdx_write_fn(void *context, const char *bytes, size_t size);
 /* ---- Terms ---- */
 
 typedef enum fdx_kind {
-    FDX_VARIABLE,    /* `integer` numbers it: equal numbers are one variable */
+    FDX_VARIABLE,    /* `integer` numbers it: equal numbers are one variable. An answer's are numbered from 0. */
     FDX_INTEGER,     /* `integer` */
     FDX_FLOAT,       /* `real` */
     FDX_BIG_INTEGER, /* `text` in decimal; returned only for values beyond 64 bits */
@@ -109,12 +131,14 @@ typedef struct fdx_term {
         const char *text; /* not NUL-terminated */
     };
     uint32_t length; /* of `text`, in bytes */
-    /* In an answer: if not 0, a number that stands for this `text` throughout one fdx_db, so that a caller can cache
-     * what it makes of the text, which then lasts as long as the database. Ignored in terms that you pass in. */
+    /* In an answer: if not 0, a number below the `symbols` of fdx_info that stands for this `text` throughout one
+     * fdx_db, so that you can cache what you make of it. The text then lasts as long as the database. In a term that
+     * you pass in, it is no substitute for the text. */
     uint32_t symbol;
 } fdx_term;
 
-/* Nodes for building terms. They point to `name`, and do not copy it. */
+/* Nodes for building terms. They point to `name`, and do not copy it. Fill in the other kinds yourself: the list [a] is
+ * fdx_compound("[|]", 2), fdx_atom("a"), {.kind = FDX_NIL}. To read a term from text, see fdx_get_goal. */
 FDX_API fdx_term fdx_variable(int64_t number);
 FDX_API fdx_term fdx_integer(int64_t value);
 FDX_API fdx_term fdx_float(double value);
@@ -133,15 +157,17 @@ typedef struct fdx_input {
     size_t size;
     const char *path; /* with `text`, only names it in errors */
     const char *text;
-    size_t text_size;
-    const char *format;   /* "prolog", "csv", "tsv", "facts", ...; default: by the file's ending or content */
+    size_t text_size; /* always needed with `text`: 0 is an empty text */
+    /* "prolog", "csv", "tsv", "facts", "jsonl", "ntriples", "nquads", "turtle", "trig", "tptp" or "asp"; default: by
+     * the file's ending or content */
+    const char *format;
     const char *encoding; /* an iconv name; default: detected */
     /* For tables: */
+    fdx_header header;
     const char *name;      /* the predicate; default: the file's name */
     const char *delimiter; /* default: detected */
     const char *quote;     /* the quote character, or "" for none; default: the format's own */
-    const char *types;     /* a type for each column, separated by commas; default: detected */
-    fdx_header header;
+    const char *types;     /* for each column, as in "id:integer,text,auto"; default: detected */
 } fdx_input;
 
 /* ---- Profiles ---- */
@@ -208,8 +234,12 @@ typedef struct fdx_column {
     size_t size;
     const char *name; /* from a table's header, or NULL; not NUL-terminated */
     size_t name_length;
-    uint32_t kinds;   /* the bit 1 << fdx_kind for each kind of term that the column holds */
-    const char *type; /* if tables fed it, as in the `types` of fdx_input, or "empty"; else NULL. Not NUL-terminated. */
+    /* The bit 1 << fdx_kind for each kind of term that the column holds. Removed clauses may still count, and here an
+     * integer is big beyond 61 bits. */
+    uint32_t kinds;
+    /* NULL unless tables fed it: "text", "string", "term", "number", "integer", "unsigned", "float", or "empty" until a
+     * cell is filled. Not NUL-terminated. */
+    const char *type;
     size_t type_length;
 } fdx_column;
 
@@ -280,17 +310,20 @@ FDX_API fdx_status fdx_update(const char *path, const fdx_writer_options *option
 FDX_API fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error);
 
 /* Appends the clauses of an input. The first 20 bad ones are reported, and the first is returned. After any change
- * has failed, the writer can only be aborted. */
+ * has failed, the others and fdx_commit give FDX_ERROR_USAGE, as they do for a NULL writer. */
 FDX_API fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error *error);
 
 /* Appends one fact, or a rule as the compound ':-'(Head, Body). */
 FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error);
 
-/* Removes the clauses whose head unifies with `head`, or with any of the Prolog terms in `heads`. */
+/* Removes the clauses whose head unifies with `head`, or with any of the Prolog terms in `heads`. An unknown predicate
+ * is FDX_ERROR_GOAL. */
 FDX_API fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error);
 FDX_API fdx_status fdx_remove_each(fdx_writer *writer, const fdx_input *heads, fdx_error *error);
 
-/* Stores one more index for a predicate, given as "name/arity". `arguments` is as in fdx_index. */
+/* Stores one more index for a predicate, given as "name/arity". `arguments` is as in fdx_index. The methods are "keys",
+ * "first-argument", "codewords", "selector", "selector-counts", "paths", "coordinates", "net", "automaton",
+ * "suffix-tree" and "factoring". */
 FDX_API fdx_status fdx_add_index(fdx_writer *writer, const char *predicate, const char *method, uint64_t arguments,
                                  fdx_error *error);
 
@@ -303,7 +336,7 @@ typedef struct fdx_changes {
 } fdx_changes;
 
 /* What the writer has done so far. */
-FDX_API void fdx_get_changes(const fdx_writer *writer, fdx_changes *changes);
+FDX_API fdx_status fdx_get_changes(const fdx_writer *writer, fdx_changes *changes, fdx_error *error);
 
 /* Makes all changes durable, or none, and releases the writer either way. `db`, if not NULL, receives the result. */
 FDX_API fdx_status fdx_commit(fdx_writer *writer, fdx_db **db, fdx_error *error);
@@ -324,27 +357,28 @@ typedef enum fdx_match {
 typedef struct fdx_query_options {
     size_t size;
     fdx_match match;
-    const char *index;  /* a method's name; default "auto". It changes the speed, never the answers. */
+    const char *index;  /* "auto" (the default), "scan", or as for fdx_add_index. It never changes the answers. */
     uint64_t limit;     /* answers for each goal; default: all */
     bool any_order;     /* the planner may reorder joins */
     uint32_t threads;   /* default: the cores that this process may use */
     uint64_t memory;    /* bytes; default: half of what this process may use */
-    uint64_t max_depth; /* of nested calls, last calls included */
-    double timeout;     /* seconds for each goal; default: none */
-    /* Set *cancel to 1, from any thread or a signal handler, and running calls end with FDX_ERROR_CANCELLED. It must
-     * outlive the query. */
+    uint64_t max_depth; /* of nested calls, last calls included; default: some millions */
+    double timeout;     /* seconds for each goal, your own time between its answers included; default: none */
+    /* Set *cancel to 1, from any thread or a signal handler, and calls end with FDX_ERROR_CANCELLED as soon as they
+     * notice. Only you set it back. */
     const volatile int *cancel;
-    fdx_report_fn *report; /* hints, and the bad goals of a batch */
-    void *context;         /* for both callbacks */
-    fdx_profile *profile;
     /* For a host that must look for its own signals: called often during a long search, and returns false to cancel it.
      * Unlike other callbacks, it is called by every thread that works on the search, without taking turns. */
     bool (*poll)(void *context);
+    fdx_report_fn *report; /* hints, and the bad goals of a batch */
+    void *context;         /* for both callbacks */
+    fdx_profile *profile;
 } fdx_query_options;
 
 typedef struct fdx_query fdx_query;
 
-/* Prepares a goal from Prolog text (the full stop is optional), or from a term. */
+/* Prepares a goal from Prolog text (the full stop is optional), or from a term. Nothing runs yet, so an unknown
+ * predicate is an error only once answers are asked for. */
 FDX_API fdx_status fdx_prepare(fdx_db *db, const char *goal, const fdx_query_options *options, fdx_query **query,
                                fdx_error *error);
 FDX_API fdx_status fdx_prepare_term(fdx_db *db, const fdx_term *goal, const fdx_query_options *options,
@@ -359,20 +393,22 @@ FDX_API fdx_status fdx_replace_goal(fdx_query *query, const fdx_term *goal, fdx_
 FDX_API size_t fdx_variable_count(const fdx_query *query);
 FDX_API const char *fdx_variable_name(const fdx_query *query, size_t variable);
 
-/* The goal as it was prepared, with its variables by those numbers. It lasts as an answer does. Starts the query anew.
- */
+/* Rewinds, and gives the goal without its parameters, with its variables by those numbers. It lasts as an answer does.
+ * Any term can be prepared, so this also reads a term from text, under the database's operators. */
 FDX_API fdx_status fdx_get_goal(fdx_query *query, const fdx_term **goal, fdx_error *error);
 
-/* Makes a variable a parameter: it stands for `value` until bound again, and NULL frees it. Starts the query anew. */
+/* Rewinds, and makes a variable a parameter: it stands for `value`, which may be part of the query's own answer, until
+ * it is bound again. The variables in `value` are its own. A NULL value frees the variable, and so does a failure. */
 FDX_API fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *value, fdx_error *error);
 
-/* Moves to the next answer, or returns FDX_DONE. `*answer` lasts until the query moves, starts anew or is freed. */
+/* Moves to the next answer, or returns FDX_DONE, as it also does after an error until the query is rewound. `answer`
+ * may be NULL. The answer lasts until the query moves, is rewound or is freed. */
 FDX_API fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error);
 
 /* The faster way to read many answers. It moves past `*count` of them, which follow each other from `*answers`: one, or
  * as many as are at hand without more search. An atom whose `symbol` is not 0 has no `text` yet, since fetching it is
- * often most of the cost. Afterwards fdx_value gives NULL. */
-FDX_API fdx_status fdx_next_block(fdx_query *query, const fdx_term **answers, size_t *count, fdx_error *error);
+ * often most of the cost; fdx_get_texts fills it in, in place or in your copy. Afterwards fdx_value gives NULL. */
+FDX_API fdx_status fdx_next_block(fdx_query *query, fdx_term **answers, size_t *count, fdx_error *error);
 
 /* Fills in the `text` and `length` of the atoms among `count` nodes that have only a `symbol`. */
 FDX_API fdx_status fdx_get_texts(fdx_db *db, fdx_term *nodes, size_t count, fdx_error *error);
@@ -425,8 +461,8 @@ FDX_API fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx
 FDX_API fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn *write, void *context,
                                   fdx_error *error);
 
-/* Writes the declarations and the clauses of the given predicates ("name/arity"), or of all if there are none. With a
- * `folder`, each predicate goes to a file there, and `output->write` is not used. */
+/* Writes the declarations and the clauses of the given predicates ("name/arity"), or of all if there are none. `folder`
+ * may be NULL; with one, each predicate goes to a file there, and `output->write` is not used. */
 FDX_API fdx_status fdx_dump(fdx_db *db, const char *const *predicates, size_t predicate_count, const char *folder,
                             const fdx_output *output, fdx_error *error);
 
@@ -564,10 +600,6 @@ typedef enum fdx_set_operation {
 /* Takes time for where the two sets differ, and none for what they share. */
 FDX_API fdx_status fdx_set_combine(fdx_set_operation operation, fdx_set *left, fdx_set *right, fdx_set **result,
                                    fdx_error *error);
-
-/* `expression` is made of +, *, - and xor, for the first four operations, and its variable n stands for sets[n]. */
-FDX_API fdx_status fdx_set_evaluate(const fdx_term *expression, fdx_set *const *sets, size_t count, fdx_set **result,
-                                    fdx_error *error);
 
 typedef enum fdx_set_relation {
     FDX_SET_EQUAL,

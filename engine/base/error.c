@@ -41,6 +41,7 @@ fdx_status error_system(fdx_error *error, int number, const char *format, ...) {
     va_start(arguments, format);
     start_error(error, FDX_ERROR_IO, format, arguments);
     va_end(arguments);
+    error->system_error = number;
     char words[128];
     size_t used = strlen(error->message);
     snprintf(error->message + used, sizeof error->message - used, ": %s", strerror_r(number, words, sizeof words));

@@ -6,7 +6,7 @@
 typedef struct {
     Model elements;
     fdx_set *left, *right, *rules;
-    const fdx_term *p, *q, *wide, *narrow, *swap, *expression, *boxes, *anything;
+    const fdx_term *p, *q, *wide, *narrow, *swap, *boxes, *anything;
     fdx_input text;
     fdx_db *db;
 } Scene;
@@ -40,8 +40,6 @@ static fdx_status update(const Scene *scene, unsigned variant, Outcome *outcome)
 }
 
 static fdx_status combine(const Scene *scene, unsigned variant, Outcome *outcome) {
-    fdx_set *sets[] = {scene->left, scene->right};
-    if (variant == FDX_SET_JOIN) return fdx_set_evaluate(scene->expression, sets, 2, &outcome->set, NULL);
     return fdx_set_combine(variant, scene->left, scene->right, &outcome->set, NULL);
 }
 
@@ -96,7 +94,7 @@ static fdx_status give_out(const Scene *scene, unsigned variant, Outcome *outcom
     fdx_changes changes = FDX_INIT(changes);
     FDX_TRY(fdx_create(NULL, NULL, &writer, NULL));
     fdx_status status = fdx_add_set(writer, scene->rules, NULL);
-    fdx_get_changes(writer, &changes);
+    fdx_get_changes(writer, &changes, NULL);
     outcome->number = changes.added;
     fdx_abort(writer);
     return status;
@@ -137,7 +135,7 @@ static void every_call_survives_every_failed_allocation(void **state) {
     static const struct {
         Call *call;
         unsigned variants;
-    } calls[] = {{create, 2},  {update, 6}, {combine, 5}, {compare, 10},
+    } calls[] = {{create, 2},  {update, 6}, {combine, 4}, {compare, 10},
                  {derive, 10}, {search, 4}, {load, 7},    {give_out, 2}};
     Random random = {5};
     Model others = sample(&random);
@@ -150,8 +148,7 @@ static void every_call_survives_every_failed_allocation(void **state) {
                    .wide = term_of("t/4"),
                    .narrow = term_of("t/2"),
                    .boxes = term_of("box/1"),
-                   .anything = term_of("_"),
-                   .expression = term_of("(A + B) - A * B")};
+                   .anything = term_of("_")};
     scene.left = set_of_model(&scene.elements);
     scene.rules =
         updated(scene.left, FDX_SET_INSERT,

@@ -76,15 +76,16 @@ static void a_prepared_goal_can_be_inspected(void **state) {
 static void check_blocks(fdx_db *db, const char *goal, uint64_t limit, size_t expected) {
     fdx_query_options options = {.size = sizeof options, .limit = limit};
     fdx_query *blocks = prepare(db, goal, &options), *singles = prepare(db, goal, &options);
-    const fdx_term *node, *wanted;
+    fdx_term *node;
+    const fdx_term *wanted;
     size_t count, total = 0;
     for (; fdx_next_block(blocks, &node, &count, NULL) == FDX_OK; total += count) {
         assert_null(fdx_value(blocks, 0));
         for (size_t i = 0; i < count; i++) {
             assert_ok(fdx_next(singles, &wanted, NULL), NULL);
             for (const fdx_term *end = fdx_term_end(wanted); wanted < end; wanted++) {
+                assert_ok(fdx_get_texts(db, node, 1, NULL), NULL);
                 fdx_term filled = *node++;
-                assert_ok(fdx_get_texts(db, &filled, 1, NULL), NULL);
                 assert_true(filled.kind == wanted->kind && filled.arity == wanted->arity);
                 if (wanted->kind < FDX_BIG_INTEGER)
                     assert_int_equal(filled.integer, wanted->integer);

@@ -39,9 +39,9 @@ static void remove_facts(Model *model, fdx_writer *writer, int predicate, int ke
     fdx_changes before = FDX_INIT(before), after = FDX_INIT(after);
     fdx_term head[] = {fdx_compound(predicate ? "p1" : "p0", 2), key == ANY ? fdx_variable(0) : fdx_integer(key),
                        fdx_variable(1)};
-    fdx_get_changes(writer, &before);
+    fdx_get_changes(writer, &before, NULL);
     assert_ok(fdx_remove(writer, head, &error), &error);
-    fdx_get_changes(writer, &after);
+    fdx_get_changes(writer, &after, NULL);
     assert_int_equal(after.removed - before.removed, model->facts[predicate].count - kept);
     model->facts[predicate].count = kept;
 }

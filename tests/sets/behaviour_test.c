@@ -162,15 +162,6 @@ static void answers_are_collected_from_a_database_too(void **state) {
     fdx_close(db);
 }
 
-static void expressions_combine_sets(void **state) {
-    (void)state;
-    fdx_set *sets[] = {set_of("1,2,3"), set_of("3,4"), set_of("1,4,5")}, *result;
-    assert_ok(fdx_set_evaluate(term_of("(A - B + A * B * C) xor C"), sets, 3, &result, &error), &error);
-    assert_set(kept(result), "2. 4. 5.");
-    assert_fails(fdx_set_evaluate(term_of("A / B + C"), sets, 3, &result, &error), FDX_ERROR_INPUT, "expression");
-    assert_fails(fdx_set_evaluate(term_of("A + B + C"), sets, 2, &result, &error), FDX_ERROR_USAGE, "numbered 2");
-}
-
 static void a_prefix_may_end_inside_an_argument(void **state) {
     (void)state;
     fdx_set *set = set_of("r(a,b,c), r(a,b,d), r(a,e,f), r(a,f(a,b),c), r(b,g,c)");
@@ -368,7 +359,6 @@ int main(void) {
         SETS_TEST(a_cut_and_endless_recursion_are_errors),
         SETS_TEST(a_query_outlives_its_set_and_prints_in_any_format),
         SETS_TEST(answers_are_collected_from_a_database_too),
-        SETS_TEST(expressions_combine_sets),
         SETS_TEST(a_prefix_may_end_inside_an_argument),
         SETS_TEST(wrong_tables_are_refused),
         SETS_TEST(a_cross_product_shares_its_right_side_until_its_size_overflows),

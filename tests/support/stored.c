@@ -63,7 +63,7 @@ uint64_t store_remove(const char *path, const char *heads) {
     fdx_input input = text_input(heads);
     assert_ok(fdx_remove_each(writer, &input, &error), &error);
     fdx_changes changes = FDX_INIT(changes);
-    fdx_get_changes(writer, &changes);
+    fdx_get_changes(writer, &changes, NULL);
     assert_ok(fdx_commit(writer, NULL, &error), &error);
     return changes.removed;
 }

@@ -143,11 +143,12 @@ static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 static fdx_status fill_table(Cursor *cursor, Table *table, size_t wanted) {
     while (table->row_count < wanted) {
-        const fdx_term *answer;
+        fdx_term *block;
         size_t count;
         if (cursor->call.cancel) return FDX_ERROR_CANCELLED;
-        fdx_status status = fdx_next_block(cursor->query, &answer, &count, &cursor->call.error);
+        fdx_status status = fdx_next_block(cursor->query, &block, &count, &cursor->call.error);
         if (status != FDX_OK) return status;
+        const fdx_term *answer = block;
         while (answer && count--) answer = table_add_row(table, &cursor->pattern, 0, answer);
         if (!answer) return FDX_ERROR_MEMORY;
     }

@@ -142,10 +142,10 @@ static PyObject *remove_heads(PyObject *Py_UNUSED(module), PyObject *arguments) 
     fdx_changes before = FDX_INIT(before), after = FDX_INIT(after);
     bool is_ok = encode(&head, term);
     if (is_ok) {
-        fdx_get_changes(writer->writer, &before);
+        fdx_get_changes(writer->writer, &before, NULL);
         call_begin(&writer->call);
         is_ok = call_end(&writer->call, fdx_remove(writer->writer, head.nodes.items, &writer->call.error));
-        fdx_get_changes(writer->writer, &after);
+        fdx_get_changes(writer->writer, &after, NULL);
     }
     encoder_free(&head);
     return is_ok ? PyLong_FromUnsignedLongLong(after.removed - before.removed) : NULL;
