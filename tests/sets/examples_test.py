@@ -51,6 +51,15 @@ class Examples(unittest.TestCase):
         self.assertEqual(below, {"b": None, "c": "b", "a": "c", "d": "a"})
         self.assertEqual(len(steps), 8)
 
+    def test_ask_binds_its_arguments_as_atoms(self):
+        family = Path(__file__).resolve().parents[2] / "data/family.pl"
+        self.assertEqual(run("ask", family, "parent(P, Child), person(Child, _, Born)", "anne"),
+                         "Child = ada  Born = date(1815,12,10)\n")
+        self.assertEqual(run("ask", family, "person(Id, Name, _)", "ada"), "Name = 'Ada Lovelace'\n")
+        failed = subprocess.run([EXAMPLES / "ask", family, "parnt(X, Y)"], capture_output=True, text=True)
+        self.assertEqual(failed.returncode, 1)
+        self.assertIn("parent/2", failed.stderr)
+
 
 if __name__ == "__main__":
     if not EXAMPLES.is_dir():
