@@ -118,7 +118,7 @@ void memory_free(void *block) {
 /* Finding it takes several files, so it is done once. */
 static uint64_t cgroup_limit(void) {
     static atomic_uint_fast64_t known;
-    if (known == 0) known = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    if (known == 0) known = cgroup_memory_limit(CGROUP_MEMBERSHIP, CGROUP_MOUNT);
     return known;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/base/threads.h"
 
 #include "engine/base/bits.h"
+#include "engine/base/cgroup.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -15,9 +16,17 @@ static unsigned count_cores(void) {
     return sched_getaffinity(0, sizeof cores, cores) == 0 ? (unsigned)CPU_COUNT_S(sizeof cores, cores) : 1;
 }
 
+/* Finding it takes several files, so it is done once. */
+static uint64_t quota_cores(void) {
+    static atomic_uint_fast64_t known;
+    if (known == 0) known = cgroup_core_limit(CGROUP_MEMBERSHIP, CGROUP_MOUNT);
+    return known;
+}
+
 unsigned threads_resolve(unsigned requested) {
-    if (requested == 0) requested = count_cores();
-    return LESSER(requested, (unsigned)MAX_THREADS);
+    if (requested) return LESSER(requested, (unsigned)MAX_THREADS);
+    uint64_t cores = count_cores(), quota = quota_cores();
+    return (unsigned)LESSER(LESSER(cores, quota), (uint64_t)MAX_THREADS);
 }
 
 typedef struct {

@@ -38,8 +38,30 @@ static void version_1_is_read_where_the_group_is_hidden(void **state) {
     assert_int_equal(limit_for(site, "5:cpu:/a\n4:memory:/docker/abc\n0::/\n"), 3000);
 }
 
+static uint64_t cores_for(const Site *site, const char *membership) {
+    write_whole_file(site->path, membership, strlen(membership));
+    return cgroup_core_limit(site->path, site->folder);
+}
+
+static void a_quota_of_time_counts_as_whole_cores(void **state) {
+    const Site *site = *state;
+    put(site, "job", NULL);
+    put(site, "cpu.max", "max 100000\n");
+    put(site, "job/cpu.max", "250000 100000\n");
+    assert_int_equal(cores_for(site, "0::/\n"), UINT64_MAX);
+    assert_int_equal(cores_for(site, "0::/job\n"), 3);
+    put(site, "cpu", NULL);
+    put(site, "cpu/cpu.cfs_period_us", "100000\n");
+    put(site, "cpu/cpu.cfs_quota_us", "-1\n");
+    assert_int_equal(cores_for(site, "3:cpuacct,cpu:/a\n"), UINT64_MAX);
+    put(site, "cpu/cpu.cfs_quota_us", "200000\n");
+    assert_int_equal(cores_for(site, "3:cpuacct,cpu:/a\n"), 2);
+    assert_int_equal(cores_for(site, "3:cpuset:/job\n"), UINT64_MAX);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {site_test(the_least_limit_above_a_group_counts),
-                                       site_test(version_1_is_read_where_the_group_is_hidden)};
+                                       site_test(version_1_is_read_where_the_group_is_hidden),
+                                       site_test(a_quota_of_time_counts_as_whole_cores)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
