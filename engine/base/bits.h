@@ -23,6 +23,9 @@ static inline uint64_t round_up(uint64_t value, uint64_t step) { return (value +
 /* How many bits it takes to write `value`; 0 for 0. */
 static inline unsigned bit_width(uint64_t value) { return value ? 64U - (unsigned)__builtin_clzll(value) : 0U; }
 
+/* `bits` is not 0. */
+static inline uint32_t lowest_bit(uint64_t bits) { return (uint32_t)__builtin_ctzll(bits); }
+
 static inline size_t bitmap_words(size_t bits) { return (bits + 63) / 64; }
 static inline bool bitmap_test(const uint64_t *bitmap, size_t bit) { return bitmap[bit / 64] >> (bit % 64) & 1; }
 static inline void bitmap_set(uint64_t *bitmap, size_t bit) { bitmap[bit / 64] |= UINT64_C(1) << (bit % 64); }

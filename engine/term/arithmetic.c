@@ -154,11 +154,11 @@ static ArithmeticFault shift_right(Number *x) {
     return exact_apply(ratio_shift_right, x, x + 1);
 }
 
-static ArithmeticFault highest_bit(Number *x) {
+static ArithmeticFault most_significant_bit(Number *x) {
     return number_sign(x) > 0 ? exact_apply(ratio_highest_bit, x, NULL) : ARITHMETIC_NOT_POSITIVE;
 }
 
-static ArithmeticFault lowest_bit(Number *x) {
+static ArithmeticFault least_significant_bit(Number *x) {
     return number_sign(x) > 0 ? exact_apply(ratio_lowest_bit, x, NULL) : ARITHMETIC_NOT_POSITIVE;
 }
 
@@ -358,8 +358,8 @@ static const ArithmeticFunction FUNCTIONS[] = {
     GENERAL("\\", 1, TAKES_INTEGERS, bit_not),
     GENERAL("<<", 2, TAKES_INTEGERS, shift_left),
     GENERAL(">>", 2, TAKES_INTEGERS, shift_right),
-    GENERAL("msb", 1, TAKES_INTEGERS, highest_bit),
-    GENERAL("lsb", 1, TAKES_INTEGERS, lowest_bit),
+    GENERAL("msb", 1, TAKES_INTEGERS, most_significant_bit),
+    GENERAL("lsb", 1, TAKES_INTEGERS, least_significant_bit),
     GENERAL("popcount", 1, TAKES_INTEGERS, count_bits),
     GENERAL("truncate", 1, TAKES_NUMBERS, truncated),
     GENERAL("trunc", 1, TAKES_NUMBERS, truncated),

@@ -46,6 +46,7 @@ void fast_path_free(FastPath *path) {
     array_free(&path->words);
     array_free(&path->quote_stops);
     variables_free(&path->variables);
+    phrases_free(&path->phrases);
 }
 
 /* The NUL after the text is classified too, and a spare word lets a window start at any bit. */
@@ -59,6 +60,10 @@ static bool classify(Text text, const ByteSet *set, Bitmap *bitmap) {
     return true;
 }
 
+static bool open_phrases(FastPath *path) {
+    return phrases_open(&path->phrases, path->text, path->words.items, path->batch, &path->variables);
+}
+
 bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBatch *batch) {
     static const ByteSet word_bytes = {4, {{'0', '9'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}}};
     path->syntax = syntax;
@@ -67,7 +72,10 @@ bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBat
     path->quote_stops.count = path->rare_places = 0;
     memset(path->plain_heads, 0, sizeof path->plain_heads);
     memset(path->short_words, 0, sizeof path->short_words);
-    return classify(text, &word_bytes, &path->words);
+    /* What suited the last chunk is likely to suit this one. */
+    bool keeps_phrases = path->phrases.is_open;
+    path->phrases.is_open = false;
+    return classify(text, &word_bytes, &path->words) && (!keeps_phrases || open_phrases(path));
 }
 
 /* How many bits from `at` on differ from the bits of `stop`, which is all zeros or all ones. */
@@ -309,6 +317,14 @@ STEP Outcome read_clause(FastPath *path, Scan *scan, const Cell *out_end, const 
     return outcome;
 }
 
+STEP bool read_by_phrases(FastPath *path, Scan *scan) {
+    size_t at = scan->at;
+    Cell *end = phrases_read_clause(&path->phrases, &at, scan->out, &path->variables);
+    scan->at = at;
+    if (end) scan->out = end;
+    return end;
+}
+
 STEP bool is_plain_head(FastPath *path, Cell head) {
     Cell *known = &path->plain_heads[cell_symbol(head) % PLAIN_HEAD_SLOTS];
     if (UNLIKELY(!cell_is_callable(head))) return false;
@@ -326,7 +342,7 @@ STEP size_t next_clause(const FastPath *path, size_t at) {
 }
 
 /* A name is new if its local symbol is above all before it. */
-ASIDE uint64_t find_rare_places(const ClauseBatch *batch) {
+static uint64_t find_rare_places(const ClauseBatch *batch) {
     uint8_t recurring[64] = {0}, fresh[64] = {0};
     Symbol newest = 0;
     for (size_t entry = 0; entry < batch->entries.count; entry++) {
@@ -344,6 +360,12 @@ ASIDE uint64_t find_rare_places(const ClauseBatch *batch) {
     return places;
 }
 
+/* False if memory runs out. */
+ASIDE bool adapt(FastPath *path) {
+    path->rare_places = find_rare_places(path->batch);
+    return path->phrases.is_open || !phrases_suit(path->batch) || open_phrases(path);
+}
+
 bool fast_path_read(FastPath *path, const char **at) {
     Level levels[MAX_DEPTH + 1];
     Cells *cells = &path->batch->cells;
@@ -356,14 +378,15 @@ bool fast_path_read(FastPath *path, const char **at) {
         scan.level = levels;
         variables_start(&path->variables);
         size_t room = LESSER(cells->capacity - start - 2 * MAX_DEPTH, MAX_ARITY);
-        Outcome outcome = read_clause(path, &scan, scan.out + room, levels + MAX_DEPTH);
+        Outcome outcome = path->phrases.is_open && read_by_phrases(path, &scan)
+                              ? CLAUSE_READ
+                              : read_clause(path, &scan, scan.out + room, levels + MAX_DEPTH);
         if (UNLIKELY(outcome != CLAUSE_READ || !is_plain_head(path, cells->items[start]))) {
             *at = scan.text + offset;
             return outcome != NO_MEMORY;
         }
         cells->count = (size_t)(scan.out - cells->items);
         if (!variables_add_entry(&path->variables, path->batch, start, offset)) return false;
-        if (UNLIKELY(path->batch->entries.count == WARMING_CLAUSES + SAMPLED_CLAUSES))
-            path->rare_places = find_rare_places(path->batch);
+        if (UNLIKELY(path->batch->entries.count == WARMING_CLAUSES + SAMPLED_CLAUSES) && !adapt(path)) return false;
     }
 }

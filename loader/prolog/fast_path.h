@@ -5,6 +5,7 @@
  * It never reports: whatever it is unsure of, it leaves to the complete reader. */
 #pragma once
 
+#include "loader/prolog/phrases.h"
 #include "loader/prolog/syntax.h"
 #include "loader/prolog/variables.h"
 
@@ -31,6 +32,7 @@ typedef struct {
     uint64_t rare_places;
     Cell plain_heads[PLAIN_HEAD_SLOTS]; /* functors that need no second look as heads */
     ShortWord short_words[1 << SHORT_WORD_BITS];
+    PhraseBook phrases;
 } FastPath;
 
 void fast_path_free(FastPath *path);

@@ -28,11 +28,26 @@ static void append_term(Random *random, unsigned depth, Bytes *text) {
     append_term(random, 0, text);
 }
 
-static void append_clause(Random *random, Bytes *text) {
+/* Made of phrases, but for a few that are too long. */
+static void append_short_words(Random *random, unsigned depth, Bytes *text) {
+    static const char *const leaves[] = {"a", "a",  "c10", "mod", "X",           "X",           "Y1",
+                                         "_", "_A", "0",   "007", "Eleven_long", "123456789012"};
+    static const char *const openers[] = {"f(", "a(", "g( "};
+    bool is_leaf = !depth || random_below(random, 2);
+    append_repeated(text, is_leaf ? PICK(random, leaves) : PICK(random, openers), 1);
+    for (uint32_t left = is_leaf ? 0 : 1 + random_below(random, 3); left--;) {
+        append_short_words(random, depth - 1, text);
+        append_repeated(text, !left ? ")" : random_below(random, 8) ? "," : ",\n ", 1);
+    }
+}
+
+typedef void TermMaker(Random *random, unsigned depth, Bytes *text);
+
+static void append_clause(Random *random, TermMaker *make_term, Bytes *text) {
     static const char *const endings[] = {").\n", "). % c\n", ").\r\n/* c */ "};
     Bytes clause = {0};
     append_repeated(&clause, random_below(random, 20) ? "p(" : "P(", 1);
-    append_term(random, 3, &clause);
+    make_term(random, 3, &clause);
     append_repeated(&clause, PICK(random, endings), 1);
     size_t cut = random_below(random, (uint32_t)clause.count);
     assert_true(bytes_append(text, clause.items, cut));
@@ -84,11 +99,54 @@ static void both_readers_agree_on_damaged_and_whole_clauses(void **state) {
         for (int round = 0; round < ROUNDS; round++, text.count = 0) {
             bench->syntax.is_goal = random_below(&random, 2);
             bench->syntax.double_quotes = random_below(&random, 4) ? QUOTES_STRING : QUOTES_CODES;
-            for (int clause = 0; clause < 3; clause++) append_clause(&random, &text);
+            for (int clause = 0; clause < 3; clause++) append_clause(&random, append_term, &text);
             taken += check_agreement(bench, &path, (Text){text.items, text.count - random_below(&random, 4)});
         }
         assert_true(taken > ROUNDS / 2);
     }
+    array_free(&text);
+    fast_path_free(&path);
+}
+
+static void phrases_agree_on_damaged_and_whole_clauses(void **state) {
+    enum { ROUNDS = 12000 };
+    Workbench *bench = *state;
+    Random random = {2};
+    FastPath path = {0};
+    Bytes text = {0};
+    size_t phrased = 0;
+    for (int round = 0; round < ROUNDS; round++, text.count = 0) {
+        bench->syntax.is_goal = random_below(&random, 2);
+        for (int clause = 0; clause < 4; clause++) append_clause(&random, append_short_words, &text);
+        path.phrases.is_open = true;
+        size_t taken = check_agreement(bench, &path, (Text){text.items, text.count - random_below(&random, 4)});
+        phrased += taken + 1 - LESSER(path.phrases.failures, taken + 1);
+    }
+    assert_true(phrased > ROUNDS / 2);
+    array_free(&text);
+    fast_path_free(&path);
+}
+
+static void phrases_are_used_while_they_pay(void **state) {
+    enum { CLAUSES = 1000 };
+    Random random = {3};
+    FastPath path = {0};
+    Bytes text = {0};
+    for (int i = 0; i < CLAUSES; i++) assert_true(bytes_append_text(&text, "p(a,f(X)).\n"));
+    assert_int_equal(check_agreement(*state, &path, (Text){text.items, text.count}), CLAUSES);
+    assert_false(path.phrases.is_open);
+    text.count = 0;
+    for (int i = 0; i < CLAUSES; i++) {
+        append_repeated(&text, "p(", 1);
+        append_repeated(&text, "X,_,Y,", i % 100 ? random_below(&random, 6) : 338 + random_below(&random, 6));
+        append_repeated(&text, "a).\n", 1);
+    }
+    assert_int_equal(check_agreement(*state, &path, (Text){text.items, text.count}), CLAUSES);
+    assert_true(path.phrases.is_open);
+    text.count = 0;
+    for (int i = 0; i < 2 * CLAUSES; i++) assert_true(bytes_format(&text, "p(X%d,a%d,X%d).\n", i, i, i));
+    assert_int_equal(check_agreement(*state, &path, (Text){text.items, text.count}), 2 * CLAUSES);
+    assert_false(path.phrases.is_open);
     array_free(&text);
     fast_path_free(&path);
 }
@@ -126,6 +184,8 @@ static void a_clause_beyond_its_depth_or_room_is_left_whole(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         WORKBENCH_TEST(both_readers_agree_on_damaged_and_whole_clauses),
+        WORKBENCH_TEST(phrases_agree_on_damaged_and_whole_clauses),
+        WORKBENCH_TEST(phrases_are_used_while_they_pay),
         WORKBENCH_TEST(everyday_facts_are_plain_and_special_heads_are_not),
         WORKBENCH_TEST(a_clause_beyond_its_depth_or_room_is_left_whole),
     };
