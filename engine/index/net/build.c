@@ -4,10 +4,10 @@
 enum {
     LEAF_ROWS = 16,
     COARSE_LEAF_ROWS = 128,
-    SMALL_NET_ROWS = 64,     /* so few rows get a full trie */
-    DEFERRED_ROWS = 1 << 13, /* whose labels fit the second-level cache */
-    BUILD_BYTES_PER_ROW = 64,
-    LEAST_SYMBOLS = 7
+    SMALL_NET_ROWS = 64, /* so few rows get a full trie */
+    LEAST_SHARED_ROWS = 1 << 13,
+    SHARES = 8, /* a group with at most this share of the rows is one thread's job */
+    BUILD_BYTES_PER_ROW = 64
 };
 
 /* Where the nodes of a deferred group were grown. */
@@ -50,8 +50,9 @@ static bool graft_subtrees(Growth *growth) {
 }
 
 static fdx_status grow_all(Growth *growth, HeadGroup all, fdx_error *error) {
-    FDX_TRY_MEMORY(all.spare && growth->workers && grower_grow(&growth->top, all), error);
-    for (unsigned i = 0; i < growth->worker_count; i++) growth->workers[i].leaf_rows = growth->top.leaf_rows;
+    FDX_TRY_MEMORY(grower_grow(&growth->top, all), error);
+    for (unsigned i = 0; i < growth->worker_count; i++)
+        growth->workers[i] = (Grower){.labels = growth->top.labels, .leaf_rows = growth->top.leaf_rows};
     size_t job_count = growth->top.deferred.count;
     FDX_TRY_MEMORY(growth->subtrees = memory_allocate(job_count, sizeof(Subtree)), error);
     FDX_TRY(threads_each(growth->worker_count, job_count, grow_subtree, growth, error));
@@ -83,18 +84,21 @@ static fdx_status write_section(Growth *growth, const IndexRequest *request, Byt
     return FDX_OK;
 }
 
-static fdx_status build_with(const IndexRequest *request, uint32_t max_symbols, uint32_t leaf_rows, Bytes *section,
-                             fdx_error *error) {
+static fdx_status build_with(const IndexRequest *request, uint32_t leaf_rows, Bytes *section, fdx_error *error) {
     uint32_t rows = request->segment->row_count;
-    Growth growth = {.top = {.leaf_rows = leaf_rows, .deferred_rows = rows > DEFERRED_ROWS ? DEFERRED_ROWS : 0},
+    HeadLabels labels = {0};
+    Growth growth = {.top = {.labels = &labels,
+                             .leaf_rows = leaf_rows,
+                             .deferred_rows = rows > LEAST_SHARED_ROWS ? rows / SHARES : 0},
                      .worker_count = GREATER(request->threads, 1U)};
     growth.workers = memory_zeroed(growth.worker_count, sizeof(Grower));
-    HeadLabels labelled;
-    fdx_status status = head_labels_make(request, max_symbols, &labelled, error);
-    HeadGroup all = {.heads = labelled.heads, .spare = memory_allocate(rows, sizeof(LabelledHead)), .count = rows};
-    if (status == FDX_OK) status = grow_all(&growth, all, error);
-    head_labels_free(&labelled);
-    memory_free(all.spare);
+    Head *heads = memory_allocate(2 * (size_t)rows, sizeof(Head));
+    fdx_status status =
+        growth.workers && heads && head_labels_open(&labels, request, heads)
+            ? grow_all(&growth, (HeadGroup){.heads = heads, .spare = heads + rows, .count = rows}, error)
+            : error_memory(error);
+    head_labels_free(&labels);
+    memory_free(heads);
     if (status == FDX_OK) status = write_section(&growth, request, section, error);
     for (unsigned i = 0; growth.workers && i < growth.worker_count; i++) grower_free(&growth.workers[i]);
     grower_free(&growth.top);
@@ -103,22 +107,14 @@ static fdx_status build_with(const IndexRequest *request, uint32_t max_symbols, 
     return status;
 }
 
-static bool fits_memory(const IndexRequest *request, uint32_t max_symbols) {
-    const Segment *segment = request->segment;
-    uint64_t rows = segment->row_count, symbols = rows * segment->arity + segment->heap.header.count;
-    uint64_t bytes = LESSER(symbols, rows * max_symbols) * sizeof(Label) + rows * BUILD_BYTES_PER_ROW;
-    return bytes <= request->memory;
-}
-
 fdx_status net_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
-    uint32_t rows = request->segment->row_count, max_symbols = NET_MAX_SYMBOLS;
+    uint32_t rows = request->segment->row_count;
     if (rows == 0 || request->segment->arity == 0) return FDX_OK;
-    while (max_symbols > LEAST_SYMBOLS && !fits_memory(request, max_symbols)) max_symbols /= 2;
-    if (!fits_memory(request, max_symbols))
+    if ((uint64_t)rows * BUILD_BYTES_PER_ROW > request->memory)
         return error_set(error, FDX_ERROR_LIMIT, "a discrimination net of %u clauses exceeds the memory budget", rows);
-    FDX_TRY(build_with(request, max_symbols, rows <= SMALL_NET_ROWS ? 1 : LEAF_ROWS, section, error));
+    FDX_TRY(build_with(request, rows <= SMALL_NET_ROWS ? 1 : LEAF_ROWS, section, error));
     if (section->count <= request->size_budget / 2) return FDX_OK;
-    FDX_TRY(build_with(request, max_symbols, COARSE_LEAF_ROWS, section, error));
+    FDX_TRY(build_with(request, COARSE_LEAF_ROWS, section, error));
     if (section->count > request->size_budget) section->count = 0;
     return FDX_OK;
 }

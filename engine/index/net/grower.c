@@ -2,15 +2,7 @@
 
 #include <stdlib.h>
 
-enum { PREFETCH_HEADS = 16, FEW_SUBGROUPS = 32 };
-
-static uint64_t entry_of(const LabelledHead *head, uint32_t depth) {
-    uint64_t entry = (uint64_t)head->row << ENTRY_ROW_SHIFT;
-    const Label *label = head->labels + depth;
-    for (unsigned i = 0; i < ENTRY_MARKS; i++, label += *label != LABEL_END)
-        entry |= (uint64_t)label_mark(*label) << 8 * i;
-    return entry;
-}
+enum { FEW_SUBGROUPS = 32 };
 
 static bool add_leaf(Grower *grower, HeadGroup group) {
     uint32_t word = node_word(NODE_LEAF, group.count);
@@ -19,7 +11,8 @@ static bool add_leaf(Grower *grower, HeadGroup group) {
     grower->words.count += node_size(word);
     *out++ = word;
     for (uint32_t i = 0; i < group.count; i++, out += 2) {
-        uint64_t entry = entry_of(&group.heads[i], group.depth);
+        uint64_t entry = (uint64_t)head_row(group.heads[i]) << ENTRY_ROW_SHIFT |
+                         head_marks(grower->labels, group.heads[i], group.place, ENTRY_MARKS);
         memcpy(out, &entry, sizeof entry);
     }
     return true;
@@ -39,19 +32,20 @@ static uint32_t find_subgroup(Grower *grower, Label label) {
     return number;
 }
 
-static bool count_subgroups(Grower *grower, HeadGroup group) {
-    uint32_t guesses[256] = {0}; /* by mark */
+static bool count_subgroups(Grower *grower, HeadGroup *group) {
     grower->subgroups.count = 0;
     if (grower->numbers.count) word_map_free(&grower->numbers);
-    if (find_subgroup(grower, group.heads[0].labels[group.depth]) == WORD_MAP_ABSENT) return false;
-    for (uint32_t i = 0; i < group.count; i++) {
-        if (i + PREFETCH_HEADS < group.count) prefetch(group.heads[i + PREFETCH_HEADS].labels + group.depth);
-        Label label = group.heads[i].labels[group.depth];
-        uint32_t *guess = &guesses[label_mark(label)];
-        if (grower->subgroups.items[*guess].label != label) *guess = find_subgroup(grower, label);
-        if (*guess == WORD_MAP_ABSENT) return false;
-        group.heads[i].group = *guess;
-        grower->subgroups.items[*guess].count++;
+    if (!array_reserve(&grower->sorting, group->count)) return false;
+    uint32_t *sorting = grower->sorting.items;
+    head_labels_read(grower->labels, group->heads, group->count, &group->place, sorting);
+    for (uint32_t i = 0, count = group->count; i < count; i++) {
+        uint32_t *guess = &grower->guesses[label_mark(sorting[i])];
+        if (UNLIKELY(*guess >= grower->subgroups.count || grower->subgroups.items[*guess].label != sorting[i])) {
+            *guess = find_subgroup(grower, sorting[i]);
+            if (*guess == WORD_MAP_ABSENT) return false;
+        }
+        sorting[i] = *guess;
+        grower->subgroups.items[sorting[i]].count++;
     }
     return true;
 }
@@ -90,24 +84,25 @@ static bool add_branch(Grower *grower, HeadGroup group) {
         grower->pending.items[grower->pending.count++] = (HeadGroup){group.spare + place,
                                                                      group.heads + place,
                                                                      subgroup.count,
-                                                                     group.depth + (subgroup.label != LABEL_END),
+                                                                     head_place_after(group.place, subgroup.label),
                                                                      branch,
                                                                      branch + BRANCH_LABELS + count + i};
     }
-    for (uint32_t i = 0; i < group.count; i++) group.spare[places[group.heads[i].group]++] = group.heads[i];
+    for (uint32_t i = 0; i < group.count; i++) group.spare[places[grower->sorting.items[i]]++] = group.heads[i];
     return true;
 }
 
 static bool add_nodes(Grower *grower, HeadGroup group) {
     if (group.link) grower->words.items[group.link] = (uint32_t)grower->words.count - group.branch;
-    for (; group.count > grower->leaf_rows; group.depth++) {
-        if (group.depth < NET_PROFILE_DEPTHS)
-            grower->squares_at_depth[group.depth] += (uint64_t)group.count * group.count;
-        if (!count_subgroups(grower, group)) return false;
+    while (group.count > grower->leaf_rows) {
+        if (group.place.depth < NET_PROFILE_DEPTHS)
+            grower->squares_at_depth[group.place.depth] += (uint64_t)group.count * group.count;
+        if (!count_subgroups(grower, &group)) return false;
         if (grower->subgroups.count > 1) return add_branch(grower, group);
         Label label = grower->subgroups.items[0].label;
         if (label == LABEL_END) break;
         if (!array_push(&grower->words, node_word(NODE_STEP, label))) return false;
+        group.place = head_place_after(group.place, label);
     }
     return add_leaf(grower, group);
 }
@@ -129,5 +124,6 @@ void grower_free(Grower *grower) {
     array_free(&grower->pending);
     array_free(&grower->subgroups);
     array_free(&grower->places);
+    array_free(&grower->sorting);
     word_map_free(&grower->numbers);
 }

@@ -6,10 +6,10 @@
 #include "engine/index/net/layout.h"
 
 typedef struct {
-    LabelledHead *heads; /* in row order */
-    LabelledHead *spare; /* as much room again */
+    Head *heads; /* in row order */
+    Head *spare; /* as much room again */
     uint32_t count;
-    uint32_t depth;  /* the symbols on which they agree */
+    HeadPlace place; /* up to which they agree */
     uint32_t branch; /* the node that leads to the group, */
     uint32_t link;   /* and its word for the distance; 0 for none */
 } HeadGroup;
@@ -20,8 +20,9 @@ typedef struct {
     uint32_t count;
 } Subgroup;
 
-/* Set the first two fields, and zero the rest. */
+/* Set the first three fields, and zero the rest. */
 typedef struct {
+    const HeadLabels *labels;
     uint32_t leaf_rows;     /* a group no larger is not split */
     uint32_t deferred_rows; /* a group no larger, if not a leaf, goes to `deferred` for another grower */
     NetWords words;
@@ -30,6 +31,8 @@ typedef struct {
     ARRAY(HeadGroup) pending;
     ARRAY(Subgroup) subgroups;
     Rows places;
+    Rows sorting;          /* for each head of the group at hand, its label and then its subgroup's number */
+    uint32_t guesses[256]; /* a subgroup's number, by mark */
     WordMap numbers;
 } Grower;
 

@@ -1,20 +1,43 @@
-/* The heads of a segment as strings of labels, which is what a net is built from. */
+/* Reads the heads of a segment as strings of labels, one symbol of many heads at a time. Heads that agree so far have
+ * the same shape so far, so they share one place, and nothing is decoded beyond the few symbols that a net needs. */
 #pragma once
 
 #include "engine/index/index.h"
 #include "engine/index/net/label.h"
 
+/* Where a row's cells start in the heap, then the row. */
+typedef uint64_t Head;
+enum { HEAD_ROW_BITS = 24 };
+
+static inline uint32_t head_row(Head head) { return (uint32_t)head & (MAX_SEGMENT_ROWS - 1); }
+
+/* All zeros is the start of a head. */
 typedef struct {
-    const Label *labels; /* those of the indexed arguments, then LABEL_END */
-    uint32_t row;
-    uint32_t group; /* free for the builder's use */
-} LabelledHead;
+    uint32_t depth;    /* the symbols before it */
+    uint32_t argument; /* the next column */
+    uint32_t read;     /* cells of the heap */
+    uint32_t open;     /* subterms to come from the heap before the next column */
+} HeadPlace;
+
+static inline HeadPlace head_place_after(HeadPlace place, Label label) {
+    if (label == LABEL_END) return place;
+    uint32_t is_in_heap = place.open > 0;
+    return (HeadPlace){place.depth + 1, place.argument + !is_in_heap, place.read + is_in_heap,
+                       place.open - is_in_heap + label_arity(label)};
+}
 
 typedef struct {
-    LabelledHead *heads; /* by row */
-    Label *labels;
+    const Segment *segment;
+    uint64_t arguments;
+    Label *label_of_code; /* for a large heap of narrow codes: one for every code that its width allows */
 } HeadLabels;
 
-/* Keeps at most `max_symbols` of each head. Free `labelled` even if this fails. */
-fdx_status head_labels_make(const IndexRequest *request, uint32_t max_symbols, HeadLabels *labelled, fdx_error *error);
-void head_labels_free(HeadLabels *labelled);
+/* Fills `heads` with one for each row. False if memory runs out; free `labels` either way. */
+bool head_labels_open(HeadLabels *labels, const IndexRequest *request, Head *heads);
+void head_labels_free(HeadLabels *labels);
+
+/* Writes each head's label at `place`, after moving both past any arguments that are not indexed. */
+void head_labels_read(const HeadLabels *labels, Head *heads, uint32_t count, HeadPlace *place, Label *out);
+
+/* The marks of a head's next `count` symbols, the first in the lowest byte. */
+uint64_t head_marks(const HeadLabels *labels, Head head, HeadPlace place, unsigned count);
