@@ -15,7 +15,9 @@ enum {
     LEAST_FIELD_BITS = 6,
     /* In buckets this short, a few hashed bits leave about one row to check in the columns, which is as quick as
      * fetching entries twice as wide. */
-    SHORT_BUCKET = 16
+    SHORT_BUCKET = 16,
+    /* So many hashed bits of a field do the same in a bucket of any length. */
+    AMPLE_FIELD_BITS = 8
 };
 
 typedef struct {
@@ -73,7 +75,8 @@ static void plan_fields(const Segment *segment, KeyHeader *key, unsigned widest)
     bool all_fit = key->row_bits + list_fields(segment, key) <= 32;
     bool few_bits_do = key->form == KEY_DIRECT && segment->row_count / key->bucket_count <= SHORT_BUCKET &&
                        key->row_bits + 4 * key->field_count <= 32;
-    key->entry_width = (uint8_t)(all_fit || few_bits_do ? 4 : widest);
+    bool has_ample_bits = key->form == KEY_DIRECT && key->field_count == 1 && key->row_bits + AMPLE_FIELD_BITS <= 32;
+    key->entry_width = (uint8_t)(all_fit || few_bits_do || has_ample_bits ? 4 : widest);
     unsigned shift = key->row_bits, end = 8U * key->entry_width, placed = 0;
     for (; placed < key->field_count && shift < end; placed++) {
         KeyField *field = &key->fields[placed];
