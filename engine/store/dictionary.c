@@ -33,7 +33,7 @@ static bool is_crowded(const Dictionary *dictionary) {
 
 static inline void prefetch_ahead(const Dictionary *dictionary, const Cell *cells, size_t at, size_t count) {
     if (dictionary->slot_bits > SPARSE_SLOT_BITS && at + PREFETCH_DISTANCE < count)
-        __builtin_prefetch(&dictionary->slots[home_slot(cells[at + PREFETCH_DISTANCE], dictionary->slot_bits)]);
+        prefetch(&dictionary->slots[home_slot(cells[at + PREFETCH_DISTANCE], dictionary->slot_bits)]);
 }
 
 /* Stops at the first cell that is new. */

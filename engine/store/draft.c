@@ -22,7 +22,7 @@ void draft_free(Draft *draft) {
     declarations_free(&draft->declarations);
 }
 
-size_t draft_predicate_count(const Draft *draft) {
+static size_t draft_predicate_count(const Draft *draft) {
     return draft->base->root.predicate_count + draft->new_functors.count;
 }
 

@@ -33,8 +33,6 @@ typedef struct {
 bool draft_start(Draft *draft, const Database *base);
 void draft_free(Draft *draft);
 
-size_t draft_predicate_count(const Draft *draft);
-
 /* The number of a predicate, which is added if it is new. */
 fdx_status draft_add_predicate(Draft *draft, Cell functor, size_t *number, fdx_error *error);
 

@@ -27,6 +27,3 @@ typedef struct {
  *
  * The solver's context needs only its `symbols` and `options`: its searcher stays zero, with no database. */
 void solver_use_source(Solver *solver, const ClauseSource *source);
-
-/* Abandons the current goal, and closes its cursors. */
-void solver_stop(Solver *solver);

@@ -30,7 +30,7 @@ const Procedure *running_predicate(const Solver *solver) {
     return site && is_users(site->procedure) ? site->procedure : builtin;
 }
 
-bool throw_word(Solver *solver, Word ball) {
+static bool throw_word(Solver *solver, Word ball) {
     solver->ball.count = 0;
     if (solver->state == MACHINE_HALTED || !store_words(solver, &ball, 1, &solver->ball)) return false;
     solver->ball_variables = (uint32_t)solver->variables.count;

@@ -6,7 +6,6 @@
 
 #include "engine/query/solver/machine.h"
 
-bool throw_word(Solver *solver, Word ball);
 bool throw_unbound(Solver *solver);
 
 /* Throws that instead if the culprit is a variable. */

@@ -33,7 +33,8 @@ static void free_stacks(Solver *solver) {
     array_free(&solver->items);
 }
 
-void solver_stop(Solver *solver) {
+/* Abandons the current goal, and closes its cursors. */
+static void solver_stop(Solver *solver) {
     holdings_release(solver, 0);
     tables_abandon(&solver->tables, NULL);
     memory_free(solver->goal_code);
