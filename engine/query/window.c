@@ -157,7 +157,9 @@ static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryCo
     return FDX_OK;
 }
 
-fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error) {
+/* The next answer, valid until the confirmer is used again; or FDX_DONE. */
+static fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer,
+                              fdx_error *error) {
     fdx_status status = find_next(window, confirmer, context, answer, error);
     tally_answers(window->tally, status == FDX_OK);
     return status;
@@ -180,18 +182,18 @@ static void read_table_column(const Window *window, uint32_t column, size_t coun
     symbols_prefetch_texts(symbols, atoms, count);
 }
 
-static fdx_status next_instances(Window *window, uint64_t most, Answers *answers) {
+static fdx_status next_instances(Window *window, const Symbols *symbols, uint64_t most, Answers *answers) {
     if (window->next == window->count) return FDX_DONE;
     Term first = {window->instances + window->next * window->goal.length, window->goal.length, 0};
-    bool are_facts = first.length == cell_arity(first.cells[0]) + 1 && first.cells[0] != CELL_COMMA;
-    *answers = (Answers){first, are_facts ? LESSER(window->count - window->next, LESSER(most, TABLE_CELLS)) : 1};
+    *answers = (Answers){first, LESSER(LESSER(window->count - window->next, most), TABLE_CELLS / first.length + 1)};
+    symbols_prefetch_texts(symbols, first.cells, answers->count * first.length);
     window->next += answers->count;
     return FDX_OK;
 }
 
 fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t most,
                                Answers *answers, fdx_error *error) {
-    if (window->instances) return next_instances(window, most, answers);
+    if (window->instances) return next_instances(window, context->symbols, most, answers);
     answers->count = 1;
     if (window->next == window->count || !is_table(window))
         return window_next(window, confirmer, context, &answers->first, error);

@@ -40,10 +40,7 @@ static inline Window window_of(const Candidates *candidates) {
 static inline void confirmer_reset(Confirmer *confirmer) { confirmer->answers.count = confirmer->next_answer = 0; }
 void confirmer_free(Confirmer *confirmer);
 
-/* The next answer, valid until the confirmer is used again; or FDX_DONE. */
-fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer, fdx_error *error);
-
-/* Answers that follow each other in memory. If there are several, they are facts of constants of one predicate. */
+/* Answers that follow each other in memory. If there are several, they are ground and differ only in constants. */
 typedef struct {
     Term first;
     size_t count;

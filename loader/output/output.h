@@ -31,7 +31,7 @@ bool printer_is_serial(const Printer *printer);
  * clause as one term. */
 fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error);
 fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *error);
-/* `count` answers whose cells follow each other: one of any kind, or facts of constants of one predicate. */
+/* `count` answers whose cells follow each other: one of any kind, or ground ones that differ only in constants. */
 fdx_status printer_answers(Printer *printer, Term first, size_t count, Bytes *out, fdx_error *error);
 fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error);
 

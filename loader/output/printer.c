@@ -142,7 +142,7 @@ fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *
 
 fdx_status printer_answers(Printer *printer, Term first, size_t count, Bytes *out, fdx_error *error) {
     if (count > 1 && !printer->format->row)
-        return prolog_write_facts(printer->writer, first, count, out) ? FDX_OK : error_memory(error);
+        return prolog_write_alike(printer->writer, first, count, out) ? FDX_OK : error_memory(error);
     for (; count; count--, first.cells += first.length) FDX_TRY(printer_answer(printer, first, out, error));
     return FDX_OK;
 }

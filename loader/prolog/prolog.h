@@ -52,8 +52,8 @@ void prolog_writer_lay_out(PrologWriter *writer);
 /* The term, a full stop and a newline. */
 bool prolog_write_clause(PrologWriter *writer, Term term, Bytes *out);
 
-/* The same for `count` facts of constants of one predicate, whose cells follow each other. */
-bool prolog_write_facts(PrologWriter *writer, Term first, size_t count, Bytes *out);
+/* The same for `count` ground terms that differ only in constants, and whose cells follow each other. */
+bool prolog_write_alike(PrologWriter *writer, Term first, size_t count, Bytes *out);
 
 /* The subterm of `whole` that starts at `part`, with the variable names that `whole` gives it, and no full stop. */
 bool prolog_write_part(PrologWriter *writer, Term whole, const Cell *part, Bytes *out);

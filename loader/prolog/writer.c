@@ -6,6 +6,8 @@
 enum {
     QUICK_DEPTH = 128,
     SHORT_NAME_BYTES = 16,
+    MOST_CALLS = 16,
+    EIGHT_DIGITS = 100000000,
     STEP_BYTES = SPELLING_BYTES + QUICK_DEPTH + 8, /* a spelling, and the brackets and comma that may follow it */
     LIST_ELEMENTS = -1,
     LIST_TAIL = -2
@@ -103,14 +105,18 @@ STEP bool is_short_word(Text text) {
     return (halves[0] & halves[1]) == UINT64_MAX;
 }
 
-/* Splits a value below 10^8 into eight digits at once, a byte each, and drops the leading zeros. */
-STEP char *put_small_integer(char *at, uint64_t value) {
+/* Splits a value below 10^8 into eight digits at once, a byte each. */
+STEP uint64_t split_digits(uint64_t value) {
     uint64_t fours = value / 10000 | value % 10000 << 32;
     uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007f0000007f);
     uint64_t twos = hundreds | (fours - hundreds * 100) << 16;
     uint64_t tens = (twos * 103 >> 10) & UINT64_C(0x000f000f000f000f);
-    uint64_t digits = tens | (twos - tens * 10) << 8;
-    unsigned zeros = (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8;
+    return tens | (twos - tens * 10) << 8;
+}
+
+STEP char *put_digits(char *at, uint64_t value, bool drops_zeros) {
+    uint64_t digits = split_digits(value);
+    unsigned zeros = drops_zeros ? (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8 : 0;
     digits = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
     memcpy(at, &digits, sizeof digits);
     return at + 8 - zeros;
@@ -124,8 +130,12 @@ STEP bool put_leaf(const PrologWriter *writer, Cell cell, Cursor *cursor) {
             cursor->at += text.size;
             return true;
         }
-    } else if (cell - cell_integer(0) < 100000000) {
-        cursor->at = put_small_integer(cursor->at, cell - cell_integer(0));
+    } else if (cell - cell_integer(0) < EIGHT_DIGITS) {
+        cursor->at = put_digits(cursor->at, cell - cell_integer(0), true);
+        return true;
+    } else if (cell - cell_integer(0) < (uint64_t)EIGHT_DIGITS * EIGHT_DIGITS) {
+        cursor->at = put_digits(cursor->at, (cell - cell_integer(0)) / EIGHT_DIGITS, true);
+        cursor->at = put_digits(cursor->at, (cell - cell_integer(0)) % EIGHT_DIGITS, false);
         return true;
     } else if (cell_is_variable(cell) && writer->variable_names.items[cell_variable_number(cell)] <= 26) {
         *cursor->at++ = "_ABCDEFGHIJKLMNOPQRSTUVWXYZ"[writer->variable_names.items[cell_variable_number(cell)]];
@@ -214,30 +224,54 @@ bool prolog_write_clause(PrologWriter *writer, Term term, Bytes *out) {
     return text_ends_in_symbol(out) ? bytes_append(out, " .\n", 3) : bytes_append(out, ".\n", 2);
 }
 
-static bool write_plain_facts(const PrologWriter *writer, Functor functor, const Cell *in, size_t count, Bytes *out) {
-    uint32_t arity = cell_arity(functor.cell);
+/* ---- Many facts, or conjunctions of facts, of one shape ---- */
+
+typedef struct {
+    Functor calls[MOST_CALLS]; /* each spelling ends in its bracket */
+    size_t count;
+} Shape;
+
+static bool find_shape(PrologWriter *writer, Term term, Shape *shape) {
+    const Cell *in = term.cells;
+    shape->count = 0;
+    while (in < term.cells + term.length) {
+        in += *in == CELL_COMMA;
+        if (!cell_is_compound(*in) || shape->count == MOST_CALLS) return false;
+        Functor *call = &shape->calls[shape->count++];
+        *call = *writer_functor(writer, *in++);
+        if (call->form != FORM_ARGUMENTS || !call->size || call->size >= SPELLING_BYTES) return false;
+        call->spelling[call->size++] = '(';
+        for (const Cell *end = in + cell_arity(call->cell); in < end; in++)
+            if (cell_is_compound(*in)) return false;
+    }
+    return true;
+}
+
+static bool write_shaped(const PrologWriter *writer, const Shape *shape, const Cell *in, size_t count, Bytes *out) {
+    const Functor *last = shape->calls + shape->count - 1;
     Cursor cursor = {.out = out};
     if (!cursor_open(&cursor)) return false;
-    functor.spelling[functor.size] = '(';
-    for (; count; count--, in += arity + 1) {
-        memcpy(cursor.at, functor.spelling, SPELLING_BYTES);
-        cursor.at += functor.size + 1;
-        for (uint32_t i = 1; i <= arity; i++) {
-            if (UNLIKELY(cursor.at > cursor.limit) && (cursor_close(&cursor), !cursor_open(&cursor))) return false;
-            if (!put_leaf(writer, in[i], &cursor)) return false;
-            *cursor.at++ = ',';
+    for (; count; count--) {
+        for (const Functor *call = shape->calls; call <= last; call++) {
+            in += 1 + (call < last);
+            memcpy(cursor.at, call->spelling, SPELLING_BYTES);
+            cursor.at += call->size;
+            for (const Cell *end = in + cell_arity(call->cell); in < end; in++) {
+                if (UNLIKELY(cursor.at > cursor.limit) && (cursor_close(&cursor), !cursor_open(&cursor))) return false;
+                if (!put_leaf(writer, *in, &cursor)) return false;
+                *cursor.at++ = ',';
+            }
+            memcpy(cursor.at++ - 1, (char[]){')', ','}, 2);
         }
-        memcpy(cursor.at - 1, (char[]){')', '.', '\n'}, 3);
-        cursor.at += 2;
+        memcpy(cursor.at++ - 1, (char[]){'.', '\n'}, 2);
     }
     cursor_close(&cursor);
     return true;
 }
 
-bool prolog_write_facts(PrologWriter *writer, Term first, size_t count, Bytes *out) {
-    const Functor *functor = first.length > 1 ? writer_functor(writer, first.cells[0]) : NULL;
-    if (functor && functor->form == FORM_ARGUMENTS && functor->size && functor->size < SPELLING_BYTES)
-        return write_plain_facts(writer, *functor, first.cells, count, out);
+bool prolog_write_alike(PrologWriter *writer, Term first, size_t count, Bytes *out) {
+    Shape shape;
+    if (find_shape(writer, first, &shape)) return write_shaped(writer, &shape, first.cells, count, out);
     for (; count; count--, first.cells += first.length)
         if (!prolog_write_clause(writer, first, out)) return false;
     return true;

@@ -14,7 +14,7 @@ static void note_use(Variables variables, Variables *once, Variables *twice) {
     *once |= variables;
 }
 
-void conjunction_find_live(Conjunction *conjunction) {
+static void conjunction_find_live(Conjunction *conjunction) {
     Variables once = conjunction->outputs, twice = 0;
     for (uint32_t i = 0; i < conjunction->condition_count; i++) once |= literal_variables(conjunction->conditions[i]);
     for (uint32_t i = 0; i < conjunction->input_count; i++) note_use(conjunction->inputs[i].live, &once, &twice);
@@ -83,6 +83,8 @@ static Keys fewest_keys(const Conjunction *conjunction, const Input *input) {
         const Input *other = &conjunction->inputs[i];
         Variables shared = other->live & input->live;
         if (!other->relation || other->is_negated || !shared) continue;
+        /* Rows that are read key by key are in order only within each key. */
+        if (conjunction->rule->keeps_order && !input->is_negated && other > input) continue;
         Driver rows = conjunction->driver.input == i ? conjunction->driver : (Driver){i, 0, other->relation->count};
         Variables first = shared & (0 - shared);
         if (rows.to - rows.from < keys.count)

@@ -40,8 +40,6 @@ typedef struct {
 bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, Driver driver);
 void conjunction_free(Conjunction *conjunction);
 
-void conjunction_find_live(Conjunction *conjunction);
-
 /* The columns that hold these variables. */
 Columns input_columns(const Input *input, Variables variables);
 

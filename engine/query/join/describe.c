@@ -86,10 +86,10 @@ static bool write_step(const Writer *writer, const Plan *plan, const Step *step)
     if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "\n  drop repeats");
     if (step->condition) return write_condition(writer, step);
     const Access *accesses = plan->accesses + step->first_access;
-    bool binds = step->kind == STEP_EXTEND || step->kind == STEP_INTERSECT;
+    bool binds = step->kind != STEP_SCAN && step->binds;
     bool ok = bytes_format(writer->text, "\n  %s", accesses->input->is_negated ? "exclude" : verbs[step->kind]) &&
               (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, step->binds)));
-    for (uint32_t i = 0; ok && i < step->access_count; i++)
+    for (uint32_t i = 0; ok && i < step_set_count(step); i++)
         ok = bytes_append_text(writer->text, i ? ", " : binds ? ": " : " ") && write_input(writer, accesses[i].input);
     return ok;
 }

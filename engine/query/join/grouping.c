@@ -9,7 +9,7 @@ enum {
 Grouping *grouping_find(const Relation *relation, GroupingShape shape) {
     Grouping *grouping = relation->groupings;
     while (grouping && (grouping->shape.keys != shape.keys || grouping->shape.values != shape.values ||
-                        grouping->shape.is_sorted < shape.is_sorted))
+                        (grouping->shape.is_sorted ? shape.keeps_order : shape.is_sorted)))
         grouping = grouping->next;
     return grouping;
 }

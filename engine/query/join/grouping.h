@@ -8,7 +8,8 @@
 
 typedef struct {
     Columns keys, values;
-    bool is_sorted; /* never of a growing relation */
+    bool is_sorted;   /* never of a growing relation */
+    bool keeps_order; /* of the rows, so a sorted grouping cannot stand in */
 } GroupingShape;
 
 struct Grouping {

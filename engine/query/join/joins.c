@@ -75,18 +75,33 @@ fdx_status joins_poll(Joins *joins, fdx_error *error) {
     return context_poll(joins->workspace.context, error);
 }
 
-/* The one literal whose rows come in the order of the answers; NO_INPUT if there is none. */
-static uint32_t ordering_literal(const Rules *rules, bool has_answered) {
-    uint32_t found = NO_INPUT;
-    bool has_filter = false;
+static bool brings_new_facts(const Rule *rule, uint32_t number) {
+    const Literal *literal = &rule->literals[number];
+    for (const Literal *other = rule->literals; literal->kind == LITERAL_FACTS && other < literal; other++)
+        if (other->kind == LITERAL_FACTS && other->facts == literal->facts) return false;
+    return literal->kind == LITERAL_FACTS;
+}
+
+/* Whether the answers can come in the solver's order, and sooner than the solver finds them. */
+static JoinOutcome judge_order(const Rules *rules, const JoinRequest *request) {
+    uint32_t stored = 0, derived = 0;
+    uint64_t rows = 0;
+    bool has_filter = false, computes = false;
     for (uint32_t i = 0; rules->count == 1 && i < rules->items->literal_count; i++) {
         const Literal *literal = &rules->items->literals[i];
-        if (literal_is_positive(literal) && found != NO_INPUT) return NO_INPUT;
-        if (literal_is_positive(literal)) found = i;
+        stored += literal->kind == LITERAL_FACTS && !literal->is_negated;
+        derived += literal->kind == LITERAL_DERIVED && !literal->is_negated;
+        rows += brings_new_facts(rules->items, i) ? literal->facts->count : 0;
         has_filter |= condition_is_filter(literal);
+        computes |= literal->kind == LITERAL_ASSIGN;
     }
-    if (found == NO_INPUT) return NO_INPUT;
-    return (rules->items->literals[found].kind == LITERAL_FACTS ? has_filter : !has_answered) ? found : NO_INPUT;
+    if (derived) return derived == 1 && !stored && !request->has_answered ? JOIN_TAKEN : JOIN_UNSUITED;
+    /* A filter that passes many rows saves little. */
+    if (stored < 2) return stored && has_filter && !request->answers_often ? JOIN_TAKEN : JOIN_UNSUITED;
+    /* Every computed number is kept, so a long join could run out of memory where the solver would not. */
+    if (computes) return JOIN_UNSUITED;
+    /* The caller may want only the first few answers, so reading must not take much longer than the solver has. */
+    return rows <= request->allowance ? JOIN_TAKEN : JOIN_TOO_EARLY;
 }
 
 static JoinOutcome fail(Joins *joins) {
@@ -104,8 +119,10 @@ static JoinOutcome prepare(Joins *joins, const JoinRequest *request) {
     workspace->is_early = false;
     if (!program_compile(&joins->program, request->goal, request->width, &joins->unfolded))
         return workspace->is_early ? JOIN_TOO_EARLY : JOIN_UNSUITED;
-    if (request->keeps_order && ordering_literal(&joins->unfolded.rules, request->has_answered) == NO_INPUT)
-        return JOIN_UNSUITED;
+    if (request->keeps_order) {
+        JoinOutcome outcome = judge_order(&joins->unfolded.rules, request);
+        if (outcome != JOIN_TAKEN) return outcome;
+    }
     workspace->goal_number++;
     views_trim(workspace, false);
     if (!joins->unfolded.calls) return JOIN_TAKEN;
@@ -114,19 +131,20 @@ static JoinOutcome prepare(Joins *joins, const JoinRequest *request) {
                : fail(joins);
 }
 
-static void drive_from_facts(Conjunction *conjunction) {
-    for (uint32_t i = 0; i < conjunction->input_count && !conjunction->is_empty; i++) {
+static void drive_from_first_facts(Conjunction *conjunction) {
+    for (uint32_t i = conjunction->input_count; !conjunction->is_empty && i-- > 0;) {
         const Input *input = &conjunction->inputs[i];
         if (!input->is_negated && input->view) conjunction->driver = (Driver){i, 0, input->relation->count};
     }
 }
 
-static Join *open_rule(Joins *joins, const Rule *rule, const JoinRequest *request) {
+static Join *open_rule(Joins *joins, Rule *rule, const JoinRequest *request) {
+    rule->keeps_order = request->keeps_order;
     if (!budget_reserve(&joins->workspace.budget, &joins->open, 1)) return NULL;
     Join *join = join_create(&joins->workspace, rule, (Driver){.input = NO_INPUT}, !request->ignores_repeats);
     if (!join) return NULL;
     joins->open.items[joins->open.count++] = join;
-    if (request->keeps_order) drive_from_facts(&join->conjunction);
+    if (request->keeps_order) drive_from_first_facts(&join->conjunction);
     return fold_and_start(join) && describe_join(join, "join") ? join : NULL;
 }
 

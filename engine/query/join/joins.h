@@ -1,5 +1,5 @@
-/* The join engine answers a pure goal a set at a time, where the order of its answers cannot be seen. It has exactly
- * the solver's answers, repeats included, or else declines; it never reports a fault in a goal. docs/joins.md has more.
+/* The join engine answers a pure goal a set at a time. It has exactly the solver's answers, repeats included, or
+ * else declines; it never reports a fault in a goal. docs/joins.md has more.
  *
  *     goal -> unfold -> rules -> demand, fixpoint -> views -> fold -> plan -> pipelines -> answers */
 #pragma once
@@ -15,9 +15,9 @@ void joins_destroy(Joins *joins);
 typedef struct {
     Term goal;
     uint32_t width; /* the values of the variables numbered below this are wanted */
-    /* Takes only a goal whose answers it can give in the solver's order: filtered facts, or, if the solver has given no
-     * answer yet, one tabled call. */
-    bool keeps_order, has_answered;
+    /* Takes only a goal whose answers it can give in the solver's order: a conjunction of stored facts, or, if the
+     * solver has given no answer yet, one tabled call. */
+    bool keeps_order, has_answered, answers_often;
     bool ignores_repeats; /* each answer need only come at least once */
     uint64_t allowance;   /* cells that it may read before it knows that it will take the goal */
     uint64_t memory;

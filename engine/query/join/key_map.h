@@ -41,7 +41,7 @@ static inline uint32_t key_map_find(const KeyMap *map, uint32_t tag, const Id *c
 }
 
 static inline void key_map_prefetch(const KeyMap *map, const Id *const *columns, size_t row) {
-    if (map->bits > 15) __builtin_prefetch(&map->slots[key_map_home(map, key_tag(columns, map->width, row))]);
+    if (map->bits > 15) prefetch(&map->slots[key_map_home(map, key_tag(columns, map->width, row))]);
 }
 
 /* For an absent key. NO_KEY if there is no room. */

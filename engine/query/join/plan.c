@@ -66,12 +66,21 @@ static bool has_unused_argument(const Input *input) {
     return literal_variables(input->literal) != input->live;
 }
 
+/* A weight puts repeats side by side. In the solver's order they are so only if no input binds anything after them. */
+static bool may_weigh(const Planner *planner, Variables binds) {
+    for (uint32_t left = planner->inputs; left && planner->conjunction->rule->keeps_order; left &= left - 1)
+        if (!input_at(planner, left)->is_negated && input_at(planner, left)->live & ~(planner->bound | binds))
+            return false;
+    return true;
+}
+
 static void add_access(Planner *planner, const Input *input) {
     Plan *plan = planner->plan;
     Step *step = &plan->steps[plan->step_count - 1];
-    bool is_last = !(input->live & ~(planner->bound | step->binds));
+    bool is_sorted = step->kind == STEP_INTERSECT && !step->has_guide;
+    bool is_last = !(input->live & ~(planner->bound | step->binds)) && (!is_sorted || may_weigh(planner, step->binds));
     GroupingShape shape = {input_columns(input, input->live & planner->bound), input_columns(input, step->binds),
-                           step->kind == STEP_INTERSECT};
+                           is_sorted, !is_sorted && planner->conjunction->rule->keeps_order};
     Access *access = &plan->accesses[plan->access_count++];
     *access = (Access){input, shape, is_last && planner->conjunction->counts_repeats && !input->is_negated, NULL};
     step->access_count++;
@@ -106,7 +115,7 @@ static bool place_condition(Planner *planner) {
 static bool place_probe(Planner *planner) {
     for (uint32_t left = planner->inputs; left; left &= left - 1) {
         const Input *input = input_at(planner, left);
-        if (input->live & ~planner->bound) continue;
+        if (input->live & ~planner->bound || !(input->is_negated || may_weigh(planner, 0))) continue;
         double rows = input->is_negated ? 0.5 : fan_out(planner, input);
         add_step(planner, STEP_PROBE, 0, LESSER(rows, 1.0));
         add_access(planner, input);
@@ -142,6 +151,10 @@ static void add_intersection(Planner *planner, Variables variable, uint32_t inpu
     for (; inputs; inputs &= inputs - 1) add_access(planner, input_at(planner, inputs));
 }
 
+static bool has_room(const Planner *planner, uint32_t accesses) {
+    return planner->plan->access_count + accesses + MAX_LITERALS <= MAX_ACCESSES;
+}
+
 static bool place_intersection(Planner *planner) {
     Variables open = 0, best = 0;
     uint32_t most = 1;
@@ -152,7 +165,7 @@ static bool place_intersection(Planner *planner) {
         if (count > most) best = open & (0 - open);
         most = GREATER(most, count);
     }
-    if (!best || planner->plan->access_count + most + MAX_LITERALS > MAX_ACCESSES) return false;
+    if (!best || !has_room(planner, most)) return false;
     add_intersection(planner, best, leading_to(planner, best));
     return true;
 }
@@ -192,6 +205,33 @@ static bool place_extension(Planner *planner) {
     return true;
 }
 
+static bool place_next_as_written(Planner *planner) {
+    uint32_t left = planner->inputs;
+    while (left && input_at(planner, left)->is_negated) left &= left - 1;
+    if (!left) return false;
+    const Input *next = input_at(planner, left);
+    Variables binds = next->live & ~planner->bound;
+    uint32_t leading = count_bits(binds) == 1 && next->live != binds ? leading_to(planner, binds) : 0;
+    if (count_bits(leading) > 1 && has_room(planner, count_bits(leading) + 1)) {
+        Plan *plan = planner->plan;
+        add_intersection(planner, binds, leading);
+        Step *step = &plan->steps[plan->step_count - 1];
+        /* The guide lists this input's repeats one by one. */
+        plan->accesses[step->first_access].weighs = false;
+        step->has_guide = true;
+    } else {
+        add_step(planner, STEP_EXTEND, binds, fan_out(planner, next));
+    }
+    add_access(planner, next);
+    return true;
+}
+
+static bool place_input(Planner *planner) {
+    if (place_probe(planner)) return true;
+    if (planner->conjunction->rule->keeps_order) return place_next_as_written(planner);
+    return place_intersection(planner) || place_extension(planner);
+}
+
 static void plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first) {
     Planner planner = {conjunction, plan, .bindings = 1};
     planner.inputs = (uint32_t)((UINT64_C(1) << conjunction->input_count) - 1);
@@ -207,8 +247,7 @@ static void plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first
         add_access(&planner, input);
     }
     do planner.bound |= plan->steps[plan->step_count - 1].binds;
-    while (place_condition(&planner) || place_probe(&planner) || place_intersection(&planner) ||
-           place_extension(&planner));
+    while (place_condition(&planner) || place_input(&planner));
     assert(!planner.inputs && !planner.conditions);
 }
 

@@ -1,6 +1,8 @@
 /* A plan is the steps that a vector of bindings passes through. It starts from one input's rows. Where a single input
  * leads on from the variables that have values, its rows extend each binding. Where several lead to the same variable,
- * which is what a cycle means, their sorted groups are intersected, so that the work is bounded by the smallest. */
+ * which is what a cycle means, their sorted groups are intersected, so that the work is bounded by the smallest.
+ *
+ * For a rule that keeps its order, inputs extend the bindings as they are written, and later ones only prune. */
 #pragma once
 
 #include "engine/query/join/conjunction.h"
@@ -28,10 +30,14 @@ typedef struct {
 typedef struct {
     StepKind kind;
     uint32_t first_access, access_count;
+    bool has_guide; /* an intersection's values come in the order of the rows of its last access */
     const Literal *condition;
     Id constants[2];        /* of a condition on two terms */
     Variables binds, keeps; /* those that get values here; those that later steps or the head need */
 } Step;
+
+/* Those of an intersection's accesses that are sorted. */
+static inline uint32_t step_set_count(const Step *step) { return step->access_count - step->has_guide; }
 
 typedef struct {
     double cost; /* in bindings and rows handled */
@@ -41,7 +47,7 @@ typedef struct {
     Access accesses[MAX_ACCESSES];
 } Plan;
 
-/* Picks the order that looks cheapest. */
+/* Picks the order that looks cheapest, among those that the rule allows. */
 void plan_choose(Plan *plan, const Conjunction *conjunction);
 
 /* Builds the groupings, or brings them up to date. */

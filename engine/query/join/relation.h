@@ -46,4 +46,3 @@ static inline uint64_t weight_product(uint64_t a, uint64_t b) {
 }
 
 static inline uint32_t count_bits(uint64_t bits) { return (uint32_t)__builtin_popcountll(bits); }
-static inline uint32_t lowest_bit(uint64_t bits) { return (uint32_t)__builtin_ctzll(bits); }

@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     Literal head; /* distinct variables */
     uint32_t variable_count, literal_count;
+    bool keeps_order; /* its answers must come as the solver gives them: by the first literal's rows, then the next's */
     uint8_t origins[MAX_VARIABLES]; /* each variable's number in the goal, for `explain` */
     Literal literals[MAX_LITERALS];
 } Rule;

@@ -5,7 +5,7 @@ enum { COLUMN_BYTES = (VECTOR_ROWS + 2 * VECTOR_SLACK) * sizeof(Id), SEEN_BITS =
 static size_t buffer_size(const Plan *plan, const Step *step) {
     if (step->kind == STEP_THIN) return (MAX_THINNED_WIDTH * sizeof(Id) << SEEN_BITS) / 2;
     uint32_t most = step->kind == STEP_INTERSECT ? UINT32_MAX : 0;
-    for (uint32_t i = 0; i < step->access_count && most; i++)
+    for (uint32_t i = 0; i < step_set_count(step) && most; i++)
         most = LESSER(most, plan->accesses[step->first_access + i].grouping->largest);
     return round_up(most * sizeof(Id), 64);
 }

@@ -18,14 +18,14 @@ static inline Group group_of(const Stage *stage, uint32_t access, size_t at) {
 static inline void prefetch_groups(const Stage *stage, size_t at) {
     for (uint32_t i = 0; at < stage->in->count && i < stage->step->access_count; i++) {
         Group group = group_of(stage, i, at);
-        __builtin_prefetch(group.ids);
-        __builtin_prefetch(group.ids + LESSER(group.count, 16U));
+        prefetch(group.ids);
+        prefetch(group.ids + LESSER(group.count, 16U));
     }
 }
 
 /* Starting with the smallest group bounds the work, and the size of the buffers. */
 static inline Group intersect_groups(const Stage *stage, const SortedKernels *kernels, bool count_suffices) {
-    uint32_t count = stage->step->access_count, smallest = 0;
+    uint32_t count = step_set_count(stage->step), smallest = 0;
     Group common = group_of(stage, 0, stage->at);
     prefetch_groups(stage, stage->at + AHEAD);
     for (uint32_t i = 1; count > 2 && i < count; i++) {
@@ -44,15 +44,20 @@ static inline Group intersect_groups(const Stage *stage, const SortedKernels *ke
 
 static bool has_weights(const Access *access) { return access->weighs && access->grouping->weights; }
 
+/* Where the id is, if the sorted group has it. The group is not empty. */
+static inline const Id *place_in(Group group, Id id) {
+    for (; group.count > 1; group.count -= group.count / 2)
+        group.ids += group.ids[group.count / 2] <= id ? group.count / 2 : 0;
+    return group.ids;
+}
+
 static uint64_t weight_of(const Stage *stage, Id id) {
     uint64_t weight = 1;
     for (uint32_t i = 0; i < stage->step->access_count; i++) {
         if (!has_weights(&stage->accesses[i])) continue;
         const Grouping *grouping = stage->accesses[i].grouping;
-        Group group = group_of(stage, i, stage->at);
-        for (; group.count > 1; group.count -= group.count / 2)
-            group.ids += group.ids[group.count / 2] <= id ? group.count / 2 : 0;
-        weight = weight_product(weight, grouping->weights[group.ids - grouping->entries.items]);
+        const Id *place = place_in(group_of(stage, i, stage->at), id);
+        weight = weight_product(weight, grouping->weights[place - grouping->entries.items]);
     }
     return weight;
 }
@@ -93,9 +98,37 @@ static void list_values(Stage *stage, bool is_weighted) {
     stage->out.count = count;
 }
 
+static void list_values_by_guide(Stage *stage, bool is_weighted) {
+    const SortedKernels *kernels = sorted_kernels();
+    Id *column = stage->out.columns[lowest_bit(stage->step->binds)];
+    bool has_repeats = stage->accesses->grouping->weights;
+    uint32_t count = 0, at = stage->offset, *parents = stage->parents;
+    for (; !stage_is_drained(stage) && count < VECTOR_ROWS; stage->at++, at = 0) {
+        Group common = at ? (Group){stage->common, stage->common_count} : intersect_groups(stage, kernels, false);
+        if (!common.count) continue;
+        Group guide =
+            common.count > 1 || has_repeats ? group_of(stage, step_set_count(stage->step), stage->at) : common;
+        uint32_t first = count;
+        for (; at < guide.count && count < VECTOR_ROWS; at++) {
+            column[count] = guide.ids[at];
+            count += *place_in(common, guide.ids[at]) == guide.ids[at];
+        }
+        for (uint32_t i = first; i < count; i++) {
+            parents[i] = (uint32_t)stage->at;
+            if (is_weighted) stage->factors[i] = weight_of(stage, column[i]);
+        }
+        stage->common = common.ids;
+        stage->common_count = common.count;
+        if (at < guide.count) break;
+    }
+    stage->offset = at;
+    stage->out.count = count;
+}
+
 bool stage_intersect(Stage *stage) {
-    bool is_weighted = false, is_kept = stage->step->keeps & stage->step->binds;
+    bool has_guide = stage->step->has_guide;
+    bool is_weighted = false, is_kept = has_guide || stage->step->keeps & stage->step->binds;
     for (uint32_t i = 0; i < stage->step->access_count; i++) is_weighted |= has_weights(&stage->accesses[i]);
-    (is_kept ? list_values : count_values)(stage, is_weighted);
+    (has_guide ? list_values_by_guide : is_kept ? list_values : count_values)(stage, is_weighted);
     return is_kept ? is_weighted : stage->accesses->weighs;
 }

@@ -18,7 +18,7 @@ Id values_add(Values *values, Budget *budget, Cell cell) {
 
 static inline void prefetch_slot(const Values *values, const Cell *cells, size_t count, size_t at) {
     const WordMap *map = &values->ids;
-    if (map->capacity > CACHED_SLOTS && at < count) __builtin_prefetch(&map->slots[hash_word(cells[at]) >> map->shift]);
+    if (map->capacity > CACHED_SLOTS && at < count) prefetch(&map->slots[hash_word(cells[at]) >> map->shift]);
 }
 
 void values_find_all(const Values *values, const Cell *cells, size_t count, Id *ids) {

@@ -6,7 +6,7 @@ enum {
     PATIENCE_WITH_LIMIT = 32,
     SHORT_RUN = 1024,           /* a limit that the solver will reach this soon is left to it */
     CELLS_PER_REFUEL = 1 << 16, /* that can be read in about the same time */
-    DENSE_ANSWERS = 256,        /* for each refuelling: a filter that passes so many saves little */
+    DENSE_ANSWERS = 256,        /* for each refuelling */
     FAVOURS = 16,
     MANY_ROWS = 256, /* which the solver would not find sooner than the engine starts */
     POLLED_REPEATS = 4096,
@@ -124,12 +124,11 @@ static bool ask_about_goal(Solver *solver) {
         postpone(solver, offer);
         return false;
     }
-    if (!is_eager(solver) && kind == OFFER_IN_ORDER && offers->found > age * DENSE_ANSWERS)
-        return settle(solver, offer, JOIN_UNSUITED);
     Term goal = term_at(solver->goal.items);
     JoinRequest request = request_of(solver, offer, goal, kind == OFFER_GOAL_COUNT ? 0 : goal.variable_count);
     request.keeps_order = kind == OFFER_IN_ORDER;
     request.has_answered = offers->found;
+    request.answers_often = !is_eager(solver) && offers->found > age * DENSE_ANSWERS;
     JoinOutcome outcome = kind == OFFER_GOAL_COUNT ? joins_count(offers->joins, &request, offers->limit, &count)
                                                    : joins_open(offers->joins, &request);
     if (outcome != JOIN_TAKEN) return settle(solver, offer, outcome);
@@ -167,10 +166,6 @@ static inline fdx_status next_row(Offers *offers, fdx_error *error) {
 
 bool solver_has_instances(const Solver *solver) {
     return solver && solver->offers.is_taken && !joins_add_symbols(solver->offers.joins);
-}
-
-bool solver_has_flat_goal(const Solver *solver) {
-    return solver->goal.count == cell_arity(solver->goal.items[0]) + 1 && solver->goal.items[0] != CELL_COMMA;
 }
 
 fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {

@@ -24,8 +24,5 @@ fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error);
 bool solver_has_instances(const Solver *solver); /* which may be NULL */
 fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error);
 
-/* Whether the goal is one call, with no compound argument. */
-bool solver_has_flat_goal(const Solver *solver);
-
 /* Counts a goal's answers, up to `limit`, in whatever order is fastest. */
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error);

@@ -51,6 +51,46 @@ static void random_terms_read_back(void **state) {
     }
 }
 
+/* Mostly conjunctions of flat calls, which have a path of their own. */
+static size_t random_shape(Workbench *bench, Random *random, Cell *cells) {
+    size_t length = 0;
+    for (uint32_t calls = 1 + random_below(random, 1 + random_below(random, 20)); calls; calls--) {
+        if (calls > 1) cells[length++] = CELL_COMMA;
+        for (size_t open = 1, start = length; open; open += cell_arity(cells[length++]), open--) {
+            bool is_odd = random_below(random, 30) == 0 && length < start + 4;
+            cells[length] = is_odd ? random_cell(bench, random, false)
+                            : length == start && random_below(random, 40)
+                                ? symbols_functor(bench->symbols, text_of("edge"), 1 + random_below(random, 3))
+                                : CELL_NIL;
+        }
+    }
+    return length;
+}
+
+static void terms_of_one_shape_print_as_each_does_alone(void **state) {
+    enum { TERMS = 9, MOST_CELLS = 400 };
+    Workbench *bench = *state;
+    Random random = {4};
+    Bytes alone = {0}, together = {0};
+    for (int round = 0; round < 3000; round++) {
+        Cell cells[TERMS * MOST_CELLS];
+        size_t length = random_shape(bench, &random, cells);
+        for (size_t i = 0; i < TERMS * length; i++) {
+            Cell leaf = random_cell(bench, &random, true);
+            if (cell_is_variable(leaf)) leaf = cell_integer((int64_t)(random_word(&random) >> (4 + i % 60)));
+            cells[i] = cell_is_compound(cells[i % length]) ? cells[i % length] : leaf;
+        }
+        alone.count = together.count = 0;
+        for (size_t i = 0; i < TERMS; i++)
+            assert_true(prolog_write_clause(bench->writer, (Term){cells + i * length, (uint32_t)length, 0}, &alone));
+        assert_true(prolog_write_alike(bench->writer, (Term){cells, (uint32_t)length, 0}, TERMS, &together));
+        assert_true(array_push(&alone, 0) && array_push(&together, 0));
+        assert_string_equal(together.items, alone.items);
+    }
+    array_free(&alone);
+    array_free(&together);
+}
+
 static void a_part_has_the_variable_names_of_the_whole(void **state) {
     Workbench *bench = *state;
     Term whole = workbench_read(bench, text_of("f(X, g(Y, Z, X), Z)."));
@@ -64,6 +104,7 @@ int main(void) {
         WORKBENCH_TEST(terms_print_in_their_usual_form),
         WORKBENCH_TEST(integers_print_as_the_c_library_has_them),
         WORKBENCH_TEST(random_terms_read_back),
+        WORKBENCH_TEST(terms_of_one_shape_print_as_each_does_alone),
         WORKBENCH_TEST(a_part_has_the_variable_names_of_the_whole),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

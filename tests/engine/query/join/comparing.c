@@ -85,7 +85,6 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     JoinTiming timing = plain.count % 2 && plain.count > 1000 ? JOINS_WHEN_DUE : JOINS_AT_ONCE;
     joined = run(db, goal, timing, false, true);
     expect(has_failed || joined.in_any_order == plain.in_any_order, goal, "answers", &plain, &joined);
-    if (plain.count > 10000 && !has_tables) return;
     joined = run(db, goal, timing, false, false);
     expect(has_tables ? has_failed || joined.in_any_order == plain.in_any_order : joined.in_order == plain.in_order,
            goal, "ordered answers", &plain, &joined);

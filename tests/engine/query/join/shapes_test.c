@@ -52,6 +52,36 @@ static void an_intersection_may_fill_many_vectors(void **state) {
     fdx_close(db);
 }
 
+static void repeats_keep_their_places_in_the_order(void **state) {
+    (void)state;
+    static const char *const goals[] = {"e(A,B), f(A,_), e(B,C)",
+                                        "e(A,B), e(B,A), f(B,C), e(_,C)",
+                                        "e(A,B), e(B,C), f(C,A), f(C,D)",
+                                        "e(A,B), f(B,C), e(A,C), e(C,B), \\+ f(C,A), A \\== C",
+                                        "f(1,A), f(2,_), e(B,A), e(A,C), e(C,B)",
+                                        "f(A,B), in_cycle(A), e(B,C), in_cycle(C)"};
+    fdx_db *db = load_graph(30, 200, true, "in_cycle(X) :- e(X,Y), f(Y,X).");
+    for (size_t i = 0; i < COUNT_OF(goals); i++) assert_joins_agree(db, goals[i], false);
+    fdx_close(db);
+}
+
+static void a_long_join_leaves_the_solver_and_keeps_its_order(void **state) {
+    (void)state;
+    fdx_db *db = load_graph(300, 6000, false, "");
+    fdx_query *query = prepare_with(db, "e(A,B), e(B,C), e(C,A)", JOINS_WHEN_DUE, NULL);
+    fdx_query *plain = prepare_with(db, "e(A,B), e(B,C), e(C,A)", JOINS_NEVER, NULL);
+    for (bool is_first = true; fdx_next(plain, NULL, NULL) == FDX_OK; is_first = false) {
+        assert_int_equal(fdx_next(query, NULL, NULL), FDX_OK);
+        assert_true(terms_equal(query->answer, plain->answer));
+        if (is_first) assert_false(solver_has_instances(query->cursor.solver));
+    }
+    assert_true(solver_has_instances(query->cursor.solver));
+    assert_int_equal(fdx_next(query, NULL, NULL), FDX_DONE);
+    fdx_query_free(query);
+    fdx_query_free(plain);
+    fdx_close(db);
+}
+
 static void chains_and_trees_are_folded(void **state) {
     (void)state;
     fdx_db *db = load_graph(100, 300, true, "");
@@ -238,6 +268,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cycles_are_intersected),
         cmocka_unit_test(an_intersection_may_fill_many_vectors),
+        cmocka_unit_test(repeats_keep_their_places_in_the_order),
+        cmocka_unit_test(a_long_join_leaves_the_solver_and_keeps_its_order),
         cmocka_unit_test(chains_and_trees_are_folded),
         cmocka_unit_test(a_count_is_exact_until_it_overflows),
         cmocka_unit_test(a_selective_goal_looks_up_only_the_rows_that_it_reaches),
