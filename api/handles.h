@@ -33,10 +33,6 @@ struct fdx_writer {
     bool has_failed;
 };
 
-/* Takes over `transaction`, even when it fails. `*writer` starts as NULL. */
-fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
-                       fdx_error *error);
-
 /* Every change passes its status through writer_note, and starts with writer_check. */
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
 fdx_status writer_note(fdx_writer *writer, fdx_status status);

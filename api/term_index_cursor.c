@@ -127,8 +127,8 @@ static void prefetch_candidates(const fdx_term_cursor *cursor) {
     const Entries *entries = &cursor->generation->entries;
     const uint32_t *next = cursor->candidates.items + cursor->next;
     size_t left = cursor->candidates.count - cursor->next;
-    if (left > ENTRIES_AHEAD) __builtin_prefetch(&entries->all.items[next[ENTRIES_AHEAD]]);
-    if (left > CELLS_AHEAD) __builtin_prefetch(entry_term(entries, next[CELLS_AHEAD]).term.cells);
+    if (left > ENTRIES_AHEAD) prefetch(&entries->all.items[next[ENTRIES_AHEAD]]);
+    if (left > CELLS_AHEAD) prefetch(entry_term(entries, next[CELLS_AHEAD]).term.cells);
 }
 
 static bool is_hit(fdx_term_cursor *cursor, const TermEntry *entry, NumberedTerm stored) {

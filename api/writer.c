@@ -6,8 +6,9 @@
 #include "engine/update/compaction.h"
 #include "engine/update/merging.h"
 
-fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
-                       fdx_error *error) {
+/* Takes over `transaction`, even when it fails. `*writer` starts as NULL. */
+static fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
+                              fdx_error *error) {
     fdx_writer *made = memory_allocate(1, sizeof *made);
     if (!made) {
         transaction_abort(transaction);
