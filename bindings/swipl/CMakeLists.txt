@@ -21,3 +21,5 @@ set_target_properties(factdex4pl PROPERTIES PREFIX "" C_STANDARD 11 C_VISIBILITY
 target_link_libraries(factdex4pl PRIVATE factdex::static swipl::libswipl)
 # The engine's names stay inside, so that another copy of it in the process is never mixed with this one.
 target_link_options(factdex4pl PRIVATE LINKER:--exclude-libs,ALL)
+# Handles, sets and attached predicates point into the code, so unload_foreign_library/1 must leave it mapped.
+target_link_options(factdex4pl PRIVATE LINKER:-z,nodelete)

@@ -30,9 +30,10 @@ static inline bool grow_items(void *items, size_t *room, size_t item_size) {
     return true;
 }
 
-/* Each registers the foreign predicates of its file. */
+/* Each registers the foreign predicates and the blob types of its file. */
 void install_attach(void);
 void install_database(void);
 void install_load(void);
 void install_query(void);
+void install_set_handle(void);
 void install_sets(void);

@@ -62,6 +62,8 @@ static void prefetch_atoms(const Database *database, const fdx_term *answer) {
     for (size_t open = 1, i = 0; open && i < MOST_NODES; open += (size_t)answer[i++].arity - 1)
         if (answer[i].symbol < database->symbol_count)
             __builtin_prefetch((const void *)&database->atoms[answer[i].symbol]);
+    /* Otherwise GCC finds that the function has no effect, and drops the call. */
+    __asm__ volatile("");
 }
 
 static bool fetch(Cursor *cursor) {

@@ -67,7 +67,9 @@ static PL_blob_t handle_type = {.magic = PL_BLOB_MAGIC,
                                 .name = "factdex",
                                 .release = release_blob,
                                 .compare = compare_blobs,
-                                .write = write_blob};
+                                .write = write_blob,
+                                .save = refuse_to_save,
+                                .load = load_placeholder};
 
 static bool make_atom_table(Database *database) {
     fdx_info info = FDX_INIT(info);
@@ -174,6 +176,7 @@ static foreign_t nth_operator(term_t handle, term_t position, term_t description
 }
 
 void install_database(void) {
+    PL_register_blob_type(&handle_type);
     PL_register_foreign_in_module("factdex_foreign", "is_database_file", 1, is_database_file, 0);
     PL_register_foreign_in_module("factdex_foreign", "open_file", 2, open_file, 0);
     PL_register_foreign_in_module("factdex_foreign", "close_handle", 1, close_handle, 0);

@@ -48,6 +48,24 @@ bool succeeded(fdx_status status, const fdx_error *error) {
            PL_unify_term(ball, PL_FUNCTOR_CHARS, "error", 2, PL_TERM, formal, PL_VARIABLE) && PL_raise_exception(ball);
 }
 
+/* SWI-Prolog 9.0 ignores the result, and a fault of the stream too, so the error is printed here. */
+int refuse_to_save(atom_t blob, IOSTREAM *stream) {
+    (void)stream;
+    fid_t frame = PL_open_foreign_frame();
+    if (!frame) return FALSE;
+    term_t arguments = PL_new_term_refs(2);
+    if (arguments && PL_put_atom_chars(arguments, "error") &&
+        PL_unify_term(arguments + 1, PL_FUNCTOR_CHARS, "factdex_unsaved", 1, PL_ATOM, blob))
+        PL_call_predicate(NULL, PL_Q_NODEBUG | PL_Q_NORMAL, PL_predicate("print_message", 2, "system"), arguments);
+    PL_discard_foreign_frame(frame);
+    return FALSE;
+}
+
+atom_t load_placeholder(IOSTREAM *stream) {
+    (void)stream;
+    return PL_new_atom("<not saved>");
+}
+
 bool poll_signals(void *unused) {
     (void)unused;
     /* The engine's own threads are not Prolog's. */

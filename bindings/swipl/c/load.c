@@ -62,6 +62,7 @@ static bool get_input_options(term_t options, fdx_input *input) {
 static bool get_source(term_t source, fdx_input *input) {
     if (!PL_is_string(source)) return PL_get_file_name(source, (char **)&input->path, 0);
     input->path = "string";
+    input->encoding = "UTF-8";
     return PL_get_nchars(source, &input->text_size, (char **)&input->text,
                          CVT_STRING | CVT_EXCEPTION | REP_UTF8 | BUF_STACK);
 }
@@ -85,7 +86,9 @@ static foreign_t load_sources(term_t sources, term_t file, term_t options, term_
     fdx_input settings = FDX_INIT(settings);
     char *path = NULL;
     if (!get_input_options(options, &settings) || !option_flag(options, "skip_errors", &writing.skip_errors) ||
-        !option_flag(options, "replace", &writing.replace) || (!PL_get_nil(file) && !PL_get_file_name(file, &path, 0)))
+        !option_flag(options, "replace", &writing.replace) ||
+        !option_resources(options, &writing.threads, &writing.memory) ||
+        (!PL_get_nil(file) && !PL_get_file_name(file, &path, 0)))
         return FALSE;
     fdx_writer *writer = NULL;
     fdx_db *db = NULL;

@@ -30,6 +30,13 @@ bool option_number(term_t options, const char *name, uint64_t *value) {
     return option ? PL_get_uint64_ex(option, value) : !PL_exception(0);
 }
 
+bool option_resources(term_t options, uint32_t *threads, uint64_t *memory) {
+    uint64_t count = 0;
+    if (!option_number(options, "threads", &count)) return false;
+    *threads = count < UINT32_MAX ? (uint32_t)count : UINT32_MAX;
+    return option_number(options, "memory", memory);
+}
+
 bool get_choice(term_t term, const char *const *names, unsigned *position) {
     char *text;
     if (!PL_get_chars(term, &text, CVT_ATOM | CVT_EXCEPTION)) return false;

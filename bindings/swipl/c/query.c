@@ -8,7 +8,9 @@ static bool get_options(term_t list, fdx_query_options *options) {
     if (!option_choice(list, "match", matches, &match)) return false;
     *options = (fdx_query_options){.size = sizeof *options, .match = (fdx_match)match, .poll = poll_signals};
     return option_text(list, "index", &options->index) && option_number(list, "limit", &options->limit) &&
-           option_flag(list, "any_order", &options->any_order);
+           option_flag(list, "any_order", &options->any_order) &&
+           option_number(list, "max_depth", &options->max_depth) &&
+           option_resources(list, &options->threads, &options->memory);
 }
 
 static Cursor *prepare(term_t handle, term_t goal, term_t option_list) {

@@ -37,7 +37,11 @@ static PL_blob_t set_type = {.magic = PL_BLOB_MAGIC,
                              .name = "prolog_db",
                              .acquire = acquire_blob,
                              .release = release_blob,
-                             .write = write_blob};
+                             .write = write_blob,
+                             .save = refuse_to_save,
+                             .load = load_placeholder};
+
+void install_set_handle(void) { PL_register_blob_type(&set_type); }
 
 bool is_set_type(const PL_blob_t *type) { return type == &set_type; }
 

@@ -5,6 +5,7 @@
             factdex_open/2,             % +Source, -Db
             factdex_open/3,             % +Source, -Db, +Options
             factdex_close/1,            % +Db
+            factdex_load/2,             % +Source, +File
             factdex_load/3,             % +Source, +File, +Options
             factdex_query/2,            % :Db, +Goal
             factdex_query/3,            % :Db, +Goal, +Options
@@ -85,7 +86,7 @@ detach_source(Module, Source) :-
 %!  factdex_open(+Source, -Db, +Options) is det.
 %
 %   Maps a database file, or loads other input into memory. Options are format/1, encoding/1, skip_errors/1,
-%   and for tables name/1, delimiter/1, quote/1, types/1 and header/1.
+%   threads/1, memory/1, and for tables name/1, delimiter/1, quote/1, types/1 and header/1.
 factdex_open(Source, Db) :-
     factdex_open(Source, Db, []).
 
@@ -108,9 +109,13 @@ open_inputs(Inputs, Db, Options) :-
 factdex_close(Db) :-
     close_handle(Db).
 
+%!  factdex_load(+Source, +File) is det.
 %!  factdex_load(+Source, +File, +Options) is det.
 %
 %   Makes the database File. Options are those of factdex_open/3, and replace(true).
+factdex_load(Source, File) :-
+    factdex_load(Source, File, []).
+
 factdex_load(Source, File, Options) :-
     check_options(load, Options),
     inputs(Source, Inputs),
@@ -142,7 +147,8 @@ input(Source, Path) :-
 %!  factdex_query(:Db, +Goal, +Options) is nondet.
 %
 %   The engine solves all of Goal, with the database's rules and its own built-ins, and with the occurs check. It works
-%   one answer ahead. Options are any_order(true), limit(Count) and index(Method).
+%   one answer ahead. Options are any_order(true), limit(Count), index(Method), max_depth(Calls), threads(Count) and
+%   memory(Bytes).
 factdex_query(Db, Goal) :-
     factdex_query(Db, Goal, []).
 
@@ -181,7 +187,8 @@ handle(Module:Db, Goal, Handle) :-
     ;   ( Holder = Module ; Holder = user ),
         attached_as(Db, Holder, _, Attached)
     ->  Handle = Attached
-    ;   existence_error(factdex_attachment, Db)
+    ;   throw(error(existence_error(factdex_attachment, Db),
+                    context(_, 'give a handle from factdex_open/2, or a source as it was given to factdex_attach/1')))
     ).
 
 % A misspelt option is an error: passed over, it could change how data is read.
@@ -203,12 +210,13 @@ check_option(Call, Option) :-
 option_type(open, Name, atom) :- memberchk(Name, [format, encoding, name, delimiter, quote, types]).
 option_type(open, header, boolean).
 option_type(open, skip_errors, boolean).
+option_type(open, Name, positive_integer) :- memberchk(Name, [threads, memory]).
 option_type(attach, dynamic, boolean).
 option_type(attach, Name, Type) :- option_type(open, Name, Type).
 option_type(load, replace, boolean).
 option_type(load, Name, Type) :- option_type(open, Name, Type).
 option_type(query, any_order, boolean).
 option_type(query, index, atom).
-option_type(query, limit, positive_integer).
+option_type(query, Name, positive_integer) :- memberchk(Name, [limit, max_depth, threads, memory]).
 option_type(count, match, oneof([unifiable, instances, generalizations, variants])).
 option_type(count, Name, Type) :- option_type(query, Name, Type).

@@ -10,6 +10,11 @@ test(a_table_with_options, Rows == ['007'-1.5, 'é'-2]) :-
     messages(factdex_open('données.txt', Db, [format(csv), name(row), delimiter('|'), header(false)]), []),
     findall(A-B, factdex_query(Db, row(A, B)), Rows).
 
+test(an_encoding_is_for_files_and_never_for_a_string, Xs == ['Ã©', 'é']) :-
+    write_file('wide.pl', "p('é')."),
+    factdex_open(['wide.pl', string("p('é').")], Db, [encoding('ISO-8859-1')]),
+    findall(X, factdex_query(Db, p(X)), Xs).
+
 test(several_inputs_make_one_file, Xs == [1, 2, 3]) :-
     make_directory(folder),
     write_file('folder/a.pl', "n(1)."),
@@ -31,10 +36,6 @@ test(bad_text_is_an_error_with_its_place) :-
     message_text(Error, Text),
     once(sub_string(Text, _, _, _, "bad.pl:2:5: ")),
     \+ exists_file('bad.fdx').
-
-message_text(Error, Text) :-
-    phrase(prolog:translate_message(Error), Lines),
-    with_output_to(string(Text), print_message_lines(current_output, '', Lines)).
 
 test(bad_clauses_can_be_skipped_with_a_warning, Count == 1) :-
     messages(factdex_open(string("a(1).\na(x y).\n"), Db, [skip_errors(true)]), [_|_]),
@@ -153,5 +154,12 @@ test(wrong_calls) :-
                     factdex_match(Db, unifiable, a, _)-type_error(_, unifiable)
                   ]),
            catch(( Goal, fail ), error(Error, _), true)).
+
+test(a_limit_is_raised_by_the_option_that_its_hint_names) :-
+    factdex_open(string("down(0). down(N) :- N > 0, M is N - 1, down(M)."), Db, [threads(1), memory(100 000 000)]),
+    catch(factdex_count(Db, down(1000), _, [max_depth(10)]), Error, true),
+    message_text(Error, Text),
+    once(sub_string(Text, _, _, _, "raise max_depth/1")),
+    factdex_count(Db, down(1000), 1, [max_depth(10 000), threads(1), memory(100 000 000)]).
 
 :- end_tests(asking).

@@ -1,4 +1,5 @@
-:- module(support, [attached/2, consulted/2, same_answers/2, leaves_no_choice/1, messages/2, write_file/2]).
+:- module(support,
+          [attached/2, consulted/2, same_answers/2, leaves_no_choice/1, messages/2, message_text/2, write_file/2]).
 :- use_module(library(factdex)).
 
 :- meta_predicate leaves_no_choice(0), messages(0, -).
@@ -36,6 +37,10 @@ messages(Goal, Messages) :-
         once(Goal),
         erase(Hook)),
     findall(Message, retract(heard(Message)), Messages).
+
+message_text(Error, Text) :-
+    phrase(prolog:translate_message(Error), Lines),
+    with_output_to(string(Text), print_message_lines(current_output, '', Lines)).
 
 write_file(File, Text) :-
     setup_call_cleanup(open(File, write, Out, [encoding(utf8)]), write(Out, Text), close(Out)).

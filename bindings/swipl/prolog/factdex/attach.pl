@@ -9,9 +9,15 @@
 :- use_module(lookups).
 :- autoload(library(ordsets), [ord_subtract/3]).
 
-% attached(?Unit, ?Compiled, ?Tabled): Unit names the imaginary file, and the lists hold its predicates.
-:- dynamic attached/3.
-:- volatile attached/3.
+% attached(?Unit, ?Module, ?Compiled, ?Tabled): Unit names the imaginary file, and the lists hold its predicates.
+:- dynamic attached/4.
+
+% A saved state has the predicates but not their databases, and they would stand in the way of attaching again.
+:- initialization(detach_saved, restore_state).
+
+detach_saved :-
+    forall(lookup(Name, Arity, Module, _), define_lookup(Module, Name, Arity)),
+    forall(attached(Unit, Module, _, _), detach_unit(Module, Unit)).
 
 %!  attach(+Module, +Key, +Db, +HonoursDynamic) is det.
 %   Replaces what Key had attached to Module, if anything. One thread at a time may attach or detach.
@@ -24,7 +30,7 @@ attach(Module, Key, Db, HonoursDynamic) :-
     findall(Module:Name/Arity, element(copy(Name/Arity, _, true), Steps), Tabled),
     findall(Module:Indicator, ( element(Step, Steps), compiles(Step, Indicator) ), Compiled),
     ignore(withdraw(Module, Unit, Lookups, Compiled, Tabled)),
-    asserta(attached(Unit, Compiled, Tabled)),
+    asserta(attached(Unit, Module, Compiled, Tabled)),
     forall(item(nth_operator(Db), _, op(Priority, Type, Name)), op(Priority, Type, Module:Name)),
     compile_steps(Module, Unit, Db, Steps),
     % Reloading would undo a table/1 that was called while loading.
@@ -34,12 +40,15 @@ attach(Module, Key, Db, HonoursDynamic) :-
 %!  detach(+Module, +Key) is semidet.
 detach(Module, Key) :-
     unit_name(Module, Key, Unit),
+    detach_unit(Module, Unit).
+
+detach_unit(Module, Unit) :-
     withdraw(Module, Unit, [], [], []),
     unload_file(Unit).
 
 % Undoes an attachment, but for what is to stay. Fails if there is none.
 withdraw(Module, Unit, Lookups, Compiled, Tabled) :-
-    retract(attached(Unit, OldCompiled, OldTabled)),
+    retract(attached(Unit, Module, OldCompiled, OldTabled)),
     !,
     findall(Home:Name/Arity, lookup(Name, Arity, Home, Unit), OldLookups),
     forall(left_out(Lookup, OldLookups, Lookups), drop(Lookup)),

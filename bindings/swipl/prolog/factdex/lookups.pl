@@ -5,7 +5,6 @@
 %!  lookup(?Name, ?Arity, ?Module, ?Owner)
 %   Owner is `none` for one that outlived its attachment.
 :- dynamic lookup/4.
-:- volatile lookup/4.
 
 %!  serve(+Indicator, +Owner, +Db, +Number) is det.
 %   From now on, calls are answered by the predicate with that Number in Db.
