@@ -482,7 +482,8 @@ typedef struct fdx_factor_options {
 } fdx_factor_options;
 
 /* Writes the whole of `db` as an equivalent Prolog program, in which clauses share the unifications that their heads
- * have in common. With the format "dot" it draws each predicate's automaton instead, for Graphviz. */
+ * have in common. With the format "dot" it draws each predicate's automaton instead, for Graphviz. It fails with
+ * FDX_ERROR_INPUT, and writes nothing, where loading changed the program's meaning, as with :- if or term expansion. */
 FDX_API fdx_status fdx_factor(fdx_db *db, const fdx_factor_options *options, const fdx_output *output,
                               fdx_error *error);
 

@@ -1,5 +1,5 @@
 # Builds the Python package into python/ of the build folder, which can go on PYTHONPATH as it is.
-# The module keeps to the stable ABI, so one build serves every CPython from 3.11 on.
+# The module keeps to the stable ABI, so it serves the CPython that it is built for and every later one.
 
 set(FACTDEX_PYTHON_LIBRARY "" CACHE FILEPATH "A built libfactdex.a for the Python module, in place of this build's")
 option(FACTDEX_PYTHON_REQUIRED "Fail if the Python package cannot be built" OFF)

@@ -21,7 +21,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ["pyproject.toml", "CMakeLists.txt", "LICENSE", "cmake", "include", "simd", "engine", "loader", "api",
            "bindings/python"]
-TAG = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+# The stable ABI holds only forwards: the macros of later headers count on a later interpreter, whatever Py_LIMITED_API.
+TAG = f"cp3{sys.version_info.minor}-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
 
 Settings = dict[str, str] | None
 

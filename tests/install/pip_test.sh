@@ -35,9 +35,12 @@ git -C repository -c user.name=test -c user.email=test@example.org -c commit.gpg
 run_pip "${pythons[0]}" install --target from_git "git+file://$work/repository" "${building[@]}"
 expect_python_job "${pythons[0]}" from_git
 
-# One wheel serves every interpreter.
+# A wheel serves the interpreter that built it and every later one, and its name says so.
+minor_of() { "$1" -c 'import sys; print(sys.version_info.minor)'; }
 run_pip "${pythons[-1]}" wheel "$archive" "${building[@]}"
+test -e factdex-*-"cp3$(minor_of "${pythons[-1]}")"-abi3-*.whl
 for python in "${pythons[@]}"; do
+  (($(minor_of "$python") >= $(minor_of "${pythons[-1]}"))) || continue
   rm -rf from_wheel
   run_pip "$python" install --target from_wheel factdex-*.whl
   expect_python_job "$python" from_wheel

@@ -13,6 +13,7 @@ import unittest
 from pathlib import Path
 from random import Random
 from timeit import timeit
+from unittest import mock
 
 import harness
 
@@ -194,6 +195,20 @@ class Adding(harness.FolderTest):
         page = str(harness.ROOT / "docs/scaling.md")
         failed, tried = doctest.testfile(page, module_relative=False, globs={"client": client}, encoding="utf-8")
         self.assertEqual((failed, tried > 5), (0, True))
+
+    def test_a_missing_or_asynchronous_client_is_refused(self):
+        self.assertRaisesRegex(TypeError, "distributed.Client", factdex.dask.load, "p.pl", to="out", shards=2)
+        with mock.patch.object(type(client), "asynchronous", True):
+            self.assertRaisesRegex(TypeError, "asynchronous", factdex.dask.open, client, "out")
+        self.assertEqual(os.listdir(), [])
+
+    def test_a_key_s_shard_never_changes(self):
+        """Shards on disk depend on it, so the expectation is what the first release did."""
+        keys = ["ada", "é", "7", "-7", "2.5", '"s"', "[]", "[a]", "f(a,1)", "1r3", "100000000000000000000"]
+        loaded = self.load("".join(f"p({key}, {number}).\n" for number, key in enumerate(keys)), shards=7)
+        owners = {number: shard for shard, path in enumerate(loaded.paths)
+                  for (number,) in factdex.open(path).query("p(_, N)")}
+        self.assertEqual([owners[number] for number in range(len(keys))], [4, 5, 4, 1, 3, 6, 0, 6, 0, 4, 2])
 
     def test_tables_must_agree(self):
         for other, fault in ("a,b\nx,y7\n", "type text"), ("b,a\nx,7\n", "name b"):

@@ -69,6 +69,11 @@ class In(harness.FolderTest):
         self.assertEqual([str(term) for term in factdex.load(frame, name="t").query("t(_, _, _, _, _, _, _)").terms()],
                          [f"t({2**62 + 1},0.5,true,x,'7',{2**64 - 1},1.0)", "t('','',false,'','',0,[true])"])
 
+    def test_an_empty_frame_makes_its_predicate_known(self):
+        frame = pandas.DataFrame({"A": [1], "B": ["x"]})
+        self.assertEqual(factdex.load(frame[:0], name="t").query("t(A, B)").count(), 0)
+        self.assertEqual(list(factdex.load(frame[:0], frame, frame[:0], name="t").query("t(A, B)")), [(1, "x")])
+
     def test_an_array_is_rows(self):
         self.assertEqual(list(factdex.load(numpy.eye(2, dtype=int), name="t").query("t(A, B)")), [(1, 0), (0, 1)])
 

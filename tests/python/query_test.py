@@ -154,6 +154,15 @@ class Queries(harness.FolderTest):
         self.assertRaisesRegex(factdex.GoalError, "did you mean parent/2", family.query("parnt(X, Y)").count)
         self.assertRaisesRegex(factdex.LimitError, "timeout=", family.query(ENDLESS, timeout=0.01).count)
 
+    def test_a_batch_names_the_goal_that_cannot_be_read(self):
+        with self.assertRaises(factdex.InputError) as caught:
+            family.batch(["parent(X, Y)", "parent(X"])
+        self.assertEqual(caught.exception.goal, 1)
+
+    def test_a_batch_is_true_if_any_goal_has_an_answer(self):
+        self.assertEqual([bool(family.batch("parent(P, _)", P=keys)) for keys in ([], ["ralph"], ["ralph", "ada"])],
+                         [False, False, True])
+
     def test_wrong_options_are_refused(self):
         self.assertRaisesRegex(TypeError, "limt .* P, C", family.query, "parent(P, C)", limt=1)
         for options in {"limit": 0}, {"limit": -1}, {"match": "equal"}, {"timeout": -1}, {"index": "none"}:

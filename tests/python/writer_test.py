@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import pickle
 import warnings
 from pathlib import Path
 
@@ -86,6 +87,30 @@ class Loading(harness.FolderTest):
         db.dump("parent.tsv", "parent/2", format="tsv")
         self.assertIn("annabella\tjudith\n", Path("parent.tsv").read_text())
         self.assertEqual(sorted(os.listdir()), ["all.pl", "parent.tsv"])
+
+    def test_a_dump_keeps_a_link_a_pipe_and_a_file_s_mode(self):
+        db = factdex.load(text="p(1).")
+        Path("private.pl").touch(0o600)
+        os.symlink("private.pl", "link.pl")
+        db.dump("link.pl")
+        self.assertEqual((Path("private.pl").read_text(), os.stat("private.pl").st_mode & 0o777), ("p(1).\n", 0o600))
+        os.mkfifo("pipe")
+        with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as pipe:
+            db.dump("pipe")
+            self.assertEqual(pipe.read(), "p(1).\n")
+
+    def test_an_option_of_the_wrong_type_is_named(self):
+        for option, value in ("header", 0), ("header", ["a", "b"]), ("types", ["text", "text"]), ("memory", "2G"):
+            with self.assertRaisesRegex(TypeError, f"^{option} must"):
+                factdex.load(text="a,b\n1,2\n", format="csv", name="t", **{option: value})
+
+    def test_handles_are_neither_constructed_nor_pickled(self):
+        self.assertRaisesRegex(TypeError, "factdex.open", factdex.Database, "p.fdx")
+        self.assertRaisesRegex(TypeError, "factdex.create", factdex.Writer, "p.fdx")
+        self.assertRaisesRegex(TypeError, "open its file", pickle.dumps, factdex.load())
+
+    def test_a_system_error_keeps_its_class_however_long_the_path(self):
+        self.assertRaises(FileNotFoundError, factdex.open, "folder/" * 100 + "p.fdx")
 
 
 class Changes(harness.FolderTest):

@@ -10,6 +10,7 @@ from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from . import _native
+from ._errors import Error
 from ._requests import Goal, Match, Request, columns_of, goal_of, is_column, list_of, options_of, request_of
 from ._terms import Compound, Term, Variable
 
@@ -78,7 +79,13 @@ class BatchSource(Source):
             return Batch(self, request_of(self._goal(cast("str | Compound", goals)), values, options, size))
         if parameters:
             raise TypeError(f"{next(iter(parameters))} is not an option, and a sequence of goals takes no parameters")
-        terms = [self._parse(goal).term if isinstance(goal, str) else goal for goal in list_of(goals)]
+        terms: list[Term] = []
+        try:
+            for goal in list_of(goals):
+                terms.append(self._parse(goal).term if isinstance(goal, str) else goal)
+        except Error as error:
+            error.goal = len(terms)
+            raise
         return Batch(self, Request(Variable("Goal"), ("Goal",), (terms,), None, options, len(terms)))
 
 
@@ -132,6 +139,10 @@ class _Results:
         for count, columns in self._source._lists(self._request):
             yield from map(make_row, zip(*columns) if columns else repeat((), count))
 
+    def __bool__(self) -> bool:
+        """Whether there is an answer."""
+        return any(self._source._counts(self._request.limited(1)))
+
     def to_numpy(self) -> dict[str, Array]:
         """An array for each column: of int64 or float64 if all of its values fit that type, or else of objects."""
         return self._named_arrays()[1]
@@ -160,16 +171,13 @@ class _Results:
 
 
 class Answers(_Results):
-    """The answers to one goal. It is true if there is one."""
+    """The answers to one goal."""
 
     __slots__ = ()
 
     def first(self) -> Any:
         """The first row, or None."""
         return next(iter(_Results(self._source, self._request.limited(1))), None)
-
-    def __bool__(self) -> bool:
-        return self._source._counts(self._request.limited(1))[0] > 0
 
     def count(self) -> int:
         return self._source._counts(self._request)[0]

@@ -5,10 +5,11 @@ from __future__ import annotations
 import builtins
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache, partial
 from itertools import count
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 from . import _native
 from ._answers import ALL_ROWS, Arrays, BatchSource, Lists, cursor_lists, table_arrays
@@ -38,6 +39,31 @@ def most_general(name: str, arity: int) -> str | Compound:
     return Compound(name, *[Variable()] * arity) if arity else f"({to_text(name)})"
 
 
+def require_handle(handle: object, advice: str) -> None:
+    if type(handle).__name__ != "PyCapsule":
+        raise TypeError(advice)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[int]:
+    """A descriptor to write to. A file takes its name only when whole, so a failure loses nothing."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        with builtins.open(path, "wb") as stream:
+            yield stream.fileno()
+        return
+    target = os.path.realpath(path)
+    partial_path = f"{target}.{os.urandom(4).hex()}.partial"
+    with builtins.open(partial_path, "xb") as file:
+        try:
+            if os.path.exists(target):
+                os.fchmod(file.fileno(), os.stat(target).st_mode & 0o777)
+            yield file.fileno()
+            os.replace(partial_path, target)
+        except BaseException:
+            os.unlink(partial_path)
+            raise
+
+
 def _parse_goal(handle: _native.Database, text: str) -> Goal:
     return goal_of(_native.parse(handle, text))
 
@@ -46,6 +72,7 @@ class Database(BatchSource):
     """A snapshot that never changes, which threads may share. `open`, `load` and `Writer.commit` give one."""
 
     def __init__(self, handle: _native.Database) -> None:
+        require_handle(handle, "a Database comes from factdex.open, factdex.load or Writer.commit")
         self._open_handle: _native.Database | None = handle
         self._parse_cached = lru_cache(maxsize=256)(partial(_parse_goal, handle))
 
@@ -61,17 +88,9 @@ class Database(BatchSource):
                       lambda: self)
 
     def dump(self, path: Path, predicate: str | None = None, *, format: str = "prolog") -> None:
-        """Writes all clauses, or those of one "name/arity", to a text file, which it replaces."""
-        handle = self._handle
-        # The file takes its name only when whole, so a failure loses nothing.
-        partial_path = f"{os.fspath(path)}.{os.urandom(4).hex()}.partial"
-        with builtins.open(partial_path, "xb") as file:
-            try:
-                _native.dump(handle, file.fileno(), predicate, format)
-                os.replace(partial_path, path)
-            except BaseException:
-                os.unlink(partial_path)
-                raise
+        """Writes all clauses, or those of one "name/arity", to a text file, which it replaces, or to a pipe."""
+        with _replacing(path) as descriptor:
+            _native.dump(self._handle, descriptor, predicate, format)
 
     def check(self) -> None:
         """Verifies every checksum and structure, or raises DamagedError."""
@@ -81,6 +100,9 @@ class Database(BatchSource):
         """Unmaps the file, once the iterators that have started are done."""
         self._open_handle = None
         self._parse_cached = lru_cache(maxsize=0)(lambda text: _parse_goal(self._handle, text))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Database cannot be copied or pickled: threads may share it, and a process can open its file")
 
     def __enter__(self) -> Database:
         return self

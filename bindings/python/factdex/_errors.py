@@ -12,8 +12,8 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import TypeAlias
 
-# severity, status, message, hint, file, line, column, excerpt, caret
-Report: TypeAlias = tuple[int, int, bytes, bytes, bytes, int, int, bytes, int]
+# severity, status, message, hint, file, line, column, excerpt, caret, errno
+Report: TypeAlias = tuple[int, int, bytes, bytes, bytes, int, int, bytes, int, int]
 
 NOTE, WARNING, ERROR = range(3)
 USAGE, INPUT, GOAL, IO, MEMORY, LIMIT, DAMAGED, VERSION, BUSY, EXISTS, CANCELLED = range(2, 13)
@@ -87,7 +87,7 @@ def _advice(text: bytes) -> str:
 
 
 def _error_of(report: Report) -> Error:
-    _, status, message, hint, file, line, column, excerpt, caret = report
+    _, status, message, hint, file, line, column, excerpt, caret, _ = report
     error = _CLASSES.get(status, Error)(message.decode(errors="replace"))
     error.hint = _advice(hint) or None
     if line and not file and not column:
@@ -99,13 +99,6 @@ def _error_of(report: Report) -> Error:
     return error
 
 
-def _system_error(error: Error) -> OSError:
-    for number in errno.errorcode:
-        if error.message.endswith(f": {os.strerror(number)}"):
-            return OSError(number, str(error))
-    return OSError(str(error))
-
-
 def failure(report: Report, earlier: list[Report]) -> BaseException:
     """The exception for a call that failed."""
     announce([other for other in earlier if other[0] == NOTE])
@@ -113,7 +106,7 @@ def failure(report: Report, earlier: list[Report]) -> BaseException:
     if status == USAGE:
         return ValueError(str(error))
     if status == IO:
-        return _system_error(error)
+        return OSError(report[-1], str(error)) if report[-1] else OSError(str(error))
     if status == EXISTS:
         return FileExistsError(errno.EEXIST, f"{error.message}; replace=True would replace it")
     if status == MEMORY:

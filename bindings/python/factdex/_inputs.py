@@ -30,6 +30,15 @@ class Reading(NamedTuple):
     types: str | None = None
     header: bool | None = None
 
+    def checked(self) -> Reading:
+        # To pandas, header=0 means that there is one, so a number must not pass for a truth value.
+        if self.header is not None and not isinstance(self.header, bool):
+            raise TypeError(f"header must be True, False or None, not {self.header!r}")
+        for option, value in self._asdict().items():
+            if option != "header" and not isinstance(value, str | None):
+                raise TypeError(f"{option} must be a str or None, not {value!r}")
+        return self
+
     def of(self, path: bytes, text: bytes | None) -> _native.NativeInput:
         return (path, text, self.format, self.encoding, self.name, self.delimiter, self.quote, self.types,
                 0 if self.header is None else 1 if self.header else 2)
@@ -46,6 +55,8 @@ def add_input(writer: _native.Writer, source: Any, reading: Reading) -> None:
         _native.add_input(writer, reading.of(os.fsencode(source), None))
     elif _is_frame(source):
         _add_values(writer, _frame_rows(source), reading, needs_name=True)
+        if len(source) == 0 and len(source.columns) > 0:
+            _declare_table(writer, reading, len(source.columns))
     elif hasattr(source, "read"):
         name = getattr(source, "name", "")
         path = os.fsencode(name if isinstance(name, str) else "")
@@ -98,6 +109,11 @@ def _add_rows(writer: _native.Writer, name: str, rows: Iterable[Any]) -> None:
             raise InputError(f"row {done + number} of {name} has {len(chunk[number])} values, but row 0 has {width}")
         _native.add_rows(writer, name, chunk)
         done += len(chunk)
+
+
+def _declare_table(writer: _native.Writer, reading: Reading, width: int) -> None:
+    """Without a row to make it known, a goal on the predicate would be an error."""
+    _native.add_input(writer, text_input("", reading._replace(format="facts", types=",".join(["auto"] * width))))
 
 
 def _is_frame(source: object) -> bool:

@@ -56,6 +56,8 @@ class Request(NamedTuple):
 
 def positive(name: str, number: int | None, bits: int = 63) -> int:
     """0 for None, which is the engine's way to ask for its default."""
+    if number is not None and not hasattr(number, "__index__"):
+        raise TypeError(f"{name} must be an integer or None, not {number!r}")
     if number is not None and not 0 < operator.index(number) < 1 << bits:
         raise ValueError(f"{name} must be None or from 1 to {(1 << bits) - 1}, not {number}")
     return operator.index(number or 0)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from . import _native
-from ._database import Database, Path, empty_database, open
+from ._database import Database, Path, empty_database, open, require_handle
 from ._inputs import Input, Reading, add_input, text_input
 from ._requests import instance_of, positive
 from ._terms import Compound, Term
@@ -25,7 +25,8 @@ class Writer:
     As a context manager it commits at the end of the block, or aborts on an exception.
     """
 
-    def __init__(self, handle: _native.Writer, base: Callable[[], Database]) -> None:
+    def __init__(self, handle: _native.Writer, base: Callable[[], Database] = empty_database) -> None:
+        require_handle(handle, "a Writer comes from factdex.create, factdex.update or Database.extend")
         self._handle = handle
         self._base = base  # for its operators
         self._lock = threading.Lock()
@@ -39,8 +40,8 @@ class Writer:
         An input is the path of a file or a folder, an open file, a Compound or an iterable of them, or with `name`
         a DataFrame or an iterable of rows.
         """
-        reading = Reading(format, encoding, name, delimiter, quote, types, header)
         with self._change():
+            reading = Reading(format, encoding, name, delimiter, quote, types, header).checked()
             for source in inputs:
                 add_input(self._handle, source, reading)
             if text is not None:
@@ -108,7 +109,7 @@ def create(path: Path | None = None, *, replace: bool = False, skip_errors: bool
            memory: int | None = None) -> Writer:
     """Starts a new database: at `path`, where it appears only on commit, or in memory."""
     options = writer_options(threads, memory, replace=replace, skip_errors=skip_errors)
-    return Writer(_native.begin(None if path is None else os.fsencode(path), False, options), empty_database)
+    return Writer(_native.begin(None if path is None else os.fsencode(path), False, options))
 
 
 def update(path: Path, *, wait: bool = True, skip_errors: bool = False, threads: int | None = None,

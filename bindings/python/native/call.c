@@ -56,9 +56,9 @@ void call_report(void *context, fdx_severity severity, const fdx_error *report) 
 
 /* The texts stay bytes: a path need not be UTF-8, and a long message may be cut inside a character. */
 static PyObject *describe(fdx_severity severity, const fdx_error *error) {
-    return Py_BuildValue("iiyyyKKyI", severity, error->status, error->message, error->hint, error->file,
+    return Py_BuildValue("iiyyyKKyIi", severity, error->status, error->message, error->hint, error->file,
                          (unsigned long long)error->line, (unsigned long long)error->column, error->excerpt,
-                         error->caret);
+                         error->caret, error->system_error);
 }
 
 static PyObject *take_reports(Call *call) {

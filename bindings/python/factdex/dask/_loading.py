@@ -22,7 +22,7 @@ from .._terms import Compound, to_text
 from .._writer import create
 from ._layout import MANIFEST, Indicator, Layout, indicator_text
 from ._shards import Shards
-from ._tasks import memory_for_task, run
+from ._tasks import check_client, memory_for_task, run
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -215,6 +215,7 @@ def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[
     "name/arity". The predicates in `replicate`, and those that are tabled or have rules, go to every shard.
     `shards` defaults to the number of threads in the cluster. The other options are those of `factdex.load`.
     """
+    check_client(client)
     folder, sources = Path(to).absolute(), [os.path.abspath(source) for source in inputs]
     if isinstance(replicate, str):
         raise TypeError(f"replicate takes a list, as in [{replicate!r}]")
@@ -225,7 +226,7 @@ def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[
     if not shards:
         raise ValueError("the cluster has no workers yet, so say how many shards to make")
     layout = Layout(folder, Layout.new_generation(), shards, {})
-    reading = Reading(format, encoding, name, delimiter, quote, types, header)
+    reading = Reading(format, encoding, name, delimiter, quote, types, header).checked()
     plan = _Plan(folder / layout.generation / "work", shards, _keys_of(keys or {}),
                  frozenset(map(_indicator, replicate)), reading, skip_errors)
     plan.work.mkdir(parents=True)

@@ -18,7 +18,7 @@ from .._terms import Term, Variable
 from ._layout import Layout
 from ._locality import NotLocalError, Program, refusal_of
 from ._merging import concatenated, in_goal_order, narrowed
-from ._tasks import memory_for_task, run
+from ._tasks import check_client, memory_for_task, run
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -175,4 +175,5 @@ class Shards(BatchSource):
 
 def open(client: Client, folder: str | os.PathLike[str]) -> Shards:
     """Opens the shards that `load` made. The cluster may be of any size."""
+    check_client(client)
     return Shards(client, Layout.read(Path(folder).absolute()))

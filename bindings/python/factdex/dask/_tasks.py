@@ -34,6 +34,14 @@ def _perform(task: _Task) -> tuple[object, list[Report]]:
         diverted_reports.reset(token)
 
 
+def check_client(client: Client) -> None:
+    if not hasattr(client, "submit"):
+        raise TypeError(f"the first argument must be a distributed.Client, not a {type(client).__name__}")
+    # Its calls would give coroutines in place of results.
+    if client.asynchronous:
+        raise TypeError("shards need a Client that is not asynchronous")
+
+
 def run(client: Client, name: str, jobs: Sequence[Callable[[], Result]], announces: bool = True) -> Iterator[Result]:
     """The jobs' results in order. The first error is raised, and the jobs that are left are cancelled."""
     token = os.urandom(16).hex()
