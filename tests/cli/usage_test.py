@@ -1,8 +1,9 @@
 """Help, the version, and wrong calls, which end with status 2."""
 
 import re
+import subprocess
 
-from harness import FAMILY, ROOT, ProgramTest, main
+from harness import FAMILY, PROGRAM, ROOT, ProgramTest, main
 
 
 class Help(ProgramTest):
@@ -27,11 +28,6 @@ class Help(ProgramTest):
             for flag in re.findall(r"--[a-z][a-z-]+", self.output(command, "--help")):
                 self.assertTrue(flag in manual, flag)
 
-    def test_help_and_completion_name_the_methods_that_the_library_has(self):
-        known = self.complaint(2, "query", "family.pl", "p", "--index", "none").split("methods are ")[1]
-        for text in (self.output("query", "--help"), (ROOT / "packaging" / "factdex.bash").read_text()):
-            self.assertLessEqual(set(re.findall(r"[a-z-]+", known)), set(re.findall(r"[a-z-]+", text)))
-
     def test_the_version_names_the_instruction_set(self):
         self.assertRegex(self.output("--version"), r"^factdex \d+\.\d+\.\d+ \((avx512|avx2|sse2|neon|portable)\)\n$")
         self.assertIn("(portable)", self.output("--version", environment={"FACTDEX_SIMD": "portable"}))
@@ -41,6 +37,46 @@ class Help(ProgramTest):
         for name in ("mmx", foreign):
             message = self.complaint(2, "info", "family.pl", environment={"FACTDEX_SIMD": name})
             self.assertIn(f"FACTDEX_SIMD is `{name}`", message)
+
+
+def names_in(listing):
+    return sorted(set(re.findall(r"[a-z][a-z-]*", re.sub(r"\(.*?\)", "", listing))) - {"and", "or"})
+
+
+class Lists(ProgramTest):
+    """Help and completion list by hand what the library knows."""
+
+    def known(self, *call):
+        hint = self.complaint(2, *call, "nonesuch").partition("hint: ")[2]
+        return names_in(hint.partition(" are ")[2].replace("for a dump also", ""))
+
+    def in_help(self, command, before):
+        text = " ".join(self.output(command, "--help").split())
+        return names_in(re.search(rf"{before}(.*?)(\.| --)", text)[1])
+
+    def completed(self, *words):
+        script = 'source "$0"; COMP_WORDS=("$@" ""); COMP_CWORD=$#; _factdex; echo "${COMPREPLY[@]}"'
+        call = ["bash", "-c", script, ROOT / "packaging" / "factdex.bash", PROGRAM, *words]
+        return names_in(subprocess.check_output(call, encoding="utf-8"))
+
+    def test_index_methods(self):
+        methods = self.known("query", "family.pl", "p", "--index")
+        self.assertEqual(self.in_help("query", "never the answers:"), methods)
+        self.assertEqual(self.completed("query", "--index"), methods)
+        stored = [method for method in methods if method not in ("auto", "scan")]
+        self.assertEqual(self.in_help("index", "METHOD is"), stored)
+        self.assertEqual(self.completed("index", "my.fdx", "p/2"), stored)
+
+    def test_input_formats(self):
+        formats = self.known("info", "family.pl", "--from")
+        self.assertEqual(self.in_help("load", "--from FORMAT"), formats)
+        self.assertEqual(self.completed("load", "--from"), formats)
+
+    def test_output_formats(self):
+        formats = self.known("dump", "family.pl", "--format")
+        for command, names in {"dump": formats, "query": [name for name in formats if name != "facts"]}.items():
+            self.assertEqual(self.in_help(command, "--format FORMAT"), names)
+            self.assertEqual(self.completed(command, "--format"), names)
 
 
 class WrongCalls(ProgramTest):
