@@ -1,10 +1,11 @@
 #include "engine/query/advice.h"
 
 #include "engine/query/context.h"
+#include "engine/term/indicator.h"
 
 #include <stdio.h>
 
-enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000, MOST_HINT_SEARCHES = 1000 };
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
@@ -42,11 +43,11 @@ static void append_indicator(char *list, size_t capacity, const Database *databa
     Cell functor = database_functor(database, number);
     Text name = cell_text(database_symbols(database), functor);
     size_t used = strlen(list);
-    snprintf(list + used, capacity - used, "%s%.*s/%u", used ? ", " : "", TEXT_ARGUMENTS(name), cell_arity(functor));
+    snprintf(list + used, capacity - used, "%s%s", used ? ", " : "", indicator_make(name, cell_arity(functor)).text);
 }
 
 fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, fdx_error *error) {
-    error_set(error, FDX_ERROR_GOAL, "unknown predicate %.*s/%u", TEXT_ARGUMENTS(name), arity);
+    error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, arity).text);
     size_t count = error && database ? database_predicate_count(database) : 0, listed = 0;
     char list[1024] = "";
     unsigned nearest = FAR;
@@ -71,45 +72,4 @@ fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity
 fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error) {
     return advise_on_unknown(context->searcher.database, cell_text(context->symbols, functor), cell_arity(functor),
                              error);
-}
-
-enum {
-    NUMBERS = KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_BIG_INTEGER) | KIND_BIT(FDX_RATIONAL),
-    TEXTS = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_STRING)
-};
-
-/* NULL if the argument could be in a column that holds these kinds. */
-static const char *type_advice(unsigned argument, unsigned column) {
-    if (column == 0 || (argument & column)) return NULL;
-    if ((argument & NUMBERS) && !(column & ~(unsigned)TEXTS))
-        return "text, and the goal has a number there: put it in quotes";
-    if ((argument & TEXTS) && !(column & ~(unsigned)NUMBERS)) return "numbers, and the goal has text there";
-    if (argument == KIND_BIT(FDX_STRING) && column == KIND_BIT(FDX_ATOM))
-        return "atoms, and the goal has a string there: use single quotes";
-    if (argument == KIND_BIT(FDX_ATOM) && column == KIND_BIT(FDX_STRING))
-        return "strings, and the goal has an atom there: use double quotes";
-    return NULL;
-}
-
-void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal) {
-    const IndexOptions *options = &context->options.index;
-    /* A mistake of this kind shows early in a batch, and later goals should not pay for the search. */
-    if (context->hint_searches >= MOST_HINT_SEARCHES || !options->report) return;
-    context->hint_searches++;
-    const Cell *argument = goal.cells + 1;
-    for (uint32_t number = 0; number < cell_arity(predicate->functor); number++, argument = term_end(argument)) {
-        if (!cell_is_constant(*argument)) continue;
-        unsigned kinds = 0;
-        for (size_t i = 0; i < predicate->part_count; i++)
-            kinds |= predicate->parts[i].segment.columns[number].header.kinds;
-        const char *advice = type_advice(KIND_BIT(cell_kind(*argument)), kinds);
-        if (!advice) continue;
-        fdx_error note;
-        Text name = cell_text(context->symbols, predicate->functor);
-        error_set(&note, FDX_OK, "argument %u of %.*s/%u holds only %s", number + 1, TEXT_ARGUMENTS(name),
-                  cell_arity(predicate->functor), advice);
-        options->report(options->context, FDX_NOTE, &note);
-        context->hint_searches = MOST_HINT_SEARCHES;
-        return;
-    }
 }

@@ -42,3 +42,7 @@ fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, 
 
 /* For a goal that had no answer: says so, once, if it has a number where its column holds only text, or the reverse. */
 void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal);
+
+/* The same for each call in a goal that is about to be solved, which may have answers all the same: a count of 0, say.
+ */
+fdx_status context_hint_at_calls(QueryContext *context, Term goal, fdx_error *error);

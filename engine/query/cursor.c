@@ -67,8 +67,9 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
     if (predicate)
         candidates_start(&cursor->own, &context->searcher, predicate, goal, context->options.match, count_suffices);
     cursor_resume(cursor, predicate ? &cursor->own : NULL);
-    if (!predicate && !cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
-    return FDX_OK;
+    if (predicate) return FDX_OK;
+    if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
+    return context_hint_at_calls(context, goal, error);
 }
 
 static fdx_status start_answerer(Cursor *cursor, Term goal, fdx_error *error) {

@@ -1,6 +1,7 @@
 #include "loader/table/schema.h"
 
 #include "engine/query/solver/solver.h"
+#include "engine/term/indicator.h"
 #include "loader/table/file_name.h"
 #include "loader/table/rows.h"
 
@@ -125,9 +126,9 @@ ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_
 }
 
 fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnType stored, fdx_error *error) {
-    error_set(error, FDX_ERROR_INPUT, "%s has the type %s, but an earlier table for %.*s/%zu gave it the type %s",
-              column_label(column).text, column_type_name(column->type), TEXT_ARGUMENTS(schema->name),
-              schema->columns.count, column_type_name(stored));
+    error_set(error, FDX_ERROR_INPUT, "%s has the type %s, but an earlier table for %s gave it the type %s",
+              column_label(column).text, column_type_name(column->type),
+              indicator_make(schema->name, (uint32_t)schema->columns.count).text, column_type_name(stored));
     error_hint(error, "load all of the tables with the same types, or give this one another --name");
     return FDX_ERROR_INPUT;
 }
@@ -165,7 +166,7 @@ fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows,
 bool schema_describe(const Schema *schema, Bytes *out) {
     enum { ROOM_FOR_COLUMNS = 200 };
     size_t count = schema->columns.count, start = out->count;
-    if (!bytes_format(out, "%.*s/%zu", TEXT_ARGUMENTS(schema->name), count)) return false;
+    if (!bytes_append_text(out, indicator_make(schema->name, (uint32_t)count).text)) return false;
     for (size_t i = 0; i < count; i++) {
         const Column *column = &schema->columns.items[i];
         if (!bytes_append_text(out, i ? ", " : " (")) return false;

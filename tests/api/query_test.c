@@ -297,6 +297,49 @@ static void a_number_in_a_text_column_gets_a_hint(void **state) {
     fdx_close(db);
 }
 
+static void each_call_in_a_goal_gets_the_hint(void **state) {
+    (void)state;
+    fdx_db *db = load_text("sale(1, '10115', '2024-01-05'). near('10115') :- sale(_, _, _). "
+                           ":- unordered(eq/2). eq(a, 1). limit(x, sale(1, 2, 3)).");
+    static const char *const cases[][2] = {
+        {"sale(I,10115,_), I > 0", "argument 2 of sale/3 holds only text, and the goal has a number"},
+        {"sale(I,_,_), \\+ sale('1',_,_)", "argument 1 of sale/3 holds only numbers"},
+        {"aggregate_all(count, sale(_,10115,_), N)", "argument 2 of sale/3"},
+        {"setof(I, D^(true, sale(I,10115,D)), All)", "argument 2 of sale/3"},
+        {"near(10115)", "argument 1 of near/1"},
+        {"sale(_,_,2024-01-05)", "argument 3 of sale/3 holds only text, and the goal has an expression"},
+        {"true, sale(_,_,5/1/2024)", "argument 3 of sale/3"},
+        {"sale(_,_,date(2024,1,5))", ""},
+        {"sale(_,_,Y-M)", ""},
+        {"sale(2,_,_), true", ""},
+        {"X = sale(1,2,3), findall(sale(1,2,3), true, [sale(1,2,3)])", ""},
+        {"true, limit(x, sale(1,2,3))", ""},
+        {"eq(1,a), true", ""},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        fdx_error heard = {0};
+        fdx_query_options options = {.size = sizeof options, .report = keep_message, .context = &heard};
+        fdx_query *query = prepare(db, cases[i][0], &options);
+        while (fdx_next(query, NULL, NULL) == FDX_OK) continue;
+        fdx_query_free(query);
+        if (*cases[i][1] ? !strstr(heard.message, cases[i][1]) : *heard.message)
+            fail_msg("%s: %s", cases[i][0], heard.message);
+    }
+    fdx_close(db);
+}
+
+static void a_suggested_name_has_the_quotes_that_a_goal_needs(void **state) {
+    (void)state;
+    fdx_db *db = load_text("'My Flights-2024'(a). 'it''s\\\\'(a). 'Edge'(a). 'Flag'.");
+    fdx_error error;
+    fdx_query *query = prepare(db, "'no such'(X)", NULL);
+    assert_int_equal(fdx_next(query, NULL, &error), FDX_ERROR_GOAL);
+    assert_string_equal(error.message, "unknown predicate 'no such'/1");
+    assert_string_equal(error.hint, "there are only 'My Flights-2024'/1, 'it\\'s\\\\'/1, Edge/1, 'Flag'/0");
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
 static void options_of_other_versions_are_read_by_their_size(void **state) {
     (void)state;
     fdx_db *db = load_text("p(1). p(2).");
@@ -329,6 +372,8 @@ int main(void) {
         cmocka_unit_test(declared_operators_are_listed),
         cmocka_unit_test(an_unknown_predicate_suggests_near_ones),
         cmocka_unit_test(a_number_in_a_text_column_gets_a_hint),
+        cmocka_unit_test(each_call_in_a_goal_gets_the_hint),
+        cmocka_unit_test(a_suggested_name_has_the_quotes_that_a_goal_needs),
         cmocka_unit_test(options_of_other_versions_are_read_by_their_size),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "engine/query/solver/machine.h"
+#include "engine/term/indicator.h"
 
 bool throw_unbound(Solver *solver);
 
@@ -25,10 +26,6 @@ bool halt_for_ball(Solver *solver);
 
 /* The user's predicate that is nearest to the current call; NULL if there is none. */
 const Procedure *running_predicate(const Solver *solver);
-
-typedef struct {
-    char text[128];
-} Indicator;
 
 /* As in edge/2; for NULL, "the goal". */
 Indicator indicator_of(const Solver *solver, const Procedure *procedure);

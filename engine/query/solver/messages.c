@@ -7,11 +7,8 @@
 enum { SHOWN_BYTES = 160, SHOWN_DEPTH = 8 };
 
 Indicator indicator_of(const Solver *solver, const Procedure *procedure) {
-    Indicator indicator = {"the goal"};
-    if (!procedure) return indicator;
-    Text name = text_prefix(cell_text(solver->symbols, procedure->functor), 100);
-    snprintf(indicator.text, sizeof indicator.text, "%.*s/%u", TEXT_ARGUMENTS(name), procedure->arity);
-    return indicator;
+    if (!procedure) return (Indicator){"the goal"};
+    return indicator_make(cell_text(solver->symbols, procedure->functor), procedure->arity);
 }
 
 /* ---- The gist of a term, in prefix notation ---- */
