@@ -2,17 +2,11 @@
  * which overflow, division by zero and an undefined result are errors. */
 #pragma once
 
+#include "engine/term/big_integer.h"
 #include "engine/term/symbols.h"
-
-#include <tommath.h>
 
 /* Beyond this an integer takes seconds to print, in a call that cannot be cancelled. */
 enum { MAX_INTEGER_BITS = 1 << 20 };
-
-/* An integer has a denominator of 1. */
-typedef struct {
-    mp_int numerator, denominator;
-} Ratio;
 
 typedef enum { NUMBER_INTEGER, NUMBER_FLOAT, NUMBER_RATIO } NumberKind;
 

@@ -1,7 +1,5 @@
 #include "engine/term/arithmetic_exact.h"
 
-#include "engine/term/big_integer.h"
-
 void ratio_destroy(Ratio *ratio) {
     if (ratio) mp_clear_multi(&ratio->numerator, &ratio->denominator, NULL);
     memory_free(ratio);
@@ -9,7 +7,7 @@ void ratio_destroy(Ratio *ratio) {
 
 static mp_err ratio_set(Ratio *ratio, const Number *number) {
     mp_set(&ratio->denominator, 1);
-    if (number->kind == NUMBER_FLOAT) return big_from_float(number->real, &ratio->numerator, &ratio->denominator);
+    if (number->kind == NUMBER_FLOAT) return ratio_from_float(ratio, number->real);
     if (number->kind == NUMBER_INTEGER) {
         mp_set_i64(&ratio->numerator, number->integer);
         return MP_OKAY;
@@ -26,18 +24,6 @@ Ratio *ratio_of_number(const Number *number) {
         return NULL;
     }
     return ratio;
-}
-
-static mp_err ratio_reduce(Ratio *ratio) {
-    if (ratio_is_whole(ratio)) return MP_OKAY;
-    mp_int divisor;
-    MP_TRY(mp_init(&divisor));
-    mp_err outcome = mp_gcd(&ratio->numerator, &ratio->denominator, &divisor);
-    if (!outcome && mp_isneg(&ratio->denominator)) outcome = mp_neg(&divisor, &divisor);
-    if (!outcome) outcome = mp_div(&ratio->numerator, &divisor, &ratio->numerator, NULL);
-    if (!outcome) outcome = mp_div(&ratio->denominator, &divisor, &ratio->denominator, NULL);
-    mp_clear(&divisor);
-    return outcome;
 }
 
 static int ratio_bits(const Ratio *ratio) {
@@ -210,8 +196,8 @@ static mp_err ratio_power(Ratio *ratio, int64_t exponent) {
     uint32_t times = (uint32_t)(exponent < 0 ? -exponent : exponent);
     if ((int64_t)(ratio_bits(ratio) - 1) * times > MAX_INTEGER_BITS) return MP_VAL;
     if (exponent < 0) mp_exch(&ratio->numerator, &ratio->denominator);
-    MP_TRY(mp_expt_u32(&ratio->numerator, times, &ratio->numerator));
-    return mp_expt_u32(&ratio->denominator, times, &ratio->denominator);
+    MP_TRY(big_power(&ratio->numerator, times, &ratio->numerator));
+    return big_power(&ratio->denominator, times, &ratio->denominator);
 }
 
 ArithmeticFault exact_power(Number *base, int64_t exponent) {
@@ -219,28 +205,10 @@ ArithmeticFault exact_power(Number *base, int64_t exponent) {
     return ratio_finish(ratio, ratio ? ratio_power(ratio, exponent) : MP_MEM, base);
 }
 
-static mp_err take_root(mp_int *value, uint32_t degree, mp_int *check, bool *is_exact) {
-    MP_TRY(mp_copy(value, check));
-    if (mp_count_bits(value) == 1) return MP_OKAY;
-    if ((uint32_t)mp_count_bits(value) <= degree) {
-        *is_exact = false;
-        return MP_OKAY;
-    }
-    MP_TRY(mp_root_u32(check, degree, value));
-    mp_int power;
-    MP_TRY(mp_init(&power));
-    mp_err outcome = mp_expt_u32(value, degree, &power);
-    *is_exact = *is_exact && !outcome && mp_cmp(&power, check) == MP_EQ;
-    mp_clear(&power);
-    return outcome;
-}
-
 ArithmeticFault exact_root(Number *number, uint32_t degree, bool *is_exact) {
-    Ratio *root = ratio_of_number(number), *scratch = ratio_of_number(&(Number){0});
-    *is_exact = true;
-    mp_err outcome = root && scratch ? take_root(&root->numerator, degree, &scratch->numerator, is_exact) : MP_MEM;
-    if (!outcome) outcome = take_root(&root->denominator, degree, &scratch->numerator, is_exact);
-    ratio_destroy(scratch);
+    Ratio *root = ratio_of_number(number);
+    mp_err outcome = root ? big_exact_root(&root->numerator, degree, is_exact) : MP_MEM;
+    if (!outcome && *is_exact) outcome = big_exact_root(&root->denominator, degree, is_exact);
     if (outcome || *is_exact) return ratio_finish(root, outcome, number);
     ratio_destroy(root);
     return ARITHMETIC_OK;

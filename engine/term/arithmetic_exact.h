@@ -4,8 +4,6 @@
 
 #include "engine/term/arithmetic.h"
 
-static inline bool ratio_is_whole(const Ratio *ratio) { return mp_cmp_d(&ratio->denominator, 1) == MP_EQ; }
-
 static inline bool number_is_whole(const Number *number) {
     return number->kind == NUMBER_INTEGER || (number->kind == NUMBER_RATIO && ratio_is_whole(number->ratio));
 }

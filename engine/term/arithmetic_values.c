@@ -1,22 +1,13 @@
 /* Numbers to and from cells and floats. */
 #include "engine/term/arithmetic_exact.h"
-#include "engine/term/big_integer.h"
 
 #include <math.h>
 
-static mp_err read_digits(Text text, mp_int *value) {
-    bool negative = text.size && text.bytes[0] == '-';
-    if (text.size > MAX_INTEGER_BITS / 3) return MP_VAL;
-    MP_TRY(big_from_digits(value, (Text){text.bytes + negative, text.size - negative}, 10));
-    return negative ? mp_neg(value, value) : MP_OKAY;
-}
-
 static mp_err read_ratio(Text text, Ratio *ratio) {
-    const char *mark = memchr(text.bytes, 'r', text.size);
-    size_t size = mark ? (size_t)(mark - text.bytes) : text.size;
-    mp_err outcome = read_digits((Text){text.bytes, size}, &ratio->numerator);
-    if (mark && !outcome) outcome = read_digits((Text){mark + 1, text.size - size - 1}, &ratio->denominator);
-    return mp_iszero(&ratio->denominator) ? MP_VAL : outcome;
+    /* A digit is over three bits, and reading takes quadratic time. */
+    if (text.size > 2 * MAX_INTEGER_BITS / 3) return MP_VAL;
+    MP_TRY(ratio_from_text(ratio, text));
+    return mp_iszero(&ratio->denominator) ? MP_VAL : MP_OKAY;
 }
 
 ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number) {
@@ -34,11 +25,8 @@ ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number
 
 static Cell ratio_to_cell(Symbols *symbols, const Ratio *ratio) {
     Bytes text = {0};
-    bool is_whole = ratio_is_whole(ratio);
-    bool written =
-        big_append_decimal(&ratio->numerator, &text) == MP_OKAY &&
-        (is_whole || (bytes_append_text(&text, "r") && big_append_decimal(&ratio->denominator, &text) == MP_OKAY));
-    BoxKind kind = is_whole ? BOX_INTEGER : BOX_RATIONAL;
+    bool written = ratio_append_text(ratio, &text) == MP_OKAY;
+    BoxKind kind = ratio_is_whole(ratio) ? BOX_INTEGER : BOX_RATIONAL;
     Cell cell = written ? symbols_box(symbols, kind, (Text){text.items, text.count}) : NO_CELL;
     array_free(&text);
     return cell;
@@ -49,14 +37,15 @@ Cell number_to_cell(Symbols *symbols, const Number *number) {
     return number->kind == NUMBER_FLOAT ? symbols_float(symbols, number->real) : ratio_to_cell(symbols, number->ratio);
 }
 
-/* Divides to 62 or 63 bits and lets the last stand for all that follow, so that the cast rounds once, correctly. */
+/* Divides to 62 or 63 bits and lets the last stand for all that follow, so that it is rounded once, correctly. A
+ * long double holds those bits even where the result is subnormal. */
 static mp_err ratio_to_double(Ratio *ratio, double *value) {
     mp_int *top = &ratio->numerator, *bottom = &ratio->denominator;
     int scale = 62 - (mp_count_bits(top) - mp_count_bits(bottom));
     bool negative = mp_isneg(top);
     mp_err outcome = scale >= 0 ? mp_mul_2d(top, scale, top) : mp_mul_2d(bottom, -scale, bottom);
     if (!outcome) outcome = mp_div(top, bottom, top, bottom);
-    double magnitude = ldexp((double)(mp_get_mag_u64(top) | !mp_iszero(bottom)), -scale);
+    double magnitude = (double)ldexpl((long double)(mp_get_mag_u64(top) | !mp_iszero(bottom)), -scale);
     *value = negative ? -magnitude : magnitude;
     return outcome;
 }

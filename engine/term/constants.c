@@ -2,6 +2,7 @@
 #include "engine/term/symbols.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 static Cell with_symbol(Cell cell, Symbol symbol) {
@@ -24,6 +25,8 @@ Cell symbols_integer(Symbols *symbols, int64_t value) {
 }
 
 Cell symbols_float(Symbols *symbols, double value) {
+    /* A NaN has a sign and a payload, but all print alike, so they are one constant. */
+    if (isnan(value)) value = NAN;
     Cell cell = cell_float(value);
     return cell != NO_CELL ? cell : symbols_box(symbols, BOX_FLOAT, (Text){(const char *)&value, sizeof value});
 }

@@ -5,10 +5,6 @@
 
 #include <math.h>
 
-typedef struct {
-    mp_int numerator, denominator;
-} Fraction;
-
 static size_t count_digits(const char *bytes, size_t size) {
     size_t count = 0;
     while (count < size && bytes[count] >= '0' && bytes[count] <= '9') count++;
@@ -34,31 +30,12 @@ static Text without_leading_zeros(Text digits) {
     return digits;
 }
 
-static mp_err fraction_from_text(Fraction *fraction, Text text) {
-    bool negative;
-    Text numerator, denominator;
-    if (!split_exact(text, &negative, &numerator, &denominator)) return MP_OKAY;
-    MP_TRY(big_from_digits(&fraction->numerator, numerator, 10));
-    MP_TRY(big_from_digits(&fraction->denominator, denominator.size ? denominator : text_of("1"), 10));
-    return negative ? mp_neg(&fraction->numerator, &fraction->numerator) : MP_OKAY;
-}
-
-static mp_err write_lowest_terms(Fraction *fraction, mp_int *divisor, Bytes *bytes) {
-    MP_TRY(mp_gcd(&fraction->numerator, &fraction->denominator, divisor));
-    MP_TRY(mp_div(&fraction->numerator, divisor, &fraction->numerator, NULL));
-    MP_TRY(mp_div(&fraction->denominator, divisor, &fraction->denominator, NULL));
-    MP_TRY(big_append_decimal(&fraction->numerator, bytes));
-    if (mp_cmp_d(&fraction->denominator, 1) == MP_EQ) return MP_OKAY;
-    return array_push(bytes, 'r') ? big_append_decimal(&fraction->denominator, bytes) : MP_MEM;
-}
-
 static bool append_lowest_terms(Text text, Bytes *bytes) {
-    Fraction fraction;
-    mp_int divisor;
-    if (mp_init_multi(&fraction.numerator, &fraction.denominator, &divisor, NULL) != MP_OKAY) return false;
-    bool done =
-        fraction_from_text(&fraction, text) == MP_OKAY && write_lowest_terms(&fraction, &divisor, bytes) == MP_OKAY;
-    mp_clear_multi(&fraction.numerator, &fraction.denominator, &divisor, NULL);
+    Ratio ratio;
+    if (mp_init_multi(&ratio.numerator, &ratio.denominator, NULL) != MP_OKAY) return false;
+    bool done = ratio_from_text(&ratio, text) == MP_OKAY && ratio_reduce(&ratio) == MP_OKAY &&
+                ratio_append_text(&ratio, bytes) == MP_OKAY;
+    mp_clear_multi(&ratio.numerator, &ratio.denominator, NULL);
     return done;
 }
 
@@ -112,20 +89,19 @@ static int float_order(double a, double b) {
     return a == b ? COMPARE(!signbit(a), !signbit(b)) : COMPARE(a, b);
 }
 
-static mp_err fraction_from_cell(Fraction *fraction, const Symbols *symbols, Cell cell) {
-    if (cell_tag(cell) == TAG_BOXED && !is_float(cell)) return fraction_from_text(fraction, cell_text(symbols, cell));
-    if (is_float(cell))
-        return big_from_float(symbols_float_value(symbols, cell), &fraction->numerator, &fraction->denominator);
-    mp_set_i64(&fraction->numerator, cell_integer_value(cell));
-    mp_set(&fraction->denominator, 1);
+static mp_err ratio_from_cell(Ratio *ratio, const Symbols *symbols, Cell cell) {
+    if (is_float(cell)) return ratio_from_float(ratio, symbols_float_value(symbols, cell));
+    if (cell_tag(cell) == TAG_BOXED) return ratio_from_text(ratio, cell_text(symbols, cell));
+    mp_set_i64(&ratio->numerator, cell_integer_value(cell));
+    mp_set(&ratio->denominator, 1);
     return MP_OKAY;
 }
 
-static bool order_as_fractions(const Symbols *symbols, Cell a, Cell b, int *order) {
-    Fraction left, right;
+static bool order_as_ratios(const Symbols *symbols, Cell a, Cell b, int *order) {
+    Ratio left, right;
     if (mp_init_multi(&left.numerator, &left.denominator, &right.numerator, &right.denominator, NULL) != MP_OKAY)
         return false;
-    bool done = fraction_from_cell(&left, symbols, a) == MP_OKAY && fraction_from_cell(&right, symbols, b) == MP_OKAY &&
+    bool done = ratio_from_cell(&left, symbols, a) == MP_OKAY && ratio_from_cell(&right, symbols, b) == MP_OKAY &&
                 mp_mul(&left.numerator, &right.denominator, &left.numerator) == MP_OKAY &&
                 mp_mul(&right.numerator, &left.denominator, &right.numerator) == MP_OKAY;
     *order = mp_cmp(&left.numerator, &right.numerator);
@@ -139,7 +115,7 @@ static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact,
         *order = value > 0 ? 1 : -1;
     else if (cell_tag(exact) == TAG_INTEGER && fabs(value) < 0x1p53)
         *order = COMPARE(value, (double)cell_integer_value(exact));
-    else if (!order_as_fractions(symbols, real, exact, order))
+    else if (!order_as_ratios(symbols, real, exact, order))
         return false;
     if (*order == 0) *order = -1;
     return true;
@@ -156,7 +132,7 @@ fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_
         FDX_TRY_MEMORY(order_float_and_exact(symbols, b, a, order), error);
         *order = -*order;
     } else {
-        FDX_TRY_MEMORY(order_as_fractions(symbols, a, b, order), error);
+        FDX_TRY_MEMORY(order_as_ratios(symbols, a, b, order), error);
     }
     return FDX_OK;
 }

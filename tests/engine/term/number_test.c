@@ -131,11 +131,22 @@ static void numbers_of_all_kinds_are_ordered_by_value(void **state) {
     symbols_destroy(symbols);
 }
 
+static void every_nan_has_one_cell(void **state) {
+    (void)state;
+    Symbols *symbols = symbols_create(NULL);
+    Cell cell = symbols_float(symbols, NAN);
+    assert_int_equal(symbols_float(symbols, -NAN), cell);
+    assert_int_equal(symbols_float(symbols, nan("1954")), cell);
+    assert_memory_equal(cell_text(symbols, cell).bytes, "\0\0\0\0\0\0\xf8\x7f", 8);
+    symbols_destroy(symbols);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(floats_print_as_in_swi_prolog),
         cmocka_unit_test(a_printed_float_reads_back_and_a_shorter_one_would_not),
         cmocka_unit_test(floats_are_rounded_as_the_c_library_rounds_them),
+        cmocka_unit_test(every_nan_has_one_cell),
         cmocka_unit_test(an_exact_number_has_one_cell),
         cmocka_unit_test(numbers_of_all_kinds_are_ordered_by_value),
     };
