@@ -13,7 +13,9 @@ Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_wr
 }
 
 void reading_destroy(Reading *reading) {
-    if (reading) array_free(&reading->seen);
+    if (!reading) return;
+    array_free(&reading->seen);
+    word_map_free(&reading->seen_numbers);
     memory_free(reading);
 }
 

@@ -19,11 +19,28 @@ static fdx_status read_source(Reading *reading, const fdx_input *input, const ch
     return status;
 }
 
-static SeenFile *find_seen(const Reading *reading, const struct stat *file) {
-    for (size_t i = 0; i < reading->seen.count; i++)
-        if (reading->seen.items[i].device == file->st_dev && reading->seen.items[i].inode == file->st_ino)
-            return &reading->seen.items[i];
-    return NULL;
+/* Two files may share a key, and then the later one takes the next that is free. */
+static uint64_t key_of(const Reading *reading, const struct stat *file) {
+    for (uint64_t key = hash_word(file->st_dev) + file->st_ino;; key++) {
+        uint32_t number = word_map_get(&reading->seen_numbers, key);
+        if (number == WORD_MAP_ABSENT) return key;
+        const SeenFile *seen = &reading->seen.items[number];
+        if (seen->device == file->st_dev && seen->inode == file->st_ino) return key;
+    }
+}
+
+static const SeenFile *find_seen(const Reading *reading, const struct stat *file) {
+    uint32_t number = word_map_get(&reading->seen_numbers, key_of(reading, file));
+    return number == WORD_MAP_ABSENT ? NULL : &reading->seen.items[number];
+}
+
+static fdx_status note_seen(Reading *reading, const struct stat *file, uint32_t *number, fdx_error *error) {
+    FDX_TRY_MEMORY(array_reserve(&reading->seen, 1), error);
+    *number = word_map_intern(&reading->seen_numbers, key_of(reading, file), (uint32_t)reading->seen.count);
+    FDX_TRY_MEMORY(*number != WORD_MAP_ABSENT, error);
+    if (*number == reading->seen.count)
+        reading->seen.items[reading->seen.count++] = (SeenFile){.device = file->st_dev, .inode = file->st_ino};
+    return FDX_OK;
 }
 
 static fdx_status read_file(Reading *reading, const fdx_input *input, fdx_error *error) {
@@ -34,9 +51,8 @@ static fdx_status read_file(Reading *reading, const fdx_input *input, fdx_error 
         error_hint(error, "query it directly, or pipe `factdex dump` of it into the load");
         return FDX_ERROR_INPUT;
     }
-    if (!find_seen(reading, &file))
-        FDX_TRY_MEMORY(array_push(&reading->seen, (SeenFile){file.st_dev, file.st_ino, false, false}), error);
-    size_t number = (size_t)(find_seen(reading, &file) - reading->seen.items);
+    uint32_t number;
+    FDX_TRY(note_seen(reading, &file, &number, error));
     reading->seen.items[number].is_open = true;
     reading->seen.items[number].is_included |= reading->depth != 0;
     fdx_status status = read_source(reading, input, input->path, error);

@@ -1,6 +1,7 @@
 /* What the two halves of a reading share: reading_files.c finds the text, and reading.c takes the clauses. */
 #pragma once
 
+#include "engine/base/word_map.h"
 #include "loader/reading.h"
 
 #include <sys/stat.h>
@@ -18,6 +19,7 @@ struct Reading {
     uint64_t rejected, input_bytes;
     fdx_error first_problem;
     ARRAY(SeenFile) seen;
+    WordMap seen_numbers;
     const char *current_path; /* NULL for text and standard input */
     unsigned depth, inherited_flags;
 };

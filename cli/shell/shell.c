@@ -1,5 +1,6 @@
 #include <ctype.h>
 #include <errno.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -112,20 +113,33 @@ static fdx_status read_terminal(Shell *shell, fdx_error *error) {
     return signals_ask_to_end() ? fail(error, FDX_ERROR_CANCELLED, "interrupted") : FDX_OK;
 }
 
+/* If the pipe is non-blocking, stdin would give half a line and then fail. */
+static ssize_t read_patiently(void *context, char *buffer, size_t room) {
+    (void)context;
+    ssize_t size;
+    while ((size = read(STDIN_FILENO, buffer, room)) < 0 && errno == EAGAIN)
+        poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, -1);
+    return size;
+}
+
 static fdx_status read_pipe(Shell *shell, fdx_error *error) {
+    FILE *input = fopencookie(NULL, "r", (cookie_io_functions_t){.read = read_patiently});
+    if (!input) return fail_for_memory(error);
     char *line = NULL;
     size_t capacity = 0;
     fdx_status status = FDX_OK;
     for (ssize_t size;
-         status == FDX_OK && !shell->session.finished && (size = getline(&line, &capacity, stdin)) >= 0;) {
+         status == FDX_OK && !shell->session.finished && (size = getline(&line, &capacity, input)) >= 0;) {
         bool has_byte_order_mark = shell->lines_read == 0 && strncmp(line, "\xef\xbb\xbf", 3) == 0;
         status = strlen(line) == (size_t)size
                      ? take_line(shell, has_byte_order_mark ? line + 3 : line, error)
                      : fail(error, FDX_ERROR_INPUT, "standard input holds a NUL byte, so it is not UTF-8 text");
     }
+    if (status == FDX_OK && ferror(input))
+        status = fail(error, FDX_ERROR_IO, "cannot read standard input: %s", strerror(errno));
     free(line);
+    fclose(input);
     TRY(status);
-    if (ferror(stdin)) return fail(error, FDX_ERROR_IO, "cannot read standard input: %s", strerror(errno));
     if (shell->pending) run_pending(shell, true);
     if (interrupted) return fail(error, FDX_ERROR_CANCELLED, "interrupted");
     uint64_t failures = shell->session.failures;

@@ -6,10 +6,33 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+static int open_patiently(const char *path, int flags, mode_t mode) {
+    for (;;) {
+        int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY, mode);
+        if (descriptor >= 0) return descriptor;
+        /* O_NONBLOCK is meant for pipes, but it also refuses to wait while a file server gives up its lease. */
+        if (errno == EWOULDBLOCK && flags & O_NONBLOCK)
+            flags &= ~O_NONBLOCK;
+        else if (errno != EINTR)
+            return -1;
+    }
+}
+
+/* In a program that has closed a standard stream, whatever it went on to print would land in the file. */
+static int above_standard_streams(int descriptor) {
+    if (descriptor < 0 || descriptor > STDERR_FILENO) return descriptor;
+    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), number = errno;
+    close(descriptor);
+    errno = number;
+    return moved;
+}
+
 fdx_status file_open(File *file, const char *path, int flags, fdx_error *error) {
-    *file = (File){.path = path};
-    do file->descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY, 0666);
-    while (file->descriptor < 0 && errno == EINTR);
+    return file_create(file, path, flags, 0666, error);
+}
+
+fdx_status file_create(File *file, const char *path, int flags, mode_t mode, fdx_error *error) {
+    *file = (File){.descriptor = above_standard_streams(open_patiently(path, flags, mode)), .path = path};
     if (file->descriptor >= 0) return FDX_OK;
     int number = errno;
     error_system(error, number, "cannot open %s", path);

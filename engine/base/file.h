@@ -15,8 +15,9 @@ typedef struct {
 
 #define FILE_CLOSED ((File){.descriptor = -1})
 
-/* `flags` are those of open(2). On failure errno is as the system left it. */
+/* `flags` and `mode` are those of open(2). On failure errno is as the system left it. */
 fdx_status file_open(File *file, const char *path, int flags, fdx_error *error);
+fdx_status file_create(File *file, const char *path, int flags, mode_t mode, fdx_error *error);
 
 /* Gives up the lock too. */
 void file_close(File *file);

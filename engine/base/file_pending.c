@@ -5,9 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
-enum { LINK_PATH_BYTES = 40, MAX_NAME_ATTEMPTS = 1000 };
+enum { LINK_PATH_BYTES = 40, MAX_NAME_ATTEMPTS = 1000, ACCESS_LIST_BYTES = 8192 };
 
 static const char *name_of(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -51,10 +52,10 @@ static void link_path(const File *file, char path[LINK_PATH_BYTES]) {
     snprintf(path, LINK_PATH_BYTES, "/proc/self/fd/%d", file->descriptor);
 }
 
-static bool create_nameless(PendingFile *pending) {
+static bool create_nameless(PendingFile *pending, mode_t mode) {
     char folder[PATH_MAX], handle[LINK_PATH_BYTES];
     folder_of(pending->target, folder);
-    if (file_open(&pending->file, folder, O_RDWR | O_TMPFILE, NULL) != FDX_OK) return false;
+    if (file_create(&pending->file, folder, O_RDWR | O_TMPFILE, mode, NULL) != FDX_OK) return false;
     /* Without /proc it could never be given a name. */
     link_path(&pending->file, handle);
     if (access(handle, F_OK) == 0) return true;
@@ -62,12 +63,13 @@ static bool create_nameless(PendingFile *pending) {
     return false;
 }
 
-static bool create_hidden(PendingFile *pending) {
+static bool create_hidden(PendingFile *pending, mode_t mode) {
     for (int attempt = 0; attempt < MAX_NAME_ATTEMPTS; attempt++) {
         char ending[40];
         snprintf(ending, sizeof ending, "%d-%d.new", (int)getpid(), attempt);
         if (!hidden_name(pending->target, ending, pending->temporary)) break;
-        if (file_open(&pending->file, pending->temporary, O_RDWR | O_CREAT | O_EXCL, NULL) == FDX_OK) return true;
+        if (file_create(&pending->file, pending->temporary, O_RDWR | O_CREAT | O_EXCL, mode, NULL) == FDX_OK)
+            return true;
         if (errno != EEXIST) break;
     }
     pending->temporary[0] = '\0';
@@ -78,18 +80,36 @@ fdx_status pending_create(PendingFile *pending, const char *path, bool replace, 
     pending->file = FILE_CLOSED;
     pending->temporary[0] = '\0';
     FDX_TRY(resolve_target(path, replace, pending->target, error));
-    if (!create_nameless(pending) && !create_hidden(pending))
+    /* Under a hidden name others could open it, and read on after it has been given the old file's permissions. */
+    mode_t hidden_mode = access(pending->target, F_OK) == 0 ? 0600 : 0666;
+    if (!create_nameless(pending, 0666) && !create_hidden(pending, hidden_mode))
         return error_system(error, errno, "cannot create %s", path);
     pending->file.path = path;
     /* No other writer may build on the file before its name is durable. */
     return file_lock(&pending->file, false, error);
 }
 
-/* Unlike file_sync, this covers the owner and the permissions. Returns 0, or the error's number. */
+fdx_status scratch_create(File *file, const char *path, fdx_error *error) {
+    PendingFile pending = {.file = FILE_CLOSED};
+    errno = ENAMETOOLONG;
+    bool is_made = snprintf(pending.target, PATH_MAX, "%s", path) < PATH_MAX &&
+                   (create_nameless(&pending, 0600) || create_hidden(&pending, 0600));
+    *file = (File){.descriptor = pending.file.descriptor, .path = path};
+    if (!is_made) return error_system(error, errno, "cannot create %s", path);
+    if (pending.temporary[0]) unlink(pending.temporary);
+    return FDX_OK;
+}
+
+/* Unlike file_sync, this covers the owner, the permissions and the count of links. Returns 0, or the error's number. */
 static int sync_with_metadata(const File *file) {
     while (fsync(file->descriptor) != 0)
         if (errno != EINTR) return errno;
     return 0;
+}
+
+static fdx_status sync_whole(const File *file, fdx_error *error) {
+    int number = sync_with_metadata(file);
+    return number == 0 ? FDX_OK : error_system(error, number, "cannot write %s to the disk", file->path);
 }
 
 fdx_status folder_sync(const char *path, fdx_error *error) {
@@ -133,23 +153,38 @@ static bool take_used_name(PendingFile *pending) {
     return true;
 }
 
+/* Where a file has an access list, the group bits of its mode are only a ceiling for the list's entries. Returns
+ * whether those bits mean on `to` what they mean on `from`. */
+static bool copy_access_list(const File *to, const File *from) {
+    static const char NAME[] = "system.posix_acl_access";
+    char list[ACCESS_LIST_BYTES];
+    ssize_t size = fgetxattr(from->descriptor, NAME, list, sizeof list);
+    if (size >= 0) return fsetxattr(to->descriptor, NAME, list, (size_t)size, 0) == 0;
+    if (errno != ENODATA) return errno == ENOTSUP;
+    /* The folder may have handed one down. */
+    return fremovexattr(to->descriptor, NAME) == 0 || errno == ENODATA || errno == ENOTSUP;
+}
+
 static fdx_status copy_permissions(const File *to, const File *from, fdx_error *error) {
     struct stat status;
     FDX_TRY(file_status(from, &status, error));
     /* Only a privileged process may give a file away. Rights meant for one group must not pass to another. */
     bool has_group = fchown(to->descriptor, status.st_uid, status.st_gid) == 0 ||
                      fchown(to->descriptor, (uid_t)-1, status.st_gid) == 0;
-    if (fchmod(to->descriptor, status.st_mode & (has_group ? 0777 : 0707)) == 0 || errno == EPERM) return FDX_OK;
+    mode_t mode = status.st_mode & (has_group && copy_access_list(to, from) ? 0777 : 0707);
+    /* A file system without permissions refuses in one of these ways. */
+    if (fchmod(to->descriptor, mode) == 0 || errno == EPERM || errno == ENOTSUP || errno == ENOSYS) return FDX_OK;
     return error_system(error, errno, "cannot set the permissions of %s", to->path);
 }
 
 fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *error) {
-    const char *path = pending->file.path;
     if (old) FDX_TRY(copy_permissions(&pending->file, old, error));
-    int number = sync_with_metadata(&pending->file);
-    if (number != 0) return error_system(error, number, "cannot write %s to the disk", path);
-    if (!(old ? take_used_name(pending) : take_free_name(pending))) return cannot_create(path, errno, error);
-    fdx_status status = folder_sync(pending->target, error);
+    FDX_TRY(sync_whole(&pending->file, error));
+    if (!(old ? take_used_name(pending) : take_free_name(pending)))
+        return cannot_create(pending->file.path, errno, error);
+    /* A nameless file reached the disk with no links, and syncing the folder need not write its new count. */
+    fdx_status status = sync_whole(&pending->file, error);
+    if (status == FDX_OK) status = folder_sync(pending->target, error);
     if (status == FDX_OK) return FDX_OK;
     if (old)
         error_hint(error, "the new file is in place, but a power loss may bring back the old one");

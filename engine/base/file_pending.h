@@ -22,5 +22,8 @@ fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *err
 
 void pending_close(PendingFile *pending);
 
+/* A file in the folder of `path` that no other user can read, and that is gone once it is closed. */
+fdx_status scratch_create(File *file, const char *path, fdx_error *error);
+
 /* Makes durable the name under which `path` is found. */
 fdx_status folder_sync(const char *path, fdx_error *error);

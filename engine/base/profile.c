@@ -1,5 +1,7 @@
 #include "engine/base/profile.h"
 
+#include "engine/base/utf8.h"
+
 static uint64_t key_of(const fdx_measure *measure) {
     uint64_t key = hash_word((uint64_t)measure->kind << 32 | measure->arity);
     for (size_t i = 0; i < measure->name_length; i++) key = hash_combine(key, (uint8_t)measure->name[i]);
@@ -54,8 +56,7 @@ double profile_phase(Profile *profile, const char *phase, double start, uint64_t
 
 static SlowGoal slow_goal_of(const fdx_measure *measure) {
     SlowGoal goal = {.measure = *measure};
-    size_t size = LESSER(measure->name_length, (size_t)GOAL_TEXT_BYTES - 1);
-    while (size > 0 && size < measure->name_length && ((uint8_t)measure->name[size] & 0xC0) == 0x80) size--;
+    size_t size = text_prefix((Text){measure->name, measure->name_length}, GOAL_TEXT_BYTES - 1).size;
     if (size) memcpy(goal.text, measure->name, size);
     goal.measure.name_length = size;
     return goal;

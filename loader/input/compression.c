@@ -1,6 +1,7 @@
 #include "loader/input/compression.h"
 
 #include "engine/base/bits.h"
+#include "loader/input/prefix.h"
 
 #define ZLIB_CONST
 #include <zlib.h>
@@ -107,6 +108,11 @@ typedef struct {
 static fdx_status zstd_failure(const Stream *stream, size_t result, fdx_error *error) {
     ZSTD_ErrorCode code = ZSTD_getErrorCode(result);
     if (code == ZSTD_error_memory_allocation) return error_memory(error);
+    if (code == ZSTD_error_dictionary_wrong) {
+        error_set(error, FDX_ERROR_INPUT, "cannot read %s: its zstd data needs a dictionary", stream->name);
+        error_hint(error, "pipe it in with `zstd -dc -D DICTIONARY`");
+        return FDX_ERROR_INPUT;
+    }
     if (code != ZSTD_error_frameParameter_windowTooLarge) return broken(stream, "zstd", "damaged", error);
     error_set(error, FDX_ERROR_LIMIT, "cannot read %s: its zstd window is over 128 MiB", stream->name);
     error_hint(error, "pipe it in with `zstd -dc --long=31`");
@@ -162,6 +168,8 @@ static const struct {
     {SIGNATURE(4, "1AY&SY"), "compressed with bzip2", "pipe it in with `bzip2 -dc`"},
     {SIGNATURE(0, "\4\x22\x4d\x18"), "compressed with lz4", "pipe it in with `lz4 -dc`"},
     {SIGNATURE(0, "\x1f\x8b\x08"), "compressed twice", "pipe it in with `gzip -dcf`"},
+    {SIGNATURE(0, "\x28\xb5\x2f\xfd"), "compressed twice", "pipe it in with `zstd -dcf`"},
+    {SIGNATURE(0, "\x1f\x9d"), "compressed with compress", "pipe it in with `gzip -dc`"},
     {SIGNATURE(0, "7z\xbc\xaf\x27\x1c"), "a 7z archive", "unpack it first"},
     {SIGNATURE(257, "ustar\0"), "a tar archive", "unpack it, and load the folder"},
     {SIGNATURE(257, "ustar  \0"), "a tar archive", "unpack it, and load the folder"},

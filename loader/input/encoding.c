@@ -4,6 +4,7 @@
 #include "engine/base/utf8.h"
 #include "loader/input/encoding_name.h"
 #include "loader/input/place.h"
+#include "loader/input/prefix.h"
 #include "simd/bytes.h"
 
 #include <errno.h>
@@ -27,7 +28,7 @@ typedef struct {
     TextKind kind;
     iconv_t converter;
     uint64_t line;
-    bool is_inside_line;
+    bool is_inside_line, has_met_invalid;
 } Decoder;
 
 static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *error) {
@@ -128,31 +129,38 @@ static fdx_status produce_checked(Decoder *decoder, char *buffer, size_t room, s
 
 static fdx_status produce_converted(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
     char *out = buffer;
-    for (size_t taken = 1; out == buffer && taken != 0;) {
+    for (size_t taken = 1; out == buffer && taken != 0 && !decoder->has_met_invalid;) {
         Text text;
         FDX_TRY(stream_peek(decoder->stream.below, STREAM_STEP_BYTES, &text, error));
         char *in = (char *)text.bytes;
         size_t left = text.size;
         /* At the end, a converter may still hold a letter that was waiting for an accent. */
-        iconv(decoder->converter, left ? &in : NULL, &left, &out, &room);
+        bool has_stopped = iconv(decoder->converter, left ? &in : NULL, &left, &out, &room) == (size_t)-1;
         taken = text.size - left;
+        /* Some converters step over a bad sequence as they report it, so a second call would not meet it. */
+        decoder->has_met_invalid = has_stopped && (errno == EILSEQ || (taken == 0 && out == buffer));
         stream_skip(decoder->stream.below, taken);
-        if (taken == 0 && left != 0 && out == buffer) return invalid(decoder, decoder->encoding->taken, error);
     }
-    *size = (size_t)(out - buffer);
-    return utf8_valid_prefix(buffer, *size) == *size ? FDX_OK : invalid(decoder, decoder->encoding->taken, error);
+    /* The text before a fault goes out first, so that the fault's line is known. */
+    *size = utf8_valid_prefix(buffer, (size_t)(out - buffer));
+    decoder->has_met_invalid |= buffer + *size != out;
+    return *size == 0 && decoder->has_met_invalid ? invalid(decoder, decoder->encoding->taken, error) : FDX_OK;
 }
 
 static void close_converter(Stream *stream) { iconv_close(((Decoder *)stream)->converter); }
 
+static fdx_status unknown(const char *name, fdx_error *error) {
+    error_set(error, FDX_ERROR_USAGE, "unknown encoding: %s", name);
+    error_hint(error, "`iconv -l` lists the names, such as UTF-16LE, ISO-8859-2 and Shift_JIS");
+    return FDX_ERROR_USAGE;
+}
+
 static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *error) {
+    /* To iconv, no name means the locale's encoding. */
+    if (!name[0]) return unknown("''", error);
     decoder->converter = iconv_open("UTF-8", encoding_iconv_name(name));
-    if ((intptr_t)decoder->converter == -1) {
-        if (errno != EINVAL) return error_system(error, errno, "cannot convert from %s", name);
-        error_set(error, FDX_ERROR_USAGE, "unknown encoding: %s", name);
-        error_hint(error, "`iconv -l` lists the names, such as UTF-16LE, ISO-8859-2 and Shift_JIS");
-        return FDX_ERROR_USAGE;
-    }
+    if ((intptr_t)decoder->converter == -1)
+        return errno == EINVAL ? unknown(name, error) : error_system(error, errno, "cannot convert from %s", name);
     decoder->stream.release = close_converter;
     decoder->kind = TEXT_CONVERTED;
     decoder->encoding->taken = name;

@@ -1,25 +1,20 @@
 #include "loader/input/sniff.h"
 
 #include "engine/base/bits.h"
+#include "loader/input/prefix.h"
 
 #include <strings.h>
-
-static Text after(Text text, size_t size) { return (Text){text.bytes + size, text.size - size}; }
 
 static bool is_one_of(char byte, const char *bytes) { return byte && strchr(bytes, byte); }
 
 static Text skip_spaces(Text text) {
-    while (text.size && is_one_of(text.bytes[0], " \t\r\n\f\x1e")) text = after(text, 1);
+    while (text.size && is_one_of(text.bytes[0], " \t\r\n\f\x1e")) text = text_skip(text, 1);
     return text;
-}
-
-static bool starts(Text text, const char *start) {
-    return text.size >= strlen(start) && memcmp(text.bytes, start, strlen(start)) == 0;
 }
 
 static bool starts_any(Text text, const char *const *starts_to_try) {
     for (; *starts_to_try; starts_to_try++)
-        if (starts(text, *starts_to_try)) return true;
+        if (text_starts(text, *starts_to_try)) return true;
     return false;
 }
 
@@ -33,7 +28,7 @@ static Text first_line(Text text) {
     return (Text){text.bytes, size};
 }
 
-static Text next_line(Text text) { return skip_spaces(after(text, first_line(text).size)); }
+static Text next_line(Text text) { return skip_spaces(text_skip(text, first_line(text).size)); }
 
 static bool line_ends_in(Text text, char byte) {
     Text line = first_line(text);
@@ -47,8 +42,8 @@ static bool is_asp_directive(Text line) {
 
 static Text skip_comments(Text text) {
     for (text = skip_spaces(text); STARTS_ANY(text, "%", "#", "/*");) {
-        const char *end = starts(text, "/*") ? memmem(text.bytes, text.size, "*/", 2) : NULL;
-        text = end ? skip_spaces(after(text, (size_t)(end + 2 - text.bytes))) : next_line(text);
+        const char *end = text_starts(text, "/*") ? memmem(text.bytes, text.size, "*/", 2) : NULL;
+        text = end ? skip_spaces(text_skip(text, (size_t)(end + 2 - text.bytes))) : next_line(text);
     }
     return text;
 }
@@ -57,9 +52,9 @@ static const char *sniff_rdf(Text text) {
     Text line = first_line(text);
     bool has_address = memchr(line.bytes, '<', line.size) && memchr(line.bytes, '>', line.size);
     if (has_address && (STARTS_ANY(line, "@prefix", "@base") ||
-                        (line.size > 7 && strncasecmp(line.bytes, "prefix ", 7) == 0) || starts(line, "BASE <")))
+                        (line.size > 7 && strncasecmp(line.bytes, "prefix ", 7) == 0) || text_starts(line, "BASE <")))
         return "trig";
-    if (!has_address || !STARTS_ANY(line, "<", "_:") || !memchr(line.bytes, ':', line.size) || starts(line, "<?"))
+    if (!has_address || !STARTS_ANY(line, "<", "_:") || !memchr(line.bytes, ':', line.size) || text_starts(line, "<?"))
         return NULL;
     return line_ends_in(line, '.')                                                     ? "nquads"
            : memchr(line.bytes, '\t', line.size) || memchr(line.bytes, ',', line.size) ? NULL
@@ -68,13 +63,13 @@ static const char *sniff_rdf(Text text) {
 
 static bool is_tptp(Text text) {
     Text line = first_line(text);
-    if (starts(text, "include('"))
+    if (text_starts(text, "include('"))
         return memmem(line.bytes, line.size, ".ax'", 4) || memmem(line.bytes, line.size, ".p'", 3);
     const char *comma = memchr(text.bytes, ',', text.size);
     if (!STARTS_ANY(text, "cnf(", "fof(", "tff(", "thf(", "tcf(") || !comma) return false;
-    return STARTS_ANY(skip_spaces(after(text, (size_t)(comma + 1 - text.bytes))), "axiom", "hypothesis", "definition",
-                      "assumption", "lemma", "theorem", "corollary", "conjecture", "negated_conjecture", "plain",
-                      "type");
+    return STARTS_ANY(skip_spaces(text_skip(text, (size_t)(comma + 1 - text.bytes))), "axiom", "hypothesis",
+                      "definition", "assumption", "lemma", "theorem", "corollary", "conjecture", "negated_conjecture",
+                      "plain", "type");
 }
 
 static bool is_in_name(char byte) {
@@ -85,26 +80,26 @@ static bool is_in_name(char byte) {
 /* Passes over a name, with any module. */
 static Text after_name(Text text) {
     size_t size = 0;
-    const char *quote = starts(text, "'") ? memchr(text.bytes + 1, '\'', text.size - 1) : NULL;
+    const char *quote = text_starts(text, "'") ? memchr(text.bytes + 1, '\'', text.size - 1) : NULL;
     if (quote) size = (size_t)(quote + 1 - text.bytes);
     while (size < text.size &&
-           (is_in_name(text.bytes[size]) || (text.bytes[size] == ':' && !starts(after(text, size), ":-"))))
+           (is_in_name(text.bytes[size]) || (text.bytes[size] == ':' && !text_starts(text_skip(text, size), ":-"))))
         size++;
-    return after(text, size);
+    return text_skip(text, size);
 }
 
 /* A row of a table may end in a full stop too, but no clause has a tab after its first word and nothing but a word
  * after that. */
 static bool is_prolog(Text text) {
     Text rest = after_name(text), next = skip_spaces(rest);
-    bool is_row =
-        starts(rest, "\t") && next.size && is_in_name(next.bytes[0]) && !memchr(text.bytes, '(', first_line(text).size);
+    bool is_row = text_starts(rest, "\t") && next.size && is_in_name(next.bytes[0]) &&
+                  !memchr(text.bytes, '(', first_line(text).size);
     if (text.size == 0 || STARTS_ANY(text, ":-", "?-") || (line_ends_in(text, '.') && !is_row)) return true;
-    return starts(rest, "(") || STARTS_ANY(next, ":-", "-->", ". ");
+    return text_starts(rest, "(") || STARTS_ANY(next, ":-", "-->", ". ");
 }
 
 static bool is_fact(Text line) {
-    return starts(after_name(line), "(") && line.size > 2 && starts(after(line, line.size - 2), ").");
+    return text_starts(after_name(line), "(") && line.size > 2 && text_starts(text_skip(line, line.size - 2), ").");
 }
 
 /* Facts of one arity under a title, or under another language's comment, would pass for rows split at commas. */
@@ -124,15 +119,15 @@ static bool has_interval(Text line) {
 
 bool sniff_is_clauses(Text start) {
     Text text = skip_comments(start);
-    return starts(text, ":-") || is_fact(first_line(text)) || is_mostly_facts(text);
+    return text_starts(text, ":-") || is_fact(first_line(text)) || is_mostly_facts(text);
 }
 
 const char *sniff_language(Text start) {
     for (Text rest = skip_spaces(start); rest.size; rest = next_line(rest))
         if (is_asp_directive(rest)) return "asp";
-    Text text = skip_comments(start), inner = text.size ? skip_spaces(after(text, 1)) : text;
-    if (starts(text, "[") && starts(inner, "{")) inner = skip_spaces(after(inner, 1));
-    if (STARTS_ANY(text, "{", "[") && starts(inner, "\"") && !line_ends_in(text, '.')) return "jsonl";
+    Text text = skip_comments(start), inner = text.size ? skip_spaces(text_skip(text, 1)) : text;
+    if (text_starts(text, "[") && text_starts(inner, "{")) inner = skip_spaces(text_skip(inner, 1));
+    if (STARTS_ANY(text, "{", "[") && text_starts(inner, "\"") && !line_ends_in(text, '.')) return "jsonl";
     if (is_tptp(text)) return "tptp";
     const char *rdf = sniff_rdf(text);
     if (rdf) return rdf;

@@ -10,8 +10,8 @@ enum { SPOOL_MEMORY_BYTES = 4 << 20 };
 
 typedef struct {
     Stream stream;
-    Bytes start;      /* the first bytes stay in memory */
-    PendingFile rest; /* it is never given its name */
+    Bytes start; /* the first bytes stay in memory */
+    File rest;
     char path[PATH_MAX];
     uint64_t kept, replayed;
     bool has_file, is_rewound;
@@ -22,7 +22,7 @@ static fdx_status open_file(Spool *spool, fdx_error *error) {
     const char *folder = getenv("TMPDIR");
     snprintf(spool->path, sizeof spool->path, "%s/factdex-input", folder && folder[0] ? folder : "/tmp");
     spool->has_file = true;
-    return pending_create(&spool->rest, spool->path, true, error);
+    return scratch_create(&spool->rest, spool->path, error);
 }
 
 static fdx_status keep(Spool *spool, const char *bytes, size_t size, fdx_error *error) {
@@ -30,7 +30,7 @@ static fdx_status keep(Spool *spool, const char *bytes, size_t size, fdx_error *
     if (!spool->has_file && spool->kept + size > SPOOL_MEMORY_BYTES) status = open_file(spool, error);
     if (!spool->has_file) FDX_TRY_MEMORY(bytes_append(&spool->start, bytes, size), error);
     if (spool->has_file && status == FDX_OK)
-        status = file_write_at(&spool->rest.file, spool->kept - spool->start.count, bytes, size, error);
+        status = file_write_at(&spool->rest, spool->kept - spool->start.count, bytes, size, error);
     if (status != FDX_OK)
         error_hint(error, "a piped table is kept there while its columns are judged; TMPDIR moves it");
     if (status == FDX_OK) spool->kept += size;
@@ -42,7 +42,7 @@ static fdx_status replay(Spool *spool, char *buffer, size_t room, size_t *size, 
         *size = LESSER(room, spool->start.count - spool->replayed);
         memcpy(buffer, spool->start.items + spool->replayed, *size);
     } else {
-        FDX_TRY(file_read_at(&spool->rest.file, spool->replayed - spool->start.count, buffer, room, size, error));
+        FDX_TRY(file_read_at(&spool->rest, spool->replayed - spool->start.count, buffer, room, size, error));
         if (*size == 0) return error_set(error, FDX_ERROR_IO, "%s was cut short while it was in use", spool->path);
     }
     spool->replayed += *size;
@@ -61,7 +61,7 @@ static fdx_status produce(Stream *stream, char *buffer, size_t room, size_t *siz
 
 static void release(Stream *stream) {
     Spool *spool = (Spool *)stream;
-    if (spool->has_file) pending_close(&spool->rest);
+    if (spool->has_file) file_close(&spool->rest);
     array_free(&spool->start);
 }
 

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
 
 static fdx_status produce_memory(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
@@ -22,10 +23,17 @@ static fdx_status produce_file(Stream *stream, char *buffer, size_t room, size_t
     return FDX_OK;
 }
 
+/* Whoever shares a pipe or a terminal may have made it non-blocking, and relies on its staying so. */
+static bool may_read_again(int descriptor) {
+    if (errno == EAGAIN && poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, -1) >= 0) return true;
+    return errno == EINTR;
+}
+
 static fdx_status produce_pipe(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
     Stored *stored = (Stored *)stream;
-    ssize_t got = read(stored->file.descriptor, buffer, room);
-    while (got < 0 && errno == EINTR) got = read(stored->file.descriptor, buffer, room);
+    ssize_t got;
+    do got = read(stored->file.descriptor, buffer, room);
+    while (got < 0 && may_read_again(stored->file.descriptor));
     if (got < 0) return error_system(error, errno, "cannot read %s", stream->name);
     *size = (size_t)got;
     stored->done += *size;

@@ -44,7 +44,3 @@ static inline void stream_restart(Stream *stream) {
 
 /* Puts back the last bytes that stream_read gave. False if memory runs out. */
 bool stream_unread(Stream *stream, const char *bytes, size_t size);
-
-static inline bool text_starts_with(Text text, const char *start, size_t size) {
-    return text.size >= size && memcmp(text.bytes, start, size) == 0;
-}

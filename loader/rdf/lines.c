@@ -30,7 +30,7 @@ static void drop_reader(LineWorker *worker) {
 static void destroy_worker(void *state) {
     LineWorker *worker = state;
     drop_reader(worker);
-    array_free(&worker->statements.text);
+    statements_free(&worker->statements);
     array_free(&worker->line);
     memory_free(worker);
 }
@@ -43,12 +43,15 @@ static bool make_reader(const Lines *lines, LineWorker *worker) {
     return true;
 }
 
-/* serd stops at a NUL, which a literal may hold, so those are written as escapes. */
+/* serd stops at a NUL, which a literal may hold, so those are written as escapes. After a lone backslash that would
+ * make a valid escape of a bad one. */
 static bool copy_line(Text line, Bytes *copy) {
     copy->count = 0;
     for (const char *zero; (zero = memchr(line.bytes, 0, line.size));) {
-        size_t size = (size_t)(zero - line.bytes);
-        if (!bytes_append(copy, line.bytes, size) || !bytes_append_text(copy, "\\u0000")) return false;
+        size_t size = (size_t)(zero - line.bytes), slashes = 0;
+        while (slashes < size && line.bytes[size - 1 - slashes] == '\\') slashes++;
+        if (!bytes_append(copy, line.bytes, size) || !bytes_append_text(copy, slashes % 2 ? "0" : "\\u0000"))
+            return false;
         line = (Text){zero + 1, line.size - size - 1};
     }
     return bytes_append(copy, line.bytes, line.size) && bytes_append(copy, "\n", 2);
@@ -60,10 +63,14 @@ static fdx_status read_line(const Lines *lines, LineWorker *worker, Text line) {
     ClauseBatch *batch = statements->batch;
     size_t cells = batch->cells.count, entries = batch->entries.count;
     statements->problem.status = FDX_OK;
+    /* serd would take Turtle's [] for a subject, and give it a label that the file may use too. */
+    if (line.bytes[0] == '[') return error_set(&statements->problem, FDX_ERROR_INPUT, "a blank node needs a label");
     FDX_TRY_MEMORY((worker->reader || make_reader(lines, worker)) && copy_line(line, &worker->line), NULL);
     SerdStatus result = serd_reader_read_string(worker->reader, (const uint8_t *)worker->line.items);
-    if (statements->problem.status == FDX_OK && (result > SERD_FAILURE || batch->entries.count != entries + 1))
-        error_set(&statements->problem, FDX_ERROR_INPUT, "a line must hold one statement, and a full stop");
+    /* In N-Quads, SERD_FAILURE means that it gave up on the rest of the line. */
+    bool is_whole = result == SERD_SUCCESS || (result == SERD_FAILURE && lines->syntax == SERD_NTRIPLES);
+    if (!is_whole || batch->entries.count != entries + 1)
+        statements_refuse(statements, "a line must hold one statement, and a full stop");
     if (statements->problem.status == FDX_OK) return FDX_OK;
     batch->cells.count = cells;
     batch->entries.count = entries;
@@ -82,6 +89,8 @@ static fdx_status reject(const Lines *lines, fdx_error *problem, const Chunk *ch
 static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
     LineWorker *worker = state;
     worker->statements.batch = batch;
+    /* A reader of N-Quads keeps every subject and predicate until it is freed. */
+    drop_reader(worker);
     for (Text line; rows_next_line(chunk, &line); chunk->consumed += line.size) {
         worker->statements.offset = chunk->consumed;
         fdx_status status = line.bytes[0] == '#' ? FDX_OK : read_line(shared, worker, line);

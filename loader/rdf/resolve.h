@@ -1,12 +1,10 @@
-/* Resolves relative IRIs by RFC 3986. serd alone removes `.` and `..` only at the start of a reference. */
+/* Resolves relative IRIs by section 5.2 of RFC 3986. serd departs from it for dot segments, for an empty reference or
+ * query, and for a base that has no slash in its path. */
 #pragma once
 
-#include <serd/serd.h>
+#include "engine/base/array.h"
 
-#include <stdbool.h>
+bool iri_is_relative(Text iri);
 
-/* Whether the IRI is relative, and `names`, which may be NULL, has a base for it. */
-bool iri_needs_resolving(const SerdEnv *names, const SerdNode *iri);
-
-/* Free the result with serd_node_free. Its `buf` is NULL if memory runs out. */
-SerdNode iri_resolve(const SerdEnv *names, const SerdNode *iri);
+/* Replaces `target` with what a relative `reference` means under an absolute `base`. False if memory runs out. */
+bool iri_resolve(Text base, Text reference, Bytes *target);

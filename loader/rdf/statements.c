@@ -13,11 +13,19 @@ fdx_status blank_mark_of(Source *source, BlankMark *mark, fdx_error *error) {
     return FDX_OK;
 }
 
+void statements_free(Statements *statements) {
+    if (statements->names) serd_env_free(statements->names);
+    array_free(&statements->base);
+    array_free(&statements->text);
+}
+
 static bool fail(Statements *statements, const char *message, Text text) {
     if (statements->problem.status == FDX_OK)
         error_set(&statements->problem, FDX_ERROR_INPUT, "%s%.*s", message, TEXT_ARGUMENTS(text));
     return false;
 }
+
+void statements_refuse(Statements *statements, const char *message) { fail(statements, message, text_of("")); }
 
 static bool check_memory(Statements *statements, bool has_succeeded) {
     if (!has_succeeded) error_memory(&statements->problem);
@@ -25,6 +33,16 @@ static bool check_memory(Statements *statements, bool has_succeeded) {
 }
 
 static Text text_of_node(const SerdNode *node) { return (Text){(const char *)node->buf, node->n_bytes}; }
+
+bool statements_resolve(Statements *statements, const SerdNode *node, Text *iri) {
+    Bytes *base = &statements->base, *text = &statements->text;
+    *iri = text_of_node(node);
+    if (base->count == 0 || !iri_is_relative(*iri)) return true;
+    bool is_resolved = iri_resolve((Text){base->items, base->count}, *iri, text) && array_push(text, '\0');
+    if (!check_memory(statements, is_resolved)) return false;
+    *iri = (Text){text->items, text->count - 1};
+    return true;
+}
 
 static bool push_name(Statements *statements, Text name, uint32_t arity) {
     if (utf8_valid_prefix(name.bytes, name.size) != name.size)
@@ -56,11 +74,8 @@ static bool push_resource(Statements *statements, const SerdNode *node) {
     if (node->type == SERD_BLANK)
         return push_joined(statements, text_of("_:"), text_of_node(node), statements->mark.text);
     if (node->type == SERD_CURIE) return push_prefixed(statements, node);
-    if (!iri_needs_resolving(statements->names, node)) return push_name(statements, text_of_node(node), 0);
-    SerdNode resolved = iri_resolve(statements->names, node);
-    bool is_pushed = check_memory(statements, resolved.buf) && push_name(statements, text_of_node(&resolved), 0);
-    serd_node_free(&resolved);
-    return is_pushed;
+    Text iri;
+    return statements_resolve(statements, node, &iri) && push_name(statements, iri, 0);
 }
 
 static bool is_present(const SerdNode *node) { return node && node->buf; }

@@ -10,6 +10,7 @@
 
 /* serd recurses on nested brackets, and tells of each level as it enters it. The stack is measured there. */
 enum { PAGE_BYTES = 4096, BATCH_CELLS = 1 << 16, MAX_STACK_BYTES = 96 << 10 };
+enum { MAX_STATEMENT_BYTES = 256 << 20 };
 
 typedef struct {
     Statements statements;
@@ -21,6 +22,7 @@ typedef struct {
     uint64_t line;     /* of `previous` */
     char previous;
     uint32_t last_bytes;
+    uint32_t statement_bytes, stops;
     bool has_capital_label;
     Quoting quoting;
     bool owes_quote; /* serd has been given a backslash in its place */
@@ -43,8 +45,21 @@ static void watch_labels(Turtle *turtle, char byte) {
     if (before >> 8 != ('_' << 8 | ':') || byte < '0' || byte > '9') return;
     turtle->has_capital_label |= turtle->previous == 'B';
     if (turtle->previous == 'b' && turtle->has_capital_label)
-        error_set(&turtle->statements.problem, FDX_ERROR_INPUT,
-                  "blank nodes such as _:b1 and _:B1 cannot be kept apart");
+        statements_refuse(&turtle->statements, "blank nodes such as _:b1 and _:B1 cannot be kept apart");
+}
+
+/* serd would leave the list in (1.) without its end, and take the first stop of `:a..` as part of the name. */
+static void watch_stops(Turtle *turtle, char byte) {
+    if ((turtle->stops >= 1 && byte == ')') || (turtle->stops >= 2 && (uint8_t)byte <= ' '))
+        statements_refuse(&turtle->statements, "a full stop is out of place");
+    bool is_stop = byte == '.' && turtle->quoting.place == AMONG_TERMS && !turtle->quoting.is_escaped;
+    turtle->stops = is_stop ? turtle->stops + 1 : 0;
+}
+
+/* serd gathers a term in memory that it takes for granted, so a quote that is never closed must not run on. */
+static void watch_length(Turtle *turtle) {
+    if (turtle->quoting.place != IN_COMMENT && ++turtle->statement_bytes > MAX_STATEMENT_BYTES)
+        statements_refuse(&turtle->statements, "a statement is longer than 256 MiB");
 }
 
 /* False at the end of the text, and after a failure to read it. */
@@ -61,6 +76,10 @@ static char take_byte(Turtle *turtle) {
     char byte = turtle->page[turtle->at++];
     turtle->line += turtle->previous == '\n' || (turtle->previous == '\r' && byte != '\n');
     watch_labels(turtle, byte);
+    watch_stops(turtle, byte);
+    watch_length(turtle);
+    /* For serd a NUL ends a comment. */
+    if (byte == 0 && turtle->quoting.place == IN_COMMENT) byte = ' ';
     turtle->previous = byte;
     turtle->owes_quote = quoting_step(&turtle->quoting, byte) && has_byte(turtle) && turtle->page[turtle->at] == '\\';
     return turtle->owes_quote ? (char)'\\' : byte;
@@ -82,17 +101,22 @@ static size_t give_byte(void *buffer, size_t size, size_t count, void *handle) {
 
 static int tell_failure(void *handle) { return ((const Turtle *)handle)->failure.status != FDX_OK; }
 
-/* With no name, it sets the base. */
 static SerdStatus set_prefix(void *handle, const SerdNode *name, const SerdNode *address) {
-    SerdEnv *names = ((Turtle *)handle)->statements.names;
-    SerdNode resolved = iri_needs_resolving(names, address) ? iri_resolve(names, address) : SERD_NODE_NULL;
-    if (resolved.buf) address = &resolved;
-    SerdStatus result = name ? serd_env_set_prefix(names, name, address) : serd_env_set_base_uri(names, address);
-    serd_node_free(&resolved);
-    return result;
+    Statements *statements = handle;
+    Text iri;
+    if (!statements_resolve(statements, address, &iri)) return SERD_ERR_UNKNOWN;
+    return serd_env_set_prefix_from_strings(statements->names, name->buf, (const uint8_t *)iri.bytes);
 }
 
-static SerdStatus set_base(void *handle, const SerdNode *address) { return set_prefix(handle, NULL, address); }
+static SerdStatus set_base(void *handle, const SerdNode *address) {
+    Statements *statements = handle;
+    Text iri;
+    if (!statements_resolve(statements, address, &iri)) return SERD_ERR_UNKNOWN;
+    if (iri.size && iri_is_relative(iri)) statements_refuse(statements, "the first @base must be an absolute IRI");
+    statements->base.count = 0;
+    if (!bytes_append(&statements->base, iri.bytes, iri.size)) error_memory(&statements->problem);
+    return has_failed(handle) ? SERD_ERR_BAD_ARG : SERD_SUCCESS;
+}
 
 static bool is_digit_and_stop(uint32_t bytes) { return (bytes & 0xff) == '.' && isdigit((int)(bytes >> 8 & 0xff)); }
 
@@ -107,8 +131,9 @@ static SerdStatus add_statement(void *handle, SerdStatementFlags flags, const Se
                                 const SerdNode *predicate, const SerdNode *object, const SerdNode *datatype,
                                 const SerdNode *language) {
     Turtle *turtle = handle;
-    if (turtle->stack_start - (uintptr_t)__builtin_frame_address(0) > MAX_STACK_BYTES && !has_failed(turtle))
-        error_set(&turtle->statements.problem, FDX_ERROR_INPUT, "brackets are nested too deeply");
+    if (turtle->stack_start - (uintptr_t)__builtin_frame_address(0) > MAX_STACK_BYTES)
+        statements_refuse(&turtle->statements, "brackets are nested too deeply");
+    turtle->statement_bytes = 0;
     SerdNode integer;
     if (is_untyped_integer(turtle, object, datatype, language)) {
         integer = serd_node_from_string(SERD_URI, (const uint8_t *)"http://www.w3.org/2001/XMLSchema#integer");
@@ -129,7 +154,7 @@ static fdx_status run_reader(Turtle *turtle, SerdReader *reader, fdx_error *erro
     if (turtle->failure.status != FDX_OK) return error_copy(error, &turtle->failure);
     if (problem->status == FDX_ERROR_MEMORY) return error_memory(error);
     if (!has_failed(turtle) && result <= SERD_FAILURE && turtle->page_size == 0) return take_batch(turtle, error);
-    if (!has_failed(turtle)) error_set(problem, FDX_ERROR_INPUT, "this is not Turtle");
+    statements_refuse(&turtle->statements, "this is not Turtle");
     error_place_line(problem, name, turtle->line);
     error_hint(problem, "Turtle cannot be read past an error, even with --skip-errors");
     problem->column = 0;
@@ -145,8 +170,7 @@ static fdx_status read_nested(Reading *reading, Source *source, SerdSyntax synta
     SerdReader *reader = serd_reader_new(syntax, &turtle, NULL, set_base, set_prefix, add_statement, NULL);
     fdx_status status = reader && turtle.statements.names ? run_reader(&turtle, reader, error) : error_memory(error);
     if (reader) serd_reader_free(reader);
-    if (turtle.statements.names) serd_env_free(turtle.statements.names);
-    array_free(&turtle.statements.text);
+    statements_free(&turtle.statements);
     batch_free(&batch);
     return status;
 }

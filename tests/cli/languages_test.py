@@ -3,7 +3,7 @@
 import json
 import re
 
-from harness import main
+from harness import PROGRAM, main
 from reading import ReadingTest
 
 DEEP = 100000
@@ -81,6 +81,27 @@ class Rdf(ReadingTest):
         self.reads("t.ttl", "@base <http://a/b/c/d;p?q> . @prefix p: <x/../y/> .\n" +
                    "".join(f"p:s <x:p> <{iri}> .\n" for iri in cases),
                    " ".join(f"rdf('http://a/b/c/y/s','x:p','http://a{path}')." for path in cases.values()))
+
+    def test_a_base_may_have_any_shape(self):
+        for base, iri, expected in [("http://a", ".", "http://a/"), ("http://a/", "..//g", "http://a//g"),
+                                    ("http://a/b#f", "", "http://a/b"), ("http://a/b?q", "?", "http://a/b?"),
+                                    ("http://a/b?q", "#f", "http://a/b?q#f"), ("http://a/b", "//g/../x", "http://g/x"),
+                                    ("urn:x:y", "../g", "urn:g"), ("urn:x:y", "#g", "urn:x:y#g"),
+                                    ("x:/a/b> . @base <c/", "d", "x:/a/c/d"), ("x:/a/", "b/c:d", "x:/a/b/c:d")]:
+            self.reads("t.ttl", f"@base <{base}> . <x:s> <x:p> <{iri}> .", f"rdf('x:s','x:p','{expected}').")
+        self.refuses("t.ttl", "@base <a/> . <s> <p> <o> .", "absolute IRI")
+
+    def test_what_serd_would_let_pass_is_refused(self):
+        for name in ("t.nt", "t.nq"):
+            for bad in ("[] <x:p> _:b1 .", '<x:s> <x:p> <x:o> . "a"', "<x:s> <x:p> <x:o> . and <x:s> <x:p> <x:q> .",
+                        '<x:s> <x:p> "\\\0" .'):
+                self.refuses(name, bad + "\n", name + ":1:.*error")
+            self.reads(name, "<x:s> <x:p> <x:o>.# a\n<x:s> <x:p> <x:q> . \t\n",
+                       "rdf('x:s','x:p','x:o'). rdf('x:s','x:p','x:q').")
+        for bad in ("(1.) .", "(:a.) .", ":a..\n"):
+            self.refuses("t.ttl", "@prefix : <x:> . :s :p " + bad, "full stop")
+        self.reads("t.ttl", r'@prefix : <x:> . :s :p ".)", :a..b, :a\.. # .)' + "\0:x :y :z .\n",
+                   "rdf('x:s','x:p',literal('.)')). rdf('x:s','x:p','x:a..b'). rdf('x:s','x:p','x:a.').")
 
     def test_blank_nodes_of_two_files_stay_apart(self):
         self.write("a.nt", "_:n <x:p> _:n .\n")
@@ -206,6 +227,7 @@ class TellingByContent(ReadingTest):
         for text, says in [("<!DOCTYPE html>\n<p>\n", "a web page"), ('<?xml version="1.0"?>\n', "XML"),
                            ("version https://git-lfs.github.com/spec/v1\nsize 1\n", "LFS pointer")]:
             self.refuses("t.csv", text, says)
+        self.assertRegex(self.complaint(1, "info", PROGRAM), r"\A.*error: .*it is not text\nhint: .*\n\Z")
 
     def test_an_ending_or_the_user_decides(self):
         self.reads("t.csv", "1.\n", "t('1.').", "--no-header")
@@ -230,6 +252,12 @@ class JoinedFiles(ReadingTest):
         self.write("in/a.pl", ":- ensure_loaded(b).\n")
         self.write("in/b.pl", "p(1).\n")
         self.assertEqual(self.output("dump", "in"), "p(1).\n")
+
+    def test_each_of_many_files_is_remembered(self):
+        for i in range(300):
+            self.write(f"f{i}.pl", f":- ensure_loaded(f{i // 2}).\np({i}).\n")
+        self.write("all.pl", "".join(f":- ensure_loaded(f{i % 300}).\n" for i in range(600)))
+        self.assertEqual(self.output("dump", "all.pl"), "".join(f"p({i}).\n" for i in range(300)))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import select
 import struct
 import subprocess
 import termios
+import time
 
 from harness import PATIENCE_SECONDS, ProgramTest, allow_interrupts, main
 
@@ -21,6 +22,13 @@ class OnAPipe(ProgramTest):
     def test_goals_may_share_a_line_or_span_several(self):
         typed = "born(X, Y). parent(X,\n\n  ada). % a comment.\n/* and.\nanother. */ parent(X, ralph)"
         self.assertEqual(self.answers(typed), "born(ada,1815).\nparent(anne,ada).\nparent(ada,ralph).\n")
+
+    def test_a_non_blocking_pipe_is_waited_for(self):
+        process = self.start("shell", "family.pl", preexec_fn=lambda: os.set_blocking(0, False), bufsize=0)
+        process.stdin.write(b"born(ada, _).\nborn(ada, 18")
+        self.assertEqual(process.stdout.readline(), b"born(ada,1815).\n")
+        time.sleep(0.1)
+        self.assertEqual(process.communicate(b"15).\n", PATIENCE_SECONDS), (b"born(ada,1815).\n", b""))
 
     def test_only_a_full_stop_ends_a_goal(self):
         goals = ["X = 'a. b'", 'X = "a. \\". b"', "X = 'it''s. '", "X = 0'. ", "X = 0''' ", "X = 0'\\' ", "X = 0'% ",

@@ -1,4 +1,4 @@
-#include "engine/base/error.h"
+#include "engine/base/file_pending.h"
 #include "tests/fuzz/digest.h"
 #include "tests/reliability/samples.h"
 #include "tests/reliability/sweep.h"
@@ -12,6 +12,19 @@ static void a_disk_that_stays_broken_leaves_a_whole_state(void **state) { sweep_
 static void a_file_system_without_nameless_files_gets_no_litter(void **state) {
     system_refuse_nameless(true);
     sweep_changes(CALLS_IO, false, *state);
+    system_refuse_nameless(false);
+}
+
+static void a_hidden_file_shows_nothing_that_the_old_file_would_not(void **state) {
+    const char *path = ((Site *)*state)->path;
+    store_text(path, "p(1).");
+    system_refuse_nameless(true);
+    PendingFile pending;
+    struct stat status;
+    assert_int_equal(pending_create(&pending, path, true, NULL), FDX_OK);
+    assert_int_equal(stat(pending.temporary, &status), 0);
+    assert_int_equal(status.st_mode & 077, 0);
+    pending_close(&pending);
     system_refuse_nameless(false);
 }
 
@@ -72,6 +85,7 @@ int main(void) {
         site_test(one_failed_call_leaves_the_old_state),
         site_test(a_disk_that_stays_broken_leaves_a_whole_state),
         site_test(a_file_system_without_nameless_files_gets_no_litter),
+        site_test(a_hidden_file_shows_nothing_that_the_old_file_would_not),
         site_test(short_and_interrupted_calls_are_carried_on),
         site_test(every_reader_reports_a_failed_read),
         site_test(an_included_file_is_never_passed_over_in_silence),

@@ -160,6 +160,18 @@ class LimitTest(ConfinedTest):
         for name, line in lines.items():
             self.assert_limit(name, lambda size: line.format("a" * (size - 32)), 64 * MIB, "64 MiB", slack=72 * MIB)
 
+    @vast
+    def test_text_of_a_turtle_statement(self):
+        self.assert_limit("p.ttl", lambda size: "<x:s> <x:p>" + " " * (size - 32) + "1 .", 256 * MIB, "256 MiB", slack=64)
+
+    @large
+    def test_quads_are_not_kept_in_memory(self):
+        process = self.start("load", "-", "--from", "nquads", "-o", "db.fdx", "--threads", "1", "--quiet")
+        for _ in range(200):
+            process.stdin.write(b"<x:%s> <x:p> <x:o> <x:g> .\n" % (b"s" * 1000) * 1000)
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        self.assertLess(int(status.split("VmHWM:")[1].split()[0]) * 1024, 100 * MIB)
+
     def test_digits_of_a_number(self):
         self.assert_limit("p.pl", lambda digits: f"p(0x{'f' * digits}).", 50_000, "more than 50,000 digits")
         self.assert_limit("p.pl", lambda digits: f"p(1r{'7' * (digits - 1)}).", 50_000, "more than 50,000 digits")

@@ -40,11 +40,13 @@ static void recording_free(Recording *recording) {
 
 static bool is_synced(const Events *events, size_t event, size_t done) {
     const Event *earlier = &events->items[event];
-    for (const Event *later = earlier + 1; later < events->items + done; later++)
-        if (earlier->kind == EVENT_NAME ? later->kind == EVENT_SYNC_FOLDER
-                                        : later->kind == EVENT_SYNC && later->inode == earlier->inode)
-            return true;
-    return false;
+    /* A name is an entry in the folder, and a count of links in the file. */
+    bool has_file = false, has_folder = earlier->kind != EVENT_NAME;
+    for (const Event *later = earlier + 1; later < events->items + done; later++) {
+        has_file |= later->kind == EVENT_SYNC && later->inode == earlier->inode;
+        has_folder |= later->kind == EVENT_SYNC_FOLDER;
+    }
+    return has_file && has_folder;
 }
 
 /* The first outcomes give everything the same fate. */

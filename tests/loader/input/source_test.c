@@ -3,7 +3,10 @@
 #include "loader/input/source.h"
 #include "tests/support/support.h"
 
+#include <fcntl.h>
 #include <iconv.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <utf8proc.h>
 #include <zlib.h>
 #include <zstd.h>
@@ -112,6 +115,58 @@ static void other_text_is_windows_1252_unless_it_is_named(void **state) {
     assert_refused(text_of("a"), "no such thing", "unknown encoding");
 }
 
+static void a_name_without_a_byte_order_takes_that_of_the_text(void **state) {
+    (void)state;
+    static const char *const names[][2] = {
+        {"UTF-16BE", "utf-16"}, {"UTF-16LE", "utf-16"}, {"UTF-32BE", "UTF-32"}, {"UTF-32LE", "UTF-32"}};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        Bytes stored = converted(text_of("a,b\n1,2\n"), names[i][0]);
+        assert_reads_as(text_in(&stored), names[i][1], text_of("a,b\n1,2\n"), 0);
+        array_free(&stored);
+    }
+}
+
+static void a_bad_sequence_is_refused_even_if_iconv_steps_over_it(void **state) {
+    (void)state;
+    Result result = {0};
+    assert_int_equal(read_all(text_of("a\nb\xa2\xe8.\n"), "CP949", &result), FDX_ERROR_INPUT);
+    assert_int_equal(result.error.line, 2);
+    array_free(&result.text);
+    assert_refused(text_of("a\x0e."), "ISO-2022-CN-EXT", "not valid");
+    assert_refused(text_of("a"), "", "unknown encoding");
+}
+
+static void shift_states_and_held_letters_last_across_reads(void **state) {
+    (void)state;
+    Bytes text = repeated("p(漢字, かな).\n", 20000), stored = converted(text_in(&text), "ISO-2022-JP");
+    assert_reads_as(text_in(&stored), "ISO-2022-JP", text_in(&text), 0);
+    assert_reads_as(text_of("\xe0\xe1"), "CP1255", text_of("\u05d0\u05d1"), 0);
+    array_free(&text);
+    array_free(&stored);
+}
+
+static void non_blocking_standard_input_is_waited_for(void **state) {
+    (void)state;
+    int ends[2], saved = dup(STDIN_FILENO);
+    assert_int_equal(pipe2(ends, O_NONBLOCK), 0);
+    pid_t child = fork();
+    for (int i = 0; child == 0; i++)
+        if (i == 3 || usleep(30000) != 0 || write(ends[1], "p.\n", 3) != 3) _exit(0);
+    dup2(ends[0], STDIN_FILENO);
+    close(ends[0]);
+    close(ends[1]);
+    Source *source;
+    Result result = {0};
+    assert_ok(source_open(&(fdx_input){.path = "-"}, NULL, NULL, &source, &result.error), &result.error);
+    assert_ok(read_in_steps(source, &result.text, &result.error), &result.error);
+    assert_string_equal(result.text.items, "p.\np.\np.\n");
+    source_close(source);
+    array_free(&result.text);
+    waitpid(child, NULL, 0);
+    dup2(saved, STDIN_FILENO);
+    close(saved);
+}
+
 static void a_stray_byte_is_warned_of_with_its_line_however_late(void **state) {
     (void)state;
     static const char *const lines[] = {"only ascii here\n", "déjà vu, déjà vu\n"};
@@ -165,6 +220,28 @@ static void compressed_text_is_read_to_its_last_member_or_refused(void **state) 
     assert_refused(text_of("PK\3\4 a workbook"), NULL, "workbook");
 }
 
+static void what_cannot_be_decompressed_here_is_named(void **state) {
+    (void)state;
+    Bytes once = {0}, twice = {0};
+    append_zstd(text_of("p.\n"), &once);
+    append_gzip(text_in(&once), &twice);
+    assert_refused(text_in(&twice), NULL, "compressed twice");
+    static const char names_dictionary_7[] = "\x28\xb5\x2f\xfd\x21\7\1\x09\0\0p";
+    assert_refused((Text){names_dictionary_7, sizeof names_dictionary_7 - 1}, NULL, "needs a dictionary");
+    array_free(&once);
+    array_free(&twice);
+}
+
+static void binary_data_is_refused_but_control_characters_are_not(void **state) {
+    (void)state;
+    char bytes[5000];
+    for (size_t i = 0; i < sizeof bytes; i++) bytes[i] = (char)hash_word(i);
+    assert_refused((Text){bytes, sizeof bytes}, NULL, "it is not text");
+    assert_reads_as(text_of("p('\1\2\3\4\5', é)."), NULL, text_of("p('\1\2\3\4\5', é)."), 0);
+    assert_reads_as(text_of("\xe9\1x\2y\3z\n"), NULL, text_of("é\1x\2y\3z\n"), 1);
+    assert_reads_as(text_of("\xe9\1\2\3\4\5\n"), "Latin1", text_of("é\1\2\3\4\5\n"), 0);
+}
+
 static void utf8_is_judged_as_utf8proc_does(void **state) {
     (void)state;
     static const uint8_t edges[] = {0x00, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0};
@@ -182,8 +259,14 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(wide_encodings_are_told_with_or_without_a_mark),
         cmocka_unit_test(other_text_is_windows_1252_unless_it_is_named),
+        cmocka_unit_test(a_name_without_a_byte_order_takes_that_of_the_text),
+        cmocka_unit_test(a_bad_sequence_is_refused_even_if_iconv_steps_over_it),
+        cmocka_unit_test(shift_states_and_held_letters_last_across_reads),
+        cmocka_unit_test(non_blocking_standard_input_is_waited_for),
         cmocka_unit_test(a_stray_byte_is_warned_of_with_its_line_however_late),
         cmocka_unit_test(compressed_text_is_read_to_its_last_member_or_refused),
+        cmocka_unit_test(what_cannot_be_decompressed_here_is_named),
+        cmocka_unit_test(binary_data_is_refused_but_control_characters_are_not),
         cmocka_unit_test(utf8_is_judged_as_utf8proc_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
