@@ -162,7 +162,8 @@ class LimitTest(ConfinedTest):
 
     @vast
     def test_text_of_a_turtle_statement(self):
-        self.assert_limit("p.ttl", lambda size: "<x:s> <x:p>" + " " * (size - 32) + "1 .", 256 * MIB, "256 MiB", slack=64)
+        self.assert_limit("p.ttl", lambda size: "<x:s> <x:p>" + " " * (size - 32) + "1 .", 256 * MIB, "256 MiB",
+                          slack=64)
 
     @large
     def test_quads_are_not_kept_in_memory(self):
