@@ -110,6 +110,7 @@ static void blocks_hold_the_same_answers(void **state) {
     check_blocks(db, "p(A, 1)", 499, 499);
     check_blocks(db, "q(A, B)", 0, 1500);
     check_blocks(db, "p(A, 2), atom_concat(A, new, B)", 0, 500);
+    check_blocks(db, "p(A, 1), A @< a12, p(B, 2)", 0, 38000);
     fdx_term unknown = {.kind = FDX_ATOM, .symbol = UINT32_MAX};
     assert_int_equal(fdx_get_texts(db, &unknown, 1, NULL), FDX_ERROR_USAGE);
     fdx_close(db);

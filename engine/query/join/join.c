@@ -117,10 +117,7 @@ bool join_count(Join *join, uint64_t limit, uint64_t *count) {
     return is_complete || found >= limit;
 }
 
-bool join_next(Join *join, const Bindings **bindings) {
-    PipelineState state = join->conjunction.is_empty ? PIPELINE_DONE : PIPELINE_BUSY;
+PipelineState join_step(Join *join, const Bindings **bindings) {
     join->supply.threads = 1;
-    while (state == PIPELINE_BUSY) state = pipeline_advance(join->pipelines[0], bindings);
-    if (state == PIPELINE_DONE) *bindings = NULL;
-    return state != PIPELINE_FAILED;
+    return join->conjunction.is_empty ? PIPELINE_DONE : pipeline_advance(join->pipelines[0], bindings);
 }

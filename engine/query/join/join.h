@@ -31,5 +31,5 @@ bool join_run(Join *join, Sink *sink, void *context);
 /* Adds the number of answers to `*count`, stopping once that reaches `limit`. */
 bool join_count(Join *join, uint64_t limit, uint64_t *count);
 
-/* The next answers, on the caller's thread, in the order of the driver's rows; NULL at the end. */
-bool join_next(Join *join, const Bindings **bindings);
+/* One vector's work, on the caller's thread. Answers come in the order of the driver's rows. */
+PipelineState join_step(Join *join, const Bindings **bindings);

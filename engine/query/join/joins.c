@@ -184,21 +184,17 @@ static void decode(Joins *joins, const Literal *head, const Bindings *bindings, 
         Cell *cells = joins->cells.items + column;
         for (size_t i = 0; i < bindings->count; i++) cells[i * width] = values_cell(&values, ids[i]);
     }
-    *rows = (JoinRows){bindings->count, head->count, joins->cells.items, bindings->weights};
+    *rows = (JoinRows){bindings->count, head->count, joins->cells.items, bindings->weights, false};
 }
 
-bool joins_next(Joins *joins, JoinRows *rows) {
-    rows->count = 0;
-    for (; joins->current < joins->open.count; joins->current++) {
-        Join *join = joins->open.items[joins->current];
-        const Bindings *bindings;
-        if (!join_next(join, &bindings)) {
-            fail(joins);
-            return false;
-        }
-        if (!bindings) continue;
-        decode(joins, &join->conjunction.rule->head, bindings, rows);
-        break;
-    }
-    return true;
+bool joins_step(Joins *joins, JoinRows *rows) {
+    *rows = (JoinRows){.is_end = joins->current == joins->open.count};
+    if (rows->is_end) return true;
+    Join *join = joins->open.items[joins->current];
+    const Bindings *bindings;
+    PipelineState state = join_step(join, &bindings);
+    if (state == PIPELINE_HAS_ANSWERS) decode(joins, &join->conjunction.rule->head, bindings, rows);
+    joins->current += state == PIPELINE_DONE;
+    if (state == PIPELINE_FAILED) fail(joins);
+    return state != PIPELINE_FAILED;
 }

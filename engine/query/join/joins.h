@@ -39,13 +39,14 @@ typedef struct {
     uint32_t width;
     const Cell *cells;       /* `width` constants for each row */
     const uint64_t *weights; /* how often each row is an answer, up to UINT64_MAX; NULL for once */
+    bool is_end;             /* there are no rows, and none will come */
 } JoinRows;
 
 /* Starts on a goal's answers. One goal is open at a time, until the next request or joins_close. */
 JoinOutcome joins_open(Joins *joins, const JoinRequest *request);
 
-/* Some more answers, or none at the end. False as for JOIN_FAILED. */
-bool joins_next(Joins *joins, JoinRows *rows);
+/* Does one vector's work, which may give no answers. False as for JOIN_FAILED. */
+bool joins_step(Joins *joins, JoinRows *rows);
 
 /* Whether the open goal computes numbers, which may be new symbols. */
 bool joins_add_symbols(const Joins *joins);

@@ -10,6 +10,7 @@ enum {
     FAVOURS = 16,
     MANY_ROWS = 256, /* which the solver would not find sooner than the engine starts */
     POLLED_REPEATS = 4096,
+    FILLING_STEPS = 256, /* for which an answer may wait for others to fill its block: about a millisecond */
     WATCHED_HOLDINGS = 32,
     MAX_OFFERED_CELLS = 256
 };
@@ -148,14 +149,16 @@ static void fill_in(Term pattern, const Cell *row, Cell *cells) {
         cells[i] = cell_is_variable(pattern.cells[i]) ? row[pattern.cells[i]] : pattern.cells[i];
 }
 
-static inline fdx_status next_row(Offers *offers, fdx_error *error) {
+/* Leaves no repeats if the row is skipped, or the engine's step found none. */
+static inline fdx_status next_row(Offers *offers, size_t *steps, fdx_error *error) {
     if (++offers->row >= offers->rows.count) {
         offers->row = 0;
-        if (!joins_next(offers->joins, &offers->rows)) {
+        ++*steps;
+        if (!joins_step(offers->joins, &offers->rows)) {
             FDX_TRY(joins_poll(offers->joins, error));
             return error_memory(error);
         }
-        if (!offers->rows.count) return FDX_DONE;
+        if (!offers->rows.count) return offers->rows.is_end ? FDX_DONE : FDX_OK;
     }
     uint64_t weight = offers->rows.weights ? offers->rows.weights[offers->row] : 1;
     uint64_t skipped = LESSER(weight, offers->skipped);
@@ -173,14 +176,15 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
     Term goal = {solver->goal.items, (uint32_t)solver->goal.count, 0};
     cells->count = 0;
     FDX_TRY_MEMORY(array_reserve(cells, most * goal.length), error);
-    size_t found = 0;
-    for (; found < most; found++) {
-        fdx_status status = FDX_OK;
-        while (status == FDX_OK && !offers->repeats) status = next_row(offers, error);
+    size_t found = 0, steps = 0;
+    while (found < most && steps < FILLING_STEPS) {
+        fdx_status status = offers->repeats ? FDX_OK : next_row(offers, &steps, error);
         if (status == FDX_DONE) break;
         FDX_TRY(status);
+        if (!found) steps = 0;
+        if (!offers->repeats) continue;
         if (--offers->repeats % POLLED_REPEATS == POLLED_REPEATS - 1) FDX_TRY(joins_poll(offers->joins, error));
-        fill_in(goal, offers->rows.cells + offers->row * offers->rows.width, cells->items + found * goal.length);
+        fill_in(goal, offers->rows.cells + offers->row * offers->rows.width, cells->items + found++ * goal.length);
     }
     cells->count = found * goal.length;
     *count = found;
@@ -240,8 +244,9 @@ static JoinOutcome gather(Solver *solver, OfferKind kind, const JoinRequest *req
     JoinOutcome outcome = joins_open(joins, request);
     while (outcome == JOIN_TAKEN) {
         JoinRows rows;
-        bool is_sound = joins_next(joins, &rows);
-        if (is_sound && !rows.count) break;
+        bool is_sound = joins_step(joins, &rows);
+        if (rows.is_end) break;
+        if (is_sound && !rows.count) continue;
         if (!is_sound || (kind == OFFER_TABLE && !add_rows(solver, rows, result)) ||
             (kind == OFFER_SET && !add_instances(solver, rows, pattern, result)))
             outcome = JOIN_FAILED;

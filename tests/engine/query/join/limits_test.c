@@ -66,6 +66,31 @@ static void a_limit_ends_a_count_and_answers_come_without_waiting_for_the_rest(v
     fdx_query_free(query);
 }
 
+static bool objects_late(void *calls) { return atomic_fetch_add((atomic_int *)calls, 1) < 5000; }
+
+static void answers_do_not_wait_for_a_long_search_to_fill_their_block(void **state) {
+    /* All answers come at the start. */
+    const char *goal = "e(A,B), e(B,C), e(C,D), e(D,E), A + B + C + D + E < 1, e(E,F), e(F,G)";
+    atomic_int calls = 0;
+    fdx_query_options options = {.size = sizeof options, .threads = 3, .poll = objects_late, .context = &calls};
+    fdx_query *query = prepare_with(*state, goal, JOINS_AT_ONCE, &options);
+    fdx_term *block;
+    size_t count, answers = 0, lines = 0;
+    fdx_status status;
+    while ((status = fdx_next_block(query, &block, &count, NULL)) == FDX_OK) answers += count;
+    assert_int_equal(status, FDX_ERROR_CANCELLED);
+    assert_int_equal(answers, 50 * 50);
+
+    Bytes text = {0};
+    fdx_output output = {.size = sizeof output, .terminal = true, .write = collect_output, .context = &text};
+    atomic_store(&calls, 0);
+    assert_int_equal(fdx_print(query, &output, NULL), FDX_ERROR_CANCELLED);
+    for (size_t i = 0; i < text.count; i++) lines += text.items[i] == '\n';
+    assert_int_equal(lines, 50 * 50);
+    array_free(&text);
+    fdx_query_free(query);
+}
+
 static void a_table_beyond_the_memory_limit_is_an_error(void **state) {
     uint64_t count;
     assert_int_equal(count_with(*state, "square(_,_,_,_)", (fdx_query_options){.memory = 2 << 20}, &count),
@@ -130,6 +155,7 @@ int main(void) {
         cmocka_unit_test(a_timeout_stops_a_join),
         cmocka_unit_test(a_cancellation_is_heard_even_if_it_is_said_once),
         cmocka_unit_test(a_limit_ends_a_count_and_answers_come_without_waiting_for_the_rest),
+        cmocka_unit_test(answers_do_not_wait_for_a_long_search_to_fill_their_block),
         cmocka_unit_test(a_table_beyond_the_memory_limit_is_an_error),
         cmocka_unit_test(the_solver_answers_what_the_engine_has_no_memory_for),
         cmocka_unit_test(what_depends_on_order_is_left_to_the_solver),
