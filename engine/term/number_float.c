@@ -179,7 +179,7 @@ static char *put_decimal(char *out, Decimal decimal) {
     char buffer[WORD_DIGITS + 1], *digits = buffer + sizeof buffer;
     for (uint64_t rest = decimal.digits; rest; rest /= 10) *--digits = (char)('0' + rest % 10);
     int count = (int)(buffer + sizeof buffer - digits), whole = count + decimal.exponent;
-    if (whole > -4 && whole <= SAFE_PRECISION) return put_with_point(out, digits, count, whole);
+    if (whole > -4 && (whole <= SAFE_PRECISION || whole < count)) return put_with_point(out, digits, count, whole);
     out = put_bytes(put_with_point(out, digits, count, 1), whole > 0 ? "e+" : "e-", 2);
     int exponent = abs(whole - 1);
     if (exponent >= 100) *out++ = (char)('0' + exponent / 100);

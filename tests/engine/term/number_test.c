@@ -22,6 +22,15 @@ static void floats_print_as_in_swi_prolog(void **state) {
     }
 }
 
+static void a_float_with_a_fraction_needs_no_exponent(void **state) {
+    (void)state;
+    char text[FLOAT_TEXT_BYTES];
+    float_to_text(2894593021939467.5, text);
+    assert_string_equal(text, "2894593021939467.5");
+    float_to_text(2894593021939467.0, text);
+    assert_string_equal(text, "2.894593021939467e+15");
+}
+
 static size_t significant_digits(const char *text) {
     size_t count = 0, last_nonzero = 0;
     for (; *text && *text != 'e'; text++) {
@@ -144,6 +153,7 @@ static void every_nan_has_one_cell(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(floats_print_as_in_swi_prolog),
+        cmocka_unit_test(a_float_with_a_fraction_needs_no_exponent),
         cmocka_unit_test(a_printed_float_reads_back_and_a_shorter_one_would_not),
         cmocka_unit_test(floats_are_rounded_as_the_c_library_rounds_them),
         cmocka_unit_test(every_nan_has_one_cell),
