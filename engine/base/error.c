@@ -1,5 +1,6 @@
 #include "engine/base/error.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
 #include "simd/bytes.h"
 
@@ -67,8 +68,6 @@ static uint64_t count_characters(const char *text, size_t size) {
     return count;
 }
 
-static bool ends_line(char byte) { return byte == '\n' || byte == '\r'; }
-
 /* A line ends in LF, CRLF or a lone CR. */
 static uint64_t count_lines(const Passage *passage, size_t size) {
     const char *text = passage->text;
@@ -83,7 +82,7 @@ static uint64_t count_lines(const Passage *passage, size_t size) {
 void passage_advance(Passage *passage, size_t size) {
     if (size == 0) return;
     size_t line_start = size;
-    while (line_start > 0 && !ends_line(passage->text[line_start - 1])) line_start--;
+    while (line_start > 0 && !is_line_end(passage->text[line_start - 1])) line_start--;
     passage->line += count_lines(passage, size);
     passage->column =
         (line_start ? 1 : passage->column) + count_characters(passage->text + line_start, size - line_start);
@@ -94,9 +93,9 @@ void passage_advance(Passage *passage, size_t size) {
 static void copy_excerpt(fdx_error *error, const Passage *passage, size_t offset) {
     const char *text = passage->text;
     size_t start = offset, end = offset;
-    while (start > 0 && offset - start < EXCERPT_BEFORE_BYTES && !ends_line(text[start - 1])) start--;
+    while (start > 0 && offset - start < EXCERPT_BEFORE_BYTES && !is_line_end(text[start - 1])) start--;
     while (start < offset && utf8_continues(text[start])) start++;
-    while (end < passage->size && end - offset < EXCERPT_AFTER_BYTES && !ends_line(text[end])) end++;
+    while (end < passage->size && end - offset < EXCERPT_AFTER_BYTES && !is_line_end(text[end])) end++;
     while (end > offset && end < passage->size && utf8_continues(text[end])) end--;
     for (size_t i = start; i < end; i++) error->excerpt[i - start] = (char)(text[i] ? text[i] : '?');
     error->excerpt[end - start] = '\0';

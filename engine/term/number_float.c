@@ -2,6 +2,8 @@
  * library, in forms that have no decimal point, which is all that a locale could change. */
 #include "engine/term/number.h"
 
+#include "engine/base/ascii.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -65,8 +67,6 @@ static double decimal_value(Decimal decimal) {
 }
 
 /* ---- Reading ---- */
-
-static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
 static int64_t read_exponent(const char *at, const char *end) {
     if (at == end) return 0;

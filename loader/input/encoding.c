@@ -1,5 +1,6 @@
 #include "loader/input/encoding.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 #include "engine/base/utf8.h"
 #include "loader/input/encoding_name.h"
@@ -168,8 +169,6 @@ static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *
 }
 
 /* ---- What joining or damaging files leaves in them ---- */
-
-static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
 
 /* Files that are joined keep their byte-order marks, at the starts of lines. Returns the size without them. */
 static size_t drop_later_marks(const Decoder *decoder, char *text, size_t size) {

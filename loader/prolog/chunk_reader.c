@@ -1,15 +1,14 @@
 #include "loader/prolog/chunk_reader.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
 
 enum { LINE_SEARCH_BYTES = 1 << 16 };
 
-static bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
-
 /* The last place from `first` on that follows a full stop and a line break. */
 static size_t last_stop_at_line_end(const char *text, size_t first, size_t size) {
     for (size_t at = size; at >= first + 2; at--)
-        if (text[at - 2] == '.' && is_line_break(text[at - 1])) return at + (at < size && text[at] == '\n');
+        if (text[at - 2] == '.' && is_line_end(text[at - 1])) return at + (at < size && text[at] == '\n');
     return 0;
 }
 
@@ -17,7 +16,7 @@ static size_t last_stop_at_line_end(const char *text, size_t first, size_t size)
 static size_t last_stop_in_line(const char *text, size_t size) {
     const char *line_break = NULL;
     for (const char *at = text + size; at-- > text + 2;) {
-        if (is_line_break(*at)) line_break = at;
+        if (is_line_end(*at)) line_break = at;
         if (at[-1] != '.' || at[-2] != ')') continue;
         if (*at == '%' && line_break) return (size_t)(line_break + 1 - text);
         if (byte_is_blank(*at)) return (size_t)(at + 1 - text);

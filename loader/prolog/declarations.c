@@ -3,10 +3,6 @@
 
 #include "engine/store/table_mode.h"
 
-static bool is_named(const Directive *directive, Cell cell, const char *name, uint32_t arity) {
-    return cell_is_named(directive->batch, cell, name, arity);
-}
-
 static bool is_integer_up_to(Cell cell, int64_t most) { return cell >= cell_integer(0) && cell <= cell_integer(most); }
 
 /* The name of a local cell with another arity, in the database's symbols; NO_CELL if memory runs out. */

@@ -2,10 +2,6 @@
 
 #include <stdio.h>
 
-static bool is_named(const Directive *directive, Cell cell, const char *name, uint32_t arity) {
-    return cell_is_named(directive->batch, cell, name, arity);
-}
-
 /* In preorder the items simply follow one another, between the cells that join them. */
 fdx_status for_each_item(const Directive *directive, const Cell *items, ItemHandler *handle) {
     for (const Cell *end = term_end(items); items < end;) {

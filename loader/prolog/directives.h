@@ -13,6 +13,10 @@ typedef struct {
     bool *is_unfinished; /* set if it means more to a Prolog system than is honoured here */
 } Directive;
 
+static inline bool is_named(const Directive *directive, Cell cell, const char *name, uint32_t arity) {
+    return cell_is_named(directive->batch, cell, name, arity);
+}
+
 typedef fdx_status ItemHandler(const Directive *directive, const Cell *item);
 
 /* Calls `handle` for each item of a term that is one item, or any nesting of lists and conjunctions of them. */

@@ -25,7 +25,7 @@ bool chain_start(Parser *parser, Cell cell, Chain *chain) {
     return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (Link){cell, 0}));
 }
 
-bool chain_extend(Parser *parser, Cell cell, Chain *chain) {
+static bool chain_extend(Parser *parser, Cell cell, Chain *chain) {
     Chain added;
     if (!chain_start(parser, cell, &added)) return false;
     *chain = chain_join(parser, *chain, added);

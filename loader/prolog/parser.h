@@ -100,7 +100,6 @@ static inline Chain chain_join(Parser *parser, Chain front, Chain back) {
 bool parser_may_nest(Parser *parser);
 
 bool chain_start(Parser *parser, Cell cell, Chain *chain);
-bool chain_extend(Parser *parser, Cell cell, Chain *chain);
 
 /* A local symbol for the token's text. */
 bool parser_name(Parser *parser, Symbol *symbol);

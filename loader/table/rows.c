@@ -1,9 +1,8 @@
 #include "loader/table/rows.h"
 
+#include "engine/base/ascii.h"
 #include "simd/bytes.h"
 #include "simd/delimiters.h"
-
-static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
 
 void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_last) {
     scanner->dialect = *dialect;

@@ -1,11 +1,10 @@
 #include "loader/table/values.h"
 
+#include "engine/base/ascii.h"
 #include "engine/term/number.h"
 
 #include <inttypes.h>
 #include <strings.h>
-
-static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
 static size_t skip_digits(Text text, size_t at) {
     while (at < text.size && is_digit(text.bytes[at])) at++;

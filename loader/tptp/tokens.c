@@ -1,8 +1,8 @@
 #include "loader/tptp/tokens.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 
-static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 static bool is_lower(char byte) { return byte >= 'a' && byte <= 'z'; }
 static bool is_upper(char byte) { return byte >= 'A' && byte <= 'Z'; }
 

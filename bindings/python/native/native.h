@@ -143,12 +143,10 @@ PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok);
 
 /* ---- Handles ---- */
 
-/* Converters for the O& of PyArg_ParseTuple. The options and the input point into the object. */
+/* Converters for the O& of PyArg_ParseTuple. The options point into the object. */
 int to_database(PyObject *capsule, void *db);
 int to_cursor(PyObject *capsule, void *cursor);
 int to_query_options(PyObject *tuple, void *place);
-int to_writer_options(PyObject *tuple, void *place);
-int to_input(PyObject *tuple, void *place);
 
 /* Takes over `db`, even when it fails. */
 PyObject *wrap_database(fdx_db *db);

@@ -5,7 +5,7 @@
 
 static const char WRITER[] = "factdex.Writer";
 
-int to_writer_options(PyObject *tuple, void *place) {
+static int to_writer_options(PyObject *tuple, void *place) {
     unsigned threads;
     unsigned long long memory;
     int replace, skip_errors, wait;
@@ -20,7 +20,7 @@ int to_writer_options(PyObject *tuple, void *place) {
     return 1;
 }
 
-int to_input(PyObject *tuple, void *place) {
+static int to_input(PyObject *tuple, void *place) {
     fdx_input input = FDX_INIT(input);
     Py_ssize_t text_size;
     int header;
