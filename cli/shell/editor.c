@@ -3,9 +3,11 @@
 #include <ctype.h>
 #include <langinfo.h>
 #include <locale.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <histedit.h>
 
@@ -42,10 +44,18 @@ static void list_completions(const Completions *found) {
     putchar('\n');
 }
 
+/* Pasted goals are often indented with tabs. What follows a pasted tab is already waiting to be read. */
+static bool is_layout(EditLine *line, const char *word, const LineInfo *typed) {
+    if (word < typed->cursor) return false;
+    bool indents = editor_of(line)->continuing && typed->buffer + strspn(typed->buffer, " ") >= typed->cursor;
+    return indents || poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) > 0;
+}
+
 static unsigned char complete(EditLine *line, wint_t key) {
     (void)key;
     const LineInfo *typed = el_line(line);
     const char *word = word_start(typed->buffer, typed->cursor);
+    if (is_layout(line, word, typed)) return el_insertstr(line, "    ") == 0 ? CC_REFRESH : CC_ERROR;
     size_t length = (size_t)(typed->cursor - word);
     Completions found = completions_find(editor_of(line)->db, word, length);
     unsigned char outcome = CC_REFRESH_BEEP;

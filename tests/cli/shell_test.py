@@ -129,6 +129,15 @@ class OnATerminal(ProgramTest):
         self.type("\x1b[A.\n")
         self.expect("parent(anne,ada).")
 
+    def test_a_tab_that_lays_out_a_goal_completes_nothing(self):
+        self.write("one.pl", "p(1).\n")
+        self.start_on_terminal("shell", "one.pl")
+        self.type("\tp(X),\tp(Y),\n")
+        self.type("\t", prompt="|  ")
+        time.sleep(0.1)
+        os.write(self.keyboard, b"p(Z).\n")
+        self.expect("p(1),p(1),p(1).")
+
     def test_help_and_quit_are_understood_without_their_dot(self):
         shell = self.start_on_terminal("shell", "family.pl")
         self.type("help\n")
