@@ -35,6 +35,6 @@ const Command dump_command = {
                "  factdex dump my.fdx --format facts -o facts/",
     .fewest_operands = 1,
     .most_operands = ANY_NUMBER,
-    .options = TAKES(FOLDER) | TAKES(DUMP_FORMAT) | TAKES(RAW) | INPUT_OPTIONS,
+    .options = TAKES(FOLDER) | TAKES(FORMAT) | TAKES(RAW) | INPUT_OPTIONS,
     .run = run_dump,
 };

@@ -65,7 +65,7 @@ fdx_input input_settings(const Call *call, const char *path) {
 fdx_output output_settings(const Call *call) {
     return (fdx_output){
         .size = sizeof(fdx_output),
-        .format = call->text[call_has(call, OPTION_DUMP_FORMAT) ? OPTION_DUMP_FORMAT : OPTION_FORMAT],
+        .format = call->text[OPTION_FORMAT],
         .count = call_has(call, OPTION_COUNT),
         .number_goals = call_has(call, OPTION_NUMBER_GOALS),
         .raw = call_has(call, OPTION_RAW),

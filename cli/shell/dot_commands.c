@@ -69,7 +69,7 @@ static const DotCommand commands[] = {
     {".explain", "GOAL", "show the plan, the candidates and the time", .run = run_goal, .show = SHOW_PLAN},
     {".match", "[KIND]", "unifiable, instances, generalizations or variants", .run = run_setting,
      .option = OPTION_MATCH, .initial = "unifiable"},
-    {".format", "[FORMAT]", "prolog, csv, tsv, jsonl or table", .run = run_setting, .option = OPTION_FORMAT,
+    {".format", "[FORMAT]", "prolog, csv, tsv, facts, jsonl or table", .run = run_setting, .option = OPTION_FORMAT,
      .initial = "prolog"},
     {".index", "[METHOD]", "auto, or the index method to force", .run = run_setting, .option = OPTION_INDEX,
      .initial = "auto"},

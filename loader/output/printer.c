@@ -13,7 +13,7 @@ static fdx_status find_format(const fdx_output *output, const OutputFormat **for
         if (!output->format || strcmp(formats[i]->name, output->format) == 0) return FDX_OK;
     }
     error_set(error, FDX_ERROR_USAGE, "unknown output format: %s", output->format);
-    error_hint(error, "the formats are prolog, csv, tsv, jsonl and table, and for a dump also facts");
+    error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl and table");
     return FDX_ERROR_USAGE;
 }
 

@@ -48,7 +48,7 @@ class Lists(ProgramTest):
 
     def known(self, *call):
         hint = self.complaint(2, *call, "nonesuch").partition("hint: ")[2]
-        return names_in(hint.partition(" are ")[2].replace("for a dump also", ""))
+        return names_in(hint.partition(" are ")[2])
 
     def in_help(self, command, before):
         text = " ".join(self.output(command, "--help").split())
@@ -74,9 +74,10 @@ class Lists(ProgramTest):
 
     def test_output_formats(self):
         formats = self.known("dump", "family.pl", "--format")
-        for command, names in {"dump": formats, "query": [name for name in formats if name != "facts"]}.items():
-            self.assertEqual(self.in_help(command, "--format FORMAT"), names)
-            self.assertEqual(self.completed(command, "--format"), names)
+        for command in ("dump", "query", "shell"):
+            self.assertEqual(self.in_help(command, "--format FORMAT"), formats)
+            self.assertEqual(self.completed(command, "--format"), formats)
+        self.assertEqual(self.output("query", "family.pl", "born(X, Y)", "--format", "facts"), "ada\t1815\n")
 
 
 class WrongCalls(ProgramTest):
