@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "cli/failure.h"
 #include "cli/paths.h"
@@ -48,15 +49,28 @@ static fdx_status hint_help(const Call *call, fdx_error *error) {
     return hint(error, "`factdex %s --help` lists the options", call->command->name);
 }
 
+/* A flag of another command is no misspelling. */
+static bool is_some_flag(const char *name) {
+    for (OptionId id = 0; id < OPTION_END; id++) {
+        if (strcmp(name, option_table[id].name) == 0) return true;
+    }
+    return false;
+}
+
 static fdx_status refuse_unknown_flag(const Call *call, const Syntax *syntax, const char *word, fdx_error *error) {
     fail(error, FDX_ERROR_USAGE, "unknown option %s", word);
     if (word[1] != '-' && strchr(word, '(')) return hint(error, "put -- before a goal that starts with a minus");
     const char *start = word + strspn(word, "-");
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
+    if (strcmp(name, "version") == 0 || strcasecmp(name, "v") == 0)
+        return hint(error, "`factdex --version`, with nothing else, names the version");
     Spelling spelling = spelling_start(name);
     for (const struct option *option = syntax->names; option->name; option++) spelling_offer(&spelling, option->name);
-    if (spelling.nearest) return hint(error, "did you mean --%s?", spelling.nearest);
+    if (spelling.nearest && (spelling.distance == 0 || !is_some_flag(name)))
+        return hint(error, "did you mean --%s?", spelling.nearest);
+    if (strcmp(name, "format") == 0 && call->command && (call->command->options & TAKES(FROM)))
+        return hint(error, "--from names an input's format; this command's output has only one");
     bool wants_file = strcmp(name, "o") == 0 || strcmp(name, "output") == 0;
     if (wants_file && call->command && (call->command->options & (GOAL_OPTIONS | TAKES(INFO_FORMAT) | TAKES(MODE))))
         return hint(error, "the results go to standard output: write > FILE");
@@ -165,10 +179,7 @@ fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
     *call = (Call){.operands = malloc(room), .extras = malloc(room), .modes = malloc(room)};
     if (!call->operands || !call->extras || !call->modes) return fail_for_memory(error);
     TRY(take_words(call, COMMON_OPTIONS, '+', argc, argv, error));
-    if (optind < argc && strcmp(argv[optind], "help") == 0) {
-        call_set(call, OPTION_HELP, "");
-        optind++;
-    }
+    for (; optind < argc && strcmp(argv[optind], "help") == 0; optind++) call_set(call, OPTION_HELP, "");
     if (optind >= argc) return FDX_OK;
     argc -= optind;
     argv += optind;

@@ -33,9 +33,11 @@ fdx_status change_create(Change *change, const Call *call, const char *path, fdx
     if (path) TRY(check_output(call, path, error));
     fdx_writer_options options = change_start(change, call);
     fdx_status status = fdx_create(path, &options, &change->writer, error);
+    if (status == FDX_OK && path && is_named_as_text(path))
+        message_warning("%s will be a database, not text; `factdex dump` prints a database as text", path);
     if (status != FDX_ERROR_EXISTS) return status;
-    return hint(error,
-                fdx_is_database(path) ? "--force replaces it, and `factdex add` adds to it" : "--force replaces it");
+    if (fdx_is_database(path)) return hint(error, "--force replaces it, and `factdex add` adds to it");
+    return hint(error, "it is not a database: give -o another name, or --force to overwrite it with one");
 }
 
 bool should_wait(const Call *call, fdx_status status, const char *path, fdx_writer_options *options) {
@@ -46,8 +48,9 @@ bool should_wait(const Call *call, fdx_status status, const char *path, fdx_writ
 }
 
 fdx_status change_update(Change *change, const Call *call, const char *path, fdx_error *error) {
-    const char *last = call->operands[call->operand_count - 1];
-    if (!fdx_is_database(path) && fdx_is_database(last)) return refuse_order(call, last, path, error);
+    for (size_t i = 1; i < call->operand_count && !fdx_is_database(path); i++) {
+        if (fdx_is_database(call->operands[i])) return refuse_order(call, call->operands[i], path, error);
+    }
     fdx_writer_options options = change_start(change, call);
     options.no_wait = true;
     fdx_status status = fdx_update(path, &options, &change->writer, error);

@@ -16,12 +16,12 @@
     ROW(add)          \
     ROW(remove)       \
     ROW(compact)      \
+    ROW(check)        \
     ROW(union)        \
     ROW(intersect)    \
     ROW(difference)   \
     ROW(symdiff)      \
-    ROW(factor)       \
-    ROW(check)
+    ROW(factor)
 
 #define ANY_NUMBER SIZE_MAX
 

@@ -10,11 +10,7 @@ static fdx_status dump(const Call *call, fdx_db *db, fdx_error *error) {
 }
 
 static bool is_meant_as_file(const char *path) {
-    static const char *const endings[] = {".pl", ".csv", ".tsv", ".jsonl", ".txt"};
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
-        if (has_ending(path, endings[i])) return true;
-    }
-    return is_standard_stream(path);
+    return is_named_as_text(path) || has_ending(path, ".fdx") || is_standard_stream(path);
 }
 
 static fdx_status run_dump(const Call *call, fdx_error *error) {

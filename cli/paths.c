@@ -17,3 +17,11 @@ bool has_ending(const char *path, const char *ending) {
     const char *dot = strrchr(path, '.');
     return dot && strcmp(dot, ending) == 0;
 }
+
+bool is_named_as_text(const char *path) {
+    static const char *const endings[] = {".pl", ".csv", ".tsv", ".json", ".jsonl", ".txt"};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
+        if (has_ending(path, endings[i])) return true;
+    }
+    return false;
+}

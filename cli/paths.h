@@ -13,3 +13,6 @@ bool is_same_file(const char *path, const char *other);
 
 /* `ending` includes its dot. */
 bool has_ending(const char *path, const char *ending);
+
+/* Whether it has an ending that people give to printed clauses, such as .pl or .csv. */
+bool is_named_as_text(const char *path);

@@ -48,7 +48,7 @@ static fdx_status read_file(Reading *reading, const fdx_input *input, fdx_error 
     if (stat(input->path, &file) != 0) return read_source(reading, input, input->path, error);
     if (database_is_file(input->path)) {
         error_set(error, FDX_ERROR_INPUT, "%s is a database, not text to load", input->path);
-        error_hint(error, "query it directly, or pipe `factdex dump` of it into the load");
+        error_hint(error, "query it directly; or to take its clauses, pipe in `factdex dump` of it and write - here");
         return FDX_ERROR_INPUT;
     }
     uint32_t number;

@@ -36,6 +36,15 @@ static fdx_status not_callable(Cell goal, fdx_error *error) {
     return FDX_ERROR_GOAL;
 }
 
+static fdx_status not_stored(const Cursor *cursor, Cell goal, fdx_error *error) {
+    if (!solver_is_control(cell_text(cursor->context.symbols, goal), cell_arity(goal)))
+        return context_unknown_predicate(&cursor->context, goal, error);
+    error_set(error, FDX_ERROR_GOAL,
+              "this match compares one call with the stored heads, and runs no control construct");
+    error_hint(error, "give one head, as in edge(X, Y), or solve the goal with the match `unifiable`");
+    return FDX_ERROR_GOAL;
+}
+
 fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, fdx_error *error) {
     const Database *database = cursor->context.searcher.database;
     bool solves = cursor->context.options.match == FDX_UNIFIABLE;
@@ -43,8 +52,7 @@ fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, 
     if (!cursor->last_predicate || cursor->last_predicate->functor != goal.cells[0]) {
         if (!cell_is_callable(goal.cells[0])) return not_callable(goal.cells[0], error);
         size_t number = database_find(database, goal.cells[0]);
-        if (number == NO_PREDICATE)
-            return solves ? FDX_OK : context_unknown_predicate(&cursor->context, goal.cells[0], error);
+        if (number == NO_PREDICATE) return solves ? FDX_OK : not_stored(cursor, goal.cells[0], error);
         FDX_TRY(database_predicate(database, number, &cursor->last_predicate, error));
     }
     if (!solves || !(cursor->last_predicate->has_rules || cursor->last_predicate->is_tabled))

@@ -20,6 +20,7 @@ class Help(ProgramTest):
 
     def test_help_is_also_a_command(self):
         self.assertEqual(self.output("help", "load"), self.output("load", "-h"))
+        self.assertEqual(self.output("help", "help"), self.output("-h"))
 
     def test_the_manual_names_every_command_and_flag(self):
         manual = (ROOT / "docs" / "cli.md").read_text()
@@ -95,6 +96,10 @@ class WrongCalls(ProgramTest):
         self.refused("`factdex check --help` lists", "check", "my.fdx", "--limit", "1")
         self.refused("write > FILE", "query", "family.pl", "p", "-o", "out.txt")
         self.refused("put -- before", "query", "family.pl", "-p(X)")
+        self.refused("`factdex explain --help` lists", "explain", "family.pl", "--batch", "goals.pl")
+        self.refused("--from names", "load", "family.pl", "--format", "prolog", "-o", "my.fdx")
+        self.refused("`factdex --version`", "-v")
+        self.refused("`factdex --version`", "query", "--version")
 
     def test_a_flag_cannot_be_shortened(self):
         for words in (["--lim", "1"], ["--lim=1"], ["--lim"], ["-limit", "1"]):
@@ -136,12 +141,18 @@ class WrongCalls(ProgramTest):
         self.load_family()
         self.refused("`family.fdx` must come before", "query", "parent(X, Y)", "family.fdx")
         self.refused("`family.fdx` must come before", "add", "family.pl", "family.fdx")
+        self.refused("`family.fdx` must come before", "index", "parent/2", "family.fdx", "keys")
         self.refused("`parent/2` must come before", "index", "family.fdx", "keys", "parent/2")
         self.refused("family.fdx is a database", "query", "--batch", "family.fdx", "family.pl")
 
     def test_a_file_is_not_taken_for_the_folder_of_a_dump(self):
         self.refused("write > FILE", "dump", "family.pl", "-o", "out.pl")
+        self.refused("looks like a file", "dump", "family.pl", "-o", "out.fdx")
         self.run_program("dump", "family.pl", "-o", "out.pl/")
+
+    def test_a_database_under_the_name_of_a_text_gets_a_warning(self):
+        self.assertIn("not text", self.run_program("union", "family.pl", "family.pl", "-o", "out.pl").stderr)
+        self.assertIn("it is not a database", self.complaint(1, "load", "new.fdx", "-o", "family.pl"))
 
     def test_an_input_is_never_overwritten_by_its_database(self):
         self.refused("both an input and", "load", "family.pl", "-o", "./family.pl", "--force")
@@ -178,6 +189,12 @@ class Mistakes(ProgramTest):
             self.hinted(words, "query", "family.fdx", goal)
         self.hinted("p(_, _)", "remove", "family.fdx", "parent/2")
         self.hinted("--batch", "remove", "family.fdx", "born(_, Year), Year < 1900")
+
+    def test_a_conjunction_for_a_match_of_heads(self):
+        self.hinted("give one head", "query", "family.fdx", "parent(X, Y), born(Y, _)", "--match", "instances")
+
+    def test_a_database_as_an_input(self):
+        self.hinted("write - here", "query", "family.pl", "p", "--with", "family.fdx")
 
     def test_the_syntax_of_other_languages(self):
         for goal, words in {"X != Y": "\\=", "X <= 3": "=<", "p and q": "a comma for", "p or q": "semicolon",
