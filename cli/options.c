@@ -48,9 +48,9 @@ const Option option_table[OPTION_END] = {
     [OPTION_QUOTE] = {"quote", 0, "CHAR", NULL, "what quotes cells, or '' for nothing"},
     [OPTION_HEADER] = {"header", 0, NULL, NULL, "a table's first row names its columns"},
     [OPTION_NO_HEADER] = {"no-header", 0, NULL, NULL, "a table's first row is data"},
-    [OPTION_TYPES] =
-        {"types", 0, "LIST", NULL,
-         "for each column, one of text, string, number, integer, unsigned, float, term and auto, as in text,number"},
+    [OPTION_TYPES] = {"types", 0, "LIST", NULL,
+                      "for each column, one of text, string, number, integer, unsigned, float, term and auto, as in "
+                      "id:integer,text"},
 
     [OPTION_THREADS] = {"threads", 'j', "N", parse_threads,
                         "the most threads to use (default: one for each core that this process may use)"},

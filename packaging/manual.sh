@@ -63,6 +63,9 @@ The shell's history file, in place of ~/.factdex_history. Empty for none.
 .B TMPDIR
 Where a large piped table is kept while its columns are judged.
 .TP
+.B TPTP
+A folder in which the includes of a TPTP problem are looked for.
+.TP
 .B NO_COLOR
 Turns off colour in messages.
 .SH EXIT STATUS
