@@ -2,6 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/index/methods.h"
+#include "engine/store/table_mode.h"
 
 static fdx_status reply(const fdx_db *db, void *theirs, const void *ours, size_t size, fdx_error *error) {
     FDX_TRY(health_check(database_health(db->database), error));
@@ -33,6 +34,18 @@ fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
     return reply(db, info, &ours, sizeof ours, error);
 }
 
+static void describe_mode(const Database *database, Cell functor, fdx_predicate *info) {
+    static const char *const names[] = KEEP_NAMES;
+    TableMode mode = database_table_mode(database, functor);
+    if (mode.kind == KEEP_ALL) return;
+    info->table_mode = names[mode.kind];
+    info->table_argument = mode.argument;
+    if (mode.kind != KEEP_LATTICE) return;
+    Text join = cell_text(database_symbols(database), mode.join);
+    info->table_join = join.bytes;
+    info->table_join_length = join.size;
+}
+
 fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(find_predicate(db, number, info, &predicate, error));
@@ -46,6 +59,7 @@ fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx
                           .is_tabled = predicate->is_tabled,
                           .clauses = predicate->clause_count,
                           .segments = predicate->part_count};
+    if (predicate->is_tabled) describe_mode(db->database, predicate->functor, &ours);
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
         ours.clause_bytes += part->segment.region.size;
         for (size_t i = 0; i < part->index_count; i++) ours.index_bytes += part->indexes[i].region.size;

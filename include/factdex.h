@@ -224,6 +224,11 @@ typedef struct fdx_predicate {
     bool has_rules;
     bool is_dynamic;
     bool is_tabled;
+    /* A table may keep one value of an argument for each value of the others, as in :- table cost(_,_,min). */
+    const char *table_mode; /* NULL, "min", "max", "first" or "lattice" */
+    size_t table_argument;  /* from 0 */
+    const char *table_join; /* for "lattice", the name of a predicate of three arguments; like `name` */
+    size_t table_join_length;
     uint64_t clauses;
     uint64_t segments;
     uint64_t clause_bytes;
@@ -442,7 +447,7 @@ FDX_API fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t go
 
 typedef struct fdx_output {
     size_t size;
-    const char *format; /* "prolog" (the default), "csv", "tsv", "jsonl", "table"; for fdx_dump also "facts" */
+    const char *format; /* "prolog" (the default), "csv", "tsv", "jsonl", "table" or "facts" */
     bool count;         /* a line for each goal, with its number of answers or `error` */
     bool number_goals;  /* in "prolog", a `% goal N` line before each goal's answers */
     bool raw;           /* in "csv", do not guard text that a spreadsheet would run as a formula */

@@ -138,15 +138,27 @@ static foreign_t open_file(term_t file, term_t handle) {
            unify_database(handle, db);
 }
 
+/* false, true, or moded(Position, Mode). */
+static bool unify_tabling(term_t tabling, const fdx_predicate *info) {
+    if (!info->table_mode) return PL_unify_bool(tabling, info->is_tabled);
+    int64_t position = (int64_t)info->table_argument + 1;
+    if (!info->table_join)
+        return PL_unify_term(tabling, PL_FUNCTOR_CHARS, "moded", 2, PL_INT64, position, PL_CHARS, info->table_mode);
+    return PL_unify_term(tabling, PL_FUNCTOR_CHARS, "moded", 2, PL_INT64, position, PL_FUNCTOR_CHARS, info->table_mode,
+                         1, PL_FUNCTOR_CHARS, "/", 2, PL_NUTF8_CHARS, info->table_join_length, info->table_join, PL_INT,
+                         3);
+}
+
 /* Each fails for a number past the last. */
 static bool unify_predicate(fdx_db *db, size_t number, term_t description) {
     fdx_predicate info = FDX_INIT(info);
     fdx_error error;
     fdx_status status = fdx_get_predicate(db, number, &info, &error);
-    return status != FDX_DONE && succeeded(status, &error) &&
+    term_t tabling = PL_new_term_ref();
+    return tabling && status != FDX_DONE && succeeded(status, &error) && unify_tabling(tabling, &info) &&
            PL_unify_term(description, PL_FUNCTOR_CHARS, "predicate", 5, PL_NUTF8_CHARS, info.name_length, info.name,
                          PL_INT64, (int64_t)info.arity, PL_BOOL, (int)info.has_rules, PL_BOOL, (int)info.is_dynamic,
-                         PL_BOOL, (int)info.is_tabled);
+                         PL_TERM, tabling);
 }
 
 static bool unify_operator(fdx_db *db, size_t number, term_t description) {

@@ -172,6 +172,22 @@ test(tables_end_left_recursion, Ys == [a, b]) :-
     attached(":- table p/2. p(X, Z) :- p(X, Y), e(Y, Z). p(X, Y) :- e(X, Y). e(a, b). e(b, a).", M),
     setof(Y, M:p(a, Y), Ys).
 
+test(a_table_keeps_its_mode_and_attaching_again_changes_it) :-
+    consulted("", M),
+    Rules = "c(a, 3). c(a, 1). c(a, 5). c(b, 2). plus3(A, B, C) :- C is A + B.",
+    forall(member(Table-Expected, [ "c(_, min)"-[a-1, b-2], "c(_, min)"-[a-1, b-2], "c(_, max)"-[a-5, b-2],
+                                    "c/2"-[a-1, a-3, a-5, b-2], "c(_, first)"-[a-3, b-2],
+                                    "c(_, lattice(plus3/3))"-[a-9, b-2], "c(min, _)"-[a-1, a-3, a-5, b-2],
+                                    "c(_, min)"-[a-1, b-2]
+                                  ]),
+           ( format(string(Text), ":- table ~w. ~w", [Table, Rules]),
+             factdex_load(string(Text), 'moded.fdx', [replace(true)]),
+             factdex_attach(M:moded),
+             findall(K-V, M:c(K, V), Pairs),
+             msort(Pairs, Found),
+             assertion(Table-Found == Table-Expected)
+           )).
+
 test(the_program_may_table_facts_before_or_after, Xs-Ys == [1]-[1]) :-
     consulted(":- table a/1.", M),
     factdex_attach(M:string("a(1). a(1). b(1). b(1).")),

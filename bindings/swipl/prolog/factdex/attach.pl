@@ -27,15 +27,22 @@ attach(Module, Key, Db, HonoursDynamic) :-
             ( item(nth_predicate(Db), Number, Predicate), step(Module, Unit, HonoursDynamic, Number, Predicate, Step) ),
             Steps),
     findall(Lookup, element(lookup(Lookup, _, _), Steps), Lookups),
-    findall(Module:Name/Arity, element(copy(Name/Arity, _, true), Steps), Tabled),
+    findall((Module:Name/Arity)-Tabling, ( element(copy(Name/Arity, _, Tabling), Steps), Tabling \== false ), Tabled),
     findall(Module:Indicator, ( element(Step, Steps), compiles(Step, Indicator) ), Compiled),
     ignore(withdraw(Module, Unit, Lookups, Compiled, Tabled)),
     asserta(attached(Unit, Module, Compiled, Tabled)),
     forall(item(nth_operator(Db), _, op(Priority, Type, Name)), op(Priority, Type, Module:Name)),
     compile_steps(Module, Unit, Db, Steps),
     % Reloading would undo a table/1 that was called while loading.
-    forall(element(Indicator, Tabled), table(Indicator)),
+    forall(element(Table, Tabled), declare_table(Table)),
     forall(element(lookup(Lookup, Number, _), Steps), serve(Lookup, Unit, Db, Number)).
+
+declare_table(Indicator-true) :-
+    table(Indicator).
+declare_table((Module:Name/Arity)-moded(Position, Mode)) :-
+    functor(Head, Name, Arity),
+    arg(Position, Head, Mode),
+    table(Module:Head).
 
 %!  detach(+Module, +Key) is semidet.
 detach(Module, Key) :-
@@ -52,7 +59,7 @@ withdraw(Module, Unit, Lookups, Compiled, Tabled) :-
     !,
     findall(Home:Name/Arity, lookup(Name, Arity, Home, Unit), OldLookups),
     forall(left_out(Lookup, OldLookups, Lookups), drop(Lookup)),
-    forall(left_out(Indicator, OldTabled, Tabled), untable(Indicator)),
+    forall(left_out(Indicator-_, OldTabled, Tabled), untable(Indicator)),
     forall(left_out(Indicator, OldCompiled, Compiled), abolish_own(Indicator, Unit)),
     abolish_module_tables(Module).
 
@@ -88,7 +95,7 @@ unit_name(Module, Key, Unit) :-
 
 % ---- Planning ----
 
-step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDynamic, IsTabled), Step) :-
+step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDynamic, Tabling), Step) :-
     functor(Head, Name, Arity),
     claim(Module:Head),
     standing(Module:Head, Unit, Standing),
@@ -99,8 +106,8 @@ step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDy
     ->  print_message(warning, factdex_reserved(Name/Arity)),
         fail
     ;   ( IsDynamic == true -> StaysDynamic = HonoursDynamic ; StaysDynamic = false ),
-        ( memberchk(true, [HasRules, StaysDynamic, IsTabled]) ; Standing == declared ; Head = (_ => _) )
-    ->  Step = copy(Name/Arity, StaysDynamic, IsTabled)
+        ( memberchk(true, [HasRules, StaysDynamic]) ; Tabling \== false ; Standing == declared ; Head = (_ => _) )
+    ->  Step = copy(Name/Arity, StaysDynamic, Tabling)
     ;   is_plain(Module), is_plain(Name)
     ->  Step = lookup(Module:Name/Arity, Number, direct)
     ;   variant_sha1(Module:Name, Hidden),
