@@ -57,7 +57,7 @@ static fdx_status find_named(const Database *database, Text name, uint32_t arity
     Symbol symbol = symbols_find(database_symbols(database), name);
     FDX_TRY(health_check(database_health(database), error));
     *number = symbol == NO_SYMBOL ? NO_PREDICATE : database_find(database, cell_functor(symbol, arity));
-    return *number == NO_PREDICATE ? advise_on_unknown(database, name, arity, error) : FDX_OK;
+    return *number == NO_PREDICATE ? advise_on_unknown(database, name, arity, false, error) : FDX_OK;
 }
 
 fdx_status db_find_predicate(const Database *database, const char *indicator, size_t *number, fdx_error *error) {

@@ -27,7 +27,7 @@ static fdx_status remove_head(fdx_writer *writer, Term head, fdx_error *error) {
     FDX_TRY(health_check(database_health(database), error));
     if (number == NO_PREDICATE)
         return advise_on_unknown(database, cell_text(removal_symbols(writer->removal), functor), cell_arity(functor),
-                                 error);
+                                 false, error);
     return removal_mark(writer->removal, number, head, &writer->removed, error);
 }
 
@@ -58,16 +58,6 @@ static void reject_head(void *context, const fdx_error *problem) {
         options->report(options->context, options->skip_errors ? FDX_WARNING : FDX_ERROR, problem);
 }
 
-static void prepare_nothing(void *context, unsigned worker, ClauseBatch *batch) {
-    (void)context, (void)worker, (void)batch;
-}
-
-static fdx_status finish_nothing(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
-                                 fdx_error *error) {
-    (void)context, (void)worker, (void)batch, (void)passage, (void)alone, (void)error;
-    return FDX_OK;
-}
-
 static fdx_status remove_batch(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
                                fdx_error *error) {
     (void)worker;
@@ -95,7 +85,7 @@ static fdx_status read_heads(fdx_writer *writer, Source *source, fdx_error *erro
     Heads heads = {.writer = writer};
     GoalSyntax syntax = {operators, reject_head, &heads};
     ChunkParser parser = prolog_goal_parser(&syntax);
-    ChunkSink sink = {.context = &heads, .prepare = prepare_nothing, .admit = remove_batch, .finish = finish_nothing};
+    ChunkSink sink = {.context = &heads, .admit = remove_batch};
     fdx_status status = chunks_read(source, 1, HEADS_CHUNK_BYTES, 1, &parser, &sink, error);
     operators_destroy(operators);
     writer->skipped_heads += heads.bad_count;

@@ -137,8 +137,8 @@ static fdx_status deliver(Pipeline *pipeline, Worker *worker, unsigned number, c
     const ChunkSink *sink = pipeline->sink;
     bool alone = false;
     FDX_TRY(sink->admit(sink->context, number, &worker->batch, passage, &alone, error));
-    if (alone || !passes_turn) {
-        FDX_TRY(finish_alone(pipeline, worker, number, passage, alone, error));
+    if (alone || !passes_turn || !sink->finish) {
+        if (sink->finish) FDX_TRY(finish_alone(pipeline, worker, number, passage, alone, error));
         change_turn(pipeline, passes_turn, 0);
         return FDX_OK;
     }
@@ -158,7 +158,7 @@ static fdx_status parse(Pipeline *pipeline, Worker *worker, unsigned number, Chu
     double start = profile_now(pipeline->sink->profile);
     FDX_TRY(pipeline->parser->parse(pipeline->parser->shared, worker->parser_state, chunk, &worker->batch, error));
     profile_phase(pipeline->sink->profile, "parse", start, chunk->consumed);
-    if (chunk->in_turn || chunk->consumed == chunk->passage.size)
+    if (pipeline->sink->prepare && (chunk->in_turn || chunk->consumed == chunk->passage.size))
         pipeline->sink->prepare(pipeline->sink->context, number, &worker->batch);
     return FDX_OK;
 }

@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     void *context;
     bool keeps_variable_names;
-    /* On any thread; the batch may still be thrown away. */
+    /* On any thread; the batch may still be thrown away. This and `finish` may be NULL. */
     void (*prepare)(void *context, unsigned worker, ClauseBatch *batch);
     /* In input order. `passage` is the batch's text, which lasts through `finish`. Setting `alone` has `finish` run
      * in the same turn, once every other thread is idle. */

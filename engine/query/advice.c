@@ -1,11 +1,12 @@
 #include "engine/query/advice.h"
 
 #include "engine/query/context.h"
+#include "engine/query/solver/builtins.h"
 #include "engine/term/indicator.h"
 
 #include <stdio.h>
 
-enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, FAR = 1000 };
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, TWO_EDITS = 4, FAR = 1000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
@@ -27,49 +28,69 @@ static unsigned edit_distance(Text a, Text b) {
     return rows[a.size % 3][b.size];
 }
 
-static unsigned remoteness(const Database *database, size_t number, Text name, uint32_t arity) {
-    Cell functor = database_functor(database, number);
-    Text other = cell_text(database_symbols(database), functor);
-    unsigned edits = edit_distance(name, other);
-    size_t shorter = LESSER(name.size, other.size);
-    if (shorter >= 3 && memcmp(name.bytes, other.bytes, shorter) == 0)
+/* The names and arities that are nearest to a wanted one. */
+typedef struct {
+    Text name;
+    uint32_t arity;
+    unsigned nearest;
+    size_t count;
+    char list[1024];
+} Suggestions;
+
+static unsigned remoteness(const Suggestions *wanted, Text name, uint32_t arity) {
+    unsigned edits = edit_distance(wanted->name, name);
+    size_t shorter = LESSER(wanted->name.size, name.size);
+    if (shorter >= 3 && memcmp(wanted->name.bytes, name.bytes, shorter) == 0)
         edits = LESSER(edits, 2U);
     else if (edits > (shorter < 3 ? 0 : shorter < 6 ? 1 : 2))
         return FAR;
-    return 2 * edits + (cell_arity(functor) != arity);
+    return 2 * edits + (wanted->arity != arity);
 }
 
-static void append_indicator(char *list, size_t capacity, const Database *database, size_t number) {
-    Cell functor = database_functor(database, number);
-    Text name = cell_text(database_symbols(database), functor);
-    size_t used = strlen(list);
-    snprintf(list + used, capacity - used, "%s%s", used ? ", " : "", indicator_make(name, cell_arity(functor)).text);
+static void suggest(Suggestions *suggestions, Text name, uint32_t arity, unsigned distance) {
+    if (distance > suggestions->nearest) return;
+    if (distance < suggestions->nearest) suggestions->list[suggestions->count = 0] = '\0';
+    suggestions->nearest = distance;
+    if (suggestions->count++ >= MOST_SUGGESTIONS) return;
+    size_t used = strlen(suggestions->list);
+    snprintf(suggestions->list + used, sizeof suggestions->list - used, "%s%s", used ? ", " : "",
+             indicator_make(name, arity).text);
 }
 
-fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, fdx_error *error) {
-    error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, arity).text);
-    size_t count = error && database ? database_predicate_count(database) : 0, listed = 0;
-    char list[1024] = "";
-    unsigned nearest = FAR;
-    for (size_t i = 0; i < count; i++) {
-        unsigned distance = remoteness(database, i, name, arity);
-        if (distance < nearest) list[listed = 0] = '\0';
-        nearest = LESSER(nearest, distance);
-        if (distance == nearest && distance < FAR && listed++ < MOST_SUGGESTIONS)
-            append_indicator(list, sizeof list, database, i);
+/* There are so many that only a close one says anything, and the user's own predicates win a tie. */
+static void suggest_builtins(Suggestions *suggestions) {
+    size_t count;
+    const Builtin *all = builtins(&count);
+    unsigned limit = LESSER(suggestions->nearest, (unsigned)TWO_EDITS);
+    for (const Builtin *builtin = all; builtin < all + count; builtin++) {
+        unsigned distance = remoteness(suggestions, text_of(builtin->name), builtin->arity);
+        if (distance < limit && !builtin_is_hidden(builtin))
+            suggest(suggestions, text_of(builtin->name), builtin->arity, distance);
     }
-    for (size_t i = 0; listed == 0 && i < LESSER(count, (size_t)MOST_SUGGESTIONS); i++)
-        append_indicator(list, sizeof list, database, i);
-    if (listed)
-        error_hint(error, "did you mean %s?", list);
+}
+
+fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, bool may_be_builtin,
+                             fdx_error *error) {
+    if (!error) return FDX_ERROR_GOAL;
+    error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, arity).text);
+    size_t count = database ? database_predicate_count(database) : 0;
+    Suggestions suggestions = {.name = name, .arity = arity, .nearest = FAR};
+    for (size_t i = 0; i < count; i++) {
+        Cell functor = database_functor(database, i);
+        Text other = cell_text(database_symbols(database), functor);
+        suggest(&suggestions, other, cell_arity(functor), remoteness(&suggestions, other, cell_arity(functor)));
+    }
+    if (may_be_builtin) suggest_builtins(&suggestions);
+    if (suggestions.nearest < FAR)
+        error_hint(error, "did you mean %s?", suggestions.list);
     else if (count > MOST_SUGGESTIONS)
-        error_hint(error, "there are %s and more; `factdex info` lists them all", list);
+        error_hint(error, "there are %s and more; `factdex info` lists them all", suggestions.list);
     else if (count)
-        error_hint(error, "there %s only %s", count == 1 ? "is" : "are", list);
+        error_hint(error, "there %s only %s", count == 1 ? "is" : "are", suggestions.list);
     return FDX_ERROR_GOAL;
 }
 
 fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error) {
     return advise_on_unknown(context->searcher.database, cell_text(context->symbols, functor), cell_arity(functor),
-                             error);
+                             context->options.match == FDX_UNIFIABLE, error);
 }

@@ -4,4 +4,5 @@
 #include "engine/store/database.h"
 
 /* FDX_ERROR_GOAL, with the nearest names and arities in the database, which may be NULL, as the hint. */
-fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, fdx_error *error);
+fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, bool may_be_builtin,
+                             fdx_error *error);

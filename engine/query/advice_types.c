@@ -4,6 +4,7 @@
 
 /* A mistake of this kind shows early in a batch, and later goals should not pay for the search. */
 enum { MOST_HINT_SEARCHES = 1000 };
+enum { MOST_PENDING = 64 };
 
 enum {
     NUMBERS = KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_BIG_INTEGER) | KIND_BIT(FDX_RATIONAL),
@@ -70,46 +71,62 @@ void context_hint_at_types(QueryContext *context, const Predicate *predicate, Te
     if (take_a_search(context)) note_call(context, predicate, goal.cells);
 }
 
-/* The built-ins that run goals, and how many of their arguments come before the first goal. An argument after the last
- * is a variable, a number or a list, which names no predicate. */
+/* The built-ins that run goals, with a letter for each argument: g for a goal. */
 static const struct {
-    const char *name;
-    uint8_t arity, skipped;
+    const char *name, *arguments;
 } CALLERS[] = {
-    {",", 2, 0},         {";", 2, 0},
-    {"|", 2, 0},         {"->", 2, 0},
-    {"*->", 2, 0},       {"\\+", 1, 0},
-    {"not", 1, 0},       {"call", 1, 0},
-    {"once", 1, 0},      {"ignore", 1, 0},
-    {"forall", 2, 0},    {"distinct", 1, 0},
-    {"distinct", 2, 1},  {"limit", 2, 1},
-    {"offset", 2, 1},    {"order_by", 2, 1},
-    {"findall", 3, 1},   {"bagof", 3, 1},
-    {"setof", 3, 1},     {"^", 2, 1},
-    {"aggregate", 3, 1}, {"aggregate_all", 3, 1},
+    {",", "gg"},
+    {";", "gg"},
+    {"|", "gg"},
+    {"->", "gg"},
+    {"*->", "gg"},
+    {"\\+", "g"},
+    {"not", "g"},
+    {"call", "g"},
+    {"once", "g"},
+    {"ignore", "g"},
+    {"forall", "gg"},
+    {"catch", "g-g"},
+    {"distinct", "g"},
+    {"distinct", "-g"},
+    {"limit", "-g"},
+    {"offset", "-g"},
+    {"order_by", "-g"},
+    {"findall", "-g-"},
+    {"bagof", "-g-"},
+    {"setof", "-g-"},
+    {"^", "-g"},
+    {"aggregate", "-g-"},
+    {"aggregate_all", "-g-"},
+    {"aggregate_all", "--g-"},
 };
 
-/* The first goal inside a call of a built-in, or else what follows the call. */
-static const Cell *enter_built_in(const Symbols *symbols, const Cell *call) {
-    Text name = cell_text(symbols, *call);
+static const char *arguments_of_caller(const Symbols *symbols, Cell functor) {
+    Text name = cell_text(symbols, functor);
     for (size_t i = 0; i < COUNT_OF(CALLERS); i++)
-        if (CALLERS[i].arity == cell_arity(*call) && text_is(name, CALLERS[i].name))
-            return CALLERS[i].skipped ? term_end(call + 1) : call + 1;
-    return term_end(call);
+        if (strlen(CALLERS[i].arguments) == cell_arity(functor) && text_is(name, CALLERS[i].name))
+            return CALLERS[i].arguments;
+    return NULL;
 }
 
 fdx_status context_hint_at_calls(QueryContext *context, Term goal, fdx_error *error) {
     if (!take_a_search(context)) return FDX_OK;
     const Database *database = context->searcher.database;
-    for (const Cell *call = goal.cells; call < goal.cells + goal.length;) {
-        size_t number = cell_is_compound(*call) ? database_find(database, *call) : NO_PREDICATE;
-        if (number == NO_PREDICATE) {
-            call = cell_is_compound(*call) ? enter_built_in(context->symbols, call) : call + 1;
+    /* The letters of the arguments that are still to come, the next one last. Deeper goals go unchecked. */
+    char pending[MOST_PENDING] = {'g'};
+    size_t count = 1;
+    for (const Cell *call = goal.cells; count;) {
+        bool is_call = pending[--count] == 'g' && cell_is_compound(*call);
+        size_t number = is_call ? database_find(database, *call) : NO_PREDICATE;
+        const char *arguments = is_call && number == NO_PREDICATE ? arguments_of_caller(context->symbols, *call) : NULL;
+        if (arguments && count + strlen(arguments) <= MOST_PENDING) {
+            for (size_t i = strlen(arguments); i-- > 0;) pending[count++] = arguments[i];
+            call++;
             continue;
         }
-        const Predicate *predicate;
-        FDX_TRY(database_predicate(database, number, &predicate, error));
-        if (note_call(context, predicate, call)) break;
+        const Predicate *predicate = NULL;
+        if (number != NO_PREDICATE) FDX_TRY(database_predicate(database, number, &predicate, error));
+        if (predicate && note_call(context, predicate, call)) break;
         call = term_end(call);
     }
     return FDX_OK;

@@ -12,8 +12,6 @@ typedef struct {
     bool has_seen_enough;
 } Pass;
 
-static void prepare(void *context, unsigned worker, ClauseBatch *batch) { (void)context, (void)worker, (void)batch; }
-
 static fdx_status admit(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
                         fdx_error *error) {
     (void)worker;
@@ -27,12 +25,6 @@ static fdx_status admit(void *context, unsigned worker, ClauseBatch *batch, cons
     return status == FDX_DONE ? error_set(error, FDX_ERROR_CANCELLED, "the first pass has seen enough") : status;
 }
 
-static fdx_status finish(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
-                         fdx_error *error) {
-    (void)context, (void)worker, (void)batch, (void)passage, (void)alone, (void)error;
-    return FDX_OK;
-}
-
 fdx_status first_pass(Reading *reading, Source *source, size_t start, uint64_t first_line, const ChunkParser *parser,
                       Merge *merge, fdx_error *error) {
     Pass pass = {.options = reading_options(reading), .shared = parser->shared, .merge = merge};
@@ -40,7 +32,7 @@ fdx_status first_pass(Reading *reading, Source *source, size_t start, uint64_t f
     source_progress(source, &done, &pass.total);
     FDX_TRY(source_keep(source, error));
     FDX_TRY(source_skip(source, start, error));
-    ChunkSink sink = {.context = &pass, .prepare = prepare, .admit = admit, .finish = finish};
+    ChunkSink sink = {.context = &pass, .admit = admit};
     unsigned threads = threads_resolve(pass.options->threads);
     fdx_status status = chunks_read(source, first_line, PASS_CHUNK_BYTES, threads, parser, &sink, error);
     return status == FDX_OK || (status == FDX_ERROR_CANCELLED && pass.has_seen_enough) ? source_rewind(source, error)

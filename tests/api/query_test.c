@@ -1,3 +1,4 @@
+#include "engine/base/bits.h"
 #include "tests/support/support.h"
 
 static fdx_query *prepare(fdx_db *db, const char *goal, const fdx_query_options *options) {
@@ -270,8 +271,10 @@ static void an_unknown_predicate_suggests_near_ones(void **state) {
     fdx_db *db = load_text("parent(a,b). parent(a). likes(a,b).");
     static const char *const cases[][2] = {{"parnet(X,Y)", "did you mean parent/2?"},
                                            {"likes(X)", "did you mean likes/2?"},
+                                           {"membr(X,[a])", "did you mean member/2?"},
+                                           {"length(X)", "did you mean length/2?"},
                                            {"zzz", "there are only parent/2, parent/1, likes/2"}};
-    for (size_t i = 0; i < 3; i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         fdx_error error;
         fdx_query *query = prepare(db, cases[i][0], NULL);
         assert_int_equal(fdx_next(query, NULL, &error), FDX_ERROR_GOAL);
@@ -307,6 +310,8 @@ static void each_call_in_a_goal_gets_the_hint(void **state) {
         {"sale(I,_,_), \\+ sale('1',_,_)", "argument 1 of sale/3 holds only numbers"},
         {"aggregate_all(count, sale(_,10115,_), N)", "argument 2 of sale/3"},
         {"setof(I, D^(true, sale(I,10115,D)), All)", "argument 2 of sale/3"},
+        {"catch(sale(_,10115,_), _, true)", "argument 2 of sale/3"},
+        {"findall(x, true, sale(1,2,3))", ""},
         {"near(10115)", "argument 1 of near/1"},
         {"sale(_,_,2024-01-05)", "argument 3 of sale/3 holds only text, and the goal has an expression"},
         {"true, sale(_,_,5/1/2024)", "argument 3 of sale/3"},
