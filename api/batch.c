@@ -110,7 +110,7 @@ static fdx_status answer_stretch(Lane *lane, fdx_error *error) {
             goals[i] = (Term){0};
     for (size_t i = 0, at = 0; i < count && lane->goal_cells.items; at += goals[i++].length)
         goals[i].cells = lane->goal_cells.items + at;
-    BatchSink sink = {lane, run->answer ? begin_goal : NULL, run->answer ? hold_answers : NULL, end_goal};
+    BatchSink sink = {lane, run->answer ? begin_goal : NULL, run->answer ? hold_answers : NULL, end_goal, NULL};
     FDX_TRY(batch_answer(&lane->worker, goals, count, &sink, error));
     return deliver(lane, error);
 }

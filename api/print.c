@@ -1,14 +1,7 @@
 /* Printing one query's answers, and one term. */
+#include "api/print_spread.h"
 #include "api/query.h"
 #include "api/relay.h"
-#include "engine/base/threads.h"
-#include "engine/query/spread.h"
-#include "loader/output/output.h"
-
-typedef struct {
-    Printer *printer;
-    Bytes text;
-} Press;
 
 typedef struct {
     fdx_query *query;
@@ -16,76 +9,43 @@ typedef struct {
     GoalHeading heading;
     bool has_answers;
     Relay relay;
-    Press presses[MAX_THREADS]; /* the first is also the calling thread's */
+    Printer *printer;
+    Bytes text;
 } Printing;
 
-static fdx_status open_press(Printing *printing, Press *press, fdx_error *error) {
-    const fdx_query *query = printing->query;
-    FDX_TRY(
-        printer_create(&printing->output, query->cursor.context.symbols, query->db->operators, &press->printer, error));
-    return printer_begin_goal(press->printer, &printing->heading, &press->text, error);
-}
-
-static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, Window *window, Cursor *helper,
-                               fdx_error *error) {
-    if (!press->printer) {
-        FDX_TRY(open_press(printing, press, error));
-        press->text.count = 0;
-    }
-    Answers answers;
-    fdx_status status;
-    while ((status = window_next_answers(window, &helper->confirmer, &helper->context, UINT64_MAX, &answers, error)) ==
-           FDX_OK) {
-        FDX_TRY(printer_answers(press->printer, answers.first, answers.count, &press->text, error));
-        if (relay_is_due(&printing->relay, turn, press->text.count))
-            FDX_TRY(relay_write(&printing->relay, turn, &printing->output, &press->text, error));
-    }
-    return status == FDX_DONE ? relay_write(&printing->relay, turn, &printing->output, &press->text, error) : status;
-}
-
-static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Window *window, Cursor *helper,
-                              fdx_error *error) {
-    Printing *printing = context;
-    fdx_error failure;
-    fdx_status status = print_window(printing, &printing->presses[worker], turn, window, helper, &failure);
-    return relay_end_turn(&printing->relay, status, &failure) == FDX_OK ? FDX_OK : error_copy(error, &failure);
-}
-
 static fdx_status flush(Printing *printing, fdx_error *error) {
-    return relay_write(&printing->relay, printing->relay.turn, &printing->output, &printing->presses[0].text, error);
+    return relay_write(&printing->relay, 0, &printing->output, &printing->text, error);
 }
 
 static fdx_status print_rest(Printing *printing, fdx_error *error) {
     Cursor *cursor = &printing->query->cursor;
-    Press *press = &printing->presses[0];
-    bool may_spread = !printer_is_serial(press->printer);
     Answers answers;
     fdx_status status;
     while ((status = cursor_next_answers(cursor, &answers, error)) == FDX_OK) {
         printing->has_answers = true;
-        FDX_TRY(printer_answers(press->printer, answers.first, answers.count, &press->text, error));
+        FDX_TRY(printer_answers(printing->printer, answers.first, answers.count, &printing->text, error));
         /* The solver's next answer may be long in coming. */
-        if (press->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
+        if (printing->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
         FDX_TRY(flush(printing, error));
-        uint64_t counted;
-        if (may_spread && spread_is_worthwhile(cursor))
-            return spread_windows(cursor, take_window, printing, &counted, error);
+        if (print_spread_suits(printing->printer, cursor))
+            return print_spread(printing->query->db, cursor, &printing->heading, &printing->output, error);
     }
     return status == FDX_DONE ? FDX_OK : status;
 }
 
 static fdx_status print_answers(Printing *printing, fdx_error *error) {
     fdx_query *query = printing->query;
-    Press *press = &printing->presses[0];
+    const QueryContext *context = &query->cursor.context;
     FDX_TRY(query_restart(query, error));
-    printing->heading = (GoalHeading){1, false, query->cursor.context.options.match, query->pattern, query->names};
-    FDX_TRY(open_press(printing, press, error));
+    printing->heading = (GoalHeading){1, false, context->options.match, query->pattern, query->names};
+    FDX_TRY(printer_create(&printing->output, context->symbols, query->db->operators, &printing->printer, error));
+    FDX_TRY(printer_begin_goal(printing->printer, &printing->heading, &printing->text, error));
     FDX_TRY(cursor_start(&query->cursor, query->goal, error));
     fdx_status status = print_rest(printing, error);
     /* The answers before an error in the goal are still answers, but a header alone would look like a result. */
     bool keeps_answers = printing->has_answers && (status == FDX_ERROR_GOAL || status == FDX_ERROR_LIMIT);
     if (status != FDX_OK && !keeps_answers) return status;
-    FDX_TRY(printer_end_goal(press->printer, &press->text, error));
+    FDX_TRY(printer_end_goal(printing->printer, &printing->text, error));
     FDX_TRY(flush(printing, error));
     return status;
 }
@@ -93,7 +53,7 @@ static fdx_status print_answers(Printing *printing, fdx_error *error) {
 static fdx_status print_count(Printing *printing, fdx_error *error) {
     uint64_t count;
     FDX_TRY(fdx_count(printing->query, &count, error));
-    FDX_TRY_MEMORY(append_count(&printing->presses[0].text, count), error);
+    FDX_TRY_MEMORY(append_count(&printing->text, count), error);
     return flush(printing, error);
 }
 
@@ -102,10 +62,8 @@ fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *erro
     FDX_TRY(output_read(&printing.output, output, error));
     relay_init(&printing.relay, query->db, &(IndexOptions){0});
     fdx_status status = printing.output.count ? print_count(&printing, error) : print_answers(&printing, error);
-    for (size_t i = 0; i < MAX_THREADS; i++) {
-        if (printing.presses[i].printer) printer_destroy(printing.presses[i].printer);
-        array_free(&printing.presses[i].text);
-    }
+    if (printing.printer) printer_destroy(printing.printer);
+    array_free(&printing.text);
     return status;
 }
 

@@ -1,8 +1,8 @@
 /* A batch from text to text. Each thread reads a chunk of goals, answers it, and prints it in its turn. */
+#include "api/print_spread.h"
 #include "api/relay.h"
 #include "engine/base/threads.h"
 #include "engine/query/batch.h"
-#include "loader/output/output.h"
 
 /* Long chunks suit indexes that run block by block. But answers must be held until their turn, so chunks shrink until
  * each has about CHUNK_ANSWER_BYTES of them. */
@@ -85,6 +85,28 @@ static fdx_status print_answers(void *context, Answers answers, fdx_error *error
     return relay_is_due(&lane->run->relay, lane->turn, lane->text.count) ? deliver(lane, error) : FDX_OK;
 }
 
+/* Other lanes may report meanwhile. */
+static bool write_alone(void *context, const char *bytes, size_t size) {
+    Run *run = context;
+    pthread_mutex_lock(&run->relay.callback_lock);
+    bool written = run->output.write(run->output.context, bytes, size);
+    pthread_mutex_unlock(&run->relay.callback_lock);
+    return written;
+}
+
+/* A goal that has filled a delivery is likely to fill many. */
+static fdx_status spread_long_goal(void *context, fdx_error *problem) {
+    Lane *lane = context;
+    Cursor *cursor = &lane->worker.cursor;
+    if (lane->text.count || !print_spread_suits(lane->printer, cursor)) return FDX_OK;
+    fdx_output output = lane->run->output;
+    output.write = write_alone;
+    output.context = lane->run;
+    FDX_TRY(relay_await(&lane->run->relay, lane->turn, problem));
+    FDX_TRY(print_spread(lane->run->db, cursor, &lane->heading, &output, problem));
+    return FDX_DONE;
+}
+
 static fdx_status reject_goal(Lane *lane, size_t goal, fdx_error *problem, fdx_error *error) {
     size_t offset = lane->batch->entries.items[goal].offset - lane->passed;
     error_place(problem, &lane->passage, offset);
@@ -106,10 +128,6 @@ static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error
                           (GoalCost){lane->goals_before + goal + 1, count, lane->worker.goal_seconds});
     if (lane->run->output.count) FDX_TRY_MEMORY(append_count(&lane->text, count), error);
     return problem ? reject_goal(lane, goal, problem, error) : FDX_OK;
-}
-
-static void prepare_chunk(void *context, unsigned worker, ClauseBatch *batch) {
-    (void)context, (void)worker, (void)batch;
 }
 
 static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
@@ -141,7 +159,8 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
     for (size_t i = 0; i < batch->entries.count; i++) lane->goals.items[i] = batch_term(batch, i);
     start = profile_phase(profile, "symbols", start, 0);
     bool counts = lane->run->output.count;
-    BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answers, end_goal};
+    BatchSink sink = {lane, counts ? NULL : begin_goal, counts ? NULL : print_answers, end_goal,
+                      lane->run->goal_threads > 1 ? spread_long_goal : NULL};
     FDX_TRY(batch_answer(&lane->worker, lane->goals.items, batch->entries.count, &sink, error));
     start = profile_phase(profile, "answer", start, 0);
     fdx_status status = deliver(lane, error);
@@ -172,13 +191,12 @@ static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
     run->chunk_bytes = run->output.count ? chunk_bytes : LESSER(chunk_bytes, (uint64_t)FIRST_PRINTING_BYTES);
     GoalSyntax syntax = {run->db->operators, relay_reject, &run->relay};
     ChunkParser parser = prolog_goal_parser(&syntax);
-    ChunkSink sink = {run,
-                      !run->output.count && printer_needs_names(printer),
-                      prepare_chunk,
-                      admit_chunk,
-                      finish_chunk,
-                      run->options.index.profile,
-                      &run->chunk_bytes};
+    ChunkSink sink = {.context = run,
+                      .keeps_variable_names = !run->output.count && printer_needs_names(printer),
+                      .admit = admit_chunk,
+                      .finish = finish_chunk,
+                      .profile = run->options.index.profile,
+                      .chunk_bytes = &run->chunk_bytes};
     return chunks_read(source, 1, chunk_bytes, threads, &parser, &sink, error);
 }
 

@@ -171,8 +171,10 @@ static fdx_status answer_goal(BatchWorker *worker, BatchSlot *slot, Term goal, s
         status = cursor_start(cursor, goal, &problem);
     if (status == FDX_OK) FDX_TRY(sink->begin(sink->context, number, error));
     Answers answers;
-    while (status == FDX_OK && (status = cursor_next_answers(cursor, &answers, &problem)) == FDX_OK)
+    while (status == FDX_OK && (status = cursor_next_answers(cursor, &answers, &problem)) == FDX_OK) {
         FDX_TRY(sink->answer(sink->context, answers, error));
+        if (UNLIKELY(sink->take_rest)) status = sink->take_rest(sink->context, &problem);
+    }
     stop_clock(worker);
     trim_rows(&slot->candidates);
     if (status != FDX_DONE) return end_bad_goal(sink, number, &problem, error);

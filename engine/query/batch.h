@@ -12,6 +12,9 @@ typedef struct {
     fdx_status (*answer)(void *context, Answers answers, fdx_error *error);
     /* `count` is FDX_COUNT_ERROR for a bad goal, and `problem` then says why, unless the goal had no cells. */
     fdx_status (*end)(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error);
+    /* May be NULL. After each call of `answer` it may take all that the cursor has left, and return FDX_DONE. A failure
+     * is the goal's. */
+    fdx_status (*take_rest)(void *context, fdx_error *problem);
 } BatchSink;
 
 typedef struct {

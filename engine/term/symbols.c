@@ -74,6 +74,8 @@ static inline void prefetch_each(const Symbols *symbols, const Cell *cells, size
 }
 
 void symbols_prefetch_texts(const Symbols *symbols, const Cell *cells, size_t count) {
+    /* Answers that hold only numbers then cost one pass. Functors recur, so theirs are in the cache. */
+    for (; count && cell_tag(*cells) != TAG_ATOM && cell_tag(*cells) != TAG_BOXED; count--) cells++;
     prefetch_each(symbols, cells, count, stored_run_prefetch_place);
     prefetch_each(symbols, cells, count, stored_run_prefetch_text);
     growing_run_prefetch_texts(&symbols->top, cells, count);

@@ -1,3 +1,4 @@
+#include "engine/base/bits.h"
 #include "tests/support/support.h"
 
 enum { ROWS = 60000, GOALS = 6000 };
@@ -117,6 +118,33 @@ static void one_goal_on_many_threads_keeps_its_order(void **state) {
     memory_free(got);
 }
 
+static char *printed_batch(fdx_db *db, const char *goals, const char *format, uint32_t threads) {
+    Bytes got = {0};
+    fdx_query_options options = {.size = sizeof options, .threads = threads, .index = "scan"};
+    fdx_input input = {.size = sizeof input, .text = goals, .text_size = strlen(goals)};
+    fdx_output output = {
+        .size = sizeof output, .format = format, .number_goals = true, .write = collect_output, .context = &got};
+    assert_ok(fdx_print_batch(db, &input, &options, &output, NULL), NULL);
+    assert_true(array_push(&got, '\0'));
+    return got.items;
+}
+
+static void a_few_long_goals_print_alike_on_many_threads(void **state) {
+    static const char *const formats[] = {"prolog", "csv", "jsonl"};
+    fdx_db *flat = load_text("d(0). d(1). d(2). d(3). d(4). d(5). d(6). d(7). d(8). d(9).");
+    for (size_t i = 0; i < 2 * COUNT_OF(formats); i++) {
+        fdx_db *db = i % 2 ? flat : *state;
+        const char *goals = i % 2 ? "d(A), d(B), d(C), d(D), d(E). d(A), d(B), d(C), d(D), d(E), A < 1."
+                                  : "odd(N,M). even(N,M), N < 4, !. even(N,M).";
+        char *expected = printed_batch(db, goals, formats[i / 2], 1),
+             *got = printed_batch(db, goals, formats[i / 2], 4);
+        assert_true(strlen(expected) > (size_t)ROWS * 20 && strcmp(expected, got) == 0);
+        memory_free(expected);
+        memory_free(got);
+    }
+    fdx_close(flat);
+}
+
 static bool refuse_output(void *context, const char *bytes, size_t size) {
     (void)bytes, (void)size;
     return ++*(unsigned *)context < 3;
@@ -156,6 +184,7 @@ int main(void) {
         cmocka_unit_test(text_batches_keep_their_order_around_bad_goals),
         cmocka_unit_test(term_batches_answer_in_order_within_the_limit),
         cmocka_unit_test(one_goal_on_many_threads_keeps_its_order),
+        cmocka_unit_test(a_few_long_goals_print_alike_on_many_threads),
         cmocka_unit_test(a_batch_polls_with_the_callers_context),
         cmocka_unit_test(a_refused_write_or_a_cancel_stops_every_thread),
     };
