@@ -258,11 +258,15 @@ static bool merge_repeats(const Build *build) {
 
 static bool sort_into_groups(Build *build) {
     Grouping *grouping = build->grouping;
+    /* To count a whole relation, one row can stand for all. */
+    bool only_counts = !grouping->shape.keys && !grouping->shape.values && !grouping->relation->is_weighted;
+    if (only_counts) build->rows = LESSER(build->rows, (size_t)1);
     if (!number_groups(build)) return false;
     grouping->starts = budget_zeroed(build->budget, grouping->group_count + 2, sizeof(uint32_t));
     if (!grouping->starts) return false;
     uint32_t *ends = grouping->ends = grouping->starts + 1, low = grouping->low;
     for (size_t row = 0; row < build->rows; row++) ends[build->groups[row] - low]++;
+    if (only_counts) ends[0] = (uint32_t)grouping->relation->count;
     if (!grouping->shape.values) {
         for (size_t group = 1; group <= grouping->group_count; group++) ends[group] += ends[group - 1];
         return weigh_groups(build);
