@@ -91,9 +91,9 @@ class Trial:
             costs.append(measure(self.load_command(), variables=self.variables))
         return min(costs)
 
-    def count(self, *more: str) -> float:
+    def count(self, *more: str, repeats: int = REPEATS) -> float:
         command = self.query_command("--count", *more)
-        return min(measure(command, self.counts, variables=self.variables).seconds for _ in range(REPEATS))
+        return min(measure(command, self.counts, variables=self.variables).seconds for _ in range(repeats))
 
     def print_all(self) -> float:
         return min(measure(self.query_command(), variables=self.variables).seconds for _ in range(REPEATS))

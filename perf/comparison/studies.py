@@ -4,21 +4,27 @@ import random
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import Callable
 
 from jobs import Bench, Command, Job, Trial
 from pages import Table, duration, times
 
 SETS = ["avx512", "avx2", "sse2", "neon", "portable"]
+TURNS = 15
 SHAPE_FACTS, SHAPE_GOALS = 2_000_000, 400_000
 
 
 def threads(bench: Bench, jobs: list[Job]) -> Table:
+    """A core's speed drifts, so the two settings take turns, and each figure is a median."""
     table = [["Job", "Load, 1 thread", "2 threads", "Ratio", "Batch, 1 thread", "2 threads", "Ratio"]]
     for job in jobs:
         one, two = (replace(bench.trial(job), flags=("--threads", count)) for count in "12")
         row = [f"`{job.name}`"]
-        for slow, fast in (one.load().seconds, two.load().seconds), (one.count(), two.count()):
+        loads = [(one.load(repeats=1).seconds, two.load(repeats=1).seconds) for _ in range(TURNS)]
+        batches = [(one.count(repeats=1), two.count(repeats=1)) for _ in range(TURNS)]
+        for pairs in loads, batches:
+            slow, fast = map(median, zip(*pairs))
             row += [duration(slow), duration(fast), times(slow / fast)]
         table.append(row)
     return table
