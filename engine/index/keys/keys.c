@@ -10,6 +10,8 @@
 enum {
     LEAST_ROWS = 128,
     GROUP_PROBES = 128,
+    SORTED_SEARCHES = 2048,
+    PATTERN_CELLS = 5,
     BLOCK_ENTRIES = 1024,
     FEW_ENTRIES = 16,
     LINE_BYTES = 64,
@@ -270,9 +272,31 @@ static bool run_group(const KeysView *view, Waiting *group, size_t count, size_t
     return true;
 }
 
+static uint8_t pattern_of(Term goal) {
+    unsigned pattern = 0;
+    for (uint32_t i = 1; i < LESSER(goal.length, PATTERN_CELLS + 1U); i++)
+        pattern = 2 * pattern + cell_is_variable(goal.cells[i]);
+    return (uint8_t)pattern;
+}
+
+/* Goals with their variables in the same places take the same branches, which side by side can be predicted. */
+static Search *const *sort_by_pattern(Search *const *searches, size_t count, Search **sorted) {
+    uint8_t patterns[SORTED_SEARCHES];
+    uint16_t starts[(1 << PATTERN_CELLS) + 1] = {0};
+    for (size_t i = 0; i < count; i++) {
+        patterns[i] = pattern_of(searches[i]->goal);
+        starts[patterns[i] + 1]++;
+    }
+    for (size_t pattern = 0; pattern < 1 << PATTERN_CELLS; pattern++) starts[pattern + 1] += starts[pattern];
+    for (size_t i = 0; i < count; i++) sorted[starts[patterns[i]]++] = searches[i];
+    return sorted;
+}
+
 static bool keys_select(const void *opened, Search *const *searches, size_t count, IndexScratch *scratch) {
     const KeysView *view = opened;
     Waiting group[GROUP_PROBES];
+    Search *sorted[SORTED_SEARCHES];
+    if (count > GROUP_PROBES && count <= SORTED_SEARCHES) searches = sort_by_pattern(searches, count, sorted);
     size_t waiting_count = 0;
     for (size_t first = 0; first < count; first += GROUP_PROBES) {
         size_t planned = plan_group(view, searches + first, LESSER(count - first, (size_t)GROUP_PROBES), group);

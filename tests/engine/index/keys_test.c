@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-enum { ROWS = 9000 };
+enum { ROWS = 9000, GOALS = 6 * 64 }; /* enough for a batch to be sorted by pattern */
 
 static void keys_equal_scan(void **state) {
     (void)state;
@@ -57,10 +57,10 @@ static void every_form_of_key_counts_every_pattern(void **state) {
         append_head(&facts, rows[row], ~0U);
     }
     uint64_t total = 0;
-    for (unsigned bound = 0; bound < 3 * 64; bound++) {
+    for (unsigned bound = 0; bound < GOALS; bound++) {
         uint64_t goal[6];
-        row_values(bound * 47, goal);
-        goal[bound % 6] += bound >= 128;
+        row_values(bound * 23, goal);
+        goal[bound % 6] += bound / 64 % 3 == 2;
         append_head(&goals, goal, bound);
         uint64_t count = count_by_hand(rows, goal, bound % 64);
         assert_true(bytes_format(&expected, "%llu\n", (unsigned long long)count));
@@ -71,11 +71,11 @@ static void every_form_of_key_counts_every_pattern(void **state) {
     for (unsigned run = 0; run < 4; run++) {
         fdx_error error;
         Bytes got = {0};
-        fdx_query_options options = {.size = sizeof options, .index = run % 2 ? "keys" : "auto"};
+        fdx_query_options options = {.size = sizeof options, .threads = 1, .index = run % 2 ? "keys" : "auto"};
         fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
         fdx_output output = {.size = sizeof output, .count = run < 2, .write = collect_output, .context = &got};
         assert_ok(fdx_print_batch(db, &input, &options, &output, &error), &error);
-        assert_int_equal(count_lines(&got), output.count ? 3 * 64 : total);
+        assert_int_equal(count_lines(&got), output.count ? GOALS : total);
         if (output.count) assert_memory_equal(got.items, expected.items, expected.count);
         array_free(&got);
     }
