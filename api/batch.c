@@ -112,7 +112,8 @@ static fdx_status answer_stretch(Lane *lane, fdx_error *error) {
         goals[i].cells = lane->goal_cells.items + at;
     BatchSink sink = {lane, run->answer ? begin_goal : NULL, run->answer ? hold_answers : NULL, end_goal, NULL};
     FDX_TRY(batch_answer(&lane->worker, goals, count, &sink, error));
-    return deliver(lane, error);
+    if (lane->answers.count) FDX_TRY(deliver(lane, error));
+    return relay_end_turn(&run->relay, lane->turn, NULL, &(Bytes){0}, error);
 }
 
 static fdx_status enter_lane(Run *run, size_t stretch, unsigned worker, fdx_error *error) {
@@ -131,8 +132,7 @@ static fdx_status enter_lane(Run *run, size_t stretch, unsigned worker, fdx_erro
 static fdx_status run_stretch(void *context, size_t stretch, unsigned worker, fdx_error *error) {
     Run *run = context;
     fdx_error failure;
-    fdx_status status = relay_end_turn(&run->relay, enter_lane(run, stretch, worker, &failure), &failure);
-    return status == FDX_OK ? FDX_OK : error_copy(error, &failure);
+    return relay_share_failure(&run->relay, enter_lane(run, stretch, worker, &failure), &failure, error);
 }
 
 static void close_lane(Lane *lane) {
@@ -156,5 +156,6 @@ fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t goal_count
     run.stretch = LESSER(goal_count / (2 * (size_t)threads) + SHORTEST_STRETCH, (size_t)LONGEST_STRETCH);
     fdx_status status = threads_each(threads, (goal_count + run.stretch - 1) / run.stretch, run_stretch, &run, error);
     for (size_t i = 0; i < MAX_THREADS; i++) close_lane(run.lanes[i]);
+    relay_free(&run.relay);
     return relay_outcome(&run.relay, status, error);
 }

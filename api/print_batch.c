@@ -163,7 +163,8 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
                       lane->run->goal_threads > 1 ? spread_long_goal : NULL};
     FDX_TRY(batch_answer(&lane->worker, lane->goals.items, batch->entries.count, &sink, error));
     start = profile_phase(profile, "answer", start, 0);
-    fdx_status status = deliver(lane, error);
+    lane->delivered_bytes += lane->text.count;
+    fdx_status status = relay_end_turn(&lane->run->relay, lane->turn, &lane->run->output, &lane->text, error);
     profile_phase(profile, "output", start, 0);
     return status;
 }
@@ -173,10 +174,11 @@ static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batc
     (void)alone;
     Run *run = context;
     Lane *lane = run->lanes[worker];
-    fdx_status status = answer_chunk(lane, batch, error);
+    fdx_error failure;
+    fdx_status status = answer_chunk(lane, batch, &failure);
     uint64_t fitting = (uint64_t)passage->size * CHUNK_ANSWER_BYTES / (lane->delivered_bytes + 1) + LEAST_CHUNK_BYTES;
     run->chunk_bytes = LESSER(fitting, run->longest_chunk_bytes);
-    return relay_end_turn(&run->relay, status, error);
+    return relay_share_failure(&run->relay, status, &failure, error);
 }
 
 static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
@@ -213,6 +215,7 @@ fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_o
     FDX_TRY(source_open(&input, run.options.index.report, run.options.index.context, &source, error));
     fdx_status status = run_source(&run, source, error);
     for (size_t i = 0; i < MAX_THREADS; i++) close_lane(run.lanes[i]);
+    relay_free(&run.relay);
     source_close(source);
     return relay_outcome(&run.relay, status, error);
 }

@@ -37,7 +37,7 @@ static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, 
         if (relay_is_due(&printing->relay, turn, press->text.count))
             FDX_TRY(relay_write(&printing->relay, turn, printing->output, &press->text, error));
     }
-    return status == FDX_DONE ? relay_write(&printing->relay, turn, printing->output, &press->text, error) : status;
+    return status == FDX_DONE ? relay_end_turn(&printing->relay, turn, printing->output, &press->text, error) : status;
 }
 
 static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Window *window, Cursor *helper,
@@ -45,7 +45,7 @@ static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Win
     Printing *printing = context;
     fdx_error failure;
     fdx_status status = print_window(printing, &printing->presses[worker], turn, window, helper, &failure);
-    return relay_end_turn(&printing->relay, status, &failure) == FDX_OK ? FDX_OK : error_copy(error, &failure);
+    return relay_share_failure(&printing->relay, status, &failure, error);
 }
 
 fdx_status print_spread(const fdx_db *db, Cursor *cursor, const GoalHeading *heading, const fdx_output *output,
@@ -57,6 +57,7 @@ fdx_status print_spread(const fdx_db *db, Cursor *cursor, const GoalHeading *hea
     uint64_t counted;
     fdx_status status = spread_windows(cursor, take_window, &printing, &counted, error);
     *options = unrelayed;
+    relay_free(&printing.relay);
     for (size_t i = 0; i < MAX_THREADS; i++) {
         if (printing.presses[i].printer) printer_destroy(printing.presses[i].printer);
         array_free(&printing.presses[i].text);

@@ -9,6 +9,14 @@
 /* A thread delivers this much at a time when it has the turn. Ahead of its turn it holds more, and then waits. */
 enum { DELIVERY_BYTES = 128 << 10, HELD_BYTES = 16 << 20 };
 
+/* A thread that ends ahead of its turn leaves its text and goes on, so that a slow thread does not set the pace. */
+enum { PARKED_TURNS = 8, PARKED_BYTES = 4 << 20 };
+
+typedef struct {
+    uint64_t turn; /* 0 if the place is free */
+    Bytes text;
+} ParkedTurn;
+
 typedef struct {
     const Health *health;
     fdx_report_fn *report;
@@ -16,6 +24,7 @@ typedef struct {
     pthread_mutex_t lock, callback_lock;
     pthread_cond_t turn_changed;
     _Atomic uint64_t turn;
+    ParkedTurn parked[PARKED_TURNS];
     fdx_error failure;       /* what stopped the work */
     fdx_error first_problem; /* the first bad goal */
     bool has_noted;
@@ -23,6 +32,7 @@ typedef struct {
 
 /* Makes the options report through the relay. */
 void relay_init(Relay *relay, const fdx_db *db, IndexOptions *options);
+void relay_free(Relay *relay);
 
 /* Whether a thread that holds `size` bytes should deliver them now. */
 static inline bool relay_is_due(const Relay *relay, uint64_t turn, size_t size) {
@@ -35,8 +45,11 @@ fdx_status relay_await(Relay *relay, uint64_t turn, fdx_error *error);
 /* Waits for the turn, writes the text, and empties it. */
 fdx_status relay_write(Relay *relay, uint64_t turn, const fdx_output *output, Bytes *text, fdx_error *error);
 
-/* Ends a turn that has been awaited or, on a failure, stops every thread. `error` is not NULL. Returns `status`. */
-fdx_status relay_end_turn(Relay *relay, fdx_status status, const fdx_error *error);
+/* Ends a turn, perhaps ahead of time, and empties its last text. `output` may be NULL if no turn has any text. */
+fdx_status relay_end_turn(Relay *relay, uint64_t turn, const fdx_output *output, Bytes *text, fdx_error *error);
+
+/* Stops every thread, unless `status` is FDX_OK. Returns it, and copies its `failure` to `error`. */
+fdx_status relay_share_failure(Relay *relay, fdx_status status, const fdx_error *failure, fdx_error *error);
 
 /* Reports a bad goal. The first parameter is the relay. */
 void relay_reject(void *relay, const fdx_error *problem);
