@@ -5,15 +5,23 @@
 
 enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64 };
 
+/* As in `literal(_)`, which asks for nothing beyond its first cell. */
+static bool has_only_variables(const Cell *compound) {
+    for (uint32_t i = 1; i <= cell_arity(*compound); i++)
+        if (!cell_is_variable(compound[i])) return false;
+    return true;
+}
+
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints) {
     bool head_may_bind = match_binds_head(search->match);
     bool goal_may_bind = match_binds_goal(search->match);
-    bool are_exact = search->goal.length == segment->arity + 1 && search_is_linear(segment, search);
+    bool are_exact = search_is_linear(segment, search);
     uint32_t count = 0;
     const Cell *argument = search->goal.cells + 1;
     for (uint32_t number = 0; number < segment->arity; number++) {
         const Packed *column = &segment->columns[number];
         Cell cell = *argument;
+        if (cell_is_compound(cell)) are_exact = are_exact && goal_may_bind && has_only_variables(argument);
         argument = cell_is_compound(cell) && number + 1 < segment->arity ? term_end(argument) : argument + 1;
         bool has_variables = packed_has(column, FDX_VARIABLE);
         if (cell_is_variable(cell)) {

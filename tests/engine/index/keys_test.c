@@ -108,12 +108,54 @@ static void a_head_with_a_variable_stays_on_the_index(void **state) {
     array_free(&plan);
 }
 
+static void assert_counts(fdx_db *db, fdx_match match, const char *goals, const char *expected) {
+    static const char *const methods[] = {"keys", "scan", "auto"};
+    for (size_t i = 0; i < sizeof methods / sizeof *methods; i++) {
+        fdx_error error;
+        Bytes got = {0};
+        fdx_query_options options = {.size = sizeof options, .match = match, .index = methods[i]};
+        fdx_input input = {.size = sizeof input, .text = goals, .text_size = strlen(goals)};
+        fdx_output output = {.size = sizeof output, .count = true, .write = collect_output, .context = &got};
+        assert_ok(fdx_print_batch(db, &input, &options, &output, &error), &error);
+        assert_true(array_push(&got, '\0'));
+        assert_string_equal(got.items, expected);
+        array_free(&got);
+    }
+}
+
+static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
+    (void)state;
+    Bytes facts = {0}, plan = {0};
+    for (unsigned copy = 0; copy < 100; copy++)
+        assert_true(bytes_append_text(&facts, "p(f(a,a),k). p(f(a,b),k). p(f(_,_),k). p(f(a),k). p(_,k). p(g,j).\n"));
+    assert_true(array_push(&facts, '\0'));
+    fdx_db *db = load_text(facts.items);
+    const char *goals = "p(f(_,_),k). p(f(X,X),k). p(f(_,b),k). p(f(_,X),X). p(f(_,g(_)),_).";
+    assert_counts(db, FDX_UNIFIABLE, goals, "400\n300\n300\n200\n200\n");
+    assert_counts(db, FDX_INSTANCES, goals, "300\n100\n100\n0\n0\n");
+    assert_counts(db, FDX_GENERALIZATIONS, goals, "200\n200\n200\n0\n0\n");
+    assert_counts(db, FDX_VARIANTS, goals, "100\n0\n0\n0\n0\n");
+
+    fdx_error error;
+    fdx_query *query;
+    fdx_query_options options = {.size = sizeof options, .index = "keys"};
+    assert_ok(fdx_prepare(db, "p(f(_,_),k)", &options, &query, &error), &error);
+    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
+    assert_true(array_push(&plan, '\0'));
+    assert_non_null(strstr(plan.items, "candidates  400 (exact)"));
+    fdx_query_free(query);
+    fdx_close(db);
+    array_free(&facts);
+    array_free(&plan);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keys_equal_scan),
         cmocka_unit_test(auto_equals_scan),
         cmocka_unit_test(every_form_of_key_counts_every_pattern),
         cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
+        cmocka_unit_test(a_structure_of_fresh_variables_needs_only_its_column),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
