@@ -1,7 +1,5 @@
 #include "engine/index/candidates.h"
 
-#include "engine/index/automaton/automaton.h"
-
 enum {
     FIRST_WINDOW = 64,
     FEW_CANDIDATES = 16,
@@ -152,9 +150,9 @@ static bool refine(Candidates *candidates, Searcher *searcher) {
     return refiner->method->refine(refiner->view, search, &searcher->scratch);
 }
 
-static fdx_status seek_refiner(Candidates *candidates, const Searcher *searcher, fdx_error *error) {
+static fdx_status charge_matching(Candidates *candidates, const Searcher *searcher, fdx_error *error) {
     const Segment *segment = &candidates->part->segment;
-    if (candidates->refiner || searcher->options.method || !segment_has_long_heads(segment)) return FDX_OK;
+    if (candidates->refiner || searcher->options.method) return FDX_OK;
     return indexes_charge(searcher->indexes, candidates->predicate, candidates->part, &searcher->options,
                           (double)candidates->search.rows.count * candidate_cost(segment), &candidates->refiner, error);
 }
@@ -162,7 +160,7 @@ static fdx_status seek_refiner(Candidates *candidates, const Searcher *searcher,
 static inline fdx_status take_reply(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
     if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact)
-        FDX_TRY(seek_refiner(candidates, searcher, error));
+        FDX_TRY(charge_matching(candidates, searcher, error));
     if (UNLIKELY(candidates->refiner)) FDX_TRY_MEMORY(refine(candidates, searcher), error);
     if (UNLIKELY(candidates->may_meet_deleted)) {
         size_t kept = 0;

@@ -5,6 +5,8 @@
 #include "engine/index/request.h"
 #include "engine/index/scan.h"
 
+enum { LEAST_ADDED_BUDGET = 64 << 10 };
+
 /* An index that has been opened, with its bytes if it was built here. */
 typedef struct Held {
     struct Held *next;
@@ -137,16 +139,33 @@ fdx_status choices_open(Opener *opener, const Part *part, const IndexOptions *op
     return status;
 }
 
-fdx_status choices_add_suffix_tree(Opener *opener, const Part *part, const IndexOptions *options, Choices **choices,
-                                   fdx_error *error) {
+static bool stores_slices(const Part *part) {
+    for (uint32_t i = 0; i < part->index_count; i++)
+        if (part->indexes[i].kind == INDEX_CODEWORDS || part->indexes[i].kind == INDEX_SELECTOR) return true;
+    return false;
+}
+
+Addition choices_addition(const Part *part) {
+    const Segment *segment = &part->segment;
+    if (segment_has_long_heads(segment)) return (Addition){&suffix_tree_method, suffix_tree_cost(segment), UINT64_MAX};
+    if (!(segment->flags & SEGMENT_HAS_COMPOUNDS) || stores_slices(part)) return (Addition){0};
+    /* `load` had no room for them. */
+    double cells = (double)segment->heap.header.count + (double)segment->row_count * segment->arity;
+    return (Addition){method_of_kind(INDEX_CODEWORDS), 1e5 + 50 * cells,
+                      GREATER(segment->region.size, (uint64_t)LEAST_ADDED_BUDGET)};
+}
+
+fdx_status choices_add(Opener *opener, const Part *part, Addition addition, const IndexOptions *options,
+                       Choices **choices, fdx_error *error) {
     Choices *old = *choices, *grown = choices_create(old->count + 1);
     if (!grown) return FDX_OK;
     *grown = (Choices){.replaced = old, .count = old->count};
     memcpy(grown->items, old->items, old->count * sizeof(OpenIndex));
     IndexRequest request = request_for(part, 0, options);
     request.memory = request.memory / 2 - LESSER(request.memory / 2, opener->unasked_bytes);
+    request.size_budget = addition.size_budget;
     fdx_error failure;
-    fdx_status status = build_in_memory(opener, &suffix_tree_method, request, options, grown, &failure);
+    fdx_status status = build_in_memory(opener, addition.method, request, options, grown, &failure);
     if (status == FDX_OK) {
         opener->unasked_bytes += opener->held->bytes.count;
         *choices = grown;

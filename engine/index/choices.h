@@ -34,7 +34,7 @@ typedef struct Choices {
 typedef struct {
     const Database *database;
     struct Held *held;
-    uint64_t unasked_bytes; /* of suffix trees */
+    uint64_t unasked_bytes; /* of the indexes that choices_add has built */
 } Opener;
 
 void opener_free(Opener *opener);
@@ -42,10 +42,19 @@ void opener_free(Opener *opener);
 fdx_status choices_open(Opener *opener, const Part *part, const IndexOptions *options, Choices **opened,
                         fdx_error *error);
 
-/* Replaces `*choices` with ones that end in a suffix tree, and that own the old. Nobody asked for the tree, so where it
- * cannot be built they stay as they are, and only a cancellation is a failure. */
-fdx_status choices_add_suffix_tree(Opener *opener, const Part *part, const IndexOptions *options, Choices **choices,
-                                   fdx_error *error);
+/* An index that `auto` lacks for a part, and may build in memory. */
+typedef struct {
+    const IndexMethod *method; /* or NULL */
+    double cost;               /* nanoseconds to build it */
+    uint64_t size_budget;
+} Addition;
+
+Addition choices_addition(const Part *part);
+
+/* Replaces `*choices` with ones that end in the addition, and that own the old. Nobody asked for it, so where it cannot
+ * be built they stay as they are, and only a cancellation is a failure. */
+fdx_status choices_add(Opener *opener, const Part *part, Addition addition, const IndexOptions *options,
+                       Choices **choices, fdx_error *error);
 void choices_free(Choices *choices);
 
 /* The one with the least estimate. */

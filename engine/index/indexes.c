@@ -1,6 +1,5 @@
 #include "engine/index/indexes.h"
 
-#include "engine/index/automaton/automaton.h"
 #include "engine/index/methods.h"
 
 #include <pthread.h>
@@ -9,7 +8,7 @@
 typedef struct {
     _Atomic(Choices *) choices[INDEX_KINDS + 1];
     _Atomic uint64_t matching_cost; /* nanoseconds, as charged */
-    _Atomic bool has_tried_tree, has_filters;
+    _Atomic bool has_tried_addition, has_filters;
     PartFilters filters;
 } PartIndexes;
 
@@ -128,13 +127,13 @@ void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const 
 }
 
 /* Under the lock. */
-static fdx_status try_suffix_tree(Indexes *indexes, PartIndexes *entry, const Part *part, const IndexOptions *options,
-                                  fdx_error *error) {
-    if (entry->has_tried_tree) return FDX_OK;
+static fdx_status try_addition(Indexes *indexes, PartIndexes *entry, const Part *part, Addition addition,
+                               const IndexOptions *options, fdx_error *error) {
+    if (entry->has_tried_addition) return FDX_OK;
     Choices *choices = entry->choices[INDEX_KINDS];
-    FDX_TRY(choices_add_suffix_tree(&indexes->opener, part, options, &choices, error));
+    FDX_TRY(choices_add(&indexes->opener, part, addition, options, &choices, error));
     entry->choices[INDEX_KINDS] = choices;
-    entry->has_tried_tree = true;
+    entry->has_tried_addition = true;
     return FDX_OK;
 }
 
@@ -142,11 +141,12 @@ fdx_status indexes_charge(Indexes *indexes, const Predicate *predicate, const Pa
                           double matching_cost, const OpenIndex **tree, fdx_error *error) {
     PartIndexes *entry = &indexes->predicates[predicate->number].parts[part - predicate->parts];
     *tree = NULL;
-    if (!entry->has_tried_tree) {
+    Addition addition = entry->has_tried_addition ? (Addition){0} : choices_addition(part);
+    if (addition.method) {
         uint64_t earlier = atomic_fetch_add(&entry->matching_cost, (uint64_t)matching_cost);
-        if ((double)earlier + matching_cost < suffix_tree_cost(&part->segment)) return FDX_OK;
+        if ((double)earlier + matching_cost < addition.cost) return FDX_OK;
         FDX_TRY(lock_opening(indexes, error));
-        fdx_status status = try_suffix_tree(indexes, entry, part, options, error);
+        fdx_status status = try_addition(indexes, entry, part, addition, options, error);
         pthread_mutex_unlock(&indexes->opening);
         FDX_TRY(status);
     }

@@ -15,9 +15,9 @@ void indexes_destroy(Indexes *indexes);
 fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t part, const IndexOptions *options,
                            const OpenIndex **choices, size_t *count, fdx_error *error);
 
-/* Notes, under `auto`, that the matcher is about to spend this many nanoseconds on a part with long heads. Once that
- * comes to what a suffix tree would cost, one is built in memory and joins the choices. `*tree` is that, or NULL. If
- * the build is cancelled, a later call starts it afresh. */
+/* Notes, under `auto`, that the matcher is about to spend this many nanoseconds on a part. Once that comes to what the
+ * part's Addition would cost, it is built in memory and joins the choices. `*tree` is that if it can refine, or NULL.
+ * If the build is cancelled, a later call starts it afresh. */
 fdx_status indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part, const IndexOptions *options,
                           double matching_cost, const OpenIndex **tree, fdx_error *error);
 

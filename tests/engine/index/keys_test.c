@@ -85,9 +85,23 @@ static void every_form_of_key_counts_every_pattern(void **state) {
     array_free(&expected);
 }
 
+static bool plan_has(fdx_db *db, const char *goal, const char *method, const char *text) {
+    fdx_error error;
+    fdx_query *query;
+    Bytes plan = {0};
+    fdx_query_options options = {.size = sizeof options, .index = method};
+    assert_ok(fdx_prepare(db, goal, &options, &query, &error), &error);
+    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
+    assert_true(array_push(&plan, '\0'));
+    bool has_text = strstr(plan.items, text) != NULL;
+    fdx_query_free(query);
+    array_free(&plan);
+    return has_text;
+}
+
 static void a_head_with_a_variable_stays_on_the_index(void **state) {
     (void)state;
-    Bytes facts = {0}, plan = {0};
+    Bytes facts = {0};
     for (unsigned row = 0; row < 3000; row++)
         assert_true(row == 1500 ? bytes_append_text(&facts, "p(_,open).\n")
                                 : bytes_format(&facts, "p(k%u,%u).\n", row * 7 % 1000, row));
@@ -95,17 +109,9 @@ static void a_head_with_a_variable_stays_on_the_index(void **state) {
     fdx_db *db = load_text(facts.items);
     assert_answers(db, "p(k7,N)", "p(k7,1). p(k7,1001). p(k7,open). p(k7,2001).");
     assert_answers(db, "p(absent,N)", "p(absent,open).");
-    fdx_error error;
-    fdx_query *query;
-
-    assert_ok(fdx_prepare(db, "p(k7,N)", NULL, &query, &error), &error);
-    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
-    assert_true(array_push(&plan, '\0'));
-    assert_non_null(strstr(plan.items, "candidates  4"));
-    fdx_query_free(query);
+    assert_true(plan_has(db, "p(k7,N)", "auto", "candidates  4"));
     fdx_close(db);
     array_free(&facts);
-    array_free(&plan);
 }
 
 static void assert_counts(fdx_db *db, fdx_match match, const char *goals, const char *expected) {
@@ -125,7 +131,7 @@ static void assert_counts(fdx_db *db, fdx_match match, const char *goals, const 
 
 static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
     (void)state;
-    Bytes facts = {0}, plan = {0};
+    Bytes facts = {0};
     for (unsigned copy = 0; copy < 100; copy++)
         assert_true(bytes_append_text(&facts, "p(f(a,a),k). p(f(a,b),k). p(f(_,_),k). p(f(a),k). p(_,k). p(g,j).\n"));
     assert_true(array_push(&facts, '\0'));
@@ -135,18 +141,29 @@ static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
     assert_counts(db, FDX_INSTANCES, goals, "300\n100\n100\n0\n0\n");
     assert_counts(db, FDX_GENERALIZATIONS, goals, "200\n200\n200\n0\n0\n");
     assert_counts(db, FDX_VARIANTS, goals, "100\n0\n0\n0\n0\n");
-
-    fdx_error error;
-    fdx_query *query;
-    fdx_query_options options = {.size = sizeof options, .index = "keys"};
-    assert_ok(fdx_prepare(db, "p(f(_,_),k)", &options, &query, &error), &error);
-    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
-    assert_true(array_push(&plan, '\0'));
-    assert_non_null(strstr(plan.items, "candidates  400 (exact)"));
-    fdx_query_free(query);
+    assert_true(plan_has(db, "p(f(_,_),k)", "keys", "candidates  400 (exact)"));
     fdx_close(db);
     array_free(&facts);
-    array_free(&plan);
+}
+
+static void structures_without_room_for_codewords_get_them_once_they_pay(void **state) {
+    (void)state;
+    Bytes facts = {0}, goals = {0}, expected = {0};
+    for (unsigned row = 0; row < 200; row++)
+        assert_true(bytes_format(&facts, "p(%u,[%u,%u,%u]).\n", row, row % 2, row % 5, row));
+    for (unsigned goal = 0; goal < 400; goal++) {
+        assert_true(bytes_format(&goals, "p(_,[%u,%u|_]).\n", goal % 3, goal % 5));
+        assert_true(bytes_append_text(&expected, goal % 3 < 2 ? "20\n" : "0\n"));
+    }
+    assert_true(array_push(&facts, '\0') && array_push(&goals, '\0') && array_push(&expected, '\0'));
+    fdx_db *db = load_text(facts.items);
+    assert_false(plan_has(db, "p(_,[1,2|_])", "auto", "codewords"));
+    assert_counts(db, FDX_UNIFIABLE, goals.items, expected.items);
+    assert_true(plan_has(db, "p(_,[1,2|_])", "auto", "codewords"));
+    fdx_close(db);
+    array_free(&facts);
+    array_free(&goals);
+    array_free(&expected);
 }
 
 int main(void) {
@@ -156,6 +173,7 @@ int main(void) {
         cmocka_unit_test(every_form_of_key_counts_every_pattern),
         cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
         cmocka_unit_test(a_structure_of_fresh_variables_needs_only_its_column),
+        cmocka_unit_test(structures_without_room_for_codewords_get_them_once_they_pay),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
