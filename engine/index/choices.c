@@ -4,6 +4,7 @@
 #include "engine/index/methods.h"
 #include "engine/index/request.h"
 #include "engine/index/scan.h"
+#include "engine/index/slices/suitability.h"
 
 enum { LEAST_ADDED_BUDGET = 64 << 10 };
 
@@ -139,19 +140,18 @@ fdx_status choices_open(Opener *opener, const Part *part, const IndexOptions *op
     return status;
 }
 
-static bool stores_slices(const Part *part) {
+static bool stores_selector(const Part *part) {
     for (uint32_t i = 0; i < part->index_count; i++)
-        if (part->indexes[i].kind == INDEX_CODEWORDS || part->indexes[i].kind == INDEX_SELECTOR) return true;
+        if (part->indexes[i].kind == INDEX_SELECTOR) return true;
     return false;
 }
 
 Addition choices_addition(const Part *part) {
     const Segment *segment = &part->segment;
     if (segment_has_long_heads(segment)) return (Addition){&suffix_tree_method, suffix_tree_cost(segment), UINT64_MAX};
-    if (!(segment->flags & SEGMENT_HAS_COMPOUNDS) || stores_slices(part)) return (Addition){0};
-    /* `load` had no room for them. */
+    if (!segment_may_earn_selector(segment) || stores_selector(part)) return (Addition){0};
     double cells = (double)segment->heap.header.count + (double)segment->row_count * segment->arity;
-    return (Addition){method_of_kind(INDEX_CODEWORDS), 1e5 + 50 * cells,
+    return (Addition){method_of_kind(INDEX_SELECTOR), 1e5 + 50 * cells,
                       GREATER(segment->region.size, (uint64_t)LEAST_ADDED_BUDGET)};
 }
 

@@ -8,6 +8,10 @@ bool segment_suits_selector(const Segment *segment) {
            segment->heap.header.max_code >= segment->row_count / ROWS_BY_KEY;
 }
 
+bool segment_may_earn_selector(const Segment *segment) {
+    return segment->row_count < LONG_SWEEP_ROWS && (segment->flags & SEGMENT_HAS_COMPOUNDS);
+}
+
 static bool has_few_values(const Packed *column, uint32_t row_count) {
     if (column->header.max_code < FEW_VALUES) return true;
     if (column->dictionary) return false;

@@ -1,4 +1,4 @@
-/* Which of the bit-sliced indexes a segment gets unasked: at most one. */
+/* Which of the bit-sliced indexes a segment gets unasked. At most one is stored. */
 #pragma once
 
 #include "engine/store/segment.h"
@@ -6,5 +6,8 @@
 /* Large segments whose structures hold keys. A list of rows finds a key at once; slices must all be swept. */
 bool segment_suits_selector(const Segment *segment);
 
-/* Any other segment with structures or variables, and tables whose columns all have few values. */
+/* Small segments with structures. They may have no room for codewords, which are not exact for rare symbols either. */
+bool segment_may_earn_selector(const Segment *segment);
+
+/* Any segment that stores no selector and has structures or variables, and tables whose columns all have few values. */
 bool segment_suits_codewords(const Segment *segment);

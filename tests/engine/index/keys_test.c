@@ -146,7 +146,7 @@ static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
     array_free(&facts);
 }
 
-static void structures_without_room_for_codewords_get_them_once_they_pay(void **state) {
+static void a_few_structures_get_a_selector_once_it_pays(void **state) {
     (void)state;
     Bytes facts = {0}, goals = {0}, expected = {0};
     for (unsigned row = 0; row < 200; row++)
@@ -157,9 +157,9 @@ static void structures_without_room_for_codewords_get_them_once_they_pay(void **
     }
     assert_true(array_push(&facts, '\0') && array_push(&goals, '\0') && array_push(&expected, '\0'));
     fdx_db *db = load_text(facts.items);
-    assert_false(plan_has(db, "p(_,[1,2|_])", "auto", "codewords"));
+    assert_false(plan_has(db, "p(_,[1,2|_])", "auto", "selector"));
     assert_counts(db, FDX_UNIFIABLE, goals.items, expected.items);
-    assert_true(plan_has(db, "p(_,[1,2|_])", "auto", "codewords"));
+    assert_true(plan_has(db, "p(_,[1,2|_])", "auto", "selector"));
     fdx_close(db);
     array_free(&facts);
     array_free(&goals);
@@ -173,7 +173,7 @@ int main(void) {
         cmocka_unit_test(every_form_of_key_counts_every_pattern),
         cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
         cmocka_unit_test(a_structure_of_fresh_variables_needs_only_its_column),
-        cmocka_unit_test(structures_without_room_for_codewords_get_them_once_they_pay),
+        cmocka_unit_test(a_few_structures_get_a_selector_once_it_pays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
