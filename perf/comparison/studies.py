@@ -24,7 +24,7 @@ def threads(bench: Bench, jobs: list[Job]) -> Table:
         loads = [(one.load(repeats=1).seconds, two.load(repeats=1).seconds) for _ in range(TURNS)]
         batches = [(one.count(repeats=1), two.count(repeats=1)) for _ in range(TURNS)]
         for pairs in loads, batches:
-            slow, fast = map(median, zip(*pairs))
+            slow, fast = median(pair[0] for pair in pairs), median(pair[1] for pair in pairs)
             row += [duration(slow), duration(fast), times(slow / fast)]
         table.append(row)
     return table
