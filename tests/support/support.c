@@ -129,11 +129,11 @@ void remove_folder(char *folder) {
     memory_free(folder);
 }
 
-bool explanation_has(fdx_db *db, const char *goal, const char *word) {
+bool explanation_has_with(fdx_db *db, const char *goal, const fdx_query_options *options, const char *word) {
     Bytes text = {0};
     fdx_error error;
     fdx_query *query;
-    assert_ok(fdx_prepare(db, goal, NULL, &query, &error), &error);
+    assert_ok(fdx_prepare(db, goal, options, &query, &error), &error);
     assert_ok(fdx_explain(query, collect_output, &text, &error), &error);
     fdx_query_free(query);
     assert_true(array_push(&text, '\0'));

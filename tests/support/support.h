@@ -49,7 +49,8 @@ void check_answers(fdx_db *db, const char *goal, const fdx_query_options *option
                    const char *file, int line);
 
 /* Whether fdx_explain, under `auto`, says `word` of the goal. */
-bool explanation_has(fdx_db *db, const char *goal, const char *word);
+#define explanation_has(db, goal, word) explanation_has_with(db, goal, NULL, word)
+bool explanation_has_with(fdx_db *db, const char *goal, const fdx_query_options *options, const char *word);
 
 /* On random predicates of many shapes and sizes, `method` gives the answers of `scan`, in order, for every match, both
  * goal by goal and in batches, printed and counted. */

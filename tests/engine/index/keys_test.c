@@ -85,20 +85,6 @@ static void every_form_of_key_counts_every_pattern(void **state) {
     array_free(&expected);
 }
 
-static bool plan_has(fdx_db *db, const char *goal, const char *method, const char *text) {
-    fdx_error error;
-    fdx_query *query;
-    Bytes plan = {0};
-    fdx_query_options options = {.size = sizeof options, .index = method};
-    assert_ok(fdx_prepare(db, goal, &options, &query, &error), &error);
-    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
-    assert_true(array_push(&plan, '\0'));
-    bool has_text = strstr(plan.items, text) != NULL;
-    fdx_query_free(query);
-    array_free(&plan);
-    return has_text;
-}
-
 static void a_head_with_a_variable_stays_on_the_index(void **state) {
     (void)state;
     Bytes facts = {0};
@@ -109,7 +95,7 @@ static void a_head_with_a_variable_stays_on_the_index(void **state) {
     fdx_db *db = load_text(facts.items);
     assert_answers(db, "p(k7,N)", "p(k7,1). p(k7,1001). p(k7,open). p(k7,2001).");
     assert_answers(db, "p(absent,N)", "p(absent,open).");
-    assert_true(plan_has(db, "p(k7,N)", "auto", "candidates  4"));
+    assert_true(explanation_has(db, "p(k7,N)", "candidates  4"));
     fdx_close(db);
     array_free(&facts);
 }
@@ -141,7 +127,8 @@ static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
     assert_counts(db, FDX_INSTANCES, goals, "300\n100\n100\n0\n0\n");
     assert_counts(db, FDX_GENERALIZATIONS, goals, "200\n200\n200\n0\n0\n");
     assert_counts(db, FDX_VARIANTS, goals, "100\n0\n0\n0\n0\n");
-    assert_true(plan_has(db, "p(f(_,_),k)", "keys", "candidates  400 (exact)"));
+    fdx_query_options by_keys = {.size = sizeof by_keys, .index = "keys"};
+    assert_true(explanation_has_with(db, "p(f(_,_),k)", &by_keys, "candidates  400 (exact)"));
     fdx_close(db);
     array_free(&facts);
 }
@@ -157,9 +144,9 @@ static void a_few_structures_get_a_selector_once_it_pays(void **state) {
     }
     assert_true(array_push(&facts, '\0') && array_push(&goals, '\0') && array_push(&expected, '\0'));
     fdx_db *db = load_text(facts.items);
-    assert_false(plan_has(db, "p(_,[1,2|_])", "auto", "selector"));
+    assert_false(explanation_has(db, "p(_,[1,2|_])", "selector"));
     assert_counts(db, FDX_UNIFIABLE, goals.items, expected.items);
-    assert_true(plan_has(db, "p(_,[1,2|_])", "auto", "selector"));
+    assert_true(explanation_has(db, "p(_,[1,2|_])", "selector"));
     fdx_close(db);
     array_free(&facts);
     array_free(&goals);
