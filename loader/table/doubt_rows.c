@@ -32,16 +32,29 @@ void table_doubt_first_row(Table *table) {
                    "the first row is taken as data, since it has no text above a column of numbers");
 }
 
+/* All that empty rows are made of. */
+static const char FILLERS[] = "\r\n,;\t ";
+
+static size_t before_fillers(const char *text, size_t end) {
+    while (end && strchr(FILLERS, text[end - 1])) end--;
+    return end;
+}
+
 static bool follows_empty_row(const RowScanner *scanner) {
     size_t line_ends = 0;
-    for (size_t at = scanner->row_start; at && strchr("\r\n,;\t ", scanner->text[at - 1]); at--)
-        line_ends += scanner->text[at - 1] == '\n';
+    for (size_t at = before_fillers(scanner->text, scanner->row_start); at < scanner->row_start; at++)
+        line_ends += scanner->text[at] == '\n';
     return line_ends > 1;
+}
+
+size_t boundary_before_footer(char quote, const char *text, size_t size) {
+    size_t last_row = rows_guess_boundary(quote, text, before_fillers(text, size));
+    return rows_guess_boundary(quote, text, before_fillers(text, last_row));
 }
 
 bool row_may_be_footer(const RowScanner *scanner) {
     static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
-    if (scanner->fields.count < 2 || scanner->at + strspn(scanner->text + scanner->at, "\r\n,;\t ") < scanner->size)
+    if (scanner->fields.count < 2 || scanner->at + strspn(scanner->text + scanner->at, FILLERS) < scanner->size)
         return false;
     return text_is_among(field_raw_text(scanner, 0), words, COUNT_OF(words)) ||
            (row_filled_count(scanner) == 1 &&

@@ -186,7 +186,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
 }
 
 static size_t guess_boundary(void *table, const char *text, size_t size) {
-    return rows_guess_boundary(((const Table *)table)->layout.dialect.quote, text, size);
+    return boundary_before_footer(((const Table *)table)->layout.dialect.quote, text, size);
 }
 
 ChunkParser table_parser(Table *table) {

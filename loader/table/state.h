@@ -94,6 +94,10 @@ void table_doubt_first_row(Table *table); /* which is taken as data */
 /* Whether the scanner's row ends the text, and looks like a sum or a note under the table. */
 bool row_may_be_footer(const RowScanner *scanner);
 
+/* Where a chunk may end. It leaves two filled rows to the next, since any may turn out to be the last, and a footer is
+ * told by what stands before it. */
+size_t boundary_before_footer(char quote, const char *text, size_t size);
+
 ChunkParser table_parser(Table *table);
 
 /* Says what was taken, and what was left out. */
