@@ -185,7 +185,7 @@ static void visit_node(Walk *walk, Visit visit) {
     if (!node || !read_words(walk, (uint64_t)visit.node + 1, node_size(*node) - 1)) return;
     if (node_kind(*node) == NODE_BRANCH)
         visit_branch(walk, visit, node, node_value(*node));
-    else
+    else if (node_value(*node) > 0) /* with none to reserve, the rows may have no array */
         visit_leaf(walk, visit, node + 1, node_value(*node));
 }
 
