@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Iterator
 
 # From the bottom up.
-LIBRARY = ["simd", "engine/base", "engine/term", "engine/store", "engine/index", "engine/query", "engine/update",
-           "engine/sets", "loader", "api"]
+LIBRARY = ["simd", "engine/base", "engine/term", "engine/builtin", "engine/store", "engine/index", "engine/context",
+           "engine/relation", "engine/datalog", "engine/prolog", "engine/query", "engine/update", "engine/sets",
+           "engine/term_index", "engine/factor", "loader", "api"]
 # These see only themselves and the public headers.
 CLIENTS = ["include", "cli", "bindings", "examples"]
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')

@@ -2,7 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/base/threads.h"
-#include "engine/query/advice.h"
+#include "engine/prolog/hints/unknown_predicate.h"
 #include "simd/dispatch.h"
 
 const char *fdx_version(void) { return FDX_VERSION; }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/handles.h"
-#include "engine/index/factoring/translate.h"
+#include "engine/factor/translate.h"
 #include "factdex.h"
 
 /* All zeros is ready to be read into. */

@@ -1,7 +1,7 @@
 /* What the public handles hold, and the conversions between public and internal forms. */
 #pragma once
 
-#include "engine/query/context.h"
+#include "engine/context/context.h"
 #include "engine/update/removal.h"
 #include "loader/prolog/prolog.h"
 

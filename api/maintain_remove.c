@@ -1,7 +1,7 @@
 /* Removing clauses by their heads, given as terms or as text. */
 #include "api/handles.h"
 
-#include "engine/query/advice.h"
+#include "engine/prolog/hints/unknown_predicate.h"
 
 enum { HEADS_CHUNK_BYTES = 64 << 10, REPORTED_ERRORS = 20 };
 

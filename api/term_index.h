@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/handles.h"
-#include "engine/index/term_index/generation.h"
+#include "engine/term_index/generation.h"
 #include "factdex.h"
 
 struct fdx_term_index {

@@ -2,7 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/base/threads.h"
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 #include "engine/update/compaction.h"
 #include "engine/update/merging.h"
 

@@ -1,12 +1,12 @@
 #include "cli/change.h"
 
-#include "cli/arguments.h"
+#include "cli/call/arguments.h"
+#include "cli/call/settings.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/paths.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
-#include "cli/settings.h"
 #include "cli/signals.h"
 #include "cli/text.h"
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/call/options.h"
 #include "factdex.h"
 
 typedef struct {

@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/arguments.h"
+#include "cli/call/arguments.h"
+#include "cli/call/help.h"
+#include "cli/call/mistakes.h"
 #include "cli/failure.h"
-#include "cli/help.h"
 #include "cli/messages.h"
-#include "cli/mistakes.h"
 #include "cli/output.h"
 #include "cli/profile.h"
 #include "cli/progress.h"

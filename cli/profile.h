@@ -1,7 +1,7 @@
 /* --profile: what the stages of the command cost the process, and what the library measured within them. */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/call/options.h"
 #include "factdex.h"
 
 /* Starts recording if the call asks for it. Otherwise the other functions do nothing. */

@@ -1,6 +1,6 @@
 #include "cli/source.h"
 
-#include "cli/arguments.h"
+#include "cli/call/arguments.h"
 #include "cli/change.h"
 #include "cli/failure.h"
 #include "cli/messages.h"

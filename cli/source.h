@@ -1,7 +1,7 @@
 /* A SOURCE operand: a database file, or an input that is loaded in memory. */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/call/options.h"
 #include "factdex.h"
 
 bool is_meant_as_database(const Call *call, const char *path);

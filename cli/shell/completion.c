@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/describe.h"
+#include "cli/commands/describe.h"
 #include "cli/shell/session.h"
 
 const char *word_start(const char *line, const char *cursor) {

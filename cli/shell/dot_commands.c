@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/describe.h"
+#include "cli/call/spelling.h"
+#include "cli/commands/describe.h"
 #include "cli/failure.h"
 #include "cli/shell/session.h"
-#include "cli/spelling.h"
 #include "cli/text.h"
 
 typedef struct DotCommand DotCommand;

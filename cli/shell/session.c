@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/call/settings.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/output.h"
 #include "cli/progress.h"
-#include "cli/settings.h"
 #include "cli/shell/pager.h"
 #include "cli/signals.h"
 #include "cli/text.h"

@@ -1,7 +1,7 @@
 /* What the shell does with a whole goal or a whole dot command. Each prints its own errors. */
 #pragma once
 
-#include "cli/options.h"
+#include "cli/call/options.h"
 #include "factdex.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
  * without the deleted rows. */
 #pragma once
 
-#include "engine/index/indexes.h"
+#include "engine/index/cache.h"
 #include "engine/index/tally.h"
 
 /* What one thread needs to search a database. Many cursors may share it. */

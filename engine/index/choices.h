@@ -2,7 +2,7 @@
  * opened in place, and any other is built in memory. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "engine/store/database.h"
 
 typedef struct {

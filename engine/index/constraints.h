@@ -1,7 +1,7 @@
 /* What a goal demands of the columns: the first cell of each bound argument, as a code. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 enum { MAX_CONSTRAINTS = 12 };
 

@@ -1,7 +1,7 @@
 /* The table of index methods. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 /* The numbers are stored. */
 enum {

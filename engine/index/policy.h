@@ -1,8 +1,8 @@
 /* Which indexes a new segment gets, so that nobody has to declare one. */
 #pragma once
 
-#include "engine/index/index.h"
-#include "engine/store/transaction.h"
+#include "engine/index/method.h"
+#include "engine/store/file/transaction.h"
 
 typedef ARRAY(NewIndex) NewIndexes;
 

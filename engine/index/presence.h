@@ -5,7 +5,7 @@
  * the whole signature, so the filter knows which constants occur together. It is made in memory and never stored. */
 #pragma once
 
-#include "engine/store/segment.h"
+#include "engine/store/segment/segment.h"
 
 enum { PRESENCE_COLUMNS = 16, PRESENCE_MAX_CELLS = 1 << 18 };
 

@@ -1,7 +1,7 @@
 /* What a predicate's declarations mean for building its indexes. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "engine/store/database.h"
 
 /* Fills in the parts of a request that come from the declarations. `modes` holds what the request points to. */

@@ -1,7 +1,7 @@
 /* The methods that need no section. Their view is the segment itself. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 /* Every row is a candidate: the reference that the other methods are tested against. */
 extern const IndexMethod scan_method;

@@ -2,7 +2,7 @@
  * Anything else goes to the solver. */
 #pragma once
 
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 #include "engine/query/window.h"
 
 /* Answers all of a cursor's goals in place of the database, as a clause set does. */

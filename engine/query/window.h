@@ -1,7 +1,7 @@
 /* A window is a stretch of one goal's candidates. Confirming them gives its answers. */
 #pragma once
 
-#include "engine/query/context.h"
+#include "engine/context/context.h"
 
 typedef struct {
     Term goal;

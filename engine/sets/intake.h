@@ -2,7 +2,7 @@
  * takes the family's lock only for as long as it needs it. */
 #pragma once
 
-#include "engine/sets/bulk.h"
+#include "engine/sets/trie/bulk.h"
 #include "engine/term/clause_batch.h"
 
 #include <pthread.h>

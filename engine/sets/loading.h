@@ -1,7 +1,7 @@
 /* From a database's clauses to a set's strings. */
 #pragma once
 
-#include "engine/sets/bulk.h"
+#include "engine/sets/trie/bulk.h"
 #include "engine/store/database.h"
 
 /* Adds to `bulk` the clauses that unify with no element of `excluded`, interning the database's symbols in `symbols`.

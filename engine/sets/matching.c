@@ -1,7 +1,7 @@
 #include "engine/sets/matching.h"
 
-#include "engine/sets/bulk.h"
 #include "engine/sets/tables.h"
+#include "engine/sets/trie/bulk.h"
 
 void set_matcher_free(SetMatcher *matcher) {
     walk_free(&matcher->walk);

@@ -1,7 +1,7 @@
 /* The operations that match elements against terms, where the others only compare them. */
 #pragma once
 
-#include "engine/sets/walk.h"
+#include "engine/sets/trie/walk.h"
 #include "engine/term/match.h"
 
 /* Scratch space. All zeros is ready for use. */

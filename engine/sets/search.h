@@ -1,9 +1,9 @@
 /* Answers a cursor's goals from a set, in any of the ways of fdx_set_search. */
 #pragma once
 
-#include "engine/query/context.h"
+#include "engine/context/context.h"
 #include "engine/sets/source.h"
-#include "engine/sets/string_list.h"
+#include "engine/sets/trie/string_list.h"
 #include "factdex.h"
 
 /* Set the first three, `source.root`, and the translator's family and lock. Leave the rest zero. It must not move. */

@@ -1,6 +1,6 @@
 #include "engine/sets/source.h"
 
-#include "engine/sets/descent.h"
+#include "engine/sets/trie/descent.h"
 
 struct SourceCursor {
     SourceCursor *next_idle;

@@ -1,9 +1,9 @@
 /* A set as a source of clauses for the solver. */
 #pragma once
 
-#include "engine/query/solver/clause_source.h"
+#include "engine/prolog/clause_source.h"
 #include "engine/sets/translator.h"
-#include "engine/sets/walk.h"
+#include "engine/sets/trie/walk.h"
 
 typedef struct SourceCursor SourceCursor;
 

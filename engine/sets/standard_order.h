@@ -2,7 +2,7 @@
  * sorted again, in the standard order of terms. */
 #pragma once
 
-#include "engine/sets/string_list.h"
+#include "engine/sets/trie/string_list.h"
 #include "engine/term/symbols.h"
 
 /* As list_sort, for a list of distinct terms. */

@@ -1,9 +1,9 @@
 #include "engine/sets/tables.h"
 
-#include "engine/sets/build.h"
-#include "engine/sets/bulk.h"
-#include "engine/sets/descent.h"
-#include "engine/sets/walk.h"
+#include "engine/sets/trie/build.h"
+#include "engine/sets/trie/bulk.h"
+#include "engine/sets/trie/descent.h"
+#include "engine/sets/trie/walk.h"
 
 bool table_of_term(Term term, SetTable *table) {
     *table = (SetTable){{term.cells, term.length - term.variable_count}, term.variable_count};

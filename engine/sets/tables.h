@@ -2,7 +2,7 @@
  * has no variables, so a row's variables are numbered from 0, and a table can move under any prefix as it is. */
 #pragma once
 
-#include "engine/sets/node.h"
+#include "engine/sets/trie/node.h"
 
 typedef struct {
     CellString prefix;

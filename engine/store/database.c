@@ -1,6 +1,6 @@
 #include "engine/store/database.h"
 
-#include "engine/store/declarations.h"
+#include "engine/store/file/declarations.h"
 #include "engine/store/predicate.h"
 
 #include <fcntl.h>

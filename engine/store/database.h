@@ -2,9 +2,9 @@
  * parts. It is a mapped file, sections in memory, or the second on top of the first. Threads share it freely. */
 #pragma once
 
-#include "engine/store/catalog.h"
-#include "engine/store/header.h"
-#include "engine/store/segment.h"
+#include "engine/store/file/catalog.h"
+#include "engine/store/file/header.h"
+#include "engine/store/segment/segment.h"
 #include "engine/term/match.h"
 #include "engine/term/symbols.h"
 

@@ -4,7 +4,7 @@
  * A batch passes three steps, so that only the short middle one is serial. */
 #pragma once
 
-#include "engine/store/transaction.h"
+#include "engine/store/file/transaction.h"
 #include "engine/term/clause_batch.h"
 
 typedef struct Builder Builder;

@@ -1,7 +1,7 @@
 /* The builder's last step: its pieces become segments, with their indexes, in the transaction. */
 #pragma once
 
-#include "engine/store/transaction.h"
+#include "engine/store/file/transaction.h"
 #include "engine/update/packer.h"
 
 typedef struct {

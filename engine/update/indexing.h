@@ -1,8 +1,8 @@
 /* Adds an index that someone asks for to a stored predicate. */
 #pragma once
 
-#include "engine/index/index.h"
-#include "engine/store/transaction.h"
+#include "engine/index/method.h"
+#include "engine/store/file/transaction.h"
 
 /* Builds it for each part of the predicate, as `snapshot` has it, and declares it so that later parts get it too. The
  * snapshot is the transaction's latest, and the options have their defaults filled in. */

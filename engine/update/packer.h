@@ -5,7 +5,7 @@
 #pragma once
 
 #include "engine/base/word_map.h"
-#include "engine/store/piece.h"
+#include "engine/store/segment/piece.h"
 #include "engine/term/clause_batch.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
  * the snapshot, and their marks are written together, as one list of rows for each part. */
 #pragma once
 
-#include "engine/store/transaction.h"
+#include "engine/store/file/transaction.h"
 
 typedef struct Removal Removal;
 

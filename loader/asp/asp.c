@@ -1,6 +1,6 @@
 #include "loader/asp/asp.h"
 
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 #include "loader/asp/program.h"
 #include "loader/input/place.h"
 

@@ -1,6 +1,6 @@
 #include "loader/json/json.h"
 
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 #include "loader/json/state.h"
 #include "loader/table/rows.h"
 

@@ -1,6 +1,6 @@
 #include "loader/prolog/clauses.h"
 
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 
 static bool head_is_control(const ClauseBatch *batch, Cell head) {
     return solver_is_control(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);

@@ -1,6 +1,6 @@
 #include "loader/table/schema.h"
 
-#include "engine/query/solver/solver.h"
+#include "engine/prolog/solver.h"
 #include "engine/term/indicator.h"
 #include "loader/table/file_name.h"
 #include "loader/table/rows.h"

@@ -1,5 +1,5 @@
 /* Fails each allocation in turn under every call on sets. The call must say so or do without, and leave no node. */
-#include "api/set.h"
+#include "api/sets/set.h"
 #include "tests/allocation/countdown.h"
 #include "tests/sets/model.h"
 

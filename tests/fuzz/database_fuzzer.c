@@ -1,6 +1,6 @@
 /* An input is a database file's first header and then its sections, without the padding between. The checksums are put
  * right, so that a mutation reaches the code behind them. */
-#include "engine/store/space.h"
+#include "engine/store/file/space.h"
 #include "tests/fuzz/exercise.h"
 #include "tests/fuzz/forging.h"
 #include "tests/fuzz/fuzzer.h"

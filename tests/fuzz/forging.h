@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/base/array.h"
-#include "engine/store/format.h"
+#include "engine/store/file/format.h"
 
 /* Puts right the checksums of the headers, and of every section that can still be found from the first. */
 void reseal(Bytes *file);

@@ -1,6 +1,6 @@
 /* Records what a change does to the disk, and then builds the files that a power loss could leave after each step: what
  * was synced is there, and anything since is there, missing or torn, in any combination. */
-#include "engine/store/format.h"
+#include "engine/store/file/format.h"
 #include "tests/reliability/changes.h"
 
 #include <stdio.h>

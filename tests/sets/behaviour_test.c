@@ -1,5 +1,5 @@
 /* Each call of the API on small cases, most of them the paper's, and at its limits. */
-#include "api/set.h"
+#include "api/sets/set.h"
 #include "engine/base/threads.h"
 #include "tests/sets/helpers.h"
 

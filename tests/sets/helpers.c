@@ -1,6 +1,6 @@
 #include "tests/sets/helpers.h"
 
-#include "api/set.h"
+#include "api/sets/set.h"
 
 static ARRAY(fdx_set *) sets;
 static ARRAY(void *) blocks;

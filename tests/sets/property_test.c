@@ -1,5 +1,5 @@
 /* Random sets of every shape, against the model. */
-#include "api/set.h"
+#include "api/sets/set.h"
 #include "engine/term/match.h"
 #include "tests/sets/model.h"
 

@@ -1,7 +1,7 @@
 /* One index of one segment, built and opened by calling its method directly. All zeros is none. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "tests/support/support.h"
 
 typedef struct {

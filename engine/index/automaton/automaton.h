@@ -15,7 +15,7 @@
  * follow a variable: both are then linear, and a ground fact is in the suffix tree alone. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod automaton_method, suffix_tree_method;
 

@@ -3,7 +3,7 @@
  * Each distinct symbol is a letter, from 1. The text is the heads' letters, row after row. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 #define NO_NODE UINT32_MAX
 #define NO_VARIABLE UINT32_MAX

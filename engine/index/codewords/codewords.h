@@ -8,6 +8,6 @@
  * symbols share a pool of bits, and set more of them the rarer they are. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod codewords_method;

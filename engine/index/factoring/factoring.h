@@ -2,6 +2,6 @@
  * yields clauses, not new predicates, so their order and the scope of their cuts stay as they are. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod factoring_method;

@@ -1,6 +1,6 @@
 #include "engine/index/factoring/group.h"
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 void group_free(Group *group) {
     array_free(&group->columns);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/index/factoring/cases.h"
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 enum { COSTED_ARGUMENTS = 6 };
 

@@ -5,6 +5,6 @@
  * arguments, the first of those is the key. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod first_argument_method;

@@ -5,6 +5,6 @@
  * bucket, and never visits the columns. A column whose codes ascend needs no entries: its buckets are runs of rows. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod keys_method;

@@ -1,7 +1,7 @@
 /* The section of a `keys` index: a 64-bit count, that many KeyHeaders, and their arrays. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 enum { MAX_FIELDS = 12, MAX_KEYS = 64 };
 

@@ -2,7 +2,7 @@
  * the same shape so far, so they share one place, and nothing is decoded beyond the few symbols that a net needs. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "engine/index/net/label.h"
 
 /* Where a row's cells start in the heap, then the row. */

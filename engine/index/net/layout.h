@@ -12,7 +12,7 @@
  * has ended, and 0; or to a leaf that cuts the subterm short, and how many of its parts are then unread. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "engine/index/net/label.h"
 
 typedef enum { NODE_STEP, NODE_BRANCH, NODE_LEAF } NodeKind;

@@ -5,6 +5,6 @@
  * It is at its best for variants and generalizations, which never skip. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod net_method;

@@ -6,6 +6,6 @@
  * its sets are smaller, and a formula needs fewer of them. The arguments of an unordered functor share one path. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod paths_method, coordinates_method;

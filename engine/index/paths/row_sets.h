@@ -4,7 +4,7 @@
  * Building takes two passes that add the same rows, in ascending order: one counts them, and one fills the section. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 #define NO_LINK UINT32_MAX
 

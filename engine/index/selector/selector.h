@@ -7,6 +7,6 @@
  * rows that had all their paths matched. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 extern const IndexMethod selector_method, selector_counts_method;

@@ -1,7 +1,7 @@
 /* Which of the bit-sliced indexes a segment gets unasked. At most one is stored. */
 #pragma once
 
-#include "engine/store/segment.h"
+#include "engine/store/segment/segment.h"
 
 /* Large segments whose structures hold keys. A list of rows finds a key at once; slices must all be swept. */
 bool segment_suits_selector(const Segment *segment);

@@ -2,7 +2,7 @@
  * cache for all of them. The method says which rows of a block pass; the sweep makes the replies. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 #include "simd/sieve.h"
 
 enum { BLOCK_LINES = 64, BLOCK_ROWS = BLOCK_LINES * LINE_ROWS, BLOCK_WORDS = BLOCK_LINES * LINE_WORDS };

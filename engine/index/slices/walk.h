@@ -5,7 +5,7 @@
  * one such walk for each row. Neither a damaged row nor a damaged tree can lead the walk astray. */
 #pragma once
 
-#include "engine/index/index.h"
+#include "engine/index/method.h"
 
 #define WALK_INLINE static inline __attribute__((always_inline))
 

@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "engine/store/piece.h"
+#include "engine/store/segment/piece.h"
 
 enum { ARITY = 3, MOST_PIECES = 6 };
 

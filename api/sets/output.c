@@ -1,0 +1,124 @@
+/* From sets to text and to databases. */
+#include "api/sets/set.h"
+
+#include "engine/base/threads.h"
+#include "engine/sets/standard_order.h"
+#include "engine/sets/translator.h"
+#include "engine/sets/trie/walk.h"
+
+enum { FLUSH_BYTES = 1 << 18, PREFETCH_TERMS = 32, PREFETCH_CELLS = 256, NUMBER_TEXT_BYTES = 6 };
+
+static fdx_status add_as_term(void *context, CellString string, fdx_error *error) {
+    StringList *list = context;
+    size_t start = list->cells.count;
+    bool is_fact = term_end(string.cells) == string.cells + string.length;
+    FDX_TRY_MEMORY((is_fact || array_push(&list->cells, CELL_NECK)) &&
+                       array_append(&list->cells, string.cells, string.length) && list_end_string(list, start),
+                   error);
+    return FDX_OK;
+}
+
+static fdx_status list_elements(fdx_set *set, StringList *list, fdx_error *error) {
+    FDX_TRY(sets_check(set, set, error));
+    /* A cross product can have more elements than any memory, and this finds it out at once. */
+    FDX_TRY_MEMORY(array_reserve(&list->entries, fdx_set_size(set)), error);
+    FDX_TRY(set_each(set->root, NO_CELLS, add_as_term, list, error));
+    Family *family = family_lock(set);
+    fdx_status status = list_sort_terms(list, family->symbols, error);
+    family_unlock(family);
+    return status;
+}
+
+static Term listed_term(const StringList *list, size_t number) {
+    if (number + PREFETCH_TERMS < list->sorted_count) prefetch(list->sorted[number + PREFETCH_TERMS].cells);
+    return term_at(list->sorted[number].cells);
+}
+
+/* ---- Text ---- */
+
+/* Finding a name's text takes two cache misses, which overlap only if many are found before any is printed. */
+static bool print_block(const Symbols *symbols, const StringList *list, size_t *next, PrologWriter *writer,
+                        Bytes *text) {
+    Term terms[PREFETCH_TERMS];
+    size_t count = LESSER(list->sorted_count - *next, (size_t)PREFETCH_TERMS);
+    for (size_t i = 0; i < count; i++) terms[i] = listed_term(list, (*next)++);
+    Cell cells[PREFETCH_CELLS] = {0};
+    size_t cell_count = 0;
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < terms[i].length && cell_count < PREFETCH_CELLS; k++)
+            cells[cell_count++] = terms[i].cells[k];
+    symbols_prefetch_texts(symbols, cells, cell_count);
+    for (size_t i = 0; i < count; i++)
+        if (!prolog_write_clause(writer, terms[i], text)) return false;
+    return true;
+}
+
+static fdx_status print_list(fdx_set *set, const StringList *list, PrologWriter *writer, const fdx_output *output,
+                             Bytes *text, fdx_error *error) {
+    for (size_t next = 0; next < list->sorted_count; text->count = 0) {
+        bool is_written = true;
+        Family *family = family_lock(set);
+        while (is_written && next < list->sorted_count && text->count < FLUSH_BYTES)
+            is_written = print_block(family->symbols, list, &next, writer, text);
+        family_unlock(family);
+        FDX_TRY_MEMORY(is_written, error);
+        if (!output->write(output->context, text->items, text->count))
+            return error_set(error, FDX_ERROR_IO, "cannot write the output");
+    }
+    return FDX_OK;
+}
+
+static fdx_status print_set(fdx_set *set, const fdx_output *output, StringList *list, Bytes *text, fdx_error *error) {
+    fdx_db *blank;
+    if (output->count || (output->format && strcmp(output->format, "prolog") != 0)) {
+        error_set(error, FDX_ERROR_USAGE, "a set prints only as Prolog text");
+        error_hint(error, "for the other formats, print a query on it");
+        return FDX_ERROR_USAGE;
+    }
+    FDX_TRY(list_elements(set, list, error));
+    FDX_TRY(family_blank(set->family, &blank, error));
+    PrologWriter *writer = prolog_writer_create(set->family->symbols, blank->operators);
+    FDX_TRY_MEMORY(writer, error);
+    fdx_status status = print_list(set, list, writer, output, text, error);
+    prolog_writer_destroy(writer);
+    return status;
+}
+
+fdx_status fdx_set_print(fdx_set *set, const fdx_output *output, fdx_error *error) {
+    fdx_output ours;
+    FDX_TRY(output_read(&ours, output, error));
+    StringList list = {0};
+    Bytes text = {0};
+    fdx_status status = print_set(set, &ours, &list, &text, error);
+    list_free(&list);
+    array_free(&text);
+    return status;
+}
+
+/* ---- Databases ---- */
+
+static fdx_status save_element(fdx_writer *writer, Translator *translator, Term element, fdx_error *error) {
+    Cells *cells = &writer->cells;
+    if (is_cancelled(writer->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    cells->count = 0;
+    FDX_TRY_MEMORY(translator_append(translator, TO_OWN, (CellString){element.cells, element.length}, cells), error);
+    element.cells = cells->items;
+    uint64_t text_bytes = 0;
+    for (const Cell *cell = cells->items; cell < cells->items + cells->count; cell++)
+        text_bytes += 2 + (cell_has_symbol(*cell) ? cell_text(translator->own, *cell).size : NUMBER_TEXT_BYTES);
+    return writer_add_term(writer, element, text_bytes, error);
+}
+
+fdx_status fdx_add_set(fdx_writer *writer, fdx_set *set, fdx_error *error) {
+    FDX_TRY(writer_check(writer, error));
+    FDX_TRY(writer_note(writer, sets_check(set, set, error)));
+    StringList list = {0};
+    Translator translator = {
+        .family = set->family->symbols, .own = transaction_symbols(writer->transaction), .lock = &set->family->lock};
+    fdx_status status = list_elements(set, &list, error);
+    for (size_t i = 0; status == FDX_OK && i < list.sorted_count; i++)
+        status = save_element(writer, &translator, listed_term(&list, i), error);
+    translator_free(&translator);
+    list_free(&list);
+    return writer_note(writer, status);
+}

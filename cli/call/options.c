@@ -1,0 +1,77 @@
+#include "cli/call/options.h"
+
+#include "cli/call/values.h"
+#include "cli/paths.h"
+
+const Option option_table[OPTION_END] = {
+    [OPTION_OUTPUT] = {"output", 'o', "DB", NULL, "the database to write"},
+    [OPTION_FORCE] = {"force", 'f', NULL, NULL, "replace DB if it exists"},
+    [OPTION_FOLDER] = {"output", 'o', "FOLDER", NULL, "write a file for each predicate there"},
+    [OPTION_GOALS] = {"batch", 0, "FILE", NULL, "read goals from FILE, each ending in a full stop"},
+    [OPTION_HEADS] = {"batch", 0, "FILE", NULL, "read heads from FILE, each ending in a full stop"},
+    [OPTION_ARGUMENTS] = {"arguments", 0, "LIST", parse_positions, "index only these arguments, as in 1,3"},
+    [OPTION_COUNT] = {"count", 'c', NULL, NULL, "print one line for each goal: its number of answers"},
+    [OPTION_LIMIT] = {"limit", 'n', "N", parse_count, "stop after N answers for each goal (default: all)"},
+    [OPTION_MATCH] = {"match", 0, "KIND", parse_match,
+                      "unifiable (the default) solves the goal; instances, generalizations and variants give the "
+                      "stored clauses whose head is an instance, a generalization or a variant of it"},
+    [OPTION_INDEX] = {"index", 0, "METHOD", NULL,
+                      "changes the speed, never the answers: auto (the default), scan, " STORED_METHODS},
+    [OPTION_WITH] = {"with", 0, "INPUT", NULL, "more facts or rules, for this run only; may be repeated"},
+    [OPTION_ANY_ORDER] = {"any-order", 0, NULL, NULL, "let answers come in any order, so that joins can be faster"},
+    [OPTION_TIMEOUT] = {"timeout", 0, "SECONDS", parse_microseconds, "give up on a goal after this long"},
+    [OPTION_MAX_DEPTH] = {"max-depth", 0, "N", parse_count, "the deepest nesting of calls, last calls included"},
+    [OPTION_FORMAT] = {"format", 0, "FORMAT", NULL, "prolog (the default), csv, tsv, facts, jsonl or table"},
+    [OPTION_INFO_FORMAT] = {"format", 0, "FORMAT", parse_info_format, "table (the default) or json"},
+    [OPTION_NUMBER_GOALS] = {"number-goals", 0, NULL, NULL, "print `% goal N` before each goal's answers"},
+    [OPTION_RAW] = {"raw", 0, NULL, NULL,
+                    "in csv, put no ' before text that a spreadsheet would run as a formula, such as =1+1"},
+    [OPTION_PROFILE] = {"profile", 0, NULL, NULL,
+                        "print time and counters by phase, predicate and index on standard error"},
+    [OPTION_PROFILE_FORMAT] = {"profile-format", 0, "FORMAT", parse_info_format,
+                               "like --profile, as table (the default) or json"},
+    [OPTION_NO_WAIT] = {"no-wait", 0, NULL, NULL, "fail, rather than wait, if another writer has DB"},
+    [OPTION_MODE] = {"mode", 0, "MODE", NULL, "which arguments are inputs, as in 'p(+,-)'; may be repeated"},
+    [OPTION_COST] = {"cost", 0, "MODEL", NULL,
+                     "unit (the default) counts unifications; refined also calls and choice points"},
+    [OPTION_ALL] = {"all", 0, NULL, NULL, "factor even where the cost does not fall"},
+    [OPTION_REORDER] = {"any-order", 0, NULL, NULL, "let clauses, and so answers, change their order"},
+    [OPTION_FACTOR_FORMAT] = {"format", 0, "FORMAT", NULL, "prolog (the default), or dot to draw the automata"},
+
+    [OPTION_FROM] = {"from", 0, "FORMAT", NULL,
+                     "prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, trig, tptp or asp (default: by the "
+                     "file's ending or content)"},
+    [OPTION_ENCODING] = {"encoding", 0, "NAME", NULL, "such as latin1 or shift_jis (default: detected)"},
+    [OPTION_SKIP_ERRORS] = {"skip-errors", 0, NULL, NULL, "leave out bad clauses and rows, and keep the rest"},
+    [OPTION_NAME] = {"name", 0, "NAME", NULL, "a table's predicate (default: the file's name)"},
+    [OPTION_DELIMITER] = {"delimiter", 0, "CHAR", NULL, "what separates cells, or `tab` (default: detected)"},
+    [OPTION_QUOTE] = {"quote", 0, "CHAR", NULL, "what quotes cells, or '' for nothing"},
+    [OPTION_HEADER] = {"header", 0, NULL, NULL, "a table's first row names its columns"},
+    [OPTION_NO_HEADER] = {"no-header", 0, NULL, NULL, "a table's first row is data"},
+    [OPTION_TYPES] = {"types", 0, "LIST", NULL,
+                      "for each column, one of text, string, number, integer, unsigned, float, term and auto, as in "
+                      "id:integer,text"},
+
+    [OPTION_THREADS] = {"threads", 'j', "N", parse_threads,
+                        "the most threads to use (default: one for each core that this process may use)"},
+    [OPTION_MEMORY] = {"memory", 0, "SIZE", parse_size,
+                       "the most memory to use, such as 500M or 2G (default: half of what this process may use)"},
+    [OPTION_QUIET] = {"quiet", 'q', NULL, NULL, "print only results, warnings and errors"},
+    [OPTION_HELP] = {"help", 'h', NULL, NULL, "print this help"},
+};
+
+size_t call_standard_inputs(const Call *call) {
+    size_t count = call_batch(call) && is_standard_stream(call_batch(call));
+    for (size_t i = 0; i < call->operand_count; i++) count += is_standard_stream(call->operands[i]);
+    for (size_t i = 0; i < call->extra_count; i++) count += is_standard_stream(call->extras[i]);
+    return count;
+}
+
+const char *call_set(Call *call, OptionId option, const char *text) {
+    uint64_t number = 0;
+    const char *expected = option_table[option].parse ? option_table[option].parse(text, &number) : NULL;
+    if (expected) return expected;
+    call->text[option] = text;
+    call->number[option] = number;
+    return NULL;
+}

@@ -1,0 +1,75 @@
+#include "cli/call/settings.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/messages.h"
+#include "cli/output.h"
+#include "cli/profile.h"
+#include "cli/progress.h"
+#include "cli/signals.h"
+
+fdx_writer_options writer_settings(const Call *call) {
+    return (fdx_writer_options){
+        .size = sizeof(fdx_writer_options),
+        .threads = (uint32_t)call->number[OPTION_THREADS],
+        .memory = call->number[OPTION_MEMORY],
+        .replace = call_has(call, OPTION_FORCE),
+        .skip_errors = call_has(call, OPTION_SKIP_ERRORS),
+        .no_wait = call_has(call, OPTION_NO_WAIT),
+        .cancel = &interrupted,
+        .report = message_report,
+        .progress = progress_update,
+        .profile = profile_in_use(),
+    };
+}
+
+fdx_query_options query_settings(const Call *call) {
+    return (fdx_query_options){
+        .size = sizeof(fdx_query_options),
+        .match = (fdx_match)call->number[OPTION_MATCH],
+        .index = call->text[OPTION_INDEX],
+        .limit = call->number[OPTION_LIMIT],
+        .any_order = call_has(call, OPTION_ANY_ORDER),
+        .threads = (uint32_t)call->number[OPTION_THREADS],
+        .memory = call->number[OPTION_MEMORY],
+        .max_depth = call->number[OPTION_MAX_DEPTH],
+        .timeout = (double)call->number[OPTION_TIMEOUT] / 1e6,
+        .cancel = &interrupted,
+        .report = message_report,
+        .profile = profile_in_use(),
+    };
+}
+
+/* A tab is hard to type in a shell. */
+static const char *delimiter_for(const char *text) {
+    return text && (strcmp(text, "tab") == 0 || strcmp(text, "\\t") == 0) ? "\t" : text;
+}
+
+fdx_input input_settings(const Call *call, const char *path) {
+    return (fdx_input){
+        .size = sizeof(fdx_input),
+        .path = path,
+        .format = call->text[OPTION_FROM],
+        .encoding = call->text[OPTION_ENCODING],
+        .name = call->text[OPTION_NAME],
+        .delimiter = delimiter_for(call->text[OPTION_DELIMITER]),
+        .quote = call->text[OPTION_QUOTE],
+        .types = call->text[OPTION_TYPES],
+        .header = call_has(call, OPTION_HEADER)      ? FDX_HEADER_PRESENT
+                  : call_has(call, OPTION_NO_HEADER) ? FDX_HEADER_ABSENT
+                                                     : FDX_HEADER_DETECT,
+    };
+}
+
+fdx_output output_settings(const Call *call) {
+    return (fdx_output){
+        .size = sizeof(fdx_output),
+        .format = call->text[OPTION_FORMAT],
+        .count = call_has(call, OPTION_COUNT),
+        .number_goals = call_has(call, OPTION_NUMBER_GOALS),
+        .raw = call_has(call, OPTION_RAW),
+        .terminal = !call_has(call, OPTION_FOLDER) && isatty(STDOUT_FILENO),
+        .write = output_write,
+    };
+}

@@ -1,0 +1,42 @@
+/* The slow side of arithmetic: integers beyond 64 bits, and rationals. Each operation takes numbers that are not
+ * floats, and leaves its result in the first. */
+#pragma once
+
+#include "engine/builtin/arithmetic.h"
+
+static inline bool number_is_whole(const Number *number) {
+    return number->kind == NUMBER_INTEGER || (number->kind == NUMBER_RATIO && ratio_is_whole(number->ratio));
+}
+
+static inline int number_sign(const Number *number) {
+    if (number->kind == NUMBER_RATIO) return mp_isneg(&number->ratio->numerator) ? -1 : 1;
+    if (number->kind == NUMBER_FLOAT) return (number->real > 0) - (number->real < 0);
+    return (number->integer > 0) - (number->integer < 0);
+}
+
+/* A new ratio of the same value, which is finite. NULL if memory runs out. */
+Ratio *ratio_of_number(const Number *number);
+
+/* Brings a ratio to its canonical form and hands it to `number`; or, if `outcome` is a failure, destroys it. */
+ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number);
+
+/* An operation may change both ratios. */
+typedef mp_err RatioOperation(Ratio *a, Ratio *b);
+RatioOperation ratio_add, ratio_subtract, ratio_multiply, ratio_divide, ratio_compare;
+
+/* These take whole numbers, and no divisor of zero. */
+RatioOperation ratio_quotient, ratio_floor_quotient, ratio_remainder, ratio_modulo, ratio_gcd, ratio_lcm;
+RatioOperation ratio_and, ratio_or, ratio_xor, ratio_shift_left, ratio_shift_right;
+
+/* These ignore the second ratio. */
+RatioOperation ratio_truncate, ratio_floor, ratio_ceiling, ratio_round, ratio_numerator, ratio_denominator;
+RatioOperation ratio_highest_bit, ratio_lowest_bit, ratio_count_bits, ratio_keep;
+
+/* Here alone, a number may be a finite float. `b` may be NULL. */
+ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *b);
+
+/* The base is not 0, 1 or -1. */
+ArithmeticFault exact_power(Number *base, int64_t exponent);
+
+/* Takes the root if it is rational, and otherwise changes nothing. */
+ArithmeticFault exact_root(Number *number, uint32_t degree, bool *is_exact);

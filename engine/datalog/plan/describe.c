@@ -1,0 +1,131 @@
+#include "engine/datalog/plan/describe.h"
+
+#include "engine/base/utf8.h"
+
+#include <inttypes.h>
+
+enum { MAX_PLAN_BYTES = 4096, MAX_NAME_BYTES = 40, LETTERS = 26 };
+
+typedef struct {
+    Bytes *text;
+    const Symbols *symbols;
+    const Rule *rule;
+} Writer;
+
+static Writer writer_of(const Workspace *workspace, const Rule *rule) {
+    Bytes *plan = workspace->context->plan;
+    return (Writer){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->context->symbols, rule};
+}
+
+/* A plan has a line for each step, and goes to a terminal, whatever a name holds. */
+static bool write_name(const Writer *writer, Cell cell) {
+    Text name = cell_text(writer->symbols, cell);
+    size_t size = text_prefix(name, MAX_NAME_BYTES).size;
+    for (size_t i = 0; i < size; i++) {
+        unsigned char byte = (unsigned char)name.bytes[i];
+        bool is_wide_control = byte == 0xc2 && i + 1 < size && (unsigned char)name.bytes[i + 1] < 0xa0;
+        i += is_wide_control;
+        if (!array_push(writer->text, byte < ' ' || byte == 0x7f || is_wide_control ? '?' : (char)byte)) return false;
+    }
+    return size == name.size || bytes_append_text(writer->text, "...");
+}
+
+static bool write_cell(const Writer *writer, Cell cell) {
+    if (cell == ANY_VALUE) return bytes_append_text(writer->text, "_");
+    if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(writer->text, cell_integer_value(cell));
+    if (cell_kind(cell) == FDX_FLOAT)
+        return bytes_format(writer->text, "%g", symbols_float_value(writer->symbols, cell));
+    if (!cell_is_variable(cell)) return write_name(writer, cell);
+    unsigned number = writer->rule->origins[cell];
+    return array_push(writer->text, (char)('A' + number % LETTERS)) &&
+           (number < LETTERS || bytes_append_integer(writer->text, number / LETTERS));
+}
+
+static bool write_variables(const Writer *writer, Variables variables) {
+    for (Variables left = variables; left; left &= left - 1)
+        if (!bytes_append_text(writer->text, left == variables ? " " : ",") || !write_cell(writer, lowest_bit(left)))
+            return false;
+    return true;
+}
+
+/* A derived literal's constants are conditions of their own. */
+static Cell shown_argument(const Rule *rule, Cell cell) {
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
+        if (literal->kind == LITERAL_EQUAL && literal->cells[0] == cell) return literal->cells[1];
+    return cell;
+}
+
+static bool write_literal(const Writer *writer, const Literal *literal) {
+    bool ok = literal->functor ? write_name(writer, literal->functor) : bytes_append_text(writer->text, "subgoal");
+    for (uint32_t i = 0; ok && i < literal->count; i++)
+        ok = bytes_append_text(writer->text, i ? "," : "(") &&
+             write_cell(writer, shown_argument(writer->rule, literal->cells[i]));
+    return ok && (!literal->count || bytes_append_text(writer->text, ")"));
+}
+
+static bool write_input(const Writer *writer, const Input *input) {
+    size_t rows = input->relation->count;
+    bool is_filtered = input->view && input->view->selection.filter_count;
+    const char *origin = input->is_folded ? ", folded" : input->is_owned ? ", looked up" : "";
+    return write_literal(writer, input->literal) &&
+           bytes_format(writer->text, " [%zu row%s%s%s]", rows, rows == 1 ? "" : "s", origin,
+                        is_filtered ? ", filtered" : "");
+}
+
+static bool write_condition(const Writer *writer, const Step *step) {
+    const Literal *condition = step->condition;
+    return bytes_append_text(writer->text, step->binds ? "\n  compute" : "\n  test") &&
+           write_variables(writer, step->binds ? step->binds : literal_variables(condition)) &&
+           bytes_append_text(writer->text, " with ") && write_name(writer, condition->functor);
+}
+
+static bool write_step(const Writer *writer, const Plan *plan, const Step *step) {
+    static const char *const verbs[] = {
+        [STEP_SCAN] = "scan", [STEP_EXTEND] = "extend", [STEP_INTERSECT] = "intersect", [STEP_PROBE] = "check"};
+    if (step->kind == STEP_START || (step->condition && step->condition->kind == LITERAL_EQUAL)) return true;
+    if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "\n  drop repeats");
+    if (step->condition) return write_condition(writer, step);
+    const Access *accesses = plan->accesses + step->first_access;
+    bool binds = step->kind != STEP_SCAN && step->binds;
+    bool ok = bytes_format(writer->text, "\n  %s", accesses->input->is_negated ? "exclude" : verbs[step->kind]) &&
+              (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, step->binds)));
+    for (uint32_t i = 0; ok && i < step_set_count(step); i++)
+        ok = bytes_append_text(writer->text, i ? ", " : binds ? ": " : " ") && write_input(writer, accesses[i].input);
+    return ok;
+}
+
+bool describe_join(const Join *join, const char *title) {
+    Writer writer = writer_of(join->conjunction.workspace, join->conjunction.rule);
+    if (!writer.text) return true;
+    if (join->conjunction.is_empty) return bytes_format(writer.text, "%s: an input has no rows\n", title);
+    bool ok = bytes_append_text(writer.text, title);
+    for (uint32_t i = 0; ok && i < join->plan.step_count; i++)
+        ok = write_step(&writer, &join->plan, &join->plan.steps[i]);
+    return ok && bytes_append_text(writer.text, "\n");
+}
+
+static bool write_instance(const Writer *writer, const Definition *definition, const Instance *instance) {
+    bool ok =
+        bytes_append_text(writer->text, "derive ") &&
+        (definition->is_tabled ? write_name(writer, definition->cells[0]) : bytes_append_text(writer->text, "subgoal"));
+    for (uint32_t i = 0; ok && i < definition->width; i++)
+        ok = bytes_format(writer->text, "%c%c%s", i ? ',' : '(', instance->bound >> i & 1 ? '+' : '-',
+                          i + 1 == definition->width ? ")" : "");
+    return ok &&
+           bytes_format(writer->text, "%s: rows %zu, rounds %" PRIu64, definition->is_closure ? " as a closure" : "",
+                        instance->answers.relation->count, instance->answers.rounds) &&
+           (!instance->bound || bytes_format(writer->text, ", calls %zu", instance->demand.relation->count)) &&
+           bytes_append_text(writer->text, "\n");
+}
+
+bool describe_fixpoint(Fixpoint *fixpoint) {
+    for (size_t i = 0; i < fixpoint->instances.count; i++) {
+        Writer writer = writer_of(fixpoint->program->workspace, NULL);
+        Instance *instance = fixpoint->instances.items[i];
+        if (writer.text && instance->answers.rounds &&
+            !write_instance(&writer, fixpoint->program->definitions[instance->definition], instance))
+            return false;
+        instance->answers.rounds = 0;
+    }
+    return true;
+}

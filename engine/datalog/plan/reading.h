@@ -1,0 +1,18 @@
+/* Reading a view's rows from the store, in their order. A reading stops once its effort passes its allowance. */
+#pragma once
+
+#include "engine/datalog/plan/view.h"
+
+typedef struct {
+    Workspace *workspace;
+    const View *view;
+    Relation *relation;
+    uint64_t effort, allowance;
+} Reading;
+
+/* Through the indexes. The pattern is the view's, perhaps with more constants. */
+bool reading_look_up(Reading *reading, const Cell *pattern);
+
+/* Through the columns, for a view with no constants. It takes at least reading_scan_effort. */
+bool reading_scan(Reading *reading);
+uint64_t reading_scan_effort(const View *view);

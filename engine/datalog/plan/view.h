@@ -1,0 +1,49 @@
+/* A view is the facts that fit a pattern, as a relation with a column for each of the pattern's variables. A join first
+ * reads only the rows that its other inputs lead to, through the indexes. Once such readings have cost as much as the
+ * whole view would, that is read, and kept for later goals. */
+#pragma once
+
+#include "engine/datalog/plan/range.h"
+#include "engine/datalog/program/rule.h"
+
+enum { MAX_FILTERS = 4 };
+
+typedef struct {
+    Cell constant;
+    uint32_t argument, accepted;
+} Filter;
+
+/* Selections are compared as bytes. */
+typedef struct {
+    const Facts *facts;
+    uint32_t width, filter_count;
+    Filter filters[MAX_FILTERS];
+    Cell pattern[MAX_WIDTH]; /* a constant, ANY_VALUE, or a column as a variable */
+} Selection;
+
+struct View {
+    Selection selection;
+    Range ranges[MAX_FILTERS];
+    bool has_constants;
+    bool is_pinned;     /* a join that is kept points to it */
+    Relation *whole;    /* or NULL */
+    uint64_t effort;    /* spent on reading parts of it */
+    uint64_t too_small; /* no allowance up to this is worth another try at the whole */
+    uint64_t last_goal;
+};
+
+/* Effort is measured in rows scanned. */
+enum { LOOK_UP_EFFORT = 24, READING_EFFORT = 256 };
+
+View *view_of(Workspace *workspace, const Selection *selection);
+
+/* Sets `whole`, unless that takes more effort than is allowed. */
+bool view_read_whole(Workspace *workspace, View *view, uint64_t allowance);
+
+/* Reads the rows whose `column` is one of the `keys`, which may repeat. The caller owns `*part`, which is NULL if that
+ * takes more effort than is allowed. */
+bool view_read_part(Workspace *workspace, View *view, uint32_t column, const Id *keys, size_t key_count,
+                    uint64_t allowance, Relation **part);
+
+/* Drops the views that no recent goal has used, or all. */
+void views_trim(Workspace *workspace, bool drops_all);

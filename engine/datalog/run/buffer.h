@@ -1,0 +1,28 @@
+/* A harvest takes a join's answers, and holds those that are new to a set until the round is over. */
+#pragma once
+
+#include "engine/datalog/run/join.h"
+#include "engine/relation/row_set.h"
+
+/* A set of rows that rules add to. */
+typedef struct {
+    Relation *relation;
+    RowSet *set;      /* NULL once nothing more can be added */
+    uint32_t varying; /* the column that changes places with the last, in `set` */
+    uint64_t rounds;  /* that ran for the current goal */
+} Derived;
+
+typedef struct Basket Basket;
+
+/* All zeros is ready for use. */
+typedef struct {
+    ARRAY(Basket *) baskets; /* one for each thread */
+} Harvest;
+
+/* Runs a started join. The rows are its rule's head. */
+bool harvest_join(Harvest *harvest, Join *join, const Derived *target);
+
+/* Moves the new rows to the end of the relation. */
+bool harvest_deliver(Harvest *harvest, Budget *budget, Derived *target);
+
+void harvest_free(Harvest *harvest, Budget *budget);

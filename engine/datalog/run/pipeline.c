@@ -1,0 +1,67 @@
+#include "engine/datalog/run/pipeline.h"
+
+/* Long shares keep threads off each other's data. They shrink towards the end, so that all finish together. */
+enum { LEAST_SHARE = 16, LARGEST_SHARE = 16 * VECTOR_ROWS, SHARES_PER_THREAD = 8 };
+
+struct Pipeline {
+    Workspace *workspace;
+    const Plan *plan;
+    Supply *supply;
+    size_t at, end; /* its share of the rows */
+    uint32_t level;
+    Stage stages[];
+};
+
+Pipeline *pipeline_create(Workspace *workspace, const Plan *plan, Supply *supply) {
+    size_t start = round_up(sizeof(Pipeline) + plan->step_count * sizeof(Stage), 64), size = start;
+    for (uint32_t i = 1; i < plan->step_count; i++) size += stage_size(plan, &plan->steps[i]);
+    Pipeline *pipeline = budget_allocate(&workspace->budget, 1, size);
+    if (!pipeline) return NULL;
+    *pipeline = (Pipeline){.workspace = workspace, .plan = plan, .supply = supply};
+    pipeline->stages[0] = (Stage){0};
+    for (uint32_t i = 1; i < plan->step_count; start += stage_size(plan, &plan->steps[i++]))
+        stage_init(&pipeline->stages[i], workspace, plan, &plan->steps[i], &pipeline->stages[i - 1].out,
+                   (char *)pipeline + start);
+    return pipeline;
+}
+
+void pipeline_rewind(Pipeline *pipeline) { pipeline->at = pipeline->end = pipeline->level = 0; }
+
+static bool claim_share(Pipeline *pipeline) {
+    Supply *supply = pipeline->supply;
+    size_t next = atomic_load_explicit(&supply->next, memory_order_relaxed);
+    if (next >= supply->end) return false;
+    size_t share = supply->threads > 1 ? (supply->end - next) / supply->threads / SHARES_PER_THREAD : LARGEST_SHARE;
+    share = LESSER(GREATER(share, (size_t)LEAST_SHARE), (size_t)LARGEST_SHARE);
+    pipeline->at = atomic_fetch_add_explicit(&supply->next, share, memory_order_relaxed);
+    pipeline->end = LESSER(pipeline->at + share, supply->end);
+    return pipeline->at < pipeline->end;
+}
+
+/* The first vector is a window on the relation's own columns. */
+static bool scan(Pipeline *pipeline) {
+    if (pipeline->at >= pipeline->end && !claim_share(pipeline)) return false;
+    Bindings *out = &pipeline->stages[0].out;
+    size_t first = pipeline->at;
+    out->count = LESSER(pipeline->end - first, (size_t)VECTOR_ROWS);
+    pipeline->at += out->count;
+    if (pipeline->plan->steps[0].kind == STEP_START) return true;
+    const Access *access = pipeline->plan->accesses;
+    const Relation *relation = access->input->relation;
+    for (Columns left = access->shape.values; left; left &= left - 1)
+        out->columns[access->input->variables[lowest_bit(left)]] = relation->columns[lowest_bit(left)] + first;
+    out->weights = relation->is_weighted ? relation->weights + first : NULL;
+    return true;
+}
+
+PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings) {
+    while (pipeline->level && stage_is_drained(&pipeline->stages[pipeline->level])) pipeline->level--;
+    Stage *stage = &pipeline->stages[pipeline->level];
+    *bindings = &stage->out;
+    if (!pipeline->level && !scan(pipeline)) return PIPELINE_DONE;
+    if ((pipeline->level && !stage_produce(stage)) || !workspace_may_go_on(pipeline->workspace)) return PIPELINE_FAILED;
+    if (!stage->out.count) return PIPELINE_BUSY;
+    if (pipeline->level + 1 == pipeline->plan->step_count) return PIPELINE_HAS_ANSWERS;
+    stage_begin(&pipeline->stages[++pipeline->level]);
+    return PIPELINE_BUSY;
+}

@@ -1,0 +1,23 @@
+/* A pipeline is a plan's stages on one thread. It goes depth first, a vector at a time, so its memory does not grow
+ * with the answers, and it can stop and go on at any point. */
+#pragma once
+
+#include "engine/datalog/run/stage.h"
+
+/* The rows that the pipelines of a plan start from, and share out. */
+typedef struct {
+    atomic_size_t next;
+    size_t end;
+    unsigned threads;
+} Supply;
+
+typedef struct Pipeline Pipeline;
+
+/* For an equipped plan. It is one block for budget_free. */
+Pipeline *pipeline_create(Workspace *workspace, const Plan *plan, Supply *supply);
+void pipeline_rewind(Pipeline *pipeline);
+
+typedef enum { PIPELINE_BUSY, PIPELINE_HAS_ANSWERS, PIPELINE_DONE, PIPELINE_FAILED } PipelineState;
+
+/* Runs one stage once. `*bindings` is what that made, valid until the next call. */
+PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings);

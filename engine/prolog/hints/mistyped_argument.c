@@ -1,0 +1,133 @@
+/* A note for a call that can match nothing, because an argument has the wrong type for its column. */
+#include "engine/context/context.h"
+#include "engine/term/indicator.h"
+
+/* A mistake of this kind shows early in a batch, and later goals should not pay for the search. */
+enum { MOST_HINT_SEARCHES = 1000 };
+enum { MOST_PENDING = 64 };
+
+enum {
+    NUMBERS = KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_BIG_INTEGER) | KIND_BIT(FDX_RATIONAL),
+    TEXTS = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_STRING)
+};
+
+/* What Prolog makes of 2024-01-05, 5/1/2024, 12:30 or north-east. */
+static bool is_unquoted_text(const Symbols *symbols, const Cell *cell) {
+    if (!cell_is_compound(*cell)) return false;
+    for (const Cell *end = term_end(cell); cell < end; cell++) {
+        if (cell_is_constant(*cell)) continue;
+        if (cell_arity(*cell) != 2) return false;
+        Text name = cell_text(symbols, *cell);
+        if (!text_is(name, "-") && !text_is(name, "/") && !text_is(name, ":")) return false;
+    }
+    return true;
+}
+
+/* NULL if the argument could be in a column that holds these kinds. */
+static const char *type_advice(const Symbols *symbols, const Cell *argument, unsigned column) {
+    unsigned kind = KIND_BIT(cell_kind(*argument));
+    if (column == 0 || (kind & column)) return NULL;
+    bool is_text = !(column & ~(unsigned)TEXTS);
+    if (is_text && (kind & NUMBERS)) return "text, and the goal has a number there: put it in quotes";
+    if (is_text && is_unquoted_text(symbols, argument))
+        return "text, and the goal has an expression there: put it in quotes";
+    if ((kind & TEXTS) && !(column & ~(unsigned)NUMBERS)) return "numbers, and the goal has text there";
+    if (kind == KIND_BIT(FDX_STRING) && column == KIND_BIT(FDX_ATOM))
+        return "atoms, and the goal has a string there: use single quotes";
+    if (kind == KIND_BIT(FDX_ATOM) && column == KIND_BIT(FDX_STRING))
+        return "strings, and the goal has an atom there: use double quotes";
+    return NULL;
+}
+
+static bool take_a_search(QueryContext *context) {
+    if (context->hint_searches >= MOST_HINT_SEARCHES || !context->options.index.report) return false;
+    context->hint_searches++;
+    return true;
+}
+
+/* Whether it gave a note. */
+static bool note_call(QueryContext *context, const Predicate *predicate, const Cell *call) {
+    if (unordered_has(database_unordered(context->searcher.database), predicate->functor)) return false;
+    uint32_t arity = cell_arity(predicate->functor);
+    const Cell *argument = call + 1;
+    for (uint32_t number = 0; number < arity; number++, argument = term_end(argument)) {
+        if (cell_is_variable(*argument)) continue;
+        unsigned kinds = 0;
+        for (size_t i = 0; i < predicate->part_count; i++)
+            kinds |= predicate->parts[i].segment.columns[number].header.kinds;
+        const char *advice = type_advice(context->symbols, argument, kinds);
+        if (!advice) continue;
+        fdx_error note;
+        error_set(&note, FDX_OK, "argument %u of %s holds only %s", number + 1,
+                  indicator_make(cell_text(context->symbols, predicate->functor), arity).text, advice);
+        context->options.index.report(context->options.index.context, FDX_NOTE, &note);
+        context->hint_searches = MOST_HINT_SEARCHES;
+        return true;
+    }
+    return false;
+}
+
+void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal) {
+    if (take_a_search(context)) note_call(context, predicate, goal.cells);
+}
+
+/* The built-ins that run goals, with a letter for each argument: g for a goal. */
+static const struct {
+    const char *name, *arguments;
+} CALLERS[] = {
+    {",", "gg"},
+    {";", "gg"},
+    {"|", "gg"},
+    {"->", "gg"},
+    {"*->", "gg"},
+    {"\\+", "g"},
+    {"not", "g"},
+    {"call", "g"},
+    {"once", "g"},
+    {"ignore", "g"},
+    {"forall", "gg"},
+    {"catch", "g-g"},
+    {"distinct", "g"},
+    {"distinct", "-g"},
+    {"limit", "-g"},
+    {"offset", "-g"},
+    {"order_by", "-g"},
+    {"findall", "-g-"},
+    {"bagof", "-g-"},
+    {"setof", "-g-"},
+    {"^", "-g"},
+    {"aggregate", "-g-"},
+    {"aggregate_all", "-g-"},
+    {"aggregate_all", "--g-"},
+};
+
+static const char *arguments_of_caller(const Symbols *symbols, Cell functor) {
+    Text name = cell_text(symbols, functor);
+    for (size_t i = 0; i < COUNT_OF(CALLERS); i++)
+        if (strlen(CALLERS[i].arguments) == cell_arity(functor) && text_is(name, CALLERS[i].name))
+            return CALLERS[i].arguments;
+    return NULL;
+}
+
+fdx_status context_hint_at_calls(QueryContext *context, Term goal, fdx_error *error) {
+    if (!take_a_search(context)) return FDX_OK;
+    const Database *database = context->searcher.database;
+    /* The letters of the arguments that are still to come, the next one last. Deeper goals go unchecked. */
+    char pending[MOST_PENDING] = {'g'};
+    size_t count = 1;
+    for (const Cell *call = goal.cells; count;) {
+        bool is_call = pending[--count] == 'g' && cell_is_compound(*call);
+        size_t number = is_call ? database_find(database, *call) : NO_PREDICATE;
+        const char *arguments = is_call && number == NO_PREDICATE ? arguments_of_caller(context->symbols, *call) : NULL;
+        if (arguments && count + strlen(arguments) <= MOST_PENDING) {
+            for (size_t i = strlen(arguments); i-- > 0;) pending[count++] = arguments[i];
+            call++;
+            continue;
+        }
+        const Predicate *predicate = NULL;
+        if (number != NO_PREDICATE) FDX_TRY(database_predicate(database, number, &predicate, error));
+        if (predicate && note_call(context, predicate, call)) break;
+        call = term_end(call);
+    }
+    return FDX_OK;
+}

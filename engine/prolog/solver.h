@@ -1,0 +1,28 @@
+/* The solver answers what a look-up cannot: conjunctions, control, built-ins, rules and tabled predicates. */
+#pragma once
+
+#include "engine/context/context.h"
+
+typedef struct Solver Solver;
+
+/* The context must outlive it. NULL if memory runs out. */
+Solver *solver_create(QueryContext *context);
+void solver_destroy(Solver *solver);
+
+/* Whether this names a control construct, which no clause may define. */
+bool solver_is_control(Text name, uint32_t arity);
+
+/* Abandons the current goal for a new one, which is copied. Completed tables are kept. */
+fdx_status solver_start(Solver *solver, Term goal, fdx_error *error);
+
+/* The goal with the next answer's bindings, valid until the next call; or FDX_DONE. */
+fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error);
+
+/* Whether the remaining answers are the join engine's, and finding them adds no symbol. Then solver_next_instances may
+ * be used: it replaces `cells` with at least one and at most `most` of them, each ground and as long as the goal, or
+ * returns FDX_DONE. */
+bool solver_has_instances(const Solver *solver); /* which may be NULL */
+fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error);
+
+/* Counts a goal's answers, up to `limit`, in whatever order is fastest. */
+fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error);

@@ -1,0 +1,39 @@
+/* A stored predicate as joins see it: its facts of constants, which are a relation, and a few other clauses. */
+#pragma once
+
+#include "engine/relation/relation.h"
+#include "engine/relation/workspace.h"
+
+/* KIND_BIT of each kind of constant that may occur. */
+typedef uint16_t Kinds;
+
+typedef struct {
+    size_t start;
+    uint32_t head_length, length, variable_count;
+} ClausePlace;
+
+struct Facts {
+    const Predicate *predicate;
+    uint32_t arity;
+    bool is_refused; /* it has too many other clauses, or unordered arguments */
+    uint64_t count;
+    Kinds kinds[MAX_WIDTH];
+    ARRAY(ClausePlace) clauses;
+    Cells cells;
+    uint64_t *skipped[]; /* for each part that is not flat, a bit for each row that is deleted or is such a clause */
+};
+
+/* NULL also if it is refused. */
+const Facts *facts_of(Workspace *workspace, const Predicate *predicate);
+void facts_destroy(Facts *facts, Budget *budget);
+
+static inline Clause facts_clause(const Facts *facts, size_t number) {
+    ClausePlace place = facts->clauses.items[number];
+    return (Clause){facts->cells.items + place.start, place.head_length, place.length, place.variable_count};
+}
+
+/* The rows of a part that are not in the relation; may be NULL. */
+static inline const uint64_t *facts_skipped(const Facts *facts, const Part *part) {
+    const uint64_t *skipped = facts->skipped[part - facts->predicate->parts];
+    return skipped ? skipped : part->deleted;
+}

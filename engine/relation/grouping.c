@@ -1,0 +1,292 @@
+#include "engine/relation/grouping.h"
+
+enum {
+    AHEAD = 16,
+    DIRECT_SPREAD = 8, /* keys are dense if they span at most this many ids for each row */
+    MAX_DIGIT_BITS = 18
+};
+
+Grouping *grouping_find(const Relation *relation, GroupingShape shape) {
+    Grouping *grouping = relation->groupings;
+    while (grouping && (grouping->shape.keys != shape.keys || grouping->shape.values != shape.values ||
+                        (grouping->shape.is_sorted ? shape.keeps_order : shape.is_sorted)))
+        grouping = grouping->next;
+    return grouping;
+}
+
+Grouping *grouping_of(Relation *relation, Budget *budget, GroupingShape shape) {
+    Grouping *grouping = grouping_find(relation, shape);
+    if (grouping) return grouping;
+    grouping = budget_allocate(budget, 1, sizeof *grouping);
+    if (!grouping) return NULL;
+    *grouping = (Grouping){.next = relation->groupings, .relation = relation, .shape = shape};
+    grouping->is_growing = relation->is_growing;
+    grouping->map.width = count_bits(shape.keys);
+    return relation->groupings = grouping;
+}
+
+void groupings_destroy(Grouping *first, Budget *budget) {
+    while (first) {
+        Grouping *grouping = first;
+        first = grouping->next;
+        key_map_free(&grouping->map, budget);
+        budget_free(budget, grouping->starts);
+        if (grouping->is_growing) budget_free(budget, grouping->ends);
+        budget_free(budget, grouping->entries.items);
+        budget_free(budget, grouping->weights);
+        budget_free(budget, grouping);
+    }
+}
+
+void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t count, uint32_t *groups) {
+    uint32_t absent = (uint32_t)grouping->group_count, low = grouping->low;
+    if (grouping->is_direct) {
+        const Id *column = keys[0];
+        for (size_t i = 0; i < count; i++) groups[i] = LESSER(column[i] - low, absent);
+        return;
+    }
+    const KeyMap map = grouping->map;
+    for (size_t i = 0; i < count; i++) {
+        if (i + AHEAD < count) key_map_prefetch(&map, keys, i + AHEAD);
+        uint32_t group = key_map_find(&map, key_tag(keys, map.width, i), keys, i);
+        groups[i] = LESSER(group, absent);
+    }
+}
+
+static uint32_t pick_columns(const Relation *relation, Columns columns, const Id **picked) {
+    uint32_t count = 0;
+    for (; columns; columns &= columns - 1) picked[count++] = relation->columns[lowest_bit(columns)];
+    return count;
+}
+
+/* ---- Row by row, for a relation that grows. A full group moves to a stretch that is twice as long. ---- */
+
+static bool add_empty_group(Grouping *grouping, Budget *budget) {
+    if (grouping->group_count == grouping->group_capacity) {
+        size_t capacity = 2 * grouping->group_capacity + 16;
+        if (!budget_resize(budget, &grouping->starts, capacity, sizeof(uint32_t)) ||
+            !budget_resize(budget, &grouping->ends, capacity, sizeof(uint32_t)))
+            return false;
+        grouping->group_capacity = capacity;
+    }
+    grouping->starts[grouping->group_count] = grouping->ends[grouping->group_count] = 0;
+    return true;
+}
+
+static bool move_group(Grouping *grouping, Budget *budget, uint32_t group, size_t width) {
+    Ids *entries = &grouping->entries;
+    size_t count = grouping->ends[group] - grouping->starts[group], room = GREATER(2 * count, (size_t)1);
+    size_t start = entries->count / width;
+    if (start + room > UINT32_MAX || !budget_reserve(budget, entries, room * width)) return false;
+    memcpy(entries->items + entries->count, entries->items + grouping->starts[group] * width,
+           count * width * sizeof(Id));
+    entries->count += room * width;
+    grouping->starts[group] = (uint32_t)start;
+    grouping->ends[group] = (uint32_t)(start + count);
+    return true;
+}
+
+static bool catch_up(Grouping *grouping, Budget *budget) {
+    const Relation *relation = grouping->relation;
+    const Id *keys[MAX_WIDTH], *values[MAX_WIDTH];
+    pick_columns(relation, grouping->shape.keys, keys);
+    size_t width = pick_columns(relation, grouping->shape.values, values);
+    if (!grouping->starts && !add_empty_group(grouping, budget)) return false;
+    for (size_t row = grouping->covered; row < relation->count; row++) {
+        if (row + AHEAD < relation->count) key_map_prefetch(&grouping->map, keys, row + AHEAD);
+        uint32_t group = key_map_intern(&grouping->map, budget, keys, row);
+        if (group == NO_KEY) return false;
+        if (group == grouping->group_count && (grouping->group_count++, !add_empty_group(grouping, budget)))
+            return false;
+        uint32_t count = grouping->ends[group] - grouping->starts[group];
+        if (width && !(count & (count - 1)) && !move_group(grouping, budget, group, width)) return false;
+        size_t at = grouping->ends[group]++ * width;
+        for (size_t i = 0; i < width; i++) grouping->entries.items[at + i] = values[i][row];
+    }
+    return true;
+}
+
+/* ---- All at once, by counting sort ---- */
+
+typedef struct {
+    Id low, high;
+    bool ascends;
+} Span;
+
+static Span span_of(const Id *column, size_t count) {
+    Span span = {column[0], column[0], true};
+    for (size_t i = 1; i < count; i++) {
+        span.low = LESSER(span.low, column[i]);
+        span.high = GREATER(span.high, column[i]);
+        span.ascends &= column[i - 1] <= column[i];
+    }
+    return span;
+}
+
+typedef struct {
+    Grouping *grouping;
+    Budget *budget;
+    size_t rows;
+    const Id *groups;   /* of each row, plus the grouping's `low` */
+    uint32_t *numbered; /* holds them, unless a column does */
+    uint32_t *order;    /* in which the rows enter their groups; NULL for their own */
+} Build;
+
+static bool number_groups(Build *build) {
+    Grouping *grouping = build->grouping;
+    const Id *keys[MAX_WIDTH];
+    if (pick_columns(grouping->relation, grouping->shape.keys, keys) == 1 && build->rows) {
+        Span span = span_of(keys[0], build->rows);
+        grouping->is_direct = (span.high - span.low) / DIRECT_SPREAD <= build->rows;
+        if (grouping->is_direct) {
+            grouping->low = span.low;
+            grouping->group_count = (size_t)(span.high - span.low) + 1;
+            build->groups = keys[0];
+            return true;
+        }
+    }
+    build->groups = build->numbered = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
+    for (size_t row = 0; build->numbered && row < build->rows; row++) {
+        if (row + AHEAD < build->rows) key_map_prefetch(&grouping->map, keys, row + AHEAD);
+        build->numbered[row] = key_map_intern(&grouping->map, build->budget, keys, row);
+        if (build->numbered[row] == NO_KEY) return false;
+    }
+    grouping->group_count = grouping->map.count;
+    return build->numbered;
+}
+
+static void sum_counts(uint32_t *counts, size_t size) {
+    for (uint32_t sum = 0, *count = counts; count < counts + size; count++) {
+        uint32_t own = *count;
+        *count = sum;
+        sum += own;
+    }
+}
+
+static bool order_by_digit(Build *build, const Id *column, Id low, unsigned shift, unsigned bits) {
+    uint32_t mask = (1U << bits) - 1, *places = budget_zeroed(build->budget, (size_t)mask + 1, sizeof *places);
+    uint32_t *order = places ? budget_allocate(build->budget, build->rows, sizeof *order) : NULL;
+    if (order) {
+        for (size_t row = 0; row < build->rows; row++) places[(column[row] - low) >> shift & mask]++;
+        sum_counts(places, (size_t)mask + 1);
+        for (size_t i = 0; i < build->rows; i++) {
+            uint32_t row = build->order ? build->order[i] : (uint32_t)i;
+            order[places[(column[row] - low) >> shift & mask]++] = row;
+        }
+    }
+    budget_free(build->budget, places);
+    budget_free(build->budget, build->order);
+    return (build->order = order) != NULL;
+}
+
+static bool order_by_value(Build *build) {
+    if (!build->rows) return true;
+    const Id *column = build->grouping->relation->columns[lowest_bit(build->grouping->shape.values)];
+    Span span = span_of(column, build->rows);
+    if (span.ascends) return true;
+    unsigned bits = bit_width(span.high - span.low),
+             most = LESSER(bit_width(build->rows) + 4, (unsigned)MAX_DIGIT_BITS);
+    unsigned passes = (bits + most - 1) / most, digit = (bits + passes - 1) / passes;
+    for (unsigned shift = 0; shift < bits; shift += digit)
+        if (!order_by_digit(build, column, span.low, shift, digit)) return false;
+    return true;
+}
+
+static bool weigh_groups(const Build *build) {
+    Grouping *grouping = build->grouping;
+    if (!grouping->relation->is_weighted) return true;
+    grouping->weights = budget_zeroed(build->budget, grouping->group_count + 1, sizeof(uint64_t));
+    for (size_t row = 0; grouping->weights && row < build->rows; row++) {
+        uint64_t *weight = &grouping->weights[build->groups[row] - grouping->low];
+        *weight = weight_sum(*weight, grouping->relation->weights[row]);
+    }
+    return grouping->weights;
+}
+
+/* Each group's end starts at its start, and moves up as the group fills. */
+static bool fill_groups(const Build *build) {
+    Grouping *grouping = build->grouping;
+    const Relation *relation = grouping->relation;
+    const Id *values[MAX_WIDTH], *groups = build->groups;
+    size_t width = pick_columns(relation, grouping->shape.values, values);
+    Id *entries = grouping->entries.items = budget_allocate(build->budget, build->rows * width, sizeof(Id));
+    if (relation->is_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
+    if (!entries || (relation->is_weighted && !grouping->weights)) return false;
+    uint32_t *ends = grouping->ends, low = grouping->low;
+    const uint32_t *order = build->order;
+    uint64_t *weights = grouping->weights;
+    for (size_t i = 0, rows = build->rows; i < rows; i++) {
+        size_t row = order ? order[i] : i, at = ends[groups[row] - low]++;
+        entries[at * width] = values[0][row];
+        for (size_t k = 1; k < width; k++) entries[at * width + k] = values[k][row];
+        if (weights) weights[at] = relation->weights[row];
+    }
+    return true;
+}
+
+static bool has_repeats(Grouping *grouping) {
+    const Id *entries = grouping->entries.items;
+    size_t repeats = 0, rows = grouping->starts[grouping->group_count];
+    for (size_t at = 1; at < rows; at++) repeats += entries[at - 1] == entries[at];
+    for (size_t group = 0; group < grouping->group_count; group++) {
+        uint32_t start = grouping->starts[group], count = grouping->ends[group] - start;
+        repeats -= start && count && entries[start - 1] == entries[start];
+        grouping->largest = GREATER(grouping->largest, count);
+    }
+    return repeats;
+}
+
+static bool merge_repeats(const Build *build) {
+    Grouping *grouping = build->grouping;
+    bool was_weighted = grouping->weights;
+    if (!was_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
+    if (!grouping->weights) return false;
+    Id *entries = grouping->entries.items;
+    uint32_t at = 0, kept = 0;
+    for (size_t group = 0; group <= grouping->group_count; group++) {
+        for (uint32_t end = grouping->ends[group], start = kept; at < end; at++) {
+            uint64_t weight = was_weighted ? grouping->weights[at] : 1;
+            if (kept > start && entries[kept - 1] == entries[at])
+                weight = weight_sum(weight, grouping->weights[--kept]);
+            entries[kept] = entries[at];
+            grouping->weights[kept++] = weight;
+        }
+        grouping->ends[group] = kept;
+    }
+    return true;
+}
+
+static bool sort_into_groups(Build *build) {
+    Grouping *grouping = build->grouping;
+    /* To count a whole relation, one row can stand for all. */
+    bool only_counts = !grouping->shape.keys && !grouping->shape.values && !grouping->relation->is_weighted;
+    if (only_counts) build->rows = LESSER(build->rows, (size_t)1);
+    if (!number_groups(build)) return false;
+    grouping->starts = budget_zeroed(build->budget, grouping->group_count + 2, sizeof(uint32_t));
+    if (!grouping->starts) return false;
+    uint32_t *ends = grouping->ends = grouping->starts + 1, low = grouping->low;
+    for (size_t row = 0; row < build->rows; row++) ends[build->groups[row] - low]++;
+    if (only_counts) ends[0] = (uint32_t)grouping->relation->count;
+    if (!grouping->shape.values) {
+        for (size_t group = 1; group <= grouping->group_count; group++) ends[group] += ends[group - 1];
+        return weigh_groups(build);
+    }
+    sum_counts(ends, grouping->group_count + 1);
+    if (!grouping->shape.is_sorted) return fill_groups(build);
+    return order_by_value(build) && fill_groups(build) && (!has_repeats(grouping) || merge_repeats(build));
+}
+
+static bool build_whole(Grouping *grouping, Budget *budget) {
+    Build build = {.grouping = grouping, .budget = budget, .rows = grouping->relation->count};
+    bool is_built = sort_into_groups(&build);
+    budget_free(budget, build.numbered);
+    budget_free(budget, build.order);
+    return is_built;
+}
+
+bool grouping_update(Grouping *grouping, Budget *budget) {
+    if (grouping->starts && grouping->covered == grouping->relation->count) return true;
+    if (!(grouping->is_growing ? catch_up : build_whole)(grouping, budget)) return false;
+    grouping->covered = grouping->relation->count;
+    return true;
+}

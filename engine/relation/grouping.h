@@ -1,0 +1,47 @@
+/* A grouping is a relation's rows gathered by the ids in its key columns. A group is a stretch of entries, and an entry
+ * is one row's ids in the value columns. A sorted grouping has one value column, and each of its groups is a sorted
+ * set: it is one level of a trie. */
+#pragma once
+
+#include "engine/relation/key_map.h"
+#include "engine/relation/relation.h"
+
+typedef struct {
+    Columns keys, values;
+    bool is_sorted;   /* never of a growing relation */
+    bool keeps_order; /* of the rows, so a sorted grouping cannot stand in */
+} GroupingShape;
+
+struct Grouping {
+    Grouping *next;
+    const Relation *relation;
+    GroupingShape shape;
+    bool is_growing;
+    size_t covered; /* rows of the relation */
+
+    /* Where ids are dense, a group's number is its key's distance from `low`. */
+    bool is_direct;
+    Id low;
+    KeyMap map;
+
+    size_t group_count, group_capacity; /* one more, which is empty, stands for every absent key */
+    uint32_t *starts, *ends;
+    Ids entries;
+    uint64_t *weights; /* of each entry, or with no value column of each group; NULL where every row counts once */
+    uint32_t largest;  /* of a sorted grouping's groups */
+};
+
+/* NULL if the relation has none of that shape. */
+Grouping *grouping_find(const Relation *relation, GroupingShape shape);
+
+/* Finds it, or adds one that covers no row yet. */
+Grouping *grouping_of(Relation *relation, Budget *budget, GroupingShape shape);
+
+/* Brings in the rows that it lacks. Threads may do so for different groupings at once. After a failure it can only be
+ * destroyed. */
+bool grouping_update(Grouping *grouping, Budget *budget);
+
+/* The group of each of `count` keys. */
+void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t count, uint32_t *groups);
+
+void groupings_destroy(Grouping *first, Budget *budget);

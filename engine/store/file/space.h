@@ -1,0 +1,40 @@
+/* A space holds the sections that places name: a mapped span of a file, or blocks of memory. It may lie on top of
+ * another, which is how a snapshot shares all that did not change. Spaces are counted. */
+#pragma once
+
+#include "engine/base/array.h"
+#include "engine/base/file.h"
+#include "engine/store/file/format.h"
+
+typedef struct Space Space;
+
+/* A place with this bit numbers a block of memory. */
+#define PLACE_IN_MEMORY (UINT64_C(1) << 63)
+static inline bool section_is_in_memory(Section section) { return section.place & PLACE_IN_MEMORY; }
+
+/* An empty space in memory. `below` is retained, and may be NULL. NULL if memory runs out. */
+Space *space_create(Space *below);
+
+/* The bytes of a file from the end of `below`, or from its start, up to `end`. */
+fdx_status space_map(Space *below, const File *file, uint64_t end, Space **space, fdx_error *error);
+
+Space *space_retain(Space *space);
+void space_release(Space *space);
+
+/* The bytes of file and of memory that it holds, with all below it. */
+uint64_t space_bytes(const Space *space);
+
+/* Takes over a block as a section of a space in memory. False if memory runs out: the block is then still the caller's.
+ */
+bool space_keep(Space *space, void *block, size_t size, Section *section);
+
+/* A view of a section that is verified as it is touched. All zeros is a closed region. */
+fdx_status space_open(const Space *space, Section section, Health *health, Region *region, fdx_error *error);
+void space_close(Region *region);
+
+/* A view of a section that is verified now, and need not be closed. */
+fdx_status space_read(const Space *space, Section section, Health *health, Region *region, fdx_error *error);
+
+/* Whether the bytes that no checksum covers are zeros: those around a section's checksums, and around the headers. */
+bool space_has_clean_padding(const Space *space, Section section);
+bool space_has_clean_start(const Space *space);

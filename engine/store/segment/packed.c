@@ -1,0 +1,67 @@
+#include "engine/store/segment/packed.h"
+
+#include "simd/codes.h"
+
+fdx_kind cell_kind(Cell cell) {
+    static const fdx_kind boxed[] = {FDX_STRING, FDX_BIG_INTEGER, FDX_RATIONAL, FDX_FLOAT};
+    switch (cell_tag(cell)) {
+    case TAG_VARIABLE: return FDX_VARIABLE;
+    case TAG_INTEGER: return FDX_INTEGER;
+    case TAG_FLOAT: return FDX_FLOAT;
+    case TAG_ATOM: return cell == CELL_NIL ? FDX_NIL : FDX_ATOM;
+    case TAG_BOXED: return boxed[cell_box_kind(cell)];
+    default: return FDX_COMPOUND;
+    }
+}
+
+static uint64_t slots_offset(const PackedHeader *header) {
+    return header->dictionary_offset + (header->max_code + 1) * sizeof(Cell);
+}
+
+static bool dictionary_fits(const Region *region, const PackedHeader *header) {
+    return header->max_code < UINT32_MAX && header->slot_bits >= 1 && header->slot_bits <= 32 &&
+           region_holds(region, header->dictionary_offset, header->max_code + 1, sizeof(Cell)) &&
+           region_holds(region, slots_offset(header), UINT64_C(1) << header->slot_bits, sizeof(uint32_t));
+}
+
+bool packed_open(Packed *packed, const Region *region, const PackedHeader *header) {
+    unsigned width = header->width;
+    if (width != 1 && width != 2 && width != 4 && width != 8) return false;
+    if (bit_width(header->max_code) > 8 * width || header->max_code == NO_CODE) return false;
+    if (!region_holds(region, header->codes_offset, header->count, width)) return false;
+    if (header->dictionary_offset && !dictionary_fits(region, header)) return false;
+    const Cell *dictionary =
+        header->dictionary_offset ? (const Cell *)(region->bytes + header->dictionary_offset) : NULL;
+    *packed = (Packed){region, region->bytes + header->codes_offset, dictionary, *header};
+    return true;
+}
+
+uint64_t packed_find_in_dictionary(const Packed *packed, Cell cell) {
+    uint64_t offset = slots_offset(&packed->header), mask = (UINT64_C(1) << packed->header.slot_bits) - 1;
+    const uint32_t *slots = (const uint32_t *)(packed->region->bytes + offset);
+    uint64_t at = hash_word(cell) >> (64 - packed->header.slot_bits);
+    for (uint64_t tried = 0; tried <= mask; tried++, at = (at + 1) & mask) {
+        region_touch_item(packed->region, offset + at * sizeof(uint32_t));
+        if (slots[at] == 0) break;
+        uint64_t code = slots[at] - 1;
+        if (packed_cell_of_code(packed, code) == cell) return code <= packed->header.max_code ? code : NO_CODE;
+    }
+    return NO_CODE;
+}
+
+void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) {
+    const PackedHeader *header = &packed->header;
+    const void *codes = (const char *)packed->codes + first * header->width;
+    packed_touch(packed, first, count);
+    code_kernels()->widen(codes, header->width, count, packed->dictionary ? 0 : header->base, cells);
+    if (!packed->dictionary) return;
+    uint64_t max_code = header->max_code, dictionary_bytes = (max_code + 1) * sizeof(Cell);
+    if (dictionary_bytes / REGION_BLOCK_BYTES > count) {
+        for (size_t i = 0; i < count; i++) cells[i] = packed_cell_of_code(packed, cells[i]);
+        return;
+    }
+    region_touch(packed->region, header->dictionary_offset, dictionary_bytes);
+    const Cell *dictionary = packed->dictionary;
+    for (size_t i = 0; i < count; i++)
+        cells[i] = LIKELY(cells[i] <= max_code) ? dictionary[cells[i]] : packed_cell_of_code(packed, cells[i]);
+}

@@ -1,0 +1,125 @@
+#include "engine/term_index/path_slices.h"
+
+enum { MAX_DEPTH = 8, MAX_TESTS = 48, GROUPS_AHEAD = 2, TESTS_AHEAD = 12 };
+
+/* Gives the symbols of a term, down to MAX_DEPTH, with the hashes of their paths. */
+typedef struct {
+    const Cell *next;
+    unsigned depth;
+    uint64_t paths[MAX_DEPTH];  /* of the next argument at each depth */
+    uint32_t places[MAX_DEPTH]; /* likewise, numbered level by level as if every arity were three */
+    uint32_t left[MAX_DEPTH];
+} PathWalk;
+
+typedef struct {
+    uint16_t symbol_slice, variable_slice;
+    uint8_t depth;
+    bool is_variable;
+} PathSymbol;
+
+static uint16_t pick(uint64_t hash, unsigned count) { return (uint16_t)((hash >> 32) * count >> 32); }
+
+/* A false variable lets a whole subterm pass, so the places of the first four levels keep their slices to themselves.
+ */
+static uint16_t variable_slice(uint32_t place) {
+    enum { SHALLOW = 1 + 3 + 9 + 27 };
+    return (uint16_t)(SYMBOL_SLICES + (place < SHALLOW ? place : SHALLOW + place % (VARIABLE_SLICES - SHALLOW)));
+}
+
+static bool walk_next(PathWalk *walk, PathSymbol *symbol) {
+    for (; walk->left[walk->depth] == 0; walk->depth--)
+        if (walk->depth == 0) return false;
+    walk->left[walk->depth]--;
+    Cell cell = *walk->next;
+    uint32_t place = walk->places[walk->depth]++;
+    uint64_t hash = hash_word(walk->paths[walk->depth] ^ cell);
+    walk->paths[walk->depth] += UINT64_C(0x9e3779b97f4a7c15);
+    *symbol =
+        (PathSymbol){pick(hash, SYMBOL_SLICES), variable_slice(place), (uint8_t)walk->depth, cell_is_variable(cell)};
+    bool descends = cell_is_compound(cell) && walk->depth + 1 < MAX_DEPTH;
+    walk->next = descends ? walk->next + 1 : term_end(walk->next);
+    if (descends) {
+        walk->paths[++walk->depth] = hash;
+        walk->places[walk->depth] = 3 * place + 1;
+        walk->left[walk->depth] = cell_arity(cell);
+    }
+    return true;
+}
+
+bool path_slices_reserve(PathSlices *slices, uint32_t entry) {
+    if (entry / SLICE_ENTRIES < slices->count) return true;
+    /* Groups are large, so the array starts with one rather than with the usual few. */
+    if (slices->count == slices->capacity) {
+        SliceGroup *groups = memory_resize(slices->items, 2 * slices->count + 1, sizeof(SliceGroup));
+        if (!groups) return false;
+        slices->items = groups;
+        slices->capacity = 2 * slices->count + 1;
+    }
+    memset(&slices->items[slices->count++], 0, sizeof(SliceGroup));
+    return true;
+}
+
+void path_slices_add(PathSlices *slices, uint32_t entry, Term term) {
+    SliceGroup *group = &slices->items[entry / SLICE_ENTRIES];
+    bitmap_set(group->live.words, entry % SLICE_ENTRIES);
+    PathWalk walk = {.next = term.cells, .left = {1}};
+    for (PathSymbol symbol; walk_next(&walk, &symbol);)
+        bitmap_set(group->slices[symbol.is_variable ? symbol.variable_slice : symbol.symbol_slice].words,
+                   entry % SLICE_ENTRIES);
+}
+
+void path_slices_remove(PathSlices *slices, uint32_t entry) {
+    slices->items[entry / SLICE_ENTRIES].live.words[entry % SLICE_ENTRIES / 64] &= ~(UINT64_C(1) << entry % 64);
+}
+
+/* An entry passes a test if it has the symbol there or, where it may be bound, a variable there or above. */
+static bool test_group(const SliceGroup *group, const PathSymbol *tests, size_t count, bool binds_stored,
+                       Slice *passed) {
+    static const Slice none;
+    Slice bound[MAX_DEPTH + 1];
+    bound[0] = none;
+    *passed = group->live;
+    for (const PathSymbol *test = tests; test < tests + count; test++) {
+        Slice variables = binds_stored ? group->slices[test->variable_slice] : none;
+        Slice symbols = group->slices[test->symbol_slice], above = bound[test->depth];
+        uint64_t any = 0;
+        for (size_t i = 0; i < COUNT_OF(passed->words); i++) {
+            variables.words[i] |= above.words[i];
+            any |= passed->words[i] &= variables.words[i] | symbols.words[i];
+        }
+        if (!any) return false;
+        bound[test->depth + 1] = variables;
+    }
+    return true;
+}
+
+static void prefetch_group(const SliceGroup *group, const PathSymbol *tests, size_t count, bool binds_stored) {
+    prefetch(&group->live);
+    for (size_t i = 0; i < LESSER(count, (size_t)TESTS_AHEAD); i++) {
+        prefetch(&group->slices[tests[i].symbol_slice]);
+        if (binds_stored) prefetch(&group->slices[tests[i].variable_slice]);
+    }
+}
+
+static bool append_members(const Slice *slice, uint32_t first, Rows *found) {
+    for (uint32_t i = 0; i < COUNT_OF(slice->words); i++)
+        for (uint64_t word = slice->words[i]; word; word &= word - 1)
+            if (!array_push(found, first + 64 * i + (uint32_t)__builtin_ctzll(word))) return false;
+    return true;
+}
+
+bool path_slices_find(const PathSlices *slices, Term query, bool binds_stored, Rows *found) {
+    PathSymbol tests[MAX_TESTS];
+    size_t count = 0;
+    PathWalk walk = {.next = query.cells, .left = {1}};
+    while (count < MAX_TESTS && walk_next(&walk, &tests[count])) count += !tests[count].is_variable;
+    for (uint32_t i = 0; i < slices->count; i++) {
+        if (i + GROUPS_AHEAD < slices->count)
+            prefetch_group(&slices->items[i + GROUPS_AHEAD], tests, count, binds_stored);
+        Slice passed;
+        if (test_group(&slices->items[i], tests, count, binds_stored, &passed) &&
+            !append_members(&passed, i * SLICE_ENTRIES, found))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,32 @@
+/* A path index whose sets are bit slices, with one bit for each entry. It proposes instances and unifiable terms, for
+ * which a net would have to skip. Each pair of a path and a symbol is hashed to one of a fixed number of slices, so
+ * there is nothing to look up or to grow, and a query tests 512 entries with each cache line that it reads. */
+#pragma once
+
+#include "engine/term_index/entries.h"
+
+enum {
+    SLICE_ENTRIES = 512,
+    SYMBOL_SLICES = 384,
+    VARIABLE_SLICES = 126 /* with the live slice, an odd number of lines, which spreads a slice over the cache */
+};
+
+typedef struct {
+    uint64_t words[SLICE_ENTRIES / 64];
+} Slice;
+
+typedef struct {
+    Slice live;
+    Slice slices[SYMBOL_SLICES + VARIABLE_SLICES];
+} SliceGroup;
+
+/* All zeros is empty. */
+typedef ARRAY(SliceGroup) PathSlices;
+
+/* Makes room for an entry, which is at most one beyond the last. */
+bool path_slices_reserve(PathSlices *slices, uint32_t entry);
+void path_slices_add(PathSlices *slices, uint32_t entry, Term term);
+void path_slices_remove(PathSlices *slices, uint32_t entry);
+
+/* Appends live entries, ascending. */
+bool path_slices_find(const PathSlices *slices, Term query, bool binds_stored, Rows *found);
