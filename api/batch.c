@@ -5,7 +5,7 @@
 
 enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8 };
 
-typedef struct Run Run;
+typedef struct BatchRun BatchRun;
 
 typedef struct {
     size_t goal;
@@ -13,16 +13,16 @@ typedef struct {
 } HeldAnswer;
 
 typedef struct {
-    Run *run;
+    BatchRun *run;
     BatchWorker worker;
     Cells goal_cells, answer_cells;
     ARRAY(Term) goals;
     ARRAY(HeldAnswer) answers;
     Nodes nodes;
     size_t turn, first, current;
-} Lane;
+} BatchLane;
 
-struct Run {
+struct BatchRun {
     fdx_db *db;
     QueryOptions options;
     const fdx_term *const *goals;
@@ -31,11 +31,11 @@ struct Run {
     fdx_answer_fn *answer;
     void *context;
     Relay relay;
-    Lane *lanes[MAX_THREADS];
+    BatchLane *lanes[MAX_THREADS];
 };
 
-static fdx_status hand_over(Lane *lane, const Cell *cells, HeldAnswer held, fdx_error *error) {
-    Run *run = lane->run;
+static fdx_status hand_over(BatchLane *lane, const Cell *cells, HeldAnswer held, fdx_error *error) {
+    BatchRun *run = lane->run;
     uint32_t shared = symbols_count(database_symbols(run->db->database));
     FDX_TRY_MEMORY(term_export(lane->worker.cursor.context.symbols, shared, cells, held.length, &lane->nodes), error);
     FDX_TRY(health_check(run->relay.health, error));
@@ -44,7 +44,7 @@ static fdx_status hand_over(Lane *lane, const Cell *cells, HeldAnswer held, fdx_
                : error_set(error, FDX_ERROR_CANCELLED, "the batch was cancelled");
 }
 
-static fdx_status deliver(Lane *lane, fdx_error *error) {
+static fdx_status deliver(BatchLane *lane, fdx_error *error) {
     Relay *relay = &lane->run->relay;
     fdx_status status = relay_await(relay, lane->turn, error);
     pthread_mutex_lock(&relay->callback_lock);
@@ -57,13 +57,13 @@ static fdx_status deliver(Lane *lane, fdx_error *error) {
 
 static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
     (void)error;
-    Lane *lane = context;
+    BatchLane *lane = context;
     lane->current = lane->first + goal;
     return FDX_OK;
 }
 
 static fdx_status hold_answers(void *context, Answers answers, fdx_error *error) {
-    Lane *lane = context;
+    BatchLane *lane = context;
     FDX_TRY_MEMORY(array_append(&lane->answer_cells, answers.first.cells, answers.count * answers.first.length), error);
     for (size_t i = 0; i < answers.count; i++)
         FDX_TRY_MEMORY(array_push(&lane->answers, (HeldAnswer){lane->current, answers.first.length}), error);
@@ -72,7 +72,7 @@ static fdx_status hold_answers(void *context, Answers answers, fdx_error *error)
 }
 
 static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error) {
-    Lane *lane = context;
+    BatchLane *lane = context;
     size_t number = lane->first + goal;
     if (lane->run->counts) lane->run->counts[number] = count;
     if (UNLIKELY(lane->run->options.index.profile))
@@ -95,8 +95,8 @@ static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error
     return FDX_OK;
 }
 
-static fdx_status answer_stretch(Lane *lane, fdx_error *error) {
-    Run *run = lane->run;
+static fdx_status answer_stretch(BatchLane *lane, fdx_error *error) {
+    BatchRun *run = lane->run;
     Cursor *cursor = &lane->worker.cursor;
     size_t count = LESSER(run->goal_count - lane->first, run->stretch);
     if (cursor_has_many_symbols(cursor)) cursor_forget_symbols(cursor);
@@ -116,8 +116,8 @@ static fdx_status answer_stretch(Lane *lane, fdx_error *error) {
     return relay_end_turn(&run->relay, lane->turn, NULL, &(Bytes){0}, error);
 }
 
-static fdx_status enter_lane(Run *run, size_t stretch, unsigned worker, fdx_error *error) {
-    Lane *lane = run->lanes[worker];
+static fdx_status enter_lane(BatchRun *run, size_t stretch, unsigned worker, fdx_error *error) {
+    BatchLane *lane = run->lanes[worker];
     if (!lane) {
         lane = run->lanes[worker] = memory_zeroed(1, sizeof *lane);
         FDX_TRY_MEMORY(lane && batch_worker_init(&lane->worker, run->db->database, run->db->indexes, &run->options),
@@ -130,12 +130,12 @@ static fdx_status enter_lane(Run *run, size_t stretch, unsigned worker, fdx_erro
 }
 
 static fdx_status run_stretch(void *context, size_t stretch, unsigned worker, fdx_error *error) {
-    Run *run = context;
+    BatchRun *run = context;
     fdx_error failure;
     return relay_share_failure(&run->relay, enter_lane(run, stretch, worker, &failure), &failure, error);
 }
 
-static void close_lane(Lane *lane) {
+static void close_lane(BatchLane *lane) {
     if (!lane) return;
     batch_worker_free(&lane->worker);
     array_free(&lane->goal_cells);
@@ -148,7 +148,7 @@ static void close_lane(Lane *lane) {
 
 fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t goal_count, const fdx_query_options *options,
                      uint64_t *counts, fdx_answer_fn *answer, void *context, fdx_error *error) {
-    Run run = {.db = db, .goals = goals, .goal_count = goal_count, .answer = answer, .context = context};
+    BatchRun run = {.db = db, .goals = goals, .goal_count = goal_count, .answer = answer, .context = context};
     run.counts = counts;
     FDX_TRY(db_query_options(db, &run.options, options, error));
     relay_init(&run.relay, db, &run.options.index);

@@ -12,10 +12,10 @@ typedef struct {
     PendingFile pending;
     uint64_t size;
     fdx_error failure;
-} Target;
+} DumpTarget;
 
 static bool write_to_target(void *context, const char *bytes, size_t size) {
-    Target *target = context;
+    DumpTarget *target = context;
     target->size += size;
     return file_write_at(&target->pending.file, target->size - size, bytes, size, &target->failure) == FDX_OK;
 }
@@ -33,7 +33,7 @@ static fdx_status dump_file(const fdx_db *db, const Predicate *predicate, const 
                             fdx_error *error) {
     File old = FILE_CLOSED;
     FDX_TRY(open_old_file(path, &old, error));
-    Target target = {.size = 0};
+    DumpTarget target = {.size = 0};
     output.write = write_to_target;
     output.context = &target;
     output.terminal = false;

@@ -11,7 +11,7 @@ typedef struct {
     FactorChoices choices;
     Symbols *symbols; /* with the new predicates' names */
     PrologWriter *writer;
-    Program original; /* of the current predicate */
+    FactoredProgram original; /* of the current predicate */
     Cells row;
     Bytes text, note;
 } Factorer;
@@ -28,7 +28,7 @@ static fdx_status flush(Factorer *factorer, fdx_error *error) {
 }
 
 /* A blank line follows each predicate. */
-static fdx_status write_program(Factorer *factorer, const Program *program, fdx_error *error) {
+static fdx_status write_program(Factorer *factorer, const FactoredProgram *program, fdx_error *error) {
     Cell functor = NO_CELL;
     for (size_t at = 0; at < program->cells.count;) {
         Term term = term_at(program->cells.items + at);
@@ -95,7 +95,7 @@ static bool note_method(Bytes *note, const PlanOptions *options, bool is_optimal
            (!root_argument || bytes_format(note, ", with position %u at the root", root_argument));
 }
 
-static bool note_change(Bytes *note, const Program *before, const Program *after) {
+static bool note_change(Bytes *note, const FactoredProgram *before, const FactoredProgram *after) {
     return bytes_format(note, "cost %" PRIu64 " -> %" PRIu64 ", clauses %zu -> %zu, symbols %zu -> %zu", before->cost,
                         after->cost, before->clause_count, after->clause_count, before->cells.count,
                         after->cells.count);
@@ -111,7 +111,7 @@ static void send_note(const Factorer *factorer) {
 /* ---- One predicate ---- */
 
 static fdx_status read_predicate(Factorer *factorer, const Predicate *predicate, fdx_error *error) {
-    Program *program = &factorer->original;
+    FactoredProgram *program = &factorer->original;
     program->cells.count = program->clause_count = program->cost = 0;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         for (uint32_t row = 0; row < part->segment.row_count; row++) {
@@ -136,8 +136,8 @@ static const char *obstacle(const Factorer *factorer, const Predicate *predicate
     return NULL;
 }
 
-static fdx_status write_translation(Factorer *factorer, const PlanOptions *options, const Translation *translation,
-                                    fdx_error *error) {
+static fdx_status write_translation(Factorer *factorer, const PlanOptions *options,
+                                    const FactorTranslation *translation, fdx_error *error) {
     Bytes *note = &factorer->note;
     bool is_taken = factorer->options.all || translation->program.cost < factorer->original.cost;
     FDX_TRY_MEMORY(note_change(note, &factorer->original, &translation->program) &&
@@ -156,7 +156,7 @@ static fdx_status factor_predicate(Factorer *factorer, const Predicate *predicat
         return write_program(factorer, &factorer->original, error);
     }
     PlanOptions options = factor_choices_for(&factorer->choices, predicate);
-    Translation translation;
+    FactorTranslation translation;
     fdx_status status = translate(&factorer->original, factorer->symbols, &options, &translation)
                             ? write_translation(factorer, &options, &translation, error)
                             : error_memory(error);
@@ -164,8 +164,8 @@ static fdx_status factor_predicate(Factorer *factorer, const Predicate *predicat
     return status;
 }
 
-static bool plan_predicate(const Program *program, const PlanOptions *options, Plan *plan) {
-    Heads heads = {0};
+static bool plan_predicate(const FactoredProgram *program, const PlanOptions *options, FactoringPlan *plan) {
+    FactoringHeads heads = {0};
     bool done = true;
     for (size_t at = 0; done && at < program->cells.count;) {
         Term term = term_at(program->cells.items + at);
@@ -182,7 +182,7 @@ static fdx_status draw_predicate(Factorer *factorer, const Predicate *predicate,
     if (factorer->original.cells.count > MAX_HEAD_LETTERS)
         return error_set(error, FDX_ERROR_LIMIT, "a predicate is too large to draw");
     PlanOptions options = factor_choices_for(&factorer->choices, predicate);
-    Plan plan = {0};
+    FactoringPlan plan = {0};
     bool done = plan_predicate(&factorer->original, &options, &plan) &&
                 factor_draw(factorer->writer, &plan, predicate->functor, predicate->number, &factorer->text) &&
                 bytes_format(&factorer->note, "cost %" PRIu64 " -> %" PRIu64, factorer->original.cost,

@@ -31,7 +31,7 @@ static inline bool factor_is_directive(const Declaration *declaration, Directive
 fdx_status factor_check_program(const Database *database, fdx_error *error);
 
 /* Appends a Graphviz subgraph, whose node names start with `number`. False if memory runs out. */
-bool factor_draw(PrologWriter *writer, const Plan *plan, Cell functor, size_t number, Bytes *out);
+bool factor_draw(PrologWriter *writer, const FactoringPlan *plan, Cell functor, size_t number, Bytes *out);
 
 /* Appends name/arity, quoted as need be. */
 bool factor_write_indicator(PrologWriter *writer, Cell functor, Bytes *out);

@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     PrologWriter *writer;
-    const Plan *plan;
+    const FactoringPlan *plan;
     size_t number;
     Origin *origins; /* by position, on the path to the current state */
     Offsets pending;
@@ -49,7 +49,7 @@ static bool add_position(const Drawing *drawing, uint32_t position) {
     return done;
 }
 
-static bool add_step(Drawing *drawing, Step step) {
+static bool add_step(Drawing *drawing, FactoringStep step) {
     if (!add_position(drawing, step.position) || !bytes_append_text(drawing->out, " = ")) return false;
     if (step_joins_positions(step)) return add_position(drawing, step.operand);
     if (cell_is_variable(step.cell)) return bytes_format(drawing->out, "X%u", cell_variable_number(step.cell) + 1);
@@ -63,7 +63,7 @@ static bool add_edge(Drawing *drawing, uint32_t number) {
                                          : bytes_format(out, "    p%zu_%u", drawing->number, state.parent);
     done = done && bytes_format(out, " -> p%zu_%u [label=\"", drawing->number, number);
     for (uint32_t i = 0; done && i < state.step_count; i++) {
-        Step step = drawing->plan->steps.items[state.first_step + i];
+        FactoringStep step = drawing->plan->steps.items[state.first_step + i];
         for (uint32_t j = 0; j < cell_arity(step.cell); j++)
             drawing->origins[step.operand + j] = (Origin){step.position, j};
         if (i < MAX_LABEL_STEPS) done = add_step(drawing, step) && bytes_append_text(out, "\\l");
@@ -96,7 +96,7 @@ static bool draw(Drawing *drawing, Cell functor) {
     return true;
 }
 
-bool factor_draw(PrologWriter *writer, const Plan *plan, Cell functor, size_t number, Bytes *out) {
+bool factor_draw(PrologWriter *writer, const FactoringPlan *plan, Cell functor, size_t number, Bytes *out) {
     Drawing drawing = {.writer = writer, .plan = plan, .number = number, .out = out};
     drawing.origins = memory_allocate(plan->position_count, sizeof(Origin));
     bool done = drawing.origins && draw(&drawing, functor);

@@ -48,10 +48,10 @@ typedef struct {
     fdx_writer *writer;
     uint64_t bad_count;
     fdx_error first_problem;
-} Heads;
+} RemovedHeads;
 
 static void reject_head(void *context, const fdx_error *problem) {
-    Heads *heads = context;
+    RemovedHeads *heads = context;
     const fdx_writer_options *options = &heads->writer->options;
     if (heads->bad_count++ == 0) heads->first_problem = *problem;
     if (heads->bad_count <= REPORTED_ERRORS && options->report)
@@ -61,7 +61,7 @@ static void reject_head(void *context, const fdx_error *problem) {
 static fdx_status remove_batch(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
                                fdx_error *error) {
     (void)worker;
-    Heads *heads = context;
+    RemovedHeads *heads = context;
     *alone = false;
     FDX_TRY_MEMORY(batch_resolve(batch, removal_symbols(heads->writer->removal)), error);
     for (size_t i = 0; i < batch->entries.count; i++) {
@@ -82,7 +82,7 @@ static fdx_status read_heads(fdx_writer *writer, Source *source, fdx_error *erro
     const Declaration *declarations = database_declarations(database, &count);
     Operators *operators = operators_create(database_symbols(database), declarations, count);
     FDX_TRY_MEMORY(operators, error);
-    Heads heads = {.writer = writer};
+    RemovedHeads heads = {.writer = writer};
     GoalSyntax syntax = {operators, reject_head, &heads};
     ChunkParser parser = prolog_goal_parser(&syntax);
     ChunkSink sink = {.context = &heads, .admit = remove_batch};

@@ -13,10 +13,10 @@ enum {
     CHUNK_ANSWER_BYTES = 1 << 20
 };
 
-typedef struct Run Run;
+typedef struct PrintRun PrintRun;
 
 typedef struct {
-    Run *run;
+    PrintRun *run;
     BatchWorker worker;
     Printer *printer;
     ARRAY(Term) goals;
@@ -29,9 +29,9 @@ typedef struct {
     size_t names_at;
     GoalHeading heading;
     bool is_in_goal;
-} Lane;
+} PrintLane;
 
-struct Run {
+struct PrintRun {
     fdx_db *db;
     QueryOptions options;
     fdx_output output;
@@ -40,17 +40,17 @@ struct Run {
     uint64_t turns, goals;
     size_t longest_chunk_bytes;
     atomic_size_t chunk_bytes;
-    Lane *lanes[MAX_THREADS];
+    PrintLane *lanes[MAX_THREADS];
 };
 
-static fdx_status open_lane(Run *run, unsigned number, fdx_error *error) {
-    Lane *lane = run->lanes[number] = memory_zeroed(1, sizeof *lane);
+static fdx_status open_lane(PrintRun *run, unsigned number, fdx_error *error) {
+    PrintLane *lane = run->lanes[number] = memory_zeroed(1, sizeof *lane);
     FDX_TRY_MEMORY(lane && batch_worker_init(&lane->worker, run->db->database, run->db->indexes, &run->options), error);
     lane->run = run;
     return printer_create(&run->output, lane->worker.cursor.context.symbols, run->db->operators, &lane->printer, error);
 }
 
-static void close_lane(Lane *lane) {
+static void close_lane(PrintLane *lane) {
     if (!lane) return;
     if (lane->printer) printer_destroy(lane->printer);
     batch_worker_free(&lane->worker);
@@ -59,12 +59,12 @@ static void close_lane(Lane *lane) {
     memory_free(lane);
 }
 
-static fdx_status deliver(Lane *lane, fdx_error *error) {
+static fdx_status deliver(PrintLane *lane, fdx_error *error) {
     lane->delivered_bytes += lane->text.count;
     return relay_write(&lane->run->relay, lane->turn, &lane->run->output, &lane->text, error);
 }
 
-static const Text *names_of(Lane *lane, size_t goal) {
+static const Text *names_of(PrintLane *lane, size_t goal) {
     if (!lane->batch->keeps_variable_names) return NULL;
     while (lane->names_goal < goal) lane->names_at += lane->goals.items[lane->names_goal++].variable_count;
     static const Text none = {"", 0};
@@ -72,7 +72,7 @@ static const Text *names_of(Lane *lane, size_t goal) {
 }
 
 static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
-    Lane *lane = context;
+    PrintLane *lane = context;
     lane->heading = (GoalHeading){lane->goals_before + goal + 1, true, lane->run->options.match,
                                   lane->goals.items[goal], names_of(lane, goal)};
     lane->is_in_goal = true;
@@ -80,14 +80,14 @@ static fdx_status begin_goal(void *context, size_t goal, fdx_error *error) {
 }
 
 static fdx_status print_answers(void *context, Answers answers, fdx_error *error) {
-    Lane *lane = context;
+    PrintLane *lane = context;
     FDX_TRY(printer_answers(lane->printer, answers.first, answers.count, &lane->text, error));
     return relay_is_due(&lane->run->relay, lane->turn, lane->text.count) ? deliver(lane, error) : FDX_OK;
 }
 
 /* Other lanes may report meanwhile. */
 static bool write_alone(void *context, const char *bytes, size_t size) {
-    Run *run = context;
+    PrintRun *run = context;
     pthread_mutex_lock(&run->relay.callback_lock);
     bool written = run->output.write(run->output.context, bytes, size);
     pthread_mutex_unlock(&run->relay.callback_lock);
@@ -96,7 +96,7 @@ static bool write_alone(void *context, const char *bytes, size_t size) {
 
 /* A goal that has filled a delivery is likely to fill many. */
 static fdx_status spread_long_goal(void *context, fdx_error *problem) {
-    Lane *lane = context;
+    PrintLane *lane = context;
     Cursor *cursor = &lane->worker.cursor;
     if (lane->text.count || !print_spread_suits(lane->printer, cursor)) return FDX_OK;
     fdx_output output = lane->run->output;
@@ -107,7 +107,7 @@ static fdx_status spread_long_goal(void *context, fdx_error *problem) {
     return FDX_DONE;
 }
 
-static fdx_status reject_goal(Lane *lane, size_t goal, fdx_error *problem, fdx_error *error) {
+static fdx_status reject_goal(PrintLane *lane, size_t goal, fdx_error *problem, fdx_error *error) {
     size_t offset = lane->batch->entries.items[goal].offset - lane->passed;
     error_place(problem, &lane->passage, offset);
     /* Keep the start of the line, for the next excerpt, but never count the same lines twice. */
@@ -120,7 +120,7 @@ static fdx_status reject_goal(Lane *lane, size_t goal, fdx_error *problem, fdx_e
 }
 
 static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error) {
-    Lane *lane = context;
+    PrintLane *lane = context;
     if (lane->is_in_goal) FDX_TRY(printer_end_goal(lane->printer, &lane->text, error));
     lane->is_in_goal = false;
     if (UNLIKELY(lane->run->options.index.profile))
@@ -132,10 +132,10 @@ static fdx_status end_goal(void *context, size_t goal, uint64_t count, fdx_error
 
 static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
                               fdx_error *error) {
-    Run *run = context;
+    PrintRun *run = context;
     *alone = false;
     if (!run->lanes[worker]) FDX_TRY(open_lane(run, worker, error));
-    Lane *lane = run->lanes[worker];
+    PrintLane *lane = run->lanes[worker];
     lane->turn = run->turns++;
     lane->goals_before = run->goals;
     lane->batch = batch;
@@ -146,7 +146,7 @@ static fdx_status admit_chunk(void *context, unsigned worker, ClauseBatch *batch
     return FDX_OK;
 }
 
-static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error) {
+static fdx_status answer_chunk(PrintLane *lane, ClauseBatch *batch, fdx_error *error) {
     Cursor *cursor = &lane->worker.cursor;
     Profile *profile = lane->run->options.index.profile;
     double start = profile_now(profile);
@@ -172,8 +172,8 @@ static fdx_status answer_chunk(Lane *lane, ClauseBatch *batch, fdx_error *error)
 static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool alone,
                                fdx_error *error) {
     (void)alone;
-    Run *run = context;
-    Lane *lane = run->lanes[worker];
+    PrintRun *run = context;
+    PrintLane *lane = run->lanes[worker];
     fdx_error failure;
     fdx_status status = answer_chunk(lane, batch, &failure);
     uint64_t fitting = (uint64_t)passage->size * CHUNK_ANSWER_BYTES / (lane->delivered_bytes + 1) + LEAST_CHUNK_BYTES;
@@ -181,7 +181,7 @@ static fdx_status finish_chunk(void *context, unsigned worker, ClauseBatch *batc
     return relay_share_failure(&run->relay, status, &failure, error);
 }
 
-static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
+static fdx_status run_source(PrintRun *run, Source *source, fdx_error *error) {
     FDX_TRY(open_lane(run, 0, error));
     const Printer *printer = run->lanes[0]->printer;
     unsigned threads = !run->output.count && printer_is_serial(printer) ? 1 : run->options.index.threads;
@@ -204,7 +204,7 @@ static fdx_status run_source(Run *run, Source *source, fdx_error *error) {
 
 fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,
                            const fdx_output *output, fdx_error *error) {
-    Run run = {.db = db};
+    PrintRun run = {.db = db};
     fdx_input input;
     Source *source;
     FDX_TRY(options_read(&input, sizeof input, goals, error));

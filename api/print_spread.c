@@ -15,17 +15,17 @@ typedef struct {
     const fdx_output *output;
     Relay relay;
     Press presses[MAX_THREADS];
-} Printing;
+} SpreadPrinting;
 
 /* The goal's heading has been written already. */
-static fdx_status open_press(const Printing *printing, Press *press, const Cursor *helper, fdx_error *error) {
+static fdx_status open_press(const SpreadPrinting *printing, Press *press, const Cursor *helper, fdx_error *error) {
     FDX_TRY(printer_create(printing->output, helper->context.symbols, printing->operators, &press->printer, error));
     FDX_TRY(printer_begin_goal(press->printer, printing->heading, &press->text, error));
     press->text.count = 0;
     return FDX_OK;
 }
 
-static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, Window *window, Cursor *helper,
+static fdx_status print_window(SpreadPrinting *printing, Press *press, uint64_t turn, Window *window, Cursor *helper,
                                fdx_error *error) {
     if (!press->printer) FDX_TRY(open_press(printing, press, helper, error));
     Answers answers;
@@ -42,7 +42,7 @@ static fdx_status print_window(Printing *printing, Press *press, uint64_t turn, 
 
 static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Window *window, Cursor *helper,
                               fdx_error *error) {
-    Printing *printing = context;
+    SpreadPrinting *printing = context;
     fdx_error failure;
     fdx_status status = print_window(printing, &printing->presses[worker], turn, window, helper, &failure);
     return relay_share_failure(&printing->relay, status, &failure, error);
@@ -50,7 +50,7 @@ static fdx_status take_window(void *context, unsigned worker, uint64_t turn, Win
 
 fdx_status print_spread(const fdx_db *db, Cursor *cursor, const GoalHeading *heading, const fdx_output *output,
                         fdx_error *error) {
-    Printing printing = {.operators = db->operators, .heading = heading, .output = output};
+    SpreadPrinting printing = {.operators = db->operators, .heading = heading, .output = output};
     /* A note from an index must not be given while another thread writes. */
     IndexOptions *options = &cursor->context.searcher.options, unrelayed = *options;
     relay_init(&printing.relay, db, options);

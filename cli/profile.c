@@ -10,31 +10,31 @@
 enum { MOST_STAGES = 8 };
 
 static fdx_profile *profile;
-static Stage first, last, stages[MOST_STAGES];
+static ProfileStage first, last, stages[MOST_STAGES];
 static size_t stage_count;
 
 static double seconds_of(struct timeval time) { return (double)time.tv_sec + (double)time.tv_usec * 1e-6; }
 
-static Stage totals_now(void) {
+static ProfileStage totals_now(void) {
     output_flush();
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    return (Stage){.seconds = clock_seconds(),
-                   .cpu_seconds = seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
-                   .page_faults = (uint64_t)(usage.ru_minflt + usage.ru_majflt),
-                   .peak_bytes = (uint64_t)usage.ru_maxrss * 1024,
-                   .output_bytes = output_bytes()};
+    return (ProfileStage){.seconds = clock_seconds(),
+                          .cpu_seconds = seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
+                          .page_faults = (uint64_t)(usage.ru_minflt + usage.ru_majflt),
+                          .peak_bytes = (uint64_t)usage.ru_maxrss * 1024,
+                          .output_bytes = output_bytes()};
 }
 
-static void add_stage(const char *name, Stage from) {
+static void add_stage(const char *name, ProfileStage from) {
     assert(stage_count < MOST_STAGES);
     last = totals_now();
-    stages[stage_count++] = (Stage){name,
-                                    last.seconds - from.seconds,
-                                    last.cpu_seconds - from.cpu_seconds,
-                                    last.page_faults - from.page_faults,
-                                    last.peak_bytes,
-                                    last.output_bytes - from.output_bytes};
+    stages[stage_count++] = (ProfileStage){name,
+                                           last.seconds - from.seconds,
+                                           last.cpu_seconds - from.cpu_seconds,
+                                           last.page_faults - from.page_faults,
+                                           last.peak_bytes,
+                                           last.output_bytes - from.output_bytes};
 }
 
 fdx_status profile_start(const Call *call, fdx_error *error) {

@@ -29,8 +29,8 @@ static void print_heading(FILE *out, fdx_measure_kind kind) {
 }
 
 static void print_row(FILE *out, const fdx_measure *row) {
-    Phrase time = duration(row->seconds), bytes = byte_size(row->bytes), goals = grouped(row->goals),
-           answers = grouped(row->answers);
+    CountPhrase time = duration(row->seconds), bytes = byte_size(row->bytes), goals = grouped(row->goals),
+                answers = grouped(row->answers);
     if (row->kind == FDX_MEASURE_PHASE) {
         fprintf(out, PHASE_FORMAT, (int)row->name_length, row->name, time.text, row->bytes ? bytes.text : "-");
         return;
@@ -45,9 +45,9 @@ static void print_row(FILE *out, const fdx_measure *row) {
     fputc('\n', out);
 }
 
-void profile_print_tables(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile) {
+void profile_print_tables(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile) {
     fprintf(out, STAGE_FORMAT, "stage", "time", "CPU time", "page faults", "peak memory", "output");
-    for (const Stage *stage = stages; stage < stages + stage_count; stage++)
+    for (const ProfileStage *stage = stages; stage < stages + stage_count; stage++)
         fprintf(out, STAGE_FORMAT, stage->name, duration(stage->seconds).text, duration(stage->cpu_seconds).text,
                 grouped(stage->page_faults).text, byte_size(stage->peak_bytes).text,
                 byte_size(stage->output_bytes).text);
@@ -74,10 +74,10 @@ static void print_object(FILE *out, const fdx_measure *row) {
         fprintf(out, ", \"bytes\": %" PRIu64 "}", row->bytes);
 }
 
-void profile_print_json(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile) {
+void profile_print_json(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile) {
     static const char *const lists[] = {"phases", "builds", "searches", "slowest_goals"};
     fprintf(out, "{\"stages\": [");
-    for (const Stage *stage = stages; stage < stages + stage_count; stage++)
+    for (const ProfileStage *stage = stages; stage < stages + stage_count; stage++)
         fprintf(out,
                 "%s{\"name\": \"%s\", \"seconds\": %.9f, \"cpu_seconds\": %.6f, \"page_faults\": %" PRIu64
                 ", \"peak_bytes\": %" PRIu64 ", \"output_bytes\": %" PRIu64 "}",

@@ -9,7 +9,7 @@ typedef struct {
     const char *name;
     double seconds, cpu_seconds;
     uint64_t page_faults, peak_bytes, output_bytes;
-} Stage;
+} ProfileStage;
 
-void profile_print_tables(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile);
-void profile_print_json(FILE *out, const Stage *stages, size_t stage_count, fdx_profile *profile);
+void profile_print_tables(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile);
+void profile_print_json(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile);

@@ -69,10 +69,10 @@ void print_json_string(FILE *out, const char *text, size_t size) {
     fputc('"', out);
 }
 
-Phrase grouped(uint64_t number) {
+CountPhrase grouped(uint64_t number) {
     char digits[24];
     int count = snprintf(digits, sizeof digits, "%" PRIu64, number);
-    Phrase phrase = {{0}};
+    CountPhrase phrase = {{0}};
     char *out = phrase.text;
     for (int i = 0; i < count; i++) {
         if (i > 0 && (count - i) % 3 == 0) *out++ = ',';
@@ -81,25 +81,25 @@ Phrase grouped(uint64_t number) {
     return phrase;
 }
 
-Phrase counted(uint64_t number, const char *noun) {
-    Phrase phrase = grouped(number);
+CountPhrase counted(uint64_t number, const char *noun) {
+    CountPhrase phrase = grouped(number);
     size_t length = strlen(phrase.text);
     snprintf(phrase.text + length, sizeof phrase.text - length, " %s%s", noun, number == 1 ? "" : "s");
     return phrase;
 }
 
-Phrase byte_size(uint64_t bytes) {
+CountPhrase byte_size(uint64_t bytes) {
     static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB", "EB"};
     double size = (double)bytes;
     size_t unit = 0;
     for (; size >= 999.95; unit++) size /= 1000;
-    Phrase phrase;
+    CountPhrase phrase;
     snprintf(phrase.text, sizeof phrase.text, "%.*f %s", unit == 0 ? 0 : 1, size, units[unit]);
     return phrase;
 }
 
-Phrase duration(double seconds) {
-    Phrase phrase;
+CountPhrase duration(double seconds) {
+    CountPhrase phrase;
     snprintf(phrase.text, sizeof phrase.text, seconds < 0.1 ? "%.2f ms" : "%.2f s",
              seconds < 0.1 ? seconds * 1e3 : seconds);
     return phrase;

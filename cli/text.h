@@ -18,9 +18,9 @@ void print_json_string(FILE *out, const char *text, size_t size);
 /* A short text by value, for use inside a call: printf("%s", grouped(n).text). */
 typedef struct {
     char text[64];
-} Phrase;
+} CountPhrase;
 
-Phrase grouped(uint64_t number);                   /* 1,234 */
-Phrase counted(uint64_t number, const char *noun); /* 1 clause; 1,234 clauses */
-Phrase byte_size(uint64_t bytes);                  /* 12.3 MB */
-Phrase duration(double seconds);                   /* 0.42 ms; 1.50 s */
+CountPhrase grouped(uint64_t number);                   /* 1,234 */
+CountPhrase counted(uint64_t number, const char *noun); /* 1 clause; 1,234 clauses */
+CountPhrase byte_size(uint64_t bytes);                  /* 12.3 MB */
+CountPhrase duration(double seconds);                   /* 0.42 ms; 1.50 s */

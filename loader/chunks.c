@@ -43,7 +43,7 @@ typedef struct {
     Bytes left_over;
     size_t tried_bytes; /* how much was left over when it was last parsed */
     uint64_t line, column;
-} Pipeline;
+} ChunkPipeline;
 
 static bool pad(Bytes *text) {
     if (!array_reserve(text, CHUNK_PADDING)) return false;
@@ -51,7 +51,7 @@ static bool pad(Bytes *text) {
     return true;
 }
 
-static fdx_status read_to_boundary(Pipeline *pipeline, Bytes *text, size_t *boundary, fdx_error *error) {
+static fdx_status read_to_boundary(ChunkPipeline *pipeline, Bytes *text, size_t *boundary, fdx_error *error) {
     const atomic_size_t *chosen = pipeline->sink->chunk_bytes;
     for (size_t wanted = chosen ? atomic_load(chosen) : pipeline->chunk_bytes;; wanted = text->count) {
         size_t size;
@@ -77,7 +77,7 @@ static size_t keep_line_end_whole(const Bytes *text, size_t boundary, bool is_la
 }
 
 /* Under the source's lock. */
-static fdx_status take_chunk(Pipeline *pipeline, Worker *worker, fdx_error *error) {
+static fdx_status take_chunk(ChunkPipeline *pipeline, Worker *worker, fdx_error *error) {
     if (pipeline->source_is_over || pipeline->has_stopped) return FDX_DONE;
     Bytes *text = &worker->text, *after = &pipeline->after_boundary;
     size_t boundary;
@@ -93,7 +93,7 @@ static fdx_status take_chunk(Pipeline *pipeline, Worker *worker, fdx_error *erro
     return pad(text) ? FDX_OK : error_memory(error);
 }
 
-static void stop(Pipeline *pipeline, fdx_status status, const fdx_error *error) {
+static void stop(ChunkPipeline *pipeline, fdx_status status, const fdx_error *error) {
     pthread_mutex_lock(&pipeline->turn_lock);
     if (pipeline->status == FDX_OK && status != FDX_OK) {
         pipeline->status = status;
@@ -106,7 +106,7 @@ static void stop(Pipeline *pipeline, fdx_status status, const fdx_error *error) 
 
 /* Waits for the worker's turn, and with `alone` for every batch before it to be finished. FDX_DONE if the read has
  * stopped. */
-static fdx_status await_turn(Pipeline *pipeline, const Worker *worker, bool alone) {
+static fdx_status await_turn(ChunkPipeline *pipeline, const Worker *worker, bool alone) {
     pthread_mutex_lock(&pipeline->turn_lock);
     while (!pipeline->has_stopped && (pipeline->turn != worker->turn || (alone && pipeline->finishing)))
         pthread_cond_wait(&pipeline->turn_changed, &pipeline->turn_lock);
@@ -114,7 +114,7 @@ static fdx_status await_turn(Pipeline *pipeline, const Worker *worker, bool alon
     return pipeline->has_stopped ? FDX_DONE : FDX_OK;
 }
 
-static void change_turn(Pipeline *pipeline, unsigned turns, int finishing) {
+static void change_turn(ChunkPipeline *pipeline, unsigned turns, int finishing) {
     pthread_mutex_lock(&pipeline->turn_lock);
     pipeline->turn += turns;
     pipeline->finishing += (unsigned)finishing;
@@ -122,8 +122,8 @@ static void change_turn(Pipeline *pipeline, unsigned turns, int finishing) {
     pthread_mutex_unlock(&pipeline->turn_lock);
 }
 
-static fdx_status finish_alone(Pipeline *pipeline, Worker *worker, unsigned number, const Passage *passage, bool alone,
-                               fdx_error *error) {
+static fdx_status finish_alone(ChunkPipeline *pipeline, Worker *worker, unsigned number, const Passage *passage,
+                               bool alone, fdx_error *error) {
     if (alone) FDX_TRY(await_turn(pipeline, worker, true));
     if (alone) pthread_rwlock_wrlock(&pipeline->syntax_lock);
     fdx_status status = pipeline->sink->finish(pipeline->sink->context, number, &worker->batch, passage, alone, error);
@@ -132,8 +132,8 @@ static fdx_status finish_alone(Pipeline *pipeline, Worker *worker, unsigned numb
 }
 
 /* Gives the batch to the sink. With `passes_turn`, the next chunk's turn begins as soon as it can. */
-static fdx_status deliver(Pipeline *pipeline, Worker *worker, unsigned number, const Passage *passage, bool passes_turn,
-                          fdx_error *error) {
+static fdx_status deliver(ChunkPipeline *pipeline, Worker *worker, unsigned number, const Passage *passage,
+                          bool passes_turn, fdx_error *error) {
     const ChunkSink *sink = pipeline->sink;
     bool alone = false;
     FDX_TRY(sink->admit(sink->context, number, &worker->batch, passage, &alone, error));
@@ -149,11 +149,11 @@ static fdx_status deliver(Pipeline *pipeline, Worker *worker, unsigned number, c
     return status;
 }
 
-static Passage passage_of(const Pipeline *pipeline, const Worker *worker) {
+static Passage passage_of(const ChunkPipeline *pipeline, const Worker *worker) {
     return (Passage){source_name(pipeline->source), worker->text.items, worker->text.count, 1, 1};
 }
 
-static fdx_status parse(Pipeline *pipeline, Worker *worker, unsigned number, Chunk *chunk, fdx_error *error) {
+static fdx_status parse(ChunkPipeline *pipeline, Worker *worker, unsigned number, Chunk *chunk, fdx_error *error) {
     batch_clear(&worker->batch);
     double start = profile_now(pipeline->sink->profile);
     FDX_TRY(pipeline->parser->parse(pipeline->parser->shared, worker->parser_state, chunk, &worker->batch, error));
@@ -164,7 +164,7 @@ static fdx_status parse(Pipeline *pipeline, Worker *worker, unsigned number, Chu
 }
 
 /* Puts what the chunks before left over in front of the worker's text. */
-static fdx_status join_left_over(Pipeline *pipeline, Worker *worker, fdx_error *error) {
+static fdx_status join_left_over(ChunkPipeline *pipeline, Worker *worker, fdx_error *error) {
     if (pipeline->left_over.count == 0) return FDX_OK;
     if (pipeline->left_over.count > LONGEST_CLAUSE) {
         error_set(error, FDX_ERROR_LIMIT, "a clause or row is longer than %d MiB", LONGEST_CLAUSE >> 20);
@@ -183,7 +183,7 @@ static fdx_status join_left_over(Pipeline *pipeline, Worker *worker, fdx_error *
     return FDX_OK;
 }
 
-static fdx_status parse_in_turn(Pipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
+static fdx_status parse_in_turn(ChunkPipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
     FDX_TRY(join_left_over(pipeline, worker, error));
     Passage rest = passage_of(pipeline, worker);
     rest.line = pipeline->line;
@@ -214,12 +214,12 @@ static fdx_status parse_in_turn(Pipeline *pipeline, Worker *worker, unsigned num
 }
 
 /* An unfinished clause is parsed again only when it has doubled, so that a very long one takes linear time. */
-static bool can_wait_for_more(const Pipeline *pipeline, const Worker *worker) {
+static bool can_wait_for_more(const ChunkPipeline *pipeline, const Worker *worker) {
     size_t size = pipeline->left_over.count + worker->text.count;
     return pipeline->left_over.count && !worker->is_last && size < 2 * pipeline->tried_bytes && size <= LONGEST_CLAUSE;
 }
 
-static fdx_status process_chunk(Pipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
+static fdx_status process_chunk(ChunkPipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
     Chunk chunk = {.passage = passage_of(pipeline, worker), .is_last = worker->is_last};
     pthread_rwlock_rdlock(&pipeline->syntax_lock);
     uint64_t syntax_version = pipeline->syntax_version;
@@ -244,7 +244,7 @@ static fdx_status process_chunk(Pipeline *pipeline, Worker *worker, unsigned num
     return deliver(pipeline, worker, number, &passage, true, error);
 }
 
-static fdx_status process_chunks(Pipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
+static fdx_status process_chunks(ChunkPipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
     const ChunkParser *parser = pipeline->parser;
     FDX_TRY_MEMORY(batch_init(&worker->batch), error);
     worker->batch.keeps_variable_names = pipeline->sink->keeps_variable_names;
@@ -261,7 +261,7 @@ static fdx_status process_chunks(Pipeline *pipeline, Worker *worker, unsigned nu
 }
 
 static void run_worker(void *context, unsigned number) {
-    Pipeline *pipeline = context;
+    ChunkPipeline *pipeline = context;
     Worker own = {0}, *worker = number == 0 ? &pipeline->first_worker : &own;
     fdx_error error;
     fdx_status status = process_chunks(pipeline, worker, number, &error);
@@ -273,16 +273,16 @@ static void run_worker(void *context, unsigned number) {
 
 fdx_status chunks_read(Source *source, uint64_t first_line, size_t chunk_bytes, unsigned threads,
                        const ChunkParser *parser, const ChunkSink *sink, fdx_error *error) {
-    Pipeline pipeline = {.source = source,
-                         .chunk_bytes = chunk_bytes,
-                         .parser = parser,
-                         .sink = sink,
-                         .source_lock = PTHREAD_MUTEX_INITIALIZER,
-                         .syntax_lock = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP,
-                         .turn_lock = PTHREAD_MUTEX_INITIALIZER,
-                         .turn_changed = PTHREAD_COND_INITIALIZER,
-                         .line = first_line,
-                         .column = 1};
+    ChunkPipeline pipeline = {.source = source,
+                              .chunk_bytes = chunk_bytes,
+                              .parser = parser,
+                              .sink = sink,
+                              .source_lock = PTHREAD_MUTEX_INITIALIZER,
+                              .syntax_lock = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP,
+                              .turn_lock = PTHREAD_MUTEX_INITIALIZER,
+                              .turn_changed = PTHREAD_COND_INITIALIZER,
+                              .line = first_line,
+                              .column = 1};
     /* The first chunk tells whether threads are worth starting. */
     pipeline.status = take_chunk(&pipeline, &pipeline.first_worker, &pipeline.error);
     if (pipeline.status == FDX_OK) threads_run(pipeline.source_is_over ? 1 : threads, run_worker, &pipeline);

@@ -72,7 +72,7 @@ fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uin
 typedef struct {
     Reading *reading;
     Source *source;
-    Pieces *places[MAX_THREADS];
+    PackedPieces *places[MAX_THREADS];
 } Intake;
 
 static void prepare_batch(void *context, unsigned worker, ClauseBatch *batch) {

@@ -97,7 +97,7 @@ fdx_status fdx_set_print(fdx_set *set, const fdx_output *output, fdx_error *erro
 
 /* ---- Databases ---- */
 
-static fdx_status save_element(fdx_writer *writer, Translator *translator, Term element, fdx_error *error) {
+static fdx_status save_element(fdx_writer *writer, SymbolTranslator *translator, Term element, fdx_error *error) {
     Cells *cells = &writer->cells;
     if (is_cancelled(writer->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     cells->count = 0;
@@ -113,7 +113,7 @@ fdx_status fdx_add_set(fdx_writer *writer, fdx_set *set, fdx_error *error) {
     FDX_TRY(writer_check(writer, error));
     FDX_TRY(writer_note(writer, sets_check(set, set, error)));
     StringList list = {0};
-    Translator translator = {
+    SymbolTranslator translator = {
         .family = set->family->symbols, .own = transaction_symbols(writer->transaction), .lock = &set->family->lock};
     fdx_status status = list_elements(set, &list, error);
     for (size_t i = 0; status == FDX_OK && i < list.sorted_count; i++)

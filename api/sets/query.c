@@ -78,11 +78,11 @@ typedef struct {
     fdx_query *query;
     const fdx_term *nodes; /* of the pattern; or NULL */
     Cells pattern, instance;
-    Translator translator;
+    SymbolTranslator translator;
     Bulk bulk;
-} Collection;
+} SetCollection;
 
-static fdx_status import_pattern(Collection *job, fdx_error *error) {
+static fdx_status import_pattern(SetCollection *job, fdx_error *error) {
     Term term;
     pthread_mutex_lock(&job->family->lock);
     fdx_status status = family_import(job->family, job->nodes, true, &term, error);
@@ -91,7 +91,7 @@ static fdx_status import_pattern(Collection *job, fdx_error *error) {
     return status;
 }
 
-static fdx_status append_value(Collection *job, const fdx_term *value, fdx_error *error) {
+static fdx_status append_value(SetCollection *job, const fdx_term *value, fdx_error *error) {
     if (!value) return error_set(error, FDX_ERROR_USAGE, "the query gives no value for a variable of the pattern");
     const Cell *cells = job->query->answer.cells + (value - job->query->nodes.items);
     CellString string = {cells, (size_t)(term_end(cells) - cells)};
@@ -100,7 +100,7 @@ static fdx_status append_value(Collection *job, const fdx_term *value, fdx_error
     return error_set(error, FDX_ERROR_LIMIT, "an element has over %d symbols", MAX_TERM_CELLS);
 }
 
-static fdx_status make_instance(Collection *job, const fdx_term *answer, fdx_error *error) {
+static fdx_status make_instance(SetCollection *job, const fdx_term *answer, fdx_error *error) {
     job->instance.count = 0;
     if (!job->nodes) return append_value(job, answer, error);
     for (size_t i = 0; i < job->pattern.count; i++) {
@@ -115,7 +115,7 @@ static fdx_status make_instance(Collection *job, const fdx_term *answer, fdx_err
     return FDX_OK;
 }
 
-static fdx_status collect_answer(Collection *job, const fdx_term *answer, fdx_error *error) {
+static fdx_status collect_answer(SetCollection *job, const fdx_term *answer, fdx_error *error) {
     FDX_TRY(make_instance(job, answer, error));
     Term term = {job->instance.items, (uint32_t)job->instance.count, 0};
     FDX_TRY_MEMORY(term_renumber(job->instance.items, term.length, &term.variable_count) &&
@@ -128,7 +128,7 @@ static fdx_status collect_answer(Collection *job, const fdx_term *answer, fdx_er
     return status;
 }
 
-static fdx_status collect(Collection *job, fdx_error *error) {
+static fdx_status collect(SetCollection *job, fdx_error *error) {
     const fdx_term *answer;
     fdx_status status;
     if (job->nodes) FDX_TRY(import_pattern(job, error));
@@ -147,11 +147,11 @@ fdx_status fdx_set_collect(fdx_set *set, fdx_query *query, const fdx_term *patte
     FDX_TRY(sets_check(set, set, error));
     Family *family = set->family;
     size_t most_bytes = LESSER(query->cursor.context.options.index.memory / 4, (uint64_t)BULK_DEFAULT_BYTES);
-    Collection job = {.family = family,
-                      .query = query,
-                      .nodes = pattern,
-                      .translator = {.family = family->symbols, .lock = &family->lock},
-                      .bulk = {.store = &family->store, .most_bytes = most_bytes}};
+    SetCollection job = {.family = family,
+                         .query = query,
+                         .nodes = pattern,
+                         .translator = {.family = family->symbols, .lock = &family->lock},
+                         .bulk = {.store = &family->store, .most_bytes = most_bytes}};
     fdx_status status = collect(&job, error);
     if (health_check(database_health(query->db->database), error) != FDX_OK) status = FDX_ERROR_DAMAGED;
     fdx_rewind(query);

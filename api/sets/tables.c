@@ -12,9 +12,9 @@ typedef struct {
     SetTable table;
     const fdx_term *variables; /* one for each column; NULL for Name/Arity */
     SetNode *rows;
-} Operand;
+} TableOperand;
 
-static void operand_free(NodeStore *store, Operand *operand) {
+static void operand_free(NodeStore *store, TableOperand *operand) {
     array_free(&operand->cells);
     node_release(store, operand->rows);
 }
@@ -31,7 +31,8 @@ static fdx_status refuse_prefix(const char *fault, fdx_error *error) {
     return FDX_ERROR_INPUT;
 }
 
-static fdx_status read_table(Family *family, const fdx_term *nodes, bool is_kept, Operand *operand, fdx_error *error) {
+static fdx_status read_table(Family *family, const fdx_term *nodes, bool is_kept, TableOperand *operand,
+                             fdx_error *error) {
     Term term;
     FDX_TRY(family_import(family, nodes, is_kept, &term, error));
     if (is_indicator(nodes)) {
@@ -51,13 +52,13 @@ static fdx_status read_table(Family *family, const fdx_term *nodes, bool is_kept
                                                               : FDX_OK;
 }
 
-static fdx_status read_rows(fdx_set *set, const fdx_term *nodes, Operand *operand, fdx_error *error) {
+static fdx_status read_rows(fdx_set *set, const fdx_term *nodes, TableOperand *operand, fdx_error *error) {
     NodeStore *store = &set->family->store;
     FDX_TRY(read_table(set->family, nodes, false, operand, error));
     return set_deliver(store, table_rows(store, set->root, operand->table), &operand->rows, error);
 }
 
-static fdx_status check_width(const char *which, const Operand *operand, uint64_t width, fdx_error *error) {
+static fdx_status check_width(const char *which, const TableOperand *operand, uint64_t width, fdx_error *error) {
     if (operand->table.width == width) return FDX_OK;
     return error_set(error, FDX_ERROR_INPUT, "the %s table has %u column%s, and needs %llu", which,
                      operand->table.width, operand->table.width == 1 ? "" : "s", (unsigned long long)width);
@@ -68,16 +69,17 @@ static fdx_status check_width(const char *which, const Operand *operand, uint64_
 typedef struct {
     NodeStore *store;
     uint32_t columns;
-    Operand left, right, target;
+    TableOperand left, right, target;
     Rows picks;
     WordMap column_of_variable;
-} Derivation;
+} TableDerivation;
 
-static fdx_status check_columns(const Derivation *job, const char *which, const Operand *operand, fdx_error *error) {
+static fdx_status check_columns(const TableDerivation *job, const char *which, const TableOperand *operand,
+                                fdx_error *error) {
     return job->columns <= operand->table.width ? FDX_OK : check_width(which, operand, job->columns, error);
 }
 
-static fdx_status join(Derivation *job, fdx_error *error) {
+static fdx_status join(TableDerivation *job, fdx_error *error) {
     uint32_t width = job->left.table.width;
     FDX_TRY(check_columns(job, "left", &job->left, error));
     FDX_TRY(check_columns(job, "right", &job->right, error));
@@ -85,7 +87,7 @@ static fdx_status join(Derivation *job, fdx_error *error) {
     return rows_join(job->store, job->left.rows, width, job->right.rows, job->columns, &job->target.rows, error);
 }
 
-static fdx_status project(Derivation *job, fdx_error *error) {
+static fdx_status project(TableDerivation *job, fdx_error *error) {
     uint32_t width = job->left.table.width;
     FDX_TRY(check_columns(job, "left", &job->left, error));
     FDX_TRY(check_width("target", &job->target, width - job->columns, error));
@@ -93,7 +95,7 @@ static fdx_status project(Derivation *job, fdx_error *error) {
     return rows_pick(job->store, job->left.rows, width, &job->picks, &job->target.rows, error);
 }
 
-static fdx_status reorder(Derivation *job, fdx_error *error) {
+static fdx_status reorder(TableDerivation *job, fdx_error *error) {
     const fdx_term *from = job->left.variables, *to = job->target.variables;
     uint32_t width = job->left.table.width;
     for (uint32_t i = 0; from && i < width; i++)
@@ -110,7 +112,7 @@ static fdx_status reorder(Derivation *job, fdx_error *error) {
     return rows_pick(job->store, job->left.rows, width, &job->picks, &job->target.rows, error);
 }
 
-static fdx_status make_rows(Derivation *job, fdx_set_operation operation, fdx_error *error) {
+static fdx_status make_rows(TableDerivation *job, fdx_set_operation operation, fdx_error *error) {
     if (operation == FDX_SET_JOIN) return join(job, error);
     if (operation == FDX_SET_PROJECT) return project(job, error);
     if (job->columns) return error_set(error, FDX_ERROR_USAGE, "only a join and a projection take a number of columns");
@@ -124,7 +126,8 @@ static fdx_status make_rows(Derivation *job, fdx_set_operation operation, fdx_er
     return roots_combine(job->store, operation, job->left.rows, job->right.rows, &job->target.rows, error);
 }
 
-static fdx_status derive(Derivation *job, SetNode *set, fdx_set_operation operation, SetNode **root, fdx_error *error) {
+static fdx_status derive(TableDerivation *job, SetNode *set, fdx_set_operation operation, SetNode **root,
+                         fdx_error *error) {
     NodeStore *store = job->store;
     FDX_TRY(make_rows(job, operation, error));
     if (job->target.table.prefix.length == 0) return rows_as_elements(store, job->target.rows, root, error);
@@ -142,7 +145,7 @@ fdx_status fdx_set_derive(fdx_set *set, fdx_set_operation operation, const fdx_t
     if ((operation <= FDX_SET_JOIN) != (right != NULL))
         return error_set(error, FDX_ERROR_USAGE, "this operation takes %s", right ? "one table" : "two tables");
     Family *family = family_lock(set);
-    Derivation job = {.store = &family->store, .columns = columns};
+    TableDerivation job = {.store = &family->store, .columns = columns};
     SetNode *root = NULL;
     /* The target's new symbols come first, or they would take the numbers that stand for the others' unknown ones. */
     fdx_status status = read_table(family, target, true, &job.target, error);
@@ -159,8 +162,8 @@ fdx_status fdx_set_derive(fdx_set *set, fdx_set_operation operation, const fdx_t
 
 /* ---- Asking ---- */
 
-static fdx_status compare(NodeStore *store, fdx_set_relation relation, Operand *left, Operand *right, bool *holds,
-                          fdx_error *error) {
+static fdx_status compare(NodeStore *store, fdx_set_relation relation, TableOperand *left, TableOperand *right,
+                          bool *holds, fdx_error *error) {
     FDX_TRY(check_width("right", right, left->table.width, error));
     if (relation == FDX_SET_SUBSUMED) {
         /* Matching needs whole terms, and any name will do for both. */
@@ -177,7 +180,7 @@ fdx_status fdx_set_compare_tables(fdx_set *set, fdx_set_relation relation, const
     *holds = false;
     FDX_TRY(sets_check(set, set, error));
     Family *family = family_lock(set);
-    Operand first = {0}, second = {0};
+    TableOperand first = {0}, second = {0};
     fdx_status status = read_rows(set, left, &first, error);
     if (status == FDX_OK) status = read_rows(set, right, &second, error);
     if (status == FDX_OK) status = compare(&family->store, relation, &first, &second, holds, error);
@@ -191,7 +194,7 @@ fdx_status fdx_set_table_size(fdx_set *set, const fdx_term *table, uint64_t *siz
     *size = 0;
     FDX_TRY(sets_check(set, set, error));
     Family *family = family_lock(set);
-    Operand operand = {0};
+    TableOperand operand = {0};
     fdx_status status = read_table(family, table, false, &operand, error);
     if (status == FDX_OK) *size = view_count(set_below(set->root, operand.table.prefix));
     operand_free(&family->store, &operand);

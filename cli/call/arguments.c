@@ -18,11 +18,11 @@ typedef struct {
     struct option names[OPTION_END + 1];
     OptionId ids[OPTION_END];
     char letters[2 * OPTION_END + 3];
-} Syntax;
+} CommandSyntax;
 
 /* `mode` is getopt's: '+' stops at the first operand, and '-' returns each operand in its place. */
-static void syntax_build(Syntax *syntax, OptionSet allowed, char mode) {
-    *syntax = (Syntax){.letters = {mode, ':'}};
+static void syntax_build(CommandSyntax *syntax, OptionSet allowed, char mode) {
+    *syntax = (CommandSyntax){.letters = {mode, ':'}};
     char *letter = syntax->letters + 2;
     size_t count = 0;
     for (OptionId id = 0; id < OPTION_END; id++) {
@@ -37,7 +37,7 @@ static void syntax_build(Syntax *syntax, OptionSet allowed, char mode) {
     }
 }
 
-static OptionId syntax_find(const Syntax *syntax, int code) {
+static OptionId syntax_find(const CommandSyntax *syntax, int code) {
     for (size_t i = 0; syntax->names[i].name; i++) {
         if (syntax->names[i].val == code) return syntax->ids[i];
     }
@@ -57,7 +57,8 @@ static bool is_some_flag(const char *name) {
     return false;
 }
 
-static fdx_status refuse_unknown_flag(const Call *call, const Syntax *syntax, const char *word, fdx_error *error) {
+static fdx_status refuse_unknown_flag(const Call *call, const CommandSyntax *syntax, const char *word,
+                                      fdx_error *error) {
     fail(error, FDX_ERROR_USAGE, "unknown option %s", word);
     if (word[1] != '-' && strchr(word, '(')) return hint(error, "put -- before a goal that starts with a minus");
     const char *start = word + strspn(word, "-");
@@ -78,7 +79,7 @@ static fdx_status refuse_unknown_flag(const Call *call, const Syntax *syntax, co
 }
 
 /* getopt takes any unique prefix of a name, and a script that used one would break when a flag is added. */
-static bool is_unknown_long_flag(const Syntax *syntax, const char *word) {
+static bool is_unknown_long_flag(const CommandSyntax *syntax, const char *word) {
     if (strncmp(word, "--", 2) != 0) return false;
     size_t length = strcspn(word + 2, "=");
     for (const struct option *option = syntax->names; option->name; option++) {
@@ -88,7 +89,7 @@ static bool is_unknown_long_flag(const Syntax *syntax, const char *word) {
 }
 
 /* Explains why getopt stopped at `word`. */
-static fdx_status refuse_flag(const Call *call, const Syntax *syntax, const char *word, fdx_error *error) {
+static fdx_status refuse_flag(const Call *call, const CommandSyntax *syntax, const char *word, fdx_error *error) {
     OptionId id = syntax_find(syntax, optopt);
     if (id == OPTION_END) return refuse_unknown_flag(call, syntax, word, error);
     const Option *option = &option_table[id];
@@ -118,7 +119,7 @@ static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_erro
 
 /* Leaves `optind` at the first word that it has not taken. */
 static fdx_status take_words(Call *call, OptionSet allowed, char mode, int argc, char **argv, fdx_error *error) {
-    Syntax syntax;
+    CommandSyntax syntax;
     syntax_build(&syntax, allowed, mode);
     optind = 0;
     for (int code, word = 1; (code = getopt_long(argc, argv, syntax.letters, syntax.names, NULL)) != -1;

@@ -8,7 +8,7 @@
 #include "cli/progress.h"
 #include "cli/text.h"
 
-static Phrase file_size(const char *path) {
+static CountPhrase file_size(const char *path) {
     struct stat status;
     return byte_size(stat(path, &status) == 0 ? (uint64_t)status.st_size : 0);
 }
@@ -16,7 +16,7 @@ static Phrase file_size(const char *path) {
 static fdx_status run_compact(const Call *call, fdx_error *error) {
     const char *path = call->operands[0];
     double started = clock_seconds();
-    Phrase before = file_size(path);
+    CountPhrase before = file_size(path);
     fdx_writer_options options = writer_settings(call);
     options.no_wait = true;
     progress_begin(path);

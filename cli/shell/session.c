@@ -30,7 +30,7 @@ static fdx_status solve(Session *session, const char *goal, Show show, Pager *pa
 static void report_time(const Session *session, Show show, const Pager *pager, double started) {
     const char *format = session->call.text[OPTION_FORMAT];
     bool lines_are_answers = !format || strcmp(format, "prolog") == 0 || strcmp(format, "jsonl") == 0;
-    Phrase time = duration(clock_seconds() - started - pager->waited_seconds);
+    CountPhrase time = duration(clock_seconds() - started - pager->waited_seconds);
     if (show == SHOW_ANSWERS && (lines_are_answers || pager->lines == 0)) {
         message_summary("%% %s in %s", counted(pager->lines, "answer").text, time.text);
     } else if (show != SHOW_PLAN) {

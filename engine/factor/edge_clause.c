@@ -20,11 +20,11 @@ static bool forget_steps(EdgeClause *edge, uint32_t position_count) {
     return true;
 }
 
-static bool note_steps(EdgeClause *edge, const Plan *plan, uint32_t from, uint32_t to) {
+static bool note_steps(EdgeClause *edge, const FactoringPlan *plan, uint32_t from, uint32_t to) {
     if (!forget_steps(edge, plan->position_count)) return false;
     for (uint32_t at = to; at != from; at = plan->states.items[at].parent)
         for (uint32_t i = 0; i < plan->states.items[at].step_count; i++) {
-            const Step *step = &plan->steps.items[plan->states.items[at].first_step + i];
+            const FactoringStep *step = &plan->steps.items[plan->states.items[at].first_step + i];
             if (!array_push(&edge->stepped, step->position)) return false;
             edge->steps.items[step->position] = step;
         }
@@ -39,7 +39,7 @@ static bool name_variable(EdgeClause *edge, Cell variable, uint32_t position) {
 }
 
 static bool add_position(EdgeClause *edge, uint32_t position, bool is_argument) {
-    const Step *step = edge->steps.items[position];
+    const FactoringStep *step = edge->steps.items[position];
     if (!step)
         return array_push(&edge->cells, cell_variable(position)) && (is_argument || array_push(&edge->open, position));
     if (cell_is_variable(step->cell)) {
@@ -60,7 +60,7 @@ static bool add_argument(EdgeClause *edge, uint32_t position) {
     return true;
 }
 
-bool edge_start(EdgeClause *edge, const Plan *plan, Procedure procedure, uint32_t state) {
+bool edge_start(EdgeClause *edge, const FactoringPlan *plan, EdgeProcedure procedure, uint32_t state) {
     edge->cells.count = edge->open.count = edge->variables.count = 0;
     edge->next_variable = plan->position_count;
     if (!note_steps(edge, plan, procedure.state, state) || !array_push(&edge->cells, procedure.functor)) return false;
@@ -87,7 +87,7 @@ static void trim_placeholders(Offsets *call) {
 
 /* An argument that keeps its place need not be moved to another register, so places that fall free go to the new
  * positions or to placeholders. Only the position to branch on must move: every system indexes the first argument. */
-bool edge_arrange_call(EdgeClause *edge, Procedure procedure, uint32_t first) {
+bool edge_arrange_call(EdgeClause *edge, EdgeProcedure procedure, uint32_t first) {
     Offsets *call = &edge->call;
     call->count = 0;
     for (uint32_t i = 0; i < cell_arity(procedure.functor); i++) {

@@ -15,21 +15,21 @@ typedef struct {
 typedef struct {
     Symbols *symbols;
     const PlanOptions *options;
-    Translation *translation;
-    Program callees_program;
+    FactorTranslation *translation;
+    FactoredProgram callees_program;
     Cell functor;
     uint64_t names_tried;
     size_t runs;
     /* The current run: */
     ARRAY(Clause) clauses;
-    Plan plan;
+    FactoringPlan plan;
     ARRAY(Callee) callees;
     Offsets arguments; /* the top predicate's, then the callees' */
     /* Scratch: */
     EdgeClause edge;
     Offsets current_arguments, states;
     Bytes name;
-} Translator;
+} FactorTranslator;
 
 /* ---- Programs ---- */
 
@@ -39,12 +39,12 @@ static uint64_t head_cost(Term head, const CostModel *costs) {
     for (uint32_t at = 1, variables = 0; at < head.length; at++) {
         bool is_new = head.cells[at] == cell_variable(variables);
         variables += is_new;
-        cost += step_cost(costs, (Step){head.cells[at], 0, is_new ? NO_POSITION : 0});
+        cost += step_cost(costs, (FactoringStep){head.cells[at], 0, is_new ? NO_POSITION : 0});
     }
     return cost;
 }
 
-bool program_add(Program *program, Clause clause, const CostModel *costs) {
+bool program_add(FactoredProgram *program, Clause clause, const CostModel *costs) {
     if (costs) program->cost += head_cost(clause_head(clause), costs);
     program->clause_count++;
     return clause_append_as_term(clause, &program->cells);
@@ -73,7 +73,7 @@ static bool has_cut(const Symbols *symbols, Clause clause) {
 /* ---- One run of clauses ---- */
 
 /* A name that the symbol table lacks occurs nowhere in the program. NO_CELL if memory runs out. */
-static Cell new_functor(Translator *translator, uint32_t arity) {
+static Cell new_functor(FactorTranslator *translator, uint32_t arity) {
     Text stem = cell_text(translator->symbols, translator->functor);
     Bytes *name = &translator->name;
     do {
@@ -85,7 +85,7 @@ static Cell new_functor(Translator *translator, uint32_t arity) {
     return symbols_functor(translator->symbols, (Text){name->items, name->count}, arity);
 }
 
-static bool add_call(Translator *translator, Procedure procedure, uint32_t state) {
+static bool add_call(FactorTranslator *translator, EdgeProcedure procedure, uint32_t state) {
     EdgeClause *edge = &translator->edge;
     if (!edge_arrange_call(edge, procedure, translator->plan.states.items[state].position)) return false;
     Callee callee = {new_functor(translator, (uint32_t)edge->call.count), state, translator->arguments.count};
@@ -94,8 +94,8 @@ static bool add_call(Translator *translator, Procedure procedure, uint32_t state
            edge_add_call(edge, callee.functor);
 }
 
-static uint64_t path_cost(const Translator *translator, uint32_t from, uint32_t to) {
-    const Plan *plan = &translator->plan;
+static uint64_t path_cost(const FactorTranslator *translator, uint32_t from, uint32_t to) {
+    const FactoringPlan *plan = &translator->plan;
     uint64_t cost = 0;
     for (uint32_t at = to; at != from; at = plan->states.items[at].parent)
         for (uint32_t i = 0; i < plan->states.items[at].step_count; i++)
@@ -103,7 +103,7 @@ static uint64_t path_cost(const Translator *translator, uint32_t from, uint32_t 
     return cost;
 }
 
-static bool add_edge(Translator *translator, Procedure procedure, uint32_t number, Program *program) {
+static bool add_edge(FactorTranslator *translator, EdgeProcedure procedure, uint32_t number, FactoredProgram *program) {
     EdgeClause *edge = &translator->edge;
     FactorState state = translator->plan.states.items[number];
     if (!edge_start(edge, &translator->plan, procedure, number)) return false;
@@ -119,13 +119,13 @@ static bool add_edge(Translator *translator, Procedure procedure, uint32_t numbe
     return program_add(program, clause, NULL);
 }
 
-static bool push_children(Translator *translator, FactorState state) {
+static bool push_children(FactorTranslator *translator, FactorState state) {
     for (uint32_t i = state.child_count; i-- > 0;)
         if (!array_push(&translator->states, state.first_child + i)) return false;
     return true;
 }
 
-static bool add_procedure(Translator *translator, Callee callee, Program *program) {
+static bool add_procedure(FactorTranslator *translator, Callee callee, FactoredProgram *program) {
     const FactorState *states = translator->plan.states.items;
     Offsets *arguments = &translator->current_arguments;
     arguments->count = 0;
@@ -134,7 +134,7 @@ static bool add_procedure(Translator *translator, Callee callee, Program *progra
         !(callee.state == NO_STATE ? array_push(&translator->states, 0)
                                    : push_children(translator, states[callee.state])))
         return false;
-    Procedure procedure = {callee.functor, arguments->items, callee.state};
+    EdgeProcedure procedure = {callee.functor, arguments->items, callee.state};
     while (translator->states.count) {
         uint32_t number = translator->states.items[--translator->states.count];
         FactorState state = states[number];
@@ -145,8 +145,8 @@ static bool add_procedure(Translator *translator, Callee callee, Program *progra
     return true;
 }
 
-static bool plan_run(Translator *translator) {
-    Heads heads = {0};
+static bool plan_run(FactorTranslator *translator) {
+    FactoringHeads heads = {0};
     bool done = true;
     for (size_t i = 0; done && i < translator->clauses.count; i++)
         done = heads_add(&heads, clause_head(translator->clauses.items[i]));
@@ -156,8 +156,8 @@ static bool plan_run(Translator *translator) {
     return done;
 }
 
-static void note_plan(Translator *translator) {
-    Translation *translation = translator->translation;
+static void note_plan(FactorTranslator *translator) {
+    FactorTranslation *translation = translator->translation;
     FactorState root = translator->plan.states.items[0];
     translation->is_optimal &= translator->plan.is_optimal;
     if (!root.child_count) return;
@@ -165,7 +165,7 @@ static void note_plan(Translator *translator) {
     translation->root_argument = !translator->runs++ || translation->root_argument == argument ? argument : 0;
 }
 
-static bool translate_run(Translator *translator) {
+static bool translate_run(FactorTranslator *translator) {
     if (!translator->clauses.count) return true;
     if (!plan_run(translator)) return false;
     note_plan(translator);
@@ -181,8 +181,8 @@ static bool translate_run(Translator *translator) {
 
 /* ---- A predicate ---- */
 
-static bool translate_clauses(Translator *translator, const Program *predicate) {
-    Program *program = &translator->translation->program;
+static bool translate_clauses(FactorTranslator *translator, const FactoredProgram *predicate) {
+    FactoredProgram *program = &translator->translation->program;
     for (uint32_t i = 0; i < cell_arity(translator->functor); i++)
         if (!array_push(&translator->arguments, i)) return false;
     for (size_t at = 0; at < predicate->cells.count;) {
@@ -200,9 +200,10 @@ static bool translate_clauses(Translator *translator, const Program *predicate) 
                         translator->callees_program.cells.count);
 }
 
-bool translate(const Program *predicate, Symbols *symbols, const PlanOptions *options, Translation *translation) {
-    *translation = (Translation){.is_optimal = true};
-    Translator translator = {.symbols = symbols, .options = options, .translation = translation};
+bool translate(const FactoredProgram *predicate, Symbols *symbols, const PlanOptions *options,
+               FactorTranslation *translation) {
+    *translation = (FactorTranslation){.is_optimal = true};
+    FactorTranslator translator = {.symbols = symbols, .options = options, .translation = translation};
     translator.functor = clause_of_term(term_at(predicate->cells.items)).cells[0];
     bool done = translate_clauses(&translator, predicate);
     array_free(&translator.callees_program.cells);

@@ -16,17 +16,18 @@ typedef struct {
     Cells cells;
     size_t clause_count;
     uint64_t cost; /* of trying every head */
-} Program;
+} FactoredProgram;
 
 typedef struct {
-    Program program;        /* the top predicate, then the new ones */
-    uint32_t root_argument; /* that the top predicate branches on, from 1; 0 if it is not one single argument */
+    FactoredProgram program; /* the top predicate, then the new ones */
+    uint32_t root_argument;  /* that the top predicate branches on, from 1; 0 if it is not one single argument */
     bool is_optimal;
-} Translation;
+} FactorTranslation;
 
 /* Appends a clause, and adds its head's cost unless `costs` is NULL. False if memory runs out. */
-bool program_add(Program *program, Clause clause, const CostModel *costs);
+bool program_add(FactoredProgram *program, Clause clause, const CostModel *costs);
 
 /* Translates one predicate of at least one clause. The new names are ones that `symbols` lacks, and are added to it.
  * Free the result's cells even after a failure, which means that memory ran out. */
-bool translate(const Program *predicate, Symbols *symbols, const PlanOptions *options, Translation *translation);
+bool translate(const FactoredProgram *predicate, Symbols *symbols, const PlanOptions *options,
+               FactorTranslation *translation);

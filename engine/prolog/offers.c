@@ -7,7 +7,7 @@ enum {
     SHORT_RUN = 1024,           /* a limit that the solver will reach this soon is left to it */
     CELLS_PER_REFUEL = 1 << 16, /* that can be read in about the same time */
     DENSE_ANSWERS = 256,        /* for each refuelling */
-    FAVOURS = 16,
+    EARLY_OFFERS = 16,
     MANY_ROWS = 256, /* which the solver would not find sooner than the engine starts */
     POLLED_REPEATS = 4096,
     FILLING_STEPS = 256, /* for which an answer may wait for others to fill its block: about a millisecond */
@@ -55,15 +55,16 @@ void offer_goal(Solver *solver, OfferKind kind, uint64_t limit) {
 
 void offer_table(Solver *solver) {
     Offers *offers = &solver->offers;
-    bool is_favoured = offers->favours && offers->favoured == tables_oldest_call(&solver->tables).cells[0];
-    offers->favours -= is_favoured;
-    offers->table = make_offer(solver, OFFER_TABLE, 0, is_favoured ? 0 : PATIENCE);
+    bool is_offered_early =
+        offers->early_offers && offers->offered_early == tables_oldest_call(&solver->tables).cells[0];
+    offers->early_offers -= is_offered_early;
+    offers->table = make_offer(solver, OFFER_TABLE, 0, is_offered_early ? 0 : PATIENCE);
     offers->table_choice = solver->choice_count - 1;
 }
 
-static void favour(Offers *offers, Term goal) {
-    offers->favoured = goal.cells[0];
-    offers->favours = FAVOURS;
+static void offer_early(Offers *offers, Term goal) {
+    offers->offered_early = goal.cells[0];
+    offers->early_offers = EARLY_OFFERS;
 }
 
 /* '$offer_count'(Bag, Template, Goal), and so on. The bag's own choice point must be the newest, and the goal must run
@@ -134,7 +135,7 @@ static bool ask_about_goal(Solver *solver) {
                                                    : joins_open(offers->joins, &request);
     if (outcome != JOIN_TAKEN) return settle(solver, offer, outcome);
     abandon_down_to(solver, 1);
-    favour(offers, goal);
+    offer_early(offers, goal);
     offers->is_taken = true;
     offers->skipped = kind == OFFER_IN_ORDER ? offers->found : 0;
     offers->found = count;
@@ -286,7 +287,7 @@ static bool ask_about_table(Solver *solver) {
     Result result = {0};
     JoinOutcome outcome = gather(solver, OFFER_TABLE, &request, call, &result);
     if (outcome == JOIN_TAKEN) {
-        if (result.count >= MANY_ROWS || offers->table.due > offers->table.made) favour(offers, call);
+        if (result.count >= MANY_ROWS || offers->table.due > offers->table.made) offer_early(offers, call);
         cut_to(solver, offers->table_choice + 1);
         tabling_adopt(solver, result.cells, result.count);
     }

@@ -37,8 +37,8 @@ typedef struct {
     Offer goal, table;
     uint32_t table_choice;
     /* The engine keeps what it derives, so the next few calls of a predicate that it has taken are offered at once. */
-    Cell favoured;
-    unsigned favours;
+    Cell offered_early;
+    unsigned early_offers;
     uint64_t limit, found; /* answers of the goal */
     bool is_taken;         /* the whole goal */
 

@@ -111,10 +111,10 @@ static bool catch_up(Grouping *grouping, Budget *budget) {
 typedef struct {
     Id low, high;
     bool ascends;
-} Span;
+} GroupSpan;
 
-static Span span_of(const Id *column, size_t count) {
-    Span span = {column[0], column[0], true};
+static GroupSpan span_of(const Id *column, size_t count) {
+    GroupSpan span = {column[0], column[0], true};
     for (size_t i = 1; i < count; i++) {
         span.low = LESSER(span.low, column[i]);
         span.high = GREATER(span.high, column[i]);
@@ -130,13 +130,13 @@ typedef struct {
     const Id *groups;   /* of each row, plus the grouping's `low` */
     uint32_t *numbered; /* holds them, unless a column does */
     uint32_t *order;    /* in which the rows enter their groups; NULL for their own */
-} Build;
+} GroupingBuild;
 
-static bool number_groups(Build *build) {
+static bool number_groups(GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     const Id *keys[MAX_WIDTH];
     if (pick_columns(grouping->relation, grouping->shape.keys, keys) == 1 && build->rows) {
-        Span span = span_of(keys[0], build->rows);
+        GroupSpan span = span_of(keys[0], build->rows);
         grouping->is_direct = (span.high - span.low) / DIRECT_SPREAD <= build->rows;
         if (grouping->is_direct) {
             grouping->low = span.low;
@@ -163,7 +163,7 @@ static void sum_counts(uint32_t *counts, size_t size) {
     }
 }
 
-static bool order_by_digit(Build *build, const Id *column, Id low, unsigned shift, unsigned bits) {
+static bool order_by_digit(GroupingBuild *build, const Id *column, Id low, unsigned shift, unsigned bits) {
     uint32_t mask = (1U << bits) - 1, *places = budget_zeroed(build->budget, (size_t)mask + 1, sizeof *places);
     uint32_t *order = places ? budget_allocate(build->budget, build->rows, sizeof *order) : NULL;
     if (order) {
@@ -179,10 +179,10 @@ static bool order_by_digit(Build *build, const Id *column, Id low, unsigned shif
     return (build->order = order) != NULL;
 }
 
-static bool order_by_value(Build *build) {
+static bool order_by_value(GroupingBuild *build) {
     if (!build->rows) return true;
     const Id *column = build->grouping->relation->columns[lowest_bit(build->grouping->shape.values)];
-    Span span = span_of(column, build->rows);
+    GroupSpan span = span_of(column, build->rows);
     if (span.ascends) return true;
     unsigned bits = bit_width(span.high - span.low),
              most = LESSER(bit_width(build->rows) + 4, (unsigned)MAX_DIGIT_BITS);
@@ -192,7 +192,7 @@ static bool order_by_value(Build *build) {
     return true;
 }
 
-static bool weigh_groups(const Build *build) {
+static bool weigh_groups(const GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     if (!grouping->relation->is_weighted) return true;
     grouping->weights = budget_zeroed(build->budget, grouping->group_count + 1, sizeof(uint64_t));
@@ -204,7 +204,7 @@ static bool weigh_groups(const Build *build) {
 }
 
 /* Each group's end starts at its start, and moves up as the group fills. */
-static bool fill_groups(const Build *build) {
+static bool fill_groups(const GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     const Relation *relation = grouping->relation;
     const Id *values[MAX_WIDTH], *groups = build->groups;
@@ -236,7 +236,7 @@ static bool has_repeats(Grouping *grouping) {
     return repeats;
 }
 
-static bool merge_repeats(const Build *build) {
+static bool merge_repeats(const GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     bool was_weighted = grouping->weights;
     if (!was_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
@@ -256,7 +256,7 @@ static bool merge_repeats(const Build *build) {
     return true;
 }
 
-static bool sort_into_groups(Build *build) {
+static bool sort_into_groups(GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     /* To count a whole relation, one row can stand for all. */
     bool only_counts = !grouping->shape.keys && !grouping->shape.values && !grouping->relation->is_weighted;
@@ -277,7 +277,7 @@ static bool sort_into_groups(Build *build) {
 }
 
 static bool build_whole(Grouping *grouping, Budget *budget) {
-    Build build = {.grouping = grouping, .budget = budget, .rows = grouping->relation->count};
+    GroupingBuild build = {.grouping = grouping, .budget = budget, .rows = grouping->relation->count};
     bool is_built = sort_into_groups(&build);
     budget_free(budget, build.numbered);
     budget_free(budget, build.order);

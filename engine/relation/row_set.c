@@ -17,13 +17,13 @@ typedef struct {
         Id low;
         uint32_t table_bits;
     };
-} Members;
+} RowSetMembers;
 
 typedef struct {
     pthread_mutex_t lock;
     bool is_broken;
     KeyMap keys;
-    ARRAY(Members) members;
+    ARRAY(RowSetMembers) members;
     Rows pool; /* sets only ever double, so what they leave behind is less than what they use */
     Ids moving;
 } Shard;
@@ -57,14 +57,14 @@ void row_set_destroy(RowSet *set, Budget *budget) {
 
 /* ---- One small set ---- */
 
-static inline uint32_t *slot_of(const Shard *shard, const Members *members, Id id) {
+static inline uint32_t *slot_of(const Shard *shard, const RowSetMembers *members, Id id) {
     uint32_t *table = shard->pool.items + members->start, mask = (1U << members->table_bits) - 1;
     uint32_t at = id * 0x9e3779b1U >> (32 - members->table_bits);
     while (table[at] && table[at] != id + 1) at = (at + 1) & mask;
     return &table[at];
 }
 
-static void list_members(Shard *shard, const Members *members) {
+static void list_members(Shard *shard, const RowSetMembers *members) {
     Ids *ids = &shard->moving;
     if (members->count == 1) {
         ids->items[ids->count++] = members->low;
@@ -79,7 +79,7 @@ static void list_members(Shard *shard, const Members *members) {
 }
 
 /* Chooses a form with room to spare, and returns its size in words. */
-static size_t choose_form(Members *members, const Ids *ids) {
+static size_t choose_form(RowSetMembers *members, const Ids *ids) {
     Id low = NO_ID, high = 0;
     for (size_t i = 0; i < ids->count; i++) {
         low = LESSER(low, ids->items[i]);
@@ -87,7 +87,7 @@ static size_t choose_form(Members *members, const Ids *ids) {
     }
     uint64_t span = (uint64_t)high - low + 1, bits = round_up(2 * span, 128);
     unsigned table_bits = bit_width(ids->count) + 1;
-    *members = (Members){.count = (uint32_t)ids->count, .table_bits = table_bits};
+    *members = (RowSetMembers){.count = (uint32_t)ids->count, .table_bits = table_bits};
     if (bits / 32 > (uint64_t)BITMAP_ALLOWANCE << table_bits || high + bits > UINT32_MAX)
         return (size_t)1 << table_bits;
     members->bitmap_bits = (uint32_t)bits;
@@ -95,7 +95,7 @@ static size_t choose_form(Members *members, const Ids *ids) {
     return bits / 32;
 }
 
-static bool rebuild_with(Shard *shard, Budget *budget, Members *members, Id id) {
+static bool rebuild_with(Shard *shard, Budget *budget, RowSetMembers *members, Id id) {
     Ids *ids = &shard->moving;
     ids->count = 0;
     if (!budget_reserve(budget, ids, (size_t)members->count + 1)) return false;
@@ -116,8 +116,8 @@ static bool rebuild_with(Shard *shard, Budget *budget, Members *members, Id id) 
 }
 
 /* For an id that no bitmap covers. The count tells whether it was new. */
-static bool add_member(Shard *shard, Budget *budget, Members *members, Id id) {
-    if (members->count == 0) *members = (Members){.count = 1, .low = id};
+static bool add_member(Shard *shard, Budget *budget, RowSetMembers *members, Id id) {
+    if (members->count == 0) *members = (RowSetMembers){.count = 1, .low = id};
     if (members->count == 1) return members->low == id || rebuild_with(shard, budget, members, id);
     if (members->bitmap_bits) return rebuild_with(shard, budget, members, id);
     uint32_t *slot = slot_of(shard, members, id);
@@ -130,15 +130,15 @@ static bool add_member(Shard *shard, Budget *budget, Members *members, Id id) {
 
 /* ---- Rows ---- */
 
-static Members *add_key(Shard *shard, Budget *budget, uint32_t tag, const Id *const *keys, size_t row) {
+static RowSetMembers *add_key(Shard *shard, Budget *budget, uint32_t tag, const Id *const *keys, size_t row) {
     if (key_map_add(&shard->keys, budget, tag, keys, row) == NO_KEY ||
-        !budget_push(budget, &shard->members, (Members){0}))
+        !budget_push(budget, &shard->members, (RowSetMembers){0}))
         return NULL;
     return &shard->members.items[shard->members.count - 1];
 }
 
-static inline ALWAYS_INLINE Members *members_of(Shard *shard, Budget *budget, Id *const *columns, uint32_t width,
-                                                size_t row) {
+static inline ALWAYS_INLINE RowSetMembers *members_of(Shard *shard, Budget *budget, Id *const *columns, uint32_t width,
+                                                      size_t row) {
     const Id *const *keys = (const Id *const *)columns;
     uint32_t tag = key_tag(keys, width ? width - 1 : 0, row), number = key_map_find(&shard->keys, tag, keys, row);
     return LIKELY(number != NO_KEY) ? &shard->members.items[number] : add_key(shard, budget, tag, keys, row);
@@ -151,7 +151,7 @@ static inline bool has_key_of_previous(Id *const *columns, uint32_t width, size_
 }
 
 /* Goes on while the rows share a key and the bitmap covers them, and returns where that ends. */
-static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, Members *members, Id *const *columns,
+static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, RowSetMembers *members, Id *const *columns,
                                                   uint32_t width, size_t row, size_t end, Rows *fresh) {
     uint32_t *words = shard->pool.items + members->start, *found = fresh->items + fresh->count, *first = found;
     uint32_t bits = members->bitmap_bits, low = members->low;
@@ -172,7 +172,7 @@ static inline ALWAYS_INLINE size_t sift_by_bitmap(const Shard *shard, Members *m
 static inline ALWAYS_INLINE bool sift(RowSet *set, Budget *budget, Id *const *columns, uint32_t width, size_t first,
                                       size_t end, Rows *fresh) {
     Shard *shard = NULL;
-    Members *members = NULL;
+    RowSetMembers *members = NULL;
     for (size_t row = first; row < end;) {
         if (row == first || !has_key_of_previous(columns, width, row)) {
             shard = &set->shards[row_set_shard(columns, width, row)];

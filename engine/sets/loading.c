@@ -86,9 +86,9 @@ typedef struct {
     const Loading *loading;
     const Segment *segment;
     size_t first_row, row_count, share_rows;
-} Stretch;
+} LoadedStretch;
 
-static fdx_status fill_block(const Stretch *stretch, size_t first, size_t count, fdx_error *error) {
+static fdx_status fill_block(const LoadedStretch *stretch, size_t first, size_t count, fdx_error *error) {
     const Segment *segment = stretch->segment;
     StringList *list = &stretch->loading->bulk->list;
     size_t length = (size_t)segment->arity + 1, start = list->cells.count + first * length;
@@ -105,7 +105,7 @@ static fdx_status fill_block(const Stretch *stretch, size_t first, size_t count,
 }
 
 static fdx_status fill_share(void *context, size_t share, unsigned worker, fdx_error *error) {
-    const Stretch *stretch = context;
+    const LoadedStretch *stretch = context;
     (void)worker;
     size_t first = share * stretch->share_rows, end = LESSER(first + stretch->share_rows, stretch->row_count);
     for (; first < end; first += BLOCK_ROWS)
@@ -116,7 +116,7 @@ static fdx_status fill_share(void *context, size_t share, unsigned worker, fdx_e
 static fdx_status add_flat_segment(Loading *loading, const Segment *segment, fdx_error *error) {
     Bulk *bulk = loading->bulk;
     size_t length = (size_t)segment->arity + 1, most_rows = bulk->most_bytes / list_bytes_for(length, 1) + 1;
-    Stretch stretch = {loading, segment, .share_rows = SHARE_CELLS / length + 1};
+    LoadedStretch stretch = {loading, segment, .share_rows = SHARE_CELLS / length + 1};
     for (; stretch.first_row < segment->row_count; stretch.first_row += stretch.row_count) {
         size_t count = stretch.row_count = LESSER(segment->row_count - stretch.first_row, most_rows);
         FDX_TRY_MEMORY(array_reserve(&bulk->list.cells, count * length) && array_reserve(&bulk->list.entries, count),

@@ -11,7 +11,7 @@ struct SourceCursor {
 
 static bool defines(void *state, Cell functor) {
     SetSource *source = state;
-    Translator *translator = &source->translator;
+    SymbolTranslator *translator = &source->translator;
     pthread_mutex_lock(translator->lock);
     Cell cell = symbols_translate(translator->family, translator->own, functor);
     pthread_mutex_unlock(translator->lock);

@@ -10,7 +10,7 @@ typedef struct SourceCursor SourceCursor;
 /* Set the first two, and leave the rest zero. The translator's own table is the solver's. */
 typedef struct {
     SetNode *root;
-    Translator translator;
+    SymbolTranslator translator;
     SourceCursor *idle;
     Cells clause;
 } SetSource;

@@ -1,6 +1,6 @@
 #include "engine/sets/translator.h"
 
-static bool translate_anew(Translator *translator, Translation way, Symbol *symbol) {
+static bool translate_anew(SymbolTranslator *translator, SymbolTranslation way, Symbol *symbol) {
     Symbols *from = way == TO_OWN ? translator->family : translator->own;
     Symbols *to = way == TO_OWN ? translator->own : translator->family;
     pthread_mutex_lock(translator->lock);
@@ -13,7 +13,7 @@ static bool translate_anew(Translator *translator, Translation way, Symbol *symb
     return is_done;
 }
 
-bool translator_append(Translator *translator, Translation way, CellString from, Cells *to) {
+bool translator_append(SymbolTranslator *translator, SymbolTranslation way, CellString from, Cells *to) {
     const WordMap *known = way == TO_OWN ? &translator->outward : &translator->inward;
     if (!array_reserve(to, from.length)) return false;
     for (size_t i = 0; i < from.length; i++) {
@@ -29,7 +29,7 @@ bool translator_append(Translator *translator, Translation way, CellString from,
     return true;
 }
 
-void translator_free(Translator *translator) {
+void translator_free(SymbolTranslator *translator) {
     word_map_free(&translator->inward);
     word_map_free(&translator->outward);
 }

@@ -13,16 +13,16 @@ typedef struct {
     Symbols *family, *own;
     pthread_mutex_t *lock;
     WordMap inward, outward;
-} Translator;
+} SymbolTranslator;
 
 typedef enum {
     TO_OWN,
     TO_FAMILY,
     TO_FAMILY_IF_KNOWN /* a symbol that the family lacks becomes NO_SYMBOL, which equals no stored cell */
-} Translation;
+} SymbolTranslation;
 
 /* Appends the cells, under the other table. False if memory runs out. */
-bool translator_append(Translator *translator, Translation way, CellString from, Cells *to);
+bool translator_append(SymbolTranslator *translator, SymbolTranslation way, CellString from, Cells *to);
 
 /* Forgets what it has met. */
-void translator_free(Translator *translator);
+void translator_free(SymbolTranslator *translator);

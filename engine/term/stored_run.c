@@ -66,10 +66,10 @@ static inline uint32_t home_slot(const RunHeader *header, uint64_t hash) {
 
 typedef struct {
     uint32_t slot, slots_left;
-} Probe;
+} StoredProbe;
 
 /* The place in the next slot whose hash bits agree; 0 when there is none. */
-static inline uint32_t probe_next(const StoredRun *run, Probe *probe, uint64_t hash) {
+static inline uint32_t probe_next(const StoredRun *run, StoredProbe *probe, uint64_t hash) {
     uint32_t mask = place_mask(&run->header);
     while (probe->slots_left) {
         uint32_t slot = checked_word(run, run->header.slots_offset, probe->slot);
@@ -80,8 +80,8 @@ static inline uint32_t probe_next(const StoredRun *run, Probe *probe, uint64_t h
     return 0;
 }
 
-static inline Probe probe_start(const StoredRun *run, uint64_t hash) {
-    return (Probe){home_slot(&run->header, hash), run->header.slot_count};
+static inline StoredProbe probe_start(const StoredRun *run, uint64_t hash) {
+    return (StoredProbe){home_slot(&run->header, hash), run->header.slot_count};
 }
 
 /* Whether the search is over. */
@@ -98,12 +98,12 @@ static inline bool confirm(const StoredRun *run, Name *name, uint32_t place) {
 
 /* For a name whose first candidate was another with the same hash bits. */
 static void find_again(const StoredRun *run, Name *name) {
-    for (Probe probe = probe_start(run, name->hash); !confirm(run, name, probe_next(run, &probe, name->hash));)
+    for (StoredProbe probe = probe_start(run, name->hash); !confirm(run, name, probe_next(run, &probe, name->hash));)
         continue;
 }
 
 static inline uint32_t fetch_record(const StoredRun *run, uint64_t hash) {
-    Probe probe = probe_start(run, hash);
+    StoredProbe probe = probe_start(run, hash);
     uint32_t place = probe_next(run, &probe, hash);
     if (LIKELY((uint64_t)place * RECORD_UNIT < run->header.records_size)) {
         prefetch(record_at(run, place));

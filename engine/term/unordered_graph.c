@@ -87,7 +87,7 @@ void graph_merge(TermGraph *graph, uint32_t left, uint32_t right) {
     uint32_t shape = nodes[left].shape;
     if (shape_rank(&nodes[nodes[right].shape]) > shape_rank(&nodes[shape])) shape = nodes[right].shape;
     uint32_t root = nodes[left].size >= nodes[right].size ? left : right, child = left + right - root;
-    graph->merges.items[graph->merges.count++] = (Merge){child, nodes[root].shape};
+    graph->merges.items[graph->merges.count++] = (GraphMerge){child, nodes[root].shape};
     nodes[child].parent = root;
     nodes[root].size += nodes[child].size;
     nodes[root].shape = shape;
@@ -95,7 +95,7 @@ void graph_merge(TermGraph *graph, uint32_t left, uint32_t right) {
 
 void graph_undo(TermGraph *graph, size_t merge_count) {
     while (graph->merges.count > merge_count) {
-        Merge merge = graph->merges.items[--graph->merges.count];
+        GraphMerge merge = graph->merges.items[--graph->merges.count];
         GraphNode *child = &graph->nodes.items[merge.child], *root = &graph->nodes.items[child->parent];
         root->size -= child->size;
         root->shape = merge.old_shape;

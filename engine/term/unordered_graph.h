@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     uint32_t child, old_shape;
-} Merge;
+} GraphMerge;
 
 /* All zeros is ready for graph_load, and one can be loaded again and again. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
     Rows variables; /* the first node of each of the goal's variables, or NO_NODE; then the head's */
     Rows signatures;
     WordMap identities;
-    ARRAY(Merge) merges;
+    ARRAY(GraphMerge) merges;
     Rows stack;
     uint32_t last_mark;
 } TermGraph;

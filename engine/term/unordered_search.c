@@ -16,7 +16,7 @@ static bool allocated(UnorderedSearch *search, bool succeeded) {
     return succeeded;
 }
 
-static bool schedule(UnorderedSearch *search, Task task) {
+static bool schedule(UnorderedSearch *search, UnorderedTask task) {
     task.rest = search->agenda;
     search->agenda = (uint32_t)search->tasks.count;
     return allocated(search, array_push(&search->tasks, task));
@@ -88,7 +88,7 @@ static bool equate(UnorderedSearch *search, Equation equation, bool is_their_tur
     if (a->cell != b->cell) return false;
     bool is_unordered = cell_arity(a->cell) > 1 && unordered_has(search->unordered, a->cell);
     if (is_unordered && !symbols_can_pair(search, left, right)) return false;
-    if (is_unordered && !is_their_turn) return schedule(search, (Task){.equation = equation});
+    if (is_unordered && !is_their_turn) return schedule(search, (UnorderedTask){.equation = equation});
     graph_merge(graph, left_root, right_root);
     return is_unordered ? open_pairing(search, left, right) : equate_arguments(search, left, right);
 }
@@ -104,24 +104,25 @@ static bool solve(UnorderedSearch *search, Equation equation) {
 
 /* ---- Pairings ---- */
 
-static Slot slot_of(const UnorderedSearch *search, uint32_t node) {
+static UnorderedSlot slot_of(const UnorderedSearch *search, uint32_t node) {
     const TermGraph *graph = &search->graph;
     uint32_t root = graph_root(graph, node);
     const GraphNode *shape = &graph->nodes.items[graph->nodes.items[root].shape];
-    if (node_is_rigid(shape)) return (Slot){node, shape->identity, RANK_RIGID, NO_NODE};
-    if (!node_is_free(shape)) return (Slot){node, root, RANK_COMPOUND, NO_NODE};
+    if (node_is_rigid(shape)) return (UnorderedSlot){node, shape->identity, RANK_RIGID, NO_NODE};
+    if (!node_is_free(shape)) return (UnorderedSlot){node, root, RANK_COMPOUND, NO_NODE};
     bool shows_in_answers = search->match == FDX_UNIFIABLE && node < graph->head;
-    if (graph->nodes.items[root].size > 1 || shows_in_answers) return (Slot){node, root, RANK_VARIABLE, NO_NODE};
-    return (Slot){node, KEY_ANONYMOUS, RANK_ANONYMOUS, NO_NODE};
+    if (graph->nodes.items[root].size > 1 || shows_in_answers)
+        return (UnorderedSlot){node, root, RANK_VARIABLE, NO_NODE};
+    return (UnorderedSlot){node, KEY_ANONYMOUS, RANK_ANONYMOUS, NO_NODE};
 }
 
 static int compare_slots(const void *left, const void *right) {
-    const Slot *a = left, *b = right;
+    const UnorderedSlot *a = left, *b = right;
     if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
     return (a->key > b->key) - (a->key < b->key);
 }
 
-static void fill_slots(const UnorderedSearch *search, uint32_t term, Slot *slots) {
+static void fill_slots(const UnorderedSearch *search, uint32_t term, UnorderedSlot *slots) {
     const GraphNode *nodes = search->graph.nodes.items;
     size_t count = 0;
     for (uint32_t at = term + 1; at < nodes[term].end; at = nodes[at].end) slots[count++] = slot_of(search, at);
@@ -129,7 +130,7 @@ static void fill_slots(const UnorderedSearch *search, uint32_t term, Slot *slots
 }
 
 /* Drops the rigid arguments that both sides have, and returns how many remain on each. */
-static uint32_t cancel_twins(Slot *lefts, Slot *rights, uint32_t arity) {
+static uint32_t cancel_twins(UnorderedSlot *lefts, UnorderedSlot *rights, uint32_t arity) {
     uint32_t left_count = 0, right_count = 0;
     for (uint32_t i = 0, j = 0; i < arity || j < arity;) {
         int order = i == arity ? 1 : j == arity ? -1 : compare_slots(&lefts[i], &rights[j]);
@@ -148,7 +149,7 @@ static bool open_pairing(UnorderedSearch *search, uint32_t left, uint32_t right)
     const GraphNode *nodes = search->graph.nodes.items;
     uint32_t count = cell_arity(nodes[left].cell), first = (uint32_t)search->slots.count;
     if (!allocated(search, array_reserve(&search->slots, 2 * (size_t)count))) return false;
-    Slot *slots = search->slots.items + first;
+    UnorderedSlot *slots = search->slots.items + first;
     fill_slots(search, left, slots);
     fill_slots(search, right, slots + count);
     /* With variables on both sides, parting two twins gives a substitution of its own. */
@@ -156,26 +157,26 @@ static bool open_pairing(UnorderedSearch *search, uint32_t left, uint32_t right)
         count = cancel_twins(slots, slots + count, count);
     search->slots.count += 2 * (size_t)count;
     Pairing pairing = {first, first, first + count, first + 2 * count};
-    return count == 0 || schedule(search, (Task){.equation = {NO_NODE, NO_NODE}, .pairing = pairing});
+    return count == 0 || schedule(search, (UnorderedTask){.equation = {NO_NODE, NO_NODE}, .pairing = pairing});
 }
 
 /* Interchangeable choosers take their partners in ascending order. */
-static uint32_t first_offer(const Slot *slots, Pairing pairing) {
-    const Slot *chooser = &slots[pairing.next];
+static uint32_t first_offer(const UnorderedSlot *slots, Pairing pairing) {
+    const UnorderedSlot *chooser = &slots[pairing.next];
     return pairing.next > pairing.first && chooser[-1].key == chooser->key ? chooser[-1].partner + 1 : pairing.right;
 }
 
 /* Of interchangeable partners, only the first that is free is on offer. */
-static bool is_on_offer(const Slot *slots, Pairing pairing, uint32_t slot) {
+static bool is_on_offer(const UnorderedSlot *slots, Pairing pairing, uint32_t slot) {
     if (slots[slot].partner != NO_NODE) return false;
     return slot == pairing.right || slots[slot - 1].key != slots[slot].key || slots[slot - 1].partner != NO_NODE;
 }
 
 /* Moves the latest choice to its next partner that fits. */
 static bool choose_again(UnorderedSearch *search) {
-    Choice choice = search->choices.items[search->choices.count - 1];
+    UnorderedChoice choice = search->choices.items[search->choices.count - 1];
     Pairing pairing = choice.pairing, rest = {pairing.first, pairing.next + 1, pairing.right, pairing.end};
-    Slot *slots = search->slots.items, *chooser = &slots[pairing.next];
+    UnorderedSlot *slots = search->slots.items, *chooser = &slots[pairing.next];
     uint32_t offer = first_offer(slots, pairing);
     if (chooser->partner != NO_NODE) {
         slots[chooser->partner].partner = NO_NODE;
@@ -189,7 +190,8 @@ static bool choose_again(UnorderedSearch *search) {
         search->tasks.count = choice.task_count;
         search->slots.count = choice.slot_count;
         search->agenda = choice.agenda;
-        if (rest.next < rest.right && !schedule(search, (Task){.equation = {NO_NODE, NO_NODE}, .pairing = rest}))
+        if (rest.next < rest.right &&
+            !schedule(search, (UnorderedTask){.equation = {NO_NODE, NO_NODE}, .pairing = rest}))
             return false;
         if (!solve(search, (Equation){chooser->node, slots[offer].node})) continue;
         chooser->partner = offer;
@@ -206,10 +208,11 @@ static bool backtrack(UnorderedSearch *search) {
 }
 
 static bool run_task(UnorderedSearch *search) {
-    Task task = search->tasks.items[search->agenda];
+    UnorderedTask task = search->tasks.items[search->agenda];
     search->agenda = task.rest;
     if (task.equation.left != NO_NODE) return equate(search, task.equation, true) || backtrack(search);
-    Choice choice = {task.pairing, task.rest, search->graph.merges.count, search->tasks.count, search->slots.count};
+    UnorderedChoice choice = {task.pairing, task.rest, search->graph.merges.count, search->tasks.count,
+                              search->slots.count};
     return allocated(search, array_push(&search->choices, choice)) && backtrack(search);
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     uint32_t key;     /* equal for interchangeable arguments */
     uint32_t rank;    /* the lower, the sooner it chooses */
     uint32_t partner; /* a slot on the other side, or NO_NODE */
-} Slot;
+} UnorderedSlot;
 
 /* The slots from `next` to `right` have yet to choose among those from `right` to `end`. */
 typedef struct {
@@ -29,13 +29,13 @@ typedef struct {
     Equation equation; /* of two unordered terms; or NO_NODE, for a pairing under way */
     Pairing pairing;
     uint32_t rest;
-} Task;
+} UnorderedTask;
 
 typedef struct {
     Pairing pairing;
     uint32_t agenda;
     size_t merge_count, task_count, slot_count;
-} Choice;
+} UnorderedChoice;
 
 /* All zeros is ready to start, and one can be started again and again. */
 typedef struct {
@@ -44,9 +44,9 @@ typedef struct {
     fdx_match match;
     int64_t *steps_left;
     ARRAY(Equation) equations;
-    ARRAY(Task) tasks;
-    ARRAY(Slot) slots;
-    ARRAY(Choice) choices;
+    ARRAY(UnorderedTask) tasks;
+    ARRAY(UnorderedSlot) slots;
+    ARRAY(UnorderedChoice) choices;
     Cells symbols;
     uint32_t agenda;
     bool has_started, out_of_memory;

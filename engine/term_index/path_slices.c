@@ -74,14 +74,14 @@ void path_slices_remove(PathSlices *slices, uint32_t entry) {
 
 /* An entry passes a test if it has the symbol there or, where it may be bound, a variable there or above. */
 static bool test_group(const SliceGroup *group, const PathSymbol *tests, size_t count, bool binds_stored,
-                       Slice *passed) {
-    static const Slice none;
-    Slice bound[MAX_DEPTH + 1];
+                       PathSlice *passed) {
+    static const PathSlice none;
+    PathSlice bound[MAX_DEPTH + 1];
     bound[0] = none;
     *passed = group->live;
     for (const PathSymbol *test = tests; test < tests + count; test++) {
-        Slice variables = binds_stored ? group->slices[test->variable_slice] : none;
-        Slice symbols = group->slices[test->symbol_slice], above = bound[test->depth];
+        PathSlice variables = binds_stored ? group->slices[test->variable_slice] : none;
+        PathSlice symbols = group->slices[test->symbol_slice], above = bound[test->depth];
         uint64_t any = 0;
         for (size_t i = 0; i < COUNT_OF(passed->words); i++) {
             variables.words[i] |= above.words[i];
@@ -101,7 +101,7 @@ static void prefetch_group(const SliceGroup *group, const PathSymbol *tests, siz
     }
 }
 
-static bool append_members(const Slice *slice, uint32_t first, Rows *found) {
+static bool append_members(const PathSlice *slice, uint32_t first, Rows *found) {
     for (uint32_t i = 0; i < COUNT_OF(slice->words); i++)
         for (uint64_t word = slice->words[i]; word; word &= word - 1)
             if (!array_push(found, first + 64 * i + (uint32_t)__builtin_ctzll(word))) return false;
@@ -116,7 +116,7 @@ bool path_slices_find(const PathSlices *slices, Term query, bool binds_stored, R
     for (uint32_t i = 0; i < slices->count; i++) {
         if (i + GROUPS_AHEAD < slices->count)
             prefetch_group(&slices->items[i + GROUPS_AHEAD], tests, count, binds_stored);
-        Slice passed;
+        PathSlice passed;
         if (test_group(&slices->items[i], tests, count, binds_stored, &passed) &&
             !append_members(&passed, i * SLICE_ENTRIES, found))
             return false;

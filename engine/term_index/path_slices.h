@@ -13,11 +13,11 @@ enum {
 
 typedef struct {
     uint64_t words[SLICE_ENTRIES / 64];
-} Slice;
+} PathSlice;
 
 typedef struct {
-    Slice live;
-    Slice slices[SYMBOL_SLICES + VARIABLE_SLICES];
+    PathSlice live;
+    PathSlice slices[SYMBOL_SLICES + VARIABLE_SLICES];
 } SliceGroup;
 
 /* All zeros is empty. */

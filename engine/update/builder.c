@@ -12,7 +12,7 @@ struct Builder {
     const BatchTaker *taker; /* usually NULL */
     unsigned threads;
     uint64_t memory;
-    Pieces *first, **last_link, **unplaced_link;
+    PackedPieces *first, **last_link, **unplaced_link;
     atomic_size_t piece_bytes;
     size_t symbol_bytes;
     uint64_t clause_count;
@@ -38,7 +38,7 @@ Builder *builder_create(Transaction *transaction, unsigned threads, uint64_t mem
 void builder_use_profile(Builder *builder, fdx_profile *profile) { builder->profile = profile; }
 
 static void drop_pieces(Builder *builder) {
-    for (Pieces *place = builder->first, *next; place; place = next) {
+    for (PackedPieces *place = builder->first, *next; place; place = next) {
         next = place->next;
         pieces_destroy(place);
     }
@@ -82,7 +82,7 @@ static fdx_status check_lengths(const ClauseBatch *batch, fdx_error *error) {
     return FDX_OK;
 }
 
-static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, Pieces *place, uint64_t text_bytes,
+static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, PackedPieces *place, uint64_t text_bytes,
                                 fdx_error *error) {
     if (batch->entries.count == 0) return FDX_OK;
     FDX_TRY(check_lengths(batch, error));
@@ -94,8 +94,8 @@ static fdx_status pack_resolved(Builder *builder, const ClauseBatch *batch, Piec
     return packed ? FDX_OK : error_memory(error);
 }
 
-static Pieces *next_place(Builder *builder) {
-    Pieces *place = memory_zeroed(1, sizeof *place);
+static PackedPieces *next_place(Builder *builder) {
+    PackedPieces *place = memory_zeroed(1, sizeof *place);
     if (!place) return NULL;
     *builder->last_link = place;
     builder->last_link = &place->next;
@@ -104,7 +104,7 @@ static Pieces *next_place(Builder *builder) {
 
 static fdx_status pack_loose(Builder *builder, fdx_error *error) {
     if (builder->loose.entries.count == 0) return FDX_OK;
-    Pieces *place = next_place(builder);
+    PackedPieces *place = next_place(builder);
     FDX_TRY_MEMORY(place, error);
     FDX_TRY(pack_resolved(builder, &builder->loose, place, builder->loose_text_bytes, error));
     builder->loose.cells.count = builder->loose.entries.count = builder->loose_text_bytes = 0;
@@ -123,7 +123,7 @@ void builder_prepare(Builder *builder, ClauseBatch *batch) {
     profile_phase(builder->profile, "symbols", start, 0);
 }
 
-fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, fdx_error *error) {
+fdx_status builder_admit(Builder *builder, ClauseBatch *batch, PackedPieces **place, fdx_error *error) {
     *place = NULL;
     if (builder->taker) return builder->taker->admit(builder->taker->context, batch, error);
     Symbols *symbols = transaction_symbols(builder->transaction);
@@ -138,7 +138,8 @@ fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, f
     return FDX_OK;
 }
 
-fdx_status builder_pack(Builder *builder, ClauseBatch *batch, Pieces *place, uint64_t text_bytes, fdx_error *error) {
+fdx_status builder_pack(Builder *builder, ClauseBatch *batch, PackedPieces *place, uint64_t text_bytes,
+                        fdx_error *error) {
     if (builder->taker) return builder->taker->finish(builder->taker->context, batch, error);
     double start = profile_now(builder->profile);
     batch_apply_symbols(batch);
@@ -148,7 +149,7 @@ fdx_status builder_pack(Builder *builder, ClauseBatch *batch, Pieces *place, uin
 }
 
 fdx_status builder_add(Builder *builder, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error) {
-    Pieces *place;
+    PackedPieces *place;
     builder_prepare(builder, batch);
     FDX_TRY(builder_admit(builder, batch, &place, error));
     FDX_TRY(builder_pack(builder, batch, place, text_bytes, error));
@@ -169,7 +170,7 @@ fdx_status builder_add_clause(Builder *builder, Clause clause, uint64_t text_byt
 fdx_status builder_place_predicates(Builder *builder, fdx_error *error) {
     FDX_TRY(pack_loose(builder, error));
     FDX_TRY(pieces_settle(*builder->unplaced_link, builder->threads, error));
-    for (Pieces *place; (place = *builder->unplaced_link); builder->unplaced_link = &place->next)
+    for (PackedPieces *place; (place = *builder->unplaced_link); builder->unplaced_link = &place->next)
         for (size_t i = 0; i < place->list.count; i++)
             FDX_TRY(transaction_add_predicate(builder->transaction, place->list.items[i].functor, error));
     return FDX_OK;

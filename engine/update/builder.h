@@ -23,11 +23,12 @@ void builder_divert(Builder *builder, const BatchTaker *taker);
 void builder_prepare(Builder *builder, ClauseBatch *batch);
 
 /* 2. In input order: interns the other names and gives the batch its place. A batch that has a place must be packed. */
-typedef struct Pieces Pieces;
-fdx_status builder_admit(Builder *builder, ClauseBatch *batch, Pieces **place, fdx_error *error);
+typedef struct PackedPieces PackedPieces;
+fdx_status builder_admit(Builder *builder, ClauseBatch *batch, PackedPieces **place, fdx_error *error);
 
 /* 3. On any thread. Every entry is a clause with a callable head. `text_bytes` is the size of the batch's text. */
-fdx_status builder_pack(Builder *builder, ClauseBatch *batch, Pieces *place, uint64_t text_bytes, fdx_error *error);
+fdx_status builder_pack(Builder *builder, ClauseBatch *batch, PackedPieces *place, uint64_t text_bytes,
+                        fdx_error *error);
 
 /* All three steps, and builder_flush if it is due. */
 fdx_status builder_add(Builder *builder, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error);

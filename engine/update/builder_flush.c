@@ -41,11 +41,11 @@ static bool add_piece(Flush *flush, WordMap *open_parts, NamedPiece *named) {
     return true;
 }
 
-static bool gather_parts(Flush *flush, Pieces *first) {
+static bool gather_parts(Flush *flush, PackedPieces *first) {
     WordMap open_parts = {0};
     bool ok = true;
     uint64_t text_bytes = 1;
-    for (Pieces *place = first; place && ok; place = place->next)
+    for (PackedPieces *place = first; place && ok; place = place->next)
         for (size_t i = 0; i < place->list.count && ok; i++) {
             text_bytes += place->list.items[i].piece->text_bytes;
             ok = add_piece(flush, &open_parts, &place->list.items[i]);
@@ -135,7 +135,7 @@ static fdx_status write_symbols_or_parts(void *context, size_t job, unsigned wor
     return status;
 }
 
-static fdx_status run_flush(Flush *flush, Pieces *first, fdx_error *error) {
+static fdx_status run_flush(Flush *flush, PackedPieces *first, fdx_error *error) {
     Transaction *transaction = flush->request->transaction;
     const Symbols *symbols = transaction_symbols(transaction);
     FDX_TRY_MEMORY(gather_parts(flush, first), error);
@@ -159,7 +159,7 @@ static fdx_status run_flush(Flush *flush, Pieces *first, fdx_error *error) {
     return FDX_OK;
 }
 
-fdx_status pieces_flush(Pieces *first, const FlushRequest *request, fdx_error *error) {
+fdx_status pieces_flush(PackedPieces *first, const FlushRequest *request, fdx_error *error) {
     Flush flush = {.request = request};
     fdx_status status = run_flush(&flush, first, error);
     for (size_t i = 0; i < flush.parts.count; i++) {

@@ -14,4 +14,4 @@ typedef struct {
 } FlushRequest;
 
 /* Takes the pieces out of the list, and frees each as soon as it is joined. */
-fdx_status pieces_flush(Pieces *first, const FlushRequest *request, fdx_error *error);
+fdx_status pieces_flush(PackedPieces *first, const FlushRequest *request, fdx_error *error);

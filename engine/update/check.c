@@ -16,9 +16,9 @@ typedef struct {
     void *context;
     fdx_error first;
     char place[320]; /* what is being checked */
-} Check;
+} DatabaseCheck;
 
-static void report_fault(Check *check, const char *fault, const char *hint) {
+static void report_fault(DatabaseCheck *check, const char *fault, const char *hint) {
     const char *path = check->catalog->health->path;
     fdx_error problem;
     error_set(&problem, FDX_ERROR_DAMAGED, "%s is damaged in %s: %s", path ? path : "the database", check->place,
@@ -29,7 +29,7 @@ static void report_fault(Check *check, const char *fault, const char *hint) {
 }
 
 /* Reports the fault that the last step has met, if any, and says whether there was none. */
-static bool was_sound(Check *check, const char *hint) {
+static bool was_sound(DatabaseCheck *check, const char *hint) {
     const char *fault = atomic_exchange(&check->catalog->health->fault, NULL);
     if (fault) report_fault(check, fault, hint);
     return !fault;
@@ -38,12 +38,12 @@ static bool was_sound(Check *check, const char *hint) {
 /* Damage is in the health, and checking goes on. */
 static fdx_status unless_damaged(fdx_status status) { return status == FDX_ERROR_DAMAGED ? FDX_OK : status; }
 
-static void check_padding(Check *check, Section section) {
+static void check_padding(DatabaseCheck *check, Section section) {
     if (!space_has_clean_padding(check->catalog->space, section))
         report_fault(check, "the padding of a section is not zero", COMPACT);
 }
 
-static void check_headers(Check *check, const Database *database) {
+static void check_headers(DatabaseCheck *check, const Database *database) {
     snprintf(check->place, sizeof check->place, "its headers");
     if (database_has_damaged_header(database))
         report_fault(check, "one of the two is not sound", COMPACT);
@@ -51,7 +51,7 @@ static void check_headers(Check *check, const Database *database) {
         report_fault(check, "their padding is not zero", COMPACT);
 }
 
-static void check_symbols(Check *check) {
+static void check_symbols(DatabaseCheck *check) {
     snprintf(check->place, sizeof check->place, "its symbols");
     for (size_t i = 0; i < check->catalog->root.run_count; i++) {
         const Region *run = &database_symbol_runs(check->database)[i];
@@ -63,7 +63,7 @@ static void check_symbols(Check *check) {
     was_sound(check, RESTORE);
 }
 
-static void check_directory(Check *check) {
+static void check_directory(DatabaseCheck *check) {
     const Catalog *catalog = check->catalog;
     snprintf(check->place, sizeof check->place, "its catalog");
     region_verify(&catalog->directory, 0, catalog->directory.size);
@@ -76,7 +76,7 @@ static void check_directory(Check *check) {
     check_padding(check, catalog->root.declarations);
 }
 
-static void name_place(Check *check, size_t predicate, const char *what, const char *detail) {
+static void name_place(DatabaseCheck *check, size_t predicate, const char *what, const char *detail) {
     Cell functor = catalog_functor(check->catalog, predicate);
     Text name = cell_text(database_symbols(check->database), functor);
     /* A fault in the name has been reported. */
@@ -85,7 +85,7 @@ static void name_place(Check *check, size_t predicate, const char *what, const c
              cell_arity(functor));
 }
 
-static fdx_status check_part(Check *check, size_t predicate, const Part *part, fdx_error *error) {
+static fdx_status check_part(DatabaseCheck *check, size_t predicate, const Part *part, fdx_error *error) {
     name_place(check, predicate, "clauses", "");
     FDX_TRY(unless_damaged(check_segment(check->database, &part->segment, error)));
     bool has_sound_clauses = was_sound(check, RESTORE);
@@ -100,7 +100,7 @@ static fdx_status check_part(Check *check, size_t predicate, const Part *part, f
     return FDX_OK;
 }
 
-static fdx_status check_predicate(Check *check, size_t number, Listing listing, fdx_error *error) {
+static fdx_status check_predicate(DatabaseCheck *check, size_t number, Listing listing, fdx_error *error) {
     name_place(check, number, "parts", "");
     Predicate *predicate = NULL;
     fdx_status status = unless_damaged(predicate_open(check->catalog, number, &predicate, error));
@@ -112,7 +112,7 @@ static fdx_status check_predicate(Check *check, size_t number, Listing listing, 
     return status;
 }
 
-static fdx_status check_page(Check *check, size_t number, fdx_error *error) {
+static fdx_status check_page(DatabaseCheck *check, size_t number, fdx_error *error) {
     PageRecord record = check->catalog->pages[number], total = {.held_bytes = section_extent(record.section.size)};
     Page page;
     bool is_sound = catalog_page(check->catalog, number, &page, NULL) == FDX_OK;
@@ -135,7 +135,7 @@ fdx_status check_database(const Database *database, fdx_report_fn *report, void 
     const Catalog *catalog = database_catalog(database);
     Database *view;
     FDX_TRY(database_open_space(catalog->space, catalog->section, catalog->health->path, &view, error));
-    Check check = {.database = view, .catalog = database_catalog(view), .report = report, .context = context};
+    DatabaseCheck check = {.database = view, .catalog = database_catalog(view), .report = report, .context = context};
     check_headers(&check, database);
     check_symbols(&check);
     check_directory(&check);

@@ -16,13 +16,14 @@ typedef struct {
 /* Neighbouring parts that become one. */
 typedef struct {
     size_t predicate, first, count;
-} Merge;
+} SegmentMerge;
 
 typedef struct {
     Transaction *transaction;
     const fdx_writer_options *options;
     ARRAY(PartSize) sizes;
-    ARRAY(Merge) merges; /* a predicate's go from its last part to its first, so that each leaves the next in place */
+    ARRAY(SegmentMerge)
+    merges; /* a predicate's go from its last part to its first, so that each leaves the next in place */
 } Merging;
 
 static bool measure_parts(Merging *merging, const DraftPredicate *predicate) {
@@ -60,13 +61,13 @@ static bool plan_predicate(Merging *merging, size_t number, const DraftPredicate
     if (!measure_parts(merging, predicate)) return false;
     size_t end = merging->sizes.count, first = changes & DRAFT_HAS_NEW_PARTS ? tail_start(merging) : end;
     if (end - first > 1) {
-        if (!array_push(&merging->merges, (Merge){number, first, end - first})) return false;
+        if (!array_push(&merging->merges, (SegmentMerge){number, first, end - first})) return false;
         end = first;
     }
     while (end-- > 0) {
         PartSize size = merging->sizes.items[end];
         bool is_worn = size.deleted == size.rows || (size.may_merge && size.deleted > size.rows / WORN_SHARE);
-        if (is_worn && !array_push(&merging->merges, (Merge){number, end, 1})) return false;
+        if (is_worn && !array_push(&merging->merges, (SegmentMerge){number, end, 1})) return false;
     }
     return true;
 }
@@ -83,7 +84,7 @@ static fdx_status rebuild(const Merging *merging, const Part *parts, size_t coun
     return status;
 }
 
-static fdx_status run_merge(const Merging *merging, const Database *snapshot, Merge merge, fdx_error *error) {
+static fdx_status run_merge(const Merging *merging, const Database *snapshot, SegmentMerge merge, fdx_error *error) {
     const Predicate *predicate;
     DraftPredicate *draft;
     FDX_TRY(database_predicate(snapshot, merge.predicate, &predicate, error));

@@ -4,12 +4,12 @@
 
 enum { MANY_PREDICATES = 32, FEW_CLAUSES = 32, STRETCH_CELLS = 1 << 21, PREFETCH_CLAUSES = 32 };
 
-static void drop_kept(Pieces *place) {
+static void drop_kept(PackedPieces *place) {
     array_free(&place->cells);
     array_free(&place->clauses);
 }
 
-void pieces_destroy(Pieces *place) {
+void pieces_destroy(PackedPieces *place) {
     for (size_t i = 0; i < place->list.count; i++) piece_destroy(place->list.items[i].piece);
     array_free(&place->list);
     drop_kept(place);
@@ -60,7 +60,7 @@ static const Clause *sort_by_group(Packer *packer) {
     return packer->sorted.items;
 }
 
-static bool place_piece(Pieces *place, Cell functor, Piece *piece) {
+static bool place_piece(PackedPieces *place, Cell functor, Piece *piece) {
     if (!piece) return false;
     place->list.items[place->list.count++] = (NamedPiece){functor, piece};
     place->memory_bytes += piece->memory_bytes;
@@ -68,7 +68,7 @@ static bool place_piece(Pieces *place, Cell functor, Piece *piece) {
 }
 
 /* The text's size is shared out by cells. */
-static bool pack_groups(Packer *packer, uint64_t text_bytes, size_t cell_count, Pieces *place) {
+static bool pack_groups(Packer *packer, uint64_t text_bytes, size_t cell_count, PackedPieces *place) {
     const Clause *clauses = sort_by_group(packer);
     if (!clauses || !array_reserve(&place->list, packer->group_ends.count)) return false;
     for (size_t group = 0, start = 0; group < packer->group_ends.count; start = packer->group_ends.items[group++]) {
@@ -97,7 +97,7 @@ static bool is_one_table(const ClauseBatch *batch) {
     return differences == 0;
 }
 
-static bool keep_batch(const Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, Pieces *place) {
+static bool keep_batch(const Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, PackedPieces *place) {
     if (!array_append(&place->cells, batch->cells.items, batch->cells.count) ||
         !array_append(&place->clauses, packer->clauses.items, packer->clauses.count))
         return false;
@@ -108,7 +108,7 @@ static bool keep_batch(const Packer *packer, const ClauseBatch *batch, uint64_t 
     return true;
 }
 
-bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, Pieces *place) {
+bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, PackedPieces *place) {
     const Cell *cells = batch->cells.items;
     size_t count = batch->entries.count;
     if (is_one_table(batch))
@@ -127,22 +127,22 @@ bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, 
 
 /* Kept batches that follow each other, whose pieces all go to the first. */
 typedef struct {
-    Pieces *first, *last;
+    PackedPieces *first, *last;
     size_t cell_count;
     uint64_t text_bytes;
-} Stretch;
+} PackerStretch;
 
 typedef struct {
-    ARRAY(Stretch) stretches;
+    ARRAY(PackerStretch) stretches;
     Packer *packers; /* by worker */
 } Settling;
 
-static bool find_stretches(Settling *settling, Pieces *first) {
-    Stretch *open = NULL;
-    for (Pieces *place = first; place; place = place->next) {
+static bool find_stretches(Settling *settling, PackedPieces *first) {
+    PackerStretch *open = NULL;
+    for (PackedPieces *place = first; place; place = place->next) {
         if (place->list.count || (open && open->cell_count >= STRETCH_CELLS)) open = NULL;
         if (place->clauses.count == 0) continue;
-        if (!open && !array_push(&settling->stretches, (Stretch){.first = place})) return false;
+        if (!open && !array_push(&settling->stretches, (PackerStretch){.first = place})) return false;
         open = &settling->stretches.items[settling->stretches.count - 1];
         open->last = place;
         open->cell_count += place->cells.count;
@@ -153,25 +153,25 @@ static bool find_stretches(Settling *settling, Pieces *first) {
 
 static fdx_status pack_stretch(void *context, size_t number, unsigned worker, fdx_error *error) {
     const Settling *settling = context;
-    Stretch stretch = settling->stretches.items[number];
+    PackerStretch stretch = settling->stretches.items[number];
     Packer *packer = &settling->packers[worker];
     packer->clauses.count = 0;
-    for (Pieces *place = stretch.first; place != stretch.last->next; place = place->next)
+    for (PackedPieces *place = stretch.first; place != stretch.last->next; place = place->next)
         FDX_TRY_MEMORY(array_append(&packer->clauses, place->clauses.items, place->clauses.count), error);
     FDX_TRY_MEMORY(find_groups(packer) && pack_groups(packer, stretch.text_bytes, stretch.cell_count, stretch.first),
                    error);
-    for (Pieces *place = stretch.first; place != stretch.last->next; place = place->next) drop_kept(place);
+    for (PackedPieces *place = stretch.first; place != stretch.last->next; place = place->next) drop_kept(place);
     return FDX_OK;
 }
 
-static fdx_status settle(Settling *settling, Pieces *first, unsigned threads, fdx_error *error) {
+static fdx_status settle(Settling *settling, PackedPieces *first, unsigned threads, fdx_error *error) {
     FDX_TRY_MEMORY(find_stretches(settling, first), error);
     if (settling->stretches.count == 0) return FDX_OK;
     FDX_TRY_MEMORY(settling->packers = memory_zeroed(threads, sizeof(Packer)), error);
     return threads_each(threads, settling->stretches.count, pack_stretch, settling, error);
 }
 
-fdx_status pieces_settle(Pieces *first, unsigned threads, fdx_error *error) {
+fdx_status pieces_settle(PackedPieces *first, unsigned threads, fdx_error *error) {
     Settling settling = {0};
     fdx_status status = settle(&settling, first, threads, error);
     for (unsigned i = 0; settling.packers && i < threads; i++) packer_free(&settling.packers[i]);

@@ -16,17 +16,17 @@ typedef struct {
 typedef ARRAY(Clause) Clauses;
 
 /* What one batch became, in a list in input order. */
-typedef struct Pieces {
-    struct Pieces *next;
+typedef struct PackedPieces {
+    struct PackedPieces *next;
     ARRAY(NamedPiece) list;
     size_t memory_bytes;
     /* Of a batch that is kept as it is: */
     Cells cells;
     Clauses clauses;
     uint64_t text_bytes;
-} Pieces;
+} PackedPieces;
 
-void pieces_destroy(Pieces *place);
+void pieces_destroy(PackedPieces *place);
 
 /* One thread's buffers. All zeros is ready for use. */
 typedef struct Packer {
@@ -40,7 +40,7 @@ typedef struct Packer {
 void packer_free(Packer *packer);
 
 /* The batch is not empty, and its symbols are resolved. False if memory runs out. */
-bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, Pieces *place);
+bool packer_pack(Packer *packer, const ClauseBatch *batch, uint64_t text_bytes, PackedPieces *place);
 
 /* Packs the kept batches from `first` on. */
-fdx_status pieces_settle(Pieces *first, unsigned threads, fdx_error *error);
+fdx_status pieces_settle(PackedPieces *first, unsigned threads, fdx_error *error);

@@ -8,7 +8,7 @@
 
 enum { SHOWN_WARNINGS = 10 };
 
-static void warn(Program *program, AspToken start, const char *message, const char *hint) {
+static void warn(AspProgram *program, AspToken start, const char *message, const char *hint) {
     if (program->warnings++ >= SHOWN_WARNINGS) return;
     fdx_error warning;
     error_set(&warning, FDX_OK, "%s", message);
@@ -20,7 +20,7 @@ static void warn(Program *program, AspToken start, const char *message, const ch
 /* ---- Clauses ---- */
 
 /* A program is a set, and intervals often overlap. A clause is known by 95 bits of its hash. */
-static fdx_status check_is_new(Program *program, const Cell *clause, size_t length, bool *is_new, fdx_error *error) {
+static fdx_status check_is_new(AspProgram *program, const Cell *clause, size_t length, bool *is_new, fdx_error *error) {
     XXH128_hash_t hash = XXH3_128bits(clause, length * sizeof(Cell));
     size_t count = program->seen.count;
     uint32_t rest = (uint32_t)(hash.high64 >> 33), found = word_map_intern(&program->seen, hash.low64, rest);
@@ -30,7 +30,7 @@ static fdx_status check_is_new(Program *program, const Cell *clause, size_t leng
 }
 
 /* Tabling makes a rule end, and give each answer once, as grounding it would. */
-static fdx_status declare_tabled(Program *program, Cell head, fdx_error *error) {
+static fdx_status declare_tabled(AspProgram *program, Cell head, fdx_error *error) {
     if (word_map_get(&program->tabled, head) != WORD_MAP_ABSENT) return FDX_OK;
     Reading *reading = program->document->reading;
     Cell functor = symbols_import(reading_symbols(reading), program->parser.pools.symbols, head);
@@ -38,7 +38,7 @@ static fdx_status declare_tabled(Program *program, Cell head, fdx_error *error) 
     return reading_declare(reading, &(Declaration){DECLARE_TABLE, functor, NULL, 0}, error);
 }
 
-static fdx_status add_clause(Program *program, const Cell *clause, size_t length, fdx_error *error) {
+static fdx_status add_clause(AspProgram *program, const Cell *clause, size_t length, fdx_error *error) {
     bool is_new;
     FDX_TRY(check_is_new(program, clause, length, &is_new, error));
     if (!is_new) return FDX_OK;
@@ -56,12 +56,12 @@ static fdx_status add_clause(Program *program, const Cell *clause, size_t length
                         program_offset(program, program->parser.token), error);
 }
 
-static bool defines_control(const Program *program, const Cell *clause, size_t length) {
+static bool defines_control(const AspProgram *program, const Cell *clause, size_t length) {
     Cell head = clause[length - 1] == CELL_NECK ? clause[postfix_start(clause, length - 2) - 1] : clause[length - 1];
     return solver_is_control(cell_text(program->parser.pools.symbols, head), cell_arity(head));
 }
 
-static fdx_status add_clauses(Program *program, AspToken start, fdx_error *error) {
+static fdx_status add_clauses(AspProgram *program, AspToken start, fdx_error *error) {
     const Pools *pools = &program->parser.pools;
     if (pools->was_undefined)
         warn(program, start, "an operation here has no value, so the facts that need it are left out",
@@ -85,7 +85,7 @@ static fdx_status add_clauses(Program *program, AspToken start, fdx_error *error
 /* ---- Statements ---- */
 
 /* FDX_ERROR_GOAL for one that bears on the facts, and cannot be honoured. */
-static fdx_status read_directive(Program *program) {
+static fdx_status read_directive(AspProgram *program) {
     AspParser *parser = &program->parser;
     if (asp_take(parser, "#program")) {
         program->is_in_base = asp_take(parser, "base") && asp_token_is(parser->token, ".");
@@ -96,7 +96,7 @@ static fdx_status read_directive(Program *program) {
                                                                                                    : FDX_ERROR_GOAL;
 }
 
-static fdx_status read_statement(Program *program, fdx_error *error) {
+static fdx_status read_statement(AspProgram *program, fdx_error *error) {
     AspParser *parser = &program->parser;
     AspToken start = parser->token;
     bool is_directive = start.kind == ASP_DIRECTIVE;
@@ -122,7 +122,7 @@ static fdx_status read_statement(Program *program, fdx_error *error) {
     return FDX_OK;
 }
 
-static fdx_status read_documents(Program *program, fdx_error *error) {
+static fdx_status read_documents(AspProgram *program, fdx_error *error) {
     FDX_TRY(program_prepare(program, error));
     for (size_t i = 0; i < program->documents.count; i++) {
         program_enter(program, program->documents.items[i]);
@@ -138,7 +138,7 @@ static fdx_status read_documents(Program *program, fdx_error *error) {
     return FDX_OK;
 }
 
-static void free_program(Program *program) {
+static void free_program(AspProgram *program) {
     for (size_t i = 0; i < program->documents.count; i++) {
         document_free(program->documents.items[i]);
         memory_free(program->documents.items[i]);
@@ -152,7 +152,7 @@ static void free_program(Program *program) {
     array_free(&program->clause);
 }
 
-static fdx_status read_program(Program *program, Reading *reading, Source *source, const fdx_input *input,
+static fdx_status read_program(AspProgram *program, Reading *reading, Source *source, const fdx_input *input,
                                fdx_error *error) {
     Pools *pools = &program->parser.pools;
     pools->max_cells = LESSER(reading_options(reading)->memory / (4 * sizeof(Cell)), MAX_POOL_CELLS);
@@ -165,7 +165,7 @@ static fdx_status read_program(Program *program, Reading *reading, Source *sourc
 }
 
 fdx_status asp_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
-    Program program = {0};
+    AspProgram program = {0};
     fdx_status status = read_program(&program, reading, source, input, error);
     free_program(&program);
     return status;

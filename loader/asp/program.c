@@ -1,6 +1,6 @@
 #include "loader/asp/program.h"
 
-void program_enter(Program *program, Document *document) {
+void program_enter(AspProgram *program, Document *document) {
     program->document = document;
     program->parser.token = (AspToken){.text = {document->text.items, 0}};
     program->parser.end = document->text.items + document->text.count;
@@ -14,12 +14,12 @@ static bool skip_past(AspParser *parser, const char *sign) {
     return false;
 }
 
-bool program_skip_statement(Program *program) {
+bool program_skip_statement(AspProgram *program) {
     AspParser *parser = &program->parser;
     return skip_past(parser, ".") && (!asp_take(parser, "[") || skip_past(parser, "]"));
 }
 
-fdx_status program_reject(Program *program, fdx_error *error) {
+fdx_status program_reject(AspProgram *program, fdx_error *error) {
     size_t offset = program_offset(program, program->parser.token);
     program_skip_statement(program);
     return document_reject(program->document, offset, program->parser.problem, NULL, error);
@@ -27,7 +27,7 @@ fdx_status program_reject(Program *program, fdx_error *error) {
 
 /* ---- Includes ---- */
 
-static bool is_read_already(const Program *program, const Document *document) {
+static bool is_read_already(const AspProgram *program, const Document *document) {
     for (size_t i = 0; i + 1 < program->documents.count; i++) {
         const Document *other = program->documents.items[i];
         if (other->is_file && other->device == document->device && other->inode == document->inode) return true;
@@ -35,7 +35,7 @@ static bool is_read_already(const Program *program, const Document *document) {
     return false;
 }
 
-static fdx_status read_include(Program *program, fdx_error *error) {
+static fdx_status read_include(AspProgram *program, fdx_error *error) {
     static const char *const folders[] = {"", NULL};
     AspParser *parser = &program->parser;
     Text name;
@@ -55,7 +55,7 @@ static fdx_status read_include(Program *program, fdx_error *error) {
 
 /* ---- Constants ---- */
 
-static fdx_status note_constant(Program *program, fdx_error *error) {
+static fdx_status note_constant(AspProgram *program, fdx_error *error) {
     AspParser *parser = &program->parser;
     AspToken name = parser->token;
     if (name.kind == ASP_NAME) asp_advance(parser);
@@ -69,12 +69,12 @@ static fdx_status note_constant(Program *program, fdx_error *error) {
                                error);
     FDX_TRY_MEMORY(word_map_put(&parser->constant_numbers, symbol, (uint32_t)parser->constants.count) &&
                        array_push(&parser->constants, (AspConstant){0}) &&
-                       array_push(&program->definitions, (Definition){program->document, parser->token}),
+                       array_push(&program->definitions, (AspDefinition){program->document, parser->token}),
                    error);
     return FDX_OK;
 }
 
-static fdx_status scan_document(Program *program, Document *document, fdx_error *error) {
+static fdx_status scan_document(AspProgram *program, Document *document, fdx_error *error) {
     AspParser *parser = &program->parser;
     if (!memchr(document->text.items, '#', document->text.count)) return FDX_OK;
     for (program_enter(program, document); parser->token.kind != ASP_END; program_skip_statement(program)) {
@@ -93,7 +93,7 @@ static bool is_one_ground_term(const Pools *pools) {
 }
 
 /* FDX_DONE if it waits for another constant. */
-static fdx_status settle_constant(Program *program, size_t number) {
+static fdx_status settle_constant(AspProgram *program, size_t number) {
     AspParser *parser = &program->parser;
     Pools *pools = &parser->pools;
     program_enter(program, program->definitions.items[number].document);
@@ -106,7 +106,7 @@ static fdx_status settle_constant(Program *program, size_t number) {
     return array_append(&parser->constant_cells, pools->cells.items, pools->cells.count) ? FDX_OK : FDX_ERROR_MEMORY;
 }
 
-static fdx_status settle_constants(Program *program, fdx_error *error) {
+static fdx_status settle_constants(AspProgram *program, fdx_error *error) {
     const AspConstant *constants = program->parser.constants.items;
     for (bool has_progressed = true; has_progressed;) {
         has_progressed = false;
@@ -126,7 +126,7 @@ static fdx_status settle_constants(Program *program, fdx_error *error) {
     return FDX_OK;
 }
 
-fdx_status program_prepare(Program *program, fdx_error *error) {
+fdx_status program_prepare(AspProgram *program, fdx_error *error) {
     for (size_t i = 0; i < program->documents.count; i++)
         FDX_TRY(scan_document(program, program->documents.items[i], error));
     return settle_constants(program, error);

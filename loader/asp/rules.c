@@ -79,7 +79,7 @@ static fdx_status read_clauses(AspParser *parser) {
     return asp_token_is(parser->token, ".") ? FDX_OK : asp_fail(parser, "a full stop is expected here");
 }
 
-fdx_status program_read_clauses(Program *program) {
+fdx_status program_read_clauses(AspProgram *program) {
     AspParser *parser = &program->parser;
     AspToken start = parser->token;
     pools_clear(&parser->pools);
@@ -102,14 +102,14 @@ static bool is_bound(const WordMap *bound, const Cell *cells, size_t start, size
 }
 
 /* An atom binds its variables, and an equation those of one side once the other's are bound. */
-static bool binds(const Program *program, const Cell *cells, size_t start, size_t root) {
+static bool binds(const AspProgram *program, const Cell *cells, size_t start, size_t root) {
     char first = cell_text(program->parser.pools.symbols, cells[root]).bytes[0];
     if (first != '=') return first != '@' && first != '\\';
     size_t right = postfix_start(cells, root - 1);
     return is_bound(&program->bound, cells, start, right) || is_bound(&program->bound, cells, right, root);
 }
 
-fdx_status program_check_safety(Program *program, const Cell *clause, size_t length) {
+fdx_status program_check_safety(AspProgram *program, const Cell *clause, size_t length) {
     WordMap *bound = &program->bound;
     if (bound->count) word_map_clear(bound);
     for (size_t known = SIZE_MAX; clause[length - 1] == CELL_NECK && known != bound->count;) {

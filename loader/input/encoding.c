@@ -30,16 +30,17 @@ typedef struct {
     iconv_t converter;
     uint64_t line;
     bool is_inside_line, has_met_invalid;
-} Decoder;
+} TextDecoder;
 
-static fdx_status invalid(const Decoder *decoder, const char *name, fdx_error *error) {
+static fdx_status invalid(const TextDecoder *decoder, const char *name, fdx_error *error) {
     error_set(error, FDX_ERROR_INPUT, "the text is not valid %s", name);
     error_hint(error, "check that the file is whole, or name its encoding with --encoding");
     error_place_line(error, decoder->stream.name, decoder->line);
     return FDX_ERROR_INPUT;
 }
 
-static void warn_once(const Decoder *decoder, bool *has_warned, uint64_t line, const char *message, const char *hint) {
+static void warn_once(const TextDecoder *decoder, bool *has_warned, uint64_t line, const char *message,
+                      const char *hint) {
     const Encoding *encoding = decoder->encoding;
     if (*has_warned || !encoding->report) return;
     *has_warned = true;
@@ -50,7 +51,7 @@ static void warn_once(const Decoder *decoder, bool *has_warned, uint64_t line, c
     encoding->report(encoding->context, FDX_WARNING, &warning);
 }
 
-static void warn(const Decoder *decoder, const char *message) {
+static void warn(const TextDecoder *decoder, const char *message) {
     warn_once(decoder, &decoder->encoding->has_warned, decoder->line, message,
               "if letters come out wrong, name the encoding with --encoding");
 }
@@ -66,7 +67,7 @@ static uint32_t windows_code(uint8_t byte) {
     return byte >= 0x80 && byte < 0xa0 ? codes[byte - 0x80] : byte;
 }
 
-static fdx_status produce_windows(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
+static fdx_status produce_windows(TextDecoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
     Text text;
     FDX_TRY(stream_peek(decoder->stream.below, STREAM_STEP_BYTES, &text, error));
     size_t at = 0, end = text.size < STREAM_STEP_BYTES ? text.size : text.size - UTF8_MAX_BYTES;
@@ -95,7 +96,7 @@ static bool is_mostly_utf8(Text text) {
 }
 
 /* Decides what to do about the next byte, which the present kind of text does not allow. */
-static fdx_status judge(Decoder *decoder, fdx_error *error) {
+static fdx_status judge(TextDecoder *decoder, fdx_error *error) {
     if (decoder->kind == TEXT_NAMED_UTF8) return invalid(decoder, "UTF-8", error);
     if (decoder->kind == TEXT_UTF8) {
         decoder->kind = TEXT_MIXED;
@@ -115,7 +116,7 @@ static fdx_status judge(Decoder *decoder, fdx_error *error) {
 }
 
 /* The bytes go straight to the caller's buffer, and are checked there. What fails the check is put back. */
-static fdx_status produce_checked(Decoder *decoder, char *buffer, size_t room, size_t *size, bool *is_stuck,
+static fdx_status produce_checked(TextDecoder *decoder, char *buffer, size_t room, size_t *size, bool *is_stuck,
                                   fdx_error *error) {
     size_t read;
     FDX_TRY(stream_read(decoder->stream.below, buffer, room, &read, error));
@@ -128,7 +129,7 @@ static fdx_status produce_checked(Decoder *decoder, char *buffer, size_t room, s
 
 /* ---- Other encodings ---- */
 
-static fdx_status produce_converted(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
+static fdx_status produce_converted(TextDecoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
     char *out = buffer;
     for (size_t taken = 1; out == buffer && taken != 0 && !decoder->has_met_invalid;) {
         Text text;
@@ -148,7 +149,7 @@ static fdx_status produce_converted(Decoder *decoder, char *buffer, size_t room,
     return *size == 0 && decoder->has_met_invalid ? invalid(decoder, decoder->encoding->taken, error) : FDX_OK;
 }
 
-static void close_converter(Stream *stream) { iconv_close(((Decoder *)stream)->converter); }
+static void close_converter(Stream *stream) { iconv_close(((TextDecoder *)stream)->converter); }
 
 static fdx_status unknown(const char *name, fdx_error *error) {
     error_set(error, FDX_ERROR_USAGE, "unknown encoding: %s", name);
@@ -156,7 +157,7 @@ static fdx_status unknown(const char *name, fdx_error *error) {
     return FDX_ERROR_USAGE;
 }
 
-static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *error) {
+static fdx_status open_converter(TextDecoder *decoder, const char *name, fdx_error *error) {
     /* To iconv, no name means the locale's encoding. */
     if (!name[0]) return unknown("''", error);
     decoder->converter = iconv_open("UTF-8", encoding_iconv_name(name));
@@ -171,7 +172,7 @@ static fdx_status open_converter(Decoder *decoder, const char *name, fdx_error *
 /* ---- What joining or damaging files leaves in them ---- */
 
 /* Files that are joined keep their byte-order marks, at the starts of lines. Returns the size without them. */
-static size_t drop_later_marks(const Decoder *decoder, char *text, size_t size) {
+static size_t drop_later_marks(const TextDecoder *decoder, char *text, size_t size) {
     size_t kept = 0, rest = 0;
     for (const char *mark = text; (mark = memchr(mark, 0xef, size - (size_t)(mark - text))); mark++) {
         size_t at = (size_t)(mark - text);
@@ -186,7 +187,7 @@ static size_t drop_later_marks(const Decoder *decoder, char *text, size_t size) 
 }
 
 /* MS-DOS programs, and `copy` on Windows, end a file with Ctrl-Z. */
-static fdx_status drop_end_mark(const Decoder *decoder, const char *text, size_t *size, fdx_error *error) {
+static fdx_status drop_end_mark(const TextDecoder *decoder, const char *text, size_t *size, fdx_error *error) {
     if (*size == 0 || text[*size - 1] != '\x1a') return FDX_OK;
     Text next;
     FDX_TRY(stream_peek(decoder->stream.below, 1, &next, error));
@@ -194,7 +195,7 @@ static fdx_status drop_end_mark(const Decoder *decoder, const char *text, size_t
     return FDX_OK;
 }
 
-static void warn_of_zeros(const Decoder *decoder, const char *text, size_t size) {
+static void warn_of_zeros(const TextDecoder *decoder, const char *text, size_t size) {
     const char *zero = decoder->encoding->has_warned_of_zeros ? NULL : memchr(text, 0, size);
     if (zero)
         warn_once(decoder, &decoder->encoding->has_warned_of_zeros,
@@ -204,7 +205,7 @@ static void warn_of_zeros(const Decoder *decoder, const char *text, size_t size)
 
 /* ---- The layer ---- */
 
-static fdx_status decode(Decoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
+static fdx_status decode(TextDecoder *decoder, char *buffer, size_t room, size_t *size, fdx_error *error) {
     for (bool is_stuck = true; is_stuck;) {
         is_stuck = false;
         if (decoder->kind == TEXT_CONVERTED)
@@ -219,7 +220,7 @@ static fdx_status decode(Decoder *decoder, char *buffer, size_t room, size_t *si
 }
 
 static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
-    Decoder *decoder = (Decoder *)stream;
+    TextDecoder *decoder = (TextDecoder *)stream;
     do {
         FDX_TRY(decode(decoder, buffer, room, size, error));
         if (*size == 0) return FDX_OK;
@@ -235,7 +236,7 @@ static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t
 fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error) {
     const char *name;
     FDX_TRY(encoding_find_name(*top, encoding->wanted, &name, error));
-    Decoder *decoder = stream_push(top, sizeof *decoder);
+    TextDecoder *decoder = stream_push(top, sizeof *decoder);
     FDX_TRY_MEMORY(decoder, error);
     decoder->stream.produce = produce_text;
     decoder->encoding = encoding;

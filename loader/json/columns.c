@@ -18,7 +18,7 @@ static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
     Cells *findings = &worker->findings;
     if (findings->count == 0 && !array_push(findings, 0)) return false;
     for (size_t i = 0; i < worker->line.members.count; i++) {
-        const Member *member = &worker->line.members.items[i];
+        const JsonMember *member = &worker->line.members.items[i];
         const Name *key = &batch->names.items[cell_symbol(member->key)];
         uint32_t place = word_map_intern(&worker->keys, key->hash, (uint32_t)findings->count);
         if (place == WORD_MAP_ABSENT) return false;
@@ -54,7 +54,7 @@ static fdx_status add_column(Json *json, Text name, size_t *number, fdx_error *e
     FDX_TRY_MEMORY(symbol != NO_SYMBOL, error);
     *number = word_map_intern(&json->columns_by_name, symbol, (uint32_t)schema->columns.count);
     if (*number < schema->columns.count) return FDX_OK;
-    Column column = {.name = symbols_text(schema->texts, symbol), .field = *number};
+    TableColumn column = {.name = symbols_text(schema->texts, symbol), .field = *number};
     FDX_TRY_MEMORY(*number != WORD_MAP_ABSENT && array_push(&schema->columns, column) && array_push(&json->kinds, 0),
                    error);
     if (*number < MAX_COLUMNS) return FDX_OK;
@@ -103,7 +103,7 @@ static fdx_status order_as_stored(Json *json, const Declaration *stored, fdx_err
             error_place_line(error, source_name(json->source), 0);
             return FDX_ERROR_INPUT;
         }
-        Column *columns = json->schema.columns.items, moved = columns[found];
+        TableColumn *columns = json->schema.columns.items, moved = columns[found];
         columns[found] = columns[i];
         columns[i] = moved;
         FDX_TRY_MEMORY(
@@ -131,7 +131,7 @@ static fdx_status adopt_stored(Json *json, fdx_error *error) {
         report(json, FDX_WARNING, &warning);
     }
     for (size_t i = 0; stored && i < json->schema.columns.count; i++) {
-        Column *column = &json->schema.columns.items[i];
+        TableColumn *column = &json->schema.columns.items[i];
         ColumnType type = stored_column_type(json->reading, stored, i);
         bool fits = column->type == COLUMN_UNKNOWN || column->type == type || type == COLUMN_TERM ||
                     (column->type == COLUMN_NUMBER && column_type_is_numeric(type));
@@ -150,7 +150,7 @@ static fdx_status adopt_stored(Json *json, fdx_error *error) {
 static fdx_status summarize(const Json *json, fdx_error *error) {
     fdx_error message;
     for (size_t i = 0; i < json->schema.columns.count; i++) {
-        const Column *column = &json->schema.columns.items[i];
+        const TableColumn *column = &json->schema.columns.items[i];
         if (~json->kinds.items[column->field] & (HOLDS_NUMBER | HOLDS_NUMBER_AS_TEXT)) continue;
         error_set(&message, FDX_OK, "the key '%.*s' has numbers both with and without quotes, and '7' is not 7",
                   TEXT_ARGUMENTS(column->name));

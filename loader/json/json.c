@@ -24,7 +24,7 @@ static void destroy_worker(void *state) {
 
 /* ---- From a line to a fact ---- */
 
-static bool append_value(const JsonWorker *worker, const Member *member, Cells *fact) {
+static bool append_value(const JsonWorker *worker, const JsonMember *member, Cells *fact) {
     const Cell *cells = worker->line.batch->cells.items;
     if (!array_reserve(fact, member->end - member->start)) return false;
     for (size_t at = member->start; at < member->end; at++)
@@ -32,7 +32,7 @@ static bool append_value(const JsonWorker *worker, const Member *member, Cells *
     return true;
 }
 
-static fdx_status fail_at(JsonLine *line, const Member *member, const char *problem) {
+static fdx_status fail_at(JsonLine *line, const JsonMember *member, const char *problem) {
     line->offset = member->offset;
     return json_fail(line, problem);
 }
@@ -43,7 +43,7 @@ static fdx_status sort_members(const Json *json, JsonWorker *worker) {
     FDX_TRY_MEMORY(array_reserve(&worker->members, arity + 1), NULL);
     memset(worker->members.items, 0, arity * sizeof *worker->members.items);
     for (size_t i = 0; i < line->members.count; i++) {
-        const Member *member = &line->members.items[i];
+        const JsonMember *member = &line->members.items[i];
         Text key = batch_text(line->batch, member->key);
         size_t column =
             i < arity && text_equal(key, json->schema.columns.items[i].name) ? i : json_find_column(json, key);
@@ -59,7 +59,7 @@ static fdx_status make_row(const Json *json, JsonWorker *worker, Cell functor) {
     FDX_TRY(sort_members(json, worker));
     FDX_TRY_MEMORY(array_push(&worker->fact, functor), NULL);
     for (size_t i = 0; i < json->schema.columns.count; i++) {
-        const Member *member = worker->members.items[i];
+        const JsonMember *member = worker->members.items[i];
         Cell missing = member ? CELL_NIL : atom_or_none(batch_name(worker->line.batch, null, 4));
         FDX_TRY_MEMORY(member ? append_value(worker, member, &worker->fact)
                               : missing != NO_CELL && array_push(&worker->fact, missing),

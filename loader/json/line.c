@@ -44,7 +44,7 @@ static fdx_status begin_member(JsonLine *line) {
     FDX_TRY(json_read_string(line));
     if (!take(line, ':')) return json_fail(line, "a colon is expected after the key");
     if (line->open.count > 1) return FDX_OK;
-    Member member = {cells->items[cells->count - 1], offset, (uint32_t)cells->count, 0};
+    JsonMember member = {cells->items[cells->count - 1], offset, (uint32_t)cells->count, 0};
     return array_push(&line->members, member) ? FDX_OK : FDX_ERROR_MEMORY;
 }
 
@@ -90,7 +90,7 @@ static void make_compound(JsonLine *line, const Container *array) {
     if (--line->open.count) return;
     line->is_clause = true;
     line->members.count = 1;
-    line->members.items[0] = (Member){CELL_NIL, 0, (uint32_t)start, (uint32_t)line->batch->cells.count};
+    line->members.items[0] = (JsonMember){CELL_NIL, 0, (uint32_t)start, (uint32_t)line->batch->cells.count};
 }
 
 static fdx_status close_container(JsonLine *line) {

@@ -11,7 +11,7 @@ typedef struct {
     Cell key;
     uint32_t offset;     /* of the key, in the line */
     uint32_t start, end; /* of the value, in the batch's cells */
-} Member;
+} JsonMember;
 
 typedef struct {
     size_t start;      /* of its first cell */
@@ -23,7 +23,7 @@ typedef struct {
 /* All zeros is ready for use. */
 typedef struct {
     /* The result: the line's members, or for {"functor": ..., "args": [...]} a single member that is the clause. */
-    ARRAY(Member) members;
+    ARRAY(JsonMember) members;
     bool is_clause, has_variables;
     /* After FDX_ERROR_INPUT: */
     const char *problem;

@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
     JsonLine line;
     Cells fact;
-    ARRAY(const Member *) members; /* by column */
-    WordMap keys;                  /* from the hash of a key to its place in `findings` */
+    ARRAY(const JsonMember *) members; /* by column */
+    WordMap keys;                      /* from the hash of a key to its place in `findings` */
     Cells findings;
 } JsonWorker;
 

@@ -19,22 +19,22 @@ enum {
     SAMPLED_CLAUSES = 64
 };
 
-typedef enum { AT_TOP, AT_ARGUMENT, AT_ELEMENT, AT_TAIL, AT_RIGHT_OPERAND } Position;
+typedef enum { AT_TOP, AT_ARGUMENT, AT_ELEMENT, AT_TAIL, AT_RIGHT_OPERAND } FastPosition;
 
 /* A term that has been begun. */
 typedef struct {
     Cell *first;
-    Position position;
-} Level;
+    FastPosition position;
+} FastLevel;
 
 typedef struct {
     const char *text;
     size_t at;
     Cell *first, *out;
-    Level *level;
+    FastLevel *level;
 } Scan;
 
-typedef enum { NEXT_OPERAND, NEXT_SEPARATOR, CLAUSE_READ, NOT_PLAIN, NO_MEMORY } Outcome;
+typedef enum { NEXT_OPERAND, NEXT_SEPARATOR, CLAUSE_READ, NOT_PLAIN, NO_MEMORY } FastOutcome;
 
 /* A constant and the size of its text; a size of 0 if it is not plain. */
 typedef struct {
@@ -129,7 +129,7 @@ ASIDE Constant read_any_number(FastPath *path, size_t at) {
     return (Constant){cell_integer(*start == '-' ? -(int64_t)value : (int64_t)value), (size_t)(digits - start) + size};
 }
 
-STEP Outcome put_constant(Scan *scan, Constant constant) {
+STEP FastOutcome put_constant(Scan *scan, Constant constant) {
     if (UNLIKELY(constant.size == 0)) return NOT_PLAIN;
     if (UNLIKELY(constant.cell == NO_CELL)) return NO_MEMORY;
     *scan->out++ = constant.cell;
@@ -137,7 +137,7 @@ STEP Outcome put_constant(Scan *scan, Constant constant) {
     return NEXT_SEPARATOR;
 }
 
-STEP Outcome read_number(FastPath *path, Scan *scan) {
+STEP FastOutcome read_number(FastPath *path, Scan *scan) {
     const char *digits = scan->text + scan->at;
     size_t size = word_size(path, scan->at);
     uint64_t value = LIKELY(size <= 8 && digits[size] != '.') ? short_digits_value(digits, size) : UINT64_MAX;
@@ -149,14 +149,14 @@ STEP Outcome read_number(FastPath *path, Scan *scan) {
 
 /* ---- Other operands ---- */
 
-STEP Outcome begin_term(Scan *scan, Cell first, Position position) {
-    *++scan->level = (Level){scan->out, position};
+STEP FastOutcome begin_term(Scan *scan, Cell first, FastPosition position) {
+    *++scan->level = (FastLevel){scan->out, position};
     *scan->out++ = first;
     scan->at++;
     return NEXT_OPERAND;
 }
 
-STEP Outcome put_atom_or_functor(Scan *scan, Symbol name) {
+STEP FastOutcome put_atom_or_functor(Scan *scan, Symbol name) {
     if (UNLIKELY(name == NO_SYMBOL)) return NO_MEMORY;
     if (scan->text[scan->at] == '(') return begin_term(scan, CELL_FUNCTOR(name, 1), AT_ARGUMENT);
     *scan->out++ = cell_atom(name);
@@ -175,7 +175,7 @@ STEP Symbol word_symbol(FastPath *path, const char *word, size_t size, size_t pl
     return known->local;
 }
 
-STEP Outcome read_name(FastPath *path, Scan *scan) {
+STEP FastOutcome read_name(FastPath *path, Scan *scan) {
     size_t size = word_size(path, scan->at);
     if (UNLIKELY(size > MAX_SYMBOL_BYTES)) return NOT_PLAIN;
     Symbol name = word_symbol(path, scan->text + scan->at, size, (size_t)(scan->out - scan->first));
@@ -183,7 +183,7 @@ STEP Outcome read_name(FastPath *path, Scan *scan) {
     return put_atom_or_functor(scan, name);
 }
 
-STEP Outcome read_variable(FastPath *path, Scan *scan) {
+STEP FastOutcome read_variable(FastPath *path, Scan *scan) {
     const char *name = scan->text + scan->at;
     size_t size = word_size(path, scan->at);
     if (UNLIKELY(name[size] == '(')) return path->syntax->is_goal && *name != '_' ? read_name(path, scan) : NOT_PLAIN;
@@ -203,20 +203,20 @@ ASIDE Constant read_quoted(FastPath *path, size_t at) {
     return (Constant){name == NO_SYMBOL ? NO_CELL : cell_atom(name), close - at + 1};
 }
 
-STEP Outcome read_quoted_name(FastPath *path, Scan *scan) {
+STEP FastOutcome read_quoted_name(FastPath *path, Scan *scan) {
     Constant atom = read_quoted(path, scan->at);
     scan->at += atom.size;
     return atom.size ? put_atom_or_functor(scan, cell_symbol(atom.cell)) : NOT_PLAIN;
 }
 
-STEP Outcome read_string(FastPath *path, Scan *scan) {
+STEP FastOutcome read_string(FastPath *path, Scan *scan) {
     if (path->syntax->double_quotes != QUOTES_STRING) return NOT_PLAIN;
     Constant string = read_quoted(path, scan->at);
     if (string.cell != NO_CELL) string.cell = cell_boxed(BOX_STRING, cell_symbol(string.cell));
     return put_constant(scan, string);
 }
 
-STEP Outcome read_operand(FastPath *path, Scan *scan) {
+STEP FastOutcome read_operand(FastPath *path, Scan *scan) {
     char first = scan->text[scan->at];
     if (byte_is_lower(first)) return read_name(path, scan);
     if (byte_is_digit(first)) return read_number(path, scan);
@@ -245,32 +245,32 @@ ASIDE Constant read_infix(FastPath *path, size_t at, Cell left) {
     return (Constant){symbol == NO_SYMBOL ? NO_CELL : CELL_FUNCTOR(symbol, 2), text.size};
 }
 
-STEP Outcome read_operator(FastPath *path, Scan *scan, Cell *operand) {
+STEP FastOutcome read_operator(FastPath *path, Scan *scan, Cell *operand) {
     if (scan->level->position == AT_RIGHT_OPERAND) return NOT_PLAIN;
     Constant functor = read_infix(path, scan->at, *operand);
-    Outcome outcome = put_constant(scan, functor);
+    FastOutcome outcome = put_constant(scan, functor);
     if (outcome != NEXT_SEPARATOR) return outcome;
     for (Cell *cell = scan->out - 1; cell > operand; cell--) cell[0] = cell[-1];
     *operand = functor.cell;
-    *++scan->level = (Level){operand, AT_RIGHT_OPERAND};
+    *++scan->level = (FastLevel){operand, AT_RIGHT_OPERAND};
     return NEXT_OPERAND;
 }
 
-STEP Outcome pass_comma(Scan *scan) {
+STEP FastOutcome pass_comma(Scan *scan) {
     scan->at++;
     if (scan->text[scan->at] == ' ') scan->at++;
     return NEXT_OPERAND;
 }
 
-STEP Outcome end_term(Scan *scan, Cell **operand) {
+STEP FastOutcome end_term(Scan *scan, Cell **operand) {
     *operand = scan->level--->first;
     scan->at++;
     return NEXT_SEPARATOR;
 }
 
-STEP Outcome read_rare_separator(FastPath *path, Scan *scan, Cell **operand) {
+STEP FastOutcome read_rare_separator(FastPath *path, Scan *scan, Cell **operand) {
     char separator = scan->text[scan->at];
-    Position position = scan->level->position;
+    FastPosition position = scan->level->position;
     if (position == AT_TOP) return separator == '.' && byte_is_blank(scan->text[++scan->at]) ? CLAUSE_READ : NOT_PLAIN;
     if (separator == ']' && position == AT_ELEMENT) *scan->out++ = CELL_NIL;
     if (separator == ']' && (position == AT_ELEMENT || position == AT_TAIL)) return end_term(scan, operand);
@@ -288,7 +288,7 @@ STEP Outcome read_rare_separator(FastPath *path, Scan *scan, Cell **operand) {
 }
 
 /* `operand` is the first cell of the term that has just ended. */
-STEP Outcome read_separator(FastPath *path, Scan *scan, Cell **operand) {
+STEP FastOutcome read_separator(FastPath *path, Scan *scan, Cell **operand) {
     char separator = scan->text[scan->at];
     if (LIKELY(scan->level->position == AT_ARGUMENT)) {
         if (separator == ')') return end_term(scan, operand);
@@ -306,8 +306,8 @@ STEP Outcome read_separator(FastPath *path, Scan *scan, Cell **operand) {
 /* ---- Clauses ---- */
 
 /* Between two operands come at most one cell and one level more than the closing brackets account for. */
-STEP Outcome read_clause(FastPath *path, Scan *scan, const Cell *out_end, const Level *levels_end) {
-    Outcome outcome = NEXT_OPERAND;
+STEP FastOutcome read_clause(FastPath *path, Scan *scan, const Cell *out_end, const FastLevel *levels_end) {
+    FastOutcome outcome = NEXT_OPERAND;
     while (outcome == NEXT_OPERAND) {
         if (UNLIKELY(scan->out >= out_end || scan->level >= levels_end)) return NOT_PLAIN;
         Cell *operand = scan->out;
@@ -367,10 +367,10 @@ ASIDE bool adapt(FastPath *path) {
 }
 
 bool fast_path_read(FastPath *path, const char **at) {
-    Level levels[MAX_DEPTH + 1];
+    FastLevel levels[MAX_DEPTH + 1];
     Cells *cells = &path->batch->cells;
     Scan scan = {.text = path->text.bytes, .at = (size_t)(*at - path->text.bytes)};
-    levels[0] = (Level){NULL, AT_TOP};
+    levels[0] = (FastLevel){NULL, AT_TOP};
     for (;; scan.at++) {
         size_t offset = scan.at = next_clause(path, scan.at), start = cells->count;
         if (!array_reserve(cells, CELL_ROOM + 2 * MAX_DEPTH)) return false;
@@ -378,9 +378,9 @@ bool fast_path_read(FastPath *path, const char **at) {
         scan.level = levels;
         variables_start(&path->variables);
         size_t room = LESSER(cells->capacity - start - 2 * MAX_DEPTH, MAX_ARITY);
-        Outcome outcome = path->phrases.is_open && read_by_phrases(path, &scan)
-                              ? CLAUSE_READ
-                              : read_clause(path, &scan, scan.out + room, levels + MAX_DEPTH);
+        FastOutcome outcome = path->phrases.is_open && read_by_phrases(path, &scan)
+                                  ? CLAUSE_READ
+                                  : read_clause(path, &scan, scan.out + room, levels + MAX_DEPTH);
         if (UNLIKELY(outcome != CLAUSE_READ || !is_plain_head(path, cells->items[start]))) {
             *at = scan.text + offset;
             return outcome != NO_MEMORY;

@@ -26,7 +26,7 @@ typedef struct {
     ClauseBatch *batch;
     Bitmap words;       /* letters, digits and _ */
     Bitmap quote_stops; /* quotes and backslashes; empty until a quote is met */
-    Variables variables;
+    ClauseVariables variables;
     /* A bit for each of a clause's first 64 cells at which atoms seldom recur within the chunk. They pass the batch's
      * recent names by, which then stay in cache and hold the frequent ones. */
     uint64_t rare_places;

@@ -7,55 +7,57 @@
 typedef struct {
     Cell before, after;
     bool only_equates;
-} Task;
+} GrammarTask;
 
 typedef struct {
     ClauseBatch *batch;
     const Cell *in;
     Cells out;
-    ARRAY(Task) tasks;
+    ARRAY(GrammarTask) tasks;
     uint32_t variable_count;
     Problem *problem;
     fdx_status status; /* the first failure */
-} Translation;
+} GrammarTranslation;
 
-static void check_memory(Translation *translation, bool succeeded) {
+static void check_memory(GrammarTranslation *translation, bool succeeded) {
     if (!succeeded) translation->status = FDX_ERROR_MEMORY;
 }
 
-static void refuse(Translation *translation, const char *message, const char *hint) {
+static void refuse(GrammarTranslation *translation, const char *message, const char *hint) {
     if (translation->status == FDX_OK) translation->status = clause_refuse(translation->problem, message, hint);
 }
 
-static void put(Translation *translation, Cell cell) { check_memory(translation, array_push(&translation->out, cell)); }
+static void put(GrammarTranslation *translation, Cell cell) {
+    check_memory(translation, array_push(&translation->out, cell));
+}
 
-static void put_functor(Translation *translation, const char *name, uint32_t arity) {
+static void put_functor(GrammarTranslation *translation, const char *name, uint32_t arity) {
     Symbol symbol = batch_copy_name(translation->batch, text_of(name));
     check_memory(translation, symbol != NO_SYMBOL);
     put(translation, cell_functor(symbol, arity));
 }
 
-static void copy_term(Translation *translation) {
+static void copy_term(GrammarTranslation *translation) {
     const Cell *term = translation->in;
     translation->in = term_end(term);
     check_memory(translation, array_append(&translation->out, term, (size_t)(translation->in - term)));
 }
 
-static void plan(Translation *translation, Task task) {
+static void plan(GrammarTranslation *translation, GrammarTask task) {
     check_memory(translation, array_push(&translation->tasks, task));
 }
 
-static Cell new_variable(Translation *translation) { return cell_variable(translation->variable_count++); }
+static Cell new_variable(GrammarTranslation *translation) { return cell_variable(translation->variable_count++); }
 
-static bool next_is(const Translation *translation, const char *name, uint32_t arity) {
+static bool next_is(const GrammarTranslation *translation, const char *name, uint32_t arity) {
     return cell_is_named(translation->batch, *translation->in, name, arity);
 }
 
-static bool next_is_terminals(const Translation *translation) {
+static bool next_is_terminals(const GrammarTranslation *translation) {
     return *translation->in == CELL_NIL || cell_is_box(*translation->in, BOX_STRING) || next_is(translation, "[|]", 2);
 }
 
-static void put_codes(Translation *translation, Text text) {
+static void put_codes(GrammarTranslation *translation, Text text) {
     for (const char *at = text.bytes, *end = at + text.size; at < end;) {
         Character character = character_at(at, end);
         put(translation, CELL_CONS);
@@ -65,7 +67,7 @@ static void put_codes(Translation *translation, Text text) {
 }
 
 /* Before = [Terminals...|After] */
-static void put_terminals(Translation *translation, Task task) {
+static void put_terminals(GrammarTranslation *translation, GrammarTask task) {
     put_functor(translation, "=", 2);
     put(translation, task.before);
     if (cell_is_box(*translation->in, BOX_STRING)) {
@@ -80,7 +82,7 @@ static void put_terminals(Translation *translation, Task task) {
     put(translation, task.after);
 }
 
-static void put_nonterminal(Translation *translation, Task task) {
+static void put_nonterminal(GrammarTranslation *translation, GrammarTask task) {
     Cell functor = *translation->in;
     if (!cell_is_callable(functor) || cell_arity(functor) > MAX_ARITY - 2) {
         refuse(translation, "a part of this grammar rule cannot be a nonterminal",
@@ -94,14 +96,14 @@ static void put_nonterminal(Translation *translation, Task task) {
     put(translation, task.after);
 }
 
-static void put_sequence(Translation *translation, Task task) {
+static void put_sequence(GrammarTranslation *translation, GrammarTask task) {
     Cell middle = new_variable(translation);
     put(translation, *translation->in++);
-    plan(translation, (Task){middle, task.after, false});
-    plan(translation, (Task){task.before, middle, false});
+    plan(translation, (GrammarTask){middle, task.after, false});
+    plan(translation, (GrammarTask){task.before, middle, false});
 }
 
-static void put_choice(Translation *translation, Task task) {
+static void put_choice(GrammarTranslation *translation, GrammarTask task) {
     translation->in++;
     put_functor(translation, ";", 2);
     plan(translation, task);
@@ -109,25 +111,25 @@ static void put_choice(Translation *translation, Task task) {
 }
 
 /* \+ Body, {Goal} and ! take no input. */
-static void put_test(Translation *translation, Task task) {
+static void put_test(GrammarTranslation *translation, GrammarTask task) {
     put(translation, CELL_COMMA);
-    plan(translation, (Task){task.before, task.after, true});
+    plan(translation, (GrammarTask){task.before, task.after, true});
     if (next_is(translation, "\\+", 1)) {
         put(translation, *translation->in++);
-        plan(translation, (Task){task.before, new_variable(translation), false});
+        plan(translation, (GrammarTask){task.before, new_variable(translation), false});
         return;
     }
     translation->in += next_is(translation, "{}", 1);
     copy_term(translation);
 }
 
-static void put_equation(Translation *translation, Task task) {
+static void put_equation(GrammarTranslation *translation, GrammarTask task) {
     put_functor(translation, "=", 2);
     put(translation, task.before);
     put(translation, task.after);
 }
 
-static void put_part(Translation *translation, Task task) {
+static void put_part(GrammarTranslation *translation, GrammarTask task) {
     translation->in = without_module(translation->batch, translation->in);
     if (cell_is_variable(*translation->in)) {
         put_functor(translation, "phrase", 3);
@@ -150,28 +152,28 @@ static void put_part(Translation *translation, Task task) {
     }
 }
 
-static void put_body(Translation *translation, Task whole) {
+static void put_body(GrammarTranslation *translation, GrammarTask whole) {
     plan(translation, whole);
     while (translation->status == FDX_OK && translation->tasks.count) {
-        Task task = translation->tasks.items[--translation->tasks.count];
+        GrammarTask task = translation->tasks.items[--translation->tasks.count];
         (task.only_equates ? put_equation : put_part)(translation, task);
     }
 }
 
 /* Head, Pushback --> Body: the pushback is put in front of what the body leaves. */
-static void put_body_and_pushback(Translation *translation, Task whole) {
+static void put_body_and_pushback(GrammarTranslation *translation, GrammarTask whole) {
     const Cell *pushback = translation->in;
     Cell left = new_variable(translation);
     put(translation, CELL_COMMA);
     translation->in = term_end(pushback);
-    put_body(translation, (Task){whole.before, left, false});
+    put_body(translation, (GrammarTask){whole.before, left, false});
     translation->in = pushback;
-    put_body(translation, (Task){whole.after, left, false});
+    put_body(translation, (GrammarTask){whole.after, left, false});
 }
 
-static void put_rule(Translation *translation) {
+static void put_rule(GrammarTranslation *translation) {
     Cell before = new_variable(translation), after = new_variable(translation);
-    Task whole = {before, after, false};
+    GrammarTask whole = {before, after, false};
     bool has_pushback = next_is(translation, ",", 2);
     translation->in = without_module(translation->batch, translation->in + has_pushback);
     put(translation, CELL_NECK);
@@ -182,7 +184,7 @@ static void put_rule(Translation *translation) {
 }
 
 fdx_status grammar_translate(ClauseBatch *batch, size_t start, uint32_t variable_count, Problem *problem) {
-    Translation translation = {
+    GrammarTranslation translation = {
         .batch = batch, .in = batch->cells.items + start + 1, .variable_count = variable_count, .problem = problem};
     put_rule(&translation);
     if (translation.status == FDX_OK) {

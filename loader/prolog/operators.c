@@ -6,10 +6,10 @@ typedef struct {
     uint32_t start, size; /* in `names` */
     bool is_used;
     OperatorName meaning;
-} Slot;
+} OperatorSlot;
 
 struct Operators {
-    Slot *slots;
+    OperatorSlot *slots;
     size_t count, capacity;
     Bytes names;
 };
@@ -40,18 +40,18 @@ static const struct {
     {1, "fx", "$"},
 };
 
-static Text slot_name(const Operators *operators, const Slot *slot) {
+static Text slot_name(const Operators *operators, const OperatorSlot *slot) {
     return (Text){operators->names.items + slot->start, slot->size};
 }
 
 /* Every name that the complete reader meets is looked up, so the hash reads only three of its bytes. */
-static Slot *slot_for(const Operators *operators, Text name) {
+static OperatorSlot *slot_for(const Operators *operators, Text name) {
     const uint8_t *bytes = (const uint8_t *)name.bytes;
     uint64_t sample = name.size;
     if (name.size)
         sample = sample << 24 | (uint64_t)(bytes[0] << 16 | bytes[name.size / 2] << 8 | bytes[name.size - 1]);
     for (size_t at = hash_word(sample) >> 32;; at++) {
-        Slot *slot = &operators->slots[at & (operators->capacity - 1)];
+        OperatorSlot *slot = &operators->slots[at & (operators->capacity - 1)];
         if (!slot->is_used || text_equal(slot_name(operators, slot), name)) return slot;
     }
 }
@@ -59,7 +59,7 @@ static Slot *slot_for(const Operators *operators, Text name) {
 static bool grow(Operators *operators) {
     Operators old = *operators;
     size_t capacity = GREATER(2 * old.capacity, FIRST_CAPACITY);
-    Slot *slots = memory_zeroed(capacity, sizeof(Slot));
+    OperatorSlot *slots = memory_zeroed(capacity, sizeof(OperatorSlot));
     if (!slots) return false;
     operators->slots = slots;
     operators->capacity = capacity;
@@ -88,11 +88,11 @@ static bool define(Operators *operators, Text name, unsigned priority, Text type
     Operator defined;
     if (!operator_of_type(type, priority, &fixity, &defined)) return true;
     if (operators->count * 3 >= operators->capacity && !grow(operators)) return false;
-    Slot *slot = slot_for(operators, name);
+    OperatorSlot *slot = slot_for(operators, name);
     if (!slot->is_used) {
         size_t start = operators->names.count;
         if (start > UINT32_MAX || !bytes_append(&operators->names, name.bytes, name.size)) return false;
-        *slot = (Slot){.start = (uint32_t)start, .size = (uint32_t)name.size, .is_used = true};
+        *slot = (OperatorSlot){.start = (uint32_t)start, .size = (uint32_t)name.size, .is_used = true};
         operators->count++;
     }
     slot->meaning.as[fixity] = defined;
@@ -141,6 +141,6 @@ void operators_destroy(Operators *operators) {
 }
 
 const OperatorName *operators_find(const Operators *operators, Text name) {
-    const Slot *slot = slot_for(operators, name);
+    const OperatorSlot *slot = slot_for(operators, name);
     return slot->is_used ? &slot->meaning : NULL;
 }

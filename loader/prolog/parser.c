@@ -16,17 +16,17 @@ void parser_attach(Parser *parser, const Syntax *syntax, Text text, bool is_last
     parser->batch = batch;
 }
 
-bool chain_start(Parser *parser, Cell cell, Chain *chain) {
+bool chain_start(Parser *parser, Cell cell, OperatorChain *chain) {
     uint32_t link = (uint32_t)parser->links.count;
     if (link == MAX_TERM_CELLS)
         return parser_fail(parser, (Problem){parser->start, "this term has more than 33,554,432 symbols",
                                              "split it into several clauses"});
-    *chain = (Chain){link, link, 0};
-    return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (Link){cell, 0}));
+    *chain = (OperatorChain){link, link, 0};
+    return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (OperatorLink){cell, 0}));
 }
 
-static bool chain_extend(Parser *parser, Cell cell, Chain *chain) {
-    Chain added;
+static bool chain_extend(Parser *parser, Cell cell, OperatorChain *chain) {
+    OperatorChain added;
     if (!chain_start(parser, cell, &added)) return false;
     *chain = chain_join(parser, *chain, added);
     return true;
@@ -145,9 +145,9 @@ static bool is_separator(const Parser *parser) {
     }
 }
 
-static bool close_bracket(Parser *parser, Chain chain) {
+static bool close_bracket(Parser *parser, OperatorChain chain) {
     parser->brackets.count--;
-    parser->operand = (Chain){chain.first, chain.last, 0};
+    parser->operand = (OperatorChain){chain.first, chain.last, 0};
     parser->has_operand = true;
     return true;
 }
@@ -214,7 +214,7 @@ static bool take_term(Parser *parser) {
 static bool lay_out(Parser *parser) {
     Cells *cells = &parser->batch->cells;
     if (!array_reserve(cells, parser->links.count)) return false;
-    const Link *links = parser->links.items;
+    const OperatorLink *links = parser->links.items;
     for (uint32_t at = parser->operand.first;; at = links[at].next) {
         cells->items[cells->count++] = links[at].cell;
         if (at == parser->operand.last) return true;

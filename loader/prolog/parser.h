@@ -12,13 +12,13 @@
 typedef struct {
     Cell cell;
     uint32_t next;
-} Link;
+} OperatorLink;
 
 /* The links of a term, and the priority of its main operator. */
 typedef struct {
     uint32_t first, last;
     uint16_t priority;
-} Chain;
+} OperatorChain;
 
 /* An operator that waits for the end of its right operand. */
 typedef struct {
@@ -26,8 +26,8 @@ typedef struct {
     const OperatorName *name;
     Symbol symbol;
     Fixity fixity;
-    Chain left;
-} Pending;
+    OperatorChain left;
+} PendingTerm;
 
 typedef enum { IN_CLAUSE, IN_PARENTHESES, IN_BRACES, IN_ARGUMENTS, IN_LIST, IN_TAIL } Enclosure;
 
@@ -35,7 +35,7 @@ typedef enum { IN_CLAUSE, IN_PARENTHESES, IN_BRACES, IN_ARGUMENTS, IN_LIST, IN_T
 typedef struct {
     Enclosure enclosure;
     const char *at;
-    Chain chain; /* what it holds so far */
+    OperatorChain chain; /* what it holds so far */
     uint32_t arguments;
     size_t first_pending;
 } Bracket;
@@ -47,15 +47,15 @@ typedef struct {
     bool is_last; /* no more text will follow */
     /* What parser_read found: */
     const char *start;
-    Variables variables;
+    ClauseVariables variables;
     Problem problem;
     bool is_cut_short; /* the bad term has no end */
 
-    ARRAY(Link) links;
-    ARRAY(Pending) pending;
+    ARRAY(OperatorLink) links;
+    ARRAY(PendingTerm) pending;
     ARRAY(Bracket) brackets;
     bool has_operand;
-    Chain operand;
+    OperatorChain operand;
     const char *previous_end; /* of the token before this one */
 } Parser;
 
@@ -91,15 +91,15 @@ static inline Bracket *parser_bracket(const Parser *parser) {
     return &parser->brackets.items[parser->brackets.count - 1];
 }
 
-static inline Chain chain_join(Parser *parser, Chain front, Chain back) {
+static inline OperatorChain chain_join(Parser *parser, OperatorChain front, OperatorChain back) {
     parser->links.items[front.last].next = back.first;
-    return (Chain){front.first, back.last, front.priority};
+    return (OperatorChain){front.first, back.last, front.priority};
 }
 
 /* Fails if one more open bracket or operator would be too many. */
 bool parser_may_nest(Parser *parser);
 
-bool chain_start(Parser *parser, Cell cell, Chain *chain);
+bool chain_start(Parser *parser, Cell cell, OperatorChain *chain);
 
 /* A local symbol for the token's text. */
 bool parser_name(Parser *parser, Symbol *symbol);

@@ -2,22 +2,22 @@
  * never comes; this settles every doubtful case as SWI-Prolog does. */
 #include "loader/prolog/parser.h"
 
-static Pending *last_pending(const Parser *parser) {
+static PendingTerm *last_pending(const Parser *parser) {
     if (parser->pending.count == parser_bracket(parser)->first_pending) return NULL;
     return &parser->pending.items[parser->pending.count - 1];
 }
 
-static Operator operator_of(const Pending *pending) { return pending->name->as[pending->fixity]; }
+static Operator operator_of(const PendingTerm *pending) { return pending->name->as[pending->fixity]; }
 
-static bool operands_fit(const Parser *parser, const Pending *pending) {
+static bool operands_fit(const Parser *parser, const PendingTerm *pending) {
     Operator definition = operator_of(pending);
     if (pending->fixity == POSTFIX) return parser->operand.priority <= definition.left;
     return parser->operand.priority <= definition.right && pending->left.priority <= definition.left;
 }
 
 /* Replaces the operand by the last pending operator's term. */
-static bool apply(Parser *parser, const Pending *pending) {
-    Chain term;
+static bool apply(Parser *parser, const PendingTerm *pending) {
+    OperatorChain term;
     if (!chain_start(parser, cell_functor(pending->symbol, pending->fixity == INFIX ? 2 : 1), &term)) return false;
     term.priority = operator_of(pending).priority;
     if (pending->fixity == INFIX) term = chain_join(parser, term, pending->left);
@@ -27,14 +27,14 @@ static bool apply(Parser *parser, const Pending *pending) {
     return true;
 }
 
-static bool apply_if_fitting(Parser *parser, const Pending *pending) {
+static bool apply_if_fitting(Parser *parser, const PendingTerm *pending) {
     if (operands_fit(parser, pending)) return apply(parser, pending);
     return parser_fail(parser, (Problem){pending->at, "the priority of this operator clashes with its operand's",
                                          "put the operand in parentheses, as in X = (a = b) or X = (\\+ a)"});
 }
 
 static bool apply_up_to(Parser *parser, unsigned priority) {
-    for (Pending *pending; (pending = last_pending(parser)) && operator_of(pending).priority <= priority;)
+    for (PendingTerm *pending; (pending = last_pending(parser)) && operator_of(pending).priority <= priority;)
         if (!apply_if_fitting(parser, pending)) return false;
     return true;
 }
@@ -42,7 +42,7 @@ static bool apply_up_to(Parser *parser, unsigned priority) {
 /* An operator below `priority` that is still without its right operand will get none: a prefix operator was an atom,
  * and an infix operator may have been a postfix one. */
 static bool give_up_operand(Parser *parser, unsigned priority) {
-    Pending *pending = last_pending(parser);
+    PendingTerm *pending = last_pending(parser);
     if (parser->has_operand || !pending || operator_of(pending).priority >= priority) return true;
     if (pending->fixity == PREFIX) {
         parser->pending.count--;
@@ -63,7 +63,7 @@ bool parser_end_expression(Parser *parser) {
 
 static bool push_operator(Parser *parser, const OperatorName *name, Fixity fixity) {
     if (!parser_may_nest(parser)) return false;
-    Pending pending = {.at = parser->lexer.token.start, .name = name, .fixity = fixity};
+    PendingTerm pending = {.at = parser->lexer.token.start, .name = name, .fixity = fixity};
     if (fixity == INFIX) pending.left = parser->operand;
     parser->has_operand = false;
     if (!parser_name(parser, &pending.symbol) || !parser_check(parser, array_push(&parser->pending, pending)))

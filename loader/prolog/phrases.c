@@ -39,7 +39,7 @@ bool phrases_suit(const ClauseBatch *batch) {
     return 2 * changes > batch->entries.count && batch->names.count * CELLS_PER_NAME < batch->cells.count;
 }
 
-bool phrases_open(PhraseBook *book, Text text, const uint64_t *words, ClauseBatch *batch, Variables *variables) {
+bool phrases_open(PhraseBook *book, Text text, const uint64_t *words, ClauseBatch *batch, ClauseVariables *variables) {
     Phrase *slots = book->slots ? book->slots : memory_allocate(1 << SLOT_BITS, sizeof(Phrase));
     *book = (PhraseBook){.text = text, .words = words, .batch = batch, .slots = slots, .serial = 1};
     book->is_open = slots && array_reserve(&variables->names, MAX_PHRASED_CELLS);
@@ -143,7 +143,7 @@ static __attribute__((noinline)) const Phrase *find_or_learn(PhraseBook *book, s
 
 /* ---- Reading ---- */
 
-static inline Cell *read_clause(PhraseBook *book, size_t *place, Cell *out, Variables *variables) {
+static inline Cell *read_clause(PhraseBook *book, size_t *place, Cell *out, ClauseVariables *variables) {
     Cell top = 0, *functors[MAX_PHRASED_CELLS + 1];
     const Cell *out_end = out + MAX_PHRASED_CELLS;
     const char *text = book->text.bytes;
@@ -177,7 +177,7 @@ static inline Cell *read_clause(PhraseBook *book, size_t *place, Cell *out, Vari
     return out;
 }
 
-Cell *phrases_read_clause(PhraseBook *book, size_t *at, Cell *cells, Variables *variables) {
+Cell *phrases_read_clause(PhraseBook *book, size_t *at, Cell *cells, ClauseVariables *variables) {
     Cell *end = read_clause(book, at, cells, variables);
     if (UNLIKELY(!end))
         book->is_open = ++book->failures < FREE_FAILURES + book->batch->entries.count / CLAUSES_PER_FAILURE;

@@ -30,8 +30,8 @@ void phrases_free(PhraseBook *book);
 bool phrases_suit(const ClauseBatch *batch);
 
 /* Starts on a text, which is padded as a chunk is. False if memory runs out. */
-bool phrases_open(PhraseBook *book, Text text, const uint64_t *words, ClauseBatch *batch, Variables *variables);
+bool phrases_open(PhraseBook *book, Text text, const uint64_t *words, ClauseBatch *batch, ClauseVariables *variables);
 
 /* Reads the clause at `*at` into `cells`, which has room for MAX_PHRASED_CELLS, and moves `*at` past its full stop.
  * Returns the end of the cells, or NULL if the clause is for another reader. A book that often fails closes itself. */
-Cell *phrases_read_clause(PhraseBook *book, size_t *at, Cell *cells, Variables *variables);
+Cell *phrases_read_clause(PhraseBook *book, size_t *at, Cell *cells, ClauseVariables *variables);

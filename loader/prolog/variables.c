@@ -2,7 +2,7 @@
 
 enum { FIRST_CAPACITY = 256 };
 
-void variables_free(Variables *variables) {
+void variables_free(ClauseVariables *variables) {
     array_free(&variables->names);
     memory_free(variables->slots);
 }
@@ -14,7 +14,7 @@ static inline uint64_t key_of(Text name) {
     return word & UINT64_MAX >> (64 - 8 * name.size);
 }
 
-static inline VariableSlot *slot_for(const Variables *variables, Text name, uint64_t key) {
+static inline VariableSlot *slot_for(const ClauseVariables *variables, Text name, uint64_t key) {
     for (size_t at = hash_fold(key, UINT64_C(0x9e3779b97f4a7c15)) >> 20;; at++) {
         VariableSlot *slot = &variables->slots[at & (variables->capacity - 1)];
         bool is_taken = slot->clause == variables->clause;
@@ -24,7 +24,7 @@ static inline VariableSlot *slot_for(const Variables *variables, Text name, uint
 }
 
 /* Makes room for as many names as the slots can take. */
-static __attribute__((noinline)) bool grow(Variables *variables) {
+static __attribute__((noinline)) bool grow(ClauseVariables *variables) {
     size_t capacity = GREATER(2 * variables->capacity, FIRST_CAPACITY);
     if (!array_reserve(&variables->names, capacity / 2 - variables->names.count)) return false;
     VariableSlot *slots = memory_zeroed(capacity, sizeof(VariableSlot));
@@ -40,7 +40,7 @@ static __attribute__((noinline)) bool grow(Variables *variables) {
     return true;
 }
 
-Cell variables_cell(Variables *variables, const char *name, size_t size) {
+Cell variables_cell(ClauseVariables *variables, const char *name, size_t size) {
     uint32_t number = variables_count(variables);
     if (UNLIKELY(number >= variables->capacity / 2) && !grow(variables)) return NO_CELL;
     Text text = {name, size};

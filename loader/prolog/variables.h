@@ -15,22 +15,23 @@ typedef struct {
     VariableSlot *slots;
     size_t capacity;
     uint64_t clause;
-} Variables;
+} ClauseVariables;
 
-void variables_free(Variables *variables);
+void variables_free(ClauseVariables *variables);
 
-static inline void variables_start(Variables *variables) {
+static inline void variables_start(ClauseVariables *variables) {
     variables->names.count = 0;
     variables->clause++;
 }
 
-static inline uint32_t variables_count(const Variables *variables) { return (uint32_t)variables->names.count; }
+static inline uint32_t variables_count(const ClauseVariables *variables) { return (uint32_t)variables->names.count; }
 
 /* The cell of a variable, whose name has 8 readable bytes; NO_CELL if memory runs out. */
-Cell variables_cell(Variables *variables, const char *name, size_t size);
+Cell variables_cell(ClauseVariables *variables, const char *name, size_t size);
 
 /* Makes an entry of the batch's cells from `start` on, with these variables. */
-static inline bool variables_add_entry(const Variables *variables, ClauseBatch *batch, size_t start, size_t offset) {
+static inline bool variables_add_entry(const ClauseVariables *variables, ClauseBatch *batch, size_t start,
+                                       size_t offset) {
     if (batch->keeps_variable_names &&
         !array_append(&batch->variable_names, variables->names.items, variables->names.count))
         return false;

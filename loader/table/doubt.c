@@ -34,7 +34,7 @@ static bool is_number_for_people(const char *text) {
     return digits && marks;
 }
 
-static bool doubt_text_column(const Table *table, const Column *column) {
+static bool doubt_text_column(const TableReading *table, const TableColumn *column) {
     const Evidence *evidence = &table->evidence.items[column->field];
     if (column->type != COLUMN_TEXT || column->is_given || column->is_stored || evidence->texts == 0) return false;
     /* A leading zero marks a code, for which text is right. */
@@ -56,7 +56,8 @@ static bool may_group_thousands(uint64_t column, uint64_t table) {
     return column & SHAPE_BIT(SHAPE_COMMA_OR_GROUP) && !(table & SHAPE_BIT(SHAPE_COMMA)) && table & ANY_POINT;
 }
 
-static fdx_status doubt_marks(const Table *table, const Column *column, uint64_t table_shapes, fdx_error *error) {
+static fdx_status doubt_marks(const TableReading *table, const TableColumn *column, uint64_t table_shapes,
+                              fdx_error *error) {
     const Evidence *evidence = &table->evidence.items[column->field];
     if (!column_type_is_numeric(column->type) || column->is_given ||
         !may_group_thousands(evidence->shapes, table_shapes))
@@ -75,7 +76,7 @@ static fdx_status doubt_marks(const Table *table, const Column *column, uint64_t
 }
 
 /* With tabs or bars, a point before three digits is odd only beside integers or decimal commas. */
-static bool may_come_from_comma_locale(const Table *table, const Column *column) {
+static bool may_come_from_comma_locale(const TableReading *table, const TableColumn *column) {
     if (table->kind == TABLE_FACTS || text_is(table->layout.dialect.delimiter, ",")) return false;
     if (table->evidence.items[column->field].shapes == (SHAPE_BIT(SHAPE_INTEGER) | SHAPE_BIT(SHAPE_POINT_OR_GROUP)))
         return true;
@@ -85,8 +86,8 @@ static bool may_come_from_comma_locale(const Table *table, const Column *column)
     return false;
 }
 
-static fdx_status doubt_columns(const Table *table, fdx_error *error) {
-    const Column *columns = table->schema.columns.items;
+static fdx_status doubt_columns(const TableReading *table, fdx_error *error) {
+    const TableColumn *columns = table->schema.columns.items;
     uint64_t shapes = 0;
     for (size_t i = 0; i < table->schema.columns.count; i++)
         if (column_type_is_numeric(columns[i].type)) shapes |= table->evidence.items[columns[i].field].shapes;
@@ -98,9 +99,9 @@ static fdx_status doubt_columns(const Table *table, fdx_error *error) {
     return FDX_OK;
 }
 
-static void doubt_last_column(const Table *table) {
+static void doubt_last_column(const TableReading *table) {
     size_t count = table->schema.columns.count;
-    const Column *last = &table->schema.columns.items[count - (count != 0)];
+    const TableColumn *last = &table->schema.columns.items[count - (count != 0)];
     if (count > 1 && last->type == COLUMN_UNKNOWN && last->name.size == 0 && table->kind != TABLE_FACTS &&
         !table->input->types)
         table_warn(table, 0,
@@ -108,10 +109,10 @@ static void doubt_last_column(const Table *table) {
                    "the last column is empty in every row, and is kept");
 }
 
-static void doubt_names(const Table *table) {
+static void doubt_names(const TableReading *table) {
     for (size_t i = 0; table->header == FDX_HEADER_PRESENT && !table->input->types && i < table->schema.columns.count;
          i++) {
-        const Column *column = &table->schema.columns.items[i];
+        const TableColumn *column = &table->schema.columns.items[i];
         Text cell = table->first_cells.items[column->field];
         if (cell.size == column->name.size && strncasecmp(cell.bytes, column->name.bytes, cell.size) == 0) continue;
         table_warn(table, table_line(table, table->layout.first_row),
@@ -126,7 +127,7 @@ static void doubt_names(const Table *table) {
 
 static const char *shown(Text delimiter) { return delimiter.bytes[0] == '\t' ? "tab" : delimiter.bytes; }
 
-static void doubt_layout(const Table *table) {
+static void doubt_layout(const TableReading *table) {
     const Layout *layout = &table->layout;
     if (layout->titles)
         table_warn(table, table_line(table, layout->first_title), "--no-header takes no row for a title",
@@ -140,7 +141,7 @@ static void doubt_layout(const Table *table) {
                    "the rows have no tabs, and are split at '%.*s'", TEXT_ARGUMENTS(layout->dialect.delimiter));
 }
 
-fdx_status table_doubt(Table *table, fdx_error *error) {
+fdx_status table_doubt(TableReading *table, fdx_error *error) {
     doubt_layout(table);
     doubt_names(table);
     doubt_last_column(table);

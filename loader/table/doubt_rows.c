@@ -12,7 +12,7 @@ static int small_integer(Text text) {
 static bool is_year(Text cell) { return small_integer(cell) >= 1900 && small_integer(cell) <= 2100; }
 
 /* Columns are often named by years, and those of a data frame by their places. */
-void table_doubt_first_row(Table *table) {
+void table_doubt_first_row(TableReading *table) {
     RowScanner *scanner = &table->scanner;
     size_t width = table->layout.width, numbers = 0, years = 0, years_below = 0, places = 0;
     rows_start(scanner, &table->layout.dialect, (Text){table->sample.items, table->sample.count}, true);

@@ -9,7 +9,7 @@ static bool fits_type(const ClauseBatch *batch, ColumnType type) {
     return cell_is_box(cell, BOX_INTEGER) && (type == COLUMN_INTEGER || batch_text(batch, cell).bytes[0] != '-');
 }
 
-static fdx_status push_number(Parse *parse, const Column *column, Text text) {
+static fdx_status push_number(Parse *parse, const TableColumn *column, Text text) {
     ValueReader *values = &parse->worker->values;
     if (column->is_given) {
         FDX_TRY(value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch));
@@ -21,7 +21,7 @@ static fdx_status push_number(Parse *parse, const Column *column, Text text) {
     return fits_type(parse->batch, column->type) ? FDX_OK : FDX_ERROR_INPUT;
 }
 
-static fdx_status push_cell(Parse *parse, const Column *column, Text text) {
+static fdx_status push_cell(Parse *parse, const TableColumn *column, Text text) {
     ClauseBatch *batch = parse->batch;
     if (column->type == COLUMN_STRING) return value_push(batch, batch_box(batch, BOX_STRING, text));
     if (text.size == 0) return value_push(batch, atom_or_none(batch_name(batch, text.bytes, 0)));
@@ -39,8 +39,8 @@ fdx_status facts_add_row(Parse *parse) {
     size_t start = batch->cells.count;
     fdx_status status = value_push(batch, parse->functor);
     for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++) {
-        const Column *column = parse->bad_column = &schema->columns.items[i];
-        Field field = scanner->fields.items[column->field];
+        const TableColumn *column = parse->bad_column = &schema->columns.items[i];
+        RowField field = scanner->fields.items[column->field];
         Text text;
         if (column->type == COLUMN_TEXT && !field.has_doubled_quotes)
             status = value_push(batch, atom_or_none(batch_name(batch, scanner->text + field.start, field.size)));
@@ -60,18 +60,18 @@ typedef struct {
     PlainField fields[BLOCK_FIELDS];
     ShortName names[BLOCK_FIELDS]; /* of the short fields in columns of text */
     size_t width, row_count;
-} Block;
+} FactBlock;
 
-static void hash_names(const Parse *parse, Block *block) {
-    const Column *columns = parse->table->schema.columns.items;
+static void hash_names(const Parse *parse, FactBlock *block) {
+    const TableColumn *columns = parse->table->schema.columns.items;
     const char *text = parse->scanner->text;
     for (size_t i = 0, width = block->width, end = block->row_count * width; i < width; i++)
         for (size_t at = columns[i].field; columns[i].type == COLUMN_TEXT && at < end; at += width)
             block->names[at] = short_name(text + block->fields[at].start, LESSER(block->fields[at].size, 16U));
 }
 
-static inline fdx_status add_plain_row(Parse *parse, const Block *block, size_t first) {
-    const Column *columns = parse->table->schema.columns.items;
+static inline fdx_status add_plain_row(Parse *parse, const FactBlock *block, size_t first) {
+    const TableColumn *columns = parse->table->schema.columns.items;
     ClauseBatch *batch = parse->batch;
     size_t start = batch->cells.count, width = block->width;
     FDX_TRY_MEMORY(array_reserve(&batch->cells, width + 1) && array_reserve(&batch->names, width), NULL);
@@ -101,7 +101,7 @@ static inline fdx_status add_plain_row(Parse *parse, const Block *block, size_t 
 }
 
 bool facts_add_plain_rows(Parse *parse) {
-    Block block;
+    FactBlock block;
     block.width = parse->table->layout.width;
     while ((block.row_count = rows_take_plain(parse->scanner, block.width, block.fields, BLOCK_FIELDS))) {
         hash_names(parse, &block);

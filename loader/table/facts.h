@@ -4,14 +4,14 @@
 #include "loader/table/state.h"
 
 typedef struct {
-    Table *table;
+    TableReading *table;
     TableWorker *worker;
     RowScanner *scanner;
     Chunk *chunk;
     ClauseBatch *batch;
     Cell functor;
     bool allows_comma;
-    const Column *bad_column;
+    const TableColumn *bad_column;
 } Parse;
 
 /* Adds the scanner's row. FDX_ERROR_INPUT if a cell does not fit `bad_column`. Failures have no detail. */

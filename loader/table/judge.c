@@ -5,7 +5,7 @@
 
 /* ---- The first row ---- */
 
-static fdx_status keep_first_cell(Table *table, size_t field, Bytes *scratch, fdx_error *error) {
+static fdx_status keep_first_cell(TableReading *table, size_t field, Bytes *scratch, fdx_error *error) {
     Text raw = field_raw_text(&table->scanner, field), cell;
     FDX_TRY_MEMORY(field_text(&table->scanner, field, scratch, &cell) && schema_keep(&table->schema, &cell) &&
                        array_push(&table->first_cells, cell),
@@ -17,7 +17,7 @@ static fdx_status keep_first_cell(Table *table, size_t field, Bytes *scratch, fd
     return FDX_OK;
 }
 
-static fdx_status read_first_row(Table *table, fdx_error *error) {
+static fdx_status read_first_row(TableReading *table, fdx_error *error) {
     RowScanner *scanner = &table->scanner;
     rows_start(scanner, &table->layout.dialect, (Text){table->sample.items, table->sample.count}, true);
     scanner->at = table->layout.first_row;
@@ -38,13 +38,13 @@ static fdx_status read_first_row(Table *table, fdx_error *error) {
 }
 
 /* The width without the unnamed fields at the end, which a delimiter after each row makes. */
-static size_t named_width(const Table *table) {
+static size_t named_width(const TableReading *table) {
     size_t width = table->layout.width;
     while (width > 1 && table->first_cells.items[width - 1].size == 0) width--;
     return table->kind == TABLE_FACTS ? table->layout.width : width;
 }
 
-static fdx_status make_columns(Table *table, fdx_error *error) {
+static fdx_status make_columns(TableReading *table, fdx_error *error) {
     Schema *schema = &table->schema;
     size_t width = table->layout.width, given = schema->columns.count;
     if (given && (given > width || given < named_width(table))) {
@@ -54,7 +54,7 @@ static fdx_status make_columns(Table *table, fdx_error *error) {
         return FDX_ERROR_INPUT;
     }
     for (size_t i = 0; !given && i < width; i++)
-        FDX_TRY_MEMORY(array_push(&schema->columns, (Column){.name = text_of(""), .field = i}), error);
+        FDX_TRY_MEMORY(array_push(&schema->columns, (TableColumn){.name = text_of(""), .field = i}), error);
     return schema_name(schema, table->input, schema->columns.count, error);
 }
 
@@ -65,15 +65,15 @@ static bool is_same_name(Text a, Text b) {
 }
 
 /* Moves to each place the column whose first cell is the stored name. False if one has none. */
-static bool order_by_names(Table *table, const Declaration *stored) {
-    Column *columns = table->schema.columns.items;
+static bool order_by_names(TableReading *table, const Declaration *stored) {
+    TableColumn *columns = table->schema.columns.items;
     size_t count = table->schema.columns.count;
     for (size_t i = 0; i < count; i++) {
         Text name = stored_column_name(table->reading, stored, i);
         size_t found = i;
         while (found < count && !is_same_name(name, table->first_cells.items[columns[found].field])) found++;
         if (found == count) return false;
-        Column moved = columns[found];
+        TableColumn moved = columns[found];
         columns[found] = columns[i];
         columns[i] = moved;
     }
@@ -81,17 +81,17 @@ static bool order_by_names(Table *table, const Declaration *stored) {
 }
 
 static void order_by_fields(Schema *schema) {
-    Column *columns = schema->columns.items;
+    TableColumn *columns = schema->columns.items;
     for (size_t i = 0; i < schema->columns.count; i++)
         while (columns[i].field != i) {
-            Column moved = columns[columns[i].field];
+            TableColumn moved = columns[columns[i].field];
             columns[columns[i].field] = columns[i];
             columns[i] = moved;
         }
 }
 
-static fdx_status adopt_column(Table *table, const Declaration *stored, size_t number, fdx_error *error) {
-    Column *column = &table->schema.columns.items[number];
+static fdx_status adopt_column(TableReading *table, const Declaration *stored, size_t number, fdx_error *error) {
+    TableColumn *column = &table->schema.columns.items[number];
     ColumnType type = stored_column_type(table->reading, stored, number);
     Text name = stored_column_name(table->reading, stored, number);
     if (name.size) column->name = name;
@@ -107,7 +107,7 @@ static fdx_status adopt_column(Table *table, const Declaration *stored, size_t n
     return FDX_OK;
 }
 
-static fdx_status adopt_stored(Table *table, fdx_error *error) {
+static fdx_status adopt_stored(TableReading *table, fdx_error *error) {
     Schema *schema = &table->schema;
     const Declaration *stored = schema_find_stored(schema, table->reading, schema->columns.count, true);
     if (!stored) return FDX_OK;
@@ -125,13 +125,13 @@ static bool starts_like_number(Text cell) {
     return cell.size && cell.bytes[0] && strchr("0123456789+-.", cell.bytes[0]);
 }
 
-static bool is_text_cell(const Table *table, const Column *column) {
+static bool is_text_cell(const TableReading *table, const TableColumn *column) {
     Text cell = table->first_cells.items[column->field];
     if (column->is_given && column_type_is_numeric(column->type)) return cell.size && !starts_like_number(cell);
     return cell.size && number_shape(cell, table_allows_comma(table)) == SHAPE_TEXT;
 }
 
-static bool is_numeric_column(const Table *table, const Column *column) {
+static bool is_numeric_column(const TableReading *table, const TableColumn *column) {
     const Evidence *below = &table->evidence.items[column->field];
     if (column->is_given && column_type_is_numeric(column->type)) return true;
     return below->texts == 0 &&
@@ -139,7 +139,7 @@ static bool is_numeric_column(const Table *table, const Column *column) {
 }
 
 /* Data frames are saved with their row numbers in a first column that has no name. */
-static bool has_row_numbers(const Table *table) {
+static bool has_row_numbers(const TableReading *table) {
     if (table->first_cells.items[0].size || table->first_sizes == 0) return false;
     const char *second = table->sample.items + table->layout.second_row;
     char delimiter = table->layout.dialect.delimiter.bytes[0];
@@ -147,9 +147,9 @@ static bool has_row_numbers(const Table *table) {
 }
 
 /* A number above numbers is as odd in a header as text that starts like a number. */
-static bool has_number_above_numbers(const Table *table) {
+static bool has_number_above_numbers(const TableReading *table) {
     for (size_t i = 0; i < table->schema.columns.count; i++) {
-        const Column *column = &table->schema.columns.items[i];
+        const TableColumn *column = &table->schema.columns.items[i];
         if (table->first_cells.items[column->field].size && is_numeric_column(table, column) &&
             !is_text_cell(table, column))
             return true;
@@ -157,13 +157,13 @@ static bool has_number_above_numbers(const Table *table) {
     return false;
 }
 
-static void judge_header(Table *table) {
+static void judge_header(TableReading *table) {
     uint64_t line = table_line(table, table->layout.first_row);
-    const Column *doubtful = NULL;
+    const TableColumn *doubtful = NULL;
     bool has_numeric_column = false, has_number = has_number_above_numbers(table);
     table->header = FDX_HEADER_PRESENT;
     for (size_t i = 0; i < table->schema.columns.count; i++) {
-        const Column *column = &table->schema.columns.items[i];
+        const TableColumn *column = &table->schema.columns.items[i];
         if (!is_numeric_column(table, column) || (column->field == 0 && has_row_numbers(table))) continue;
         has_numeric_column = true;
         if (!is_text_cell(table, column)) continue;
@@ -189,25 +189,25 @@ static void judge_header(Table *table) {
     }
 }
 
-static void take_header(Table *table) {
+static void take_header(TableReading *table) {
     Schema *schema = &table->schema;
     for (size_t i = 0; i < schema->columns.count; i++)
         if (schema->columns.items[i].name.size == 0)
             schema->columns.items[i].name = table->first_cells.items[schema->columns.items[i].field];
     while (!table->input->types && schema->columns.count > named_width(table)) {
-        const Column *last = &schema->columns.items[schema->columns.count - 1];
+        const TableColumn *last = &schema->columns.items[schema->columns.count - 1];
         if (last->name.size || last->is_stored || table->evidence.items[last->field].shapes) break;
         schema->columns.count--;
     }
 }
 
-static void take_first_row_as_data(Table *table) {
+static void take_first_row_as_data(TableReading *table) {
     uint64_t line = table_line(table, table->layout.first_row);
     for (size_t i = 0; i < table->layout.width; i++)
         evidence_add(&table->evidence.items[i], table->first_cells.items[i], table_allows_comma(table), line);
 }
 
-fdx_status table_judge(Table *table, fdx_error *error) {
+fdx_status table_judge(TableReading *table, fdx_error *error) {
     FDX_TRY(read_first_row(table, error));
     FDX_TRY(make_columns(table, error));
     FDX_TRY(adopt_stored(table, error));
@@ -221,7 +221,7 @@ fdx_status table_judge(Table *table, fdx_error *error) {
     /* With fewer columns it is another predicate, which may have types of its own. */
     if (table->schema.columns.count < surveyed) FDX_TRY(adopt_stored(table, error));
     for (size_t i = 0; i < table->schema.columns.count; i++) {
-        Column *column = &table->schema.columns.items[i];
+        TableColumn *column = &table->schema.columns.items[i];
         const Evidence *evidence = &table->evidence.items[column->field];
         if (column->type == COLUMN_UNKNOWN && evidence->shapes)
             column->type = evidence->texts ? COLUMN_TEXT : COLUMN_NUMBER;

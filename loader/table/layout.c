@@ -25,7 +25,7 @@ typedef struct {
     Layout layout;
     size_t cost;
     double numeric_share;
-} Trial;
+} LayoutTrial;
 
 static RowSketch sketch_row(const RowScanner *scanner, RowResult result) {
     RowSketch row = {.start = (uint32_t)scanner->row_start, .end = (uint32_t)scanner->at, .filled = 1};
@@ -121,8 +121,8 @@ static size_t find_first_row(const Sketch *sketch) {
     return best;
 }
 
-static Trial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
-    Trial trial = {.layout = {.dialect = *dialect, .empty_rows = sketch->empty_rows}};
+static LayoutTrial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
+    LayoutTrial trial = {.layout = {.dialect = *dialect, .empty_rows = sketch->empty_rows}};
     if (sketch->count == 0) return trial;
     Layout *layout = &trial.layout;
     size_t first = layout->titles = find_first_row(sketch);
@@ -143,7 +143,7 @@ static Trial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
     return trial;
 }
 
-static fdx_status try_delimiter(Sketch *sketch, RowScanner *scanner, Dialect dialect, size_t start, Trial *trial,
+static fdx_status try_delimiter(Sketch *sketch, RowScanner *scanner, Dialect dialect, size_t start, LayoutTrial *trial,
                                 fdx_error *error) {
     FDX_TRY(sketch_rows(sketch, scanner, &dialect, start, error));
     *trial = judge_sketch(sketch, &dialect);
@@ -152,7 +152,7 @@ static fdx_status try_delimiter(Sketch *sketch, RowScanner *scanner, Dialect dia
 
 /* ---- Choosing ---- */
 
-static bool is_better(const Trial *trial, const Trial *best) {
+static bool is_better(const LayoutTrial *trial, const LayoutTrial *best) {
     if (best->layout.width < 2) return true;
     if (trial->cost != best->cost) return trial->cost < best->cost;
     if (trial->numeric_share != best->numeric_share) return trial->numeric_share > best->numeric_share;
@@ -167,7 +167,7 @@ static fdx_status detect_delimiter(Sketch *sketch, RowScanner *scanner, Layout *
     bool is_tsv = sketch->question->kind == TABLE_TSV;
     Dialect dialect = layout->dialect;
     dialect.delimiter = text_of(delimiters[is_tsv]);
-    Trial best, trial;
+    LayoutTrial best, trial;
     FDX_TRY(try_delimiter(sketch, scanner, dialect, 0, &best, error));
     bool is_settled = is_tsv && best.layout.width > 1;
     for (size_t i = 0; i < COUNT_OF(delimiters) && !is_settled; i++) {
@@ -203,7 +203,7 @@ fdx_status layout_find(const LayoutQuestion *question, RowScanner *scanner, Layo
     size_t start =
         question->kind == TABLE_FACTS ? 0 : read_delimiter_line(question->sample, &layout->dialect.delimiter);
     if (layout->dialect.delimiter.size == 0) return detect_delimiter(&sketch, scanner, layout, error);
-    Trial trial;
+    LayoutTrial trial;
     FDX_TRY(try_delimiter(&sketch, scanner, layout->dialect, start, &trial, error));
     *layout = trial.layout;
     return FDX_OK;

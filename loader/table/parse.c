@@ -48,7 +48,7 @@ static fdx_status reject_width(Parse *parse, size_t width, fdx_error *error) {
 }
 
 static fdx_status reject_cell(Parse *parse, fdx_error *error) {
-    const Column *column = parse->bad_column;
+    const TableColumn *column = parse->bad_column;
     Text text = field_raw_text(parse->scanner, column->field);
     fdx_error problem;
     NumberShape shape = number_shape(text, parse->allows_comma);
@@ -94,7 +94,7 @@ static void warn(const Parse *parse, size_t offset, const char *message, const c
 /* Returns false if the row has to wait for its turn. */
 static bool note_oddities(const Parse *parse) {
     const char *hint = "if quotes are plain data, pass --quote ''";
-    Table *table = parse->table;
+    TableReading *table = parse->table;
     const RowScanner *scanner = parse->scanner;
     bool trims = scanner->was_trimmed && !table->has_trimmed, keeps = scanner->kept_quotes && !table->has_kept_quotes;
     bool hides = scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
@@ -135,7 +135,7 @@ static bool has_right_width(const Parse *parse) {
 /* FDX_DONE if the row has to wait for its turn. */
 static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
     const RowScanner *scanner = parse->scanner;
-    Table *table = parse->table;
+    TableReading *table = parse->table;
     bool in_turn = parse->chunk->in_turn;
     if (UNLIKELY(result != ROW_WHOLE)) return in_turn ? reject_quote(parse, result, error) : FDX_DONE;
     if (UNLIKELY(is_empty_row(parse))) {
@@ -160,14 +160,14 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
 }
 
 /* The last chunk may end in a footer. */
-static bool may_have_plain_rows(const Table *table, const Chunk *chunk) {
+static bool may_have_plain_rows(const TableReading *table, const Chunk *chunk) {
     for (size_t i = 0; i < table->schema.columns.count; i++)
         if (table->schema.columns.items[i].type == COLUMN_TERM) return false;
     return !chunk->is_last && table->schema.columns.count == table->layout.width;
 }
 
 static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
-    Table *table = shared;
+    TableReading *table = shared;
     TableWorker *worker = state;
     RowScanner *scanner = &worker->scanner;
     Symbol name = batch_copy_name(batch, table->schema.name);
@@ -186,9 +186,9 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
 }
 
 static size_t guess_boundary(void *table, const char *text, size_t size) {
-    return boundary_before_footer(((const Table *)table)->layout.dialect.quote, text, size);
+    return boundary_before_footer(((const TableReading *)table)->layout.dialect.quote, text, size);
 }
 
-ChunkParser table_parser(Table *table) {
+ChunkParser table_parser(TableReading *table) {
     return (ChunkParser){table, guess_boundary, table_worker_create, table_worker_destroy, parse_chunk};
 }

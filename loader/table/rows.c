@@ -83,17 +83,17 @@ static size_t skip_brackets(const RowScanner *scanner, size_t start) {
 }
 
 /* Each returns the field's end. */
-static inline size_t scan_bare(RowScanner *scanner, size_t start, size_t from, Field *field) {
+static inline size_t scan_bare(RowScanner *scanner, size_t start, size_t from, RowField *field) {
     size_t end = take_stop(scanner, from);
     while (UNLIKELY(!ends_field(scanner, end))) end = take_stop(scanner, end + 1);
     size_t last = end;
     if (scanner->dialect.trims)
         for (; last > start && UNLIKELY(scanner->text[last - 1] == ' '); last--) scanner->was_trimmed = true;
-    *field = (Field){(uint32_t)start, (uint32_t)(last - start), false};
+    *field = (RowField){(uint32_t)start, (uint32_t)(last - start), false};
     return end;
 }
 
-static size_t scan_quoted(RowScanner *scanner, size_t open, Field *field, RowResult *result) {
+static size_t scan_quoted(RowScanner *scanner, size_t open, RowField *field, RowResult *result) {
     bool is_doubled = false, holds_stop = false;
     size_t close = take_stop(scanner, open + 1);
     for (; close < scanner->size; close = take_stop(scanner, close + 1)) {
@@ -110,7 +110,7 @@ static size_t scan_quoted(RowScanner *scanner, size_t open, Field *field, RowRes
         }
     }
     size_t end = close == scanner->size ? close : skip_spaces(scanner, close + 1);
-    *field = (Field){(uint32_t)open + 1, (uint32_t)(close - open - 1), is_doubled};
+    *field = (RowField){(uint32_t)open + 1, (uint32_t)(close - open - 1), is_doubled};
     if (close < scanner->size && ends_field(scanner, end)) return end;
     /* Most programs that write tabs do not quote, and where the quotes hide no tab the field is the same either way. */
     if (close < scanner->size && !holds_stop && text_is(scanner->dialect.delimiter, "\t")) {
@@ -122,7 +122,7 @@ static size_t scan_quoted(RowScanner *scanner, size_t open, Field *field, RowRes
     return end;
 }
 
-static size_t scan_unusual(RowScanner *scanner, size_t at, Field *field, RowResult *result) {
+static size_t scan_unusual(RowScanner *scanner, size_t at, RowField *field, RowResult *result) {
     const Dialect *dialect = &scanner->dialect;
     size_t start = skip_spaces(scanner, at), column = scanner->fields.count;
     if (dialect->quote && scanner->text[start] == dialect->quote) return scan_quoted(scanner, start, field, result);
@@ -152,7 +152,7 @@ RowResult rows_next(RowScanner *scanner) {
     scanner->was_trimmed = scanner->spans_lines = scanner->kept_quotes = false;
     for (RowResult result = ROW_WHOLE;; at += scanner->dialect.delimiter.size) {
         if (!array_reserve(&scanner->fields, 1)) return ROW_NO_MEMORY;
-        Field *field = &scanner->fields.items[scanner->fields.count];
+        RowField *field = &scanner->fields.items[scanner->fields.count];
         char first = scanner->text[at];
         if (LIKELY(first != ' ' && first != scanner->dialect.quote && scanner->dialect.nest_count == 0))
             at = scan_bare(scanner, at, at, field);

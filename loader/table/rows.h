@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     uint32_t start, size; /* without the quotes */
     bool has_doubled_quotes;
-} Field;
+} RowField;
 
 typedef enum {
     ROW_WHOLE,
@@ -38,8 +38,8 @@ typedef struct {
     size_t at; /* the start of the next row */
     /* The row: */
     size_t row_start;
-    ARRAY(Field) fields; /* one more than MAX_COLUMNS at most */
-    size_t fault;        /* the opening quote of a bad field, or of the last one that holds a line break */
+    ARRAY(RowField) fields; /* one more than MAX_COLUMNS at most */
+    size_t fault;           /* the opening quote of a bad field, or of the last one that holds a line break */
     bool was_trimmed, spans_lines;
     bool kept_quotes; /* a field starts with a quote that is data */
     /* Where fields may end, in the text up to `scanned`: */

@@ -47,7 +47,7 @@ bool schema_keep(Schema *schema, Text *text) {
     return symbol != NO_SYMBOL;
 }
 
-ColumnLabel column_label(const Column *column) {
+ColumnLabel column_label(const TableColumn *column) {
     ColumnLabel label;
     int size = snprintf(label.text, sizeof label.text, "column %zu", column->field + 1);
     if (column->name.size && column->name.size <= 60)
@@ -84,7 +84,7 @@ fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error
         end = strchrnul(start, ',');
         const char *colon = memrchr(start, ':', (size_t)(end - start));
         Text type = trimmed(colon ? colon + 1 : start, end);
-        Column column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
+        TableColumn column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
         if (!find_type(type, &column.type)) {
             error_set(error, FDX_ERROR_USAGE, "unknown column type: '%.*s'", TEXT_ARGUMENTS(type));
             error_hint(error, "the types are text, string, number, integer, unsigned, float, term and auto");
@@ -125,7 +125,7 @@ ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_
     return find_type(atom_text(reading, stored->detail[2 * column + 1]), &type) ? type : COLUMN_UNKNOWN;
 }
 
-fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnType stored, fdx_error *error) {
+fdx_status schema_conflict(const Schema *schema, const TableColumn *column, ColumnType stored, fdx_error *error) {
     error_set(error, FDX_ERROR_INPUT, "%s has the type %s, but an earlier table for %s gave it the type %s",
               column_label(column).text, column_type_name(column->type),
               indicator_make(schema->name, (uint32_t)schema->columns.count).text, column_type_name(stored));
@@ -135,7 +135,7 @@ fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnTyp
 
 static bool describe_columns(const Schema *schema, Symbols *symbols, Cells *detail) {
     for (size_t i = 0; i < schema->columns.count; i++) {
-        const Column *column = &schema->columns.items[i];
+        const TableColumn *column = &schema->columns.items[i];
         Cell name = column->name.size ? symbols_functor(symbols, column->name, 0) : CELL_NIL;
         Cell type = symbols_functor(symbols, text_of(column_type_name(column->type)), 0);
         if (name == NO_CELL || type == NO_CELL || !array_push(detail, name) || !array_push(detail, type)) return false;
@@ -168,7 +168,7 @@ bool schema_describe(const Schema *schema, Bytes *out) {
     size_t count = schema->columns.count, start = out->count;
     if (!bytes_append_text(out, indicator_make(schema->name, (uint32_t)count).text)) return false;
     for (size_t i = 0; i < count; i++) {
-        const Column *column = &schema->columns.items[i];
+        const TableColumn *column = &schema->columns.items[i];
         if (!bytes_append_text(out, i ? ", " : " (")) return false;
         if (out->count - start + column->name.size > ROOM_FOR_COLUMNS) return bytes_append_text(out, "...)");
         if (!bytes_format(out, "%.*s%s%s", TEXT_ARGUMENTS(column->name), column->name.size ? ": " : "",

@@ -22,12 +22,12 @@ typedef struct {
     bool is_given;  /* by the user */
     bool is_stored; /* an earlier table fixed the type */
     size_t field;   /* its place in a row of the file */
-} Column;
+} TableColumn;
 
 typedef struct {
     Symbols *texts; /* holds the names */
     Text name;
-    ARRAY(Column) columns;
+    ARRAY(TableColumn) columns;
 } Schema;
 
 bool schema_init(Schema *schema);
@@ -49,7 +49,7 @@ static inline bool column_type_is_numeric(ColumnType type) { return type >= COLU
 typedef struct {
     char text[96];
 } ColumnLabel;
-ColumnLabel column_label(const Column *column);
+ColumnLabel column_label(const TableColumn *column);
 
 /* The latest columns of the predicate with the schema's name and at least `arity` arguments, or with `is_exact` just
  * that many; NULL if there are none. Valid until the next declaration. */
@@ -58,7 +58,7 @@ Text stored_column_name(Reading *reading, const Declaration *stored, size_t colu
 ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_t column);
 
 /* The error for a type that differs from the stored one. */
-fdx_status schema_conflict(const Schema *schema, const Column *column, ColumnType stored, fdx_error *error);
+fdx_status schema_conflict(const Schema *schema, const TableColumn *column, ColumnType stored, fdx_error *error);
 
 /* A predicate with no rows is declared dynamic, so that it exists. */
 fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error);

@@ -55,19 +55,21 @@ typedef struct {
     /* What the parse met, in its turns: */
     uint64_t empty_rows, empty_symbols;
     atomic_bool has_trimmed, has_warned_of_quotes, has_kept_quotes;
-} Table;
+} TableReading;
 
-static inline bool table_allows_comma(const Table *table) { return text_is(table->layout.dialect.delimiter, ";"); }
+static inline bool table_allows_comma(const TableReading *table) {
+    return text_is(table->layout.dialect.delimiter, ";");
+}
 
-static inline Passage table_sample(const Table *table) {
+static inline Passage table_sample(const TableReading *table) {
     return (Passage){source_name(table->source), table->sample.items, table->sample.count, 1, 1};
 }
 
-uint64_t table_line(const Table *table, size_t sample_offset);
+uint64_t table_line(const TableReading *table, size_t sample_offset);
 
 /* Gives a report or an error the table's file, and a line. */
-void table_place(const Table *table, uint64_t line, fdx_error *report);
-void table_warn(const Table *table, uint64_t line, const char *hint, const char *format, ...) PRINTF_LIKE(4);
+void table_place(const TableReading *table, uint64_t line, fdx_error *report);
+void table_warn(const TableReading *table, uint64_t line, const char *hint, const char *format, ...) PRINTF_LIKE(4);
 
 /* ---- The steps ---- */
 
@@ -81,15 +83,15 @@ typedef struct {
 fdx_status layout_find(const LayoutQuestion *question, RowScanner *scanner, Layout *layout, fdx_error *error);
 
 /* Gathers evidence from the rows below the first, until more could change nothing. */
-fdx_status table_survey(Table *table, fdx_error *error);
+fdx_status table_survey(TableReading *table, fdx_error *error);
 void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t line);
 
 /* Settles the header, the columns and their types. */
-fdx_status table_judge(Table *table, fdx_error *error);
+fdx_status table_judge(TableReading *table, fdx_error *error);
 
 /* Warns of what looks like a misreading. */
-fdx_status table_doubt(Table *table, fdx_error *error);
-void table_doubt_first_row(Table *table); /* which is taken as data */
+fdx_status table_doubt(TableReading *table, fdx_error *error);
+void table_doubt_first_row(TableReading *table); /* which is taken as data */
 
 /* Whether the scanner's row ends the text, and looks like a sum or a note under the table. */
 bool row_may_be_footer(const RowScanner *scanner);
@@ -98,10 +100,10 @@ bool row_may_be_footer(const RowScanner *scanner);
  * told by what stands before it. */
 size_t boundary_before_footer(char quote, const char *text, size_t size);
 
-ChunkParser table_parser(Table *table);
+ChunkParser table_parser(TableReading *table);
 
 /* Says what was taken, and what was left out. */
-fdx_status table_summarize(const Table *table, fdx_error *error);
+fdx_status table_summarize(const TableReading *table, fdx_error *error);
 
 /* A thread's state, for both the survey and the parse. */
 typedef struct {

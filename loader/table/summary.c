@@ -6,17 +6,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-uint64_t table_line(const Table *table, size_t sample_offset) {
+uint64_t table_line(const TableReading *table, size_t sample_offset) {
     Passage passage = table_sample(table);
     passage_advance(&passage, sample_offset);
     return passage.line;
 }
 
-void table_place(const Table *table, uint64_t line, fdx_error *report) {
+void table_place(const TableReading *table, uint64_t line, fdx_error *report) {
     error_place_line(report, source_name(table->source), line);
 }
 
-void table_warn(const Table *table, uint64_t line, const char *hint, const char *format, ...) {
+void table_warn(const TableReading *table, uint64_t line, const char *hint, const char *format, ...) {
     fdx_error warning;
     char message[2 * sizeof warning.message];
     va_list arguments;
@@ -42,10 +42,10 @@ static bool describe_count(uint64_t count, const char *thing, const char *fate, 
 
 static bool describe_flag(bool flag, const char *text, Bytes *out) { return !flag || bytes_format(out, "; %s", text); }
 
-static bool describe_columns(const Table *table, Bytes *out) {
+static bool describe_columns(const TableReading *table, Bytes *out) {
     bool is_reordered = false, has_commas = false;
     for (size_t i = 0; i < table->schema.columns.count; i++) {
-        const Column *column = &table->schema.columns.items[i];
+        const TableColumn *column = &table->schema.columns.items[i];
         is_reordered |= column->field != i;
         has_commas |= column_type_is_numeric(column->type) &&
                       table->evidence.items[column->field].shapes & (1U << SHAPE_COMMA | 1U << SHAPE_COMMA_OR_GROUP);
@@ -56,7 +56,7 @@ static bool describe_columns(const Table *table, Bytes *out) {
            describe_count(dropped, "empty last column", "left out", out);
 }
 
-static bool describe(const Table *table, Bytes *out) {
+static bool describe(const TableReading *table, Bytes *out) {
     bool has_header = table->header == FDX_HEADER_PRESENT;
     return schema_describe(&table->schema, out) && describe_delimiter(table->layout.dialect.delimiter, out) &&
            bytes_format(out, "; %s", source_encoding(table->source)) &&
@@ -68,7 +68,7 @@ static bool describe(const Table *table, Bytes *out) {
            describe_flag(table->has_trimmed, "spaces around cells trimmed", out);
 }
 
-static size_t count_quoted(const Table *table, char quote) {
+static size_t count_quoted(const TableReading *table, char quote) {
     size_t count = 0;
     for (size_t i = 0; i < table->first_cells.count; i++) {
         Text cell = table->first_cells.items[i];
@@ -77,7 +77,7 @@ static size_t count_quoted(const Table *table, char quote) {
     return count;
 }
 
-static bool has_records(const Table *table) {
+static bool has_records(const TableReading *table) {
     for (size_t i = 0; i < table->first_cells.count; i++) {
         Text cell = table->first_cells.items[i];
         if (cell.size && (cell.bytes[0] == '[' || cell.bytes[0] == '$')) return true;
@@ -86,7 +86,7 @@ static bool has_records(const Table *table) {
 }
 
 /* What another dialect needs, as the first row suggests. */
-static const char *dialect_hint(const Table *table) {
+static const char *dialect_hint(const TableReading *table) {
     if (table->input->quote || table->input->delimiter || table->input->types || table->first_cells.count == 0)
         return "";
     bool is_facts = table->kind == TABLE_FACTS;
@@ -102,7 +102,7 @@ static const char *dialect_hint(const Table *table) {
     return memchr(only.bytes, ' ', only.size) ? "if spaces part the cells, pass --delimiter ' '" : "";
 }
 
-fdx_status table_summarize(const Table *table, fdx_error *error) {
+fdx_status table_summarize(const TableReading *table, fdx_error *error) {
     Bytes text = {0};
     bool is_done = table->layout.width ? describe(table, &text) : bytes_append_text(&text, "the table has no rows");
     if (is_done) {

@@ -26,15 +26,15 @@ void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t lin
 
 /* One chunk's. */
 typedef struct {
-    const Table *table;
+    const TableReading *table;
     RowScanner *scanner;
     Evidence *evidence;
     bool allows_comma, seeks_recurring;
     Symbol recurring; /* of a cell that the first row has too */
-} Survey;
+} TableSurvey;
 
-static inline void check_recurs(Survey *survey, Text cell) {
-    const Table *table = survey->table;
+static inline void check_recurs(TableSurvey *survey, Text cell) {
+    const TableReading *table = survey->table;
     if (!survey->seeks_recurring || cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) return;
     Symbol symbol = symbols_find(table->schema.texts, cell);
     if (symbol == NO_SYMBOL || word_map_get(&table->first_symbols, symbol) == WORD_MAP_ABSENT) return;
@@ -42,7 +42,7 @@ static inline void check_recurs(Survey *survey, Text cell) {
     survey->seeks_recurring = false;
 }
 
-static void survey_row(Survey *survey) {
+static void survey_row(TableSurvey *survey) {
     for (size_t i = 0; i < survey->scanner->fields.count; i++) {
         Text cell = field_raw_text(survey->scanner, i);
         evidence_add(&survey->evidence[i], cell, survey->allows_comma, survey->scanner->row_start + 1);
@@ -50,7 +50,7 @@ static void survey_row(Survey *survey) {
     }
 }
 
-static void survey_column(Survey *survey, const PlainField *rows, size_t row_count, size_t field) {
+static void survey_column(TableSurvey *survey, const PlainField *rows, size_t row_count, size_t field) {
     Evidence *evidence = &survey->evidence[field];
     size_t width = survey->table->layout.width, integers = 0;
     /* Once its text far outweighs its numbers, more of it says nothing. */
@@ -66,7 +66,7 @@ static void survey_column(Survey *survey, const PlainField *rows, size_t row_cou
     if (integers) evidence->shapes |= 1U << SHAPE_INTEGER;
 }
 
-static void survey_plain_rows(Survey *survey) {
+static void survey_plain_rows(TableSurvey *survey) {
     PlainField fields[BLOCK_FIELDS];
     size_t width = survey->table->layout.width;
     for (size_t count; (count = rows_take_plain(survey->scanner, width, fields, BLOCK_FIELDS));) {
@@ -78,14 +78,14 @@ static void survey_plain_rows(Survey *survey) {
 
 /* A chunk's findings are the symbol of a cell of the first row that recurs, and an Evidence for each field. */
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *found, fdx_error *error) {
-    const Table *table = shared;
+    const TableReading *table = shared;
     TableWorker *worker = state;
     RowScanner *scanner = &worker->scanner;
     size_t width = table->layout.width;
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
-    Survey survey = {table,    scanner, evidence, table_allows_comma(table), table->header == FDX_HEADER_DETECT,
-                     NO_SYMBOL};
+    TableSurvey survey = {table,    scanner, evidence, table_allows_comma(table), table->header == FDX_HEADER_DETECT,
+                          NO_SYMBOL};
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
@@ -106,10 +106,10 @@ static void merge_example(Example *example, const Example *found, Passage passag
     example->line = passage.line;
 }
 
-static bool is_settled(const Table *table) {
+static bool is_settled(const TableReading *table) {
     bool needs_header = table->header == FDX_HEADER_DETECT, has_given_number = false;
     for (size_t i = 0; i < table->schema.columns.count; i++) {
-        const Column *column = &table->schema.columns.items[i];
+        const TableColumn *column = &table->schema.columns.items[i];
         bool is_given_number = column->is_given && column_type_is_numeric(column->type);
         has_given_number |= is_given_number;
         bool needs_evidence = column->type == COLUMN_UNKNOWN || (needs_header && !is_given_number) ||
@@ -121,7 +121,7 @@ static bool is_settled(const Table *table) {
 
 static fdx_status merge_findings(void *shared, const ClauseBatch *batch, const Passage *passage, fdx_error *error) {
     (void)error;
-    Table *table = shared;
+    TableReading *table = shared;
     for (size_t at = 0; at < batch->cells.count;) {
         Symbol recurring = (Symbol)batch->cells.items[at++];
         if (recurring != NO_SYMBOL && !table->recurring.size)
@@ -139,9 +139,11 @@ static fdx_status merge_findings(void *shared, const ClauseBatch *batch, const P
     return is_settled(table) ? FDX_DONE : FDX_OK;
 }
 
-static void forget_evidence(Table *table) { memset(table->evidence.items, 0, table->layout.width * sizeof(Evidence)); }
+static void forget_evidence(TableReading *table) {
+    memset(table->evidence.items, 0, table->layout.width * sizeof(Evidence));
+}
 
-static fdx_status survey_sample(Table *table, fdx_error *error) {
+static fdx_status survey_sample(TableReading *table, fdx_error *error) {
     Chunk chunk = {.passage = table_sample(table), .is_last = table->is_sample_whole};
     passage_advance(&chunk.passage, table->layout.second_row);
     ClauseBatch found = {0};
@@ -154,7 +156,7 @@ static fdx_status survey_sample(Table *table, fdx_error *error) {
     return status;
 }
 
-fdx_status table_survey(Table *table, fdx_error *error) {
+fdx_status table_survey(TableReading *table, fdx_error *error) {
     FDX_TRY_MEMORY(array_reserve(&table->evidence, table->layout.width), error);
     forget_evidence(table);
     fdx_status status = survey_sample(table, error);

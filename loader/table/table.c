@@ -6,7 +6,7 @@ enum { SAMPLE_BYTES = 1 << 18 };
 
 /* ---- The layout ---- */
 
-static fdx_status read_dialect(const Table *table, Dialect *dialect, fdx_error *error) {
+static fdx_status read_dialect(const TableReading *table, Dialect *dialect, fdx_error *error) {
     const char *delimiter = table->input->delimiter, *quote = table->input->quote;
     if (!delimiter && table->kind == TABLE_FACTS) delimiter = "\t";
     if (delimiter && (strcmp(delimiter, "\\t") == 0 || strcmp(delimiter, "tab") == 0)) delimiter = "\t";
@@ -23,7 +23,7 @@ static fdx_status read_dialect(const Table *table, Dialect *dialect, fdx_error *
     return FDX_OK;
 }
 
-static fdx_status read_types(Table *table, fdx_error *error) {
+static fdx_status read_types(TableReading *table, fdx_error *error) {
     if (!table->input->types) return FDX_OK;
     FDX_TRY(schema_read_types(&table->schema, table->input->types, error));
     for (size_t i = 0; i < table->schema.columns.count; i++)
@@ -41,7 +41,7 @@ static bool copy_sample(Text text, bool is_whole, Bytes *sample) {
 }
 
 /* The sample grows until it holds a few rows. */
-static fdx_status find_layout(Table *table, fdx_error *error) {
+static fdx_status find_layout(TableReading *table, fdx_error *error) {
     enum { ENOUGH_ROWS = 4 };
     for (size_t wanted = SAMPLE_BYTES;; wanted *= 4) {
         Text text;
@@ -82,7 +82,7 @@ fdx_status table_is_likely(Text start, bool is_whole, bool *is_likely, fdx_error
 
 /* ---- The whole ---- */
 
-static fdx_status declare_empty(Table *table, fdx_error *error) {
+static fdx_status declare_empty(TableReading *table, fdx_error *error) {
     if (table->schema.columns.count == 0) return FDX_OK;
     FDX_TRY(schema_name(&table->schema, table->input, table->schema.columns.count, error));
     if (schema_find_stored(&table->schema, table->reading, table->schema.columns.count, true)) return FDX_OK;
@@ -90,12 +90,12 @@ static fdx_status declare_empty(Table *table, fdx_error *error) {
 }
 
 /* Souffle writes a true relation with no columns as one pair of brackets. */
-static bool is_nullary(const Table *table) {
+static bool is_nullary(const TableReading *table) {
     return table->kind == TABLE_FACTS && !table->input->types && strncmp(table->sample.items, "()", 2) == 0 &&
            table->is_sample_whole && 2 + strspn(table->sample.items + 2, "\r\n") == table->sample.count;
 }
 
-static fdx_status read_rows(Table *table, fdx_error *error) {
+static fdx_status read_rows(TableReading *table, fdx_error *error) {
     const Layout *layout = &table->layout;
     bool has_header = table->header == FDX_HEADER_PRESENT;
     size_t start = has_header ? layout->second_row : table->kind == TABLE_FACTS ? 0 : layout->first_row;
@@ -107,7 +107,7 @@ static fdx_status read_rows(Table *table, fdx_error *error) {
     return reading_chunks(table->reading, table->source, table_line(table, start), &parser, error);
 }
 
-static fdx_status read_steps(Table *table, fdx_error *error) {
+static fdx_status read_steps(TableReading *table, fdx_error *error) {
     FDX_TRY_MEMORY(schema_init(&table->schema), error);
     FDX_TRY(read_types(table, error));
     FDX_TRY(find_layout(table, error));
@@ -124,7 +124,7 @@ static fdx_status read_steps(Table *table, fdx_error *error) {
 
 static fdx_status read_table(Reading *reading, Source *source, const fdx_input *input, TableKind kind,
                              fdx_error *error) {
-    Table table = {.reading = reading, .source = source, .input = input, .kind = kind, .header = input->header};
+    TableReading table = {.reading = reading, .source = source, .input = input, .kind = kind, .header = input->header};
     if (kind == TABLE_FACTS && table.header == FDX_HEADER_DETECT) table.header = FDX_HEADER_ABSENT;
     fdx_status status = read_steps(&table, error);
     array_free(&table.sample);

@@ -9,25 +9,25 @@
 enum { MAX_INCLUDES = 1 << 14 };
 
 /* One file. Those that it is included from are below it, and each may select formulas by name. */
-typedef struct Problem Problem;
-struct Problem {
-    Problem *includer;
+typedef struct TptpProblem TptpProblem;
+struct TptpProblem {
+    TptpProblem *includer;
     Document document;
     TptpParser parser;
     Symbols *selected; /* NULL for all */
 };
 
 typedef struct {
-    Problem *current;
+    TptpProblem *current;
     size_t includes, annotations;
 } Tptp;
 
-static size_t offset_of(const Problem *problem) {
+static size_t offset_of(const TptpProblem *problem) {
     return (size_t)(problem->parser.token.text.bytes - problem->document.text.items);
 }
 
 static bool push_problem(Tptp *tptp) {
-    Problem *problem = memory_zeroed(1, sizeof *problem);
+    TptpProblem *problem = memory_zeroed(1, sizeof *problem);
     if (!problem) return false;
     problem->includer = tptp->current;
     tptp->current = problem;
@@ -35,7 +35,7 @@ static bool push_problem(Tptp *tptp) {
 }
 
 static void pop_problem(Tptp *tptp) {
-    Problem *problem = tptp->current;
+    TptpProblem *problem = tptp->current;
     tptp->current = problem->includer;
     document_free(&problem->document);
     tptp_parser_free(&problem->parser);
@@ -43,7 +43,7 @@ static void pop_problem(Tptp *tptp) {
     memory_free(problem);
 }
 
-static void start_parser(Problem *problem) {
+static void start_parser(TptpProblem *problem) {
     Bytes text = problem->document.text;
     problem->parser = (TptpParser){
         .token = {.text = {text.items, 0}}, .end = text.items + text.count, .batch = &problem->document.batch};
@@ -73,7 +73,7 @@ static fdx_status skip_general_terms(TptpParser *parser, bool to_comma) {
     }
 }
 
-static fdx_status is_selected(Problem *problem, TptpToken token, bool *selected) {
+static fdx_status is_selected(TptpProblem *problem, TptpToken token, bool *selected) {
     Text name;
     FDX_TRY_MEMORY(tptp_token_name(token, &problem->parser.values.text, &name), NULL);
     *selected = true;
@@ -130,7 +130,7 @@ static fdx_status read_include(TptpParser *parser, TptpToken *file, Symbols **se
 
 /* In the library, problems lie two folders below the root that their paths start from. */
 static fdx_status enter_include(Tptp *tptp, TptpToken file, Symbols **selected, fdx_error *error) {
-    Problem *includer = tptp->current;
+    TptpProblem *includer = tptp->current;
     size_t offset = (size_t)(file.text.bytes - includer->document.text.items);
     if (++tptp->includes > MAX_INCLUDES)
         return document_reject(&includer->document, offset, "there are too many includes", NULL, error);
@@ -148,7 +148,7 @@ static fdx_status enter_include(Tptp *tptp, TptpToken file, Symbols **selected, 
 
 /* ---- Statements ---- */
 
-static fdx_status reject(Problem *problem, fdx_error *error) {
+static fdx_status reject(TptpProblem *problem, fdx_error *error) {
     TptpParser *parser = &problem->parser;
     size_t offset = offset_of(problem);
     while (parser->token.kind != TPTP_END && !tptp_take(parser, ".")) tptp_advance(parser);
@@ -166,7 +166,7 @@ static fdx_status open_statement(TptpParser *parser) {
 }
 
 static fdx_status read_statement(Tptp *tptp, fdx_error *error) {
-    Problem *problem = tptp->current;
+    TptpProblem *problem = tptp->current;
     TptpParser *parser = &problem->parser;
     TptpToken word = parser->token, file = word;
     Symbols *selected = NULL;

@@ -6,12 +6,12 @@
  * address, and gives the processor independent chains of work. */
 enum { STRIP_VECTORS = 4, STRIP_WORDS = STRIP_VECTORS * VECTOR_WORDS };
 
-typedef enum { INTERSECT, UNITE, SUBTRACT } Operation;
+typedef enum { INTERSECT, UNITE, SUBTRACT } SliceOperation;
 
 typedef struct {
     const uint64_t *const *slices;
     size_t count, first_word;
-} Operands;
+} SliceOperands;
 
 /* The last words of a call, when they do not fill a vector, are read as `partial` words. */
 KERNEL_INLINE Vector load(const uint64_t *words, size_t partial) {
@@ -19,7 +19,8 @@ KERNEL_INLINE Vector load(const uint64_t *words, size_t partial) {
 }
 
 /* Fills `vectors` results with the AND or the OR of the operands from `word` on. */
-KERNEL_INLINE void fold(Operands operands, bool conjoin, size_t word, size_t vectors, size_t partial, Vector *results) {
+KERNEL_INLINE void fold(SliceOperands operands, bool conjoin, size_t word, size_t vectors, size_t partial,
+                        Vector *results) {
     static const uint64_t ones[8] = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX,
                                      UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX};
 #pragma GCC unroll 4
@@ -35,8 +36,8 @@ KERNEL_INLINE void fold(Operands operands, bool conjoin, size_t word, size_t vec
 }
 
 /* Returns the OR of what it stores. */
-KERNEL_INLINE Vector combine_strip(Operands operands, Operation operation, size_t word, size_t vectors, size_t partial,
-                                   uint64_t *bits) {
+KERNEL_INLINE Vector combine_strip(SliceOperands operands, SliceOperation operation, size_t word, size_t vectors,
+                                   size_t partial, uint64_t *bits) {
     Vector results[STRIP_VECTORS];
     Vector seen = vector_zero();
     fold(operands, operation == INTERSECT, word, vectors, partial, results);
@@ -54,7 +55,7 @@ KERNEL_INLINE Vector combine_strip(Operands operands, Operation operation, size_
     return seen;
 }
 
-KERNEL_INLINE bool combine(Operands operands, Operation operation, size_t words, uint64_t *bits) {
+KERNEL_INLINE bool combine(SliceOperands operands, SliceOperation operation, size_t words, uint64_t *bits) {
     Vector seen = vector_zero();
     size_t word = 0;
     for (; word + STRIP_WORDS <= words; word += STRIP_WORDS) {
@@ -68,18 +69,18 @@ KERNEL_INLINE bool combine(Operands operands, Operation operation, size_t words,
 }
 
 static bool intersect(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits) {
-    return combine((Operands){slices, count, first_word}, INTERSECT, words, bits);
+    return combine((SliceOperands){slices, count, first_word}, INTERSECT, words, bits);
 }
 
 static bool unite(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits) {
-    return combine((Operands){slices, count, first_word}, UNITE, words, bits);
+    return combine((SliceOperands){slices, count, first_word}, UNITE, words, bits);
 }
 
 static bool subtract(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits) {
-    return combine((Operands){slices, count, first_word}, SUBTRACT, words, bits);
+    return combine((SliceOperands){slices, count, first_word}, SUBTRACT, words, bits);
 }
 
-KERNEL_INLINE Vector count_strip(Operands operands, size_t word, size_t vectors, size_t partial, Vector sums) {
+KERNEL_INLINE Vector count_strip(SliceOperands operands, size_t word, size_t vectors, size_t partial, Vector sums) {
     Vector results[STRIP_VECTORS];
     fold(operands, true, word, vectors, partial, results);
 #pragma GCC unroll 4
@@ -88,7 +89,7 @@ KERNEL_INLINE Vector count_strip(Operands operands, size_t word, size_t vectors,
 }
 
 static size_t intersect_count(const uint64_t *const *slices, size_t count, size_t first_word, size_t words) {
-    Operands operands = {slices, count, first_word};
+    SliceOperands operands = {slices, count, first_word};
     Vector sums = vector_zero();
     size_t word = 0;
     for (; word + STRIP_WORDS <= words; word += STRIP_WORDS) sums = count_strip(operands, word, STRIP_VECTORS, 0, sums);

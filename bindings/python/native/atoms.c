@@ -11,28 +11,28 @@ enum { MOST_WORDS_FOR_ATOM = 4, FEWEST_ATOMS_TO_SORT = 16, TEXT_GROUP = 256 };
 typedef struct {
     uint64_t symbols;
     size_t earlier; /* symbols in the words before */
-} Word;
+} AtomWord;
 
 typedef struct {
     uint32_t *symbols;
     uint32_t *uses;
     size_t count;
-} Dictionary;
+} AtomDictionary;
 
-static bool dictionary_init(Dictionary *dictionary, size_t count) {
-    *dictionary = (Dictionary){calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t)), count};
+static bool dictionary_init(AtomDictionary *dictionary, size_t count) {
+    *dictionary = (AtomDictionary){calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t)), count};
     advise_large(dictionary->uses, count * sizeof(uint32_t));
     return dictionary->symbols && dictionary->uses;
 }
 
-static size_t rows_to_visit(const Table *table, const Column *column) {
+static size_t rows_to_visit(const NativeTable *table, const NativeColumn *column) {
     return column->form_set & 1U << FORM_SYMBOL ? table->row_count : 0;
 }
 
-static bool list_as_they_come(Table *table, Dictionary *dictionary) {
+static bool list_as_they_come(NativeTable *table, AtomDictionary *dictionary) {
     if (!dictionary_init(dictionary, table->atom_count)) return false;
     size_t place = 0;
-    for (Column *column = table->columns; column < table->columns + table->column_count; column++)
+    for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++)
         for (size_t row = 0; row < rows_to_visit(table, column); row++) {
             if (column->forms[row] != FORM_SYMBOL) continue;
             dictionary->symbols[place] = (uint32_t)column->values[row].atom;
@@ -42,17 +42,17 @@ static bool list_as_they_come(Table *table, Dictionary *dictionary) {
     return true;
 }
 
-static void mark_symbols(const Column *column, size_t row_count, Word *words) {
+static void mark_symbols(const NativeColumn *column, size_t row_count, AtomWord *words) {
     for (size_t row = 0; row < row_count; row++)
         if (column->forms[row] == FORM_SYMBOL)
             words[column->values[row].atom / 64].symbols |= UINT64_C(1) << column->values[row].atom % 64;
 }
 
-static void rank_symbols(Column *column, size_t row_count, const Word *words, uint32_t *uses) {
+static void rank_symbols(NativeColumn *column, size_t row_count, const AtomWord *words, uint32_t *uses) {
     for (size_t row = 0; row < row_count; row++) {
         if (column->forms[row] != FORM_SYMBOL) continue;
         uint64_t symbol = column->values[row].atom;
-        Word word = words[symbol / 64];
+        AtomWord word = words[symbol / 64];
         uint64_t lower = word.symbols & ((UINT64_C(1) << symbol % 64) - 1);
         column->values[row].atom = word.earlier + (size_t)__builtin_popcountll(lower);
     }
@@ -61,11 +61,11 @@ static void rank_symbols(Column *column, size_t row_count, const Word *words, ui
         if (column->forms[row] == FORM_SYMBOL) uses[column->values[row].atom]++;
 }
 
-static bool list_in_order(Table *table, size_t word_count, Dictionary *dictionary) {
-    Column *end = table->columns + table->column_count;
-    Word *words = calloc(word_count, sizeof *words);
+static bool list_in_order(NativeTable *table, size_t word_count, AtomDictionary *dictionary) {
+    NativeColumn *end = table->columns + table->column_count;
+    AtomWord *words = calloc(word_count, sizeof *words);
     if (!words) return false;
-    for (Column *column = table->columns; column < end; column++)
+    for (NativeColumn *column = table->columns; column < end; column++)
         mark_symbols(column, rows_to_visit(table, column), words);
     size_t count = 0;
     for (size_t i = 0; i < word_count; count += (size_t)__builtin_popcountll(words[i++].symbols))
@@ -74,15 +74,15 @@ static bool list_in_order(Table *table, size_t word_count, Dictionary *dictionar
     for (size_t i = 0, place = 0; is_ok && i < word_count; i++)
         for (uint64_t rest = words[i].symbols; rest; rest &= rest - 1)
             dictionary->symbols[place++] = (uint32_t)(64 * i) + (uint32_t)__builtin_ctzll(rest);
-    for (Column *column = table->columns; is_ok && column < end; column++)
+    for (NativeColumn *column = table->columns; is_ok && column < end; column++)
         rank_symbols(column, rows_to_visit(table, column), words, dictionary->uses);
     free(words);
     return is_ok;
 }
 
 /* Returns how many it made, which is all unless it has raised. */
-static size_t make_strs(fdx_db *db, const Dictionary *dictionary, PyObject **strs) {
-    Call call = {0};
+static size_t make_strs(fdx_db *db, const AtomDictionary *dictionary, PyObject **strs) {
+    NativeCall call = {0};
     for (size_t first = 0; first < dictionary->count; first += TEXT_GROUP) {
         fdx_term atoms[TEXT_GROUP];
         size_t count = Py_MIN(dictionary->count - first, TEXT_GROUP);
@@ -98,8 +98,8 @@ static size_t make_strs(fdx_db *db, const Dictionary *dictionary, PyObject **str
     return dictionary->count;
 }
 
-PyObject **table_make_atoms(Table *table) {
-    Dictionary dictionary = {0};
+PyObject **table_make_atoms(NativeTable *table) {
+    AtomDictionary dictionary = {0};
     size_t word_count = table->highest_symbol / 64 + 1;
     bool sorts = table->atom_count >= FEWEST_ATOMS_TO_SORT && table->atom_count <= UINT32_MAX &&
                  word_count <= MOST_WORDS_FOR_ATOM * table->atom_count;

@@ -14,7 +14,7 @@ enum { MOST_REPORTS = 1000 };
  * calling thread may be asleep, waiting for a lock or for the engine's other threads. */
 
 static struct sigaction python_action;
-static _Atomic(Call *) watched_call;
+static _Atomic(NativeCall *) watched_call;
 static atomic_int running_handlers;
 
 static void interrupt(int number) {
@@ -22,12 +22,12 @@ static void interrupt(int number) {
     void (*python_handler)(int) = python_action.sa_handler;
     /* First, so that the note is there when the call returns. */
     python_handler(number);
-    Call *call = atomic_load(&watched_call);
+    NativeCall *call = atomic_load(&watched_call);
     if (call) call->cancel = 1;
     atomic_fetch_sub(&running_handlers, 1);
 }
 
-static bool watch_interrupts(Call *call) {
+static bool watch_interrupts(NativeCall *call) {
     struct sigaction action;
     if (PyThread_get_thread_ident() != package.main_thread || sigaction(SIGINT, NULL, &action) != 0) return false;
     if ((action.sa_flags & SA_SIGINFO) || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return false;
@@ -48,10 +48,10 @@ static void leave_interrupts(void) {
 /* ---- Reports and errors ---- */
 
 void call_report(void *context, fdx_severity severity, const fdx_error *report) {
-    Call *call = context;
+    NativeCall *call = context;
     if (call->report_count < MOST_REPORTS &&
-        reserve(&call->reports, &call->report_capacity, call->report_count + 1, sizeof(Report)))
-        call->reports[call->report_count++] = (Report){severity, *report};
+        reserve(&call->reports, &call->report_capacity, call->report_count + 1, sizeof(NativeReport)))
+        call->reports[call->report_count++] = (NativeReport){severity, *report};
 }
 
 /* The texts stay bytes: a path need not be UTF-8, and a long message may be cut inside a character. */
@@ -61,7 +61,7 @@ static PyObject *describe(fdx_severity severity, const fdx_error *error) {
                          error->caret, error->system_error);
 }
 
-static PyObject *take_reports(Call *call) {
+static PyObject *take_reports(NativeCall *call) {
     PyObject *reports = PyList_New((Py_ssize_t)call->report_count);
     for (size_t i = 0; reports && i < call->report_count; i++) {
         PyObject *report = describe(call->reports[i].severity, &call->reports[i].detail);
@@ -73,7 +73,7 @@ static PyObject *take_reports(Call *call) {
     return reports;
 }
 
-static void raise_failure(Call *call, fdx_status status, PyObject *reports) {
+static void raise_failure(NativeCall *call, fdx_status status, PyObject *reports) {
     /* The binding's own allocations fail without a detail. */
     if (call->error.status != status) call->error = (fdx_error){.status = status};
     PyObject *failure = PyObject_CallFunction(package.failure, "NO", describe(FDX_ERROR, &call->error), reports);
@@ -81,7 +81,7 @@ static void raise_failure(Call *call, fdx_status status, PyObject *reports) {
     Py_XDECREF(failure);
 }
 
-bool call_check(Call *call, fdx_status status) {
+bool call_check(NativeCall *call, fdx_status status) {
     bool has_failed = status != FDX_OK && status != FDX_DONE;
     if (!has_failed && call->report_count == 0) return PyErr_CheckSignals() == 0;
     PyObject *reports = take_reports(call);
@@ -96,14 +96,14 @@ bool call_check(Call *call, fdx_status status) {
     return !PyErr_Occurred();
 }
 
-void call_begin(Call *call) {
+void call_begin(NativeCall *call) {
     call->cancel = 0;
     call->error.status = FDX_OK;
     call->watches_interrupts = watch_interrupts(call);
     call->thread = PyEval_SaveThread();
 }
 
-bool call_end(Call *call, fdx_status status) {
+bool call_end(NativeCall *call, fdx_status status) {
     PyEval_RestoreThread(call->thread);
     if (call->watches_interrupts) leave_interrupts();
     return call_check(call, status);

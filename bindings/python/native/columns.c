@@ -13,7 +13,7 @@ typedef struct {
     unsigned numbers; /* INTEGERS or FLOATS for an array of those, else 0 */
 } Output;
 
-static bool integers_fit_floats(const Column *column, size_t row_count) {
+static bool integers_fit_floats(const NativeColumn *column, size_t row_count) {
     const int64_t most = (int64_t)1 << 53;
     for (size_t row = 0; row < row_count; row++)
         if (column->forms[row] == FORM_INTEGER &&
@@ -22,13 +22,13 @@ static bool integers_fit_floats(const Column *column, size_t row_count) {
     return true;
 }
 
-static unsigned numbers_for(const Column *column, size_t row_count, bool widens) {
+static unsigned numbers_for(const NativeColumn *column, size_t row_count, bool widens) {
     if (column->form_set == INTEGERS || column->form_set == FLOATS) return column->form_set;
     return widens && column->form_set == (INTEGERS | FLOATS) && integers_fit_floats(column, row_count) ? FLOATS : 0;
 }
 
 /* `allocate` is numpy.empty, or None for a list. */
-static bool output_init(Output *output, const Column *column, size_t row_count, PyObject *allocate, bool widens) {
+static bool output_init(Output *output, const NativeColumn *column, size_t row_count, PyObject *allocate, bool widens) {
     if (allocate == Py_None) {
         output->object = PyList_New((Py_ssize_t)row_count);
         return output->object != NULL;
@@ -50,7 +50,7 @@ static inline void put_object(const Output *output, size_t row, PyObject *value)
     objects[row] = value;
 }
 
-static void fill_numbers(const Output *output, const Column *column, size_t row_count) {
+static void fill_numbers(const Output *output, const NativeColumn *column, size_t row_count) {
     Value *numbers = output->view.buf;
     for (size_t row = 0; row < row_count; row++) {
         bool widens = output->numbers == FLOATS && column->forms[row] == FORM_INTEGER;
@@ -58,7 +58,7 @@ static void fill_numbers(const Output *output, const Column *column, size_t row_
     }
 }
 
-static void fill_atoms(const Output *output, const Column *column, size_t row_count, PyObject *const *strs) {
+static void fill_atoms(const Output *output, const NativeColumn *column, size_t row_count, PyObject *const *strs) {
     for (size_t row = 0; row < row_count; row++) {
         size_t later = row + PREFETCH_ROWS;
         if (later < row_count && column->forms[later] == FORM_SYMBOL)
@@ -67,10 +67,10 @@ static void fill_atoms(const Output *output, const Column *column, size_t row_co
     }
 }
 
-static bool fill_others(const Output *output, const Column *column, size_t row_count, Decoder *decoder) {
+static bool fill_others(const Output *output, const NativeColumn *column, size_t row_count, NativeDecoder *decoder) {
     const fdx_term *term = column->terms.items;
     for (size_t row = 0; row < row_count; row++) {
-        Form form = column->forms[row];
+        NativeForm form = column->forms[row];
         if (form == FORM_SYMBOL) continue;
         PyObject *value = form == FORM_INTEGER ? PyLong_FromLongLong(column->values[row].integer)
                           : form == FORM_FLOAT ? PyFloat_FromDouble(column->values[row].real)
@@ -82,13 +82,13 @@ static bool fill_others(const Output *output, const Column *column, size_t row_c
     return true;
 }
 
-static bool get_texts(fdx_db *db, Nodes *terms) {
+static bool get_texts(fdx_db *db, NativeNodes *terms) {
     if (!db || terms->count == 0) return true;
-    Call call = {0};
+    NativeCall call = {0};
     return call_check(&call, fdx_get_texts(db, terms->items, terms->count, &call.error));
 }
 
-static bool fill_outputs(Table *table, const Output *outputs) {
+static bool fill_outputs(NativeTable *table, const Output *outputs) {
     /* The strs come with their references, so nothing may fail until all are placed. */
     PyObject **strs = table->atom_count ? table_make_atoms(table) : NULL;
     if (table->atom_count && !strs) return false;
@@ -97,11 +97,11 @@ static bool fill_outputs(Table *table, const Output *outputs) {
             fill_atoms(&outputs[i], &table->columns[i], table->row_count, strs);
     free(strs);
     /* Without the memory to share names, it is only slower. */
-    Decoder decoder = {.atoms = table->row_count < FEWEST_ROWS_TO_SHARE_NAMES ? NULL
-                                                                              : calloc(KNOWN_ATOMS, sizeof(KnownAtom))};
+    NativeDecoder decoder = {
+        .atoms = table->row_count < FEWEST_ROWS_TO_SHARE_NAMES ? NULL : calloc(KNOWN_ATOMS, sizeof(KnownAtom))};
     bool is_ok = true;
     for (size_t i = 0; is_ok && i < table->column_count; i++) {
-        Column *column = &table->columns[i];
+        NativeColumn *column = &table->columns[i];
         if (outputs[i].numbers)
             fill_numbers(&outputs[i], column, table->row_count);
         else if (column->form_set != 1U << FORM_SYMBOL)
@@ -112,7 +112,7 @@ static bool fill_outputs(Table *table, const Output *outputs) {
     return is_ok;
 }
 
-static PyObject *give_out(Table *table, PyObject *allocate, bool widens) {
+static PyObject *give_out(NativeTable *table, PyObject *allocate, bool widens) {
     if (table->is_spent) return PyErr_Format(PyExc_ValueError, "a table can be read only once");
     table->is_spent = true;
     Output *outputs = calloc(table->column_count + 1, sizeof *outputs);
@@ -133,12 +133,12 @@ static PyObject *give_out(Table *table, PyObject *allocate, bool widens) {
 }
 
 static PyObject *table_lists(PyObject *Py_UNUSED(module), PyObject *capsule) {
-    Table *table;
+    NativeTable *table;
     return to_table(capsule, &table) ? give_out(table, Py_None, false) : NULL;
 }
 
 static PyObject *table_arrays(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Table *table;
+    NativeTable *table;
     PyObject *allocate;
     int widens;
     if (!PyArg_ParseTuple(arguments, "O&Op", to_table, &table, &allocate, &widens)) return NULL;

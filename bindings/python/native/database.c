@@ -22,7 +22,7 @@ int to_database(PyObject *capsule, void *db) {
 static PyObject *open_database(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *path;
     if (!PyArg_ParseTuple(arguments, "y", &path)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     fdx_db *db = NULL;
     call_begin(&call);
     call_end(&call, fdx_open(path, &db, &call.error));
@@ -32,12 +32,12 @@ static PyObject *open_database(PyObject *Py_UNUSED(module), PyObject *arguments)
 static PyObject *check(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_db *db;
     if (!PyArg_ParseTuple(arguments, "O&", to_database, &db)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     call_begin(&call);
     return call_end(&call, fdx_check(db, call_report, &call, &call.error)) ? Py_NewRef(Py_None) : NULL;
 }
 
-static PyObject *describe_columns(fdx_db *db, size_t predicate, uint32_t arity, Call *call) {
+static PyObject *describe_columns(fdx_db *db, size_t predicate, uint32_t arity, NativeCall *call) {
     PyObject *columns = PyList_New(arity);
     for (uint32_t i = 0; columns && i < arity; i++) {
         fdx_column column = FDX_INIT(column);
@@ -54,7 +54,7 @@ static PyObject *describe_predicate(PyObject *Py_UNUSED(module), PyObject *argum
     fdx_db *db;
     Py_ssize_t number;
     if (!PyArg_ParseTuple(arguments, "O&n", to_database, &db, &number)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     fdx_predicate info = FDX_INIT(info);
     fdx_status status = fdx_get_predicate(db, (size_t)number, &info, &call.error);
     if (!call_check(&call, status)) return NULL;
@@ -67,11 +67,11 @@ static PyObject *describe_predicate(PyObject *Py_UNUSED(module), PyObject *argum
 
 typedef struct {
     int descriptor, failure;
-    const Call *call;
-} File;
+    const NativeCall *call;
+} NativeFile;
 
 static bool write_to_file(void *context, const char *bytes, size_t size) {
-    File *file = context;
+    NativeFile *file = context;
     while (size && !file->failure) {
         ssize_t written = write(file->descriptor, bytes, size);
         if (file->call->cancel) return false;
@@ -86,8 +86,8 @@ static bool write_to_file(void *context, const char *bytes, size_t size) {
 static PyObject *dump(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_db *db;
     const char *predicate;
-    Call call = {0};
-    File file = {.call = &call};
+    NativeCall call = {0};
+    NativeFile file = {.call = &call};
     fdx_output output = {.size = sizeof output, .write = write_to_file, .context = &file};
     if (!PyArg_ParseTuple(arguments, "O&izs", to_database, &db, &file.descriptor, &predicate, &output.format))
         return NULL;
@@ -112,7 +112,7 @@ static PyObject *parse(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_db *db;
     const char *text;
     if (!PyArg_ParseTuple(arguments, "O&s", to_database, &db, &text)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     fdx_query *query;
     const fdx_term *goal = NULL;
     fdx_status status = fdx_prepare(db, text, NULL, &query, &call.error);
@@ -125,9 +125,9 @@ static PyObject *parse(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *print_term(PyObject *Py_UNUSED(module), PyObject *term) {
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     Buffer buffer = {0};
-    Call call = {0};
+    NativeCall call = {0};
     bool is_ok = encode(&encoder, term) &&
                  call_check(&call, fdx_print_term(NULL, encoder.nodes.items, buffer_write, &buffer, &call.error));
     encoder_free(&encoder);
@@ -135,7 +135,7 @@ static PyObject *print_term(PyObject *Py_UNUSED(module), PyObject *term) {
 }
 
 static PyObject *list_variables(PyObject *Py_UNUSED(module), PyObject *term) {
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     PyObject *result = NULL;
     if (encode(&encoder, term))
         result = Py_BuildValue("NL", encoder.numbers ? Py_NewRef(encoder.numbers) : PyDict_New(),
@@ -147,7 +147,7 @@ static PyObject *list_variables(PyObject *Py_UNUSED(module), PyObject *term) {
 static PyObject *copy_term(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *term, *names;
     if (!PyArg_ParseTuple(arguments, "OO", &term, &names)) return NULL;
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     PyObject *copy = encode(&encoder, term) ? decode_one(encoder.nodes.items, names == Py_None ? NULL : names) : NULL;
     encoder_free(&encoder);
     return copy;

@@ -4,14 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct Operand {
+struct NativeOperand {
     PyObject *object;
     bool is_reversed; /* a list that may still get earlier elements */
 };
 
 static PyObject *decode_text(const fdx_term *node) { return PyUnicode_DecodeUTF8(node->text, node->length, NULL); }
 
-static PyObject *decode_name(Decoder *decoder, const fdx_term *node) {
+static PyObject *decode_name(NativeDecoder *decoder, const fdx_term *node) {
     if (!decoder->atoms || node->symbol == 0) return decode_text(node);
     KnownAtom *known = &decoder->atoms[node->symbol % KNOWN_ATOMS];
     if (known->symbol == node->symbol) return Py_NewRef(known->object);
@@ -27,12 +27,12 @@ static PyObject *apply(PyObject *function, PyObject *argument) {
     return result;
 }
 
-static PyObject *variable_name(const Decoder *decoder, int64_t number) {
+static PyObject *variable_name(const NativeDecoder *decoder, int64_t number) {
     return decoder->names ? PySequence_GetItem(decoder->names, number)
                           : PyUnicode_FromFormat("_%lld", (long long)number);
 }
 
-static PyObject *decode_leaf(Decoder *decoder, const fdx_term *node) {
+static PyObject *decode_leaf(NativeDecoder *decoder, const fdx_term *node) {
     switch (node->kind) {
     case FDX_ATOM: return decode_name(decoder, node);
     case FDX_INTEGER: return PyLong_FromLongLong(node->integer);
@@ -44,13 +44,13 @@ static PyObject *decode_leaf(Decoder *decoder, const fdx_term *node) {
     }
 }
 
-static PyObject *pop(Decoder *decoder) {
-    Operand operand = decoder->operands[--decoder->operand_count];
+static PyObject *pop(NativeDecoder *decoder) {
+    NativeOperand operand = decoder->operands[--decoder->operand_count];
     if (operand.is_reversed) PyList_Reverse(operand.object);
     return operand.object;
 }
 
-static PyObject *decode_compound(Decoder *decoder, const fdx_term *node) {
+static PyObject *decode_compound(NativeDecoder *decoder, const fdx_term *node) {
     PyObject *arguments = PyTuple_New(node->arity);
     if (!arguments) return NULL;
     for (uint32_t i = 0; i < node->arity; i++) PyTuple_SetItem(arguments, i, pop(decoder));
@@ -65,41 +65,42 @@ static PyObject *decode_compound(Decoder *decoder, const fdx_term *node) {
     return compound;
 }
 
-static bool extends_list(const Decoder *decoder, const fdx_term *node) {
+static bool extends_list(const NativeDecoder *decoder, const fdx_term *node) {
     return node->kind == FDX_COMPOUND && node->arity == 2 &&
            decoder->operands[decoder->operand_count - 2].is_reversed && node->length == 3 &&
            memcmp(node->text, "[|]", 3) == 0;
 }
 
-static bool take_node(Decoder *decoder, const fdx_term *node) {
+static bool take_node(NativeDecoder *decoder, const fdx_term *node) {
     if (extends_list(decoder, node)) {
         PyObject *element = pop(decoder);
         bool is_ok = PyList_Append(decoder->operands[decoder->operand_count - 1].object, element) == 0;
         Py_DECREF(element);
         return is_ok;
     }
-    if (!reserve(&decoder->operands, &decoder->operand_capacity, decoder->operand_count + 1, sizeof(Operand)))
+    if (!reserve(&decoder->operands, &decoder->operand_capacity, decoder->operand_count + 1, sizeof(NativeOperand)))
         return PyErr_NoMemory();
     PyObject *object = node->arity ? decode_compound(decoder, node) : decode_leaf(decoder, node);
-    if (object) decoder->operands[decoder->operand_count++] = (Operand){object, node->kind == FDX_NIL && !node->arity};
+    if (object)
+        decoder->operands[decoder->operand_count++] = (NativeOperand){object, node->kind == FDX_NIL && !node->arity};
     return object != NULL;
 }
 
-PyObject *decode(Decoder *decoder, const fdx_term *term) {
+PyObject *decode(NativeDecoder *decoder, const fdx_term *term) {
     if (term->arity == 0) return decode_leaf(decoder, term);
     for (const fdx_term *node = fdx_term_end(term); node > term;)
         if (!take_node(decoder, --node)) return NULL;
     return pop(decoder);
 }
 
-void decoder_free(Decoder *decoder) {
+void decoder_free(NativeDecoder *decoder) {
     for (size_t i = 0; i < decoder->operand_count; i++) Py_DECREF(decoder->operands[i].object);
     free(decoder->operands);
     free(decoder->atoms);
 }
 
 PyObject *decode_one(const fdx_term *term, PyObject *names) {
-    Decoder decoder = {.names = names};
+    NativeDecoder decoder = {.names = names};
     PyObject *object = decode(&decoder, term);
     decoder_free(&decoder);
     return object;

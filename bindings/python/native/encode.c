@@ -12,9 +12,11 @@ struct Frame {
     Py_ssize_t next;
 };
 
-static bool push(Encoder *encoder, fdx_term node) { return nodes_push(&encoder->nodes, node) || PyErr_NoMemory(); }
+static bool push(NativeEncoder *encoder, fdx_term node) {
+    return nodes_push(&encoder->nodes, node) || PyErr_NoMemory();
+}
 
-static bool push_text(Encoder *encoder, fdx_kind kind, uint32_t arity, PyObject *text) {
+static bool push_text(NativeEncoder *encoder, fdx_kind kind, uint32_t arity, PyObject *text) {
     Py_ssize_t size;
     const char *bytes = PyUnicode_AsUTF8AndSize(text, &size);
     if (!bytes) return false;
@@ -23,24 +25,24 @@ static bool push_text(Encoder *encoder, fdx_kind kind, uint32_t arity, PyObject 
 }
 
 /* Takes over `text`, which may be NULL after a failure. */
-static bool push_made_text(Encoder *encoder, fdx_kind kind, PyObject *text) {
+static bool push_made_text(NativeEncoder *encoder, fdx_kind kind, PyObject *text) {
     bool is_ok = text && push_text(encoder, kind, 0, text);
     Py_XDECREF(text);
     return is_ok;
 }
 
-static bool push_exact(Encoder *encoder, fdx_kind kind, PyObject *number) {
+static bool push_exact(NativeEncoder *encoder, fdx_kind kind, PyObject *number) {
     return push_made_text(encoder, kind, PyObject_CallFunctionObjArgs(package.exact_text, number, NULL));
 }
 
-static bool push_integer(Encoder *encoder, PyObject *number) {
+static bool push_integer(NativeEncoder *encoder, PyObject *number) {
     int overflow;
     long long value = PyLong_AsLongLongAndOverflow(number, &overflow);
     return overflow ? push_exact(encoder, FDX_BIG_INTEGER, number) : push(encoder, fdx_integer(value));
 }
 
 /* -1 after a failure. */
-static int64_t number_variable(Encoder *encoder, PyObject *name) {
+static int64_t number_variable(NativeEncoder *encoder, PyObject *name) {
     if (PyUnicode_Check(name) && PyUnicode_CompareWithASCIIString(name, "_") == 0) return encoder->variable_count++;
     if (!encoder->numbers) encoder->numbers = PyDict_New();
     PyObject *number = encoder->numbers ? PyDict_GetItemWithError(encoder->numbers, name) : NULL;
@@ -51,32 +53,32 @@ static int64_t number_variable(Encoder *encoder, PyObject *name) {
     return is_ok ? encoder->variable_count++ : -1;
 }
 
-static bool push_variable(Encoder *encoder, PyObject *variable) {
+static bool push_variable(NativeEncoder *encoder, PyObject *variable) {
     PyObject *name = PyObject_GetAttr(variable, package.name);
     int64_t number = name ? number_variable(encoder, name) : -1;
     Py_XDECREF(name);
     return number >= 0 && push(encoder, fdx_variable(number));
 }
 
-static bool open_frame(Encoder *encoder, PyObject *items) {
+static bool open_frame(NativeEncoder *encoder, PyObject *items) {
     if (!reserve(&encoder->frames, &encoder->frame_capacity, encoder->frame_count + 1, sizeof(Frame)))
         return PyErr_NoMemory();
     encoder->frames[encoder->frame_count++] = (Frame){Py_NewRef(items), 0};
     return true;
 }
 
-static void close_frame(Encoder *encoder) {
+static void close_frame(NativeEncoder *encoder) {
     PyObject *items = encoder->frames[--encoder->frame_count].items;
     Py_DECREF(items);
 }
 
-bool encode_functor(Encoder *encoder, PyObject *name, Py_ssize_t arity) {
+bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity) {
     if (arity > MOST_NODES) return PyErr_Format(PyExc_ValueError, "a compound has %zd arguments", arity);
     if (PyList_Check(name)) return push(encoder, (fdx_term){.kind = FDX_NIL, .arity = (uint32_t)arity});
     return push_text(encoder, arity ? FDX_COMPOUND : FDX_ATOM, (uint32_t)arity, name);
 }
 
-static bool open_compound(Encoder *encoder, PyObject *compound) {
+static bool open_compound(NativeEncoder *encoder, PyObject *compound) {
     PyObject *name = PyObject_GetAttr(compound, package.name);
     PyObject *arguments = name ? PyObject_GetAttr(compound, package.args) : NULL;
     Py_ssize_t arity = arguments ? PyTuple_Size(arguments) : -1;
@@ -93,7 +95,7 @@ static bool is_plain(PyObject *value) {
            is_a(value, package.compound) || is_a(value, package.variable) || is_a(value, package.string);
 }
 
-static bool start_plain(Encoder *encoder, PyObject *value) {
+static bool start_plain(NativeEncoder *encoder, PyObject *value) {
     if (PyUnicode_Check(value)) return push_text(encoder, FDX_ATOM, 0, value);
     if (PyLong_Check(value)) return push_integer(encoder, value);
     if (PyFloat_Check(value)) return push(encoder, fdx_float(PyFloat_AsDouble(value)));
@@ -105,14 +107,14 @@ static bool start_plain(Encoder *encoder, PyObject *value) {
 }
 
 /* Writes a value's first node, and opens a frame for the rest. */
-static bool start(Encoder *encoder, PyObject *value) {
+static bool start(NativeEncoder *encoder, PyObject *value) {
     PyObject *plain = is_plain(value) ? Py_NewRef(value) : PyObject_CallFunctionObjArgs(package.plain, value, NULL);
     bool is_ok = plain && start_plain(encoder, plain);
     Py_XDECREF(plain);
     return is_ok;
 }
 
-static bool advance(Encoder *encoder) {
+static bool advance(NativeEncoder *encoder) {
     Frame *frame = &encoder->frames[encoder->frame_count - 1];
     PyObject *items = frame->items;
     bool is_list = PyList_Check(items);
@@ -125,13 +127,13 @@ static bool advance(Encoder *encoder) {
 }
 
 /* If the open frames repeat, one at a depth that is a power of two comes round again. */
-static bool holds_itself(const Encoder *encoder) {
+static bool holds_itself(const NativeEncoder *encoder) {
     size_t depth = encoder->frame_count - 1;
     size_t landmark = depth > 1 ? (size_t)1 << (63 - __builtin_clzll(depth - 1)) : 0;
     return depth > 0 && encoder->frames[landmark].items == encoder->frames[depth].items;
 }
 
-bool encode(Encoder *encoder, PyObject *value) {
+bool encode(NativeEncoder *encoder, PyObject *value) {
     size_t first = encoder->nodes.count;
     bool is_ok = start(encoder, value);
     while (is_ok && encoder->frame_count) {
@@ -146,18 +148,18 @@ bool encode(Encoder *encoder, PyObject *value) {
     return is_ok;
 }
 
-bool encoder_name_variables(Encoder *encoder, PyObject *names) {
+bool encoder_name_variables(NativeEncoder *encoder, PyObject *names) {
     Py_ssize_t count = PyTuple_Size(names);
     for (Py_ssize_t i = 0; i < count; i++)
         if (number_variable(encoder, PyTuple_GetItem(names, i)) < 0) return false;
     return count >= 0;
 }
 
-void encoder_forget_variables(Encoder *encoder) { Py_CLEAR(encoder->numbers); }
+void encoder_forget_variables(NativeEncoder *encoder) { Py_CLEAR(encoder->numbers); }
 
-void encoder_free(Encoder *encoder) {
+void encoder_free(NativeEncoder *encoder) {
     nodes_free(&encoder->nodes);
     free(encoder->frames);
     Py_XDECREF(encoder->numbers);
-    *encoder = (Encoder){0};
+    *encoder = (NativeEncoder){0};
 }

@@ -35,7 +35,7 @@ typedef struct {
     fdx_term *items;
     size_t count, capacity;
     TextBlock *texts;
-} Nodes;
+} NativeNodes;
 
 /* Makes room for `wanted` items in the array that `items` points to. */
 bool reserve(void *items, size_t *capacity, size_t wanted, size_t item_size);
@@ -47,36 +47,36 @@ static inline bool node_has_text(const fdx_term *node) {
 /* Asks for huge pages under an array that is large enough, which saves most of its page faults. */
 void advise_large(void *memory, size_t size);
 
-bool nodes_push(Nodes *nodes, fdx_term node);
-bool nodes_append_term(Nodes *nodes, const fdx_term *term);
-void nodes_clear(Nodes *nodes);
-void nodes_free(Nodes *nodes);
+bool nodes_push(NativeNodes *nodes, fdx_term node);
+bool nodes_append_term(NativeNodes *nodes, const fdx_term *term);
+void nodes_clear(NativeNodes *nodes);
+void nodes_free(NativeNodes *nodes);
 
 /* Where each of the first `count` terms starts. Free the result. */
-const fdx_term **nodes_list_terms(const Nodes *nodes, size_t count);
+const fdx_term **nodes_list_terms(const NativeNodes *nodes, size_t count);
 
 /* ---- From Python objects to nodes ---- */
 
 typedef struct Frame Frame;
 
 typedef struct {
-    Nodes nodes;
+    NativeNodes nodes;
     PyObject *numbers; /* a dict from the names of variables; NULL until there is one */
     int64_t variable_count;
     Frame *frames;
     size_t frame_count, frame_capacity;
-} Encoder;
+} NativeEncoder;
 
 /* Appends a term. Variables of one name get one number, until encoder_forget_variables. */
-bool encode(Encoder *encoder, PyObject *value);
-bool encode_functor(Encoder *encoder, PyObject *name, Py_ssize_t arity);
+bool encode(NativeEncoder *encoder, PyObject *value);
+bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity);
 
 /* Gives the next numbers to a tuple of names. */
-bool encoder_name_variables(Encoder *encoder, PyObject *names);
+bool encoder_name_variables(NativeEncoder *encoder, PyObject *names);
 
 /* Later variables differ from all earlier ones. */
-void encoder_forget_variables(Encoder *encoder);
-void encoder_free(Encoder *encoder);
+void encoder_forget_variables(NativeEncoder *encoder);
+void encoder_free(NativeEncoder *encoder);
 
 /* ---- From nodes to Python objects ---- */
 
@@ -87,17 +87,17 @@ typedef struct {
     uint32_t symbol;
 } KnownAtom;
 
-typedef struct Operand Operand;
+typedef struct NativeOperand NativeOperand;
 
 typedef struct {
     PyObject *names;  /* a list that names the variables by number; with NULL they are _0, _1, ... */
     KnownAtom *atoms; /* KNOWN_ATOMS of them, or NULL. The results must outlive their use. */
-    Operand *operands;
+    NativeOperand *operands;
     size_t operand_count, operand_capacity;
-} Decoder;
+} NativeDecoder;
 
-PyObject *decode(Decoder *decoder, const fdx_term *term);
-void decoder_free(Decoder *decoder);
+PyObject *decode(NativeDecoder *decoder, const fdx_term *term);
+void decoder_free(NativeDecoder *decoder);
 
 /* The same, for one term. `names` may be NULL. */
 PyObject *decode_one(const fdx_term *term, PyObject *names);
@@ -107,28 +107,28 @@ PyObject *decode_one(const fdx_term *term, PyObject *names);
 typedef struct {
     fdx_severity severity;
     fdx_error detail;
-} Report;
+} NativeReport;
 
 /* The context of the engine's callbacks. It lives as long as the handle that was given it. */
 typedef struct {
     volatile int cancel;
-    Report *reports;
+    NativeReport *reports;
     size_t report_count, report_capacity;
     fdx_error error;
     PyThreadState *thread;
     bool watches_interrupts;
-} Call;
+} NativeCall;
 
 fdx_report_fn call_report;
 
 /* Releases the GIL, and lets Ctrl-C set `cancel`. */
-void call_begin(Call *call);
+void call_begin(NativeCall *call);
 
 /* Takes the GIL back, passes on the reports, and raises the exception for `status`, if it is an error. */
-bool call_end(Call *call, fdx_status status);
+bool call_end(NativeCall *call, fdx_status status);
 
 /* The same for a call that kept the GIL. */
-bool call_check(Call *call, fdx_status status);
+bool call_check(NativeCall *call, fdx_status status);
 
 /* Gathers the output of an fdx_write_fn. It runs without the GIL. */
 typedef struct {
@@ -155,12 +155,12 @@ PyObject *wrap_database(fdx_db *db);
 
 /* A goal whose first variables are parameters, and whose next ones are the columns of its answers. */
 typedef struct {
-    Encoder encoder;
+    NativeEncoder encoder;
     size_t parameter_count, column_count;
     bool is_whole; /* the one column is the answer itself */
-} Pattern;
+} NativePattern;
 
-typedef enum { FORM_INTEGER, FORM_FLOAT, FORM_SYMBOL, FORM_TERM } Form;
+typedef enum { FORM_INTEGER, FORM_FLOAT, FORM_SYMBOL, FORM_TERM } NativeForm;
 
 typedef union {
     int64_t integer;
@@ -171,9 +171,9 @@ typedef union {
 typedef struct {
     uint8_t *forms; /* a Form for each row */
     Value *values;
-    Nodes terms;       /* of the rows with FORM_TERM, in order */
+    NativeNodes terms; /* of the rows with FORM_TERM, in order */
     unsigned form_set; /* the bit 1 << Form of each row */
-} Column;
+} NativeColumn;
 
 typedef struct {
     fdx_db *db;      /* NULL for a clause set */
@@ -181,33 +181,33 @@ typedef struct {
     size_t row_count, capacity, column_count, atom_count;
     uint32_t highest_symbol;
     bool is_spent;
-    Column columns[];
-} Table;
+    NativeColumn columns[];
+} NativeTable;
 
 /* The capsule owns `*table`. `owner` is a database, or None. */
-PyObject *table_create(PyObject *owner, size_t column_count, Table **table);
+PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table);
 int to_table(PyObject *capsule, void *table);
 
 /* Adds an answer, after the number of its goal if the table has a column to spare. Returns where the answer ends, or
  * NULL if memory runs out. It runs without the GIL. */
-const fdx_term *table_add_row(Table *table, const Pattern *pattern, int64_t goal, const fdx_term *answer);
+const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, int64_t goal, const fdx_term *answer);
 
 /* Makes a str for each different atom of FORM_SYMBOL, with a reference for each of its uses, and points their values at
  * them. Free the result. */
-PyObject **table_make_atoms(Table *table);
+PyObject **table_make_atoms(NativeTable *table);
 
 typedef struct {
     fdx_query *query;
     PyObject *owner; /* a database, or None */
-    Pattern pattern;
-    Call call;
-} Cursor;
+    NativePattern pattern;
+    NativeCall call;
+} NativeCursor;
 
 /* `goal` is the tuple (term, parameters, columns). */
-bool pattern_init(Pattern *pattern, PyObject *goal);
+bool pattern_init(NativePattern *pattern, PyObject *goal);
 
 /* Appends the pattern with row `row` of `columns`, a tuple with a list for each parameter, in place. */
-bool pattern_instantiate(const Pattern *pattern, PyObject *columns, Py_ssize_t row, Encoder *out);
+bool pattern_instantiate(const NativePattern *pattern, PyObject *columns, Py_ssize_t row, NativeEncoder *out);
 
 /* Makes a cursor on `owner`, through a function that prepares a query on `source`. */
 typedef fdx_status Prepare(void *source, const fdx_term *goal, const fdx_query_options *options, fdx_query **query,
@@ -217,6 +217,6 @@ PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObjec
 
 typedef struct {
     fdx_writer *writer; /* NULL once it has ended */
-    Call call;
-} Writer;
+    NativeCall call;
+} NativeWriter;
 int to_writer(PyObject *capsule, void *place);

@@ -35,7 +35,7 @@ void advise_large(void *memory, size_t size) {
     madvise((char *)memory - before, size + before, MADV_HUGEPAGE);
 }
 
-static const char *keep_text(Nodes *nodes, const char *text, size_t size) {
+static const char *keep_text(NativeNodes *nodes, const char *text, size_t size) {
     TextBlock *block = nodes->texts;
     if (!block || block->capacity - block->used < size) {
         size_t capacity = Py_MAX(size, block ? Py_MIN(2 * block->capacity, MOST_TEXT_BYTES) : FIRST_TEXT_BYTES);
@@ -48,7 +48,7 @@ static const char *keep_text(Nodes *nodes, const char *text, size_t size) {
     return size ? memcpy(block->bytes + block->used - size, text, size) : "";
 }
 
-bool nodes_push(Nodes *nodes, fdx_term node) {
+bool nodes_push(NativeNodes *nodes, fdx_term node) {
     if (!reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof node)) return false;
     if (node_has_text(&node) && node.symbol == 0) {
         node.text = keep_text(nodes, node.text, node.length);
@@ -58,13 +58,13 @@ bool nodes_push(Nodes *nodes, fdx_term node) {
     return true;
 }
 
-bool nodes_append_term(Nodes *nodes, const fdx_term *term) {
+bool nodes_append_term(NativeNodes *nodes, const fdx_term *term) {
     for (size_t open = 1; open; open += (size_t)term++->arity - 1)
         if (!nodes_push(nodes, *term)) return false;
     return true;
 }
 
-void nodes_clear(Nodes *nodes) {
+void nodes_clear(NativeNodes *nodes) {
     nodes->count = 0;
     while (nodes->texts) {
         TextBlock *block = nodes->texts;
@@ -73,13 +73,13 @@ void nodes_clear(Nodes *nodes) {
     }
 }
 
-void nodes_free(Nodes *nodes) {
+void nodes_free(NativeNodes *nodes) {
     nodes_clear(nodes);
     free(nodes->items);
-    *nodes = (Nodes){0};
+    *nodes = (NativeNodes){0};
 }
 
-const fdx_term **nodes_list_terms(const Nodes *nodes, size_t count) {
+const fdx_term **nodes_list_terms(const NativeNodes *nodes, size_t count) {
     const fdx_term **terms = calloc(count + 1, sizeof *terms);
     for (size_t i = 0; terms && i < count; i++) terms[i] = i ? fdx_term_end(terms[i - 1]) : nodes->items;
     return terms;

@@ -32,15 +32,15 @@ int to_query_options(PyObject *tuple, void *place) {
 /* ---- Patterns ---- */
 
 /* table_add_row relies on this, and a goal's lists may have changed since its columns were named. */
-static bool has_columns_in_order(const Pattern *pattern) {
-    const Nodes *nodes = &pattern->encoder.nodes;
+static bool has_columns_in_order(const NativePattern *pattern) {
+    const NativeNodes *nodes = &pattern->encoder.nodes;
     size_t found = 0;
     for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++)
         found += node->kind == FDX_VARIABLE && (size_t)node->integer == pattern->parameter_count + found;
     return pattern->is_whole || found >= pattern->column_count;
 }
 
-bool pattern_init(Pattern *pattern, PyObject *goal) {
+bool pattern_init(NativePattern *pattern, PyObject *goal) {
     PyObject *term, *parameters, *columns;
     if (!PyArg_ParseTuple(goal, "OO!O", &term, &PyTuple_Type, &parameters, &columns)) return false;
     pattern->is_whole = columns == Py_None;
@@ -53,7 +53,7 @@ bool pattern_init(Pattern *pattern, PyObject *goal) {
 }
 
 /* A value's variables are its own, but the same wherever its parameter recurs. */
-static bool place_value(const Pattern *pattern, const fdx_term *parameter, PyObject *value, Encoder *out) {
+static bool place_value(const NativePattern *pattern, const fdx_term *parameter, PyObject *value, NativeEncoder *out) {
     size_t start = out->nodes.count;
     out->variable_count = 0;
     encoder_forget_variables(out);
@@ -64,8 +64,8 @@ static bool place_value(const Pattern *pattern, const fdx_term *parameter, PyObj
     return true;
 }
 
-bool pattern_instantiate(const Pattern *pattern, PyObject *columns, Py_ssize_t row, Encoder *out) {
-    const Nodes *nodes = &pattern->encoder.nodes;
+bool pattern_instantiate(const NativePattern *pattern, PyObject *columns, Py_ssize_t row, NativeEncoder *out) {
+    const NativeNodes *nodes = &pattern->encoder.nodes;
     for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++) {
         if (node->kind != FDX_VARIABLE || (size_t)node->integer >= pattern->parameter_count) {
             if (!nodes_push(&out->nodes, *node)) return PyErr_NoMemory();
@@ -81,8 +81,8 @@ bool pattern_instantiate(const Pattern *pattern, PyObject *columns, Py_ssize_t r
 static PyObject *instantiate(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *goal, *values;
     if (!PyArg_ParseTuple(arguments, "OO", &goal, &values)) return NULL;
-    Pattern pattern = {0};
-    Encoder instance = {0};
+    NativePattern pattern = {0};
+    NativeEncoder instance = {0};
     bool is_ok = pattern_init(&pattern, goal) && pattern_instantiate(&pattern, values, 0, &instance);
     PyObject *term = is_ok ? decode_one(instance.nodes.items, NULL) : NULL;
     encoder_free(&pattern.encoder);
@@ -93,12 +93,12 @@ static PyObject *instantiate(PyObject *Py_UNUSED(module), PyObject *arguments) {
 /* ---- Cursors ---- */
 
 int to_cursor(PyObject *capsule, void *cursor) {
-    *(Cursor **)cursor = PyCapsule_GetPointer(capsule, CURSOR);
-    return *(Cursor **)cursor != NULL;
+    *(NativeCursor **)cursor = PyCapsule_GetPointer(capsule, CURSOR);
+    return *(NativeCursor **)cursor != NULL;
 }
 
 static void release_cursor(PyObject *capsule) {
-    Cursor *cursor = PyCapsule_GetPointer(capsule, CURSOR);
+    NativeCursor *cursor = PyCapsule_GetPointer(capsule, CURSOR);
     fdx_query_free(cursor->query);
     encoder_free(&cursor->pattern.encoder);
     Py_XDECREF(cursor->owner);
@@ -108,7 +108,7 @@ static void release_cursor(PyObject *capsule) {
 
 PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObject *goal, PyObject *values,
                         fdx_query_options options) {
-    Cursor *cursor = calloc(1, sizeof *cursor);
+    NativeCursor *cursor = calloc(1, sizeof *cursor);
     PyObject *capsule = cursor ? PyCapsule_New(cursor, CURSOR, release_cursor) : PyErr_NoMemory();
     if (!capsule) {
         free(cursor);
@@ -117,7 +117,7 @@ PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObjec
     cursor->owner = Py_NewRef(owner);
     options.cancel = &cursor->call.cancel;
     options.context = &cursor->call;
-    Encoder instance = {0};
+    NativeEncoder instance = {0};
     bool is_ok =
         pattern_init(&cursor->pattern, goal) && pattern_instantiate(&cursor->pattern, values, 0, &instance) &&
         call_check(&cursor->call, prepare(source, instance.nodes.items, &options, &cursor->query, &cursor->call.error));
@@ -141,7 +141,7 @@ static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return cursor_create(owner, db, prepare_on_database, goal, values, options);
 }
 
-static fdx_status fill_table(Cursor *cursor, Table *table, size_t wanted) {
+static fdx_status fill_table(NativeCursor *cursor, NativeTable *table, size_t wanted) {
     while (table->row_count < wanted) {
         fdx_term *block;
         size_t count;
@@ -156,17 +156,17 @@ static fdx_status fill_table(Cursor *cursor, Table *table, size_t wanted) {
 }
 
 /* Takes over `capsule`, which holds `table`. */
-static PyObject *finish_table(PyObject *capsule, const Table *table, bool is_ok) {
+static PyObject *finish_table(PyObject *capsule, const NativeTable *table, bool is_ok) {
     if (is_ok) return Py_BuildValue("nN", (Py_ssize_t)table->row_count, capsule);
     Py_XDECREF(capsule);
     return NULL;
 }
 
 static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Cursor *cursor;
+    NativeCursor *cursor;
     Py_ssize_t wanted;
     if (!PyArg_ParseTuple(arguments, "O&n", to_cursor, &cursor, &wanted)) return NULL;
-    Table *table;
+    NativeTable *table;
     PyObject *capsule = table_create(cursor->owner, cursor->pattern.column_count, &table);
     if (!capsule) return NULL;
     call_begin(&cursor->call);
@@ -175,7 +175,7 @@ static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
-    Cursor *cursor;
+    NativeCursor *cursor;
     uint64_t answers = 0;
     if (!to_cursor(capsule, &cursor)) return NULL;
     call_begin(&cursor->call);
@@ -184,7 +184,7 @@ static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
 }
 
 static PyObject *explain(PyObject *Py_UNUSED(module), PyObject *capsule) {
-    Cursor *cursor;
+    NativeCursor *cursor;
     Buffer buffer = {0};
     if (!to_cursor(capsule, &cursor)) return NULL;
     call_begin(&cursor->call);
@@ -195,14 +195,14 @@ static PyObject *explain(PyObject *Py_UNUSED(module), PyObject *capsule) {
 /* ---- Batches ---- */
 
 typedef struct {
-    Call call;
+    NativeCall call;
     fdx_db *db;
     fdx_query_options options;
     PyObject *values;
     Py_ssize_t first, end; /* the goals that are left */
-    Pattern pattern;
-    Encoder goals;
-    Table *table;
+    NativePattern pattern;
+    NativeEncoder goals;
+    NativeTable *table;
     bool lacks_memory;
 } Batch;
 

@@ -21,7 +21,7 @@ static PyObject *wrap_set(fdx_set *set) {
 }
 
 static PyObject *set_create(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
-    Call call = {0};
+    NativeCall call = {0};
     fdx_set *empty = NULL;
     call_check(&call, fdx_set_create(&empty, &call.error));
     return wrap_set(empty);
@@ -37,8 +37,8 @@ static PyObject *set_contains(PyObject *Py_UNUSED(module), PyObject *arguments) 
     fdx_set *set;
     PyObject *term;
     if (!PyArg_ParseTuple(arguments, "O&O", to_set, &set, &term)) return NULL;
-    Encoder encoder = {0};
-    Call call = {0};
+    NativeEncoder encoder = {0};
+    NativeCall call = {0};
     bool contains = false, is_ok = encode(&encoder, term);
     if (is_ok) {
         call_begin(&call);
@@ -53,11 +53,11 @@ static PyObject *set_update(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int change;
     PyObject *list;
     if (!PyArg_ParseTuple(arguments, "O&iO!", to_set, &set, &change, &PyList_Type, &list)) return NULL;
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     size_t count = 0;
     while ((Py_ssize_t)count < PyList_Size(list) && encode(&encoder, PyList_GetItem(list, (Py_ssize_t)count))) count++;
     if (!PyErr_Occurred()) {
-        Call call = {0};
+        NativeCall call = {0};
         call_begin(&call);
         const fdx_term **terms = nodes_list_terms(&encoder.nodes, count);
         call_end(&call, terms ? fdx_set_update(set, (fdx_set_change)change, terms, count, &result, &call.error)
@@ -72,7 +72,7 @@ static PyObject *set_combine(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_set *left, *right, *result = NULL;
     int operation;
     if (!PyArg_ParseTuple(arguments, "iO&O&", &operation, to_set, &left, to_set, &right)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     call_begin(&call);
     call_end(&call, fdx_set_combine((fdx_set_operation)operation, left, right, &result, &call.error));
     return wrap_set(result);
@@ -82,7 +82,7 @@ static PyObject *set_compare(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_set *left, *right;
     int relation;
     if (!PyArg_ParseTuple(arguments, "iO&O&", &relation, to_set, &left, to_set, &right)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     bool holds = false;
     call_begin(&call);
     bool is_ok = call_end(&call, fdx_set_compare((fdx_set_relation)relation, left, right, &holds, &call.error));
@@ -93,7 +93,7 @@ static PyObject *set_load(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_set *set, *result = NULL;
     fdx_db *db;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_set, &set, to_database, &db)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     fdx_writer_options options = {.size = sizeof options, .cancel = &call.cancel};
     call_begin(&call);
     call_end(&call, fdx_set_load_db(set, db, NULL, &options, &result, &call.error));
@@ -101,7 +101,7 @@ static PyObject *set_load(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *add_set(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     fdx_set *set;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_writer, &writer, to_set, &set)) return NULL;
     call_begin(&writer->call);
@@ -111,18 +111,18 @@ static PyObject *add_set(PyObject *Py_UNUSED(module), PyObject *arguments) {
 typedef struct {
     fdx_set *set;
     fdx_set_search search;
-} Search;
+} NativeSetSearch;
 
 static fdx_status prepare_on_set(void *source, const fdx_term *goal, const fdx_query_options *options,
                                  fdx_query **query, fdx_error *error) {
-    const Search *search = source;
+    const NativeSetSearch *search = source;
     return fdx_set_prepare_term(search->set, search->search, goal, options, query, error);
 }
 
 static PyObject *set_prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *goal, *values;
     fdx_query_options options;
-    Search search;
+    NativeSetSearch search;
     int solves;
     if (!PyArg_ParseTuple(arguments, "O&pOOO&", to_set, &search.set, &solves, &goal, &values, to_query_options,
                           &options))

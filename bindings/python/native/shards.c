@@ -39,8 +39,8 @@ static PyObject *owners(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *goal, *values;
     Py_ssize_t key_count, shard_count;
     if (!PyArg_ParseTuple(arguments, "OOnn", &goal, &values, &key_count, &shard_count)) return NULL;
-    Pattern pattern = {0};
-    Encoder key = {0};
+    NativePattern pattern = {0};
+    NativeEncoder key = {0};
     PyObject *list = pattern_init(&pattern, goal) ? PyList_New(key_count) : NULL;
     for (Py_ssize_t i = 0; list && i < key_count; i++) {
         nodes_clear(&key.nodes);
@@ -75,13 +75,13 @@ static bool pack(Buffer *buffer, const fdx_term *node) {
 }
 
 typedef struct {
-    Cursor *cursor;
+    NativeCursor *cursor;
     Py_ssize_t key, shard_count, most_bytes;
     Buffer *parts;
     const fdx_term *open_fact;
-} Split;
+} ShardSplit;
 
-static fdx_status deal(Split *split) {
+static fdx_status deal(ShardSplit *split) {
     for (size_t size = 0; size < (size_t)split->most_bytes;) {
         const fdx_term *fact;
         fdx_status status = fdx_next(split->cursor->query, &fact, &split->cursor->call.error);
@@ -101,7 +101,7 @@ static fdx_status deal(Split *split) {
 }
 
 static PyObject *split_facts(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Split split = {0};
+    ShardSplit split = {0};
     if (!PyArg_ParseTuple(arguments, "O&nnn", to_cursor, &split.cursor, &split.key, &split.shard_count,
                           &split.most_bytes))
         return NULL;
@@ -122,9 +122,9 @@ static PyObject *split_facts(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 typedef struct {
     const char *at, *end;
-} Packed;
+} PackedShard;
 
-static bool take_count(Packed *packed, uint64_t *count) {
+static bool take_count(PackedShard *packed, uint64_t *count) {
     *count = 0;
     for (unsigned shift = 0; shift < 64 && packed->at < packed->end; shift += 7) {
         uint8_t byte = (uint8_t)*packed->at++;
@@ -134,7 +134,7 @@ static bool take_count(Packed *packed, uint64_t *count) {
     return false;
 }
 
-static bool take_node(Packed *packed, fdx_term *node) {
+static bool take_node(PackedShard *packed, fdx_term *node) {
     uint64_t kind, arity, number;
     if (!take_count(packed, &kind) || !take_count(packed, &arity) || !take_count(packed, &number)) return false;
     *node = (fdx_term){.kind = (fdx_kind)kind, .arity = (uint32_t)arity, .integer = (int64_t)number};
@@ -146,7 +146,7 @@ static bool take_node(Packed *packed, fdx_term *node) {
     return true;
 }
 
-static fdx_status add_next(Writer *writer, Packed *packed, Nodes *nodes) {
+static fdx_status add_next(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
     nodes->count = 0;
     for (size_t open = 1; open; open += (size_t)nodes->items[nodes->count++].arity - 1) {
         if (!reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof(fdx_term))) return FDX_ERROR_MEMORY;
@@ -159,12 +159,12 @@ static fdx_status add_next(Writer *writer, Packed *packed, Nodes *nodes) {
 }
 
 static PyObject *add_packed(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
-    Packed packed;
+    NativeWriter *writer;
+    PackedShard packed;
     Py_ssize_t size;
     if (!PyArg_ParseTuple(arguments, "O&y#", to_writer, &writer, &packed.at, &size)) return NULL;
     packed.end = packed.at + size;
-    Nodes nodes = {0};
+    NativeNodes nodes = {0};
     fdx_status status = FDX_OK;
     call_begin(&writer->call);
     while (status == FDX_OK && packed.at < packed.end) status = add_next(writer, &packed, &nodes);

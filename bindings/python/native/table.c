@@ -8,8 +8,8 @@ static const char TABLE[] = "factdex.Table";
 enum { FIRST_ROWS = 8 };
 
 static void release_table(PyObject *capsule) {
-    Table *table = PyCapsule_GetPointer(capsule, TABLE);
-    for (Column *column = table->columns; column < table->columns + table->column_count; column++) {
+    NativeTable *table = PyCapsule_GetPointer(capsule, TABLE);
+    for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
         free(column->forms);
         free(column->values);
         nodes_free(&column->terms);
@@ -18,10 +18,10 @@ static void release_table(PyObject *capsule) {
     free(table);
 }
 
-PyObject *table_create(PyObject *owner, size_t column_count, Table **table) {
+PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table) {
     fdx_db *db = NULL;
     if (owner != Py_None && !to_database(owner, &db)) return NULL;
-    *table = calloc(1, sizeof **table + column_count * sizeof(Column));
+    *table = calloc(1, sizeof **table + column_count * sizeof(NativeColumn));
     if (!*table) return PyErr_NoMemory();
     (*table)->db = db;
     (*table)->column_count = column_count;
@@ -34,13 +34,13 @@ PyObject *table_create(PyObject *owner, size_t column_count, Table **table) {
 }
 
 int to_table(PyObject *capsule, void *table) {
-    *(Table **)table = PyCapsule_GetPointer(capsule, TABLE);
-    return *(Table **)table != NULL;
+    *(NativeTable **)table = PyCapsule_GetPointer(capsule, TABLE);
+    return *(NativeTable **)table != NULL;
 }
 
-static bool grow(Table *table) {
+static bool grow(NativeTable *table) {
     size_t capacity = Py_MAX(2 * table->capacity, FIRST_ROWS);
-    for (Column *column = table->columns; column < table->columns + table->column_count; column++) {
+    for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
         uint8_t *forms = realloc(column->forms, capacity);
         if (forms) column->forms = forms;
         Value *values = forms ? realloc(column->values, capacity * sizeof *values) : NULL;
@@ -52,9 +52,9 @@ static bool grow(Table *table) {
     return true;
 }
 
-static inline bool put(Table *table, Column *column, const fdx_term *term) {
+static inline bool put(NativeTable *table, NativeColumn *column, const fdx_term *term) {
     size_t row = table->row_count;
-    Form form = FORM_TERM;
+    NativeForm form = FORM_TERM;
     if (term->kind == FDX_ATOM && term->symbol) {
         form = FORM_SYMBOL;
         column->values[row].atom = term->symbol;
@@ -70,8 +70,9 @@ static inline bool put(Table *table, Column *column, const fdx_term *term) {
 }
 
 /* An answer is the pattern with terms in place of its variables. The columns are numbered as they first appear. */
-static const fdx_term *put_values(Table *table, Column *column, const Pattern *pattern, const fdx_term *answer) {
-    const Nodes *nodes = &pattern->encoder.nodes;
+static const fdx_term *put_values(NativeTable *table, NativeColumn *column, const NativePattern *pattern,
+                                  const fdx_term *answer) {
+    const NativeNodes *nodes = &pattern->encoder.nodes;
     int64_t wanted = (int64_t)pattern->parameter_count, end = wanted + (int64_t)pattern->column_count;
     for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++) {
         bool is_variable = node->kind == FDX_VARIABLE;
@@ -84,9 +85,9 @@ static const fdx_term *put_values(Table *table, Column *column, const Pattern *p
     return answer;
 }
 
-const fdx_term *table_add_row(Table *table, const Pattern *pattern, int64_t goal, const fdx_term *answer) {
+const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, int64_t goal, const fdx_term *answer) {
     if (table->row_count == table->capacity && !grow(table)) return NULL;
-    Column *column = table->columns;
+    NativeColumn *column = table->columns;
     if (table->column_count > pattern->column_count)
         put(table, column++, &(fdx_term){.kind = FDX_INTEGER, .integer = goal});
     if (pattern->is_whole)

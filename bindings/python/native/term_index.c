@@ -14,7 +14,7 @@ static int to_index(PyObject *capsule, void *index) {
 }
 
 static PyObject *index_create(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
-    Call call = {0};
+    NativeCall call = {0};
     fdx_term_index *index = NULL;
     bool is_ok = call_check(&call, fdx_term_index_create(&index, &call.error));
     PyObject *capsule = is_ok ? PyCapsule_New(index, INDEX, release_index) : NULL;
@@ -29,8 +29,8 @@ static PyObject *index_change(PyObject *Py_UNUSED(module), PyObject *arguments) 
     unsigned long long payload;
     int inserts;
     if (!PyArg_ParseTuple(arguments, "O&OKp", to_index, &index, &term, &payload, &inserts)) return NULL;
-    Encoder encoder = {0};
-    Call call = {0};
+    NativeEncoder encoder = {0};
+    NativeCall call = {0};
     bool is_ok = encode(&encoder, term);
     if (is_ok) {
         fdx_status status =
@@ -46,8 +46,8 @@ static PyObject *index_find(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *term;
     int retrieval;
     if (!PyArg_ParseTuple(arguments, "O&Oi", to_index, &index, &term, &retrieval)) return NULL;
-    Encoder encoder = {0};
-    Call call = {0};
+    NativeEncoder encoder = {0};
+    NativeCall call = {0};
     fdx_term_cursor *cursor = NULL;
     bool is_ok =
         encode(&encoder, term) && call_check(&call, fdx_term_index_find(index, (fdx_retrieval)retrieval,
@@ -79,7 +79,7 @@ static PyObject *index_next(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "OOO", &capsule, &names_by_payload, &query_names)) return NULL;
     fdx_term_cursor *cursor = PyCapsule_GetPointer(capsule, SEARCH);
     if (!cursor) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     uint64_t payload;
     fdx_hit hit = FDX_INIT(hit);
     fdx_status status = fdx_term_cursor_next(cursor, &payload, &hit, &call.error);

@@ -35,19 +35,20 @@ static int to_input(PyObject *tuple, void *place) {
 }
 
 int to_writer(PyObject *capsule, void *place) {
-    Writer *writer = *(Writer **)place = PyCapsule_GetPointer(capsule, WRITER);
+    NativeWriter *writer = *(NativeWriter **)place = PyCapsule_GetPointer(capsule, WRITER);
     if (writer && !writer->writer) PyErr_SetString(PyExc_ValueError, "the writer has ended");
     return writer && writer->writer;
 }
 
 static void release_writer(PyObject *capsule) {
-    Writer *writer = PyCapsule_GetPointer(capsule, WRITER);
+    NativeWriter *writer = PyCapsule_GetPointer(capsule, WRITER);
     fdx_abort(writer->writer);
     free(writer->call.reports);
     free(writer);
 }
 
-static fdx_status start(Writer *writer, fdx_db *base, const char *path, bool updates, fdx_writer_options options) {
+static fdx_status start(NativeWriter *writer, fdx_db *base, const char *path, bool updates,
+                        fdx_writer_options options) {
     options.cancel = &writer->call.cancel;
     options.context = &writer->call;
     if (base) return fdx_extend(base, &options, &writer->writer, &writer->call.error);
@@ -64,7 +65,7 @@ static PyObject *begin(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (PyBytes_Check(target) ? PyBytes_AsStringAndSize(target, &path, NULL) < 0
                               : target != Py_None && !to_database(target, &base))
         return NULL;
-    Writer *writer = calloc(1, sizeof *writer);
+    NativeWriter *writer = calloc(1, sizeof *writer);
     PyObject *capsule = writer ? PyCapsule_New(writer, WRITER, release_writer) : PyErr_NoMemory();
     if (!capsule) {
         free(writer);
@@ -75,12 +76,12 @@ static PyObject *begin(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return capsule;
 }
 
-static PyObject *end_change(Writer *writer, fdx_status status) {
+static PyObject *end_change(NativeWriter *writer, fdx_status status) {
     return call_end(&writer->call, status) ? Py_NewRef(Py_None) : NULL;
 }
 
 static PyObject *add_input(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     fdx_input input;
     if (!PyArg_ParseTuple(arguments, "O&O&", to_writer, &writer, to_input, &input)) return NULL;
     call_begin(&writer->call);
@@ -88,12 +89,12 @@ static PyObject *add_input(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 /* Adds the encoder's terms if `is_ok`, and frees it. */
-static PyObject *add_encoded(Writer *writer, Encoder *encoder, bool is_ok) {
+static PyObject *add_encoded(NativeWriter *writer, NativeEncoder *encoder, bool is_ok) {
     PyObject *result = NULL;
     if (is_ok) {
         call_begin(&writer->call);
         fdx_status status = FDX_OK;
-        const Nodes *nodes = &encoder->nodes;
+        const NativeNodes *nodes = &encoder->nodes;
         for (size_t at = 0; at < nodes->count && status == FDX_OK;
              at = (size_t)(fdx_term_end(nodes->items + at) - nodes->items))
             status = fdx_add_clause(writer->writer, nodes->items + at, &writer->call.error);
@@ -104,16 +105,16 @@ static PyObject *add_encoded(Writer *writer, Encoder *encoder, bool is_ok) {
 }
 
 static PyObject *add_clauses(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     PyObject *clauses;
     if (!PyArg_ParseTuple(arguments, "O&O!", to_writer, &writer, &PyList_Type, &clauses)) return NULL;
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     bool is_ok = true;
     for (Py_ssize_t i = 0; is_ok && i < PyList_Size(clauses); i++) is_ok = encode(&encoder, PyList_GetItem(clauses, i));
     return add_encoded(writer, &encoder, is_ok);
 }
 
-static bool encode_row(Encoder *encoder, PyObject *name, PyObject *row) {
+static bool encode_row(NativeEncoder *encoder, PyObject *name, PyObject *row) {
     Py_ssize_t arity = PyTuple_Size(row);
     bool is_ok = arity >= 0 && encode_functor(encoder, name, arity);
     for (Py_ssize_t i = 0; is_ok && i < arity; i++) {
@@ -124,10 +125,10 @@ static bool encode_row(Encoder *encoder, PyObject *name, PyObject *row) {
 }
 
 static PyObject *add_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     PyObject *name, *rows;
     if (!PyArg_ParseTuple(arguments, "O&UO!", to_writer, &writer, &name, &PyList_Type, &rows)) return NULL;
-    Encoder encoder = {0};
+    NativeEncoder encoder = {0};
     bool is_ok = true;
     for (Py_ssize_t i = 0; is_ok && i < PyList_Size(rows); i++)
         is_ok = encode_row(&encoder, name, PyList_GetItem(rows, i));
@@ -135,10 +136,10 @@ static PyObject *add_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *remove_heads(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     PyObject *term;
     if (!PyArg_ParseTuple(arguments, "O&O", to_writer, &writer, &term)) return NULL;
-    Encoder head = {0};
+    NativeEncoder head = {0};
     fdx_changes before = FDX_INIT(before), after = FDX_INIT(after);
     bool is_ok = encode(&head, term);
     if (is_ok) {
@@ -152,7 +153,7 @@ static PyObject *remove_heads(PyObject *Py_UNUSED(module), PyObject *arguments) 
 }
 
 static PyObject *add_index(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     const char *predicate, *method;
     unsigned long long mask;
     if (!PyArg_ParseTuple(arguments, "O&ssK", to_writer, &writer, &predicate, &method, &mask)) return NULL;
@@ -161,7 +162,7 @@ static PyObject *add_index(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *commit(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Writer *writer;
+    NativeWriter *writer;
     if (!PyArg_ParseTuple(arguments, "O&", to_writer, &writer)) return NULL;
     fdx_writer *ending = writer->writer;
     fdx_db *db = NULL;
@@ -172,7 +173,7 @@ static PyObject *commit(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *abort_writer(PyObject *Py_UNUSED(module), PyObject *capsule) {
-    Writer *writer = PyCapsule_GetPointer(capsule, WRITER);
+    NativeWriter *writer = PyCapsule_GetPointer(capsule, WRITER);
     if (!writer) return NULL;
     fdx_abort(writer->writer);
     writer->writer = NULL;
@@ -183,7 +184,7 @@ static PyObject *compact(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *path;
     fdx_writer_options options;
     if (!PyArg_ParseTuple(arguments, "yO&", &path, to_writer_options, &options)) return NULL;
-    Call call = {0};
+    NativeCall call = {0};
     options.cancel = &call.cancel;
     options.context = &call;
     call_begin(&call);

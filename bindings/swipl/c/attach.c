@@ -6,36 +6,36 @@
 
 enum { POOLS = 8, MOST_IDLE = 32, CACHE_LINE = 64, BUCKET_BITS = 12 };
 
-typedef struct Lookup Lookup;
+typedef struct AttachedLookup AttachedLookup;
 
 typedef struct {
     _Alignas(CACHE_LINE) pthread_mutex_t lock;
-    Lookup *idle;
+    AttachedLookup *idle;
     unsigned idle_count;
     size_t busy_count;
 } Pool;
 
 /* What a predicate is attached to. */
 typedef struct {
-    Database *database; /* or NULL */
+    SwiDatabase *database; /* or NULL */
     fdx_term functor;
     ReadMode mode;
-} Target;
+} AttachTarget;
 
 /* Never freed, since another thread may be about to call its predicate. */
 typedef struct Attachment {
-    Pool pools[POOLS]; /* threads spread over them */
-    Target target;     /* read under any pool's lock, and changed under all */
+    Pool pools[POOLS];   /* threads spread over them */
+    AttachTarget target; /* read under any pool's lock, and changed under all */
     predicate_t predicate;
     struct Attachment *next_in_bucket;
 } Attachment;
 
-struct Lookup {
-    Cursor cursor;
+struct AttachedLookup {
+    SwiCursor cursor;
     Attachment *attachment;
     Pool *pool;
-    Target target;
-    Lookup *next_idle;
+    AttachTarget target;
+    AttachedLookup *next_idle;
 };
 
 static _Atomic(Attachment *) buckets[1 << BUCKET_BITS];
@@ -50,8 +50,8 @@ static Attachment *find_attachment(predicate_t predicate) {
     return attachment;
 }
 
-static void give_back(Cursor *cursor) {
-    Lookup *lookup = (Lookup *)cursor;
+static void give_back(SwiCursor *cursor) {
+    AttachedLookup *lookup = (AttachedLookup *)cursor;
     Pool *pool = lookup->pool;
     pthread_mutex_lock(&pool->lock);
     bool is_kept = pool->idle_count < MOST_IDLE && lookup->target.database == lookup->attachment->target.database;
@@ -65,8 +65,8 @@ static void give_back(Cursor *cursor) {
     if (!is_kept) cursor_free(cursor);
 }
 
-static Lookup *take_from(Pool *pool, Attachment *attachment) {
-    Lookup *lookup = pool->idle;
+static AttachedLookup *take_from(Pool *pool, Attachment *attachment) {
+    AttachedLookup *lookup = pool->idle;
     if (lookup) {
         pool->idle = lookup->next_idle;
         pool->idle_count--;
@@ -81,17 +81,17 @@ static Lookup *take_from(Pool *pool, Attachment *attachment) {
     return lookup;
 }
 
-static Lookup *take(Attachment *attachment) {
+static AttachedLookup *take(Attachment *attachment) {
     Pool *pool = &attachment->pools[(unsigned)PL_thread_self() % POOLS];
     pthread_mutex_lock(&pool->lock);
-    Lookup *lookup = take_from(pool, attachment);
+    AttachedLookup *lookup = take_from(pool, attachment);
     pthread_mutex_unlock(&pool->lock);
     return lookup;
 }
 
-static bool read_goal(Lookup *lookup, term_t arguments) {
-    Cursor *cursor = &lookup->cursor;
-    Reader *reader = &cursor->reader;
+static bool read_goal(AttachedLookup *lookup, term_t arguments) {
+    SwiCursor *cursor = &lookup->cursor;
+    SwiReader *reader = &cursor->reader;
     reader_start(reader, lookup->target.mode);
     if (!reader_push(reader, lookup->target.functor)) return false;
     cursor->ground_targets = 0;
@@ -104,9 +104,9 @@ static bool read_goal(Lookup *lookup, term_t arguments) {
     return true;
 }
 
-static bool pose_goal(Lookup *lookup) {
+static bool pose_goal(AttachedLookup *lookup) {
     static const fdx_query_options options = {.size = sizeof options, .poll = poll_signals};
-    Cursor *cursor = &lookup->cursor;
+    SwiCursor *cursor = &lookup->cursor;
     const fdx_term *goal = cursor->reader.nodes.items;
     fdx_error error;
     return succeeded(cursor->query
@@ -125,7 +125,7 @@ static foreign_t look_up(term_t arguments, int arity, control_t control) {
     if (PL_foreign_control(control) != PL_FIRST_CALL) return cursor_resume(control, arguments, (size_t)arity);
     predicate_t predicate = PL_foreign_context_predicate(control);
     Attachment *attachment = find_attachment(predicate);
-    Lookup *lookup = attachment ? take(attachment) : NULL;
+    AttachedLookup *lookup = attachment ? take(attachment) : NULL;
     if (!lookup) return !PL_exception(0) && raise_detached(predicate);
     if (read_goal(lookup, arguments) && pose_goal(lookup))
         return cursor_first(&lookup->cursor, arguments, (size_t)arity);
@@ -134,13 +134,14 @@ static foreign_t look_up(term_t arguments, int arity, control_t control) {
 }
 
 /* Takes over the target's database, and returns how many calls still run on earlier ones. */
-static size_t retarget(Attachment *attachment, Target target) {
+static size_t retarget(Attachment *attachment, AttachTarget target) {
     size_t busy_count = 0;
     for (size_t i = 0; i < POOLS; i++) pthread_mutex_lock(&attachment->pools[i].lock);
-    Database *old = attachment->target.database;
+    SwiDatabase *old = attachment->target.database;
     attachment->target = target;
     for (Pool *pool = attachment->pools; pool < attachment->pools + POOLS; pool++) {
-        for (Lookup *lookup; (lookup = pool->idle); cursor_free(&lookup->cursor)) pool->idle = lookup->next_idle;
+        for (AttachedLookup *lookup; (lookup = pool->idle); cursor_free(&lookup->cursor))
+            pool->idle = lookup->next_idle;
         pool->idle_count = 0;
         busy_count += pool->busy_count;
         pthread_mutex_unlock(&pool->lock);
@@ -159,7 +160,7 @@ static Attachment *attachment_of(predicate_t predicate) {
     return attachment;
 }
 
-static bool describe_target(Database *database, size_t number, Target *target) {
+static bool describe_target(SwiDatabase *database, size_t number, AttachTarget *target) {
     fdx_predicate info = FDX_INIT(info);
     fdx_column column = FDX_INIT(column);
     fdx_error error;
@@ -172,38 +173,38 @@ static bool describe_target(Database *database, size_t number, Target *target) {
                         .text = info.name,
                         .length = (uint32_t)info.name_length};
     bool may_hold_variables = kinds & (1U << FDX_VARIABLE | 1U << FDX_COMPOUND);
-    *target = (Target){database_retain(database), functor, may_hold_variables ? READ_LINEARLY : READ_LOOSELY};
+    *target = (AttachTarget){database_retain(database), functor, may_hold_variables ? READ_LINEARLY : READ_LOOSELY};
     return true;
 }
 
 typedef struct {
     char *module, *name;
     int arity;
-} Indicator;
+} AttachedIndicator;
 
-static bool get_indicator(term_t module, term_t name, term_t arity, Indicator *indicator) {
+static bool get_indicator(term_t module, term_t name, term_t arity, AttachedIndicator *indicator) {
     return PL_get_chars(module, &indicator->module, CVT_ATOM | CVT_EXCEPTION) &&
            PL_get_chars(name, &indicator->name, CVT_ATOM | CVT_EXCEPTION) &&
            PL_get_integer_ex(arity, &indicator->arity);
 }
 
 static foreign_t define_lookup(term_t module, term_t name, term_t arity) {
-    Indicator at;
+    AttachedIndicator at;
     return get_indicator(module, name, arity, &at) &&
            PL_register_foreign_in_module(at.module, at.name, at.arity, look_up, PL_FA_NONDETERMINISTIC | PL_FA_VARARGS);
 }
 
 static bool get_attachment(term_t module, term_t name, term_t arity, Attachment **attachment) {
-    Indicator at;
+    AttachedIndicator at;
     return get_indicator(module, name, arity, &at) &&
            ((*attachment = attachment_of(PL_predicate(at.name, at.arity, at.module))) || out_of_memory());
 }
 
 static foreign_t aim_lookup(term_t module, term_t name, term_t arity, term_t handle, term_t position) {
     Attachment *attachment;
-    Database *database;
+    SwiDatabase *database;
     size_t number;
-    Target target;
+    AttachTarget target;
     if (!get_attachment(module, name, arity, &attachment) || !PL_get_size_ex(position, &number) ||
         !get_database(handle, &database))
         return FALSE;
@@ -216,7 +217,7 @@ static foreign_t aim_lookup(term_t module, term_t name, term_t arity, term_t han
 static foreign_t drop_lookup(term_t module, term_t name, term_t arity, term_t busy_count) {
     Attachment *attachment;
     return get_attachment(module, name, arity, &attachment) &&
-           PL_unify_uint64(busy_count, retarget(attachment, (Target){0}));
+           PL_unify_uint64(busy_count, retarget(attachment, (AttachTarget){0}));
 }
 
 void install_attach(void) {

@@ -4,8 +4,8 @@ static atomic_size_t live_cursors;
 
 size_t cursors_alive(void) { return live_cursors; }
 
-void *cursor_create(size_t size, Database *database) {
-    Cursor *cursor = calloc(1, size);
+void *cursor_create(size_t size, SwiDatabase *database) {
+    SwiCursor *cursor = calloc(1, size);
     if (!cursor) {
         out_of_memory();
         return NULL;
@@ -16,7 +16,7 @@ void *cursor_create(size_t size, Database *database) {
     return cursor;
 }
 
-void cursor_free(Cursor *cursor) {
+void cursor_free(SwiCursor *cursor) {
     fdx_query_free(cursor->query);
     reader_free(&cursor->reader);
     writer_free(&cursor->writer);
@@ -25,14 +25,14 @@ void cursor_free(Cursor *cursor) {
     live_cursors--;
 }
 
-static foreign_t finish(Cursor *cursor, bool result) {
+static foreign_t finish(SwiCursor *cursor, bool result) {
     if (cursor->deferred_error) free(cursor->deferred_error);
     cursor->deferred_error = NULL;
     cursor->finish(cursor);
     return result;
 }
 
-static bool unify_answer(Cursor *cursor, term_t targets, size_t count, uint64_t skipped) {
+static bool unify_answer(SwiCursor *cursor, term_t targets, size_t count, uint64_t skipped) {
     const fdx_term *node = cursor->answer + cursor->skips_functor;
     writer_start(&cursor->writer);
     for (size_t i = 0; i < count; i++, skipped >>= 1) {
@@ -45,7 +45,7 @@ static bool unify_answer(Cursor *cursor, term_t targets, size_t count, uint64_t 
 }
 
 /* The frame undoes a unification that fails half way, and without `keeps` any other. */
-static bool try_answer(Cursor *cursor, term_t targets, size_t count, bool keeps) {
+static bool try_answer(SwiCursor *cursor, term_t targets, size_t count, bool keeps) {
     fid_t frame = PL_open_foreign_frame();
     if (!frame) return false;
     bool unifies = unify_answer(cursor, targets, count, cursor->ground_targets);
@@ -57,7 +57,7 @@ static bool try_answer(Cursor *cursor, term_t targets, size_t count, bool keeps)
 }
 
 /* The atoms arrive while Prolog works on the answer before. */
-static void prefetch_atoms(const Database *database, const fdx_term *answer) {
+static void prefetch_atoms(const SwiDatabase *database, const fdx_term *answer) {
     enum { MOST_NODES = 16 };
     for (size_t open = 1, i = 0; open && i < MOST_NODES; open += (size_t)answer[i++].arity - 1)
         if (answer[i].symbol < database->symbol_count)
@@ -66,7 +66,7 @@ static void prefetch_atoms(const Database *database, const fdx_term *answer) {
     __asm__ volatile("");
 }
 
-static bool fetch(Cursor *cursor) {
+static bool fetch(SwiCursor *cursor) {
     fdx_error error;
     fdx_status status = fdx_next(cursor->query, &cursor->answer, &error);
     if (status == FDX_OK && cursor->writer.database) prefetch_atoms(cursor->writer.database, cursor->answer);
@@ -77,7 +77,7 @@ static bool fetch(Cursor *cursor) {
     return true;
 }
 
-static bool advance(Cursor *cursor, term_t targets, size_t count) {
+static bool advance(SwiCursor *cursor, term_t targets, size_t count) {
     while (fetch(cursor)) {
         if (!cursor->answer || !cursor->needs_trial || try_answer(cursor, targets, count, false)) return true;
         if (!poll_signals(NULL)) break;
@@ -86,7 +86,7 @@ static bool advance(Cursor *cursor, term_t targets, size_t count) {
 }
 
 /* The next answer must be tried before this one binds the targets, so this one waits in a copy. */
-static bool give_after_trial(Cursor *cursor, term_t targets, size_t count) {
+static bool give_after_trial(SwiCursor *cursor, term_t targets, size_t count) {
     term_t copies = PL_new_term_refs((int)count);
     if (!copies || !unify_answer(cursor, copies, count, 0) || !advance(cursor, targets, count)) return false;
     for (size_t i = 0; i < count; i++)
@@ -94,7 +94,7 @@ static bool give_after_trial(Cursor *cursor, term_t targets, size_t count) {
     return true;
 }
 
-static foreign_t give(Cursor *cursor, term_t targets, size_t count) {
+static foreign_t give(SwiCursor *cursor, term_t targets, size_t count) {
     for (bool is_given = false; !is_given;) {
         const fdx_error *error = cursor->deferred_error;
         if (!cursor->answer) return finish(cursor, error && succeeded(error->status, error));
@@ -109,12 +109,12 @@ static foreign_t give(Cursor *cursor, term_t targets, size_t count) {
     return finish(cursor, true);
 }
 
-foreign_t cursor_first(Cursor *cursor, term_t targets, size_t count) {
+foreign_t cursor_first(SwiCursor *cursor, term_t targets, size_t count) {
     return advance(cursor, targets, count) ? give(cursor, targets, count) : finish(cursor, false);
 }
 
 foreign_t cursor_resume(control_t control, term_t targets, size_t count) {
-    Cursor *cursor = PL_foreign_context_address(control);
+    SwiCursor *cursor = PL_foreign_context_address(control);
     /* After a cut or an exception the arguments are not valid. */
     return PL_foreign_control(control) == PL_PRUNED ? finish(cursor, true) : give(cursor, targets, count);
 }

@@ -5,26 +5,26 @@
 #include "reader.h"
 #include "writer.h"
 
-typedef struct Cursor Cursor;
-struct Cursor {
+typedef struct SwiCursor SwiCursor;
+struct SwiCursor {
     fdx_query *query;
-    Reader reader;
-    Writer writer;             /* the cursor holds a reference to its database */
-    void (*finish)(Cursor *);  /* frees the cursor, or keeps it for another goal */
-    bool skips_functor;        /* the targets are an answer's arguments, not the whole of it */
-    bool needs_trial;          /* an answer may fail to unify with the targets */
-    uint64_t ground_targets;   /* a bit for each that is known to match already */
-    const fdx_term *answer;    /* the next to give, or NULL */
-    fdx_error *deferred_error; /* to raise in place of the next answer, or NULL */
+    SwiReader reader;
+    SwiWriter writer;            /* the cursor holds a reference to its database */
+    void (*finish)(SwiCursor *); /* frees the cursor, or keeps it for another goal */
+    bool skips_functor;          /* the targets are an answer's arguments, not the whole of it */
+    bool needs_trial;            /* an answer may fail to unify with the targets */
+    uint64_t ground_targets;     /* a bit for each that is known to match already */
+    const fdx_term *answer;      /* the next to give, or NULL */
+    fdx_error *deferred_error;   /* to raise in place of the next answer, or NULL */
 };
 
 /* Makes `size` bytes of zeros that start with a cursor. `database` is NULL for a clause set. */
-void *cursor_create(size_t size, Database *database);
-void cursor_free(Cursor *cursor);
+void *cursor_create(size_t size, SwiDatabase *database);
+void cursor_free(SwiCursor *cursor);
 
 /* Each gives the result of a nondeterministic predicate whose answers unify with `count` terms from `targets` on, and
  * finishes the cursor when no choice point is left. cursor_resume is for every call but the first. */
-foreign_t cursor_first(Cursor *cursor, term_t targets, size_t count);
+foreign_t cursor_first(SwiCursor *cursor, term_t targets, size_t count);
 foreign_t cursor_resume(control_t control, term_t targets, size_t count);
 
 /* For finding leaks. */

@@ -3,12 +3,12 @@
 #include <SWI-Stream.h>
 #include <pthread.h>
 
-Database *database_retain(Database *database) {
+SwiDatabase *database_retain(SwiDatabase *database) {
     atomic_fetch_add(&database->references, 1);
     return database;
 }
 
-void database_release(Database *database) {
+void database_release(SwiDatabase *database) {
     if (!database || atomic_fetch_sub(&database->references, 1) > 1) return;
     for (size_t i = 0; i < database->symbol_count; i++)
         if (database->atoms[i]) PL_unregister_atom(database->atoms[i]);
@@ -25,7 +25,7 @@ atom_t new_atom(const fdx_term *node) {
     return atom;
 }
 
-atom_t database_add_atom(Database *database, const fdx_term *node) {
+atom_t database_add_atom(SwiDatabase *database, const fdx_term *node) {
     if (node->symbol >= database->symbol_count) return (atom_t)PL_representation_error("factdex_symbol");
     atom_t atom = new_atom(node);
     /* A thread that was here at the same time has registered the same atom. */
@@ -34,14 +34,14 @@ atom_t database_add_atom(Database *database, const fdx_term *node) {
 }
 
 typedef struct {
-    Database *database; /* NULL once closed */
+    SwiDatabase *database; /* NULL once closed */
 } Handle;
 
 static pthread_mutex_t handles_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static Database *exchange_database(Handle *handle, Database *database) {
+static SwiDatabase *exchange_database(Handle *handle, SwiDatabase *database) {
     pthread_mutex_lock(&handles_lock);
-    Database *old = handle->database;
+    SwiDatabase *old = handle->database;
     handle->database = database;
     pthread_mutex_unlock(&handles_lock);
     return old;
@@ -71,7 +71,7 @@ static PL_blob_t handle_type = {.magic = PL_BLOB_MAGIC,
                                 .save = refuse_to_save,
                                 .load = load_placeholder};
 
-static bool make_atom_table(Database *database) {
+static bool make_atom_table(SwiDatabase *database) {
     fdx_info info = FDX_INIT(info);
     fdx_error error;
     if (!succeeded(fdx_get_info(database->db, &info, &error), &error)) return false;
@@ -81,12 +81,12 @@ static bool make_atom_table(Database *database) {
 }
 
 bool unify_database(term_t term, fdx_db *db) {
-    Database *database = malloc(sizeof *database);
+    SwiDatabase *database = malloc(sizeof *database);
     if (!database) {
         fdx_close(db);
         return out_of_memory();
     }
-    *database = (Database){.db = db, .references = 1};
+    *database = (SwiDatabase){.db = db, .references = 1};
     Handle *handle = NULL;
     if (!make_atom_table(database) || !((handle = malloc(sizeof *handle)) || out_of_memory())) {
         database_release(database);
@@ -101,7 +101,7 @@ static bool get_handle(term_t term, Handle **handle) {
     return (PL_get_blob(term, (void **)handle, NULL, &type) && type == &handle_type) || PL_type_error("factdex", term);
 }
 
-bool get_database(term_t term, Database **database) {
+bool get_database(term_t term, SwiDatabase **database) {
     Handle *handle;
     if (!get_handle(term, &handle)) return false;
     pthread_mutex_lock(&handles_lock);
@@ -171,7 +171,7 @@ static bool unify_operator(fdx_db *db, size_t number, term_t description) {
 }
 
 static bool describe(term_t handle, term_t position, term_t description, bool (*unify)(fdx_db *, size_t, term_t)) {
-    Database *database;
+    SwiDatabase *database;
     size_t number;
     if (!PL_get_size_ex(position, &number) || !get_database(handle, &database)) return false;
     bool unifies = unify(database->db, number, description);

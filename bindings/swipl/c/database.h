@@ -11,24 +11,24 @@ typedef struct {
     atomic_size_t references;
     size_t symbol_count;
     _Atomic atom_t *atoms; /* by symbol; 0 until needed, and registered from then on */
-} Database;
+} SwiDatabase;
 
 /* Unifies `term` with a new blob, and takes over `db` even when it fails. */
 bool unify_database(term_t term, fdx_db *db);
 
 /* Gives a reference to release, since another thread may close the handle. */
-bool get_database(term_t term, Database **database);
+bool get_database(term_t term, SwiDatabase **database);
 
-Database *database_retain(Database *database);
-void database_release(Database *database);
+SwiDatabase *database_retain(SwiDatabase *database);
+void database_release(SwiDatabase *database);
 
 /* The registered atom with a node's text, or 0. */
 atom_t new_atom(const fdx_term *node);
 
-atom_t database_add_atom(Database *database, const fdx_term *node);
+atom_t database_add_atom(SwiDatabase *database, const fdx_term *node);
 
 /* The atom for a node that has a symbol, or 0. */
-static inline atom_t database_atom(Database *database, const fdx_term *node) {
+static inline atom_t database_atom(SwiDatabase *database, const fdx_term *node) {
     atom_t atom = node->symbol < database->symbol_count
                       ? atomic_load_explicit(&database->atoms[node->symbol], memory_order_acquire)
                       : 0;

@@ -6,10 +6,10 @@
 /* Not list_grow: off Prolog's thread nothing can be raised. */
 static void keep_report(void *context, fdx_severity severity, const fdx_error *detail) {
     Reports *reports = context;
-    Report *grown = realloc(reports->items, (reports->count + 1) * sizeof *grown);
+    SwiLoadReport *grown = realloc(reports->items, (reports->count + 1) * sizeof *grown);
     if (!grown) return;
     reports->items = grown;
-    grown[reports->count++] = (Report){severity, *detail};
+    grown[reports->count++] = (SwiLoadReport){severity, *detail};
 }
 
 static bool may_go_on(void *context, uint64_t done, uint64_t total) {
@@ -22,7 +22,7 @@ fdx_writer_options reporting_options(Reports *reports) {
         .size = sizeof(fdx_writer_options), .report = keep_report, .progress = may_go_on, .context = reports};
 }
 
-static bool print_report(const Report *report) {
+static bool print_report(const SwiLoadReport *report) {
     fid_t frame = PL_open_foreign_frame();
     if (!frame) return false;
     term_t arguments = PL_new_term_refs(2);

@@ -6,9 +6,9 @@
 typedef struct {
     fdx_severity severity;
     fdx_error detail;
-} Report;
+} SwiLoadReport;
 
-typedef LIST(Report) Reports;
+typedef LIST(SwiLoadReport) Reports;
 
 /* Options that collect into `reports`, and let Prolog's signals stop the load. */
 fdx_writer_options reporting_options(Reports *reports);

@@ -13,12 +13,12 @@ static bool get_options(term_t list, fdx_query_options *options) {
            option_resources(list, &options->threads, &options->memory);
 }
 
-static Cursor *prepare(term_t handle, term_t goal, term_t option_list) {
-    Database *database;
+static SwiCursor *prepare(term_t handle, term_t goal, term_t option_list) {
+    SwiDatabase *database;
     fdx_query_options options;
     fdx_error error;
     if (!get_options(option_list, &options) || !get_database(handle, &database)) return NULL;
-    Cursor *cursor = cursor_create(sizeof *cursor, database);
+    SwiCursor *cursor = cursor_create(sizeof *cursor, database);
     database_release(database);
     if (!cursor) return NULL;
     reader_start(&cursor->reader, READ_EXACTLY);
@@ -31,14 +31,14 @@ static Cursor *prepare(term_t handle, term_t goal, term_t option_list) {
 
 static foreign_t search(term_t handle, term_t goal, term_t options, term_t answer, control_t control) {
     if (PL_foreign_control(control) != PL_FIRST_CALL) return cursor_resume(control, answer, 1);
-    Cursor *cursor = prepare(handle, goal, options);
+    SwiCursor *cursor = prepare(handle, goal, options);
     if (!cursor) return FALSE;
     cursor->needs_trial = !PL_is_variable(answer) && PL_compare(answer, goal) != 0;
     return cursor_first(cursor, answer, 1);
 }
 
 static foreign_t count_answers(term_t handle, term_t goal, term_t options, term_t result) {
-    Cursor *cursor = prepare(handle, goal, options);
+    SwiCursor *cursor = prepare(handle, goal, options);
     if (!cursor) return FALSE;
     uint64_t count;
     fdx_error error;

@@ -7,7 +7,7 @@ enum { LOOSE_NODES = 1024 };
 /* The engine's limit. A small term that shares its subterms can unfold to any size. */
 enum { MOST_NODES = 1 << 26 };
 
-void reader_start(Reader *reader, ReadMode mode) {
+void reader_start(SwiReader *reader, ReadMode mode) {
     while (reader->texts.count) PL_free(reader->texts.items[--reader->texts.count]);
     reader->mode = mode;
     reader->is_loosened = false;
@@ -15,7 +15,7 @@ void reader_start(Reader *reader, ReadMode mode) {
     reader->variable_count = 0;
 }
 
-void reader_free(Reader *reader) {
+void reader_free(SwiReader *reader) {
     reader_start(reader, reader->mode);
     free(reader->nodes.items);
     free(reader->variables.items);
@@ -23,24 +23,24 @@ void reader_free(Reader *reader) {
     free(reader->walk.open.items);
 }
 
-static bool is_loose(const Reader *reader) { return reader->mode >= READ_LOOSELY; }
+static bool is_loose(const SwiReader *reader) { return reader->mode >= READ_LOOSELY; }
 
-static bool push_variable(Reader *reader, int64_t number) {
+static bool push_variable(SwiReader *reader, int64_t number) {
     reader->variable_nodes++;
     return reader_push(reader, (fdx_term){.kind = FDX_VARIABLE, .integer = number});
 }
 
-static bool loosen(Reader *reader) {
+static bool loosen(SwiReader *reader) {
     reader->is_loosened = true;
     return push_variable(reader, reader->variable_count++);
 }
 
-static bool refuse(Reader *reader, term_t term) {
+static bool refuse(SwiReader *reader, term_t term) {
     return is_loose(reader) ? loosen(reader) : PL_type_error("factdex_term", term);
 }
 
 /* Garbage collection moves variables, but keeps their order. */
-static bool read_variable(Reader *reader, term_t term) {
+static bool read_variable(SwiReader *reader, term_t term) {
     size_t low = 0;
     for (size_t high = reader->variables.count; low < high;) {
         size_t middle = low + (high - low) / 2;
@@ -60,13 +60,13 @@ static bool read_variable(Reader *reader, term_t term) {
     return push_variable(reader, reader->variable_count++);
 }
 
-static bool push_text(Reader *reader, fdx_kind kind, size_t arity, const char *text, size_t length) {
+static bool push_text(SwiReader *reader, fdx_kind kind, size_t arity, const char *text, size_t length) {
     if (length > UINT32_MAX || arity > UINT32_MAX) return PL_representation_error("factdex_term");
     return reader_push(reader,
                        (fdx_term){.kind = kind, .arity = (uint32_t)arity, .text = text, .length = (uint32_t)length});
 }
 
-static bool read_as_text(Reader *reader, term_t term, fdx_kind kind, unsigned conversion) {
+static bool read_as_text(SwiReader *reader, term_t term, fdx_kind kind, unsigned conversion) {
     size_t length;
     char *text;
     if (!list_grow(&reader->texts) ||
@@ -85,14 +85,14 @@ static bool is_ascii(const char *text, size_t length) {
     return bits < 128;
 }
 
-static bool read_set(Reader *reader, atom_t set) {
+static bool read_set(SwiReader *reader, atom_t set) {
     if (!list_grow(&reader->texts)) return false;
     char *name = reader->texts.items[reader->texts.count++] = PL_malloc(SET_NAME_BYTES);
     return name_set(set, name) && push_text(reader, FDX_ATOM, 0, name, SET_NAME_BYTES);
 }
 
 /* `*arity` becomes 0 if a variable has to stand for the whole term. */
-static bool read_name(Reader *reader, term_t term, atom_t name, size_t *arity) {
+static bool read_name(SwiReader *reader, term_t term, atom_t name, size_t *arity) {
     if (name == ATOM_nil) return push_text(reader, FDX_NIL, *arity, NULL, 0);
     size_t length;
     PL_blob_t *type;
@@ -110,13 +110,13 @@ static bool read_name(Reader *reader, term_t term, atom_t name, size_t *arity) {
     return push_text(reader, *arity ? FDX_COMPOUND : FDX_ATOM, *arity, text, length);
 }
 
-static bool read_number(Reader *reader, term_t term, bool is_float) {
+static bool read_number(SwiReader *reader, term_t term, bool is_float) {
     fdx_term node = {.kind = is_float ? FDX_FLOAT : FDX_INTEGER};
     if (is_float ? PL_get_float(term, &node.real) : PL_get_int64(term, &node.integer)) return reader_push(reader, node);
     return read_as_text(reader, term, FDX_BIG_INTEGER, CVT_INTEGER);
 }
 
-static bool read_compound(Reader *reader, term_t term, bool is_list) {
+static bool read_compound(SwiReader *reader, term_t term, bool is_list) {
     atom_t name;
     size_t arity;
     if (!PL_get_compound_name_arity_sz(term, &name, &arity) || arity == 0) return refuse(reader, term);
@@ -125,7 +125,7 @@ static bool read_compound(Reader *reader, term_t term, bool is_list) {
     return arity == 0 || walk_enter(&reader->walk, term, arity);
 }
 
-static bool read_node(Reader *reader, term_t term) {
+static bool read_node(SwiReader *reader, term_t term) {
     atom_t name;
     if (PL_get_atom(term, &name)) return read_name(reader, term, name, &(size_t){0});
     int type = PL_term_type(term);
@@ -141,8 +141,8 @@ static bool read_node(Reader *reader, term_t term) {
     }
 }
 
-bool read_term(Reader *reader, term_t term) {
-    Walk *walk = &reader->walk;
+bool read_term(SwiReader *reader, term_t term) {
+    SwiWalk *walk = &reader->walk;
     if (!is_loose(reader) && !PL_is_acyclic(term)) return PL_type_error("acyclic_term", term);
     walk_start(walk);
     if (!read_node(reader, term)) return false;

@@ -26,16 +26,16 @@ typedef struct {
     size_t variable_nodes;
     LIST(SeenVariable) variables; /* in the standard order */
     LIST(char *) texts;
-    Walk walk;
-} Reader;
+    SwiWalk walk;
+} SwiReader;
 
-void reader_start(Reader *reader, ReadMode mode);
-void reader_free(Reader *reader);
+void reader_start(SwiReader *reader, ReadMode mode);
+void reader_free(SwiReader *reader);
 
 /* Each appends to `nodes`. `term` must keep its value for as long as more terms are read. */
-bool read_term(Reader *reader, term_t term);
+bool read_term(SwiReader *reader, term_t term);
 
-static inline bool reader_push(Reader *reader, fdx_term node) {
+static inline bool reader_push(SwiReader *reader, fdx_term node) {
     if (!list_grow(&reader->nodes)) return false;
     reader->nodes.items[reader->nodes.count++] = node;
     return true;

@@ -15,7 +15,7 @@ static const fdx_query_options SEARCH_OPTIONS = {.size = sizeof SEARCH_OPTIONS, 
 
 /* The terms of a Prolog list, which share the numbers of their variables. */
 typedef struct {
-    Reader reader;
+    SwiReader reader;
     size_t count;
     const fdx_term **items;
 } Terms;
@@ -117,7 +117,7 @@ static foreign_t set_search(term_t how, term_t goal, term_t handle, control_t co
     unsigned search;
     fdx_set *set;
     fdx_error error;
-    Cursor *cursor;
+    SwiCursor *cursor;
     if (!get_choice(how, SEARCHES, &search) || !get_set(handle, &set) ||
         !(cursor = cursor_create(sizeof *cursor, NULL)))
         return FALSE;

@@ -13,12 +13,12 @@ typedef struct {
     LIST(OpenCompound) open;
     size_t levels_with_terms;
     term_t at; /* the current subterm; 0 until the walk enters a compound */
-} Walk;
+} SwiWalk;
 
 /* Term references do not outlive a foreign frame, so each walk takes its own. */
-static inline void walk_start(Walk *walk) { walk->open.count = walk->levels_with_terms = walk->at = 0; }
+static inline void walk_start(SwiWalk *walk) { walk->open.count = walk->levels_with_terms = walk->at = 0; }
 
-static inline bool walk_enter(Walk *walk, term_t compound, size_t arity) {
+static inline bool walk_enter(SwiWalk *walk, term_t compound, size_t arity) {
     if (!list_grow(&walk->open) || (!walk->at && !(walk->at = PL_new_term_ref()))) return false;
     OpenCompound *level = &walk->open.items[walk->open.count++];
     if (walk->open.count > walk->levels_with_terms) {
@@ -30,9 +30,9 @@ static inline bool walk_enter(Walk *walk, term_t compound, size_t arity) {
     return PL_put_term(level->term, compound);
 }
 
-static inline bool walk_is_over(const Walk *walk) { return walk->open.count == 0; }
+static inline bool walk_is_over(const SwiWalk *walk) { return walk->open.count == 0; }
 
-static inline bool walk_next(Walk *walk) {
+static inline bool walk_next(SwiWalk *walk) {
     OpenCompound *level = &walk->open.items[walk->open.count - 1];
     walk->open.count -= ++level->visited == level->arity;
     return PL_get_arg_sz(level->visited, level->term, walk->at);

@@ -2,12 +2,12 @@
 
 #include "set_handle.h"
 
-void writer_free(Writer *writer) {
+void writer_free(SwiWriter *writer) {
     free(writer->variables.items);
     free(writer->walk.open.items);
 }
 
-static bool unify_variable(Writer *writer, term_t term, size_t number) {
+static bool unify_variable(SwiWriter *writer, term_t term, size_t number) {
     while (writer->variables.count <= number) {
         if (!list_grow(&writer->variables)) return false;
         writer->variables.items[writer->variables.count++] = 0;
@@ -36,16 +36,16 @@ static bool unify_exact_number(term_t term, const fdx_term *node) {
     return unifies;
 }
 
-static bool unify_compound(Writer *writer, term_t term, atom_t name, size_t arity) {
+static bool unify_compound(SwiWriter *writer, term_t term, atom_t name, size_t arity) {
     functor_t functor = PL_new_functor_sz(name, arity);
     return functor && PL_unify_compound(term, functor) && walk_enter(&writer->walk, term, arity);
 }
 
-static bool unify_name(Writer *writer, term_t term, atom_t name, size_t arity) {
+static bool unify_name(SwiWriter *writer, term_t term, atom_t name, size_t arity) {
     return name && (arity ? unify_compound(writer, term, name, arity) : PL_unify_atom(term, name));
 }
 
-static bool unify_named(Writer *writer, term_t term, const fdx_term *node) {
+static bool unify_named(SwiWriter *writer, term_t term, const fdx_term *node) {
     if (node->arity == 2 && node->length == 3 && memcmp(node->text, "[|]", 3) == 0)
         return unify_compound(writer, term, ATOM_dot, 2);
     if (node->symbol && writer->database)
@@ -58,7 +58,7 @@ static bool unify_named(Writer *writer, term_t term, const fdx_term *node) {
     return unifies;
 }
 
-static bool unify_node(Writer *writer, term_t term, const fdx_term *node) {
+static bool unify_node(SwiWriter *writer, term_t term, const fdx_term *node) {
     switch (node->kind) {
     case FDX_VARIABLE: return unify_variable(writer, term, (size_t)node->integer);
     case FDX_INTEGER: return PL_unify_int64(term, node->integer);
@@ -73,8 +73,8 @@ static bool unify_node(Writer *writer, term_t term, const fdx_term *node) {
     return PL_representation_error("factdex_term");
 }
 
-bool unify_nodes(Writer *writer, term_t term, const fdx_term **nodes) {
-    Walk *walk = &writer->walk;
+bool unify_nodes(SwiWriter *writer, term_t term, const fdx_term **nodes) {
+    SwiWalk *walk = &writer->walk;
     walk_start(walk);
     if (!unify_node(writer, term, (*nodes)++)) return false;
     while (!walk_is_over(walk))

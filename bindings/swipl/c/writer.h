@@ -6,14 +6,14 @@
 
 /* All zeros is ready for writer_start, and writes the terms of clause sets. */
 typedef struct {
-    Database *database;     /* whose symbols the nodes carry */
+    SwiDatabase *database;  /* whose symbols the nodes carry */
     LIST(term_t) variables; /* by number; 0 for one not yet met */
-    Walk walk;
-} Writer;
+    SwiWalk walk;
+} SwiWriter;
 
 /* The terms that follow share their variables, which the engine numbers from 0. */
-static inline void writer_start(Writer *writer) { writer->variables.count = 0; }
-void writer_free(Writer *writer);
+static inline void writer_start(SwiWriter *writer) { writer->variables.count = 0; }
+void writer_free(SwiWriter *writer);
 
 /* Unifies `term` with the term at `*nodes`, and moves `*nodes` past it. A failure may leave bindings to undo. */
-bool unify_nodes(Writer *writer, term_t term, const fdx_term **nodes);
+bool unify_nodes(SwiWriter *writer, term_t term, const fdx_term **nodes);

@@ -10,15 +10,15 @@ typedef struct {
     Bytes *text;
     const Symbols *symbols;
     const Rule *rule;
-} Writer;
+} PlanWriter;
 
-static Writer writer_of(const Workspace *workspace, const Rule *rule) {
+static PlanWriter writer_of(const Workspace *workspace, const Rule *rule) {
     Bytes *plan = workspace->context->plan;
-    return (Writer){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->context->symbols, rule};
+    return (PlanWriter){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->context->symbols, rule};
 }
 
 /* A plan has a line for each step, and goes to a terminal, whatever a name holds. */
-static bool write_name(const Writer *writer, Cell cell) {
+static bool write_name(const PlanWriter *writer, Cell cell) {
     Text name = cell_text(writer->symbols, cell);
     size_t size = text_prefix(name, MAX_NAME_BYTES).size;
     for (size_t i = 0; i < size; i++) {
@@ -30,7 +30,7 @@ static bool write_name(const Writer *writer, Cell cell) {
     return size == name.size || bytes_append_text(writer->text, "...");
 }
 
-static bool write_cell(const Writer *writer, Cell cell) {
+static bool write_cell(const PlanWriter *writer, Cell cell) {
     if (cell == ANY_VALUE) return bytes_append_text(writer->text, "_");
     if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(writer->text, cell_integer_value(cell));
     if (cell_kind(cell) == FDX_FLOAT)
@@ -41,7 +41,7 @@ static bool write_cell(const Writer *writer, Cell cell) {
            (number < LETTERS || bytes_append_integer(writer->text, number / LETTERS));
 }
 
-static bool write_variables(const Writer *writer, Variables variables) {
+static bool write_variables(const PlanWriter *writer, Variables variables) {
     for (Variables left = variables; left; left &= left - 1)
         if (!bytes_append_text(writer->text, left == variables ? " " : ",") || !write_cell(writer, lowest_bit(left)))
             return false;
@@ -55,7 +55,7 @@ static Cell shown_argument(const Rule *rule, Cell cell) {
     return cell;
 }
 
-static bool write_literal(const Writer *writer, const Literal *literal) {
+static bool write_literal(const PlanWriter *writer, const Literal *literal) {
     bool ok = literal->functor ? write_name(writer, literal->functor) : bytes_append_text(writer->text, "subgoal");
     for (uint32_t i = 0; ok && i < literal->count; i++)
         ok = bytes_append_text(writer->text, i ? "," : "(") &&
@@ -63,7 +63,7 @@ static bool write_literal(const Writer *writer, const Literal *literal) {
     return ok && (!literal->count || bytes_append_text(writer->text, ")"));
 }
 
-static bool write_input(const Writer *writer, const Input *input) {
+static bool write_input(const PlanWriter *writer, const Input *input) {
     size_t rows = input->relation->count;
     bool is_filtered = input->view && input->view->selection.filter_count;
     const char *origin = input->is_folded ? ", folded" : input->is_owned ? ", looked up" : "";
@@ -72,14 +72,14 @@ static bool write_input(const Writer *writer, const Input *input) {
                         is_filtered ? ", filtered" : "");
 }
 
-static bool write_condition(const Writer *writer, const Step *step) {
+static bool write_condition(const PlanWriter *writer, const Step *step) {
     const Literal *condition = step->condition;
     return bytes_append_text(writer->text, step->binds ? "\n  compute" : "\n  test") &&
            write_variables(writer, step->binds ? step->binds : literal_variables(condition)) &&
            bytes_append_text(writer->text, " with ") && write_name(writer, condition->functor);
 }
 
-static bool write_step(const Writer *writer, const Plan *plan, const Step *step) {
+static bool write_step(const PlanWriter *writer, const Plan *plan, const Step *step) {
     static const char *const verbs[] = {
         [STEP_SCAN] = "scan", [STEP_EXTEND] = "extend", [STEP_INTERSECT] = "intersect", [STEP_PROBE] = "check"};
     if (step->kind == STEP_START || (step->condition && step->condition->kind == LITERAL_EQUAL)) return true;
@@ -95,7 +95,7 @@ static bool write_step(const Writer *writer, const Plan *plan, const Step *step)
 }
 
 bool describe_join(const Join *join, const char *title) {
-    Writer writer = writer_of(join->conjunction.workspace, join->conjunction.rule);
+    PlanWriter writer = writer_of(join->conjunction.workspace, join->conjunction.rule);
     if (!writer.text) return true;
     if (join->conjunction.is_empty) return bytes_format(writer.text, "%s: an input has no rows\n", title);
     bool ok = bytes_append_text(writer.text, title);
@@ -104,7 +104,7 @@ bool describe_join(const Join *join, const char *title) {
     return ok && bytes_append_text(writer.text, "\n");
 }
 
-static bool write_instance(const Writer *writer, const Definition *definition, const Instance *instance) {
+static bool write_instance(const PlanWriter *writer, const Definition *definition, const Instance *instance) {
     bool ok =
         bytes_append_text(writer->text, "derive ") &&
         (definition->is_tabled ? write_name(writer, definition->cells[0]) : bytes_append_text(writer->text, "subgoal"));
@@ -120,7 +120,7 @@ static bool write_instance(const Writer *writer, const Definition *definition, c
 
 bool describe_fixpoint(Fixpoint *fixpoint) {
     for (size_t i = 0; i < fixpoint->instances.count; i++) {
-        Writer writer = writer_of(fixpoint->program->workspace, NULL);
+        PlanWriter writer = writer_of(fixpoint->program->workspace, NULL);
         Instance *instance = fixpoint->instances.items[i];
         if (writer.text && instance->answers.rounds &&
             !write_instance(&writer, fixpoint->program->definitions[instance->definition], instance))

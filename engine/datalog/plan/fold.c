@@ -58,11 +58,11 @@ typedef struct {
     pthread_mutex_t lock;
     Budget *budget;
     const Input *result;
-} Collection;
+} FoldCollection;
 
 static bool collect(void *context, unsigned worker, bool is_shared, const Bindings *bindings) {
     (void)worker, (void)is_shared;
-    Collection *collection = context;
+    FoldCollection *collection = context;
     const Input *result = collection->result;
     Id *columns[MAX_WIDTH];
     uint64_t ones[VECTOR_ROWS];
@@ -85,7 +85,7 @@ static bool run_part(Join *part, Conjunction *whole) {
         result->variables[result->width++] = cell_variable(lowest_bit(left));
     if (!(result->relation = relation_create(budget, result->width))) return false;
     result->relation->is_weighted = whole->counts_repeats;
-    Collection collection = {PTHREAD_MUTEX_INITIALIZER, budget, result};
+    FoldCollection collection = {PTHREAD_MUTEX_INITIALIZER, budget, result};
     plan_choose(&part->plan, conjunction);
     bool is_run = relation_reserve(result->relation, budget, conjunction->driver.to) && join_start(part) &&
                   join_run(part, collect, &collection);

@@ -15,9 +15,9 @@ typedef struct {
     const Segment *segment;
     const uint32_t *rows;
     size_t first, count;
-} Block;
+} ReadBlock;
 
-static void decode(const Block *block, uint32_t argument, Cell *cells) {
+static void decode(const ReadBlock *block, uint32_t argument, Cell *cells) {
     const Packed *column = &block->segment->columns[argument];
     if (!block->rows) packed_read(column, block->first, block->count, cells);
     for (size_t i = 0; block->rows && i < block->count; i++) cells[i] = packed_cell(column, block->rows[i]);
@@ -29,7 +29,7 @@ static uint32_t first_argument(const Selection *selection, Cell variable) {
     return argument;
 }
 
-static bool append_block(Reading *reading, const Block *block) {
+static bool append_block(RelationReading *reading, const ReadBlock *block) {
     Workspace *workspace = reading->workspace;
     Relation *relation = reading->relation;
     Cell cells[BLOCK_ROWS];
@@ -51,13 +51,13 @@ static void set_first_bits(uint64_t *bits, size_t count) {
     if (count % 64) bits[count / 64] = (UINT64_C(1) << count % 64) - 1;
 }
 
-static void keep_equal(const Block *block, uint32_t argument, const Cell *others, size_t step, uint64_t *bits) {
+static void keep_equal(const ReadBlock *block, uint32_t argument, const Cell *others, size_t step, uint64_t *bits) {
     Cell cells[BLOCK_ROWS];
     decode(block, argument, cells);
     for (size_t i = 0; i < block->count; i++) bits[i / 64] &= ~((uint64_t)(cells[i] != others[i * step]) << i % 64);
 }
 
-static bool keep_fitting(const View *view, const Block *block, uint64_t *bits) {
+static bool keep_fitting(const View *view, const ReadBlock *block, uint64_t *bits) {
     const Selection *selection = &view->selection;
     Cell cells[BLOCK_ROWS];
     for (uint32_t i = 0; i < selection->filter_count; i++) {
@@ -76,25 +76,25 @@ static bool keep_fitting(const View *view, const Block *block, uint64_t *bits) {
     return true;
 }
 
-static bool append_fitting(Reading *reading, const Block *block, uint64_t *bits) {
+static bool append_fitting(RelationReading *reading, const ReadBlock *block, uint64_t *bits) {
     if (!keep_fitting(reading->view, block, bits)) return false;
     size_t words = bitmap_words(block->count), count = slice_kernels()->popcount(bits, words);
     if (count == block->count) return append_block(reading, block);
     uint32_t rows[BLOCK_ROWS];
     if (reading->relation->width) slice_kernels()->to_rows(bits, words, (uint32_t)block->first, rows);
     for (size_t i = 0; reading->relation->width && block->rows && i < count; i++) rows[i] = block->rows[rows[i]];
-    return append_block(reading, &(Block){block->segment, rows, 0, count});
+    return append_block(reading, &(ReadBlock){block->segment, rows, 0, count});
 }
 
 /* ---- Look-ups ---- */
 
-static bool read_window(Reading *reading, const Candidates *candidates, const Cell *pattern) {
+static bool read_window(RelationReading *reading, const Candidates *candidates, const Cell *pattern) {
     const Search *search = &candidates->search;
     const Facts *facts = reading->view->selection.facts;
     const uint64_t *skipped = facts_skipped(facts, candidates->part);
     for (size_t at = 0; at < search->rows.count; at += BLOCK_ROWS) {
-        Block block = {&candidates->part->segment, search->rows.items + at, 0,
-                       LESSER(search->rows.count - at, (size_t)BLOCK_ROWS)};
+        ReadBlock block = {&candidates->part->segment, search->rows.items + at, 0,
+                           LESSER(search->rows.count - at, (size_t)BLOCK_ROWS)};
         uint64_t bits[BLOCK_ROWS / 64];
         set_first_bits(bits, block.count);
         for (size_t i = 0; skipped && i < block.count; i++)
@@ -106,7 +106,7 @@ static bool read_window(Reading *reading, const Candidates *candidates, const Ce
     return true;
 }
 
-bool reading_look_up(Reading *reading, const Cell *pattern) {
+bool reading_look_up(RelationReading *reading, const Cell *pattern) {
     Workspace *workspace = reading->workspace;
     const Facts *facts = reading->view->selection.facts;
     Cell cells[MAX_WIDTH + 1];
@@ -134,11 +134,11 @@ typedef struct {
     const Packed *column;
     size_t rows;
     Id *ids;
-} Translation;
+} CellTranslation;
 
 static fdx_status find_ids(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
-    const Translation *translation = context;
+    const CellTranslation *translation = context;
     Cell cells[BLOCK_ROWS];
     for (size_t first = job * JOB_ROWS; first < LESSER((job + 1) * JOB_ROWS, translation->rows); first += BLOCK_ROWS) {
         size_t count = LESSER(translation->rows - first, (size_t)BLOCK_ROWS);
@@ -148,7 +148,7 @@ static fdx_status find_ids(void *context, size_t job, unsigned worker, fdx_error
     return workspace_may_go_on(translation->workspace) ? FDX_OK : FDX_ERROR_CANCELLED;
 }
 
-static bool add_missing_ids(Workspace *workspace, const Translation *translation) {
+static bool add_missing_ids(Workspace *workspace, const CellTranslation *translation) {
     Cell cells[BLOCK_ROWS];
     for (size_t first = 0; first < translation->rows; first += BLOCK_ROWS) {
         size_t count = LESSER(translation->rows - first, (size_t)BLOCK_ROWS), known = 0;
@@ -163,13 +163,13 @@ static bool add_missing_ids(Workspace *workspace, const Translation *translation
     return true;
 }
 
-static bool translate_segment(Reading *reading, const Segment *segment) {
+static bool translate_segment(RelationReading *reading, const Segment *segment) {
     Workspace *workspace = reading->workspace;
     Relation *relation = reading->relation;
     if (!relation_reserve(relation, &workspace->budget, segment->row_count)) return false;
     for (uint32_t i = 0; i < relation->width; i++) {
         const Packed *column = &segment->columns[first_argument(&reading->view->selection, cell_variable(i))];
-        Translation translation = {workspace, column, segment->row_count, relation->columns[i] + relation->count};
+        CellTranslation translation = {workspace, column, segment->row_count, relation->columns[i] + relation->count};
         size_t jobs = (translation.rows + JOB_ROWS - 1) / JOB_ROWS;
         if (threads_each(workspace->context->goal_threads, jobs, find_ids, &translation, NULL) != FDX_OK ||
             !add_missing_ids(workspace, &translation))
@@ -193,14 +193,14 @@ uint64_t reading_scan_effort(const View *view) {
     return selection->facts->count / (selection->filter_count || !selection->width ? FILTER_SPEEDUP : 1);
 }
 
-static bool scan_part(Reading *reading, const Part *part) {
+static bool scan_part(RelationReading *reading, const Part *part) {
     const Segment *segment = &part->segment;
     const Selection *selection = &reading->view->selection;
     const uint64_t *skipped = facts_skipped(selection->facts, part);
     if (!skipped && segment->row_count >= SPREAD_ROWS && selection->width && keeps_every_row(selection))
         return translate_segment(reading, segment);
     for (size_t first = 0; first < segment->row_count && reading->effort <= reading->allowance; first += BLOCK_ROWS) {
-        Block block = {segment, NULL, first, LESSER(segment->row_count - first, (size_t)BLOCK_ROWS)};
+        ReadBlock block = {segment, NULL, first, LESSER(segment->row_count - first, (size_t)BLOCK_ROWS)};
         uint64_t bits[BLOCK_ROWS / 64];
         set_first_bits(bits, block.count);
         for (size_t word = 0; skipped && word < bitmap_words(block.count); word++)
@@ -212,7 +212,7 @@ static bool scan_part(Reading *reading, const Part *part) {
     return true;
 }
 
-bool reading_scan(Reading *reading) {
+bool reading_scan(RelationReading *reading) {
     const Predicate *predicate = reading->view->selection.facts->predicate;
     for (size_t i = 0; i < predicate->part_count; i++)
         if (!scan_part(reading, &predicate->parts[i])) return false;

@@ -8,11 +8,11 @@ typedef struct {
     const View *view;
     Relation *relation;
     uint64_t effort, allowance;
-} Reading;
+} RelationReading;
 
 /* Through the indexes. The pattern is the view's, perhaps with more constants. */
-bool reading_look_up(Reading *reading, const Cell *pattern);
+bool reading_look_up(RelationReading *reading, const Cell *pattern);
 
 /* Through the columns, for a view with no constants. It takes at least reading_scan_effort. */
-bool reading_scan(Reading *reading);
+bool reading_scan(RelationReading *reading);
 uint64_t reading_scan_effort(const View *view);

@@ -42,12 +42,13 @@ void views_trim(Workspace *workspace, bool drops_all) {
     workspace->views.count = kept;
 }
 
-static bool start_reading(Reading *reading, Workspace *workspace, const View *view, uint64_t allowance) {
-    *reading = (Reading){workspace, view, relation_create(&workspace->budget, view->selection.width), 0, allowance};
+static bool start_reading(RelationReading *reading, Workspace *workspace, const View *view, uint64_t allowance) {
+    *reading =
+        (RelationReading){workspace, view, relation_create(&workspace->budget, view->selection.width), 0, allowance};
     return reading->relation;
 }
 
-static Relation *finish_reading(Reading *reading, bool is_sound) {
+static Relation *finish_reading(RelationReading *reading, bool is_sound) {
     if (is_sound && reading->effort <= reading->allowance) return reading->relation;
     relation_destroy(reading->relation, &reading->workspace->budget);
     return NULL;
@@ -55,7 +56,7 @@ static Relation *finish_reading(Reading *reading, bool is_sound) {
 
 bool view_read_whole(Workspace *workspace, View *view, uint64_t allowance) {
     if (allowance <= view->too_small || (!view->has_constants && allowance < reading_scan_effort(view))) return true;
-    Reading reading;
+    RelationReading reading;
     bool is_sound = start_reading(&reading, workspace, view, allowance) &&
                     (view->has_constants ? reading_look_up(&reading, view->selection.pattern) : reading_scan(&reading));
     view->whole = finish_reading(&reading, is_sound);
@@ -63,7 +64,7 @@ bool view_read_whole(Workspace *workspace, View *view, uint64_t allowance) {
     return is_sound;
 }
 
-static bool look_up_key(Reading *reading, uint32_t column, Id key) {
+static bool look_up_key(RelationReading *reading, uint32_t column, Id key) {
     const Selection *selection = &reading->view->selection;
     Cell pattern[MAX_WIDTH], value = values_cell(&reading->workspace->values, key);
     for (uint32_t i = 0; i < selection->facts->arity; i++)
@@ -73,7 +74,7 @@ static bool look_up_key(Reading *reading, uint32_t column, Id key) {
 
 bool view_read_part(Workspace *workspace, View *view, uint32_t column, const Id *keys, size_t key_count,
                     uint64_t allowance, Relation **part) {
-    Reading reading;
+    RelationReading reading;
     KeyMap seen = {.width = 1};
     bool is_sound = start_reading(&reading, workspace, view, allowance);
     for (size_t i = 0; is_sound && i < key_count && reading.effort <= allowance; i++) {

@@ -2,15 +2,26 @@
 
 #include "engine/builtin/arithmetic.h"
 
-typedef enum { ADD, SUBTRACT, MULTIPLY, LEAST, GREATEST, QUOTIENT, MODULO, NEGATE, MAGNITUDE, OPERATORS } Operator;
+typedef enum {
+    ADD,
+    SUBTRACT,
+    MULTIPLY,
+    LEAST,
+    GREATEST,
+    QUOTIENT,
+    MODULO,
+    NEGATE,
+    MAGNITUDE,
+    OPERATORS
+} ExpressionOperator;
 static const char *const NAMES[OPERATORS] = {"+", "-", "*", "min", "max", "//", "mod", "-", "abs"};
 
 #define OPERATOR_TAG ((Cell)7 << TAG_SHIFT)
 
-static uint32_t arity_of(Operator which) { return which >= NEGATE ? 1 : 2; }
+static uint32_t arity_of(ExpressionOperator which) { return which >= NEGATE ? 1 : 2; }
 
 Cell operator_find(Text name, uint32_t arity, bool *divides) {
-    for (Operator found = ADD; found < OPERATORS; found++) {
+    for (ExpressionOperator found = ADD; found < OPERATORS; found++) {
         *divides = found == QUOTIENT || found == MODULO;
         if (arity == arity_of(found) && text_is(name, NAMES[found])) return OPERATOR_TAG | found;
     }
@@ -21,7 +32,7 @@ Cell operator_find(Text name, uint32_t arity, bool *divides) {
 
 /* ---- Small integers. Read backwards, a preorder string has every operator after its operands. ---- */
 
-static inline bool apply_quickly(Operator which, int64_t a, int64_t b, int64_t *result) {
+static inline bool apply_quickly(ExpressionOperator which, int64_t a, int64_t b, int64_t *result) {
     switch (which) {
     case ADD: return !__builtin_add_overflow(a, b, result);
     case SUBTRACT: return !__builtin_sub_overflow(a, b, result);
@@ -41,7 +52,7 @@ static inline bool evaluate_quickly(const Cell *cells, uint32_t count, int64_t *
             continue;
         }
         if (cells[count] < OPERATOR_TAG) return false;
-        Operator which = (Operator)(cells[count] - OPERATOR_TAG);
+        ExpressionOperator which = (ExpressionOperator)(cells[count] - OPERATOR_TAG);
         int64_t first = stack[size - 1];
         size -= arity_of(which) - 1;
         if (!apply_quickly(which, first, stack[size - 1], &stack[size - 1])) return false;
@@ -54,7 +65,7 @@ static inline bool evaluate_quickly(const Cell *cells, uint32_t count, int64_t *
 typedef struct {
     Number items[MAX_WIDTH];
     uint32_t count;
-} Operands;
+} ExpressionOperands;
 
 static bool has_only_numbers(const Cell *cells, uint32_t count, bool needs_integers) {
     for (uint32_t i = 0; i < count; i++)
@@ -64,7 +75,7 @@ static bool has_only_numbers(const Cell *cells, uint32_t count, bool needs_integ
     return true;
 }
 
-static bool apply(Operator which, Operands *stack) {
+static bool apply(ExpressionOperator which, ExpressionOperands *stack) {
     uint32_t arity = arity_of(which);
     Number operands[2] = {0};
     for (uint32_t i = 0; i < arity; i++) operands[i] = stack->items[--stack->count];
@@ -74,10 +85,10 @@ static bool apply(Operator which, Operands *stack) {
     return !fault;
 }
 
-static bool evaluate(const Symbols *symbols, const Cell *cells, uint32_t count, Operands *stack) {
+static bool evaluate(const Symbols *symbols, const Cell *cells, uint32_t count, ExpressionOperands *stack) {
     while (count-- > 0) {
         if (cells[count] >= OPERATOR_TAG) {
-            if (!apply((Operator)(cells[count] - OPERATOR_TAG), stack)) return false;
+            if (!apply((ExpressionOperator)(cells[count] - OPERATOR_TAG), stack)) return false;
             continue;
         }
         stack->items[stack->count] = number_integer(0);
@@ -86,7 +97,7 @@ static bool evaluate(const Symbols *symbols, const Cell *cells, uint32_t count, 
     return true;
 }
 
-static bool drop_operands(Operands *stack, bool outcome) {
+static bool drop_operands(ExpressionOperands *stack, bool outcome) {
     while (stack->count) number_free(&stack->items[--stack->count]);
     return outcome;
 }
@@ -94,7 +105,7 @@ static bool drop_operands(Operands *stack, bool outcome) {
 static bool compare_slowly(const Symbols *symbols, const Cell *cells, uint32_t count, unsigned *outcome) {
     *outcome = 0;
     if (!has_only_numbers(cells, count, count > 2)) return true;
-    Operands stack;
+    ExpressionOperands stack;
     stack.count = 0;
     int order = 0;
     bool is_compared = evaluate(symbols, cells, count, &stack) && !number_compare(stack.items + 1, stack.items, &order);
@@ -127,7 +138,7 @@ bool expression_evaluate(Symbols *symbols, const Cell *cells, uint32_t count, Ce
     }
     *value = NO_CELL;
     if (!has_only_numbers(cells, count, true)) return true;
-    Operands stack;
+    ExpressionOperands stack;
     stack.count = 0;
     if (evaluate(symbols, cells, count, &stack)) *value = number_to_cell(symbols, stack.items);
     return drop_operands(&stack, *value != NO_CELL);

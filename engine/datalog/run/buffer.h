@@ -1,4 +1,4 @@
-/* A harvest takes a join's answers, and holds those that are new to a set until the round is over. */
+/* A delta takes a join's answers, and holds those that are new to a set until the round is over. */
 #pragma once
 
 #include "engine/datalog/run/join.h"
@@ -12,17 +12,17 @@ typedef struct {
     uint64_t rounds;  /* that ran for the current goal */
 } Derived;
 
-typedef struct Basket Basket;
+typedef struct RowBuffer RowBuffer;
 
 /* All zeros is ready for use. */
 typedef struct {
-    ARRAY(Basket *) baskets; /* one for each thread */
-} Harvest;
+    ARRAY(RowBuffer *) buffers; /* one for each thread */
+} Delta;
 
 /* Runs a started join. The rows are its rule's head. */
-bool harvest_join(Harvest *harvest, Join *join, const Derived *target);
+bool delta_join(Delta *delta, Join *join, const Derived *target);
 
 /* Moves the new rows to the end of the relation. */
-bool harvest_deliver(Harvest *harvest, Budget *budget, Derived *target);
+bool delta_deliver(Delta *delta, Budget *budget, Derived *target);
 
-void harvest_free(Harvest *harvest, Budget *budget);
+void delta_free(Delta *delta, Budget *budget);

@@ -34,11 +34,11 @@ static bool run_from(Fixpoint *fixpoint, Derivation *derivation, Driver driver, 
     if (*kept && !is_stale) {
         (*kept)->conjunction.driver.from = driver.from;
         (*kept)->conjunction.driver.to = driver.to;
-        return join_start(*kept) && harvest_join(&fixpoint->harvest, *kept, derivation->target);
+        return join_start(*kept) && delta_join(&fixpoint->delta, *kept, derivation->target);
     }
     join_destroy(*kept);
     Join *join = join_create(fixpoint->program->workspace, &derivation->rule, driver, false);
-    bool is_run = join && fold_and_start(join) && harvest_join(&fixpoint->harvest, join, derivation->target);
+    bool is_run = join && fold_and_start(join) && delta_join(&fixpoint->delta, join, derivation->target);
     *kept = is_run && keep_join(join) ? join : NULL;
     if (!*kept) join_destroy(join);
     return is_run;
@@ -56,7 +56,7 @@ static bool run_round(Fixpoint *fixpoint, Derivation *derivation) {
             return false;
     }
     derivation->target->rounds++;
-    return harvest_deliver(&fixpoint->harvest, budget_of(fixpoint), derivation->target);
+    return delta_deliver(&fixpoint->delta, budget_of(fixpoint), derivation->target);
 }
 
 /* A rule that negates runs only when all others are at rest, but for those that negate at its level or above. By then
@@ -100,7 +100,7 @@ static void retire(Fixpoint *fixpoint) {
         answers->set = NULL;
         answers->relation->is_growing = false;
     }
-    harvest_free(&fixpoint->harvest, budget_of(fixpoint));
+    delta_free(&fixpoint->delta, budget_of(fixpoint));
 }
 
 bool fixpoint_serve(Fixpoint *fixpoint, Rules *rules) {
@@ -124,5 +124,5 @@ void fixpoint_free(Fixpoint *fixpoint) {
     }
     budget_free(budget, fixpoint->derivations.items);
     budget_free(budget, fixpoint->instances.items);
-    harvest_free(&fixpoint->harvest, budget);
+    delta_free(&fixpoint->delta, budget);
 }

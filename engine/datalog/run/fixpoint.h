@@ -29,7 +29,7 @@ typedef struct {
     ARRAY(Instance *) instances;
     size_t expanded; /* instances that have their derivations */
     ARRAY(Derivation *) derivations;
-    Harvest harvest;
+    Delta delta;
 } Fixpoint;
 
 /* Derives all that these rules need, and points their derived literals at it. */

@@ -64,10 +64,10 @@ typedef struct {
     void *context;
     bool is_shared;
     atomic_bool has_stopped;
-} Run;
+} JoinRun;
 
 /* Returns whether the pipeline has more to do. */
-static bool work_for(Run *run, unsigned worker, size_t most) {
+static bool work_for(JoinRun *run, unsigned worker, size_t most) {
     for (size_t work = 0; work < most;) {
         const Bindings *bindings;
         PipelineState state = pipeline_advance(run->join->pipelines[worker], &bindings);
@@ -83,7 +83,7 @@ static bool work_for(Run *run, unsigned worker, size_t most) {
 static void work(void *context, unsigned worker) { work_for(context, worker, SIZE_MAX); }
 
 bool join_run(Join *join, Sink *sink, void *context) {
-    Run run = {.join = join, .sink = sink, .context = context};
+    JoinRun run = {.join = join, .sink = sink, .context = context};
     if (join->conjunction.is_empty) return true;
     if (work_for(&run, 0, SOLITARY_BINDINGS)) {
         size_t next = atomic_load(&join->supply.next);

@@ -7,16 +7,16 @@
 typedef struct {
     const Id *ids;
     size_t step;
-} Operand;
+} ConditionOperand;
 
-static Operand operand_of(const Stage *stage, size_t side) {
+static ConditionOperand operand_of(const Stage *stage, size_t side) {
     Cell cell = stage->step->condition->cells[side];
-    return cell_is_variable(cell) ? (Operand){stage->in->columns[cell], 1}
-                                  : (Operand){&stage->step->constants[side], 0};
+    return cell_is_variable(cell) ? (ConditionOperand){stage->in->columns[cell], 1}
+                                  : (ConditionOperand){&stage->step->constants[side], 0};
 }
 
 static void copy_values(Stage *stage) {
-    Operand from = operand_of(stage, variable_bit(stage->step->condition->cells[0]) == stage->step->binds);
+    ConditionOperand from = operand_of(stage, variable_bit(stage->step->condition->cells[0]) == stage->step->binds);
     Id *to = stage->out.columns[lowest_bit(stage->step->binds)];
     stage->out.count = stage->in->count;
     for (uint32_t at = 0; at < stage->out.count; at++) {
@@ -26,7 +26,7 @@ static void copy_values(Stage *stage) {
 }
 
 static void compare_ids(Stage *stage, bool wants_equal) {
-    Operand left = operand_of(stage, 0), right = operand_of(stage, 1);
+    ConditionOperand left = operand_of(stage, 0), right = operand_of(stage, 1);
     size_t count = 0;
     for (uint32_t at = 0; at < stage->in->count; at++) {
         stage->parents[count] = at;

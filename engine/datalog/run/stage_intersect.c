@@ -7,37 +7,37 @@ enum { AHEAD = 6 };
 typedef struct {
     const Id *ids;
     uint32_t count;
-} Group;
+} IntersectGroup;
 
-static inline Group group_of(const Stage *stage, uint32_t access, size_t at) {
+static inline IntersectGroup group_of(const Stage *stage, uint32_t access, size_t at) {
     const Grouping *grouping = stage->accesses[access].grouping;
     uint32_t group = stage->groups[access * VECTOR_ROWS + at], start = grouping->starts[group];
-    return (Group){grouping->entries.items + start, grouping->ends[group] - start};
+    return (IntersectGroup){grouping->entries.items + start, grouping->ends[group] - start};
 }
 
 static inline void prefetch_groups(const Stage *stage, size_t at) {
     for (uint32_t i = 0; at < stage->in->count && i < stage->step->access_count; i++) {
-        Group group = group_of(stage, i, at);
+        IntersectGroup group = group_of(stage, i, at);
         prefetch(group.ids);
         prefetch(group.ids + LESSER(group.count, 16U));
     }
 }
 
 /* Starting with the smallest group bounds the work, and the size of the buffers. */
-static inline Group intersect_groups(const Stage *stage, const SortedKernels *kernels, bool count_suffices) {
+static inline IntersectGroup intersect_groups(const Stage *stage, const SortedKernels *kernels, bool count_suffices) {
     uint32_t count = step_set_count(stage->step), smallest = 0;
-    Group common = group_of(stage, 0, stage->at);
+    IntersectGroup common = group_of(stage, 0, stage->at);
     prefetch_groups(stage, stage->at + AHEAD);
     for (uint32_t i = 1; count > 2 && i < count; i++) {
-        Group group = group_of(stage, i, stage->at);
+        IntersectGroup group = group_of(stage, i, stage->at);
         smallest = group.count < common.count ? i : smallest;
         common = group.count < common.count ? group : common;
     }
     for (uint32_t i = 1; i < count && common.count; i++) {
-        Group group = group_of(stage, i == smallest ? 0 : i, stage->at);
+        IntersectGroup group = group_of(stage, i == smallest ? 0 : i, stage->at);
         Id *buffer = count_suffices && i + 1 == count ? NULL : stage->buffers[i % 2];
-        common =
-            (Group){buffer, (uint32_t)kernels->intersect(common.ids, common.count, group.ids, group.count, buffer)};
+        common = (IntersectGroup){
+            buffer, (uint32_t)kernels->intersect(common.ids, common.count, group.ids, group.count, buffer)};
     }
     return common;
 }
@@ -45,7 +45,7 @@ static inline Group intersect_groups(const Stage *stage, const SortedKernels *ke
 static bool has_weights(const Access *access) { return access->weighs && access->grouping->weights; }
 
 /* Where the id is, if the sorted group has it. The group is not empty. */
-static inline const Id *place_in(Group group, Id id) {
+static inline const Id *place_in(IntersectGroup group, Id id) {
     for (; group.count > 1; group.count -= group.count / 2)
         group.ids += group.ids[group.count / 2] <= id ? group.count / 2 : 0;
     return group.ids;
@@ -67,7 +67,7 @@ static void count_values(Stage *stage, bool is_weighted) {
     const SortedKernels *kernels = sorted_kernels();
     size_t count = 0;
     for (; !stage_is_drained(stage); stage->at++) {
-        Group common = intersect_groups(stage, kernels, !is_weighted);
+        IntersectGroup common = intersect_groups(stage, kernels, !is_weighted);
         uint64_t weight = is_weighted ? 0 : common.count;
         for (uint32_t i = 0; is_weighted && i < common.count; i++)
             weight = weight_sum(weight, weight_of(stage, common.ids[i]));
@@ -83,8 +83,8 @@ static void list_values(Stage *stage, bool is_weighted) {
     Id *column = stage->out.columns[lowest_bit(stage->step->binds)];
     uint32_t count = 0;
     for (; !stage_is_drained(stage); stage->at++) {
-        Group common =
-            stage->common_count ? (Group){stage->common, stage->common_count} : intersect_groups(stage, kernels, false);
+        IntersectGroup common = stage->common_count ? (IntersectGroup){stage->common, stage->common_count}
+                                                    : intersect_groups(stage, kernels, false);
         uint32_t taken = LESSER(common.count, VECTOR_ROWS - count);
         for (uint32_t i = 0; i < taken; i++, count++) {
             stage->parents[count] = (uint32_t)stage->at;
@@ -104,9 +104,10 @@ static void list_values_by_guide(Stage *stage, bool is_weighted) {
     bool has_repeats = stage->accesses->grouping->weights;
     uint32_t count = 0, at = stage->offset, *parents = stage->parents;
     for (; !stage_is_drained(stage) && count < VECTOR_ROWS; stage->at++, at = 0) {
-        Group common = at ? (Group){stage->common, stage->common_count} : intersect_groups(stage, kernels, false);
+        IntersectGroup common =
+            at ? (IntersectGroup){stage->common, stage->common_count} : intersect_groups(stage, kernels, false);
         if (!common.count) continue;
-        Group guide =
+        IntersectGroup guide =
             common.count > 1 || has_repeats ? group_of(stage, step_set_count(stage->step), stage->at) : common;
         uint32_t first = count;
         for (; at < guide.count && count < VECTOR_ROWS; at++) {

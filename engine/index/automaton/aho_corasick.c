@@ -2,13 +2,14 @@
 #include "engine/index/automaton/trie.h"
 
 /* A state that was just made has no children, which saves looking for one. */
-static uint32_t follow_or_add(Trie *trie, uint32_t state, uint32_t letter) {
+static uint32_t follow_or_add(AutomatonTrie *trie, uint32_t state, uint32_t letter) {
     uint32_t next = state + 1 == trie->nodes.count ? NO_NODE : trie_child(trie, state, letter);
     if (next != NO_NODE) return next;
-    return trie_add(trie, (TrieNode){.parent = state, .letter = letter, .depth = trie->nodes.items[state].depth + 1});
+    return trie_add(trie,
+                    (AutomatonNode){.parent = state, .letter = letter, .depth = trie->nodes.items[state].depth + 1});
 }
 
-static bool add_keyword(Trie *trie, const HeadText *text, TextString *string, Numbers *states) {
+static bool add_keyword(AutomatonTrie *trie, const HeadText *text, TextString *string, Numbers *states) {
     if (!array_reserve(states, string->end - string->start)) return false;
     string->prefixes = (uint32_t)states->count;
     uint32_t state = ROOT_NODE;
@@ -22,9 +23,9 @@ static bool add_keyword(Trie *trie, const HeadText *text, TextString *string, Nu
 
 /* Each new state fails to its string without the first letter. Where that has no state yet it gets one, which is
  * treated in its turn; so the paths of a keyword's suffixes are added one after another. */
-static bool add_suffixes(Trie *trie, uint32_t fresh) {
+static bool add_suffixes(AutomatonTrie *trie, uint32_t fresh) {
     for (; fresh < trie->nodes.count; fresh++) {
-        TrieNode state = trie->nodes.items[fresh];
+        AutomatonNode state = trie->nodes.items[fresh];
         if (state.parent == ROOT_NODE) continue;
         uint32_t fail = follow_or_add(trie, trie->nodes.items[state.parent].fail, state.letter);
         if (fail == NO_NODE) return false;
@@ -33,10 +34,10 @@ static bool add_suffixes(Trie *trie, uint32_t fresh) {
     return true;
 }
 
-static void find_fails(Trie *trie, const uint32_t *order) {
-    TrieNode *states = trie->nodes.items;
+static void find_fails(AutomatonTrie *trie, const uint32_t *order) {
+    AutomatonNode *states = trie->nodes.items;
     for (size_t i = 1; i < trie->nodes.count; i++) {
-        TrieNode *state = &states[order[i]];
+        AutomatonNode *state = &states[order[i]];
         uint32_t fail = NO_NODE;
         for (uint32_t above = state->parent; fail == NO_NODE && above != ROOT_NODE;) {
             above = states[above].fail;
@@ -46,7 +47,7 @@ static void find_fails(Trie *trie, const uint32_t *order) {
     }
 }
 
-bool trie_build_automaton(Trie *trie, HeadText *text, bool with_suffixes, Numbers *states) {
+bool trie_build_automaton(AutomatonTrie *trie, HeadText *text, bool with_suffixes, Numbers *states) {
     for (size_t i = 0; i < text->strings.count; i++) {
         bool follows_variable = i > 0 && text->strings.items[i - 1].variable != NO_VARIABLE;
         if (!with_suffixes && !follows_variable) continue;

@@ -12,15 +12,17 @@ enum { CACHE_BYTES = 2 << 20 };
 
 /* 0 for numbers of any width. */
 static const uint8_t item_sizes[TABLE_COUNT] = {
-    [ALPHABET] = sizeof(LetterSlot), [STATES] = sizeof(TrieNode),         [STATE_SLOTS] = sizeof(uint32_t),
-    [PREFIXES] = sizeof(Subtree),    [TREE_NODES] = sizeof(TrieNode),     [TREE_SLOTS] = sizeof(uint32_t),
-    [SUFFIXES] = sizeof(uint32_t),   [COARSE_SETS] = sizeof(CoarseSet),   [HEADS] = sizeof(Head),
-    [ROW_HEADS] = sizeof(uint32_t),  [HEAD_STRINGS] = sizeof(HeadString), [FORECASTS] = sizeof(Forecast)};
+    [ALPHABET] = sizeof(LetterSlot),      [STATES] = sizeof(AutomatonNode),
+    [STATE_SLOTS] = sizeof(uint32_t),     [PREFIXES] = sizeof(AutomatonSubtree),
+    [TREE_NODES] = sizeof(AutomatonNode), [TREE_SLOTS] = sizeof(uint32_t),
+    [SUFFIXES] = sizeof(uint32_t),        [COARSE_SETS] = sizeof(CoarseSet),
+    [HEADS] = sizeof(AutomatonHead),      [ROW_HEADS] = sizeof(uint32_t),
+    [HEAD_STRINGS] = sizeof(HeadString),  [FORECASTS] = sizeof(AutomatonForecast)};
 
 static bool is_power_of_two(uint64_t number) { return number && !(number & (number - 1)); }
 
 static bool header_is_sound(const AutomatonHeader *header, const Region *section) {
-    const Table *tables = header->tables;
+    const AutomatonTable *tables = header->tables;
     for (TableName name = 0; name < TABLE_COUNT; name++) {
         uint64_t size = tables[name].item_size;
         if (item_sizes[name] ? size != item_sizes[name] : !is_power_of_two(size) || size > 4) return false;
@@ -51,7 +53,7 @@ static double scan_cost(const Automaton *automaton, Term goal) {
 static double coarse_set_size(const Automaton *automaton, const Search *search) {
     uint64_t longest = LESSER(table_count(automaton, FORECASTS), search->goal.length), length = 1;
     while (length < longest && !cell_is_variable(search->goal.cells[length])) length++;
-    const Forecast *forecast = table_items(automaton, FORECASTS, length - 1, 1);
+    const AutomatonForecast *forecast = table_items(automaton, FORECASTS, length - 1, 1);
     return (double)(forecast->equal + (match_binds_head(search->match) ? forecast->shorter : 0) +
                     (match_binds_goal(search->match) ? forecast->longer : 0));
 }

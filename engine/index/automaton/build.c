@@ -6,7 +6,7 @@
 typedef struct {
     bool has_tree;
     HeadText text;
-    Trie states, tree;
+    AutomatonTrie states, tree;
     Numbers prefix_states;
     uint32_t *suffix_nodes; /* by position */
     uint32_t *row_heads;
@@ -14,9 +14,9 @@ typedef struct {
     Placement placement;
     AutomatonHeader header;
     uint8_t *section;
-} Build;
+} AutomatonBuild;
 
-static void build_free(Build *build) {
+static void build_free(AutomatonBuild *build) {
     head_text_free(&build->text);
     trie_free(&build->states);
     trie_free(&build->tree);
@@ -29,7 +29,7 @@ static void build_free(Build *build) {
 
 /* ---- The structures ---- */
 
-static bool build_tries(Build *build, uint64_t node_limit) {
+static bool build_tries(AutomatonBuild *build, uint64_t node_limit) {
     if (!trie_init(&build->states, node_limit) ||
         !trie_build_automaton(&build->states, &build->text, !build->has_tree, &build->prefix_states))
         return false;
@@ -39,7 +39,7 @@ static bool build_tries(Build *build, uint64_t node_limit) {
            trie_build_suffix_tree(&build->tree, &build->text, build->suffix_nodes);
 }
 
-static bool build_coarse_sets(Build *build) {
+static bool build_coarse_sets(AutomatonBuild *build) {
     uint32_t row_count = (uint32_t)build->text.heads.count;
     build->row_heads = memory_allocate(row_count, sizeof(uint32_t));
     if (!build->row_heads) return false;
@@ -58,39 +58,41 @@ static bool build_coarse_sets(Build *build) {
 static uint64_t width_for(uint64_t greatest) { return greatest <= UINT8_MAX ? 1 : greatest <= UINT16_MAX ? 2 : 4; }
 
 /* Returns the section's size. */
-static uint64_t plan_tables(Build *build) {
+static uint64_t plan_tables(AutomatonBuild *build) {
     const HeadText *text = &build->text;
-    Table *tables = build->header.tables;
-    tables[ALPHABET] = (Table){0, UINT64_C(2) << bit_width(text->alphabet.count), sizeof(LetterSlot)};
-    tables[STATES] = (Table){0, build->states.nodes.count, sizeof(TrieNode)};
-    tables[STATE_SLOTS] = (Table){0, build->states.slot_count, sizeof(uint32_t)};
-    tables[PREFIXES] = (Table){0, build->placement.prefix_count, sizeof(Subtree)};
-    tables[TREE_NODES] = (Table){0, build->tree.nodes.count, sizeof(TrieNode)};
-    tables[TREE_SLOTS] = (Table){0, build->tree.slot_count, sizeof(uint32_t)};
-    tables[LETTERS] = (Table){0, build->has_tree ? text->letters.count : 0, width_for(text->alphabet.count)};
-    tables[SUFFIXES] = (Table){0, build->has_tree ? build->placement.item_count : 0, sizeof(uint32_t)};
-    tables[SUBTERMS] = (Table){0, build->placement.item_count, width_for(text->longest_head)};
-    tables[COARSE_SETS] = (Table){0, build->coarse.sets.count, sizeof(CoarseSet)};
-    tables[HEADS] = (Table){0, text->heads.count, sizeof(Head)};
-    tables[HEAD_STRINGS] = (Table){0, text->strings.count, sizeof(HeadString)};
-    tables[ROW_HEADS] = (Table){0, text->heads.count, sizeof(uint32_t)};
-    tables[FORECASTS] = (Table){0, build->coarse.forecasts.count, sizeof(Forecast)};
+    AutomatonTable *tables = build->header.tables;
+    tables[ALPHABET] = (AutomatonTable){0, UINT64_C(2) << bit_width(text->alphabet.count), sizeof(LetterSlot)};
+    tables[STATES] = (AutomatonTable){0, build->states.nodes.count, sizeof(AutomatonNode)};
+    tables[STATE_SLOTS] = (AutomatonTable){0, build->states.slot_count, sizeof(uint32_t)};
+    tables[PREFIXES] = (AutomatonTable){0, build->placement.prefix_count, sizeof(AutomatonSubtree)};
+    tables[TREE_NODES] = (AutomatonTable){0, build->tree.nodes.count, sizeof(AutomatonNode)};
+    tables[TREE_SLOTS] = (AutomatonTable){0, build->tree.slot_count, sizeof(uint32_t)};
+    tables[LETTERS] = (AutomatonTable){0, build->has_tree ? text->letters.count : 0, width_for(text->alphabet.count)};
+    tables[SUFFIXES] = (AutomatonTable){0, build->has_tree ? build->placement.item_count : 0, sizeof(uint32_t)};
+    tables[SUBTERMS] = (AutomatonTable){0, build->placement.item_count, width_for(text->longest_head)};
+    tables[COARSE_SETS] = (AutomatonTable){0, build->coarse.sets.count, sizeof(CoarseSet)};
+    tables[HEADS] = (AutomatonTable){0, text->heads.count, sizeof(AutomatonHead)};
+    tables[HEAD_STRINGS] = (AutomatonTable){0, text->strings.count, sizeof(HeadString)};
+    tables[ROW_HEADS] = (AutomatonTable){0, text->heads.count, sizeof(uint32_t)};
+    tables[FORECASTS] = (AutomatonTable){0, build->coarse.forecasts.count, sizeof(AutomatonForecast)};
     uint64_t size = sizeof(AutomatonHeader);
-    for (Table *table = tables; table < tables + TABLE_COUNT; table++) {
+    for (AutomatonTable *table = tables; table < tables + TABLE_COUNT; table++) {
         table->offset = round_up(size, SECTION_ALIGNMENT);
         size = table->offset + table->count * table->item_size;
     }
     return size;
 }
 
-static void *table_of(const Build *build, TableName name) { return build->section + build->header.tables[name].offset; }
+static void *table_of(const AutomatonBuild *build, TableName name) {
+    return build->section + build->header.tables[name].offset;
+}
 
-static void copy_table(const Build *build, TableName name, const void *items) {
-    Table table = build->header.tables[name];
+static void copy_table(const AutomatonBuild *build, TableName name, const void *items) {
+    AutomatonTable table = build->header.tables[name];
     if (table.count) memcpy(table_of(build, name), items, table.count * table.item_size);
 }
 
-static inline void put_number(const Build *build, TableName name, size_t at, uint32_t number) {
+static inline void put_number(const AutomatonBuild *build, TableName name, size_t at, uint32_t number) {
     void *items = table_of(build, name);
     switch (build->header.tables[name].item_size) {
     case 1: ((uint8_t *)items)[at] = (uint8_t)number; break;
@@ -99,7 +101,7 @@ static inline void put_number(const Build *build, TableName name, size_t at, uin
     }
 }
 
-static void write_alphabet(const Build *build) {
+static void write_alphabet(const AutomatonBuild *build) {
     const WordMap *alphabet = &build->text.alphabet;
     LetterSlot *slots = table_of(build, ALPHABET);
     size_t slot_count = build->header.tables[ALPHABET].count;
@@ -112,8 +114,9 @@ static void write_alphabet(const Build *build) {
     }
 }
 
-static Subtree write_prefixes(const Build *build, const Head *head, TextString string, uint32_t offset) {
-    Subtree *prefixes = table_of(build, PREFIXES), last = {0, 0};
+static AutomatonSubtree write_prefixes(const AutomatonBuild *build, const AutomatonHead *head, TextString string,
+                                       uint32_t offset) {
+    AutomatonSubtree *prefixes = table_of(build, PREFIXES), last = {0, 0};
     for (uint32_t i = 0; i < string.end - string.start; i++) {
         last = build->states.nodes.items[build->prefix_states.items[string.prefixes + i]].subtree;
         prefixes[head_prefix(head, offset + i)] = last;
@@ -121,7 +124,7 @@ static Subtree write_prefixes(const Build *build, const Head *head, TextString s
     return last;
 }
 
-static void write_head(const Build *build, const Head *head, HeadString *stored) {
+static void write_head(const AutomatonBuild *build, const AutomatonHead *head, HeadString *stored) {
     const TextString *strings = build->text.strings.items + head->first_string;
     uint32_t start = strings[0].start, length = strings[head->string_count - 1].end - start;
     for (uint32_t i = 0; i < head->string_count; i++) {
@@ -136,8 +139,8 @@ static void write_head(const Build *build, const Head *head, HeadString *stored)
 }
 
 /* The strings follow the order of the heads, so that a coarse set is read straight through. */
-static void write_heads(const Build *build) {
-    Head *heads = table_of(build, HEADS);
+static void write_heads(const AutomatonBuild *build) {
+    AutomatonHead *heads = table_of(build, HEADS);
     HeadString *strings = table_of(build, HEAD_STRINGS);
     for (uint32_t i = 0, written = 0; i < build->text.heads.count; written += heads[i++].string_count) {
         heads[i] = build->placement.heads[i];
@@ -146,7 +149,7 @@ static void write_heads(const Build *build) {
     }
 }
 
-static bool write_section(Build *build, Bytes *section) {
+static bool write_section(AutomatonBuild *build, Bytes *section) {
     uint64_t offset;
     build->header.arguments = build->text.arguments;
     if (!bytes_add_zeros(section, SECTION_ALIGNMENT, plan_tables(build), &offset)) return false;
@@ -169,9 +172,9 @@ static bool write_section(Build *build, Bytes *section) {
 /* ---- Both ---- */
 
 /* After a pass over the whole text. */
-static bool may_go_on(Build *build) { return head_text_may_go_on(&build->text, build->text.letters.count); }
+static bool may_go_on(AutomatonBuild *build) { return head_text_may_go_on(&build->text, build->text.letters.count); }
 
-static fdx_status run_build(Build *build, const IndexRequest *request, Bytes *section, fdx_error *error) {
+static fdx_status run_build(AutomatonBuild *build, const IndexRequest *request, Bytes *section, fdx_error *error) {
     FDX_TRY(head_text_read(&build->text, request, error));
     uint64_t spare_bytes = request->memory - build->text.letters.count * BUILD_BYTES_PER_POSITION;
     uint64_t node_limit = LESSER(spare_bytes / BUILD_BYTES_PER_NODE, (uint64_t)NO_NODE);
@@ -185,7 +188,7 @@ static fdx_status run_build(Build *build, const IndexRequest *request, Bytes *se
 
 static fdx_status build_form(const IndexRequest *request, bool has_tree, Bytes *section, fdx_error *error) {
     if (request->segment->row_count == 0) return FDX_OK;
-    Build build = {.has_tree = has_tree};
+    AutomatonBuild build = {.has_tree = has_tree};
     fdx_status status = run_build(&build, request, section, error);
     build_free(&build);
     if (build.text.was_cancelled) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");

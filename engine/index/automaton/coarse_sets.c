@@ -1,7 +1,7 @@
 #include "engine/index/automaton/coarse_sets.h"
 
 /* Gives a set to each node from the root down to `node` that lacks one. */
-static bool add_path(CoarseSets *coarse, TrieNode *nodes, uint32_t node) {
+static bool add_path(CoarseSets *coarse, AutomatonNode *nodes, uint32_t node) {
     size_t missing = 0;
     for (uint32_t at = node; at != ROOT_NODE && !nodes[at].coarse; at = nodes[at].parent) missing++;
     if (!array_reserve(&coarse->sets, missing) || !array_reserve(&coarse->nodes, missing)) return false;
@@ -15,11 +15,11 @@ static bool add_path(CoarseSets *coarse, TrieNode *nodes, uint32_t node) {
     return true;
 }
 
-static const TrieNode *parent_of(const CoarseSets *coarse, const TrieNode *nodes, size_t set) {
+static const AutomatonNode *parent_of(const CoarseSets *coarse, const AutomatonNode *nodes, size_t set) {
     return &nodes[nodes[coarse->nodes.items[set]].parent];
 }
 
-static void place_sets(CoarseSets *coarse, const TrieNode *nodes) {
+static void place_sets(CoarseSets *coarse, const AutomatonNode *nodes) {
     CoarseSet *sets = coarse->sets.items;
     for (size_t set = coarse->sets.count - 1; set > 0; set--) {
         CoarseSet *above = &sets[parent_of(coarse, nodes, set)->coarse];
@@ -43,18 +43,18 @@ static void add_to_totals(Totals *totals, CoarseSet set, uint32_t shorter, bool 
     totals->longer += goals * (goals - equal);
 }
 
-static bool make_forecasts(CoarseSets *coarse, const TrieNode *nodes, uint32_t *shorter, Totals *totals) {
+static bool make_forecasts(CoarseSets *coarse, const AutomatonNode *nodes, uint32_t *shorter, Totals *totals) {
     shorter[0] = 0;
     for (size_t set = 1; set < coarse->sets.count; set++) {
-        const TrieNode *above = parent_of(coarse, nodes, set);
+        const AutomatonNode *above = parent_of(coarse, nodes, set);
         uint32_t depth = nodes[coarse->nodes.items[set]].depth;
         shorter[set] = shorter[above->coarse] + coarse->sets.items[above->coarse].ending;
         for (uint32_t length = above->depth + 1; length <= LESSER(depth, (uint32_t)MAX_FORECASTS); length++)
             add_to_totals(&totals[length - 1], coarse->sets.items[set], shorter[set], length == depth);
     }
     for (const Totals *sum = totals; sum < totals + MAX_FORECASTS && sum->goals > 0; sum++) {
-        Forecast mean = {(float)(sum->shorter / sum->goals), (float)(sum->equal / sum->goals),
-                         (float)(sum->longer / sum->goals)};
+        AutomatonForecast mean = {(float)(sum->shorter / sum->goals), (float)(sum->equal / sum->goals),
+                                  (float)(sum->longer / sum->goals)};
         if (!array_push(&coarse->forecasts, mean)) return false;
     }
     return true;
@@ -65,8 +65,8 @@ static void place_rows(const CoarseSets *coarse, uint32_t *row_heads, uint32_t r
     for (uint32_t row = 0; row < row_count; row++) row_heads[row] = next[row_heads[row]]++;
 }
 
-bool coarse_sets_build(CoarseSets *coarse, Trie *trie, uint32_t *row_heads, uint32_t row_count) {
-    TrieNode *nodes = trie->nodes.items;
+bool coarse_sets_build(CoarseSets *coarse, AutomatonTrie *trie, uint32_t *row_heads, uint32_t row_count) {
+    AutomatonNode *nodes = trie->nodes.items;
     if (!array_push(&coarse->sets, (CoarseSet){0}) || !array_push(&coarse->nodes, ROOT_NODE)) return false;
     for (uint32_t row = 0; row < row_count; row++) {
         if (!add_path(coarse, nodes, row_heads[row])) return false;

@@ -7,9 +7,9 @@
 typedef struct {
     ARRAY(CoarseSet) sets; /* number 0 is the root's, and stands for none */
     Numbers nodes;         /* by set; a parent comes before its children */
-    ARRAY(Forecast) forecasts;
+    ARRAY(AutomatonForecast) forecasts;
 } CoarseSets;
 
 /* `row_heads` holds the node of each row's first string, and receives the row's place among the stored heads. */
-bool coarse_sets_build(CoarseSets *coarse, Trie *trie, uint32_t *row_heads, uint32_t row_count);
+bool coarse_sets_build(CoarseSets *coarse, AutomatonTrie *trie, uint32_t *row_heads, uint32_t row_count);
 void coarse_sets_free(CoarseSets *coarse);

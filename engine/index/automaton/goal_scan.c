@@ -13,7 +13,7 @@ static uint32_t letter_of(const Automaton *automaton, Cell cell) {
 
 static inline bool is_child(const Automaton *automaton, TableName nodes, uint32_t node, uint32_t parent,
                             uint32_t letter) {
-    const TrieNode *child = table_node(automaton, nodes, node);
+    const AutomatonNode *child = table_node(automaton, nodes, node);
     return child->parent == parent && child->letter == letter;
 }
 
@@ -44,16 +44,16 @@ static uint32_t next_state(const GoalScan *scan, uint32_t letter) {
 
 /* In the middle of an edge, the scan is at the node below. */
 static uint32_t next_tree_node(const GoalScan *scan, uint32_t letter) {
-    const TrieNode *node = table_node(scan->automaton, TREE_NODES, scan->node);
+    const AutomatonNode *node = table_node(scan->automaton, TREE_NODES, scan->node);
     if (node->depth == scan->depth) return child_of(scan->automaton, TREE_NODES, TREE_SLOTS, scan->node, letter);
     return table_number(scan->automaton, LETTERS, (uint64_t)node->start + scan->depth) == letter ? scan->node : NO_NODE;
 }
 
-static void read_symbol(GoalScan *scan, Cell cell, GoalPlace *place) {
+static void read_symbol(GoalScan *scan, Cell cell, GoalScanPlace *place) {
     const Automaton *automaton = scan->automaton;
     uint32_t letter = letter_of(automaton, cell);
     scan->state = letter == NO_LETTER || table_count(automaton, STATES) == 1 ? ROOT_NODE : next_state(scan, letter);
-    const TrieNode *state = table_node(automaton, STATES, scan->state);
+    const AutomatonNode *state = table_node(automaton, STATES, scan->state);
     if (!automaton->has_tree)
         scan->node = state->depth == scan->depth + 1 ? scan->state : NO_NODE;
     else if (scan->node != NO_NODE)
@@ -97,12 +97,12 @@ bool goal_scan_start(GoalScan *scan, const Automaton *automaton, Term goal, Inde
         goal.cells = cells;
     }
     uint32_t *ends = scratch_reserve(scratch, GOAL_ENDS, goal.length, sizeof(uint32_t));
-    GoalPlace *places = scratch_reserve(scratch, GOAL_PLACES, goal.length, sizeof(GoalPlace));
+    GoalScanPlace *places = scratch_reserve(scratch, GOAL_PLACES, goal.length, sizeof(GoalScanPlace));
     if (!ends || !places) return false;
     term_find_ends(goal.cells, goal.length, ends);
     for (uint32_t at = goal.length, string_end = goal.length; at-- > 0;) {
         if (cell_is_variable(goal.cells[at])) string_end = at;
-        places[at] = (GoalPlace){.string_end = string_end};
+        places[at] = (GoalScanPlace){.string_end = string_end};
     }
     *scan = (GoalScan){.automaton = automaton, .goal = goal, .ends = ends, .places = places};
     return true;

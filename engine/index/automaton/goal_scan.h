@@ -11,16 +11,16 @@ typedef struct {
     uint32_t string_end; /* the next variable's position, from here on, or the goal's length */
     uint32_t suspended;  /* the last head that was suspended here, plus one */
     /* Once the symbol is read: */
-    uint32_t state;  /* the preorder number of the automaton's state */
-    uint32_t node;   /* where the goal string so far leads from the root; NO_NODE if no head holds it */
-    Subtree subtree; /* of that node, or empty */
-} GoalPlace;
+    uint32_t state;           /* the preorder number of the automaton's state */
+    uint32_t node;            /* where the goal string so far leads from the root; NO_NODE if no head holds it */
+    AutomatonSubtree subtree; /* of that node, or empty */
+} GoalScanPlace;
 
 typedef struct {
     const Automaton *automaton;
     Term goal; /* with only the indexed arguments */
     const uint32_t *ends;
-    GoalPlace *places;
+    GoalScanPlace *places;
     uint32_t frontier; /* everything before it is read or passed over */
     uint32_t state, node;
     uint32_t depth; /* of the current goal string */

@@ -55,7 +55,7 @@ static bool count_variables(Term head, Numbers *uses) {
 }
 
 static bool add_strings(HeadText *text, Term term, const Numbers *uses) {
-    Head head = {.row = (uint32_t)text->heads.count, .first_string = (uint32_t)text->strings.count};
+    AutomatonHead head = {.row = (uint32_t)text->heads.count, .first_string = (uint32_t)text->strings.count};
     uint32_t base = (uint32_t)text->letters.count, start = base;
     for (uint32_t i = 0; i <= term.length; i++) {
         if (i < term.length && !cell_is_variable(term.cells[i])) continue;

@@ -18,7 +18,7 @@ typedef struct {
     Numbers letters;    /* by position; NO_LETTER for a variable */
     Numbers subterms;   /* by position: the length of the subterm there */
     ARRAY(TextString) strings;
-    ARRAY(Head) heads; /* by row; their items are not placed yet */
+    ARRAY(AutomatonHead) heads; /* by row; their items are not placed yet */
     uint32_t longest_head;
     const Cancellation *cancellation;
     uint64_t unchecked_steps;

@@ -13,20 +13,22 @@ enum { ROOT_NODE = 0, NO_LETTER = 0, MAX_FORECASTS = 1024 };
 /* The preorder numbers of a node and its descendants. */
 typedef struct {
     uint32_t first, count;
-} Subtree;
+} AutomatonSubtree;
 
-static inline bool subtree_holds(Subtree subtree, uint32_t number) { return number - subtree.first < subtree.count; }
+static inline bool subtree_holds(AutomatonSubtree subtree, uint32_t number) {
+    return number - subtree.first < subtree.count;
+}
 
 /* A state of the automaton, or a node of the suffix tree. It stands for the string on the path from the root. */
 typedef struct {
     uint32_t parent;
-    uint32_t letter; /* the first on the edge from the parent */
-    uint32_t depth;  /* the length of its string */
-    uint32_t fail;   /* the longest proper suffix of its string that has a node */
-    uint32_t start;  /* suffix tree: where its string occurs in the text */
-    uint32_t coarse; /* its CoarseSet, if its string starts some head; otherwise 0 */
-    Subtree subtree; /* automaton: in the fail tree. Suffix tree: in the tree itself. */
-} TrieNode;
+    uint32_t letter;          /* the first on the edge from the parent */
+    uint32_t depth;           /* the length of its string */
+    uint32_t fail;            /* the longest proper suffix of its string that has a node */
+    uint32_t start;           /* suffix tree: where its string occurs in the text */
+    uint32_t coarse;          /* its CoarseSet, if its string starts some head; otherwise 0 */
+    AutomatonSubtree subtree; /* automaton: in the fail tree. Suffix tree: in the tree itself. */
+} AutomatonNode;
 
 /* Edges are found through a hash table of children, in which 0 is an empty slot. A child that directly follows its
  * parent needs no slot, so a path that does not branch is read straight through. */
@@ -52,9 +54,9 @@ typedef struct {
 
 /* A string of a head, perhaps empty, and the variable after it. */
 typedef struct {
-    uint32_t start, end; /* offsets in the head */
-    uint32_t variable;   /* its number, with VARIABLE_REPEATS; NO_VARIABLE after a head's last string */
-    Subtree whole;       /* if it follows a variable, its state, kept here to save a cache miss */
+    uint32_t start, end;    /* offsets in the head */
+    uint32_t variable;      /* its number, with VARIABLE_REPEATS; NO_VARIABLE after a head's last string */
+    AutomatonSubtree whole; /* if it follows a variable, its state, kept here to save a cache miss */
 } HeadString;
 
 /* Three tables have an item for each symbol of a head. Neighbouring heads are asked about the same offset one after
@@ -66,10 +68,12 @@ typedef struct {
     uint32_t first_prefix; /* in PREFIXES, modulo 2^32: the items before the first string that has any are absent */
     uint16_t stride;
     uint16_t repeats; /* whether it repeats a variable */
-} Head;
+} AutomatonHead;
 
-static inline uint32_t head_item(const Head *head, uint32_t offset) { return head->first_item + offset * head->stride; }
-static inline uint32_t head_prefix(const Head *head, uint32_t offset) {
+static inline uint32_t head_item(const AutomatonHead *head, uint32_t offset) {
+    return head->first_item + offset * head->stride;
+}
+static inline uint32_t head_prefix(const AutomatonHead *head, uint32_t offset) {
     return head->first_prefix + offset * head->stride;
 }
 
@@ -78,7 +82,7 @@ typedef struct {
     float shorter; /* heads whose first string is a proper prefix of the goal's */
     float equal;
     float longer;
-} Forecast;
+} AutomatonForecast;
 
 typedef enum {
     ALPHABET,     /* LetterSlot */
@@ -100,11 +104,11 @@ typedef enum {
 
 typedef struct {
     uint64_t offset, count, item_size;
-} Table;
+} AutomatonTable;
 
 typedef struct {
     uint64_t arguments; /* 0 if the heads are whole */
-    Table tables[TABLE_COUNT];
+    AutomatonTable tables[TABLE_COUNT];
 } AutomatonHeader;
 
 /* An open section. Every table lies inside the region, and has items of the right size. */
@@ -122,7 +126,7 @@ static inline uint64_t table_count(const Automaton *automaton, TableName name) {
 
 /* `count` verified items from `first`; NULL, with a fault noted, if the table lacks them. */
 static inline const void *table_items(const Automaton *automaton, TableName name, uint64_t first, uint64_t count) {
-    const Table *table = &automaton->header.tables[name];
+    const AutomatonTable *table = &automaton->header.tables[name];
     if (UNLIKELY(first + count > table->count)) {
         region_fault(&automaton->region, "an automaton points outside its tables");
         return NULL;
@@ -139,8 +143,8 @@ static inline uint32_t table_number(const Automaton *automaton, TableName name, 
 }
 
 /* After a fault it is a node that leads nowhere. */
-static inline const TrieNode *table_node(const Automaton *automaton, TableName name, uint32_t number) {
-    static const TrieNode nowhere = {.parent = NO_NODE};
-    const TrieNode *node = table_items(automaton, name, number, 1);
+static inline const AutomatonNode *table_node(const Automaton *automaton, TableName name, uint32_t number) {
+    static const AutomatonNode nowhere = {.parent = NO_NODE};
+    const AutomatonNode *node = table_items(automaton, name, number, 1);
     return node ? node : &nowhere;
 }

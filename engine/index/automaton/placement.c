@@ -8,9 +8,9 @@ typedef struct {
     uint32_t first_prefix; /* the least offset that needs one */
 } Extent;
 
-static Extent extent_of(const HeadText *text, const Head *heads, size_t count, bool has_tree) {
+static Extent extent_of(const HeadText *text, const AutomatonHead *heads, size_t count, bool has_tree) {
     Extent extent = {.first_prefix = UINT32_MAX};
-    for (const Head *head = heads; head < heads + count; head++) {
+    for (const AutomatonHead *head = heads; head < heads + count; head++) {
         const TextString *strings = text->strings.items + head->first_string;
         uint32_t length = strings[head->string_count - 1].end - strings[0].start;
         extent.total += length;
@@ -23,7 +23,7 @@ static Extent extent_of(const HeadText *text, const Head *heads, size_t count, b
     return extent;
 }
 
-static void interleave(Placement *placement, Head *heads, uint32_t count, Extent extent) {
+static void interleave(Placement *placement, AutomatonHead *heads, uint32_t count, Extent extent) {
     for (uint32_t i = 0; i < count; i++) {
         heads[i].stride = (uint16_t)count;
         heads[i].first_item = placement->item_count + i;
@@ -36,7 +36,7 @@ static void interleave(Placement *placement, Head *heads, uint32_t count, Extent
 /* Interleaved heads all take the room of the longest, so a group is halved until that wastes a third at most. */
 bool placement_make(Placement *placement, const HeadText *text, const uint32_t *row_heads, bool has_tree) {
     uint32_t head_count = (uint32_t)text->heads.count;
-    Head *heads = placement->heads = memory_allocate(head_count, sizeof(Head));
+    AutomatonHead *heads = placement->heads = memory_allocate(head_count, sizeof(AutomatonHead));
     if (!heads) return false;
     for (uint32_t row = 0; row < head_count; row++) heads[row_heads[row]] = text->heads.items[row];
     for (uint32_t first = 0, count; first < head_count; first += count) {

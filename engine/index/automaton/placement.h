@@ -4,7 +4,7 @@
 #include "engine/index/automaton/head_text.h"
 
 typedef struct {
-    Head *heads; /* the caller frees them; `first_string` is still a place in the text's strings */
+    AutomatonHead *heads; /* the caller frees them; `first_string` is still a place in the text's strings */
     uint32_t item_count, prefix_count;
 } Placement;
 

@@ -2,12 +2,12 @@
 
 typedef struct {
     Repeats *repeats;
-    Walk walk;
+    PhaseWalk walk;
     uint32_t head_variables; /* their numbers are below this */
     Clause clause;           /* read only if a repeated variable of the goal takes one of its subterms */
     const Cell **values;     /* for the one-way matches, by variable: the first subterm that it took */
     Cell *variables;         /* each variable of the head, as a term */
-} Check;
+} RepeatCheck;
 
 bool repeats_start(Repeats *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch) {
     *repeats = (Repeats){.scan = scan, .match = search->match, .scratch = scratch};
@@ -22,18 +22,18 @@ bool repeats_start(Repeats *repeats, const GoalScan *scan, const Search *search,
     return true;
 }
 
-static bool refuse_for_memory(Check *check) {
+static bool refuse_for_memory(RepeatCheck *check) {
     check->repeats->out_of_memory = true;
     return false;
 }
 
-static const Cell *refuse_for_fault(const Check *check) {
+static const Cell *refuse_for_fault(const RepeatCheck *check) {
     region_fault(&check->repeats->scan->automaton->region, "an automaton disagrees with its clauses");
     return NULL;
 }
 
 /* NULL after a fault, or if memory runs out. */
-static const Cell *head_subterm(Check *check) {
+static const Cell *head_subterm(RepeatCheck *check) {
     if (walk_is_at_head_variable(&check->walk)) {
         uint32_t number = check->walk.string->variable & ~VARIABLE_REPEATS;
         return number < check->head_variables ? &check->variables[number] : refuse_for_fault(check);
@@ -51,7 +51,7 @@ static const Cell *head_subterm(Check *check) {
     return at < check->clause.head_length ? check->clause.cells + at : refuse_for_fault(check);
 }
 
-static bool takes_the_same(Check *check, Cell variable, const Cell *value) {
+static bool takes_the_same(RepeatCheck *check, Cell variable, const Cell *value) {
     const Cell **first = &check->values[cell_variable_number(variable)], *earlier = *first;
     if (!earlier) *first = value;
     for (size_t open = earlier ? 1 : 0; open; open += cell_arity(*value++) - (size_t)1)
@@ -60,7 +60,7 @@ static bool takes_the_same(Check *check, Cell variable, const Cell *value) {
 }
 
 /* A variable that occurs once can take anything, and is left out. */
-static bool substitution_matters(const Check *check, Cell goal_cell) {
+static bool substitution_matters(const RepeatCheck *check, Cell goal_cell) {
     const Repeats *repeats = check->repeats;
     bool in_head = walk_is_at_head_variable(&check->walk), in_goal = cell_is_variable(goal_cell);
     bool head_repeats = in_head && check->walk.string->variable & VARIABLE_REPEATS;
@@ -73,7 +73,7 @@ static bool substitution_matters(const Check *check, Cell goal_cell) {
     }
 }
 
-static bool substitution_agrees(Check *check, const Cell *in_goal) {
+static bool substitution_agrees(RepeatCheck *check, const Cell *in_goal) {
     const Cell *in_head = head_subterm(check);
     if (!in_head) return false;
     switch (check->repeats->match) {
@@ -86,7 +86,7 @@ static bool substitution_agrees(Check *check, const Cell *in_goal) {
     }
 }
 
-static bool check_start(Check *check) {
+static bool check_start(RepeatCheck *check) {
     IndexScratch *scratch = check->repeats->scratch;
     uint32_t goal_variables = check->repeats->scan->goal.variable_count;
     size_t most = (size_t)GREATER(goal_variables, check->head_variables) + 1;
@@ -101,9 +101,9 @@ static bool check_start(Check *check) {
 }
 
 /* The substitutions are found again by repeating the skip phases, which is cheaper than noting them for every head. */
-bool repeats_check(Repeats *repeats, const Head *head) {
+bool repeats_check(Repeats *repeats, const AutomatonHead *head) {
     const GoalScan *scan = repeats->scan;
-    Check check = {.repeats = repeats};
+    RepeatCheck check = {.repeats = repeats};
     if (!walk_start(&check.walk, scan->automaton, head)) return false;
     check.head_variables = (uint32_t)(check.walk.last_string - check.walk.string);
     if (!check_start(&check)) return refuse_for_memory(&check);

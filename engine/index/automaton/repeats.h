@@ -14,10 +14,10 @@ typedef struct {
 
 bool repeats_start(Repeats *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch);
 
-bool repeats_check(Repeats *repeats, const Head *head);
+bool repeats_check(Repeats *repeats, const AutomatonHead *head);
 
 /* Whether a selected head matches. */
-static inline bool repeats_agree(Repeats *repeats, const Head *head) {
+static inline bool repeats_agree(Repeats *repeats, const AutomatonHead *head) {
     bool head_matters = head->repeats && repeats->match != FDX_INSTANCES;
     bool goal_matters = repeats->goal_uses && repeats->match != FDX_GENERALIZATIONS;
     return !(head_matters || goal_matters) || repeats_check(repeats, head);

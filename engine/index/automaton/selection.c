@@ -5,7 +5,7 @@
 
 /* A head that has skipped past the frontier. It waits, since the symbols that it skipped may never need reading. */
 typedef struct {
-    Walk walk;
+    PhaseWalk walk;
     uint32_t earlier; /* the one suspended before it at the same position, plus one */
 } Suspended;
 
@@ -20,51 +20,52 @@ typedef struct {
     uint32_t suspended_count, suspended_capacity;
     uint64_t match_phases, heads_tried;
     bool out_of_memory;
-} Selection;
+} AutomatonSelection;
 
 /* ---- One head ---- */
 
 /* The state of the head string's prefix that ends with the match phase; NULL after a fault. */
-static inline const Subtree *prefix_state(const Selection *selection, const Walk *walk, uint32_t length) {
+static inline const AutomatonSubtree *prefix_state(const AutomatonSelection *selection, const PhaseWalk *walk,
+                                                   uint32_t length) {
     return table_items(selection->automaton, PREFIXES, head_prefix(walk->head, walk->head_at + length - 1), 1);
 }
 
 /* The prefix is a suffix of what the automaton has read exactly if its state is above the goal's in the fail tree. */
-static inline bool head_prefix_occurs(const Selection *selection, const Walk *walk, uint32_t length,
-                                      const GoalPlace *last) {
+static inline bool head_prefix_occurs(const AutomatonSelection *selection, const PhaseWalk *walk, uint32_t length,
+                                      const GoalScanPlace *last) {
     bool is_whole = walk->head_at + length == walk->string->end;
-    const Subtree *prefix = is_whole ? &walk->string->whole : prefix_state(selection, walk, length);
+    const AutomatonSubtree *prefix = is_whole ? &walk->string->whole : prefix_state(selection, walk, length);
     return prefix && subtree_holds(*prefix, last->state);
 }
 
 /* Below the goal's prefix lie, in the suffix tree, the suffixes that start with it, and in the fail tree, the prefixes
  * that end with it. */
-static inline bool goal_prefix_occurs(const Selection *selection, const Walk *walk, uint32_t length,
-                                      const GoalPlace *last) {
+static inline bool goal_prefix_occurs(const AutomatonSelection *selection, const PhaseWalk *walk, uint32_t length,
+                                      const GoalScanPlace *last) {
     const Automaton *automaton = selection->automaton;
     if (last->node == NO_NODE) return false;
     if (automaton->has_tree)
         return subtree_holds(last->subtree, table_number(automaton, SUFFIXES, head_item(walk->head, walk->head_at)));
-    const Subtree *prefix = prefix_state(selection, walk, length);
+    const AutomatonSubtree *prefix = prefix_state(selection, walk, length);
     return prefix && subtree_holds(last->subtree, prefix->first);
 }
 
-static inline bool strings_match(Selection *selection, const Walk *walk, uint32_t length) {
+static inline bool strings_match(AutomatonSelection *selection, const PhaseWalk *walk, uint32_t length) {
     uint32_t end = walk->goal_at + length;
     if (end > selection->scan.frontier) goal_scan_read(&selection->scan, end);
     selection->match_phases++;
-    const GoalPlace *last = &selection->scan.places[end - 1];
+    const GoalScanPlace *last = &selection->scan.places[end - 1];
     bool follows_head_variable = walk->head_at == walk->string->start && walk->goal_at > 0;
     return follows_head_variable ? head_prefix_occurs(selection, walk, length, last)
                                  : goal_prefix_occurs(selection, walk, length, last);
 }
 
-static inline bool may_skip(const Selection *selection, const Walk *walk) {
+static inline bool may_skip(const AutomatonSelection *selection, const PhaseWalk *walk) {
     if (!walk_is_at_head_variable(walk)) return selection->binds_goal;
     return selection->binds_head || cell_is_variable(selection->scan.goal.cells[walk->goal_at]);
 }
 
-static void suspend(Selection *selection, Walk walk) {
+static void suspend(AutomatonSelection *selection, PhaseWalk walk) {
     if (selection->suspended_count == selection->suspended_capacity) {
         size_t capacity = (size_t)selection->suspended_capacity * 2 + 16;
         Suspended *grown = capacity < UINT32_MAX
@@ -75,12 +76,12 @@ static void suspend(Selection *selection, Walk walk) {
         selection->suspended = grown;
         selection->suspended_capacity = (uint32_t)capacity;
     }
-    GoalPlace *place = &selection->scan.places[walk.goal_at];
+    GoalScanPlace *place = &selection->scan.places[walk.goal_at];
     selection->suspended[selection->suspended_count++] = (Suspended){walk, place->suspended};
     place->suspended = selection->suspended_count;
 }
 
-static void accept(Selection *selection, const Head *head) {
+static void accept(AutomatonSelection *selection, const AutomatonHead *head) {
     Search *search = selection->search;
     if (head->row < search->from || head->row >= selection->automaton->segment->row_count) return;
     if (selection->is_exact && !repeats_agree(&selection->repeats, head)) return;
@@ -91,7 +92,7 @@ static void accept(Selection *selection, const Head *head) {
 }
 
 /* Goes on until the head is selected, discarded or suspended. */
-static void advance(Selection *selection, Walk walk) {
+static void advance(AutomatonSelection *selection, PhaseWalk walk) {
     const GoalScan *scan = &selection->scan;
     while (walk.goal_at < scan->goal.length) {
         uint32_t length = walk_match_length(&walk, scan);
@@ -112,10 +113,10 @@ static void advance(Selection *selection, Walk walk) {
 /* ---- All heads ---- */
 
 /* The first `matched` symbols of these heads are known to be the goal's. */
-static void try_heads(Selection *selection, uint32_t first, uint32_t count, uint32_t matched) {
-    const Head *heads = table_items(selection->automaton, HEADS, first, count);
+static void try_heads(AutomatonSelection *selection, uint32_t first, uint32_t count, uint32_t matched) {
+    const AutomatonHead *heads = table_items(selection->automaton, HEADS, first, count);
     for (uint32_t i = 0; heads && i < count; i++) {
-        Walk walk;
+        PhaseWalk walk;
         if (!walk_start(&walk, selection->automaton, &heads[i])) return;
         walk_match(&walk, matched);
         advance(selection, walk);
@@ -125,17 +126,17 @@ static void try_heads(Selection *selection, uint32_t first, uint32_t count, uint
 }
 
 /* The heads that start with the goal's first `length` symbols. In the middle of an edge, none of them ends. */
-static CoarseSet coarse_set_at(const Selection *selection, uint32_t length) {
+static CoarseSet coarse_set_at(const AutomatonSelection *selection, uint32_t length) {
     const Automaton *automaton = selection->automaton;
     uint32_t number = selection->scan.places[length - 1].node;
     if (number == NO_NODE) return (CoarseSet){0};
-    const TrieNode *node = table_node(automaton, automaton->has_tree ? TREE_NODES : STATES, number);
+    const AutomatonNode *node = table_node(automaton, automaton->has_tree ? TREE_NODES : STATES, number);
     const CoarseSet *set = node->coarse ? table_items(automaton, COARSE_SETS, node->coarse, 1) : NULL;
     if (!set) return (CoarseSet){0};
     return (CoarseSet){set->first, node->depth == length ? set->ending : 0, set->count};
 }
 
-static void try_coarse_sets(Selection *selection) {
+static void try_coarse_sets(AutomatonSelection *selection) {
     uint32_t string_length = selection->scan.places[0].string_end, length = 0;
     CoarseSet set = {.count = 1};
     while (length < string_length && set.count > set.ending) {
@@ -152,7 +153,7 @@ static void try_coarse_sets(Selection *selection) {
 }
 
 /* Once no head is active, the nearest suspended ones go on: nobody can need the symbols before them any more. */
-static void resume_suspended(Selection *selection) {
+static void resume_suspended(AutomatonSelection *selection) {
     GoalScan *scan = &selection->scan;
     for (uint32_t at = 1; selection->suspended_count && at < scan->goal.length; at++) {
         uint32_t next = scan->places[at].suspended;
@@ -165,19 +166,20 @@ static void resume_suspended(Selection *selection) {
     }
 }
 
-static bool selection_start(Selection *selection, const Automaton *automaton, Search *search, IndexScratch *scratch) {
-    *selection = (Selection){.automaton = automaton,
-                             .search = search,
-                             .scratch = scratch,
-                             .binds_head = match_binds_head(search->match),
-                             .binds_goal = match_binds_goal(search->match),
-                             .is_exact = !automaton->header.arguments,
-                             .only_counts = !automaton->header.arguments && search->count_suffices};
+static bool selection_start(AutomatonSelection *selection, const Automaton *automaton, Search *search,
+                            IndexScratch *scratch) {
+    *selection = (AutomatonSelection){.automaton = automaton,
+                                      .search = search,
+                                      .scratch = scratch,
+                                      .binds_head = match_binds_head(search->match),
+                                      .binds_goal = match_binds_goal(search->match),
+                                      .is_exact = !automaton->header.arguments,
+                                      .only_counts = !automaton->header.arguments && search->count_suffices};
     return goal_scan_start(&selection->scan, automaton, search->goal, scratch) &&
            repeats_start(&selection->repeats, &selection->scan, search, scratch);
 }
 
-static bool selection_finish(Selection *selection) {
+static bool selection_finish(AutomatonSelection *selection) {
     resume_suspended(selection);
     IndexCounters *counters = &selection->scratch->counters;
     counters->symbols_read += selection->scan.symbols_read;
@@ -190,14 +192,14 @@ static bool selection_finish(Selection *selection) {
 }
 
 bool automaton_select(const Automaton *automaton, Search *search, IndexScratch *scratch) {
-    Selection selection;
+    AutomatonSelection selection;
     if (!selection_start(&selection, automaton, search, scratch)) return false;
     try_coarse_sets(&selection);
     return selection_finish(&selection);
 }
 
 bool automaton_refine(const Automaton *automaton, Search *search, IndexScratch *scratch) {
-    Selection selection;
+    AutomatonSelection selection;
     if (!selection_start(&selection, automaton, search, scratch)) return false;
     /* The rows are filtered in place: no more are accepted than have been tried. */
     size_t count = search->rows.count;

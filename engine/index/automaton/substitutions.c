@@ -7,8 +7,8 @@ enum { MOST_ROWS = 4096, MOST_WORDS = 1 << 20 };
 
 static bool append_pairs(const GoalScan *scan, uint32_t row, Rows *out) {
     const Automaton *automaton = scan->automaton;
-    const Head *head = table_items(automaton, HEADS, table_number(automaton, ROW_HEADS, row), 1);
-    Walk walk = {0};
+    const AutomatonHead *head = table_items(automaton, HEADS, table_number(automaton, ROW_HEADS, row), 1);
+    PhaseWalk walk = {0};
     bool is_sound = head && walk_start(&walk, automaton, head);
     size_t start = out->count;
     if (!array_push(out, row) || !array_push(out, 0)) return false;

@@ -8,8 +8,8 @@ typedef struct {
 } Suffix;
 
 /* Makes a node at `depth` on the edge into `child`. */
-static uint32_t split_edge(Trie *tree, const uint32_t *letters, uint32_t child, uint32_t depth) {
-    TrieNode middle = tree->nodes.items[child];
+static uint32_t split_edge(AutomatonTrie *tree, const uint32_t *letters, uint32_t child, uint32_t depth) {
+    AutomatonNode middle = tree->nodes.items[child];
     middle.depth = depth;
     middle.fail = NO_NODE;
     uint32_t node = trie_add(tree, middle);
@@ -18,19 +18,19 @@ static uint32_t split_edge(Trie *tree, const uint32_t *letters, uint32_t child, 
 }
 
 /* Goes down to the first `known` letters, which are certainly in the tree: one letter of each edge is enough. */
-static uint32_t rescan(Trie *tree, Suffix suffix, uint32_t node, uint32_t known) {
+static uint32_t rescan(AutomatonTrie *tree, Suffix suffix, uint32_t node, uint32_t known) {
     while (tree->nodes.items[node].depth < known)
         node = trie_child(tree, node, suffix.letters[suffix.start + tree->nodes.items[node].depth]);
     return tree->nodes.items[node].depth == known ? node : split_edge(tree, suffix.letters, node, known);
 }
 
 /* Goes down to the longest prefix that is in the tree. */
-static uint32_t scan(Trie *tree, Suffix suffix, uint32_t node) {
+static uint32_t scan(AutomatonTrie *tree, Suffix suffix, uint32_t node) {
     const uint32_t *wanted = suffix.letters + suffix.start;
     for (uint32_t depth = tree->nodes.items[node].depth; depth < suffix.length;) {
         uint32_t child = trie_child(tree, node, wanted[depth]);
         if (child == NO_NODE) break;
-        const TrieNode *below = &tree->nodes.items[child];
+        const AutomatonNode *below = &tree->nodes.items[child];
         uint32_t end = LESSER(below->depth, suffix.length);
         for (depth++; depth < end && wanted[depth] == suffix.letters[below->start + depth];) depth++;
         if (depth < below->depth) return split_edge(tree, suffix.letters, child, depth);
@@ -40,8 +40,8 @@ static uint32_t scan(Trie *tree, Suffix suffix, uint32_t node) {
 }
 
 /* The node at which `suffix` leaves the tree, given that of the suffix one letter longer. */
-static uint32_t find_fork(Trie *tree, Suffix suffix, uint32_t last_fork) {
-    TrieNode last = tree->nodes.items[last_fork];
+static uint32_t find_fork(AutomatonTrie *tree, Suffix suffix, uint32_t last_fork) {
+    AutomatonNode last = tree->nodes.items[last_fork];
     uint32_t link = last.fail;
     if (link == NO_NODE) {
         link = rescan(tree, suffix, tree->nodes.items[last.parent].fail, last.depth - 1);
@@ -51,14 +51,14 @@ static uint32_t find_fork(Trie *tree, Suffix suffix, uint32_t last_fork) {
     return scan(tree, suffix, link);
 }
 
-static uint32_t add_leaf(Trie *tree, Suffix suffix, uint32_t fork) {
+static uint32_t add_leaf(AutomatonTrie *tree, Suffix suffix, uint32_t fork) {
     uint32_t depth = tree->nodes.items[fork].depth;
     if (depth == suffix.length) return fork;
     uint32_t letter = suffix.letters[suffix.start + depth];
-    return trie_add(tree, (TrieNode){fork, letter, suffix.length, NO_NODE, suffix.start, 0, {0, 0}});
+    return trie_add(tree, (AutomatonNode){fork, letter, suffix.length, NO_NODE, suffix.start, 0, {0, 0}});
 }
 
-static bool add_string(Trie *tree, const uint32_t *letters, TextString string, uint32_t *suffixes) {
+static bool add_string(AutomatonTrie *tree, const uint32_t *letters, TextString string, uint32_t *suffixes) {
     uint32_t fork = ROOT_NODE;
     for (uint32_t at = string.start; at < string.end; at++) {
         Suffix suffix = {letters, at, string.end - at};
@@ -71,7 +71,7 @@ static bool add_string(Trie *tree, const uint32_t *letters, TextString string, u
     return true;
 }
 
-bool trie_build_suffix_tree(Trie *trie, HeadText *text, uint32_t *suffixes) {
+bool trie_build_suffix_tree(AutomatonTrie *trie, HeadText *text, uint32_t *suffixes) {
     for (size_t i = 0; i < text->strings.count; i++) {
         TextString string = text->strings.items[i];
         if (!add_string(trie, text->letters.items, string, suffixes)) return false;

@@ -32,7 +32,7 @@ typedef struct {
     uint8_t shared_bits; /* in the codeword of a rare symbol */
     uint8_t has_rare;    /* whether any row has a rare symbol here */
     uint8_t unused;
-} Position;
+} CodebookPosition;
 
 typedef struct {
     Cell symbol; /* of an exact slice; otherwise NO_CELL */
@@ -43,7 +43,7 @@ typedef struct {
 
 typedef struct {
     CodebookHeader header;
-    const Position *positions;
+    const CodebookPosition *positions;
     const Slice *slices;
     const uint16_t *slots;
 } Codebook;
@@ -58,7 +58,7 @@ static inline CodebookLayout codebook_layout(const CodebookHeader *header, uint3
     CodebookLayout layout = {.positions = sizeof *header,
                              .slice_bytes = (uint64_t)lines_of_rows(row_count) * LINE_BYTES,
                              .summary_bytes = blocks_of_rows(row_count) * sizeof(uint64_t)};
-    layout.slices = layout.positions + (uint64_t)header->position_count * sizeof(Position);
+    layout.slices = layout.positions + (uint64_t)header->position_count * sizeof(CodebookPosition);
     layout.slots = layout.slices + (uint64_t)header->slice_count * sizeof(Slice);
     layout.bits = round_up(layout.slots + (uint64_t)header->slot_count * sizeof(uint16_t), LINE_BYTES);
     layout.summaries = layout.bits + header->stored_count * layout.slice_bytes;
@@ -68,16 +68,16 @@ static inline CodebookLayout codebook_layout(const CodebookHeader *header, uint3
 
 static inline Codebook codebook_at(const void *section, const CodebookHeader *header, const CodebookLayout *layout) {
     const char *bytes = section;
-    return (Codebook){*header, (const Position *)(bytes + layout->positions), (const Slice *)(bytes + layout->slices),
-                      (const uint16_t *)(bytes + layout->slots)};
+    return (Codebook){*header, (const CodebookPosition *)(bytes + layout->positions),
+                      (const Slice *)(bytes + layout->slices), (const uint16_t *)(bytes + layout->slots)};
 }
 
-static inline size_t position_slot(const Position *position, Cell symbol) {
+static inline size_t position_slot(const CodebookPosition *position, Cell symbol) {
     return position->first_slot + (symbol * position->multiplier >> position->shift);
 }
 
 /* The only slice that may be the symbol's exact one: it is, if it names the symbol. */
-static inline uint32_t codebook_probe(const Codebook *book, const Position *position, Cell symbol) {
+static inline uint32_t codebook_probe(const Codebook *book, const CodebookPosition *position, Cell symbol) {
     return book->slots[position_slot(position, symbol)];
 }
 

@@ -46,7 +46,7 @@ static bool header_is_sound(const CodebookHeader *header, const Segment *segment
            header->roots.count <= segment->arity;
 }
 
-static bool position_is_sound(const Position *position, const CodebookHeader *header) {
+static bool position_is_sound(const CodebookPosition *position, const CodebookHeader *header) {
     return position->shift >= 48 && position->shift < 64 && position->mask < header->slice_count &&
            position->first_slot + (UINT64_C(1) << (64 - position->shift)) <= header->slot_count &&
            (uint32_t)position->first_child + position->child_count <= header->position_count &&
@@ -86,17 +86,17 @@ static fdx_status open_index(const Segment *segment, const Region *section, void
 enum { ESTIMATED_CELLS = 48 };
 
 typedef struct {
-    const Position *positions;
+    const CodebookPosition *positions;
     fdx_match match;
     float share;
     unsigned tests;
     bool exact;
-} Forecast;
+} CodewordForecast;
 
 WALK_INLINE Children forecast_symbol(void *context, uint32_t number, Cell cell, uint32_t depth) {
     (void)depth;
-    Forecast *forecast = context;
-    const Position *position = &forecast->positions[number];
+    CodewordForecast *forecast = context;
+    const CodebookPosition *position = &forecast->positions[number];
     float variables = (float)position->variable_share * (1.0F / UINT16_MAX);
     if (!cell_is_variable(cell)) {
         forecast->share *= position->agreement + (match_binds_head(forecast->match) ? variables : 0);
@@ -114,7 +114,7 @@ static double estimate(const void *view, const Search *search, IndexScratch *scr
     const Codewords *index = view;
     Search start = {.goal = {search->goal.cells, LESSER(search->goal.length, (uint32_t)ESTIMATED_CELLS), 0},
                     .match = search->match};
-    Forecast forecast = {index->book.positions, search->match, 1, 0, true};
+    CodewordForecast forecast = {index->book.positions, search->match, 1, 0, true};
     bool exact = walk_goal(&start, index->book.header.roots, forecast_symbol, &forecast) && forecast.exact &&
                  search_is_linear(index->segment, search);
     uint32_t unread = search->goal.length - start.goal.length;

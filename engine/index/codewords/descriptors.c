@@ -4,7 +4,7 @@
 enum { MAX_TABLE_ENTRIES = 1 << 20, ROW_BITS = 6 };
 
 /* The symbol's exact slice or the variable's mask; EMPTY_SLICE for a rare symbol. */
-WALK_INLINE uint32_t own_slice(const Codebook *book, const Position *position, Cell cell) {
+WALK_INLINE uint32_t own_slice(const Codebook *book, const CodebookPosition *position, Cell cell) {
     uint32_t slice = codebook_probe(book, position, cell);
     if (book->slices[slice].symbol == cell) return slice;
     return cell_is_variable(cell) ? position->mask : EMPTY_SLICE;
@@ -14,7 +14,7 @@ static void tabulate_position(const Describer *describer, uint32_t number) {
     const Codebook *book = &describer->book;
     const Packed *heap = &describer->segment->heap;
     uint32_t nowhere = book->header.position_count;
-    Position position = number < nowhere ? book->positions[number] : (Position){0};
+    CodebookPosition position = number < nowhere ? book->positions[number] : (CodebookPosition){0};
     for (uint32_t i = 0; i < TABLED_ARITY; i++)
         describer->arguments[number].positions[TABLED_ARITY - 1 - i] =
             (uint16_t)(i < position.child_count ? position.first_child + i : nowhere);
@@ -69,7 +69,7 @@ WALK_INLINE void code_rare(Describing describing, uint32_t number, Cell symbol, 
 WALK_INLINE Children code_symbol(void *context, uint32_t number, Cell cell, uint32_t depth) {
     (void)depth;
     const Describing *describing = context;
-    const Position *position = &describing->describer->book.positions[number];
+    const CodebookPosition *position = &describing->describer->book.positions[number];
     uint32_t slice = own_slice(&describing->describer->book, position, cell);
     if (slice != EMPTY_SLICE)
         describing->words[slice] |= UINT64_C(1) << describing->bit;
@@ -122,7 +122,7 @@ static uint16_t *code_columns(Describing *describing, uint32_t row) {
 }
 
 /* Makes the row's heap pending. False if the row is beyond the tables. */
-WALK_INLINE bool place_heap(Describing *describing, Walk heap, unsigned width, uint16_t *top) {
+WALK_INLINE bool place_heap(Describing *describing, SliceWalk heap, unsigned width, uint16_t *top) {
     Describer describer = *describing->describer;
     const uint16_t *stack = describing->space->stack;
     uint32_t *pending = describing->pending_end, bit = describing->bit, code_count = 1U << describer.code_bits;
@@ -138,7 +138,7 @@ WALK_INLINE bool place_heap(Describing *describing, Walk heap, unsigned width, u
 }
 
 static bool describe_by_tables(Describing *describing, uint32_t row) {
-    Walk heap = walk_of_heap(describing->describer->segment, row);
+    SliceWalk heap = walk_of_heap(describing->describer->segment, row);
     uint16_t *top = heap.end - heap.at <= TABLED_CELLS ? code_columns(describing, row) : NULL;
     if (!top) return false;
     if (describing->pending_end >= describing->space->pending + PENDING_CELLS) {
@@ -151,7 +151,7 @@ static bool describe_by_tables(Describing *describing, uint32_t row) {
 /* A variable counts at every position below it, and as every frequent symbol there. */
 static void spread_masks(const Codebook *book, uint64_t *words) {
     for (uint32_t number = 0; number < book->header.position_count; number++) {
-        const Position *position = &book->positions[number];
+        const CodebookPosition *position = &book->positions[number];
         uint64_t mask = words[position->mask];
         if (!mask) continue;
         for (uint32_t i = 0; i < position->child_count; i++)

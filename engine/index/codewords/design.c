@@ -33,7 +33,7 @@ typedef struct {
     unsigned slot_bits, shared_bits;
     double rare_share; /* of all rows */
     double agreement;
-} Field;
+} CodewordField;
 
 static bool has_masks(const Design *design) { return design->segment->flags & SEGMENT_HAS_VARIABLES; }
 
@@ -45,9 +45,9 @@ static bool is_exact(const Design *design, const CensusPosition *place, const Ce
            place->count >= rows - rows / 16;
 }
 
-static Field field_of(const Design *design, const CensusPosition *place) {
+static CodewordField field_of(const Design *design, const CensusPosition *place) {
     const Census *census = design->census;
-    Field field = {0};
+    CodewordField field = {0};
     double rare = 0, rare_twins = 0, twins = 0, rows = GREATER(place->count, 1U);
     for (uint32_t at = place->first_pair; at != NO_PAIR; at = census->pairs.items[at].next) {
         const CensusPair *pair = &census->pairs.items[at];
@@ -81,7 +81,7 @@ static CodebookHeader header_of(const Design *design) {
 /* Adds a position if there is room for it. `chosen` has room for all. */
 static void choose(Design *design, uint32_t number, uint64_t budget) {
     const CensusPosition *place = &design->census->positions.items[number];
-    Field field = field_of(design, place);
+    CodewordField field = field_of(design, place);
     Design grown = *design;
     grown.chosen.count++;
     grown.shared_bits += field.rare_share * field.shared_bits;
@@ -121,7 +121,7 @@ static void choose_positions(Design *design, uint64_t budget) {
 }
 
 /* False if two symbols met in a slot. The later one then counts as rare, which is safe. */
-static bool fill_slots(const Position *position, const Slice *slices, uint16_t *slots) {
+static bool fill_slots(const CodebookPosition *position, const Slice *slices, uint16_t *slots) {
     memset(slots + position->first_slot, 0, sizeof *slots << (64 - position->shift));
     bool is_perfect = true;
     for (uint32_t i = 0; i < position->exact_count; i++) {
@@ -137,20 +137,20 @@ typedef struct {
     Slice *slices;
     uint16_t *slots;
     uint32_t next_child, next_slice, next_slot;
-} Writer;
+} CodebookWriter;
 
-static Position write_position(const Design *design, const CensusPosition *place, Writer *writer) {
-    Field field = field_of(design, place);
+static CodebookPosition write_position(const Design *design, const CensusPosition *place, CodebookWriter *writer) {
+    CodewordField field = field_of(design, place);
     uint32_t children = LESSER(common_children(design, place), (uint32_t)design->chosen.count - writer->next_child);
-    Position position = {.first_slot = writer->next_slot,
-                         .agreement = (float)field.agreement,
-                         .first_child = (uint16_t)writer->next_child,
-                         .child_count = (uint16_t)children,
-                         .exact_count = (uint16_t)field.exact_count,
-                         .variable_share =
-                             (uint16_t)((uint64_t)place->variables * UINT16_MAX / GREATER(place->count, 1U)),
-                         .shift = (uint8_t)(64 - field.slot_bits),
-                         .shared_bits = (uint8_t)field.shared_bits};
+    CodebookPosition position = {.first_slot = writer->next_slot,
+                                 .agreement = (float)field.agreement,
+                                 .first_child = (uint16_t)writer->next_child,
+                                 .child_count = (uint16_t)children,
+                                 .exact_count = (uint16_t)field.exact_count,
+                                 .variable_share =
+                                     (uint16_t)((uint64_t)place->variables * UINT16_MAX / GREATER(place->count, 1U)),
+                                 .shift = (uint8_t)(64 - field.slot_bits),
+                                 .shared_bits = (uint8_t)field.shared_bits};
     writer->next_child += children;
     writer->next_slot += 1U << field.slot_bits;
     if (has_masks(design) && place->count > 0) position.mask = (uint16_t)writer->next_slice++;
@@ -171,9 +171,9 @@ static bool write_codebook(const Design *design, Bytes *section) {
     uint64_t start;
     if (!array_reserve(section, layout.end) || !bytes_add_zeros(section, 1, layout.bits, &start)) return false;
     memcpy(section->items, &header, sizeof header);
-    Position *positions = (Position *)(section->items + layout.positions);
-    Writer writer = {(Slice *)(section->items + layout.slices), (uint16_t *)(section->items + layout.slots),
-                     header.roots.count, FIRST_SHARED_SLICE + header.shared_count, 0};
+    CodebookPosition *positions = (CodebookPosition *)(section->items + layout.positions);
+    CodebookWriter writer = {(Slice *)(section->items + layout.slices), (uint16_t *)(section->items + layout.slots),
+                             header.roots.count, FIRST_SHARED_SLICE + header.shared_count, 0};
     for (uint32_t i = 0; i < header.slice_count; i++)
         writer.slices[i] = (Slice){.symbol = NO_CELL, .stored = (uint16_t)i};
     for (uint32_t i = 0; i < header.position_count; i++)

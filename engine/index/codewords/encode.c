@@ -15,17 +15,17 @@ typedef struct {
     DescriberSpace *spaces; /* by worker */
     uint64_t *tiles;        /* for each worker, the descriptors of a line */
     uint32_t job_slices;
-} Encoder;
+} CodewordEncoder;
 
-static uint64_t *bits_of(const Encoder *encoder, size_t stored) {
+static uint64_t *bits_of(const CodewordEncoder *encoder, size_t stored) {
     return (uint64_t *)(encoder->section + encoder->layout.bits + stored * encoder->layout.slice_bytes);
 }
 
-static uint64_t *summary_of(const Encoder *encoder, size_t stored) {
+static uint64_t *summary_of(const CodewordEncoder *encoder, size_t stored) {
     return (uint64_t *)(encoder->section + encoder->layout.summaries + stored * encoder->layout.summary_bytes);
 }
 
-static void encode_line(const Encoder *encoder, uint32_t line, unsigned worker) {
+static void encode_line(const CodewordEncoder *encoder, uint32_t line, unsigned worker) {
     size_t slice_count = encoder->book.header.slice_count;
     uint64_t *tile = encoder->tiles + worker * (slice_count + 1) * LINE_WORDS;
     /* Each spare word is overwritten by the next rows' first. */
@@ -40,14 +40,14 @@ static void encode_line(const Encoder *encoder, uint32_t line, unsigned worker) 
 
 static fdx_status encode_lines(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)error;
-    const Encoder *encoder = context;
+    const CodewordEncoder *encoder = context;
     uint32_t first = (uint32_t)job * JOB_LINES,
              end = LESSER(first + JOB_LINES, lines_of_rows(encoder->segment->row_count));
     for (uint32_t line = first; line < end; line++) encode_line(encoder, line, worker);
     return FDX_OK;
 }
 
-static void summarize_slice(const Encoder *encoder, uint32_t number) {
+static void summarize_slice(const CodewordEncoder *encoder, uint32_t number) {
     _Alignas(LINE_BYTES) uint64_t copy[BLOCK_WORDS];
     const SieveKernels *kernels = sieve_kernels();
     uint32_t lines = lines_of_rows(encoder->segment->row_count), occupied = 0, count = 0;
@@ -65,7 +65,7 @@ static void summarize_slice(const Encoder *encoder, uint32_t number) {
 
 static fdx_status summarize_slices(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
-    const Encoder *encoder = context;
+    const CodewordEncoder *encoder = context;
     uint32_t first = (uint32_t)job * encoder->job_slices;
     for (uint32_t i = first; i < LESSER(first + encoder->job_slices, encoder->book.header.slice_count); i++)
         summarize_slice(encoder, i);
@@ -73,7 +73,7 @@ static fdx_status summarize_slices(void *context, size_t job, unsigned worker, f
 }
 
 /* Points each full slice at the first such, and each mask that adds nothing to its parent's at that. */
-static void share_equal_slices(const Encoder *encoder) {
+static void share_equal_slices(const CodewordEncoder *encoder) {
     const Codebook *book = &encoder->book;
     Slice *slices = encoder->slices;
     const Slice *full = NULL;
@@ -83,7 +83,7 @@ static void share_equal_slices(const Encoder *encoder) {
         slices[i].stored = full->stored;
     }
     for (uint32_t number = 0; number < book->header.position_count; number++) {
-        const Position *parent = &book->positions[number];
+        const CodebookPosition *parent = &book->positions[number];
         for (uint32_t i = 0; i < parent->child_count; i++) {
             Slice *mask = &slices[book->positions[parent->first_child + i].mask];
             if (mask->count == slices[parent->mask].count) mask->stored = slices[parent->mask].stored;
@@ -96,7 +96,7 @@ static bool needs_bits(const Slice *slices, uint32_t number) {
 }
 
 /* Fills the places of slices that need no bits with the last slices that do, and returns how many those are. */
-static uint32_t close_gaps(const Encoder *encoder) {
+static uint32_t close_gaps(const CodewordEncoder *encoder) {
     uint16_t places[MAX_SLICES] = {0};
     Slice *slices = encoder->slices;
     uint32_t slice_count = encoder->book.header.slice_count, end = slice_count;
@@ -114,9 +114,9 @@ static uint32_t close_gaps(const Encoder *encoder) {
     return end;
 }
 
-static void finish(const Encoder *encoder, unsigned workers, Bytes *section) {
+static void finish(const CodewordEncoder *encoder, unsigned workers, Bytes *section) {
     CodebookHeader header = encoder->book.header;
-    Position *positions = (Position *)(section->items + encoder->layout.positions);
+    CodebookPosition *positions = (CodebookPosition *)(section->items + encoder->layout.positions);
     for (unsigned worker = 0; worker < workers; worker++)
         for (uint32_t i = 0; i < header.position_count; i++)
             positions[i].has_rare |= encoder->spaces[worker].has_rare[i];
@@ -128,7 +128,7 @@ static void finish(const Encoder *encoder, unsigned workers, Bytes *section) {
     section->count = layout.end;
 }
 
-static fdx_status encode(Encoder *encoder, unsigned threads, Bytes *section, fdx_error *error) {
+static fdx_status encode(CodewordEncoder *encoder, unsigned threads, Bytes *section, fdx_error *error) {
     uint32_t slice_count = encoder->book.header.slice_count;
     size_t jobs = (lines_of_rows(encoder->segment->row_count) + JOB_LINES - 1) / JOB_LINES;
     unsigned workers = (unsigned)LESSER(threads, jobs);
@@ -149,7 +149,8 @@ static fdx_status encode(Encoder *encoder, unsigned threads, Bytes *section, fdx
 fdx_status codebook_encode(const IndexRequest *request, Bytes *section, fdx_error *error) {
     CodebookHeader header;
     memcpy(&header, section->items, sizeof header);
-    Encoder encoder = {.segment = request->segment, .layout = codebook_layout(&header, request->segment->row_count)};
+    CodewordEncoder encoder = {.segment = request->segment,
+                               .layout = codebook_layout(&header, request->segment->row_count)};
     FDX_TRY_MEMORY(array_reserve(section, encoder.layout.end - section->count), error);
     encoder.section = section->items;
     encoder.book = codebook_at(section->items, &header, &encoder.layout);

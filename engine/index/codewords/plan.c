@@ -10,23 +10,23 @@ typedef struct {
     float row_share;
     Test *next, *end;
     bool exact, finds_nothing;
-} Planner;
+} CodewordPlanner;
 
-WALK_INLINE void add_test(Planner *planner, Test test) {
+WALK_INLINE void add_test(CodewordPlanner *planner, Test test) {
     if (LIKELY(planner->next < planner->end))
         *planner->next++ = test;
     else
         planner->exact = false;
 }
 
-WALK_INLINE void require(Planner *planner, const Slice *slice) {
+WALK_INLINE void require(CodewordPlanner *planner, const Slice *slice) {
     planner->finds_nothing |= slice->count == 0;
     if (slice->count == planner->row_count) return;
     float share = (float)slice->count * planner->row_share;
     add_test(planner, (Test){slice->stored, slice->stored, true, slice->is_clustered, share});
 }
 
-WALK_INLINE void require_exact(Planner *planner, const Slice *slice, const Slice *mask) {
+WALK_INLINE void require_exact(CodewordPlanner *planner, const Slice *slice, const Slice *mask) {
     if (mask->count == 0 || match_binds_head(planner->match)) {
         require(planner, slice);
         return;
@@ -36,7 +36,7 @@ WALK_INLINE void require_exact(Planner *planner, const Slice *slice, const Slice
     add_test(planner, (Test){slice->stored, mask->stored, false, slice->is_clustered, share});
 }
 
-WALK_INLINE void require_shared(Planner *planner, const Slice *slice, const Slice *mask) {
+WALK_INLINE void require_shared(CodewordPlanner *planner, const Slice *slice, const Slice *mask) {
     bool binds_head = match_binds_head(planner->match);
     if (mask->count == 0 || slice->count == 0) {
         require(planner, binds_head && slice->count == 0 ? mask : slice);
@@ -50,8 +50,8 @@ WALK_INLINE void require_shared(Planner *planner, const Slice *slice, const Slic
 
 WALK_INLINE Children plan_symbol(void *context, uint32_t number, Cell cell, uint32_t depth) {
     (void)depth;
-    Planner *planner = context;
-    const Position *position = &planner->book.positions[number];
+    CodewordPlanner *planner = context;
+    const CodebookPosition *position = &planner->book.positions[number];
     const Slice *slices = planner->book.slices, *mask = &slices[position->mask];
     const Slice *exact = &slices[codebook_probe(&planner->book, position, cell)];
     if (cell_is_variable(cell)) {
@@ -101,7 +101,7 @@ static bool try_tests(const Codewords *index, const Test *tests, size_t count, f
     return true;
 }
 
-static bool order_tests(const Codewords *index, const Test *unsorted, const Lane *lane, bool by_trial,
+static bool order_tests(const Codewords *index, const Test *unsorted, const SweepLane *lane, bool by_trial,
                         IndexScratch *scratch) {
     size_t count = lane->step_count;
     Test *tests = scratch_reserve(scratch, TESTS_BUFFER, lane->first_step + count + 1, sizeof *tests);
@@ -113,13 +113,14 @@ static bool order_tests(const Codewords *index, const Test *unsorted, const Lane
     return true;
 }
 
-PlanOutcome codewords_plan(const Codewords *index, Lane *lane, bool alone, IndexScratch *scratch) {
+PlanOutcome codewords_plan(const Codewords *index, SweepLane *lane, bool alone, IndexScratch *scratch) {
     Search *search = lane->search;
     uint32_t rows = index->segment->row_count;
     size_t room = (size_t)LESSER(search->goal.length, index->book.header.position_count) * MAX_CODEWORD_BITS;
     Test *unsorted = scratch_reserve(scratch, SORTING_BUFFER, room + 1, sizeof(Test));
     if (!unsorted) return PLAN_OUT_OF_MEMORY;
-    Planner planner = {index->book, search->match, rows, 1 / (float)rows, unsorted, unsorted + room, true, false};
+    CodewordPlanner planner = {index->book, search->match,   rows, 1 / (float)rows,
+                               unsorted,    unsorted + room, true, false};
     bool saw_all = walk_goal(search, index->book.header.roots, plan_symbol, &planner);
     scratch->counters.symbols_read += search->goal.length;
     search->exact = planner.finds_nothing;

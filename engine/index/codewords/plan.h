@@ -26,7 +26,7 @@ typedef enum { PLAN_READY, PLAN_FINDS_NOTHING, PLAN_OUT_OF_MEMORY } PlanOutcome;
 
 /* Writes the lane's tests to TESTS_BUFFER from its first step on, and settles its step count and the search's `exact`.
  * A search that is `alone` shares its reading with no other, so it reads as little as it can. */
-PlanOutcome codewords_plan(const Codewords *index, Lane *lane, bool alone, IndexScratch *scratch);
+PlanOutcome codewords_plan(const Codewords *index, SweepLane *lane, bool alone, IndexScratch *scratch);
 
 /* Verifies `lines` lines of a test's slices, from `first_line`, and points at them. */
 static inline SieveTest codewords_read(const Codewords *index, const Test *test, size_t first_line, size_t lines) {

@@ -15,7 +15,7 @@ typedef struct {
     const SieveKernels *kernels;
     double line_cost;
     uint64_t lines_read;
-} Selection;
+} CodewordSelection;
 
 static uint64_t summary_word(const Codewords *index, uint16_t stored, uint32_t block) {
     uint64_t offset = index->layout.summaries + stored * index->layout.summary_bytes + block * sizeof(uint64_t);
@@ -46,8 +46,8 @@ static size_t group_size(const Test *tests, size_t count, size_t done, uint64_t 
     return size;
 }
 
-static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
-    Selection *selection = context;
+static uint64_t filter_block(void *context, const SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
+    CodewordSelection *selection = context;
     const Codewords *index = selection->index;
     const Test *tests = selection->tests + lane->first_step;
     size_t first_line = (size_t)block * BLOCK_LINES, lines = bit_width(live);
@@ -70,18 +70,18 @@ static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, ui
 
 bool codewords_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
     const Codewords *index = view;
-    Lane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
+    SweepLane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
     if (!lanes) return false;
     size_t lane_count = 0, test_count = 0;
     for (size_t i = 0; i < count; i++) {
-        Lane lane = {.search = searches[i], .first_step = test_count};
+        SweepLane lane = {.search = searches[i], .first_step = test_count};
         PlanOutcome outcome = codewords_plan(index, &lane, count == 1, scratch);
         if (outcome == PLAN_OUT_OF_MEMORY) return false;
         if (outcome == PLAN_READY) lanes[lane_count++] = lane;
         test_count += lane.step_count;
     }
-    Selection selection = {index, (const Test *)scratch->buffers[TESTS_BUFFER].items, sieve_kernels(),
-                           count == 1 ? cold_line_cost : warm_line_cost, 0};
+    CodewordSelection selection = {index, (const Test *)scratch->buffers[TESTS_BUFFER].items, sieve_kernels(),
+                                   count == 1 ? cold_line_cost : warm_line_cost, 0};
     bool succeeded = sweep(index->segment, lanes, lane_count, filter_block, &selection);
     scratch->counters.bytes_touched += selection.lines_read * LINE_BYTES;
     return succeeded;

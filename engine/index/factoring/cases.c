@@ -8,10 +8,10 @@ static int compare_cases(const void *left, const void *right) {
     return a->state < b->state ? -1 : 1;
 }
 
-void cases_write(const Plan *plan, Case *cases) {
+void cases_write(const FactoringPlan *plan, Case *cases) {
     const FactorState *states = plan->states.items;
     for (size_t i = 1; i < plan->states.count; i++) {
-        const Step *first = states[i].step_count ? &plan->steps.items[states[i].first_step] : NULL;
+        const FactoringStep *first = states[i].step_count ? &plan->steps.items[states[i].first_step] : NULL;
         bool decides = first && first->position == states[states[i].parent].position && !cell_is_variable(first->cell);
         cases[i] = (Case){decides ? first->cell : ANY_SYMBOL, i};
     }

@@ -11,4 +11,4 @@ typedef struct {
 #define ANY_SYMBOL ((Cell)0)
 
 /* `cases` has room for one for each state. */
-void cases_write(const Plan *plan, Case *cases);
+void cases_write(const FactoringPlan *plan, Case *cases);

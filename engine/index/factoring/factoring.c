@@ -6,8 +6,9 @@
 static bool header_is_sound(const FactoringHeader *header, const Segment *segment, const Region *section) {
     return region_holds(section, header->states_offset, header->state_count, sizeof(FactorState)) &&
            region_holds(section, header->cases_offset, header->state_count, sizeof(Case)) &&
-           region_holds(section, header->steps_offset, header->step_count, sizeof(Step)) && header->state_count &&
-           header->position_count >= segment->arity && header->position_count - segment->arity <= header->step_count;
+           region_holds(section, header->steps_offset, header->step_count, sizeof(FactoringStep)) &&
+           header->state_count && header->position_count >= segment->arity &&
+           header->position_count - segment->arity <= header->step_count;
 }
 
 static fdx_status open_section(const Segment *segment, const Region *section, void **view, fdx_error *error) {

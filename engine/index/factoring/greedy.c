@@ -5,13 +5,13 @@ enum { MAX_CANDIDATES = 64, MAX_PARTNERS = 64 };
 
 #define NO_KEY UINT32_MAX
 
-bool greedy_prepare(Planner *planner) {
+bool greedy_prepare(FactoringPlanner *planner) {
     planner->part_of_key = memory_zeroed(planner->heads->symbols.count + MAX_PARTNERS, sizeof(uint32_t));
     return planner->part_of_key;
 }
 
 /* Clauses with one key can share a step: it stands for the symbol, or for the first column with the same variable. */
-static uint32_t key_of(const Planner *planner, const Group *group, uint32_t column, uint32_t clause) {
+static uint32_t key_of(const FactoringPlanner *planner, const HeadGroup *group, uint32_t column, uint32_t clause) {
     uint32_t letter = group_letter(planner, group, column, clause);
     if (!letter_is_variable(letter)) return letter;
     for (uint32_t other = 0; letter & LETTER_REPEATS && other < LESSER(group->columns.count, MAX_PARTNERS); other++)
@@ -21,7 +21,7 @@ static uint32_t key_of(const Planner *planner, const Group *group, uint32_t colu
 }
 
 /* Numbers the parts in order of appearance, and returns how many there are. `parts`, by clause, may be NULL. */
-static uint32_t find_parts(Planner *planner, const Group *group, uint32_t column, uint32_t *parts) {
+static uint32_t find_parts(FactoringPlanner *planner, const HeadGroup *group, uint32_t column, uint32_t *parts) {
     uint32_t count = 0;
     for (uint32_t clause = 0; clause < group->count; clause++) {
         uint32_t key = key_of(planner, group, column, clause), own = 0;
@@ -36,13 +36,13 @@ static uint32_t find_parts(Planner *planner, const Group *group, uint32_t column
     return count;
 }
 
-static uint32_t count_runs(Planner *planner, const Group *group, uint32_t column) {
+static uint32_t count_runs(FactoringPlanner *planner, const HeadGroup *group, uint32_t column) {
     uint32_t count = 0;
     for (uint32_t at = 0; at < group->count; count++) at = group_run_end(planner, group, column, at);
     return count;
 }
 
-uint32_t greedy_column(Planner *planner, const Group *group, bool any_order) {
+uint32_t greedy_column(FactoringPlanner *planner, const HeadGroup *group, bool any_order) {
     uint64_t least = UINT64_MAX;
     uint32_t best = 0;
     for (uint32_t column = 0, candidates = 0; column < group->columns.count && candidates < MAX_CANDIDATES; column++) {
@@ -61,7 +61,7 @@ static void permute(uint32_t *items, const uint32_t *places, uint32_t count, uin
     memcpy(items, spare, count * sizeof(uint32_t));
 }
 
-bool greedy_gather(Planner *planner, Group *group, uint32_t column) {
+bool greedy_gather(FactoringPlanner *planner, HeadGroup *group, uint32_t column) {
     uint32_t count = group->count;
     uint32_t *places = memory_zeroed((size_t)count * 2 + 1, sizeof(uint32_t));
     if (!places) return false;

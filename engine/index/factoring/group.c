@@ -2,12 +2,12 @@
 
 #include "engine/index/method.h"
 
-void group_free(Group *group) {
+void group_free(HeadGroup *group) {
     array_free(&group->columns);
     array_free(&group->offsets);
 }
 
-void planner_free(Planner *planner) {
+void planner_free(FactoringPlanner *planner) {
     group_free(&planner->pending);
     group_free(&planner->between);
     word_map_free(&planner->twins);
@@ -15,7 +15,7 @@ void planner_free(Planner *planner) {
     memory_free(planner->part_of_key);
 }
 
-static void group_start(Group *group, const Group *parent, uint32_t from, uint32_t count) {
+static void group_start(HeadGroup *group, const HeadGroup *parent, uint32_t from, uint32_t count) {
     group->first = parent->first + from;
     group->count = count;
     group->columns.count = group->offsets.count = 0;
@@ -24,26 +24,26 @@ static void group_start(Group *group, const Group *parent, uint32_t from, uint32
     group->inputs_pending = false;
 }
 
-static bool add_column(Group *group, Column column, const uint32_t *offsets) {
+static bool add_column(HeadGroup *group, FactoringColumn column, const uint32_t *offsets) {
     return array_push(&group->columns, column) && array_append(&group->offsets, offsets, group->count);
 }
 
-static bool make_step(Planner *planner, Group *group, Step step) {
+static bool make_step(FactoringPlanner *planner, HeadGroup *group, FactoringStep step) {
     group->cost += step_cost(planner->options.costs, step);
     return !planner->plan || array_push(&planner->plan->steps, step);
 }
 
 /* ---- Shared symbols ---- */
 
-static bool has_one_symbol(const Heads *heads, const uint32_t *offsets, uint32_t count) {
+static bool has_one_symbol(const FactoringHeads *heads, const uint32_t *offsets, uint32_t count) {
     uint32_t letter = heads->letters.items[offsets[0]], same = 1;
     while (same < count && heads->letters.items[offsets[same]] == letter) same++;
     return same == count && !letter_is_variable(letter);
 }
 
 /* Replaces the column that was just taken off the stack with its arguments, the first on top. */
-static bool push_arguments(Planner *planner, Column column, uint32_t arity, uint32_t first_position) {
-    Group *stack = &planner->pending;
+static bool push_arguments(FactoringPlanner *planner, FactoringColumn column, uint32_t arity, uint32_t first_position) {
+    HeadGroup *stack = &planner->pending;
     size_t count = stack->count;
     if (!array_reserve(&stack->columns, arity) || !array_reserve(&stack->offsets, arity * count)) return false;
     uint32_t *offsets = stack->offsets.items + stack->offsets.count;
@@ -52,15 +52,15 @@ static bool push_arguments(Planner *planner, Column column, uint32_t arity, uint
         for (size_t i = arity; i-- > 0; at = planner->heads->ends.items[at]) offsets[i * count + clause] = at;
     }
     for (uint32_t i = arity; i-- > 0;)
-        stack->columns.items[stack->columns.count++] = (Column){first_position + i, column.is_input};
+        stack->columns.items[stack->columns.count++] = (FactoringColumn){first_position + i, column.is_input};
     stack->offsets.count += arity * count;
     return true;
 }
 
-static bool absorb_pending(Planner *planner, Group *group, bool only_inputs) {
-    Group *stack = &planner->pending;
+static bool absorb_pending(FactoringPlanner *planner, HeadGroup *group, bool only_inputs) {
+    HeadGroup *stack = &planner->pending;
     while (stack->columns.count) {
-        Column column = stack->columns.items[--stack->columns.count];
+        FactoringColumn column = stack->columns.items[--stack->columns.count];
         stack->offsets.count -= group->count;
         const uint32_t *offsets = stack->offsets.items + stack->offsets.count;
         planner->work += group->count;
@@ -71,14 +71,14 @@ static bool absorb_pending(Planner *planner, Group *group, bool only_inputs) {
         Cell symbol = heads_cell(planner->heads, planner->heads->letters.items[offsets[0]]);
         uint32_t arity = cell_arity(symbol), first_argument = arity ? group->next_position : NO_POSITION;
         group->next_position += arity;
-        if (!make_step(planner, group, (Step){symbol, column.position, first_argument})) return false;
+        if (!make_step(planner, group, (FactoringStep){symbol, column.position, first_argument})) return false;
         if (arity && !push_arguments(planner, column, arity, first_argument)) return false;
     }
     return true;
 }
 
-static bool absorb_symbols(Planner *planner, const Group *parent, uint32_t from, uint32_t count, Group *group,
-                           bool only_inputs) {
+static bool absorb_symbols(FactoringPlanner *planner, const HeadGroup *parent, uint32_t from, uint32_t count,
+                           HeadGroup *group, bool only_inputs) {
     group_start(group, parent, from, count);
     group_start(&planner->pending, parent, from, count);
     for (size_t i = 0; i < parent->columns.count; i++)
@@ -94,7 +94,7 @@ static bool absorb_symbols(Planner *planner, const Group *parent, uint32_t from,
 static bool letter_repeats(uint32_t letter) { return letter_is_variable(letter) && letter & LETTER_REPEATS; }
 
 /* False unless every clause has a repeated variable there. */
-static bool hash_variables(const Planner *planner, const Group *group, size_t column, uint64_t *hash) {
+static bool hash_variables(const FactoringPlanner *planner, const HeadGroup *group, size_t column, uint64_t *hash) {
     *hash = 0;
     for (uint32_t clause = 0; clause < group->count; clause++) {
         uint32_t letter = group_letter(planner, group, column, clause);
@@ -104,29 +104,29 @@ static bool hash_variables(const Planner *planner, const Group *group, size_t co
     return true;
 }
 
-static bool columns_agree(const Planner *planner, const Group *group, size_t left, size_t right) {
+static bool columns_agree(const FactoringPlanner *planner, const HeadGroup *group, size_t left, size_t right) {
     for (uint32_t clause = 0; clause < group->count; clause++)
         if (group_letter(planner, group, left, clause) != group_letter(planner, group, right, clause)) return false;
     return true;
 }
 
-static bool takes_part(const Group *group, size_t column) {
+static bool takes_part(const HeadGroup *group, size_t column) {
     return !group->inputs_pending || group->columns.items[column].is_input;
 }
 
 /* Of the columns that hold the same variable in each clause, only the leftmost stays in the fringe. */
-static bool absorb_equations(Planner *planner, Group *group) {
+static bool absorb_equations(FactoringPlanner *planner, HeadGroup *group) {
     if (planner->twins.capacity > 8 * group->columns.count + 64) word_map_free(&planner->twins);
     if (planner->twins.count) word_map_clear(&planner->twins);
     uint32_t kept = 0, *offsets = group->offsets.items;
-    Column *columns = group->columns.items;
+    FactoringColumn *columns = group->columns.items;
     for (size_t i = 0; i < group->columns.count; i++) {
         uint64_t hash;
         bool is_variables = takes_part(group, i) && hash_variables(planner, group, i, &hash);
         uint32_t twin = is_variables ? word_map_intern(&planner->twins, hash, kept) : kept;
         if (twin == WORD_MAP_ABSENT) return false;
         if (twin != kept && columns_agree(planner, group, twin, i)) {
-            Step equation = {cell_variable(0), columns[i].position, columns[twin].position};
+            FactoringStep equation = {cell_variable(0), columns[i].position, columns[twin].position};
             if (!make_step(planner, group, equation)) return false;
             continue;
         }
@@ -139,10 +139,11 @@ static bool absorb_equations(Planner *planner, Group *group) {
 }
 
 /* Variables of different clauses are different, so only a group of one takes these steps. */
-static bool absorb_variables(Planner *planner, Group *group) {
+static bool absorb_variables(FactoringPlanner *planner, HeadGroup *group) {
     for (size_t i = 0; i < group->columns.count; i++) {
         Cell variable = heads_cell(planner->heads, group_letter(planner, group, i, 0));
-        if (!make_step(planner, group, (Step){variable, group->columns.items[i].position, NO_POSITION})) return false;
+        if (!make_step(planner, group, (FactoringStep){variable, group->columns.items[i].position, NO_POSITION}))
+            return false;
     }
     group->columns.count = group->offsets.count = 0;
     return true;
@@ -150,46 +151,47 @@ static bool absorb_variables(Planner *planner, Group *group) {
 
 /* ---- Groups ---- */
 
-static bool is_input_with_symbols(const Planner *planner, const Group *group, size_t column) {
+static bool is_input_with_symbols(const FactoringPlanner *planner, const HeadGroup *group, size_t column) {
     for (uint32_t clause = 0; group->columns.items[column].is_input && clause < group->count; clause++)
         if (!letter_is_variable(group_letter(planner, group, column, clause))) return true;
     return false;
 }
 
-static bool absorb_inputs_first(Planner *planner, const Group *parent, uint32_t from, uint32_t count, Group *group) {
+static bool absorb_inputs_first(FactoringPlanner *planner, const HeadGroup *parent, uint32_t from, uint32_t count,
+                                HeadGroup *group) {
     if (!absorb_symbols(planner, parent, from, count, group, true)) return false;
     for (size_t i = 0; i < group->columns.count && !group->inputs_pending; i++)
         group->inputs_pending = is_input_with_symbols(planner, group, i);
     if (group->inputs_pending) return true;
-    Group inputs_done = *group;
+    HeadGroup inputs_done = *group;
     *group = planner->between;
     planner->between = inputs_done;
     return absorb_symbols(planner, &planner->between, 0, count, group, false);
 }
 
-bool group_narrow(Planner *planner, const Group *parent, uint32_t from, uint32_t count, Group *group) {
+bool group_narrow(FactoringPlanner *planner, const HeadGroup *parent, uint32_t from, uint32_t count, HeadGroup *group) {
     bool absorbed = parent->inputs_pending ? absorb_inputs_first(planner, parent, from, count, group)
                                            : absorb_symbols(planner, parent, from, count, group, false);
     return absorbed && (!planner->heads->repeats || absorb_equations(planner, group)) &&
            (count > 1 || absorb_variables(planner, group));
 }
 
-static bool list_arguments(const Planner *planner, Group *all, uint32_t *next) {
-    const Heads *heads = planner->heads;
+static bool list_arguments(const FactoringPlanner *planner, HeadGroup *all, uint32_t *next) {
+    const FactoringHeads *heads = planner->heads;
     const Cell *modes = planner->options.modes;
     for (uint32_t i = 0; i < all->count; i++) next[i] = heads->starts.items[planner->order[i]] + 1;
     for (uint32_t argument = 0; argument < heads_arity(heads); argument++) {
-        Column column = {argument, modes && modes[argument]};
+        FactoringColumn column = {argument, modes && modes[argument]};
         if (arguments_include(planner->options.arguments, argument) && !add_column(all, column, next)) return false;
         for (uint32_t i = 0; i < all->count; i++) next[i] = heads->ends.items[next[i]];
     }
     return true;
 }
 
-bool group_of_all(Planner *planner, Group *group) {
-    Group all = {.count = (uint32_t)planner->heads->starts.count,
-                 .next_position = heads_arity(planner->heads),
-                 .inputs_pending = planner->options.modes != NULL};
+bool group_of_all(FactoringPlanner *planner, HeadGroup *group) {
+    HeadGroup all = {.count = (uint32_t)planner->heads->starts.count,
+                     .next_position = heads_arity(planner->heads),
+                     .inputs_pending = planner->options.modes != NULL};
     uint32_t *next = memory_allocate(all.count, sizeof(uint32_t));
     bool done = next && list_arguments(planner, &all, next) && group_narrow(planner, &all, 0, all.count, group);
     memory_free(next);
@@ -197,11 +199,11 @@ bool group_of_all(Planner *planner, Group *group) {
     return done;
 }
 
-bool group_may_branch(const Planner *planner, const Group *group, size_t column) {
+bool group_may_branch(const FactoringPlanner *planner, const HeadGroup *group, size_t column) {
     return !group->inputs_pending || is_input_with_symbols(planner, group, column);
 }
 
-uint32_t group_count_variables(const Planner *planner, const Group *group, size_t column) {
+uint32_t group_count_variables(const FactoringPlanner *planner, const HeadGroup *group, size_t column) {
     uint32_t count = 0;
     for (uint32_t clause = 0; clause < group->count; clause++)
         count += letter_is_variable(group_letter(planner, group, column, clause));
@@ -209,7 +211,7 @@ uint32_t group_count_variables(const Planner *planner, const Group *group, size_
 }
 
 /* The longest run in which some other column holds the same variable as this one. */
-static uint32_t equation_run_end(Planner *planner, const Group *group, size_t column, uint32_t from) {
+static uint32_t equation_run_end(FactoringPlanner *planner, const HeadGroup *group, size_t column, uint32_t from) {
     uint32_t longest = from + 1;
     for (size_t other = 0; other < group->columns.count; other++) {
         uint32_t end = from;
@@ -223,7 +225,7 @@ static uint32_t equation_run_end(Planner *planner, const Group *group, size_t co
     return longest;
 }
 
-uint32_t group_run_end(Planner *planner, const Group *group, size_t column, uint32_t from) {
+uint32_t group_run_end(FactoringPlanner *planner, const HeadGroup *group, size_t column, uint32_t from) {
     uint32_t letter = group_letter(planner, group, column, from), end = from + 1;
     if (letter_repeats(letter) && end < group->count && letter_repeats(group_letter(planner, group, column, end)))
         return equation_run_end(planner, group, column, from);

@@ -1,6 +1,6 @@
 #include "engine/index/factoring/heads.h"
 
-static bool count_uses(Heads *heads, Term head) {
+static bool count_uses(FactoringHeads *heads, Term head) {
     if (!array_reserve(&heads->uses, head.variable_count + 1)) return false;
     memset(heads->uses.items, 0, head.variable_count * sizeof(uint32_t));
     for (const Cell *cell = head.cells; cell < head.cells + head.length; cell++)
@@ -9,7 +9,7 @@ static bool count_uses(Heads *heads, Term head) {
 }
 
 /* WORD_MAP_ABSENT if memory runs out. */
-static uint32_t letter_of(Heads *heads, Cell cell) {
+static uint32_t letter_of(FactoringHeads *heads, Cell cell) {
     if (cell_is_variable(cell)) {
         uint32_t number = cell_variable_number(cell);
         return LETTER_IS_VARIABLE | (heads->uses.items[number] > 1 ? LETTER_REPEATS : 0) | number;
@@ -18,7 +18,7 @@ static uint32_t letter_of(Heads *heads, Cell cell) {
     return letter != heads->symbols.count || array_push(&heads->symbols, cell) ? letter : WORD_MAP_ABSENT;
 }
 
-bool heads_add(Heads *heads, Term head) {
+bool heads_add(FactoringHeads *heads, Term head) {
     uint32_t start = (uint32_t)heads->letters.count;
     if (!count_uses(heads, head) || !array_push(&heads->starts, start) ||
         !array_reserve(&heads->letters, head.length) || !array_reserve(&heads->ends, head.length))
@@ -33,7 +33,7 @@ bool heads_add(Heads *heads, Term head) {
     return true;
 }
 
-void heads_free(Heads *heads) {
+void heads_free(FactoringHeads *heads) {
     array_free(&heads->letters);
     array_free(&heads->ends);
     array_free(&heads->starts);

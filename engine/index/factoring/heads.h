@@ -19,16 +19,16 @@ typedef struct {
     WordMap letter_of_symbol;
     ARRAY(uint32_t) uses; /* scratch, by variable */
     bool repeats;         /* some head is not linear */
-} Heads;
+} FactoringHeads;
 
 enum { MAX_HEAD_LETTERS = 1 << 29 };
 
 /* All heads have one functor, and at most MAX_HEAD_LETTERS symbols together. False if memory runs out. */
-bool heads_add(Heads *heads, Term head);
-void heads_free(Heads *heads);
+bool heads_add(FactoringHeads *heads, Term head);
+void heads_free(FactoringHeads *heads);
 
-static inline uint32_t heads_arity(const Heads *heads) { return cell_arity(heads->symbols.items[0]); }
+static inline uint32_t heads_arity(const FactoringHeads *heads) { return cell_arity(heads->symbols.items[0]); }
 static inline bool letter_is_variable(uint32_t letter) { return letter & LETTER_IS_VARIABLE; }
-static inline Cell heads_cell(const Heads *heads, uint32_t letter) {
+static inline Cell heads_cell(const FactoringHeads *heads, uint32_t letter) {
     return letter_is_variable(letter) ? cell_variable(letter & (LETTER_REPEATS - 1)) : heads->symbols.items[letter];
 }

@@ -4,14 +4,14 @@ enum { WORK_PER_ENTRY = 16, WORK_PER_LOOKUP = 2 };
 
 /* A run whose entry is being worked out. */
 typedef struct {
-    Group group;
+    HeadGroup group;
     uint32_t column, next_run; /* how far that has come */
     uint64_t cost;             /* of this column's runs so far */
     BestBranch best;
-} Trial;
+} OrderTrial;
 
 typedef struct {
-    ARRAY(Trial) trials; /* those beyond `depth` keep their memory for the next use */
+    ARRAY(OrderTrial) trials; /* those beyond `depth` keep their memory for the next use */
     size_t depth;
 } Trials;
 
@@ -22,15 +22,15 @@ const BestBranch *optimum_of_run(const Optimum *optimum, uint32_t first, uint32_
     return entry == WORD_MAP_ABSENT ? NULL : &optimum->branches.items[entry];
 }
 
-static Trial *push_trial(Trials *stack) {
-    if (stack->depth == stack->trials.count && !array_push(&stack->trials, (Trial){0})) return NULL;
-    Trial *trial = &stack->trials.items[stack->depth++];
-    *trial = (Trial){.group = trial->group, .best.cost = UINT64_MAX};
+static OrderTrial *push_trial(Trials *stack) {
+    if (stack->depth == stack->trials.count && !array_push(&stack->trials, (OrderTrial){0})) return NULL;
+    OrderTrial *trial = &stack->trials.items[stack->depth++];
+    *trial = (OrderTrial){.group = trial->group, .best.cost = UINT64_MAX};
     return trial;
 }
 
-static bool record(Optimum *optimum, const Planner *planner, const Trial *trial) {
-    const Group *group = &trial->group;
+static bool record(Optimum *optimum, const FactoringPlanner *planner, const OrderTrial *trial) {
+    const HeadGroup *group = &trial->group;
     BestBranch best = trial->best;
     /* With no fringe left, it is one clause or several equal ones. */
     if (!group->columns.count) best.cost = group->count > 1 ? choice_cost(planner->options.costs, false) : 0;
@@ -40,8 +40,8 @@ static bool record(Optimum *optimum, const Planner *planner, const Trial *trial)
 }
 
 /* Adds up the column's runs until one has no entry yet, and returns that one's length; 0 once all are in. */
-static uint32_t add_runs(const Optimum *optimum, Planner *planner, Trial *trial) {
-    const Group *group = &trial->group;
+static uint32_t add_runs(const Optimum *optimum, FactoringPlanner *planner, OrderTrial *trial) {
+    const HeadGroup *group = &trial->group;
     while (trial->next_run < group->count) {
         uint32_t count = group_run_end(planner, group, trial->column, trial->next_run) - trial->next_run;
         const BestBranch *run = optimum_of_run(optimum, group->first + trial->next_run, count);
@@ -54,15 +54,15 @@ static uint32_t add_runs(const Optimum *optimum, Planner *planner, Trial *trial)
 }
 
 /* A full tie goes to the left, where Prolog systems index. */
-static bool is_best_so_far(const Planner *planner, const Trial *trial) {
+static bool is_best_so_far(const FactoringPlanner *planner, const OrderTrial *trial) {
     if (trial->cost != trial->best.cost) return trial->cost < trial->best.cost;
     return group_count_variables(planner, &trial->group, trial->column) <
            group_count_variables(planner, &trial->group, trial->best.column);
 }
 
 /* Like add_runs, over all the columns. */
-static uint32_t try_columns(const Optimum *optimum, Planner *planner, Trial *trial) {
-    const Group *group = &trial->group;
+static uint32_t try_columns(const Optimum *optimum, FactoringPlanner *planner, OrderTrial *trial) {
+    const HeadGroup *group = &trial->group;
     for (; trial->column < group->columns.count && planner->work <= planner->options.effort; trial->column++) {
         if (!trial->next_run && !group_may_branch(planner, group, trial->column)) continue;
         uint32_t missing = add_runs(optimum, planner, trial);
@@ -74,14 +74,14 @@ static uint32_t try_columns(const Optimum *optimum, Planner *planner, Trial *tri
     return 0;
 }
 
-static bool run_trials(Optimum *optimum, Planner *planner, Trials *stack) {
-    Trial *root = push_trial(stack);
+static bool run_trials(Optimum *optimum, FactoringPlanner *planner, Trials *stack) {
+    OrderTrial *root = push_trial(stack);
     if (!root || !group_of_all(planner, &root->group)) return false;
     while (stack->depth) {
         uint32_t missing = try_columns(optimum, planner, &stack->trials.items[stack->depth - 1]);
         if (planner->work > planner->options.effort) return true;
         if (missing) {
-            Trial *child = push_trial(stack);
+            OrderTrial *child = push_trial(stack);
             if (!child || !group_narrow(planner, &child[-1].group, child[-1].next_run, missing, &child->group))
                 return false;
             planner->work += WORK_PER_ENTRY;
@@ -92,7 +92,7 @@ static bool run_trials(Optimum *optimum, Planner *planner, Trials *stack) {
     return true;
 }
 
-bool optimum_find(Optimum *optimum, Planner *planner) {
+bool optimum_find(Optimum *optimum, FactoringPlanner *planner) {
     if (planner->heads->letters.count > planner->options.effort / 4) return true;
     planner->plan = NULL;
     planner->work = 0;

@@ -18,7 +18,7 @@ typedef struct {
 } Optimum;
 
 /* False if memory runs out. */
-bool optimum_find(Optimum *optimum, Planner *planner);
+bool optimum_find(Optimum *optimum, FactoringPlanner *planner);
 void optimum_free(Optimum *optimum);
 
 /* NULL for a run that has no entry. */

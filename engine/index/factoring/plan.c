@@ -18,41 +18,41 @@ enum { MAX_RESTARTS = 8, RESTART_LETTERS = 1 << 14 };
 
 /* A branch point whose children are still to be made. */
 typedef struct {
-    Group group;
+    HeadGroup group;
     uint32_t state;
     uint64_t copied; /* for each clause, on the way here */
-} Branch;
+} FactoringBranch;
 
 typedef struct {
-    Planner *planner;
-    Plan *plan;
+    FactoringPlanner *planner;
+    FactoringPlan *plan;
     const Optimum *optimum; /* NULL for the heuristic */
     bool reorders;
     uint32_t root_column; /* forced, or NO_COLUMN */
-    ARRAY(Branch) branches;
-    Group child;
-} Growth;
+    ARRAY(FactoringBranch) branches;
+    HeadGroup child;
+} FactoringGrowth;
 
-void plan_free(Plan *plan) {
+void plan_free(FactoringPlan *plan) {
     array_free(&plan->states);
     array_free(&plan->steps);
 }
 
 /* ---- Growing one automaton ---- */
 
-static void put_deciding_step_first(Step *steps, uint32_t count, uint32_t position) {
+static void put_deciding_step_first(FactoringStep *steps, uint32_t count, uint32_t position) {
     for (uint32_t i = 1; i < count; i++) {
-        Step step = steps[i];
+        FactoringStep step = steps[i];
         if (step.position != position || cell_is_variable(step.cell)) continue;
-        memmove(steps + 1, steps, i * sizeof(Step));
+        memmove(steps + 1, steps, i * sizeof(FactoringStep));
         steps[0] = step;
     }
 }
 
 /* Makes a state of `growth->child`, whose steps are the last ones, from `first_step`. */
-static bool add_state(Growth *growth, const Branch *parent, size_t first_step) {
-    Plan *plan = growth->plan;
-    Group *group = &growth->child;
+static bool add_state(FactoringGrowth *growth, const FactoringBranch *parent, size_t first_step) {
+    FactoringPlan *plan = growth->plan;
+    HeadGroup *group = &growth->child;
     FactorState state = {.parent = parent ? parent->state : NO_STATE,
                          .first_step = (uint32_t)first_step,
                          .step_count = (uint32_t)(plan->steps.count - first_step),
@@ -66,16 +66,17 @@ static bool add_state(Growth *growth, const Branch *parent, size_t first_step) {
     plan->position_count = GREATER(plan->position_count, group->next_position);
     if (!array_push(&plan->states, state)) return false;
     if (group->count == 1) return true;
-    Branch branch = {*group, (uint32_t)plan->states.count - 1, (parent ? parent->copied : 0) + group->columns.count};
+    FactoringBranch branch = {*group, (uint32_t)plan->states.count - 1,
+                              (parent ? parent->copied : 0) + group->columns.count};
     if (!array_push(&growth->branches, branch)) return false;
-    *group = (Group){0};
+    *group = (HeadGroup){0};
     return true;
 }
 
 /* NO_COLUMN if each clause is to go its own way. */
-static uint32_t choose_column(const Growth *growth, const Branch *branch) {
-    const Group *group = &branch->group;
-    const Heads *heads = growth->planner->heads;
+static uint32_t choose_column(const FactoringGrowth *growth, const FactoringBranch *branch) {
+    const HeadGroup *group = &branch->group;
+    const FactoringHeads *heads = growth->planner->heads;
     if (!group->columns.count) return NO_COLUMN;
     if (growth->optimum) return optimum_of_run(growth->optimum, group->first, group->count)->column;
     if (branch->state == 0 && growth->root_column < group->columns.count &&
@@ -85,9 +86,9 @@ static uint32_t choose_column(const Growth *growth, const Branch *branch) {
     return branch->copied > allowance ? NO_COLUMN : greedy_column(growth->planner, group, growth->reorders);
 }
 
-static bool add_children(Growth *growth, Branch *branch) {
-    Plan *plan = growth->plan;
-    Group *group = &branch->group;
+static bool add_children(FactoringGrowth *growth, FactoringBranch *branch) {
+    FactoringPlan *plan = growth->plan;
+    HeadGroup *group = &branch->group;
     uint32_t column = choose_column(growth, branch);
     FactorState *state = &plan->states.items[branch->state];
     state->first_child = (uint32_t)plan->states.count;
@@ -108,12 +109,12 @@ static bool add_children(Growth *growth, Branch *branch) {
     return true;
 }
 
-static bool grow(Growth growth) {
+static bool grow(FactoringGrowth growth) {
     growth.planner->plan = growth.plan;
-    *growth.plan = (Plan){.is_optimal = growth.optimum != NULL};
+    *growth.plan = (FactoringPlan){.is_optimal = growth.optimum != NULL};
     bool done = group_of_all(growth.planner, &growth.child) && add_state(&growth, NULL, 0);
     while (growth.branches.count) {
-        Branch branch = growth.branches.items[--growth.branches.count];
+        FactoringBranch branch = growth.branches.items[--growth.branches.count];
         done = done && add_children(&growth, &branch);
         group_free(&branch.group);
     }
@@ -124,9 +125,9 @@ static bool grow(Growth growth) {
 
 /* ---- Choosing among automata ---- */
 
-static void keep_cheaper(Plan *best, Plan *other) {
+static void keep_cheaper(FactoringPlan *best, FactoringPlan *other) {
     if (!best->states.count || other->cost < best->cost) {
-        Plan dearer = *best;
+        FactoringPlan dearer = *best;
         *best = *other;
         *other = dearer;
     }
@@ -134,24 +135,26 @@ static void keep_cheaper(Plan *best, Plan *other) {
 }
 
 /* The optimum for the planner's current order, if it is within reach; otherwise `plan` stays empty. */
-static bool plan_optimally(Planner *planner, Plan *plan) {
+static bool plan_optimally(FactoringPlanner *planner, FactoringPlan *plan) {
     Optimum optimum = {0};
-    bool done = optimum_find(&optimum, planner) &&
-                (!optimum.is_complete || grow((Growth){.planner = planner, .plan = plan, .optimum = &optimum}));
+    bool done =
+        optimum_find(&optimum, planner) &&
+        (!optimum.is_complete || grow((FactoringGrowth){.planner = planner, .plan = plan, .optimum = &optimum}));
     optimum_free(&optimum);
     return done;
 }
 
-static void restore_order(Planner *planner) {
+static void restore_order(FactoringPlanner *planner) {
     for (uint32_t i = 0; i < planner->heads->starts.count; i++) planner->order[i] = i;
 }
 
 /* The heuristic picks an order of the clauses, and the dynamic program makes the most of that order. */
-static bool try_reordering(Planner *planner, uint32_t root_column, Plan *best) {
-    Plan greedy = {0}, polished = {0};
+static bool try_reordering(FactoringPlanner *planner, uint32_t root_column, FactoringPlan *best) {
+    FactoringPlan greedy = {0}, polished = {0};
     restore_order(planner);
-    bool done = grow((Growth){.planner = planner, .plan = &greedy, .reorders = true, .root_column = root_column}) &&
-                plan_optimally(planner, &polished);
+    bool done =
+        grow((FactoringGrowth){.planner = planner, .plan = &greedy, .reorders = true, .root_column = root_column}) &&
+        plan_optimally(planner, &polished);
     if (done && polished.states.count) keep_cheaper(best, &polished);
     if (done) keep_cheaper(best, &greedy);
     plan_free(&greedy);
@@ -159,11 +162,12 @@ static bool try_reordering(Planner *planner, uint32_t root_column, Plan *best) {
     return done;
 }
 
-static bool plan_with(Planner *planner, Plan *plan) {
+static bool plan_with(FactoringPlanner *planner, FactoringPlan *plan) {
     restore_order(planner);
     if (!plan_optimally(planner, plan)) return false;
     if (!planner->options.any_order)
-        return plan->states.count || grow((Growth){.planner = planner, .plan = plan, .root_column = NO_COLUMN});
+        return plan->states.count ||
+               grow((FactoringGrowth){.planner = planner, .plan = plan, .root_column = NO_COLUMN});
     if (!greedy_prepare(planner) || !try_reordering(planner, NO_COLUMN, plan)) return false;
     bool restarts = plan->is_optimal && planner->heads->letters.count <= RESTART_LETTERS;
     uint32_t columns = restarts ? LESSER(plan->states.items[0].width, (uint32_t)MAX_RESTARTS) : 0;
@@ -172,9 +176,9 @@ static bool plan_with(Planner *planner, Plan *plan) {
     return true;
 }
 
-bool plan_make(Plan *plan, const Heads *heads, const PlanOptions *options) {
-    *plan = (Plan){0};
-    Planner planner = {.heads = heads, .options = *options};
+bool plan_make(FactoringPlan *plan, const FactoringHeads *heads, const PlanOptions *options) {
+    *plan = (FactoringPlan){0};
+    FactoringPlanner planner = {.heads = heads, .options = *options};
     planner.order = memory_allocate(heads->starts.count, sizeof(uint32_t));
     bool done = planner.order && plan_with(&planner, plan);
     planner_free(&planner);

@@ -19,9 +19,9 @@ typedef struct {
     Cell cell; /* the symbol; or a variable, whose number counts only where there is no other position */
     uint32_t position;
     uint32_t operand; /* a functor's first argument, or the other position, or NO_POSITION */
-} Step;
+} FactoringStep;
 
-static inline bool step_joins_positions(Step step) {
+static inline bool step_joins_positions(FactoringStep step) {
     return cell_is_variable(step.cell) && step.operand != NO_POSITION;
 }
 
@@ -45,7 +45,7 @@ typedef struct {
  * call and, unless an input decides it, for its choice point. */
 extern const CostModel unit_costs, refined_costs;
 
-static inline uint32_t step_cost(const CostModel *costs, Step step) {
+static inline uint32_t step_cost(const CostModel *costs, FactoringStep step) {
     if (cell_is_variable(step.cell)) return step_joins_positions(step) ? costs->two_positions : costs->variable;
     return cell_is_compound(step.cell) ? costs->functor : costs->constant;
 }
@@ -66,18 +66,18 @@ enum { DEFAULT_EFFORT = 1 << 25 };
 
 typedef struct {
     ARRAY(FactorState) states;
-    ARRAY(Step) steps;
+    ARRAY(FactoringStep) steps;
     uint32_t position_count;
     uint64_t cost;   /* when every edge is taken */
     bool is_optimal; /* for the order of its leaves; otherwise the heads were too many for the dynamic program */
-} Plan;
+} FactoringPlan;
 
 /* Plans for one or more heads. Free the plan even after a failure, which means that memory ran out. */
-bool plan_make(Plan *plan, const Heads *heads, const PlanOptions *options);
-void plan_free(Plan *plan);
+bool plan_make(FactoringPlan *plan, const FactoringHeads *heads, const PlanOptions *options);
+void plan_free(FactoringPlan *plan);
 
 /* The cost without a branch point at the very start, which the predicate has whether it is factored or not. */
-static inline uint64_t plan_cost_below_call(const Plan *plan, const CostModel *costs) {
+static inline uint64_t plan_cost_below_call(const FactoringPlan *plan, const CostModel *costs) {
     FactorState root = plan->states.items[0];
     return plan->cost - (root.child_count && !root.step_count ? choice_cost(costs, root.is_input) : 0);
 }

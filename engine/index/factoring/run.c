@@ -15,23 +15,26 @@ typedef struct {
     uint32_t budget; /* how many more states may become pending; a forged section could go round for ever */
     bool binds_head, binds_goal;
     uint64_t steps_made;
-} Run;
+} FactoringRun;
 
-static bool refuse(const Run *run) {
+static bool refuse(const FactoringRun *run) {
     region_fault(&run->factored->region, "a factoring automaton is malformed");
     return false;
 }
 
-static inline const void *items_at(const Run *run, uint64_t offset, uint32_t first, uint32_t count, size_t item_size) {
+static inline const void *items_at(const FactoringRun *run, uint64_t offset, uint32_t first, uint32_t count,
+                                   size_t item_size) {
     region_touch(&run->factored->region, offset + first * item_size, count * item_size);
     return run->factored->region.bytes + offset + first * item_size;
 }
 
 /* ---- Steps ---- */
 
-static inline bool is_open(const Run *run, uint32_t at) { return at == FREE || cell_is_variable(run->goal[at]); }
+static inline bool is_open(const FactoringRun *run, uint32_t at) {
+    return at == FREE || cell_is_variable(run->goal[at]);
+}
 
-static inline bool unify_symbol(Run *run, Step step, uint32_t at) {
+static inline bool unify_symbol(FactoringRun *run, FactoringStep step, uint32_t at) {
     bool open = is_open(run, at);
     if (open ? !run->binds_goal : run->goal[at] != step.cell) return false;
     uint32_t arity = cell_arity(step.cell);
@@ -46,7 +49,7 @@ static inline bool unify_symbol(Run *run, Step step, uint32_t at) {
 }
 
 /* Looks only for a clash: what the goal's variables must then be is left to the matcher. */
-static bool may_be_equal(const Run *run, uint32_t left, uint32_t right) {
+static bool may_be_equal(const FactoringRun *run, uint32_t left, uint32_t right) {
     if (left == FREE || right == FREE) return true;
     for (uint32_t end = run->ends[left]; left < end;) {
         bool same = run->goal[left] == run->goal[right];
@@ -57,19 +60,20 @@ static bool may_be_equal(const Run *run, uint32_t left, uint32_t right) {
     return true;
 }
 
-static inline bool unify_variable(const Run *run, Step step, uint32_t at) {
+static inline bool unify_variable(const FactoringRun *run, FactoringStep step, uint32_t at) {
     if (!run->binds_head && !is_open(run, at)) return false;
     if (step.operand == NO_POSITION) return true;
     if (step.operand >= run->factored->header.position_count) return refuse(run);
     return may_be_equal(run, at, run->positions[step.operand]);
 }
 
-static inline bool make_steps(Run *run, const FactorState *state) {
+static inline bool make_steps(FactoringRun *run, const FactorState *state) {
     const FactoringHeader *header = &run->factored->header;
     if ((uint64_t)state->first_step + state->step_count > header->step_count) return refuse(run);
-    const Step *steps = items_at(run, header->steps_offset, state->first_step, state->step_count, sizeof(Step));
+    const FactoringStep *steps =
+        items_at(run, header->steps_offset, state->first_step, state->step_count, sizeof(FactoringStep));
     for (uint32_t i = 0; i < state->step_count; i++) {
-        Step step = steps[i];
+        FactoringStep step = steps[i];
         if (step.position >= header->position_count) return refuse(run);
         uint32_t at = run->positions[step.position];
         run->steps_made++;
@@ -80,7 +84,7 @@ static inline bool make_steps(Run *run, const FactorState *state) {
 
 /* ---- Branch points ---- */
 
-static inline void make_pending(Run *run, uint64_t state) {
+static inline void make_pending(FactoringRun *run, uint64_t state) {
     if (run->budget == 0 || state >= run->factored->header.state_count) {
         refuse(run);
         return;
@@ -89,12 +93,12 @@ static inline void make_pending(Run *run, uint64_t state) {
     run->pending[run->pending_count++] = (uint32_t)state;
 }
 
-static inline const Case *case_at(const Run *run, uint32_t number) {
+static inline const Case *case_at(const FactoringRun *run, uint32_t number) {
     return items_at(run, run->factored->header.cases_offset, number, 1, sizeof(Case));
 }
 
 /* The first case, of `count` from `first`, whose symbol is beyond the given one. */
-static inline uint32_t case_after(const Run *run, uint32_t first, uint32_t count, Cell symbol) {
+static inline uint32_t case_after(const FactoringRun *run, uint32_t first, uint32_t count, Cell symbol) {
     while (count > FEW_CHILDREN) {
         uint32_t half = count / 2;
         first += case_at(run, first + half)->symbol <= symbol ? half : 0;
@@ -105,7 +109,7 @@ static inline uint32_t case_after(const Run *run, uint32_t first, uint32_t count
 }
 
 /* Merges the children that want `symbol` with those that take anything, the last first. */
-static inline void jump_to_children(Run *run, const FactorState *state, Cell symbol) {
+static inline void jump_to_children(FactoringRun *run, const FactorState *state, Cell symbol) {
     uint32_t first = state->first_child, wanting = case_after(run, first, state->child_count, symbol), taking = first;
     while (run->binds_head && taking < wanting && case_at(run, taking)->symbol == ANY_SYMBOL) taking++;
     for (;;) {
@@ -117,7 +121,7 @@ static inline void jump_to_children(Run *run, const FactorState *state, Cell sym
     }
 }
 
-static inline void branch(Run *run, const FactorState *state) {
+static inline void branch(FactoringRun *run, const FactorState *state) {
     const FactoringHeader *header = &run->factored->header;
     if ((uint64_t)state->first_child + state->child_count > header->state_count) {
         refuse(run);
@@ -132,18 +136,19 @@ static inline void branch(Run *run, const FactorState *state) {
 
 /* ---- Goals ---- */
 
-static bool run_start(Run *run, const Factored *factored, const Search *search, IndexScratch *scratch) {
+static bool run_start(FactoringRun *run, const Factored *factored, const Search *search, IndexScratch *scratch) {
     const FactoringHeader *header = &factored->header;
     Term goal = search->goal;
     uint32_t *ends = scratch_reserve(scratch, ENDS_BUFFER, goal.length, sizeof(uint32_t));
-    *run = (Run){.factored = factored,
-                 .goal = goal.cells,
-                 .ends = ends,
-                 .positions = scratch_reserve(scratch, POSITIONS_BUFFER, header->position_count, sizeof(uint32_t)),
-                 .pending = scratch_reserve(scratch, PENDING_BUFFER, header->state_count, sizeof(uint32_t)),
-                 .budget = header->state_count,
-                 .binds_head = match_binds_head(search->match),
-                 .binds_goal = match_binds_goal(search->match)};
+    *run = (FactoringRun){.factored = factored,
+                          .goal = goal.cells,
+                          .ends = ends,
+                          .positions =
+                              scratch_reserve(scratch, POSITIONS_BUFFER, header->position_count, sizeof(uint32_t)),
+                          .pending = scratch_reserve(scratch, PENDING_BUFFER, header->state_count, sizeof(uint32_t)),
+                          .budget = header->state_count,
+                          .binds_head = match_binds_head(search->match),
+                          .binds_goal = match_binds_goal(search->match)};
     if (!ends || !run->positions || !run->pending) return false;
     term_find_ends(goal.cells, goal.length, ends);
     memset(run->positions, 0, header->position_count * sizeof(uint32_t));
@@ -152,7 +157,7 @@ static bool run_start(Run *run, const Factored *factored, const Search *search, 
 }
 
 bool factoring_run(const Factored *factored, Search *search, IndexScratch *scratch) {
-    Run run;
+    FactoringRun run;
     if (!run_start(&run, factored, search, scratch)) return false;
     search->exact = !factored->header.is_limited && search_is_linear(factored->segment, search);
     bool only_counts = search->exact && search->count_suffices, ascends = true;

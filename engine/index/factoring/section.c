@@ -3,7 +3,7 @@
 /* A step, its copy in the section, a letter, its end, and two fringes. */
 enum { BUILD_BYTES_PER_LETTER = 48, BUILD_BYTES_PER_ROW = 160 };
 
-static fdx_status read_heads(const IndexRequest *request, Heads *heads, Cells *buffer, fdx_error *error) {
+static fdx_status read_heads(const IndexRequest *request, FactoringHeads *heads, Cells *buffer, fdx_error *error) {
     for (uint32_t row = 0; row < request->segment->row_count; row++) {
         Clause clause;
         FDX_TRY_MEMORY(segment_read(request->segment, row, buffer, &clause), error);
@@ -20,7 +20,7 @@ static fdx_status read_heads(const IndexRequest *request, Heads *heads, Cells *b
     return FDX_OK;
 }
 
-static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *section) {
+static bool write_section(const IndexRequest *request, const FactoringPlan *plan, Bytes *section) {
     FactoringHeader header = {.state_count = (uint32_t)plan->states.count,
                               .step_count = (uint32_t)plan->steps.count,
                               .position_count = plan->position_count,
@@ -28,11 +28,12 @@ static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *
     header.states_offset = round_up(sizeof header, sizeof(FactorState));
     header.cases_offset = header.states_offset + plan->states.count * sizeof(FactorState);
     header.steps_offset = header.cases_offset + plan->states.count * sizeof(Case);
-    uint64_t start, size = header.steps_offset + plan->steps.count * sizeof(Step);
+    uint64_t start, size = header.steps_offset + plan->steps.count * sizeof(FactoringStep);
     if (!bytes_add_zeros(section, SECTION_ALIGNMENT, size, &start)) return false;
     char *bytes = section->items + start;
     memcpy(bytes + header.states_offset, plan->states.items, plan->states.count * sizeof(FactorState));
-    if (header.step_count) memcpy(bytes + header.steps_offset, plan->steps.items, plan->steps.count * sizeof(Step));
+    if (header.step_count)
+        memcpy(bytes + header.steps_offset, plan->steps.items, plan->steps.count * sizeof(FactoringStep));
     cases_write(plan, (void *)(bytes + header.cases_offset));
     Factored factored = {request->segment, region_of_memory(bytes, size, request->segment->region.health), header};
     if (!factoring_sample_costs(&factored, header.costs)) return false;
@@ -42,9 +43,9 @@ static bool write_section(const IndexRequest *request, const Plan *plan, Bytes *
 
 fdx_status factoring_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
     if (request->segment->row_count == 0 || request->segment->arity == 0) return FDX_OK;
-    Heads heads = {0};
+    FactoringHeads heads = {0};
     Cells buffer = {0};
-    Plan plan = {0};
+    FactoringPlan plan = {0};
     PlanOptions options = {&unit_costs, request->modes, request->arguments, request->any_order, DEFAULT_EFFORT};
     fdx_status status = read_heads(request, &heads, &buffer, error);
     if (status == FDX_OK && !plan_make(&plan, &heads, &options)) status = error_memory(error);

@@ -19,7 +19,7 @@ typedef struct {
     const Segment *segment;
     FirstArgumentHeader header;
     RowSets sets;
-    RowSet first_rows, last_rows;
+    PathRowSet first_rows, last_rows;
 } FirstArgument;
 
 static bool add_row(RowSetsBuilder *sets, uint32_t owner, uint64_t key, uint32_t row) {
@@ -64,7 +64,7 @@ static fdx_status first_argument_build(const IndexRequest *request, Bytes *secti
     return status;
 }
 
-static RowSet find_set(const RowSets *sets, uint32_t owner, uint64_t key) {
+static PathRowSet find_set(const RowSets *sets, uint32_t owner, uint64_t key) {
     return row_sets_get(sets, row_sets_follow(sets, owner, key));
 }
 
@@ -73,8 +73,8 @@ static fdx_status first_argument_open(const Segment *segment, const Region *sect
     RowSets sets;
     if (!header || header->argument >= segment->arity || !row_sets_open(&sets, section, &header->sets))
         return region_damaged(section, "a first-argument index is cut short", error);
-    RowSet first_rows = find_set(&sets, OWNER_RUNS, KEY_FIRST_ROWS),
-           last_rows = find_set(&sets, OWNER_RUNS, KEY_LAST_ROWS);
+    PathRowSet first_rows = find_set(&sets, OWNER_RUNS, KEY_FIRST_ROWS),
+               last_rows = find_set(&sets, OWNER_RUNS, KEY_LAST_ROWS);
     if (first_rows.size != last_rows.size) return region_damaged(section, "a run of variables has no end", error);
     FirstArgument *index = memory_allocate(1, sizeof *index);
     FDX_TRY_MEMORY(index, error);
@@ -86,35 +86,35 @@ static fdx_status first_argument_open(const Segment *segment, const Region *sect
 /* The clauses that a goal tries. */
 typedef struct {
     bool takes_all, takes_runs;
-    RowSet same_symbol;
+    PathRowSet same_symbol;
     bool is_exact;
-} Trial;
+} ArgumentTrial;
 
-static Trial trial_of(const FirstArgument *index, const Search *search) {
+static ArgumentTrial trial_of(const FirstArgument *index, const Search *search) {
     const Cell *key = search->goal.cells + 1;
     for (uint32_t i = 0; i < index->header.argument; i++) key = term_end(key);
     bool binds_goal = match_binds_goal(search->match);
-    if (cell_is_variable(*key)) return (Trial){.takes_all = binds_goal, .takes_runs = true};
+    if (cell_is_variable(*key)) return (ArgumentTrial){.takes_all = binds_goal, .takes_runs = true};
     /* A constant, and a variable of its own for each other argument. */
     uint32_t arity = index->segment->arity;
     bool is_only_key = search->goal_is_linear && search->goal.length == arity + 1;
     for (uint32_t i = 1; is_only_key && i <= arity; i++)
         is_only_key = search->goal.cells + i == key || cell_is_variable(search->goal.cells[i]);
-    return (Trial){.takes_runs = match_binds_head(search->match),
-                   .same_symbol = find_set(&index->sets, OWNER_SYMBOLS, *key),
-                   .is_exact = binds_goal && is_only_key};
+    return (ArgumentTrial){.takes_runs = match_binds_head(search->match),
+                           .same_symbol = find_set(&index->sets, OWNER_SYMBOLS, *key),
+                           .is_exact = binds_goal && is_only_key};
 }
 
 static double first_argument_estimate(const void *view, const Search *search, IndexScratch *scratch) {
     (void)scratch;
     const FirstArgument *index = view;
-    Trial trial = trial_of(index, search);
+    ArgumentTrial trial = trial_of(index, search);
     double rows = (double)trial.same_symbol.size + (trial.takes_runs ? index->header.variable_rows : 0);
     return 150 + (trial.takes_all ? index->segment->row_count : rows) * (2 + candidate_cost(index->segment));
 }
 
 /* Merges the symbol's rows with the runs, and stops when the window is full. */
-static bool merge_trial(const FirstArgument *index, Trial trial, Search *search) {
+static bool merge_trial(const FirstArgument *index, ArgumentTrial trial, Search *search) {
     const uint32_t *same = row_sets_rows(&index->sets, trial.same_symbol), *firsts = NULL, *lasts = NULL;
     size_t same_count = trial.same_symbol.size, run_count = trial.takes_runs ? index->first_rows.size : 0;
     if (run_count)
@@ -137,11 +137,11 @@ static bool merge_trial(const FirstArgument *index, Trial trial, Search *search)
 static bool first_argument_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
     const FirstArgument *index = view;
     for (size_t i = 0; i < count; i++) {
-        Trial trial = trial_of(index, searches[i]);
+        ArgumentTrial trial = trial_of(index, searches[i]);
         searches[i]->exact = trial.is_exact;
         if (!(trial.takes_all ? search_every_row(index->segment, searches[i]) : merge_trial(index, trial, searches[i])))
             return false;
-        scratch->counters.bytes_touched += sizeof(Link) + searches[i]->rows.count * sizeof(uint32_t);
+        scratch->counters.bytes_touched += sizeof(RowSetLink) + searches[i]->rows.count * sizeof(uint32_t);
     }
     return true;
 }

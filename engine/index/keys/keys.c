@@ -36,7 +36,7 @@ static uint32_t entry_row(const KeysView *view, const KeyHeader *key, uint32_t e
     return (uint32_t)code_at(touch_entries(view, key, entry, 1), key->entry_width, 0) & row_mask(key);
 }
 
-static uint32_t first_entry_from(const KeysView *view, const Probe *probe, uint32_t row) {
+static uint32_t first_entry_from(const KeysView *view, const KeyProbe *probe, uint32_t row) {
     uint32_t low = probe->first, high = row ? probe->end : low;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;
@@ -56,7 +56,7 @@ static size_t keep_stored_rows(const KeysView *view, const uint32_t *rows, size_
 }
 
 /* A vector's load would wait for the next cache line too, though it masks those lanes off. `rows` may be NULL. */
-static inline uint32_t match_few_entries(const KeysView *view, const Probe *probe, uint32_t *rows,
+static inline uint32_t match_few_entries(const KeysView *view, const KeyProbe *probe, uint32_t *rows,
                                          IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
     uint32_t count = probe->end - probe->first, found = 0, mask = row_mask(key), highest = 0;
@@ -71,11 +71,12 @@ static inline uint32_t match_few_entries(const KeysView *view, const Probe *prob
     return found ? (uint32_t)keep_stored_rows(view, &highest, 1) * found : 0;
 }
 
-static inline bool has_few_entries(const Probe *probe, const Search *search) {
+static inline bool has_few_entries(const KeyProbe *probe, const Search *search) {
     return probe->end - probe->first <= FEW_ENTRIES && search->from == 0;
 }
 
-static inline bool list_few_entries(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+static inline bool list_few_entries(const KeysView *view, const KeyProbe *probe, Search *search,
+                                    IndexScratch *scratch) {
     Rows *rows = &search->rows;
     if (!array_reserve(rows, FEW_ENTRIES)) return false;
     rows->count = match_few_entries(view, probe, rows->items, scratch);
@@ -85,7 +86,7 @@ static inline bool list_few_entries(const KeysView *view, const Probe *probe, Se
     return true;
 }
 
-static bool list_bucket(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+static bool list_bucket(const KeysView *view, const KeyProbe *probe, Search *search, IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
     if (has_few_entries(probe, search)) return list_few_entries(view, probe, search, scratch);
     for (uint32_t at = first_entry_from(view, probe, search->from), count; at < probe->end; at += count) {
@@ -108,7 +109,7 @@ static bool list_bucket(const KeysView *view, const Probe *probe, Search *search
 }
 
 /* Merges in the rows of the window that have a variable in the key's column. */
-static bool add_open_rows(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+static bool add_open_rows(const KeysView *view, const KeyProbe *probe, Search *search, IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
     const uint32_t *open = region_array(view->region, key->open_offset, key->open_count, sizeof *open);
     size_t before = search->rows.count;
@@ -120,11 +121,11 @@ static bool add_open_rows(const KeysView *view, const Probe *probe, Search *sear
     return search_sort_rows(view->segment, search, scratch);
 }
 
-static bool only_counts(const Probe *probe, const Search *search) {
+static bool only_counts(const KeyProbe *probe, const Search *search) {
     return search->count_suffices && probe->constraints.are_exact && !probe->unchecked && search->from == 0;
 }
 
-static void count_entries(const KeysView *view, const Probe *probe, uint32_t first, uint32_t count, Search *search,
+static void count_entries(const KeysView *view, const KeyProbe *probe, uint32_t first, uint32_t count, Search *search,
                           IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
     if (probe->mask == 0) {
@@ -137,7 +138,7 @@ static void count_entries(const KeysView *view, const Probe *probe, uint32_t fir
     scratch->counters.bytes_touched += (size_t)count * key->entry_width;
 }
 
-static bool run_probe(const KeysView *view, const Probe *probe, Search *search, IndexScratch *scratch) {
+static bool run_probe(const KeysView *view, const KeyProbe *probe, Search *search, IndexScratch *scratch) {
     const Segment *segment = view->segment;
     if (!probe->key)
         return constraints_filter_range(segment, &probe->constraints, ~0U, 0, segment->row_count, search, scratch);
@@ -156,12 +157,12 @@ static bool run_probe(const KeysView *view, const Probe *probe, Search *search, 
 }
 
 typedef struct {
-    Probe probe;
+    KeyProbe probe;
     Search *search;
 } Waiting;
 
 static int by_bucket(const void *a, const void *b) {
-    const Probe *left = &((const Waiting *)a)->probe, *right = &((const Waiting *)b)->probe;
+    const KeyProbe *left = &((const Waiting *)a)->probe, *right = &((const Waiting *)b)->probe;
     if (left->key != right->key) return left->key < right->key ? -1 : 1;
     return (left->first > right->first) - (left->first < right->first);
 }
@@ -190,7 +191,7 @@ static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, In
     return true;
 }
 
-static void prefetch_entries(const KeysView *view, const Probe *probe, const Search *search) {
+static void prefetch_entries(const KeysView *view, const KeyProbe *probe, const Search *search) {
     if (probe->first == probe->end || (probe->mask == 0 && only_counts(probe, search))) return;
     if (key_has_entries(probe->key)) {
         const char *first = entries_of(view, probe->key, probe->first),
@@ -210,7 +211,7 @@ static void prefetch_entries(const KeysView *view, const Probe *probe, const Sea
 static size_t plan_group(const KeysView *view, Search *const *searches, size_t count, Waiting *group) {
     size_t planned = 0;
     for (size_t i = 0; i < count; i++) {
-        Probe *probe = &group[planned].probe;
+        KeyProbe *probe = &group[planned].probe;
         if (!constraints_of(view->segment, searches[i], &probe->constraints)) continue;
         group[planned++].search = searches[i];
         probe_plan(view, probe);
@@ -225,12 +226,12 @@ static size_t plan_group(const KeysView *view, Search *const *searches, size_t c
 }
 
 /* Whether the probe ends in checking a few rows in the columns, which is worth one more round of prefetching. */
-static bool checks_few_rows(const Probe *probe, const Search *search) {
+static bool checks_few_rows(const KeyProbe *probe, const Search *search) {
     return probe->key && probe->unchecked && key_has_entries(probe->key) && !probe->adds_open_rows &&
            search->from == 0 && probe->end - probe->first <= BLOCK_ENTRIES;
 }
 
-static bool list_unchecked(const KeysView *view, Probe *probe, Search *search, IndexScratch *scratch) {
+static bool list_unchecked(const KeysView *view, KeyProbe *probe, Search *search, IndexScratch *scratch) {
     uint32_t unchecked = probe->unchecked;
     probe->unchecked = 0;
     bool listed = list_bucket(view, probe, search, scratch);
@@ -242,7 +243,7 @@ static bool list_unchecked(const KeysView *view, Probe *probe, Search *search, I
     return listed;
 }
 
-static void check_listed(const KeysView *view, const Probe *probe, Search *search) {
+static void check_listed(const KeysView *view, const KeyProbe *probe, Search *search) {
     Rows *rows = &search->rows;
     rows->count =
         constraints_filter_rows(view->segment, &probe->constraints, probe->unchecked, rows->items, rows->count);
@@ -256,7 +257,7 @@ static void check_listed(const KeysView *view, const Probe *probe, Search *searc
 static bool run_group(const KeysView *view, Waiting *group, size_t count, size_t *waiting_count,
                       IndexScratch *scratch) {
     for (Waiting *next = group; next < group + count; next++) {
-        Probe *probe = &next->probe;
+        KeyProbe *probe = &next->probe;
         if (checks_few_rows(probe, next->search)) {
             if (!list_unchecked(view, probe, next->search, scratch)) return false;
         } else if (waiting_count && probe->key && key_has_entries(probe->key) &&
@@ -308,7 +309,7 @@ static bool keys_select(const void *opened, Search *const *searches, size_t coun
 static double keys_estimate(const void *opened, const Search *search, IndexScratch *scratch) {
     (void)scratch;
     const KeysView *view = opened;
-    Probe probe;
+    KeyProbe probe;
     if (!constraints_of(view->segment, search, &probe.constraints)) return 0;
     probe_plan(view, &probe);
     return probe_cost(view, &probe);

@@ -25,7 +25,7 @@ typedef struct {
     KeyHeader keys[MAX_KEYS];
     size_t key_count;
     char *section;
-} Build;
+} KeysBuild;
 
 static uint64_t value_count(const Packed *column) { return LESSER(column->header.max_code + 1, column->header.count); }
 
@@ -111,7 +111,7 @@ static uint64_t place_key(const Segment *segment, KeyHeader *key, uint64_t start
 }
 
 /* Most selective first; those that need no entries before all. */
-static void choose_keys(const IndexRequest *request, Build *build) {
+static void choose_keys(const IndexRequest *request, KeysBuild *build) {
     const Segment *segment = request->segment;
     double combinations = 1;
     for (uint32_t number = 0; number < segment->arity && combinations < USEFUL_COMBINATIONS; number++)
@@ -132,7 +132,7 @@ static void choose_keys(const IndexRequest *request, Build *build) {
 }
 
 /* Places the keys that fit in the budget, and returns how many. The first with entries stays whatever its size. */
-static size_t place_keys(Build *build, unsigned widest, uint64_t budget, uint64_t *size) {
+static size_t place_keys(KeysBuild *build, unsigned widest, uint64_t budget, uint64_t *size) {
     *size = sizeof(uint64_t) + build->key_count * sizeof(KeyHeader);
     for (size_t i = 0; i < build->key_count; i++) {
         KeyHeader *key = &build->keys[i];
@@ -226,7 +226,7 @@ static uint32_t typical_run(const Segment *segment, const Packed *column) {
 
 static fdx_status fill_key(void *context, size_t number, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
-    Build *build = context;
+    KeysBuild *build = context;
     const Segment *segment = build->segment;
     KeyHeader *key = &build->keys[number];
     uint32_t *starts = (uint32_t *)(build->section + key->starts_offset);
@@ -240,7 +240,7 @@ static fdx_status fill_key(void *context, size_t number, unsigned worker, fdx_er
 }
 
 fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
-    Build build = {.segment = request->segment};
+    KeysBuild build = {.segment = request->segment};
     choose_keys(request, &build);
     uint64_t size, offset;
     if (place_keys(&build, 8, request->size_budget, &size) < build.key_count)

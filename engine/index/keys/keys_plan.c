@@ -68,7 +68,7 @@ static inline uint32_t expected_rows(const KeysView *view, const KeyHeader *key,
     return end - first + (constraint.allows_variable ? key->open_count : 0);
 }
 
-static inline void use_fields(Probe *probe) {
+static inline void use_fields(KeyProbe *probe) {
     const KeyHeader *key = probe->key;
     for (uint32_t i = 0; i < probe->constraints.count; i++) {
         const Constraint *constraint = &probe->constraints.items[i];
@@ -83,7 +83,7 @@ static inline void use_fields(Probe *probe) {
     }
 }
 
-void probe_plan(const KeysView *view, Probe *probe) {
+void probe_plan(const KeysView *view, KeyProbe *probe) {
     const Constraints *constraints = &probe->constraints;
     /* A whole column is compared about eight times as fast as a bucket, which is wider and further away. */
     uint64_t least = (uint64_t)view->segment->row_count * GREATER(constraints->count, 2U) + 1;
@@ -113,7 +113,7 @@ void probe_plan(const KeysView *view, Probe *probe) {
     use_fields(probe);
 }
 
-double probe_cost(const KeysView *view, const Probe *probe) {
+double probe_cost(const KeysView *view, const KeyProbe *probe) {
     const Segment *segment = view->segment;
     if (!probe->key) return constraints_cost(segment, &probe->constraints, segment->row_count);
     Constraints others = {.are_exact = probe->constraints.are_exact};
@@ -149,7 +149,7 @@ static uint32_t guess_row(const Packed *column, uint64_t code) {
     return (uint32_t)((double)code / ((double)column->header.max_code + 1) * (double)column->header.count);
 }
 
-void probe_prefetch_bucket(const KeysView *view, const Probe *probe) {
+void probe_prefetch_bucket(const KeysView *view, const KeyProbe *probe) {
     const KeyHeader *key = probe->key;
     if (probe->code == NO_CODE) return;
     const Packed *column = &view->segment->columns[key->column];
@@ -159,7 +159,7 @@ void probe_prefetch_bucket(const KeysView *view, const Probe *probe) {
         prefetch(view->region->bytes + key->starts_offset + (size_t)key_bucket(key, probe->code) * 4);
 }
 
-void probe_find_bucket(const KeysView *view, Probe *probe) {
+void probe_find_bucket(const KeysView *view, KeyProbe *probe) {
     const Packed *column = &view->segment->columns[probe->key->column];
     if (probe->code == NO_CODE)
         probe->first = probe->end = 0;

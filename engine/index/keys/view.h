@@ -20,16 +20,16 @@ typedef struct {
     uint32_t first, end;  /* the bucket's entries, or rows */
     bool adds_open_rows;
     Constraints constraints;
-} Probe;
+} KeyProbe;
 
 fdx_status keys_open(const Segment *segment, const Region *section, void **view, fdx_error *error);
 
 /* Picks the cheapest key for the probe's constraints. */
-void probe_plan(const KeysView *view, Probe *probe);
+void probe_plan(const KeysView *view, KeyProbe *probe);
 
 /* Nanoseconds for a planned probe. */
-double probe_cost(const KeysView *view, const Probe *probe);
+double probe_cost(const KeysView *view, const KeyProbe *probe);
 
 /* Sets `first` and `end`. */
-void probe_find_bucket(const KeysView *view, Probe *probe);
-void probe_prefetch_bucket(const KeysView *view, const Probe *probe);
+void probe_find_bucket(const KeysView *view, KeyProbe *probe);
+void probe_prefetch_bucket(const KeysView *view, const KeyProbe *probe);

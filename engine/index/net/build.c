@@ -14,34 +14,34 @@ enum {
 typedef struct {
     unsigned worker;
     size_t start, count;
-} Subtree;
+} NetSubtree;
 
 typedef struct {
     Grower top;
     Grower *workers;
     unsigned worker_count;
-    Subtree *subtrees;
-} Growth;
+    NetSubtree *subtrees;
+} NetGrowth;
 
 static fdx_status grow_subtree(void *context, size_t job, unsigned worker, fdx_error *error) {
-    Growth *growth = context;
+    NetGrowth *growth = context;
     Grower grower = growth->workers[worker]; /* a copy, so that workers share no cache line */
     size_t start = grower.words.count;
     bool has_grown = grower_grow(&grower, growth->top.deferred.items[job]);
-    growth->subtrees[job] = (Subtree){worker, start, grower.words.count - start};
+    growth->subtrees[job] = (NetSubtree){worker, start, grower.words.count - start};
     growth->workers[worker] = grower;
     return has_grown ? FDX_OK : error_memory(error);
 }
 
 /* Distances are relative, so subtrees move freely. */
-static bool graft_subtrees(Growth *growth) {
+static bool graft_subtrees(NetGrowth *growth) {
     NetWords *words = &growth->top.words;
     size_t total = 0;
     for (unsigned i = 0; i < growth->worker_count; i++) total += growth->workers[i].words.count;
     if (!array_reserve(words, total)) return false;
     for (size_t job = 0; job < growth->top.deferred.count; job++) {
-        HeadGroup group = growth->top.deferred.items[job];
-        Subtree subtree = growth->subtrees[job];
+        NetHeadGroup group = growth->top.deferred.items[job];
+        NetSubtree subtree = growth->subtrees[job];
         words->items[group.link] = (uint32_t)words->count - group.branch;
         if (!array_append(words, growth->workers[subtree.worker].words.items + subtree.start, subtree.count))
             return false;
@@ -49,19 +49,19 @@ static bool graft_subtrees(Growth *growth) {
     return true;
 }
 
-static fdx_status grow_all(Growth *growth, HeadGroup all, fdx_error *error) {
+static fdx_status grow_all(NetGrowth *growth, NetHeadGroup all, fdx_error *error) {
     FDX_TRY_MEMORY(grower_grow(&growth->top, all), error);
     for (unsigned i = 0; i < growth->worker_count; i++)
         growth->workers[i] = (Grower){.labels = growth->top.labels, .leaf_rows = growth->top.leaf_rows};
     size_t job_count = growth->top.deferred.count;
-    FDX_TRY_MEMORY(growth->subtrees = memory_allocate(job_count, sizeof(Subtree)), error);
+    FDX_TRY_MEMORY(growth->subtrees = memory_allocate(job_count, sizeof(NetSubtree)), error);
     FDX_TRY(threads_each(growth->worker_count, job_count, grow_subtree, growth, error));
     FDX_TRY_MEMORY(graft_subtrees(growth), error);
     if (growth->top.words.count < NET_MAX_WORDS) return FDX_OK;
     return error_set(error, FDX_ERROR_LIMIT, "the discrimination net would exceed 4 GB");
 }
 
-static NetHeader header_of(const Growth *growth, const IndexRequest *request) {
+static NetHeader header_of(const NetGrowth *growth, const IndexRequest *request) {
     NetHeader header = {.arguments = request->arguments, .word_count = (uint32_t)growth->top.words.count};
     for (unsigned depth = 0; depth < NET_PROFILE_DEPTHS; depth++) {
         uint64_t squares = growth->top.squares_at_depth[depth];
@@ -71,7 +71,7 @@ static NetHeader header_of(const Growth *growth, const IndexRequest *request) {
     return header;
 }
 
-static fdx_status write_section(Growth *growth, const IndexRequest *request, Bytes *section, fdx_error *error) {
+static fdx_status write_section(NetGrowth *growth, const IndexRequest *request, Bytes *section, fdx_error *error) {
     NetWords *words = &growth->top.words;
     /* Under a budget the room is better spent on an index that need not skip at all. */
     if (request->size_budget == UINT64_MAX)
@@ -87,15 +87,15 @@ static fdx_status write_section(Growth *growth, const IndexRequest *request, Byt
 static fdx_status build_with(const IndexRequest *request, uint32_t leaf_rows, Bytes *section, fdx_error *error) {
     uint32_t rows = request->segment->row_count;
     HeadLabels labels = {0};
-    Growth growth = {.top = {.labels = &labels,
-                             .leaf_rows = leaf_rows,
-                             .deferred_rows = rows > LEAST_SHARED_ROWS ? rows / SHARES : 0},
-                     .worker_count = GREATER(request->threads, 1U)};
+    NetGrowth growth = {.top = {.labels = &labels,
+                                .leaf_rows = leaf_rows,
+                                .deferred_rows = rows > LEAST_SHARED_ROWS ? rows / SHARES : 0},
+                        .worker_count = GREATER(request->threads, 1U)};
     growth.workers = memory_zeroed(growth.worker_count, sizeof(Grower));
-    Head *heads = memory_allocate(2 * (size_t)rows, sizeof(Head));
+    LabelledHead *heads = memory_allocate(2 * (size_t)rows, sizeof(LabelledHead));
     fdx_status status =
         growth.workers && heads && head_labels_open(&labels, request, heads)
-            ? grow_all(&growth, (HeadGroup){.heads = heads, .spare = heads + rows, .count = rows}, error)
+            ? grow_all(&growth, (NetHeadGroup){.heads = heads, .spare = heads + rows, .count = rows}, error)
             : error_memory(error);
     head_labels_free(&labels);
     memory_free(heads);

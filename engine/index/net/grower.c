@@ -4,7 +4,7 @@
 
 enum { FEW_SUBGROUPS = 32 };
 
-static bool add_leaf(Grower *grower, HeadGroup group) {
+static bool add_leaf(Grower *grower, NetHeadGroup group) {
     uint32_t word = node_word(NODE_LEAF, group.count);
     if (!array_reserve(&grower->words, node_size(word))) return false;
     uint32_t *out = grower->words.items + grower->words.count;
@@ -32,7 +32,7 @@ static uint32_t find_subgroup(Grower *grower, Label label) {
     return number;
 }
 
-static bool count_subgroups(Grower *grower, HeadGroup *group) {
+static bool count_subgroups(Grower *grower, NetHeadGroup *group) {
     grower->subgroups.count = 0;
     if (grower->numbers.count) word_map_free(&grower->numbers);
     if (!array_reserve(&grower->sorting, group->count)) return false;
@@ -66,7 +66,7 @@ static void sort_subgroups(Subgroup *subgroups, size_t count) {
 }
 
 /* Moves the heads to the spare room, subgroup after subgroup, and queues those so that the first is grown first. */
-static bool add_branch(Grower *grower, HeadGroup group) {
+static bool add_branch(Grower *grower, NetHeadGroup group) {
     uint32_t count = (uint32_t)grower->subgroups.count, branch = (uint32_t)grower->words.count;
     uint32_t word = node_word(NODE_BRANCH, count), place = group.count;
     if (!array_reserve(&grower->words, node_size(word)) || !array_reserve(&grower->places, count) ||
@@ -81,18 +81,18 @@ static bool add_branch(Grower *grower, HeadGroup group) {
         Subgroup subgroup = grower->subgroups.items[i];
         places[subgroup.number] = place -= subgroup.count;
         node[BRANCH_LABELS + i] = subgroup.label;
-        grower->pending.items[grower->pending.count++] = (HeadGroup){group.spare + place,
-                                                                     group.heads + place,
-                                                                     subgroup.count,
-                                                                     head_place_after(group.place, subgroup.label),
-                                                                     branch,
-                                                                     branch + BRANCH_LABELS + count + i};
+        grower->pending.items[grower->pending.count++] = (NetHeadGroup){group.spare + place,
+                                                                        group.heads + place,
+                                                                        subgroup.count,
+                                                                        head_place_after(group.place, subgroup.label),
+                                                                        branch,
+                                                                        branch + BRANCH_LABELS + count + i};
     }
     for (uint32_t i = 0; i < group.count; i++) group.spare[places[grower->sorting.items[i]]++] = group.heads[i];
     return true;
 }
 
-static bool add_nodes(Grower *grower, HeadGroup group) {
+static bool add_nodes(Grower *grower, NetHeadGroup group) {
     if (group.link) grower->words.items[group.link] = (uint32_t)grower->words.count - group.branch;
     while (group.count > grower->leaf_rows) {
         if (group.place.depth < NET_PROFILE_DEPTHS)
@@ -107,7 +107,7 @@ static bool add_nodes(Grower *grower, HeadGroup group) {
     return add_leaf(grower, group);
 }
 
-bool grower_grow(Grower *grower, HeadGroup group) {
+bool grower_grow(Grower *grower, NetHeadGroup group) {
     group.link = 0;
     if (!add_nodes(grower, group)) return false;
     while (grower->pending.count) {

@@ -6,13 +6,13 @@
 #include "engine/index/net/layout.h"
 
 typedef struct {
-    Head *heads; /* in row order */
-    Head *spare; /* as much room again */
+    LabelledHead *heads; /* in row order */
+    LabelledHead *spare; /* as much room again */
     uint32_t count;
     HeadPlace place; /* up to which they agree */
     uint32_t branch; /* the node that leads to the group, */
     uint32_t link;   /* and its word for the distance; 0 for none */
-} HeadGroup;
+} NetHeadGroup;
 
 typedef struct {
     Label label;
@@ -26,9 +26,9 @@ typedef struct {
     uint32_t leaf_rows;     /* a group no larger is not split */
     uint32_t deferred_rows; /* a group no larger, if not a leaf, goes to `deferred` for another grower */
     NetWords words;
-    ARRAY(HeadGroup) deferred;
+    ARRAY(NetHeadGroup) deferred;
     uint64_t squares_at_depth[NET_PROFILE_DEPTHS]; /* of the sizes of the groups that were split */
-    ARRAY(HeadGroup) pending;
+    ARRAY(NetHeadGroup) pending;
     ARRAY(Subgroup) subgroups;
     Rows places;
     Rows sorting;          /* for each head of the group at hand, its label and then its subgroup's number */
@@ -37,5 +37,5 @@ typedef struct {
 } Grower;
 
 /* False if memory runs out. */
-bool grower_grow(Grower *grower, HeadGroup group);
+bool grower_grow(Grower *grower, NetHeadGroup group);
 void grower_free(Grower *grower);

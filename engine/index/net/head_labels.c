@@ -14,7 +14,7 @@ static bool table_heap_labels(HeadLabels *labels) {
     return labels->label_of_code != NULL;
 }
 
-bool head_labels_open(HeadLabels *labels, const IndexRequest *request, Head *heads) {
+bool head_labels_open(HeadLabels *labels, const IndexRequest *request, LabelledHead *heads) {
     const Segment *segment = request->segment;
     *labels = (HeadLabels){segment, request->arguments, NULL};
     packed_touch(&segment->heap, 0, segment->heap.header.count);
@@ -37,7 +37,7 @@ static inline Label heap_label(const HeadLabels *labels, uint64_t at) {
     return labels->label_of_code[heap->header.width == 1 ? code_at(heap->codes, 1, at) : code_at(heap->codes, 2, at)];
 }
 
-static Head skip_argument(const Segment *segment, Head head, HeadPlace place) {
+static LabelledHead skip_argument(const Segment *segment, LabelledHead head, HeadPlace place) {
     size_t open = cell_arity(packed_cell(&segment->columns[place.argument], head_row(head)));
     for (uint64_t at; open && (at = (head >> HEAD_ROW_BITS) + place.read) < segment->heap.header.count; open--) {
         open += cell_arity(packed_cell(&segment->heap, at));
@@ -47,7 +47,7 @@ static Head skip_argument(const Segment *segment, Head head, HeadPlace place) {
 }
 
 /* False if no indexed argument is left. */
-static inline bool reach_argument(const HeadLabels *labels, Head *heads, uint32_t count, HeadPlace *place) {
+static inline bool reach_argument(const HeadLabels *labels, LabelledHead *heads, uint32_t count, HeadPlace *place) {
     const Segment *segment = labels->segment;
     for (; place->argument < segment->arity; place->argument++) {
         if (LIKELY(arguments_include(labels->arguments, place->argument))) return true;
@@ -56,7 +56,8 @@ static inline bool reach_argument(const HeadLabels *labels, Head *heads, uint32_
     return false;
 }
 
-void head_labels_read(const HeadLabels *labels, Head *heads, uint32_t count, HeadPlace *place, Label *restrict out) {
+void head_labels_read(const HeadLabels *labels, LabelledHead *heads, uint32_t count, HeadPlace *place,
+                      Label *restrict out) {
     const Segment *segment = labels->segment;
     if (place->depth == NET_MAX_SYMBOLS || !(place->open || reach_argument(labels, heads, count, place))) {
         for (uint32_t i = 0; i < count; i++) out[i] = LABEL_END;
@@ -71,7 +72,7 @@ void head_labels_read(const HeadLabels *labels, Head *heads, uint32_t count, Hea
     }
 }
 
-uint64_t head_marks(const HeadLabels *labels, Head head, HeadPlace place, unsigned count) {
+uint64_t head_marks(const HeadLabels *labels, LabelledHead head, HeadPlace place, unsigned count) {
     uint64_t marks = 0;
     unsigned i = 0;
     for (unsigned most = LESSER(count, NET_MAX_SYMBOLS - place.depth); i < most; i++) {

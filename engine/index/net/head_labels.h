@@ -6,10 +6,10 @@
 #include "engine/index/net/label.h"
 
 /* Where a row's cells start in the heap, then the row. */
-typedef uint64_t Head;
+typedef uint64_t LabelledHead;
 enum { HEAD_ROW_BITS = 24 };
 
-static inline uint32_t head_row(Head head) { return (uint32_t)head & (MAX_SEGMENT_ROWS - 1); }
+static inline uint32_t head_row(LabelledHead head) { return (uint32_t)head & (MAX_SEGMENT_ROWS - 1); }
 
 /* All zeros is the start of a head. */
 typedef struct {
@@ -33,11 +33,11 @@ typedef struct {
 } HeadLabels;
 
 /* Fills `heads` with one for each row. False if memory runs out; free `labels` either way. */
-bool head_labels_open(HeadLabels *labels, const IndexRequest *request, Head *heads);
+bool head_labels_open(HeadLabels *labels, const IndexRequest *request, LabelledHead *heads);
 void head_labels_free(HeadLabels *labels);
 
 /* Writes each head's label at `place`, after moving both past any arguments that are not indexed. */
-void head_labels_read(const HeadLabels *labels, Head *heads, uint32_t count, HeadPlace *place, Label *out);
+void head_labels_read(const HeadLabels *labels, LabelledHead *heads, uint32_t count, HeadPlace *place, Label *out);
 
 /* The marks of a head's next `count` symbols, the first in the lowest byte. */
-uint64_t head_marks(const HeadLabels *labels, Head head, HeadPlace place, unsigned count);
+uint64_t head_marks(const HeadLabels *labels, LabelledHead head, HeadPlace place, unsigned count);

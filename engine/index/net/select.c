@@ -28,15 +28,15 @@ typedef struct {
     unsigned next_buffer;
     uint64_t words_left; /* a search of a sound net reads no word twice */
     bool out_of_memory;
-} Walk;
+} NetWalk;
 
-static void report_damage(Walk *walk) {
+static void report_damage(NetWalk *walk) {
     region_fault(walk->net->region, "a discrimination net is malformed");
     walk->words_left = 0;
 }
 
 /* NULL if they are not all there. */
-static inline const uint32_t *read_words(Walk *walk, uint64_t first, uint64_t count) {
+static inline const uint32_t *read_words(NetWalk *walk, uint64_t first, uint64_t count) {
     if (UNLIKELY(first + count > walk->net->header.word_count || count > walk->words_left)) {
         report_damage(walk);
         return NULL;
@@ -46,7 +46,7 @@ static inline const uint32_t *read_words(Walk *walk, uint64_t first, uint64_t co
     return walk->net->words + first;
 }
 
-static bool grow_queue(Walk *walk) {
+static bool grow_queue(NetWalk *walk) {
     size_t capacity = GREATER(2 * walk->next_capacity, (size_t)256);
     Visit *next = scratch_reserve(walk->scratch, walk->next_buffer, capacity, sizeof(Visit));
     walk->out_of_memory |= !next;
@@ -54,7 +54,7 @@ static bool grow_queue(Walk *walk) {
     return next != NULL;
 }
 
-static inline void enqueue(Walk *walk, Visit visit, uint32_t distance) {
+static inline void enqueue(NetWalk *walk, Visit visit, uint32_t distance) {
     if (UNLIKELY(walk->next_count == walk->next_capacity) && !grow_queue(walk)) return;
     visit.node += distance;
     const uint32_t *node = walk->net->words + LESSER(visit.node, walk->net->header.word_count);
@@ -65,7 +65,7 @@ static inline void enqueue(Walk *walk, Visit visit, uint32_t distance) {
 }
 
 /* Reads one stored symbol, given by its label or its mark, against the goal's. False if they clash. */
-static inline bool advance(const Walk *walk, Visit *visit, uint32_t stored, uint32_t arity, uint32_t wanted) {
+static inline bool advance(const NetWalk *walk, Visit *visit, uint32_t stored, uint32_t arity, uint32_t wanted) {
     if (visit->unread) {
         visit->unread += arity - 1;
         return true;
@@ -81,11 +81,11 @@ static inline bool advance(const Walk *walk, Visit *visit, uint32_t stored, uint
     return wanted == LABEL_VARIABLE ? walk->binds_goal : stored == LABEL_VARIABLE && walk->binds_head;
 }
 
-static inline bool advance_by_label(const Walk *walk, Visit *visit, Label label) {
+static inline bool advance_by_label(const NetWalk *walk, Visit *visit, Label label) {
     return advance(walk, visit, label, label_arity(label), walk->symbols[visit->symbol].label);
 }
 
-static inline bool entry_fits(const Walk *walk, Visit visit, uint64_t entry) {
+static inline bool entry_fits(const NetWalk *walk, Visit visit, uint64_t entry) {
     for (unsigned i = 0; i < ENTRY_MARKS && (uint8_t)entry != MARK_UNKNOWN; i++, entry >>= 8) {
         uint8_t mark = (uint8_t)entry;
         if (!advance(walk, &visit, mark, mark_arity(mark), label_mark(walk->symbols[visit.symbol].label))) return false;
@@ -118,7 +118,7 @@ static inline uint64_t entry_at(const uint32_t *entries, size_t i) {
     return entry;
 }
 
-static void visit_leaf(Walk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
+static void visit_leaf(NetWalk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
     Rows *rows = &walk->searches[visit.search]->rows;
     if (!array_reserve(rows, count)) {
         walk->out_of_memory = true;
@@ -140,7 +140,7 @@ static void visit_leaf(Walk *walk, Visit visit, const uint32_t *entries, uint32_
     rows->count = (size_t)(out - rows->items);
 }
 
-static void follow_skip_list(Walk *walk, Visit visit, uint32_t distance) {
+static void follow_skip_list(NetWalk *walk, Visit visit, uint32_t distance) {
     const uint32_t *count = read_words(walk, (uint64_t)visit.node + distance, 1);
     const uint32_t *pairs = count ? read_words(walk, (uint64_t)visit.node + distance + 1, 2 * (uint64_t)*count) : NULL;
     for (uint32_t i = 0; pairs && i < *count; i++)
@@ -148,7 +148,7 @@ static void follow_skip_list(Walk *walk, Visit visit, uint32_t distance) {
                 pairs[2 * i]);
 }
 
-static void skip_subterm(Walk *walk, Visit visit, const uint32_t *branch, uint32_t count) {
+static void skip_subterm(NetWalk *walk, Visit visit, const uint32_t *branch, uint32_t count) {
     if (branch[BRANCH_SKIP_LIST]) {
         follow_skip_list(walk, visit, branch[BRANCH_SKIP_LIST]);
         return;
@@ -164,7 +164,7 @@ static inline const Label *find_label(const Label *labels, uint32_t count, Label
     return labels;
 }
 
-static void visit_branch(Walk *walk, Visit visit, const uint32_t *branch, uint32_t count) {
+static void visit_branch(NetWalk *walk, Visit visit, const uint32_t *branch, uint32_t count) {
     GoalSymbol wanted = walk->symbols[visit.symbol];
     if (!visit.unread && wanted.label == LABEL_VARIABLE && walk->binds_goal) visit.symbol++, visit.unread++;
     if (visit.unread) {
@@ -178,7 +178,7 @@ static void visit_branch(Walk *walk, Visit visit, const uint32_t *branch, uint32
         enqueue(walk, (Visit){visit.node, wanted.end, 0, visit.search}, labels[count]);
 }
 
-static void visit_node(Walk *walk, Visit visit) {
+static void visit_node(NetWalk *walk, Visit visit) {
     const uint32_t *node;
     for (; (node = read_words(walk, visit.node, 1)) && node_kind(*node) == NODE_STEP; visit.node++)
         if (!advance_by_label(walk, &visit, node_value(*node))) return;
@@ -212,7 +212,7 @@ static bool is_all_variables(const GoalSymbol *symbol) {
     return symbol->label == LABEL_END;
 }
 
-static bool start_walk(Walk *walk, size_t count) {
+static bool start_walk(NetWalk *walk, size_t count) {
     size_t length = 0;
     for (size_t i = 0; i < count; i++) length += walk->searches[i]->goal.length + ENTRY_MARKS;
     GoalSymbol *symbols = scratch_reserve(walk->scratch, BUFFER_SYMBOLS, length, sizeof(GoalSymbol));
@@ -234,13 +234,13 @@ static bool start_walk(Walk *walk, size_t count) {
 static bool walk_together(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch) {
     fdx_match match = searches[0]->match;
     uint64_t words = (uint64_t)net->header.word_count * count;
-    Walk walk = {net,
-                 searches,
-                 scratch,
-                 .binds_goal = match_binds_goal(match),
-                 .binds_head = match_binds_head(match),
-                 .next_buffer = BUFFER_VISITS,
-                 .words_left = words};
+    NetWalk walk = {net,
+                    searches,
+                    scratch,
+                    .binds_goal = match_binds_goal(match),
+                    .binds_head = match_binds_head(match),
+                    .next_buffer = BUFFER_VISITS,
+                    .words_left = words};
     if (!start_walk(&walk, count)) return false;
     if (walk.next_count == 0) return !walk.out_of_memory;
     while (walk.next_count && !walk.out_of_memory) {

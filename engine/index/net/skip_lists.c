@@ -6,12 +6,12 @@ enum { VISITS_PER_WORD = 4 };
 typedef struct {
     uint32_t node;
     uint32_t unread; /* parts of the subterm */
-} Place;
+} SkipPlace;
 
 typedef struct {
     NetWords *words;
     size_t word_limit, visits_left;
-    ARRAY(Place) pending;
+    ARRAY(SkipPlace) pending;
     bool is_full;
 } Skipping;
 
@@ -22,14 +22,15 @@ static bool gains_by_list(const uint32_t *branch) {
     return false;
 }
 
-static bool push_children(Skipping *skipping, Place place) {
+static bool push_children(Skipping *skipping, SkipPlace place) {
     const uint32_t *node = skipping->words->items + place.node;
     uint32_t value = node_value(*node);
     if (node_kind(*node) == NODE_STEP)
-        return array_push(&skipping->pending, (Place){place.node + 1, place.unread - 1 + label_arity(value)});
+        return array_push(&skipping->pending, (SkipPlace){place.node + 1, place.unread - 1 + label_arity(value)});
     for (uint32_t i = value; i--;) {
         const uint32_t *label = node + BRANCH_LABELS + i;
-        if (!array_push(&skipping->pending, (Place){place.node + label[value], place.unread - 1 + label_arity(*label)}))
+        if (!array_push(&skipping->pending,
+                        (SkipPlace){place.node + label[value], place.unread - 1 + label_arity(*label)}))
             return false;
     }
     return true;
@@ -38,9 +39,9 @@ static bool push_children(Skipping *skipping, Place place) {
 static bool add_list(Skipping *skipping, uint32_t branch) {
     NetWords *words = skipping->words;
     uint32_t list = (uint32_t)words->count;
-    if (!array_push(words, 0) || !push_children(skipping, (Place){branch, 1})) return false;
+    if (!array_push(words, 0) || !push_children(skipping, (SkipPlace){branch, 1})) return false;
     while (skipping->pending.count && !skipping->is_full) {
-        Place place = skipping->pending.items[--skipping->pending.count];
+        SkipPlace place = skipping->pending.items[--skipping->pending.count];
         bool has_arrived = place.unread == 0 || node_kind(words->items[place.node]) == NODE_LEAF;
         uint32_t pair[] = {place.node - branch, place.unread};
         if (!(has_arrived ? array_append(words, pair, 2) : push_children(skipping, place))) return false;

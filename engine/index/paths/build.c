@@ -8,15 +8,15 @@ typedef struct {
     Cells cells;
 } PathsBuilder;
 
-static OpenTerm open_term(const PathsBuilder *builder, Cell functor, uint32_t owner) {
-    return (OpenTerm){owner, 0, cell_arity(functor), unordered_has(builder->unordered, functor)};
+static OpenPathTerm open_term(const PathsBuilder *builder, Cell functor, uint32_t owner) {
+    return (OpenPathTerm){owner, 0, cell_arity(functor), unordered_has(builder->unordered, functor)};
 }
 
 static bool add_head(PathsBuilder *builder, const Cell *cell, uint32_t row) {
-    OpenTerm stack[PATHS_MAX_DEPTH];
+    OpenPathTerm stack[PATHS_MAX_DEPTH];
     stack[0] = open_term(builder, *cell++, OWNER_HEAD);
     for (size_t depth = 1; depth;) {
-        OpenTerm *term = &stack[depth - 1];
+        OpenPathTerm *term = &stack[depth - 1];
         if (term->next == term->arity) {
             depth--;
         } else if (depth == 1 && !arguments_include(builder->header.arguments, term->next)) {

@@ -5,10 +5,10 @@
 enum { BUFFER_ALTERNATIVES, BUFFER_CONDITIONS, BUFFER_MARKS };
 
 typedef struct {
-    OpenTerm term;
+    OpenPathTerm term;
     Alternative own;     /* the condition of its functor */
     uint32_t conditions; /* how many there were before it */
-} Level;
+} FormulaLevel;
 
 typedef struct {
     const PathIndex *index;
@@ -16,21 +16,21 @@ typedef struct {
     Formula *formula;
     Alternative *alternatives;
     uint32_t alternative_count;
-    Level levels[PATHS_MAX_DEPTH];
+    FormulaLevel levels[PATHS_MAX_DEPTH];
     size_t depth;
-} Translation;
+} FormulaTranslation;
 
-static Alternative unite(const Translation *translation, uint32_t set, uint32_t rest) {
-    RowSet rows = row_sets_get(&translation->index->sets, set);
+static Alternative unite(const FormulaTranslation *translation, uint32_t set, uint32_t rest) {
+    PathRowSet rows = row_sets_get(&translation->index->sets, set);
     return (Alternative){rows, rest, rows.size + (rest == NO_ALTERNATIVE ? 0 : translation->alternatives[rest].total)};
 }
 
-static void require(Translation *translation, Alternative condition) {
+static void require(FormulaTranslation *translation, Alternative condition) {
     translation->formula->conditions[translation->formula->condition_count++] = condition;
 }
 
 /* The rows that have a variable at the place or above it, if the match may bind it. */
-static uint32_t variables_at(Translation *translation, uint32_t place, uint32_t above) {
+static uint32_t variables_at(FormulaTranslation *translation, uint32_t place, uint32_t above) {
     if (!match_binds_head(translation->search->match)) return NO_ALTERNATIVE;
     uint32_t set = row_sets_follow(&translation->index->sets, place, KEY_VARIABLE);
     if (set == NO_LINK) return above;
@@ -39,7 +39,7 @@ static uint32_t variables_at(Translation *translation, uint32_t place, uint32_t 
 }
 
 /* False where the index says nothing of the arguments: too deep, or declared unordered after it was built. */
-static bool enter(Translation *translation, Cell functor, uint32_t owner, Alternative own) {
+static bool enter(FormulaTranslation *translation, Cell functor, uint32_t owner, Alternative own) {
     bool is_unordered = unordered_has(translation->index->unordered, functor);
     bool is_unindexed =
         translation->depth == PATHS_MAX_DEPTH || (!is_unordered && translation->index->header.names_functors &&
@@ -47,20 +47,20 @@ static bool enter(Translation *translation, Cell functor, uint32_t owner, Altern
     translation->formula->is_complete &= !is_unordered && !is_unindexed;
     if (is_unindexed) return false;
     translation->levels[translation->depth++] =
-        (Level){{owner, 0, cell_arity(functor), is_unordered}, own, translation->formula->condition_count};
+        (FormulaLevel){{owner, 0, cell_arity(functor), is_unordered}, own, translation->formula->condition_count};
     return true;
 }
 
 /* A path names the functor, so any condition on an argument implies the functor's own. */
-static void leave(Translation *translation) {
-    const Level *level = &translation->levels[--translation->depth];
+static void leave(FormulaTranslation *translation) {
+    const FormulaLevel *level = &translation->levels[--translation->depth];
     bool is_implied =
         translation->index->header.names_functors && translation->formula->condition_count > level->conditions;
     if (translation->depth && !is_implied) require(translation, level->own);
 }
 
 /* Translates the next argument's first symbol, and returns the cell to go on from. */
-static const Cell *translate_symbol(Translation *translation, Level *level, const Cell *cell) {
+static const Cell *translate_symbol(FormulaTranslation *translation, FormulaLevel *level, const Cell *cell) {
     const PathIndex *index = translation->index;
     fdx_match match = translation->search->match;
     uint64_t argument = take_argument(&level->term);
@@ -75,10 +75,10 @@ static const Cell *translate_symbol(Translation *translation, Level *level, cons
     return term_end(cell);
 }
 
-static void translate(Translation *translation, const Cell *cell) {
+static void translate(FormulaTranslation *translation, const Cell *cell) {
     enter(translation, *cell++, OWNER_HEAD, (Alternative){.rest = NO_ALTERNATIVE});
     while (translation->depth) {
-        Level *level = &translation->levels[translation->depth - 1];
+        FormulaLevel *level = &translation->levels[translation->depth - 1];
         if (level->term.next == level->term.arity) {
             leave(translation);
         } else if (translation->depth == 1 &&
@@ -93,7 +93,7 @@ static void translate(Translation *translation, const Cell *cell) {
 }
 
 bool formula_make(const PathIndex *index, const Search *search, IndexScratch *scratch, Formula *formula) {
-    Translation translation;
+    FormulaTranslation translation;
     translation.index = index;
     translation.search = search;
     translation.formula = formula;

@@ -12,7 +12,7 @@
 
 /* A set, and the rest of its union. Unions share their tails. */
 typedef struct {
-    RowSet set;
+    PathRowSet set;
     uint32_t rest;
     uint64_t total; /* of the sizes of all these sets */
 } Alternative;

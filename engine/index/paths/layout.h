@@ -34,9 +34,9 @@ typedef struct {
     uint32_t owner; /* of their places */
     uint32_t next, arity;
     bool is_unordered;
-} OpenTerm;
+} OpenPathTerm;
 
-static inline uint64_t take_argument(OpenTerm *term) {
+static inline uint64_t take_argument(OpenPathTerm *term) {
     term->next++;
     return key_of_argument(term->is_unordered ? 0 : term->next - 1);
 }

@@ -12,7 +12,7 @@ typedef struct {
     uint64_t key;
     uint32_t owner;
     uint32_t number_plus_one; /* 0 in an empty slot */
-} Link;
+} RowSetLink;
 
 /* As stored. The offsets are from the start of the section. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 /* Set `memory`, and zero the rest. */
 typedef struct {
     uint64_t memory;
-    Link *links;
+    RowSetLink *links;
     size_t link_count;
     unsigned link_bits;
     ARRAY(SetTally) sets;
@@ -67,7 +67,7 @@ typedef struct {
 /* A place in the rows of all sets. */
 typedef struct {
     uint32_t start, size;
-} RowSet;
+} PathRowSet;
 
 /* False if the header does not fit the region. */
 bool row_sets_open(RowSets *sets, const Region *region, const RowSetsHeader *header);
@@ -75,10 +75,10 @@ bool row_sets_open(RowSets *sets, const Region *region, const RowSetsHeader *hea
 uint32_t row_sets_follow(const RowSets *sets, uint32_t owner, uint64_t key);
 
 /* Empty for NO_LINK. */
-RowSet row_sets_get(const RowSets *sets, uint32_t set);
+PathRowSet row_sets_get(const RowSets *sets, uint32_t set);
 
 /* The set's rows, verified. */
-const uint32_t *row_sets_rows(const RowSets *sets, RowSet set);
+const uint32_t *row_sets_rows(const RowSets *sets, PathRowSet set);
 
 /* The first place, from `at` on, whose row is not below `row`; `count` if there is none. */
 static inline size_t rows_seek(const uint32_t *rows, size_t count, size_t at, uint32_t row) {

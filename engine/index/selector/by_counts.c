@@ -5,23 +5,23 @@
 enum { LANES_BUFFER, SETS_BUFFER, COUNTERS_BUFFER };
 
 typedef struct {
-    const Trie *trie;
+    const SelectorTrie *trie;
     fdx_match match;
-    RowSet *next, *end;
+    SelectorRowSet *next, *end;
     bool exact, overflowed;
     uint64_t nodes_visited;
-} Gathering;
+} CountGathering;
 
-static void meet(Gathering *gathering, uint32_t number) {
-    RowSet set = trie_set(gathering->trie, number);
+static void meet(CountGathering *gathering, uint32_t number) {
+    SelectorRowSet set = trie_set(gathering->trie, number);
     gathering->overflowed |= set.is_dense || gathering->next == gathering->end;
     if (set.size > 0 && !gathering->overflowed) *gathering->next++ = set;
 }
 
 static Children gather_symbol(void *context, uint32_t position, Cell cell, uint32_t depth) {
     (void)depth;
-    Gathering *gathering = context;
-    const Trie *trie = gathering->trie;
+    CountGathering *gathering = context;
+    const SelectorTrie *trie = gathering->trie;
     Children children = {0};
     gathering->nodes_visited++;
     if (cell_is_variable(cell) || match_binds_head(gathering->match)) meet(gathering, position);
@@ -41,14 +41,14 @@ static Children gather_symbol(void *context, uint32_t position, Cell cell, uint3
 }
 
 /* A lane with no steps would take every row, so the first step is always an empty set. */
-static bool gather_sets(const Trie *trie, Lane *lane, IndexScratch *scratch) {
+static bool gather_sets(const SelectorTrie *trie, SweepLane *lane, IndexScratch *scratch) {
     Search *search = lane->search;
     size_t room = 1 + 2 * (size_t)LESSER(search->goal.length, trie->header.position_count + 1);
-    RowSet *sets = scratch_reserve(scratch, SETS_BUFFER, lane->first_step + room, sizeof *sets);
+    SelectorRowSet *sets = scratch_reserve(scratch, SETS_BUFFER, lane->first_step + room, sizeof *sets);
     if (!sets) return false;
     sets += lane->first_step;
-    sets[0] = (RowSet){0};
-    Gathering gathering = {trie, search->match, sets + 1, sets + room, true, false, 0};
+    sets[0] = (SelectorRowSet){0};
+    CountGathering gathering = {trie, search->match, sets + 1, sets + room, true, false, 0};
     bool saw_all = walk_goal(search, trie->header.roots, gather_symbol, &gathering);
     if (gathering.overflowed) region_fault(trie->section, "a selector's trie is not a tree of lists");
     search->exact = saw_all && gathering.exact && search_is_linear(trie->segment, search);
@@ -58,15 +58,15 @@ static bool gather_sets(const Trie *trie, Lane *lane, IndexScratch *scratch) {
 }
 
 typedef struct {
-    const Trie *trie;
-    const RowSet *sets;
+    const SelectorTrie *trie;
+    const SelectorRowSet *sets;
     uint32_t *counters; /* for a block */
     uint64_t numbers_read;
-} Selection;
+} CountSelection;
 
-static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
-    Selection *selection = context;
-    const Trie *trie = selection->trie;
+static uint64_t filter_block(void *context, const SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
+    CountSelection *selection = context;
+    const SelectorTrie *trie = selection->trie;
     uint32_t first_row = block * BLOCK_ROWS, rows = LESSER(trie->segment->row_count - first_row, (uint32_t)BLOCK_ROWS);
     uint32_t *counters = memset(selection->counters, 0, rows * sizeof *counters);
     for (size_t step = 0; step < lane->step_count; step++) {
@@ -89,16 +89,16 @@ static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, ui
 }
 
 bool trie_select_by_counts(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
-    const Trie *trie = view;
-    Lane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
+    const SelectorTrie *trie = view;
+    SweepLane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
     uint32_t *counters = scratch_reserve(scratch, COUNTERS_BUFFER,
                                          LESSER(trie->segment->row_count + 1, (uint32_t)BLOCK_ROWS), sizeof *counters);
     if (!lanes || !counters) return false;
     for (size_t i = 0, set_count = 0; i < count; set_count += lanes[i++].step_count) {
-        lanes[i] = (Lane){.search = searches[i], .first_step = set_count};
+        lanes[i] = (SweepLane){.search = searches[i], .first_step = set_count};
         if (!gather_sets(trie, &lanes[i], scratch)) return false;
     }
-    Selection selection = {trie, (const RowSet *)scratch->buffers[SETS_BUFFER].items, counters, 0};
+    CountSelection selection = {trie, (const SelectorRowSet *)scratch->buffers[SETS_BUFFER].items, counters, 0};
     bool succeeded = sweep(trie->segment, lanes, count, filter_block, &selection);
     scratch->counters.bytes_touched += selection.numbers_read * sizeof(uint32_t);
     return succeeded;

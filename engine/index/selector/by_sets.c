@@ -10,13 +10,13 @@ enum { ROWS_BY_PROBE = 1024, FEW_ROWS = 8 };
 static const double line_cost = 10;
 
 typedef struct {
-    const Trie *trie;
-    const Link *links;
+    const SelectorTrie *trie;
+    const UnionLink *links;
     const uint32_t *unions;
     IndexCounters *counters;
-} Selection;
+} SetSelection;
 
-static bool union_has(const Selection *selection, uint32_t link, uint32_t row) {
+static bool union_has(const SetSelection *selection, uint32_t link, uint32_t row) {
     for (; link != NO_LINK; link = selection->links[link].next) {
         selection->counters->bytes_touched += LINE_BYTES;
         if (trie_set_has(selection->trie, selection->links[link].set, row)) return true;
@@ -25,7 +25,8 @@ static bool union_has(const Selection *selection, uint32_t link, uint32_t row) {
 }
 
 /* Keeps the rows that are in the lane's unions from `step` on, and returns how many. */
-static size_t probe_rows(const Selection *selection, const Lane *lane, size_t step, uint32_t *rows, size_t count) {
+static size_t probe_rows(const SetSelection *selection, const SweepLane *lane, size_t step, uint32_t *rows,
+                         size_t count) {
     for (; step < lane->step_count && count > (lane->search->exact ? 0 : 1); step++) {
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
@@ -37,7 +38,7 @@ static size_t probe_rows(const Selection *selection, const Lane *lane, size_t st
     return count;
 }
 
-static bool select_from_lists(const Selection *selection, const Lane *lane, IndexScratch *scratch) {
+static bool select_from_lists(const SetSelection *selection, const SweepLane *lane, IndexScratch *scratch) {
     const Segment *segment = selection->trie->segment;
     Search *search = lane->search;
     for (uint32_t link = selection->unions[lane->first_step]; link != NO_LINK; link = selection->links[link].next) {
@@ -53,14 +54,14 @@ static bool select_from_lists(const Selection *selection, const Lane *lane, Inde
     return true;
 }
 
-static const uint64_t *slice_in_block(const Selection *selection, RowSet set, uint32_t block, size_t words) {
+static const uint64_t *slice_in_block(const SetSelection *selection, SelectorRowSet set, uint32_t block, size_t words) {
     uint64_t offset = set.offset + (uint64_t)block * BLOCK_WORDS * sizeof(uint64_t);
     region_touch(selection->trie->section, offset, words * sizeof(uint64_t));
     selection->counters->bytes_touched += words * sizeof(uint64_t);
     return (const uint64_t *)(selection->trie->section->bytes + offset);
 }
 
-static void add_list(const Selection *selection, RowSet list, uint32_t block, uint64_t *bits) {
+static void add_list(const SetSelection *selection, SelectorRowSet list, uint32_t block, uint64_t *bits) {
     size_t count;
     const uint32_t *entries = trie_entries(selection->trie, list, block * BLOCK_ROWS, (block + 1) * BLOCK_ROWS, &count);
     for (size_t i = 0; i < count; i++) bitmap_set(bits, (entries[i] >> WEIGHT_BITS) % BLOCK_ROWS);
@@ -68,9 +69,9 @@ static void add_list(const Selection *selection, RowSet list, uint32_t block, ui
 }
 
 /* The first `words` words of a union in a block: in place, or else in `room`. */
-static const uint64_t *union_in_block(const Selection *selection, uint32_t first, uint32_t block, size_t words,
+static const uint64_t *union_in_block(const SetSelection *selection, uint32_t first, uint32_t block, size_t words,
                                       uint64_t *room) {
-    const Link *links = selection->links;
+    const UnionLink *links = selection->links;
     const uint64_t *slices[MAX_WALK_DEPTH + 2];
     size_t slice_count = 0;
     for (uint32_t link = first; link != NO_LINK; link = links[link].next)
@@ -83,8 +84,8 @@ static const uint64_t *union_in_block(const Selection *selection, uint32_t first
 }
 
 /* Finishes a block that has at most FEW_ROWS rows left. */
-static uint64_t probe_block(const Selection *selection, const Lane *lane, size_t step, uint32_t block, uint64_t live,
-                            uint64_t *bits) {
+static uint64_t probe_block(const SetSelection *selection, const SweepLane *lane, size_t step, uint32_t block,
+                            uint64_t live, uint64_t *bits) {
     uint32_t rows[FEW_ROWS];
     size_t count = 0;
     for (; live; live &= live - 1) {
@@ -101,8 +102,8 @@ static uint64_t probe_block(const Selection *selection, const Lane *lane, size_t
     return live;
 }
 
-static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
-    const Selection *selection = context;
+static uint64_t filter_block(void *context, const SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits) {
+    const SetSelection *selection = context;
     const SieveKernels *kernels = sieve_kernels();
     _Alignas(LINE_BYTES) uint64_t room[BLOCK_WORDS];
     for (size_t step = 0; live && step < lane->step_count; step++) {
@@ -118,29 +119,29 @@ static uint64_t filter_block(void *context, const Lane *lane, uint32_t block, ui
     return live;
 }
 
-static Selection selection_of(const Trie *trie, IndexScratch *scratch) {
-    return (Selection){trie, (const Link *)scratch->buffers[LINKS_BUFFER].items,
-                       (const uint32_t *)scratch->buffers[UNIONS_BUFFER].items, &scratch->counters};
+static SetSelection selection_of(const SelectorTrie *trie, IndexScratch *scratch) {
+    return (SetSelection){trie, (const UnionLink *)scratch->buffers[LINKS_BUFFER].items,
+                          (const uint32_t *)scratch->buffers[UNIONS_BUFFER].items, &scratch->counters};
 }
 
-static bool starts_with_short_list(const Selection *selection, const Lane *lane) {
+static bool starts_with_short_list(const SetSelection *selection, const SweepLane *lane) {
     if (lane->step_count == 0) return false;
-    const Link *smallest = &selection->links[selection->unions[lane->first_step]];
+    const UnionLink *smallest = &selection->links[selection->unions[lane->first_step]];
     return !smallest->has_dense && smallest->size <= FEW_ROWS + selection->trie->segment->row_count / ROWS_BY_PROBE;
 }
 
 bool trie_select_by_sets(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
-    const Trie *trie = view;
-    Lane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
+    const SelectorTrie *trie = view;
+    SweepLane *lanes = scratch_reserve(scratch, LANES_BUFFER, count + 1, sizeof *lanes);
     if (!lanes) return false;
     size_t lane_count = 0, link_count = 0, union_count = 0;
     for (size_t i = 0; i < count; i++) {
-        Lane lane = {.search = searches[i], .first_step = union_count};
+        SweepLane lane = {.search = searches[i], .first_step = union_count};
         size_t links_after = link_count;
         UnionsOutcome outcome = unions_of_goal(trie, &lane, &links_after, &lane.search->exact, scratch);
         if (outcome == UNIONS_OUT_OF_MEMORY) return false;
         if (outcome == UNIONS_FIND_NOTHING) continue;
-        Selection selection = selection_of(trie, scratch);
+        SetSelection selection = selection_of(trie, scratch);
         if (starts_with_short_list(&selection, &lane)) {
             if (!select_from_lists(&selection, &lane, scratch)) return false;
             continue;
@@ -149,6 +150,6 @@ bool trie_select_by_sets(const void *view, Search *const *searches, size_t count
         link_count = links_after;
         union_count += lane.step_count;
     }
-    Selection selection = selection_of(trie, scratch);
+    SetSelection selection = selection_of(trie, scratch);
     return sweep(trie->segment, lanes, lane_count, filter_block, &selection);
 }

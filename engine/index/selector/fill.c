@@ -8,15 +8,15 @@ enum { JOB_ROWS = 16 * LINE_ROWS };
 
 typedef struct {
     uint32_t set, entry;
-} Member;
+} FillMember;
 
 /* What one job's rows add to the lists. */
-typedef ARRAY(Member) Members;
+typedef ARRAY(FillMember) FillMembers;
 
 typedef struct {
-    Trie trie;
+    SelectorTrie trie;
     char *bytes;
-    Members *members; /* by job */
+    FillMembers *members; /* by job */
     size_t job_count;
 } Filling;
 
@@ -26,9 +26,9 @@ typedef struct {
 } OpenPosition;
 
 typedef struct {
-    const Trie *trie;
+    const SelectorTrie *trie;
     char *bytes;
-    Members members;
+    FillMembers members;
     bool out_of_memory;
     uint32_t row;
     uint32_t paths, open_count; /* with counts */
@@ -36,7 +36,7 @@ typedef struct {
 } RowFilling;
 
 WALK_INLINE void add_entry(RowFilling *filling, uint32_t set, uint32_t weight) {
-    filling->out_of_memory |= !array_push(&filling->members, (Member){set, filling->row << WEIGHT_BITS | weight});
+    filling->out_of_memory |= !array_push(&filling->members, (FillMember){set, filling->row << WEIGHT_BITS | weight});
 }
 
 WALK_INLINE void add_member(RowFilling *filling, uint32_t set) {
@@ -91,7 +91,7 @@ static Children add_counted_symbol(void *context, uint32_t position, Cell cell, 
 }
 
 static void add_counted_row(RowFilling *filling) {
-    const Trie *trie = filling->trie;
+    const SelectorTrie *trie = filling->trie;
     filling->paths = 0;
     walk_row(trie->segment, filling->row, trie->header.roots, add_counted_symbol, filling);
     close_positions(filling, 0);
@@ -101,7 +101,7 @@ static void add_counted_row(RowFilling *filling) {
 static fdx_status add_rows(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker;
     Filling *whole = context;
-    const Trie *trie = &whole->trie;
+    const SelectorTrie *trie = &whole->trie;
     RowFilling filling = {.trie = trie, .bytes = whole->bytes, .row = (uint32_t)job * JOB_ROWS};
     for (uint32_t end = LESSER(filling.row + JOB_ROWS, trie->segment->row_count); filling.row < end; filling.row++) {
         if (trie->header.has_counts)
@@ -115,11 +115,11 @@ static fdx_status add_rows(void *context, size_t job, unsigned worker, fdx_error
 
 /* A counting sort by set. It fills each list from its end, which leaves `starts` at the lists' starts. */
 static void sort_members(const Filling *filling, uint32_t *starts, uint32_t *entries) {
-    for (const Members *members = filling->members; members < filling->members + filling->job_count; members++)
+    for (const FillMembers *members = filling->members; members < filling->members + filling->job_count; members++)
         for (size_t i = 0; i < members->count; i++) starts[members->items[i].set]++;
     for (uint32_t set = 1; set <= filling->trie.layout.set_count; set++) starts[set] += starts[set - 1];
     for (size_t job = filling->job_count; job-- > 0;) {
-        const Members *members = &filling->members[job];
+        const FillMembers *members = &filling->members[job];
         for (size_t i = members->count; i-- > 0;) entries[--starts[members->items[i].set]] = members->items[i].entry;
     }
 }

@@ -41,7 +41,7 @@ static fdx_status open_trie(const Segment *segment, const Region *section, bool 
     const TrieHeader *header = region_array(section, 0, 1, sizeof *header);
     if (!header || !header_is_sound(header, segment, has_counts))
         return region_damaged(section, "a selector has an impossible header", error);
-    Trie trie = {segment, section, *header, trie_layout(header, segment->row_count)};
+    SelectorTrie trie = {segment, section, *header, trie_layout(header, segment->row_count)};
     if (trie.layout.end > section->size) return region_damaged(section, "a selector is cut short", error);
     *view = memory_allocate(1, sizeof trie);
     FDX_TRY_MEMORY(*view, error);
@@ -60,17 +60,17 @@ static fdx_status open_counts(const Segment *segment, const Region *section, voi
 enum { ESTIMATED_CELLS = 48, BUCKET_ROWS = 4 };
 
 typedef struct {
-    const Trie *trie;
+    const SelectorTrie *trie;
     fdx_match match;
     double smallest, share; /* of the unions, and of their intersection if they were independent */
     unsigned unions;
     double variables_above[ESTIMATED_CELLS + 1], rows_above[ESTIMATED_CELLS + 1]; /* by depth */
-} Forecast;
+} SelectorForecast;
 
 /* Buckets are not looked at, as that would be a cache miss. */
 static Children forecast_symbol(void *context, uint32_t position, Cell cell, uint32_t depth) {
-    Forecast *forecast = context;
-    const Trie *trie = forecast->trie;
+    SelectorForecast *forecast = context;
+    const SelectorTrie *trie = forecast->trie;
     Children children = {0};
     if (cell_is_variable(cell) && match_binds_goal(forecast->match)) return children;
     double variables = forecast->variables_above[depth];
@@ -91,11 +91,11 @@ static Children forecast_symbol(void *context, uint32_t position, Cell cell, uin
 
 static double estimate_sets(const void *view, const Search *search, IndexScratch *scratch) {
     (void)scratch;
-    const Trie *trie = view;
+    const SelectorTrie *trie = view;
     double rows = trie->segment->row_count;
     Search start = {.goal = {search->goal.cells, LESSER(search->goal.length, (uint32_t)ESTIMATED_CELLS), 0},
                     .match = search->match};
-    Forecast forecast = {trie, search->match, rows, 1, 0, {0}, {rows}};
+    SelectorForecast forecast = {trie, search->match, rows, 1, 0, {0}, {rows}};
     walk_goal(&start, trie->header.roots, forecast_symbol, &forecast);
     double unread = search->goal.length - start.goal.length;
     double by_lists = 40 * forecast.smallest, by_slices = rows / LINE_ROWS * 8 * LESSER(forecast.unions + unread, 8);
@@ -106,7 +106,7 @@ static double estimate_sets(const void *view, const Search *search, IndexScratch
 /* Every row's counter is cleared and compared, and most of its paths are counted. */
 static double estimate_counts(const void *view, const Search *search, IndexScratch *scratch) {
     (void)scratch;
-    const Segment *segment = ((const Trie *)view)->segment;
+    const Segment *segment = ((const SelectorTrie *)view)->segment;
     double selecting = 200 + segment->row_count * (1 + 0.3 * search->goal.length);
     return selecting +
            segment->row_count * candidate_cost(segment) / ((double)search->goal.length * search->goal.length);

@@ -19,26 +19,26 @@ typedef struct {
     uint32_t root_count;
     Rows positions;  /* the census's number for each */
     Rows node_pairs; /* likewise for each node */
-    ARRAY(TrieNode) nodes;
+    ARRAY(SelectorNode) nodes;
     uint32_t *pair_nodes; /* for each pair of the census, its node plus one, or 0 */
     double rare_rows;
-} Shape;
+} SelectorShape;
 
-static double rows_of(const Shape *shape, uint32_t sampled) {
+static double rows_of(const SelectorShape *shape, uint32_t sampled) {
     return (double)sampled * shape->segment->row_count / shape->census->sampled_rows;
 }
 
-static bool is_dense(const Shape *shape, uint32_t sampled) {
+static bool is_dense(const SelectorShape *shape, uint32_t sampled) {
     double list_bytes = rows_of(shape, sampled) * sizeof(uint32_t);
     return !shape->has_counts && list_bytes >= lines_of_rows(shape->segment->row_count) * LINE_BYTES;
 }
 
-static double set_bytes(const Shape *shape, uint32_t sampled) {
+static double set_bytes(const SelectorShape *shape, uint32_t sampled) {
     if (is_dense(shape, sampled)) return lines_of_rows(shape->segment->row_count) * LINE_BYTES + sizeof(uint32_t);
     return rows_of(shape, sampled) * sizeof(uint32_t);
 }
 
-static double position_bytes(const Shape *shape, uint32_t number) {
+static double position_bytes(const SelectorShape *shape, uint32_t number) {
     const Census *census = shape->census;
     const CensusPosition *place = &census->positions.items[number];
     double bytes = POSITION_BYTES + set_bytes(shape, place->variables);
@@ -52,7 +52,7 @@ static double position_bytes(const Shape *shape, uint32_t number) {
 }
 
 /* The arrays have room for the whole census. */
-static void add_position(Shape *shape, uint32_t number) {
+static void add_position(SelectorShape *shape, uint32_t number) {
     const Census *census = shape->census;
     for (uint32_t at = census->positions.items[number].first_pair; at != NO_PAIR; at = census->pairs.items[at].next) {
         const CensusPair *pair = &census->pairs.items[at];
@@ -61,14 +61,14 @@ static void add_position(Shape *shape, uint32_t number) {
             continue;
         }
         shape->node_pairs.items[shape->node_pairs.count++] = at;
-        shape->nodes.items[shape->nodes.count++] = (TrieNode){pair->symbol, (uint32_t)shape->positions.count, 0};
+        shape->nodes.items[shape->nodes.count++] = (SelectorNode){pair->symbol, (uint32_t)shape->positions.count, 0};
         shape->pair_nodes[at] = (uint32_t)shape->nodes.count;
     }
     shape->positions.items[shape->positions.count++] = number;
 }
 
 /* Adds all the positions, or none if they do not fit. */
-static bool add_positions(Shape *shape, Children links) {
+static bool add_positions(SelectorShape *shape, Children links) {
     const uint32_t *numbers = shape->census->links.items + links.first;
     double bytes = 0;
     for (uint32_t i = 0; i < links.count; i++) bytes += position_bytes(shape, numbers[i]);
@@ -80,7 +80,7 @@ static bool add_positions(Shape *shape, Children links) {
 }
 
 /* `order` has the compound pairs, frequent ones first, in its low halves. */
-static void grow(Shape *shape, const uint64_t *order, size_t order_count, uint32_t min_count, uint64_t budget) {
+static void grow(SelectorShape *shape, const uint64_t *order, size_t order_count, uint32_t min_count, uint64_t budget) {
     const Census *census = shape->census;
     shape->min_count = min_count;
     shape->room = (double)budget - FIXED_BYTES - (shape->has_counts ? 4.0 * shape->segment->row_count : 0);
@@ -108,21 +108,21 @@ static size_t order_compounds(const Census *census, uint64_t *order) {
 }
 
 /* How many sampled rows are in a set M or S. */
-static uint32_t sampled_size(const Shape *shape, size_t set) {
+static uint32_t sampled_size(const SelectorShape *shape, size_t set) {
     if (set < shape->positions.count) return shape->census->positions.items[shape->positions.items[set]].variables;
     return shape->census->pairs.items[shape->node_pairs.items[set - shape->positions.count]].count;
 }
 
-static void write_slots(const Shape *shape, unsigned slot_bits, uint32_t *slots) {
+static void write_slots(const SelectorShape *shape, unsigned slot_bits, uint32_t *slots) {
     for (size_t number = 0; number < shape->nodes.count; number++) {
-        const TrieNode *node = &shape->nodes.items[number];
+        const SelectorNode *node = &shape->nodes.items[number];
         size_t at = trie_hash(node->position, node->symbol) >> (64 - slot_bits);
         while (slots[at]) at = (at + 1) & (((size_t)1 << slot_bits) - 1);
         slots[at] = (uint32_t)number + 1;
     }
 }
 
-static bool write_trie(const Shape *shape, Bytes *section) {
+static bool write_trie(const SelectorShape *shape, Bytes *section) {
     TrieHeader header = {.roots = {.arguments = shape->census->roots.arguments, .count = shape->root_count},
                          .position_count = (uint32_t)shape->positions.count,
                          .node_count = (uint32_t)shape->nodes.count,
@@ -135,7 +135,7 @@ static bool write_trie(const Shape *shape, Bytes *section) {
     uint64_t start;
     if (!bytes_add_zeros(section, 1, layout.bits, &start)) return false;
     memcpy(section->items, &header, sizeof header);
-    memcpy(section->items + layout.nodes, shape->nodes.items, shape->nodes.count * sizeof(TrieNode));
+    memcpy(section->items + layout.nodes, shape->nodes.items, shape->nodes.count * sizeof(SelectorNode));
     write_slots(shape, header.slot_bits, (uint32_t *)(section->items + layout.slots));
     uint32_t *dense_numbers = (uint32_t *)(section->items + layout.dense_numbers), dense = 0;
     for (size_t set = 0; set < sets; set++)
@@ -143,7 +143,7 @@ static bool write_trie(const Shape *shape, Bytes *section) {
     return true;
 }
 
-static bool shape_from(Shape *shape, uint64_t budget, Bytes *section) {
+static bool shape_from(SelectorShape *shape, uint64_t budget, Bytes *section) {
     const Census *census = shape->census;
     uint64_t *order = memory_allocate(census->pairs.count, sizeof *order);
     shape->pair_nodes = memory_allocate(census->pairs.count, sizeof *shape->pair_nodes);
@@ -163,7 +163,7 @@ static bool shape_from(Shape *shape, uint64_t budget, Bytes *section) {
 
 bool trie_shape(const IndexRequest *request, bool has_counts, uint64_t budget, Bytes *section) {
     Census census = {0};
-    Shape shape = {.census = &census, .segment = request->segment, .has_counts = has_counts};
+    SelectorShape shape = {.census = &census, .segment = request->segment, .has_counts = has_counts};
     bool succeeded = census_take(&census, request, BY_PATHS, SAMPLED_CELLS) && shape_from(&shape, budget, section);
     memory_free(shape.pair_nodes);
     array_free(&shape.positions);

@@ -29,7 +29,7 @@ typedef struct {
     Cell symbol;
     uint32_t position;
     uint32_t first_child; /* the position of its first argument; 0 if its arguments are not indexed */
-} TrieNode;
+} SelectorNode;
 
 /* Where the parts of a section lie. */
 typedef struct {
@@ -55,15 +55,15 @@ typedef struct {
     const Region *section;
     TrieHeader header;
     TrieLayout layout;
-} Trie;
+} SelectorTrie;
 
 /* An item of one of the section's arrays; the caller has checked `index`. */
-static inline const void *trie_item(const Trie *trie, uint64_t array, size_t index, size_t size) {
+static inline const void *trie_item(const SelectorTrie *trie, uint64_t array, size_t index, size_t size) {
     region_touch_item(trie->section, array + index * size);
     return trie->section->bytes + array + index * size;
 }
 
-static inline uint32_t trie_number(const Trie *trie, uint64_t array, size_t index) {
+static inline uint32_t trie_number(const SelectorTrie *trie, uint64_t array, size_t index) {
     return *(const uint32_t *)trie_item(trie, array, index, sizeof(uint32_t));
 }
 
@@ -71,20 +71,20 @@ static inline uint64_t trie_hash(uint32_t position, Cell symbol) {
     return hash_word(symbol + position * UINT64_C(0x9e3779b97f4a7c15));
 }
 
-static inline uint32_t trie_bucket(const Trie *trie, uint32_t position, Cell symbol) {
+static inline uint32_t trie_bucket(const SelectorTrie *trie, uint32_t position, Cell symbol) {
     return trie->layout.first_bucket_set +
            (uint32_t)((trie_hash(position, symbol) >> 32) * trie->header.bucket_count >> 32);
 }
 
 /* The node of a symbol at a position, or NO_NODE. Sets the positions of its arguments. */
-WALK_INLINE uint32_t trie_step(const Trie *trie, uint32_t position, Cell symbol, Children *children) {
+WALK_INLINE uint32_t trie_step(const SelectorTrie *trie, uint32_t position, Cell symbol, Children *children) {
     size_t mask = ((size_t)1 << trie->header.slot_bits) - 1,
            at = trie_hash(position, symbol) >> (64 - trie->header.slot_bits);
     *children = (Children){0};
     for (size_t probes = 0; probes <= mask; probes++, at = (at + 1) & mask) {
         uint32_t number = trie_number(trie, trie->layout.slots, at) - 1;
         if (number >= trie->header.node_count) break;
-        const TrieNode *node = trie_item(trie, trie->layout.nodes, number, sizeof *node);
+        const SelectorNode *node = trie_item(trie, trie->layout.nodes, number, sizeof *node);
         if (node->symbol != symbol || node->position != position) continue;
         uint32_t count = LESSER(cell_arity(symbol), (uint32_t)MAX_CHILDREN);
         if (node->first_child != 0 && (uint64_t)node->first_child + count <= trie->header.position_count)
@@ -94,7 +94,7 @@ WALK_INLINE uint32_t trie_step(const Trie *trie, uint32_t position, Cell symbol,
     return NO_NODE;
 }
 
-static inline bool trie_has_rare(const Trie *trie, uint32_t position) {
+static inline bool trie_has_rare(const SelectorTrie *trie, uint32_t position) {
     return *(const uint8_t *)trie_item(trie, trie->layout.rare_flags, position, 1);
 }
 
@@ -103,15 +103,16 @@ typedef struct {
     uint64_t offset;
     uint32_t size;
     bool is_dense;
-} RowSet;
+} SelectorRowSet;
 
 /* `set` is below the set count. A set that points outside the section is a fault, and empty. */
-RowSet trie_set(const Trie *trie, uint32_t set);
+SelectorRowSet trie_set(const SelectorTrie *trie, uint32_t set);
 
 /* The entries of a list whose rows are from `first_row` to before `end_row`. In a forged file they may hold any row. */
-const uint32_t *trie_entries(const Trie *trie, RowSet list, uint32_t first_row, uint32_t end_row, size_t *count);
+const uint32_t *trie_entries(const SelectorTrie *trie, SelectorRowSet list, uint32_t first_row, uint32_t end_row,
+                             size_t *count);
 
-bool trie_set_has(const Trie *trie, RowSet set, uint32_t row);
+bool trie_set_has(const SelectorTrie *trie, SelectorRowSet set, uint32_t row);
 
 /* Writes the trie, up to its bits, into the empty `section`, planning for a section of `budget` bytes. Writes nothing
  * if that allows no position. False if memory runs out. */

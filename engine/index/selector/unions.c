@@ -4,9 +4,9 @@
 enum { MAX_UNIONS = 512 };
 
 typedef struct {
-    const Trie *trie;
+    const SelectorTrie *trie;
     fdx_match match;
-    Link *links;
+    UnionLink *links;
     size_t link_count, link_room;
     uint32_t *unions;
     size_t union_count;
@@ -14,18 +14,19 @@ typedef struct {
     bool exact, finds_nothing;
     uint64_t nodes_visited;
     uint32_t variables_above[MAX_WALK_DEPTH + 2]; /* by depth: the link of the sets M on the way there */
-} Gathering;
+} UnionGathering;
 
-static uint32_t link_set(Gathering *gathering, uint32_t number, uint32_t next) {
-    RowSet set = trie_set(gathering->trie, number);
+static uint32_t link_set(UnionGathering *gathering, uint32_t number, uint32_t next) {
+    SelectorRowSet set = trie_set(gathering->trie, number);
     if (set.size == 0) return next;
-    Link after = next == NO_LINK ? (Link){0} : gathering->links[next];
-    gathering->links[gathering->link_count] = (Link){set, set.size + after.size, next, set.is_dense || after.has_dense};
+    UnionLink after = next == NO_LINK ? (UnionLink){0} : gathering->links[next];
+    gathering->links[gathering->link_count] =
+        (UnionLink){set, set.size + after.size, next, set.is_dense || after.has_dense};
     return (uint32_t)gathering->link_count++;
 }
 
 /* `implies_above` says that the union lies within that of the symbol above, which it can then replace. */
-static void require(Gathering *gathering, uint32_t link, uint32_t depth, bool implies_above) {
+static void require(UnionGathering *gathering, uint32_t link, uint32_t depth, bool implies_above) {
     gathering->finds_nothing |= link == NO_LINK;
     if (implies_above && gathering->union_count > 0 && gathering->last_depth + 1 == depth) gathering->union_count--;
     gathering->unions[gathering->union_count++] = link;
@@ -33,8 +34,8 @@ static void require(Gathering *gathering, uint32_t link, uint32_t depth, bool im
 }
 
 WALK_INLINE Children gather_symbol(void *context, uint32_t position, Cell cell, uint32_t depth) {
-    Gathering *gathering = context;
-    const Trie *trie = gathering->trie;
+    UnionGathering *gathering = context;
+    const SelectorTrie *trie = gathering->trie;
     Children children = {0};
     if (cell_is_variable(cell) && match_binds_goal(gathering->match)) return children;
     if (gathering->union_count == MAX_UNIONS || gathering->link_count + 2 > gathering->link_room) {
@@ -60,7 +61,7 @@ WALK_INLINE Children gather_symbol(void *context, uint32_t position, Cell cell, 
 }
 
 /* Sorts the unions by size, and drops those that hold every row. Returns how many are left. */
-static size_t order_unions(const Gathering *gathering) {
+static size_t order_unions(const UnionGathering *gathering) {
     uint32_t *unions = gathering->unions;
     size_t kept = 0;
     for (size_t i = 0; i < gathering->union_count; i++) {
@@ -74,18 +75,19 @@ static size_t order_unions(const Gathering *gathering) {
     return kept;
 }
 
-UnionsOutcome unions_of_goal(const Trie *trie, Lane *lane, size_t *link_count, bool *exact, IndexScratch *scratch) {
+UnionsOutcome unions_of_goal(const SelectorTrie *trie, SweepLane *lane, size_t *link_count, bool *exact,
+                             IndexScratch *scratch) {
     const Search *search = lane->search;
     size_t symbols = LESSER(search->goal.length, trie->header.position_count + 1);
-    Gathering gathering;
-    memset(&gathering, 0, offsetof(Gathering, variables_above));
+    UnionGathering gathering;
+    memset(&gathering, 0, offsetof(UnionGathering, variables_above));
     gathering.trie = trie;
     gathering.match = search->match;
     gathering.link_count = *link_count;
     gathering.link_room = *link_count + 2 * symbols;
     gathering.exact = true;
     gathering.variables_above[0] = NO_LINK;
-    gathering.links = scratch_reserve(scratch, LINKS_BUFFER, gathering.link_room, sizeof(Link));
+    gathering.links = scratch_reserve(scratch, LINKS_BUFFER, gathering.link_room, sizeof(UnionLink));
     gathering.unions = scratch_reserve(scratch, UNIONS_BUFFER, lane->first_step + MAX_UNIONS, sizeof(uint32_t));
     if (!gathering.links || !gathering.unions) return UNIONS_OUT_OF_MEMORY;
     gathering.unions += lane->first_step;

@@ -8,7 +8,7 @@ enum { MIN_WINDOW_ROWS = 64 };
 typedef struct {
     uint32_t first_row, row_count;
     uint64_t *bits;
-} Block;
+} SweepBlock;
 
 /* Clears the bits from `first` to `end`, which lie within one line. */
 static void clear_bits(uint64_t *bits, uint32_t first, uint32_t end) {
@@ -20,14 +20,14 @@ static void clear_bits(uint64_t *bits, uint32_t first, uint32_t end) {
 }
 
 /* Keeps only the block's rows from `from` on, in the live lines. */
-static void trim(Block block, uint32_t from, uint64_t live) {
+static void trim(SweepBlock block, uint32_t from, uint64_t live) {
     uint32_t last_line = (block.row_count - 1) / LINE_ROWS;
     if (live >> from / LINE_ROWS & 1) clear_bits(block.bits, from / LINE_ROWS * LINE_ROWS, from);
     if (live >> last_line & 1) clear_bits(block.bits, block.row_count, (last_line + 1) * LINE_ROWS);
 }
 
 /* Brings `resume` forward if the search has all that it wants. */
-static bool list_rows(Search *search, Block block, uint64_t live) {
+static bool list_rows(Search *search, SweepBlock block, uint64_t live) {
     size_t found = sieve_kernels()->count(block.bits, live),
            wanted = GREATER(search->wanted, (uint32_t)MIN_WINDOW_ROWS);
     if (!array_reserve(&search->rows, LESSER(found, wanted + LINE_ROWS))) return false;
@@ -44,7 +44,7 @@ static bool list_rows(Search *search, Block block, uint64_t live) {
     return true;
 }
 
-static bool sweep_block(const Lane *lane, Block block, BlockFilter *filter, void *context) {
+static bool sweep_block(const SweepLane *lane, SweepBlock block, BlockFilter *filter, void *context) {
     Search *search = lane->search;
     uint32_t from = search->from > block.first_row ? search->from - block.first_row : 0;
     if (from >= block.row_count) return true;
@@ -60,10 +60,10 @@ static bool sweep_block(const Lane *lane, Block block, BlockFilter *filter, void
     return true;
 }
 
-bool sweep(const Segment *segment, Lane *lanes, size_t count, BlockFilter *filter, void *context) {
+bool sweep(const Segment *segment, SweepLane *lanes, size_t count, BlockFilter *filter, void *context) {
     _Alignas(LINE_BYTES) uint64_t bits[BLOCK_WORDS];
     for (uint32_t first_row = 0; first_row < segment->row_count && count > 0; first_row += BLOCK_ROWS) {
-        Block block = {first_row, LESSER(segment->row_count - first_row, (uint32_t)BLOCK_ROWS), bits};
+        SweepBlock block = {first_row, LESSER(segment->row_count - first_row, (uint32_t)BLOCK_ROWS), bits};
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
             if (!sweep_block(&lanes[i], block, filter, context)) return false;

@@ -34,15 +34,15 @@ typedef struct {
     size_t at, end;
     unsigned width;
     bool passed_any, passed_symbol; /* whether anything, and anything but variables, was passed over */
-} Walk;
+} SliceWalk;
 
-WALK_INLINE Cell walk_next(Walk *walk) {
+WALK_INLINE Cell walk_next(SliceWalk *walk) {
     if (UNLIKELY(walk->at >= walk->end)) return CELL_NIL;
     uint64_t code = code_at(walk->codes, walk->width, walk->at++);
     return walk->dictionary ? walk->dictionary[LESSER(code, walk->max_code)] : walk->base + code;
 }
 
-WALK_INLINE void walk_pass_over(Walk *walk, size_t terms) {
+WALK_INLINE void walk_pass_over(SliceWalk *walk, size_t terms) {
     for (; terms > 0 && walk->at < walk->end; terms--) {
         Cell cell = walk_next(walk);
         walk->passed_any = true;
@@ -56,7 +56,7 @@ typedef struct {
     uint32_t unindexed; /* arguments after those */
 } WalkFrame;
 
-WALK_INLINE void walk_argument(Walk *walk, uint32_t position, Cell cell, Visitor *visit, void *context) {
+WALK_INLINE void walk_argument(SliceWalk *walk, uint32_t position, Cell cell, Visitor *visit, void *context) {
     WalkFrame frames[MAX_WALK_DEPTH + 1], frame = {0};
     for (uint32_t depth = 0;; position = frame.next++, cell = walk_next(walk)) {
         Children children = visit(context, position, cell, depth);
@@ -75,7 +75,7 @@ WALK_INLINE void walk_argument(Walk *walk, uint32_t position, Cell cell, Visitor
 
 /* Returns whether all that matters to the match was visited. */
 WALK_INLINE bool walk_goal(const Search *search, Roots roots, Visitor *visit, void *context) {
-    Walk walk = {.codes = search->goal.cells, .width = sizeof(Cell), .at = 1, .end = search->goal.length};
+    SliceWalk walk = {.codes = search->goal.cells, .width = sizeof(Cell), .at = 1, .end = search->goal.length};
     for (uint32_t argument = 0; walk.at < walk.end; argument++) {
         if (argument < roots.count && arguments_include(roots.arguments, argument))
             walk_argument(&walk, argument, walk_next(&walk), visit, context);
@@ -94,23 +94,23 @@ static inline void walk_prepare(const Segment *segment) {
 }
 
 /* The cells below a row's arguments. */
-WALK_INLINE Walk walk_of_heap(const Segment *segment, uint32_t row) {
+WALK_INLINE SliceWalk walk_of_heap(const Segment *segment, uint32_t row) {
     const Packed *heap = &segment->heap;
     size_t first, count;
     segment_heap_span(segment, row, &first, &count);
     packed_touch(heap, first, count);
-    return (Walk){.codes = heap->codes,
-                  .dictionary = heap->dictionary,
-                  .base = heap->header.base,
-                  .max_code = heap->header.max_code,
-                  .at = first,
-                  .end = first + count,
-                  .width = heap->header.width};
+    return (SliceWalk){.codes = heap->codes,
+                       .dictionary = heap->dictionary,
+                       .base = heap->header.base,
+                       .max_code = heap->header.max_code,
+                       .at = first,
+                       .end = first + count,
+                       .width = heap->header.width};
 }
 
 /* There are no more roots than the segment has arguments. */
 WALK_INLINE void walk_row(const Segment *segment, uint32_t row, Roots roots, Visitor *visit, void *context) {
-    Walk walk = walk_of_heap(segment, row);
+    SliceWalk walk = walk_of_heap(segment, row);
     for (uint32_t argument = 0; argument < roots.count; argument++) {
         Cell cell = packed_cell(&segment->columns[argument], row);
         if (arguments_include(roots.arguments, argument))

@@ -13,10 +13,10 @@ typedef struct {
     uint64_t bound;
     int32_t credit; /* what it has lately saved, less what it has cost */
     WordAutomaton automaton;
-} Pattern;
+} FactoredPattern;
 
 struct FactoredProcedure {
-    Pattern patterns[MOST_PATTERNS];
+    FactoredPattern patterns[MOST_PATTERNS];
     uint32_t pattern_count, patterns_dropped;
     /* A choice point refers to its rows, so each distinct list with gaps is kept: its length, then its rows. */
     ARRAY(uint32_t *) lists;
@@ -25,7 +25,8 @@ struct FactoredProcedure {
 
 void factored_destroy(FactoredProcedure *factored) {
     if (!factored) return;
-    for (Pattern *pattern = factored->patterns; pattern < factored->patterns + factored->pattern_count; pattern++) {
+    for (FactoredPattern *pattern = factored->patterns; pattern < factored->patterns + factored->pattern_count;
+         pattern++) {
         plan_free(&pattern->automaton.plan);
         memory_free(pattern->automaton.cases);
         memory_free(pattern->automaton.positions);
@@ -43,7 +44,7 @@ bool factored_is_forced(const Solver *solver) {
 
 /* ---- Building. Each returns false if there is to be no automaton, and halts the machine if memory runs out. ---- */
 
-static bool read_heads(Solver *solver, const Procedure *procedure, Heads *heads) {
+static bool read_heads(Solver *solver, const Procedure *procedure, FactoringHeads *heads) {
     for (uint32_t row = 0; row < procedure->resident->row_count; row++) {
         RowOrigin origin = procedure->resident->origins[row];
         Clause clause;
@@ -57,10 +58,10 @@ static bool read_heads(Solver *solver, const Procedure *procedure, Heads *heads)
 }
 
 /* The rows are sorted after each run, so distant clauses may share their steps. */
-static bool plan_heads(Solver *solver, const Heads *heads, uint64_t bound, WordAutomaton *automaton) {
+static bool plan_heads(Solver *solver, const FactoringHeads *heads, uint64_t bound, WordAutomaton *automaton) {
     PlanOptions options = {.costs = &unit_costs, .arguments = bound, .any_order = true, .effort = PLANNING_EFFORT};
-    Plan *plan = &automaton->plan;
-    size_t most_bytes = heads->letters.count * (sizeof(Step) + sizeof(Word)) +
+    FactoringPlan *plan = &automaton->plan;
+    size_t most_bytes = heads->letters.count * (sizeof(FactoringStep) + sizeof(Word)) +
                         2 * heads->starts.count * (sizeof(FactorState) + sizeof(Case));
     if (!resident_afford(solver, most_bytes)) return false;
     if (!plan_make(plan, heads, &options)) return halt_for_memory(solver);
@@ -71,19 +72,19 @@ static bool plan_heads(Solver *solver, const Heads *heads, uint64_t bound, WordA
     return true;
 }
 
-static void drop(Procedure *procedure, Pattern *pattern) {
+static void drop(Procedure *procedure, FactoredPattern *pattern) {
     pattern->credit = -1;
     /* With none left, only a great many more clashes bring the calls back here. */
     FactoredProcedure *factored = procedure->factored;
     if (++factored->patterns_dropped == factored->pattern_count) procedure->clashes = -(int64_t)CLASHES_DUE * 1024;
 }
 
-static Pattern *add_pattern(Solver *solver, Procedure *procedure, uint64_t bound) {
+static FactoredPattern *add_pattern(Solver *solver, Procedure *procedure, uint64_t bound) {
     FactoredProcedure *factored = procedure->factored;
     if (factored->pattern_count == MOST_PATTERNS) return NULL;
-    Pattern *pattern = &factored->patterns[factored->pattern_count++];
-    *pattern = (Pattern){.bound = bound, .credit = MOST_CREDIT};
-    Heads heads = {0};
+    FactoredPattern *pattern = &factored->patterns[factored->pattern_count++];
+    *pattern = (FactoredPattern){.bound = bound, .credit = MOST_CREDIT};
+    FactoringHeads heads = {0};
     if (!read_heads(solver, procedure, &heads) || !plan_heads(solver, &heads, bound, &pattern->automaton))
         drop(procedure, pattern);
     heads_free(&heads);
@@ -144,8 +145,8 @@ static inline RowRange range_of(Solver *solver, FactoredProcedure *factored, con
     return list ? (RowRange){list, 0, found->count} : span;
 }
 
-static inline void keep_account(const Solver *solver, Procedure *procedure, Pattern *pattern, uint32_t ruled_out,
-                                uint32_t work) {
+static inline void keep_account(const Solver *solver, Procedure *procedure, FactoredPattern *pattern,
+                                uint32_t ruled_out, uint32_t work) {
     int32_t saving = (int32_t)LESSER(ruled_out, (uint32_t)MOST_ROWS_SAVED) * ROW_SAVING;
     pattern->credit = LESSER(pattern->credit + saving - CALL_COST - (int32_t)work, (int32_t)MOST_CREDIT);
     if (LIKELY(pattern->credit >= 0)) return;
@@ -155,7 +156,7 @@ static inline void keep_account(const Solver *solver, Procedure *procedure, Patt
         drop(procedure, pattern);
 }
 
-static inline Pattern *pattern_for(Solver *solver, Procedure *procedure, uint64_t bound) {
+static inline FactoredPattern *pattern_for(Solver *solver, Procedure *procedure, uint64_t bound) {
     if (UNLIKELY(!procedure->factored) && !prepare(solver, procedure)) return NULL;
     FactoredProcedure *factored = procedure->factored;
     for (uint32_t i = 0; i < factored->pattern_count; i++)
@@ -164,7 +165,7 @@ static inline Pattern *pattern_for(Solver *solver, Procedure *procedure, uint64_
 }
 
 bool factored_find(Solver *solver, Procedure *procedure, uint64_t bound, RowRange *range) {
-    Pattern *pattern = bound ? pattern_for(solver, procedure, bound) : NULL;
+    FactoredPattern *pattern = bound ? pattern_for(solver, procedure, bound) : NULL;
     *range = (RowRange){0};
     if (!pattern || pattern->credit < 0) return solver->state != MACHINE_RUNNING;
     solver->context->searcher.methods_used |= 1U << INDEX_FACTORING;

@@ -5,9 +5,9 @@ enum { FEW_CASES = 4 };
 typedef struct {
     uint32_t *states;
     uint32_t count, allowance;
-} Pending;
+} PendingEdge;
 
-static inline bool make_step(Step step, const Word *heap, Word *positions) {
+static inline bool make_step(FactoringStep step, const Word *heap, Word *positions) {
     Word word = positions[step.position];
     Cell key = word_key(heap, word);
     if (cell_is_variable(step.cell)) {
@@ -26,7 +26,7 @@ static inline bool make_steps(const WordAutomaton *automaton, const FactorState 
     return true;
 }
 
-static inline bool make_pending(Pending *pending, const Case *next) {
+static inline bool make_pending(PendingEdge *pending, const Case *next) {
     if (!pending->allowance) return false;
     pending->allowance--;
     pending->states[pending->count++] = (uint32_t)next->state;
@@ -34,7 +34,7 @@ static inline bool make_pending(Pending *pending, const Case *next) {
 }
 
 /* `key` is 0 for a variable, which every child takes. */
-static inline bool branch(Pending *pending, const Case *cases, uint32_t count, Cell key) {
+static inline bool branch(PendingEdge *pending, const Case *cases, uint32_t count, Cell key) {
     const Case *end = cases + count;
     for (; cases < end && (!key || cases->symbol == ANY_SYMBOL); cases++)
         if (!make_pending(pending, cases)) return false;
@@ -56,7 +56,7 @@ static inline bool add_row(FoundRows *found, uint32_t row) {
 bool word_automaton_run(const WordAutomaton *automaton, const Word *heap, const Word *arguments, uint32_t arity,
                         FoundRows *found) {
     uint32_t states[MOST_STATES_TRIED];
-    Pending pending = {states, 1, MOST_STATES_TRIED - 1};
+    PendingEdge pending = {states, 1, MOST_STATES_TRIED - 1};
     states[0] = found->count = found->work = 0;
     for (uint32_t i = 0; i < arity; i++) automaton->positions[i] = arguments[i];
     while (pending.count) {

@@ -8,7 +8,7 @@
 enum { MOST_STATES_TRIED = 128, MOST_ROWS_FOUND = 32 };
 
 typedef struct {
-    Plan plan;
+    FactoringPlan plan;
     Case *cases;
     Word *positions;
 } WordAutomaton;

@@ -122,7 +122,7 @@ Code *resident_compile(Solver *solver, Procedure *procedure, uint32_t row) {
 
 /* ---- Hash tables ---- */
 
-static void sort_into_buckets(const Resident *resident, uint32_t arity, Lookup *lookup, size_t buckets) {
+static void sort_into_buckets(const Resident *resident, uint32_t arity, ResidentLookup *lookup, size_t buckets) {
     for (size_t row = 0; row < resident->row_count; row++) {
         uint64_t hash = lookup_hash(resident->keys + row * arity, lookup->columns);
         lookup->starts[hash >> lookup->shift]++;
@@ -139,7 +139,7 @@ static bool add_lookup(Solver *solver, Resident *resident, uint32_t arity, uint6
     unsigned bits = bit_width(resident->row_count) + 1;
     size_t buckets = (size_t)1 << bits, items = buckets + 1 + resident->row_count + buckets / 4 + 1;
     if (!resident_afford(solver, items * sizeof(uint32_t))) return true;
-    Lookup lookup = {columns, 64 - bits, memory_zeroed(items, sizeof(uint32_t)), NULL, NULL};
+    ResidentLookup lookup = {columns, 64 - bits, memory_zeroed(items, sizeof(uint32_t)), NULL, NULL};
     if (!lookup.starts || !array_reserve(&resident->lookups, 1) ||
         !word_map_put(&resident->lookup_of_columns, columns, (uint32_t)resident->lookups.count)) {
         memory_free(lookup.starts);

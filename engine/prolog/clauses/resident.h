@@ -16,7 +16,7 @@ typedef struct {
     unsigned shift;
     uint32_t *starts, *rows;
     uint8_t *filter;
-} Lookup;
+} ResidentLookup;
 
 typedef struct {
     uint32_t part, row;
@@ -29,7 +29,7 @@ typedef struct {
     Cell *keys;      /* 0 for a variable */
     Code **codes;    /* each compiled on first use; NULL if the keys are the whole facts */
     RowOrigin *origins;
-    ARRAY(Lookup) lookups;
+    ARRAY(ResidentLookup) lookups;
     WordMap lookup_of_columns;
 } Resident;
 
@@ -46,7 +46,7 @@ static inline uint64_t lookup_hash(const Cell *keys, uint64_t columns) {
     return hash * UINT64_C(0xe7037ed1a0b428db);
 }
 
-static inline uint8_t lookup_bit(const Lookup *lookup, uint64_t hash) {
+static inline uint8_t lookup_bit(const ResidentLookup *lookup, uint64_t hash) {
     return (uint8_t)(1U << (hash >> (lookup->shift - 3) & 7));
 }
 
@@ -57,7 +57,7 @@ static inline bool resident_find(const Resident *resident, const Cell *keys, uin
     if (resident->is_scanned || !bound) return true;
     uint32_t number = word_map_get(&resident->lookup_of_columns, columns);
     if (number == WORD_MAP_ABSENT) return false;
-    const Lookup *lookup = &resident->lookups.items[number];
+    const ResidentLookup *lookup = &resident->lookups.items[number];
     uint64_t hash = lookup_hash(keys, columns), bucket = hash >> lookup->shift;
     range->end = 0;
     if (lookup->filter[bucket] & lookup_bit(lookup, hash))

@@ -9,7 +9,7 @@ typedef struct {
     Cells *cells;
     Text variables[MAX_VARIABLES];
     uint32_t variable_count;
-} Reader;
+} DefinitionReader;
 
 /* The priorities are the operator's own, and the highest that its right side may have. */
 static const struct {
@@ -24,7 +24,7 @@ static const struct {
 
 #define WORD_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_$"
 
-static Text peek(Reader *reader) {
+static Text peek(DefinitionReader *reader) {
     reader->at += strspn(reader->at, " ");
     size_t size = strspn(reader->at, WORD_CHARACTERS);
     if (!size) size = strspn(reader->at, "+-*/\\^<>=:.?@");
@@ -32,15 +32,15 @@ static Text peek(Reader *reader) {
     return (Text){reader->at, size ? size : *reader->at != 0};
 }
 
-static bool take(Reader *reader, const char *token) {
+static bool take(DefinitionReader *reader, const char *token) {
     if (!text_is(peek(reader), token)) return false;
     reader->at += strlen(token);
     return true;
 }
 
-static bool add(Reader *reader, Cell cell) { return cell != NO_CELL && array_push(reader->cells, cell); }
+static bool add(DefinitionReader *reader, Cell cell) { return cell != NO_CELL && array_push(reader->cells, cell); }
 
-static bool insert_functor(Reader *reader, size_t start, Text name, uint32_t arity) {
+static bool insert_functor(DefinitionReader *reader, size_t start, Text name, uint32_t arity) {
     Cell functor = symbols_functor(reader->symbols, name, arity);
     if (!add(reader, functor)) return false;
     Cell *cells = reader->cells->items + start;
@@ -49,9 +49,9 @@ static bool insert_functor(Reader *reader, size_t start, Text name, uint32_t ari
     return true;
 }
 
-static bool read_term(Reader *reader, int priority);
+static bool read_term(DefinitionReader *reader, int priority);
 
-static bool read_list(Reader *reader) {
+static bool read_list(DefinitionReader *reader) {
     if (take(reader, "]")) return add(reader, CELL_NIL);
     do {
         if (!add(reader, CELL_CONS) || !read_term(reader, ARGUMENT_PRIORITY)) return false;
@@ -59,7 +59,7 @@ static bool read_list(Reader *reader) {
     return (take(reader, "|") ? read_term(reader, ARGUMENT_PRIORITY) : add(reader, CELL_NIL)) && take(reader, "]");
 }
 
-static bool read_variable(Reader *reader, Text name) {
+static bool read_variable(DefinitionReader *reader, Text name) {
     for (uint32_t i = 0; i < reader->variable_count && !text_is(name, "_"); i++)
         if (text_equal(reader->variables[i], name)) return add(reader, cell_variable(i));
     if (reader->variable_count == MAX_VARIABLES) return false;
@@ -67,7 +67,7 @@ static bool read_variable(Reader *reader, Text name) {
     return add(reader, cell_variable(reader->variable_count++));
 }
 
-static bool read_callable(Reader *reader, Text name) {
+static bool read_callable(DefinitionReader *reader, Text name) {
     size_t start = reader->cells->count;
     uint32_t arity = 0;
     if (*reader->at == '(') {
@@ -81,7 +81,7 @@ static bool read_callable(Reader *reader, Text name) {
     return insert_functor(reader, start, name, arity);
 }
 
-static bool read_primary(Reader *reader) {
+static bool read_primary(DefinitionReader *reader) {
     if (take(reader, "(")) return read_term(reader, CLAUSE_PRIORITY) && take(reader, ")");
     if (take(reader, "[")) return read_list(reader);
     Text token = peek(reader);
@@ -94,7 +94,7 @@ static bool read_primary(Reader *reader) {
     return add(reader, cell_integer(value));
 }
 
-static bool read_term(Reader *reader, int priority) {
+static bool read_term(DefinitionReader *reader, int priority) {
     size_t start = reader->cells->count;
     if (!read_primary(reader)) return false;
     for (;;) {
@@ -107,7 +107,7 @@ static bool read_term(Reader *reader, int priority) {
 }
 
 bool definition_read(Symbols *symbols, const char **text, Cells *cells, Term *clause) {
-    Reader reader = {.symbols = symbols, .at = *text, .cells = cells};
+    DefinitionReader reader = {.symbols = symbols, .at = *text, .cells = cells};
     cells->count = 0;
     if (!read_term(&reader, CLAUSE_PRIORITY) || !take(&reader, ".")) return false;
     *text = peek(&reader).bytes;

@@ -14,9 +14,9 @@ typedef struct {
     bool is_obscure;  /* from here on, anything may depend on anything */
     size_t count;
     Sighting sightings[MAX_CHAIN_VARIABLES];
-} Survey;
+} BackjumpSurvey;
 
-static Sighting *note_variable(Survey *survey, Word variable) {
+static Sighting *note_variable(BackjumpSurvey *survey, Word variable) {
     for (Sighting *sighting = survey->sightings; sighting < survey->sightings + survey->count; sighting++)
         if (sighting->variable == variable) {
             survey->binders |= sighting->binder;
@@ -29,7 +29,7 @@ static Sighting *note_variable(Survey *survey, Word variable) {
 }
 
 /* Entering must stay cheap, so it looks only one level down. */
-static void note_structure(Survey *survey, Word structure) {
+static void note_structure(BackjumpSurvey *survey, Word structure) {
     Word functor = survey->heap[word_index(structure)];
     if (functor & FUNCTOR_GROUND) return;
     survey->is_obscure |= cell_arity(functor) > MAX_OPENED_ARITY;
@@ -40,7 +40,7 @@ static void note_structure(Survey *survey, Word structure) {
     }
 }
 
-static void note_call(Survey *survey, const Instruction *call) {
+static void note_call(BackjumpSurvey *survey, const Instruction *call) {
     Effect effect = call->procedure->effect;
     uint32_t arity = call->procedure->arity;
     survey->binders = 0;
@@ -59,7 +59,7 @@ static void note_call(Survey *survey, const Instruction *call) {
 }
 
 void chain_enter(Solver *solver, const Instruction *chain) {
-    Survey survey;
+    BackjumpSurvey survey;
     Word *links = solver->heap + solver->frame + chain->slot;
     survey.heap = solver->heap, survey.slots = solver->heap + solver->frame;
     survey.count = 0, survey.is_obscure = solver->has_waiting;

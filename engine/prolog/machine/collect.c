@@ -9,18 +9,18 @@ typedef struct {
     Solver *solver;
     uint64_t *marks;
     uint32_t *marks_before; /* for each word of `marks` */
-} Collection;
+} AnswerCollection;
 
 static bool is_pointer(Word word) { return word_is_variable(word) || word_is_structure(word); }
 
-static void mark_word(Collection *collection, uint32_t at) {
+static void mark_word(AnswerCollection *collection, uint32_t at) {
     if (bitmap_test(collection->marks, at)) return;
     bitmap_set(collection->marks, at);
     Rows *pending = &collection->solver->visited;
     if (is_pointer(collection->solver->heap[at])) pending->items[pending->count++] = at;
 }
 
-static bool mark_target(Collection *collection, Word word) {
+static bool mark_target(AnswerCollection *collection, Word word) {
     Solver *solver = collection->solver;
     uint32_t at = word_index(word);
     if (bitmap_test(collection->marks, at)) return true;
@@ -30,7 +30,7 @@ static bool mark_target(Collection *collection, Word word) {
     return true;
 }
 
-static bool mark_structure(Collection *collection, uint32_t at) {
+static bool mark_structure(AnswerCollection *collection, uint32_t at) {
     Solver *solver = collection->solver;
     bool is_marked = mark_target(collection, word_structure(at));
     while (is_marked && solver->visited.count)
@@ -38,7 +38,7 @@ static bool mark_structure(Collection *collection, uint32_t at) {
     return is_marked;
 }
 
-static bool mark_roots(Collection *collection) {
+static bool mark_roots(AnswerCollection *collection) {
     Solver *solver = collection->solver;
     solver->visited.count = 0;
     bitmap_set(collection->marks, 0);
@@ -50,16 +50,16 @@ static bool mark_roots(Collection *collection) {
            mark_structure(collection, solver->frame);
 }
 
-static uint32_t new_place(const Collection *collection, uint32_t at) {
+static uint32_t new_place(const AnswerCollection *collection, uint32_t at) {
     uint64_t earlier = collection->marks[at / 64] & ((UINT64_C(1) << (at % 64)) - 1);
     return collection->marks_before[at / 64] + (uint32_t)__builtin_popcountll(earlier);
 }
 
-static Word moved(const Collection *collection, Word word) {
+static Word moved(const AnswerCollection *collection, Word word) {
     return is_pointer(word) ? word - word_index(word) + new_place(collection, word_index(word)) : word;
 }
 
-static void slide_heap(Collection *collection, size_t mark_words) {
+static void slide_heap(AnswerCollection *collection, size_t mark_words) {
     Word *heap = collection->solver->heap;
     uint32_t top = 0;
     for (size_t i = 0; i < mark_words; i++)
@@ -69,7 +69,7 @@ static void slide_heap(Collection *collection, size_t mark_words) {
 }
 
 /* A cut leaves entries behind for words that are now younger than their choice point. They go too. */
-static void slide_stacks(Collection *collection) {
+static void slide_stacks(AnswerCollection *collection) {
     Solver *solver = collection->solver;
     uint32_t from = 0, kept = 0;
     for (uint32_t i = 0; i < solver->choice_count; i++) {
@@ -92,7 +92,7 @@ static void slide_stacks(Collection *collection) {
 
 static bool collect(Solver *solver) {
     size_t mark_words = solver->heap_top / 64 + 1;
-    Collection collection = {solver, memory_zeroed(mark_words, sizeof(uint64_t) + sizeof(uint32_t)), NULL};
+    AnswerCollection collection = {solver, memory_zeroed(mark_words, sizeof(uint64_t) + sizeof(uint32_t)), NULL};
     bool is_marked = collection.marks && mark_roots(&collection);
     if (is_marked) {
         collection.marks_before = (uint32_t *)(collection.marks + mark_words);

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t at; /* a goal's place in the clause; an operation; or the instruction that jumps here */
     Scope scope;
     uint32_t other; /* for a DO_JUMP, the DO_TRY that lands behind it */
-} Task;
+} CompileTask;
 
 struct Compiler {
     Solver *solver;
@@ -23,7 +23,7 @@ struct Compiler {
     uint32_t frame_size;
     uint32_t scanned, variables_seen; /* so many variables occur before that place */
     Rows ends;
-    ARRAY(Task) tasks;
+    ARRAY(CompileTask) tasks;
     ARRAY(Instruction) instructions;
     Rows starts; /* of each instruction's cells */
     Cells cells;
@@ -140,7 +140,7 @@ typedef struct {
     bool may_jump;
     uint32_t places[MAX_CHAIN_CALLS];
     Procedure *procedures[MAX_CHAIN_CALLS];
-} Chain;
+} JumpChain;
 
 /* Variables are numbered as they first appear, and goals are compiled in the order of the text. */
 static uint32_t variables_before(Compiler *compiler, uint32_t at) {
@@ -160,7 +160,7 @@ static bool holds_variables(const Compiler *compiler, uint32_t at, uint32_t firs
 }
 
 /* Nothing jumps over the last call, so it may be any rule. Outside a condition, that would spoil a last call. */
-static bool find_chain(Compiler *compiler, uint32_t conjunction, Scope scope, Chain *chain) {
+static bool find_chain(Compiler *compiler, uint32_t conjunction, Scope scope, JumpChain *chain) {
     uint32_t fresh = variables_before(compiler, conjunction), fresh_end = fresh;
     chain->count = 0, chain->rest = conjunction, chain->may_jump = false;
     for (bool goes_on = true; goes_on && chain->rest != NO_GOAL && chain->count < MAX_CHAIN_CALLS;) {
@@ -181,7 +181,7 @@ static bool find_chain(Compiler *compiler, uint32_t conjunction, Scope scope, Ch
     return true;
 }
 
-static bool add_chain(Compiler *compiler, const Chain *chain, Scope scope) {
+static bool add_chain(Compiler *compiler, const JumpChain *chain, Scope scope) {
     uint32_t slot = compiler->frame_size;
     compiler->frame_size += chain->count;
     for (uint32_t i = 0; i < chain->count; i++) {
@@ -195,20 +195,21 @@ static bool add_chain(Compiler *compiler, const Chain *chain, Scope scope) {
 /* ---- Control. Tasks are pushed last first. ---- */
 
 static bool push_goal(Compiler *compiler, uint32_t at, Scope scope) {
-    return at == NO_GOAL || array_push(&compiler->tasks, (Task){TASK_GOAL, at, scope, 0});
+    return at == NO_GOAL || array_push(&compiler->tasks, (CompileTask){TASK_GOAL, at, scope, 0});
 }
 
 static bool push_operation(Compiler *compiler, Operation operation, uint32_t slot) {
-    return array_push(&compiler->tasks, (Task){TASK_EMIT, operation, {.slot = slot}, 0});
+    return array_push(&compiler->tasks, (CompileTask){TASK_EMIT, operation, {.slot = slot}, 0});
 }
 
 /* Emits a DO_TRY, and plans the end of the first branch and all of the second: a goal, or else `otherwise`. */
 static bool open_branches(Compiler *compiler, uint32_t slot, uint32_t second, bool otherwise, Scope scope) {
     uint32_t try_at = (uint32_t)compiler->instructions.count;
     return emit(compiler, (Instruction){.operation = DO_TRY, .slot = slot}, 0) &&
-           array_push(&compiler->tasks, (Task){TASK_LAND, try_at, scope, 0}) && push_goal(compiler, second, scope) &&
+           array_push(&compiler->tasks, (CompileTask){TASK_LAND, try_at, scope, 0}) &&
+           push_goal(compiler, second, scope) &&
            (second != NO_GOAL || otherwise || push_operation(compiler, DO_FAIL, 0)) &&
-           array_push(&compiler->tasks, (Task){TASK_EMIT, DO_JUMP, scope, try_at});
+           array_push(&compiler->tasks, (CompileTask){TASK_EMIT, DO_JUMP, scope, try_at});
 }
 
 static Scope condition_scope(Compiler *compiler) { return (Scope){compiler->frame_size++, true, true}; }
@@ -231,12 +232,12 @@ static bool add_negation(Compiler *compiler, uint32_t goal, uint32_t unless, Sco
     Scope inner = condition_scope(compiler);
     return open_branches(compiler, inner.slot, NO_GOAL, true, scope) && push_operation(compiler, DO_FAIL, 0) &&
            push_operation(compiler, DO_CUT, inner.slot) &&
-           (unless == NO_GOAL || array_push(&compiler->tasks, (Task){TASK_NEGATION, unless, inner, 0})) &&
+           (unless == NO_GOAL || array_push(&compiler->tasks, (CompileTask){TASK_NEGATION, unless, inner, 0})) &&
            push_goal(compiler, goal, inner);
 }
 
 static bool add_conjunction(Compiler *compiler, uint32_t at, Scope scope) {
-    Chain chain;
+    JumpChain chain;
     if (!find_chain(compiler, at, scope, &chain)) return false;
     if (chain.may_jump) return add_chain(compiler, &chain, scope) && push_goal(compiler, chain.rest, scope);
     return push_goal(compiler, compiler->ends.items[at + 1], scope) && push_goal(compiler, at + 1, scope);
@@ -294,7 +295,7 @@ static void land(Compiler *compiler, uint32_t from) {
     compiler->instructions.items[from].jump = (uint32_t)compiler->instructions.count - from;
 }
 
-static bool do_task(Compiler *compiler, Task task) {
+static bool do_task(Compiler *compiler, CompileTask task) {
     if (task.kind == TASK_GOAL) return add_goal(compiler, task.at, task.scope);
     if (task.kind == TASK_NEGATION) return add_negation(compiler, task.at, NO_GOAL, task.scope);
     if (task.kind == TASK_LAND) {

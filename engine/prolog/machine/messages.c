@@ -43,12 +43,12 @@ static void add_symbol(Gist *gist, const Solver *solver, Cell cell) {
 typedef struct {
     uint32_t left;
     bool is_list;
-} OpenTerm;
+} OpenMessageTerm;
 
 /* Closes the terms that end at `cell`, and returns where the next one starts. */
-static const Cell *add_separators(Gist *gist, const Cell *cell, OpenTerm *open, size_t *depth) {
+static const Cell *add_separators(Gist *gist, const Cell *cell, OpenMessageTerm *open, size_t *depth) {
     for (; *depth; --*depth) {
-        OpenTerm *term = &open[*depth - 1];
+        OpenMessageTerm *term = &open[*depth - 1];
         if (term->is_list && term->left == 2 && *cell == CELL_CONS) return add(gist, ","), cell + 1;
         if (term->is_list && term->left == 2 && *cell == CELL_NIL) cell++, term->left--;
         if (--term->left) return add(gist, term->is_list ? "|" : ","), cell;
@@ -59,13 +59,13 @@ static const Cell *add_separators(Gist *gist, const Cell *cell, OpenTerm *open, 
 
 static Gist gist_of(const Solver *solver, const Cell *cell) {
     Gist gist = {0};
-    OpenTerm open[SHOWN_DEPTH];
+    OpenMessageTerm open[SHOWN_DEPTH];
     size_t depth = 0;
     do {
         if (cell_is_compound(*cell) && depth < SHOWN_DEPTH) {
             if (*cell != CELL_CONS) add_symbol(&gist, solver, *cell);
             add(&gist, *cell == CELL_CONS ? "[" : "(");
-            open[depth++] = (OpenTerm){cell_arity(*cell), *cell == CELL_CONS};
+            open[depth++] = (OpenMessageTerm){cell_arity(*cell), *cell == CELL_CONS};
             cell++;
             continue;
         }

@@ -10,7 +10,7 @@ typedef struct {
     unsigned shift, digit;
     Fork fork;
     unsigned drafts; /* a bit for each child that is one */
-} Pending;
+} PendingNode;
 
 typedef struct {
     NodeStore *store;
@@ -18,8 +18,8 @@ typedef struct {
     const CellString *strings;
     SetNode *const *tails; /* or NULL */
     size_t count, fetched;
-    ARRAY(Pending) pending;
-} Build;
+    ARRAY(PendingNode) pending;
+} TrieBuild;
 
 static bool fits_leaf(const CellString *strings, size_t count, size_t prefix_length, size_t skipped) {
     if (count == 1 || count > LEAF_STRINGS) return count == 1;
@@ -28,7 +28,7 @@ static bool fits_leaf(const CellString *strings, size_t count, size_t prefix_len
     return length <= LEAF_CELLS;
 }
 
-static void begin_branch(Build *build, size_t first, size_t end, size_t skipped) {
+static void begin_branch(TrieBuild *build, size_t first, size_t end, size_t skipped) {
     /* Sorted strings lie anywhere, and each step of a binary search would wait for one. */
     if (end - first <= CACHED_STRINGS && build->count > CACHED_STRINGS)
         for (build->fetched = GREATER(build->fetched, first);
@@ -39,12 +39,12 @@ static void begin_branch(Build *build, size_t first, size_t end, size_t skipped)
     size_t length = strings_agree(low, high);
     Cell cell = string_cell(low, length);
     unsigned shift = shift_of(cell ^ string_cell(high, length));
-    Pending branch = {first, end, {low.cells, length}, skipped + length, shift, 0, {.key = key_of(cell, shift)}, 0};
+    PendingNode branch = {first, end, {low.cells, length}, skipped + length, shift, 0, {.key = key_of(cell, shift)}, 0};
     store_expect(build->store, array_push(&build->pending, branch));
 }
 
 /* Notes the next child's digit, and returns where its strings end. */
-static size_t next_child(const Build *build, Pending *branch) {
+static size_t next_child(const TrieBuild *build, PendingNode *branch) {
     branch->digit = digit_of(string_cell(build->strings[branch->next], branch->depth), branch->shift);
     size_t low = branch->next + 1, high = branch->end;
     while (low < high) {
@@ -57,18 +57,18 @@ static size_t next_child(const Build *build, Pending *branch) {
     return low;
 }
 
-typedef bool EndMaker(Build *build, size_t first, size_t end, size_t skipped, SetNode **node);
+typedef bool EndMaker(TrieBuild *build, size_t first, size_t end, size_t skipped, SetNode **node);
 
-static bool make_leaf(Build *build, size_t first, size_t end, size_t skipped, SetNode **node) {
+static bool make_leaf(TrieBuild *build, size_t first, size_t end, size_t skipped, SetNode **node) {
     if (!fits_leaf(build->strings + first, end - first, 0, skipped)) return false;
-    Pending *parent = &build->pending.items[build->pending.count - 1];
+    PendingNode *parent = &build->pending.items[build->pending.count - 1];
     parent->drafts |= 1U << parent->digit;
     *node = leaf_draft(build->store, NO_CELLS, build->strings + first, end - first, skipped);
     return true;
 }
 
-static SetNode *end_branch(Build *build) {
-    Pending *branch = &build->pending.items[--build->pending.count];
+static SetNode *end_branch(TrieBuild *build) {
+    PendingNode *branch = &build->pending.items[--build->pending.count];
     SetNode **children = branch->fork.children;
     for (unsigned i = 0; i < FANOUT; i++)
         if (branch->drafts >> i & 1) children[i] = leaf_finish(build->store, children[i]);
@@ -79,11 +79,11 @@ static SetNode *end_branch(Build *build) {
 }
 
 /* Makes branches over two or more strings, down to the runs that `make_end` accepts. */
-static SetNode *make_branches(Build *build, EndMaker *make_end) {
+static SetNode *make_branches(TrieBuild *build, EndMaker *make_end) {
     SetNode *node = NULL;
     begin_branch(build, 0, build->count, 0);
     while (build->pending.count) {
-        Pending *branch = &build->pending.items[build->pending.count - 1];
+        PendingNode *branch = &build->pending.items[build->pending.count - 1];
         if (node) branch->fork.children[branch->digit] = node;
         node = NULL;
         if (branch->next == branch->end || build->store->failure) {
@@ -100,7 +100,7 @@ static SetNode *make_branches(Build *build, EndMaker *make_end) {
 static SetNode *build_prefixed(NodeStore *store, CellString prefix, const CellString *strings, size_t count) {
     if (count == 0) return NULL;
     if (fits_leaf(strings, count, prefix.length, 0)) return node_leaf(store, prefix, strings, count);
-    return make_branches(&(Build){.store = store, .prefix = prefix, .strings = strings, .count = count}, make_leaf);
+    return make_branches(&(TrieBuild){.store = store, .prefix = prefix, .strings = strings, .count = count}, make_leaf);
 }
 
 SetNode *set_build(NodeStore *store, const CellString *strings, size_t count) {
@@ -120,7 +120,7 @@ SetNode *set_prefixed(NodeStore *store, CellString prefix, SetView view) {
     return build_prefixed(store, prefix, strings, count);
 }
 
-static bool make_tail(Build *build, size_t first, size_t end, size_t skipped, SetNode **node) {
+static bool make_tail(TrieBuild *build, size_t first, size_t end, size_t skipped, SetNode **node) {
     if (end - first > 1) return false;
     *node = set_prefixed(build->store, string_after(build->strings[first], skipped), view_of(build->tails[first]));
     return true;
@@ -128,7 +128,7 @@ static bool make_tail(Build *build, size_t first, size_t end, size_t skipped, Se
 
 SetNode *set_graft(NodeStore *store, const CellString *strings, SetNode *const *tails, size_t count) {
     if (count < 2) return count ? set_prefixed(store, strings[0], view_of(tails[0])) : NULL;
-    return make_branches(&(Build){.store = store, .strings = strings, .tails = tails, .count = count}, make_tail);
+    return make_branches(&(TrieBuild){.store = store, .strings = strings, .tails = tails, .count = count}, make_tail);
 }
 
 SetNode *set_assemble(NodeStore *store, CellString stem, unsigned shift, const Fork *fork) {

@@ -8,9 +8,9 @@ typedef struct {
     unsigned shift, next; /* the digit to do next */
     SetView left[FANOUT], right[FANOUT];
     Fork fork; /* the results */
-} Split;
+} TrieSplit;
 
-typedef ARRAY(Split) Splits;
+typedef ARRAY(TrieSplit) Splits;
 
 /* The bits in which the view's strings differ at cell `at`, given that they agree before it; and one of those cells. */
 static inline Cell differences_at(SetView view, size_t at, Cell *sample) {
@@ -47,7 +47,7 @@ static void push_split(NodeStore *store, Splits *splits, SetView left, SetView r
         differences = differences_at(left, at, &left_cell) | differences_at(right, at, &right_cell);
         if ((differences |= left_cell ^ right_cell)) break;
     }
-    Split *split = &splits->items[splits->count++];
+    TrieSplit *split = &splits->items[splits->count++];
     split->stem = (CellString){view_stem(left.node->is_leaf ? right : left).cells, at};
     split->shift = shift_of(differences);
     split->next = 0;
@@ -95,7 +95,7 @@ SetNode *set_combine(NodeStore *store, Keep keep, SetNode *left, SetNode *right)
     Splits splits = {0};
     SetNode *node = start_pair(store, &splits, keep, view_of(left), view_of(right));
     while (splits.count) {
-        Split *split = &splits.items[splits.count - 1];
+        TrieSplit *split = &splits.items[splits.count - 1];
         if (node) split->fork.children[split->next - 1] = node;
         if (split->next < FANOUT && !store->failure) {
             unsigned digit = split->next++;
@@ -124,7 +124,7 @@ bool set_combines_to_nothing(NodeStore *store, Keep keep, SetNode *left, SetNode
     Splits splits = {0};
     bool has_string = test_pair(store, &splits, keep, view_of(left), view_of(right));
     while (splits.count && !has_string && !store->failure) {
-        Split *split = &splits.items[splits.count - 1];
+        TrieSplit *split = &splits.items[splits.count - 1];
         unsigned digit = split->next++;
         if (split->next == FANOUT) splits.count--;
         has_string = test_pair(store, &splits, keep, split->left[digit], split->right[digit]);

@@ -13,9 +13,9 @@ typedef struct {
     uint32_t depth;
     uint8_t key_cells; /* how many cells from there the keys stand for; 0 until they are loaded */
     bool is_cached;    /* or its strings will not be read again */
-} Run;
+} StringRun;
 
-typedef ARRAY(Run) Runs;
+typedef ARRAY(StringRun) Runs;
 
 typedef struct {
     const Cell *cells;
@@ -28,7 +28,7 @@ static inline CellString entry_string(const Cell *cells, StringEntry entry) {
     return (CellString){cells + (entry.span >> ENTRY_LENGTH_BITS), entry.span & ((1U << ENTRY_LENGTH_BITS) - 1)};
 }
 
-static void load_keys(const Sort *sort, Run run) {
+static void load_keys(const Sort *sort, StringRun run) {
     StringEntry *entries = sort->entries + run.first;
     for (size_t i = 0; i < run.count; i++) {
         if (i + PREFETCH_ENTRIES < run.count)
@@ -43,11 +43,11 @@ static void load_keys(const Sort *sort, Run run) {
 typedef struct {
     Cell least[PACKED_CELLS], most[PACKED_CELLS];
     size_t count, longest;
-} Columns;
+} StringColumns;
 
-static void survey(const Sort *sort, Run run, Columns *columns) {
+static void survey(const Sort *sort, StringRun run, StringColumns *columns) {
     const StringEntry *entries = sort->entries + run.first;
-    *columns = (Columns){.count = PACKED_CELLS};
+    *columns = (StringColumns){.count = PACKED_CELLS};
     memset(columns->least, 0xff, sizeof columns->least);
     for (size_t i = 0; i < run.count; i++) {
         if (i + PREFETCH_ENTRIES < run.count)
@@ -63,8 +63,8 @@ static void survey(const Sort *sort, Run run, Columns *columns) {
 }
 
 /* A whole row of a table often fits one key, and then no later pass waits for a string. It may load none. */
-static void load_packed_keys(const Sort *sort, Run *run) {
-    Columns columns;
+static void load_packed_keys(const Sort *sort, StringRun *run) {
+    StringColumns columns;
     unsigned widths[PACKED_CELLS], count = 0;
     survey(sort, *run, &columns);
     for (unsigned bits = 0; count < columns.count; count++) {
@@ -83,15 +83,15 @@ static void load_packed_keys(const Sort *sort, Run *run) {
 }
 
 /* For entries with equal keys. */
-static bool go_deeper(Sort *sort, Run run) {
+static bool go_deeper(Sort *sort, StringRun run) {
     if (run.count < 2) return true;
     if (sort->entries[run.first].key != STRING_END)
-        return array_push(&sort->runs, (Run){run.first, run.count, run.depth + run.key_cells, 0, run.is_cached});
+        return array_push(&sort->runs, (StringRun){run.first, run.count, run.depth + run.key_cells, 0, run.is_cached});
     for (size_t i = 1; i < run.count; i++) sort->entries[run.first + i].span = DUPLICATE;
     return true;
 }
 
-static bool sort_few(Sort *sort, Run run) {
+static bool sort_few(Sort *sort, StringRun run) {
     StringEntry *entries = sort->entries + run.first;
     for (size_t i = 1; i < run.count; i++) {
         StringEntry entry = entries[i];
@@ -101,13 +101,13 @@ static bool sort_few(Sort *sort, Run run) {
     }
     for (size_t start = 0, end; start < run.count; start = end) {
         for (end = start + 1; end < run.count && entries[end].key == entries[start].key;) end++;
-        if (!go_deeper(sort, (Run){run.first + start, end - start, run.depth, run.key_cells, run.is_cached}))
+        if (!go_deeper(sort, (StringRun){run.first + start, end - start, run.depth, run.key_cells, run.is_cached}))
             return false;
     }
     return true;
 }
 
-static bool distribute(Sort *sort, Run run, Cell least, Cell most) {
+static bool distribute(Sort *sort, StringRun run, Cell least, Cell most) {
     StringEntry *entries = sort->entries + run.first;
     unsigned bits = LESSER(bit_width(run.count) - 1, (unsigned)RADIX_BITS), width = bit_width(most - least);
     unsigned shift = width > bits ? width - bits : 0;
@@ -120,14 +120,14 @@ static bool distribute(Sort *sort, Run run, Cell least, Cell most) {
         places[bucket] = start -= count;
         if (count > 1)
             sort->runs.items[sort->runs.count++] =
-                (Run){run.first + start, count, run.depth, run.key_cells, run.is_cached};
+                (StringRun){run.first + start, count, run.depth, run.key_cells, run.is_cached};
     }
     for (size_t i = 0; i < run.count; i++) sort->spare[places[(entries[i].key - least) >> shift]++] = entries[i];
     memcpy(entries, sort->spare, run.count * sizeof *entries);
     return true;
 }
 
-static bool sort_run(Sort *sort, Run run) {
+static bool sort_run(Sort *sort, StringRun run) {
     const StringEntry *entries = sort->entries + run.first;
     if (!run.key_cells && run.count > CACHED_ENTRIES && !sort->ranks) load_packed_keys(sort, &run);
     if (!run.key_cells) {
@@ -159,7 +159,7 @@ static void publish(StringList *list, void *room) {
 static bool sort_runs(Sort *sort, size_t least, Runs *left) {
     bool is_done = true;
     while (is_done && sort->runs.count) {
-        Run run = sort->runs.items[--sort->runs.count];
+        StringRun run = sort->runs.items[--sort->runs.count];
         is_done = run.count > least ? sort_run(sort, run) : array_push(left, run);
     }
     return is_done;
@@ -193,7 +193,7 @@ bool list_sort(StringList *list, const CellRanks *ranks, unsigned threads) {
     _Static_assert(sizeof(CellString) <= sizeof(StringEntry), "the spare entries become the sorted strings");
     size_t count = list->entries.count;
     Sort sort = {list->cells.items, list->entries.items, memory_allocate(count, sizeof(StringEntry)), ranks, {0}};
-    bool is_done = sort.spare && (count < 2 || sort_run(&sort, (Run){.count = count}));
+    bool is_done = sort.spare && (count < 2 || sort_run(&sort, (StringRun){.count = count}));
     if (is_done)
         is_done =
             threads > 1 && count > SHARED_ENTRIES ? sort_together(&sort, count, threads) : sort_runs(&sort, 0, NULL);

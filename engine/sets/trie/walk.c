@@ -21,7 +21,7 @@ void walk_free(SetWalk *walk) {
 }
 
 /* Moves the place over stored cells. False if they clash with the goal. */
-static inline bool compare(const SetWalk *walk, GoalPlace *place, CellString stored) {
+static inline bool compare(const SetWalk *walk, TrieGoalPlace *place, CellString stored) {
     for (size_t i = 0; i < stored.length && place->at < walk->goal.length; i++) {
         Cell cell = stored.cells[i], wanted = walk->goal.cells[place->at];
         if (place->open) {
@@ -43,7 +43,7 @@ static inline bool compare(const SetWalk *walk, GoalPlace *place, CellString sto
 /* Moves on to a string that fits, so that the end of the leaf is known one string early. */
 static void seek_in_leaf(SetWalk *walk) {
     for (const SetNode *leaf = walk->leaf.node; walk->next < leaf->count; walk->next++) {
-        GoalPlace place = walk->leaf.place;
+        TrieGoalPlace place = walk->leaf.place;
         if (compare(walk, &place, leaf_string(leaf, walk->next))) return;
     }
     walk->leaf.node = NULL;

@@ -8,12 +8,12 @@
 typedef struct {
     uint32_t at;   /* in the goal */
     uint32_t open; /* stored subterms still to pass over, for a variable of the goal */
-} GoalPlace;
+} TrieGoalPlace;
 
 typedef struct {
     const SetNode *node;
     uint32_t depth; /* cells before it */
-    GoalPlace place;
+    TrieGoalPlace place;
 } WalkStep;
 
 /* All zeros is ready to start, and one walk can be started many times. */

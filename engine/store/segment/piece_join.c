@@ -10,7 +10,7 @@ enum { BLOCK_CELLS = 1024, CELLS_FOR_THREADS = 1 << 16, SMALL_DICTIONARY = 1 << 
 typedef struct {
     PackedHeader header;
     Dictionary dictionary;
-} Plan;
+} PieceJoinPlan;
 
 typedef struct {
     size_t row, heap_cell;
@@ -20,12 +20,12 @@ typedef struct {
     Piece *const *pieces;
     size_t piece_count;
     SegmentHeader header;
-    Plan *plans;
+    PieceJoinPlan *plans;
     PieceStart *starts;
     char *section;
-} Join;
+} PieceJoin;
 
-static PieceArray part_of(const Join *join, const Piece *piece, size_t array) {
+static PieceArray part_of(const PieceJoin *join, const Piece *piece, size_t array) {
     if (array == join->header.column_count) return piece->heap;
     if (array < piece->column_count) return piece->columns[array];
     /* The bodies of a piece that has only facts. */
@@ -65,7 +65,7 @@ static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *p
     return outcome;
 }
 
-static PackedHeader plan_distances(const Join *join, size_t array) {
+static PackedHeader plan_distances(const PieceJoin *join, size_t array) {
     PackedHeader header = {.base = NO_CELL};
     Cell greatest = 0;
     for (size_t i = 0; i < join->piece_count; i++) {
@@ -83,8 +83,8 @@ static PackedHeader plan_distances(const Join *join, size_t array) {
 
 static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_error *error) {
     (void)worker;
-    const Join *join = context;
-    Plan *plan = &join->plans[array];
+    const PieceJoin *join = context;
+    PieceJoinPlan *plan = &join->plans[array];
     plan->header = plan_distances(join, array);
     size_t limit = dictionary_limit(plan->header.count, plan->header.max_code);
     DictionaryOutcome outcome = limit ? DICTIONARY_OK : DICTIONARY_FULL;
@@ -117,7 +117,7 @@ static void place_array(PackedHeader *header, uint64_t *end) {
         place(end, (header->max_code + 1) * sizeof(Cell) + (sizeof(uint32_t) << header->slot_bits));
 }
 
-static uint64_t lay_out(Join *join) {
+static uint64_t lay_out(PieceJoin *join) {
     SegmentHeader *header = &join->header;
     uint64_t end = sizeof *header + header->column_count * sizeof(PackedHeader);
     for (size_t array = 0; array <= header->column_count; array++) place_array(&join->plans[array].header, &end);
@@ -131,7 +131,8 @@ static uint64_t lay_out(Join *join) {
 }
 
 /* `local_codes` has the final code for each entry of the part's own dictionary, if both have one. */
-static void recode(const Join *join, const Plan *plan, PieceArray part, size_t start, const Cell *local_codes) {
+static void recode(const PieceJoin *join, const PieceJoinPlan *plan, PieceArray part, size_t start,
+                   const Cell *local_codes) {
     Cell cells[BLOCK_CELLS];
     const PackedHeader *header = &plan->header;
     if (local_codes) part.dictionary = local_codes;
@@ -146,11 +147,11 @@ static void recode(const Join *join, const Plan *plan, PieceArray part, size_t s
 
 static fdx_status recode_piece(void *context, size_t number, unsigned worker, fdx_error *error) {
     (void)worker;
-    const Join *join = context;
+    const PieceJoin *join = context;
     const Piece *piece = join->pieces[number];
     PieceStart start = join->starts[number];
     for (size_t array = 0; array <= join->header.column_count; array++) {
-        const Plan *plan = &join->plans[array];
+        const PieceJoinPlan *plan = &join->plans[array];
         PieceArray part = part_of(join, piece, array);
         Cells local_codes = {0};
         if (part.dictionary && plan->header.slot_bits) {
@@ -162,11 +163,12 @@ static fdx_status recode_piece(void *context, size_t number, unsigned worker, fd
     }
     PieceArray ends = piece->heap_ends;
     ends.least += start.heap_cell;
-    if (join->header.heap.count) recode(join, &(Plan){.header = join->header.heap_starts}, ends, start.row + 1, NULL);
+    if (join->header.heap.count)
+        recode(join, &(PieceJoinPlan){.header = join->header.heap_starts}, ends, start.row + 1, NULL);
     return FDX_OK;
 }
 
-static void write_dictionary(const Plan *plan, char *section) {
+static void write_dictionary(const PieceJoinPlan *plan, char *section) {
     const Cells *cells = &plan->dictionary.cells;
     char *start = memcpy(section + plan->header.dictionary_offset, cells->items, cells->count * sizeof(Cell));
     uint32_t *slots = (uint32_t *)(start + cells->count * sizeof(Cell));
@@ -186,8 +188,8 @@ static bool codes_ascend(const PackedHeader *header, const char *section) {
 
 static fdx_status finish_array(void *context, size_t array, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
-    const Join *join = context;
-    Plan *plan = &join->plans[array];
+    const PieceJoin *join = context;
+    PieceJoinPlan *plan = &join->plans[array];
     if (plan->header.slot_bits) write_dictionary(plan, join->section);
     if (array == join->header.column_count) return FDX_OK;
     plan->header.ascending = codes_ascend(&plan->header, join->section);
@@ -195,7 +197,7 @@ static fdx_status finish_array(void *context, size_t array, unsigned worker, fdx
     return FDX_OK;
 }
 
-static fdx_status run_join(Join *join, unsigned threads, Bytes *section, fdx_error *error) {
+static fdx_status run_join(PieceJoin *join, unsigned threads, Bytes *section, fdx_error *error) {
     size_t arrays = (size_t)join->header.column_count + 1;
     uint64_t offset;
     FDX_TRY(threads_each(threads, arrays, plan_array, join, error));
@@ -206,7 +208,7 @@ static fdx_status run_join(Join *join, unsigned threads, Bytes *section, fdx_err
 }
 
 fdx_status pieces_join(Piece *const *pieces, size_t count, unsigned threads, Bytes *section, fdx_error *error) {
-    Join join = {.pieces = pieces, .piece_count = count, .starts = memory_allocate(count, sizeof(PieceStart))};
+    PieceJoin join = {.pieces = pieces, .piece_count = count, .starts = memory_allocate(count, sizeof(PieceStart))};
     FDX_TRY_MEMORY(join.starts, error);
     SegmentHeader *header = &join.header;
     size_t heap_cells = 0;
@@ -219,7 +221,7 @@ fdx_status pieces_join(Piece *const *pieces, size_t count, unsigned threads, Byt
         heap_cells += pieces[i]->heap.count;
     }
     if ((size_t)header->row_count * header->column_count + heap_cells < CELLS_FOR_THREADS) threads = 1;
-    join.plans = memory_zeroed((size_t)header->column_count + 1, sizeof(Plan));
+    join.plans = memory_zeroed((size_t)header->column_count + 1, sizeof(PieceJoinPlan));
     fdx_status status = join.plans ? run_join(&join, threads, section, error) : error_memory(error);
     for (size_t i = 0; join.plans && i <= header->column_count; i++) dictionary_free(&join.plans[i].dictionary);
     memory_free(join.plans);

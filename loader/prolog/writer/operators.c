@@ -8,19 +8,19 @@ typedef struct {
     bool is_operand;
     bool follows_operator;
     bool follows_prefix;
-} Place;
+} OperatorPlace;
 
 typedef struct {
     PrologWriter *writer;
     Bytes *out;
     const Cell *in;
-    Place place;
+    OperatorPlace place;
 } Writing;
 
 enum { COMPARISON_PRIORITY = 700 };
 
-static const Place ARGUMENT = {.priority = ARGUMENT_PRIORITY};
-static const Place WHOLE = {.priority = MAX_PRIORITY};
+static const OperatorPlace ARGUMENT = {.priority = ARGUMENT_PRIORITY};
+static const OperatorPlace WHOLE = {.priority = MAX_PRIORITY};
 
 /* Whether an operator that ends in `last` and an operand that starts with `first` have to be kept apart. After a prefix
  * operator, a digit would make a negative number, ( a list of arguments and { a dict. */
@@ -68,13 +68,13 @@ static bool put_leaf(Writing *writing, Cell cell) {
 static bool put_prefix(Writing *writing, const Functor *functor) {
     size_t start = writing->out->count;
     if (!put_name(writing, functor) || !keep_apart(writing, start)) return false;
-    writing->place = (Place){functor->definition.right, true, true, true};
+    writing->place = (OperatorPlace){functor->definition.right, true, true, true};
     return !functor->needs_spaces || array_push(writing->out, ' ');
 }
 
 static bool put_infix(Writing *writing, const Functor *functor) {
     Bytes *out = writing->out;
-    writing->place = (Place){functor->definition.right, true, true, false};
+    writing->place = (OperatorPlace){functor->definition.right, true, true, false};
     /* The only operators whose names need quotes are the comma and the bar. */
     if (functor->spelling[0] == '\'') return array_push(out, functor->spelling[1]);
     if (functor->needs_spaces) return array_push(out, ' ') && put_name(writing, functor) && array_push(out, ' ');
@@ -87,7 +87,7 @@ static bool is_comma(Writing *writing, Cell cell) {
     return cell_is_compound(cell) && cell_arity(cell) == 2 && text_is(cell_text(writing->writer->symbols, cell), ",");
 }
 
-static bool put_spaced_infix(Writing *writing, OpenTerm *open) {
+static bool put_spaced_infix(Writing *writing, OpenWrittenTerm *open) {
     const PrologWriter *writer = writing->writer;
     Bytes *out = writing->out;
     bool comma = is_comma(writing, open->cell);
@@ -115,7 +115,7 @@ static bool needs_parentheses(Writing *writing, const Functor *functor) {
     if (definition.priority != writing->place.priority) return definition.priority > writing->place.priority;
     if (functor->form != FORM_INFIX || definition.left < definition.priority || !writing->place.is_operand)
         return false;
-    const OpenTerm *parent = &writer->open.items[writer->open.count - 1];
+    const OpenWrittenTerm *parent = &writer->open.items[writer->open.count - 1];
     return parent->remaining == 0 &&
            writer_functor(writing->writer, parent->cell)->definition.priority == definition.priority;
 }
@@ -123,8 +123,8 @@ static bool needs_parentheses(Writing *writing, const Functor *functor) {
 static bool begin_compound(Writing *writing, Cell cell) {
     Functor functor = *writer_functor(writing->writer, cell);
     if (functor.form == FORM_PREFIX && !suits_prefix(writing, functor.definition)) functor.form = FORM_ARGUMENTS;
-    OpenTerm open = {cell, cell_arity(cell) - 1, (uint8_t)functor.form,
-                     functor.form >= FORM_PREFIX && needs_parentheses(writing, &functor), false};
+    OpenWrittenTerm open = {cell, cell_arity(cell) - 1, (uint8_t)functor.form,
+                            functor.form >= FORM_PREFIX && needs_parentheses(writing, &functor), false};
     if (!array_push(&writing->writer->open, open) || (open.is_in_parentheses && !put_bracket(writing, '(')))
         return false;
     if (functor.form == FORM_PREFIX) return put_prefix(writing, &functor);
@@ -141,7 +141,7 @@ static bool begin_compound(Writing *writing, Cell cell) {
 }
 
 /* Goes on to the open term's next argument. */
-static bool put_separator(Writing *writing, OpenTerm *open) {
+static bool put_separator(Writing *writing, OpenWrittenTerm *open) {
     if (open->form == FORM_INFIX) {
         open->remaining--;
         if (writing->writer->lays_out) return put_spaced_infix(writing, open);
@@ -159,7 +159,7 @@ static bool put_separator(Writing *writing, OpenTerm *open) {
 static bool finish_argument(Writing *writing) {
     PrologWriter *writer = writing->writer;
     for (; writer->open.count; writer->open.count--) {
-        OpenTerm *open = &writer->open.items[writer->open.count - 1];
+        OpenWrittenTerm *open = &writer->open.items[writer->open.count - 1];
         if (open->remaining && (open->form != FORM_LIST || *writing->in != CELL_NIL))
             return put_separator(writing, open);
         writing->in += open->remaining;

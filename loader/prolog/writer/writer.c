@@ -70,15 +70,15 @@ void writer_learn_functor(PrologWriter *writer, Cell cell, Functor *functor) {
 
 /* ---- The quick loop ---- */
 
-typedef enum { WRITTEN, NOT_PLAIN, NO_MEMORY } Outcome;
+typedef enum { WRITTEN, NOT_PLAIN, NO_MEMORY } WriteOutcome;
 
 typedef struct {
     Bytes *out;
     char *at;
     const char *limit; /* up to here, there is room for one more step */
-} Cursor;
+} WriterCursor;
 
-STEP bool cursor_open(Cursor *cursor) {
+STEP bool cursor_open(WriterCursor *cursor) {
     Bytes *out = cursor->out;
     if (!array_reserve(out, STEP_BYTES)) return false;
     cursor->at = out->items + out->count;
@@ -86,7 +86,7 @@ STEP bool cursor_open(Cursor *cursor) {
     return true;
 }
 
-STEP Bytes *cursor_close(Cursor *cursor) {
+STEP Bytes *cursor_close(WriterCursor *cursor) {
     cursor->out->count = (size_t)(cursor->at - cursor->out->items);
     return cursor->out;
 }
@@ -122,7 +122,7 @@ STEP char *put_digits(char *at, uint64_t value, bool drops_zeros) {
     return at + 8 - zeros;
 }
 
-STEP bool put_leaf(const PrologWriter *writer, Cell cell, Cursor *cursor) {
+STEP bool put_leaf(const PrologWriter *writer, Cell cell, WriterCursor *cursor) {
     if (cell_tag(cell) == TAG_ATOM) {
         Text text = cell_text(writer->symbols, cell);
         if (LIKELY(is_short_word(text))) {
@@ -144,7 +144,7 @@ STEP bool put_leaf(const PrologWriter *writer, Cell cell, Cursor *cursor) {
     return write_leaf(writer, cell, cursor_close(cursor)) && cursor_open(cursor);
 }
 
-STEP Outcome put_opening(PrologWriter *writer, Cell cell, Cursor *cursor, int32_t *remaining) {
+STEP WriteOutcome put_opening(PrologWriter *writer, Cell cell, WriterCursor *cursor, int32_t *remaining) {
     const Functor *functor = writer_functor(writer, cell);
     if (functor->form == FORM_LIST) {
         *cursor->at++ = '[';
@@ -163,7 +163,7 @@ STEP Outcome put_opening(PrologWriter *writer, Cell cell, Cursor *cursor, int32_
 }
 
 /* Writes what follows an argument of the innermost open term, and says whether that closed the term. */
-STEP bool put_separator(Cursor *cursor, int32_t *remaining, const Cell **in) {
+STEP bool put_separator(WriterCursor *cursor, int32_t *remaining, const Cell **in) {
     char separator = ']';
     if (*remaining >= 0) {
         separator = (*remaining)-- ? ',' : ')';
@@ -176,16 +176,17 @@ STEP bool put_separator(Cursor *cursor, int32_t *remaining, const Cell **in) {
     return separator == ')' || separator == ']';
 }
 
-static Outcome write_plain(PrologWriter *writer, const Cell *in, Bytes *out) {
+static WriteOutcome write_plain(PrologWriter *writer, const Cell *in, Bytes *out) {
     int32_t remaining[QUICK_DEPTH];
     size_t depth = 0;
-    Cursor cursor = {.out = out};
+    WriterCursor cursor = {.out = out};
     if (!cursor_open(&cursor)) return NO_MEMORY;
     do {
         if (UNLIKELY(cursor.at > cursor.limit) && (cursor_close(&cursor), !cursor_open(&cursor))) return NO_MEMORY;
         Cell cell = *in++;
         if (cell_is_compound(cell)) {
-            Outcome outcome = depth < QUICK_DEPTH ? put_opening(writer, cell, &cursor, &remaining[depth++]) : NOT_PLAIN;
+            WriteOutcome outcome =
+                depth < QUICK_DEPTH ? put_opening(writer, cell, &cursor, &remaining[depth++]) : NOT_PLAIN;
             if (UNLIKELY(outcome != WRITTEN)) return outcome;
             continue;
         }
@@ -212,7 +213,7 @@ static bool name_variables(PrologWriter *writer, Term term) {
 bool prolog_write_part(PrologWriter *writer, Term whole, const Cell *part, Bytes *out) {
     size_t start = out->count;
     if (!cell_is_constant(*part) && !name_variables(writer, whole)) return false;
-    Outcome outcome = write_plain(writer, part, out);
+    WriteOutcome outcome = write_plain(writer, part, out);
     if (LIKELY(outcome != NOT_PLAIN)) return outcome == WRITTEN;
     out->count = start;
     return write_with_operators(writer, part, out);
@@ -229,9 +230,9 @@ bool prolog_write_clause(PrologWriter *writer, Term term, Bytes *out) {
 typedef struct {
     Functor calls[MOST_CALLS]; /* each spelling ends in its bracket */
     size_t count;
-} Shape;
+} WrittenShape;
 
-static bool find_shape(PrologWriter *writer, Term term, Shape *shape) {
+static bool find_shape(PrologWriter *writer, Term term, WrittenShape *shape) {
     const Cell *in = term.cells;
     shape->count = 0;
     while (in < term.cells + term.length) {
@@ -247,9 +248,10 @@ static bool find_shape(PrologWriter *writer, Term term, Shape *shape) {
     return true;
 }
 
-static bool write_shaped(const PrologWriter *writer, const Shape *shape, const Cell *in, size_t count, Bytes *out) {
+static bool write_shaped(const PrologWriter *writer, const WrittenShape *shape, const Cell *in, size_t count,
+                         Bytes *out) {
     const Functor *last = shape->calls + shape->count - 1;
-    Cursor cursor = {.out = out};
+    WriterCursor cursor = {.out = out};
     if (!cursor_open(&cursor)) return false;
     for (; count; count--) {
         for (const Functor *call = shape->calls; call <= last; call++) {
@@ -270,7 +272,7 @@ static bool write_shaped(const PrologWriter *writer, const Shape *shape, const C
 }
 
 bool prolog_write_alike(PrologWriter *writer, Term first, size_t count, Bytes *out) {
-    Shape shape;
+    WrittenShape shape;
     if (find_shape(writer, first, &shape)) return write_shaped(writer, &shape, first.cells, count, out);
     for (; count; count--, first.cells += first.length)
         if (!prolog_write_clause(writer, first, out)) return false;

@@ -8,12 +8,12 @@
 enum { SPELLING_BYTES = 32, FUNCTOR_CACHE_BITS = 8 };
 
 /* How a compound term is written. */
-typedef enum { FORM_ARGUMENTS, FORM_LIST, FORM_BRACES, FORM_PREFIX, FORM_INFIX } Form;
+typedef enum { FORM_ARGUMENTS, FORM_LIST, FORM_BRACES, FORM_PREFIX, FORM_INFIX } WrittenForm;
 
 /* How a functor, or an atom among operators, is written. */
 typedef struct {
     Cell cell;
-    Form form;
+    WrittenForm form;
     Operator definition;           /* for the last two forms */
     bool is_operator_name;         /* now, or under an earlier table */
     bool needs_spaces;             /* as an operator */
@@ -28,13 +28,13 @@ typedef struct {
     uint8_t form;
     bool is_in_parentheses;
     bool ends_line; /* when laying out: the neck, or a comma between the goals, of a rule with several */
-} OpenTerm;
+} OpenWrittenTerm;
 
 struct PrologWriter {
     const Symbols *symbols;
     const Operators *operators;
     bool lays_out;
-    ARRAY(OpenTerm) open;
+    ARRAY(OpenWrittenTerm) open;
     ARRAY(uint32_t) variable_names; /* by variable: 0 for _, and otherwise from 1 for A */
     Functor functors[1 << FUNCTOR_CACHE_BITS];
 };

@@ -38,10 +38,11 @@ static unsigned twins_of(const Fringe *fringe, uint32_t clause, uint32_t positio
 }
 
 /* The clauses that share an edge with `first`, and the step that they share if there are several. */
-static unsigned edge_members(const Rules *rules, const Fringe *fringe, uint32_t first, uint32_t position, Step *step) {
+static unsigned edge_members(const Rules *rules, const Fringe *fringe, uint32_t first, uint32_t position,
+                             FactoringStep *step) {
     Cell cell = *fringe->at[first][position];
     unsigned members = 1U << first, twins = twins_of(fringe, first, position);
-    *step = (Step){cell, position, 0};
+    *step = (FactoringStep){cell, position, 0};
     for (uint32_t clause = first + 1; clause < fringe->clause_count; clause++) {
         twins &= twins_of(fringe, clause, position);
         if (cell_is_variable(cell) ? twins != 0 : *fringe->at[clause][position] == cell)
@@ -58,7 +59,7 @@ static uint64_t cost_alone(const Rules *rules, const Fringe *fringe, uint32_t cl
     for (uint32_t i = 0; i < fringe->width; i++)
         for (const Cell *cell = fringe->at[clause][i], *end = term_end(cell); cell < end; cell++) {
             uint64_t variable = cell_is_variable(*cell) ? UINT64_C(1) << *cell : 0;
-            cost += step_cost(rules->costs, (Step){*cell, i, seen & variable ? 0 : NO_POSITION});
+            cost += step_cost(rules->costs, (FactoringStep){*cell, i, seen & variable ? 0 : NO_POSITION});
             seen |= variable;
         }
     return cost;
@@ -67,7 +68,7 @@ static uint64_t cost_alone(const Rules *rules, const Fringe *fringe, uint32_t cl
 static uint64_t cost_from(const Rules *rules, const Fringe *fringe, uint32_t position) {
     uint64_t cost = 0, edges = 0;
     for (unsigned left = (1U << fringe->clause_count) - 1; left; edges++) {
-        Step step;
+        FactoringStep step;
         uint32_t first = (uint32_t)__builtin_ctz(left);
         unsigned members = edge_members(rules, fringe, first, position, &step);
         Fringe next = after_step(fringe, members, position);
@@ -83,7 +84,7 @@ static uint64_t cost_from(const Rules *rules, const Fringe *fringe, uint32_t pos
 static uint32_t forced_position(const Rules *rules, const Fringe *fringe) {
     if (rules->is_linear) return NO_POSITION;
     for (uint32_t position = 0; position < fringe->width; position++) {
-        Step step;
+        FactoringStep step;
         if (edge_members(rules, fringe, 0, position, &step) == (1U << fringe->clause_count) - 1) return position;
     }
     return NO_POSITION;

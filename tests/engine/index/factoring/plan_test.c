@@ -16,9 +16,9 @@ static SmallPredicate predicate_of(uint32_t arity, const char *words) {
     return predicate;
 }
 
-static Plan plan_of(const SmallPredicate *predicate, PlanOptions options) {
-    Heads heads = {0};
-    Plan plan;
+static FactoringPlan plan_of(const SmallPredicate *predicate, PlanOptions options) {
+    FactoringHeads heads = {0};
+    FactoringPlan plan;
     for (uint32_t i = 0; i < predicate->count; i++) assert_true(heads_add(&heads, term_at(predicate->heads[i])));
     assert_true(plan_make(&plan, &heads, &options));
     heads_free(&heads);
@@ -28,7 +28,7 @@ static Plan plan_of(const SmallPredicate *predicate, PlanOptions options) {
 static const PlanOptions sequential = {.costs = &unit_costs, .effort = DEFAULT_EFFORT};
 
 static uint64_t cost_of(const SmallPredicate *predicate, PlanOptions options) {
-    Plan plan = plan_of(predicate, options);
+    FactoringPlan plan = plan_of(predicate, options);
     uint64_t cost = plan.cost;
     if (options.costs == &unit_costs) assert_int_equal(plan.steps.count, cost);
     plan_free(&plan);
@@ -38,7 +38,7 @@ static uint64_t cost_of(const SmallPredicate *predicate, PlanOptions options) {
 static void the_papers_predicate_costs_nine_from_the_first_position(void **state) {
     (void)state;
     SmallPredicate predicate = predicate_of(3, "abc abd acc bac");
-    Plan plan = plan_of(&predicate, sequential);
+    FactoringPlan plan = plan_of(&predicate, sequential);
     assert_int_equal(plan.cost, 9);
     assert_int_equal(plan.states.items[0].position, 0);
     assert_true(plan.is_optimal);
@@ -48,7 +48,7 @@ static void the_papers_predicate_costs_nine_from_the_first_position(void **state
 static void non_linear_heads_share_their_equation(void **state) {
     (void)state;
     SmallPredicate predicate = predicate_of(3, "XXa YYb UVW");
-    Plan plan = plan_of(&predicate, sequential);
+    FactoringPlan plan = plan_of(&predicate, sequential);
     assert_int_equal(plan.cost, 8);
     FactorState both = plan.states.items[plan.states.items[0].first_child];
     assert_int_equal(both.child_count, 2);
@@ -72,7 +72,7 @@ static void inputs_are_inspected_before_anything_else(void **state) {
     PlanOptions options = sequential;
     assert_int_equal(cost_of(&predicate, options), 6);
     options.modes = (const Cell[]){1, 0};
-    Plan plan = plan_of(&predicate, options);
+    FactoringPlan plan = plan_of(&predicate, options);
     assert_int_equal(plan.states.items[0].step_count, 0);
     assert_int_equal(plan.states.items[0].position, 0);
     assert_int_equal(plan.cost, 7);
@@ -137,13 +137,13 @@ static void the_heuristic_for_a_free_order_stays_close_to_exhaustive_search(void
 static void too_many_runs_fall_back_to_the_heuristic(void **state) {
     (void)state;
     enum { SIZE = 200 };
-    Heads heads = {0};
+    FactoringHeads heads = {0};
     for (uint32_t clause = 0; clause < SIZE; clause++) {
         Cell head[SIZE + 1] = {cell_functor('p', SIZE)};
         for (uint32_t i = 0; i < SIZE; i++) head[i + 1] = cell_integer(i == clause);
         assert_true(heads_add(&heads, term_at(head)));
     }
-    Plan plan;
+    FactoringPlan plan;
     assert_true(plan_make(&plan, &heads, &(PlanOptions){.costs = &unit_costs, .effort = 1 << 20}));
     assert_false(plan.is_optimal);
     assert_true(plan.cost < SIZE * SIZE * 9 / 10);
