@@ -1,19 +1,12 @@
 #include "engine/base/array.h"
 
-#include "engine/base/bits.h"
+#include "engine/base/budget.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
 bool array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size) {
-    size_t grown = GREATER(GREATER(wanted, *capacity * 2), (size_t)8);
-    void *block;
-    memcpy(&block, items, sizeof block);
-    block = memory_resize(block, grown, item_size);
-    if (!block) return false;
-    memcpy(items, &block, sizeof block);
-    *capacity = grown;
-    return true;
+    return budget_grow(NULL, items, capacity, wanted, item_size);
 }
 
 /* The eight digits of a number below 10^8, the first in the lowest byte. Each step halves all groups at once. */
@@ -61,7 +54,7 @@ bool bytes_format(Bytes *bytes, const char *format, ...) {
 bool bytes_add_zeros(Bytes *bytes, size_t alignment, size_t size, uint64_t *offset) {
     *offset = round_up(bytes->count, alignment);
     size_t extra = *offset - bytes->count + size;
-    if (bytes->capacity == 0 && extra > 0) {
+    if (!bytes->items && extra > 0) {
         /* Fresh pages are zero already, and stay untouched until some thread fills them. */
         bytes->items = memory_zeroed(extra, 1);
         if (bytes->items) bytes->count = bytes->capacity = extra;

@@ -1,6 +1,6 @@
 #include "engine/base/memory.h"
 
-#include "engine/base/bits.h"
+#include "engine/base/budget.h"
 #include "engine/base/cgroup.h"
 
 #include <stdatomic.h>
@@ -24,17 +24,20 @@ enum { SMALL_ALIGNMENT = 16, LARGE_ALIGNMENT = 64, LARGE_BYTES = 4096, HUGE_PAGE
 #define MAPPED_BYTES ((size_t)1 << 20)
 #endif
 
+#define MAX_BYTES ((UINT64_C(1) << 56) - 1)
+
 /* Just before each block. */
 typedef struct {
-    size_t size;
-    size_t lead; /* from the start of what the system gave */
+    size_t size : 56;
+    size_t lead : 8; /* from the start of what the system gave */
+    Budget *budget;
 } Header;
 
 static Header *header_of(void *block) { return (Header *)block - 1; }
 static size_t mapping_size(size_t size) { return round_up(size + LARGE_ALIGNMENT, HUGE_PAGE_BYTES); }
 
 static void *place_block(char *start, size_t lead, size_t size) {
-    *header_of(start + lead) = (Header){size, lead};
+    *header_of(start + lead) = (Header){size & MAX_BYTES, lead & UINT8_MAX, NULL};
     return start + lead;
 }
 
@@ -50,7 +53,7 @@ static char *map_aligned(size_t size) {
 }
 
 static bool total_size(size_t count, size_t size, size_t *total) {
-    return !__builtin_mul_overflow(count, size, total) && *total < SIZE_MAX / 2;
+    return !__builtin_mul_overflow(count, size, total) && *total <= MAX_BYTES;
 }
 
 static void *allocate(size_t size) {
@@ -98,10 +101,7 @@ void *memory_zeroed(size_t count, size_t size) {
     return block;
 }
 
-void *memory_resize(void *block, size_t count, size_t size) {
-    size_t total;
-    if (!total_size(count, size, &total)) return NULL;
-    if (!block) return allocate(total);
+static void *resize(void *block, size_t total) {
     size_t old_size = header_of(block)->size;
     if (old_size >= MAPPED_BYTES && total >= MAPPED_BYTES) return remap(block, total);
     void *moved = allocate(total);
@@ -111,8 +111,34 @@ void *memory_resize(void *block, size_t count, size_t size) {
     return moved;
 }
 
+void *memory_resize(void *block, size_t count, size_t size) {
+    size_t total;
+    if (!total_size(count, size, &total)) return NULL;
+    if (!block) return allocate(total);
+    Budget *budget = header_of(block)->budget;
+    size_t old_size = header_of(block)->size, larger = GREATER(old_size, total);
+    if (!budget_charge(budget, larger - old_size)) return NULL;
+    void *moved = resize(block, total);
+    budget_release(budget, larger - (moved ? total : old_size));
+    if (moved) memory_set_budget(moved, budget);
+    return moved;
+}
+
 void memory_free(void *block) {
-    if (block) release(block);
+    if (!block) return;
+    if (header_of(block)->budget) budget_release(header_of(block)->budget, header_of(block)->size);
+    release(block);
+}
+
+Budget *memory_budget_of(void *block) { return block ? header_of(block)->budget : NULL; }
+void memory_set_budget(void *block, Budget *budget) { header_of(block)->budget = budget; }
+
+bool memory_charge_to(void *block, Budget *budget) {
+    if (!block || header_of(block)->budget == budget) return true;
+    if (!budget_charge(budget, header_of(block)->size)) return false;
+    budget_release(header_of(block)->budget, header_of(block)->size);
+    memory_set_budget(block, budget);
+    return true;
 }
 
 /* Finding it takes several files, so it is done once. */

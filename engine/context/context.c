@@ -1,10 +1,14 @@
 #include "engine/context/context.h"
 
-#include "engine/base/threads.h"
-
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options) {
     *context = (QueryContext){.options = *options, .goal_threads = options->index.threads};
-    searcher_init(&context->searcher, database, indexes, &options->index);
+    if (options->index.budget)
+        budget_share(&context->budget, options->index.budget);
+    else
+        budget_init(&context->budget, options->index.memory, options->index.cancellation);
+    context->budget.timeout = options->timeout;
+    context->options.index.budget = &context->budget;
+    searcher_init(&context->searcher, database, indexes, &context->options.index);
     context->searcher.most_wanted = (uint32_t)LESSER((uint64_t)context->searcher.most_wanted, options->limit);
     context->symbols = symbols_create(database ? database_symbols(database) : NULL);
     return context->symbols != NULL;
@@ -14,18 +18,12 @@ void context_free(QueryContext *context) {
     searcher_free(&context->searcher);
     symbols_destroy(context->symbols);
     context->symbols = NULL;
+    budget_close(&context->budget);
 }
 
-void context_start_goal(QueryContext *context) {
-    context->deadline = context->options.timeout > 0 ? clock_seconds() + context->options.timeout : 0;
-}
+void context_start_goal(QueryContext *context) { budget_start(&context->budget); }
 
 fdx_status context_poll(const QueryContext *context, fdx_error *error) {
-    FDX_TRY(cancellation_check(&context->options.index.cancellation, error));
-    if (context->deadline > 0 && clock_seconds() > context->deadline) {
-        error_set(error, FDX_ERROR_LIMIT, "the goal did not finish in %g seconds", context->options.timeout);
-        error_hint(error, "raise --timeout, or bind more arguments");
-        return FDX_ERROR_LIMIT;
-    }
+    FDX_TRY(budget_poll(context->options.index.budget, error));
     return context->searcher.database ? health_check(database_health(context->searcher.database), error) : FDX_OK;
 }

@@ -1,6 +1,7 @@
 /* What one thread needs to answer goals on a database. */
 #pragma once
 
+#include "engine/base/budget.h"
 #include "engine/index/candidates.h"
 
 /* When the solver hands goals to the join engine. Only tests and benchmarks choose. */
@@ -21,12 +22,13 @@ typedef struct {
     Symbols *symbols; /* a child of the database's, for what goals and arithmetic bring */
     QueryOptions options;
     unsigned goal_threads; /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
-    double deadline;       /* of the current goal, by clock_seconds; 0 for none */
+    Budget budget;         /* of the current goal: a share of the options' budget, if they have one */
     Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
     unsigned hint_searches;
     bool defers_texts; /* the answers' texts will not be read soon, so they are not prefetched */
 } QueryContext;
 
+/* A context must not move once made. */
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);
 void context_free(QueryContext *context);
 

@@ -18,6 +18,7 @@ typedef struct {
     unsigned threads;
     uint64_t memory;
     Cancellation cancellation;
+    Budget *budget; /* of the goal, or else of the call; may be NULL */
     fdx_report_fn *report;
     void *context;
     fdx_profile *profile;

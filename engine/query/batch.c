@@ -210,7 +210,7 @@ static fdx_status run_group(BatchWorker *worker, const Term *goals, size_t first
         FDX_TRY(sink->answer ? open_predicate(worker, cursors, same, count, error)
                              : count_predicate(cursor, cursors, same, error));
     }
-    cursor->context.deadline = 0;
+    cursor->context.budget.deadline = 0;
     FDX_TRY(context_poll(&cursor->context, error));
     for (size_t i = 0; i < *count; i++) {
         BatchSlot *slot = &worker->slots.items[i];

@@ -2,8 +2,8 @@
  * constant gets the next free id when it is first met, so rows that lie together tend to get ids that do. */
 #pragma once
 
+#include "engine/base/budget.h"
 #include "engine/base/word_map.h"
-#include "engine/relation/budget.h"
 #include "engine/term/cell.h"
 
 typedef uint32_t Id;
