@@ -168,6 +168,15 @@ typedef struct fdx_input {
     const char *delimiter; /* default: detected */
     const char *quote;     /* the quote character, or "" for none; default: the format's own */
     const char *types;     /* for each column, as in "id:integer,text,auto"; default: detected */
+    const char *missing;   /* more spellings of a missing cell, as in "-999,?"; or "" for none but the empty cell */
+    bool is_one_table;     /* the files of a folder and all its subfolders are parts of the table `name` */
+    /* For RDF: the base of relative IRIs; default: the file's own URL */
+    const char *base;
+    /* Inputs that will be loaded, joined or compared with this one, and may be databases. Their tables are typed
+     * together with its own, so that 90210 in one meets 02134 in another. Among the inputs of one writer, the first
+     * names the rest. */
+    const struct fdx_input *const *others;
+    size_t other_count;
 } fdx_input;
 
 /* ---- Profiles ---- */
@@ -320,6 +329,13 @@ FDX_API fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error
 
 /* Appends one fact, or a rule as the compound ':-'(Head, Body). */
 FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error);
+
+/* For a table whose rows you add as facts: stores the names of its `count` columns, which fdx_get_column gives back, or
+ * matches them with the names that the predicate has, as for a file's header. Argument i of each fact must then be your
+ * column order[i]. A name may be NULL. `types`, and each of them, may be NULL or a type as in fdx_column. Columns that
+ * do not agree with the stored ones are FDX_ERROR_INPUT. */
+FDX_API fdx_status fdx_name_columns(fdx_writer *writer, const char *predicate, const char *const *names,
+                                    const char *const *types, size_t count, size_t *order, fdx_error *error);
 
 /* Removes the clauses whose head unifies with `head`, or with any of the Prolog terms in `heads`. An unknown predicate
  * is FDX_ERROR_GOAL. */

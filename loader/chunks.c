@@ -11,7 +11,7 @@ typedef struct {
     Bytes text;
     ClauseBatch batch;
     void *parser_state;
-    uint64_t turn;
+    uint64_t turn, end; /* `end` is the offset after its text */
     bool is_last;
 } Worker;
 
@@ -24,7 +24,7 @@ typedef struct {
 
     pthread_mutex_t source_lock;
     Bytes after_boundary;
-    uint64_t chunks_taken;
+    uint64_t chunks_taken, bytes_taken;
     bool source_is_over;
 
     /* Parses ahead of their turn hold it for reading. */
@@ -89,6 +89,7 @@ static fdx_status take_chunk(ChunkPipeline *pipeline, Worker *worker, fdx_error 
     FDX_TRY_MEMORY(array_append(after, text->items + boundary, text->count - boundary), error);
     text->count = boundary;
     worker->turn = pipeline->chunks_taken++;
+    worker->end = pipeline->bytes_taken += boundary;
     worker->is_last = pipeline->source_is_over;
     return pad(text) ? FDX_OK : error_memory(error);
 }
@@ -155,6 +156,7 @@ static Passage passage_of(const ChunkPipeline *pipeline, const Worker *worker) {
 
 static fdx_status parse(ChunkPipeline *pipeline, Worker *worker, unsigned number, Chunk *chunk, fdx_error *error) {
     batch_clear(&worker->batch);
+    chunk->offset = worker->end - chunk->passage.size;
     double start = profile_now(pipeline->sink->profile);
     FDX_TRY(pipeline->parser->parse(pipeline->parser->shared, worker->parser_state, chunk, &worker->batch, error));
     profile_phase(pipeline->sink->profile, "parse", start, chunk->consumed);

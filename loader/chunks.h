@@ -12,7 +12,8 @@ typedef struct {
     /* CHUNK_PADDING bytes after the text are readable, and the first of them is a NUL. The line and column are known
      * only in turn. */
     Passage passage;
-    bool is_last; /* the text ends the source */
+    uint64_t offset; /* of the text, from the first byte that the read took */
+    bool is_last;    /* the text ends the source */
     /* In turn, no other parse runs: it may report, change the syntax, declare, and read other files. Ahead of its turn,
      * a parse has no effects, and stops before any clause that needs one. */
     bool in_turn;

@@ -2,6 +2,7 @@
 
 #include "engine/base/threads.h"
 #include "loader/reading_state.h"
+#include "loader/table/group.h"
 
 /* A chunk's text and cells stay in one core's cache. */
 enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10, REPORTED_ERRORS = 20 };
@@ -16,11 +17,13 @@ void reading_destroy(Reading *reading) {
     if (!reading) return;
     array_free(&reading->seen);
     word_map_free(&reading->seen_numbers);
+    group_destroy(reading->table_group);
     memory_free(reading);
 }
 
 const fdx_writer_options *reading_options(const Reading *reading) { return &reading->options; }
 unsigned *reading_inherited_flags(Reading *reading) { return &reading->inherited_flags; }
+TableGroup *reading_table_group(const Reading *reading) { return reading->table_group; }
 Symbols *reading_symbols(Reading *reading) { return transaction_symbols(reading->transaction); }
 
 void reading_changes(const Reading *reading, fdx_changes *changes) {

@@ -6,6 +6,7 @@
 #include "loader/chunks.h"
 
 typedef struct Reading Reading;
+typedef struct TableGroup TableGroup;
 
 /* The options have their defaults filled in. NULL if memory runs out. */
 Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_writer_options *options);
@@ -41,6 +42,9 @@ void reading_report(Reading *reading, fdx_severity severity, const fdx_error *re
 
 /* A word that starts at 0, in which a reader passes settings on to the files that it includes. */
 unsigned *reading_inherited_flags(Reading *reading);
+
+/* What is known of the tables that are loaded together; NULL if an input came alone. */
+TableGroup *reading_table_group(const Reading *reading);
 
 /* The symbols for declarations, and the declarations so far, those of the database being updated included. */
 Symbols *reading_symbols(Reading *reading);

@@ -20,6 +20,7 @@ struct Reading {
     fdx_error first_problem;
     ARRAY(SeenFile) seen;
     WordMap seen_numbers;
+    TableGroup *table_group;
     const char *current_path; /* NULL for text and standard input */
     unsigned depth, inherited_flags;
 };

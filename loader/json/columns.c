@@ -1,6 +1,9 @@
 /* The first pass over JSON Lines: which keys there are, and what kinds of value each has. */
+#include "engine/term/indicator.h"
 #include "loader/input/place.h"
 #include "loader/json/state.h"
+#include "loader/table/agreement.h"
+#include "loader/table/file_name.h"
 #include "loader/table/first_pass.h"
 #include "loader/table/rows.h"
 
@@ -85,22 +88,39 @@ static ColumnType type_of(uint32_t kinds) {
 
 /* ---- Earlier tables for the same predicate ---- */
 
-static bool has_every_key(const Json *json, const Declaration *stored) {
-    size_t shared_keys = 0;
-    for (size_t i = 0; i < cell_arity(stored->subject); i++)
-        shared_keys += json_find_column(json, stored_column_name(json->reading, stored, i)) != WORD_MAP_ABSENT;
-    return shared_keys >= json->schema.columns.count;
+static fdx_status refuse_key(const Json *json, Text key, fdx_error *error) {
+    error_set(error, FDX_ERROR_INPUT, "the key '%.*s' is not a column of the earlier table for %s", TEXT_ARGUMENTS(key),
+              indicator_make(json->schema.name, (uint32_t)json->known.count).text);
+    error_hint(error, "load the files in one command, which gives every key a column; or give this one another --name");
+    return FDX_ERROR_INPUT;
 }
 
-/* Puts the keys in the stored order, with those that this file lacks. */
-static fdx_status order_as_stored(Json *json, const Declaration *stored, fdx_error *error) {
-    for (size_t i = 0; i < cell_arity(stored->subject); i++) {
+/* A table of the same name and width is this one's predicate, whatever its columns are called. */
+static fdx_status find_known(Json *json, fdx_error *error) {
+    Schema *schema = &json->schema;
+    size_t count = schema->columns.count;
+    for (size_t i = 0; i < count; i++) FDX_TRY_MEMORY(array_push(&json->keys, schema->columns.items[i].name), error);
+    FDX_TRY(agreement_find(schema, json->reading, count, &json->known, error));
+    const fdx_input *input = json->input;
+    if (json->known.count || (!input->name && input->path && file_name_has_arity(input->path, count))) return FDX_OK;
+    return agreement_find_sharing(schema, json->reading, input->is_one_table ? NULL : json->keys.items, count,
+                                  &json->known, error);
+}
+
+static bool has_names(const TableColumns *columns) {
+    for (size_t i = 0; i < columns->count; i++)
+        if (column_name_is_telling(columns->items[i].name, i)) return true;
+    return false;
+}
+
+/* Puts the keys in the known order, with those that this file lacks. Its new keys then come last. */
+static fdx_status order_as_known(Json *json, fdx_error *error) {
+    for (size_t i = 0; i < json->known.count; i++) {
         size_t found;
-        FDX_TRY(add_column(json, stored_column_name(json->reading, stored, i), &found, error));
+        FDX_TRY(add_column(json, json->known.items[i].name, &found, error));
         if (found < i) {
             error_set(error, FDX_ERROR_INPUT, "an earlier table has two columns of one name, so keys cannot find them");
             error_hint(error, "give this file another --name");
-            error_place_line(error, source_name(json->source), 0);
             return FDX_ERROR_INPUT;
         }
         TableColumn *columns = json->schema.columns.items, moved = columns[found];
@@ -115,24 +135,10 @@ static fdx_status order_as_stored(Json *json, const Declaration *stored, fdx_err
     return FDX_OK;
 }
 
-static void report(const Json *json, fdx_severity severity, fdx_error *message) {
-    error_place_line(message, source_name(json->source), 0);
-    reading_report(json->reading, severity, message);
-}
-
-static fdx_status adopt_stored(Json *json, fdx_error *error) {
-    const Declaration *stored = schema_find_stored(&json->schema, json->reading, json->schema.columns.count, false);
-    if (stored && has_every_key(json, stored)) {
-        FDX_TRY(order_as_stored(json, stored, error));
-    } else if ((stored = schema_find_stored(&json->schema, json->reading, json->schema.columns.count, true))) {
-        fdx_error warning;
-        error_set(&warning, FDX_OK,
-                  "the keys differ from an earlier table's columns, so they are taken in their order");
-        report(json, FDX_WARNING, &warning);
-    }
-    for (size_t i = 0; stored && i < json->schema.columns.count; i++) {
+static fdx_status adopt_types(Json *json, fdx_error *error) {
+    for (size_t i = 0; i < json->known.count; i++) {
         TableColumn *column = &json->schema.columns.items[i];
-        ColumnType type = stored_column_type(json->reading, stored, i);
+        ColumnType type = json->known.items[i].type;
         bool fits = column->type == COLUMN_UNKNOWN || column->type == type || type == COLUMN_TERM ||
                     (column->type == COLUMN_NUMBER && column_type_is_numeric(type));
         if (fits) column->type = type;
@@ -140,11 +146,24 @@ static fdx_status adopt_stored(Json *json, fdx_error *error) {
         if (column->type == COLUMN_TERM &&
             !(json->kinds.items[column->field] & (type == COLUMN_TEXT ? HOLDS_NUMBER : HOLDS_TEXT)))
             continue;
-        schema_conflict(&json->schema, column, type, error);
-        error_place_line(error, source_name(json->source), 0);
-        return FDX_ERROR_INPUT;
+        return agreement_conflict(&json->schema, column, type, error);
     }
     return FDX_OK;
+}
+
+static fdx_status agree(Json *json, fdx_error *error) {
+    const TableColumns *columns = &json->schema.columns;
+    FDX_TRY(find_known(json, error));
+    bool is_by_place = json->known.count == columns->count && !(has_names(&json->known) && has_names(columns));
+    if (!is_by_place) FDX_TRY(order_as_known(json, error));
+    if (json->known.count && columns->count > json->known.count)
+        return refuse_key(json, columns->items[json->known.count].name, error);
+    return adopt_types(json, error);
+}
+
+static void report(const Json *json, fdx_severity severity, fdx_error *message) {
+    error_place_line(message, source_name(json->source), 0);
+    reading_report(json->reading, severity, message);
 }
 
 static fdx_status summarize(const Json *json, fdx_error *error) {
@@ -179,7 +198,9 @@ fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error) {
     for (size_t i = 0; i < json->schema.columns.count; i++)
         json->schema.columns.items[i].type = type_of(json->kinds.items[i]);
     FDX_TRY(schema_name(&json->schema, json->input, json->schema.columns.count, error));
-    FDX_TRY(adopt_stored(json, error));
+    fdx_status status = agree(json, error);
+    if (status == FDX_ERROR_INPUT) error_place_line(error, source_name(json->source), 0);
+    FDX_TRY(status);
     FDX_TRY(schema_declare(&json->schema, json->reading, true, error));
     return summarize(json, error);
 }

@@ -138,5 +138,7 @@ fdx_status json_read(Reading *reading, Source *source, const fdx_input *input, f
     schema_free(&json.schema);
     word_map_free(&json.columns_by_name);
     array_free(&json.kinds);
+    array_free(&json.keys);
+    array_free(&json.known);
     return status;
 }

@@ -11,6 +11,8 @@ typedef struct {
     Schema schema;
     WordMap columns_by_name; /* from a symbol of the schema */
     Rows kinds;              /* of the values, for each key as it first appeared */
+    ARRAY(Text) keys;        /* in that order too */
+    TableColumns known;      /* of the earlier tables */
     bool has_rows;
     bool is_array, is_free_form; /* an object is not bound to a line */
 } Json;

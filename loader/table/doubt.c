@@ -2,7 +2,6 @@
 #include "loader/table/state.h"
 
 #include <inttypes.h>
-#include <strings.h>
 
 enum { MAX_COLUMN_WARNINGS = 5 };
 
@@ -109,20 +108,6 @@ static void doubt_last_column(const TableReading *table) {
                    "the last column is empty in every row, and is kept");
 }
 
-static void doubt_names(const TableReading *table) {
-    for (size_t i = 0; table->header == FDX_HEADER_PRESENT && !table->input->types && i < table->schema.columns.count;
-         i++) {
-        const TableColumn *column = &table->schema.columns.items[i];
-        Text cell = table->first_cells.items[column->field];
-        if (cell.size == column->name.size && strncasecmp(cell.bytes, column->name.bytes, cell.size) == 0) continue;
-        table_warn(table, table_line(table, table->layout.first_row),
-                   "columns are matched by name only if the header has all of the earlier names",
-                   "the column '%.*s' goes where an earlier table had '%.*s'", TEXT_ARGUMENTS(cell),
-                   TEXT_ARGUMENTS(column->name));
-        return;
-    }
-}
-
 /* ---- The layout ---- */
 
 static const char *shown(Text delimiter) { return delimiter.bytes[0] == '\t' ? "tab" : delimiter.bytes; }
@@ -143,7 +128,6 @@ static void doubt_layout(const TableReading *table) {
 
 fdx_status table_doubt(TableReading *table, fdx_error *error) {
     doubt_layout(table);
-    doubt_names(table);
     doubt_last_column(table);
     return doubt_columns(table, error);
 }

@@ -58,6 +58,11 @@ static Text without_arity(Text name, size_t arity) {
     return name;
 }
 
+bool file_name_has_arity(const char *path, size_t arity) {
+    Text ending, name = file_name_split(path, &ending);
+    return without_arity(name, arity).size != name.size;
+}
+
 bool predicate_of_file_name(const char *path, size_t arity, Bytes *out) {
     Text ending, name = without_arity(file_name_split(path, &ending), arity);
     if (name.size == 0) name = ending;

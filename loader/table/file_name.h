@@ -8,6 +8,8 @@
  * what comes before. */
 Text file_name_split(const char *path, Text *ending);
 
+bool file_name_has_arity(const char *path, size_t arity);
+
 /* Each appends, and returns false if memory runs out. */
 bool file_name_of_predicate(Text name, Bytes *out);
 bool predicate_of_file_name(const char *path, size_t arity, Bytes *out);

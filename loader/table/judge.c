@@ -1,7 +1,6 @@
 /* Settles whether the first row is a header, which field feeds which argument, and each argument's type. */
+#include "loader/table/agreement.h"
 #include "loader/table/state.h"
-
-#include <strings.h>
 
 /* ---- The first row ---- */
 
@@ -60,22 +59,15 @@ static fdx_status make_columns(TableReading *table, fdx_error *error) {
 
 /* ---- Earlier tables for the same predicate ---- */
 
-static bool is_same_name(Text a, Text b) {
-    return a.size && a.size == b.size && strncasecmp(a.bytes, b.bytes, a.size) == 0;
-}
-
-/* Moves to each place the column whose first cell is the stored name. False if one has none. */
-static bool order_by_names(TableReading *table, const Declaration *stored) {
-    TableColumn *columns = table->schema.columns.items;
-    size_t count = table->schema.columns.count;
-    for (size_t i = 0; i < count; i++) {
-        Text name = stored_column_name(table->reading, stored, i);
-        size_t found = i;
-        while (found < count && !is_same_name(name, table->first_cells.items[columns[found].field])) found++;
-        if (found == count) return false;
-        TableColumn moved = columns[found];
-        columns[found] = columns[i];
-        columns[i] = moved;
+/* Columns that the user names are matched by those names, and the others by the first row's cells. */
+static bool name_fields(TableReading *table) {
+    table->names.count = 0;
+    if (!array_append(&table->names, table->first_cells.items, table->first_cells.count)) return false;
+    for (size_t i = 0; i < table->layout.width; i++) {
+        if (i < table->schema.columns.count && table->schema.columns.items[i].name.size)
+            table->names.items[i] = table->schema.columns.items[i].name;
+        else if (table->header == FDX_HEADER_ABSENT)
+            table->names.items[i] = text_of("");
     }
     return true;
 }
@@ -90,33 +82,32 @@ static void order_by_fields(Schema *schema) {
         }
 }
 
-static fdx_status adopt_column(TableReading *table, const Declaration *stored, size_t number, fdx_error *error) {
-    TableColumn *column = &table->schema.columns.items[number];
-    ColumnType type = stored_column_type(table->reading, stored, number);
-    Text name = stored_column_name(table->reading, stored, number);
-    if (name.size) column->name = name;
-    FDX_TRY_MEMORY(schema_keep(&table->schema, &column->name), error);
-    if (type == COLUMN_UNKNOWN) return FDX_OK;
-    column->is_stored = true;
-    if (column->is_given && column->type != type && !(column_type_is_numeric(column->type) && type == COLUMN_NUMBER)) {
-        schema_conflict(&table->schema, column, type, error);
-        table_place(table, 0, error);
-        return FDX_ERROR_INPUT;
-    }
-    column->type = type;
+static fdx_status placed(const TableReading *table, fdx_status status, fdx_error *error) {
+    if (status == FDX_ERROR_INPUT) table_place(table, table_line(table, table->layout.first_row), error);
+    return status;
+}
+
+/* A first row that has all of the known names is a header. The known types then spare the survey its work. */
+static fdx_status recognize_header(TableReading *table, fdx_error *error) {
+    Schema *schema = &table->schema;
+    FDX_TRY(agreement_find(schema, table->reading, schema->columns.count, &table->known, error));
+    if (table->header != FDX_HEADER_DETECT || table->known.count == 0) return FDX_OK;
+    size_t found = agreement_order(schema, &table->known, table->first_cells.items), named = 0;
+    order_by_fields(schema);
+    for (size_t i = 0; i < table->known.count; i++) named += table->known.items[i].name.size != 0;
+    if (found && found == named) table->header = FDX_HEADER_PRESENT;
     return FDX_OK;
 }
 
-static fdx_status adopt_stored(TableReading *table, fdx_error *error) {
+static fdx_status agree(TableReading *table, fdx_error *error) {
     Schema *schema = &table->schema;
-    const Declaration *stored = schema_find_stored(schema, table->reading, schema->columns.count, true);
-    if (!stored) return FDX_OK;
-    if (table->header != FDX_HEADER_ABSENT && order_by_names(table, stored))
-        table->header = FDX_HEADER_PRESENT;
-    else
-        order_by_fields(schema);
-    for (size_t i = 0; i < schema->columns.count; i++) FDX_TRY(adopt_column(table, stored, i, error));
-    return FDX_OK;
+    const Text *names = table->names.items;
+    FDX_TRY(agreement_find(schema, table->reading, schema->columns.count, &table->known, error));
+    if (table->known.count == 0)
+        return placed(table, agreement_check_width(schema, table->reading, table->input, names, error), error);
+    agreement_order(schema, &table->known, names);
+    FDX_TRY(placed(table, agreement_check_names(schema, &table->known, names, error), error));
+    return placed(table, agreement_adopt(schema, &table->known, error), error);
 }
 
 /* ---- The header ---- */
@@ -196,7 +187,7 @@ static void take_header(TableReading *table) {
             schema->columns.items[i].name = table->first_cells.items[schema->columns.items[i].field];
     while (!table->input->types && schema->columns.count > named_width(table)) {
         const TableColumn *last = &schema->columns.items[schema->columns.count - 1];
-        if (last->name.size || last->is_stored || table->evidence.items[last->field].shapes) break;
+        if (last->name.size || table->known.count || table->evidence.items[last->field].shapes) break;
         schema->columns.count--;
     }
 }
@@ -207,24 +198,27 @@ static void take_first_row_as_data(TableReading *table) {
         evidence_add(&table->evidence.items[i], table->first_cells.items[i], table_allows_comma(table), line);
 }
 
-fdx_status table_judge(TableReading *table, fdx_error *error) {
-    FDX_TRY(read_first_row(table, error));
-    FDX_TRY(make_columns(table, error));
-    FDX_TRY(adopt_stored(table, error));
-    FDX_TRY(table_survey(table, error));
-    if (table->header == FDX_HEADER_DETECT) judge_header(table);
-    size_t surveyed = table->schema.columns.count;
-    if (table->header == FDX_HEADER_PRESENT)
-        take_header(table);
-    else
-        take_first_row_as_data(table);
-    /* With fewer columns it is another predicate, which may have types of its own. */
-    if (table->schema.columns.count < surveyed) FDX_TRY(adopt_stored(table, error));
+static void settle_types(TableReading *table) {
     for (size_t i = 0; i < table->schema.columns.count; i++) {
         TableColumn *column = &table->schema.columns.items[i];
         const Evidence *evidence = &table->evidence.items[column->field];
         if (column->type == COLUMN_UNKNOWN && evidence->shapes)
             column->type = evidence->texts ? COLUMN_TEXT : COLUMN_NUMBER;
     }
+}
+
+fdx_status table_judge(TableReading *table, fdx_error *error) {
+    FDX_TRY(read_first_row(table, error));
+    FDX_TRY(make_columns(table, error));
+    FDX_TRY(recognize_header(table, error));
+    FDX_TRY(table_survey(table, error));
+    if (table->header == FDX_HEADER_DETECT) judge_header(table);
+    FDX_TRY_MEMORY(name_fields(table), error);
+    if (table->header == FDX_HEADER_PRESENT)
+        take_header(table);
+    else
+        take_first_row_as_data(table);
+    FDX_TRY(agree(table, error));
+    settle_types(table);
     return FDX_OK;
 }

@@ -2,9 +2,9 @@
  * quote opens only at the start of a field; anywhere else it is data. */
 #pragma once
 
-#include "loader/chunks.h"
+#include "loader/table/schema.h"
 
-enum { MAX_ROW_BYTES = 1 << 26, MAX_COLUMNS = 1 << 14 };
+enum { MAX_ROW_BYTES = 1 << 26 };
 
 typedef struct {
     Text delimiter;

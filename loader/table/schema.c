@@ -3,7 +3,6 @@
 #include "engine/prolog/solver.h"
 #include "engine/term/indicator.h"
 #include "loader/table/file_name.h"
-#include "loader/table/rows.h"
 
 #include <stdio.h>
 
@@ -23,12 +22,15 @@ const char *column_type_name(ColumnType type) {
     return type_names[i].name;
 }
 
-static bool find_type(Text name, ColumnType *type) {
+fdx_status column_type_read(Text name, ColumnType *type, fdx_error *error) {
     for (size_t i = 0; i < COUNT_OF(type_names); i++) {
+        if (!text_is(name, type_names[i].name)) continue;
         *type = type_names[i].type;
-        if (text_is(name, type_names[i].name)) return true;
+        return FDX_OK;
     }
-    return false;
+    error_set(error, FDX_ERROR_USAGE, "unknown column type: '%.*s'", TEXT_ARGUMENTS(name));
+    error_hint(error, "the types are text, string, number, integer, unsigned, float, term and auto");
+    return FDX_ERROR_USAGE;
 }
 
 bool schema_init(Schema *schema) {
@@ -85,11 +87,7 @@ fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error
         const char *colon = memrchr(start, ':', (size_t)(end - start));
         Text type = trimmed(colon ? colon + 1 : start, end);
         TableColumn column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
-        if (!find_type(type, &column.type)) {
-            error_set(error, FDX_ERROR_USAGE, "unknown column type: '%.*s'", TEXT_ARGUMENTS(type));
-            error_hint(error, "the types are text, string, number, integer, unsigned, float, term and auto");
-            return FDX_ERROR_USAGE;
-        }
+        FDX_TRY(column_type_read(type, &column.type, error));
         column.is_given = column.type != COLUMN_UNKNOWN;
         FDX_TRY_MEMORY(schema_keep(schema, &column.name) && array_push(&schema->columns, column), error);
         if (*end == '\0') return FDX_OK;
@@ -98,39 +96,26 @@ fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error
 
 /* ---- What is stored ---- */
 
-const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity, bool is_exact) {
+const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity) {
     Symbol name = symbols_find(reading_symbols(reading), schema->name);
     size_t count;
     const Declaration *declarations = reading_declarations(reading, &count);
-    while (name != NO_SYMBOL && count--) {
-        const Declaration *found = &declarations[count];
-        size_t found_arity = cell_arity(found->subject);
-        if (found->kind == DECLARE_COLUMNS && cell_symbol(found->subject) == name &&
-            found->detail_count == 2 * found_arity && (is_exact ? found_arity == arity : found_arity >= arity))
-            return found;
-    }
+    while (name != NO_SYMBOL && count--)
+        if (declarations[count].kind == DECLARE_COLUMNS &&
+            declarations[count].subject == cell_functor(name, (uint32_t)arity))
+            return &declarations[count];
     return NULL;
 }
 
-static Text atom_text(Reading *reading, Cell cell) {
-    return cell_tag(cell) == TAG_ATOM && cell != CELL_NIL ? cell_text(reading_symbols(reading), cell) : text_of("");
-}
-
-Text stored_column_name(Reading *reading, const Declaration *stored, size_t column) {
-    return atom_text(reading, stored->detail[2 * column]);
-}
-
-ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_t column) {
-    ColumnType type;
-    return find_type(atom_text(reading, stored->detail[2 * column + 1]), &type) ? type : COLUMN_UNKNOWN;
-}
-
-fdx_status schema_conflict(const Schema *schema, const TableColumn *column, ColumnType stored, fdx_error *error) {
-    error_set(error, FDX_ERROR_INPUT, "%s has the type %s, but an earlier table for %s gave it the type %s",
-              column_label(column).text, column_type_name(column->type),
-              indicator_make(schema->name, (uint32_t)schema->columns.count).text, column_type_name(stored));
-    error_hint(error, "load all of the tables with the same types, or give this one another --name");
-    return FDX_ERROR_INPUT;
+bool schema_read_stored(Schema *schema, const Symbols *symbols, const Declaration *stored, TableColumns *columns) {
+    for (size_t i = 0; i < stored->detail_count / 2; i++) {
+        Cell name = stored->detail[2 * i];
+        TableColumn column = {.name = name == CELL_NIL ? text_of("") : cell_text(symbols, name), .field = i};
+        column_type_read(cell_text(symbols, stored->detail[2 * i + 1]), &column.type, NULL);
+        column.is_stored = column.type != COLUMN_UNKNOWN;
+        if (!schema_keep(schema, &column.name) || !array_push(columns, column)) return false;
+    }
+    return true;
 }
 
 static bool describe_columns(const Schema *schema, Symbols *symbols, Cells *detail) {
@@ -146,7 +131,7 @@ static bool describe_columns(const Schema *schema, Symbols *symbols, Cells *deta
 static fdx_status declare_columns(const Schema *schema, Reading *reading, Cell functor, Cells *detail,
                                   fdx_error *error) {
     FDX_TRY_MEMORY(describe_columns(schema, reading_symbols(reading), detail), error);
-    const Declaration *stored = schema_find_stored(schema, reading, schema->columns.count, true);
+    const Declaration *stored = schema_find_stored(schema, reading, schema->columns.count);
     if (detail->count == 0 || (stored && memcmp(stored->detail, detail->items, detail->count * sizeof(Cell)) == 0))
         return FDX_OK;
     return reading_declare(reading, &(Declaration){DECLARE_COLUMNS, functor, detail->items, detail->count}, error);
@@ -155,7 +140,7 @@ static fdx_status declare_columns(const Schema *schema, Reading *reading, Cell f
 fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error) {
     Cell functor = symbols_functor(reading_symbols(reading), schema->name, (uint32_t)schema->columns.count);
     FDX_TRY_MEMORY(functor != NO_CELL, error);
-    if (!has_rows && !schema_find_stored(schema, reading, schema->columns.count, true))
+    if (!has_rows && !schema_find_stored(schema, reading, schema->columns.count))
         FDX_TRY(reading_declare(reading, &(Declaration){DECLARE_DYNAMIC, functor, NULL, 0}, error));
     Cells detail = {0};
     fdx_status status = declare_columns(schema, reading, functor, &detail, error);

@@ -5,6 +5,8 @@
 #include "engine/base/word_map.h"
 #include "loader/reading.h"
 
+enum { MAX_COLUMNS = 1 << 14 };
+
 typedef enum {
     COLUMN_UNKNOWN, /* not judged yet, or only empty cells so far */
     COLUMN_TEXT,
@@ -21,13 +23,19 @@ typedef struct {
     ColumnType type;
     bool is_given;  /* by the user */
     bool is_stored; /* an earlier table fixed the type */
+    bool is_placed; /* by its name, among an earlier table's columns */
     size_t field;   /* its place in a row of the file */
+    /* A bit for each size, up to 30, of its integers and of its codes with a leading zero. Bit 0 is any other number.
+     */
+    uint32_t integer_sizes, code_sizes;
 } TableColumn;
+
+typedef ARRAY(TableColumn) TableColumns;
 
 typedef struct {
     Symbols *texts; /* holds the names */
     Text name;
-    ARRAY(TableColumn) columns;
+    TableColumns columns;
 } Schema;
 
 bool schema_init(Schema *schema);
@@ -42,6 +50,7 @@ fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx
 /* Appends a column for each item of a list such as "id:number, text, auto". */
 fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error);
 
+fdx_status column_type_read(Text name, ColumnType *type, fdx_error *error);
 const char *column_type_name(ColumnType type);
 static inline bool column_type_is_numeric(ColumnType type) { return type >= COLUMN_NUMBER; }
 
@@ -51,14 +60,12 @@ typedef struct {
 } ColumnLabel;
 ColumnLabel column_label(const TableColumn *column);
 
-/* The latest columns of the predicate with the schema's name and at least `arity` arguments, or with `is_exact` just
- * that many; NULL if there are none. Valid until the next declaration. */
-const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity, bool is_exact);
-Text stored_column_name(Reading *reading, const Declaration *stored, size_t column);
-ColumnType stored_column_type(Reading *reading, const Declaration *stored, size_t column);
+/* The stored columns of the predicate with the schema's name; NULL if there are none. Valid until the next
+ * declaration. */
+const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity);
 
-/* The error for a type that differs from the stored one. */
-fdx_status schema_conflict(const Schema *schema, const TableColumn *column, ColumnType stored, fdx_error *error);
+/* Appends the columns of a declaration, with names that last as long as the schema. False if memory runs out. */
+bool schema_read_stored(Schema *schema, const Symbols *symbols, const Declaration *stored, TableColumns *columns);
 
 /* A predicate with no rows is declared dynamic, so that it exists. */
 fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error);

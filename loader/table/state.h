@@ -44,6 +44,8 @@ typedef struct {
     Layout layout;
     RowScanner scanner; /* for the sample */
     Schema schema;
+    TableColumns known; /* of the earlier tables that are as wide */
+    ARRAY(Text) names;  /* by field */
     /* The first row: */
     ARRAY(Text) first_cells;
     WordMap first_symbols; /* its cells that are not empty, as symbols of the schema */

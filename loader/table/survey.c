@@ -106,14 +106,20 @@ static void merge_example(Example *example, const Example *found, Passage passag
     example->line = passage.line;
 }
 
+static bool has_known_types(const TableReading *table) {
+    for (size_t i = 0; i < table->known.count; i++)
+        if (table->known.items[i].type == COLUMN_UNKNOWN) return false;
+    return table->known.count != 0;
+}
+
 static bool is_settled(const TableReading *table) {
-    bool needs_header = table->header == FDX_HEADER_DETECT, has_given_number = false;
+    bool needs_header = table->header == FDX_HEADER_DETECT, has_given_number = false, is_typed = has_known_types(table);
     for (size_t i = 0; i < table->schema.columns.count; i++) {
         const TableColumn *column = &table->schema.columns.items[i];
         bool is_given_number = column->is_given && column_type_is_numeric(column->type);
         has_given_number |= is_given_number;
-        bool needs_evidence = column->type == COLUMN_UNKNOWN || (needs_header && !is_given_number) ||
-                              (column_type_is_numeric(column->type) && table_allows_comma(table));
+        bool needs_evidence = (column->type == COLUMN_UNKNOWN && !is_typed) || (needs_header && !is_given_number) ||
+                              (column->type != COLUMN_TEXT && table_allows_comma(table));
         if (needs_evidence && table->evidence.items[column->field].texts == 0) return false;
     }
     return !needs_header || table->recurring.size || has_given_number;

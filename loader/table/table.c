@@ -85,7 +85,7 @@ fdx_status table_is_likely(Text start, bool is_whole, bool *is_likely, fdx_error
 static fdx_status declare_empty(TableReading *table, fdx_error *error) {
     if (table->schema.columns.count == 0) return FDX_OK;
     FDX_TRY(schema_name(&table->schema, table->input, table->schema.columns.count, error));
-    if (schema_find_stored(&table->schema, table->reading, table->schema.columns.count, true)) return FDX_OK;
+    if (schema_find_stored(&table->schema, table->reading, table->schema.columns.count)) return FDX_OK;
     return schema_declare(&table->schema, table->reading, false, error);
 }
 
@@ -131,6 +131,8 @@ static fdx_status read_table(Reading *reading, Source *source, const fdx_input *
     array_free(&table.nests);
     rows_free(&table.scanner);
     schema_free(&table.schema);
+    array_free(&table.known);
+    array_free(&table.names);
     array_free(&table.first_cells);
     word_map_free(&table.first_symbols);
     array_free(&table.evidence);

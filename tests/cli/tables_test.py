@@ -187,7 +187,17 @@ class SharedTypes(ReadingTest):
     def test_columns_are_matched_by_name(self):
         self.assertEqual(self.add("a,b,c\n1,x,y\n", "C,a,b\nw,2,v\n")[0], ["t(1,x,y).", "t(2,v,w)."])
         self.assertEqual(self.add("a,b\n1,x\n", "b,a,\n7,2,\n")[0], ["t(1,x).", "t(2,'7')."])
-        self.assertIn("'c' goes where an earlier table had 'b'", self.add("a,b\n1,2\n", "a,c\n3,4\n")[1])
+        self.assertEqual(self.add(",a,b\n0,1,x\n", ",b,a\n0,y,2\n")[0], ["t(0,1,x).", "t(0,2,y)."])
+        self.assertEqual(self.add("1,x\n", "b,a\n2,y\n")[0], ["t(1,x).", "t(2,y)."])
+        self.assertEqual(self.add("a,b\n1,x\n", "arg1,arg2\n2,y\n")[0], ["t(1,x).", "t(2,y)."])
+
+    def test_other_columns_are_an_error(self):
+        self.assertRegex(self.add("a,b\n1,2\n", "c,a\n3,4\n", status=1)[1], "b.csv:1: error: .*'c', where .* has 'b'")
+        self.run_program("add", "t.fdx", "b.csv", "--name", "t", "--types", "b:auto,auto")
+        self.assertEqual(self.output("dump", "t.fdx").split(), ["t(1,2).", "t(4,3)."])
+        for other in ("a,b,c\n3,4,5\n", "b\n3\n"):
+            self.assertIn("cannot go with the earlier one for t/2", self.add("a,b\n1,2\n", other, status=1)[1])
+        self.assertEqual(self.add("a,b\n1,2\n", "x\n3\n")[0], ["t(1,2).", "t(3)."])
 
 
 class Souffle(ReadingTest):
