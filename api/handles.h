@@ -3,7 +3,7 @@
 
 #include "engine/context/context.h"
 #include "engine/update/removal.h"
-#include "loader/prolog/prolog.h"
+#include "loader/goals/printing.h"
 
 struct fdx_db {
     atomic_size_t references;
@@ -57,14 +57,7 @@ fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_option
 
 /* The same, with the defaults that were found when the database was opened. */
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
-
-typedef struct {
-    uint64_t number, answers;
-    double seconds;
-} GoalCost;
-
-/* Gives the goal to the context's profile, if it has one and the goal is among the slowest. */
-void profile_note_goal(const fdx_db *db, const QueryContext *context, Term goal, GoalCost cost);
+fdx_status db_goal_setting(const fdx_db *db, GoalSetting *setting, const fdx_query_options *options, fdx_error *error);
 
 typedef ARRAY(fdx_term) Nodes;
 

@@ -61,6 +61,11 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
     return method_find(given.index, &ours->index.method, error);
 }
 
+fdx_status db_goal_setting(const fdx_db *db, GoalSetting *setting, const fdx_query_options *options, fdx_error *error) {
+    *setting = (GoalSetting){.database = db->database, .indexes = db->indexes, .operators = db->operators};
+    return db_query_options(db, &setting->options, options, error);
+}
+
 fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error) {
     FDX_TRY(options_read(ours, sizeof *ours, theirs, error));
     return ours->write ? FDX_OK : error_set(error, FDX_ERROR_USAGE, "an output needs a write function");

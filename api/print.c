@@ -1,69 +1,50 @@
-/* Printing one query's answers, and one term. */
-#include "api/print_spread.h"
+/* Text out: a query's answers or its plan, a batch's answers, and one term. */
 #include "api/query.h"
-#include "api/relay.h"
-
-typedef struct {
-    fdx_query *query;
-    fdx_output output;
-    GoalHeading heading;
-    bool has_answers;
-    Relay relay;
-    Printer *printer;
-    Bytes text;
-} Printing;
-
-static fdx_status flush(Printing *printing, fdx_error *error) {
-    return relay_write(&printing->relay, 0, &printing->output, &printing->text, error);
-}
-
-static fdx_status print_rest(Printing *printing, fdx_error *error) {
-    Cursor *cursor = &printing->query->cursor;
-    Answers answers;
-    fdx_status status;
-    while ((status = cursor_next_answers(cursor, &answers, error)) == FDX_OK) {
-        printing->has_answers = true;
-        FDX_TRY(printer_answers(printing->printer, answers.first, answers.count, &printing->text, error));
-        /* The solver's next answer may be long in coming. */
-        if (printing->text.count < DELIVERY_BYTES && !(printing->output.terminal && !cursor->candidates)) continue;
-        FDX_TRY(flush(printing, error));
-        if (print_spread_suits(printing->printer, cursor))
-            return print_spread(printing->query->db, cursor, &printing->heading, &printing->output, error);
-    }
-    return status == FDX_DONE ? FDX_OK : status;
-}
-
-static fdx_status print_answers(Printing *printing, fdx_error *error) {
-    fdx_query *query = printing->query;
-    const QueryContext *context = &query->cursor.context;
-    FDX_TRY(query_restart(query, error));
-    printing->heading = (GoalHeading){1, false, context->options.match, query->pattern, query->names};
-    FDX_TRY(printer_create(&printing->output, context->symbols, query->db->operators, &printing->printer, error));
-    FDX_TRY(printer_begin_goal(printing->printer, &printing->heading, &printing->text, error));
-    FDX_TRY(cursor_start(&query->cursor, query->goal, error));
-    fdx_status status = print_rest(printing, error);
-    /* The answers before an error in the goal are still answers, but a header alone would look like a result. */
-    bool keeps_answers = printing->has_answers && (status == FDX_ERROR_GOAL || status == FDX_ERROR_LIMIT);
-    if (status != FDX_OK && !keeps_answers) return status;
-    FDX_TRY(printer_end_goal(printing->printer, &printing->text, error));
-    FDX_TRY(flush(printing, error));
-    return status;
-}
-
-static fdx_status print_count(Printing *printing, fdx_error *error) {
-    uint64_t count;
-    FDX_TRY(fdx_count(printing->query, &count, error));
-    FDX_TRY_MEMORY(append_count(&printing->text, count), error);
-    return flush(printing, error);
-}
+#include "engine/query/explain.h"
 
 fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error) {
-    Printing printing = {.query = query};
-    FDX_TRY(output_read(&printing.output, output, error));
-    relay_init(&printing.relay, query->db, &(IndexOptions){0});
-    fdx_status status = printing.output.count ? print_count(&printing, error) : print_answers(&printing, error);
-    if (printing.printer) printer_destroy(printing.printer);
-    array_free(&printing.text);
+    fdx_output ours;
+    FDX_TRY(output_read(&ours, output, error));
+    FDX_TRY(query_restart(query, error));
+    GoalHeading heading = {1, false, query->cursor.context.options.match, query->pattern, query->names};
+    return print_goal(&query->cursor, query->db->operators, &heading, query->goal, &ours, error);
+}
+
+fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,
+                           const fdx_output *output, fdx_error *error) {
+    GoalSetting setting;
+    fdx_input input;
+    fdx_output ours;
+    FDX_TRY(options_read(&input, sizeof input, goals, error));
+    if (!input.text && !input.path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
+    FDX_TRY(output_read(&ours, output, error));
+    FDX_TRY(db_goal_setting(db, &setting, options, error));
+    return print_text_batch(&setting, &input, &ours, error);
+}
+
+static bool describe_goal(const fdx_query *query, Bytes *text) {
+    PrologWriter *writer = prolog_writer_create(query->cursor.context.symbols, query->db->operators);
+    /* The plan gives every variable a letter, and the writer only those that occur twice. */
+    Term goal = query->goal;
+    Cells twice = {0};
+    bool ok = writer && array_append(&twice, goal.cells, goal.length) &&
+              array_append(&twice, goal.cells, goal.length) && bytes_append_text(text, "goal        ") &&
+              prolog_write_part(writer, (Term){twice.items, 2 * goal.length, goal.variable_count}, twice.items, text) &&
+              array_push(text, '\n');
+    array_free(&twice);
+    if (writer) prolog_writer_destroy(writer);
+    return ok;
+}
+
+fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error) {
+    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan to explain");
+    FDX_TRY(query_restart(query, error));
+    Bytes text = {0};
+    fdx_status status =
+        describe_goal(query, &text) ? cursor_explain(&query->cursor, query->goal, &text, error) : error_memory(error);
+    if (status == FDX_OK && !write(context, text.items, text.count))
+        status = error_set(error, FDX_ERROR_IO, "cannot write the output");
+    array_free(&text);
     return status;
 }
 

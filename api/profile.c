@@ -23,19 +23,3 @@ fdx_status fdx_get_measure(fdx_profile *profile, size_t measure, fdx_measure *in
     options_write(info, &ours, sizeof ours);
     return FDX_OK;
 }
-
-void profile_note_goal(const fdx_db *db, const QueryContext *context, Term goal, GoalCost cost) {
-    Profile *profile = context->options.index.profile;
-    if (!profile_finds_slow(profile, cost.seconds) || goal.length == 0) return;
-    Bytes text = {0};
-    PrologWriter *writer = prolog_writer_create(context->symbols, db->operators);
-    if (writer && prolog_write_part(writer, goal, goal.cells, &text))
-        profile_add_goal(profile, &(fdx_measure){.kind = FDX_MEASURE_GOAL,
-                                                 .name = text.items,
-                                                 .name_length = text.count,
-                                                 .seconds = cost.seconds,
-                                                 .goals = cost.number,
-                                                 .answers = cost.answers == FDX_COUNT_ERROR ? 0 : cost.answers});
-    if (writer) prolog_writer_destroy(writer);
-    array_free(&text);
-}

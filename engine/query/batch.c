@@ -128,59 +128,6 @@ static fdx_status open_predicate(BatchWorker *worker, Candidates *const *cursors
     return FDX_OK;
 }
 
-static bool stops_the_batch(fdx_status status) {
-    return status == FDX_ERROR_DAMAGED || status == FDX_ERROR_CANCELLED || status == FDX_ERROR_IO;
-}
-
-/* Under a profile, `goal_seconds` counts from minus the time at which the goal would have begun by itself. */
-static inline void start_clock(BatchWorker *worker, const BatchSlot *slot) {
-    if (UNLIKELY(worker->cursor.context.options.index.profile))
-        worker->goal_seconds = (slot->is_ready ? slot->candidates.seconds : 0) - clock_seconds();
-}
-
-static inline void stop_clock(BatchWorker *worker) {
-    worker->goal_seconds += profile_now(worker->cursor.context.options.index.profile);
-}
-
-static fdx_status end_bad_goal(const BatchSink *sink, size_t number, fdx_error *problem, fdx_error *error) {
-    if (problem && stops_the_batch(problem->status)) return error_copy(error, problem);
-    return sink->end(sink->context, number, FDX_COUNT_ERROR, problem, error);
-}
-
-static fdx_status count_goal(BatchWorker *worker, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
-                             fdx_error *error) {
-    Cursor *cursor = &worker->cursor;
-    fdx_error problem;
-    start_clock(worker, slot);
-    fdx_status status = LIKELY(slot->is_ready) ? FDX_OK : cursor_count(cursor, goal, &slot->count, &problem);
-    stop_clock(worker);
-    if (status != FDX_OK) return end_bad_goal(sink, number, &problem, error);
-    if (slot->is_ready && slot->count == 0) context_hint_at_types(&cursor->context, slot->candidates.predicate, goal);
-    return sink->end(sink->context, number, LESSER(slot->count, cursor->context.options.limit), NULL, error);
-}
-
-static fdx_status answer_goal(BatchWorker *worker, BatchSlot *slot, Term goal, size_t number, const BatchSink *sink,
-                              fdx_error *error) {
-    Cursor *cursor = &worker->cursor;
-    fdx_error problem;
-    fdx_status status = FDX_OK;
-    start_clock(worker, slot);
-    if (slot->is_ready)
-        cursor_resume(cursor, &slot->candidates);
-    else
-        status = cursor_start(cursor, goal, &problem);
-    if (status == FDX_OK) FDX_TRY(sink->begin(sink->context, number, error));
-    Answers answers;
-    while (status == FDX_OK && (status = cursor_next_answers(cursor, &answers, &problem)) == FDX_OK) {
-        FDX_TRY(sink->answer(sink->context, answers, error));
-        if (UNLIKELY(sink->take_rest)) status = sink->take_rest(sink->context, &problem);
-    }
-    stop_clock(worker);
-    trim_rows(&slot->candidates);
-    if (status != FDX_DONE) return end_bad_goal(sink, number, &problem, error);
-    return sink->end(sink->context, number, cursor->answer_count, NULL, error);
-}
-
 static void prefetch_answers(BatchWorker *worker, size_t first, size_t end) {
     Candidates *ready[PREFETCH_GOALS];
     size_t count = 0;
@@ -198,38 +145,53 @@ static void prefetch_predicates(const Cursor *cursor, Candidates *const *later, 
     }
 }
 
-/* `*count` may come back smaller. */
-static fdx_status run_group(BatchWorker *worker, const Term *goals, size_t first, size_t *count, const BatchSink *sink,
-                            fdx_error *error) {
+static fdx_status search_together(BatchWorker *worker, bool counts_suffice, fdx_error *error) {
     Cursor *cursor = &worker->cursor;
-    FDX_TRY_MEMORY(start_look_ups(worker, goals + first, *count, !sink->answer), error);
+    Budget *budget = &cursor->context.budget;
     for (size_t at = 0, same; at < worker->order.count; at += same) {
         Candidates *const *cursors = worker->order.items + at;
         same = same_predicate(cursors, worker->order.count - at);
         if (same < PREFETCH_GOALS) prefetch_predicates(cursor, cursors + same, worker->order.count - at - same);
-        FDX_TRY(sink->answer ? open_predicate(worker, cursors, same, count, error)
-                             : count_predicate(cursor, cursors, same, error));
+        /* What goals share, such as building an index, may take the time of them all. */
+        budget_start(budget);
+        budget->deadline += budget->timeout * (double)(same - 1);
+        fdx_status status = counts_suffice ? count_predicate(cursor, cursors, same, error)
+                                           : open_predicate(worker, cursors, same, &worker->goal_count, error);
+        if (status != FDX_ERROR_MEMORY && status != FDX_ERROR_LIMIT) FDX_TRY(status);
+        for (size_t i = 0; status != FDX_OK && i < same; i++) slot_of(cursors[i])->is_ready = false;
     }
-    cursor->context.budget.deadline = 0;
-    FDX_TRY(context_poll(&cursor->context, error));
-    for (size_t i = 0; i < *count; i++) {
-        BatchSlot *slot = &worker->slots.items[i];
-        if (sink->answer && i % PREFETCH_GOALS == 0) prefetch_answers(worker, i, *count);
-        if (goals[first + i].length == 0)
-            FDX_TRY(end_bad_goal(sink, first + i, NULL, error));
-        else if (sink->answer)
-            FDX_TRY(answer_goal(worker, slot, goals[first + i], first + i, sink, error));
-        else
-            FDX_TRY(count_goal(worker, slot, goals[first + i], first + i, sink, error));
-    }
+    budget->deadline = 0;
+    return context_poll(&cursor->context, error);
+}
+
+fdx_status batch_prepare(BatchWorker *worker, const Term *goals, size_t count, bool counts_suffice, fdx_error *error) {
+    size_t tried = worker->goal_count = LESSER(count, worker->group_goals);
+    worker->goals = goals;
+    if (worker->started) trim_rows(worker->started);
+    worker->started = NULL;
+    FDX_TRY_MEMORY(start_look_ups(worker, goals, tried, counts_suffice), error);
+    FDX_TRY(search_together(worker, counts_suffice, error));
+    worker->group_goals =
+        worker->goal_count < tried ? worker->goal_count : LESSER(2 * worker->group_goals, (size_t)GROUP_GOALS);
     return FDX_OK;
 }
 
-fdx_status batch_answer(BatchWorker *worker, const Term *goals, size_t count, const BatchSink *sink, fdx_error *error) {
-    for (size_t first = 0, group; first < count; first += group) {
-        size_t tried = group = LESSER(count - first, worker->group_goals);
-        FDX_TRY(run_group(worker, goals, first, &group, sink, error));
-        worker->group_goals = group < tried ? group : LESSER(2 * worker->group_goals, (size_t)GROUP_GOALS);
-    }
+fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_error *error) {
+    QueryContext *context = &worker->cursor.context;
+    const BatchSlot *slot = &worker->slots.items[goal];
+    if (UNLIKELY(!slot->is_ready)) return cursor_count(&worker->cursor, worker->goals[goal], count, error);
+    if (slot->count == 0) context_hint_at_types(context, slot->candidates.predicate, worker->goals[goal]);
+    *count = LESSER(slot->count, context->options.limit);
+    return FDX_OK;
+}
+
+fdx_status batch_start(BatchWorker *worker, size_t goal, fdx_error *error) {
+    BatchSlot *slot = &worker->slots.items[goal];
+    if (worker->started) trim_rows(worker->started);
+    worker->started = NULL;
+    if (goal % PREFETCH_GOALS == 0) prefetch_answers(worker, goal, worker->goal_count);
+    if (!slot->is_ready) return cursor_start(&worker->cursor, worker->goals[goal], error);
+    slot->is_ready = false;
+    cursor_resume(&worker->cursor, worker->started = &slot->candidates);
     return FDX_OK;
 }

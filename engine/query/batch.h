@@ -1,21 +1,8 @@
-/* One thread's share of a batch. Look-ups on the same predicate go to its index together, so that the index can
- * prefetch, or run block by block; their answers still come out goal by goal. */
+/* One thread's share of a batch, a group of goals at a time. Look-ups on the same predicate go to its index together,
+ * so that the index can prefetch, or run block by block; their answers still come out goal by goal. */
 #pragma once
 
 #include "engine/query/cursor.h"
-
-/* Hears of each goal in order. A failure of its own stops the batch. */
-typedef struct {
-    void *context;
-    /* Both are NULL where counts suffice. */
-    fdx_status (*begin)(void *context, size_t goal, fdx_error *error);
-    fdx_status (*answer)(void *context, Answers answers, fdx_error *error);
-    /* `count` is FDX_COUNT_ERROR for a bad goal, and `problem` then says why, unless the goal had no cells. */
-    fdx_status (*end)(void *context, size_t goal, uint64_t count, fdx_error *problem, fdx_error *error);
-    /* May be NULL. After each call of `answer` it may take all that the cursor has left, and return FDX_DONE. A failure
-     * is the goal's. */
-    fdx_status (*take_rest)(void *context, fdx_error *problem);
-} BatchSink;
 
 typedef struct {
     Candidates candidates;
@@ -25,16 +12,29 @@ typedef struct {
 
 typedef struct {
     Cursor cursor;
+    const Term *goals; /* of the group */
+    size_t goal_count;
     ARRAY(BatchSlot) slots;
     ARRAY(Candidates *) order;
+    Candidates *started; /* of the last goal that batch_start took */
     WordMap group_of_predicate;
     size_t group_goals;
-    double goal_seconds; /* under a profile, what the goal that is ending took */
 } BatchWorker;
 
 /* A worker must not move once made. On failure it can still be freed. */
 bool batch_worker_init(BatchWorker *worker, const Database *database, Indexes *indexes, const QueryOptions *options);
 void batch_worker_free(BatchWorker *worker);
 
-/* The goals' symbols are the cursor's. A goal with no cells is bad. */
-fdx_status batch_answer(BatchWorker *worker, const Term *goals, size_t count, const BatchSink *sink, fdx_error *error);
+/* Makes a group of the first `worker->goal_count` of the goals, and does the work that they share. Their symbols are
+ * the cursor's, and one with no cells is passed over. */
+fdx_status batch_prepare(BatchWorker *worker, const Term *goals, size_t count, bool counts_suffice, fdx_error *error);
+
+/* Each takes the group's goals in order, as `counts_suffice` said. A goal that is taken again starts afresh. After
+ * batch_start its answers come from the cursor. */
+fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_error *error);
+fdx_status batch_start(BatchWorker *worker, size_t goal, fdx_error *error);
+
+/* Under a profile, the goal's part of the shared work; ask before taking it. */
+static inline double batch_shared_seconds(const BatchWorker *worker, size_t goal) {
+    return worker->slots.items[goal].is_ready ? worker->slots.items[goal].candidates.seconds : 0;
+}

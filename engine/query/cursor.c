@@ -21,11 +21,15 @@ bool cursor_has_many_symbols(const Cursor *cursor) {
     return symbols_new_bytes(cursor->context.symbols) > KEPT_SYMBOL_BYTES;
 }
 
+void cursor_release_memory(Cursor *cursor) {
+    if (cursor->solver) solver_destroy(cursor->solver);
+    cursor->solver = NULL;
+}
+
 void cursor_forget_symbols(Cursor *cursor) {
     /* Their caches hold those symbols. */
     if (cursor->answerer) cursor->answerer->forget_symbols(cursor->answerer);
-    if (cursor->solver) solver_destroy(cursor->solver);
-    cursor->solver = NULL;
+    cursor_release_memory(cursor);
     symbols_forget(cursor->context.symbols);
 }
 

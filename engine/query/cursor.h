@@ -34,6 +34,9 @@ void cursor_free(Cursor *cursor);
 bool cursor_has_many_symbols(const Cursor *cursor);
 void cursor_forget_symbols(Cursor *cursor);
 
+/* Abandons the goal, and drops the tables and stacks that are kept for the next. */
+void cursor_release_memory(Cursor *cursor);
+
 /* The predicate in which to look a goal up, or NULL if the goal needs the solver. */
 fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, fdx_error *error);
 

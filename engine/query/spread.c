@@ -71,6 +71,7 @@ static fdx_status help(void *context, size_t job, unsigned worker, fdx_error *er
     Spread *spread = context;
     const QueryContext *main = &spread->cursor->context;
     Cursor helper = {.context = {.symbols = main->symbols, .options = main->options}};
+    budget_share(&helper.context.budget, main->options.index.budget);
     searcher_init(&helper.context.searcher, main->searcher.database, main->searcher.indexes, &main->options.index);
     fdx_status status = take_shares(spread, worker, &helper, error);
     helper.context.symbols = NULL;

@@ -179,12 +179,44 @@ static void a_batch_polls_with_the_callers_context(void **state) {
     array_free(&got);
 }
 
+/* Each goal fits alone, and no two fit together. The one in the middle fits nowhere. */
+static void goals_that_crowd_each_other_out_are_tried_alone(void **state) {
+    (void)state;
+    enum { COUNT = 24, LETTERS = 20000 };
+    Bytes program = {0}, goals = {0};
+    assert_true(bytes_format(&program, "text(a%0*d). long(N,L) :- findall(A, (text(A), between(1,N,_)), L).", LETTERS, 0));
+    fdx_db *db = load_text(program.items);
+    for (unsigned i = 0; i < COUNT; i++)
+        assert_true(bytes_format(&goals, "member(N,[1,2,%u,3]), long(N,L).%200s\n", i == COUNT / 2 ? 400 : 110, ""));
+    Bytes got[2] = {{0}};
+    for (unsigned run = 0; run < 2; run++) {
+        unsigned errors = 0;
+        fdx_error error;
+        fdx_query_options options = {
+            .size = sizeof options, .threads = 1 + 5 * run, .memory = 6 << 20, .report = count_errors, .context = &errors};
+        fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
+        fdx_output output = {.size = sizeof output, .write = collect_output, .context = &got[run]};
+        assert_int_equal(fdx_print_batch(db, &input, &options, &output, &error), FDX_ERROR_MEMORY);
+        assert_non_null(strstr(error.message, "memory limit"));
+        assert_int_equal(error.line, COUNT / 2 + 1);
+        assert_int_equal(errors, 1);
+    }
+    assert_true(got[0].count > (size_t)(COUNT - 1) * 116 * LETTERS && got[0].count == got[1].count);
+    assert_true(memcmp(got[0].items, got[1].items, got[0].count) == 0);
+    array_free(&got[0]);
+    array_free(&got[1]);
+    array_free(&goals);
+    array_free(&program);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_batches_keep_their_order_around_bad_goals),
         cmocka_unit_test(term_batches_answer_in_order_within_the_limit),
         cmocka_unit_test(one_goal_on_many_threads_keeps_its_order),
         cmocka_unit_test(a_few_long_goals_print_alike_on_many_threads),
+        cmocka_unit_test(goals_that_crowd_each_other_out_are_tried_alone),
         cmocka_unit_test(a_batch_polls_with_the_callers_context),
         cmocka_unit_test(a_refused_write_or_a_cancel_stops_every_thread),
     };

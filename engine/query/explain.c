@@ -1,5 +1,5 @@
-/* Runs a goal step by step, and says what each step did. */
-#include "api/query.h"
+#include "engine/query/explain.h"
+
 #include "engine/base/threads.h"
 #include "engine/index/methods.h"
 
@@ -8,28 +8,12 @@
 enum { LISTED_PARTS = 8 };
 
 typedef struct {
-    fdx_query *query;
-    Bytes text, plan;
+    Cursor *cursor;
+    Term goal;
+    Bytes *text, plan;
     double opening, selecting, matching; /* seconds */
     uint64_t answers, confirmed;
 } Explanation;
-
-static bool describe_goal(Explanation *explanation) {
-    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants"};
-    const fdx_query *query = explanation->query;
-    PrologWriter *writer = prolog_writer_create(query->cursor.context.symbols, query->db->operators);
-    /* The plan gives every variable a letter, and the writer only those that occur twice. */
-    Term goal = query->goal;
-    Cells twice = {0};
-    bool ok = writer && array_append(&twice, goal.cells, goal.length) &&
-              array_append(&twice, goal.cells, goal.length) && bytes_append_text(&explanation->text, "goal        ") &&
-              prolog_write_part(writer, (Term){twice.items, 2 * goal.length, goal.variable_count}, twice.items,
-                                &explanation->text) &&
-              bytes_format(&explanation->text, "\nmatch       %s\n", matches[query->cursor.context.options.match]);
-    array_free(&twice);
-    if (writer) prolog_writer_destroy(writer);
-    return ok;
-}
 
 static const char *origin_of(const OpenIndex *index) {
     return index->is_stored ? " (stored)" : index->method->build ? " (built in memory)" : "";
@@ -53,7 +37,7 @@ static bool describe_part(Bytes *plan, const Candidates *candidates, const OpenI
 }
 
 static fdx_status explain_part(Explanation *explanation, Candidates *candidates, fdx_error *error) {
-    Cursor *cursor = &explanation->query->cursor;
+    Cursor *cursor = explanation->cursor;
     Searcher *searcher = &cursor->context.searcher;
     const OpenIndex *choices;
     size_t choice_count, one = 1;
@@ -84,26 +68,25 @@ static fdx_status explain_part(Explanation *explanation, Candidates *candidates,
 }
 
 static fdx_status explain_look_up(Explanation *explanation, const Predicate *predicate, fdx_error *error) {
-    Cursor *cursor = &explanation->query->cursor;
+    Cursor *cursor = explanation->cursor;
     QueryContext *context = &cursor->context;
     FDX_TRY_MEMORY(bytes_format(&explanation->plan, "look up among %" PRIu64 " clauses in %zu segment%s\n",
                                 predicate->clause_count, predicate->part_count, predicate->part_count == 1 ? "" : "s"),
                    error);
-    candidates_start(&cursor->own, &context->searcher, predicate, explanation->query->goal, context->options.match,
-                     false);
+    candidates_start(&cursor->own, &context->searcher, predicate, explanation->goal, context->options.match, false);
     context_start_goal(context);
     while (cursor->own.next_part < predicate->part_count && explanation->answers < context->options.limit)
         FDX_TRY(explain_part(explanation, &cursor->own, error));
     explanation->answers = LESSER(explanation->answers, context->options.limit);
-    if (explanation->answers == 0) context_hint_at_types(context, predicate, explanation->query->goal);
+    if (explanation->answers == 0) context_hint_at_types(context, predicate, explanation->goal);
     return FDX_OK;
 }
 
 static fdx_status explain_solving(Explanation *explanation, fdx_error *error) {
-    Cursor *cursor = &explanation->query->cursor;
+    Cursor *cursor = explanation->cursor;
     double start = clock_seconds();
     cursor->context.plan = &explanation->plan;
-    fdx_status status = cursor_count(cursor, explanation->query->goal, &explanation->answers, error);
+    fdx_status status = cursor_count(cursor, explanation->goal, &explanation->answers, error);
     cursor->context.plan = NULL;
     explanation->matching = clock_seconds() - start;
     return status;
@@ -132,9 +115,9 @@ static bool append_methods(Bytes *text, uint32_t kinds) {
 }
 
 static bool summarize(Explanation *explanation, bool is_look_up) {
-    const Searcher *searcher = &explanation->query->cursor.context.searcher;
+    const Searcher *searcher = &explanation->cursor->context.searcher;
     const IndexCounters *counters = &searcher->scratch.counters;
-    Bytes *text = &explanation->text;
+    Bytes *text = explanation->text;
     return append_plan(text, &explanation->plan) && (is_look_up || append_methods(text, searcher->methods_used)) &&
            bytes_format(text, "candidates  %" PRIu64 "%s\n", searcher->candidates,
                         is_look_up && searcher->candidates && !explanation->confirmed ? " (exact)" : "") &&
@@ -149,26 +132,18 @@ static bool summarize(Explanation *explanation, bool is_look_up) {
                 : bytes_format(text, "time        solve %.3f ms\n", explanation->matching * 1e3));
 }
 
-static fdx_status explain(Explanation *explanation, fdx_error *error) {
-    fdx_query *query = explanation->query;
-    Searcher *searcher = &query->cursor.context.searcher;
+fdx_status cursor_explain(Cursor *cursor, Term goal, Bytes *text, fdx_error *error) {
+    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants"};
+    Explanation explanation = {.cursor = cursor, .goal = goal, .text = text};
+    Searcher *searcher = &cursor->context.searcher;
     const Predicate *predicate;
-    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan to explain");
-    FDX_TRY(query_restart(query, error));
     searcher->candidates = searcher->methods_used = 0;
     searcher->scratch.counters = (IndexCounters){0};
-    FDX_TRY(cursor_route(&query->cursor, query->goal, &predicate, error));
-    FDX_TRY(predicate ? explain_look_up(explanation, predicate, error) : explain_solving(explanation, error));
-    FDX_TRY_MEMORY(describe_goal(explanation) && summarize(explanation, predicate != NULL), error);
-    return health_check(database_health(query->db->database), error);
-}
-
-fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error) {
-    Explanation explanation = {.query = query};
-    fdx_status status = explain(&explanation, error);
-    if (status == FDX_OK && !write(context, explanation.text.items, explanation.text.count))
-        status = error_set(error, FDX_ERROR_IO, "cannot write the output");
-    array_free(&explanation.text);
+    FDX_TRY_MEMORY(bytes_format(text, "match       %s\n", matches[cursor->context.options.match]), error);
+    FDX_TRY(cursor_route(cursor, goal, &predicate, error));
+    fdx_status status =
+        predicate ? explain_look_up(&explanation, predicate, error) : explain_solving(&explanation, error);
+    if (status == FDX_OK && !summarize(&explanation, predicate != NULL)) status = error_memory(error);
     array_free(&explanation.plan);
-    return status;
+    return status == FDX_OK ? health_check(database_health(searcher->database), error) : status;
 }

@@ -1,6 +1,6 @@
 /* Draws an automaton: a circle for each branch point, with the position that it inspects; a box for each clause; and on
  * each edge its steps, as in $2.1 = f/1. */
-#include "api/factor.h"
+#include "loader/factor/factor.h"
 
 /* Beyond these, labels end or begin with an ellipsis. */
 enum { MAX_LABEL_STEPS = 16, MAX_PATH_LENGTH = 12 };

@@ -1,26 +1,37 @@
-/* The parts of fdx_factor: what the caller chose for each predicate, and the drawing of an automaton. */
+/* Writes a database as a factored program, or draws its automata. */
 #pragma once
 
-#include "api/handles.h"
 #include "engine/factor/translate.h"
-#include "factdex.h"
+#include "engine/store/database.h"
+#include "loader/prolog/prolog.h"
+
+typedef struct {
+    const Database *database;
+    const Operators *operators;
+    fdx_factor_options options;
+    fdx_output output;
+    WordMap named; /* the functors to factor; empty for all */
+    bool draws;
+} FactorRequest;
+
+fdx_status factor_write(const FactorRequest *request, fdx_error *error);
+
+/* ---- Its parts ---- */
 
 /* All zeros is ready to be read into. */
 typedef struct {
     const Database *database;
     const CostModel *costs;
     bool any_order;
-    WordMap named;    /* the functors to factor; empty for all */
     WordMap modes_at; /* from a functor to its place in `modes` */
     Cells modes;      /* as in IndexRequest */
 } FactorChoices;
 
 /* `symbols` is a child of the database's. */
-fdx_status factor_choices_read(FactorChoices *choices, const fdx_db *db, Symbols *symbols,
-                               const fdx_factor_options *options, fdx_error *error);
+fdx_status factor_choices_read(FactorChoices *choices, const FactorRequest *request, Symbols *symbols,
+                               fdx_error *error);
 void factor_choices_free(FactorChoices *choices);
 
-bool factor_choices_include(const FactorChoices *choices, const Predicate *predicate);
 PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *predicate);
 
 static inline bool factor_is_directive(const Declaration *declaration, DirectivePlace place) {

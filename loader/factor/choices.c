@@ -1,4 +1,4 @@
-#include "api/factor.h"
+#include "loader/factor/factor.h"
 
 #include "engine/store/table_mode.h"
 
@@ -32,10 +32,10 @@ static bool is_mode_term(const Symbols *symbols, Term term) {
     return true;
 }
 
-static fdx_status read_mode(FactorChoices *choices, const fdx_db *db, Symbols *symbols, const char *text,
+static fdx_status read_mode(FactorChoices *choices, const FactorRequest *request, Symbols *symbols, const char *text,
                             ClauseBatch *batch, fdx_error *error) {
     batch_clear(batch);
-    fdx_status status = prolog_read_goal(db->operators, "mode", text_of(text), batch, error);
+    fdx_status status = prolog_read_goal(request->operators, "mode", text_of(text), batch, error);
     if (status == FDX_ERROR_MEMORY) return status;
     FDX_TRY_MEMORY(status != FDX_OK || batch_resolve(batch, symbols), error);
     if (status != FDX_OK || !is_mode_term(symbols, batch_term(batch, 0))) {
@@ -44,26 +44,27 @@ static fdx_status read_mode(FactorChoices *choices, const fdx_db *db, Symbols *s
         return FDX_ERROR_USAGE;
     }
     const Cell *cells = batch_term(batch, 0).cells;
-    if (database_find(db->database, cells[0]) == NO_PREDICATE)
+    if (database_find(request->database, cells[0]) == NO_PREDICATE)
         return error_set(error, FDX_ERROR_GOAL, "the mode %.200s is for %.*s/%u, which is not in the program", text,
                          TEXT_ARGUMENTS(cell_text(symbols, cells[0])), cell_arity(cells[0]));
     FDX_TRY_MEMORY(add_modes(choices, symbols, cells[0], cells + 1), error);
     return FDX_OK;
 }
 
-static fdx_status read_modes(FactorChoices *choices, const fdx_db *db, Symbols *symbols,
-                             const fdx_factor_options *options, fdx_error *error) {
-    FDX_TRY_MEMORY(add_declared_modes(choices, db->database), error);
+static fdx_status read_modes(FactorChoices *choices, const FactorRequest *request, Symbols *symbols, fdx_error *error) {
+    const fdx_factor_options *options = &request->options;
+    FDX_TRY_MEMORY(add_declared_modes(choices, request->database), error);
     ClauseBatch batch = {0};
     fdx_status status = batch_init(&batch) ? FDX_OK : error_memory(error);
     for (size_t i = 0; status == FDX_OK && i < options->mode_count; i++)
-        status = read_mode(choices, db, symbols, options->modes[i], &batch, error);
+        status = read_mode(choices, request, symbols, options->modes[i], &batch, error);
     batch_free(&batch);
     return status;
 }
 
-fdx_status factor_choices_read(FactorChoices *choices, const fdx_db *db, Symbols *symbols,
-                               const fdx_factor_options *options, fdx_error *error) {
+fdx_status factor_choices_read(FactorChoices *choices, const FactorRequest *request, Symbols *symbols,
+                               fdx_error *error) {
+    const fdx_factor_options *options = &request->options;
     bool is_refined = options->cost && strcmp(options->cost, "refined") == 0;
     if (options->cost && !is_refined && strcmp(options->cost, "unit") != 0) {
         error_set(error, FDX_ERROR_USAGE, "unknown cost model '%.200s'", options->cost);
@@ -71,23 +72,14 @@ fdx_status factor_choices_read(FactorChoices *choices, const fdx_db *db, Symbols
         return FDX_ERROR_USAGE;
     }
     choices->costs = is_refined ? &refined_costs : &unit_costs;
-    choices->database = db->database;
+    choices->database = request->database;
     choices->any_order = options->any_order;
-    for (size_t i = 0, number; i < options->predicate_count; i++) {
-        FDX_TRY(db_find_predicate(db->database, options->predicates[i], &number, error));
-        FDX_TRY_MEMORY(word_map_put(&choices->named, database_functor(db->database, number), 0), error);
-    }
-    return read_modes(choices, db, symbols, options, error);
+    return read_modes(choices, request, symbols, error);
 }
 
 void factor_choices_free(FactorChoices *choices) {
-    word_map_free(&choices->named);
     word_map_free(&choices->modes_at);
     array_free(&choices->modes);
-}
-
-bool factor_choices_include(const FactorChoices *choices, const Predicate *predicate) {
-    return !choices->named.count || word_map_get(&choices->named, predicate->functor) != WORD_MAP_ABSENT;
 }
 
 PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *predicate) {

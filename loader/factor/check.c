@@ -1,5 +1,5 @@
 /* Whether the stored program, written anew, would mean to a Prolog system what its source does. */
-#include "api/factor.h"
+#include "loader/factor/factor.h"
 
 static fdx_status refuse(Text reason, fdx_error *error) {
     error_set(error, FDX_ERROR_INPUT, "factoring would change this program's meaning: %.*s", TEXT_ARGUMENTS(reason));
