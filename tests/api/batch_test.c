@@ -184,7 +184,8 @@ static void goals_that_crowd_each_other_out_are_tried_alone(void **state) {
     (void)state;
     enum { COUNT = 24, LETTERS = 20000 };
     Bytes program = {0}, goals = {0};
-    assert_true(bytes_format(&program, "text(a%0*d). long(N,L) :- findall(A, (text(A), between(1,N,_)), L).", LETTERS, 0));
+    assert_true(
+        bytes_format(&program, "text(a%0*d). long(N,L) :- findall(A, (text(A), between(1,N,_)), L).", LETTERS, 0));
     fdx_db *db = load_text(program.items);
     for (unsigned i = 0; i < COUNT; i++)
         assert_true(bytes_format(&goals, "member(N,[1,2,%u,3]), long(N,L).%200s\n", i == COUNT / 2 ? 400 : 110, ""));
@@ -192,8 +193,11 @@ static void goals_that_crowd_each_other_out_are_tried_alone(void **state) {
     for (unsigned run = 0; run < 2; run++) {
         unsigned errors = 0;
         fdx_error error;
-        fdx_query_options options = {
-            .size = sizeof options, .threads = 1 + 5 * run, .memory = 6 << 20, .report = count_errors, .context = &errors};
+        fdx_query_options options = {.size = sizeof options,
+                                     .threads = 1 + 5 * run,
+                                     .memory = 6 << 20,
+                                     .report = count_errors,
+                                     .context = &errors};
         fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
         fdx_output output = {.size = sizeof output, .write = collect_output, .context = &got[run]};
         assert_int_equal(fdx_print_batch(db, &input, &options, &output, &error), FDX_ERROR_MEMORY);
