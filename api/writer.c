@@ -2,7 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/base/threads.h"
-#include "engine/prolog/solver.h"
+#include "engine/builtin/builtin.h"
 #include "engine/update/compaction.h"
 #include "engine/update/merging.h"
 
@@ -87,7 +87,7 @@ fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, f
     if (!cell_is_callable(head))
         return error_set(error, FDX_ERROR_INPUT, "a clause's head must be an atom or a compound");
     Text name = cell_text(symbols, head);
-    if (cell_symbol(head) == SYMBOL_NECK || solver_is_control(name, cell_arity(head)))
+    if (cell_symbol(head) == SYMBOL_NECK || builtin_is_reserved(name, cell_arity(head)))
         return error_set(error, FDX_ERROR_INPUT, "%.*s/%u cannot be redefined", TEXT_ARGUMENTS(name), cell_arity(head));
     return builder_add_clause(writer->builder, clause, text_bytes, error);
 }

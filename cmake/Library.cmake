@@ -5,7 +5,18 @@
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS simd/*.c engine/*.c loader/*.c api/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/simd/kernels/[^/]*$")
-add_library(factdex_objects OBJECT ${library_sources})
+
+set(predicates_folder ${PROJECT_SOURCE_DIR}/engine/prolog/library/predicates)
+set(predicates_source ${PROJECT_BINARY_DIR}/CMakeFiles/predicates.c)
+file(GLOB predicates CONFIGURE_DEPENDS ${predicates_folder}/*.pl)
+add_custom_command(OUTPUT ${predicates_source}
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${predicates_folder} -DOUTPUT=${predicates_source}
+    -P ${CMAKE_CURRENT_LIST_DIR}/Predicates.cmake
+  DEPENDS ${predicates} ${CMAKE_CURRENT_LIST_DIR}/Predicates.cmake
+  COMMENT "Embedding the library's predicates"
+  VERBATIM)
+
+add_library(factdex_objects OBJECT ${library_sources} ${predicates_source})
 target_link_libraries(factdex_objects PRIVATE factdex_headers)
 target_compile_options(factdex_objects PRIVATE -fno-semantic-interposition)
 set(objects $<TARGET_OBJECTS:factdex_objects> ${FACTDEX_KERNEL_OBJECTS})

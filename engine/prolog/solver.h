@@ -9,9 +9,6 @@ typedef struct Solver Solver;
 Solver *solver_create(QueryContext *context);
 void solver_destroy(Solver *solver);
 
-/* Whether this names a control construct, which no clause may define. */
-bool solver_is_control(Text name, uint32_t arity);
-
 /* Abandons the current goal for a new one, which is copied. Completed tables are kept. */
 fdx_status solver_start(Solver *solver, Term goal, fdx_error *error);
 

@@ -1,4 +1,5 @@
 #include "engine/query/cursor.h"
+#include "engine/builtin/builtin.h"
 
 #include "engine/query/spread.h"
 
@@ -41,7 +42,7 @@ static fdx_status not_callable(Cell goal, fdx_error *error) {
 }
 
 static fdx_status not_stored(const Cursor *cursor, Cell goal, fdx_error *error) {
-    if (!solver_is_control(cell_text(cursor->context.symbols, goal), cell_arity(goal)))
+    if (!builtin_is_reserved(cell_text(cursor->context.symbols, goal), cell_arity(goal)))
         return context_unknown_predicate(&cursor->context, goal, error);
     error_set(error, FDX_ERROR_GOAL,
               "this match compares one call with the stored heads, and runs no control construct");

@@ -1,6 +1,6 @@
 #include "loader/asp/asp.h"
 
-#include "engine/prolog/solver.h"
+#include "engine/builtin/builtin.h"
 #include "loader/asp/program.h"
 #include "loader/input/place.h"
 
@@ -58,7 +58,7 @@ static fdx_status add_clause(AspProgram *program, const Cell *clause, size_t len
 
 static bool defines_control(const AspProgram *program, const Cell *clause, size_t length) {
     Cell head = clause[length - 1] == CELL_NECK ? clause[postfix_start(clause, length - 2) - 1] : clause[length - 1];
-    return solver_is_control(cell_text(program->parser.pools.symbols, head), cell_arity(head));
+    return builtin_is_reserved(cell_text(program->parser.pools.symbols, head), cell_arity(head));
 }
 
 static fdx_status add_clauses(AspProgram *program, AspToken start, fdx_error *error) {

@@ -1,6 +1,6 @@
 #include "loader/json/json.h"
 
-#include "engine/prolog/solver.h"
+#include "engine/builtin/builtin.h"
 #include "loader/json/state.h"
 #include "loader/table/rows.h"
 
@@ -75,7 +75,7 @@ static fdx_status make_clause(JsonWorker *worker) {
     bool is_rule = cell_arity(cells[0]) == 2 && text_is(batch_text(line->batch, cells[0]), ":-");
     if (is_rule) cells[0] = CELL_NECK;
     Cell head = cells[is_rule];
-    if (!cell_is_callable(head) || solver_is_control(batch_text(line->batch, head), cell_arity(head)))
+    if (!cell_is_callable(head) || builtin_is_reserved(batch_text(line->batch, head), cell_arity(head)))
         return fail_at(line, &line->members.items[0], "this term cannot be the head of a clause");
     return FDX_OK;
 }

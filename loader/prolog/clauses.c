@@ -1,9 +1,9 @@
 #include "loader/prolog/clauses.h"
 
-#include "engine/prolog/solver.h"
+#include "engine/builtin/builtin.h"
 
 static bool head_is_control(const ClauseBatch *batch, Cell head) {
-    return solver_is_control(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
+    return builtin_is_reserved(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
 }
 
 const Cell *without_module(const ClauseBatch *batch, const Cell *term) {

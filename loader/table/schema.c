@@ -1,6 +1,6 @@
 #include "loader/table/schema.h"
 
-#include "engine/prolog/solver.h"
+#include "engine/builtin/builtin.h"
 #include "engine/term/indicator.h"
 #include "loader/table/file_name.h"
 
@@ -68,7 +68,7 @@ fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx
     is_done = is_done && schema_keep(schema, &schema->name);
     array_free(&name);
     FDX_TRY_MEMORY(is_done, error);
-    if (!solver_is_control(schema->name, (uint32_t)arity)) return FDX_OK;
+    if (!builtin_is_reserved(schema->name, (uint32_t)arity)) return FDX_OK;
     error_set(error, FDX_ERROR_INPUT, "a table cannot be named %.*s, which is a control construct",
               TEXT_ARGUMENTS(schema->name));
     error_hint(error, "name it with --name");

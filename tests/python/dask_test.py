@@ -25,6 +25,7 @@ import factdex.dask  # noqa: E402
 import psutil  # noqa: E402
 from factdex import Compound, Variable, parse  # noqa: E402
 from factdex.dask import NotLocalError  # noqa: E402
+from factdex.dask._locality import built_ins  # noqa: E402
 from loopback import loopback_client  # noqa: E402
 
 RULES = """
@@ -87,6 +88,13 @@ class Asking(harness.FolderTest):
                 self.assertEqual(bag(shards.query(goal)), bag(whole.query(goal)))
         self.assertEqual(bag(shards.query("odd(K, _)", match="instances").terms()),
                          bag(whole.query("odd(K, _)", match="instances").terms()))
+
+    def test_the_built_ins_are_the_engines(self):
+        rows = whole.query("predicate_property(G, built_in), functor(G, Name, Arity)")
+        self.assertEqual(set(built_ins()), {(str(name), arity) for _, name, arity in rows})
+        self.assertEqual([built_ins()[row] for row in [("divmod", 4), ("foldl", 6), ("clause", 2)]], [{}, {0: 5}, None])
+        goal = "colour(X, _), findall(Y, call_nth(edge(X, Y), 1), L), list_to_assoc([X-L], _)"
+        self.assertEqual(bag(shards.query(goal)), bag(whole.query(goal)))
 
     def test_other_goals_are_refused(self):
         for goal in ["edge(X, Y), edge(Y, Z)", "two(n1, Z)", "reach(n1, Z)", "edge(_, Y), edge(_, Y)",

@@ -1,3 +1,4 @@
+#include "engine/prolog/library/definitions.h"
 #include "engine/prolog/machine/machine.h"
 
 static bool has_unordered_heads(const Database *database, const Predicate *predicate) {
@@ -22,10 +23,20 @@ static bool find_stored(Solver *solver, Procedure *procedure) {
     return true;
 }
 
-static ProcedureKind kind_of_builtin(const Builtin *builtin) {
-    if (builtin->native) return PROCEDURE_NATIVE;
-    if (builtin->clauses) return PROCEDURE_DEFINED;
-    return builtin->variant == CONTROL_CALL ? PROCEDURE_CALL : PROCEDURE_CONTROL;
+static void find_built_in(const Solver *solver, Procedure *procedure) {
+    Text name = cell_text(solver->symbols, procedure->functor);
+    const Builtin *builtin = procedure->builtin = builtin_find(name, procedure->arity);
+    Implementation how =
+        builtin ? implementation_of_builtin(builtin) : implementation_of_helper(name, procedure->arity);
+    procedure->native = how.native;
+    procedure->variant = how.variant;
+    procedure->is_tabled = builtin && builtin->id == BUILTIN_TABLE;
+    if (how.native)
+        procedure->kind = PROCEDURE_NATIVE;
+    else if (how.variant)
+        procedure->kind = how.variant == CONTROL_CALL ? PROCEDURE_CALL : PROCEDURE_CONTROL;
+    else
+        procedure->kind = definition_first(name, procedure->arity) ? PROCEDURE_DEFINED : PROCEDURE_UNKNOWN;
 }
 
 static Procedure *enter(Solver *solver, WordMap *map, Procedure found) {
@@ -47,23 +58,21 @@ Procedure *procedure_built_in(Solver *solver, Cell functor) {
     uint32_t number = word_map_get(&solver->procedures.built_in, functor);
     if (number != WORD_MAP_ABSENT) return solver->procedures.all.items[number];
     Procedure found = {.functor = functor, .arity = cell_arity(functor)};
-    found.builtin = builtin_find(cell_text(solver->symbols, functor), found.arity);
-    found.kind = found.builtin ? kind_of_builtin(found.builtin) : PROCEDURE_UNKNOWN;
-    found.is_tabled = found.kind == PROCEDURE_DEFINED && found.builtin->variant == DEFINITION_IS_TABLED;
+    find_built_in(solver, &found);
     return enter(solver, &solver->procedures.built_in, found);
 }
 
 static bool source_hides(const Solver *solver, const Builtin *builtin, Cell functor) {
-    return !builtin || (!builtin->is_reserved && solver->source.defines(solver->source.state, functor));
+    return !builtin ||
+           (!builtin_has(builtin, BUILTIN_IS_RESERVED) && solver->source.defines(solver->source.state, functor));
 }
 
 static Procedure *name_procedure(Solver *solver, Cell functor) {
     Procedure found = {.functor = functor, .arity = cell_arity(functor), .kind = PROCEDURE_UNKNOWN};
-    const Builtin *builtin = builtin_find(cell_text(solver->symbols, functor), found.arity);
-    found.builtin = builtin && !builtin_is_hidden(builtin) ? builtin : NULL;
+    found.builtin = builtin_of_functor(solver->symbols, functor);
     if (solver->source.defines) {
         if (source_hides(solver, found.builtin, functor)) found.kind = PROCEDURE_SOURCED;
-    } else if (!(found.builtin && builtin->is_reserved) && !find_stored(solver, &found)) {
+    } else if (!(found.builtin && builtin_has(found.builtin, BUILTIN_IS_RESERVED)) && !find_stored(solver, &found)) {
         return NULL;
     }
     if (found.kind != PROCEDURE_UNKNOWN || !found.builtin) return enter(solver, &solver->procedures.named, found);

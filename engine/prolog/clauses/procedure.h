@@ -3,7 +3,7 @@
 
 #include "engine/prolog/clauses/factored.h"
 #include "engine/prolog/clauses/resident.h"
-#include "engine/prolog/library/builtins.h"
+#include "engine/prolog/library/natives.h"
 #include "engine/prolog/machine/effects.h"
 #include "engine/store/table_mode.h"
 
@@ -25,7 +25,9 @@ struct Procedure {
     bool is_unordered; /* its heads must be matched with the unordered functors in mind */
     TableMode mode;
     Effect effect;
-    const Builtin *builtin;
+    const Builtin *builtin; /* of this name and arity, even if a user's predicate hides it; NULL for a helper */
+    Native *native;
+    unsigned variant;
     const Predicate *predicate;
     Resident *resident;
     uint64_t effort; /* spent in the indexes since `resident` last grew, in rows */
@@ -45,7 +47,7 @@ Procedure *procedure_named(Solver *solver, Cell functor);
 Procedure *procedure_built_in(Solver *solver, Cell functor);
 
 static inline Control procedure_control(const Procedure *procedure) {
-    return procedure->kind == PROCEDURE_CONTROL ? (Control)procedure->builtin->variant : CONTROL_NONE;
+    return procedure->kind == PROCEDURE_CONTROL ? (Control)procedure->variant : CONTROL_NONE;
 }
 
 /* Whether the solver's new source hides the same built-ins as the last did. */

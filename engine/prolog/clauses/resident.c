@@ -52,7 +52,9 @@ static Resident *read_definitions(Solver *solver, Procedure *procedure) {
     Resident *resident = resident_create(MAX_DEFINITION_CLAUSES, procedure->arity, false);
     Cells cells = {0};
     bool is_read = resident;
-    for (const char *text = procedure->builtin->clauses; is_read && *text;) {
+    Text name = cell_text(solver->symbols, procedure->functor);
+    for (const char *text = definition_first(name, procedure->arity); is_read && text;
+         text = definition_next(text, name, procedure->arity)) {
         Term term;
         is_read = resident->row_count < MAX_DEFINITION_CLAUSES &&
                   definition_read(solver->symbols, &text, &cells, &term) &&

@@ -1,5 +1,5 @@
 /* Why some well-known predicates are not built in, as hints for those who call them. */
-#include "engine/prolog/library/builtins.h"
+#include "engine/prolog/library/natives.h"
 
 static const struct {
     const char *names, *reason;

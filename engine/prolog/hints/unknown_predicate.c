@@ -1,7 +1,7 @@
 #include "engine/prolog/hints/unknown_predicate.h"
 
+#include "engine/builtin/builtin.h"
 #include "engine/context/context.h"
-#include "engine/prolog/library/builtins.h"
 #include "engine/term/indicator.h"
 
 #include <stdio.h>
@@ -59,13 +59,11 @@ static void suggest(Suggestions *suggestions, Text name, uint32_t arity, unsigne
 
 /* There are so many that only a close one says anything, and the user's own predicates win a tie. */
 static void suggest_builtins(Suggestions *suggestions) {
-    size_t count;
-    const Builtin *all = builtins(&count);
     unsigned limit = LESSER(suggestions->nearest, (unsigned)TWO_EDITS);
-    for (const Builtin *builtin = all; builtin < all + count; builtin++) {
+    for (BuiltinId id = 0; id < BUILTIN_COUNT; id++) {
+        const Builtin *builtin = builtin_at(id);
         unsigned distance = remoteness(suggestions, text_of(builtin->name), builtin->arity);
-        if (distance < limit && !builtin_is_hidden(builtin))
-            suggest(suggestions, text_of(builtin->name), builtin->arity, distance);
+        if (distance < limit) suggest(suggestions, text_of(builtin->name), builtin->arity, distance);
     }
 }
 

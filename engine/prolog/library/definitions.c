@@ -1,6 +1,8 @@
 /* This reader recurses, but only over the library's own text. */
 #include "engine/prolog/library/definitions.h"
 
+#include <stdlib.h>
+
 enum { MAX_VARIABLES = 32, ARGUMENT_PRIORITY = 999, CLAUSE_PRIORITY = 1200, NEGATION_PRIORITY = 900 };
 
 typedef struct {
@@ -19,17 +21,23 @@ static const struct {
     {":-", 1200, 1199}, {";", 1100, 1100}, {"->", 1050, 1050}, {"*->", 1050, 1050}, {",", 1000, 1000}, {"=", 700, 699},
     {"\\=", 700, 699},  {"==", 700, 699},  {"\\==", 700, 699}, {"=@=", 700, 699},   {"=..", 700, 699}, {"is", 700, 699},
     {"<", 700, 699},    {">", 700, 699},   {"=<", 700, 699},   {">=", 700, 699},    {"=:=", 700, 699}, {"@<", 700, 699},
-    {"+", 500, 499},    {"-", 500, 499},   {"/", 400, 399},    {">>", 400, 399},    {"^", 200, 200},   {":", 200, 200},
+    {"@>", 700, 699},   {"*", 400, 399},   {"+", 500, 499},    {"-", 500, 499},     {"/", 400, 399},   {">>", 400, 399},
+    {"^", 200, 200},    {":", 200, 200},
 };
 
-#define WORD_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_$"
+#define WORD_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
 
 static Text peek(DefinitionReader *reader) {
-    reader->at += strspn(reader->at, " ");
+    reader->at += strspn(reader->at, " \n");
     size_t size = strspn(reader->at, WORD_CHARACTERS);
     if (!size) size = strspn(reader->at, "+-*/\\^<>=:.?@");
     if (strncmp(reader->at, "{}", 2) == 0) size = 2;
+    if (*reader->at == '\'') size = strcspn(reader->at + 1, "'") + 2;
     return (Text){reader->at, size ? size : *reader->at != 0};
+}
+
+static Text unquoted(Text token) {
+    return token.size && token.bytes[0] == '\'' ? (Text){token.bytes + 1, token.size - 2} : token;
 }
 
 static bool take(DefinitionReader *reader, const char *token) {
@@ -88,7 +96,7 @@ static bool read_primary(DefinitionReader *reader) {
     char first = *reader->at;
     reader->at += token.size;
     if (first == '_' || (first >= 'A' && first <= 'Z')) return read_variable(reader, token);
-    if (first < '0' || first > '9') return first && read_callable(reader, token);
+    if (first < '0' || first > '9') return first && read_callable(reader, unquoted(token));
     int64_t value = 0;
     for (size_t i = 0; i < token.size; i++) value = value * 10 + (token.bytes[i] - '0');
     return add(reader, cell_integer(value));
@@ -113,4 +121,38 @@ bool definition_read(Symbols *symbols, const char **text, Cells *cells, Term *cl
     *text = peek(&reader).bytes;
     *clause = (Term){cells->items, (uint32_t)cells->count, reader.variable_count};
     return true;
+}
+
+/* ---- Finding clauses ---- */
+
+/* `at` follows the name of a head. */
+static uint32_t arity_of_head(const char *at) {
+    uint32_t arity = *at == '(';
+    for (unsigned depth = arity; depth;) {
+        at++;
+        depth += (unsigned)((*at == '(' || *at == '[') - (*at == ')' || *at == ']'));
+        arity += depth == 1 && *at == ',';
+    }
+    return arity;
+}
+
+/* The build has joined the lines of each clause. */
+const char *definition_next(const char *text, Text name, uint32_t arity) {
+    for (DefinitionReader reader = {.at = text};; reader.at += strcspn(reader.at, "\n")) {
+        Text token = peek(&reader);
+        if (!text_equal(unquoted(token), name)) return NULL;
+        if (arity_of_head(token.bytes + token.size) == arity) return token.bytes;
+    }
+}
+
+static int compare_names(const void *wanted, const void *entry) {
+    const Text *name = wanted;
+    const char *other = ((const LibraryName *)entry)->name;
+    int order = strncmp(name->bytes, other, name->size);
+    return order ? order : -(strlen(other) > name->size);
+}
+
+const char *definition_first(Text name, uint32_t arity) {
+    const LibraryName *found = bsearch(&name, LIBRARY_NAMES, LIBRARY_NAME_COUNT, sizeof *found, compare_names);
+    return found ? definition_next(LIBRARY_TEXT + found->start, name, arity) : NULL;
 }

@@ -3,7 +3,7 @@
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
 
-unsigned native_variant(const Solver *solver) { return solver->callee->builtin->variant; }
+unsigned native_variant(const Solver *solver) { return solver->callee->variant; }
 
 bool native_leave_choice(Solver *solver, uint64_t state) {
     Choice *choice = choice_push(solver, CHOICE_NATIVE, solver->callee->arity);
@@ -188,4 +188,20 @@ bool native_properties(Solver *solver, const Word *arguments) {
                     cell_integer(stored && stored->is_tabled),
                     cell_integer(stored ? (int64_t)stored->clause_count : 0)};
     return unify_result(solver, wanted, make_structure(solver, word_functor(solver->heap, wanted), found));
+}
+
+/* '$built_in'(Head, Properties, Goals) goes through the table of built-ins. */
+bool native_built_in(Solver *solver, const Word *arguments) {
+    Word head = arguments[0];
+    const Builtin *builtin = word_is_variable(head) ? builtin_at((BuiltinId)solver->retry)
+                                                    : builtin_of_functor(solver->symbols, word_key(solver->heap, head));
+    if (!builtin) return false;
+    if (word_is_variable(head)) {
+        Cell functor = symbols_functor(solver->symbols, text_of(builtin->name), builtin->arity);
+        if (functor == NO_CELL) return halt_for_memory(solver);
+        if (builtin->id + 1 < BUILTIN_COUNT && !native_leave_choice(solver, solver->retry + 1)) return false;
+        if (!unify_fresh_structure(solver, head, functor)) return false;
+    }
+    return unify_constant(solver, arguments[1], cell_integer(builtin->properties)) &&
+           unify_result(solver, arguments[2], symbols_functor(solver->symbols, text_of(builtin->goals), 0));
 }

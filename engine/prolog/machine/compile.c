@@ -99,7 +99,7 @@ static Cell quick_cell(const Compiler *compiler, Cell cell) {
 
 static bool add_arithmetic(Compiler *compiler, uint32_t at, Procedure *procedure) {
     uint32_t from = at + 1, end = compiler->ends.items[at], slot = 0;
-    if (procedure->builtin->native == native_is) {
+    if (procedure->native == native_is) {
         if (!cell_is_variable(compiler->source[from])) return true;
         slot = FRAME_SLOTS + cell_variable_number(compiler->source[from++]);
     }
@@ -127,7 +127,7 @@ static Procedure *find_procedure(Compiler *compiler, Cell functor) {
 }
 
 static bool add_plain_goal(Compiler *compiler, uint32_t at, Procedure *procedure, Scope scope) {
-    Native *native = procedure->kind == PROCEDURE_NATIVE ? procedure->builtin->native : NULL;
+    Native *native = procedure->native;
     if ((native == native_is || native == native_compare_numbers) && !add_arithmetic(compiler, at, procedure))
         return false;
     return add_call(compiler, procedure, at + 1, compiler->ends.items[at], scope);

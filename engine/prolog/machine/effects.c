@@ -9,11 +9,14 @@ static const Effect ANY_EFFECT = {EFFECT_ANY, 0};
 
 static bool examine(Solver *solver, Procedure *procedure, unsigned level);
 
-static Effect effect_of_builtin(const Builtin *builtin) {
-    Native *native = builtin->native;
-    if (native == native_compare_numbers) return (Effect){EFFECT_COMPARES, 0};
-    if (native == native_has_type) return (Effect){EFFECT_TESTS, !(builtin->variant & ~(unsigned)TYPE_NUMBER)};
-    return native == native_differ || native == native_compare_terms ? (Effect){EFFECT_TESTS, 0} : ANY_EFFECT;
+static Effect effect_of_builtin(const Procedure *procedure) {
+    const Builtin *builtin = procedure->builtin;
+    if (procedure->native == native_compare_numbers) return (Effect){EFFECT_COMPARES, 0};
+    if (procedure->native == native_has_type)
+        return (Effect){EFFECT_TESTS, !(procedure->variant & ~(unsigned)TYPE_NUMBER)};
+    bool is_test = builtin && builtin_has(builtin, BUILTIN_IS_PURE) && builtin_has(builtin, BUILTIN_ONLY_TESTS) &&
+                   !builtin_has(builtin, BUILTIN_MAY_RAISE) && !builtin_has(builtin, BUILTIN_MAY_LOOP);
+    return is_test ? (Effect){EFFECT_TESTS, 0} : ANY_EFFECT;
 }
 
 /* ---- One rule ---- */
@@ -93,7 +96,8 @@ static Effect effect_of_segment(Solver *solver, const Segment *segment, unsigned
 static bool examine(Solver *solver, Procedure *procedure, unsigned level) {
     if (procedure->effect.kind != EFFECT_UNEXAMINED) return true;
     /* This is also what a recursive call finds. */
-    procedure->effect = procedure->kind == PROCEDURE_NATIVE ? effect_of_builtin(procedure->builtin) : ANY_EFFECT;
+    bool is_called_builtin = procedure->kind == PROCEDURE_NATIVE || procedure->kind == PROCEDURE_DEFINED;
+    procedure->effect = is_called_builtin ? effect_of_builtin(procedure) : ANY_EFFECT;
     if (procedure->kind != PROCEDURE_STORED || procedure->is_tabled || procedure->is_unordered) return true;
     Effect effect = {EFFECT_GROUNDS, UINT64_MAX};
     for (size_t i = 0; i < procedure->predicate->part_count && effect.kind == EFFECT_GROUNDS; i++)

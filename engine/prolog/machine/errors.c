@@ -13,7 +13,7 @@ static const Instruction *users_call(const Solver *solver, const Procedure **bui
     const Instruction *site = solver->site, *next = solver->next;
     uint32_t frame = solver->frame;
     for (int i = 0; site && site->owner && !is_users(site->owner); i++) {
-        if (!builtin_is_hidden(site->owner->builtin)) *builtin = site->owner;
+        if (site->owner->builtin) *builtin = site->owner;
         if (!frame || i == FRAMES_SEARCHED) return NULL;
         site = next - 1;
         next = frame_return(solver, frame);

@@ -32,5 +32,5 @@ static inline bool evaluate_quickly(Solver *solver, const Instruction *instructi
     if (instruction->slot && !integer_is_small(top)) return true;
     solver->next++;
     if (instruction->slot) return unify_constant(solver, slots[instruction->slot], cell_integer(top));
-    return order_is_among((top > below[-1]) - (top < below[-1]), instruction->procedure->builtin->variant);
+    return order_is_among((top > below[-1]) - (top < below[-1]), instruction->procedure->variant);
 }

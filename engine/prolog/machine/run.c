@@ -114,7 +114,7 @@ bool clauses_call(Solver *solver, Procedure *procedure) { return call_clauses(so
 static inline bool call_native(Solver *solver, Procedure *procedure, uint64_t retry) {
     solver->callee = procedure;
     solver->retry = retry;
-    return procedure->builtin->native(solver, solver->arguments);
+    return procedure->native(solver, solver->arguments);
 }
 
 static inline bool call_procedure(Solver *solver, Procedure *procedure) {

@@ -1,18 +1,17 @@
 /* The tables of built-ins and of functions, against the manual and against themselves. */
 #include "engine/builtin/arithmetic.h"
-#include "engine/prolog/library/builtins.h"
+#include "engine/prolog/hints/unknown_predicate.h"
 #include "engine/prolog/library/definitions.h"
+#include "engine/prolog/library/natives.h"
 #include "tests/support/stored.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* The row of a name and an arity; NULL if users have none. */
 typedef const void *Finder(Text name, uint32_t arity);
 
-static const void *find_builtin(Text name, uint32_t arity) {
-    const Builtin *builtin = builtin_find(name, arity);
-    return builtin && !builtin_is_hidden(builtin) ? builtin : NULL;
-}
+static const void *find_builtin(Text name, uint32_t arity) { return builtin_find(name, arity); }
 
 static const void *find_function(Text name, uint32_t arity) { return arithmetic_find(name, arity); }
 
@@ -56,9 +55,8 @@ static Listed read_list(const char *heading, Finder *find) {
 static void the_manual_lists_exactly_the_built_ins(void **state) {
     (void)state;
     Listed listed = read_list("\n## Built-in predicates", find_builtin);
-    size_t count;
-    for (const Builtin *row = builtins(&count); count--; row++)
-        if (!builtin_is_hidden(row) && !is_listed(&listed, row)) fail_msg("not listed: %s/%u", row->name, row->arity);
+    for (const Builtin *row = builtin_at(0); row < builtin_at(0) + BUILTIN_COUNT; row++)
+        if (!is_listed(&listed, row)) fail_msg("not listed: %s/%u", row->name, row->arity);
     array_free(&listed);
 }
 
@@ -71,39 +69,76 @@ static void the_manual_lists_exactly_the_functions(void **state) {
     array_free(&listed);
 }
 
-static void check_clause(const Symbols *symbols, const Builtin *row, Term term) {
-    Cell head = clause_of_term(term).cells[0];
-    assert_ptr_equal(builtin_find(cell_text(symbols, head), cell_arity(head)), row);
+static bool has_clauses(const Symbols *symbols, Cell functor) {
+    return definition_first(cell_text(symbols, functor), cell_arity(functor));
+}
+
+static void check_helpers(const Symbols *symbols, Term term) {
     for (const Cell *cell = term.cells; cell < term.cells + term.length; cell++) {
         Text name = cell_is_compound(*cell) ? cell_text(symbols, *cell) : text_of("none");
-        if (name.bytes[0] == '$' && !text_is(name, "$VAR") && !builtin_find(name, cell_arity(*cell)))
-            fail_msg("%s calls %.*s/%u, which is absent", row->name, TEXT_ARGUMENTS(name), cell_arity(*cell));
+        if (name.bytes[0] == '$' && !text_is(name, "$VAR") && !has_clauses(symbols, *cell) &&
+            !implementation_of_helper(name, cell_arity(*cell)).native)
+            fail_msg("%.*s/%u is absent", TEXT_ARGUMENTS(name), cell_arity(*cell));
     }
 }
 
-static void every_definition_reads_and_finds_its_helpers(void **state) {
+static bool is_found(Symbols *symbols, Cell head, const char *clause) {
+    Text name = cell_text(symbols, head);
+    const char *text = definition_first(name, cell_arity(head));
+    for (int i = 1; text && text != clause && i < MAX_DEFINITION_CLAUSES; i++)
+        text = definition_next(strchr(text, '\n'), name, cell_arity(head));
+    return text == clause;
+}
+
+static void every_clause_of_the_library_is_found_and_finds_its_helpers(void **state) {
     (void)state;
     Symbols *symbols = symbols_create(NULL);
     Cells cells = {0};
-    size_t count;
-    for (const Builtin *row = builtins(&count); count--; row++) {
-        size_t clauses = 0;
-        for (const char *text = row->clauses; text && *text; clauses++) {
-            Term term;
-            if (!definition_read(symbols, &text, &cells, &term)) fail_msg("cannot read %s", text);
-            check_clause(symbols, row, term);
-        }
-        assert_true(clauses <= MAX_DEFINITION_CLAUSES);
+    for (const char *text = LIBRARY_TEXT + strspn(LIBRARY_TEXT, "\n"), *clause; *(clause = text);) {
+        Term term;
+        if (!definition_read(symbols, &text, &cells, &term)) fail_msg("cannot read %.200s", text);
+        Cell head = clause_of_term(term).cells[0];
+        if (!is_found(symbols, head, clause)) fail_msg("apart from the others of its name: %.200s", clause);
+        if (cell_text(symbols, head).bytes[0] != '$' && !builtin_of_functor(symbols, head))
+            fail_msg("no row for %.200s", clause);
+        check_helpers(symbols, term);
     }
     array_free(&cells);
     symbols_destroy(symbols);
+}
+
+static void the_solver_has_one_way_to_run_each_row(void **state) {
+    (void)state;
+    for (BuiltinId id = 0; id < BUILTIN_COUNT; id++) {
+        const Builtin *row = builtin_at(id);
+        assert_ptr_equal(builtin_find(text_of(row->name), row->arity), row);
+        assert_int_equal(builtin_is_reserved(text_of(row->name), row->arity), builtin_has(row, BUILTIN_IS_RESERVED));
+        assert_true(!*row->goals || (strlen(row->goals) == row->arity && !builtin_has(row, BUILTIN_IS_PURE)));
+        Implementation how = implementation_of_builtin(row);
+        if ((how.native || how.variant) == (definition_first(text_of(row->name), row->arity) != NULL))
+            fail_msg("%s/%u has no implementation, or two", row->name, row->arity);
+    }
+}
+
+static void a_misspelt_built_in_gets_its_row_as_a_hint(void **state) {
+    (void)state;
+    for (BuiltinId id = 0; id < BUILTIN_COUNT; id++) {
+        const Builtin *row = builtin_at(id);
+        char name[64];
+        fdx_error error;
+        if (snprintf(name, sizeof name, "%sq", row->name) < 6) continue;
+        advise_on_unknown(NULL, text_of(name), row->arity, true, &error);
+        if (!strstr(error.hint, row->name)) fail_msg("%s/%u gets the hint \"%s\"", name, row->arity, error.hint);
+    }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_manual_lists_exactly_the_built_ins),
         cmocka_unit_test(the_manual_lists_exactly_the_functions),
-        cmocka_unit_test(every_definition_reads_and_finds_its_helpers),
+        cmocka_unit_test(every_clause_of_the_library_is_found_and_finds_its_helpers),
+        cmocka_unit_test(the_solver_has_one_way_to_run_each_row),
+        cmocka_unit_test(a_misspelt_built_in_gets_its_row_as_a_hint),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

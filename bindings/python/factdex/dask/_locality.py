@@ -14,12 +14,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from .. import _native
-from .._database import Database, most_general
-from .._errors import Error, GoalError
+from .._database import Database, empty_database, most_general
+from .._errors import GoalError
 from .._terms import Compound, Term, Variable
-from ._builtins import CALLERS, PLAIN
 from ._layout import Indicator, indicator_text
 
 _CONJUNCTION = {(",", 2)}
@@ -88,6 +88,16 @@ def _with_distinct_names(term: Term) -> Term:
     return _native.copy(term, [names.get(number, f"_#{number}") for number in range(total)])
 
 
+@cache
+def built_ins() -> dict[Indicator, dict[int, int] | None]:
+    """For each built-in, the places of its goals and how many arguments it adds to each; None if it may call more."""
+    goal = """predicate_property(G, built_in), functor(G, Name, Arity),
+              (predicate_property(G, suits_shards) -> Suits = yes ; Suits = no),
+              (predicate_property(G, meta_predicate(Head)) -> Head =.. [_|Goals] ; Goals = [])"""
+    return {(str(name), arity): {place: added for place, added in enumerate(goals) if isinstance(added, int)}
+            if suits == "yes" else None for _, name, arity, suits, _, goals in empty_database().query(goal)}
+
+
 class Program:
     """The rules and the keys of a set of shards. `db` is any one of them."""
 
@@ -130,26 +140,16 @@ class Program:
     def _has_rules(self, indicator: Indicator) -> bool:
         return indicator in self._predicates and self._predicates[indicator].has_rules
 
-    def _is_unknown(self, indicator: Indicator) -> bool:
-        """Then the engine says so if the call is reached, and suggests near names."""
-        probe = "catch((Goal, !, fail), error(existence_error(procedure, _), _), true)"
-        try:
-            return bool(self._db.query(probe, Goal=self._db._goal(most_general(*indicator)).term, timeout=10))
-        except Error:
-            return False
-
     def _inner_goals(self, goal: Term) -> list[Term]:
         """The goals that a built-in predicate calls."""
         indicator = _indicator(goal)
         if isinstance(goal, Variable):
             raise _Refused("it calls a goal that is not known until it runs")
-        if indicator in self._predicates or indicator[0] in PLAIN:
-            return []
-        if indicator in CALLERS:
-            return [self._extended(_arguments(goal)[place], added) for place, added in CALLERS[indicator].items()]
-        if indicator[1] >= 0 and not self._is_unknown(indicator):
+        # If a call of an unknown predicate is reached, the engine says so, and suggests near names.
+        goals = {} if indicator in self._predicates else built_ins().get(indicator, {})
+        if goals is None:
             raise _Refused(f"{indicator_text(indicator)} could reach any predicate")
-        return []
+        return [self._extended(_arguments(goal)[place], added) for place, added in goals.items()]
 
     def _extended(self, closure: Term, added: int) -> Term:
         while added and _indicator(closure) == (":", 2):

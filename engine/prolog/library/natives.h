@@ -1,20 +1,20 @@
-/* The built-in predicates are the rows of one table. A row is compiled in line, or names a C function, or holds the
- * predicate's clauses. A name that starts with $ is a helper, which only such clauses can call. */
+/* How the solver runs a built-in: it compiles it in line, calls a C function, or runs the library's clauses. */
 #pragma once
 
+#include "engine/builtin/builtin.h"
 #include "engine/prolog/machine/code.h"
 
 /* The arguments are resolved. See machine.h for what false means. */
 typedef bool Native(Solver *solver, const Word *arguments);
 
+/* All zeros for a predicate that has clauses. */
 typedef struct {
-    const char *name;
-    uint32_t arity;
-    unsigned variant; /* a Control; or what tells apart the rows that share a function */
     Native *native;
-    const char *clauses;
-    bool is_reserved; /* no user may define it */
-} Builtin;
+    unsigned variant; /* a Control; or what tells apart the rows that share a function */
+} Implementation;
+
+Implementation implementation_of_builtin(const Builtin *builtin);
+Implementation implementation_of_helper(Text name, uint32_t arity);
 
 typedef enum {
     CONTROL_NONE,
@@ -32,14 +32,6 @@ typedef enum {
     CONTROL_MODULE, /* there are no modules, and a cut reaches through the prefix */
     CONTROL_CALL
 } Control;
-
-enum { DEFINITION_IS_TABLED = 1 };
-
-const Builtin *builtins(size_t *count);
-
-/* NULL if there is none. */
-const Builtin *builtin_find(Text name, uint32_t arity);
-static inline bool builtin_is_hidden(const Builtin *builtin) { return builtin->name[0] == '$'; }
 
 /* Why a predicate that other Prologs have is missing; NULL for any other name. */
 const char *builtin_absence(Text name);
@@ -71,14 +63,18 @@ enum {
 };
 
 typedef enum { AS_ATOM, AS_STRING, AS_CODES, AS_CHARACTERS, AS_NUMBER, AS_NUMBER_OR_ATOM, AS_NUMBER_OR_FAIL } TextForm;
-#define BETWEEN_FORMS(first, second) ((first) << 4 | (second))
+#define FORMS(first, second) ((first) << 4 | (second))
 
-Native native_enter_catch, native_leave_catch, native_throw;
-Native native_is, native_compare_numbers, native_between;
-Native native_unify, native_differ, native_has_type, native_ground, native_compare, native_compare_terms;
-Native native_variants, native_functor, native_arg, native_univ, native_copy_term, native_term_variables;
-Native native_dif, native_clause, native_is_defined, native_properties, native_list_end, native_sort;
-Native native_open_bag, native_add_to_bag, native_close_bag, native_count, native_close_count;
-Native native_offer, native_bag_value, native_set_bag_value, native_is_new;
-Native native_convert_text, native_text_length, native_join_text, native_split_text, native_split_string;
-Native native_sub_text, native_change_case, native_in_class;
+/* Each row declares its function. */
+#define IN_LINE(control)
+#define LIBRARY
+#define NATIVE(name, variant) Native native_##name;
+#define ROW(id, name, arity, properties, goals, how) how
+#define HELPER(name, arity, how) how
+#include "engine/builtin/rows.h"
+#include "engine/prolog/library/helper_rows.h"
+#undef IN_LINE
+#undef LIBRARY
+#undef NATIVE
+#undef ROW
+#undef HELPER
