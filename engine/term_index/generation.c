@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 enum { ENTRY_WEIGHT = 128, SYMBOL_WEIGHT = 32, FREE_WASTE_WEIGHT = 1 << 16 };
+enum { LEAST_NET_CANDIDATES = 256, NET_CANDIDATE_SHARE = 4 };
 
 Generation *generation_create(void) {
     Generation *generation = memory_zeroed(1, sizeof *generation);
@@ -96,11 +97,23 @@ bool generation_has(const Generation *generation, uint64_t serial) {
     return entry && !entry->is_removed;
 }
 
-bool generation_find(Generation *generation, fdx_match match, Term query, Rows *found) {
-    if (match == FDX_UNIFIABLE || match == FDX_INSTANCES)
-        return path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found);
-    if (!burst_net_find(&generation->net, &generation->entries, query, match == FDX_GENERALIZATIONS, found))
+/* The slices do not see where variables repeat. Where they let much of the index through, walking the net costs less
+ * than matching all that. */
+static bool net_would_filter(const Generation *generation, fdx_match match, Term query, size_t candidates) {
+    if (candidates < LEAST_NET_CANDIDATES || candidates < generation->entries.all.count / NET_CANDIDATE_SHARE)
         return false;
+    if (!term_is_linear(query)) return true;
+    return match == FDX_UNIFIABLE && generation->net.has_repeats && query.length - query.variable_count > 2;
+}
+
+bool generation_find(Generation *generation, fdx_match match, Term query, Rows *found) {
+    size_t first = found->count;
+    if (match == FDX_UNIFIABLE || match == FDX_INSTANCES) {
+        if (!path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found)) return false;
+        if (!net_would_filter(generation, match, query, found->count - first)) return true;
+        found->count = first;
+    }
+    if (!burst_net_find(&generation->net, &generation->entries, match, query, found)) return false;
     sort_numbers(found->items, found->count);
     return true;
 }

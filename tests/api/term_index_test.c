@@ -286,6 +286,57 @@ static void a_million_rounds_leave_work_and_memory_flat(void **state) {
     fdx_term_index_free(index);
 }
 
+/* A formula of f/2 and four variables. */
+static Sample random_formula(Random *random, uint32_t leaves) {
+    Sample sample = {.is_live = true};
+    for (uint32_t open = 1, inner = leaves - 1; open; open--, sample.length++) {
+        bool is_inner = inner && (open == 1 || random_below(random, 2));
+        uint32_t variable = random_below(random, 4);
+        sample.text[sample.length] = (char)(is_inner ? 'f' : '0' + variable);
+        sample.cells[sample.length] = is_inner ? cell_functor('f', 2) : variable;
+        inner -= is_inner;
+        open += 2 * is_inner;
+    }
+    assert_true(term_renumber(sample.cells, sample.length, &sample.variable_count));
+    return sample;
+}
+
+static void repeated_variables_filter_the_candidates(void **state) {
+    (void)state;
+    enum { STORED = 3000, QUERIES = 30 };
+    Random random = {11};
+    Matcher matcher = {0};
+    Rows found = {0};
+    Generation *generation = generation_create();
+    static const uint64_t numbers[4];
+    for (uint32_t i = 0; i < STORED; i++) {
+        Sample stored = random_formula(&random, 4 + i % 3);
+        Term term = {stored.cells, stored.length, stored.variable_count};
+        assert_true(generation_insert(generation, (NumberedTerm){term, numbers}, i, i));
+    }
+    for (fdx_match match = FDX_UNIFIABLE; match <= FDX_VARIANTS; match++) {
+        uint64_t candidates = 0, answers = 0;
+        for (uint32_t i = 0; i < QUERIES; i++) {
+            Sample sample = random_formula(&random, 6 + i % 3);
+            Term query = {sample.cells, sample.length, sample.variable_count};
+            found.count = 0;
+            assert_true(generation_find(generation, match, query, &found));
+            candidates += found.count;
+            for (uint32_t entry = 0, next = 0; entry < STORED; entry++) {
+                bool is_proposed = next < found.count && found.items[next] == entry;
+                bool matches = matcher_match(&matcher, match, query, entry_term(&generation->entries, entry).term);
+                assert_true(is_proposed || !matches);
+                next += is_proposed;
+                answers += matches;
+            }
+        }
+        assert_in_range(candidates, answers, answers + answers / 2 + 100 * QUERIES);
+    }
+    generation_release(generation);
+    matcher_free(&matcher);
+    array_free(&found);
+}
+
 static void a_long_list_is_an_ordinary_term(void **state) {
     (void)state;
     enum { LENGTH = 20000, COPIES = 8 };
@@ -316,6 +367,7 @@ int main(void) {
         cmocka_unit_test(wrong_calls_are_errors),
         cmocka_unit_test(mixed_changes_and_open_cursors_equal_a_list),
         cmocka_unit_test(a_million_rounds_leave_work_and_memory_flat),
+        cmocka_unit_test(repeated_variables_filter_the_candidates),
         cmocka_unit_test(a_long_list_is_an_ordinary_term),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

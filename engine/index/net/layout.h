@@ -13,7 +13,7 @@
 #pragma once
 
 #include "engine/index/method.h"
-#include "engine/index/net/label.h"
+#include "engine/index/net/goal_labels.h"
 
 typedef enum { NODE_STEP, NODE_BRANCH, NODE_LEAF } NodeKind;
 
@@ -58,4 +58,4 @@ fdx_status net_build(const IndexRequest *request, Bytes *section, fdx_error *err
 /* Gives skip lists to the branches that gain by one, for as long as `words` stays within `word_limit`. */
 bool net_add_skip_lists(NetWords *words, size_t word_limit);
 
-bool net_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch);
+_Static_assert((int)ENTRY_MARKS <= (int)GOAL_PADDING, "an entry's marks stay within a goal's padding");

@@ -1,13 +1,15 @@
 #include "engine/index/net/net.h"
 
 #include "engine/index/methods.h"
-#include "engine/index/net/layout.h"
+#include "engine/index/net/search.h"
 #include "engine/index/scan.h"
 
 enum {
     LEAST_ROWS = 1024,
     LEAST_TEXT_BYTES_PER_ROW = 24, /* below this the net would crowd out the other indexes */
     SAMPLES = 256,
+    GOALS_TOGETHER = 32,
+    UNIFYING_GAIN = 4,        /* of walking the whole net over matching every row */
     SYMBOLS_PER_VARIABLE = 16 /* at most, for heads to count as open */
 };
 
@@ -20,7 +22,8 @@ static size_t count_sampled_variables(const Packed *packed, size_t samples) {
 
 static bool net_suits(const Segment *segment) {
     uint64_t rows = segment->row_count, heap_cells = segment->heap.header.count;
-    bool has_open_structures = (segment->flags & SEGMENT_HAS_VARIABLES) && (segment->flags & SEGMENT_HAS_COMPOUNDS);
+    bool has_open_structures = (segment->flags & SEGMENT_HAS_VARIABLES) &&
+                               (segment->flags & (SEGMENT_HAS_COMPOUNDS | SEGMENT_REPEATS_VARIABLES));
     if (!has_open_structures || rows < LEAST_ROWS || segment->text_bytes < rows * LEAST_TEXT_BYTES_PER_ROW)
         return false;
     uint64_t variables = heap_cells ? count_sampled_variables(&segment->heap, SAMPLES) * heap_cells : 0;
@@ -56,7 +59,11 @@ static double estimate_with_skips(const Net *net, const Search *search) {
         }
     bool has_more_branches = search->match == FDX_UNIFIABLE && (net->segment->flags & SEGMENT_HAS_VARIABLES);
     double rows = rows_after(net, leading) + 16, candidates = rows_after(net, bound) + 1;
-    return (has_more_branches ? 1 + leading * leading : 1) * (10 * rows + candidates * candidate_cost(net->segment));
+    double cost =
+        (has_more_branches ? 1 + leading * leading : 1) * (10 * rows + candidates * candidate_cost(net->segment));
+    if (search_is_linear(net->segment, search) || (search->goal_is_linear && bound <= 2)) return cost;
+    /* Other indexes leave repeated variables to the matcher, where the net cuts off whole branches. */
+    return LESSER(cost, net->segment->row_count * candidate_cost(net->segment) / UNIFYING_GAIN);
 }
 
 static double net_estimate(const void *view, const Search *search, IndexScratch *scratch) {
@@ -71,10 +78,45 @@ static double net_estimate(const void *view, const Search *search, IndexScratch 
     return (branches ? 4 : 1) * (descent + candidates * confirmation);
 }
 
+const Cell *net_indexed_cells(const Net *net, Term goal, IndexScratch *scratch, uint32_t *length) {
+    *length = goal.length - 1;
+    if (!net->header.arguments) return goal.cells + 1;
+    Cells *kept = &scratch->cells;
+    kept->count = 0;
+    if (!array_reserve(kept, goal.length)) return NULL;
+    const Cell *cell = goal.cells + 1;
+    for (uint32_t argument = 0; cell < goal.cells + goal.length; argument++)
+        for (const Cell *end = term_end(cell); cell < end; cell++)
+            if (arguments_include(net->header.arguments, argument)) kept->items[kept->count++] = *cell;
+    *length = (uint32_t)kept->count;
+    return kept->items;
+}
+
+/* A search that skips has a wide frontier of its own, and goes alone. */
+static size_t count_companions(Search *const *searches, size_t count) {
+    fdx_match match = searches[0]->match;
+    if (match_binds_goal(match)) return 1;
+    size_t taken = 1, length = searches[0]->goal.length;
+    for (; taken < LESSER(count, (size_t)GOALS_TOGETHER) && searches[taken]->match == match; taken++)
+        if ((length += searches[taken]->goal.length) > MAX_TERM_CELLS) break;
+    return taken;
+}
+
+static bool net_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
+    for (size_t done = 0, taken; done < count; done += taken) {
+        taken = count_companions(searches + done, count - done);
+        if (!(match_binds_goal(searches[done]->match)
+                  ? net_search_depth_first(view, searches[done], scratch)
+                  : net_search_breadth_first(view, searches + done, taken, scratch)))
+            return false;
+    }
+    return true;
+}
+
 const IndexMethod net_method = {
     .name = "net",
     .kind = INDEX_NET,
-    .version = 2,
+    .version = 3,
     .suits = net_suits,
     .fallback = &scan_method,
     .build = net_build,
