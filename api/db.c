@@ -40,7 +40,11 @@ fdx_status fdx_open(const char *path, fdx_db **db, fdx_error *error) {
     Database *database;
     *db = NULL;
     FDX_TRY(database_open(path, &database, error));
-    return db_wrap(database, db, error);
+    FDX_TRY(db_wrap(database, db, error));
+    if (file_set_add_path(&(*db)->inputs, path)) return FDX_OK;
+    fdx_close(*db);
+    *db = NULL;
+    return error_memory(error);
 }
 
 void fdx_close(fdx_db *db) {
@@ -48,10 +52,12 @@ void fdx_close(fdx_db *db) {
     if (db->operators) operators_destroy(db->operators);
     indexes_destroy(db->indexes);
     database_release(db->database);
+    file_set_free(&db->inputs);
     memory_free(db);
 }
 
 bool fdx_is_database(const char *path) { return database_is_file(path); }
+bool fdx_was_read(const fdx_db *db, const char *path) { return file_set_has_path(&db->inputs, path); }
 
 static fdx_status find_named(const Database *database, Text name, uint32_t arity, size_t *number, fdx_error *error) {
     Symbol symbol = symbols_find(database_symbols(database), name);

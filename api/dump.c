@@ -8,7 +8,7 @@ static fdx_status choose_predicates(const Database *database, const char *const 
         size_t number = i;
         if (name_count) FDX_TRY(db_find_predicate(database, names[i], &number, error));
         const Predicate *predicate;
-        FDX_TRY(database_predicate(database, number, &predicate, error));
+        FDX_TRY(database_stored_predicate(database, number, &predicate, error));
         bool is_repeated = false;
         for (size_t j = 0; name_count && j < chosen->count; j++) is_repeated |= chosen->items[j] == predicate;
         if (!is_repeated) chosen->items[chosen->count++] = predicate;

@@ -29,6 +29,13 @@ static fdx_status open_old_file(const char *path, File *old, fdx_error *error) {
     return FDX_ERROR_EXISTS;
 }
 
+static fdx_status check_not_input(const fdx_db *db, const char *path, fdx_error *error) {
+    if (!fdx_was_read(db, path)) return FDX_OK;
+    error_set(error, FDX_ERROR_EXISTS, "%s is both an input and a file to write", path);
+    error_hint(error, "dump to another folder");
+    return FDX_ERROR_EXISTS;
+}
+
 static fdx_status dump_file(const fdx_db *db, const Predicate *predicate, const char *path, fdx_output output,
                             fdx_error *error) {
     File old = FILE_CLOSED;
@@ -72,12 +79,16 @@ fdx_status dump_folder(const fdx_db *db, const Predicates *predicates, const cha
     WordMap counts = {0};
     Bytes path = {0};
     fdx_status status = count_names(db->database, &counts) ? FDX_OK : error_memory(error);
-    for (size_t i = 0; status == FDX_OK && i < predicates->count; i++) {
-        Cell functor = predicates->items[i]->functor;
-        Text name = cell_text(database_symbols(db->database), functor);
-        status = make_path(folder, name, cell_arity(functor), &counts, ending, &path)
-                     ? dump_file(db, predicates->items[i], path.items, *output, error)
-                     : error_memory(error);
+    /* Every path is checked before any file is written. */
+    for (size_t step = 0; status == FDX_OK && step < 2 * predicates->count; step++) {
+        const Predicate *predicate = predicates->items[step % predicates->count];
+        Text name = cell_text(database_symbols(db->database), predicate->functor);
+        if (!make_path(folder, name, cell_arity(predicate->functor), &counts, ending, &path))
+            status = error_memory(error);
+        else if (step < predicates->count)
+            status = check_not_input(db, path.items, error);
+        else
+            status = dump_file(db, predicate, path.items, *output, error);
     }
     word_map_free(&counts);
     array_free(&path);

@@ -12,6 +12,7 @@ struct fdx_db {
     Operators *operators;
     unsigned default_threads;
     uint64_t default_memory;
+    FileSet inputs; /* what it was opened or loaded from */
 };
 
 /* Takes over `database`, even when it fails. */
@@ -29,8 +30,10 @@ struct fdx_writer {
     Cells cells;
     Removal *removal;         /* the latest run of removals, which is not yet recorded; or NULL */
     uint64_t removal_clauses; /* how many had been added when it started */
-    uint64_t removed, skipped_heads;
-    bool has_failed;
+    MarkedRows marked;
+    uint64_t skipped_heads;
+    FileSet base_inputs; /* of the database that it extends */
+    bool is_in_group, has_failed;
 };
 
 /* Every change passes its status through writer_note, and starts with writer_check. */
@@ -40,7 +43,8 @@ fdx_status writer_note(fdx_writer *writer, fdx_status status);
 /* Appends a term under the transaction's symbols, unless it is not a clause. */
 fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, fdx_error *error);
 
-/* Brings the transaction up to date with the builder and the removal. `last` is as in builder_flush. */
+/* Brings the transaction up to date with the reading, the builder and the removal, which no open group allows. `last`
+ * is as in builder_flush. */
 fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error);
 
 /* Copies a caller's options struct, of any version or NULL, into ours, with zeros for what it lacks. */

@@ -18,7 +18,7 @@ static fdx_status find_predicate(const fdx_db *db, size_t number, const void *in
                                  fdx_error *error) {
     FDX_TRY(check_call(db, info, error));
     if (number >= database_predicate_count(db->database)) return FDX_DONE;
-    return database_predicate(db->database, number, predicate, error);
+    return database_stored_predicate(db->database, number, predicate, error);
 }
 
 fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {

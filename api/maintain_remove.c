@@ -15,7 +15,7 @@ static fdx_status prepare_removal(fdx_writer *writer, fdx_error *error) {
     return removal_start(writer->transaction, &writer->options, &writer->removal, error);
 }
 
-static fdx_status remove_head(fdx_writer *writer, Term head, fdx_error *error) {
+static fdx_status remove_head(fdx_writer *writer, Term head, const Text *names, fdx_error *error) {
     const Database *database = removal_database(writer->removal);
     Cell functor = head.cells[0];
     if (!cell_is_callable(functor) || functor == CELL_NECK) {
@@ -28,7 +28,7 @@ static fdx_status remove_head(fdx_writer *writer, Term head, fdx_error *error) {
     if (number == NO_PREDICATE)
         return advise_on_unknown(database, cell_text(removal_symbols(writer->removal), functor), cell_arity(functor),
                                  false, error);
-    return removal_mark(writer->removal, number, head, &writer->removed, error);
+    return removal_mark(writer->removal, number, head, names, &writer->marked.old_rows, error);
 }
 
 static fdx_status remove_term(fdx_writer *writer, const fdx_term *nodes, fdx_error *error) {
@@ -36,7 +36,7 @@ static fdx_status remove_term(fdx_writer *writer, const fdx_term *nodes, fdx_err
     Term head;
     writer->cells.count = 0;
     FDX_TRY(term_import(removal_symbols(writer->removal), nodes, &writer->cells, &head, error));
-    return remove_head(writer, head, error);
+    return remove_head(writer, head, NULL, error);
 }
 
 fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error) {
@@ -64,13 +64,16 @@ static fdx_status remove_batch(void *context, unsigned worker, ClauseBatch *batc
     RemovedHeads *heads = context;
     *alone = false;
     FDX_TRY_MEMORY(batch_resolve(batch, removal_symbols(heads->writer->removal)), error);
-    for (size_t i = 0; i < batch->entries.count; i++) {
-        if (batch->entries.items[i].length == 0) continue;
+    for (size_t i = 0, variable = 0; i < batch->entries.count; variable += batch->entries.items[i++].variable_count) {
+        Term head = batch_term(batch, i);
+        if (head.length == 0) continue;
         fdx_error problem;
-        fdx_status status = remove_head(heads->writer, batch_term(batch, i), &problem);
+        const Text *names = head.variable_count ? batch->variable_names.items + variable : NULL;
+        fdx_status status = remove_head(heads->writer, head, names, &problem);
         if (status == FDX_OK) continue;
+        if (status == FDX_ERROR_INPUT || (status == FDX_ERROR_GOAL && heads->bad_count < REPORTED_ERRORS))
+            error_place(&problem, passage, batch->entries.items[i].offset);
         if (status != FDX_ERROR_GOAL) return error_copy(error, &problem);
-        if (heads->bad_count < REPORTED_ERRORS) error_place(&problem, passage, batch->entries.items[i].offset);
         reject_head(heads, &problem);
     }
     return FDX_OK;
@@ -85,7 +88,7 @@ static fdx_status read_heads(fdx_writer *writer, Source *source, fdx_error *erro
     RemovedHeads heads = {.writer = writer};
     GoalSyntax syntax = {operators, reject_head, &heads};
     ChunkParser parser = prolog_goal_parser(&syntax);
-    ChunkSink sink = {.context = &heads, .admit = remove_batch};
+    ChunkSink sink = {.context = &heads, .keeps_variable_names = true, .admit = remove_batch};
     fdx_status status = chunks_read(source, 1, HEADS_CHUNK_BYTES, 1, &parser, &sink, error);
     operators_destroy(operators);
     writer->skipped_heads += heads.bad_count;

@@ -4,11 +4,16 @@
 #include "engine/base/threads.h"
 #include "engine/builtin/builtin.h"
 #include "engine/update/compaction.h"
-#include "engine/update/merging.h"
 
-/* Takes over `transaction`, even when it fails. `*writer` starts as NULL. */
-static fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options *options, fdx_writer **writer,
-                              fdx_error *error) {
+static bool protect_outputs(Reading *reading, const char *path, const char *const *others) {
+    for (; others && *others; others++)
+        if (!reading_protect(reading, *others)) return false;
+    return reading_protect(reading, path);
+}
+
+/* Takes over `transaction`, even when it fails. `*writer` starts as NULL. `path` and `base` may be NULL. */
+static fdx_status writer_wrap(Transaction *transaction, const char *path, const fdx_db *base,
+                              const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
     fdx_writer *made = memory_allocate(1, sizeof *made);
     if (!made) {
         transaction_abort(transaction);
@@ -19,7 +24,8 @@ static fdx_status writer_wrap(Transaction *transaction, const fdx_writer_options
     made->builder = builder_create(transaction, options->threads, options->memory);
     if (made->builder) builder_use_profile(made->builder, options->profile);
     made->reading = made->builder ? reading_create(transaction, made->builder, options) : NULL;
-    if (made->reading)
+    if (made->reading && protect_outputs(made->reading, path, options->outputs) &&
+        (!base || file_set_add_all(&made->base_inputs, &base->inputs)))
         *writer = made;
     else
         fdx_abort(made);
@@ -32,7 +38,7 @@ fdx_status fdx_create(const char *path, const fdx_writer_options *options, fdx_w
     *writer = NULL;
     FDX_TRY(writer_options_read(&ours, options, error));
     FDX_TRY(transaction_create(path, ours.replace, &transaction, error));
-    return writer_wrap(transaction, &ours, writer, error);
+    return writer_wrap(transaction, path, NULL, &ours, writer, error);
 }
 
 fdx_status fdx_update(const char *path, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
@@ -41,7 +47,7 @@ fdx_status fdx_update(const char *path, const fdx_writer_options *options, fdx_w
     *writer = NULL;
     FDX_TRY(writer_options_read(&ours, options, error));
     FDX_TRY(transaction_update(path, &ours, &transaction, error));
-    return writer_wrap(transaction, &ours, writer, error);
+    return writer_wrap(transaction, path, NULL, &ours, writer, error);
 }
 
 fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer **writer, fdx_error *error) {
@@ -50,7 +56,7 @@ fdx_status fdx_extend(fdx_db *db, const fdx_writer_options *options, fdx_writer 
     *writer = NULL;
     FDX_TRY(writer_options_read(&ours, options, error));
     FDX_TRY(transaction_extend(db->database, &transaction, error));
-    return writer_wrap(transaction, &ours, writer, error);
+    return writer_wrap(transaction, NULL, db, &ours, writer, error);
 }
 
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error) {
@@ -106,20 +112,23 @@ fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error 
 
 fdx_status fdx_get_changes(const fdx_writer *writer, fdx_changes *changes, fdx_error *error) {
     FDX_TRY(options_check(changes, error));
-    fdx_changes ours = {.removed = writer->removed};
+    fdx_changes ours = {.removed = writer->marked.old_rows, .repeated = writer->marked.new_rows};
     reading_changes(writer->reading, &ours);
+    ours.added -= ours.repeated;
     ours.skipped += writer->skipped_heads;
     options_write(changes, &ours, sizeof ours);
     return FDX_OK;
 }
 
 fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error) {
+    if (writer->is_in_group) return error_set(error, FDX_ERROR_USAGE, "this change must wait for fdx_end_group");
+    FDX_TRY(reading_finish(writer->reading, error));
     if (writer->removal) FDX_TRY(removal_finish(writer->removal, error));
     removal_destroy(writer->removal);
     writer->removal = NULL;
     FDX_TRY(builder_flush(writer->builder, last, error));
-    return transaction_is_load(writer->transaction) ? FDX_OK
-                                                    : merge_parts(writer->transaction, &writer->options, error);
+    return addition_finish(reading_addition(writer->reading), writer->transaction, &writer->options, &writer->marked,
+                           error);
 }
 
 /* The commit stands whether or not this succeeds. */
@@ -134,12 +143,16 @@ static void reclaim_space(fdx_writer *writer) {
 
 static fdx_status commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
     FDX_TRY(writer_check(writer, error));
+    writer->is_in_group = false;
     FDX_TRY(writer_settle(writer, true, error));
     /* The result is opened first, so that no failure can follow the publishing. */
     if (db) {
         Database *snapshot;
         FDX_TRY(transaction_snapshot(writer->transaction, &snapshot, error));
         FDX_TRY(db_wrap(database_retain(snapshot), db, error));
+        FDX_TRY_MEMORY(file_set_add_all(&(*db)->inputs, &writer->base_inputs) &&
+                           file_set_add_all(&(*db)->inputs, reading_files(writer->reading)),
+                       error);
     }
     if (is_cancelled(writer->options.cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     double start = profile_now(writer->options.profile);
@@ -165,5 +178,6 @@ void fdx_abort(fdx_writer *writer) {
     builder_destroy(writer->builder);
     transaction_abort(writer->transaction);
     array_free(&writer->cells);
+    file_set_free(&writer->base_inputs);
     memory_free(writer);
 }

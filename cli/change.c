@@ -7,6 +7,7 @@
 #include "cli/paths.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
+#include "cli/rejects.h"
 #include "cli/signals.h"
 #include "cli/text.h"
 
@@ -66,10 +67,17 @@ fdx_status conclude_input(const Call *call, fdx_status status, fdx_error *error)
     if (status != FDX_ERROR_INPUT || message_error_count() == 0 || call_has(call, OPTION_SKIP_ERRORS)) return status;
     message_failure(error);
     fail(error, FDX_ERROR_INPUT, "nothing was loaded");
+    if (call_has(call, OPTION_STRICT)) return hint(error, "mend the input; under --strict a warning is an error too");
     return hint(error, "mend the input, or leave out what is bad with --skip-errors");
 }
 
 fdx_status change_add_inputs(Change *change, const char *const *paths, size_t count, fdx_error *error) {
+    const Call *call = change->call;
+    fdx_group_options group = {.size = sizeof group,
+                               .replace = call_has(call, OPTION_REPLACE),
+                               .distinct = call_has(call, OPTION_DISTINCT),
+                               .key = call->text[OPTION_KEY]};
+    if (group.replace || group.distinct || group.key) TRY(fdx_begin_group(change->writer, &group, error));
     for (size_t i = 0; i < count; i++) {
         fdx_input input = input_settings(change->call, paths[i]);
         progress_begin(paths[i]);
@@ -78,19 +86,28 @@ fdx_status change_add_inputs(Change *change, const char *const *paths, size_t co
     return FDX_OK;
 }
 
+fdx_status change_end_inputs(Change *change, fdx_error *error) {
+    TRY(conclude_input(change->call, fdx_end_group(change->writer, error), error));
+    return fdx_get_changes(change->writer, &change->done, error);
+}
+
 fdx_status change_finish(Change *change, fdx_status status, fdx_db **db, fdx_error *error) {
     /* Ctrl-C also ends the program that feeds a pipe, and its early end must not pass for the whole input. */
     if (status == FDX_OK && interrupted) status = fail(error, FDX_ERROR_CANCELLED, "interrupted");
+    if (status == FDX_OK) status = change_end_inputs(change, error);
+    if (status == FDX_OK) status = check_strictness(error);
+    if (status == FDX_OK) status = rejects_save(change->call, error);
     if (status != FDX_OK) {
         fdx_abort(change->writer);
         return status;
     }
-    fdx_get_changes(change->writer, &change->done, NULL);
     profile_end_stage("read");
     progress_say("indexing and writing");
     status = fdx_commit(change->writer, db, error);
     progress_erase();
     profile_end_stage("index");
+    if (status == FDX_OK && change->done.repeated > 0)
+        message_summary("left out %s", counted(change->done.repeated, "repeated clause").text);
     if (status == FDX_OK && change->done.skipped > 0) {
         message_warning("left out %s", counted(change->done.skipped, "bad clause").text);
     }

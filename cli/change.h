@@ -11,7 +11,7 @@ typedef struct {
     const Call *call;
     fdx_writer *writer;
     double started;
-    fdx_changes done; /* set by change_finish */
+    fdx_changes done; /* set by change_end_inputs and change_finish */
 } Change;
 
 /* A new database at `path`, or in memory if it is NULL. */
@@ -23,6 +23,9 @@ fdx_status change_extend(Change *change, const Call *call, fdx_db *db, fdx_error
 
 /* Adds each input, read as the call's flags say. */
 fdx_status change_add_inputs(Change *change, const char *const *paths, size_t count, fdx_error *error);
+
+/* Does the work that waits for the last input. change_finish does it too. */
+fdx_status change_end_inputs(Change *change, fdx_error *error);
 
 /* Passes on the status of reading an input. If the library has listed bad clauses, it closes the list. */
 fdx_status conclude_input(const Call *call, fdx_status status, fdx_error *error);

@@ -49,7 +49,9 @@ static fdx_status parse_and_run(int argc, char **argv, fdx_error *error) {
     Call call;
     fdx_status status = call_parse(&call, argc, argv, error);
     if (call_has(&call, OPTION_QUIET)) messages_quieten();
+    if (call_has(&call, OPTION_STRICT)) messages_be_strict();
     if (status == FDX_OK) status = run(&call, error);
+    if (status == FDX_OK) status = check_strictness(error);
     call_free(&call);
     return status;
 }

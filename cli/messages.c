@@ -6,12 +6,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/failure.h"
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/text.h"
 
 static struct {
-    bool quiet, coloured;
+    bool quiet, coloured, is_strict, has_raised_warning;
     uint64_t error_count;
     fdx_error first_error;
 } messages;
@@ -25,6 +26,12 @@ void messages_start(void) {
 
 void messages_quieten(void) { messages.quiet = true; }
 bool messages_are_quiet(void) { return messages.quiet; }
+
+void messages_be_strict(void) { messages.is_strict = true; }
+
+fdx_status check_strictness(fdx_error *error) {
+    return messages.has_raised_warning ? fail(error, FDX_ERROR_INPUT, "under --strict, a warning is an error") : FDX_OK;
+}
 
 static void print_text(const char *text) { print_visible(stderr, text, strlen(text)); }
 
@@ -62,6 +69,10 @@ static void print_report(fdx_severity severity, const fdx_error *report) {
         const char *label;
         int colour;
     } styles[] = {[FDX_NOTE] = {"note", 36}, [FDX_WARNING] = {"warning", 35}, [FDX_ERROR] = {"error", 31}};
+    if (severity == FDX_WARNING && messages.is_strict) {
+        messages.has_raised_warning = true;
+        severity = FDX_ERROR;
+    }
     begin_message();
     print_place(report);
     print_label(styles[severity].label, styles[severity].colour);

@@ -9,6 +9,10 @@ void messages_start(void);
 void messages_quieten(void);
 bool messages_are_quiet(void);
 
+/* From now on, a warning is printed as an error, and check_strictness then fails. */
+void messages_be_strict(void);
+fdx_status check_strictness(fdx_error *error);
+
 /* Prints a report with its place, excerpt and hint. It needs no context. */
 fdx_report_fn message_report;
 

@@ -41,7 +41,7 @@ static fdx_status source_open(const Call *call, const char *path, fdx_db **db, f
 }
 
 static void warn_of_idle_flags(const Call *call) {
-    OptionSet idle = INPUT_OPTIONS & ~(call_batch(call) ? TAKES(ENCODING) : 0);
+    OptionSet idle = INPUT_OPTIONS & ~TAKES(STRICT) & ~(call_batch(call) ? TAKES(ENCODING) : 0);
     for (OptionId id = 0; id < OPTION_END; id++) {
         if ((idle >> id & 1) && call_has(call, id) && !source_has_text(call))
             message_warning("--%s has no effect, since %s is already a database", option_table[id].name,
@@ -57,7 +57,8 @@ fdx_status with_source(const Call *call, SourceUse *use, fdx_error *error) {
     fdx_db *db;
     TRY(source_open(call, path, &db, error));
     warn_of_idle_flags(call);
-    fdx_status status = use(call, db, error);
+    fdx_status status = check_strictness(error);
+    if (status == FDX_OK) status = use(call, db, error);
     fdx_close(db);
     return status;
 }

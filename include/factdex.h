@@ -161,7 +161,7 @@ typedef struct fdx_input {
     /* "prolog", "csv", "tsv", "facts", "jsonl", "ntriples", "nquads", "turtle", "trig", "tptp" or "asp"; default: by
      * the file's ending or content */
     const char *format;
-    const char *encoding; /* an iconv name; default: detected */
+    const char *encoding; /* an iconv name; default: UTF-8, or what a byte-order mark or a directive says */
     /* For tables: */
     fdx_header header;
     const char *name;      /* the predicate; default: the file's name */
@@ -224,6 +224,9 @@ FDX_API void fdx_close(fdx_db *db);
 
 /* Whether `path` is a regular file that starts like a database. */
 FDX_API bool fdx_is_database(const char *path);
+
+/* Whether `path` leads to a file that `db` was opened or loaded from, which an output should not replace. */
+FDX_API bool fdx_was_read(const fdx_db *db, const char *path);
 
 typedef struct fdx_predicate {
     size_t size;
@@ -308,8 +311,15 @@ typedef struct fdx_writer_options {
     fdx_report_fn *report;
     /* Hears how much of the current input is read; `total` is 0 if unknown. Returns false to cancel. */
     bool (*progress)(void *context, uint64_t done, uint64_t total);
-    void *context; /* for both callbacks */
+    void *context; /* for all callbacks */
     fdx_profile *profile;
+    bool strict; /* a warning about an input is an error */
+    /* Under `skip_errors`, hears of every clause or row that is left out, with its text. Returns false to stop the call
+     * with FDX_ERROR_IO. */
+    bool (*reject)(void *context, const fdx_error *problem, const char *text, size_t size);
+    /* Files that you mean to overwrite, up to a NULL. Like the path of fdx_create, they are FDX_ERROR_EXISTS as inputs.
+     */
+    const char *const *outputs;
 } fdx_writer_options;
 
 /* Starts a new database: at `path`, where it appears only on commit, or in memory if `path` is NULL. */
@@ -337,8 +347,29 @@ FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fd
 FDX_API fdx_status fdx_name_columns(fdx_writer *writer, const char *predicate, const char *const *names,
                                     const char *const *types, size_t count, size_t *order, fdx_error *error);
 
+typedef struct fdx_group_options {
+    size_t size;
+    bool replace;  /* a predicate that gets clauses or a table loses its old clauses and column types */
+    bool distinct; /* a clause is left out if it is a variant of an earlier one, stored or new */
+    /* Columns, by name or by position from 1, as in "id" or "1,3". A fact replaces the earlier ones, stored or new,
+     * that have its values there. Not with `distinct`. */
+    const char *key;
+} fdx_group_options;
+
+/* What is added between these two calls is a group, and its options hold for every predicate in it. Other changes are
+ * FDX_ERROR_USAGE meanwhile. Additions outside a group are appended.
+ *
+ * Some work needs all the inputs: comparing clauses, and grounding answer-set programs. It is done, and counted by
+ * fdx_get_changes, at fdx_end_group, which may be called without fdx_begin_group, or else at the next other change or
+ * the commit. */
+FDX_API fdx_status fdx_begin_group(fdx_writer *writer, const fdx_group_options *options, fdx_error *error);
+FDX_API fdx_status fdx_end_group(fdx_writer *writer, fdx_error *error);
+
+/* Removes a predicate, given as "name/arity", with its declarations, column types and indexes. */
+FDX_API fdx_status fdx_drop(fdx_writer *writer, const char *predicate, fdx_error *error);
+
 /* Removes the clauses whose head unifies with `head`, or with any of the Prolog terms in `heads`. An unknown predicate
- * is FDX_ERROR_GOAL. */
+ * is FDX_ERROR_GOAL. In `heads`, a variable that looks like a value without its quotes is FDX_ERROR_INPUT. */
 FDX_API fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error);
 FDX_API fdx_status fdx_remove_each(fdx_writer *writer, const fdx_input *heads, fdx_error *error);
 
@@ -354,6 +385,7 @@ typedef struct fdx_changes {
     uint64_t removed;     /* clauses */
     uint64_t skipped;     /* bad clauses or rows, under `skip_errors` */
     uint64_t input_bytes; /* of text, after decompression */
+    uint64_t repeated;    /* clauses that were left out for an equal one or a later key; they are not in `added` */
 } fdx_changes;
 
 /* What the writer has done so far. */

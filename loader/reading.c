@@ -5,7 +5,7 @@
 #include "loader/table/group.h"
 
 /* A chunk's text and cells stay in one core's cache. */
-enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10, REPORTED_ERRORS = 20 };
+enum { CHUNK_BYTES = 256 << 10, LEAST_CHUNK_BYTES = 4 << 10 };
 
 Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_writer_options *options) {
     Reading *reading = memory_allocate(1, sizeof *reading);
@@ -15,13 +15,16 @@ Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_wr
 
 void reading_destroy(Reading *reading) {
     if (!reading) return;
-    array_free(&reading->seen);
-    word_map_free(&reading->seen_numbers);
     group_destroy(reading->table_group);
+    addition_free(&reading->addition);
+    word_map_free(&reading->refused_functors);
+    file_set_free(&reading->seen);
+    file_set_free(&reading->outputs);
     memory_free(reading);
 }
 
 const fdx_writer_options *reading_options(const Reading *reading) { return &reading->options; }
+ClauseAddition *reading_addition(Reading *reading) { return &reading->addition; }
 unsigned *reading_inherited_flags(Reading *reading) { return &reading->inherited_flags; }
 TableGroup *reading_table_group(const Reading *reading) { return reading->table_group; }
 Symbols *reading_symbols(Reading *reading) { return transaction_symbols(reading->transaction); }
@@ -41,19 +44,15 @@ fdx_status reading_declare(Reading *reading, const Declaration *declaration, fdx
     return transaction_declare(reading->transaction, declaration, error);
 }
 
-void reading_report(Reading *reading, fdx_severity severity, const fdx_error *report) {
-    if (reading->options.report) reading->options.report(reading->options.context, severity, report);
+fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *error) {
+    Cells *sets = &reading->addition.sets;
+    for (size_t i = 0; i < sets->count; i++)
+        if (sets->items[i] == functor) return FDX_OK;
+    return functor != NO_CELL && array_push(sets, functor) ? FDX_OK : error_memory(error);
 }
 
-fdx_status reading_reject(Reading *reading, const fdx_error *problem, fdx_error *error) {
-    bool skips = reading->options.skip_errors;
-    if (reading->rejected++ == 0) reading->first_problem = *problem;
-    if (reading->rejected <= REPORTED_ERRORS) reading_report(reading, skips ? FDX_WARNING : FDX_ERROR, problem);
-    if (reading->rejected != REPORTED_ERRORS + 1) return FDX_OK;
-    fdx_error note;
-    error_set(&note, FDX_OK, "there are more errors than these %d", REPORTED_ERRORS);
-    reading_report(reading, FDX_NOTE, &note);
-    return skips ? FDX_OK : error_copy(error, &reading->first_problem);
+fdx_status reading_finish(Reading *reading, fdx_error *error) {
+    return reading->failure.status == FDX_OK ? FDX_OK : error_copy(error, &reading->failure);
 }
 
 static fdx_status note_progress(Reading *reading, const Source *source, uint64_t text_bytes, fdx_error *error) {

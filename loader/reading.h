@@ -2,8 +2,10 @@
  * calls are for the reader's own thread, or for a parse in its turn. */
 #pragma once
 
+#include "engine/update/addition.h"
 #include "engine/update/builder.h"
 #include "loader/chunks.h"
+#include "loader/input/file_set.h"
 
 typedef struct Reading Reading;
 typedef struct TableGroup TableGroup;
@@ -14,6 +16,17 @@ void reading_destroy(Reading *reading);
 
 /* Reads a file, a folder or text, in its format. Fails at the end if any clause was bad, unless errors are skipped. */
 fdx_status reading_input(Reading *reading, const fdx_input *input, fdx_error *error);
+
+/* Does what had to wait for the last input. More inputs may follow, as another load. */
+fdx_status reading_finish(Reading *reading, fdx_error *error);
+
+/* Makes it an error to read the file at `path`, which may be NULL. False if memory runs out. */
+bool reading_protect(Reading *reading, const char *path);
+
+const FileSet *reading_files(const Reading *reading);
+
+/* How the clauses so far are to meet the stored ones. */
+ClauseAddition *reading_addition(Reading *reading);
 
 void reading_changes(const Reading *reading, fdx_changes *changes);
 
@@ -31,14 +44,29 @@ fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uin
 /* Reads another file at this point, in the given format, or by its ending for NULL. A relative path starts from the
  * including file's folder. Clauses before this point must have been taken already: see Chunk.call_again. With `once`, a
  * file that this reading has seen is passed over. A file that is missing or includes itself gives FDX_ERROR_INPUT with
- * no place: the caller adds its own and calls reading_reject. */
-fdx_status reading_include(Reading *reading, const char *path, const char *format, bool once, fdx_error *error);
+ * no place: the caller adds its own and calls reading_reject. An `encoding` of NULL is the user's. */
+fdx_status reading_include(Reading *reading, const char *path, const char *format, const char *encoding, bool once,
+                           fdx_error *error);
 
-/* Counts a bad clause or row, which the reader then leaves out. Fails when it is pointless to read on. */
+/* Opens a file that a reader includes by itself, in the encoding that the user has named. */
+fdx_status reading_open(Reading *reading, const char *path, Source **source, fdx_error *error);
+
+/* Counts a bad clause or row, whose text is `text`, and which the reader then leaves out. Fails when it is pointless to
+ * read on. */
+fdx_status reading_reject_row(Reading *reading, const fdx_error *problem, Text text, fdx_error *error);
+
+/* The same for a fault that has no row of its own. */
 fdx_status reading_reject(Reading *reading, const fdx_error *problem, fdx_error *error);
 
-/* Passes on a warning or a note. */
+/* Says that a predicate's clauses are not what the text means, for the reason in `cause`. It is warned of now, and a
+ * goal that reaches it gets an error, unless errors are skipped. A `functor` of NO_CELL means that memory ran out. */
+fdx_status reading_refuse(Reading *reading, Cell functor, const fdx_error *cause, fdx_error *error);
+
+/* Passes on a warning or a note. Under `strict`, a warning fails the input once it has been read. */
 void reading_report(Reading *reading, fdx_severity severity, const fdx_error *report);
+
+/* Has the predicate's new clauses left out where they repeat earlier ones. */
+fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *error);
 
 /* A word that starts at 0, in which a reader passes settings on to the files that it includes. */
 unsigned *reading_inherited_flags(Reading *reading);

@@ -1,26 +1,23 @@
-/* What the two halves of a reading share: reading_files.c finds the text, and reading.c takes the clauses. */
+/* What the parts of a reading share: reading_files.c finds the text, reading.c takes the clauses, and reading_reports.c
+ * tells of them. */
 #pragma once
 
-#include "engine/base/word_map.h"
 #include "loader/reading.h"
-
-#include <sys/stat.h>
-
-typedef struct {
-    dev_t device;
-    ino_t inode;
-    bool is_open, is_included;
-} SeenFile;
 
 struct Reading {
     Transaction *transaction;
     Builder *builder;
     fdx_writer_options options;
-    uint64_t rejected, input_bytes;
-    fdx_error first_problem;
-    ARRAY(SeenFile) seen;
-    WordMap seen_numbers;
     TableGroup *table_group;
+    ClauseAddition addition;
+    uint64_t rejected, refused, input_bytes;
+    fdx_error failure; /* the first error that was reported, if its status is not FDX_OK */
+    WordMap refused_functors;
+    FileSet seen, outputs;
     const char *current_path; /* NULL for text and standard input */
+    const char *encoding;     /* of the current input */
     unsigned depth, inherited_flags;
 };
+
+/* reading_report, for a source. */
+fdx_report_fn reading_relay;

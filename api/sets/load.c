@@ -43,6 +43,7 @@ static fdx_status read_input(SetIntake *intake, const fdx_input *input, const fd
     FDX_TRY(fdx_create(NULL, options, &writer, error));
     builder_divert(writer->builder, &taker);
     fdx_status status = fdx_add(writer, input, error);
+    if (status == FDX_OK) status = reading_finish(writer->reading, error);
     if (status == FDX_OK && is_cancelled(options->cancel))
         status = error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     if (status == FDX_OK) report_skipped(writer);

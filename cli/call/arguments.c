@@ -160,6 +160,17 @@ static fdx_status check_batch(const Call *call, fdx_error *error) {
     return hint_usage(call, error);
 }
 
+static fdx_status check_rejects(const Call *call, fdx_error *error) {
+    const char *path = call->text[OPTION_REJECTS], *output = call->text[OPTION_OUTPUT];
+    if (!call_has(call, OPTION_SKIP_ERRORS)) {
+        fail(error, FDX_ERROR_USAGE, "--rejects lists what --skip-errors leaves out");
+        return hint(error, "give both flags");
+    }
+    bool is_taken = !*path || is_standard_stream(path) || fdx_is_database(path) ||
+                    (output && strcmp(path, output) == 0) || (call_batch(call) && is_same_file(path, call_batch(call)));
+    return is_taken ? fail(error, FDX_ERROR_USAGE, "--rejects needs a file of its own, not `%s`", path) : FDX_OK;
+}
+
 static fdx_status check_call(const Call *call, fdx_error *error) {
     const Command *command = call->command;
     if (call->operand_count < command->fewest_operands) {
@@ -171,6 +182,7 @@ static fdx_status check_call(const Call *call, fdx_error *error) {
     if (call_has(call, OPTION_HEADER) && call_has(call, OPTION_NO_HEADER)) {
         return fail(error, FDX_ERROR_USAGE, "--header and --no-header contradict each other");
     }
+    if (call_has(call, OPTION_REJECTS)) TRY(check_rejects(call, error));
     if (call_standard_inputs(call) > 1) return fail(error, FDX_ERROR_USAGE, "standard input (-) can be read only once");
     return FDX_OK;
 }

@@ -10,6 +10,9 @@
 typedef enum {
     OPTION_OUTPUT,
     OPTION_FORCE,
+    OPTION_REPLACE,
+    OPTION_KEY,
+    OPTION_DISTINCT,
     OPTION_FOLDER,
     OPTION_GOALS,
     OPTION_HEADS,
@@ -38,6 +41,8 @@ typedef enum {
     OPTION_FROM,
     OPTION_ENCODING,
     OPTION_SKIP_ERRORS,
+    OPTION_REJECTS,
+    OPTION_STRICT,
     OPTION_NAME,
     OPTION_DELIMITER,
     OPTION_QUOTE,
@@ -58,9 +63,9 @@ _Static_assert(OPTION_END <= 64, "an OptionSet has a bit for each flag");
 
 /* For every command; for those that read inputs or a SOURCE; for those that solve goals. */
 #define COMMON_OPTIONS (TAKES(THREADS) | TAKES(MEMORY) | TAKES(QUIET) | TAKES(HELP))
-#define INPUT_OPTIONS                                                                                     \
-    (TAKES(FROM) | TAKES(ENCODING) | TAKES(SKIP_ERRORS) | TAKES(NAME) | TAKES(DELIMITER) | TAKES(QUOTE) | \
-     TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES))
+#define INPUT_OPTIONS                                                                                    \
+    (TAKES(FROM) | TAKES(ENCODING) | TAKES(SKIP_ERRORS) | TAKES(REJECTS) | TAKES(STRICT) | TAKES(NAME) | \
+     TAKES(DELIMITER) | TAKES(QUOTE) | TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES))
 #define GOAL_OPTIONS \
     (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | TAKES(MAX_DEPTH))
 

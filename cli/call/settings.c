@@ -7,9 +7,13 @@
 #include "cli/output.h"
 #include "cli/profile.h"
 #include "cli/progress.h"
+#include "cli/rejects.h"
 #include "cli/signals.h"
 
 fdx_writer_options writer_settings(const Call *call) {
+    static const char *outputs[3];
+    outputs[0] = call->text[OPTION_OUTPUT];
+    outputs[1] = call->text[OPTION_REJECTS];
     return (fdx_writer_options){
         .size = sizeof(fdx_writer_options),
         .threads = (uint32_t)call->number[OPTION_THREADS],
@@ -20,6 +24,9 @@ fdx_writer_options writer_settings(const Call *call) {
         .cancel = &interrupted,
         .report = message_report,
         .progress = progress_update,
+        .strict = call_has(call, OPTION_STRICT),
+        .reject = call_has(call, OPTION_REJECTS) ? rejects_add : NULL,
+        .outputs = outputs[0] ? outputs : outputs + 1,
         .profile = profile_in_use(),
     };
 }

@@ -15,6 +15,7 @@
     ROW(index)        \
     ROW(add)          \
     ROW(remove)       \
+    ROW(drop)         \
     ROW(compact)      \
     ROW(check)        \
     ROW(union)        \

@@ -9,7 +9,6 @@
 static fdx_status summarize(const Change *change, fdx_db *db, const char *path, fdx_error *error) {
     fdx_info info = FDX_INIT(info);
     TRY(fdx_get_info(db, &info, error));
-    if (info.clauses == 0) message_warning("the input holds no facts or rules");
     message_summary("%s: %s in %s, %s from %s of text, in %s", path, counted(info.clauses, "clause").text,
                     counted(info.predicates, "predicate").text, byte_size(info.bytes).text,
                     byte_size(change->done.input_bytes).text, duration(clock_seconds() - change->started).text);
@@ -26,8 +25,11 @@ static fdx_status run_load(const Call *call, fdx_error *error) {
     Change change;
     TRY(change_create(&change, call, path, error));
     fdx_db *db;
-    TRY(change_finish(&change, change_add_inputs(&change, call->operands, call->operand_count, error), &db, error));
-    fdx_status status = summarize(&change, db, path, error);
+    fdx_status status = change_add_inputs(&change, call->operands, call->operand_count, error);
+    if (status == FDX_OK) status = change_end_inputs(&change, error);
+    if (status == FDX_OK && change.done.added == 0) message_warning("the input holds no facts or rules");
+    TRY(change_finish(&change, status, &db, error));
+    status = summarize(&change, db, path, error);
     fdx_close(db);
     return status;
 }
@@ -43,6 +45,6 @@ const Command load_command = {
         "  factdex load people.pl edges.csv.gz -o my.fdx",
     .fewest_operands = 1,
     .most_operands = ANY_NUMBER,
-    .options = TAKES(OUTPUT) | TAKES(FORCE) | PROFILE_OPTIONS | INPUT_OPTIONS,
+    .options = TAKES(OUTPUT) | TAKES(FORCE) | TAKES(DISTINCT) | PROFILE_OPTIONS | INPUT_OPTIONS,
     .run = run_load,
 };

@@ -5,6 +5,7 @@
 #include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
+#include "cli/rejects.h"
 #include "cli/source.h"
 #include "cli/text.h"
 
@@ -40,6 +41,7 @@ static fdx_status combine_sources(const Call *call, fdx_set_operation operation,
 static fdx_status print_result(const Call *call, fdx_set_operation operation, fdx_error *error) {
     fdx_output output = output_settings(call);
     TRY(combine_sources(call, operation, error));
+    TRY(rejects_save(call, error));
     return fdx_set_print(sets.result, &output, error);
 }
 

@@ -2,6 +2,7 @@
 
 #include "engine/store/file/declarations.h"
 #include "engine/store/predicate.h"
+#include "engine/term/indicator.h"
 
 #include <fcntl.h>
 
@@ -14,6 +15,7 @@ struct Database {
     Symbols *symbols;
     Declarations declarations;
     Cells unordered;
+    WordMap refusals; /* places in `declarations`, by functor */
     bool has_damaged_header;
     char path[];
 };
@@ -39,6 +41,8 @@ static fdx_status open_declarations(Database *database, fdx_error *error) {
         const Declaration *declaration = &database->declarations.items[i];
         if (declaration->kind == DECLARE_UNORDERED)
             FDX_TRY_MEMORY(array_push(&database->unordered, declaration->subject), error);
+        if (declaration->kind == DECLARE_REFUSED)
+            FDX_TRY_MEMORY(word_map_put(&database->refusals, declaration->subject, (uint32_t)i), error);
     }
     return FDX_OK;
 }
@@ -112,6 +116,7 @@ void database_release(Database *database) {
     memory_free(database->symbol_runs);
     array_free(&database->declarations);
     array_free(&database->unordered);
+    word_map_free(&database->refusals);
     catalog_close(&database->catalog);
     memory_free(database);
 }
@@ -126,7 +131,8 @@ size_t database_predicate_count(const Database *database) { return database->cat
 Cell database_functor(const Database *database, size_t number) { return catalog_functor(&database->catalog, number); }
 size_t database_find(const Database *database, Cell functor) { return catalog_find(&database->catalog, functor); }
 
-fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error) {
+fdx_status database_stored_predicate(const Database *database, size_t number, const Predicate **predicate,
+                                     fdx_error *error) {
     Predicate *open = atomic_load_explicit(&database->predicates[number], memory_order_acquire);
     if (UNLIKELY(!open)) {
         /* Threads that race each open it, and the first to finish wins. */
@@ -139,6 +145,21 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
     }
     *predicate = open;
     return FDX_OK;
+}
+
+fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error) {
+    FDX_TRY(database_stored_predicate(database, number, predicate, error));
+    Cell functor = (*predicate)->functor;
+    uint32_t refusal = word_map_get(&database->refusals, functor);
+    if (LIKELY(refusal == WORD_MAP_ABSENT)) return FDX_OK;
+    const Cell *detail = database->declarations.items[refusal].detail;
+    Text reason = cell_text(database->symbols, detail[0]), hint = cell_text(database->symbols, detail[1]);
+    error_set(error, FDX_ERROR_GOAL, "%s cannot be asked: %.*s",
+              indicator_make(cell_text(database->symbols, functor), cell_arity(functor)).text, (int)reason.size,
+              reason.bytes);
+    error_hint(error, "%.*s%sloading with --skip-errors takes its clauses as they stand", (int)hint.size, hint.bytes,
+               hint.size ? "; " : "");
+    return FDX_ERROR_GOAL;
 }
 
 const Declaration *database_declarations(const Database *database, size_t *count) {

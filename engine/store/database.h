@@ -49,7 +49,9 @@ typedef enum {
     DECLARE_UNORDERED, /* subject: any functor */
     DECLARE_COLUMNS,   /* detail: for each argument of a table, its name ([] if none) and its type, as atoms */
     DECLARE_INDEX,     /* detail: an index kind and its arguments, as integers; new segments get it too */
-    DECLARE_DIRECTIVE  /* subject: the text of one that was not run. detail: a DirectivePlace, and its number */
+    DECLARE_DIRECTIVE, /* subject: the text of one that was not run. detail: a DirectivePlace, and its number */
+    DECLARE_REFUSED,   /* its clauses are not what its source means. detail: the reason and a hint, as atoms */
+    DECLARE_MODULE     /* detail: the module that defines it, and 1 if it is private to it or else 0 */
 } DeclarationKind;
 
 /* Where a directive belongs in a program that is written anew. A lost one was too long, or one too many. */
@@ -83,6 +85,10 @@ Cell database_functor(const Database *database, size_t number);
 size_t database_find(const Database *database, Cell functor); /* NO_PREDICATE if there is none */
 
 /* Opens a predicate's parts on first use. The result lasts as long as the database. */
+fdx_status database_stored_predicate(const Database *database, size_t number, const Predicate **predicate,
+                                     fdx_error *error);
+
+/* The same, for answering goals: a predicate that is refused gives FDX_ERROR_GOAL, with the reason. */
 fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error);
 
 /* In the order in which they were made. */

@@ -62,7 +62,7 @@ static fdx_status index_parts(Indexing *indexing, const Predicate *predicate, fd
 fdx_status index_predicate(Transaction *transaction, const Database *snapshot, size_t number, const IndexMethod *method,
                            uint64_t arguments, const fdx_writer_options *options, fdx_error *error) {
     const Predicate *predicate;
-    FDX_TRY(database_predicate(snapshot, number, &predicate, error));
+    FDX_TRY(database_stored_predicate(snapshot, number, &predicate, error));
     Cell detail[] = {cell_integer(method->kind), cell_integer(arguments_as_integer(arguments))};
     Declaration declaration = {DECLARE_INDEX, predicate->functor, detail, COUNT_OF(detail)};
     FDX_TRY(transaction_declare(transaction, &declaration, error));

@@ -87,7 +87,7 @@ static fdx_status rebuild(const Merging *merging, const Part *parts, size_t coun
 static fdx_status run_merge(const Merging *merging, const Database *snapshot, SegmentMerge merge, fdx_error *error) {
     const Predicate *predicate;
     DraftPredicate *draft;
-    FDX_TRY(database_predicate(snapshot, merge.predicate, &predicate, error));
+    FDX_TRY(database_stored_predicate(snapshot, merge.predicate, &predicate, error));
     FDX_TRY(draft_edit(transaction_draft(merging->transaction), merge.predicate, &draft, error));
     size_t old_count = draft->entries.count;
     FDX_TRY(rebuild(merging, predicate->parts + merge.first, merge.count, error));

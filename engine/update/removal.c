@@ -4,6 +4,9 @@
 #include "engine/index/candidates.h"
 #include "engine/store/tiers.h"
 #include "engine/term/unordered_match.h"
+#include "engine/update/mistaken_variable.h"
+
+enum { COSTLY_ROWS = 16 };
 
 /* The rows to delete from one part. */
 typedef struct {
@@ -21,8 +24,11 @@ struct Removal {
     Searcher searcher;
     Candidates candidates;
     Cells clause, answers;
+    ARRAY(const Cell *) values;
     ARRAY(Marks) marks;
     WordMap marks_of_part;
+    Cells costly_heads;    /* those that met many rows, so that a repeat of one meets none */
+    WordMap costly_starts; /* by hash */
 };
 
 fdx_status removal_start(Transaction *transaction, const fdx_writer_options *options, Removal **removal,
@@ -51,8 +57,11 @@ void removal_destroy(Removal *removal) {
     for (size_t i = 0; i < removal->marks.count; i++) memory_free(removal->marks.items[i].bitmap);
     array_free(&removal->marks);
     word_map_free(&removal->marks_of_part);
+    array_free(&removal->costly_heads);
+    word_map_free(&removal->costly_starts);
     array_free(&removal->clause);
     array_free(&removal->answers);
+    array_free(&removal->values);
     candidates_free(&removal->candidates);
     searcher_free(&removal->searcher);
     symbols_destroy(removal->symbols);
@@ -78,10 +87,8 @@ static Marks *marks_of(Removal *removal, const Predicate *predicate, const Part 
     return removal->marks.items[at].bitmap ? &removal->marks.items[at] : NULL;
 }
 
-static fdx_status confirm(Removal *removal, uint32_t row, bool *unifies, fdx_error *error) {
+static fdx_status confirm(Removal *removal, Clause clause, bool *unifies, fdx_error *error) {
     const Candidates *candidates = &removal->candidates;
-    Clause clause;
-    FDX_TRY_MEMORY(segment_read(&candidates->part->segment, row, &removal->clause, &clause), error);
     if (!candidates->has_unordered) {
         Matcher *matcher = &removal->searcher.scratch.matcher;
         *unifies = matcher_match(matcher, FDX_UNIFIABLE, candidates->goal, clause_head(clause));
@@ -94,32 +101,70 @@ static fdx_status confirm(Removal *removal, uint32_t row, bool *unifies, fdx_err
     return FDX_OK;
 }
 
-/* Even exact candidates are confirmed: an index is only a cache, and must never cost a clause. */
-static fdx_status mark_window(Removal *removal, uint64_t *count, fdx_error *error) {
-    const Candidates *candidates = &removal->candidates;
-    if (is_cancelled(removal->options->cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
-    Marks *marks = marks_of(removal, candidates->predicate, candidates->part);
+fdx_status removal_mark_row(Removal *removal, const Predicate *predicate, const Part *part, uint32_t row,
+                            uint64_t *count, fdx_error *error) {
+    Marks *marks = marks_of(removal, predicate, part);
     FDX_TRY_MEMORY(marks, error);
-    for (size_t i = 0; i < candidates->search.rows.count; i++) {
-        uint32_t row = candidates->search.rows.items[i];
-        bool unifies = false;
-        if (!bitmap_test(marks->bitmap, row)) FDX_TRY(confirm(removal, row, &unifies, error));
-        if (!unifies) continue;
-        bitmap_set(marks->bitmap, row);
-        marks->marked_count++;
-        ++*count;
-    }
+    if (bitmap_test(marks->bitmap, row)) return FDX_OK;
+    bitmap_set(marks->bitmap, row);
+    marks->marked_count++;
+    ++*count;
     return FDX_OK;
 }
 
-fdx_status removal_mark(Removal *removal, size_t number, Term head, uint64_t *count, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(database_predicate(removal->snapshot, number, &predicate, error));
-    candidates_start(&removal->candidates, &removal->searcher, predicate, head, FDX_UNIFIABLE, false);
+fdx_status removal_search(Removal *removal, const Predicate *predicate, Term head, RowVisitor *visit, void *context,
+                          fdx_error *error) {
+    Candidates *candidates = &removal->candidates;
+    candidates_start(candidates, &removal->searcher, predicate, head, FDX_UNIFIABLE, false);
     fdx_status status;
-    while ((status = candidates_next(&removal->candidates, &removal->searcher, error)) == FDX_OK)
-        FDX_TRY(mark_window(removal, count, error));
+    do {
+        if (is_cancelled(removal->options->cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+        status = candidates_next(candidates, &removal->searcher, error);
+        for (size_t i = 0; status == FDX_OK && i < candidates->search.rows.count; i++)
+            status = visit(context, candidates->part, candidates->search.rows.items[i], error);
+    } while (status == FDX_OK);
     return status == FDX_DONE ? health_check(database_health(removal->snapshot), error) : status;
+}
+
+typedef struct {
+    Removal *removal;
+    Term head;
+    const Text *names;
+    uint64_t visited, marked;
+} HeadSearch;
+
+/* Even exact candidates are confirmed: an index is only a cache, and must never cost a clause. */
+static fdx_status mark_if_unifiable(void *context, const Part *part, uint32_t row, fdx_error *error) {
+    HeadSearch *search = context;
+    Removal *removal = search->removal;
+    bool unifies = false;
+    search->visited++;
+    Clause clause;
+    FDX_TRY_MEMORY(segment_read(&part->segment, row, &removal->clause, &clause), error);
+    FDX_TRY(confirm(removal, clause, &unifies, error));
+    if (!unifies) return FDX_OK;
+    if (search->names)
+        FDX_TRY(check_variables(removal->symbols, search->head, search->names, clause, removal->values.items, error));
+    return removal_mark_row(removal, removal->candidates.predicate, part, row, &search->marked, error);
+}
+
+fdx_status removal_mark(Removal *removal, size_t number, Term head, const Text *names, uint64_t *count,
+                        fdx_error *error) {
+    uint64_t hash = term_hash(head.cells, head.length);
+    uint32_t earlier = word_map_get(&removal->costly_starts, hash);
+    if (earlier != WORD_MAP_ABSENT && terms_equal(term_at(removal->costly_heads.items + earlier), head)) return FDX_OK;
+    const Predicate *predicate;
+    HeadSearch search = {.removal = removal, .head = head, .names = names};
+    FDX_TRY_MEMORY(array_reserve(&removal->values, head.variable_count), error);
+    FDX_TRY(database_stored_predicate(removal->snapshot, number, &predicate, error));
+    FDX_TRY(removal_search(removal, predicate, head, mark_if_unifiable, &search, error));
+    *count += search.marked;
+    size_t start = removal->costly_heads.count;
+    if (search.visited < COSTLY_ROWS || start >= WORD_MAP_ABSENT) return FDX_OK;
+    FDX_TRY_MEMORY(array_append(&removal->costly_heads, head.cells, head.length) &&
+                       word_map_put(&removal->costly_starts, hash, (uint32_t)start),
+                   error);
+    return FDX_OK;
 }
 
 /* Moves the part's last lists of deleted rows into the marks, while they are not much longer. */

@@ -3,6 +3,8 @@
 #include "engine/base/bits.h"
 #include "loader/input/prefix.h"
 
+#include <strings.h>
+
 #define ZLIB_CONST
 #include <zlib.h>
 #include <zstd.h>
@@ -203,9 +205,22 @@ static bool starts_like_zstd(Text start) {
     return start.size >= 4 && (start.bytes[0] & 0xf0) == 0x50 && memcmp(start.bytes + 1, "\x2a\x4d\x18", 3) == 0;
 }
 
+/* Compression is told by content, of which a download that failed at once has too little. */
+static fdx_status refuse_stub(const Stream *stream, Text start, fdx_error *error) {
+    static const char *const kinds[][3] = {{".gz", "gzip", "\x1f"},           {".zst", "zstd", "\x28\xb5\x2f"},
+                                           {".zstd", "zstd", "\x28\xb5\x2f"}, {".xz", "xz", ""},
+                                           {".bz2", "bzip2", "BZh"},          {".zip", "zip", "PK\3"}};
+    const char *ending = strrchr(stream->name, '.');
+    for (size_t i = 0; ending && i < COUNT_OF(kinds); i++)
+        if (strcasecmp(ending, kinds[i][0]) == 0 && text_starts_with(text_of(kinds[i][2]), start.bytes, start.size))
+            return broken(stream, kinds[i][1], "cut short", error);
+    return FDX_OK;
+}
+
 fdx_status compression_push(Stream **top, fdx_error *error) {
     Text start;
     FDX_TRY(stream_peek(*top, 4, &start, error));
+    FDX_TRY(refuse_stub(*top, start, error));
     if (text_starts_with(start, "\x1f\x8b", 2))
         FDX_TRY(gzip_push(top, error));
     else if (starts_like_zstd(start))

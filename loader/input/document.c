@@ -85,9 +85,8 @@ fdx_status document_include(Document *document, Document *includer, size_t offse
         FDX_TRY(document_reject(includer, offset, message, hint, error));
         return FDX_DONE;
     }
-    const fdx_writer_options *options = reading_options(document->reading);
     Source *source;
-    FDX_TRY(source_open(&(fdx_input){.path = path}, options->report, options->context, &source, error));
+    FDX_TRY(reading_open(document->reading, path, &source, error));
     fdx_status status = read_text(document, source, error);
     source_close(source);
     return status;

@@ -1,20 +1,21 @@
-/* The layer that turns bytes into valid UTF-8.
- *
- * A byte-order mark or the user names the encoding, and UTF-16 and UTF-32 also show by their zeros. Other text is
- * judged where it first leaves ASCII, on the mebibyte that follows: it is UTF-8, or else Windows-1252. A stray byte in
- * UTF-8, however late, is read as Windows-1252 too. Each of these guesses is warned of. */
+/* The layer that turns bytes into valid UTF-8. They are UTF-8 already unless a byte-order mark, the user or a Prolog
+ * directive says otherwise, in that order, and then iconv converts them. Anything else is an error. */
 #pragma once
 
 #include "loader/input/stream.h"
+#include "loader/prolog/encoding_directive.h"
 
 /* It outlives the layer. */
 typedef struct {
     const char *wanted; /* an iconv name, or NULL */
+    bool is_inherited;  /* `wanted` comes from an including file, and yields to a directive */
     fdx_report_fn *report;
     void *context;
     /* Set by the layer: */
     const char *taken; /* the encoding's name; NULL for UTF-8 */
-    bool has_warned, has_warned_of_zeros;
+    bool is_imposed;   /* by a mark or the user, so that directives do not count */
+    bool has_warned_of_zeros;
+    EncodingDirective directive;
 } Encoding;
 
 fdx_status encoding_push(Stream **top, Encoding *encoding, fdx_error *error);

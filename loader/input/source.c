@@ -36,19 +36,28 @@ static fdx_status open_layers(Source *source, const fdx_input *input, fdx_error 
     return status == FDX_OK ? push_layers(source, error) : status;
 }
 
-fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
-                       fdx_error *error) {
+static fdx_status open_source(const fdx_input *input, Encoding encoding, Source **source, fdx_error *error) {
     *source = NULL;
     if (!input->text && !input->path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
     Source *made = memory_zeroed(1, sizeof *made);
     FDX_TRY_MEMORY(made, error);
-    made->encoding = (Encoding){.report = report, .context = context};
+    made->encoding = encoding;
     fdx_status status = open_layers(made, input, error);
     if (status == FDX_OK)
         *source = made;
     else
         source_close(made);
     return status;
+}
+
+fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
+                       fdx_error *error) {
+    return open_source(input, (Encoding){.report = report, .context = context}, source, error);
+}
+
+fdx_status source_open_included(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
+                                fdx_error *error) {
+    return open_source(input, (Encoding){.is_inherited = true, .report = report, .context = context}, source, error);
 }
 
 void source_close(Source *source) {
@@ -102,6 +111,6 @@ void source_progress(const Source *source, uint64_t *done, uint64_t *total) {
     *total = source->stored->total;
 }
 
-bool source_is_transcoded(const Source *source) { return source->encoding.taken != NULL; }
+bool source_encoding_is_imposed(const Source *source) { return source->encoding.is_imposed; }
 
 const char *source_encoding(const Source *source) { return source->encoding.taken ? source->encoding.taken : "UTF-8"; }

@@ -9,6 +9,10 @@ typedef struct Source Source;
 
 /* Uses the input's `path`, `text` and `encoding`. Warnings go to `report`, which may be NULL. */
 fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source, fdx_error *error);
+
+/* The same, but a directive in the text wins over the input's `encoding`. */
+fdx_status source_open_included(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
+                                fdx_error *error);
 void source_close(Source *source);
 
 /* For messages. */
@@ -31,8 +35,8 @@ fdx_status source_rewind(Source *source, fdx_error *error);
 /* How many of the stored bytes have been taken, of how many; the total is 0 if unknown. */
 void source_progress(const Source *source, uint64_t *done, uint64_t *total);
 
-/* Whether the bytes so far were changed by decoding, rather than being UTF-8 already. */
-bool source_is_transcoded(const Source *source);
+/* Whether a byte-order mark or the user has settled the encoding. */
+bool source_encoding_is_imposed(const Source *source);
 
-/* The name of the encoding that they are taken to have. */
+/* The name of the text's encoding. */
 const char *source_encoding(const Source *source);

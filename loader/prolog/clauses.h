@@ -10,6 +10,10 @@ static inline bool cell_is_named(const ClauseBatch *batch, Cell cell, const char
            text_is(batch_text(batch, cell), name);
 }
 
+static inline bool term_is_directive(const ClauseBatch *batch, Cell first) {
+    return cell_is_named(batch, first, ":-", 1) || cell_is_named(batch, first, "?-", 1);
+}
+
 /* The term behind any Module: prefixes. */
 const Cell *without_module(const ClauseBatch *batch, const Cell *term);
 

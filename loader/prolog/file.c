@@ -11,7 +11,9 @@ static fdx_status reject(PrologFile *file, ChunkReader *reader, Problem problem,
     if (!reader->chunk->in_turn) return FDX_DONE;
     fdx_error report;
     chunk_reader_describe(reader, problem, &report);
-    return reading_reject(file->reading, &report, error);
+    const Parser *parser = &reader->parser;
+    return reading_reject_row(file->reading, &report, (Text){parser->start, (size_t)(parser->lexer.at - parser->start)},
+                              error);
 }
 
 static fdx_status take_clause(PrologFile *file, ChunkReader *reader, fdx_error *error) {
@@ -41,8 +43,7 @@ static fdx_status take_term(PrologFile *file, ChunkReader *reader, fdx_error *er
     const Cell *term = batch->cells.items + reader->first_cell;
     if (cell_is_named(batch, *term, "end_of_file", 0)) return end_input(reader->chunk);
     term = without_module(batch, term);
-    if (cell_is_named(batch, *term, ":-", 1) || cell_is_named(batch, *term, "?-", 1))
-        return directive_run(file, reader, term + 1, error);
+    if (term_is_directive(batch, *term)) return directive_run(file, reader, term + 1, error);
     return take_clause(file, reader, error);
 }
 
@@ -94,7 +95,8 @@ static fdx_status load_operators(PrologFile *file, fdx_error *error) {
 fdx_status file_include(PrologFile *file, const char *path, bool is_unit, fdx_error *error) {
     unsigned *flags = reading_inherited_flags(file->reading);
     *flags = file->syntax.double_quotes | IS_INCLUDED;
-    fdx_status status = reading_include(file->reading, path, "prolog", is_unit, error);
+    const char *encoding = is_unit || source_encoding_is_imposed(file->source) ? NULL : source_encoding(file->source);
+    fdx_status status = reading_include(file->reading, path, "prolog", encoding, is_unit, error);
     if (!is_unit) file->syntax.double_quotes = *flags & ~IS_INCLUDED;
     return status == FDX_OK ? load_operators(file, error) : status;
 }

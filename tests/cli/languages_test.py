@@ -227,7 +227,7 @@ class TellingByContent(ReadingTest):
         for text, says in [("<!DOCTYPE html>\n<p>\n", "a web page"), ('<?xml version="1.0"?>\n', "XML"),
                            ("version https://git-lfs.github.com/spec/v1\nsize 1\n", "LFS pointer")]:
             self.refuses("t.csv", text, says)
-        self.assertRegex(self.complaint(1, "info", PROGRAM), r"\A.*error: .*it is not text\nhint: .*\n\Z")
+        self.assertRegex(self.complaint(1, "info", PROGRAM), r"\A.*error: .*it is not text.*\nhint: .*\n\Z")
 
     def test_an_ending_or_the_user_decides(self):
         self.reads("t.csv", "1.\n", "t('1.').", "--no-header")

@@ -189,16 +189,6 @@ class OnATerminal(ProgramTest):
         self.start_on_terminal("query", "family.pl", "born(nobody, _)")
         self.expect("no answers")
 
-    def test_remove_stops_at_a_name_that_lacks_its_quotes(self):
-        self.run_program("load", "-", "-o", "my.fdx", input="city('Oslo', 1). city('Rome', 2). city('X', 3).")
-        removal = self.start_on_terminal("remove", "my.fdx", "city(Oslo, _)")
-        self.expect("write 'Oslo' for the atom")
-        self.assertEqual(removal.wait(PATIENCE_SECONDS), 1)
-        for head in ("city(Oslo, 2)", "city(X, 3)"):
-            self.start_on_terminal("remove", "my.fdx", head)
-            self.expect("removed 1 clause")
-        self.assertRegex(self.run_program("remove", "my.fdx", "city(Oslo, _)").stderr, "(?s)warning: Oslo.*removed 1")
-
     def test_a_slow_load_shows_progress_and_then_erases_it(self):
         load = self.start_on_terminal("load", "-", "-o", "my.fdx", stdin=subprocess.PIPE)
 

@@ -26,7 +26,8 @@ class AsPeopleSaveThem(ReadingTest):
     def test_delimiters_line_ends_and_encodings_give_the_same_facts(self):
         for delimiter, end, encoding in zip(",;\t|", ["\r\n", "\r", "\n", "\r\r\n"],
                                             ["utf-8-sig", "cp1252", "utf-16", "utf-8"]):
-            self.reads("t.csv", saved(ROWS, delimiter=delimiter, lineterminator=end).encode(encoding), FACTS)
+            self.reads("t.csv", saved(ROWS, delimiter=delimiter, lineterminator=end).encode(encoding), FACTS,
+                       *["--encoding", encoding] * (encoding == "cp1252"))
         self.reads("t.CSV", saved(ROWS, quoting=csv.QUOTE_ALL).rstrip(), FACTS)
         self.reads("t.tsv.gz", gzip.compress(saved(ROWS, delimiter="\t").encode()), FACTS)
         self.reads("t.txt", "sep=;\n" + saved(ROWS, delimiter=";"), FACTS, says="header on line 2")

@@ -62,6 +62,13 @@ static fdx_status change_in_every_way(fdx_writer *writer, fdx_error *error) {
     FDX_TRY(add_text(writer, ":- op(700, xfx, ~>). s(1). s(2). s(3). s(4). s(a ~> b). p(g,7).", error));
     FDX_TRY(fdx_remove_each(writer, &heads, error));
     FDX_TRY(fdx_remove(writer, head, error));
+    FDX_TRY(fdx_begin_group(writer, &(fdx_group_options){.size = sizeof(fdx_group_options), .key = "1"}, error));
+    FDX_TRY(add_text(writer, "p(g,8). p(g,9). gone(1).", error));
+    FDX_TRY(fdx_end_group(writer, error));
+    FDX_TRY(fdx_begin_group(writer, &(fdx_group_options){.size = sizeof(fdx_group_options), .replace = true}, error));
+    FDX_TRY(add_text(writer, "gone(2).", error));
+    FDX_TRY(fdx_end_group(writer, error));
+    FDX_TRY(fdx_drop(writer, "gone/1", error));
     return fdx_add_index(writer, "s/1", "codewords", 0, error);
 }
 

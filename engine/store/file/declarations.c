@@ -20,6 +20,8 @@ static bool has_shape_of_kind(const Declaration *declaration) {
     case DECLARE_INDEX:
         return declaration->detail_count >= 2 && details_have_tag(declaration, declaration->detail_count, TAG_INTEGER);
     case DECLARE_DIRECTIVE: return arity == 0 && details_have_tag(declaration, 2, TAG_INTEGER);
+    case DECLARE_REFUSED: return details_have_tag(declaration, 2, TAG_ATOM);
+    case DECLARE_MODULE: return declaration->detail_count == 2 && cell_tag(detail[0]) == TAG_ATOM;
     default: return true;
     }
 }
@@ -101,6 +103,21 @@ bool declarations_add(DeclarationDraft *draft, const Declaration *declaration) {
     }
     if (latest != WORD_MAP_ABSENT && !drop_twin(draft, &copy)) return false;
     return array_push(&draft->list, copy) && note_from(draft, draft->list.count - 1);
+}
+
+const Declaration *declarations_find(const DeclarationDraft *draft, DeclarationKind kind, Cell subject) {
+    uint32_t latest = word_map_get(&draft->latest, key_of(&(Declaration){.kind = kind, .subject = subject}));
+    return latest == WORD_MAP_ABSENT ? NULL : &draft->list.items[latest];
+}
+
+bool declarations_forget(DeclarationDraft *draft, DeclarationTest *is_gone, const void *context) {
+    size_t kept = 0;
+    for (size_t i = 0; i < draft->list.count; i++)
+        if (!is_gone(&draft->list.items[i], context)) draft->list.items[kept++] = draft->list.items[i];
+    draft->has_changed |= kept != draft->list.count;
+    draft->list.count = kept;
+    word_map_clear(&draft->latest);
+    return note_from(draft, 0);
 }
 
 bool declarations_pack(const DeclarationDraft *draft, Bytes *section) {

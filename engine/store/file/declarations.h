@@ -22,3 +22,10 @@ bool declarations_start(DeclarationDraft *draft, const Declaration *declarations
 bool declarations_add(DeclarationDraft *draft, const Declaration *declaration);
 bool declarations_pack(const DeclarationDraft *draft, Bytes *section);
 void declarations_free(DeclarationDraft *draft);
+
+/* The latest of its kind and subject, valid until the list changes; or NULL. */
+const Declaration *declarations_find(const DeclarationDraft *draft, DeclarationKind kind, Cell subject);
+
+/* Their details last as long as the draft. False if memory runs out. */
+typedef bool DeclarationTest(const Declaration *declaration, const void *context);
+bool declarations_forget(DeclarationDraft *draft, DeclarationTest *is_gone, const void *context);

@@ -4,6 +4,7 @@
 #include "engine/base/threads.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <time.h>
 
 enum { LOCK_POLL_NANOSECONDS = 2000000 };
@@ -56,6 +57,8 @@ fdx_status destination_update(const char *path, const fdx_writer_options *option
     FDX_TRY_MEMORY(made, error);
     made->options = *options;
     fdx_status status = take_lock(made, made->path, error);
+    if (status == FDX_OK && !realpath(path, made->absolute_path))
+        status = error_system(error, errno, "cannot find %s", path);
     if (status == FDX_OK) status = headers_read(&made->locked, &made->headers, error);
     made->has_tail = status == FDX_OK;
     return hand_over(status, made, destination);
@@ -66,7 +69,9 @@ static fdx_status check_still_named(const File *file, const char *target, fdx_er
     struct stat held, named;
     FDX_TRY(file_status(file, &held, error));
     if (stat(target, &named) == 0 && held.st_dev == named.st_dev && held.st_ino == named.st_ino) return FDX_OK;
-    return error_set(error, FDX_ERROR_IO, "%s was moved while it was being rewritten", file->path);
+    error_set(error, FDX_ERROR_IO, "%s was moved, removed or replaced while it was being changed", file->path);
+    error_hint(error, "the file that has that name now is untouched: make the change again");
+    return FDX_ERROR_IO;
 }
 
 fdx_status destination_rewrite(const Destination *update, Destination **destination, fdx_error *error) {
@@ -107,6 +112,8 @@ static fdx_status publish_update(Destination *destination, const FileHeader *hea
     FDX_TRY(file_sync(&destination->locked, error));
     /* The file's maker may have been killed before its name was durable. */
     if (destination->headers.current.commit == 1) FDX_TRY(folder_sync(destination->path, error));
+    /* A commit to a file that has lost its name would be seen by nobody. */
+    FDX_TRY(check_still_named(&destination->locked, destination->absolute_path, error));
     destination->has_tail = false;
     return headers_advance(&destination->locked, &destination->headers, header, error);
 }

@@ -12,7 +12,8 @@ typedef struct {
     Headers headers;            /* of a database that is updated; otherwise zeros */
     fdx_writer_options options; /* say how to wait for a lock */
     bool replace;
-    bool has_tail; /* what lies beyond the file's first size is ours, and no header has named it */
+    bool has_tail;                /* what lies beyond the file's first size is ours, and no header has named it */
+    char absolute_path[PATH_MAX]; /* of an update, since the process may change its folder */
     char path[];
 } Destination;
 

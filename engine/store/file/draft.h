@@ -11,6 +11,7 @@ typedef struct {
     ARRAY(Entry) entries;
     uint32_t flags;
     unsigned changes; /* since merging last looked at it */
+    size_t new_parts; /* at its end, appended since draft_age_parts */
 } DraftPredicate;
 
 typedef struct {
@@ -23,10 +24,11 @@ typedef struct {
     const Catalog *base;
     Root root; /* as last written */
     ARRAY(DraftPage) pages;
+    size_t base_count; /* the predicates that have the base's numbers: all of them, until one is dropped */
     Cells new_functors;
     WordMap new_numbers;
     DeclarationDraft declarations;
-    bool has_changed; /* since it was last written */
+    bool has_changed, has_new_directory; /* since it was last written */
 } Draft;
 
 /* `base` must outlive the draft, which starts as zeros. False if memory runs out. */
@@ -36,11 +38,24 @@ void draft_free(Draft *draft);
 /* The number of a predicate, which is added if it is new. */
 fdx_status draft_add_predicate(Draft *draft, Cell functor, size_t *number, fdx_error *error);
 
+/* NO_PREDICATE if there is none. */
+size_t draft_find(const Draft *draft, Cell functor);
+Cell draft_functor(const Draft *draft, size_t number);
+
+/* Takes a predicate out, with its declarations. Those after it move up. */
+fdx_status draft_drop(Draft *draft, size_t number, fdx_error *error);
+
 /* A predicate that the caller is about to change. */
 fdx_status draft_edit(Draft *draft, size_t number, DraftPredicate **predicate, fdx_error *error);
 
 /* The first predicate from `*number` on that has `changes`, or NULL. */
 DraftPredicate *draft_next_changed(Draft *draft, size_t *number);
+
+/* The same for one that has `new_parts`. */
+DraftPredicate *draft_next_grown(Draft *draft, size_t *number);
+
+/* From now on, no part so far is new. */
+void draft_age_parts(Draft *draft);
 
 /* Where a part's entries start; for one past the last part, where the list ends. */
 size_t draft_part_start(const DraftPredicate *predicate, size_t part);
@@ -52,6 +67,7 @@ bool draft_splice(DraftPredicate *predicate, size_t from, size_t to, const Entry
 bool draft_replace_parts(DraftPredicate *predicate, size_t first, size_t count, size_t new_entry);
 
 fdx_status draft_declare(Draft *draft, const Declaration *declaration, fdx_error *error);
+fdx_status draft_forget(Draft *draft, DeclarationTest *is_gone, const void *context, fdx_error *error);
 
 fdx_status draft_write(Draft *draft, Appender *appender, const RunRecord *runs, size_t run_count, Section *root,
                        fdx_error *error);

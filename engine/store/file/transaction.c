@@ -133,6 +133,7 @@ static fdx_status append_part(Draft *draft, const Segment *segment, Section sect
     FDX_TRY(draft_add_predicate(draft, segment->functor, &number, error));
     FDX_TRY(draft_edit(draft, number, &predicate, error));
     if (predicate->entries.count) predicate->changes |= DRAFT_HAS_NEW_PARTS;
+    predicate->new_parts++;
     Entry entry = {.section = section, .role = ENTRY_SEGMENT, .rows = segment->row_count};
     FDX_TRY_MEMORY(array_push(&predicate->entries, entry), error);
     for (size_t i = 0; i < index_count; i++)

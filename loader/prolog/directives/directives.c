@@ -1,6 +1,9 @@
 #include "loader/prolog/directives/directives.h"
 
+#include "loader/prolog/encoding_directive.h"
+
 #include <stdio.h>
+#include <strings.h>
 
 /* In preorder the items simply follow one another, between the cells that join them. */
 fdx_status for_each_item(const Directive *directive, const Cell *items, ItemHandler *handle) {
@@ -53,11 +56,6 @@ static fdx_status set_double_quotes(const Directive *directive, const Cell *goal
     return directive_is_malformed(directive, "set_prolog_flag(double_quotes, codes)");
 }
 
-static bool is_one_of(const Directive *directive, Cell atom, const char *const *names) {
-    while (*names && !is_named(directive, atom, *names, 0)) names++;
-    return *names;
-}
-
 /* Whether the directive sets a flag that changes how text is read, to another value than the reader assumes. */
 static bool sets_syntax_flag(const Directive *directive) {
     static const char *const assumed[][2] = {{"back_quotes", "codes"},
@@ -74,15 +72,18 @@ static bool sets_syntax_flag(const Directive *directive) {
     return false;
 }
 
-/* Text is decoded before it is parsed: the source itself looks for this directive near the start of a file. */
-static fdx_status check_encoding(const Directive *directive, const Cell *name) {
-    static const char *const assumed[] = {"utf8", "UTF-8", "utf-8", "text", "ascii", NULL};
-    if (is_one_of(directive, *name, assumed) || source_is_transcoded(directive->file->source)) return FDX_OK;
-    fdx_error report;
-    error_set(&report, FDX_OK, "this encoding is not applied, so the text is read as UTF-8");
-    error_hint(&report, "put :- encoding(iso_latin_1) at the top of the file, or name any encoding with --encoding");
-    warn_of(directive, &report);
-    return FDX_OK;
+/* Text is decoded before it is parsed: the source itself has looked for this directive near the start of the file. */
+static fdx_status check_encoding(const Directive *directive, const Cell *argument) {
+    const Source *source = directive->file->source;
+    char name[ENCODING_NAME_BYTES];
+    encoding_directive_name(directive->batch, *argument, name);
+    if (source_encoding_is_imposed(source) || strcasecmp(name, source_encoding(source)) == 0) return FDX_OK;
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "the encoding cannot change here: the text is being read as %s",
+              source_encoding(source));
+    error_hint(&problem, "put one :- encoding directive at the top of the file, or name the encoding with --encoding");
+    chunk_reader_place(directive->reader, directive->reader->parser.start, &problem);
+    return reading_reject(directive->file->reading, &problem, directive->error);
 }
 
 /* ---- Other files ---- */

@@ -87,27 +87,40 @@ static Bytes converted(Text text, const char *encoding) {
     return out;
 }
 
-static void wide_encodings_are_told_with_or_without_a_mark(void **state) {
+static void wide_encodings_need_a_mark_or_a_name(void **state) {
     (void)state;
     static const char *const names[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
     Bytes marked = repeated("\xef\xbb\xbf", 1), text = repeated("p(é, 漢字, 😀).\n", 9000);
     assert_true(bytes_append(&marked, text.items, text.count));
     for (size_t i = 0; i < 2 * COUNT_OF(names); i++) {
         Bytes stored = converted(text_in(i % 2 ? &marked : &text), names[i / 2]);
-        assert_reads_as(text_in(&stored), NULL, text_in(&text), 0);
-        if (i >= 2) assert_refused((Text){stored.items, stored.count - 1}, NULL, "not valid UTF-");
+        const char *name = i % 2 ? NULL : names[i / 2];
+        assert_reads_as(text_in(&stored), name, text_in(&text), 0);
+        if (i >= 2) assert_refused((Text){stored.items, stored.count - 1}, name, "not valid UTF-");
+        if (i >= 2 && name) assert_refused(text_in(&stored), NULL, "not UTF-8");
         array_free(&stored);
     }
     array_free(&marked);
     array_free(&text);
 }
 
-static void other_text_is_windows_1252_unless_it_is_named(void **state) {
+static void only_a_real_directive_names_the_encoding(void **state) {
     (void)state;
-    assert_reads_as(text_of("caf\xe9 \x80 \x93x\x94"), NULL, text_of("café € “x”"), 1);
-    assert_reads_as(text_of("\x93"
-                            "CAF\xc9\x94 \xe9"),
-                    NULL, text_of("“CAFÉ” é"), 1);
+    static const char *const unchanged[] = {"/*\n:- encoding(iso_latin_1).\n*/ é.", "% :- encoding(octet).\né.",
+                                            "p('\n:- encoding(iso_latin_1).\né').", "p :- encoding(octet). é."};
+    for (size_t i = 0; i < COUNT_OF(unchanged); i++)
+        assert_reads_as(text_of(unchanged[i]), NULL, text_of(unchanged[i]), 0);
+    assert_reads_as(text_of("% Jos\xe9\np. :-\n encoding( 'CP1252' ). \x80"), NULL,
+                    text_of("% José\np. :-\n encoding( 'CP1252' ). €"), 0);
+    assert_reads_as(text_of("é. :- encoding(octet). \xe9."), NULL, text_of("é. :- encoding(octet). é."), 0);
+    assert_reads_as(text_of(":- encoding(octet). é."), "UTF-8", text_of(":- encoding(octet). é."), 0);
+    assert_refused(text_of(":- encoding(klingon)."), NULL, "unknown encoding");
+}
+
+static void other_text_is_refused_unless_it_is_named(void **state) {
+    (void)state;
+    assert_refused(text_of("caf\xe9 \x80"), NULL, "not valid UTF-8");
+    assert_reads_as(text_of("caf\xe9 \x80"), "CP1252", text_of("café €"), 0);
     assert_reads_as(text_of("\xe4\xe0"), "CP1251", text_of("да"), 0);
     assert_reads_as(text_of(":- encoding(iso_latin_1).\n\xc3\xa9"), NULL, text_of(":- encoding(iso_latin_1).\nÃ©"), 0);
     assert_reads_as(text_of(""), NULL, text_of(""), 0);
@@ -167,18 +180,16 @@ static void non_blocking_standard_input_is_waited_for(void **state) {
     close(saved);
 }
 
-static void a_stray_byte_is_warned_of_with_its_line_however_late(void **state) {
+static void a_stray_byte_is_refused_with_its_line_however_late(void **state) {
     (void)state;
-    static const char *const lines[] = {"only ascii here\n", "déjà vu, déjà vu\n"};
+    static const char *const lines[] = {"only ascii here\n", "déjà vu, déjà vu\r\n", "an old Macintosh\r"};
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         Bytes stored = repeated(lines[i], 80000);
         assert_true(bytes_append_text(&stored, "caf\xe9\n"));
         Result result = {0};
-        assert_ok(read_all(text_in(&stored), NULL, &result), &result.error);
-        assert_memory_equal(result.text.items, stored.items, stored.count - 2);
-        assert_string_equal(result.text.items + stored.count - 5, "café\n");
-        assert_int_equal(result.warnings, 1);
-        assert_int_equal(result.warning.line, 80001);
+        assert_int_equal(read_all(text_in(&stored), NULL, &result), FDX_ERROR_INPUT);
+        assert_int_equal(result.error.line, 80001);
+        assert_non_null(strstr(result.error.hint, "--encoding"));
         array_free(&stored);
         array_free(&result.text);
     }
@@ -236,9 +247,8 @@ static void binary_data_is_refused_but_control_characters_are_not(void **state) 
     (void)state;
     char bytes[5000];
     for (size_t i = 0; i < sizeof bytes; i++) bytes[i] = (char)hash_word(i);
-    assert_refused((Text){bytes, sizeof bytes}, NULL, "it is not text");
+    assert_refused((Text){bytes, sizeof bytes}, NULL, "not valid UTF-8");
     assert_reads_as(text_of("p('\1\2\3\4\5', é)."), NULL, text_of("p('\1\2\3\4\5', é)."), 0);
-    assert_reads_as(text_of("\xe9\1x\2y\3z\n"), NULL, text_of("é\1x\2y\3z\n"), 1);
     assert_reads_as(text_of("\xe9\1\2\3\4\5\n"), "Latin1", text_of("é\1\2\3\4\5\n"), 0);
 }
 
@@ -257,13 +267,14 @@ static void utf8_is_judged_as_utf8proc_does(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(wide_encodings_are_told_with_or_without_a_mark),
-        cmocka_unit_test(other_text_is_windows_1252_unless_it_is_named),
+        cmocka_unit_test(wide_encodings_need_a_mark_or_a_name),
+        cmocka_unit_test(only_a_real_directive_names_the_encoding),
+        cmocka_unit_test(other_text_is_refused_unless_it_is_named),
         cmocka_unit_test(a_name_without_a_byte_order_takes_that_of_the_text),
         cmocka_unit_test(a_bad_sequence_is_refused_even_if_iconv_steps_over_it),
         cmocka_unit_test(shift_states_and_held_letters_last_across_reads),
         cmocka_unit_test(non_blocking_standard_input_is_waited_for),
-        cmocka_unit_test(a_stray_byte_is_warned_of_with_its_line_however_late),
+        cmocka_unit_test(a_stray_byte_is_refused_with_its_line_however_late),
         cmocka_unit_test(compressed_text_is_read_to_its_last_member_or_refused),
         cmocka_unit_test(what_cannot_be_decompressed_here_is_named),
         cmocka_unit_test(binary_data_is_refused_but_control_characters_are_not),
