@@ -7,8 +7,8 @@ typedef ARRAY(const Predicate *) Predicates;
 
 /* Writes the predicates, and the declarations that bear on them, to `output`. With `is_whole`, they are all that the
  * database has. */
-fdx_status dump_predicates(const fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
+fdx_status dump_predicates(fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
                            const fdx_output *output, fdx_error *error);
 
-fdx_status dump_folder(const fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
+fdx_status dump_folder(fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
                        fdx_error *error);

@@ -36,7 +36,7 @@ static fdx_status check_not_input(const fdx_db *db, const char *path, fdx_error 
     return FDX_ERROR_EXISTS;
 }
 
-static fdx_status dump_file(const fdx_db *db, const Predicate *predicate, const char *path, fdx_output output,
+static fdx_status dump_file(fdx_db *db, const Predicate *predicate, const char *path, fdx_output output,
                             fdx_error *error) {
     File old = FILE_CLOSED;
     FDX_TRY(open_old_file(path, &old, error));
@@ -70,7 +70,7 @@ static bool make_path(const char *folder, Text name, uint32_t arity, const WordM
            bytes_format(path, ".%s", ending) && array_push(path, '\0');
 }
 
-fdx_status dump_folder(const fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
+fdx_status dump_folder(fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
                        fdx_error *error) {
     const char *ending;
     FDX_TRY(output_file_ending(output, &ending, error));

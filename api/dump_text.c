@@ -1,13 +1,14 @@
 #include "api/dump.h"
 
 #include "engine/base/word_map.h"
+#include "loader/input/prefix.h"
 #include "loader/output/output.h"
+#include "loader/table/values.h"
 
 enum { FLUSH_BYTES = 1 << 18, BLOCK_ROWS = 256, BLOCK_CELLS = 1 << 14 };
 
-typedef fdx_status ClausePrinter(Printer *printer, Term clause, Bytes *out, fdx_error *error);
-
 typedef struct {
+    fdx_db *db;
     const Database *database;
     const Symbols *symbols;
     const fdx_output *output;
@@ -15,7 +16,12 @@ typedef struct {
     Bytes text, made_names;
     Cells row, block, goal;
     ARRAY(Text) names;
+    ARRAY(bool) holds_records;
+    WordMap name_cells;
 } Dump;
+
+/* FDX_DONE ends the visit. */
+typedef fdx_status ClauseVisitor(Dump *dump, Term clause, fdx_error *error);
 
 static bool has_format(const Dump *dump, const char *format) {
     return strcmp(dump->output->format ? dump->output->format : "prolog", format) == 0;
@@ -32,7 +38,7 @@ static fdx_status flush(Dump *dump, fdx_error *error) {
 /* ---- Clauses ---- */
 
 /* Rows are decoded a block ahead of their printing, so that the cache misses for their names overlap. */
-static fdx_status dump_part(Dump *dump, const Part *part, ClausePrinter *print, fdx_error *error) {
+static fdx_status dump_part(Dump *dump, const Part *part, ClauseVisitor *visit, fdx_error *error) {
     for (uint32_t row = 0; row < part->segment.row_count;) {
         Term terms[BLOCK_ROWS];
         size_t count = dump->block.count = 0;
@@ -48,16 +54,20 @@ static fdx_status dump_part(Dump *dump, const Part *part, ClausePrinter *print, 
         symbols_prefetch_texts(dump->symbols, dump->block.items, dump->block.count);
         for (size_t i = 0, start = 0; i < count; start += terms[i++].length) {
             terms[i].cells = dump->block.items + start;
-            FDX_TRY(print(dump->printer, terms[i], &dump->text, error));
+            FDX_TRY(visit(dump, terms[i], error));
         }
         if (dump->text.count >= FLUSH_BYTES) FDX_TRY(flush(dump, error));
     }
     return FDX_OK;
 }
 
-static fdx_status dump_clauses(Dump *dump, const Predicate *predicate, ClausePrinter *print, fdx_error *error) {
-    for (size_t i = 0; i < predicate->part_count; i++) FDX_TRY(dump_part(dump, &predicate->parts[i], print, error));
+static fdx_status dump_clauses(Dump *dump, const Predicate *predicate, ClauseVisitor *visit, fdx_error *error) {
+    for (size_t i = 0; i < predicate->part_count; i++) FDX_TRY(dump_part(dump, &predicate->parts[i], visit, error));
     return FDX_OK;
+}
+
+static fdx_status print_clause(Dump *dump, Term clause, fdx_error *error) {
+    return printer_clause(dump->printer, clause, &dump->text, error);
 }
 
 static bool bears_on(const Declaration *declaration, const Predicate *const *predicates, size_t count) {
@@ -71,10 +81,11 @@ static fdx_status dump_terms(Dump *dump, const Predicate *const *predicates, siz
                              fdx_error *error) {
     size_t declaration_count;
     const Declaration *declarations = database_declarations(dump->database, &declaration_count);
+    if (count && has_format(dump, "jsonl")) FDX_TRY(printer_mark_terms(dump->printer, &dump->text, error));
     for (size_t i = 0; i < declaration_count; i++)
         if (is_whole || bears_on(&declarations[i], predicates, count))
             FDX_TRY(printer_declaration(dump->printer, &declarations[i], &dump->text, error));
-    for (size_t i = 0; i < count; i++) FDX_TRY(dump_clauses(dump, predicates[i], printer_clause, error));
+    for (size_t i = 0; i < count; i++) FDX_TRY(dump_clauses(dump, predicates[i], print_clause, error));
     return FDX_OK;
 }
 
@@ -100,10 +111,10 @@ static bool name_columns(Dump *dump, Cell functor) {
     dump->names.count = dump->made_names.count = 0;
     bool is_done =
         array_reserve(&dump->names, arity) && array_reserve(&dump->made_names, (size_t)arity * MADE_NAME_BYTES);
-    WordMap taken = {0};
+    word_map_clear(&dump->name_cells);
     for (uint32_t i = 0; is_done && i < arity; i++) {
         Cell name = stored && cell_tag(stored[2 * i]) == TAG_ATOM ? stored[2 * i] : CELL_NIL;
-        uint32_t first = word_map_intern(&taken, name, i);
+        uint32_t first = word_map_intern(&dump->name_cells, name, i);
         Text text = cell_text(dump->symbols, name);
         is_done = first != WORD_MAP_ABSENT;
         if (name == CELL_NIL || text.size == 0 || first != i) {
@@ -113,8 +124,66 @@ static bool name_columns(Dump *dump, Cell functor) {
         }
         dump->names.items[dump->names.count++] = text;
     }
-    word_map_free(&taken);
     return is_done;
+}
+
+static fdx_status print_fact(Dump *dump, Term fact, fdx_error *error) {
+    return printer_answer(dump->printer, fact, &dump->text, error);
+}
+
+static fdx_status seek_tags(Dump *dump, Term fact, fdx_error *error) {
+    bool needs_tags = false;
+    FDX_TRY(printer_needs_tags(dump->printer, fact, &needs_tags, error));
+    return needs_tags ? FDX_DONE : FDX_OK;
+}
+
+static fdx_status seek_names(Dump *dump, Term fact, fdx_error *error) {
+    (void)error;
+    for (size_t at = 1; at < fact.length; at++) {
+        Cell cell = fact.cells[at];
+        if (cell == CELL_NIL || !cell_has_symbol(cell)) continue;
+        if (word_map_get(&dump->name_cells, cell_atom(cell_symbol(cell))) != WORD_MAP_ABSENT) return FDX_DONE;
+    }
+    return FDX_OK;
+}
+
+static fdx_status seek(Dump *dump, const Predicate *predicate, ClauseVisitor *visit, bool *is_found, fdx_error *error) {
+    fdx_status status = dump_clauses(dump, predicate, visit, error);
+    *is_found = status == FDX_DONE;
+    return *is_found ? FDX_OK : status;
+}
+
+static bool is_like_data(Text name, bool is_all_text) {
+    for (size_t at = 0; is_all_text && at < name.size; at++)
+        if (name.bytes[at] && strchr("0123456789@/", name.bytes[at])) return true;
+    return number_shape(name, false) != SHAPE_TEXT;
+}
+
+/* Works out what has to be written so that the table loads back as it is. */
+static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle *style, fdx_error *error) {
+    enum { PLAIN = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_NIL) | KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_BIG_INTEGER) };
+    unsigned kinds = 0;
+    bool has_names = false, is_all_text = true, needs_tags = false;
+    dump->holds_records.count = 0;
+    for (size_t i = 0; i < dump->names.count; i++) {
+        fdx_column column = FDX_INIT(column);
+        FDX_TRY(fdx_get_column(dump->db, predicate->number, i, &column, error));
+        Text type = {column.type, column.type_length};
+        FDX_TRY_MEMORY(array_push(&dump->holds_records, text_is(type, "term")), error);
+        kinds |= column.kinds;
+        has_names |= column.name != NULL;
+        is_all_text &= !column.kinds || column.kinds & ~(KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT));
+    }
+    style->holds_records = dump->holds_records.items;
+    if (has_format(dump, "jsonl") && kinds & ~(unsigned)PLAIN)
+        FDX_TRY(seek(dump, predicate, seek_tags, &needs_tags, error));
+    if (needs_tags) return printer_mark_terms(dump->printer, &dump->text, error);
+    if (!has_names || !(has_format(dump, "csv") || has_format(dump, "tsv"))) return FDX_OK;
+    for (size_t i = 0; i < dump->names.count; i++)
+        style->marks_header |=
+            is_like_data(dump->names.items[i], is_all_text && !text_starts(dump->names.items[i], "arg"));
+    return is_all_text && !style->marks_header ? seek(dump, predicate, seek_names, &style->marks_header, error)
+                                               : FDX_OK;
 }
 
 /* A predicate's rows are the answers to its most general goal. */
@@ -125,9 +194,14 @@ static fdx_status dump_rows(Dump *dump, const Predicate *predicate, fdx_error *e
     for (uint32_t i = 0; i < arity; i++) FDX_TRY_MEMORY(array_push(&dump->goal, cell_variable(i)), error);
     GoalHeading heading = {
         .number = 1, .goal = {dump->goal.items, arity + 1, arity}, .variable_names = dump->names.items};
-    if (predicate->has_rules) heading.match = FDX_VARIANTS;
+    TableStyle style = {0};
+    if (predicate->has_rules)
+        heading.match = FDX_VARIANTS;
+    else
+        FDX_TRY(study_table(dump, predicate, &style, error));
+    printer_style_table(dump->printer, style);
     FDX_TRY(printer_begin_goal(dump->printer, &heading, &dump->text, error));
-    FDX_TRY(dump_clauses(dump, predicate, printer_answer, error));
+    FDX_TRY(dump_clauses(dump, predicate, print_fact, error));
     return printer_end_goal(dump->printer, &dump->text, error);
 }
 
@@ -160,9 +234,9 @@ static fdx_status dump_in_format(Dump *dump, const Predicate *const *predicates,
     return FDX_OK;
 }
 
-fdx_status dump_predicates(const fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
+fdx_status dump_predicates(fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
                            const fdx_output *output, fdx_error *error) {
-    Dump dump = {.database = db->database, .symbols = database_symbols(db->database), .output = output};
+    Dump dump = {.db = db, .database = db->database, .symbols = database_symbols(db->database), .output = output};
     FDX_TRY(printer_create(output, dump.symbols, db->operators, &dump.printer, error));
     fdx_status status = dump_in_format(&dump, predicates, count, is_whole, error);
     if (status == FDX_OK) status = flush(&dump, error);
@@ -173,5 +247,7 @@ fdx_status dump_predicates(const fdx_db *db, const Predicate *const *predicates,
     array_free(&dump.block);
     array_free(&dump.goal);
     array_free(&dump.names);
+    array_free(&dump.holds_records);
+    word_map_free(&dump.name_cells);
     return status;
 }

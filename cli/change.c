@@ -78,12 +78,15 @@ fdx_status change_add_inputs(Change *change, const char *const *paths, size_t co
                                .distinct = call_has(call, OPTION_DISTINCT),
                                .key = call->text[OPTION_KEY]};
     if (group.replace || group.distinct || group.key) TRY(fdx_begin_group(change->writer, &group, error));
-    for (size_t i = 0; i < count; i++) {
-        fdx_input input = input_settings(change->call, paths[i]);
+    InputList list;
+    TRY(input_list_make(&list, change->call, paths, count, error));
+    fdx_status status = FDX_OK;
+    for (size_t i = 0; status == FDX_OK && i < count; i++) {
         progress_begin(paths[i]);
-        TRY(conclude_input(change->call, fdx_add(change->writer, &input, error), error));
+        status = conclude_input(change->call, fdx_add(change->writer, &list.inputs[i], error), error);
     }
-    return FDX_OK;
+    input_list_free(&list);
+    return status;
 }
 
 fdx_status change_end_inputs(Change *change, fdx_error *error) {

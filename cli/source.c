@@ -1,5 +1,7 @@
 #include "cli/source.h"
 
+#include <stdlib.h>
+
 #include "cli/call/arguments.h"
 #include "cli/change.h"
 #include "cli/failure.h"
@@ -17,11 +19,16 @@ bool source_has_text(const Call *call) {
 }
 
 static fdx_status load_in_memory(const Call *call, const char *path, fdx_db **db, fdx_error *error) {
+    const char **paths = calloc(call->extra_count + 1, sizeof *paths);
+    if (!paths) return fail_for_memory(error);
+    paths[0] = path;
+    for (size_t i = 0; i < call->extra_count; i++) paths[i + 1] = call->extras[i];
     Change change;
-    TRY(change_create(&change, call, NULL, error));
-    fdx_status status = change_add_inputs(&change, &path, 1, error);
-    if (status == FDX_OK) status = change_add_inputs(&change, call->extras, call->extra_count, error);
-    return change_finish(&change, status, db, error);
+    fdx_status status = change_create(&change, call, NULL, error);
+    if (status == FDX_OK)
+        status = change_finish(&change, change_add_inputs(&change, paths, call->extra_count + 1, error), db, error);
+    free(paths);
+    return status;
 }
 
 static fdx_status extend(const Call *call, fdx_db *base, fdx_db **db, fdx_error *error) {

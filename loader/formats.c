@@ -15,24 +15,29 @@
 
 enum { MAX_ENDINGS = 3, SNIFFED_BYTES = 1 << 16 };
 
+/* With which other tables one is typed together. */
+typedef enum { WITH_NONE, WITH_NAMESAKES, WITH_ALL } Typing;
+
 typedef struct {
     const char *name;
     FormatReader *read;
     const char *endings[MAX_ENDINGS];
+    Typing typing;
 } Format;
 
 static const Format formats[] = {
-    {"prolog", prolog_read, {"pl", "prolog"}},
-    {"csv", csv_read, {"csv", "psv"}},
-    {"tsv", tsv_read, {"tsv", "tab"}},
-    {"facts", facts_read, {"facts"}},
-    {"jsonl", json_read, {"jsonl", "ndjson"}},
-    {"ntriples", ntriples_read, {"nt"}},
-    {"nquads", nquads_read, {"nq"}},
-    {"turtle", turtle_read, {"ttl"}},
-    {"trig", trig_read, {"trig"}},
-    {"tptp", tptp_read, {"p", "ax", "tptp"}},
-    {"asp", asp_read, {"lp", "asp"}},
+    {"prolog", prolog_read, {"pl", "prolog"}, WITH_NONE},
+    {"csv", csv_read, {"csv", "psv"}, WITH_ALL},
+    {"tsv", tsv_read, {"tsv", "tab"}, WITH_ALL},
+    {"facts", facts_read, {"facts"}, WITH_NAMESAKES},
+    {"jsonl", json_read, {"jsonl", "ndjson"}, WITH_NAMESAKES},
+    {"jsonl-terms", json_terms_read, {NULL}, WITH_NAMESAKES},
+    {"ntriples", ntriples_read, {"nt"}, WITH_NONE},
+    {"nquads", nquads_read, {"nq"}, WITH_NONE},
+    {"turtle", turtle_read, {"ttl"}, WITH_NONE},
+    {"trig", trig_read, {"trig"}, WITH_NONE},
+    {"tptp", tptp_read, {"p", "ax", "tptp"}, WITH_NONE},
+    {"asp", asp_read, {"lp", "asp"}, WITH_NONE},
 };
 
 static const Format *format_of_ending(Text ending) {
@@ -46,11 +51,11 @@ static const Format *format_of_ending(Text ending) {
     return NULL;
 }
 
-static fdx_status reader_of_name(const char *name, FormatReader **reader, fdx_error *error) {
+static fdx_status format_of_name(const char *name, const Format **found, fdx_error *error) {
     const Format *format = format_of_ending(text_of(name));
     for (size_t i = 0; !format && i < COUNT_OF(formats); i++)
         if (strcasecmp(formats[i].name, name) == 0) format = &formats[i];
-    *reader = format ? format->read : NULL;
+    *found = format;
     if (format) return FDX_OK;
     error_set(error, FDX_ERROR_USAGE, "unknown input format: %s", name);
     char names[256];
@@ -99,12 +104,26 @@ fdx_status format_read(Reading *reading, Source *source, const fdx_input *input,
     const Format *format = input->path ? format_of_path(input->path) : NULL;
     const char *name = input->format ? input->format : format ? format->name : NULL;
     bool is_guessed = !name;
-    FormatReader *reader;
     if (is_guessed) FDX_TRY(guess_format(input, source, &name, error));
-    FDX_TRY(reader_of_name(name, &reader, error));
+    FDX_TRY(format_of_name(name, &format, error));
     uint64_t rejected = rejected_count(reading);
-    fdx_status status = reader(reading, source, input, error);
+    fdx_status status = format->read(reading, source, input, error);
     if (is_guessed && !input->text && (status == FDX_ERROR_INPUT || rejected_count(reading) != rejected))
         note_guess(reading, source, name);
+    return status;
+}
+
+fdx_status format_survey(Reading *reading, const fdx_input *input, bool has_namesake, fdx_error *error) {
+    const Format *format = input->path ? format_of_path(input->path) : NULL;
+    if (input->format) FDX_TRY(format_of_name(input->format, &format, error));
+    Typing least = has_namesake ? WITH_NAMESAKES : WITH_ALL;
+    if (format && format->typing < least) return FDX_OK;
+    Source *source;
+    const char *name;
+    FDX_TRY(source_open(input, NULL, NULL, &source, error));
+    fdx_status status = format ? FDX_OK : guess_format(input, source, &name, error);
+    if (status == FDX_OK && !format) status = format_of_name(name, &format, error);
+    if (status == FDX_OK && format && format->typing >= least) status = format->read(reading, source, input, error);
+    source_close(source);
     return status;
 }

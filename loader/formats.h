@@ -9,6 +9,10 @@ typedef fdx_status FormatReader(Reading *reading, Source *source, const fdx_inpu
 /* Reads with the reader picked by the input's `format`, else by its file's ending, else by its content. */
 FormatReader format_read;
 
+/* Adds a file to the group that is being surveyed, if it is a table that others may bear on. `has_namesake` says that
+ * one of them may feed the same predicate. */
+fdx_status format_survey(Reading *reading, const fdx_input *input, bool has_namesake, fdx_error *error);
+
 /* Whether the ending of a path fixes a format. */
 bool format_has_ending(const char *path);
 

@@ -72,6 +72,8 @@ static fdx_status read_folder(Reading *reading, const fdx_input *folder, fdx_err
 fdx_status reading_input(Reading *reading, const fdx_input *input, fdx_error *error) {
     struct stat file;
     if (!input->text && !input->path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
+    if (input->other_count && !input->others) return error_set(error, FDX_ERROR_USAGE, "an input's others are NULL");
+    FDX_TRY(reading_survey(reading, input, error));
     reading->encoding = input->encoding;
     bool is_piped = !input->text && strcmp(input->path, "-") == 0;
     if (is_piped && fstat(STDIN_FILENO, &file) == 0) FDX_TRY(note_input(reading, &file, "standard input", error));

@@ -21,3 +21,6 @@ struct Reading {
 
 /* reading_report, for a source. */
 fdx_report_fn reading_relay;
+
+/* Surveys the tables among an input and its `others`. */
+fdx_status reading_survey(Reading *reading, const fdx_input *input, fdx_error *error);

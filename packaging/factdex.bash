@@ -14,7 +14,7 @@ _factdex_words() {
   case $command:$previous in
   *:--match) echo unifiable instances generalizations variants ;;
   *:--index) echo auto scan "$methods" ;;
-  *:--from) echo prolog csv tsv facts jsonl ntriples nquads turtle trig tptp asp ;;
+  *:--from) echo prolog csv tsv facts jsonl jsonl-terms ntriples nquads turtle trig tptp asp ;;
   *:--cost) echo unit refined ;;
   info:--format | *:--profile-format) echo table json ;;
   factor:--format) echo prolog dot ;;

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "cli/call/spelling.h"
+#include "cli/call/tables.h"
 #include "cli/call/values.h"
 #include "cli/failure.h"
 #include "cli/paths.h"
@@ -101,6 +102,8 @@ static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_erro
     const Option *option = &option_table[id];
     if (id == OPTION_WITH) {
         call->extras[call->extra_count++] = value;
+    } else if (id == OPTION_TABLE) {
+        TRY(call_take_table(call, value, error));
     } else if (id == OPTION_MODE) {
         call->modes[call->mode_count++] = value;
     } else if (option->value && !(COMMON_OPTIONS >> id & 1) && call_has(call, id) &&
@@ -199,6 +202,7 @@ fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
     TRY(command_find(argv[0], &call->command, error));
     TRY(take_words(call, call->command->options | COMMON_OPTIONS, '-', argc, argv, error));
     while (optind < argc) call->operands[call->operand_count++] = argv[optind++];
+    call_place_tables(call);
     return call_has(call, OPTION_HELP) ? FDX_OK : check_call(call, error);
 }
 
@@ -206,6 +210,7 @@ void call_free(Call *call) {
     free(call->operands);
     free(call->extras);
     free(call->modes);
+    call_free_tables(call);
 }
 
 fdx_status hint_usage(const Call *call, fdx_error *error) {

@@ -43,9 +43,10 @@ const Option option_table[OPTION_END] = {
     [OPTION_REORDER] = {"any-order", 0, NULL, NULL, "let clauses, and so answers, change their order"},
     [OPTION_FACTOR_FORMAT] = {"format", 0, "FORMAT", NULL, "prolog (the default), or dot to draw the automata"},
 
-    [OPTION_FROM] = {"from", 0, "FORMAT", NULL,
-                     "prolog, csv, tsv, facts, jsonl, ntriples, nquads, turtle, trig, tptp or asp (default: by the "
-                     "file's ending or content)"},
+    [OPTION_FROM] =
+        {"from", 0, "FORMAT", NULL,
+         "prolog, csv, tsv, facts, jsonl, jsonl-terms, ntriples, nquads, turtle, trig, tptp or asp (default: by the "
+         "file's ending or content)"},
     [OPTION_ENCODING] = {"encoding", 0, "NAME", NULL, "such as latin1 or shift_jis (default: UTF-8)"},
     [OPTION_SKIP_ERRORS] = {"skip-errors", 0, NULL, NULL, "leave out bad clauses and rows, and keep the rest"},
     [OPTION_REJECTS] = {"rejects", 0, "FILE", NULL,
@@ -53,12 +54,19 @@ const Option option_table[OPTION_END] = {
     [OPTION_STRICT] = {"strict", 0, NULL, NULL, "take every warning for an error, and write nothing after one"},
     [OPTION_NAME] = {"name", 0, "NAME", NULL, "a table's predicate (default: the file's name)"},
     [OPTION_DELIMITER] = {"delimiter", 0, "CHAR", NULL, "what separates cells, or `tab` (default: detected)"},
-    [OPTION_QUOTE] = {"quote", 0, "CHAR", NULL, "what quotes cells, or '' for nothing"},
+    [OPTION_QUOTE] = {"quote", 0, "CHAR", NULL,
+                      "what quotes cells, or '' for nothing; '\\\"' if backslashes escape it"},
     [OPTION_HEADER] = {"header", 0, NULL, NULL, "a table's first row names its columns"},
     [OPTION_NO_HEADER] = {"no-header", 0, NULL, NULL, "a table's first row is data"},
     [OPTION_TYPES] = {"types", 0, "LIST", NULL,
                       "for each column, one of text, string, number, integer, unsigned, float, term and auto, as in "
-                      "id:integer,text"},
+                      "id:integer,text; a last one such as text... covers the rest"},
+    [OPTION_MISSING] = {"missing", 0, "LIST", NULL,
+                        "more spellings of a missing cell, as in '?,-999'; '' takes not even NA and NULL for one"},
+    [OPTION_TABLE] = {"table", 0, "NAME=PATH", NULL,
+                      "an input with a name of its own; a folder, with its subfolders, is the parts of that one "
+                      "table; may be repeated"},
+    [OPTION_BASE] = {"base", 0, "IRI", NULL, "the base of relative IRIs in RDF (default: the file's own URL)"},
 
     [OPTION_THREADS] = {"threads", 'j', "N", parse_threads,
                         "the most threads to use (default: one for each core that this process may use)"},

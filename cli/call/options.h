@@ -49,6 +49,9 @@ typedef enum {
     OPTION_HEADER,
     OPTION_NO_HEADER,
     OPTION_TYPES,
+    OPTION_MISSING,
+    OPTION_TABLE,
+    OPTION_BASE,
 
     OPTION_THREADS,
     OPTION_MEMORY,
@@ -63,9 +66,10 @@ _Static_assert(OPTION_END <= 64, "an OptionSet has a bit for each flag");
 
 /* For every command; for those that read inputs or a SOURCE; for those that solve goals. */
 #define COMMON_OPTIONS (TAKES(THREADS) | TAKES(MEMORY) | TAKES(QUIET) | TAKES(HELP))
-#define INPUT_OPTIONS                                                                                    \
-    (TAKES(FROM) | TAKES(ENCODING) | TAKES(SKIP_ERRORS) | TAKES(REJECTS) | TAKES(STRICT) | TAKES(NAME) | \
-     TAKES(DELIMITER) | TAKES(QUOTE) | TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES))
+#define INPUT_OPTIONS                                                                                     \
+    (TAKES(FROM) | TAKES(ENCODING) | TAKES(SKIP_ERRORS) | TAKES(REJECTS) | TAKES(STRICT) | TAKES(NAME) |  \
+     TAKES(DELIMITER) | TAKES(QUOTE) | TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES) | TAKES(MISSING) | \
+     TAKES(TABLE) | TAKES(BASE))
 #define GOAL_OPTIONS \
     (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | TAKES(MAX_DEPTH))
 
@@ -91,6 +95,12 @@ extern const Option option_table[OPTION_END];
 
 typedef struct Command Command;
 
+/* An input that --table gave. Its path is among the operands or the extras too. */
+typedef struct {
+    char *name;
+    const char *path;
+} NamedTable;
+
 typedef struct {
     const Command *command;
     const char **operands;
@@ -99,6 +109,8 @@ typedef struct {
     size_t extra_count;
     const char **modes; /* the value of each --mode */
     size_t mode_count;
+    NamedTable *tables;
+    size_t table_count;
     const char *text[OPTION_END]; /* NULL if the flag is absent, and "" if it takes no value */
     uint64_t number[OPTION_END];  /* what the flag's parser made of it; 0 if absent */
 } Call;

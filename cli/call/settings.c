@@ -1,8 +1,11 @@
 #include "cli/call/settings.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/call/tables.h"
+#include "cli/failure.h"
 #include "cli/messages.h"
 #include "cli/output.h"
 #include "cli/profile.h"
@@ -54,12 +57,16 @@ static const char *delimiter_for(const char *text) {
 }
 
 fdx_input input_settings(const Call *call, const char *path) {
+    const char *table = call_table_name(call, path);
     return (fdx_input){
         .size = sizeof(fdx_input),
         .path = path,
         .format = call->text[OPTION_FROM],
         .encoding = call->text[OPTION_ENCODING],
-        .name = call->text[OPTION_NAME],
+        .name = table ? table : call->text[OPTION_NAME],
+        .is_one_table = table != NULL,
+        .missing = call->text[OPTION_MISSING],
+        .base = call->text[OPTION_BASE],
         .delimiter = delimiter_for(call->text[OPTION_DELIMITER]),
         .quote = call->text[OPTION_QUOTE],
         .types = call->text[OPTION_TYPES],
@@ -67,6 +74,28 @@ fdx_input input_settings(const Call *call, const char *path) {
                   : call_has(call, OPTION_NO_HEADER) ? FDX_HEADER_ABSENT
                                                      : FDX_HEADER_DETECT,
     };
+}
+
+fdx_status input_list_make(InputList *list, const Call *call, const char *const *paths, size_t count,
+                           fdx_error *error) {
+    *list = (InputList){calloc(count + 1, sizeof *list->inputs), calloc(count + 1, sizeof(const fdx_input *))};
+    if (!list->inputs || !list->all) {
+        input_list_free(list);
+        return fail_for_memory(error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        list->inputs[i] = input_settings(call, paths[i]);
+        list->all[i] = &list->inputs[i];
+    }
+    list->inputs[0].others = list->all;
+    list->inputs[0].other_count = count > 1 ? count : 0;
+    return FDX_OK;
+}
+
+void input_list_free(InputList *list) {
+    free(list->inputs);
+    free(list->all);
+    *list = (InputList){0};
 }
 
 fdx_output output_settings(const Call *call) {

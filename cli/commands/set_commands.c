@@ -11,6 +11,9 @@
 
 static fdx_status load_input(const Call *call, const char *path, fdx_set *empty, fdx_set **set, fdx_error *error) {
     fdx_input input = input_settings(call, path);
+    fdx_input sides[] = {input_settings(call, call->operands[0]), input_settings(call, call->operands[1])};
+    input.others = (const fdx_input *const[]){&sides[0], &sides[1]};
+    input.other_count = 2;
     fdx_writer_options options = writer_settings(call);
     progress_begin(path);
     fdx_status status = fdx_set_load(empty, &input, NULL, &options, set, error);

@@ -131,6 +131,16 @@ size_t database_predicate_count(const Database *database) { return database->cat
 Cell database_functor(const Database *database, size_t number) { return catalog_functor(&database->catalog, number); }
 size_t database_find(const Database *database, Cell functor) { return catalog_find(&database->catalog, functor); }
 
+bool database_has_empty_relation(const Database *database, Cell functor) {
+    const Declarations *list = &database->declarations;
+    bool is_declared = false;
+    for (size_t i = 0; i < list->count && !is_declared; i++)
+        is_declared = list->items[i].kind == DECLARE_EMPTY && list->items[i].subject == cell_atom(cell_symbol(functor));
+    for (size_t i = 0; is_declared && i < database_predicate_count(database); i++)
+        if (cell_symbol(database_functor(database, i)) == cell_symbol(functor)) return false;
+    return is_declared;
+}
+
 fdx_status database_stored_predicate(const Database *database, size_t number, const Predicate **predicate,
                                      fdx_error *error) {
     Predicate *open = atomic_load_explicit(&database->predicates[number], memory_order_acquire);

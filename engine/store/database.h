@@ -45,13 +45,16 @@ typedef enum {
     DECLARE_DYNAMIC,      /* subject: the functor. The predicate exists, even with no clauses. */
     DECLARE_TABLE,        /* likewise */
     DECLARE_DISCONTIGUOUS,
-    DECLARE_MODE,      /* detail: an atom for each argument, such as +, - or ? */
-    DECLARE_UNORDERED, /* subject: any functor */
-    DECLARE_COLUMNS,   /* detail: for each argument of a table, its name ([] if none) and its type, as atoms */
-    DECLARE_INDEX,     /* detail: an index kind and its arguments, as integers; new segments get it too */
-    DECLARE_DIRECTIVE, /* subject: the text of one that was not run. detail: a DirectivePlace, and its number */
-    DECLARE_REFUSED,   /* its clauses are not what its source means. detail: the reason and a hint, as atoms */
-    DECLARE_MODULE     /* detail: the module that defines it, and 1 if it is private to it or else 0 */
+    DECLARE_MODE,       /* detail: an atom for each argument, such as +, - or ? */
+    DECLARE_UNORDERED,  /* subject: any functor */
+    DECLARE_COLUMNS,    /* detail: for each argument of a table, its name ([] if none) and its type, as atoms */
+    DECLARE_INDEX,      /* detail: an index kind and its arguments, as integers; new segments get it too */
+    DECLARE_DIRECTIVE,  /* subject: the text of one that was not run. detail: a DirectivePlace, and its number */
+    DECLARE_REFUSED,    /* its clauses are not what its source means. detail: the reason and a hint, as atoms */
+    DECLARE_MODULE,     /* detail: the module that defines it, and 1 if it is private to it or else 0 */
+    DECLARE_EMPTY = 16, /* subject: the name of an empty relation whose arity is not known */
+    DECLARE_PREFIX,     /* subject: the name of a prefix that an RDF file declared. detail: its IRI, as an atom */
+    DECLARE_RDF         /* subject: rdf/3 or rdf/4. detail: 1 while RDF files alone have fed it, else 0 */
 } DeclarationKind;
 
 /* Where a directive belongs in a program that is written anew. A lost one was too long, or one too many. */
@@ -94,6 +97,10 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 /* In the order in which they were made. */
 const Declaration *database_declarations(const Database *database, size_t *count);
 Unordered database_unordered(const Database *database);
+
+/* Whether a functor that names no predicate stands for an empty relation: one whose file was empty, and whose name no
+ * predicate has. */
+bool database_has_empty_relation(const Database *database, Cell functor);
 
 /* ---- For the rest of the store ---- */
 

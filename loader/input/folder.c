@@ -1,5 +1,6 @@
 /* Which files of a folder are read: those with a known ending or plainly of clauses, or all of them if the user names
- * the format. A folder that has none of its own stands for its subfolders. */
+ * the format. A folder that has none of its own stands for its subfolders, and one that is a single
+ * table includes them. */
 #include "loader/formats.h"
 
 #include "loader/input/place.h"
@@ -73,7 +74,10 @@ static bool is_to_read(const FolderWalk *walk, const char *path) {
     if (is_hidden(path) || (stat(path, &found) == 0 && !S_ISREG(found.st_mode))) return false;
     Text ending;
     file_name_split(path, &ending);
+    /* Programs that write a table in parts put their own notes, such as _SUCCESS, beside them. */
+    if (walk->input->is_one_table && strrchr(path, '/')[1] == '_' && !format_has_ending(path)) return false;
     if (walk->input->format || format_has_ending(path)) return true;
+    if (walk->input->is_one_table) return text_is(ending, "json");
     if (text_is(ending, "pro") || text_is(ending, "kb") || text_is(ending, "P")) return true;
     return (text_is(ending, "txt") || text_is(ending, "b")) && may_hold_clauses(walk, path);
 }
@@ -98,7 +102,9 @@ static bool sort_entries(FolderWalk *walk) {
     for (size_t i = 0; i < walk->sorted.count && !has_files; i++) has_files = is_to_read(walk, walk->sorted.items[i]);
     for (size_t i = 0; i < walk->sorted.count; i++) {
         const char *path = walk->sorted.items[i];
-        Bytes *list = is_to_read(walk, path) ? walk->paths : !has_files && is_subfolder(path) ? &walk->folders : NULL;
+        Bytes *list = is_to_read(walk, path)                                            ? walk->paths
+                      : (!has_files || walk->input->is_one_table) && is_subfolder(path) ? &walk->folders
+                                                                                        : NULL;
         if (!(list ? bytes_append(list, path, strlen(path) + 1) : pass_over(walk, path))) return false;
     }
     return true;

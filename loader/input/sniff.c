@@ -88,6 +88,19 @@ static Text after_name(Text text) {
     return text_skip(text, size);
 }
 
+/* As in Ivo_(painter),born,Elmwick: cells follow the brackets, and nothing that ends or continues a clause. */
+static bool is_row_with_brackets(Text rest) {
+    Text line = first_line(rest);
+    size_t at = 0;
+    for (size_t depth = 0; at < line.size && (at == 0 || depth); at++)
+        depth += (size_t)(line.bytes[at] == '(') - (line.bytes[at] == ')');
+    if (at == line.size || is_one_of(line.bytes[line.size - 1], ".,(") || memmem(line.bytes, line.size, ":-", 2) ||
+        memmem(line.bytes, line.size, ").", 2) || memmem(line.bytes, line.size, "->", 2))
+        return false;
+    while (at < line.size && !is_one_of(line.bytes[at], "\t,;|%")) at++;
+    return at < line.size && line.bytes[at] != '%';
+}
+
 /* A row of a table may end in a full stop too, but no clause has a tab after its first word and nothing but a word
  * after that. */
 static bool is_prolog(Text text) {
@@ -95,7 +108,7 @@ static bool is_prolog(Text text) {
     bool is_row = text_starts(rest, "\t") && next.size && is_in_name(next.bytes[0]) &&
                   !memchr(text.bytes, '(', first_line(text).size);
     if (text.size == 0 || STARTS_ANY(text, ":-", "?-") || (line_ends_in(text, '.') && !is_row)) return true;
-    return text_starts(rest, "(") || STARTS_ANY(next, ":-", "-->", ". ");
+    return (text_starts(rest, "(") && !is_row_with_brackets(rest)) || STARTS_ANY(next, ":-", "-->", ". ");
 }
 
 static bool is_fact(Text line) {

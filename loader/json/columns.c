@@ -5,12 +5,14 @@
 #include "loader/table/agreement.h"
 #include "loader/table/file_name.h"
 #include "loader/table/first_pass.h"
+#include "loader/table/group.h"
 #include "loader/table/rows.h"
 
 enum { HOLDS_TEXT = 1, HOLDS_NUMBER = 2, HOLDS_TERM = 4, HOLDS_NUMBER_AS_TEXT = 8, HOLDS_NULL = 16 };
 
 static uint32_t kind_of(const ClauseBatch *batch, Cell value) {
     if (cell_is_number(value)) return HOLDS_NUMBER;
+    if (cell_is_box(value, BOX_STRING) && json_is_word(batch_text(batch, value))) return HOLDS_TEXT;
     if (cell_tag(value) != TAG_ATOM || value == CELL_NIL) return HOLDS_TERM;
     Text text = batch_text(batch, value);
     if (text.size == 0 || text_is(text, "null")) return HOLDS_NULL;
@@ -20,6 +22,7 @@ static uint32_t kind_of(const ClauseBatch *batch, Cell value) {
 static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
     Cells *findings = &worker->findings;
     if (findings->count == 0 && !array_push(findings, 0)) return false;
+    findings->items[0] |= worker->line.looks_tagged;
     for (size_t i = 0; i < worker->line.members.count; i++) {
         const JsonMember *member = &worker->line.members.items[i];
         const Name *key = &batch->names.items[cell_symbol(member->key)];
@@ -35,7 +38,7 @@ static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
     return true;
 }
 
-/* If a chunk has any row, its findings are one cell, and then each key and its kinds. */
+/* If a chunk has any row, its findings are whether one looks tagged, and then each key and its kinds. */
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
     JsonWorker *worker = state;
     word_map_clear(&worker->keys);
@@ -43,7 +46,8 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     for (Text line; json_next_record(shared, chunk, &line); chunk->consumed += line.size) {
         fdx_status status = json_read_line(&worker->line, line, batch);
         FDX_TRY_MEMORY(status == FDX_ERROR_INPUT ||
-                           (status == FDX_OK && (worker->line.is_clause || note_members(worker, batch))),
+                           (status == FDX_OK &&
+                            (worker->line.is_clause || json_is_mark(&worker->line) || note_members(worker, batch))),
                        error);
         batch->cells.count = 0;
     }
@@ -70,12 +74,48 @@ static fdx_status merge_keys(void *shared, const ClauseBatch *found, const Passa
     (void)passage;
     Json *json = shared;
     json->has_rows |= found->cells.count != 0;
+    json->looks_tagged |= found->cells.count && found->cells.items[0];
     for (size_t at = 1; at < found->cells.count; at += 2) {
         size_t column;
         FDX_TRY(add_column(json, batch_text(found, found->cells.items[at]), &column, error));
         json->kinds.items[column] |= (uint32_t)found->cells.items[at + 1];
     }
     return FDX_OK;
+}
+
+/* For a group, the findings are the flags of the file, and then each key's kinds, size and text. */
+static bool keep_findings(const Json *json, TableGroup *group) {
+    Bytes findings = {0};
+    bool is_kept = array_push(&findings, (char)(json->has_rows | json->looks_tagged << 1));
+    for (size_t i = 0; is_kept && i < json->schema.columns.count; i++) {
+        Text key = json->schema.columns.items[i].name;
+        uint32_t words[] = {json->kinds.items[i], (uint32_t)key.size};
+        is_kept = bytes_append(&findings, words, sizeof words) && bytes_append(&findings, key.bytes, key.size);
+    }
+    is_kept = is_kept && group_keep_findings(group, json->input, findings.items, findings.count);
+    array_free(&findings);
+    return is_kept;
+}
+
+static fdx_status recall_findings(Json *json, Text findings, fdx_error *error) {
+    json->has_rows = findings.bytes[0] & 1;
+    json->looks_tagged = findings.bytes[0] & 2;
+    uint32_t words[2];
+    for (size_t at = 1, column; at < findings.size; at += sizeof words + words[1]) {
+        memcpy(words, findings.bytes + at, sizeof words);
+        FDX_TRY(add_column(json, (Text){findings.bytes + at + sizeof words, words[1]}, &column, error));
+        json->kinds.items[column] = words[0];
+    }
+    return FDX_OK;
+}
+
+static fdx_status find_keys(Json *json, ChunkParser parser, fdx_error *error) {
+    TableGroup *group = reading_table_group(json->reading);
+    Text findings = group_take_findings(group, json->input);
+    if (findings.size) return recall_findings(json, findings, error);
+    parser.parse = survey_chunk;
+    FDX_TRY(first_pass(json->reading, json->source, 0, 1, &parser, merge_keys, error));
+    return !group_is_surveying(group) || keep_findings(json, group) ? FDX_OK : error_memory(error);
 }
 
 static ColumnType type_of(uint32_t kinds) {
@@ -151,11 +191,25 @@ static fdx_status adopt_types(Json *json, fdx_error *error) {
     return FDX_OK;
 }
 
+/* A stored table cannot take more columns. JSON's values have types of their own, which a table has to follow. */
+static bool plan(Json *json, TableGroup *group) {
+    TableColumns *columns = &json->schema.columns;
+    size_t known = json->known.count;
+    if (known && columns->count > known && schema_find_stored(&json->schema, json->reading, known)) return true;
+    for (size_t i = 0; i < columns->count; i++) {
+        TableColumn *column = &columns->items[i];
+        column->is_given = column->type == COLUMN_TEXT || column->type == COLUMN_TERM;
+    }
+    return group_add(group, &json->schema, known ? known : columns->count);
+}
+
 static fdx_status agree(Json *json, fdx_error *error) {
     const TableColumns *columns = &json->schema.columns;
     FDX_TRY(find_known(json, error));
     bool is_by_place = json->known.count == columns->count && !(has_names(&json->known) && has_names(columns));
     if (!is_by_place) FDX_TRY(order_as_known(json, error));
+    TableGroup *group = reading_table_group(json->reading);
+    if (group_is_surveying(group)) return plan(json, group) ? FDX_OK : error_memory(error);
     if (json->known.count && columns->count > json->known.count)
         return refuse_key(json, columns->items[json->known.count].name, error);
     return adopt_types(json, error);
@@ -175,6 +229,12 @@ static fdx_status summarize(const Json *json, fdx_error *error) {
                   TEXT_ARGUMENTS(column->name));
         report(json, FDX_WARNING, &message);
     }
+    if (json->looks_tagged && !json->input->format) {
+        error_set(&message, FDX_OK, "objects with the keys \"$var\" or \"functor\" and \"args\" are read as data");
+        error_hint(&message,
+                   "if they are terms that factdex wrote, pass --from jsonl-terms; --from jsonl silences this");
+        report(json, FDX_WARNING, &message);
+    }
     Bytes text = {0};
     bool is_described = schema_describe(&json->schema, &text);
     if (is_described)
@@ -192,15 +252,14 @@ fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error) {
         error_hint(error, "leave --types out");
         return FDX_ERROR_USAGE;
     }
-    parser.parse = survey_chunk;
-    FDX_TRY(first_pass(json->reading, json->source, 0, 1, &parser, merge_keys, error));
+    FDX_TRY(find_keys(json, parser, error));
     if (!json->has_rows) return FDX_OK;
     for (size_t i = 0; i < json->schema.columns.count; i++)
         json->schema.columns.items[i].type = type_of(json->kinds.items[i]);
     FDX_TRY(schema_name(&json->schema, json->input, json->schema.columns.count, error));
     fdx_status status = agree(json, error);
     if (status == FDX_ERROR_INPUT) error_place_line(error, source_name(json->source), 0);
-    FDX_TRY(status);
+    if (status != FDX_OK || group_is_surveying(reading_table_group(json->reading))) return status;
     FDX_TRY(schema_declare(&json->schema, json->reading, true, error));
     return summarize(json, error);
 }

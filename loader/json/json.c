@@ -2,14 +2,16 @@
 
 #include "engine/builtin/builtin.h"
 #include "loader/json/state.h"
+#include "loader/table/group.h"
 #include "loader/table/rows.h"
 
 /* Short lines of a wide table make many cells, so a batch is cut off here. */
 enum { MAX_BATCH_CELLS = 1 << 22 };
 
 static void *create_worker(void *shared) {
-    (void)shared;
-    return memory_zeroed(1, sizeof(JsonWorker));
+    JsonWorker *worker = memory_zeroed(1, sizeof *worker);
+    if (worker) worker->line.reads_terms = ((const Json *)shared)->reads_terms;
+    return worker;
 }
 
 static void destroy_worker(void *state) {
@@ -85,6 +87,12 @@ static fdx_status add_line(const Json *json, JsonWorker *worker, Cell functor, T
     size_t start = batch->cells.count;
     worker->fact.count = 0;
     fdx_status status = json_read_line(&worker->line, text, batch);
+    if (status == FDX_OK && json_is_mark(&worker->line)) {
+        batch->cells.count = start;
+        return json->reads_terms
+                   ? FDX_OK
+                   : fail_at(&worker->line, worker->line.members.items, "terms start here, after plain data");
+    }
     if (status == FDX_OK) status = worker->line.is_clause ? make_clause(worker) : make_row(json, worker, functor);
     batch->cells.count = start;
     FDX_TRY(status);
@@ -97,10 +105,13 @@ static fdx_status add_line(const Json *json, JsonWorker *worker, Cell functor, T
     return FDX_OK;
 }
 
-static fdx_status reject(const Json *json, const JsonLine *line, const Chunk *chunk, size_t offset, fdx_error *error) {
+static fdx_status reject(const Json *json, JsonWorker *worker, const Chunk *chunk, Text record, fdx_error *error) {
+    const JsonLine *line = &worker->line;
     fdx_error problem;
     error_set(&problem, FDX_ERROR_INPUT, "%s", line->problem);
-    if (json->is_free_form)
+    if (json_is_mark(line))
+        error_hint(&problem, "load the dump as a file of its own, or pass --from jsonl-terms");
+    else if (json->is_free_form)
         error_hint(&problem, "the file must hold objects, or one array of objects");
     else if (line->text[0] == '[')
         error_hint(&problem, "a row needs keys for its values; `jq -c '.[]'` takes objects out of an array");
@@ -108,8 +119,8 @@ static fdx_status reject(const Json *json, const JsonLine *line, const Chunk *ch
         error_hint(&problem, "`jq -c .` puts each object on one line");
     else
         error_hint(&problem, "JSON Lines has one object on each line, and no comments or commas between them");
-    error_place(&problem, &chunk->passage, offset + line->offset);
-    return reading_reject(json->reading, &problem, error);
+    rows_place(chunk, &worker->cursor, chunk->consumed, chunk->consumed + line->offset, &problem);
+    return reading_reject_row(json->reading, &problem, record, error);
 }
 
 static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
@@ -118,27 +129,38 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     Symbol name = batch_copy_name(batch, json->schema.name);
     FDX_TRY_MEMORY(name != NO_SYMBOL, error);
     Cell functor = cell_functor(name, (uint32_t)json->schema.columns.count);
+    worker->cursor = (Passage){0};
     for (Text line; json_next_record(json, chunk, &line); chunk->consumed += line.size) {
         if ((chunk->call_again = batch->cells.count > MAX_BATCH_CELLS)) return FDX_OK;
         fdx_status status = add_line(json, worker, functor, line, chunk->consumed, batch);
         if (status == FDX_OK) continue;
         FDX_TRY_MEMORY(status == FDX_ERROR_INPUT, error);
         if (!chunk->in_turn) return FDX_OK;
-        FDX_TRY(reject(json, &worker->line, chunk, chunk->consumed, error));
+        FDX_TRY(reject(json, worker, chunk, line, error));
     }
     return json_check_end(json, chunk, error);
 }
 
-fdx_status json_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
-    Json json = {.reading = reading, .source = source, .input = input};
+static fdx_status read_objects(Reading *reading, Source *source, const fdx_input *input, bool reads_terms,
+                               fdx_error *error) {
+    Json json = {.reading = reading, .source = source, .input = input, .reads_terms = reads_terms};
     ChunkParser parser = {&json, rows_guess_line_end, create_worker, destroy_worker, parse_chunk};
     fdx_status status = schema_init(&json.schema) ? json_find_layout(&json, error) : error_memory(error);
     if (status == FDX_OK) status = json_find_columns(&json, parser, error);
-    if (status == FDX_OK) status = reading_chunks(reading, source, 1, &parser, error);
+    if (status == FDX_OK && !group_is_surveying(reading_table_group(reading)))
+        status = reading_chunks(reading, source, 1, &parser, error);
     schema_free(&json.schema);
     word_map_free(&json.columns_by_name);
     array_free(&json.kinds);
     array_free(&json.keys);
     array_free(&json.known);
     return status;
+}
+
+fdx_status json_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
+    return read_objects(reading, source, input, false, error);
+}
+
+fdx_status json_terms_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
+    return read_objects(reading, source, input, true, error);
 }

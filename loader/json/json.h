@@ -5,3 +5,6 @@
 #include "loader/formats.h"
 
 FormatReader json_read;
+
+/* Takes tagged objects for terms, as json_read does only after a first line that says so. */
+FormatReader json_terms_read;

@@ -1,5 +1,7 @@
 #include "loader/json/line.h"
 
+#include "loader/json/words.h"
+
 /* An object is laid out as json/1, then '[|]'/2, =/2, the key and the value for each member, then []. */
 enum { FIRST_KEY = 3, FIRST_VALUE = 4, SECOND_KEY = 7, SECOND_VALUE = 8 };
 
@@ -66,7 +68,12 @@ static fdx_status read_to_leaf(JsonLine *line) {
         if (peek(line) == (container.is_object ? '}' : ']')) return FDX_OK;
         FDX_TRY(begin_item(line));
     }
-    return peek(line) == '"' ? json_read_string(line) : json_read_word(line);
+    if (peek(line) != '"') return json_read_word(line);
+    FDX_TRY(json_read_string(line));
+    Cell *leaf = &line->batch->cells.items[line->batch->cells.count - 1];
+    if (!line->reads_terms && json_is_word(batch_text(line->batch, *leaf)))
+        *leaf = cell_boxed(BOX_STRING, cell_symbol(*leaf));
+    return FDX_OK;
 }
 
 /* ---- Coming out ---- */
@@ -77,13 +84,15 @@ static bool ends_compound(JsonLine *line, const Container *array) {
     if (!object->is_object || object->count != 2 || array->start != object->start + SECOND_VALUE) return false;
     const Cell *cells = line->batch->cells.items + object->start;
     return cell_tag(cells[FIRST_VALUE]) == TAG_ATOM && text_is(batch_text(line->batch, cells[FIRST_KEY]), "functor") &&
-           text_is(batch_text(line->batch, cells[SECOND_KEY]), "args") && array->count <= MAX_ARITY && take(line, '}');
+           text_is(batch_text(line->batch, cells[SECOND_KEY]), "args") && array->count <= MAX_ARITY &&
+           peek(line) == '}';
 }
 
 /* Cells are struck out, not moved, so that nesting costs no more than its size. */
 static void make_compound(JsonLine *line, const Container *array) {
     Cell *cells = line->batch->cells.items;
     size_t start = innermost(line)->start;
+    line->offset++;
     cells[start] = cell_functor(cell_symbol(cells[start + FIRST_VALUE]), (uint32_t)array->count);
     for (size_t at = start + 1; at < array->start; at++) cells[at] = NO_CELL;
     for (size_t i = array->first_link; i < line->links.count; i++) cells[line->links.items[i]] = NO_CELL;
@@ -97,9 +106,18 @@ static fdx_status close_container(JsonLine *line) {
     Container closed = line->open.items[--line->open.count];
     if (line->open.count == 0) return FDX_OK;
     bool is_replaced = false;
-    if (closed.is_object && closed.count == 1 && line->batch->cells.count == closed.start + FIRST_VALUE + 1)
+    bool has_one_leaf = closed.is_object && line->batch->cells.count == closed.start + FIRST_VALUE + 1;
+    bool is_compound = !closed.is_object && ends_compound(line, &closed);
+    if (!line->reads_terms) {
+        const Cell *cells = line->batch->cells.items + closed.start;
+        line->looks_tagged |=
+            is_compound || (has_one_leaf && text_is(batch_text(line->batch, cells[FIRST_KEY]), "$var"));
+    } else if (has_one_leaf) {
         FDX_TRY(json_untag(line, closed.start, &is_replaced));
-    if (!closed.is_object && (is_replaced = ends_compound(line, &closed))) make_compound(line, &closed);
+    } else if (is_compound) {
+        make_compound(line, &closed);
+        is_replaced = true;
+    }
     line->links.count = closed.first_link;
     return is_replaced ? FDX_OK : value_push(line->batch, CELL_NIL);
 }
@@ -124,7 +142,7 @@ fdx_status json_read_line(JsonLine *line, Text text, ClauseBatch *batch) {
     line->size = text.size;
     line->offset = line->members.count = line->open.count = line->links.count = line->variable_count = 0;
     if (line->has_variables) word_map_clear(&line->variables);
-    line->is_clause = line->has_variables = false;
+    line->is_clause = line->has_variables = line->looks_tagged = false;
     if (peek(line) != '{') return json_fail(line, "a JSON object is expected here");
     do {
         FDX_TRY(read_to_leaf(line));

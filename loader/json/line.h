@@ -1,7 +1,8 @@
 /* Reads one line of JSON as cells. It undoes what the `jsonl` output does, so every term reads back.
  *
- * A string is an atom, as are true, false and null. An array is a list. An object inside a line is a string, a number,
- * a variable or a compound if it has the form that the output gives those, and otherwise json([Key = Value, ...]). */
+ * A string is an atom, as are true, false and null; the strings with those three texts are strings. An array is a list,
+ * and an object inside a line is json([Key = Value, ...]). Only with `reads_terms` is an object that has the form which
+ * the output gives them a string, a number, a variable or a compound. */
 #pragma once
 
 #include "engine/base/word_map.h"
@@ -22,9 +23,11 @@ typedef struct {
 
 /* All zeros is ready for use. */
 typedef struct {
+    bool reads_terms;
     /* The result: the line's members, or for {"functor": ..., "args": [...]} a single member that is the clause. */
     ARRAY(JsonMember) members;
     bool is_clause, has_variables;
+    bool looks_tagged; /* with `reads_terms`, it would hold a variable or a compound */
     /* After FDX_ERROR_INPUT: */
     const char *problem;
     size_t offset;

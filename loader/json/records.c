@@ -1,5 +1,6 @@
 /* Cuts the text into objects. In JSON Lines a line is one. A file that starts as an array, or with an object that
  * spans lines, is cut by counting brackets. */
+#include "loader/input/prefix.h"
 #include "loader/json/state.h"
 #include "loader/table/rows.h"
 
@@ -45,6 +46,7 @@ fdx_status json_find_layout(Json *json, fdx_error *error) {
     text = past_spaces(text, 0);
     Text inner = past_spaces(text, text.size != 0);
     json->is_array = inner.size && text.bytes[0] == '[' && (inner.bytes[0] == '{' || inner.bytes[0] == ']');
+    json->reads_terms |= text_starts(text, "{") && text_starts(inner, "\"" JSON_MARK_KEY "\"");
     json->is_free_form = json->is_array || (text.size && text.bytes[0] == '{' && spans_lines(text));
     return FDX_OK;
 }

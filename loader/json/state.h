@@ -2,6 +2,7 @@
 #pragma once
 
 #include "loader/json/line.h"
+#include "loader/json/words.h"
 #include "loader/table/schema.h"
 
 typedef struct {
@@ -13,7 +14,7 @@ typedef struct {
     Rows kinds;              /* of the values, for each key as it first appeared */
     ARRAY(Text) keys;        /* in that order too */
     TableColumns known;      /* of the earlier tables */
-    bool has_rows;
+    bool has_rows, reads_terms, looks_tagged;
     bool is_array, is_free_form; /* an object is not bound to a line */
 } Json;
 
@@ -23,13 +24,19 @@ typedef struct {
     ARRAY(const JsonMember *) members; /* by column */
     WordMap keys;                      /* from the hash of a key to its place in `findings` */
     Cells findings;
+    Passage cursor; /* for rows_place */
 } JsonWorker;
 
-/* The first pass: settles the schema, declares it, and says what it is. */
+/* The first pass: settles the schema, declares it, and says what it is. While a group is being surveyed, it adds the
+ * columns to the group instead. */
 fdx_status json_find_columns(Json *json, ChunkParser parser, fdx_error *error);
 
 static inline size_t json_find_column(const Json *json, Text key) {
     return word_map_get(&json->columns_by_name, symbols_find(json->schema.texts, key));
+}
+
+static inline bool json_is_mark(const JsonLine *line) {
+    return line->members.count == 1 && text_is(batch_text(line->batch, line->members.items[0].key), JSON_MARK_KEY);
 }
 
 fdx_status json_find_layout(Json *json, fdx_error *error);

@@ -1,5 +1,7 @@
 /* CSV and TSV, quoted as in RFC 4180, and Souffle's .facts, which has no quoting. */
+#include "loader/input/prefix.h"
 #include "loader/output/printer.h"
+#include "loader/table/values.h"
 
 static bool holds_any(Text text, char delimiter, char quote) {
     bool found = false;
@@ -10,29 +12,33 @@ static bool holds_any(Text text, char delimiter, char quote) {
     return found;
 }
 
-/* ---- CSV and TSV ---- */
-
-/* A spreadsheet may trim the cell before it looks. */
-static bool looks_like_formula(Text text) {
-    size_t at = 0;
-    while (at < text.size && (text.bytes[at] == ' ' || text.bytes[at] == '\n')) at++;
-    return at < text.size && text.bytes[at] != 0 && strchr("=+-@\t\r", text.bytes[at]);
+static fdx_status cell_text_of(Printer *printer, Row row, size_t column, Text *text, fdx_error *error) {
+    const bool *holds_records = printer->style.holds_records;
+    return holds_records && holds_records[column]
+               ? printer_record_text(printer, row.whole, row.values[column], text, error)
+               : printer_value_text(printer, row.whole, row.values[column], text, error);
 }
 
+/* ---- CSV and TSV ---- */
+
 static bool needs_quotes(const Printer *printer, Text text, char delimiter) {
-    /* Alone in its row, an empty cell would be a blank line. */
-    if (text.size == 0) return printer->columns.count == 1;
+    if (text.size == 0) return false;
     if (text.bytes[0] == ' ' || text.bytes[text.size - 1] == ' ' || holds_any(text, delimiter, '"')) return true;
+    /* Bare, these would be read as a missing cell and as a byte-order mark. */
+    if (text_is(text, "\\N") || text_starts(text, "\ufeff")) return true;
     /* Readers that detect the delimiter, and spreadsheets set to another, must not split the cell. */
     if (delimiter == ',' && holds_any(text, ';', '\t')) return true;
     return printer->columns.count == 1 && holds_any(text, '|', '"');
 }
 
-static bool append_cell(const Printer *printer, Text text, bool is_number, Bytes *out) {
-    bool is_csv = printer->format == &csv_output, is_quoted = needs_quotes(printer, text, is_csv ? ',' : '\t');
-    if (is_quoted && !array_push(out, '"')) return false;
-    if (is_csv && !is_number && !printer->output.raw && looks_like_formula(text) && !array_push(out, '\''))
-        return false;
+typedef enum { CELL_AS_NUMBER = 1, CELL_IN_QUOTES = 2 } CellStyle;
+
+static bool append_cell(const Printer *printer, Text text, unsigned style, Bytes *out) {
+    bool is_csv = printer->format == &csv_output;
+    bool is_guarded = is_csv && !(style & CELL_AS_NUMBER) && !printer->output.raw && text_needs_guard(text);
+    bool is_quoted = style & CELL_IN_QUOTES || needs_quotes(printer, text, is_csv ? ',' : '\t') ||
+                     (is_guarded && memchr(text.bytes, '\'', text.size));
+    if ((is_quoted && !array_push(out, '"')) || (is_guarded && !array_push(out, '\''))) return false;
     for (size_t start = 0; start < text.size;) {
         const char *quote = is_quoted ? memchr(text.bytes + start, '"', text.size - start) : NULL;
         Text part = {text.bytes + start, quote ? (size_t)(quote + 1 - text.bytes) - start : text.size - start};
@@ -52,8 +58,9 @@ static bool end_cell(const Printer *printer, size_t column, Bytes *out) {
 /* In a batch, goals in a row that have the same columns share one header. */
 static fdx_status write_header(Printer *printer, Bytes *out, fdx_error *error) {
     size_t start = out->count;
+    unsigned style = printer->style.marks_header ? CELL_IN_QUOTES : 0;
     for (size_t i = 0; i < printer->columns.count; i++)
-        FDX_TRY_MEMORY(append_cell(printer, printer->columns.items[i], false, out) && end_cell(printer, i, out), error);
+        FDX_TRY_MEMORY(append_cell(printer, printer->columns.items[i], style, out) && end_cell(printer, i, out), error);
     Text header = {out->items + start, out->count - start};
     if (printer->heading.in_batch && text_equal(header, (Text){printer->header.items, printer->header.count})) {
         out->count = start;
@@ -64,14 +71,33 @@ static fdx_status write_header(Printer *printer, Bytes *out, fdx_error *error) {
     return FDX_OK;
 }
 
-static fdx_status write_row(Printer *printer, Row row, Bytes *out, fdx_error *error) {
+/* The first `quoted` cells get quotes whatever they hold. */
+static fdx_status write_cells(Printer *printer, Row row, size_t quoted, Bytes *out, fdx_error *error) {
     for (size_t i = 0; i < printer->columns.count; i++) {
         Text text;
-        FDX_TRY(printer_value_text(printer, row.whole, row.values[i], &text, error));
-        FDX_TRY_MEMORY(append_cell(printer, text, cell_is_number(*row.values[i]), out) && end_cell(printer, i, out),
-                       error);
+        FDX_TRY(cell_text_of(printer, row, i, &text, error));
+        unsigned style = (cell_is_number(*row.values[i]) ? CELL_AS_NUMBER : 0U) | (i < quoted ? CELL_IN_QUOTES : 0U);
+        FDX_TRY_MEMORY(append_cell(printer, text, style, out) && end_cell(printer, i, out), error);
     }
     return FDX_OK;
+}
+
+/* Quotes that no cell needs tell a reader that this is not an empty row, a sum, or two rows with a stray quote each. */
+static size_t cells_to_quote(const Printer *printer, Text line) {
+    size_t width = printer->columns.count, first_size = 0;
+    char delimiter = printer->format == &csv_output ? ',' : '\t';
+    if (delimiter == '\t' && holds_any((Text){line.bytes, line.size - 1}, '\n', '\n') && width > 1) return width;
+    while (first_size < line.size && line.bytes[first_size] != delimiter) first_size++;
+    return line.size == width || (width > 1 && text_labels_total((Text){line.bytes, first_size}));
+}
+
+static fdx_status write_row(Printer *printer, Row row, Bytes *out, fdx_error *error) {
+    size_t start = out->count;
+    FDX_TRY(write_cells(printer, row, 0, out, error));
+    size_t quoted = cells_to_quote(printer, (Text){out->items + start, out->count - start});
+    if (quoted == 0) return FDX_OK;
+    out->count = start;
+    return write_cells(printer, row, quoted, out, error);
 }
 
 const OutputFormat csv_output = {.name = "csv", .is_serial = true, .begin = write_header, .row = write_row};
@@ -95,7 +121,7 @@ static fdx_status write_facts_row(Printer *printer, Row row, Bytes *out, fdx_err
     if (printer->columns.count == 0) FDX_TRY_MEMORY(bytes_append_text(out, "()\n"), error);
     for (size_t i = 0; i < printer->columns.count; i++) {
         Text text;
-        FDX_TRY(printer_value_text(printer, row.whole, row.values[i], &text, error));
+        FDX_TRY(cell_text_of(printer, row, i, &text, error));
         if (holds_any(text, '\t', '\t')) return cannot_hold(text, error);
         FDX_TRY_MEMORY(printer->output.terminal ? append_visible(out, text) : bytes_append(out, text.bytes, text.size),
                        error);

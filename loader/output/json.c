@@ -1,5 +1,7 @@
-/* JSON Lines. Atoms are strings, numbers are numbers and lists are arrays. What JSON lacks is an object that says what
- * it is: {"string": ...}, {"rational": ...}, {"float": ...}, {"$var": ...} or {"functor": ..., "args": [...]}. */
+/* JSON Lines. Atoms are strings, but for true, false and null. Numbers are numbers and lists are arrays. What JSON
+ * lacks is an object that says what it is: {"string": ...}, {"rational": ...}, {"float": ...}, {"$var": ...} or
+ * {"functor": ..., "args": [...]}. */
+#include "loader/json/words.h"
 #include "loader/output/printer.h"
 
 #include <inttypes.h>
@@ -31,35 +33,41 @@ static bool append_string(Bytes *out, Text text) {
 }
 
 /* NULL for what JSON has a plain form for. */
-static const char *tag_of(const Printer *printer, Cell cell) {
+static const char *tag_of(const Symbols *symbols, Cell cell, bool tags_words) {
     if (cell_is_variable(cell)) return "$var";
-    if (cell_is_box(cell, BOX_STRING)) return "string";
+    if (cell_is_box(cell, BOX_STRING)) return tags_words || !json_is_word(cell_text(symbols, cell)) ? "string" : NULL;
     if (cell_is_box(cell, BOX_RATIONAL)) return "rational";
-    return cell_is_box(cell, BOX_FLOAT) && !isfinite(symbols_float_value(printer->symbols, cell)) ? "float" : NULL;
+    return cell_is_box(cell, BOX_FLOAT) && !isfinite(symbols_float_value(symbols, cell)) ? "float" : NULL;
 }
 
 static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *out) {
     Text text;
     if (printer_value_text(printer, whole, leaf, &text, NULL) != FDX_OK) return false;
-    const char *tag = tag_of(printer, *leaf);
+    const char *tag = tag_of(printer->symbols, *leaf, printer->has_terms_mark);
     if (tag) return bytes_format(out, "{\"%s\":", tag) && append_string(out, text) && array_push(out, '}');
-    if (*leaf == CELL_NIL || cell_is_number(*leaf)) return bytes_append(out, text.bytes, text.size);
+    if (*leaf == CELL_NIL || cell_is_number(*leaf) || (cell_tag(*leaf) == TAG_ATOM && json_is_word(text)))
+        return bytes_append(out, text.bytes, text.size);
     return append_string(out, text);
 }
 
-/* Marks the cells that start a list which ends in []. Going backwards takes one step for each cell. */
-static bool mark_proper_lists(const Cell *cells, size_t length, Rows *marks) {
-    marks->count = 0;
-    if (!array_reserve(marks, 2 * length)) return false;
-    uint32_t *is_proper = marks->items, *ends = marks->items + length;
-    term_find_ends(cells, length, ends);
-    for (size_t at = length; at--;)
-        is_proper[at] = cells[at] == CELL_NIL || (cells[at] == CELL_CONS && is_proper[ends[at + 1]]);
-    return true;
+fdx_status printer_needs_tags(Printer *printer, Term fact, bool *needs_tags, fdx_error *error) {
+    bool has_lists = false;
+    for (size_t at = 1; at < fact.length && !*needs_tags; at++) {
+        Cell cell = fact.cells[at];
+        if (cell == CELL_CONS && !has_lists) FDX_TRY_MEMORY(has_lists = printer_mark_lists(printer, fact.cells), error);
+        *needs_tags = cell == CELL_CONS ? !printer->list_marks.items[at]
+                                        : cell_is_compound(cell) || tag_of(printer->symbols, cell, false);
+    }
+    return FDX_OK;
+}
+
+fdx_status printer_mark_terms(Printer *printer, Bytes *out, fdx_error *error) {
+    printer->has_terms_mark = true;
+    return bytes_append_text(out, "{\"" JSON_MARK_KEY "\":\"terms\"}\n") ? FDX_OK : error_memory(error);
 }
 
 static bool open_compound(Printer *printer, Cell functor, bool is_list, Bytes *out) {
-    if (!array_push(&printer->frames, (JsonFrame){cell_arity(functor), is_list})) return false;
+    if (!array_push(&printer->frames, (OpenCompound){cell_arity(functor), is_list})) return false;
     if (is_list) return array_push(out, '[');
     if (!bytes_append_text(out, "{\"functor\":")) return false;
     bool is_nil = cell_symbol(functor) == SYMBOL_NIL;
@@ -67,26 +75,16 @@ static bool open_compound(Printer *printer, Cell functor, bool is_list, Bytes *o
            bytes_append_text(out, ",\"args\":[");
 }
 
-/* After a value: closes all that it ends, and moves `next` past the cells that join a list's elements. */
-static bool close_compounds(Printer *printer, const Cell **next, Bytes *out) {
-    for (; printer->frames.count; printer->frames.count--) {
-        JsonFrame *frame = &printer->frames.items[printer->frames.count - 1];
-        if (frame->is_list ? *(*next)++ == CELL_CONS : --frame->remaining != 0) return array_push(out, ',');
-        if (!bytes_append_text(out, frame->is_list ? "]" : "]}")) return false;
-    }
-    return true;
-}
-
 bool json_append_term(Printer *printer, Term whole, const Cell *value, Bytes *out) {
     if (!cell_is_compound(*value)) return append_leaf(printer, whole, value, out);
-    if (!mark_proper_lists(value, (size_t)(term_end(value) - value), &printer->list_marks)) return false;
+    if (!printer_mark_lists(printer, value)) return false;
     printer->frames.count = 0;
     const Cell *next = value;
     do {
         const Cell *cell = next++;
         if (cell_is_compound(*cell)) {
             if (!open_compound(printer, *cell, printer->list_marks.items[cell - value], out)) return false;
-        } else if (!append_leaf(printer, whole, cell, out) || !close_compounds(printer, &next, out)) {
+        } else if (!append_leaf(printer, whole, cell, out) || !printer_close(printer, &next, ",", "]}", out)) {
             return false;
         }
     } while (printer->frames.count);

@@ -40,6 +40,18 @@ fdx_status printer_end_goal(Printer *printer, Bytes *out, fdx_error *error);
 fdx_status printer_clause(Printer *printer, Term clause, Bytes *out, fdx_error *error);
 fdx_status printer_declaration(Printer *printer, const Declaration *declaration, Bytes *out, fdx_error *error);
 
+/* What a dump knows of the next table. */
+typedef struct {
+    const bool *holds_records; /* for each column; or NULL */
+    bool marks_header;         /* a reader might take the names for data */
+} TableStyle;
+void printer_style_table(Printer *printer, TableStyle style);
+
+/* For a dump in `jsonl`: sets `needs_tags` if plain JSON cannot hold the arguments of a fact; and the first line that
+ * then says so. */
+fdx_status printer_needs_tags(Printer *printer, Term fact, bool *needs_tags, fdx_error *error);
+fdx_status printer_mark_terms(Printer *printer, Bytes *out, fdx_error *error);
+
 /* For a dump of several tables: a line that names the next one's predicate. */
 fdx_status printer_title(Printer *printer, Cell functor, Bytes *out, fdx_error *error);
 

@@ -169,6 +169,8 @@ fdx_status printer_declaration(Printer *printer, const Declaration *declaration,
     return FDX_OK;
 }
 
+void printer_style_table(Printer *printer, TableStyle style) { printer->style = style; }
+
 fdx_status printer_title(Printer *printer, Cell functor, Bytes *out, fdx_error *error) {
     FDX_TRY_MEMORY((!printer->has_header || array_push(out, '\n')) &&
                        append_visible(out, cell_text(printer->symbols, functor)) &&
@@ -192,6 +194,26 @@ fdx_status printer_value_text(Printer *printer, Term whole, const Cell *value, T
                    error);
     *text = (Text){made->items, made->count};
     return FDX_OK;
+}
+
+/* Going backwards takes one step for each cell. */
+bool printer_mark_lists(Printer *printer, const Cell *value) {
+    size_t length = (size_t)(term_end(value) - value);
+    if (!array_reserve(&printer->list_marks, 2 * length)) return false;
+    uint32_t *is_proper = printer->list_marks.items, *ends = is_proper + length;
+    term_find_ends(value, length, ends);
+    for (size_t at = length; at--;)
+        is_proper[at] = value[at] == CELL_NIL || (value[at] == CELL_CONS && is_proper[ends[at + 1]]);
+    return true;
+}
+
+bool printer_close(Printer *printer, const Cell **next, const char *comma, const char *compound_end, Bytes *out) {
+    for (; printer->frames.count; printer->frames.count--) {
+        OpenCompound *frame = &printer->frames.items[printer->frames.count - 1];
+        if (frame->is_list ? *(*next)++ == CELL_CONS : --frame->remaining != 0) return bytes_append_text(out, comma);
+        if (!bytes_append_text(out, frame->is_list ? "]" : compound_end)) return false;
+    }
+    return true;
 }
 
 size_t control_character(const char *text, size_t size, uint32_t *code) {

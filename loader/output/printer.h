@@ -22,11 +22,11 @@ typedef struct {
 
 extern const OutputFormat csv_output, tsv_output, facts_output, json_output, aligned_output;
 
-/* A compound or a list that is being written as JSON. */
+/* A compound or a list that is being written as JSON or as a record. */
 typedef struct {
     uint32_t remaining; /* arguments */
     bool is_list;
-} JsonFrame;
+} OpenCompound;
 
 struct Printer {
     const OutputFormat *format;
@@ -34,14 +34,16 @@ struct Printer {
     const Symbols *symbols;
     PrologWriter *writer;
     GoalHeading heading;
+    TableStyle style;
     Matcher matcher;
     ARRAY(Text) columns; /* their names */
     ARRAY(const Cell *) values, bindings;
     Bytes value_text;
     Bytes header; /* the one written last */
-    /* For JSON: */
-    ARRAY(JsonFrame) frames;
+    /* For JSON and records: */
+    ARRAY(OpenCompound) frames;
     Rows list_marks;
+    bool has_terms_mark;
     /* For an aligned table, whose rows wait until the widths are known: */
     Bytes page;
     ARRAY(size_t) widths;
@@ -52,6 +54,15 @@ struct Printer {
 /* A value as a table's cell: atoms and strings as their text, and all else as Prolog text. Valid until the next call.
  */
 fdx_status printer_value_text(Printer *printer, Term whole, const Cell *value, Text *text, fdx_error *error);
+
+/* The same, but in Souffle's notation if that can hold the value. */
+fdx_status printer_record_text(Printer *printer, Term whole, const Cell *value, Text *text, fdx_error *error);
+
+/* Sets `list_marks` for the value's cells that start a list which ends in []. */
+bool printer_mark_lists(Printer *printer, const Cell *value);
+
+/* After a leaf: closes all the frames that it ends, and moves `next` past the cells that join a list's elements. */
+bool printer_close(Printer *printer, const Cell **next, const char *comma, const char *compound_end, Bytes *out);
 
 /* The size of the control character that starts the text, whose code goes to `code`; 0 if there is none. The marks that
  * reverse the direction of text count too. */

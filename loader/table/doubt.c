@@ -2,6 +2,7 @@
 #include "loader/table/state.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 enum { MAX_COLUMN_WARNINGS = 5 };
 
@@ -42,10 +43,22 @@ static bool doubt_text_column(const TableReading *table, const TableColumn *colu
     if (evidence->numbers < evidence->texts && !is_gap && !is_number_for_people(evidence->text.text)) return false;
     bool may_be_header = evidence->text.line == 1 && evidence->texts == 1 && table->input->header == FDX_HEADER_DETECT;
     table_warn(table, evidence->text.line,
-               is_gap          ? "leave a cell that has no value empty"
+               is_gap          ? "if it stands for no value, name it with --missing"
                : may_be_header ? "if the first row is a header, pass --header"
                                : "write numbers as in -1234.5, or set the columns' types with --types",
                "%s is read as text, since '%s' is not a plain number", column_label(column).text, evidence->text.text);
+    return true;
+}
+
+/* Prices all have two decimals, and measurements do not end in zeros. Versions and codes do both. */
+static bool doubt_padding(const TableReading *table, const TableColumn *column) {
+    const Evidence *evidence = &table->evidence.items[column->field];
+    if (column->type != COLUMN_NUMBER || column->is_given || column->is_stored || !evidence->padded.line ||
+        !(evidence->decimals & (evidence->decimals - 1)))
+        return false;
+    table_warn(
+        table, evidence->padded.line, "if the column holds versions or codes, give it the type text with --types",
+        "in %s, '%s' is read as a number, which loses its last zero", column_label(column).text, evidence->padded.text);
     return true;
 }
 
@@ -91,7 +104,8 @@ static fdx_status doubt_columns(const TableReading *table, fdx_error *error) {
     for (size_t i = 0; i < table->schema.columns.count; i++)
         if (column_type_is_numeric(columns[i].type)) shapes |= table->evidence.items[columns[i].field].shapes;
     for (size_t i = 0, warnings = 0; i < table->schema.columns.count; i++) {
-        if (warnings < MAX_COLUMN_WARNINGS) warnings += doubt_text_column(table, &columns[i]);
+        if (warnings < MAX_COLUMN_WARNINGS)
+            warnings += doubt_text_column(table, &columns[i]) || doubt_padding(table, &columns[i]);
         if (table_allows_comma(table) || may_come_from_comma_locale(table, &columns[i]))
             FDX_TRY(doubt_marks(table, &columns[i], shapes, error));
     }
@@ -114,7 +128,7 @@ static const char *shown(Text delimiter) { return delimiter.bytes[0] == '\t' ? "
 
 static void doubt_layout(const TableReading *table) {
     const Layout *layout = &table->layout;
-    if (layout->titles)
+    if (layout->titles && !layout->has_count)
         table_warn(table, table_line(table, layout->first_title), "--no-header takes no row for a title",
                    "the text above line %" PRIu64 " is taken as a title, and skipped",
                    table_line(table, layout->first_row));
@@ -126,7 +140,21 @@ static void doubt_layout(const TableReading *table) {
                    "the rows have no tabs, and are split at '%.*s'", TEXT_ARGUMENTS(layout->dialect.delimiter));
 }
 
+static fdx_status check_count(const TableReading *table, fdx_error *error) {
+    const char *line = table->sample.items + table->layout.first_title;
+    uint64_t count = strtoull(line + strspn(line, " \""), NULL, 10);
+    uint64_t rows = table->surveyed.rows + (table->header != FDX_HEADER_PRESENT);
+    if (count == rows) return FDX_OK;
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "this line has one cell, which does not count the %" PRIu64 " rows below it",
+              rows);
+    error_hint(&problem, "check that the file is whole; --skip-errors leaves the line out");
+    table_place(table, table_line(table, table->layout.first_title), &problem);
+    return reading_reject(table->reading, &problem, error);
+}
+
 fdx_status table_doubt(TableReading *table, fdx_error *error) {
+    if (table->layout.has_count) FDX_TRY(check_count(table, error));
     doubt_layout(table);
     doubt_last_column(table);
     return doubt_columns(table, error);

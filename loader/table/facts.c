@@ -9,15 +9,27 @@ static bool fits_type(const ClauseBatch *batch, ColumnType type) {
     return cell_is_box(cell, BOX_INTEGER) && (type == COLUMN_INTEGER || batch_text(batch, cell).bytes[0] != '-');
 }
 
+static fdx_status push_word(Parse *parse, const TableColumn *column, Text text) {
+    ClauseBatch *batch = parse->batch;
+    double value;
+    if (missing_among_numbers(&parse->table->missing, text))
+        return value_push(batch, atom_or_none(batch_copy_name(batch, text_of(""))));
+    bool takes_floats = column->type == COLUMN_NUMBER || column->type == COLUMN_FLOAT;
+    return takes_floats && special_float(text, true, &value) ? value_push(batch, batch_float(batch, value))
+                                                             : FDX_ERROR_INPUT;
+}
+
 static fdx_status push_number(Parse *parse, const TableColumn *column, Text text) {
     ValueReader *values = &parse->worker->values;
+    fdx_status status;
     if (column->is_given) {
-        FDX_TRY(value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch));
+        status = value_any_number(values, text, parse->allows_comma, column->type == COLUMN_FLOAT, parse->batch);
     } else {
         NumberShape shape = number_shape(text, parse->allows_comma);
         if (column->type == COLUMN_FLOAT && shape == SHAPE_INTEGER) shape = SHAPE_POINT;
-        FDX_TRY(value_number(values, text, shape, parse->batch));
+        status = value_number(values, text, shape, parse->batch);
     }
+    if (status != FDX_OK) return status == FDX_ERROR_INPUT ? push_word(parse, column, text) : status;
     return fits_type(parse->batch, column->type) ? FDX_OK : FDX_ERROR_INPUT;
 }
 
@@ -30,7 +42,29 @@ static fdx_status push_cell(Parse *parse, const TableColumn *column, Text text) 
     return value_push(batch, atom_or_none(batch_copy_name(batch, text)));
 }
 
+bool table_is_guarded(const TableReading *table, const RowScanner *scanner, size_t field) {
+    Text text = field_raw_text(scanner, field);
+    if (text.size < 2 || text.bytes[0] != '\'' || table->kind != TABLE_CSV || table->input->quote ||
+        !text_is(scanner->dialect.delimiter, ",") || !text_needs_guard(text))
+        return false;
+    /* In '-ly' the apostrophes are a pair. The writer puts quotes around such a cell if the first one is its own. */
+    return field_is_quoted(scanner, field) || !memchr(text.bytes + 1, '\'', text.size - 1);
+}
+
 /* ---- Rows ---- */
+
+static fdx_status push_field(Parse *parse, const TableColumn *column) {
+    const RowScanner *scanner = parse->scanner;
+    Text text = field_raw_text(scanner, column->field);
+    bool is_guarded = text.bytes[0] == '\'' && table_is_guarded(parse->table, scanner, column->field);
+    if (missing_anywhere(&parse->table->missing, text, field_is_quoted(scanner, column->field)))
+        return push_cell(parse, column, (Text){text.bytes, 0});
+    if (column->type == COLUMN_TEXT && !is_guarded && !scanner->fields.items[column->field].has_escapes)
+        return value_push(parse->batch, atom_or_none(batch_name(parse->batch, text.bytes, text.size)));
+    FDX_TRY_MEMORY(field_text(scanner, column->field, &parse->worker->values.text, &text), NULL);
+    if (is_guarded && !parse->table->has_removed_guard) parse->table->has_removed_guard = true;
+    return push_cell(parse, column, (Text){text.bytes + is_guarded, text.size - is_guarded});
+}
 
 fdx_status facts_add_row(Parse *parse) {
     const Schema *schema = &parse->table->schema;
@@ -38,17 +72,8 @@ fdx_status facts_add_row(Parse *parse) {
     ClauseBatch *batch = parse->batch;
     size_t start = batch->cells.count;
     fdx_status status = value_push(batch, parse->functor);
-    for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++) {
-        const TableColumn *column = parse->bad_column = &schema->columns.items[i];
-        RowField field = scanner->fields.items[column->field];
-        Text text;
-        if (column->type == COLUMN_TEXT && !field.has_doubled_quotes)
-            status = value_push(batch, atom_or_none(batch_name(batch, scanner->text + field.start, field.size)));
-        else if (field_text(scanner, column->field, &parse->worker->values.text, &text))
-            status = push_cell(parse, column, text);
-        else
-            status = FDX_ERROR_MEMORY;
-    }
+    for (size_t i = 0; status == FDX_OK && i < schema->columns.count; i++)
+        status = push_field(parse, parse->bad_column = &schema->columns.items[i]);
     if (status == FDX_OK) return batch_add_entry(batch, start, 0, scanner->row_start) ? FDX_OK : FDX_ERROR_MEMORY;
     batch->cells.count = start;
     return status;
@@ -80,7 +105,11 @@ static inline fdx_status add_plain_row(Parse *parse, const FactBlock *block, siz
     for (size_t i = 0; i < width; i++) {
         size_t at = first + columns[i].field;
         Text text = {parse->scanner->text + block->fields[at].start, block->fields[at].size};
-        if (columns[i].type == COLUMN_TEXT && LIKELY(text.size <= 16)) {
+        bool is_missing = missing_anywhere(&parse->table->missing, text, false);
+        if (UNLIKELY(is_missing)) text.size = 0;
+        /* The row may have a guard, so it is left for facts_add_row. */
+        if (UNLIKELY(text.bytes[0] == '\'') && text_needs_guard(text)) return FDX_ERROR_INPUT;
+        if (columns[i].type == COLUMN_TEXT && LIKELY(text.size <= 16 && !is_missing)) {
             cells[1 + i] = cell_atom(batch_short_name(batch, text.bytes, text.size, block->names[at]));
             continue;
         }
@@ -92,7 +121,7 @@ static inline fdx_status add_plain_row(Parse *parse, const FactBlock *block, siz
         }
         /* Each adds one cell and at most one name, since no column here is of terms. */
         batch->cells.count = start + 1 + i;
-        FDX_TRY(columns[i].type == COLUMN_TEXT
+        FDX_TRY(columns[i].type == COLUMN_TEXT && !is_missing
                     ? value_push(batch, atom_or_none(batch_long_name(batch, text.bytes, text.size)))
                     : push_cell(parse, &columns[i], text));
     }

@@ -12,6 +12,7 @@ typedef struct {
     Cell functor;
     bool allows_comma;
     const TableColumn *bad_column;
+    Passage cursor; /* for rows_place */
 } Parse;
 
 /* Adds the scanner's row. FDX_ERROR_INPUT if a cell does not fit `bad_column`. Failures have no detail. */

@@ -77,10 +77,13 @@ bool group_add(TableGroup *group, const Schema *schema, size_t replaced) {
     return true;
 }
 
-const Bytes *group_findings(const TableGroup *group, const fdx_input *input) {
-    if (!group || !input->path || input->text) return NULL;
+Text group_take_findings(TableGroup *group, const fdx_input *input) {
+    if (!group || group->is_surveying || !input->path || input->text) return (Text){0};
     uint32_t number = word_map_get(&group->findings_by_path, symbols_find(group->texts, text_of(input->path)));
-    return number == WORD_MAP_ABSENT ? NULL : &group->findings.items[number];
+    if (number == WORD_MAP_ABSENT) return (Text){0};
+    Text findings = {group->findings.items[number].items, group->findings.items[number].count};
+    group->findings.items[number].count = 0;
+    return findings;
 }
 
 bool group_keep_findings(TableGroup *group, const fdx_input *input, const void *bytes, size_t size) {

@@ -23,10 +23,14 @@ struct TableGroup {
 TableGroup *group_create(void);
 void group_destroy(TableGroup *group);
 
-/* These three accept a NULL group, and give NULL for none. */
+static inline bool group_is_surveying(const TableGroup *group) { return group && group->is_surveying; }
+
+/* These two accept a NULL group, and give NULL for none. */
 const PlannedTable *group_next_named(const TableGroup *group, Text name, const PlannedTable *after);
 const TableColumns *group_columns(const TableGroup *group, Text name, size_t arity);
-const Bytes *group_findings(const TableGroup *group, const fdx_input *input);
+
+/* What the survey found in a file, once only, since the file may change before it is read again; else empty text. */
+Text group_take_findings(TableGroup *group, const fdx_input *input);
 
 /* Each returns false if memory runs out. */
 

@@ -12,7 +12,7 @@ typedef struct {
     uint32_t width; /* 0 after a bad quote */
     uint32_t filled, numbers;
     uint32_t empty_rows; /* above it, in all */
-    bool is_first_filled, is_first_number, is_comment, has_space;
+    bool is_first_filled, is_first_number, is_comment, has_space, is_count;
 } RowSketch;
 
 typedef struct {
@@ -35,6 +35,7 @@ static RowSketch sketch_row(const RowScanner *scanner, RowResult result) {
     row.filled = (uint32_t)row_filled_count(scanner);
     row.is_first_filled = scanner->fields.items[0].size != 0;
     row.has_space = memchr(field_raw_text(scanner, 0).bytes, ' ', scanner->fields.items[0].size) != NULL;
+    row.is_count = row.width == 1 && number_shape(field_raw_text(scanner, 0), false) == SHAPE_INTEGER;
     for (size_t i = 0; i < row.width; i++) {
         bool is_number = number_shape(field_raw_text(scanner, i), true) != SHAPE_TEXT;
         row.numbers += is_number;
@@ -109,7 +110,14 @@ static bool may_start_table(const Sketch *sketch, size_t first, size_t good_rows
     return true;
 }
 
+/* Many sets of triples and of edges start with a line that says how many follow. */
+static bool starts_with_count(const Sketch *sketch) {
+    return sketch->question->kind != TABLE_FACTS && sketch->count > 1 && sketch->rows[0].is_count &&
+           sketch->rows[1].width > 1 && 2 * count_good_rows(sketch, 1) >= sketch->count;
+}
+
 static size_t find_first_row(const Sketch *sketch) {
+    if (starts_with_count(sketch)) return 1;
     if (sketch->question->kind == TABLE_FACTS || sketch->question->header == FDX_HEADER_ABSENT) return 0;
     size_t best = 0, fewest_bad = sketch->count - count_good_rows(sketch, 0);
     for (size_t first = 1; first < sketch->count && first <= MAX_TITLES; first++) {
@@ -130,6 +138,7 @@ static LayoutTrial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
     /* Souffle skips a header without reading it. */
     bool skips_header = sketch->question->kind == TABLE_FACTS && sketch->question->header == FDX_HEADER_PRESENT;
     layout->width = GREATER(top[skips_header && sketch->count > 1].width, 1);
+    layout->has_count = starts_with_count(sketch);
     layout->first_title = sketch->rows[0].start;
     layout->first_row = top->start;
     layout->second_row = top->end;
@@ -137,7 +146,8 @@ static LayoutTrial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
     layout->good_rows = count_good_rows(sketch, first);
     layout->bad_rows = sketch->count - first - layout->good_rows;
     trial.cost =
-        2 * layout->bad_rows + (first && (follows_gap(sketch, first) || sketch->rows[0].is_comment) ? 1 : 2 * first);
+        2 * layout->bad_rows +
+        (first && (follows_gap(sketch, first) || sketch->rows[0].is_comment || layout->has_count) ? 1 : 2 * first);
     for (size_t i = first; i < sketch->count; i++)
         trial.numeric_share += sketch->rows[i].numbers / (double)(layout->width * (sketch->count - first));
     return trial;
@@ -145,6 +155,13 @@ static LayoutTrial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
 
 static fdx_status try_delimiter(Sketch *sketch, RowScanner *scanner, Dialect dialect, size_t start, LayoutTrial *trial,
                                 fdx_error *error) {
+    dialect.stray_width = 0;
+    if (sketch->question->may_choose_quotes && delimiter_is_rarely_quoted(&dialect)) {
+        /* Until the width is known, the first line's stands for it. */
+        const char *line = sketch->question->sample.bytes + start;
+        for (size_t at = 0, end = strcspn(line, "\r\n"); at < end; at++)
+            if (line[at] == dialect.delimiter.bytes[0]) dialect.stray_width += dialect.stray_width ? 1 : 2;
+    }
     FDX_TRY(sketch_rows(sketch, scanner, &dialect, start, error));
     *trial = judge_sketch(sketch, &dialect);
     return FDX_OK;
@@ -197,7 +214,8 @@ static size_t read_delimiter_line(Text sample, Text *delimiter) {
     return end == sample.size ? end : end + 1 + (sample.bytes[end] == '\r' && sample.bytes[end + 1] == '\n');
 }
 
-fdx_status layout_find(const LayoutQuestion *question, RowScanner *scanner, Layout *layout, fdx_error *error) {
+fdx_status layout_find_in_dialect(const LayoutQuestion *question, RowScanner *scanner, Layout *layout,
+                                  fdx_error *error) {
     Sketch sketch;
     sketch.question = question;
     size_t start =

@@ -18,16 +18,18 @@ void table_worker_destroy(void *worker) {
 /* ---- Rows that are refused ---- */
 
 static fdx_status reject(Parse *parse, fdx_error *problem, size_t offset, fdx_error *error) {
-    error_place(problem, &parse->chunk->passage, offset);
-    return reading_reject(parse->table->reading, problem, error);
+    rows_place(parse->chunk, &parse->cursor, parse->scanner->row_start, offset, problem);
+    const RowScanner *scanner = parse->scanner;
+    Text row = {scanner->text + scanner->row_start, scanner->at - scanner->row_start};
+    return reading_reject_row(parse->table->reading, problem, row, error);
 }
 
 static fdx_status reject_quote(Parse *parse, RowResult result, fdx_error *error) {
     fdx_error problem;
     error_set(&problem, FDX_ERROR_INPUT, "%s",
               result == ROW_OPEN_QUOTE ? "this quote is never closed" : "text follows the quote that closes this cell");
-    error_hint(&problem,
-               "write a quote inside a quoted cell as \"\", not \\\"; if quotes are plain data, pass --quote ''");
+    error_hint(&problem, "write a quote inside a quoted cell as \"\", or pass --quote '\\\"' if it is written so; if "
+                         "quotes are plain data, pass --quote ''");
     return reject(parse, &problem, parse->scanner->fault, error);
 }
 
@@ -58,13 +60,21 @@ static fdx_status reject_cell(Parse *parse, fdx_error *error) {
     } else if (column->is_given) {
         error_set(&problem, FDX_ERROR_INPUT, "'%.*s' does not fit %s, whose type is %s", TEXT_ARGUMENTS(text),
                   column_label(column).text, column_type_name(column->type));
-        error_hint(&problem, "correct the cell, or change --types");
+        error_hint(&problem, "correct the cell, name it with --missing, or change --types");
     } else {
         error_set(&problem, FDX_ERROR_INPUT, "'%.*s' does not fit %s, to which an earlier table gave the type %s",
                   TEXT_ARGUMENTS(text), column_label(column).text, column_type_name(column->type));
-        error_hint(&problem, "load all of the tables with --types, and give this column the type text");
+        error_hint(&problem, "load the tables in one command, or with --types that make this column text; if the cell "
+                             "has no value, name it with --missing");
     }
     return reject(parse, &problem, (size_t)(text.bytes - parse->scanner->text), error);
+}
+
+static fdx_status reject_total(Parse *parse, fdx_error *error) {
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "the last row looks like the sum of the others");
+    error_hint(&problem, "--skip-errors leaves it out; with --header or --no-header it is data");
+    return reject(parse, &problem, parse->scanner->row_start, error);
 }
 
 /* ---- Rows ---- */
@@ -98,7 +108,8 @@ static bool note_oddities(const Parse *parse) {
     const RowScanner *scanner = parse->scanner;
     bool trims = scanner->was_trimmed && !table->has_trimmed, keeps = scanner->kept_quotes && !table->has_kept_quotes;
     bool hides = scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
-    bool is_footer = scanner->is_last && table->kind != TABLE_FACTS && row_may_be_footer(scanner);
+    bool is_footer =
+        table->kind != TABLE_FACTS && table->input->header == FDX_HEADER_DETECT && row_may_be_footer(scanner);
     if (!parse->chunk->in_turn) return !trims && !keeps && !hides && !is_footer;
     if (trims) table->has_trimmed = true;
     if (keeps) table->has_kept_quotes = true;
@@ -108,7 +119,8 @@ static bool note_oddities(const Parse *parse) {
              "a cell of this row keeps its quotes, though those around a whole cell are taken off", hint);
     if (hides) warn(parse, scanner->fault, "this quote makes one cell of lines that look like rows", hint);
     if (is_footer)
-        warn(parse, scanner->row_start, "the last row is read as data", "if it is a sum or a note, remove it");
+        warn(parse, scanner->row_start, "the last row is read as data",
+             "if it is a sum or a note, remove it; --header or --no-header silences this");
     return true;
 }
 
@@ -146,6 +158,8 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
         size_t width = scanner->fields.count == table->layout.width ? table->schema.columns.count : table->layout.width;
         return in_turn ? reject_width(parse, width, error) : FDX_DONE;
     }
+    if (UNLIKELY(scanner->is_last) && row_is_total(table, scanner))
+        return in_turn ? reject_total(parse, error) : FDX_DONE;
     if (UNLIKELY(scanner->was_trimmed || scanner->spans_lines || scanner->kept_quotes || scanner->is_last) &&
         !note_oddities(parse))
         return FDX_DONE;
@@ -173,7 +187,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     Symbol name = batch_copy_name(batch, table->schema.name);
     FDX_TRY_MEMORY(name != NO_SYMBOL, error);
     Cell functor = cell_functor(name, (uint32_t)table->schema.columns.count);
-    Parse parse = {table, worker, scanner, chunk, batch, functor, table_allows_comma(table), NULL};
+    Parse parse = {table, worker, scanner, chunk, batch, functor, table_allows_comma(table), NULL, {0}};
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     fdx_status status = FDX_OK;
     for (bool takes_blocks = may_have_plain_rows(table, chunk); status == FDX_OK;) {

@@ -93,16 +93,72 @@ static inline size_t scan_bare(RowScanner *scanner, size_t start, size_t from, R
     return end;
 }
 
+typedef struct {
+    size_t fields, end;
+    bool has_quoted_field;
+} RawLine;
+
+static RawLine split_raw_line(const RowScanner *scanner, size_t at) {
+    RawLine line = {.fields = 1};
+    const char *text = scanner->text, quote = scanner->dialect.quote;
+    for (size_t start = at;; at++) {
+        if (!ends_field(scanner, at)) continue;
+        line.has_quoted_field |= at > start + 1 && text[start] == quote && text[at - 1] == quote;
+        line.end = at;
+        if (at == scanner->size || is_line_end(text[at])) return line;
+        line.fields++;
+        start = at + 1;
+    }
+}
+
+/* Two stray quotes would join the rows between them, and one would take the rest of the file. */
+static bool is_stray_quote(const RowScanner *scanner) {
+    RawLine line = split_raw_line(scanner, scanner->row_start);
+    if (line.fields != scanner->dialect.stray_width || line.has_quoted_field) return false;
+    size_t start = line.end;
+    while (start < scanner->size && is_line_end(scanner->text[start])) start++;
+    if (start == scanner->size) return scanner->is_last;
+    RawLine next = split_raw_line(scanner, start);
+    return next.fields == line.fields && !next.has_quoted_field && !ends_field(scanner, start) &&
+           (next.end < scanner->size || scanner->is_last);
+}
+
+static bool follows_backslash(const RowScanner *scanner, size_t at) {
+    size_t count = 0;
+    while (count < at && scanner->text[at - 1 - count] == '\\') count++;
+    return count % 2;
+}
+
+static size_t keep_quotes(RowScanner *scanner, size_t open, RowField *field) {
+    forget_stops(scanner);
+    scanner->kept_quotes = true;
+    return scan_bare(scanner, open, open + 1, field);
+}
+
+/* As in "Barking" cough. Where the field ends in a quote too, it was quoted, and the quotes inside were forgotten. */
+static bool may_keep_quotes(const RowScanner *scanner, size_t close) {
+    if (follows_backslash(scanner, close)) return false;
+    if (delimiter_is_rarely_quoted(&scanner->dialect)) return true;
+    while (!ends_field(scanner, ++close))
+        if (scanner->text[close] == scanner->dialect.quote) return false;
+    return true;
+}
+
 static size_t scan_quoted(RowScanner *scanner, size_t open, RowField *field, RowResult *result) {
+    const Dialect *dialect = &scanner->dialect;
     bool is_doubled = false, holds_stop = false;
     size_t close = take_stop(scanner, open + 1);
     for (; close < scanner->size; close = take_stop(scanner, close + 1)) {
-        if (scanner->text[close] != scanner->dialect.quote) {
+        if (scanner->text[close] != dialect->quote) {
+            if (!holds_stop && dialect->stray_width && is_stray_quote(scanner))
+                return keep_quotes(scanner, open, field);
             holds_stop = true;
             if (!is_line_end(scanner->text[close])) continue;
             scanner->spans_lines = true;
             scanner->fault = open;
-        } else if (scanner->text[close + 1] == scanner->dialect.quote) {
+        } else if (UNLIKELY(dialect->has_backslashes) && follows_backslash(scanner, close)) {
+            continue;
+        } else if (scanner->text[close + 1] == dialect->quote) {
             is_doubled = true;
             close++;
         } else {
@@ -112,11 +168,8 @@ static size_t scan_quoted(RowScanner *scanner, size_t open, RowField *field, Row
     size_t end = close == scanner->size ? close : skip_spaces(scanner, close + 1);
     *field = (RowField){(uint32_t)open + 1, (uint32_t)(close - open - 1), is_doubled};
     if (close < scanner->size && ends_field(scanner, end)) return end;
-    /* Most programs that write tabs do not quote, and where the quotes hide no tab the field is the same either way. */
-    if (close < scanner->size && !holds_stop && text_is(scanner->dialect.delimiter, "\t")) {
-        scanner->kept_quotes = true;
-        return scan_bare(scanner, open, close + 1, field);
-    }
+    if (close < scanner->size && !holds_stop && may_keep_quotes(scanner, close))
+        return keep_quotes(scanner, open, field);
     *result = close == scanner->size ? ROW_OPEN_QUOTE : ROW_STRAY_QUOTE;
     scanner->fault = open;
     return end;
@@ -158,6 +211,8 @@ RowResult rows_next(RowScanner *scanner) {
             at = scan_bare(scanner, at, at, field);
         else
             at = scan_unusual(scanner, at, field, &result);
+        if (UNLIKELY(scanner->dialect.has_backslashes))
+            field->has_escapes |= memchr(scanner->text + field->start, '\\', field->size) != NULL;
         scanner->fields.count += scanner->fields.count <= MAX_COLUMNS;
         if (at == scanner->size || is_line_end(scanner->text[at]) || result != ROW_WHOLE)
             return end_row(scanner, at, result);
@@ -166,7 +221,7 @@ RowResult rows_next(RowScanner *scanner) {
 
 size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room) {
     const Dialect *dialect = &scanner->dialect;
-    if (dialect->delimiter.size != 1 || dialect->nest_count) return 0;
+    if (dialect->delimiter.size != 1 || dialect->nest_count || dialect->has_backslashes) return 0;
     const char *text = scanner->text, delimiter = dialect->delimiter.bytes[0];
     const uint32_t *stop = scanner->stops + scanner->next_stop, *last = scanner->stops + scanner->stop_count;
     uint32_t at = (uint32_t)scanner->at;
@@ -199,11 +254,16 @@ void rows_return_to(RowScanner *scanner, size_t row_start) {
 
 bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *text) {
     Text raw = *text = field_raw_text(scanner, field);
-    if (!scanner->fields.items[field].has_doubled_quotes) return true;
+    if (!scanner->fields.items[field].has_escapes) return true;
     scratch->count = 0;
     if (!array_reserve(scratch, raw.size)) return false;
-    for (size_t at = 0; at < raw.size; at += raw.bytes[at] == scanner->dialect.quote ? 2 : 1)
+    char quote = scanner->dialect.quote;
+    for (size_t at = 0; at < raw.size; at++) {
+        char byte = raw.bytes[at], next = at + 1 < raw.size ? raw.bytes[at + 1] : '\0';
+        bool is_backslash = byte == '\\' && scanner->dialect.has_backslashes;
+        at += is_backslash ? next == quote || next == '\\' : byte == quote && next == quote;
         scratch->items[scratch->count++] = raw.bytes[at];
+    }
     *text = (Text){scratch->items, scratch->count};
     return true;
 }
@@ -211,7 +271,7 @@ bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *t
 size_t row_filled_count(const RowScanner *scanner) {
     size_t count = 0;
     for (size_t i = 0; i < scanner->fields.count; i++) count += scanner->fields.items[i].size != 0;
-    return count;
+    return count ? count : field_is_quoted(scanner, 0) && (scanner->fields.count == 1 || !field_is_quoted(scanner, 1));
 }
 
 size_t rows_guess_boundary(char quote, const char *text, size_t size) {
@@ -233,6 +293,13 @@ fdx_status rows_check_rest(const Chunk *chunk, fdx_error *error) {
     error_hint(error, "look for a quote that is never closed");
     error_place(error, &chunk->passage, chunk->consumed);
     return FDX_ERROR_LIMIT;
+}
+
+void rows_place(const Chunk *chunk, Passage *cursor, size_t row_start, size_t offset, fdx_error *report) {
+    const char *start = chunk->passage.text + row_start;
+    if (!cursor->text || cursor->text > start) *cursor = chunk->passage;
+    passage_advance(cursor, (size_t)(start - cursor->text));
+    error_place(report, cursor, offset - row_start);
 }
 
 size_t rows_guess_line_end(void *shared, const char *text, size_t size) {

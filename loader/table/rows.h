@@ -8,15 +8,23 @@ enum { MAX_ROW_BYTES = 1 << 26 };
 
 typedef struct {
     Text delimiter;
-    char quote;        /* 0 for none */
+    char quote;           /* 0 for none */
+    bool has_backslashes; /* inside a field, a backslash goes before a quote or a backslash */
+    /* If not 0: a quote is data where its line and the next have this many fields with no regard to quotes. */
+    size_t stray_width;
     bool trims;        /* spaces around a field, outside its quotes, are not data */
     const char *nests; /* for each of the first columns: whether a delimiter inside brackets is data */
     size_t nest_count;
 } Dialect;
 
+/* Most programs that write tabs or bars do not quote. */
+static inline bool delimiter_is_rarely_quoted(const Dialect *dialect) {
+    return text_is(dialect->delimiter, "\t") || text_is(dialect->delimiter, "|");
+}
+
 typedef struct {
     uint32_t start, size; /* without the quotes */
-    bool has_doubled_quotes;
+    bool has_escapes;     /* doubled quotes, or backslashes */
 } RowField;
 
 typedef enum {
@@ -72,10 +80,15 @@ static inline Text field_raw_text(const RowScanner *scanner, size_t field) {
     return (Text){scanner->text + scanner->fields.items[field].start, scanner->fields.items[field].size};
 }
 
-/* The text with doubled quotes made single, for which it may use `scratch`. False if memory runs out. */
+static inline bool field_is_quoted(const RowScanner *scanner, size_t field) {
+    size_t start = scanner->fields.items[field].start;
+    return scanner->dialect.quote && start && scanner->text[start - 1] == scanner->dialect.quote;
+}
+
+/* The text with its escapes undone, for which it may use `scratch`. False if memory runs out. */
 bool field_text(const RowScanner *scanner, size_t field, Bytes *scratch, Text *text);
 
-/* How many fields are not empty. */
+/* How many fields are not empty. Quotes around the first of a row of empty ones, and no other, count as one. */
 size_t row_filled_count(const RowScanner *scanner);
 
 /* A guess at the end of the last whole row in text that starts with a row; 0 if there is none. */
@@ -83,6 +96,10 @@ size_t rows_guess_boundary(char quote, const char *text, size_t size);
 
 /* Fails if the text that a chunk leaves over is longer than a row may be. */
 fdx_status rows_check_rest(const Chunk *chunk, fdx_error *error);
+
+/* Gives a report the place of `offset` in a chunk's text, in the row that starts at `row_start`. `cursor` is all zeros
+ * at first, and then follows the rows, so that many reports cost no more than one. */
+void rows_place(const Chunk *chunk, Passage *cursor, size_t row_start, size_t offset, fdx_error *report);
 
 /* ---- For formats that have a row on each line ---- */
 

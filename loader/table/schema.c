@@ -86,6 +86,8 @@ fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error
         end = strchrnul(start, ',');
         const char *colon = memrchr(start, ':', (size_t)(end - start));
         Text type = trimmed(colon ? colon + 1 : start, end);
+        schema->repeats_last_type = !*end && type.size > 3 && memcmp(type.bytes + type.size - 3, "...", 3) == 0;
+        if (schema->repeats_last_type) type.size -= 3;
         TableColumn column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
         FDX_TRY(column_type_read(type, &column.type, error));
         column.is_given = column.type != COLUMN_UNKNOWN;
@@ -146,6 +148,12 @@ fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows,
     fdx_status status = declare_columns(schema, reading, functor, &detail, error);
     array_free(&detail);
     return status;
+}
+
+fdx_status schema_declare_any_arity(const Schema *schema, Reading *reading, fdx_error *error) {
+    Cell name = symbols_functor(reading_symbols(reading), schema->name, 0);
+    FDX_TRY_MEMORY(name != NO_CELL, error);
+    return reading_declare(reading, &(Declaration){DECLARE_EMPTY, name, NULL, 0}, error);
 }
 
 bool schema_describe(const Schema *schema, Bytes *out) {

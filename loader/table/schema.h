@@ -36,6 +36,7 @@ typedef struct {
     Symbols *texts; /* holds the names */
     Text name;
     TableColumns columns;
+    bool repeats_last_type; /* for all further columns */
 } Schema;
 
 bool schema_init(Schema *schema);
@@ -47,7 +48,7 @@ bool schema_keep(Schema *schema, Text *text);
 /* Names the predicate, by the input's `name` or its file. */
 fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx_error *error);
 
-/* Appends a column for each item of a list such as "id:number, text, auto". */
+/* Appends a column for each item of a list such as "id:number, text, auto". The last may end in "...". */
 fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error);
 
 fdx_status column_type_read(Text name, ColumnType *type, fdx_error *error);
@@ -69,6 +70,9 @@ bool schema_read_stored(Schema *schema, const Symbols *symbols, const Declaratio
 
 /* A predicate with no rows is declared dynamic, so that it exists. */
 fdx_status schema_declare(const Schema *schema, Reading *reading, bool has_rows, fdx_error *error);
+
+/* For an empty relation whose arity its file cannot show. */
+fdx_status schema_declare_any_arity(const Schema *schema, Reading *reading, fdx_error *error);
 
 /* Appends "edge/2 (from: text, to: number)". */
 bool schema_describe(const Schema *schema, Bytes *out);

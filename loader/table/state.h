@@ -1,6 +1,7 @@
 /* What the steps of reading one table share. */
 #pragma once
 
+#include "loader/table/missing.h"
 #include "loader/table/rows.h"
 #include "loader/table/schema.h"
 #include "loader/table/values.h"
@@ -16,7 +17,8 @@ typedef struct {
     size_t first_title; /* where they start */
     size_t empty_rows;  /* above it */
     size_t good_rows, bad_rows;
-    Text rival; /* another delimiter that fits as well; empty if there is none */
+    bool has_count; /* the one title is an integer, which must be the number of rows */
+    Text rival;     /* another delimiter that fits as well; empty if there is none */
 } Layout;
 
 /* A cell to point at in a message. */
@@ -28,10 +30,22 @@ typedef struct {
 /* What one field holds, over the rows surveyed. */
 typedef struct {
     uint64_t numbers, texts;
-    uint64_t shapes; /* a bit for each NumberShape */
-    Example text;    /* the first that is not a number */
-    Example group;   /* the first whose mark might group thousands */
+    uint64_t words;                     /* such as NA and inf, which are text unless the rest are numbers */
+    uint64_t shapes;                    /* a bit for each NumberShape */
+    uint64_t decimals;                  /* a bit for each number of digits after the mark */
+    uint32_t integer_sizes, code_sizes; /* as in TableColumn */
+    Example text;                       /* the first that is not a number */
+    Example word;                       /* the first that is missing if the column is numeric */
+    Example group;                      /* the first whose mark might group thousands */
+    Example padded;                     /* the first whose decimals end in a needless zero */
 } Evidence;
+
+/* What the rows below the first show, apart from that. */
+typedef struct {
+    uint64_t rows;      /* that are not empty; right only where the layout has a count */
+    uint64_t recurring; /* a field, from 1, whose cell in the first row they have too; or 0 */
+    uint64_t has_judged_header;
+} SurveyTotals;
 
 typedef struct {
     Reading *reading;
@@ -41,6 +55,7 @@ typedef struct {
     Bytes sample; /* the first rows, padded as a chunk is */
     bool is_sample_whole;
     Bytes nests;
+    MissingCells missing;
     Layout layout;
     RowScanner scanner; /* for the sample */
     Schema schema;
@@ -48,20 +63,24 @@ typedef struct {
     ARRAY(Text) names;  /* by field */
     /* The first row: */
     ARRAY(Text) first_cells;
-    WordMap first_symbols; /* its cells that are not empty, as symbols of the schema */
+    WordMap first_symbols; /* from its cells that are not empty, as symbols of the schema, to their fields */
     uint64_t first_sizes;  /* a bit for each of their sizes, modulo 64 */
+    bool is_first_row_quoted;
     fdx_header header;
     /* The survey of the rows below it: */
     ARRAY(Evidence) evidence; /* by field */
-    Text recurring;           /* a cell of the first row that they have too; empty if there is none */
+    SurveyTotals surveyed;
     /* What the parse met, in its turns: */
     uint64_t empty_rows, empty_symbols;
-    atomic_bool has_trimmed, has_warned_of_quotes, has_kept_quotes;
+    atomic_bool has_trimmed, has_warned_of_quotes, has_kept_quotes, has_removed_guard;
 } TableReading;
 
 static inline bool table_allows_comma(const TableReading *table) {
     return text_is(table->layout.dialect.delimiter, ";");
 }
+
+/* Whether a field starts with the apostrophe by which a CSV keeps a spreadsheet from running it. */
+bool table_is_guarded(const TableReading *table, const RowScanner *scanner, size_t field);
 
 static inline Passage table_sample(const TableReading *table) {
     return (Passage){source_name(table->source), table->sample.items, table->sample.count, 1, 1};
@@ -81,22 +100,40 @@ typedef struct {
     bool is_whole;
     TableKind kind;
     fdx_header header;
+    bool may_choose_quotes;
 } LayoutQuestion;
 fdx_status layout_find(const LayoutQuestion *question, RowScanner *scanner, Layout *layout, fdx_error *error);
 
+/* The same, with quotes as the dialect has them. */
+fdx_status layout_find_in_dialect(const LayoutQuestion *question, RowScanner *scanner, Layout *layout,
+                                  fdx_error *error);
+
 /* Gathers evidence from the rows below the first, until more could change nothing. */
 fdx_status table_survey(TableReading *table, fdx_error *error);
-void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t line);
+void evidence_add(const TableReading *table, Evidence *evidence, Text cell, uint64_t line);
+
+/* Takes the evidence that the survey of a group found in this file. False if there is none. */
+bool table_recall_survey(TableReading *table);
+fdx_status table_keep_survey(const TableReading *table, fdx_error *error);
+
+/* Whether it is text that a column of numbers may hold: a missing cell, or a float that is not finite. */
+static inline bool cell_is_numeric_word(const MissingCells *missing, Text cell) {
+    return missing_among_numbers(missing, cell) || special_float(cell, false, &(double){0});
+}
+
+fdx_status table_judge_header(TableReading *table, fdx_error *error);
 
 /* Settles the header, the columns and their types. */
 fdx_status table_judge(TableReading *table, fdx_error *error);
 
 /* Warns of what looks like a misreading. */
 fdx_status table_doubt(TableReading *table, fdx_error *error);
-void table_doubt_first_row(TableReading *table); /* which is taken as data */
 
 /* Whether the scanner's row ends the text, and looks like a sum or a note under the table. */
 bool row_may_be_footer(const RowScanner *scanner);
+
+/* Whether it does so plainly that it is not to be read as data, unless the user has said what the rows are. */
+bool row_is_total(const TableReading *table, const RowScanner *scanner);
 
 /* Where a chunk may end. It leaves two filled rows to the next, since any may turn out to be the last, and a footer is
  * told by what stands before it. */

@@ -44,25 +44,35 @@ static bool describe_flag(bool flag, const char *text, Bytes *out) { return !fla
 
 static bool describe_columns(const TableReading *table, Bytes *out) {
     bool is_reordered = false, has_commas = false;
+    const Example *missing = NULL;
     for (size_t i = 0; i < table->schema.columns.count; i++) {
         const TableColumn *column = &table->schema.columns.items[i];
+        if (!missing && column_type_is_numeric(column->type) && table->evidence.items[column->field].word.line)
+            missing = &table->evidence.items[column->field].word;
         is_reordered |= column->field != i;
         has_commas |= column_type_is_numeric(column->type) &&
                       table->evidence.items[column->field].shapes & (1U << SHAPE_COMMA | 1U << SHAPE_COMMA_OR_GROUP);
     }
     size_t dropped = table->layout.width - GREATER(table->schema.columns.count, 1);
-    return describe_flag(has_commas, "decimal commas", out) &&
+    return (!missing || bytes_format(out, "; %s among numbers read as missing", missing->text)) &&
+           describe_flag(has_commas, "decimal commas", out) &&
            describe_flag(is_reordered, "columns matched by name", out) &&
            describe_count(dropped, "empty last column", "left out", out);
 }
 
 static bool describe(const TableReading *table, Bytes *out) {
+    const Dialect *dialect = &table->layout.dialect;
     bool has_header = table->header == FDX_HEADER_PRESENT;
     return schema_describe(&table->schema, out) && describe_delimiter(table->layout.dialect.delimiter, out) &&
            bytes_format(out, "; %s", source_encoding(table->source)) &&
            (has_header ? bytes_format(out, "; header on line %" PRIu64, table_line(table, table->layout.first_row))
                        : bytes_append_text(out, "; no header")) &&
-           describe_columns(table, out) && describe_count(table->layout.titles, "title row", "skipped", out) &&
+           describe_columns(table, out) &&
+           describe_count(table->layout.titles, table->layout.has_count ? "count line" : "title row", "skipped", out) &&
+           describe_flag(dialect->has_backslashes, "backslashes escape quotes", out) &&
+           describe_flag(!dialect->quote && !table->input->quote && table->kind != TABLE_FACTS, "quotes are data",
+                         out) &&
+           describe_flag(table->has_removed_guard, "apostrophes before formulas taken off", out) &&
            describe_count(table->empty_rows, "empty row", "skipped", out) &&
            describe_count(table->empty_symbols, "empty line", "read as ''", out) &&
            describe_flag(table->has_trimmed, "spaces around cells trimmed", out);

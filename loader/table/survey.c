@@ -1,8 +1,10 @@
 /* One cell of text settles a column, so the survey of a table of text ends within its first rows. A numeric column
  * has to be seen whole. */
 #include "loader/table/first_pass.h"
+#include "loader/table/group.h"
 #include "loader/table/state.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
 
 static void set_example(Example *example, Text cell, uint64_t line) {
@@ -12,15 +14,43 @@ static void set_example(Example *example, Text cell, uint64_t line) {
     example->line = line;
 }
 
-void evidence_add(Evidence *evidence, Text cell, bool allows_comma, uint64_t line) {
-    if (cell.size == 0) return;
-    NumberShape shape = number_shape(cell, allows_comma);
-    evidence->shapes |= 1U << shape;
-    if (shape == SHAPE_TEXT) {
-        if (evidence->texts++ == 0) set_example(&evidence->text, cell, line);
+static inline uint32_t size_bit(size_t size) { return size <= 30 ? 1U << size : 1; }
+
+static void add_text(const TableReading *table, Evidence *evidence, Text cell, uint64_t line) {
+    if (cell_is_numeric_word(&table->missing, cell)) {
+        evidence->words++;
+        if (!evidence->word.line && missing_among_numbers(&table->missing, cell))
+            set_example(&evidence->word, cell, line);
         return;
     }
+    evidence->shapes |= 1U << SHAPE_TEXT;
+    if (evidence->texts++ == 0) set_example(&evidence->text, cell, line);
+    size_t digits = 0;
+    while (cell.bytes[0] == '0' && digits < cell.size && is_digit(cell.bytes[digits])) digits++;
+    if (digits == cell.size) evidence->code_sizes |= size_bit(digits) & ~1U;
+}
+
+static void add_fraction(Evidence *evidence, Text cell, uint64_t line) {
+    size_t decimals = 0;
+    while (is_digit(cell.bytes[cell.size - 1 - decimals])) decimals++;
+    char mark = cell.bytes[cell.size - 1 - decimals];
+    if (mark != '.' && mark != ',') return;
+    evidence->decimals |= size_bit(decimals);
+    if (decimals > 1 && cell.bytes[cell.size - 1] == '0' && !evidence->padded.line)
+        set_example(&evidence->padded, cell, line);
+}
+
+void evidence_add(const TableReading *table, Evidence *evidence, Text cell, uint64_t line) {
+    if (cell.size == 0 || missing_anywhere(&table->missing, cell, false)) return;
+    NumberShape shape = number_shape(cell, table_allows_comma(table));
+    if (shape == SHAPE_TEXT) {
+        add_text(table, evidence, cell, line);
+        return;
+    }
+    evidence->shapes |= 1U << shape;
     evidence->numbers++;
+    evidence->integer_sizes |= shape == SHAPE_INTEGER ? size_bit(cell.size) : 1;
+    if (shape >= SHAPE_POINT) add_fraction(evidence, cell, line);
     if (shape >= SHAPE_POINT_OR_GROUP && evidence->group.line == 0) set_example(&evidence->group, cell, line);
 }
 
@@ -29,23 +59,23 @@ typedef struct {
     const TableReading *table;
     RowScanner *scanner;
     Evidence *evidence;
-    bool allows_comma, seeks_recurring;
-    Symbol recurring; /* of a cell that the first row has too */
+    bool seeks_recurring;
+    SurveyTotals totals;
 } TableSurvey;
 
 static inline void check_recurs(TableSurvey *survey, Text cell) {
     const TableReading *table = survey->table;
     if (!survey->seeks_recurring || cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) return;
-    Symbol symbol = symbols_find(table->schema.texts, cell);
-    if (symbol == NO_SYMBOL || word_map_get(&table->first_symbols, symbol) == WORD_MAP_ABSENT) return;
-    survey->recurring = symbol;
+    uint32_t field = word_map_get(&table->first_symbols, symbols_find(table->schema.texts, cell));
+    if (field == WORD_MAP_ABSENT) return;
+    survey->totals.recurring = field + 1;
     survey->seeks_recurring = false;
 }
 
 static void survey_row(TableSurvey *survey) {
     for (size_t i = 0; i < survey->scanner->fields.count; i++) {
         Text cell = field_raw_text(survey->scanner, i);
-        evidence_add(&survey->evidence[i], cell, survey->allows_comma, survey->scanner->row_start + 1);
+        evidence_add(survey->table, &survey->evidence[i], cell, survey->scanner->row_start + 1);
         check_recurs(survey, cell);
     }
 }
@@ -53,16 +83,20 @@ static void survey_row(TableSurvey *survey) {
 static void survey_column(TableSurvey *survey, const PlainField *rows, size_t row_count, size_t field) {
     Evidence *evidence = &survey->evidence[field];
     size_t width = survey->table->layout.width, integers = 0;
+    uint32_t sizes = 0;
     /* Once its text far outweighs its numbers, more of it says nothing. */
     if (evidence->texts > evidence->numbers + BLOCK_FIELDS) return;
     for (const PlainField *row = rows; row < rows + row_count * width; row += width) {
         Text cell = {survey->scanner->text + row[field].start, row[field].size};
-        if (read_short_integer(cell.bytes, cell.size, &(int64_t){0}))
+        if (read_short_integer(cell.bytes, cell.size, &(int64_t){0})) {
             integers++;
-        else
-            evidence_add(evidence, cell, survey->allows_comma, row->start + 1);
+            sizes |= 1U << cell.size;
+        } else {
+            evidence_add(survey->table, evidence, cell, row->start + 1);
+        }
     }
     evidence->numbers += integers;
+    evidence->integer_sizes |= sizes;
     if (integers) evidence->shapes |= 1U << SHAPE_INTEGER;
 }
 
@@ -70,13 +104,14 @@ static void survey_plain_rows(TableSurvey *survey) {
     PlainField fields[BLOCK_FIELDS];
     size_t width = survey->table->layout.width;
     for (size_t count; (count = rows_take_plain(survey->scanner, width, fields, BLOCK_FIELDS));) {
+        survey->totals.rows += count;
         for (size_t i = 0; i < width; i++) survey_column(survey, fields, count, i);
         for (size_t at = 0; survey->seeks_recurring && at < count * width; at++)
             check_recurs(survey, (Text){survey->scanner->text + fields[at].start, fields[at].size});
     }
 }
 
-/* A chunk's findings are the symbol of a cell of the first row that recurs, and an Evidence for each field. */
+/* A chunk's findings are its totals, and an Evidence for each field. */
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *found, fdx_error *error) {
     const TableReading *table = shared;
     TableWorker *worker = state;
@@ -84,16 +119,16 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     size_t width = table->layout.width;
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
-    TableSurvey survey = {table,    scanner, evidence, table_allows_comma(table), table->header == FDX_HEADER_DETECT,
-                          NO_SYMBOL};
+    TableSurvey survey = {table, scanner, evidence, table->header == FDX_HEADER_DETECT, {0}};
     rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
-        if (result == ROW_WHOLE && scanner->fields.count == width) survey_row(&survey);
+        survey.totals.rows += result != ROW_WHOLE || row_filled_count(scanner);
+        if (result == ROW_WHOLE && scanner->fields.count == width && !row_is_total(table, scanner)) survey_row(&survey);
         survey_plain_rows(&survey);
     }
     chunk->consumed = scanner->at;
-    FDX_TRY_MEMORY(array_push(&found->cells, survey.recurring) &&
+    FDX_TRY_MEMORY(array_append(&found->cells, &survey.totals, sizeof survey.totals / sizeof(Cell)) &&
                        array_append(&found->cells, evidence, width * sizeof *evidence / sizeof(Cell)),
                    error);
     return rows_check_rest(chunk, error);
@@ -122,22 +157,30 @@ static bool is_settled(const TableReading *table) {
                               (column->type != COLUMN_TEXT && table_allows_comma(table));
         if (needs_evidence && table->evidence.items[column->field].texts == 0) return false;
     }
-    return !needs_header || table->recurring.size || has_given_number;
+    return !table->layout.has_count && (!needs_header || table->surveyed.recurring || has_given_number);
 }
 
 static fdx_status merge_findings(void *shared, const ClauseBatch *batch, const Passage *passage, fdx_error *error) {
     (void)error;
     TableReading *table = shared;
     for (size_t at = 0; at < batch->cells.count;) {
-        Symbol recurring = (Symbol)batch->cells.items[at++];
-        if (recurring != NO_SYMBOL && !table->recurring.size)
-            table->recurring = symbols_text(table->schema.texts, recurring);
+        SurveyTotals totals;
+        memcpy(&totals, batch->cells.items + at, sizeof totals);
+        at += sizeof totals / sizeof(Cell);
+        table->surveyed.rows += totals.rows;
+        if (!table->surveyed.recurring) table->surveyed.recurring = totals.recurring;
         for (size_t i = 0; i < table->layout.width; i++, at += sizeof(Evidence) / sizeof(Cell)) {
             Evidence found, *evidence = &table->evidence.items[i];
             memcpy(&found, batch->cells.items + at, sizeof found);
             evidence->numbers += found.numbers;
             evidence->texts += found.texts;
+            evidence->words += found.words;
             evidence->shapes |= found.shapes;
+            evidence->decimals |= found.decimals;
+            evidence->integer_sizes |= found.integer_sizes;
+            evidence->code_sizes |= found.code_sizes;
+            merge_example(&evidence->word, &found.word, *passage);
+            merge_example(&evidence->padded, &found.padded, *passage);
             merge_example(&evidence->text, &found.text, *passage);
             merge_example(&evidence->group, &found.group, *passage);
         }
@@ -146,6 +189,7 @@ static fdx_status merge_findings(void *shared, const ClauseBatch *batch, const P
 }
 
 static void forget_evidence(TableReading *table) {
+    table->surveyed.rows = 0;
     memset(table->evidence.items, 0, table->layout.width * sizeof(Evidence));
 }
 
@@ -163,7 +207,6 @@ static fdx_status survey_sample(TableReading *table, fdx_error *error) {
 }
 
 fdx_status table_survey(TableReading *table, fdx_error *error) {
-    FDX_TRY_MEMORY(array_reserve(&table->evidence, table->layout.width), error);
     forget_evidence(table);
     fdx_status status = survey_sample(table, error);
     if (status != FDX_OK || table->is_sample_whole) return status == FDX_DONE ? FDX_OK : status;
@@ -172,4 +215,24 @@ fdx_status table_survey(TableReading *table, fdx_error *error) {
     parser.parse = survey_chunk;
     size_t start = table->layout.second_row;
     return first_pass(table->reading, table->source, start, table_line(table, start), &parser, merge_findings, error);
+}
+
+fdx_status table_keep_survey(const TableReading *table, fdx_error *error) {
+    TableGroup *group = reading_table_group(table->reading);
+    if (!group_is_surveying(group)) return FDX_OK;
+    Bytes findings = {0};
+    bool is_kept = bytes_append(&findings, &table->surveyed, sizeof table->surveyed) &&
+                   bytes_append(&findings, table->evidence.items, table->layout.width * sizeof(Evidence)) &&
+                   group_keep_findings(group, table->input, findings.items, findings.count);
+    array_free(&findings);
+    return is_kept ? FDX_OK : error_memory(error);
+}
+
+bool table_recall_survey(TableReading *table) {
+    Text findings = group_take_findings(reading_table_group(table->reading), table->input);
+    size_t size = table->layout.width * sizeof(Evidence);
+    if (findings.size != sizeof table->surveyed + size) return false;
+    memcpy(&table->surveyed, findings.bytes, sizeof table->surveyed);
+    memcpy(table->evidence.items, findings.bytes + sizeof table->surveyed, size);
+    return true;
 }

@@ -1,5 +1,6 @@
 #include "loader/table/table.h"
 
+#include "loader/table/group.h"
 #include "loader/table/state.h"
 
 enum { SAMPLE_BYTES = 1 << 18 };
@@ -11,12 +12,16 @@ static fdx_status read_dialect(const TableReading *table, Dialect *dialect, fdx_
     if (!delimiter && table->kind == TABLE_FACTS) delimiter = "\t";
     if (delimiter && (strcmp(delimiter, "\\t") == 0 || strcmp(delimiter, "tab") == 0)) delimiter = "\t";
     if (!quote) quote = table->kind == TABLE_FACTS ? "" : "\"";
+    bool has_backslashes = strlen(quote) == 2 && quote[0] == '\\';
+    quote += has_backslashes;
     if (strlen(quote) > 1 || (uint8_t)quote[0] >= 0x80 || strpbrk(quote, " \t\r\n"))
-        return error_set(error, FDX_ERROR_USAGE, "the quote must be one ASCII character, or empty for none");
+        return error_set(error, FDX_ERROR_USAGE,
+                         "the quote must be one ASCII character, which may follow a backslash, or empty for none");
     if (delimiter && (!delimiter[0] || strpbrk(delimiter, "\r\n") || strpbrk(delimiter, quote)))
         return error_set(error, FDX_ERROR_USAGE, "the delimiter cannot be empty, or hold a line break or the quote");
     *dialect = (Dialect){.delimiter = text_of(delimiter ? delimiter : ""),
                          .quote = quote[0],
+                         .has_backslashes = has_backslashes,
                          .trims = quote[0] && table->kind != TABLE_FACTS,
                          .nests = table->nests.items,
                          .nest_count = table->nests.count};
@@ -49,8 +54,11 @@ static fdx_status find_layout(TableReading *table, fdx_error *error) {
         FDX_TRY(source_peek(table->source, wanted, &text, error));
         table->is_sample_whole = text.size < wanted;
         FDX_TRY_MEMORY(copy_sample(text, table->is_sample_whole, &table->sample), error);
-        LayoutQuestion question = {
-            {table->sample.items, table->sample.count}, table->is_sample_whole, table->kind, table->header};
+        LayoutQuestion question = {{table->sample.items, table->sample.count},
+                                   table->is_sample_whole,
+                                   table->kind,
+                                   table->header,
+                                   !table->input->quote && table->kind != TABLE_FACTS};
         FDX_TRY(layout_find(&question, &table->scanner, &table->layout, error));
         size_t rows = table->layout.good_rows + table->layout.bad_rows;
         if (table->is_sample_whole || rows >= (wanted < MAX_ROW_BYTES ? ENOUGH_ROWS : 1)) break;
@@ -71,7 +79,7 @@ fdx_status table_is_likely(Text start, bool is_whole, bool *is_likely, fdx_error
     RowScanner scanner = {0};
     Layout layout = {.dialect = {.quote = '"', .trims = true}};
     fdx_status status = copy_sample(start, is_whole, &sample) ? FDX_OK : error_memory(error);
-    LayoutQuestion question = {{sample.items, sample.count}, is_whole, TABLE_CSV, FDX_HEADER_DETECT};
+    LayoutQuestion question = {{sample.items, sample.count}, is_whole, TABLE_CSV, FDX_HEADER_DETECT, true};
     if (status == FDX_OK) status = layout_find(&question, &scanner, &layout, error);
     *is_likely = layout.width > 1 && layout.bad_rows * 4 <= layout.good_rows &&
                  (layout.good_rows > 1 || text_is(layout.dialect.delimiter, "\t"));
@@ -83,6 +91,10 @@ fdx_status table_is_likely(Text start, bool is_whole, bool *is_likely, fdx_error
 /* ---- The whole ---- */
 
 static fdx_status declare_empty(TableReading *table, fdx_error *error) {
+    if (table->schema.columns.count == 0 && table->kind == TABLE_FACTS) {
+        FDX_TRY(schema_name(&table->schema, table->input, 0, error));
+        return schema_declare_any_arity(&table->schema, table->reading, error);
+    }
     if (table->schema.columns.count == 0) return FDX_OK;
     FDX_TRY(schema_name(&table->schema, table->input, table->schema.columns.count, error));
     if (schema_find_stored(&table->schema, table->reading, table->schema.columns.count)) return FDX_OK;
@@ -107,10 +119,18 @@ static fdx_status read_rows(TableReading *table, fdx_error *error) {
     return reading_chunks(table->reading, table->source, table_line(table, start), &parser, error);
 }
 
+static fdx_status plan(TableReading *table, fdx_error *error) {
+    if (table->layout.width == 0) return FDX_OK;
+    FDX_TRY(table_judge(table, error));
+    FDX_TRY_MEMORY(group_add(reading_table_group(table->reading), &table->schema, table->schema.columns.count), error);
+    return FDX_OK;
+}
+
 static fdx_status read_steps(TableReading *table, fdx_error *error) {
     FDX_TRY_MEMORY(schema_init(&table->schema), error);
     FDX_TRY(read_types(table, error));
     FDX_TRY(find_layout(table, error));
+    if (group_is_surveying(reading_table_group(table->reading))) return plan(table, error);
     if (table->layout.width == 0) {
         FDX_TRY(declare_empty(table, error));
     } else {
@@ -126,6 +146,7 @@ static fdx_status read_table(Reading *reading, Source *source, const fdx_input *
                              fdx_error *error) {
     TableReading table = {.reading = reading, .source = source, .input = input, .kind = kind, .header = input->header};
     if (kind == TABLE_FACTS && table.header == FDX_HEADER_DETECT) table.header = FDX_HEADER_ABSENT;
+    missing_init(&table.missing, input->missing, kind != TABLE_FACTS);
     fdx_status status = read_steps(&table, error);
     array_free(&table.sample);
     array_free(&table.nests);

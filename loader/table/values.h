@@ -32,11 +32,18 @@ static inline bool read_short_integer(const char *text, size_t size, int64_t *va
     return is_integer & ((text[0] != '0') | (size == 1));
 }
 
-/* Whether it is one of the words that programs write for a missing number, such as NA. */
+/* Whether it is a word or a sign that may stand for a missing number, such as NA or a dash. */
 bool text_stands_for_no_value(Text text);
 
-/* In capitals or not. */
-bool text_is_among(Text text, const char *const *words, size_t count);
+/* Whether it is what people write before the sums under a table. */
+bool text_labels_total(Text text);
+
+/* Whether a spreadsheet would run it. A CSV guards such text with an apostrophe in front, and so also text that would
+ * be taken for guarded: `text` may start with any number of them. */
+bool text_needs_guard(Text text);
+
+/* Reads inf, -Infinity or Prolog's 1.0Inf and 1.5NaN, and with `takes_nan` also nan. False for other text. */
+bool special_float(Text text, bool takes_nan, double *value);
 
 /* One thread's scratch space. All zeros is ready for use. */
 typedef struct {

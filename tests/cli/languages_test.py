@@ -43,12 +43,26 @@ class JsonLines(ReadingTest):
     def test_bad_lines(self):
         for line, says in [('{"a": 1,}', ":2:9: .*key"), ('{"a": 1, "a": 2}', "twice"), ('[{"a": 1}]', "jq -c"),
                            ('{"a": "\\ud800"}', "surrogate"), ('{"a": 01}', "value"), ("{", "jq -c"),
-                           ('{"a": 1} {"a": 2}', "more text"), ('{"functor": ",", "args": [1, 2]}', "head")]:
+                           ('{"a": 1} {"a": 2}', "more text"), ('{"$factdex": "terms"}', "after plain data")]:
             self.refuses("t.jsonl", '{"a": 0}\n' + line + "\n", says)
+        self.refuses("t.jsonl", '{"functor": ",", "args": [1, 2]}', "head", "--from", "jsonl-terms")
+
+    def test_data_is_data_unless_the_file_or_the_user_says_otherwise(self):
+        lines = '{"a": {"$var": "x"}}\n{"a": {"string": "s"}}\n'
+        self.reads("t.jsonl", lines, "t(json(['$var'=x])). t(json([string=s])).", says="--from jsonl-terms")
+        self.reads("t.jsonl", '{"functor": "admin", "args": ["eve"]}', "t(admin,[eve]).")
+        self.reads("t.jsonl", lines, 't(_). t("s").', "--from", "jsonl-terms")
+        self.reads("t.jsonl", ('{"$factdex":"terms"}\n' + lines) * 2, 't(_). t("s"). t(_). t("s").')
+
+    def test_words_and_their_strings_stay_apart(self):
+        lines = '{"null":null,"b":true}\n{"null":"null","b":["true","false",false]}\n'
+        self.reads("t.jsonl", lines, 't(null,true). t("null",["true","false",false]).')
+        self.assertEqual(self.output("dump", "t.jsonl", "--format", "jsonl"), lines)
 
     def test_depth_is_no_limit(self):
         self.write("t.jsonl", '{"a": ' + '{"functor": "f", "args": [[' * DEEP + "1" + "]]}" * DEEP + "}")
-        self.assertEqual(self.output("dump", "t.jsonl", "--format", "jsonl").count("functor"), DEEP)
+        self.assertEqual(self.output("dump", "t.jsonl", "--from", "jsonl-terms", "--format", "jsonl").count("functor"),
+                         DEEP)
 
 
 class Rdf(ReadingTest):

@@ -47,12 +47,14 @@ class AsPeopleSaveThem(ReadingTest):
 
     def test_rows_that_may_not_be_data_are_warned_of(self):
         self.reads("t.csv", "land,2019\nx,1\n", "t(land,2019). t(x,1).", says="t.csv:1: warning: .* taken as data")
-        self.reads("t.csv", "0,1,2\n5,6,7\n", "t(0,1,2). t(5,6,7).", says="t.csv:1: warning: .* taken as data")
-        self.reads("t.csv", "a,NA\nb,2\n", "t(b,2).", says="t.csv:1: warning: .* since 'NA'")
+        self.reads("t.tsv", "0\t1\t2\n5\t6\t7\n", "t(0,1,2). t(5,6,7).", says="t.tsv:1: warning: .* taken as data")
+        self.reads("t.csv", "a,?\nb,2\n", "t(b,2).", says="t.csv:1: warning: .* since '.'")
         self.reads("t.csv", "x,1\n3,2\n", "t(3,2).", says="t.csv:1: warning: .* since 'x'")
         self.reads("t.csv", "a,1\n,\nBy me,\n", "t(a,1). t('By me','').", says="t.csv:3:1: warning: the last row")
         self.write("t.csv", "a,1\n" * 99999 + "Total,99999\n\n")
-        self.assertIn("t.csv:100000:1: warning: the last row", self.run_program("info", "t.csv").stderr)
+        self.assertIn("t.csv:100000:1: error: the last row", self.complaint(1, "info", "t.csv"))
+        self.reads("t.csv", "id,n\n1,2\nTotal,2\n", "t(1,2).", "--skip-errors")
+        self.reads("t.csv", "word,n\nsum,2\n", "t(sum,2).", "--header")
         self.assertNotIn("warning", self.reads("t.csv", "a,2019\nb,2020\nc,\n", "t(a,2019). t(b,2020). t(c,'')."))
 
     def test_other_dialects_get_a_hint(self):
@@ -61,7 +63,8 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.tsv", "1,2\n", "t(1,2).", says="warning: the rows have no tabs")
         self.reads("t.tsv", "1\t2\t\n", "t(1,2,'').", says="warning: the last column is empty")
         self.reads("t.tsv", "1\t2\t\n", "t(1,2).", "--types", "auto,auto")
-        self.reads("t.tsv", '1\t"a"\n2\t"a" b\n', "t(1,a). t(2,'\"a\" b').", says="t.tsv:2:1: warning: .* keeps its")
+        self.reads("t.tsv", '1\t"a"\n2\t"a" b\n', "t(1,'\"a\"'). t(2,'\"a\" b').", says="quotes are data")
+        self.reads("t.csv", '1,"a"\n2,"a" b\n', "t(1,a). t(2,'\"a\" b').", says="t.csv:2:1: warning: .* keeps its")
 
     def test_numbers_for_people_are_warned_of(self):
         for cell in ("+5", ".5", "\u22125", "1 234", "5 €", '="007"', "12%", "(3)"):
@@ -70,7 +73,9 @@ class AsPeopleSaveThem(ReadingTest):
         for cell in ("2024-01-02", "1.2.3", "007", "5 m", "東京,5"):
             self.write("t.tsv", f"a\tb\n1\t{cell}\n")
             self.assertNotIn("warning", self.run_program("dump", "t.tsv").stderr)
-        self.reads("t.csv", "1,2\n2,NA\n3,NA\n", "t(1,'2'). t(2,'NA'). t(3,'NA').", says="has no value empty")
+        self.reads("t.csv", "1,2\n2,?\n3,?\n", "t(1,'2'). t(2,?). t(3,?).", says="name it with --missing")
+        self.reads("t.csv", "v,n\n1.1,4\n1.10,6\n", "t(1.1,4). t(1.1,6).", says="t.csv:3: warning: .*'1.10'")
+        self.assertNotIn("warning", self.reads("t.csv", "v,n\n1.25,4\n1.10,6\n", "t(1.25,4). t(1.1,6)."))
         self.reads("t.tsv", "a\t1.500\nb\t20\n", "t(a,1.5). t(b,20).", says="not as thousands")
 
     def test_data_is_not_taken_for_a_title(self):
@@ -90,8 +95,36 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.tsv", '1\t"Hi" there\n', "t(1,'\"Hi\" there').")
         self.refuses("t.csv", 'n,s\n1,"open\n2,b\n', "t.csv:2:3: error: this quote is never closed")
         self.refuses("t.csv", 'n,s\n1,"a\n2,"b\n3,c\n', "t.csv:2:3: error: text follows")
-        self.reads("t.tsv", '1\t"a\n2\tb"\n', "t(1,'a\\n2\\tb').", says="t.tsv:1:3: warning: .* look like rows")
-        self.reads("t.tsv", '1\t"a\n2\tb"\n', "t(1,'\"a'). t(2,'b\"').", "--quote", "")
+        self.reads("t.csv", '1,"a\n2,b"\n', "t(1,'a\\n2,b').", says="t.csv:1:3: warning: .* look like rows")
+        self.refuses("t.csv", 'n,s\n1,"a "b" c"\n', "t.csv:2:3: error: text follows")
+
+    def test_stray_quotes_between_tabs_and_bars_are_data(self):
+        for name, delimiter in (("t.tsv", "\t"), ("t.psv", "|")):
+            for cells in (['"a', 'b"'], ['"a', "b"], ['"a" b', '"c'], ["a", '"b'], ['"', '"']):
+                for before in (0, 30000):
+                    rows = [["plain text", 0]] * before + [[cell, n] for n, cell in enumerate(cells, 1)]
+                    self.write(name, "".join(f"{n}{delimiter}{cell}{delimiter}{n}\n" for cell, n in rows))
+                    found = self.output("query", name, "t(N, Cell, N), N > 0", "--format", "facts")
+                    self.assertEqual(found, f"1\t{cells[0]}\n2\t{cells[1]}\n")
+        self.reads("t.tsv", '1\t"if a:\n\tb"\n2\tc\n', "t(1,'if a:\\n\\tb'). t(2,c).")
+        self.reads("t.tsv", '1\t"a\n2\tb"\n', "t(1,'a\\n2\\tb').", "--quote", '"')
+
+    def test_backslashes_may_escape_quotes(self):
+        cells = ['5" nail, bent', '"a"', "c:\\d, e\\", 'x", y', '7"']
+        self.write("t.csv", "".join(f"{n},{json.dumps(cell)},{n}\n" for n, cell in enumerate(cells)))
+        for flags in ([], ["--quote", '\\"']):
+            lines = self.output("dump", "t.csv", "--format", "jsonl", *flags).splitlines()
+            self.assertEqual([json.loads(line)["arg2"] for line in lines], cells)
+        self.reads("t.csv", '1,"c:\\"\n2,"a\\""b"\n', "t(1,'c:\\\\'). t(2,'a\\\\\"b').")
+        self.refuses("t.csv", "1,plain\n" * 40000 + '2,"a \\"b\\" c"\n', "t.csv:40001:3: error")
+
+    def test_a_count_line_is_checked_and_skipped(self):
+        self.reads("t.txt", "2\na\t0\nb\t1\n", "t(a,0). t(b,1).", says="1 count line skipped")
+        self.reads("t.csv", "1\nname,n\na,0\n", "t(a,0).")
+        self.reads("t.txt", "2\n0 1 5\n1 2 5\n", "t(0,1,5). t(1,2,5).", "--delimiter", " ", "--no-header")
+        self.refuses("t.tsv", "3\na\t0\nb\t1\n", "t.tsv:1: error: .* does not count the 2 rows")
+        self.write("t.tsv", "50000\n" + "some\ttext\n" * 50000)
+        self.assertEqual(self.output("query", "t.tsv", "t(_, _)", "--count"), "50000\n")
 
     def test_bad_rows_can_be_skipped(self):
         self.reads("t.csv", 'n,s\n1,a\n2\n3,"b\n4,c\n', "t(1,a). t(4,c).", "--skip-errors", says="left out 2")
@@ -109,6 +142,39 @@ class HeadersAndTypes(ReadingTest):
         self.reads("t.csv", "a,b\n", ":- dynamic(t/2).")
         self.reads("t.csv", "", "", says="no rows")
 
+    def test_headers_that_are_numbers(self):
+        self.reads("t.csv", ",0,1\n0,5,6\n1,7,8\n", "t(0,5,6). t(1,7,8).")
+        self.reads("t.csv", "0,1\n0.5,6\n1.5,8\n", "t(0.5,6). t(1.5,8).")
+        self.reads("t.csv", "0,1\na,6\n", "t(a,6).")
+        self.reads("t.csv", "0,1\n0,2\n", "t(0,1). t(0,2).")
+        self.refuses("t.csv", "0,1,2\n5,6,7\n", "t.csv:1: error: .*\nhint: pass --header or --no-header")
+        self.reads("t.csv", "land,2019,2020\nx,1,2\n", "t(x,1,2).")
+
+    def test_a_first_row_that_looks_like_the_next_is_data(self):
+        for first, second in [("http://a/x", "https://b/y"), ("n1", "n20"), ("2024-01-05", "2024-12-31"),
+                              ("a@x.org", "b@y.org")]:
+            self.write("t.csv", f"{first},p\n{second},q\n")
+            self.assertEqual(self.output("query", "t.csv", "t(_, _)", "--count"), "2\n")
+        self.reads("t.csv", "x1,x2\nn1,n2\n", "t(n1,n2).")
+        self.reads("t.txt", "Ivo_(painter),bornIn\nUna,bornIn\n", "t('Ivo_(painter)',bornIn). t('Una',bornIn).")
+
+    def test_missing_cells(self):
+        for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"'):
+            self.reads("t.csv", f"a,{word}\nb,2\n", "t(a,''). t(b,2).")
+        self.reads("t.csv", 'land,n\nNA,1\n\\N,2\n"\\N",3\nDE,4\n', "t('NA',1). t('',2). t('\\\\N',3). t('DE',4).")
+        self.reads("t.csv", "a,n\nNA,1\n", "t('NA',1).")
+        self.reads("t.csv", "a,n\n-,-999\nb,?\nc,NA\nd,1\n", "t('',''). t(b,''). t(c,''). t(d,1).",
+                   "--missing", "?, -999,-")
+        self.reads("t.csv", "a,n\n\\N,NA\nb,1\n", "t('\\\\N','NA'). t(b,'1').", "--missing", "")
+        self.reads("t.facts", "NULL\n1\n", "t('NULL'). t('1').")
+        self.write("t.tsv", "a\t1\n" * 70000 + "\\N\tNA\n" + "a\t1\n" * 70000)
+        self.assertEqual(self.output("query", "t.tsv", "t('', N)"), "t('','').\n")
+
+    def test_floats_that_are_not_finite(self):
+        self.reads("t.csv", "x\n1.5\ninf\n-Inf\n", "t(1.5). t(1.0Inf). t(-1.0Inf).")
+        self.reads("t.facts", "nan\n-inf\n", "t(1.5NaN). t(-1.0Inf).", "--types", "float")
+        self.reads("t.csv", "x\ninf\nsup\n", "t(inf). t(sup).")
+
     def test_a_column_is_numeric_only_if_every_cell_is(self):
         self.reads("t.csv", "a,b,c,d\n1,1,-0.5,1e3\n02,,18446744073709551616,7\n",
                    "t('1',1,-0.5,1000.0). t('02','',18446744073709551616,7).")
@@ -118,6 +184,7 @@ class HeadersAndTypes(ReadingTest):
     def test_given_types(self):
         self.reads("t.csv", "007,0xff,3,7,x\n", "t(7,255,3.0,'7',\"x\").", "--types", "number,int,float,text,string")
         self.refuses("t.facts", "1\n2.5\n", "t.facts:2:1: error: '2.5' does not fit", "--types", "integer")
+        self.reads("t.csv", "1,2,3\n", "t(1,'2','3').", "--types", "int,text...", "--no-header")
         self.refuses("t.facts", "-1\n", "does not fit", "--types", "unsigned")
         self.refuses("t.csv", "1,2\n", "3 types are given", "--types", "text,text,text")
         self.refuses("t.csv", "1,2\n", "unknown column type", "--types", "text,date", status=2)
@@ -201,7 +268,101 @@ class SharedTypes(ReadingTest):
         self.assertEqual(self.add("a,b\n1,2\n", "x\n3\n")[0], ["t(1,2).", "t(3)."])
 
 
+class LoadedTogether(ReadingTest):
+    def together(self, *texts, ending="csv"):
+        for number, text in enumerate(texts):
+            self.write(f"{number}.{ending}", text)
+        self.run_program("load", *(f"{n}.{ending}" for n in range(len(texts))), "--name", "t", "-o", "t.fdx", "-f")
+        return " ".join(self.output("dump", "t.fdx").split())
+
+    def test_the_order_of_the_files_does_not_decide_a_type(self):
+        self.assertEqual(self.together("zip,n\n90210,1\n", "n,zip\n2,02134\n"), "t('90210',1). t('02134',2).")
+        self.assertEqual(self.together("a,n\nx,NA\n", "a,n\ny,2\n"), "t(x,''). t(y,2).")
+        self.assertEqual(self.together("1\n", "x\n", ending="facts"), "t('1'). t(x).")
+
+    def test_every_key_of_json_files_gets_a_column(self):
+        files = ['{"a": 1, "b": 2}', '{"c": 4, "a": 3}', '{"d": 5, "b": 6, "a": 7}']
+        self.assertEqual(self.together(*files, ending="jsonl"), "t(1,2,null,null). t(3,null,4,null). t(7,6,null,5).")
+        for later in ('{"a": 1, "e": 2}', '{"a": 1, "b": 2, "c": 3, "e": 4}'):
+            self.write("later.jsonl", later)
+            self.assertIn("the key 'e' is not", self.complaint(1, "add", "t.fdx", "later.jsonl", "--name", "t"))
+
+    def test_codes_of_one_name_and_width_meet(self):
+        self.write("lives.csv", "who,code,id\nuna,45678,1\n")
+        self.write("place.csv", "code,id\n00123,007\n45678,008\n")
+        self.assertEqual(self.output("query", "lives.csv", "--with", "place.csv", "lives(_, C, N), place(C, _)",
+                                     "--format", "jsonl"), '{"C":"45678","N":1}\n')
+
+    def test_both_sides_of_a_comparison_are_typed_alike(self):
+        self.write("new.csv", "zip,n\n90210,1\n10001,2\n")
+        self.write("old.csv", "n,zip\n3,02134\n1,90210\n")
+        self.assertEqual(self.output("difference", "new.csv", "old.csv", "--name", "t"), "t('10001',2).\n")
+        self.run_program("load", "old.csv", "--name", "t", "-o", "old.fdx")
+        self.assertEqual(self.output("difference", "new.csv", "old.fdx", "--name", "t"), "t(2,'10001').\n")
+
+    def test_a_table_may_have_its_own_name_and_parts(self):
+        (self.folder / "parts" / "2024").mkdir(parents=True)
+        for name, text in [("parts/a.csv", "x,y\n1,2\n"), ("parts/2024/b.csv", "y,x\n04,3\n"), ("e.csv", "5,6\n")]:
+            self.write(name, text)
+        tables = ["--table", "p=parts", "--table", "q=e.csv"]
+        expected = "p(1,'2').\np(3,'04').\nq(5,6).\n"
+        self.assertEqual(self.output("dump", *tables), expected)
+        self.assertEqual(self.output("dump", *tables, "q/2"), "q(5,6).\n")
+        self.assertEqual(self.output("query", *tables, "p(1, _), q(_, _)", "--count"), "1\n")
+        self.assertEqual(self.output("query", "family.pl", *tables, "born(_, _), q(_, _)", "--count"), "1\n")
+        self.run_program("load", *tables[:2], "-o", "t.fdx")
+        self.run_program("add", *tables[2:], "t.fdx")
+        self.assertEqual(self.output("dump", "t.fdx"), expected)
+        self.write("parts/c.csv", "7\n")
+        self.assertIn("cannot go with the earlier one for p/2", self.complaint(1, "dump", *tables))
+        self.assertIn("NAME=PATH", self.complaint(2, "dump", "--table", "e.csv"))
+
+
+class RoundTrips(ReadingTest):
+    def test_a_dumped_table_loads_back_as_the_same_values(self):
+        chance = random.Random(15)
+        texts = ["", "", "a", "b", "NA", "\\N", "7", "n1", "=1", "'=1", "'-'", "@it's", '"', 'a\\"', "a\nb\tc",
+                 "a\nb,c", " x", "Total", "#", "\ufeff", "a;b|c", "http://x"]
+        numbers = ["", "0", "-2", "2.5", "1e22", "inf", "2019", "9" * 30]
+        terms = ["nil", "[1, a b, [x]]", '$N($L, "7", "a,\\"")', "x", '"nil"', "5"]
+        pools = {"text": texts, "string": texts, "number": numbers, "term": terms}
+        for _ in range(60):
+            types = chance.choices(["text", "text", "string", "number", "term"], k=chance.randint(2, 3))
+            rows = [[chance.choice(pools[kind]) for kind in types] for _ in range(chance.randint(1, 4))]
+            names = chance.sample(["a", "b", "n2", "2020", "=x", "name"], len(types))
+            self.write("t.csv", saved([names, *rows], quoting=csv.QUOTE_ALL))
+            flags = ["--types", ",".join(types)]
+            self.run_program("load", "t.csv", *flags, "--header", "--quote", '"', "-o", "t.fdx", "-f")
+            for name in ("csv", "tsv"):
+                self.run_program("dump", "t.fdx", "--format", name, "-o", name)
+                self.assertEqual(self.output("dump", name, *flags), self.output("dump", "t.fdx"),
+                                 (self.folder / name / f"t.{name}").read_text())
+
+    def test_rows_of_empty_cells_are_kept(self):
+        self.write("t.pl", "p(''). p(a). q('', ''). q(a, b).")
+        self.run_program("dump", "t.pl", "--format", "csv", "-o", "out")
+        self.assertEqual(self.output("dump", "out"), self.output("dump", "t.pl"))
+
+    def test_apostrophes_of_other_files_stay(self):
+        self.reads("t.csv", "1,'-ly' ends it\n2,'tis\n", "t(1,'\\'-ly\\' ends it'). t(2,'\\'tis').")
+        self.reads("t.csv", "1,'=a\n", "t(1,'\\'=a').", "--quote", '"')
+
+
 class Souffle(ReadingTest):
+    def test_an_empty_file_is_an_empty_relation(self):
+        self.write("none.facts", "")
+        self.write("some.facts", "a\n")
+        self.run_program("load", "none.facts", "some.facts", "-o", "t.fdx")
+        self.assertEqual(self.output("query", "t.fdx", "some(X), \\+ none(X), \\+ none(X, _)", "--count"), "1\n")
+        self.assertEqual(self.output("query", "t.fdx", "none(_)", "--count"), "0\n")
+        self.run_program("add", "t.fdx", "--table", "none=some.facts")
+        self.assertIn("none/2", self.complaint(1, "query", "t.fdx", "none(_, _)"))
+
+    def test_records_are_dumped_as_souffle_writes_them(self):
+        self.write("t.facts", "[1, a, nil]\t$Node(x, [2])\n")
+        self.assertEqual(self.output("dump", "t.facts", "--types", "term,term", "--format", "facts"),
+                         "[1, a, nil]\t$Node(x, [2])\n")
+
     def test_everything_is_data(self):
         self.reads("t.facts", 'a\t"b\n c \t\n\t\n\n', "t(a,'\"b'). t(' c ',''). t('','').")
         self.reads("t.facts", "a\n\nb\n", "t(a). t(''). t(b).", says="1 empty line read as ''")

@@ -12,6 +12,7 @@ VALUES = r"""
 v(1, a). v(2, "a"). v(3, '[]'). v(4, []). v(5, 123456789012345678901234567890). v(6, -1r3). v(7, 1.0Inf).
 v(8, f(X, [1, "s"|T], X, T, _)). v(9, [[], [a], {b}]). v(10, 'q"\n\t\\\e\x9b\é'). v(11, 1.0e22). v(12, '7').
 v(13, json([string=x])). v(14, [](a)). v(15, '[]'(a)). v(16, -0.0). v(17, 1.5NaN).
+v(18, null). v(19, "null"). v(20, true(false)).
 """
 TEXTS = ["plain", "a,b", 'say "hi"', "two\nlines\r\n", "tab\there", " padded ", "", "é;|"]
 
@@ -24,7 +25,7 @@ class Json(ProgramTest):
     def test_every_value_survives(self):
         self.write("v.pl", VALUES)
         lines = self.output("dump", "v.pl", "--format", "jsonl")
-        self.assertEqual([json.loads(line)["arg2"] for line in lines.splitlines()[:5]],
+        self.assertEqual([json.loads(line)["arg2"] for line in lines.splitlines()[1:6]],
                          ["a", {"string": "a"}, "[]", [], 123456789012345678901234567890])
         self.assertEqual(self.output("dump", "-", "--name", "v", input=lines), self.output("dump", "v.pl"))
 

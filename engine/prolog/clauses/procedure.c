@@ -12,7 +12,10 @@ static bool has_unordered_heads(const Database *database, const Predicate *predi
 static bool find_stored(Solver *solver, Procedure *procedure) {
     const Database *database = solver->context->searcher.database;
     size_t number = database ? database_find(database, procedure->functor) : NO_PREDICATE;
-    if (number == NO_PREDICATE) return true;
+    if (number == NO_PREDICATE) {
+        procedure->is_empty = database && database_has_empty_relation(database, procedure->functor);
+        return true;
+    }
     if (!machine_accept(solver, database_predicate(database, number, &procedure->predicate, solver->error)))
         return false;
     procedure->kind = PROCEDURE_STORED;

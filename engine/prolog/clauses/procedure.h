@@ -22,6 +22,7 @@ struct Procedure {
     uint32_t arity;
     ProcedureKind kind;
     bool is_tabled;
+    bool is_empty;     /* it is unknown, but a call just fails */
     bool is_unordered; /* its heads must be matched with the unordered functors in mind */
     TableMode mode;
     Effect effect;

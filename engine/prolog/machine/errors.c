@@ -81,6 +81,7 @@ bool throw_not_evaluable(Solver *solver, Cell functor) {
 }
 
 bool throw_unknown(Solver *solver, const Procedure *procedure) {
+    if (procedure->is_empty) return false;
     return throw_about(solver, "existence_error", "procedure", make_indicator(solver, procedure->functor));
 }
 
