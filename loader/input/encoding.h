@@ -3,7 +3,7 @@
 #pragma once
 
 #include "loader/input/stream.h"
-#include "loader/prolog/encoding_directive.h"
+#include "loader/prolog/directives/encoding_directive.h"
 
 /* It outlives the layer. */
 typedef struct {

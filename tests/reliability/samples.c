@@ -8,7 +8,7 @@ const Sample *sample_at(size_t number) {
         {"clauses.pl", ":- op(700, xfx, ~>). :- dynamic d/1. :- table t/1. :- mode(p(+,-)). :- unknown.\n"
                        "p(a, 'B c\\n'). p(X ~> X, [1, 2.5, \"s\"|_]). p(123456789012345678901234567890, 2r6).\n"
                        "t(X) :- p(X, _), \\+ d(X). g --> [a], {t(1)}, g. w(3_a, 1.0Inf, 0'x)."},
-        {"windows.pl", "name('caf\xe9')."},
+        {"windows.pl", ":- encoding(cp1252). name('caf\xe9')."},
         {"table.csv", "name,born,height\n\"Lovelace, A.\",1815,1.65\nTuring,1912,\n"},
         {"table.tsv", "a\tb\nx\t1\ny\t99999999999999999999999\n"},
         {"edge.facts", "a\tb\nb\t\"c\n"},

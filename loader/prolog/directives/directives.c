@@ -1,6 +1,6 @@
 #include "loader/prolog/directives/directives.h"
 
-#include "loader/prolog/encoding_directive.h"
+#include "loader/prolog/directives/encoding_directive.h"
 
 #include <stdio.h>
 #include <strings.h>

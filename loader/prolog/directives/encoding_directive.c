@@ -1,4 +1,4 @@
-#include "loader/prolog/encoding_directive.h"
+#include "loader/prolog/directives/encoding_directive.h"
 
 #include "loader/prolog/clauses.h"
 #include "loader/prolog/parser.h"
