@@ -1,6 +1,7 @@
 /* Text out: a query's answers or its plan, a batch's answers, and one term. */
 #include "api/query.h"
 #include "engine/query/explain.h"
+#include "loader/goals/parameters.h"
 
 fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error) {
     fdx_output ours;
@@ -20,6 +21,26 @@ fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_o
     FDX_TRY(output_read(&ours, output, error));
     FDX_TRY(db_goal_setting(db, &setting, options, error));
     return print_text_batch(&setting, &input, &ours, error);
+}
+
+fdx_status fdx_print_each(fdx_query *query, const fdx_input *table, const fdx_output *output, fdx_error *error) {
+    fdx_input input;
+    fdx_output ours;
+    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set cannot be run as a batch");
+    FDX_TRY(options_read(&input, sizeof input, table, error));
+    FDX_TRY(output_read(&ours, output, error));
+    FDX_TRY(query_restart(query, error));
+    for (size_t i = 0; i < query->pattern.variable_count; i++)
+        if (query->parameters[i].count)
+            return error_set(error, FDX_ERROR_USAGE, "only the table may bind this query's variables");
+    const QueryContext *context = &query->cursor.context;
+    GoalSetting setting = {query->db->database, query->db->indexes, query->db->operators, context->options};
+    GoalHeading heading = {.goal = query->pattern, .variable_names = query->names};
+    ParameterTable rows = {0};
+    fdx_status status = parameters_read(&rows, &input, &setting.options.index, error);
+    if (status == FDX_OK) status = print_parameter_batch(&setting, context->symbols, &heading, &rows, &ours, error);
+    parameters_free(&rows);
+    return status;
 }
 
 static bool describe_goal(const fdx_query *query, Bytes *text) {

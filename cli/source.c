@@ -37,7 +37,7 @@ static fdx_status extend(const Call *call, fdx_db *base, fdx_db **db, fdx_error 
     return change_finish(&change, change_add_inputs(&change, call->extras, call->extra_count, error), db, error);
 }
 
-static fdx_status source_open(const Call *call, const char *path, fdx_db **db, fdx_error *error) {
+static fdx_status open_with_extras(const Call *call, const char *path, fdx_db **db, fdx_error *error) {
     if (!is_meant_as_database(call, path)) return load_in_memory(call, path, db, error);
     if (call->extra_count == 0) return fdx_open(path, db, error);
     fdx_db *base;
@@ -49,11 +49,19 @@ static fdx_status source_open(const Call *call, const char *path, fdx_db **db, f
 
 static void warn_of_idle_flags(const Call *call) {
     OptionSet idle = INPUT_OPTIONS & ~TAKES(STRICT) & ~(call_batch(call) ? TAKES(ENCODING) : 0);
+    if (call_has(call, OPTION_PARAMETERS))
+        idle &= ~(TAKES(FROM) | TAKES(ENCODING) | TAKES(DELIMITER) | TAKES(QUOTE) | TAKES(HEADER) | TAKES(TYPES));
     for (OptionId id = 0; id < OPTION_END; id++) {
         if ((idle >> id & 1) && call_has(call, id) && !source_has_text(call))
             message_warning("--%s has no effect, since %s is already a database", option_table[id].name,
                             call->operands[0]);
     }
+}
+
+fdx_status open_operand(const Call *call, fdx_db **db, fdx_error *error) {
+    TRY(open_with_extras(call, call->operands[0], db, error));
+    warn_of_idle_flags(call);
+    return FDX_OK;
 }
 
 fdx_status with_source(const Call *call, SourceUse *use, fdx_error *error) {
@@ -62,8 +70,7 @@ fdx_status with_source(const Call *call, SourceUse *use, fdx_error *error) {
         return refuse_order(call, call->operands[1], path, error);
     }
     fdx_db *db;
-    TRY(source_open(call, path, &db, error));
-    warn_of_idle_flags(call);
+    TRY(open_operand(call, &db, error));
     fdx_status status = check_strictness(error);
     if (status == FDX_OK) status = use(call, db, error);
     fdx_close(db);

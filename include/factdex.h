@@ -511,6 +511,12 @@ FDX_API fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_err
 FDX_API fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,
                                    const fdx_output *output, fdx_error *error);
 
+/* Runs a query as a batch, once for each row of a table whose header names some of its variables, and writes the
+ * answers in order. A cell is a value, and is read by the type of the column that its variable meets. The table is CSV
+ * unless its name or `format` says otherwise; values in JSON Lines keep their own types. Bad goals are as in fdx_batch.
+ */
+FDX_API fdx_status fdx_print_each(fdx_query *query, const fdx_input *table, const fdx_output *output, fdx_error *error);
+
 /* Writes one term as Prolog text that reads back, with no full stop. `db` gives the operators, and may be NULL. */
 FDX_API fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn *write, void *context,
                                   fdx_error *error);
@@ -519,6 +525,30 @@ FDX_API fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn
  * may be NULL; with one, each predicate goes to a file there, and `output->write` is not used. */
 FDX_API fdx_status fdx_dump(fdx_db *db, const char *const *predicates, size_t predicate_count, const char *folder,
                             const fdx_output *output, fdx_error *error);
+
+/* ---- Deriving and serving ---- */
+
+/* Solves the given predicates ("name/arity") together, and adds each distinct answer to `writer` as a fact, in the
+ * standard order of terms. The options may have no `match` or `limit`, and `timeout` is for each predicate. */
+FDX_API fdx_status fdx_derive(fdx_db *db, const char *const *predicates, size_t predicate_count,
+                              const fdx_query_options *options, fdx_writer *writer, fdx_error *error);
+
+typedef struct fdx_service {
+    size_t size;
+    /* A database file to follow: a request sees each commit that ended before it was read. May be NULL with `open`. */
+    const char *path;
+    /* Gives a handle, at the start and after each commit, which the server releases; default: fdx_open on `path`. */
+    fdx_status (*open)(void *context, fdx_db **db, fdx_error *error);
+    /* Waits for input, and gives what has come: a `*size` of 0 at the end. Returns false to stop with FDX_ERROR_IO. */
+    bool (*read)(void *context, char *bytes, size_t room, size_t *size);
+    fdx_write_fn *write; /* should pass its bytes on at once */
+    void *context;
+} fdx_service;
+
+/* Reads a JSON object from each line, and writes one line in reply, until the input ends. A bad request gets an error
+ * in reply. The manual describes both, under `factdex serve`:
+ *     {"id": 1, "goal": "parent(P, C)", "bind": {"P": "ada"}, "limit": 1}  ->  {"id":1,"answers":[{"C":"byron"}]} */
+FDX_API fdx_status fdx_serve(const fdx_service *service, const fdx_query_options *options, fdx_error *error);
 
 /* ---- Factoring ---- */
 

@@ -75,6 +75,12 @@ static const Format *format_of_path(const char *path) {
 
 bool format_has_ending(const char *path) { return format_of_path(path) != NULL; }
 
+bool format_has_cells(const fdx_input *input) {
+    const Format *format = input->path ? format_of_path(input->path) : NULL;
+    if (input->format) format_of_name(input->format, &format, NULL);
+    return format && (format->read == csv_read || format->read == tsv_read || format->read == facts_read);
+}
+
 static fdx_status guess_format(const fdx_input *input, Source *source, const char **name, fdx_error *error) {
     Text start;
     FDX_TRY(source_peek(source, SNIFFED_BYTES, &start, error));

@@ -16,6 +16,9 @@ fdx_status format_survey(Reading *reading, const fdx_input *input, bool has_name
 /* Whether the ending of a path fixes a format. */
 bool format_has_ending(const char *path);
 
+/* Whether the `format` of an input, or else its ending, says that it is a table whose cells are all written as text. */
+bool format_has_cells(const fdx_input *input);
+
 /* Appends the paths of the files to read in a folder, sorted, each with its NUL. Files that are passed over are
  * reported. */
 fdx_status format_list_folder(Reading *reading, const fdx_input *folder, Bytes *paths, fdx_error *error);

@@ -12,7 +12,10 @@ const Option option_table[OPTION_END] = {
                     "a fact replaces those with the same values there; names or positions, as in id or 1,3"},
     [OPTION_DISTINCT] = {"distinct", 0, NULL, NULL, "leave out a clause that repeats an earlier one"},
     [OPTION_FOLDER] = {"output", 'o', "FOLDER", NULL, "write a file for each predicate there"},
+    [OPTION_TARGET] = {"output", 'o', "OUTPUT", NULL, "a database that ends in .fdx, or else a folder"},
     [OPTION_GOALS] = {"batch", 0, "FILE", NULL, "read goals from FILE, each ending in a full stop"},
+    [OPTION_PARAMETERS] = {"params", 0, "TABLE", NULL,
+                           "ask GOAL for each row of TABLE, whose header names variables of GOAL"},
     [OPTION_HEADS] = {"batch", 0, "FILE", NULL, "read heads from FILE, each ending in a full stop"},
     [OPTION_ARGUMENTS] = {"arguments", 0, "LIST", parse_positions, "index only these arguments, as in 1,3"},
     [OPTION_COUNT] = {"count", 'c', NULL, NULL, "print one line for each goal: its number of answers"},
@@ -78,6 +81,7 @@ const Option option_table[OPTION_END] = {
 
 size_t call_standard_inputs(const Call *call) {
     size_t count = call_batch(call) && is_standard_stream(call_batch(call));
+    count += call_has(call, OPTION_PARAMETERS) && is_standard_stream(call->text[OPTION_PARAMETERS]);
     for (size_t i = 0; i < call->operand_count; i++) count += is_standard_stream(call->operands[i]);
     for (size_t i = 0; i < call->extra_count; i++) count += is_standard_stream(call->extras[i]);
     return count;

@@ -105,7 +105,7 @@ fdx_output output_settings(const Call *call) {
         .count = call_has(call, OPTION_COUNT),
         .number_goals = call_has(call, OPTION_NUMBER_GOALS),
         .raw = call_has(call, OPTION_RAW),
-        .terminal = !call_has(call, OPTION_FOLDER) && isatty(STDOUT_FILENO),
+        .terminal = !call_has(call, OPTION_FOLDER) && !call_has(call, OPTION_TARGET) && isatty(STDOUT_FILENO),
         .write = output_write,
     };
 }

@@ -9,6 +9,8 @@
     ROW(load)         \
     ROW(query)        \
     ROW(explain)      \
+    ROW(derive)       \
+    ROW(serve)        \
     ROW(shell)        \
     ROW(dump)         \
     ROW(info)         \

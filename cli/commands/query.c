@@ -15,13 +15,20 @@ static fdx_status answer_batch(const Call *call, fdx_db *db, fdx_error *error) {
     return fdx_print_batch(db, &goals, &options, &output, error);
 }
 
+/* The flags for reading describe the table only if there is no other text for them to describe. */
+static fdx_input parameter_settings(const Call *call) {
+    const char *path = call->text[OPTION_PARAMETERS];
+    return source_has_text(call) ? (fdx_input){.size = sizeof(fdx_input), .path = path} : input_settings(call, path);
+}
+
 static fdx_status answer_goal(const Call *call, fdx_db *db, fdx_error *error) {
     fdx_query_options options = query_settings(call);
     fdx_query *query;
     TRY(fdx_prepare(db, call->operands[1], &options, &query, error));
     profile_end_stage("prepare");
     fdx_output output = output_settings(call);
-    fdx_status status = fdx_print(query, &output, error);
+    fdx_input table = parameter_settings(call);
+    fdx_status status = table.path ? fdx_print_each(query, &table, &output, error) : fdx_print(query, &output, error);
     fdx_query_free(query);
     if (status == FDX_OK && output_bytes() == 0 && output.terminal) message_summary("no answers");
     return status;
@@ -34,7 +41,11 @@ static fdx_status answer(const Call *call, fdx_db *db, fdx_error *error) {
     return status;
 }
 
-static fdx_status run_query(const Call *call, fdx_error *error) { return with_source(call, answer, error); }
+static fdx_status run_query(const Call *call, fdx_error *error) {
+    if (!call_batch(call) || !call_has(call, OPTION_PARAMETERS)) return with_source(call, answer, error);
+    fail(error, FDX_ERROR_USAGE, "--params needs one goal, and not --batch");
+    return hint(error, "write `factdex query SOURCE GOAL --params TABLE`");
+}
 
 const Command query_command = {
     .name = "query",
@@ -45,10 +56,11 @@ const Command query_command = {
                "faster for each goal. In a batch, a bad goal is reported and the others are still answered.\n\n"
                "  factdex query my.fdx 'parent(X, ralph)'\n"
                "  factdex query my.fdx --batch goals.pl --count\n"
+               "  factdex query my.fdx 'born(Who, Year)' --params names.csv --format csv\n"
                "  factdex query edge.csv --with rules.pl 'path(a, Y)' --format csv",
     .fewest_operands = 1,
     .most_operands = 2,
-    .options = TAKES(GOALS) | TAKES(COUNT) | TAKES(FORMAT) | TAKES(NUMBER_GOALS) | TAKES(RAW) | PROFILE_OPTIONS |
-               GOAL_OPTIONS | INPUT_OPTIONS,
+    .options = TAKES(GOALS) | TAKES(PARAMETERS) | TAKES(COUNT) | TAKES(FORMAT) | TAKES(NUMBER_GOALS) | TAKES(RAW) |
+               PROFILE_OPTIONS | GOAL_OPTIONS | INPUT_OPTIONS,
     .run = run_query,
 };

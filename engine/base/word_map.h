@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/bits.h"
+#include "engine/base/memory.h"
 
 #define WORD_MAP_ABSENT UINT32_MAX
 
@@ -17,6 +18,8 @@ typedef struct {
 } WordMap;
 
 bool word_map_grow(WordMap *map);
+/* Puts the map on a budget until it is freed. */
+bool word_map_adopt(WordMap *map, Budget *budget);
 void word_map_clear(WordMap *map);
 void word_map_free(WordMap *map);
 

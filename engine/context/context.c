@@ -9,7 +9,8 @@ bool context_init(QueryContext *context, const Database *database, Indexes *inde
     context->budget.timeout = options->timeout;
     context->options.index.budget = &context->budget;
     searcher_init(&context->searcher, database, indexes, &context->options.index);
-    context->searcher.most_wanted = (uint32_t)LESSER((uint64_t)context->searcher.most_wanted, options->limit);
+    context->widest_window = context->searcher.most_wanted;
+    context_set_limit(context, options->limit);
     context->symbols = symbols_create(database ? database_symbols(database) : NULL);
     return context->symbols != NULL;
 }
@@ -19,6 +20,11 @@ void context_free(QueryContext *context) {
     symbols_destroy(context->symbols);
     context->symbols = NULL;
     budget_close(&context->budget);
+}
+
+void context_set_limit(QueryContext *context, uint64_t limit) {
+    context->options.limit = limit;
+    context->searcher.most_wanted = (uint32_t)LESSER((uint64_t)context->widest_window, GREATER(limit, UINT64_C(1)));
 }
 
 void context_start_goal(QueryContext *context) { budget_start(&context->budget); }

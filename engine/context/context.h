@@ -21,9 +21,10 @@ typedef struct {
     Searcher searcher;
     Symbols *symbols; /* a child of the database's, for what goals and arithmetic bring */
     QueryOptions options;
-    unsigned goal_threads; /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
-    Budget budget;         /* of the current goal: a share of the options' budget, if they have one */
-    Bytes *plan;           /* under `explain`, where planners describe their steps, a line each; else NULL */
+    unsigned goal_threads;  /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
+    Budget budget;          /* of the current goal: a share of the options' budget, if they have one */
+    Bytes *plan;            /* under `explain`, where planners describe their steps, a line each; else NULL */
+    uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
     bool defers_texts; /* the answers' texts will not be read soon, so they are not prefetched */
 } QueryContext;
@@ -31,6 +32,9 @@ typedef struct {
 /* A context must not move once made. */
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options);
 void context_free(QueryContext *context);
+
+/* Changes the limit on answers, between goals. */
+void context_set_limit(QueryContext *context, uint64_t limit);
 
 /* Starts the clock for a goal. */
 void context_start_goal(QueryContext *context);

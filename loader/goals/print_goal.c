@@ -26,8 +26,8 @@ static fdx_status open_press(const SpreadPrinting *printing, Press *press, const
 
 static fdx_status print_window(SpreadPrinting *printing, Press *press, uint64_t turn, Window *window, Cursor *helper,
                                fdx_error *error) {
-    if (!press->printer) FDX_TRY(open_press(printing, press, helper, error));
     FDX_TRY_MEMORY(budget_adopt(helper->context.options.index.budget, &press->text), error);
+    if (!press->printer) FDX_TRY(open_press(printing, press, helper, error));
     Answers answers;
     fdx_status status;
     while ((status = window_next_answers(window, &helper->confirmer, &helper->context, UINT64_MAX, &answers, error)) ==

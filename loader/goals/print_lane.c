@@ -7,7 +7,12 @@ static fdx_status open_lane(Lane *lane, fdx_error *error) {
                           &((PrintLane *)lane)->printer, error);
 }
 
-static void close_lane(Lane *lane) { printer_destroy(((PrintLane *)lane)->printer); }
+static void close_lane(Lane *lane) {
+    const PrintedBatch *batch = lane->scheduler->context;
+    if (batch->close) batch->close(lane);
+    printer_destroy(((PrintLane *)lane)->printer);
+}
+
 static void forget_symbols(Lane *lane) { printer_forget(((PrintLane *)lane)->printer); }
 
 fdx_status print_lane_begin(PrintLane *lane, Term goal, const Text *names, fdx_error *error) {
@@ -60,6 +65,7 @@ static fdx_status end_goal(Lane *lane, uint64_t count, fdx_error *error) {
 
 fdx_status printed_batch_init(PrintedBatch *batch, const GoalSetting *setting, const fdx_output *output, BatchForm form,
                               fdx_error *error) {
+    void (*own_close)(Lane * lane) = form.close;
     form.open = open_lane;
     form.close = close_lane;
     form.forget_symbols = forget_symbols;
@@ -72,7 +78,8 @@ fdx_status printed_batch_init(PrintedBatch *batch, const GoalSetting *setting, c
                              .form = form,
                              .context = batch},
                             setting->operators,
-                            *output};
+                            *output,
+                            own_close};
     scheduler_init(&batch->scheduler, output->write, output->context);
     return scheduler_open_lane(&batch->scheduler, 0, error);
 }

@@ -27,6 +27,7 @@ typedef struct {
     Scheduler scheduler;
     const Operators *operators;
     fdx_output output;
+    void (*close)(Lane *lane); /* the form's own */
 } PrintedBatch;
 
 typedef struct {

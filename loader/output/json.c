@@ -18,7 +18,7 @@ static bool append_escape(Bytes *out, uint32_t code) {
     }
 }
 
-static bool append_string(Bytes *out, Text text) {
+bool json_append_string(Bytes *out, Text text) {
     if (!array_push(out, '"')) return false;
     size_t start = 0;
     for (size_t at = 0; at < text.size;) {
@@ -44,10 +44,10 @@ static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *o
     Text text;
     if (printer_value_text(printer, whole, leaf, &text, NULL) != FDX_OK) return false;
     const char *tag = tag_of(printer->symbols, *leaf, printer->has_terms_mark);
-    if (tag) return bytes_format(out, "{\"%s\":", tag) && append_string(out, text) && array_push(out, '}');
+    if (tag) return bytes_format(out, "{\"%s\":", tag) && json_append_string(out, text) && array_push(out, '}');
     if (*leaf == CELL_NIL || cell_is_number(*leaf) || (cell_tag(*leaf) == TAG_ATOM && json_is_word(text)))
         return bytes_append(out, text.bytes, text.size);
-    return append_string(out, text);
+    return json_append_string(out, text);
 }
 
 fdx_status printer_needs_tags(Printer *printer, Term fact, bool *needs_tags, fdx_error *error) {
@@ -71,7 +71,7 @@ static bool open_compound(Printer *printer, Cell functor, bool is_list, Bytes *o
     if (is_list) return array_push(out, '[');
     if (!bytes_append_text(out, "{\"functor\":")) return false;
     bool is_nil = cell_symbol(functor) == SYMBOL_NIL;
-    return (is_nil ? bytes_append_text(out, "[]") : append_string(out, cell_text(printer->symbols, functor))) &&
+    return (is_nil ? bytes_append_text(out, "[]") : json_append_string(out, cell_text(printer->symbols, functor))) &&
            bytes_append_text(out, ",\"args\":[");
 }
 
@@ -94,7 +94,7 @@ bool json_append_term(Printer *printer, Term whole, const Cell *value, Bytes *ou
 static fdx_status write_object(Printer *printer, Row row, Bytes *out, fdx_error *error) {
     FDX_TRY_MEMORY(array_push(out, '{'), error);
     for (size_t i = 0; i < printer->columns.count; i++)
-        FDX_TRY_MEMORY((i == 0 || array_push(out, ',')) && append_string(out, printer->columns.items[i]) &&
+        FDX_TRY_MEMORY((i == 0 || array_push(out, ',')) && json_append_string(out, printer->columns.items[i]) &&
                            array_push(out, ':') && json_append_term(printer, row.whole, row.values[i], out),
                        error);
     FDX_TRY_MEMORY(bytes_append_text(out, "}\n"), error);

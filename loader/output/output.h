@@ -27,6 +27,9 @@ bool printer_needs_names(const Printer *printer);
 /* Whether a goal's text depends on the goals before it (a header, say), so that one printer must see them all. */
 bool printer_is_serial(const Printer *printer);
 
+/* Whether it holds rows back, as an aligned table does until it knows their widths. */
+bool printer_holds_rows(const Printer *printer);
+
 /* The heading lasts until printer_end_goal. An answer is an instance of the goal, or for the other matches a stored
  * clause as one term. */
 fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error);

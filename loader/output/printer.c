@@ -1,5 +1,7 @@
 #include "loader/output/printer.h"
 
+#include "engine/base/budget.h"
+
 #include <inttypes.h>
 
 static const OutputFormat prolog_output = {.name = "prolog", .ending = "pl"};
@@ -65,6 +67,8 @@ bool printer_needs_names(const Printer *printer) { return printer->format->row !
 
 bool printer_is_serial(const Printer *printer) { return printer->format->is_serial; }
 
+bool printer_holds_rows(const Printer *printer) { return printer->format->end != NULL; }
+
 /* ---- From answers to rows ---- */
 
 static bool binds_variables(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
@@ -125,6 +129,8 @@ fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Byte
         return FDX_OK;
     }
     printer->heading = *heading;
+    /* A value's text can be as long as the output. */
+    FDX_TRY_MEMORY(budget_adopt(memory_budget_of(out->items), &printer->value_text), error);
     FDX_TRY_MEMORY(name_columns(printer), error);
     return printer->format->begin ? printer->format->begin(printer, out, error) : FDX_OK;
 }

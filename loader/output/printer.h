@@ -71,4 +71,5 @@ size_t control_character(const char *text, size_t size, uint32_t *code);
 /* Appends text with its control characters spelled as Prolog's escapes. */
 bool append_visible(Bytes *out, Text text);
 
+bool json_append_string(Bytes *out, Text text);
 bool json_append_term(Printer *printer, Term whole, const Cell *value, Bytes *out);

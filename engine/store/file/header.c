@@ -2,6 +2,7 @@
 
 #include "simd/checksum.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -15,6 +16,16 @@ static bool has_magic(const void *bytes) { return memcmp(bytes, FORMAT_MAGIC, MA
 
 static bool header_is_sound(const FileHeader *header) {
     return has_magic(header) && header->version != 0 && header->checksum == header_checksum(header);
+}
+
+void file_stamp(const char *path, FileStamp *stamp) {
+    File file;
+    Headers headers;
+    struct stat found;
+    if (file_open(&file, path, O_RDONLY | O_NONBLOCK, NULL) != FDX_OK) return;
+    if (file_status(&file, &found, NULL) == FDX_OK && headers_read(&file, &headers, NULL) == FDX_OK)
+        *stamp = (FileStamp){found.st_dev, found.st_ino, headers.current};
+    file_close(&file);
 }
 
 FileHeader header_make(uint64_t commit, uint64_t end, Section root) {

@@ -16,6 +16,15 @@ bool header_is_present(const File *file);
 /* Says what is wrong with a file that is foreign, damaged, cut short or too new. */
 fdx_status headers_read(const File *file, Headers *headers, fdx_error *error);
 
+/* Equal stamps of one path mean the same commit, as long as the file is kept open or mapped. */
+typedef struct {
+    uint64_t device, inode;
+    FileHeader header;
+} FileStamp;
+
+/* Leaves the stamp as it is if the path holds no database just now. */
+void file_stamp(const char *path, FileStamp *stamp);
+
 FileHeader header_make(uint64_t commit, uint64_t end, Section root);
 
 /* Writes both copies, in a file that nobody can see yet. */

@@ -1,0 +1,93 @@
+/* Derived relations, from a database to a writer. */
+#include "api/handles.h"
+#include "engine/query/sorted_answers.h"
+
+typedef struct {
+    fdx_writer *writer;
+    Cursor cursor;
+    SortedAnswers answers;
+    Cells fact;
+} Deriving;
+
+/* Puts the arguments under the writer's symbols, in the standard order, so that the same answers make the same file. */
+static bool import_arguments(Deriving *deriving) {
+    SortedAnswers *answers = &deriving->answers;
+    Symbols *to = transaction_symbols(deriving->writer->transaction);
+    const Symbols *from = deriving->cursor.context.symbols;
+    for (uint32_t number = 0; number < answers->starts.count; number++)
+        for (Cell *at = answers->cells.items + answers->starts.items[number], *end = at + (term_end(at) - at); at < end;
+             at++)
+            if ((*at = symbols_import(to, from, *at)) == NO_CELL) return false;
+    return (answers->functor = symbols_import(to, from, answers->functor)) != NO_CELL;
+}
+
+static fdx_status add_answers(Deriving *deriving, fdx_error *error) {
+    enum { ROWS_BETWEEN_POLLS = 1 << 14, TEXT_BYTES_OF_CELL = 8 };
+    const SortedAnswers *answers = &deriving->answers;
+    Cells *fact = &deriving->fact;
+    FDX_TRY_MEMORY(import_arguments(deriving), error);
+    for (size_t row = 0; row < answers->count; row++) {
+        if (row % ROWS_BETWEEN_POLLS == 0) FDX_TRY(context_poll(&deriving->cursor.context, error));
+        fact->count = 0;
+        FDX_TRY_MEMORY(array_push(fact, answers->functor), error);
+        for (size_t column = 0; column < answers->width; column++) {
+            const Cell *argument = sorted_answers_argument(answers, answers->rows.items[row * answers->width + column]);
+            size_t length = (size_t)(term_end(argument) - argument);
+            FDX_TRY_MEMORY(array_append(fact, argument, length), error);
+        }
+        Clause clause = clause_of_term(term_at(fact->items));
+        FDX_TRY(builder_add_clause(deriving->writer->builder, clause, TEXT_BYTES_OF_CELL * fact->count, error));
+    }
+    /* A relation with no rows still exists. */
+    Declaration exists = {.kind = DECLARE_DYNAMIC, .subject = answers->functor};
+    return answers->count ? FDX_OK : reading_declare(deriving->writer->reading, &exists, error);
+}
+
+static fdx_status derive_each(Deriving *deriving, const Cells *functors, fdx_error *error) {
+    Profile *profile = deriving->cursor.context.options.index.profile;
+    for (size_t i = 0; i < functors->count; i++) {
+        double start = profile_now(profile);
+        fdx_status status = sorted_answers_find(&deriving->answers, &deriving->cursor, functors->items[i], error);
+        start = profile_phase(profile, "derive", start, 0);
+        if (status == FDX_OK) status = add_answers(deriving, error);
+        profile_phase(profile, "store", start, 0);
+        sorted_answers_free(&deriving->answers);
+        FDX_TRY(budget_explain(&deriving->cursor.context.budget, status, error));
+    }
+    return FDX_OK;
+}
+
+static fdx_status find_functors(const Database *database, const char *const *names, size_t count, Cells *functors,
+                                fdx_error *error) {
+    for (size_t i = 0, number; i < count; i++) {
+        FDX_TRY(db_find_predicate(database, names[i], &number, error));
+        size_t same = 0;
+        while (same < functors->count && functors->items[same] != database_functor(database, number)) same++;
+        if (same == functors->count) FDX_TRY_MEMORY(array_push(functors, database_functor(database, number)), error);
+    }
+    return FDX_OK;
+}
+
+fdx_status fdx_derive(fdx_db *db, const char *const *predicates, size_t predicate_count,
+                      const fdx_query_options *options, fdx_writer *writer, fdx_error *error) {
+    QueryOptions ours;
+    FDX_TRY(writer_check(writer, error));
+    FDX_TRY(writer_note(writer, db_query_options(db, &ours, options, error)));
+    if (!db || !predicates || ours.match != FDX_UNIFIABLE || ours.limit != UINT64_MAX)
+        return writer_note(writer,
+                           error_set(error, FDX_ERROR_USAGE,
+                                     "fdx_derive needs a database and predicates, and takes no match or limit"));
+    /* So that writing the result cannot replace what it came from. */
+    if (!file_set_add_all(&writer->base_inputs, &db->inputs)) return writer_note(writer, error_memory(error));
+    ours.index.any_order = true;
+    Deriving deriving = {.writer = writer};
+    Cells functors = {0};
+    fdx_status status = cursor_init(&deriving.cursor, db->database, db->indexes, &ours)
+                            ? find_functors(db->database, predicates, predicate_count, &functors, error)
+                            : error_memory(error);
+    if (status == FDX_OK) status = derive_each(&deriving, &functors, error);
+    array_free(&functors);
+    array_free(&deriving.fact);
+    cursor_free(&deriving.cursor);
+    return writer_note(writer, status);
+}
