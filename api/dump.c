@@ -16,6 +16,22 @@ static fdx_status choose_predicates(const Database *database, const char *const 
     return FDX_OK;
 }
 
+static fdx_status keep_rdf(const Database *database, Predicates *chosen, fdx_error *error) {
+    size_t kept = 0;
+    for (size_t i = 0; i < chosen->count; i++) {
+        Cell functor = chosen->items[i]->functor;
+        if ((cell_arity(functor) == 3 || cell_arity(functor) == 4) &&
+            text_is(cell_text(database_symbols(database), functor), "rdf"))
+            chosen->items[kept++] = chosen->items[i];
+    }
+    bool has_others = chosen->count != kept;
+    chosen->count = kept;
+    if (kept || !has_others) return FDX_OK;
+    error_set(error, FDX_ERROR_INPUT, "there is no rdf/3 or rdf/4 to write as RDF");
+    error_hint(error, "name a predicate whose facts are statements, as NAME/3");
+    return FDX_ERROR_INPUT;
+}
+
 fdx_status fdx_dump(fdx_db *db, const char *const *predicates, size_t predicate_count, const char *folder,
                     const fdx_output *output, fdx_error *error) {
     fdx_output options;
@@ -25,6 +41,8 @@ fdx_status fdx_dump(fdx_db *db, const char *const *predicates, size_t predicate_
     options.number_goals = false;
     Predicates chosen = {0};
     fdx_status status = choose_predicates(db->database, predicates, predicate_count, &chosen, error);
+    if (status == FDX_OK && predicate_count == 0 && dump_writes_rdf(&options))
+        status = keep_rdf(db->database, &chosen, error);
     if (status == FDX_OK)
         status = folder ? dump_folder(db, &chosen, folder, &options, error)
                         : dump_predicates(db, chosen.items, chosen.count, predicate_count == 0, &options, error);

@@ -5,6 +5,10 @@
 
 typedef ARRAY(const Predicate *) Predicates;
 
+static inline bool dump_writes_rdf(const fdx_output *output) {
+    return output->format && (strcmp(output->format, "ntriples") == 0 || strcmp(output->format, "nquads") == 0);
+}
+
 /* Writes the predicates, and the declarations that bear on them, to `output`. With `is_whole`, they are all that the
  * database has. */
 fdx_status dump_predicates(fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,

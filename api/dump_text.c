@@ -207,13 +207,14 @@ static fdx_status dump_rows(Dump *dump, const Predicate *predicate, fdx_error *e
 
 static fdx_status check_one_table(const Dump *dump, const Predicate *const *predicates, size_t count,
                                   fdx_error *error) {
-    if (count > 1) {
+    if (count > 1 && !dump_writes_rdf(dump->output)) {
         error_set(error, FDX_ERROR_USAGE, "one %s table cannot hold %zu predicates", dump->output->format, count);
         error_hint(error, "name one as NAME/ARITY, or write a file for each with -o FOLDER");
         return FDX_ERROR_USAGE;
     }
-    if (count == 0 || !predicates[0]->has_rules) return FDX_OK;
-    Cell functor = predicates[0]->functor;
+    while (count && !predicates[count - 1]->has_rules) count--;
+    if (count == 0) return FDX_OK;
+    Cell functor = predicates[count - 1]->functor;
     error_set(error, FDX_ERROR_INPUT, "%.*s/%u has rules, which the %s format cannot hold",
               TEXT_ARGUMENTS(cell_text(dump->symbols, functor)), cell_arity(functor), dump->output->format);
     error_hint(error, "`query` writes its answers, and --format prolog or jsonl its rules");
@@ -228,7 +229,7 @@ static fdx_status dump_in_format(Dump *dump, const Predicate *const *predicates,
     if (!has_format(dump, "table")) FDX_TRY(check_one_table(dump, predicates, count, error));
     for (size_t i = 0; i < count; i++) {
         Cell functor = predicates[i]->functor;
-        if (count > 1) FDX_TRY(printer_title(dump->printer, functor, &dump->text, error));
+        if (count > 1 && has_format(dump, "table")) FDX_TRY(printer_title(dump->printer, functor, &dump->text, error));
         FDX_TRY(dump_rows(dump, predicates[i], error));
     }
     return FDX_OK;

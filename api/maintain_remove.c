@@ -2,6 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/prolog/hints/unknown_predicate.h"
+#include "engine/query/prefixes.h"
 
 enum { HEADS_CHUNK_BYTES = 64 << 10, REPORTED_ERRORS = 20 };
 
@@ -28,6 +29,9 @@ static fdx_status remove_head(fdx_writer *writer, Term head, const Text *names, 
     if (number == NO_PREDICATE)
         return advise_on_unknown(database, cell_text(removal_symbols(writer->removal), functor), cell_arity(functor),
                                  false, error);
+    Symbols *symbols = removal_symbols(writer->removal);
+    FDX_TRY_MEMORY(prefixes_expand(database, symbols, (Cell *)head.cells, &head.length), error);
+    FDX_TRY(prefixes_check(database, symbols, head.cells, error));
     return removal_mark(writer->removal, number, head, names, &writer->marked.old_rows, error);
 }
 

@@ -1,5 +1,7 @@
 #include "api/query.h"
 
+#include "engine/query/prefixes.h"
+
 static fdx_status query_create(fdx_db *db, const fdx_query_options *options, fdx_query **query, fdx_error *error) {
     QueryOptions ours;
     *query = NULL;
@@ -32,8 +34,17 @@ static bool renew_variables(fdx_query *query, size_t count, size_t name_bytes) {
     return true;
 }
 
+static bool expand_prefixes(fdx_query *query, Cells *cells) {
+    uint32_t length = (uint32_t)cells->count;
+    if (!query->cursor.has_rdf) return true;
+    bool is_done = prefixes_expand(query->db->database, query->cursor.context.symbols, cells->items, &length);
+    cells->count = length;
+    return is_done;
+}
+
 /* `names` may be NULL. */
 static fdx_status adopt_pattern(fdx_query *query, const Text *names, fdx_error *error) {
+    FDX_TRY_MEMORY(expand_prefixes(query, &query->pattern_cells), error);
     query->pattern = term_at(query->pattern_cells.items);
     size_t count = query->pattern.variable_count, name_bytes = 0;
     for (size_t i = 0; names && i < count; i++) name_bytes += names[i].size + 1;
@@ -158,6 +169,8 @@ fdx_status fdx_replace_goal(fdx_query *query, const fdx_term *goal, fdx_error *e
     query->goal_cells.count = 0;
     Term term;
     FDX_TRY(term_import(query->cursor.context.symbols, goal, &query->goal_cells, &term, error));
+    FDX_TRY_MEMORY(expand_prefixes(query, &query->goal_cells), error);
+    term.length = (uint32_t)query->goal_cells.count;
     if (term.variable_count > query->variable_room)
         FDX_TRY_MEMORY(renew_variables(query, term.variable_count, 0), error);
     for (size_t i = 0; i < term.variable_count; i++) {
@@ -185,7 +198,7 @@ static fdx_status place_parameters(fdx_query *query, fdx_error *error) {
             return error_set(error, FDX_ERROR_LIMIT, "a goal has over %d symbols", MAX_TERM_CELLS);
     }
     uint32_t variable_count;
-    FDX_TRY_MEMORY(term_renumber(cells->items, cells->count, &variable_count), error);
+    FDX_TRY_MEMORY(expand_prefixes(query, cells) && term_renumber(cells->items, cells->count, &variable_count), error);
     query->goal = (Term){cells->items, (uint32_t)cells->count, variable_count};
     return FDX_OK;
 }

@@ -10,6 +10,7 @@ static bool protect_outputs(Reading *reading, const char *path, const char *cons
         if (!reading_protect(reading, *others)) return false;
     return reading_protect(reading, path);
 }
+#include "loader/rdf/predicates.h"
 
 /* Takes over `transaction`, even when it fails. `*writer` starts as NULL. `path` and `base` may be NULL. */
 static fdx_status writer_wrap(Transaction *transaction, const char *path, const fdx_db *base,
@@ -120,15 +121,24 @@ fdx_status fdx_get_changes(const fdx_writer *writer, fdx_changes *changes, fdx_e
     return FDX_OK;
 }
 
+static fdx_status store_addition(fdx_writer *writer, bool last, fdx_error *error) {
+    FDX_TRY(builder_flush(writer->builder, last, error));
+    rdf_note_growth(writer->reading);
+    return addition_finish(reading_addition(writer->reading), writer->transaction, &writer->options, &writer->marked,
+                           error);
+}
+
 fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error) {
     if (writer->is_in_group) return error_set(error, FDX_ERROR_USAGE, "this change must wait for fdx_end_group");
     FDX_TRY(reading_finish(writer->reading, error));
     if (writer->removal) FDX_TRY(removal_finish(writer->removal, error));
     removal_destroy(writer->removal);
     writer->removal = NULL;
-    FDX_TRY(builder_flush(writer->builder, last, error));
-    return addition_finish(reading_addition(writer->reading), writer->transaction, &writer->options, &writer->marked,
-                           error);
+    if (!rdf_needs_settling(writer->reading)) return store_addition(writer, last, error);
+    bool has_added;
+    FDX_TRY(store_addition(writer, false, error));
+    FDX_TRY(rdf_settle(writer->reading, &has_added, error));
+    return has_added ? store_addition(writer, last, error) : FDX_OK;
 }
 
 /* The commit stands whether or not this succeeds. */

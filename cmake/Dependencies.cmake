@@ -42,7 +42,6 @@ factdex_find_library(z zlib.h zlib1g-dev)
 factdex_find_library(zstd zstd.h libzstd-dev)
 factdex_find_library(utf8proc utf8proc.h libutf8proc-dev)
 factdex_find_library(tommath tommath.h libtommath-dev)
-factdex_find_library(serd-0 serd/serd.h libserd-dev)
 
 target_compile_definitions(factdex_headers INTERFACE XXH_INLINE_ALL)
 set(FACTDEX_SYSTEM_LIBRARIES Iconv::Iconv Threads::Threads m)

@@ -30,7 +30,7 @@ TableGroup *reading_table_group(const Reading *reading) { return reading->table_
 Symbols *reading_symbols(Reading *reading) { return transaction_symbols(reading->transaction); }
 
 void reading_changes(const Reading *reading, fdx_changes *changes) {
-    changes->added = builder_clause_count(reading->builder);
+    changes->added = builder_clause_count(reading->builder) - reading->rdf.rewritten;
     changes->skipped = reading->rejected;
     changes->input_bytes = reading->input_bytes;
 }

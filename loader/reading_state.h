@@ -4,11 +4,18 @@
 
 #include "loader/reading.h"
 
+/* For loader/rdf/predicates.c. */
+typedef struct {
+    uint64_t statements, rewritten; /* among the builder's clauses */
+    bool has_unknown_rows;          /* rdf/3 or rdf/4 may hold what no RDF file gave */
+} RdfTally;
+
 struct Reading {
     Transaction *transaction;
     Builder *builder;
     fdx_writer_options options;
     TableGroup *table_group;
+    RdfTally rdf;
     ClauseAddition addition;
     uint64_t rejected, refused, input_bytes;
     fdx_error failure; /* the first error that was reported, if its status is not FDX_OK */

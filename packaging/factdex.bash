@@ -18,7 +18,7 @@ _factdex_words() {
   *:--cost) echo unit refined ;;
   info:--format | *:--profile-format) echo table json ;;
   factor:--format) echo prolog dot ;;
-  *:--format) echo prolog csv tsv facts jsonl table ;;
+  *:--format) echo prolog csv tsv facts jsonl table ntriples nquads ;;
   index:*/[0-9] | index:*/[0-9][0-9]) echo "$methods" ;;
   *) [[ $current != -* ]] || "$program" "$command" --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\2/p' ;;
   esac

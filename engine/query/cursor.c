@@ -1,12 +1,13 @@
 #include "engine/query/cursor.h"
 #include "engine/builtin/builtin.h"
 
+#include "engine/query/prefixes.h"
 #include "engine/query/spread.h"
 
 enum { BLOCK_ANSWERS = 64, KEPT_SYMBOL_BYTES = 16 << 20 };
 
 bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, const QueryOptions *options) {
-    *cursor = (Cursor){0};
+    *cursor = (Cursor){.has_rdf = database && database_has_rdf(database)};
     return context_init(&cursor->context, database, indexes, options);
 }
 
@@ -54,6 +55,7 @@ fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, 
     const Database *database = cursor->context.searcher.database;
     bool solves = cursor->context.options.match == FDX_UNIFIABLE;
     *predicate = NULL;
+    if (UNLIKELY(cursor->has_rdf)) FDX_TRY(prefixes_check(database, cursor->context.symbols, goal.cells, error));
     if (!cursor->last_predicate || cursor->last_predicate->functor != goal.cells[0]) {
         if (!cell_is_callable(goal.cells[0])) return not_callable(goal.cells[0], error);
         size_t number = database_find(database, goal.cells[0]);

@@ -16,6 +16,7 @@ struct Answerer {
 
 typedef struct {
     QueryContext context;
+    bool has_rdf;
     Answerer *answerer; /* usually NULL; the cursor owns it */
     Solver *solver;     /* made when first needed */
     Confirmer confirmer;

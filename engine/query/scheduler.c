@@ -1,5 +1,7 @@
 #include "engine/query/scheduler.h"
 
+#include "engine/query/prefixes.h"
+
 enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8, COUNT_LINE_BYTES = 32 };
 
 void scheduler_init(Scheduler *scheduler, fdx_write_fn *write, void *context) {
@@ -154,6 +156,10 @@ static fdx_status fill_stretch(Lane *lane, fdx_error *error) {
     FDX_TRY(form->fill(lane, error));
     for (size_t i = 0, at = 0; at < lane->goal_cells.count; at += lane->goals.items[i++].length)
         lane->goals.items[i].cells = lane->goal_cells.items + at;
+    for (Term *goal = lane->goals.items; cursor->has_rdf && goal < lane->goals.items + lane->goals.count; goal++)
+        FDX_TRY_MEMORY(
+            prefixes_expand(lane->scheduler->database, cursor->context.symbols, (Cell *)goal->cells, &goal->length),
+            error);
     return budget_adopt(&lane->scheduler->budget, &lane->out) ? FDX_OK : error_memory(error);
 }
 

@@ -15,6 +15,7 @@ struct Database {
     Symbols *symbols;
     Declarations declarations;
     Cells unordered;
+    Cell rdf[2];      /* the functors that take prefixes, by arity; 0 for none */
     WordMap refusals; /* places in `declarations`, by functor */
     bool has_damaged_header;
     char path[];
@@ -39,6 +40,8 @@ static fdx_status open_declarations(Database *database, fdx_error *error) {
     FDX_TRY(declarations_read(&database->catalog, &database->declarations, error));
     for (size_t i = 0; i < database->declarations.count; i++) {
         const Declaration *declaration = &database->declarations.items[i];
+        if (declaration->kind == DECLARE_RDF && declaration->detail[0] == cell_integer(true))
+            database->rdf[cell_arity(declaration->subject) % 2] = declaration->subject;
         if (declaration->kind == DECLARE_UNORDERED)
             FDX_TRY_MEMORY(array_push(&database->unordered, declaration->subject), error);
         if (declaration->kind == DECLARE_REFUSED)
@@ -130,6 +133,11 @@ bool database_has_damaged_header(const Database *database) { return database->ha
 size_t database_predicate_count(const Database *database) { return database->catalog.root.predicate_count; }
 Cell database_functor(const Database *database, size_t number) { return catalog_functor(&database->catalog, number); }
 size_t database_find(const Database *database, Cell functor) { return catalog_find(&database->catalog, functor); }
+
+bool database_has_rdf(const Database *database) { return database->rdf[0] || database->rdf[1]; }
+bool database_is_rdf(const Database *database, Cell functor) {
+    return database->rdf[cell_arity(functor) % 2] == functor;
+}
 
 bool database_has_empty_relation(const Database *database, Cell functor) {
     const Declarations *list = &database->declarations;

@@ -54,7 +54,7 @@ typedef enum {
     DECLARE_MODULE,     /* detail: the module that defines it, and 1 if it is private to it or else 0 */
     DECLARE_EMPTY = 16, /* subject: the name of an empty relation whose arity is not known */
     DECLARE_PREFIX,     /* subject: the name of a prefix that an RDF file declared. detail: its IRI, as an atom */
-    DECLARE_RDF         /* subject: rdf/3 or rdf/4. detail: 1 while RDF files alone have fed it, else 0 */
+    DECLARE_RDF         /* subject: rdf/3 or rdf/4. detail: 1 if calls of it may use prefixes, else 0 */
 } DeclarationKind;
 
 /* Where a directive belongs in a program that is written anew. A lost one was too long, or one too many. */
@@ -97,6 +97,10 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 /* In the order in which they were made. */
 const Declaration *database_declarations(const Database *database, size_t *count);
 Unordered database_unordered(const Database *database);
+
+/* Whether calls of any predicate, or of this one, may write IRIs with prefixes. */
+bool database_has_rdf(const Database *database);
+bool database_is_rdf(const Database *database, Cell functor);
 
 /* Whether a functor that names no predicate stands for an empty relation: one whose file was empty, and whose name no
  * predicate has. */

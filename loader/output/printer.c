@@ -6,8 +6,8 @@
 
 static const OutputFormat prolog_output = {.name = "prolog", .ending = "pl"};
 
-static const OutputFormat *const formats[] = {&prolog_output, &csv_output,  &tsv_output,
-                                              &facts_output,  &json_output, &aligned_output};
+static const OutputFormat *const formats[] = {&prolog_output, &csv_output,     &tsv_output,      &facts_output,
+                                              &json_output,   &aligned_output, &ntriples_output, &nquads_output};
 
 static fdx_status find_format(const fdx_output *output, const OutputFormat **format, fdx_error *error) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -15,7 +15,7 @@ static fdx_status find_format(const fdx_output *output, const OutputFormat **for
         if (!output->format || strcmp(formats[i]->name, output->format) == 0) return FDX_OK;
     }
     error_set(error, FDX_ERROR_USAGE, "unknown output format: %s", output->format);
-    error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl and table");
+    error_hint(error, "the formats are prolog, csv, tsv, facts, jsonl, table, ntriples and nquads");
     return FDX_ERROR_USAGE;
 }
 

@@ -20,7 +20,8 @@ typedef struct {
     fdx_status (*end)(Printer *printer, Bytes *out, fdx_error *error);
 } OutputFormat;
 
-extern const OutputFormat csv_output, tsv_output, facts_output, json_output, aligned_output;
+extern const OutputFormat csv_output, tsv_output, facts_output, json_output, aligned_output, ntriples_output,
+    nquads_output;
 
 /* A compound or a list that is being written as JSON or as a record. */
 typedef struct {

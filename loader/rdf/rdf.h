@@ -1,11 +1,10 @@
-/* RDF, parsed by serd. A triple is rdf(S, P, O), and one in a named graph rdf(S, P, O, G). IRIs and blank nodes are
- * atoms. As in SWI-Prolog's semweb library, a literal is literal(Text), literal(lang(Tag, Text)) or
- * literal(type(IRI, Text)). */
+/* RDF. A triple is rdf(S, P, O), and one in a named graph rdf(S, P, O, G). IRIs and blank nodes are atoms. As in
+ * SWI-Prolog's semweb library, a literal is literal(Text), literal(lang(Tag, Text)) or literal(type(IRI, Text)).
+ *
+ * The four syntaxes share their terms (terms.c) and their statements (statement.c), and all are read in chunks on all
+ * cores (read.c). */
 #pragma once
 
 #include "loader/formats.h"
 
-/* These have a statement on each line, and are read on all cores. */
-FormatReader ntriples_read, nquads_read;
-
-FormatReader turtle_read, trig_read;
+FormatReader ntriples_read, nquads_read, turtle_read, trig_read;

@@ -1,5 +1,6 @@
 #include "loader/rdf/resolve.h"
 
+#include "engine/base/ascii.h"
 #include "loader/input/prefix.h"
 
 /* Each part keeps its delimiter, so one that is absent differs from one that is empty. */
@@ -19,8 +20,7 @@ static size_t scheme_size(Text iri) {
     for (size_t at = 0; at < iri.size; at++) {
         char byte = iri.bytes[at];
         if (at && byte == ':') return at + 1;
-        bool is_letter = (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-        if (!is_letter && !(at && byte && strchr("0123456789+-.", byte))) break;
+        if (!is_ascii_letter(byte) && !(at && byte && strchr("0123456789+-.", byte))) break;
     }
     return 0;
 }

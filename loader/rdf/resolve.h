@@ -1,5 +1,4 @@
-/* Resolves relative IRIs by section 5.2 of RFC 3986. serd departs from it for dot segments, for an empty reference or
- * query, and for a base that has no slash in its path. */
+/* Resolves relative IRIs by section 5.2 of RFC 3986. */
 #pragma once
 
 #include "engine/base/array.h"

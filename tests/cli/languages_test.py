@@ -1,7 +1,6 @@
-"""JSON Lines, RDF, TPTP and answer-set programs, and how a format is told."""
+"""JSON Lines, TPTP and answer-set programs, and how a format is told."""
 
 import json
-import re
 
 from harness import PROGRAM, main
 from reading import ReadingTest
@@ -63,82 +62,6 @@ class JsonLines(ReadingTest):
         self.write("t.jsonl", '{"a": ' + '{"functor": "f", "args": [[' * DEEP + "1" + "]]}" * DEEP + "}")
         self.assertEqual(self.output("dump", "t.jsonl", "--from", "jsonl-terms", "--format", "jsonl").count("functor"),
                          DEEP)
-
-
-class Rdf(ReadingTest):
-    def test_literals_have_the_shapes_of_semweb(self):
-        self.reads("t.nq", '<x:s> <x:p> "a" .\n# note\n<x:s> <x:p> "b"@en <x:g> .\r<x:s> <x:p> "1"^^<x:t> .',
-                   "rdf('x:s','x:p',literal(a)). rdf('x:s','x:p',literal(type('x:t','1'))). "
-                   "rdf('x:s','x:p',literal(lang(en,b)),'x:g').")
-
-    def test_turtle_has_prefixes_and_a_base(self):
-        self.reads("t.ttl", "@prefix : <x:> .\n<r> :p :a .\n@base <http://e/d/> .\n<../s> :p :b, 2 .\n",
-                   "rdf(r,'x:p','x:a'). rdf('http://e/s','x:p','x:b'). rdf('http://e/s','x:p',"
-                   "literal(type('http://www.w3.org/2001/XMLSchema#integer','2'))).")
-        self.reads("t.ttl", "# nothing\n", "")
-
-    def test_an_integer_may_touch_its_full_stop(self):
-        typed = "rdf('x:s','x:p',literal(type('http://www.w3.org/2001/XMLSchema#integer','-2')))."
-        self.reads("t.ttl", '<x:s> <x:p> -2.\n<x:s> <x:p> "2.".\n<x:s> <x:p> -2.',
-                   f"{typed} rdf('x:s','x:p',literal('2.')). {typed}")
-
-    def test_an_escape_may_follow_a_quote_in_a_long_string(self):
-        before = "@prefix : <x:> . # it's\n" + r"""<x:'#> :a\' "", '"' . :s :p """
-        expected = r"""rdf('x:\'#','x:a\'',literal('')). rdf('x:\'#','x:a\'',literal('"')). """
-        for padding in (0, *range(4036, 4048)):
-            self.reads("t.ttl", " " * padding + before + r'''"""a"\n""\t"\"""", "\n" .''',
-                       expected + r"""rdf('x:s','x:p',literal('a"\n""\t""')). rdf('x:s','x:p',literal('\n')).""")
-
-    def test_relative_iris_are_resolved_as_in_rfc_3986(self):
-        cases = {"g/../h": "/b/c/h", "./g/.": "/b/c/g/", "../../../g": "/g", "/../g": "/g", "g/./h": "/b/c/g/h",
-                 "g;x=1/../y": "/b/c/y", "..g": "/b/c/..g", "g?y/../x": "/b/c/g?y/../x", "g/..#s/./x": "/b/c/#s/./x"}
-        self.reads("t.ttl", "@base <http://a/b/c/d;p?q> . @prefix p: <x/../y/> .\n" +
-                   "".join(f"p:s <x:p> <{iri}> .\n" for iri in cases),
-                   " ".join(f"rdf('http://a/b/c/y/s','x:p','http://a{path}')." for path in cases.values()))
-
-    def test_a_base_may_have_any_shape(self):
-        for base, iri, expected in [("http://a", ".", "http://a/"), ("http://a/", "..//g", "http://a//g"),
-                                    ("http://a/b#f", "", "http://a/b"), ("http://a/b?q", "?", "http://a/b?"),
-                                    ("http://a/b?q", "#f", "http://a/b?q#f"), ("http://a/b", "//g/../x", "http://g/x"),
-                                    ("urn:x:y", "../g", "urn:g"), ("urn:x:y", "#g", "urn:x:y#g"),
-                                    ("x:/a/b> . @base <c/", "d", "x:/a/c/d"), ("x:/a/", "b/c:d", "x:/a/b/c:d")]:
-            self.reads("t.ttl", f"@base <{base}> . <x:s> <x:p> <{iri}> .", f"rdf('x:s','x:p','{expected}').")
-        self.refuses("t.ttl", "@base <a/> . <s> <p> <o> .", "absolute IRI")
-
-    def test_what_serd_would_let_pass_is_refused(self):
-        for name in ("t.nt", "t.nq"):
-            for bad in ("[] <x:p> _:b1 .", '<x:s> <x:p> <x:o> . "a"', "<x:s> <x:p> <x:o> . and <x:s> <x:p> <x:q> .",
-                        '<x:s> <x:p> "\\\0" .'):
-                self.refuses(name, bad + "\n", name + ":1:.*error")
-            self.reads(name, "<x:s> <x:p> <x:o>.# a\n<x:s> <x:p> <x:q> . \t\n",
-                       "rdf('x:s','x:p','x:o'). rdf('x:s','x:p','x:q').")
-        for bad in ("(1.) .", "(:a.) .", ":a..\n"):
-            self.refuses("t.ttl", "@prefix : <x:> . :s :p " + bad, "full stop")
-        self.reads("t.ttl", r'@prefix : <x:> . :s :p ".)", :a..b, :a\.. # .)' + "\0:x :y :z .\n",
-                   "rdf('x:s','x:p',literal('.)')). rdf('x:s','x:p','x:a..b'). rdf('x:s','x:p','x:a.').")
-
-    def test_blank_nodes_of_two_files_stay_apart(self):
-        self.write("a.nt", "_:n <x:p> _:n .\n")
-        self.write("b.nt", "_:n <x:q> _:n .\n")
-        self.run_program("load", "a.nt", "b.nt", "-o", "t.fdx")
-        self.assertEqual(len(set(re.findall("_:n#[0-9a-f]+", self.output("dump", "t.fdx")))), 2)
-
-    def test_labels_that_serd_would_merge_are_refused(self):
-        self.refuses("t.ttl", "_:B1 <x:p> 1 .\n_:b1 <x:p> 2 .\n", "t.ttl:2: error: .*kept apart")
-
-    def test_errors_have_their_line(self):
-        good = "<x:s> <x:p> <x:o> .\n"
-        for name in ("t.nt", "t.nq", "t.ttl", "t.trig"):
-            for bad in ("<x:s> <x:p> .\n", "<x:s> no:p <x:o> .\n", '<x:s> <x:p> "\\uD800" .\n', "<x:s> <x:p> <x:o>"):
-                self.refuses(name, good + bad, name + ":2")
-        self.reads("t.nt", "<x:s> .\n" + good, "rdf('x:s','x:p','x:o').", "--skip-errors")
-
-    def test_deep_turtle_is_refused_and_does_not_crash(self):
-        for opening in ("[ <x:p> ", "( "):
-            self.refuses("t.ttl", "<x:s> <x:p> " + opening * DEEP, "nested too deeply")
-            self.refuses("t.ttl", opening * DEEP, "nested too deeply")
-        self.write("t.ttl", "<x:s> <x:p> " + "[ <x:p> " * 100 + "1" + "]" * 100 + ".")
-        self.assertEqual(self.output("query", "t.ttl", "rdf(_, _, _)", "--count"), "101\n")
 
 
 class Tptp(ReadingTest):

@@ -5,7 +5,7 @@ source "$(dirname "$0")/common.sh"
 command -v dpkg-shlibdeps >/dev/null || skip "dpkg-dev is not installed"
 
 cpack --config "$build_folder/CPackConfig.cmake" -B . >/dev/null
-dpkg-deb --field factdex_*.deb Depends | grep -F libserd >/dev/null
+dpkg-deb --field factdex_*.deb Depends | grep -F libutf8proc >/dev/null
 dpkg-deb --extract factdex_*.deb root
 prefix=$work/root/usr
 libraries=$(dirname "$(find "$prefix" -name libfactdex.a)")

@@ -22,6 +22,8 @@ static bool has_shape_of_kind(const Declaration *declaration) {
     case DECLARE_DIRECTIVE: return arity == 0 && details_have_tag(declaration, 2, TAG_INTEGER);
     case DECLARE_REFUSED: return details_have_tag(declaration, 2, TAG_ATOM);
     case DECLARE_MODULE: return declaration->detail_count == 2 && cell_tag(detail[0]) == TAG_ATOM;
+    case DECLARE_PREFIX: return details_have_tag(declaration, 1, TAG_ATOM);
+    case DECLARE_RDF: return details_have_tag(declaration, 1, TAG_INTEGER);
     default: return true;
     }
 }
@@ -97,7 +99,8 @@ bool declarations_add(DeclarationDraft *draft, const Declaration *declaration) {
     if (latest != WORD_MAP_ABSENT && are_equal(&draft->list.items[latest], &copy)) return true;
     if (!copy_detail(draft, &copy)) return false;
     draft->has_changed = true;
-    if (latest != WORD_MAP_ABSENT && (copy.kind == DECLARE_COLUMNS || copy.kind == DECLARE_MODE)) {
+    if (latest != WORD_MAP_ABSENT &&
+        (copy.kind == DECLARE_COLUMNS || copy.kind == DECLARE_MODE || copy.kind == DECLARE_RDF)) {
         draft->list.items[latest] = copy;
         return true;
     }

@@ -64,3 +64,8 @@ normalize_space(Out, T) :-
 
 split_string(T, Separators, Padding, Parts) :-
     text_to_string(T, A), text_to_string(Separators, B), text_to_string(Padding, C), '$split_string'(A, B, C, Parts).
+
+rdf_text(Literal, Text) :-
+    var(Literal) -> instantiation_error(Literal)
+    ; Literal = literal(Value), ( var(Value) -> instantiation_error(Value)
+    ; Value = lang(_, Form) -> Text = Form ; Value = type(_, Form) -> Text = Form ; Text = Value ).
