@@ -2,6 +2,7 @@
 #include "api/handles.h"
 
 #include "engine/index/methods.h"
+#include "engine/store/segment/path_name.h"
 #include "engine/store/table_mode.h"
 
 static fdx_status reply(const fdx_db *db, void *theirs, const void *ours, size_t size, fdx_error *error) {
@@ -25,7 +26,7 @@ fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
     FDX_TRY(check_call(db, info, error));
     const Catalog *catalog = database_catalog(db->database);
     fdx_info ours = {.size = sizeof ours,
-                     .format_version = FORMAT_VERSION,
+                     .format_version = database_format(db->database),
                      .predicates = catalog->root.predicate_count,
                      .clauses = catalog_clause_count(catalog),
                      .symbols = catalog->symbol_count,
@@ -62,6 +63,7 @@ fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx
     if (predicate->is_tabled) describe_mode(db->database, predicate->functor, &ours);
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
         ours.clause_bytes += part->segment.region.size;
+        ours.residue_clauses += segment_residue_count(&part->segment);
         for (size_t i = 0; i < part->index_count; i++) ours.index_bytes += part->indexes[i].region.size;
     }
     return reply(db, info, &ours, sizeof ours, error);
@@ -91,7 +93,26 @@ fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *
                        .type = type.bytes,
                        .type_length = type.size};
     for (size_t i = 0; i < predicate->part_count; i++)
-        ours.kinds |= predicate->parts[i].segment.columns[column].header.kinds;
+        ours.kinds |= segment_kinds(&predicate->parts[i].segment, (uint32_t)column);
+    return reply(db, info, &ours, sizeof ours, error);
+}
+
+fdx_status fdx_get_path(fdx_db *db, size_t number, size_t path_number, fdx_path *info, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    const Segment *segment = NULL;
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
+        if (!segment || part->segment.row_count > segment->row_count) segment = &part->segment;
+    uint32_t path = segment ? path_varying(segment, path_number) : NO_PATH;
+    if (path == NO_PATH) return FDX_DONE;
+    fdx_path ours = {.size = sizeof ours,
+                     .kinds = segment->columns[path].header.kinds,
+                     .clauses = segment->row_count - segment->paths[path].gap_count};
+    Bytes name = {0};
+    bool is_named = path_append_name(segment, path, &name);
+    if (is_named) memcpy(ours.name, name.items, LESSER(name.count, sizeof ours.name - 1));
+    array_free(&name);
+    FDX_TRY_MEMORY(is_named, error);
     return reply(db, info, &ours, sizeof ours, error);
 }
 

@@ -245,6 +245,8 @@ typedef struct fdx_predicate {
     uint64_t segments;
     uint64_t clause_bytes;
     uint64_t index_bytes;
+    uint64_t
+        residue_clauses; /* rare rules, open facts and shapes, which are kept apart; removed ones may still count */
 } fdx_predicate;
 
 typedef struct fdx_column {
@@ -259,6 +261,14 @@ typedef struct fdx_column {
     const char *type;
     size_t type_length;
 } fdx_column;
+
+/* A place inside the arguments that has a column of its own, and whose values vary. */
+typedef struct fdx_path {
+    size_t size;
+    char name[92];    /* "2.1" is the first argument of the second argument */
+    uint32_t kinds;   /* as in fdx_column */
+    uint64_t clauses; /* that have it */
+} fdx_path;
 
 typedef struct fdx_index {
     size_t size;
@@ -290,6 +300,8 @@ typedef struct fdx_info {
 FDX_API fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error);
 FDX_API fdx_status fdx_get_predicate(fdx_db *db, size_t predicate, fdx_predicate *info, fdx_error *error);
 FDX_API fdx_status fdx_get_column(fdx_db *db, size_t predicate, size_t column, fdx_column *info, fdx_error *error);
+/* Each segment has paths of its own. These are the largest one's. */
+FDX_API fdx_status fdx_get_path(fdx_db *db, size_t predicate, size_t path, fdx_path *info, fdx_error *error);
 FDX_API fdx_status fdx_get_index(fdx_db *db, size_t predicate, size_t index, fdx_index *info, fdx_error *error);
 FDX_API fdx_status fdx_get_operator(fdx_db *db, size_t number, fdx_operator *info, fdx_error *error);
 

@@ -20,6 +20,18 @@ static fdx_status print_columns(fdx_db *db, size_t predicate, uint32_t arity, fd
     return FDX_OK;
 }
 
+static fdx_status print_paths(fdx_db *db, size_t predicate, fdx_error *error) {
+    fdx_path path = FDX_INIT(path);
+    fdx_status status;
+    for (size_t i = 0; (status = fdx_get_path(db, predicate, i, &path, error)) == FDX_OK; i++) {
+        printf("%s{\"path\": \"%s\", \"clauses\": %" PRIu64 ", \"types\": [", i > 0 ? ", " : "", path.name,
+               path.clauses);
+        print_kinds(stdout, path.kinds, "\"", ", ");
+        printf("]}");
+    }
+    return status == FDX_DONE ? FDX_OK : status;
+}
+
 static fdx_status print_indexes(fdx_db *db, size_t predicate, fdx_error *error) {
     fdx_index index = FDX_INIT(index);
     fdx_status status;
@@ -45,6 +57,8 @@ static fdx_status print_predicate(fdx_db *db, size_t number, fdx_error *error) {
            ",\n   \"columns\": [",
            predicate.segments, predicate.clause_bytes, predicate.index_bytes);
     TRY(print_columns(db, number, predicate.arity, error));
+    printf("],\n   \"residue\": %" PRIu64 ", \"paths\": [", predicate.residue_clauses);
+    TRY(print_paths(db, number, error));
     printf("],\n   \"indexes\": [");
     TRY(print_indexes(db, number, error));
     printf("]}");

@@ -10,7 +10,7 @@
 enum { PREDICATE, CLAUSES, DATA, INDEXES, COLUMNS, CELLS_IN_ROW };
 
 /* One very long name should not push every row's figures off the screen. */
-enum { WIDEST_PADDING = 44 };
+enum { WIDEST_PADDING = 44, LISTED_PATHS = 12 };
 
 static fdx_status write_name(FILE *cells, const fdx_predicate *predicate, fdx_error *error) {
     TRY(print_atom(cells, predicate->name, predicate->name_length, error));
@@ -32,7 +32,21 @@ static fdx_status write_indexes(FILE *cells, fdx_db *db, size_t predicate, fdx_e
     return status == FDX_DONE ? FDX_OK : status;
 }
 
-static fdx_status write_columns(FILE *cells, fdx_db *db, size_t predicate, uint32_t arity, fdx_error *error) {
+static fdx_status write_paths(FILE *cells, fdx_db *db, size_t predicate, fdx_error *error) {
+    fdx_path path = FDX_INIT(path);
+    fdx_status status;
+    size_t count = 0;
+    for (; (status = fdx_get_path(db, predicate, count, &path, error)) == FDX_OK && count < LISTED_PATHS; count++) {
+        fprintf(cells, "%s%s: ", count > 0 ? ", " : "; ", path.name);
+        print_kinds(cells, path.kinds, "", "|");
+    }
+    fputs(status == FDX_OK ? ", ..." : "", cells);
+    return status == FDX_DONE ? FDX_OK : status;
+}
+
+static fdx_status write_columns(FILE *cells, fdx_db *db, size_t predicate, const fdx_predicate *info,
+                                fdx_error *error) {
+    uint32_t arity = info->arity;
     for (size_t i = 0; i < arity; i++) {
         fdx_column column = FDX_INIT(column);
         TRY(fdx_get_column(db, predicate, i, &column, error));
@@ -44,6 +58,8 @@ static fdx_status write_columns(FILE *cells, fdx_db *db, size_t predicate, uint3
         fputs(column.kinds == 0 ? "-" : "", cells);
         print_kinds(cells, column.kinds, "", "|");
     }
+    TRY(write_paths(cells, db, predicate, error));
+    if (info->residue_clauses > 0) fprintf(cells, "; %s in the residue", grouped(info->residue_clauses).text);
     fprintf(cells, "%s%c", arity == 0 ? "-" : "", '\0');
     return FDX_OK;
 }
@@ -57,7 +73,7 @@ static fdx_status write_cells(FILE *cells, fdx_db *db, uint64_t predicates, fdx_
         TRY(write_name(cells, &predicate, error));
         fprintf(cells, "%s%c%s%c", grouped(predicate.clauses).text, '\0', byte_size(predicate.clause_bytes).text, '\0');
         TRY(write_indexes(cells, db, number, error));
-        TRY(write_columns(cells, db, number, predicate.arity, error));
+        TRY(write_columns(cells, db, number, &predicate, error));
     }
     return FDX_OK;
 }

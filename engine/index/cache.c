@@ -1,57 +1,35 @@
 #include "engine/index/cache.h"
 
-#include "engine/index/methods.h"
-
-#include <pthread.h>
-
-/* By the kind of the forced method; the last is for `auto`. */
-typedef struct {
-    _Atomic(Choices *) choices[INDEX_KINDS + 1];
-    _Atomic uint64_t matching_cost; /* nanoseconds, as charged */
-    _Atomic bool has_tried_addition, has_filters;
-    PartFilters filters;
-} PartIndexes;
+/* In nanoseconds. */
+enum { SEARCH_SAVED_BY_FILTER = 40, FILTER_START = 20000, FILTER_CELL = 5 };
 
 typedef struct {
-    _Atomic(PartIndexes *) parts;
-    size_t part_count;
+    size_t count;
+    PartIndexes items[];
 } PredicateIndexes;
 
 struct Indexes {
-    pthread_mutex_t opening;
-    Opener opener; /* under the lock */
+    Opener opener;
     size_t predicate_count;
-    PredicateIndexes predicates[];
+    _Atomic(PredicateIndexes *) predicates[];
 };
-
-static bool init_checking_mutex(pthread_mutex_t *mutex) {
-    pthread_mutexattr_t kind;
-    if (pthread_mutexattr_init(&kind) != 0) return false;
-    bool succeeded =
-        pthread_mutexattr_settype(&kind, PTHREAD_MUTEX_ERRORCHECK) == 0 && pthread_mutex_init(mutex, &kind) == 0;
-    pthread_mutexattr_destroy(&kind);
-    return succeeded;
-}
 
 Indexes *indexes_create(const Database *database) {
     size_t count = database_predicate_count(database);
-    Indexes *indexes = memory_zeroed(1, sizeof *indexes + count * sizeof(PredicateIndexes));
+    Indexes *indexes = memory_zeroed(1, sizeof *indexes + count * sizeof *indexes->predicates);
     if (!indexes) return NULL;
     indexes->opener.database = database;
     indexes->predicate_count = count;
-    if (init_checking_mutex(&indexes->opening)) return indexes;
-    memory_free(indexes);
-    return NULL;
-}
-
-/* A build polls under the lock, and a host's signal handler may then ask another goal. */
-static fdx_status lock_opening(Indexes *indexes, fdx_error *error) {
-    if (pthread_mutex_lock(&indexes->opening) == 0) return FDX_OK;
-    return error_set(error, FDX_ERROR_USAGE, "a poll function asked a goal while an index was being built");
+    return indexes;
 }
 
 static void part_indexes_free(PartIndexes *part) {
-    for (size_t kind = 0; kind <= INDEX_KINDS; kind++) choices_free(part->choices[kind]);
+    advised_free(&part->regular);
+    advised_free(&part->residue);
+    few_heads_destroy(part->few_odd_heads);
+    ForcedChoices *forced = part->forced;
+    for (size_t kind = 0; forced && kind < INDEX_KINDS; kind++) choices_free(forced[kind].choices);
+    memory_free(forced);
     memory_free(part->filters.rows);
     memory_free(part->filters.deleted);
 }
@@ -59,44 +37,94 @@ static void part_indexes_free(PartIndexes *part) {
 void indexes_destroy(Indexes *indexes) {
     if (!indexes) return;
     opener_free(&indexes->opener);
-    for (PredicateIndexes *predicate = indexes->predicates; predicate < indexes->predicates + indexes->predicate_count;
-         predicate++) {
-        for (size_t part = 0; part < predicate->part_count; part++) part_indexes_free(&predicate->parts[part]);
-        memory_free(predicate->parts);
+    for (size_t i = 0; i < indexes->predicate_count; i++) {
+        PredicateIndexes *parts = indexes->predicates[i];
+        for (size_t part = 0; parts && part < parts->count; part++) part_indexes_free(&parts->items[part]);
+        memory_free(parts);
     }
-    pthread_mutex_destroy(&indexes->opening);
     memory_free(indexes);
 }
 
-static size_t slot_for(const IndexOptions *options) { return options->method ? options->method->kind : INDEX_KINDS; }
+Opener *indexes_opener(Indexes *indexes) { return &indexes->opener; }
 
-/* Under the lock. */
-static fdx_status open_choices(Indexes *indexes, const Predicate *predicate, size_t number, const IndexOptions *options,
-                               Choices **opened, fdx_error *error) {
-    PredicateIndexes *entry = &indexes->predicates[predicate->number];
-    if (!entry->parts) entry->parts = memory_zeroed(predicate->part_count, sizeof(PartIndexes));
-    FDX_TRY_MEMORY(entry->parts, error);
-    entry->part_count = predicate->part_count;
-    *opened = entry->parts[number].choices[slot_for(options)];
-    if (*opened) return FDX_OK;
-    FDX_TRY(choices_open(&indexes->opener, &predicate->parts[number], options, opened, error));
-    entry->parts[number].choices[slot_for(options)] = *opened;
+/* Threads that race each make them, and the first to finish wins. */
+static PredicateIndexes *add_predicate(Indexes *indexes, const Predicate *predicate) {
+    PredicateIndexes *ours = memory_zeroed(1, sizeof *ours + predicate->part_count * sizeof(PartIndexes)),
+                     *theirs = NULL;
+    if (!ours) return NULL;
+    ours->count = predicate->part_count;
+    for (size_t i = 0; i < ours->count; i++) {
+        ours->items[i].regular.segment = &predicate->parts[i].segment;
+        ours->items[i].residue.segment = predicate->parts[i].segment.residue;
+    }
+    if (atomic_compare_exchange_strong(&indexes->predicates[predicate->number], &theirs, ours)) return ours;
+    memory_free(ours);
+    return theirs;
+}
+
+static ForcedChoices *add_forced(PartIndexes *part) {
+    ForcedChoices *ours = memory_zeroed(INDEX_KINDS, sizeof *ours), *theirs = NULL;
+    if (!ours || atomic_compare_exchange_strong(&part->forced, &theirs, ours)) return ours;
+    memory_free(ours);
+    return theirs;
+}
+
+/* No goal can go on without what this account stands for, so it is due at once. */
+static fdx_status claim(IndexAccount *account, const IndexOptions *options, bool *is_ours, fdx_error *error) {
+    FDX_TRY(account_charge(account, 0, 0, options->budget, is_ours, error));
+    if (*is_ours || account_is_closed(account)) return FDX_OK;
+    return error_set(error, FDX_ERROR_USAGE, "a poll function asked a goal while an index was being built");
+}
+
+static fdx_status settle(IndexAccount *account, fdx_status status) {
+    (status == FDX_OK ? account_close : account_reopen)(account);
+    return status;
+}
+
+static fdx_status open_residue(PartIndexes *entry, const IndexOptions *options, fdx_error *error) {
+    const Segment *residue = entry->residue.segment;
+    bool is_ours = false;
+    if (residue) FDX_TRY(claim(&entry->opening_residue, options, &is_ours, error));
+    if (!is_ours) return FDX_OK;
+    if (residue->row_count <= MOST_FEW_HEADS)
+        entry->few_odd_heads = few_heads_of_residue(entry->regular.segment);
+    else
+        entry->residue.choices = choices_of_columns(residue);
+    return settle(&entry->opening_residue,
+                  entry->few_odd_heads || entry->residue.choices ? FDX_OK : error_memory(error));
+}
+
+static fdx_status open_choices(Indexes *indexes, const Part *part, PartIndexes *entry, const IndexOptions *options,
+                               const Choices **choices, fdx_error *error) {
+    IndexAccount *account = &entry->opening;
+    _Atomic(Choices *) *place = &entry->regular.choices;
+    if (options->method) {
+        ForcedChoices *forced = entry->forced ? entry->forced : add_forced(entry);
+        FDX_TRY_MEMORY(forced, error);
+        account = &forced[options->method->kind].opening;
+        place = &forced[options->method->kind].choices;
+    }
+    bool is_ours = false;
+    if (!*place) FDX_TRY(open_residue(entry, options, error));
+    if (!*place) FDX_TRY(claim(account, options, &is_ours, error));
+    if (is_ours) {
+        Choices *opened = NULL;
+        fdx_status status = choices_open(&indexes->opener, part, options, &opened, error);
+        *place = opened;
+        FDX_TRY(settle(account, status));
+    }
+    *choices = *place;
     return FDX_OK;
 }
 
 fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t part, const IndexOptions *options,
-                           const OpenIndex **choices, size_t *count, fdx_error *error) {
-    PartIndexes *parts = indexes->predicates[predicate->number].parts;
-    Choices *opened = parts ? parts[part].choices[slot_for(options)] : NULL;
-    if (UNLIKELY(!opened)) {
-        FDX_TRY(lock_opening(indexes, error));
-        fdx_status status = open_choices(indexes, predicate, part, options, &opened, error);
-        pthread_mutex_unlock(&indexes->opening);
-        FDX_TRY(status);
-    }
-    *choices = opened->items;
-    *count = opened->count;
-    return FDX_OK;
+                           PartIndexes **opened, const Choices **choices, fdx_error *error) {
+    PredicateIndexes *parts = indexes->predicates[predicate->number];
+    if (UNLIKELY(!parts)) FDX_TRY_MEMORY(parts = add_predicate(indexes, predicate), error);
+    *opened = &parts->items[part];
+    *choices = (*opened)->regular.choices;
+    if (LIKELY(*choices && !options->method)) return FDX_OK;
+    return open_choices(indexes, &predicate->parts[part], *opened, options, choices, error);
 }
 
 static void prefetch_bytes(const void *start, size_t size) {
@@ -105,18 +133,18 @@ static void prefetch_bytes(const void *start, size_t size) {
 }
 
 void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step) {
-    const PartIndexes *entry = indexes->predicates[predicate->number].parts;
-    if (!entry || predicate->part_count == 0) return;
+    const PredicateIndexes *parts = indexes->predicates[predicate->number];
+    if (!parts || predicate->part_count == 0 || options->method) return;
     const Part *part = predicate->parts;
     if (step == 0) {
         prefetch_bytes(part, sizeof *part);
-        prefetch(&entry->choices[slot_for(options)]);
+        prefetch(&parts->items->regular.choices);
         return;
     }
-    const Choices *choices = entry->choices[slot_for(options)];
+    const Choices *choices = parts->items->regular.choices;
     if (!choices) return;
     if (step == 1) {
-        prefetch_bytes(part->segment.columns, part->segment.column_count * sizeof(Packed));
+        prefetch_bytes(part->segment.columns, part->segment.path_count * sizeof(Packed));
         prefetch(choices);
         prefetch(part->indexes);
         prefetch((const void *)part->segment.region.verified);
@@ -126,46 +154,18 @@ void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const 
     if (part->index_count) prefetch_bytes(part->indexes[0].region.bytes, part->indexes[0].region.size);
 }
 
-/* Under the lock. */
-static fdx_status try_addition(Indexes *indexes, PartIndexes *entry, const Part *part, Addition addition,
-                               const IndexOptions *options, fdx_error *error) {
-    if (entry->has_tried_addition) return FDX_OK;
-    Choices *choices = entry->choices[INDEX_KINDS];
-    FDX_TRY(choices_add(&indexes->opener, part, addition, options, &choices, error));
-    entry->choices[INDEX_KINDS] = choices;
-    entry->has_tried_addition = true;
-    return FDX_OK;
-}
-
-fdx_status indexes_charge(Indexes *indexes, const Predicate *predicate, const Part *part, const IndexOptions *options,
-                          double matching_cost, const OpenIndex **tree, fdx_error *error) {
-    PartIndexes *entry = &indexes->predicates[predicate->number].parts[part - predicate->parts];
-    *tree = NULL;
-    Addition addition = entry->has_tried_addition ? (Addition){0} : choices_addition(part);
-    if (addition.method) {
-        uint64_t earlier = atomic_fetch_add(&entry->matching_cost, (uint64_t)matching_cost);
-        if ((double)earlier + matching_cost < addition.cost) return FDX_OK;
-        FDX_TRY(lock_opening(indexes, error));
-        fdx_status status = try_addition(indexes, entry, part, addition, options, error);
-        pthread_mutex_unlock(&indexes->opening);
-        FDX_TRY(status);
-    }
-    const Choices *choices = entry->choices[INDEX_KINDS];
-    const OpenIndex *last = &choices->items[choices->count - 1];
-    if (last->method->refine) *tree = last;
-    return FDX_OK;
-}
-
-PartFilters indexes_filters(Indexes *indexes, const Predicate *predicate, size_t part) {
-    PartIndexes *entry = &indexes->predicates[predicate->number].parts[part];
-    if (LIKELY(entry->has_filters)) return entry->filters;
-    const Part *stored = &predicate->parts[part];
-    if (lock_opening(indexes, NULL) != FDX_OK) return (PartFilters){0};
-    if (!entry->has_filters) {
-        if (part > 0) entry->filters.rows = presence_create(&stored->segment, NULL, stored->segment.row_count);
-        entry->filters.deleted = presence_create(&stored->segment, stored->deleted, stored->deleted_count);
-        entry->has_filters = true;
-    }
-    pthread_mutex_unlock(&indexes->opening);
-    return entry->filters;
+PartFilters indexes_filters(PartIndexes *opened, const Part *part, bool is_first, size_t goals) {
+    if (LIKELY(account_is_closed(&opened->filtering))) return opened->filters;
+    const Segment *segment = &part->segment;
+    /* A filter sees only the arguments' first cells, which tell little where there are columns below them. */
+    uint32_t rows = is_first || segment->path_count > segment->column_count ? 0 : segment->row_count;
+    double cells = LESSER((double)(rows + part->deleted_count) * segment->arity, (double)PRESENCE_MAX_CELLS);
+    double price = FILTER_START + FILTER_CELL * cells;
+    bool is_ours;
+    (void)account_charge(&opened->filtering, (double)goals * SEARCH_SAVED_BY_FILTER, price, NULL, &is_ours, NULL);
+    if (!is_ours) return (PartFilters){0};
+    opened->filters = (PartFilters){presence_create(segment, NULL, rows),
+                                    presence_create(segment, part->deleted, part->deleted_count)};
+    account_close(&opened->filtering);
+    return opened->filters;
 }

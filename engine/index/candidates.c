@@ -1,9 +1,14 @@
 #include "engine/index/candidates.h"
 
+#include <math.h>
+
 enum {
     FIRST_WINDOW = 64,
     FEW_CANDIDATES = 16,
-    SEARCHES_BEFORE_FILTERS = 1024, /* a few goals would not repay making them */
+    /* The advisor sees one goal in so many of a group, or else one search for so many bytes that searches touch. */
+    REVIEWED_GOALS = 64,
+    LEAST_REVIEWED_GROUP = 16,
+    REVIEWED_BYTES = 16 << 10,
     LARGEST_WINDOW = 1 << 16,
     /* How many rows a group of searches may come to hold: as windows, and from methods that cannot stop early. */
     GROUP_WINDOW_ROWS = 1 << 22,
@@ -46,16 +51,42 @@ static bool loosen(Candidates *candidates, Unordered unordered) {
     return true;
 }
 
-static bool pose_unordered(Candidates *candidates, const Searcher *searcher) {
+static void pose_as_given(Candidates *candidates) {
+    candidates->search.goal = candidates->goal;
+    candidates->search.goal_is_linear = term_is_linear(candidates->goal);
+    candidates->search.match = candidates->match;
+}
+
+static void pose_loosely(Candidates *candidates) {
     Search *search = &candidates->search;
-    search->count_suffices = false;
-    if (candidates->loosened.count || (searcher->options.method && searcher->options.method->uses_unordered))
-        return true;
-    if (!loosen(candidates, searcher->unordered)) return false;
     search->goal = term_at(candidates->loosened.items);
     search->goal_is_linear = true;
-    search->match =
-        candidates->match == FDX_INSTANCES || candidates->match == FDX_VARIANTS ? FDX_INSTANCES : FDX_UNIFIABLE;
+    search->match = match_binds_head(candidates->match) ? FDX_UNIFIABLE : FDX_INSTANCES;
+}
+
+static double estimate(const OpenIndex *index, const Candidates *candidates, IndexScratch *scratch) {
+    return index->method->estimate ? index->method->estimate(index->view, &candidates->search, scratch) : 0;
+}
+
+/* Only a method that knows unordered functors gets the goal as it is. */
+static bool choose_for_unordered(Candidates *candidates, Searcher *searcher) {
+    const Choices *choices = candidates->choices;
+    candidates->search.count_suffices = false;
+    if (!candidates->loosened.count && !loosen(candidates, searcher->unordered)) return false;
+    const OpenIndex *knowing = NULL;
+    for (size_t i = 0; i < choices->count; i++)
+        if (choices->items[i].method->uses_unordered) knowing = &choices->items[i];
+    pose_as_given(candidates);
+    candidates->index = knowing;
+    if (knowing && (searcher->options.method || unordered_has(searcher->unordered, candidates->goal.cells[0])))
+        return true;
+    double cost = knowing ? estimate(knowing, candidates, &searcher->scratch) : 0;
+    pose_loosely(candidates);
+    const OpenIndex *other = choices_cheapest(choices, &candidates->search, &searcher->scratch);
+    if (knowing && cost <= estimate(other, candidates, &searcher->scratch))
+        pose_as_given(candidates);
+    else
+        candidates->index = other;
     return true;
 }
 
@@ -64,7 +95,7 @@ static inline void clear_reply(Candidates *candidates, uint32_t from) {
     search->from = from;
     search->rows.count = search->counted = search->substitutions = 0;
     search->resume = candidates->part->segment.row_count;
-    search->exact = false;
+    search->exact = candidates->may_list_residue = false;
 }
 
 static void start_tally(Candidates *candidates, Searcher *searcher) {
@@ -104,13 +135,24 @@ static void share_cost(Candidates *const *cursors, size_t count, const OpenIndex
     tally->bytes += end.bytes - start.bytes;
 }
 
-/* The filters of the next part, for `count` goals. A forced method gets none, so `scan` stays the plain reference. */
-static inline PartFilters filters_for(const Candidates *candidates, size_t count, Searcher *searcher) {
+/* The part that some cursors are about to enter. */
+typedef struct {
+    PartIndexes *indexes;
+    const Choices *choices;
+    PartFilters filters;
+} PartEntry;
+
+/* A forced method gets no filters, so `scan` stays the plain reference. */
+static inline fdx_status open_next_part(const Candidates *candidates, size_t goals, Searcher *searcher,
+                                        PartEntry *entry, fdx_error *error) {
     size_t number = candidates->next_part;
-    if (LIKELY(number == 0 && !candidates->predicate->parts->deleted) || searcher->options.method ||
-        (searcher->changes_met += count) < SEARCHES_BEFORE_FILTERS)
-        return (PartFilters){0};
-    return indexes_filters(searcher->indexes, candidates->predicate, number);
+    const Part *part = &candidates->predicate->parts[number];
+    FDX_TRY(indexes_of_part(searcher->indexes, candidates->predicate, number, &searcher->options, &entry->indexes,
+                            &entry->choices, error));
+    entry->filters = LIKELY(number == 0 && !part->deleted) || searcher->options.method
+                         ? (PartFilters){0}
+                         : indexes_filters(entry->indexes, part, number == 0, goals);
+    return FDX_OK;
 }
 
 static inline bool is_excluded(const Candidates *candidates, const Presence *presence) {
@@ -123,53 +165,113 @@ static inline void pass_part(Candidates *candidates) {
     clear_reply(candidates, 0);
 }
 
-static inline bool enter_part(Candidates *candidates, const OpenIndex *choices, size_t choice_count,
-                              const Presence *deleted, Searcher *searcher) {
-    const Part *part = candidates->part = &candidates->predicate->parts[candidates->next_part++];
-    candidates->may_meet_deleted = UNLIKELY(part->deleted) && !is_excluded(candidates, deleted);
-    if (candidates->may_meet_deleted) candidates->search.count_suffices = false;
-    if (UNLIKELY(candidates->has_unordered) && !pose_unordered(candidates, searcher)) return false;
-    clear_reply(candidates, 0);
-    candidates->search.unordered = searcher->unordered;
-    candidates->refiner = NULL;
-    for (size_t i = 0; i < choice_count && choice_count > 1; i++)
-        if (choices[i].method->refine) candidates->refiner = &choices[i];
-    candidates->index =
-        choice_count == 1 ? choices : choices_cheapest(choices, choice_count, &candidates->search, &searcher->scratch);
+static inline bool choose(Candidates *candidates, const Choices *choices, Searcher *searcher) {
+    candidates->choices = choices;
+    if (LIKELY(!candidates->has_unordered))
+        candidates->index = choices_cheapest(choices, &candidates->search, &searcher->scratch);
+    else if (!choose_for_unordered(candidates, searcher))
+        return false;
     if (UNLIKELY(searcher->options.profile)) start_tally(candidates, searcher);
     return true;
 }
 
+static inline bool enter_part(Candidates *candidates, const PartEntry *entry, Searcher *searcher) {
+    const Part *part = candidates->part = &candidates->predicate->parts[candidates->next_part++];
+    candidates->indexes = entry->indexes;
+    candidates->may_meet_deleted = UNLIKELY(part->deleted) && !is_excluded(candidates, entry->filters.deleted);
+    if (candidates->may_meet_deleted) candidates->search.count_suffices = false;
+    clear_reply(candidates, 0);
+    candidates->search.unordered = searcher->unordered;
+    return choose(candidates, entry->choices, searcher);
+}
+
+/* ---- What the advisor hears ---- */
+
+static inline Advisor advisor_of(Searcher *searcher) {
+    return (Advisor){indexes_opener(searcher->indexes), &searcher->options, &searcher->scratch};
+}
+
+/* Whether an index has been added since the cursor chose. */
+static inline bool has_new_choices(const Candidates *candidates, const Searcher *searcher) {
+    return !searcher->options.method && candidates->indexes->regular.choices != candidates->choices;
+}
+
+static fdx_status review(const Candidates *candidates, double goals, double most, Searcher *searcher,
+                         fdx_error *error) {
+    if (searcher->options.method || !candidates->index ||
+        (candidates->has_unordered && candidates->index->method->uses_unordered))
+        return FDX_OK;
+    Advisor advisor = advisor_of(searcher);
+    return advisor_review(&advisor, &candidates->indexes->regular, &candidates->search, candidates->index, goals, most,
+                          error);
+}
+
+/* The search that fills the measure stands for all since the last, so searches are seen in proportion to their work. */
+static inline fdx_status review_work(const Candidates *candidates, Mark start, Searcher *searcher, fdx_error *error) {
+    uint64_t touched = searcher->scratch.counters.bytes_touched - start.bytes;
+    if (LIKELY((searcher->unreviewed_bytes += touched) < REVIEWED_BYTES)) return FDX_OK;
+    double bytes = (double)searcher->unreviewed_bytes;
+    searcher->unreviewed_bytes = 0;
+    return review(candidates, bytes / (double)touched, bytes, searcher, error);
+}
+
+static fdx_status review_group(Candidates *const *cursors, size_t count, Searcher *searcher, fdx_error *error) {
+    for (size_t first = 0; first < count && !has_new_choices(cursors[0], searcher); first += REVIEWED_GOALS) {
+        size_t goals = LESSER(count - first, (size_t)REVIEWED_GOALS);
+        const Candidates *seen = cursors[first + (hash_word(first) >> 32) % goals];
+        FDX_TRY(review(seen, (double)goals, INFINITY, searcher, error));
+    }
+    return FDX_OK;
+}
+
+static inline fdx_status note_candidates(const Candidates *candidates, Searcher *searcher, fdx_error *error) {
+    const Search *search = &candidates->search;
+    if (LIKELY(search->rows.count <= FEW_CANDIDATES) || searcher->options.method) return FDX_OK;
+    bool is_unordered = candidates->has_unordered && unordered_occurs(searcher->unordered, candidates->goal);
+    if (search->exact && !is_unordered) return FDX_OK;
+    Advisor advisor = advisor_of(searcher);
+    return advisor_note_candidates(&advisor, &candidates->indexes->regular, candidates->match, is_unordered,
+                                   (double)search->rows.count, error);
+}
+
+/* ---- Replies ---- */
+
 static bool refine(Candidates *candidates, Searcher *searcher) {
     Search *search = &candidates->search;
-    const OpenIndex *refiner = candidates->refiner;
+    const OpenIndex *refiner = candidates->choices->refiner;
     double matching = (double)search->rows.count * candidate_cost(&candidates->part->segment);
-    if (search->exact || search->rows.count == 0 || refiner->method->refine_cost(refiner->view, search) >= matching)
+    if (search->exact || search->rows.count == 0 || candidates->has_unordered ||
+        refiner->method->refine_cost(refiner->view, search) >= matching)
         return true;
     searcher->methods_used |= 1U << refiner->method->kind;
     return refiner->method->refine(refiner->view, search, &searcher->scratch);
 }
 
-static fdx_status charge_matching(Candidates *candidates, const Searcher *searcher, fdx_error *error) {
-    const Segment *segment = &candidates->part->segment;
-    if (candidates->refiner || searcher->options.method) return FDX_OK;
-    return indexes_charge(searcher->indexes, candidates->predicate, candidates->part, &searcher->options,
-                          (double)candidates->search.rows.count * candidate_cost(segment), &candidates->refiner, error);
+static void drop_deleted(Candidates *candidates) {
+    Rows *rows = &candidates->search.rows;
+    size_t kept = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        rows->items[kept] = rows->items[i];
+        kept += !part_is_deleted(candidates->part, rows->items[i]);
+    }
+    rows->count = kept;
+}
+
+static fdx_status add_residue(Candidates *candidates, Searcher *searcher, fdx_error *error) {
+    candidates->may_list_residue = true;
+    if (!candidates->index->method->uses_paths) return FDX_OK;
+    Advisor advisor = advisor_of(searcher);
+    FDX_TRY(residue_complete(&advisor, candidates->indexes, &candidates->search, &searcher->residue,
+                             &candidates->may_list_residue, error));
+    if (candidates->may_list_residue) candidates->search.substitutions = 0;
+    return FDX_OK;
 }
 
 static inline fdx_status take_reply(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
-    if (UNLIKELY(search->rows.count > FEW_CANDIDATES) && !search->exact)
-        FDX_TRY(charge_matching(candidates, searcher, error));
-    if (UNLIKELY(candidates->refiner)) FDX_TRY_MEMORY(refine(candidates, searcher), error);
-    if (UNLIKELY(candidates->may_meet_deleted)) {
-        size_t kept = 0;
-        for (size_t i = 0; i < search->rows.count; i++) {
-            search->rows.items[kept] = search->rows.items[i];
-            kept += !part_is_deleted(candidates->part, search->rows.items[i]);
-        }
-        search->rows.count = kept;
-    }
+    if (UNLIKELY(candidates->choices->refiner)) FDX_TRY_MEMORY(refine(candidates, searcher), error);
+    if (UNLIKELY(candidates->part->segment.residue)) FDX_TRY(add_residue(candidates, searcher, error));
+    if (UNLIKELY(candidates->may_meet_deleted)) drop_deleted(candidates);
     search->exact &= !candidates->has_unordered;
     searcher->candidates += proposed(candidates);
     if (UNLIKELY(candidates->tally)) candidates->tally->candidates += proposed(candidates);
@@ -177,13 +279,29 @@ static inline fdx_status take_reply(Candidates *candidates, Searcher *searcher, 
     return FDX_OK;
 }
 
+/* ---- One goal ---- */
+
+static bool choose_again(Candidates *candidates, Searcher *searcher) {
+    clear_reply(candidates, candidates->search.from);
+    return choose(candidates, candidates->indexes->regular.choices, searcher);
+}
+
 static fdx_status select_one(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
-    const OpenIndex *index = candidates->index;
     Mark start = mark_now(searcher);
-    FDX_TRY_MEMORY(index->method->select(index->view, &search, 1, &searcher->scratch), error);
+    for (bool is_first = true;; is_first = false) {
+        if (UNLIKELY(has_new_choices(candidates, searcher))) FDX_TRY_MEMORY(choose_again(candidates, searcher), error);
+        const OpenIndex *index = candidates->index;
+        searcher->methods_used |= 1U << index->method->kind;
+        FDX_TRY_MEMORY(index->method->select(index->view, &search, 1, &searcher->scratch), error);
+        if (!is_first) break;
+        FDX_TRY(review_work(candidates, start, searcher, error));
+        FDX_TRY(note_candidates(candidates, searcher, error));
+        /* The matcher has not had these candidates yet, and a new index may spare it that. */
+        if (LIKELY(search->rows.count <= FEW_CANDIDATES || !has_new_choices(candidates, searcher))) break;
+    }
     FDX_TRY(take_reply(candidates, searcher, error));
-    if (UNLIKELY(searcher->options.profile)) share_cost(&candidates, 1, index, searcher, start);
+    if (UNLIKELY(searcher->options.profile)) share_cost(&candidates, 1, candidates->index, searcher, start);
     return FDX_OK;
 }
 
@@ -196,17 +314,13 @@ fdx_status candidates_go_on(Candidates *candidates, Searcher *searcher, fdx_erro
 }
 
 static fdx_status enter_next_part(Candidates *candidates, Searcher *searcher, fdx_error *error) {
-    const OpenIndex *choices;
-    size_t count;
-    FDX_TRY(indexes_of_part(searcher->indexes, candidates->predicate, candidates->next_part, &searcher->options,
-                            &choices, &count, error));
-    PartFilters filters = filters_for(candidates, 1, searcher);
-    if (is_excluded(candidates, filters.rows)) {
+    PartEntry entry;
+    FDX_TRY(open_next_part(candidates, 1, searcher, &entry, error));
+    if (is_excluded(candidates, entry.filters.rows)) {
         pass_part(candidates);
         return FDX_OK;
     }
-    FDX_TRY_MEMORY(enter_part(candidates, choices, count, filters.deleted, searcher), error);
-    searcher->methods_used |= 1U << candidates->index->method->kind;
+    FDX_TRY_MEMORY(enter_part(candidates, &entry, searcher), error);
     return select_one(candidates, searcher, error);
 }
 
@@ -218,43 +332,75 @@ fdx_status candidates_next(Candidates *candidates, Searcher *searcher, fdx_error
     return FDX_DONE;
 }
 
+/* ---- Several goals ---- */
+
 static fdx_status select_together(Candidates *const *cursors, size_t count, const OpenIndex *index, Searcher *searcher,
                                   fdx_error *error) {
-    size_t chosen = 0;
+    size_t chosen = 0, last = 0;
     for (size_t i = 0; i < count; i++) {
         searcher->searches.items[chosen] = &cursors[i]->search;
         chosen += cursors[i]->index == index;
+        last = cursors[i]->index == index ? i : last;
     }
     if (chosen == 0) return FDX_OK;
     searcher->methods_used |= 1U << index->method->kind;
     Mark start = mark_now(searcher);
     FDX_TRY_MEMORY(index->method->select(index->view, searcher->searches.items, chosen, &searcher->scratch), error);
     if (UNLIKELY(searcher->options.profile)) share_cost(cursors, count, index, searcher, start);
+    return count < LEAST_REVIEWED_GROUP ? review_work(cursors[last], start, searcher, error) : FDX_OK;
+}
+
+static fdx_status enter_together(Candidates *const *cursors, size_t *count, const PartEntry *entry, Searcher *searcher,
+                                 fdx_error *error) {
+    uint32_t wanted = (uint32_t)LESSER(GROUP_WINDOW_ROWS / *count + 1, (size_t)LARGEST_WINDOW);
+    size_t entered = 0;
+    for (uint64_t worst_rows = 0; entered < *count && worst_rows < GROUP_WORST_ROWS; entered++) {
+        Candidates *cursor = cursors[entered];
+        cursor->search.wanted = LESSER(wanted, searcher->most_wanted);
+        if (UNLIKELY(entry->filters.rows) && is_excluded(cursor, entry->filters.rows)) {
+            cursor->indexes = entry->indexes;
+            cursor->choices = entry->choices;
+            pass_part(cursor);
+            continue;
+        }
+        FDX_TRY_MEMORY(enter_part(cursor, entry, searcher), error);
+        if (!cursor->index->method->resumes) worst_rows += cursor->part->segment.row_count;
+    }
+    *count = entered;
+    return FDX_OK;
+}
+
+/* Sets `*is_stale` if the advisor has added an index, with which the goals had better start over. */
+static fdx_status try_together(Candidates *const *cursors, size_t *count, const PartEntry *entry, Searcher *searcher,
+                               bool *is_stale, fdx_error *error) {
+    FDX_TRY(enter_together(cursors, count, entry, searcher, error));
+    if (*count >= LEAST_REVIEWED_GROUP) FDX_TRY(review_group(cursors, *count, searcher, error));
+    *is_stale = has_new_choices(cursors[0], searcher);
+    if (*is_stale) return FDX_OK;
+    for (size_t i = 0; i < entry->choices->count; i++)
+        FDX_TRY(select_together(cursors, *count, &entry->choices->items[i], searcher, error));
+    size_t listed = 0;
+    for (size_t i = 0; i < *count; i++) {
+        listed += cursors[i]->search.rows.count;
+        FDX_TRY(note_candidates(cursors[i], searcher, error));
+    }
+    *is_stale = listed > FEW_CANDIDATES * *count && has_new_choices(cursors[0], searcher);
     return FDX_OK;
 }
 
 fdx_status candidates_advance_together(Candidates *const *cursors, size_t *count, Searcher *searcher,
                                        fdx_error *error) {
-    const OpenIndex *choices;
-    size_t choice_count, entered = 0;
-    FDX_TRY(indexes_of_part(searcher->indexes, cursors[0]->predicate, cursors[0]->next_part, &searcher->options,
-                            &choices, &choice_count, error));
+    PartEntry entry;
+    FDX_TRY(open_next_part(cursors[0], *count, searcher, &entry, error));
     FDX_TRY_MEMORY(array_reserve(&searcher->searches, *count), error);
-    uint32_t wanted = (uint32_t)LESSER(GROUP_WINDOW_ROWS / *count + 1, (size_t)LARGEST_WINDOW);
-    PartFilters filters = filters_for(cursors[0], *count, searcher);
-    for (uint64_t worst_rows = 0; entered < *count && worst_rows < GROUP_WORST_ROWS; entered++) {
-        Candidates *cursor = cursors[entered];
-        cursor->search.wanted = LESSER(wanted, searcher->most_wanted);
-        if (UNLIKELY(filters.rows) && is_excluded(cursor, filters.rows)) {
-            pass_part(cursor);
-            continue;
-        }
-        FDX_TRY_MEMORY(enter_part(cursor, choices, choice_count, filters.deleted, searcher), error);
-        if (!cursor->index->method->resumes) worst_rows += cursor->part->segment.row_count;
+    for (;;) {
+        bool is_stale;
+        FDX_TRY(try_together(cursors, count, &entry, searcher, &is_stale, error));
+        if (LIKELY(!is_stale)) break;
+        for (size_t i = 0; i < *count; i++) cursors[i]->next_part--;
+        entry.choices = entry.indexes->regular.choices;
     }
-    *count = entered;
-    for (size_t i = 0; i < choice_count; i++) FDX_TRY(select_together(cursors, entered, &choices[i], searcher, error));
-    for (size_t i = 0; i < entered; i++)
+    for (size_t i = 0; i < *count; i++)
         if (cursors[i]->index) FDX_TRY(take_reply(cursors[i], searcher, error));
     return FDX_OK;
 }
@@ -274,4 +420,5 @@ void searcher_free(Searcher *searcher) {
     tallies_finish(&searcher->tallies, searcher->database, searcher->options.profile);
     scratch_free(&searcher->scratch);
     array_free(&searcher->searches);
+    residue_search_free(&searcher->residue);
 }

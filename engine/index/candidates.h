@@ -2,7 +2,7 @@
  * without the deleted rows. */
 #pragma once
 
-#include "engine/index/cache.h"
+#include "engine/index/residue.h"
 #include "engine/index/tally.h"
 
 /* What one thread needs to search a database. Many cursors may share it. */
@@ -13,10 +13,11 @@ typedef struct {
     Unordered unordered;
     uint32_t most_wanted; /* in a first window: no more than a limit on answers could use */
     IndexScratch scratch;
-    uint64_t candidates;   /* proposed so far */
-    uint64_t changes_met;  /* searches of later parts, and of parts with deleted rows */
-    uint32_t methods_used; /* 1 << kind */
+    uint64_t candidates;       /* proposed so far */
+    uint64_t unreviewed_bytes; /* touched by single searches since the advisor last saw one */
+    uint32_t methods_used;     /* 1 << kind */
     ARRAY(Search *) searches;
+    ResidueSearch residue;
     Tallies tallies; /* only under a profile */
 } Searcher;
 
@@ -28,11 +29,13 @@ typedef struct {
     size_t next_part;
     Term goal;
     fdx_match match;
-    Cells loosened;           /* the goal without the arguments of unordered functors */
-    bool has_unordered;       /* candidates must be confirmed by unordered_match */
-    bool may_meet_deleted;    /* otherwise no deleted row of the current part matches */
-    const OpenIndex *index;   /* of the current part; NULL if it needed no search */
-    const OpenIndex *refiner; /* another that can confirm its candidates; or NULL */
+    Cells loosened;         /* the goal without the arguments of unordered functors */
+    bool has_unordered;     /* candidates must be confirmed by unordered_match */
+    bool may_meet_deleted;  /* otherwise no deleted row of the current part matches */
+    bool may_list_residue;  /* otherwise the window's rows are all regular */
+    PartIndexes *indexes;   /* of the current part */
+    const Choices *choices; /* that `index` is one of */
+    const OpenIndex *index; /* NULL if the part needed no search */
     Tally *tally;   /* of the current part's index, to which the caller adds the answers; NULL without a profile */
     double seconds; /* under a profile, this goal's share of the selecting */
 } Candidates;

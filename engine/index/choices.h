@@ -2,6 +2,7 @@
  * opened in place, and any other is built in memory. */
 #pragma once
 
+#include "engine/base/budget.h"
 #include "engine/index/method.h"
 #include "engine/store/database.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     const IndexMethod *method;
     const void *view;
     bool is_stored;
+    uint64_t size_bytes;
 } OpenIndex;
 
 /* How a query wants its indexes. */
@@ -27,36 +29,44 @@ typedef struct {
 /* At least one. */
 typedef struct Choices {
     struct Choices *replaced; /* cursors may still use it */
+    const OpenIndex *refiner; /* one of the items, if it can confirm the candidates of another; or NULL */
     size_t count;
     OpenIndex items[];
 } Choices;
 
-/* Owns what choices point to. Set `database`, and zero the rest. One thread at a time may use it. */
+/* Owns what choices point to. Set `database`, and zero the rest. Threads share it. */
 typedef struct {
     const Database *database;
-    struct Held *held;
-    uint64_t unasked_bytes; /* of the indexes that choices_add has built */
+    _Atomic(struct Held *) held;
+    _Atomic uint64_t unasked_bytes;
 } Opener;
 
 void opener_free(Opener *opener);
 
+/* Builds an index in memory, within the half of the memory limit that all such indexes share. `request` says what to
+ * build. `built->view` is NULL if the method finds it useless. */
+fdx_status opener_build_unasked(Opener *opener, const IndexMethod *method, IndexRequest request,
+                                const IndexOptions *options, OpenIndex *built, fdx_error *error);
+
+/* Appends a line for each index of a segment, or of its residue, that was built in memory unasked. */
+bool opener_describe(const Opener *opener, const Segment *segment, Bytes *text);
+
 fdx_status choices_open(Opener *opener, const Part *part, const IndexOptions *options, Choices **opened,
                         fdx_error *error);
 
-/* An index that `auto` lacks for a part, and may build in memory. */
-typedef struct {
-    const IndexMethod *method; /* or NULL */
-    double cost;               /* nanoseconds to build it */
-    uint64_t size_budget;
-} Addition;
+/* The choices of a segment that has no index. NULL if memory runs out. */
+Choices *choices_of_columns(const Segment *segment);
 
-Addition choices_addition(const Part *part);
-
-/* Replaces `*choices` with ones that end in the addition, and that own the old. Nobody asked for it, so where it cannot
- * be built they stay as they are, and only a cancellation is a failure. */
-fdx_status choices_add(Opener *opener, const Part *part, Addition addition, const IndexOptions *options,
-                       Choices **choices, fdx_error *error);
+/* New choices with one more index, which own the old. NULL if memory runs out. */
+Choices *choices_with(Choices *old, OpenIndex added);
 void choices_free(Choices *choices);
 
+/* The latest of that kind, or NULL. */
+const OpenIndex *choices_find(const Choices *choices, uint32_t kind);
+
+const OpenIndex *choices_compare(const Choices *choices, const Search *search, IndexScratch *scratch);
+
 /* The one with the least estimate. */
-const OpenIndex *choices_cheapest(const OpenIndex *choices, size_t count, const Search *search, IndexScratch *scratch);
+static inline const OpenIndex *choices_cheapest(const Choices *choices, const Search *search, IndexScratch *scratch) {
+    return LIKELY(choices->count == 1) ? choices->items : choices_compare(choices, search, scratch);
+}

@@ -1,5 +1,6 @@
 #include "engine/index/constraints.h"
 
+#include "engine/store/segment/path_walk.h"
 #include "simd/columns.h"
 #include "simd/slices.h"
 
@@ -12,29 +13,48 @@ static bool has_only_variables(const Cell *compound) {
     return true;
 }
 
+/* With no room left, the constraint on the column with the fewest values gives way. */
+static void displace(const Segment *segment, Constraints *constraints, Constraint constraint) {
+    Constraint *weakest = constraints->items;
+    for (Constraint *other = weakest + 1; other < constraints->items + MAX_CONSTRAINTS; other++)
+        if (column_values(&segment->columns[other->column]) < column_values(&segment->columns[weakest->column]))
+            weakest = other;
+    if (column_values(&segment->columns[constraint.column]) > column_values(&segment->columns[weakest->column]))
+        *weakest = constraint;
+}
+
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints) {
     bool head_may_bind = match_binds_head(search->match);
     bool goal_may_bind = match_binds_goal(search->match);
-    bool are_exact = search_is_linear(segment, search);
+    bool are_exact = search_is_linear_among(segment->regular_flags, search);
     uint32_t count = 0;
-    const Cell *argument = search->goal.cells + 1;
-    for (uint32_t number = 0; number < segment->arity; number++) {
-        const Packed *column = &segment->columns[number];
-        Cell cell = *argument;
-        if (cell_is_compound(cell)) are_exact = are_exact && goal_may_bind && has_only_variables(argument);
-        argument = cell_is_compound(cell) && number + 1 < segment->arity ? term_end(argument) : argument + 1;
+    const Cell *at = search->goal.cells + 1;
+    SegmentWalk walk;
+    path_walk_start(&walk, segment->arity);
+    for (uint32_t path; path_walk_next(&walk, &path);) {
+        const Packed *column = &segment->columns[path];
+        const Cell cell = *at++;
         bool has_variables = packed_has(column, FDX_VARIABLE);
         if (cell_is_variable(cell)) {
             if (!goal_may_bind && !has_variables) return false;
             are_exact &= goal_may_bind;
             continue;
         }
-        Constraint constraint = {packed_code_of(column, cell), number, has_variables && head_may_bind};
+        if (cell_is_compound(cell) && !path_walk_enter(&walk, &segment->paths[path], cell)) {
+            are_exact = are_exact && goal_may_bind && has_only_variables(at - 1);
+            if (path_walk_has_next(&walk)) at = term_end(at - 1);
+        }
+        Constraint constraint = {packed_code_of(column, cell), path, has_variables && head_may_bind,
+                                 cell_is_compound(cell)};
         if (constraint.code == NO_CODE && !constraint.allows_variable) return false;
-        if (count < MAX_CONSTRAINTS)
+        /* Every row that has this path agrees, and the constraints above it say which rows have it. */
+        if (column->header.max_code == 0) continue;
+        if (LIKELY(count < MAX_CONSTRAINTS)) {
             constraints->items[count++] = constraint;
-        else
+        } else {
+            displace(segment, constraints, constraint);
             are_exact = false;
+        }
     }
     constraints->count = count;
     constraints->are_exact = are_exact;
@@ -46,10 +66,10 @@ double constraints_cost(const Segment *segment, const Constraints *constraints, 
     for (uint32_t i = 0; i < constraints->count; i++) {
         const Constraint *constraint = &constraints->items[i];
         const PackedHeader *column = &segment->columns[constraint->column].header;
-        cost += constraint->allows_variable ? 3 * passing : rows * column->width / 32;
+        cost += constraint->allows_variable && column->dictionary_offset ? 3 * passing : rows * column->width / 32;
         /* Values are rarely spread evenly, and goals favour the common ones. */
         double values = (double)LESSER(column->max_code, column->count) / 2 + 1;
-        passing /= constraint->allows_variable ? LESSER(values, 2.0) : values;
+        passing /= constraint->allows_variable || constraint->is_functor ? LESSER(values, 2.0) : values;
     }
     return cost + (constraints->are_exact ? 0 : passing * candidate_cost(segment));
 }
@@ -63,12 +83,30 @@ size_t constraints_filter_rows(const Segment *segment, const Constraints *constr
         for (size_t at = 0; at < count; at++) {
             uint64_t code = packed_code(column, rows[at]);
             rows[kept] = rows[at];
-            kept += code == constraint.code ||
-                    (constraint.allows_variable && cell_is_variable(packed_cell_of_code(column, code)));
+            kept += code == constraint.code || (constraint.allows_variable && !packed_is_gap(column, code) &&
+                                                cell_is_variable(packed_cell_of_code(column, code)));
         }
         count = kept;
     }
     return count;
+}
+
+static void keep_codes(const Packed *column, uint64_t low, uint64_t high, uint32_t first, uint32_t count,
+                       uint64_t *bits, IndexScratch *scratch) {
+    size_t width = column->header.width;
+    packed_touch(column, first, count);
+    column_kernels()->keep_range((const char *)column->codes + first * width, (unsigned)width, count, low, high, bits);
+    scratch->counters.bytes_touched += count * width;
+}
+
+/* Without a dictionary the variables have the lowest codes, so they are one more range. */
+static void keep_code_or_variables(const Packed *column, uint64_t code, uint32_t first, uint32_t count, uint64_t *bits,
+                                   IndexScratch *scratch) {
+    uint64_t open[BLOCK_WORDS], last = LESSER(CELL_PAYLOAD - column->header.base, column->header.max_code);
+    memcpy(open, bits, bitmap_words(count) * sizeof *bits);
+    keep_codes(column, 0, last, first, count, open, scratch);
+    keep_codes(column, code, code, first, count, bits, scratch);
+    for (size_t word = 0; word < bitmap_words(count); word++) bits[word] |= open[word];
 }
 
 /* Returns the constraints that are left for checking row by row. */
@@ -76,17 +114,18 @@ static uint32_t compare_block(const Segment *segment, const Constraints *constra
                               uint32_t count, uint64_t *bits, IndexScratch *scratch) {
     memset(bits, 0xFF, bitmap_words(count) * sizeof *bits);
     if (count % 64) bits[count / 64] = (UINT64_C(1) << count % 64) - 1;
+    if (constraints->count == 0 && segment->residue)
+        keep_codes(segment->columns, 0, segment->columns->header.max_code, first, count, bits, scratch);
     uint32_t left = 0;
-    for (uint32_t i = 0; i < constraints->count; i++) {
-        Constraint constraint = constraints->items[i];
-        if (constraint.allows_variable) left |= chosen & 1U << i;
-        if (constraint.allows_variable || !(chosen >> i & 1)) continue;
+    for (; chosen; chosen &= chosen - 1) {
+        Constraint constraint = constraints->items[lowest_bit(chosen)];
         const Packed *column = &segment->columns[constraint.column];
-        size_t width = column->header.width;
-        packed_touch(column, first, count);
-        column_kernels()->keep_range((const char *)column->codes + first * width, (unsigned)width, count,
-                                     constraint.code, constraint.code, bits);
-        scratch->counters.bytes_touched += count * width;
+        if (!constraint.allows_variable)
+            keep_codes(column, constraint.code, constraint.code, first, count, bits, scratch);
+        else if (!column->dictionary && cell_is_variable(column->header.base))
+            keep_code_or_variables(column, constraint.code, first, count, bits, scratch);
+        else
+            left |= 1U << lowest_bit(chosen);
     }
     return left;
 }
@@ -99,7 +138,9 @@ bool constraints_filter_range(const Segment *segment, const Constraints *constra
     search->exact = constraints->are_exact;
     bool counts = search->count_suffices && search->exact;
     if (counts && !chosen) {
-        search->counted = first < end ? end - first : 0;
+        if (first < end)
+            search->counted =
+                end - first - (segment_residue_before(segment, end) - segment_residue_before(segment, first));
         return true;
     }
     for (uint32_t count; first < end; first += count) {

@@ -1,4 +1,5 @@
-/* What a goal demands of the columns: the first cell of each bound argument, as a code. */
+/* What a goal demands of the columns: its cell at each path that it binds, as a code. Only the regular rows can
+ * meet constraints. */
 #pragma once
 
 #include "engine/index/method.h"
@@ -9,6 +10,7 @@ typedef struct {
     uint64_t code; /* NO_CODE if only a variable can match */
     uint32_t column;
     bool allows_variable; /* the column has variables, and the match accepts one here */
+    bool is_functor;      /* and so more common than most codes */
 } Constraint;
 
 typedef struct {
@@ -16,6 +18,11 @@ typedef struct {
     bool are_exact; /* a row that meets them all matches */
     Constraint items[MAX_CONSTRAINTS];
 } Constraints;
+
+/* How many values a column has at most. One with far fewer has a dictionary, so this is rarely far off. */
+static inline uint64_t column_values(const Packed *column) {
+    return LESSER(column->header.max_code + 1, column->header.count);
+}
 
 /* False if no row can match. */
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints);

@@ -8,6 +8,7 @@
 #include "engine/base/threads.h"
 #include "engine/store/segment/segment.h"
 #include "engine/term/match.h"
+#include "engine/term/symbols.h"
 
 /* What `explain` shows of a method's work. */
 typedef struct {
@@ -50,14 +51,24 @@ typedef struct {
 void *scratch_reserve(IndexScratch *scratch, unsigned buffer, size_t count, size_t item_size);
 void scratch_free(IndexScratch *scratch);
 
+/* The paths whose values together pick a bucket. */
+enum { MAX_KEY_PATHS = 3 };
+typedef struct {
+    uint32_t count;
+    uint32_t items[MAX_KEY_PATHS];
+} KeyPaths;
+
 typedef struct {
     const Segment *segment;
-    uint64_t arguments;   /* bit i for argument i, the last bit for all from there on; 0 for every argument */
-    Unordered unordered;  /* for methods that use the declaration; they record it in the section */
-    const Cell *modes;    /* for each argument, whether it is declared an input (non-zero); or NULL */
-    bool any_order;       /* the predicate is tabled, or the query allows any order */
-    uint64_t size_budget; /* what the section should stay within, if the method can trade size for precision */
-    uint64_t memory;      /* what building may use; beyond it, fail with FDX_ERROR_LIMIT and say why */
+    const Segment *plain; /* the same rows, not shredded; if NULL, method_build makes that for a method that needs it */
+    KeyPaths key;         /* for a method that uses paths: only these, unless there are none */
+    const Symbols *symbols; /* NULL during a load */
+    uint64_t arguments;     /* bit i for argument i, the last bit for all from there on; 0 for every argument */
+    Unordered unordered;    /* for methods that use the declaration; they record it in the section */
+    const Cell *modes;      /* for each argument, whether it is declared an input (non-zero); or NULL */
+    bool any_order;         /* the predicate is tabled, or the query allows any order */
+    uint64_t size_budget;   /* what the section should stay within, if the method can trade size for precision */
+    uint64_t memory;        /* what building may use; beyond it, fail with FDX_ERROR_LIMIT and say why */
     unsigned threads;
     Cancellation cancellation; /* for methods that take far longer to build than the clauses took to load */
 } IndexRequest;
@@ -77,7 +88,11 @@ typedef struct IndexMethod {
     uint32_t kind; /* stored: never reuse one */
     uint32_t version;
     bool uses_unordered; /* otherwise the caller makes variables of the arguments of unordered functors */
-    bool resumes;        /* it heeds `wanted`, so a large batch of searches takes bounded memory */
+    /* It knows shredded segments, and answers for the regular rows alone: the caller adds the residue's. Any other
+     * method is built from a plain copy and covers every row, so once it is open it must not read the columns or the
+     * heap. */
+    bool uses_paths;
+    bool resumes;                       /* it heeds `wanted`, so a large batch of searches takes bounded memory */
     const struct IndexMethod *fallback; /* used, with a note, when `build` fails with FDX_ERROR_LIMIT */
 
     /* Whether `load` should store it for this segment unasked; NULL for never. */
@@ -107,7 +122,8 @@ typedef struct IndexMethod {
 /* Nanoseconds to decode and match one row. */
 static inline double candidate_cost(const Segment *segment) {
     double heap_cells = (double)segment->heap.header.count / GREATER(segment->row_count, 1U);
-    return 15 + 8.0 * segment->column_count + (heap_cells > 0 ? 30 + 2 * heap_cells : 0);
+    return 15 + 8.0 * segment->column_count + 4.0 * (segment->path_count - segment->column_count) +
+           (heap_cells > 0 ? 30 + 2 * heap_cells : 0);
 }
 
 /* Proposes every row from `from` on, a window at a time: the reply of a method that has nothing to go on. */
@@ -122,12 +138,16 @@ static inline bool match_binds_head(fdx_match match) { return match == FDX_UNIFI
 static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
 
 /* Whether agreeing symbol by symbol proves the match, as it does when no variable that could be bound repeats. */
-static inline bool search_is_linear(const Segment *segment, const Search *search) {
-    bool heads_are_linear = !(segment->flags & SEGMENT_REPEATS_VARIABLES);
-    bool heads_are_ground = !(segment->flags & SEGMENT_HAS_VARIABLES);
+static inline bool search_is_linear_among(uint32_t segment_flags, const Search *search) {
+    bool heads_are_linear = !(segment_flags & SEGMENT_REPEATS_VARIABLES);
+    bool heads_are_ground = !(segment_flags & SEGMENT_HAS_VARIABLES);
     switch (search->match) {
     case FDX_INSTANCES: return search->goal_is_linear;
     case FDX_GENERALIZATIONS: return heads_are_linear;
     default: return search->goal_is_linear && (heads_are_ground || heads_are_linear);
     }
+}
+
+static inline bool search_is_linear(const Segment *segment, const Search *search) {
+    return search_is_linear_among(segment->flags, search);
 }

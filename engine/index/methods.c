@@ -1,23 +1,16 @@
 #include "engine/index/methods.h"
 
-#include "engine/index/automaton/automaton.h"
-#include "engine/index/codewords/codewords.h"
-#include "engine/index/factoring/factoring.h"
-#include "engine/index/first_argument/first_argument.h"
-#include "engine/index/keys/keys.h"
-#include "engine/index/net/net.h"
-#include "engine/index/paths/paths.h"
-#include "engine/index/scan.h"
-#include "engine/index/selector/selector.h"
+#include "engine/store/segment/shred.h"
 
 #include <stdio.h>
 
-/* A new segment's indexes are built in this order, each with what is left of the size budget. */
-static const IndexMethod *const METHODS[] = {
-    &scan_method,        &keys_method,      &first_argument_method,  &net_method,
-    &codewords_method,   &selector_method,  &selector_counts_method, &paths_method,
-    &coordinates_method, &automaton_method, &suffix_tree_method,     &factoring_method,
-};
+#define METHOD_DECLARATION(kind, number, method) \
+    extern const IndexMethod method;             \
+    _Static_assert((number) < INDEX_KINDS && (number) < 32, "a kind is an index into arrays, and a bit in a word");
+INDEX_METHODS(METHOD_DECLARATION)
+
+#define METHOD_ADDRESS(kind, number, method) &(method),
+static const IndexMethod *const METHODS[] = {INDEX_METHODS(METHOD_ADDRESS)};
 
 const IndexMethod *method_at(size_t row) { return row < COUNT_OF(METHODS) ? METHODS[row] : NULL; }
 
@@ -42,8 +35,8 @@ fdx_status method_find(const char *name, const IndexMethod **method, fdx_error *
     return FDX_ERROR_USAGE;
 }
 
-fdx_status method_build(const IndexMethod **method, const IndexRequest *request, Bytes *section, fdx_error *why,
-                        fdx_error *error) {
+static fdx_status build_or_fall_back(const IndexMethod **method, const IndexRequest *request, Bytes *section,
+                                     fdx_error *why, fdx_error *error) {
     fdx_error failure;
     fdx_status status = (*method)->build ? (*method)->build(request, section, &failure) : FDX_OK;
     if (status == FDX_OK) return FDX_OK;
@@ -52,4 +45,30 @@ fdx_status method_build(const IndexMethod **method, const IndexRequest *request,
     *method = (*method)->fallback;
     error_set(why, FDX_OK, "%s; using %s instead", failure.message, (*method)->name);
     return (*method)->build ? (*method)->build(request, section, error) : FDX_OK;
+}
+
+static fdx_status build_from_copy(const IndexMethod **method, IndexRequest request, Bytes *section, fdx_error *why,
+                                  fdx_error *error) {
+    const Segment *segment = request.segment;
+    if ((double)segment->row_count * segment_row_cells(segment) * sizeof(Cell) > (double)request.memory)
+        return error_set(error, FDX_ERROR_LIMIT, "building %s would exceed the memory budget", (*method)->name);
+    Bytes bytes = {0};
+    Segment plain = {0};
+    fdx_status status = segment_unshred(segment, request.threads, &bytes, error);
+    Region region = region_of_memory(bytes.items, bytes.count, segment->region.health);
+    if (status == FDX_OK) status = segment_open(&plain, region, segment->functor, error);
+    request.segment = &plain;
+    if (status == FDX_OK) status = build_or_fall_back(method, &request, section, why, error);
+    segment_close(&plain);
+    array_free(&bytes);
+    return status;
+}
+
+fdx_status method_build(const IndexMethod **method, const IndexRequest *request, Bytes *section, fdx_error *why,
+                        fdx_error *error) {
+    if (!method_needs_copy(*method, request->segment)) return build_or_fall_back(method, request, section, why, error);
+    if (!request->plain) return build_from_copy(method, *request, section, why, error);
+    IndexRequest whole = *request;
+    whole.segment = request->plain;
+    return build_or_fall_back(method, &whole, section, why, error);
 }

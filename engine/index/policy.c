@@ -6,6 +6,8 @@
 /* A database with its indexes stays within 1.5 times its text, less a margin for checksums and the catalog. */
 static const double SIZE_OVER_TEXT = 1.47;
 
+enum { LEAST_UNORDERED_ROWS = 1024 };
+
 /* Builds one index, or its fallback, and writes it unless it is empty. */
 static fdx_status index_write(const IndexMethod *method, const IndexRequest *request, const IndexSite *site,
                               fdx_error *error) {
@@ -50,6 +52,20 @@ static bool is_written(const NewIndexes *written, const IndexMethod *method) {
     return false;
 }
 
+/* Where the predicate's own arguments match in any order, only a method that knows it can filter. */
+static bool is_stored_unasked(const IndexMethod *method, const IndexRequest *request) {
+    if (unordered_has(request->unordered, request->segment->functor))
+        return method->uses_unordered && request->segment->row_count >= LEAST_UNORDERED_ROWS;
+    return method->suits && method->suits(request->segment);
+}
+
+bool indexes_need_plain_copy(const IndexRequest *request) {
+    const IndexMethod *method;
+    for (size_t row = 0; (method = method_at(row)); row++)
+        if (method_needs_copy(method, request->segment) && is_stored_unasked(method, request)) return true;
+    return false;
+}
+
 fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, const IndexSite *site,
                                      fdx_error *error) {
     FDX_TRY(write_declared(*request, site, error));
@@ -60,9 +76,12 @@ fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbo
     IndexRequest unasked = *request;
     const IndexMethod *method;
     for (size_t row = 0; (method = method_at(row)); row++) {
-        if (!method->suits || !method->suits(segment) || is_written(written, method)) continue;
+        if (!is_stored_unasked(method, request) || is_written(written, method)) continue;
+        uint64_t room = allowed - LESSER(used, allowed);
+        /* A key on each of many paths would leave nothing to the index that sees the rest of the heads. */
+        if (method->uses_paths && indexes_need_plain_copy(request)) room /= 4;
         /* Where the clauses alone take it all, an index still gets a byte for each row. */
-        unasked.size_budget = GREATER(allowed - LESSER(used, allowed), (uint64_t)segment->row_count);
+        unasked.size_budget = GREATER(room, (uint64_t)segment->row_count);
         size_t before = written->count;
         fdx_status status = index_write(method, &unasked, site, error);
         /* Nobody asked for this one, so the load goes on without it. */

@@ -14,6 +14,9 @@ typedef struct {
     Text predicate_name;  /* for the profile */
 } IndexSite;
 
+/* Whether `request->plain` would be used. */
+bool indexes_need_plain_copy(const IndexRequest *request);
+
 /* Builds and writes the indexes that are declared for the segment's predicate, and those that suit the segment, within
  * its size budget. `request` has the segment, the declarations, the memory and the threads. */
 fdx_status indexes_write_for_segment(const IndexRequest *request, uint64_t symbol_bytes, const IndexSite *site,

@@ -31,5 +31,9 @@ static bool columns_select(const void *view, Search *const *searches, size_t cou
     return true;
 }
 
-const IndexMethod columns_method = {
-    .name = "columns", .kind = INDEX_SCAN, .resumes = true, .estimate = columns_estimate, .select = columns_select};
+const IndexMethod columns_method = {.name = "columns",
+                                    .kind = INDEX_SCAN,
+                                    .uses_paths = true,
+                                    .resumes = true,
+                                    .estimate = columns_estimate,
+                                    .select = columns_select};

@@ -2,10 +2,11 @@
 
 #include "engine/base/threads.h"
 #include "engine/index/methods.h"
+#include "engine/store/segment/path_name.h"
 
 #include <inttypes.h>
 
-enum { LISTED_PARTS = 8 };
+enum { LISTED_PARTS = 8, LISTED_PATHS = 16 };
 
 typedef struct {
     Cursor *cursor;
@@ -19,9 +20,18 @@ static const char *origin_of(const OpenIndex *index) {
     return index->is_stored ? " (stored)" : index->method->build ? " (built in memory)" : "";
 }
 
-static bool describe_part(Bytes *plan, const Candidates *candidates, const OpenIndex *choices, size_t count,
-                          IndexScratch *scratch) {
+static bool describe_layout(Bytes *plan, const Segment *segment) {
+    bool ok = path_varying(segment, 0) == NO_PATH ||
+              (bytes_append_text(plan, "  columns for the paths") && paths_append_names(segment, LISTED_PATHS, plan) &&
+               array_push(plan, '\n'));
+    uint32_t odd = segment_residue_count(segment);
+    return ok && (!odd || bytes_format(plan, "  a residue of %" PRIu32 " row%s\n", odd, odd == 1 ? "" : "s"));
+}
+
+static bool describe_part(Bytes *plan, const Candidates *candidates, Searcher *searcher) {
     if (!candidates->index) return bytes_format(plan, "segment %zu: lacks a constant\n", candidates->next_part);
+    const OpenIndex *choices = candidates->choices->items;
+    size_t count = candidates->choices->count;
     bool ok = bytes_format(plan, "segment %zu, %" PRIu32 " rows: %s%s", candidates->next_part,
                            candidates->part->segment.row_count, candidates->index->method->name,
                            origin_of(candidates->index));
@@ -32,18 +42,20 @@ static bool describe_part(Bytes *plan, const Candidates *candidates, const OpenI
                        .wanted = candidates->search.wanted};
     for (size_t i = 0; ok && count > 1 && i < count && choices[i].method->estimate; i++)
         ok = bytes_format(plan, "%s%s %.1f us", i ? ", " : "; estimates: ", choices[i].method->name,
-                          choices[i].method->estimate(choices[i].view, &question, scratch) / 1e3);
-    return ok && bytes_append_text(plan, "\n");
+                          choices[i].method->estimate(choices[i].view, &question, &searcher->scratch) / 1e3);
+    return ok && bytes_append_text(plan, "\n") && describe_layout(plan, &candidates->part->segment) &&
+           opener_describe(indexes_opener(searcher->indexes), &candidates->part->segment, plan);
 }
 
 static fdx_status explain_part(Explanation *explanation, Candidates *candidates, fdx_error *error) {
     Cursor *cursor = explanation->cursor;
     Searcher *searcher = &cursor->context.searcher;
-    const OpenIndex *choices;
-    size_t choice_count, one = 1;
+    PartIndexes *opened;
+    const Choices *choices;
+    size_t one = 1;
     double start = clock_seconds();
     FDX_TRY(indexes_of_part(searcher->indexes, candidates->predicate, candidates->next_part, &searcher->options,
-                            &choices, &choice_count, error));
+                            &opened, &choices, error));
     explanation->opening += clock_seconds() - start;
     for (bool is_first = true;
          is_first || (!candidates_end_part(candidates) && explanation->answers < cursor->context.options.limit);
@@ -62,7 +74,7 @@ static fdx_status explain_part(Explanation *explanation, Candidates *candidates,
     }
     IndexCounters counters = searcher->scratch.counters;
     if (candidates->next_part <= LISTED_PARTS)
-        FDX_TRY_MEMORY(describe_part(&explanation->plan, candidates, choices, choice_count, &searcher->scratch), error);
+        FDX_TRY_MEMORY(describe_part(&explanation->plan, candidates, searcher), error);
     searcher->scratch.counters = counters;
     return FDX_OK;
 }

@@ -5,7 +5,7 @@
 enum {
     PREFETCH_ROWS = 16,
     PREFETCH_CELLS = 256,
-    PREFETCH_COLUMNS = 8,
+    PREFETCH_COLUMNS = 16,
     POLL_ROWS = 4096,
     CACHED_CODES = 1 << 14,
     TABLE_CELLS = 256
@@ -16,23 +16,33 @@ void confirmer_free(Confirmer *confirmer) {
     array_free(&confirmer->answers);
 }
 
-/* Whether the answers are the rows as they stand, and the goal has a cell for each column. */
+/* Whether the answers are the rows as they stand, and all of one shape. */
 static inline bool is_table(const Window *window) {
-    return window->exact && segment_is_flat(window->segment) && window->goal.length == window->segment->arity + 1;
+    return window->exact && window->segment->uniform_paths && !window->may_list_residue;
 }
 
-static inline bool goal_gives_column(const Window *window, uint32_t column) {
-    return is_table(window) && !cell_is_variable(window->goal.cells[1 + column]);
+/* The cell that all answers of a table have at a place below their name; NO_CELL if it must be read. */
+static inline Cell known_cell(const Window *window, uint32_t place) {
+    const Segment *segment = window->segment;
+    if (window->goal.length == segment->path_count + 1 && !cell_is_variable(window->goal.cells[1 + place]))
+        return window->goal.cells[1 + place];
+    uint32_t path = segment->uniform_paths[place];
+    return segment->paths[path].child_count ? segment->columns[path].header.base : NO_CELL;
 }
 
 static inline size_t rows_to_prefetch(const Window *window) { return LESSER(window->count, (size_t)PREFETCH_ROWS); }
 
 static void prefetch_rows(const Window *window) {
     const Segment *segment = window->segment;
-    if (!is_table(window)) segment_prefetch(segment, window->rows, rows_to_prefetch(window));
-    for (uint32_t column = 0; is_table(window) && column < LESSER(segment->arity, (uint32_t)PREFETCH_COLUMNS); column++)
-        for (size_t i = 0; !goal_gives_column(window, column) && i < rows_to_prefetch(window); i++)
-            packed_prefetch(&segment->columns[column], window->rows[i]);
+    if (!is_table(window)) {
+        segment_prefetch(segment, window->rows, rows_to_prefetch(window));
+        return;
+    }
+    for (uint32_t place = 0; place < LESSER(segment->path_count, (uint32_t)PREFETCH_COLUMNS); place++) {
+        if (known_cell(window, place) != NO_CELL) continue;
+        const Packed *column = &segment->columns[segment->uniform_paths[place]];
+        for (size_t i = 0; i < rows_to_prefetch(window); i++) packed_prefetch(column, window->rows[i]);
+    }
 }
 
 static bool has_rare_texts(const Packed *column) {
@@ -42,14 +52,14 @@ static bool has_rare_texts(const Packed *column) {
 /* Gathers the cells whose texts are likely to be out of cache. */
 static size_t gather_rare_atoms(const Window *window, Cell *cells, size_t room) {
     size_t gathered = 0;
-    for (uint32_t number = 0; number < LESSER(window->segment->arity, (uint32_t)PREFETCH_COLUMNS); number++) {
-        const Packed *column = &window->segment->columns[number];
+    const Segment *segment = window->segment;
+    for (uint32_t place = 0; place < LESSER(segment->path_count, (uint32_t)PREFETCH_COLUMNS); place++) {
+        const Packed *column = &segment->columns[is_table(window) ? segment->uniform_paths[place] : place];
         if (!has_rare_texts(column) || gathered == room) continue;
-        if (goal_gives_column(window, number))
-            cells[gathered++] = window->goal.cells[1 + number];
-        else
-            for (size_t i = 0; i < rows_to_prefetch(window) && gathered < room; i++)
-                cells[gathered++] = packed_cell(column, window->rows[i]);
+        Cell known = is_table(window) ? known_cell(window, place) : NO_CELL;
+        if (known != NO_CELL) cells[gathered++] = known;
+        for (size_t i = 0; known == NO_CELL && i < rows_to_prefetch(window) && gathered < room; i++)
+            cells[gathered++] = packed_cell(column, window->rows[i]);
     }
     return gathered;
 }
@@ -165,12 +175,13 @@ static fdx_status window_next(Window *window, Confirmer *confirmer, QueryContext
     return status;
 }
 
-static void read_table_column(const Window *window, uint32_t column, size_t count, const Symbols *symbols,
-                              Cell *cells) {
+static void read_table_column(const Window *window, uint32_t place, size_t count, const Symbols *symbols, Cell *cells) {
+    uint32_t column = window->segment->uniform_paths[place];
     const Packed *packed = &window->segment->columns[column];
-    size_t stride = window->goal.length;
-    if (goal_gives_column(window, column)) {
-        for (size_t i = 0; i < count; i++) cells[i * stride] = window->goal.cells[1 + column];
+    size_t stride = window->segment->path_count + 1;
+    Cell known = known_cell(window, place);
+    if (known != NO_CELL) {
+        for (size_t i = 0; i < count; i++) cells[i * stride] = known;
         return;
     }
     for (size_t i = window->next + count; i < LESSER(window->next + 2 * count, window->count); i++)
@@ -197,7 +208,7 @@ fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContex
     answers->count = 1;
     if (window->next == window->count || !is_table(window))
         return window_next(window, confirmer, context, &answers->first, error);
-    uint32_t length = window->goal.length;
+    uint32_t length = window->segment->path_count + 1;
     size_t count = LESSER(LESSER(window->count - window->next, most), GREATER(TABLE_CELLS / length, 1U));
     if ((window->next + count) / POLL_ROWS > window->next / POLL_ROWS) FDX_TRY(context_poll(context, error));
     confirmer->clause.count = 0;

@@ -6,7 +6,7 @@
 typedef struct {
     Term goal;
     fdx_match match;
-    bool has_unordered, exact;
+    bool has_unordered, exact, may_list_residue;
     const Segment *segment;
     const uint32_t *rows;
     size_t count, next;
@@ -27,6 +27,7 @@ static inline Window window_of(const Candidates *candidates) {
                     candidates->match,
                     candidates->has_unordered,
                     search->exact,
+                    candidates->may_list_residue,
                     candidates->part ? &candidates->part->segment : NULL,
                     search->rows.items,
                     search->rows.count,

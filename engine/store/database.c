@@ -17,6 +17,7 @@ struct Database {
     Cells unordered;
     Cell rdf[2];      /* the functors that take prefixes, by arity; 0 for none */
     WordMap refusals; /* places in `declarations`, by functor */
+    uint32_t format;
     bool has_damaged_header;
     char path[];
 };
@@ -64,6 +65,7 @@ fdx_status database_open_space(Space *space, Section root, const char *path, Dat
     Database *made = memory_zeroed(sizeof *made + path_size, 1);
     FDX_TRY_MEMORY(made, error);
     atomic_init(&made->references, 1);
+    made->format = FORMAT_VERSION;
     if (path) made->health.path = memcpy(made->path, path, path_size);
     fdx_status status = open_contents(made, space, root, error);
     if (status == FDX_OK)
@@ -78,8 +80,10 @@ fdx_status database_open_file(const File *file, const Headers *headers, Database
     FDX_TRY(space_map(NULL, file, headers->current.end, &space, error));
     fdx_status status = database_open_space(space, headers->current.root, file->path, database, error);
     space_release(space);
-    if (status == FDX_OK) (*database)->has_damaged_header = headers->one_is_damaged;
-    return status;
+    FDX_TRY(status);
+    (*database)->format = headers->current.version;
+    (*database)->has_damaged_header = headers->one_is_damaged;
+    return FDX_OK;
 }
 
 fdx_status database_open(const char *path, Database **database, fdx_error *error) {
@@ -128,6 +132,7 @@ const Symbols *database_symbols(const Database *database) { return database->sym
 Health *database_health(const Database *database) { return database->catalog.health; }
 const Catalog *database_catalog(const Database *database) { return &database->catalog; }
 const Region *database_symbol_runs(const Database *database) { return database->symbol_runs; }
+uint32_t database_format(const Database *database) { return database->format; }
 bool database_has_damaged_header(const Database *database) { return database->has_damaged_header; }
 
 size_t database_predicate_count(const Database *database) { return database->catalog.root.predicate_count; }

@@ -119,4 +119,5 @@ const Catalog *database_catalog(const Database *database);
 /* The section of each of the catalog's symbol runs. */
 const Region *database_symbol_runs(const Database *database);
 
+uint32_t database_format(const Database *database);
 bool database_has_damaged_header(const Database *database);

@@ -3,6 +3,8 @@
 #include "engine/base/profile.h"
 #include "engine/index/policy.h"
 #include "engine/index/request.h"
+#include "engine/store/segment/piece_join.h"
+#include "engine/store/segment/shred.h"
 
 /* From this size on, one segment keeps all cores busy. Smaller ones are built side by side. */
 enum { LARGE_SEGMENT_BYTES = 1 << 20 };
@@ -10,12 +12,14 @@ enum { LARGE_SEGMENT_BYTES = 1 << 20 };
 /* A segment to be. */
 typedef struct {
     Cell functor;
-    ARRAY(Piece *) pieces;
+    Pieces pieces;
     size_t rows, bytes;
     IndexRequest request;
     Cells modes;
     Bytes name;      /* under a profile: the symbols may be gone when the indexes are built */
     Segment segment; /* its figures outlast its bytes */
+    Bytes plain_bytes;
+    Segment plain; /* only while indexes are built from it */
     Section section;
     NewIndexes indexes;
 } NewPart;
@@ -57,11 +61,6 @@ static bool gather_parts(Flush *flush, PackedPieces *first) {
     return ok;
 }
 
-static void drop_pieces(NewPart *part) {
-    for (size_t i = 0; i < part->pieces.count; i++) piece_destroy(part->pieces.items[i]);
-    array_free(&part->pieces);
-}
-
 typedef struct {
     const Flush *flush;
     NewPart *part;
@@ -85,12 +84,28 @@ static fdx_status index_or_write(void *context, size_t job, unsigned worker, fdx
     return indexes_write_for_segment(&part->request, symbol_bytes, &site, error);
 }
 
+static fdx_status join_plainly(const NewPart *part, Bytes *bytes, fdx_error *error) {
+    return pieces_join(&(JoinInput){part->pieces.items, part->pieces.count, NULL}, NULL, part->request.threads, bytes,
+                       error);
+}
+
+static fdx_status open_joined(const NewPart *part, const Bytes *bytes, Segment *segment, fdx_error *error) {
+    return segment_open(segment, region_of_memory(bytes->items, bytes->count, NULL), part->functor, error);
+}
+
 static fdx_status write_part(const Flush *flush, NewPart *part, Bytes *bytes, fdx_error *error) {
     double start = profile_now(flush->request->profile);
-    FDX_TRY(pieces_join(part->pieces.items, part->pieces.count, part->request.threads, bytes, error));
-    drop_pieces(part);
+    FDX_TRY(transaction_format(flush->request->transaction) < FORMAT_SHREDDED
+                ? join_plainly(part, bytes, error)
+                : pieces_shred(part->functor, &part->pieces, part->request.threads, bytes, error));
+    FDX_TRY(open_joined(part, bytes, &part->segment, error));
+    if (indexes_need_plain_copy(&part->request)) {
+        FDX_TRY(join_plainly(part, &part->plain_bytes, error));
+        FDX_TRY(open_joined(part, &part->plain_bytes, &part->plain, error));
+        part->request.plain = &part->plain;
+    }
+    pieces_free(&part->pieces);
     profile_phase(flush->request->profile, "join columns", start, bytes->count);
-    FDX_TRY(segment_open(&part->segment, region_of_memory(bytes->items, bytes->count, NULL), part->functor, error));
     return threads_each(part->request.threads, 2, index_or_write, &(JoinedPart){flush, part, bytes}, error);
 }
 
@@ -99,6 +114,8 @@ static fdx_status build_part(const Flush *flush, NewPart *part, unsigned threads
     part->request.threads = threads;
     part->request.memory = flush->request->memory / 2 / flush->request->threads * threads;
     fdx_status status = write_part(flush, part, &bytes, error);
+    segment_close(&part->plain);
+    array_free(&part->plain_bytes);
     transaction_release(flush->request->transaction, &bytes);
     return status;
 }
@@ -164,7 +181,7 @@ fdx_status pieces_flush(PackedPieces *first, const FlushRequest *request, fdx_er
     fdx_status status = run_flush(&flush, first, error);
     for (size_t i = 0; i < flush.parts.count; i++) {
         NewPart *part = &flush.parts.items[i];
-        drop_pieces(part);
+        pieces_free(&part->pieces);
         segment_close(&part->segment);
         array_free(&part->modes);
         array_free(&part->name);

@@ -37,7 +37,8 @@ static fdx_status check_cell(SegmentCheck *check, const Packed *packed, Cell cel
     return cell_tag(cell) == TAG_BOXED ? check_box(check, cell, error) : FDX_OK;
 }
 
-static fdx_status check_packed(SegmentCheck *check, const Packed *packed, fdx_error *error) {
+static fdx_status check_packed(SegmentCheck *check, const Packed *packed, uint64_t gap_count, fdx_error *error) {
+    uint64_t gaps = 0;
     for (uint64_t code = 0; packed->dictionary && code <= packed->header.max_code; code++)
         if (packed_code_of(packed, packed_cell_of_code(packed, code)) != code)
             return damaged(check->segment, "a dictionary cannot find its own cell", error);
@@ -45,10 +46,12 @@ static fdx_status check_packed(SegmentCheck *check, const Packed *packed, fdx_er
         uint64_t code = packed_code(packed, at);
         if (packed->header.ascending && code < previous)
             return damaged(check->segment, "an ascending column is out of order", error);
-        if (at == 0 || code != previous) FDX_TRY(check_cell(check, packed, packed_cell_of_code(packed, code), error));
+        gaps += packed_is_gap(packed, code);
+        if ((at == 0 || code != previous) && !packed_is_gap(packed, code))
+            FDX_TRY(check_cell(check, packed, packed_cell_of_code(packed, code), error));
         previous = code;
     }
-    return FDX_OK;
+    return gaps == gap_count ? FDX_OK : damaged(check->segment, "a column miscounts its gaps", error);
 }
 
 static uint32_t flags_of(Clause clause) {
@@ -63,18 +66,52 @@ static uint32_t flags_of(Clause clause) {
     return flags;
 }
 
+/* A look-up trusts that a row has a path just where the cells above it say so. */
+static fdx_status check_path(const Segment *segment, uint32_t path, fdx_error *error) {
+    const Packed *column = &segment->columns[path];
+    uint32_t parent = segment->paths[path].parent;
+    for (uint32_t row = 0; row < segment->row_count; row++) {
+        bool is_due = !segment_is_residue(segment, row), is_open = false;
+        if (parent != NO_PATH) {
+            const Packed *above = &segment->columns[parent];
+            Cell cell = packed_cell(above, row);
+            uint32_t argument = path - segment->paths[parent].first_child;
+            is_open = cell_is_variable(cell) && !packed_is_gap(above, packed_code(above, row));
+            is_due = is_open || (argument < cell_arity(cell) && segment_child(segment, parent, cell, argument) == path);
+        }
+        if (is_due == packed_is_gap(column, packed_code(column, row)) ||
+            (is_open && !cell_is_variable(packed_cell(column, row))))
+            return damaged(segment, "a column disagrees with the path above it", error);
+    }
+    return FDX_OK;
+}
+
+/* Checks all but the residue's rows. */
+static fdx_status check_rows(SegmentCheck *check, const Segment *segment, fdx_error *error) {
+    for (uint32_t i = 0; i < segment->path_count; i++) {
+        FDX_TRY(check_packed(check, &segment->columns[i], segment->paths[i].gap_count, error));
+        if (!segment_is_plain(segment)) FDX_TRY(check_path(segment, i, error));
+    }
+    FDX_TRY(check_packed(check, &segment->heap, 0, error));
+    for (uint32_t row = 0, odd = 0; row < segment->row_count; row++) {
+        if (segment_is_residue(segment, row)) {
+            if (packed_code(&segment->residue_rows, odd++) == row) continue;
+            return damaged(segment, "a row is missing from its residue", error);
+        }
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(segment, row, &check->cells, &clause), error);
+        if (flags_of(clause) & ~segment->regular_flags)
+            return damaged(segment, "a segment's flags deny its rows", error);
+    }
+    return FDX_OK;
+}
+
 static fdx_status check_contents(SegmentCheck *check, fdx_error *error) {
     const Segment *segment = check->segment;
     region_verify(&segment->region, 0, segment->region.size);
     FDX_TRY(health_check(segment->region.health, error));
-    for (uint32_t i = 0; i < segment->column_count; i++) FDX_TRY(check_packed(check, &segment->columns[i], error));
-    FDX_TRY(check_packed(check, &segment->heap, error));
-    for (uint32_t row = 0; row < segment->row_count; row++) {
-        Clause clause;
-        FDX_TRY_MEMORY(segment_read(segment, row, &check->cells, &clause), error);
-        if (flags_of(clause) & ~segment->flags) return damaged(segment, "a segment's flags deny its rows", error);
-    }
-    return FDX_OK;
+    FDX_TRY(check_rows(check, segment, error));
+    return segment->residue ? check_rows(check, segment->residue, error) : FDX_OK;
 }
 
 fdx_status check_segment(const Database *database, const Segment *segment, fdx_error *error) {
@@ -96,6 +133,7 @@ typedef struct {
 
 /* A head is an instance of itself, so its row is the first candidate from that row on. */
 static fdx_status probe_row(IndexProbe *probe, uint32_t row, fdx_error *error) {
+    if (probe->method->uses_paths && segment_is_residue(probe->segment, row)) return FDX_OK;
     Clause clause;
     FDX_TRY_MEMORY(segment_read(probe->segment, row, &probe->cells, &clause), error);
     Search *search = &probe->search;

@@ -38,6 +38,7 @@ static fdx_status build_index(Indexing *indexing, NewIndex *index, fdx_error *er
     const Declaration *declarations = database_declarations(indexing->snapshot, &count);
     const Symbols *symbols = database_symbols(indexing->snapshot);
     FDX_TRY_MEMORY(index_request_declare(&indexing->request, symbols, declarations, count, &indexing->modes), error);
+    indexing->request.symbols = symbols;
     const IndexMethod *method = indexing->method;
     fdx_error note;
     FDX_TRY(method_build(&method, &indexing->request, &indexing->bytes, &note, error));

@@ -1,6 +1,7 @@
 #include "tests/support/built_index.h"
 
 #include "api/handles.h"
+#include "engine/index/methods.h"
 
 const Segment *only_segment(const fdx_db *db, size_t predicate) {
     const Predicate *found;
@@ -18,7 +19,8 @@ static void close_view(BuiltIndex *built) {
 fdx_status built_make(BuiltIndex *built, const IndexMethod *method, const IndexRequest *request, fdx_error *error) {
     built_free(built);
     built->method = method;
-    FDX_TRY(method->build(request, &built->section, error));
+    FDX_TRY(method_needs_copy(method, request->segment) ? method_build(&method, request, &built->section, NULL, error)
+                                                        : method->build(request, &built->section, error));
     return built->section.count ? built_reopen(built, request->segment, error) : FDX_OK;
 }
 

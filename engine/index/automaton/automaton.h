@@ -18,11 +18,3 @@
 #include "engine/index/method.h"
 
 extern const IndexMethod automaton_method, suffix_tree_method;
-
-/* Whether the automata would confirm a candidate much faster than the matcher. */
-static inline bool segment_has_long_heads(const Segment *segment) {
-    return segment->heap.header.count >= 128 * (uint64_t)segment->row_count;
-}
-
-/* Nanoseconds to build one. */
-static inline double suffix_tree_cost(const Segment *segment) { return 1e5 + 250 * (double)segment->heap.header.count; }

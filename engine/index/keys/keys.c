@@ -163,18 +163,18 @@ typedef struct {
 
 static int by_bucket(const void *a, const void *b) {
     const KeyProbe *left = &((const Waiting *)a)->probe, *right = &((const Waiting *)b)->probe;
-    if (left->key != right->key) return left->key < right->key ? -1 : 1;
+    if (left->key != right->key) return (uintptr_t)left->key < (uintptr_t)right->key ? -1 : 1;
     return (left->first > right->first) - (left->first < right->first);
 }
 
-static void count_together(const KeysView *view, const Waiting *waiting, size_t count, IndexScratch *scratch) {
+static void count_together(const Waiting *waiting, size_t count, IndexScratch *scratch) {
     for (uint32_t at = waiting->probe.first, end = waiting->probe.end; at < end; at += STRETCH_ENTRIES)
         for (size_t i = 0; i < count; i++)
-            count_entries(view, &waiting[i].probe, at, LESSER(end - at, (uint32_t)STRETCH_ENTRIES), waiting[i].search,
-                          scratch);
+            count_entries(waiting[i].probe.view, &waiting[i].probe, at, LESSER(end - at, (uint32_t)STRETCH_ENTRIES),
+                          waiting[i].search, scratch);
 }
 
-static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, IndexScratch *scratch) {
+static bool run_waiting(Waiting *waiting, size_t count, IndexScratch *scratch) {
     qsort(waiting, count, sizeof *waiting, by_bucket);
     for (size_t first = 0, end; first < count; first = end) {
         for (end = first; end < count && by_bucket(&waiting[first], &waiting[end]) == 0; end++) {
@@ -182,8 +182,8 @@ static bool run_waiting(const KeysView *view, Waiting *waiting, size_t count, In
             waiting[end].search->exact = true;
         }
         if (end > first)
-            count_together(view, waiting + first, end - first, scratch);
-        else if (!run_probe(view, &waiting[end].probe, waiting[end].search, scratch))
+            count_together(waiting + first, end - first, scratch);
+        else if (!run_probe(waiting[end].probe.view, &waiting[end].probe, waiting[end].search, scratch))
             return false;
         else
             end++;
@@ -215,12 +215,12 @@ static size_t plan_group(const KeysView *view, Search *const *searches, size_t c
         if (!constraints_of(view->segment, searches[i], &probe->constraints)) continue;
         group[planned++].search = searches[i];
         probe_plan(view, probe);
-        if (probe->key) probe_prefetch_bucket(view, probe);
+        if (probe->key) probe_prefetch_bucket(probe);
     }
     for (size_t i = 0; i < planned; i++) {
         if (!group[i].probe.key) continue;
-        probe_find_bucket(view, &group[i].probe);
-        prefetch_entries(view, &group[i].probe, group[i].search);
+        probe_find_bucket(&group[i].probe);
+        prefetch_entries(group[i].probe.view, &group[i].probe, group[i].search);
     }
     return planned;
 }
@@ -254,22 +254,21 @@ static void check_listed(const KeysView *view, const KeyProbe *probe, Search *se
 }
 
 /* Probes of long buckets go to the first scratch buffer, which holds `*waiting_count`, unless that is NULL. */
-static bool run_group(const KeysView *view, Waiting *group, size_t count, size_t *waiting_count,
-                      IndexScratch *scratch) {
+static bool run_group(Waiting *group, size_t count, size_t *waiting_count, IndexScratch *scratch) {
     for (Waiting *next = group; next < group + count; next++) {
         KeyProbe *probe = &next->probe;
         if (checks_few_rows(probe, next->search)) {
-            if (!list_unchecked(view, probe, next->search, scratch)) return false;
+            if (!list_unchecked(probe->view, probe, next->search, scratch)) return false;
         } else if (waiting_count && probe->key && key_has_entries(probe->key) &&
                    probe->end - probe->first >= LONG_BUCKET) {
             Waiting *waiting = scratch_reserve(scratch, 0, *waiting_count + 1, sizeof *waiting);
             if (!waiting) return false;
             waiting[(*waiting_count)++] = *next;
-        } else if (!run_probe(view, probe, next->search, scratch))
+        } else if (!run_probe(probe->view, probe, next->search, scratch))
             return false;
     }
     for (Waiting *next = group; next < group + count; next++)
-        if (checks_few_rows(&next->probe, next->search)) check_listed(view, &next->probe, next->search);
+        if (checks_few_rows(&next->probe, next->search)) check_listed(next->probe.view, &next->probe, next->search);
     return true;
 }
 
@@ -301,9 +300,9 @@ static bool keys_select(const void *opened, Search *const *searches, size_t coun
     size_t waiting_count = 0;
     for (size_t first = 0; first < count; first += GROUP_PROBES) {
         size_t planned = plan_group(view, searches + first, LESSER(count - first, (size_t)GROUP_PROBES), group);
-        if (!run_group(view, group, planned, count > 1 ? &waiting_count : NULL, scratch)) return false;
+        if (!run_group(group, planned, count > 1 ? &waiting_count : NULL, scratch)) return false;
     }
-    return waiting_count == 0 || run_waiting(view, (Waiting *)scratch->buffers[0].items, waiting_count, scratch);
+    return waiting_count == 0 || run_waiting((Waiting *)scratch->buffers[0].items, waiting_count, scratch);
 }
 
 static double keys_estimate(const void *opened, const Search *search, IndexScratch *scratch) {
@@ -312,7 +311,7 @@ static double keys_estimate(const void *opened, const Search *search, IndexScrat
     KeyProbe probe;
     if (!constraints_of(view->segment, search, &probe.constraints)) return 0;
     probe_plan(view, &probe);
-    return probe_cost(view, &probe);
+    return probe_cost(&probe);
 }
 
 static bool keys_suit(const Segment *segment) { return segment->row_count >= LEAST_ROWS; }
@@ -320,6 +319,7 @@ static bool keys_suit(const Segment *segment) { return segment->row_count >= LEA
 const IndexMethod keys_method = {.name = "keys",
                                  .kind = INDEX_KEYS,
                                  .version = 1,
+                                 .uses_paths = true,
                                  .resumes = true,
                                  .suits = keys_suit,
                                  .build = keys_build,

@@ -1,4 +1,5 @@
-/* `keys` is first-argument indexing on every column that deserves it: a bucket for each value lists its rows.
+/* `keys` is first-argument indexing on every path that deserves it, and on paths that are selective only together: a
+ * bucket for each value lists its rows.
  *
  * An entry of a bucket is one word: the row in the low bits, and above it the codes of other columns, whole where they
  * fit and hashed where not. So a goal with several constants costs two cache misses and one masked comparison over the
@@ -8,3 +9,10 @@
 #include "engine/index/method.h"
 
 extern const IndexMethod keys_method;
+
+/* Has an open view also use the keys of another, which outlives it. No thread may have seen `view` yet. */
+void keys_inherit(void *view, const void *older);
+
+/* The key that would serve a search best, and in `*cost` the nanoseconds that it would then take. It has no paths if
+ * the search binds none, or if `view`, which may be NULL, has it already. */
+KeyPaths keys_propose(const Segment *segment, const void *view, const Search *search, double *cost);

@@ -1,5 +1,6 @@
 /* Chooses the key columns and the fields of their entries, and fills each key by a counting sort. */
 #include "engine/base/threads.h"
+#include "engine/index/constraints.h"
 #include "engine/index/keys/layout.h"
 #include "simd/codes.h"
 
@@ -13,12 +14,16 @@ enum {
     USEFUL_VALUES = 16,
     USEFUL_COMBINATIONS = 4096,
     LEAST_FIELD_BITS = 6,
+    WIDEST_CERTAIN_FIELD = 32,
     /* In buckets this short, a few hashed bits leave about one row to check in the columns, which is as quick as
      * fetching entries twice as wide. */
     SHORT_BUCKET = 16,
     /* So many hashed bits of a field do the same in a bucket of any length. */
     AMPLE_FIELD_BITS = 8
 };
+
+/* The starts are addressed from the second on, so this one's is the first, which is 0 again at the end. */
+#define NO_BUCKET UINT64_MAX
 
 typedef struct {
     const Segment *segment;
@@ -27,46 +32,84 @@ typedef struct {
     char *section;
 } KeysBuild;
 
-static uint64_t value_count(const Packed *column) { return LESSER(column->header.max_code + 1, column->header.count); }
-
-static bool is_worth_a_key(const IndexRequest *request, uint32_t number, double combinations) {
-    const Packed *column = &request->segment->columns[number];
-    if (request->arguments || request->size_budget == UINT64_MAX) return arguments_include(request->arguments, number);
-    if (column->header.ascending) return column->header.max_code > 0;
-    return value_count(column) > SELECTIVE_VALUES ||
-           (value_count(column) >= USEFUL_VALUES && combinations >= USEFUL_COMBINATIONS);
+static uint32_t argument_of(const Segment *segment, uint32_t path) {
+    while (segment->paths[path].parent != NO_PATH) path = segment->paths[path].parent;
+    return path;
 }
 
-static KeyHeader plan_form(const Segment *segment, uint32_t number) {
-    const PackedHeader *column = &segment->columns[number].header;
-    KeyHeader key = {.column = number, .row_bits = (uint8_t)bit_width(segment->row_count), .typical_bucket = 1};
-    if (column->ascending)
-        key.form = column->max_code < segment->row_count / 2 ? KEY_RUNS : KEY_SORTED;
+static bool is_body(const Segment *segment, uint32_t path) {
+    return path >= segment->arity && path < segment->column_count;
+}
+
+static bool is_worth_a_key(const IndexRequest *request, uint32_t number, double combinations) {
+    const Segment *segment = request->segment;
+    const Packed *column = &segment->columns[number];
+    if (is_body(segment, number) || column->header.max_code == 0) return false;
+    if (request->arguments || request->size_budget == UINT64_MAX)
+        return arguments_include(request->arguments, argument_of(segment, number));
+    if (column->header.ascending) return true;
+    /* Where columns are not all, an index of whole heads is stored too, and combines unselective symbols. */
+    return column_values(column) > SELECTIVE_VALUES ||
+           (column_values(column) >= USEFUL_VALUES && combinations >= USEFUL_COMBINATIONS &&
+            (segment_is_tabular(segment) || segment_is_plain(segment)));
+}
+
+static KeyHeader plan_form(const Segment *segment, KeyPaths paths) {
+    const PackedHeader *column = &segment->columns[paths.items[0]].header;
+    KeyHeader key = {.column = paths.items[0], .row_bits = (uint8_t)bit_width(segment->row_count), .typical_bucket = 1};
+    for (uint32_t i = 1; i < paths.count; i++) key.partners[i - 1] = (uint16_t)(paths.items[i] + 1);
+    double codes = key_code_count(segment, paths);
+    uint32_t rows = key_rows(segment, &key);
+    if (column->ascending && paths.count == 1)
+        key.form = column->max_code < rows / 2 ? KEY_RUNS : KEY_SORTED;
     else
-        key.form = column->max_code < (uint64_t)segment->row_count * 2 ? KEY_DIRECT : KEY_HASHED;
+        key.form = codes <= 2.0 * rows ? KEY_DIRECT : KEY_HASHED;
     if (key.form == KEY_HASHED)
-        key.bucket_count = segment->row_count / 2 + 1;
+        key.bucket_count = rows / 2 + 1;
     else if (key.form != KEY_SORTED)
-        key.bucket_count = (uint32_t)column->max_code + 1;
+        key.bucket_count = (uint32_t)codes;
     return key;
 }
 
-/* Lists the columns that could be fields, narrowest first, and returns the bits that they need. */
+static bool is_keyed(const KeyHeader *key, uint32_t path) {
+    KeyPaths paths = key_paths(key);
+    for (uint32_t i = 0; i < paths.count; i++)
+        if (paths.items[i] == path) return true;
+    return false;
+}
+
+static bool may_be_field(const Segment *segment, const KeyHeader *key, uint32_t number) {
+    const Packed *column = &segment->columns[number];
+    if (is_body(segment, number) || column->header.max_code == 0) return false;
+    if (is_keyed(key, number)) return key->form == KEY_HASHED;
+    /* A goal that binds an ascending column does at least as well with that column's own runs. */
+    return !packed_has(column, FDX_VARIABLE) &&
+           !(column->header.ascending && 2 * column_values(column) >= key->bucket_count);
+}
+
+/* Adds a column to the fields from `first` on, narrowest first. */
+static void add_field(const Segment *segment, KeyHeader *key, unsigned first, uint32_t number) {
+    if (key->field_count == MAX_FIELDS || !may_be_field(segment, key, number)) return;
+    for (unsigned i = 0; i < key->field_count; i++)
+        if (key->fields[i].column == number) return;
+    KeyField field = {.column = number, .bits = (uint8_t)bit_width(packed_last_code(&segment->columns[number].header))};
+    unsigned at = key->field_count++;
+    for (; at > first && key->fields[at - 1].bits > field.bits; at--) key->fields[at] = key->fields[at - 1];
+    key->fields[at] = field;
+}
+
+/* Lists the columns that could be fields, and returns the bits that they need. Every goal that uses the key binds its
+ * own paths and those above them, so these come first. */
 static unsigned list_fields(const Segment *segment, KeyHeader *key) {
-    unsigned total_bits = 0;
+    KeyPaths paths = key_paths(key);
     key->field_count = 0;
-    for (uint32_t number = 0; number < segment->arity; number++) {
-        const Packed *column = &segment->columns[number];
-        if (number == key->column ? key->form != KEY_HASHED : key->field_count >= MAX_FIELDS - 1) continue;
-        if (column->header.max_code == 0 || (number != key->column && packed_has(column, FDX_VARIABLE))) continue;
-        /* A goal that binds such a column does at least as well with that column's own runs. */
-        if (number != key->column && column->header.ascending && 2 * value_count(column) >= key->bucket_count) continue;
-        KeyField field = {.column = number, .bits = (uint8_t)bit_width(column->header.max_code)};
-        unsigned at = key->field_count++;
-        for (; at > 0 && key->fields[at - 1].bits > field.bits; at--) key->fields[at] = key->fields[at - 1];
-        key->fields[at] = field;
-        total_bits += field.bits;
-    }
+    for (uint32_t i = 0; i < paths.count; i++)
+        for (uint32_t path = paths.items[i]; path != NO_PATH; path = segment->paths[path].parent)
+            add_field(segment, key, 0, path);
+    unsigned certain = key->field_count, total_bits = 0;
+    while (certain > 0 && key->fields[certain - 1].bits > WIDEST_CERTAIN_FIELD) certain--;
+    for (uint32_t number = 0; number < segment->path_count; number++) add_field(segment, key, certain, number);
+    for (unsigned i = 0; i < key->field_count; i++) total_bits += key->fields[i].bits;
     return total_bits;
 }
 
@@ -95,7 +138,8 @@ static uint32_t count_open_rows(const Segment *segment, const KeyHeader *key, ui
     const Packed *column = &segment->columns[key->column];
     uint32_t count = 0;
     for (uint32_t row = 0; packed_has(column, FDX_VARIABLE) && row < segment->row_count; row++) {
-        if (!cell_is_variable(packed_cell(column, row))) continue;
+        uint64_t code = packed_code(column, row);
+        if (packed_is_gap(column, code) || !cell_is_variable(packed_cell_of_code(column, code))) continue;
         if (rows) rows[count] = row;
         count++;
     }
@@ -107,24 +151,30 @@ static uint64_t place_key(const Segment *segment, KeyHeader *key, uint64_t start
     key->starts_offset = round_up(start, sizeof(uint64_t));
     key->open_offset = key->starts_offset + ((uint64_t)key->bucket_count + 1) * sizeof(uint32_t);
     key->entries_offset = round_up(key->open_offset + (uint64_t)key->open_count * sizeof(uint32_t), sizeof(uint64_t));
-    return key->entries_offset + (uint64_t)segment->row_count * key->entry_width;
+    return key->entries_offset + (uint64_t)key_rows(segment, key) * key->entry_width;
 }
 
 /* Most selective first; those that need no entries before all. */
 static void choose_keys(const IndexRequest *request, KeysBuild *build) {
     const Segment *segment = request->segment;
+    if (request->key.count) {
+        KeyHeader *key = &build->keys[build->key_count++];
+        *key = plan_form(segment, request->key);
+        key->open_count = count_open_rows(segment, key, NULL);
+        return;
+    }
     double combinations = 1;
-    for (uint32_t number = 0; number < segment->arity && combinations < USEFUL_COMBINATIONS; number++)
-        if (value_count(&segment->columns[number]) <= SELECTIVE_VALUES)
-            combinations *= (double)value_count(&segment->columns[number]);
-    for (uint32_t number = 0; number < segment->arity && build->key_count < MAX_KEYS; number++) {
+    for (uint32_t number = 0; number < segment->path_count && combinations < USEFUL_COMBINATIONS; number++)
+        if (column_values(&segment->columns[number]) <= SELECTIVE_VALUES)
+            combinations *= (double)column_values(&segment->columns[number]);
+    for (uint32_t number = 0; number < segment->path_count && build->key_count < MAX_KEYS; number++) {
         if (!is_worth_a_key(request, number, combinations)) continue;
-        KeyHeader key = plan_form(segment, number);
+        KeyHeader key = plan_form(segment, (KeyPaths){1, {number}});
         key.open_count = count_open_rows(segment, &key, NULL);
         size_t at = build->key_count++;
         for (; at > 0 && key_has_entries(&build->keys[at - 1]); at--) {
-            uint64_t other_values = value_count(&segment->columns[build->keys[at - 1].column]);
-            if (key_has_entries(&key) && other_values >= value_count(&segment->columns[number])) break;
+            uint64_t other_values = column_values(&segment->columns[build->keys[at - 1].column]);
+            if (key_has_entries(&key) && other_values >= column_values(&segment->columns[number])) break;
             build->keys[at] = build->keys[at - 1];
         }
         build->keys[at] = key;
@@ -150,13 +200,26 @@ static void read_codes(const Packed *column, uint32_t first, size_t count, uint6
                           count, 0, codes);
 }
 
+/* A row with a gap in one of the key's columns is in no bucket. */
 static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
                          uint64_t *buckets) {
+    KeyPaths paths = key_paths(key);
+    uint64_t codes[BLOCK_ROWS], last = key->bucket_count - 1;
     read_codes(&segment->columns[key->column], first, count, buckets);
+    for (uint32_t path = 1; path < paths.count; path++) {
+        const Packed *column = &segment->columns[paths.items[path]];
+        read_codes(column, first, count, codes);
+        for (size_t i = 0; i < count; i++) buckets[i] = key_add_code(buckets[i], column, codes[i]);
+    }
     if (key->form == KEY_HASHED)
         for (size_t i = 0; i < count; i++) buckets[i] = key_bucket(key, buckets[i]);
-    uint64_t last = key->bucket_count - 1;
     for (size_t i = 0; i < count; i++) buckets[i] = LESSER(buckets[i], last);
+    for (uint32_t path = 0; path < paths.count; path++) {
+        const Packed *column = &segment->columns[paths.items[path]];
+        if (!column->header.has_gaps) continue;
+        read_codes(column, first, count, codes);
+        for (size_t i = 0; i < count; i++) buckets[i] = codes[i] > column->header.max_code ? NO_BUCKET : buckets[i];
+    }
 }
 
 static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
@@ -181,29 +244,35 @@ static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *star
             starts[buckets[i] + 1]++;
         }
     }
-    for (uint32_t bucket = 0, total = 0; bucket < key->bucket_count; bucket++) {
+    /* A functor that has columns below it fills a large bucket, which goals leave to the keys of those columns. */
+    uint32_t largest = segment->paths[key->column].child_count ? segment->row_count / 64 + 1 : UINT32_MAX, total = 0;
+    for (uint32_t bucket = 0; bucket < key->bucket_count; bucket++) {
         uint32_t size = starts[bucket + 1];
-        squares += (uint64_t)size * size;
+        squares += size <= largest ? (uint64_t)size * size : 0;
         starts[bucket + 1] = total + (as_ends ? size : 0);
         total += size;
     }
-    key->typical_bucket = (uint32_t)(squares / segment->row_count);
+    starts[0] = 0;
+    key->typical_bucket = (uint32_t)GREATER(squares / GREATER(total, 1U), 1U);
 }
 
 /* Places are taken for a whole block first, so that the stores can be prefetched. */
 static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32_t *starts, char *out) {
     uint64_t places[BLOCK_ROWS], entries[BLOCK_ROWS];
-    size_t width = key->entry_width;
+    size_t width = key->entry_width, room = key_rows(segment, key);
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
         read_buckets(segment, key, first, count, places);
         for (size_t i = 0; i < count; i++) prefetch(&starts[places[i] + 1]);
         make_entries(segment, key, first, count, entries);
         for (size_t i = 0; i < count; i++) {
+            if (places[i] == NO_BUCKET) continue;
             places[i] = starts[places[i] + 1]++;
             prefetch(out + places[i] * width);
         }
         for (size_t i = 0; i < count; i++) {
+            /* Only a forged count of gaps leaves too little room. */
+            if (places[i] >= room) continue;
             if (width == 4)
                 ((uint32_t *)out)[places[i]] = (uint32_t)entries[i];
             else
@@ -246,6 +315,8 @@ fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *er
     if (place_keys(&build, 8, request->size_budget, &size) < build.key_count)
         build.key_count = place_keys(&build, 4, request->size_budget, &size);
     if (build.key_count == 0) return FDX_OK;
+    if (request->key.count && size > request->memory)
+        return error_set(error, FDX_ERROR_LIMIT, "a key would exceed the memory budget");
     FDX_TRY_MEMORY(bytes_add_zeros(section, 1, size, &offset), error);
     build.section = section->items;
     unsigned threads = request->segment->row_count < ROWS_FOR_THREADS ? 1 : request->threads;

@@ -1,4 +1,5 @@
 /* Opens a `keys` section, and plans look-ups in it. */
+#include "engine/index/keys/keys.h"
 #include "engine/index/keys/view.h"
 
 /* Up to this many, a key's starts stay in cache, so the planner can afford a bucket's true size. */
@@ -8,21 +9,23 @@ static bool fields_fit(const Segment *segment, const KeyHeader *key) {
     if (key->field_count > MAX_FIELDS) return false;
     for (unsigned i = 0; i < key->field_count; i++) {
         KeyField field = key->fields[i];
-        if (field.column >= segment->arity || field.bits == 0 || field.shift == 0) return false;
+        if (field.column >= segment->path_count || field.bits == 0 || field.shift == 0) return false;
         if (field.shift + field.bits > 8 * key->entry_width) return false;
     }
     return true;
 }
 
 static bool key_fits(const Segment *segment, const Region *region, const KeyHeader *key) {
-    if (key->column >= segment->arity || key->form >= KEY_FORMS || key->row_bits > 31) return false;
+    KeyPaths paths = key_paths(key);
+    for (uint32_t i = 0; i < paths.count; i++)
+        if (paths.items[i] >= segment->path_count) return false;
+    if (key->form >= KEY_FORMS || key->row_bits > 31 || (paths.count > 1 && !key_has_entries(key))) return false;
     if (key_has_entries(key) && ((key->entry_width != 4 && key->entry_width != 8) ||
-                                 !region_holds(region, key->entries_offset, segment->row_count, key->entry_width)))
+                                 !region_holds(region, key->entries_offset, key_rows(segment, key), key->entry_width)))
         return false;
-    bool has_every_bucket =
-        key->form == KEY_HASHED
-            ? key->bucket_count > 0
-            : key->form == KEY_SORTED || key->bucket_count > segment->columns[key->column].header.max_code;
+    bool has_every_bucket = key->form == KEY_HASHED
+                                ? key->bucket_count > 0
+                                : key->form == KEY_SORTED || key->bucket_count >= key_code_count(segment, paths);
     return has_every_bucket && (key_has_entries(key) ? fields_fit(segment, key) : key->field_count == 0) &&
            region_holds(region, key->starts_offset, (uint64_t)key->bucket_count + 1, sizeof(uint32_t)) &&
            region_holds(region, key->open_offset, key->open_count, sizeof(uint32_t));
@@ -35,19 +38,24 @@ fdx_status keys_open(const Segment *segment, const Region *section, void **view,
     for (size_t i = 0; keys && i < *count; i++)
         if (!key_fits(segment, section, &keys[i])) keys = NULL;
     if (!keys) return region_damaged(section, "a key index does not fit its section", error);
-    KeysView *opened = memory_zeroed(1, sizeof *opened + segment->arity);
+    KeysView *opened = memory_zeroed(1, sizeof *opened + segment->path_count);
     FDX_TRY_MEMORY(opened, error);
     opened->segment = segment;
     opened->region = section;
     opened->keys = keys;
     for (size_t i = 0; i < *count; i++) {
-        opened->key_of_column[keys[i].column] = (uint8_t)(i + 1);
+        if (keys[i].partners[0])
+            opened->joint_keys |= UINT64_C(1) << i;
+        else
+            opened->key_of_column[keys[i].column] = (uint8_t)(i + 1);
         for (unsigned field = 0; field < keys[i].field_count; field++)
             opened->field_columns[i] |= UINT64_C(1) << keys[i].fields[field].column % 64;
     }
     *view = opened;
     return FDX_OK;
 }
+
+void keys_inherit(void *view, const void *older) { ((KeysView *)view)->older = older; }
 
 static inline void read_starts(const KeysView *view, const KeyHeader *key, uint64_t code, uint32_t *first,
                                uint32_t *end) {
@@ -56,14 +64,14 @@ static inline void read_starts(const KeysView *view, const KeyHeader *key, uint6
     const uint32_t *starts = (const uint32_t *)(view->region->bytes + offset);
     *first = starts[0];
     *end = starts[1];
-    if (LIKELY(*first <= *end && *end <= view->segment->row_count)) return;
+    if (LIKELY(*first <= *end && *end <= key_rows(view->segment, key))) return;
     region_fault(view->region, "a key index points past its rows");
     *first = *end = 0;
 }
 
 static inline uint32_t expected_rows(const KeysView *view, const KeyHeader *key, Constraint constraint) {
     uint32_t first = 0, end = constraint.code == NO_CODE ? 0 : key->typical_bucket;
-    if (end && key->form != KEY_SORTED && key->bucket_count <= CACHED_BUCKETS)
+    if (end && key->form != KEY_SORTED && (key->bucket_count <= CACHED_BUCKETS || constraint.is_functor))
         read_starts(view, key, constraint.code, &first, &end);
     return end - first + (constraint.allows_variable ? key->open_count : 0);
 }
@@ -83,45 +91,136 @@ static inline void use_fields(KeyProbe *probe) {
     }
 }
 
+/* The best key so far. Its cost is in rows of a whole column, which is compared about eight times as fast as a bucket.
+ */
+typedef struct {
+    uint64_t cost, bound_columns;
+} KeyContest;
+
+static inline void offer_key(const KeysView *view, unsigned number, Constraint constraint, uint32_t keyed,
+                             KeyContest *contest, KeyProbe *probe) {
+    const KeyHeader *key = &view->keys[number];
+    bool has_others = keyed != (1U << probe->constraints.count) - 1;
+    bool visits_columns = has_others && !(view->field_columns[number] & contest->bound_columns);
+    uint64_t cost = (uint64_t)expected_rows(view, key, constraint) * (!key_has_entries(key) ? 2
+                                                                      : visits_columns      ? 64
+                                                                                            : 8);
+    if (cost >= contest->cost && (probe->key || has_others)) return;
+    contest->cost = cost;
+    probe->view = view;
+    probe->key = key;
+    probe->code = constraint.code;
+    probe->keyed = keyed;
+    probe->adds_open_rows = constraint.allows_variable;
+}
+
+static void offer_joint_key(const KeysView *view, unsigned number, KeyContest *contest, KeyProbe *probe) {
+    const Constraints *constraints = &probe->constraints;
+    KeyPaths paths = key_paths(&view->keys[number]);
+    Constraint joint = {0};
+    uint32_t keyed = 0;
+    for (uint32_t i = 0; i < paths.count; i++) {
+        uint32_t at = 0;
+        while (at < constraints->count && constraints->items[at].column != paths.items[i]) at++;
+        if (at == constraints->count || constraints->items[at].allows_variable) return;
+        joint.code = key_add_code(joint.code, &view->segment->columns[paths.items[i]], constraints->items[at].code);
+        keyed |= 1U << at;
+    }
+    if (joint.code != NO_CODE) offer_key(view, number, joint, keyed, contest, probe);
+}
+
+static inline bool is_settled(const KeyContest *contest, const KeyProbe *probe) {
+    return probe->key && contest->cost <= 8 * (uint64_t)SHORT_BUCKET;
+}
+
 void probe_plan(const KeysView *view, KeyProbe *probe) {
     const Constraints *constraints = &probe->constraints;
-    /* A whole column is compared about eight times as fast as a bucket, which is wider and further away. */
-    uint64_t least = (uint64_t)view->segment->row_count * GREATER(constraints->count, 2U) + 1;
-    uint32_t best = 0;
-    uint64_t bound_columns = 0;
-    for (uint32_t i = 0; i < constraints->count; i++) bound_columns |= UINT64_C(1) << constraints->items[i].column % 64;
+    KeyContest contest = {(uint64_t)view->segment->row_count * GREATER(constraints->count, 2U) + 1, 0};
+    for (uint32_t i = 0; i < constraints->count; i++)
+        contest.bound_columns |= UINT64_C(1) << constraints->items[i].column % 64;
+    probe->view = view;
     probe->key = NULL;
     probe->unchecked = (1U << constraints->count) - 1;
-    for (uint32_t i = 0; i < constraints->count && !(probe->key && least <= 8 * (uint64_t)SHORT_BUCKET); i++) {
-        unsigned number = view->key_of_column[constraints->items[i].column];
-        if (number == 0) continue;
-        const KeyHeader *key = &view->keys[number - 1];
-        bool visits_columns = constraints->count > 1 && !(view->field_columns[number - 1] & bound_columns);
-        uint64_t cost = (uint64_t)expected_rows(view, key, constraints->items[i]) * (!key_has_entries(key) ? 2
-                                                                                     : visits_columns      ? 64
-                                                                                                           : 8);
-        if (cost >= least && (probe->key || constraints->count > 1)) continue;
-        least = cost;
-        best = i;
-        probe->key = key;
+    for (; view && !is_settled(&contest, probe); view = view->older) {
+        for (uint64_t joint = view->joint_keys; joint; joint &= joint - 1)
+            offer_joint_key(view, lowest_bit(joint), &contest, probe);
+        for (uint32_t i = 0; i < constraints->count && !is_settled(&contest, probe); i++) {
+            unsigned number = view->key_of_column[constraints->items[i].column];
+            if (number) offer_key(view, number - 1, constraints->items[i], 1U << i, &contest, probe);
+        }
     }
     if (!probe->key) return;
-    probe->code = constraints->items[best].code;
-    probe->adds_open_rows = constraints->items[best].allows_variable;
     probe->mask = probe->value = 0;
-    if (probe->key->form != KEY_HASHED) probe->unchecked &= ~(1U << best);
+    if (probe->key->form != KEY_HASHED) probe->unchecked &= ~probe->keyed;
     use_fields(probe);
 }
 
-double probe_cost(const KeysView *view, const KeyProbe *probe) {
-    const Segment *segment = view->segment;
-    if (!probe->key) return constraints_cost(segment, &probe->constraints, segment->row_count);
-    Constraints others = {.are_exact = probe->constraints.are_exact};
-    for (uint32_t i = 0; i < probe->constraints.count; i++)
-        if (probe->constraints.items[i].column != probe->key->column)
-            others.items[others.count++] = probe->constraints.items[i];
-    double rows = expected_rows(view, probe->key, (Constraint){probe->code, 0, probe->adds_open_rows});
-    return 30 + rows * probe->key->entry_width / 24 + constraints_cost(segment, &others, rows);
+/* Nanoseconds to go through a bucket, and to confirm what is left. `in_entries` says whether they hold other columns.
+ */
+static double bucket_cost(const Segment *segment, const Constraints *constraints, uint32_t keyed, double rows,
+                          unsigned entry_width, bool in_entries) {
+    Constraints others = {.are_exact = constraints->are_exact};
+    for (uint32_t i = 0; i < constraints->count; i++)
+        if (!(keyed >> i & 1)) others.items[others.count++] = constraints->items[i];
+    double visits = entry_width && others.count && !in_entries ? 3 * rows : 0;
+    return 30 + rows * entry_width / 24 + visits + constraints_cost(segment, &others, rows);
+}
+
+double probe_cost(const KeyProbe *probe) {
+    const Segment *segment = probe->view->segment;
+    const KeyHeader *key = probe->key;
+    if (!key) return constraints_cost(segment, &probe->constraints, segment->row_count);
+    Constraint constraint = probe->constraints.items[lowest_bit(probe->keyed)];
+    constraint.code = probe->code;
+    bool has_own_field = key->form == KEY_HASHED && key->field_count > 0 && probe->mask == field_mask(key->fields[0]);
+    return bucket_cost(segment, &probe->constraints, probe->keyed, expected_rows(probe->view, key, constraint),
+                       key->entry_width, probe->mask && !has_own_field) +
+           (probe->adds_open_rows ? 3.0 * key->open_count : 0);
+}
+
+static const KeyHeader *find_key(const KeysView *view, KeyPaths paths) {
+    for (; view; view = view->older) {
+        unsigned single = paths.count == 1 ? view->key_of_column[paths.items[0]] : 0;
+        if (single) return &view->keys[single - 1];
+        for (uint64_t joint = view->joint_keys; joint; joint &= joint - 1) {
+            KeyPaths found = key_paths(&view->keys[lowest_bit(joint)]);
+            if (memcmp(&found, &paths, sizeof paths) == 0) return &view->keys[lowest_bit(joint)];
+        }
+    }
+    return NULL;
+}
+
+/* Into how many even parts a constraint cuts the rows. A key that exists knows better than the column. */
+static double selectivity(const Segment *segment, const KeysView *view, Constraint constraint) {
+    const KeyHeader *key = find_key(view, (KeyPaths){1, {constraint.column}});
+    if (key) return (double)segment->row_count / GREATER(key->typical_bucket + key->open_count, 1U);
+    return constraint.is_functor ? 1 : (double)column_values(&segment->columns[constraint.column]);
+}
+
+KeyPaths keys_propose(const Segment *segment, const void *view, const Search *search, double *cost) {
+    Constraints constraints;
+    KeyPaths paths = {0};
+    if (!constraints_of(segment, search, &constraints)) return paths;
+    uint32_t keyed = 0;
+    double rows = segment->row_count;
+    for (bool may_add = true; may_add && paths.count < MAX_KEY_PATHS && (rows > SHORT_BUCKET || !keyed);) {
+        uint32_t best = 0;
+        double most = 1;
+        for (uint32_t i = 0; i < constraints.count; i++) {
+            Constraint constraint = constraints.items[i];
+            bool may_join = !constraint.allows_variable && constraint.column < UINT16_MAX;
+            double parts = keyed >> i & 1 || (keyed && !may_join) ? 0 : selectivity(segment, view, constraint);
+            best = parts > most ? i : best;
+            most = GREATER(most, parts);
+        }
+        if (most <= 1) break;
+        keyed |= 1U << best;
+        rows /= most;
+        paths.items[paths.count++] = constraints.items[best].column;
+        may_add = !constraints.items[best].allows_variable;
+    }
+    *cost = bucket_cost(segment, &constraints, keyed, rows, sizeof(uint64_t), true);
+    return paths.count && !find_key(view, paths) ? paths : (KeyPaths){0};
 }
 
 /* The first row whose code is not below `code`, galloping out from a guess. */
@@ -149,7 +248,8 @@ static uint32_t guess_row(const Packed *column, uint64_t code) {
     return (uint32_t)((double)code / ((double)column->header.max_code + 1) * (double)column->header.count);
 }
 
-void probe_prefetch_bucket(const KeysView *view, const KeyProbe *probe) {
+void probe_prefetch_bucket(const KeyProbe *probe) {
+    const KeysView *view = probe->view;
     const KeyHeader *key = probe->key;
     if (probe->code == NO_CODE) return;
     const Packed *column = &view->segment->columns[key->column];
@@ -159,7 +259,8 @@ void probe_prefetch_bucket(const KeysView *view, const KeyProbe *probe) {
         prefetch(view->region->bytes + key->starts_offset + (size_t)key_bucket(key, probe->code) * 4);
 }
 
-void probe_find_bucket(const KeysView *view, KeyProbe *probe) {
+void probe_find_bucket(KeyProbe *probe) {
+    const KeysView *view = probe->view;
     const Packed *column = &view->segment->columns[probe->key->column];
     if (probe->code == NO_CODE)
         probe->first = probe->end = 0;

@@ -26,14 +26,38 @@ typedef struct {
     uint32_t open_count;     /* rows with a variable in this column */
     uint32_t typical_bucket; /* the size of the bucket that a random row is in, on average */
     uint8_t form, entry_width, row_bits, field_count;
-    uint8_t unused[4];
-    uint64_t starts_offset;  /* bucket_count + 1, of 32 bits */
-    uint64_t entries_offset; /* one for each row */
-    uint64_t open_offset;    /* those rows, ascending */
+    uint16_t partners[MAX_KEY_PATHS - 1]; /* further columns of the key, each plus one; then zeros */
+    uint64_t starts_offset;               /* bucket_count + 1, of 32 bits */
+    uint64_t entries_offset;              /* one for each row that has the key's paths */
+    uint64_t open_offset;                 /* those rows, ascending */
     KeyField fields[MAX_FIELDS];
 } KeyHeader;
 
 static inline bool key_has_entries(const KeyHeader *key) { return key->form == KEY_DIRECT || key->form == KEY_HASHED; }
+
+static inline KeyPaths key_paths(const KeyHeader *key) {
+    KeyPaths paths = {1, {key->column}};
+    for (; paths.count < MAX_KEY_PATHS && key->partners[paths.count - 1]; paths.count++)
+        paths.items[paths.count] = key->partners[paths.count - 1] - 1U;
+    return paths;
+}
+
+/* The code of several columns has their codes as its digits. It may wrap around only in a hashed key. */
+static inline uint64_t key_add_code(uint64_t code, const Packed *column, uint64_t next) {
+    return code * (column->header.max_code + 1) + next;
+}
+
+/* How many such codes there are. */
+static inline double key_code_count(const Segment *segment, KeyPaths paths) {
+    double count = 1;
+    for (uint32_t i = 0; i < paths.count; i++) count *= (double)segment->columns[paths.items[i]].header.max_code + 1;
+    return count;
+}
+
+/* The most entries that the key can have. */
+static inline uint32_t key_rows(const Segment *segment, const KeyHeader *key) {
+    return segment->row_count - segment->paths[key->column].gap_count;
+}
 
 static inline uint32_t key_bucket(const KeyHeader *key, uint64_t code) {
     return (uint32_t)(key->form == KEY_HASHED ? (hash_word(code) >> 32) * key->bucket_count >> 32 : code);

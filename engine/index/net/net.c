@@ -22,8 +22,8 @@ static size_t count_sampled_variables(const Packed *packed, size_t samples) {
 
 static bool net_suits(const Segment *segment) {
     uint64_t rows = segment->row_count, heap_cells = segment->heap.header.count;
-    bool has_open_structures = (segment->flags & SEGMENT_HAS_VARIABLES) &&
-                               (segment->flags & (SEGMENT_HAS_COMPOUNDS | SEGMENT_REPEATS_VARIABLES));
+    bool has_open_structures = (segment->regular_flags & SEGMENT_HAS_VARIABLES) &&
+                               (heap_cells || (segment->regular_flags & SEGMENT_REPEATS_VARIABLES));
     if (!has_open_structures || rows < LEAST_ROWS || segment->text_bytes < rows * LEAST_TEXT_BYTES_PER_ROW)
         return false;
     uint64_t variables = heap_cells ? count_sampled_variables(&segment->heap, SAMPLES) * heap_cells : 0;

@@ -4,12 +4,8 @@ enum { LONG_SWEEP_ROWS = 1 << 16, ROWS_BY_KEY = 8, FEW_VALUES = 16, SAMPLED_ROWS
 
 bool segment_suits_selector(const Segment *segment) {
     /* Without a dictionary the greatest code only bounds the distinct symbols, which will do. */
-    return segment->row_count >= LONG_SWEEP_ROWS && (segment->flags & SEGMENT_HAS_COMPOUNDS) &&
+    return segment->row_count >= LONG_SWEEP_ROWS && (segment->regular_flags & SEGMENT_HAS_COMPOUNDS) &&
            segment->heap.header.max_code >= segment->row_count / ROWS_BY_KEY;
-}
-
-bool segment_may_earn_selector(const Segment *segment) {
-    return segment->row_count < LONG_SWEEP_ROWS && (segment->flags & SEGMENT_HAS_COMPOUNDS);
 }
 
 static bool has_few_values(const Packed *column, uint32_t row_count) {
@@ -29,8 +25,9 @@ static bool has_few_values(const Packed *column, uint32_t row_count) {
 
 bool segment_suits_codewords(const Segment *segment) {
     if (segment->arity == 0 || segment->row_count == 0 || segment_suits_selector(segment)) return false;
-    if (segment->flags & (SEGMENT_HAS_COMPOUNDS | SEGMENT_HAS_VARIABLES)) return true;
-    for (uint32_t column = 0; column < segment->arity; column++)
+    bool has_structures = (segment->regular_flags & SEGMENT_HAS_COMPOUNDS) && segment->heap.header.count;
+    if (has_structures || (segment->regular_flags & SEGMENT_HAS_VARIABLES)) return true;
+    for (uint32_t column = 0; column < segment->path_count; column++)
         if (!has_few_values(&segment->columns[column], segment->row_count)) return false;
     return true;
 }

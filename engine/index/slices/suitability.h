@@ -6,8 +6,6 @@
 /* Large segments whose structures hold keys. A list of rows finds a key at once; slices must all be swept. */
 bool segment_suits_selector(const Segment *segment);
 
-/* Small segments with structures. They may have no room for codewords, which are not exact for rare symbols either. */
-bool segment_may_earn_selector(const Segment *segment);
-
-/* Any segment that stores no selector and has structures or variables, and tables whose columns all have few values. */
+/* Any segment that stores no selector and has variables or structures in its heap, and tables whose columns all have
+ * few values. */
 bool segment_suits_codewords(const Segment *segment);

@@ -74,7 +74,7 @@ static void read_part(Resident *resident, const Part *part, uint32_t number) {
         if (part_is_deleted(part, row)) continue;
         for (uint32_t i = 0; i < segment->arity; i++)
             set_key(resident, segment->arity, i,
-                    resident->codes ? packed_cell(&segment->columns[i], row) : flat_cell(segment, i, row));
+                    resident->codes ? segment_argument(segment, i, row) : flat_cell(segment, i, row));
         if (resident->origins) resident->origins[resident->row_count] = (RowOrigin){number, row};
         resident->row_count++;
     }

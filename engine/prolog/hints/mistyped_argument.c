@@ -54,7 +54,7 @@ static bool note_call(QueryContext *context, const Predicate *predicate, const C
         if (cell_is_variable(*argument)) continue;
         unsigned kinds = 0;
         for (size_t i = 0; i < predicate->part_count; i++)
-            kinds |= predicate->parts[i].segment.columns[number].header.kinds;
+            kinds |= segment_kinds(&predicate->parts[i].segment, (uint32_t)number);
         const char *advice = type_advice(context->symbols, argument, kinds);
         if (!advice) continue;
         fdx_error note;

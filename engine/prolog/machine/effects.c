@@ -79,7 +79,7 @@ static Effect effect_of_segment(Solver *solver, const Segment *segment, unsigned
     Effect effect = {EFFECT_GROUNDS, UINT64_MAX};
     if (!(segment->flags & (SEGMENT_HAS_RULES | SEGMENT_HAS_VARIABLES))) {
         for (uint32_t i = 0; i < LESSER(segment->arity, (uint32_t)MASK_BITS); i++)
-            if (segment->columns[i].header.kinds & ~NUMBER_KINDS) effect.numbers &= ~(UINT64_C(1) << i);
+            if (segment_kinds(segment, i) & ~NUMBER_KINDS) effect.numbers &= ~(UINT64_C(1) << i);
         return effect;
     }
     if (segment->row_count > MAX_RULE_ROWS || level == MAX_LEVELS) return ANY_EFFECT;

@@ -84,6 +84,10 @@ const File *destination_file(const Destination *destination) {
     return destination->pending ? &destination->pending->file : &destination->locked;
 }
 
+uint32_t destination_format(const Destination *destination) {
+    return destination->pending ? FORMAT_VERSION : destination->headers.current.version;
+}
+
 /* Bytes beyond the last commit are never reused: a reader may have seen a header for them that was then taken back. */
 uint64_t destination_start(const Destination *destination) {
     return destination->pending ? DATA_START : destination->headers.file_size;
@@ -119,7 +123,8 @@ static fdx_status publish_update(Destination *destination, const FileHeader *hea
 }
 
 fdx_status destination_publish(Destination *destination, uint64_t end, Section root, fdx_error *error) {
-    FileHeader header = header_make(destination->headers.current.commit + 1, end, root);
+    FileHeader header =
+        header_make(destination_format(destination), destination->headers.current.commit + 1, end, root);
     return (destination->pending ? publish_new : publish_update)(destination, &header, error);
 }
 

@@ -26,6 +26,9 @@ fdx_status destination_rewrite(const Destination *update, Destination **destinat
 
 const File *destination_file(const Destination *destination);
 
+/* A file keeps its version until it is written anew, so the programs that could read it still can. */
+uint32_t destination_format(const Destination *destination);
+
 /* Where new sections go. */
 uint64_t destination_start(const Destination *destination);
 

@@ -11,7 +11,8 @@
 #define FORMAT_MAGIC "\211FDX\r\n\032\n"
 
 enum {
-    FORMAT_VERSION = 1,
+    FORMAT_SHREDDED = 2, /* the first version whose segments may be shredded */
+    FORMAT_VERSION = 2,  /* of a new file */
     MAGIC_BYTES = 8,
     HEADER_COPIES = 2,
     HEADER_SPACING = 4096, /* a disk block each, so that one torn write cannot reach both */

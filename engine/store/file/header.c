@@ -28,8 +28,8 @@ void file_stamp(const char *path, FileStamp *stamp) {
     file_close(&file);
 }
 
-FileHeader header_make(uint64_t commit, uint64_t end, Section root) {
-    FileHeader header = {.version = FORMAT_VERSION, .commit = commit, .end = end, .root = root};
+FileHeader header_make(uint32_t version, uint64_t commit, uint64_t end, Section root) {
+    FileHeader header = {.version = version, .commit = commit, .end = end, .root = root};
     memcpy(header.magic, FORMAT_MAGIC, MAGIC_BYTES);
     header.checksum = header_checksum(&header);
     return header;

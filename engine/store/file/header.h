@@ -25,7 +25,7 @@ typedef struct {
 /* Leaves the stamp as it is if the path holds no database just now. */
 void file_stamp(const char *path, FileStamp *stamp);
 
-FileHeader header_make(uint64_t commit, uint64_t end, Section root);
+FileHeader header_make(uint32_t version, uint64_t commit, uint64_t end, Section root);
 
 /* Writes both copies, in a file that nobody can see yet. */
 fdx_status headers_write_new(const File *file, const FileHeader *header, fdx_error *error);

@@ -97,6 +97,10 @@ void transaction_configure(Transaction *transaction, const fdx_writer_options *o
     if (transaction->destination) transaction->destination->options = *options;
 }
 
+uint32_t transaction_format(const Transaction *transaction) {
+    return transaction->destination ? destination_format(transaction->destination) : FORMAT_VERSION;
+}
+
 Symbols *transaction_symbols(Transaction *transaction) { return transaction->runs.symbols; }
 Draft *transaction_draft(Transaction *transaction) { return &transaction->draft; }
 

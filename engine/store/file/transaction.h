@@ -33,6 +33,9 @@ fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, f
 /* Gives it options, with their defaults filled in. */
 void transaction_configure(Transaction *transaction, const fdx_writer_options *options);
 
+/* The version of the format in which it must write. */
+uint32_t transaction_format(const Transaction *transaction);
+
 /* All symbols so far. The caller interns new ones here. */
 Symbols *transaction_symbols(Transaction *transaction);
 

@@ -27,7 +27,7 @@ static bool dictionary_fits(const Region *region, const PackedHeader *header) {
 bool packed_open(Packed *packed, const Region *region, const PackedHeader *header) {
     unsigned width = header->width;
     if (width != 1 && width != 2 && width != 4 && width != 8) return false;
-    if (bit_width(header->max_code) > 8 * width || header->max_code == NO_CODE) return false;
+    if (header->max_code >= NO_CODE - 1 || bit_width(packed_last_code(header)) > 8 * width) return false;
     if (!region_holds(region, header->codes_offset, header->count, width)) return false;
     if (header->dictionary_offset && !dictionary_fits(region, header)) return false;
     const Cell *dictionary =
@@ -54,7 +54,11 @@ void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) 
     const void *codes = (const char *)packed->codes + first * header->width;
     packed_touch(packed, first, count);
     code_kernels()->widen(codes, header->width, count, packed->dictionary ? 0 : header->base, cells);
-    if (!packed->dictionary) return;
+    if (!packed->dictionary) {
+        Cell gap = header->base + header->max_code + 1;
+        for (size_t i = 0; header->has_gaps && i < count; i++) cells[i] = cells[i] == gap ? cell_variable(0) : cells[i];
+        return;
+    }
     uint64_t max_code = header->max_code, dictionary_bytes = (max_code + 1) * sizeof(Cell);
     if (dictionary_bytes / REGION_BLOCK_BYTES > count) {
         for (size_t i = 0; i < count; i++) cells[i] = packed_cell_of_code(packed, cells[i]);

@@ -16,7 +16,8 @@ typedef struct {
     uint8_t width;              /* 1, 2, 4 or 8 */
     uint8_t slot_bits;
     uint8_t ascending; /* no code is less than the one before */
-    uint8_t unused[3];
+    uint8_t has_gaps;  /* some code is max_code + 1, which stands for no cell */
+    uint8_t unused[2];
 } PackedHeader;
 
 typedef struct {
@@ -58,8 +59,17 @@ static inline uint64_t packed_code(const Packed *packed, size_t at) {
     return code_at(packed->codes, packed->header.width, at);
 }
 
+static inline bool packed_is_gap(const Packed *packed, uint64_t code) {
+    return packed->header.has_gaps && code == packed->header.max_code + 1;
+}
+
+/* The greatest code in use, which may be the gaps'. */
+static inline uint64_t packed_last_code(const PackedHeader *header) { return header->max_code + !!header->has_gaps; }
+
+/* A gap reads as a variable: the cell that says nothing of a row. */
 static inline Cell packed_cell_of_code(const Packed *packed, uint64_t code) {
     if (UNLIKELY(code > packed->header.max_code)) {
+        if (packed_is_gap(packed, code)) return cell_variable(0);
         region_fault(packed->region, "a column holds a code beyond its range");
         return CELL_NIL;
     }

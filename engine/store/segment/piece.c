@@ -46,7 +46,7 @@ static bool keep_codes(PieceArray *part, const Cell *codes, const Cells *distinc
 /* Overwrites `cells`. Mixed cells are too far apart for distances to be narrow. */
 static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixed, Dictionary *dictionary,
                        size_t *memory_bytes) {
-    *part = (PieceArray){.count = count};
+    part->count = count;
     if (count == 0) return true;
     if (!is_mixed || count < LEAST_FOR_DICTIONARY) {
         find_range(part, cells, count);
@@ -58,7 +58,26 @@ static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixe
            keep_codes(part, cells, &dictionary->cells, memory_bytes);
 }
 
-static uint32_t add_flags(uint32_t flags, Clause clause, uint32_t arity) {
+/* Notes the gaps, and fills each with another cell so that it widens nothing. */
+static bool take_gaps(PieceArray *gapped, Cell *cells, size_t count, size_t *memory_bytes) {
+    size_t first = 0, gap_count = 0;
+    for (size_t i = 0; i < count; i++) gap_count += cells[i] == NO_CELL;
+    if (gap_count == 0) return true;
+    gapped->gap_count = (uint32_t)gap_count;
+    gapped->gaps = memory_zeroed(bitmap_words(count), sizeof(uint64_t));
+    if (!gapped->gaps) return false;
+    *memory_bytes += count / 8;
+    while (first < count && cells[first] == NO_CELL) first++;
+    Cell filler = first < count ? cells[first] : CELL_NIL;
+    for (size_t i = 0; i < count; i++) {
+        gapped->gaps[i / 64] |= (uint64_t)(cells[i] == NO_CELL) << i % 64;
+        cells[i] = cells[i] == NO_CELL ? filler : cells[i];
+    }
+    return true;
+}
+
+uint32_t piece_add_flags(uint32_t flags, Clause clause) {
+    uint32_t arity = cell_arity(clause.cells[0]);
     flags |= (clause_is_fact(clause) ? 0U : SEGMENT_HAS_RULES) |
              (clause.head_length > arity + 1 ? SEGMENT_HAS_COMPOUNDS : 0U);
     if (flags & SEGMENT_REPEATS_VARIABLES || clause.variable_count == 0) return flags;
@@ -94,22 +113,29 @@ static bool pack_flat_facts(Piece *piece, const Clause *clauses, Cell *cells, Di
     return true;
 }
 
-static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dictionary *dictionary) {
-    size_t rows = piece->row_count, *bytes = &piece->memory_bytes;
-    Cell *ends = columns + rows * piece->column_count, *heap = ends + rows, *heap_end = heap;
-    for (size_t row = 0; row < rows; row++) {
-        heap_end = split_clause(clauses[row], piece->column_count, columns + row, rows, heap_end);
-        ends[row] = (Cell)(heap_end - heap);
-    }
-    for (uint32_t column = 0; column < piece->column_count; column++)
-        if (!pack_array(&piece->columns[column], columns + column * rows, rows, false, dictionary, bytes)) return false;
-    piece->heap_ends = (PieceArray){.count = rows, .least = ends[0], .greatest = ends[rows - 1]};
-    return keep_distances(&piece->heap_ends, ends, bytes) &&
-           pack_array(&piece->heap, heap, (size_t)(heap_end - heap), true, dictionary, bytes);
+static bool pack_rows(Piece *piece, const WideRows *rows, Dictionary *dictionary) {
+    size_t count = rows->row_count, *bytes = &piece->memory_bytes, heap_count = rows->heap_ends[count - 1];
+    for (uint32_t column = 0; column < rows->column_count; column++)
+        if (!pack_array(&piece->columns[column], rows->columns + column * rows->stride, count, false, dictionary,
+                        bytes))
+            return false;
+    piece->heap_ends = (PieceArray){.count = count, .least = rows->heap_ends[0], .greatest = heap_count};
+    return keep_distances(&piece->heap_ends, rows->heap_ends, bytes) &&
+           pack_array(&piece->heap, rows->heap, heap_count, true, dictionary, bytes);
 }
 
-static Piece *empty_piece(size_t rows, uint32_t arity, uint32_t flags, uint64_t text_bytes) {
-    uint32_t column_count = arity + (flags & SEGMENT_HAS_RULES ? 1 : 0);
+static bool pack_clauses(Piece *piece, const Clause *clauses, Cell *columns, Dictionary *dictionary) {
+    size_t count = piece->row_count;
+    Cell *ends = columns + count * piece->column_count, *heap = ends + count, *heap_end = heap;
+    for (size_t row = 0; row < count; row++) {
+        heap_end = split_clause(clauses[row], piece->column_count, columns + row, count, heap_end);
+        ends[row] = (Cell)(heap_end - heap);
+    }
+    WideRows rows = {piece->row_count, piece->column_count, piece->flags, count, columns, heap, ends};
+    return pack_rows(piece, &rows, dictionary);
+}
+
+static Piece *empty_piece(size_t rows, uint32_t column_count, uint32_t flags, uint64_t text_bytes) {
     size_t size = sizeof(Piece) + column_count * sizeof(PieceArray);
     Piece *piece = memory_zeroed(size, 1);
     if (!piece) return NULL;
@@ -131,11 +157,12 @@ Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, Pi
     uint32_t arity = cell_arity(clauses[0].cells[0]), flags = 0;
     size_t cell_count = 0;
     for (size_t i = 0; i < count; i++) {
-        flags = add_flags(flags, clauses[i], arity);
+        flags = piece_add_flags(flags, clauses[i]);
         cell_count += clauses[i].length;
     }
+    uint32_t column_count = arity + (flags & SEGMENT_HAS_RULES ? 1 : 0);
     Piece *piece =
-        array_reserve(&scratch->cells, cell_count + count) ? empty_piece(count, arity, flags, text_bytes) : NULL;
+        array_reserve(&scratch->cells, cell_count + count) ? empty_piece(count, column_count, flags, text_bytes) : NULL;
     return keep_if(
         piece && (flags ? pack_clauses : pack_flat_facts)(piece, clauses, scratch->cells.items, &scratch->dictionary),
         piece);
@@ -156,12 +183,29 @@ Piece *piece_of_facts(const Cell *facts, size_t count, uint64_t text_bytes, Piec
     return keep_if(is_packed, piece);
 }
 
+Piece *piece_of_rows(const WideRows *rows, uint64_t text_bytes, Dictionary *dictionary) {
+    Piece *piece = empty_piece(rows->row_count, rows->column_count, rows->flags, text_bytes);
+    bool is_packed = piece;
+    for (uint32_t i = 0; i < rows->column_count && is_packed; i++)
+        is_packed =
+            take_gaps(&piece->columns[i], rows->columns + i * rows->stride, rows->row_count, &piece->memory_bytes);
+    return keep_if(is_packed && pack_rows(piece, rows, dictionary), piece);
+}
+
 void piece_destroy(Piece *piece) {
     if (!piece) return;
     memory_free(piece->heap.codes);
     memory_free(piece->heap_ends.codes);
-    for (uint32_t i = 0; i < piece->column_count; i++) memory_free(piece->columns[i].codes);
+    for (uint32_t i = 0; i < piece->column_count; i++) {
+        memory_free(piece->columns[i].codes);
+        memory_free(piece->columns[i].gaps);
+    }
     memory_free(piece);
+}
+
+void pieces_free(Pieces *pieces) {
+    for (size_t i = 0; i < pieces->count; i++) piece_destroy(pieces->items[i]);
+    array_free(pieces);
 }
 
 void piece_scratch_free(PieceScratch *scratch) {

@@ -11,7 +11,8 @@ typedef struct {
     Cell least, greatest;
     void *codes;            /* NULL if all cells are equal */
     const Cell *dictionary; /* in the same block as the codes; or NULL */
-    uint32_t dictionary_count;
+    uint64_t *gaps;         /* a bit for each row that has no cell, whose code is then any other row's; or NULL */
+    uint32_t dictionary_count, gap_count;
     uint16_t kinds;
     uint8_t width;
 } PieceArray;
@@ -23,6 +24,8 @@ typedef struct {
     PieceArray heap, heap_ends;
     PieceArray columns[];
 } Piece;
+
+typedef ARRAY(Piece *) Pieces;
 
 /* Reused between pieces by one thread. All zeros is ready for use. */
 typedef struct {
@@ -36,9 +39,27 @@ Piece *piece_create(const Clause *clauses, size_t count, uint64_t text_bytes, Pi
 /* The same for facts of constants whose cells follow each other. */
 Piece *piece_of_facts(const Cell *facts, size_t count, uint64_t text_bytes, PieceScratch *scratch);
 
-void piece_destroy(Piece *piece);
-void piece_scratch_free(PieceScratch *scratch);
+/* Rows that have been split into columns. */
+typedef struct {
+    uint32_t row_count, column_count, flags;
+    size_t stride;
+    Cell *columns; /* `stride` cells apart, with NO_CELL for a gap */
+    Cell *heap, *heap_ends;
+} WideRows;
 
-/* Lays out, in the empty `section`, the segment that holds the rows of all the pieces: one or more, with at most
- * MAX_SEGMENT_ROWS rows in all. */
-fdx_status pieces_join(Piece *const *pieces, size_t count, unsigned threads, Bytes *section, fdx_error *error);
+/* Packs them, and spoils their cells. */
+Piece *piece_of_rows(const WideRows *rows, uint64_t text_bytes, Dictionary *dictionary);
+
+/* Adds to a segment's flags those of one more clause. */
+uint32_t piece_add_flags(uint32_t flags, Clause clause);
+
+/* Decodes `count` cells from `first`. */
+void piece_array_read(const PieceArray *array, size_t first, size_t count, Cell *cells);
+
+/* Appends to `cells` the clauses of `count` rows from `first`, of a piece that is not shredded, and describes them in
+ * `clauses` until `cells` next grows. False if memory runs out. */
+bool piece_read(const Piece *piece, Cell functor, size_t first, size_t count, Cells *cells, Clause *clauses);
+
+void piece_destroy(Piece *piece);
+void pieces_free(Pieces *pieces);
+void piece_scratch_free(PieceScratch *scratch);

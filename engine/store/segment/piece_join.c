@@ -1,7 +1,8 @@
-/* Joins pieces into a segment: chooses each array's encoding from all of its parts, lays the section out, and then
- * recodes the pieces into place on all cores. */
+/* Chooses each array's encoding from all of its parts, lays the section out, and then recodes the pieces into place on
+ * all cores. */
+#include "engine/store/segment/piece_join.h"
+
 #include "engine/base/threads.h"
-#include "engine/store/segment/piece.h"
 #include "simd/codes.h"
 
 enum { BLOCK_CELLS = 1024, CELLS_FOR_THREADS = 1 << 16, SMALL_DICTIONARY = 1 << 16 };
@@ -10,6 +11,8 @@ enum { BLOCK_CELLS = 1024, CELLS_FOR_THREADS = 1 << 16, SMALL_DICTIONARY = 1 << 
 typedef struct {
     PackedHeader header;
     Dictionary dictionary;
+    uint32_t gap_count;
+    bool is_shared; /* it uses the codes of an earlier column */
 } PieceJoinPlan;
 
 typedef struct {
@@ -19,28 +22,23 @@ typedef struct {
 typedef struct {
     Piece *const *pieces;
     size_t piece_count;
+    const SegmentPath *paths; /* or NULL */
+    uint32_t path_count;
+    unsigned threads;
+    uint64_t offset;
     SegmentHeader header;
+    ResidueHeader residue;
     PieceJoinPlan *plans;
     PieceStart *starts;
     char *section;
 } PieceJoin;
 
 static PieceArray part_of(const PieceJoin *join, const Piece *piece, size_t array) {
-    if (array == join->header.column_count) return piece->heap;
+    if (array == join->path_count) return piece->heap;
     if (array < piece->column_count) return piece->columns[array];
     /* The bodies of a piece that has only facts. */
     return (PieceArray){
         .count = piece->row_count, .least = CELL_TRUE, .greatest = CELL_TRUE, .kinds = KIND_BIT(FDX_ATOM)};
-}
-
-static void read_part(const PieceArray *part, size_t first, size_t count, Cell *cells) {
-    if (!part->codes) {
-        for (size_t i = 0; i < count; i++) cells[i] = part->least;
-        return;
-    }
-    const void *codes = (const char *)part->codes + first * part->width;
-    code_kernels()->widen(codes, part->width, count, part->dictionary ? 0 : part->least, cells);
-    for (size_t i = 0; part->dictionary && i < count; i++) cells[i] = part->dictionary[cells[i]];
 }
 
 /* A dictionary pays if it narrows the codes, or makes dense what is sparse, so that indexes can address by code. */
@@ -52,32 +50,36 @@ static size_t dictionary_limit(uint64_t count, uint64_t range) {
 
 static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *part, size_t limit) {
     Cell cells[BLOCK_CELLS];
-    size_t count = part->dictionary ? part->dictionary_count : part->codes ? part->count : part->count > 0;
+    size_t count = part->dictionary ? part->dictionary_count
+                   : part->codes    ? part->count
+                                    : part->count > part->gap_count;
     DictionaryOutcome outcome = DICTIONARY_OK;
     for (size_t first = 0; first < count && outcome == DICTIONARY_OK; first += BLOCK_CELLS) {
         size_t size = LESSER(count - first, (size_t)BLOCK_CELLS);
         if (part->dictionary)
             memcpy(cells, part->dictionary + first, size * sizeof(Cell));
         else
-            read_part(part, first, size, cells);
+            piece_array_read(part, first, size, cells);
         outcome = dictionary_add(dictionary, cells, size, limit);
     }
     return outcome;
 }
 
-static PackedHeader plan_distances(const PieceJoin *join, size_t array) {
+static PackedHeader plan_distances(const PieceJoin *join, size_t array, uint32_t *gap_count) {
     PackedHeader header = {.base = NO_CELL};
     Cell greatest = 0;
     for (size_t i = 0; i < join->piece_count; i++) {
         PieceArray part = part_of(join, join->pieces[i], array);
-        if (part.count == 0) continue;
         header.count += part.count;
+        *gap_count += part.gap_count;
+        if (part.count == part.gap_count) continue;
         header.kinds |= part.kinds;
         header.base = LESSER(header.base, part.least);
         greatest = GREATER(greatest, part.greatest);
     }
     header.base = LESSER(header.base, greatest);
     header.max_code = greatest - header.base;
+    header.has_gaps = *gap_count > 0;
     return header;
 }
 
@@ -85,8 +87,8 @@ static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_e
     (void)worker;
     const PieceJoin *join = context;
     PieceJoinPlan *plan = &join->plans[array];
-    plan->header = plan_distances(join, array);
-    size_t limit = dictionary_limit(plan->header.count, plan->header.max_code);
+    plan->header = plan_distances(join, array, &plan->gap_count);
+    size_t limit = dictionary_limit(plan->header.count - plan->gap_count, plan->header.max_code);
     DictionaryOutcome outcome = limit ? DICTIONARY_OK : DICTIONARY_FULL;
     for (size_t i = 0; i < join->piece_count && outcome == DICTIONARY_OK; i++) {
         PieceArray part = part_of(join, join->pieces[i], array);
@@ -99,7 +101,7 @@ static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_e
         plan->header.slot_bits = (uint8_t)(bit_width(plan->header.max_code) + 1);
     } else
         dictionary_free(&plan->dictionary);
-    plan->header.width = (uint8_t)width_of_code(plan->header.max_code);
+    plan->header.width = (uint8_t)width_of_code(packed_last_code(&plan->header));
     return FDX_OK;
 }
 
@@ -117,11 +119,45 @@ static void place_array(PackedHeader *header, uint64_t *end) {
         place(end, (header->max_code + 1) * sizeof(Cell) + (sizeof(uint32_t) << header->slot_bits));
 }
 
-static uint64_t lay_out(PieceJoin *join) {
+static bool has_same_codes(const PieceJoinPlan *a, const PieceJoinPlan *b) {
+    return a->header.max_code == 0 && b->header.max_code == 0 && a->gap_count == b->gap_count;
+}
+
+/* Constant columns differ only in their gaps. A path has the gaps of the first column and of its parent and earlier
+ * siblings, so where they are as many they are the same. */
+static const PieceJoinPlan *find_twin(const PieceJoin *join, uint32_t path, const PieceJoinPlan *complete) {
+    const PieceJoinPlan *plan = &join->plans[path];
+    if (complete && has_same_codes(plan, complete)) return complete;
+    for (uint32_t parent; plan->header.max_code == 0 && (parent = join->paths[path].parent) != NO_PATH;) {
+        path = path > join->paths[parent].first_child ? path - 1 : parent;
+        if (has_same_codes(plan, &join->plans[path])) return &join->plans[path];
+    }
+    return NULL;
+}
+
+static void place_columns(PieceJoin *join, uint64_t *end) {
+    const PieceJoinPlan *complete = NULL; /* a constant column that only the residue lacks */
+    for (uint32_t path = 0; path < join->path_count; path++) {
+        PieceJoinPlan *plan = &join->plans[path];
+        const PieceJoinPlan *twin = join->paths ? find_twin(join, path, complete) : NULL;
+        plan->is_shared = twin;
+        if (twin)
+            plan->header.codes_offset = twin->header.codes_offset;
+        else
+            place_array(&plan->header, end);
+        if (!complete && plan->header.max_code == 0 && plan->gap_count == join->plans[0].gap_count) complete = plan;
+    }
+}
+
+/* Returns where the segment ends. */
+static uint64_t lay_out(PieceJoin *join, uint64_t start) {
     SegmentHeader *header = &join->header;
-    uint64_t end = sizeof *header + header->column_count * sizeof(PackedHeader);
-    for (size_t array = 0; array <= header->column_count; array++) place_array(&join->plans[array].header, &end);
-    header->heap = join->plans[header->column_count].header;
+    join->offset = round_up(start, sizeof(uint64_t));
+    uint64_t end = join->offset + sizeof *header + join->path_count * sizeof(PackedHeader);
+    if (header->path_count) end += sizeof(ResidueHeader) + join->path_count * sizeof(PathRecord);
+    place_columns(join, &end);
+    place_array(&join->plans[join->path_count].header, &end);
+    header->heap = join->plans[join->path_count].header;
     header->heap_starts = (PackedHeader){.count = header->heap.count ? (uint64_t)header->row_count + 1 : 0,
                                          .max_code = header->heap.count,
                                          .width = (uint8_t)width_of_code(header->heap.count),
@@ -138,8 +174,11 @@ static void recode(const PieceJoin *join, const PieceJoinPlan *plan, PieceArray 
     if (local_codes) part.dictionary = local_codes;
     for (size_t first = 0; first < part.count; first += BLOCK_CELLS) {
         size_t size = LESSER(part.count - first, (size_t)BLOCK_CELLS);
-        read_part(&part, first, size, cells);
-        if (header->slot_bits && !local_codes) dictionary_encode(&plan->dictionary, cells, size);
+        piece_array_read(&part, first, size, cells);
+        if (header->slot_bits && !local_codes && part.gap_count < part.count)
+            dictionary_encode(&plan->dictionary, cells, size);
+        for (size_t i = 0; part.gaps && i < size; i++)
+            cells[i] = bitmap_test(part.gaps, first + i) ? header->base + header->max_code + 1 : cells[i];
         code_kernels()->narrow(cells, size, header->base, header->width,
                                join->section + header->codes_offset + (start + first) * header->width);
     }
@@ -150,15 +189,16 @@ static fdx_status recode_piece(void *context, size_t number, unsigned worker, fd
     const PieceJoin *join = context;
     const Piece *piece = join->pieces[number];
     PieceStart start = join->starts[number];
-    for (size_t array = 0; array <= join->header.column_count; array++) {
+    for (size_t array = 0; array <= join->path_count; array++) {
         const PieceJoinPlan *plan = &join->plans[array];
         PieceArray part = part_of(join, piece, array);
+        if (plan->is_shared) continue;
         Cells local_codes = {0};
         if (part.dictionary && plan->header.slot_bits) {
             FDX_TRY_MEMORY(array_append(&local_codes, part.dictionary, part.dictionary_count), error);
             dictionary_encode(&plan->dictionary, local_codes.items, local_codes.count);
         }
-        recode(join, plan, part, array < join->header.column_count ? start.row : start.heap_cell, local_codes.items);
+        recode(join, plan, part, array < join->path_count ? start.row : start.heap_cell, local_codes.items);
         array_free(&local_codes);
     }
     PieceArray ends = piece->heap_ends;
@@ -191,40 +231,84 @@ static fdx_status finish_array(void *context, size_t array, unsigned worker, fdx
     const PieceJoin *join = context;
     PieceJoinPlan *plan = &join->plans[array];
     if (plan->header.slot_bits) write_dictionary(plan, join->section);
-    if (array == join->header.column_count) return FDX_OK;
-    plan->header.ascending = codes_ascend(&plan->header, join->section);
-    memcpy(join->section + sizeof(SegmentHeader) + array * sizeof(PackedHeader), &plan->header, sizeof plan->header);
+    if (array == join->path_count) return FDX_OK;
+    plan->header.ascending = !plan->gap_count && (!plan->header.max_code || codes_ascend(&plan->header, join->section));
+    char *columns = join->section + join->offset + sizeof(SegmentHeader);
+    memcpy(columns + array * sizeof(PackedHeader), &plan->header, sizeof plan->header);
     return FDX_OK;
 }
 
-static fdx_status run_join(PieceJoin *join, unsigned threads, Bytes *section, fdx_error *error) {
-    size_t arrays = (size_t)join->header.column_count + 1;
-    uint64_t offset;
-    FDX_TRY(threads_each(threads, arrays, plan_array, join, error));
-    FDX_TRY_MEMORY(bytes_add_zeros(section, 1, lay_out(join), &offset), error);
-    join->section = memcpy(section->items, &join->header, sizeof join->header);
-    FDX_TRY(threads_each(threads, join->piece_count, recode_piece, join, error));
-    return threads_each(threads, arrays, finish_array, join, error);
+/* The residue's rows are the gaps of the first column. */
+static void write_paths(const PieceJoin *join) {
+    char *at = join->section + join->offset + sizeof(SegmentHeader) + join->path_count * sizeof(PackedHeader);
+    PathRecord *records = (PathRecord *)((ResidueHeader *)memcpy(at, &join->residue, sizeof join->residue) + 1);
+    for (uint32_t i = 0; i < join->path_count; i++)
+        records[i] = (PathRecord){join->paths[i].parent, join->plans[i].gap_count};
+    uint32_t *rows = (uint32_t *)(join->section + join->residue.rows_offset);
+    for (size_t i = 0; i < join->piece_count; i++) {
+        const PieceArray *column = join->pieces[i]->columns;
+        for (size_t row = 0; column->gaps && row < column->count; row++)
+            if (bitmap_test(column->gaps, row)) *rows++ = (uint32_t)(join->starts[i].row + row);
+    }
 }
 
-fdx_status pieces_join(Piece *const *pieces, size_t count, unsigned threads, Bytes *section, fdx_error *error) {
-    PieceJoin join = {.pieces = pieces, .piece_count = count, .starts = memory_allocate(count, sizeof(PieceStart))};
-    FDX_TRY_MEMORY(join.starts, error);
-    SegmentHeader *header = &join.header;
+static fdx_status fill(PieceJoin *join, char *section, fdx_error *error) {
+    join->section = section;
+    memcpy(section + join->offset, &join->header, sizeof join->header);
+    if (join->header.path_count) write_paths(join);
+    FDX_TRY(threads_each(join->threads, join->piece_count, recode_piece, join, error));
+    return threads_each(join->threads, (size_t)join->path_count + 1, finish_array, join, error);
+}
+
+static fdx_status plan_join(PieceJoin *join, const JoinInput *input, unsigned threads, fdx_error *error) {
+    *join = (PieceJoin){.pieces = input->pieces, .piece_count = input->count, .paths = input->paths};
+    FDX_TRY_MEMORY(join->starts = memory_allocate(input->count, sizeof(PieceStart)), error);
+    SegmentHeader *header = &join->header;
     size_t heap_cells = 0;
-    for (size_t i = 0; i < count; i++) {
-        join.starts[i] = (PieceStart){header->row_count, heap_cells};
-        header->row_count += pieces[i]->row_count;
-        header->column_count = GREATER(header->column_count, pieces[i]->column_count);
-        header->flags |= pieces[i]->flags;
-        header->text_bytes += pieces[i]->text_bytes;
-        heap_cells += pieces[i]->heap.count;
+    for (size_t i = 0; i < input->count; i++) {
+        const Piece *piece = input->pieces[i];
+        join->starts[i] = (PieceStart){header->row_count, heap_cells};
+        header->row_count += piece->row_count;
+        header->flags |= piece->flags;
+        header->text_bytes += piece->text_bytes;
+        join->path_count = GREATER(join->path_count, piece->column_count);
+        heap_cells += piece->heap.count;
     }
-    if ((size_t)header->row_count * header->column_count + heap_cells < CELLS_FOR_THREADS) threads = 1;
-    join.plans = memory_zeroed((size_t)header->column_count + 1, sizeof(PieceJoinPlan));
-    fdx_status status = join.plans ? run_join(&join, threads, section, error) : error_memory(error);
-    for (size_t i = 0; join.plans && i <= header->column_count; i++) dictionary_free(&join.plans[i].dictionary);
-    memory_free(join.plans);
-    memory_free(join.starts);
+    header->path_count = join->paths ? join->path_count : 0;
+    while (header->column_count < join->path_count &&
+           (!join->paths || join->paths[header->column_count].parent == NO_PATH))
+        header->column_count++;
+    join->threads = (size_t)header->row_count * join->path_count + heap_cells < CELLS_FOR_THREADS ? 1 : threads;
+    FDX_TRY_MEMORY(join->plans = memory_zeroed((size_t)join->path_count + 1, sizeof(PieceJoinPlan)), error);
+    return threads_each(join->threads, (size_t)join->path_count + 1, plan_array, join, error);
+}
+
+static fdx_status write_joins(PieceJoin *regular, PieceJoin *residue, Bytes *section, fdx_error *error) {
+    uint64_t end = lay_out(regular, 0), offset;
+    if (residue) {
+        regular->residue.rows_offset = place(&end, residue->header.row_count * sizeof(uint32_t));
+        end = lay_out(residue, end);
+        regular->residue.offset = residue->offset;
+        regular->header.text_bytes += residue->header.text_bytes;
+    }
+    FDX_TRY_MEMORY(bytes_add_zeros(section, 1, end, &offset), error);
+    FDX_TRY(fill(regular, section->items, error));
+    return residue ? fill(residue, section->items, error) : FDX_OK;
+}
+
+static void join_free(PieceJoin *join) {
+    for (size_t i = 0; join->plans && i <= join->path_count; i++) dictionary_free(&join->plans[i].dictionary);
+    memory_free(join->plans);
+    memory_free(join->starts);
+}
+
+fdx_status pieces_join(const JoinInput *rows, const JoinInput *residue, unsigned threads, Bytes *section,
+                       fdx_error *error) {
+    PieceJoin regular, odd = {0};
+    fdx_status status = plan_join(&regular, rows, threads, error);
+    if (status == FDX_OK && residue) status = plan_join(&odd, residue, threads, error);
+    if (status == FDX_OK) status = write_joins(&regular, residue ? &odd : NULL, section, error);
+    join_free(&regular);
+    join_free(&odd);
     return status;
 }

@@ -1,136 +1,126 @@
-#include "engine/store/segment/segment.h"
+/* Opens a segment: every offset and count that later code trusts is checked here. */
+#include "engine/store/segment/path_walk.h"
+
+static const char FAULT[] = "a segment does not fit its section";
 
 static bool open_arrays(Segment *segment, const SegmentHeader *header, const PackedHeader *columns) {
     const Region *region = &segment->region;
-    if (!packed_open(&segment->heap, region, &header->heap)) return false;
+    if (!packed_open(&segment->heap, region, &header->heap) || header->heap.has_gaps) return false;
     if (!packed_open(&segment->heap_starts, region, &header->heap_starts) || segment->heap_starts.dictionary)
         return false;
     if (header->heap_starts.count != (header->heap.count ? (uint64_t)header->row_count + 1 : 0)) return false;
-    for (uint32_t i = 0; i < header->column_count; i++)
-        if (columns[i].count != header->row_count || !packed_open(&segment->columns[i], region, &columns[i]))
+    for (uint32_t i = 0; i < segment->path_count; i++) {
+        segment->paths[i] = (SegmentPath){.parent = NO_PATH};
+        if (columns[i].count != header->row_count || (columns[i].has_gaps && !header->path_count)) return false;
+        if (!packed_open(&segment->columns[i], region, &columns[i])) return false;
+    }
+    return true;
+}
+
+/* A path comes after its parent and next to its siblings, so the paths are a forest whatever the file says. */
+static bool link_paths(Segment *segment, const PathRecord *records) {
+    for (uint32_t i = 0; i < segment->path_count; i++) {
+        PathRecord record = records[i];
+        if (record.gap_count > segment->row_count || !record.gap_count != !segment->columns[i].header.has_gaps)
             return false;
+        segment->paths[i].gap_count = record.gap_count;
+        if (i < segment->column_count) continue;
+        if (record.parent >= i || (record.parent >= segment->arity && record.parent < segment->column_count))
+            return false;
+        SegmentPath *parent = &segment->paths[record.parent];
+        if (parent->child_count == 0) parent->first_child = i;
+        if (parent->first_child + parent->child_count++ != i) return false;
+        segment->paths[i].parent = record.parent;
+    }
     return true;
 }
 
 static bool has_the_shape(const SegmentHeader *header, Cell functor) {
-    return header->row_count >= 1 && header->row_count <= MAX_SEGMENT_ROWS && cell_arity(functor) <= MAX_ARITY &&
-           header->column_count == cell_arity(functor) + (header->flags & SEGMENT_HAS_RULES ? 1 : 0);
+    uint32_t arity = cell_arity(functor);
+    return header->row_count >= 1 && header->row_count <= MAX_SEGMENT_ROWS && arity <= MAX_ARITY &&
+           header->column_count == arity + (header->flags & SEGMENT_HAS_RULES ? 1 : 0) &&
+           (header->path_count == 0 ||
+            (arity > 0 && header->path_count >= header->column_count && header->path_count <= MAX_SHREDDED_PATHS));
+}
+
+/* Opens all but the residue, and says where that is. */
+static fdx_status open_rows(Segment *segment, uint64_t offset, ResidueHeader *residue, fdx_error *error) {
+    const Region *region = &segment->region;
+    const SegmentHeader *header = region_array(region, offset, 1, sizeof *header);
+    if (!header || !has_the_shape(header, segment->functor)) return region_damaged(region, FAULT, error);
+    uint32_t path_count = GREATER(header->path_count, header->column_count);
+    const PackedHeader *columns = region_array(region, offset += sizeof *header, path_count, sizeof *columns);
+    if (!columns) return region_damaged(region, FAULT, error);
+    segment->row_count = header->row_count;
+    segment->column_count = header->column_count;
+    segment->path_count = path_count;
+    segment->flags = segment->regular_flags = header->flags;
+    segment->text_bytes = header->text_bytes;
+    segment->columns = memory_allocate(path_count, sizeof(Packed) + sizeof(SegmentPath) + sizeof(uint32_t));
+    FDX_TRY_MEMORY(segment->columns, error);
+    segment->paths = (SegmentPath *)(segment->columns + path_count);
+    if (!open_arrays(segment, header, columns)) return region_damaged(region, FAULT, error);
+    if (header->path_count == 0) return FDX_OK;
+    const ResidueHeader *found = region_array(region, offset += path_count * sizeof *columns, 1, sizeof *found);
+    const PathRecord *records = region_array(region, offset + sizeof *found, path_count, sizeof *records);
+    if (!found || !records || !link_paths(segment, records)) return region_damaged(region, FAULT, error);
+    *residue = *found;
+    return FDX_OK;
+}
+
+static void find_uniform_paths(Segment *segment) {
+    if (!segment_is_tabular(segment)) return;
+    uint32_t *paths = (uint32_t *)(segment->paths + segment->path_count), count = 0;
+    SegmentWalk walk;
+    path_walk_start(&walk, segment->arity);
+    for (uint32_t path; path_walk_next(&walk, &path); paths[count++] = path) {
+        const PackedHeader *column = &segment->columns[path].header;
+        if (segment->paths[path].child_count == 0) continue;
+        if (column->max_code || column->dictionary_offset ||
+            !path_walk_enter(&walk, &segment->paths[path], column->base))
+            return;
+    }
+    if (count == segment->path_count) segment->uniform_paths = paths;
+}
+
+static fdx_status open_residue(Segment *segment, ResidueHeader header, fdx_error *error) {
+    Segment *residue = segment->residue = memory_allocate(1, sizeof *residue);
+    FDX_TRY_MEMORY(residue, error);
+    *residue = (Segment){.region = segment->region, .functor = segment->functor, .arity = segment->arity};
+    ResidueHeader inner = {0};
+    FDX_TRY(open_rows(residue, header.offset, &inner, error));
+    PackedHeader rows = {.count = residue->row_count,
+                         .max_code = segment->row_count - 1,
+                         .codes_offset = header.rows_offset,
+                         .width = sizeof(uint32_t),
+                         .ascending = true};
+    if (inner.offset || residue->row_count != segment->paths[0].gap_count ||
+        !packed_open(&segment->residue_rows, &segment->region, &rows))
+        return region_damaged(&segment->region, FAULT, error);
+    segment->flags |= residue->flags;
+    return FDX_OK;
 }
 
 fdx_status segment_open(Segment *segment, Region region, Cell functor, fdx_error *error) {
-    static const char FAULT[] = "a segment does not fit its section";
     *segment = (Segment){.region = region, .functor = functor, .arity = cell_arity(functor)};
-    const SegmentHeader *header = region_array(&region, 0, 1, sizeof *header);
-    if (!header || !has_the_shape(header, functor)) return region_damaged(&region, FAULT, error);
-    const PackedHeader *columns = region_array(&region, sizeof *header, header->column_count, sizeof *columns);
-    if (!columns) return region_damaged(&region, FAULT, error);
-    segment->row_count = header->row_count;
-    segment->column_count = header->column_count;
-    segment->flags = header->flags;
-    segment->text_bytes = header->text_bytes;
-    segment->columns = memory_allocate(header->column_count, sizeof(Packed));
-    FDX_TRY_MEMORY(segment->columns, error);
-    if (open_arrays(segment, header, columns)) return FDX_OK;
-    segment_close(segment);
-    return region_damaged(&region, FAULT, error);
+    ResidueHeader residue = {0};
+    fdx_status status = open_rows(segment, 0, &residue, error);
+    if (status == FDX_OK && residue.offset) status = open_residue(segment, residue, error);
+    (status == FDX_OK ? find_uniform_paths : segment_close)(segment);
+    return status;
 }
 
 void segment_close(Segment *segment) {
+    if (segment->residue) memory_free(segment->residue->columns);
+    memory_free(segment->residue);
     memory_free(segment->columns);
+    segment->residue = NULL;
     segment->columns = NULL;
 }
 
-void segment_heap_span(const Segment *segment, uint32_t row, size_t *first, size_t *count) {
-    *first = *count = 0;
-    if (segment->heap.header.count == 0) return;
-    uint64_t start = packed_code(&segment->heap_starts, row), end = packed_code(&segment->heap_starts, (size_t)row + 1);
-    if (UNLIKELY(start > end || end > segment->heap.header.count || end - start > MAX_TERM_CELLS)) {
-        region_fault(&segment->region, "a row lies outside its heap");
-        return;
-    }
-    *first = start;
-    *count = end - start;
-}
-
-/* Checks the cells of a clause as they pass, without branching. */
-typedef struct {
-    Cell next_variable;
-    bool is_bad;
-} Inspector;
-
-static inline void inspect(Inspector *inspector, Cell cell) {
-    inspector->is_bad |= (cell_is_variable(cell) & (cell > inspector->next_variable)) | !cell_is_valid(cell);
-    inspector->next_variable += cell == inspector->next_variable;
-}
-
-/* The heap cells wait at the end of `cells`, and move forward as each argument's first cell is put before them. */
-static bool interleave(const Segment *segment, uint32_t row, Cell *cells, size_t heap_count, Clause *clause) {
-    Inspector inspector = {0, false};
-    Cell *out = cells + 1, *in = out + segment->column_count, *end = in + heap_count, *body = end;
-    for (uint32_t column = 0; column < segment->column_count; column++) {
-        if (column == segment->arity) body = out;
-        Cell cell = *out++ = packed_cell(&segment->columns[column], row);
-        inspect(&inspector, cell);
-        for (size_t open = cell_arity(cell); open; open += (size_t)cell_arity(cell) - 1) {
-            if (UNLIKELY(in == end)) return false;
-            cell = *out++ = *in++;
-            inspect(&inspector, cell);
-        }
-    }
-    if (body < end && *body == CELL_TRUE) out = body;
-    *clause = (Clause){cells, (uint32_t)(body - cells), (uint32_t)(out - cells), (uint32_t)inspector.next_variable};
-    return in == end && !inspector.is_bad;
-}
-
-static inline bool read_flat_fact(const Segment *segment, uint32_t row, Cell *cells, Clause *clause) {
-    uint32_t arity = segment->arity;
-    bool are_constants = true;
-    for (uint32_t column = 0; column < arity; column++) {
-        Cell cell = cells[1 + column] = packed_cell(&segment->columns[column], row);
-        are_constants &= cell_tag(cell) > TAG_VARIABLE && cell_tag(cell) < TAG_FUNCTOR;
-    }
-    *clause = (Clause){cells, arity + 1, arity + 1, 0};
-    return are_constants;
-}
-
-bool segment_read(const Segment *segment, uint32_t row, Cells *buffer, Clause *clause) {
-    size_t first, heap_count;
-    segment_heap_span(segment, row, &first, &heap_count);
-    buffer->count = 0;
-    if (!array_reserve(buffer, 1 + segment->column_count + heap_count)) return false;
-    Cell *cells = buffer->items;
-    cells[0] = segment->functor;
-    if (heap_count) packed_read(&segment->heap, first, heap_count, cells + 1 + segment->column_count);
-    bool is_clause = segment_is_flat(segment) ? read_flat_fact(segment, row, cells, clause)
-                                              : interleave(segment, row, cells, heap_count, clause);
-    if (UNLIKELY(!is_clause)) {
-        region_fault(&segment->region, "a row is not a clause");
-        for (uint32_t i = 1; i <= segment->arity; i++) cells[i] = CELL_NIL;
-        *clause = (Clause){cells, segment->arity + 1, segment->arity + 1, 0};
-    }
-    buffer->count = clause->length;
-    return true;
-}
-
-void segment_read_constants(const Segment *segment, uint32_t column, const uint32_t *rows, size_t count, Cell *cells,
-                            size_t stride) {
-    const Packed packed = segment->columns[column];
-    for (size_t i = 0; i < count; i++) {
-        Cell cell = cells[i * stride] = packed_cell(&packed, rows[i]);
-        if (LIKELY(cell_tag(cell) > TAG_VARIABLE && cell_tag(cell) < TAG_FUNCTOR)) continue;
-        region_fault(&segment->region, "a row is not a clause");
-        cells[i * stride] = CELL_NIL;
-    }
-}
-
-void segment_prefetch(const Segment *segment, const uint32_t *rows, size_t count) {
-    enum { MOST_COLUMNS = 12 };
-    bool has_heap = segment->heap.header.count > 0;
-    for (size_t i = 0; has_heap && i < count; i++) packed_prefetch(&segment->heap_starts, rows[i]);
-    for (uint32_t column = 0; column < LESSER(segment->column_count, (uint32_t)MOST_COLUMNS); column++)
-        for (size_t i = 0; i < count; i++) packed_prefetch(&segment->columns[column], rows[i]);
-    for (size_t i = 0; has_heap && i < count; i++) {
-        uint64_t start = code_at(segment->heap_starts.codes, segment->heap_starts.header.width, rows[i]);
-        if (start < segment->heap.header.count) packed_prefetch(&segment->heap, start);
-    }
+double segment_row_cells(const Segment *segment) {
+    uint64_t cells = segment->heap.header.count;
+    for (uint32_t i = segment->column_count; i < segment->path_count; i++)
+        cells += segment->row_count - segment->paths[i].gap_count;
+    return segment->column_count + (double)cells / segment->row_count;
 }

@@ -81,10 +81,12 @@ static void a_cancelled_build_ends_the_query_and_is_made_later(void **state) {
 
 static bool ask_from_within(void *db) {
     fdx_query_options options = {.size = sizeof options, .index = "paths"};
+    assert_int_equal(ask_until_failure(db, "p(X)", &options), FDX_OK);
+    options.index = "suffix-tree";
     return ask_until_failure(db, "p(X)", &options) != FDX_ERROR_USAGE;
 }
 
-static void a_poll_that_needs_an_index_during_a_build_gets_an_error(void **state) {
+static void a_build_blocks_only_the_goals_that_need_its_index(void **state) {
     (void)state;
     Random random = {1};
     Bytes text = {0};
@@ -104,7 +106,7 @@ int main(void) {
         cmocka_unit_test(the_suffix_tree_answers_as_scan_does),
         cmocka_unit_test(a_suffix_tree_is_built_once_matching_has_cost_as_much),
         cmocka_unit_test(a_cancelled_build_ends_the_query_and_is_made_later),
-        cmocka_unit_test(a_poll_that_needs_an_index_during_a_build_gets_an_error),
+        cmocka_unit_test(a_build_blocks_only_the_goals_that_need_its_index),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -136,11 +136,11 @@ static void a_structure_of_fresh_variables_needs_only_its_column(void **state) {
 static void a_few_structures_get_a_selector_once_it_pays(void **state) {
     (void)state;
     Bytes facts = {0}, goals = {0}, expected = {0};
-    for (unsigned row = 0; row < 200; row++)
+    for (unsigned row = 0; row < 60; row++)
         assert_true(bytes_format(&facts, "p(%u,[%u,%u,%u]).\n", row, row % 2, row % 5, row));
     for (unsigned goal = 0; goal < 400; goal++) {
         assert_true(bytes_format(&goals, "p(_,[%u,%u|_]).\n", goal % 3, goal % 5));
-        assert_true(bytes_append_text(&expected, goal % 3 < 2 ? "20\n" : "0\n"));
+        assert_true(bytes_append_text(&expected, goal % 3 < 2 ? "6\n" : "0\n"));
     }
     assert_true(array_push(&facts, '\0') && array_push(&goals, '\0') && array_push(&expected, '\0'));
     fdx_db *db = load_text(facts.items);

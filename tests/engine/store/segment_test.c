@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "engine/store/segment/piece.h"
+#include "engine/store/segment/piece_join.h"
 
 enum { ARITY = 3, MOST_PIECES = 6 };
 
@@ -71,7 +71,7 @@ static void joined_pieces_read_back_at_every_width(void **state) {
         Health health = {0};
         Segment segment;
         for (size_t i = 0; i < count; i++) pieces[i] = random_piece(&random, round, &all, &scratch);
-        assert_ok(pieces_join(pieces, count, 2, &section, NULL), NULL);
+        assert_ok(pieces_join(&(JoinInput){pieces, count, NULL}, NULL, 2, &section, NULL), NULL);
         assert_ok(segment_open(&segment, region_of_memory(section.items, section.count, &health),
                                cell_functor(20, ARITY), NULL),
                   NULL);

@@ -72,8 +72,9 @@ static void at_most_one_method_suits_a_segment(void **state) {
     (void)state;
     assert_suited("p(a,%u).\n", 500, 500, false, false);
     assert_suited("p(_,%u).\n", 500, 500, true, false);
-    assert_suited("p(a,f(%u)).\n", 500, 500, true, false);
-    assert_suited("p(a,f(%u)).\n", 70000, 70000, false, true);
+    assert_suited("p(a,f(%u)).\n", 500, 500, false, false);
+    assert_suited("p(a,f(%u)).\n", 50, 50, true, false);
+    assert_suited("p(a,f(%u)).\n", 70000, 70000, false, false);
 }
 
 int main(void) {
