@@ -4,7 +4,6 @@ A full run of a study (every job, at scale 1) also replaces its table in docs/pe
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -63,12 +62,7 @@ def run_profile(bench: Bench, job: Job, step: str) -> int:
     if step not in commands:
         sys.exit(f"there is no step {step}; the steps are {', '.join(commands)}")
     trial.load(repeats=1)
-    record = bench.build / "perf.data"
-    subprocess.run(["perf", "record", "--freq", "10000", "--output", record, *commands[step]],
-                   stdout=subprocess.DEVNULL, check=True)
-    print(f"To look closer: perf report -i {os.path.relpath(record)}", flush=True)
-    return subprocess.call(["perf", "report", "-i", record, "--stdio", "--quiet", "--sort", "symbol",
-                            "--percent-limit", "0.5"])
+    return subprocess.call([ROOT / "perf/record.sh", bench.build / "perf.data", *commands[step]])
 
 
 def main() -> int:
