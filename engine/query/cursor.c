@@ -84,6 +84,7 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
     cursor_resume(cursor, predicate ? &cursor->own : NULL);
     if (predicate) return FDX_OK;
     if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
+    FDX_TRY(clashes_check(context->searcher.database, context->symbols, goal, &cursor->clashes, error));
     return context_hint_at_calls(context, goal, error);
 }
 

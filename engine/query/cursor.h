@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/prolog/solver.h"
+#include "engine/query/clashes.h"
 #include "engine/query/window.h"
 
 /* Answers all of a cursor's goals in place of the database, as a clause set does. */
@@ -17,6 +18,7 @@ struct Answerer {
 typedef struct {
     QueryContext context;
     bool has_rdf;
+    ClashMemo clashes;
     Answerer *answerer; /* usually NULL; the cursor owns it */
     Solver *solver;     /* made when first needed */
     Confirmer confirmer;

@@ -15,6 +15,7 @@ struct Database {
     Symbols *symbols;
     Declarations declarations;
     Cells unordered;
+    bool has_tables;
     Cell rdf[2];      /* the functors that take prefixes, by arity; 0 for none */
     WordMap refusals; /* places in `declarations`, by functor */
     uint32_t format;
@@ -41,6 +42,7 @@ static fdx_status open_declarations(Database *database, fdx_error *error) {
     FDX_TRY(declarations_read(&database->catalog, &database->declarations, error));
     for (size_t i = 0; i < database->declarations.count; i++) {
         const Declaration *declaration = &database->declarations.items[i];
+        database->has_tables |= declaration->kind == DECLARE_COLUMNS;
         if (declaration->kind == DECLARE_RDF && declaration->detail[0] == cell_integer(true))
             database->rdf[cell_arity(declaration->subject) % 2] = declaration->subject;
         if (declaration->kind == DECLARE_UNORDERED)
@@ -139,6 +141,7 @@ size_t database_predicate_count(const Database *database) { return database->cat
 Cell database_functor(const Database *database, size_t number) { return catalog_functor(&database->catalog, number); }
 size_t database_find(const Database *database, Cell functor) { return catalog_find(&database->catalog, functor); }
 
+bool database_has_tables(const Database *database) { return database->has_tables; }
 bool database_has_rdf(const Database *database) { return database->rdf[0] || database->rdf[1]; }
 bool database_is_rdf(const Database *database, Cell functor) {
     return database->rdf[cell_arity(functor) % 2] == functor;

@@ -98,6 +98,9 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 const Declaration *database_declarations(const Database *database, size_t *count);
 Unordered database_unordered(const Database *database);
 
+/* Whether any predicate has the columns of a table. */
+bool database_has_tables(const Database *database);
+
 /* Whether calls of any predicate, or of this one, may write IRIs with prefixes. */
 bool database_has_rdf(const Database *database);
 bool database_is_rdf(const Database *database, Cell functor);

@@ -39,13 +39,12 @@ static bool doubt_text_column(const TableReading *table, const TableColumn *colu
     if (column->type != COLUMN_TEXT || column->is_given || column->is_stored || evidence->texts == 0) return false;
     /* A leading zero marks a code, for which text is right. */
     if (evidence->text.text[0] == '0' && !evidence->text.text[strspn(evidence->text.text, "0123456789")]) return false;
-    bool is_gap = evidence->numbers && text_stands_for_no_value(text_of(evidence->text.text));
-    if (evidence->numbers < evidence->texts && !is_gap && !is_number_for_people(evidence->text.text)) return false;
+    if (evidence->numbers < evidence->texts && !is_number_for_people(evidence->text.text)) return false;
     bool may_be_header = evidence->text.line == 1 && evidence->texts == 1 && table->input->header == FDX_HEADER_DETECT;
     table_warn(table, evidence->text.line,
-               is_gap          ? "if it stands for no value, name it with --missing"
-               : may_be_header ? "if the first row is a header, pass --header"
-                               : "write numbers as in -1234.5, or set the columns' types with --types",
+               may_be_header ? "if the first row is a header, pass --header"
+                             : "write numbers as in -1234.5, name a cell that has no value with --missing, or set the "
+                               "columns' types with --types",
                "%s is read as text, since '%s' is not a plain number", column_label(column).text, evidence->text.text);
     return true;
 }

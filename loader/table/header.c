@@ -187,7 +187,7 @@ static void judge_by_columns(TableReading *table, uint64_t line, bool has_second
         has_number |= is_number_cell(table, column);
         if (!is_text_cell(table, column)) continue;
         Text cell = table->first_cells.items[column->field];
-        has_name |= !starts_like_number(cell) && !text_stands_for_no_value(cell);
+        has_name |= !starts_like_number(cell);
         doubtful = column;
     }
     table->header = FDX_HEADER_PRESENT;

@@ -1,6 +1,6 @@
 #include "loader/table/missing.h"
 
-#include "engine/base/bits.h"
+#include "loader/table/values.h"
 
 /* Takes the next item of a list, without the spaces around it. `*rest` is NULL after the last. */
 static Text take_item(const char **rest) {
@@ -26,9 +26,9 @@ bool missing_is_listed(const MissingCells *missing, Text cell, bool is_quoted) {
 }
 
 bool missing_among_numbers(const MissingCells *missing, Text cell) {
-    static const char *const words[] = {"NA",   "N/A",  "n/a",  "#N/A", "<NA>", "NULL",
-                                        "Null", "null", "None", "NaN",  "nan",  "\\N"};
-    for (size_t i = 0; missing->has_usual && cell.size <= 4 && i < COUNT_OF(words); i++)
-        if (text_is(cell, words[i])) return true;
-    return false;
+    /* As R, SQL, Python, SAS, statistical offices and spreadsheets write them. */
+    static const char *const words[] = {"NA", "N/A", "N.A.", "#N/A", "<NA>", "NULL",    "None",    "NaN",   "\\N",
+                                        "?",  "-",   "--",   ".",    "..",   "#DIV/0!", "#VALUE!", "#REF!", "#NUM!"};
+    return missing->has_usual && cell.size && strchr("Nn#<\\?-.", cell.bytes[0]) &&
+           text_is_among(cell, words, COUNT_OF(words));
 }

@@ -17,7 +17,7 @@ static void set_example(Example *example, Text cell, uint64_t line) {
 static inline uint32_t size_bit(size_t size) { return size <= 30 ? 1U << size : 1; }
 
 static void add_text(const TableReading *table, Evidence *evidence, Text cell, uint64_t line) {
-    if (cell_is_numeric_word(&table->missing, cell)) {
+    if (evidence->texts == 0 && cell_is_numeric_word(&table->missing, cell)) {
         evidence->words++;
         if (!evidence->word.line && missing_among_numbers(&table->missing, cell))
             set_example(&evidence->word, cell, line);

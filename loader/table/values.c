@@ -31,20 +31,15 @@ NumberShape number_shape(Text text, bool allows_comma) {
     return is_comma ? SHAPE_COMMA : SHAPE_POINT;
 }
 
-static bool is_among(Text text, const char *const *words, size_t count) {
+bool text_is_among(Text text, const char *const *words, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (text.size == strlen(words[i]) && strncasecmp(text.bytes, words[i], text.size) == 0) return true;
     return false;
 }
 
-bool text_stands_for_no_value(Text text) {
-    static const char *const words[] = {"na", "n/a", "nan", "null", "none", "nil", "n.a.", "?", "-", "--", ".", ".."};
-    return is_among(text, words, COUNT_OF(words));
-}
-
 bool text_labels_total(Text text) {
     static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
-    return is_among(text, words, COUNT_OF(words));
+    return text_is_among(text, words, COUNT_OF(words));
 }
 
 bool text_needs_guard(Text text) {
@@ -60,9 +55,9 @@ bool special_float(Text text, bool takes_nan, double *value) {
     size_t sign = text.size && (text.bytes[0] == '-' || text.bytes[0] == '+');
     Text word = {text.bytes + sign, text.size - sign};
     if (word.size < 3 || !strchr("iInN1", word.bytes[0])) return false;
-    bool is_infinite = is_among(word, infinities, COUNT_OF(infinities));
+    bool is_infinite = text_is_among(word, infinities, COUNT_OF(infinities));
     *value = !is_infinite ? NAN : text.bytes[0] == '-' ? -INFINITY : INFINITY;
-    return is_infinite || is_among(word, nans, takes_nan ? 2 : 1);
+    return is_infinite || text_is_among(word, nans, takes_nan ? 2 : 1);
 }
 
 void value_reader_free(ValueReader *reader) {

@@ -32,8 +32,8 @@ static inline bool read_short_integer(const char *text, size_t size, int64_t *va
     return is_integer & ((text[0] != '0') | (size == 1));
 }
 
-/* Whether it is a word or a sign that may stand for a missing number, such as NA or a dash. */
-bool text_stands_for_no_value(Text text);
+/* In capitals or not. */
+bool text_is_among(Text text, const char *const *words, size_t count);
 
 /* Whether it is what people write before the sums under a table. */
 bool text_labels_total(Text text);

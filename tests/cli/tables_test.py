@@ -48,7 +48,6 @@ class AsPeopleSaveThem(ReadingTest):
     def test_rows_that_may_not_be_data_are_warned_of(self):
         self.reads("t.csv", "land,2019\nx,1\n", "t(land,2019). t(x,1).", says="t.csv:1: warning: .* taken as data")
         self.reads("t.tsv", "0\t1\t2\n5\t6\t7\n", "t(0,1,2). t(5,6,7).", says="t.tsv:1: warning: .* taken as data")
-        self.reads("t.csv", "a,?\nb,2\n", "t(b,2).", says="t.csv:1: warning: .* since '.'")
         self.reads("t.csv", "x,1\n3,2\n", "t(3,2).", says="t.csv:1: warning: .* since 'x'")
         self.reads("t.csv", "a,1\n,\nBy me,\n", "t(a,1). t('By me','').", says="t.csv:3:1: warning: the last row")
         self.write("t.csv", "a,1\n" * 99999 + "Total,99999\n\n")
@@ -73,7 +72,7 @@ class AsPeopleSaveThem(ReadingTest):
         for cell in ("2024-01-02", "1.2.3", "007", "5 m", "東京,5"):
             self.write("t.tsv", f"a\tb\n1\t{cell}\n")
             self.assertNotIn("warning", self.run_program("dump", "t.tsv").stderr)
-        self.reads("t.csv", "1,2\n2,?\n3,?\n", "t(1,'2'). t(2,?). t(3,?).", says="name it with --missing")
+        self.reads("t.csv", "1,2\n2,tbd\n", "t(1,'2'). t(2,tbd).", says="with --missing")
         self.reads("t.csv", "v,n\n1.1,4\n1.10,6\n", "t(1.1,4). t(1.1,6).", says="t.csv:3: warning: .*'1.10'")
         self.assertNotIn("warning", self.reads("t.csv", "v,n\n1.25,4\n1.10,6\n", "t(1.25,4). t(1.1,6)."))
         self.reads("t.tsv", "a\t1.500\nb\t20\n", "t(a,1.5). t(b,20).", says="not as thousands")
@@ -159,7 +158,7 @@ class HeadersAndTypes(ReadingTest):
         self.reads("t.txt", "Ivo_(painter),bornIn\nUna,bornIn\n", "t('Ivo_(painter)',bornIn). t('Una',bornIn).")
 
     def test_missing_cells(self):
-        for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"'):
+        for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"', "null", "?", "-", "#DIV/0!"):
             self.reads("t.csv", f"a,{word}\nb,2\n", "t(a,''). t(b,2).")
         self.reads("t.csv", 'land,n\nNA,1\n\\N,2\n"\\N",3\nDE,4\n', "t('NA',1). t('',2). t('\\\\N',3). t('DE',4).")
         self.reads("t.csv", "a,n\nNA,1\n", "t('NA',1).")
@@ -292,6 +291,17 @@ class LoadedTogether(ReadingTest):
         self.write("place.csv", "code,id\n00123,007\n45678,008\n")
         self.assertEqual(self.output("query", "lives.csv", "--with", "place.csv", "lives(_, C, N), place(C, _)",
                                      "--format", "jsonl"), '{"C":"45678","N":1}\n')
+
+    def test_a_join_of_numbers_with_numerals_is_an_error(self):
+        for name, text in [("n", "1\n2\n"), ("mixed", "x\n1\n"), ("words", "x\n")]:
+            self.write(f"{name}.facts", text)
+        self.run_program("load", "n.facts", "mixed.facts", "words.facts", "-o", "t.fdx")
+        for goal in ("n(X), mixed(X)", "mixed(X), \\+ n(X)", "forall(n(X), mixed(X))", "n(X), (words(X) ; mixed(X))"):
+            self.assertRegex(self.complaint(1, "query", "t.fdx", goal),
+                             "column 1 of n/1 .* mixed/1 as text.*\nhint: .*--types")
+        for goal, count in [("n(X) ; mixed(X)", 4), ("n(X), words(X)", 0), ("findall(X, n(X), _), mixed(X)", 2),
+                            ("mixed(X), atom_number(X, N), n(N)", 1)]:
+            self.assertEqual(self.output("query", "t.fdx", goal, "--count"), f"{count}\n")
 
     def test_both_sides_of_a_comparison_are_typed_alike(self):
         self.write("new.csv", "zip,n\n90210,1\n10001,2\n")

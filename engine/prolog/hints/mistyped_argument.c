@@ -1,10 +1,10 @@
 /* A note for a call that can match nothing, because an argument has the wrong type for its column. */
+#include "engine/builtin/calls.h"
 #include "engine/context/context.h"
 #include "engine/term/indicator.h"
 
 /* A mistake of this kind shows early in a batch, and later goals should not pay for the search. */
 enum { MOST_HINT_SEARCHES = 1000 };
-enum { MOST_PENDING = 64 };
 
 enum {
     NUMBERS = KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_BIG_INTEGER) | KIND_BIT(FDX_RATIONAL),
@@ -71,63 +71,16 @@ void context_hint_at_types(QueryContext *context, const Predicate *predicate, Te
     if (take_a_search(context)) note_call(context, predicate, goal.cells);
 }
 
-/* The built-ins that run goals, with a letter for each argument: g for a goal. */
-static const struct {
-    const char *name, *arguments;
-} CALLERS[] = {
-    {",", "gg"},
-    {";", "gg"},
-    {"|", "gg"},
-    {"->", "gg"},
-    {"*->", "gg"},
-    {"\\+", "g"},
-    {"not", "g"},
-    {"call", "g"},
-    {"once", "g"},
-    {"ignore", "g"},
-    {"forall", "gg"},
-    {"catch", "g-g"},
-    {"distinct", "g"},
-    {"distinct", "-g"},
-    {"limit", "-g"},
-    {"offset", "-g"},
-    {"order_by", "-g"},
-    {"findall", "-g-"},
-    {"bagof", "-g-"},
-    {"setof", "-g-"},
-    {"^", "-g"},
-    {"aggregate", "-g-"},
-    {"aggregate_all", "-g-"},
-    {"aggregate_all", "--g-"},
-};
-
-static const char *arguments_of_caller(const Symbols *symbols, Cell functor) {
-    Text name = cell_text(symbols, functor);
-    for (size_t i = 0; i < COUNT_OF(CALLERS); i++)
-        if (strlen(CALLERS[i].arguments) == cell_arity(functor) && text_is(name, CALLERS[i].name))
-            return CALLERS[i].arguments;
-    return NULL;
-}
-
 fdx_status context_hint_at_calls(QueryContext *context, Term goal, fdx_error *error) {
     if (!take_a_search(context)) return FDX_OK;
     const Database *database = context->searcher.database;
-    /* The letters of the arguments that are still to come, the next one last. Deeper goals go unchecked. */
-    char pending[MOST_PENDING] = {'g'};
-    size_t count = 1;
-    for (const Cell *call = goal.cells; count;) {
-        bool is_call = pending[--count] == 'g' && cell_is_compound(*call);
-        size_t number = is_call ? database_find(database, *call) : NO_PREDICATE;
-        const char *arguments = is_call && number == NO_PREDICATE ? arguments_of_caller(context->symbols, *call) : NULL;
-        if (arguments && count + strlen(arguments) <= MOST_PENDING) {
-            for (size_t i = strlen(arguments); i-- > 0;) pending[count++] = arguments[i];
-            call++;
-            continue;
-        }
+    CallWalk walk = calls_of(context->symbols, goal.cells);
+    fdx_status status = FDX_OK;
+    for (const Cell *call; status == FDX_OK && (call = calls_next(&walk));) {
+        size_t number = walk.added_arguments ? NO_PREDICATE : database_find(database, *call);
         const Predicate *predicate = NULL;
-        if (number != NO_PREDICATE) FDX_TRY(database_predicate(database, number, &predicate, error));
-        if (predicate && note_call(context, predicate, call)) break;
-        call = term_end(call);
+        if (number != NO_PREDICATE) status = database_stored_predicate(database, number, &predicate, error);
+        if (status == FDX_OK && predicate && note_call(context, predicate, call)) break;
     }
-    return FDX_OK;
+    return calls_end(&walk) ? status : error_memory(error);
 }
