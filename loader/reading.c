@@ -1,6 +1,7 @@
 #include "loader/reading.h"
 
 #include "engine/base/threads.h"
+#include "loader/prolog/prolog.h"
 #include "loader/reading_state.h"
 #include "loader/table/group.h"
 
@@ -13,11 +14,17 @@ Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_wr
     return reading;
 }
 
+static void forget_languages(Reading *reading) {
+    prolog_load_destroy(reading->languages.prolog);
+    reading->languages = (LanguageStates){0};
+    word_map_free(&reading->refused_functors);
+}
+
 void reading_destroy(Reading *reading) {
     if (!reading) return;
+    forget_languages(reading);
     group_destroy(reading->table_group);
     addition_free(&reading->addition);
-    word_map_free(&reading->refused_functors);
     file_set_free(&reading->seen);
     file_set_free(&reading->outputs);
     memory_free(reading);
@@ -25,7 +32,7 @@ void reading_destroy(Reading *reading) {
 
 const fdx_writer_options *reading_options(const Reading *reading) { return &reading->options; }
 ClauseAddition *reading_addition(Reading *reading) { return &reading->addition; }
-unsigned *reading_inherited_flags(Reading *reading) { return &reading->inherited_flags; }
+LanguageStates *reading_languages(Reading *reading) { return &reading->languages; }
 TableGroup *reading_table_group(const Reading *reading) { return reading->table_group; }
 Symbols *reading_symbols(Reading *reading) { return transaction_symbols(reading->transaction); }
 
@@ -51,7 +58,40 @@ fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *erro
     return functor != NO_CELL && array_push(sets, functor) ? FDX_OK : error_memory(error);
 }
 
+const Declaration *reading_declaration(const Reading *reading, DeclarationKind kind, Cell subject) {
+    return declarations_find(&transaction_draft(reading->transaction)->declarations, kind, subject);
+}
+
+fdx_status reading_place_predicates(Reading *reading, fdx_error *error) {
+    return builder_place_predicates(reading->builder, error);
+}
+
+fdx_status reading_flush(Reading *reading, fdx_error *error) { return builder_flush(reading->builder, false, error); }
+
+Standing reading_standing(Reading *reading, Cell functor) {
+    Draft *draft = transaction_draft(reading->transaction);
+    size_t number = draft_find(draft, functor);
+    if (number == NO_PREDICATE) return STANDING_ABSENT;
+    if (number < draft->base_count && !reading->addition.replaces) return STANDING_STORED;
+    return draft_has_grown(draft, number) ? STANDING_ADDED : STANDING_EMPTY;
+}
+
+bool reading_has_name_among(Reading *reading, const WordMap *names) {
+    const Draft *draft = transaction_draft(reading->transaction);
+    for (size_t i = 0; i < draft_predicate_count(draft); i++)
+        if (word_map_get(names, cell_symbol(draft_functor(draft, i))) != WORD_MAP_ABSENT) return true;
+    return false;
+}
+
+fdx_status reading_snapshot(Reading *reading, Database **snapshot, fdx_error *error) {
+    FDX_TRY(reading_flush(reading, error));
+    return transaction_snapshot(reading->transaction, snapshot, error);
+}
+
 fdx_status reading_finish(Reading *reading, fdx_error *error) {
+    fdx_status status = prolog_load_finish(reading->languages.prolog, error);
+    forget_languages(reading);
+    FDX_TRY(status);
     return reading->failure.status == FDX_OK ? FDX_OK : error_copy(error, &reading->failure);
 }
 
@@ -59,7 +99,7 @@ static fdx_status note_progress(Reading *reading, const Source *source, uint64_t
     const fdx_writer_options *options = &reading->options;
     uint64_t done = 0, total = 0;
     reading->input_bytes += text_bytes;
-    if (options->progress) source_progress(source, &done, &total);
+    if (options->progress && source) source_progress(source, &done, &total);
     if (is_cancelled(options->cancel) || (options->progress && !options->progress(options->context, done, total)))
         return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     return FDX_OK;

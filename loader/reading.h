@@ -38,7 +38,8 @@ const fdx_writer_options *reading_options(const Reading *reading);
 fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
                           fdx_error *error);
 
-/* Takes a batch from a reader that works on one thread, and clears it. `text_bytes` is the size of its text. */
+/* Takes a batch from a reader that works on one thread, and clears it. `text_bytes` is the size of its text.
+ * `source` may be NULL. */
 fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error);
 
 /* Reads another file at this point, in the given format, or by its ending for NULL. A relative path starts from the
@@ -47,6 +48,8 @@ fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uin
  * no place: the caller adds its own and calls reading_reject. An `encoding` of NULL is the user's. */
 fdx_status reading_include(Reading *reading, const char *path, const char *format, const char *encoding, bool once,
                            fdx_error *error);
+
+bool reading_can_include(const Reading *reading, const char *path, const char *format);
 
 /* Opens a file that a reader includes by itself, in the encoding that the user has named. */
 fdx_status reading_open(Reading *reading, const char *path, Source **source, fdx_error *error);
@@ -68,8 +71,12 @@ void reading_report(Reading *reading, fdx_severity severity, const fdx_error *re
 /* Has the predicate's new clauses left out where they repeat earlier ones. */
 fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *error);
 
-/* A word that starts at 0, in which a reader passes settings on to the files that it includes. */
-unsigned *reading_inherited_flags(Reading *reading);
+/* What the languages keep from one input to the next, until reading_finish. Each is NULL at first. */
+typedef struct PrologLoad PrologLoad;
+typedef struct {
+    PrologLoad *prolog;
+} LanguageStates;
+LanguageStates *reading_languages(Reading *reading);
 
 /* What is known of the tables that are loaded together; NULL if an input came alone. */
 TableGroup *reading_table_group(const Reading *reading);
@@ -78,3 +85,26 @@ TableGroup *reading_table_group(const Reading *reading);
 Symbols *reading_symbols(Reading *reading);
 const Declaration *reading_declarations(const Reading *reading, size_t *count);
 fdx_status reading_declare(Reading *reading, const Declaration *declaration, fdx_error *error);
+
+/* The latest of its kind and subject, valid until the next is made; or NULL. */
+const Declaration *reading_declaration(const Reading *reading, DeclarationKind kind, Cell subject);
+
+/* ---- The predicates so far ---- */
+
+/* After the first, every predicate that has been taken exists. After the second, its clauses count too. */
+fdx_status reading_place_predicates(Reading *reading, fdx_error *error);
+fdx_status reading_flush(Reading *reading, fdx_error *error);
+
+typedef enum {
+    STANDING_ABSENT,
+    STANDING_EMPTY,
+    STANDING_ADDED, /* it is new, and has clauses */
+    STANDING_STORED /* the database had it, and it is not to be replaced */
+} Standing;
+Standing reading_standing(Reading *reading, Cell functor);
+
+/* Whether the symbol of some predicate's name is a key of the map. */
+bool reading_has_name_among(Reading *reading, const WordMap *names);
+
+/* All clauses so far. It lasts as a transaction's snapshot does. */
+fdx_status reading_snapshot(Reading *reading, Database **snapshot, fdx_error *error);

@@ -99,6 +99,12 @@ static bool find_included(const Reading *reading, const char *name, const char *
     return false;
 }
 
+bool reading_can_include(const Reading *reading, const char *path, const char *format) {
+    char found[PATH_MAX];
+    struct stat file;
+    return find_included(reading, path, format, found, &file);
+}
+
 fdx_status reading_include(Reading *reading, const char *path, const char *format, const char *encoding, bool once,
                            fdx_error *error) {
     char found[PATH_MAX];

@@ -23,7 +23,8 @@ struct Reading {
     FileSet seen, outputs;
     const char *current_path; /* NULL for text and standard input */
     const char *encoding;     /* of the current input */
-    unsigned depth, inherited_flags;
+    unsigned depth;
+    LanguageStates languages;
 };
 
 /* reading_report, for a source. */

@@ -178,6 +178,7 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
     Cell functor = (*predicate)->functor;
     uint32_t refusal = word_map_get(&database->refusals, functor);
     if (LIKELY(refusal == WORD_MAP_ABSENT)) return FDX_OK;
+    *predicate = NULL;
     const Cell *detail = database->declarations.items[refusal].detail;
     Text reason = cell_text(database->symbols, detail[0]), hint = cell_text(database->symbols, detail[1]);
     error_set(error, FDX_ERROR_GOAL, "%s cannot be asked: %.*s",

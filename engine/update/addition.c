@@ -16,7 +16,8 @@ void addition_free(ClauseAddition *addition) {
 
 static bool goes_with_clauses(const Declaration *declaration, const void *context) {
     (void)context;
-    return declaration->kind == DECLARE_COLUMNS || declaration->kind == DECLARE_REFUSED;
+    return declaration->kind == DECLARE_COLUMNS || declaration->kind == DECLARE_REFUSED ||
+           declaration->kind == DECLARE_MODULE;
 }
 
 fdx_status addition_hide_declarations(ClauseAddition *addition, Transaction *transaction, fdx_error *error) {

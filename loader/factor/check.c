@@ -20,11 +20,67 @@ static bool has_expansion_hook(const Database *database) {
 fdx_status factor_check_program(const Database *database, fdx_error *error) {
     if (has_expansion_hook(database)) return refuse(text_of("its term_expansion or goal_expansion was not run"), error);
     size_t count, modules = 0;
+    const Declaration *refusal = NULL;
     const Declaration *declarations = database_declarations(database, &count);
     for (size_t i = 0; i < count; i++) {
         if (factor_is_directive(&declarations[i], DIRECTIVE_ALTERED))
             return refuse(cell_text(database_symbols(database), declarations[i].subject), error);
+        if (declarations[i].kind == DECLARE_REFUSED && !refusal) refusal = &declarations[i];
         modules += factor_is_directive(&declarations[i], DIRECTIVE_FIRST);
     }
-    return modules > 1 ? refuse(text_of("its modules were merged into one"), error) : FDX_OK;
+    if (modules > 1) return refuse(text_of("its modules were merged into one"), error);
+    return refusal ? refuse(cell_text(database_symbols(database), refusal->detail[0]), error) : FDX_OK;
+}
+
+/* ---- Programs that read their own clauses ---- */
+
+static bool reads_clauses(Text name) {
+    return text_is(name, "clause") || text_is(name, "nth_clause") || text_is(name, "predicate_property") ||
+           text_is(name, "listing");
+}
+
+static bool note_inspections(const Symbols *symbols, const Cell *cell, const Cell *end, WordMap *inspected) {
+    for (; cell < end; cell++) {
+        if (!cell_is_callable(*cell) || !reads_clauses(cell_text(symbols, *cell))) continue;
+        const Cell *head = cell + cell_is_compound(*cell);
+        while (cell_arity(*head) == 2 && text_is(cell_text(symbols, *head), ":")) head = term_end(head + 1);
+        bool is_known = head != cell && cell_is_callable(*head) && !text_is(cell_text(symbols, *cell), "listing");
+        if (!word_map_put(inspected, is_known ? *head : NO_CELL, 0)) return false;
+    }
+    return true;
+}
+
+static fdx_status scan_rules(const Database *database, size_t number, Cells *row_cells, WordMap *inspected,
+                             fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(database_predicate(database, number, &predicate, error));
+    for (size_t i = 0; predicate->has_rules && i < predicate->part_count; i++) {
+        const Part *part = &predicate->parts[i];
+        for (uint32_t row = 0; row < part->segment.row_count; row++) {
+            Clause clause;
+            if (part_is_deleted(part, row)) continue;
+            FDX_TRY_MEMORY(segment_read(&part->segment, row, row_cells, &clause) &&
+                               note_inspections(database_symbols(database), clause.cells + clause.head_length,
+                                                clause.cells + clause.length, inspected),
+                           error);
+        }
+    }
+    return FDX_OK;
+}
+
+fdx_status factor_find_inspected(const Database *database, WordMap *inspected, fdx_error *error) {
+    size_t count;
+    const Declaration *declarations = database_declarations(database, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (!factor_is_directive(&declarations[i], DIRECTIVE_AFTER_CLAUSES)) continue;
+        Text text = cell_text(database_symbols(database), declarations[i].subject);
+        if (memmem(text.bytes, text.size, "clause(", strlen("clause(")))
+            FDX_TRY_MEMORY(word_map_put(inspected, NO_CELL, 0), error);
+    }
+    Cells row = {0};
+    fdx_status status = FDX_OK;
+    for (size_t i = 0; status == FDX_OK && i < database_predicate_count(database); i++)
+        status = scan_rules(database, i, &row, inspected, error);
+    array_free(&row);
+    return status;
 }

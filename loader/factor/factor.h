@@ -41,6 +41,9 @@ static inline bool factor_is_directive(const Declaration *declaration, Directive
 /* FDX_ERROR_INPUT, with the reason, if no equivalent program can be written. */
 fdx_status factor_check_program(const Database *database, fdx_error *error);
 
+/* Adds the functors whose clauses the program may read, as with clause/2; NO_CELL if it may read any. */
+fdx_status factor_find_inspected(const Database *database, WordMap *inspected, fdx_error *error);
+
 /* Appends a Graphviz subgraph, whose node names start with `number`. False if memory runs out. */
 bool factor_draw(PrologWriter *writer, const FactoringPlan *plan, Cell functor, size_t number, Bytes *out);
 

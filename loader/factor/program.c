@@ -10,6 +10,7 @@ typedef struct {
     Symbols *symbols; /* with the new predicates' names */
     PrologWriter *writer;
     FactoredProgram original; /* of the current predicate */
+    WordMap inspected;
     Cells row;
     Bytes text, note;
 } Factorer;
@@ -127,8 +128,9 @@ static const char *obstacle(const Factorer *factorer, const Predicate *predicate
     const Cells *cells = &factorer->original.cells;
     if (cells->count > MAX_HEAD_LETTERS) return "it is too large";
     if (predicate->is_dynamic) return "it is dynamic, so the program may read or change its clauses";
-    if (cell_arity(predicate->functor) == 2 && text_is(cell_text(factorer->symbols, predicate->functor), "=>"))
-        return "its clauses are single-sided rules";
+    if (word_map_get(&factorer->inspected, predicate->functor) != WORD_MAP_ABSENT ||
+        word_map_get(&factorer->inspected, NO_CELL) != WORD_MAP_ABSENT)
+        return "the program may read its clauses";
     if (unordered_occurs(database_unordered(factorer->request->database),
                          (Term){cells->items, (uint32_t)cells->count, 0}))
         return "it has unordered terms";
@@ -210,6 +212,7 @@ static fdx_status write_predicate(Factorer *factorer, size_t number, bool draws,
 static fdx_status write_all(Factorer *factorer, bool draws, fdx_error *error) {
     const Database *database = factorer->request->database;
     if (!draws) FDX_TRY(factor_check_program(database, error));
+    if (!draws) FDX_TRY(factor_find_inspected(database, &factorer->inspected, error));
     factorer->symbols = symbols_create(database_symbols(database));
     FDX_TRY_MEMORY(factorer->symbols, error);
     FDX_TRY(factor_choices_read(&factorer->choices, factorer->request, factorer->symbols, error));
@@ -233,6 +236,7 @@ fdx_status factor_write(const FactorRequest *request, fdx_error *error) {
     symbols_destroy(factorer.symbols);
     array_free(&factorer.original.cells);
     array_free(&factorer.row);
+    word_map_free(&factorer.inspected);
     array_free(&factorer.text);
     array_free(&factorer.note);
     return status;

@@ -55,7 +55,7 @@ static fdx_status handle_term(ChunkReader *reader, Parsed parsed, TermHandler *h
 static fdx_status read_terms(ChunkReader *reader, TermHandler *handle, void *context, fdx_error *error) {
     Chunk *chunk = reader->chunk;
     for (const char *at = chunk->passage.text;; at = reader->parser.lexer.at) {
-        FDX_TRY_MEMORY(fast_path_read(&reader->fast_path, &at), error);
+        FDX_TRY_MEMORY(reader->parser.lexer.syntax->shuns_fast_path || fast_path_read(&reader->fast_path, &at), error);
         reader->first_cell = reader->batch->cells.count;
         Parsed parsed = parser_read(&reader->parser, at);
         FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
@@ -71,6 +71,7 @@ fdx_status chunk_reader_parse(ChunkReader *reader, const Syntax *syntax, Chunk *
     reader->chunk = chunk;
     reader->batch = batch;
     reader->placed = chunk->passage;
+    reader->noted_entries = 0;
     parser_attach(&reader->parser, syntax, text, chunk->is_last, batch);
     FDX_TRY_MEMORY(fast_path_attach(&reader->fast_path, syntax, text, batch), error);
     fdx_status status = read_terms(reader, handle, context, error);

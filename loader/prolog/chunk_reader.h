@@ -10,8 +10,9 @@ typedef struct {
     Parser parser;
     Chunk *chunk;
     ClauseBatch *batch;
-    size_t first_cell; /* of the complete reader's term */
-    Passage placed;    /* the chunk from just before the last problem on, so that lines are counted only once */
+    size_t first_cell;    /* of the complete reader's term */
+    size_t noted_entries; /* those of the batch that the load has been told of */
+    Passage placed;       /* the chunk from just before the last problem on, so that lines are counted only once */
 } ChunkReader;
 
 /* Deals with a term or a problem from the complete reader. FDX_DONE stops the parse before it. Cells that have not

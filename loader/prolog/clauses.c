@@ -2,7 +2,7 @@
 
 #include "engine/builtin/builtin.h"
 
-static bool head_is_control(const ClauseBatch *batch, Cell head) {
+bool head_is_control(const ClauseBatch *batch, Cell head) {
     return builtin_is_reserved(batch_text(batch, head), cell_arity(head)) || cell_is_named(batch, head, ":-", 2);
 }
 
@@ -11,18 +11,33 @@ const Cell *without_module(const ClauseBatch *batch, const Cell *term) {
     return term;
 }
 
-bool clause_has_module(const ClauseBatch *batch, const Cell *clause) {
-    if (cell_is_named(batch, *clause, "-->", 2))
-        clause += cell_is_named(batch, clause[1], ",", 2) ? 2 : 1;
-    else if (cell_is_named(batch, *clause, ":-", 2))
-        clause++;
-    return cell_is_named(batch, *clause, ":", 2);
+const Cell *clause_head_of(const ClauseBatch *batch, const Cell *clause) {
+    if (cell_is_named(batch, *clause, "-->", 2) || cell_is_named(batch, *clause, "=>", 2))
+        return clause + (cell_is_named(batch, clause[1], ",", 2) ? 2 : 1);
+    return clause + cell_is_named(batch, *clause, ":-", 2);
+}
+
+static const Cell *pass_modules(const ClauseBatch *batch, const Cell *term, Cell *module) {
+    for (; cell_is_named(batch, *term, ":", 2); term = term_end(term + 1))
+        *module = cell_tag(term[1]) == TAG_ATOM ? term[1] : CELL_NIL;
+    return term;
+}
+
+Cell clause_module(const ClauseBatch *batch, const Cell *clause) {
+    Cell module = NO_CELL;
+    pass_modules(batch, clause_head_of(batch, pass_modules(batch, clause, &module)), &module);
+    return module;
+}
+
+bool name_is_hook(const ClauseBatch *batch, Cell head) {
+    if (cell_arity(head) != 2 && cell_arity(head) != 4) return false;
+    return text_is(batch_text(batch, head), "term_expansion") || text_is(batch_text(batch, head), "goal_expansion");
 }
 
 bool head_is_ordinary(const ClauseBatch *batch, Cell head) {
     Text name = batch_text(batch, head);
     if (name.size && strchr(":?-=", name.bytes[0])) return false;
-    return !head_is_control(batch, head) && !cell_is_named(batch, head, "end_of_file", 0);
+    return !head_is_control(batch, head) && !name_is_hook(batch, head) && !cell_is_named(batch, head, "end_of_file", 0);
 }
 
 /* Says whether there was a prefix to drop. */

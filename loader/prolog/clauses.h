@@ -17,8 +17,15 @@ static inline bool term_is_directive(const ClauseBatch *batch, Cell first) {
 /* The term behind any Module: prefixes. */
 const Cell *without_module(const ClauseBatch *batch, const Cell *term);
 
-/* Whether a clause or a grammar rule, or its head, has a Module: prefix. */
-bool clause_has_module(const ClauseBatch *batch, const Cell *clause);
+/* The head of a fact or of any kind of rule, which may have prefixes of its own. */
+const Cell *clause_head_of(const ClauseBatch *batch, const Cell *clause);
+
+/* The innermost Module: prefix of a clause or of its head: an atom, [] if it is something else, or NO_CELL for none. */
+Cell clause_module(const ClauseBatch *batch, const Cell *clause);
+
+/* Whether no clause may define it; whether it is term_expansion or goal_expansion. */
+bool head_is_control(const ClauseBatch *batch, Cell head);
+bool name_is_hook(const ClauseBatch *batch, Cell head);
 
 /* Whether a term that starts with this callable cell is a fact, to be stored as it is. */
 bool head_is_ordinary(const ClauseBatch *batch, Cell head);

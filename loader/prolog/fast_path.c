@@ -210,7 +210,7 @@ STEP FastOutcome read_quoted_name(FastPath *path, Scan *scan) {
 }
 
 STEP FastOutcome read_string(FastPath *path, Scan *scan) {
-    if (path->syntax->double_quotes != QUOTES_STRING) return NOT_PLAIN;
+    if (path->syntax->flags.double_quotes != QUOTES_STRING) return NOT_PLAIN;
     Constant string = read_quoted(path, scan->at);
     if (string.cell != NO_CELL) string.cell = cell_boxed(BOX_STRING, cell_symbol(string.cell));
     return put_constant(scan, string);

@@ -4,16 +4,7 @@
 #pragma once
 
 #include "loader/prolog/chunk_reader.h"
-
-typedef enum {
-    WARNING_DIGIT_FIRST,
-    WARNING_ARROW,
-    WARNING_IF,
-    WARNING_TABLE_MODES,
-    WARNING_SYNTAX_FLAG,
-    WARNING_RUNS_ON,
-    WARNING_KINDS
-} Warning;
+#include "loader/prolog/meaning/load.h"
 
 /* The ways in which the stored clauses may mean something else than the text does to a Prolog system. */
 typedef enum {
@@ -23,6 +14,7 @@ typedef enum {
     ALTERED_TEST_UNITS,
     ALTERED_OPTIONS,
     ALTERED_SYNTAX,
+    ALTERED_ASSERTS,
     ALTERATION_KINDS
 } Alteration;
 
@@ -35,22 +27,58 @@ typedef struct {
     fdx_error first; /* its place */
 } PassedOver;
 
+/* An :- if that is open. */
 typedef struct {
+    bool is_skipped; /* its current branch */
+    bool is_settled; /* a branch has surely been taken, so the rest are skipped */
+    bool has_else;
+    Cause outer_doubt;
+    Cause doubt;  /* once a condition could not be tested */
+    Cell missing; /* the predicate that the branch is for if it does not exist, until a clause comes; or NO_CELL */
+    uint64_t line;
+} Conditional;
+
+#define USER_MODULE CELL_NIL
+
+struct PrologFile {
     Reading *reading;
+    PrologLoad *load;
     Source *source;
+    size_t name; /* in the load's `file_names` */
     Operators *operators;
     Syntax syntax;
-    bool warned[WARNING_KINDS];
     bool altered[ALTERATION_KINDS];
     PassedOver passed_over;
     uint32_t kept_directives;
-    bool is_included;
-} PrologFile;
+    bool is_included, has_warned_of_digits;
+    Cell module;
+    Cell module_around_tests; /* 0 outside a unit of tests */
+    WordMap exports;
+    ARRAY(Conditional) conditionals;
+    Cause doubt, doubt_of_rules; /* for refusing all that follows, or the rules among it */
+    WordMap noted;               /* by a hash, the predicates and directives that need no turn any more */
+};
+
+static inline bool file_is_skipping(const PrologFile *file) {
+    return file->conditionals.count && file->conditionals.items[file->conditionals.count - 1].is_skipped;
+}
+
+/* Why a clause at this point may not be what it seems, if there is a reason. */
+Cause file_doubt(const PrologFile *file);
+
+/* After a change to the flags or the conditionals. */
+void file_update_syntax(PrologFile *file);
+
+/* The stored module of a local prefix. False if memory runs out. */
+bool file_name_module(const PrologFile *file, const ClauseBatch *batch, Cell prefix, Cell *module);
 
 /* Each of these returns FDX_DONE, having done nothing, if it needs a turn that this parse does not have. */
 
+/* Counts the complete reader's term as a bad clause. */
+fdx_status file_reject(PrologFile *file, ChunkReader *reader, Problem problem, fdx_error *error);
+
 /* Warns once in a file. */
-fdx_status file_warn(PrologFile *file, ChunkReader *reader, Warning warning, const char *at);
+fdx_status file_warn_of_digit_first(PrologFile *file, ChunkReader *reader, const char *at);
 
 /* Notes that the complete reader's directive, or a part of it, is not run. */
 fdx_status file_pass_over(PrologFile *file, ChunkReader *reader, const char *label);

@@ -111,7 +111,8 @@ static bool read_arity(const char *digits, uint32_t *arity) {
 
 /* A name that is one quoted atom loses its quotes, and any other is taken as it is. */
 static bool append_name(Text written, Bytes *name) {
-    Lexer lexer = {.at = written.bytes, .end = written.bytes + written.size, .token.start = written.bytes};
+    Lexer lexer = {
+        .syntax = &(Syntax){0}, .at = written.bytes, .end = written.bytes + written.size, .token.start = written.bytes};
     if (written.bytes[0] == '\'') lex_quoted(&lexer);
     bool is_quoted = lexer.token.kind == TOKEN_QUOTED_NAME && lexer.at == lexer.end;
     Text text = is_quoted ? lexer.token.text : written;

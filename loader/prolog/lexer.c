@@ -93,7 +93,10 @@ void lexer_next(Lexer *lexer, bool expects_operand) {
     Character character = character_at(at, end);
     switch (character.class) {
     case CLASS_LOWER: lexer_yield_text(lexer, TOKEN_NAME, word_end(at, end)); break;
-    case CLASS_UPPER: lexer_yield_text(lexer, TOKEN_VARIABLE, word_end(at, end)); break;
+    case CLASS_UPPER:
+        lexer_yield_text(lexer, lexer->syntax->flags.has_variable_prefix && *at != '_' ? TOKEN_NAME : TOKEN_VARIABLE,
+                         word_end(at, end));
+        break;
     case CLASS_DIGIT: lex_number(lexer); break;
     case CLASS_SYMBOL: lex_symbols(lexer, expects_operand); break;
     case CLASS_MARK:

@@ -81,10 +81,10 @@ static void lex_character_code(Lexer *lexer, const char *at) {
     Problem problem = {0};
     Character character = character_at(at, lexer->end);
     const char *end = at + character.size + (at[0] == '\'' && at[1] == '\'');
-    if (*at == '\\' && at[1] == '\n') {
+    if (*at == '\\' && !lexer->syntax->flags.lacks_escapes && at[1] == '\n') {
         character.code = '\n';
         end = at + 2;
-    } else if (*at == '\\') {
+    } else if (*at == '\\' && !lexer->syntax->flags.lacks_escapes) {
         end = read_escape(at, &character.code, &problem);
     }
     if (at == lexer->end)

@@ -64,8 +64,8 @@ static const char *decode_escape(Lexer *lexer, const char *at, Problem *first_pr
 }
 
 static const char *plain_run_end(Lexer *lexer, const char *at) {
-    char quote = *lexer->token.start;
-    for (; at < lexer->end && *at != quote && *at != '\\'; at++)
+    char quote = *lexer->token.start, escape = (char)(lexer->syntax->flags.lacks_escapes ? quote : '\\');
+    for (; at < lexer->end && *at != quote && *at != escape; at++)
         if (UNLIKELY(*at == '.') && at[-1] == ')' && (at[1] == '\n' || at[1] == '\r') && !lexer->runaway_quote)
             lexer->runaway_quote = lexer->token.start;
     return at;

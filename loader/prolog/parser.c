@@ -102,8 +102,7 @@ static bool take_characters(Parser *parser, bool as_codes) {
     return true;
 }
 
-static bool take_double_quoted(Parser *parser) {
-    DoubleQuotes meaning = parser->lexer.syntax->double_quotes;
+static bool take_quoted(Parser *parser, QuoteMeaning meaning) {
     Symbol text;
     if (meaning == QUOTES_CODES || meaning == QUOTES_CHARS) return take_characters(parser, meaning == QUOTES_CODES);
     if (!parser_name(parser, &text)) return false;
@@ -112,14 +111,15 @@ static bool take_double_quoted(Parser *parser) {
 
 static bool take_operand(Parser *parser) {
     const Token *token = &parser->lexer.token;
+    const SyntaxFlags *flags = &parser->lexer.syntax->flags;
     switch (token->kind) {
     case TOKEN_NAME:
     case TOKEN_QUOTED_NAME:
     case TOKEN_NIL: return take_atom_or_functor(parser);
     case TOKEN_VARIABLE: return take_variable(parser);
     case TOKEN_NUMBER: return take_number(parser);
-    case TOKEN_DOUBLE_QUOTED: return take_double_quoted(parser);
-    case TOKEN_BACK_QUOTED: return take_characters(parser, true);
+    case TOKEN_DOUBLE_QUOTED: return take_quoted(parser, flags->double_quotes);
+    case TOKEN_BACK_QUOTED: return take_quoted(parser, flags->has_back_quotes ? flags->back_quotes : QUOTES_CODES);
     default:
         if (*token->start == '(') return open_bracket(parser, IN_PARENTHESES, NO_CELL);
         if (*token->start == '[') return open_bracket(parser, IN_LIST, CELL_CONS);

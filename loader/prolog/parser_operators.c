@@ -73,7 +73,9 @@ static bool push_operator(Parser *parser, const OperatorName *name, Fixity fixit
 
 /* Whether the name is written as the start of a compound term or a dict. */
 static bool opens_bracket(const Token *token) {
-    return *token->end == '(' || (*token->end == '{' && byte_class(*token->start) != CLASS_SOLO);
+    if (*token->end != '{') return *token->end == '(';
+    CharacterClass class = byte_class(*token->start);
+    return class != CLASS_SOLO && (class != CLASS_SYMBOL || token->end[1] != '}');
 }
 
 static bool may_be_operator(const Parser *parser) {

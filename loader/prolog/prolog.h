@@ -15,6 +15,10 @@ void operators_destroy(Operators *operators);
 /* The FormatReader for clauses and directives. */
 fdx_status prolog_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error);
 
+/* Each takes NULL. Finishing does what needs all the files of a load. */
+fdx_status prolog_load_finish(PrologLoad *load, fdx_error *error);
+void prolog_load_destroy(PrologLoad *load);
+
 /* Reads one goal, whose full stop is optional, as the only entry of the empty batch. The batch copies its names, and
  * those of the variables. `name` stands for the file in errors. */
 fdx_status prolog_read_goal(const Operators *operators, const char *name, Text text, ClauseBatch *batch,

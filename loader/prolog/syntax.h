@@ -3,12 +3,21 @@
 
 #include "loader/prolog/prolog.h"
 
-/* What "text" stands for. */
-typedef enum { QUOTES_STRING, QUOTES_CODES, QUOTES_CHARS, QUOTES_ATOM } DoubleQuotes;
+/* What text in double or back quotes stands for. */
+typedef enum { QUOTES_STRING, QUOTES_CODES, QUOTES_CHARS, QUOTES_ATOM } QuoteMeaning;
+
+/* What set_prolog_flag changes. All zeros are the defaults. */
+typedef struct {
+    uint8_t double_quotes, back_quotes; /* each a QuoteMeaning */
+    bool has_back_quotes;               /* otherwise they make codes */
+    bool lacks_escapes;                 /* a backslash in quotes is itself */
+    bool has_variable_prefix;           /* only _ starts a variable */
+} SyntaxFlags;
 
 typedef struct {
     const Operators *operators;
-    DoubleQuotes double_quotes;
+    SyntaxFlags flags;
+    bool shuns_fast_path;     /* every term goes to the complete reader */
     bool is_goal;             /* Edge(X) means 'Edge'(X) */
     bool stop_is_optional;    /* the end of the text closes a term */
     bool lines_end_in_cr;     /* a CR alone ends a % comment */

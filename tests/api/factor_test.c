@@ -132,8 +132,9 @@ static void only_the_named_predicates_change(void **state) {
 
 static void clauses_that_mean_something_else_are_left(void **state) {
     (void)state;
-    static const char *const texts[] = {":- dynamic p/2. p(a,1). p(a,2).", "p(a) => true. p(a) => fail.",
-                                        ":- unordered(s/2). p(s(a,1)). p(s(a,2))."};
+    static const char *const texts[] = {
+        ":- dynamic p/2. p(a,1). p(a,2).", "p(a,1). p(a,2). n(X) :- clause(m:p(X,_),_).",
+        "p(a,1). p(a,2). n(G) :- clause(G,_).", ":- unordered(s/2). p(s(a,1)). p(s(a,2))."};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         Factored result = factor(texts[i], (fdx_factor_options){.all = true});
         assert_null(strstr(result.program.items, "_1"));

@@ -8,6 +8,9 @@ const Sample *sample_at(size_t number) {
         {"clauses.pl", ":- op(700, xfx, ~>). :- dynamic d/1. :- table t/1. :- mode(p(+,-)). :- unknown.\n"
                        "p(a, 'B c\\n'). p(X ~> X, [1, 2.5, \"s\"|_]). p(123456789012345678901234567890, 2r6).\n"
                        "t(X) :- p(X, _), \\+ d(X). g --> [a], {t(1)}, g. w(3_a, 1.0Inf, 0'x)."},
+        {"meaning.pl", ":- module(m, [p/1]). :- use_module(library(clpb)). :- dynamic d/1. :- assertz(p(1)).\n"
+                       ":- if((a, \\+ b)). q(1). :- else. q(2). :- endif. n:p(2). s(a), true => fail.\n"
+                       "term_expansion(e(X), Y) :- Y = p(X). e(1). go :- assertz(d(1)). :- initialization(go)."},
         {"windows.pl", ":- encoding(cp1252). name('caf\xe9')."},
         {"table.csv", "name,born,height\n\"Lovelace, A.\",1815,1.65\nTuring,1912,\n"},
         {"table.tsv", "a\tb\nx\t1\ny\t99999999999999999999999\n"},

@@ -23,7 +23,7 @@ void draft_free(Draft *draft) {
     declarations_free(&draft->declarations);
 }
 
-static size_t draft_predicate_count(const Draft *draft) { return draft->base_count + draft->new_functors.count; }
+size_t draft_predicate_count(const Draft *draft) { return draft->base_count + draft->new_functors.count; }
 
 static fdx_status copy_page(const Draft *draft, size_t number, DraftPage *copy, fdx_error *error) {
     const Catalog *base = draft->base;
@@ -129,6 +129,11 @@ DraftPredicate *draft_next_grown(Draft *draft, size_t *number) {
     DraftPredicate *predicate;
     while ((predicate = next_copied(draft, number)) && !predicate->new_parts) ++*number;
     return predicate;
+}
+
+bool draft_has_grown(const Draft *draft, size_t number) {
+    const DraftPredicate *predicate = copied_predicate(draft, number);
+    return predicate && predicate->new_parts;
 }
 
 void draft_age_parts(Draft *draft) {

@@ -38,6 +38,8 @@ void draft_free(Draft *draft);
 /* The number of a predicate, which is added if it is new. */
 fdx_status draft_add_predicate(Draft *draft, Cell functor, size_t *number, fdx_error *error);
 
+size_t draft_predicate_count(const Draft *draft);
+
 /* NO_PREDICATE if there is none. */
 size_t draft_find(const Draft *draft, Cell functor);
 Cell draft_functor(const Draft *draft, size_t number);
@@ -53,6 +55,8 @@ DraftPredicate *draft_next_changed(Draft *draft, size_t *number);
 
 /* The same for one that has `new_parts`. */
 DraftPredicate *draft_next_grown(Draft *draft, size_t *number);
+
+bool draft_has_grown(const Draft *draft, size_t number);
 
 /* From now on, no part so far is new. */
 void draft_age_parts(Draft *draft);

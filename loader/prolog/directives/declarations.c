@@ -5,10 +5,8 @@
 
 static bool is_integer_up_to(Cell cell, int64_t most) { return cell >= cell_integer(0) && cell <= cell_integer(most); }
 
-/* The name of a local cell with another arity, in the database's symbols; NO_CELL if memory runs out. */
-static Cell stored_functor(const Directive *directive, Cell name, uint32_t arity) {
-    if (cell_symbol(name) == SYMBOL_NIL) return cell_functor(SYMBOL_NIL, arity);
-    return symbols_functor(reading_symbols(directive->file->reading), batch_text(directive->batch, name), arity);
+static Cell functor_of(const Directive *directive, Cell name, uint32_t arity) {
+    return stored_functor(directive->file, directive->batch, name, arity);
 }
 
 static fdx_status declare(const Directive *directive, Declaration declaration) {
@@ -20,17 +18,72 @@ static fdx_status declare(const Directive *directive, Declaration declaration) {
 
 /* ---- Predicates ---- */
 
-/* Takes Name/Arity or Name//Arity. */
-static fdx_status declare_indicator(const Directive *directive, const Cell *item, DeclarationKind kind,
-                                    const char *example) {
+/* Takes Name/Arity or Name//Arity. False if it is neither. */
+static bool read_indicator(const Directive *directive, const Cell *item, Cell *functor) {
     bool is_grammar = is_named(directive, *item, "//", 2);
-    if (!is_grammar && !is_named(directive, *item, "/", 2)) return directive_is_malformed(directive, example);
+    if (!is_grammar && !is_named(directive, *item, "/", 2)) return false;
     const Cell *name = without_module(directive->batch, item + 1);
     uint32_t hidden = is_grammar ? 2 : 0;
-    if (cell_tag(*name) != TAG_ATOM || !is_integer_up_to(name[1], MAX_ARITY - hidden))
-        return directive_is_malformed(directive, example);
-    Cell functor = stored_functor(directive, *name, (uint32_t)cell_integer_value(name[1]) + hidden);
+    if (cell_tag(*name) != TAG_ATOM || !is_integer_up_to(name[1], MAX_ARITY - hidden)) return false;
+    *functor = functor_of(directive, *name, (uint32_t)cell_integer_value(name[1]) + hidden);
+    return true;
+}
+
+static fdx_status declare_indicator(const Directive *directive, const Cell *item, DeclarationKind kind,
+                                    const char *example) {
+    Cell functor;
+    if (!read_indicator(directive, item, &functor)) return directive_is_malformed(directive, example);
     return declare(directive, (Declaration){.kind = kind, .subject = functor});
+}
+
+static fdx_status add_indicator(const Directive *directive, const Cell *item, WordMap *functors) {
+    Cell functor;
+    *directive->is_unfinished = true;
+    if (!read_indicator(directive, item, &functor)) return FDX_OK;
+    return functor != NO_CELL && word_map_put(functors, functor, 0) ? FDX_OK : error_memory(directive->error);
+}
+
+/* Takes an indicator or a head. */
+static fdx_status refuse(const Directive *directive, const Cell *item, const char *message, const char *hint) {
+    Cell functor;
+    if (!read_indicator(directive, item, &functor) && !stored_head(directive->file, directive->batch, item, &functor))
+        return FDX_OK;
+    return load_refuse(directive->file->load, functor, cause_here(directive->file, directive->reader, message, hint),
+                       directive->error);
+}
+
+fdx_status declare_multifile(const Directive *directive, const Cell *item) {
+    return add_indicator(directive, item, &directive->file->load->multifile);
+}
+
+fdx_status declare_rewritten(const Directive *directive, const Cell *item) {
+    *directive->is_unfinished = true;
+    return refuse(directive, item, "a library would rewrite its clauses",
+                  "load the expanded program, as `listing` prints it in SWI-Prolog");
+}
+
+/* A dump says so of a predicate that is refused. */
+fdx_status declare_refused(const Directive *directive, const Cell *goal) {
+    const Cell *words = term_end(goal + 1);
+    Cell functor;
+    if (!read_indicator(directive, goal + 1, &functor) || cell_tag(words[0]) != TAG_ATOM ||
+        cell_tag(words[1]) != TAG_ATOM)
+        return directive_pass_over(directive);
+    Text reason = batch_text(directive->batch, words[0]), hint = batch_text(directive->batch, words[1]);
+    fdx_error cause;
+    error_set(&cause, FDX_OK, "%.*s", (int)reason.size, reason.bytes);
+    error_hint(&cause, "%.*s", (int)hint.size, hint.bytes);
+    return reading_refuse(directive->file->reading, functor, &cause, directive->error);
+}
+
+/* Before a predicate has clauses, retractall only makes it dynamic. */
+fdx_status clear_predicate(const Directive *directive, const Cell *goal) {
+    Cell functor;
+    FDX_TRY(definitions_watch(directive->file, directive->reader, directive->error));
+    if (!stored_head(directive->file, directive->batch, goal + 1, &functor) ||
+        definitions_have(directive->file, functor))
+        return directive_pass_over(directive);
+    return declare(directive, (Declaration){.kind = DECLARE_DYNAMIC, .subject = functor});
 }
 
 static fdx_status declare_plain_dynamic(const Directive *directive, const Cell *item) {
@@ -65,12 +118,16 @@ static KeepKind keep_kind(const Directive *directive, const Cell *mode, Cell *jo
     const Cell *name = without_module(directive->batch, mode + 1);
     name = without_module(directive->batch, name + is_named(directive, *name, "/", 2));
     if (!cell_is_callable(*name)) return KEEP_KINDS;
-    *join = stored_functor(directive, *name, 0);
+    *join = functor_of(directive, *name, 0);
     return KEEP_LATTICE;
 }
 
 /* A head, as in path(_,_,min), may stand for its indicator. */
 static fdx_status declare_plain_table(const Directive *directive, const Cell *item) {
+    if (directive_mentions(directive, "max_answers", 1) || directive_mentions(directive, "answer_abstract", 1))
+        FDX_TRY(refuse(directive, item, "the bound on its table is not honoured", "use limit/2 in a rule instead"));
+    if (file_doubt(directive->file).message)
+        FDX_TRY(refuse(directive, item, file_doubt(directive->file).message, file_doubt(directive->file).hint));
     if (!cell_is_compound(*item) || is_named(directive, *item, "/", 2) || is_named(directive, *item, "//", 2))
         return declare_indicator(directive, item, DECLARE_TABLE, "table path/2");
     Cell detail[] = {0, 0, CELL_NIL};
@@ -83,10 +140,11 @@ static fdx_status declare_plain_table(const Directive *directive, const Cell *it
         detail[0] = cell_integer(i), detail[1] = cell_integer(kind);
     }
     if (moded > 1) {
-        FDX_TRY(file_warn(directive->file, directive->reader, WARNING_TABLE_MODES, directive->reader->parser.start));
+        FDX_TRY(refuse(directive, item, "the modes of its table are not honoured",
+                       "give at most one argument a mode, and one that the manual lists"));
         FDX_TRY(file_note_alteration(directive->file, directive->reader, ALTERED_OPTIONS, directive->error));
     }
-    Cell functor = stored_functor(directive, *item, cell_arity(*item));
+    Cell functor = functor_of(directive, *item, cell_arity(*item));
     return declare(directive, (Declaration){DECLARE_TABLE, functor, detail, moded == 1 ? COUNT_OF(detail) : 0});
 }
 
@@ -96,7 +154,7 @@ fdx_status declare_table(const Directive *directive, const Cell *item) {
 
 /* A mode with a type, as in +list, is its sign, and one that is neither says nothing. */
 static Cell stored_mode(const Directive *directive, Cell mode) {
-    if (cell_is_callable(mode) && cell_arity(mode) <= 1) return stored_functor(directive, mode, 0);
+    if (cell_is_callable(mode) && cell_arity(mode) <= 1) return functor_of(directive, mode, 0);
     return symbols_functor(reading_symbols(directive->file->reading), text_of("?"), 0);
 }
 
@@ -108,7 +166,7 @@ fdx_status declare_mode(const Directive *directive, const Cell *item) {
     const Cell *argument = item + 1;
     for (uint32_t i = 0; i < arity; i++, argument = term_end(argument)) modes[i] = stored_mode(directive, *argument);
     fdx_status status =
-        declare(directive, (Declaration){DECLARE_MODE, stored_functor(directive, *item, arity), modes, arity});
+        declare(directive, (Declaration){DECLARE_MODE, functor_of(directive, *item, arity), modes, arity});
     memory_free(modes);
     return status;
 }
@@ -125,17 +183,21 @@ static bool may_become_operator(Text name, unsigned priority, Text type) {
     return !text_is(name, "|") || (fixity == INFIX && (priority == 0 || priority > 1000));
 }
 
+fdx_status declare_one_operator(const Directive *directive, Text name, unsigned priority, Text type) {
+    Symbols *symbols = reading_symbols(directive->file->reading);
+    FDX_TRY_MEMORY(operators_declare(directive->file->operators, name, priority, type), directive->error);
+    directive->reader->chunk->syntax_changed = true;
+    Cell detail[] = {cell_integer(priority), symbols_functor(symbols, type, 0)};
+    return declare(directive, (Declaration){DECLARE_OPERATOR, symbols_functor(symbols, name, 0), detail, 2});
+}
+
 /* The directive's goal is op(Priority, Type, _). */
 static fdx_status declare_operator(const Directive *directive, const Cell *name) {
-    Cell priority = directive->goal[1], type = directive->goal[2];
     if (cell_tag(*name) != TAG_ATOM) return directive_is_malformed(directive, OPERATOR_EXAMPLE);
-    Text name_text = batch_text(directive->batch, *name), type_text = batch_text(directive->batch, type);
-    unsigned level = (unsigned)cell_integer_value(priority);
-    if (!may_become_operator(name_text, level, type_text)) return directive_is_malformed(directive, OPERATOR_EXAMPLE);
-    FDX_TRY_MEMORY(operators_declare(directive->file->operators, name_text, level, type_text), directive->error);
-    directive->reader->chunk->syntax_changed = true;
-    Cell detail[] = {priority, stored_functor(directive, type, 0)};
-    return declare(directive, (Declaration){DECLARE_OPERATOR, stored_functor(directive, *name, 0), detail, 2});
+    Text text = batch_text(directive->batch, *name), type = batch_text(directive->batch, directive->goal[2]);
+    unsigned priority = (unsigned)cell_integer_value(directive->goal[1]);
+    return may_become_operator(text, priority, type) ? declare_one_operator(directive, text, priority, type)
+                                                     : directive_is_malformed(directive, OPERATOR_EXAMPLE);
 }
 
 fdx_status declare_operators(const Directive *directive, const Cell *item) {
@@ -146,6 +208,39 @@ fdx_status declare_operators(const Directive *directive, const Cell *item) {
     return for_each_item(&operators, item + 3, declare_operator);
 }
 
-fdx_status declare_export(const Directive *directive, const Cell *item) {
-    return is_named(directive, *item, "op", 3) ? declare_operators(directive, item) : FDX_OK;
+/* ---- Modules ---- */
+
+static fdx_status declare_export(const Directive *directive, const Cell *item) {
+    return is_named(directive, *item, "op", 3) ? declare_operators(directive, item)
+                                               : add_indicator(directive, item, &directive->file->exports);
+}
+
+fdx_status declare_module(const Directive *directive, const Cell *goal) {
+    PrologFile *file = directive->file;
+    *directive->is_unfinished = true;
+    FDX_TRY(definitions_watch(file, directive->reader, directive->error));
+    /* With a variable for its name, a module is named after its file. */
+    if (cell_tag(goal[1]) != TAG_ATOM)
+        file->module = symbols_functor(reading_symbols(file->reading), text_of(source_name(file->source)), 0);
+    FDX_TRY_MEMORY(cell_tag(goal[1]) == TAG_ATOM ? file_name_module(file, directive->batch, goal[1], &file->module)
+                                                 : file->module != NO_CELL,
+                   directive->error);
+    word_map_free(&file->exports);
+    return for_each_item(directive, term_end(goal + 1), declare_export);
+}
+
+/* A unit of tests is a module. */
+fdx_status mark_test_unit(const Directive *directive, const Cell *goal) {
+    PrologFile *file = directive->file;
+    FDX_TRY(definitions_watch(file, directive->reader, directive->error));
+    if (file->module_around_tests) file->module = file->module_around_tests;
+    file->module_around_tests = is_named(directive, *goal, "end_tests", 1) ? 0 : file->module;
+    if (!file->module_around_tests) return FDX_OK;
+    Bytes name = {0};
+    Text unit = cell_is_callable(goal[1]) ? batch_text(directive->batch, goal[1]) : text_of("");
+    file->module = bytes_format(&name, "plunit_%.*s", TEXT_ARGUMENTS(unit))
+                       ? symbols_functor(reading_symbols(file->reading), (Text){name.items, name.count}, 0)
+                       : NO_CELL;
+    array_free(&name);
+    return file->module != NO_CELL ? FDX_OK : error_memory(directive->error);
 }

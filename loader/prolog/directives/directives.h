@@ -1,8 +1,7 @@
 /* The directives that are honoured. Each handler runs in turn, on the goal as local cells. */
 #pragma once
 
-#include "loader/prolog/clauses.h"
-#include "loader/prolog/file.h"
+#include "loader/prolog/meaning/meaning.h"
 
 typedef struct {
     PrologFile *file;
@@ -25,8 +24,30 @@ fdx_status for_each_item(const Directive *directive, const Cell *items, ItemHand
 /* Warns that a part of the directive is passed over, since it is not of the form that `example` has. */
 fdx_status directive_is_malformed(const Directive *directive, const char *example);
 
-/* Each takes an item of the directive's first argument. */
-ItemHandler declare_dynamic, declare_discontiguous, declare_table, declare_unordered, declare_mode, declare_export;
+fdx_status directive_reject(const Directive *directive, const char *message, const char *hint);
 
-/* Takes op(Priority, Type, Names). */
-ItemHandler declare_operators;
+/* Notes that the directive's goal is not run. */
+fdx_status directive_pass_over(const Directive *directive);
+
+/* Whether the goal has such a term anywhere. */
+bool directive_mentions(const Directive *directive, const char *name, uint32_t arity);
+
+/* Each takes an item of the directive's first argument. */
+ItemHandler declare_dynamic, declare_discontiguous, declare_multifile, declare_table, declare_unordered, declare_mode,
+    declare_rewritten, load_file;
+
+/* Each takes the whole goal: op/3, module/2, begin_tests or end_tests, retractall/1, refused/3, set_prolog_flag/2. */
+ItemHandler declare_operators, declare_module, mark_test_unit, clear_predicate, declare_refused, set_flag;
+
+fdx_status declare_one_operator(const Directive *directive, Text name, unsigned priority, Text type);
+
+/* Whether set_prolog_flag(Flag, _) bears on the clauses. */
+bool flag_is_known(const ClauseBatch *batch, const Cell *goal);
+
+/* For an item such as library(clpfd). */
+bool library_is_known(const Directive *directive, const Cell *item);
+ItemHandler library_declare_operators;
+
+/* For if, elif, else and endif. */
+bool is_branch_mark(const ClauseBatch *batch, Cell goal);
+fdx_status take_branch_mark(const Directive *directive);

@@ -34,12 +34,13 @@ static fdx_status keep(PrologFile *file, Text text, DirectivePlace place, uint32
 
 fdx_status file_note_alteration(PrologFile *file, ChunkReader *reader, Alteration alteration, fdx_error *error) {
     static const char *const reasons[ALTERATION_KINDS] = {
-        [ALTERED_CONDITIONS] = "every branch of its :- if was loaded",
+        [ALTERED_CONDITIONS] = "the branches of its :- if were chosen while loading",
         [ALTERED_PREFIXES] = "a Module: prefix was dropped from a clause or a declaration",
         [ALTERED_MODULES] = "a module that it loads was merged into it",
         [ALTERED_TEST_UNITS] = "the clauses after :- begin_tests were merged with the others",
         [ALTERED_OPTIONS] = "options or modes of :- table or :- dynamic were dropped",
-        [ALTERED_SYNTAX] = "a flag that changes its syntax was not honoured"};
+        [ALTERED_SYNTAX] = "it sets a flag that changes its syntax",
+        [ALTERED_ASSERTS] = "its directives that assert were taken for clauses"};
     if (file->altered[alteration]) return FDX_OK;
     if (!reader->chunk->in_turn) return FDX_DONE;
     file->altered[alteration] = true;

@@ -53,14 +53,19 @@ static bool write_arguments(PrologWriter *writer, const Declaration *declaration
     TableMode mode = table_mode_of(declaration);
     if (mode.kind) return write_table_mode(writer, declaration->subject, mode, out);
     if (declaration->kind == DECLARE_MODE) return write_modes(writer, declaration, out);
+    if (declaration->kind == DECLARE_REFUSED)
+        return write_indicator(writer, declaration->subject, out) && array_push(out, ',') &&
+               write_leaf(writer, declaration->detail[0], out) && array_push(out, ',') &&
+               write_leaf(writer, declaration->detail[1], out);
     if (declaration->kind != DECLARE_OPERATOR) return write_indicator(writer, declaration->subject, out);
     return write_details(writer, declaration, out) && write_name(writer, cell_symbol(declaration->subject), out);
 }
 
 bool prolog_write_declaration(PrologWriter *writer, const Declaration *declaration, Bytes *out) {
-    static const char *const names[] = {[DECLARE_OPERATOR] = "op", [DECLARE_DYNAMIC] = "dynamic",
-                                        [DECLARE_TABLE] = "table", [DECLARE_DISCONTIGUOUS] = "discontiguous",
-                                        [DECLARE_MODE] = "mode",   [DECLARE_UNORDERED] = "unordered"};
+    static const char *const names[] = {[DECLARE_OPERATOR] = "op",    [DECLARE_DYNAMIC] = "dynamic",
+                                        [DECLARE_TABLE] = "table",    [DECLARE_DISCONTIGUOUS] = "discontiguous",
+                                        [DECLARE_MODE] = "mode",      [DECLARE_UNORDERED] = "unordered",
+                                        [DECLARE_REFUSED] = "refused"};
     if (declaration->kind >= COUNT_OF(names) || !names[declaration->kind]) return true;
     bool has_prefix = is_standard(writer, ":-");
     return bytes_format(out, "%s%s(", has_prefix ? ":- " : ":-(", names[declaration->kind]) &&

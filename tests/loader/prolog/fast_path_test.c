@@ -98,7 +98,7 @@ static void both_readers_agree_on_damaged_and_whole_clauses(void **state) {
         size_t taken = 0;
         for (int round = 0; round < ROUNDS; round++, text.count = 0) {
             bench->syntax.is_goal = random_below(&random, 2);
-            bench->syntax.double_quotes = random_below(&random, 4) ? QUOTES_STRING : QUOTES_CODES;
+            bench->syntax.flags.double_quotes = random_below(&random, 4) ? QUOTES_STRING : QUOTES_CODES;
             for (int clause = 0; clause < 3; clause++) append_clause(&random, append_term, &text);
             taken += check_agreement(bench, &path, (Text){text.items, text.count - random_below(&random, 4)});
         }

@@ -53,7 +53,7 @@ static void check_loaded(Loaded loaded, const char *dump, const char *reports) {
 /* The dump is also to read back as itself. */
 static void check(const char *text, const char *dump, const char *reports) {
     check_loaded(load_string(text), dump, reports);
-    check_loaded(load_string(dump), dump, strstr(dump, "=>b") ? "1: this clause\n" : "");
+    check_loaded(load_string(dump), dump, "");
 }
 
 static void declarations_are_stored_in_every_spelling(void **state) {
@@ -85,16 +85,14 @@ static void other_directives_are_summed_up_and_never_run(void **state) {
     (void)state;
     check("p(1).\n:- halt(3).\n:- modeb(*, a(+b, #c)).\n:- halt(4), ensure_loaded(library(x)).\n:- if(fail).\np(2).\n"
           ":- else.\np(3).\n:- endif.\n:- op(1300, xfx, a).\n:- dynamic p.\n",
-          "p(1).\np(2).\np(3).\n",
-          "5: conditions\n10: a declaration\n11: a declaration\n"
+          "p(1).\np(3).\n",
+          "10: a declaration\n11: a declaration\n"
           "2: directives were passed over, from here on: halt/1, unreadable ones, ensure_loaded/1\n");
     check("p(1).\n:- foo('a. b\np(2).", "p(1).\n", "2: quoted atom is never closed\n");
 }
 
-static void a_directive_whose_loss_may_change_the_clauses_gets_its_own_warning(void **state) {
+static void a_directive_that_runs_on_is_a_bad_clause(void **state) {
     (void)state;
-    check(":- set_prolog_flag(back_quotes, codes).\n:- set_prolog_flag(character_escapes, false).\np(1).\n", "p(1).\n",
-          "2: this flag is not honoured\n1: directives were passed over\n");
     check(":- block\n    q(-).\n:- dynamic p/1 % no stop\np(1).\np(2).\n", "p(2).\n",
           "3: this directive cannot be read\n1: directives were passed over\n");
 }
@@ -108,10 +106,9 @@ static void the_double_quotes_flag_holds_from_its_place_on(void **state) {
 
 static void heads_lose_their_modules_and_are_checked(void **state) {
     (void)state;
-    check("m:n:p(1).\nM:p(X) :- q(M, X).\nm:(p(3) :- true).\nX.\n7 :- a.\na, b.\n(a ; b) :- c.\n\"s\".\n",
+    check("n:m:p(1).\nM:m:p(X) :- q(M, X).\nm:(p(3) :- true).\nX.\n7 :- a.\na, b.\n(a ; b) :- c.\n\"s\".\n",
           "p(1).\np(A):-q(_,A).\np(3).\n", "4: a variable\n5: a number\n6: a fact\n7: a control\n8: a number\n");
-    check("a => b.\nc => d.\np(3_a).\np(4_b).\n", "a=>b.\nc=>d.\np('3_a').\np('4_b').\n",
-          "1: this clause\n3: this word\n");
+    check("p(3_a).\np(4_b).\n7 => a.\n", "p('3_a').\np('4_b').\n", "1: this word\n3: a number\n");
 }
 
 static void grammar_rules_are_translated(void **state) {
@@ -206,7 +203,7 @@ int main(void) {
         cmocka_unit_test(a_declared_predicate_follows_the_clauses_before_it),
         cmocka_unit_test(a_dump_reads_back_without_the_standard_operators),
         cmocka_unit_test(other_directives_are_summed_up_and_never_run),
-        cmocka_unit_test(a_directive_whose_loss_may_change_the_clauses_gets_its_own_warning),
+        cmocka_unit_test(a_directive_that_runs_on_is_a_bad_clause),
         cmocka_unit_test(the_double_quotes_flag_holds_from_its_place_on),
         cmocka_unit_test(heads_lose_their_modules_and_are_checked),
         cmocka_unit_test(grammar_rules_are_translated),

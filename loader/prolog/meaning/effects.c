@@ -1,0 +1,154 @@
+/* A directive that is not run may have changed clauses, by itself or through the rules that it calls. Calls are
+ * followed by name, whatever the arity, since a name may be passed as a closure. */
+#include "engine/builtin/builtin.h"
+#include "loader/prolog/meaning/meaning.h"
+
+static bool is_among(Text name, const char *const *names) {
+    while (*names && !text_is(name, *names)) names++;
+    return *names;
+}
+
+static bool changes_clauses(Text name) {
+    static const char *const names[] = {"assert", "asserta", "assertz", "retract", "retractall", "abolish", NULL};
+    return is_among(name, names);
+}
+
+static bool loads_files(Text name) {
+    static const char *const names[] = {"consult", "ensure_loaded", "load_files", NULL};
+    return is_among(name, names);
+}
+
+static bool takes_goals(Text name, uint32_t arity) {
+    static const char *const names[] = {
+        "initialization",       "time", "setup_call_cleanup", "call_cleanup", "with_output_to", "catch_with_backtrace",
+        "call_with_time_limit", NULL};
+    const Builtin *builtin = builtin_find(name, arity);
+    return (builtin && builtin->goals[0]) || is_among(name, names);
+}
+
+static bool has_name(const Symbols *symbols, Cell cell, const char *name) {
+    return cell_arity(cell) == 2 && text_is(cell_text(symbols, cell), name);
+}
+
+/* The predicate that a call of assert, retract or abolish is about; NO_CELL if that is known only when it runs. */
+static Cell target_of(const Symbols *symbols, const Cell *call) {
+    if (!cell_is_compound(*call)) return NO_CELL;
+    const Cell *term = call + 1;
+    while (has_name(symbols, *term, ":") || *term == CELL_NECK)
+        term = *term == CELL_NECK ? term + 1 : term_end(term + 1);
+    if (!text_is(cell_text(symbols, *call), "abolish")) return cell_is_callable(*term) ? *term : NO_CELL;
+    term += has_name(symbols, *term, "/");
+    bool is_named = cell_tag(*term) == TAG_ATOM && term + 1 < term_end(call) && term[1] >= cell_integer(0) &&
+                    term[1] <= cell_integer(MAX_ARITY);
+    return is_named ? cell_functor(cell_symbol(*term), (uint32_t)cell_integer_value(term[1])) : NO_CELL;
+}
+
+static bool note_call(PrologLoad *load, Symbol name, Cause cause) {
+    return word_map_get(&load->is_called, name) != WORD_MAP_ABSENT ||
+           (word_map_put(&load->is_called, name, 0) && array_push(&load->called, (CalledName){name, cause}));
+}
+
+/* The cells are whole terms, in the database's symbols. */
+static fdx_status scan_goals(PrologLoad *load, const Cell *cells, size_t count, Cause cause, fdx_error *error) {
+    const Symbols *symbols = reading_symbols(load->reading);
+    for (const Cell *cell = cells; cell < cells + count; cell++) {
+        if (!cell_is_callable(*cell)) continue;
+        FDX_TRY_MEMORY(note_call(load, cell_symbol(*cell), cause), error);
+        bool changes = changes_clauses(cell_text(symbols, *cell));
+        Cell target = changes ? target_of(symbols, cell) : NO_CELL;
+        if (target != NO_CELL)
+            FDX_TRY(load_refuse(load, target, cause, error));
+        else if (changes || loads_files(cell_text(symbols, *cell)))
+            FDX_TRY(load_refuse_later(load, NO_CELL, cause, error));
+    }
+    return FDX_OK;
+}
+
+static fdx_status scan_directive(PrologFile *file, const ClauseBatch *batch, const Cell *goal, Cause cause,
+                                 fdx_error *error) {
+    Cells cells = {0};
+    bool is_copied = array_append(&cells, goal, term_end(goal) - goal);
+    for (size_t i = 0; is_copied && i < cells.count; i++) {
+        if (cell_is_callable(goal[i])) cells.items[i] = stored_functor(file, batch, goal[i], cell_arity(goal[i]));
+        is_copied = cells.items[i] != NO_CELL;
+    }
+    fdx_status status =
+        is_copied ? scan_goals(file->load, cells.items, cells.count, cause, error) : error_memory(error);
+    array_free(&cells);
+    return status;
+}
+
+fdx_status effects_note_goal(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
+    const ClauseBatch *batch = reader->batch;
+    if (!cell_is_callable(*goal)) return FDX_OK;
+    /* This one starts a script, after the load. */
+    if (cell_is_named(batch, *goal, "initialization", 2) && cell_is_named(batch, *term_end(goal + 1), "main", 0))
+        return FDX_OK;
+    Text name = batch_text(batch, *goal);
+    bool has_goals = changes_clauses(name) || takes_goals(name, cell_arity(*goal));
+    uint64_t key = ~symbol_hash(name);
+    if (!has_goals && word_map_get(&file->noted, key) != WORD_MAP_ABSENT) return FDX_OK;
+    if (!reader->chunk->in_turn) return FDX_DONE;
+    Cause cause =
+        cause_here(file, reader, "a directive that is not run may assert or retract its clauses",
+                   "write the clauses out, or as a rule; a directive that is only assertz(Clause) is honoured");
+    if (has_goals) return scan_directive(file, batch, goal, cause, error);
+    Cell atom = stored_functor(file, batch, *goal, 0);
+    FDX_TRY_MEMORY(atom != NO_CELL && note_call(file->load, cell_symbol(atom), cause) &&
+                       word_map_put(&file->noted, key, 0),
+                   error);
+    return FDX_OK;
+}
+
+/* ---- Through the stored rules ---- */
+
+typedef struct {
+    PrologLoad *load;
+    Database *snapshot;
+    WordMap last_of_name; /* predicates by name */
+    Rows namesakes;       /* for each, the one before it that has its name */
+    Cells row;
+} CallWalk;
+
+static fdx_status scan_rules(CallWalk *walk, size_t number, Cause cause, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(database_stored_predicate(walk->snapshot, number, &predicate, error));
+    for (size_t i = 0; predicate->has_rules && i < predicate->part_count; i++) {
+        const Part *part = &predicate->parts[i];
+        for (uint32_t row = 0; row < part->segment.row_count; row++) {
+            Clause clause;
+            if (part_is_deleted(part, row)) continue;
+            FDX_TRY_MEMORY(segment_read(&part->segment, row, &walk->row, &clause), error);
+            FDX_TRY(scan_goals(walk->load, clause.cells + clause.head_length, clause.length - clause.head_length, cause,
+                               error));
+        }
+    }
+    return health_check(database_health(walk->snapshot), error);
+}
+
+static fdx_status walk_calls(CallWalk *walk, fdx_error *error) {
+    for (size_t i = 0; i < database_predicate_count(walk->snapshot); i++) {
+        Symbol name = cell_symbol(database_functor(walk->snapshot, i));
+        FDX_TRY_MEMORY(array_push(&walk->namesakes, word_map_get(&walk->last_of_name, name)) &&
+                           word_map_put(&walk->last_of_name, name, (uint32_t)i),
+                       error);
+    }
+    for (size_t i = 0; i < walk->load->called.count; i++) {
+        CalledName called = walk->load->called.items[i];
+        for (uint32_t number = word_map_get(&walk->last_of_name, called.name); number < walk->namesakes.count;
+             number = walk->namesakes.items[number])
+            FDX_TRY(scan_rules(walk, number, called.cause, error));
+    }
+    return FDX_OK;
+}
+
+fdx_status effects_follow_calls(PrologLoad *load, fdx_error *error) {
+    if (!load->called.count || !reading_has_name_among(load->reading, &load->is_called)) return FDX_OK;
+    CallWalk walk = {.load = load};
+    FDX_TRY(reading_snapshot(load->reading, &walk.snapshot, error));
+    fdx_status status = walk_calls(&walk, error);
+    word_map_free(&walk.last_of_name);
+    array_free(&walk.namesakes);
+    array_free(&walk.row);
+    return status;
+}
