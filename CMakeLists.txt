@@ -28,6 +28,8 @@ if(FACTDEX_BUILD_TESTS)
   include(cmake/Tests.cmake)
 endif()
 if(FACTDEX_BUILD_EXTRAS)
+  # Each binding joins this target if its language is present.
+  add_custom_target(factdex_bindings)
   file(GLOB extras CONFIGURE_DEPENDS
     perf/CMakeLists.txt examples/CMakeLists.txt bindings/*/CMakeLists.txt)
   foreach(extra IN LISTS extras)

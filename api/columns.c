@@ -7,7 +7,9 @@ static fdx_status make_columns(Schema *schema, const char *const *names, const c
                                Text *texts, fdx_error *error) {
     for (size_t i = 0; i < count; i++) {
         TableColumn column = {.name = text_of(names[i] ? names[i] : ""), .field = i};
-        if (types && types[i]) FDX_TRY(column_type_read(text_of(types[i]), &column.type, error));
+        Text type = text_of(types && types[i] ? types[i] : "auto");
+        column.annotation = column_type_split(&type);
+        FDX_TRY(column_type_read(type, &column.type, error));
         column.is_given = column.type != COLUMN_UNKNOWN;
         texts[i] = column.name;
         FDX_TRY_MEMORY(array_push(&schema->columns, column), error);

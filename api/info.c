@@ -4,6 +4,7 @@
 #include "engine/index/methods.h"
 #include "engine/store/segment/path_name.h"
 #include "engine/store/table_mode.h"
+#include "loader/table/schema.h"
 
 static fdx_status reply(const fdx_db *db, void *theirs, const void *ours, size_t size, fdx_error *error) {
     FDX_TRY(health_check(database_health(db->database), error));
@@ -87,11 +88,14 @@ fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *
     if (column >= cell_arity(predicate->functor)) return FDX_DONE;
     Text name = column_detail(db->database, predicate->functor, 2 * column);
     Text type = column_detail(db->database, predicate->functor, 2 * column + 1);
+    Text annotation = column_type_split(&type);
     fdx_column ours = {.size = sizeof ours,
                        .name = name.bytes,
                        .name_length = name.size,
                        .type = type.bytes,
-                       .type_length = type.size};
+                       .type_length = type.size,
+                       .annotation = annotation.bytes,
+                       .annotation_length = annotation.size};
     for (size_t i = 0; i < predicate->part_count; i++)
         ours.kinds |= segment_kinds(&predicate->parts[i].segment, (uint32_t)column);
     return reply(db, info, &ours, sizeof ours, error);

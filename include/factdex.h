@@ -260,6 +260,8 @@ typedef struct fdx_column {
      * cell is filled. Not NUL-terminated. */
     const char *type;
     size_t type_length;
+    const char *annotation; /* from fdx_name_columns, or NULL; not NUL-terminated */
+    size_t annotation_length;
 } fdx_column;
 
 /* A place inside the arguments that has a column of its own, and whose values vary. */
@@ -355,7 +357,8 @@ FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fd
 /* For a table whose rows you add as facts: stores the names of its `count` columns, which fdx_get_column gives back, or
  * matches them with the names that the predicate has, as for a file's header. Argument i of each fact must then be your
  * column order[i]. A name may be NULL. `types`, and each of them, may be NULL or a type as in fdx_column. Columns that
- * do not agree with the stored ones are FDX_ERROR_INPUT. */
+ * do not agree with the stored ones are FDX_ERROR_INPUT. After a type, or "auto", and a space may come an annotation:
+ * any text of yours, which the column keeps until it gets another. */
 FDX_API fdx_status fdx_name_columns(fdx_writer *writer, const char *predicate, const char *const *names,
                                     const char *const *types, size_t count, size_t *order, fdx_error *error);
 

@@ -23,3 +23,6 @@ target_link_libraries(factdex4pl PRIVATE factdex::static swipl::libswipl)
 target_link_options(factdex4pl PRIVATE LINKER:--exclude-libs,ALL)
 # Handles, sets and attached predicates point into the code, so unload_foreign_library/1 must leave it mapped.
 target_link_options(factdex4pl PRIVATE LINKER:-z,nodelete)
+if(TARGET factdex_bindings)
+  add_dependencies(factdex_bindings factdex4pl)
+endif()

@@ -15,6 +15,7 @@ static bool overlay_planned(Schema *schema, const TableColumns *planned, bool is
         TableColumn column = planned->items[i];
         /* A type that was only inferred may still give way to a later table's. */
         if (is_surveying && !column.is_given) column.type = COLUMN_UNKNOWN;
+        column.annotation = (Text){0};
         if (!schema_keep(schema, &column.name) || (!is_stored && !array_push(known, column))) return false;
         if (known->items[i].type == COLUMN_UNKNOWN) known->items[i].type = column.type;
         known->items[i].is_stored = column.is_stored;
@@ -160,6 +161,7 @@ fdx_status agreement_adopt(Schema *schema, const TableColumns *known, fdx_error 
         TableColumn *column = &schema->columns.items[i];
         ColumnType type = known->items[i].type;
         if (column_name_is_telling(known->items[i].name, i) || !column->name.size) column->name = known->items[i].name;
+        if (!column->annotation.size) column->annotation = known->items[i].annotation;
         if (type == COLUMN_UNKNOWN) continue;
         bool is_narrower = column_type_is_numeric(column->type) && type == COLUMN_NUMBER;
         if (column->is_given && column->type != type && !is_narrower)

@@ -33,6 +33,14 @@ fdx_status column_type_read(Text name, ColumnType *type, fdx_error *error) {
     return FDX_ERROR_USAGE;
 }
 
+Text column_type_split(Text *type) {
+    const char *space = type->size ? memchr(type->bytes, ' ', type->size) : NULL;
+    if (!space) return (Text){0};
+    size_t size = type->size;
+    type->size = (size_t)(space - type->bytes);
+    return (Text){space + 1, size - type->size - 1};
+}
+
 bool schema_init(Schema *schema) {
     *schema = (Schema){.texts = symbols_create(NULL), .name = text_of("")};
     return schema->texts != NULL;
@@ -113,18 +121,32 @@ bool schema_read_stored(Schema *schema, const Symbols *symbols, const Declaratio
     for (size_t i = 0; i < stored->detail_count / 2; i++) {
         Cell name = stored->detail[2 * i];
         TableColumn column = {.name = name == CELL_NIL ? text_of("") : cell_text(symbols, name), .field = i};
-        column_type_read(cell_text(symbols, stored->detail[2 * i + 1]), &column.type, NULL);
+        Text type = cell_text(symbols, stored->detail[2 * i + 1]);
+        column.annotation = column_type_split(&type);
+        column_type_read(type, &column.type, NULL);
+        if (column.annotation.size && !schema_keep(schema, &column.annotation)) return false;
         column.is_stored = column.type != COLUMN_UNKNOWN;
         if (!schema_keep(schema, &column.name) || !array_push(columns, column)) return false;
     }
     return true;
 }
 
+static Cell describe_type(const TableColumn *column, Symbols *symbols) {
+    Bytes text = {0};
+    Text annotation = column->annotation;
+    bool is_made =
+        bytes_append_text(&text, column_type_name(column->type)) &&
+        (!annotation.size || (array_push(&text, ' ') && bytes_append(&text, annotation.bytes, annotation.size)));
+    Cell type = is_made ? symbols_functor(symbols, (Text){text.items, text.count}, 0) : NO_CELL;
+    array_free(&text);
+    return type;
+}
+
 static bool describe_columns(const Schema *schema, Symbols *symbols, Cells *detail) {
     for (size_t i = 0; i < schema->columns.count; i++) {
         const TableColumn *column = &schema->columns.items[i];
         Cell name = column->name.size ? symbols_functor(symbols, column->name, 0) : CELL_NIL;
-        Cell type = symbols_functor(symbols, text_of(column_type_name(column->type)), 0);
+        Cell type = describe_type(column, symbols);
         if (name == NO_CELL || type == NO_CELL || !array_push(detail, name) || !array_push(detail, type)) return false;
     }
     return true;

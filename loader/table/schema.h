@@ -21,10 +21,11 @@ typedef enum {
 typedef struct {
     Text name; /* empty for none */
     ColumnType type;
-    bool is_given;  /* by the user */
-    bool is_stored; /* an earlier table fixed the type */
-    bool is_placed; /* by its name, among an earlier table's columns */
-    size_t field;   /* its place in a row of the file */
+    Text annotation; /* a program's own text, which follows the type and a space; usually empty */
+    bool is_given;   /* by the user */
+    bool is_stored;  /* an earlier table fixed the type */
+    bool is_placed;  /* by its name, among an earlier table's columns */
+    size_t field;    /* its place in a row of the file */
     /* A bit for each size, up to 30, of its integers and of its codes with a leading zero. Bit 0 is any other number.
      */
     uint32_t integer_sizes, code_sizes;
@@ -52,6 +53,10 @@ fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx
 fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error);
 
 fdx_status column_type_read(Text name, ColumnType *type, fdx_error *error);
+
+/* Cuts the annotation, if there is one, off a type as it is stored, and returns it. */
+Text column_type_split(Text *type);
+
 const char *column_type_name(ColumnType type);
 static inline bool column_type_is_numeric(ColumnType type) { return type >= COLUMN_NUMBER; }
 

@@ -43,6 +43,30 @@ static void later_rows_are_matched_by_name(void **state) {
     fdx_abort(writer);
 }
 
+static void an_annotation_lasts_through_later_tables(void **state) {
+    (void)state;
+    fdx_error error;
+    fdx_writer *writer = writer_with("a,b\n1,x\n");
+    size_t order[2];
+    assert_ok(fdx_name_columns(writer, "t", (const char *[]){"b", "a"}, (const char *[]){"auto my own", NULL}, 2, order,
+                               &error),
+              &error);
+    fdx_input input = text_input("a,b\n2,3\n");
+    input.name = "t";
+    input.format = "csv";
+    fdx_db *db;
+    assert_ok(fdx_add(writer, &input, &error), &error);
+    assert_ok(fdx_commit(writer, &db, &error), &error);
+    assert_answers(db, "t(A, B)", "t(1,x). t(2,'3').");
+    fdx_column column = FDX_INIT(column);
+    assert_ok(fdx_get_column(db, 0, 1, &column, &error), &error);
+    assert_true(text_is((Text){column.type, column.type_length}, "text"));
+    assert_true(text_is((Text){column.annotation, column.annotation_length}, "my own"));
+    assert_ok(fdx_get_column(db, 0, 0, &column, &error), &error);
+    assert_null(column.annotation);
+    fdx_close(db);
+}
+
 static fdx_status name_after_table(const char *const *names, const char *const *types, size_t count) {
     fdx_writer *writer = writer_with("a,b\n1,2\n");
     size_t order[3];
@@ -63,6 +87,7 @@ static void columns_that_disagree_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(names_are_stored_and_order_later_files),
                                        cmocka_unit_test(later_rows_are_matched_by_name),
+                                       cmocka_unit_test(an_annotation_lasts_through_later_tables),
                                        cmocka_unit_test(columns_that_disagree_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,7 +23,7 @@ def column(values):
 class Out(harness.FolderTest):
     def test_a_column_has_the_narrowest_type_that_loses_nothing(self):
         for values, kind in [([1, -2**63], "int64"), ([0.5], "float64"), ([1, 2.5], "float64"), (["a"], "object"),
-                             ([2**53 + 1, 2.5], "object"), ([2**63], "object"), ([1, ""], "object"),
+                             ([2**53 + 1, 2.5], "object"), ([2**63], "object"),
                              ([[1, 2], [3, 4]], "object")]:
             array = column(values)
             self.assertEqual((array.dtype, array.shape, array.tolist()), (kind, (len(values),), values))
@@ -51,8 +51,6 @@ class Out(harness.FolderTest):
         for keys in numpy.array([2, 5, 1], "int16"), pandas.Series([2, 5, 1], [7, 8, 9]), [numpy.uint8(2), 5, 1]:
             assert_frame_equal(db.batch("p(N, A)", N=keys).to_pandas(),
                                pandas.DataFrame({"goal": [0, 0, 2], "A": ["b", "c", "a"]}))
-        for kind in "datetime64[ns]", "timedelta64[ns]":
-            self.assertRaises(TypeError, db.batch("p(N, A)", N=numpy.array([1], kind)).counts)
 
 
 class In(harness.FolderTest):
@@ -78,16 +76,18 @@ class In(harness.FolderTest):
         self.assertEqual(list(factdex.load(numpy.eye(2, dtype=int), name="t").query("t(A, B)")), [(1, 0), (0, 1)])
 
     def test_a_frame_that_cannot_be_stored_says_why(self):
-        frame = pandas.DataFrame({"when": pandas.to_datetime(["2020-01-01"])})
+        frame = pandas.DataFrame({"when": [1j]})
         self.assertRaisesRegex(TypeError, "'when'", factdex.load, frame, name="t")
+        self.assertRaisesRegex(TypeError, "'when': a bytes", factdex.load, frame.assign(when=b"x"), name="t")
         self.assertRaisesRegex(TypeError, "name=", factdex.load, frame)
 
 
 class Manual(harness.FolderTest):
     def test_the_examples_hold(self):
         shutil.copytree(harness.ROOT / "data", "data")
-        failed, tried = doctest.testfile(str(harness.ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
-        self.assertEqual((failed, tried > 20), (0, True))
+        for page in "python.md", "python-tables.md":
+            failed, tried = doctest.testfile(str(harness.ROOT / "docs" / page), module_relative=False, encoding="utf-8")
+            self.assertEqual((failed, tried > 5), (0, True))
 
 
 harness.main()

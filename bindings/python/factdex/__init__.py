@@ -14,13 +14,13 @@ from ._errors import BusyError, DamagedError, Error, FactdexWarning, GoalError, 
 from ._sets import ClauseSet
 from ._term_index import Hit, TermIndex
 from ._terms import Compound, String, Term, Variable, to_text
-from ._writer import Writer, compact, create, load, update
+from ._writer import Changes, Reject, Writer, compact, create, load, update
 
 __version__ = _native.VERSION
 
 __all__ = [
     "open", "load", "create", "update", "compact", "parse", "to_text",
-    "Database", "Predicate", "Writer", "Answers", "Batch", "ClauseSet", "TermIndex", "Hit",
+    "Database", "Predicate", "Writer", "Changes", "Reject", "Answers", "Batch", "ClauseSet", "TermIndex", "Hit",
     "Term", "Compound", "Variable", "String",
     "Error", "InputError", "GoalError", "LimitError", "DamagedError", "BusyError", "FactdexWarning",
 ]

@@ -10,18 +10,21 @@ from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from . import _native
+from ._column_types import ColumnType
 from ._errors import Error
+from ._frames import Array, Fetched, Types, table_arrays, table_frame, table_lists, table_stream
 from ._requests import Goal, Match, Request, columns_of, goal_of, is_column, list_of, options_of, request_of
 from ._terms import Compound, Term, Variable
 
 if TYPE_CHECKING:
-    import numpy
-    import pandas
+    import os
 
-Array: TypeAlias = "numpy.ndarray[Any, Any]"
+    import pandas
+    import polars
+    import pyarrow
+
 # Some answers: how many, and their values by column.
 Lists: TypeAlias = tuple[int, Sequence[list[Any]]]
-Arrays: TypeAlias = tuple[int, Sequence[Array]]
 
 ALL_ROWS = (1 << 62) - 1
 _MOST_ROWS_AHEAD = 4096
@@ -43,16 +46,22 @@ class Source(ABC):
         return Answers(self, request_of(self._goal(goal), {name: [parameters[name]] for name in parameters}, options))
 
     def _goal(self, goal: str | Compound) -> Goal:
-        return self._parse(goal) if isinstance(goal, str) else goal_of(goal)
+        return self._parse(goal) if isinstance(goal, str) else self._traced(goal_of(goal))
+
+    def _traced(self, goal: Goal) -> Goal:
+        return goal
+
+    def _parse(self, text: str) -> Goal:
+        return self._traced(goal_of(self._read(text)))
 
     @abstractmethod
-    def _parse(self, text: str) -> Goal: ...
+    def _read(self, text: str) -> Term: ...
 
     @abstractmethod
     def _lists(self, request: Request) -> Iterator[Lists]: ...
 
     @abstractmethod
-    def _arrays(self, request: Request) -> Arrays: ...
+    def _table(self, request: Request) -> Fetched: ...
 
     @abstractmethod
     def _counts(self, request: Request) -> list[int]: ...
@@ -82,27 +91,35 @@ class BatchSource(Source):
         terms: list[Term] = []
         try:
             for goal in list_of(goals):
-                terms.append(self._parse(goal).term if isinstance(goal, str) else goal)
+                terms.append(self._read(goal) if isinstance(goal, str) else goal)
         except Error as error:
             error.goal = len(terms)
             raise
         return Batch(self, Request(Variable("Goal"), ("Goal",), (terms,), None, options, len(terms)))
 
 
-def cursor_lists(cursor: _native.Cursor, may_read_ahead: bool) -> Iterator[Lists]:
+def cursor_lists(cursor: _native.Cursor, may_read_ahead: bool, types: Types | None = None) -> Iterator[Lists]:
     """Only stored facts are read ahead: with rules, the next answer may take for ever, or be an error."""
     wanted = 8 if may_read_ahead else 1
     while True:
         count, table = _native.fetch(cursor, wanted)
-        yield count, _native.table_lists(table)
+        yield count, table_lists(table, types)
         if count < wanted:
             return
         wanted = min(8 * wanted, _MOST_ROWS_AHEAD) if may_read_ahead else 1
 
 
-def table_arrays(fetched: tuple[int, _native.Table], widens: bool = True) -> Arrays:
-    import numpy
-    return fetched[0], _native.table_arrays(fetched[1], numpy.empty, widens)
+def column_types(request: Request) -> Types:
+    """For each column of its table."""
+    types = request.types or (None,) * (1 if request.columns is None else len(request.columns))
+    return types if request.size is None else (ColumnType("l"), *types)
+
+
+class _ArrowOnly:
+    """Some libraries would sooner take an iterable's rows than its stream."""
+
+    def __init__(self, results: _Results) -> None:
+        self.__arrow_c_stream__ = results.__arrow_c_stream__
 
 
 @lru_cache(maxsize=1024)
@@ -144,27 +161,38 @@ class _Results:
         return any(self._source._counts(self._request.limited(1)))
 
     def to_numpy(self) -> dict[str, Array]:
-        """An array for each column: of int64 or float64 if all of its values fit that type, or else of objects."""
-        return self._named_arrays()[1]
+        """An array for each column: of numbers, booleans or times if all of its values fit, or else of objects."""
+        names = self._distinct_names()
+        return dict(zip(names, table_arrays(self._source._table(self._request), column_types(self._request))))
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The arrays of `to_numpy` as a DataFrame."""
-        import pandas
-        count, arrays = self._named_arrays()
-        index = pandas.RangeIndex(count)
-        # With the type given, pandas does not look through the objects for dates.
-        columns = {name: pandas.Series(array, index, array.dtype, copy=False) for name, array in arrays.items()}
-        return pandas.DataFrame(columns, index, copy=False)
+        """A DataFrame. A column that comes from a loaded table has the type that it had there."""
+        names = self._distinct_names()
+        return table_frame(self._source._table(self._request), names, column_types(self._request))
 
-    def _named_arrays(self) -> tuple[int, dict[str, Array]]:
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """Arrow's PyCapsule interface, through which pyarrow, Polars and DuckDB read the answers."""
+        names = self._distinct_names()
+        return table_stream(self._source._table(self._request), names, column_types(self._request))
+
+    def to_arrow(self) -> pyarrow.Table:
+        import pyarrow
+        return pyarrow.table(_ArrowOnly(self))
+
+    def to_polars(self) -> polars.DataFrame:
+        import polars
+        return polars.DataFrame(_ArrowOnly(self))
+
+    def to_parquet(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Writes a Parquet file, which replaces any other only when it is whole. The options are pyarrow's."""
+        from ._parquet import write_parquet
+        write_parquet(self, path, options)
+
+    def _distinct_names(self) -> tuple[str, ...]:
         names = self.columns
         if len(set(names)) < len(names):
             raise ValueError("a batch has a column named goal, so its variable needs another name")
-        count, arrays = self._source._arrays(self._request)
-        named = dict(zip(names, arrays))
-        if self._request.size is not None:
-            named["goal"] = named["goal"].astype("int64", copy=False)
-        return count, named
+        return names
 
     def __repr__(self) -> str:
         return f"<factdex.{type(self).__name__} with columns {self.columns}>"
@@ -184,7 +212,7 @@ class Answers(_Results):
 
     def terms(self) -> Iterator[Term]:
         """Each answer as one term: the goal with its bindings, or for the other matches the stored clause."""
-        for _, (terms,) in self._source._lists(self._request._replace(columns=None)):
+        for _, (terms,) in self._source._lists(self._request._replace(columns=None, types=None)):
             yield from terms
 
     def explain(self) -> str:

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-import builtins
+import errno
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
-from itertools import count
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING, NoReturn
 
 from . import _native
-from ._answers import ALL_ROWS, Arrays, BatchSource, Lists, cursor_lists, table_arrays
-from ._requests import Goal, Request, goal_of
+from ._answers import ALL_ROWS, BatchSource, Lists, column_types, cursor_lists
+from ._column_types import StoredColumn, stored_column
+from ._errors import Error
+from ._files import Path, replacing
+from ._frames import Fetched, table_lists
+from ._origins import Indicator, Tracer
+from ._requests import Goal, Options, Request, match_number, options_of
 from ._terms import Compound, Term, Variable, to_text
 
 if TYPE_CHECKING:
-    from ._writer import Writer
-
-Path: TypeAlias = "str | os.PathLike[str]"
+    from ._writer import Reject, Writer
 
 _GOALS_AHEAD = 1 << 14
+_MOST_TRACED_CLAUSES = 256
+_MOST_CACHED_GOALS = 256
 
 
 @dataclass(frozen=True)
@@ -44,28 +47,17 @@ def require_handle(handle: object, advice: str) -> None:
         raise TypeError(advice)
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[int]:
-    """A descriptor to write to. A file takes its name only when whole, so a failure loses nothing."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        with builtins.open(path, "wb") as stream:
-            yield stream.fileno()
-        return
-    target = os.path.realpath(path)
-    partial_path = f"{target}.{os.urandom(4).hex()}.partial"
-    with builtins.open(partial_path, "xb") as file:
-        try:
-            if os.path.exists(target):
-                os.fchmod(file.fileno(), os.stat(target).st_mode & 0o777)
-            yield file.fileno()
-            os.replace(partial_path, target)
-        except BaseException:
-            os.unlink(partial_path)
-            raise
-
-
-def _parse_goal(handle: _native.Database, text: str) -> Goal:
-    return goal_of(_native.parse(handle, text))
+def _clauses_to_trace(handle: _native.Database, predicates: Mapping[Indicator, Predicate],
+                      indicator: Indicator) -> list[Term] | None:
+    predicate = predicates[indicator]
+    if not predicate.has_rules or predicate.clauses > _MOST_TRACED_CLAUSES:
+        return None
+    try:
+        cursor = _native.prepare(handle, (most_general(*indicator), (), None), (), Options(match_number("instances")))
+        return table_lists(_native.fetch(cursor, ALL_ROWS)[1], None)[0]
+    except Error:
+        # Running the goal will raise it, if the goal gets there.
+        return None
 
 
 class Database(BatchSource):
@@ -74,23 +66,47 @@ class Database(BatchSource):
     def __init__(self, handle: _native.Database) -> None:
         require_handle(handle, "a Database comes from factdex.open, factdex.load or Writer.commit")
         self._open_handle: _native.Database | None = handle
-        self._parse_cached = lru_cache(maxsize=256)(partial(_parse_goal, handle))
+        self._goals: dict[str, Goal] = {}
 
     @cached_property
     def predicates(self) -> tuple[Predicate, ...]:
         """In load order."""
-        return tuple(Predicate(*row[:5], tuple(name for name, _ in row[5])) for row in self._describe())
+        return tuple(Predicate(*row[:5], tuple(column[0] for column in row[5])) for row in self._rows)
 
-    def extend(self, *, skip_errors: bool = False, threads: int | None = None, memory: int | None = None) -> Writer:
+    def extend(self, *, skip_errors: bool = False, strict: bool = False, rejects: list[Reject] | None = None,
+               threads: int | None = None, memory: int | None = None) -> Writer:
         """Starts changes that live in memory only. Neither this database nor its file changes."""
         from ._writer import Writer, writer_options
-        return Writer(_native.begin(self._handle, False, writer_options(threads, memory, skip_errors=skip_errors)),
-                      lambda: self)
+        options = writer_options(threads, memory, skip_errors=skip_errors, strict=strict, rejects=rejects)
+        return Writer(_native.begin(self._handle, False, options), lambda: self)
+
+    def with_rules(self, text: str) -> Database:
+        """This database with more clauses, given as Prolog text. They live in memory, and the facts are not copied."""
+        writer = self.extend()
+        writer.add(text=text, format="prolog")
+        return writer.commit()
+
+    def derive(self, *predicates: str, to: Path | None = None, replace: bool = False, timeout: float | None = None,
+               threads: int | None = None, memory: int | None = None) -> Database:
+        """Solves each "name/arity", and makes a database of the distinct answers, sorted, in `to` or in memory."""
+        from ._writer import create
+        if to is not None:
+            self._require_unread(to)
+        options = options_of("unifiable", "auto", None, False, threads, memory, None, timeout)
+        writer = create(to, replace=replace, threads=threads, memory=memory)
+        with writer._change():
+            _native.derive(self._handle, list(predicates), options, writer._handle)
+            for name, arity in map(self._indicator, predicates):
+                goal: Term = Compound(name, *(Variable(f"V{at}") for at in range(arity))) if arity else name
+                origins = self._tracer.origins(goal)
+                writer._tables.annotate(name, [origins.get(f"V{at}", StoredColumn()).type for at in range(arity)])
+        return writer.commit()
 
     def dump(self, path: Path, predicate: str | None = None, *, format: str = "prolog") -> None:
         """Writes all clauses, or those of one "name/arity", to a text file, which it replaces, or to a pipe."""
-        with _replacing(path) as descriptor:
-            _native.dump(self._handle, descriptor, predicate, format)
+        self._require_unread(path)
+        with replacing(path) as file:
+            _native.dump(self._handle, file.fileno(), predicate, format)
 
     def check(self) -> None:
         """Verifies every checksum and structure, or raises DamagedError."""
@@ -99,7 +115,8 @@ class Database(BatchSource):
     def close(self) -> None:
         """Unmaps the file, once the iterators that have started are done."""
         self._open_handle = None
-        self._parse_cached = lru_cache(maxsize=0)(lambda text: _parse_goal(self._handle, text))
+        self._goals = {}
+        vars(self).pop("_tracer", None)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Database cannot be copied or pickled: threads may share it, and a process can open its file")
@@ -117,12 +134,30 @@ class Database(BatchSource):
             raise ValueError("the database is closed")
         return handle
 
-    def _describe(self) -> Iterator[_native.PredicateRow]:
-        for number in count():
-            row = _native.predicate(self._handle, number)
-            if row is None:
-                return
-            yield row
+    def _require_unread(self, path: Path) -> None:
+        if _native.was_read(self._handle, os.fsencode(path)):
+            raise FileExistsError(errno.EEXIST, "the output would replace a file that this database came from", path)
+
+    def _indicator(self, predicate: str) -> Indicator:
+        """For one that the engine has taken."""
+        name, _, arity = predicate.rpartition("/")
+        return str(self._read(name)) if name.startswith("'") and name.endswith("'") else name, int(arity)
+
+    @cached_property
+    def _rows(self) -> list[_native.PredicateRow]:
+        rows: list[_native.PredicateRow] = []
+        while row := _native.predicate(self._handle, len(rows)):
+            rows.append(row)
+        return rows
+
+    @cached_property
+    def _columns(self) -> dict[Indicator, tuple[StoredColumn, ...]]:
+        return {(row[0], row[1]): tuple(stored_column(*column) for column in row[5]) for row in self._rows}
+
+    @cached_property
+    def _tracer(self) -> Tracer:
+        predicates = {(found.name, found.arity): found for found in self.predicates}
+        return Tracer(self._columns, partial(_clauses_to_trace, self._handle, predicates))
 
     @cached_property
     def _plain_facts(self) -> frozenset[tuple[str, int]]:
@@ -134,22 +169,32 @@ class Database(BatchSource):
         return request.options.match != 0 or (isinstance(term, Compound) and isinstance(term.name, str)
                                               and (term.name, len(term.args)) in self._plain_facts)
 
+    def _read(self, text: str) -> Term:
+        return _native.parse(self._handle, text)
+
     def _parse(self, text: str) -> Goal:
-        return self._parse_cached(text)
+        goal = self._goals.get(text)
+        if goal is None:
+            if len(self._goals) >= _MOST_CACHED_GOALS:
+                self._goals = {}
+            goal = self._goals[text] = super()._parse(text)
+        return goal
+
+    def _traced(self, goal: Goal) -> Goal:
+        return goal._replace(origins=self._tracer.origins(goal.term)) if goal.variables else goal
 
     def _prepare(self, request: Request) -> _native.Cursor:
         return _native.prepare(self._handle, request.goal, request.values, request.options)
 
     def _lists(self, request: Request) -> Iterator[Lists]:
         if request.size is None:
-            return cursor_lists(self._prepare(request), self._is_look_up(request))
+            return cursor_lists(self._prepare(request), self._is_look_up(request), request.types)
         return _batch_lists(self._handle, request, request.size)
 
-    def _arrays(self, request: Request, widens: bool = True) -> Arrays:
+    def _table(self, request: Request) -> Fetched:
         if request.size is None:
-            return table_arrays(_native.fetch(self._prepare(request), ALL_ROWS), widens)
-        fetched = _native.batch_answers(self._handle, request.goal, request.values, request.options, 0, request.size)
-        return table_arrays(fetched, widens)
+            return _native.fetch(self._prepare(request), ALL_ROWS)
+        return _native.batch_answers(self._handle, request.goal, request.values, request.options, 0, request.size)
 
     def _counts(self, request: Request) -> list[int]:
         if request.size is None:
@@ -164,7 +209,7 @@ def _batch_lists(handle: _native.Database, request: Request, size: int) -> Itera
     for first in range(0, size, _GOALS_AHEAD):
         end = min(first + _GOALS_AHEAD, size)
         rows, table = _native.batch_answers(handle, request.goal, request.values, request.options, first, end)
-        yield rows, _native.table_lists(table)
+        yield rows, table_lists(table, column_types(request))
 
 
 def open(path: Path) -> Database:
@@ -175,7 +220,7 @@ def open(path: Path) -> Database:
 @cache
 def empty_database() -> Database:
     """It lends the standard operators to what has none of its own."""
-    return Database(_native.commit(_native.begin(None, False, (1, 0, False, False, True))))
+    return Database(_native.commit(_native.begin(None, False, (1, 0, False, False, True, False, None))))
 
 
 def parse(text: str) -> Term:

@@ -77,8 +77,10 @@ _CLASSES = {INPUT: InputError, GOAL: GoalError, LIMIT: LimitError, DAMAGED: Dama
             BUSY: BusyError}
 _OPTIONS = {"--no-header": "header=False", "--header": "header=True", "--skip-errors": "skip_errors=True",
             "--force": "replace=True", "--any-order": "any_order=True", "--from": "format=",
+            "--strict": "strict=True", "--distinct": "distinct=True", "--replace": "replace=True", "--table": "tables=",
             **{f"--{name.replace('_', '-')}": f"{name}="
-               for name in "delimiter encoding format name quote types timeout memory max_depth".split()}}
+               for name in """delimiter encoding format name quote types missing base key timeout memory
+                              max_depth""".split()}}
 
 
 def _advice(text: bytes) -> str:
@@ -108,7 +110,7 @@ def failure(report: Report, earlier: list[Report]) -> BaseException:
     if status == IO:
         return OSError(report[-1], str(error)) if report[-1] else OSError(str(error))
     if status == EXISTS:
-        return FileExistsError(errno.EEXIST, f"{error.message}; replace=True would replace it")
+        return FileExistsError(errno.EEXIST, f"{error.message}; {error.hint or 'replace=True would replace it'}")
     if status == MEMORY:
         return MemoryError(str(error))
     if status == CANCELLED:

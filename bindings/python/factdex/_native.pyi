@@ -14,6 +14,8 @@ Table = NewType("Table", object)
 TermIndex = NewType("TermIndex", object)
 ClauseSet = NewType("ClauseSet", object)
 TermSearch = NewType("TermSearch", object)
+Import = NewType("Import", object)
+Converted = NewType("Converted", object)
 
 # A term, the names of its parameters, and the names of its columns as they first appear, or None for whole answers.
 NativeGoal: TypeAlias = tuple[Term, tuple[str, ...], tuple[str, ...] | None]
@@ -21,18 +23,23 @@ NativeGoal: TypeAlias = tuple[Term, tuple[str, ...], tuple[str, ...] | None]
 Values: TypeAlias = tuple[list[Term], ...]
 # match, index, limit, any_order, threads, memory, max_depth, timeout
 QueryOptions: TypeAlias = tuple[int, str, int, bool, int, int, int, float]
-# threads, memory, replace, skip_errors, wait
-WriterOptions: TypeAlias = tuple[int, int, bool, bool, bool]
-# path, text, format, encoding, name, delimiter, quote, types, header
+# threads, memory, replace, skip_errors, wait, strict, and what takes each reject
+WriterOptions: TypeAlias = tuple[int, int, bool, bool, bool, bool, Callable[[bytes, int, bytes, bytes], None] | None]
+# path, text, format, encoding, name, delimiter, quote, types, header, missing, base, is_one_table
 NativeInput: TypeAlias = tuple[bytes, bytes | None, str | None, str | None, str | None, str | None, str | None,
-                               str | None, int]
-# name, arity, clauses, has_rules, is_tabled, and for each column its name and its type in tables
-PredicateRow: TypeAlias = tuple[str, int, int, bool, bool, list[tuple[str | None, str | None]]]
+                               str | None, int, str | None, str | None, bool]
+# name, arity, clauses, has_rules, is_tabled, and for each column its name, type, kinds and annotation
+PredicateRow: TypeAlias = tuple[str, int, int, bool, bool, list[tuple[str | None, str | None, int, str | None]]]
+# Terms, with None for a missing one; or a format with its values and their validity bits; or a stream's column.
+ColumnSource: TypeAlias = list[Any] | tuple[str, Any, Any] | tuple[Import, int]
+# Each is an Arrow format, what '' is, whether an integer may not pass for a float, and the formats for a list's items.
+Formats: TypeAlias = tuple[tuple[str, int, bool, Any], ...]
 Bindings: TypeAlias = list[tuple[int, Term]]
 
 # ---- Databases and terms ----
 
 def open(path: bytes, /) -> Database: ...
+def was_read(db: Database, path: bytes, /) -> bool: ...
 def check(db: Database, /) -> None: ...
 def predicate(db: Database, number: int, /) -> PredicateRow | None: ...
 def dump(db: Database, descriptor: int, predicate: str | None, format: str, /) -> None: ...
@@ -46,10 +53,18 @@ def copy(term: Term, names: list[str] | None, /) -> Term:
 # ---- Writers ----
 
 def begin(target: bytes | Database | None, updates: bool, options: WriterOptions, /) -> Writer: ...
-def add_input(writer: Writer, input: NativeInput, /) -> None: ...
+def begin_group(writer: Writer, replace: bool, distinct: bool, key: str | None, /) -> None: ...
+def end_group(writer: Writer, /) -> None: ...
+def add_input(writer: Writer, input: NativeInput, others: list[NativeInput], /) -> None: ...
 def add_clauses(writer: Writer, clauses: list[Term], /) -> None: ...
-def add_rows(writer: Writer, name: str, rows: list[tuple[Term | None, ...]], /) -> None: ...
-def remove(writer: Writer, head: Term, /) -> int: ...
+def name_columns(writer: Writer, name: str, names: list[str | None], types: list[str | None], /) -> list[int]: ...
+def add_columns(writer: Writer, name: str, rows: int, columns: list[tuple[str, ColumnSource, int]], /) -> None:
+    """Each column has a label for errors, and the bits that say how to store it."""
+def remove(writer: Writer, head: Term, /) -> None: ...
+def remove_each(writer: Writer, heads: NativeInput, /) -> None: ...
+def drop(writer: Writer, predicate: str, /) -> None: ...
+def derive(db: Database, predicates: list[str], options: QueryOptions, writer: Writer, /) -> None: ...
+def changes(writer: Writer, /) -> tuple[int, int, int, int]: ...
 def add_index(writer: Writer, predicate: str, method: str, arguments: int, /) -> None: ...
 def commit(writer: Writer, /) -> Database: ...
 def abort(writer: Writer, /) -> None: ...
@@ -68,9 +83,26 @@ def batch_answers(db: Database, goal: NativeGoal, values: Values, options: Query
     """The first column numbers the goals."""
 def batch_counts(db: Database, goal: NativeGoal, values: Values, options: QueryOptions, first: int, end: int,
                  /) -> list[int]: ...
-def table_lists(table: Table, /) -> list[list[Term]]: ...
-def table_arrays(table: Table, empty: Callable[[int, str], Any], widens: bool, /) -> list[Any]:
-    """`empty` is numpy.empty. With `widens`, a mix of integers and floats is float64 if that loses nothing."""
+def table_of(rows: int, columns: list[list[Any]], /) -> Table: ...
+def table_objects(table: Table, nullable: bytes, empty: Callable[[int, str], Any] | None, /) -> list[Any]:
+    """For each column a list, or an array made by numpy.empty, or None if it has been converted.
+
+    In a column whose byte is set, '' is None and "" is ''."""
+
+# ---- Arrow ----
+
+def stream_open(stream: object, /) -> Import: ...
+def stream_fields(stream: Import, /) -> list[tuple[str | None, str, list[tuple[str, int, bool]] | None]]:
+    """Each column's name and format, and unless it has no term, for each level its format, flags and dictionary."""
+def stream_next(stream: Import, /) -> int | None:
+    """Moves to the next batch, and gives its number of rows."""
+def stream_dictionary(stream: Import, column: int, /) -> list[Term]: ...
+def column_convert(table: Table, column: int, formats: Formats, /) -> Converted | None:
+    """Takes a column out of its table, in the first format that fits."""
+def column_buffers(column: Converted, /) -> tuple[str, Any, Any]:
+    """Its format, its values, and its validity bits or None."""
+def stream_create(rows: int, columns: list[tuple[str, Converted, Converted | None, bool]], /) -> object:
+    """A column has a name and values, and perhaps a dictionary, which may be ordered."""
 
 # ---- Shards ----
 

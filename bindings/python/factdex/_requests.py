@@ -8,7 +8,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from . import _native
+from ._column_types import ColumnType, StoredColumn
 from ._terms import Term
+from ._values import parameters_for
 
 if TYPE_CHECKING:
     from ._native import NativeGoal
@@ -36,6 +38,7 @@ class Options(NamedTuple):
 class Goal(NamedTuple):
     term: Term
     variables: tuple[str, ...]  # as they first appear
+    origins: Mapping[str, StoredColumn] = {}  # the columns that its variables meet
 
 
 class Request(NamedTuple):
@@ -45,6 +48,7 @@ class Request(NamedTuple):
     columns: tuple[str, ...] | None  # None for whole answers
     options: Options
     size: int | None = None  # of a batch
+    types: tuple[ColumnType | None, ...] | None = None  # of the columns, if any is known
 
     @property
     def goal(self) -> NativeGoal:
@@ -87,7 +91,11 @@ def request_of(goal: Goal, values: Mapping[str, list[Term]], options: Options, s
             raise TypeError(f"{name} is neither an option nor a variable of the goal, "
                             f"which has {', '.join(goal.variables) or 'none'}")
     columns = tuple(name for name in goal.variables if name not in values and not name.startswith("_"))
-    return Request(goal.term, tuple(values), tuple(values.values()), None if options.match else columns, options, size)
+    origins = goal.origins
+    terms = tuple([parameters_for(values[name], origins.get(name), size is not None) for name in values])
+    types = tuple([origins[name].type if name in origins else None for name in columns])
+    return Request(goal.term, tuple(values), terms, None if options.match else columns, options, size,
+                   types if any(types) and not options.match else None)
 
 
 def instance_of(goal: Goal, parameters: Mapping[str, Term]) -> Term:
@@ -108,9 +116,11 @@ def is_column(value: object) -> bool:
 def list_of(column: Any) -> list[Term]:
     if isinstance(column, (Set, Mapping)):
         raise TypeError(f"a batch needs its values in an order, which a {type(column).__name__} does not give")
-    # For dates and durations, `tolist` can give plain integers.
-    if hasattr(column, "tolist") and getattr(getattr(column, "dtype", None), "kind", "O") not in "mM":
-        return list(column.tolist())
+    # For dates and durations, NumPy's `tolist` can give plain integers.
+    if getattr(getattr(column, "dtype", None), "kind", "O") not in ("m", "M"):
+        for method in "to_pylist", "to_list", "tolist":
+            if hasattr(column, method):
+                return list(getattr(column, method)())
     return list(column)
 
 

@@ -7,8 +7,9 @@ from itertools import islice
 from typing import Any
 
 from . import _native
-from ._answers import ALL_ROWS, Arrays, Lists, Source, cursor_lists, table_arrays
+from ._answers import ALL_ROWS, Lists, Source, cursor_lists
 from ._database import Database, empty_database
+from ._frames import Fetched
 from ._requests import Goal, Options, Request, chunks, instance_of
 from ._terms import Compound, Term, Variable
 
@@ -116,6 +117,9 @@ class ClauseSet(Source):
             return NotImplemented
         return self._of(_native.set_combine(operation, self._handle, _handle_of(other)))
 
+    def _read(self, text: str) -> Term:
+        return empty_database()._read(text)
+
     def _parse(self, text: str) -> Goal:
         return empty_database()._parse(text)
 
@@ -126,8 +130,8 @@ class ClauseSet(Source):
     def _lists(self, request: Request) -> Iterator[Lists]:
         return cursor_lists(self._prepare(request), may_read_ahead=bool(request.options.match))
 
-    def _arrays(self, request: Request) -> Arrays:
-        return table_arrays(_native.fetch(self._prepare(request), ALL_ROWS))
+    def _table(self, request: Request) -> Fetched:
+        return _native.fetch(self._prepare(request), ALL_ROWS)
 
     def _counts(self, request: Request) -> list[int]:
         return [_native.count(self._prepare(request))]

@@ -8,6 +8,8 @@ from decimal import Decimal
 from fractions import Fraction as Fraction
 from typing import Any, TypeAlias, Union
 
+from ._scalars import scalar_term
+
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Variable:
@@ -101,8 +103,11 @@ def plain(value: object) -> Term:
         return numerator if denominator == 1 else Fraction(numerator, denominator)
     if isinstance(value, numbers.Real) and kind != "m":
         return float(value)
+    term = scalar_term(value)
+    if term is not None:
+        return term
     raise TypeError(f"a {type(value).__name__} is not a term: {value!r:.60}; "
-                    "use a str, int, float, Fraction, list, Compound, String or Variable")
+                    "use a str, int, float, Fraction, Decimal, date, list, Compound, String or Variable")
 
 
 # These two go through Decimal because int refuses text of over 4,300 digits.

@@ -29,8 +29,8 @@ static size_t rows_to_visit(const NativeTable *table, const NativeColumn *column
     return column->form_set & 1U << FORM_SYMBOL ? table->row_count : 0;
 }
 
-static bool list_as_they_come(NativeTable *table, AtomDictionary *dictionary) {
-    if (!dictionary_init(dictionary, table->atom_count)) return false;
+static bool list_as_they_come(NativeTable *table, size_t atom_count, AtomDictionary *dictionary) {
+    if (!dictionary_init(dictionary, atom_count)) return false;
     size_t place = 0;
     for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++)
         for (size_t row = 0; row < rows_to_visit(table, column); row++) {
@@ -80,15 +80,20 @@ static bool list_in_order(NativeTable *table, size_t word_count, AtomDictionary 
     return is_ok;
 }
 
+bool get_atom_texts(fdx_db *db, fdx_term *nodes, size_t count) {
+    if (!db || count == 0) return true;
+    NativeCall call = {0};
+    return call_check(&call, fdx_get_texts(db, nodes, count, &call.error));
+}
+
 /* Returns how many it made, which is all unless it has raised. */
 static size_t make_strs(fdx_db *db, const AtomDictionary *dictionary, PyObject **strs) {
-    NativeCall call = {0};
     for (size_t first = 0; first < dictionary->count; first += TEXT_GROUP) {
         fdx_term atoms[TEXT_GROUP];
         size_t count = Py_MIN(dictionary->count - first, TEXT_GROUP);
         for (size_t i = 0; i < count; i++)
             atoms[i] = (fdx_term){.kind = FDX_ATOM, .symbol = dictionary->symbols[first + i]};
-        if (!call_check(&call, fdx_get_texts(db, atoms, count, &call.error))) return first;
+        if (!get_atom_texts(db, atoms, count)) return first;
         for (size_t i = 0; i < count; i++) {
             PyObject *str = strs[first + i] = PyUnicode_DecodeUTF8(atoms[i].text, atoms[i].length, NULL);
             if (!str) return first + i;
@@ -98,12 +103,13 @@ static size_t make_strs(fdx_db *db, const AtomDictionary *dictionary, PyObject *
     return dictionary->count;
 }
 
-PyObject **table_make_atoms(NativeTable *table) {
+PyObject **table_make_atoms(NativeTable *table, size_t atom_count) {
     AtomDictionary dictionary = {0};
     size_t word_count = table->highest_symbol / 64 + 1;
-    bool sorts = table->atom_count >= FEWEST_ATOMS_TO_SORT && table->atom_count <= UINT32_MAX &&
-                 word_count <= MOST_WORDS_FOR_ATOM * table->atom_count;
-    bool is_listed = sorts ? list_in_order(table, word_count, &dictionary) : list_as_they_come(table, &dictionary);
+    bool sorts = atom_count >= FEWEST_ATOMS_TO_SORT && atom_count <= UINT32_MAX &&
+                 word_count <= MOST_WORDS_FOR_ATOM * atom_count;
+    bool is_listed =
+        sorts ? list_in_order(table, word_count, &dictionary) : list_as_they_come(table, atom_count, &dictionary);
     PyObject **strs = is_listed ? calloc(dictionary.count + 1, sizeof *strs) : NULL;
     advise_large(strs, dictionary.count * sizeof *strs);
     size_t made = strs ? make_strs(table->db, &dictionary, strs) : 0;

@@ -1,41 +1,25 @@
-/* Gives a table out as lists or as NumPy arrays, a column at a time. */
+/* Gives a table out as Python objects, in lists or in NumPy arrays, a column at a time. */
 #include "native.h"
 
 #include <stdlib.h>
 
-enum { INTEGERS = 1U << FORM_INTEGER, FLOATS = 1U << FORM_FLOAT, FEWEST_ROWS_TO_SHARE_NAMES = 16, PREFETCH_ROWS = 32 };
+enum { FEWEST_ROWS_TO_SHARE_NAMES = 16, PREFETCH_ROWS = 32 };
 
 /* A list, or an array and its memory. Arrays are filled as buffers, so the module needs no NumPy to build or to load.
  */
 typedef struct {
     PyObject *object;
     Py_buffer view;
-    unsigned numbers; /* INTEGERS or FLOATS for an array of those, else 0 */
+    PyObject *blank; /* in a column that may have missing values, the one empty str; otherwise NULL */
 } Output;
 
-static bool integers_fit_floats(const NativeColumn *column, size_t row_count) {
-    const int64_t most = (int64_t)1 << 53;
-    for (size_t row = 0; row < row_count; row++)
-        if (column->forms[row] == FORM_INTEGER &&
-            (column->values[row].integer > most || column->values[row].integer < -most))
-            return false;
-    return true;
-}
-
-static unsigned numbers_for(const NativeColumn *column, size_t row_count, bool widens) {
-    if (column->form_set == INTEGERS || column->form_set == FLOATS) return column->form_set;
-    return widens && column->form_set == (INTEGERS | FLOATS) && integers_fit_floats(column, row_count) ? FLOATS : 0;
-}
-
 /* `allocate` is numpy.empty, or None for a list. */
-static bool output_init(Output *output, const NativeColumn *column, size_t row_count, PyObject *allocate, bool widens) {
-    if (allocate == Py_None) {
-        output->object = PyList_New((Py_ssize_t)row_count);
+static bool output_init(Output *output, const NativeColumn *column, size_t row_count, PyObject *allocate) {
+    if (column->is_given_up || allocate == Py_None) {
+        output->object = column->is_given_up ? Py_NewRef(Py_None) : PyList_New((Py_ssize_t)row_count);
         return output->object != NULL;
     }
-    output->numbers = numbers_for(column, row_count, widens);
-    const char *type = output->numbers == INTEGERS ? "int64" : output->numbers == FLOATS ? "float64" : "object";
-    output->object = PyObject_CallFunction(allocate, "ns", (Py_ssize_t)row_count, type);
+    output->object = PyObject_CallFunction(allocate, "ns", (Py_ssize_t)row_count, "object");
     return output->object && PyObject_GetBuffer(output->object, &output->view, PyBUF_CONTIG | PyBUF_FORMAT) == 0;
 }
 
@@ -50,12 +34,13 @@ static inline void put_object(const Output *output, size_t row, PyObject *value)
     objects[row] = value;
 }
 
-static void fill_numbers(const Output *output, const NativeColumn *column, size_t row_count) {
-    Value *numbers = output->view.buf;
-    for (size_t row = 0; row < row_count; row++) {
-        bool widens = output->numbers == FLOATS && column->forms[row] == FORM_INTEGER;
-        numbers[row] = widens ? (Value){.real = (double)column->values[row].integer} : column->values[row];
+/* The same, but '' may be None. */
+static inline void put_value(const Output *output, size_t row, PyObject *value) {
+    if (value == output->blank) {
+        Py_DECREF(value);
+        value = Py_NewRef(Py_None);
     }
+    put_object(output, row, value);
 }
 
 static void fill_atoms(const Output *output, const NativeColumn *column, size_t row_count, PyObject *const *strs) {
@@ -63,7 +48,7 @@ static void fill_atoms(const Output *output, const NativeColumn *column, size_t 
         size_t later = row + PREFETCH_ROWS;
         if (later < row_count && column->forms[later] == FORM_SYMBOL)
             __builtin_prefetch(&strs[column->values[later].atom], 0, 2);
-        if (column->forms[row] == FORM_SYMBOL) put_object(output, row, strs[column->values[row].atom]);
+        if (column->forms[row] == FORM_SYMBOL) put_value(output, row, strs[column->values[row].atom]);
     }
 }
 
@@ -72,26 +57,27 @@ static bool fill_others(const Output *output, const NativeColumn *column, size_t
     for (size_t row = 0; row < row_count; row++) {
         NativeForm form = column->forms[row];
         if (form == FORM_SYMBOL) continue;
+        if (form == FORM_TERM && output->blank && term->kind == FDX_STRING && term->length == 0) {
+            put_object(output, row, Py_NewRef(output->blank));
+            term++;
+            continue;
+        }
         PyObject *value = form == FORM_INTEGER ? PyLong_FromLongLong(column->values[row].integer)
                           : form == FORM_FLOAT ? PyFloat_FromDouble(column->values[row].real)
                                                : decode(decoder, term);
         if (!value) return false;
         if (form == FORM_TERM) term = fdx_term_end(term);
-        put_object(output, row, value);
+        put_value(output, row, value);
     }
     return true;
 }
 
-static bool get_texts(fdx_db *db, NativeNodes *terms) {
-    if (!db || terms->count == 0) return true;
-    NativeCall call = {0};
-    return call_check(&call, fdx_get_texts(db, terms->items, terms->count, &call.error));
-}
-
 static bool fill_outputs(NativeTable *table, const Output *outputs) {
+    size_t atom_count = 0;
+    for (size_t i = 0; i < table->column_count; i++) atom_count += table->columns[i].atom_count;
     /* The strs come with their references, so nothing may fail until all are placed. */
-    PyObject **strs = table->atom_count ? table_make_atoms(table) : NULL;
-    if (table->atom_count && !strs) return false;
+    PyObject **strs = atom_count ? table_make_atoms(table, atom_count) : NULL;
+    if (atom_count && !strs) return false;
     for (size_t i = 0; i < table->column_count; i++)
         if (table->columns[i].form_set & 1U << FORM_SYMBOL)
             fill_atoms(&outputs[i], &table->columns[i], table->row_count, strs);
@@ -102,24 +88,24 @@ static bool fill_outputs(NativeTable *table, const Output *outputs) {
     bool is_ok = true;
     for (size_t i = 0; is_ok && i < table->column_count; i++) {
         NativeColumn *column = &table->columns[i];
-        if (outputs[i].numbers)
-            fill_numbers(&outputs[i], column, table->row_count);
-        else if (column->form_set != 1U << FORM_SYMBOL)
-            is_ok =
-                get_texts(table->db, &column->terms) && fill_others(&outputs[i], column, table->row_count, &decoder);
+        if (column->form_set & ~(1U << FORM_SYMBOL))
+            is_ok = get_atom_texts(table->db, column->terms.items, column->terms.count) &&
+                    fill_others(&outputs[i], column, table->row_count, &decoder);
     }
     decoder_free(&decoder);
     return is_ok;
 }
 
-static PyObject *give_out(NativeTable *table, PyObject *allocate, bool widens) {
+static PyObject *give_out(NativeTable *table, const char *nullable, size_t nullable_count, PyObject *allocate) {
     if (table->is_spent) return PyErr_Format(PyExc_ValueError, "a table can be read only once");
     table->is_spent = true;
     Output *outputs = calloc(table->column_count + 1, sizeof *outputs);
     if (!outputs) return PyErr_NoMemory();
     bool is_ok = true;
-    for (size_t i = 0; is_ok && i < table->column_count; i++)
-        is_ok = output_init(&outputs[i], &table->columns[i], table->row_count, allocate, widens);
+    for (size_t i = 0; is_ok && i < table->column_count; i++) {
+        if (i < nullable_count && nullable[i]) outputs[i].blank = package.blank;
+        is_ok = output_init(&outputs[i], &table->columns[i], table->row_count, allocate);
+    }
     PyObject *columns = is_ok && fill_outputs(table, outputs) ? PyList_New((Py_ssize_t)table->column_count) : NULL;
     for (size_t i = 0; i < table->column_count; i++) {
         PyBuffer_Release(&outputs[i].view);
@@ -132,18 +118,38 @@ static PyObject *give_out(NativeTable *table, PyObject *allocate, bool widens) {
     return columns;
 }
 
-static PyObject *table_lists(PyObject *Py_UNUSED(module), PyObject *capsule) {
+static PyObject *table_objects(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeTable *table;
-    return to_table(capsule, &table) ? give_out(table, Py_None, false) : NULL;
+    const char *nullable;
+    Py_ssize_t count;
+    PyObject *allocate;
+    if (!PyArg_ParseTuple(arguments, "O&y#O", to_table, &table, &nullable, &count, &allocate)) return NULL;
+    return give_out(table, nullable, (size_t)count, allocate);
 }
 
-static PyObject *table_arrays(PyObject *Py_UNUSED(module), PyObject *arguments) {
+static bool add_row(NativeTable *table, NativeEncoder *encoder, PyObject *lists, Py_ssize_t row) {
+    nodes_clear(&encoder->nodes);
+    encoder_forget_variables(encoder);
+    encoder->variable_count = 0;
+    for (size_t i = 0; i < table->column_count; i++) {
+        PyObject *value = PyList_GetItem(PyList_GetItem(lists, (Py_ssize_t)i), row);
+        if (!value || !encode(encoder, value)) return false;
+    }
+    return table_add_values(table, encoder->nodes.items) || PyErr_NoMemory();
+}
+
+static PyObject *table_of(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeTable *table;
-    PyObject *allocate;
-    int widens;
-    if (!PyArg_ParseTuple(arguments, "O&Op", to_table, &table, &allocate, &widens)) return NULL;
-    return give_out(table, allocate, widens);
+    Py_ssize_t rows;
+    PyObject *lists;
+    if (!PyArg_ParseTuple(arguments, "nO!", &rows, &PyList_Type, &lists)) return NULL;
+    PyObject *capsule = table_create(Py_None, (size_t)PyList_Size(lists), &table);
+    NativeEncoder encoder = {0};
+    for (Py_ssize_t row = 0; capsule && row < rows; row++)
+        if (!add_row(table, &encoder, lists, row)) Py_CLEAR(capsule);
+    encoder_free(&encoder);
+    return capsule;
 }
 
 PyMethodDef column_functions[] = {
-    {"table_lists", table_lists, METH_O, NULL}, {"table_arrays", table_arrays, METH_VARARGS, NULL}, {0}};
+    {"table_objects", table_objects, METH_VARARGS, NULL}, {"table_of", table_of, METH_VARARGS, NULL}, {0}};

@@ -29,6 +29,12 @@ static PyObject *open_database(PyObject *Py_UNUSED(module), PyObject *arguments)
     return wrap_database(db);
 }
 
+static PyObject *was_read(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    fdx_db *db;
+    const char *path;
+    return PyArg_ParseTuple(arguments, "O&y", to_database, &db, &path) ? PyBool_FromLong(fdx_was_read(db, path)) : NULL;
+}
+
 static PyObject *check(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_db *db;
     if (!PyArg_ParseTuple(arguments, "O&", to_database, &db)) return NULL;
@@ -42,8 +48,9 @@ static PyObject *describe_columns(fdx_db *db, size_t predicate, uint32_t arity, 
     for (uint32_t i = 0; columns && i < arity; i++) {
         fdx_column column = FDX_INIT(column);
         PyObject *pair = call_check(call, fdx_get_column(db, predicate, i, &column, &call->error))
-                             ? Py_BuildValue("z#z#", column.name, (Py_ssize_t)column.name_length, column.type,
-                                             (Py_ssize_t)column.type_length)
+                             ? Py_BuildValue("z#z#Iz#", column.name, (Py_ssize_t)column.name_length, column.type,
+                                             (Py_ssize_t)column.type_length, column.kinds, column.annotation,
+                                             (Py_ssize_t)column.annotation_length)
                              : NULL;
         if (!pair || PyList_SetItem(columns, i, pair) < 0) Py_CLEAR(columns);
     }
@@ -153,12 +160,9 @@ static PyObject *copy_term(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return copy;
 }
 
-PyMethodDef database_functions[] = {{"open", open_database, METH_VARARGS, NULL},
-                                    {"check", check, METH_VARARGS, NULL},
-                                    {"predicate", describe_predicate, METH_VARARGS, NULL},
-                                    {"dump", dump, METH_VARARGS, NULL},
-                                    {"parse", parse, METH_VARARGS, NULL},
-                                    {"print_term", print_term, METH_O, NULL},
-                                    {"variables", list_variables, METH_O, NULL},
-                                    {"copy", copy_term, METH_VARARGS, NULL},
-                                    {0}};
+PyMethodDef database_functions[] = {
+    {"open", open_database, METH_VARARGS, NULL}, {"was_read", was_read, METH_VARARGS, NULL},
+    {"check", check, METH_VARARGS, NULL},        {"predicate", describe_predicate, METH_VARARGS, NULL},
+    {"dump", dump, METH_VARARGS, NULL},          {"parse", parse, METH_VARARGS, NULL},
+    {"print_term", print_term, METH_O, NULL},    {"variables", list_variables, METH_O, NULL},
+    {"copy", copy_term, METH_VARARGS, NULL},     {0}};

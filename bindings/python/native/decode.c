@@ -66,9 +66,7 @@ static PyObject *decode_compound(NativeDecoder *decoder, const fdx_term *node) {
 }
 
 static bool extends_list(const NativeDecoder *decoder, const fdx_term *node) {
-    return node->kind == FDX_COMPOUND && node->arity == 2 &&
-           decoder->operands[decoder->operand_count - 2].is_reversed && node->length == 3 &&
-           memcmp(node->text, "[|]", 3) == 0;
+    return node_is_list_cell(node) && decoder->operands[decoder->operand_count - 2].is_reversed;
 }
 
 static bool take_node(NativeDecoder *decoder, const fdx_term *node) {

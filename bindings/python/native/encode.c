@@ -72,7 +72,7 @@ static void close_frame(NativeEncoder *encoder) {
     Py_DECREF(items);
 }
 
-bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity) {
+static bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity) {
     if (arity > MOST_NODES) return PyErr_Format(PyExc_ValueError, "a compound has %zd arguments", arity);
     if (PyList_Check(name)) return push(encoder, (fdx_term){.kind = FDX_NIL, .arity = (uint32_t)arity});
     return push_text(encoder, arity ? FDX_COMPOUND : FDX_ATOM, (uint32_t)arity, name);

@@ -25,19 +25,22 @@ static bool find_package(void) {
     package.name = PyUnicode_InternFromString("name");
     package.args = PyUnicode_InternFromString("args");
     package.text = PyUnicode_InternFromString("text");
-    return package.name && package.args && package.text && fetch(&package.compound, terms, "Compound") &&
-           fetch(&package.variable, terms, "Variable") && fetch(&package.string, terms, "String") &&
-           fetch(&package.fraction, terms, "Fraction") && fetch(&package.plain, terms, "plain") &&
-           fetch(&package.exact_text, terms, "exact_text") && fetch(&package.exact_value, terms, "exact_value") &&
-           fetch(&package.failure, errors, "failure") && fetch(&package.announce, errors, "announce") &&
-           find_main_thread();
+    package.memory = memory_type_create();
+    package.blank = PyUnicode_FromString("");
+    return package.memory && package.blank && package.name && package.args && package.text &&
+           fetch(&package.compound, terms, "Compound") && fetch(&package.variable, terms, "Variable") &&
+           fetch(&package.string, terms, "String") && fetch(&package.fraction, terms, "Fraction") &&
+           fetch(&package.plain, terms, "plain") && fetch(&package.exact_text, terms, "exact_text") &&
+           fetch(&package.exact_value, terms, "exact_value") && fetch(&package.failure, errors, "failure") &&
+           fetch(&package.announce, errors, "announce") && find_main_thread();
 }
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "factdex._native", .m_size = -1};
 
 PyMODINIT_FUNC PyInit__native(void) {
     PyMethodDef *const families[] = {database_functions, writer_functions,     query_functions, column_functions,
-                                     shard_functions,    term_index_functions, set_functions};
+                                     shard_functions,    term_index_functions, set_functions,   fact_functions,
+                                     import_functions,   export_functions};
     PyObject *module = find_package() ? PyModule_Create(&definition) : NULL;
     bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0;
     for (size_t i = 0; is_ok && i < sizeof families / sizeof *families; i++)

@@ -12,19 +12,24 @@
 
 #include <factdex.h>
 #include <signal.h>
+#include <string.h>
 
 /* What the module takes from the package's Python files. */
 typedef struct {
     PyObject *compound, *variable, *string, *fraction;
     PyObject *plain, *exact_text, *exact_value;
     PyObject *failure, *announce;
+    PyObject *blank;              /* the empty str, of which the interpreter has only one */
+    PyObject *memory;             /* the module's own type, which lends a buffer to NumPy */
     PyObject *name, *args, *text; /* names of attributes */
     unsigned long main_thread;
 } Package;
 extern Package package;
 
 extern PyMethodDef database_functions[], writer_functions[], query_functions[], column_functions[], shard_functions[],
-    term_index_functions[], set_functions[];
+    term_index_functions[], set_functions[], fact_functions[], import_functions[], export_functions[];
+
+PyObject *memory_type_create(void);
 
 /* ---- Nodes: all of these run without the GIL, and false means that memory ran out ---- */
 
@@ -44,8 +49,20 @@ static inline bool node_has_text(const fdx_term *node) {
     return node->kind >= FDX_BIG_INTEGER && node->kind != FDX_NIL;
 }
 
+static inline bool node_is_list_cell(const fdx_term *node) {
+    return node->kind == FDX_COMPOUND && node->arity == 2 && node->length == 3 && memcmp(node->text, "[|]", 3) == 0;
+}
+
 /* Asks for huge pages under an array that is large enough, which saves most of its page faults. */
 void advise_large(void *memory, size_t size);
+
+/* The node's text must outlive its use. */
+static inline bool nodes_borrow(NativeNodes *nodes, fdx_term node) {
+    if (nodes->count == nodes->capacity && !reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof node))
+        return false;
+    nodes->items[nodes->count++] = node;
+    return true;
+}
 
 bool nodes_push(NativeNodes *nodes, fdx_term node);
 bool nodes_append_term(NativeNodes *nodes, const fdx_term *term);
@@ -69,7 +86,6 @@ typedef struct {
 
 /* Appends a term. Variables of one name get one number, until encoder_forget_variables. */
 bool encode(NativeEncoder *encoder, PyObject *value);
-bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity);
 
 /* Gives the next numbers to a tuple of names. */
 bool encoder_name_variables(NativeEncoder *encoder, PyObject *names);
@@ -147,6 +163,10 @@ PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok);
 int to_database(PyObject *capsule, void *db);
 int to_cursor(PyObject *capsule, void *cursor);
 int to_query_options(PyObject *tuple, void *place);
+int to_input(PyObject *tuple, void *place);
+
+/* The texts of a list of str, which point into it. Free the result. */
+const char **texts_of(PyObject *list, bool takes_none);
 
 /* Takes over `db`, even when it fails. */
 PyObject *wrap_database(fdx_db *db);
@@ -173,12 +193,31 @@ typedef struct {
     Value *values;
     NativeNodes terms; /* of the rows with FORM_TERM, in order */
     unsigned form_set; /* the bit 1 << Form of each row */
+    size_t atom_count;
+    bool is_given_up;
 } NativeColumn;
+
+/* The node of a row, with no text yet; a variable if the row is among `terms`. */
+static inline fdx_term column_leaf(const NativeColumn *column, size_t row) {
+    NativeForm form = column->forms[row];
+    Value value = column->values[row];
+    if (form == FORM_SYMBOL) return (fdx_term){.kind = FDX_ATOM, .symbol = (uint32_t)value.atom};
+    return (fdx_term){.kind = form == FORM_INTEGER ? FDX_INTEGER
+                              : form == FORM_FLOAT ? FDX_FLOAT
+                                                   : FDX_VARIABLE,
+                      .integer = form == FORM_TERM ? 0 : value.integer};
+}
+
+/* Frees a column that has been converted, so that the table no longer gives it out. */
+void column_give_up(NativeColumn *column);
+
+/* As fdx_get_texts. `db` may be NULL. */
+bool get_atom_texts(fdx_db *db, fdx_term *nodes, size_t count);
 
 typedef struct {
     fdx_db *db;      /* NULL for a clause set */
     PyObject *owner; /* keeps `db` alive */
-    size_t row_count, capacity, column_count, atom_count;
+    size_t row_count, capacity, column_count;
     uint32_t highest_symbol;
     bool is_spent;
     NativeColumn columns[];
@@ -192,9 +231,12 @@ int to_table(PyObject *capsule, void *table);
  * NULL if memory runs out. It runs without the GIL. */
 const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, int64_t goal, const fdx_term *answer);
 
+/* The same for a term for each column, one after another. False if memory runs out. */
+bool table_add_values(NativeTable *table, const fdx_term *values);
+
 /* Makes a str for each different atom of FORM_SYMBOL, with a reference for each of its uses, and points their values at
  * them. Free the result. */
-PyObject **table_make_atoms(NativeTable *table);
+PyObject **table_make_atoms(NativeTable *table, size_t atom_count);
 
 typedef struct {
     fdx_query *query;
@@ -216,7 +258,12 @@ PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObjec
                         fdx_query_options options);
 
 typedef struct {
+    NativeCall call;    /* first, so that it is the context of all callbacks */
     fdx_writer *writer; /* NULL once it has ended */
-    NativeCall call;
+    Buffer rejects;
+    PyObject *take_reject;
 } NativeWriter;
 int to_writer(PyObject *capsule, void *place);
+
+/* Adds each of the terms as a clause. */
+bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes);

@@ -49,13 +49,9 @@ static const char *keep_text(NativeNodes *nodes, const char *text, size_t size) 
 }
 
 bool nodes_push(NativeNodes *nodes, fdx_term node) {
-    if (!reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof node)) return false;
-    if (node_has_text(&node) && node.symbol == 0) {
-        node.text = keep_text(nodes, node.text, node.length);
-        if (!node.text) return false;
-    }
-    nodes->items[nodes->count++] = node;
-    return true;
+    bool needs_copy = node_has_text(&node) && node.symbol == 0;
+    if (needs_copy) node.text = keep_text(nodes, node.text, node.length);
+    return (!needs_copy || node.text) && nodes_borrow(nodes, node);
 }
 
 bool nodes_append_term(NativeNodes *nodes, const fdx_term *term) {

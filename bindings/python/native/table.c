@@ -7,13 +7,16 @@ static const char TABLE[] = "factdex.Table";
 
 enum { FIRST_ROWS = 8 };
 
+void column_give_up(NativeColumn *column) {
+    free(column->forms);
+    free(column->values);
+    nodes_free(&column->terms);
+    *column = (NativeColumn){.is_given_up = true};
+}
+
 static void release_table(PyObject *capsule) {
     NativeTable *table = PyCapsule_GetPointer(capsule, TABLE);
-    for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
-        free(column->forms);
-        free(column->values);
-        nodes_free(&column->terms);
-    }
+    for (size_t i = 0; i < table->column_count; i++) column_give_up(&table->columns[i]);
     Py_DECREF(table->owner);
     free(table);
 }
@@ -59,7 +62,7 @@ static inline bool put(NativeTable *table, NativeColumn *column, const fdx_term 
         form = FORM_SYMBOL;
         column->values[row].atom = term->symbol;
         table->highest_symbol = Py_MAX(table->highest_symbol, term->symbol);
-        table->atom_count++;
+        column->atom_count++;
     } else if (term->kind == FDX_INTEGER || term->kind == FDX_FLOAT) {
         form = term->kind == FDX_INTEGER ? FORM_INTEGER : FORM_FLOAT;
         column->values[row].integer = term->integer;
@@ -96,4 +99,12 @@ const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, 
         answer = put_values(table, column, pattern, answer);
     table->row_count += answer != NULL;
     return answer;
+}
+
+bool table_add_values(NativeTable *table, const fdx_term *values) {
+    if (table->row_count == table->capacity && !grow(table)) return false;
+    for (size_t i = 0; i < table->column_count; i++, values = fdx_term_end(values))
+        if (!put(table, &table->columns[i], values)) return false;
+    table->row_count++;
+    return true;
 }

@@ -5,31 +5,69 @@
 
 static const char WRITER[] = "factdex.Writer";
 
-static int to_writer_options(PyObject *tuple, void *place) {
-    unsigned threads;
-    unsigned long long memory;
-    int replace, skip_errors, wait;
-    if (!PyArg_ParseTuple(tuple, "IKppp", &threads, &memory, &replace, &skip_errors, &wait)) return 0;
-    *(fdx_writer_options *)place = (fdx_writer_options){.size = sizeof(fdx_writer_options),
-                                                        .threads = threads,
-                                                        .memory = memory,
-                                                        .replace = replace,
-                                                        .skip_errors = skip_errors,
-                                                        .no_wait = !wait,
-                                                        .report = call_report};
-    return 1;
+/* The three texts follow it. */
+typedef struct {
+    uint64_t line;
+    size_t file_size, message_size, text_size;
+} RejectHeader;
+
+/* The engine's threads cannot take the GIL safely, so rejects wait for the end of the call. */
+static bool keep_reject(void *context, const fdx_error *problem, const char *text, size_t size) {
+    NativeWriter *writer = context;
+    RejectHeader header = {problem->line, strlen(problem->file), strlen(problem->message), size};
+    return buffer_write(&writer->rejects, (const char *)&header, sizeof header) &&
+           buffer_write(&writer->rejects, problem->file, header.file_size) &&
+           buffer_write(&writer->rejects, problem->message, header.message_size) &&
+           buffer_write(&writer->rejects, text, size);
 }
 
-static int to_input(PyObject *tuple, void *place) {
+static bool pass_rejects(NativeWriter *writer) {
+    Buffer rejects = writer->rejects;
+    writer->rejects = (Buffer){0};
+    for (size_t at = 0; at < rejects.size && !PyErr_Occurred();) {
+        RejectHeader header;
+        memcpy(&header, rejects.bytes + at, sizeof header);
+        const char *file = rejects.bytes + at + sizeof header, *message = file + header.file_size;
+        Py_XDECREF(PyObject_CallFunction(writer->take_reject, "y#Ky#y#", file, (Py_ssize_t)header.file_size,
+                                         (unsigned long long)header.line, message, (Py_ssize_t)header.message_size,
+                                         message + header.message_size, (Py_ssize_t)header.text_size));
+        at += sizeof header + header.file_size + header.message_size + header.text_size;
+    }
+    free(rejects.bytes);
+    return !PyErr_Occurred();
+}
+
+/* `*take_reject` is borrowed. */
+static bool read_options(PyObject *tuple, fdx_writer_options *options, PyObject **take_reject) {
+    unsigned threads;
+    unsigned long long memory;
+    int replace, skip_errors, wait, strict;
+    if (!PyArg_ParseTuple(tuple, "IKppppO", &threads, &memory, &replace, &skip_errors, &wait, &strict, take_reject))
+        return false;
+    *options = (fdx_writer_options){.size = sizeof *options,
+                                    .threads = threads,
+                                    .memory = memory,
+                                    .replace = replace,
+                                    .skip_errors = skip_errors,
+                                    .no_wait = !wait,
+                                    .report = call_report,
+                                    .strict = strict,
+                                    .reject = *take_reject == Py_None ? NULL : keep_reject};
+    return true;
+}
+
+int to_input(PyObject *tuple, void *place) {
     fdx_input input = FDX_INIT(input);
     Py_ssize_t text_size;
-    int header;
-    if (!PyArg_ParseTuple(tuple, "yz#zzzzzzi", &input.path, &input.text, &text_size, &input.format, &input.encoding,
-                          &input.name, &input.delimiter, &input.quote, &input.types, &header))
+    int header, is_one_table;
+    if (!PyArg_ParseTuple(tuple, "yz#zzzzzzizzp", &input.path, &input.text, &text_size, &input.format, &input.encoding,
+                          &input.name, &input.delimiter, &input.quote, &input.types, &header, &input.missing,
+                          &input.base, &is_one_table))
         return 0;
     if (input.text && !*input.path) input.path = NULL;
     input.text_size = (size_t)text_size;
     input.header = (fdx_header)header;
+    input.is_one_table = is_one_table;
     *(fdx_input *)place = input;
     return 1;
 }
@@ -44,6 +82,8 @@ static void release_writer(PyObject *capsule) {
     NativeWriter *writer = PyCapsule_GetPointer(capsule, WRITER);
     fdx_abort(writer->writer);
     free(writer->call.reports);
+    free(writer->rejects.bytes);
+    Py_XDECREF(writer->take_reject);
     free(writer);
 }
 
@@ -56,12 +96,13 @@ static fdx_status start(NativeWriter *writer, fdx_db *base, const char *path, bo
 }
 
 static PyObject *begin(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *target;
+    PyObject *target, *tuple, *take_reject;
     int updates;
     fdx_writer_options options;
     fdx_db *base = NULL;
     char *path = NULL;
-    if (!PyArg_ParseTuple(arguments, "OpO&", &target, &updates, to_writer_options, &options)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "OpO", &target, &updates, &tuple) || !read_options(tuple, &options, &take_reject))
+        return NULL;
     if (PyBytes_Check(target) ? PyBytes_AsStringAndSize(target, &path, NULL) < 0
                               : target != Py_None && !to_database(target, &base))
         return NULL;
@@ -71,37 +112,63 @@ static PyObject *begin(PyObject *Py_UNUSED(module), PyObject *arguments) {
         free(writer);
         return NULL;
     }
+    writer->take_reject = Py_NewRef(take_reject);
     call_begin(&writer->call);
     if (!call_end(&writer->call, start(writer, base, path, updates, options))) Py_CLEAR(capsule);
     return capsule;
 }
 
 static PyObject *end_change(NativeWriter *writer, fdx_status status) {
-    return call_end(&writer->call, status) ? Py_NewRef(Py_None) : NULL;
+    return call_end(&writer->call, status) && pass_rejects(writer) ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *begin_group(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    NativeWriter *writer;
+    int replace, distinct;
+    const char *key;
+    if (!PyArg_ParseTuple(arguments, "O&ppz", to_writer, &writer, &replace, &distinct, &key)) return NULL;
+    fdx_group_options options = {.size = sizeof options, .replace = replace, .distinct = distinct, .key = key};
+    call_begin(&writer->call);
+    return end_change(writer, fdx_begin_group(writer->writer, &options, &writer->call.error));
+}
+
+static PyObject *end_group(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    NativeWriter *writer;
+    if (!to_writer(capsule, &writer)) return NULL;
+    call_begin(&writer->call);
+    return end_change(writer, fdx_end_group(writer->writer, &writer->call.error));
 }
 
 static PyObject *add_input(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeWriter *writer;
     fdx_input input;
-    if (!PyArg_ParseTuple(arguments, "O&O&", to_writer, &writer, to_input, &input)) return NULL;
-    call_begin(&writer->call);
-    return end_change(writer, fdx_add(writer->writer, &input, &writer->call.error));
+    PyObject *list, *result = NULL;
+    if (!PyArg_ParseTuple(arguments, "O&O&O!", to_writer, &writer, to_input, &input, &PyList_Type, &list)) return NULL;
+    input.other_count = (size_t)PyList_Size(list);
+    fdx_input *others = calloc(input.other_count + 1, sizeof *others);
+    const fdx_input **pointers = calloc(input.other_count + 1, sizeof *pointers);
+    bool is_ok = (others && pointers) || PyErr_NoMemory();
+    for (size_t i = 0; is_ok && i < input.other_count; i++) {
+        is_ok = to_input(PyList_GetItem(list, (Py_ssize_t)i), &others[i]);
+        pointers[i] = &others[i];
+    }
+    if (is_ok) {
+        input.others = pointers;
+        call_begin(&writer->call);
+        result = end_change(writer, fdx_add(writer->writer, &input, &writer->call.error));
+    }
+    free(others);
+    free(pointers);
+    return result;
 }
 
-/* Adds the encoder's terms if `is_ok`, and frees it. */
-static PyObject *add_encoded(NativeWriter *writer, NativeEncoder *encoder, bool is_ok) {
-    PyObject *result = NULL;
-    if (is_ok) {
-        call_begin(&writer->call);
-        fdx_status status = FDX_OK;
-        const NativeNodes *nodes = &encoder->nodes;
-        for (size_t at = 0; at < nodes->count && status == FDX_OK;
-             at = (size_t)(fdx_term_end(nodes->items + at) - nodes->items))
-            status = fdx_add_clause(writer->writer, nodes->items + at, &writer->call.error);
-        result = end_change(writer, status);
-    }
-    encoder_free(encoder);
-    return result;
+bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes) {
+    call_begin(&writer->call);
+    fdx_status status = FDX_OK;
+    for (size_t at = 0; at < nodes->count && status == FDX_OK;
+         at = (size_t)(fdx_term_end(nodes->items + at) - nodes->items))
+        status = fdx_add_clause(writer->writer, nodes->items + at, &writer->call.error);
+    return call_end(&writer->call, status);
 }
 
 static PyObject *add_clauses(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -111,45 +178,67 @@ static PyObject *add_clauses(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeEncoder encoder = {0};
     bool is_ok = true;
     for (Py_ssize_t i = 0; is_ok && i < PyList_Size(clauses); i++) is_ok = encode(&encoder, PyList_GetItem(clauses, i));
-    return add_encoded(writer, &encoder, is_ok);
+    is_ok = is_ok && writer_add_nodes(writer, &encoder.nodes);
+    encoder_free(&encoder);
+    return is_ok ? Py_NewRef(Py_None) : NULL;
 }
 
-static bool encode_row(NativeEncoder *encoder, PyObject *name, PyObject *row) {
-    Py_ssize_t arity = PyTuple_Size(row);
-    bool is_ok = arity >= 0 && encode_functor(encoder, name, arity);
-    for (Py_ssize_t i = 0; is_ok && i < arity; i++) {
-        PyObject *cell = PyTuple_GetItem(row, i);
-        is_ok = cell == Py_None ? nodes_push(&encoder->nodes, fdx_atom("")) || PyErr_NoMemory() : encode(encoder, cell);
-    }
-    return is_ok;
-}
-
-static PyObject *add_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
+static PyObject *remove_head(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeWriter *writer;
-    PyObject *name, *rows;
-    if (!PyArg_ParseTuple(arguments, "O&UO!", to_writer, &writer, &name, &PyList_Type, &rows)) return NULL;
-    NativeEncoder encoder = {0};
-    bool is_ok = true;
-    for (Py_ssize_t i = 0; is_ok && i < PyList_Size(rows); i++)
-        is_ok = encode_row(&encoder, name, PyList_GetItem(rows, i));
-    return add_encoded(writer, &encoder, is_ok);
-}
-
-static PyObject *remove_heads(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    NativeWriter *writer;
-    PyObject *term;
+    PyObject *term, *result = NULL;
     if (!PyArg_ParseTuple(arguments, "O&O", to_writer, &writer, &term)) return NULL;
     NativeEncoder head = {0};
-    fdx_changes before = FDX_INIT(before), after = FDX_INIT(after);
-    bool is_ok = encode(&head, term);
-    if (is_ok) {
-        fdx_get_changes(writer->writer, &before, NULL);
+    if (encode(&head, term)) {
         call_begin(&writer->call);
-        is_ok = call_end(&writer->call, fdx_remove(writer->writer, head.nodes.items, &writer->call.error));
-        fdx_get_changes(writer->writer, &after, NULL);
+        result = end_change(writer, fdx_remove(writer->writer, head.nodes.items, &writer->call.error));
     }
     encoder_free(&head);
-    return is_ok ? PyLong_FromUnsignedLongLong(after.removed - before.removed) : NULL;
+    return result;
+}
+
+static PyObject *remove_each(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    NativeWriter *writer;
+    fdx_input heads;
+    if (!PyArg_ParseTuple(arguments, "O&O&", to_writer, &writer, to_input, &heads)) return NULL;
+    call_begin(&writer->call);
+    return end_change(writer, fdx_remove_each(writer->writer, &heads, &writer->call.error));
+}
+
+static PyObject *drop(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    NativeWriter *writer;
+    const char *predicate;
+    if (!PyArg_ParseTuple(arguments, "O&s", to_writer, &writer, &predicate)) return NULL;
+    call_begin(&writer->call);
+    return end_change(writer, fdx_drop(writer->writer, predicate, &writer->call.error));
+}
+
+static PyObject *derive(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    NativeWriter *writer;
+    fdx_db *db;
+    fdx_query_options options;
+    PyObject *list;
+    if (!PyArg_ParseTuple(arguments, "O&O!O&O&", to_database, &db, &PyList_Type, &list, to_query_options, &options,
+                          to_writer, &writer))
+        return NULL;
+    const char **predicates = texts_of(list, false);
+    if (!predicates) return NULL;
+    size_t count = (size_t)PyList_Size(list);
+    options.cancel = &writer->call.cancel;
+    options.context = &writer->call;
+    call_begin(&writer->call);
+    fdx_status status = fdx_derive(db, predicates, count, &options, writer->writer, &writer->call.error);
+    free(predicates);
+    return end_change(writer, status);
+}
+
+static PyObject *changes(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    NativeWriter *writer;
+    fdx_changes done = FDX_INIT(done);
+    if (!to_writer(capsule, &writer) ||
+        !call_check(&writer->call, fdx_get_changes(writer->writer, &done, &writer->call.error)))
+        return NULL;
+    return Py_BuildValue("KKKK", (unsigned long long)done.added, (unsigned long long)done.removed,
+                         (unsigned long long)done.skipped, (unsigned long long)done.repeated);
 }
 
 static PyObject *add_index(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -168,7 +257,7 @@ static PyObject *commit(PyObject *Py_UNUSED(module), PyObject *arguments) {
     fdx_db *db = NULL;
     writer->writer = NULL;
     call_begin(&writer->call);
-    call_end(&writer->call, fdx_commit(ending, &db, &writer->call.error));
+    Py_XDECREF(end_change(writer, fdx_commit(ending, &db, &writer->call.error)));
     return wrap_database(db);
 }
 
@@ -183,7 +272,8 @@ static PyObject *abort_writer(PyObject *Py_UNUSED(module), PyObject *capsule) {
 static PyObject *compact(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *path;
     fdx_writer_options options;
-    if (!PyArg_ParseTuple(arguments, "yO&", &path, to_writer_options, &options)) return NULL;
+    PyObject *tuple, *take_reject;
+    if (!PyArg_ParseTuple(arguments, "yO", &path, &tuple) || !read_options(tuple, &options, &take_reject)) return NULL;
     NativeCall call = {0};
     options.cancel = &call.cancel;
     options.context = &call;
@@ -194,8 +284,14 @@ static PyObject *compact(PyObject *Py_UNUSED(module), PyObject *arguments) {
 PyMethodDef writer_functions[] = {{"begin", begin, METH_VARARGS, NULL},
                                   {"add_input", add_input, METH_VARARGS, NULL},
                                   {"add_clauses", add_clauses, METH_VARARGS, NULL},
-                                  {"add_rows", add_rows, METH_VARARGS, NULL},
-                                  {"remove", remove_heads, METH_VARARGS, NULL},
+
+                                  {"begin_group", begin_group, METH_VARARGS, NULL},
+                                  {"end_group", end_group, METH_O, NULL},
+                                  {"remove", remove_head, METH_VARARGS, NULL},
+                                  {"remove_each", remove_each, METH_VARARGS, NULL},
+                                  {"drop", drop, METH_VARARGS, NULL},
+                                  {"derive", derive, METH_VARARGS, NULL},
+                                  {"changes", changes, METH_O, NULL},
                                   {"add_index", add_index, METH_VARARGS, NULL},
                                   {"commit", commit, METH_VARARGS, NULL},
                                   {"abort", abort_writer, METH_O, NULL},

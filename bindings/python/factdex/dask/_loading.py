@@ -101,9 +101,9 @@ def _split_input(source: str, plan: _Plan) -> _Spill:
     writer = create(folder / "input.fdx", skip_errors=plan.skip_errors, threads=1, memory=memory_for_task())
     writer.add(source, **plan.reading._asdict())
     with writer.commit() as db, open(spill.path, "wb") as file:
-        for predicate, row in zip(db.predicates, db._describe()):
+        for predicate, row in zip(db.predicates, db._rows):
             indicator = predicate.name, predicate.arity
-            spill.keys[indicator], spill.columns[indicator] = plan.key(predicate), row[5]
+            spill.keys[indicator], spill.columns[indicator] = plan.key(predicate), [one[:2] for one in row[5]]
             _deal(db, predicate, plan.key(predicate), spill, file)
         spill.declarations = _declarations(db, folder / "declarations.pl")
     (folder / "input.fdx").unlink()
@@ -208,6 +208,7 @@ def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[
          keys: Mapping[str, int] | None = None, replicate: Iterable[str] = (), replace: bool = False,
          name: str | None = None, format: str | None = None, encoding: str | None = None, delimiter: str | None = None,
          quote: str | None = None, types: str | None = None, header: bool | None = None,
+         missing: str | Iterable[str] | None = None, base: str | None = None,
          skip_errors: bool = False) -> Shards:
     """Loads files or folders, a task for each, into shards in the folder `to`. Every machine must see these paths.
 
@@ -226,7 +227,7 @@ def load(client: Client, *inputs: str | os.PathLike[str], to: str | os.PathLike[
     if not shards:
         raise ValueError("the cluster has no workers yet, so say how many shards to make")
     layout = Layout(folder, Layout.new_generation(), shards, {})
-    reading = Reading(format, encoding, name, delimiter, quote, types, header).checked()
+    reading = Reading(format, encoding, name, delimiter, quote, types, header, missing, base).checked()
     plan = _Plan(folder / layout.generation / "work", shards, _keys_of(keys or {}),
                  frozenset(map(_indicator, replicate)), reading, skip_errors)
     plan.work.mkdir(parents=True)

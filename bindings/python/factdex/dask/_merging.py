@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy
 
-from .._answers import Array, Arrays
+from .._frames import Array
+
+# Some answers: how many, and their values by column.
+Arrays: TypeAlias = tuple[int, Sequence[Array]]
 
 
 def _joined(arrays: list[Array]) -> Array:
@@ -28,13 +32,3 @@ def in_goal_order(answers: Arrays, limit: int) -> Arrays:
         goals = answers[1][0][order]
         order = order[numpy.arange(len(goals)) - numpy.searchsorted(goals, goals) < limit]
     return len(order), [array[order] for array in answers[1]]
-
-
-def narrowed(array: Array) -> Array:
-    """The column with the type that one database would give it."""
-    kinds = set(map(type, array)) if array.dtype == object else set()
-    if not kinds or not kinds <= {int, float}:
-        return array
-    integers = [value for value in array if isinstance(value, int)] or [0]
-    kind, least, most = ("float64", -2**53, 2**53) if float in kinds else ("int64", -2**63, 2**63 - 1)
-    return array.astype(kind) if least <= min(integers) and max(integers) <= most else array

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import numpy
 
 from .. import _database, _native
-from .._answers import Arrays, BatchSource, Lists
+from .._answers import BatchSource, Lists, column_types
 from .._errors import Error
-from .._requests import Goal, Request
+from .._frames import Fetched, table_arrays
+from .._requests import Request
 from .._terms import Term, Variable
 from ._layout import Layout
 from ._locality import NotLocalError, Program, refusal_of
-from ._merging import concatenated, in_goal_order, narrowed
+from ._merging import Arrays, concatenated, in_goal_order
 from ._tasks import check_client, memory_for_task, run
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ def _answer(work: Callable[[_database.Database, Request], Result], path: Path, r
 
 
 def _exact_arrays(db: _database.Database, request: Request) -> Arrays:
-    return db._arrays(request, widens=False)
+    fetched = db._table(request)
+    return fetched[0], table_arrays(fetched, column_types(request), is_exact=True)
 
 
 def _counts(db: _database.Database, request: Request) -> list[int]:
@@ -83,8 +85,8 @@ class Shards(BatchSource):
         """The shards, each of which is an ordinary database."""
         return [self._layout.path(shard) for shard in range(self._layout.shards)]
 
-    def _parse(self, text: str) -> Goal:
-        return self._first._parse(text)
+    def _read(self, text: str) -> Term:
+        return self._first._read(text)
 
     def _owners(self, term: Term, request: Request, size: int) -> list[int]:
         placement = self._program.place(term, request.parameters, not request.options.match)
@@ -156,9 +158,9 @@ class Shards(BatchSource):
         for count, arrays in self._parts(request) if request.size is None else [self._merged(request)]:
             yield count, [array.tolist() for array in arrays]
 
-    def _arrays(self, request: Request) -> Arrays:
+    def _table(self, request: Request) -> Fetched:
         count, arrays = self._merged(request)
-        return count, [narrowed(array) for array in arrays]
+        return count, _native.table_of(count, [array.tolist() for array in arrays])
 
     def _counts(self, request: Request) -> list[int]:
         totals = [0] * (1 if request.size is None else request.size)
