@@ -35,20 +35,27 @@ static bool fits_word(const mp_int *value) {
     return bits < 64 || (bits == 64 && mp_isneg(value) && mp_cnt_lsb(value) == 63);
 }
 
+void ratio_adopt(Ratio *ratio, Number *number) {
+    number_assign(number, (Number){.kind = NUMBER_RATIO, .ratio = ratio});
+    if (ratio_is_whole(ratio) && fits_word(&ratio->numerator))
+        number_assign(number, number_integer(mp_get_i64(&ratio->numerator)));
+}
+
 ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number) {
     if (!outcome) outcome = ratio_bits(ratio) > MAX_INTEGER_BITS ? MP_VAL : ratio_reduce(ratio);
     if (outcome) {
         ratio_destroy(ratio);
         return outcome == MP_MEM ? ARITHMETIC_NO_MEMORY : ARITHMETIC_TOO_LARGE;
     }
-    number_assign(number, (Number){.kind = NUMBER_RATIO, .ratio = ratio});
-    if (ratio_is_whole(ratio) && fits_word(&ratio->numerator))
-        number_assign(number, number_integer(mp_get_i64(&ratio->numerator)));
+    ratio_adopt(ratio, number);
     return ARITHMETIC_OK;
 }
 
 ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *b) {
-    Ratio *left = ratio_of_number(a), *right = ratio_of_number(b ? b : &(Number){0});
+    /* The result takes the place of the first, so its digits need no copy. */
+    Ratio *left = a->kind == NUMBER_RATIO ? a->ratio : ratio_of_number(a),
+          *right = ratio_of_number(b ? b : &(Number){0});
+    *a = number_integer(0);
     mp_err outcome = left && right ? operation(left, right) : MP_MEM;
     ratio_destroy(right);
     return ratio_finish(left, outcome, a);
@@ -57,6 +64,7 @@ ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *
 /* ---- Fractions ---- */
 
 static mp_err share_denominator(Ratio *a, Ratio *b) {
+    if (ratio_is_whole(a) && ratio_is_whole(b)) return MP_OKAY;
     MP_TRY(mp_mul(&a->numerator, &b->denominator, &a->numerator));
     MP_TRY(mp_mul(&b->numerator, &a->denominator, &b->numerator));
     return mp_mul(&a->denominator, &b->denominator, &a->denominator);
@@ -84,8 +92,10 @@ mp_err ratio_compare(Ratio *a, Ratio *b) {
 }
 
 mp_err ratio_multiply(Ratio *a, Ratio *b) {
-    MP_TRY(mp_mul(&a->numerator, &b->numerator, &a->numerator));
-    return mp_mul(&a->denominator, &b->denominator, &a->denominator);
+    bool is_one_digit = b->numerator.used == 1 && !mp_isneg(&b->numerator);
+    MP_TRY(is_one_digit ? mp_mul_d(&a->numerator, b->numerator.dp[0], &a->numerator)
+                        : mp_mul(&a->numerator, &b->numerator, &a->numerator));
+    return ratio_is_whole(b) ? MP_OKAY : mp_mul(&a->denominator, &b->denominator, &a->denominator);
 }
 
 mp_err ratio_divide(Ratio *a, Ratio *b) {

@@ -20,6 +20,9 @@ Ratio *ratio_of_number(const Number *number);
 /* Brings a ratio to its canonical form and hands it to `number`; or, if `outcome` is a failure, destroys it. */
 ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number);
 
+/* The same for a ratio that is in that form. */
+void ratio_adopt(Ratio *ratio, Number *number);
+
 /* An operation may change both ratios. */
 typedef mp_err RatioOperation(Ratio *a, Ratio *b);
 RatioOperation ratio_add, ratio_subtract, ratio_multiply, ratio_divide, ratio_compare;

@@ -1,8 +1,8 @@
 /* The built-in predicates, one row each. A reader defines ROW and includes this file.
  *
  * ROW(id, name, arity, properties, goals, how): builtin.h explains the properties and the goals. `how` is the solver's:
- * IN_LINE if it is compiled, NATIVE(name, variant) for the C function native_name, or LIBRARY if it has clauses in
- * engine/prolog/library/predicates. The reserved rows come first. */
+ * IN_LINE if it is compiled; NATIVE(name, variant) for the C function native_name, or SEARCH if that may leave a choice
+ * point; or LIBRARY if it has clauses in engine/prolog/library/predicates. The reserved rows come first. */
 /* clang-format off */
 
 /* Control */
@@ -54,7 +54,7 @@ ROW(MUST_BE, "must_be", 2, PURE | TESTS | RAISES, "", LIBRARY)
 ROW(IS_OF_TYPE, "is_of_type", 2, PURE | TESTS | RAISES, "", LIBRARY)
 
 /* The program */
-ROW(CLAUSE, "clause", 2, RAISES, "", NATIVE(clause, 0))
+ROW(CLAUSE, "clause", 2, RAISES, "", SEARCH(clause, 0))
 ROW(CURRENT_PREDICATE, "current_predicate", 1, SHARDS | RAISES, "", LIBRARY)
 ROW(PREDICATE_PROPERTY, "predicate_property", 2, RAISES, "", LIBRARY)
 ROW(PHRASE_2, "phrase", 2, RAISES | LOOPS, "", LIBRARY)
@@ -112,7 +112,7 @@ ROW(IS_LIST, "is_list", 1, PURE | TESTS, "", LIBRARY)
 
 /* Terms */
 ROW(FUNCTOR, "functor", 3, PURE | RAISES, "", NATIVE(functor, 0))
-ROW(ARG, "arg", 3, PURE | RAISES, "", NATIVE(arg, 0))
+ROW(ARG, "arg", 3, PURE | RAISES, "", SEARCH(arg, 0))
 ROW(UNIV, "=..", 2, PURE | RAISES, "", NATIVE(univ, 0))
 ROW(COPY_TERM, "copy_term", 2, PURE | RAISES, "", NATIVE(copy_term, 0))
 ROW(TERM_VARIABLES_2, "term_variables", 2, PURE, "", NATIVE(term_variables, 0))
@@ -261,8 +261,9 @@ ROW(DOWNCASE_ATOM, "downcase_atom", 2, PURE | RAISES, "", NATIVE(change_case, 0)
 ROW(UPCASE_ATOM, "upcase_atom", 2, PURE | RAISES, "", NATIVE(change_case, 1))
 ROW(STRING_LOWER, "string_lower", 2, PURE | RAISES, "", LIBRARY)
 ROW(STRING_UPPER, "string_upper", 2, PURE | RAISES, "", LIBRARY)
-ROW(SUB_ATOM, "sub_atom", 5, PURE | RAISES, "", NATIVE(sub_text, AS_ATOM))
-ROW(SUB_STRING, "sub_string", 5, PURE | RAISES, "", NATIVE(sub_text, AS_STRING))
+ROW(SUB_ATOM, "sub_atom", 5, PURE | RAISES, "", SEARCH(sub_text, AS_ATOM))
+ROW(SUB_ATOM_ICASECHK, "sub_atom_icasechk", 3, PURE | RAISES, "", NATIVE(sub_text_caseless, 0))
+ROW(SUB_STRING, "sub_string", 5, PURE | RAISES, "", SEARCH(sub_text, AS_STRING))
 ROW(ATOM_CONCAT, "atom_concat", 3, PURE | RAISES, "", LIBRARY)
 ROW(STRING_CONCAT, "string_concat", 3, PURE | RAISES, "", LIBRARY)
 ROW(ATOMIC_LIST_CONCAT_2, "atomic_list_concat", 2, PURE | RAISES, "", LIBRARY)

@@ -215,7 +215,7 @@ static bool add_instances(Solver *solver, JoinRows rows, Term pattern, Result *r
     for (size_t i = 0; i < rows.count; i++) {
         size_t known = result->seen.entries.count;
         const Cell *row = rows.cells + i * rows.width;
-        uint32_t number = term_set_intern(&result->seen, (Term){row, rows.width, 0});
+        uint32_t number = term_set_intern(&result->seen, &solver->budget, (Term){row, rows.width, 0});
         if (number < known) continue;
         if (number == TERM_SET_FAILED || !array_reserve(cells, (size_t)pattern.length + 1)) return false;
         cells->items[cells->count] = (Cell)pattern.length << 32;
@@ -294,7 +294,9 @@ static bool ask_about_table(Solver *solver) {
     return settle(solver, &offers->table, outcome);
 }
 
+/* It may remember any symbol that it sees. */
 static bool has_engine(Solver *solver) {
+    transients_keep_all(solver);
     if (!solver->offers.joins) solver->offers.joins = joins_create(solver->context);
     return solver->offers.joins || halt_for_memory(solver);
 }

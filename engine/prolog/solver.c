@@ -5,7 +5,7 @@
 enum {
     DEFAULT_MAX_DEPTH = 12000000, /* room for a loop of ten million steps */
     KEPT_SHAPE_BYTES = 4 << 20,
-    KEPT_STACK_ITEMS = 1 << 20,
+    KEPT_STACK_BYTES = 8 << 20,
     MAX_HELD_CELLS = 1 << 20
 };
 
@@ -18,6 +18,8 @@ Solver *solver_create(QueryContext *context) {
     solver->context = context;
     solver->symbols = context->symbols;
     solver->is_finished = true;
+    budget_share(&solver->budget, context->options.index.budget);
+    budget_share(&solver->tables.budget, &solver->budget);
     return solver;
 }
 
@@ -31,6 +33,18 @@ static void free_stacks(Solver *solver) {
     holdings_free(solver);
     array_free(&solver->cells);
     array_free(&solver->items);
+    array_free(&solver->spans);
+    array_free(&solver->walk);
+    array_free(&solver->visited);
+    array_free(&solver->variables);
+    array_free(&solver->watches);
+    array_free(&solver->text);
+    array_free(&solver->other_text);
+    array_free(&solver->operands);
+    array_free(&solver->pending_functions);
+    long_texts_free(&solver->long_texts);
+    compiler_destroy(solver->compiler);
+    solver->compiler = NULL;
 }
 
 /* Abandons the current goal, and closes its cursors. */
@@ -43,11 +57,12 @@ static void solver_stop(Solver *solver) {
     solver->last_rule = NULL;
     solver->is_finished = true;
     /* What one large goal took must not count against the next. */
-    size_t items = solver->heap_capacity + (size_t)solver->choice_capacity + solver->cells.capacity;
-    if (items + solver->held_bytes / sizeof(Word) > LESSER((size_t)KEPT_STACK_ITEMS, solver->memory_limit / 64))
+    size_t table_bytes = atomic_load_explicit(&solver->tables.budget.bytes, memory_order_relaxed);
+    size_t kept_bytes = solver->counted_bytes + table_bytes + solver->shape_bytes;
+    if (machine_bytes(solver) > kept_bytes + LESSER((uint64_t)KEPT_STACK_BYTES, solver->memory_limit / 8))
         free_stacks(solver);
     if (solver->shape_bytes > KEPT_SHAPE_BYTES) call_forget_shapes(solver);
-    if (solver->tables.bytes > solver->memory_limit / 2) tables_free(&solver->tables);
+    if (table_bytes > budget_room(&solver->budget)) tables_free(&solver->tables);
 }
 
 void solver_destroy(Solver *solver) {
@@ -58,22 +73,15 @@ void solver_destroy(Solver *solver) {
     tables_free(&solver->tables);
     call_forget_shapes(solver);
     procedures_free(&solver->procedures);
-    compiler_destroy(solver->compiler);
     word_map_free(&solver->functions);
     memory_free(solver->arguments);
+    memory_free(solver->spare);
+    memory_free(solver->keys);
     array_free(&solver->ball);
     array_free(&solver->goal);
     array_free(&solver->answer);
-    array_free(&solver->spans);
-    array_free(&solver->walk);
-    array_free(&solver->template_spans);
-    array_free(&solver->visited);
-    array_free(&solver->variables);
     array_free(&solver->row_cells);
-    array_free(&solver->text);
-    array_free(&solver->other_text);
-    array_free(&solver->operands);
-    array_free(&solver->pending_functions);
+    budget_close(&solver->budget);
     memory_free(solver);
 }
 
@@ -96,8 +104,14 @@ static void reset(Solver *solver, fdx_error *error) {
     solver->state = MACHINE_RUNNING;
     solver->max_depth = options->max_depth ? options->max_depth : DEFAULT_MAX_DEPTH;
     solver->memory_limit = options->index.memory ? options->index.memory : UINT64_MAX;
+    if (!solver->budget.parent) solver->budget.limit = solver->tables.budget.limit = solver->memory_limit;
     solver->heap_top = solver->trail_top = solver->choice_count = solver->frame = solver->collect_at = 0;
+    solver->entry = NULL;
     solver->depth = 0;
+    budget_start(&solver->budget);
+    transients_start(solver);
+    long_texts_forget(&solver->long_texts, 0);
+    waiting_start(solver);
     solver->fuel = 0;
     solver->next = &ANSWER[1];
     solver->has_answered = false;
@@ -105,16 +119,15 @@ static void reset(Solver *solver, fdx_error *error) {
 }
 
 static bool enter_goal(Solver *solver, Term goal) {
-    if (!array_append(&solver->goal, goal.cells, goal.length)) return halt_for_memory(solver);
+    if (!machine_append(solver, &solver->goal, goal.cells, goal.length)) return false;
     const Code *code = solver->goal_code = compile_goal(solver, goal);
-    if (!code || !heap_reserve(solver, (size_t)code->frame_size + 1 + WAITING_ROOT_WORDS)) return false;
+    if (!code || !heap_reserve(solver, (size_t)code->frame_size + 1)) return false;
     /* No variable or frame is at place 0, so 0 can mean none. */
     solver->heap[heap_take(solver, 1)] = CELL_NIL;
-    waiting_start(solver);
     if (!choice_push(solver, CHOICE_NONE, 0)) return false;
     solver->goal_frame = solver->frame = frame_create(solver, code->frame_size, solver->choice_count);
     frame_clear(solver, solver->frame, FRAME_SLOTS, code->frame_size);
-    solver->next = code->body;
+    solver->next = code->instructions;
     return true;
 }
 
@@ -141,7 +154,7 @@ static inline fdx_status advance(Solver *solver) {
 static bool store_answer(Solver *solver, Term *answer) {
     Cells *words = &solver->items;
     words->count = solver->answer.count = 0;
-    if (!array_reserve(words, solver->goal.count)) return halt_for_memory(solver);
+    if (!machine_reserve(solver, words, solver->goal.count)) return false;
     const Word *slots = solver->heap + solver->goal_frame + FRAME_SLOTS;
     for (size_t i = 0; i < solver->goal.count; i++) {
         Cell cell = solver->goal.items[i];
@@ -150,6 +163,7 @@ static bool store_answer(Solver *solver, Term *answer) {
     if (!store_words(solver, words->items, solver->goal.count, &solver->answer)) return false;
     if (!waiting_permits_copy(solver)) return halt_for_ball(solver);
     *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count, (uint32_t)solver->variables.count};
+    transients_keep(solver, answer->cells, answer->length);
     return true;
 }
 
@@ -168,8 +182,8 @@ static void hold_answers(Solver *solver) {
         Term answer;
         offers->held_status = find_answer(solver, &answer, &offers->held_error);
         if (offers->held_status != FDX_OK) break;
-        if (!array_reserve(&offers->held, (size_t)answer.length + 1)) {
-            offers->held_status = error_memory(&offers->held_error);
+        if (!budget_reserve(&solver->budget, &offers->held, (size_t)answer.length + 1)) {
+            offers->held_status = budget_error(&solver->budget, &offers->held_error);
             break;
         }
         offers->held.items[offers->held.count++] = (Cell)answer.length << 32 | answer.variable_count;

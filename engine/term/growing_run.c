@@ -175,3 +175,27 @@ bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
     }
     return true;
 }
+
+/* Moves later slots back into the gap, so that no probe stops short of them. */
+static void empty_slot(GrowingRun *run, size_t gap) {
+    size_t mask = ((size_t)1 << run->slot_bits) - 1;
+    uint64_t slot;
+    for (size_t at = (gap + 1) & mask; (slot = atomic_load_explicit(&run->slots[at], memory_order_relaxed));
+         at = (at + 1) & mask) {
+        if (((at - home_slot(run, slot)) & mask) < ((at - gap) & mask)) continue;
+        atomic_store_explicit(&run->slots[gap], slot, memory_order_relaxed);
+        gap = at;
+    }
+    atomic_store_explicit(&run->slots[gap], 0, memory_order_relaxed);
+}
+
+void growing_run_truncate(GrowingRun *run, Symbol end) {
+    while (run->first + run->places.count > end) {
+        uint32_t place = run->places.items[--run->places.count];
+        uint64_t hash = symbol_hash_padded(record_text(record_at(run, place)));
+        size_t at = home_slot(run, hash);
+        while (probe(run, &at, hash) != place) at++;
+        empty_slot(run, at);
+        run->next_place = place;
+    }
+}

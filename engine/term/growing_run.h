@@ -25,6 +25,9 @@ void growing_run_free(GrowingRun *run);
 /* Empties it, to go on from `first`. */
 void growing_run_restart(GrowingRun *run, Symbol first);
 
+/* Removes the symbols from `end` on. No other thread may be finding. */
+void growing_run_truncate(GrowingRun *run, Symbol end);
+
 size_t growing_run_bytes(const GrowingRun *run);
 Text growing_run_text(const GrowingRun *run, Symbol symbol);
 void growing_run_prefetch_texts(const GrowingRun *run, const Cell *cells, size_t count);

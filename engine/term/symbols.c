@@ -34,6 +34,7 @@ uint32_t symbols_count(const Symbols *symbols) { return symbols->top.first + sym
 uint32_t symbols_new_count(const Symbols *symbols) { return (uint32_t)symbols->top.places.count; }
 size_t symbols_new_bytes(const Symbols *symbols) { return growing_run_bytes(&symbols->top); }
 void symbols_forget(Symbols *symbols) { growing_run_restart(&symbols->top, symbols->top.first); }
+void symbols_truncate(Symbols *symbols, Symbol count) { growing_run_truncate(&symbols->top, count); }
 
 static inline const Symbols *owner_of(const Symbols *symbols, Symbol symbol) {
     while (symbol < symbols->first && symbols->parent) symbols = symbols->parent;

@@ -20,7 +20,7 @@ void symbols_destroy(Symbols *symbols);
 /* Every symbol is below this. */
 uint32_t symbols_count(const Symbols *symbols);
 
-/* The bytes of a symbol, which stay where they are until the top run is forgotten or attached. At least 16 bytes from
+/* The bytes of a symbol, which stay where they are until it is forgotten or its run is attached. At least 16 bytes from
  * their start are readable. A number that the table lacks is a fault, and gives empty text. */
 Text symbols_text(const Symbols *symbols, Symbol symbol);
 static inline Text cell_text(const Symbols *symbols, Cell cell) { return symbols_text(symbols, cell_symbol(cell)); }
@@ -97,6 +97,9 @@ size_t symbols_new_bytes(const Symbols *symbols);
 
 /* Empties the top run. */
 void symbols_forget(Symbols *symbols);
+
+/* Forgets the symbols from `count` on, which are all in the top run. */
+void symbols_truncate(Symbols *symbols, Symbol count);
 
 /* Lays out, as one stored run, the symbols from `first` on, whatever runs they are in. */
 bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section);

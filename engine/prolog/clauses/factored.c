@@ -6,6 +6,9 @@
 
 enum { MOST_PATTERNS = 4, MOST_LETTERS = 1 << 18, PLANNING_EFFORT = 1 << 15, CLASHES_PER_ROW = 32 };
 
+/* So few are tried in turn sooner than an automaton runs. */
+enum { FEW_CLAUSES = 12 };
+
 /* In units of one step. A row that is ruled out may have cost a clash, or only a look at its keys. */
 enum { CALL_COST = 4, ROW_SAVING = 5, MOST_ROWS_SAVED = 64, MOST_CREDIT = 1 << 14 };
 
@@ -95,6 +98,7 @@ static bool may_gain(const Solver *solver, const Procedure *procedure) {
     const Predicate *predicate = procedure->predicate;
     if (procedure->kind != PROCEDURE_STORED || procedure->is_unordered) return false;
     if (solver->context->options.index.method && !(factored_is_forced(solver) && predicate->has_rules)) return false;
+    if (!factored_is_forced(solver) && predicate->clause_count <= FEW_CLAUSES) return false;
     bool is_flat = true;
     for (size_t i = 0; i < predicate->part_count; i++) is_flat &= segment_is_flat(&predicate->parts[i].segment);
     return !is_flat && predicate->clause_count > 1 && predicate->clause_count * 2 <= MOST_LETTERS;

@@ -7,11 +7,14 @@ typedef struct {
     uint32_t count, allowance;
 } PendingEdge;
 
+/* A held number may equal a cell that differs from it. */
+static inline Cell known_key(const Word *heap, Word word) { return word_is_held(word) ? 0 : word_key(heap, word); }
+
 static inline bool make_step(FactoringStep step, const Word *heap, Word *positions) {
     Word word = positions[step.position];
-    Cell key = word_key(heap, word);
+    Cell key = known_key(heap, word);
     if (cell_is_variable(step.cell)) {
-        Cell other = key && step.operand != NO_POSITION ? word_key(heap, positions[step.operand]) : 0;
+        Cell other = key && step.operand != NO_POSITION ? known_key(heap, positions[step.operand]) : 0;
         return !other || other == key;
     }
     if (key && key != step.cell) return false;
@@ -65,7 +68,7 @@ bool word_automaton_run(const WordAutomaton *automaton, const Word *heap, const 
         if (!state->child_count && !pending.count && !found->count) return add_row(found, state->clause);
         found->work += 1 + state->step_count;
         if (!make_steps(automaton, state, heap)) continue;
-        Cell key = state->position == NO_POSITION ? 0 : word_key(heap, automaton->positions[state->position]);
+        Cell key = state->position == NO_POSITION ? 0 : known_key(heap, automaton->positions[state->position]);
         if (!(state->child_count ? branch(&pending, automaton->cases + state->first_child, state->child_count, key)
                                  : add_row(found, state->clause)))
             return false;

@@ -33,6 +33,7 @@ static void find_built_in(const Solver *solver, Procedure *procedure) {
         builtin ? implementation_of_builtin(builtin) : implementation_of_helper(name, procedure->arity);
     procedure->native = how.native;
     procedure->variant = how.variant;
+    procedure->searches = how.searches;
     procedure->is_tabled = builtin && builtin->id == BUILTIN_TABLE;
     if (how.native)
         procedure->kind = PROCEDURE_NATIVE;
@@ -53,6 +54,7 @@ static Procedure *enter(Solver *solver, WordMap *map, Procedure found) {
         return NULL;
     }
     *procedure = found;
+    transients_keep(solver, &found.functor, 1);
     procedures->bytes += 2 * sizeof *procedure;
     return procedures->all.items[procedures->all.count++] = procedure;
 }
@@ -107,6 +109,7 @@ void procedures_free(Procedures *procedures) {
     for (size_t i = 0; i < procedures->all.count; i++) {
         resident_destroy(procedures->all.items[i]->resident);
         factored_destroy(procedures->all.items[i]->factored);
+        memory_free(procedures->all.items[i]->dispatch);
         memory_free(procedures->all.items[i]);
     }
     array_free(&procedures->all);

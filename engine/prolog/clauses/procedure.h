@@ -4,6 +4,7 @@
 #include "engine/prolog/clauses/factored.h"
 #include "engine/prolog/clauses/resident.h"
 #include "engine/prolog/library/natives.h"
+#include "engine/prolog/machine/dispatch.h"
 #include "engine/prolog/machine/effects.h"
 #include "engine/store/table_mode.h"
 
@@ -19,9 +20,11 @@ typedef enum {
 
 struct Procedure {
     Cell functor;
+    Dispatch *dispatch;
     uint32_t arity;
     ProcedureKind kind;
-    bool is_tabled;
+    bool is_tabled, was_called;
+    bool searches;     /* its C function may leave a choice point */
     bool is_empty;     /* it is unknown, but a call just fails */
     bool is_unordered; /* its heads must be matched with the unordered functors in mind */
     TableMode mode;

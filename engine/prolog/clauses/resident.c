@@ -82,7 +82,8 @@ static void read_part(Resident *resident, const Part *part, uint32_t number) {
 
 static size_t stored_rows(const Predicate *predicate, bool *is_flat) {
     size_t rows = 0;
-    *is_flat = true;
+    /* The facts of a small predicate are compiled, for its dispatch. */
+    *is_flat = predicate->clause_count > MAX_DISPATCHED_ROWS;
     for (size_t i = 0; i < predicate->part_count; i++) {
         rows += predicate->parts[i].segment.row_count;
         *is_flat = *is_flat && segment_is_flat(&predicate->parts[i].segment);
@@ -91,7 +92,8 @@ static size_t stored_rows(const Predicate *predicate, bool *is_flat) {
 }
 
 bool resident_afford(Solver *solver, size_t bytes) {
-    if (bytes > MAX_RESIDENT_BYTES || solver->procedures.bytes + bytes > solver->memory_limit / MEMORY_SHARE)
+    if (bytes > MAX_RESIDENT_BYTES || solver->procedures.bytes + bytes > solver->memory_limit / MEMORY_SHARE ||
+        bytes > budget_room(&solver->budget) / 2)
         return false;
     solver->procedures.bytes += bytes;
     return true;
@@ -118,7 +120,6 @@ Code *resident_compile(Solver *solver, Procedure *procedure, uint32_t row) {
         return NULL;
     }
     Code *code = compile_clause(solver, procedure, clause);
-    solver->procedures.bytes += code ? code->bytes : 0;
     return procedure->resident->codes[row] = code;
 }
 

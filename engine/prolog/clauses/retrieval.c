@@ -22,6 +22,7 @@ static bool store_goal(Solver *solver, const Procedure *procedure, Holding *hold
 }
 
 bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects) {
+    if (inspects && !arguments_settle(solver, procedure->arity)) return false;
     Choice *choice = choice_push(solver, CHOICE_CURSOR, procedure->arity + inspects);
     Holding *holding = choice ? holding_take(solver) : NULL;
     if (!holding) return false;

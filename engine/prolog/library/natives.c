@@ -4,6 +4,7 @@
 
 #define IN_LINE(control) .variant = (control)
 #define NATIVE(name, detail) .native = native_##name, .variant = (detail)
+#define SEARCH(name, detail) NATIVE(name, detail), .searches = true
 #define LIBRARY 0
 
 static const Implementation IMPLEMENTATIONS[] = {

@@ -11,6 +11,7 @@ typedef bool Native(Solver *solver, const Word *arguments);
 typedef struct {
     Native *native;
     unsigned variant; /* a Control; or what tells apart the rows that share a function */
+    bool searches;    /* it may leave a choice point, so it is not run in line */
 } Implementation;
 
 Implementation implementation_of_builtin(const Builtin *builtin);
@@ -40,12 +41,15 @@ const char *builtin_absence(Text name);
 
 unsigned native_variant(const Solver *solver);
 
-/* Has the function called again on backtracking, with the solver's `retry` set to `state`, which is not 0. Call it
- * before binding anything. */
+/* Only for a SEARCH. Has the function called again on backtracking, with the solver's `retry` set to `state`, which is
+ * not 0. Call it before binding anything. */
 bool native_leave_choice(Solver *solver, uint64_t state);
 
 enum { ORDER_LESS = 1, ORDER_EQUAL = 2, ORDER_GREATER = 4, ORDER_NONE = 8 };
 static inline bool order_is_among(int order, unsigned orders) { return orders >> (order + 1) & 1; }
+static inline bool order_ignores_direction(unsigned orders) {
+    return order_is_among(-1, orders) == order_is_among(1, orders);
+}
 
 enum {
     TYPE_VARIABLE = 1,
@@ -62,6 +66,20 @@ enum {
     TYPE_ATOMIC = TYPE_NUMBER | TYPE_ATOM | TYPE_NIL | TYPE_STRING
 };
 
+static inline unsigned type_of(Word word) {
+    static const uint16_t types[] = {[TAG_VARIABLE] = TYPE_VARIABLE,
+                                     [TAG_INTEGER] = TYPE_SMALL_INTEGER,
+                                     [TAG_FLOAT] = TYPE_FLOAT,
+                                     [TAG_ATOM] = TYPE_ATOM,
+                                     [TAG_STRUCTURE] = TYPE_COMPOUND};
+    static const uint16_t box_types[] = {[BOX_STRING] = TYPE_STRING,
+                                         [BOX_INTEGER] = TYPE_BIG_INTEGER,
+                                         [BOX_RATIONAL] = TYPE_FRACTION,
+                                         [BOX_FLOAT] = TYPE_FLOAT};
+    if (UNLIKELY(cell_tag(word) == TAG_BOXED)) return box_types[cell_box_kind(word)];
+    return word == CELL_NIL ? TYPE_NIL : types[cell_tag(word)];
+}
+
 typedef enum { AS_ATOM, AS_STRING, AS_CODES, AS_CHARACTERS, AS_NUMBER, AS_NUMBER_OR_ATOM, AS_NUMBER_OR_FAIL } TextForm;
 #define FORMS(first, second) ((first) << 4 | (second))
 
@@ -69,6 +87,7 @@ typedef enum { AS_ATOM, AS_STRING, AS_CODES, AS_CHARACTERS, AS_NUMBER, AS_NUMBER
 #define IN_LINE(control)
 #define LIBRARY
 #define NATIVE(name, variant) Native native_##name;
+#define SEARCH NATIVE
 #define ROW(id, name, arity, properties, goals, how) how
 #define HELPER(name, arity, how) how
 #include "engine/builtin/rows.h"
@@ -76,5 +95,6 @@ typedef enum { AS_ATOM, AS_STRING, AS_CODES, AS_CHARACTERS, AS_NUMBER, AS_NUMBER
 #undef IN_LINE
 #undef LIBRARY
 #undef NATIVE
+#undef SEARCH
 #undef ROW
 #undef HELPER

@@ -7,7 +7,7 @@
 bool native_list_end(Solver *solver, const Word *arguments) {
     size_t length;
     Word end = list_end(solver, arguments[0], &length);
-    solver->fuel -= (int32_t)LESSER(length / 4, (size_t)1 << 16);
+    machine_spend(solver, length / 4);
     return unify_constant(solver, arguments[1], cell_integer((int64_t)length)) && unify(solver, arguments[2], end);
 }
 
@@ -21,6 +21,7 @@ typedef struct {
 
 static int compare_items(const Sorting *sorting, Word a, Word b) {
     Solver *solver = sorting->solver;
+    if (!machine_tick(solver)) return 0;
     if (sorting->key) {
         a = word_argument(solver->heap, a, sorting->key - 1);
         b = word_argument(solver->heap, b, sorting->key - 1);
@@ -44,7 +45,6 @@ static Word *merge_sort(const Sorting *sorting, Word *items, size_t count) {
     for (size_t run = 1; run < count && machine_tick(sorting->solver); run *= 2) {
         for (size_t at = 0; at < count; at += 2 * run)
             merge(sorting, from + at, LESSER(run, count - at), LESSER(2 * run, count - at), to + at);
-        sorting->solver->fuel -= (int32_t)LESSER(count, (size_t)1 << 16);
         Word *merged = to;
         to = from;
         from = merged;
@@ -73,7 +73,7 @@ bool native_sort(Solver *solver, const Word *arguments) {
     for (size_t i = 0; i < items->count; i++)
         if (sorting.key > cell_arity(word_key(solver->heap, items->items[i])))
             return throw_type(solver, "compound", items->items[i]);
-    if (!array_reserve(items, items->count + 1)) return halt_for_memory(solver);
+    if (!machine_reserve(solver, items, items->count + 1)) return false;
     Word *sorted = merge_sort(&sorting, items->items, items->count);
     size_t kept = 0;
     for (size_t i = 0; i < items->count; i++)
@@ -94,10 +94,10 @@ bool native_open_bag(Solver *solver, const Word *arguments) {
 /* Each term follows a word with its length and its number of variables. */
 bool native_add_to_bag(Solver *solver, const Word *arguments) {
     Holding *bag = bag_of(solver, arguments[0]);
-    size_t header = bag->cells.count, capacity = bag->cells.capacity;
+    size_t header = bag->cells.count;
     if (!machine_push(solver, &bag->cells, 0) || !store_words(solver, arguments + 1, 1, &bag->cells)) return false;
     bag->cells.items[header] = (bag->cells.count - header - 1) << 32 | solver->variables.count;
-    if (bag->cells.capacity != capacity) holding_recount(solver, bag);
+    transients_keep_for(solver, bag, bag->cells.items + header + 1, bag->cells.count - header - 1);
     return waiting_permits_copy(solver);
 }
 
@@ -110,7 +110,7 @@ bool native_close_bag(Solver *solver, const Word *arguments) {
         Cell header = bag->cells.items[at];
         Term term = {bag->cells.items + at + 1, (uint32_t)(header >> 32), (uint32_t)header};
         Word item = load_term(solver, term);
-        if (item == NO_WORD || !machine_push(solver, items, item)) return false;
+        if (item == NO_WORD || !machine_tick(solver) || !machine_push(solver, items, item)) return false;
         at += term.length + 1;
     }
     cut_to(solver, bag->choice);
@@ -134,7 +134,10 @@ bool native_bag_value(Solver *solver, const Word *arguments) {
 }
 
 bool native_set_bag_value(Solver *solver, const Word *arguments) {
-    bag_of(solver, arguments[0])->value = arguments[1];
+    Holding *bag = bag_of(solver, arguments[0]);
+    bag->value = word_settled(solver, arguments[1]);
+    if (bag->value == NO_CELL) return false;
+    transients_keep_for(solver, bag, &bag->value, 1);
     return true;
 }
 
@@ -143,7 +146,7 @@ bool native_is_new(Solver *solver, const Word *arguments) {
     Holding *bag = bag_of(solver, arguments[0]);
     size_t count = bag->seen.entries.count;
     Term term = store_briefly(solver, arguments + 1, 1);
-    uint32_t number = term.cells ? term_set_intern(&bag->seen, term) : TERM_SET_FAILED;
-    holding_recount(solver, bag);
+    uint32_t number = term.cells ? term_set_intern(&bag->seen, &solver->budget, term) : TERM_SET_FAILED;
+    if (number == count) transients_keep_for(solver, bag, term.cells, term.length);
     return number == TERM_SET_FAILED ? halt_for_memory(solver) : number == count;
 }

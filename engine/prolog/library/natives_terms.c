@@ -3,9 +3,12 @@
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
 
+#include <assert.h>
+
 unsigned native_variant(const Solver *solver) { return solver->callee->variant; }
 
 bool native_leave_choice(Solver *solver, uint64_t state) {
+    assert(solver->callee->searches);
     Choice *choice = choice_push(solver, CHOICE_NATIVE, solver->callee->arity);
     if (!choice) return false;
     choice->procedure = solver->callee;
@@ -16,24 +19,10 @@ bool native_leave_choice(Solver *solver, uint64_t state) {
 bool native_unify(Solver *solver, const Word *arguments) { return unify(solver, arguments[0], arguments[1]); }
 
 bool native_differ(Solver *solver, const Word *arguments) {
-    if (word_is_constant(arguments[0]) && word_is_constant(arguments[1])) return arguments[0] != arguments[1];
+    if (word_is_constant(arguments[0]) && word_is_constant(arguments[1]))
+        return !constants_equal(solver, arguments[0], arguments[1]);
     if (UNLIKELY(solver->has_waiting)) return !waiting_allows(solver, arguments[0], arguments[1]);
     return !can_unify(solver, arguments[0], arguments[1]);
-}
-
-static unsigned type_of(Word word) {
-    static const unsigned box_types[] = {[BOX_STRING] = TYPE_STRING,
-                                         [BOX_INTEGER] = TYPE_BIG_INTEGER,
-                                         [BOX_RATIONAL] = TYPE_FRACTION,
-                                         [BOX_FLOAT] = TYPE_FLOAT};
-    switch (cell_tag(word)) {
-    case TAG_VARIABLE: return TYPE_VARIABLE;
-    case TAG_INTEGER: return TYPE_SMALL_INTEGER;
-    case TAG_FLOAT: return TYPE_FLOAT;
-    case TAG_ATOM: return word == CELL_NIL ? TYPE_NIL : TYPE_ATOM;
-    case TAG_BOXED: return box_types[cell_box_kind(word)];
-    default: return TYPE_COMPOUND;
-    }
 }
 
 bool native_has_type(Solver *solver, const Word *arguments) { return type_of(arguments[0]) & native_variant(solver); }
@@ -49,9 +38,8 @@ bool native_compare(Solver *solver, const Word *arguments) {
 
 bool native_compare_terms(Solver *solver, const Word *arguments) {
     unsigned wanted = native_variant(solver);
-    bool ignores_direction = order_is_among(-1, wanted) == order_is_among(1, wanted);
-    if (ignores_direction && !word_is_structure(arguments[0]))
-        return order_is_among(arguments[0] != arguments[1], wanted);
+    if (order_ignores_direction(wanted) && !word_is_structure(arguments[0]))
+        return order_is_among(!constants_equal(solver, arguments[0], arguments[1]), wanted);
     return order_is_among(compare_words(solver, arguments[0], arguments[1]), wanted);
 }
 
@@ -116,8 +104,9 @@ bool native_arg(Solver *solver, const Word *arguments) {
 static bool take_apart(Solver *solver, Word term, Word list) {
     Cells *items = &solver->items;
     uint32_t arity = cell_arity(word_key(solver->heap, term));
-    if (!array_push(items, name_of(solver, term)) || !array_append(items, solver->heap + word_index(term) + 1, arity))
-        return halt_for_memory(solver);
+    if (!machine_push(solver, items, name_of(solver, term)) ||
+        (arity && !machine_append(solver, items, solver->heap + word_index(term) + 1, arity)))
+        return false;
     return unify_result(solver, list, make_list(solver, items->items, items->count, CELL_NIL));
 }
 

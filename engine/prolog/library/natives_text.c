@@ -5,15 +5,27 @@
 
 #include <utf8proc.h>
 
+/* Shorter texts are charged to the budget a few thousand at a time. */
+enum { AFFORDED_TEXT_BYTES = 256 };
+
 /* ---- Reading and making text ---- */
+
+bool text_append(Solver *solver, Bytes *out, Text text) {
+    machine_spend(solver, text.size / 16);
+    return machine_tick(solver) && machine_append(solver, out, text.bytes, text.size);
+}
+
+bool text_append_character(Solver *solver, Bytes *out, int32_t code) {
+    return machine_tick(solver) && machine_reserve(solver, out, 4) && bytes_append_character(out, (uint32_t)code);
+}
 
 static bool append_constant(Solver *solver, Word word, Bytes *out) {
     char digits[CONSTANT_TEXT_BYTES];
     if (!word_is_constant(word)) return throw_type(solver, "text", word);
-    Text text = constant_text(solver->symbols, word, digits);
-    solver->fuel -= (int32_t)LESSER(text.size / 16, (size_t)1 << 16);
-    if (out->capacity - out->count < text.size && !machine_afford(solver, 2 * (out->count + text.size))) return false;
-    return bytes_append(out, text.bytes, text.size) || halt_for_memory(solver);
+    if (word_is_integer(word))
+        return machine_reserve(solver, out, CONSTANT_TEXT_BYTES) && bytes_append_integer(out, cell_integer_value(word));
+    word = word_settled(solver, word);
+    return word != NO_WORD && text_append(solver, out, constant_text(solver->symbols, word, digits));
 }
 
 static bool append_list(Solver *solver, Word list, Bytes *out) {
@@ -24,28 +36,52 @@ static bool append_list(Solver *solver, Word list, Bytes *out) {
         int64_t code = word_is_integer(item) ? cell_integer_value(item) : character_code(solver->symbols, item);
         if (code < 0 || code > 0x10ffff || !utf8proc_codepoint_valid((int32_t)code))
             return throw_type(solver, word_is_integer(item) ? "character_code" : "character", item);
-        if (!bytes_append_character(out, (uint32_t)code)) return halt_for_memory(solver);
+        if (!text_append_character(solver, out, (int32_t)code)) return false;
     }
     return true;
 }
 
-/* The text of a constant or, if lists are allowed, of a list of codes or characters. It lies in `buffer`. */
-static bool read_text(Solver *solver, Word word, bool allows_lists, Bytes *buffer, Text *text) {
+static bool has_own_text(Word word) {
+    return (cell_tag(word) == TAG_ATOM && word != CELL_NIL) || cell_is_box(word, BOX_STRING);
+}
+
+bool read_text(Solver *solver, Word word, bool allows_lists, Bytes *buffer, Text *text) {
+    if (has_own_text(word)) {
+        *text = cell_text(solver->symbols, word);
+        return true;
+    }
     buffer->count = 0;
-    if (!array_reserve(buffer, 1)) return halt_for_memory(solver);
+    if (!machine_reserve(solver, buffer, 1)) return false;
     bool is_list = allows_lists && (word == CELL_NIL || word_is_pair(solver->heap, word));
     bool is_read = is_list ? append_list(solver, word, buffer) : append_constant(solver, word, buffer);
     *text = (Text){buffer->items, buffer->count};
     return is_read;
 }
 
+static bool read_counted(Solver *solver, Word word, bool allows_lists, Bytes *buffer, CountedText *counted) {
+    Text text;
+    if (!read_text(solver, word, allows_lists, buffer, &text)) return false;
+    if (has_own_text(word))
+        return long_texts_count(&solver->long_texts, &solver->budget, cell_symbol(word), text, counted) ||
+               halt_for_memory(solver);
+    *counted = counted_text(text);
+    return true;
+}
+
+/* NO_CELL once it has halted or thrown. */
 static Cell make_symbol(Solver *solver, Text text, TextForm form) {
-    return form == AS_STRING ? symbols_box(solver->symbols, BOX_STRING, text)
-                             : symbols_functor(solver->symbols, text, 0);
+    if (text.size > MAX_SYMBOL_BYTES) return throw_named(solver, "resource_error", "text_size"), NO_CELL;
+    if (text.size > AFFORDED_TEXT_BYTES && !machine_afford(solver, text.size)) return NO_CELL;
+    machine_spend(solver, text.size / 16);
+    transients_begin(solver);
+    Cell cell =
+        form == AS_STRING ? symbols_box(solver->symbols, BOX_STRING, text) : symbols_functor(solver->symbols, text, 0);
+    if (cell == NO_CELL) halt_for_memory(solver);
+    return cell;
 }
 
 static bool push_item(Solver *solver, Cell item) {
-    return (item != NO_CELL && array_push(&solver->items, item)) || halt_for_memory(solver);
+    return item != NO_CELL && machine_tick(solver) && machine_push(solver, &solver->items, item);
 }
 
 static bool unify_items(Solver *solver, Word word) {
@@ -62,25 +98,21 @@ static bool unify_characters(Solver *solver, Word word, Text text, TextForm form
     return unify_items(solver, word);
 }
 
-static bool is_among(Text set, int32_t code) {
-    while (set.size)
-        if (text_take_character(&set) == code) return true;
-    return false;
-}
-
-static Text skip_leading(Text text, Text set) {
-    for (Text rest = text; rest.size && is_among(set, text_take_character(&rest));) text = rest;
+static Text without_leading_space(Text text) {
+    while (text.size && text.bytes[0] && strchr(" \t\n\r", text.bytes[0])) text = (Text){text.bytes + 1, text.size - 1};
     return text;
 }
 
-static bool unify_text(Solver *solver, Word word, Text text, TextForm form) {
+bool unify_text(Solver *solver, Word word, Text text, TextForm form) {
     if (form == AS_CODES || form == AS_CHARACTERS) return unify_characters(solver, word, text, form);
-    Cell number = NO_CELL;
-    Text digits = form == AS_NUMBER ? skip_leading(text, text_of(" \t\n\r")) : text;
-    if (form >= AS_NUMBER && !text_to_number(solver, digits, &number)) return false;
-    if (number != NO_CELL) return unify_constant(solver, word, number);
-    if (form == AS_NUMBER) return throw_named(solver, "syntax_error", "illegal_number");
-    return form != AS_NUMBER_OR_FAIL && unify_result(solver, word, make_symbol(solver, text, form));
+    Cell cell = NO_CELL;
+    if (form >= AS_NUMBER) {
+        transients_begin(solver);
+        if (!text_to_number(solver, form == AS_NUMBER ? without_leading_space(text) : text, &cell)) return false;
+        if (cell == NO_CELL && form == AS_NUMBER) return throw_named(solver, "syntax_error", "illegal_number");
+    }
+    if (cell == NO_CELL && form != AS_NUMBER_OR_FAIL) cell = make_symbol(solver, text, form);
+    return cell != NO_CELL && unify_constant(solver, word, cell);
 }
 
 /* ---- Whole texts ---- */
@@ -98,15 +130,16 @@ bool native_convert_text(Solver *solver, const Word *arguments) {
     Text given;
     if (second >= AS_NUMBER || has_variables(solver, arguments[1]))
         return unify_text(solver, arguments[1], text, second);
+    machine_spend(solver, text.size / 64);
     return read_text(solver, arguments[1], true, &solver->other_text, &given) && text_equal(text, given);
 }
 
 bool native_text_length(Solver *solver, const Word *arguments) {
-    Text text;
-    if (!read_text(solver, arguments[0], arguments[0] == CELL_NIL, &solver->text, &text)) return false;
+    CountedText counted;
+    if (!read_counted(solver, arguments[0], arguments[0] == CELL_NIL, &solver->text, &counted)) return false;
     if (!word_is_variable(arguments[1]) && !word_is_integer(arguments[1]))
         return throw_type(solver, "integer", arguments[1]);
-    return unify_constant(solver, arguments[1], cell_integer((int64_t)text_length(text)));
+    return unify_constant(solver, arguments[1], cell_integer((int64_t)counted.length));
 }
 
 /* Unicode gives ß no simple upper case, but utf8proc does. */
@@ -120,7 +153,7 @@ bool native_change_case(Solver *solver, const Word *arguments) {
     for (out->count = 0; text.size;) {
         int32_t code = text_take_character(&text);
         code = native_variant(solver) ? upper_case(code) : utf8proc_tolower(code);
-        if (!bytes_append_character(out, (uint32_t)code)) return halt_for_memory(solver);
+        if (!text_append_character(solver, out, code)) return false;
     }
     return unify_text(solver, arguments[1], out->count ? (Text){out->items, out->count} : text, AS_ATOM);
 }
@@ -129,8 +162,7 @@ bool native_change_case(Solver *solver, const Word *arguments) {
 bool native_join_text(Solver *solver, const Word *arguments) {
     Bytes *joined = &solver->other_text;
     solver->items.count = joined->count = 0;
-    if (!(array_reserve(joined, 1) || halt_for_memory(solver)) || !list_items(solver, arguments[0], &solver->items))
-        return false;
+    if (!machine_reserve(solver, joined, 1) || !list_items(solver, arguments[0], &solver->items)) return false;
     for (size_t i = 0; i < solver->items.count; i++)
         if ((i && !append_constant(solver, arguments[1], joined)) ||
             !append_constant(solver, solver->items.items[i], joined))
@@ -160,33 +192,74 @@ bool native_split_text(Solver *solver, const Word *arguments) {
     return push_item(solver, make_symbol(solver, text, AS_ATOM)) && unify_items(solver, arguments[0]);
 }
 
-static Text without_padding(Text text, Text padding) {
-    text = skip_leading(text, padding);
-    const char *end = text.bytes;
-    for (Text rest = text; rest.size;)
-        if (!is_among(padding, text_take_character(&rest))) end = rest.bytes;
-    return text_until(text, end);
+typedef struct {
+    uint64_t ascii[2];
+    WordMap others;
+} CharacterSet;
+
+static bool read_character_set(Solver *solver, Word string, CharacterSet *set) {
+    for (Text text = cell_text(solver->symbols, string); text.size;) {
+        int32_t code = text_take_character(&text);
+        if (code < 128) bitmap_set(set->ascii, (size_t)code);
+        if (!machine_tick(solver) || (code >= 128 && !word_map_put(&set->others, (uint64_t)code, 0)))
+            return halt_for_memory(solver);
+    }
+    return true;
+}
+
+/* Takes the first character of a text that is not empty, and tells whether it is in the set. */
+static bool take_among(Solver *solver, Text *text, const CharacterSet *set) {
+    uint8_t byte = (uint8_t)text->bytes[0];
+    if (!machine_tick(solver)) return text->size = 0, false;
+    if (byte >= 128) return word_map_get(&set->others, (uint64_t)text_take_character(text)) != WORD_MAP_ABSENT;
+    *text = (Text){text->bytes + 1, text->size - 1};
+    return bitmap_test(set->ascii, byte);
+}
+
+static Text skip_leading(Solver *solver, Text text, const CharacterSet *set) {
+    for (Text rest = text; rest.size && take_among(solver, &rest, set);) text = rest;
+    return text;
+}
+
+static Text skip_trailing(Solver *solver, Text text, const CharacterSet *set) {
+    while (text.size) {
+        size_t start = text.size - 1;
+        while (start && utf8_continues(text.bytes[start])) start--;
+        if (!take_among(solver, &(Text){text.bytes + start, text.size - start}, set)) break;
+        text.size = start;
+    }
+    return text;
+}
+
+static bool split(Solver *solver, Text rest, const CharacterSet *separators, const CharacterSet *padding) {
+    rest = skip_trailing(solver, skip_leading(solver, rest, padding), padding);
+    solver->items.count = 0;
+    for (bool goes_on = true; goes_on;) {
+        Text part = rest = skip_leading(solver, rest, padding);
+        const char *end = rest.bytes;
+        for (goes_on = false; !goes_on && rest.size; end = goes_on ? end : rest.bytes)
+            goes_on = take_among(solver, &rest, separators);
+        if (!push_item(solver, make_symbol(solver, skip_trailing(solver, text_until(part, end), padding), AS_STRING)))
+            return false;
+    }
+    return true;
 }
 
 /* '$split_string'(Text, Separators, Padding, Parts), where the first three are strings. */
 bool native_split_string(Solver *solver, const Word *arguments) {
-    Text separators = cell_text(solver->symbols, arguments[1]), padding = cell_text(solver->symbols, arguments[2]);
-    Text rest = without_padding(cell_text(solver->symbols, arguments[0]), padding);
-    solver->items.count = 0;
-    for (bool goes_on = true; goes_on;) {
-        Text part = rest = skip_leading(rest, padding);
-        const char *end = rest.bytes;
-        for (goes_on = false; !goes_on && rest.size; end = goes_on ? end : rest.bytes)
-            goes_on = is_among(separators, text_take_character(&rest));
-        if (!push_item(solver, make_symbol(solver, without_padding(text_until(part, end), padding), AS_STRING)))
-            return false;
-    }
-    return unify_items(solver, arguments[3]);
+    CharacterSet separators = {0}, padding = {0};
+    bool is_split = read_character_set(solver, arguments[1], &separators) &&
+                    read_character_set(solver, arguments[2], &padding) &&
+                    split(solver, cell_text(solver->symbols, arguments[0]), &separators, &padding);
+    word_map_free(&separators.others);
+    word_map_free(&padding.others);
+    return is_split && unify_items(solver, arguments[3]);
 }
 
 /* sub_atom(Text, Before, Length, After, Part). A count that is not yet known is negative. */
 typedef struct {
-    Text text, part;
+    CountedText whole;
+    Text part;
     int64_t total, before, length, after;
 } Cutting;
 
@@ -199,8 +272,9 @@ static bool read_count(Solver *solver, Word word, int64_t *count) {
 
 static bool give_part(Solver *solver, const Word *arguments, const Cutting *cutting, int64_t before, int64_t length) {
     if (before < 0 || length < 0 || before + length > cutting->total) return false;
-    Text from = text_after(cutting->text, (size_t)before);
-    Text part = text_until(from, text_after(from, (size_t)length).bytes);
+    Text from = counted_text_after(&cutting->whole, (size_t)before);
+    Text part = text_until(from, counted_text_after(&cutting->whole, (size_t)(before + length)).bytes);
+    machine_spend(solver, part.size / 64);
     bool fits = cutting->part.bytes ? text_equal(part, cutting->part)
                                     : unify_text(solver, arguments[4], part, (TextForm)native_variant(solver));
     return fits && unify_constant(solver, arguments[1], cell_integer(before)) &&
@@ -210,8 +284,9 @@ static bool give_part(Solver *solver, const Word *arguments, const Cutting *cutt
 
 static bool search_part(Solver *solver, const Word *arguments, const Cutting *cutting) {
     if ((int64_t)solver->retry > cutting->total) return false;
-    Text rest = text_after(cutting->text, solver->retry);
+    Text rest = counted_text_after(&cutting->whole, solver->retry);
     const char *found = memmem(rest.bytes, rest.size, cutting->part.bytes, cutting->part.size);
+    machine_spend(solver, (found ? (size_t)(found - rest.bytes) : rest.size) / 64);
     if (!found) return false;
     size_t before = solver->retry + text_length(text_until(rest, found));
     return native_leave_choice(solver, before + 1) &&
@@ -232,17 +307,37 @@ static bool enumerate_parts(Solver *solver, const Word *arguments, const Cutting
 
 bool native_sub_text(Solver *solver, const Word *arguments) {
     Cutting cutting = {0};
-    if (!read_text(solver, arguments[0], false, &solver->text, &cutting.text) ||
+    CountedText part = {0};
+    /* The whole comes last, as counting one text may displace another. */
+    if ((!word_is_variable(arguments[4]) && !read_counted(solver, arguments[4], false, &solver->other_text, &part)) ||
+        !read_counted(solver, arguments[0], false, &solver->text, &cutting.whole) ||
         !read_count(solver, arguments[1], &cutting.before) || !read_count(solver, arguments[2], &cutting.length) ||
-        !read_count(solver, arguments[3], &cutting.after) ||
-        (!word_is_variable(arguments[4]) &&
-         !read_text(solver, arguments[4], false, &solver->other_text, &cutting.part)))
+        !read_count(solver, arguments[3], &cutting.after))
         return false;
-    cutting.total = (int64_t)text_length(cutting.text);
-    if (cutting.part.bytes) cutting.length = (int64_t)text_length(cutting.part);
+    cutting.total = (int64_t)cutting.whole.length;
+    cutting.part = part.text;
+    if (cutting.part.bytes) cutting.length = (int64_t)part.length;
     if (cutting.length >= 0 && cutting.before >= 0)
         return give_part(solver, arguments, &cutting, cutting.before, cutting.length);
     if (cutting.length >= 0 && cutting.after >= 0)
         return give_part(solver, arguments, &cutting, cutting.total - cutting.length - cutting.after, cutting.length);
     return cutting.part.bytes ? search_part(solver, arguments, &cutting) : enumerate_parts(solver, arguments, &cutting);
+}
+
+/* sub_atom_icasechk(Text, Start, Part) */
+bool native_sub_text_caseless(Solver *solver, const Word *arguments) {
+    CountedText whole;
+    Text part;
+    int64_t start;
+    if (!read_text(solver, arguments[2], false, &solver->other_text, &part) ||
+        !read_counted(solver, arguments[0], false, &solver->text, &whole) || !read_count(solver, arguments[1], &start))
+        return false;
+    if (start >= 0)
+        return (size_t)start <= whole.length && text_starts_caseless(counted_text_after(&whole, (size_t)start), part);
+    start = 0;
+    for (Text rest = whole.text; !text_starts_caseless(rest, part); rest = text_after(rest, 1), start++) {
+        machine_spend(solver, part.size / 16);
+        if (!rest.size || !machine_tick(solver)) return false;
+    }
+    return unify_constant(solver, arguments[1], cell_integer(start));
 }

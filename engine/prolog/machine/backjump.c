@@ -64,9 +64,8 @@ void chain_enter(Solver *solver, const Instruction *chain) {
     survey.heap = solver->heap, survey.slots = solver->heap + solver->frame;
     survey.count = 0, survey.is_obscure = solver->has_waiting;
     uint32_t groups = 0, group = 0, group_binders = 0;
-    const Instruction *call = chain;
     for (uint32_t i = 0; i < chain->size && !survey.is_obscure; i++) {
-        while ((++call)->operation != DO_CALL) continue;
+        const Instruction *call = chain + 1 + 2 * i;
         size_t older = survey.count;
         note_call(&survey, call);
         uint32_t binders = survey.is_obscure ? groups | 1 : survey.binders;

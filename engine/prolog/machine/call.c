@@ -44,8 +44,9 @@ static bool find_shape(Solver *solver, Word goal, const Procedure *owner) {
 
 static const Code *code_of_shape(Solver *solver) {
     Term shape = {solver->cells.items, (uint32_t)solver->cells.count, (uint32_t)solver->items.count};
-    uint32_t number =
-        array_reserve(&solver->shape_codes, 1) ? term_set_intern(&solver->shapes, shape) : TERM_SET_FAILED;
+    uint32_t number = machine_reserve(solver, &solver->shape_codes, 1)
+                          ? term_set_intern(&solver->shapes, &solver->budget, shape)
+                          : TERM_SET_FAILED;
     if (number == TERM_SET_FAILED) {
         halt_for_memory(solver);
         return NULL;
@@ -66,7 +67,7 @@ bool call_enter(Solver *solver, Word goal, uint32_t cut, const Procedure *owner)
     for (uint32_t i = 0; i < count; i++) solver->heap[frame + FRAME_SLOTS + i] = solver->items.items[i];
     frame_clear(solver, frame, FRAME_SLOTS + count, code->frame_size);
     solver->frame = frame;
-    solver->next = code->body;
+    solver->next = code->instructions;
     return true;
 }
 

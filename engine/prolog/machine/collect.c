@@ -1,117 +1,134 @@
 /* The collector marks the words that can be reached and slides them down. They keep their order, so choice points still
  * divide the heap by age, and a word's new place is the number of marks before it. */
-#include "engine/prolog/machine/waiting.h"
+#include "engine/prolog/machine/machine.h"
 
 /* Small enough for a loop's garbage to stay in the second-level cache. */
 enum { LEAST_GROWTH_WORDS = 1 << 16 };
+enum { POLLED_MARKS = 1 << 18 };
 
 typedef struct {
     Solver *solver;
+    uint32_t argument_count;
     uint64_t *marks;
     uint32_t *marks_before; /* for each word of `marks` */
-} AnswerCollection;
+} Collector;
 
-static bool is_pointer(Word word) { return word_is_variable(word) || word_is_structure(word); }
+static bool is_pointer(Word word) { return word_is_variable(word) || word_is_structure(word) || word_is_held(word); }
 
-static void mark_word(AnswerCollection *collection, uint32_t at) {
-    if (bitmap_test(collection->marks, at)) return;
-    bitmap_set(collection->marks, at);
-    Rows *pending = &collection->solver->visited;
-    if (is_pointer(collection->solver->heap[at])) pending->items[pending->count++] = at;
+static void mark_word(Collector *collector, uint32_t at) {
+    if (bitmap_test(collector->marks, at)) return;
+    bitmap_set(collector->marks, at);
+    Rows *pending = &collector->solver->visited;
+    if (is_pointer(collector->solver->heap[at])) pending->items[pending->count++] = at;
 }
 
-static bool mark_target(AnswerCollection *collection, Word word) {
-    Solver *solver = collection->solver;
+static bool mark_target(Collector *collector, Word word) {
+    Solver *solver = collector->solver;
     uint32_t at = word_index(word);
-    if (bitmap_test(collection->marks, at)) return true;
-    uint32_t arity = word_is_structure(word) ? cell_arity(word_functor(solver->heap, word)) : 0;
-    if (!array_reserve(&solver->visited, arity + 1)) return false;
-    for (uint32_t i = arity + 1; i-- > 0;) mark_word(collection, at + i);
+    if (bitmap_test(collector->marks, at)) return true;
+    uint32_t arity = word_is_variable(word) ? 0 : functor_arity(solver->heap[at]);
+    if (!machine_reserve(solver, &solver->visited, arity + 1)) return false;
+    for (uint32_t i = arity + 1; i-- > 0;) mark_word(collector, at + i);
     return true;
 }
 
-static bool mark_structure(AnswerCollection *collection, uint32_t at) {
-    Solver *solver = collection->solver;
-    bool is_marked = mark_target(collection, word_structure(at));
-    while (is_marked && solver->visited.count)
-        is_marked = mark_target(collection, solver->heap[solver->visited.items[--solver->visited.count]]);
+static bool mark_from(Collector *collector, Word root) {
+    Solver *solver = collector->solver;
+    bool is_marked = !is_pointer(root) || mark_target(collector, root);
+    for (uint32_t steps = 1; is_marked && solver->visited.count; steps++)
+        is_marked = mark_target(collector, solver->heap[solver->visited.items[--solver->visited.count]]) &&
+                    (steps % POLLED_MARKS || machine_poll(solver));
     return is_marked;
 }
 
-static bool mark_roots(AnswerCollection *collection) {
-    Solver *solver = collection->solver;
+static bool mark_structure(Collector *collector, uint32_t at) { return mark_from(collector, word_structure(at)); }
+
+static bool mark_roots(Collector *collector) {
+    Solver *solver = collector->solver;
     solver->visited.count = 0;
-    bitmap_set(collection->marks, 0);
+    bitmap_set(collector->marks, 0);
     for (uint32_t i = 0; i < solver->choice_count; i++)
-        if (!mark_structure(collection, solver->choices[i].frame) ||
-            !mark_structure(collection, solver->choices[i].arguments))
+        if (!mark_structure(collector, solver->choices[i].frame) ||
+            !mark_structure(collector, solver->choices[i].arguments))
             return false;
-    return mark_structure(collection, WAITING_ROOT) && mark_structure(collection, solver->goal_frame) &&
-           mark_structure(collection, solver->frame);
+    for (uint32_t i = 0; i < collector->argument_count; i++)
+        if (!mark_from(collector, solver->arguments[i])) return false;
+    for (size_t i = 0; i < solver->watches.count; i++)
+        if (!mark_structure(collector, solver->watches.items[i].pair)) return false;
+    return mark_structure(collector, solver->goal_frame) && mark_structure(collector, solver->frame);
 }
 
-static uint32_t new_place(const AnswerCollection *collection, uint32_t at) {
-    uint64_t earlier = collection->marks[at / 64] & ((UINT64_C(1) << (at % 64)) - 1);
-    return collection->marks_before[at / 64] + (uint32_t)__builtin_popcountll(earlier);
+static uint32_t new_place(const Collector *collector, uint32_t at) {
+    uint64_t earlier = collector->marks[at / 64] & ((UINT64_C(1) << (at % 64)) - 1);
+    return collector->marks_before[at / 64] + (uint32_t)__builtin_popcountll(earlier);
 }
 
-static Word moved(const AnswerCollection *collection, Word word) {
-    return is_pointer(word) ? word - word_index(word) + new_place(collection, word_index(word)) : word;
+static Word moved(const Collector *collector, Word word) {
+    return is_pointer(word) ? word - word_index(word) + new_place(collector, word_index(word)) : word;
 }
 
-static void slide_heap(AnswerCollection *collection, size_t mark_words) {
-    Word *heap = collection->solver->heap;
+static void slide_heap(Collector *collector, size_t mark_words) {
+    Word *heap = collector->solver->heap;
     uint32_t top = 0;
     for (size_t i = 0; i < mark_words; i++)
-        for (uint64_t marks = collection->marks[i]; marks; marks &= marks - 1)
-            heap[top++] = moved(collection, heap[i * 64 + (size_t)__builtin_ctzll(marks)]);
-    collection->solver->heap_top = top;
+        for (uint64_t marks = collector->marks[i]; marks; marks &= marks - 1)
+            heap[top++] = moved(collector, heap[i * 64 + (size_t)__builtin_ctzll(marks)]);
+    collector->solver->heap_top = top;
 }
 
 /* A cut leaves entries behind for words that are now younger than their choice point. They go too. */
-static void slide_stacks(AnswerCollection *collection) {
-    Solver *solver = collection->solver;
+static void slide_stacks(Collector *collector) {
+    Solver *solver = collector->solver;
     uint32_t from = 0, kept = 0;
     for (uint32_t i = 0; i < solver->choice_count; i++) {
         Choice *choice = &solver->choices[i];
         uint32_t end = i + 1 < solver->choice_count ? choice[1].trail_top : solver->trail_top;
+        Symbol least_count = NO_SYMBOL;
         for (choice->trail_top = kept; from < end; from++) {
-            uint32_t at = word_index(solver->trail[from]);
-            if (at < choice->heap_top && bitmap_test(collection->marks, at))
-                solver->trail[kept++] = moved(collection, solver->trail[from]);
+            Word entry = solver->trail[from];
+            uint32_t at = word_index(entry);
+            if (word_is_mark(entry) ? at < least_count : at < choice->heap_top && bitmap_test(collector->marks, at))
+                solver->trail[kept++] = moved(collector, entry);
+            if (word_is_mark(entry)) least_count = LESSER(least_count, at);
         }
-        choice->heap_top = new_place(collection, choice->heap_top);
-        choice->frame = new_place(collection, choice->frame);
-        choice->arguments = new_place(collection, choice->arguments);
+        choice->heap_top = new_place(collector, choice->heap_top);
+        choice->frame = new_place(collector, choice->frame);
+        choice->arguments = new_place(collector, choice->arguments);
     }
-    solver->trail_top = kept;
-    solver->boundary = choice_top(solver)->heap_top;
-    solver->frame = new_place(collection, solver->frame);
-    solver->goal_frame = new_place(collection, solver->goal_frame);
+    for (uint32_t i = 0; i < collector->argument_count; i++)
+        solver->arguments[i] = moved(collector, solver->arguments[i]);
+    for (size_t i = 0; i < solver->watches.count; i++)
+        solver->watches.items[i].pair = new_place(collector, solver->watches.items[i].pair);
+    solver->trail_top = solver->trail_seen = kept;
+    solver->boundary = choice_top(solver)->heap_top | solver->trails_all;
+    solver->frame = new_place(collector, solver->frame);
+    solver->goal_frame = new_place(collector, solver->goal_frame);
 }
 
-static bool collect(Solver *solver) {
+static bool collect(Solver *solver, uint32_t count) {
     size_t mark_words = solver->heap_top / 64 + 1;
-    AnswerCollection collection = {solver, memory_zeroed(mark_words, sizeof(uint64_t) + sizeof(uint32_t)), NULL};
-    bool is_marked = collection.marks && mark_roots(&collection);
+    Collector collector = {solver, count,
+                           budget_zeroed(&solver->budget, mark_words, sizeof(uint64_t) + sizeof(uint32_t)), NULL};
+    bool is_marked = collector.marks && mark_roots(&collector);
     if (is_marked) {
-        collection.marks_before = (uint32_t *)(collection.marks + mark_words);
+        collector.marks_before = (uint32_t *)(collector.marks + mark_words);
         for (size_t i = 1; i < mark_words; i++)
-            collection.marks_before[i] =
-                collection.marks_before[i - 1] + (uint32_t)__builtin_popcountll(collection.marks[i - 1]);
-        slide_stacks(&collection);
-        slide_heap(&collection, mark_words);
+            collector.marks_before[i] =
+                collector.marks_before[i - 1] + (uint32_t)__builtin_popcountll(collector.marks[i - 1]);
+        slide_stacks(&collector);
+        slide_heap(&collector, mark_words);
     }
-    memory_free(collection.marks);
+    memory_free(collector.marks);
     return is_marked || halt_for_memory(solver);
 }
 
-bool heap_collect(Solver *solver) {
+bool heap_collect(Solver *solver, uint32_t count) {
     size_t least = LESSER((size_t)LEAST_GROWTH_WORDS, solver->memory_limit / 64), before = solver->heap_top;
-    if (before >= least && !collect(solver)) return false;
+    if (before >= least && !collect(solver, count)) return false;
     /* Waiting longer after a collection that found little keeps the cost of all of them linear. */
     size_t live = (size_t)solver->heap_top + solver->choice_count, growth = solver->heap_top * 2 > before ? 3 : 1;
     size_t wait = GREATER(LESSER(live * growth, solver->memory_limit / 64), GREATER(least, live / 4));
     solver->collect_at = (uint32_t)LESSER(solver->heap_top + wait, (size_t)UINT32_MAX);
+    heap_set_limit(solver);
     return true;
 }

@@ -115,7 +115,7 @@ bool native_throw(Solver *solver, const Word *arguments) {
 }
 
 static bool try_catcher(Solver *solver) {
-    choice_restore(solver, choice_top(solver));
+    choice_restore_keeping_symbols(solver, choice_top(solver));
     choice_pop(solver);
     Word ball = load_term(solver, (Term){solver->ball.items, (uint32_t)solver->ball.count, solver->ball_variables});
     return ball != NO_WORD && unify(solver, solver->arguments[CATCHER], ball) &&

@@ -28,8 +28,6 @@ bool halt_with(Solver *solver, fdx_status status, const char *hint, const char *
     return machine_accept(solver, status);
 }
 
-bool halt_for_memory(Solver *solver) { return halt_with(solver, FDX_ERROR_MEMORY, NULL, "out of memory"); }
-
 static bool halt_for_limit(Solver *solver, fdx_status status, const Procedure *procedure, const char *what,
                            const char *option) {
     if (solver->state == MACHINE_HALTED) return false;
@@ -50,7 +48,7 @@ static bool halt_for_limit(Solver *solver, fdx_status status, const Procedure *p
 bool halt_for_depth(Solver *solver, const Procedure *procedure) {
     char what[80];
     snprintf(what, sizeof what, "passed the depth limit of %llu nested calls", (unsigned long long)solver->max_depth);
-    const Procedure *caller = procedure->kind == PROCEDURE_DEFINED ? running_predicate(solver) : NULL;
+    const Procedure *caller = running_predicate(solver);
     return halt_for_limit(solver, FDX_ERROR_LIMIT, caller ? caller : procedure, what, "--max-depth");
 }
 
@@ -60,22 +58,22 @@ bool halt_for_repeats(Solver *solver) {
                           "--max-depth");
 }
 
-static bool halt_for_budget(Solver *solver) {
+bool halt_for_memory(Solver *solver) {
+    size_t limit = atomic_load(&solver->budget.refused_at);
+    if (!limit) return halt_with(solver, FDX_ERROR_MEMORY, NULL, "out of memory");
     char what[80];
-    snprintf(what, sizeof what, "passed the memory limit of %llu bytes", (unsigned long long)solver->memory_limit);
+    snprintf(what, sizeof what, "passed the memory limit of %zu bytes", limit);
     return halt_for_limit(solver, FDX_ERROR_MEMORY, running_predicate(solver), what, "--memory");
 }
 
-size_t machine_bytes(const Solver *solver) {
-    size_t words = (size_t)solver->heap_capacity + solver->trail_capacity + solver->cells.capacity +
-                   solver->answer.capacity + solver->items.capacity;
-    return words * sizeof(Word) + solver->choice_capacity * sizeof(Choice) + solver->held_bytes +
-           solver->procedures.bytes + solver->shape_bytes + solver->tables.bytes + symbols_new_bytes(solver->symbols);
-}
+size_t machine_bytes(const Solver *solver) { return atomic_load_explicit(&solver->budget.bytes, memory_order_relaxed); }
 
 bool machine_afford(Solver *solver, size_t extra) {
-    return machine_bytes(solver) + extra <= solver->memory_limit || halt_for_budget(solver);
+    size_t bytes = solver->procedures.bytes + symbols_new_bytes(solver->symbols) + extra;
+    return budget_hold(&solver->budget, &solver->counted_bytes, bytes) || halt_for_memory(solver);
 }
+
+bool machine_poll(Solver *solver) { return machine_accept(solver, context_poll(solver->context, solver->error)); }
 
 bool machine_refuel(Solver *solver) {
     if (solver->state == MACHINE_HALTED) return false;
@@ -83,7 +81,7 @@ bool machine_refuel(Solver *solver) {
     solver->fuel = FUEL;
     solver->offers.clock++;
     solver->offers.is_due = true;
-    return machine_accept(solver, context_poll(solver->context, solver->error)) && machine_afford(solver, 0);
+    return machine_poll(solver) && machine_afford(solver, 0);
 }
 
 /* `items` is the address of a stack's pointer. */
@@ -91,24 +89,34 @@ static bool stack_grow(Solver *solver, void *items, uint32_t *capacity, size_t w
     if (wanted > MAX_STACK_ITEMS)
         return halt_with(solver, FDX_ERROR_LIMIT, NULL, "the goal needs a stack of over two billion items");
     /* Near the limit, doubling would refuse a goal that fits. */
-    size_t step = *capacity * item_size < solver->memory_limit / 16 ? *capacity : *capacity / 8;
+    size_t step = *capacity * item_size < budget_room(&solver->budget) / 16 ? *capacity : *capacity / 8;
     size_t grown = LESSER(GREATER(GREATER(wanted, *capacity + step), (size_t)FIRST_CAPACITY), (size_t)MAX_STACK_ITEMS);
-    if (!machine_afford(solver, (grown - *capacity) * item_size)) return false;
-    void *block;
-    memcpy(&block, items, sizeof block);
-    block = memory_resize(block, grown, item_size);
-    if (!block) return halt_for_memory(solver);
-    memcpy(items, &block, sizeof block);
+    if (!budget_resize(&solver->budget, items, grown, item_size)) return halt_for_memory(solver);
     *capacity = (uint32_t)grown;
     return true;
 }
 
-bool heap_grow(Solver *solver, size_t extra) {
-    return stack_grow(solver, &solver->heap, &solver->heap_capacity, solver->heap_top + extra, sizeof(Word));
+void heap_set_limit(Solver *solver) {
+    uint32_t room = solver->heap_capacity - LESSER(solver->heap_margin, solver->heap_capacity);
+    solver->heap_limit = solver->has_waiting ? 0 : LESSER(solver->collect_at, room);
 }
 
-bool trail_grow(Solver *solver) {
-    return stack_grow(solver, &solver->trail, &solver->trail_capacity, (size_t)solver->trail_top + 1, sizeof(Word));
+bool heap_grow(Solver *solver, size_t extra) {
+    size_t wanted = extra + solver->heap_top + solver->heap_margin;
+    bool has_grown = stack_grow(solver, &solver->heap, &solver->heap_capacity, wanted, sizeof(Word));
+    heap_set_limit(solver);
+    return has_grown;
+}
+
+/* Between two looks at the heap, a fact runs, and then the rest of the clause that called it. */
+bool heap_allow_for(Solver *solver, size_t words) {
+    solver->heap_margin = (uint32_t)LESSER(GREATER(2 * words, (size_t)solver->heap_margin), (size_t)MAX_STACK_ITEMS);
+    heap_set_limit(solver);
+    return heap_reserve(solver, 0);
+}
+
+bool trail_grow(Solver *solver, size_t extra) {
+    return stack_grow(solver, &solver->trail, &solver->trail_capacity, solver->trail_top + extra, sizeof(Word));
 }
 
 bool choices_grow(Solver *solver) {
@@ -116,37 +124,39 @@ bool choices_grow(Solver *solver) {
     return stack_grow(solver, &solver->choices, &solver->choice_capacity, wanted, sizeof(Choice));
 }
 
-bool arguments_reserve(Solver *solver, size_t count) {
-    if (count <= solver->argument_capacity) return true;
-    if (count > MAX_ARITY)
-        return halt_with(solver, FDX_ERROR_LIMIT, NULL, "a goal has over %d arguments or variables", MAX_ARITY);
-    size_t capacity = GREATER(2 * count, (size_t)32);
-    Word *grown = memory_resize(solver->arguments, 2 * capacity, sizeof(Word));
-    if (!grown) return halt_for_memory(solver);
-    solver->arguments = grown;
-    solver->keys = grown + capacity;
+bool registers_reserve(Solver *solver, size_t count) {
+    if (count <= solver->argument_capacity && solver->argument_capacity) return true;
+    size_t capacity = GREATER(count + count / 2, (size_t)32);
+    if (!budget_resize(&solver->budget, &solver->arguments, capacity, sizeof(Word)) ||
+        !budget_resize(&solver->budget, &solver->spare, capacity, sizeof(Word)) ||
+        !budget_resize(&solver->budget, &solver->keys, capacity, sizeof(Cell)))
+        return halt_for_memory(solver);
     solver->argument_capacity = (uint32_t)capacity;
     return true;
+}
+
+bool arguments_reserve(Solver *solver, size_t count) {
+    if (count <= MAX_ARITY) return registers_reserve(solver, count);
+    return halt_with(solver, FDX_ERROR_LIMIT, NULL, "a goal has over %d arguments or variables", MAX_ARITY);
 }
 
 /* ---- Holdings ---- */
 
 void holding_recount(Solver *solver, Holding *holding) {
-    solver->held_bytes -= holding->bytes;
-    holding->bytes = sizeof *holding + (holding->goal.capacity + holding->cells.capacity) * sizeof(Cell) +
-                     holding->candidates.search.rows.capacity * sizeof(uint32_t) + term_set_bytes(&holding->seen);
-    solver->held_bytes += holding->bytes;
+    if (!memory_charge_to(holding->cells.items, &solver->budget) ||
+        !memory_charge_to(holding->candidates.search.rows.items, &solver->budget))
+        halt_for_memory(solver);
 }
 
 Holding *holding_take(Solver *solver) {
     if (solver->holding_count == solver->holdings.count) {
-        Holding *fresh = array_reserve(&solver->holdings, 1) ? memory_zeroed(1, sizeof *fresh) : NULL;
+        Holding *fresh =
+            machine_reserve(solver, &solver->holdings, 1) ? budget_zeroed(&solver->budget, 1, sizeof *fresh) : NULL;
         if (!fresh) {
             halt_for_memory(solver);
             return NULL;
         }
         solver->holdings.items[solver->holdings.count++] = fresh;
-        holding_recount(solver, fresh);
     }
     Holding *holding = solver->holdings.items[solver->holding_count++];
     holding->choice = solver->choice_count - 1;
@@ -165,10 +175,10 @@ void holdings_release(Solver *solver, uint32_t choice_count) {
         solver->holding_floor = left ? solver->holdings.items[left - 1]->choice + 1 : 0;
         if (holding->is_open) solver->source.close(solver->source.state, holding->source_cursor);
         holding->is_open = false;
+        if (holding == solver->transients.oldest_bag) transients_release(solver);
         if (holding->cells.capacity < KEPT_HOLDING_BYTES / sizeof(Cell) && !holding->seen.entries.items) continue;
         array_free(&holding->cells);
         term_set_free(&holding->seen);
-        holding_recount(solver, holding);
     }
 }
 
@@ -183,5 +193,4 @@ void holdings_free(Solver *solver) {
         memory_free(holding);
     }
     array_free(&solver->holdings);
-    solver->held_bytes = 0;
 }

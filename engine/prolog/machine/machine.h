@@ -8,11 +8,13 @@
 #include "engine/builtin/arithmetic.h"
 #include "engine/prolog/clause_source.h"
 #include "engine/prolog/clauses/procedure.h"
+#include "engine/prolog/library/long_texts.h"
 #include "engine/prolog/offers.h"
 #include "engine/prolog/tabling/tabling.h"
 
 typedef enum {
     CHOICE_BRANCH,   /* the other side of a disjunction or a condition */
+    CHOICE_DISPATCH, /* more clauses of a small predicate */
     CHOICE_ROWS,     /* more clauses of a resident predicate */
     CHOICE_CURSOR,   /* more candidates from an index or a source */
     CHOICE_NATIVE,   /* more answers of a built-in */
@@ -44,7 +46,6 @@ typedef struct {
 /* Memory that belongs to a choice point, and goes back to a pool with it. */
 typedef struct {
     uint32_t choice;
-    size_t bytes; /* as last counted */
     /* A cursor's: */
     Cells goal;
     uint32_t goal_variables;
@@ -67,10 +68,22 @@ typedef struct {
 } Span;
 typedef ARRAY(Span) Spans;
 
+/* A dif/2 that waits for a variable. */
 typedef struct {
-    const Cell *cells;
-    uint32_t at, left;
-} TemplateSpan;
+    uint32_t pair;   /* on the heap */
+    uint32_t first;  /* of the variable's watches */
+    uint32_t older;  /* the one of those before this */
+    uint32_t newest; /* of those, if this is the first */
+} Watch;
+
+/* Symbols that a goal makes are taken back when it backtracks, newest first, unless something outlasts that. */
+typedef struct {
+    bool have_begun;
+    Symbol kept;   /* all below this stay */
+    Symbol bagged; /* and below this, while the oldest bag that holds any is open */
+    Symbol spared; /* the least that would have gone but for the bags */
+    const Holding *oldest_bag;
+} Transients;
 
 typedef struct {
     const ArithmeticFunction *function;
@@ -82,14 +95,17 @@ typedef struct {
 #define DEPTH_REPEATS (UINT64_C(1) << 60)
 #define DEPTH_HASH (DEPTH_REPEATS - 1 - DEPTH_LEVELS)
 
-typedef enum { MACHINE_RUNNING, MACHINE_THROWING, MACHINE_HALTED } MachineState;
+typedef enum { MACHINE_RUNNING, MACHINE_ANSWERED, MACHINE_THROWING, MACHINE_HALTED } MachineState;
 
 struct Solver {
     Word *heap;
     uint32_t heap_top, heap_capacity;
-    uint32_t boundary; /* the newest choice point's heap_top: bindings below it are trailed */
+    uint32_t boundary;   /* the newest choice point's heap_top: bindings below it are trailed */
+    uint32_t trails_all; /* all ones while dif/2 waits */
     uint32_t collect_at;
-    Word *trail; /* variables, and structures that were found to be ground */
+    uint32_t heap_margin; /* always free, so that instructions need not ask */
+    uint32_t heap_limit;  /* from here on, a call must stop to collect, to grow the heap or to wake dif/2 */
+    Word *trail; /* variables; structures that were found to be ground; and marks with a former count of symbols */
     uint32_t trail_top, trail_capacity;
     Choice *choices;
     uint32_t choice_count, choice_capacity;
@@ -98,8 +114,10 @@ struct Solver {
     uint32_t frame;
     const Instruction *next;
 
-    /* The current call. Its arguments are resolved. */
-    Word *arguments;
+    /* The current call. Its arguments are the first registers; those of the next call are put in the spare ones. */
+    Word *arguments, *spare;
+    uint32_t cut;             /* the choice points that a cut in its clause leaves */
+    const Instruction *entry; /* the clause that a step outside the loop has chosen; or NULL, to go on to `next` */
     Cell *keys;
     uint32_t argument_capacity;
     uint64_t depth, max_depth;
@@ -111,7 +129,7 @@ struct Solver {
     uint64_t retry;             /* 0, or what a built-in left in its choice point */
 
     int32_t fuel;     /* steps until the next look at the clock and the memory */
-    bool has_waiting; /* the goal has called dif/2 */
+    bool has_waiting; /* there are watches */
     MachineState state;
     fdx_status status; /* once halted */
     fdx_error *error;
@@ -122,7 +140,14 @@ struct Solver {
     ARRAY(Holding *) holdings;
     uint32_t holding_count;
     uint32_t holding_floor; /* cutting to fewer choice points than this releases one */
-    size_t held_bytes;
+
+    ARRAY(Watch) watches;
+    uint32_t trail_seen; /* by waiting_holds */
+    Transients transients;
+    LongTexts long_texts;
+
+    Budget budget;        /* a share of the context's */
+    size_t counted_bytes; /* of that, for what is allocated elsewhere */
 
     QueryContext *context;
     Symbols *symbols;
@@ -144,7 +169,6 @@ struct Solver {
 
     /* Scratch space. */
     Spans spans, walk;
-    ARRAY(TemplateSpan) template_spans;
     Rows visited;
     Cells variables, cells, row_cells, items;
     Bytes text, other_text;
@@ -164,8 +188,11 @@ bool machine_accept(Solver *solver, fdx_status status);
 
 size_t machine_bytes(const Solver *solver);
 
-/* Halts unless `extra` more bytes are within the limit. */
+/* Charges the budget for the symbols and the procedures, and for `extra` bytes that are about to join them. */
 bool machine_afford(Solver *solver, size_t extra);
+
+/* Halts if the goal is cancelled or out of time. */
+bool machine_poll(Solver *solver);
 bool machine_refuel(Solver *solver);
 
 static inline bool machine_tick(Solver *solver) { return LIKELY(--solver->fuel > 0) || machine_refuel(solver); }
@@ -174,18 +201,51 @@ static inline bool machine_is_too_deep(const Solver *solver) {
     return (solver->depth & DEPTH_LEVELS) > solver->max_depth;
 }
 
-#define machine_push(solver, array, ...) (array_push(array, __VA_ARGS__) || halt_for_memory(solver))
+/* Counts work that was just done, in steps, and brings the next look at the clock nearer. */
+static inline void machine_spend(Solver *solver, size_t steps) {
+    solver->fuel = (int32_t)GREATER(solver->fuel - (int64_t)LESSER(steps, (size_t)1 << 16), -((int64_t)1 << 24));
+}
+
+/* Arrays grow only by these, which charge the budget first. */
+#define machine_reserve(solver, array, extra) \
+    (budget_reserve(&(solver)->budget, array, extra) || halt_for_memory(solver))
+#define machine_push(solver, array, ...) (budget_push(&(solver)->budget, array, __VA_ARGS__) || halt_for_memory(solver))
+#define machine_append(solver, array, from, extra) \
+    (machine_reserve(solver, array, extra) && array_append(array, from, extra))
+
+/* ---- Symbols that last only until backtracking ---- */
+
+void transients_start(Solver *solver);
+
+/* Call it before making symbols whose number has no bound. */
+void transients_begin(Solver *solver);
+void transients_undo(Solver *solver, Symbol count);
+
+/* Whoever stores cells beyond the reach of backtracking must call one of these. */
+void transients_keep(Solver *solver, const Cell *cells, size_t count);
+void transients_keep_all(Solver *solver);
+void transients_keep_for(Solver *solver, const Holding *bag, const Cell *cells, size_t count);
+
+/* The oldest such bag is gone. */
+void transients_release(Solver *solver);
+
+/* For an exception, whose ball may hold them. */
+void choice_restore_keeping_symbols(Solver *solver, const Choice *choice);
 
 /* ---- The heap ---- */
 
 bool heap_grow(Solver *solver, size_t extra);
-bool trail_grow(Solver *solver);
+bool trail_grow(Solver *solver, size_t extra);
+void heap_set_limit(Solver *solver);
 
-/* Keeps only what the frame, the choice points and the goal can reach. No other word may be held across it. */
-bool heap_collect(Solver *solver);
+/* Widens the margin for a clause that may take so many words. */
+bool heap_allow_for(Solver *solver, size_t words);
+
+/* Keeps only what the first `count` arguments, the frame, the choice points and the goal can reach. */
+bool heap_collect(Solver *solver, uint32_t count);
 
 static inline bool heap_reserve(Solver *solver, size_t extra) {
-    return LIKELY(extra <= solver->heap_capacity - solver->heap_top) || heap_grow(solver, extra);
+    return LIKELY(extra + solver->heap_top + solver->heap_margin <= solver->heap_capacity) || heap_grow(solver, extra);
 }
 
 static inline uint32_t heap_take(Solver *solver, uint32_t reserved) {
@@ -195,21 +255,26 @@ static inline uint32_t heap_take(Solver *solver, uint32_t reserved) {
 
 static inline Word resolve(const Solver *solver, Word word) { return word_resolve(solver->heap, word); }
 
-static inline void trail_note(Solver *solver, Word word) {
-    if (word_index(word) < solver->boundary && (solver->trail_top < solver->trail_capacity || trail_grow(solver)))
+static IN_HOT_LOOP void trail_note(Solver *solver, Word word) {
+    if (word_index(word) < solver->boundary && (solver->trail_top < solver->trail_capacity || trail_grow(solver, 1)))
         solver->trail[solver->trail_top++] = word;
 }
 
-static inline void bind_variable(Solver *solver, Word variable, Word value) {
+static IN_HOT_LOOP void bind_variable(Solver *solver, Word variable, Word value) {
     solver->heap[word_index(variable)] = value;
     trail_note(solver, variable);
 }
 
-static inline void trail_undo(Solver *solver, uint32_t top) {
+static IN_HOT_LOOP void trail_undo(Solver *solver, uint32_t top) {
     Word *heap = solver->heap;
     for (uint32_t at = solver->trail_top; at > top; at--) {
         Word word = solver->trail[at - 1];
-        heap[word_index(word)] = LIKELY(word_is_variable(word)) ? word : word_functor(heap, word);
+        if (LIKELY(word_is_variable(word)))
+            heap[word_index(word)] = word;
+        else if (word_is_structure(word))
+            heap[word_index(word)] &= ~FUNCTOR_GROUND;
+        else
+            transients_undo(solver, word_index(word));
     }
     solver->trail_top = top;
 }
@@ -224,12 +289,18 @@ static inline void heap_put(Solver *solver, uint32_t at, Word word) {
 
 bool choices_grow(Solver *solver);
 void holdings_release(Solver *solver, uint32_t choice_count);
+bool registers_reserve(Solver *solver, size_t count);
+
+/* The same, for what must also fit a structure. */
 bool arguments_reserve(Solver *solver, size_t count);
+
+/* Forgets the watches that are newer than the heap. */
+void waiting_restore(Solver *solver);
 
 static inline Choice *choice_top(const Solver *solver) { return &solver->choices[solver->choice_count - 1]; }
 
 /* Saves the continuation and the first `count` arguments. NULL with the machine halted. */
-static inline Choice *choice_push(Solver *solver, ChoiceKind kind, uint32_t count) {
+static IN_HOT_LOOP Choice *choice_push(Solver *solver, ChoiceKind kind, uint32_t count) {
     if (UNLIKELY(solver->choice_count == solver->choice_capacity) && !choices_grow(solver)) return NULL;
     uint32_t saved = 0;
     if (count) {
@@ -241,7 +312,8 @@ static inline Choice *choice_push(Solver *solver, ChoiceKind kind, uint32_t coun
     }
     Choice *choice = &solver->choices[solver->choice_count++];
     choice->kind = kind;
-    choice->heap_top = solver->boundary = solver->heap_top;
+    choice->heap_top = solver->heap_top;
+    solver->boundary = solver->heap_top | solver->trails_all;
     choice->trail_top = solver->trail_top;
     choice->frame = solver->frame;
     choice->arguments = saved;
@@ -250,8 +322,8 @@ static inline Choice *choice_push(Solver *solver, ChoiceKind kind, uint32_t coun
     return choice;
 }
 
-/* Goes back to the state that a choice point saved, and keeps it. Returns the number of arguments. */
-static inline uint32_t choice_restore(Solver *solver, const Choice *choice) {
+/* Goes back to the state that a choice point saved, and keeps it. */
+static IN_HOT_LOOP void choice_restore(Solver *solver, const Choice *choice) {
     trail_undo(solver, choice->trail_top);
     solver->heap_top = choice->heap_top;
     solver->frame = choice->frame;
@@ -260,19 +332,19 @@ static inline uint32_t choice_restore(Solver *solver, const Choice *choice) {
     uint32_t count = choice->arguments ? choice->heap_top - choice->arguments - 1 : 0;
     const Word *saved = solver->heap + choice->arguments + 1;
     for (uint32_t i = 0; i < count; i++) solver->arguments[i] = saved[i];
-    return count;
+    if (UNLIKELY(solver->has_waiting)) waiting_restore(solver);
 }
 
 /* The first choice point is never cut. */
-static inline void cut_to(Solver *solver, uint32_t count) {
+static IN_HOT_LOOP void cut_to(Solver *solver, uint32_t count) {
     if (count >= solver->choice_count) return;
     if (UNLIKELY(count < solver->holding_floor)) holdings_release(solver, count);
     solver->choice_count = count;
-    solver->boundary = solver->choices[count - 1].heap_top;
+    solver->boundary = solver->choices[count - 1].heap_top | solver->trails_all;
 }
 
 /* Drops the newest choice point while nothing has been built above it. */
-static inline void choice_pop(Solver *solver) {
+static IN_HOT_LOOP void choice_pop(Solver *solver) {
     const Choice *choice = choice_top(solver);
     if (choice->arguments) solver->heap_top = choice->arguments;
     cut_to(solver, solver->choice_count - 1);
@@ -280,6 +352,8 @@ static inline void choice_pop(Solver *solver) {
 
 /* Gives the newest choice point an empty holding. NULL with the machine halted. */
 Holding *holding_take(Solver *solver);
+
+/* Charges the budget for the arrays that others have filled. */
 void holding_recount(Solver *solver, Holding *holding);
 void holdings_free(Solver *solver);
 
@@ -316,8 +390,25 @@ static inline const Instruction *frame_return(const Solver *solver, uint32_t fra
 /* Runs to the goal's next answer, having first backtracked if asked to. False if there is none or the machine halts. */
 bool machine_run(Solver *solver, bool backtracks);
 
+/* Calls a procedure that has no dispatch, and returns NULL, as `succeeded` tells. Or it returns one that has, in its
+ * place, for the caller to call. */
+Procedure *procedure_call(Solver *solver, Procedure *procedure, bool *succeeded);
+
 /* Tries the procedure's clauses on the arguments, tabled or not. */
 bool clauses_call(Solver *solver, Procedure *procedure);
+bool rows_resume(Solver *solver);
+
+/* The code of a resident row; NULL with the machine halted. */
+const Instruction *clause_at(Solver *solver, Procedure *procedure, uint32_t row);
+
+/* Resolves the arguments, and gives each constant its one cell. */
+bool arguments_settle(Solver *solver, uint32_t count);
+
+static inline bool native_call(Solver *solver, Procedure *procedure, uint64_t retry) {
+    solver->callee = procedure;
+    solver->retry = retry;
+    return procedure->native(solver, solver->arguments);
+}
 
 /* The same through the indexes or the source. To inspect is to unify each body with one more argument, not run it. */
 bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects);

@@ -104,6 +104,7 @@ static const struct {
     {"evaluation_error", "undefined", "the result is undefined", "test that the operands are in the function's domain"},
     {"evaluation_error", "float_overflow", "the result is too large for a float", NULL},
     {"resource_error", "integer_size", "the result would have over 300,000 digits", NULL},
+    {"resource_error", "text_size", "the text would have over 128 MB", NULL},
     {"syntax_error", "illegal_number", "the text is not a number", "atom_number/2 fails on such text instead"},
     {"undecided", "dif", "a dif/2 is still undecided where an answer, a copy or a table needs its variables",
      "move dif/2 after the goals that bind its arguments"},

@@ -28,19 +28,32 @@ static void mark(Solver *solver, const Procedure *procedure) {
     solver->repeater = procedure;
 }
 
-/* 0 for a call that is too large to compare. */
-static uint64_t hash_of_call(Solver *solver, const Procedure *procedure) {
-    Cells *cells = &solver->cells;
-    cells->count = 0;
-    if (procedure->arity >= HASHED_CELLS || !machine_push(solver, cells, procedure->functor) ||
-        store_outline(solver, solver->arguments, procedure->arity, cells, HASHED_CELLS) == NO_VARIABLES)
-        return 0;
-    return cells->count < HASHED_CELLS ? term_hash(cells->items, cells->count) & DEPTH_HASH : 0;
+/* 0 for a call that is too large to compare. All variables count as one. */
+static uint64_t hash_of_call(const Solver *solver, const Procedure *procedure) {
+    Word words[HASHED_CELLS];
+    uint32_t count = procedure->arity;
+    if (count > HASHED_CELLS) return 0;
+    memcpy(words, solver->arguments, count * sizeof(Word));
+    uint64_t hash = procedure->functor;
+    for (uint32_t i = 0; i < count; i++) {
+        Word word = resolve(solver, words[i]);
+        if (word_is_structure(word) || word_is_held(word)) {
+            const Word *parts = solver->heap + word_index(word);
+            uint32_t arity = functor_arity(*parts);
+            if (arity > HASHED_CELLS - count) return 0;
+            memcpy(words + count, parts + 1, arity * sizeof(Word));
+            count += arity;
+            word = *parts & ~FUNCTOR_GROUND;
+        }
+        hash = hash_combine(hash, word_is_variable(word) ? 0 : word);
+    }
+    return hash & DEPTH_HASH;
 }
 
 bool recurrence_check(Solver *solver, const Instruction *site) {
     const Procedure *procedure = site->procedure;
-    if (procedure->kind == PROCEDURE_NATIVE || procedure->is_tabled) return true;
+    if (machine_is_too_deep(solver) && procedure->kind != PROCEDURE_NATIVE) return halt_for_depth(solver, procedure);
+    if (procedure->kind == PROCEDURE_NATIVE || procedure->is_tabled || machine_is_too_deep(solver)) return true;
     if (site->repeats_head) {
         if (frame_return(solver, solver->frame) != site + 1) return true;
         mark(solver, procedure);
@@ -51,8 +64,7 @@ bool recurrence_check(Solver *solver, const Instruction *site) {
         solver->depth = (solver->depth & DEPTH_LEVELS) | hash;
         return solver->state == MACHINE_RUNNING;
     }
-    bool is_users = site->owner && site->owner->kind != PROCEDURE_DEFINED;
-    mark(solver, is_users ? site->owner : running_predicate(solver));
+    mark(solver, running_predicate(solver));
     return recurrence_charge(solver, STEPS_FOR_A_REPEAT);
 }
 

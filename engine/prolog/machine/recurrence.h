@@ -16,9 +16,10 @@ bool recurrence_starts_clause(Clause clause);
 /* Marks the solver's depth. False with the machine halted. */
 bool recurrence_check(Solver *solver, const Instruction *site);
 
-/* For a call whose arguments are in place, before its caller's frame is left. */
-static inline bool recurrence_watch(Solver *solver, const Instruction *site) {
-    return LIKELY(!site->repeats_head && (uint32_t)solver->depth % LEVELS_BETWEEN_HASHES) ||
+/* For a call whose arguments are in place. It also holds the call to the depth limit. */
+static IN_HOT_LOOP bool recurrence_watch(Solver *solver, const Instruction *site) {
+    return LIKELY(!site->repeats_head && (uint32_t)solver->depth % LEVELS_BETWEEN_HASHES &&
+                  !machine_is_too_deep(solver)) ||
            recurrence_check(solver, site);
 }
 

@@ -6,233 +6,301 @@
 #include "engine/prolog/machine/templates.h"
 #include "engine/prolog/machine/waiting.h"
 
-/* With more rows than this under one functor, an index that looks inside structures is quicker. */
-enum { FEW_ROWS = 64 };
+/* What the loop keeps in the processor's registers. */
+typedef struct {
+    const Instruction *next;
+    Word *slots;
+} ProgramPoint;
 
-/* ---- Resident clauses ---- */
-
-static inline uint32_t row_at(RowRange range, uint32_t at) { return range.rows ? range.rows[at] : at; }
-
-/* The first place from `at` whose row agrees with the call in the first cell of every argument. */
-static inline uint32_t seek_row(const Cell *table, const Cell *keys, uint32_t arity, RowRange range, uint32_t at) {
-    for (; at < range.end; at++) {
-        const Cell *row = table + (size_t)row_at(range, at) * arity;
-        uint32_t i = 0;
-        while (i < arity && (!keys[i] || keys[i] == row[i] || !row[i])) i++;
-        if (i == arity) break;
-    }
-    return at;
+/* Whatever may move the heap or the registers is followed by this. */
+static IN_HOT_LOOP void find_slots(const Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    point->slots = instruction->has_frame ? solver->heap + solver->frame : solver->arguments;
 }
 
-static inline bool bind_row(Solver *solver, const Cell *row, uint32_t arity) {
-    for (uint32_t i = 0; i < arity; i++) {
-        Word word = solver->arguments[i];
-        if (!word_is_variable(word)) continue;
-        Word value = solver->heap[word_index(word)];
-        if (value == word)
-            bind_variable(solver, word, row[i]);
-        else if (value != row[i])
-            return false;
-    }
+static IN_HOT_LOOP bool proceed(const Solver *solver, ProgramPoint *point) {
+    *point = (ProgramPoint){solver->next, solver->heap + solver->frame};
     return true;
 }
 
-static bool enter_clause(Solver *solver, Procedure *procedure, uint32_t row, uint32_t cut) {
-    const Code *code = procedure->resident->codes[row];
-    if (UNLIKELY(!code)) code = resident_compile(solver, procedure, row);
-    if (!code || !heap_reserve(solver, code->entry_size)) return false;
-    uint32_t frame = frame_create(solver, code->frame_size, cut);
-    frame_clear(solver, frame, FRAME_SLOTS, code->frame_size);
-    if (!template_match_arguments(solver, code->head, procedure->arity, frame)) {
-        procedure->clashes++;
-        return false;
-    }
-    if (!code->body) return true;
-    if (UNLIKELY(machine_is_too_deep(solver))) return halt_for_depth(solver, procedure);
-    if (procedure->kind == PROCEDURE_STORED) solver->last_rule = procedure;
-    solver->frame = frame;
-    solver->next = code->body;
+/* After a step outside the loop, which may have chosen a clause. */
+static IN_HOT_LOOP bool go_on(Solver *solver, ProgramPoint *point) {
+    if (!solver->entry) return proceed(solver, point);
+    *point = (ProgramPoint){solver->entry, solver->arguments};
+    solver->entry = NULL;
     return true;
 }
 
-/* Tries the row at the start of the range, which agrees. A choice point stays only if a later one agrees too. */
-static inline bool try_rows(Solver *solver, Procedure *procedure, RowRange range, Choice *choice) {
-    const Resident *resident = procedure->resident;
-    uint32_t arity = procedure->arity, row = row_at(range, range.at), cut = solver->choice_count - (choice != NULL);
-    range.at = seek_row(resident->keys, solver->keys, arity, range, range.at + 1);
-    if (range.at < range.end) {
-        if (!choice) choice = choice_push(solver, CHOICE_ROWS, arity);
+/* Comes before whatever commits to the bindings so far, or lets them be seen. */
+static IN_HOT_LOOP bool wake(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    if (LIKELY(!solver->has_waiting)) return true;
+    if (!waiting_holds(solver)) return false;
+    find_slots(solver, point, instruction);
+    return true;
+}
+
+/* ---- Built-ins in line ---- */
+
+static IN_HOT_LOOP bool conclude(ProgramPoint *point, const Instruction *instruction, bool holds) {
+    if (holds) return true;
+    point->next = instruction + instruction->jump;
+    return instruction->jump;
+}
+
+static bool call_in_line(Solver *solver, Word *slots, const Instruction *site) {
+    Word *arguments = solver->spare;
+    template_put_arguments(solver, slots, site);
+    for (uint32_t i = 0; i < site->arity; i++) arguments[i] = resolve(solver, arguments[i]);
+    solver->site = site;
+    solver->callee = site->procedure;
+    return machine_tick(solver) && site->procedure->native(solver, arguments);
+}
+
+static IN_HOT_LOOP bool run_native(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    if (!wake(solver, point, site)) return false;
+    bool holds = call_in_line(solver, point->slots, site);
+    find_slots(solver, point, site);
+    return solver->state == MACHINE_RUNNING && conclude(point, site, holds);
+}
+
+static IN_HOT_LOOP bool compare_identity(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
+    if (a != b && (word_is_held(GREATER(a, b)) || word_is_structure(LESSER(a, b))))
+        return run_native(solver, point, site);
+    return conclude(point, site, order_is_among(a != b, site->variant));
+}
+
+static IN_HOT_LOOP bool compare_operands(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
+    if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b))) return run_native(solver, point, site);
+    return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
+}
+
+static IN_HOT_LOOP bool compare_expressions(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    int64_t a, b;
+    if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &a, &b))) return run_native(solver, point, site);
+    return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
+}
+
+static IN_HOT_LOOP bool give_result(Solver *solver, Word *slots, const Instruction *site, Cell result) {
+    if (!site->is_first) return unify_constant(solver, slots[site->slot], result);
+    slots[site->slot] = result;
+    return true;
+}
+
+/* Integers are biased, so their cells add up as they are, and an overflow changes the tag. */
+static IN_HOT_LOOP bool add_operands(Solver *solver, ProgramPoint *point, const Instruction *site, bool subtracts) {
+    Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
+    Word result = subtracts ? a - b + cell_integer(0) : a + b - cell_integer(0);
+    if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b) || !word_is_integer(result)))
+        return run_native(solver, point, site);
+    return give_result(solver, point->slots, site, result);
+}
+
+static IN_HOT_LOOP bool evaluate(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    int64_t value, unused;
+    if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &value, &unused) || !integer_is_small(value)))
+        return run_native(solver, point, site);
+    return give_result(solver, point->slots, site, cell_integer(value));
+}
+
+/* ---- Clauses and calls ---- */
+
+static IN_HOT_LOOP bool enter_row(Solver *solver, ProgramPoint *point, Procedure *procedure, uint64_t rows) {
+    const Instruction **clause = &procedure->dispatch->clauses[lowest_bit(rows)];
+    if (UNLIKELY(!*clause) && !(*clause = clause_at(solver, procedure, lowest_bit(rows)))) return false;
+    *point = (ProgramPoint){*clause, solver->arguments};
+    return true;
+}
+
+static IN_HOT_LOOP bool call_procedure(Solver *solver, ProgramPoint *point, Procedure *procedure) {
+    if (UNLIKELY(!procedure->dispatch)) {
+        bool succeeded;
+        procedure = procedure_call(solver, procedure, &succeeded);
+        if (!procedure) return succeeded && go_on(solver, point);
+    }
+    uint64_t rows = dispatch_rows(procedure->dispatch, solver->heap, solver->arguments), later = rows & (rows - 1);
+    solver->cut = solver->choice_count;
+    if (later) {
+        if (UNLIKELY(procedure->clashes >= CLASHES_DUE)) return clauses_call(solver, procedure) && go_on(solver, point);
+        Choice *choice = choice_push(solver, CHOICE_DISPATCH, procedure->arity);
         if (!choice) return false;
         choice->procedure = procedure;
-        choice->range = range;
-    } else if (choice) {
-        choice_pop(solver);
+        choice->state = later;
     }
-    if (resident->codes) return enter_clause(solver, procedure, row, cut);
-    return bind_row(solver, resident->keys + (size_t)row * arity, arity);
+    return rows && enter_row(solver, point, procedure, rows);
 }
 
-/* Returns a bit for each of the first 64 arguments that is bound. */
-static inline uint64_t find_keys(Solver *solver, uint32_t arity) {
-    uint64_t bound = 0;
-    for (uint32_t i = 0; i < arity; i++) {
-        Cell key = solver->keys[i] = word_key(solver->heap, solver->arguments[i]);
-        bound |= (uint64_t)(key != 0 && i < 64) << (i % 64);
-    }
-    return bound;
+/* The first `count` registers are in use. */
+static bool attend(Solver *solver, uint32_t count) {
+    return (solver->fuel > 0 || machine_refuel(solver)) && (!solver->has_waiting || waiting_holds(solver)) &&
+           (solver->heap_top <= solver->collect_at || heap_collect(solver, count)) && heap_reserve(solver, 0);
 }
 
-static bool has_structures(const Solver *solver, uint32_t arity) {
-    for (uint32_t i = 0; i < arity; i++)
-        if (word_is_structure(solver->arguments[i])) return true;
-    return false;
+static IN_HOT_LOOP bool keep_going(Solver *solver, uint32_t count) {
+    return LIKELY(--solver->fuel > 0 && solver->heap_top < solver->heap_limit) || attend(solver, count);
 }
 
-static inline bool call_clauses(Solver *solver, Procedure *procedure) {
-    uint64_t bound = find_keys(solver, procedure->arity);
-    RowRange range;
-    if (UNLIKELY(procedure->clashes >= CLASHES_DUE) && factored_find(solver, procedure, bound, &range))
-        return range.at < range.end && try_rows(solver, procedure, range, NULL);
-    if (UNLIKELY(!procedure->resident || !resident_find(procedure->resident, solver->keys, bound, &range))) {
-        if (!resident_improve(solver, procedure, bound)) return false;
-        /* Compiling may have moved the keys. */
-        find_keys(solver, procedure->arity);
-        if (!procedure->resident || !resident_find(procedure->resident, solver->keys, bound, &range))
-            return retrieval_open(solver, procedure, false);
-    }
-    if (UNLIKELY(range.end - range.at > FEW_ROWS) && procedure->resident->codes &&
-        has_structures(solver, procedure->arity))
-        return retrieval_open(solver, procedure, false);
-    range.at = seek_row(procedure->resident->keys, solver->keys, procedure->arity, range, range.at);
-    return range.at < range.end && try_rows(solver, procedure, range, NULL);
-}
-
-bool clauses_call(Solver *solver, Procedure *procedure) { return call_clauses(solver, procedure); }
-
-/* ---- Calls ---- */
-
-static inline bool call_native(Solver *solver, Procedure *procedure, uint64_t retry) {
-    solver->callee = procedure;
-    solver->retry = retry;
-    return procedure->native(solver, solver->arguments);
-}
-
-static inline bool call_procedure(Solver *solver, Procedure *procedure) {
-    while (UNLIKELY(procedure->kind == PROCEDURE_CALL)) {
-        bool succeeded;
-        solver->callee = procedure;
-        procedure = call_prepare(solver, procedure->arity, &succeeded);
-        if (!procedure) return succeeded;
-    }
-    if (procedure->kind == PROCEDURE_NATIVE) return call_native(solver, procedure, 0);
-    if (UNLIKELY(procedure->kind == PROCEDURE_UNKNOWN)) return throw_unknown(solver, procedure);
-    return UNLIKELY(procedure->is_tabled) ? tabling_call(solver, procedure) : call_clauses(solver, procedure);
-}
-
-static inline void leave_frame(Solver *solver) {
-    solver->next = frame_return(solver, solver->frame);
-    solver->frame = frame_parent(solver, solver->frame);
-}
-
-static inline bool call(Solver *solver, const Instruction *site) {
+/* The arguments are in the spare registers, and the continuation is set. */
+static IN_HOT_LOOP bool call(Solver *solver, ProgramPoint *point, const Instruction *site, uint64_t callers_depth) {
+    Word *arguments = solver->spare;
+    solver->spare = solver->arguments;
+    solver->arguments = arguments;
     solver->site = site;
-    if (!machine_tick(solver) || (UNLIKELY(solver->heap_top > solver->collect_at) && !heap_collect(solver)) ||
-        !heap_reserve(solver, site->size))
-        return false;
-    template_put_arguments(solver, site->cells, site->procedure->arity);
-    solver->depth = word_raw(solver->heap[solver->frame + FRAME_DEPTH]) + 1;
-    if (!recurrence_watch(solver, site)) return false;
-    if (site->is_last) leave_frame(solver);
-    return call_procedure(solver, site->procedure);
+    solver->depth = callers_depth + 1;
+    if (site->is_users) solver->last_rule = site->owner;
+    return keep_going(solver, site->arity) && recurrence_watch(solver, site) &&
+           call_procedure(solver, point, site->procedure);
+}
+
+static IN_HOT_LOOP void open_frame(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    uint32_t frame = frame_create(solver, instruction->frame_size, solver->cut), count = instruction->extra_count;
+    Word *words = solver->heap + frame;
+    const Cell *saved = extra_cells(instruction);
+    for (uint32_t i = 0; i < count; i++) words[FRAME_SLOTS + i] = point->slots[saved[i]];
+    frame_clear(solver, frame, FRAME_SLOTS + count, instruction->frame_size);
+    solver->frame = frame;
+    point->slots = words;
+}
+
+static IN_HOT_LOOP void leave_frame(Solver *solver, const Word *frame) {
+    solver->next = (const Instruction *)(uintptr_t)word_raw(frame[FRAME_RETURN]);
+    solver->frame = word_index(frame[FRAME_PARENT]);
+}
+
+static IN_HOT_LOOP bool run_call(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    template_put_arguments(solver, point->slots, site);
+    uint64_t depth = site->has_frame ? word_raw(point->slots[FRAME_DEPTH]) : solver->depth;
+    if (site->operation != DO_EXECUTE) {
+        if (site->operation == DO_FIRST_CALL) open_frame(solver, point, site);
+        if (site->operation == DO_LAST_CALL)
+            leave_frame(solver, point->slots);
+        else
+            solver->next = point->next;
+    }
+    return call(solver, point, site, depth);
 }
 
 /* ---- Control ---- */
 
-static inline bool try_branch(Solver *solver, const Instruction *instruction) {
-    if (instruction->slot) solver->heap[solver->frame + instruction->slot] = word_of_raw(solver->choice_count);
+static IN_HOT_LOOP bool try_branch(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    if (!wake(solver, point, instruction)) return false;
+    if (instruction->slot) point->slots[instruction->slot] = word_of_raw(solver->choice_count);
     Choice *choice = choice_push(solver, CHOICE_BRANCH, 0);
     if (choice) choice->next = instruction + instruction->jump;
     return choice;
 }
 
-static inline uint32_t noted_choice(const Solver *solver, const Instruction *instruction) {
-    return (uint32_t)solver->heap[solver->frame + instruction->slot];
+static IN_HOT_LOOP bool cut(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    if (!wake(solver, point, instruction)) return false;
+    cut_to(solver,
+           instruction->has_frame ? (uint32_t)point->slots[instruction->slot] + instruction->keeps : solver->cut);
+    return true;
 }
 
-static void cut_softly(Solver *solver, uint32_t choice) {
+static IN_HOT_LOOP bool cut_softly(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    if (!wake(solver, point, instruction)) return false;
+    uint32_t choice = (uint32_t)point->slots[instruction->slot];
     solver->choices[choice].kind = CHOICE_NONE;
     if (choice + 1 == solver->choice_count) cut_to(solver, choice);
+    return true;
 }
 
-/* Returns true at an answer. */
-static inline bool run_forwards(Solver *solver) {
-    for (;;) {
-        if (UNLIKELY(solver->has_waiting) && !waiting_holds(solver)) return false;
-        const Instruction *instruction = solver->next++;
-        switch ((Operation)instruction->operation) {
-        case DO_CALL:
-            if (!call(solver, instruction)) return false;
-            break;
-        case DO_ARITHMETIC:
-            if (!evaluate_quickly(solver, instruction)) return false;
-            break;
-        case DO_RETURN:
-            solver->fuel--;
-            leave_frame(solver);
-            break;
-        case DO_FAIL: return false;
-        case DO_JUMP: solver->next = instruction + instruction->jump; break;
-        case DO_TRY:
-            if (!try_branch(solver, instruction)) return false;
-            break;
-        case DO_CUT: cut_to(solver, noted_choice(solver, instruction) + instruction->keeps); break;
-        case DO_SOFT_CUT: cut_softly(solver, noted_choice(solver, instruction)); break;
-        case DO_CHAIN: chain_enter(solver, instruction); break;
-        case DO_LINK:
-            if (!chain_link(solver, instruction)) return false;
-            break;
-        case DO_UNCHAIN: chain_leave(solver, instruction); break;
-        case DO_ANSWER: return true;
-        case DO_TABLE_ANSWER:
-            if (!tabling_add_answer(solver)) return false;
-            break;
-        }
+static IN_HOT_LOOP bool clash(const Instruction *instruction) {
+    instruction->procedure->clashes++;
+    return false;
+}
+
+/* False to backtrack. */
+static IN_HOT_LOOP bool step(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
+    Word *slots = point->slots;
+    switch ((Operation)instruction->operation) {
+    case DO_GET_CONSTANT: return unify_constant(solver, slots[instruction->slot], instruction->left);
+    case DO_GET_VALUE: return unify_quickly(solver, slots[instruction->slot], slots[instruction->left]);
+    case DO_GET_STRUCTURE: return template_match(solver, slots, instruction) || clash(instruction);
+    case DO_GET_PAIR: return template_match_pair(solver, slots, instruction);
+    case DO_SET: slots[instruction->slot] = template_value(solver, slots, instruction->cells); return true;
+    case DO_NATIVE: return run_native(solver, point, instruction);
+    case DO_TEST_TYPE:
+        return conclude(point, instruction, type_of(resolve(solver, slots[instruction->slot])) & instruction->variant);
+    case DO_IDENTICAL: return compare_identity(solver, point, instruction);
+    case DO_COMPARE: return compare_operands(solver, point, instruction);
+    case DO_ADD: return add_operands(solver, point, instruction, false);
+    case DO_SUBTRACT: return add_operands(solver, point, instruction, true);
+    case DO_EVALUATE: return evaluate(solver, point, instruction);
+    case DO_COMPARE_EXPRESSIONS: return compare_expressions(solver, point, instruction);
+    case DO_NECK_CUT:
+    case DO_CUT: return cut(solver, point, instruction);
+    case DO_PROCEED: return proceed(solver, point);
+    case DO_OPEN_FRAME: open_frame(solver, point, instruction); return true;
+    case DO_EXECUTE:
+    case DO_FIRST_CALL:
+    case DO_CALL:
+    case DO_LAST_CALL: return run_call(solver, point, instruction);
+    case DO_RETURN: leave_frame(solver, slots); return keep_going(solver, 0) && proceed(solver, point);
+    case DO_JUMP: point->next = instruction + instruction->jump; return true;
+    case DO_TRY: return try_branch(solver, point, instruction);
+    case DO_SOFT_CUT: return cut_softly(solver, point, instruction);
+    case DO_CHAIN: chain_enter(solver, instruction); return true;
+    case DO_LINK: solver->next = point->next; return chain_link(solver, instruction);
+    case DO_UNCHAIN: chain_leave(solver, instruction); return true;
+    case DO_FAIL: return false;
+    case DO_ANSWER:
+        if (solver->state == MACHINE_RUNNING && (!solver->has_waiting || waiting_holds(solver)))
+            solver->state = MACHINE_ANSWERED;
+        return false;
+    case DO_TABLE_ANSWER:
+        return (!solver->has_waiting || waiting_holds(solver)) && tabling_add_answer(solver, instruction) &&
+               go_on(solver, point);
     }
+    __builtin_unreachable();
 }
 
-static inline bool resume(Solver *solver) {
-    Choice *choice = choice_top(solver);
+/* ---- Backtracking ---- */
+
+static bool resume_other(Solver *solver, Choice *choice) {
     if (choice->kind == CHOICE_LINK) {
         chain_jump(solver);
         return false;
     }
-    uint32_t count = choice_restore(solver, choice);
-    if (choice->kind == CHOICE_ROWS) {
-        find_keys(solver, count);
-        return try_rows(solver, choice->procedure, choice->range, choice);
-    }
+    choice_restore(solver, choice);
     switch (choice->kind) {
+    case CHOICE_ROWS: return rows_resume(solver);
     case CHOICE_CURSOR: return retrieval_resume(solver);
     case CHOICE_ANSWERS: return tabling_resume_answers(solver);
     case CHOICE_CONSUMER: return tabling_resume_consumer(solver);
     case CHOICE_PRODUCER: return tabling_resume_producer(solver);
-    case CHOICE_NATIVE: choice_pop(solver); return call_native(solver, choice->procedure, choice->state);
+    case CHOICE_NATIVE: choice_pop(solver); return native_call(solver, choice->procedure, choice->state);
     default: choice_pop(solver); return choice->kind == CHOICE_BRANCH;
     }
 }
 
-static inline bool backtrack(Solver *solver) {
+static IN_HOT_LOOP bool resume(Solver *solver, ProgramPoint *point) {
+    Choice *choice = choice_top(solver);
+    if (choice->kind != CHOICE_DISPATCH) return resume_other(solver, choice) && go_on(solver, point);
+    uint64_t rows = choice->state;
+    choice_restore(solver, choice);
+    solver->cut = solver->choice_count - 1;
+    choice->state = rows & (rows - 1);
+    if (!choice->state) choice_pop(solver);
+    return enter_row(solver, point, choice->procedure, rows);
+}
+
+/* False if there is nothing to go back to, or the machine has stopped. */
+static IN_HOT_LOOP bool backtrack(Solver *solver, ProgramPoint *point) {
     do {
         if (UNLIKELY(solver->offers.is_due) && solver->state == MACHINE_RUNNING) offers_consider(solver);
-        if (UNLIKELY(solver->state != MACHINE_RUNNING)) return solver->state == MACHINE_THROWING && catch_ball(solver);
+        if (UNLIKELY(solver->state != MACHINE_RUNNING))
+            return solver->state == MACHINE_THROWING && catch_ball(solver) && proceed(solver, point);
         if (solver->choice_count == 1 || !machine_tick(solver)) return false;
-    } while (!resume(solver));
+    } while (!resume(solver, point));
     return true;
 }
 
 bool machine_run(Solver *solver, bool backtracks) {
-    for (;; backtracks = true) {
-        if (backtracks && !backtrack(solver)) return false;
-        if (run_forwards(solver)) return solver->state == MACHINE_RUNNING;
-    }
+    static const Instruction fail = {.operation = DO_FAIL};
+    ProgramPoint point = {backtracks ? &fail : solver->next, solver->heap + solver->frame};
+    while (step(solver, &point, point.next++) || backtrack(solver, &point)) continue;
+    bool has_answer = solver->state == MACHINE_ANSWERED;
+    if (has_answer) solver->state = MACHINE_RUNNING;
+    return has_answer;
 }

@@ -1,91 +1,118 @@
-/* Building a clause's templates on the heap, and unifying its head with a goal. The heap has room for all of it. */
+/* Building a clause's templates on the heap, and unifying them with terms. The heap has room for all of it. */
 #pragma once
 
 #include "engine/prolog/machine/terms.h"
 
-/* Builds the compound that `cell` points to. `shares` is set if it takes in `variable` or an older structure. */
-static inline Word template_build(Solver *solver, const Cell *cell, uint32_t frame, Word variable, bool *shares) {
-    const Cell *image = cell + image_distance(*cell);
-    uint32_t size = image_size(*cell), first = heap_take(solver, size);
+/* Writes the value of a variable's cell to a place in a new structure. False if it holds `target`. */
+static IN_HOT_LOOP bool template_put_variable(Solver *solver, Word *slots, Cell cell, uint32_t at, Word target) {
+    Word *heap = solver->heap;
+    if (word_is_mark(cell)) {
+        slots[word_index(cell)] = heap[at] = at;
+        return true;
+    }
+    Word value = heap[at] = word_resolve(heap, slots[cell]);
+    if (word_is_variable(value)) {
+        if (word_is_local(value)) bind_variable(solver, value, heap[at] = at);
+        return value != target;
+    }
+    return target == NO_WORD || !word_is_structure(value) || word_is_local(target) || !occurs_in(solver, target, value);
+}
+
+/* NO_WORD if the compound would hold `target`, which is a variable or NO_WORD. */
+static IN_HOT_LOOP Word template_build(Solver *solver, Word *slots, const Cell *image, uint32_t size, Word target) {
+    uint32_t first = heap_take(solver, size);
     Word *heap = solver->heap;
     heap[first] = image[0];
     for (uint32_t i = 1, at = first + 1; i < size; i++, at++) {
-        if (word_is_variable(image[i])) {
-            Word value = word_resolve(heap, heap[frame + image[i]]);
-            *shares |= value == variable || word_is_structure(value);
-            heap_put(solver, at, value);
+        Cell cell = image[i];
+        if (word_is_variable(cell) || word_is_mark(cell)) {
+            if (!template_put_variable(solver, slots, cell, at, target)) return NO_WORD;
         } else {
-            heap[at] = word_is_structure(image[i]) ? word_structure(at + image_distance(image[i])) : image[i];
+            heap[at] = word_is_structure(cell) ? word_structure(at + image_distance(cell)) : cell;
         }
     }
     return word_structure(first);
 }
 
-static inline void template_put_arguments(Solver *solver, const Cell *cells, uint32_t arity) {
-    const Word *heap = solver->heap, *slots = heap + solver->frame;
-    Word *arguments = solver->arguments;
-    bool shares = false;
-    for (uint32_t i = 0; i < arity; i++) {
-        if (word_is_variable(cells[i]))
-            arguments[i] = word_resolve(heap, slots[cells[i]]);
-        else if (word_is_structure(cells[i]))
-            arguments[i] = template_build(solver, &cells[i], solver->frame, NO_WORD, &shares), shares = true;
-        else
-            arguments[i] = cells[i];
+static IN_HOT_LOOP Word template_value(Solver *solver, Word *slots, const Cell *cell) {
+    if (LIKELY(word_is_variable(*cell))) return slots[*cell];
+    if (word_is_mark(*cell)) {
+        uint32_t at = heap_take(solver, 1);
+        return slots[word_index(*cell)] = solver->heap[at] = WORD_LOCAL | at;
     }
-    /* Building binds the local variables that it takes in, which may be earlier arguments. */
-    for (uint32_t i = 0; shares && i < arity; i++) arguments[i] = word_resolve(heap, arguments[i]);
+    if (!word_is_structure(*cell)) return *cell;
+    return template_build(solver, slots, cell + image_distance(*cell), image_size(*cell), NO_WORD);
 }
 
-static inline bool template_bind(Solver *solver, const Cell *cell, uint32_t frame, Word variable) {
-    bool shares = false;
-    Word built = template_build(solver, cell, frame, variable, &shares);
-    if (word_is_local(variable) ? solver->heap[word_index(variable)] != variable
-                                : shares && occurs_in(solver, variable, built))
-        return false;
+/* Into the spare registers. */
+static IN_HOT_LOOP void template_put_arguments(Solver *solver, Word *slots, const Instruction *instruction) {
+    Word *argument = solver->spare;
+    for (const Cell *cell = instruction->cells, *end = cell + instruction->arity; cell < end; cell++)
+        *argument++ = template_value(solver, slots, cell);
+}
+
+static IN_HOT_LOOP bool template_bind(Solver *solver, Word *slots, const Cell *image, uint32_t size, Word variable) {
+    Word built = template_build(solver, slots, image, size, variable);
+    if (built == NO_WORD) return false;
     bind_variable(solver, variable, built);
     return true;
 }
 
-/* Nothing refers to a slot of a new frame, so its first value is simply stored. */
-static inline bool template_match_simple(Solver *solver, Cell cell, uint32_t frame, Word word) {
-    if (!word_is_variable(cell)) return unify_constant(solver, word, cell);
-    Word *slot = &solver->heap[frame + cell];
-    if (*slot != (WORD_LOCAL | (frame + cell))) return *slot == word || unify(solver, *slot, word);
-    *slot = word;
+static IN_HOT_LOOP bool template_match_variable(Solver *solver, Word *slots, Cell cell, Word word) {
+    if (!word_is_mark(cell)) return unify_quickly(solver, slots[cell], word);
+    slots[word_index(cell)] = word;
     return true;
 }
 
-static inline bool template_match_compound(Solver *solver, const Cell *cell, uint32_t frame, Word word) {
-    TemplateSpan span = {0};
-    solver->template_spans.count = 0;
-    for (;;) {
-        if (!word_is_structure(*cell)) {
-            if (!template_match_simple(solver, *cell, frame, word)) return false;
-        } else if (word_is_variable(word = resolve(solver, word))) {
-            if (!template_bind(solver, cell, frame, word)) return false;
-        } else {
-            const Cell *image = cell + image_distance(*cell);
-            if (word_key(solver->heap, word) != *image) return false;
-            if (span.left && !machine_push(solver, &solver->template_spans, span)) return false;
-            span = (TemplateSpan){image + 1, word_index(word) + 1, cell_arity(*image)};
-        }
-        if (!span.left) {
-            if (!solver->template_spans.count) return true;
-            span = solver->template_spans.items[--solver->template_spans.count];
-        }
-        cell = span.cells++;
-        word = solver->heap[span.at++];
-        span.left--;
-    }
+static IN_HOT_LOOP bool has_functor(const Solver *solver, Word word, Cell functor) {
+    return word_is_structure(word) && !((solver->heap[word_index(word)] ^ functor) & ~FUNCTOR_GROUND);
 }
 
-static inline bool template_match_arguments(Solver *solver, const Cell *cells, uint32_t arity, uint32_t frame) {
-    for (uint32_t i = 0; i < arity; i++) {
-        Word word = solver->arguments[i];
-        if (!(word_is_structure(cells[i]) ? template_match_compound(solver, &cells[i], frame, word)
-                                          : template_match_simple(solver, cells[i], frame, word)))
+/* DO_GET_PAIR */
+static IN_HOT_LOOP bool template_match_pair(Solver *solver, Word *slots, const Instruction *instruction) {
+    Word word = resolve(solver, slots[instruction->slot]);
+    Cell functor = instruction->cells[1];
+    if (word_is_variable(word)) {
+        uint32_t at = heap_take(solver, 3);
+        solver->heap[at] = functor;
+        if (!template_put_variable(solver, slots, instruction->left, at + 1, word) ||
+            !template_put_variable(solver, slots, instruction->right, at + 2, word))
             return false;
+        bind_variable(solver, word, word_structure(at));
+        return true;
     }
-    return true;
+    if (!has_functor(solver, word, functor)) return false;
+    const Word *words = solver->heap + word_index(word);
+    return template_match_variable(solver, slots, instruction->left, words[1]) &&
+           template_match_variable(solver, slots, instruction->right, words[2]);
+}
+
+/* DO_GET_STRUCTURE. A compound within the image comes later than the cell that points to it. Until then, the spare
+ * register of its place has its size and the place of the word that it must match. */
+static IN_HOT_LOOP bool template_match(Solver *solver, Word *slots, const Instruction *instruction) {
+    const Cell *image = instruction->cells + 1;
+    Word word = slots[instruction->slot];
+    for (uint32_t i = 0, size = instruction->size;;) {
+        word = resolve(solver, word);
+        if (word_is_variable(word)) {
+            if (!template_bind(solver, slots, image + i, size, word)) return false;
+            i += size;
+        } else {
+            if (!has_functor(solver, word, image[i])) return false;
+            uint32_t at = word_index(word) + 1, end = i + 1 + functor_arity(image[i]);
+            for (i++; i < end; i++, at++) {
+                Cell cell = image[i];
+                if (word_is_mark(cell))
+                    slots[word_index(cell)] = solver->heap[at];
+                else if (word_is_structure(cell))
+                    solver->spare[i + image_distance(cell)] = (Word)image_size(cell) << 32 | at;
+                else if (!(word_is_variable(cell) ? unify_quickly(solver, slots[cell], solver->heap[at])
+                                                  : unify_constant(solver, solver->heap[at], cell)))
+                    return false;
+            }
+        }
+        if (i == instruction->size) return true;
+        size = (uint32_t)(solver->spare[i] >> 32);
+        word = solver->heap[word_index(solver->spare[i])];
+    }
 }

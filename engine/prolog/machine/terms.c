@@ -7,7 +7,7 @@
 static bool make_room(Solver *solver, Cells *out, size_t start) {
     if (out->count - start > MAX_TERM_CELLS)
         return halt_with(solver, FDX_ERROR_LIMIT, NULL, "a term has over %d symbols", MAX_TERM_CELLS);
-    return machine_afford(solver, out->capacity * sizeof(Cell)) && (array_reserve(out, 1) || halt_for_memory(solver));
+    return machine_reserve(solver, out, 1);
 }
 
 typedef struct {
@@ -34,6 +34,8 @@ static inline bool store_word(Solver *solver, Storing *storing, Word word) {
         if (!machine_tick(solver) ||
             !machine_push(solver, &solver->walk, (Span){word_index(word) + 1, 0, cell_arity(cell)}))
             return false;
+    } else if ((cell = word_settled(solver, word)) == NO_CELL) {
+        return false;
     }
     out->items[out->count++] = cell;
     return true;
@@ -58,8 +60,7 @@ uint32_t store_outline(Solver *solver, const Word *words, size_t count, Cells *o
 Term store_briefly(Solver *solver, const Word *words, size_t count) {
     Cells *cells = &solver->cells;
     cells->count = 0;
-    if (!(array_reserve(cells, 1) || halt_for_memory(solver)) || !store_words(solver, words, count, cells))
-        return (Term){0};
+    if (!machine_reserve(solver, cells, 1) || !store_words(solver, words, count, cells)) return (Term){0};
     return (Term){cells->items, (uint32_t)cells->count, (uint32_t)solver->variables.count};
 }
 
@@ -71,6 +72,8 @@ uint32_t load_terms(Solver *solver, Term string, uint32_t count) {
     uint32_t variables = heap_take(solver, string.variable_count), first = heap_take(solver, count);
     for (uint32_t at = variables; at < first; at++) heap[at] = at;
     Span span = {first, 0, count};
+    Word ground = string.variable_count ? 0 : FUNCTOR_GROUND;
+    machine_spend(solver, string.length / 16);
     solver->walk.count = 0;
     for (uint32_t i = 0; i < string.length; i++) {
         if (!span.left) span = solver->walk.items[--solver->walk.count];
@@ -84,7 +87,7 @@ uint32_t load_terms(Solver *solver, Term string, uint32_t count) {
         if (span.left && !machine_push(solver, &solver->walk, span)) return 0;
         span = (Span){heap_take(solver, cell_arity(cell) + 1) + 1, 0, cell_arity(cell)};
         heap[at] = word_structure(span.at - 1);
-        heap[span.at - 1] = cell;
+        heap[span.at - 1] = cell | ground;
     }
     return first;
 }
@@ -130,9 +133,9 @@ bool list_items(Solver *solver, Word list, Cells *items) {
     size_t length;
     Word end = list_end(solver, list, &length);
     if (end != CELL_NIL) return word_is_variable(end) ? throw_unbound(solver) : throw_type(solver, "list", list);
-    if (!array_reserve(items, length)) return halt_for_memory(solver);
+    if (!machine_reserve(solver, items, length)) return false;
     for (list = resolve(solver, list); list != CELL_NIL; list = word_argument(solver->heap, list, 1))
         items->items[items->count++] = word_argument(solver->heap, list, 0);
-    solver->fuel -= (int32_t)LESSER(length / 4, (size_t)1 << 16);
+    machine_spend(solver, length / 4);
     return true;
 }

@@ -2,15 +2,41 @@
  * NO_WORD with the machine halted. */
 #pragma once
 
-#include "engine/prolog/machine/machine.h"
+#include "engine/prolog/machine/held.h"
+
+/* These also hold if the machine halts. */
+bool has_variables(Solver *solver, Word word);
+bool occurs_in_open(Solver *solver, Word variable, Word structure);
+
+static IN_HOT_LOOP bool occurs_in(Solver *solver, Word variable, Word structure) {
+    return !(solver->heap[word_index(structure)] & FUNCTOR_GROUND) && occurs_in_open(solver, variable, structure);
+}
 
 /* With the occurs check. */
 bool unify(Solver *solver, Word a, Word b);
 
-static inline bool unify_constant(Solver *solver, Word word, Cell constant) {
+/* For two resolved words of which one at least is a constant. */
+static IN_HOT_LOOP bool constants_equal(Solver *solver, Word a, Word b) {
+    return a == b || (UNLIKELY(word_is_held(GREATER(a, b))) && held_equals(solver, GREATER(a, b), LESSER(a, b)));
+}
+
+static IN_HOT_LOOP bool unify_constant(Solver *solver, Word word, Cell constant) {
     word = resolve(solver, word);
-    if (!word_is_variable(word)) return word == constant;
+    if (!word_is_variable(word)) return constants_equal(solver, word, constant);
     bind_variable(solver, word, constant);
+    return true;
+}
+
+/* Does without a call what needs no walk. */
+static IN_HOT_LOOP bool unify_quickly(Solver *solver, Word a, Word b) {
+    a = resolve(solver, a), b = resolve(solver, b);
+    Word lesser = LESSER(a, b), greater = GREATER(a, b);
+    if (!word_is_variable(lesser))
+        return word_is_structure(lesser) ? unify(solver, a, b) : constants_equal(solver, a, b);
+    if (word_is_variable(greater) ||
+        (word_is_structure(greater) && !word_is_local(lesser) && occurs_in(solver, lesser, greater)))
+        return word_is_variable(greater) && unify(solver, a, b);
+    bind_variable(solver, lesser, greater);
     return true;
 }
 
@@ -22,9 +48,9 @@ static inline bool unify_result(Solver *solver, Word word, Word result) {
 /* Whether they would unify. It binds nothing. */
 bool can_unify(Solver *solver, Word a, Word b);
 
-/* Both also hold if the machine halts. */
-bool occurs_in(Solver *solver, Word variable, Word structure);
-bool has_variables(Solver *solver, Word word);
+/* What is bound between these two is undone. The first is false with the machine halted; the second gives `outcome`. */
+bool trial_begin(Solver *solver);
+bool trial_end(Solver *solver, bool outcome);
 
 /* The standard order: -1, 0 or 1. */
 int compare_words(Solver *solver, Word a, Word b);

@@ -3,76 +3,147 @@
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 
-/* The arguments of a link of the list. The third is bound once the two cannot unify. */
-enum { LEFT, RIGHT, IS_DECIDED, NEXT, LINK_ARITY };
+/* The arguments of a pair. The rest is the next pair or []. The last is bound once a watched pair has been looked at.
+ */
+enum { LEFT, RIGHT, REST, HAS_WOKEN, PAIR_ARITY };
+
+#define NO_WATCH UINT32_MAX
+
+static void set_waiting(Solver *solver, bool has_waiting) {
+    solver->has_waiting = has_waiting;
+    solver->trails_all = has_waiting ? UINT32_MAX : 0;
+    solver->boundary |= solver->trails_all;
+    heap_set_limit(solver);
+}
 
 void waiting_start(Solver *solver) {
-    uint32_t root = heap_take(solver, WAITING_ROOT_WORDS);
-    solver->heap[root] = CELL_FUNCTOR(SYMBOL_NIL, 1);
-    solver->heap[root + 1] = root + 1;
-    solver->has_waiting = false;
+    solver->watches.count = 0;
+    set_waiting(solver, false);
 }
 
-static Word part(const Solver *solver, Word link, uint32_t number) { return word_argument(solver->heap, link, number); }
-
-/* The first undecided link from `link` on, or the variable at the list's end. */
-static Word undecided(Solver *solver, Word link) {
-    for (; word_is_structure(link) && !word_is_variable(part(solver, link, IS_DECIDED)); solver->fuel--)
-        link = part(solver, link, NEXT);
-    return link;
+void waiting_restore(Solver *solver) {
+    Watch *watches = solver->watches.items;
+    while (solver->watches.count && watches[solver->watches.count - 1].pair >= solver->heap_top) {
+        Watch watch = watches[--solver->watches.count];
+        watches[watch.first].newest = watch.older;
+    }
+    solver->trail_seen = solver->trail_top;
+    if (!solver->watches.count) set_waiting(solver, false);
 }
 
-static Word first_link(Solver *solver) { return undecided(solver, resolve(solver, WAITING_ROOT + 1)); }
-static Word next_link(Solver *solver, Word link) { return undecided(solver, part(solver, link, NEXT)); }
+static Word part(const Solver *solver, Word pair, uint32_t number) { return word_argument(solver->heap, pair, number); }
+
+/* The heap has room. */
+static Word make_pair(Solver *solver, Word left, Word right, Word rest) {
+    uint32_t at = heap_take(solver, PAIR_ARITY + 1), parts = at + 1;
+    solver->heap[at] = CELL_FUNCTOR(SYMBOL_NIL, PAIR_ARITY);
+    heap_put(solver, parts + LEFT, resolve(solver, left));
+    heap_put(solver, parts + RIGHT, resolve(solver, right));
+    solver->heap[parts + REST] = rest;
+    solver->heap[parts + HAS_WOKEN] = parts + HAS_WOKEN;
+    return word_structure(at);
+}
+
+static bool watch(Solver *solver, Word pair, uint32_t side) {
+    Word variable = part(solver, pair, side);
+    uint32_t number = (uint32_t)solver->watches.count;
+    if (!word_is_variable(variable)) return true;
+    if (number == MAX_WATCHES) return halt_with(solver, FDX_ERROR_LIMIT, NULL, "dif/2 has waited too often");
+    Watch added = {word_index(pair), number, NO_WATCH, NO_WATCH};
+    if (word_is_watched(variable)) {
+        added.first = word_watch(variable);
+        added.older = solver->watches.items[added.first].newest;
+    } else {
+        uint32_t at = heap_take(solver, 1);
+        bind_variable(solver, variable, solver->heap[at] = word_watched(at, number));
+    }
+    if (!machine_push(solver, &solver->watches, added)) return false;
+    solver->watches.items[added.first].newest = number;
+    return true;
+}
+
+static bool wait_on(Solver *solver, Word left, Word right, Word rest) {
+    if (!heap_reserve(solver, PAIR_ARITY + 3)) return false;
+    if (!solver->has_waiting) {
+        solver->trail_seen = solver->trail_top;
+        set_waiting(solver, true);
+    }
+    Word pair = make_pair(solver, left, right, rest);
+    return watch(solver, pair, LEFT) && watch(solver, pair, RIGHT);
+}
+
+/* Passes over what is equal. False if all is. */
+static bool compare_on(Solver *solver, Word left, Word right, Word rest) {
+    while (machine_tick(solver)) {
+        if (left != right && (word_is_variable(left) || word_is_variable(right)))
+            return wait_on(solver, left, right, rest);
+        if (left != right && word_is_structure(left) && word_is_structure(right)) {
+            Cell functor = word_functor(solver->heap, left);
+            if (functor != word_functor(solver->heap, right)) return true;
+            if (!heap_reserve(solver, (size_t)cell_arity(functor) * (PAIR_ARITY + 1))) return false;
+            for (uint32_t i = cell_arity(functor); i-- > 0;)
+                rest = make_pair(solver, part(solver, left, i), part(solver, right, i), rest);
+        } else if (!constants_equal(solver, left, right)) {
+            return true;
+        }
+        if (rest == CELL_NIL) return false;
+        left = part(solver, rest, LEFT), right = part(solver, rest, RIGHT), rest = part(solver, rest, REST);
+    }
+    return false;
+}
+
+static bool wake_watches(Solver *solver, Word variable) {
+    for (uint32_t number = solver->watches.items[word_watch(variable)].newest; number != NO_WATCH;
+         number = solver->watches.items[number].older) {
+        Word pair = word_structure(solver->watches.items[number].pair), has_woken = part(solver, pair, HAS_WOKEN);
+        if (!word_is_variable(has_woken)) continue;
+        bind_variable(solver, has_woken, CELL_TRUE);
+        if (!compare_on(solver, part(solver, pair, LEFT), part(solver, pair, RIGHT), part(solver, pair, REST)))
+            return false;
+    }
+    return true;
+}
 
 bool waiting_holds(Solver *solver) {
-    for (Word link = first_link(solver); word_is_structure(link); link = next_link(solver, link)) {
-        Word left = part(solver, link, LEFT), right = part(solver, link, RIGHT);
-        if (!can_unify(solver, left, right))
-            bind_variable(solver, part(solver, link, IS_DECIDED), CELL_TRUE);
-        else if (compare_words(solver, left, right) == 0)
-            return false;
-        solver->fuel--;
+    while (solver->trail_seen < solver->trail_top) {
+        Word entry = solver->trail[solver->trail_seen++];
+        if (word_is_watched(entry) && !wake_watches(solver, entry)) return false;
     }
     return solver->state == MACHINE_RUNNING;
 }
 
 bool native_dif(Solver *solver, const Word *arguments) {
-    if (!can_unify(solver, arguments[0], arguments[1])) return true;
-    Word end = first_link(solver);
-    while (word_is_structure(end)) end = next_link(solver, end);
-    if (!heap_reserve(solver, LINK_ARITY + 1)) return false;
-    uint32_t link = heap_take(solver, LINK_ARITY + 1), parts = link + 1;
-    solver->heap[link] = CELL_FUNCTOR(SYMBOL_NIL, LINK_ARITY);
-    for (uint32_t i = 0; i < LINK_ARITY; i++)
-        heap_put(solver, parts + i, i < IS_DECIDED ? resolve(solver, arguments[i]) : parts + i);
-    bind_variable(solver, end, word_structure(link));
-    solver->has_waiting = true;
-    return true;
+    return !can_unify(solver, arguments[0], arguments[1]) || compare_on(solver, arguments[0], arguments[1], CELL_NIL);
 }
 
 bool waiting_allows(Solver *solver, Word a, Word b) {
-    uint32_t boundary = solver->boundary, trail_top = solver->trail_top;
-    solver->boundary = solver->heap_top;
-    bool is_allowed = unify(solver, a, b) && waiting_holds(solver);
-    trail_undo(solver, trail_top);
-    solver->boundary = boundary;
-    return is_allowed;
+    return trial_begin(solver) && trial_end(solver, unify(solver, a, b) && waiting_holds(solver));
 }
 
-static bool mentions(Solver *solver, Word word, Word variable) {
-    return word == variable || (word_is_structure(word) && occurs_in(solver, variable, word));
+static bool is_undecided(Solver *solver, Word pair) {
+    if (!trial_begin(solver)) return false;
+    bool may_be_equal = true;
+    for (; may_be_equal && pair != CELL_NIL; pair = part(solver, pair, REST))
+        may_be_equal = unify(solver, part(solver, pair, LEFT), part(solver, pair, RIGHT));
+    return trial_end(solver, may_be_equal);
 }
 
-bool waiting_check_copy(Solver *solver) {
-    for (Word link = first_link(solver); word_is_structure(link); link = next_link(solver, link))
-        for (size_t i = 0; i < solver->variables.count; i++)
-            if (mentions(solver, part(solver, link, LEFT), solver->variables.items[i]) ||
-                mentions(solver, part(solver, link, RIGHT), solver->variables.items[i]))
-                return throw_named(solver, "undecided", "dif");
+static bool holds_copied_variable(Solver *solver, Word pair) {
+    for (size_t i = 0; i < solver->variables.count; i++)
+        if (occurs_in(solver, solver->variables.items[i], pair)) return true;
+    return false;
+}
+
+static bool check(Solver *solver, bool minds_all) {
+    for (size_t i = 0; i < solver->watches.count; i++) {
+        Word pair = word_structure(solver->watches.items[i].pair);
+        if (!machine_tick(solver)) return false;
+        if (word_is_variable(part(solver, pair, HAS_WOKEN)) && (minds_all || holds_copied_variable(solver, pair)) &&
+            is_undecided(solver, pair))
+            return throw_named(solver, "undecided", "dif");
+    }
     return true;
 }
 
-bool waiting_check_none(Solver *solver) {
-    return !solver->has_waiting || !word_is_structure(first_link(solver)) || throw_named(solver, "undecided", "dif");
-}
+bool waiting_check_copy(Solver *solver) { return check(solver, false); }
+bool waiting_check_none(Solver *solver) { return check(solver, true); }

@@ -15,6 +15,15 @@ enum { TAG_STRUCTURE = 6, TAG_MARK = 7 };
 /* In a variable. It makes local variables greater than all others, and the greater of two is the one that is bound. */
 #define WORD_LOCAL (UINT64_C(1) << 32)
 
+/* Above that, a variable that dif/2 watches has one more than the number of its first watch. */
+enum { WATCH_SHIFT = 33, MAX_WATCHES = (1 << (TAG_SHIFT - WATCH_SHIFT)) - 1 };
+
+/* In a box: it has a place on the heap, and no symbol. See held.h. */
+#define WORD_HELD (UINT64_C(1) << 40)
+
+/* The machine's loop keeps its state in the processor's registers only if all of these become part of it. */
+#define IN_HOT_LOOP inline __attribute__((always_inline))
+
 /* In a functor word: the structure is known to hold no variable; the current walk has been here. */
 #define FUNCTOR_GROUND (UINT64_C(1) << 60)
 #define FUNCTOR_VISITED (UINT64_C(1) << 59)
@@ -27,6 +36,11 @@ static inline bool word_is_mark(Word word) { return word >> TAG_SHIFT == TAG_MAR
 static inline bool word_is_constant(Word word) { return (word >> TAG_SHIFT) - TAG_INTEGER <= TAG_BOXED - TAG_INTEGER; }
 static inline bool word_is_integer(Word word) { return cell_tag(word) == TAG_INTEGER; }
 static inline bool word_is_local(Word word) { return word >> 32 == 1; }
+static inline bool word_is_watched(Word word) { return word_is_variable(word) && word >> WATCH_SHIFT; }
+static inline bool word_is_held(Word word) { return word >> 40 == ((Word)TAG_BOXED << TAG_SHIFT | WORD_HELD) >> 40; }
+
+static inline Word word_watched(uint32_t index, uint32_t watch) { return (Word)(watch + 1) << WATCH_SHIFT | index; }
+static inline uint32_t word_watch(Word word) { return (uint32_t)(word >> WATCH_SHIFT) - 1; }
 
 static inline uint32_t word_index(Word word) { return (uint32_t)word; }
 static inline Word word_structure(uint32_t index) { return (Word)TAG_STRUCTURE << TAG_SHIFT | index; }
@@ -45,6 +59,9 @@ static inline Word word_resolve(const Word *heap, Word word) {
     }
     return word;
 }
+
+/* Of a functor word, whatever its flags. */
+static inline uint32_t functor_arity(Word functor) { return (uint32_t)(functor >> 32) & MAX_ARITY; }
 
 static inline Cell word_functor(const Word *heap, Word structure) {
     return heap[word_index(structure)] & ~FUNCTOR_GROUND;

@@ -1,24 +1,7 @@
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
-#include "engine/prolog/tabling/best.h"
-
-typedef enum { TABLE_EMPTY, TABLE_FILLING, TABLE_COMPLETE } TableState;
-
-struct Table {
-    TermSet answers;
-    Best *best; /* only with a mode */
-    Cell *rows; /* or else the join engine's answers */
-    size_t row_count;
-    const Procedure *procedure;
-    TableState state;
-    uint32_t number;
-    uint32_t width;    /* the call's variables, and one more for a moded argument */
-    uint32_t position; /* in `filling` */
-    uint32_t attempt;  /* how often it has been abandoned */
-    size_t ready_base; /* the consumers that were ready before it started are not its concern */
-    Consumer *consumers;
-};
+#include "engine/prolog/tabling/table.h"
 
 struct Consumer {
     Consumer *next;
@@ -30,10 +13,10 @@ struct Consumer {
     Cell cells[]; /* the call's variables, then its continuation as a frame */
 };
 
-/* The frame that a table's clauses return to holds the table's number, and then the call's variables. */
-enum { ANSWER_TABLE = FRAME_SLOTS, ANSWER_VALUES };
 static const Instruction ADD_ANSWER[2] = {{.operation = DO_FAIL}, {.operation = DO_TABLE_ANSWER}};
-static const Instruction ADD_JOINED[2] = {{.operation = DO_FAIL}, {.operation = DO_TABLE_ANSWER}};
+
+#define tables_push(solver, array, ...) \
+    (budget_push(&(solver)->tables.budget, &(solver)->tables.array, __VA_ARGS__) || halt_for_memory(solver))
 
 static Table *table_of_frame(const Solver *solver, uint32_t frame) {
     return solver->tables.by_call.items[word_raw(solver->heap[frame + ANSWER_TABLE])];
@@ -41,16 +24,8 @@ static Table *table_of_frame(const Solver *solver, uint32_t frame) {
 
 /* ---- Giving answers ---- */
 
-/* The caller's moded argument may be anything. */
-static bool give_best(Solver *solver, const Table *table, size_t number) {
-    if (table->best->is_beaten.items[number]) return false;
-    uint32_t first = load_terms(solver, term_set_at(&table->answers, number), table->width), last = table->width - 1;
-    for (uint32_t i = 0; first && i < last; i++) bind_variable(solver, solver->arguments[i], solver->heap[first + i]);
-    return first && unify(solver, solver->arguments[last], solver->heap[first + last]);
-}
-
 static bool give_answer(Solver *solver, const Table *table, size_t number) {
-    if (UNLIKELY(table->best)) return give_best(solver, table, number);
+    if (UNLIKELY(table->best)) return modes_give_answer(solver, table, number);
     Term answer = table->rows        ? (Term){table->rows + number * table->width, table->width, 0}
                   : table->row_count ? (Term){0}
                                      : term_set_at(&table->answers, number);
@@ -87,7 +62,7 @@ bool tabling_resume_consumer(Solver *solver) {
 static bool make_ready(Solver *solver, Consumer *consumer) {
     if (consumer->is_ready) return true;
     consumer->is_ready = true;
-    return machine_push(solver, &solver->tables.ready, consumer);
+    return tables_push(solver, ready, consumer);
 }
 
 static size_t consumer_bytes(size_t length) { return sizeof(Consumer) + length * sizeof(Cell); }
@@ -125,13 +100,13 @@ static bool suspend(Solver *solver, Table *table) {
     if (!target) return refuse_guard(solver, table);
     if (!waiting_check_none(solver)) return false;
     Term copy = store_continuation(solver, table->width);
-    Consumer *consumer = copy.cells ? memory_allocate(1, consumer_bytes(copy.length)) : NULL;
+    Consumer *consumer = copy.cells ? budget_allocate(&tables->budget, 1, consumer_bytes(copy.length)) : NULL;
     if (!consumer) return halt_for_memory(solver);
     *consumer =
         (Consumer){table->consumers, table, target, target->attempt, false, 0, copy.length, copy.variable_count};
     memcpy(consumer->cells, copy.cells, copy.length * sizeof(Cell));
     table->consumers = consumer;
-    tables->bytes += consumer_bytes(copy.length);
+    transients_keep(solver, copy.cells, copy.length);
     if (table->answers.entries.count) make_ready(solver, consumer);
     return false;
 }
@@ -153,71 +128,48 @@ static bool wake(Solver *solver, Consumer *consumer) {
     return tabling_resume_consumer(solver);
 }
 
-static void free_consumers(Tables *tables, Table *table) {
+static void free_consumers(Table *table) {
     while (table->consumers) {
         Consumer *consumer = table->consumers;
         table->consumers = consumer->next;
-        tables->bytes -= consumer_bytes(consumer->length);
         memory_free(consumer);
     }
 }
 
 /* ---- Filling ---- */
 
-/* Returns whether the answer in the current frame is new. */
-static bool add_answer(Solver *solver, Table *table) {
-    Term answer = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, table->width);
-    if (!answer.cells || !waiting_permits_copy(solver)) return false;
-    size_t count = table->answers.entries.count, bytes = term_set_bytes(&table->answers);
-    uint32_t number = term_set_intern(&table->answers, answer);
-    solver->tables.bytes += term_set_bytes(&table->answers) - bytes;
-    if (number == TERM_SET_FAILED) return halt_for_memory(solver);
-    solver->fuel -= (int32_t)LESSER(answer.length / 8, 1U << 16);
-    for (Consumer *consumer = table->consumers; number == count && consumer; consumer = consumer->next)
-        if (!make_ready(solver, consumer)) break;
-    return number == count;
+Term table_store_values(Solver *solver, uint32_t count) {
+    Term values = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, count);
+    machine_spend(solver, values.length / 8);
+    return values.cells && waiting_permits_copy(solver) ? values : (Term){0};
 }
 
-/* Runs once(Join(Old, New, Joined)), which returns to a copy of the answer's frame that holds Joined. */
-static bool join_answers(Solver *solver, const Table *table, Word old) {
-    uint32_t size = ANSWER_VALUES + table->width;
-    Cell once = symbols_functor(solver->symbols, text_of("once"), 1);
-    if (once == NO_CELL || !heap_reserve(solver, size)) return halt_for_memory(solver);
-    uint32_t frame = heap_take(solver, size), last = frame + size - 1;
-    memcpy(solver->heap + frame, solver->heap + solver->frame, size * sizeof(Word));
-    Word arguments[] = {old, resolve(solver, solver->heap[last]), WORD_LOCAL | last};
-    solver->heap[last] = WORD_LOCAL | last;
-    Word goal = make_structure(solver, cell_functor(cell_symbol(table->procedure->mode.join), 3), arguments);
-    if (goal != NO_WORD) goal = make_structure(solver, once, &goal);
-    solver->frame = frame;
-    solver->next = &ADD_JOINED[1];
-    return goal != NO_WORD && call_enter(solver, goal, solver->choice_count, NULL);
+void table_announce(Solver *solver, Table *table, Term answer) {
+    transients_keep(solver, answer.cells, answer.length);
+    for (Consumer *consumer = table->consumers; consumer && make_ready(solver, consumer);) consumer = consumer->next;
 }
 
-static bool add_if_better(Solver *solver, Table *table) {
-    uint32_t last = table->width - 1;
-    size_t bytes = best_bytes(table->best);
-    Term values = store_briefly(solver, solver->heap + solver->frame + ANSWER_VALUES, last);
-    uint32_t key = values.cells ? best_find(table->best, values) : TERM_SET_FAILED;
-    solver->tables.bytes += best_bytes(table->best) - bytes;
-    if (key == TERM_SET_FAILED) return halt_for_memory(solver);
-    KeepKind kind = table->procedure->mode.kind;
-    if (table->best->by_key.items[key] != NO_ANSWER && solver->next - 1 != &ADD_JOINED[1]) {
-        uint32_t first = load_terms(solver, term_set_at(&table->answers, table->best->by_key.items[key]), table->width);
-        if (!first || kind == KEEP_FIRST) return false;
-        if (kind == KEEP_LATTICE) return join_answers(solver, table, solver->heap[first + last]);
-        int order =
-            compare_words(solver, solver->heap[solver->frame + ANSWER_VALUES + last], solver->heap[first + last]);
-        if (order != (kind == KEEP_MIN ? -1 : 1)) return false;
-    }
-    if (add_answer(solver, table)) best_replace(table->best, key);
-    return false;
+/* A call with no variables can have no second answer. Its other clauses are dropped, unless that would leave another
+ * table unfinished. */
+static void finish_early(Solver *solver, const Table *table) {
+    Tables *tables = &solver->tables;
+    if (table->position + 1 != tables->filling.count ||
+        tables->leaders.items[tables->leaders.count - 1] != table->position)
+        return;
+    tables->ready.count = table->ready_base;
+    cut_to(solver, table->producer + 1);
 }
 
-bool tabling_add_answer(Solver *solver) {
+bool tabling_add_answer(Solver *solver, const Instruction *instruction) {
     Table *table = table_of_frame(solver, solver->frame);
-    if (UNLIKELY(table->best)) return add_if_better(solver, table);
-    add_answer(solver, table);
+    if (UNLIKELY(table->best)) return modes_add_answer(solver, table, instruction);
+    Term answer = table_store_values(solver, table->width);
+    if (!answer.cells) return false;
+    size_t count = table->answers.entries.count;
+    uint32_t number = term_set_intern(&table->answers, &solver->tables.budget, answer);
+    if (number == TERM_SET_FAILED) return halt_for_memory(solver);
+    if (number == count) table_announce(solver, table, answer);
+    if (!table->width) finish_early(solver, table);
     return false;
 }
 
@@ -225,10 +177,8 @@ static void complete(Tables *tables, const Table *leader) {
     while (tables->filling.count > leader->position) {
         Table *table = tables->filling.items[--tables->filling.count];
         table->state = TABLE_COMPLETE;
-        free_consumers(tables, table);
-        tables->bytes -= term_set_bytes(&table->answers);
+        free_consumers(table);
         term_set_seal(&table->answers);
-        tables->bytes += term_set_bytes(&table->answers);
     }
     tables->leaders.count--;
 }
@@ -254,10 +204,12 @@ bool tabling_resume_producer(Solver *solver) {
 static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
     Tables *tables = &solver->tables;
     uint32_t size = ANSWER_VALUES + table->width;
-    if (!array_reserve(&tables->leaders, 1) || !array_push(&tables->filling, table)) return halt_for_memory(solver);
+    if (!budget_reserve(&tables->budget, &tables->leaders, 1) || !tables_push(solver, filling, table))
+        return halt_for_memory(solver);
     table->state = TABLE_FILLING;
     table->position = tables->leaders.items[tables->leaders.count++] = (uint32_t)tables->filling.count - 1;
     table->ready_base = tables->ready.count;
+    table->producer = solver->choice_count - 1;
     if (!table->position) offer_table(solver);
     if (!heap_reserve(solver, size)) return false;
     solver->frame = 0;
@@ -266,57 +218,55 @@ static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
     solver->heap[solver->frame + ANSWER_TABLE] = word_of_raw(table->number);
     for (uint32_t i = 0; i < table->width; i++) solver->heap[solver->frame + ANSWER_VALUES + i] = solver->arguments[i];
     for (uint32_t i = 0; i < procedure->arity; i++) solver->arguments[i] = solver->items.items[i];
-    if (table->best) {
-        frame_clear(solver, solver->frame, size - 1, size);
-        solver->arguments[procedure->mode.argument] = solver->heap[solver->frame + size - 1];
+    for (uint32_t i = 0, first = size - procedure->mode.count; i < procedure->mode.count; i++) {
+        frame_clear(solver, solver->frame, first + i, first + i + 1);
+        solver->arguments[table_mode_at(&procedure->mode, i).argument] = solver->heap[solver->frame + first + i];
     }
     return clauses_call(solver, procedure);
 }
 
 /* ---- Calling ---- */
 
-static Table *table_of_call(Tables *tables, const Procedure *procedure, Term call) {
-    size_t bytes = term_set_bytes(&tables->calls);
-    uint32_t number = array_reserve(&tables->by_call, 1) ? term_set_intern(&tables->calls, call) : TERM_SET_FAILED;
-    tables->bytes += term_set_bytes(&tables->calls) - bytes;
+static Table *table_of_call(Solver *solver, const Procedure *procedure, Term call) {
+    Tables *tables = &solver->tables;
+    uint32_t number = term_set_intern(&tables->calls, &tables->budget, call);
     if (number == TERM_SET_FAILED) return NULL;
-    if (number == tables->by_call.count) tables->by_call.items[tables->by_call.count++] = NULL;
+    transients_keep(solver, call.cells, call.length);
+    while (number >= tables->by_call.count)
+        if (!tables_push(solver, by_call, NULL)) return NULL;
     Table **table = &tables->by_call.items[number];
     if (*table) return *table;
-    bool has_mode = procedure->mode.kind;
-    size_t size = sizeof(Table) + has_mode * sizeof(Best);
-    *table = memory_zeroed(1, size);
+    uint32_t mode_count = procedure->mode.count;
+    *table = budget_zeroed(&tables->budget, 1, sizeof(Table) + (mode_count ? sizeof(Best) : 0));
     if (!*table) return NULL;
-    **table = (Table){.procedure = procedure, .number = number, .width = call.variable_count + has_mode};
-    if (has_mode) (*table)->best = (Best *)(*table + 1);
-    tables->bytes += 2 * size;
+    **table = (Table){.procedure = procedure, .number = number, .width = call.variable_count + mode_count};
+    if (mode_count) (*table)->best = (Best *)(*table + 1);
     return *table;
 }
 
+/* Leaves the arguments in `items`, and in their place the call's variables and then its moded arguments, which are no
+ * part of the variant. */
 static Term store_call(Solver *solver, const Procedure *procedure) {
-    Cells *cells = &solver->cells;
-    cells->count = solver->items.count = 0;
-    if (!array_push(cells, procedure->functor) || !array_append(&solver->items, solver->arguments, procedure->arity) ||
-        !store_words(solver, solver->arguments, procedure->arity, cells) ||
-        !arguments_reserve(solver, solver->variables.count + ANSWER_VALUES))
+    Cells *cells = &solver->cells, *items = &solver->items;
+    const TableMode *mode = &procedure->mode;
+    cells->count = items->count = 0;
+    if (!machine_push(solver, cells, procedure->functor) ||
+        !machine_append(solver, items, solver->arguments, procedure->arity))
         return (Term){0};
-    for (size_t i = 0; i < solver->variables.count; i++) solver->arguments[i] = solver->variables.items[i];
+    for (uint32_t i = 0; i < mode->count; i++) solver->arguments[table_mode_at(mode, i).argument] = CELL_NIL;
+    if (!store_words(solver, solver->arguments, procedure->arity, cells) ||
+        !arguments_reserve(solver, solver->variables.count + mode->count + ANSWER_VALUES))
+        return (Term){0};
+    Word *values = solver->arguments;
+    for (size_t i = 0; i < solver->variables.count; i++) *values++ = solver->variables.items[i];
+    for (uint32_t i = 0; i < mode->count; i++) *values++ = items->items[table_mode_at(mode, i).argument];
     return (Term){cells->items, (uint32_t)cells->count, (uint32_t)solver->variables.count};
 }
 
-/* The moded argument is no part of the variant. It follows the variables. */
-static Term store_moded_call(Solver *solver, const Procedure *procedure) {
-    Word moded = solver->arguments[procedure->mode.argument];
-    solver->arguments[procedure->mode.argument] = CELL_NIL;
-    Term call = store_call(solver, procedure);
-    if (call.cells) solver->arguments[call.variable_count] = moded;
-    return call;
-}
-
 bool tabling_call(Solver *solver, Procedure *procedure) {
-    Term call = UNLIKELY(procedure->mode.kind) ? store_moded_call(solver, procedure) : store_call(solver, procedure);
+    Term call = store_call(solver, procedure);
     if (call.cells && !waiting_permits_copy(solver)) return false;
-    Table *table = call.cells ? table_of_call(&solver->tables, procedure, call) : NULL;
+    Table *table = call.cells ? table_of_call(solver, procedure, call) : NULL;
     if (!table) return halt_for_memory(solver);
     if (table->state == TABLE_FILLING) return suspend(solver, table);
     Choice *choice = choice_push(solver, table->state == TABLE_EMPTY ? CHOICE_PRODUCER : CHOICE_ANSWERS, table->width);
@@ -335,7 +285,7 @@ void tabling_adopt(Solver *solver, Cells rows, size_t row_count) {
     table->state = TABLE_COMPLETE;
     table->rows = rows.items;
     table->row_count = row_count;
-    solver->tables.bytes += rows.capacity * sizeof(Cell);
+    if (!memory_charge_to(rows.items, &solver->tables.budget)) halt_for_memory(solver);
     choice->kind = CHOICE_ANSWERS;
 }
 
@@ -348,12 +298,9 @@ void tables_abandon(Tables *tables, const Table *oldest) {
         Table *table = tables->filling.items[--tables->filling.count];
         table->state = TABLE_EMPTY;
         table->attempt++;
-        free_consumers(tables, table);
-        tables->bytes -= term_set_bytes(&table->answers);
+        free_consumers(table);
         term_set_free(&table->answers);
-        if (!table->best) continue;
-        tables->bytes -= best_bytes(table->best);
-        best_free(table->best);
+        if (table->best) best_free(table->best);
     }
 }
 
@@ -370,5 +317,4 @@ void tables_free(Tables *tables) {
     array_free(&tables->filling);
     array_free(&tables->leaders);
     array_free(&tables->ready);
-    *tables = (Tables){0};
 }

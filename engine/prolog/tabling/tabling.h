@@ -17,13 +17,13 @@ typedef struct {
     ARRAY(Table *) filling;  /* oldest first */
     Rows leaders;            /* the place in `filling` where each component starts */
     ARRAY(Consumer *) ready; /* those with answers to take */
-    size_t bytes;
+    Budget budget;           /* a share of the solver's */
 } Tables;
 
 bool tabling_call(Solver *solver, Procedure *procedure);
 
-/* Takes the answer in the current frame. It fails, so that the next is found, unless a lattice has a goal to run. */
-bool tabling_add_answer(Solver *solver);
+/* Takes the answer in the current frame. It fails, so that the next is found, unless a mode has a goal to run. */
+bool tabling_add_answer(Solver *solver, const Instruction *instruction);
 
 /* Each goes on from the newest choice point, which has been restored. */
 bool tabling_resume_answers(Solver *solver);

@@ -1,6 +1,7 @@
 /* A set of cell strings, numbered in order of arrival. Variants have equal strings. All zeros is an empty set. */
 #pragma once
 
+#include "engine/base/budget.h"
 #include "engine/term/term.h"
 
 typedef struct {
@@ -18,7 +19,15 @@ typedef struct {
 #define TERM_SET_FAILED UINT32_MAX
 
 /* The number of `term`, which is the former count if it is new; TERM_SET_FAILED if memory runs out. */
-uint32_t term_set_intern(TermSet *set, Term term);
+uint32_t term_set_intern(TermSet *set, Budget *budget, Term term);
+
+/* For a set that is only ever used as a list: adds the term even if it is there. */
+uint32_t term_set_append(TermSet *set, Budget *budget, Term term);
+
+/* For such a list too. False if the term is longer than the one that it would replace. */
+bool term_set_overwrite(TermSet *set, size_t number, Term term);
+
+bool term_set_holds_at(const TermSet *set, size_t number, Term term);
 
 static inline Term term_set_at(const TermSet *set, size_t number) {
     TermSetEntry entry = set->entries.items[number];

@@ -49,9 +49,11 @@ static void random_rules_with_cuts_answer_as_under_scan(void **state) {
 
 static void only_heads_that_keep_clashing_are_factored_unasked(void **state) {
     (void)state;
-    fdx_db *db =
-        load_text("deep(f(a),N) :- N = 1. deep(f(b),N) :- N = 2. deep(f(c),N) :- N = 3. deep(f(d),N) :- N = 4. "
-                  "flat(a,N) :- N = 1. flat(b,N) :- N = 2. flat(c,N) :- N = 3. flat(d,N) :- N = 4.");
+    Bytes text = {0};
+    for (int name = 'a'; name <= 'z'; name++)
+        assert_true(bytes_format(&text, "deep(f(%c),N) :- N = %d. flat(%c,N) :- N = %d.\n", name, name, name, name));
+    fdx_db *db = load_text(text.items);
+    array_free(&text);
     assert_true(explanation_has(db, "between(1,5000,_), deep(f(d),_)", "factoring"));
     assert_false(explanation_has(db, "between(1,50,_), deep(f(d),_)", "factoring"));
     assert_false(explanation_has(db, "between(1,5000,_), flat(d,_)", "factoring"));

@@ -84,12 +84,14 @@ static const char *const HUNGRY[] = {"grow(a)",
                                      "findall(X, between(1,inf,X), L)",
                                      "length(L, 100000000)",
                                      "distinct(X, between(1,inf,X)), fail",
-                                     "between(1,inf,N), atom_concat(a,N,_), fail",
+                                     "findall(A, (between(1,inf,N), atom_concat(a,N,A)), _)",
+                                     "between(1,inf,N), least(N,_), fail",
+                                     "length(L, 40), foldl([_,A,B]>>atom_concat(A,A,B), L, a, _)",
                                      "catch(numlist(1,100000000,_), _, true)"};
 
 static void the_memory_limit_holds_wherever_a_goal_grows(void **state) {
     for (size_t i = 0; i < COUNT_OF(HUNGRY); i++) {
-        fdx_error error = error_of(*state, HUNGRY[i], (fdx_query_options){.memory = 1 << 20});
+        fdx_error error = error_of(*state, HUNGRY[i], (fdx_query_options){.memory = 1 << 20, .timeout = 30});
         assert_int_equal(error.status, FDX_ERROR_MEMORY);
         assert_says(error.hint, "--memory");
     }

@@ -28,3 +28,10 @@ abolish_all_tables.
     copy_term(Ps0-B0, Ps1-B), (nonvar(Ps0), Ps0 = Free/_ -> Ps1 = Free/Ps ; Ps = Ps1), '$pass'(Ps, As, B).
 '$pass'([P|Ps], [A|As], B) :- !, P = A, '$pass'(Ps, As, B).
 '$pass'(_, As, B) :- As == [] -> B ; apply(B, As).
+
+% The table modes that run a goal.
+'$merge_answers'([]).
+'$merge_answers'([Merge|Merges]) :- '$merge_values'(Merge) -> '$merge_answers'(Merges).
+'$merge_values'(lattice(Join, Old, New, Kept)) :- call(Join, Old, New, Kept).
+'$merge_values'(po(Before, Old, New, Kept)) :- call(Before, Old, New) -> Kept = Old ; Kept = New.
+'$merge_values'(sum(_, Old, New, Kept)) :- Kept is Old + New.

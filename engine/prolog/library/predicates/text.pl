@@ -41,15 +41,15 @@ string_lower(T, S) :- downcase_atom(T, A), atom_string(A, S).
 string_upper(T, S) :- upcase_atom(T, A), atom_string(A, S).
 
 atom_concat(A, B, C) :-
-    nonvar(A), nonvar(B) -> atomic_list_concat([A, B], C)
+    nonvar(A), nonvar(B) -> '$join_atom'([A, B], '', C)
     ; nonvar(B) -> sub_atom(C, N, _, 0, B), sub_atom(C, 0, N, _, A) ; sub_atom(C, 0, N, _, A), sub_atom(C, N, _, 0, B).
 
 string_concat(A, B, C) :-
-    nonvar(A), nonvar(B) -> atom_codes(None, []), '$join_string'([A, B], None, C)
+    nonvar(A), nonvar(B) -> '$join_string'([A, B], '', C)
     ; nonvar(B) -> sub_string(C, N, _, 0, B), sub_string(C, 0, N, _, A)
     ; sub_string(C, 0, N, _, A), sub_string(C, N, _, 0, B).
 
-atomic_list_concat(L, A) :- atom_codes(None, []), '$join_atom'(L, None, A).
+atomic_list_concat(L, A) :- '$join_atom'(L, '', A).
 atomic_list_concat(L, Separator, A) :- ground(L) -> '$join_atom'(L, Separator, A) ; '$split_atom'(L, Separator, A).
 
 concat_atom(L, A) :- atomic_list_concat(L, A).

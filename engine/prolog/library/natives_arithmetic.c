@@ -1,3 +1,4 @@
+/* The built-ins that evaluate expressions. */
 #include "engine/prolog/library/text.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
@@ -12,8 +13,8 @@ static bool accept_fault(Solver *solver, ArithmeticFault fault, const Number *cu
     case ARITHMETIC_FLOAT_OVERFLOW: return throw_named(solver, "evaluation_error", "float_overflow");
     default: break;
     }
-    Cell cell = number_to_cell(solver->symbols, culprit);
-    if (cell == NO_CELL) return halt_for_memory(solver);
+    Word cell = word_of_number(solver, culprit);
+    if (cell == NO_WORD) return false;
     if (fault == ARITHMETIC_NOT_POSITIVE) return throw_domain(solver, "not_less_than_one", cell);
     return throw_type(solver, fault == ARITHMETIC_NOT_INTEGER ? "integer" : "rational", cell);
 }
@@ -25,15 +26,16 @@ static const ArithmeticFunction *find_function(Solver *solver, Cell functor) {
     if (number != WORD_MAP_ABSENT) return &functions[number];
     const ArithmeticFunction *function = arithmetic_find(cell_text(solver->symbols, functor), cell_arity(functor));
     if (!function) throw_not_evaluable(solver, functor);
+    if (function) transients_keep(solver, &functor, 1);
     if (!function || word_map_put(&solver->functions, functor, (uint32_t)(function - functions))) return function;
     halt_for_memory(solver);
     return NULL;
 }
 
 static bool push_number(Solver *solver, Cell cell) {
-    if (!array_reserve(&solver->operands, 1)) return halt_for_memory(solver);
+    if (!machine_reserve(solver, &solver->operands, 1)) return false;
     Number *number = &solver->operands.items[solver->operands.count++];
-    return accept_fault(solver, number_of_cell(solver->symbols, cell, number), number);
+    return accept_fault(solver, number_of_word(solver, cell, number), number);
 }
 
 /* "a" and [a] stand for the character's code, and [97] for its number. */
@@ -64,7 +66,7 @@ static bool apply(Solver *solver, const ArithmeticFunction *function) {
     if (!accept_fault(solver, arithmetic_apply(function, operands), operands)) return false;
     if (function->arity == 2) number_free(&solver->operands.items[--solver->operands.count]);
     /* Big numbers take long enough for the clock to need a look. */
-    if (UNLIKELY(operands->kind == NUMBER_RATIO)) solver->fuel -= 8 * operands->ratio->numerator.used;
+    if (UNLIKELY(operands->kind == NUMBER_RATIO)) machine_spend(solver, 8 * (size_t)operands->ratio->numerator.used);
     return true;
 }
 
@@ -91,9 +93,8 @@ static bool drop_operands(Solver *solver, bool outcome) {
 }
 
 bool native_is(Solver *solver, const Word *arguments) {
-    return drop_operands(
-        solver, evaluate(solver, arguments[1]) &&
-                    unify_result(solver, arguments[0], number_to_cell(solver->symbols, solver->operands.items)));
+    Word result = evaluate(solver, arguments[1]) ? word_of_number(solver, solver->operands.items) : NO_WORD;
+    return drop_operands(solver, result != NO_WORD && unify_constant(solver, arguments[0], result));
 }
 
 bool native_compare_numbers(Solver *solver, const Word *arguments) {
