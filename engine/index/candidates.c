@@ -28,6 +28,7 @@ void candidates_start(Candidates *candidates, const Searcher *searcher, const Pr
     candidates->predicate = predicate;
     candidates->part = NULL;
     candidates->tally = NULL;
+    candidates->lists_rules = false;
     candidates->seconds = 0;
     candidates->next_part = candidates->loosened.count = 0;
     /* A repeated variable can bring two stored unordered terms together. */
@@ -165,12 +166,18 @@ static inline void pass_part(Candidates *candidates) {
     clear_reply(candidates, 0);
 }
 
+static bool covers_rules(const Candidates *candidates) {
+    const Segment *segment = &candidates->part->segment;
+    return (candidates->index->method->uses_paths ? segment->regular_flags : segment->flags) & SEGMENT_HAS_RULES;
+}
+
 static inline bool choose(Candidates *candidates, const Choices *choices, Searcher *searcher) {
     candidates->choices = choices;
     if (LIKELY(!candidates->has_unordered))
         candidates->index = choices_cheapest(choices, &candidates->search, &searcher->scratch);
     else if (!choose_for_unordered(candidates, searcher))
         return false;
+    if (UNLIKELY(candidates->lists_rules) && covers_rules(candidates)) candidates->search.count_suffices = false;
     if (UNLIKELY(searcher->options.profile)) start_tally(candidates, searcher);
     return true;
 }
@@ -261,8 +268,8 @@ static fdx_status add_residue(Candidates *candidates, Searcher *searcher, fdx_er
     candidates->may_list_residue = true;
     if (!candidates->index->method->uses_paths) return FDX_OK;
     Advisor advisor = advisor_of(searcher);
-    FDX_TRY(residue_complete(&advisor, candidates->indexes, &candidates->search, &searcher->residue,
-                             &candidates->may_list_residue, error));
+    FDX_TRY(residue_complete(&advisor, candidates->indexes, &candidates->search, candidates->lists_rules,
+                             &searcher->residue, &candidates->may_list_residue, error));
     if (candidates->may_list_residue) candidates->search.substitutions = 0;
     return FDX_OK;
 }

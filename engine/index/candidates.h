@@ -32,6 +32,7 @@ typedef struct {
     Cells loosened;         /* the goal without the arguments of unordered functors */
     bool has_unordered;     /* candidates must be confirmed by unordered_match */
     bool may_meet_deleted;  /* otherwise no deleted row of the current part matches */
+    bool lists_rules;       /* never just counts them; the caller may set it after starting */
     bool may_list_residue;  /* otherwise the window's rows are all regular */
     PartIndexes *indexes;   /* of the current part */
     const Choices *choices; /* that `index` is one of */
@@ -65,6 +66,14 @@ static inline bool candidates_end_part(const Candidates *candidates) {
 
 /* Moves to the next window of the current part, which may be empty. */
 fdx_status candidates_go_on(Candidates *candidates, Searcher *searcher, fdx_error *error);
+
+/* Reads a row of the current part. The clause may lie elsewhere than in `buffer`. False if memory runs out. */
+static inline bool candidates_read(const Candidates *candidates, uint32_t row, Cells *buffer, Clause *clause) {
+    const FewHeads *few = candidates->indexes->few_odd_heads;
+    for (uint32_t i = 0; few && i < few->count; i++)
+        if (few->items[i].row == row) return *clause = few->items[i].clause, true;
+    return segment_read(&candidates->part->segment, row, buffer, clause);
+}
 
 void candidates_free(Candidates *candidates);
 

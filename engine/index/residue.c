@@ -70,8 +70,8 @@ static bool merge_rows(Rows *rows, const Rows *added) {
     return true;
 }
 
-fdx_status residue_complete(const Advisor *advisor, PartIndexes *part, Search *search, ResidueSearch *space,
-                            bool *has_added, fdx_error *error) {
+fdx_status residue_complete(const Advisor *advisor, PartIndexes *part, Search *search, bool lists_rules,
+                            ResidueSearch *space, bool *has_added, fdx_error *error) {
     Matcher *matcher = &advisor->scratch->matcher;
     space->found.count = 0;
     if (part->few_odd_heads)
@@ -83,8 +83,15 @@ fdx_status residue_complete(const Advisor *advisor, PartIndexes *part, Search *s
         return error_memory(error);
     }
     search->exact |= search->rows.count == 0;
-    *has_added = space->found.count && !search->count_suffices;
-    if (search->count_suffices) search->counted += (uint32_t)space->found.count;
+    Rows *found = &space->found;
+    if (search->count_suffices) {
+        size_t kept = 0;
+        for (size_t i = 0; lists_rules && i < found->count; i++)
+            if (segment_is_rule(part->regular.segment, found->items[i])) found->items[kept++] = found->items[i];
+        search->counted += (uint32_t)(found->count - kept);
+        found->count = kept;
+    }
+    *has_added = found->count > 0;
     if (*has_added) FDX_TRY_MEMORY(merge_rows(&search->rows, &space->found), error);
     return FDX_OK;
 }

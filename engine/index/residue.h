@@ -13,5 +13,5 @@ typedef struct {
 void residue_search_free(ResidueSearch *space);
 
 /* The rows that it adds are confirmed, so the reply stays exact if it was. Sets `*has_added` if it lists any. */
-fdx_status residue_complete(const Advisor *advisor, PartIndexes *part, Search *search, ResidueSearch *space,
-                            bool *has_added, fdx_error *error);
+fdx_status residue_complete(const Advisor *advisor, PartIndexes *part, Search *search, bool lists_rules,
+                            ResidueSearch *space, bool *has_added, fdx_error *error);

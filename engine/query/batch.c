@@ -1,5 +1,7 @@
 #include "engine/query/batch.h"
 
+#include "engine/query/rules.h"
+
 enum { GROUP_GOALS = 2048, PREFETCH_GOALS = 16, KEPT_ROWS = 1 << 13 };
 
 bool batch_worker_init(BatchWorker *worker, const Database *database, Indexes *indexes, const QueryOptions *options) {
@@ -11,6 +13,9 @@ void batch_worker_free(BatchWorker *worker) {
     for (size_t i = 0; i < worker->slots.count; i++) candidates_free(&worker->slots.items[i].candidates);
     array_free(&worker->slots);
     array_free(&worker->order);
+    array_free(&worker->body_cells);
+    array_free(&worker->deferred);
+    array_free(&worker->bodies);
     word_map_free(&worker->group_of_predicate);
     cursor_free(&worker->cursor);
 }
@@ -51,12 +56,16 @@ static bool start_look_ups(BatchWorker *worker, const Term *goals, size_t count,
     for (size_t i = 0; i < count; i++) {
         BatchSlot *slot = &worker->slots.items[i];
         const Predicate *predicate = NULL;
-        slot->count = 0;
-        slot->is_ready =
-            goals[i].length && cursor_route(&worker->cursor, goals[i], &predicate, NULL) == FDX_OK && predicate;
+        slot->count = slot->body_count = 0;
+        slot->is_ready = goals[i].length && cursor_route(&worker->cursor, goals[i], &predicate, NULL) == FDX_OK;
+        if (LIKELY(slot->is_ready && predicate))
+            candidates_start(&slot->candidates, &context->searcher, predicate, goals[i], context->options.match,
+                             count_suffices);
+        else if (slot->is_ready && (predicate = rules_route(&worker->cursor, goals[i])))
+            rules_start(&slot->candidates, context, predicate, goals[i], count_suffices);
+        else
+            slot->is_ready = false;
         if (!slot->is_ready) continue;
-        candidates_start(&slot->candidates, &context->searcher, predicate, goals[i], context->options.match,
-                         count_suffices);
         has_one_predicate &= started == 0 || order[0]->predicate == predicate;
         order[started++] = &slot->candidates;
     }
@@ -82,7 +91,8 @@ static void trim_rows(Candidates *candidates) {
     if (UNLIKELY(candidates->search.rows.capacity > KEPT_ROWS)) array_free(&candidates->search.rows);
 }
 
-static fdx_status count_part(Cursor *cursor, BatchSlot *slot) {
+static fdx_status count_part(BatchWorker *worker, BatchSlot *slot) {
+    Cursor *cursor = &worker->cursor;
     QueryContext *context = &cursor->context;
     Candidates *candidates = &slot->candidates;
     slot->count += candidates->search.counted;
@@ -90,7 +100,9 @@ static fdx_status count_part(Cursor *cursor, BatchSlot *slot) {
     context_start_goal(context);
     for (;;) {
         Window window = window_of(candidates);
-        FDX_TRY(window_count(&window, &cursor->confirmer, context, context->options.limit, &slot->count, NULL));
+        FDX_TRY(candidates->lists_rules
+                    ? rules_defer(worker, slot)
+                    : window_count(&window, &cursor->confirmer, context, context->options.limit, &slot->count, NULL));
         if (candidates_end_part(candidates) || slot->count >= context->options.limit) break;
         FDX_TRY(context_poll(context, NULL));
         FDX_TRY(candidates_go_on(candidates, &context->searcher, NULL));
@@ -101,7 +113,8 @@ static fdx_status count_part(Cursor *cursor, BatchSlot *slot) {
 }
 
 /* A goal that fails here is run again by itself, which gives its error its place in the order. */
-static fdx_status count_predicate(Cursor *cursor, Candidates *const *cursors, size_t count, fdx_error *error) {
+static fdx_status count_predicate(BatchWorker *worker, Candidates *const *cursors, size_t count, fdx_error *error) {
+    Cursor *cursor = &worker->cursor;
     const Profile *profile = cursor->context.options.index.profile;
     for (size_t part = 0; part < cursors[0]->predicate->part_count; part++)
         for (size_t first = 0, moved; first < count; first += moved) {
@@ -111,7 +124,7 @@ static fdx_status count_predicate(Cursor *cursor, Candidates *const *cursors, si
                 if (i % PREFETCH_GOALS == 0) prefetch_for(cursors + first + i, moved - i, NULL);
                 BatchSlot *slot = slot_of(cursors[first + i]);
                 double start = profile_now(profile), selecting = slot->candidates.seconds;
-                slot->is_ready = slot->is_ready && count_part(cursor, slot) == FDX_OK;
+                slot->is_ready = slot->is_ready && count_part(worker, slot) == FDX_OK;
                 slot->candidates.seconds = selecting + profile_now(profile) - start;
             }
         }
@@ -155,7 +168,7 @@ static fdx_status search_together(BatchWorker *worker, bool counts_suffice, fdx_
         /* What goals share, such as building an index, may take the time of them all. */
         budget_start(budget);
         budget->deadline += budget->timeout * (double)(same - 1);
-        fdx_status status = counts_suffice ? count_predicate(cursor, cursors, same, error)
+        fdx_status status = counts_suffice ? count_predicate(worker, cursors, same, error)
                                            : open_predicate(worker, cursors, same, &worker->goal_count, error);
         if (status != FDX_ERROR_MEMORY && status != FDX_ERROR_LIMIT) FDX_TRY(status);
         for (size_t i = 0; status != FDX_OK && i < same; i++) slot_of(cursors[i])->is_ready = false;
@@ -170,7 +183,9 @@ fdx_status batch_prepare(BatchWorker *worker, const Term *goals, size_t count, b
     if (worker->started) trim_rows(worker->started);
     worker->started = NULL;
     FDX_TRY_MEMORY(start_look_ups(worker, goals, tried, counts_suffice), error);
+    worker->deferred.count = worker->body_cells.count = 0;
     FDX_TRY(search_together(worker, counts_suffice, error));
+    FDX_TRY_MEMORY(rules_list_bodies(worker), error);
     worker->group_goals =
         worker->goal_count < tried ? worker->goal_count : LESSER(2 * worker->group_goals, (size_t)GROUP_GOALS);
     return FDX_OK;
@@ -180,6 +195,11 @@ fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_er
     QueryContext *context = &worker->cursor.context;
     const BatchSlot *slot = &worker->slots.items[goal];
     if (UNLIKELY(!slot->is_ready)) return cursor_count(&worker->cursor, worker->goals[goal], count, error);
+    if (UNLIKELY(slot->body_count)) {
+        *count = slot->count;
+        fdx_status status = rules_count_bodies(worker, slot, count, error);
+        return status == FDX_ERROR_GOAL ? cursor_count(&worker->cursor, worker->goals[goal], count, error) : status;
+    }
     if (slot->count == 0) context_hint_at_types(context, slot->candidates.predicate, worker->goals[goal]);
     *count = LESSER(slot->count, context->options.limit);
     return FDX_OK;

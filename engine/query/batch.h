@@ -7,8 +7,14 @@
 typedef struct {
     Candidates candidates;
     uint64_t count;
-    bool is_ready; /* otherwise the goal is run by itself when its turn comes */
+    uint32_t first_body, body_count; /* of the rules that match, whose answers are still to be counted */
+    bool is_ready;                   /* otherwise the goal is run by itself when its turn comes */
 } BatchSlot;
+
+typedef struct {
+    uint32_t goal, number; /* among that goal's bodies */
+    uint32_t start, length, variable_count;
+} DeferredBody;
 
 typedef struct {
     Cursor cursor;
@@ -19,6 +25,9 @@ typedef struct {
     Candidates *started; /* of the last goal that batch_start took */
     WordMap group_of_predicate;
     size_t group_goals;
+    Cells body_cells;
+    ARRAY(DeferredBody) deferred;
+    ARRAY(Term) bodies; /* goal by goal */
 } BatchWorker;
 
 /* A worker must not move once made. On failure it can still be freed. */

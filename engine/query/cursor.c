@@ -2,6 +2,7 @@
 #include "engine/builtin/builtin.h"
 
 #include "engine/query/prefixes.h"
+#include "engine/query/rules.h"
 #include "engine/query/spread.h"
 
 enum { BLOCK_ANSWERS = 64, KEPT_SYMBOL_BYTES = 16 << 20 };
@@ -13,7 +14,7 @@ bool cursor_init(Cursor *cursor, const Database *database, Indexes *indexes, con
 
 void cursor_free(Cursor *cursor) {
     if (cursor->answerer) cursor->answerer->destroy(cursor->answerer);
-    if (cursor->solver) solver_destroy(cursor->solver);
+    cursor_release_memory(cursor);
     confirmer_free(&cursor->confirmer);
     candidates_free(&cursor->own);
     context_free(&cursor->context);
@@ -26,6 +27,8 @@ bool cursor_has_many_symbols(const Cursor *cursor) {
 void cursor_release_memory(Cursor *cursor) {
     if (cursor->solver) solver_destroy(cursor->solver);
     cursor->solver = NULL;
+    rules_destroy(cursor->rules);
+    cursor->rules = NULL;
 }
 
 void cursor_forget_symbols(Cursor *cursor) {
@@ -72,6 +75,7 @@ void cursor_resume(Cursor *cursor, Candidates *candidates) {
     cursor->answer_count = 0;
     if (candidates) cursor->window = window_of(candidates);
     confirmer_reset(&cursor->confirmer);
+    if (UNLIKELY(cursor->rules)) rules_stop(cursor->rules);
     context_start_goal(&cursor->context);
 }
 
@@ -81,6 +85,8 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
     FDX_TRY(cursor_route(cursor, goal, &predicate, error));
     if (predicate)
         candidates_start(&cursor->own, &context->searcher, predicate, goal, context->options.match, count_suffices);
+    else if ((predicate = rules_route(cursor, goal)))
+        rules_start(&cursor->own, context, predicate, goal, count_suffices);
     cursor_resume(cursor, predicate ? &cursor->own : NULL);
     if (predicate) return FDX_OK;
     if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
@@ -126,10 +132,17 @@ static fdx_status solve_next(Cursor *cursor, uint64_t most, Answers *answers, fd
     return FDX_OK;
 }
 
+static fdx_status next_among_rules(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
+    FDX_TRY(rules_next(cursor, most, answers, error));
+    answers->count = cursor->candidates ? answers->count : 1;
+    return cursor->candidates ? FDX_OK : solve_next(cursor, most, answers, error);
+}
+
 static inline fdx_status next_answers(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
     answers->count = 1;
-    FDX_TRY(cursor->candidates ? look_up_next(cursor, most, answers, error)
+    FDX_TRY(cursor->candidates
+                ? (cursor->candidates->lists_rules ? next_among_rules : look_up_next)(cursor, most, answers, error)
             : cursor->answerer ? cursor->answerer->next(cursor->answerer, &answers->first, error)
                                : solve_next(cursor, most, answers, error));
     cursor->answer_count += answers->count;
@@ -160,9 +173,10 @@ fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *e
     *count = 0;
     if (cursor->answerer) return count_one_by_one(cursor, goal, count, error);
     FDX_TRY(begin(cursor, goal, true, error));
+    if (cursor->candidates && cursor->candidates->lists_rules) FDX_TRY(rules_count(cursor, count, error));
     if (!cursor->candidates)
         FDX_TRY(solver_count(cursor->solver, goal, context->options.limit, count, error));
-    else
+    else if (!cursor->candidates->lists_rules)
         FDX_TRY(spread_count(cursor, count, error));
     if (cursor->candidates && *count == 0) context_hint_at_types(context, cursor->candidates->predicate, goal);
     return health_check(database_health(context->searcher.database), error);

@@ -15,12 +15,16 @@ struct Answerer {
     void (*destroy)(Answerer *answerer);
 };
 
+typedef struct RuleRunner RuleRunner;
+
 typedef struct {
     QueryContext context;
     bool has_rdf;
     ClashMemo clashes;
     Answerer *answerer; /* usually NULL; the cursor owns it */
     Solver *solver;     /* made when first needed */
+    RuleRunner *rules;  /* likewise */
+    unsigned level;     /* 0 unless it answers the bodies of another cursor's rules */
     Confirmer confirmer;
     Candidates own;
     Candidates *candidates; /* of the current goal; NULL if the solver has it */

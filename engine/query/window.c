@@ -226,8 +226,8 @@ fdx_status window_next_answers(Window *window, Confirmer *confirmer, QueryContex
 fdx_status window_count(Window *window, Confirmer *confirmer, QueryContext *context, uint64_t limit, uint64_t *count,
                         fdx_error *error) {
     if (window->exact) {
-        *count += window->count;
-        tally_answers(window->tally, window->count);
+        *count += window->count - window->next;
+        tally_answers(window->tally, window->count - window->next);
         return FDX_OK;
     }
     Matcher *matcher = &context->searcher.scratch.matcher;

@@ -35,6 +35,7 @@ typedef struct {
     size_t number; /* in the database */
     uint64_t clause_count;
     bool has_rules, is_dynamic, is_tabled;
+    bool is_mostly_facts; /* it has rules, but they are few among many clauses */
     size_t part_count;
     const Part *parts;
 } Predicate;

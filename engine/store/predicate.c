@@ -31,6 +31,18 @@ static fdx_status open_segment(const Catalog *catalog, const Entry *entry, Cell 
     return status;
 }
 
+static bool is_mostly_facts(const Predicate *predicate) {
+    enum { LEAST_CLAUSES = 64, RULE_SHARE = 8 };
+    uint64_t most_rules = 0;
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
+        const Segment *segment = &part->segment;
+        if (segment->flags & SEGMENT_HAS_RULES)
+            most_rules +=
+                segment->regular_flags & SEGMENT_HAS_RULES ? segment->row_count : segment_residue_count(segment);
+    }
+    return most_rules && predicate->clause_count >= GREATER((uint64_t)LEAST_CLAUSES, most_rules * RULE_SHARE);
+}
+
 /* `indexes` has room for every entry. */
 static fdx_status open_parts(const Catalog *catalog, Listing listing, Predicate *predicate, Part *parts,
                              StoredIndex *indexes, fdx_error *error) {
@@ -48,6 +60,7 @@ static fdx_status open_parts(const Catalog *catalog, Listing listing, Predicate 
         predicate->clause_count += part->segment.row_count - part->deleted_count;
         predicate->has_rules |= (part->segment.flags & SEGMENT_HAS_RULES) != 0;
     }
+    predicate->is_mostly_facts = is_mostly_facts(predicate);
     return health_check(catalog->health, error);
 }
 

@@ -86,7 +86,7 @@ static fdx_status print_rest(Printing *printing, fdx_error *error) {
         FDX_TRY(printer_answers(printing->printer, answers.first, answers.count, &printing->text, error));
         /* The solver's next answer may be long in coming. */
         if (!relay_is_due(&printing->relay, 0, printing->text.count) &&
-            !(printing->output->terminal && !cursor->candidates))
+            !(printing->output->terminal && (!cursor->candidates || cursor->candidates->lists_rules)))
             continue;
         FDX_TRY(relay_write(&printing->relay, 0, &printing->text, error));
         FDX_TRY(

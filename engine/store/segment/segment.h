@@ -145,6 +145,8 @@ void segment_read_constants(const Segment *segment, uint32_t path, const uint32_
 
 /* ---- These see every row. ---- */
 
+bool segment_is_rule(const Segment *segment, uint32_t row);
+
 /* The first cell of an argument. */
 Cell segment_argument(const Segment *segment, uint32_t argument, uint32_t row);
 

@@ -156,3 +156,11 @@ Cell segment_argument(const Segment *segment, uint32_t argument, uint32_t row) {
     if (!segment_is_residue(segment, row)) return packed_cell(&segment->columns[argument], row);
     return packed_cell(&segment->residue->columns[argument], row_in_residue(segment, row));
 }
+
+bool segment_is_rule(const Segment *segment, uint32_t row) {
+    if (segment_is_residue(segment, row)) {
+        row = row_in_residue(segment, row);
+        segment = segment->residue;
+    }
+    return segment->column_count > segment->arity && packed_cell(&segment->columns[segment->arity], row) != CELL_TRUE;
+}
