@@ -6,40 +6,41 @@ typedef struct {
     fdx_writer *writer;
     Cursor cursor;
     SortedAnswers answers;
+    bool *is_imported; /* by argument */
     Cells fact;
 } Deriving;
 
-/* Puts the arguments under the writer's symbols, in the standard order, so that the same answers make the same file. */
-static bool import_arguments(Deriving *deriving) {
-    SortedAnswers *answers = &deriving->answers;
-    Symbols *to = transaction_symbols(deriving->writer->transaction);
-    const Symbols *from = deriving->cursor.context.symbols;
-    for (uint32_t number = 0; number < answers->starts.count; number++)
-        for (Cell *at = answers->cells.items + answers->starts.items[number], *end = at + (term_end(at) - at); at < end;
-             at++)
-            if ((*at = symbols_import(to, from, *at)) == NO_CELL) return false;
-    return (answers->functor = symbols_import(to, from, answers->functor)) != NO_CELL;
+/* An argument gets the writer's symbols when it is first used, so that the writer can store them as they come. */
+static bool append_argument(Deriving *deriving, uint32_t number) {
+    Cell *cells = deriving->answers.cells.items + deriving->answers.starts.items[number];
+    size_t length = (size_t)(term_end(cells) - cells);
+    Symbols *symbols = transaction_symbols(deriving->writer->transaction);
+    for (size_t i = 0; i < length && !deriving->is_imported[number]; i++)
+        if ((cells[i] = symbols_import(symbols, deriving->cursor.context.symbols, cells[i])) == NO_CELL) return false;
+    deriving->is_imported[number] = true;
+    return array_append(&deriving->fact, cells, length);
 }
 
 static fdx_status add_answers(Deriving *deriving, fdx_error *error) {
     enum { ROWS_BETWEEN_POLLS = 1 << 14, TEXT_BYTES_OF_CELL = 8 };
     const SortedAnswers *answers = &deriving->answers;
     Cells *fact = &deriving->fact;
-    FDX_TRY_MEMORY(import_arguments(deriving), error);
+    QueryContext *context = &deriving->cursor.context;
+    Cell functor =
+        symbols_import(transaction_symbols(deriving->writer->transaction), context->symbols, answers->functor);
+    deriving->is_imported = budget_zeroed(&context->budget, answers->starts.count, sizeof(bool));
+    FDX_TRY_MEMORY(functor != NO_CELL && deriving->is_imported, error);
     for (size_t row = 0; row < answers->count; row++) {
-        if (row % ROWS_BETWEEN_POLLS == 0) FDX_TRY(context_poll(&deriving->cursor.context, error));
+        if (row % ROWS_BETWEEN_POLLS == 0) FDX_TRY(context_poll(context, error));
         fact->count = 0;
-        FDX_TRY_MEMORY(array_push(fact, answers->functor), error);
-        for (size_t column = 0; column < answers->width; column++) {
-            const Cell *argument = sorted_answers_argument(answers, answers->rows.items[row * answers->width + column]);
-            size_t length = (size_t)(term_end(argument) - argument);
-            FDX_TRY_MEMORY(array_append(fact, argument, length), error);
-        }
+        FDX_TRY_MEMORY(array_push(fact, functor), error);
+        for (size_t column = 0; column < answers->width; column++)
+            FDX_TRY_MEMORY(append_argument(deriving, answers->rows.items[row * answers->width + column]), error);
         Clause clause = clause_of_term(term_at(fact->items));
         FDX_TRY(builder_add_clause(deriving->writer->builder, clause, TEXT_BYTES_OF_CELL * fact->count, error));
     }
     /* A relation with no rows still exists. */
-    Declaration exists = {.kind = DECLARE_DYNAMIC, .subject = answers->functor};
+    Declaration exists = {.kind = DECLARE_DYNAMIC, .subject = functor};
     return answers->count ? FDX_OK : reading_declare(deriving->writer->reading, &exists, error);
 }
 
@@ -52,6 +53,8 @@ static fdx_status derive_each(Deriving *deriving, const Cells *functors, fdx_err
         if (status == FDX_OK) status = add_answers(deriving, error);
         profile_phase(profile, "store", start, 0);
         sorted_answers_free(&deriving->answers);
+        memory_free(deriving->is_imported);
+        deriving->is_imported = NULL;
         FDX_TRY(budget_explain(&deriving->cursor.context.budget, status, error));
     }
     return FDX_OK;

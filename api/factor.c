@@ -28,8 +28,12 @@ fdx_status fdx_factor(fdx_db *db, const fdx_factor_options *options, const fdx_o
     FDX_TRY(options_read(&request.options, sizeof request.options, options, error));
     FDX_TRY(options_read(&request.output, sizeof request.output, output, error));
     FDX_TRY(check_call(&request, error));
+    Budget budget;
+    budget_init(&budget, request.options.memory ? request.options.memory : db->default_memory,
+                (Cancellation){.flag = request.options.cancel});
+    request.budget = &budget;
     fdx_status status = find_named(&request, error);
     if (status == FDX_OK) status = factor_write(&request, error);
     word_map_free(&request.named);
-    return status;
+    return budget_explain(&budget, status, error);
 }

@@ -106,7 +106,8 @@ static fdx_status remove_each(fdx_writer *writer, const fdx_input *heads, fdx_er
     FDX_TRY(options_read(&input, sizeof input, heads, error));
     if (!input.text && !input.path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
     FDX_TRY(prepare_removal(writer, error));
-    FDX_TRY(source_open(&input, writer->options.report, writer->options.context, &source, error));
+    FDX_TRY(
+        source_open(&input, writer->options.cancel, writer->options.report, writer->options.context, &source, error));
     fdx_status status = read_heads(writer, source, error);
     source_close(source);
     return status;

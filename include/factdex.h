@@ -578,6 +578,8 @@ typedef struct fdx_factor_options {
     bool all;              /* factor even where the cost does not fall */
     fdx_report_fn *report; /* hears a note for each predicate: its cost and size, before and after */
     void *context;
+    uint64_t memory;            /* as in fdx_query_options */
+    const volatile int *cancel; /* likewise */
 } fdx_factor_options;
 
 /* Writes the whole of `db` as an equivalent Prolog program, in which clauses share the unifications that their heads

@@ -126,7 +126,7 @@ fdx_status format_survey(Reading *reading, const fdx_input *input, bool has_name
     if (format && format->typing < least) return FDX_OK;
     Source *source;
     const char *name;
-    FDX_TRY(source_open(input, NULL, NULL, &source, error));
+    FDX_TRY(source_open(input, reading_options(reading)->cancel, NULL, NULL, &source, error));
     fdx_status status = format ? FDX_OK : guess_format(input, source, &name, error);
     if (status == FDX_OK && !format) status = format_of_name(name, &format, error);
     if (status == FDX_OK && format && format->typing >= least) status = format->read(reading, source, input, error);

@@ -11,7 +11,8 @@ enum { DEEPEST_INCLUDE = 32 };
 
 static fdx_status read_source(Reading *reading, const fdx_input *input, const char *path, fdx_error *error) {
     Source *source;
-    FDX_TRY((reading->depth ? source_open_included : source_open)(input, reading_relay, reading, &source, error));
+    FDX_TRY((reading->depth ? source_open_included : source_open)(input, reading->options.cancel, reading_relay,
+                                                                  reading, &source, error));
     const char *outer_path = reading->current_path;
     reading->current_path = path;
     fdx_status status = format_read(reading, source, input, error);
@@ -34,8 +35,8 @@ static fdx_status note_input(Reading *reading, const struct stat *file, const ch
 fdx_status reading_open(Reading *reading, const char *path, Source **source, fdx_error *error) {
     struct stat file;
     if (stat(path, &file) == 0) FDX_TRY(note_input(reading, &file, path, error));
-    return source_open(&(fdx_input){.path = path, .encoding = reading->encoding}, reading_relay, reading, source,
-                       error);
+    return source_open(&(fdx_input){.path = path, .encoding = reading->encoding}, reading->options.cancel,
+                       reading_relay, reading, source, error);
 }
 
 static fdx_status read_file(Reading *reading, const fdx_input *input, fdx_error *error) {

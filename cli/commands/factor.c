@@ -1,6 +1,7 @@
 #include "cli/call/settings.h"
 #include "cli/commands/commands.h"
 #include "cli/messages.h"
+#include "cli/signals.h"
 #include "cli/source.h"
 
 static fdx_status factor(const Call *call, fdx_db *db, fdx_error *error) {
@@ -12,7 +13,9 @@ static fdx_status factor(const Call *call, fdx_db *db, fdx_error *error) {
                                   .cost = call->text[OPTION_COST],
                                   .any_order = call_has(call, OPTION_REORDER),
                                   .all = call_has(call, OPTION_ALL),
-                                  .report = message_report};
+                                  .report = message_report,
+                                  .memory = call->number[OPTION_MEMORY],
+                                  .cancel = &interrupted};
     fdx_output output = output_settings(call);
     output.format = call->text[OPTION_FACTOR_FORMAT];
     return fdx_factor(db, &options, &output, error);

@@ -30,15 +30,18 @@ fdx_status budget_poll(Budget *budget, fdx_error *error) {
 }
 
 fdx_status budget_error(const Budget *budget, fdx_error *error) {
-    size_t limit = budget ? atomic_load(&budget->refused_at) : 0;
+    size_t limit = 0;
+    for (; budget && !limit; budget = budget->parent) limit = atomic_load(&budget->refused_at);
     if (!limit) return error_memory(error);
     error_set(error, FDX_ERROR_MEMORY, "the work passed the memory limit of %zu bytes", limit);
     error_hint(error, "raise the limit with --memory");
     return FDX_ERROR_MEMORY;
 }
 
-fdx_status budget_explain(const Budget *budget, fdx_status status, fdx_error *error) {
-    return status == FDX_ERROR_MEMORY && error && !error->hint[0] ? budget_error(budget, error) : status;
+fdx_status budget_explain(Budget *budget, fdx_status status, fdx_error *error) {
+    if (status != FDX_ERROR_MEMORY || (error && error->hint[0])) return status;
+    FDX_TRY(budget_poll(budget, error));
+    return budget_error(budget, error);
 }
 
 size_t budget_room(const Budget *budget) {

@@ -47,13 +47,24 @@ static inline void budget_start(Budget *budget) {
 /* FDX_ERROR_CANCELLED or FDX_ERROR_LIMIT once the call must stop, and from then on. Ask every few thousand steps. */
 fdx_status budget_poll(Budget *budget, fdx_error *error);
 
+/* For a loop that can only say false: adds `count` to its `steps`, and polls when they have come to enough. Whoever
+ * reports the failure asks budget_explain. */
+static inline bool budget_step(Budget *budget, size_t *steps, size_t count) {
+    enum { STEPS_BETWEEN_POLLS = 1 << 14 };
+    if (LIKELY((*steps += count) < STEPS_BETWEEN_POLLS)) return true;
+    if (budget_poll(budget, NULL) != FDX_OK) return false;
+    *steps = 0;
+    return true;
+}
+
 /* ---- Memory. Each of these fails alike whether a limit is reached or memory has run out. ---- */
 
 /* Says which it was. */
 fdx_status budget_error(const Budget *budget, fdx_error *error);
 
-/* Passes `status` on, and names the limit in `error` if that is why memory ran out further down. */
-fdx_status budget_explain(const Budget *budget, fdx_status status, fdx_error *error);
+/* Passes `status` on. But code further down that can only say false is taken to have run out of memory, so for that
+ * status it gives the true cause: a limit, the deadline or a cancellation. */
+fdx_status budget_explain(Budget *budget, fdx_status status, fdx_error *error);
 
 #define FDX_TRY_BUDGET(succeeded, budget, error)                        \
     do {                                                                \

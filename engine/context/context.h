@@ -26,7 +26,8 @@ typedef struct {
     Bytes *plan;            /* under `explain`, where planners describe their steps, a line each; else NULL */
     uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
-    bool defers_texts; /* the answers' texts will not be read soon, so they are not prefetched */
+    unsigned bad_goals; /* so far in a batch; after many, near names are no longer looked for */
+    bool defers_texts;  /* the answers' texts will not be read soon, so they are not prefetched */
 } QueryContext;
 
 /* A context must not move once made. */

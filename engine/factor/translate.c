@@ -29,6 +29,7 @@ typedef struct {
     EdgeClause edge;
     Offsets current_arguments, states;
     Bytes name;
+    size_t unpolled_steps;
 } FactorTranslator;
 
 /* ---- Programs ---- */
@@ -106,7 +107,9 @@ static uint64_t path_cost(const FactorTranslator *translator, uint32_t from, uin
 static bool add_edge(FactorTranslator *translator, EdgeProcedure procedure, uint32_t number, FactoredProgram *program) {
     EdgeClause *edge = &translator->edge;
     FactorState state = translator->plan.states.items[number];
-    if (!edge_start(edge, &translator->plan, procedure, number)) return false;
+    if (!budget_step(translator->options->budget, &translator->unpolled_steps, 1) ||
+        !edge_start(edge, &translator->plan, procedure, number))
+        return false;
     Clause clause = {.head_length = (uint32_t)edge->cells.count};
     bool has_body = state.child_count ? add_call(translator, procedure, number)
                                       : edge_add_body(edge, translator->clauses.items[state.clause]);
@@ -147,7 +150,7 @@ static bool add_procedure(FactorTranslator *translator, Callee callee, FactoredP
 
 static bool plan_run(FactorTranslator *translator) {
     FactoringHeads heads = {0};
-    bool done = true;
+    bool done = heads_adopt(&heads, translator->options->budget);
     for (size_t i = 0; done && i < translator->clauses.count; i++)
         done = heads_add(&heads, clause_head(translator->clauses.items[i]));
     plan_free(&translator->plan);
@@ -205,7 +208,11 @@ bool translate(const FactoredProgram *predicate, Symbols *symbols, const PlanOpt
     *translation = (FactorTranslation){.is_optimal = true};
     FactorTranslator translator = {.symbols = symbols, .options = options, .translation = translation};
     translator.functor = clause_of_term(term_at(predicate->cells.items)).cells[0];
-    bool done = translate_clauses(&translator, predicate);
+    Budget *budget = options->budget;
+    bool done = budget_adopt(budget, &translation->program.cells) &&
+                budget_adopt(budget, &translator.callees_program.cells) && budget_adopt(budget, &translator.clauses) &&
+                budget_adopt(budget, &translator.callees) && budget_adopt(budget, &translator.arguments) &&
+                translate_clauses(&translator, predicate);
     array_free(&translator.callees_program.cells);
     array_free(&translator.clauses);
     plan_free(&translator.plan);

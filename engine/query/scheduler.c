@@ -42,7 +42,8 @@ fdx_status scheduler_finish(Scheduler *scheduler, fdx_status status, fdx_error *
         memory_free(lane);
     }
     relay_free(&scheduler->relay);
-    return relay_outcome(&scheduler->relay, budget_explain(&scheduler->budget, status, error), error);
+    if (status == FDX_ERROR_MEMORY && error && !error->hint[0]) budget_error(&scheduler->budget, error);
+    return relay_outcome(&scheduler->relay, status, error);
 }
 
 /* ---- One goal ---- */
@@ -108,9 +109,10 @@ static bool may_try_alone(const Lane *lane) {
 
 static fdx_status reject(Lane *lane, fdx_error *problem, fdx_error *error) {
     Scheduler *scheduler = lane->scheduler;
-    fdx_status status = budget_explain(&scheduler->budget, problem->status, problem);
+    fdx_status status = budget_explain(&lane->worker.cursor.context.budget, problem->status, problem);
     if (status == FDX_ERROR_DAMAGED || status == FDX_ERROR_CANCELLED || status == FDX_ERROR_IO)
         return error_copy(error, problem);
+    lane->worker.cursor.context.bad_goals += problem->status == FDX_ERROR_GOAL;
     scheduler->form.blame(lane, problem);
     if (problem->status == FDX_OK) return scheduler->form.end(lane, FDX_COUNT_ERROR, error);
     relay_pause(&scheduler->relay);

@@ -162,7 +162,10 @@ fdx_status builder_add_clause(Builder *builder, Clause clause, uint64_t text_byt
     FDX_TRY_MEMORY(batch_add_entry(&builder->loose, start, clause.variable_count, 0), error);
     builder->loose_text_bytes += text_bytes;
     builder->clause_count++;
-    if (builder->loose.cells.count < LOOSE_CELLS) return FDX_OK;
+    /* A few clauses may bring much text. */
+    size_t symbol_bytes = symbols_new_bytes(transaction_symbols(builder->transaction));
+    if (builder->loose.cells.count < LOOSE_CELLS && symbol_bytes < builder->symbol_bytes + builder->memory / 16)
+        return FDX_OK;
     FDX_TRY(pack_loose(builder, error));
     return builder_is_full(builder) ? builder_flush(builder, false, error) : FDX_OK;
 }

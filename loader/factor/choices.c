@@ -73,6 +73,7 @@ fdx_status factor_choices_read(FactorChoices *choices, const FactorRequest *requ
     }
     choices->costs = is_refined ? &refined_costs : &unit_costs;
     choices->database = request->database;
+    choices->budget = request->budget;
     choices->any_order = options->any_order;
     return read_modes(choices, request, symbols, error);
 }
@@ -90,5 +91,6 @@ PlanOptions factor_choices_for(const FactorChoices *choices, const Predicate *pr
     return (PlanOptions){.costs = choices->costs,
                          .modes = has_modes ? choices->modes.items + modes_at : NULL,
                          .any_order = choices->any_order || is_set,
-                         .effort = DEFAULT_EFFORT};
+                         .effort = DEFAULT_EFFORT,
+                         .budget = choices->budget};
 }

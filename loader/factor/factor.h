@@ -12,6 +12,7 @@ typedef struct {
     fdx_output output;
     WordMap named; /* the functors to factor; empty for all */
     bool draws;
+    Budget *budget;
 } FactorRequest;
 
 fdx_status factor_write(const FactorRequest *request, fdx_error *error);
@@ -23,6 +24,7 @@ typedef struct {
     const Database *database;
     const CostModel *costs;
     bool any_order;
+    Budget *budget;
     WordMap modes_at; /* from a functor to its place in `modes` */
     Cells modes;      /* as in IndexRequest */
 } FactorChoices;

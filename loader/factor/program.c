@@ -167,7 +167,7 @@ static fdx_status factor_predicate(Factorer *factorer, const Predicate *predicat
 
 static bool plan_predicate(const FactoredProgram *program, const PlanOptions *options, FactoringPlan *plan) {
     FactoringHeads heads = {0};
-    bool done = true;
+    bool done = heads_adopt(&heads, options->budget);
     for (size_t at = 0; done && at < program->cells.count;) {
         Term term = term_at(program->cells.items + at);
         done = heads_add(&heads, clause_head(clause_of_term(term)));
@@ -230,7 +230,10 @@ static fdx_status write_all(Factorer *factorer, bool draws, fdx_error *error) {
 
 fdx_status factor_write(const FactorRequest *request, fdx_error *error) {
     Factorer factorer = {.request = request};
-    fdx_status status = write_all(&factorer, request->draws, error);
+    fdx_status status =
+        budget_adopt(request->budget, &factorer.original.cells) && budget_adopt(request->budget, &factorer.text)
+            ? write_all(&factorer, request->draws, error)
+            : error_memory(error);
     factor_choices_free(&factorer.choices);
     prolog_writer_destroy(factorer.writer);
     symbols_destroy(factorer.symbols);

@@ -109,7 +109,8 @@ fdx_status print_text_batch(const GoalSetting *setting, const fdx_input *goals, 
     BatchForm form = {.lane_bytes = sizeof(TextLane), .fill = resolve_goals, .begin = begin_goal, .blame = place_goal};
     fdx_status status = printed_batch_init(&batch.printed, setting, output, form, error);
     const IndexOptions *options = &batch.printed.scheduler.options.index;
-    if (status == FDX_OK) status = source_open(goals, options->report, options->context, &source, error);
+    if (status == FDX_OK)
+        status = source_open(goals, options->cancellation.flag, options->report, options->context, &source, error);
     if (status == FDX_OK) {
         status = read_goals(&batch, source, error);
         source_close(source);

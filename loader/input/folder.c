@@ -61,7 +61,8 @@ static bool is_hidden(const char *path) { return strrchr(path, '/')[1] == '.'; }
 static bool may_hold_clauses(const FolderWalk *walk, const char *path) {
     Source *source;
     Text start;
-    if (source_open(&(fdx_input){.path = path, .encoding = walk->input->encoding}, NULL, NULL, &source, NULL) != FDX_OK)
+    if (source_open(&(fdx_input){.path = path, .encoding = walk->input->encoding}, NULL, NULL, NULL, &source, NULL) !=
+        FDX_OK)
         return true;
     bool may_hold = source_peek(source, SNIFFED_BYTES, &start, NULL) != FDX_OK || sniff_is_clauses(start);
     source_close(source);

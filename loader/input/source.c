@@ -27,22 +27,25 @@ static fdx_status push_layers(Source *source, fdx_error *error) {
     return encoding_push(&source->top, &source->encoding, error);
 }
 
-static fdx_status open_layers(Source *source, const fdx_input *input, fdx_error *error) {
+static fdx_status open_layers(Source *source, const fdx_input *input, const volatile int *cancel, fdx_error *error) {
     FDX_TRY_MEMORY(copy_string(&source->name, name_of(input)) && copy_string(&source->wanted_encoding, input->encoding),
                    error);
     source->encoding.wanted = source->wanted_encoding.items;
     fdx_status status = stored_open(input, source->name.items, &source->stored, error);
     source->top = (Stream *)source->stored;
-    return status == FDX_OK ? push_layers(source, error) : status;
+    FDX_TRY(status);
+    source->stored->cancel = cancel;
+    return push_layers(source, error);
 }
 
-static fdx_status open_source(const fdx_input *input, Encoding encoding, Source **source, fdx_error *error) {
+static fdx_status open_source(const fdx_input *input, const volatile int *cancel, Encoding encoding, Source **source,
+                              fdx_error *error) {
     *source = NULL;
     if (!input->text && !input->path) return error_set(error, FDX_ERROR_USAGE, "an input needs a path or a text");
     Source *made = memory_zeroed(1, sizeof *made);
     FDX_TRY_MEMORY(made, error);
     made->encoding = encoding;
-    fdx_status status = open_layers(made, input, error);
+    fdx_status status = open_layers(made, input, cancel, error);
     if (status == FDX_OK)
         *source = made;
     else
@@ -50,14 +53,15 @@ static fdx_status open_source(const fdx_input *input, Encoding encoding, Source 
     return status;
 }
 
-fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
-                       fdx_error *error) {
-    return open_source(input, (Encoding){.report = report, .context = context}, source, error);
+fdx_status source_open(const fdx_input *input, const volatile int *cancel, fdx_report_fn *report, void *context,
+                       Source **source, fdx_error *error) {
+    return open_source(input, cancel, (Encoding){.report = report, .context = context}, source, error);
 }
 
-fdx_status source_open_included(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
-                                fdx_error *error) {
-    return open_source(input, (Encoding){.is_inherited = true, .report = report, .context = context}, source, error);
+fdx_status source_open_included(const fdx_input *input, const volatile int *cancel, fdx_report_fn *report,
+                                void *context, Source **source, fdx_error *error) {
+    return open_source(input, cancel, (Encoding){.is_inherited = true, .report = report, .context = context}, source,
+                       error);
 }
 
 void source_close(Source *source) {

@@ -7,12 +7,14 @@
 
 typedef struct Source Source;
 
-/* Uses the input's `path`, `text` and `encoding`. Warnings go to `report`, which may be NULL. */
-fdx_status source_open(const fdx_input *input, fdx_report_fn *report, void *context, Source **source, fdx_error *error);
+/* Uses the input's `path`, `text` and `encoding`. `cancel` ends a wait for a pipe, and warnings go to `report`. Either
+ * may be NULL. */
+fdx_status source_open(const fdx_input *input, const volatile int *cancel, fdx_report_fn *report, void *context,
+                       Source **source, fdx_error *error);
 
 /* The same, but a directive in the text wins over the input's `encoding`. */
-fdx_status source_open_included(const fdx_input *input, fdx_report_fn *report, void *context, Source **source,
-                                fdx_error *error);
+fdx_status source_open_included(const fdx_input *input, const volatile int *cancel, fdx_report_fn *report,
+                                void *context, Source **source, fdx_error *error);
 void source_close(Source *source);
 
 /* For messages. */

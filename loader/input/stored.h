@@ -10,6 +10,7 @@ typedef struct {
     const char *text;     /* or NULL */
     uint64_t done, total; /* it reads on from `done`, if it can rewind */
     bool can_rewind;
+    const volatile int *cancel; /* ends a wait for a pipe; may be NULL, and may be set before the first read */
 } Stored;
 
 /* `name` must outlive it. Even after a failure, `*stored` is to be destroyed. */

@@ -170,6 +170,11 @@ static bool absorb_inputs_first(FactoringPlanner *planner, const HeadGroup *pare
 }
 
 bool group_narrow(FactoringPlanner *planner, const HeadGroup *parent, uint32_t from, uint32_t count, HeadGroup *group) {
+    Budget *budget = planner->options.budget;
+    if (!budget_step(budget, &planner->unpolled_steps, count * (parent->columns.count + 1)) ||
+        !budget_adopt(budget, &group->offsets) || !budget_adopt(budget, &planner->pending.offsets) ||
+        !budget_adopt(budget, &planner->between.offsets))
+        return false;
     bool absorbed = parent->inputs_pending ? absorb_inputs_first(planner, parent, from, count, group)
                                            : absorb_symbols(planner, parent, from, count, group, false);
     return absorbed && (!planner->heads->repeats || absorb_equations(planner, group)) &&
@@ -193,7 +198,8 @@ bool group_of_all(FactoringPlanner *planner, HeadGroup *group) {
                      .next_position = heads_arity(planner->heads),
                      .inputs_pending = planner->options.modes != NULL};
     uint32_t *next = memory_allocate(all.count, sizeof(uint32_t));
-    bool done = next && list_arguments(planner, &all, next) && group_narrow(planner, &all, 0, all.count, group);
+    bool done = next && budget_adopt(planner->options.budget, &all.offsets) && list_arguments(planner, &all, next) &&
+                group_narrow(planner, &all, 0, all.count, group);
     memory_free(next);
     group_free(&all);
     return done;

@@ -1,5 +1,7 @@
 #include "engine/index/factoring/heads.h"
 
+#include "engine/base/budget.h"
+
 static bool count_uses(FactoringHeads *heads, Term head) {
     if (!array_reserve(&heads->uses, head.variable_count + 1)) return false;
     memset(heads->uses.items, 0, head.variable_count * sizeof(uint32_t));
@@ -31,6 +33,12 @@ bool heads_add(FactoringHeads *heads, Term head) {
         heads->ends.items[heads->ends.count++] += start;
     }
     return true;
+}
+
+bool heads_adopt(FactoringHeads *heads, Budget *budget) {
+    return budget_adopt(budget, &heads->letters) && budget_adopt(budget, &heads->ends) &&
+           budget_adopt(budget, &heads->starts) && budget_adopt(budget, &heads->symbols) &&
+           word_map_adopt(&heads->letter_of_symbol, budget);
 }
 
 void heads_free(FactoringHeads *heads) {

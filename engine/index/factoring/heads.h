@@ -25,6 +25,7 @@ enum { MAX_HEAD_LETTERS = 1 << 29 };
 
 /* All heads have one functor, and at most MAX_HEAD_LETTERS symbols together. False if memory runs out. */
 bool heads_add(FactoringHeads *heads, Term head);
+bool heads_adopt(FactoringHeads *heads, Budget *budget);
 void heads_free(FactoringHeads *heads);
 
 static inline uint32_t heads_arity(const FactoringHeads *heads) { return cell_arity(heads->symbols.items[0]); }

@@ -97,7 +97,8 @@ bool optimum_find(Optimum *optimum, FactoringPlanner *planner) {
     planner->plan = NULL;
     planner->work = 0;
     Trials stack = {0};
-    bool done = run_trials(optimum, planner, &stack);
+    bool done = word_map_adopt(&optimum->entries, planner->options.budget) &&
+                budget_adopt(planner->options.budget, &optimum->branches) && run_trials(optimum, planner, &stack);
     for (size_t i = 0; i < stack.trials.count; i++) group_free(&stack.trials.items[i].group);
     array_free(&stack.trials);
     return done;

@@ -112,7 +112,9 @@ static bool add_children(FactoringGrowth *growth, FactoringBranch *branch) {
 static bool grow(FactoringGrowth growth) {
     growth.planner->plan = growth.plan;
     *growth.plan = (FactoringPlan){.is_optimal = growth.optimum != NULL};
-    bool done = group_of_all(growth.planner, &growth.child) && add_state(&growth, NULL, 0);
+    Budget *budget = growth.planner->options.budget;
+    bool done = budget_adopt(budget, &growth.plan->states) && budget_adopt(budget, &growth.plan->steps) &&
+                group_of_all(growth.planner, &growth.child) && add_state(&growth, NULL, 0);
     while (growth.branches.count) {
         FactoringBranch branch = growth.branches.items[--growth.branches.count];
         done = done && add_children(&growth, &branch);
@@ -179,7 +181,7 @@ static bool plan_with(FactoringPlanner *planner, FactoringPlan *plan) {
 bool plan_make(FactoringPlan *plan, const FactoringHeads *heads, const PlanOptions *options) {
     *plan = (FactoringPlan){0};
     FactoringPlanner planner = {.heads = heads, .options = *options};
-    planner.order = memory_allocate(heads->starts.count, sizeof(uint32_t));
+    planner.order = budget_allocate(options->budget, heads->starts.count, sizeof(uint32_t));
     bool done = planner.order && plan_with(&planner, plan);
     planner_free(&planner);
     return done;

@@ -9,6 +9,7 @@
  * arguments count from 0, and a step with a functor gives the next free numbers on its path to that functor's. */
 #pragma once
 
+#include "engine/base/budget.h"
 #include "engine/index/factoring/heads.h"
 
 #define NO_POSITION UINT32_MAX
@@ -60,6 +61,7 @@ typedef struct {
     uint64_t arguments; /* as in IndexRequest */
     bool any_order;     /* the leaves need not be in the order of the clauses */
     uint64_t effort;    /* letters that the dynamic program may look at before the heuristic takes over */
+    Budget *budget;     /* may be NULL */
 } PlanOptions;
 
 enum { DEFAULT_EFFORT = 1 << 25 };
@@ -72,7 +74,8 @@ typedef struct {
     bool is_optimal; /* for the order of its leaves; otherwise the heads were too many for the dynamic program */
 } FactoringPlan;
 
-/* Plans for one or more heads. Free the plan even after a failure, which means that memory ran out. */
+/* Plans for one or more heads. Free the plan even after a failure, which means that memory ran out or the budget
+ * stopped it. */
 bool plan_make(FactoringPlan *plan, const FactoringHeads *heads, const PlanOptions *options);
 void plan_free(FactoringPlan *plan);
 

@@ -46,7 +46,7 @@ fdx_status factoring_build(const IndexRequest *request, Bytes *section, fdx_erro
     FactoringHeads heads = {0};
     Cells buffer = {0};
     FactoringPlan plan = {0};
-    PlanOptions options = {&unit_costs, request->modes, request->arguments, request->any_order, DEFAULT_EFFORT};
+    PlanOptions options = {&unit_costs, request->modes, request->arguments, request->any_order, DEFAULT_EFFORT, NULL};
     fdx_status status = read_heads(request, &heads, &buffer, error);
     if (status == FDX_OK && !plan_make(&plan, &heads, &options)) status = error_memory(error);
     heads_free(&heads);

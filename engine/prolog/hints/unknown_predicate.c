@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, TWO_EDITS = 4, FAR = 1000 };
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, MOST_SEARCHES = 20, TWO_EDITS = 4, FAR = 1000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
@@ -89,6 +89,10 @@ fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity
 }
 
 fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error) {
-    return advise_on_unknown(context->searcher.database, cell_text(context->symbols, functor), cell_arity(functor),
+    Text name = cell_text(context->symbols, functor);
+    /* Each search visits every predicate. */
+    if (context->bad_goals >= MOST_SEARCHES)
+        return error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, cell_arity(functor)).text);
+    return advise_on_unknown(context->searcher.database, name, cell_arity(functor),
                              context->options.match == FDX_UNIFIABLE, error);
 }

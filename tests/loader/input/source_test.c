@@ -43,7 +43,7 @@ static fdx_status read_all(Text stored, const char *encoding, Result *result) {
     Source *source;
     *result = (Result){.text = result->text};
     fdx_input input = {.path = "sample", .text = stored.bytes, .text_size = stored.size, .encoding = encoding};
-    FDX_TRY(source_open(&input, hear, result, &source, &result->error));
+    FDX_TRY(source_open(&input, NULL, hear, result, &source, &result->error));
     fdx_status status = source_keep(source, &result->error);
     if (status == FDX_OK) status = read_in_steps(source, &result->text, &result->error);
     if (status == FDX_OK) status = source_rewind(source, &result->error);
@@ -170,7 +170,7 @@ static void non_blocking_standard_input_is_waited_for(void **state) {
     close(ends[1]);
     Source *source;
     Result result = {0};
-    assert_ok(source_open(&(fdx_input){.path = "-"}, NULL, NULL, &source, &result.error), &result.error);
+    assert_ok(source_open(&(fdx_input){.path = "-"}, NULL, NULL, NULL, &source, &result.error), &result.error);
     assert_ok(read_in_steps(source, &result.text, &result.error), &result.error);
     assert_string_equal(result.text.items, "p.\np.\np.\n");
     source_close(source);
