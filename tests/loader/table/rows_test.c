@@ -101,8 +101,9 @@ static void random_text(Random *random, size_t pieces, Bytes *text) {
 }
 
 static void compare(Random *random, size_t pieces) {
-    Dialect dialect = {text_of(random_below(random, 3) ? "," : ", "), random_below(random, 4) ? '"' : 0,
-                       random_below(random, 2), NULL, 0};
+    Dialect dialect = {.delimiter = text_of(random_below(random, 3) ? "," : ", "),
+                       .quote = random_below(random, 4) ? '"' : 0,
+                       .trims = random_below(random, 2)};
     Bytes text = {0}, expected = {0}, found = {0};
     random_text(random, pieces, &text);
     plain_rows((Plain){text.items, text.items + text.count, dialect}, &expected);
