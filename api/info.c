@@ -36,22 +36,28 @@ fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
     return reply(db, info, &ours, sizeof ours, error);
 }
 
-static void describe_mode(const Database *database, Cell functor, fdx_predicate *info) {
+/* Its name is NULL past the last. */
+static fdx_table_mode describe_mode(const Database *database, const Predicate *predicate, size_t number) {
     static const char *const names[] = KEEP_NAMES;
-    TableMode mode = database_table_mode(database, functor);
-    if (mode.kind == KEEP_ALL) return;
-    info->table_mode = names[mode.kind];
-    info->table_argument = mode.argument;
-    if (mode.kind != KEEP_LATTICE) return;
-    Text join = cell_text(database_symbols(database), mode.join);
-    info->table_join = join.bytes;
-    info->table_join_length = join.size;
+    TableMode modes = predicate->is_tabled ? database_table_mode(database, predicate->functor) : (TableMode){0};
+    if (number >= modes.count) return (fdx_table_mode){0};
+    TableMode mode = table_mode_at(&modes, (uint32_t)number);
+    Text join = keep_join_arity(mode.kind) ? cell_text(database_symbols(database), mode.join) : (Text){0};
+    return (fdx_table_mode){sizeof(fdx_table_mode), names[mode.kind], mode.argument, join.bytes, join.size};
+}
+
+fdx_status fdx_get_table_mode(fdx_db *db, size_t number, size_t mode, fdx_table_mode *info, fdx_error *error) {
+    const Predicate *predicate;
+    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    fdx_table_mode ours = describe_mode(db->database, predicate, mode);
+    return ours.name ? reply(db, info, &ours, sizeof ours, error) : FDX_DONE;
 }
 
 fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(find_predicate(db, number, info, &predicate, error));
     Text name = cell_text(database_symbols(db->database), predicate->functor);
+    fdx_table_mode mode = describe_mode(db->database, predicate, 0);
     fdx_predicate ours = {.size = sizeof ours,
                           .name = name.bytes,
                           .name_length = name.size,
@@ -59,9 +65,12 @@ fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx
                           .has_rules = predicate->has_rules,
                           .is_dynamic = predicate->is_dynamic,
                           .is_tabled = predicate->is_tabled,
+                          .table_mode = mode.name,
+                          .table_argument = mode.argument,
+                          .table_join = mode.join,
+                          .table_join_length = mode.join_length,
                           .clauses = predicate->clause_count,
                           .segments = predicate->part_count};
-    if (predicate->is_tabled) describe_mode(db->database, predicate->functor, &ours);
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
         ours.clause_bytes += part->segment.region.size;
         ours.residue_clauses += segment_residue_count(&part->segment);

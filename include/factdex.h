@@ -236,10 +236,10 @@ typedef struct fdx_predicate {
     bool has_rules;
     bool is_dynamic;
     bool is_tabled;
-    /* A table may keep one value of an argument for each value of the others, as in :- table cost(_,_,min). */
-    const char *table_mode; /* NULL, "min", "max", "first" or "lattice" */
-    size_t table_argument;  /* from 0 */
-    const char *table_join; /* for "lattice", the name of a predicate of three arguments; like `name` */
+    /* The fields of its first fdx_table_mode; `table_mode` is NULL if it has none. */
+    const char *table_mode;
+    size_t table_argument;
+    const char *table_join;
     size_t table_join_length;
     uint64_t clauses;
     uint64_t segments;
@@ -248,6 +248,15 @@ typedef struct fdx_predicate {
     uint64_t
         residue_clauses; /* rare rules, open facts and shapes, which are kept apart; removed ones may still count */
 } fdx_predicate;
+
+/* A table may keep one value of some arguments for each value of the others, as in :- table cost(_,_,min). */
+typedef struct fdx_table_mode {
+    size_t size;
+    const char *name; /* "min", "max", "first", "last", "sum", "lattice" or "po" */
+    size_t argument;  /* from 0 */
+    const char *join; /* names a predicate of three arguments for "lattice", and of two for "po"; not NUL-terminated */
+    size_t join_length;
+} fdx_table_mode;
 
 typedef struct fdx_column {
     size_t size;
@@ -302,6 +311,8 @@ typedef struct fdx_info {
 FDX_API fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error);
 FDX_API fdx_status fdx_get_predicate(fdx_db *db, size_t predicate, fdx_predicate *info, fdx_error *error);
 FDX_API fdx_status fdx_get_column(fdx_db *db, size_t predicate, size_t column, fdx_column *info, fdx_error *error);
+FDX_API fdx_status fdx_get_table_mode(fdx_db *db, size_t predicate, size_t mode, fdx_table_mode *info,
+                                      fdx_error *error);
 /* Each segment has paths of its own. These are the largest one's. */
 FDX_API fdx_status fdx_get_path(fdx_db *db, size_t predicate, size_t path, fdx_path *info, fdx_error *error);
 FDX_API fdx_status fdx_get_index(fdx_db *db, size_t predicate, size_t index, fdx_index *info, fdx_error *error);

@@ -19,6 +19,7 @@ static void no_struct_that_may_grow_ends_in_padding(void **state) {
     assert_ends_with(fdx_measure, bytes);
     assert_ends_with(fdx_predicate, residue_clauses);
     assert_ends_with(fdx_path, clauses);
+    assert_ends_with(fdx_table_mode, join_length);
     assert_ends_with(fdx_column, type_length);
     assert_ends_with(fdx_index, bytes);
     assert_ends_with(fdx_operator, type);

@@ -138,7 +138,7 @@ class Command(unittest.TestCase):
                  ":- ensure_loaded(modules/a).": "module",
                  ":- begin_tests(t). test(a). :- end_tests(t).": "begin_tests",
                  ":- table p/1 as incremental.": "options", ":- dynamic([p/1], [incremental(true)]).": "options",
-                 ":- table p(_,min,max).": "modes",
+                 ":- table p(_,min,median).": "modes",
                  ":- set_prolog_flag(character_escapes, false).": "syntax"}
         with tempfile.TemporaryDirectory() as folder:
             source, database, modules = Path(folder, "p.pl"), Path(folder, "p.fdx"), Path(folder, "modules")

@@ -138,15 +138,21 @@ static foreign_t open_file(term_t file, term_t handle) {
            unify_database(handle, db);
 }
 
-/* false, true, or moded(Position, Mode). */
-static bool unify_tabling(term_t tabling, const fdx_predicate *info) {
+static bool unify_mode(term_t pair, const fdx_table_mode *mode) {
+    int64_t position = (int64_t)mode->argument + 1;
+    if (!mode->join) return PL_unify_term(pair, PL_FUNCTOR_CHARS, "-", 2, PL_INT64, position, PL_CHARS, mode->name);
+    return PL_unify_term(pair, PL_FUNCTOR_CHARS, "-", 2, PL_INT64, position, PL_FUNCTOR_CHARS, mode->name, 1,
+                         PL_NUTF8_CHARS, mode->join_length, mode->join);
+}
+
+/* false, true, or a list of Position-Mode. */
+static bool unify_tabling(term_t tabling, fdx_db *db, size_t number, const fdx_predicate *info) {
     if (!info->table_mode) return PL_unify_bool(tabling, info->is_tabled);
-    int64_t position = (int64_t)info->table_argument + 1;
-    if (!info->table_join)
-        return PL_unify_term(tabling, PL_FUNCTOR_CHARS, "moded", 2, PL_INT64, position, PL_CHARS, info->table_mode);
-    return PL_unify_term(tabling, PL_FUNCTOR_CHARS, "moded", 2, PL_INT64, position, PL_FUNCTOR_CHARS, info->table_mode,
-                         1, PL_FUNCTOR_CHARS, "/", 2, PL_NUTF8_CHARS, info->table_join_length, info->table_join, PL_INT,
-                         3);
+    term_t rest = PL_copy_term_ref(tabling), pair = PL_new_term_ref();
+    fdx_table_mode mode = FDX_INIT(mode);
+    for (size_t i = 0; rest && pair && fdx_get_table_mode(db, number, i, &mode, NULL) == FDX_OK; i++)
+        if (!PL_unify_list(rest, pair, rest) || !unify_mode(pair, &mode)) return false;
+    return rest && pair && PL_unify_nil(rest);
 }
 
 /* Each fails for a number past the last. */
@@ -155,7 +161,7 @@ static bool unify_predicate(fdx_db *db, size_t number, term_t description) {
     fdx_error error;
     fdx_status status = fdx_get_predicate(db, number, &info, &error);
     term_t tabling = PL_new_term_ref();
-    return tabling && status != FDX_DONE && succeeded(status, &error) && unify_tabling(tabling, &info) &&
+    return tabling && status != FDX_DONE && succeeded(status, &error) && unify_tabling(tabling, db, number, &info) &&
            PL_unify_term(description, PL_FUNCTOR_CHARS, "predicate", 5, PL_NUTF8_CHARS, info.name_length, info.name,
                          PL_INT64, (int64_t)info.arity, PL_BOOL, (int)info.has_rules, PL_BOOL, (int)info.is_dynamic,
                          PL_TERM, tabling);

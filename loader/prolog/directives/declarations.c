@@ -107,19 +107,36 @@ fdx_status declare_unordered(const Directive *directive, const Cell *item) {
     return declare_indicator(directive, item, DECLARE_UNORDERED, "unordered(pair/2)");
 }
 
-/* KEEP_KINDS for a mode that is not honoured. `join` becomes the name in lattice(Name) or lattice(Name/3). */
+/* KEEP_KINDS for a mode that is not honoured. `join` becomes the name in lattice(Name), po(Name/2) and the like. */
 static KeepKind keep_kind(const Directive *directive, const Cell *mode, Cell *join) {
     static const char *const names[] = KEEP_NAMES;
     if (cell_is_variable(*mode) || is_named(directive, *mode, "+", 0)) return KEEP_ALL;
     if (is_named(directive, *mode, "-", 0)) return KEEP_FIRST;
-    for (KeepKind kind = KEEP_ALL; kind < KEEP_LATTICE; kind++)
-        if (is_named(directive, *mode, names[kind], 0)) return kind;
-    if (!is_named(directive, *mode, names[KEEP_LATTICE], 1)) return KEEP_KINDS;
+    KeepKind kind = KEEP_ALL;
+    while (kind < KEEP_KINDS && !is_named(directive, *mode, names[kind], keep_join_arity(kind) > 0)) kind++;
+    if (!keep_join_arity(kind)) return kind;
     const Cell *name = without_module(directive->batch, mode + 1);
     name = without_module(directive->batch, name + is_named(directive, *name, "/", 2));
     if (!cell_is_callable(*name)) return KEEP_KINDS;
     *join = functor_of(directive, *name, 0);
-    return KEEP_LATTICE;
+    return kind;
+}
+
+static fdx_status read_modes(const Directive *directive, const Cell *head, Cells *details) {
+    const Cell *mode = head + 1;
+    for (uint32_t i = 0; i < cell_arity(*head); i++, mode = term_end(mode)) {
+        Cell join = CELL_NIL;
+        KeepKind kind = keep_kind(directive, mode, &join);
+        if (kind == KEEP_KINDS) {
+            details->count = 0;
+            FDX_TRY(refuse(directive, head, "the modes of its table are not honoured",
+                           "use min, max, first, last, sum, po(Name/2) or lattice(Name/3)"));
+            return file_note_alteration(directive->file, directive->reader, ALTERED_OPTIONS, directive->error);
+        }
+        Cell detail[DETAILS_PER_MODE] = {cell_integer(i), cell_integer(kind), join};
+        FDX_TRY_MEMORY(kind == KEEP_ALL || array_append(details, detail, DETAILS_PER_MODE), directive->error);
+    }
+    return FDX_OK;
 }
 
 /* A head, as in path(_,_,min), may stand for its indicator. */
@@ -130,22 +147,13 @@ static fdx_status declare_plain_table(const Directive *directive, const Cell *it
         FDX_TRY(refuse(directive, item, file_doubt(directive->file).message, file_doubt(directive->file).hint));
     if (!cell_is_compound(*item) || is_named(directive, *item, "/", 2) || is_named(directive, *item, "//", 2))
         return declare_indicator(directive, item, DECLARE_TABLE, "table path/2");
-    Cell detail[] = {0, 0, CELL_NIL};
-    uint32_t moded = 0;
-    const Cell *mode = item + 1;
-    for (uint32_t i = 0; i < cell_arity(*item); i++, mode = term_end(mode)) {
-        KeepKind kind = keep_kind(directive, mode, &detail[2]);
-        if (kind == KEEP_ALL) continue;
-        moded += kind == KEEP_KINDS ? 2 : 1;
-        detail[0] = cell_integer(i), detail[1] = cell_integer(kind);
-    }
-    if (moded > 1) {
-        FDX_TRY(refuse(directive, item, "the modes of its table are not honoured",
-                       "give at most one argument a mode, and one that the manual lists"));
-        FDX_TRY(file_note_alteration(directive->file, directive->reader, ALTERED_OPTIONS, directive->error));
-    }
+    Cells details = {0};
+    fdx_status status = read_modes(directive, item, &details);
     Cell functor = functor_of(directive, *item, cell_arity(*item));
-    return declare(directive, (Declaration){DECLARE_TABLE, functor, detail, moded == 1 ? COUNT_OF(detail) : 0});
+    if (status == FDX_OK)
+        status = declare(directive, (Declaration){DECLARE_TABLE, functor, details.items, details.count});
+    array_free(&details);
+    return status;
 }
 
 fdx_status declare_table(const Directive *directive, const Cell *item) {

@@ -37,13 +37,15 @@ static bool write_modes(const PrologWriter *writer, const Declaration *declarati
     return true;
 }
 
-static bool write_table_mode(const PrologWriter *writer, Cell functor, TableMode mode, Bytes *out) {
+static bool write_table_mode(const PrologWriter *writer, Cell functor, TableMode modes, Bytes *out) {
     static const char *const names[] = KEEP_NAMES;
     if (!write_name(writer, cell_symbol(functor), out)) return false;
-    for (uint32_t i = 0; i < cell_arity(functor); i++) {
-        bool has_join = i == mode.argument && mode.kind == KEEP_LATTICE;
-        if (!bytes_format(out, "%c%s", i ? ',' : '(', i == mode.argument ? names[mode.kind] : "_") ||
-            (has_join && !(array_push(out, '(') && write_leaf(writer, mode.join, out) && array_push(out, ')'))))
+    for (uint32_t i = 0, written = 0; i < cell_arity(functor); i++) {
+        bool has_mode = written < modes.count && table_mode_at(&modes, written).argument == i;
+        TableMode mode = has_mode ? table_mode_at(&modes, written++) : (TableMode){0};
+        if (!bytes_format(out, "%c%s", i ? ',' : '(', has_mode ? names[mode.kind] : "_") ||
+            (keep_join_arity(mode.kind) &&
+             !(array_push(out, '(') && write_leaf(writer, mode.join, out) && array_push(out, ')'))))
             return false;
     }
     return array_push(out, ')');

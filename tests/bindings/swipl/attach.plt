@@ -178,7 +178,7 @@ test(a_table_keeps_its_mode_and_attaching_again_changes_it) :-
     forall(member(Table-Expected, [ "c(_, min)"-[a-1, b-2], "c(_, min)"-[a-1, b-2], "c(_, max)"-[a-5, b-2],
                                     "c/2"-[a-1, a-3, a-5, b-2], "c(_, first)"-[a-3, b-2],
                                     "c(_, lattice(plus3/3))"-[a-9, b-2], "c(min, _)"-[a-1, a-3, a-5, b-2],
-                                    "c(_, min)"-[a-1, b-2]
+                                    "c(_, po('>'/2))"-[a-5, b-2], "c(max, sum)"-[b-11], "c(_, min)"-[a-1, b-2]
                                   ]),
            ( format(string(Text), ":- table ~w. ~w", [Table, Rules]),
              factdex_load(string(Text), 'moded.fdx', [replace(true)]),

@@ -59,12 +59,13 @@ static void check(const char *text, const char *dump, const char *reports) {
 static void declarations_are_stored_in_every_spelling(void **state) {
     (void)state;
     check(":- module(m, [p/1, op(700, xfx, [is_a, m:(~>)])]).\n:- dynamic a/1, m:b//1, [(c/0)] as incremental.\n"
-          ":- table t(_,_), m(_,min), l(lattice(m:j/3)).\n:- mode p(+list,-,f(x,y)).\n:- unordered u/2.\n?- "
+          ":- table t(_,_), m(po('<'/2),_,last), l(lattice(m:j/3)).\n:- mode p(+list,-,f(x,y)).\n:- unordered u/2.\n?- "
           "discontiguous((mod)/2).\np(a is_a b ~> "
           "c).\n"
           "p(a ~> b). p(mode).",
           ":- op(700,xfx,is_a).\n:- op(700,xfx,~>).\n:- dynamic(a/1).\n:- dynamic(b/3).\n:- dynamic(c/0).\n"
-          ":- table(t/2).\n:- table(m(_,min)).\n:- table(l(lattice(j))).\n:- mode(p(+,-,?)).\n:- unordered(u/2).\n:- "
+          ":- table(t/2).\n:- table(m(po(<),_,last)).\n:- table(l(lattice(j))).\n:- mode(p(+,-,?)).\n:- "
+          "unordered(u/2).\n:- "
           "discontiguous((mod)/2).\np(a~>b).\np(mode).\n",
           "7: the priority\n");
 }

@@ -39,10 +39,15 @@ attach(Module, Key, Db, HonoursDynamic) :-
 
 declare_table(Indicator-true) :-
     table(Indicator).
-declare_table((Module:Name/Arity)-moded(Position, Mode)) :-
+declare_table((Module:Name/Arity)-[Mode|Modes]) :-
     functor(Head, Name, Arity),
-    arg(Position, Head, Mode),
+    give_modes([Mode|Modes], Head),
     table(Module:Head).
+
+give_modes([], _).
+give_modes([Position-Mode|Modes], Head) :-
+    arg(Position, Head, Mode),
+    give_modes(Modes, Head).
 
 %!  detach(+Module, +Key) is semidet.
 detach(Module, Key) :-

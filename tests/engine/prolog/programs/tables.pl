@@ -80,3 +80,13 @@ longest([H|T], N) :- ( H > 0, longest(T, M), N is M + H ; longest(T, N) ).
 sizes([W]) :- road(_, _, W).
 %?- sorted(reached(_, _), L), longest([3,-1,4], N), sizes(S)
 %?- member(C, [8,9,10]), cheapest(a, d, D), D =:= C
+
+:- table nearest(_, _, po('<'/2)), outgoing(_, sum), latest(_, last), spread(_, min, max), route(_, _, min, first).
+nearest(X, Y, C) :- road(X, Y, C).
+nearest(X, Y, C) :- nearest(X, Z, A), road(Z, Y, B), C is A + B.
+outgoing(X, N) :- road(X, _, W), member(N, [W, 0.5, 1152921504606846975]).
+latest(X, Y) :- road(X, Y, _).
+spread(X, W, W) :- road(X, _, W).
+route(X, Y, C, direct) :- road(X, Y, C).
+%?- sorted(nearest(_, _, _), L), sorted(outgoing(_, _), M), sorted(latest(_, _), N)
+%?- sorted(spread(_, _, _), L), spread(a, Least, Most), sorted(route(a, _, _, _), M)
