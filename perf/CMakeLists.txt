@@ -1,10 +1,12 @@
-# Each C file here is a benchmark, built on request: perf/term_index.c is the target perf_term_index.
-file(GLOB benchmarks CONFIGURE_DEPENDS *.c)
+# Each C file in a subject's folder is a benchmark, built on request: sets/sets.c is the target perf_sets.
+file(GLOB benchmarks CONFIGURE_DEPENDS */*.c)
+list(FILTER benchmarks EXCLUDE REGEX "/(comparison|micro)/[^/]*$")
 foreach(benchmark IN LISTS benchmarks)
   cmake_path(GET benchmark STEM name)
+  cmake_path(GET benchmark PARENT_PATH folder)
   add_executable(perf_${name} EXCLUDE_FROM_ALL ${benchmark})
   target_link_libraries(perf_${name} PRIVATE factdex_internal)
-  target_compile_definitions(perf_${name} PRIVATE PERF_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_definitions(perf_${name} PRIVATE PERF_FOLDER="${folder}")
 endforeach()
 
 # The comparison's data, and the peer that is built here. It gets every advantage of this processor.

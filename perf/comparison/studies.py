@@ -1,4 +1,4 @@
-"""factdex against itself: by threads, instruction set, output, scale and the shape of the data."""
+"""factdex against itself: by threads, instruction set, output, scale and the skew of the data."""
 
 import random
 import subprocess
@@ -80,14 +80,14 @@ def shaped_trial(bench: Bench, make_fact: Callable[[random.Random, int], Fact]) 
     facts = [make_fact(chance, count) for _ in range(count)]
     goals = [(name, key, chance.choice([value, "_"])) for name, key, value in
              chance.choices(facts, k=int(SHAPE_GOALS * bench.scale))]
-    folder = bench.folder / "shapes"
+    folder = bench.folder / "skew"
     folder.mkdir(parents=True, exist_ok=True)
     for file, rows in ("facts.pl", facts), ("goals.pl", goals):
         (folder / file).write_text("".join(f"{name}({key}, {value}).\n" for name, key, value in rows))
     return Trial(bench.factdex, folder / "facts.pl", folder / "goals.pl")
 
 
-def shapes(bench: Bench, _: list[Job]) -> Table:
+def skew(bench: Bench, _: list[Job]) -> Table:
     def atom(chance: random.Random, count: int) -> str:
         return f"a{chance.randrange(count // 5 + 1)}"
 

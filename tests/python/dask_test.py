@@ -18,7 +18,7 @@ from unittest import mock
 import harness
 
 harness.require("numpy", "distributed")
-sys.path.append(str(harness.ROOT / "perf"))
+sys.path.append(str(harness.ROOT / "perf/python"))
 
 import factdex  # noqa: E402
 import factdex.dask  # noqa: E402

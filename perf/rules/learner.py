@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """What a rule learner does: counts the examples that each of many random clause bodies covers.
 
-Usage: perf/learner.py FACTDEX FOLDER [BODIES [SEED]], where FOLDER is the carcinogenesis set (bk.pl and exs.pl).
+Usage: ./dev bench learner FOLDER [BODIES [SEED]], where FOLDER is the carcinogenesis set (bk.pl and exs.pl).
 
 SWI-Prolog gets its best case: the bodies are compiled beforehand, and only a second run is timed, with its indexes
 built. factdex is timed as a whole process, from opening the database to printing the last count.
@@ -90,17 +90,17 @@ def run(*command: "str | Path") -> tuple[list[str], float, float]:
 
 
 def main() -> int:
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 2 or sys.argv[1].startswith("-"):
         print(__doc__, file=sys.stderr)
         return 2
-    factdex, data = sys.argv[1], Path(sys.argv[2])
-    count, seed = (int(word) for word in sys.argv[3:5] + ["10000", "1"][len(sys.argv[3:]):])
+    data = Path(sys.argv[1])
+    count, seed = (int(word) for word in sys.argv[2:4] + ["10000", "1"][len(sys.argv[2:]):])
     with tempfile.TemporaryDirectory() as name:
         goals, peer, database = Path(name, "goals.pl"), Path(name, "peer.pl"), Path(name, "facts.fdx")
         goals.write_text(make_goals((data / "bk.pl").read_text(), count, seed))
         peer.write_text(PEER)
-        run(factdex, "load", data / "bk.pl", data / "exs.pl", "-o", database, "--quiet")
-        counts, cpu, wall = run(factdex, "query", database, "--batch", goals, "--count", "--quiet")
+        run("factdex", "load", data / "bk.pl", data / "exs.pl", "-o", database, "--quiet")
+        counts, cpu, wall = run("factdex", "query", database, "--batch", goals, "--count", "--quiet")
         lines, _, _ = run("swipl", "-O", "-q", "-g", f"main('{goals}'), halt", peer, data / "bk.pl", data / "exs.pl")
     peer_seconds, equal = float(lines[0]), lines[1:] == counts
     print(f"{count} bodies cover {sum(map(int, counts))} examples in all; the counts {'agree' if equal else 'DIFFER'}")

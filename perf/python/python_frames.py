@@ -1,6 +1,7 @@
+#!/usr/bin/env python3
 """Times a million answers into a DataFrame, from factdex and from an indexed sqlite3 table of the same rows.
 
-usage: PYTHONPATH=build/python python3 perf/python_frames.py [ANSWERS [SEED]]    (it needs pandas)
+usage: ./dev bench python_frames [ANSWERS [SEED]]    (it needs pandas)
 
 Both read a warm file. sqlite3 gets a covering index, a large cache and a mapping, and the faster of two ways to make
 the frame. Each time is the best of three, in processor time over all threads, and the frames must be equal.

@@ -1,9 +1,11 @@
-"""Runs a study of factdex's speed, and prints its table. `./dev bench` builds what it needs, and calls this.
+#!/usr/bin/env python3
+"""Runs a study of factdex's speed, and prints its table.
 
 A full run of a study (every job, at scale 1) also replaces its table in docs/performance.md.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -21,7 +23,7 @@ from pages import Table, markdown, replace_table
 ROOT = Path(__file__).resolve().parents[2]
 STUDIES: dict[str, Callable[[Bench, list[Job]], Table]] = {
     "threads": studies.threads, "simd": studies.simd, "printing": studies.printing, "scale": studies.scale,
-    "shapes": studies.shapes, "auto": forced.on_jobs}
+    "skew": studies.skew, "auto": forced.on_jobs}
 OTHER_TASKS = ["peers", "swipl", "sampled", "micro", "profile"]
 USAGE = f"""./dev bench [peers] [JOB...]     beside SWI-Prolog, DuckDB and a discrimination tree
        ./dev bench STUDY [JOB...]       one of: {', '.join(STUDIES)}
@@ -36,7 +38,6 @@ def parse() -> tuple[str, list[str], argparse.Namespace]:
     parser.add_argument("--scale", type=float, help="of the data (default: 1, and 0.1 for micro)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--skip", action="append", default=[], choices=list(peers.PEER_NAMES), help="leave a peer out")
-    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
     parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "factdex-bench",
                         help="where the data is generated and kept")
     options, words = parser.parse_known_args()
@@ -62,13 +63,13 @@ def run_profile(bench: Bench, job: Job, step: str) -> int:
     if step not in commands:
         sys.exit(f"there is no step {step}; the steps are {', '.join(commands)}")
     trial.load(repeats=1)
-    return subprocess.call([ROOT / "perf/record.sh", bench.build / "perf.data", *commands[step]])
+    return subprocess.call([ROOT / "perf/common/record.sh", bench.build / "perf.data", *commands[step]])
 
 
 def main() -> int:
     task, words, options = parse()
     scale = options.scale or (0.1 if task == "micro" else 1)
-    bench = Bench(options.build.resolve(), options.work.resolve(), scale, options.seed)
+    bench = Bench(Path(os.environ["FACTDEX_BUILD"]), options.work.resolve(), scale, options.seed)
     if task == "micro":
         return run_micro(bench, words)
     if task == "profile":

@@ -34,25 +34,24 @@ def time_duckdb(folder: Path, table: Path) -> tuple[float, int]:
     return float(seconds), int(rows)
 
 
-def time_factdex(program: Path, table: Path) -> tuple[float, int]:
+def time_factdex(table: Path) -> tuple[float, int]:
     with table.open("rb") as text:
         goal = "t(" + ",".join("_" for _ in text.readline().split(b"\t")) + ")"
     with tempfile.TemporaryDirectory() as scratch:
         database = Path(scratch) / "t.fdx"
         start = time.perf_counter()
-        output(program.resolve(), "load", table, "--no-header", "--name", "t", "-o", database)
+        output("factdex", "load", table, "--no-header", "--name", "t", "-o", database)
         seconds = time.perf_counter() - start
-        return seconds, int(output(program.resolve(), "query", database, goal, "--count"))
+        return seconds, int(output("factdex", "query", database, goal, "--count"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("factdex", type=Path)
     parser.add_argument("table", type=Path)
     parser.add_argument("--duckdb", type=Path, required=True, metavar="FOLDER", help="the one that has node_modules")
     parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()
-    runs = [(time_factdex(args.factdex, args.table), time_duckdb(args.duckdb, args.table)) for _ in range(args.runs)]
+    runs = [(time_factdex(args.table), time_duckdb(args.duckdb, args.table)) for _ in range(args.runs)]
     (ours, rows), (theirs, their_rows) = min(run[0] for run in runs), min(run[1] for run in runs)
     if rows != their_rows:
         raise SystemExit(f"factdex has {rows} rows, but DuckDB has {their_rows}")

@@ -72,12 +72,12 @@ def speedup(before: Callable[[int], Command], after: Callable[[int], Command], r
     return f"{(slow - slow_idle) / (fast - fast_idle):.2f}"
 
 
-def measure(factdex: str, case: Case, folder: Path, rounds: int) -> None:
+def measure(case: Case, folder: Path, rounds: int) -> None:
     original, factored = folder / "original.pl", folder / "factored.pl"
     original.write_text(f"{case.program}{DRIVER}data({case.data}).\n"
                         f"work({'Data' if 'Data' in case.goal else '_'}) :- {case.goal}.\n")
     options = ["--mode", case.mode] if case.mode else []
-    factored.write_bytes(subprocess.check_output([factdex, "factor", original, case.predicate, "--quiet", *options]))
+    factored.write_bytes(subprocess.check_output(["factdex", "factor", original, case.predicate, "--quiet", *options]))
 
     def elsewhere(system: str, command: Callable[[Path, int], Command]) -> str:
         if not shutil.which(system):
@@ -85,7 +85,7 @@ def measure(factdex: str, case: Case, folder: Path, rounds: int) -> None:
         return speedup(lambda times: command(original, times), lambda times: command(factored, times), rounds)
 
     def inside(path: Path, method: str) -> Callable[[int], Command]:
-        return lambda times: [factdex, "query", path, f"run({times})", "--threads", "1", "--index", method]
+        return lambda times: ["factdex", "query", path, f"run({times})", "--threads", "1", "--index", method]
 
     print_row(case.name, elsewhere("swipl", under_swi), elsewhere("gprolog", under_gnu),
               *(speedup(inside(original, baseline), inside(original, "factoring"), rounds)
@@ -94,14 +94,13 @@ def measure(factdex: str, case: Case, folder: Path, rounds: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("factdex", help="the program to measure")
     parser.add_argument("--borders", type=Path, help="CHAT-80's border.pl")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     print_heading("Goal", "SWI-Prolog", "GNU Prolog", "factdex, over `first-argument`", "factdex, over `auto`")
     with tempfile.TemporaryDirectory() as folder:
         for case in cases(arguments.borders):
-            measure(arguments.factdex, case, Path(folder), arguments.rounds)
+            measure(case, Path(folder), arguments.rounds)
 
 
 if __name__ == "__main__":

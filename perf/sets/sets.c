@@ -1,7 +1,7 @@
 /* Clause sets against their targets: what a version costs, how fast neighbours are compared, and insert, member and
  * union beside SWI-Prolog's rbtrees and ordsets. All times are CPU times. It exits with 1 if a target is missed.
  *
- *     perf_sets [FACTS] */
+ *     ./dev bench sets [FACTS] */
 #include "factdex.h"
 
 #include <malloc.h>

@@ -1,6 +1,6 @@
 /* Joins and recursions of many shapes, with the join engine and with the solver alone, on generated graphs.
  *
- *     perf_joins [SECONDS [NAME...]]
+ *     ./dev bench joins [SECONDS [NAME...]]
  *
  * Each count starts from a fresh query, so it includes reading and grouping the facts. The solver is stopped after
  * SECONDS, 3 by default, and the ratio is then a lower bound. Exit status 1: the counts differ. */

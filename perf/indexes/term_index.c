@@ -1,7 +1,7 @@
 /* The term index as a prover uses it. A window of random open terms slides for a million rounds, with symbols that keep
  * changing. Then each retrieval is timed against matching every stored term. All times are CPU times.
  *
- *     perf_term_index [TERMS] */
+ *     ./dev bench term_index [TERMS] */
 #include "api/term_index.h"
 
 #include <stdio.h>

@@ -1,6 +1,7 @@
+#!/usr/bin/env python3
 """Measures the bytes and the time for each fact and each goal, in shards on a local cluster and in one database.
 
-usage: PYTHONPATH=build/python python3 perf/python_shards.py [FACTS [SEED]]    (it needs distributed)
+usage: ./dev bench python_shards [FACTS [SEED]]    (it needs distributed)
 
 The facts are triples of atoms, with one name for every five facts. The cluster has a one-thread worker for each core.
 """

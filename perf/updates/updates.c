@@ -1,7 +1,7 @@
 /* What updates cost, on triples of atoms. It works in FOLDER, which should be on a real disk, and fails if a figure is
  * beyond its bound.
  *
- *     perf_updates FOLDER [add | commits | load]... */
+ *     ./dev bench updates FOLDER [add | commits | load]... */
 #include "engine/base/array.h"
 #include "engine/base/bits.h"
 #include "engine/base/threads.h"

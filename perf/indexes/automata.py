@@ -74,16 +74,16 @@ def write_workload(shape: Shape, folder: Path) -> None:
     (folder / "goals.pl").write_text("".join(as_term(items, shape.variables, chance, tail) for items in goals))
 
 
-def load(factdex: str, folder: Path) -> Path:
-    cpu_seconds([factdex, "load", folder / "facts.pl", "-o", folder / "plain.fdx", "--force"])
+def load(folder: Path) -> Path:
+    cpu_seconds(["factdex", "load", folder / "facts.pl", "-o", folder / "plain.fdx", "--force"])
     return folder / "plain.fdx"
 
 
-def add_index(factdex: str, plain: Path, method: str) -> tuple[Path, float, int]:
+def add_index(plain: Path, method: str) -> tuple[Path, float, int]:
     """A copy with the index, the time to build it, and its bytes, which are 0 if another was built instead."""
     copy = Path(shutil.copy(plain, plain.with_stem(method)))
-    seconds, _ = cpu_seconds([factdex, "index", copy, "p/1", method, "--memory", MEMORY[method]])
-    info = json.loads(subprocess.check_output([factdex, "info", copy, "--format", "json"]))
+    seconds, _ = cpu_seconds(["factdex", "index", copy, "p/1", method, "--memory", MEMORY[method]])
+    info = json.loads(subprocess.check_output(["factdex", "info", copy, "--format", "json"]))
     indexes = info["predicates"][0]["indexes"]
     return copy, seconds, sum(index["bytes"] for index in indexes if index["method"] == method)
 
@@ -96,15 +96,15 @@ def best_run(command: list[str | Path], rounds: int) -> tuple[float, str]:
     return min(runs)
 
 
-def compare(factdex: str, shape: Shape, folder: Path, rounds: int) -> None:
+def compare(shape: Shape, folder: Path, rounds: int) -> None:
     write_workload(shape, folder)
-    plain = load(factdex, folder)
-    tree, _, _ = add_index(factdex, plain, "suffix-tree")
-    automaton, _, automaton_bytes = add_index(factdex, plain, "automaton")
+    plain = load(folder)
+    tree, _, _ = add_index(plain, "suffix-tree")
+    automaton, _, automaton_bytes = add_index(plain, "automaton")
     ways = [(plain, "codewords"), (tree, "suffix-tree"), (tree, "auto"), (plain, "auto")]
     ways += [(automaton, "automaton")] * bool(automaton_bytes)
     commands: list[list[str | Path]] = [
-        [factdex, "query", database, "--batch", folder / "goals.pl", "--count", "--threads", "1", "--index", method]
+        ["factdex", "query", database, "--batch", folder / "goals.pl", "--count", "--threads", "1", "--index", method]
         for database, method in ways]
     runs = [best_run(command, rounds) for command in commands]
     if len({counts for _, counts in runs}) != 1:
@@ -115,30 +115,29 @@ def compare(factdex: str, shape: Shape, folder: Path, rounds: int) -> None:
               "a prefix" if shape.is_cut_off else "a head", ratios[3], *ratios[:3])
 
 
-def show_growth(factdex: str, folder: Path, rounds: int) -> None:
+def show_growth(folder: Path, rounds: int) -> None:
     print_heading("Heads", "Symbols a head", "Size", "Build time")
     first = None
     base = replace(BASE, heads=2000)
     for shape in (base, replace(base, heads=10 * base.heads), replace(base, length=10 * base.length)):
         write_workload(shape, folder)
-        plain = load(factdex, folder)
-        _, seconds, size = min(add_index(factdex, plain, "suffix-tree") for _ in range(rounds))
+        plain = load(folder)
+        _, seconds, size = min(add_index(plain, "suffix-tree") for _ in range(rounds))
         first = first or (size, seconds)
         print_row(f"{shape.heads:,}", f"{shape.length:,}", f"{size / first[0]:.1f}", f"{seconds / first[1]:.1f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("factdex", help="the program to measure")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         print_heading("Heads", "Symbols a head", "Shared start", "Variables", "A goal is", "`automaton`",
                       "`suffix-tree`", "`auto`, tree stored", "`auto`, none stored")
         for shape in SHAPES:
-            compare(arguments.factdex, shape, Path(folder), arguments.rounds)
+            compare(shape, Path(folder), arguments.rounds)
         print()
-        show_growth(arguments.factdex, Path(folder), arguments.rounds)
+        show_growth(Path(folder), arguments.rounds)
 
 
 if __name__ == "__main__":

@@ -2,17 +2,16 @@
 # `factdex difference` beside sort and comm, on a file of facts, one to a line, and on a changed copy of it: shuffled,
 # with one fact in ten different. It exits with 1 unless factdex is faster, and with 2 if the two disagree.
 #
-#     perf/set_difference.sh FACTDEX [FILE]      with no FILE, it makes 5 million facts of three atoms
+#     ./dev bench set_difference [FILE]      with no FILE, it makes 5 million facts of three atoms
 set -euo pipefail
 export LC_ALL=C
 
-factdex=$1
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
-old=${2:-$folder/old.pl}
+old=${1:-$folder/old.pl}
 new=$folder/new.pl
 
-if (($# < 2)); then
+if (($# < 1)); then
     awk 'BEGIN {
         for (i = 0; i < 5000000; i++)
             printf "t(node_%x,link_%d,node_%x).\n", rand() * 1e6, rand() * rand() * 200, rand() * 1e6
@@ -20,7 +19,7 @@ if (($# < 2)); then
 fi
 shuf --random-source="$old" "$old" | sed '0~10s/(/(new_/' >"$new"
 
-by_factdex() { "$factdex" difference "$new" "$old"; }
+by_factdex() { factdex difference "$new" "$old"; }
 # The two sorts run at once, and each uses every core.
 by_sorting() { comm -23 <(sort -u "$new") <(sort -u "$old"); }
 

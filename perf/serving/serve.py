@@ -70,7 +70,6 @@ def compare(name: str, servers: list[Server], requests: list[bytes], is_piped: b
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("factdex", type=lambda path: Path(path).resolve())
     parser.add_argument("--facts", type=int, default=1_000_000)
     parser.add_argument("--requests", type=int, default=200_000)
     args = parser.parse_args()
@@ -80,8 +79,8 @@ def main() -> None:
         facts, peer, database = (Path(scratch) / name for name in ("item.pl", "peer.pl", "item.fdx"))
         facts.write_text("".join(f"item(k{n}, {choose(10**6)}, t{choose(1000)}).\n" for n in range(args.facts)))
         peer.write_text(PEER)
-        subprocess.run([args.factdex, "load", facts, "-o", database, "--quiet"], check=True)
-        servers = [Server(args.factdex, "serve", database),
+        subprocess.run(["factdex", "load", facts, "-o", database, "--quiet"], check=True)
+        servers = [Server("factdex", "serve", database),
                    Server("swipl", "-g", "prompt(_, ''), serve", "-t", "halt", peer, facts)]
         for server in servers:
             server.one_at_a_time([request(0, "k0", True)])
@@ -89,7 +88,7 @@ def main() -> None:
         compare("piped, with bind", servers, bound, True)
         compare("piped, as goal text", servers, [request(number, key, False) for number, key in enumerate(keys)], True)
         compare("one at a time", servers, bound[:args.requests // 10], False)
-        subprocess.run([args.factdex, "add", database, "-", "--quiet"], input=b"item(new, 1, t).", check=True)
+        subprocess.run(["factdex", "add", database, "-", "--quiet"], input=b"item(new, 1, t).", check=True)
         if not json.loads(servers[0].one_at_a_time([request(0, "new", True)])[0])["answers"]:
             raise SystemExit("the commit was not seen")
         print("a commit made meanwhile was seen")
