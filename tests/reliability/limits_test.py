@@ -221,8 +221,8 @@ class LimitTest(ConfinedTest):
         self.assert_limit("p.p", lambda count: "include('axiom.p').\n" * count, 16384, "too many includes")
 
     def test_depth_of_turtle(self):
-        self.assert_limit("p.ttl", lambda depth: f"<urn:a> <urn:p> {nested(depth, '[ <urn:p> ', '1', ' ]')} .", 100,
-                          "nested too deeply", slack=100_000)
+        self.write("p.ttl", f"<urn:a> <urn:p> {nested(100_000, '[ <urn:p> ', '1', ' ]')} .")
+        self.assertEqual(self.run_program("query", "p.ttl", "rdf(_, _, _)", "--count").stdout, "100001\n")
 
     def compress(self, text, *flags):
         return subprocess.run(["zstd", "--stdout", "-1", *flags], input=text, capture_output=True, check=True).stdout

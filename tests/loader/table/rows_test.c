@@ -31,13 +31,25 @@ static bool plain_quoted_field(Plain *plain, Bytes *out) {
     return false;
 }
 
+/* As in "Barking" cough: the quotes hold no comma or line end, and no other quote follows in the field. */
+static bool quotes_are_data(Plain after, const char *open) {
+    if (open + strcspn(open, ",\r\n") < after.at || after.at == after.end) return false;
+    for (; !at_field_end(&after); after.at++)
+        if (*after.at == '"') return false;
+    return true;
+}
+
 static bool plain_field(Plain *plain, Bytes *out) {
     skip_spaces(plain);
     const char *start = plain->at;
     if (plain->dialect.quote && *start == '"') {
+        size_t count = out->count;
         bool is_good = plain_quoted_field(plain, out);
-        if (!is_good) plain->at = start;
-        return is_good;
+        if (is_good) return true;
+        bool keeps_quotes = quotes_are_data(*plain, start);
+        plain->at = start;
+        out->count = count;
+        if (!keeps_quotes) return false;
     }
     while (!at_field_end(plain)) plain->at++;
     const char *end = plain->at;
