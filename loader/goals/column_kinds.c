@@ -11,12 +11,12 @@ typedef struct {
 /* From a predicate's head down to one of its subterms. The steps after the last are zeros. */
 typedef struct {
     PlaceStep steps[MOST_DEPTH];
-} HeadPlace;
+} HeadArgument;
 
 typedef struct {
     const Database *database;
     const Symbols *symbols;
-    ARRAY(HeadPlace) places;
+    ARRAY(HeadArgument) places;
     ARRAY(PlaceStep) above; /* the compounds around the cell that a walk is at */
     Cell aliases[MOST_ALIASES];
     size_t alias_count;
@@ -31,7 +31,7 @@ static bool is_named(const KindSearch *search, Cell functor, const char *const *
 }
 
 static bool add_place(KindSearch *search, const PlaceStep *steps, size_t depth) {
-    HeadPlace place = {0};
+    HeadArgument place = {0};
     if (depth > MOST_DEPTH || search->places.count == MOST_PLACES) return true;
     memcpy(place.steps, steps, depth * sizeof *steps);
     for (size_t i = 0; i < search->places.count; i++)
@@ -88,7 +88,7 @@ static bool follow_in_body(KindSearch *search, const Cell *body, Cell variable) 
     return true;
 }
 
-static bool follow_in_clause(KindSearch *search, Clause clause, const HeadPlace *place) {
+static bool follow_in_clause(KindSearch *search, Clause clause, const HeadArgument *place) {
     const Cell *at = clause.cells;
     for (const PlaceStep *step = place->steps; step < place->steps + MOST_DEPTH && step->functor; step++) {
         if (*at++ != step->functor) return true;
@@ -99,7 +99,7 @@ static bool follow_in_clause(KindSearch *search, Clause clause, const HeadPlace 
            follow_in_body(search, clause.cells + clause.head_length, *at);
 }
 
-static fdx_status visit_place(KindSearch *search, HeadPlace place, fdx_error *error) {
+static fdx_status visit_place(KindSearch *search, HeadArgument place, fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(database_predicate(search->database, database_find(search->database, place.steps[0].functor), &predicate,
                                error));

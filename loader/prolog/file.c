@@ -8,7 +8,7 @@ enum { PEEK_BYTES = 1 << 16 };
 
 Cause file_doubt(const PrologFile *file) {
     size_t count = file->conditionals.count;
-    const Conditional *open = count ? &file->conditionals.items[count - 1] : NULL;
+    const ConditionalSection *open = count ? &file->conditionals.items[count - 1] : NULL;
     return !open                 ? file->doubt
            : open->doubt.message ? open->doubt
            : file->doubt.message ? file->doubt
@@ -41,7 +41,8 @@ fdx_status file_reject(PrologFile *file, ChunkReader *reader, Problem problem, f
 /* A branch that starts by defining the predicate whose lack is its condition can be taken: either definition will do.
  */
 static fdx_status settle_branch(PrologFile *file, ChunkReader *reader, const Cell *clause, fdx_error *error) {
-    Conditional *open = file->conditionals.count ? &file->conditionals.items[file->conditionals.count - 1] : NULL;
+    ConditionalSection *open =
+        file->conditionals.count ? &file->conditionals.items[file->conditionals.count - 1] : NULL;
     if (!open || open->missing == NO_CELL) return FDX_OK;
     FDX_TRY(definitions_watch(file, reader, error));
     Cell functor = NO_CELL;

@@ -36,7 +36,7 @@ typedef struct {
     Cause doubt;  /* once a condition could not be tested */
     Cell missing; /* the predicate that the branch is for if it does not exist, until a clause comes; or NO_CELL */
     uint64_t line;
-} Conditional;
+} ConditionalSection;
 
 #define USER_MODULE CELL_NIL
 
@@ -54,7 +54,7 @@ struct PrologFile {
     Cell module;
     Cell module_around_tests; /* 0 outside a unit of tests */
     WordMap exports;
-    ARRAY(Conditional) conditionals;
+    ARRAY(ConditionalSection) conditionals;
     Cause doubt, doubt_of_rules; /* for refusing all that follows, or the rules among it */
     WordMap noted;               /* by a hash, the predicates and directives that need no turn any more */
 };

@@ -11,7 +11,7 @@ trap 'rm -rf "$folder"' EXIT
 old=${1:-$folder/old.pl}
 new=$folder/new.pl
 
-if (($# < 1)); then
+if (($# == 0)); then
     awk 'BEGIN {
         for (i = 0; i < 5000000; i++)
             printf "t(node_%x,link_%d,node_%x).\n", rand() * 1e6, rand() * rand() * 200, rand() * 1e6

@@ -1,7 +1,7 @@
 #include "engine/index/automaton/repeats.h"
 
 typedef struct {
-    Repeats *repeats;
+    RepeatedVariables *repeats;
     PhaseWalk walk;
     uint32_t head_variables; /* their numbers are below this */
     Clause clause;           /* read only if a repeated variable of the goal takes one of its subterms */
@@ -9,8 +9,8 @@ typedef struct {
     Cell *variables;         /* each variable of the head, as a term */
 } RepeatCheck;
 
-bool repeats_start(Repeats *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch) {
-    *repeats = (Repeats){.scan = scan, .match = search->match, .scratch = scratch};
+bool repeats_start(RepeatedVariables *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch) {
+    *repeats = (RepeatedVariables){.scan = scan, .match = search->match, .scratch = scratch};
     if (search->goal_is_linear) return true;
     Term goal = scan->goal;
     uint32_t *uses = scratch_reserve(scratch, GOAL_USES, goal.variable_count + 1, sizeof(uint32_t));
@@ -38,7 +38,7 @@ static const Cell *head_subterm(RepeatCheck *check) {
         uint32_t number = check->walk.string->variable & ~VARIABLE_REPEATS;
         return number < check->head_variables ? &check->variables[number] : refuse_for_fault(check);
     }
-    Repeats *repeats = check->repeats;
+    RepeatedVariables *repeats = check->repeats;
     if (!check->clause.cells) {
         if (!segment_read(repeats->scan->automaton->segment, check->walk.head->row, &repeats->scratch->cells,
                           &check->clause))
@@ -61,7 +61,7 @@ static bool takes_the_same(RepeatCheck *check, Cell variable, const Cell *value)
 
 /* A variable that occurs once can take anything, and is left out. */
 static bool substitution_matters(const RepeatCheck *check, Cell goal_cell) {
-    const Repeats *repeats = check->repeats;
+    const RepeatedVariables *repeats = check->repeats;
     bool in_head = walk_is_at_head_variable(&check->walk), in_goal = cell_is_variable(goal_cell);
     bool head_repeats = in_head && check->walk.string->variable & VARIABLE_REPEATS;
     bool goal_repeats = in_goal && repeats->goal_uses && repeats->goal_uses[cell_variable_number(goal_cell)] > 1;
@@ -101,7 +101,7 @@ static bool check_start(RepeatCheck *check) {
 }
 
 /* The substitutions are found again by repeating the skip phases, which is cheaper than noting them for every head. */
-bool repeats_check(Repeats *repeats, const AutomatonHead *head) {
+bool repeats_check(RepeatedVariables *repeats, const AutomatonHead *head) {
     const GoalScan *scan = repeats->scan;
     RepeatCheck check = {.repeats = repeats};
     if (!walk_start(&check.walk, scan->automaton, head)) return false;

@@ -10,14 +10,14 @@ typedef struct {
     IndexScratch *scratch;
     const uint32_t *goal_uses; /* by variable; NULL if the goal is linear */
     bool out_of_memory;        /* stays set */
-} Repeats;
+} RepeatedVariables;
 
-bool repeats_start(Repeats *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch);
+bool repeats_start(RepeatedVariables *repeats, const GoalScan *scan, const Search *search, IndexScratch *scratch);
 
-bool repeats_check(Repeats *repeats, const AutomatonHead *head);
+bool repeats_check(RepeatedVariables *repeats, const AutomatonHead *head);
 
 /* Whether a selected head matches. */
-static inline bool repeats_agree(Repeats *repeats, const AutomatonHead *head) {
+static inline bool repeats_agree(RepeatedVariables *repeats, const AutomatonHead *head) {
     bool head_matters = head->repeats && repeats->match != FDX_INSTANCES;
     bool goal_matters = repeats->goal_uses && repeats->match != FDX_GENERALIZATIONS;
     return !(head_matters || goal_matters) || repeats_check(repeats, head);

@@ -14,7 +14,7 @@ typedef struct {
     Search *search;
     IndexScratch *scratch;
     GoalScan scan;
-    Repeats repeats;
+    RepeatedVariables repeats;
     bool binds_head, binds_goal, is_exact, only_counts;
     Suspended *suspended;
     uint32_t suspended_count, suspended_capacity;

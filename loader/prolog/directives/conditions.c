@@ -98,7 +98,7 @@ static fdx_status evaluate(const Directive *directive, const Cell *condition, Tr
 /* ---- Branches ---- */
 
 /* `condition` is NULL for `else`. */
-static fdx_status enter_branch(const Directive *directive, Conditional *open, const Cell *condition) {
+static fdx_status enter_branch(const Directive *directive, ConditionalSection *open, const Cell *condition) {
     Truth truth = open->is_settled ? TRUTH_FALSE : TRUTH_TRUE;
     if (condition && !open->is_settled) FDX_TRY(evaluate(directive, condition, &truth));
     open->is_skipped = truth == TRUTH_FALSE;
@@ -126,12 +126,13 @@ fdx_status take_branch_mark(const Directive *directive) {
     FDX_TRY(definitions_watch(file, directive->reader, directive->error));
     FDX_TRY(file_note_alteration(file, directive->reader, ALTERED_CONDITIONS, directive->error));
     if (is_named(directive, *goal, "if", 1)) {
-        Conditional opened = {.is_settled = file_is_skipping(file),
-                              .outer_doubt = file_doubt(file),
-                              .line = cause_here(file, directive->reader, NULL, NULL).line};
+        ConditionalSection opened = {.is_settled = file_is_skipping(file),
+                                     .outer_doubt = file_doubt(file),
+                                     .line = cause_here(file, directive->reader, NULL, NULL).line};
         FDX_TRY_MEMORY(array_push(&file->conditionals, opened), directive->error);
     }
-    Conditional *open = file->conditionals.count ? &file->conditionals.items[file->conditionals.count - 1] : NULL;
+    ConditionalSection *open =
+        file->conditionals.count ? &file->conditionals.items[file->conditionals.count - 1] : NULL;
     bool ends = is_named(directive, *goal, "endif", 0);
     if (!open || (open->has_else && !ends))
         return directive_reject(directive, open ? "no branch can follow :- else" : "no :- if is open here",

@@ -108,9 +108,9 @@ typedef struct {
     WordMap last_of_name; /* predicates by name */
     Rows namesakes;       /* for each, the one before it that has its name */
     Cells row;
-} CallWalk;
+} EffectWalk;
 
-static fdx_status scan_rules(CallWalk *walk, size_t number, Cause cause, fdx_error *error) {
+static fdx_status scan_rules(EffectWalk *walk, size_t number, Cause cause, fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(database_stored_predicate(walk->snapshot, number, &predicate, error));
     for (size_t i = 0; predicate->has_rules && i < predicate->part_count; i++) {
@@ -126,7 +126,7 @@ static fdx_status scan_rules(CallWalk *walk, size_t number, Cause cause, fdx_err
     return health_check(database_health(walk->snapshot), error);
 }
 
-static fdx_status walk_calls(CallWalk *walk, fdx_error *error) {
+static fdx_status walk_calls(EffectWalk *walk, fdx_error *error) {
     for (size_t i = 0; i < database_predicate_count(walk->snapshot); i++) {
         Symbol name = cell_symbol(database_functor(walk->snapshot, i));
         FDX_TRY_MEMORY(array_push(&walk->namesakes, word_map_get(&walk->last_of_name, name)) &&
@@ -144,7 +144,7 @@ static fdx_status walk_calls(CallWalk *walk, fdx_error *error) {
 
 fdx_status effects_follow_calls(PrologLoad *load, fdx_error *error) {
     if (!load->called.count || !reading_has_name_among(load->reading, &load->is_called)) return FDX_OK;
-    CallWalk walk = {.load = load};
+    EffectWalk walk = {.load = load};
     FDX_TRY(reading_snapshot(load->reading, &walk.snapshot, error));
     fdx_status status = walk_calls(&walk, error);
     word_map_free(&walk.last_of_name);
