@@ -677,6 +677,11 @@ typedef struct fdx_set fdx_set;
 /* Starts a family, and gives its empty set. */
 FDX_API fdx_status fdx_set_create(fdx_set **empty, fdx_error *error);
 
+/* The same, for comparing sources as the set commands do. All that the family holds stays within the options' `memory`.
+ * It notes what fdx_set_load and fdx_set_load_db read, and fdx_set_print and fdx_add_set then keep a program's meaning:
+ * they give the declarations that bear on the set, and last the predicates that have rules, in their sources' order. */
+FDX_API fdx_status fdx_set_create_for_sources(const fdx_writer_options *options, fdx_set **empty, fdx_error *error);
+
 /* fdx_set_retain returns `set`, with one more handle to release. */
 FDX_API fdx_set *fdx_set_retain(fdx_set *set);
 FDX_API void fdx_set_release(fdx_set *set);

@@ -9,6 +9,16 @@ static Bulk bulk_for(Family *family, const fdx_writer_options *options) {
     return (Bulk){.store = &family->store, .most_bytes = options->memory / 4, .threads = options->threads};
 }
 
+static fdx_status note_database(Family *family, const Database *database, fdx_error *error) {
+    size_t count;
+    const Declaration *declarations = database_declarations(database, &count);
+    FDX_TRY(notes_take_database(family->notes, family->symbols, database, error));
+    FDX_TRY_MEMORY(notes_end_source(family->notes, family->symbols, database_symbols(database), declarations, count) &&
+                       budget_hold(&family->budget, &family->symbol_bytes, symbols_new_bytes(family->symbols)),
+                   error);
+    return FDX_OK;
+}
+
 fdx_status fdx_set_load_db(fdx_set *set, fdx_db *db, fdx_set *excluded, const fdx_writer_options *options,
                            fdx_set **result, fdx_error *error) {
     fdx_writer_options ours;
@@ -20,6 +30,7 @@ fdx_status fdx_set_load_db(fdx_set *set, fdx_db *db, fdx_set *excluded, const fd
     SetNode *root;
     fdx_status status =
         bulk_add_database(&bulk, family->symbols, db->database, excluded ? excluded->root : NULL, ours.cancel, error);
+    if (status == FDX_OK && family->notes) status = note_database(family, db->database, error);
     status = bulk_finish(&bulk, status, KEEP_ALL, set->root, &root, error);
     return family_finish(family, status, root, result, error);
 }
@@ -35,6 +46,15 @@ static void report_skipped(const fdx_writer *writer) {
     writer->options.report(writer->options.context, FDX_WARNING, &warning);
 }
 
+static fdx_status note_declarations(SetIntake *intake, Reading *reading, fdx_error *error) {
+    size_t count;
+    const Declaration *declarations = reading_declarations(reading, &count);
+    pthread_mutex_lock(intake->family_lock);
+    bool is_noted = notes_end_source(intake->notes, intake->symbols, reading_symbols(reading), declarations, count);
+    pthread_mutex_unlock(intake->family_lock);
+    return is_noted ? FDX_OK : error_memory(error);
+}
+
 /* The writer keeps only the declarations, which the rest of the input is read by. */
 static fdx_status read_input(SetIntake *intake, const fdx_input *input, const fdx_writer_options *options,
                              fdx_error *error) {
@@ -46,6 +66,7 @@ static fdx_status read_input(SetIntake *intake, const fdx_input *input, const fd
     if (status == FDX_OK) status = reading_finish(writer->reading, error);
     if (status == FDX_OK && is_cancelled(options->cancel))
         status = error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    if (status == FDX_OK && intake->notes) status = note_declarations(intake, writer->reading, error);
     if (status == FDX_OK) report_skipped(writer);
     fdx_abort(writer);
     return status;
@@ -58,8 +79,9 @@ fdx_status fdx_set_load(fdx_set *set, const fdx_input *input, fdx_set *excluded,
     FDX_TRY(sets_check(set, excluded ? excluded : set, error));
     FDX_TRY(writer_options_read(&ours, options, error));
     Family *family = set->family;
-    SetIntake intake = {family->symbols, &family->lock, excluded ? excluded->root : NULL, PTHREAD_MUTEX_INITIALIZER,
-                        bulk_for(family, &ours)};
+    SetIntake intake = {family->symbols,           &family->lock,           excluded ? excluded->root : NULL,
+                        PTHREAD_MUTEX_INITIALIZER, bulk_for(family, &ours), family->notes,
+                        &family->symbol_bytes};
     fdx_status status = read_input(&intake, input, &ours, error);
     SetNode *root;
     family_lock(set);

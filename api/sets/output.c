@@ -18,15 +18,34 @@ static fdx_status add_as_term(void *context, CellString string, fdx_error *error
     return FDX_OK;
 }
 
-static fdx_status list_elements(fdx_set *set, StringList *list, fdx_error *error) {
+/* All zeros is empty. */
+typedef struct {
+    StringList list;
+    Declarations declarations;
+    size_t held_bytes; /* for sorting */
+} SetListing;
+
+static fdx_status list_elements(fdx_set *set, SetListing *listing, fdx_error *error) {
     FDX_TRY(sets_check(set, set, error));
+    StringList *list = &listing->list;
+    Budget *budget = set->family->store.budget;
     /* A cross product can have more elements than any memory, and this finds it out at once. */
-    FDX_TRY_MEMORY(array_reserve(&list->entries, fdx_set_size(set)), error);
-    FDX_TRY(set_each(set->root, NO_CELLS, add_as_term, list, error));
+    FDX_TRY_BUDGET(budget_reserve(budget, &list->entries, fdx_set_size(set)) && budget_adopt(budget, &list->cells) &&
+                       budget_hold(budget, &listing->held_bytes, fdx_set_size(set) * sizeof(CellString)),
+                   budget, error);
+    FDX_TRY(budget_explain(budget, set_each(set->root, NO_CELLS, add_as_term, list, error), error));
     Family *family = family_lock(set);
     fdx_status status = list_sort_terms(list, family->symbols, error);
+    if (status == FDX_OK && family->notes && !notes_arrange(family->notes, list, &listing->declarations))
+        status = error_memory(error);
     family_unlock(family);
     return status;
+}
+
+static void listing_free(fdx_set *set, SetListing *listing) {
+    if (listing->held_bytes) budget_hold(set->family->store.budget, &listing->held_bytes, 0);
+    list_free(&listing->list);
+    array_free(&listing->declarations);
 }
 
 static Term listed_term(const StringList *list, size_t number) {
@@ -53,11 +72,14 @@ static bool print_block(const Symbols *symbols, const StringList *list, size_t *
     return true;
 }
 
-static fdx_status print_list(fdx_set *set, const StringList *list, PrologWriter *writer, const fdx_output *output,
+static fdx_status print_list(fdx_set *set, const SetListing *listing, PrologWriter *writer, const fdx_output *output,
                              Bytes *text, fdx_error *error) {
+    const StringList *list = &listing->list;
     for (size_t next = 0; next < list->sorted_count; text->count = 0) {
         bool is_written = true;
         Family *family = family_lock(set);
+        for (size_t i = 0; is_written && next == 0 && i < listing->declarations.count; i++)
+            is_written = prolog_write_declaration(writer, &listing->declarations.items[i], text);
         while (is_written && next < list->sorted_count && text->count < FLUSH_BYTES)
             is_written = print_block(family->symbols, list, &next, writer, text);
         family_unlock(family);
@@ -68,7 +90,7 @@ static fdx_status print_list(fdx_set *set, const StringList *list, PrologWriter 
     return FDX_OK;
 }
 
-static fdx_status print_set(fdx_set *set, const fdx_output *output, StringList *list, Bytes *text, fdx_error *error) {
+static fdx_status print_set(fdx_set *set, const fdx_output *output, SetListing *list, Bytes *text, fdx_error *error) {
     fdx_db *blank;
     if (output->count || (output->format && strcmp(output->format, "prolog") != 0)) {
         error_set(error, FDX_ERROR_USAGE, "a set prints only as Prolog text");
@@ -87,10 +109,10 @@ static fdx_status print_set(fdx_set *set, const fdx_output *output, StringList *
 fdx_status fdx_set_print(fdx_set *set, const fdx_output *output, fdx_error *error) {
     fdx_output ours;
     FDX_TRY(output_read(&ours, output, error));
-    StringList list = {0};
+    SetListing list = {0};
     Bytes text = {0};
     fdx_status status = print_set(set, &ours, &list, &text, error);
-    list_free(&list);
+    listing_free(set, &list);
     array_free(&text);
     return status;
 }
@@ -109,16 +131,32 @@ static fdx_status save_element(fdx_writer *writer, SymbolTranslator *translator,
     return writer_add_term(writer, element, text_bytes, error);
 }
 
+static fdx_status save_declaration(fdx_writer *writer, SymbolTranslator *translator, Declaration declaration,
+                                   fdx_error *error) {
+    Cells *cells = &writer->cells;
+    cells->count = 0;
+    FDX_TRY_MEMORY(
+        translator_append(translator, TO_OWN, (CellString){&declaration.subject, 1}, cells) &&
+            (!declaration.detail_count ||
+             translator_append(translator, TO_OWN, (CellString){declaration.detail, declaration.detail_count}, cells)),
+        error);
+    declaration.subject = cells->items[0];
+    declaration.detail = cells->items + 1;
+    return reading_declare(writer->reading, &declaration, error);
+}
+
 fdx_status fdx_add_set(fdx_writer *writer, fdx_set *set, fdx_error *error) {
     FDX_TRY(writer_check(writer, error));
     FDX_TRY(writer_note(writer, sets_check(set, set, error)));
-    StringList list = {0};
+    SetListing listing = {0};
     SymbolTranslator translator = {
         .family = set->family->symbols, .own = transaction_symbols(writer->transaction), .lock = &set->family->lock};
-    fdx_status status = list_elements(set, &list, error);
-    for (size_t i = 0; status == FDX_OK && i < list.sorted_count; i++)
-        status = save_element(writer, &translator, listed_term(&list, i), error);
+    fdx_status status = list_elements(set, &listing, error);
+    for (size_t i = 0; status == FDX_OK && i < listing.declarations.count; i++)
+        status = save_declaration(writer, &translator, listing.declarations.items[i], error);
+    for (size_t i = 0; status == FDX_OK && i < listing.list.sorted_count; i++)
+        status = save_element(writer, &translator, listed_term(&listing.list, i), error);
     translator_free(&translator);
-    list_free(&list);
+    listing_free(set, &listing);
     return writer_note(writer, status);
 }

@@ -5,6 +5,8 @@ enum { KEPT_CELLS = 1 << 12 };
 
 static void family_destroy(Family *family) {
     store_free(&family->store);
+    if (family->notes) notes_free(family->notes);
+    memory_free(family->notes);
     symbols_destroy(family->symbols);
     fdx_close(family->blank);
     array_free(&family->cells);
@@ -43,7 +45,7 @@ fdx_status family_finish(Family *family, fdx_status status, SetNode *root, fdx_s
     if (status == FDX_OK) status = stored == FDX_OK ? give_handle(family, root, result, error) : stored;
     node_release(&family->store, root);
     family_unlock(family);
-    return status;
+    return family->notes ? budget_explain(&family->budget, status, error) : status;
 }
 
 fdx_status fdx_set_create(fdx_set **empty, fdx_error *error) {
@@ -54,6 +56,21 @@ fdx_status fdx_set_create(fdx_set **empty, fdx_error *error) {
     fdx_status status = family->symbols ? give_handle(family, NULL, empty, error) : error_memory(error);
     if (status != FDX_OK) family_destroy(family);
     return status;
+}
+
+fdx_status fdx_set_create_for_sources(const fdx_writer_options *options, fdx_set **empty, fdx_error *error) {
+    fdx_writer_options ours;
+    *empty = NULL;
+    FDX_TRY(writer_options_read(&ours, options, error));
+    FDX_TRY(fdx_set_create(empty, error));
+    Family *family = (*empty)->family;
+    budget_init(&family->budget, ours.memory, (Cancellation){0});
+    family->store.budget = &family->budget;
+    family->notes = memory_zeroed(1, sizeof *family->notes);
+    if (family->notes) return FDX_OK;
+    fdx_set_release(*empty);
+    *empty = NULL;
+    return error_memory(error);
 }
 
 fdx_set *fdx_set_retain(fdx_set *set) {

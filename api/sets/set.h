@@ -3,6 +3,7 @@
 #pragma once
 
 #include "api/handles.h"
+#include "engine/sets/program_notes.h"
 #include "engine/sets/trie/node.h"
 #include "factdex.h"
 
@@ -17,6 +18,10 @@ typedef struct {
     fdx_set *spare;   /* freed last, and kept for the next */
     fdx_db *blank;    /* an empty database, on which queries stand; made when first needed */
     Cells cells;      /* emptied by family_unlock */
+    /* For fdx_set_create_for_sources. Otherwise the notes are NULL, and so is the store's budget. */
+    ProgramNotes *notes;
+    Budget budget;
+    size_t symbol_bytes; /* that the budget is charged with */
 } Family;
 
 /* There is one for each root that has handles, and the root points back to it. */

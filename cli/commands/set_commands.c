@@ -35,7 +35,8 @@ static fdx_status load_source(const Call *call, const char *path, fdx_set *empty
 static struct { fdx_set *empty, *left, *right, *result; } sets;
 
 static fdx_status combine_sources(const Call *call, fdx_set_operation operation, fdx_error *error) {
-    TRY(fdx_set_create(&sets.empty, error));
+    fdx_writer_options options = writer_settings(call);
+    TRY(fdx_set_create_for_sources(&options, &sets.empty, error));
     TRY(load_source(call, call->operands[0], sets.empty, &sets.left, error));
     TRY(load_source(call, call->operands[1], sets.empty, &sets.right, error));
     return fdx_set_combine(operation, sets.left, sets.right, &sets.result, error);
@@ -64,22 +65,23 @@ static fdx_status run(const Call *call, fdx_set_operation operation, fdx_error *
     return path ? save_result(call, operation, path, error) : print_result(call, operation, error);
 }
 
-#define SET_COMMAND(word, operation, which)                                                                         \
-    static fdx_status run_##word(const Call *call, fdx_error *error) { return run(call, operation, error); }        \
-    const Command word##_command = {                                                                                \
-        .name = #word,                                                                                              \
-        .usage = "SOURCE SOURCE [-o DB]",                                                                           \
-        .summary = "the clauses " which,                                                                            \
-        .details = "Prints the clauses " which ", in the standard order of terms, or with -o writes them to a new " \
-                   "database. Each source is taken as a set: order, repeats, spelling and the names of variables "  \
-                   "do not count, and declarations are left out. Tables are compared as the predicate that their "  \
-                   "file names, so give two files of one table the same --name.\n\n"                                \
-                   "  factdex " #word " new.pl old.pl\n"                                                            \
-                   "  factdex " #word " new.csv old.csv --name row -o rows.fdx",                                    \
-        .fewest_operands = 2,                                                                                       \
-        .most_operands = 2,                                                                                         \
-        .options = TAKES(OUTPUT) | TAKES(FORCE) | INPUT_OPTIONS,                                                    \
-        .run = run_##word,                                                                                          \
+#define SET_COMMAND(word, operation, which)                                                                           \
+    static fdx_status run_##word(const Call *call, fdx_error *error) { return run(call, operation, error); }          \
+    const Command word##_command = {                                                                                  \
+        .name = #word,                                                                                                \
+        .usage = "SOURCE SOURCE [-o DB]",                                                                             \
+        .summary = "the clauses " which,                                                                              \
+        .details =                                                                                                    \
+            "Prints the clauses " which ", in the standard order of terms, or with -o writes them to a new "          \
+            "database. Each source is taken as a set: order, repeats, spelling and the names of variables "           \
+            "do not count. Rules keep their order and their tables. Tables are compared as the predicate that their " \
+            "file names, so give two files of one table the same --name.\n\n"                                         \
+            "  factdex " #word " new.pl old.pl\n"                                                                     \
+            "  factdex " #word " new.csv old.csv --name row -o rows.fdx",                                             \
+        .fewest_operands = 2,                                                                                         \
+        .most_operands = 2,                                                                                           \
+        .options = TAKES(OUTPUT) | TAKES(FORCE) | INPUT_OPTIONS,                                                      \
+        .run = run_##word,                                                                                            \
     }
 
 SET_COMMAND(union, FDX_SET_UNION, "that either of two sources has");

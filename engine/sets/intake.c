@@ -9,7 +9,9 @@ static void prepare(void *context, ClauseBatch *batch) {
 static fdx_status admit(void *context, ClauseBatch *batch, fdx_error *error) {
     SetIntake *intake = context;
     pthread_mutex_lock(intake->family_lock);
-    bool is_done = symbols_intern_names(intake->symbols, batch->names.items, batch->names.count);
+    bool is_done = symbols_intern_names(intake->symbols, batch->names.items, batch->names.count) &&
+                   budget_hold(intake->bulk.store->budget, intake->symbol_bytes, symbols_new_bytes(intake->symbols)) &&
+                   (!intake->notes || notes_take_batch(intake->notes, intake->symbols, batch));
     pthread_mutex_unlock(intake->family_lock);
     return is_done ? FDX_OK : error_memory(error);
 }

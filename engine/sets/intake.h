@@ -2,6 +2,7 @@
  * takes the family's lock only for as long as it needs it. */
 #pragma once
 
+#include "engine/sets/program_notes.h"
 #include "engine/sets/trie/bulk.h"
 #include "engine/term/clause_batch.h"
 
@@ -13,6 +14,8 @@ typedef struct {
     const SetNode *excluded;
     pthread_mutex_t list_lock; /* taken before the family's */
     Bulk bulk;
+    ProgramNotes *notes;  /* may be NULL */
+    size_t *symbol_bytes; /* what the store's budget is charged for the symbols */
 } SetIntake;
 
 BatchTaker set_intake_interface(SetIntake *intake);

@@ -132,7 +132,7 @@ static fdx_status add_flat_segment(Loading *loading, const Segment *segment, fdx
 static fdx_status add_predicates(Loading *loading, fdx_error *error) {
     for (size_t number = 0; number < database_predicate_count(loading->database); number++) {
         const Predicate *predicate;
-        FDX_TRY(database_predicate(loading->database, number, &predicate, error));
+        FDX_TRY(database_stored_predicate(loading->database, number, &predicate, error));
         for (size_t i = 0; i < predicate->part_count; i++) {
             const Part *part = &predicate->parts[i];
             bool is_whole = segment_is_flat(&part->segment) && !part->deleted && !loading->excluded;

@@ -25,6 +25,8 @@ fdx_status factor_check_program(const Database *database, fdx_error *error) {
     for (size_t i = 0; i < count; i++) {
         if (factor_is_directive(&declarations[i], DIRECTIVE_ALTERED))
             return refuse(cell_text(database_symbols(database), declarations[i].subject), error);
+        if (factor_is_directive(&declarations[i], DIRECTIVE_LOST))
+            return refuse(text_of("some of its directives were too many or too long to keep"), error);
         if (declarations[i].kind == DECLARE_REFUSED && !refusal) refusal = &declarations[i];
         modules += factor_is_directive(&declarations[i], DIRECTIVE_FIRST);
     }

@@ -53,19 +53,7 @@ static bool write_directives(Factorer *factorer, DirectivePlace place) {
     return true;
 }
 
-static void warn_of_lost_directives(const Factorer *factorer) {
-    size_t count, at = 0;
-    const Declaration *declarations = database_declarations(factorer->request->database, &count);
-    while (at < count && !factor_is_directive(&declarations[at], DIRECTIVE_LOST)) at++;
-    if (at == count || !factorer->request->options.report) return;
-    fdx_error warning;
-    error_set(&warning, FDX_OK, "some directives were too many or too long to keep, and are not in the output");
-    error_hint(&warning, "move them to a file of their own, and load that beside the factored program");
-    factorer->request->options.report(factorer->request->options.context, FDX_WARNING, &warning);
-}
-
 static bool write_declarations(Factorer *factorer) {
-    warn_of_lost_directives(factorer);
     if (!write_directives(factorer, DIRECTIVE_FIRST)) return false;
     size_t count;
     const Declaration *declarations = database_declarations(factorer->request->database, &count);

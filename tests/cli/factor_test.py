@@ -120,9 +120,11 @@ class Command(unittest.TestCase):
         self.assertEqual(factor("p(X):-X>1+2,(q(X),r;X= -1),s((a,b)). q(X):-r(X).").stdout,
                          "p(A) :-\n    A > 1+2,\n    (q(A), r ; A = -1),\n    s((a, b)).\n\nq(A) :- r(A).\n\n")
 
-    def test_a_directive_that_cannot_be_kept_is_announced(self) -> None:
-        self.assertNotIn("not in the output", factor(":- nl.\n" * 1000 + "p(a).").stderr)
-        self.assertIn("not in the output", factor(":- nl.\n" * 1001 + "p(a).").stderr)
+    def test_a_directive_that_cannot_be_kept_stops_it(self) -> None:
+        self.assertEqual(factor(":- nl.\n" * 1000 + "p(a).").stdout.count(":- nl."), 1000)
+        with self.assertRaises(subprocess.CalledProcessError) as caught:
+            factor(":- nl.\n" * 1001 + "p(a).")
+        self.assertIn("too many or too long", caught.exception.stderr)
 
     def assert_refused(self, source: Path, reason: str) -> None:
         result = subprocess.run([PROGRAM, "factor", str(source)], text=True, capture_output=True)

@@ -117,6 +117,41 @@ class Inputs(ProgramTest):
         self.complaint(2, "dump", "p.pl", "--rejects", "bad.jsonl")
 
 
+class Combining(ProgramTest):
+    RULES = "size(1,one).\nsize(0,none).\nsize(A,small):-A<10,!.\nsize(A,big):-A<100,!.\nsize(_,huge).\n"
+
+    def test_rules_keep_their_order(self):
+        self.write("a.pl", self.RULES.replace("size(A,big):-A<100,!.\n", ""))
+        self.write("b.pl", "z(2).\n" + self.RULES + "z(1).\n")
+        self.run_program("load", "b.pl", "-o", "b.fdx")
+        for sources in (["a.pl", "b.pl"], ["b.pl", "a.pl"], ["a.pl", "b.fdx"]):
+            self.assertEqual(self.output("union", *sources), "z(1).\nz(2).\n" + self.RULES)
+            self.run_program("union", *sources, "-fo", "u.fdx")
+            self.assertEqual(self.output("dump", "u.fdx", "size/2"), self.RULES)
+
+    def test_a_rule_follows_any_number_of_facts(self):
+        self.write("a.pl", "".join(f"p({i}).\n" for i in range(100000)) + "p(_) :- !.\np(-1).\n")
+        self.assertEqual(self.output("union", "a.pl", "a.pl", "-j", "4").split()[-2:], ["p(_):-!.", "p(-1)."])
+
+    def test_orders_that_contradict_are_not_chosen_between(self):
+        self.write("a.pl", "p(1) :- !.\np(2) :- !.")
+        self.write("b.pl", "p(2) :- !.\np(1) :- !.")
+        self.run_program("intersect", "a.pl", "b.pl", "-o", "u.fdx")
+        self.assertIn("differ on the order", self.complaint(1, "query", "u.fdx", "p(X)"))
+
+    def test_declarations_go_with_the_clauses_that_need_them(self):
+        self.write("a.pl", ":- table t(_,min).\n:- dynamic no/1, unused/1.\nt(a,2).\nt(X,1) :- t(X,_), \\+ no(X).")
+        self.run_program("union", "a.pl", "family.pl", "-o", "u.fdx")
+        self.write("u.pl", self.output("union", "a.pl", "family.pl"))
+        for source in ("u.fdx", "u.pl"):
+            self.assertEqual(self.output("query", source, "t(X, N)"), "t(a,1).\n")
+        self.assertNotIn(":-", self.output("difference", "u.fdx", "a.pl"))
+
+    def test_the_sets_are_held_to_the_budget(self):
+        self.write("a.pl", "".join(f"p({i * i}, n{i}).\n" for i in range(100000)))
+        self.assertIn("--memory", self.complaint(1, "union", "a.pl", "family.pl", "--memory", "2M"))
+
+
 class Replacing(ProgramTest):
     def setUp(self):
         super().setUp()

@@ -66,7 +66,7 @@ class Sets(ProgramTest):
             self.write(f"{name}.pl", "".join(f"e({atom},{number}).\n" for atom, number in rows))
         self.run_program("load", "b.pl", "-o", "b.fdx")
         expected = "".join(f"e({atom},{number}).\n" for atom, number in sorted(set(sides[0]) ^ set(sides[1])))
-        for flags in (["-j", "3"], ["-j", "2", "--memory", "2M"]):
+        for flags in (["-j", "3"], ["-j", "2", "--memory", "12M"]):
             self.assertTrue(self.output("symdiff", "a.pl", "b.fdx", *flags) == expected, flags)
 
     @unittest.skipUnless(shutil.which("swipl"), "SWI-Prolog is not installed")

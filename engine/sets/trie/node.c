@@ -33,7 +33,7 @@ static inline void place_waiting(NodeStore *store) {
 }
 
 static bool resize_table(NodeStore *store, size_t capacity) {
-    NodeSlot *slots = memory_zeroed(capacity, sizeof *slots);
+    NodeSlot *slots = budget_zeroed(store->budget, capacity, sizeof *slots);
     if (!slots) return false;
     for (size_t i = 0; i < store->capacity; i++)
         if (store->slots[i].node) place(slots, capacity, store->slots[i]);
@@ -129,7 +129,7 @@ static SetNode *allocate_node(NodeStore *store, SetNode *header, size_t length) 
     if (store->failure) return NULL;
     header->length = (uint32_t)length;
     header->references = 1;
-    SetNode *node = memory_allocate(1, node_bytes(header));
+    SetNode *node = budget_allocate(store->budget, 1, node_bytes(header));
     if (store_expect(store, node)) *node = *header;
     return node;
 }

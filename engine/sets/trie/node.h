@@ -11,7 +11,7 @@
  * store_settle stands between that and the caller. Reading a node needs no lock; all else needs the store's owner's. */
 #pragma once
 
-#include "engine/base/error.h"
+#include "engine/base/budget.h"
 #include "engine/sets/trie/cell_string.h"
 
 /* An update copies one leaf and the branches above it. Larger leaves make bulk work faster, and versions dearer. */
@@ -82,6 +82,7 @@ typedef struct {
     NodeSlot *slots;
     size_t count, capacity;
     size_t node_bytes;
+    Budget *budget; /* may be NULL */
     /* Counted, but not in their slots yet, so that the cache misses for those overlap. */
     NodeSlot waiting[WAITING_NODES];
     size_t waiting_count;
