@@ -1,6 +1,7 @@
 #include "loader/reading.h"
 
 #include "engine/base/threads.h"
+#include "loader/asp/asp.h"
 #include "loader/prolog/prolog.h"
 #include "loader/reading_state.h"
 #include "loader/table/group.h"
@@ -16,6 +17,7 @@ Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_wr
 
 static void forget_languages(Reading *reading) {
     prolog_load_destroy(reading->languages.prolog);
+    asp_program_destroy(reading->languages.asp);
     reading->languages = (LanguageStates){0};
     word_map_free(&reading->refused_functors);
 }
@@ -52,10 +54,7 @@ fdx_status reading_declare(Reading *reading, const Declaration *declaration, fdx
 }
 
 fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *error) {
-    Cells *sets = &reading->addition.sets;
-    for (size_t i = 0; i < sets->count; i++)
-        if (sets->items[i] == functor) return FDX_OK;
-    return functor != NO_CELL && array_push(sets, functor) ? FDX_OK : error_memory(error);
+    return functor != NO_CELL && word_map_put(&reading->addition.sets, functor, 0) ? FDX_OK : error_memory(error);
 }
 
 const Declaration *reading_declaration(const Reading *reading, DeclarationKind kind, Cell subject) {
@@ -90,6 +89,7 @@ fdx_status reading_snapshot(Reading *reading, Database **snapshot, fdx_error *er
 
 fdx_status reading_finish(Reading *reading, fdx_error *error) {
     fdx_status status = prolog_load_finish(reading->languages.prolog, error);
+    if (status == FDX_OK) status = asp_program_finish(reading->languages.asp, error);
     forget_languages(reading);
     FDX_TRY(status);
     return reading->failure.status == FDX_OK ? FDX_OK : error_copy(error, &reading->failure);

@@ -73,8 +73,10 @@ fdx_status reading_keep_distinct(Reading *reading, Cell functor, fdx_error *erro
 
 /* What the languages keep from one input to the next, until reading_finish. Each is NULL at first. */
 typedef struct PrologLoad PrologLoad;
+typedef struct AspProgram AspProgram;
 typedef struct {
     PrologLoad *prolog;
+    AspProgram *asp;
 } LanguageStates;
 LanguageStates *reading_languages(Reading *reading);
 

@@ -273,3 +273,11 @@ ROW(CONCAT_ATOM_3, "concat_atom", 3, PURE | RAISES, "", LIBRARY)
 ROW(NORMALIZE_SPACE, "normalize_space", 2, PURE | RAISES, "", LIBRARY)
 ROW(SPLIT_STRING, "split_string", 4, PURE | RAISES, "", LIBRARY)
 ROW(RDF_TEXT, "rdf_text", 2, PURE | RAISES, "", LIBRARY)
+
+/* ---- For answer-set programs ---- */
+
+ROW(ASP_ORDER_KEY, "asp_order_key", 2, PURE | RAISES, "", LIBRARY)
+ROW(ASP_TUPLE_TAIL, "asp_tuple_tail", 2, PURE, "", LIBRARY)
+ROW(ASP_NEGATE, "asp_negate", 2, PURE, "", LIBRARY)
+ROW(ASP_POWER, "asp_power", 3, PURE | RAISES, "", LIBRARY)
+ROW(ASP_INTERVAL, "asp_interval", 3, PURE | RAISES | LOOPS, "", LIBRARY)

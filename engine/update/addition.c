@@ -7,7 +7,7 @@
 
 void addition_free(ClauseAddition *addition) {
     array_free(&addition->key);
-    array_free(&addition->sets);
+    word_map_free(&addition->sets);
     array_free(&addition->hidden);
     *addition = (ClauseAddition){0};
 }
@@ -103,9 +103,7 @@ static fdx_status find_key(const ClauseAddition *addition, const Draft *draft, c
 }
 
 static bool is_set(const ClauseAddition *addition, Cell functor) {
-    for (size_t i = 0; i < addition->sets.count; i++)
-        if (addition->sets.items[i] == functor) return true;
-    return addition->is_distinct;
+    return addition->is_distinct || word_map_get(&addition->sets, functor) != WORD_MAP_ABSENT;
 }
 
 static fdx_status mark_repeats(const ClauseAddition *addition, Draft *draft, Removal *removal,

@@ -8,7 +8,7 @@
 typedef struct {
     bool replaces, is_distinct;
     Bytes key;           /* columns as in fdx_group_options, with a NUL; or empty */
-    Cells sets;          /* the functors that are distinct in any case */
+    WordMap sets;        /* the functors that are distinct in any case */
     Declarations hidden; /* what a predicate loses if it is replaced */
 } ClauseAddition;
 

@@ -133,17 +133,38 @@ static fdx_status end_integer(Pools *pools, int64_t value) {
 static Cell root_of(const Pools *pools, size_t term) { return pools->cells.items[pools->ends.items[term] - 1]; }
 
 static fdx_status no_value(Pools *pools, Cell left, Cell right) {
-    if (cell_is_variable(left) || cell_is_variable(right)) return FDX_ERROR_GOAL;
     if (cell_is_box(left, BOX_INTEGER) || cell_is_box(right, BOX_INTEGER)) return FDX_ERROR_INPUT;
     pools->was_undefined = true;
     return FDX_OK;
 }
 
-static fdx_status combine(Pools *pools, char sign, Cell left, Cell right) {
-    if (cell_tag(left) != TAG_INTEGER || cell_tag(right) != TAG_INTEGER) return no_value(pools, left, right);
-    int64_t a = cell_integer_value(left), b = cell_integer_value(right), result;
-    if ((b == 0 && (sign == '/' || sign == '\\')) || (sign == 'p' && a == 0 && b < 0))
+static bool is_operation(const Pools *pools, Cell root) {
+    return cell_is_compound(root) && cell_text(pools->symbols, root).bytes[0] == OPERATION_MARK;
+}
+
+static bool is_unknown(const Pools *pools, Cell root) { return cell_is_variable(root) || is_operation(pools, root); }
+
+static fdx_status copy_term(Pools *pools, size_t term) {
+    return copy_cells(pools, pools_term_start(pools, term), pools->ends.items[term]);
+}
+
+static fdx_status end_operation(Pools *pools, char sign, uint32_t arity) {
+    return end_term(pools, symbols_functor(pools->symbols, (Text){(char[]){OPERATION_MARK, sign}, 2}, arity));
+}
+
+static fdx_status combine(Pools *pools, char sign, size_t left_term, size_t right_term) {
+    Cell left = root_of(pools, left_term), right = root_of(pools, right_term);
+    bool is_left_known = cell_tag(left) == TAG_INTEGER, is_right_known = cell_tag(right) == TAG_INTEGER;
+    if ((!is_left_known && !is_unknown(pools, left)) || (!is_right_known && !is_unknown(pools, right)) ||
+        (right == cell_integer(0) && (sign == '/' || sign == '\\')))
         return no_value(pools, left, right);
+    if (!is_left_known || !is_right_known) {
+        FDX_TRY(copy_term(pools, left_term));
+        FDX_TRY(copy_term(pools, right_term));
+        return end_operation(pools, sign, 2);
+    }
+    int64_t a = cell_integer_value(left), b = cell_integer_value(right), result;
+    if (sign == 'p' && a == 0 && b < 0) return no_value(pools, left, right);
     if (sign != '.') return calculate(sign, a, b, &result) ? end_integer(pools, result) : FDX_ERROR_INPUT;
     if (b >= a && (uint64_t)(b - a) >= pools->max_cells) return FDX_ERROR_LIMIT;
     for (; a <= b; a++) FDX_TRY(end_integer(pools, a));
@@ -155,7 +176,7 @@ fdx_status pools_binary(Pools *pools, char sign) {
     size_t made = pools->ends.count;
     if ((right - left) * (made - right) > pools->max_cells) return FDX_ERROR_LIMIT;
     for (size_t i = left; i < right; i++)
-        for (size_t j = right; j < made; j++) FDX_TRY(combine(pools, sign, root_of(pools, i), root_of(pools, j)));
+        for (size_t j = right; j < made; j++) FDX_TRY(combine(pools, sign, i, j));
     replace_operands(pools, 2, made);
     return FDX_OK;
 }
@@ -174,6 +195,15 @@ static fdx_status negate_term(Pools *pools, size_t term) {
 
 static fdx_status change(Pools *pools, char sign, size_t term) {
     Cell root = root_of(pools, term);
+    pools->has_odd_order |= sign == '-' && (cell_is_callable(root) || cell_is_variable(root));
+    if (sign == TUPLE_TAIL_SIGN ? cell_is_variable(root) : is_unknown(pools, root)) {
+        FDX_TRY(copy_term(pools, term));
+        return end_operation(pools, sign, 1);
+    }
+    if (sign == TUPLE_TAIL_SIGN) {
+        FDX_TRY(copy_cells(pools, pools_term_start(pools, term), pools->ends.items[term] - (root != CELL_COMMA)));
+        return end_term(pools, root == CELL_COMMA ? CELL_FUNCTOR(SYMBOL_CURLY, 1) : root);
+    }
     if (sign == '-' && cell_is_callable(root)) return negate_term(pools, term);
     if (cell_tag(root) != TAG_INTEGER) return no_value(pools, root, root);
     int64_t value = cell_integer_value(root);
@@ -182,6 +212,12 @@ static fdx_status change(Pools *pools, char sign, size_t term) {
 
 fdx_status pools_unary(Pools *pools, char sign) {
     size_t made = pools->ends.count;
+    /* In place, so that deep tuples take linear time. */
+    if (sign == TUPLE_TAIL_SIGN && pools->firsts.items[pools->firsts.count - 1] + 1 == made) {
+        Cell root = root_of(pools, made - 1);
+        if (root == CELL_COMMA) return pools_apply(pools, CELL_FUNCTOR(SYMBOL_CURLY, 1));
+        if (!cell_is_variable(root)) return FDX_OK;
+    }
     for (size_t term = pools->firsts.items[pools->firsts.count - 1]; term < made; term++)
         FDX_TRY(change(pools, sign, term));
     replace_operands(pools, 1, made);

@@ -73,6 +73,8 @@ static fdx_status read_leaf(AspParser *parser) {
         return asp_fail(parser, "a term is expected here");
     else if (asp_string_text(token, &parser->scratch, &text))
         cell = symbols_box(parser->pools.symbols, BOX_STRING, text);
+    parser->pools.has_odd_order |= token.kind == ASP_STRING || token.kind == ASP_DIRECTIVE;
+    parser->pools.has_infimum |= asp_token_is(token, "#inf");
     asp_advance(parser);
     return pools_push(&parser->pools, &cell, 1);
 }
@@ -92,6 +94,8 @@ static fdx_status apply_bracket(AspParser *parser, const AspFrame *bracket, bool
     Pools *pools = &parser->pools;
     if (bracket->count > MAX_ARITY) return FDX_ERROR_LIMIT;
     if (bracket->name != NO_SYMBOL) return pools_apply(pools, cell_functor(bracket->name, bracket->count));
+    pools->has_odd_order |= bracket->count != 1 || ends_in_comma;
+    if (bracket->count > 1) FDX_TRY(pools_unary(pools, TUPLE_TAIL_SIGN));
     if (bracket->count == 0) return pools_apply(pools, symbols_functor(pools->symbols, text_of("()"), 0));
     if (bracket->count == 1 && ends_in_comma) return pools_apply(pools, CELL_FUNCTOR(SYMBOL_COMMA, 1));
     for (uint32_t i = 1; i < bracket->count; i++) FDX_TRY(pools_apply(pools, CELL_COMMA));
@@ -130,7 +134,7 @@ static fdx_status read_operand(AspParser *parser, bool is_atom, bool *needs_oper
     Symbol name = symbols_intern(parser->pools.symbols, token.text);
     FDX_TRY_MEMORY(name != NO_SYMBOL, NULL);
     asp_advance(parser);
-    if ((*needs_operand = asp_take(parser, "("))) return open_frame(parser, '(', 0, name);
+    if ((*needs_operand = asp_take(parser, "(") && !asp_take(parser, ")"))) return open_frame(parser, '(', 0, name);
     return push_name(parser, name, !is_atom || parser->frames.count > (size_t)(frame && frame->sign == '-'));
 }
 
@@ -165,6 +169,8 @@ static fdx_status read_operator(AspParser *parser, bool *needs_operand, bool *ha
     }
     if ((*has_ended = !bracket)) return FDX_OK;
     if (bracket->sign == '|') {
+        if (bracket->has_choices) pools_join(&parser->pools);
+        if ((*needs_operand = bracket->has_choices = asp_take(parser, ";"))) return FDX_OK;
         if (!asp_take(parser, "|")) return asp_fail(parser, "a closing bar is expected here");
         bracket->precedence = UNARY_PRECEDENCE;
         return FDX_OK;

@@ -55,8 +55,9 @@ static bool find_file(Document *document, Text name, const char *const *folders,
     const char *slash = includer->is_file ? strrchr(includer->name.items, '/') : NULL;
     bool is_absolute = name.size && name.bytes[0] == '/';
     for (; *folders && name.size < PATH_MAX && !memchr(name.bytes, 0, name.size); folders++) {
-        const char *folder = is_absolute ? "" : *folders;
-        int own_size = slash && !is_absolute && folder[0] != '/' ? (int)(slash + 1 - includer->name.items) : 0;
+        bool is_anchored = is_absolute || strcmp(*folders, CURRENT_FOLDER) == 0;
+        const char *folder = is_anchored ? "" : *folders;
+        int own_size = slash && !is_anchored && folder[0] != '/' ? (int)(slash + 1 - includer->name.items) : 0;
         int size = snprintf(path, PATH_MAX, "%.*s%s%s%.*s", own_size, includer->name.items, folder,
                             folder[0] ? "/" : "", (int)name.size, name.bytes);
         if (size < PATH_MAX && identify(document, path)) return true;

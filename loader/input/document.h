@@ -8,10 +8,13 @@
 
 enum { MAX_DOCUMENT_BYTES = 1 << 30, MAX_INCLUDE_DEPTH = 32 };
 
+/* Among the folders for an include, the one that the process is in. */
+#define CURRENT_FOLDER "./"
+
 typedef struct Document Document;
 struct Document {
     Reading *reading;
-    Source *source; /* the outermost one, which progress is measured by */
+    Source *source; /* the outermost one, which progress is measured by; or NULL */
     const Document *includer;
     Bytes text; /* CHUNK_PADDING zeros follow it */
     Bytes name;

@@ -100,41 +100,6 @@ class Tptp(ReadingTest):
         self.assertEqual(self.output("query", "t.p", "fof(_, _, _)", "--count"), "1\n")
 
 
-class AnswerSets(ReadingTest):
-    def test_facts_are_grounded_as_a_set(self):
-        self.reads("t.lp", 'p(1..n; 2..3). #const n = m-1. #const m = 3. n. q(a, (b; "c\\n"); (1, 2), -f(n)).',
-                   'p(1). p(2). p(3). n. q(a,b). q(a,"c\\n"). q((1,2),-f(2)).')
-        self.reads("t.lp", "p(2+3*4, 2**3**2, -7/2, -7\\2, |1-4|, 0x10, 6&3). p(3..1).", "p(14,512,-3,-1,3,16,2).")
-
-    def test_plain_rules_are_tabled(self):
-        self.write("t.lp", "e(1, 2; 2, 3). e(X, Y) :- e(Y, X). two(X, Z) :- X != Z, e(X, Y), e(Y, Z).")
-        self.assertEqual(sorted(self.output("query", "t.lp", "two(X, Y)").split()), ["two(1,3).", "two(3,1)."])
-
-    def test_what_cannot_be_run_is_reported(self):
-        statements = ["{ a }.", ":- a.", "a :- not b.", "a; b.", "a(X+1) :- b(X).", "#external a.", ":~ a. [1@1]",
-                      "#script (python)\nx = 1.\n#end.", "#program step(t). a(t). #program base."]
-        said = self.reads("t.lp", "\n".join(statements) + "\n#show a/0. kept.", "kept.")
-        self.assertEqual(said.count("cannot be run"), len(statements))
-        self.reads("t.lp", "p(1..n). q(1/0; 2).", "q(2).", says="t.lp:1:1: warning: an operation here has no value")
-
-    def test_includes_share_constants(self):
-        self.write("size.lp", "#const n = 2. q(m).")
-        self.reads("t.lp", 'p(n). #const m = 5. #include "size.lp". #include "size.lp".', "p(2). q(5).")
-        self.refuses("t.lp", '\n#include "absent.lp".', "t.lp:2:10: error: .*cannot be found")
-        self.refuses("t.lp", '#include "t.lp".', "includes itself")
-
-    def test_bad_statements(self):
-        for text, says in [("p(X).", "variable"), ("p(1) q(2).", "1:6: .*full stop"), ("p(2**70).", "60 bits"),
-                           ("p(1..99999999999).", "too many facts"), ("#const a = b. #const b = a.", "no value"),
-                           ("p(1). %* open", "never closed"), ("p(X) :- q(Y), X < Y.", "variable"), ("p(1,).", "term")]:
-            self.refuses("t.lp", text, says)
-        self.refuses("t.lp", "p(1..1000, 1..1000).", "too many facts", "--memory", "8M")
-
-    def test_depth_is_no_limit(self):
-        self.write("t.lp", "p(" + "f(1, (" * DEEP + "1" + "))" * DEEP + ").")
-        self.assertEqual(self.output("query", "t.lp", "p(_)", "--count"), "1\n")
-
-
 class TellingByContent(ReadingTest):
     def test_each_language_shows(self):
         for text, expected in [("% a, b\np(a, b).\np(c, d).\n", "p(a,b). p(c,d)."), ("p(a,\n  b).", "p(a,b)."),

@@ -109,7 +109,7 @@ class PublicData(ProgramTest):
     def test_answer_set_facts_against_gringo(self):
         for path in self.paths("asp-*/**/*.lp", "gringo"):
             result = self.run_program("dump", path)
-            if "cannot be run" in result.stderr:
+            if "cannot be asked" in result.stderr:
                 continue
             found = result.stdout.splitlines()
             for name, arity in re.findall(r":- table\W(\w+)/(\d+)", result.stdout):

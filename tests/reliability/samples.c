@@ -19,7 +19,8 @@ const Sample *sample_at(size_t number) {
         {"graph.ttl", "@prefix e: <urn:e:> .\ne:a e:p 1, [ e:q ( e:b ) ] .\n"},
         {"problem.p",
          "cnf(one, axiom, p(X) | ~q(X, a) | X = b).\nfof(two, conjecture, ![X]: (p(X) => ?[Y]: q(X,Y))).\n"},
-        {"instance.lp", "#const n = 2.\nnode(1..3). edge(1,(2;3)). name(\"x\", -4).\n"},
+        {"instance.lp", "#const n = 2.\nnode(1..3). edge(1,(2;3)). name(\"x\", -4).\n"
+                        "p(X+1) :- node(X), not q(X), edge(X,Y), X < Y. {c(X)} :- p(X). :- c(1). :- name(_,1).\n"},
         {"rows.jsonl", "{\"a\": 1, \"b\": [true, null, {\"c\": \"\\u00e9\"}]}\n{\"a\": 2.5, \"b\": \"x\"}\n"},
     };
     return number < COUNT_OF(samples) ? &samples[number] : NULL;
