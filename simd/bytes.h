@@ -25,6 +25,8 @@ typedef struct {
     size_t (*count)(const char *text, size_t size, char byte);
     /* The number of bytes before the first one above 127; `size` if there is none. */
     size_t (*ascii_prefix)(const char *text, size_t size);
+    /* Whether the text holds `part`, which is not empty. */
+    bool (*holds)(const char *text, size_t size, const char *part, size_t part_size);
 } ByteKernels;
 
 SIMD_FAMILY(ByteKernels, byte_kernels)

@@ -6,3 +6,6 @@
 
 void sort_numbers(uint32_t *numbers, size_t count);
 void sort_words(uint64_t *words, size_t count);
+
+/* A stable sort by the bits from `low_bit` up. `spare` has as much room as `words`, and `count` is below 2^32. */
+void radix_sort(uint64_t *words, uint64_t *spare, size_t count, unsigned low_bit);

@@ -65,8 +65,8 @@ static fdx_status build(const Advisor *advisor, Advised *advised, Remedy remedy,
     IndexRequest request = {.segment = advised->segment, .key = remedy.key, .size_budget = remedy.size_budget};
     OpenIndex built;
     fdx_error failure;
-    fdx_status status =
-        opener_build_unasked(advisor->opener, method_of_kind(remedy.kind), request, advisor->options, &built, &failure);
+    const IndexMethod *method = remedy.method ? remedy.method : method_of_kind(remedy.kind);
+    fdx_status status = opener_build_unasked(advisor->opener, method, request, advisor->options, &built, &failure);
     if (status == FDX_OK && (!built.view || !built.method->estimate || publish(advised, built))) {
         advised->ledger->built[account - advised->ledger->accounts] = built;
         account_close(account);
@@ -99,13 +99,14 @@ fdx_status advisor_review(const Advisor *advisor, Advised *advised, const Search
     if (key.count == 0) return FDX_OK;
     double without = chosen->method->estimate(chosen->view, search, advisor->scratch);
     if (without < 2 * with_key) return FDX_OK;
-    Remedy remedy = {INDEX_KEYS, key, BUILD_START + (double)KEY_ROW * segment->row_count, UINT64_MAX};
+    Remedy remedy = {INDEX_KEYS, key, BUILD_START + (double)KEY_ROW * segment->row_count, UINT64_MAX, NULL};
     return advisor_charge(advisor, advised, remedy, LESSER(goals * (without - with_key), most), NULL, error);
 }
 
 static Remedy priced(uint32_t kind, const Segment *segment, double cell_price, uint64_t size_budget) {
     cell_price += segment_is_plain(segment) ? 0 : UNSHRED_CELL;
-    return (Remedy){kind, {0}, BUILD_START + cell_price * segment_row_cells(segment) * segment->row_count, size_budget};
+    return (Remedy){
+        kind, {0}, BUILD_START + cell_price * segment_row_cells(segment) * segment->row_count, size_budget, NULL};
 }
 
 /* Of kind INDEX_SCAN if nothing would see more than the columns and the present indexes do. */

@@ -28,6 +28,7 @@ typedef struct {
     KeyPaths key; /* as in IndexRequest */
     double price; /* nanoseconds to build it */
     uint64_t size_budget;
+    const IndexMethod *method; /* only for a kind that is not in the table */
 } Remedy;
 
 /* Charges the nanoseconds that a goal wastes for lack of the remedy, and builds it if that is due. `*built`, unless

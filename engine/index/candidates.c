@@ -29,6 +29,8 @@ void candidates_start(Candidates *candidates, const Searcher *searcher, const Pr
     candidates->part = NULL;
     candidates->tally = NULL;
     candidates->lists_rules = false;
+    candidates->narrowing.access = NULL;
+    candidates->narrowing.source = NULL;
     candidates->seconds = 0;
     candidates->next_part = candidates->loosened.count = 0;
     /* A repeated variable can bring two stored unordered terms together. */
@@ -99,8 +101,8 @@ static inline void clear_reply(Candidates *candidates, uint32_t from) {
     search->exact = candidates->may_list_residue = false;
 }
 
-static void start_tally(Candidates *candidates, Searcher *searcher) {
-    Tally *tally = tallies_find(&searcher->tallies, candidates->predicate->functor, candidates->index->method->name);
+static void start_tally(Candidates *candidates, const IndexMethod *method, Searcher *searcher) {
+    Tally *tally = tallies_find(&searcher->tallies, candidates->predicate->functor, method->name);
     if (tally && tally != candidates->tally) tally->goals++;
     candidates->tally = tally;
 }
@@ -178,7 +180,7 @@ static inline bool choose(Candidates *candidates, const Choices *choices, Search
     else if (!choose_for_unordered(candidates, searcher))
         return false;
     if (UNLIKELY(candidates->lists_rules) && covers_rules(candidates)) candidates->search.count_suffices = false;
-    if (UNLIKELY(searcher->options.profile)) start_tally(candidates, searcher);
+    if (UNLIKELY(searcher->options.profile)) start_tally(candidates, candidates->index->method, searcher);
     return true;
 }
 
@@ -266,17 +268,35 @@ static void drop_deleted(Candidates *candidates) {
 
 static fdx_status add_residue(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     candidates->may_list_residue = true;
-    if (!candidates->index->method->uses_paths) return FDX_OK;
+    if (!candidates->index->method->uses_paths && !candidates->narrowing.source) return FDX_OK;
     Advisor advisor = advisor_of(searcher);
     FDX_TRY(residue_complete(&advisor, candidates->indexes, &candidates->search, candidates->lists_rules,
                              &searcher->residue, &candidates->may_list_residue, error));
     if (candidates->may_list_residue) candidates->search.substitutions = 0;
+    candidates->search.exact &= !(candidates->may_list_residue && candidates->narrowing.access);
+    return FDX_OK;
+}
+
+static fdx_status narrow(Candidates *candidates, Searcher *searcher, fdx_error *error) {
+    Advisor advisor = advisor_of(searcher);
+    /* Unordered arguments can bring any value to a variable. */
+    if (candidates->has_unordered) return FDX_OK;
+    FDX_TRY(narrowing_apply(&candidates->narrowing, &advisor, &candidates->indexes->regular,
+                            !candidates->may_meet_deleted, searcher->goals_ahead, &candidates->search, error));
+    const IndexMethod *source = candidates->narrowing.source;
+    if (!source) return FDX_OK;
+    searcher->methods_used |= 1U << source->kind;
+    if (UNLIKELY(candidates->tally) && candidates->tally->method != source->name) {
+        candidates->tally->goals--;
+        start_tally(candidates, source, searcher);
+    }
     return FDX_OK;
 }
 
 static inline fdx_status take_reply(Candidates *candidates, Searcher *searcher, fdx_error *error) {
     Search *search = &candidates->search;
     if (UNLIKELY(candidates->choices->refiner)) FDX_TRY_MEMORY(refine(candidates, searcher), error);
+    if (UNLIKELY(candidates->narrowing.access)) FDX_TRY(narrow(candidates, searcher, error));
     if (UNLIKELY(candidates->part->segment.residue)) FDX_TRY(add_residue(candidates, searcher, error));
     if (UNLIKELY(candidates->may_meet_deleted)) drop_deleted(candidates);
     search->exact &= !candidates->has_unordered;

@@ -2,6 +2,7 @@
  * without the deleted rows. */
 #pragma once
 
+#include "engine/index/access/narrowing.h"
 #include "engine/index/residue.h"
 #include "engine/index/tally.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     IndexOptions options;
     Unordered unordered;
     uint32_t most_wanted; /* in a first window: no more than a limit on answers could use */
+    size_t goals_ahead;   /* of a batch, that are not look-ups and have yet to start */
     IndexScratch scratch;
     uint64_t candidates;       /* proposed so far */
     uint64_t unreviewed_bytes; /* touched by single searches since the advisor last saw one */
@@ -29,6 +31,7 @@ typedef struct {
     size_t next_part;
     Term goal;
     fdx_match match;
+    Narrowing narrowing;
     Cells loosened;         /* the goal without the arguments of unordered functors */
     bool has_unordered;     /* candidates must be confirmed by unordered_match */
     bool may_meet_deleted;  /* otherwise no deleted row of the current part matches */
@@ -44,6 +47,13 @@ typedef struct {
 /* The goal's cells must outlive the search. */
 void candidates_start(Candidates *candidates, const Searcher *searcher, const Predicate *predicate, Term goal,
                       fdx_match match, bool count_suffices);
+
+/* Call it next, to leave out rows that fail the access's tests. A window is then exact only if its rows also pass them
+ * all. The match is unification, no method is forced, and the access outlives the search, which must go on by
+ * candidates_next. */
+static inline void candidates_narrow(Candidates *candidates, const AccessTests *access) {
+    narrowing_start(&candidates->narrowing, access, &candidates->search);
+}
 
 /* Moves to the next window that has candidates, or returns FDX_DONE. Windows start small and grow. */
 fdx_status candidates_next(Candidates *candidates, Searcher *searcher, fdx_error *error);

@@ -25,6 +25,9 @@ enum { INDEX_METHODS(METHOD_KIND) };
 /* The kinds run from 0 without a gap. */
 enum { INDEX_METHODS(METHOD_PLACE) INDEX_KINDS };
 
+/* These serve the tests of an access. They are never stored or forced, so they are not in the table. */
+enum { INDEX_RANGE = 30, INDEX_TEXT = 31 };
+
 /* The rows of the table in turn, then NULL. */
 const IndexMethod *method_at(size_t row);
 

@@ -191,10 +191,17 @@ fdx_status batch_prepare(BatchWorker *worker, const Term *goals, size_t count, b
     return FDX_OK;
 }
 
+/* For a goal that runs by itself. */
+static Cursor *cursor_for(BatchWorker *worker, size_t goal) {
+    worker->cursor.context.searcher.goals_ahead =
+        LESSER(worker->goal_count - goal - 1, worker->goal_count - LESSER(worker->order.count + 1, worker->goal_count));
+    return &worker->cursor;
+}
+
 fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_error *error) {
     QueryContext *context = &worker->cursor.context;
     const BatchSlot *slot = &worker->slots.items[goal];
-    if (UNLIKELY(!slot->is_ready)) return cursor_count(&worker->cursor, worker->goals[goal], count, error);
+    if (UNLIKELY(!slot->is_ready)) return cursor_count(cursor_for(worker, goal), worker->goals[goal], count, error);
     if (UNLIKELY(slot->body_count)) {
         *count = slot->count;
         fdx_status status = rules_count_bodies(worker, slot, count, error);
@@ -210,7 +217,7 @@ fdx_status batch_start(BatchWorker *worker, size_t goal, fdx_error *error) {
     if (worker->started) trim_rows(worker->started);
     worker->started = NULL;
     if (goal % PREFETCH_GOALS == 0) prefetch_answers(worker, goal, worker->goal_count);
-    if (!slot->is_ready) return cursor_start(&worker->cursor, worker->goals[goal], error);
+    if (!slot->is_ready) return cursor_start(cursor_for(worker, goal), worker->goals[goal], error);
     slot->is_ready = false;
     cursor_resume(&worker->cursor, worker->started = &slot->candidates);
     return FDX_OK;

@@ -29,6 +29,7 @@ void cursor_release_memory(Cursor *cursor) {
     cursor->solver = NULL;
     rules_destroy(cursor->rules);
     cursor->rules = NULL;
+    selection_free(&cursor->selection);
 }
 
 void cursor_forget_symbols(Cursor *cursor) {
@@ -72,6 +73,7 @@ fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, 
 
 void cursor_resume(Cursor *cursor, Candidates *candidates) {
     cursor->candidates = candidates;
+    cursor->selected.cells = NULL;
     cursor->answer_count = 0;
     if (candidates) cursor->window = window_of(candidates);
     confirmer_reset(&cursor->confirmer);
@@ -89,9 +91,16 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
         rules_start(&cursor->own, context, predicate, goal, count_suffices);
     cursor_resume(cursor, predicate ? &cursor->own : NULL);
     if (predicate) return FDX_OK;
-    if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
     FDX_TRY(clashes_check(context->searcher.database, context->symbols, goal, &cursor->clashes, error));
+    if (selection_start(&cursor->selection, context, goal, count_suffices)) cursor->selected = goal;
     return context_hint_at_calls(context, goal, error);
+}
+
+static fdx_status prepare_solver(Cursor *cursor, fdx_error *error) {
+    cursor->candidates = NULL;
+    cursor->selected.cells = NULL;
+    if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(&cursor->context), error);
+    return FDX_OK;
 }
 
 static fdx_status start_answerer(Cursor *cursor, Term goal, fdx_error *error) {
@@ -102,7 +111,9 @@ static fdx_status start_answerer(Cursor *cursor, Term goal, fdx_error *error) {
 fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error) {
     if (cursor->answerer) return start_answerer(cursor, goal, error);
     FDX_TRY(begin(cursor, goal, false, error));
-    return cursor->candidates ? FDX_OK : solver_start(cursor->solver, goal, error);
+    if (cursor->candidates || cursor->selected.cells) return FDX_OK;
+    FDX_TRY(prepare_solver(cursor, error));
+    return solver_start(cursor->solver, goal, error);
 }
 
 static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
@@ -138,13 +149,33 @@ static fdx_status next_among_rules(Cursor *cursor, uint64_t most, Answers *answe
     return cursor->candidates ? FDX_OK : solve_next(cursor, most, answers, error);
 }
 
+fdx_status cursor_hand_to_solver(Cursor *cursor, Term goal, fdx_error *error) {
+    bool *any_order = &cursor->context.options.index.any_order, allowed = *any_order;
+    Term skipped;
+    FDX_TRY(prepare_solver(cursor, error));
+    *any_order &= cursor->answer_count == 0;
+    fdx_status status = solver_start(cursor->solver, goal, error);
+    *any_order = allowed;
+    for (uint64_t i = 0; status == FDX_OK && i < cursor->answer_count; i++)
+        status = solver_next(cursor->solver, &skipped, error);
+    return status;
+}
+
+static fdx_status select_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
+    fdx_status status = selection_next(&cursor->selection, &cursor->context, most, answers, error);
+    if (status != FDX_DONE || !cursor->selection.is_given_up) return status;
+    FDX_TRY(cursor_hand_to_solver(cursor, cursor->selected, error));
+    return solve_next(cursor, most, answers, error);
+}
+
 static inline fdx_status next_answers(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (cursor->answer_count >= cursor->context.options.limit) return FDX_DONE;
     answers->count = 1;
     FDX_TRY(cursor->candidates
                 ? (cursor->candidates->lists_rules ? next_among_rules : look_up_next)(cursor, most, answers, error)
-            : cursor->answerer ? cursor->answerer->next(cursor->answerer, &answers->first, error)
-                               : solve_next(cursor, most, answers, error));
+            : cursor->selected.cells ? select_next(cursor, most, answers, error)
+            : cursor->answerer       ? cursor->answerer->next(cursor->answerer, &answers->first, error)
+                                     : solve_next(cursor, most, answers, error));
     cursor->answer_count += answers->count;
     return FDX_OK;
 }
@@ -168,6 +199,14 @@ static fdx_status count_one_by_one(Cursor *cursor, Term goal, uint64_t *count, f
     return status == FDX_DONE ? FDX_OK : status;
 }
 
+static fdx_status count_without_look_up(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {
+    fdx_status status =
+        cursor->selected.cells ? selection_count(&cursor->selection, &cursor->context, count, error) : FDX_DONE;
+    if (status != FDX_DONE) return status;
+    FDX_TRY(prepare_solver(cursor, error));
+    return solver_count(cursor->solver, goal, cursor->context.options.limit, count, error);
+}
+
 fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *error) {
     QueryContext *context = &cursor->context;
     *count = 0;
@@ -175,7 +214,7 @@ fdx_status cursor_count(Cursor *cursor, Term goal, uint64_t *count, fdx_error *e
     FDX_TRY(begin(cursor, goal, true, error));
     if (cursor->candidates && cursor->candidates->lists_rules) FDX_TRY(rules_count(cursor, count, error));
     if (!cursor->candidates)
-        FDX_TRY(solver_count(cursor->solver, goal, context->options.limit, count, error));
+        FDX_TRY(count_without_look_up(cursor, goal, count, error));
     else if (!cursor->candidates->lists_rules)
         FDX_TRY(spread_count(cursor, count, error));
     if (cursor->candidates && *count == 0) context_hint_at_types(context, cursor->candidates->predicate, goal);

@@ -1,10 +1,10 @@
-/* A cursor answers one goal after another, on one thread. A single goal on facts is a look-up, straight on the indexes.
- * Anything else goes to the solver. */
+/* A cursor answers one goal after another, on one thread. A single goal on facts is a look-up, straight on the indexes,
+ * and so is one that only tests follow, a selection. Anything else goes to the solver. */
 #pragma once
 
 #include "engine/prolog/solver.h"
 #include "engine/query/clashes.h"
-#include "engine/query/window.h"
+#include "engine/query/selection.h"
 
 /* Answers all of a cursor's goals in place of the database, as a clause set does. */
 typedef struct Answerer Answerer;
@@ -27,8 +27,10 @@ typedef struct {
     unsigned level;     /* 0 unless it answers the bodies of another cursor's rules */
     Confirmer confirmer;
     Candidates own;
-    Candidates *candidates; /* of the current goal; NULL if the solver has it */
+    Candidates *candidates; /* of the current goal; NULL unless it is a plain look-up */
     Window window;
+    GoalSelection selection;
+    Term selected; /* the current goal, while the selection has it; otherwise without cells */
     uint64_t answer_count;
     const Predicate *last_predicate;
 } Cursor;
@@ -52,6 +54,10 @@ fdx_status cursor_start(Cursor *cursor, Term goal, fdx_error *error);
 
 /* Starts on a look-up whose candidates are already at their first window. */
 void cursor_resume(Cursor *cursor, Candidates *candidates);
+
+/* Gives the current goal to the solver. The answers so far were the first in Prolog's order, and it passes over them.
+ */
+fdx_status cursor_hand_to_solver(Cursor *cursor, Term goal, fdx_error *error);
 
 /* The next answer within the limit, valid until the next call; or FDX_DONE. Check the database's health before showing
  * it to anyone. */

@@ -123,6 +123,8 @@ static bool append_methods(Bytes *text, uint32_t kinds) {
     const IndexMethod *method;
     for (size_t row = 0; ok && (method = method_at(row)); row++)
         if (kinds >> method->kind & 1) ok = bytes_format(text, " %s", method->name);
+    if (kinds >> INDEX_RANGE & 1) ok = ok && bytes_append_text(text, " range");
+    if (kinds >> INDEX_TEXT & 1) ok = ok && bytes_append_text(text, " text");
     return ok && bytes_append_text(text, kinds ? "\n" : " none\n");
 }
 

@@ -168,20 +168,6 @@ static fdx_status count_to_rule(Cursor *cursor, const Candidates *candidates, Wi
 
 /* ---- One goal's answers ---- */
 
-static fdx_status hand_to_solver(Cursor *cursor, fdx_error *error) {
-    QueryContext *context = &cursor->context;
-    Term goal = cursor->candidates->goal, skipped;
-    bool any_order = context->options.index.any_order;
-    cursor->candidates = NULL;
-    if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(context), error);
-    context->options.index.any_order &= cursor->answer_count == 0;
-    fdx_status status = solver_start(cursor->solver, goal, error);
-    context->options.index.any_order = any_order;
-    for (uint64_t i = 0; i < cursor->answer_count && status == FDX_OK; i++)
-        status = solver_next(cursor->solver, &skipped, error);
-    return status;
-}
-
 static fdx_status start_rule(Cursor *cursor, uint32_t row, RuleOutcome *outcome, fdx_error *error) {
     RuleRunner *runner = runner_of(cursor);
     FDX_TRY_MEMORY(runner, error);
@@ -232,7 +218,7 @@ fdx_status rules_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error
     for (;;) {
         fdx_status status =
             cursor->rules && cursor->rules->is_running ? next_of_rule(cursor, answers, error) : FDX_DONE;
-        if (status == FDX_ERROR_GOAL) return hand_to_solver(cursor, error);
+        if (status == FDX_ERROR_GOAL) return cursor_hand_to_solver(cursor, candidates->goal, error);
         if (status != FDX_DONE) return status;
         if (window->next == 0) stop_at_rule(window, candidates);
         status = window_next_answers(window, &cursor->confirmer, context, most, answers, error);
@@ -240,7 +226,8 @@ fdx_status rules_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error
         if (window->next < candidates->search.rows.count) {
             RuleOutcome outcome = RULE_FAILS;
             status = start_rule(cursor, window->rows[window->next++], &outcome, error);
-            if (outcome == RULE_NEEDS_SOLVER || status == FDX_ERROR_GOAL) return hand_to_solver(cursor, error);
+            if (outcome == RULE_NEEDS_SOLVER || status == FDX_ERROR_GOAL)
+                return cursor_hand_to_solver(cursor, candidates->goal, error);
             FDX_TRY(status);
             stop_at_rule(window, candidates);
             continue;
@@ -297,7 +284,6 @@ fdx_status rules_count(Cursor *cursor, uint64_t *count, fdx_error *error) {
     if (plan)
         FDX_TRY_MEMORY(bytes_append_text(plan, "the solver takes the whole goal: a rule may cut, or raises an error\n"),
                        error);
-    if (!cursor->solver) FDX_TRY_MEMORY(cursor->solver = solver_create(&cursor->context), error);
     return FDX_OK;
 }
 

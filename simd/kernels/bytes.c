@@ -67,4 +67,25 @@ static size_t ascii_prefix(const char *text, size_t size) {
     return high != 0 ? i + mask_lowest(high) : size;
 }
 
-const ByteKernels KERNEL_TABLE(byte_kernels) = {classify, count, ascii_prefix};
+/* Only the places that have the part's first byte and its last are compared. Where too many of those fail, the C
+ * library's search, which is slow to start, keeps the time linear. */
+static bool holds(const char *text, size_t size, const char *part, size_t part_size) {
+    enum { MOST_MISSES = 16 };
+    if (part_size > size) return false;
+    Vector first = vector_splat((uint8_t)part[0], 1), last = vector_splat((uint8_t)part[part_size - 1], 1);
+    for (size_t at = 0, places = size - part_size + 1, misses = 0; at < places; at += VECTOR_BYTES) {
+        const char *start = text + at, *end = start + part_size - 1;
+        size_t left = places - at;
+        uint64_t found = left >= VECTOR_BYTES
+                             ? vector_equal(vector_load(start), first, 1) & vector_equal(vector_load(end), last, 1)
+                             : vector_equal(vector_load_bytes(start, left), first, 1) &
+                                   vector_equal(vector_load_bytes(end, left), last, 1) & mask_first(left);
+        for (; found; found &= found - 1) {
+            if (memcmp(start + mask_lowest(found), part, part_size) == 0) return true;
+            if (++misses == MOST_MISSES) return memmem(start, size - at, part, part_size) != NULL;
+        }
+    }
+    return false;
+}
+
+const ByteKernels KERNEL_TABLE(byte_kernels) = {classify, count, ascii_prefix, holds};

@@ -169,7 +169,7 @@ static bool poll_thrice(void *context) { return ++*(_Atomic unsigned *)context <
 
 static void a_batch_polls_with_the_callers_context(void **state) {
     _Atomic unsigned polls = 0;
-    const char *goal = "even(X,_), X < 0.";
+    const char *goal = "even(X,_), X + 1 < 0.";
     Bytes got = {0};
     fdx_query_options options = {.size = sizeof options, .poll = poll_thrice, .context = (void *)&polls};
     fdx_input input = {.size = sizeof input, .text = goal, .text_size = strlen(goal)};

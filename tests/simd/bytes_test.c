@@ -1,6 +1,8 @@
 #include "simd/bytes.h"
 #include "tests/simd/harness.h"
 
+#include <string.h>
+
 enum { ROUNDS = 300, SETS = 3 };
 
 /* Every small size, then sizes of several stretches. */
@@ -71,10 +73,24 @@ static void the_ascii_prefix_ends_at_the_first_high_byte(void **state) {
     }
 }
 
+static void a_part_is_found_wherever_it_lies(void **state) {
+    (void)state;
+    for (size_t round = 0; round < 20 * ROUNDS; round++) {
+        size_t size = round % 300, part_size = 1 + noise() % 12;
+        char *text = guarded(0, size), *part = guarded(1, part_size), letters = round % 2 ? 1 : 3;
+        for (size_t i = 0; i < size; i++) text[i] = (char)(text[i] & letters);
+        for (size_t i = 0; i < part_size; i++) part[i] = (char)(part[i] & letters);
+        bool expected = false;
+        for (size_t at = 0; at + part_size <= size; at++) expected |= memcmp(text + at, part, part_size) == 0;
+        assert_int_equal(byte_kernels()->holds(text, size, part, part_size), expected);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_bitmap_marks_the_bytes_of_its_set),
         cmocka_unit_test(a_byte_is_counted_wherever_it_occurs),
+        cmocka_unit_test(a_part_is_found_wherever_it_lies),
         cmocka_unit_test(the_ascii_prefix_ends_at_the_first_high_byte),
     };
     return run_with_every_set(tests);

@@ -9,6 +9,7 @@ enum {
     LEAST_TEXT_BYTES_PER_ROW = 24, /* below this the net would crowd out the other indexes */
     SAMPLES = 256,
     GOALS_TOGETHER = 32,
+    OPENED_ROWS_BY_NANOSECOND = 4,
     UNIFYING_GAIN = 4,        /* of walking the whole net over matching every row */
     SYMBOLS_PER_VARIABLE = 16 /* at most, for heads to count as open */
 };
@@ -61,6 +62,9 @@ static double estimate_with_skips(const Net *net, const Search *search) {
     double rows = rows_after(net, leading) + 16, candidates = rows_after(net, bound) + 1;
     double cost =
         (has_more_branches ? 1 + leading * leading : 1) * (10 * rows + candidates * candidate_cost(net->segment));
+    /* Each stored variable on the way opens more of the net to the goal's own, which the depths do not show. */
+    if (has_more_branches && search->goal.variable_count)
+        cost += (double)net->segment->row_count / OPENED_ROWS_BY_NANOSECOND;
     if (search_is_linear(net->segment, search) || (search->goal_is_linear && bound <= 2)) return cost;
     /* Other indexes leave repeated variables to the matcher, where the net cuts off whole branches. */
     return LESSER(cost, net->segment->row_count * candidate_cost(net->segment) / UNIFYING_GAIN);

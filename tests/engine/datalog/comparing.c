@@ -108,7 +108,7 @@ void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t co
 }
 
 bool plan_mentions(fdx_db *db, const char *goal, const char *words) {
-    fdx_query *query = prepare_with(db, goal, JOINS_WHEN_DUE, NULL);
+    fdx_query *query = prepare_with(db, goal, JOINS_AT_ONCE, NULL);
     Bytes text = {0};
     bool is_explained = fdx_explain(query, collect_output, &text, NULL) == FDX_OK && array_push(&text, '\0');
     const char *plan = is_explained ? strstr(text.items, "\nplan ") : NULL;
