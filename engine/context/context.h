@@ -37,6 +37,12 @@ void context_free(QueryContext *context);
 /* Changes the limit on answers, between goals. */
 void context_set_limit(QueryContext *context, uint64_t limit);
 
+/* Whether tests may become part of a call's access. Unfolding a rule for them would pass over a limit on depth. */
+static inline bool context_pushes_tests(const QueryContext *context) {
+    const Searcher *searcher = &context->searcher;
+    return searcher->database && !searcher->options.method && !searcher->unordered.count && !context->options.max_depth;
+}
+
 /* Starts the clock for a goal. */
 void context_start_goal(QueryContext *context);
 

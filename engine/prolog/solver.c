@@ -1,3 +1,4 @@
+#include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
@@ -70,6 +71,7 @@ void solver_destroy(Solver *solver) {
     solver_stop(solver);
     free_stacks(solver);
     offers_free(&solver->offers);
+    lookahead_free(solver);
     tables_free(&solver->tables);
     call_forget_shapes(solver);
     procedures_free(&solver->procedures);

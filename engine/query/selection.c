@@ -23,10 +23,7 @@ static bool each_row_is_one_answer(const TestedCall *tested) {
 bool selection_start(GoalSelection *selection, QueryContext *context, Term goal, bool only_counts) {
     TestedCall *tested = &selection->tested;
     Searcher *searcher = &context->searcher;
-    /* Unfolding would pass over a limit on depth. */
-    if (!searcher->database || searcher->options.method || searcher->unordered.count || context->options.max_depth ||
-        context->options.joins != JOINS_WHEN_DUE)
-        return false;
+    if (!context_pushes_tests(context) || context->options.joins != JOINS_WHEN_DUE) return false;
     tested->database = searcher->database;
     tested->symbols = context->symbols;
     if (!tested_call_read(tested, goal) || (!only_counts && tested->goal.variable_count > tested->bound_variables))

@@ -2,7 +2,6 @@
 
 #include "engine/builtin/arithmetic.h"
 
-#define BUILTIN_SUB_ATOM_ICASECHK BUILTIN_COUNT
 enum { MOST_CELLS = 1024, MOST_REWRITES = 32, MOST_OPERANDS = 16, MOST_MEANINGS = 1 << 12 };
 
 /* A functor means a BuiltinId, nothing, or the predicate of this number and above. */

@@ -1,11 +1,13 @@
 /* Calls whose clauses come from the indexes or from a clause source. A fact of constants binds straight from its
  * columns. Any other clause is built on the heap, and its body is called as a term. */
+#include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/term/unordered_match.h"
 
 enum {
     OUTLINE_CELLS = 1024, /* an index learns little from more of a goal */
-    SEARCH_EFFORT = 16    /* one search costs about as much as making this many rows resident */
+    MANY_CANDIDATES = 64,
+    SEARCH_EFFORT = 16 /* one search costs about as much as making this many rows resident */
 };
 
 static Holding *newest_holding(const Solver *solver) { return solver->holdings.items[solver->holding_count - 1]; }
@@ -21,27 +23,44 @@ static bool store_goal(Solver *solver, const Procedure *procedure, Holding *hold
     return holding->goal_variables != NO_VARIABLES;
 }
 
-bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects) {
-    if (inspects && !arguments_settle(solver, procedure->arity)) return false;
+static Holding *open_holding(Solver *solver, Procedure *procedure, bool inspects) {
     Choice *choice = choice_push(solver, CHOICE_CURSOR, procedure->arity + inspects);
     Holding *holding = choice ? holding_take(solver) : NULL;
-    if (!holding) return false;
+    if (!holding) return NULL;
     choice->procedure = procedure;
     holding->is_inspecting = inspects;
-    if (!store_goal(solver, procedure, holding)) return false;
+    return store_goal(solver, procedure, holding) ? holding : NULL;
+}
+
+static void start_search(Solver *solver, Procedure *procedure, Holding *holding, const AccessTests *tests) {
+    candidates_start(&holding->candidates, &solver->context->searcher, procedure->predicate, goal_of(holding),
+                     FDX_UNIFIABLE, false);
+    procedure->effort += SEARCH_EFFORT;
+    procedure->clashes += SEARCH_CLASHES;
+    if (!tests) return;
+    holding->access = *tests;
+    candidates_narrow(&holding->candidates, &holding->access);
+}
+
+bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects) {
+    if (inspects && !arguments_settle(solver, procedure->arity)) return false;
+    Holding *holding = open_holding(solver, procedure, inspects);
+    if (!holding) return false;
     if (procedure->kind == PROCEDURE_SOURCED) {
         fdx_status status =
             solver->source.open(solver->source.state, goal_of(holding), &holding->source_cursor, solver->error);
         holding->is_open = machine_accept(solver, status);
         if (!holding->is_open) return false;
     } else {
-        candidates_start(&holding->candidates, &solver->context->searcher, procedure->predicate, goal_of(holding),
-                         FDX_UNIFIABLE, false);
-        holding->candidates.search.rows.count = 0;
-        procedure->effort += SEARCH_EFFORT;
-        procedure->clashes += SEARCH_CLASHES;
+        start_search(solver, procedure, holding, NULL);
     }
     return retrieval_resume(solver);
+}
+
+bool retrieval_open_narrowed(Solver *solver, Procedure *procedure, const AccessTests *tests) {
+    Holding *holding = open_holding(solver, procedure, false);
+    if (holding) start_search(solver, procedure, holding, tests);
+    return holding && retrieval_resume(solver);
 }
 
 /* ---- Trying one candidate. The choice point goes first if it is the last. ---- */
@@ -134,8 +153,12 @@ static bool next_row(Solver *solver, Procedure *procedure, Holding *holding, uin
     Candidates *candidates = &holding->candidates;
     if (holding->is_exhausted) return give_up(solver, FDX_DONE);
     while (holding->at == candidates->search.rows.count) {
+        bool may_narrow = !candidates->part && !candidates->narrowing.access && !holding->is_inspecting;
         fdx_status status = candidates_next(candidates, &solver->context->searcher, solver->error);
         if (status != FDX_OK) return give_up(solver, status);
+        may_narrow &= candidates->search.rows.count >= MANY_CANDIDATES;
+        const AccessTests *tests = UNLIKELY(may_narrow) ? lookahead_find_tests(solver, procedure) : NULL;
+        if (tests) start_search(solver, procedure, holding, tests);
         holding->at = 0;
         procedure->effort += candidates->search.rows.count / 2;
         holding_recount(solver, holding);

@@ -32,6 +32,13 @@ static inline bool chain_link(Solver *solver, const Instruction *link) {
     return choice;
 }
 
+/* The group that is under way, in which `next` comes next, blames all that are before it. */
+static inline void chain_blame_all(Solver *solver, const Word *frame, const Instruction *next) {
+    const Word *slots = frame + next->slot;
+    uint32_t groups = link_groups(slots[0]) & (next->operation == DO_LINK ? (1U << next->size) - 1 : UINT32_MAX);
+    if (groups) solver->choices[link_choice(slots[31 - __builtin_clz(groups)])].state |= groups | 1;
+}
+
 /* After an answer, what fails next may have any cause. A chain that has no other answers leaves nothing behind. */
 static inline void chain_leave(Solver *solver, const Instruction *end) {
     const Word *slots = solver->heap + solver->frame + end->slot;

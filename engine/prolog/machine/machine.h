@@ -50,6 +50,7 @@ typedef struct {
     Cells goal;
     uint32_t goal_variables;
     Candidates candidates;
+    AccessTests access;
     size_t at;
     void *source_cursor;
     bool is_open, is_exhausted, is_inspecting;
@@ -157,7 +158,8 @@ struct Solver {
     Tables tables;
     Offers offers;
     Compiler *compiler;
-    TermSet shapes; /* of goals with control constructs that were called at run time */
+    struct TestedCall *tested; /* see lookahead.h */
+    TermSet shapes;            /* of goals with control constructs that were called at run time */
     ARRAY(Code *) shape_codes;
     size_t shape_bytes;
     WordMap functions;
@@ -412,6 +414,8 @@ static inline bool native_call(Solver *solver, Procedure *procedure, uint64_t re
 
 /* The same through the indexes or the source. To inspect is to unify each body with one more argument, not run it. */
 bool retrieval_open(Solver *solver, Procedure *procedure, bool inspects);
+/* Without the rows that fail the tests, which are those of lookahead.h. */
+bool retrieval_open_narrowed(Solver *solver, Procedure *procedure, const AccessTests *tests);
 bool retrieval_resume(Solver *solver);
 
 /* Turns the arguments of call/N into those of the procedure that it returns; or returns NULL, having entered a goal

@@ -1,4 +1,5 @@
 /* Finding the clauses of a call that has no dispatch: in a resident predicate's rows, or else through the indexes. */
+#include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 
@@ -88,9 +89,14 @@ static inline bool call_clauses(Solver *solver, Procedure *procedure) {
         if (!procedure->resident || !resident_find(procedure->resident, solver->keys, bound, &range))
             return retrieval_open(solver, procedure, false);
     }
-    if (UNLIKELY(range.end - range.at > FEW_ROWS) && procedure->resident->codes &&
-        has_structures(solver, procedure->arity))
-        return retrieval_open(solver, procedure, false);
+    if (UNLIKELY(range.end - range.at > FEW_ROWS)) {
+        if (procedure->resident->codes && has_structures(solver, procedure->arity))
+            return retrieval_open(solver, procedure, false);
+        const AccessTests *tests = lookahead_find_tests(solver, procedure);
+        if (tests) return retrieval_open_narrowed(solver, procedure, tests);
+        /* Looking ahead may have moved the keys. */
+        find_keys(solver, procedure->arity);
+    }
     range.at = seek_row(procedure->resident->keys, solver->keys, procedure->arity, range, range.at);
     return range.at < range.end && try_rows(solver, procedure, range, NULL);
 }

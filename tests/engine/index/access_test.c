@@ -111,7 +111,8 @@ static void change(const char *path, bool creates, Bytes *text, const char *remo
 
 static const char RULES[] = "view(I, A, B, C) :- p(I, A, B, C).\n"
                             "within(X, Low, High) :- X >= Low, X < High.\n"
-                            "seven(7).\n";
+                            "seven(7).\n"
+                            "bound(0). bound(2). unrelated(a). unrelated(b).\n";
 
 static fdx_db *load_sheet(Sheet *sheet, const char *folder, bool is_updated) {
     Bytes text = {0};
@@ -205,7 +206,10 @@ static void random_goal(Sheet *sheet, Bytes *goal) {
                                             {"true, ", ""},
                                             {"", ", \\+ fail"},
                                             {"findall(A-B, (", "), All)"},
-                                            {"once((", "))"}};
+                                            {"once((", "))"},
+                                            {"\\+ \\+ (", ")"},
+                                            {"(", " -> true ; I = none)"},
+                                            {"bound(S), unrelated(_), ", ", I < S, unrelated(_)"}};
     Random *random = &sheet->random;
     const char *const *wrapping = PICK(random, around);
     goal->count = 0;
@@ -335,6 +339,8 @@ static void indexes_are_built_unasked_and_propose_only_answers(void **state) {
         {"sold(T), within(T, 5000, 5000 + 4000)", " range"},
         {"sale(_, _, P, _), number(P), P < 300", " range"},
         {"sale(_, _, P, _), P \\== null, P < 300", " range"},
+        {"sold(T), once(within(T, 5000, 9000)), \\+ fail", " range"},
+        {"(Low = 5000 ; fail), sale(_, at(T), _, _), T >= Low, T < Low + 4000", " range"},
         {"sale(_, _, _, N), N @>= kami, N @< kamj", " range"},
         {"sale(_, _, _, N), atom_concat(kamiro, _, N)", " range"},
         {"sale(_, _, _, N), once(sub_atom(N, _, _, _, mi17ro17))", " text"},
@@ -348,7 +354,8 @@ static void indexes_are_built_unasked_and_propose_only_answers(void **state) {
         assert_true(explanation_has(db, goal, cases[i][1]));
         uint64_t answers = explained(db, goal, NULL, "\nanswers");
         assert_in_range(answers, 1, 1000);
-        assert_int_equal(explained(db, goal, NULL, "\ncandidates"), answers);
+        /* The solver looks ahead once it has seen a first window. */
+        assert_in_range(explained(db, goal, NULL, "\ncandidates"), answers, answers + 64);
         assert_in_range(explained(db, goal, NULL, "bytes touched:"), 0, 40000);
         assert_in_range(explained(db, goal, NULL, "symbols read:"), 0, 2000);
     }
@@ -357,9 +364,20 @@ static void indexes_are_built_unasked_and_propose_only_answers(void **state) {
     fdx_close(db);
 }
 
+/* Only the test has the bound, so without care the call's failure would jump over the goal that gives it. */
+static void a_narrowed_call_does_not_jump_back_over_its_bound(void **state) {
+    (void)state;
+    fdx_db *db = load_shop();
+    const char *goal = "bound(B), unrelated(_), sale(I, _, _, _), I < B, unrelated(_)";
+    assert_equals_scan(db, goal, 0);
+    assert_equals_scan(db, goal, 3);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pushed_down_tests_equal_scan_with_their_errors),
+        cmocka_unit_test(a_narrowed_call_does_not_jump_back_over_its_bound),
         cmocka_unit_test(indexes_are_built_unasked_and_propose_only_answers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
