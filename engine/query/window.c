@@ -1,6 +1,6 @@
 #include "engine/query/window.h"
 
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 
 enum {
     PREFETCH_ROWS = 16,

@@ -3,7 +3,7 @@
 #include "engine/base/threads.h"
 #include "engine/index/candidates.h"
 #include "engine/store/tiers.h"
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 #include "engine/update/mistaken_variable.h"
 
 enum { COSTLY_ROWS = 16 };

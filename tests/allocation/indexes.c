@@ -4,7 +4,7 @@
 #include "engine/index/first_argument/first_argument.h"
 #include "engine/index/net/net.h"
 #include "engine/index/paths/paths.h"
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 #include "tests/allocation/countdown.h"
 #include "tests/engine/index/rig.h"
 

@@ -44,6 +44,6 @@ completions() {
   echo "${COMPREPLY[*]}"
 }
 expect "$(completions qu)" query
-expect "$(completions query my.fdx --ba)" --batch
+expect "$(completions query my.fdx --bat)" --batch
 expect "$(completions info --format j)" json
 expect "$(completions query my.)" ''

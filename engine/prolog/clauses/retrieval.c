@@ -2,7 +2,7 @@
  * columns. Any other clause is built on the heap, and its body is called as a term. */
 #include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/terms.h"
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 
 enum {
     OUTLINE_CELLS = 1024, /* an index learns little from more of a goal */

@@ -1,4 +1,4 @@
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

@@ -5,7 +5,7 @@
  * tried. */
 #pragma once
 
-#include "engine/term/unordered_graph.h"
+#include "engine/term/unordered/graph.h"
 
 typedef struct {
     uint32_t left, right;

@@ -1,6 +1,6 @@
-#include "engine/term/unordered_match.h"
+#include "engine/term/unordered/match.h"
 
-#include "engine/term/unordered_search.h"
+#include "engine/term/unordered/search.h"
 
 /* Strings the values of the goal's variables into one term. No declaration can name it. */
 #define CELL_LINK CELL_FUNCTOR(NO_SYMBOL, 2)

@@ -1,4 +1,4 @@
-#include "engine/term/unordered_graph.h"
+#include "engine/term/unordered/graph.h"
 
 #include "engine/base/sort.h"
 

@@ -1,4 +1,4 @@
-#include "engine/term/unordered_search.h"
+#include "engine/term/unordered/search.h"
 
 #include "engine/base/sort.h"
 
