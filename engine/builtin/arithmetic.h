@@ -5,7 +5,7 @@
 #include "engine/term/big_integer.h"
 #include "engine/term/symbols.h"
 
-/* Beyond this an integer takes seconds to print, in a call that cannot be cancelled. */
+/* Up to this, multiplying, dividing and printing are too short to need a look at the clock. */
 enum { MAX_INTEGER_BITS = 1 << 20 };
 
 typedef enum { NUMBER_INTEGER, NUMBER_FLOAT, NUMBER_RATIO } NumberKind;
@@ -23,6 +23,7 @@ typedef struct {
 typedef enum {
     ARITHMETIC_OK,
     ARITHMETIC_NO_MEMORY,
+    ARITHMETIC_STOPPED, /* by the budget of an operand's ratio */
     ARITHMETIC_TOO_LARGE,
     ARITHMETIC_ZERO_DIVISOR,
     ARITHMETIC_UNDEFINED,

@@ -12,6 +12,7 @@ static mp_err ratio_set(Ratio *ratio, const Number *number) {
         mp_set_i64(&ratio->numerator, number->integer);
         return MP_OKAY;
     }
+    ratio->budget = number->ratio->budget;
     MP_TRY(mp_copy(&number->ratio->numerator, &ratio->numerator));
     return mp_copy(&number->ratio->denominator, &ratio->denominator);
 }
@@ -24,10 +25,6 @@ Ratio *ratio_of_number(const Number *number) {
         return NULL;
     }
     return ratio;
-}
-
-static int ratio_bits(const Ratio *ratio) {
-    return GREATER(mp_count_bits(&ratio->numerator), mp_count_bits(&ratio->denominator));
 }
 
 static bool fits_word(const mp_int *value) {
@@ -45,7 +42,9 @@ ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number) {
     if (!outcome) outcome = ratio_bits(ratio) > MAX_INTEGER_BITS ? MP_VAL : ratio_reduce(ratio);
     if (outcome) {
         ratio_destroy(ratio);
-        return outcome == MP_MEM ? ARITHMETIC_NO_MEMORY : ARITHMETIC_TOO_LARGE;
+        return outcome == MP_MEM        ? ARITHMETIC_NO_MEMORY
+               : outcome == BIG_STOPPED ? ARITHMETIC_STOPPED
+                                        : ARITHMETIC_TOO_LARGE;
     }
     ratio_adopt(ratio, number);
     return ARITHMETIC_OK;
@@ -56,6 +55,7 @@ ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *
     Ratio *left = a->kind == NUMBER_RATIO ? a->ratio : ratio_of_number(a),
           *right = ratio_of_number(b ? b : &(Number){0});
     *a = number_integer(0);
+    if (left && right && right->budget) left->budget = right->budget;
     mp_err outcome = left && right ? operation(left, right) : MP_MEM;
     ratio_destroy(right);
     return ratio_finish(left, outcome, a);
@@ -105,23 +105,40 @@ mp_err ratio_divide(Ratio *a, Ratio *b) {
 
 /* ---- Whole numbers ---- */
 
-mp_err ratio_quotient(Ratio *a, Ratio *b) { return mp_div(&a->numerator, &b->numerator, &a->numerator, NULL); }
-mp_err ratio_remainder(Ratio *a, Ratio *b) { return mp_div(&a->numerator, &b->numerator, NULL, &a->numerator); }
-mp_err ratio_modulo(Ratio *a, Ratio *b) { return mp_mod(&a->numerator, &b->numerator, &a->numerator); }
-mp_err ratio_gcd(Ratio *a, Ratio *b) { return mp_gcd(&a->numerator, &b->numerator, &a->numerator); }
+/* The second denominator is scratch space. */
+mp_err ratio_remainder(Ratio *a, Ratio *b) { return big_divide(&a->numerator, &b->numerator, &b->denominator); }
+
+mp_err ratio_quotient(Ratio *a, Ratio *b) {
+    MP_TRY(ratio_remainder(a, b));
+    mp_exch(&a->numerator, &b->denominator);
+    return MP_OKAY;
+}
+
+static bool has_other_sign(const mp_int *rest, const mp_int *divisor) {
+    return !mp_iszero(rest) && mp_isneg(rest) != mp_isneg(divisor);
+}
+
+mp_err ratio_floor_quotient(Ratio *a, Ratio *b) {
+    MP_TRY(ratio_quotient(a, b));
+    return has_other_sign(&b->denominator, &b->numerator) ? mp_sub_d(&a->numerator, 1, &a->numerator) : MP_OKAY;
+}
+
+mp_err ratio_modulo(Ratio *a, Ratio *b) {
+    MP_TRY(ratio_remainder(a, b));
+    return has_other_sign(&a->numerator, &b->numerator) ? mp_add(&a->numerator, &b->numerator, &a->numerator) : MP_OKAY;
+}
+
+mp_err ratio_gcd(Ratio *a, Ratio *b) { return big_gcd(&a->numerator, &b->numerator, &a->numerator, a->budget); }
 mp_err ratio_and(Ratio *a, Ratio *b) { return mp_and(&a->numerator, &b->numerator, &a->numerator); }
 mp_err ratio_or(Ratio *a, Ratio *b) { return mp_or(&a->numerator, &b->numerator, &a->numerator); }
 mp_err ratio_xor(Ratio *a, Ratio *b) { return mp_xor(&a->numerator, &b->numerator, &a->numerator); }
 
 mp_err ratio_lcm(Ratio *a, Ratio *b) {
     if (mp_iszero(&a->numerator) || mp_iszero(&b->numerator)) return become_integer(a, 0);
-    return mp_lcm(&a->numerator, &b->numerator, &a->numerator);
-}
-
-mp_err ratio_floor_quotient(Ratio *a, Ratio *b) {
-    mp_int *rest = &b->denominator;
-    MP_TRY(mp_div(&a->numerator, &b->numerator, &a->numerator, rest));
-    return !mp_iszero(rest) && mp_isneg(rest) != mp_isneg(&b->numerator) ? mp_decr(&a->numerator) : MP_OKAY;
+    MP_TRY(big_gcd(&a->numerator, &b->numerator, &b->denominator, a->budget));
+    MP_TRY(big_quotient(&a->numerator, &b->denominator));
+    MP_TRY(mp_mul(&a->numerator, &b->numerator, &a->numerator));
+    return mp_abs(&a->numerator, &a->numerator);
 }
 
 mp_err ratio_shift_left(Ratio *a, Ratio *b) {
@@ -217,8 +234,8 @@ ArithmeticFault exact_power(Number *base, int64_t exponent) {
 
 ArithmeticFault exact_root(Number *number, uint32_t degree, bool *is_exact) {
     Ratio *root = ratio_of_number(number);
-    mp_err outcome = root ? big_exact_root(&root->numerator, degree, is_exact) : MP_MEM;
-    if (!outcome && *is_exact) outcome = big_exact_root(&root->denominator, degree, is_exact);
+    mp_err outcome = root ? big_exact_root(&root->numerator, degree, is_exact, root->budget) : MP_MEM;
+    if (!outcome && *is_exact) outcome = big_exact_root(&root->denominator, degree, is_exact, root->budget);
     if (outcome || *is_exact) return ratio_finish(root, outcome, number);
     ratio_destroy(root);
     return ARITHMETIC_OK;

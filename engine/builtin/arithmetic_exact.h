@@ -14,6 +14,10 @@ static inline int number_sign(const Number *number) {
     return (number->integer > 0) - (number->integer < 0);
 }
 
+static inline int ratio_bits(const Ratio *ratio) {
+    return GREATER(mp_count_bits(&ratio->numerator), mp_count_bits(&ratio->denominator));
+}
+
 /* A new ratio of the same value, which is finite. NULL if memory runs out. */
 Ratio *ratio_of_number(const Number *number);
 

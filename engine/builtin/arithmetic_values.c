@@ -4,7 +4,7 @@
 #include <math.h>
 
 static mp_err read_ratio(Text text, Ratio *ratio) {
-    /* A digit is over three bits, and reading takes quadratic time. */
+    /* A digit is over three bits. */
     if (text.size > 2 * MAX_INTEGER_BITS / 3) return MP_VAL;
     MP_TRY(ratio_from_text(ratio, text));
     return mp_iszero(&ratio->denominator) ? MP_VAL : MP_OKAY;
@@ -18,7 +18,9 @@ ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number
         *number = number_float(symbols_float_value(symbols, cell));
     } else {
         Ratio *ratio = ratio_of_number(number);
-        return ratio_finish(ratio, ratio ? read_ratio(cell_text(symbols, cell), ratio) : MP_MEM, number);
+        mp_err outcome = ratio ? read_ratio(cell_text(symbols, cell), ratio) : MP_MEM;
+        if (outcome || ratio_bits(ratio) > MAX_INTEGER_BITS) return ratio_finish(ratio, outcome, number);
+        ratio_adopt(ratio, number);
     }
     return ARITHMETIC_OK;
 }

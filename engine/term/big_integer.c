@@ -4,16 +4,42 @@
 
 #include <math.h>
 
-enum { GROUP_DIGITS = MP_DIGIT_BIT >= 60 ? 18 : 8, MANTISSA_BITS = 53 };
-#define GROUP_BASE ((mp_digit)(MP_DIGIT_BIT >= 60 ? UINT64_C(1000000000000000000) : 100000000))
+enum { GROUP_DIGITS = 18, MANTISSA_BITS = 53 };
+#define GROUP_BASE UINT64_C(1000000000000000000)
+
+/* A longer text is converted in halves, which takes less than quadratic time. */
+enum { UNSPLIT_CHARACTERS = 1000 };
+
+static mp_err set_power(mp_int *power, unsigned radix, size_t exponent) {
+    mp_set(power, radix);
+    return big_power(power, (uint32_t)exponent, power);
+}
+
+static mp_err read_halves(mp_int *big, Text digits, unsigned radix, mp_int *part) {
+    Text high = {digits.bytes, digits.size / 2}, low = {high.bytes + high.size, digits.size - high.size};
+    size_t places = 0;
+    for (size_t i = 0; i < low.size; i++) places += low.bytes[i] != '_';
+    MP_TRY(big_from_digits(big, high, radix));
+    MP_TRY(set_power(part, radix, places));
+    MP_TRY(mp_mul(big, part, big));
+    MP_TRY(big_from_digits(part, low, radix));
+    return mp_add(big, part, big);
+}
 
 mp_err big_from_digits(mp_int *big, Text digits, unsigned radix) {
+    if (digits.size > UNSPLIT_CHARACTERS) {
+        mp_int part;
+        MP_TRY(mp_init(&part));
+        mp_err outcome = read_halves(big, digits, radix, &part);
+        mp_clear(&part);
+        return outcome;
+    }
     mp_zero(big);
     for (size_t at = 0; at < digits.size;) {
         mp_digit scale = 1, group = 0;
-        for (; at < digits.size && scale <= MP_MASK / radix; at++) {
+        for (mp_digit most = MP_MASK / radix; at < digits.size && scale <= most; at++) {
             if (digits.bytes[at] == '_') continue;
-            group = group * radix + radix_digit(digits.bytes[at]) % radix;
+            group = group * radix + LESSER(radix_digit(digits.bytes[at]), radix - 1);
             scale *= radix;
         }
         MP_TRY(mp_mul_d(big, scale, big));
@@ -22,21 +48,39 @@ mp_err big_from_digits(mp_int *big, Text digits, unsigned radix) {
     return MP_OKAY;
 }
 
+/* Fills `count` places, with leading zeros, and uses the value up. */
+static mp_err write_digits(mp_int *value, char *digits, size_t count) {
+    if (count > UNSPLIT_CHARACTERS) {
+        mp_int power, high;
+        MP_TRY(mp_init_multi(&power, &high, NULL));
+        mp_err outcome = set_power(&power, 10, count / 2);
+        if (!outcome) outcome = big_divide(value, &power, &high);
+        if (!outcome) outcome = write_digits(&high, digits, count - count / 2);
+        mp_clear_multi(&power, &high, NULL);
+        return outcome ? outcome : write_digits(value, digits + count - count / 2, count / 2);
+    }
+    for (mp_digit group = 0; count;) {
+        MP_TRY(mp_div_d(value, GROUP_BASE, value, &group));
+        for (int i = 0; i < GROUP_DIGITS && count; i++, group /= 10) digits[--count] = (char)('0' + group % 10);
+    }
+    return MP_OKAY;
+}
+
 mp_err big_append_decimal(const mp_int *big, Bytes *text) {
-    ARRAY(mp_digit) groups = {0};
+    size_t count = (size_t)(mp_count_bits(big) * M_LN2 / M_LN10) + 2, zeros = 0;
+    if (!array_reserve(text, count + 1)) return MP_MEM;
+    if (mp_isneg(big)) text->items[text->count++] = '-';
+    char *digits = text->items + text->count;
     mp_int rest;
     MP_TRY(mp_init_copy(&rest, big));
-    bool written = !mp_isneg(big) || bytes_append_text(text, "-");
-    while (written && (groups.count == 0 || !mp_iszero(&rest))) {
-        mp_digit group = 0;
-        written = !mp_div_d(&rest, GROUP_BASE, &rest, &group) && array_push(&groups, group);
-    }
-    for (size_t i = groups.count; written && i > 0; i--)
-        written =
-            bytes_format(text, "%0*llu", i == groups.count ? 1 : GROUP_DIGITS, (unsigned long long)groups.items[i - 1]);
+    rest.sign = MP_ZPOS;
+    mp_err outcome = write_digits(&rest, digits, count);
     mp_clear(&rest);
-    array_free(&groups);
-    return written ? MP_OKAY : MP_MEM;
+    MP_TRY(outcome);
+    while (zeros + 1 < count && digits[zeros] == '0') zeros++;
+    memmove(digits, digits + zeros, count - zeros);
+    text->count += count - zeros;
+    return MP_OKAY;
 }
 
 mp_err ratio_from_text(Ratio *ratio, Text text) {
@@ -67,25 +111,27 @@ mp_err ratio_reduce(Ratio *ratio) {
     if (ratio_is_whole(ratio)) return MP_OKAY;
     mp_int divisor;
     MP_TRY(mp_init(&divisor));
-    mp_err outcome = mp_gcd(&ratio->numerator, &ratio->denominator, &divisor);
+    mp_err outcome = big_gcd(&ratio->numerator, &ratio->denominator, &divisor, ratio->budget);
     if (!outcome && mp_isneg(&ratio->denominator)) outcome = mp_neg(&divisor, &divisor);
-    if (!outcome) outcome = mp_div(&ratio->numerator, &divisor, &ratio->numerator, NULL);
-    if (!outcome) outcome = mp_div(&ratio->denominator, &divisor, &ratio->denominator, NULL);
+    if (!outcome) outcome = big_quotient(&ratio->numerator, &divisor);
+    if (!outcome) outcome = big_quotient(&ratio->denominator, &divisor);
     mp_clear(&divisor);
     return outcome;
 }
 
 /* libtommath's own has another name in each release. */
 mp_err big_power(const mp_int *base, uint32_t exponent, mp_int *power) {
-    mp_int product;
-    MP_TRY(mp_init_set(&product, 1));
-    mp_err outcome = MP_OKAY;
-    for (unsigned bit = bit_width(exponent); bit-- && !outcome;) {
-        outcome = mp_mul(&product, &product, &product);
-        if (!outcome && exponent >> bit & 1) outcome = mp_mul(&product, base, &product);
+    mp_int product, odd;
+    int twos = mp_cnt_lsb(base);
+    MP_TRY(mp_init_multi(&product, &odd, NULL));
+    mp_set(&product, 1);
+    mp_err outcome = mp_div_2d(base, twos, &odd, NULL);
+    for (unsigned bit = mp_cmp_d(&odd, 1) == MP_EQ ? 0 : bit_width(exponent); bit-- && !outcome;) {
+        outcome = mp_sqr(&product, &product);
+        if (!outcome && exponent >> bit & 1) outcome = mp_mul(&product, &odd, &product);
     }
-    mp_exch(&product, power);
-    mp_clear(&product);
+    if (!outcome) outcome = mp_mul_2d(&product, twos * (int)exponent, power);
+    mp_clear_multi(&product, &odd, NULL);
     return outcome;
 }
 
@@ -101,27 +147,29 @@ static mp_err guess_root(const mp_int *value, uint32_t degree, mp_int *root) {
 }
 
 /* Newton's method falls to the root's whole part, and no further. */
-static mp_err find_root(const mp_int *value, uint32_t degree, mp_int *root, mp_int *next, mp_int *rest,
-                        bool *is_exact) {
+static mp_err find_root(const mp_int *value, uint32_t degree, mp_int *root, mp_int *next, mp_int *rest, mp_int *power,
+                        Budget *budget) {
     MP_TRY(guess_root(value, degree, root));
-    for (;; mp_exch(root, next)) {
-        MP_TRY(big_power(root, degree - 1, next));
-        MP_TRY(mp_div(value, next, next, rest));
-        *is_exact = mp_iszero(rest) && mp_cmp(next, root) == MP_EQ;
+    for (; budget_poll(budget, NULL) == FDX_OK; mp_exch(root, next)) {
+        MP_TRY(big_power(root, degree - 1, power));
+        MP_TRY(mp_copy(value, rest));
+        MP_TRY(big_divide(rest, power, next));
         if (mp_cmp(next, root) != MP_LT) return MP_OKAY;
         MP_TRY(mp_mul_d(root, degree - 1, rest));
         MP_TRY(mp_add(next, rest, next));
         MP_TRY(mp_div_d(next, degree, next, NULL));
     }
+    return BIG_STOPPED;
 }
 
-mp_err big_exact_root(mp_int *value, uint32_t degree, bool *is_exact) {
+mp_err big_exact_root(mp_int *value, uint32_t degree, bool *is_exact, Budget *budget) {
     *is_exact = mp_count_bits(value) == 1;
     if ((uint32_t)mp_count_bits(value) <= degree) return MP_OKAY;
-    mp_int root, next, rest;
-    MP_TRY(mp_init_multi(&root, &next, &rest, NULL));
-    mp_err outcome = find_root(value, degree, &root, &next, &rest, is_exact);
+    mp_int root, next, rest, power;
+    MP_TRY(mp_init_multi(&root, &next, &rest, &power, NULL));
+    mp_err outcome = find_root(value, degree, &root, &next, &rest, &power, budget);
+    *is_exact = mp_iszero(&rest) && mp_cmp(&next, &root) == MP_EQ;
     mp_exch(&root, value);
-    mp_clear_multi(&root, &next, &rest, NULL);
+    mp_clear_multi(&root, &next, &rest, &power, NULL);
     return outcome;
 }

@@ -3,6 +3,7 @@
 #include "engine/term/big_integer.h"
 #include "engine/term/symbols.h"
 
+#include <float.h>
 #include <math.h>
 
 static size_t count_digits(const char *bytes, size_t size) {
@@ -31,7 +32,7 @@ static Text without_leading_zeros(Text digits) {
 }
 
 static bool append_lowest_terms(Text text, Bytes *bytes) {
-    Ratio ratio;
+    Ratio ratio = {0};
     if (mp_init_multi(&ratio.numerator, &ratio.denominator, NULL) != MP_OKAY) return false;
     bool done = ratio_from_text(&ratio, text) == MP_OKAY && ratio_reduce(&ratio) == MP_OKAY &&
                 ratio_append_text(&ratio, bytes) == MP_OKAY;
@@ -109,12 +110,24 @@ static bool order_as_ratios(const Symbols *symbols, Cell a, Cell b, int *order) 
     return done;
 }
 
+/* At least one is beyond a cell, so their texts decide. */
+static int order_of_integers(const Symbols *symbols, Cell a, Cell b) {
+    if (cell_tag(a) == TAG_INTEGER) return -order_of_integers(symbols, b, a);
+    Text left = cell_text(symbols, a), right = cell_tag(b) == TAG_INTEGER ? text_of("") : cell_text(symbols, b);
+    int sign = left.size && left.bytes[0] == '-' ? -1 : 1;
+    if (!right.size || (right.bytes[0] == '-') != (sign < 0)) return sign;
+    int order = left.size == right.size ? memcmp(left.bytes, right.bytes, left.size) : COMPARE(left.size, right.size);
+    return sign * COMPARE(order, 0);
+}
+
 static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact, int *order) {
     double value = symbols_float_value(symbols, real);
     if (!isfinite(value))
         *order = value > 0 ? 1 : -1;
     else if (cell_tag(exact) == TAG_INTEGER && fabs(value) < 0x1p53)
         *order = COMPARE(value, (double)cell_integer_value(exact));
+    else if (cell_is_box(exact, BOX_INTEGER) && cell_text(symbols, exact).size > DBL_MAX_10_EXP + 2)
+        *order = order_of_integers(symbols, cell_integer(0), exact);
     else if (!order_as_ratios(symbols, real, exact, order))
         return false;
     if (*order == 0) *order = -1;
@@ -131,6 +144,8 @@ fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_
     } else if (is_float(b)) {
         FDX_TRY_MEMORY(order_float_and_exact(symbols, b, a, order), error);
         *order = -*order;
+    } else if (!cell_is_box(a, BOX_RATIONAL) && !cell_is_box(b, BOX_RATIONAL)) {
+        *order = order_of_integers(symbols, a, b);
     } else {
         FDX_TRY_MEMORY(order_as_ratios(symbols, a, b, order), error);
     }

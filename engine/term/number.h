@@ -6,7 +6,7 @@
 
 enum {
     FLOAT_TEXT_BYTES = 40,
-    /* Changing a radix and reducing a rational take quadratic time. A decimal integer is stored as it is written. */
+    /* Reducing a rational takes quadratic time. A decimal integer is stored as it is written. */
     MAX_CONVERTED_DIGITS = 50000
 };
 

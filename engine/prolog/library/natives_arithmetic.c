@@ -7,6 +7,7 @@ static bool accept_fault(Solver *solver, ArithmeticFault fault, const Number *cu
     switch (fault) {
     case ARITHMETIC_OK: return true;
     case ARITHMETIC_NO_MEMORY: return halt_for_memory(solver);
+    case ARITHMETIC_STOPPED: return machine_poll(solver) && halt_for_memory(solver);
     case ARITHMETIC_TOO_LARGE: return throw_named(solver, "resource_error", "integer_size");
     case ARITHMETIC_ZERO_DIVISOR: return throw_named(solver, "evaluation_error", "zero_divisor");
     case ARITHMETIC_UNDEFINED: return throw_named(solver, "evaluation_error", "undefined");
@@ -32,10 +33,26 @@ static const ArithmeticFunction *find_function(Solver *solver, Cell functor) {
     return NULL;
 }
 
+static size_t bytes_of(const Number *number) {
+    if (LIKELY(number->kind != NUMBER_RATIO)) return 0;
+    return sizeof(Ratio) +
+           (size_t)(number->ratio->numerator.alloc + number->ratio->denominator.alloc) * sizeof(mp_digit);
+}
+
+/* A big number is charged to the budget while it is an operand, and takes long enough for the clock to need a look. */
+static bool charge(Solver *solver, const Number *number) {
+    if (LIKELY(number->kind != NUMBER_RATIO)) return true;
+    number->ratio->budget = &solver->budget;
+    machine_spend(solver, bytes_of(number) / 32);
+    return (budget_hold(&solver->budget, &solver->operand_bytes, solver->operand_bytes + bytes_of(number)) ||
+            halt_for_memory(solver)) &&
+           machine_tick(solver);
+}
+
 static bool push_number(Solver *solver, Cell cell) {
     if (!machine_reserve(solver, &solver->operands, 1)) return false;
     Number *number = &solver->operands.items[solver->operands.count++];
-    return accept_fault(solver, number_of_word(solver, cell, number), number);
+    return accept_fault(solver, number_of_word(solver, cell, number), number) && charge(solver, number);
 }
 
 /* "a" and [a] stand for the character's code, and [97] for its number. */
@@ -63,11 +80,11 @@ static bool push_term(Solver *solver, Word word) {
 static bool apply(Solver *solver, const ArithmeticFunction *function) {
     if (!function->arity && !machine_push(solver, &solver->operands, number_integer(0))) return false;
     Number *operands = &solver->operands.items[solver->operands.count - GREATER(function->arity, 1U)];
+    size_t spent = bytes_of(operands) + (function->arity == 2 ? bytes_of(operands + 1) : 0);
+    if (spent) budget_hold(&solver->budget, &solver->operand_bytes, solver->operand_bytes - spent);
     if (!accept_fault(solver, arithmetic_apply(function, operands), operands)) return false;
     if (function->arity == 2) number_free(&solver->operands.items[--solver->operands.count]);
-    /* Big numbers take long enough for the clock to need a look. */
-    if (UNLIKELY(operands->kind == NUMBER_RATIO)) machine_spend(solver, 8 * (size_t)operands->ratio->numerator.used);
-    return true;
+    return charge(solver, operands);
 }
 
 /* Leaves the value on the stack of operands. */
@@ -89,6 +106,7 @@ static bool evaluate(Solver *solver, Word expression) {
 
 static bool drop_operands(Solver *solver, bool outcome) {
     while (solver->operands.count) number_free(&solver->operands.items[--solver->operands.count]);
+    if (solver->operand_bytes) budget_hold(&solver->budget, &solver->operand_bytes, 0);
     return outcome;
 }
 

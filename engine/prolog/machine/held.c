@@ -6,7 +6,6 @@
 /* A held number is a structure of raw words: twice the numerator's count of digits, plus one if it is negative; those
  * digits; and a denominator's. */
 enum { HELD_SIGNED_COUNT = 1, HELD_DIGITS };
-_Static_assert(MP_DIGIT_BIT <= 60, "a digit must fit a raw word");
 
 static Word hold(Solver *solver, const mp_int *top, const mp_int *bottom) {
     uint32_t top_count = (uint32_t)top->used, bottom_count = bottom ? (uint32_t)bottom->used : 0;
@@ -58,11 +57,24 @@ static mp_err read_held(const Word *words, Ratio *ratio) {
     return rest ? read_digits(words + HELD_DIGITS + count, rest, &ratio->denominator) : MP_OKAY;
 }
 
+/* Hashes and masks are often just beyond a cell. */
+static bool read_machine_integer(const Word *words, int64_t *value) {
+    uint32_t signed_count = (uint32_t)words[HELD_SIGNED_COUNT];
+    if (signed_count / 2 != 2 || functor_arity(words[0]) != HELD_DIGITS + 1 ||
+        word_raw(words[HELD_DIGITS + 1]) >> (63 - MP_DIGIT_BIT))
+        return false;
+    int64_t magnitude = (int64_t)(word_raw(words[HELD_DIGITS + 1]) << MP_DIGIT_BIT | word_raw(words[HELD_DIGITS]));
+    *value = signed_count % 2 ? -magnitude : magnitude;
+    return true;
+}
+
 ArithmeticFault number_of_word(const Solver *solver, Word word, Number *number) {
     if (!word_is_held(word)) return number_of_cell(solver->symbols, word, number);
+    const Word *words = solver->heap + word_index(word);
     *number = number_integer(0);
+    if (read_machine_integer(words, &number->integer)) return ARITHMETIC_OK;
     Ratio *ratio = ratio_of_number(number);
-    if (!ratio || read_held(solver->heap + word_index(word), ratio) != MP_OKAY) {
+    if (!ratio || read_held(words, ratio) != MP_OKAY) {
         ratio_destroy(ratio);
         return ARITHMETIC_NO_MEMORY;
     }
@@ -97,6 +109,7 @@ static int order_exactly(Solver *solver, Word a, Word b) {
     /* A stored number may be too large for arithmetic, and so is beyond any that is held. */
     if (fault == ARITHMETIC_TOO_LARGE) return NUMBERS_UNORDERED;
     if (fault) halt_for_memory(solver);
+    machine_spend(solver, functor_arity(solver->heap[word_index(word_is_held(a) ? a : b)]));
     return order;
 }
 

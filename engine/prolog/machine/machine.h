@@ -175,6 +175,7 @@ struct Solver {
     Cells variables, cells, row_cells, items;
     Bytes text, other_text;
     ARRAY(Number) operands;
+    size_t operand_bytes; /* of their digits */
     ARRAY(PendingFunction) pending_functions;
 };
 

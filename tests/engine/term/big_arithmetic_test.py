@@ -1,5 +1,6 @@
 """Arithmetic on large numbers against Python's, above all at the edges of libtommath's 60-bit limbs."""
 
+import ast
 import math
 import operator
 import random
@@ -10,6 +11,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "cli"))
 from harness import ProgramTest, main  # noqa: E402
 
+sys.set_int_max_str_digits(0)
 EDGES = [sign * (2**bits + step) for bits in (0, 60, 63, 120, 180) for step in (-1, 0, 1) for sign in (1, -1)]
 
 
@@ -33,6 +35,27 @@ class BigArithmetic(ProgramTest):
     def test_whole_numbers(self):
         self.assert_values([(f"{name}({a},{b})", operation(a, b))
                             for name, operation in OPERATIONS.items() for a in EDGES for b in EDGES if b])
+
+    def test_long_numbers_with_runs_of_ones_and_zeros(self):
+        chance = random.Random(2)
+
+        def number(bits):
+            runs = (chance.choice(("0", "1", "01", "001101")) * chance.choice((1, 30, 500)) for _ in range(bits))
+            return int("1" + "".join(next(runs) for _ in range(bits // 20))[:bits], 2) * chance.choice((1, -1))
+
+        sizes = (70, 200, 1000, 7000, 13_000, 40_000)
+        pairs = [(number(a), number(b)) for a in sizes for b in sizes]
+        pairs += [(a * b + step, b) for a, b in pairs[::3] for step in (0, -1)]
+        pairs += [(a * common, b * common) for a, b in pairs[:36:5] for common in [number(3000)]]
+        operations = {"//": quotient, "mod": operator.mod, "gcd": math.gcd, "lcm": math.lcm}
+        self.assert_values([(f"{name}({a},{b})", operation(a, b))
+                            for name, operation in operations.items() for a, b in pairs])
+
+    def test_stored_numbers_are_ordered_by_value(self):
+        numbers = sorted({*EDGES, 10**400, -10**400, 1e300, -1e300, 0.5})
+        self.write("numbers.pl", "".join(f"n({number}).\n" for number in random.Random(3).sample(numbers, len(numbers))))
+        printed = self.output("query", "numbers.pl", "setof(X, n(X), L)")
+        self.assertEqual(ast.literal_eval(printed[printed.index("["):-3]), numbers)
 
     def test_shifts_and_powers(self):
         self.assert_values([(f"{name}({a},{b})", operation(a, b)) for a in EDGES for b in (1, 2, 59, 60, 61)
