@@ -57,7 +57,8 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                                  .profile = given.profile},
                        .limit = given.limit ? given.limit : UINT64_MAX,
                        .max_depth = given.max_depth,
-                       .timeout = given.timeout};
+                       .timeout = given.timeout,
+                       .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term}};
     return method_find(given.index, &ours->index.method, error);
 }
 

@@ -272,6 +272,10 @@ ROW(CONCAT_ATOM_2, "concat_atom", 2, PURE | RAISES, "", LIBRARY)
 ROW(CONCAT_ATOM_3, "concat_atom", 3, PURE | RAISES, "", LIBRARY)
 ROW(NORMALIZE_SPACE, "normalize_space", 2, PURE | RAISES, "", LIBRARY)
 ROW(SPLIT_STRING, "split_string", 4, PURE | RAISES, "", LIBRARY)
+ROW(FORMAT, "format", 3, PURE | RAISES, "", LIBRARY)
+ROW(TERM_TO_ATOM, "term_to_atom", 2, PURE | RAISES, "", LIBRARY)
+ROW(TERM_STRING, "term_string", 2, PURE | RAISES, "", LIBRARY)
+ROW(ATOM_TO_TERM, "atom_to_term", 3, PURE | RAISES, "", LIBRARY)
 ROW(RDF_TEXT, "rdf_text", 2, PURE | RAISES, "", LIBRARY)
 
 /* ---- For answer-set programs ---- */

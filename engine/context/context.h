@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/budget.h"
+#include "engine/context/term_syntax.h"
 #include "engine/index/candidates.h"
 
 /* When the solver hands goals to the join engine. Only tests and benchmarks choose. */
@@ -15,6 +16,7 @@ typedef struct {
     uint64_t max_depth; /* 0 for the solver's default */
     double timeout;     /* 0 for none */
     JoinTiming joins;
+    TermSyntax syntax;
 } QueryOptions;
 
 typedef struct {

@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-enum { GROUP_DIGITS = 18, MANTISSA_BITS = 53 };
-#define GROUP_BASE UINT64_C(1000000000000000000)
+enum { MANTISSA_BITS = 53 };
 
 /* A longer text is converted in halves, which takes less than quadratic time. */
 enum { UNSPLIT_CHARACTERS = 1000 };
@@ -49,32 +48,36 @@ mp_err big_from_digits(mp_int *big, Text digits, unsigned radix) {
 }
 
 /* Fills `count` places, with leading zeros, and uses the value up. */
-static mp_err write_digits(mp_int *value, char *digits, size_t count) {
+static mp_err write_digits(mp_int *value, unsigned radix, char *digits, size_t count) {
     if (count > UNSPLIT_CHARACTERS) {
         mp_int power, high;
         MP_TRY(mp_init_multi(&power, &high, NULL));
-        mp_err outcome = set_power(&power, 10, count / 2);
+        mp_err outcome = set_power(&power, radix, count / 2);
         if (!outcome) outcome = big_divide(value, &power, &high);
-        if (!outcome) outcome = write_digits(&high, digits, count - count / 2);
+        if (!outcome) outcome = write_digits(&high, radix, digits, count - count / 2);
         mp_clear_multi(&power, &high, NULL);
-        return outcome ? outcome : write_digits(value, digits + count - count / 2, count / 2);
+        return outcome ? outcome : write_digits(value, radix, digits + count - count / 2, count / 2);
     }
+    mp_digit base = 1;
+    size_t places = 0;
+    for (mp_digit most = MP_MASK / radix; base <= most; places++) base *= radix;
     for (mp_digit group = 0; count;) {
-        MP_TRY(mp_div_d(value, GROUP_BASE, value, &group));
-        for (int i = 0; i < GROUP_DIGITS && count; i++, group /= 10) digits[--count] = (char)('0' + group % 10);
+        MP_TRY(mp_div_d(value, base, value, &group));
+        for (size_t i = 0; i < places && count; i++, group /= radix)
+            digits[--count] = "0123456789abcdefghijklmnopqrstuvwxyz"[group % radix];
     }
     return MP_OKAY;
 }
 
-mp_err big_append_decimal(const mp_int *big, Bytes *text) {
-    size_t count = (size_t)(mp_count_bits(big) * M_LN2 / M_LN10) + 2, zeros = 0;
+mp_err big_append_digits(const mp_int *big, unsigned radix, Bytes *text) {
+    size_t count = (size_t)(mp_count_bits(big) / log2(radix)) + 2, zeros = 0;
     if (!array_reserve(text, count + 1)) return MP_MEM;
     if (mp_isneg(big)) text->items[text->count++] = '-';
     char *digits = text->items + text->count;
     mp_int rest;
     MP_TRY(mp_init_copy(&rest, big));
     rest.sign = MP_ZPOS;
-    mp_err outcome = write_digits(&rest, digits, count);
+    mp_err outcome = write_digits(&rest, radix, digits, count);
     mp_clear(&rest);
     MP_TRY(outcome);
     while (zeros + 1 < count && digits[zeros] == '0') zeros++;
@@ -93,9 +96,9 @@ mp_err ratio_from_text(Ratio *ratio, Text text) {
 }
 
 mp_err ratio_append_text(const Ratio *ratio, Bytes *text) {
-    MP_TRY(big_append_decimal(&ratio->numerator, text));
+    MP_TRY(big_append_digits(&ratio->numerator, 10, text));
     if (ratio_is_whole(ratio)) return MP_OKAY;
-    return array_push(text, 'r') ? big_append_decimal(&ratio->denominator, text) : MP_MEM;
+    return array_push(text, 'r') ? big_append_digits(&ratio->denominator, 10, text) : MP_MEM;
 }
 
 mp_err ratio_from_float(Ratio *ratio, double value) {

@@ -29,7 +29,7 @@ static inline bool ratio_is_whole(const Ratio *ratio) { return mp_cmp_d(&ratio->
 mp_err big_from_digits(mp_int *big, Text digits, unsigned radix);
 
 /* With a minus sign if it is negative. */
-mp_err big_append_decimal(const mp_int *big, Bytes *text);
+mp_err big_append_digits(const mp_int *big, unsigned radix, Bytes *text);
 
 /* Reads -?digits(r digits)? without checking it. */
 mp_err ratio_from_text(Ratio *ratio, Text text);

@@ -43,7 +43,7 @@ static bool append_lowest_terms(Text text, Bytes *bytes) {
 bool decimal_from_radix(Text digits, unsigned radix, Bytes *decimal) {
     mp_int big;
     if (mp_init(&big) != MP_OKAY) return false;
-    bool done = big_from_digits(&big, digits, radix) == MP_OKAY && big_append_decimal(&big, decimal) == MP_OKAY;
+    bool done = big_from_digits(&big, digits, radix) == MP_OKAY && big_append_digits(&big, 10, decimal) == MP_OKAY;
     mp_clear(&big);
     return done;
 }

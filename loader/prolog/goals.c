@@ -100,6 +100,21 @@ fdx_status prolog_read_goal(const Operators *operators, const char *name, Text t
     return status;
 }
 
+fdx_status prolog_read_term(const void *operators, Text text, Budget *budget, ClauseBatch *batch, fdx_error *error) {
+    FDX_TRY_MEMORY(text.bytes = copy_into_batch(batch, text), error);
+    Syntax syntax = {.operators = operators, .budget = budget, .stop_is_optional = true};
+    Parser parser = {0};
+    parser_attach(&parser, &syntax, text, true, batch);
+    bool fits = budget_adopt(budget, &parser.links) && budget_adopt(budget, &parser.pending) &&
+                budget_adopt(budget, &parser.brackets) && budget_adopt(budget, &parser.variables.names);
+    Parsed parsed = fits ? parser_read(&parser, text.bytes) : PARSED_NO_MEMORY;
+    if (parsed == PARSED_TERM && !variables_add_entry(&parser.variables, batch, 0, 0)) parsed = PARSED_NO_MEMORY;
+    const char *problem = parser.problem.message;
+    parser_free(&parser);
+    FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
+    return parsed == PARSED_PROBLEM ? error_set(error, FDX_ERROR_INPUT, "%s", problem) : FDX_OK;
+}
+
 /* ---- Indicators ---- */
 
 static bool read_arity(const char *digits, uint32_t *arity) {

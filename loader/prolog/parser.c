@@ -203,8 +203,9 @@ static bool take_term(Parser *parser) {
     variables_start(&parser->variables);
     if (!parser_check(parser, array_push(&parser->brackets, (Bracket){.enclosure = IN_CLAUSE, .at = parser->start})))
         return false;
-    while (!lexer->out_of_memory && take_token(parser)) {
+    for (uint16_t tokens = 1; !lexer->out_of_memory && take_token(parser); tokens++) {
         if (parser->brackets.count == 0) return true;
+        if (UNLIKELY(!tokens)) lexer_check(lexer, budget_poll(lexer->syntax->budget, NULL) == FDX_OK);
         parser->previous_end = lexer->token.end;
         lexer_next(lexer, !parser->has_operand);
     }

@@ -1,6 +1,7 @@
 /* Prolog text in and out, as SWI-Prolog 9 has it. */
 #pragma once
 
+#include "engine/context/term_syntax.h"
 #include "loader/reading.h"
 
 /* An operator table: the standard one, changed by a database's declarations. Threads may share it. */
@@ -24,6 +25,9 @@ void prolog_load_destroy(PrologLoad *load);
 fdx_status prolog_read_goal(const Operators *operators, const char *name, Text text, ClauseBatch *batch,
                             fdx_error *error);
 
+/* The `read` of a TermSyntax. */
+fdx_status prolog_read_term(const void *operators, Text text, Budget *budget, ClauseBatch *batch, fdx_error *error);
+
 /* A parser of goals for chunks_read. A goal that cannot be read goes to `reject`, in its turn, and leaves an entry of
  * length 0. Nothing is translated, and no directive is honoured. */
 typedef struct {
@@ -38,6 +42,10 @@ ChunkParser prolog_goal_parser(GoalSyntax *syntax);
 fdx_status prolog_read_indicator(const char *text, Bytes *name, uint32_t *arity, fdx_error *error);
 
 /* ---- Writing ---- */
+
+/* The `write` of a TermSyntax. Unlike what follows, its text need not read back. */
+fdx_status prolog_display(const void *operators, const Symbols *symbols, const Cell *term, unsigned style,
+                          Budget *budget, Bytes *out, fdx_error *error);
 
 /* One thread's writer. It may cache by symbol, so call prolog_writer_forget after symbols_forget. */
 typedef struct PrologWriter PrologWriter;

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const Operators *operators;
     SyntaxFlags flags;
+    Budget *budget;           /* if set, a long term stops when its time is up, as if memory had run out */
     bool shuns_fast_path;     /* every term goes to the complete reader */
     bool is_goal;             /* Edge(X) means 'Edge'(X) */
     bool stop_is_optional;    /* the end of the text closes a term */

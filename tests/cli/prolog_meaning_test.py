@@ -107,7 +107,7 @@ class Meaning(ProgramTest):
         self.refuses(":- set_prolog_flag(prefer_rationals, true).\np(X) :- X is 1/3.", "p(_)", "flag")
 
     def test_a_table_that_is_not_honoured_is_refused(self):
-        for declaration in ("p(_, min, max)", "p(_, _, median)", "p/3 as max_answers(1)"):
+        for declaration in ("p(_, min, median)", "p/3 as max_answers(1)"):
             self.refuses(f":- table {declaration}.\np(a, 1, 1).", "p(_, _, _)", "table")
 
     def test_libraries_bring_their_operators(self):

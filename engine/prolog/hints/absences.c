@@ -4,8 +4,10 @@
 static const struct {
     const char *names, *reason;
 } ABSENCES[] = {
-    {"write writeln writeq write_term write_canonical print print_message format nl tab put_char read read_term halt",
+    {"write writeln writeq write_term write_canonical print print_message nl tab put_char read read_term halt",
      "goals do no input or output: each answer is printed with its bindings"},
+    {"format sformat with_output_to",
+     "goals do no input or output: make a text with format(atom(Text), Format, Arguments)"},
     {"assert asserta assertz retract retractall abolish recorda recordz consult",
      "goals change nothing: use `factdex add`, `factdex remove` or --with"},
     {":- --> dynamic [|] use_module ensure_loaded",

@@ -45,6 +45,9 @@ unsigned native_variant(const Solver *solver);
  * not 0. Call it before binding anything. */
 bool native_leave_choice(Solver *solver, uint64_t state);
 
+/* The value of a resolved expression; NO_WORD once the machine has halted or thrown. */
+Word evaluate_to_word(Solver *solver, Word expression);
+
 enum { ORDER_LESS = 1, ORDER_EQUAL = 2, ORDER_GREATER = 4, ORDER_NONE = 8 };
 static inline bool order_is_among(int order, unsigned orders) { return orders >> (order + 1) & 1; }
 static inline bool order_ignores_direction(unsigned orders) {

@@ -110,9 +110,15 @@ static bool drop_operands(Solver *solver, bool outcome) {
     return outcome;
 }
 
+Word evaluate_to_word(Solver *solver, Word expression) {
+    Word result = evaluate(solver, expression) ? word_of_number(solver, solver->operands.items) : NO_WORD;
+    drop_operands(solver, true);
+    return result;
+}
+
 bool native_is(Solver *solver, const Word *arguments) {
-    Word result = evaluate(solver, arguments[1]) ? word_of_number(solver, solver->operands.items) : NO_WORD;
-    return drop_operands(solver, result != NO_WORD && unify_constant(solver, arguments[0], result));
+    Word result = evaluate_to_word(solver, arguments[1]);
+    return result != NO_WORD && unify_constant(solver, arguments[0], result);
 }
 
 bool native_compare_numbers(Solver *solver, const Word *arguments) {

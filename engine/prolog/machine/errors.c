@@ -41,8 +41,7 @@ static bool throw_word(Solver *solver, Word ball) {
     return false;
 }
 
-/* NO_WORD if memory runs out, or any argument is. */
-static Word make_named(Solver *solver, const char *name, uint32_t arity, Word first, Word second) {
+Word make_named(Solver *solver, const char *name, uint32_t arity, Word first, Word second) {
     Cell functor = symbols_functor(solver->symbols, text_of(name), arity);
     if (functor == NO_CELL || first == NO_WORD || second == NO_WORD) return NO_WORD;
     return make_structure(solver, functor, (Word[]){first, second});
@@ -60,7 +59,7 @@ static bool throw_error(Solver *solver, Word formal) {
     return ball == NO_WORD ? halt_for_memory(solver) : throw_word(solver, ball);
 }
 
-static bool throw_about(Solver *solver, const char *kind, const char *detail, Word culprit) {
+bool throw_about(Solver *solver, const char *kind, const char *detail, Word culprit) {
     return throw_error(solver, make_named(solver, kind, 2, make_atom(solver, detail), culprit));
 }
 

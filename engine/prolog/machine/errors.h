@@ -15,8 +15,12 @@ bool throw_domain(Solver *solver, const char *domain, Word culprit);
 bool throw_not_evaluable(Solver *solver, Cell functor);
 bool throw_unknown(Solver *solver, const Procedure *procedure);
 
-/* As in evaluation_error(zero_divisor). */
+/* As in evaluation_error(zero_divisor), and existence_error(type, Culprit). */
 bool throw_named(Solver *solver, const char *kind, const char *detail);
+bool throw_about(Solver *solver, const char *kind, const char *detail, Word culprit);
+
+/* A term of up to two arguments. NO_WORD if memory runs out, or any argument is. */
+Word make_named(Solver *solver, const char *name, uint32_t arity, Word first, Word second);
 
 /* Unwinds to a catch/3 that takes the ball, and returns true; or halts. */
 bool catch_ball(Solver *solver);

@@ -124,6 +124,10 @@ static bool halt_for_error(Solver *solver, const Cell *formal, const char *where
     if (is_named(solver, *formal, "instantiation_error", 0))
         return halt_with(solver, FDX_ERROR_GOAL, "goals run from left to right: put the one that binds it first",
                          "%s: an argument is not bound", where);
+    if (is_named(solver, *formal, "domain_error", 2) && is_named(solver, formal[1], "output_sink", 0))
+        return halt_with(solver, FDX_ERROR_GOAL,
+                         "goals do no input or output: use atom(A), string(S), codes(L) or chars(L)",
+                         "%s: cannot write to %s", where, gist_of(solver, formal + 2).text);
     if (!is_named(solver, *formal, "type_error", 2) && !is_named(solver, *formal, "domain_error", 2))
         return halt_for_named(solver, formal, where);
     const Cell *culprit = term_end(formal + 1);

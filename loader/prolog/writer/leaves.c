@@ -34,7 +34,7 @@ static const char *unescaped_end(const char *at, const char *end, char quote) {
     return at;
 }
 
-static bool write_quoted(Text text, char quote, Bytes *out) {
+bool write_quoted(Text text, char quote, Bytes *out) {
     if (!array_push(out, quote)) return false;
     for (const char *at = text.bytes, *end = at + text.size;;) {
         const char *special = unescaped_end(at, end, quote);

@@ -51,6 +51,8 @@ static inline const Functor *writer_functor(PrologWriter *writer, Cell cell) {
 
 /* Each returns false if memory runs out. */
 
+bool write_quoted(Text text, char quote, Bytes *out);
+
 /* The name of an atom or a functor. */
 bool write_name(const PrologWriter *writer, Symbol name, Bytes *out);
 

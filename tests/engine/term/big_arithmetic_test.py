@@ -53,7 +53,7 @@ class BigArithmetic(ProgramTest):
 
     def test_stored_numbers_are_ordered_by_value(self):
         numbers = sorted({*EDGES, 10**400, -10**400, 1e300, -1e300, 0.5})
-        self.write("numbers.pl", "".join(f"n({number}).\n" for number in random.Random(3).sample(numbers, len(numbers))))
+        self.write("numbers.pl", "".join(f"n({n}).\n" for n in random.Random(3).sample(numbers, len(numbers))))
         printed = self.output("query", "numbers.pl", "setof(X, n(X), L)")
         self.assertEqual(ast.literal_eval(printed[printed.index("["):-3]), numbers)
 

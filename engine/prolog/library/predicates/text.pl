@@ -60,7 +60,20 @@ normalize_space(Out, T) :-
     '$join_atom'(Words, Space, A), '$deliver'(Out, A).
 '$deliver'(Out, A) :-
     var(Out) -> instantiation_error(Out) ; Out = atom(X) -> X = A ; Out = string(X) -> atom_string(A, X)
-    ; Out = codes(X) -> atom_codes(A, X) ; Out = chars(X) -> atom_chars(A, X) ; domain_error(output_sink, Out).
+    ; Out = codes(X) -> atom_codes(A, X) ; Out = chars(X) -> atom_chars(A, X)
+    ; Out = codes(X, Tail) -> atom_codes(A, L), append(L, Tail, X)
+    ; Out = chars(X, Tail) -> atom_chars(A, L), append(L, Tail, X) ; domain_error(output_sink, Out).
+
+format(Out, Format, As) :- (is_list(As) -> L = As ; L = [As]), '$format'(Format, L, A), '$deliver'(Out, A).
+
+term_to_atom(T, A) :- var(A) -> '$write_term'(T, A) ; '$read_term'(A, Read, _), T = Read.
+
+term_string(T, S) :- var(S) -> '$write_term'(T, A), atom_string(A, S) ; term_to_atom(T, S).
+
+atom_to_term(A, T, Bindings) :-
+    '$read_term'(A, Read, Names), term_variables(Read, Vs), '$bindings'(Names, Vs, Found), T = Read, Bindings = Found.
+'$bindings'([], [], []).
+'$bindings'([Name|Names], [V|Vs], L) :- (Name == '' -> L = Rest ; L = [Name = V|Rest]), '$bindings'(Names, Vs, Rest).
 
 split_string(T, Separators, Padding, Parts) :-
     text_to_string(T, A), text_to_string(Separators, B), text_to_string(Padding, C), '$split_string'(A, B, C, Parts).
