@@ -134,11 +134,12 @@ fdx_status writer_settle(fdx_writer *writer, bool last, fdx_error *error) {
     if (writer->removal) FDX_TRY(removal_finish(writer->removal, error));
     removal_destroy(writer->removal);
     writer->removal = NULL;
-    if (!rdf_needs_settling(writer->reading)) return store_addition(writer, last, error);
-    bool has_added;
-    FDX_TRY(store_addition(writer, false, error));
-    FDX_TRY(rdf_settle(writer->reading, &has_added, error));
-    return has_added ? store_addition(writer, last, error) : FDX_OK;
+    bool has_rdf = rdf_needs_settling(writer->reading), has_added = false;
+    last = last && !reading_may_refuse(writer->reading);
+    FDX_TRY(store_addition(writer, last && !has_rdf, error));
+    if (has_rdf) FDX_TRY(rdf_settle(writer->reading, &has_added, error));
+    if (has_added) FDX_TRY(store_addition(writer, last, error));
+    return reading_check_rules(writer->reading, error);
 }
 
 /* The commit stands whether or not this succeeds. */

@@ -25,6 +25,7 @@ static void forget_languages(Reading *reading) {
 void reading_destroy(Reading *reading) {
     if (!reading) return;
     forget_languages(reading);
+    checks_free(&reading->checks);
     group_destroy(reading->table_group);
     addition_free(&reading->addition);
     file_set_free(&reading->seen);
@@ -95,6 +96,24 @@ fdx_status reading_finish(Reading *reading, fdx_error *error) {
     return reading->failure.status == FDX_OK ? FDX_OK : error_copy(error, &reading->failure);
 }
 
+RuleChecks *reading_rule_checks(Reading *reading) { return &reading->checks; }
+
+bool reading_may_refuse(const Reading *reading) {
+    size_t count;
+    const Declaration *declarations = reading_declarations(reading, &count);
+    while (reading->checks.rules.count && count--)
+        if (declarations[count].kind == DECLARE_COLUMNS) return true;
+    return false;
+}
+
+fdx_status reading_check_rules(Reading *reading, fdx_error *error) {
+    if (reading->checks.rules.count == 0) return FDX_OK;
+    Database *snapshot;
+    FDX_TRY(transaction_snapshot(reading->transaction, &snapshot, error));
+    FDX_TRY(checks_run(&reading->checks, reading, snapshot, error));
+    return reading->failure.status == FDX_OK ? FDX_OK : error_copy(error, &reading->failure);
+}
+
 static fdx_status note_progress(Reading *reading, const Source *source, uint64_t text_bytes, fdx_error *error) {
     const fdx_writer_options *options = &reading->options;
     uint64_t done = 0, total = 0;
@@ -114,6 +133,8 @@ fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uin
 typedef struct {
     Reading *reading;
     Source *source;
+    BatchReview *review;
+    void *shared;
     PackedPieces *places[MAX_THREADS];
 } Intake;
 
@@ -126,6 +147,8 @@ static fdx_status admit_batch(void *context, unsigned worker, ClauseBatch *batch
                               fdx_error *error) {
     Intake *intake = context;
     FDX_TRY(builder_admit(intake->reading->builder, batch, &intake->places[worker], error));
+    /* A batch that is passed on has other symbols. */
+    if (intake->review && intake->places[worker]) FDX_TRY_MEMORY(intake->review(intake->shared, batch, passage), error);
     *alone = builder_is_full(intake->reading->builder);
     return note_progress(intake->reading, intake->source, passage->size, error);
 }
@@ -139,7 +162,12 @@ static fdx_status pack_batch(void *context, unsigned worker, ClauseBatch *batch,
 
 fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
                           fdx_error *error) {
-    Intake intake = {.reading = reading, .source = source};
+    return reading_reviewed_chunks(reading, source, first_line, parser, NULL, error);
+}
+
+fdx_status reading_reviewed_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
+                                   BatchReview *review, fdx_error *error) {
+    Intake intake = {.reading = reading, .source = source, .review = review, .shared = parser->shared};
     ChunkSink sink = {.context = &intake,
                       .prepare = prepare_batch,
                       .admit = admit_batch,

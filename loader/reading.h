@@ -9,6 +9,7 @@
 
 typedef struct Reading Reading;
 typedef struct TableGroup TableGroup;
+typedef struct RuleChecks RuleChecks;
 
 /* The options have their defaults filled in. NULL if memory runs out. */
 Reading *reading_create(Transaction *transaction, Builder *builder, const fdx_writer_options *options);
@@ -19,6 +20,11 @@ fdx_status reading_input(Reading *reading, const fdx_input *input, fdx_error *er
 
 /* Does what had to wait for the last input. More inputs may follow, as another load. */
 fdx_status reading_finish(Reading *reading, fdx_error *error);
+
+/* Once the clauses are stored: warns of rules that look like mistakes, and may refuse their predicates. That takes the
+ * symbols only if reading_may_refuse says so, before the builder's flush. */
+bool reading_may_refuse(const Reading *reading);
+fdx_status reading_check_rules(Reading *reading, fdx_error *error);
 
 /* Makes it an error to read the file at `path`, which may be NULL. False if memory runs out. */
 bool reading_protect(Reading *reading, const char *path);
@@ -37,6 +43,11 @@ const fdx_writer_options *reading_options(const Reading *reading);
 /* Reads the rest of the source with a parser, on all cores. */
 fdx_status reading_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
                           fdx_error *error);
+
+/* The same, and shows `review` each batch in input order, once its names have their symbols. False is for memory. */
+typedef bool BatchReview(void *shared, const ClauseBatch *batch, const Passage *passage);
+fdx_status reading_reviewed_chunks(Reading *reading, Source *source, uint64_t first_line, const ChunkParser *parser,
+                                   BatchReview *review, fdx_error *error);
 
 /* Takes a batch from a reader that works on one thread, and clears it. `text_bytes` is the size of its text.
  * `source` may be NULL. */
@@ -79,6 +90,8 @@ typedef struct {
     AspProgram *asp;
 } LanguageStates;
 LanguageStates *reading_languages(Reading *reading);
+
+RuleChecks *reading_rule_checks(Reading *reading);
 
 /* What is known of the tables that are loaded together; NULL if an input came alone. */
 TableGroup *reading_table_group(const Reading *reading);

@@ -2,7 +2,7 @@
  * tells of them. */
 #pragma once
 
-#include "loader/reading.h"
+#include "loader/prolog/meaning/checks.h"
 
 /* For loader/rdf/predicates.c. */
 typedef struct {
@@ -16,6 +16,7 @@ struct Reading {
     fdx_writer_options options;
     TableGroup *table_group;
     RdfTally rdf;
+    RuleChecks checks;
     ClauseAddition addition;
     uint64_t rejected, refused, input_bytes;
     fdx_error failure; /* the first error that was reported, if its status is not FDX_OK */

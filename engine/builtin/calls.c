@@ -1,11 +1,5 @@
 #include "engine/builtin/calls.h"
 
-static Text name_in_table(const void *symbols, Cell cell) { return cell_text(symbols, cell); }
-
-CallWalk calls_of(const Symbols *symbols, const Cell *goal) {
-    return (CallWalk){.name_of = name_in_table, .names = symbols, .next = goal};
-}
-
 const Cell *calls_next(CallWalk *walk) {
     while (!walk->has_started || walk->pending.count) {
         char letter = walk->has_started ? walk->pending.items[--walk->pending.count] : '0';
@@ -16,7 +10,7 @@ const Cell *calls_next(CallWalk *walk) {
             continue;
         }
         walk->added_arguments = (uint32_t)(letter - '0');
-        walk->builtin = builtin_find(walk->name_of(walk->names, *call), cell_arity(*call) + walk->added_arguments);
+        walk->builtin = builtin_find(cell_text(walk->symbols, *call), cell_arity(*call) + walk->added_arguments);
         size_t entered = walk->builtin && walk->builtin->goals[0] ? cell_arity(*call) : 0;
         walk->next = entered ? call + 1 : term_end(call);
         if ((walk->is_out_of_memory = !array_reserve(&walk->pending, entered))) return NULL;

@@ -4,10 +4,8 @@
 #include "engine/builtin/builtin.h"
 #include "engine/term/term.h"
 
-/* Set `next` to the goal, and the rest to zeros. `name_of` and `names` say how to read the cells' symbols. */
 typedef struct {
-    Text (*name_of)(const void *names, Cell cell);
-    const void *names;
+    const Symbols *symbols;
     const Cell *next;
     /* Of the call that was given last: */
     uint32_t added_arguments; /* as maplist/3 adds two */
@@ -16,7 +14,9 @@ typedef struct {
     bool has_started, is_out_of_memory;
 } CallWalk;
 
-CallWalk calls_of(const Symbols *symbols, const Cell *goal);
+static inline CallWalk calls_of(const Symbols *symbols, const Cell *goal) {
+    return (CallWalk){.symbols = symbols, .next = goal};
+}
 
 /* The next atom or compound that is called, a control construct too; NULL at the end. */
 const Cell *calls_next(CallWalk *walk);

@@ -79,6 +79,7 @@ static fdx_status take_clause(PrologFile *file, ChunkReader *reader, size_t star
     const Cell *clause = batch->cells.items + start;
     if (name_is_hook(batch, *clause_head_of(batch, clause)))
         FDX_TRY(expansion_note_hook(file, reader, clause, module, error));
+    if (!file->has_rules && cell_is_named(batch, *clause, ":-", 2)) file->has_rules = true;
     FDX_TRY_MEMORY(batch_add_entry(batch, start, variable_count, chunk_reader_offset(reader)), error);
     return module == NO_CELL ? FDX_OK : definitions_note(file, reader, module, error);
 }
@@ -139,6 +140,7 @@ static fdx_status take_term(PrologFile *file, ChunkReader *reader, fdx_error *er
     term = without_module(batch, term);
     bool is_directive = term_is_directive(batch, *term);
     if (file_is_skipping(file) && !(is_directive && is_branch_mark(batch, term[1]))) return FDX_OK;
+    FDX_TRY(file_warn_of_singleton(file, reader, term));
     return is_directive
                ? take_directive(file, reader, term + 1, error)
                : take_clause(file, reader, reader->first_cell, variables_count(&reader->parser.variables), error);
@@ -249,13 +251,18 @@ static bool inherit(PrologFile *file, const PrologFile *includer) {
     return true;
 }
 
+static bool keep_rules(void *shared, const ClauseBatch *batch, const Passage *passage) {
+    PrologFile *file = shared;
+    return !file->has_rules || checks_keep(reading_rule_checks(file->reading), batch, passage);
+}
+
 static fdx_status read_file(PrologFile *file, fdx_error *error) {
     ChunkParser parser = {file, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_clauses};
     const char *name = source_name(file->source);
     FDX_TRY_MEMORY(bytes_append(&file->load->file_names, name, strlen(name) + 1), error);
     FDX_TRY(read_opening(file, error));
     FDX_TRY(load_operators(file, error));
-    FDX_TRY(reading_chunks(file->reading, file->source, 1, &parser, error));
+    FDX_TRY(reading_reviewed_chunks(file->reading, file->source, 1, &parser, keep_rules, error));
     if (file->conditionals.count == 0) return FDX_OK;
     fdx_error problem;
     error_set(&problem, FDX_ERROR_INPUT, "this :- if has no :- endif");

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "loader/prolog/chunk_reader.h"
+#include "loader/prolog/meaning/checks.h"
 #include "loader/prolog/meaning/load.h"
 
 /* The ways in which the stored clauses may mean something else than the text does to a Prolog system. */
@@ -51,6 +52,8 @@ struct PrologFile {
     PassedOver passed_over;
     uint32_t kept_directives;
     bool is_included, has_warned_of_digits;
+    atomic_bool has_rules; /* any parse may set it */
+    unsigned singletons;   /* that it has been warned of */
     Cell module;
     Cell module_around_tests; /* 0 outside a unit of tests */
     WordMap exports;
@@ -79,6 +82,9 @@ fdx_status file_reject(PrologFile *file, ChunkReader *reader, Problem problem, f
 
 /* Warns once in a file. */
 fdx_status file_warn_of_digit_first(PrologFile *file, ChunkReader *reader, const char *at);
+
+/* Warns if the complete reader's term is a rule with a named variable that occurs once. */
+fdx_status file_warn_of_singleton(PrologFile *file, ChunkReader *reader, const Cell *term);
 
 /* Notes that the complete reader's directive, or a part of it, is not run. */
 fdx_status file_pass_over(PrologFile *file, ChunkReader *reader, const char *label);
