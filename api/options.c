@@ -58,7 +58,8 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                        .limit = given.limit ? given.limit : UINT64_MAX,
                        .max_depth = given.max_depth,
                        .timeout = given.timeout,
-                       .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term}};
+                       .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term},
+                       .progress = given.progress};
     return method_find(given.index, &ours->index.method, error);
 }
 

@@ -1,5 +1,6 @@
 #include "cli/progress.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -61,6 +62,17 @@ bool progress_update(void *context, uint64_t done, uint64_t total) {
         draw(done, total);
     }
     return !interrupted;
+}
+
+void progress_of_rules(void *context, const fdx_progress *progress) {
+    (void)context;
+    if (messages_are_quiet() || !is_capable_terminal(STDERR_FILENO)) return;
+    if (progress)
+        fprintf(stderr, LINE_START "stratum %" PRIu32 " of %" PRIu32 ", round %" PRIu64 ", %" PRIu64 " rows" LINE_END,
+                progress->stratum, progress->stratum_count, progress->round, progress->rows);
+    else
+        fputs("\r\033[K", stderr);
+    fflush(stderr);
 }
 
 void progress_say(const char *activity) {

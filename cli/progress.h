@@ -12,6 +12,9 @@ void progress_begin(const char *name);
 /* The library's progress callback. It needs no context, and cancels once the program is interrupted. */
 bool progress_update(void *context, uint64_t done, uint64_t total);
 
+/* The library's callback for an evaluation of rules. */
+void progress_of_rules(void *context, const fdx_progress *progress);
+
 /* Replaces the bar, if it is showing, with a few words on work whose length is not known. */
 void progress_say(const char *activity);
 

@@ -433,6 +433,12 @@ typedef enum fdx_match {
     FDX_VARIANTS
 } fdx_match;
 
+/* How far a long evaluation of rules is. A stratum is the predicates that recurse through each other. */
+typedef struct fdx_progress {
+    uint32_t stratum, stratum_count;
+    uint64_t round, rows; /* of that stratum */
+} fdx_progress;
+
 typedef struct fdx_query_options {
     size_t size;
     fdx_match match;
@@ -452,6 +458,9 @@ typedef struct fdx_query_options {
     fdx_report_fn *report; /* hints, and the bad goals of a batch */
     void *context;         /* for both callbacks */
     fdx_profile *profile;
+    /* Called with `context` about ten times a second during such an evaluation, and with NULL at its end. Each thread
+     * of a batch may call it. */
+    void (*progress)(void *context, const fdx_progress *progress);
 } fdx_query_options;
 
 typedef struct fdx_query fdx_query;

@@ -37,6 +37,7 @@ fdx_writer_options writer_settings(const Call *call) {
 fdx_query_options query_settings(const Call *call) {
     return (fdx_query_options){
         .size = sizeof(fdx_query_options),
+        .progress = progress_of_rules,
         .match = (fdx_match)call->number[OPTION_MATCH],
         .index = call->text[OPTION_INDEX],
         .limit = call->number[OPTION_LIMIT],

@@ -15,6 +15,7 @@ typedef struct {
     uint64_t limit;     /* UINT64_MAX for none */
     uint64_t max_depth; /* 0 for the solver's default */
     double timeout;     /* 0 for none */
+    void (*progress)(void *context, const fdx_progress *progress);
     JoinTiming joins;
     TermSyntax syntax;
 } QueryOptions;

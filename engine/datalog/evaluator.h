@@ -1,58 +1,59 @@
-/* The join engine answers a pure goal a set at a time. It has exactly the solver's answers, repeats included, or
- * else declines; it never reports a fault in a goal. docs/joins.md has more.
+/* The evaluator answers a pure Prolog goal a set at a time. It has exactly the solver's answers, repeats included, or
+ * else declines and says why; it never reports a fault in a goal. docs/joins.md has more.
  *
- *     goal -> unfold -> rules -> demand, fixpoint -> views -> fold -> plan -> pipelines -> answers */
+ *     goal -> lowering -> program -> evaluation -> answers */
 #pragma once
 
-#include "engine/context/context.h"
+#include "engine/datalog/evaluation.h"
 
-typedef struct Joins Joins;
+typedef struct Evaluator Evaluator;
 
 /* The context must outlive it, and have a database. NULL if memory runs out. */
-Joins *joins_create(QueryContext *context);
-void joins_destroy(Joins *joins);
-
-typedef struct {
-    Term goal;
-    uint32_t width; /* the values of the variables numbered below this are wanted */
-    /* Takes only a goal whose answers it can give in the solver's order: a conjunction of stored facts, or, if the
-     * solver has given no answer yet, one tabled call. */
-    bool keeps_order, has_answered, answers_often;
-    bool ignores_repeats; /* each answer need only come at least once */
-    uint64_t allowance;   /* cells that it may read before it knows that it will take the goal */
-    uint64_t memory;
-} JoinRequest;
+Evaluator *evaluator_create(QueryContext *context);
+void evaluator_destroy(Evaluator *evaluator);
 
 typedef enum {
-    JOIN_TAKEN,
-    JOIN_UNSUITED,
-    JOIN_TOO_EARLY, /* ask again with a greater allowance */
-    JOIN_FAILED     /* memory is short, or the query must stop */
-} JoinOutcome;
+    WANTS_ANY_ORDER,
+    /* It takes only a goal whose answers it can give in the solver's order: a conjunction of stored facts, or, if the
+     * solver has given no answer yet, one tabled call. */
+    WANTS_SOLVER_ORDER,
+    WANTS_SORTED_SET
+} AnswerOrder;
+
+typedef struct {
+    Term goal;      /* under the context's symbols */
+    uint32_t width; /* the values of the variables numbered below this are wanted */
+    AnswerOrder order;
+    bool has_answered, answers_often;
+    uint64_t allowance; /* cells that it may read before it knows that it will take the goal */
+} GoalRequest;
+
+typedef enum {
+    GOAL_TAKEN,
+    GOAL_REFUSED,
+    GOAL_TOO_EARLY, /* ask again with a greater allowance */
+    GOAL_FAILED     /* memory is short, or the query must stop */
+} GoalOutcome;
 
 /* Counts up to `limit`. */
-JoinOutcome joins_count(Joins *joins, const JoinRequest *request, uint64_t limit, uint64_t *count);
+GoalOutcome evaluator_count(Evaluator *evaluator, const GoalRequest *request, uint64_t limit, uint64_t *count);
 
-/* Valid until the next call. */
-typedef struct {
-    size_t count;
-    uint32_t width;
-    const Cell *cells;       /* `width` constants for each row */
-    const uint64_t *weights; /* how often each row is an answer, up to UINT64_MAX; NULL for once */
-    bool is_end;             /* there are no rows, and none will come */
-} JoinRows;
+/* Starts on a goal's answers. One goal is open at a time, until the next request or evaluator_close. Whatever could
+ * raise an error has run by then. */
+GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request);
 
-/* Starts on a goal's answers. One goal is open at a time, until the next request or joins_close. */
-JoinOutcome joins_open(Joins *joins, const JoinRequest *request);
+/* Does one vector's work, which may give no answers. False as for GOAL_FAILED. */
+bool evaluator_step(Evaluator *evaluator, AnswerRows *rows);
 
-/* Does one vector's work, which may give no answers. False as for JOIN_FAILED. */
-bool joins_step(Joins *joins, JoinRows *rows);
+/* Whether the open goal's values are all constants that the context has as they are. */
+bool evaluator_gives_constants(const Evaluator *evaluator);
 
-/* Whether the open goal computes numbers, which may be new symbols. */
-bool joins_add_symbols(const Joins *joins);
+/* Appends a value as a term under the context's symbols. */
+bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term);
 
-/* As context_poll, but it also knows of a cancellation that made the engine give up. */
-fdx_status joins_poll(Joins *joins, fdx_error *error);
+/* Why the last goal was not taken, or the last step failed. */
+fdx_status evaluator_error(const Evaluator *evaluator, fdx_error *error);
+const char *evaluator_reason(const Evaluator *evaluator);
 
 /* Keeps what later goals may use, if that is a small part of the memory. */
-void joins_close(Joins *joins);
+void evaluator_close(Evaluator *evaluator);

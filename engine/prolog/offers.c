@@ -12,7 +12,8 @@ enum {
     POLLED_REPEATS = 4096,
     FILLING_STEPS = 256, /* for which an answer may wait for others to fill its block: about a millisecond */
     WATCHED_HOLDINGS = 32,
-    MAX_OFFERED_CELLS = 256
+    MAX_OFFERED_CELLS = 4096,
+    MAX_EXPLAINED_BYTES = 4096
 };
 
 /* ---- Making offers ---- */
@@ -36,7 +37,7 @@ static Offer make_offer(Solver *solver, OfferKind kind, uint32_t width, uint64_t
 
 void offers_reset(Solver *solver) {
     Offers *offers = &solver->offers;
-    if (offers->is_taken) joins_close(offers->joins);
+    if (offers->is_taken) evaluator_close(offers->evaluator);
     offers->goal.kind = offers->table.kind = OFFER_NONE;
     offers->is_taken = offers->have_failed = false;
     offers->found = offers->held.count = offers->next_held = 0;
@@ -44,8 +45,9 @@ void offers_reset(Solver *solver) {
 }
 
 void offers_free(Offers *offers) {
-    joins_destroy(offers->joins);
+    evaluator_destroy(offers->evaluator);
     array_free(&offers->held);
+    array_free(&offers->instance);
 }
 
 void offer_goal(Solver *solver, OfferKind kind, uint64_t limit) {
@@ -72,8 +74,7 @@ static void offer_early(Offers *offers, Term goal) {
 bool native_offer(Solver *solver, const Word *arguments) {
     Holding *bag = solver->holdings.items[word_raw(arguments[0])];
     OfferKind kind = (OfferKind)native_variant(solver);
-    if (!may_offer(solver) || (kind != OFFER_COUNT && kind != OFFER_SET && !word_is_variable(arguments[1])))
-        return true;
+    if (!may_offer(solver)) return true;
     bag->goal_variables = store_outline(solver, arguments + 1, 2, &bag->goal, MAX_OFFERED_CELLS);
     if (bag->goal_variables == NO_VARIABLES) return false;
     if (bag->goal.count < MAX_OFFERED_CELLS)
@@ -89,20 +90,34 @@ static bool is_due(const Solver *solver, const Offer *offer) {
 
 static void postpone(const Solver *solver, Offer *offer) { offer->due = 2 * solver->offers.clock - offer->made + 1; }
 
-static JoinRequest request_of(const Solver *solver, const Offer *offer, Term goal, uint32_t width) {
+static GoalRequest request_of(const Solver *solver, const Offer *offer, Term goal, uint32_t width, AnswerOrder order) {
     uint64_t allowance = is_eager(solver) ? UINT64_MAX : (solver->offers.clock - offer->made) * CELLS_PER_REFUEL;
-    uint64_t memory = solver->memory_limit - LESSER((uint64_t)machine_bytes(solver), solver->memory_limit);
-    return (JoinRequest){.goal = goal, .width = width, .allowance = allowance, .memory = memory};
+    return (GoalRequest){.goal = goal, .width = width, .order = order, .allowance = allowance};
 }
 
-/* Returns whether the engine took it, or the machine has halted. */
-static bool settle(Solver *solver, Offer *offer, JoinOutcome outcome) {
-    if (outcome == JOIN_TOO_EARLY)
+/* Each reason is given once. */
+static bool explain_refusal(const Solver *solver, OfferKind kind) {
+    Bytes *plan = solver->context->plan;
+    if (!plan || plan->count > MAX_EXPLAINED_BYTES) return true;
+    const char *reason = evaluator_reason(solver->offers.evaluator);
+    const char *what = kind < OFFER_TABLE ? "this goal" : kind == OFFER_TABLE ? "a tabled call" : "an aggregate";
+    return (plan->count && memmem(plan->items, plan->count, reason, strlen(reason))) ||
+           bytes_format(plan, "the solver keeps %s: %s\n", what, reason);
+}
+
+/* Returns whether the evaluator took it, or the machine has halted. */
+static bool settle(Solver *solver, Offer *offer, GoalOutcome outcome) {
+    OfferKind kind = offer->kind;
+    offer->kind = OFFER_NONE;
+    if (outcome == GOAL_TAKEN) return true;
+    if (outcome == GOAL_TOO_EARLY) {
+        offer->kind = kind;
         postpone(solver, offer);
-    else
-        offer->kind = OFFER_NONE;
-    solver->offers.have_failed |= outcome == JOIN_FAILED;
-    return outcome == JOIN_TAKEN || !machine_accept(solver, joins_poll(solver->offers.joins, solver->error));
+    } else if (!explain_refusal(solver, kind)) {
+        return !halt_for_memory(solver);
+    }
+    solver->offers.have_failed |= outcome == GOAL_FAILED;
+    return !machine_accept(solver, context_poll(solver->context, solver->error));
 }
 
 static void abandon_down_to(Solver *solver, uint32_t choice_count) {
@@ -113,6 +128,23 @@ static void abandon_down_to(Solver *solver, uint32_t choice_count) {
 
 static bool halt_for_count(Solver *solver) {
     return halt_with(solver, FDX_ERROR_LIMIT, NULL, "the goal has too many answers to count");
+}
+
+/* Appends `pattern`, which has no variable that the row lacks, with the row's values. */
+static inline bool append_instance(const Evaluator *evaluator, bool has_constants, Term pattern, const Cell *row,
+                                   Cells *cells) {
+    if (!array_reserve(cells, pattern.length)) return false;
+    if (LIKELY(has_constants)) {
+        Cell *to = cells->items + cells->count;
+        for (uint32_t i = 0; i < pattern.length; i++)
+            to[i] = cell_is_variable(pattern.cells[i]) ? row[pattern.cells[i]] : pattern.cells[i];
+        cells->count += pattern.length;
+        return true;
+    }
+    for (const Cell *cell = pattern.cells; cell < pattern.cells + pattern.length; cell++)
+        if (!(cell_is_variable(*cell) ? evaluator_export(evaluator, row[*cell], cells) : array_push(cells, *cell)))
+            return false;
+    return true;
 }
 
 /* ---- The whole goal ---- */
@@ -127,13 +159,13 @@ static bool ask_about_goal(Solver *solver) {
         return false;
     }
     Term goal = term_at(solver->goal.items);
-    JoinRequest request = request_of(solver, offer, goal, kind == OFFER_GOAL_COUNT ? 0 : goal.variable_count);
-    request.keeps_order = kind == OFFER_IN_ORDER;
+    GoalRequest request = request_of(solver, offer, goal, kind == OFFER_GOAL_COUNT ? 0 : goal.variable_count,
+                                     kind == OFFER_IN_ORDER ? WANTS_SOLVER_ORDER : WANTS_ANY_ORDER);
     request.has_answered = offers->found;
     request.answers_often = !is_eager(solver) && offers->found > age * DENSE_ANSWERS;
-    JoinOutcome outcome = kind == OFFER_GOAL_COUNT ? joins_count(offers->joins, &request, offers->limit, &count)
-                                                   : joins_open(offers->joins, &request);
-    if (outcome != JOIN_TAKEN) return settle(solver, offer, outcome);
+    GoalOutcome outcome = kind == OFFER_GOAL_COUNT ? evaluator_count(offers->evaluator, &request, offers->limit, &count)
+                                                   : evaluator_open(offers->evaluator, &request);
+    if (outcome != GOAL_TAKEN) return settle(solver, offer, outcome);
     abandon_down_to(solver, 1);
     offer_early(offers, goal);
     offers->is_taken = true;
@@ -144,21 +176,13 @@ static bool ask_about_goal(Solver *solver) {
     return settle(solver, offer, outcome);
 }
 
-/* `pattern` has no variable that the row lacks. */
-static void fill_in(Term pattern, const Cell *row, Cell *cells) {
-    for (uint32_t i = 0; i < pattern.length; i++)
-        cells[i] = cell_is_variable(pattern.cells[i]) ? row[pattern.cells[i]] : pattern.cells[i];
-}
-
-/* Leaves no repeats if the row is skipped, or the engine's step found none. */
-static inline fdx_status next_row(Offers *offers, size_t *steps, fdx_error *error) {
+/* Leaves no repeats if the row is skipped, or the evaluator's step found none. */
+static inline fdx_status next_row(Solver *solver, size_t *steps, fdx_error *error) {
+    Offers *offers = &solver->offers;
     if (++offers->row >= offers->rows.count) {
         offers->row = 0;
         ++*steps;
-        if (!joins_step(offers->joins, &offers->rows)) {
-            FDX_TRY(joins_poll(offers->joins, error));
-            return error_memory(error);
-        }
+        if (!evaluator_step(offers->evaluator, &offers->rows)) return evaluator_error(offers->evaluator, error);
         if (!offers->rows.count) return offers->rows.is_end ? FDX_DONE : FDX_OK;
     }
     uint64_t weight = offers->rows.weights ? offers->rows.weights[offers->row] : 1;
@@ -169,148 +193,114 @@ static inline fdx_status next_row(Offers *offers, size_t *steps, fdx_error *erro
 }
 
 bool solver_has_instances(const Solver *solver) {
-    return solver && solver->offers.is_taken && !joins_add_symbols(solver->offers.joins);
+    return solver && solver->offers.is_taken && evaluator_gives_constants(solver->offers.evaluator);
 }
 
 fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {
     Offers *offers = &solver->offers;
     Term goal = {solver->goal.items, (uint32_t)solver->goal.count, 0};
+    bool has_constants = evaluator_gives_constants(offers->evaluator);
     cells->count = 0;
     FDX_TRY_MEMORY(array_reserve(cells, most * goal.length), error);
     size_t found = 0, steps = 0;
     while (found < most && steps < FILLING_STEPS) {
-        fdx_status status = offers->repeats ? FDX_OK : next_row(offers, &steps, error);
+        fdx_status status = offers->repeats ? FDX_OK : next_row(solver, &steps, error);
         if (status == FDX_DONE) break;
         FDX_TRY(status);
         if (!found) steps = 0;
         if (!offers->repeats) continue;
-        if (--offers->repeats % POLLED_REPEATS == POLLED_REPEATS - 1) FDX_TRY(joins_poll(offers->joins, error));
-        fill_in(goal, offers->rows.cells + offers->row * offers->rows.width, cells->items + found++ * goal.length);
+        if (--offers->repeats % POLLED_REPEATS == POLLED_REPEATS - 1) FDX_TRY(context_poll(solver->context, error));
+        const Cell *row = offers->rows.cells + offers->row * offers->rows.width;
+        FDX_TRY_MEMORY(append_instance(offers->evaluator, has_constants, goal, row, cells), error);
+        found++;
     }
-    cells->count = found * goal.length;
     *count = found;
     return found ? FDX_OK : FDX_DONE;
 }
 
-/* ---- Parts of it. Each result is gathered apart, as the engine may yet fail. ---- */
+/* ---- Parts of it. Each result is gathered apart, as the evaluator may yet fail. ---- */
 
-typedef struct {
-    Cells cells;
-    TermSet seen;
-    uint64_t count;
-    Cell value;
-    __extension__ __int128 sum;
-} Result;
-
-static bool add_rows(Solver *solver, JoinRows rows, Result *result) {
-    size_t size = rows.count * rows.width;
-    result->count += rows.count;
-    return machine_bytes(solver) + (result->cells.count + size) * sizeof(Cell) <= solver->memory_limit / 2 &&
-           array_append(&result->cells, rows.cells, size);
-}
-
-/* In the form of a bag's cells. */
-static bool add_instances(Solver *solver, JoinRows rows, Term pattern, Result *result) {
-    Cells *cells = &result->cells;
+/* With `has_sizes` it is in the form of a bag's cells. */
+static bool add_instances(const Evaluator *evaluator, AnswerRows rows, Term pattern, bool has_sizes, Cells *cells) {
+    bool has_constants = evaluator_gives_constants(evaluator);
     for (size_t i = 0; i < rows.count; i++) {
-        size_t known = result->seen.entries.count;
-        const Cell *row = rows.cells + i * rows.width;
-        uint32_t number = term_set_intern(&result->seen, &solver->budget, (Term){row, rows.width, 0});
-        if (number < known) continue;
-        if (number == TERM_SET_FAILED || !array_reserve(cells, (size_t)pattern.length + 1)) return false;
-        cells->items[cells->count] = (Cell)pattern.length << 32;
-        fill_in(pattern, row, cells->items + cells->count + 1);
-        cells->count += pattern.length + 1;
-    }
-    return machine_bytes(solver) + cells->capacity * sizeof(Cell) + term_set_bytes(&result->seen) <=
-           solver->memory_limit;
-}
-
-/* Only integers add up, and tie, alike in every order. */
-static bool add_integers(JoinRows rows, OfferKind kind, Result *result) {
-    for (size_t i = 0; i < rows.count; i++) {
-        Cell cell = rows.cells[i];
-        uint64_t weight = rows.weights && kind == OFFER_SUM ? rows.weights[i] : 1;
-        __extension__ __int128 term = (__int128)cell_integer_value(cell) * weight;
-        if (!word_is_integer(cell) || weight == UINT64_MAX || __builtin_add_overflow(result->sum, term, &result->sum))
+        size_t first = cells->count;
+        if ((has_sizes && !array_push(cells, 0)) ||
+            !append_instance(evaluator, has_constants, pattern, rows.cells + i * rows.width, cells))
             return false;
-        if (!result->count++ || (kind == OFFER_MAX ? cell > result->value : cell < result->value)) result->value = cell;
+        if (has_sizes) cells->items[first] = (Cell)(cells->count - first - 1) << 32;
     }
     return true;
 }
 
-static JoinOutcome gather(Solver *solver, OfferKind kind, const JoinRequest *request, Term pattern, Result *result) {
-    Joins *joins = solver->offers.joins;
-    if (kind == OFFER_COUNT) return joins_count(joins, request, UINT64_MAX, &result->count);
-    JoinOutcome outcome = joins_open(joins, request);
-    while (outcome == JOIN_TAKEN) {
-        JoinRows rows;
-        bool is_sound = joins_step(joins, &rows);
-        if (rows.is_end) break;
-        if (is_sound && !rows.count) continue;
-        if (!is_sound || (kind == OFFER_TABLE && !add_rows(solver, rows, result)) ||
-            (kind == OFFER_SET && !add_instances(solver, rows, pattern, result)))
-            outcome = JOIN_FAILED;
-        else if (kind != OFFER_TABLE && kind != OFFER_SET && !add_integers(rows, kind, result))
-            outcome = JOIN_UNSUITED;
-    }
-    joins_close(joins);
-    term_set_free(&result->seen);
-    if (outcome != JOIN_TAKEN) array_free(&result->cells);
-    if (outcome != JOIN_TAKEN || kind != OFFER_SUM) return outcome;
-    result->value = cell_integer((int64_t)(result->sum % SMALL_INTEGER_MAX));
-    return result->sum / SMALL_INTEGER_MAX ? JOIN_UNSUITED : outcome;
+static GoalOutcome gather(Solver *solver, const GoalRequest *request, Term pattern, bool has_sizes, Cells *cells,
+                          uint64_t *count) {
+    Evaluator *evaluator = solver->offers.evaluator;
+    GoalOutcome outcome = evaluator_open(evaluator, request);
+    bool is_sound = outcome == GOAL_TAKEN && budget_adopt(&solver->context->budget, cells);
+    for (AnswerRows rows = {0}; is_sound && !rows.is_end; *count += rows.count)
+        is_sound = evaluator_step(evaluator, &rows) && add_instances(evaluator, rows, pattern, has_sizes, cells);
+    evaluator_close(evaluator);
+    if (is_sound && memory_charge_to(cells->items, NULL)) return GOAL_TAKEN;
+    array_free(cells);
+    return outcome == GOAL_TAKEN ? GOAL_FAILED : outcome;
 }
 
 static bool ask_about_bag(Solver *solver, Holding *bag) {
     Term pattern = term_at(bag->goal.items);
     Term goal = {pattern.cells + pattern.length, (uint32_t)bag->goal.count - pattern.length, bag->goal_variables};
-    JoinRequest request = request_of(solver, &bag->offer, goal, bag->offer.width);
-    request.ignores_repeats = bag->offer.kind != OFFER_COUNT && bag->offer.kind != OFFER_SUM;
-    Result result = {.value = CELL_NIL};
-    JoinOutcome outcome = gather(solver, bag->offer.kind, &request, pattern, &result);
-    if (outcome != JOIN_TAKEN) return settle(solver, &bag->offer, outcome);
+    OfferKind kind = bag->offer.kind;
+    GoalRequest request = request_of(solver, &bag->offer, goal, bag->offer.width,
+                                     kind == OFFER_COUNT ? WANTS_ANY_ORDER : WANTS_SORTED_SET);
+    Cells cells = {0};
+    uint64_t count = 0;
+    GoalOutcome outcome = kind == OFFER_COUNT ? evaluator_count(solver->offers.evaluator, &request, UINT64_MAX, &count)
+                                              : gather(solver, &request, pattern, true, &cells, &count);
+    if (outcome != GOAL_TAKEN) return settle(solver, &bag->offer, outcome);
     abandon_down_to(solver, bag->choice + 2);
     array_free(&bag->cells);
-    bag->cells = result.cells;
-    bag->count = result.count;
-    bag->value = result.value;
+    bag->cells = cells;
+    bag->count = count;
+    bag->value = kind == OFFER_VALUE && count ? cells.items[1] : CELL_NIL;
     holding_recount(solver, bag);
-    if (result.count > SMALL_INTEGER_MAX) halt_for_count(solver);
+    if (count > SMALL_INTEGER_MAX) halt_for_count(solver);
     return settle(solver, &bag->offer, outcome);
 }
 
 static bool ask_about_table(Solver *solver) {
     Offers *offers = &solver->offers;
-    Term call = tables_oldest_call(&solver->tables);
-    JoinRequest request = request_of(solver, &offers->table, call, call.variable_count);
-    Result result = {0};
-    JoinOutcome outcome = gather(solver, OFFER_TABLE, &request, call, &result);
-    if (outcome == JOIN_TAKEN) {
-        if (result.count >= MANY_ROWS || offers->table.due > offers->table.made) offer_early(offers, call);
+    Term call, values;
+    if (!tabling_oldest_call(solver, &offers->instance, &call, &values)) return !halt_for_memory(solver);
+    GoalRequest request = request_of(solver, &offers->table, call, call.variable_count, WANTS_SORTED_SET);
+    Cells cells = {0};
+    uint64_t count = 0;
+    GoalOutcome outcome = gather(solver, &request, values, false, &cells, &count);
+    if (outcome == GOAL_TAKEN) {
+        if (count >= MANY_ROWS || offers->table.due > offers->table.made) offer_early(offers, call);
         cut_to(solver, offers->table_choice + 1);
-        tabling_adopt(solver, result.cells, result.count);
+        tabling_adopt(solver, cells, count);
     }
     return settle(solver, &offers->table, outcome);
 }
 
-/* It may remember any symbol that it sees. */
-static bool has_engine(Solver *solver) {
+static bool has_evaluator(Solver *solver) {
+    /* Its answers may bring any symbol. */
     transients_keep_all(solver);
-    if (!solver->offers.joins) solver->offers.joins = joins_create(solver->context);
-    return solver->offers.joins || halt_for_memory(solver);
+    if (!solver->offers.evaluator) solver->offers.evaluator = evaluator_create(solver->context);
+    return solver->offers.evaluator || halt_for_memory(solver);
 }
 
 /* The outermost goes first, as it saves the most. */
 void offers_consider(Solver *solver) {
     Offers *offers = &solver->offers;
     offers->is_due = false;
-    if (is_due(solver, &offers->goal) && (!has_engine(solver) || ask_about_goal(solver))) return;
+    if (is_due(solver, &offers->goal) && (!has_evaluator(solver) || ask_about_goal(solver))) return;
     for (uint32_t i = 0; i < solver->holding_count && i < WATCHED_HOLDINGS; i++) {
         Holding *bag = solver->holdings.items[i];
         if (is_due(solver, &bag->offer) && solver->choice_count > bag->choice + 1 &&
-            (!has_engine(solver) || ask_about_bag(solver, bag)))
+            (!has_evaluator(solver) || ask_about_bag(solver, bag)))
             return;
     }
-    if (solver->tables.filling.count && is_due(solver, &offers->table) && has_engine(solver)) ask_about_table(solver);
+    if (solver->tables.filling.count && is_due(solver, &offers->table) && has_evaluator(solver))
+        ask_about_table(solver);
 }

@@ -1,7 +1,7 @@
-/* Offers hand work over to the join engine. The solver always starts by itself, so a small goal never pays for a plan.
+/* Offers hand work over to the evaluator. The solver always starts by itself, so a small goal never pays for a plan.
  * Where the order of some goal's answers cannot be seen, it notes an offer; if that goal is still running some thousand
- * steps later, the engine is asked. If it takes the goal, the solver drops what it had found of it, and fails out of it
- * with the whole result in place. If not, the solver goes on, having lost nothing. */
+ * steps later, the evaluator is asked. If it takes the goal, the solver drops what it had found of it, and fails out of
+ * it with the whole result in place. If not, the solver goes on, having lost nothing. */
 #pragma once
 
 #include "engine/datalog/evaluator.h"
@@ -16,9 +16,7 @@ typedef enum {
     /* Of a part: */
     OFFER_TABLE,
     OFFER_COUNT,
-    OFFER_SUM,
-    OFFER_MAX,
-    OFFER_MIN,
+    OFFER_VALUE, /* of a goal that has one number as its answer, or none */
     OFFER_SET
 } OfferKind;
 
@@ -30,13 +28,14 @@ typedef struct {
 } Offer;
 
 typedef struct {
-    Joins *joins; /* made when first needed */
+    Evaluator *evaluator; /* made when first needed */
     uint64_t clock;
     bool is_due;      /* the next backtracking should look at the offers */
-    bool have_failed; /* the engine ran short of memory on this goal */
+    bool have_failed; /* the evaluator ran short of memory on this goal */
     Offer goal, table;
     uint32_t table_choice;
-    /* The engine keeps what it derives, so the next few calls of a predicate that it has taken are offered at once. */
+    /* The evaluator keeps what it derives, so the next few calls of a predicate that it has taken are offered at once.
+     */
     Cell offered_early;
     unsigned early_offers;
     uint64_t limit, found; /* answers of the goal */
@@ -48,8 +47,9 @@ typedef struct {
     fdx_status held_status;
     fdx_error held_error;
 
-    /* The engine's answers. */
-    JoinRows rows;
+    /* The evaluator's answers. */
+    AnswerRows rows;
+    Cells instance; /* of the tabled call that is being offered */
     size_t row;
     uint64_t repeats, skipped;
 } Offers;

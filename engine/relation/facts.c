@@ -1,109 +1,107 @@
 #include "engine/relation/facts.h"
 
-enum { MAX_CLAUSES = 256, BLOCK_ROWS = 256 };
+enum { BLOCK_ROWS = 256, CLAUSE_CELLS = 256 /* what a clause costs, from here to its rule */ };
 
-void facts_destroy(Facts *facts, Budget *budget) {
-    for (size_t i = 0; i < facts->predicate->part_count; i++) budget_free(budget, facts->skipped[i]);
-    budget_free(budget, facts->clauses.items);
+void facts_destroy(Facts *facts) {
+    if (!facts) return;
+    for (size_t i = 0; i < facts->predicate->part_count; i++) memory_free(facts->skipped[i]);
+    array_free(&facts->clauses);
     array_free(&facts->cells);
-    budget_free(budget, facts);
+    memory_free(facts);
 }
 
-static bool keep_clause(Facts *facts, Budget *budget, const Segment *segment, uint32_t row) {
-    facts->is_refused = facts->clauses.count == MAX_CLAUSES;
-    if (facts->is_refused) return true;
-    Cells buffer = {0};
+typedef struct {
+    Facts *facts;
+    Workspace *workspace;
+    const Part *part;
+    uint64_t *skipped;
+    uint64_t clause_count; /* so far */
+    Cells buffer;
+} ClauseSorting;
+
+/* A column's own record of kinds includes those in the heads of rules. */
+static bool sort_out_row(ClauseSorting *sorting, uint32_t row) {
+    Facts *facts = sorting->facts;
     Clause clause;
-    bool is_kept =
-        segment_read(segment, row, &buffer, &clause) &&
-        budget_push(budget, &facts->clauses,
-                    (ClausePlace){facts->cells.count, clause.head_length, clause.length, clause.variable_count}) &&
-        array_append(&facts->cells, clause.cells, clause.length);
-    array_free(&buffer);
-    return is_kept;
+    if (!segment_read(&sorting->part->segment, row, &sorting->buffer, &clause)) return false;
+    if (clause_is_fact(clause) && !clause.variable_count) {
+        const Cell *argument = clause.cells + 1;
+        for (uint32_t i = 0; i < facts->arity; i++, argument = term_end(argument))
+            facts->kinds[i] |= (Kinds)KIND_BIT(cell_kind(*argument));
+        return true;
+    }
+    bitmap_set(sorting->skipped, row);
+    Budget *budget = sorting->workspace->budget;
+    ClausePlace place = {facts->cells.count, clause.head_length, clause.length, clause.variable_count,
+                         sorting->clause_count};
+    return workspace_spend(sorting->workspace, CLAUSE_CELLS) && budget_push(budget, &facts->clauses, place) &&
+           budget_reserve(budget, &facts->cells, clause.length) &&
+           array_append(&facts->cells, clause.cells, clause.length);
 }
 
-static void mark_other_clauses(const Segment *segment, size_t first, size_t count, uint64_t *skipped) {
+static bool sort_out_block(ClauseSorting *sorting, uint32_t first, uint32_t count) {
+    const Segment *segment = &sorting->part->segment;
     Cell cells[BLOCK_ROWS];
+    bool is_doubtful[BLOCK_ROWS] = {0}, has_variables = segment->flags & SEGMENT_HAS_VARIABLES;
     for (uint32_t column = 0; column < segment->column_count; column++) {
         packed_read(&segment->columns[column], first, count, cells);
         for (size_t i = 0; i < count; i++)
-            if (column < segment->arity ? !cell_is_constant(cells[i]) : cells[i] != CELL_TRUE)
-                bitmap_set(skipped, first + i);
+            is_doubtful[i] |= column >= segment->arity
+                                  ? cells[i] != CELL_TRUE
+                                  : cell_is_variable(cells[i]) || (has_variables && cell_is_compound(cells[i]));
     }
-}
-
-/* A column's own record of kinds includes those in the heads of rules. */
-static void note_kinds(Facts *facts, const Segment *segment, size_t first, size_t count, const uint64_t *skipped) {
-    Cell cells[BLOCK_ROWS];
     for (uint32_t column = 0; column < segment->arity; column++) {
         packed_read(&segment->columns[column], first, count, cells);
         for (size_t i = 0; i < count; i++)
-            if (!bitmap_test(skipped, first + i)) facts->kinds[column] |= (Kinds)KIND_BIT(cell_kind(cells[i]));
+            if (!is_doubtful[i]) sorting->facts->kinds[column] |= (Kinds)KIND_BIT(cell_kind(cells[i]));
     }
+    for (uint32_t row = first; row < first + count; row++) {
+        bool is_deleted = part_is_deleted(sorting->part, row);
+        sorting->clause_count += !is_deleted;
+        if (is_deleted) bitmap_set(sorting->skipped, row);
+        if (!is_deleted && is_doubtful[row - first] && !sort_out_row(sorting, row)) return false;
+    }
+    return workspace_may_go_on(sorting->workspace);
 }
 
-static bool sort_out_part(Facts *facts, Workspace *workspace, size_t number) {
-    const Part *part = &facts->predicate->parts[number];
+static bool sort_out_part(ClauseSorting *sorting, size_t number) {
+    Facts *facts = sorting->facts;
+    const Part *part = sorting->part = &facts->predicate->parts[number];
     const Segment *segment = &part->segment;
-    uint64_t *skipped = budget_zeroed(&workspace->budget, bitmap_words(segment->row_count), sizeof *skipped);
-    if (!(facts->skipped[number] = skipped)) return false;
-    for (uint32_t first = 0; first < segment->row_count && !facts->is_refused; first += BLOCK_ROWS) {
-        uint32_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
-        mark_other_clauses(segment, first, count, skipped);
-        for (uint32_t row = first; row < first + count; row++) {
-            if (part_is_deleted(part, row))
-                bitmap_set(skipped, row);
-            else if (!bitmap_test(skipped, row))
-                facts->count++;
-            else if (!keep_clause(facts, &workspace->budget, segment, row))
-                return false;
-        }
-        note_kinds(facts, segment, first, count, skipped);
-        if (!workspace_may_go_on(workspace)) return false;
+    if (segment_is_flat(segment)) {
+        sorting->clause_count += segment->row_count - part->deleted_count;
+        for (uint32_t i = 0; i < facts->arity; i++) facts->kinds[i] |= segment->columns[i].header.kinds;
+        return true;
     }
-    return true;
-}
-
-static bool sort_out(Facts *facts, Workspace *workspace) {
-    for (size_t i = 0; i < facts->predicate->part_count && !facts->is_refused; i++) {
-        const Part *part = &facts->predicate->parts[i];
-        if (!segment_is_flat(&part->segment)) {
-            if (!sort_out_part(facts, workspace, i)) return false;
-            continue;
-        }
-        facts->count += part->segment.row_count - part->deleted_count;
-        for (uint32_t column = 0; column < facts->arity; column++)
-            facts->kinds[column] |= part->segment.columns[column].header.kinds;
-    }
-    return true;
-}
-
-static uint64_t cells_to_sort_out(const Predicate *predicate) {
-    uint64_t cells = 0;
-    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
-        if (!segment_is_flat(&part->segment)) cells += (uint64_t)part->segment.row_count * part->segment.column_count;
-    return cells;
+    if (!workspace_spend(sorting->workspace, (uint64_t)segment->row_count * segment->column_count)) return false;
+    sorting->skipped = facts->skipped[number] =
+        budget_zeroed(sorting->workspace->budget, bitmap_words(segment->row_count), sizeof(uint64_t));
+    for (uint32_t first = 0; sorting->skipped && first < segment->row_count; first += BLOCK_ROWS)
+        if (!sort_out_block(sorting, first, LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS))) return false;
+    return sorting->skipped;
 }
 
 static Facts *facts_create(Workspace *workspace, const Predicate *predicate) {
-    Budget *budget = &workspace->budget;
-    workspace->is_early = cells_to_sort_out(predicate) > workspace->allowance;
-    if (workspace->is_early) return NULL;
-    Facts *facts = budget_zeroed(budget, 1, sizeof *facts + predicate->part_count * sizeof(uint64_t *));
+    uint32_t arity = cell_arity(predicate->functor);
+    size_t size = sizeof(Facts) + predicate->part_count * sizeof(uint64_t *);
+    Facts *facts = budget_zeroed(workspace->budget, 1, size + arity * sizeof(Kinds));
     if (!facts) return NULL;
     facts->predicate = predicate;
-    facts->arity = cell_arity(predicate->functor);
-    facts->is_refused = unordered_has(workspace->context->searcher.unordered, predicate->functor);
-    if (sort_out(facts, workspace) && budget_push(budget, &workspace->facts, facts)) return facts;
-    facts_destroy(facts, budget);
+    facts->arity = arity;
+    facts->kinds = (Kinds *)((char *)facts + size);
+    ClauseSorting sorting = {facts, .workspace = workspace};
+    size_t done = 0;
+    while (done < predicate->part_count && sort_out_part(&sorting, done)) done++;
+    array_free(&sorting.buffer);
+    facts->count = sorting.clause_count - facts->clauses.count;
+    if (done == predicate->part_count) return facts;
+    facts_destroy(facts);
     return NULL;
 }
 
 const Facts *facts_of(Workspace *workspace, const Predicate *predicate) {
-    const Facts *facts = NULL;
-    for (size_t i = 0; !facts && i < workspace->facts.count; i++)
-        if (workspace->facts.items[i]->predicate == predicate) facts = workspace->facts.items[i];
-    if (!facts && cell_arity(predicate->functor) <= MAX_WIDTH) facts = facts_create(workspace, predicate);
-    return facts && !facts->is_refused ? facts : NULL;
+    while (workspace->facts.count <= predicate->number)
+        if (!budget_push(workspace->budget, &workspace->facts, NULL)) return NULL;
+    Facts **facts = &workspace->facts.items[predicate->number];
+    return *facts ? *facts : (*facts = facts_create(workspace, predicate));
 }

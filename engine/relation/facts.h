@@ -1,31 +1,30 @@
-/* A stored predicate as joins see it: its facts of constants, which are a relation, and a few other clauses. */
+/* A stored predicate as joins see it: its ground facts, which are a relation, and its other clauses. */
 #pragma once
 
 #include "engine/relation/relation.h"
 #include "engine/relation/workspace.h"
 
-/* KIND_BIT of each kind of constant that may occur. */
+/* KIND_BIT of each kind of term that may occur. */
 typedef uint16_t Kinds;
 
 typedef struct {
     size_t start;
     uint32_t head_length, length, variable_count;
+    uint64_t number; /* among the predicate's clauses, from 1 */
 } ClausePlace;
 
 struct Facts {
     const Predicate *predicate;
     uint32_t arity;
-    bool is_refused; /* it has too many other clauses, or unordered arguments */
     uint64_t count;
-    Kinds kinds[MAX_WIDTH];
+    Kinds *kinds; /* of each argument */
     ARRAY(ClausePlace) clauses;
     Cells cells;
-    uint64_t *skipped[]; /* for each part that is not flat, a bit for each row that is deleted or is such a clause */
+    uint64_t *skipped[]; /* for each part that has such clauses, a bit for each row that is one, or is deleted */
 };
 
-/* NULL also if it is refused. */
 const Facts *facts_of(Workspace *workspace, const Predicate *predicate);
-void facts_destroy(Facts *facts, Budget *budget);
+void facts_destroy(Facts *facts);
 
 static inline Clause facts_clause(const Facts *facts, size_t number) {
     ClausePlace place = facts->clauses.items[number];

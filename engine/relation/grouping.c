@@ -1,7 +1,6 @@
 #include "engine/relation/grouping.h"
 
 enum {
-    AHEAD = 16,
     DIRECT_SPREAD = 8, /* keys are dense if they span at most this many ids for each row */
     MAX_DIGIT_BITS = 18
 };
@@ -45,18 +44,8 @@ void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t co
         for (size_t i = 0; i < count; i++) groups[i] = LESSER(column[i] - low, absent);
         return;
     }
-    const KeyMap map = grouping->map;
-    for (size_t i = 0; i < count; i++) {
-        if (i + AHEAD < count) key_map_prefetch(&map, keys, i + AHEAD);
-        uint32_t group = key_map_find(&map, key_tag(keys, map.width, i), keys, i);
-        groups[i] = LESSER(group, absent);
-    }
-}
-
-static uint32_t pick_columns(const Relation *relation, Columns columns, const Id **picked) {
-    uint32_t count = 0;
-    for (; columns; columns &= columns - 1) picked[count++] = relation->columns[lowest_bit(columns)];
-    return count;
+    key_map_find_all(&grouping->map, keys, count, groups);
+    for (size_t i = 0; i < count; i++) groups[i] = LESSER(groups[i], absent);
 }
 
 /* ---- Row by row, for a relation that grows. A full group moves to a stretch that is twice as long. ---- */
@@ -88,14 +77,15 @@ static bool move_group(Grouping *grouping, Budget *budget, uint32_t group, size_
 
 static bool catch_up(Grouping *grouping, Budget *budget) {
     const Relation *relation = grouping->relation;
-    const Id *keys[MAX_WIDTH], *values[MAX_WIDTH];
-    pick_columns(relation, grouping->shape.keys, keys);
-    size_t width = pick_columns(relation, grouping->shape.values, values);
+    const Id *keys[MAX_WIDTH], *values[MAX_WIDTH + 1];
+    columns_pick(relation->columns, grouping->shape.keys, keys);
+    size_t width = columns_pick(relation->columns, grouping->shape.values, values);
+    uint32_t groups[VECTOR_ROWS];
     if (!grouping->starts && !add_empty_group(grouping, budget)) return false;
     for (size_t row = grouping->covered; row < relation->count; row++) {
-        if (row + AHEAD < relation->count) key_map_prefetch(&grouping->map, keys, row + AHEAD);
-        uint32_t group = key_map_intern(&grouping->map, budget, keys, row);
-        if (group == NO_KEY) return false;
+        size_t turn = (row - grouping->covered) % VECTOR_ROWS, end = LESSER(row + VECTOR_ROWS, relation->count);
+        if (!turn && !key_map_intern_all(&grouping->map, budget, keys, row, end, groups)) return false;
+        uint32_t group = groups[turn];
         if (group == grouping->group_count && (grouping->group_count++, !add_empty_group(grouping, budget)))
             return false;
         uint32_t count = grouping->ends[group] - grouping->starts[group];
@@ -135,7 +125,7 @@ typedef struct {
 static bool number_groups(GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     const Id *keys[MAX_WIDTH];
-    if (pick_columns(grouping->relation, grouping->shape.keys, keys) == 1 && build->rows) {
+    if (columns_pick(grouping->relation->columns, grouping->shape.keys, keys) == 1 && build->rows) {
         GroupSpan span = span_of(keys[0], build->rows);
         grouping->is_direct = (span.high - span.low) / DIRECT_SPREAD <= build->rows;
         if (grouping->is_direct) {
@@ -146,13 +136,10 @@ static bool number_groups(GroupingBuild *build) {
         }
     }
     build->groups = build->numbered = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
-    for (size_t row = 0; build->numbered && row < build->rows; row++) {
-        if (row + AHEAD < build->rows) key_map_prefetch(&grouping->map, keys, row + AHEAD);
-        build->numbered[row] = key_map_intern(&grouping->map, build->budget, keys, row);
-        if (build->numbered[row] == NO_KEY) return false;
-    }
+    if (!build->numbered || !key_map_intern_all(&grouping->map, build->budget, keys, 0, build->rows, build->numbered))
+        return false;
     grouping->group_count = grouping->map.count;
-    return build->numbered;
+    return true;
 }
 
 static void sum_counts(uint32_t *counts, size_t size) {
@@ -207,8 +194,8 @@ static bool weigh_groups(const GroupingBuild *build) {
 static bool fill_groups(const GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     const Relation *relation = grouping->relation;
-    const Id *values[MAX_WIDTH], *groups = build->groups;
-    size_t width = pick_columns(relation, grouping->shape.values, values);
+    const Id *values[MAX_WIDTH + 1], *groups = build->groups;
+    size_t width = columns_pick(relation->columns, grouping->shape.values, values);
     Id *entries = grouping->entries.items = budget_allocate(build->budget, build->rows * width, sizeof(Id));
     if (relation->is_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
     if (!entries || (relation->is_weighted && !grouping->weights)) return false;

@@ -2,7 +2,12 @@
  * zeros, with a width, is an empty map. */
 #pragma once
 
-#include "engine/relation/values.h"
+#include "engine/base/budget.h"
+
+/* A value, as values.h numbers them. */
+typedef uint32_t Id;
+typedef ARRAY(Id) Ids;
+#define NO_ID UINT32_MAX
 
 #define NO_KEY UINT32_MAX
 
@@ -40,8 +45,13 @@ static inline uint32_t key_map_find(const KeyMap *map, uint32_t tag, const Id *c
     }
 }
 
-static inline void key_map_prefetch(const KeyMap *map, const Id *const *columns, size_t row) {
-    if (map->bits > 15) prefetch(&map->slots[key_map_home(map, key_tag(columns, map->width, row))]);
+/* Finds many keys, overlapping their cache misses. */
+void key_map_find_all(const KeyMap *map, const Id *const *columns, size_t count, uint32_t *numbers);
+
+static inline bool key_repeats(const Id *const *columns, uint32_t width, size_t row) {
+    for (uint32_t i = 0; i < width; i++)
+        if (columns[i][row] != columns[i][row - 1]) return false;
+    return true;
 }
 
 /* For an absent key. NO_KEY if there is no room. */
@@ -52,4 +62,10 @@ static inline uint32_t key_map_intern(KeyMap *map, Budget *budget, const Id *con
     return number != NO_KEY ? number : key_map_add(map, budget, tag, columns, row);
 }
 
+/* The same for the rows from `first` to `end`; `numbers` gets one for each. False if there is no room. */
+bool key_map_intern_all(KeyMap *map, Budget *budget, const Id *const *columns, size_t first, size_t end,
+                        uint32_t *numbers);
+
+/* Takes time in proportion to the keys that it held. */
+void key_map_clear(KeyMap *map, Budget *budget);
 void key_map_free(KeyMap *map, Budget *budget);

@@ -1,23 +1,38 @@
 #include "engine/relation/grouping.h"
+#include "engine/relation/table.h"
 
 enum { UNSAMPLED_ROWS = 16 };
 
 Relation *relation_create(Budget *budget, uint32_t width) {
-    Relation *relation = budget_zeroed(budget, 1, sizeof *relation);
-    if (relation) relation->width = width;
+    Relation *relation = budget_allocate(budget, 1, sizeof *relation);
+    if (relation) relation_init(relation, width);
     return relation;
 }
 
-void relation_free_rows(Relation *relation, Budget *budget) {
-    for (uint32_t i = 0; i < MAX_WIDTH; i++) budget_free(budget, relation->columns[i]);
+void relation_clear(Relation *relation, Budget *budget) {
+    groupings_destroy(relation->groupings, budget);
+    table_destroy(relation->layouts);
+    relation->groupings = NULL;
+    relation->layouts = NULL;
+    relation->count = relation->tuple_count = relation->block_count = 0;
+    memset(relation->estimates, 0, relation->width * sizeof *relation->estimates);
+}
+
+void relation_release(Relation *relation, Budget *budget) {
+    relation_clear(relation, budget);
+    for (uint32_t i = 0; i <= relation->width; i++) {
+        budget_free(budget, relation->columns[i]);
+        relation->columns[i] = NULL;
+    }
     budget_free(budget, relation->weights);
-    *relation = (Relation){0};
+    budget_free(budget, relation->sets);
+    relation->weights = NULL;
+    relation->sets = NULL;
+    relation->capacity = 0;
 }
 
 void relation_destroy(Relation *relation, Budget *budget) {
-    if (!relation) return;
-    groupings_destroy(relation->groupings, budget);
-    relation_free_rows(relation, budget);
+    if (relation) relation_release(relation, budget);
     budget_free(budget, relation);
 }
 
@@ -25,9 +40,11 @@ bool relation_reserve(Relation *relation, Budget *budget, size_t extra) {
     if (extra <= relation->capacity - relation->count) return true;
     if (extra > MAX_ROWS - relation->count) return false;
     size_t capacity = LESSER(GREATER(relation->count + extra, relation->capacity * 2), MAX_ROWS);
-    for (uint32_t i = 0; i < relation->width; i++)
-        if (!budget_resize(budget, &relation->columns[i], capacity, sizeof(Id))) return false;
+    for (uint32_t i = 0; i < relation->width + !!relation->changing; i++)
+        if (i != relation->set_column && !budget_resize(budget, &relation->columns[i], capacity, sizeof(Id)))
+            return false;
     if (relation->is_weighted && !budget_resize(budget, &relation->weights, capacity, sizeof(uint64_t))) return false;
+    if (relation_has_sets(relation) && !budget_resize(budget, &relation->sets, capacity, sizeof(BitSet))) return false;
     relation->capacity = capacity;
     return true;
 }
@@ -37,32 +54,54 @@ bool relation_append(Relation *relation, Budget *budget, Id *const *columns, con
     if (!relation_reserve(relation, budget, count)) return false;
     for (uint32_t i = 0; i < relation->width; i++)
         memcpy(relation->columns[i] + relation->count, columns[i], count * sizeof(Id));
-    if (relation->is_weighted) memcpy(relation->weights + relation->count, weights, count * sizeof *weights);
+    for (size_t i = 0; relation->is_weighted && i < count; i++)
+        relation->weights[relation->count + i] = weights ? weights[i] : 1;
     relation->count += count;
     return true;
 }
 
+uint32_t columns_pick(Id *const *columns, Columns chosen, const Id **picked) {
+    uint32_t count = 0;
+    for (; chosen; chosen &= chosen - 1) picked[count++] = columns[lowest_bit(chosen)];
+    return count;
+}
+
+static uint32_t some_position(const BitSet *set, uint64_t random) {
+    BitBlock block = {0};
+    for (uint32_t at = (uint32_t)(random % set->size); !block.bits; at = (at + 1) % set->size)
+        block = bit_set_block(set, at);
+    for (uint64_t skipped = (random >> 16) % count_bits(block.bits); skipped; skipped--) block.bits &= block.bits - 1;
+    return block.number * 64 + lowest_bit(block.bits);
+}
+
 /* One over the chance that two random rows agree. */
-static double sample_distinct(const Id *column, size_t rows, Budget *budget) {
-    size_t samples = (size_t)4 << bit_width(rows) / 2;
+static double sample_distinct(const Relation *relation, uint32_t column, Budget *budget) {
+    bool is_set = column == relation->set_column;
+    uint64_t tuples = is_set ? relation->tuple_count : relation->count;
+    size_t samples = (size_t)4 << bit_width(LESSER(tuples, (uint64_t)1 << 22)) / 2;
     KeyMap seen = {.width = 1};
     uint32_t *times = budget_zeroed(budget, samples, sizeof *times);
     double agreements = 0;
     for (size_t i = 0; times && i < samples; i++) {
-        uint32_t number = key_map_intern(&seen, budget, &column, (hash_word(i) >> 32) * rows >> 32);
+        uint64_t random = hash_word(i), row = (random >> 32) * relation->count >> 32;
+        const Id *id = &(Id){is_set ? some_position(&relation->sets[row], hash_word(random) >> 24)
+                                    : relation->columns[column][row]};
+        uint32_t number = key_map_intern(&seen, budget, &id, 0);
         if (number != NO_KEY) agreements += times[number]++;
     }
     key_map_free(&seen, budget);
     budget_free(budget, times);
     double distinct = (double)samples * (double)(samples - 1) / 2 / GREATER(agreements, 1.0);
-    return LESSER(distinct, (double)rows);
+    return LESSER(distinct, (double)tuples);
 }
 
 double relation_distinct(Relation *relation, Budget *budget, uint32_t column) {
-    if (relation->count <= UNSAMPLED_ROWS) return (double)GREATER(relation->count, (size_t)1);
-    if (relation->count > 2 * relation->estimates[column].count) {
-        relation->estimates[column].distinct = sample_distinct(relation->columns[column], relation->count, budget);
-        relation->estimates[column].count = relation->count;
+    uint64_t count = column == relation->set_column ? relation->tuple_count : relation->count;
+    if (count <= UNSAMPLED_ROWS) return (double)GREATER(count, (uint64_t)1);
+    count = LESSER(count, (uint64_t)MAX_ROWS);
+    if (count > 2 * (uint64_t)relation->estimates[column].count) {
+        relation->estimates[column].distinct = (float)sample_distinct(relation, column, budget);
+        relation->estimates[column].count = (uint32_t)count;
     }
     return relation->estimates[column].distinct;
 }

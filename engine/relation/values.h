@@ -1,42 +1,100 @@
-/* Joins work on ids: dense 32-bit numbers for constants. An atom of the database is its symbol's number. Every other
- * constant gets the next free id when it is first met, so rows that lie together tend to get ids that do. */
+/* Rules work on ids: 32-bit numbers for ground terms. An atom of the database is its symbol's number, and an integer of
+ * up to 31 bits is its own id, biased. Every other constant, and every compound, gets the next free id when it is first
+ * met. A compound is then a record: a functor and the ids of its arguments. Equal terms have equal ids.
+ *
+ * Threads share it under a lock, which they take once for a vector. The lock also guards the symbols. */
 #pragma once
 
-#include "engine/base/budget.h"
 #include "engine/base/word_map.h"
-#include "engine/term/cell.h"
+#include "engine/relation/key_map.h"
+#include "engine/term/symbols.h"
 
-typedef uint32_t Id;
-typedef ARRAY(Id) Ids;
-#define NO_ID UINT32_MAX
+#include <pthread.h>
+
+#define FIRST_INTEGER_ID UINT32_C(0x80000000)
+#define ZERO_ID UINT32_C(0xc0000000)
+
+/* Where a value must be one cell, a record is this tag and its id. */
+#define RECORD_TAG ((Cell)7 << TAG_SHIFT)
+static inline bool cell_is_record(Cell cell) { return cell >> 32 == RECORD_TAG >> 32; }
 
 typedef struct {
+    Cell functor;
+    KeyMap numbers;
+    Ids ids; /* of each number */
+} RecordKind;
+
+typedef struct {
+    Budget *budget;
+    Symbols *symbols; /* a child of the database's */
     uint32_t atom_count;
+    pthread_rwlock_t lock;
     WordMap ids;
-    Cells cells; /* of the ids from `atom_count` on */
+    Cells cells; /* of the ids from `atom_count` on; of a record, the tag and its place in `fields` */
+    Ids fields;  /* for each record, the number of its kind and then its arguments */
+    WordMap kind_numbers;
+    ARRAY(RecordKind) kinds;
+    /* A value's position in a bit string is its number here, so that neighbours can be chosen. */
+    KeyMap positions;
+    Ids at_positions;
 } Values;
 
+bool values_init(Values *values, Budget *budget, const Symbols *database_symbols);
+void values_free(Values *values);
+
+static inline void values_lock(Values *values, bool is_exclusive) {
+    is_exclusive ? pthread_rwlock_wrlock(&values->lock) : pthread_rwlock_rdlock(&values->lock);
+}
+static inline void values_unlock(Values *values) { pthread_rwlock_unlock(&values->lock); }
+
+static inline bool id_is_integer(Id id) { return id >= FIRST_INTEGER_ID; }
+static inline int64_t id_integer_value(Id id) { return (int64_t)id - ZERO_ID; }
+
+/* NO_ID if the cell is not an integer that is its own id. */
+static inline Id id_of_integer_cell(Cell cell) {
+    Cell offset = cell - cell_integer(id_integer_value(FIRST_INTEGER_ID));
+    return offset < NO_ID - FIRST_INTEGER_ID ? (Id)(FIRST_INTEGER_ID + offset) : NO_ID;
+}
+
+/* ---- While other threads may add values, these need the lock. ---- */
+
 static inline Cell values_cell(const Values *values, Id id) {
-    return id < values->atom_count ? cell_atom(id) : values->cells.items[id - values->atom_count];
+    if (id_is_integer(id)) return cell_integer(id_integer_value(id));
+    if (id < values->atom_count) return cell_atom(id);
+    Cell cell = values->cells.items[id - values->atom_count];
+    return cell_is_record(cell) ? RECORD_TAG | id : cell;
 }
 
-/* NO_ID if it has none yet. */
-static inline Id values_find(const Values *values, Cell cell) {
-    return cell - cell_atom(0) < values->atom_count ? cell_symbol(cell) : word_map_get(&values->ids, cell);
+/* A record's arguments; NULL for any other value. */
+static inline const Id *values_fields(const Values *values, Id id, Cell *functor) {
+    if (id - values->atom_count >= values->cells.count) return NULL;
+    Cell cell = values->cells.items[id - values->atom_count];
+    if (!cell_is_record(cell)) return NULL;
+    const Id *fields = values->fields.items + (uint32_t)cell;
+    *functor = values->kinds.items[*fields].functor;
+    return fields + 1;
 }
 
-/* For a constant that has no id. NO_ID if there is no room. */
-Id values_add(Values *values, Budget *budget, Cell cell);
+/* Appends a value as a term in preorder. */
+bool values_expand(const Values *values, Cell value, Cells *term);
 
-static inline Id values_intern(Values *values, Budget *budget, Cell cell) {
-    Id id = values_find(values, cell);
-    return LIKELY(id != NO_ID) ? id : values_add(values, budget, cell);
-}
+/* The standard order. False if memory runs out. */
+bool values_order(const Values *values, Id a, Id b, int *order);
 
-/* Overlaps its cache misses. Many threads may find while none interns. */
-void values_find_all(const Values *values, const Cell *cells, size_t count, Id *ids);
+/* ---- And these need it alone. NO_ID if there is no room. ---- */
 
-/* Interns the cells whose id is NO_ID. */
-bool values_complete(Values *values, Budget *budget, const Cell *cells, size_t count, Id *ids);
+/* Of a constant or a record. */
+Id values_intern(Values *values, Cell cell);
 
-void values_free(Values *values, Budget *budget);
+/* Of a ground term in preorder, which may hold records. */
+Id values_intern_term(Values *values, const Cell *term);
+
+/* ---- These take the lock themselves. ---- */
+
+bool values_intern_all(Values *values, const Cell *cells, size_t count, Id *ids);
+
+/* Builds a record of each row of the columns. */
+bool values_intern_records(Values *values, Cell functor, const Id *const *columns, size_t count, Id *ids);
+
+/* Values that have no position yet get the next ones. */
+bool values_find_positions(Values *values, const Id *ids, size_t count, uint32_t *positions);

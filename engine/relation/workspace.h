@@ -1,7 +1,7 @@
-/* What the parts of the join engine share, and keep from one goal to the next.
+/* What the parts of the evaluator share, and keep from one goal to the next.
  *
- * Throughout this folder, false or NULL means only that the engine gives up: the goal is not of its kind, memory is
- * short, or the query must stop. The solver then goes on, and reports whatever is really wrong. */
+ * Throughout the evaluator, false or NULL means that it has stopped, and `stop` says why. Any thread may stop it, and
+ * the first reason stays. */
 #pragma once
 
 #include "engine/context/context.h"
@@ -10,21 +10,44 @@
 typedef struct Facts Facts;
 typedef struct View View;
 
+typedef enum {
+    STOP_NO_MEMORY, /* what remains if nothing else is said */
+    STOP_REFUSED,   /* the goal or the program is not of the evaluator's kind */
+    STOP_TOO_EARLY, /* it has used up its allowance */
+    STOP_RAISED,    /* a function has failed */
+    STOP_ENDED      /* the query is cancelled, out of time, or has met damage */
+} Stop;
+
 typedef struct {
     QueryContext *context;
-    Budget budget;
+    Budget *budget;
     Values values;
-    ARRAY(Facts *) facts;
+    ARRAY(Facts *) facts; /* by the predicate's number; some are NULL */
     ARRAY(View *) views;
     Candidates candidates;
     uint64_t goal_number;
-    uint64_t allowance;       /* cells that may be read just to learn whether the goal suits the engine */
-    bool is_early;            /* that was not enough */
-    atomic_bool is_cancelled; /* a caller's callback may say so only once */
+    uint64_t allowance; /* cells that may be read just to learn whether the goal suits the evaluator */
+    double next_report; /* by clock_seconds; 0 before the first round */
+    bool has_reported;
+    _Atomic Stop stop;
+    fdx_error reason;
 } Workspace;
 
-static inline bool workspace_may_go_on(Workspace *workspace) {
-    fdx_status status = context_poll(workspace->context, NULL);
-    if (status == FDX_ERROR_CANCELLED) atomic_store(&workspace->is_cancelled, true);
-    return status == FDX_OK;
+/* These return false. */
+bool workspace_stop(Workspace *workspace, Stop stop, const fdx_error *reason);
+bool workspace_refuse(Workspace *workspace, const char *format, ...) PRINTF_LIKE(2);
+
+bool workspace_may_go_on(Workspace *workspace);
+
+/* Tells the caller how far a long evaluation is; with NULL, that it has ended. */
+void workspace_report(Workspace *workspace, const fdx_progress *progress);
+
+/* Takes from the allowance. */
+bool workspace_spend(Workspace *workspace, uint64_t cells);
+
+/* The reason for the stop, as an error. */
+fdx_status workspace_error(const Workspace *workspace, fdx_error *error);
+
+static inline unsigned workspace_threads(const Workspace *workspace) {
+    return GREATER(workspace->context->goal_threads, 1U);
 }

@@ -8,7 +8,7 @@ typedef struct {
     const fdx_writer_options *options;
     uint64_t total;
     void *shared;
-    Merge *merge;
+    PassMerge *merge;
     bool has_seen_enough;
 } Pass;
 
@@ -26,7 +26,7 @@ static fdx_status admit(void *context, unsigned worker, ClauseBatch *batch, cons
 }
 
 fdx_status first_pass(Reading *reading, Source *source, size_t start, uint64_t first_line, const ChunkParser *parser,
-                      Merge *merge, fdx_error *error) {
+                      PassMerge *merge, fdx_error *error) {
     Pass pass = {.options = reading_options(reading), .shared = parser->shared, .merge = merge};
     uint64_t done;
     source_progress(source, &done, &pass.total);

@@ -5,8 +5,8 @@
 #include "loader/reading.h"
 
 /* FDX_DONE when the rest of the source can change nothing. */
-typedef fdx_status Merge(void *shared, const ClauseBatch *found, const Passage *passage, fdx_error *error);
+typedef fdx_status PassMerge(void *shared, const ClauseBatch *found, const Passage *passage, fdx_error *error);
 
 /* Reads the source, of which nothing has been taken, from byte `start` on line `first_line`, and then rewinds it. */
 fdx_status first_pass(Reading *reading, Source *source, size_t start, uint64_t first_line, const ChunkParser *parser,
-                      Merge *merge, fdx_error *error);
+                      PassMerge *merge, fdx_error *error);

@@ -1,12 +1,22 @@
 #include "engine/datalog/plan/conjunction.h"
 
+#include "engine/relation/layout.h"
+
 enum { FIRST_ALLOWANCE = 1024, ALLOWANCE_GROWTH = 8 };
 
 Columns input_columns(const Input *input, Variables variables) {
     Columns columns = 0;
     for (uint32_t i = 0; i < input->width; i++)
-        columns |= (Columns) !!(variable_bit(input->variables[i]) & variables) << i;
+        if (input->variables[i] != NO_VARIABLE) columns |= (variables >> input->variables[i] & 1) << i;
     return columns;
+}
+
+Variables input_variables(const Input *input, Columns columns) {
+    Variables variables = 0;
+    for (; columns; columns &= columns - 1)
+        if (input->variables[lowest_bit(columns)] != NO_VARIABLE)
+            variables |= variable_bit(input->variables[lowest_bit(columns)]);
+    return variables;
 }
 
 static void note_use(Variables variables, Variables *once, Variables *twice) {
@@ -24,13 +34,14 @@ static void conjunction_find_live(Conjunction *conjunction) {
 /* ---- Views ---- */
 
 bool condition_is_filter(const Literal *condition) {
-    if (condition->kind != LITERAL_COMPARE || condition->count != 2 ||
-        !(~condition->accepted & (WHEN_LESS | WHEN_GREATER)))
+    if (condition->kind != LITERAL_COMPARE || condition->may_raise ||
+        !(~condition->accepted & (WHEN_LESS | WHEN_GREATER)) || condition->accepted & WHEN_UNORDERED)
         return false;
     Cell lesser = LESSER(condition->cells[0], condition->cells[1]);
     return cell_is_variable(lesser) && cell_is_number(condition->cells[0] ^ condition->cells[1] ^ lesser);
 }
 
+/* Returns whether it was applied. */
 static bool add_filter(Selection *selection, const Literal *literal, const Literal *condition) {
     bool is_reversed = !cell_is_variable(condition->cells[0]);
     unsigned accepted = condition->accepted;
@@ -44,59 +55,80 @@ static bool add_filter(Selection *selection, const Literal *literal, const Liter
 }
 
 static void take_condition(Conjunction *conjunction, Selection *selections, const Literal *condition) {
-    bool is_applied = false;
-    for (uint32_t i = 0; i < conjunction->input_count && condition_is_filter(condition); i++) {
+    bool is_applied = false, is_pinned = conjunction->first_pinned < conjunction->condition_count;
+    for (uint32_t i = 0; i < conjunction->input_count && !is_pinned && condition_is_filter(condition); i++) {
         const Literal *literal = conjunction->inputs[i].literal;
-        if (literal->kind == LITERAL_FACTS && !literal->is_negated)
+        if (literal->kind == LITERAL_STORED && !literal->is_negated)
             is_applied |= add_filter(&selections[i], literal, condition);
     }
-    if (!is_applied) conjunction->conditions[conjunction->condition_count++] = condition;
+    if (is_applied) return;
+    conjunction->conditions[conjunction->condition_count++] = condition;
+    if (!is_pinned && !condition->may_raise) conjunction->first_pinned++;
 }
 
-static void select_columns(Input *input, Selection *selection) {
+static bool select_columns(Workspace *workspace, Input *input, Selection *selection) {
     const Literal *literal = input->literal;
     Variables once = input->live, needed = 0;
     for (uint32_t i = 0; i < literal->count; i++) note_use(variable_bit(literal->cells[i]), &once, &needed);
+    if (count_bits(needed) > MAX_WIDTH)
+        return workspace_refuse(workspace, "a join needs more than %d columns of one predicate", MAX_WIDTH);
+    Cell *pattern = budget_allocate(workspace->budget, literal->count, sizeof *pattern);
+    if (!pattern) return false;
     input->width = 0;
     for (uint32_t i = 0; i < literal->count; i++) {
         Cell cell = literal->cells[i];
-        selection->pattern[i] = cell_is_variable(cell) ? ANY_VALUE : cell;
+        pattern[i] = cell_is_variable(cell) ? ANY_VALUE : cell;
         if (!(variable_bit(cell) & needed)) continue;
-        if (!input_columns(input, variable_bit(cell))) input->variables[input->width++] = cell;
-        selection->pattern[i] = cell_variable(lowest_bit(input_columns(input, variable_bit(cell))));
+        if (!input_columns(input, variable_bit(cell))) input->variables[input->width++] = (uint8_t)cell;
+        pattern[i] = cell_variable(lowest_bit(input_columns(input, variable_bit(cell))));
     }
     selection->facts = literal->facts;
     selection->width = input->width;
+    input->view = view_of(workspace, selection, pattern);
+    memory_free(pattern);
+    return input->view;
 }
 
 /* ---- Reading. The cheap inputs go first, and their rows narrow the others. ---- */
 
 typedef struct {
-    const Id *ids;
-    size_t count;
-    uint32_t column; /* of the input that they narrow */
-} Keys;
+    const Input *source;
+    uint64_t count;
+    Variables variable;
+} NarrowingKeys;
 
-static Keys fewest_keys(const Conjunction *conjunction, const Input *input) {
-    Keys keys = {NULL, SIZE_MAX, 0};
-    for (uint32_t i = 0; i < conjunction->input_count; i++) {
-        const Input *other = &conjunction->inputs[i];
+static NarrowingKeys fewest_keys(const Conjunction *conjunction, const Input *input) {
+    NarrowingKeys keys = {NULL, UINT64_MAX, 0};
+    for (const Input *other = conjunction->inputs; other < conjunction->inputs + conjunction->input_count; other++) {
         Variables shared = other->live & input->live;
-        if (!other->relation || other->is_negated || !shared) continue;
+        if (!other->relation || !input_is_positive(other) || !shared) continue;
         /* Rows that are read key by key are in order only within each key. */
         if (conjunction->rule->keeps_order && !input->is_negated && other > input) continue;
-        Driver rows = conjunction->driver.input == i ? conjunction->driver : (Driver){i, 0, other->relation->count};
-        Variables first = shared & (0 - shared);
-        if (rows.to - rows.from < keys.count)
-            keys = (Keys){other->relation->columns[lowest_bit(input_columns(other, first))] + rows.from,
-                          rows.to - rows.from, lowest_bit(input_columns(input, first))};
+        Variables fixed = shared & input_variables(other, relation_fixed_columns(other->relation));
+        uint64_t count = fixed ? other->relation->count : relation_tuples(other->relation);
+        if (fixed) shared = fixed;
+        if (count < keys.count) keys = (NarrowingKeys){other, count, shared & (0 - shared)};
     }
     return keys;
 }
 
+static bool read_by_keys(Workspace *workspace, Input *input, NarrowingKeys keys, uint64_t allowance) {
+    const Relation *source = keys.source->relation;
+    uint32_t column = lowest_bit(input_columns(keys.source, keys.variable));
+    Relation flat;
+    relation_init(&flat, source->width);
+    bool is_sound = column != source->set_column || layout_flatten(workspace, source, &flat);
+    if (column == source->set_column) source = &flat;
+    is_sound = is_sound && view_read_part(workspace, input->view, lowest_bit(input_columns(input, keys.variable)),
+                                          source->columns[column], source->count, allowance, &input->relation);
+    relation_release(&flat, workspace->budget);
+    input->is_owned = input->relation != NULL;
+    return is_sound;
+}
+
 static bool try_reading(Conjunction *conjunction, Input *input, uint64_t allowance) {
     View *view = input->view;
-    Keys keys = fewest_keys(conjunction, input);
+    NarrowingKeys keys = fewest_keys(conjunction, input);
     uint64_t rows = view->selection.facts->count, look_ups = weight_product(keys.count, LOOK_UP_EFFORT);
     uint64_t narrowing = weight_sum(look_ups, view->effort + READING_EFFORT);
     bool narrows = narrowing < rows;
@@ -104,18 +136,15 @@ static bool try_reading(Conjunction *conjunction, Input *input, uint64_t allowan
         !view_read_whole(conjunction->workspace, view, narrows ? LESSER(allowance, narrowing) : allowance))
         return false;
     input->relation = view->whole;
-    if (view->whole || !narrows || look_ups > allowance) return true;
-    bool is_sound = view_read_part(conjunction->workspace, view, keys.column, keys.ids, keys.count,
-                                   LESSER(allowance, rows), &input->relation);
-    input->is_owned = input->relation != NULL;
-    return is_sound;
+    return view->whole || !narrows || look_ups > allowance ||
+           read_by_keys(conjunction->workspace, input, keys, LESSER(allowance, rows));
 }
 
 static uint32_t count_unread(Conjunction *conjunction) {
     uint32_t unread = 0;
     for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
         unread += !input->relation;
-        conjunction->is_empty |= input->relation && !input->is_negated && !input->relation->count;
+        conjunction->is_empty |= input->relation && input_is_positive(input) && !input->relation->count;
     }
     return conjunction->is_empty ? 0 : unread;
 }
@@ -136,40 +165,49 @@ static bool read_inputs(Conjunction *conjunction) {
 
 /* ---- The whole ---- */
 
-static void add_input(Conjunction *conjunction, const Literal *literal) {
+static Input *add_input(Conjunction *conjunction, const Literal *literal) {
     Input *input = &conjunction->inputs[conjunction->input_count++];
-    *input = (Input){.literal = literal, .relation = literal->relation, .is_negated = literal->is_negated};
-    input->live = literal_variables(literal);
+    *input = (Input){literal, UINT64_C(1) << (literal - conjunction->rule->literals), .is_negated = literal->is_negated,
+                     .has_default = literal->has_default, .live = literal_variables(literal)};
+    if (literal->kind == LITERAL_STORED) return input;
+    input->relation = &literal->table->rows;
     input->width = literal->count;
-    memcpy(input->variables, literal->cells, sizeof input->variables);
+    for (uint32_t i = 0; i < literal->count; i++)
+        input->variables[i] = cell_is_variable(literal->cells[i]) ? (uint8_t)literal->cells[i] : NO_VARIABLE;
+    return input;
 }
 
-bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, Driver driver) {
+bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, const Literal *delta_literal,
+                      Relation *delta) {
     memset(conjunction, 0, offsetof(Conjunction, conditions));
     conjunction->workspace = workspace;
     conjunction->rule = rule;
     conjunction->outputs = literal_variables(&rule->head);
-    conjunction->driver = driver;
-    for (uint32_t i = 0; i < rule->literal_count; i++) {
-        if (i == driver.input) conjunction->driver.input = conjunction->input_count;
-        if (literal_has_rows(&rule->literals[i])) add_input(conjunction, &rule->literals[i]);
+    conjunction->driver = NO_INPUT;
+    conjunction->variable_count = rule->variable_count;
+    const Literal *end = rule->literals + rule->literal_count;
+    for (const Literal *literal = rule->literals; literal < end; literal++) {
+        Input *input = literal_has_rows(literal) ? add_input(conjunction, literal) : NULL;
+        if (!input || literal != delta_literal) continue;
+        input->relation = delta;
+        input->is_delta = true;
     }
     Selection selections[MAX_LITERALS];
     memset(selections, 0, conjunction->input_count * sizeof *selections);
-    for (uint32_t i = 0; i < rule->literal_count; i++)
-        if (!literal_has_rows(&rule->literals[i])) take_condition(conjunction, selections, &rule->literals[i]);
+    for (const Literal *literal = rule->literals; literal < end; literal++)
+        if (!literal_has_rows(literal)) take_condition(conjunction, selections, literal);
     conjunction_find_live(conjunction);
-    for (uint32_t i = 0; i < conjunction->input_count; i++) {
-        Input *input = &conjunction->inputs[i];
-        if (input->literal->kind != LITERAL_FACTS) continue;
-        select_columns(input, &selections[i]);
-        if (!(input->view = view_of(workspace, &selections[i]))) return false;
-        if (input->view->whole) input->view->whole->reuses++;
+    for (Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
+        if (input->literal->kind == LITERAL_STORED &&
+            !select_columns(workspace, input, &selections[input - conjunction->inputs]))
+            return false;
+        Relation *known = input->view ? input->view->whole : input->relation;
+        if (known && !known->is_passing && !delta) known->reuses++;
     }
     return read_inputs(conjunction);
 }
 
 void conjunction_free(Conjunction *conjunction) {
     for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++)
-        if (input->is_owned) relation_destroy(input->relation, &conjunction->workspace->budget);
+        if (input->is_owned) relation_destroy(input->relation, conjunction->workspace->budget);
 }

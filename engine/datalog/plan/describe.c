@@ -14,7 +14,7 @@ typedef struct {
 
 static PlanWriter writer_of(const Workspace *workspace, const Rule *rule) {
     Bytes *plan = workspace->context->plan;
-    return (PlanWriter){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->context->symbols, rule};
+    return (PlanWriter){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->values.symbols, rule};
 }
 
 /* A plan has a line for each step, and goes to a terminal, whatever a name holds. */
@@ -32,6 +32,7 @@ static bool write_name(const PlanWriter *writer, Cell cell) {
 
 static bool write_cell(const PlanWriter *writer, Cell cell) {
     if (cell == ANY_VALUE) return bytes_append_text(writer->text, "_");
+    if (cell_is_record(cell)) return bytes_append_text(writer->text, "...");
     if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(writer->text, cell_integer_value(cell));
     if (cell_kind(cell) == FDX_FLOAT)
         return bytes_format(writer->text, "%g", symbols_float_value(writer->symbols, cell));
@@ -51,7 +52,8 @@ static bool write_variables(const PlanWriter *writer, Variables variables) {
 /* A derived literal's constants are conditions of their own. */
 static Cell shown_argument(const Rule *rule, Cell cell) {
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-        if (literal->kind == LITERAL_EQUAL && literal->cells[0] == cell) return literal->cells[1];
+        if (literal->kind == LITERAL_EQUAL && !literal->is_negated && literal->cells[0] == cell)
+            return literal->cells[1];
     return cell;
 }
 
@@ -64,7 +66,7 @@ static bool write_literal(const PlanWriter *writer, const Literal *literal) {
 }
 
 static bool write_input(const PlanWriter *writer, const Input *input) {
-    size_t rows = input->relation->count;
+    size_t rows = relation_tuples(input->relation);
     bool is_filtered = input->view && input->view->selection.filter_count;
     const char *origin = input->is_folded ? ", folded" : input->is_owned ? ", looked up" : "";
     return write_literal(writer, input->literal) &&
@@ -74,21 +76,30 @@ static bool write_input(const PlanWriter *writer, const Input *input) {
 
 static bool write_condition(const PlanWriter *writer, const Step *step) {
     const Literal *condition = step->condition;
+    const char *name = condition->function                ? condition->function->name
+                       : condition->kind == LITERAL_RANGE ? "a range"
+                                                          : "a test";
     return bytes_append_text(writer->text, step->binds ? "\n  compute" : "\n  test") &&
            write_variables(writer, step->binds ? step->binds : literal_variables(condition)) &&
-           bytes_append_text(writer->text, " with ") && write_name(writer, condition->functor);
+           bytes_append_text(writer->text, " with ") &&
+           (condition->functor ? write_name(writer, condition->functor) : bytes_append_text(writer->text, name));
 }
 
 static bool write_step(const PlanWriter *writer, const Plan *plan, const Step *step) {
     static const char *const verbs[] = {
-        [STEP_SCAN] = "scan", [STEP_EXTEND] = "extend", [STEP_INTERSECT] = "intersect", [STEP_PROBE] = "check"};
-    if (step->kind == STEP_START || (step->condition && step->condition->kind == LITERAL_EQUAL)) return true;
+        [STEP_SCAN] = "scan",    [STEP_EXTEND] = "extend",        [STEP_INTERSECT] = "intersect",
+        [STEP_PROBE] = "check",  [STEP_LOOK_UP] = "look up",      [STEP_UNPACK] = "extend",
+        [STEP_MEMBER] = "check", [STEP_CHOOSE] = "choose between"};
+    if (step->kind == STEP_START || step->kind == STEP_WEIGH || step->kind == STEP_FETCH ||
+        (step->condition && step->condition->kind == LITERAL_EQUAL && !step->condition->is_negated))
+        return true;
     if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "\n  drop repeats");
     if (step->condition) return write_condition(writer, step);
-    const Access *accesses = plan->accesses + step->first_access;
-    bool binds = step->kind != STEP_SCAN && step->binds;
+    const InputAccess *accesses = plan->accesses + step->first_access;
+    Variables named = step->binds & (variable_bit(writer->rule->variable_count) - 1);
+    bool binds = step->kind != STEP_SCAN && named;
     bool ok = bytes_format(writer->text, "\n  %s", accesses->input->is_negated ? "exclude" : verbs[step->kind]) &&
-              (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, step->binds)));
+              (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, named)));
     for (uint32_t i = 0; ok && i < step_set_count(step); i++)
         ok = bytes_append_text(writer->text, i ? ", " : binds ? ": " : " ") && write_input(writer, accesses[i].input);
     return ok;
@@ -99,33 +110,44 @@ bool describe_join(const Join *join, const char *title) {
     if (!writer.text) return true;
     if (join->conjunction.is_empty) return bytes_format(writer.text, "%s: an input has no rows\n", title);
     bool ok = bytes_append_text(writer.text, title);
-    for (uint32_t i = 0; ok && i < join->plan.step_count; i++)
-        ok = write_step(&writer, &join->plan, &join->plan.steps[i]);
+    for (uint32_t i = 0; ok && i < join->plan->step_count; i++)
+        ok = write_step(&writer, join->plan, &join->plan->steps[i]);
     return ok && bytes_append_text(writer.text, "\n");
 }
 
-static bool write_instance(const PlanWriter *writer, const Definition *definition, const Instance *instance) {
+static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, const Instance *instance) {
+    const Definition *definition = program_at(fixpoint->program, instance->definition);
+    const Relation *answers = &fixpoint_target(fixpoint, instance->answers)->table->rows;
     bool ok =
         bytes_append_text(writer->text, "derive ") &&
-        (definition->is_tabled ? write_name(writer, definition->cells[0]) : bytes_append_text(writer->text, "subgoal"));
+        (definition->functor ? write_name(writer, definition->functor) : bytes_append_text(writer->text, "subgoal"));
+    static const char *const merges[] = {[MERGE_MIN] = "min", "max", "sum", "sum"};
     for (uint32_t i = 0; ok && i < definition->width; i++)
-        ok = bytes_format(writer->text, "%c%c%s", i ? ',' : '(', instance->bound >> i & 1 ? '+' : '-',
+        ok = bytes_format(writer->text, "%c%s%s", i ? ',' : '(',
+                          definition->merges[i]      ? merges[definition->merges[i]]
+                          : instance->bound >> i & 1 ? "+"
+                                                     : "-",
                           i + 1 == definition->width ? ")" : "");
+    const char *how = definition->is_closure        ? " as a closure"
+                      : instance->follows_its_calls ? " by following its calls"
+                                                    : "";
     return ok &&
-           bytes_format(writer->text, "%s: rows %zu, rounds %" PRIu64, definition->is_closure ? " as a closure" : "",
-                        instance->answers.relation->count, instance->answers.rounds) &&
-           (!instance->bound || bytes_format(writer->text, ", calls %zu", instance->demand.relation->count)) &&
+           bytes_format(writer->text, "%s: rows %" PRIu64 ", rounds %" PRIu64, how, relation_tuples(answers),
+                        instance->rounds) &&
+           (!instance->bound || bytes_format(writer->text, ", calls %zu",
+                                             fixpoint_target(fixpoint, instance->demand)->table->rows.count)) &&
+           (!relation_has_sets(answers) ||
+            bytes_format(writer->text, ", argument %u in %" PRIu64 " block%s of bits", answers->set_column + 1,
+                         answers->block_count, answers->block_count == 1 ? "" : "s")) &&
            bytes_append_text(writer->text, "\n");
 }
 
 bool describe_fixpoint(Fixpoint *fixpoint) {
-    for (size_t i = 0; i < fixpoint->instances.count; i++) {
+    for (size_t i = 0; fixpoint->program->workspace->context->plan && i < fixpoint->instances.count; i++) {
         PlanWriter writer = writer_of(fixpoint->program->workspace, NULL);
         Instance *instance = fixpoint->instances.items[i];
-        if (writer.text && instance->answers.rounds &&
-            !write_instance(&writer, fixpoint->program->definitions[instance->definition], instance))
-            return false;
-        instance->answers.rounds = 0;
+        if (writer.text && instance->rounds && !write_instance(&writer, fixpoint, instance)) return false;
+        instance->rounds = 0;
     }
     return true;
 }

@@ -1,109 +1,209 @@
 #include "engine/datalog/plan/fold.h"
 
 #include "engine/datalog/plan/describe.h"
+#include "engine/datalog/run/sink.h"
 
-#include <pthread.h>
+enum {
+    MEMO_COST = 1 << 15, /* of a plan that is worth trying to fold into a memo */
+    MAX_MEMO_WIDTH = 4
+};
 
-/* What a host takes in, and the variables of it that the rest needs. */
+/* A part, and the variables of it that the rest needs. */
 typedef struct {
-    uint32_t host, inputs, conditions;
-    Variables kept;
+    uint32_t host;
+    uint64_t inputs, conditions;
+    Variables own, kept;
 } Fold;
 
-static bool find_fold(const Conjunction *conjunction, uint32_t host, Fold *fold) {
-    Variables own = conjunction->inputs[host].live, elsewhere = conjunction->outputs;
-    *fold = (Fold){.host = host};
+/* Takes in whatever has no variable but the fold's own. Returns whether that frees any, and leaves something. */
+static bool close_fold(const Conjunction *conjunction, Fold *fold) {
+    Variables elsewhere = conjunction->outputs;
     for (uint32_t i = 0; i < conjunction->input_count; i++) {
         Variables live = conjunction->inputs[i].live;
-        fold->inputs |= (uint32_t) !(live & ~own) << i;
-        elsewhere |= live & ~own ? live : 0;
+        fold->inputs |= (uint64_t) !(live & ~fold->own) << i;
+        elsewhere |= live & ~fold->own ? live : 0;
     }
     for (uint32_t i = 0; i < conjunction->condition_count; i++) {
         Variables used = literal_variables(conjunction->conditions[i]);
-        fold->conditions |= (uint32_t) !(used & ~own) << i;
-        elsewhere |= used & ~own ? used : 0;
+        bool is_inside = !(used & ~fold->own) && i < conjunction->first_pinned;
+        fold->conditions |= (uint64_t)is_inside << i;
+        elsewhere |= is_inside ? 0 : used;
     }
-    fold->kept = own & elsewhere;
-    return fold->kept != own && count_bits(fold->inputs) < conjunction->input_count;
+    fold->kept = fold->own & elsewhere;
+    return fold->kept != fold->own && count_bits(fold->inputs) < conjunction->input_count;
 }
 
-static bool choose_fold(const Join *join, Fold *fold) {
+static void copy_part(const Conjunction *whole, Fold fold, Conjunction *part) {
+    memcpy(part, whole, offsetof(Conjunction, conditions));
+    part->input_count = part->condition_count = 0;
+    part->outputs = fold.kept;
+    part->fills_sets = fold.host == NO_INPUT && count_bits(fold.kept) > 1;
+    part->set_output = NO_VARIABLE;
+    for (uint64_t left = fold.inputs; left; left &= left - 1) {
+        if (lowest_bit(left) == fold.host) part->driver = part->input_count;
+        part->inputs[part->input_count] = whole->inputs[lowest_bit(left)];
+        part->inputs[part->input_count++].is_owned = false;
+    }
+    for (uint64_t left = fold.conditions; left; left &= left - 1)
+        part->conditions[part->condition_count++] = whole->conditions[lowest_bit(left)];
+    part->first_pinned = part->condition_count;
+}
+
+static uint64_t literals_of(const Conjunction *conjunction, Fold fold) {
+    uint64_t literals = 0;
+    for (uint64_t left = fold.inputs; left; left &= left - 1)
+        literals |= conjunction->inputs[lowest_bit(left)].literals;
+    return literals;
+}
+
+static Input result_of(const Conjunction *whole, Fold fold) {
+    Input result = {whole->inputs[fold.host == NO_INPUT ? lowest_bit(fold.inputs) : fold.host].literal,
+                    literals_of(whole, fold), .is_folded = true, .live = fold.kept};
+    for (Variables left = fold.kept; left; left &= left - 1)
+        result.variables[result.width++] = (uint8_t)lowest_bit(left);
+    return result;
+}
+
+static void replace_part(Conjunction *whole, Fold fold, Input result) {
+    uint32_t inputs = whole->input_count, conditions = whole->condition_count;
+    whole->input_count = whole->condition_count = 0;
+    for (uint32_t i = 0; i < inputs; i++) {
+        const Input *input = &whole->inputs[i];
+        if (!(fold.inputs >> i & 1))
+            memmove(&whole->inputs[whole->input_count++], input, sizeof *input);
+        else if (input->is_owned)
+            relation_destroy(input->relation, whole->workspace->budget);
+    }
+    for (uint32_t i = 0; i < conditions; i++)
+        if (!(fold.conditions >> i & 1)) whole->conditions[whole->condition_count++] = whole->conditions[i];
+    whole->first_pinned -= count_bits(fold.conditions);
+    whole->inputs[whole->input_count++] = result;
+    whole->is_empty = !result.relation->count;
+}
+
+/* ---- Into weights ---- */
+
+static bool find_host(const Join *join, Fold *fold) {
     const Conjunction *conjunction = &join->conjunction;
+    for (uint32_t i = 0; i < conjunction->input_count; i++)
+        if (conjunction->inputs[i].is_delta) return false;
     for (uint32_t i = 0; i < conjunction->input_count; i++) {
         const Input *host = &conjunction->inputs[i];
-        if (!host->is_negated && (double)host->relation->count <= 2 * join->plan.cost &&
-            find_fold(conjunction, i, fold))
+        *fold = (Fold){.host = i, .own = host->live};
+        if (input_is_positive(host) && (double)relation_tuples(host->relation) <= 2 * join->plan->cost &&
+            close_fold(conjunction, fold))
             return true;
     }
     return false;
 }
 
-/* The part takes the inputs over, with their relations. */
-static void move_to_part(Conjunction *whole, Fold fold, Conjunction *part) {
-    uint32_t inputs = whole->input_count, conditions = whole->condition_count;
-    whole->input_count = whole->condition_count = 0;
-    part->outputs = fold.kept;
-    for (uint32_t i = 0; i < inputs; i++) {
-        if (i == fold.host) part->driver = (Driver){part->input_count, 0, whole->inputs[i].relation->count};
-        Conjunction *to = fold.inputs >> i & 1 ? part : whole;
-        memmove(&to->inputs[to->input_count++], &whole->inputs[i], sizeof(Input));
-    }
-    for (uint32_t i = 0; i < conditions; i++) {
-        Conjunction *to = fold.conditions >> i & 1 ? part : whole;
-        to->conditions[to->condition_count++] = whole->conditions[i];
-    }
+static bool fold_into_weights(Join *join, Join *part, Fold fold) {
+    Conjunction *whole = &join->conjunction;
+    Input result = result_of(whole, fold);
+    if (!(result.relation = relation_create(whole->workspace->budget, result.width))) return false;
+    result.is_owned = true;
+    result.relation->is_weighted = whole->counts_repeats;
+    copy_part(whole, fold, &part->conjunction);
+    bool is_run =
+        join_plan(part) && join_into_relation(part, result.variables, result.relation) && describe_join(part, "fold");
+    replace_part(whole, fold, result);
+    return is_run;
 }
 
-typedef struct {
-    pthread_mutex_t lock;
-    Budget *budget;
-    const Input *result;
-} FoldCollection;
+/* ---- Into a memo ---- */
 
-static bool collect(void *context, unsigned worker, bool is_shared, const Bindings *bindings) {
-    (void)worker, (void)is_shared;
-    FoldCollection *collection = context;
-    const Input *result = collection->result;
-    Id *columns[MAX_WIDTH];
-    uint64_t ones[VECTOR_ROWS];
-    for (uint32_t i = 0; i < result->width; i++) columns[i] = bindings->columns[result->variables[i]];
-    for (size_t i = 0; !bindings->weights && i < bindings->count; i++) ones[i] = 1;
-    pthread_mutex_lock(&collection->lock);
-    bool is_added = relation_append(result->relation, collection->budget, columns,
-                                    bindings->weights ? bindings->weights : ones, bindings->count);
-    pthread_mutex_unlock(&collection->lock);
-    return is_added;
+static Memo *find_memo(const Memos *memos, const Input *result) {
+    for (Memo *memo = memos->items; memo < memos->items + memos->count; memo++)
+        if (memo->literals == result->literals && memo->kept == result->live) return memo;
+    return NULL;
 }
 
-static bool run_part(Join *part, Conjunction *whole) {
-    const Conjunction *conjunction = &part->conjunction;
-    Budget *budget = &whole->workspace->budget;
-    Input *result = &whole->inputs[whole->input_count++];
-    *result = (Input){conjunction->inputs[conjunction->driver.input].literal, .is_owned = true, .is_folded = true};
-    result->live = conjunction->outputs;
-    for (Variables left = result->live; left; left &= left - 1)
-        result->variables[result->width++] = cell_variable(lowest_bit(left));
-    if (!(result->relation = relation_create(budget, result->width))) return false;
-    result->relation->is_weighted = whole->counts_repeats;
-    FoldCollection collection = {PTHREAD_MUTEX_INITIALIZER, budget, result};
-    plan_choose(&part->plan, conjunction);
-    bool is_run = relation_reserve(result->relation, budget, conjunction->driver.to) && join_start(part) &&
-                  join_run(part, collect, &collection);
-    whole->is_empty = !result->relation->count;
-    return is_run && describe_join(part, "fold");
-}
-
-bool fold_and_start(Join *join) {
-    Conjunction *conjunction = &join->conjunction;
-    while (!conjunction->is_empty) {
-        Fold fold;
-        plan_choose(&join->plan, conjunction);
-        if (conjunction->driver.input != NO_INPUT || !choose_fold(join, &fold)) break;
-        Join *part = join_create_empty(conjunction);
-        if (part) move_to_part(conjunction, fold, &part->conjunction);
-        bool is_run = part && run_part(part, conjunction);
-        join_destroy(part);
-        if (!is_run) return false;
+static bool find_sharers(const Conjunction *conjunction, Variables variable, Fold *fold) {
+    *fold = (Fold){.host = NO_INPUT};
+    uint32_t positives = 0;
+    for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
+        if (!input_is_positive(input) || !(input->live & variable)) continue;
+        fold->own |= input->live;
+        positives++;
     }
-    return join_start(join);
+    if (positives < 2 || !close_fold(conjunction, fold) || count_bits(fold->kept) > MAX_MEMO_WIDTH) return false;
+    bool goes_on = false;
+    for (uint32_t i = 0; i < conjunction->input_count; i++) {
+        if (conjunction->inputs[i].is_delta && !(fold->inputs >> i & 1)) return false;
+        goes_on |= input_is_positive(&conjunction->inputs[i]) && !(fold->inputs >> i & 1);
+    }
+    return goes_on;
+}
+
+static bool plan_memo(const Join *join, Join *part, Fold fold, const Memos *memos) {
+    copy_part(&join->conjunction, fold, &part->conjunction);
+    Input result = result_of(&join->conjunction, fold);
+    const Memo *memo = find_memo(memos, &result);
+    if (memo && relation_has_sets(&memo->table->rows))
+        part->conjunction.set_output = result.variables[memo->table->rows.set_column];
+    return join_plan(part);
+}
+
+/* The rest then costs no more than the whole would have, so little is lost if the part finds no repeats. */
+static bool find_memo_fold(const Join *join, Join *part, const Memos *memos, Fold *best) {
+    const Conjunction *conjunction = &join->conjunction;
+    Variables inner = 0;
+    for (uint32_t i = 0; i < conjunction->input_count; i++)
+        inner |= conjunction->inputs[i].live & ~conjunction->outputs;
+    double least = join->plan->cost / 3;
+    best->inputs = 0;
+    for (Fold fold; inner; inner &= inner - 1) {
+        if (!find_sharers(conjunction, inner & (0 - inner), &fold)) continue;
+        if (!plan_memo(join, part, fold, memos)) return false;
+        if (part->plan->cost >= least) continue;
+        least = part->plan->cost;
+        *best = fold;
+    }
+    return true;
+}
+
+static bool fold_into_memo(Join *join, Join *part, Fold fold, Memos *memos) {
+    Conjunction *whole = &join->conjunction;
+    Input result = result_of(whole, fold);
+    if (!plan_memo(join, part, fold, memos)) return false;
+    Memo *memo = find_memo(memos, &result);
+    if (!memo) {
+        uint8_t set = part->plan->set_variable;
+        uint32_t set_column = !part->conjunction.fills_sets ? NO_COLUMN
+                              : set == NO_VARIABLE          ? result.width - 1
+                                                            : lowest_bit(input_columns(&result, variable_bit(set)));
+        if (!budget_push(whole->workspace->budget, memos, (Memo){result.literals, result.live, NULL})) return false;
+        memo = &memos->items[memos->count - 1];
+        if (!(memo->table = table_create(whole->workspace, result.width, NULL, set_column))) return false;
+    }
+    if (!join_into_table(part, result.variables, memo->table) || !table_commit(memo->table)) return false;
+    join->folded_cost += part->plan->cost;
+    result.relation = &memo->table->delta;
+    result.is_delta = true;
+    replace_part(whole, fold, result);
+    return true;
+}
+
+/* ---- The whole ---- */
+
+static bool fold_once(Join *join, Memos *memos, bool *has_folded) {
+    const Conjunction *conjunction = &join->conjunction;
+    Fold fold;
+    *has_folded = false;
+    if (conjunction->driver != NO_INPUT || conjunction->input_count < 2) return true;
+    bool has_host = find_host(join, &fold);
+    if (!has_host && (!memos || conjunction->input_count < 3 || join->plan->cost < MEMO_COST)) return true;
+    Join *part = join_create_empty(conjunction->workspace);
+    bool is_sound = part && (has_host || find_memo_fold(join, part, memos, &fold));
+    *has_folded = is_sound && fold.inputs;
+    if (*has_folded)
+        is_sound = has_host ? fold_into_weights(join, part, fold) : fold_into_memo(join, part, fold, memos);
+    join_destroy(part);
+    return is_sound;
+}
+
+bool fold_and_plan(Join *join, Memos *memos) {
+    for (bool has_folded = true; has_folded && !join->conjunction.is_empty;)
+        if (!join_plan(join) || !fold_once(join, memos, &has_folded)) return false;
+    return true;
 }

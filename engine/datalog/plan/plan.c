@@ -1,165 +1,284 @@
-#include "engine/datalog/plan/plan.h"
+#include "engine/datalog/plan/planner.h"
 
-#include "engine/base/threads.h"
+enum {
+    THINNED_BINDINGS = 1 << 14, /* fewer do not repay the table */
+    CHOOSING_BINDINGS = 1 << 8,
+    SEARCHED_COST = 1 << 14, /* a cheaper plan is not worth trying to better */
+    RANGE_GUESS = 100
+};
 
-#include <assert.h>
-
-enum { SPREAD_ROWS = 1 << 15, THINNED_BINDINGS = 1 << 14 /* fewer do not repay the table */ };
-
-/* Less than a scan, since later goals may use the grouping too; and less still the more goals have used its relation.
- */
-#define GROUPING_COST 0.9
-
-typedef struct {
-    const Conjunction *conjunction;
-    Plan *plan;
-    Variables bound;
-    uint32_t inputs, conditions; /* a bit for each that is yet to be placed */
-    Variables forgotten;         /* those that nothing needed at the last thinning */
-    bool drops_columns;          /* since then */
-    double bindings;
-    double distinct[MAX_VARIABLES]; /* values of each bound variable */
-} Planner;
-
-static const Input *input_at(const Planner *planner, uint32_t inputs) {
+static const Input *input_at(const Planner *planner, uint64_t inputs) {
     return &planner->conjunction->inputs[lowest_bit(inputs)];
 }
 
-/* ---- Estimates ---- */
-
-static double distinct_in(const Planner *planner, const Input *input, uint32_t column) {
-    return relation_distinct(input->relation, &planner->conjunction->workspace->budget, column);
+static uint32_t number_of(const Planner *planner, const Input *input) {
+    return (uint32_t)(input - planner->conjunction->inputs);
 }
 
-/* How many of the input's rows agree with one binding. */
-static double fan_out(const Planner *planner, const Input *input) {
-    double rows = (double)input->relation->count;
-    for (Columns keys = input_columns(input, input->live & planner->bound); keys; keys &= keys - 1) {
-        double own = distinct_in(planner, input, lowest_bit(keys));
-        rows /= GREATER(own, planner->distinct[input->variables[lowest_bit(keys)]]);
-    }
-    return rows;
+static Variables unbound_in(const Planner *planner, const Input *input) {
+    return input->live & ~(planner->bound | planner->set_bit);
 }
 
-static void add_step(Planner *planner, StepKind kind, Variables binds, double growth) {
+/* ---- Adding steps ---- */
+
+static Step *add_step(Planner *planner, StepKind kind, Variables binds, double growth) {
     Plan *plan = planner->plan;
-    plan->steps[plan->step_count++] = (Step){.kind = kind, .first_access = plan->access_count, .binds = binds};
+    Step *step = &plan->steps[plan->step_count++];
+    *step = (Step){.kind = kind, .first_access = plan->access_count, .binds = binds};
+    plan->cost += kind == STEP_LOOK_UP || kind == STEP_MEMBER ? planner->bindings : 0;
     planner->bindings *= growth;
     plan->cost += planner->bindings;
-    for (; binds; binds &= binds - 1) planner->distinct[lowest_bit(binds)] = 1;
+    for (; binds; binds &= binds - 1) planner->distinct[lowest_bit(binds)] = GREATER(planner->bindings, 1.0);
+    return step;
 }
 
-static double grouping_cost(const Plan *plan, const Access *access) {
-    const Relation *relation = access->input->relation;
-    for (const Access *other = plan->accesses; other < access; other++)
-        if (other->input->relation == relation && other->shape.keys == access->shape.keys &&
-            other->shape.values == access->shape.values)
-            return 0;
-    const Grouping *grouping = grouping_find(relation, access->shape);
-    return GROUPING_COST * (double)(relation->count - (grouping ? grouping->covered : 0)) /
-           (double)(relation->reuses + 1);
+static InputAccess *add_access(Planner *planner, InputAccess access) {
+    Plan *plan = planner->plan;
+    Step *step = &plan->steps[plan->step_count - 1];
+    step->access_count++;
+    step->reads |= planner->bound & (access.input->live | (access.row == NO_VARIABLE ? 0 : variable_bit(access.row)));
+    for (Columns left = input_columns(access.input, step->binds); left; left &= left - 1) {
+        double *distinct = &planner->distinct[access.input->variables[lowest_bit(left)]];
+        if (planner->inputs || planner->conjunction->fills_sets)
+            *distinct = LESSER(*distinct, planner_distinct(planner, access.input, lowest_bit(left)));
+    }
+    plan->accesses[plan->access_count] = access;
+    return &plan->accesses[plan->access_count++];
 }
+
+static void end_step(Planner *planner) { planner->bound |= planner->plan->steps[planner->plan->step_count - 1].binds; }
 
 static bool has_unused_argument(const Input *input) {
     for (uint32_t i = 0; i < input->literal->count; i++)
         if (input->literal->cells[i] == ANY_VALUE) return true;
-    return literal_variables(input->literal) != input->live;
+    return !input->is_folded && literal_variables(input->literal) != input->live;
 }
 
 /* A weight puts repeats side by side. In the solver's order they are so only if no input binds anything after them. */
 static bool may_weigh(const Planner *planner, Variables binds) {
-    for (uint32_t left = planner->inputs; left && planner->conjunction->rule->keeps_order; left &= left - 1)
-        if (!input_at(planner, left)->is_negated && input_at(planner, left)->live & ~(planner->bound | binds))
+    for (uint64_t left = planner->inputs; left && planner->conjunction->rule->keeps_order; left &= left - 1)
+        if (input_is_positive(input_at(planner, left)) && input_at(planner, left)->live & ~(planner->bound | binds))
             return false;
     return true;
 }
 
-static void add_access(Planner *planner, const Input *input) {
-    Plan *plan = planner->plan;
-    Step *step = &plan->steps[plan->step_count - 1];
-    bool is_sorted = step->kind == STEP_INTERSECT && !step->has_guide;
-    bool is_last = !(input->live & ~(planner->bound | step->binds)) && (!is_sorted || may_weigh(planner, step->binds));
-    GroupingShape shape = {input_columns(input, input->live & planner->bound), input_columns(input, step->binds),
-                           is_sorted, !is_sorted && planner->conjunction->rule->keeps_order};
-    Access *access = &plan->accesses[plan->access_count++];
-    *access = (Access){input, shape, is_last && planner->conjunction->counts_repeats && !input->is_negated, NULL};
-    step->access_count++;
-    planner->drops_columns |= shape.values && has_unused_argument(input);
-    if (step->kind != STEP_SCAN) plan->cost += grouping_cost(plan, access);
-    if (is_last) planner->inputs &= ~(1U << (input - planner->conjunction->inputs));
-    for (Columns values = shape.values; values && planner->inputs; values &= values - 1) {
-        double own = distinct_in(planner, input, lowest_bit(values));
-        planner->distinct[input->variables[lowest_bit(values)]] = LESSER(own, GREATER(planner->bindings, 1.0));
-    }
+/* ---- An input's rows, and what is reached through them ---- */
+
+static InputAccess row_access(const Planner *planner, const Input *input) {
+    InputAccess access = planner->plan->accesses[planner->row_accesses[number_of(planner, input)]];
+    access.is_grouped = false;
+    return access;
 }
 
-/* ---- Choosing the next step ---- */
+static void use_row(Planner *planner, const Input *input, StepKind kind, double growth) {
+    InputAccess access = row_access(planner, input);
+    Step *step = add_step(planner, kind, unbound_in(planner, input), growth);
+    add_access(planner, access);
+    if (access.set_column != NO_COLUMN)
+        step->reads &= variable_bit(access.row) | input_variables(input, column_bit(access.set_column));
+    planner->packed &= ~(UINT64_C(1) << number_of(planner, input));
+    end_step(planner);
+}
 
-static bool place_condition(Planner *planner) {
-    for (uint32_t left = planner->conditions; left; left &= left - 1) {
-        const Literal *condition = planner->conjunction->conditions[lowest_bit(left)];
+static void send_set_to_head(Planner *planner, const Way *way) {
+    Plan *plan = planner->plan;
+    uint8_t access = planner->row_accesses[number_of(planner, way->input)];
+    plan->sets[plan->set_count++] = access;
+    if (way->input->is_negated) return;
+    plan->sets[plan->set_count - 1] = plan->sets[plan->positive_sets];
+    plan->sets[plan->positive_sets++] = access;
+    if (plan->positive_sets > 1 && way->set_blocks >= planner->set_blocks) return;
+    planner->set_blocks = way->set_blocks;
+    planner->set_size = way->set_size;
+    planner->distinct[plan->set_variable] = planner_distinct(planner, way->input, way->set_column);
+}
+
+static void go_on_from_row(Planner *planner, const Way *way) {
+    const Input *input = way->input;
+    uint32_t number = number_of(planner, input);
+    planner->row_accesses[number] = (uint8_t)(planner->plan->access_count - 1);
+    planner->set_sizes[number] = way->set_size;
+    if (way->set_column == NO_COLUMN)
+        use_row(planner, input, STEP_FETCH, 1);
+    else if (input->live & planner->set_bit)
+        send_set_to_head(planner, way);
+    else if (input->live & input_variables(input, column_bit(way->set_column)))
+        planner->packed |= UINT64_C(1) << number;
+    else
+        use_row(planner, input, STEP_WEIGH, 1);
+}
+
+static InputAccess access_of(const Planner *planner, const Way *way) {
+    return (InputAccess){
+        way->input,     way->set_column,
+        NO_VARIABLE,    planner->conjunction->counts_repeats && !way->input->is_negated && !way->needs_row,
+        !way->looks_up, .shape = way->shape};
+}
+
+static void add_way(Planner *planner, const Way *way, bool scans) {
+    const Input *input = way->input;
+    InputAccess access = access_of(planner, way);
+    Variables binds = way->looks_up ? 0 : input_variables(input, way->shape.values & all_columns(input->width));
+    planner->is_stuck |= !way->is_possible || (way->needs_row && planner->next_variable == MAX_VARIABLES);
+    if (way->needs_row && !planner->is_stuck) binds |= variable_bit(access.row = (uint8_t)planner->next_variable++);
+    StepKind kind = scans ? STEP_SCAN : way->looks_up ? STEP_LOOK_UP : binds ? STEP_EXTEND : STEP_PROBE;
+    /* In the solver's order, repeats that later inputs come between must be listed. */
+    if (kind == STEP_PROBE && !input->is_negated && !may_weigh(planner, 0)) kind = STEP_EXTEND;
+    double growth = input->has_default   ? 1
+                    : input->is_negated  ? (way->needs_row ? 1 : 0.5)
+                    : kind == STEP_PROBE ? LESSER(way->fan_out, 1.0)
+                                         : way->fan_out;
+    access.is_grouped &= !scans;
+    planner->inputs &= ~(UINT64_C(1) << number_of(planner, input));
+    planner->drops_columns |= binds && has_unused_argument(input);
+    planner->plan->cost += way->building;
+    add_step(planner, kind, binds, growth);
+    add_access(planner, access);
+    end_step(planner);
+    if (way->needs_row && !planner->is_stuck) go_on_from_row(planner, way);
+}
+
+/* ---- Steps that make no more bindings ---- */
+
+static void add_condition(Planner *planner, uint32_t number, double growth) {
+    const Literal *condition = planner->conjunction->conditions[number];
+    Step *step = add_step(planner, STEP_CONDITION, literal_variables(condition) & ~planner->bound, growth);
+    step->condition = condition;
+    step->reads = literal_variables(condition) & planner->bound;
+    for (Variables left = step->reads ? 0 : step->binds; condition->kind != LITERAL_RANGE && left; left &= left - 1)
+        planner->distinct[lowest_bit(left)] = 1;
+    planner->conditions &= ~(UINT64_C(1) << number);
+    end_step(planner);
+}
+
+static Variables needed_later(const Planner *planner, uint64_t conditions) {
+    Variables needed = planner->conjunction->outputs;
+    for (uint64_t left = planner->inputs; left; left &= left - 1) needed |= input_at(planner, left)->live;
+    for (uint64_t left = planner->packed; left; left &= left - 1) {
+        InputAccess access = row_access(planner, input_at(planner, left));
+        needed |= variable_bit(access.row) | input_variables(access.input, column_bit(access.set_column));
+    }
+    for (uint32_t i = 0; i < planner->plan->set_count; i++)
+        needed |= variable_bit(planner->plan->accesses[planner->plan->sets[i]].row);
+    for (; conditions; conditions &= conditions - 1)
+        needed |= literal_variables(planner->conjunction->conditions[lowest_bit(conditions)]);
+    return needed;
+}
+
+static bool leads_to_input(const Planner *planner, Variables binds) {
+    for (uint64_t left = planner->inputs | planner->packed; left; left &= left - 1)
+        if (input_at(planner, left)->live & binds) return true;
+    return false;
+}
+
+/* A value that only the head needs is made last, for the bindings that get that far. */
+static bool place_condition(Planner *planner, bool is_last_resort) {
+    const Conjunction *conjunction = planner->conjunction;
+    for (uint64_t left = planner->conditions; left; left &= left - 1) {
+        uint32_t number = lowest_bit(left);
+        const Literal *condition = conjunction->conditions[number];
+        bool is_pinned = number >= conjunction->first_pinned;
+        if (is_pinned && (planner->inputs || planner->packed || left != planner->conditions)) return false;
         if (!condition_is_ready(condition, planner->bound)) continue;
         Variables binds = literal_variables(condition) & ~planner->bound;
-        double passes = 0.5;
-        if (condition->kind == LITERAL_EQUAL && !binds && cell_is_variable(condition->cells[0]))
+        bool generates = binds && condition->kind == LITERAL_RANGE;
+        bool takes_apart = condition->kind == LITERAL_RECORD && !(binds & variable_bit(condition->cells[0]));
+        if (!is_last_resort && binds && !takes_apart &&
+            (generates ||
+             !(binds & needed_later(planner, planner->conditions & ~(left & (0 - left))) & ~conjunction->outputs ||
+               leads_to_input(planner, binds))))
+            continue;
+        double passes = generates ? RANGE_GUESS : binds ? 1 : 0.5;
+        if (condition->kind == LITERAL_EQUAL && !condition->is_negated && !binds &&
+            cell_is_variable(condition->cells[0]))
             passes = 1 / planner->distinct[condition->cells[0]];
-        add_step(planner, STEP_CONDITION, binds, binds ? 1 : passes);
-        planner->plan->steps[planner->plan->step_count - 1].condition = condition;
-        planner->plan->is_serial |= condition->kind == LITERAL_ASSIGN; /* it may add ids and symbols */
-        planner->conditions &= ~(1U << lowest_bit(left));
+        add_condition(planner, number, passes);
         return true;
     }
     return false;
 }
 
-static bool place_probe(Planner *planner) {
-    for (uint32_t left = planner->inputs; left; left &= left - 1) {
+static bool place_member(Planner *planner) {
+    for (uint64_t left = planner->packed; left; left &= left - 1) {
         const Input *input = input_at(planner, left);
-        if (input->live & ~planner->bound || !(input->is_negated || may_weigh(planner, 0))) continue;
-        double rows = input->is_negated ? 0.5 : fan_out(planner, input);
-        add_step(planner, STEP_PROBE, 0, LESSER(rows, 1.0));
-        add_access(planner, input);
+        if (unbound_in(planner, input)) continue;
+        uint32_t column = row_access(planner, input).set_column;
+        double values = GREATER(planner_distinct(planner, input, column), planner->distinct[input->variables[column]]);
+        double passes = input->is_negated ? 0.5 : planner->set_sizes[lowest_bit(left)] / values;
+        use_row(planner, input, STEP_MEMBER, LESSER(passes, 1.0));
         return true;
     }
     return false;
 }
+
+/* An input that has at most one row for a binding, or that only tests it. */
+static bool place_probe(Planner *planner) {
+    for (uint64_t left = planner->inputs; left; left &= left - 1) {
+        const Input *input = input_at(planner, left);
+        Variables unbound = unbound_in(planner, input);
+        Columns open = input_columns(input, unbound);
+        bool is_keyed = input->relation->keys && !input->is_negated && !(input->live & planner->set_bit);
+        if (is_keyed ? open & input->relation->keyed : open) continue;
+        Way way = planner_best_way(planner, input, false);
+        if (!way.looks_up && (way.shape.values || !(input->is_negated || may_weigh(planner, 0))) && !input->is_negated)
+            continue;
+        add_way(planner, &way, false);
+        return true;
+    }
+    return false;
+}
+
+/* ---- Intersections ---- */
 
 /* The inputs that lead from the bound variables to this one, and can be sorted. */
-static uint32_t leading_to(const Planner *planner, Variables variable) {
-    uint32_t inputs = 0;
-    for (uint32_t left = planner->inputs; left; left &= left - 1) {
+static uint64_t leading_to(const Planner *planner, Variables variable) {
+    uint64_t inputs = 0;
+    for (uint64_t left = planner->inputs; left; left &= left - 1) {
         const Input *input = input_at(planner, left);
-        if (!input->is_negated && !input->relation->is_growing && (input->live & variable) &&
-            (input->live & planner->bound))
-            inputs |= 1U << lowest_bit(left);
+        const Relation *relation = input->relation;
+        if (input_is_positive(input) && !relation->is_growing && !relation->changing && input->live & variable &&
+            input->live & planner->bound && !(input->live & planner->set_bit))
+            inputs |= left & (0 - left);
     }
     return inputs;
 }
 
-static void add_intersection(Planner *planner, Variables variable, uint32_t inputs) {
+static void add_sorted_access(Planner *planner, const Input *input, Variables variable, bool is_guide) {
+    const Conjunction *conjunction = planner->conjunction;
+    bool is_last = !(input->live & ~(planner->bound | variable)) && (is_guide || may_weigh(planner, variable));
+    GroupingShape shape = {input_columns(input, input->live & planner->bound), input_columns(input, variable),
+                           !is_guide, is_guide};
+    planner->plan->cost += planner_grouping_cost(planner, input, input->relation, shape);
+    planner->drops_columns |= has_unused_argument(input);
+    if (is_last) planner->inputs &= ~(UINT64_C(1) << number_of(planner, input));
+    add_access(planner, (InputAccess){input, NO_COLUMN, NO_VARIABLE, is_last && conjunction->counts_repeats, true,
+                                      .shape = shape});
+}
+
+static Step *add_intersection(Planner *planner, Variables variable, uint64_t inputs) {
     double least = 1e30, growth = 1, most_distinct = 1;
-    for (uint32_t left = inputs; left; left &= left - 1) {
+    for (uint64_t left = inputs; left; left &= left - 1) {
         const Input *input = input_at(planner, left);
-        double rows = fan_out(planner, input);
-        double distinct = distinct_in(planner, input, lowest_bit(input_columns(input, variable)));
+        double rows = planner_fan_out(planner, input);
+        double distinct = planner_distinct(planner, input, lowest_bit(input_columns(input, variable)));
         least = LESSER(least, rows);
         growth *= LESSER(rows / distinct, 1.0);
         most_distinct = GREATER(most_distinct, distinct);
     }
     planner->plan->cost += planner->bindings * (1 + least / 4);
-    add_step(planner, STEP_INTERSECT, variable, LESSER(growth * most_distinct, least));
-    for (; inputs; inputs &= inputs - 1) add_access(planner, input_at(planner, inputs));
+    Step *step = add_step(planner, STEP_INTERSECT, variable, LESSER(growth * most_distinct, least));
+    for (; inputs; inputs &= inputs - 1) add_sorted_access(planner, input_at(planner, inputs), variable, false);
+    return step;
 }
 
 static bool has_room(const Planner *planner, uint32_t accesses) {
-    return planner->plan->access_count + accesses + MAX_LITERALS <= MAX_ACCESSES;
+    return planner->plan->access_count + accesses + 2 * (planner->conjunction->input_count + 1) <= MAX_ACCESSES;
 }
 
 static bool place_intersection(Planner *planner) {
     Variables open = 0, best = 0;
     uint32_t most = 1;
-    for (uint32_t left = planner->inputs; left; left &= left - 1)
-        open |= input_at(planner, left)->live & ~planner->bound;
+    for (uint64_t left = planner->inputs; left; left &= left - 1) open |= unbound_in(planner, input_at(planner, left));
     for (; open; open &= open - 1) {
         uint32_t count = count_bits(leading_to(planner, open & (0 - open)));
         if (count > most) best = open & (0 - open);
@@ -167,19 +286,22 @@ static bool place_intersection(Planner *planner) {
     }
     if (!best || !has_room(planner, most)) return false;
     add_intersection(planner, best, leading_to(planner, best));
+    end_step(planner);
     return true;
 }
 
+/* ---- Extensions ---- */
+
 /* Bindings that differed only in what is no longer needed are now repeats, and are about to be multiplied. */
 static void thin_before(Planner *planner, double growth) {
-    const Conjunction *conjunction = planner->conjunction;
-    if (conjunction->counts_repeats || growth < 2 || planner->bindings * growth < THINNED_BINDINGS) return;
-    Variables needed = conjunction->outputs;
-    for (uint32_t left = planner->inputs; left; left &= left - 1) needed |= input_at(planner, left)->live;
-    for (uint32_t left = planner->conditions; left; left &= left - 1)
-        needed |= literal_variables(conjunction->conditions[lowest_bit(left)]);
-    Variables forgotten = planner->bound & ~needed;
-    if ((forgotten == planner->forgotten && !planner->drops_columns) ||
+    if (planner->conjunction->counts_repeats || growth < 2 || planner->bindings * growth < THINNED_BINDINGS) return;
+    Variables needed = needed_later(planner, planner->conditions);
+    Variables own = planner->conjunction->variable_count < MAX_VARIABLES
+                        ? variable_bit(planner->conjunction->variable_count) - 1
+                        : UINT64_MAX;
+    Variables forgotten = planner->bound & ~needed & own;
+    /* A row's number tells apart what its key did. */
+    if ((forgotten == planner->forgotten && !planner->drops_columns) || needed & ~own & planner->bound ||
         count_bits(planner->bound & needed) > MAX_THINNED_WIDTH)
         return;
     planner->forgotten = forgotten;
@@ -187,153 +309,181 @@ static void thin_before(Planner *planner, double growth) {
     add_step(planner, STEP_THIN, 0, 1);
 }
 
-static bool place_extension(Planner *planner) {
-    const Input *best = NULL;
-    double least = 0;
-    for (uint32_t left = planner->inputs; left; left &= left - 1) {
-        const Input *input = input_at(planner, left);
-        if (input->is_negated) continue;
-        double rows = fan_out(planner, input);
-        if (best && rows >= least) continue;
-        best = input;
-        least = rows;
+/* The way on through an input: to its rows, or if those are found, to the members of their sets. */
+static Way extension_by(const Planner *planner, uint64_t inputs) {
+    const Input *input = input_at(planner, inputs);
+    if (!(planner->packed & inputs & (0 - inputs))) return planner_best_way(planner, input, false);
+    return (Way){input, .is_possible = true, .fan_out = planner->set_sizes[lowest_bit(inputs)]};
+}
+
+static bool is_packed(const Planner *planner, const Way *way) {
+    return planner->packed >> number_of(planner, way->input) & 1;
+}
+
+static double extension_cost(const Planner *planner, const Way *way) {
+    double building = planner->conjunction->fills_sets ? way->building / GREATER(planner->bindings, 1e-9) : 0;
+    return building + way->fan_out * (way->unpacks ? (1 + way->set_size) / 2 : 1);
+}
+
+/* `rivals` are the inputs to choose among. */
+static bool find_extension(const Planner *planner, uint64_t rivals, Way *best) {
+    best->input = NULL;
+    for (; rivals; rivals &= rivals - 1) {
+        if (!input_is_positive(input_at(planner, rivals))) continue;
+        Way way = extension_by(planner, rivals);
+        if (!best->input || extension_cost(planner, &way) < extension_cost(planner, best)) *best = way;
     }
-    if (!best) return false;
-    thin_before(planner, least);
-    add_step(planner, STEP_EXTEND, best->live & ~planner->bound, least);
-    add_access(planner, best);
+    return best->input;
+}
+
+static bool can_be_measured(const Planner *planner, const Way *way) {
+    return is_packed(planner, way) || (way->relation && way->shape.keys && !way->looks_up && !way->unpacks);
+}
+
+/* Where two inputs lead to one variable, a hot key in either would be costly. So each binding counts its rows in both,
+ * and there is a second plan for those that had better go by the other. */
+static void offer_choice(Planner *planner, Way *way) {
+    Plan *plan = planner->plan;
+    if (plan->has_choice || planner->bindings < CHOOSING_BINDINGS || way->fan_out < 1.5 ||
+        !can_be_measured(planner, way))
+        return;
+    uint64_t rivals = 0;
+    for (uint64_t left = planner->inputs | planner->packed; left; left &= left - 1)
+        if (input_at(planner, left) != way->input && input_at(planner, left)->live & unbound_in(planner, way->input))
+            rivals |= left & (0 - left);
+    Way other;
+    if (!find_extension(planner, rivals, &other) || !can_be_measured(planner, &other) ||
+        other.building > planner->bindings * way->fan_out)
+        return;
+    plan->has_choice = true;
+    add_step(planner, STEP_CHOOSE, 0, 1);
+    for (const Way *each = way; each; each = each == way ? &other : NULL)
+        add_access(planner, is_packed(planner, each) ? row_access(planner, each->input) : access_of(planner, each));
+    if (plan->is_other_way) *way = other;
+}
+
+static bool place_extension(Planner *planner) {
+    Way way;
+    if (!find_extension(planner, planner->inputs | planner->packed, &way)) return false;
+    thin_before(planner, way.fan_out);
+    offer_choice(planner, &way);
+    if (is_packed(planner, &way))
+        use_row(planner, way.input, STEP_UNPACK, way.fan_out);
+    else
+        add_way(planner, &way, false);
     return true;
 }
 
 static bool place_next_as_written(Planner *planner) {
-    uint32_t left = planner->inputs;
-    while (left && input_at(planner, left)->is_negated) left &= left - 1;
+    uint64_t left = planner->inputs;
+    while (left && !input_is_positive(input_at(planner, left))) left &= left - 1;
     if (!left) return false;
     const Input *next = input_at(planner, left);
-    Variables binds = next->live & ~planner->bound;
-    uint32_t leading = count_bits(binds) == 1 && next->live != binds ? leading_to(planner, binds) : 0;
-    if (count_bits(leading) > 1 && has_room(planner, count_bits(leading) + 1)) {
-        Plan *plan = planner->plan;
-        add_intersection(planner, binds, leading);
-        Step *step = &plan->steps[plan->step_count - 1];
-        /* The guide lists this input's repeats one by one. */
-        plan->accesses[step->first_access].weighs = false;
-        step->has_guide = true;
-    } else {
-        add_step(planner, STEP_EXTEND, binds, fan_out(planner, next));
+    Variables binds = unbound_in(planner, next);
+    uint64_t leading = count_bits(binds) == 1 && next->live != binds ? leading_to(planner, binds) : 0;
+    if (count_bits(leading) < 2 || !(leading & left & (0 - left)) || !has_room(planner, count_bits(leading) + 1)) {
+        Way way = planner_best_way(planner, next, false);
+        add_way(planner, &way, false);
+        return true;
     }
-    add_access(planner, next);
+    Step *step = add_intersection(planner, binds, leading);
+    /* The guide lists this input's repeats one by one. */
+    planner->plan->accesses[step->first_access].weighs = false;
+    step->has_guide = true;
+    add_sorted_access(planner, next, binds, true);
+    end_step(planner);
     return true;
 }
 
-static bool place_input(Planner *planner) {
-    if (place_probe(planner)) return true;
-    if (planner->conjunction->rule->keeps_order) return place_next_as_written(planner);
-    return place_intersection(planner) || place_extension(planner);
+/* ---- The whole ---- */
+
+static bool place_next(Planner *planner) {
+    if (place_condition(planner, false) || place_member(planner) || place_probe(planner)) return true;
+    if (planner->conjunction->rule->keeps_order ? place_next_as_written(planner)
+                                                : place_intersection(planner) || place_extension(planner))
+        return true;
+    return place_condition(planner, true);
 }
 
-static void plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first) {
-    Planner planner = {conjunction, plan, .bindings = 1};
-    planner.inputs = (uint32_t)((UINT64_C(1) << conjunction->input_count) - 1);
-    planner.conditions = (uint32_t)((UINT64_C(1) << conjunction->condition_count) - 1);
-    memset(plan, 0, offsetof(Plan, steps));
+static uint64_t first_bits(uint32_t count) { return count ? UINT64_MAX >> (64 - count) : 0; }
+
+/* Returns whether it could place everything. */
+static bool plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first, uint8_t set_variable,
+                      bool is_other_way) {
+    Planner planner;
+    memset(&planner, 0, offsetof(Planner, row_accesses));
+    planner.conjunction = conjunction;
+    planner.plan = plan;
+    planner.bindings = 1;
+    planner.next_variable = conjunction->variable_count;
+    planner.set_bit = set_variable == NO_VARIABLE ? 0 : variable_bit(set_variable);
+    planner.inputs = first_bits(conjunction->input_count);
+    planner.conditions = first_bits(conjunction->condition_count);
+    memset(plan, 0, offsetof(Plan, sets));
+    plan->first_input = first;
+    plan->set_variable = set_variable;
+    plan->is_other_way = is_other_way;
     if (first == NO_INPUT) {
         add_step(&planner, STEP_START, 0, 1);
     } else {
-        const Input *input = &conjunction->inputs[first];
-        Driver driver = conjunction->driver;
-        add_step(&planner, STEP_SCAN, input->live,
-                 (double)(driver.input == first ? driver.to - driver.from : input->relation->count));
-        add_access(&planner, input);
+        Way way = planner_best_way(&planner, &conjunction->inputs[first], true);
+        add_way(&planner, &way, true);
     }
-    do planner.bound |= plan->steps[plan->step_count - 1].binds;
-    while (place_condition(&planner) || place_input(&planner));
-    assert(!planner.inputs && !planner.conditions);
-}
-
-static void find_kept(Plan *plan, Variables needed) {
-    Variables bound = 0;
+    while (!planner.is_stuck && place_next(&planner)) continue;
+    if (planner.is_stuck || planner.inputs || planner.packed || planner.conditions) return false;
+    plan->cost += planner_sink_cost(&planner);
+    Variables needed = needed_later(&planner, 0), bound = 0;
     for (Step *step = plan->steps; step < plan->steps + plan->step_count; step++) step->keeps = bound |= step->binds;
-    for (uint32_t i = plan->step_count; i-- > 0;) {
-        Step *step = &plan->steps[i];
-        step->keeps &= needed;
-        if (step->condition) needed |= literal_variables(step->condition);
-        for (uint32_t k = 0; k < step->access_count; k++) needed |= plan->accesses[step->first_access + k].input->live;
-    }
-}
-
-/* Starting from nothing is only of use where a condition gives a variable its value. */
-static uint32_t cheapest_start(Plan *plan, const Conjunction *conjunction) {
-    plan_from(plan, conjunction, NO_INPUT);
-    uint32_t best = NO_INPUT;
-    double least = plan->cost;
-    bool has_start = plan->step_count > 1 && plan->steps[1].kind != STEP_EXTEND;
-    for (uint32_t i = 0; i < conjunction->input_count; i++) {
-        if (conjunction->inputs[i].is_negated) continue;
-        plan_from(plan, conjunction, i);
-        if (has_start && plan->cost >= least) continue;
-        has_start = true;
-        best = i;
-        least = plan->cost;
-    }
-    return best;
-}
-
-void plan_choose(Plan *plan, const Conjunction *conjunction) {
-    uint32_t first = conjunction->driver.input;
-    plan_from(plan, conjunction, first == NO_INPUT ? cheapest_start(plan, conjunction) : first);
-    find_kept(plan, conjunction->outputs);
-}
-
-/* ---- Equipping ---- */
-
-typedef struct {
-    Workspace *workspace;
-    size_t count, rows;
-    Grouping *groupings[MAX_ACCESSES];
-} Stale;
-
-static fdx_status update_grouping(void *context, size_t job, unsigned worker, fdx_error *error) {
-    (void)worker;
-    Stale *stale = context;
-    return grouping_update(stale->groupings[job], &stale->workspace->budget) ? FDX_OK : error_memory(error);
-}
-
-static void note_if_stale(Stale *stale, Grouping *grouping) {
-    if (grouping->starts && grouping->covered == grouping->relation->count) return;
-    for (size_t i = 0; i < stale->count; i++)
-        if (stale->groupings[i] == grouping) return;
-    stale->groupings[stale->count++] = grouping;
-    stale->rows += grouping->relation->count - grouping->covered;
-}
-
-static bool find_constants(Step *step, Workspace *workspace) {
-    if (!step->condition || step->condition->kind > LITERAL_ORDER) return true;
-    for (size_t i = 0; i < 2; i++) {
-        Cell cell = step->condition->cells[i];
-        step->constants[i] = cell_is_variable(cell) ? 0 : values_intern(&workspace->values, &workspace->budget, cell);
-        if (step->constants[i] == NO_ID) return false;
-    }
+    for (uint32_t i = plan->step_count; i-- > 0; needed |= plan->steps[i].reads) plan->steps[i].keeps &= needed;
     return true;
 }
 
-bool plan_equip(Plan *plan, Workspace *workspace) {
-    Stale stale;
-    stale.workspace = workspace;
-    stale.count = stale.rows = 0;
-    /* Sorted groupings come first, as they can stand in for others. */
-    for (int sorted = 1; sorted >= 0; sorted--) {
-        for (uint32_t i = plan->steps[0].access_count; i < plan->access_count; i++) {
-            Access *access = &plan->accesses[i];
-            if (access->shape.is_sorted != sorted) continue;
-            if (!access->grouping)
-                access->grouping = grouping_of(access->input->relation, &workspace->budget, access->shape);
-            if (!access->grouping) return false;
-            note_if_stale(&stale, access->grouping);
-        }
+/* The variables of the head that only calls have, which can bring them as sets. */
+static Variables set_candidates(const Conjunction *conjunction) {
+    Variables given = 0, barred = 0;
+    for (uint32_t i = 0; i < conjunction->condition_count; i++) barred |= literal_variables(conjunction->conditions[i]);
+    for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
+        const Relation *relation = input->relation;
+        bool merges = relation->keys && relation->keyed != all_columns(input->width) && !relation_has_sets(relation);
+        barred |= merges || (input->is_negated && count_bits(input->live) < input->width) ? input->live : 0;
+        given |= input_is_positive(input) ? input->live : 0;
     }
-    for (uint32_t i = 0; i < plan->step_count; i++)
-        if (!find_constants(&plan->steps[i], workspace)) return false;
-    unsigned threads = stale.rows >= SPREAD_ROWS ? workspace->context->goal_threads : 1;
-    return !stale.count || threads_each(threads, stale.count, update_grouping, &stale, NULL) == FDX_OK;
+    return conjunction->fills_sets ? conjunction->outputs & given & ~barred : 0;
+}
+
+typedef struct {
+    bool is_found;
+    double cost;
+    uint32_t first;
+    uint8_t set_variable;
+} PlanChoice;
+
+static void try_starts(Plan *plan, const Conjunction *conjunction, uint8_t set_variable, PlanChoice *best) {
+    for (uint32_t i = 0; i <= conjunction->input_count; i++) {
+        uint32_t first = i ? i - 1 : NO_INPUT;
+        if (conjunction->driver != NO_INPUT ? first != conjunction->driver
+                                            : i && !input_is_positive(&conjunction->inputs[first]))
+            continue;
+        if (!plan_from(plan, conjunction, first, set_variable, false)) continue;
+        /* Starting from nothing is only of use where a condition gives a variable its value. */
+        bool only_scans = !i && plan->step_count > 1 && plan->steps[1].kind == STEP_EXTEND;
+        if (!only_scans && (!best->is_found || plan->cost < best->cost))
+            *best = (PlanChoice){true, plan->cost, first, set_variable};
+    }
+}
+
+bool plan_choose(Plan *plan, const Conjunction *conjunction) {
+    PlanChoice best = {0};
+    Variables candidates = set_candidates(conjunction);
+    Variables own = conjunction->set_output == NO_VARIABLE ? 0 : candidates & variable_bit(conjunction->set_output);
+    if (own) try_starts(plan, conjunction, conjunction->set_output, &best);
+    try_starts(plan, conjunction, NO_VARIABLE, &best);
+    for (Variables left = candidates & ~own; left && best.cost >= SEARCHED_COST; left &= left - 1)
+        try_starts(plan, conjunction, (uint8_t)lowest_bit(left), &best);
+    return (best.is_found && plan_from(plan, conjunction, best.first, best.set_variable, false)) ||
+           workspace_refuse(conjunction->workspace, "no order of a rule's literals gives each what it needs");
+}
+
+void plan_other_way(Plan *other, const Plan *plan, const Conjunction *conjunction) {
+    if (!plan_from(other, conjunction, plan->first_input, plan->set_variable, true)) other->step_count = 0;
 }

@@ -1,6 +1,6 @@
 #include "engine/datalog/plan/range.h"
 
-#include "engine/datalog/program/expression.h"
+#include "engine/datalog/program/comparison.h"
 #include "simd/columns.h"
 
 enum { BLOCK_WORDS = RANGE_BLOCK_ROWS / 64 };

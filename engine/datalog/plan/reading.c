@@ -5,42 +5,81 @@
 
 enum {
     BLOCK_ROWS = RANGE_BLOCK_ROWS,
+    BLOCK_WORDS = BLOCK_ROWS / 64,
     FILTER_SPEEDUP = 32, /* over reading a row */
-    SPREAD_ROWS = 1 << 17,
-    JOB_ROWS = 16 * BLOCK_ROWS
+    SPREAD_ROWS = 1 << 16,
+    JOB_BLOCKS = 8
 };
 
 /* Some rows of a segment: those listed, or else a run. */
 typedef struct {
+    const RelationReading *reading;
     const Segment *segment;
     const uint32_t *rows;
     size_t first, count;
+    const uint64_t *wanted; /* a bit for each; NULL for all */
+    Cells *buffer;
 } ReadBlock;
 
-static void decode(const ReadBlock *block, uint32_t argument, Cell *cells) {
-    const Packed *column = &block->segment->columns[argument];
-    if (!block->rows) packed_read(column, block->first, block->count, cells);
-    for (size_t i = 0; block->rows && i < block->count; i++) cells[i] = packed_cell(column, block->rows[i]);
+/* ---- Values ---- */
+
+static bool decode_term(const ReadBlock *block, uint32_t row, uint32_t argument, Cell *value) {
+    Values *values = &block->reading->workspace->values;
+    Clause clause;
+    if (!segment_read(block->segment, row, block->buffer, &clause)) return false;
+    const Cell *term = clause.cells + 1;
+    while (argument--) term = term_end(term);
+    *value = *term;
+    if (!cell_is_compound(*term)) return true;
+    Id id = values_intern_term(values, term);
+    *value = RECORD_TAG | id;
+    return id != NO_ID;
 }
 
-static uint32_t first_argument(const Selection *selection, Cell variable) {
+/* Compounds become records. A row of the residue has a gap in the column, and is read whole. */
+static bool decode(const ReadBlock *block, uint32_t argument, Cell *cells) {
+    const Segment *segment = block->segment;
+    segment_read_path(segment, argument, block->rows, block->first, block->count, cells);
+    if (!segment->residue && !packed_has(&segment->columns[argument], FDX_COMPOUND)) return true;
+    size_t at = 0;
+    while (at < block->count && cell_is_constant(cells[at])) at++;
+    if (at == block->count) return true;
+    values_lock(&block->reading->workspace->values, true);
+    for (; at < block->count; at++) {
+        if (cell_is_constant(cells[at])) continue;
+        if (block->wanted && !bitmap_test(block->wanted, at))
+            cells[at] = CELL_NIL;
+        else if (!decode_term(block, block->rows ? block->rows[at] : (uint32_t)(block->first + at), argument,
+                              &cells[at]))
+            break;
+    }
+    values_unlock(&block->reading->workspace->values);
+    return at == block->count;
+}
+
+static uint32_t first_argument(const View *view, Cell variable) {
     uint32_t argument = 0;
-    while (selection->pattern[argument] != variable) argument++;
+    while (view->pattern[argument] != variable) argument++;
     return argument;
 }
 
-static bool append_block(RelationReading *reading, const ReadBlock *block) {
-    Workspace *workspace = reading->workspace;
-    Relation *relation = reading->relation;
+/* Writes the wanted rows, which are `count`, from row `place` of the relation on. */
+static bool write_block(const ReadBlock *block, size_t count, size_t place) {
+    const RelationReading *reading = block->reading;
+    uint32_t chosen[BLOCK_ROWS], rows[BLOCK_ROWS];
     Cell cells[BLOCK_ROWS];
-    if (!relation_reserve(relation, &workspace->budget, block->count)) return false;
-    for (uint32_t column = 0; block->count && column < relation->width; column++) {
-        decode(block, first_argument(&reading->view->selection, cell_variable(column)), cells);
-        Id *ids = relation->columns[column] + relation->count;
-        values_find_all(&workspace->values, cells, block->count, ids);
-        if (!values_complete(&workspace->values, &workspace->budget, cells, block->count, ids)) return false;
+    if (!count || !reading->relation->width) return true;
+    bool is_partial = count < block->count, is_sparse = count < block->count / 4;
+    if (is_partial) slice_kernels()->to_rows(block->wanted, bitmap_words(block->count), 0, chosen);
+    for (size_t i = 0; is_sparse && i < count; i++)
+        rows[i] = block->rows ? block->rows[chosen[i]] : (uint32_t)block->first + chosen[i];
+    ReadBlock source = is_sparse ? (ReadBlock){reading, block->segment, rows, 0, count, NULL, block->buffer} : *block;
+    for (uint32_t column = 0; column < reading->relation->width; column++) {
+        if (!decode(&source, first_argument(reading->view, cell_variable(column)), cells)) return false;
+        for (size_t i = 0; is_partial && !is_sparse && i < count; i++) cells[i] = cells[chosen[i]];
+        if (!values_intern_all(&reading->workspace->values, cells, count, reading->relation->columns[column] + place))
+            return false;
     }
-    relation->count += block->count;
     return true;
 }
 
@@ -51,141 +90,196 @@ static void set_first_bits(uint64_t *bits, size_t count) {
     if (count % 64) bits[count / 64] = (UINT64_C(1) << count % 64) - 1;
 }
 
-static void keep_equal(const ReadBlock *block, uint32_t argument, const Cell *others, size_t step, uint64_t *bits) {
+static bool keep_equal(const ReadBlock *block, uint32_t argument, const Cell *others, size_t step, uint64_t *bits) {
     Cell cells[BLOCK_ROWS];
-    decode(block, argument, cells);
-    for (size_t i = 0; i < block->count; i++) bits[i / 64] &= ~((uint64_t)(cells[i] != others[i * step]) << i % 64);
-}
-
-static bool keep_fitting(const View *view, const ReadBlock *block, uint64_t *bits) {
-    const Selection *selection = &view->selection;
-    Cell cells[BLOCK_ROWS];
-    for (uint32_t i = 0; i < selection->filter_count; i++) {
-        uint32_t argument = selection->filters[i].argument;
-        if (block->rows) decode(block, argument, cells);
-        if (!(block->rows ? range_keep_cells(&view->ranges[i], cells, block->count, bits)
-                          : range_keep_rows(&view->ranges[i], &block->segment->columns[argument], block->first,
-                                            block->count, bits)))
-            return false;
-    }
-    for (uint32_t i = 0; i < selection->facts->arity; i++) {
-        if (!cell_is_variable(selection->pattern[i]) || first_argument(selection, selection->pattern[i]) == i) continue;
-        decode(block, first_argument(selection, selection->pattern[i]), cells);
-        keep_equal(block, i, cells, 1, bits);
+    if (!decode(block, argument, cells)) return false;
+    for (size_t first = 0; first < block->count; first += 64) {
+        uint64_t equal = 0;
+        for (size_t i = first; i < LESSER(first + 64, block->count); i++)
+            equal |= (uint64_t)(cells[i] == others[i * step]) << i % 64;
+        bits[first / 64] &= equal;
     }
     return true;
 }
 
-static bool append_fitting(RelationReading *reading, const ReadBlock *block, uint64_t *bits) {
-    if (!keep_fitting(reading->view, block, bits)) return false;
-    size_t words = bitmap_words(block->count), count = slice_kernels()->popcount(bits, words);
-    if (count == block->count) return append_block(reading, block);
-    uint32_t rows[BLOCK_ROWS];
-    if (reading->relation->width) slice_kernels()->to_rows(bits, words, (uint32_t)block->first, rows);
-    for (size_t i = 0; reading->relation->width && block->rows && i < count; i++) rows[i] = block->rows[rows[i]];
-    return append_block(reading, &(ReadBlock){block->segment, rows, 0, count});
+static bool keep_in_range(const ReadBlock *block, uint32_t argument, const Range *range, uint64_t *bits) {
+    Values *values = &block->reading->workspace->values;
+    Cell cells[BLOCK_ROWS];
+    bool decodes = block->rows || block->segment->residue;
+    if (decodes && !decode(block, argument, cells)) return false;
+    values_lock(values, false);
+    bool is_kept = decodes
+                       ? range_keep_cells(range, cells, block->count, bits)
+                       : range_keep_rows(range, &block->segment->columns[argument], block->first, block->count, bits);
+    values_unlock(values);
+    return is_kept;
+}
+
+/* `bits` is what the block wants. */
+static bool keep_fitting(const ReadBlock *block, bool has_constants, uint64_t *bits) {
+    const View *view = block->reading->view;
+    for (uint32_t i = 0; i < view->selection.filter_count; i++)
+        if (!keep_in_range(block, view->selection.filters[i].argument, &view->ranges[i], bits)) return false;
+    for (uint32_t i = 0; i < view->selection.facts->arity; i++) {
+        Cell cells[BLOCK_ROWS], own = view->pattern[i];
+        if (own == ANY_VALUE || (cell_is_variable(own) ? first_argument(view, own) == i : has_constants)) continue;
+        if (!(cell_is_variable(own)
+                  ? decode(block, first_argument(view, own), cells) && keep_equal(block, i, cells, 1, bits)
+                  : keep_equal(block, i, &own, 0, bits)))
+            return false;
+    }
+    return true;
+}
+
+static size_t count_wanted(const ReadBlock *block) {
+    return slice_kernels()->popcount(block->wanted, bitmap_words(block->count));
 }
 
 /* ---- Look-ups ---- */
 
-static bool read_window(RelationReading *reading, const Candidates *candidates, const Cell *pattern) {
+static bool read_window(RelationReading *reading, const Candidates *candidates, uint32_t column, Cell key) {
     const Search *search = &candidates->search;
-    const Facts *facts = reading->view->selection.facts;
-    const uint64_t *skipped = facts_skipped(facts, candidates->part);
+    const View *view = reading->view;
+    const uint64_t *skipped = facts_skipped(view->selection.facts, candidates->part);
     for (size_t at = 0; at < search->rows.count; at += BLOCK_ROWS) {
-        ReadBlock block = {&candidates->part->segment, search->rows.items + at, 0,
-                           LESSER(search->rows.count - at, (size_t)BLOCK_ROWS)};
-        uint64_t bits[BLOCK_ROWS / 64];
+        uint64_t bits[BLOCK_WORDS];
+        ReadBlock block = {reading,
+                           &candidates->part->segment,
+                           search->rows.items + at,
+                           0,
+                           LESSER(search->rows.count - at, (size_t)BLOCK_ROWS),
+                           bits,
+                           &reading->row};
         set_first_bits(bits, block.count);
         for (size_t i = 0; skipped && i < block.count; i++)
             bits[i / 64] &= ~((uint64_t)bitmap_test(skipped, block.rows[i]) << i % 64);
-        for (uint32_t i = 0; !search->exact && i < facts->arity; i++)
-            if (pattern[i] != ANY_VALUE && !cell_is_variable(pattern[i])) keep_equal(&block, i, &pattern[i], 0, bits);
-        if (!append_fitting(reading, &block, bits)) return false;
+        if ((!search->exact && column != NO_COLUMN &&
+             !keep_equal(&block, first_argument(view, column), &key, 0, bits)) ||
+            !keep_fitting(&block, search->exact, bits))
+            return false;
+        size_t count = count_wanted(&block);
+        if (!relation_reserve(reading->relation, reading->workspace->budget, count) ||
+            !write_block(&block, count, reading->relation->count))
+            return false;
+        reading->relation->count += count;
     }
     return true;
 }
 
-bool reading_look_up(RelationReading *reading, const Cell *pattern) {
-    Workspace *workspace = reading->workspace;
+/* Its length is 0 if it has a name that the database lacks. */
+static bool make_goal(RelationReading *reading, uint32_t column, Cell key, Term *goal) {
+    const Values *values = &reading->workspace->values;
     const Facts *facts = reading->view->selection.facts;
-    Cell cells[MAX_WIDTH + 1];
-    Term goal = {cells, facts->arity + 1, 0};
-    cells[0] = facts->predicate->functor;
-    for (uint32_t i = 0; i < facts->arity; i++)
-        cells[i + 1] =
-            pattern[i] == ANY_VALUE || cell_is_variable(pattern[i]) ? cell_variable(goal.variable_count++) : pattern[i];
+    Cells *cells = &reading->goal;
+    uint32_t variables = 0;
+    cells->count = 0;
+    if (!array_push(cells, facts->predicate->functor)) return false;
+    for (uint32_t i = 0; i < facts->arity; i++) {
+        Cell own = column != NO_COLUMN && reading->view->pattern[i] == column ? key : reading->view->pattern[i];
+        if (!values_expand(values, own == ANY_VALUE || cell_is_variable(own) ? cell_variable(variables++) : own, cells))
+            return false;
+    }
+    *goal = (Term){cells->items, (uint32_t)cells->count, variables};
+    for (size_t i = 0; i < cells->count; i++)
+        if (cell_has_symbol(cells->items[i]) && cell_symbol(cells->items[i]) >= values->atom_count) goal->length = 0;
+    return true;
+}
+
+/* A constant that most rows have is quicker to scan for. */
+static bool is_most(const RelationReading *reading, const Candidates *candidates) {
+    const Search *search = &candidates->search;
+    uint64_t rows = reading->view->selection.facts->count;
+    return rows >= SPREAD_ROWS && rows <= reading->allowance && search->rows.count >= 256 &&
+           search->rows.items[search->rows.count - 1] - search->rows.items[0] < 8 * search->rows.count &&
+           search->rows.items[0] < 64 * search->rows.count;
+}
+
+bool reading_look_up(RelationReading *reading, uint32_t column, Id key) {
+    Workspace *workspace = reading->workspace;
     Candidates *candidates = &workspace->candidates;
-    candidates_start(candidates, &workspace->context->searcher, facts->predicate, goal, FDX_UNIFIABLE, false);
+    Cell value = column == NO_COLUMN ? NO_CELL : values_cell(&workspace->values, key);
+    Term goal;
     reading->effort += LOOK_UP_EFFORT;
+    if (!make_goal(reading, column, value, &goal)) return false;
+    if (!goal.length) return true;
+    candidates_start(candidates, &workspace->context->searcher, reading->view->selection.facts->predicate, goal,
+                     FDX_UNIFIABLE, false);
+    fdx_error error;
     fdx_status status;
-    while ((status = candidates_next(candidates, &workspace->context->searcher, NULL)) == FDX_OK) {
+    while ((status = candidates_next(candidates, &workspace->context->searcher, &error)) == FDX_OK) {
+        if (column == NO_COLUMN && is_most(reading, candidates)) {
+            reading->relation->count = reading->effort = 0;
+            return reading_scan(reading);
+        }
         reading->effort += candidates->search.rows.count;
         if (reading->effort > reading->allowance) return true;
-        if (!read_window(reading, candidates, pattern) || !workspace_may_go_on(workspace)) return false;
+        if (!read_window(reading, candidates, column, value)) return false;
+        if (candidates->search.rows.count > 64 && !workspace_may_go_on(workspace)) return false;
     }
-    return status == FDX_DONE;
+    return status == FDX_DONE || (status != FDX_ERROR_MEMORY && workspace_stop(workspace, STOP_ENDED, &error));
 }
 
-/* ---- A whole segment on all cores. Threads find the ids that exist; one thread then adds the others. ---- */
+/* ---- Scans, on all cores: first which rows fit, and so where each block's go; then their values ---- */
 
 typedef struct {
-    Workspace *workspace;
-    const Packed *column;
-    size_t rows;
-    Id *ids;
-} CellTranslation;
+    const RelationReading *reading;
+    const Part *part;
+    size_t block_count;
+    uint64_t *bits;
+    size_t *places; /* for each block its count, and then its first row in the relation */
+    bool writes;
+} PartScan;
 
-static fdx_status find_ids(void *context, size_t job, unsigned worker, fdx_error *error) {
-    (void)worker, (void)error;
-    const CellTranslation *translation = context;
-    Cell cells[BLOCK_ROWS];
-    for (size_t first = job * JOB_ROWS; first < LESSER((job + 1) * JOB_ROWS, translation->rows); first += BLOCK_ROWS) {
-        size_t count = LESSER(translation->rows - first, (size_t)BLOCK_ROWS);
-        packed_read(translation->column, first, count, cells);
-        values_find_all(&translation->workspace->values, cells, count, translation->ids + first);
-    }
-    return workspace_may_go_on(translation->workspace) ? FDX_OK : FDX_ERROR_CANCELLED;
-}
-
-static bool add_missing_ids(Workspace *workspace, const CellTranslation *translation) {
-    Cell cells[BLOCK_ROWS];
-    for (size_t first = 0; first < translation->rows; first += BLOCK_ROWS) {
-        size_t count = LESSER(translation->rows - first, (size_t)BLOCK_ROWS), known = 0;
-        Id *ids = translation->ids + first;
-        while (known < count && ids[known] != NO_ID) known++;
-        if (known == count) continue;
-        packed_read(translation->column, first, count, cells);
-        if (!values_complete(&workspace->values, &workspace->budget, cells, count, ids) ||
-            !workspace_may_go_on(workspace))
-            return false;
-    }
+static bool scan_block(const PartScan *scan, size_t number, Cells *buffer) {
+    const Segment *segment = &scan->part->segment;
+    uint64_t *bits = scan->bits + number * BLOCK_WORDS;
+    size_t first = number * BLOCK_ROWS;
+    ReadBlock block = {scan->reading, segment, NULL, first, LESSER(segment->row_count - first, (size_t)BLOCK_ROWS),
+                       bits,          buffer};
+    if (scan->writes) return write_block(&block, scan->places[number + 1] - scan->places[number], scan->places[number]);
+    const uint64_t *skipped = facts_skipped(scan->reading->view->selection.facts, scan->part);
+    set_first_bits(bits, block.count);
+    for (size_t word = 0; skipped && word < bitmap_words(block.count); word++)
+        bits[word] &= ~skipped[first / 64 + word];
+    if (!keep_fitting(&block, false, bits)) return false;
+    scan->places[number + 1] = count_wanted(&block);
     return true;
 }
 
-static bool translate_segment(RelationReading *reading, const Segment *segment) {
-    Workspace *workspace = reading->workspace;
+static fdx_status scan_blocks(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker;
+    const PartScan *scan = context;
+    Cells buffer = {0};
+    size_t at = job * JOB_BLOCKS, end = LESSER(at + JOB_BLOCKS, scan->block_count);
+    while (at < end && scan_block(scan, at, &buffer)) at++;
+    array_free(&buffer);
+    return at == end && workspace_may_go_on(scan->reading->workspace) ? FDX_OK : error_memory(error);
+}
+
+static bool run_scan(PartScan *scan) {
+    unsigned threads = scan->part->segment.row_count >= SPREAD_ROWS ? workspace_threads(scan->reading->workspace) : 1;
+    return threads_each(threads, (scan->block_count + JOB_BLOCKS - 1) / JOB_BLOCKS, scan_blocks, scan, NULL) == FDX_OK;
+}
+
+static bool scan_part(RelationReading *reading, const Part *part) {
     Relation *relation = reading->relation;
-    if (!relation_reserve(relation, &workspace->budget, segment->row_count)) return false;
-    for (uint32_t i = 0; i < relation->width; i++) {
-        const Packed *column = &segment->columns[first_argument(&reading->view->selection, cell_variable(i))];
-        CellTranslation translation = {workspace, column, segment->row_count, relation->columns[i] + relation->count};
-        size_t jobs = (translation.rows + JOB_ROWS - 1) / JOB_ROWS;
-        if (threads_each(workspace->context->goal_threads, jobs, find_ids, &translation, NULL) != FDX_OK ||
-            !add_missing_ids(workspace, &translation))
-            return false;
+    size_t blocks = (part->segment.row_count + BLOCK_ROWS - 1) / BLOCK_ROWS;
+    uint64_t *memory = budget_allocate(reading->workspace->budget, blocks + 1, (BLOCK_WORDS + 1) * sizeof *memory);
+    PartScan scan = {reading, part, blocks, memory, memory ? (size_t *)(memory + blocks * BLOCK_WORDS) : NULL, false};
+    bool is_sound = memory && run_scan(&scan);
+    if (is_sound) {
+        scan.places[0] = relation->count;
+        for (size_t i = 0; i < blocks; i++) scan.places[i + 1] += scan.places[i];
+        size_t count = scan.places[blocks] - relation->count;
+        if (relation->width) reading->effort += count;
+        scan.writes = true;
+        is_sound =
+            reading->effort > reading->allowance ||
+            (relation_reserve(relation, reading->workspace->budget, count) && (!relation->width || run_scan(&scan)));
+        relation->count += count;
     }
-    relation->count += segment->row_count;
-    reading->effort += segment->row_count;
-    return true;
-}
-
-/* ---- Scans ---- */
-
-static bool keeps_every_row(const Selection *selection) {
-    uint32_t variables = 0;
-    for (uint32_t i = 0; i < selection->facts->arity; i++) variables += cell_is_variable(selection->pattern[i]);
-    return !selection->filter_count && variables == selection->width;
+    memory_free(memory);
+    return is_sound;
 }
 
 uint64_t reading_scan_effort(const View *view) {
@@ -193,28 +287,9 @@ uint64_t reading_scan_effort(const View *view) {
     return selection->facts->count / (selection->filter_count || !selection->width ? FILTER_SPEEDUP : 1);
 }
 
-static bool scan_part(RelationReading *reading, const Part *part) {
-    const Segment *segment = &part->segment;
-    const Selection *selection = &reading->view->selection;
-    const uint64_t *skipped = facts_skipped(selection->facts, part);
-    if (!skipped && segment->row_count >= SPREAD_ROWS && selection->width && keeps_every_row(selection))
-        return translate_segment(reading, segment);
-    for (size_t first = 0; first < segment->row_count && reading->effort <= reading->allowance; first += BLOCK_ROWS) {
-        ReadBlock block = {segment, NULL, first, LESSER(segment->row_count - first, (size_t)BLOCK_ROWS)};
-        uint64_t bits[BLOCK_ROWS / 64];
-        set_first_bits(bits, block.count);
-        for (size_t word = 0; skipped && word < bitmap_words(block.count); word++)
-            bits[word] &= ~skipped[first / 64 + word];
-        size_t before = reading->relation->count;
-        if (!append_fitting(reading, &block, bits) || !workspace_may_go_on(reading->workspace)) return false;
-        if (selection->width) reading->effort += reading->relation->count - before;
-    }
-    return true;
-}
-
 bool reading_scan(RelationReading *reading) {
     const Predicate *predicate = reading->view->selection.facts->predicate;
-    for (size_t i = 0; i < predicate->part_count; i++)
+    for (size_t i = 0; i < predicate->part_count && reading->effort <= reading->allowance; i++)
         if (!scan_part(reading, &predicate->parts[i])) return false;
     return true;
 }

@@ -8,10 +8,11 @@ typedef struct {
     const View *view;
     Relation *relation;
     uint64_t effort, allowance;
+    Cells goal, row;
 } RelationReading;
 
-/* Through the indexes. The pattern is the view's, perhaps with more constants. */
-bool reading_look_up(RelationReading *reading, const Cell *pattern);
+/* Through the indexes: the rows that have `key` in that column, or with NO_COLUMN all. */
+bool reading_look_up(RelationReading *reading, uint32_t column, Id key);
 
 /* Through the columns, for a view with no constants. It takes at least reading_scan_effort. */
 bool reading_scan(RelationReading *reading);

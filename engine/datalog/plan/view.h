@@ -13,12 +13,10 @@ typedef struct {
     uint32_t argument, accepted;
 } Filter;
 
-/* Selections are compared as bytes. */
 typedef struct {
     const Facts *facts;
     uint32_t width, filter_count;
     Filter filters[MAX_FILTERS];
-    Cell pattern[MAX_WIDTH]; /* a constant, ANY_VALUE, or a column as a variable */
 } Selection;
 
 struct View {
@@ -30,12 +28,13 @@ struct View {
     uint64_t effort;    /* spent on reading parts of it */
     uint64_t too_small; /* no allowance up to this is worth another try at the whole */
     uint64_t last_goal;
+    Cell pattern[]; /* for each argument: a value, ANY_VALUE, or a column as a variable */
 };
 
 /* Effort is measured in rows scanned. */
 enum { LOOK_UP_EFFORT = 24, READING_EFFORT = 256 };
 
-View *view_of(Workspace *workspace, const Selection *selection);
+View *view_of(Workspace *workspace, const Selection *selection, const Cell *pattern);
 
 /* Sets `whole`, unless that takes more effort than is allowed. */
 bool view_read_whole(Workspace *workspace, View *view, uint64_t allowance);

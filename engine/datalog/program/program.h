@@ -1,41 +1,85 @@
-/* A program is what a goal needs, as Datalog. Its definitions are the tabled predicates and the negated conjunctions;
- * each stands for a set of rows. Every other predicate is unfolded into the rules that call it. */
+/* A program is Datalog with records, functions and merged columns, to which Prolog and Souffle text both lower. Each
+ * definition stands for a set of rows. Add definitions and their rules in any order, and then call program_finish. */
 #pragma once
 
 #include "engine/datalog/program/rule.h"
+#include "engine/relation/table.h"
 
-enum { MAX_DEFINITIONS = 64 };
-
-/* A bit for each definition. */
-typedef uint64_t Definitions;
-
-/* A goal as a union of rules, whose heads are the goal's first variables. */
-typedef struct {
-    Rules rules;
-    Kinds kinds[MAX_WIDTH];
-    Definitions calls, negates; /* the first includes the second */
-} Unfolded;
+/* A gate stands between a definition's rules and its rows. After each round it gets the rows that are derived for the
+ * first time, in a fixed order, and appends those that the definition gains, which may be any. It is the first field of
+ * a struct that holds its state. */
+typedef struct Gate Gate;
+struct Gate {
+    bool (*admit)(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
+};
 
 typedef struct {
-    Term goal;
+    Cell functor; /* for messages; 0 for a part of a rule */
     uint32_t width;
-    bool is_tabled;  /* its goal is the most general call */
-    bool is_closure; /* it is the transitive closure of its rules */
-    uint32_t level;  /* above that of all that it negates */
-    Definitions reaches;
-    Unfolded unfolded;
-    Cell cells[];
+    /* There is one row for each value of the columns that are MERGE_KEY. For a sum, every way of satisfying a rule's
+     * body counts, with its anonymous variables and the repeats among stored facts. A sum cannot recurse. */
+    Merge merges[MAX_WIDTH];
+    Columns required; /* every call gives these columns values, which the rules may then use */
+    Gate *gate;
+    Rules rules;
+    Cells facts; /* `width` values for each of more rows; only where the width is not 0 */
+
+    /* What program_finish finds: */
+    uint32_t component; /* of the definitions that call each other; above that of all that it calls */
+    bool is_recursive, is_closure;
+    bool computes_in_recursion; /* numbers */
+    bool is_risky;              /* its own rules may raise, or never end */
+    uint32_t set_column;        /* or NO_COLUMN */
+    uint64_t stored_rows;       /* of the largest predicate that it rests on */
+    uint64_t likely_rows;       /* of its own; a low guess */
+
+    /* What changes once all rows of some definition have been derived: */
+    bool is_derived;
+    bool follows_source;  /* it rests on a risk, so it is asked exactly what the solver would ask */
+    bool needs_recursion; /* it rests on one that is yet to run */
 } Definition;
 
 typedef struct {
     Workspace *workspace;
-    uint32_t count;
-    Definition *definitions[MAX_DEFINITIONS];
+    bool is_bottom_up; /* it means what evaluating everything gives, so the order of a rule's literals says nothing */
+    Pool pool;         /* for rules, and whatever else must last as long */
+    ARRAY(Definition *) definitions;
+    Rows order; /* the numbers of those that are finished, by component */
+    uint32_t component_count;
 } Program;
 
-/* Unfolds a goal, and adds all that it needs to the program. After a failure the program is as it was. */
-bool program_compile(Program *program, Term goal, uint32_t width, Unfolded *unfolded);
-void program_free(Program *program);
+/* False, here and below, as in workspace.h. The definition has no rules, and every column is a key. */
+bool program_define(Program *program, Cell functor, uint32_t width, uint32_t *number);
 
-/* Finds or adds the definition of a goal's first `width` variables. */
-bool program_define(Program *program, Term goal, uint32_t width, bool is_tabled, uint32_t *number);
+static inline Definition *program_at(const Program *program, uint32_t number) {
+    return program->definitions.items[number];
+}
+
+Columns definition_merged(const Definition *definition);
+bool definition_sums(const Definition *definition);
+
+/* Copies the rule, which may have any number of literals, and of variables below its `variable_count`. Each variable
+ * must get a value from a positive literal, or through conditions. Set the definition's merges first. */
+bool program_add_rule(Program *program, uint32_t number, const Rule *rule);
+
+/* The same for a goal, whose normal form lasts as long as `pool`. */
+bool program_normalize_goal(Program *program, Pool *pool, Rule *rule, bool counts_repeats);
+
+/* The columns of a call that must have values before it runs. */
+Columns program_needed_columns(const Program *program, const Literal *literal);
+
+/* A definition's name, for a message that takes "%s". */
+typedef struct {
+    char text[96];
+} PredicateName;
+PredicateName program_name(const Program *program, Cell functor);
+
+/* Analyses and rewrites the definitions that are new. It refuses negation or a sum through recursion. */
+bool program_finish(Program *program);
+
+/* Brings up to date what follows from `is_derived`. */
+void program_review(Program *program);
+
+/* Keeps the first `count` definitions, which must be all that one call of program_finish saw, or more. */
+void program_truncate(Program *program, uint32_t count);
+void program_free(Program *program);

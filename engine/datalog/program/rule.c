@@ -6,76 +6,125 @@ Variables literal_variables(const Literal *literal) {
     return variables;
 }
 
-bool condition_is_ready(const Literal *condition, Variables bound) {
-    if (condition->kind == LITERAL_EQUAL)
-        return !(variable_bit(condition->cells[0]) & ~bound) || !(variable_bit(condition->cells[1]) & ~bound);
-    for (uint32_t i = condition->kind == LITERAL_ASSIGN; i < condition->count; i++)
-        if (variable_bit(condition->cells[i]) & ~bound) return false;
+Variables literal_variables_at(const Literal *literal, Columns columns) {
+    Variables variables = 0;
+    for (; columns; columns &= columns - 1) variables |= variable_bit(literal->cells[lowest_bit(columns)]);
+    return variables;
+}
+
+Variables rule_variables_besides(const Rule *rule, const Literal *left_out) {
+    Variables variables = 0;
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
+        variables |= literal == left_out ? 0 : literal_variables(literal);
+    return variables;
+}
+
+uint32_t rule_first_raising(const Rule *rule) {
+    uint32_t at = 0;
+    while (at < rule->literal_count && !rule->literals[at].may_raise) at++;
+    return at;
+}
+
+static bool have_values(const Literal *literal, uint32_t first, uint32_t end, const uint64_t *has_value) {
+    for (uint32_t i = first; i < end; i++)
+        if (cell_is_variable(literal->cells[i]) && !bitmap_test(has_value, literal->cells[i])) return false;
     return true;
 }
 
-bool rule_add(Rule *rule, const Literal *literal) {
-    if (rule->literal_count == MAX_LITERALS) return false;
-    rule->literals[rule->literal_count++] = *literal;
-    return true;
+bool literal_can_run(const Literal *literal, Columns keys, const uint64_t *has_value) {
+    if (literal_has_rows(literal) && !literal->is_negated) {
+        for (; keys; keys &= keys - 1)
+            if (!have_values(literal, lowest_bit(keys), lowest_bit(keys) + 1, has_value)) return false;
+        return true;
+    }
+    bool goes_both_ways = literal->kind == LITERAL_RECORD || (literal->kind == LITERAL_EQUAL && !literal->is_negated);
+    if (goes_both_ways && have_values(literal, 0, 1, has_value)) return true;
+    return have_values(literal, goes_both_ways || condition_computes(literal), literal->count, has_value);
 }
 
-typedef struct {
-    Rule *rule;
-    uint16_t uses[MAX_LOOSE_VARIABLES];
-    uint8_t number_plus_one[MAX_LOOSE_VARIABLES];
-} Numbering;
-
-static void count_uses(Numbering *numbering, const Literal *literal) {
-    for (uint32_t i = 0; i < literal->count; i++)
-        if (cell_is_variable(literal->cells[i])) numbering->uses[literal->cells[i]]++;
+Cell *literal_set_terms(Literal *literal, Pool *pool, const Cell *cells, uint32_t count) {
+    Cell *copy = pool_copy(pool, cells, count * sizeof *cells);
+    if (copy) literal->cells = copy;
+    literal->count = count;
+    return copy;
 }
 
-static bool add_variable(Rule *rule, Cell origin) {
-    if (rule->variable_count == MAX_VARIABLES) return false;
-    rule->origins[rule->variable_count++] = (uint8_t)origin;
-    return true;
+bool rule_detach(Rule *rule, Pool *pool, uint32_t extra) {
+    Literal *literals = pool_take(pool, ((size_t)rule->literal_count + extra) * sizeof *literals);
+    if (literals && rule->literal_count) memcpy(literals, rule->literals, rule->literal_count * sizeof *literals);
+    rule->literals = literals;
+    return literals;
 }
 
-static bool renumber(Numbering *numbering, Literal *literal, bool drops_singletons) {
-    for (Cell *cell = literal->cells; cell < literal->cells + literal->count; cell++) {
-        if (!cell_is_variable(*cell)) continue;
-        if (drops_singletons && numbering->uses[*cell] == 1) {
-            *cell = ANY_VALUE;
-            continue;
+static Literal *part_of(Rule *rule, uint32_t number) { return number ? &rule->literals[number - 1] : &rule->head; }
+
+bool rule_drop_singletons(Rule *rule, Pool *pool) {
+    uint8_t *uses = pool_zeroed(pool, rule->variable_count);
+    if (!uses || !rule_detach(rule, pool, 0)) return false;
+    for (uint32_t part = 0; part <= rule->literal_count; part++) {
+        const Literal *literal = part_of(rule, part);
+        for (const Cell *cell = literal->cells; cell < literal->cells + literal->count; cell++)
+            if (cell_is_variable(*cell) && uses[*cell] < 2) uses[*cell]++;
+    }
+    for (Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        Cell *cells = literal_set_terms(literal, pool, literal->cells, literal->count);
+        if (!cells) return false;
+        for (uint32_t i = 0; i < literal->count; i++) {
+            if (literal_has_rows(literal) && cell_is_variable(cells[i]) && uses[cells[i]] == 1) cells[i] = ANY_VALUE;
         }
-        if (!numbering->number_plus_one[*cell]) {
-            if (!add_variable(numbering->rule, *cell)) return false;
-            numbering->number_plus_one[*cell] = (uint8_t)numbering->rule->variable_count;
-        }
-        *cell = cell_variable(numbering->number_plus_one[*cell] - 1U);
     }
     return true;
 }
 
-/* Each constant and each repeat becomes a new variable that equals it. */
-static bool separate_arguments(Rule *rule, Literal *literal) {
-    Variables seen = 0;
-    for (Cell *cell = literal->cells; cell < literal->cells + literal->count; cell++) {
-        bool is_new = *cell == ANY_VALUE || (variable_bit(*cell) & ~seen);
-        seen |= variable_bit(*cell);
-        if (is_new) continue;
-        Literal equal = {.kind = LITERAL_EQUAL, .count = 2, .cells = {cell_variable(rule->variable_count), *cell}};
-        if (!add_variable(rule, MAX_LOOSE_VARIABLES - 1 - rule->literal_count) || !rule_add(rule, &equal)) return false;
-        *cell = equal.cells[0];
+/* The equalities go to the end of `rule`'s literals. */
+static bool separate_terms(Rule *rule, Pool *pool, Literal *literal) {
+    const Cell *terms = literal->cells;
+    Cell *cells = literal_set_terms(literal, pool, terms, literal->count);
+    for (uint32_t i = 0; cells && i < literal->count; i++) {
+        uint32_t first = 0;
+        while (terms[first] != terms[i]) first++;
+        if (terms[i] == ANY_VALUE || (cell_is_variable(terms[i]) && first == i)) continue;
+        Literal *equal = &rule->literals[rule->literal_count++];
+        *equal = (Literal){.kind = LITERAL_EQUAL};
+        cells[i] = cell_variable(rule->variable_count++);
+        if (!literal_set_terms(equal, pool, (Cell[]){cells[i], terms[i]}, 2)) return false;
+    }
+    return cells;
+}
+
+bool rule_separate(Rule *rule, Pool *pool) {
+    const Literal *literals = rule->literals, *end = literals + rule->literal_count;
+    uint32_t room = rule->literal_count + rule->head.count;
+    for (const Literal *literal = literals; literal < end; literal++)
+        room += literal->kind == LITERAL_DERIVED ? literal->count : 0;
+    rule->literal_count = 0;
+    if (!rule_detach(rule, pool, room) || !separate_terms(rule, pool, &rule->head)) return false;
+    for (; literals < end; literals++) {
+        Literal literal = *literals;
+        if (literal.kind == LITERAL_DERIVED && !separate_terms(rule, pool, &literal)) return false;
+        rule->literals[rule->literal_count++] = literal;
     }
     return true;
 }
 
-bool rule_normalize(Rule *rule) {
-    Numbering numbering = {.rule = rule};
-    rule->variable_count = 0;
-    count_uses(&numbering, &rule->head);
-    for (uint32_t i = 0; i < rule->literal_count; i++) count_uses(&numbering, &rule->literals[i]);
-    if (!renumber(&numbering, &rule->head, false)) return false;
-    for (uint32_t i = 0; i < rule->literal_count; i++)
-        if (!renumber(&numbering, &rule->literals[i], literal_has_rows(&rule->literals[i]))) return false;
-    for (uint32_t i = 0; i < rule->literal_count; i++)
-        if (rule->literals[i].kind == LITERAL_DERIVED && !separate_arguments(rule, &rule->literals[i])) return false;
-    return separate_arguments(rule, &rule->head);
+bool rule_renumber(Rule *rule, Pool *pool) {
+    uint32_t *numbers_plus_one = pool_zeroed(pool, rule->variable_count * sizeof(uint32_t));
+    uint32_t *origins = pool_take(pool, MAX_VARIABLES * sizeof *origins), count = 0;
+    if (!numbers_plus_one || !origins) return false;
+    for (uint32_t part = 0; part <= rule->literal_count; part++) {
+        Literal *literal = part_of(rule, part);
+        Cell *cells = literal_set_terms(literal, pool, literal->cells, literal->count);
+        if (!cells) return false;
+        for (Cell *cell = cells; cell < cells + literal->count; cell++) {
+            if (!cell_is_variable(*cell)) continue;
+            if (!numbers_plus_one[*cell]) {
+                origins[count++] = cell_variable_number(*cell);
+                numbers_plus_one[*cell] = count;
+            }
+            *cell = cell_variable(numbers_plus_one[*cell] - 1);
+        }
+    }
+    rule->variable_count = count;
+    rule->origins = origins;
+    return true;
 }

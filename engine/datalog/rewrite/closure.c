@@ -4,10 +4,9 @@ static bool calls(const Literal *literal, uint32_t number) {
     return literal->kind == LITERAL_DERIVED && literal->definition == number;
 }
 
-static bool recurses(const Program *program, const Rule *rule, uint32_t number) {
-    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-        if (literal->kind == LITERAL_DERIVED && program->definitions[literal->definition]->reaches >> number & 1)
-            return true;
+static bool recurses(const Rule *rule, uint32_t number) {
+    for (uint32_t i = 0; i < rule->literal_count; i++)
+        if (calls(&rule->literals[i], number)) return true;
     return false;
 }
 
@@ -42,29 +41,48 @@ static bool chains(const Rule *rule, uint32_t number, const Rule *only_step) {
     return false;
 }
 
-void closure_recognize(Program *program, uint32_t number) {
-    Definition *definition = program->definitions[number];
-    Rules *rules = &definition->unfolded.rules;
+static bool is_closure(const Definition *definition, uint32_t number) {
+    const Rules *rules = &definition->rules;
     const Rule *step = NULL, *end = rules->items + rules->count;
     size_t steps = 0;
-    if (definition->width != 2 || rules->count < 2) return;
-    for (const Rule *rule = rules->items; rule < end; rule++) {
-        if (recurses(program, rule, number)) continue;
-        step = steps++ ? NULL : rule;
-        if (rule->literal_count >= MAX_LITERALS - 1 || rule->variable_count == MAX_VARIABLES) return;
-    }
+    if (definition->width != 2 || !definition->is_recursive || definition->is_risky || definition->required ||
+        definition->gate || definition->facts.count || definition_merged(definition))
+        return false;
     for (const Rule *rule = rules->items; rule < end; rule++)
-        if (recurses(program, rule, number) && !chains(rule, number, step)) return;
-    definition->is_closure = steps < rules->count;
-    rules->count = 0;
+        if (!recurses(rule, number)) step = steps++ ? NULL : rule;
     for (const Rule *rule = rules->items; rule < end; rule++)
-        if (!recurses(program, rule, number)) memmove(&rules->items[rules->count++], rule, rule_size(rule));
+        if (recurses(rule, number) && !chains(rule, number, step)) return false;
+    return true;
 }
 
-bool closure_extend(Rule *step, const Definition *definition, uint32_t number, uint32_t kept) {
-    Literal path = {.kind = LITERAL_DERIVED, .functor = definition->cells[0], .definition = number, .count = 2};
-    path.cells[1 - kept] = step->head.cells[kept];
-    path.cells[kept] = step->head.cells[kept] = cell_variable(step->variable_count);
-    step->origins[step->variable_count++] = MAX_LOOSE_VARIABLES - 1;
-    return rule_add(step, &path);
+/* Makes of a step the rule that extends a path by it. */
+static bool add_extension(Program *program, uint32_t number, Rule step, RuleSource source) {
+    Cell start = cell_variable(step.variable_count++);
+    Cell path[] = {start, step.head.cells[0]}, head[] = {start, step.head.cells[1]};
+    if (!rule_detach(&step, &program->pool, 1)) return false;
+    memmove(step.literals + 1, step.literals, step.literal_count++ * sizeof *step.literals);
+    step.literals[0] =
+        (Literal){LITERAL_DERIVED, .functor = step.head.functor, .definition = number, .count = 2, .cells = path};
+    step.head.cells = head;
+    step.source = source;
+    return rule_renumber(&step, &program->pool) &&
+           budget_push(program->workspace->budget, &program_at(program, number)->rules, step);
+}
+
+bool closure_linearize(Program *program, uint32_t number) {
+    Definition *definition = program_at(program, number);
+    if (!(definition->is_closure = is_closure(definition, number))) return true;
+    Rules *rules = &definition->rules;
+    RuleSource source = {0};
+    size_t steps = 0;
+    for (size_t i = 0; i < rules->count; i++) {
+        if (recurses(&rules->items[i], number))
+            source = rules->items[i].source;
+        else
+            rules->items[steps++] = rules->items[i];
+    }
+    rules->count = steps;
+    for (size_t i = 0; i < steps; i++)
+        if (!add_extension(program, number, rules->items[i], source)) return false;
+    return true;
 }

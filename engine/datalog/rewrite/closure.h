@@ -1,11 +1,8 @@
-/* A transitive closure can be written with left, right or double recursion. All mean the same, but for a bound call one
- * of them is linear and the others quadratic or worse. So the engine keeps only the steps, and picks the recursion. */
+/* A transitive closure can be written with left, right or double recursion. All mean the same, but double recursion
+ * finds each path once for each of its nodes. So the evaluator keeps only the steps, and recurses on the left. */
 #pragma once
 
 #include "engine/datalog/program/program.h"
 
-/* If the definition is a closure, marks it so and drops its recursive rules. */
-void closure_recognize(Program *program, uint32_t number);
-
-/* Makes of a step the rule that extends a path by it, and passes on the argument `kept`, 0 or 1, unchanged. */
-bool closure_extend(Rule *step, const Definition *definition, uint32_t number, uint32_t kept);
+/* For a definition that is a component by itself. One that is no closure stays as it is. */
+bool closure_linearize(Program *program, uint32_t number);

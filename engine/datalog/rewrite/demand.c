@@ -1,221 +1,305 @@
 #include "engine/datalog/rewrite/demand.h"
 
-#include "engine/datalog/rewrite/closure.h"
+#include "engine/datalog/rewrite/flow.h"
+#include "engine/datalog/rewrite/linear.h"
 
-enum { MAX_INSTANCES = 256, MAX_DERIVATIONS = 4096, MANY_FACTS = 64 };
+typedef struct {
+    Fixpoint *fixpoint;
+    Program *program;
+    Workspace *workspace;
+    Pool *goal_pool;
+    bool wants_all;
+    size_t first_instance, first_target; /* of those that this pass adds */
+    Rows wholes;                         /* definitions that are wanted whole, though they also have bound calls */
+    struct {
+        ARRAY(Derivation *) derivations;
+        Rows targets;
+    } added;
+} Demand;
 
 /* ---- Instances ---- */
 
-static bool init_derived(Derived *derived, Budget *budget, uint32_t width) {
-    derived->relation = relation_create(budget, width);
-    derived->set = row_set_create(budget, width);
-    if (derived->relation) derived->relation->is_growing = true;
-    return derived->relation && derived->set;
+static bool add_target(Demand *demand, Instance *owner, uint32_t width, const Merge *merges, uint32_t set_column,
+                       uint32_t *number) {
+    Fixpoint *fixpoint = demand->fixpoint;
+    *number = (uint32_t)fixpoint->targets.count;
+    if (!budget_push(demand->workspace->budget, &fixpoint->targets, (Target){.owner = owner})) return false;
+    Target *target = fixpoint_target(fixpoint, *number);
+    return (target->table = table_create(demand->workspace, width, merges, set_column)) != NULL;
 }
 
-/* The last column that some recursive rule changes. Rows are derived in runs that agree in the others. */
-static uint32_t varying_column(const Program *program, uint32_t number, Columns bound) {
-    const Definition *definition = program->definitions[number];
-    if (definition->is_closure) return bound == 2 ? 0 : 1;
-    Columns changed = 0;
-    const Rules *rules = &definition->unfolded.rules;
-    for (const Rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
-        const Literal *last = NULL;
-        for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-            if (literal->kind == LITERAL_DERIVED && program->definitions[literal->definition]->reaches >> number & 1)
-                last = literal;
-        for (uint32_t i = 0; last && i < definition->width; i++)
-            changed |= (Columns) !(literal_variables(last) & variable_bit(rule->head.cells[i])) << i;
-    }
-    return changed ? bit_width(changed) - 1 : GREATER(definition->width, 1U) - 1;
+/* A call's answers are read together, so its bound arguments make the key. */
+static uint32_t set_column_of(const Definition *definition, Columns bound) {
+    Columns free = all_columns(definition->width) & ~bound;
+    if (definition->set_column == NO_COLUMN || free >> definition->set_column & 1) return definition->set_column;
+    return free ? bit_width(free) - 1 : NO_COLUMN;
 }
 
-static Instance *find_instance(const Fixpoint *fixpoint, uint32_t definition, Columns bound) {
-    for (size_t i = 0; i < fixpoint->instances.count; i++)
-        if (fixpoint->instances.items[i]->definition == definition && fixpoint->instances.items[i]->bound == bound)
-            return fixpoint->instances.items[i];
-    return NULL;
-}
-
-static Instance *instance_for(Fixpoint *fixpoint, uint32_t number, Columns bound) {
-    Budget *budget = &fixpoint->program->workspace->budget;
-    const Definition *definition = fixpoint->program->definitions[number];
-    if (definition->is_closure) bound &= 0 - bound;
-    Instance *instance = find_instance(fixpoint, number, 0);
-    if (!instance) instance = find_instance(fixpoint, number, bound);
-    if (instance) return instance;
-    if (fixpoint->instances.count == MAX_INSTANCES || !budget_reserve(budget, &fixpoint->instances, 1) ||
-        !(instance = budget_zeroed(budget, 1, sizeof *instance)))
+static Instance *add_instance(Demand *demand, uint32_t number, Columns bound) {
+    Fixpoint *fixpoint = demand->fixpoint;
+    const Definition *definition = program_at(demand->program, number);
+    Instance *instance = pool_take(&fixpoint->pool, sizeof *instance);
+    if (!instance || !budget_push(demand->workspace->budget, &fixpoint->instances, instance)) return NULL;
+    *instance = (Instance){number, bound, NO_TARGET, NO_TARGET, .sibling = fixpoint->first_instances.items[number]};
+    fixpoint->first_instances.items[number] = instance;
+    if (!add_target(demand, instance, definition->width, definition->merges, set_column_of(definition, bound),
+                    &instance->answers))
         return NULL;
-    fixpoint->instances.items[fixpoint->instances.count++] = instance;
-    instance->definition = number;
-    instance->bound = bound;
-    instance->answers.varying = varying_column(fixpoint->program, number, bound);
-    instance->demand.varying = bound ? count_bits(bound) - 1 : 0;
-    return init_derived(&instance->answers, budget, definition->width) &&
-                   (!bound || init_derived(&instance->demand, budget, count_bits(bound)))
-               ? instance
-               : NULL;
+    Target *answers = fixpoint_target(fixpoint, instance->answers);
+    if (definition->gate && !(answers->ungated = table_create(demand->workspace, definition->width, NULL, NO_COLUMN)))
+        return NULL;
+    return !bound || add_target(demand, instance, count_bits(bound), NULL, NO_COLUMN, &instance->demand) ? instance
+                                                                                                         : NULL;
 }
 
-static bool add_derivation(Fixpoint *fixpoint, const Instance *owner, Derived *target, const Rule *rule) {
-    Budget *budget = &fixpoint->program->workspace->budget;
-    if (fixpoint->derivations.count == MAX_DERIVATIONS || !budget_reserve(budget, &fixpoint->derivations, 1))
+static Instance *instance_for(Demand *demand, uint32_t number, Columns bound) {
+    Instance *found = NULL;
+    for (Instance *instance = demand->fixpoint->first_instances.items[number]; instance; instance = instance->sibling) {
+        if (!instance->bound) return instance;
+        if (instance->bound == bound) found = instance;
+    }
+    return found ? found : add_instance(demand, number, bound);
+}
+
+static bool add_derivation(Demand *demand, uint32_t caller, uint32_t target, const Rule *rule, bool counts_repeats) {
+    Budget *budget = demand->workspace->budget;
+    if (!budget_reserve(budget, &demand->added.derivations, 1) || !budget_push(budget, &demand->added.targets, target))
         return false;
-    Derivation *derivation = budget_zeroed(budget, 1, sizeof *derivation);
+    Derivation *derivation = budget_zeroed(budget, 1, sizeof *derivation + rule->literal_count * sizeof(DeltaRule));
     if (!derivation) return false;
-    derivation->owner = owner;
-    derivation->target = target;
-    memcpy(&derivation->rule, rule, rule_size(rule));
-    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-        if (literal->kind == LITERAL_DERIVED && literal->is_negated)
-            derivation->level = fixpoint->program->definitions[owner->definition]->level;
-    fixpoint->derivations.items[fixpoint->derivations.count++] = derivation;
+    demand->added.derivations.items[demand->added.derivations.count++] = derivation;
+    derivation->rule = *rule;
+    derivation->caller = caller;
+    derivation->number = demand->fixpoint->derivation_count++;
+    derivation->counts_repeats = counts_repeats;
+    derivation->level =
+        caller == NO_CALLER
+            ? UINT32_MAX
+            : program_at(demand->program, demand->fixpoint->instances.items[caller]->definition)->component;
     return true;
 }
 
+static Literal guard_of(const Demand *demand, uint32_t target) {
+    return (Literal){LITERAL_DERIVED, .is_guard = true, .table = fixpoint_target(demand->fixpoint, target)->table,
+                     .target = target};
+}
+
 /* The literal's bound arguments, as a row of the instance's demand. */
-static Literal demand_literal(const Instance *instance, const Literal *literal) {
-    Literal demand = {.kind = LITERAL_DERIVED, .relation = instance->demand.relation};
-    for (Columns left = instance->bound; left; left &= left - 1)
-        demand.cells[demand.count++] = literal->cells[lowest_bit(left)];
-    return demand;
+static bool demand_literal(const Demand *demand, Pool *pool, const Instance *instance, const Literal *literal,
+                           Literal *row) {
+    Cell terms[MAX_WIDTH];
+    uint32_t count = 0;
+    for (Columns left = instance->bound; left; left &= left - 1) terms[count++] = literal->cells[lowest_bit(left)];
+    *row = guard_of(demand, instance->demand);
+    return literal_set_terms(row, pool, terms, count);
 }
 
 /* ---- One rule ---- */
 
-typedef struct {
-    Fixpoint *fixpoint;
-    const Instance *owner;
-    Rule *rule;
-    uint32_t placed; /* a bit for each literal */
-    Variables bound;
-    Rule prefix; /* the literals that give those their values */
-} Flow;
-
-static void place(Flow *flow, uint32_t number) {
-    flow->placed |= 1U << number;
-    flow->bound |= literal_variables(&flow->rule->literals[number]);
-    rule_add(&flow->prefix, &flow->rule->literals[number]);
-}
-
 static bool repeats_its_head(const Rule *rule) {
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-        if (literal->relation == rule->head.relation &&
-            !memcmp(literal->cells, rule->head.cells, sizeof literal->cells))
+        if (literal->table == rule->head.table &&
+            !memcmp(literal->cells, rule->head.cells, literal->count * sizeof(Cell)))
             return true;
     return false;
 }
 
-/* Values from two literals could make a product far larger than all the answers. So only one passes its values on. */
-static Variables passed_to(const Flow *flow, const Literal *callee) {
-    Variables wanted = literal_variables(callee), fixed = 0, best = 0;
-    for (const Literal *at = flow->prefix.literals; at < flow->prefix.literals + flow->prefix.literal_count; at++) {
-        Variables own = literal_variables(at);
-        if (at->kind == LITERAL_EQUAL && (count_bits(own) < 2 || (own & fixed))) fixed |= own;
-        if (literal_has_rows(at) && count_bits(own & wanted & ~fixed) >= count_bits(best)) best = own & wanted & ~fixed;
-    }
-    return (best | fixed) & wanted ? best | fixed : flow->bound;
+static Columns bound_columns(const Demand *demand, const Instance *owner, const Flow *flow, const Literal *call) {
+    const Definition *callee = program_at(demand->program, call->definition);
+    bool recurses = owner && program_at(demand->program, owner->definition)->component == callee->component;
+    /* A recursion that is wanted whole somewhere is simplest whole everywhere, unless it could count for ever. */
+    bool joins_whole = recurses && !owner->bound && !(callee->follows_source && callee->computes_in_recursion);
+    if (demand->wants_all || callee->gate || (joins_whole && !callee->required) ||
+        (!callee->follows_source && flow_asks_for_much(flow, callee)))
+        return callee->required;
+    return flow_passed(flow, call, recurses) | callee->required;
 }
 
-static bool call(Flow *flow, Literal *literal) {
-    Variables passed = passed_to(flow, literal);
-    Columns bound = 0;
-    for (uint32_t i = 0; i < literal->count; i++) bound |= (Columns) !!(variable_bit(literal->cells[i]) & passed) << i;
-    /* A recursion that is wanted whole somewhere is simplest whole everywhere. */
-    const Instance *owner = flow->owner;
-    if (owner && !owner->bound &&
-        flow->fixpoint->program->definitions[literal->definition]->reaches >> owner->definition & 1)
-        bound = 0;
-    Instance *instance = instance_for(flow->fixpoint, literal->definition, bound);
+static bool call(Demand *demand, uint32_t caller, Flow *flow, Literal *literal) {
+    const Instance *owner = caller == NO_CALLER ? NULL : demand->fixpoint->instances.items[caller];
+    Instance *instance = instance_for(demand, literal->definition, bound_columns(demand, owner, flow, literal));
     if (!instance) return false;
-    literal->relation = instance->answers.relation;
+    literal->target = instance->answers;
+    literal->table = fixpoint_target(demand->fixpoint, instance->answers)->table;
     if (!instance->bound) return true;
-    flow->prefix.head = demand_literal(instance, literal);
-    return repeats_its_head(&flow->prefix) || add_derivation(flow->fixpoint, owner, &instance->demand, &flow->prefix);
+    Pool *pool = owner ? &demand->fixpoint->pool : demand->goal_pool;
+    Rule calls = *flow->rule;
+    calls.keeps_order = false;
+    calls.literals = flow->prefix;
+    calls.literal_count = flow->prefix_count;
+    return demand_literal(demand, pool, instance, literal, &calls.head) &&
+           (repeats_its_head(&calls) ||
+            (rule_detach(&calls, pool, 0) && add_derivation(demand, caller, instance->demand, &calls, false)));
 }
 
-/* Whether each value of the literal's bound arguments surely has many facts, as in a column of a few labels. */
-static bool is_unselective(const Literal *literal, Columns bound) {
-    const Predicate *predicate = literal->facts->predicate;
-    if (!predicate->part_count) return false;
-    const Segment *segment = &predicate->parts[0].segment;
-    uint64_t values = MANY_FACTS;
-    for (; bound; bound &= bound - 1)
-        values = weight_product(values, segment->columns[lowest_bit(bound)].header.max_code + 1);
-    return values < segment->row_count;
-}
-
-/* How soon a literal should pass its bindings on. */
-typedef enum { NEVER, FREE_CALL, FREE_FACTS, UNSELECTIVE_FACTS, BOUND_CALL, BOUND_FACTS, GUARD, CONDITION } Rank;
-
-static Rank rank(const Flow *flow, const Literal *literal) {
-    /* A computed number could make demand endless. */
-    if (literal->kind == LITERAL_ASSIGN || literal->is_negated) return NEVER;
-    if (!literal_has_rows(literal)) return condition_is_ready(literal, flow->bound) ? CONDITION : NEVER;
-    if (literal->relation) return GUARD;
-    Columns bound = 0;
-    for (uint32_t i = 0; i < literal->count; i++)
-        bound |= (Columns)(literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~flow->bound)) << i;
-    if (literal->kind == LITERAL_DERIVED) return bound ? BOUND_CALL : FREE_CALL;
-    return !bound ? FREE_FACTS : is_unselective(literal, bound) ? UNSELECTIVE_FACTS : BOUND_FACTS;
-}
-
-static bool find_next(const Flow *flow, uint32_t *number) {
-    Rank best = NEVER;
-    for (uint32_t i = 0; i < flow->rule->literal_count; i++) {
-        Rank own = flow->placed >> i & 1 ? NEVER : rank(flow, &flow->rule->literals[i]);
-        if (own > best) *number = i;
-        best = GREATER(best, own);
-    }
-    return best != NEVER;
-}
-
-static bool pass_bindings(Fixpoint *fixpoint, const Instance *owner, Rule *rule) {
-    Flow flow = {.fixpoint = fixpoint, .owner = owner, .rule = rule};
-    for (uint32_t number = 0; find_next(&flow, &number); place(&flow, number)) {
+/* The rule has literals of its own. */
+static bool pass_bindings(Demand *demand, uint32_t caller, Rule *rule) {
+    Flow flow;
+    flow_start(&flow, demand->program, rule);
+    for (uint32_t number = 0; flow_next(&flow, &number); flow_place(&flow, number)) {
         Literal *literal = &rule->literals[number];
-        if (literal->kind == LITERAL_DERIVED && !literal->relation && !call(&flow, literal)) return false;
+        if (literal->kind == LITERAL_DERIVED && !literal->table && !call(demand, caller, &flow, literal)) return false;
     }
-    for (Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
-        if (literal->kind == LITERAL_DERIVED && literal->is_negated && !call(&flow, literal)) return false;
-    return true;
+    return (flow.prefix_count == rule->literal_count && !(literal_variables(&rule->head) & ~flow.bound)) ||
+           workspace_refuse(demand->workspace, "a rule of %s leaves a variable without a value",
+                            program_name(demand->program, rule->source.functor).text);
 }
 
 /* ---- One instance ---- */
 
-static bool add_rule(Fixpoint *fixpoint, Instance *instance, const Rule *source) {
-    Rule rule;
-    memcpy(&rule, source, rule_size(source));
-    Literal guard = demand_literal(instance, &rule.head);
-    return (!instance->bound || rule_add(&rule, &guard)) && pass_bindings(fixpoint, instance, &rule) &&
-           add_derivation(fixpoint, instance, &instance->answers, &rule);
+static bool add_guarded(Demand *demand, uint32_t caller, Rule rule) {
+    const Instance *instance = demand->fixpoint->instances.items[caller];
+    Pool *pool = &demand->fixpoint->pool;
+    if (!rule_detach(&rule, pool, 1)) return false;
+    if (instance->bound) {
+        memmove(rule.literals + 1, rule.literals, rule.literal_count++ * sizeof *rule.literals);
+        if (!demand_literal(demand, pool, instance, &rule.head, rule.literals)) return false;
+    }
+    return pass_bindings(demand, caller, &rule) &&
+           add_derivation(demand, caller, instance->answers, &rule,
+                          definition_sums(program_at(demand->program, instance->definition)));
 }
 
-/* It keeps the bound argument, so every path that it extends was demanded. */
-static bool add_extension(Fixpoint *fixpoint, Instance *instance, const Rule *step) {
-    Rule rule;
-    memcpy(&rule, step, rule_size(step));
-    const Definition *definition = fixpoint->program->definitions[instance->definition];
-    if (!closure_extend(&rule, definition, instance->definition, instance->bound >> 1)) return false;
-    rule.literals[rule.literal_count - 1].relation = instance->answers.relation;
-    return pass_bindings(fixpoint, instance, &rule) && add_derivation(fixpoint, instance, &instance->answers, &rule);
+/* reached(S,S) :- demand(S). */
+static bool add_first_calls(Demand *demand, uint32_t caller, uint32_t reached) {
+    const Instance *instance = demand->fixpoint->instances.items[caller];
+    uint32_t count = count_bits(instance->bound);
+    Cell terms[MAX_WIDTH];
+    for (uint32_t i = 0; i < 2 * count; i++) terms[i] = cell_variable(i % count);
+    Literal guard = guard_of(demand, instance->demand);
+    guard.count = count;
+    guard.cells = terms;
+    Rule rule = {{.count = 2 * count, .cells = terms}, count, .literal_count = 1, .literals = &guard};
+    return rule_separate(&rule, &demand->fixpoint->pool) && rule_renumber(&rule, &demand->fixpoint->pool) &&
+           add_derivation(demand, caller, reached, &rule, false);
 }
 
-static bool expand(Fixpoint *fixpoint, Instance *instance) {
-    const Definition *definition = fixpoint->program->definitions[instance->definition];
-    const Rules *rules = &definition->unfolded.rules;
-    for (size_t i = 0; i < rules->count; i++)
-        if (!add_rule(fixpoint, instance, &rules->items[i])) return false;
-    for (size_t i = 0; definition->is_closure && i < rules->count; i++)
-        if (!add_extension(fixpoint, instance, &rules->items[i])) return false;
+static bool add_linear(Demand *demand, uint32_t caller, uint32_t reached, Rule rule) {
+    const Instance *instance = demand->fixpoint->instances.items[caller];
+    Pool *pool = &demand->fixpoint->pool;
+    LinearKind kind = linear_kind(demand->program, instance->definition, &rule, instance->bound);
+    if (!(kind == LINEAR_EXTENDS
+              ? rule_detach(&rule, pool, 0)
+              : linear_rewrite(&rule, pool, instance->definition, instance->bound, guard_of(demand, reached))))
+        return false;
+    for (Literal *literal = rule.literals; literal < rule.literals + rule.literal_count; literal++) {
+        if (literal->kind != LITERAL_DERIVED || literal->table || literal->definition != instance->definition) continue;
+        literal->is_guard = true;
+        literal->target = instance->answers;
+        literal->table = fixpoint_target(demand->fixpoint, instance->answers)->table;
+    }
+    return pass_bindings(demand, caller, &rule) &&
+           add_derivation(demand, caller, kind == LINEAR_CALLS_ON ? reached : instance->answers, &rule, false);
+}
+
+static bool add_facts(const Demand *demand, const Definition *definition, const Target *target) {
+    Table *table = target->ungated ? target->ungated : target->table;
+    Id ids[MAX_WIDTH], *columns[MAX_WIDTH];
+    for (uint32_t i = 0; i < definition->width; i++) columns[i] = &ids[i];
+    for (size_t at = 0; at < definition->facts.count; at += definition->width)
+        if (!values_intern_all(&demand->workspace->values, definition->facts.items + at, definition->width, ids) ||
+            !table_prepare(table, 1) || !table_add_tuples(table, 0, columns, NULL, 1))
+            return false;
     return true;
 }
 
-bool demand_rules(Fixpoint *fixpoint, Rules *rules) {
-    for (size_t i = 0; i < rules->count; i++)
-        if (!pass_bindings(fixpoint, NULL, &rules->items[i])) return false;
-    while (fixpoint->expanded < fixpoint->instances.count)
-        if (!expand(fixpoint, fixpoint->instances.items[fixpoint->expanded++])) return false;
+static bool expand(Demand *demand, uint32_t caller) {
+    Instance *instance = demand->fixpoint->instances.items[caller];
+    const Definition *definition = program_at(demand->program, instance->definition);
+    uint32_t reached = NO_TARGET, width = 2 * count_bits(instance->bound);
+    instance->follows_its_calls = linear_follows_calls(demand->program, instance->definition, instance->bound);
+    if (instance->follows_its_calls &&
+        (!add_target(demand, instance, width, NULL, width - 1, &reached) || !add_first_calls(demand, caller, reached)))
+        return false;
+    for (const Rule *rule = definition->rules.items; rule < definition->rules.items + definition->rules.count; rule++)
+        if (!(reached == NO_TARGET ? add_guarded(demand, caller, *rule) : add_linear(demand, caller, reached, *rule)))
+            return false;
+    return add_facts(demand, definition, fixpoint_target(demand->fixpoint, instance->answers));
+}
+
+/* ---- The whole ---- */
+
+static bool make_pass(Demand *demand, Rule *rules, size_t count) {
+    for (size_t i = 0; i < demand->wholes.count; i++)
+        if (!instance_for(demand, demand->wholes.items[i], 0)) return false;
+    for (Rule *rule = rules; rule < rules + count; rule++) {
+        for (uint32_t i = 0; i < rule->literal_count; i++) rule->literals[i].table = NULL;
+        if (!pass_bindings(demand, NO_CALLER, rule)) return false;
+    }
+    for (size_t i = demand->first_instance; i < demand->fixpoint->instances.count; i++)
+        if (!expand(demand, (uint32_t)i)) return false;
     return true;
+}
+
+/* A definition may turn out to be wanted whole after it has got bound instances, which would only repeat its work. */
+static bool note_wholes(Demand *demand) {
+    const Fixpoint *fixpoint = demand->fixpoint;
+    for (size_t i = demand->first_instance; i < fixpoint->instances.count; i++) {
+        const Instance *instance = fixpoint->instances.items[i];
+        if (!instance->bound && instance->sibling && instance->sibling->answers >= demand->first_target &&
+            !budget_push(demand->workspace->budget, &demand->wholes, instance->definition))
+            return false;
+    }
+    return true;
+}
+
+static void drop_added(Demand *demand) {
+    while (demand->added.derivations.count)
+        derivation_destroy(demand->added.derivations.items[--demand->added.derivations.count], NULL);
+    demand->added.targets.count = 0;
+}
+
+static bool install(Demand *demand) {
+    Fixpoint *fixpoint = demand->fixpoint;
+    Budget *budget = demand->workspace->budget;
+    for (size_t i = demand->first_target; i < fixpoint->targets.count; i++)
+        if (!budget_push(budget, &fixpoint->open_targets, (uint32_t)i)) return false;
+    for (size_t i = 0; i < demand->added.derivations.count; i++) {
+        Target *target = fixpoint_target(fixpoint, demand->added.targets.items[i]);
+        if (!budget_push(budget, &target->derivations, demand->added.derivations.items[i])) return false;
+        demand->added.derivations.items[i] = NULL;
+    }
+    return true;
+}
+
+static bool serve(Demand *demand, Rule *rules, size_t count) {
+    Fixpoint *fixpoint = demand->fixpoint;
+    while (fixpoint->first_instances.count < demand->program->definitions.count)
+        if (!budget_push(demand->workspace->budget, &fixpoint->first_instances, NULL)) return false;
+    for (;;) {
+        size_t known = demand->wholes.count;
+        if (!make_pass(demand, rules, count) || !note_wholes(demand)) return false;
+        if (demand->wholes.count == known) return install(demand);
+        drop_added(demand);
+        fixpoint_truncate(fixpoint, demand->first_target);
+    }
+}
+
+static Demand demand_of(Fixpoint *fixpoint, Pool *pool) {
+    return (Demand){fixpoint,
+                    fixpoint->program,
+                    fixpoint->program->workspace,
+                    pool,
+                    .first_instance = fixpoint->instances.count,
+                    .first_target = fixpoint->targets.count};
+}
+
+static bool finish(Demand *demand, bool outcome) {
+    drop_added(demand);
+    array_free(&demand->added.derivations);
+    array_free(&demand->added.targets);
+    array_free(&demand->wholes);
+    return outcome;
+}
+
+bool demand_rules(Fixpoint *fixpoint, Pool *pool, Rule *rules, size_t count) {
+    Demand demand = demand_of(fixpoint, pool);
+    return finish(&demand, serve(&demand, rules, count));
+}
+
+bool demand_definitions(Fixpoint *fixpoint, const uint32_t *definitions, size_t count) {
+    Demand demand = demand_of(fixpoint, NULL);
+    demand.wants_all = true;
+    return finish(&demand, budget_adopt(demand.workspace->budget, &demand.wholes) &&
+                               array_append(&demand.wholes, definitions, count) && serve(&demand, NULL, 0));
 }

@@ -1,128 +1,281 @@
-#include "engine/datalog/plan/fold.h"
-#include "engine/datalog/rewrite/demand.h"
+#include "engine/datalog/run/fixpoint.h"
 
-enum { PLANNED_ROWS = 4096 /* with this many new rows, a round is worth a plan of its own */ };
+#include "engine/datalog/program/components.h"
+#include "engine/datalog/run/neighbours.h"
+#include "engine/relation/layout.h"
+#include "engine/relation/ordering.h"
 
-static Budget *budget_of(const Fixpoint *fixpoint) { return &fixpoint->program->workspace->budget; }
+/* The targets that depend on each other, through their rules or their demand. */
+typedef struct {
+    Fixpoint *fixpoint;
+    Workspace *workspace;
+    const uint32_t *targets;
+    size_t count;
+} Stratum;
 
-static bool can_grow(const Literal *literal) { return literal->kind == LITERAL_DERIVED && !literal->is_negated; }
-
-static bool is_due(const Derivation *derivation) {
-    bool has_news = !derivation->runs;
-    for (uint32_t i = 0; i < derivation->rule.literal_count; i++) {
-        const Literal *literal = &derivation->rule.literals[i];
-        if (!can_grow(literal)) continue;
-        if (!literal->relation->count) return false;
-        has_news |= derivation->seen[i] < literal->relation->count;
-    }
-    return has_news;
+static Target *member(const Stratum *stratum, size_t at) {
+    return fixpoint_target(stratum->fixpoint, stratum->targets[at]);
 }
 
-/* A deep recursion has many rounds of a few rows each, and planning would be most of their cost. */
-static bool keep_join(const Join *join) {
-    const Conjunction *conjunction = &join->conjunction;
-    if (conjunction->is_empty || conjunction->driver.input == NO_INPUT) return false;
-    for (uint32_t i = 0; i < conjunction->input_count; i++)
-        if (conjunction->inputs[i].is_owned) return false;
-    for (uint32_t i = 0; i < conjunction->input_count; i++)
-        if (conjunction->inputs[i].view) conjunction->inputs[i].view->is_pinned = true;
+static Table *inlet(const Target *target) { return target->ungated ? target->ungated : target->table; }
+
+/* ---- Strata ---- */
+
+static bool list_dependencies(Fixpoint *fixpoint, Arcs *arcs) {
+    const Rows *open = &fixpoint->open_targets;
+    for (uint32_t i = 0; i < open->count; i++) fixpoint_target(fixpoint, open->items[i])->stratum = i;
+    for (uint32_t i = 0; i < open->count; i++) {
+        const Target *target = fixpoint_target(fixpoint, open->items[i]);
+        for (size_t k = 0; k < target->derivations.count; k++) {
+            const Rule *rule = &target->derivations.items[k]->rule;
+            for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+                const Target *source = literal->table ? fixpoint_target(fixpoint, literal->target) : NULL;
+                if (source && !source->is_complete &&
+                    !budget_push(fixpoint->program->workspace->budget, arcs, (Arc){i, source->stratum}))
+                    return false;
+            }
+        }
+    }
     return true;
 }
 
-static bool run_from(Fixpoint *fixpoint, Derivation *derivation, Driver driver, Join **kept) {
-    bool is_stale = driver.to - driver.from >= PLANNED_ROWS || !(derivation->runs & (derivation->runs - 1));
-    if (*kept && !is_stale) {
-        (*kept)->conjunction.driver.from = driver.from;
-        (*kept)->conjunction.driver.to = driver.to;
-        return join_start(*kept) && delta_join(&fixpoint->delta, *kept, derivation->target);
+/* Sorts the open targets by stratum. */
+static bool stratify(Fixpoint *fixpoint) {
+    Budget *budget = fixpoint->program->workspace->budget;
+    Rows *open = &fixpoint->open_targets;
+    uint32_t count = (uint32_t)open->count, *strata = budget_allocate(budget, count, 2 * sizeof *strata);
+    Arcs arcs = {0};
+    bool is_found =
+        strata && list_dependencies(fixpoint, &arcs) && components_find(budget, count, &arcs, strata, strata + count);
+    for (uint32_t i = 0; is_found && i < count; i++) {
+        fixpoint_target(fixpoint, open->items[i])->stratum = strata[i];
+        strata[count + i] = open->items[strata[count + i]];
     }
-    join_destroy(*kept);
-    Join *join = join_create(fixpoint->program->workspace, &derivation->rule, driver, false);
-    bool is_run = join && fold_and_start(join) && delta_join(&fixpoint->delta, join, derivation->target);
-    *kept = is_run && keep_join(join) ? join : NULL;
-    if (!*kept) join_destroy(join);
-    return is_run;
+    if (is_found && count) memcpy(open->items, strata + count, count * sizeof *strata);
+    memory_free(strata);
+    array_free(&arcs);
+    return is_found;
 }
 
-/* New rows wait for the round's end: what a negation needs of them has yet to be demanded. */
-static bool run_round(Fixpoint *fixpoint, Derivation *derivation) {
-    bool is_first = !derivation->runs++;
-    if (is_first && !run_from(fixpoint, derivation, (Driver){.input = NO_INPUT}, &derivation->joins[0])) return false;
-    for (uint32_t i = 0; i < derivation->rule.literal_count; i++) {
-        if (!can_grow(&derivation->rule.literals[i])) continue;
-        Driver news = {i, derivation->seen[i], derivation->rule.literals[i].relation->count};
-        derivation->seen[i] = news.to;
-        if (!is_first && news.from < news.to && !run_from(fixpoint, derivation, news, &derivation->joins[i]))
+/* Whether later rows of the literal's table could take back what the rule has derived. */
+static bool needs_all_rows(const Fixpoint *fixpoint, const Derivation *derivation, const Literal *literal) {
+    if (literal->is_guard) return false;
+    const Definition *callee = program_at(fixpoint->program, literal->definition);
+    return !literal_is_positive(literal) || derivation->counts_repeats ||
+           (callee->component != derivation->level && definition_merged(callee));
+}
+
+static bool must_wait(const Fixpoint *fixpoint, const Target *target, const Derivation *derivation) {
+    const Rule *rule = &derivation->rule;
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        const Target *source = literal->table ? fixpoint_target(fixpoint, literal->target) : NULL;
+        if (source && !source->is_complete && source->stratum == target->stratum &&
+            needs_all_rows(fixpoint, derivation, literal))
+            return true;
+    }
+    return false;
+}
+
+static bool subscribe(Fixpoint *fixpoint, const Target *target, Derivation *derivation) {
+    Workspace *workspace = fixpoint->program->workspace;
+    const Rule *rule = &derivation->rule;
+    for (uint32_t i = 0; i < rule->literal_count; i++) {
+        DeltaRule *delta = &derivation->deltas[i];
+        if (!derivation_follows(derivation, &rule->literals[i])) continue;
+        Target *source = fixpoint_target(fixpoint, rule->literals[i].target);
+        bool is_in_step = source->stratum == target->stratum ? !derivation->waits : !derivation->has_run;
+        delta->uses_backlog = !source->is_complete && !is_in_step;
+        if (!delta->uses_backlog) continue;
+        const Table *like = source->table;
+        if (!delta->backlog)
+            delta->backlog = table_create(workspace, like->rows.width, like->merges, like->rows.set_column);
+        if (!delta->backlog || !budget_push(workspace->budget, &source->backlogs, delta->backlog)) return false;
+    }
+    return true;
+}
+
+static bool subscribe_all(Fixpoint *fixpoint) {
+    const Rows *open = &fixpoint->open_targets;
+    for (size_t i = 0; i < open->count; i++) fixpoint_target(fixpoint, open->items[i])->backlogs.count = 0;
+    for (size_t i = 0; i < open->count; i++) {
+        const Target *target = fixpoint_target(fixpoint, open->items[i]);
+        Derivation *const *derivations = target->derivations.items;
+        bool any_waits = false;
+        for (size_t k = 0; k < target->derivations.count; k++)
+            any_waits |= derivations[k]->waits = must_wait(fixpoint, target, derivations[k]);
+        for (size_t k = 0; k < target->derivations.count; k++) {
+            /* The rules of a sum run together, so that nothing sees a part of it. */
+            derivations[k]->waits |= any_waits && derivations[k]->counts_repeats;
+            if (!subscribe(fixpoint, target, derivations[k])) return false;
+        }
+    }
+    return true;
+}
+
+/* ---- Rounds ---- */
+
+static bool pass_gate(const Stratum *stratum, const Target *target) {
+    Workspace *workspace = stratum->workspace;
+    Gate *gate = program_at(stratum->fixpoint->program, target->owner->definition)->gate;
+    Relation *derived = &target->ungated->delta, gained;
+    if (!table_commit(target->ungated)) return false;
+    if (!derived->count) return true;
+    relation_init(&gained, derived->width);
+    bool is_passed = relation_sort(workspace, derived) && gate->admit(gate, workspace, derived, &gained) &&
+                     table_add_relation(target->table, &gained);
+    relation_release(&gained, workspace->budget);
+    return is_passed;
+}
+
+static bool commit(const Stratum *stratum, const Target *target) {
+    if ((target->ungated && !pass_gate(stratum, target)) || !table_commit(target->table)) return false;
+    for (size_t i = 0; i < target->backlogs.count; i++)
+        if (!table_add_relation(target->backlogs.items[i], &target->table->delta)) return false;
+    return true;
+}
+
+/* Each table is committed in its turn, so every rule that does not wait sees each delta once. */
+static bool run_round(const Stratum *stratum, bool *has_news) {
+    *has_news = false;
+    for (size_t i = 0; i < stratum->count; i++) {
+        const Target *target = member(stratum, i);
+        bool has_run = false;
+        for (size_t k = 0; k < target->derivations.count; k++) {
+            Derivation *derivation = target->derivations.items[k];
+            if (derivation->waits || !derivation_is_due(derivation)) continue;
+            if (!derivation_run(derivation, stratum->workspace, inlet(target), &stratum->fixpoint->kept_joins))
+                return false;
+            has_run = true;
+        }
+        if (!commit(stratum, target)) return false;
+        target->owner->rounds += has_run && stratum->targets[i] == target->owner->answers;
+        *has_news |= target->table->delta.count != 0;
+    }
+    return workspace_may_go_on(stratum->workspace);
+}
+
+static bool goes_before(const Derivation *a, const Derivation *b) {
+    if (a->level != b->level) return a->level < b->level;
+    return a->counts_repeats != b->counts_repeats ? b->counts_repeats : a->number < b->number;
+}
+
+/* A rule that waits runs only when all others are at rest, but for those that wait at its level or above. By then its
+ * calls have been demanded, since those rules were made first, and have been answered in full. */
+static bool run_first_waiting(const Stratum *stratum, bool *has_run) {
+    const Derivation *first = NULL;
+    const Target *target = NULL;
+    for (size_t i = 0; i < stratum->count; i++) {
+        for (size_t k = 0; k < member(stratum, i)->derivations.count; k++) {
+            const Derivation *derivation = member(stratum, i)->derivations.items[k];
+            if (!derivation->waits || !derivation_is_due(derivation) || (first && goes_before(first, derivation)))
+                continue;
+            first = derivation;
+            target = member(stratum, i);
+        }
+    }
+    *has_run = first;
+    if (first) target->owner->rounds++;
+    for (size_t i = 0; first && i < target->derivations.count; i++) {
+        Derivation *derivation = target->derivations.items[i];
+        if ((derivation == first || first->counts_repeats) &&
+            !derivation_run(derivation, stratum->workspace, inlet(target), &stratum->fixpoint->kept_joins))
             return false;
     }
-    derivation->target->rounds++;
-    return delta_deliver(&fixpoint->delta, budget_of(fixpoint), derivation->target);
-}
-
-/* A rule that negates runs only when all others are at rest, but for those that negate at its level or above. By then
- * its negated calls have been demanded, and answered in full. */
-static bool saturate(Fixpoint *fixpoint) {
-    for (;;) {
-        Derivation *lowest = NULL;
-        bool has_run = false;
-        for (size_t i = 0; i < fixpoint->derivations.count; i++) {
-            Derivation *derivation = fixpoint->derivations.items[i];
-            if (!is_due(derivation)) continue;
-            if (!derivation->level && !run_round(fixpoint, derivation)) return false;
-            has_run |= !derivation->level;
-            if (!lowest || derivation->level < lowest->level) lowest = derivation;
-        }
-        if (!lowest) return true;
-        if (!has_run && !run_round(fixpoint, lowest)) return false;
-    }
-}
-
-static void destroy_derivation(Derivation *derivation, Budget *budget) {
-    for (size_t i = 0; i < MAX_LITERALS; i++) join_destroy(derivation->joins[i]);
-    budget_free(budget, derivation);
-}
-
-/* An instance with nothing bound is now complete. */
-static void retire(Fixpoint *fixpoint) {
-    size_t kept = 0;
-    for (size_t i = 0; i < fixpoint->derivations.count; i++) {
-        Derivation *derivation = fixpoint->derivations.items[i];
-        if (derivation->owner && derivation->owner->bound)
-            fixpoint->derivations.items[kept++] = derivation;
-        else
-            destroy_derivation(derivation, budget_of(fixpoint));
-    }
-    fixpoint->derivations.count = kept;
-    for (size_t i = 0; i < fixpoint->instances.count; i++) {
-        Derived *answers = &fixpoint->instances.items[i]->answers;
-        if (fixpoint->instances.items[i]->bound) continue;
-        row_set_destroy(answers->set, budget_of(fixpoint));
-        answers->set = NULL;
-        answers->relation->is_growing = false;
-    }
-    delta_free(&fixpoint->delta, budget_of(fixpoint));
-}
-
-bool fixpoint_serve(Fixpoint *fixpoint, Rules *rules) {
-    if (!demand_rules(fixpoint, rules) || !saturate(fixpoint)) return false;
-    retire(fixpoint);
     return true;
 }
 
-static void free_derived(Derived *derived, Budget *budget) {
-    relation_destroy(derived->relation, budget);
-    row_set_destroy(derived->set, budget);
+static uint64_t tuples_of(const Stratum *stratum) {
+    uint64_t tuples = 0;
+    for (size_t i = 0; i < stratum->count; i++) tuples += relation_tuples(&member(stratum, i)->table->rows);
+    return tuples;
+}
+
+static bool saturate(const Stratum *stratum) {
+    if (!neighbours_number(stratum->fixpoint, stratum->targets, stratum->count)) return false;
+    fdx_progress progress = {.stratum = member(stratum, 0)->stratum + 1, stratum->fixpoint->stratum_count};
+    for (bool goes_on = true; goes_on;) {
+        if (!run_round(stratum, &goes_on) || (!goes_on && !run_first_waiting(stratum, &goes_on))) return false;
+        progress.round++;
+        progress.rows = tuples_of(stratum);
+        workspace_report(stratum->workspace, &progress);
+    }
+    return true;
+}
+
+/* ---- What is done with ---- */
+
+static void drop_derivations(Fixpoint *fixpoint, Target *target, bool drops_all) {
+    size_t kept = 0;
+    for (size_t i = 0; i < target->derivations.count; i++) {
+        Derivation *derivation = target->derivations.items[i];
+        if (!drops_all && derivation->caller != NO_CALLER && fixpoint->instances.items[derivation->caller]->bound)
+            target->derivations.items[kept++] = derivation;
+        else
+            derivation_destroy(derivation, &fixpoint->kept_joins);
+    }
+    target->derivations.count = kept;
+}
+
+/* An instance with nothing bound is complete once its stratum is at rest. */
+static bool complete(const Stratum *stratum) {
+    bool completes = false;
+    for (size_t i = 0; i < stratum->count; i++) {
+        Target *target = member(stratum, i);
+        drop_derivations(stratum->fixpoint, target, false);
+        if (target->owner->bound) continue;
+        table_complete(target->table);
+        table_destroy(target->ungated);
+        target->ungated = NULL;
+        completes = target->is_complete = true;
+        program_at(stratum->fixpoint->program, target->owner->definition)->is_derived = true;
+    }
+    return completes;
+}
+
+bool fixpoint_saturate(Fixpoint *fixpoint) {
+    Rows *open = &fixpoint->open_targets;
+    if (!stratify(fixpoint) || !subscribe_all(fixpoint)) return false;
+    fixpoint->stratum_count = open->count ? fixpoint_target(fixpoint, open->items[open->count - 1])->stratum + 1 : 0;
+    bool completes = false;
+    for (size_t at = 0; at < open->count;) {
+        Stratum stratum = {fixpoint, fixpoint->program->workspace, open->items + at, 1};
+        while (at + stratum.count < open->count &&
+               member(&stratum, stratum.count)->stratum == member(&stratum, 0)->stratum)
+            stratum.count++;
+        if (!saturate(&stratum)) return false;
+        completes |= complete(&stratum);
+        at += stratum.count;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < open->count; i++)
+        if (!fixpoint_target(fixpoint, open->items[i])->is_complete) open->items[kept++] = open->items[i];
+    open->count = kept;
+    if (completes) program_review(fixpoint->program);
+    workspace_report(fixpoint->program->workspace, NULL);
+    return true;
+}
+
+void fixpoint_truncate(Fixpoint *fixpoint, size_t count) {
+    for (size_t i = count; i < fixpoint->targets.count; i++)
+        drop_derivations(fixpoint, &fixpoint->targets.items[i], true);
+    while (fixpoint->targets.count > count) {
+        Target *target = &fixpoint->targets.items[--fixpoint->targets.count];
+        table_destroy(target->table);
+        table_destroy(target->ungated);
+        array_free(&target->derivations);
+        array_free(&target->backlogs);
+    }
+    while (fixpoint->instances.count && fixpoint->instances.items[fixpoint->instances.count - 1]->answers >= count) {
+        const Instance *instance = fixpoint->instances.items[--fixpoint->instances.count];
+        fixpoint->first_instances.items[instance->definition] = instance->sibling;
+    }
 }
 
 void fixpoint_free(Fixpoint *fixpoint) {
-    Budget *budget = budget_of(fixpoint);
-    for (size_t i = 0; i < fixpoint->derivations.count; i++) destroy_derivation(fixpoint->derivations.items[i], budget);
-    for (size_t i = 0; i < fixpoint->instances.count; i++) {
-        free_derived(&fixpoint->instances.items[i]->answers, budget);
-        free_derived(&fixpoint->instances.items[i]->demand, budget);
-        budget_free(budget, fixpoint->instances.items[i]);
-    }
-    budget_free(budget, fixpoint->derivations.items);
-    budget_free(budget, fixpoint->instances.items);
-    delta_free(&fixpoint->delta, budget);
+    fixpoint_truncate(fixpoint, 0);
+    array_free(&fixpoint->instances);
+    array_free(&fixpoint->first_instances);
+    array_free(&fixpoint->targets);
+    array_free(&fixpoint->open_targets);
+    pool_free(&fixpoint->pool);
 }

@@ -1,37 +1,54 @@
-/* Semi-naive evaluation, on demand. An instance is a definition with a choice of bound arguments. It has a set of the
+/* Semi-naive evaluation, on demand. An instance is a definition with a choice of bound arguments. It has a table of the
  * values that they are called with, its demand, and derives only the answers to those calls (the method of magic sets).
- * Both sets only grow, so a later goal goes on from where the last one stopped. */
+ * Both tables only grow, so a later goal goes on from where the last one stopped. */
 #pragma once
 
 #include "engine/datalog/program/program.h"
-#include "engine/datalog/run/buffer.h"
+#include "engine/datalog/run/derivation.h"
 
+#define NO_TARGET UINT32_MAX
+
+typedef struct Instance Instance;
+
+/* A table, and the rules that add to it. */
 typedef struct {
+    Table *table;
+    Table *ungated; /* what the rules add to, if the definition has a gate */
+    Instance *owner;
+    bool is_complete;
+    uint32_t stratum;
+    ARRAY(Derivation *) derivations;
+    ARRAY(Table *) backlogs; /* of the derivations that do not run once between any two of its commits */
+} Target;
+
+struct Instance {
     uint32_t definition;
     Columns bound;
-    Derived answers, demand; /* it has no demand if nothing is bound */
-} Instance;
+    uint32_t answers, demand; /* targets; it has no demand if nothing is bound */
+    bool follows_its_calls;   /* see linear.h */
+    uint64_t rounds;          /* that ran for the current goal */
+    Instance *sibling;        /* of the same definition */
+};
 
-/* A rule, and how far it has been applied. */
-typedef struct {
-    const Instance *owner; /* NULL if it serves only the current goal */
-    Derived *target;
-    uint32_t level; /* 0 unless it negates a derived literal */
-    uint64_t runs;
-    size_t seen[MAX_LITERALS]; /* rows of each derived literal */
-    Join *joins[MAX_LITERALS]; /* kept from the last round that started from that literal's new rows */
-    Rule rule;
-} Derivation;
-
-/* All zeros, with a program, is ready for use. After a failure it can only be freed. */
+/* All zeros, with a program and a budget in the pool, is ready for use. After a failure it can only be freed. */
 typedef struct {
     Program *program;
+    Pool pool;
     ARRAY(Instance *) instances;
-    size_t expanded; /* instances that have their derivations */
-    ARRAY(Derivation *) derivations;
-    Delta delta;
+    ARRAY(Instance *) first_instances; /* of each definition */
+    ARRAY(Target) targets;
+    Rows open_targets; /* those that are not complete */
+    uint32_t stratum_count, kept_joins;
+    uint64_t derivation_count; /* made so far */
 } Fixpoint;
 
-/* Derives all that these rules need, and points their derived literals at it. */
-bool fixpoint_serve(Fixpoint *fixpoint, Rules *rules);
+static inline Target *fixpoint_target(const Fixpoint *fixpoint, uint32_t number) {
+    return &fixpoint->targets.items[number];
+}
+
+/* Runs the derivations until nothing is new, and drops those that no later goal can need. */
+bool fixpoint_saturate(Fixpoint *fixpoint);
+
+/* Drops the targets from `count` on, and the instances that own them. */
+void fixpoint_truncate(Fixpoint *fixpoint, size_t count);
 void fixpoint_free(Fixpoint *fixpoint);

@@ -1,123 +1,120 @@
 #include "engine/datalog/run/join.h"
 
-enum { SOLITARY_BINDINGS = 1 << 15 /* about the work that starting threads takes */ };
+enum { SOLITARY_BINDINGS = 1 << 14 /* about the work that starting threads takes */ };
 
-static Join *allocate(Workspace *workspace) {
-    Join *join = budget_allocate(&workspace->budget, 1, sizeof *join);
+Join *join_create_empty(Workspace *workspace) {
+    Join *join = budget_allocate(workspace->budget, 1, sizeof *join);
     if (!join) return NULL;
-    join->pipeline_count = 0;
-    memset(&join->plan, 0, offsetof(Plan, steps));
+    memset(join, 0, offsetof(Join, first_plan) + offsetof(Plan, sets));
+    memset(&join->conjunction, 0, offsetof(Conjunction, conditions));
+    join->plan = &join->first_plan;
+    join->conjunction.workspace = workspace;
     return join;
 }
 
-Join *join_create(Workspace *workspace, const Rule *rule, Driver driver, bool counts_repeats) {
-    Join *join = allocate(workspace);
-    if (!join) return NULL;
-    bool is_read = conjunction_init(&join->conjunction, workspace, rule, driver);
-    join->conjunction.counts_repeats = counts_repeats;
-    if (is_read) return join;
+Join *join_create(Workspace *workspace, const Rule *rule, const Literal *delta_literal, Relation *delta) {
+    Join *join = join_create_empty(workspace);
+    if (!join || conjunction_init(&join->conjunction, workspace, rule, delta_literal, delta)) return join;
     join_destroy(join);
     return NULL;
 }
 
-Join *join_create_empty(const Conjunction *parent) {
-    Join *join = allocate(parent->workspace);
-    if (!join) return NULL;
-    memcpy(&join->conjunction, parent, offsetof(Conjunction, conditions));
-    join->conjunction.input_count = join->conjunction.condition_count = 0;
-    return join;
-}
-
 void join_destroy(Join *join) {
     if (!join) return;
-    Budget *budget = &join->conjunction.workspace->budget;
-    for (unsigned i = 0; i < join->pipeline_count; i++) budget_free(budget, join->pipelines[i]);
+    for (Pipelines *pipelines = join->pipelines; pipelines < join->pipelines + 2; pipelines++) {
+        for (size_t i = 0; i < pipelines->count; i++) memory_free(pipelines->items[i]);
+        array_free(pipelines);
+    }
     conjunction_free(&join->conjunction);
-    budget_free(budget, join);
+    memory_free(join->other_plan);
+    memory_free(join);
 }
 
+bool join_plan(Join *join) {
+    if (!plan_choose(&join->first_plan, &join->conjunction)) return false;
+    if (!join->first_plan.has_choice) return true;
+    Workspace *workspace = join->conjunction.workspace;
+    if (!join->other_plan && !(join->other_plan = budget_allocate(workspace->budget, 1, sizeof(Plan)))) return false;
+    plan_other_way(join->other_plan, &join->first_plan, &join->conjunction);
+    return join->other_plan->step_count || workspace_refuse(workspace, "a rule has too many variables for its plan");
+}
+
+static Pipelines *pipelines_of(Join *join) { return &join->pipelines[join->plan->is_other_way]; }
+
 static bool add_pipelines(Join *join, unsigned count) {
-    for (; join->pipeline_count < count; join->pipeline_count++) {
-        Pipeline *pipeline = pipeline_create(join->conjunction.workspace, &join->plan, &join->supply);
-        if (!(join->pipelines[join->pipeline_count] = pipeline)) return false;
+    Workspace *workspace = join->conjunction.workspace;
+    for (Pipelines *pipelines = pipelines_of(join); pipelines->count < count; pipelines->count++) {
+        if (!budget_reserve(workspace->budget, pipelines, 1)) return false;
+        if (!(pipelines->items[pipelines->count] = pipeline_create(workspace, join->plan, &join->supply))) return false;
     }
     return true;
 }
 
-bool join_start(Join *join) {
-    const Conjunction *conjunction = &join->conjunction;
-    Plan *plan = &join->plan;
-    if (conjunction->is_empty) return true;
-    Driver rows = conjunction->driver;
-    if (rows.input == NO_INPUT)
-        rows = (Driver){0, 0, plan->steps[0].kind == STEP_START ? 1 : plan->accesses[0].input->relation->count};
-    atomic_init(&join->supply.next, rows.from);
-    join->supply.end = rows.to;
-    join->supply.threads = plan->is_serial ? 1 : GREATER(conjunction->workspace->context->goal_threads, 1U);
-    for (unsigned i = 0; i < join->pipeline_count; i++) pipeline_rewind(join->pipelines[i]);
-    return plan_equip(plan, conjunction->workspace) && add_pipelines(join, 1);
+static bool start_plan(Join *join, Plan *plan) {
+    Workspace *workspace = join->conjunction.workspace;
+    join->plan = plan;
+    if (!plan_equip(plan, workspace)) return false;
+    atomic_init(&join->supply.next, 0);
+    atomic_init(&join->supply.has_other_way, false);
+    join->supply.end = plan->steps[0].kind == STEP_START ? 1 : plan->accesses[0].relation->count;
+    join->supply.threads = workspace_threads(workspace);
+    for (size_t i = 0; i < pipelines_of(join)->count; i++) pipeline_rewind(pipelines_of(join)->items[i]);
+    return add_pipelines(join, 1);
+}
+
+bool join_start(Join *join) { return join->conjunction.is_empty || start_plan(join, &join->first_plan); }
+
+static bool must_go_other_way(Join *join) {
+    return !join->plan->is_other_way && atomic_load(&join->supply.has_other_way);
 }
 
 typedef struct {
     Join *join;
     Sink *sink;
     void *context;
-    bool is_shared;
     atomic_bool has_stopped;
 } JoinRun;
 
 /* Returns whether the pipeline has more to do. */
 static bool work_for(JoinRun *run, unsigned worker, size_t most) {
+    Pipeline *pipeline = pipelines_of(run->join)->items[worker];
+    size_t answer_work = run->join->plan->set_count ? 4 : run->join->conjunction.fills_sets ? 2 : 0;
     for (size_t work = 0; work < most;) {
         const Bindings *bindings;
-        PipelineState state = pipeline_advance(run->join->pipelines[worker], &bindings);
-        if (state == PIPELINE_FAILED ||
-            (state == PIPELINE_HAS_ANSWERS && !run->sink(run->context, worker, run->is_shared, bindings)))
+        PipelineState state = pipeline_advance(pipeline, &bindings);
+        if (state == PIPELINE_FAILED || (state == PIPELINE_HAS_ANSWERS && !run->sink(run->context, worker, bindings)))
             atomic_store(&run->has_stopped, true);
         if (state == PIPELINE_DONE || atomic_load_explicit(&run->has_stopped, memory_order_relaxed)) return false;
-        work += bindings->count;
+        work += bindings->count * (1 + (state == PIPELINE_HAS_ANSWERS) * answer_work);
     }
     return true;
 }
 
 static void work(void *context, unsigned worker) { work_for(context, worker, SIZE_MAX); }
 
+static bool run_plan(JoinRun *run) {
+    Join *join = run->join;
+    if (work_for(run, 0, SOLITARY_BINDINGS)) {
+        unsigned threads = atomic_load(&join->supply.next) < join->supply.end ? join->supply.threads : 1;
+        if (!add_pipelines(join, threads)) return false;
+        threads_run(threads, work, run);
+    }
+    return !atomic_load(&run->has_stopped);
+}
+
 bool join_run(Join *join, Sink *sink, void *context) {
     JoinRun run = {.join = join, .sink = sink, .context = context};
     if (join->conjunction.is_empty) return true;
-    if (work_for(&run, 0, SOLITARY_BINDINGS)) {
-        size_t next = atomic_load(&join->supply.next);
-        unsigned threads = next < join->supply.end ? join->supply.threads : 1;
-        if (!add_pipelines(join, threads)) return false;
-        run.is_shared = threads > 1;
-        threads_run(threads, work, &run);
-    }
-    return !atomic_load(&run.has_stopped);
-}
-
-typedef struct {
-    _Atomic uint64_t count;
-    uint64_t limit;
-} Total;
-
-static bool add_to_total(void *context, unsigned worker, bool is_shared, const Bindings *bindings) {
-    (void)worker, (void)is_shared;
-    Total *total = context;
-    uint64_t sum = bindings->weights ? 0 : bindings->count, before = atomic_load(&total->count);
-    for (size_t i = 0; bindings->weights && i < bindings->count; i++) sum = weight_sum(sum, bindings->weights[i]);
-    while (!atomic_compare_exchange_weak(&total->count, &before, weight_sum(before, sum))) continue;
-    return weight_sum(before, sum) < total->limit;
-}
-
-bool join_count(Join *join, uint64_t limit, uint64_t *count) {
-    Total total = {*count, limit};
-    bool is_complete = join_run(join, add_to_total, &total);
-    uint64_t found = atomic_load(&total.count);
-    *count = LESSER(found, limit);
-    return is_complete || found >= limit;
+    bool is_run = join_start(join) && run_plan(&run) &&
+                  (!must_go_other_way(join) || (start_plan(join, join->other_plan) && run_plan(&run)));
+    join->plan = &join->first_plan;
+    return is_run;
 }
 
 PipelineState join_step(Join *join, const Bindings **bindings) {
     join->supply.threads = 1;
-    return join->conjunction.is_empty ? PIPELINE_DONE : pipeline_advance(join->pipelines[0], bindings);
+    if (join->conjunction.is_empty) return PIPELINE_DONE;
+    PipelineState state = pipeline_advance(pipelines_of(join)->items[0], bindings);
+    if (state != PIPELINE_DONE || !must_go_other_way(join)) return state;
+    return start_plan(join, join->other_plan) ? PIPELINE_BUSY : PIPELINE_FAILED;
 }

@@ -3,33 +3,45 @@
 
 #include "engine/base/threads.h"
 #include "engine/datalog/run/pipeline.h"
+#include "engine/relation/table.h"
+
+/* What a fold (fold.h) of these literals of a rule has passed on. */
+typedef struct {
+    uint64_t literals;
+    Variables kept;
+    Table *table;
+} Memo;
+typedef ARRAY(Memo) Memos;
+
+typedef ARRAY(Pipeline *) Pipelines;
 
 typedef struct {
-    Conjunction conjunction;
-    Plan plan;
+    Plan *plan;             /* the one under way */
+    Plan *other_plan;       /* if the first has a choice */
+    Pipelines pipelines[2]; /* of each */
     Supply supply;
-    unsigned pipeline_count;
-    Pipeline *pipelines[MAX_THREADS];
+    double folded_cost;
+    uint64_t answers; /* bindings that it has given to tables */
+    Plan first_plan;
+    Conjunction conjunction;
 } Join;
 
 /* Reads the rule's inputs; see conjunction_init. The rule must outlive the join. */
-Join *join_create(Workspace *workspace, const Rule *rule, Driver driver, bool counts_repeats);
+Join *join_create(Workspace *workspace, const Rule *rule, const Literal *delta_literal, Relation *delta);
 void join_destroy(Join *join);
 
-/* A join with the outputs and inputs that the caller will give it. */
-Join *join_create_empty(const Conjunction *parent);
+/* A join whose conjunction the caller will fill in. */
+Join *join_create_empty(Workspace *workspace);
 
-/* Gets a planned join ready to run, or to run again on other rows of its driver. */
-bool join_start(Join *join);
+bool join_plan(Join *join);
 
-/* Takes answers. `is_shared` says whether other threads may be in it too. False stops the join. */
-typedef bool Sink(void *context, unsigned worker, bool is_shared, const Bindings *bindings);
+/* Takes answers. False stops the join. */
+typedef bool Sink(void *context, unsigned worker, const Bindings *bindings);
 
-/* Gives all answers of a started join to the sink. More threads join in once the work has proved long. */
+/* Gives all answers of a planned join to the sink. More threads join in once the work has proved long. It may run
+ * again, on a new delta, if its plan lasts. */
 bool join_run(Join *join, Sink *sink, void *context);
 
-/* Adds the number of answers to `*count`, stopping once that reaches `limit`. */
-bool join_count(Join *join, uint64_t limit, uint64_t *count);
-
-/* One vector's work, on the caller's thread. Answers come in the order of the driver's rows. */
+/* Or it gives them on the caller's thread, one vector's work at a time, in the order of the first input's rows. */
+bool join_start(Join *join);
 PipelineState join_step(Join *join, const Bindings **bindings);

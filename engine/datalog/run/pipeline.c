@@ -1,7 +1,7 @@
 #include "engine/datalog/run/pipeline.h"
 
 /* Long shares keep threads off each other's data. They shrink towards the end, so that all finish together. */
-enum { LEAST_SHARE = 16, LARGEST_SHARE = 16 * VECTOR_ROWS, SHARES_PER_THREAD = 8 };
+enum { POLLED_WORK = 4 * VECTOR_ROWS, LEAST_SHARE = 4, LARGEST_SHARE = 16 * VECTOR_ROWS, SHARES_PER_THREAD = 8 };
 
 struct Pipeline {
     Workspace *workspace;
@@ -9,23 +9,31 @@ struct Pipeline {
     Supply *supply;
     size_t at, end; /* its share of the rows */
     uint32_t level;
+    size_t unpolled; /* bindings since it last asked whether to go on */
     Stage stages[];
 };
 
 Pipeline *pipeline_create(Workspace *workspace, const Plan *plan, Supply *supply) {
     size_t start = round_up(sizeof(Pipeline) + plan->step_count * sizeof(Stage), 64), size = start;
     for (uint32_t i = 1; i < plan->step_count; i++) size += stage_size(plan, &plan->steps[i]);
-    Pipeline *pipeline = budget_allocate(&workspace->budget, 1, size);
+    Pipeline *pipeline = budget_allocate(workspace->budget, 1, size);
     if (!pipeline) return NULL;
     *pipeline = (Pipeline){.workspace = workspace, .plan = plan, .supply = supply};
     pipeline->stages[0] = (Stage){0};
-    for (uint32_t i = 1; i < plan->step_count; start += stage_size(plan, &plan->steps[i++]))
-        stage_init(&pipeline->stages[i], workspace, plan, &plan->steps[i], &pipeline->stages[i - 1].out,
-                   (char *)pipeline + start);
+    for (uint32_t i = 1; i < plan->step_count; start += stage_size(plan, &plan->steps[i++])) {
+        Stage *stage = &pipeline->stages[i];
+        *stage = (Stage){workspace, plan, &plan->steps[i], supply, .in = &stage[-1].out};
+        if (stage_init(stage, (char *)pipeline + start)) continue;
+        memory_free(pipeline);
+        return NULL;
+    }
     return pipeline;
 }
 
-void pipeline_rewind(Pipeline *pipeline) { pipeline->at = pipeline->end = pipeline->level = 0; }
+void pipeline_rewind(Pipeline *pipeline) {
+    pipeline->at = pipeline->end = pipeline->level = 0;
+    for (uint32_t i = 1; i < pipeline->plan->step_count; i++) stage_rewind(&pipeline->stages[i]);
+}
 
 static bool claim_share(Pipeline *pipeline) {
     Supply *supply = pipeline->supply;
@@ -46,10 +54,10 @@ static bool scan(Pipeline *pipeline) {
     out->count = LESSER(pipeline->end - first, (size_t)VECTOR_ROWS);
     pipeline->at += out->count;
     if (pipeline->plan->steps[0].kind == STEP_START) return true;
-    const Access *access = pipeline->plan->accesses;
-    const Relation *relation = access->input->relation;
+    const InputAccess *access = pipeline->plan->accesses;
+    const Relation *relation = access->relation;
     for (Columns left = access->shape.values; left; left &= left - 1)
-        out->columns[access->input->variables[lowest_bit(left)]] = relation->columns[lowest_bit(left)] + first;
+        out->columns[access_variable(access, lowest_bit(left))] = relation->columns[lowest_bit(left)] + first;
     out->weights = relation->is_weighted ? relation->weights + first : NULL;
     return true;
 }
@@ -59,7 +67,12 @@ PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings) {
     Stage *stage = &pipeline->stages[pipeline->level];
     *bindings = &stage->out;
     if (!pipeline->level && !scan(pipeline)) return PIPELINE_DONE;
-    if ((pipeline->level && !stage_produce(stage)) || !workspace_may_go_on(pipeline->workspace)) return PIPELINE_FAILED;
+    if (pipeline->level && !stage_produce(stage)) return PIPELINE_FAILED;
+    pipeline->unpolled += 1 + (pipeline->level ? GREATER(stage->in->count, stage->out.count) : stage->out.count);
+    if (pipeline->unpolled >= POLLED_WORK) {
+        pipeline->unpolled = 0;
+        if (!workspace_may_go_on(pipeline->workspace)) return PIPELINE_FAILED;
+    }
     if (!stage->out.count) return PIPELINE_BUSY;
     if (pipeline->level + 1 == pipeline->plan->step_count) return PIPELINE_HAS_ANSWERS;
     stage_begin(&pipeline->stages[++pipeline->level]);

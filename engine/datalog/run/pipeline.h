@@ -4,16 +4,9 @@
 
 #include "engine/datalog/run/stage.h"
 
-/* The rows that the pipelines of a plan start from, and share out. */
-typedef struct {
-    atomic_size_t next;
-    size_t end;
-    unsigned threads;
-} Supply;
-
 typedef struct Pipeline Pipeline;
 
-/* For an equipped plan. It is one block for budget_free. */
+/* For an equipped plan. It is one block for memory_free. */
 Pipeline *pipeline_create(Workspace *workspace, const Plan *plan, Supply *supply);
 void pipeline_rewind(Pipeline *pipeline);
 

@@ -10,9 +10,22 @@ static size_t buffer_size(const Plan *plan, const Step *step) {
     return round_up(most * sizeof(Id), 64);
 }
 
+static uint32_t constant_count(const Literal *condition) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < condition->count; i++) count += !cell_is_variable(condition->cells[i]);
+    return count;
+}
+
+/* For each term: a pointer to its ids, and for a function a pointer to its cells, and those. */
+static size_t terms_size(const Literal *condition) {
+    if (!condition) return 0;
+    size_t vectors = constant_count(condition) + (condition->kind == LITERAL_FUNCTION ? 2 * (condition->count + 1) : 0);
+    return round_up(2 * sizeof(void *) * condition->count, 64) + vectors * COLUMN_BYTES;
+}
+
 size_t stage_size(const Plan *plan, const Step *step) {
     return (6 + step->access_count + count_bits(step->keeps | step->binds)) * (size_t)COLUMN_BYTES +
-           2 * buffer_size(plan, step);
+           2 * buffer_size(plan, step) + terms_size(step->condition);
 }
 
 static void *take(char **memory, size_t bytes) {
@@ -20,28 +33,54 @@ static void *take(char **memory, size_t bytes) {
     return *memory - bytes;
 }
 
-void stage_init(Stage *stage, Workspace *workspace, const Plan *plan, const Step *step, const Bindings *in,
-                char *memory) {
-    *stage = (Stage){workspace, step, plan->accesses + step->first_access, .in = in};
+static bool init_terms(Stage *stage, char *memory) {
+    const Literal *condition = stage->step->condition;
+    stage->terms = take(&memory, round_up(2 * sizeof(void *) * condition->count, 64));
+    stage->arguments = (const Cell **)(stage->terms + condition->count);
+    for (uint32_t i = 0; i < condition->count; i++) {
+        if (cell_is_variable(condition->cells[i])) continue;
+        Id *ids = take(&memory, COLUMN_BYTES), id;
+        if (!values_intern_all(&stage->workspace->values, &condition->cells[i], 1, &id)) return false;
+        for (size_t at = 0; at < VECTOR_ROWS; at++) ids[at] = id;
+        stage->terms[i] = ids;
+    }
+    stage->cells = (Cell *)memory;
+    return true;
+}
+
+bool stage_init(Stage *stage, char *memory) {
+    const Step *step = stage->step;
+    stage->accesses = stage->plan->accesses + step->first_access;
     stage->parents = take(&memory, COLUMN_BYTES);
     stage->places = take(&memory, COLUMN_BYTES);
     stage->factors = take(&memory, 2 * COLUMN_BYTES);
     stage->weights = take(&memory, 2 * COLUMN_BYTES);
     stage->groups = take(&memory, step->access_count * (size_t)COLUMN_BYTES);
-    for (Variables left = step->keeps | step->binds; left; left &= left - 1)
-        stage->out.columns[lowest_bit(left)] = take(&memory, COLUMN_BYTES);
-    for (size_t i = 0; i < 2; i++) stage->buffers[i] = take(&memory, buffer_size(plan, step));
-    if (step->kind == STEP_THIN) memset(stage->buffers[0], 0xff, 2 * buffer_size(plan, step));
+    stage->room = take(&memory, count_bits(step->keeps | step->binds) * (size_t)COLUMN_BYTES);
+    for (size_t i = 0; i < 2; i++) stage->buffers[i] = take(&memory, buffer_size(stage->plan, step));
+    stage_rewind(stage);
+    return !step->condition || init_terms(stage, memory);
+}
+
+void stage_rewind(Stage *stage) {
+    if (stage->step->kind == STEP_THIN) memset(stage->buffers[0], 0xff, 2 * buffer_size(stage->plan, stage->step));
+}
+
+uint32_t stage_keys(const Stage *stage, const InputAccess *access, Columns columns, const Id **keys) {
+    uint32_t count = 0;
+    for (; columns; columns &= columns - 1)
+        keys[count++] = stage->in->columns[access->input->variables[lowest_bit(columns)]];
+    return count;
 }
 
 void stage_begin(Stage *stage) {
     stage->at = stage->offset = stage->common_count = 0;
+    stage->cursor = (BitCursor){0};
     for (uint32_t i = 0; i < stage->step->access_count; i++) {
-        const Access *access = &stage->accesses[i];
+        const InputAccess *access = &stage->accesses[i];
         const Id *keys[MAX_WIDTH];
-        size_t count = 0;
-        for (Columns left = access->shape.keys; left; left &= left - 1)
-            keys[count++] = stage->in->columns[access->input->variables[lowest_bit(left)]];
+        if (!access->is_grouped) continue;
+        stage_keys(stage, access, access->shape.keys, keys);
         grouping_look_up(access->grouping, keys, stage->in->count, stage->groups + i * VECTOR_ROWS);
     }
 }
@@ -69,13 +108,13 @@ static void list_entries(Stage *stage) {
 }
 
 static bool extend(Stage *stage) {
-    const Access *access = stage->accesses;
+    const InputAccess *access = stage->accesses;
     list_entries(stage);
     const uint32_t *places = stage->places;
     size_t count = stage->out.count, width = count_bits(access->shape.values), number = 0;
     for (Columns left = access->shape.values; left && count; left &= left - 1) {
         const Id *entries = access->grouping->entries.items + number++;
-        Id *column = stage->out.columns[access->input->variables[lowest_bit(left)]];
+        Id *column = stage->out.columns[access_variable(access, lowest_bit(left))];
         for (size_t i = 0; i < count; i++) column[i] = entries[places[i] * width];
     }
     const uint64_t *weights = access->weighs ? access->grouping->weights : NULL;
@@ -84,7 +123,7 @@ static bool extend(Stage *stage) {
 }
 
 static bool probe(Stage *stage) {
-    const Access *access = stage->accesses;
+    const InputAccess *access = stage->accesses;
     const uint32_t *starts = access->grouping->starts, *ends = access->grouping->ends;
     const uint64_t *weights = access->grouping->weights;
     bool is_negated = access->input->is_negated;
@@ -100,7 +139,6 @@ static bool probe(Stage *stage) {
     return access->weighs;
 }
 
-/* The table may outlast a round of a recursion: rows that arrive later are joined from their own side. */
 static void thin(Stage *stage) {
     static const Id zeros[VECTOR_ROWS];
     const Id *columns[MAX_THINNED_WIDTH];
@@ -122,13 +160,44 @@ static void thin(Stage *stage) {
     stage->out.count = count;
 }
 
-static void inherit(Stage *stage, bool has_factors) {
+/* Another plan takes the bindings for which the first access has many more rows than the second. */
+static void choose(Stage *stage) {
+    enum { BIAS = 2, FEW_ROWS = 4 };
+    uint32_t *sizes[] = {stage->places, (uint32_t *)stage->factors};
+    for (size_t i = 0; i < 2; i++) {
+        const InputAccess *access = &stage->accesses[i];
+        const Grouping *grouping = access->grouping;
+        const uint32_t *groups = stage->groups + i * VECTOR_ROWS;
+        uint64_t density = access->is_grouped ? 0 : access->relation->tuple_count / access->relation->block_count + 1;
+        for (size_t at = 0; at < stage->in->count; at++) {
+            uint64_t size = access->is_grouped
+                                ? grouping->ends[groups[at]] - grouping->starts[groups[at]]
+                                : access->relation->sets[stage->in->columns[access->row][at]].size * density;
+            sizes[i][at] = (uint32_t)LESSER(size, (uint64_t)UINT32_MAX / 4);
+        }
+    }
+    size_t count = 0, empty = 0;
+    for (uint32_t at = 0; at < stage->in->count; at++) {
+        bool is_empty = !sizes[0][at] | !sizes[1][at];
+        stage->parents[count] = at;
+        count += !is_empty & ((sizes[0][at] > BIAS * sizes[1][at] + FEW_ROWS) == stage->plan->is_other_way);
+        empty += is_empty;
+    }
+    if (count + empty < stage->in->count)
+        atomic_store_explicit(&stage->supply->has_other_way, true, memory_order_relaxed);
+    stage->at = stage->in->count;
+    stage->out.count = count;
+}
+
+/* Where every binding has passed once, the columns need no copy. */
+static void inherit(Stage *stage, bool has_factors, bool may_repeat) {
     const uint32_t *parents = stage->parents;
     size_t count = stage->out.count;
+    bool is_same = !may_repeat && count == stage->in->count;
     for (Variables left = stage->step->keeps & ~stage->step->binds; left; left &= left - 1) {
-        const Id *from = stage->in->columns[lowest_bit(left)];
-        Id *to = stage->out.columns[lowest_bit(left)];
-        for (size_t i = 0; i < count; i++) to[i] = from[parents[i]];
+        Id *from = stage->in->columns[lowest_bit(left)], *to = stage->out.columns[lowest_bit(left)];
+        if (is_same) stage->out.columns[lowest_bit(left)] = from;
+        for (size_t i = 0; !is_same && i < count; i++) to[i] = from[parents[i]];
     }
     const uint64_t *weights = stage->in->weights;
     stage->out.weights = weights ? stage->weights : has_factors ? stage->factors : NULL;
@@ -137,15 +206,26 @@ static void inherit(Stage *stage, bool has_factors) {
 }
 
 bool stage_produce(Stage *stage) {
+    const Step *step = stage->step;
+    char *room = stage->room;
+    for (Variables left = step->keeps | step->binds; left; left &= left - 1)
+        stage->out.columns[lowest_bit(left)] = take(&room, COLUMN_BYTES);
     bool has_factors = false;
-    switch (stage->step->kind) {
+    switch (step->kind) {
     case STEP_EXTEND: has_factors = extend(stage); break;
     case STEP_INTERSECT: has_factors = stage_intersect(stage); break;
     case STEP_PROBE: has_factors = probe(stage); break;
     case STEP_THIN: thin(stage); break;
+    case STEP_CHOOSE: choose(stage); break;
+    case STEP_CONDITION:
+        if (!stage_apply_condition(stage, &has_factors)) return false;
+        break;
     default:
-        if (!stage_apply_condition(stage)) return false;
+        if (!stage_read_table(stage)) return false;
+        has_factors = step->kind == STEP_WEIGH;
     }
-    inherit(stage, has_factors);
+    inherit(stage, has_factors,
+            step->kind == STEP_EXTEND || step->kind == STEP_INTERSECT || step->kind == STEP_UNPACK ||
+                (step->condition && step->condition->kind == LITERAL_RANGE));
     return true;
 }

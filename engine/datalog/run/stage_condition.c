@@ -1,101 +1,211 @@
-/* The steps that test bindings, or compute a variable's value. */
-#include "engine/datalog/program/expression.h"
+/* The step that applies a condition. Each kind lists the bindings that pass, and the values that it gives them. */
+#include "engine/datalog/program/comparison.h"
 #include "engine/datalog/run/stage.h"
-#include "engine/term/order.h"
 
-/* A column, or a constant as a column with a step of 0. */
-typedef struct {
-    const Id *ids;
-    size_t step;
-} ConditionOperand;
-
-static ConditionOperand operand_of(const Stage *stage, size_t side) {
-    Cell cell = stage->step->condition->cells[side];
-    return cell_is_variable(cell) ? (ConditionOperand){stage->in->columns[cell], 1}
-                                  : (ConditionOperand){&stage->step->constants[side], 0};
+static bool is_new(const Stage *stage, uint32_t term) {
+    return variable_bit(stage->step->condition->cells[term]) & stage->step->binds;
 }
 
-static void copy_values(Stage *stage) {
-    ConditionOperand from = operand_of(stage, variable_bit(stage->step->condition->cells[0]) == stage->step->binds);
-    Id *to = stage->out.columns[lowest_bit(stage->step->binds)];
-    stage->out.count = stage->in->count;
-    for (uint32_t at = 0; at < stage->out.count; at++) {
-        stage->parents[at] = at;
-        to[at] = from.ids[at * from.step];
-    }
+static Id *made_column(const Stage *stage, uint32_t term) {
+    return stage->out.columns[stage->step->condition->cells[term]];
 }
 
-static void compare_ids(Stage *stage, bool wants_equal) {
-    ConditionOperand left = operand_of(stage, 0), right = operand_of(stage, 1);
+/* Gives the first term these values, or keeps the bindings in which it has them. NO_ID drops a binding. */
+static void take_results(Stage *stage, uint32_t term, const Id *results) {
+    Id *made = is_new(stage, term) ? made_column(stage, term) : NULL;
+    const Id *known = stage->terms[term];
+    bool wants_equal = !stage->step->condition->is_negated;
     size_t count = 0;
     for (uint32_t at = 0; at < stage->in->count; at++) {
         stage->parents[count] = at;
-        count += (left.ids[at * left.step] == right.ids[at * right.step]) == wants_equal;
+        if (made) made[count] = results[at];
+        count += made ? results[at] != NO_ID : (known[at] == results[at]) == wants_equal;
     }
     stage->out.count = count;
 }
 
-static bool assign(Stage *stage, const Cell *cells, bool *holds) {
-    Workspace *workspace = stage->workspace;
-    Cell value;
-    if (!expression_evaluate(workspace->context->symbols, cells + 1, stage->step->condition->count - 1, &value))
-        return false;
-    *holds = stage->step->binds ? value != NO_CELL : value == cells[0];
-    if (!*holds || !stage->step->binds) return true;
-    Id id = values_intern(&workspace->values, &workspace->budget, value);
-    stage->out.columns[lowest_bit(stage->step->binds)][stage->out.count] = id;
-    return id != NO_ID;
+/* ---- Records ---- */
+
+static void take_apart(Stage *stage) {
+    const Literal *condition = stage->step->condition;
+    Values *values = &stage->workspace->values;
+    size_t count = 0;
+    values_lock(values, false);
+    for (uint32_t at = 0; at < stage->in->count; at++) {
+        Cell functor = 0;
+        const Id *fields = values_fields(values, stage->terms[0][at], &functor);
+        bool fits = functor == condition->functor;
+        Variables given = 0;
+        for (uint32_t i = 1; fits && i < condition->count; i++) {
+            if (!is_new(stage, i))
+                fits = stage->terms[i][at] == fields[i - 1];
+            else if (given & variable_bit(condition->cells[i]))
+                fits = made_column(stage, i)[count] == fields[i - 1];
+            else
+                made_column(stage, i)[count] = fields[i - 1];
+            given |= variable_bit(condition->cells[i]);
+        }
+        stage->parents[count] = at;
+        count += fits;
+    }
+    values_unlock(values);
+    stage->out.count = count;
 }
 
-static inline bool judge(Stage *stage, const Cell *cells, bool *holds) {
-    const Literal *condition = stage->step->condition;
-    const Symbols *symbols = stage->workspace->context->symbols;
-    unsigned outcome;
-    int order;
-    switch (condition->kind) {
-    case LITERAL_ASSIGN: return assign(stage, cells, holds);
-    case LITERAL_TYPE: outcome = KIND_BIT(cell_kind(cells[0])); break;
-    case LITERAL_ORDER:
-        if (cell_order(symbols, cells[0], cells[1], &order, NULL) != FDX_OK) return false;
-        outcome = 1U << (order + 1);
-        break;
-    default:
-        if (!expressions_compare(symbols, cells, condition->count, &outcome)) return false;
+static bool build(Stage *stage) {
+    if (!values_intern_records(&stage->workspace->values, stage->step->condition->functor, stage->terms + 1,
+                               stage->in->count, stage->places))
+        return false;
+    take_results(stage, 0, stage->places);
+    return true;
+}
+
+/* ---- Ranges ---- */
+
+static bool integer_at(const Stage *stage, uint32_t term, size_t at, int64_t *value, bool *is_odd) {
+    Cell cell = values_cell(&stage->workspace->values, stage->terms[term][at]);
+    *value = cell_integer_value(cell);
+    if (cell_tag(cell) == TAG_INTEGER) return true;
+    *is_odd |= stage->step->condition->may_raise || cell_is_box(cell, BOX_INTEGER);
+    return false;
+}
+
+/* How many integers the binding's range has, from `*low` on. What is not a small integer makes none. */
+static uint64_t range_at(const Stage *stage, size_t at, int64_t *low, bool *is_odd) {
+    int64_t high, value;
+    bool is_test = !is_new(stage, 0);
+    if (!integer_at(stage, 1, at, low, is_odd) || !integer_at(stage, 2, at, &high, is_odd) ||
+        (is_test && !integer_at(stage, 0, at, &value, is_odd)))
+        return 0;
+    return is_test ? *low <= value && value <= high : *low <= high ? (uint64_t)(high - *low) + 1 : 0;
+}
+
+static bool count_ranges(Stage *stage, bool *has_factors) {
+    Values *values = &stage->workspace->values;
+    bool lists = stage->step->keeps & stage->step->binds, is_odd = false;
+    Cell *cells = stage->factors;
+    size_t count = 0;
+    values_lock(values, false);
+    for (; !stage_is_drained(stage) && count < VECTOR_ROWS; stage->at++, stage->offset = 0) {
+        int64_t low = 0;
+        uint64_t size = range_at(stage, stage->at, &low, &is_odd);
+        if (!lists) {
+            stage->parents[count] = (uint32_t)stage->at;
+            stage->factors[count] = size;
+            count += size != 0;
+            continue;
+        }
+        if (!stage->offset) stage->counted = 0;
+        for (; stage->counted < size && count < VECTOR_ROWS; count++) {
+            stage->parents[count] = (uint32_t)stage->at;
+            cells[count] = cell_integer(low + (int64_t)stage->counted++);
+        }
+        if ((stage->offset = stage->counted < size)) break;
     }
-    *holds = outcome & condition->accepted;
+    values_unlock(values);
+    stage->out.count = count;
+    *has_factors = !lists;
+    if (is_odd) return workspace_refuse(stage->workspace, "a range has a bound that is not a small integer");
+    return !lists || values_intern_all(values, cells, count, made_column(stage, 0));
+}
+
+/* ---- Functions ---- */
+
+static fdx_status call_function(Stage *stage, FunctionCall *call) {
+    const Literal *condition = stage->step->condition;
+    Values *values = &stage->workspace->values;
+    values_lock(values, call->is_exclusive);
+    for (uint32_t i = condition->function->has_result, number = 0; i < condition->count; i++, number++) {
+        Cell *cells = stage->cells + (size_t)(number + 1) * VECTOR_ROWS;
+        for (size_t at = 0; at < call->count; at++) cells[at] = values_cell(values, stage->terms[i][at]);
+        stage->arguments[number] = cells;
+    }
+    fdx_status status = condition->function->apply(condition->function, call);
+    values_unlock(values);
+    return status;
+}
+
+static bool apply_function(Stage *stage) {
+    const Literal *condition = stage->step->condition;
+    Values *values = &stage->workspace->values;
+    fdx_error error;
+    FunctionCall call = {stage->in->count, stage->arguments, stage->cells,
+                         values,           values->symbols,  .may_raise = condition->may_raise,
+                         .error = &error};
+    fdx_status status = call_function(stage, &call);
+    if (status == FDX_OK && (call.is_exclusive = call.needs_exclusive)) status = call_function(stage, &call);
+    if (status != FDX_OK) return status != FDX_ERROR_MEMORY && workspace_stop(stage->workspace, STOP_RAISED, &error);
+    bool has_result = condition->function->has_result;
+    size_t count = 0;
+    for (uint32_t at = 0; at < call.count; at++) {
+        Cell result = call.results[at];
+        stage->parents[count] = at;
+        call.results[count] = result;
+        count += result != NO_CELL;
+    }
+    stage->out.count = count;
+    if (!has_result) return true;
+    if (is_new(stage, 0)) return values_intern_all(values, call.results, count, made_column(stage, 0));
+    stage->out.count = 0;
+    values_lock(values, false);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t at = stage->parents[stage->out.count] = stage->parents[i];
+        stage->out.count += values_cell(values, stage->terms[0][at]) == call.results[i];
+    }
+    values_unlock(values);
+    return true;
+}
+
+/* ---- Tests ---- */
+
+static bool judge(const Stage *stage, size_t at, unsigned *outcome) {
+    const Literal *condition = stage->step->condition;
+    const Values *values = &stage->workspace->values;
+    Id a = stage->terms[0][at], b = stage->terms[condition->count - 1][at];
+    int order = (a > b) - (a < b);
+    if (condition->kind == LITERAL_TYPE) {
+        Cell cell = values_cell(values, a);
+        *outcome = KIND_BIT(cell_is_record(cell) ? FDX_COMPOUND : cell_kind(cell));
+        return true;
+    }
+    if (UNLIKELY(!id_is_integer(a & b))) {
+        if (condition->kind == LITERAL_COMPARE)
+            return cells_compare(values->symbols, values_cell(values, a), values_cell(values, b), outcome) &&
+                   (*outcome || !condition->may_raise ||
+                    workspace_refuse(stage->workspace, "a comparison meets a value that is not a number"));
+        if (!values_order(values, a, b, &order)) return false;
+    }
+    *outcome = 1U << (order + 1);
     return true;
 }
 
 static bool judge_each(Stage *stage) {
-    const Literal *condition = stage->step->condition;
-    Cell cells[MAX_WIDTH];
-    Columns places = 0;
-    for (uint32_t i = 0; i < condition->count; i++) {
-        cells[i] = condition->cells[i];
-        places |= (Columns) !!(variable_bit(cells[i]) & ~stage->step->binds) << i;
+    unsigned accepted = stage->step->condition->accepted, outcome;
+    uint32_t at = 0, count = 0;
+    values_lock(&stage->workspace->values, false);
+    for (; at < stage->in->count && judge(stage, at, &outcome); at++) {
+        stage->parents[count] = at;
+        count += (outcome & accepted) != 0;
     }
-    stage->out.count = 0;
-    for (uint32_t at = 0; at < stage->in->count; at++) {
-        for (Columns left = places; left; left &= left - 1)
-            cells[lowest_bit(left)] =
-                values_cell(&stage->workspace->values, stage->in->columns[condition->cells[lowest_bit(left)]][at]);
-        bool holds;
-        if (!judge(stage, cells, &holds)) return false;
-        stage->parents[stage->out.count] = at;
-        stage->out.count += holds;
-    }
-    return true;
+    values_unlock(&stage->workspace->values);
+    stage->out.count = count;
+    return at == stage->in->count;
 }
 
-bool stage_apply_condition(Stage *stage) {
+bool stage_apply_condition(Stage *stage, bool *has_factors) {
     const Literal *condition = stage->step->condition;
-    bool is_equality = condition->kind == LITERAL_EQUAL;
+    for (uint32_t i = 0; i < condition->count; i++)
+        if (cell_is_variable(condition->cells[i]))
+            stage->terms[i] = is_new(stage, i) ? NULL : stage->in->columns[condition->cells[i]];
+    if (condition->kind == LITERAL_RANGE) return count_ranges(stage, has_factors);
     stage->at = stage->in->count;
-    if (is_equality && stage->step->binds)
-        copy_values(stage);
-    else if (is_equality || (condition->kind == LITERAL_ORDER && condition->accepted == WHEN_ALWAYS - WHEN_EQUAL))
-        compare_ids(stage, is_equality);
-    else
-        return judge_each(stage);
-    return true;
+    switch (condition->kind) {
+    case LITERAL_EQUAL: take_results(stage, is_new(stage, 1), stage->terms[!is_new(stage, 1)]); return true;
+    case LITERAL_RECORD:
+        if (is_new(stage, 0)) return build(stage);
+        take_apart(stage);
+        return true;
+    case LITERAL_FUNCTION: return apply_function(stage);
+    default: return judge_each(stage);
+    }
 }

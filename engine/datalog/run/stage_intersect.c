@@ -42,7 +42,7 @@ static inline IntersectGroup intersect_groups(const Stage *stage, const SortedKe
     return common;
 }
 
-static bool has_weights(const Access *access) { return access->weighs && access->grouping->weights; }
+static bool has_weights(const InputAccess *access) { return access->weighs && access->grouping->weights; }
 
 /* Where the id is, if the sorted group has it. The group is not empty. */
 static inline const Id *place_in(IntersectGroup group, Id id) {

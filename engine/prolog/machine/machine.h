@@ -34,7 +34,7 @@ typedef struct {
     uint64_t depth;
     union {
         Procedure *procedure;
-        Table *table;
+        CallTable *table;
         Consumer *consumer;
     };
     union {

@@ -14,19 +14,18 @@ void best_free(Best *best) {
     array_free(&best->is_beaten);
 }
 
-static uint32_t key_width(const Table *table) { return table->width - table->procedure->mode.count; }
+static uint32_t key_width(const CallTable *table) { return table->width - table->procedure->mode.count; }
 
 /* The caller's moded arguments may be anything. */
-bool modes_give_answer(Solver *solver, const Table *table, size_t number) {
-    if (table->best->is_beaten.items[number]) return false;
-    uint32_t first = load_terms(solver, term_set_at(&table->answers, number), table->width), i = 0;
+bool modes_give_answer(Solver *solver, const CallTable *table, Term answer) {
+    uint32_t first = load_terms(solver, answer, table->width), i = 0;
     for (; first && i < key_width(table); i++) bind_variable(solver, solver->arguments[i], solver->heap[first + i]);
     while (first && i < table->width && unify(solver, solver->arguments[i], solver->heap[first + i])) i++;
     return i == table->width;
 }
 
 /* Where the number of the answer for the current frame's key is kept; NULL once the machine has halted or thrown. */
-static uint32_t *find_standing(Solver *solver, Table *table) {
+static uint32_t *find_standing(Solver *solver, CallTable *table) {
     Best *best = table->best;
     Budget *budget = &solver->tables.budget;
     Term key = table_store_values(solver, key_width(table));
@@ -40,7 +39,7 @@ static uint32_t *find_standing(Solver *solver, Table *table) {
     return &best->by_key.items[number];
 }
 
-static void replace(Solver *solver, Table *table, uint32_t *standing) {
+static void replace(Solver *solver, CallTable *table, uint32_t *standing) {
     Term answer = table_store_values(solver, table->width);
     if (!answer.cells || (*standing != NO_ANSWER && term_set_holds_at(&table->answers, *standing, answer))) return;
     /* A consumer takes the answers in turn, so for its sake the new one must come last. */
@@ -75,7 +74,7 @@ static Word make_merge(Solver *solver, TableMode mode, Word old, Word new, Word 
 }
 
 /* Goes on in a copy of the answer's frame, which gets the merged values. `old` is the place of the standing ones. */
-static bool merge(Solver *solver, Table *table, uint32_t old, uint32_t *standing) {
+static bool merge(Solver *solver, CallTable *table, uint32_t old, uint32_t *standing) {
     uint32_t size = ANSWER_VALUES + table->width;
     if (!heap_reserve(solver, size)) return false;
     uint32_t frame = heap_take(solver, size);
@@ -106,7 +105,7 @@ static bool merge(Solver *solver, Table *table, uint32_t old, uint32_t *standing
     return solver->arguments[0] != NO_WORD && clauses_call(solver, procedure);
 }
 
-bool modes_add_answer(Solver *solver, Table *table, const Instruction *instruction) {
+bool modes_add_answer(Solver *solver, CallTable *table, const Instruction *instruction) {
     uint32_t *standing = find_standing(solver, table);
     if (!standing) return false;
     if (*standing == NO_ANSWER || instruction == &ADD_MERGED[1]) {

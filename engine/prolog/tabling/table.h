@@ -13,11 +13,13 @@ typedef struct {
     ARRAY(bool) is_beaten; /* by answer */
 } Best;
 
-struct Table {
+struct CallTable {
     TermSet answers;
     Best *best; /* only with modes */
-    Cell *rows; /* or else the join engine's answers */
+    Cell *rows; /* or else the evaluator's answers */
     size_t row_count;
+    size_t *row_starts; /* and where each starts, unless all are constants */
+    bool is_adopted;
     const Procedure *procedure;
     TableState state;
     uint32_t number;
@@ -36,12 +38,11 @@ enum { ANSWER_TABLE = FRAME_SLOTS, ANSWER_VALUES };
 Term table_store_values(Solver *solver, uint32_t count);
 
 /* Tells the consumers of an answer that was just added. */
-void table_announce(Solver *solver, Table *table, Term answer);
+void table_announce(Solver *solver, CallTable *table, Term answer);
 
 /* As tabling_add_answer, for a table with modes. */
-bool modes_add_answer(Solver *solver, Table *table, const Instruction *instruction);
+bool modes_add_answer(Solver *solver, CallTable *table, const Instruction *instruction);
 
-/* Gives the caller an answer, unless it has been beaten. */
-bool modes_give_answer(Solver *solver, const Table *table, size_t number);
+bool modes_give_answer(Solver *solver, const CallTable *table, Term answer);
 
 void best_free(Best *best);

@@ -5,7 +5,7 @@
 
 struct Consumer {
     Consumer *next;
-    Table *table, *target; /* whose answers it takes, and whose it makes */
+    CallTable *table, *target; /* whose answers it takes, and whose it makes */
     uint32_t target_attempt;
     bool is_ready; /* or running */
     size_t taken;
@@ -18,17 +18,23 @@ static const Instruction ADD_ANSWER[2] = {{.operation = DO_FAIL}, {.operation = 
 #define tables_push(solver, array, ...) \
     (budget_push(&(solver)->tables.budget, &(solver)->tables.array, __VA_ARGS__) || halt_for_memory(solver))
 
-static Table *table_of_frame(const Solver *solver, uint32_t frame) {
+static CallTable *table_of_frame(const Solver *solver, uint32_t frame) {
     return solver->tables.by_call.items[word_raw(solver->heap[frame + ANSWER_TABLE])];
 }
 
 /* ---- Giving answers ---- */
 
-static bool give_answer(Solver *solver, const Table *table, size_t number) {
-    if (UNLIKELY(table->best)) return modes_give_answer(solver, table, number);
-    Term answer = table->rows        ? (Term){table->rows + number * table->width, table->width, 0}
-                  : table->row_count ? (Term){0}
-                                     : term_set_at(&table->answers, number);
+static Term answer_at(const CallTable *table, size_t number) {
+    const size_t *starts = table->row_starts;
+    if (!table->is_adopted) return term_set_at(&table->answers, number);
+    if (starts) return (Term){table->rows + starts[number], (uint32_t)(starts[number + 1] - starts[number]), 0};
+    return (Term){table->width ? table->rows + number * table->width : NULL, table->width, 0};
+}
+
+static bool give_answer(Solver *solver, const CallTable *table, size_t number) {
+    Term answer = answer_at(table, number);
+    if (UNLIKELY(table->best))
+        return (table->is_adopted || !table->best->is_beaten.items[number]) && modes_give_answer(solver, table, answer);
     if (answer.length == table->width && !answer.variable_count) {
         for (uint32_t i = 0; i < table->width; i++) bind_variable(solver, solver->arguments[i], answer.cells[i]);
         return true;
@@ -42,7 +48,7 @@ static bool give_answer(Solver *solver, const Table *table, size_t number) {
 
 bool tabling_resume_answers(Solver *solver) {
     Choice *choice = choice_top(solver);
-    const Table *table = choice->table;
+    const CallTable *table = choice->table;
     size_t number = choice->state++, count = table->answers.entries.count + table->row_count;
     if (number + 1 >= count) choice_pop(solver);
     return number < count && give_answer(solver, table, number);
@@ -68,7 +74,7 @@ static bool make_ready(Solver *solver, Consumer *consumer) {
 static size_t consumer_bytes(size_t length) { return sizeof(Consumer) + length * sizeof(Cell); }
 
 /* The table that the current continuation makes answers for; NULL if a guard lies on the way. */
-static Table *find_target(const Solver *solver) {
+static CallTable *find_target(const Solver *solver) {
     uint32_t frame = solver->frame;
     for (const Instruction *next = solver->next; next->operation != DO_TABLE_ANSWER;) {
         if (next[-1].is_guarded || !frame_parent(solver, frame)) return NULL;
@@ -78,7 +84,7 @@ static Table *find_target(const Solver *solver) {
     return table_of_frame(solver, frame);
 }
 
-static bool refuse_guard(Solver *solver, const Table *table) {
+static bool refuse_guard(Solver *solver, const CallTable *table) {
     return halt_with(solver, FDX_ERROR_GOAL,
                      "what is negated, tested by -> or once/1, or aggregated must not depend on the tabled predicate "
                      "that does so: move it to a predicate of its own",
@@ -93,10 +99,10 @@ static Term store_continuation(Solver *solver, uint32_t width) {
     return store_briefly(solver, solver->arguments, (size_t)width + 1);
 }
 
-static bool suspend(Solver *solver, Table *table) {
+static bool suspend(Solver *solver, CallTable *table) {
     Tables *tables = &solver->tables;
     while (tables->leaders.items[tables->leaders.count - 1] > table->position) tables->leaders.count--;
-    Table *target = find_target(solver);
+    CallTable *target = find_target(solver);
     if (!target) return refuse_guard(solver, table);
     if (!waiting_check_none(solver)) return false;
     Term copy = store_continuation(solver, table->width);
@@ -128,7 +134,7 @@ static bool wake(Solver *solver, Consumer *consumer) {
     return tabling_resume_consumer(solver);
 }
 
-static void free_consumers(Table *table) {
+static void free_consumers(CallTable *table) {
     while (table->consumers) {
         Consumer *consumer = table->consumers;
         table->consumers = consumer->next;
@@ -144,14 +150,14 @@ Term table_store_values(Solver *solver, uint32_t count) {
     return values.cells && waiting_permits_copy(solver) ? values : (Term){0};
 }
 
-void table_announce(Solver *solver, Table *table, Term answer) {
+void table_announce(Solver *solver, CallTable *table, Term answer) {
     transients_keep(solver, answer.cells, answer.length);
     for (Consumer *consumer = table->consumers; consumer && make_ready(solver, consumer);) consumer = consumer->next;
 }
 
 /* A call with no variables can have no second answer. Its other clauses are dropped, unless that would leave another
  * table unfinished. */
-static void finish_early(Solver *solver, const Table *table) {
+static void finish_early(Solver *solver, const CallTable *table) {
     Tables *tables = &solver->tables;
     if (table->position + 1 != tables->filling.count ||
         tables->leaders.items[tables->leaders.count - 1] != table->position)
@@ -161,7 +167,7 @@ static void finish_early(Solver *solver, const Table *table) {
 }
 
 bool tabling_add_answer(Solver *solver, const Instruction *instruction) {
-    Table *table = table_of_frame(solver, solver->frame);
+    CallTable *table = table_of_frame(solver, solver->frame);
     if (UNLIKELY(table->best)) return modes_add_answer(solver, table, instruction);
     Term answer = table_store_values(solver, table->width);
     if (!answer.cells) return false;
@@ -173,9 +179,9 @@ bool tabling_add_answer(Solver *solver, const Instruction *instruction) {
     return false;
 }
 
-static void complete(Tables *tables, const Table *leader) {
+static void complete(Tables *tables, const CallTable *leader) {
     while (tables->filling.count > leader->position) {
-        Table *table = tables->filling.items[--tables->filling.count];
+        CallTable *table = tables->filling.items[--tables->filling.count];
         table->state = TABLE_COMPLETE;
         free_consumers(table);
         term_set_seal(&table->answers);
@@ -186,7 +192,7 @@ static void complete(Tables *tables, const Table *leader) {
 bool tabling_resume_producer(Solver *solver) {
     Tables *tables = &solver->tables;
     Choice *choice = choice_top(solver);
-    Table *table = choice->table;
+    CallTable *table = choice->table;
     if (tables->leaders.items[tables->leaders.count - 1] != table->position) {
         choice_pop(solver);
         return suspend(solver, table);
@@ -201,7 +207,7 @@ bool tabling_resume_producer(Solver *solver) {
 }
 
 /* The call's variables have taken the place of its arguments, which wait in `items`. */
-static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
+static bool start_filling(Solver *solver, CallTable *table, Procedure *procedure) {
     Tables *tables = &solver->tables;
     uint32_t size = ANSWER_VALUES + table->width;
     if (!budget_reserve(&tables->budget, &tables->leaders, 1) || !tables_push(solver, filling, table))
@@ -227,19 +233,19 @@ static bool start_filling(Solver *solver, Table *table, Procedure *procedure) {
 
 /* ---- Calling ---- */
 
-static Table *table_of_call(Solver *solver, const Procedure *procedure, Term call) {
+static CallTable *table_of_call(Solver *solver, const Procedure *procedure, Term call) {
     Tables *tables = &solver->tables;
     uint32_t number = term_set_intern(&tables->calls, &tables->budget, call);
     if (number == TERM_SET_FAILED) return NULL;
     transients_keep(solver, call.cells, call.length);
     while (number >= tables->by_call.count)
         if (!tables_push(solver, by_call, NULL)) return NULL;
-    Table **table = &tables->by_call.items[number];
+    CallTable **table = &tables->by_call.items[number];
     if (*table) return *table;
     uint32_t mode_count = procedure->mode.count;
-    *table = budget_zeroed(&tables->budget, 1, sizeof(Table) + (mode_count ? sizeof(Best) : 0));
+    *table = budget_zeroed(&tables->budget, 1, sizeof(CallTable) + (mode_count ? sizeof(Best) : 0));
     if (!*table) return NULL;
-    **table = (Table){.procedure = procedure, .number = number, .width = call.variable_count + mode_count};
+    **table = (CallTable){.procedure = procedure, .number = number, .width = call.variable_count + mode_count};
     if (mode_count) (*table)->best = (Best *)(*table + 1);
     return *table;
 }
@@ -266,7 +272,7 @@ static Term store_call(Solver *solver, const Procedure *procedure) {
 bool tabling_call(Solver *solver, Procedure *procedure) {
     Term call = store_call(solver, procedure);
     if (call.cells && !waiting_permits_copy(solver)) return false;
-    Table *table = call.cells ? table_of_call(solver, procedure, call) : NULL;
+    CallTable *table = call.cells ? table_of_call(solver, procedure, call) : NULL;
     if (!table) return halt_for_memory(solver);
     if (table->state == TABLE_FILLING) return suspend(solver, table);
     Choice *choice = choice_push(solver, table->state == TABLE_EMPTY ? CHOICE_PRODUCER : CHOICE_ANSWERS, table->width);
@@ -278,24 +284,60 @@ bool tabling_call(Solver *solver, Procedure *procedure) {
 
 Term tables_oldest_call(const Tables *tables) { return term_set_at(&tables->calls, tables->filling.items[0]->number); }
 
+bool tabling_oldest_call(const Solver *solver, Cells *cells, Term *call, Term *values) {
+    const CallTable *table = solver->tables.filling.items[0];
+    Term stored = tables_oldest_call(&solver->tables);
+    cells->count = 0;
+    if (!array_append(cells, stored.cells, stored.length) || !array_reserve(cells, table->width)) return false;
+    for (uint32_t i = stored.variable_count; i < table->width; i++) {
+        const Cell *argument = cells->items + 1;
+        for (uint32_t left = table_mode_at(&table->procedure->mode, i - stored.variable_count).argument; left; left--)
+            argument = term_end(argument);
+        cells->items[argument - cells->items] = cell_variable(i);
+    }
+    for (uint32_t i = 0; i < table->width; i++) cells->items[cells->count++] = cell_variable(i);
+    *call = (Term){cells->items, stored.length, table->width};
+    *values = (Term){cells->items + stored.length, table->width, table->width};
+    return true;
+}
+
+static bool find_row_starts(Tables *tables, CallTable *table) {
+    if (!(table->row_starts = budget_allocate(&tables->budget, table->row_count + 1, sizeof(size_t)))) return false;
+    const Cell *at = table->rows;
+    for (size_t row = 0; row <= table->row_count; row++) {
+        table->row_starts[row] = (size_t)(at - table->rows);
+        for (uint32_t i = 0; row < table->row_count && i < table->width; i++) at = term_end(at);
+    }
+    return true;
+}
+
 void tabling_adopt(Solver *solver, Cells rows, size_t row_count) {
     Choice *choice = choice_top(solver);
-    Table *table = choice->table;
+    CallTable *table = choice->table;
     tables_abandon(&solver->tables, table);
     table->state = TABLE_COMPLETE;
     table->rows = rows.items;
     table->row_count = row_count;
-    if (!memory_charge_to(rows.items, &solver->tables.budget)) halt_for_memory(solver);
+    table->is_adopted = true;
+    if (!memory_charge_to(rows.items, &solver->tables.budget) ||
+        (rows.count != row_count * table->width && !find_row_starts(&solver->tables, table))) {
+        table->row_count = 0;
+        table->is_adopted = false;
+        table->state = TABLE_EMPTY;
+        memory_free(table->rows);
+        table->rows = NULL;
+        halt_for_memory(solver);
+    }
     choice->kind = CHOICE_ANSWERS;
 }
 
-void tables_abandon(Tables *tables, const Table *oldest) {
+void tables_abandon(Tables *tables, const CallTable *oldest) {
     uint32_t position = oldest ? oldest->position : 0;
     tables->ready.count = oldest ? oldest->ready_base : 0;
     while (tables->leaders.count && tables->leaders.items[tables->leaders.count - 1] >= position)
         tables->leaders.count--;
     while (tables->filling.count > position) {
-        Table *table = tables->filling.items[--tables->filling.count];
+        CallTable *table = tables->filling.items[--tables->filling.count];
         table->state = TABLE_EMPTY;
         table->attempt++;
         free_consumers(table);
@@ -309,6 +351,7 @@ void tables_free(Tables *tables) {
     for (size_t i = 0; i < tables->by_call.count; i++) {
         if (tables->by_call.items[i]) term_set_free(&tables->by_call.items[i]->answers);
         if (tables->by_call.items[i]) memory_free(tables->by_call.items[i]->rows);
+        if (tables->by_call.items[i]) memory_free(tables->by_call.items[i]->row_starts);
         if (tables->by_call.items[i] && tables->by_call.items[i]->best) best_free(tables->by_call.items[i]->best);
         memory_free(tables->by_call.items[i]);
     }

@@ -8,16 +8,16 @@
 #include "engine/prolog/machine/code.h"
 #include "engine/prolog/tabling/term_set.h"
 
-typedef struct Table Table;
+typedef struct CallTable CallTable;
 typedef struct Consumer Consumer;
 
 typedef struct {
     TermSet calls;
-    ARRAY(Table *) by_call;
-    ARRAY(Table *) filling;  /* oldest first */
-    Rows leaders;            /* the place in `filling` where each component starts */
-    ARRAY(Consumer *) ready; /* those with answers to take */
-    Budget budget;           /* a share of the solver's */
+    ARRAY(CallTable *) by_call;
+    ARRAY(CallTable *) filling; /* oldest first */
+    Rows leaders;               /* the place in `filling` where each component starts */
+    ARRAY(Consumer *) ready;    /* those with answers to take */
+    Budget budget;              /* a share of the solver's */
 } Tables;
 
 bool tabling_call(Solver *solver, Procedure *procedure);
@@ -33,9 +33,13 @@ bool tabling_resume_producer(Solver *solver);
 /* The call of the oldest table that is being filled. */
 Term tables_oldest_call(const Tables *tables);
 
-/* Completes that table, whose producer is the newest choice point, with rows of constants. It takes them over. */
+/* That call with a variable for each moded argument, and its variables in the order of an answer. Both lie in `cells`.
+ */
+bool tabling_oldest_call(const Solver *solver, Cells *cells, Term *call, Term *values);
+
+/* Completes that table, whose producer is the newest choice point, with rows of ground terms. It takes them over. */
 void tabling_adopt(Solver *solver, Cells rows, size_t row_count);
 
 /* Empties a table that is being filled, and all that were started since; with NULL, all that are being filled. */
-void tables_abandon(Tables *tables, const Table *oldest);
+void tables_abandon(Tables *tables, const CallTable *oldest);
 void tables_free(Tables *tables);

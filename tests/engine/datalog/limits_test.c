@@ -119,7 +119,6 @@ static void what_depends_on_order_is_left_to_the_solver(void **state) {
         "i(X), missing(X)",
         "lacks(X)",
         "win(X)",
-        "up(X)",
         "dif(X, 1), aggregate_all(count, (i(X), i(_)), N), X = 0",
     };
     fdx_db *db = load_text(":- dynamic none/1. :- table lacks/1, win/1, up/1.\n"
@@ -130,6 +129,7 @@ static void what_depends_on_order_is_left_to_the_solver(void **state) {
         assert_false(plan_mentions(db, goals[i], ""));
         assert_joins_agree(db, goals[i], true);
     }
+    assert_joined(db, "up(X)", "derive", true);
     assert_joined(db, "\\+ i(X), i(X)", "", false);
     assert_joined(db, "n(X), i(X), X > 0", "", false);
     assert_joined(db, "n(X), number(X), X > 0", "", false);

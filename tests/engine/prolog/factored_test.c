@@ -54,9 +54,9 @@ static void only_heads_that_keep_clashing_are_factored_unasked(void **state) {
         assert_true(bytes_format(&text, "deep(f(%c),N) :- N = %d. flat(%c,N) :- N = %d.\n", name, name, name, name));
     fdx_db *db = load_text(text.items);
     array_free(&text);
-    assert_true(explanation_has(db, "between(1,5000,_), deep(f(d),_)", "factoring"));
-    assert_false(explanation_has(db, "between(1,50,_), deep(f(d),_)", "factoring"));
-    assert_false(explanation_has(db, "between(1,5000,_), flat(d,_)", "factoring"));
+    assert_true(explanation_has(db, "between(1,5000,_), once(deep(f(d),N)), atom_length(N,_)", "factoring"));
+    assert_false(explanation_has(db, "between(1,50,_), once(deep(f(d),N)), atom_length(N,_)", "factoring"));
+    assert_false(explanation_has(db, "between(1,5000,_), once(flat(d,N)), atom_length(N,_)", "factoring"));
     fdx_close(db);
 }
 

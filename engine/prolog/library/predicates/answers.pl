@@ -26,22 +26,32 @@ aggregate_all(A, _, _) :- var(A), '$expect'(aggregate, A).
 aggregate_all(count, G, N) :-
     !, '$open'(B), '$offer_count'(B, [], G), \+ (G, '$count'(B, _), fail), '$close_count'(B, N).
 aggregate_all(sum(X), G, Sum) :-
-    !, '$open'(B), '$set_value'(B, 0), '$offer_sum'(B, X, G),
+    !, '$open'(B), '$set_value'(B, 0), '$offer_value'(B, V, aggregate_all(sum(X), G, V)),
     \+ (G, '$value'(B, S0), S is S0 + X, '$set_value'(B, S), fail), '$value'(B, Sum), !, '$close_count'(B, _).
-aggregate_all(max(X), G, Max) :- !, '$extreme'(max(M, X), M, X, G, Max).
-aggregate_all(min(X), G, Min) :- !, '$extreme'(min(M, X), M, X, G, Min).
+aggregate_all(max(X), G, Max) :- !, '$extreme'(max(X), max(M, X), M, X, G, Max).
+aggregate_all(min(X), G, Min) :- !, '$extreme'(min(X), min(M, X), M, X, G, Min).
 aggregate_all(set(X), G0, Set) :- !, '$quantified'(G0, G, _), '$find'(set, X, G, L), sort(L, Set).
 aggregate_all(A, G0, R) :- '$template'(A, T), '$quantified'(G0, G, _), findall(T, G, L), '$reduce'(A, L, R).
-aggregate_all(A, D, G0, R) :-
+aggregate_all(A, D, G, R) :-
+    '$is_merge'(A) -> '$answers'(V, aggregate_all(A, D, G, V), [R]) ; '$aggregate_all'(A, D, G, R).
+'$aggregate_all'(A, D, G0, R) :-
     '$template'(A, T), '$quantified'(G0, G, _), '$find'(set, D-T, G, Pairs), sort(Pairs, Set), pairs_values(Set, L),
     '$reduce'(A, L, R).
-'$extreme'(E, M, X, G, R) :-
-    '$open'(B), (E = max(_, _) -> '$offer_max'(B, X, G) ; '$offer_min'(B, X, G)),
+'$extreme'(A, E, M, X, G, R) :-
+    '$open'(B), '$offer_value'(B, W, aggregate_all(A, G, W)),
     \+ (G, '$value'(B, Old), (Old == [] -> M = X ; M = Old), New is E, '$set_value'(B, New), fail), '$value'(B, V),
     '$close_count'(B, _), (V == [] -> nonvar(X), R = X ; R = V).
 
-aggregate(A, G, R) :- '$template'(A, T), bagof(T, G, L), '$reduce'(A, L, R).
-aggregate(A, D, G, R) :- '$template'(A, T), setof(D-T, G, Set), pairs_values(Set, L), '$reduce'(A, L, R).
+aggregate(A, G, R) :- '$groups'(A, A, G, V, aggregate(A, G, V), R).
+aggregate(A, D, G, R) :- '$groups'(A, A-D, G, V, aggregate(A, D, G, V), R).
+'$groups'(A, T, G, V, Goal, R) :-
+    '$is_merge'(A) -> '$free_variables'(T, G, _, Vs), '$answers'(Vs-V, Goal, L), member(Vs-R, L) ; '$solve'(Goal), R = V.
+'$is_merge'(A) :- nonvar(A), memberchk(A, [count, sum(_), max(_), min(_)]).
+% These goals have each answer once, in the standard order, so the evaluator may give them.
+'$answers'(T, Goal, L) :- '$open'(B), '$offer_set'(B, T, Goal), \+ ('$solve'(Goal), '$add'(B, T), fail), '$close'(B, L, []).
+'$solve'(aggregate_all(A, D, G, R)) :- '$aggregate_all'(A, D, G, R).
+'$solve'(aggregate(A, G, R)) :- '$template'(A, T), bagof(T, G, L), '$reduce'(A, L, R).
+'$solve'(aggregate(A, D, G, R)) :- '$template'(A, T), setof(D-T, G, Set), pairs_values(Set, L), '$reduce'(A, L, R).
 
 group_by(By, T, G, L) :-
     term_variables(By-T, Kept), term_variables(Kept-G, All), append(Kept, Others, All), bagof(T, Others^G, L).

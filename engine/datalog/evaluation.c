@@ -1,0 +1,192 @@
+#include "engine/datalog/evaluation.h"
+
+#include "engine/datalog/plan/describe.h"
+#include "engine/datalog/plan/fold.h"
+#include "engine/datalog/rewrite/demand.h"
+#include "engine/datalog/run/sink.h"
+#include "engine/relation/ordering.h"
+
+struct Evaluation {
+    Budget budget;
+    Workspace workspace;
+    Program program;
+    Fixpoint fixpoint;
+    Pool question_pool, demand_pool;
+
+    /* The open question: */
+    ARRAY(Join *) joins; /* one for each rule, unless its rows are sorted */
+    size_t current;      /* of those, or of these */
+    Relation sorted;
+    Cells cells;
+};
+
+Evaluation *evaluation_create(QueryContext *context) {
+    Evaluation *evaluation = budget_zeroed(&context->budget, 1, sizeof *evaluation);
+    if (!evaluation) return NULL;
+    Budget *budget = &evaluation->budget;
+    budget_share(budget, &context->budget);
+    evaluation->workspace = (Workspace){context, budget, .allowance = UINT64_MAX};
+    evaluation->program = (Program){&evaluation->workspace, .pool = {budget}};
+    evaluation->fixpoint = (Fixpoint){&evaluation->program, .pool = {budget}};
+    evaluation->question_pool.budget = evaluation->demand_pool.budget = budget;
+    relation_init(&evaluation->sorted, 0);
+    if (values_init(&evaluation->workspace.values, budget, database_symbols(context->searcher.database)))
+        return evaluation;
+    evaluation_destroy(evaluation);
+    return NULL;
+}
+
+void evaluation_destroy(Evaluation *evaluation) {
+    if (!evaluation) return;
+    Workspace *workspace = &evaluation->workspace;
+    evaluation_close(evaluation);
+    fixpoint_free(&evaluation->fixpoint);
+    program_free(&evaluation->program);
+    views_trim(workspace, true);
+    for (size_t i = 0; i < workspace->facts.count; i++) facts_destroy(workspace->facts.items[i]);
+    array_free(&workspace->facts);
+    array_free(&workspace->views);
+    array_free(&evaluation->joins);
+    array_free(&evaluation->cells);
+    pool_free(&evaluation->question_pool);
+    pool_free(&evaluation->demand_pool);
+    values_free(&workspace->values);
+    candidates_free(&workspace->candidates);
+    budget_close(&evaluation->budget);
+    memory_free(evaluation);
+}
+
+Program *evaluation_program(Evaluation *evaluation) { return &evaluation->program; }
+
+void evaluation_close(Evaluation *evaluation) {
+    while (evaluation->joins.count) join_destroy(evaluation->joins.items[--evaluation->joins.count]);
+    relation_release(&evaluation->sorted, &evaluation->budget);
+    evaluation->current = 0;
+}
+
+static bool derive(Evaluation *evaluation) {
+    return fixpoint_saturate(&evaluation->fixpoint) && describe_fixpoint(&evaluation->fixpoint);
+}
+
+bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count) {
+    evaluation_close(evaluation);
+    return demand_definitions(&evaluation->fixpoint, definitions, count) && derive(evaluation);
+}
+
+bool evaluation_question_of(Evaluation *evaluation, uint32_t definition, const Cell *pattern, Question *question) {
+    Pool *pool = &evaluation->question_pool;
+    const Definition *asked = program_at(&evaluation->program, definition);
+    Cell terms[MAX_WIDTH];
+    evaluation_close(evaluation);
+    pool_clear(pool);
+    for (uint32_t i = 0; i < asked->width; i++)
+        terms[i] = pattern && pattern[i] != ANY_VALUE ? pattern[i] : cell_variable(i);
+    Literal call = {LITERAL_DERIVED, .functor = asked->functor, .definition = definition, .count = asked->width,
+                    .cells = terms};
+    Rule rule = {.head = call, .variable_count = asked->width, .literal_count = 1, .literals = &call};
+    if (!program_normalize_goal(&evaluation->program, pool, &rule, true) || !program_finish(&evaluation->program))
+        return false;
+    *question = (Question){pool_copy(pool, &rule, sizeof rule), 1, .counts_repeats = true, .is_sorted = true};
+    return question->rules;
+}
+
+/* Derives what the question needs. */
+static bool prepare(Evaluation *evaluation, const Question *question) {
+    evaluation_close(evaluation);
+    evaluation->workspace.goal_number++;
+    views_trim(&evaluation->workspace, false);
+    bool calls = false;
+    for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++)
+        for (uint32_t i = 0; i < rule->literal_count; i++) calls |= rule->literals[i].kind == LITERAL_DERIVED;
+    pool_clear(&evaluation->demand_pool);
+    return !calls ||
+           (demand_rules(&evaluation->fixpoint, &evaluation->demand_pool, question->rules, question->rule_count) &&
+            derive(evaluation));
+}
+
+static void drive_from_first_facts(Conjunction *conjunction) {
+    for (uint32_t i = conjunction->input_count; i-- > 0;)
+        if (!conjunction->inputs[i].is_negated && conjunction->inputs[i].view) conjunction->driver = i;
+}
+
+static Join *open_rule(Evaluation *evaluation, const Rule *rule, bool counts_repeats) {
+    if (!budget_reserve(&evaluation->budget, &evaluation->joins, 1)) return NULL;
+    Join *join = join_create(&evaluation->workspace, rule, NULL, NULL);
+    if (!join) return NULL;
+    evaluation->joins.items[evaluation->joins.count++] = join;
+    join->conjunction.counts_repeats = counts_repeats;
+    if (rule->keeps_order) drive_from_first_facts(&join->conjunction);
+    return fold_and_plan(join, NULL) && describe_join(join, "join") ? join : NULL;
+}
+
+static void close_rule(Evaluation *evaluation) { join_destroy(evaluation->joins.items[--evaluation->joins.count]); }
+
+bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t limit, uint64_t *count) {
+    *count = 0;
+    if (!prepare(evaluation, question)) return false;
+    for (size_t i = 0; i < question->rule_count && *count < limit; i++) {
+        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
+        if (!join || !join_count(join, limit, count)) return false;
+        close_rule(evaluation);
+    }
+    return true;
+}
+
+static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
+    for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
+        uint8_t variables[MAX_WIDTH];
+        head_variables(rule, variables);
+        Join *join = open_rule(evaluation, rule, false);
+        if (!join || !join_into_relation(join, variables, &evaluation->sorted)) return false;
+        close_rule(evaluation);
+    }
+    if (!relation_sort(&evaluation->workspace, &evaluation->sorted)) return false;
+    relation_drop_repeats(&evaluation->sorted);
+    return true;
+}
+
+bool evaluation_open(Evaluation *evaluation, const Question *question) {
+    uint32_t width = question->rule_count ? question->rules->head.count : 0;
+    if (!prepare(evaluation, question) ||
+        !budget_reserve(&evaluation->budget, &evaluation->cells, (size_t)width * VECTOR_ROWS + 1))
+        return false;
+    relation_init(&evaluation->sorted, width);
+    if (question->is_sorted) return gather_and_sort(evaluation, question);
+    for (size_t i = 0; i < question->rule_count; i++) {
+        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
+        if (!join || !join_start(join)) return false;
+    }
+    return true;
+}
+
+static void decode(Evaluation *evaluation, const Id *ids, uint32_t column, AnswerRows *rows) {
+    const Values *values = &evaluation->workspace.values;
+    for (size_t i = 0, width = rows->width; i < rows->count; i++)
+        rows->cells[i * width + column] = values_cell(values, ids[i]);
+}
+
+static bool step_sorted(Evaluation *evaluation, AnswerRows *rows) {
+    const Relation *sorted = &evaluation->sorted;
+    rows->count = LESSER(sorted->count - evaluation->current, (size_t)VECTOR_ROWS);
+    rows->is_end = !rows->count;
+    for (uint32_t i = 0; rows->count && i < rows->width; i++)
+        decode(evaluation, sorted->columns[i] + evaluation->current, i, rows);
+    evaluation->current += rows->count;
+    return workspace_may_go_on(&evaluation->workspace);
+}
+
+bool evaluation_step(Evaluation *evaluation, AnswerRows *rows) {
+    *rows = (AnswerRows){.width = evaluation->sorted.width, .cells = evaluation->cells.items};
+    if (!evaluation->joins.count) return step_sorted(evaluation, rows);
+    if ((rows->is_end = evaluation->current == evaluation->joins.count)) return true;
+    Join *join = evaluation->joins.items[evaluation->current];
+    const Bindings *bindings;
+    PipelineState state = join_step(join, &bindings);
+    evaluation->current += state == PIPELINE_DONE;
+    if (state != PIPELINE_HAS_ANSWERS) return state != PIPELINE_FAILED;
+    rows->count = bindings->count;
+    rows->weights = bindings->weights;
+    for (uint32_t i = 0; i < rows->width; i++)
+        decode(evaluation, bindings->columns[join->conjunction.rule->head.cells[i]], i, rows);
+    return true;
+}

@@ -1,0 +1,114 @@
+#include "engine/datalog/lower/conditions.h"
+
+#include "engine/datalog/lower/expression.h"
+
+typedef enum { NOT_A_CONDITION, UNIFIES, EVALUATES, COUNTS, EQUATES, ORDERS, COMPARES, TESTS_TYPE } ConditionForm;
+
+static const struct {
+    ConditionForm form;
+    unsigned accepted;
+} CONDITIONS[BUILTIN_COUNT] = {
+    [BUILTIN_UNIFY] = {UNIFIES},
+    [BUILTIN_UNIFY_WITH_OCCURS_CHECK] = {UNIFIES},
+    [BUILTIN_IS] = {EVALUATES},
+    [BUILTIN_BETWEEN] = {COUNTS},
+    [BUILTIN_IDENTICAL] = {EQUATES, true},
+    [BUILTIN_NOT_IDENTICAL] = {EQUATES, false},
+    [BUILTIN_DIFFER] = {EQUATES, false},
+    [BUILTIN_DIF] = {EQUATES, false},
+    [BUILTIN_BEFORE] = {ORDERS, WHEN_LESS},
+    [BUILTIN_AFTER] = {ORDERS, WHEN_GREATER},
+    [BUILTIN_NOT_AFTER] = {ORDERS, WHEN_LESS | WHEN_EQUAL},
+    [BUILTIN_NOT_BEFORE] = {ORDERS, WHEN_GREATER | WHEN_EQUAL},
+    [BUILTIN_LESS] = {COMPARES, WHEN_LESS},
+    [BUILTIN_GREATER] = {COMPARES, WHEN_GREATER},
+    [BUILTIN_AT_MOST] = {COMPARES, WHEN_LESS | WHEN_EQUAL},
+    [BUILTIN_AT_LEAST] = {COMPARES, WHEN_GREATER | WHEN_EQUAL},
+    [BUILTIN_EQUAL] = {COMPARES, WHEN_EQUAL},
+    [BUILTIN_UNEQUAL] = {COMPARES, WHEN_ALWAYS - WHEN_EQUAL},
+    [BUILTIN_ATOM] = {TESTS_TYPE, KIND_BIT(FDX_ATOM)},
+    [BUILTIN_NUMBER] = {TESTS_TYPE, NUMBER_KINDS},
+    [BUILTIN_INTEGER] = {TESTS_TYPE, INTEGER_KINDS},
+    [BUILTIN_FLOAT] = {TESTS_TYPE, KIND_BIT(FDX_FLOAT)},
+    [BUILTIN_STRING] = {TESTS_TYPE, KIND_BIT(FDX_STRING)},
+    [BUILTIN_ATOMIC] = {TESTS_TYPE, ATOMIC_KINDS},
+    [BUILTIN_COMPOUND] = {TESTS_TYPE, KIND_BIT(FDX_COMPOUND)},
+    [BUILTIN_NONVAR] = {TESTS_TYPE, EVERY_KIND},
+    [BUILTIN_GROUND] = {TESTS_TYPE, EVERY_KIND},
+};
+
+bool condition_is_known(const Builtin *builtin) { return CONDITIONS[builtin->id].form; }
+bool condition_is_test(const Builtin *builtin) { return CONDITIONS[builtin->id].form >= EQUATES; }
+
+static bool evaluate(Branch *branch, Subgoal goal) {
+    LoweredExpression lowered;
+    Cell result;
+    if (!expression_lower(branch, subgoal_argument(goal, 1), 1, 0, &lowered) ||
+        !branch_flatten(branch, subgoal_argument(goal, 0), &result))
+        return false;
+    /* The least or the greatest of some floats needs the function's check that each is a number. */
+    bool is_extremum = branch->subprogram && branch->subprogram->purpose > PURPOSE_SUM && !branch->pending.count;
+    if (is_extremum && lowered.kinds & KIND_BIT(FDX_FLOAT)) lowered.literal.may_raise = true;
+    Cell value = lowered.literal.may_raise && lowered.literal.count > 1 ? NO_CELL : lowered.value;
+    if (value == NO_CELL) {
+        value = *(Cell *)lowered.literal.cells = cell_variable((uint32_t)branch->variables.count);
+        if (!branch_add_variables(branch, 1) || !branch_narrow(branch, value, lowered.kinds) ||
+            !branch_add_literal(branch, lowered.literal))
+            return false;
+    }
+    return branch_unify(branch, result, value);
+}
+
+/* Two plain numbers are compared by a literal that views and rewrites understand. */
+static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
+    LoweredExpression both;
+    Cell terms[2];
+    bool is_plain = true;
+    for (uint32_t i = 0; i < 2; i++) {
+        Subgoal side = subgoal_argument(goal, i);
+        if (!expression_lower(branch, side, 1, 0, &both)) return false;
+        terms[i] = cell_is_variable(side.cells[0]) ? branch_cell(branch, side, 0) : both.value;
+        is_plain &= terms[i] != NO_CELL;
+    }
+    if (!is_plain)
+        return expression_lower(branch, subgoal_argument(goal, 0), 2, accepted, &both) &&
+               branch_add_literal(branch, both.literal);
+    bool may_raise = (branch_kinds(branch, terms[0]) | branch_kinds(branch, terms[1])) & ~NUMBER_KINDS;
+    Literal literal = {LITERAL_COMPARE, .may_raise = may_raise, .accepted = accepted, .functor = goal.cells[0],
+                       .count = 2,      .cells = terms};
+    return branch_add_literal(branch, literal) && branch_narrow(branch, terms[0], NUMBER_KINDS) &&
+           branch_narrow(branch, terms[1], NUMBER_KINDS);
+}
+
+static bool count(Branch *branch, const Literal *call) {
+    Cell terms[] = {call->cells[2], call->cells[0], call->cells[1]};
+    if (!branch_need_value(branch, terms[1], "counts from") || !branch_need_value(branch, terms[2], "counts up to"))
+        return false;
+    Kinds kinds = branch_kinds(branch, terms[1]) | branch_kinds(branch, terms[2]);
+    if (branch_has_value(branch, terms[0]))
+        kinds |= branch_kinds(branch, terms[0]);
+    else if (branch->variables.items[terms[0]].inputs || branch->variables.items[terms[0]].record)
+        kinds = EVERY_KIND;
+    Literal literal = {LITERAL_RANGE, .may_raise = kinds & ~INTEGER_KINDS, .functor = call->functor, .count = 3,
+                       .cells = terms};
+    return branch_add_literal(branch, literal) && branch_narrow(branch, terms[0], INTEGER_KINDS);
+}
+
+bool condition_lower(Branch *branch, const Builtin *builtin, Subgoal goal, bool is_negated) {
+    ConditionForm form = CONDITIONS[builtin->id].form;
+    Literal literal = {.accepted = CONDITIONS[builtin->id].accepted};
+    if (is_negated) literal.accepted ^= form == TESTS_TYPE ? EVERY_KIND : form == EQUATES ? 1 : WHEN_ALWAYS;
+    if (form == EVALUATES) return evaluate(branch, goal);
+    if (form == COMPARES) return compare(branch, goal, literal.accepted);
+    if (!branch_take_arguments(branch, goal, &literal)) return false;
+    if (form == COUNTS) return count(branch, &literal);
+    for (uint32_t i = 0; form != UNIFIES && i < literal.count; i++)
+        if (!branch_need_value(branch, literal.cells[i], "tests")) return false;
+    if (form == UNIFIES || (form == EQUATES && literal.accepted))
+        return branch_unify(branch, literal.cells[0], literal.cells[1]);
+    literal.kind = form == EQUATES ? LITERAL_EQUAL : form == ORDERS ? LITERAL_ORDER : LITERAL_TYPE;
+    literal.is_negated = form == EQUATES;
+    if (form == TESTS_TYPE && literal.accepted == EVERY_KIND) return true;
+    return branch_add_literal(branch, literal) &&
+           (form != TESTS_TYPE || branch_narrow(branch, literal.cells[0], (Kinds)literal.accepted));
+}

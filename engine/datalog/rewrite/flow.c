@@ -1,0 +1,121 @@
+#include "engine/datalog/rewrite/flow.h"
+
+enum {
+    MANY_FACTS = 64,
+    /* The share of a callee's facts from which demand costs more than it saves, with and without a recursion to run. */
+    RECURSIVE_SHARE = 8,
+    PLAIN_SHARE = 32
+};
+
+void flow_start(Flow *flow, const Program *program, const Rule *rule) {
+    memset(flow, 0, offsetof(Flow, prefix));
+    flow->program = program;
+    flow->rule = rule;
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
+        flow->follows_source |= literal->may_raise || (literal->kind == LITERAL_DERIVED && !literal->is_guard &&
+                                                       program_at(program, literal->definition)->follows_source);
+}
+
+/* Whether each value of the literal's bound arguments surely has many facts, as in a column of a few labels. */
+static bool is_unselective(const Literal *literal, Variables bound) {
+    const Predicate *predicate = literal->facts->predicate;
+    if (!predicate->part_count) return false;
+    const Segment *segment = &predicate->parts[0].segment;
+    uint64_t values = MANY_FACTS;
+    for (uint32_t i = 0; i < literal->count; i++) {
+        if (literal->cells[i] == ANY_VALUE || variable_bit(literal->cells[i]) & ~bound) continue;
+        if (packed_has(&segment->columns[i], FDX_COMPOUND)) return false;
+        values = weight_product(values, segment->columns[i].header.max_code + 1);
+    }
+    return values < segment->row_count;
+}
+
+/* How soon a literal should pass its bindings on. */
+typedef enum {
+    NEVER,
+    EXCLUDING_CALL,
+    GENERATOR,
+    FREE_CALL,
+    FREE_FACTS,
+    UNSELECTIVE_FACTS,
+    BOUND_CALL,
+    BOUND_FACTS,
+    CONDITION,
+    GUARD
+} Rank;
+
+static Rank rank(const Flow *flow, const Literal *literal) {
+    if (!literal_can_run(literal, program_needed_columns(flow->program, literal), &flow->bound)) return NEVER;
+    if (literal->is_guard) return GUARD;
+    if (flow->follows_source) return CONDITION;
+    if (literal->kind == LITERAL_RANGE) return GENERATOR;
+    if (!literal_has_rows(literal)) return CONDITION;
+    if (literal->kind == LITERAL_DERIVED && !literal_is_positive(literal))
+        return program_at(flow->program, literal->definition)->needs_recursion ? EXCLUDING_CALL : BOUND_FACTS;
+    if (literal->is_negated) return CONDITION;
+    bool is_bound = false;
+    for (uint32_t i = 0; i < literal->count; i++)
+        is_bound |= literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~flow->bound);
+    if (literal->kind == LITERAL_DERIVED) return is_bound ? BOUND_CALL : FREE_CALL;
+    return !is_bound ? FREE_FACTS : is_unselective(literal, flow->bound) ? UNSELECTIVE_FACTS : BOUND_FACTS;
+}
+
+bool flow_next(const Flow *flow, uint32_t *number) {
+    Rank best = NEVER;
+    for (uint32_t i = 0; i < flow->rule->literal_count; i++) {
+        Rank own = flow->placed >> i & 1 ? NEVER : rank(flow, &flow->rule->literals[i]);
+        if (own > best) *number = i;
+        best = GREATER(best, own);
+    }
+    return best != NEVER;
+}
+
+void flow_place(Flow *flow, uint32_t number) {
+    const Literal *literal = &flow->rule->literals[number];
+    Variables own = literal_variables(literal), fresh = own & ~flow->bound;
+    bool builds = literal->kind == LITERAL_RECORD && fresh & variable_bit(literal->cells[0]);
+    if (builds || condition_computes(literal) || (!literal_has_rows(literal) && own & flow->computed))
+        flow->computed |= fresh;
+    flow->placed |= UINT64_C(1) << number;
+    flow->bound |= own;
+    flow->prefix[flow->prefix_count++] = *literal;
+}
+
+/* Values from two literals could make a product far larger than all the answers. So only one passes its values on,
+ * with those that follow from them. */
+static Variables from_one_literal(const Flow *flow, Variables wanted) {
+    const Literal *end = flow->prefix + flow->prefix_count;
+    Variables best = 0;
+    for (const Literal *source = flow->prefix; source <= end; source++) {
+        if (source < end && !literal_is_positive(source)) continue;
+        Variables own = source < end ? literal_variables(source) : 0;
+        for (const Literal *literal = flow->prefix; literal < end; literal++)
+            if (!literal_has_rows(literal) && condition_is_ready(literal, own)) own |= literal_variables(literal);
+        if (count_bits(own & wanted) >= count_bits(best) + (source == end)) best = own & wanted;
+    }
+    return best ? best : flow->bound;
+}
+
+Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
+    const Definition *callee = program_at(flow->program, call->definition);
+    Variables passed = callee->follows_source ? flow->bound : from_one_literal(flow, literal_variables(call));
+    /* A computed value could make the demand endless where the answers are not. */
+    if (recurses && !callee->follows_source) passed &= ~flow->computed;
+    Columns columns = 0;
+    for (uint32_t i = 0; i < call->count; i++) columns |= (Columns) !!(variable_bit(call->cells[i]) & passed) << i;
+    return columns & ~definition_merged(callee);
+}
+
+bool flow_asks_for_much(const Flow *flow, const Definition *callee) {
+    uint64_t rows = flow->prefix_count ? UINT64_MAX : 0;
+    for (const Literal *literal = flow->prefix; literal < flow->prefix + flow->prefix_count; literal++) {
+        if (literal->is_guard || !literal_is_positive(literal)) return false;
+        for (uint32_t i = 0; i < literal->count; i++)
+            if (literal->cells[i] != ANY_VALUE && !cell_is_variable(literal->cells[i])) return false;
+        uint64_t own = literal->kind == LITERAL_STORED ? literal->facts->count
+                                                       : program_at(flow->program, literal->definition)->likely_rows;
+        rows = LESSER(rows, own);
+    }
+    return rows >= MANY_FACTS &&
+           rows >= callee->stored_rows / (callee->needs_recursion ? RECURSIVE_SHARE : PLAIN_SHARE);
+}

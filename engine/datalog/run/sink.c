@@ -1,0 +1,129 @@
+#include "engine/datalog/run/sink.h"
+
+#include "engine/relation/layout.h"
+
+static void pick_columns(const Bindings *bindings, const uint8_t *variables, uint32_t width, Id **columns) {
+    for (uint32_t i = 0; i < width; i++) columns[i] = bindings->columns[variables[i]];
+}
+
+/* ---- A table ---- */
+
+typedef struct {
+    Join *join;
+    const uint8_t *variables;
+    Table *table;
+    _Atomic uint64_t answers;
+} TableSink;
+
+static bool take_tuples(void *context, unsigned worker, const Bindings *bindings) {
+    TableSink *sink = context;
+    Id *columns[MAX_WIDTH];
+    pick_columns(bindings, sink->variables, sink->table->rows.width, columns);
+    atomic_fetch_add_explicit(&sink->answers, bindings->count, memory_order_relaxed);
+    return table_add_tuples(sink->table, worker, columns, bindings->weights, bindings->count);
+}
+
+static const BitSet *set_at(const Plan *plan, uint32_t number, const Bindings *bindings, size_t at) {
+    static const BitSet none = {0};
+    const InputAccess *access = &plan->accesses[plan->sets[number]];
+    Id row = bindings->columns[access->row][at];
+    return row == NO_KEY ? &none : &access->relation->sets[row];
+}
+
+static bool combine_sets(const Plan *plan, const Bindings *bindings, BitStore *store, BitSet *results) {
+    for (size_t at = 0; at < bindings->count; at++) {
+        const BitSet *sets[MAX_LITERALS];
+        for (uint32_t i = 0; i < plan->set_count; i++) sets[i] = set_at(plan, i, bindings, at);
+        if (!bit_sets_combine(sets, plan->positive_sets, plan->set_count, store, &results[at])) return false;
+    }
+    return true;
+}
+
+static bool take_sets(void *context, unsigned worker, const Bindings *bindings) {
+    TableSink *sink = context;
+    const Plan *plan = sink->join->plan;
+    Id *columns[MAX_WIDTH];
+    const BitSet *sets[VECTOR_ROWS];
+    BitSet combined[VECTOR_ROWS];
+    pick_columns(bindings, sink->variables, sink->table->rows.width, columns);
+    atomic_fetch_add_explicit(&sink->answers, bindings->count, memory_order_relaxed);
+    for (uint32_t i = 0; i < plan->set_count; i++)
+        for (size_t at = 0; at < bindings->count; at++) prefetch(sets[at] = set_at(plan, i, bindings, at));
+    if (plan->set_count == 1) return table_add_sets(sink->table, worker, columns, sets, bindings->count);
+    BitStore store = {.pool = {.budget = sink->table->workspace->budget}};
+    for (size_t at = 0; at < bindings->count; at++) sets[at] = &combined[at];
+    bool is_added = combine_sets(plan, bindings, &store, combined) &&
+                    table_add_sets(sink->table, worker, columns, sets, bindings->count);
+    pool_free(&store.pool);
+    return is_added;
+}
+
+static bool fill(Join *join, const uint8_t *variables, Table *table) {
+    TableSink sink = {join, variables, table, 0};
+    bool is_run = table_prepare(table, workspace_threads(table->workspace)) &&
+                  join_run(join, join->plan->set_count ? take_sets : take_tuples, &sink);
+    join->answers += sink.answers;
+    return is_run;
+}
+
+bool join_into_table(Join *join, const uint8_t *variables, Table *table) {
+    if (join->conjunction.is_empty) return true;
+    uint32_t set_column = table->rows.set_column;
+    for (uint32_t i = 0; i < table->rows.width; i++)
+        set_column = variables[i] == join->plan->set_variable ? i : set_column;
+    if (set_column == table->rows.set_column) return fill(join, variables, table);
+    Table *turned = table_create(table->workspace, table->rows.width, NULL, set_column);
+    bool is_added =
+        turned && fill(join, variables, turned) && table_commit(turned) && table_add_relation(table, &turned->rows);
+    table_destroy(turned);
+    return is_added;
+}
+
+/* ---- A relation ---- */
+
+typedef struct {
+    pthread_mutex_t lock;
+    Budget *budget;
+    const uint8_t *variables;
+    Relation *relation;
+} RelationSink;
+
+static bool append(void *context, unsigned worker, const Bindings *bindings) {
+    (void)worker;
+    RelationSink *sink = context;
+    Id *columns[MAX_WIDTH];
+    pick_columns(bindings, sink->variables, sink->relation->width, columns);
+    pthread_mutex_lock(&sink->lock);
+    bool is_added = relation_append(sink->relation, sink->budget, columns, bindings->weights, bindings->count);
+    pthread_mutex_unlock(&sink->lock);
+    return is_added;
+}
+
+bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation) {
+    RelationSink sink = {PTHREAD_MUTEX_INITIALIZER, join->conjunction.workspace->budget, variables, relation};
+    return join_run(join, append, &sink);
+}
+
+/* ---- A count ---- */
+
+typedef struct {
+    _Atomic uint64_t count;
+    uint64_t limit;
+} Total;
+
+static bool add_to_total(void *context, unsigned worker, const Bindings *bindings) {
+    (void)worker;
+    Total *total = context;
+    uint64_t sum = bindings->weights ? 0 : bindings->count, before = atomic_load(&total->count);
+    for (size_t i = 0; bindings->weights && i < bindings->count; i++) sum = weight_sum(sum, bindings->weights[i]);
+    while (!atomic_compare_exchange_weak(&total->count, &before, weight_sum(before, sum))) continue;
+    return weight_sum(before, sum) < total->limit;
+}
+
+bool join_count(Join *join, uint64_t limit, uint64_t *count) {
+    Total total = {*count, limit};
+    bool is_complete = join_run(join, add_to_total, &total);
+    uint64_t found = atomic_load(&total.count);
+    *count = LESSER(found, limit);
+    return is_complete || found >= limit;
+}

@@ -1,0 +1,18 @@
+/* Where the answers of a planned join go. `variables` has one for each column. */
+#pragma once
+
+#include "engine/datalog/run/join.h"
+
+/* It is for the caller to commit. */
+bool join_into_table(Join *join, const uint8_t *variables, Table *table);
+
+/* In no fixed order. */
+bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation);
+
+/* Adds the number of answers to `*count`, stopping once that reaches `limit`. */
+bool join_count(Join *join, uint64_t limit, uint64_t *count);
+
+/* The variables of a head in normal form. */
+static inline void head_variables(const Rule *rule, uint8_t *variables) {
+    for (uint32_t i = 0; i < rule->head.count; i++) variables[i] = (uint8_t)rule->head.cells[i];
+}

@@ -1,0 +1,215 @@
+#include "engine/relation/bit_set.h"
+
+#include "simd/bit_rows.h"
+#include "simd/slices.h"
+
+enum {
+    RUN_SPREAD = 4,  /* a run may be this many times as long as its occupied blocks */
+    KERNEL_WORDS = 6 /* shorter runs do not repay a call */
+};
+
+/* ---- Memory. A set has room for the next power of two of blocks. ---- */
+
+static unsigned size_class(uint32_t size) { return bit_width(size - 1); }
+
+static size_t class_bytes(bool is_listed, unsigned bits) {
+    if (!is_listed) return sizeof(uint64_t) << bits;
+    return (sizeof(BitBlock) + (1U << bits > UNINDEXED_BLOCKS ? 2 * sizeof(uint32_t) : 0)) << bits;
+}
+
+static void *take(BitStore *store, bool is_listed, uint32_t size) {
+    void **spare = &store->spare[is_listed][size_class(size)], *memory = *spare;
+    if (!memory) return pool_take(&store->pool, class_bytes(is_listed, size_class(size)));
+    memcpy((void *)spare, memory, sizeof *spare);
+    return memory;
+}
+
+static void give_back(BitStore *store, const BitSet *set) {
+    if (set->size < 2) return;
+    void **spare = &store->spare[set->first == LISTED][size_class(set->size)];
+    memcpy(set->words, (void *)spare, sizeof *spare);
+    *spare = set->words;
+}
+
+void bit_store_clear(BitStore *store) {
+    if (!store->pool.chunks) return;
+    pool_clear(&store->pool);
+    memset((void *)store->spare, 0, sizeof store->spare);
+}
+
+/* ---- Lists ---- */
+
+/* The index follows the blocks, and holds their places plus one. */
+static inline uint32_t *find_slot(BitBlock *blocks, unsigned bits, uint32_t number) {
+    uint32_t *slots = (uint32_t *)(blocks + ((size_t)1 << bits)), at = number * 0x9e3779b1U >> (31 - bits);
+    while (slots[at] && blocks[slots[at] - 1].number != number) at = (at + 1) & ((2U << bits) - 1);
+    return &slots[at];
+}
+
+uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) {
+    uint32_t place = *find_slot(set->blocks, size_class(set->size), number);
+    return place ? place - 1 : set->size;
+}
+
+static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock added) {
+    BitSet list = {LISTED, 0, .blocks = take(store, true, occupied + 1)};
+    if (!list.blocks) return false;
+    for (uint32_t i = 0; i < set->size; i++) {
+        list.blocks[list.size] = bit_set_block(set, i);
+        list.size += list.blocks[list.size].bits != 0;
+    }
+    list.blocks[list.size++] = added;
+    if (list.size > UNINDEXED_BLOCKS) {
+        unsigned bits = size_class(list.size);
+        memset(list.blocks + ((size_t)1 << bits), 0, 2 * sizeof(uint32_t) << bits);
+        for (uint32_t i = 0; i < list.size; i++) *find_slot(list.blocks, bits, list.blocks[i].number) = i + 1;
+    }
+    give_back(store, set);
+    *set = list;
+    return true;
+}
+
+/* ---- Runs ---- */
+
+typedef struct {
+    uint32_t low, end, occupied;
+} BlockSpan;
+
+static BlockSpan span_with(const BitSet *set, uint32_t low, uint32_t end) {
+    BlockSpan span = {low, end, 0};
+    for (uint32_t i = 0; i < set->size; i++) {
+        BitBlock block = bit_set_block(set, i);
+        if (!block.bits) continue;
+        span = (BlockSpan){LESSER(span.low, block.number), GREATER(span.end, block.number + 1), span.occupied + 1};
+    }
+    return span;
+}
+
+static bool make_run(BitSet *set, BitStore *store, BlockSpan span) {
+    /* Room at the high end comes with the size class. A set that grows downwards gets some at the low end. */
+    if (set->size && span.low < set->first && set->first != LISTED)
+        span.low -= LESSER(span.low, (span.end - span.low) / 4);
+    uint32_t size = GREATER(span.end - span.low, 2U);
+    BitSet run = {span.low, size, .words = take(store, false, size)};
+    if (!run.words) return false;
+    memset(run.words, 0, run.size * sizeof *run.words);
+    for (uint32_t i = 0; i < set->size; i++) {
+        BitBlock block = bit_set_block(set, i);
+        if (block.bits) run.words[block.number - run.first] = block.bits;
+    }
+    give_back(store, set);
+    *set = run;
+    return true;
+}
+
+/* Whether a run has these blocks, or room for them. */
+static inline bool stretch_run(BitSet *set, uint32_t low, uint32_t end) {
+    if (set->size < 2 || low < set->first || end - set->first > 1U << size_class(set->size)) return false;
+    for (; set->size < end - set->first; set->size++) set->words[set->size] = 0;
+    return true;
+}
+
+/* ---- Adding ---- */
+
+static bool add_outside(BitSet *set, BitStore *store, BitBlock block) {
+    if (!stretch_run(set, block.number, block.number + 1)) {
+        BlockSpan span = span_with(set, block.number, block.number + 1);
+        if (span.end - span.low > RUN_SPREAD * (span.occupied + 1)) return make_list(set, store, span.occupied, block);
+        if (!make_run(set, store, span)) return false;
+    }
+    set->words[block.number - set->first] = block.bits;
+    return true;
+}
+
+static inline bool add_block(BitSet *set, BitStore *store, BitBlock block) {
+    if (set->first != LISTED) {
+        uint32_t at = block.number - set->first;
+        if (at < set->size)
+            *(set->size > 1 ? &set->words[at] : &set->word) |= block.bits;
+        else if (!set->size)
+            *set = (BitSet){block.number, 1, .word = block.bits};
+        else
+            return add_outside(set, store, block);
+        return true;
+    }
+    uint32_t at = bit_set_find_listed(set, block.number);
+    if (at < set->size) {
+        set->blocks[at].bits |= block.bits;
+        return true;
+    }
+    if (!(at & (at - 1))) return add_outside(set, store, block);
+    set->blocks[set->size++] = block;
+    if (at > UNINDEXED_BLOCKS) *find_slot(set->blocks, size_class(at), block.number) = at + 1;
+    return true;
+}
+
+static bool is_long_run(const BitSet *set) { return set->first != LISTED && set->size >= KERNEL_WORDS; }
+
+/* The set is a run that has all of `from`'s blocks, and `known` is a run. */
+static void add_run(BitSet *set, const BitSet *from, const BitSet *known) {
+    const BitRowKernels *kernels = bit_row_kernels();
+    uint32_t end = from->first + from->size;
+    uint32_t low = LESSER(GREATER(known->first, from->first), end) - from->first;
+    uint32_t high = GREATER(LESSER(known->first + known->size, end), from->first + low) - from->first;
+    uint64_t *words = set->words + (from->first - set->first);
+    if (low) kernels->unite(words, from->words, low);
+    if (high > low)
+        kernels->unite_new(words + low, from->words + low, bit_set_run(known) + (from->first + low - known->first),
+                           high - low);
+    if (high < from->size) kernels->unite(words + high, from->words + high, from->size - high);
+}
+
+bool bit_set_add(BitSet *set, BitStore *store, const BitSet *from, const BitSet *known) {
+    if (is_long_run(from) && known->first != LISTED && (set->first != LISTED || set->size <= from->size)) {
+        uint32_t end = from->first + from->size;
+        bool is_run = stretch_run(set, from->first, end);
+        if (!is_run && set->size <= RUN_SPREAD * from->size) {
+            BlockSpan span = span_with(set, from->first, end);
+            is_run = span.end - span.low <= RUN_SPREAD * span.occupied + from->size;
+            if (is_run && !make_run(set, store, span)) return false;
+        }
+        if (is_run) {
+            add_run(set, from, known);
+            return true;
+        }
+    }
+    for (uint32_t i = 0; i < from->size; i++) {
+        BitBlock block = bit_set_block(from, i);
+        if (block.bits && (block.bits &= ~bit_set_word(known, block.number)) && !add_block(set, store, block))
+            return false;
+    }
+    return true;
+}
+
+/* ---- Reading ---- */
+
+uint64_t bit_set_count(const BitSet *set) {
+    if (is_long_run(set)) return slice_kernels()->popcount(set->words, set->size);
+    uint64_t count = 0;
+    for (uint32_t i = 0; i < set->size; i++) count += count_bits(bit_set_block(set, i).bits);
+    return count;
+}
+
+bool bit_set_includes_many(const BitSet *set, const BitSet *part) {
+    if (is_long_run(part) && is_long_run(set) && part->first >= set->first &&
+        part->first + part->size <= set->first + set->size)
+        return bit_row_kernels()->includes(set->words + (part->first - set->first), part->words, part->size);
+    for (uint32_t i = 0; i < part->size; i++) {
+        BitBlock block = bit_set_block(part, i);
+        if (block.bits && block.bits & ~bit_set_word(set, block.number)) return false;
+    }
+    return true;
+}
+
+bool bit_sets_combine(const BitSet *const *sets, uint32_t positives, uint32_t count, BitStore *store, BitSet *result) {
+    uint32_t smallest = 0;
+    for (uint32_t i = 1; i < positives; i++) smallest = sets[i]->size < sets[smallest]->size ? i : smallest;
+    *result = (BitSet){0};
+    for (uint32_t at = 0; at < sets[smallest]->size; at++) {
+        BitBlock block = bit_set_block(sets[smallest], at);
+        for (uint32_t i = 0; block.bits && i < count; i++)
+            if (i != smallest) block.bits &= bit_set_word(sets[i], block.number) ^ (i < positives ? 0 : UINT64_MAX);
+        if (block.bits && !add_block(result, store, block)) return false;
+    }
+    return true;
+}

@@ -1,0 +1,47 @@
+#include "engine/relation/pool.h"
+
+enum { FIRST_CHUNK_BYTES = 1 << 10, LARGEST_CHUNK_BYTES = (1 << 21) - 256 /* with its bookkeeping, one huge page */ };
+
+struct PoolChunk {
+    PoolChunk *next;
+    size_t bytes;
+};
+
+void *pool_take_from_new_chunk(Pool *pool, size_t bytes) {
+    size_t usual = pool->chunks ? LESSER(4 * pool->chunks->bytes, (size_t)LARGEST_CHUNK_BYTES) : FIRST_CHUNK_BYTES;
+    size_t size = GREATER(usual, bytes + sizeof(PoolChunk));
+    PoolChunk *chunk = budget_allocate(pool->budget, 1, size);
+    if (!chunk) return NULL;
+    *chunk = (PoolChunk){pool->chunks, size};
+    pool->chunks = chunk;
+    pool->next = (char *)(chunk + 1) + bytes;
+    pool->left = size - sizeof *chunk - bytes;
+    return chunk + 1;
+}
+
+void *pool_zeroed(Pool *pool, size_t bytes) {
+    void *block = pool_take(pool, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
+void *pool_copy(Pool *pool, const void *from, size_t bytes) {
+    void *block = pool_take(pool, bytes);
+    return block && bytes ? memcpy(block, from, bytes) : block;
+}
+
+void pool_clear(Pool *pool) {
+    PoolChunk *kept = pool->chunks;
+    if (!kept) return;
+    pool->chunks = kept->next;
+    pool_free(pool);
+    kept->next = NULL;
+    *pool = (Pool){pool->budget, kept, (char *)(kept + 1), kept->bytes - sizeof *kept};
+}
+
+void pool_free(Pool *pool) {
+    for (PoolChunk *chunk = pool->chunks, *next; chunk; chunk = next) {
+        next = chunk->next;
+        budget_free(pool->budget, chunk);
+    }
+    *pool = (Pool){.budget = pool->budget};
+}

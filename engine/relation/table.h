@@ -1,0 +1,49 @@
+/* A table is a relation that rules add to, a round at a time. One kind serves deduplication, group-by and best values.
+ *
+ * During a round its rows do not change, so threads read it, and test their results against it, without a lock. What is
+ * new waits in a buffer for each thread. The commit moves it into the rows, and leaves it as the delta. */
+#pragma once
+
+#include "engine/relation/relation.h"
+#include "engine/relation/workspace.h"
+
+/* How the values that one key gets in a column become one. The least and the greatest are by the standard order. */
+typedef enum {
+    MERGE_KEY,
+    MERGE_MIN,
+    MERGE_MAX,
+    MERGE_SUM, /* of integers, within 64 bits */
+    MERGE_FLOAT_SUM
+} __attribute__((packed)) Merge;
+
+typedef struct TableBuffer TableBuffer;
+
+struct Table {
+    Workspace *workspace;
+    Merge merges[MAX_WIDTH];
+    Relation rows;
+    Relation delta; /* what the last commit added or changed */
+    KeyMap keys;
+    Rows delta_rows, delta_places; /* the row of each place in the delta, and the reverse where there is one */
+    ARRAY(TableBuffer *) buffers;
+    Table *next_layout;
+};
+
+/* `merges` is NULL if every column is a key. Only then may there be a set column. */
+Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, uint32_t set_column);
+void table_destroy(Table *table);
+
+/* Call it before workers below that number add anything. */
+bool table_prepare(Table *table, unsigned workers);
+
+/* Adds at most VECTOR_ROWS tuples. Weights count only in sums, and may be NULL. */
+bool table_add_tuples(Table *table, unsigned worker, Id *const *columns, const uint64_t *weights, size_t count);
+
+/* The same for rows that each have a set, in place of the set column. */
+bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const BitSet *const *sets, size_t count);
+
+bool table_has_waiting(const Table *table);
+bool table_commit(Table *table);
+
+/* Frees what only adding needs. The rows never change again. */
+void table_complete(Table *table);

@@ -1,0 +1,202 @@
+#include "engine/base/threads.h"
+#include "engine/relation/layout.h"
+#include "engine/relation/table_buffer.h"
+
+enum { SPREAD_ROWS = 1 << 12, AHEAD = 8 };
+
+/* A set for a key that another thread's buffer has brought into the delta. */
+typedef struct {
+    uint32_t place;
+    const BitSet *set;
+} LateSet;
+
+typedef struct {
+    Table *table;
+    Budget *budget;
+    Rows targets; /* the table's row for each of the delta's */
+    ARRAY(LateSet) late;
+    unsigned shares;
+    _Atomic uint64_t added_blocks, delta_tuples, delta_blocks;
+} Commit;
+
+static void copy_keys(Relation *to, const Relation *from, Columns keys, size_t row) {
+    for (; keys; keys &= keys - 1) to->columns[lowest_bit(keys)][to->count] = from->columns[lowest_bit(keys)][row];
+    if (to->changing) to->columns[to->width][to->count] = (Id)to->count;
+    to->count++;
+}
+
+/* Gives each key of a buffer its row, which may be new. */
+static bool find_rows(Commit *commit, const Relation *fresh, size_t first, size_t count, uint32_t *rows) {
+    Table *table = commit->table;
+    const Id *keys[MAX_WIDTH];
+    columns_pick(fresh->columns, table->rows.keyed, keys);
+    size_t unknown = fresh->changing ? 0 : count;
+    for (size_t i = 0; fresh->changing && i < count; i++)
+        unknown += (rows[i] = fresh->columns[fresh->width][first + i]) == NO_KEY;
+    if (2 * unknown > count) return key_map_intern_all(&table->keys, commit->budget, keys, first, first + count, rows);
+    for (size_t i = 0; unknown && i < count; i++)
+        if (rows[i] == NO_KEY && (rows[i] = key_map_intern(&table->keys, commit->budget, keys, first + i)) == NO_KEY)
+            return false;
+    return true;
+}
+
+/* Returns where the row is in the delta, and adds it there if need be. */
+static uint32_t place_in_delta(Commit *commit, const Relation *fresh, size_t at, uint32_t row, bool *is_first) {
+    Table *table = commit->table;
+    uint32_t *place = &table->delta_places.items[row];
+    *is_first = *place >= table->delta.count || commit->targets.items[*place] != row;
+    if (!*is_first) return *place;
+    *place = (uint32_t)table->delta.count;
+    commit->targets.items[*place] = row;
+    copy_keys(&table->delta, fresh, table->rows.keyed, at);
+    return *place;
+}
+
+/* ---- Merged values ---- */
+
+static bool total(Workspace *workspace, Merge merge, Accumulator sum, Id *kept, bool is_new) {
+    if (!is_new && !table_sum(workspace, merge, &sum, *kept, 1)) return false;
+    if (merge == MERGE_SUM && !integer_is_small(sum.integer)) return table_sum_overflows(workspace);
+    Values *values = &workspace->values;
+    Cell cell = merge == MERGE_SUM ? cell_integer(sum.integer) : symbols_float(values->symbols, sum.real);
+    return (*kept = values_intern(values, cell)) != NO_ID;
+}
+
+static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t row, uint32_t place, bool is_new) {
+    for (Columns left = table->rows.changing; left; left &= left - 1, accumulator++) {
+        Merge merge = table->merges[lowest_bit(left)];
+        Id *kept = &table->rows.columns[lowest_bit(left)][row];
+        bool prefers = is_new;
+        if (merge >= MERGE_SUM
+                ? !total(table->workspace, merge, *accumulator, kept, is_new)
+                : !is_new && !merge_prefers(&table->workspace->values, merge, accumulator->id, *kept, &prefers))
+            return false;
+        if (merge < MERGE_SUM && prefers) *kept = accumulator->id;
+        table->delta.columns[lowest_bit(left)][place] = *kept;
+    }
+    return true;
+}
+
+/* ---- Keys, on one thread ---- */
+
+static bool take_row(Commit *commit, const TableBuffer *buffer, size_t at, uint32_t row) {
+    Table *table = commit->table;
+    const Relation *fresh = &buffer->fresh;
+    bool is_new = row == table->rows.count, is_first;
+    if (is_new) copy_keys(&table->rows, fresh, table->rows.keyed, at);
+    if (!fresh->changing) {
+        if (is_new) copy_keys(&table->delta, fresh, table->rows.keyed, at);
+        return true;
+    }
+    if (is_new) table->delta_places.items[table->delta_places.count++] = NO_KEY;
+    uint32_t place = place_in_delta(commit, fresh, at, row, &is_first);
+    if (!relation_has_sets(fresh))
+        return merge_values(table, buffer->accumulators.items + at * (fresh->width - table->keys.width), row, place,
+                            is_new);
+    if (is_new) table->rows.sets[row] = (BitSet){0};
+    if (is_first) table->delta.sets[place] = fresh->sets[at];
+    return is_first || budget_push(commit->budget, &commit->late, (LateSet){place, &fresh->sets[at]});
+}
+
+static bool take_buffer(Commit *commit, const TableBuffer *buffer) {
+    Table *table = commit->table;
+    const Relation *fresh = &buffer->fresh;
+    for (size_t first = 0; first < fresh->count; first += VECTOR_ROWS) {
+        uint32_t rows[VECTOR_ROWS];
+        size_t count = LESSER(fresh->count - first, (size_t)VECTOR_ROWS);
+        if (!find_rows(commit, fresh, first, count, rows) || !relation_reserve(&table->rows, commit->budget, count) ||
+            (fresh->changing && !budget_reserve(commit->budget, &table->delta_places, count)))
+            return false;
+        for (size_t i = 0; fresh->changing && i < count; i++) prefetch(&table->delta_places.items[rows[i]]);
+        for (size_t i = 0; i < count; i++)
+            if (!take_row(commit, buffer, first + i, rows[i])) return false;
+        if (first % (64 * VECTOR_ROWS) == 63 * VECTOR_ROWS && !workspace_may_go_on(table->workspace)) return false;
+    }
+    return true;
+}
+
+/* ---- Sets, on all ---- */
+
+static fdx_status merge_sets(void *context, size_t share, unsigned worker, fdx_error *error) {
+    Commit *commit = context;
+    Table *table = commit->table;
+    TableBuffer *buffer = table->buffers.items[worker];
+    const BitSet none = {0};
+    size_t first = table->delta.count * share / commit->shares, end = table->delta.count * (share + 1) / commit->shares;
+    BitSet *added = table->delta.sets, *kept = table->rows.sets;
+    const uint32_t *targets = commit->targets.items;
+    for (const LateSet *late = commit->late.items; late < commit->late.items + commit->late.count; late++)
+        if (late->place >= first && late->place < end)
+            FDX_TRY_MEMORY(bit_set_add(&added[late->place], &buffer->stores[buffer->turn], late->set, &none), error);
+    uint64_t tuples = 0, blocks = 0, growth = 0;
+    for (size_t i = first; i < end; i++) {
+        if (i + 2 * AHEAD < end) {
+            prefetch(&kept[targets[i + 2 * AHEAD]]);
+            bit_set_prefetch(&kept[targets[i + AHEAD]]);
+            bit_set_prefetch(&added[i + AHEAD]);
+        }
+        BitSet *set = &kept[targets[i]];
+        growth -= set->size;
+        FDX_TRY_MEMORY(bit_set_add(set, &buffer->lasting, &added[i], &none), error);
+        growth += set->size;
+        tuples += bit_set_count(&added[i]);
+        blocks += added[i].size;
+    }
+    commit->added_blocks += growth;
+    commit->delta_tuples += tuples;
+    commit->delta_blocks += blocks;
+    return FDX_OK;
+}
+
+static bool commit_sets(Commit *commit) {
+    Table *table = commit->table;
+    bool is_large = table->delta.count * (1 + table->rows.block_count / (table->rows.count * 8)) >= SPREAD_ROWS;
+    commit->shares = is_large ? workspace_threads(table->workspace) : 1;
+    if (!table_prepare(table, commit->shares) ||
+        (is_large ? threads_each(commit->shares, commit->shares, merge_sets, commit, NULL)
+                  : merge_sets(commit, 0, 0, NULL)) != FDX_OK)
+        return false;
+    table->rows.block_count += commit->added_blocks;
+    table->rows.tuple_count += table->delta.tuple_count = commit->delta_tuples;
+    table->delta.block_count = commit->delta_blocks;
+    return true;
+}
+
+/* ---- The whole ---- */
+
+static bool take_buffers(Commit *commit, size_t waiting) {
+    Table *table = commit->table;
+    if (!relation_reserve(&table->delta, commit->budget, waiting) ||
+        !budget_reserve(commit->budget, &commit->targets, waiting))
+        return false;
+    for (size_t i = 0; i < table->buffers.count; i++)
+        if (!take_buffer(commit, table->buffers.items[i])) return false;
+    return !relation_has_sets(&table->rows) || commit_sets(commit);
+}
+
+static size_t count_waiting(const Table *table) {
+    size_t waiting = 0;
+    for (size_t i = 0; i < table->buffers.count; i++) waiting += table->buffers.items[i]->fresh.count;
+    return waiting;
+}
+
+bool table_has_waiting(const Table *table) { return count_waiting(table); }
+
+bool table_commit(Table *table) {
+    Commit commit = {table, table->workspace->budget, .targets = table->delta_rows};
+    size_t waiting = count_waiting(table);
+    if (table->delta.count) relation_clear(&table->delta, commit.budget);
+    if (!waiting) return true;
+    bool is_taken = take_buffers(&commit, waiting);
+    table->delta_rows = commit.targets;
+    budget_free(commit.budget, commit.late.items);
+    for (size_t i = 0; i < table->buffers.count; i++) {
+        TableBuffer *buffer = table->buffers.items[i];
+        key_map_clear(&buffer->keys, commit.budget);
+        buffer->fresh.count = buffer->accumulators.count = 0;
+        bit_store_clear(&buffer->stores[buffer->turn ^= 1]);
+    }
+    for (Table *layout = table->rows.layouts; is_taken && layout; layout = layout->next_layout)
+        is_taken = table_add_relation(layout, &table->delta) && table_commit(layout);
+    return is_taken;
+}

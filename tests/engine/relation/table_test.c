@@ -1,0 +1,123 @@
+/* Tables of pairs in every layout, beside a plain matrix. */
+#include "api/query.h"
+#include "engine/datalog/evaluation.h"
+#include "engine/relation/layout.h"
+#include "tests/support/support.h"
+
+enum { SIDE = 700, WORKERS = 3, ROUNDS = 6 };
+
+typedef struct {
+    fdx_db *db;
+    fdx_query *query;
+    Evaluation *evaluation;
+    Workspace *workspace;
+    uint8_t rounds[SIDE][SIDE]; /* in which each pair came first; 0 if it has not */
+} Bench;
+
+static int open_bench(void **state) {
+    Bench *bench = *state = memory_zeroed(1, sizeof *bench);
+    bench->db = load_text("a.");
+    assert_int_equal(fdx_prepare(bench->db, "true", NULL, &bench->query, NULL), FDX_OK);
+    bench->query->cursor.context.goal_threads = WORKERS;
+    bench->evaluation = evaluation_create(&bench->query->cursor.context);
+    bench->workspace = evaluation_program(bench->evaluation)->workspace;
+    return 0;
+}
+
+static int close_bench(void **state) {
+    Bench *bench = *state;
+    evaluation_destroy(bench->evaluation);
+    fdx_query_free(bench->query);
+    fdx_close(bench->db);
+    memory_free(bench);
+    return 0;
+}
+
+/* The relation has exactly the pairs that came from round `first` on. */
+static void assert_holds(Bench *bench, const Relation *relation, uint8_t first) {
+    size_t count = 0;
+    for (size_t i = 0; i < SIDE; i++)
+        for (size_t j = 0; j < SIDE; j++) count += bench->rounds[i][j] >= first;
+    Relation flat;
+    relation_init(&flat, 2);
+    assert_true(layout_flatten(bench->workspace, relation, &flat));
+    assert_int_equal(relation_tuples(relation), count);
+    assert_int_equal(flat.count, count);
+    for (size_t i = 0; i < count; i++)
+        assert_true(bench->rounds[flat.columns[0][i] - ZERO_ID][flat.columns[1][i] - ZERO_ID] >= first);
+    relation_release(&flat, bench->workspace->budget);
+}
+
+static void add_cluster(Bench *bench, Table *table, Random *random, uint8_t round) {
+    Id ids[2][VECTOR_ROWS];
+    for (size_t k = 0; k < 2; k++) {
+        uint32_t spread = 1 + random_below(random, random_below(random, 8) ? 40 : SIDE);
+        uint32_t low = random_below(random, SIDE - spread + 1);
+        for (size_t i = 0; i < VECTOR_ROWS; i++) ids[k][i] = ZERO_ID + low + random_below(random, spread);
+    }
+    for (size_t i = 0; i < VECTOR_ROWS; i++) {
+        uint8_t *first = &bench->rounds[ids[0][i] - ZERO_ID][ids[1][i] - ZERO_ID];
+        if (!*first) *first = round;
+    }
+    assert_true(table_add_tuples(table, random_below(random, WORKERS), (Id *[]){ids[0], ids[1]}, NULL, VECTOR_ROWS));
+}
+
+static void each_pair_is_in_one_delta_and_in_every_layout(void **state) {
+    Bench *bench = *state;
+    Random random = {1};
+    for (uint32_t form = 0; form < 3; form++) {
+        memset(bench->rounds, 0, sizeof bench->rounds);
+        Table *table = table_create(bench->workspace, 2, NULL, form < 2 ? form : NO_COLUMN);
+        assert_true(table_prepare(table, WORKERS));
+        for (uint8_t round = 1; round <= ROUNDS; round++) {
+            for (uint32_t i = 1U << random_below(&random, 8); i; i--) add_cluster(bench, table, &random, round);
+            assert_true(table_commit(table));
+            assert_holds(bench, &table->rows, 1);
+            assert_holds(bench, &table->delta, round);
+            assert_holds(bench, layout_of(bench->workspace, &table->rows, !form), 1);
+            assert_holds(bench, layout_of(bench->workspace, &table->delta, !form), round);
+        }
+        table_destroy(table);
+    }
+}
+
+static void merged_columns_keep_the_least_the_greatest_and_the_sum(void **state) {
+    Bench *bench = *state;
+    Random random = {2};
+    Table *table = table_create(bench->workspace, 4, (Merge[]){MERGE_MIN, MERGE_KEY, MERGE_MAX, MERGE_SUM}, NO_COLUMN);
+    int64_t least[SIDE] = {0}, greatest[SIDE] = {0}, sums[SIDE] = {0};
+    assert_true(table_prepare(table, WORKERS));
+    for (unsigned turn = 0; turn < 20; turn++) {
+        Id keys[VECTOR_ROWS], values[VECTOR_ROWS];
+        uint64_t weights[VECTOR_ROWS];
+        for (size_t i = 0; i < VECTOR_ROWS; i++) {
+            uint32_t key = random_below(&random, SIDE), value = 1 + random_below(&random, 1U << 29);
+            keys[i] = ZERO_ID + key;
+            values[i] = ZERO_ID + value;
+            weights[i] = 1 + random_below(&random, 3);
+            least[key] = least[key] ? LESSER(least[key], (int64_t)value) : value;
+            greatest[key] = GREATER(greatest[key], (int64_t)value);
+            sums[key] += (int64_t)(value * weights[i]);
+        }
+        assert_true(
+            table_add_tuples(table, turn % WORKERS, (Id *[]){values, keys, values, values}, weights, VECTOR_ROWS));
+        if (turn % 5 == 4) assert_true(table_commit(table));
+    }
+    assert_int_equal(table->rows.count, SIDE);
+    for (size_t row = 0; row < SIDE; row++) {
+        Id *const *columns = table->rows.columns;
+        size_t key = columns[1][row] - ZERO_ID;
+        assert_int_equal(id_integer_value(columns[0][row]), least[key]);
+        assert_int_equal(id_integer_value(columns[2][row]), greatest[key]);
+        assert_int_equal(values_cell(&bench->workspace->values, columns[3][row]), cell_integer(sums[key]));
+    }
+    table_destroy(table);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_pair_is_in_one_delta_and_in_every_layout),
+        cmocka_unit_test(merged_columns_keep_the_least_the_greatest_and_the_sum),
+    };
+    return cmocka_run_group_tests(tests, open_bench, close_bench);
+}
