@@ -36,6 +36,45 @@ static void write_mixed_goals(Bytes *goals, Bytes *counts, Bytes *answers) {
     }
 }
 
+static char *batch_outcome(fdx_db *db, Bytes goals) {
+    Bytes got = {0};
+    fdx_input input = {.size = sizeof input, .text = goals.items, .text_size = goals.count};
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &got};
+    fdx_status status = fdx_print_batch(db, &input, NULL, &output, NULL);
+    assert_true(bytes_format(&got, "%d", status) && array_push(&got, '\0'));
+    return got.items;
+}
+
+/* A comment that differs, in front of the full stop, keeps a goal from repeating the text of the last. */
+static void a_goal_that_repeats_the_last_but_for_constants_is_read_as_by_itself(void **state) {
+    static const char *const forms[] = {"true, X = #",        "true, X=#",     "true, X = -#",
+                                        "true, X = 2-#",      "true, X = - #", "true, X = [#|#]",
+                                        "true, X = f(#,Y,#)", "true, X = {#}", "true, # = X, Y = \\+ #"};
+    static const char *const constants[] = {
+        "7",       "-7",    "1.5", "0'a",   "0x1f", "123456789012345678901234567890",
+        "a",       "'A b'", "mod", "'-'",   "-",    "dynamic",
+        "'it''s'", "'\\n'", "[]",  "\"s\"", "\"\"", "g(1)",
+        "Z",       "3_d",   "été", "`ab`",  "'[]'", "1.0e300"};
+    Random random = {3};
+    Bytes repeating = {0}, apart = {0};
+    for (unsigned i = 0; i < 4000; i++) {
+        size_t start = repeating.count;
+        for (const char *at = forms[i / 50 % COUNT_OF(forms)]; *at; at++)
+            assert_true(*at == '#'
+                            ? bytes_append_text(&repeating, constants[random_below(&random, COUNT_OF(constants))])
+                            : array_push(&repeating, *at));
+        assert_true(bytes_append(&apart, repeating.items + start, repeating.count - start) &&
+                    bytes_format(&apart, " /* %u */ .\n", i) && bytes_append_text(&repeating, " .\n"));
+    }
+    char *expected = batch_outcome(*state, apart), *got = batch_outcome(*state, repeating);
+    assert_true(strlen(expected) > 40000);
+    assert_string_equal(got, expected);
+    memory_free(expected);
+    memory_free(got);
+    array_free(&repeating);
+    array_free(&apart);
+}
+
 static void text_batches_keep_their_order_around_bad_goals(void **state) {
     Bytes goals = {0}, expected[2] = {{0}};
     write_mixed_goals(&goals, &expected[1], &expected[0]);
@@ -216,6 +255,7 @@ static void goals_that_crowd_each_other_out_are_tried_alone(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_goal_that_repeats_the_last_but_for_constants_is_read_as_by_itself),
         cmocka_unit_test(text_batches_keep_their_order_around_bad_goals),
         cmocka_unit_test(term_batches_answer_in_order_within_the_limit),
         cmocka_unit_test(one_goal_on_many_threads_keeps_its_order),
