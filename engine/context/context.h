@@ -29,8 +29,9 @@ typedef struct {
     Bytes *plan;            /* under `explain`, where planners describe their steps, a line each; else NULL */
     uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
-    unsigned bad_goals; /* so far in a batch; after many, near names are no longer looked for */
-    bool defers_texts;  /* the answers' texts will not be read soon, so they are not prefetched */
+    size_t hinted_names; /* that hints have lately looked at */
+    unsigned bad_goals;  /* so far in a batch; after many, near names are no longer looked for */
+    bool defers_texts;   /* the answers' texts will not be read soon, so they are not prefetched */
 } QueryContext;
 
 /* A context must not move once made. */
@@ -54,7 +55,7 @@ void context_start_goal(QueryContext *context);
 fdx_status context_poll(const QueryContext *context, fdx_error *error);
 
 /* FDX_ERROR_GOAL for a predicate that does not exist, with near names and arities as the hint. */
-fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error);
+fdx_status context_unknown_predicate(QueryContext *context, Cell functor, fdx_error *error);
 
 /* For a goal that had no answer: says so, once, if it has a number where its column holds only text, or the reverse. */
 void context_hint_at_types(QueryContext *context, const Predicate *predicate, Term goal);

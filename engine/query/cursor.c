@@ -46,7 +46,7 @@ static fdx_status not_callable(Cell goal, fdx_error *error) {
     return FDX_ERROR_GOAL;
 }
 
-static fdx_status not_stored(const Cursor *cursor, Cell goal, fdx_error *error) {
+static fdx_status not_stored(Cursor *cursor, Cell goal, fdx_error *error) {
     if (!builtin_is_reserved(cell_text(cursor->context.symbols, goal), cell_arity(goal)))
         return context_unknown_predicate(&cursor->context, goal, error);
     error_set(error, FDX_ERROR_GOAL,

@@ -7,12 +7,14 @@
 #include <stdio.h>
 
 enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, MOST_SEARCHES = 20, TWO_EDITS = 4, FAR = 1000 };
+enum { NAMES_PER_MISTAKE = 100, MOST_HINTED_NAMES = 200000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
 /* Insertions, deletions, replacements and swaps of neighbours, whatever the case. */
 static unsigned edit_distance(Text a, Text b) {
     if (a.size > LONGEST_NAME || b.size > LONGEST_NAME) return text_equal(a, b) ? 0 : FAR;
+    if (a.size > b.size + 2 || b.size > a.size + 2) return FAR;
     unsigned rows[3][LONGEST_NAME + 1] = {{0}};
     for (size_t j = 0; j <= b.size; j++) rows[0][j] = (unsigned)j;
     for (size_t i = 1; i <= a.size; i++) {
@@ -67,10 +69,14 @@ static void suggest_builtins(Suggestions *suggestions) {
     }
 }
 
+static void report_unknown(Text name, uint32_t arity, fdx_error *error) {
+    error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, arity).text);
+}
+
 fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity, bool may_be_builtin,
                              fdx_error *error) {
     if (!error) return FDX_ERROR_GOAL;
-    error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, arity).text);
+    report_unknown(name, arity, error);
     size_t count = database ? database_predicate_count(database) : 0;
     Suggestions suggestions = {.name = name, .arity = arity, .nearest = FAR};
     for (size_t i = 0; i < count; i++) {
@@ -88,11 +94,16 @@ fdx_status advise_on_unknown(const Database *database, Text name, uint32_t arity
     return FDX_ERROR_GOAL;
 }
 
-fdx_status context_unknown_predicate(const QueryContext *context, Cell functor, fdx_error *error) {
+/* A hint looks at every predicate. So that a batch of mistakes stays linear, each earns only a part of that. */
+fdx_status context_unknown_predicate(QueryContext *context, Cell functor, fdx_error *error) {
+    const Database *database = context->searcher.database;
     Text name = cell_text(context->symbols, functor);
-    /* Each search visits every predicate. */
-    if (context->bad_goals >= MOST_SEARCHES)
-        return error_set(error, FDX_ERROR_GOAL, "unknown predicate %s", indicator_make(name, cell_arity(functor)).text);
-    return advise_on_unknown(context->searcher.database, name, cell_arity(functor),
-                             context->options.match == FDX_UNIFIABLE, error);
+    context->hinted_names -= LESSER(context->hinted_names, (size_t)NAMES_PER_MISTAKE);
+    if (context->hinted_names > MOST_HINTED_NAMES) {
+        report_unknown(name, cell_arity(functor), error);
+        error_hint(error, "`factdex info` lists the predicates");
+        return FDX_ERROR_GOAL;
+    }
+    context->hinted_names += database ? database_predicate_count(database) : 0;
+    return advise_on_unknown(database, name, cell_arity(functor), context->options.match == FDX_UNIFIABLE, error);
 }

@@ -11,6 +11,29 @@ bool native_list_end(Solver *solver, const Word *arguments) {
     return unify_constant(solver, arguments[1], cell_integer((int64_t)length)) && unify(solver, arguments[2], end);
 }
 
+/* '$drop'(Count, List, Left, Tail) passes up to so many items, and says how many it could not. */
+bool native_drop(Solver *solver, const Word *arguments) {
+    Word left = arguments[0], list = arguments[1];
+    for (; word_is_integer(left) && left > cell_integer(0) && word_is_pair(solver->heap, list); left--)
+        list = word_argument(solver->heap, list, 1);
+    machine_spend(solver, (arguments[0] - left) / 4);
+    return unify(solver, arguments[2], left) && unify(solver, arguments[3], list);
+}
+
+/* '$seek'(Item, List, Tail) passes the items whose first cell rules them out. */
+bool native_seek(Solver *solver, const Word *arguments) {
+    const Word *heap = solver->heap;
+    Word list = arguments[1];
+    Cell wanted = word_key(heap, arguments[0]);
+    size_t passed = 0;
+    for (; wanted && !word_is_held(wanted) && word_is_pair(heap, list); list = word_argument(heap, list, 1), passed++) {
+        Cell key = word_key(heap, word_argument(heap, list, 0));
+        if (!key || key == wanted || word_is_held(key)) break;
+    }
+    machine_spend(solver, passed / 4);
+    return unify(solver, arguments[2], list);
+}
+
 /* ---- Sorting ---- */
 
 typedef struct {

@@ -121,13 +121,12 @@ bool native_univ(Solver *solver, const Word *arguments) {
 }
 
 bool native_copy_term(Solver *solver, const Word *arguments) {
-    if (!has_variables(solver, arguments[0])) return unify(solver, arguments[0], arguments[1]);
-    Term term = store_briefly(solver, arguments, 1);
-    return term.cells && waiting_permits_copy(solver) && unify_result(solver, arguments[1], load_term(solver, term));
+    Word copy = copy_term(solver, arguments[0]);
+    return copy != NO_WORD && waiting_permits_copy(solver) && unify(solver, arguments[1], copy);
 }
 
 bool native_term_variables(Solver *solver, const Word *arguments) {
-    return store_briefly(solver, arguments, 1).cells &&
+    return find_variables(solver, arguments[0]) &&
            unify_result(solver, arguments[1],
                         make_list(solver, solver->variables.items, solver->variables.count, CELL_NIL));
 }
@@ -155,6 +154,12 @@ bool native_is_defined(Solver *solver, const Word *arguments) {
         Cell functor = functor_of_name(solver, arguments[0], (uint64_t)cell_integer_value(arguments[1]));
         return functor != NO_CELL && solver->source.defines(solver->source.state, functor);
     }
+    if (cell_tag(arguments[0]) == TAG_ATOM && word_is_integer(arguments[1])) {
+        uint64_t arity = (uint64_t)cell_integer_value(arguments[1]);
+        return arity <= MAX_ARITY &&
+               database_find(database, cell_functor(cell_symbol(arguments[0]), (uint32_t)arity)) != NO_PREDICATE;
+    }
+    machine_spend(solver, database_predicate_count(database) / 16 * !word_is_variable(arguments[0]));
     for (size_t i = solver->retry; i < database_predicate_count(database); i++) {
         Cell functor = database_functor(database, i), name = cell_atom(cell_symbol(functor));
         if (!word_is_variable(arguments[0]) && arguments[0] != name) continue;

@@ -83,10 +83,26 @@ static bool visit(Solver *solver, uint32_t at) {
     return true;
 }
 
-/* Every structure that was first met after the last variable is ground. */
+static bool has_ground_arguments(const Word *heap, uint32_t at) {
+    for (uint32_t i = 0; i < functor_arity(heap[at]); i++) {
+        Word word = word_argument(heap, word_structure(at), i);
+        if (word_is_variable(word) || (word_is_structure(word) && !(heap[word_index(word)] & FUNCTOR_GROUND)))
+            return false;
+    }
+    return true;
+}
+
+/* Every structure that was first met after the last variable is ground. The others are judged from the last back, so
+ * after their arguments. */
 static void end_visits(Solver *solver, size_t ground_from) {
     const Rows *visited = &solver->visited;
-    for (size_t i = 0; i < visited->count; i++) solver->heap[visited->items[i]] &= ~FUNCTOR_VISITED;
+    for (size_t i = visited->count, sure = ground_from; i-- > 0;) {
+        uint32_t at = visited->items[i];
+        solver->heap[at] &= ~FUNCTOR_VISITED;
+        if (i < sure && !has_ground_arguments(solver->heap, at)) continue;
+        solver->heap[at] |= FUNCTOR_GROUND;
+        if (i < sure) visited->items[--ground_from] = at;
+    }
     if (ground_from < visited->count)
         mark_lastingly(solver, visited->items + ground_from, visited->count - ground_from);
     machine_spend(solver, visited->count / 4);

@@ -14,6 +14,7 @@ typedef struct {
     Cells *out;
     size_t start, most;
     uint32_t variable_count;
+    Word skipped; /* structures with this flag are left out */
 } Storing;
 
 /* A variable is bound to its number until the walk ends. */
@@ -27,6 +28,8 @@ static inline bool store_word(Solver *solver, Storing *storing, Word word) {
         if (!machine_push(solver, &solver->variables, word)) return false;
         solver->heap[word_index(word)] = word_mark(storing->variable_count);
         cell = cell_variable(storing->variable_count++);
+    } else if (word_is_structure(word) && solver->heap[word_index(word)] & storing->skipped) {
+        return true;
     } else if (word_is_structure(word) && out->count >= storing->most) {
         cell = cell_variable(storing->variable_count++);
     } else if (word_is_structure(word)) {
@@ -41,8 +44,12 @@ static inline bool store_word(Solver *solver, Storing *storing, Word word) {
     return true;
 }
 
-uint32_t store_outline(Solver *solver, const Word *words, size_t count, Cells *out, size_t most) {
-    Storing storing = {out, out->count, most, 0};
+static void unbind_variables(Solver *solver) {
+    for (size_t i = 0; i < solver->variables.count; i++)
+        solver->heap[word_index(solver->variables.items[i])] = solver->variables.items[i];
+}
+
+static IN_HOT_LOOP uint32_t store_all(Solver *solver, const Word *words, size_t count, Storing storing) {
     Spans *walk = &solver->walk;
     bool is_stored = true;
     walk->count = solver->variables.count = 0;
@@ -52,9 +59,18 @@ uint32_t store_outline(Solver *solver, const Word *words, size_t count, Cells *o
         if (span) walk->count -= --span->left == 0;
         is_stored = store_word(solver, &storing, word);
     }
-    for (size_t i = 0; i < solver->variables.count; i++)
-        solver->heap[word_index(solver->variables.items[i])] = solver->variables.items[i];
+    unbind_variables(solver);
     return is_stored ? storing.variable_count : NO_VARIABLES;
+}
+
+uint32_t store_outline(Solver *solver, const Word *words, size_t count, Cells *out, size_t most) {
+    return store_all(solver, words, count, (Storing){out, out->count, most, 0, 0});
+}
+
+bool find_variables(Solver *solver, Word word) {
+    solver->variables.count = solver->cells.count = 0;
+    return !has_variables(solver, word) ||
+           store_all(solver, &word, 1, (Storing){&solver->cells, 0, SIZE_MAX, 0, FUNCTOR_GROUND}) != NO_VARIABLES;
 }
 
 Term store_briefly(Solver *solver, const Word *words, size_t count) {
@@ -96,6 +112,34 @@ Word load_term(Solver *solver, Term term) {
     if (cell_is_constant(term.cells[0])) return term.cells[0];
     uint32_t at = load_terms(solver, term, 1);
     return at ? solver->heap[at] : NO_WORD;
+}
+
+/* ---- From the heap to the heap ---- */
+
+/* Turns a word of the copy, which is still the original's, into its own. A variable is bound to its copy meanwhile. */
+static bool copy_word(Solver *solver, uint32_t first, uint32_t at) {
+    Word word = solver->heap[at] = resolve(solver, solver->heap[at]);
+    if (word_is_variable(word) && word_index(word) < first) {
+        solver->heap[word_index(word)] = solver->heap[at] = at;
+        return machine_push(solver, &solver->variables, word);
+    }
+    if (!word_is_structure(word) || solver->heap[word_index(word)] & FUNCTOR_GROUND) return true;
+    uint32_t size = functor_arity(solver->heap[word_index(word)]) + 1;
+    if (!machine_tick(solver) || !heap_reserve(solver, size)) return false;
+    solver->heap[at] = word_structure(solver->heap_top);
+    memcpy(solver->heap + heap_take(solver, size), solver->heap + word_index(word), size * sizeof(Word));
+    return true;
+}
+
+Word copy_term(Solver *solver, Word word) {
+    solver->variables.count = 0;
+    if (!has_variables(solver, word)) return word;
+    if (!heap_reserve(solver, 1)) return NO_WORD;
+    uint32_t first = heap_take(solver, 1), at = first;
+    solver->heap[first] = word;
+    while (at < solver->heap_top && copy_word(solver, first, at)) at++;
+    unbind_variables(solver);
+    return solver->state == MACHINE_RUNNING ? solver->heap[first] : NO_WORD;
 }
 
 /* ---- Structures and lists ---- */

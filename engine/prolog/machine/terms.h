@@ -67,6 +67,10 @@ static inline bool store_words(Solver *solver, const Word *words, size_t count, 
 /* Stores them in the solver's `cells`, as one string. Its cells are NULL with the machine halted. */
 Term store_briefly(Solver *solver, const Word *words, size_t count);
 
+/* These two pass over the ground parts of a term, which a copy shares. Each leaves the solver's `variables`. */
+bool find_variables(Solver *solver, Word word);
+Word copy_term(Solver *solver, Word word);
+
 /* Builds the `count` terms of a string, and returns the place of their words; 0 with the machine halted. */
 uint32_t load_terms(Solver *solver, Term string, uint32_t count);
 Word load_term(Solver *solver, Term term);

@@ -14,7 +14,8 @@ member(X, [H|T]) :- '$member'(T, X, H).
 '$member'(_, X, X).
 '$member'([H|T], X, _) :- '$member'(T, X, H).
 
-memberchk(X, L) :- L = [H|T] -> (X = H -> true ; memberchk(X, T)) ; L \== [], type_error(list, L).
+memberchk(X, All) :-
+    '$seek'(X, All, L), L \== [], (L = [H|T] -> (X = H -> true ; memberchk(X, T)) ; type_error(list, L)).
 
 append([], L, L).
 append([H|T], L, [H|R]) :- append(T, L, R).
@@ -24,11 +25,16 @@ append(Ls, All) :- is_list(Ls) -> '$append_all'(Ls, All) ; '$expect'(list, Ls).
 
 prefix(Part, Whole) :- append(Part, _, Whole).
 
-nth0(I, L, X) :- '$nth'(I, 0, L, X, _).
+nth0(I, L, X) :- '$item'(I, 0, L, X).
 nth0(I, L, X, Rest) :- '$nth'(I, 0, L, X, Rest).
 
-nth1(I, L, X) :- '$nth'(I, 1, L, X, _).
+nth1(I, L, X) :- '$item'(I, 1, L, X).
 nth1(I, L, X, Rest) :- '$nth'(I, 1, L, X, Rest).
+'$item'(I, Base, L, X) :-
+    var(I) -> L = [H|T], '$number_item'(T, H, Base, I, X)
+    ; '$integer'(I), Skip is I - Base, Skip >= 0, '$drop'(Skip, L, Left, Tail), '$skip'(Left, Tail, X, _).
+'$number_item'(_, X, N, N, X).
+'$number_item'([H|T], _, N, I, X) :- M is N + 1, '$number_item'(T, H, M, I, X).
 '$nth'(I, Base, L, X, Rest) :-
     var(I) -> '$number_items'(L, Base, I, X, Rest)
     ; '$integer'(I), Skip is I - Base, Skip >= 0, '$skip'(Skip, L, X, Rest).

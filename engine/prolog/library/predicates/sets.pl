@@ -25,17 +25,27 @@ list_to_set(L, Set) :-
 
 is_set(L) :- is_list(L), sort(L, Set), same_length(L, Set).
 
-subset([], _) :- !.
-subset([H|T], L) :- memberchk(H, L), subset(T, L).
+% Two long lists are compared through a tree of the second, if no variable makes the order of its items matter.
+'$members'(Items, L, Members) :-
+    '$drop'(64, Items, 0, _), '$drop'(64, L, 0, _), is_list(L), ground(L)
+    -> sort(L, Set), pairs_keys_values(Ps, Set, Set), length(Ps, N), '$balanced'(N, Ps, [], _, T), Members = tree(L, T)
+    ; Members = list(L).
+'$among'(list(L), X) :- memberchk(X, L).
+'$among'(tree(L, T), X) :- ground(X) -> get_assoc(X, T, _) ; memberchk(X, L).
 
-subtract([], _, S) :- !, S = [].
-subtract([H|T], L, S) :- (memberchk(H, L) -> S = R ; S = [H|R]), subtract(T, L, R).
+subset(Items, L) :- '$members'(Items, L, Ms), '$subset'(Items, Ms).
+'$subset'([], _) :- !.
+'$subset'([H|T], Ms) :- '$among'(Ms, H), '$subset'(T, Ms).
 
-intersection([], _, S) :- !, S = [].
-intersection([H|T], L, S) :- (memberchk(H, L) -> S = [H|R] ; S = R), intersection(T, L, R).
+subtract(Items, L, S) :- '$members'(Items, L, Ms), '$subtract'(Items, Ms, [], S).
 
-union([], L, S) :- !, S = L.
-union([H|T], L, S) :- (memberchk(H, L) -> S = R ; S = [H|R]), union(T, L, R).
+union(Items, L, S) :- '$members'(Items, L, Ms), '$subtract'(Items, Ms, L, S).
+'$subtract'([], _, End, S) :- !, S = End.
+'$subtract'([H|T], Ms, End, S) :- ('$among'(Ms, H) -> S = R ; S = [H|R]), '$subtract'(T, Ms, End, R).
+
+intersection(Items, L, S) :- '$members'(Items, L, Ms), '$intersect'(Items, Ms, S).
+'$intersect'([], _, S) :- !, S = [].
+'$intersect'([H|T], Ms, S) :- ('$among'(Ms, H) -> S = [H|R] ; S = R), '$intersect'(T, Ms, R).
 
 list_to_ord_set(L, Set) :- sort(L, Set).
 
