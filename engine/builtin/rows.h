@@ -63,6 +63,8 @@ ROW(PHRASE_3, "phrase", 3, RAISES | LOOPS, "", LIBRARY)
 /* All answers */
 ROW(FINDALL_3, "findall", 3, SHARDS | RAISES, "-0-", LIBRARY)
 ROW(FINDALL_4, "findall", 4, SHARDS | RAISES, "-0--", LIBRARY)
+ROW(FINDNSOLS_4, "findnsols", 4, SHARDS | RAISES, "--0-", LIBRARY)
+ROW(FINDNSOLS_5, "findnsols", 5, SHARDS | RAISES, "--0--", LIBRARY)
 ROW(BAGOF, "bagof", 3, SHARDS | RAISES, "-0-", LIBRARY)
 ROW(SETOF, "setof", 3, SHARDS | RAISES, "-0-", LIBRARY)
 ROW(AGGREGATE_ALL_3, "aggregate_all", 3, SHARDS | RAISES, "-0-", LIBRARY)

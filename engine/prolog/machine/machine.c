@@ -161,6 +161,7 @@ Holding *holding_take(Solver *solver) {
     Holding *holding = solver->holdings.items[solver->holding_count++];
     holding->choice = solver->choice_count - 1;
     holding->goal.count = holding->cells.count = holding->at = holding->taken = holding->count = 0;
+    holding->rows.count = holding->wanted = 0;
     holding->is_exhausted = false;
     holding->value = CELL_NIL;
     holding->offer.kind = OFFER_NONE;
@@ -178,6 +179,7 @@ void holdings_release(Solver *solver, uint32_t choice_count) {
         if (holding == solver->transients.oldest_bag) transients_release(solver);
         if (holding->cells.capacity < KEPT_HOLDING_BYTES / sizeof(Cell) && !holding->seen.entries.items) continue;
         array_free(&holding->cells);
+        array_free(&holding->rows);
         term_set_free(&holding->seen);
     }
 }
@@ -188,6 +190,7 @@ void holdings_free(Solver *solver) {
         Holding *holding = solver->holdings.items[i];
         array_free(&holding->goal);
         array_free(&holding->cells);
+        array_free(&holding->rows);
         term_set_free(&holding->seen);
         candidates_free(&holding->candidates);
         memory_free(holding);

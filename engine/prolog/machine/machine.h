@@ -60,7 +60,9 @@ typedef struct {
     uint64_t count;
     Cell value;
     TermSet seen;
-    Offer offer; /* of a bag, whose template and goal are then in `goal` */
+    Cells rows;      /* of a ranking: their places in `cells` */
+    uint32_t wanted; /* how many answers a bag's goal will be asked for; 0 in a cursor */
+    Offer offer;     /* of a bag, whose template and goal are then in `goal` */
 } Holding;
 
 /* Words that a walk has yet to visit: `left` of them, on one side or two. */

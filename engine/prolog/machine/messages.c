@@ -120,6 +120,21 @@ static bool halt_for_named(Solver *solver, const Cell *formal, const char *where
     return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: %s", where, gist_of(solver, formal).text);
 }
 
+static bool halt_for_aggregate(Solver *solver, const Cell *aggregate, const char *where) {
+    static const char MEAN[] = "write a mean as aggregate_all(r(sum(X), count), Goal, r(Sum, N)), Mean is Sum / N";
+    static const struct {
+        const char *name, *hint;
+    } OTHERS[] = {{"avg", MEAN},
+                  {"average", MEAN},
+                  {"mean", MEAN},
+                  {"count", "write count alone, or count distinct values with aggregate_all(count, X, Goal, N)"}};
+    const char *hint = "there are count, sum(X), max(X), min(X), max(X, Witness), min(X, Witness), bag(X) and set(X); "
+                       "work out any other from the list that bag(X) gives";
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
+        if (is_named(solver, *aggregate, OTHERS[i].name, 1)) hint = OTHERS[i].hint;
+    return halt_with(solver, FDX_ERROR_GOAL, hint, "%s: unknown aggregate %s", where, gist_of(solver, aggregate).text);
+}
+
 static bool halt_for_error(Solver *solver, const Cell *formal, const char *where) {
     if (is_named(solver, *formal, "instantiation_error", 0))
         return halt_with(solver, FDX_ERROR_GOAL, "goals run from left to right: put the one that binds it first",
@@ -128,6 +143,8 @@ static bool halt_for_error(Solver *solver, const Cell *formal, const char *where
         return halt_with(solver, FDX_ERROR_GOAL,
                          "goals do no input or output: use atom(A), string(S), codes(L) or chars(L)",
                          "%s: cannot write to %s", where, gist_of(solver, formal + 2).text);
+    if (is_named(solver, *formal, "domain_error", 2) && is_named(solver, formal[1], "aggregate_template", 0))
+        return halt_for_aggregate(solver, formal + 2, where);
     if (!is_named(solver, *formal, "type_error", 2) && !is_named(solver, *formal, "domain_error", 2))
         return halt_for_named(solver, formal, where);
     const Cell *culprit = term_end(formal + 1);

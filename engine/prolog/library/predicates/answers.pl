@@ -1,4 +1,4 @@
-% All the answers of a goal, and sequences of them. (G *-> true) is G, marked as a goal that a table must not suspend.
+% All the answers of a goal.
 '$find'(How, T, G, L) :-
     '$open'(B), (How == set -> '$offer_set'(B, T, G) ; true), \+ (G, '$add'(B, T), fail), '$close'(B, L, []).
 
@@ -57,15 +57,16 @@ group_by(By, T, G, L) :-
     term_variables(By-T, Kept), term_variables(Kept-G, All), append(Kept, Others, All), bagof(T, Others^G, L).
 
 foreach(Each, G) :-
-    term_variables(Each, Own), term_variables(Own-G, All), append(Own, Shared, All), findall(Shared-G, Each, Goals),
-    '$call_each'(Goals, Shared).
+    term_variables(Each, Own), term_variables(Own-G, All), append(Own, Shared, All), findall(Own, Each, Rows),
+    '$call_each'(Rows, Own-Shared-G).
 '$call_each'([], _).
-'$call_each'([Shared-G|T], Shared) :- G, '$call_each'(T, Shared).
+'$call_each'([Row|Rows], Own-Shared-G) :- copy_term(Own-Shared-G, Row-Shared-Copy), Copy, '$call_each'(Rows, Own-Shared-G).
+
 '$template'(A, _) :- var(A), '$expect'(aggregate, A).
 '$template'(count, 1) :- !.
 '$template'(A, X) :- memberchk(A, [sum(X), max(X), min(X), bag(X), set(X)]), !.
 '$template'(A, X-W) :- memberchk(A, [max(X, W), min(X, W)]), !.
-'$template'(A, Ts) :- compound(A), !, A =.. [_|As], '$templates'(As, Ts).
+'$template'(A, Ts) :- compound(A), A =.. [_|As], \+ (member(Part, As), \+ callable(Part)), !, '$templates'(As, Ts).
 '$template'(A, _) :- domain_error(aggregate_template, A).
 '$templates'([], []).
 '$templates'([A|As], [T|Ts]) :- '$template'(A, T), '$templates'(As, Ts).
@@ -87,24 +88,3 @@ foreach(Each, G) :-
 '$best'([X-W|T], Up, X0-W0, Best) :-
     (number(X0), number(X) -> true ; must_be(number, X0), must_be(number, X)), (Up == 1 -> X > X0
     ; X < X0) -> '$best'(T, Up, X-W, Best) ; '$best'(T, Up, X0-W0, Best).
-
-distinct(G) :- distinct(G, G).
-distinct(W, G) :- '$open'(B), (G *-> '$is_new'(B, W)).
-
-limit(Max, G) :- Max == infinite -> G ; Max > 0, '$open'(B), (G *-> '$count'(B, N)), (N >= Max -> ! ; true).
-
-offset(Skip, G) :- '$natural'(Skip), '$open'(B), (G *-> '$count'(B, N)), N > Skip.
-
-call_nth(G, N) :-
-    (var(N) -> Last = none ; '$natural'(N), N > 0, Last = N), '$open'(B), (G *-> '$count'(B, N)), (N == Last -> !
-    ; true).
-
-order_by(Keys, G) :-
-    must_be(list, Keys), findall(Keys-G, G, Rows), length(Keys, N), '$order_by'(N, Keys, Rows, Sorted), member(Keys-G, Sorted).
-'$order_by'(0, _, Rows, Rows) :- !.
-'$order_by'(N, Keys, Rows, Sorted) :-
-    nth1(N, Keys, Key), (Key = asc(_) -> O = @=< ; Key = desc(_) -> O = @>= ; '$expect'(order_specifier, Key)),
-    '$with_key'(Rows, N, Keyed), sort(1, O, Keyed, Pairs), pairs_values(Pairs, Next), M is N - 1,
-    '$order_by'(M, Keys, Next, Sorted).
-'$with_key'([], _, []).
-'$with_key'([Ks-G|T], N, [K-(Ks-G)|R]) :- nth1(N, Ks, K), '$with_key'(T, N, R).
