@@ -77,5 +77,6 @@ fdx_status encoding_find_name(Stream *stream, Encoding *encoding, const char **n
 const char *encoding_iconv_name(const char *name) {
     static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS",  "ShiftJIS", "SJIS",
                                             "MS_Kanji",  "csShiftJIS", NULL};
+    if (strcasecmp(name, "latin-1") == 0) return "ISO-8859-1";
     return is_among(name, shift_jis) ? "CP932" : name;
 }

@@ -139,7 +139,8 @@ static fdx_status take_term(PrologFile *file, ChunkReader *reader, fdx_error *er
     if (cell_is_named(batch, *term, "end_of_file", 0)) return end_input(reader->chunk);
     term = without_module(batch, term);
     bool is_directive = term_is_directive(batch, *term);
-    if (file_is_skipping(file) && !(is_directive && is_branch_mark(batch, term[1]))) return FDX_OK;
+    if (file_is_skipping(file) && !(is_directive && is_branch_mark(batch, term[1])))
+        return is_directive ? directive_skip(file, reader, term + 1, error) : FDX_OK;
     FDX_TRY(file_warn_of_singleton(file, reader, term));
     return is_directive
                ? take_directive(file, reader, term + 1, error)
@@ -279,7 +280,10 @@ fdx_status prolog_read(Reading *reading, Source *source, const fdx_input *input,
     PrologFile file = {
         .reading = reading, .load = load, .source = source, .name = load->file_names.count, .module = USER_MODULE};
     fdx_status status = !includer || inherit(&file, includer) ? read_file(&file, error) : error_memory(error);
+    if (status == FDX_OK && !is_text) status = restore_operators(&file, error);
     if (is_text) {
+        if (!array_append(&includer->hidden_operators, file.hidden_operators.items, file.hidden_operators.count))
+            status = error_memory(error);
         includer->syntax.flags = file.syntax.flags;
         if (!file_doubt(includer).message) includer->doubt = file.doubt;
         includer->doubt_of_rules = file.doubt_of_rules;
@@ -287,6 +291,7 @@ fdx_status prolog_read(Reading *reading, Source *source, const fdx_input *input,
     file_sum_up(&file);
     operators_destroy(file.operators);
     word_map_free(&file.exports);
+    array_free(&file.hidden_operators);
     word_map_free(&file.noted);
     array_free(&file.conditionals);
     return status;

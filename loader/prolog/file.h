@@ -6,6 +6,7 @@
 #include "loader/prolog/chunk_reader.h"
 #include "loader/prolog/meaning/checks.h"
 #include "loader/prolog/meaning/load.h"
+#include "loader/prolog/operators.h"
 
 /* The ways in which the stored clauses may mean something else than the text does to a Prolog system. */
 typedef enum {
@@ -39,6 +40,13 @@ typedef struct {
     uint64_t line;
 } ConditionalSection;
 
+/* What an operator was before a module changed it for itself. */
+typedef struct {
+    Cell name;
+    Fixity fixity;
+    Operator definition;
+} HiddenOperator;
+
 #define USER_MODULE CELL_NIL
 
 struct PrologFile {
@@ -57,6 +65,7 @@ struct PrologFile {
     Cell module;
     Cell module_around_tests; /* 0 outside a unit of tests */
     WordMap exports;
+    ARRAY(HiddenOperator) hidden_operators;
     ARRAY(ConditionalSection) conditionals;
     Cause doubt, doubt_of_rules; /* for refusing all that follows, or the rules among it */
     WordMap noted;               /* by a hash, the predicates and directives that need no turn any more */
@@ -99,6 +108,9 @@ void file_sum_up(PrologFile *file);
 
 /* Honours what it can of the goal of the complete reader's directive. */
 fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
+
+/* For one in a branch that is not taken. */
+fdx_status directive_skip(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
 
 /* Reads another file in turn, as reading_include does, and takes up its operators. It starts with this file's flags,
  * and unless it is loaded as a unit of its own, it may change them. */

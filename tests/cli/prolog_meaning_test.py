@@ -61,6 +61,15 @@ class Meaning(ProgramTest):
         self.assertEqual(self.output("query", "one.fdx", "a(X)", "--with", "-", input="a(3)."), "a(1).\na(3).\n")
         self.run_program("add", "one.fdx", "one.pl", "--replace", "--strict")
 
+    def test_what_is_private_to_a_module_reaches_no_other(self):
+        self.write("m.pl", ":- module(m, [a/1]).\n:- op(200, xfy, -).\n:- op(700, xfx, ~>).\n:- dynamic d/1.\n"
+                           "a(X) :- last(5-2-1, X).\nlast(_-X, X).\nh(1).")
+        for text, goal in [(":- dynamic h/1.\n:- use_module(m).", "h(_)"), (":- use_module(m).\nd(1).", "d(_)"),
+                           (":- use_module(m).\n:- dynamic h/1.", "h(_)")]:
+            self.refuses(text, goal, "two modules")
+        self.refuses(":- use_module(m).\np(X) :- maplist(last, [[1]], X).", "p(_)", "library predicate")
+        self.gives(":- use_module(m).\np(X) :- X is 5-2-1.\np(X) :- a(Y), X is Y.", "p(X)", "p(2). p(1).")
+
     def test_a_late_clash_is_seen_on_many_threads(self):
         self.write("t.pl", "h(0).\n" * 100000 + ":- module(m, [p/1]).\n" + "p(1).\n" * 200000 + "h(1).\n" +
                    "p(1).\n" * 100000)
@@ -72,11 +81,15 @@ class Meaning(ProgramTest):
                            ("q(0).\nuser:term_expansion(p(X), [r(X), (q(X) :- true)]).\np(a).", "q(_)"),
                            ("q(0).\nterm_expansion(p(X), Out) :- Out = q(X).\np(a).", "q(_)"),
                            (":- dynamic q/1.\nterm_expansion(p(X), Out) :- Out =.. [q, X].\np(a).", "q(_)"),
+                           ("q(0).\nmake(X, q(X)).\nterm_expansion(p(X), Out) :- make(X, Out).\np(a).", "q(_)"),
+                           ("q(0).\nterm_expansion(p(N), Out) :- Out =.. [N, 1].\np(q).", "q(_)"),
+                           (":- dynamic q/1.\nterm_expansion(p(X), []) :- assertz(q(X)).\np(a).", "q(_)"),
                            ("term_expansion(T, T) :- fail.\np(a).", "p(_)"),
                            ("goal_expansion(p(X), q(X)).\np(a).", "p(_)"),
                            ("goal_expansion(A = B, A == B).\np(X) :- X = 1.", "p(_)")]:
             self.refuses(text, goal, "_expansion")
         self.gives("p(1).\nq(1).\nterm_expansion(p(X), q(X)).\nr(1).", "p(X), q(X), r(X)", "p(1),q(1),r(1).")
+        self.gives("n(1).\nterm_expansion(all, Out) :- findall(q(X), n(X), Out).\nall.", "n(X)", "n(1).")
 
     def test_asserts_are_clauses_or_refusals(self):
         self.gives(":- dynamic p/1.\n:- retractall(p(_)).\np(1).\n:- assertz(p(2)), assert((p(X) :- X = 3)).\np(4).",
@@ -105,6 +118,14 @@ class Meaning(ProgramTest):
             self.gives(f":- set_prolog_flag({flag}, {value}).\np({term}).", "p(_x)", f"p({expected}).")
         self.refuses(":- set_prolog_flag(rational_syntax, natural).\np(1/3).", "p(_)", "flag")
         self.refuses(":- set_prolog_flag(prefer_rationals, true).\np(X) :- X is 1/3.", "p(_)", "flag")
+
+    def test_a_directive_that_is_not_run_may_have_changed_the_syntax(self):
+        self.refuses(':- catch(set_prolog_flag(double_quotes, codes), _, true).\np("a").', "p(_)", "sets a flag")
+        self.refuses(':- V = codes, set_prolog_flag(double_quotes, V).\np("a").', "p(_)", "sets a flag")
+        self.refuses(":- forall(member(O, [-]), op(200, xfy, O)).\np(5-2-1).", "p(_)", "changes an operator")
+        self.refuses(":- multifile p/1.\np(1).\n:- once(consult(family)).", "p(_)", "not run")
+        self.write("t.pl", ":- if(false).\n:- encoding(iso_latin_1).\n:- endif.\np('é').")
+        self.assertIn("--encoding", self.complaint(1, "dump", "t.pl"))
 
     def test_a_table_that_is_not_honoured_is_refused(self):
         for declaration in ("p(_, min, median)", "p/3 as max_answers(1)"):

@@ -1,4 +1,4 @@
-/* Conditional compilation. A condition is decided as SWI-Prolog 9 on Linux would, where that needs no goal to be run.
+/* OpenCondition compilation. A condition is decided as SWI-Prolog 9 on Linux would, where that needs no goal to be run.
  * Otherwise all branches that it leaves open are loaded, and what they define is refused. */
 #include "engine/builtin/builtin.h"
 #include "loader/prolog/directives/directives.h"

@@ -87,7 +87,10 @@ fdx_status clear_predicate(const Directive *directive, const Cell *goal) {
 }
 
 static fdx_status declare_plain_dynamic(const Directive *directive, const Cell *item) {
-    return declare_indicator(directive, item, DECLARE_DYNAMIC, "dynamic edge/2");
+    Cell functor;
+    FDX_TRY(declare_indicator(directive, item, DECLARE_DYNAMIC, "dynamic edge/2"));
+    if (!read_indicator(directive, item, &functor) || directive_mentions(directive, ":", 2)) return FDX_OK;
+    return definitions_note_dynamic(directive->file, directive->reader, functor, directive->error);
 }
 
 /* In `Items as Options`, the options tune other systems. */
@@ -191,12 +194,38 @@ static bool may_become_operator(Text name, unsigned priority, Text type) {
     return !text_is(name, "|") || (fixity == INFIX && (priority == 0 || priority > 1000));
 }
 
+static fdx_status store_operator(const PrologFile *file, Cell name, unsigned priority, Text type, fdx_error *error) {
+    Cell detail[] = {cell_integer(priority), symbols_functor(reading_symbols(file->reading), type, 0)};
+    FDX_TRY_MEMORY(name != NO_CELL && detail[1] != NO_CELL, error);
+    return reading_declare(file->reading, &(Declaration){DECLARE_OPERATOR, name, detail, COUNT_OF(detail)}, error);
+}
+
 fdx_status declare_one_operator(const Directive *directive, Text name, unsigned priority, Text type) {
-    Symbols *symbols = reading_symbols(directive->file->reading);
-    FDX_TRY_MEMORY(operators_declare(directive->file->operators, name, priority, type), directive->error);
+    const PrologFile *file = directive->file;
+    FDX_TRY_MEMORY(operators_declare(file->operators, name, priority, type), directive->error);
     directive->reader->chunk->syntax_changed = true;
-    Cell detail[] = {cell_integer(priority), symbols_functor(symbols, type, 0)};
-    return declare(directive, (Declaration){DECLARE_OPERATOR, symbols_functor(symbols, name, 0), detail, 2});
+    return store_operator(file, symbols_functor(reading_symbols(file->reading), name, 0), priority, type,
+                          directive->error);
+}
+
+/* Other files go on reading an operator as they did, whatever a module makes of it for itself. */
+static bool remember_operator(PrologFile *file, Text name, Text type) {
+    const OperatorName *known = operators_find(file->operators, name);
+    Fixity fixity;
+    if (!known || !operator_of_type(type, 0, &fixity, &(Operator){0}) || !known->as[fixity].priority) return true;
+    HiddenOperator hidden = {symbols_functor(reading_symbols(file->reading), name, 0), fixity, known->as[fixity]};
+    return hidden.name != NO_CELL && array_push(&file->hidden_operators, hidden);
+}
+
+fdx_status restore_operators(PrologFile *file, fdx_error *error) {
+    while (file->hidden_operators.count) {
+        HiddenOperator hidden = file->hidden_operators.items[--file->hidden_operators.count];
+        Operator was = hidden.definition;
+        char type[] = {was.left == was.priority ? 'y' : 'x', 'f', was.right == was.priority ? 'y' : 'x'};
+        Text used = {type + (hidden.fixity == PREFIX), hidden.fixity == INFIX ? 3 : 2};
+        FDX_TRY(store_operator(file, hidden.name, was.priority, used, error));
+    }
+    return FDX_OK;
 }
 
 /* The directive's goal is op(Priority, Type, _). */
@@ -204,8 +233,11 @@ static fdx_status declare_operator(const Directive *directive, const Cell *name)
     if (cell_tag(*name) != TAG_ATOM) return directive_is_malformed(directive, OPERATOR_EXAMPLE);
     Text text = batch_text(directive->batch, *name), type = batch_text(directive->batch, directive->goal[2]);
     unsigned priority = (unsigned)cell_integer_value(directive->goal[1]);
-    return may_become_operator(text, priority, type) ? declare_one_operator(directive, text, priority, type)
-                                                     : directive_is_malformed(directive, OPERATOR_EXAMPLE);
+    if (!may_become_operator(text, priority, type)) return directive_is_malformed(directive, OPERATOR_EXAMPLE);
+    bool is_local =
+        directive->file->module != USER_MODULE && !directive->is_export && !directive_mentions(directive, ":", 2);
+    FDX_TRY_MEMORY(!is_local || remember_operator(directive->file, text, type), directive->error);
+    return declare_one_operator(directive, text, priority, type);
 }
 
 fdx_status declare_operators(const Directive *directive, const Cell *item) {
@@ -234,7 +266,9 @@ fdx_status declare_module(const Directive *directive, const Cell *goal) {
                                                  : file->module != NO_CELL,
                    directive->error);
     word_map_free(&file->exports);
-    return for_each_item(directive, term_end(goal + 1), declare_export);
+    Directive exports = *directive;
+    exports.is_export = true;
+    return for_each_item(&exports, term_end(goal + 1), declare_export);
 }
 
 /* A unit of tests is a module. */

@@ -40,6 +40,7 @@ fdx_status directive_pass_over(const Directive *directive) {
     if (name.size < DIRECTIVE_LABEL_BYTES - sizeof "/16777215" && atom_is_bare(name))
         snprintf(label, sizeof label, "%.*s/%u", TEXT_ARGUMENTS(name), cell_arity(functor));
     *directive->is_unfinished = true;
+    FDX_TRY(doubt_changes_of_syntax(directive));
     FDX_TRY(effects_note_goal(directive->file, directive->reader, directive->goal, directive->error));
     return file_pass_over(directive->file, directive->reader, label);
 }
@@ -53,6 +54,17 @@ static fdx_status check_encoding(const Directive *directive, const Cell *argumen
     return directive_reject(
         directive, "the encoding cannot change here",
         "put one :- encoding directive at the top of the file, or name the encoding with --encoding");
+}
+
+fdx_status directive_skip(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
+    if (!cell_is_named(reader->batch, *goal, "encoding", 1) || source_encoding_is_imposed(file->source)) return FDX_OK;
+    char name[ENCODING_NAME_BYTES];
+    encoding_directive_name(reader->batch, goal[1], name);
+    if (strcasecmp(name, "UTF-8") == 0 || strcasecmp(name, source_encoding(file->source)) != 0) return FDX_OK;
+    return file_reject(file, reader,
+                       (Problem){reader->parser.start, "the encoding cannot depend on a condition",
+                                 "remove this directive, or name the encoding with --encoding"},
+                       error);
 }
 
 /* ---- Choosing ---- */
@@ -164,7 +176,7 @@ static fdx_status for_each_goal(Directive directive, fdx_status (*step)(const Di
 
 fdx_status directive_run(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
     bool is_unfinished = false;
-    Directive directive = {file, reader, reader->batch, goal, error, &is_unfinished};
+    Directive directive = {file, reader, reader->batch, goal, error, &is_unfinished, false};
     if (is_branch_mark(reader->batch, *goal)) return take_branch_mark(&directive);
     FDX_TRY(for_each_goal(directive, wait_if_adding));
     FDX_TRY(for_each_goal(directive, run_goal));

@@ -10,6 +10,7 @@ typedef struct {
     const Cell *goal;
     fdx_error *error;
     bool *is_unfinished; /* set if it means more to a Prolog system than is honoured here */
+    bool is_export;      /* the item is in the list of module/2 */
 } Directive;
 
 static inline bool is_named(const Directive *directive, Cell cell, const char *name, uint32_t arity) {
@@ -40,6 +41,12 @@ ItemHandler declare_dynamic, declare_discontiguous, declare_multifile, declare_t
 ItemHandler declare_operators, declare_module, mark_test_unit, clear_predicate, declare_refused, set_flag;
 
 fdx_status declare_one_operator(const Directive *directive, Text name, unsigned priority, Text type);
+
+/* At the end of a module, gives the operators that it has changed for itself their meanings back. */
+fdx_status restore_operators(PrologFile *file, fdx_error *error);
+
+/* For a directive that is not run: refuses what follows if it may change a flag or an operator that bears on it. */
+fdx_status doubt_changes_of_syntax(const Directive *directive);
 
 /* Whether set_prolog_flag(Flag, _) bears on the clauses. */
 bool flag_is_known(const ClauseBatch *batch, const Cell *goal);

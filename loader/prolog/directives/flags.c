@@ -48,14 +48,38 @@ static const PrologFlag *find_flag(const ClauseBatch *batch, const Cell *goal) {
 
 bool flag_is_known(const ClauseBatch *batch, const Cell *goal) { return find_flag(batch, goal) != NULL; }
 
-static fdx_status doubt_what_follows(const Directive *directive, const PrologFlag *flag) {
+static fdx_status doubt_what_follows(const Directive *directive, FlagEffect effect, const char *message,
+                                     const char *hint) {
     PrologFile *file = directive->file;
     FDX_TRY(definitions_watch(file, directive->reader, directive->error));
     Cause cause = file_doubt(file);
-    if (!cause.message)
-        cause = cause_here(file, directive->reader, "it follows a flag that is not honoured",
-                           "remove the set_prolog_flag directive, and write the text for the flag's default");
-    *(flag->effect == SETS_ARITHMETIC ? &file->doubt_of_rules : &file->doubt) = cause;
+    if (!cause.message) cause = cause_here(file, directive->reader, message, hint);
+    *(effect == SETS_ARITHMETIC ? &file->doubt_of_rules : &file->doubt) = cause;
+    return FDX_OK;
+}
+
+/* A new operator that is missed makes a syntax error, but one that is changed makes another term. */
+static bool names_known_operator(const Directive *directive) {
+    for (const Cell *cell = directive->goal, *end = term_end(cell); cell < end; cell++)
+        if (cell_tag(*cell) == TAG_ATOM &&
+            operators_find(directive->file->operators, batch_text(directive->batch, *cell)))
+            return true;
+    return false;
+}
+
+fdx_status doubt_changes_of_syntax(const Directive *directive) {
+    const char *hint = "write op/3 or set_prolog_flag/2 as a directive by itself, with no variables";
+    if (is_named(directive, *directive->goal, "initialization", 1)) return FDX_OK;
+    for (const Cell *cell = directive->goal, *end = term_end(cell); cell < end; cell++) {
+        const PrologFlag *flag =
+            is_named(directive, *cell, "set_prolog_flag", 2) ? find_flag(directive->batch, cell) : NULL;
+        if (flag)
+            FDX_TRY(doubt_what_follows(directive, flag->effect,
+                                       "it follows a directive that is not run, and sets a flag", hint));
+        if (is_named(directive, *cell, "op", 3) && names_known_operator(directive))
+            return doubt_what_follows(directive, SETS_SYNTAX,
+                                      "it follows a directive that is not run, and changes an operator", hint);
+    }
     return FDX_OK;
 }
 
@@ -63,6 +87,7 @@ fdx_status set_flag(const Directive *directive, const Cell *goal) {
     PrologFile *file = directive->file;
     const PrologFlag *flag = find_flag(directive->batch, goal);
     int value = place_among(directive, *term_end(goal + 1), flag->values);
+    if (cell_is_variable(*term_end(goal + 1))) return directive_pass_over(directive);
     if (value < 0 && flag->effect == SETS_DOUBLE_QUOTES)
         return directive_is_malformed(directive, "set_prolog_flag(double_quotes, codes)");
     *directive->is_unfinished = true;
@@ -79,5 +104,7 @@ fdx_status set_flag(const Directive *directive, const Cell *goal) {
     file_update_syntax(file);
     if (flag->effect != SETS_DOUBLE_QUOTES && flag->effect != SETS_ARITHMETIC && (has_changed || value < 0))
         FDX_TRY(file_note_alteration(file, directive->reader, ALTERED_SYNTAX, directive->error));
-    return value < 0 || (has_changed && file_doubt(file).message) ? doubt_what_follows(directive, flag) : FDX_OK;
+    if (value >= 0 && !(has_changed && file_doubt(file).message)) return FDX_OK;
+    return doubt_what_follows(directive, flag->effect, "it follows a flag that is not honoured",
+                              "remove the set_prolog_flag directive, and write the text for the flag's default");
 }

@@ -1,5 +1,6 @@
 /* Follows which predicates a file gives clauses. A predicate needs a turn only the first time, so a module of millions
  * of facts is still read on all cores. */
+#include "engine/builtin/builtin.h"
 #include "loader/prolog/meaning/meaning.h"
 
 static Cause cause_at(const PrologFile *file, ChunkReader *reader, const char *at, const char *message,
@@ -50,9 +51,43 @@ static fdx_status note_owner(PrologFile *file, Cell functor, Cell module, bool *
         return FDX_OK;
     }
     if (module == USER_MODULE) return FDX_OK;
-    *clashes = definitions_have(file, functor) && !may_share(file, functor, is_private, true);
+    *clashes = (definitions_have(file, functor) && !may_share(file, functor, is_private, true)) ||
+               (is_private && has(&file->load->unowned_dynamic, functor));
     Cell detail[] = {module, cell_integer(is_private)};
     return reading_declare(file->reading, &(Declaration){DECLARE_MODULE, functor, detail, COUNT_OF(detail)}, error);
+}
+
+static bool is_module_private(const PrologFile *file, Cell functor) {
+    const Declaration *owner = reading_declaration(file->reading, DECLARE_MODULE, functor);
+    return owner && owner->detail[1] == cell_integer(1);
+}
+
+/* For a clause or a declaration at `at`. */
+static fdx_status note_module(PrologFile *file, ChunkReader *reader, const char *at, Cell functor, Cell module,
+                              fdx_error *error) {
+    PrologLoad *load = file->load;
+    bool clashes = false;
+    FDX_TRY(note_owner(file, functor, module, &clashes, error));
+    if (clashes)
+        return load_refuse(load, functor,
+                           cause_at(file, reader, at, "it is defined in two modules, which factdex does not keep apart",
+                                    "rename it in one of them"),
+                           error);
+    if (!is_module_private(file, functor) ||
+        !builtin_find(cell_text(reading_symbols(file->reading), functor), cell_arity(functor)))
+        return FDX_OK;
+    Cause cause = cause_at(file, reader, at, "it calls a library predicate whose name another module has taken",
+                           "rename that module's predicate, or remove it");
+    FDX_TRY_MEMORY(word_map_put(&load->shadow_numbers, functor, (uint32_t)load->shadows.count) &&
+                       array_push(&load->shadows, cause),
+                   error);
+    return FDX_OK;
+}
+
+fdx_status definitions_note_dynamic(PrologFile *file, ChunkReader *reader, Cell functor, fdx_error *error) {
+    if (file->module == USER_MODULE) FDX_TRY_MEMORY(word_map_put(&file->load->unowned_dynamic, functor, 0), error);
+    bool may_be_shared = file->module == USER_MODULE ? !is_module_private(file, functor) : has(&file->exports, functor);
+    return may_be_shared ? FDX_OK : note_module(file, reader, reader->parser.start, functor, file->module, error);
 }
 
 /* ---- Entries ---- */
@@ -60,7 +95,7 @@ static fdx_status note_owner(PrologFile *file, Cell functor, Cell module, bool *
 static fdx_status note_first(PrologFile *file, ChunkReader *reader, BatchEntry entry, Cell prefix, fdx_error *error) {
     const ClauseBatch *batch = reader->batch;
     const Cell *clause = batch->cells.items + entry.start;
-    bool is_rule = cell_is_named(batch, *clause, ":-", 2), clashes = false;
+    bool is_rule = cell_is_named(batch, *clause, ":-", 2);
     Cell functor = stored_functor(file, batch, clause[is_rule], cell_arity(clause[is_rule])), module = file->module;
     if (prefix != NO_CELL && !file_name_module(file, batch, prefix, &module)) return error_memory(error);
     FDX_TRY_MEMORY(functor != NO_CELL, error);
@@ -69,13 +104,7 @@ static fdx_status note_first(PrologFile *file, ChunkReader *reader, BatchEntry e
     if (!doubt.message && is_rule) doubt = file->doubt_of_rules;
     if (doubt.message) FDX_TRY(load_refuse(file->load, functor, doubt, error));
     FDX_TRY(expansion_apply(file, functor, is_rule, error));
-    FDX_TRY(note_owner(file, functor, module, &clashes, error));
-    if (clashes)
-        FDX_TRY(load_refuse(file->load, functor,
-                            cause_at(file, reader, reader->chunk->passage.text + entry.offset,
-                                     "it is defined in two modules, which factdex does not keep apart",
-                                     "rename it in one of them"),
-                            error));
+    FDX_TRY(note_module(file, reader, reader->chunk->passage.text + entry.offset, functor, module, error));
     return word_map_put(&file->load->defined, functor, 0) ? FDX_OK : error_memory(error);
 }
 

@@ -1,5 +1,4 @@
-/* A directive that is not run may have changed clauses, by itself or through the rules that it calls. Calls are
- * followed by name, whatever the arity, since a name may be passed as a closure. */
+/* A directive that is not run may have changed clauses, by itself or through the rules that it calls. */
 #include "engine/builtin/builtin.h"
 #include "loader/prolog/meaning/meaning.h"
 
@@ -43,17 +42,11 @@ static Cell target_of(const Symbols *symbols, const Cell *call) {
     return is_named ? cell_functor(cell_symbol(*term), (uint32_t)cell_integer_value(term[1])) : NO_CELL;
 }
 
-static bool note_call(PrologLoad *load, Symbol name, Cause cause) {
-    return word_map_get(&load->is_called, name) != WORD_MAP_ABSENT ||
-           (word_map_put(&load->is_called, name, 0) && array_push(&load->called, (CalledName){name, cause}));
-}
-
-/* The cells are whole terms, in the database's symbols. */
-static fdx_status scan_goals(PrologLoad *load, const Cell *cells, size_t count, Cause cause, fdx_error *error) {
+fdx_status effects_scan_goals(PrologLoad *load, const Cell *cells, size_t count, Cause cause, fdx_error *error) {
     const Symbols *symbols = reading_symbols(load->reading);
     for (const Cell *cell = cells; cell < cells + count; cell++) {
         if (!cell_is_callable(*cell)) continue;
-        FDX_TRY_MEMORY(note_call(load, cell_symbol(*cell), cause), error);
+        FDX_TRY_MEMORY(load_note_call(load, (CalledName){cell_symbol(*cell), false, cause}), error);
         bool changes = changes_clauses(cell_text(symbols, *cell));
         Cell target = changes ? target_of(symbols, cell) : NO_CELL;
         if (target != NO_CELL)
@@ -73,7 +66,7 @@ static fdx_status scan_directive(PrologFile *file, const ClauseBatch *batch, con
         is_copied = cells.items[i] != NO_CELL;
     }
     fdx_status status =
-        is_copied ? scan_goals(file->load, cells.items, cells.count, cause, error) : error_memory(error);
+        is_copied ? effects_scan_goals(file->load, cells.items, cells.count, cause, error) : error_memory(error);
     array_free(&cells);
     return status;
 }
@@ -94,61 +87,8 @@ fdx_status effects_note_goal(PrologFile *file, ChunkReader *reader, const Cell *
                    "write the clauses out, or as a rule; a directive that is only assertz(Clause) is honoured");
     if (has_goals) return scan_directive(file, batch, goal, cause, error);
     Cell atom = stored_functor(file, batch, *goal, 0);
-    FDX_TRY_MEMORY(atom != NO_CELL && note_call(file->load, cell_symbol(atom), cause) &&
+    FDX_TRY_MEMORY(atom != NO_CELL && load_note_call(file->load, (CalledName){cell_symbol(atom), false, cause}) &&
                        word_map_put(&file->noted, key, 0),
                    error);
     return FDX_OK;
-}
-
-/* ---- Through the stored rules ---- */
-
-typedef struct {
-    PrologLoad *load;
-    Database *snapshot;
-    WordMap last_of_name; /* predicates by name */
-    Rows namesakes;       /* for each, the one before it that has its name */
-    Cells row;
-} EffectWalk;
-
-static fdx_status scan_rules(EffectWalk *walk, size_t number, Cause cause, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(database_stored_predicate(walk->snapshot, number, &predicate, error));
-    for (size_t i = 0; predicate->has_rules && i < predicate->part_count; i++) {
-        const Part *part = &predicate->parts[i];
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Clause clause;
-            if (part_is_deleted(part, row)) continue;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, &walk->row, &clause), error);
-            FDX_TRY(scan_goals(walk->load, clause.cells + clause.head_length, clause.length - clause.head_length, cause,
-                               error));
-        }
-    }
-    return health_check(database_health(walk->snapshot), error);
-}
-
-static fdx_status walk_calls(EffectWalk *walk, fdx_error *error) {
-    for (size_t i = 0; i < database_predicate_count(walk->snapshot); i++) {
-        Symbol name = cell_symbol(database_functor(walk->snapshot, i));
-        FDX_TRY_MEMORY(array_push(&walk->namesakes, word_map_get(&walk->last_of_name, name)) &&
-                           word_map_put(&walk->last_of_name, name, (uint32_t)i),
-                       error);
-    }
-    for (size_t i = 0; i < walk->load->called.count; i++) {
-        CalledName called = walk->load->called.items[i];
-        for (uint32_t number = word_map_get(&walk->last_of_name, called.name); number < walk->namesakes.count;
-             number = walk->namesakes.items[number])
-            FDX_TRY(scan_rules(walk, number, called.cause, error));
-    }
-    return FDX_OK;
-}
-
-fdx_status effects_follow_calls(PrologLoad *load, fdx_error *error) {
-    if (!load->called.count || !reading_has_name_among(load->reading, &load->is_called)) return FDX_OK;
-    EffectWalk walk = {.load = load};
-    FDX_TRY(reading_snapshot(load->reading, &walk.snapshot, error));
-    fdx_status status = walk_calls(&walk, error);
-    word_map_free(&walk.last_of_name);
-    array_free(&walk.namesakes);
-    array_free(&walk.row);
-    return status;
 }

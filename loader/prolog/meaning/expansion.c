@@ -19,42 +19,34 @@ static bool add_products(PrologFile *file, const ClauseBatch *batch, const Cell 
         Cell functor;
         bool is_known = stored_head(file, batch, result, &functor) && !term_is_directive(batch, *result);
         if (is_known && !add_product(file->load, functor)) return false;
-        *is_open |= !is_known && !term_is_directive(batch, *result);
+        *is_open |= !is_known;
         result = term_end(result);
     }
     return true;
 }
 
-/* Where a body spells out terms that may become its result. */
-static bool add_products_of_body(PrologFile *file, const ClauseBatch *batch, const Cell *body, const Cell *end) {
-    bool is_open = false;
-    for (const Cell *cell = body; cell < end; cell++) {
-        bool equates = cell_is_named(batch, *cell, "=", 2);
-        bool collects = cell_is_named(batch, *cell, "findall", 3) || cell_is_named(batch, *cell, "findall", 4) ||
-                        cell_is_named(batch, *cell, "setof", 3) || cell_is_named(batch, *cell, "bagof", 3);
-        if ((equates || collects) && !add_products(file, batch, cell + 1, &is_open)) return false;
-        if (equates && !add_products(file, batch, term_end(cell + 1), &is_open)) return false;
-    }
-    return array_push(&file->load->products, NO_CELL);
-}
-
 static fdx_status refuse_products(PrologLoad *load, ExpansionHook *hook, fdx_error *error) {
-    for (size_t i = 0; !hook->has_applied && i < hook->product_count; i++)
-        FDX_TRY(load_refuse_later(load, load->products.items[hook->first_product + i], hook->cause, error));
+    if (hook->has_applied) return FDX_OK;
     hook->has_applied = true;
-    return FDX_OK;
+    for (size_t i = 0; i < hook->product_count; i++)
+        FDX_TRY(load_refuse_later(load, load->products.items[hook->first_product + i], hook->cause, error));
+    FDX_TRY_MEMORY(load_note_call(load, (CalledName){hook->name, false, hook->cause}), error);
+    if (!hook->is_open) return FDX_OK;
+    /* The names in its result come from its own clauses, from what they call, or from the clauses that it takes. */
+    FDX_TRY_MEMORY(load_note_call(load, (CalledName){hook->name, true, hook->cause}) &&
+                       (hook->pattern == NO_CELL ||
+                        load_note_call(load, (CalledName){cell_symbol(hook->pattern), true, hook->cause})),
+                   error);
+    return load_refuse_later(load, NO_CELL, hook->cause, error);
 }
 
-static fdx_status read_term_hook(PrologFile *file, ChunkReader *reader, const Cell *clause, const Cell *head,
-                                 ExpansionHook *hook, fdx_error *error) {
+static fdx_status read_term_hook(PrologFile *file, ChunkReader *reader, const Cell *head, ExpansionHook *hook,
+                                 fdx_error *error) {
     const ClauseBatch *batch = reader->batch;
     const Cell *pattern = without_module(batch, head + 1), *result = term_end(head + 1);
     if (cell_arity(*head) == 4) result = term_end(result);
     hook->cause = cause_here(file, reader, "term_expansion would change its clauses, and is not run", HINT);
-    bool is_open = false;
-    FDX_TRY_MEMORY(add_products(file, batch, result, &is_open) &&
-                       (!is_open || add_products_of_body(file, batch, term_end(head), term_end(clause))),
-                   error);
+    FDX_TRY_MEMORY(add_products(file, batch, result, &hook->is_open), error);
     hook->product_count = file->load->products.count - hook->first_product;
     hook->takes_only_rules = clause_head_of(batch, pattern) != pattern;
     if (stored_head(file, batch, pattern, &hook->pattern)) FDX_TRY_MEMORY(hook->pattern != NO_CELL, error);
@@ -68,9 +60,12 @@ fdx_status expansion_note_hook(PrologFile *file, ChunkReader *reader, const Cell
     FDX_TRY(definitions_watch(file, reader, error));
     const Cell *head = clause_head_of(batch, clause);
     ExpansionHook hook = {.module = file->module, .pattern = NO_CELL, .first_product = file->load->products.count};
+    Cell name = stored_functor(file, batch, *head, 0);
+    FDX_TRY_MEMORY(name != NO_CELL, error);
+    hook.name = cell_symbol(name);
     FDX_TRY_MEMORY(module == NO_CELL || file_name_module(file, batch, module, &hook.module), error);
     if (text_is(batch_text(batch, *head), "term_expansion")) {
-        FDX_TRY(read_term_hook(file, reader, clause, head, &hook, error));
+        FDX_TRY(read_term_hook(file, reader, head, &hook, error));
     } else {
         Cell goal = *without_module(batch, head + 1);
         hook.cause = cause_here(file, reader, "goal_expansion would change its meaning, and is not run", HINT);

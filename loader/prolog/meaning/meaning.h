@@ -22,6 +22,9 @@ fdx_status definitions_watch(PrologFile *file, ChunkReader *reader, fdx_error *e
 /* Takes note of the batch's new entries. `module` is their prefix, or NO_CELL. */
 fdx_status definitions_note(PrologFile *file, ChunkReader *reader, Cell module, fdx_error *error);
 
+/* Takes note that the file declares a predicate of its own dynamic, which defines it as a clause does. Only in turn. */
+fdx_status definitions_note_dynamic(PrologFile *file, ChunkReader *reader, Cell functor, fdx_error *error);
+
 /* Whether a predicate has clauses by now, in a load that is watching. */
 bool definitions_have(const PrologFile *file, Cell functor);
 
@@ -38,6 +41,9 @@ fdx_status expansion_apply(PrologFile *file, Cell functor, bool is_rule, fdx_err
 
 /* Refuses what the goal may assert or retract, and notes what it may call. */
 fdx_status effects_note_goal(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error);
+
+/* The same for whole terms in the database's symbols. */
+fdx_status effects_scan_goals(PrologLoad *load, const Cell *cells, size_t count, Cause cause, fdx_error *error);
 
 /* ---- Single-sided rules ---- */
 
