@@ -9,6 +9,7 @@ enum { EARLY_CLAUSES = 256, HAS_RULES = EARLY_CLAUSES + 1 };
 void notes_free(ProgramNotes *notes) {
     declarations_free(&notes->declarations);
     word_map_free(&notes->clause_numbers);
+    word_map_free(&notes->unordered);
     array_free(&notes->ranks);
     array_free(&notes->clauses);
     word_map_free(&notes->counts);
@@ -23,6 +24,7 @@ static bool note_clause(ProgramNotes *notes, const Symbols *symbols, Clause clau
     bool has_cut = false;
     for (size_t i = clause.head_length; i < clause.length; i++)
         has_cut |= cell_tag(clause.cells[i]) == TAG_ATOM && text_is(cell_text(symbols, clause.cells[i]), "!");
+    notes->has_cuts |= has_cut;
     return array_push(&notes->clauses, (NotedClause){clause.cells[0], clause_hash(clause), has_cut});
 }
 
@@ -39,6 +41,7 @@ bool notes_take_batch(ProgramNotes *notes, const Symbols *symbols, const ClauseB
         Cell functor = resolved(batch, term.cells[is_rule]);
         uint32_t count = word_map_intern(&notes->counts, functor, 0);
         unnoted = count == EARLY_CLAUSES && !is_rule ? term.cells[0] : NO_CELL;
+        if (unnoted != NO_CELL && !word_map_put(&notes->unordered, functor, 0)) return false;
         if (unnoted != NO_CELL) continue;
         notes->cells.count = 0;
         if (count == WORD_MAP_ABSENT || !array_reserve(&notes->cells, term.length)) return false;
@@ -73,8 +76,12 @@ fdx_status notes_take_database(ProgramNotes *notes, Symbols *symbols, const Data
     for (size_t number = 0; number < database_predicate_count(database); number++) {
         const Predicate *predicate;
         FDX_TRY(database_stored_predicate(database, number, &predicate, error));
-        for (size_t i = 0;
-             (predicate->has_rules || predicate->clause_count <= EARLY_CLAUSES) && i < predicate->part_count; i++)
+        if (!predicate->has_rules && predicate->clause_count > EARLY_CLAUSES) {
+            Cell functor = symbols_import(symbols, database_symbols(database), predicate->functor);
+            FDX_TRY_MEMORY(functor != NO_CELL && word_map_put(&notes->unordered, functor, 0), error);
+            continue;
+        }
+        for (size_t i = 0; i < predicate->part_count; i++)
             FDX_TRY_MEMORY(note_part(notes, symbols, database, &predicate->parts[i]), error);
     }
     return health_check(database_health(database), error);
@@ -201,6 +208,12 @@ bool notes_arrange(const ProgramNotes *notes, StringList *list, Declarations *de
     for (size_t i = 0; is_done && i < list->sorted_count; i++) {
         if (i + PREFETCH_TERMS < list->sorted_count) prefetch(list->sorted[i + PREFETCH_TERMS].cells);
         is_done = note_mentions(list->sorted[i], &mentioned, &with_rules);
+    }
+    /* A cut commits to the first answer of what it follows, facts included. */
+    for (size_t i = 0; is_done && notes->has_cuts && with_rules.count && i < list->sorted_count; i++) {
+        Cell functor = list->sorted[i].cells[0];
+        if (functor != CELL_NECK && word_map_get(&mentioned, functor) == 1 && !has(&notes->unordered, functor))
+            is_done = word_map_intern(&with_rules, functor, (uint32_t)with_rules.count) != WORD_MAP_ABSENT;
     }
     is_done = is_done && (!with_rules.count || move_programs(notes, list, &with_rules));
     for (size_t i = 0; is_done && i < notes->declarations.list.count; i++) {

@@ -20,6 +20,8 @@ typedef struct {
     WordMap clause_numbers; /* by hash, in `ranks` */
     ARRAY(uint64_t) ranks;  /* a predicate's clauses go in this order */
     uint64_t source_count;
+    WordMap unordered; /* the functors with too many facts to note */
+    bool has_cuts;
     /* Of the source being read: */
     ARRAY(NotedClause) clauses;
     WordMap counts; /* by functor */

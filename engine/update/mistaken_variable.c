@@ -1,13 +1,11 @@
 #include "engine/update/mistaken_variable.h"
 
+#include "engine/base/ascii.h"
+
 #include <strings.h>
 
 /* X and Y1 are how people write variables. */
-static bool is_word(Text name) {
-    for (size_t i = 1; i < name.size; i++)
-        if (name.bytes[i] < '0' || name.bytes[i] > '9') return true;
-    return false;
-}
+static bool is_word(Text name) { return name.size > 2 || (name.size == 2 && !is_digit(name.bytes[1])); }
 
 static bool has_constant(Term head) {
     for (uint32_t i = 1; i < head.length; i++)
@@ -24,10 +22,12 @@ static Text text_at(const Symbols *symbols, const Cell *value) {
 static const char *doubt_of(Term head, Text name, Text value) {
     if (name.size == 0 || name.bytes[0] == '_') return NULL;
     if (text_equal(name, value)) return "the data also has that name";
-    if (!is_word(name)) return NULL;
+    bool has_capital = value.size && value.bytes[0] >= 'A' && value.bytes[0] <= 'Z';
+    bool is_like_value = has_capital && !is_word(value) && value.size == name.size && name.bytes[0] < 'X';
+    if (!is_word(name)) return is_like_value ? "the data has such codes there" : NULL;
     if (name.size == value.size && strncasecmp(name.bytes, value.bytes, name.size) == 0)
         return "the data has that name in other letters";
-    if (value.size && value.bytes[0] >= 'A' && value.bytes[0] <= 'Z') return "the data has names with capitals there";
+    if (has_capital) return "the data has names with capitals there";
     return has_constant(head) ? NULL : "nothing else in the head limits what is removed";
 }
 

@@ -15,14 +15,15 @@ class Removal(ProgramTest):
 
     def test_a_name_that_lacks_its_quotes_removes_nothing(self):
         before = self.output("dump", "my.fdx")
-        for head in ("city(Oslo, _)", "city(Bergen, 1)", "city(X, 2)", "town(Rome, 1)", "town(Paris, _)."):
+        for head in ("city(Oslo, _)", "city(Bergen, 1)", "city(X, 2)", "town(Rome, 1)", "town(Paris, _).",
+                     "city(B747, _)", "city(F, 2)"):
             self.assertRegex(self.complaint(1, "remove", "my.fdx", head), r"write '\w+' for the atom")
             batch = "town(bern, _).\n" + head.rstrip(".") + "."
             self.assertIn(":2:1: error", self.complaint(1, "remove", "my.fdx", "--batch", "-", input=batch))
         self.assertEqual(self.output("dump", "my.fdx"), before)
 
     def test_a_plain_variable_is_taken_at_its_word(self):
-        for head in ("town(Town, 1)", "city(_Oslo, 2)", "city(C, N)"):
+        for head in ("town(Town, 1)", "city(_Oslo, 2)", "city(Y, N)"):
             self.assertIn("removed 1 clause", self.run_program("remove", "my.fdx", head).stderr)
 
 
@@ -128,6 +129,10 @@ class Combining(ProgramTest):
             self.assertEqual(self.output("union", *sources), "z(1).\nz(2).\n" + self.RULES)
             self.run_program("union", *sources, "-fo", "u.fdx")
             self.assertEqual(self.output("dump", "u.fdx", "size/2"), self.RULES)
+
+    def test_facts_keep_their_order_for_a_cut(self):
+        self.write("a.pl", "c(z).\nc(a).\nd(z).\nd(a).\nfirst(X) :- c(X), !.")
+        self.assertEqual(self.output("union", "a.pl", "a.pl"), "d(a).\nd(z).\nfirst(A):-c(A),!.\nc(z).\nc(a).\n")
 
     def test_a_rule_follows_any_number_of_facts(self):
         self.write("a.pl", "".join(f"p({i}).\n" for i in range(100000)) + "p(_) :- !.\np(-1).\n")
