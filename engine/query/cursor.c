@@ -16,6 +16,7 @@ void cursor_free(Cursor *cursor) {
     if (cursor->answerer) cursor->answerer->destroy(cursor->answerer);
     cursor_release_memory(cursor);
     confirmer_free(&cursor->confirmer);
+    clash_memo_free(&cursor->clashes);
     candidates_free(&cursor->own);
     context_free(&cursor->context);
 }

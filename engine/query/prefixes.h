@@ -1,5 +1,5 @@
-/* In a call of rdf/3 or rdf/4 that RDF files fed, prefix:local is an IRI. It is written out before the call is run, so
- * the indexes and the evaluator see an atom like any other. */
+/* In a call of rdf/3 or rdf/4 that RDF files fed, and where a variable of such a call is compared, prefix:local is an
+ * IRI. It is written out before the call is run, so the indexes and the evaluator see an atom like any other. */
 #pragma once
 
 #include "engine/store/database.h"

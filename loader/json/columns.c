@@ -1,10 +1,10 @@
 /* The first pass over JSON Lines: which keys there are, and what kinds of value each has. */
 #include "engine/term/indicator.h"
+#include "loader/first_pass.h"
 #include "loader/input/place.h"
 #include "loader/json/state.h"
 #include "loader/table/agreement.h"
 #include "loader/table/file_name.h"
-#include "loader/table/first_pass.h"
 #include "loader/table/group.h"
 #include "loader/table/rows.h"
 

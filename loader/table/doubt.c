@@ -67,6 +67,17 @@ static bool may_group_thousands(uint64_t column, uint64_t table) {
     return column & SHAPE_BIT(SHAPE_COMMA_OR_GROUP) && !(table & SHAPE_BIT(SHAPE_COMMA)) && table & ANY_POINT;
 }
 
+/* Among numbers, or in a column that they make text. */
+static bool has_decimal_commas(const TableReading *table) {
+    for (size_t i = 0; i < table->layout.width; i++) {
+        const Evidence *evidence = &table->evidence.items[i];
+        if (evidence->shapes & SHAPE_BIT(SHAPE_COMMA) ||
+            number_shape(text_of(evidence->text.text), true) == SHAPE_COMMA)
+            return true;
+    }
+    return false;
+}
+
 static fdx_status doubt_marks(const TableReading *table, const TableColumn *column, uint64_t table_shapes,
                               fdx_error *error) {
     const Evidence *evidence = &table->evidence.items[column->field];
@@ -74,13 +85,14 @@ static fdx_status doubt_marks(const TableReading *table, const TableColumn *colu
         !may_group_thousands(evidence->shapes, table_shapes))
         return FDX_OK;
     const char *hint = "save the table without thousands separators, or give the column a type with --types";
-    if (!(evidence->shapes & ANY_POINT) || !(evidence->shapes & ANY_COMMA)) {
+    if (!(evidence->shapes & ANY_POINT) || !(evidence->shapes & ANY_COMMA || has_decimal_commas(table))) {
         table_warn(table, evidence->group.line, hint, "in %s, '%s' is read as a decimal fraction, not as thousands",
                    column_label(column).text, evidence->group.text);
         return FDX_OK;
     }
-    error_set(error, FDX_ERROR_INPUT, "%s has both points and commas, so '%s' may be a decimal fraction or thousands",
-              column_label(column).text, evidence->group.text);
+    error_set(error, FDX_ERROR_INPUT,
+              "the table has both points and commas, so '%s' in %s may be a decimal fraction or thousands",
+              evidence->group.text, column_label(column).text);
     error_hint(error, "%s", hint);
     table_place(table, evidence->group.line, error);
     return FDX_ERROR_INPUT;
@@ -91,10 +103,7 @@ static bool may_come_from_comma_locale(const TableReading *table, const TableCol
     if (table->kind == TABLE_FACTS || text_is(table->layout.dialect.delimiter, ",")) return false;
     if (table->evidence.items[column->field].shapes == (SHAPE_BIT(SHAPE_INTEGER) | SHAPE_BIT(SHAPE_POINT_OR_GROUP)))
         return true;
-    if (table->evidence.items[column->field].group.line == 0) return false;
-    for (size_t i = 0; i < table->layout.width; i++)
-        if (number_shape(text_of(table->evidence.items[i].text.text), true) == SHAPE_COMMA) return true;
-    return false;
+    return table->evidence.items[column->field].group.line && has_decimal_commas(table);
 }
 
 static fdx_status doubt_columns(const TableReading *table, fdx_error *error) {

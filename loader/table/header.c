@@ -67,6 +67,14 @@ static bool are_of_one_kind(Text a, Text b) {
 
 /* ---- Rows ---- */
 
+bool table_repeats_first_row(const TableReading *table, const RowScanner *scanner, size_t row) {
+    const char *first = table->sample.items + table->layout.first_row;
+    size_t size = table->layout.second_row - table->layout.first_row;
+    while (size && (first[size - 1] == '\n' || first[size - 1] == '\r')) size--;
+    return size <= scanner->size - row && memcmp(scanner->text + row, first, size) == 0 &&
+           strchr("\r\n", scanner->text[row + size]);
+}
+
 /* Leaves the second row in the scanner. False if there is no good one. */
 static bool scan_second_row(TableReading *table) {
     RowScanner *scanner = &table->scanner;

@@ -27,8 +27,10 @@ bool missing_is_listed(const MissingCells *missing, Text cell, bool is_quoted) {
 
 bool missing_among_numbers(const MissingCells *missing, Text cell) {
     /* As R, SQL, Python, SAS, statistical offices and spreadsheets write them. */
-    static const char *const words[] = {"NA", "N/A", "N.A.", "#N/A", "<NA>", "NULL",    "None",    "NaN",   "\\N",
-                                        "?",  "-",   "--",   ".",    "..",   "#DIV/0!", "#VALUE!", "#REF!", "#NUM!"};
-    return missing->has_usual && cell.size && strchr("Nn#<\\?-.", cell.bytes[0]) &&
+    static const char *const words[] = {"NA",      "N/A",     "N.A.",   "#N/A",   "<NA>",   "NULL",  "(null)",
+                                        "None",    "nil",     "NaN",    "-NaN",   "NaT",    "\\N",   "?",
+                                        "-",       "--",      "\u2013", "\u2014", ".",      "..",    "...",
+                                        "#DIV/0!", "#VALUE!", "#REF!",  "#NUM!",  "#NAME?", "#NULL!"};
+    return missing->has_usual && cell.size && strchr("Nn#<(\\?-.\xe2", cell.bytes[0]) &&
            text_is_among(cell, words, COUNT_OF(words));
 }

@@ -79,18 +79,47 @@ static fdx_status reject_total(Parse *parse, fdx_error *error) {
 
 /* ---- Rows ---- */
 
-/* Two stray quotes in one column join the rows between them into a row of the right width. */
-static bool may_hide_rows(const Parse *parse) {
-    const RowScanner *scanner = parse->scanner;
-    size_t delimiters = 0, line_ends = 0;
-    for (size_t i = 0; i < scanner->fields.count; i++) {
-        Text text = field_raw_text(scanner, i);
-        for (size_t at = 0; text.bytes == scanner->text + scanner->fault + 1 && at < text.size; at++) {
-            delimiters += text.bytes[at] == scanner->dialect.delimiter.bytes[0];
-            line_ends += text.bytes[at] == '\n' || (text.bytes[at] == '\r' && text.bytes[at + 1] != '\n');
-        }
+typedef enum { HIDES_NOTHING, MAY_HIDE_ROWS, HIDES_ROWS } HiddenRows;
+
+static bool may_be_cell(const Parse *parse, size_t field, Text text, size_t *numbers) {
+    const Schema *schema = &parse->table->schema;
+    for (size_t i = 0; text.size && i < schema->columns.count; i++) {
+        if (schema->columns.items[i].field != field || !column_type_is_numeric(schema->columns.items[i].type)) continue;
+        *numbers += 1;
+        return number_shape(text, parse->allows_comma) != SHAPE_TEXT ||
+               cell_is_numeric_word(&parse->table->missing, text);
     }
-    return delimiters && delimiters == line_ends * (scanner->fields.count - 1);
+    return true;
+}
+
+/* Two stray quotes in one column join the rows between them into a row of the right width. An address on two lines may
+ * have as many commas, but it has no numbers where the table has them. */
+static HiddenRows find_hidden_rows(const Parse *parse) {
+    const RowScanner *scanner = parse->scanner;
+    size_t width = scanner->fields.count, own = 0, numbers = 0;
+    while (own < width && scanner->fields.items[own].start != scanner->fault + 1) own++;
+    if (own == width || width == 1 || parse->table->input->quote || parse->table->layout.is_quoted_with_care)
+        return HIDES_NOTHING;
+    Text text = field_raw_text(scanner, own);
+    size_t field = own, start = 0;
+    for (size_t at = 0; at < text.size; at++) {
+        bool ends_line = text.bytes[at] == '\n' || text.bytes[at] == '\r';
+        if (!ends_line && text.bytes[at] != scanner->dialect.delimiter.bytes[0]) continue;
+        if (ends_line != (field + 1 == width) ||
+            !may_be_cell(parse, field, (Text){text.bytes + start, at - start}, &numbers))
+            return HIDES_NOTHING;
+        at += text.bytes[at] == '\r' && text.bytes[at + 1] == '\n';
+        start = at + 1;
+        field = (field + 1) % width;
+    }
+    return field != own ? HIDES_NOTHING : numbers ? HIDES_ROWS : MAY_HIDE_ROWS;
+}
+
+static fdx_status reject_hidden_rows(Parse *parse, fdx_error *error) {
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "this quote makes one cell of lines that fit the table as rows");
+    error_hint(&problem, "if quotes are plain data, pass --quote ''; if it is one cell, pass --quote '\"'");
+    return reject(parse, &problem, parse->scanner->fault, error);
 }
 
 static void warn(const Parse *parse, size_t offset, const char *message, const char *hint) {
@@ -107,7 +136,7 @@ static bool note_oddities(const Parse *parse) {
     TableReading *table = parse->table;
     const RowScanner *scanner = parse->scanner;
     bool trims = scanner->was_trimmed && !table->has_trimmed, keeps = scanner->kept_quotes && !table->has_kept_quotes;
-    bool hides = scanner->spans_lines && !table->has_warned_of_quotes && may_hide_rows(parse);
+    bool hides = scanner->spans_lines && !table->has_warned_of_quotes && find_hidden_rows(parse);
     bool is_footer =
         table->kind != TABLE_FACTS && table->input->header == FDX_HEADER_DETECT && row_may_be_footer(scanner);
     if (!parse->chunk->in_turn) return !trims && !keeps && !hides && !is_footer;
@@ -160,6 +189,8 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
     }
     if (UNLIKELY(scanner->is_last) && row_is_total(table, scanner))
         return in_turn ? reject_total(parse, error) : FDX_DONE;
+    if (UNLIKELY(scanner->spans_lines) && find_hidden_rows(parse) == HIDES_ROWS)
+        return in_turn ? reject_hidden_rows(parse, error) : FDX_DONE;
     if (UNLIKELY(scanner->was_trimmed || scanner->spans_lines || scanner->kept_quotes || scanner->is_last) &&
         !note_oddities(parse))
         return FDX_DONE;
@@ -170,7 +201,11 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
     fdx_status status = facts_add_row(parse);
     if (LIKELY(status == FDX_OK)) return FDX_OK;
     FDX_TRY_MEMORY(status == FDX_ERROR_INPUT, error);
-    return in_turn ? reject_cell(parse, error) : FDX_DONE;
+    if (!in_turn) return FDX_DONE;
+    if (table->header != FDX_HEADER_PRESENT || !table_repeats_first_row(table, scanner, scanner->row_start))
+        return reject_cell(parse, error);
+    table->repeated_headers++;
+    return FDX_OK;
 }
 
 /* The last chunk may end in a footer. */

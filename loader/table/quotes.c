@@ -6,6 +6,7 @@ typedef struct {
     size_t faults; /* rows that are bad, or that keep a quote which opens a cell */
     size_t strays; /* the latter */
     size_t proofs; /* cells that only a program which quotes would write */
+    bool has_proof_on_one_line;
 } QuoteTrial;
 
 static bool proves_quoting(const RowScanner *scanner, size_t field) {
@@ -25,7 +26,9 @@ static fdx_status try_quotes(const LayoutQuestion *question, RowScanner *scanner
         bool is_good = result == ROW_WHOLE && scanner->fields.count == layout->width;
         trial->faults += !is_good || scanner->kept_quotes;
         trial->strays += is_good && scanner->kept_quotes;
+        size_t before = trial->proofs;
         for (size_t i = 0; is_good && i < layout->width; i++) trial->proofs += proves_quoting(scanner, i);
+        trial->has_proof_on_one_line |= trial->proofs > before && !scanner->spans_lines;
     }
     return FDX_OK;
 }
@@ -51,10 +54,10 @@ fdx_status layout_find(const LayoutQuestion *question, RowScanner *scanner, Layo
     dialect->stray_width = delimiter_is_rarely_quoted(dialect) ? layout->width : 0;
     if (!memchr(sample.bytes, '"', sample.size)) return FDX_OK;
     bool may_escape = memmem(sample.bytes, sample.size, "\\\"", 2) != NULL;
-    if (!may_escape && !dialect->stray_width) return FDX_OK;
     QuoteTrial usual;
     FDX_TRY(try_quotes(question, scanner, layout, &usual, error));
     if (may_escape && usual.faults) FDX_TRY(try_backslashes(question, scanner, asked, usual.faults, layout, error));
+    layout->is_quoted_with_care = usual.has_proof_on_one_line;
     if (usual.proofs > usual.strays) dialect->stray_width = 0;
     if (!dialect->stray_width || !usual.strays || usual.proofs) return FDX_OK;
     dialect->quote = 0;

@@ -17,8 +17,9 @@ typedef struct {
     size_t first_title; /* where they start */
     size_t empty_rows;  /* above it */
     size_t good_rows, bad_rows;
-    bool has_count; /* the one title is an integer, which must be the number of rows */
-    Text rival;     /* another delimiter that fits as well; empty if there is none */
+    bool is_quoted_with_care; /* some cell on one line has quotes that it needs */
+    bool has_count;           /* the one title is an integer, which must be the number of rows */
+    Text rival;               /* another delimiter that fits as well; empty if there is none */
 } Layout;
 
 /* A cell to point at in a message. */
@@ -71,7 +72,7 @@ typedef struct {
     ARRAY(Evidence) evidence; /* by field */
     SurveyTotals surveyed;
     /* What the parse met, in its turns: */
-    uint64_t empty_rows, empty_symbols;
+    uint64_t empty_rows, empty_symbols, repeated_headers;
     atomic_bool has_trimmed, has_warned_of_quotes, has_kept_quotes, has_removed_guard;
 } TableReading;
 
@@ -85,6 +86,9 @@ bool table_is_guarded(const TableReading *table, const RowScanner *scanner, size
 static inline Passage table_sample(const TableReading *table) {
     return (Passage){source_name(table->source), table->sample.items, table->sample.count, 1, 1};
 }
+
+/* Whether the row at `row`, in a chunk's text, is the first row over again, as in files that were joined. */
+bool table_repeats_first_row(const TableReading *table, const RowScanner *scanner, size_t row);
 
 uint64_t table_line(const TableReading *table, size_t sample_offset);
 

@@ -74,6 +74,7 @@ static bool describe(const TableReading *table, Bytes *out) {
                          out) &&
            describe_flag(table->has_removed_guard, "apostrophes before formulas taken off", out) &&
            describe_count(table->empty_rows, "empty row", "skipped", out) &&
+           describe_count(table->repeated_headers, "repeated header", "skipped", out) &&
            describe_count(table->empty_symbols, "empty line", "read as ''", out) &&
            describe_flag(table->has_trimmed, "spaces around cells trimmed", out);
 }

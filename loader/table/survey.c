@@ -1,6 +1,6 @@
 /* One cell of text settles a column, so the survey of a table of text ends within its first rows. A numeric column
  * has to be seen whole. */
-#include "loader/table/first_pass.h"
+#include "loader/first_pass.h"
 #include "loader/table/group.h"
 #include "loader/table/state.h"
 
@@ -72,10 +72,19 @@ static inline void check_recurs(TableSurvey *survey, Text cell) {
     survey->seeks_recurring = false;
 }
 
+static inline void survey_cell(TableSurvey *survey, size_t field, Text cell, size_t row_start) {
+    const TableReading *table = survey->table;
+    Evidence *evidence = &survey->evidence[field];
+    if (UNLIKELY(cell.size == table->first_cells.items[field].size && evidence->texts == 0) &&
+        table_repeats_first_row(table, survey->scanner, row_start))
+        return;
+    evidence_add(table, evidence, cell, row_start + 1);
+}
+
 static void survey_row(TableSurvey *survey) {
     for (size_t i = 0; i < survey->scanner->fields.count; i++) {
         Text cell = field_raw_text(survey->scanner, i);
-        evidence_add(survey->table, &survey->evidence[i], cell, survey->scanner->row_start + 1);
+        survey_cell(survey, i, cell, survey->scanner->row_start);
         check_recurs(survey, cell);
     }
 }
@@ -92,7 +101,7 @@ static void survey_column(TableSurvey *survey, const PlainField *rows, size_t ro
             integers++;
             sizes |= 1U << cell.size;
         } else {
-            evidence_add(survey->table, evidence, cell, row->start + 1);
+            survey_cell(survey, field, cell, row->start);
         }
     }
     evidence->numbers += integers;

@@ -187,7 +187,11 @@ class Prefixes(ReadingTest):
         self.run_program("load", "g.ttl", "-o", "g.fdx")
         for goal, expected in [("rdf(X, ex:born, literal(type(xsd:integer, _)))", "x:ada"),
                                ("rdf(X, rdf:type, _), \\+ rdf(X, ex:born, _)", "x:7"),
-                               ("rdf(ex:7, ex:name, literal(X))", "Bo"), ("X = ex:ada", "ex:ada")]:
+                               ("rdf(ex:7, ex:name, literal(X))", "Bo"), ("X = ex:ada", "ex:ada"),
+                               ("X = ex:ada, once(rdf(X, _, _))", "x:ada"),
+                               ("member(P, [ex:born, ex:died]), rdf(X, P, _)", "x:born\tx:ada"),
+                               ("rdf(ex:7, X, _), X \\== rdf:type", "x:name"),
+                               ("rdf(X, _, literal(type(xsd:string, 'Bo')))", "x:7")]:
             self.assertEqual(self.output("query", "g.fdx", goal, "--format", "facts"), expected + "\n")
         self.assertEqual(self.output("query", "g.fdx", "--batch", "-", "--format", "facts",
                                      input="rdf(ex:7, ex:name, literal(N)). rdf(W, ex:born, _)."), "1\tBo\n2\tx:ada\n")
@@ -212,6 +216,8 @@ class Prefixes(ReadingTest):
             self.assertIn(says, self.complaint(1, "query", "g.ttl", "--batch", "-", *more, input=goal + "."))
         self.assertIn("a rule of writer/1 matches nothing",
                       self.run_program("info", "-", "--table", "g=g.ttl", input="writer(W) :- rdf(W, no:p, _).").stderr)
+        self.assertIn("without its type",
+                      self.complaint(1, "query", "g.ttl", "rdf(_, _, literal(type(xsd:string, T)))"))
 
     def test_stored_terms_match_as_they_are(self):
         self.write("own.pl", "rdf(a, b, ex:c).")

@@ -40,6 +40,12 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.csv", "a, b\n x , 1\n\" y \", 2\n", "t(x,1). t(' y ',2).", says="trimmed")
         self.reads("t.tsv", "# edges\n# of a graph\n1\t2\n", "t(1,2).", says="2 title rows")
 
+    def test_joined_files_repeat_their_header(self):
+        self.reads("t.csv", "a,n\nx,1\na,n\r\ny,2\na,n", "t(x,1). t(y,2).", says="2 repeated headers skipped")
+        self.write("t.tsv", ("a\tn\n" + "x\t1.5\n" * 30000) * 4)
+        self.assertEqual(self.output("query", "t.tsv", "t(_, 1.5)", "--count", "--strict"), "120000\n")
+        self.reads("t.csv", "a,n\nx,1\na,n\n", "t(a,n). t(x,'1'). t(a,n).", "--no-header")
+
     def test_padded_titles(self):
         self.reads("t.csv", "Report,\nname,n\na,1\nb,2\n", "t(a,1). t(b,2).", says="1 title row")
         self.reads("t.csv", "All sales, by region\n\nname,n\na,1\n", "t(a,1).", says="1 title row")
@@ -85,7 +91,9 @@ class AsPeopleSaveThem(ReadingTest):
 
     def test_decimal_commas(self):
         self.reads("t.csv", "1,5;2,5\n3,5;4\n", "t(1.5,2.5). t(3.5,4).", says="decimal commas")
-        self.reads("t.csv", "a;b\n1.234;2,5\n", "t(1.234,2.5).", says="'1.234' is read as a decimal fraction")
+        self.reads("t.csv", "a;b\n1.234;2\n", "t(1.234,2).", says="'1.234' is read as a decimal fraction")
+        for text in ("a;b\n1.234;2,5\n", "a\tb\n1.234\t2,5\n"):
+            self.refuses("t.csv", text, "t.csv:2: error: .* both points and commas.*\nhint: .*--types")
         self.refuses("t.csv", "a;b\nx;1.234\ny;2,5\n", "t.csv:2: error: .* both points and commas")
         self.reads("t.csv", 'a,b\n1,"1,234"\n', "t(1,'1,234').", says="'1,234' is not a plain number")
 
@@ -94,7 +102,10 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.tsv", '1\t"Hi" there\n', "t(1,'\"Hi\" there').")
         self.refuses("t.csv", 'n,s\n1,"open\n2,b\n', "t.csv:2:3: error: this quote is never closed")
         self.refuses("t.csv", 'n,s\n1,"a\n2,"b\n3,c\n', "t.csv:2:3: error: text follows")
-        self.reads("t.csv", '1,"a\n2,b"\n', "t(1,'a\\n2,b').", says="t.csv:1:3: warning: .* look like rows")
+        self.refuses("t.csv", '1,"a,5\r\n2,b,\r\n3,c",7\r\n', "t.csv:1:3: error: .* as rows(.|\n)*--quote")
+        self.reads("t.csv", '1,"a\n2,b"\n', "t(1,'a\\n2,b').", "--quote", '"')
+        self.reads("t.csv", '1,"Elm St\nAyr, UK"\n', "t(1,'Elm St\\nAyr, UK').", "--strict")
+        self.reads("t.csv", 'x,"a\ny,b"\n', "t(x,'a\\ny,b').", "--no-header", says="1:3: warning: .* look like rows")
         self.refuses("t.csv", 'n,s\n1,"a "b" c"\n', "t.csv:2:3: error: text follows")
 
     def test_stray_quotes_between_tabs_and_bars_are_data(self):
@@ -158,7 +169,8 @@ class HeadersAndTypes(ReadingTest):
         self.reads("t.txt", "Ivo_(painter),bornIn\nUna,bornIn\n", "t('Ivo_(painter)',bornIn). t('Una',bornIn).")
 
     def test_missing_cells(self):
-        for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"', "null", "?", "-", "#DIV/0!"):
+        for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"', "null", "?", "-", "#DIV/0!", "-nan",
+                     "(null)", "\u2014"):
             self.reads("t.csv", f"a,{word}\nb,2\n", "t(a,''). t(b,2).")
         self.reads("t.csv", 'land,n\nNA,1\n\\N,2\n"\\N",3\nDE,4\n', "t('NA',1). t('',2). t('\\\\N',3). t('DE',4).")
         self.reads("t.csv", "a,n\nNA,1\n", "t('NA',1).")
@@ -302,6 +314,20 @@ class LoadedTogether(ReadingTest):
         for goal, count in [("n(X) ; mixed(X)", 4), ("n(X), words(X)", 0), ("findall(X, n(X), _), mixed(X)", 2),
                             ("mixed(X), atom_number(X, N), n(N)", 1)]:
             self.assertEqual(self.output("query", "t.fdx", goal, "--count"), f"{count}\n")
+
+    def test_such_a_join_is_found_in_rules_and_comparisons(self):
+        for name, text in [("n.csv", "id\n1\n2\n"), ("mixed.csv", "id,v\nx,1\n1,2\n"),
+                           ("frame.csv", "id,v\n1.0,1.0\n,2.5\n"),
+                           ("r.pl", "a(X) :- n(X).\na(X) :- a(X), fail.\n:- table a/1.\nb(X) :- mixed(X, _).\n"
+                                    "both :- n(X), mixed(X, _).\nlater :- both.")]:
+            self.write(name, text)
+        self.run_program("load", "n.csv", "mixed.csv", "frame.csv", "r.pl", "-o", "t.fdx")
+        for goal in ("a(X), b(X)", "later", "n(X), mixed(Y, _), X == Y", "n(X), Y = X, b(Y)"):
+            self.assertIn("7 is '7'", self.complaint(1, "query", "t.fdx", goal))
+        self.assertIn("7 is 7.0", self.complaint(1, "query", "t.fdx", "frame(X, _), a(X)"))
+        batch = self.run_program("query", "t.fdx", "--batch", "-", "-c", "-j", "1", status=1,
+                                 input="both. later. a(X), mixed(_, X). n(X), frame(_, X).")
+        self.assertEqual(batch.stdout.split(), ["error", "error", "2", "0"])
 
     def test_both_sides_of_a_comparison_are_typed_alike(self):
         self.write("new.csv", "zip,n\n90210,1\n10001,2\n")

@@ -235,6 +235,7 @@ fdx_status checks_run(RuleChecks *checks, Reading *reading, const Database *data
     word_map_free(&checking.called);
     word_map_free(&checking.counted);
     word_map_free(&checking.copies);
+    clash_memo_free(&checking.clashes);
     array_free(&checking.row);
     array_free(&checking.term);
     checks_free(checks);

@@ -1,4 +1,4 @@
-#include "loader/table/first_pass.h"
+#include "loader/first_pass.h"
 
 #include "engine/base/threads.h"
 
