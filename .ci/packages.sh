@@ -3,7 +3,7 @@
 
 # GCC runs make to optimize across files on all cores.
 build_packages=(gcc libc6-dev binutils make cmake ninja-build libsimde-dev libxxhash-dev zlib1g-dev libzstd-dev
-  libutf8proc-dev libtommath-dev libedit-dev)
+  libutf8proc-dev libtommath-dev libpcre2-dev libedit-dev)
 demo_packages=(python3 wordnet-base)
 packaging_packages=(dpkg-dev file)
 test_packages=("${packaging_packages[@]}" libcmocka-dev python3 git g++ pkgconf zstd swi-prolog-nox

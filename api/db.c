@@ -50,6 +50,7 @@ fdx_status fdx_open(const char *path, fdx_db **db, fdx_error *error) {
 void fdx_close(fdx_db *db) {
     if (!db || atomic_fetch_sub(&db->references, 1) > 1) return;
     if (db->operators) operators_destroy(db->operators);
+    deriver_release(db->deriver);
     indexes_destroy(db->indexes);
     database_release(db->database);
     file_set_free(&db->inputs);

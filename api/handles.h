@@ -1,7 +1,7 @@
 /* What the public handles hold, and the conversions between public and internal forms. */
 #pragma once
 
-#include "engine/context/context.h"
+#include "engine/context/deriver.h"
 #include "engine/update/removal.h"
 #include "loader/goals/printing.h"
 
@@ -10,6 +10,7 @@ struct fdx_db {
     Database *database;
     Indexes *indexes;
     Operators *operators;
+    Deriver *deriver; /* of its Souffle program; or NULL */
     unsigned default_threads;
     uint64_t default_memory;
     FileSet inputs; /* what it was opened or loaded from */
@@ -32,6 +33,7 @@ struct fdx_writer {
     uint64_t removal_clauses; /* how many had been added when it started */
     MarkedRows marked;
     uint64_t skipped_heads;
+    Deriver *deriver;    /* of the database that it extends; or NULL */
     FileSet base_inputs; /* of the database that it extends */
     bool is_in_group, has_failed;
 };

@@ -57,6 +57,7 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                                  .profile = given.profile},
                        .limit = given.limit ? given.limit : UINT64_MAX,
                        .max_depth = given.max_depth,
+                       .deriver = db ? db->deriver : NULL,
                        .timeout = given.timeout,
                        .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term},
                        .progress = given.progress};

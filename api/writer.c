@@ -21,6 +21,7 @@ static fdx_status writer_wrap(Transaction *transaction, const char *path, const 
         return error_memory(error);
     }
     *made = (fdx_writer){.options = *options, .transaction = transaction};
+    made->deriver = base ? deriver_retain(base->deriver) : NULL;
     transaction_configure(transaction, options);
     made->builder = builder_create(transaction, options->threads, options->memory);
     if (made->builder) builder_use_profile(made->builder, options->profile);
@@ -161,6 +162,7 @@ static fdx_status commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
         Database *snapshot;
         FDX_TRY(transaction_snapshot(writer->transaction, &snapshot, error));
         FDX_TRY(db_wrap(database_retain(snapshot), db, error));
+        (*db)->deriver = deriver_retain(writer->deriver);
         FDX_TRY_MEMORY(file_set_add_all(&(*db)->inputs, &writer->base_inputs) &&
                            file_set_add_all(&(*db)->inputs, reading_files(writer->reading)),
                        error);
@@ -189,6 +191,7 @@ void fdx_abort(fdx_writer *writer) {
     builder_destroy(writer->builder);
     transaction_abort(writer->transaction);
     array_free(&writer->cells);
+    deriver_release(writer->deriver);
     file_set_free(&writer->base_inputs);
     memory_free(writer);
 }

@@ -1,8 +1,10 @@
 #include "cli/source.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "cli/call/arguments.h"
+#include "cli/call/settings.h"
 #include "cli/change.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
@@ -47,6 +49,40 @@ static fdx_status open_with_extras(const Call *call, const char *path, fdx_db **
     return status;
 }
 
+/* A folder alone is read by the program's own .input directives, with their types. Anything else is loaded first. */
+static fdx_status open_with_program(const Call *rest, const char *program, fdx_db **db, fdx_error *error) {
+    const char *path = rest->operands[0];
+    fdx_input input = {.size = sizeof input, .path = program};
+    fdx_run_options options = run_settings(rest);
+    fdx_query_options limits = query_settings(rest);
+    struct stat found;
+    if (!rest->extra_count && !rest->table_count && stat(path, &found) == 0 && S_ISDIR(found.st_mode))
+        options.facts_folder = path;
+    else
+        TRY(open_with_extras(rest, path, &options.facts, error));
+    fdx_status status = fdx_open_program(&input, &options, &limits, db, error);
+    fdx_close(options.facts);
+    return status;
+}
+
+static fdx_status open_all(const Call *call, fdx_db **db, fdx_error *error) {
+    Call rest = *call;
+    const char *program = NULL;
+    rest.extras = calloc(call->extra_count + 1, sizeof *rest.extras);
+    if (!rest.extras) return fail_for_memory(error);
+    rest.extra_count = 0;
+    for (size_t i = 0; i < call->extra_count; i++) {
+        if (!program && fdx_is_program(call->extras[i]))
+            program = call->extras[i];
+        else
+            rest.extras[rest.extra_count++] = call->extras[i];
+    }
+    fdx_status status =
+        program ? open_with_program(&rest, program, db, error) : open_with_extras(call, call->operands[0], db, error);
+    free(rest.extras);
+    return status;
+}
+
 static void warn_of_idle_flags(const Call *call) {
     OptionSet idle = INPUT_OPTIONS & ~TAKES(STRICT) & ~(call_batch(call) ? TAKES(ENCODING) : 0);
     if (call_has(call, OPTION_PARAMETERS))
@@ -59,7 +95,7 @@ static void warn_of_idle_flags(const Call *call) {
 }
 
 fdx_status open_operand(const Call *call, fdx_db **db, fdx_error *error) {
-    TRY(open_with_extras(call, call->operands[0], db, error));
+    TRY(open_all(call, db, error));
     warn_of_idle_flags(call);
     return FDX_OK;
 }

@@ -42,6 +42,7 @@ factdex_find_library(z zlib.h zlib1g-dev)
 factdex_find_library(zstd zstd.h libzstd-dev)
 factdex_find_library(utf8proc utf8proc.h libutf8proc-dev)
 factdex_find_library(tommath tommath.h libtommath-dev)
+factdex_find_library(pcre2-8 pcre2.h libpcre2-dev)
 
 target_compile_definitions(factdex_headers INTERFACE XXH_INLINE_ALL)
 set(FACTDEX_SYSTEM_LIBRARIES Iconv::Iconv Threads::Threads m)

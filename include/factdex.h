@@ -585,6 +585,42 @@ typedef struct fdx_service {
  *     {"id": 1, "goal": "parent(P, C)", "bind": {"P": "ada"}, "limit": 1}  ->  {"id":1,"answers":[{"C":"byron"}]} */
 FDX_API fdx_status fdx_serve(const fdx_service *service, const fdx_query_options *options, fdx_error *error);
 
+/* ---- Souffle programs ---- */
+
+typedef struct fdx_run_options {
+    size_t size;
+    const char *facts_folder;  /* of the .input files; default: the program's pragma, or the current folder */
+    fdx_db *facts;             /* in place of a folder: each .input is the predicate of its name */
+    const char *output_folder; /* likewise, and made if it is missing; "-" prints every .output */
+    const char *const *include_folders;
+    size_t include_folder_count;
+    const char *const *macros; /* for the preprocessor, as in "NAME=VALUE" */
+    size_t macro_count;
+    fdx_write_fn *write; /* takes what .printsize and IO=stdout print; may be NULL */
+    void *context;
+    const char *encoding; /* of the .input files, as in fdx_input */
+} fdx_run_options;
+
+/* Runs a program in Souffle's language, given by `path` or `text`. Of `limits`, the threads, memory, timeout, cancel,
+ * poll, report and profile apply. The first 20 errors in the program are reported, and the first is returned.
+ *
+ * If `results` is NULL, the program's directives are carried out. Otherwise nothing is written, and it receives a
+ * database in memory with a predicate for each relation of .output or .printsize. There a symbol is an atom, a record
+ * is a list, nil is the empty list, and the branch $Name(...) is Name(...).
+ *
+ * A program can read and write any file that the process can, and one with # lines starts the system's preprocessor. */
+FDX_API fdx_status fdx_run(const fdx_input *program, const fdx_run_options *options, const fdx_query_options *limits,
+                           fdx_db **results, fdx_error *error);
+
+/* Reads a program and its inputs, and gives a database in memory in which each relation is a predicate, beside the
+ * other predicates of `facts`. Nothing is derived until a goal needs it, and what is derived is kept for later goals,
+ * within the memory of `limits`. */
+FDX_API fdx_status fdx_open_program(const fdx_input *program, const fdx_run_options *options,
+                                    const fdx_query_options *limits, fdx_db **db, fdx_error *error);
+
+/* Whether `path` is a file named *.dl that is in Souffle's language, and not in Prolog. */
+FDX_API bool fdx_is_program(const char *path);
+
 /* ---- Factoring ---- */
 
 typedef struct fdx_factor_options {

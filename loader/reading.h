@@ -62,6 +62,9 @@ fdx_status reading_include(Reading *reading, const char *path, const char *forma
 
 bool reading_can_include(const Reading *reading, const char *path, const char *format);
 
+/* For a caller that opens every file by itself, and so has not named it in an input. */
+void reading_use_encoding(Reading *reading, const char *encoding);
+
 /* Opens a file that a reader includes by itself, in the encoding that the user has named. */
 fdx_status reading_open(Reading *reading, const char *path, Source **source, fdx_error *error);
 

@@ -32,6 +32,8 @@ static fdx_status note_input(Reading *reading, const struct stat *file, const ch
     return FDX_ERROR_EXISTS;
 }
 
+void reading_use_encoding(Reading *reading, const char *encoding) { reading->encoding = encoding; }
+
 fdx_status reading_open(Reading *reading, const char *path, Source **source, fdx_error *error) {
     struct stat file;
     if (stat(path, &file) == 0) FDX_TRY(note_input(reading, &file, path, error));

@@ -104,6 +104,10 @@ static fdx_status take_flag(Call *call, OptionId id, const char *value, fdx_erro
         call->extras[call->extra_count++] = value;
     } else if (id == OPTION_TABLE) {
         TRY(call_take_table(call, value, error));
+    } else if (id == OPTION_INCLUDE) {
+        call->include_folders[call->include_folder_count++] = value;
+    } else if (id == OPTION_MACRO) {
+        call->macros[call->macro_count++] = value;
     } else if (id == OPTION_MODE) {
         call->modes[call->mode_count++] = value;
     } else if (option->value && !(COMMON_OPTIONS >> id & 1) && call_has(call, id) &&
@@ -193,7 +197,10 @@ static fdx_status check_call(const Call *call, fdx_error *error) {
 fdx_status call_parse(Call *call, int argc, char **argv, fdx_error *error) {
     size_t room = (size_t)argc * sizeof(char *);
     *call = (Call){.operands = malloc(room), .extras = malloc(room), .modes = malloc(room)};
-    if (!call->operands || !call->extras || !call->modes) return fail_for_memory(error);
+    call->include_folders = malloc(room);
+    call->macros = malloc(room);
+    if (!call->operands || !call->extras || !call->modes || !call->include_folders || !call->macros)
+        return fail_for_memory(error);
     TRY(take_words(call, COMMON_OPTIONS, '+', argc, argv, error));
     for (; optind < argc && strcmp(argv[optind], "help") == 0; optind++) call_set(call, OPTION_HELP, "");
     if (optind >= argc) return FDX_OK;
@@ -210,6 +217,8 @@ void call_free(Call *call) {
     free(call->operands);
     free(call->extras);
     free(call->modes);
+    free(call->include_folders);
+    free(call->macros);
     call_free_tables(call);
 }
 

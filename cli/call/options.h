@@ -24,6 +24,11 @@ typedef enum {
     OPTION_MATCH,
     OPTION_INDEX,
     OPTION_WITH,
+    OPTION_FACTS,
+    OPTION_RESULTS,
+    OPTION_INCLUDE,
+    OPTION_MACRO,
+    OPTION_JOBS,
     OPTION_ANY_ORDER,
     OPTION_TIMEOUT,
     OPTION_MAX_DEPTH,
@@ -72,8 +77,10 @@ _Static_assert(OPTION_END <= 64, "an OptionSet has a bit for each flag");
     (TAKES(FROM) | TAKES(ENCODING) | TAKES(SKIP_ERRORS) | TAKES(REJECTS) | TAKES(STRICT) | TAKES(NAME) |  \
      TAKES(DELIMITER) | TAKES(QUOTE) | TAKES(HEADER) | TAKES(NO_HEADER) | TAKES(TYPES) | TAKES(MISSING) | \
      TAKES(TABLE) | TAKES(BASE))
-#define GOAL_OPTIONS \
-    (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | TAKES(MAX_DEPTH))
+#define PROGRAM_OPTIONS (TAKES(INCLUDE) | TAKES(MACRO))
+#define GOAL_OPTIONS                                                                                                  \
+    (TAKES(LIMIT) | TAKES(MATCH) | TAKES(INDEX) | TAKES(WITH) | PROGRAM_OPTIONS | TAKES(ANY_ORDER) | TAKES(TIMEOUT) | \
+     TAKES(MAX_DEPTH))
 
 #define BATCH_OPTIONS (TAKES(GOALS) | TAKES(HEADS))
 #define PROFILE_OPTIONS (TAKES(PROFILE) | TAKES(PROFILE_FORMAT))
@@ -111,6 +118,8 @@ typedef struct {
     size_t extra_count;
     const char **modes; /* the value of each --mode */
     size_t mode_count;
+    const char **include_folders, **macros; /* the value of each -I, and of each -M */
+    size_t include_folder_count, macro_count;
     NamedTable *tables;
     size_t table_count;
     const char *text[OPTION_END]; /* NULL if the flag is absent, and "" if it takes no value */

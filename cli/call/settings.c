@@ -42,13 +42,25 @@ fdx_query_options query_settings(const Call *call) {
         .index = call->text[OPTION_INDEX],
         .limit = call->number[OPTION_LIMIT],
         .any_order = call_has(call, OPTION_ANY_ORDER),
-        .threads = (uint32_t)call->number[OPTION_THREADS],
+        .threads = (uint32_t)call->number[call_has(call, OPTION_JOBS) ? OPTION_JOBS : OPTION_THREADS],
         .memory = call->number[OPTION_MEMORY],
         .max_depth = call->number[OPTION_MAX_DEPTH],
         .timeout = (double)call->number[OPTION_TIMEOUT] / 1e6,
         .cancel = &interrupted,
         .report = message_report,
         .profile = profile_in_use(),
+    };
+}
+
+fdx_run_options run_settings(const Call *call) {
+    return (fdx_run_options){
+        .size = sizeof(fdx_run_options),
+        .output_folder = call->text[OPTION_RESULTS],
+        .include_folders = call->include_folders,
+        .include_folder_count = call->include_folder_count,
+        .macros = call->macros,
+        .macro_count = call->macro_count,
+        .encoding = call->text[OPTION_ENCODING],
     };
 }
 

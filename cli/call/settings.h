@@ -9,6 +9,7 @@ fdx_writer_options writer_settings(const Call *call);
 fdx_query_options query_settings(const Call *call);
 fdx_input input_settings(const Call *call, const char *path);
 fdx_output output_settings(const Call *call);
+fdx_run_options run_settings(const Call *call); /* with no facts */
 
 /* Inputs that go together. The first has them all as its `others`. */
 typedef struct {

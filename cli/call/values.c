@@ -30,6 +30,8 @@ const char *parse_count(const char *text, uint64_t *number) {
 }
 
 const char *parse_threads(const char *text, uint64_t *number) {
+    *number = 0;
+    if (strcmp(text, "auto") == 0) return NULL;
     const char *end = read_whole(text, 1024, number);
     return end && *end == '\0' ? NULL : "a whole number from 1 to 1024";
 }

@@ -12,6 +12,7 @@
     ROW(derive)       \
     ROW(serve)        \
     ROW(shell)        \
+    ROW(run)          \
     ROW(dump)         \
     ROW(info)         \
     ROW(index)        \

@@ -8,6 +8,8 @@
 /* When the solver hands goals to the join engine. Only tests and benchmarks choose. */
 typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE } JoinTiming;
 
+typedef struct Deriver Deriver;
+
 /* A query's options, checked and with the defaults filled in. */
 typedef struct {
     fdx_match match;
@@ -18,6 +20,7 @@ typedef struct {
     void (*progress)(void *context, const fdx_progress *progress);
     JoinTiming joins;
     TermSyntax syntax;
+    Deriver *deriver; /* of the database; or NULL */
 } QueryOptions;
 
 typedef struct {

@@ -14,3 +14,4 @@ endfunction()
 
 factdex_allocation_test(indexes engine_index_helpers)
 factdex_allocation_test(sets sets_helpers)
+factdex_allocation_test(souffle "")

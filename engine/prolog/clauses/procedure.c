@@ -1,3 +1,4 @@
+#include "engine/context/deriver.h"
 #include "engine/prolog/library/definitions.h"
 #include "engine/prolog/machine/machine.h"
 
@@ -74,6 +75,8 @@ static bool source_hides(const Solver *solver, const Builtin *builtin, Cell func
 
 static Procedure *name_procedure(Solver *solver, Cell functor) {
     Procedure found = {.functor = functor, .arity = cell_arity(functor), .kind = PROCEDURE_UNKNOWN};
+    if (solver->context->options.deriver && text_is(cell_text(solver->symbols, functor), DERIVED_CALL))
+        return procedure_built_in(solver, functor);
     found.builtin = builtin_of_functor(solver->symbols, functor);
     if (solver->source.defines) {
         if (source_hides(solver, found.builtin, functor)) found.kind = PROCEDURE_SOURCED;
