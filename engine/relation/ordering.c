@@ -1,164 +1,194 @@
+/* A row's ranks are packed into one word. Threads deal the words into buckets by their top bits, sort each bucket while
+ * it is in the cache, and unpack it. Rows that have more than fits a word are sorted by a few columns at
+ * a time, the last ones first, and the word's low bits then say which row it came from. */
 #include "engine/relation/ordering.h"
 
-#include <stdlib.h>
+#include "engine/base/sort.h"
+#include "engine/relation/ranks.h"
 
-enum { DIGIT_BITS = 11, FEW_WORDS = 48, TEXT_BYTES = 4 /* of a name, for one pass */ };
-
-/* Sorts by the bits from 32 on, and keeps the order among equals. Returns which of the two arrays has the result. */
-static uint64_t *sort_by_high_half(uint64_t *words, uint64_t *spare, size_t count) {
-    uint64_t differing = 0;
-    for (size_t i = 1; i < count; i++) {
-        uint64_t word = words[i];
-        size_t at = i;
-        differing |= word ^ words[0];
-        for (; count <= FEW_WORDS && at && words[at - 1] >> 32 > word >> 32; at--) words[at] = words[at - 1];
-        words[at] = word;
-    }
-    unsigned digit_bits = count < 1U << DIGIT_BITS ? 8 : DIGIT_BITS;
-    for (differing = count > FEW_WORDS ? differing >> 32 << 32 : 0; differing;) {
-        unsigned shift = lowest_bit(differing);
-        uint64_t mask = (1U << digit_bits) - 1, *sorted = spare;
-        uint32_t places[1 << DIGIT_BITS];
-        memset(places, 0, sizeof *places << digit_bits);
-        for (size_t i = 0; i < count; i++) places[words[i] >> shift & mask]++;
-        for (uint32_t digit = 0, sum = 0; digit <= mask; digit++)
-            places[digit] = (sum += places[digit]) - places[digit];
-        for (size_t i = 0; i < count; i++) sorted[places[words[i] >> shift & mask]++] = words[i];
-        spare = words;
-        words = sorted;
-        differing &= ~(mask << shift);
-    }
-    return words;
-}
-
-/* ---- The ranks of a column's values ---- */
+enum { BUCKET_ROW_BITS = 11, MOST_BUCKET_BITS = 11, SHARED_ROWS = 1 << 15, JOBS_PER_THREAD = 16 };
 
 typedef struct {
     Workspace *workspace;
-    Ids distinct;
-    uint64_t *words, *spare; /* each has a place in `distinct` as its low half */
-    bool has_failed;
-} Ranking;
+    Relation *relation;
+    unsigned threads;
+    SortKey keys[MAX_WIDTH]; /* no column twice */
+    uint32_t key_count;
+    Ranks ranks[MAX_WIDTH]; /* by column; all zeros, which leaves an id as it is, for one that is no key */
+    unsigned row_bits;      /* 0 if a word holds all of its row */
+    uint64_t *words;
 
-typedef struct {
-    size_t first, end, depth;
-} TextRun;
+    /* Of one pass: */
+    uint32_t first, end; /* keys */
+    unsigned shift;      /* of a word's bucket */
+    size_t bucket_count, job_count;
+    uint32_t *places; /* for each thread's slice of the rows, and each bucket */
+} RowSort;
 
-static Text text_at(const Ranking *ranking, uint64_t word) {
-    const Values *values = &ranking->workspace->values;
-    return cell_text(values->symbols, values_cell(values, ranking->distinct.items[(uint32_t)word]));
+static fdx_status rank_key(void *context, size_t key, unsigned worker, fdx_error *error) {
+    (void)worker;
+    RowSort *sort = context;
+    uint32_t column = sort->keys[key].column;
+    FDX_TRY_MEMORY(
+        ranks_replace(sort->workspace, sort->relation->columns[column], sort->relation->count, &sort->ranks[column]),
+        error);
+    return FDX_OK;
 }
 
-static int compare_values(const void *left, const void *right, void *context) {
-    Ranking *ranking = context;
-    const Id *ids = ranking->distinct.items;
-    int order = 0;
-    ranking->has_failed |= !values_order(&ranking->workspace->values, ids[(uint32_t) * (const uint64_t *)left],
-                                         ids[(uint32_t) * (const uint64_t *)right], &order);
-    return order;
-}
+static unsigned bits_of(const RowSort *sort, uint32_t key) { return sort->ranks[sort->keys[key].column].bits; }
+static uint64_t low_bits(unsigned count) { return (UINT64_C(1) << count) - 1; }
 
-/* Returns whether any name goes on after these bytes. */
-static bool take_bytes(Ranking *ranking, TextRun run) {
-    bool goes_on = false;
-    for (uint64_t *word = ranking->words + run.first; word < ranking->words + run.end; word++) {
-        Text text = text_at(ranking, *word);
-        uint64_t key = 0;
-        for (size_t at = run.depth; at < run.depth + TEXT_BYTES; at++)
-            key = key << 8 | (at < text.size ? (unsigned char)text.bytes[at] : 0U);
-        *word = key << 32 | (uint32_t)*word;
-        goes_on |= text.size > run.depth + TEXT_BYTES;
+static void pack(const RowSort *sort, size_t first, size_t count, uint64_t *restrict words) {
+    memset(words, 0, count * sizeof *words);
+    for (uint32_t key = sort->first; key < sort->end; key++) {
+        const Id *ranks = sort->relation->columns[sort->keys[key].column] + first;
+        unsigned bits = bits_of(sort, key);
+        uint64_t flipped = sort->keys[key].descends ? low_bits(bits) : 0;
+        for (size_t i = 0; i < count; i++) words[i] = words[i] << bits | (ranks[i] ^ flipped);
     }
-    return goes_on;
+    for (size_t i = 0; sort->row_bits && i < count; i++) words[i] = words[i] << sort->row_bits | (first + i);
 }
 
-/* Atoms are in the order of their bytes, so they are sorted a few bytes at a time, the first ones first. */
-static bool sort_atoms(Ranking *ranking) {
-    ARRAY(TextRun) runs = {0};
-    bool is_sound = budget_push(ranking->workspace->budget, &runs, (TextRun){0, ranking->distinct.count, 0});
-    while (is_sound && runs.count) {
-        TextRun run = runs.items[--runs.count];
-        uint64_t *words = ranking->words + run.first;
-        size_t count = run.end - run.first;
-        bool goes_on = take_bytes(ranking, run);
-        uint64_t *sorted = sort_by_high_half(words, ranking->spare, count);
-        if (sorted != words) memcpy(words, sorted, count * sizeof *words);
-        for (size_t first = 0, end = 1; is_sound && first < count; first = end++) {
-            while (end < count && words[end] >> 32 == words[first] >> 32) end++;
-            if (end - first > 1 && !goes_on)
-                qsort_r(words + first, end - first, sizeof *words, compare_values, ranking);
-            if (end - first > 1 && goes_on)
-                is_sound = array_push(&runs, (TextRun){run.first + first, run.first + end, run.depth + TEXT_BYTES});
+static void unpack(const RowSort *sort, size_t first, size_t end) {
+    unsigned shift = 0;
+    for (uint32_t key = sort->end; key-- > 0;) {
+        Ranks ranks = sort->ranks[sort->keys[key].column];
+        Id *ids = sort->relation->columns[sort->keys[key].column];
+        uint64_t mask = low_bits(ranks.bits), flipped = sort->keys[key].descends ? mask : 0;
+        for (size_t i = first; i < end; i++)
+            ids[i] = ranks_id(&ranks, (uint32_t)((sort->words[i] >> shift & mask) ^ flipped));
+        shift += ranks.bits;
+    }
+}
+
+static inline fdx_status deal_slice(const RowSort *sort, size_t slice, bool only_counts) {
+    uint32_t *places = sort->places + slice * sort->bucket_count;
+    size_t rows = sort->relation->count, end = rows * (slice + 1) / sort->threads;
+    for (size_t first = rows * slice / sort->threads; first < end; first += VECTOR_ROWS) {
+        uint64_t words[VECTOR_ROWS];
+        size_t count = LESSER(end - first, (size_t)VECTOR_ROWS);
+        pack(sort, first, count, words);
+        for (size_t i = 0; i < count; i++) {
+            uint32_t place = places[words[i] >> sort->shift]++;
+            if (!only_counts) sort->words[place] = words[i];
         }
-        is_sound = is_sound && (count < VECTOR_ROWS || workspace_may_go_on(ranking->workspace));
     }
-    array_free(&runs);
-    return is_sound;
+    return FDX_OK;
 }
 
-static bool sort_distinct(Ranking *ranking) {
-    bool has_only_atoms = true;
-    for (size_t i = 0; i < ranking->distinct.count; i++) {
-        Cell cell = values_cell(&ranking->workspace->values, ranking->distinct.items[i]);
-        has_only_atoms &= cell_tag(cell) == TAG_ATOM && cell != CELL_NIL;
-        ranking->words[i] = i;
-    }
-    if (has_only_atoms) return sort_atoms(ranking) && !ranking->has_failed;
-    qsort_r(ranking->words, ranking->distinct.count, sizeof *ranking->words, compare_values, ranking);
-    return !ranking->has_failed;
+static fdx_status count_words(void *sort, size_t slice, unsigned worker, fdx_error *error) {
+    (void)worker, (void)error;
+    return deal_slice(sort, slice, true);
 }
 
-/* `words` and `spare` are as long as the column. */
-static bool rank_column(Ranking *ranking, const Id *column, size_t count, uint32_t *ranks) {
-    Id all = UINT32_MAX;
-    for (size_t i = 0; i < count; i++) all &= column[i];
-    if (id_is_integer(all)) return memcpy(ranks, column, count * sizeof *ranks);
-    Budget *budget = ranking->workspace->budget;
-    KeyMap numbers = {.width = 1};
-    bool is_sound = key_map_intern_all(&numbers, budget, &column, 0, count, ranks);
-    ranking->distinct.count = 0;
-    is_sound = is_sound && budget_reserve(budget, &ranking->distinct, numbers.count);
-    ranking->distinct.count = numbers.count;
-    key_map_free(&numbers, budget);
-    for (size_t i = 0; is_sound && i < count; i++) ranking->distinct.items[ranks[i]] = column[i];
-    if (!is_sound || !sort_distinct(ranking)) return false;
-    for (uint32_t i = 0; i < ranking->distinct.count; i++) ranking->spare[(uint32_t)ranking->words[i]] = i;
-    for (size_t i = 0; i < count; i++) ranks[i] = (uint32_t)ranking->spare[ranks[i]];
+static fdx_status deal_words(void *sort, size_t slice, unsigned worker, fdx_error *error) {
+    (void)worker, (void)error;
+    return deal_slice(sort, slice, false);
+}
+
+static fdx_status sort_buckets(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker;
+    const RowSort *sort = context;
+    /* Once the words are dealt, the last slice's places are where the buckets end. */
+    const uint32_t *ends = sort->places + (sort->threads - 1) * sort->bucket_count;
+    size_t bucket = sort->bucket_count * job / sort->job_count, last = sort->bucket_count * (job + 1) / sort->job_count;
+    ARRAY(uint64_t) spare = {0};
+    for (; bucket < last; bucket++) {
+        size_t first = bucket ? ends[bucket - 1] : 0, count = ends[bucket] - first;
+        if (!budget_reserve(sort->workspace->budget, &spare, count)) break;
+        radix_sort(sort->words + first, spare.items, count, sort->row_bits);
+        if (!sort->row_bits) unpack(sort, first, first + count);
+    }
+    array_free(&spare);
+    FDX_TRY_MEMORY(bucket == last && workspace_may_go_on(sort->workspace), error);
+    return FDX_OK;
+}
+
+static bool run_jobs(RowSort *sort, size_t count, Job *job) {
+    return threads_each(sort->threads, count, job, sort, NULL) == FDX_OK;
+}
+
+static bool sort_words_of(RowSort *sort, unsigned key_bits) {
+    unsigned bits =
+        LESSER(bit_width(sort->relation->count >> BUCKET_ROW_BITS), LESSER(key_bits, (unsigned)MOST_BUCKET_BITS));
+    sort->shift = sort->row_bits + key_bits - bits;
+    sort->bucket_count = (size_t)1 << bits;
+    sort->job_count = LESSER(sort->bucket_count, (size_t)sort->threads * JOBS_PER_THREAD);
+    sort->places = budget_zeroed(sort->workspace->budget, sort->threads * sort->bucket_count, sizeof *sort->places);
+    bool is_sorted =
+        sort->places && (sort->threads * sort->bucket_count == 1 || run_jobs(sort, sort->threads, count_words));
+    for (uint32_t bucket = 0, sum = 0; is_sorted && bucket < sort->bucket_count; bucket++) {
+        for (size_t slice = 0; slice < sort->threads; slice++) {
+            uint32_t *place = &sort->places[slice * sort->bucket_count + bucket], size = *place;
+            *place = sum;
+            sum += size;
+        }
+    }
+    is_sorted = is_sorted && run_jobs(sort, sort->threads, deal_words) && run_jobs(sort, sort->job_count, sort_buckets);
+    memory_free(sort->places);
+    return is_sorted;
+}
+
+/* Puts a column in the order of the words. After the last pass it gets its ids back. */
+static fdx_status move_column(void *context, size_t column, unsigned worker, fdx_error *error) {
+    (void)worker;
+    const RowSort *sort = context;
+    Relation *relation = sort->relation;
+    Id *moved = budget_allocate(sort->workspace->budget, relation->count, sizeof *moved),
+       *own = relation->columns[column];
+    FDX_TRY_MEMORY(moved, error);
+    uint64_t mask = low_bits(sort->row_bits);
+    for (size_t i = 0; i < relation->count; i++) moved[i] = own[sort->words[i] & mask];
+    for (size_t i = 0; i < relation->count; i++)
+        own[i] = sort->first ? moved[i] : ranks_id(&sort->ranks[column], moved[i]);
+    memory_free(moved);
+    return FDX_OK;
+}
+
+static bool move_rows(RowSort *sort) {
+    Relation *relation = sort->relation;
+    if (!run_jobs(sort, relation->width, move_column)) return false;
+    if (!relation->is_weighted) return true;
+    uint64_t mask = low_bits(sort->row_bits);
+    for (size_t i = 0; i < relation->count; i++) sort->words[i] = relation->weights[sort->words[i] & mask];
+    memcpy(relation->weights, sort->words, relation->count * sizeof *sort->words);
     return true;
 }
 
-/* ---- Rows: by the last column first ---- */
-
-static bool find_order(Ranking *ranking, const Relation *relation, uint32_t *order, uint32_t *ranks) {
-    size_t count = relation->count;
-    for (uint32_t i = 0; i < count; i++) order[i] = i;
-    for (uint32_t column = relation->width; column-- > 0;) {
-        if (!rank_column(ranking, relation->columns[column], count, ranks) || !workspace_may_go_on(ranking->workspace))
-            return false;
-        for (size_t i = 0; i < count; i++) ranking->words[i] = (uint64_t)ranks[order[i]] << 32 | order[i];
-        const uint64_t *sorted = sort_by_high_half(ranking->words, ranking->spare, count);
-        for (size_t i = 0; i < count; i++) order[i] = (uint32_t)sorted[i];
+/* A word has 63 bits at most, so that no shift is by its whole width. */
+static bool sort_ranks(RowSort *sort) {
+    const Relation *relation = sort->relation;
+    unsigned all_bits = 0;
+    for (uint32_t key = 0; key < sort->key_count; key++) all_bits += bits_of(sort, key);
+    bool fits = all_bits < 64 && sort->key_count == relation->width && !relation->is_weighted;
+    sort->row_bits = fits ? 0 : bit_width(relation->count - 1);
+    for (sort->first = sort->key_count; sort->first;) {
+        unsigned bits = 0;
+        for (sort->end = sort->first; sort->first && sort->row_bits + bits + bits_of(sort, sort->first - 1) < 64;)
+            bits += bits_of(sort, --sort->first);
+        if (!sort_words_of(sort, bits) || (sort->row_bits && !move_rows(sort))) return false;
     }
     return true;
+}
+
+bool relation_sort_by(Workspace *workspace, Relation *relation, const SortKey *keys, uint32_t count) {
+    if (relation->count < 2) return true;
+    RowSort sort = {workspace, relation, .threads = relation->count < SHARED_ROWS ? 1 : workspace_threads(workspace)};
+    Columns named = 0;
+    for (uint32_t i = 0; i < count; named |= column_bit(keys[i++].column))
+        if (!(named & column_bit(keys[i].column))) sort.keys[sort.key_count++] = keys[i];
+    bool is_sorted = run_jobs(&sort, sort.key_count, rank_key) &&
+                     (sort.words = budget_allocate(workspace->budget, relation->count, sizeof *sort.words)) != NULL &&
+                     sort_ranks(&sort);
+    for (uint32_t column = 0; column < relation->width; column++) memory_free(sort.ranks[column].ids);
+    memory_free(sort.words);
+    return is_sorted;
 }
 
 bool relation_sort(Workspace *workspace, Relation *relation) {
-    size_t count = relation->count;
-    if (count < 2) return true;
-    uint64_t *memory = budget_allocate(workspace->budget, count, 3 * sizeof *memory);
-    if (!memory) return false;
-    Ranking ranking = {workspace, .words = memory, .spare = memory + count};
-    uint32_t *order = (uint32_t *)(memory + 2 * count), *moved = order + count;
-    bool is_sorted = find_order(&ranking, relation, order, moved);
-    for (uint32_t column = 0; is_sorted && column < relation->width; column++) {
-        for (size_t i = 0; i < count; i++) moved[i] = relation->columns[column][order[i]];
-        memcpy(relation->columns[column], moved, count * sizeof *moved);
-    }
-    for (size_t i = 0; is_sorted && relation->is_weighted && i < count; i++) memory[i] = relation->weights[order[i]];
-    if (is_sorted && relation->is_weighted) memcpy(relation->weights, memory, count * sizeof *memory);
-    array_free(&ranking.distinct);
-    memory_free(memory);
-    return is_sorted;
+    SortKey keys[MAX_WIDTH];
+    for (uint32_t column = 0; column < relation->width; column++) keys[column] = (SortKey){column, false};
+    return relation_sort_by(workspace, relation, keys, relation->width);
 }
 
 void relation_drop_repeats(Relation *relation) {

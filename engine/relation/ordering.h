@@ -9,5 +9,13 @@
  */
 bool relation_sort(Workspace *workspace, Relation *relation);
 
+typedef struct {
+    uint32_t column;
+    bool descends;
+} SortKey;
+
+/* The same by some columns. Rows that agree in them keep their order. It takes no lock on the values. */
+bool relation_sort_by(Workspace *workspace, Relation *relation, const SortKey *keys, uint32_t count);
+
 /* For sorted rows without weights. */
 void relation_drop_repeats(Relation *relation);

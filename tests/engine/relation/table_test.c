@@ -2,7 +2,10 @@
 #include "api/query.h"
 #include "engine/datalog/evaluation.h"
 #include "engine/relation/layout.h"
+#include "engine/relation/ordering.h"
 #include "tests/support/support.h"
+
+#include <stdio.h>
 
 enum { SIDE = 700, WORKERS = 3, ROUNDS = 6 };
 
@@ -114,10 +117,73 @@ static void merged_columns_keep_the_least_the_greatest_and_the_sum(void **state)
     table_destroy(table);
 }
 
+static Id random_value(Values *values, Random *random, uint32_t kind, uint32_t spread) {
+    int64_t number = random_below(random, spread);
+    char name[32];
+    if (kind == 5) kind = random_below(random, 5);
+    if (kind == 0) return values_intern(values, cell_integer(number * 3001 - 70000));
+    if (kind == 1) return values_intern(values, cell_integer(number * 40000 + INT32_MAX / 2 - 80000));
+    if (kind == 2)
+        return values_intern(values, symbols_float(values->symbols, (double)(number / 2 - 1) / (number % 2 ? 3 : -7)));
+    Text text = {name, (size_t)snprintf(name, sizeof name, "a long name %d", (int)number)};
+    Cell term[] = {CELL_CONS, symbols_functor(values->symbols, text, 0), cell_integer(number % 3)};
+    return values_intern_term(values, term + (kind == 3));
+}
+
+/* Does not depend on the order of the rows. */
+static uint64_t digest_of(const Relation *relation) {
+    uint64_t sum = 0;
+    for (size_t row = 0; row < relation->count; row++) {
+        uint64_t hash = relation->is_weighted ? relation->weights[row] : 1;
+        for (uint32_t i = 0; i < relation->width; i++) hash = hash_word(hash ^ hash >> 31) + relation->columns[i][row];
+        sum += hash_word(hash ^ hash >> 31);
+    }
+    return sum;
+}
+
+static void rows_of_any_width_and_kind_are_sorted(void **state) {
+    Workspace *workspace = ((Bench *)*state)->workspace;
+    Random random = {3};
+    for (uint32_t turn = 0; turn < 90; turn++) {
+        Relation relation;
+        relation_init(&relation, turn % 7);
+        relation.is_weighted = turn % 4 == 0;
+        size_t count = turn % 22 == 2 || turn == 6 ? 34000 : 2 + random_below(&random, 600);
+        assert_true(relation_reserve(&relation, workspace->budget, count));
+        relation.count = count;
+        for (uint32_t i = 0; i < relation.width; i++) {
+            uint32_t kind = random_below(&random, 6), spread = 1U << random_below(&random, 15);
+            for (size_t row = 0; row < count; row++)
+                relation.columns[i][row] = random_value(&workspace->values, &random, kind, spread);
+        }
+        for (size_t row = 0; relation.is_weighted && row < count; row++) relation.weights[row] = row;
+        uint64_t digest = digest_of(&relation);
+        SortKey keys[6];
+        uint32_t key_count = turn % 3 && relation.width ? 1 + random_below(&random, 6) : relation.width;
+        for (uint32_t i = 0; i < key_count; i++)
+            keys[i] = turn % 3 ? (SortKey){random_below(&random, relation.width), random_below(&random, 2)}
+                               : (SortKey){i, false};
+        assert_true(turn % 3 ? relation_sort_by(workspace, &relation, keys, key_count)
+                             : relation_sort(workspace, &relation));
+        assert_int_equal(digest_of(&relation), digest);
+        for (size_t row = 1; row < count; row++) {
+            int order = 0;
+            for (const SortKey *key = keys; key < keys + key_count && !order; key++) {
+                const Id *pair = relation.columns[key->column] + row - 1;
+                assert_true(values_order(&workspace->values, pair[key->descends], pair[!key->descends], &order));
+            }
+            assert_true(order < 0 ||
+                        (!order && (!relation.is_weighted || relation.weights[row - 1] < relation.weights[row])));
+        }
+        relation_release(&relation, workspace->budget);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_pair_is_in_one_delta_and_in_every_layout),
         cmocka_unit_test(merged_columns_keep_the_least_the_greatest_and_the_sum),
+        cmocka_unit_test(rows_of_any_width_and_kind_are_sorted),
     };
     return cmocka_run_group_tests(tests, open_bench, close_bench);
 }
