@@ -1,21 +1,18 @@
 #include "loader/souffle/io/outputs.h"
 
-#include "loader/souffle/io/sink.h"
 #include "loader/souffle/problems.h"
 
 #include <errno.h>
 
-enum { FLUSH_BYTES = 1 << 18 };
+/* Each holds a descriptor. */
+enum { MOST_WAITING_FILES = 256, PUBLISHING_THREADS = 8 };
 
 typedef struct {
     DlLowering *lowering;
+    const DlOutputs *outputs;
     const DlDirective *directive;
-    DlFields columns;
-    DlSink sink;
-    DlValueWriter writer;
-    Bytes text, path, value;
-    Cells term;
-    bool is_ambiguous; /* a symbol holds the delimiter or a line end */
+    Bytes text, path;
+    ARRAY(DlSink *) waiting; /* files that are whole, and are yet to get their names */
 } DlWriting;
 
 static bool prints_all(const DlProgram *program, const DlOutputs *outputs) {
@@ -73,69 +70,14 @@ fdx_status dl_derive_outputs(DlLowering *lowering, fdx_error *error) {
     return relations && dl_derive(lowering, relations, count) ? FDX_OK : workspace_error(lowering->workspace, error);
 }
 
-static bool append_quoted(Bytes *text, Text value) {
-    DL_TRY(array_push(text, '"'));
-    for (size_t i = 0; i < value.size; i++)
-        DL_TRY((value.bytes[i] != '"' || array_push(text, '"')) && array_push(text, value.bytes[i]));
-    return array_push(text, '"');
-}
-
-static bool write_symbol(DlWriting *writing, Cell value) {
-    Text symbol = cell_text(writing->writer.symbols, value), delimiter = writing->directive->delimiter;
-    bool is_suspect = false;
-    for (size_t i = 0; i < symbol.size; i++)
-        is_suspect |= (symbol.bytes[i] == '\n') | (symbol.bytes[i] == *delimiter.bytes);
-    writing->is_ambiguous |= is_suspect && (memchr(symbol.bytes, '\n', symbol.size) ||
-                                            memmem(symbol.bytes, symbol.size, delimiter.bytes, delimiter.size));
-    return bytes_append(&writing->text, symbol.bytes, symbol.size);
-}
-
-static bool write_value(DlWriting *writing, Cell value) {
-    Bytes *text = &writing->text;
-    if (cell_tag(value) == TAG_INTEGER) return bytes_append_integer(text, cell_integer_value(value));
-    if (cell_tag(value) == TAG_ATOM && value != CELL_NIL && !writing->directive->is_quoted)
-        return write_symbol(writing, value);
-    const Cell *term = &value;
-    if (cell_is_record(value)) {
-        writing->term.count = 0;
-        DL_TRY(values_expand(&writing->lowering->workspace->values, value, &writing->term));
-        term = writing->term.items;
-    }
-    if (!writing->directive->is_quoted || cell_is_number(value)) return dl_write_term(&writing->writer, term, text);
-    writing->value.count = 0;
-    return dl_write_term(&writing->writer, term, &writing->value) &&
-           append_quoted(text, (Text){writing->value.items, writing->value.count});
-}
-
-static bool append_delimiter(DlWriting *writing) {
-    Text delimiter = writing->directive->delimiter;
-    return delimiter.size == 1 ? array_push(&writing->text, delimiter.bytes[0])
-                               : bytes_append(&writing->text, delimiter.bytes, delimiter.size);
-}
-
-static fdx_status flush(DlWriting *writing, fdx_error *error) {
-    Text text = {writing->text.items, writing->text.count};
-    writing->text.count = 0;
-    FDX_TRY(context_poll(writing->lowering->workspace->context, error));
-    return dl_sink_write(&writing->sink, text, error);
-}
-
-static fdx_status write_rows(void *context, const Cell *rows, size_t count, fdx_error *error) {
-    DlWriting *writing = context;
-    uint32_t width = writing->columns.count;
-    for (size_t row = 0; row < count; row++) {
-        for (uint32_t i = 0; i < width; i++)
-            FDX_TRY_MEMORY((!i || append_delimiter(writing)) && write_value(writing, rows[row * width + i]), error);
-        FDX_TRY_MEMORY((width || bytes_append_text(&writing->text, "()")) && array_push(&writing->text, '\n'), error);
-        if (writing->text.count >= FLUSH_BYTES) FDX_TRY(flush(writing, error));
-    }
-    return FDX_OK;
-}
-
 static bool write_header(DlWriting *writing) {
-    for (uint32_t i = 0; i < writing->columns.count; i++) {
-        Text name = dl_text(writing->lowering->source, writing->columns.items[i].name);
-        DL_TRY((!i || append_delimiter(writing)) && bytes_append(&writing->text, name.bytes, name.size));
+    const DlProgram *program = writing->lowering->source;
+    DlFields columns = program->relations.items[writing->directive->relation].columns;
+    Text delimiter = writing->directive->delimiter;
+    for (uint32_t i = 0; i < columns.count; i++) {
+        Text name = dl_text(program, columns.items[i].name);
+        DL_TRY(bytes_append(&writing->text, delimiter.bytes, i ? delimiter.size : 0) &&
+               bytes_append(&writing->text, name.bytes, name.size));
     }
     return array_push(&writing->text, '\n');
 }
@@ -146,62 +88,100 @@ static bool write_name(DlWriting *writing, const char *before, const char *after
            bytes_append_text(&writing->text, after);
 }
 
-static fdx_status write_relation(DlWriting *writing, const DlOutputs *outputs, fdx_error *error) {
+static fdx_status flush(DlWriting *writing, DlSink *sink, fdx_error *error) {
+    Text text = {writing->text.items, writing->text.count};
+    writing->text.count = 0;
+    return dl_sink_write(sink, text, error);
+}
+
+static fdx_status write_relation(DlWriting *writing, DlSink *sink, fdx_error *error) {
     static const char rule[] = "===============\n";
     DlLowering *lowering = writing->lowering;
     const DlDirective *directive = writing->directive;
-    bool is_printed = !has_file(lowering->source, outputs, directive);
+    bool is_printed = sink->write, is_ambiguous;
     if (is_printed) FDX_TRY_MEMORY(write_name(writing, "---------------\n", "\n"), error);
-    if (directive->has_headers || prints_all(lowering->source, outputs)) FDX_TRY_MEMORY(write_header(writing), error);
+    if (directive->has_headers || prints_all(lowering->source, writing->outputs))
+        FDX_TRY_MEMORY(write_header(writing), error);
     if (is_printed) FDX_TRY_MEMORY(bytes_append_text(&writing->text, rule), error);
-    FDX_TRY(dl_each_row(lowering, directive->relation, NULL, write_rows, writing, error));
-    if (is_printed) FDX_TRY_MEMORY(bytes_append_text(&writing->text, rule), error);
-    return FDX_OK;
+    FDX_TRY(flush(writing, sink, error));
+    FDX_TRY(dl_write_rows(lowering, directive, sink, &is_ambiguous, error));
+    if (is_ambiguous)
+        dl_warn(lowering->source, &lowering->options, directive->at,
+                "a symbol holds the delimiter or a line end, so this output reads back only with rfc4180=true");
+    return is_printed ? dl_sink_write(sink, text_of(rule), error) : dl_sink_finish(sink, error);
 }
 
-static fdx_status write_size(DlWriting *writing, fdx_error *error) {
+static fdx_status print(DlWriting *writing, fdx_error *error) {
+    DlSink sink;
     uint64_t count;
+    if (!writing->outputs->write) return FDX_OK;
+    dl_sink_to_function(&sink, writing->outputs->write, writing->outputs->context);
+    if (writing->directive->kind == DL_OUTPUT) return write_relation(writing, &sink, error);
     if (!dl_count_rows(writing->lowering, writing->directive->relation, &count))
         return workspace_error(writing->lowering->workspace, error);
     FDX_TRY_MEMORY(write_name(writing, "", "\t") && bytes_format(&writing->text, "%llu\n", (unsigned long long)count),
                    error);
-    return FDX_OK;
+    return flush(writing, &sink, error);
 }
 
-static fdx_status carry_out(DlWriting *writing, const DlOutputs *outputs, fdx_error *error) {
-    const DlProgram *program = writing->lowering->source;
-    const DlDirective *directive = writing->directive;
-    writing->columns = program->relations.items[directive->relation].columns;
-    writing->writer.quotes_symbols = directive->is_quoted;
-    if (has_file(program, outputs, directive)) {
-        FDX_TRY_MEMORY(dl_path_of(program, directive, outputs->folder, &writing->path), error);
-        FDX_TRY(dl_sink_to_file(&writing->sink, writing->path.items, directive->is_compressed, error));
-    } else if (!outputs->write) {
-        return FDX_OK;
+static fdx_status publish_one(void *writing, size_t number, unsigned worker, fdx_error *error) {
+    (void)worker;
+    return dl_sink_publish(((DlWriting *)writing)->waiting.items[number], error);
+}
+
+/* Files that wait for the disk together share its flushes. After a failure they are only dropped. */
+static fdx_status publish(DlWriting *writing, fdx_status status, fdx_error *error) {
+    if (status == FDX_OK)
+        status = threads_each(PUBLISHING_THREADS, writing->waiting.count, publish_one, writing, error);
+    while (writing->waiting.count) {
+        DlSink *sink = writing->waiting.items[--writing->waiting.count];
+        dl_sink_close(sink);
+        memory_free(sink);
     }
-    FDX_TRY(directive->kind == DL_PRINTSIZE ? write_size(writing, error) : write_relation(writing, outputs, error));
-    FDX_TRY(flush(writing, error));
-    if (writing->is_ambiguous)
-        dl_warn(program, &writing->lowering->options, directive->at,
-                "a symbol holds the delimiter or a line end, so this output reads back only with rfc4180=true");
-    writing->is_ambiguous = false;
-    return dl_sink_finish(&writing->sink, error);
+    return status;
+}
+
+/* As in Souffle, the last output to a file wins. */
+static void drop_replaced(DlWriting *writing, const DlSink *last) {
+    for (size_t i = 0; i + 1 < writing->waiting.count; i++) {
+        DlSink *earlier = writing->waiting.items[i];
+        if (!dl_sink_replaces(last, earlier)) continue;
+        if (earlier->relation != last->relation)
+            dl_warn(writing->lowering->source, &writing->lowering->options, writing->directive->at,
+                    "this output replaces that of another relation in %s", writing->path.items);
+        dl_sink_close(earlier);
+    }
+}
+
+static fdx_status write_file(DlWriting *writing, fdx_error *error) {
+    const DlDirective *directive = writing->directive;
+    Bytes *path = &writing->path;
+    if (writing->waiting.count == MOST_WAITING_FILES) FDX_TRY(publish(writing, FDX_OK, error));
+    FDX_TRY_MEMORY(dl_path_of(writing->lowering->source, directive, writing->outputs->folder, path) &&
+                       array_reserve(&writing->waiting, 1),
+                   error);
+    const char *kept = pool_copy(&writing->lowering->pool, path->items, path->count);
+    DlSink *sink = kept ? memory_allocate(1, sizeof *sink) : NULL;
+    FDX_TRY_MEMORY(sink, error);
+    writing->waiting.items[writing->waiting.count++] = sink;
+    FDX_TRY(dl_sink_to_file(sink, kept, directive->is_compressed, error));
+    sink->relation = directive->relation;
+    drop_replaced(writing, sink);
+    return write_relation(writing, sink, error);
 }
 
 fdx_status dl_write_outputs(DlLowering *lowering, const DlOutputs *outputs, fdx_error *error) {
-    DlWriting writing = {.lowering = lowering, .writer.symbols = dl_symbols(lowering)};
+    DlWriting writing = {.lowering = lowering, .outputs = outputs};
     fdx_status status = FDX_OK;
     for (size_t i = 0; i < lowering->source->directives.count && status == FDX_OK; i++) {
         writing.directive = &lowering->source->directives.items[i];
         if (writing.directive->kind == DL_INPUT) continue;
-        dl_sink_to_function(&writing.sink, outputs->write, outputs->context);
-        status = carry_out(&writing, outputs, error);
-        dl_sink_close(&writing.sink);
+        status = has_file(lowering->source, outputs, writing.directive) ? write_file(&writing, error)
+                                                                        : print(&writing, error);
     }
-    dl_value_writer_free(&writing.writer);
+    status = publish(&writing, status, error);
     array_free(&writing.text);
     array_free(&writing.path);
-    array_free(&writing.value);
-    array_free(&writing.term);
+    array_free(&writing.waiting);
     return status;
 }

@@ -61,8 +61,25 @@ fdx_status dl_sink_write(DlSink *sink, Text text, fdx_error *error) {
     return sink->deflater ? put_deflated(sink, text, Z_NO_FLUSH, error) : put(sink, text, error);
 }
 
+static void drop_deflater(DlSink *sink) {
+    if (sink->deflater) deflateEnd(sink->deflater);
+    memory_free(sink->deflater);
+    sink->deflater = NULL;
+}
+
 fdx_status dl_sink_finish(DlSink *sink, fdx_error *error) {
     if (sink->deflater) FDX_TRY(put_deflated(sink, text_of(""), Z_FINISH, error));
+    drop_deflater(sink);
+    file_close(&sink->device);
+    return FDX_OK;
+}
+
+bool dl_sink_replaces(const DlSink *sink, const DlSink *other) {
+    return sink->pending.file.descriptor >= 0 && other->pending.file.descriptor >= 0 &&
+           strcmp(sink->pending.target, other->pending.target) == 0;
+}
+
+fdx_status dl_sink_publish(DlSink *sink, fdx_error *error) {
     if (sink->pending.file.descriptor < 0) return FDX_OK;
     File old = FILE_CLOSED;
     if (access(sink->pending.target, F_OK) == 0) FDX_TRY(file_open_locked(&old, sink->pending.target, true, error));
@@ -72,8 +89,7 @@ fdx_status dl_sink_finish(DlSink *sink, fdx_error *error) {
 }
 
 void dl_sink_close(DlSink *sink) {
-    if (sink->deflater) deflateEnd(sink->deflater);
-    memory_free(sink->deflater);
+    drop_deflater(sink);
     pending_close(&sink->pending);
     file_close(&sink->device);
 }

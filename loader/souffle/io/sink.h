@@ -10,7 +10,8 @@ typedef struct {
     PendingFile pending;
     File device; /* in place of `pending` for a pipe or a terminal, which cannot be replaced */
     uint64_t size;
-    void *deflater; /* or NULL */
+    void *deflater;    /* or NULL */
+    uint32_t relation; /* for the caller */
 } DlSink;
 
 void dl_sink_to_function(DlSink *sink, fdx_write_fn *write, void *context);
@@ -20,4 +21,10 @@ fdx_status dl_sink_to_file(DlSink *sink, const char *path, bool compresses, fdx_
 
 fdx_status dl_sink_write(DlSink *sink, Text text, fdx_error *error);
 fdx_status dl_sink_finish(DlSink *sink, fdx_error *error);
+
+/* Gives a file that is finished its name. */
+fdx_status dl_sink_publish(DlSink *sink, fdx_error *error);
+bool dl_sink_replaces(const DlSink *sink, const DlSink *other);
+
+/* It may be closed again. */
 void dl_sink_close(DlSink *sink);

@@ -218,14 +218,18 @@ bool dl_count_rows(DlLowering *lowering, uint32_t relation, uint64_t *count) {
            evaluation_count(lowering->evaluation, &question, UINT64_MAX, count);
 }
 
+bool dl_open_rows(DlLowering *lowering, uint32_t relation, const Cell *pattern) {
+    Question question;
+    return evaluation_question_of(lowering->evaluation, lowering->relations[relation].final, pattern, &question) &&
+           evaluation_open(lowering->evaluation, &question);
+}
+
 fdx_status dl_each_row(DlLowering *lowering, uint32_t relation, const Cell *pattern, DlRowTaker *take, void *context,
                        fdx_error *error) {
     Evaluation *evaluation = lowering->evaluation;
-    Question question;
     AnswerRows rows = {0};
     fdx_status status = FDX_OK;
-    bool goes_on = evaluation_question_of(evaluation, lowering->relations[relation].final, pattern, &question) &&
-                   evaluation_open(evaluation, &question);
+    bool goes_on = dl_open_rows(lowering, relation, pattern);
     while (goes_on && status == FDX_OK && (goes_on = evaluation_step(evaluation, &rows)) && !rows.is_end)
         if (rows.count) status = take(context, rows.cells, rows.count, error);
     evaluation_close(evaluation);

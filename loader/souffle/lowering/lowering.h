@@ -54,10 +54,13 @@ bool dl_check_faults(DlLowering *lowering);
 bool dl_derive(DlLowering *lowering, const uint32_t *relations, size_t count);
 bool dl_count_rows(DlLowering *lowering, uint32_t relation, uint64_t *count);
 
+/* Opens the evaluation's question for the rows that fit `pattern`, as in evaluation_question_of. */
+bool dl_open_rows(DlLowering *lowering, uint32_t relation, const Cell *pattern);
+
 /* Takes `count` rows, each of the relation's width. */
 typedef fdx_status DlRowTaker(void *context, const Cell *rows, size_t count, fdx_error *error);
 
-/* Passes on the rows that fit `pattern`, as in evaluation_question_of, in the standard order. */
+/* Passes on those rows, in the standard order. */
 fdx_status dl_each_row(DlLowering *lowering, uint32_t relation, const Cell *pattern, DlRowTaker *take, void *context,
                        fdx_error *error);
 
