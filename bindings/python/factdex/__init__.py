@@ -11,6 +11,7 @@ from . import _native
 from ._answers import Answers, Batch
 from ._database import Database, Predicate, open, parse
 from ._errors import BusyError, DamagedError, Error, FactdexWarning, GoalError, InputError, LimitError
+from ._programs import Program
 from ._sets import ClauseSet
 from ._term_index import Hit, TermIndex
 from ._terms import Compound, String, Term, Variable, to_text
@@ -21,7 +22,7 @@ __version__ = _native.VERSION
 __all__ = [
     "open", "load", "create", "update", "compact", "parse", "to_text",
     "Database", "Predicate", "Writer", "Changes", "Reject", "Answers", "Batch", "ClauseSet", "TermIndex", "Hit",
-    "Term", "Compound", "Variable", "String",
+    "Program", "Term", "Compound", "Variable", "String",
     "Error", "InputError", "GoalError", "LimitError", "DamagedError", "BusyError", "FactdexWarning",
 ]
 

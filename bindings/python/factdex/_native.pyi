@@ -34,6 +34,8 @@ PredicateRow: TypeAlias = tuple[str, int, int, bool, bool, list[tuple[str | None
 ColumnSource: TypeAlias = list[Any] | tuple[str, Any, Any] | tuple[Import, int]
 # Each is an Arrow format, what '' is, whether an integer may not pass for a float, and the formats for a list's items.
 Formats: TypeAlias = tuple[tuple[str, int, bool, Any], ...]
+# A program, its include folders and macros, its facts, their encoding, and the limits.
+ProgramCall: TypeAlias = tuple[NativeInput, list[bytes], list[str], bytes | Database | None, str | None, QueryOptions]
 Bindings: TypeAlias = list[tuple[int, Term]]
 
 # ---- Databases and terms ----
@@ -103,6 +105,12 @@ def column_buffers(column: Converted, /) -> tuple[str, Any, Any]:
     """Its format, its values, and its validity bits or None."""
 def stream_create(rows: int, columns: list[tuple[str, Converted, Converted | None, bool]], /) -> object:
     """A column has a name and values, and perhaps a dictionary, which may be ordered."""
+
+# ---- Souffle programs ----
+
+def program_run(call: ProgramCall, /) -> Database: ...
+def program_write(call: ProgramCall, folder: bytes, /) -> str: ...
+def program_open(call: ProgramCall, /) -> Database: ...
 
 # ---- Shards ----
 

@@ -27,7 +27,8 @@ typedef struct {
 extern Package package;
 
 extern PyMethodDef database_functions[], writer_functions[], query_functions[], column_functions[], shard_functions[],
-    term_index_functions[], set_functions[], fact_functions[], import_functions[], export_functions[];
+    term_index_functions[], set_functions[], fact_functions[], import_functions[], export_functions[],
+    program_functions[];
 
 PyObject *memory_type_create(void);
 
