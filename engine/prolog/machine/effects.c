@@ -53,16 +53,26 @@ static bool learn_from_call(const Cell *call, Effect effect, Knowledge *known) {
     return effect.kind != EFFECT_ANY;
 }
 
+static bool is_harmless(Solver *solver, const Cell *call, unsigned level, Knowledge *known) {
+    /* What a negated call would bind is undone. */
+    Knowledge within = *known;
+    for (;; call++, known = &within) {
+        Procedure *callee = cell_is_callable(*call) ? procedure_named(solver, *call) : NULL;
+        if (!callee) return false;
+        Control control = procedure_control(callee);
+        if (control == CONTROL_CUT || control == CONTROL_TRUE) return true;
+        if (control != CONTROL_NOT)
+            return examine(solver, callee, level + 1) && learn_from_call(call, callee->effect, known);
+    }
+}
+
 static Effect effect_of_clause(Solver *solver, Clause clause, unsigned level) {
     Knowledge known = {0};
     if (clause.variable_count > MASK_BITS || clause.length > MAX_RULE_CELLS) return ANY_EFFECT;
     const Cell *body = clause.cells + clause.head_length;
     for (const Cell *call = body; call < clause.cells + clause.length; call = term_end(call)) {
         while (*call == CELL_COMMA) call++;
-        Procedure *callee = cell_is_callable(*call) ? procedure_named(solver, *call) : NULL;
-        if (callee && (procedure_control(callee) == CONTROL_CUT || procedure_control(callee) == CONTROL_TRUE)) continue;
-        if (!callee || !examine(solver, callee, level + 1) || !learn_from_call(call, callee->effect, &known))
-            return ANY_EFFECT;
+        if (!is_harmless(solver, call, level, &known)) return ANY_EFFECT;
     }
     if (variables_of(clause.cells, body) & ~known.ground) return ANY_EFFECT;
     return (Effect){EFFECT_GROUNDS, numeric_arguments(clause.cells, known)};

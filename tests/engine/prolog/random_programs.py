@@ -119,12 +119,15 @@ CHAIN_RULES = """
 {p}fussy(X,Y) :- var(X), {p}m(X,Y).
 {p}risky(X,Y) :- {p}m(X,Z), Y is Z + 1.
 {p}same(X,X).
+{p}checked(X,Y) :- \\+ var(X), not(var(Y)), number(X), number(Y), \\+ X < Y.
+{p}absent(X,Y) :- {p}n(X,_), \\+ \\+ {p}n(Y,X).
 """
 
 
 def chain_body(rng: random.Random, prefix: str) -> str:
     """Loosely linked calls, between which the solver jumps back, with a few that it must not jump over."""
-    names = ["n", "n", "n", "n", "m", "m", "s", "either", "above", "first", "fussy"] * 3 + ["risky", "same"]
+    names = ["n", "n", "n", "n", "m", "m", "s", "either", "above", "first", "fussy", "checked"] * 3
+    names += ["risky", "same", "absent"]
     arguments = ["X", "Y", "Z", "W", "V", "U"] * 3 + ["0", "1", "_", "_", "f(X)"]
     goals, seen = [], ["1"]
     for _ in range(rng.randint(3, 6)):
