@@ -42,7 +42,7 @@ fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_option
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error) {
     fdx_query_options given;
     FDX_TRY(options_read(&given, sizeof given, theirs, error));
-    if ((unsigned)given.match > FDX_VARIANTS)
+    if ((unsigned)given.match > FDX_CLAUSES)
         return error_set(error, FDX_ERROR_USAGE, "there is no match numbered %u", given.match);
     if (!(given.timeout >= 0)) return error_set(error, FDX_ERROR_USAGE, "a timeout cannot be negative");
     if (given.memory == 0) given.memory = db ? db->default_memory : memory_default_budget();

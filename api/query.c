@@ -269,7 +269,8 @@ fdx_status fdx_next_block(fdx_query *query, fdx_term **answers, size_t *count, f
 const fdx_term *fdx_value(fdx_query *query, size_t variable) {
     fdx_match match = query->cursor.context.options.match;
     const Cell *answer = query->answer.cells;
-    if (!answer || variable >= query->pattern.variable_count || match == FDX_GENERALIZATIONS) return NULL;
+    if (!answer || variable >= query->pattern.variable_count || match == FDX_GENERALIZATIONS || match == FDX_CLAUSES)
+        return NULL;
     if (!query->has_values)
         term_find_values(query->pattern, answer + (match != FDX_UNIFIABLE && *answer == CELL_NECK), query->values);
     query->has_values = true;

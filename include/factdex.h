@@ -428,9 +428,10 @@ FDX_API fdx_status fdx_compact(const char *path, const fdx_writer_options *optio
 
 typedef enum fdx_match {
     FDX_UNIFIABLE, /* solve the goal, with the occurs check on; an answer is the goal with its bindings */
-    FDX_INSTANCES, /* for these three, an answer is a stored clause, chosen by its head */
+    FDX_INSTANCES, /* for the rest, an answer is a stored clause, chosen by its head */
     FDX_GENERALIZATIONS,
-    FDX_VARIANTS
+    FDX_VARIANTS,
+    FDX_CLAUSES /* those whose head unifies with the goal, for a host that runs the rules itself */
 } fdx_match;
 
 /* How far a long evaluation of rules is. A stratum is the predicates that recurse through each other. */
@@ -503,7 +504,7 @@ FDX_API fdx_status fdx_next_block(fdx_query *query, fdx_term **answers, size_t *
 FDX_API fdx_status fdx_get_texts(fdx_db *db, fdx_term *nodes, size_t count, fdx_error *error);
 
 /* What a variable stands for in the current answer: a part of that term. NULL if there is no answer, and for
- * FDX_GENERALIZATIONS. */
+ * FDX_GENERALIZATIONS and FDX_CLAUSES. */
 FDX_API const fdx_term *fdx_value(fdx_query *query, size_t variable);
 
 /* Goes back to before the first answer. */
@@ -525,6 +526,10 @@ typedef bool fdx_answer_fn(void *context, size_t goal, const fdx_term *answer);
 FDX_API fdx_status fdx_batch(fdx_db *db, const fdx_term *const *goals, size_t goal_count,
                              const fdx_query_options *options, uint64_t *counts, fdx_answer_fn *answer, void *context,
                              fdx_error *error);
+
+/* Gives each rule of a predicate to `take`, in order and with its number from 0, without reading the facts. `predicate`
+ * is as in fdx_get_predicate. */
+FDX_API fdx_status fdx_list_rules(fdx_db *db, size_t predicate, fdx_answer_fn *take, void *context, fdx_error *error);
 
 /* ---- Text out ---- */
 

@@ -34,6 +34,7 @@ static fdx_status attach(fdx_query *query, fdx_set *set, fdx_set_search kind, fd
         return error_set(error, FDX_ERROR_USAGE, "there is no search numbered %u", kind);
     if (kind != FDX_SET_ELEMENTS && context->options.match != FDX_UNIFIABLE)
         return error_set(error, FDX_ERROR_USAGE, "in a set, only a search for elements takes a match");
+    if (context->options.match == FDX_CLAUSES) context->options.match = FDX_UNIFIABLE;
     SetAnswerer *made = memory_allocate(1, sizeof *made);
     FDX_TRY_MEMORY(made, error);
     SetSource source = {.root = set->root, .translator = {.family = set->family->symbols, .lock = &set->family->lock}};

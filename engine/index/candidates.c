@@ -20,7 +20,7 @@ void candidates_start(Candidates *candidates, const Searcher *searcher, const Pr
     Search *search = &candidates->search;
     search->goal = goal;
     candidates->goal = goal;
-    search->match = candidates->match = match;
+    search->match = candidates->match = match == FDX_CLAUSES ? FDX_UNIFIABLE : match;
     search->goal_is_linear = term_is_linear(goal);
     search->count_suffices = count_suffices;
     search->wanted = count_suffices ? LARGEST_WINDOW : FIRST_WINDOW;

@@ -147,7 +147,7 @@ static bool summarize(Explanation *explanation, bool is_look_up) {
 }
 
 fdx_status cursor_explain(Cursor *cursor, Term goal, Bytes *text, fdx_error *error) {
-    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants"};
+    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants", "clauses"};
     Explanation explanation = {.cursor = cursor, .goal = goal, .text = text};
     Searcher *searcher = &cursor->context.searcher;
     const Predicate *predicate;

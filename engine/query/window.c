@@ -94,8 +94,12 @@ static inline fdx_status read_row(Window *window, Confirmer *confirmer, const Qu
 static fdx_status count_unordered(const Window *window, Confirmer *confirmer, const QueryContext *context,
                                   Clause clause, size_t *count, fdx_error *error) {
     confirmer_reset(confirmer);
-    return unordered_match(context->searcher.unordered, window->match, window->goal, term_at(clause.cells),
-                           &confirmer->answers, count, error);
+    FDX_TRY(unordered_match(context->searcher.unordered, window->match, window->goal, term_at(clause.cells),
+                            &confirmer->answers, count, error));
+    if (context->options.match != FDX_CLAUSES) return FDX_OK;
+    confirmer_reset(confirmer);
+    *count = *count > 0;
+    return FDX_OK;
 }
 
 static fdx_status stored_clause(Confirmer *confirmer, Clause clause, Term *answer, fdx_error *error) {
@@ -146,6 +150,7 @@ static inline bool confirm(Window *window, Matcher *matcher, Clause clause) {
 static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryContext *context, Term *answer,
                                    fdx_error *error) {
     Matcher *matcher = &context->searcher.scratch.matcher;
+    bool binds_goal = context->options.match == FDX_UNIFIABLE;
     while (confirmer->next_answer == confirmer->answers.count) {
         if (window->next == window->count) return FDX_DONE;
         Clause clause;
@@ -153,10 +158,10 @@ static inline fdx_status find_next(Window *window, Confirmer *confirmer, QueryCo
         if (UNLIKELY(window->has_unordered)) {
             size_t count;
             FDX_TRY(count_unordered(window, confirmer, context, clause, &count, error));
-            if (count && window->match != FDX_UNIFIABLE) return stored_clause(confirmer, clause, answer, error);
+            if (count && !binds_goal) return stored_clause(confirmer, clause, answer, error);
             continue;
         }
-        bool binds_head = window->match == FDX_UNIFIABLE && clause.variable_count > 0;
+        bool binds_head = binds_goal && clause.variable_count > 0;
         if ((window->exact && !binds_head) || confirm(window, matcher, clause))
             return binds_head ? bound_goal(window, confirmer, matcher, answer, error)
                               : stored_clause(confirmer, clause, answer, error);

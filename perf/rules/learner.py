@@ -1,44 +1,41 @@
 #!/usr/bin/env python3
-"""What a rule learner does: counts the examples that each of many random clause bodies covers.
+"""What a rule learner does: counts the examples that each of many random clauses covers.
 
-Usage: ./dev bench learner FOLDER [BODIES [SEED]], where FOLDER is the carcinogenesis set (bk.pl and exs.pl).
+usage: ./dev bench learner FOLDER [CLAUSES [SEED]]
 
-SWI-Prolog gets its best case: the bodies are compiled beforehand, and only a second run is timed, with its indexes
-built. factdex is timed as a whole process, from opening the database to printing the last count.
+FOLDER is the carcinogenesis or the mutagenesis set (bk.pl and exs.pl). Each time is the best of three, by the clock.
+SWI-Prolog's own calls get their best case: the clauses are compiled and the indexes built beforehand. The batch call is
+timed with handing over the clauses, and the command as a whole process.
 """
 
+import os
 import random
 import re
-import resource
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+from cpu_time import print_heading, print_row
+
+HERE = Path(__file__).resolve().parent
 GROUPS = ["six_ring", "five_ring", "non_ar_6c_ring", "methyl", "ether", "ar_halide", "amine", "alkyl_halide", "ester",
           "ketone", "alcohol", "nitro", "phenol"]
+# How often each kind of literal is drawn, if the data has it.
+WEIGHTS = {"atm": 4, "bond": 3, "symbond": 1, "bondd": 1, "has_property": 1, "ashby_alert": 1, "ind": 1, "lumo": 1,
+           "logp": 1}
 
-PEER = """
-:- style_check(-singleton).
-count(Counts) :- findall(N, (body(I), aggregate_all(count, covers(I), N)), Counts).
-main(Goals) :-
-    read_file_to_terms(Goals, Terms, []),
-    forall(nth1(I, Terms, Goal), (assertz(body(I)), assertz((covers(I) :- Goal)))),
-    count(_),
-    statistics(cputime, Start), count(Counts), statistics(cputime, End),
-    Seconds is End - Start,
-    forall(member(Line, [Seconds|Counts]), writeln(Line)).
-"""
+Facts = dict[str, list[list[str]]]
 
 
 class Body:
     """Grows as under mode declarations: constants come from the data, and most variables are shared."""
 
-    def __init__(self, rng: random.Random, facts: dict[str, list[list[str]]]) -> None:
+    def __init__(self, rng: random.Random, facts: Facts) -> None:
         self.rng = rng
         self.facts = facts
-        self.variables: dict[str, list[str]] = {"Atom": [], "Charge": [], "Ring": []}
+        self.variables: dict[str, list[str]] = {"Atom": [], "Charge": [], "Ring": [], "Lumo": [], "Logp": []}
 
     def new(self, kind: str) -> str:
         self.variables[kind].append(f"{kind}{len(self.variables[kind])}")
@@ -48,17 +45,23 @@ class Body:
         return self.rng.choice(self.variables[kind]) if self.variables[kind] else self.new(kind)
 
     def literal(self) -> str:
-        kinds = ["atm"] * 4 + ["bond"] * 3 + ["symbond", "group", "group", "has_property", "ashby_alert", "ind"]
-        kinds += ["charge"] * 3 * bool(self.variables["Charge"]) + ["connected"] * 2 * (len(self.variables["Ring"]) > 1)
+        kinds = [kind for kind, weight in WEIGHTS.items() if kind in self.facts for _ in range(weight)]
+        kinds += ["group"] * 2 * all(group in self.facts for group in GROUPS)
+        kinds += ["charge"] * 3 * bool(self.variables["Charge"])
+        kinds += ["connected"] * 2 * (len(self.variables["Ring"]) > 1)
         kind = self.rng.choice(kinds)
-        row = self.rng.choice(self.facts.get(kind, self.facts["atm"]))
+        row = self.rng.choice(self.facts[kind if kind in WEIGHTS else "atm"])
+        test = self.rng.choice(["gteq", "lteq"])
         if kind == "atm":
             atom = self.old("Atom") if self.rng.random() < 0.5 else self.new("Atom")
             return f"atm(D,{atom},{row[2]},{row[3]},{self.new('Charge')})"
-        if kind in ("bond", "symbond"):
+        if kind in ("bond", "symbond", "bondd"):
             return f"{kind}(D,{self.old('Atom')},{self.new('Atom')},{self.rng.choice(self.facts['bond'])[3]})"
         if kind == "charge":
-            return f"{self.rng.choice(['gteq', 'lteq'])}({self.old('Charge')},{row[4]})"
+            return f"{test}({self.old('Charge')},{row[4]})"
+        if kind in ("lumo", "logp"):
+            value = self.new(kind.title())
+            return f"{kind}(D,{value}), {test}({value},{row[1]})"
         if kind == "connected":
             return f"connected({','.join(self.rng.sample(self.variables['Ring'], 2))})"
         if kind == "group":
@@ -68,46 +71,58 @@ class Body:
         return f"{kind}(D,{row[1]},{row[2]})"
 
 
-def make_goals(background: str, count: int, seed: int) -> str:
-    facts: dict[str, list[list[str]]] = {}
-    for name, arguments in re.findall(r"(?m)^(atm|bond|has_property|ashby_alert|ind)\(([a-z].*)\)\.", background):
+def make_bodies(background: str, count: int, seed: int) -> list[str]:
+    facts: Facts = {}
+    for name, arguments in re.findall(r"(?m)^(\w+)\((.*)\) *(?:\.|:-)", background):
         facts.setdefault(name, []).append(arguments.split(","))
     rng = random.Random(seed)
     bodies = [Body(rng, facts) for _ in range(count)]
-    texts = [", ".join(body.literal() for _ in range(rng.randint(2, 5))) for body in bodies]
-    return "".join(f"(pos(active(D)) ; neg(active(D))), once(({text})).\n" for text in texts)
+    return [", ".join(body.literal() for _ in range(rng.randint(2, 4))) for body in bodies]
 
 
-def run(*command: "str | Path") -> tuple[list[str], float, float]:
-    """The lines of its output, its CPU seconds and its wall seconds."""
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
+def run(*command: str | Path) -> list[str]:
     result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"{command[0]} failed:\n{result.stderr}")
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return result.stdout.split(), seconds, time.monotonic() - start
+    return result.stdout.split()
+
+
+def in_prolog(goal: str) -> tuple[float, list[str]]:
+    seconds, *counts = run("swipl", "-f", "none", "--no-packs", "-O", "-q",
+                           "-p", f"library={HERE.parents[1]}/bindings/swipl/prolog",
+                           "-p", f"foreign={os.environ['FACTDEX_BUILD']}/bindings/swipl",
+                           "-g", goal, "-g", "halt(0)", HERE / "learner.pl")
+    return float(seconds), counts
+
+
+def by_command(database: Path, goals: Path) -> tuple[float, list[str]]:
+    start = time.monotonic()
+    counts = run("factdex", "query", database, "--batch", goals, "--count", "--quiet")
+    return time.monotonic() - start, counts
 
 
 def main() -> int:
     if len(sys.argv) < 2 or sys.argv[1].startswith("-"):
         print(__doc__, file=sys.stderr)
         return 2
-    data = Path(sys.argv[1])
-    count, seed = (int(word) for word in sys.argv[2:4] + ["10000", "1"][len(sys.argv[2:]):])
-    with tempfile.TemporaryDirectory() as name:
-        goals, peer, database = Path(name, "goals.pl"), Path(name, "peer.pl"), Path(name, "facts.fdx")
-        goals.write_text(make_goals((data / "bk.pl").read_text(), count, seed))
-        peer.write_text(PEER)
-        run("factdex", "load", data / "bk.pl", data / "exs.pl", "-o", database, "--quiet")
-        counts, cpu, wall = run("factdex", "query", database, "--batch", goals, "--count", "--quiet")
-        lines, _, _ = run("swipl", "-O", "-q", "-g", f"main('{goals}'), halt", peer, data / "bk.pl", data / "exs.pl")
-    peer_seconds, equal = float(lines[0]), lines[1:] == counts
-    print(f"{count} bodies cover {sum(map(int, counts))} examples in all; the counts {'agree' if equal else 'DIFFER'}")
-    print(f"SWI-Prolog, warm  {peer_seconds:7.3f} s CPU")
-    print(f"factdex           {cpu:7.3f} s CPU  ({peer_seconds / cpu:.1f}x)")
-    print(f"factdex           {wall:7.3f} s wall ({peer_seconds / wall:.1f}x)")
-    return 0 if equal else 1
+    files = [str(Path(sys.argv[1], name)) for name in ("bk.pl", "exs.pl")]
+    count, seed = (int(word) for word in sys.argv[2:4] + ["1500", "1"][len(sys.argv[2:]):])
+    bodies = make_bodies(Path(files[0]).read_text(), count, seed)
+    with tempfile.TemporaryDirectory() as folder:
+        goals, clauses, database = (Path(folder, name) for name in ("goals.pl", "clauses.pl", "facts.fdx"))
+        goals.write_text("".join(f"(pos(active(D)) ; neg(active(D))), once(({body})).\n" for body in bodies))
+        clauses.write_text("".join(f"covers({number}, D) :- {body}.\n" for number, body in enumerate(bodies)))
+        run("factdex", "load", *files, "-o", database, "--quiet")
+        ways = {"SWI-Prolog, consulted": in_prolog(f"consulted({files}, '{clauses}')"),
+                "SWI-Prolog, attached": in_prolog(f"attached('{database}', '{clauses}')"),
+                "SWI-Prolog, `factdex_batch_count/4`": in_prolog(f"batch('{database}', '{clauses}')"),
+                "`factdex query --batch`": min(by_command(database, goals) for _ in range(3))}
+    peer_seconds, expected = ways["SWI-Prolog, consulted"]
+    print(f"{count} clauses cover {sum(map(int, expected))} examples in all\n")
+    print_heading("Way", "Time", "Gain")
+    for way, (seconds, counts) in ways.items():
+        print_row(way, f"{seconds:.3f} s", f"{peer_seconds / seconds:.1f}×" if counts == expected else "OTHER COUNTS")
+    return any(counts != expected for _, counts in ways.values())
 
 
 if __name__ == "__main__":

@@ -34,6 +34,36 @@ static void the_other_matches_give_stored_clauses(void **state) {
     fdx_close(db);
 }
 
+static bool note_rule(void *context, size_t number, const fdx_term *rule) {
+    int64_t *firsts = context;
+    assert_text(rule, FDX_COMPOUND, ":-");
+    firsts[number] = rule[2].integer;
+    return number < 2;
+}
+
+static void a_host_can_run_the_rules_itself(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (int i = 0; i < 3000; i++)
+        assert_true(bytes_format(&text, i % 1000 == 7 ? "p(%d,X) :- q(X). " : "p(%d,a). ", i));
+    assert_true(bytes_format(&text, ":- unordered(u/2). p(7,_). q(b). r(u(a,b)). s(1) :- q(b). s(2). s(3) :- !.%c", 0));
+    fdx_db *db = load_text(text.items);
+    fdx_query_options options = {.size = sizeof options, .match = FDX_CLAUSES};
+    check_answers(db, "p(7,c)", &options, "p(7,A):-q(A). p(7,_).", __FILE__, __LINE__);
+    check_answers(db, "p(8,_)", &options, "p(8,a).", __FILE__, __LINE__);
+    check_answers(db, "r(u(_,_))", &options, "r(u(a,b)).", __FILE__, __LINE__);
+    int64_t firsts[3] = {0};
+    assert_ok(fdx_list_rules(db, 1, note_rule, firsts, NULL), NULL);
+    assert_int_equal(firsts[0], 0);
+    assert_ok(fdx_list_rules(db, 3, note_rule, firsts, NULL), NULL);
+    assert_memory_equal(firsts, ((int64_t[]){1, 3, 0}), sizeof firsts);
+    assert_int_equal(fdx_list_rules(db, 0, note_rule, firsts, NULL), FDX_ERROR_CANCELLED);
+    assert_memory_equal(firsts, ((int64_t[]){7, 1007, 2007}), sizeof firsts);
+    assert_int_equal(fdx_list_rules(db, 4, note_rule, firsts, NULL), FDX_DONE);
+    array_free(&text);
+    fdx_close(db);
+}
+
 static void parameters_are_bound_without_text(void **state) {
     (void)state;
     fdx_db *db = load_text("age('O''Neill', 41). age(f(1,2), 7). age(f(1,1), 8).");
@@ -366,6 +396,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_variable_head_matches_any_first_argument),
         cmocka_unit_test(the_other_matches_give_stored_clauses),
+        cmocka_unit_test(a_host_can_run_the_rules_itself),
         cmocka_unit_test(parameters_are_bound_without_text),
         cmocka_unit_test(a_prepared_goal_can_be_inspected),
         cmocka_unit_test(blocks_hold_the_same_answers),

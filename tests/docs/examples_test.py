@@ -26,7 +26,8 @@ from pathlib import Path
 PROGRAM = Path(sys.argv[1]).resolve()
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-RUN_ELSEWHERE = {("python.md", "pycon"), ("scaling.md", "pycon"), ("swi-prolog.md", "prolog")}
+RUN_ELSEWHERE = {("python.md", "pycon"), ("python-tables.md", "pycon"), ("scaling.md", "pycon"),
+                 ("swi-prolog.md", "prolog")}
 ENVIRONMENT = {**os.environ, "PATH": f"{PROGRAM.parent}:{os.environ['PATH']}", "TERM": "dumb", "FACTDEX_HISTORY": ""}
 PROMPTS = ("?- ", "|  ")
 PATIENCE_SECONDS = 60

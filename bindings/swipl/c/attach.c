@@ -1,6 +1,7 @@
 /* Foreign predicates that look their calls up in a database. One C function serves them all, and finds its attachment
  * by the predicate that was called. Making a query costs more than a look-up, so finished cursors are used again. */
 #include "cursor.h"
+#include "decoded.h"
 
 #include <pthread.h>
 
@@ -20,6 +21,8 @@ typedef struct {
     SwiDatabase *database; /* or NULL */
     fdx_term functor;
     ReadMode mode;
+    const SwiTerms *rules; /* or NULL */
+    SwiDecoded *decoded;   /* or NULL */
 } AttachTarget;
 
 /* Never freed, since another thread may be about to call its predicate. */
@@ -35,6 +38,7 @@ struct AttachedLookup {
     Attachment *attachment;
     Pool *pool;
     AttachTarget target;
+    DecodedRows rows; /* these answer the call in place of the cursor, if `rows.decoded` is set */
     AttachedLookup *next_idle;
 };
 
@@ -73,6 +77,7 @@ static AttachedLookup *take_from(Pool *pool, Attachment *attachment) {
     } else if (attachment->target.database && (lookup = cursor_create(sizeof *lookup, attachment->target.database))) {
         lookup->cursor.finish = give_back;
         lookup->cursor.skips_functor = true;
+        lookup->cursor.rules = attachment->target.rules;
         lookup->attachment = attachment;
         lookup->pool = pool;
         lookup->target = attachment->target;
@@ -81,11 +86,16 @@ static AttachedLookup *take_from(Pool *pool, Attachment *attachment) {
     return lookup;
 }
 
-static AttachedLookup *take(Attachment *attachment) {
+/* NULL also if the decoded rows show that the call fails, which is common enough to be spared a second lock. */
+static AttachedLookup *take(Attachment *attachment, term_t arguments, bool *fails) {
     Pool *pool = &attachment->pools[(unsigned)PL_thread_self() % POOLS];
+    DecodedRows rows = {0};
     pthread_mutex_lock(&pool->lock);
-    AttachedLookup *lookup = take_from(pool, attachment);
+    SwiDecoded *decoded = attachment->target.decoded;
+    *fails = decoded && decoded_find(decoded, arguments, &rows) && !decoded_has_next(&rows);
+    AttachedLookup *lookup = *fails ? NULL : take_from(pool, attachment);
     pthread_mutex_unlock(&pool->lock);
+    if (lookup) lookup->rows = rows;
     return lookup;
 }
 
@@ -101,17 +111,21 @@ static bool read_goal(AttachedLookup *lookup, term_t arguments) {
         if (i < 64 && reader->variable_nodes == variables_before) cursor->ground_targets |= UINT64_C(1) << i;
     }
     cursor->needs_trial = reader->is_loosened;
+    /* Among rules an answer is the fact as it is stored, whose variables the ground arguments have yet to bind. */
+    if (cursor->rules) cursor->ground_targets = 0;
     return true;
 }
 
 static bool pose_goal(AttachedLookup *lookup) {
-    static const fdx_query_options options = {.size = sizeof options, .poll = poll_signals};
+    static const fdx_query_options of_facts = {.size = sizeof of_facts, .poll = poll_signals},
+                                   of_clauses = {.size = sizeof of_clauses, .match = FDX_CLAUSES, .poll = poll_signals};
     SwiCursor *cursor = &lookup->cursor;
+    const fdx_query_options *options = cursor->rules ? &of_clauses : &of_facts;
     const fdx_term *goal = cursor->reader.nodes.items;
     fdx_error error;
     return succeeded(cursor->query
                          ? fdx_replace_goal(cursor->query, goal, &error)
-                         : fdx_prepare_term(lookup->target.database->db, goal, &options, &cursor->query, &error),
+                         : fdx_prepare_term(lookup->target.database->db, goal, options, &cursor->query, &error),
                      &error);
 }
 
@@ -121,12 +135,28 @@ static foreign_t raise_detached(predicate_t predicate) {
            PL_existence_error("procedure", indicator);
 }
 
+static foreign_t give_row(AttachedLookup *lookup, term_t arguments) {
+    bool unifies = decoded_unify_next(&lookup->rows, &lookup->cursor.writer, arguments);
+    if (unifies && decoded_has_next(&lookup->rows)) PL_retry_address(lookup);
+    give_back(&lookup->cursor);
+    return unifies;
+}
+
+static foreign_t resume(term_t arguments, int arity, control_t control, bool is_pruned) {
+    AttachedLookup *lookup = PL_foreign_context_address(control);
+    return lookup->rows.decoded && !is_pruned ? give_row(lookup, arguments)
+                                              : cursor_resume(control, arguments, (size_t)arity);
+}
+
 static foreign_t look_up(term_t arguments, int arity, control_t control) {
-    if (PL_foreign_control(control) != PL_FIRST_CALL) return cursor_resume(control, arguments, (size_t)arity);
+    int phase = PL_foreign_control(control);
+    if (phase != PL_FIRST_CALL) return resume(arguments, arity, control, phase == PL_PRUNED);
     predicate_t predicate = PL_foreign_context_predicate(control);
     Attachment *attachment = find_attachment(predicate);
-    AttachedLookup *lookup = attachment ? take(attachment) : NULL;
-    if (!lookup) return !PL_exception(0) && raise_detached(predicate);
+    bool fails = false;
+    AttachedLookup *lookup = attachment ? take(attachment, arguments, &fails) : NULL;
+    if (!lookup) return !fails && !PL_exception(0) && raise_detached(predicate);
+    if (lookup->rows.decoded) return give_row(lookup, arguments);
     if (read_goal(lookup, arguments) && pose_goal(lookup))
         return cursor_first(&lookup->cursor, arguments, (size_t)arity);
     give_back(&lookup->cursor);
@@ -165,6 +195,10 @@ static bool describe_target(SwiDatabase *database, size_t number, AttachTarget *
     fdx_column column = FDX_INIT(column);
     fdx_error error;
     if (!succeeded(fdx_get_predicate(database->db, number, &info, &error), &error)) return false;
+    const SwiTerms *rules = NULL;
+    if (info.has_rules && !database_rules(database, number, SIZE_MAX, &rules)) return false;
+    SwiDecoded *decoded;
+    if (!decoded_of(database, number, &info, &decoded)) return false;
     uint32_t kinds = 0;
     for (size_t i = 0; i < info.arity; kinds |= column.kinds, i++)
         if (!succeeded(fdx_get_column(database->db, number, i, &column, &error), &error)) return false;
@@ -173,7 +207,8 @@ static bool describe_target(SwiDatabase *database, size_t number, AttachTarget *
                         .text = info.name,
                         .length = (uint32_t)info.name_length};
     bool may_hold_variables = kinds & (1U << FDX_VARIABLE | 1U << FDX_COMPOUND);
-    *target = (AttachTarget){database_retain(database), functor, may_hold_variables ? READ_LINEARLY : READ_LOOSELY};
+    *target = (AttachTarget){database_retain(database), functor, may_hold_variables ? READ_LINEARLY : READ_LOOSELY,
+                             rules, decoded};
     return true;
 }
 
@@ -220,7 +255,37 @@ static foreign_t drop_lookup(term_t module, term_t name, term_t arity, term_t bu
            PL_unify_uint64(busy_count, retarget(attachment, (AttachTarget){0}));
 }
 
+static bool unify_rules(SwiDatabase *database, const SwiTerms *rules, term_t list) {
+    SwiWriter writer = {.database = database};
+    term_t tail = PL_copy_term_ref(list), rule = PL_new_term_ref();
+    bool unifies = tail && rule;
+    for (size_t at = 0; unifies && at < rules->nodes.count;) {
+        const fdx_term *node = &rules->nodes.items[at];
+        writer_start(&writer);
+        unifies = PL_unify_list(tail, rule, tail) && unify_nodes(&writer, rule, &node);
+        at = (size_t)(node - rules->nodes.items);
+    }
+    writer_free(&writer);
+    return unifies && PL_unify_nil(tail);
+}
+
+/* Fails if there are more than `limit`. */
+static foreign_t few_rules(term_t handle, term_t position, term_t limit, term_t list) {
+    SwiDatabase *database;
+    const SwiTerms *rules;
+    size_t number, most;
+    if (!PL_get_size_ex(position, &number) || !PL_get_size_ex(limit, &most) || !get_database(handle, &database))
+        return FALSE;
+    bool unifies = database_rules(database, number, most, &rules) && rules && unify_rules(database, rules, list);
+    database_release(database);
+    return unifies;
+}
+
+static foreign_t count_decoded_tables(term_t count) { return PL_unify_uint64(count, decoded_tables_built()) != 0; }
+
 void install_attach(void) {
+    PL_register_foreign_in_module("factdex_foreign", "count_decoded_tables", 1, count_decoded_tables, 0);
+    PL_register_foreign_in_module("factdex_foreign", "few_rules", 4, few_rules, 0);
     PL_register_foreign_in_module("factdex_foreign", "define_lookup", 3, define_lookup, 0);
     PL_register_foreign_in_module("factdex_foreign", "aim_lookup", 5, aim_lookup, 0);
     PL_register_foreign_in_module("factdex_foreign", "drop_lookup", 4, drop_lookup, 0);

@@ -34,6 +34,11 @@ static foreign_t finish(SwiCursor *cursor, bool result) {
 
 static bool unify_answer(SwiCursor *cursor, term_t targets, size_t count, uint64_t skipped) {
     const fdx_term *node = cursor->answer + cursor->skips_functor;
+    if (cursor->rules) {
+        size_t rule = term_is_rule(cursor->answer) ? terms_position(cursor->rules, cursor->answer) : 0;
+        if (!PL_unify_uint64(targets + --count, rule)) return false;
+        if (rule) return true;
+    }
     writer_start(&cursor->writer);
     for (size_t i = 0; i < count; i++, skipped >>= 1) {
         if (skipped & 1)

@@ -14,8 +14,11 @@ struct SwiCursor {
     bool skips_functor;          /* the targets are an answer's arguments, not the whole of it */
     bool needs_trial;            /* an answer may fail to unify with the targets */
     uint64_t ground_targets;     /* a bit for each that is known to match already */
-    const fdx_term *answer;      /* the next to give, or NULL */
-    fdx_error *deferred_error;   /* to raise in place of the next answer, or NULL */
+    /* If not NULL, the answers are stored clauses, and one more target takes a rule's position here, or 0 for a fact.
+     */
+    const SwiTerms *rules;
+    const fdx_term *answer;    /* the next to give, or NULL */
+    fdx_error *deferred_error; /* to raise in place of the next answer, or NULL */
 };
 
 /* Makes `size` bytes of zeros that start with a cursor. `database` is NULL for a clause set. */

@@ -1,7 +1,11 @@
 #include "database.h"
 
+#include "decoded.h"
+
 #include <SWI-Stream.h>
 #include <pthread.h>
+
+enum { PAGE_ATOMS = 512 };
 
 SwiDatabase *database_retain(SwiDatabase *database) {
     atomic_fetch_add(&database->references, 1);
@@ -10,8 +14,17 @@ SwiDatabase *database_retain(SwiDatabase *database) {
 
 void database_release(SwiDatabase *database) {
     if (!database || atomic_fetch_sub(&database->references, 1) > 1) return;
-    for (size_t i = 0; i < database->symbol_count; i++)
-        if (database->atoms[i]) PL_unregister_atom(database->atoms[i]);
+    for (size_t first = 0; first < database->symbol_count; first += PAGE_ATOMS)
+        for (size_t i = first; database->used_pages[first / PAGE_ATOMS] && i < first + PAGE_ATOMS; i++)
+            if (database->atoms[i]) PL_unregister_atom(database->atoms[i]);
+    for (size_t i = 0; i < database->predicate_count; i++) {
+        SwiPredicate *predicate = &database->predicates[i];
+        if (predicate->rules) terms_free(predicate->rules);
+        free(predicate->rules);
+        decoded_free(predicate->decoded);
+    }
+    free(database->predicates);
+    free((void *)database->used_pages);
     free((void *)database->atoms);
     fdx_close(database->db);
     free(database);
@@ -28,9 +41,39 @@ atom_t new_atom(const fdx_term *node) {
 atom_t database_add_atom(SwiDatabase *database, const fdx_term *node) {
     if (node->symbol >= database->symbol_count) return (atom_t)PL_representation_error("factdex_symbol");
     atom_t atom = new_atom(node);
+    atomic_store_explicit(&database->used_pages[node->symbol / PAGE_ATOMS], true, memory_order_relaxed);
     /* A thread that was here at the same time has registered the same atom. */
     if (atom && atomic_exchange(&database->atoms[node->symbol], atom)) PL_unregister_atom(atom);
     return atom;
+}
+
+typedef struct {
+    SwiTerms terms;
+    size_t most;
+    bool are_too_many;
+} RuleGathering;
+
+static bool gather_rule(void *context, size_t number, const fdx_term *rule) {
+    RuleGathering *gathering = context;
+    gathering->are_too_many = number >= gathering->most;
+    return !gathering->are_too_many && terms_add(&gathering->terms, rule);
+}
+
+bool database_rules(SwiDatabase *database, size_t predicate, size_t most, const SwiTerms **rules) {
+    if (predicate >= database->predicate_count) return PL_representation_error("factdex_predicate");
+    if ((*rules = database->predicates[predicate].rules)) return true;
+    RuleGathering gathering = {.most = most};
+    fdx_error error;
+    fdx_status status = fdx_list_rules(database->db, predicate, gather_rule, &gathering, &error);
+    SwiTerms *kept = status == FDX_OK ? malloc(sizeof *kept) : NULL;
+    if (kept) {
+        *kept = gathering.terms;
+        *rules = database->predicates[predicate].rules = kept;
+        return true;
+    }
+    terms_free(&gathering.terms);
+    if (gathering.are_too_many) return true;
+    return status == FDX_OK || status == FDX_ERROR_CANCELLED ? out_of_memory() : succeeded(status, &error);
 }
 
 typedef struct {
@@ -71,11 +114,16 @@ static PL_blob_t handle_type = {.magic = PL_BLOB_MAGIC,
                                 .save = refuse_to_save,
                                 .load = load_placeholder};
 
-static bool make_atom_table(SwiDatabase *database) {
+static bool make_tables(SwiDatabase *database) {
     fdx_info info = FDX_INIT(info);
     fdx_error error;
     if (!succeeded(fdx_get_info(database->db, &info, &error), &error)) return false;
-    if (!(database->atoms = calloc(info.symbols + 1, sizeof(atom_t)))) return out_of_memory();
+    size_t page_count = info.symbols / PAGE_ATOMS + 1;
+    database->atoms = calloc(page_count * PAGE_ATOMS, sizeof(atom_t));
+    database->used_pages = calloc(page_count, sizeof(atomic_bool));
+    database->predicates = calloc(info.predicates + 1, sizeof(SwiPredicate));
+    if (!database->atoms || !database->used_pages || !database->predicates) return out_of_memory();
+    database->predicate_count = info.predicates;
     database->symbol_count = info.symbols;
     return true;
 }
@@ -88,7 +136,7 @@ bool unify_database(term_t term, fdx_db *db) {
     }
     *database = (SwiDatabase){.db = db, .references = 1};
     Handle *handle = NULL;
-    if (!make_atom_table(database) || !((handle = malloc(sizeof *handle)) || out_of_memory())) {
+    if (!make_tables(database) || !((handle = malloc(sizeof *handle)) || out_of_memory())) {
         database_release(database);
         return false;
     }
@@ -162,9 +210,9 @@ static bool unify_predicate(fdx_db *db, size_t number, term_t description) {
     fdx_status status = fdx_get_predicate(db, number, &info, &error);
     term_t tabling = PL_new_term_ref();
     return tabling && status != FDX_DONE && succeeded(status, &error) && unify_tabling(tabling, db, number, &info) &&
-           PL_unify_term(description, PL_FUNCTOR_CHARS, "predicate", 5, PL_NUTF8_CHARS, info.name_length, info.name,
-                         PL_INT64, (int64_t)info.arity, PL_BOOL, (int)info.has_rules, PL_BOOL, (int)info.is_dynamic,
-                         PL_TERM, tabling);
+           PL_unify_term(description, PL_FUNCTOR_CHARS, "predicate", 6, PL_NUTF8_CHARS, info.name_length, info.name,
+                         PL_INT64, (int64_t)info.arity, PL_INT64, (int64_t)info.clauses, PL_BOOL, (int)info.has_rules,
+                         PL_BOOL, (int)info.is_dynamic, PL_TERM, tabling);
 }
 
 static bool unify_operator(fdx_db *db, size_t number, term_t description) {

@@ -3,14 +3,27 @@
 #pragma once
 
 #include "errors.h"
+#include "stored_terms.h"
 
 #include <stdatomic.h>
+
+typedef struct SwiDecoded SwiDecoded;
+
+/* What is kept for an attached predicate. Either may be NULL. */
+typedef struct {
+    SwiTerms *rules;
+    SwiDecoded *decoded;
+} SwiPredicate;
 
 typedef struct {
     fdx_db *db;
     atomic_size_t references;
     size_t symbol_count;
-    _Atomic atom_t *atoms; /* by symbol; 0 until needed, and registered from then on */
+    _Atomic atom_t *atoms;   /* by symbol; 0 until needed, and registered from then on */
+    atomic_bool *used_pages; /* of `atoms`, so that closing costs time only for those */
+    size_t predicate_count;
+    SwiPredicate *predicates; /* filled under the lock that attaching holds */
+    atomic_size_t decoded_bytes;
 } SwiDatabase;
 
 /* Unifies `term` with a new blob, and takes over `db` even when it fails. */
@@ -21,6 +34,9 @@ bool get_database(term_t term, SwiDatabase **database);
 
 SwiDatabase *database_retain(SwiDatabase *database);
 void database_release(SwiDatabase *database);
+
+/* `*rules` lasts as long as the database. It is NULL if the predicate has more than `most` of them. */
+bool database_rules(SwiDatabase *database, size_t predicate, size_t most, const SwiTerms **rules);
 
 /* The registered atom with a node's text, or 0. */
 atom_t new_atom(const fdx_term *node);

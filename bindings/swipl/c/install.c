@@ -2,6 +2,7 @@
 
 __attribute__((visibility("default"))) install_t install_factdex4pl(void) {
     install_attach();
+    install_batch();
     install_database();
     install_load();
     install_query();

@@ -2,14 +2,13 @@
 
 #include "database.h"
 #include "options.h"
+#include "reader.h"
 
-/* Not list_grow: off Prolog's thread nothing can be raised. */
 static void keep_report(void *context, fdx_severity severity, const fdx_error *detail) {
     Reports *reports = context;
-    SwiLoadReport *grown = realloc(reports->items, (reports->count + 1) * sizeof *grown);
-    if (!grown) return;
-    reports->items = grown;
-    grown[reports->count++] = (SwiLoadReport){severity, *detail};
+    /* Once attached, a rule may call what the program defines. */
+    if (severity == FDX_WARNING && strstr(detail->message, "which nothing defines")) return;
+    if (list_try_grow(reports)) reports->items[reports->count++] = (SwiLoadReport){severity, *detail};
 }
 
 static bool may_go_on(void *context, uint64_t done, uint64_t total) {
@@ -58,7 +57,7 @@ static bool get_input_options(term_t options, fdx_input *input) {
            option_text(options, "quote", &input->quote) && option_text(options, "types", &input->types);
 }
 
-/* A source is a path, as an atom, or the text itself, as a string. */
+/* A source that is not a list of clauses is a path, as an atom, or the text itself, as a string. */
 static bool get_source(term_t source, fdx_input *input) {
     if (!PL_is_string(source)) return PL_get_file_name(source, (char **)&input->path, 0);
     input->path = "string";
@@ -67,20 +66,46 @@ static bool get_source(term_t source, fdx_input *input) {
                          CVT_STRING | CVT_EXCEPTION | REP_UTF8 | BUF_STACK);
 }
 
+static fdx_status add_clauses(fdx_writer *writer, term_t clauses, fdx_error *error) {
+    SwiReader reader = {0};
+    term_t tail = PL_copy_term_ref(clauses), clause = PL_new_term_ref();
+    fdx_status status = tail && clause ? FDX_OK : FDX_ERROR_CANCELLED;
+    while (status == FDX_OK && PL_get_list(tail, clause, tail)) {
+        reader_start(&reader, READ_EXACTLY);
+        status = read_term_apart(&reader, clause) && poll_signals(NULL)
+                     ? fdx_add_clause(writer, reader.nodes.items, error)
+                     : FDX_ERROR_CANCELLED;
+    }
+    reader_free(&reader);
+    return status;
+}
+
 static fdx_status add_sources(fdx_writer *writer, term_t sources, const fdx_input *settings, fdx_error *error) {
     term_t tail = PL_copy_term_ref(sources), source = PL_new_term_ref();
     fdx_status status = tail && source ? FDX_OK : FDX_ERROR_CANCELLED;
     while (status == FDX_OK && PL_get_list(tail, source, tail)) {
         fdx_input input = *settings;
         PL_STRINGS_MARK();
-        status = get_source(source, &input) ? fdx_add(writer, &input, error) : FDX_ERROR_CANCELLED;
+        status = PL_is_list(source)           ? add_clauses(writer, source, error)
+                 : get_source(source, &input) ? fdx_add(writer, &input, error)
+                                              : FDX_ERROR_CANCELLED;
         PL_STRINGS_RELEASE();
     }
     return status;
 }
 
-/* `file` is [] for a database in memory, which alone gets a handle. */
-static foreign_t load_sources(term_t sources, term_t file, term_t options, term_t handle) {
+static fdx_status begin(term_t base, const char *path, const fdx_writer_options *options, fdx_writer **writer,
+                        fdx_error *error) {
+    SwiDatabase *database;
+    if (PL_get_nil(base)) return fdx_create(path, options, writer, error);
+    if (!get_database(base, &database)) return FDX_ERROR_CANCELLED;
+    fdx_status status = fdx_extend(database->db, options, writer, error);
+    database_release(database);
+    return status;
+}
+
+/* `base` is a handle to extend, or []. `file` is [] for a database in memory, which alone gets a handle. */
+static foreign_t load_sources(term_t base, term_t sources, term_t file, term_t options, term_t handle) {
     Reports reports = {0};
     fdx_writer_options writing = reporting_options(&reports);
     fdx_input settings = FDX_INIT(settings);
@@ -93,7 +118,7 @@ static foreign_t load_sources(term_t sources, term_t file, term_t options, term_
     fdx_writer *writer = NULL;
     fdx_db *db = NULL;
     fdx_error error = {0};
-    fdx_status status = fdx_create(path, &writing, &writer, &error);
+    fdx_status status = begin(base, path, &writing, &writer, &error);
     if (status == FDX_OK) status = add_sources(writer, sources, &settings, &error);
     if (status == FDX_OK)
         status = fdx_commit(writer, path ? NULL : &db, &error);
@@ -104,4 +129,4 @@ static foreign_t load_sources(term_t sources, term_t file, term_t options, term_
     return FALSE;
 }
 
-void install_load(void) { PL_register_foreign_in_module("factdex_foreign", "load_sources", 4, load_sources, 0); }
+void install_load(void) { PL_register_foreign_in_module("factdex_foreign", "load_sources", 5, load_sources, 0); }

@@ -1,5 +1,7 @@
 #include "options.h"
 
+#include "errors.h"
+
 /* The argument of the first option with this name, or 0. */
 static term_t find_option(term_t options, const char *name) {
     term_t tail = PL_copy_term_ref(options), option = PL_new_term_ref();
@@ -48,4 +50,16 @@ bool get_choice(term_t term, const char *const *names, unsigned *position) {
 bool option_choice(term_t options, const char *name, const char *const *names, unsigned *position) {
     term_t option = find_option(options, name);
     return option ? get_choice(option, names, position) : !PL_exception(0);
+}
+
+bool get_query_options(term_t list, fdx_query_options *options) {
+    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants", NULL};
+    unsigned match = FDX_UNIFIABLE;
+    if (!option_choice(list, "match", matches, &match)) return false;
+    *options = (fdx_query_options){.size = sizeof *options, .match = (fdx_match)match, .poll = poll_signals};
+    term_t timeout = find_option(list, "timeout");
+    return (!timeout || PL_get_float_ex(timeout, &options->timeout)) && option_text(list, "index", &options->index) &&
+           option_number(list, "limit", &options->limit) && option_flag(list, "any_order", &options->any_order) &&
+           option_number(list, "max_depth", &options->max_depth) &&
+           option_resources(list, &options->threads, &options->memory);
 }

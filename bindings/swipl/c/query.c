@@ -2,22 +2,11 @@
 #include "cursor.h"
 #include "options.h"
 
-static bool get_options(term_t list, fdx_query_options *options) {
-    static const char *const matches[] = {"unifiable", "instances", "generalizations", "variants", NULL};
-    unsigned match = FDX_UNIFIABLE;
-    if (!option_choice(list, "match", matches, &match)) return false;
-    *options = (fdx_query_options){.size = sizeof *options, .match = (fdx_match)match, .poll = poll_signals};
-    return option_text(list, "index", &options->index) && option_number(list, "limit", &options->limit) &&
-           option_flag(list, "any_order", &options->any_order) &&
-           option_number(list, "max_depth", &options->max_depth) &&
-           option_resources(list, &options->threads, &options->memory);
-}
-
 static SwiCursor *prepare(term_t handle, term_t goal, term_t option_list) {
     SwiDatabase *database;
     fdx_query_options options;
     fdx_error error;
-    if (!get_options(option_list, &options) || !get_database(handle, &database)) return NULL;
+    if (!get_query_options(option_list, &options) || !get_database(handle, &database)) return NULL;
     SwiCursor *cursor = cursor_create(sizeof *cursor, database);
     database_release(database);
     if (!cursor) return NULL;

@@ -152,3 +152,13 @@ bool read_term(SwiReader *reader, term_t term) {
     }
     return true;
 }
+
+bool read_term_apart(SwiReader *reader, term_t term) {
+    fid_t frame = PL_open_foreign_frame();
+    if (!frame) return false;
+    reader->variable_count = 0;
+    bool is_read = read_term(reader, term);
+    reader->variables.count = 0;
+    PL_close_foreign_frame(frame);
+    return is_read;
+}

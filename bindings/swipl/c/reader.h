@@ -35,6 +35,9 @@ void reader_free(SwiReader *reader);
 /* Each appends to `nodes`. `term` must keep its value for as long as more terms are read. */
 bool read_term(SwiReader *reader, term_t term);
 
+/* The same for a term that shares no variable with the others. It leaves no term references behind. */
+bool read_term_apart(SwiReader *reader, term_t term);
+
 static inline bool reader_push(SwiReader *reader, fdx_term node) {
     if (!list_grow(&reader->nodes)) return false;
     reader->nodes.items[reader->nodes.count++] = node;

@@ -4,6 +4,8 @@
             factdex_detach/1,           % :Source
             factdex_open/2,             % +Source, -Db
             factdex_open/3,             % +Source, -Db, +Options
+            factdex_extend/3,           % :Db, +Source, -Extended
+            factdex_extend/4,           % :Db, +Source, -Extended, +Options
             factdex_close/1,            % +Db
             factdex_load/2,             % +Source, +File
             factdex_load/3,             % +Source, +File, +Options
@@ -11,16 +13,22 @@
             factdex_query/3,            % :Db, +Goal, +Options
             factdex_match/4,            % :Db, +Match, +Head, -Clause
             factdex_count/3,            % :Db, +Goal, -Count
-            factdex_count/4             % :Db, +Goal, -Count, +Options
+            factdex_count/4,            % :Db, +Goal, -Count, +Options
+            factdex_batch/3,            % :Db, +Goals, -Answers
+            factdex_batch/4,            % :Db, +Goals, -Answers, +Options
+            factdex_batch_count/3,      % :Db, +Goals, -Counts
+            factdex_batch_count/4       % :Db, +Goals, -Counts, +Options
           ]).
 :- use_module(factdex/foreign).
 :- use_module(factdex/attach).
 :- autoload(library(apply), [maplist/2, maplist/3]).
 :- autoload(library(error), [must_be/2, domain_error/2, existence_error/2]).
+:- autoload(library(lists), [selectchk/4]).
 
 /** <module> Large fact bases that open at once
 
-A Source is a database file, any file or folder that factdex reads, string(Text), or a list of the last two kinds.
+A Source is a database file, any file or folder that factdex reads, string(Text), clauses(List), or a list of any but
+the first.
 A Db is a handle from factdex_open/2, or a Source as it was given to factdex_attach/1 in this module or in `user`.
 
 The engine's errors are error(factdex_error(Kind, Message, Details), _).
@@ -28,7 +36,9 @@ The engine's errors are error(factdex_error(Kind, Message, Details), _).
 
 :- meta_predicate
     factdex_attach(:), factdex_attach(:, +), factdex_detach(:), factdex_query(:, +), factdex_query(:, +, +),
-    factdex_match(:, +, +, -), factdex_count(:, +, -), factdex_count(:, +, -, +).
+    factdex_match(:, +, +, -), factdex_count(:, +, -), factdex_count(:, +, -, +),
+    factdex_batch(:, +, -), factdex_batch(:, +, -, +), factdex_batch_count(:, +, -), factdex_batch_count(:, +, -, +),
+    factdex_extend(:, +, -), factdex_extend(:, +, -, +).
 
 % attached_as(?Source, ?Module, ?Inputs, ?Handle): a relative path keeps its meaning after the directory has changed.
 :- dynamic attached_as/4.
@@ -101,7 +111,21 @@ open_inputs([File], Db, _) :-
     !,
     open_file(File, Db).
 open_inputs(Inputs, Db, Options) :-
-    load_sources(Inputs, [], Options, Db).
+    load_sources([], Inputs, [], Options, Db).
+
+%!  factdex_extend(:Db, +Source, -Extended) is det.
+%!  factdex_extend(:Db, +Source, -Extended, +Options) is det.
+%
+%   Extended is a handle on the clauses of Db followed by those of Source, which live in memory. Nothing is copied, and
+%   Db does not change. Options are those of factdex_open/3.
+factdex_extend(Db, Source, Extended) :-
+    factdex_extend(Db, Source, Extended, []).
+
+factdex_extend(Db, Source, Extended, Options) :-
+    check_options(open, Options),
+    handle(Db, Handle),
+    inputs(Source, Inputs),
+    load_sources(Handle, Inputs, [], Options, Extended).
 
 %!  factdex_close(+Db) is det.
 %
@@ -120,15 +144,46 @@ factdex_load(Source, File, Options) :-
     check_options(load, Options),
     inputs(Source, Inputs),
     absolute_file_name(File, Path),
-    load_sources(Inputs, Path, Options, _).
+    load_sources([], Inputs, Path, Options, _).
 
-% A path becomes an atom, and text a string.
+% A path becomes an atom, text a string, and a run of clauses a list.
 inputs(Source, Inputs) :-
-    (   is_list(Source)
-    ->  maplist(input, Source, Inputs)
-    ;   input(Source, Input),
-        Inputs = [Input]
+    ( is_list(Source) -> phrase(sources(Source), Inputs) ; phrase(source(Source), Inputs) ).
+
+sources([]) --> [].
+sources([Source|Sources]) --> source(Source), sources(Sources).
+
+source(Source) -->
+    (   { subsumes_term(clauses(_), Source) }
+    ->  { Source = clauses(Clauses), must_be(list(callable), Clauses) },
+        clause_runs(Clauses)
+    ;   { input(Source, Input) },
+        [Input]
     ).
+
+% Directives and grammar rules get their meaning from the engine's reader.
+clause_runs(Terms) -->
+    { plain_clauses(Terms, Clauses, Rest) },
+    [Clauses],
+    (   { Rest = [Term|Later] }
+    ->  { format(string(Text), '~k .', [Term]) },
+        [Text],
+        clause_runs(Later)
+    ;   []
+    ).
+
+plain_clauses([Term|Terms], [Term|Clauses], Rest) :-
+    \+ needs_reader(Term),
+    !,
+    plain_clauses(Terms, Clauses, Rest).
+plain_clauses(Rest, [], Rest).
+
+needs_reader((:- _)).
+needs_reader((?- _)).
+needs_reader((_ --> _)).
+needs_reader((_ => _)).
+needs_reader(_:_).
+needs_reader((Head :- _)) :- subsumes_term(_:_, Head).
 
 input(Source, String) :-
     subsumes_term(string(_), Source),
@@ -147,15 +202,15 @@ input(Source, Path) :-
 %!  factdex_query(:Db, +Goal, +Options) is nondet.
 %
 %   The engine solves all of Goal, with the database's rules and its own built-ins, and with the occurs check. It works
-%   one answer ahead. Options are any_order(true), limit(Count), index(Method), max_depth(Calls), threads(Count) and
-%   memory(Bytes).
+%   one answer ahead. Options are any_order(true), limit(Count), index(Method), max_depth(Calls), threads(Count),
+%   memory(Bytes), timeout(Seconds), and with(Clauses), a list that follows the database's clauses for this call.
 factdex_query(Db, Goal) :-
     factdex_query(Db, Goal, []).
 
 factdex_query(Db, Goal, Options) :-
     check_options(query, Options),
-    handle(Db, Goal, Handle),
-    search(Handle, Goal, Options, Goal).
+    check_goal(Goal),
+    with_handle(Db, Options, Handle, search(Handle, Goal, Options, Goal)).
 
 %!  factdex_match(:Db, +Match, +Head, -Clause) is nondet.
 %
@@ -163,7 +218,8 @@ factdex_query(Db, Goal, Options) :-
 %   is not bound.
 factdex_match(Db, Match, Head, Clause) :-
     must_be(oneof([instances, generalizations, variants]), Match),
-    handle(Db, Head, Handle),
+    check_goal(Head),
+    handle(Db, Handle),
     search(Handle, Head, [match(Match)], Clause).
 
 %!  factdex_count(:Db, +Goal, -Count) is det.
@@ -175,11 +231,56 @@ factdex_count(Db, Goal, Count) :-
 
 factdex_count(Db, Goal, Count, Options) :-
     check_options(count, Options),
-    handle(Db, Goal, Handle),
-    count_answers(Handle, Goal, Options, Count).
+    check_goal(Goal),
+    with_handle(Db, Options, Handle, count_answers(Handle, Goal, Options, Count)).
 
-handle(Module:Db, Goal, Handle) :-
-    ( callable(Goal) -> true ; must_be(callable, Goal) ),
+%!  factdex_batch(:Db, +Goals, -Answers) is det.
+%!  factdex_batch(:Db, +Goals, -Answers, +Options) is det.
+%
+%   Solves a list of goals on all cores. Answers has for each goal the list of its instances, as from findall/3. Options
+%   are those of factdex_count/4, where limit/1 and timeout/1 are for each goal, and skip_errors(true), which gives
+%   `error` for a goal that has one. Otherwise the first error is raised, with goal(Position) among its details.
+factdex_batch(Db, Goals, Answers) :-
+    factdex_batch(Db, Goals, Answers, []).
+
+factdex_batch(Db, Goals, Answers, Options) :-
+    batch(answers, Db, Goals, Options, Answers).
+
+%!  factdex_batch_count(:Db, +Goals, -Counts) is det.
+%!  factdex_batch_count(:Db, +Goals, -Counts, +Options) is det.
+%
+%   As factdex_batch/4, but counts the answers without making them.
+factdex_batch_count(Db, Goals, Counts) :-
+    factdex_batch_count(Db, Goals, Counts, []).
+
+factdex_batch_count(Db, Goals, Counts, Options) :-
+    batch(counts, Db, Goals, Options, Counts).
+
+batch(Wanted, Db, Goals, Options, Results) :-
+    check_options(batch, Options),
+    ( is_list(Goals) -> true ; must_be(list, Goals) ),
+    with_handle(Db, Options, Handle,
+                catch(run_batch(Handle, Wanted, Goals, Options, Found),
+                      error(factdex_error(Kind, Message, Details), _),
+                      throw_for_goal(Kind, Message, Details))),
+    Results = Found.
+
+% The engine gives a goal's position as its line.
+throw_for_goal(Kind, Message, Details) :-
+    ( selectchk(line(Position), Details, goal(Position), Placed) -> true ; Placed = Details ),
+    throw(error(factdex_error(Kind, Message, Placed), _)).
+
+with_handle(Db, Options, Handle, Goal) :-
+    (   memberchk(with(Clauses), Options)
+    ->  setup_call_cleanup(factdex_extend(Db, clauses(Clauses), Handle), Goal, close_handle(Handle))
+    ;   handle(Db, Handle),
+        call(Goal)
+    ).
+
+check_goal(Goal) :-
+    ( callable(Goal) -> true ; must_be(callable, Goal) ).
+
+handle(Module:Db, Handle) :-
     (   blob(Db, factdex)
     ->  Handle = Db
     ;   \+ ground(Db)
@@ -217,6 +318,10 @@ option_type(load, replace, boolean).
 option_type(load, Name, Type) :- option_type(open, Name, Type).
 option_type(query, any_order, boolean).
 option_type(query, index, atom).
+option_type(query, with, list).
+option_type(query, timeout, between(1.0e-9, inf)).
 option_type(query, Name, positive_integer) :- memberchk(Name, [limit, max_depth, threads, memory]).
 option_type(count, match, oneof([unifiable, instances, generalizations, variants])).
 option_type(count, Name, Type) :- option_type(query, Name, Type).
+option_type(batch, skip_errors, boolean).
+option_type(batch, Name, Type) :- option_type(count, Name, Type).

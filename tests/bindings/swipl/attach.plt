@@ -141,6 +141,111 @@ test(a_running_call_outlives_detaching, Xs == [1, 2, 3]) :-
 
 :- end_tests(control).
 
+:- begin_tests(frequent_calls).
+
+tables_built_by(Goal, Count) :-
+    factdex_foreign:count_decoded_tables(Before),
+    once(Goal),
+    factdex_foreign:count_decoded_tables(After),
+    Count is After - Before.
+
+random_row(Values, p(A, B, C)) :- maplist([Value]>>random_member(Value, Values), [A, B, C]).
+
+test(decoded_facts_answer_as_consulted_ones, Count == 8) :-
+    set_random(seed(2)),
+    Values = [a, 'é', [], '[]', 0, 1, 1.0, 0.0, -0.0, 1.5NaN, -9223372036854775808, 18446744073709551616, "a",
+              f(a, [1])],
+    with_output_to(string(Text), forall(between(1, 300, _), ( random_row(Values, Fact), format('~k.~n', [Fact]) ))),
+    current_output(Stream),
+    Asked = [X, X, _, _, _, _, _, _, absent, Stream, f(_, _)|Values],
+    findall(Goal, ( between(1, 3000, _), random_row(Asked, Goal) ), Goals),
+    findall(p(A, B, C), ( member(A, [_, a]), member(B, [_, 1]), member(C, [_, 1.0]), between(1, 410, _) ), Warming),
+    attached(Text, Attached),
+    consulted(Text, Consulted),
+    tables_built_by(forall(member(Goal, Warming), ignore(Attached:Goal)), Count),
+    forall(member(Goal, Goals),
+           ( findall(Goal, Attached:Goal, Found),
+             findall(Goal, Consulted:Goal, Expected),
+             assertion(Found =@= Expected)
+           )),
+    assertion(leaves_no_choice(Attached:p(a, _, _))),
+    assertion(\+ ( dif(Y, a), Attached:p(Y, _, _), Y == a )).
+
+test(open_or_unordered_facts_are_left_to_the_engine,
+     [forall(member(Text, ["p(a, b). p(_, c).", "p(a, b). p(a, f(_)).", ":- unordered(p/2). p(a, b). p(c, a)."])),
+      Count == 0]) :-
+    attached(Text, M),
+    tables_built_by(forall(between(1, 600, _), aggregate_all(count, M:p(a, _), 2)), Count).
+
+test(a_running_call_outlives_detaching, Xs == [1, 2, 3]) :-
+    Source = string("n(1). n(2). n(3)."),
+    gensym(hot, M),
+    factdex_attach(M:Source),
+    tables_built_by(forall(between(1, 300, _), M:n(_)), 1),
+    findall(X, ( M:n(X), ( X == 1 -> factdex_detach(M:Source), garbage_collect_atoms ; true ) ), Xs).
+
+:- end_tests(frequent_calls).
+
+:- begin_tests(few_rules).
+
+% Rules stand before, among and after the facts.
+mixed_text(Rules, Text) :-
+    with_output_to(string(Text),
+                   ( forall(( between(0, 400, N), ( N < 400, Fact = p(N mod 50, N mod 7) ; member(N-Fact, Rules) ) ),
+                            ( evaluated(Fact, Clause), portray_clause(Clause) )),
+                     writeln("q(1). q(2). q(60).")
+                   )).
+
+evaluated(p(A mod B, C mod D), p(X, Y)) :- !, X is A mod B, Y is C mod D.
+evaluated(Clause, Clause).
+
+% Without open facts, the later rounds are answered from decoded rows.
+test(they_mean_what_they_do_when_consulted, forall(member(Open, [[], [150-p(f(V), g(V, _)), 151-p(_, any)]]))) :-
+    mixed_text([ 0-(p(1, X) :- q(X)), 30-(p(2, cut) :- !), 90-(p(3, X) :- q(X), !), 91-(p(3, X) :- q(X)),
+                 120-(p(X, X) :- ( q(X) -> true ; X = none )),
+                 200-(p(4, _) :- ( q(1) -> ! ; true ), fail), 210-(p(5, G) :- G = !, G),
+                 250-(p(6, 1.5) :- true, "s" \== []),
+                 251-(p(6, 2.5) :- 1r3 < 100000000000000000000), 300-(p(s(X), Y) :- nonvar(X), p(X, Y)),
+                 400-(p(X, last) :- \+ q(X))|Open
+               ], Text),
+    findall(p(A, B), ( between(1, 20, _),
+                       member(A, [_, 1, 2, 3, 4, 5, 6, 60, f(a), s(1), s(s(2)), x]),
+                       member(B, [_, A, 1, cut, any, last, g(_, _), g(b, _)])
+                     ), Goals),
+    same_answers(Text, Goals),
+    attached(Text, M),
+    assertion(predicate_property(M:p(_, _), number_of_clauses(1))).
+
+test(the_facts_stay_in_the_database_and_the_rules_may_call_the_program, Xs == [own]) :-
+    mixed_text([400-(p(rule, X) :- wanted(X))], Text),
+    consulted("wanted(own).", M),
+    factdex_attach(M:string(Text)),
+    predicate_property(M:p(_, _), number_of_clauses(1)),
+    assertion(leaves_no_choice(M:p(49, _))),
+    findall(X, M:p(rule, X), Xs).
+
+test(a_last_call_needs_no_stack) :-
+    mixed_text([400-(p(down(N), X) :- ( N =:= 0 -> X = done ; Less is N - 1, p(down(Less), X) ))], Text),
+    attached(Text, M),
+    thread_create(M:p(down(30 000), done), Thread, [stack_limit(1 000 000)]),
+    thread_join(Thread).
+
+test(attaching_again_brings_other_rules_or_none) :-
+    gensym(mixed, M),
+    forall(member(Rules-Expected, [ [0-(p(r, X) :- X = 1)]-[1], [0-(p(r, X) :- X = 2), 9-(p(r, X) :- X = 1)]-[2, 1],
+                                    []-[], [0-(p(r, X) :- X = 1)]-[1], [0-(p(r, X) :- X = 1)]-[1]
+                                  ]),
+           ( mixed_text(Rules, Text),
+             factdex_load(string(Text), 'mixed.fdx', [replace(true)]),
+             factdex_attach(M:mixed),
+             assertion(findall(Y, M:p(r, Y), Expected)),
+             assertion(aggregate_all(count, M:p(7, _), 8))
+           )),
+    factdex_detach(M:mixed),
+    \+ current_predicate(M:p/2).
+
+:- end_tests(few_rules).
+
 :- begin_tests(programs).
 
 test(rules_run_as_consulted) :-
@@ -151,8 +256,8 @@ test(rules_run_as_consulted) :-
                   greeting --> [hello], ( [world] ; [] ).",
                  [first(_), name_of(_, _), phrase(greeting, _)]).
 
-test(single_sided_rules_run_despite_the_loads_warning) :-
-    messages(same_answers("sign(X, S), X < 0 => S = minus. sign(_, S) => S = plus.", [sign(-1, _), sign(1, _)]), [_]).
+test(single_sided_rules_run_as_consulted) :-
+    same_answers("sign(X, S), X < 0 => S = minus. sign(_, S) => S = plus.", [sign(-1, _), sign(1, _)]).
 
 test(rules_call_the_programs_own_predicates, Xs == [2]) :-
     consulted("wanted(2).", M),

@@ -163,3 +163,94 @@ test(a_limit_is_raised_by_the_option_that_its_hint_names) :-
     factdex_count(Db, down(1000), 1, [max_depth(10 000), threads(1), memory(100 000 000)]).
 
 :- end_tests(asking).
+
+:- begin_tests(batches).
+
+family(Db) :- factdex_open('data/family.pl', Db).
+
+test(each_goal_gets_what_a_query_would) :-
+    family(Db),
+    findall(Goal,
+            ( between(1, 100, N),
+              member(Goal, [ parent(_, _), parent(nobody, _), ancestor(_, judith), person(ada, _, _), _ = f(X, _, X),
+                             atom_concat(new, N, _), _ is 2 ** (60 + N), atom_string(é, _)
+                           ])
+            ),
+            Goals),
+    factdex_batch(Db, Goals, Answers),
+    maplist([Goal, All]>>findall(Goal, factdex_query(Db, Goal), All), Goals, Expected),
+    assertion(Answers =@= Expected),
+    factdex_batch_count(Db, Goals, Counts),
+    maplist(length, Expected, Counts).
+
+test(goals_share_no_variable_and_stay_unbound, Counts == [3, 1]) :-
+    family(Db),
+    factdex_batch_count(Db, [parent(ada, X), X = 1], Counts),
+    var(X).
+
+test(options_are_for_each_goal, Answers == [[parent(ada, byron)], [], [parent(anne, ada)]]) :-
+    family(Db),
+    factdex_batch(Db, [], []),
+    factdex_batch(Db, [parent(ada, _), parent(ralph, _), parent(anne, _)], Answers, [limit(1), threads(2)]).
+
+test(an_error_names_its_goal) :-
+    family(Db),
+    catch(factdex_batch(Db, [true, parnt(_, _)], _), Error, true),
+    Error = error(factdex_error(goal, _, Details), _),
+    memberchk(goal(2), Details),
+    message_text(Error, Text),
+    once(sub_string(Text, _, _, _, "goal 2: unknown predicate parnt/2")).
+
+test(bad_goals_can_be_skipped, Answers == [error, [true], error, error, error, [1 = 1]]) :-
+    family(Db),
+    factdex_batch(Db, [(member(X, [1, a]), X > 0), true, parnt(_), 3, (repeat, fail), _ = 1], Answers,
+                  [skip_errors(true), timeout(0.2)]).
+
+test(a_signal_stops_a_batch, throws(time_limit_exceeded)) :-
+    family(Db),
+    length(Goals, 200),
+    maplist(=((repeat, fail)), Goals),
+    call_with_time_limit(0.05, factdex_batch_count(Db, Goals, _, [skip_errors(true)])).
+
+test(wrong_calls) :-
+    family(Db),
+    forall(member(Goal-Error,
+                  [ factdex_batch(Db, [true|_], _)-instantiation_error,
+                    factdex_batch(Db, true, _)-type_error(list, true),
+                    factdex_batch(Db, [], _, [with(a)])-type_error(list, a),
+                    factdex_batch(Db, [], _, [with([1])])-type_error(callable, 1),
+                    factdex_batch(Db, [], _, [with([(a, b)])])-factdex_error(input, _, _),
+                    factdex_batch(Db, [], _, [index(magic), skip_errors(true)])-factdex_error(usage, _, _)
+                  ]),
+           catch(( Goal, fail ), error(Error, _), true)).
+
+:- end_tests(batches).
+
+:- begin_tests(extra_clauses).
+
+family(Db) :- factdex_open('data/family.pl', Db).
+
+test(they_follow_the_stored_ones_for_one_call, Children == [byron, annabella, ralph, extra]) :-
+    family(Db),
+    With = with([parent(ada, extra), (child(C, P) :- parent(P, C))]),
+    findall(X, factdex_query(Db, child(X, ada), [With]), Children),
+    factdex_count(Db, child(_, ada), 4, [With]),
+    factdex_batch_count(Db, [child(_, ada)], [4], [With]),
+    assertion(leaves_no_choice(factdex_query(Db, child(_, ada), [With]))),
+    factdex_count(Db, parent(ada, _), 3).
+
+test(directives_and_grammar_rules_mean_what_they_do_in_a_file) :-
+    family(Db),
+    Clauses = [(:- table near/2), (near(X, Y) :- near(Y, X)), (near(X, Y) :- parent(X, Y)),
+               (word('$VAR'(1)) --> ['é'])],
+    factdex_count(Db, near(_, _), 18, [with(Clauses)]),
+    factdex_count(Db, phrase(word('$VAR'(1)), ['é']), 1, [with(Clauses)]).
+
+test(an_extension_takes_any_source_and_outlives_its_base, Xs == [1, 2, 3, 4]) :-
+    factdex_open(clauses([n(1)]), Db),
+    write_file('more.pl', "n(2)."),
+    factdex_extend(Db, [more, string("n(3).")], Extended),
+    factdex_close(Db),
+    findall(X, factdex_query(Extended, n(X), [with([n(4)])]), Xs).
+
+:- end_tests(extra_clauses).

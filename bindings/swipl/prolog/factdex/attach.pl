@@ -1,8 +1,9 @@
 /*  Gives a module the predicates of a database. Not for use outside this pack.
 
-    A static predicate of facts becomes a foreign one, which looks its calls up. Any other is copied, so that SWI-Prolog
-    runs its rules, tables it or changes it. The copies go through the loader, as the clauses of an imaginary file, so
-    that they reload and unload as consulted ones do.
+    A static predicate of facts becomes a foreign one, which looks its calls up. One with a few rules among many facts
+    becomes a single clause: a look-up that tells which rule it has come to, if any, and then a branch for each rule.
+    Any other is copied, so that SWI-Prolog runs its rules, tables it or changes it. The clauses go through the loader,
+    as those of an imaginary file, so that they reload and unload as consulted ones do.
 */
 :- module(factdex_attach, [attach/4, detach/2]).
 :- use_module(foreign).
@@ -24,7 +25,9 @@ detach_saved :-
 attach(Module, Key, Db, HonoursDynamic) :-
     unit_name(Module, Key, Unit),
     findall(Step,
-            ( item(nth_predicate(Db), Number, Predicate), step(Module, Unit, HonoursDynamic, Number, Predicate, Step) ),
+            ( item(nth_predicate(Db), Number, Predicate),
+              step(Module, Unit, HonoursDynamic, Db-Number, Predicate, Step)
+            ),
             Steps),
     findall(Lookup, element(lookup(Lookup, _, _), Steps), Lookups),
     findall((Module:Name/Arity)-Tabling, ( element(copy(Name/Arity, _, Tabling), Steps), Tabling \== false ), Tabled),
@@ -100,7 +103,7 @@ unit_name(Module, Key, Unit) :-
 
 % ---- Planning ----
 
-step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDynamic, Tabling), Step) :-
+step(Module, Unit, HonoursDynamic, Db-Number, predicate(Name, Arity, Count, HasRules, IsDynamic, Tabling), Step) :-
     functor(Head, Name, Arity),
     claim(Module:Head),
     standing(Module:Head, Unit, Standing),
@@ -111,13 +114,44 @@ step(Module, Unit, HonoursDynamic, Number, predicate(Name, Arity, HasRules, IsDy
     ->  print_message(warning, factdex_reserved(Name/Arity)),
         fail
     ;   ( IsDynamic == true -> StaysDynamic = HonoursDynamic ; StaysDynamic = false ),
-        ( memberchk(true, [HasRules, StaysDynamic]) ; Tabling \== false ; Standing == declared ; Head = (_ => _) )
-    ->  Step = copy(Name/Arity, StaysDynamic, Tabling)
-    ;   is_plain(Module), is_plain(Name)
+        (   StaysDynamic == false, Tabling == false, Standing \== declared, Head \= (_ => _),
+            lookup_step(HasRules, Module:Head, Db-Number, Count, Lookup)
+        ->  Step = Lookup
+        ;   Step = copy(Name/Arity, StaysDynamic, Tabling)
+        )
+    ).
+
+lookup_step(false, Module:Head, _-Number, _, Step) :-
+    functor(Head, Name, Arity),
+    (   is_plain(Module), is_plain(Name)
     ->  Step = lookup(Module:Name/Arity, Number, direct)
     ;   variant_sha1(Module:Name, Hidden),
-        Step = lookup(factdex_hidden:Hidden/Arity, Number, behind(Head))
+        Head =.. [_|Arguments],
+        Call =.. [Hidden|Arguments],
+        Step = lookup(factdex_hidden:Hidden/Arity, Number, behind((Head :- factdex_hidden:Call)))
     ).
+% Copying a small predicate costs little, and the branches are tried one by one.
+lookup_step(true, Module:Head, Db-Number, Count, lookup(factdex_hidden:Hidden/Width, Number, behind(Clause))) :-
+    Count >= 64,
+    Most is min(Count // 8, 64),
+    few_rules(Db, Number, Most, Rules),
+    % The positions that a look-up gives hold only for these rules, so other rules get another look-up.
+    variant_sha1(Module:Head-Rules, Hidden),
+    Head =.. [_|Arguments],
+    with_last(Arguments, Position, All),
+    Call =.. [Hidden|All],
+    functor(Call, _, Width),
+    branches(Rules, 1, Head, Position, Branches),
+    Clause = (Head :- factdex_hidden:Call, ( Position == 0 -> true ; Branches )).
+
+% A cut in a branch cuts the look-up too, as it would cut the later clauses.
+branches([], _, _, _, fail).
+branches([(RuleHead :- Body)|Rules], Number, Head, Position, ( Position == Number -> Head = RuleHead, Body ; Rest )) :-
+    Next is Number + 1,
+    branches(Rules, Next, Head, Position, Rest).
+
+with_last([], Last, [Last]).
+with_last([First|Rest], Last, [First|All]) :- with_last(Rest, Last, All).
 
 % SWI-Prolog 9.0 takes the name of a foreign predicate as a C string, in which a colon can mark a module.
 is_plain(Name) :-
@@ -159,7 +193,7 @@ standing(_, _, free).
 % ---- Copying ----
 
 compiles(copy(Indicator, _, _), Indicator).
-compiles(lookup(_, _, behind(Head)), Name/Arity) :- functor(Head, Name, Arity).
+compiles(lookup(_, _, behind((Head :- _))), Name/Arity) :- functor(Head, Name, Arity).
 
 compile_steps(Module, Unit, Db, Steps) :-
     (   element(Step, Steps),
@@ -184,10 +218,8 @@ compile_pending :-
           nb_setarg(1, Outcome, throw(Error))).
 
 compile_step(lookup(_, _, direct), _, _).
-compile_step(lookup(Module:Hidden/_, _, behind(Head)), _, _) :-
-    Head =.. [_|Arguments],
-    Call =.. [Hidden|Arguments],
-    compile_aux_clauses([(Head :- Module:Call)]).
+compile_step(lookup(_, _, behind(Clause)), _, _) :-
+    compile_aux_clauses([Clause]).
 compile_step(copy(Name/Arity, IsDynamic, _), Module, Db) :-
     ( IsDynamic == true -> dynamic(Module:Name/Arity) ; true ),
     functor(Head, Name, Arity),

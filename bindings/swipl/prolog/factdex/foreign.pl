@@ -1,8 +1,8 @@
 /*  The predicates of the C part, and the messages for its errors. Not for use outside this pack. */
 :- module(factdex_foreign,
-          [ is_database_file/1, open_file/2, load_sources/4, close_handle/1, move_handle/2,
-            nth_predicate/3, nth_operator/3, search/4, count_answers/4, count_cursors/1,
-            define_lookup/3, aim_lookup/5, drop_lookup/4,
+          [ is_database_file/1, open_file/2, load_sources/5, close_handle/1, move_handle/2,
+            nth_predicate/3, nth_operator/3, search/4, count_answers/4, run_batch/5, count_cursors/1,
+            define_lookup/3, aim_lookup/5, drop_lookup/4, few_rules/4, count_decoded_tables/1,
             set_update/4, set_combine/4, set_compare/3, set_size/2, set_derive/5, set_compare_tables/3,
             set_table_size/3, set_search/3, set_collect/4, set_load/4
           ]).
@@ -44,9 +44,11 @@ flag_option('--delimiter', 'delimiter/1').
 flag_option('--quote', 'quote/1').
 flag_option('--types', 'types/1').
 flag_option('--memory', 'memory/1').
+flag_option('--timeout', 'timeout/1').
 flag_option('--max-depth', 'max_depth/1').
 
 place([file(File), line(Line), column(Column)|_]) --> !, ['~w:~d:~d: '-[File, Line, Column]].
 place([file(File), line(Line)|_]) --> !, ['~w:~d: '-[File, Line]].
 place([file(File)|_]) --> !, ['~w: '-[File]].
+place([goal(Number)|_]) --> !, ['goal ~d: '-[Number]].
 place(_) --> [].
