@@ -92,15 +92,8 @@ static fdx_status dump_terms(Dump *dump, const Predicate *const *predicates, siz
 /* ---- Rows ---- */
 
 static const Cell *stored_columns(const Dump *dump, Cell functor) {
-    size_t count;
-    const Declaration *declarations = database_declarations(dump->database, &count);
-    while (count--) {
-        const Declaration *found = &declarations[count];
-        if (found->kind == DECLARE_COLUMNS && found->subject == functor &&
-            found->detail_count == 2 * (size_t)cell_arity(functor))
-            return found->detail;
-    }
-    return NULL;
+    const Declaration *columns = database_declaration(dump->database, DECLARE_COLUMNS, functor);
+    return columns ? columns->detail : NULL;
 }
 
 /* A column with no name, or with one that an earlier column has, is named by its number. */

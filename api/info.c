@@ -81,14 +81,9 @@ fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx
 
 /* The details of a table are each column's name and then its type. The latest declaration holds. */
 static Text column_detail(const Database *database, Cell functor, size_t detail) {
-    size_t count;
-    const Declaration *declarations = database_declarations(database, &count);
-    while (count--) {
-        if (declarations[count].subject != functor || declarations[count].kind != DECLARE_COLUMNS) continue;
-        Cell text = declarations[count].detail[detail];
-        if (text != CELL_NIL) return cell_text(database_symbols(database), text);
-    }
-    return (Text){0};
+    const Declaration *columns = database_declaration(database, DECLARE_COLUMNS, functor);
+    if (!columns || columns->detail[detail] == CELL_NIL) return (Text){0};
+    return cell_text(database_symbols(database), columns->detail[detail]);
 }
 
 fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *info, fdx_error *error) {

@@ -51,14 +51,12 @@ static bool may_go_on(void *budget) { return budget_poll(budget, NULL) == FDX_OK
 /* `note` says why, if the method has given way to its fallback. */
 static fdx_status build_held(const Opener *opener, Held *held, IndexRequest request, const IndexOptions *options,
                              fdx_error *note, fdx_error *error) {
-    size_t count;
-    const Declaration *declarations = database_declarations(opener->database, &count);
     request.symbols = database_symbols(opener->database);
     request.any_order = options->any_order;
     request.threads = options->threads;
     request.cancellation = options->budget ? (Cancellation){NULL, may_go_on, options->budget} : options->cancellation;
     Cells modes = {0};
-    fdx_status status = index_request_declare(&request, database_symbols(opener->database), declarations, count, &modes)
+    fdx_status status = index_request_declare(&request, request.symbols, database_declared(opener->database), &modes)
                             ? method_build(&held->index.method, &request, &held->bytes, note, error)
                             : error_memory(error);
     array_free(&modes);

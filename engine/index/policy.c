@@ -29,19 +29,14 @@ static fdx_status index_write(const IndexMethod *method, const IndexRequest *req
     return status;
 }
 
-static bool is_declared_index(const Declaration *declaration, Cell functor) {
-    return declaration->kind == DECLARE_INDEX && declaration->subject == functor && declaration->detail_count == 2;
-}
-
 static fdx_status write_declared(IndexRequest request, const IndexSite *site, fdx_error *error) {
-    size_t count;
-    const Declaration *declarations = transaction_declarations(site->transaction, &count);
+    const DeclarationTable *declarations = &transaction_draft(site->transaction)->declarations;
     request.size_budget = UINT64_MAX;
-    for (size_t i = 0; i < count; i++) {
-        if (!is_declared_index(&declarations[i], request.segment->functor)) continue;
-        const IndexMethod *method = method_of_kind((uint32_t)cell_integer_value(declarations[i].detail[0]));
-        request.arguments = (uint64_t)cell_integer_value(declarations[i].detail[1]);
-        if (method) FDX_TRY(index_write(method, &request, site, error));
+    for (const Declaration *index = declarations_find(declarations, DECLARE_INDEX, request.segment->functor); index;
+         index = declarations_earlier(declarations, index)) {
+        const IndexMethod *method = method_of_kind((uint32_t)cell_integer_value(index->detail[0]));
+        request.arguments = (uint64_t)cell_integer_value(index->detail[1]);
+        if (method && index->detail_count == 2) FDX_TRY(index_write(method, &request, site, error));
     }
     return FDX_OK;
 }

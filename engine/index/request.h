@@ -4,6 +4,6 @@
 #include "engine/index/method.h"
 #include "engine/store/database.h"
 
-/* Fills in the parts of a request that come from the declarations. `modes` holds what the request points to. */
-bool index_request_declare(IndexRequest *request, const Symbols *symbols, const Declaration *declarations,
-                           size_t declaration_count, Cells *modes);
+/* Fills in the parts of a request that come from the declarations. It points into them, and into `modes`. */
+bool index_request_declare(IndexRequest *request, const Symbols *symbols, const DeclarationTable *declarations,
+                           Cells *modes);

@@ -35,12 +35,8 @@ void clash_memo_free(ClashMemo *memo) {
 
 /* Empty unless tables fed the predicate. */
 static Text stored_type(const ClashSearch *search, SourceColumn column) {
-    size_t count;
-    const Declaration *declarations = database_declarations(search->database, &count);
-    while (count--)
-        if (declarations[count].kind == DECLARE_COLUMNS && declarations[count].subject == column.predicate->functor)
-            return cell_text(search->symbols, declarations[count].detail[2 * (size_t)column.argument + 1]);
-    return text_of("");
+    const Declaration *columns = database_declaration(search->database, DECLARE_COLUMNS, column.predicate->functor);
+    return columns ? cell_text(search->symbols, columns->detail[2 * (size_t)column.argument + 1]) : text_of("");
 }
 
 static bool is_numeral(Text text) {

@@ -2,6 +2,7 @@
 
 #include "engine/base/word_map.h"
 #include "engine/builtin/calls.h"
+#include "engine/store/file/declarations.h"
 
 #define XSD "http://www.w3.org/2001/XMLSchema#"
 
@@ -14,11 +15,13 @@ static const struct {
 
 /* Returns how many meanings the prefix has, up to two. */
 static size_t find_meanings(const Database *database, const Symbols *symbols, Cell prefix, Text meanings[2]) {
-    size_t count, found = 0;
-    const Declaration *declarations = database_declarations(database, &count);
-    for (size_t i = 0; i < count && found < 2; i++)
-        if (declarations[i].kind == DECLARE_PREFIX && declarations[i].subject == prefix)
-            meanings[found++] = cell_text(symbols, declarations[i].detail[0]);
+    size_t found = 0;
+    const DeclarationTable *declarations = database_declared(database);
+    for (const Declaration *meaning = declarations_find(declarations, DECLARE_PREFIX, prefix); meaning && found < 2;
+         meaning = declarations_earlier(declarations, meaning)) {
+        if (found++) meanings[1] = meanings[0];
+        meanings[0] = cell_text(symbols, meaning->detail[0]);
+    }
     for (size_t i = 0; !found && cell_tag(prefix) == TAG_ATOM && i < COUNT_OF(USUAL_PREFIXES); i++)
         if (text_is(cell_text(symbols, prefix), USUAL_PREFIXES[i].name))
             meanings[found++] = text_of(USUAL_PREFIXES[i].iri);

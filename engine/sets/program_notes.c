@@ -218,7 +218,8 @@ bool notes_arrange(const ProgramNotes *notes, StringList *list, Declarations *de
     is_done = is_done && (!with_rules.count || move_programs(notes, list, &with_rules));
     for (size_t i = 0; is_done && i < notes->declarations.list.count; i++) {
         const Declaration *declaration = &notes->declarations.list.items[i];
-        if (bears_on(declaration, &mentioned, list->sorted_count)) is_done = array_push(declarations, *declaration);
+        if (declaration->kind != DECLARE_NOTHING && bears_on(declaration, &mentioned, list->sorted_count))
+            is_done = array_push(declarations, *declaration);
     }
     word_map_free(&mentioned);
     word_map_free(&with_rules);

@@ -16,7 +16,7 @@ typedef struct {
 
 /* All zeros is empty. Cells are in the family's symbols. Each call that gives a bool fails if memory runs out. */
 typedef struct {
-    DeclarationDraft declarations;
+    DeclarationTable declarations;
     WordMap clause_numbers; /* by hash, in `ranks` */
     ARRAY(uint64_t) ranks;  /* a predicate's clauses go in this order */
     uint64_t source_count;

@@ -13,11 +13,8 @@ struct Database {
     _Atomic(Predicate *) *predicates; /* NULL until opened */
     Region *symbol_runs;
     Symbols *symbols;
-    Declarations declarations;
-    Cells unordered;
-    bool has_tables;
-    Cell rdf[2];      /* the functors that take prefixes, by arity; 0 for none */
-    WordMap refusals; /* places in `declarations`, by functor */
+    DeclarationTable declarations;
+    Cell rdf[2]; /* the functors that take prefixes, by arity; 0 for none */
     uint32_t format;
     bool has_damaged_header;
     char path[];
@@ -40,15 +37,10 @@ static fdx_status open_symbols(Database *database, fdx_error *error) {
 
 static fdx_status open_declarations(Database *database, fdx_error *error) {
     FDX_TRY(declarations_read(&database->catalog, &database->declarations, error));
-    for (size_t i = 0; i < database->declarations.count; i++) {
-        const Declaration *declaration = &database->declarations.items[i];
-        database->has_tables |= declaration->kind == DECLARE_COLUMNS;
+    for (size_t i = 0; i < database->declarations.list.count; i++) {
+        const Declaration *declaration = &database->declarations.list.items[i];
         if (declaration->kind == DECLARE_RDF && declaration->detail[0] == cell_integer(true))
             database->rdf[cell_arity(declaration->subject) % 2] = declaration->subject;
-        if (declaration->kind == DECLARE_UNORDERED)
-            FDX_TRY_MEMORY(array_push(&database->unordered, declaration->subject), error);
-        if (declaration->kind == DECLARE_REFUSED)
-            FDX_TRY_MEMORY(word_map_put(&database->refusals, declaration->subject, (uint32_t)i), error);
     }
     return FDX_OK;
 }
@@ -123,9 +115,7 @@ void database_release(Database *database) {
     for (size_t i = 0; database->symbol_runs && i < database->catalog.root.run_count; i++)
         space_close(&database->symbol_runs[i]);
     memory_free(database->symbol_runs);
-    array_free(&database->declarations);
-    array_free(&database->unordered);
-    word_map_free(&database->refusals);
+    declarations_free(&database->declarations);
     catalog_close(&database->catalog);
     memory_free(database);
 }
@@ -141,17 +131,16 @@ size_t database_predicate_count(const Database *database) { return database->cat
 Cell database_functor(const Database *database, size_t number) { return catalog_functor(&database->catalog, number); }
 size_t database_find(const Database *database, Cell functor) { return catalog_find(&database->catalog, functor); }
 
-bool database_has_tables(const Database *database) { return database->has_tables; }
+bool database_has_tables(const Database *database) {
+    return declarations_have(&database->declarations, DECLARE_COLUMNS);
+}
 bool database_has_rdf(const Database *database) { return database->rdf[0] || database->rdf[1]; }
 bool database_is_rdf(const Database *database, Cell functor) {
     return database->rdf[cell_arity(functor) % 2] == functor;
 }
 
 bool database_has_empty_relation(const Database *database, Cell functor) {
-    const Declarations *list = &database->declarations;
-    bool is_declared = false;
-    for (size_t i = 0; i < list->count && !is_declared; i++)
-        is_declared = list->items[i].kind == DECLARE_EMPTY && list->items[i].subject == cell_atom(cell_symbol(functor));
+    bool is_declared = database_declaration(database, DECLARE_EMPTY, cell_atom(cell_symbol(functor)));
     for (size_t i = 0; is_declared && i < database_predicate_count(database); i++)
         if (cell_symbol(database_functor(database, i)) == cell_symbol(functor)) return false;
     return is_declared;
@@ -176,10 +165,11 @@ fdx_status database_stored_predicate(const Database *database, size_t number, co
 fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error) {
     FDX_TRY(database_stored_predicate(database, number, predicate, error));
     Cell functor = (*predicate)->functor;
-    uint32_t refusal = word_map_get(&database->refusals, functor);
-    if (LIKELY(refusal == WORD_MAP_ABSENT)) return FDX_OK;
+    if (LIKELY(!declarations_have(&database->declarations, DECLARE_REFUSED))) return FDX_OK;
+    const Declaration *refusal = database_declaration(database, DECLARE_REFUSED, functor);
+    if (!refusal) return FDX_OK;
     *predicate = NULL;
-    const Cell *detail = database->declarations.items[refusal].detail;
+    const Cell *detail = refusal->detail;
     Text reason = cell_text(database->symbols, detail[0]), hint = cell_text(database->symbols, detail[1]);
     error_set(error, FDX_ERROR_GOAL, "%s cannot be asked: %.*s",
               indicator_make(cell_text(database->symbols, functor), cell_arity(functor)).text, (int)reason.size,
@@ -190,10 +180,13 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 }
 
 const Declaration *database_declarations(const Database *database, size_t *count) {
-    *count = database->declarations.count;
-    return database->declarations.items;
+    *count = database->declarations.list.count;
+    return database->declarations.list.items;
 }
 
-Unordered database_unordered(const Database *database) {
-    return (Unordered){database->unordered.items, database->unordered.count};
+const Declaration *database_declaration(const Database *database, DeclarationKind kind, Cell subject) {
+    return declarations_find(&database->declarations, kind, subject);
 }
+
+const DeclarationTable *database_declared(const Database *database) { return &database->declarations; }
+Unordered database_unordered(const Database *database) { return declarations_unordered(&database->declarations); }

@@ -42,9 +42,10 @@ typedef struct {
 
 /* The numbers are stored. */
 typedef enum {
-    DECLARE_OPERATOR = 1, /* subject: the atom. detail: the priority, and the type as an atom. Later ones win. */
-    DECLARE_DYNAMIC,      /* subject: the functor. The predicate exists, even with no clauses. */
-    DECLARE_TABLE,        /* likewise */
+    DECLARE_NOTHING,  /* never stored */
+    DECLARE_OPERATOR, /* subject: the atom. detail: the priority, and the type as an atom. Later ones win. */
+    DECLARE_DYNAMIC,  /* subject: the functor. The predicate exists, even with no clauses. */
+    DECLARE_TABLE,    /* likewise */
     DECLARE_DISCONTIGUOUS,
     DECLARE_MODE,       /* detail: an atom for each argument, such as +, - or ? */
     DECLARE_UNORDERED,  /* subject: any functor */
@@ -74,6 +75,8 @@ typedef struct {
     size_t detail_count;
 } Declaration;
 
+typedef struct DeclarationTable DeclarationTable;
+
 fdx_status database_open(const char *path, Database **database, fdx_error *error);
 bool database_is_file(const char *path);
 
@@ -98,6 +101,10 @@ fdx_status database_predicate(const Database *database, size_t number, const Pre
 /* In the order in which they were made. */
 const Declaration *database_declarations(const Database *database, size_t *count);
 Unordered database_unordered(const Database *database);
+
+/* The latest of its kind and subject, or NULL. */
+const Declaration *database_declaration(const Database *database, DeclarationKind kind, Cell subject);
+const DeclarationTable *database_declared(const Database *database);
 
 /* Whether any predicate has the columns of a table. */
 bool database_has_tables(const Database *database);

@@ -18,10 +18,6 @@ TableMode table_mode_of(const Declaration *declaration) {
 }
 
 TableMode database_table_mode(const Database *database, Cell functor) {
-    size_t count;
-    const Declaration *declarations = database_declarations(database, &count);
-    while (count-- > 0)
-        if (declarations[count].kind == DECLARE_TABLE && declarations[count].subject == functor)
-            return table_mode_of(&declarations[count]);
-    return NO_MODE;
+    const Declaration *declaration = database_declaration(database, DECLARE_TABLE, functor);
+    return declaration ? table_mode_of(declaration) : NO_MODE;
 }

@@ -156,15 +156,14 @@ static fdx_status run_flush(Flush *flush, PackedPieces *first, fdx_error *error)
     Transaction *transaction = flush->request->transaction;
     const Symbols *symbols = transaction_symbols(transaction);
     FDX_TRY_MEMORY(gather_parts(flush, first), error);
-    size_t count;
-    const Declaration *declarations = transaction_declarations(transaction, &count);
+    const DeclarationTable *declarations = &transaction_draft(transaction)->declarations;
     for (NewPart *part = flush->parts.items; part && part < flush->parts.items + flush->parts.count; part++) {
         part->segment.functor = part->functor;
         part->request.segment = &part->segment;
         Text name = cell_text(symbols, part->functor);
         if (flush->request->profile)
             FDX_TRY_MEMORY(array_reserve(&part->name, 1) && bytes_append(&part->name, name.bytes, name.size), error);
-        FDX_TRY_MEMORY(index_request_declare(&part->request, symbols, declarations, count, &part->modes), error);
+        FDX_TRY_MEMORY(index_request_declare(&part->request, symbols, declarations, &part->modes), error);
     }
     unsigned threads = symbols_new_bytes(symbols) < LARGE_SEGMENT_BYTES ? 1 : flush->request->threads;
     FDX_TRY(threads_each(threads, flush->request->with_symbols ? 2 : 1, write_symbols_or_parts, flush, error));

@@ -34,10 +34,9 @@ static bool put_index(DraftPredicate *predicate, size_t part, const NewIndex *in
 static fdx_status build_index(Indexing *indexing, NewIndex *index, fdx_error *error) {
     const fdx_writer_options *options = indexing->options;
     if (is_cancelled(options->cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
-    size_t count;
-    const Declaration *declarations = database_declarations(indexing->snapshot, &count);
+    const DeclarationTable *declarations = database_declared(indexing->snapshot);
     const Symbols *symbols = database_symbols(indexing->snapshot);
-    FDX_TRY_MEMORY(index_request_declare(&indexing->request, symbols, declarations, count, &indexing->modes), error);
+    FDX_TRY_MEMORY(index_request_declare(&indexing->request, symbols, declarations, &indexing->modes), error);
     indexing->request.symbols = symbols;
     const IndexMethod *method = indexing->method;
     fdx_error note;

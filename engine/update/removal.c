@@ -139,6 +139,9 @@ static fdx_status mark_if_unifiable(void *context, const Part *part, uint32_t ro
     Removal *removal = search->removal;
     bool unifies = false;
     search->visited++;
+    Marks *marks = marks_of(removal, removal->candidates.predicate, part);
+    FDX_TRY_MEMORY(marks, error);
+    if (bitmap_test(marks->bitmap, row)) return FDX_OK;
     Clause clause;
     FDX_TRY_MEMORY(segment_read(&part->segment, row, &removal->clause, &clause), error);
     FDX_TRY(confirm(removal, clause, &unifies, error));

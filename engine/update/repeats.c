@@ -26,7 +26,7 @@ typedef struct {
     uint32_t *ordered;          /* the rows by partition, each in the order in which they win */
     _Atomic(uint64_t) *repeats; /* a bit for each row */
     MarkedRows *marked;
-} Repeats;
+} RepeatSearch;
 
 /* What a row is compared by. */
 typedef struct {
@@ -60,7 +60,7 @@ static bool read_identity(RowReader *reader, RowKey key, const Part *part, uint3
            term_renumber(reader->key.items, reader->key.count, &reader->identity.variable_count);
 }
 
-static const Part *locate(const Repeats *repeats, uint32_t *row) {
+static const Part *locate(const RepeatSearch *repeats, uint32_t *row) {
     size_t low = 0, high = repeats->starts.count - 1;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
@@ -70,19 +70,19 @@ static const Part *locate(const Repeats *repeats, uint32_t *row) {
     return &repeats->predicate->parts[repeats->first_part + low];
 }
 
-static bool read_numbered(const Repeats *repeats, RowReader *reader, uint32_t row) {
+static bool read_numbered(const RepeatSearch *repeats, RowReader *reader, uint32_t row) {
     const Part *part = locate(repeats, &row);
     return read_identity(reader, repeats->key, part, row);
 }
 
-static bool is_repeat(const Repeats *repeats, uint32_t row) { return repeats->repeats[row / 64] >> row % 64 & 1; }
-static void note_repeat(Repeats *repeats, uint32_t row) { repeats->repeats[row / 64] |= UINT64_C(1) << row % 64; }
+static bool is_repeat(const RepeatSearch *repeats, uint32_t row) { return repeats->repeats[row / 64] >> row % 64 & 1; }
+static void note_repeat(RepeatSearch *repeats, uint32_t row) { repeats->repeats[row / 64] |= UINT64_C(1) << row % 64; }
 
 /* ---- Among the numbered rows ---- */
 
 static fdx_status hash_share(void *context, size_t share, unsigned worker, fdx_error *error) {
     (void)worker;
-    Repeats *repeats = context;
+    RepeatSearch *repeats = context;
     RowReader reader = {0};
     bool is_read = true;
     for (size_t at = share * SHARE_ROWS, end = LESSER(at + SHARE_ROWS, repeats->count); is_read && at < end; at++) {
@@ -97,11 +97,11 @@ static fdx_status hash_share(void *context, size_t share, unsigned worker, fdx_e
     return is_read ? budget_poll(&repeats->budget, error) : error_memory(error);
 }
 
-static size_t partition_of(const Repeats *repeats, uint32_t hash) {
+static size_t partition_of(const RepeatSearch *repeats, uint32_t hash) {
     return (size_t)((uint64_t)hash << repeats->partition_bits >> 32);
 }
 
-static void order_rows(Repeats *repeats) {
+static void order_rows(RepeatSearch *repeats) {
     uint32_t *ends = repeats->partition_ends;
     for (uint32_t row = 0; row < repeats->count; row++)
         if (repeats->hashes[row] != NO_HASH) ends[partition_of(repeats, repeats->hashes[row]) + 1]++;
@@ -114,7 +114,7 @@ static void order_rows(Repeats *repeats) {
 }
 
 /* Rows of different values may share a hash, and then the later one takes the next number that is free. */
-static bool meet_row(Repeats *repeats, WordMap *winners, RowReader readers[2], uint32_t row) {
+static bool meet_row(RepeatSearch *repeats, WordMap *winners, RowReader readers[2], uint32_t row) {
     bool is_new = row >= repeats->first_new;
     for (uint64_t slot = (uint64_t)repeats->hashes[row] << 32;; slot++) {
         uint32_t winner = word_map_get(winners, slot);
@@ -129,7 +129,7 @@ static bool meet_row(Repeats *repeats, WordMap *winners, RowReader readers[2], u
 static fdx_status compare_partition(void *context, size_t partition, unsigned worker, fdx_error *error) {
     (void)worker;
     enum { PREFETCH_ROWS = 16 };
-    Repeats *repeats = context;
+    RepeatSearch *repeats = context;
     WordMap winners = {0};
     RowReader readers[2] = {0};
     fdx_status status = FDX_OK;
@@ -145,7 +145,7 @@ static fdx_status compare_partition(void *context, size_t partition, unsigned wo
     return status;
 }
 
-static fdx_status compare_rows(Repeats *repeats, unsigned threads, fdx_error *error) {
+static fdx_status compare_rows(RepeatSearch *repeats, unsigned threads, fdx_error *error) {
     Budget *budget = &repeats->budget;
     repeats->partition_bits = bit_width(repeats->count / PARTITION_ROWS);
     size_t partitions = (size_t)1 << repeats->partition_bits;
@@ -162,7 +162,7 @@ static fdx_status compare_rows(Repeats *repeats, unsigned threads, fdx_error *er
 /* ---- Against the old rows, by look-up ---- */
 
 typedef struct {
-    Repeats *repeats;
+    RepeatSearch *repeats;
     uint32_t row;
     RowReader ours, theirs;
     Cells goal;
@@ -170,7 +170,7 @@ typedef struct {
 
 static fdx_status meet_candidate(void *context, const Part *part, uint32_t row, fdx_error *error) {
     RepeatProbe *probe = context;
-    Repeats *repeats = probe->repeats;
+    RepeatSearch *repeats = probe->repeats;
     if (part >= repeats->predicate->parts + repeats->first_new_part) return FDX_DONE;
     FDX_TRY_MEMORY(read_identity(&probe->theirs, repeats->key, part, row), error);
     if (!terms_equal(probe->ours.identity, probe->theirs.identity)) return FDX_OK;
@@ -198,7 +198,7 @@ static bool make_goal(RepeatProbe *probe, Term *goal) {
     return term_renumber(probe->goal.items, probe->goal.count, &goal->variable_count);
 }
 
-static fdx_status probe_old_rows(Repeats *repeats, fdx_error *error) {
+static fdx_status probe_old_rows(RepeatSearch *repeats, fdx_error *error) {
     RepeatProbe probe = {.repeats = repeats};
     fdx_status status = FDX_OK;
     for (; status == FDX_OK && probe.row < repeats->count; probe.row++) {
@@ -216,7 +216,7 @@ static fdx_status probe_old_rows(Repeats *repeats, fdx_error *error) {
 
 /* ---- The whole ---- */
 
-static fdx_status number_rows(Repeats *repeats, fdx_error *error) {
+static fdx_status number_rows(RepeatSearch *repeats, fdx_error *error) {
     const Predicate *predicate = repeats->predicate;
     uint64_t old_rows = 0, new_rows = 0;
     for (size_t i = 0; i < predicate->part_count; i++)
@@ -234,7 +234,7 @@ static fdx_status number_rows(Repeats *repeats, fdx_error *error) {
     return array_push(&repeats->starts, repeats->count) ? FDX_OK : error_memory(error);
 }
 
-static fdx_status find_and_mark(Repeats *repeats, unsigned threads, fdx_error *error) {
+static fdx_status find_and_mark(RepeatSearch *repeats, unsigned threads, fdx_error *error) {
     FDX_TRY(number_rows(repeats, error));
     FDX_TRY(compare_rows(repeats, threads, error));
     if (repeats->first_part) FDX_TRY(probe_old_rows(repeats, error));
@@ -251,7 +251,7 @@ static fdx_status find_and_mark(Repeats *repeats, unsigned threads, fdx_error *e
 
 fdx_status repeats_mark(Removal *removal, size_t number, size_t new_parts, RowKey key,
                         const fdx_writer_options *options, MarkedRows *marked, fdx_error *error) {
-    Repeats repeats = {.removal = removal, .key = key, .marked = marked};
+    RepeatSearch repeats = {.removal = removal, .key = key, .marked = marked};
     FDX_TRY(database_stored_predicate(removal_database(removal), number, &repeats.predicate, error));
     repeats.first_new_part = repeats.predicate->part_count - new_parts;
     budget_init(&repeats.budget, options->memory, (Cancellation){.flag = options->cancel});

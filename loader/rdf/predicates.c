@@ -34,11 +34,7 @@ static bool has_other_clauses(const Reading *reading) {
 
 bool rdf_needs_settling(const Reading *reading) {
     if (!has_other_clauses(reading) && transaction_is_load(reading->transaction)) return false;
-    size_t count;
-    const Declaration *declarations = reading_declarations(reading, &count);
-    while (count--)
-        if (declarations[count].kind == DECLARE_RDF) return true;
-    return false;
+    return declarations_have(&transaction_draft(reading->transaction)->declarations, DECLARE_RDF);
 }
 
 void rdf_note_growth(Reading *reading) {

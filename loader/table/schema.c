@@ -108,13 +108,8 @@ fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error
 
 const Declaration *schema_find_stored(const Schema *schema, Reading *reading, size_t arity) {
     Symbol name = symbols_find(reading_symbols(reading), schema->name);
-    size_t count;
-    const Declaration *declarations = reading_declarations(reading, &count);
-    while (name != NO_SYMBOL && count--)
-        if (declarations[count].kind == DECLARE_COLUMNS &&
-            declarations[count].subject == cell_functor(name, (uint32_t)arity))
-            return &declarations[count];
-    return NULL;
+    return name == NO_SYMBOL ? NULL
+                             : reading_declaration(reading, DECLARE_COLUMNS, cell_functor(name, (uint32_t)arity));
 }
 
 bool schema_read_stored(Schema *schema, const Symbols *symbols, const Declaration *stored, TableColumns *columns) {

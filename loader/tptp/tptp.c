@@ -196,10 +196,8 @@ static fdx_status declare_operators(Reading *reading, fdx_error *error) {
         Cell detail[] = {cell_integer(operators[i].priority),
                          symbols_functor(reading_symbols(reading), text_of(operators[i].type), 0)};
         FDX_TRY_MEMORY(name != NO_CELL && detail[1] != NO_CELL, error);
-        size_t count, found = 0;
-        const Declaration *known = reading_declarations(reading, &count);
-        while (found < count && !(known[found].kind == DECLARE_OPERATOR && known[found].subject == name)) found++;
-        if (found == count) FDX_TRY(reading_declare(reading, &(Declaration){DECLARE_OPERATOR, name, detail, 2}, error));
+        if (!reading_declaration(reading, DECLARE_OPERATOR, name))
+            FDX_TRY(reading_declare(reading, &(Declaration){DECLARE_OPERATOR, name, detail, 2}, error));
     }
     return FDX_OK;
 }

@@ -36,96 +36,114 @@ static bool is_well_formed(const Catalog *catalog, const Declaration *declaratio
            has_shape_of_kind(declaration);
 }
 
-fdx_status declarations_read(const Catalog *catalog, Declarations *declarations, fdx_error *error) {
+/* No functor uses the five bits above its arity. */
+static uint64_t key_of(const Declaration *declaration) { return declaration->subject | (Cell)declaration->kind << 56; }
+
+static bool append(DeclarationTable *declarations, Declaration declaration) {
+    uint32_t earlier = word_map_get(&declarations->latest, key_of(&declaration));
+    declarations->kinds |= 1U << declaration.kind;
+    return array_reserve(&declarations->list, 1) && array_reserve(&declarations->earlier, 1) &&
+           (declaration.kind != DECLARE_UNORDERED || array_push(&declarations->unordered, declaration.subject)) &&
+           word_map_put(&declarations->latest, key_of(&declaration), (uint32_t)declarations->list.count) &&
+           array_push(&declarations->earlier, earlier) && array_push(&declarations->list, declaration);
+}
+
+fdx_status declarations_read(const Catalog *catalog, DeclarationTable *declarations, fdx_error *error) {
     Region region;
     FDX_TRY(space_read(catalog->space, catalog->root.declarations, catalog->health, &region, error));
     const Cell *words = (const Cell *)region.bytes;
     for (size_t at = 0, count = region.size / sizeof(Cell); at < count;) {
         uint32_t kind = (uint32_t)words[at];
         size_t detail_count = words[at] >> 32;
-        if (kind == 0 || kind > MAX_DECLARATION_KIND || detail_count + 2 > count - at)
+        if (kind == DECLARE_NOTHING || kind > MAX_DECLARATION_KIND || detail_count + 2 > count - at)
             return catalog_damaged(catalog, "the list of declarations is malformed", error);
         Declaration declaration = {(DeclarationKind)kind, words[at + 1], words + at + 2, detail_count};
         if (!is_well_formed(catalog, &declaration))
             return catalog_damaged(catalog, "a declaration is malformed", error);
-        FDX_TRY_MEMORY(array_push(declarations, declaration), error);
+        FDX_TRY_MEMORY(append(declarations, declaration), error);
         at += 2 + detail_count;
     }
     return FDX_OK;
 }
 
-/* No functor uses the five bits above its arity. */
-static uint64_t key_of(const Declaration *declaration) { return declaration->subject | (Cell)declaration->kind << 56; }
-
-static bool are_equal(const Declaration *a, const Declaration *b) {
-    return key_of(a) == key_of(b) && a->detail_count == b->detail_count &&
-           (a->detail_count == 0 || memcmp(a->detail, b->detail, a->detail_count * sizeof(Cell)) == 0);
-}
-
-static bool note_from(DeclarationDraft *draft, size_t first) {
-    for (size_t i = first; i < draft->list.count; i++)
-        if (!word_map_put(&draft->latest, key_of(&draft->list.items[i]), (uint32_t)i)) return false;
+bool declarations_start(DeclarationTable *declarations, const DeclarationTable *base) {
+    for (size_t i = 0; i < base->list.count; i++)
+        if (!append(declarations, base->list.items[i])) return false;
     return true;
 }
 
-bool declarations_start(DeclarationDraft *draft, const Declaration *declarations, size_t count) {
-    return array_append(&draft->list, declarations, count) && note_from(draft, 0);
+static bool have_same_details(const Declaration *a, const Declaration *b) {
+    return a->detail_count == b->detail_count &&
+           (a->detail_count == 0 || memcmp(a->detail, b->detail, a->detail_count * sizeof(Cell)) == 0);
 }
 
-static bool copy_detail(DeclarationDraft *draft, Declaration *declaration) {
+static bool copy_detail(DeclarationTable *declarations, Declaration *declaration) {
     if (declaration->detail_count == 0) return true;
-    if (!array_reserve(&draft->details, 1)) return false;
+    if (!array_reserve(&declarations->details, 1)) return false;
     Cell *copy = memory_allocate(declaration->detail_count, sizeof(Cell));
     if (!copy) return false;
-    draft->details.items[draft->details.count++] = copy;
+    declarations->details.items[declarations->details.count++] = copy;
     declaration->detail = memcpy(copy, declaration->detail, declaration->detail_count * sizeof(Cell));
     return true;
 }
 
-/* An earlier twin would be overridden by the new one, so a list stays short however often a file is added. */
-static bool drop_twin(DeclarationDraft *draft, const Declaration *declaration) {
-    Declarations *list = &draft->list;
-    for (size_t i = 0; i < list->count; i++) {
-        if (!are_equal(&list->items[i], declaration)) continue;
-        memmove(list->items + i, list->items + i + 1, (--list->count - i) * sizeof(Declaration));
-        return note_from(draft, i);
+/* An earlier twin is overridden by the last one, so the stored list stays short however often a file is added. */
+static void drop_twin_of_last(DeclarationTable *declarations) {
+    size_t last = declarations->list.count - 1;
+    uint32_t *earlier = declarations->earlier.items;
+    for (uint32_t *link = &earlier[last]; *link != WORD_MAP_ABSENT; link = &earlier[*link]) {
+        if (!have_same_details(&declarations->list.items[*link], &declarations->list.items[last])) continue;
+        declarations->list.items[*link].kind = DECLARE_NOTHING;
+        *link = earlier[*link];
+        return;
+    }
+}
+
+bool declarations_add(DeclarationTable *declarations, const Declaration *declaration) {
+    Declaration copy = *declaration, *latest = (Declaration *)declarations_find(declarations, copy.kind, copy.subject);
+    if (latest && have_same_details(latest, &copy)) return true;
+    if (!copy_detail(declarations, &copy)) return false;
+    declarations->has_changed = true;
+    if (latest && (copy.kind == DECLARE_COLUMNS || copy.kind == DECLARE_MODE || copy.kind == DECLARE_RDF)) {
+        *latest = copy;
+        return true;
+    }
+    if (!append(declarations, copy)) return false;
+    drop_twin_of_last(declarations);
+    return true;
+}
+
+static const Declaration *declaration_at(const DeclarationTable *declarations, uint32_t place) {
+    return place == WORD_MAP_ABSENT ? NULL : &declarations->list.items[place];
+}
+
+const Declaration *declarations_find(const DeclarationTable *declarations, DeclarationKind kind, Cell subject) {
+    uint64_t key = key_of(&(Declaration){.kind = kind, .subject = subject});
+    return declaration_at(declarations, word_map_get(&declarations->latest, key));
+}
+
+const Declaration *declarations_earlier(const DeclarationTable *declarations, const Declaration *later) {
+    return declaration_at(declarations, declarations->earlier.items[later - declarations->list.items]);
+}
+
+bool declarations_forget(DeclarationTable *declarations, DeclarationTest *is_gone, const void *context) {
+    size_t count = declarations->list.count;
+    declarations->list.count = declarations->earlier.count = declarations->unordered.count = declarations->kinds = 0;
+    word_map_clear(&declarations->latest);
+    for (size_t i = 0; i < count; i++) {
+        Declaration declaration = declarations->list.items[i];
+        if (declaration.kind == DECLARE_NOTHING || is_gone(&declaration, context))
+            declarations->has_changed = true;
+        else if (!append(declarations, declaration))
+            return false;
     }
     return true;
 }
 
-bool declarations_add(DeclarationDraft *draft, const Declaration *declaration) {
-    Declaration copy = *declaration;
-    uint32_t latest = word_map_get(&draft->latest, key_of(&copy));
-    if (latest != WORD_MAP_ABSENT && are_equal(&draft->list.items[latest], &copy)) return true;
-    if (!copy_detail(draft, &copy)) return false;
-    draft->has_changed = true;
-    if (latest != WORD_MAP_ABSENT &&
-        (copy.kind == DECLARE_COLUMNS || copy.kind == DECLARE_MODE || copy.kind == DECLARE_RDF)) {
-        draft->list.items[latest] = copy;
-        return true;
-    }
-    if (latest != WORD_MAP_ABSENT && !drop_twin(draft, &copy)) return false;
-    return array_push(&draft->list, copy) && note_from(draft, draft->list.count - 1);
-}
-
-const Declaration *declarations_find(const DeclarationDraft *draft, DeclarationKind kind, Cell subject) {
-    uint32_t latest = word_map_get(&draft->latest, key_of(&(Declaration){.kind = kind, .subject = subject}));
-    return latest == WORD_MAP_ABSENT ? NULL : &draft->list.items[latest];
-}
-
-bool declarations_forget(DeclarationDraft *draft, DeclarationTest *is_gone, const void *context) {
-    size_t kept = 0;
-    for (size_t i = 0; i < draft->list.count; i++)
-        if (!is_gone(&draft->list.items[i], context)) draft->list.items[kept++] = draft->list.items[i];
-    draft->has_changed |= kept != draft->list.count;
-    draft->list.count = kept;
-    word_map_clear(&draft->latest);
-    return note_from(draft, 0);
-}
-
-bool declarations_pack(const DeclarationDraft *draft, Bytes *section) {
-    for (size_t i = 0; i < draft->list.count; i++) {
-        const Declaration *declaration = &draft->list.items[i];
+bool declarations_pack(const DeclarationTable *declarations, Bytes *section) {
+    for (size_t i = 0; i < declarations->list.count; i++) {
+        const Declaration *declaration = &declarations->list.items[i];
+        if (declaration->kind == DECLARE_NOTHING) continue;
         Cell start[] = {declaration->kind | (Cell)declaration->detail_count << 32, declaration->subject};
         if (!bytes_append(section, start, sizeof start) ||
             !bytes_append(section, declaration->detail, declaration->detail_count * sizeof(Cell)))
@@ -134,9 +152,11 @@ bool declarations_pack(const DeclarationDraft *draft, Bytes *section) {
     return true;
 }
 
-void declarations_free(DeclarationDraft *draft) {
-    for (size_t i = 0; i < draft->details.count; i++) memory_free(draft->details.items[i]);
-    array_free(&draft->details);
-    array_free(&draft->list);
-    word_map_free(&draft->latest);
+void declarations_free(DeclarationTable *declarations) {
+    for (size_t i = 0; i < declarations->details.count; i++) memory_free(declarations->details.items[i]);
+    array_free(&declarations->details);
+    array_free(&declarations->list);
+    array_free(&declarations->earlier);
+    array_free(&declarations->unordered);
+    word_map_free(&declarations->latest);
 }

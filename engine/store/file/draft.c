@@ -6,9 +6,7 @@ bool draft_start(Draft *draft, const Database *base) {
     draft->base_count = draft->root.predicate_count;
     for (size_t i = 0; i < page_count(draft->root.predicate_count); i++)
         if (!array_push(&draft->pages, (DraftPage){.record = draft->base->pages[i]})) return false;
-    size_t count;
-    const Declaration *declarations = database_declarations(base, &count);
-    return declarations_start(&draft->declarations, declarations, count);
+    return declarations_start(&draft->declarations, database_declared(base));
 }
 
 void draft_free(Draft *draft) {

@@ -27,7 +27,7 @@ typedef struct {
     size_t base_count; /* the predicates that have the base's numbers: all of them, until one is dropped */
     Cells new_functors;
     WordMap new_numbers;
-    DeclarationDraft declarations;
+    DeclarationTable declarations;
     bool has_changed, has_new_directory; /* since it was last written */
 } Draft;
 
