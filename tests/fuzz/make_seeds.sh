@@ -33,6 +33,11 @@ done
 for method in codewords keys; do seed flat "$method"; done
 "$factdex" remove "$db" 'e(_, 7)' --quiet
 keep deletions
+cp ../../version1/shapes.fdx "$db"
+keep shapes-format-1
+echo 'p(X, Y) :- e(X, Y).' | "$factdex" add "$db" - --quiet
+"$factdex" compact "$db" --quiet
+keep shapes-shredded
 
 gzip -n <prolog/facts >any/gzip
 tail -c +2 table/csv-quotes | zstd -q >any/zstd

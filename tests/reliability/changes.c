@@ -3,6 +3,7 @@
 #include "engine/base/bits.h"
 #include "engine/base/error.h"
 #include "tests/fuzz/digest.h"
+#include "tests/reliability/samples.h"
 
 #include <unistd.h>
 
@@ -22,6 +23,11 @@ static void prepare_changed(const char *path) {
 /* Dead space, as a killed writer leaves it. */
 static void prepare_wasteful(const char *path) {
     prepare_small(path);
+    assert_int_equal(truncate(path, 5 << 20), 0);
+}
+
+static void prepare_wasteful_format_1(const char *path) {
+    store_format_1(path);
     assert_int_equal(truncate(path, 5 << 20), 0);
 }
 
@@ -78,6 +84,14 @@ static fdx_status mixed_commit(const char *path, fdx_error *error) {
     return finish(writer, change_in_every_way(writer, error), true, error);
 }
 
+/* So many that the segment is shredded anew. */
+static fdx_status add_structures(const char *path, fdx_error *error) {
+    fdx_writer *writer;
+    FDX_TRY(fdx_update(path, &ONE_THREAD, &writer, error));
+    return finish(writer, add_text(writer, "e(a,id(70)). e(b,id(71)). e(_,other). e(c,id(72)). e(a,id(73)).", error),
+                  false, error);
+}
+
 /* Its symbols are written in stripes, and mapped. */
 static fdx_status add_large_clause(const char *path, fdx_error *error) {
     static char text[(2 << 20) + 3];
@@ -99,6 +113,10 @@ const Change *change_at(size_t number) {
         {"a compaction", prepare_changed, compact},
         {"a commit that frees space", prepare_wasteful, add_one_clause},
         {"a large addition", prepare_small, add_large_clause},
+        {"a merge of shredded segments", store_shredded, add_structures},
+        {"an addition in format 1", store_format_1, add_structures},
+        {"a compaction into format 2", store_format_1, compact},
+        {"a commit that moves to format 2", prepare_wasteful_format_1, add_structures},
     };
     return number < COUNT_OF(changes) ? &changes[number] : NULL;
 }

@@ -44,9 +44,8 @@ static size_t method_count(void) {
     return count;
 }
 
-static void a_flipped_bit_is_found_and_never_changes_an_answer(void **state) {
-    const char *path = ((Site *)*state)->path;
-    store_every_index(path);
+/* Every byte of the file is in use. Unless the test is thorough, it asks one question in so many. */
+static void flip_bits(const char *path, size_t question_step) {
     Bytes bytes = read_whole_file(path);
     uint64_t answers = 0, dump = 0;
     assert_ok(ask(path, 0, &answers), &error);
@@ -59,7 +58,8 @@ static void a_flipped_bit_is_found_and_never_changes_an_answer(void **state) {
         write_whole_file(path, bytes.items, bytes.count);
         bytes.items[at] = sound;
         if (check(path) != FDX_ERROR_DAMAGED) fail_msg("check passes with byte %zu flipped", at);
-        for (size_t question = 0; question <= method_count(); question++) {
+        for (size_t question = is_thorough() ? 0 : at % question_step; question <= method_count();
+             question += is_thorough() ? 1 : question_step) {
             uint64_t digest = 0;
             fdx_status status = ask(path, question, &digest);
             if (status == FDX_OK ? digest != (method_at(question) ? answers : dump) : status != FDX_ERROR_DAMAGED)
@@ -69,12 +69,44 @@ static void a_flipped_bit_is_found_and_never_changes_an_answer(void **state) {
     array_free(&bytes);
 }
 
+static void a_flipped_bit_is_found_and_never_changes_an_answer(void **state) {
+    store_every_index(((Site *)*state)->path);
+    flip_bits(((Site *)*state)->path, 1);
+}
+
+static void a_flipped_bit_in_a_shredded_segment_is_found_too(void **state) {
+    store_shredded(((Site *)*state)->path);
+    flip_bits(((Site *)*state)->path, 4);
+}
+
+static void damage_is_not_carried_into_format_2(void **state) {
+    const char *path = ((Site *)*state)->path;
+    store_format_1(path);
+    char *sound = stored_dump(path);
+    Bytes bytes = read_whole_file(path);
+    size_t refusals = 0;
+    for (size_t at = DATA_START; at < bytes.count; at += is_thorough() ? 1 : 397) {
+        bytes.items[at] ^= 4;
+        write_whole_file(path, bytes.items, bytes.count);
+        bytes.items[at] ^= 4;
+        fdx_status status = fdx_compact(path, NULL, &error);
+        if (status == FDX_OK) assert_stored(path, sound);
+        if (status != FDX_OK) assert_true(status == FDX_ERROR_DAMAGED && size_of_file(path) == bytes.count);
+        refusals += status != FDX_OK;
+    }
+    assert_true(refusals > 3);
+    array_free(&bytes);
+    memory_free(sound);
+}
+
 /* A small section is one block, which its first use verifies. Here each read must verify its own. */
 static void damage_anywhere_in_a_large_section_never_changes_an_answer(void **state) {
     const char *path = ((Site *)*state)->path;
     Bytes text = {0};
-    for (int i = 0; i < 6000; i++)
+    for (int i = 0; i < 6000; i++) {
+        if (i % 50 == 0) assert_true(bytes_format(&text, "p(_,f(k%d,_)). ", i));
         assert_true(bytes_format(&text, "p(%c,f(k%d,%d)). e(%c,%d).\n", 'a' + i % 20, i, i % 9, 'a' + i % 7, i));
+    }
     assert_true(bytes_append(&text, ":- dynamic d/1.", 16));
     store_text(path, text.items);
     Bytes bytes = read_whole_file(path);
@@ -212,6 +244,8 @@ static void unknown_indexes_are_ignored_and_rebuilt(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         site_test(a_flipped_bit_is_found_and_never_changes_an_answer),
+        site_test(a_flipped_bit_in_a_shredded_segment_is_found_too),
+        site_test(damage_is_not_carried_into_format_2),
         site_test(damage_anywhere_in_a_large_section_never_changes_an_answer),
         site_test(a_file_cut_anywhere_is_refused),
         site_test(a_foreign_file_is_named_as_such_and_left_alone),

@@ -3,8 +3,6 @@
 #include "tests/fuzz/forging.h"
 #include "tests/reliability/samples.h"
 
-enum { SAMPLED_BYTES = 150 };
-
 static fdx_status exercise_forgery(const char *path, Bytes *bytes) {
     reseal(bytes);
     write_whole_file(path, bytes->items, bytes->count);
@@ -20,14 +18,11 @@ static Bytes copy_of(const Bytes *bytes, size_t size) {
     return copy;
 }
 
-static void a_changed_byte_does_no_harm(void **state) {
-    const char *path = ((Site *)*state)->path;
-    store_every_index(path);
-    store_remove(path, "p(c,f(_,_)).");
+static void change_bytes(const char *path, size_t samples) {
     Bytes sound = read_whole_file(path);
     assert_int_equal(exercise_file(path), FDX_OK);
     Random random = {1};
-    size_t caught = 0, step = is_thorough() ? 1 : 2 * (sound.count - DATA_START) / SAMPLED_BYTES;
+    size_t caught = 0, step = is_thorough() ? 1 : 2 * (sound.count - DATA_START) / samples;
     for (size_t at = 0; at < sound.count; at += 1 + random_below(&random, (uint32_t)step)) {
         if (at >= sizeof(FileHeader) && at < DATA_START) at = DATA_START;
         Bytes forged = copy_of(&sound, sound.count);
@@ -36,8 +31,25 @@ static void a_changed_byte_does_no_harm(void **state) {
         memcpy(forged.items + HEADER_SPACING, forged.items, sizeof(FileHeader));
         caught += exercise_forgery(path, &forged) == FDX_ERROR_DAMAGED;
     }
-    assert_true(caught > 10);
+    assert_true(caught > samples / 15);
     array_free(&sound);
+}
+
+static void a_changed_byte_does_no_harm(void **state) {
+    const char *path = ((Site *)*state)->path;
+    store_every_index(path);
+    store_remove(path, "p(c,f(_,_)).");
+    change_bytes(path, 150);
+}
+
+static void a_changed_byte_does_no_harm_to_a_shredded_segment(void **state) {
+    store_shredded(((Site *)*state)->path);
+    change_bytes(((Site *)*state)->path, 60);
+}
+
+static void a_changed_byte_does_no_harm_on_the_way_to_format_2(void **state) {
+    store_format_1(((Site *)*state)->path);
+    change_bytes(((Site *)*state)->path, 40);
 }
 
 static void a_cut_file_that_owns_to_its_size_does_no_harm(void **state) {
@@ -56,6 +68,8 @@ static void a_cut_file_that_owns_to_its_size_does_no_harm(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         site_test(a_changed_byte_does_no_harm),
+        site_test(a_changed_byte_does_no_harm_to_a_shredded_segment),
+        site_test(a_changed_byte_does_no_harm_on_the_way_to_format_2),
         site_test(a_cut_file_that_owns_to_its_size_does_no_harm),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

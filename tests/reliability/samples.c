@@ -1,5 +1,6 @@
 #include "tests/reliability/samples.h"
 
+#include "engine/index/few_heads.h"
 #include "engine/index/methods.h"
 #include "tests/fuzz/digest.h"
 
@@ -36,6 +37,26 @@ void store_every_index(const char *path) {
     store_index(path, "e/2", "keys");
     fdx_error error;
     assert_ok(fdx_compact(path, NULL, &error), &error);
+}
+
+void store_format_1(const char *path) {
+    Bytes bytes = read_whole_file(FACTDEX_SOURCE_DIR "/tests/version1/shapes.fdx");
+    write_whole_file(path, bytes.items, bytes.count);
+    array_free(&bytes);
+}
+
+void store_shredded(const char *path) {
+    fdx_error error;
+    store_format_1(path);
+    store_add(path, ":- dynamic d/1. p(X, Y) :- e(X, Y).");
+    assert_ok(fdx_compact(path, NULL, &error), &error);
+    fdx_db *db = open_stored(path);
+    for (size_t number = 0; number < 2; number++) {
+        fdx_predicate info = FDX_INIT(info);
+        assert_ok(fdx_get_predicate(db, number, &info, &error), &error);
+        assert_true(info.residue_clauses > (number == 0 ? MOST_FEW_HEADS : 0));
+    }
+    fdx_close(db);
 }
 
 fdx_status load_and_digest(void *context, uint64_t *digest, fdx_error *error) {

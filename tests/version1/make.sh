@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Makes every_kind.fdx. Once version 1 is released the committed file is the evidence, and must not be made again.
-#   tests/version1/make.sh build/factdex
+# Makes the files of format 1, given a factdex that writes it, such as that of commit 89e11e6. The committed files are the
+# evidence, and must not be made again.
+#   tests/version1/make.sh FACTDEX
 set -euo pipefail
 factdex=$(realpath "$1")
 cd "$(dirname "$0")"
@@ -25,3 +26,10 @@ done
 # A later commit leaves a second segment, a second run of symbols, deletions and dead space.
 echo 'numbers(1, 2, 3, 4, 5). value(added, later).' | "$factdex" add $db - --quiet
 "$factdex" remove $db 'value(removed, _)' --quiet
+
+# Structures, rules and open facts in two commits, with a net of that version's layout, and deletions.
+db=shapes.fdx
+python3 shapes.py | head -n -3 | "$factdex" load - -o $db --force --quiet
+"$factdex" index $db p/2 net --quiet
+python3 shapes.py | tail -n 3 | "$factdex" add $db - --quiet
+"$factdex" remove $db 'p(_, at(48))' --quiet

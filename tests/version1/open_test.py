@@ -1,4 +1,4 @@
-"""The committed database of format version 1 opens, answers and takes changes, whichever of its indexes are known."""
+"""The committed databases of format 1 open, answer and take changes, and compact into format 2 with the same clauses."""
 
 import json
 import shutil
@@ -8,6 +8,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "cli"))
 from harness import ProgramTest, main  # noqa: E402
+from shapes import clauses  # noqa: E402
 
 METHODS = ["auto", "scan", "keys", "first-argument", "codewords", "selector", "selector-counts", "paths", "coordinates",
            "net", "automaton", "suffix-tree", "factoring"]
@@ -54,12 +55,50 @@ class Version1Test(ProgramTest):
         self.run_program("add", "old.fdx", "-", input="shape(d, 4). edge(c, d).")
         self.run_program("remove", "old.fdx", "numbers(6, _, _, _, _)")
         self.assert_answers("auto")
+        dump = self.output("dump", "old.fdx")
         self.run_program("compact", "old.fdx")
+        self.assertEqual(self.output("dump", "old.fdx"), dump)
         self.run_program("check", "old.fdx")
         self.assert_answers("auto")
         predicates = json.loads(self.output("info", "old.fdx", "--format", "json"))["predicates"]
         shape = next(predicate for predicate in predicates if predicate["name"] == "shape")
         self.assertEqual({index["method"] for index in shape["indexes"]}, set(METHODS[2:]))
+
+
+class ShapesTest(ProgramTest):
+    GOALS = "p(a,_). p(_,f(g(b),_)). p(_,at(48)). p(X,f(_,X)). p(b,f(Z,Z)). p(_,f(_,900)). e(_,id(69)). e(X,X). p(_,_)."
+
+    def setUp(self):
+        super().setUp()
+        shutil.copy(HERE / "shapes.fdx", self.folder / "old.fdx")
+        self.write("goals.pl", self.GOALS)
+        # The rule's head unifies with what was removed, too.
+        self.clauses = [clause for clause in clauses() if "at(48)" not in clause and not clause.startswith("p(X,Y)")]
+
+    def assert_holds_the_clauses(self, version):
+        self.assertEqual((self.folder / "old.fdx").read_bytes()[8], version)
+        self.run_program("check", "old.fdx")
+        self.write("sources.pl", "\n".join(self.clauses))
+        self.assertEqual(self.output("dump", "old.fdx"), self.output("dump", "sources.pl"))
+        for match in "unifiable", "instances", "generalizations", "variants":
+            asking = ["--batch", "goals.pl", "--match", match, "--index"]
+            expected = self.output("query", "sources.pl", *asking, "scan")
+            for method in "auto", "keys", "net":
+                self.assertEqual(self.output("query", "old.fdx", *asking, method), expected, (match, method))
+
+    def test_it_stays_of_format_one_until_it_is_compacted(self):
+        self.assert_holds_the_clauses(1)
+        added = [f"p(new,f(g(b),{row}))." for row in range(300)]
+        self.run_program("add", "old.fdx", "-", input="\n".join(added))
+        self.run_program("remove", "old.fdx", "e(_, id(7))")
+        self.clauses = [clause for clause in self.clauses + added if clause not in ("e(b,id(7)).", "e(X,X).")]
+        self.assert_holds_the_clauses(1)
+        self.assertNotIn("columns for the paths", self.output("explain", "old.fdx", "e(_, id(9))"))
+        self.run_program("compact", "old.fdx")
+        self.assert_holds_the_clauses(2)
+        plan = self.output("explain", "old.fdx", "p(_, f(_, 900))", "--match", "instances")
+        self.assertIn("columns for the paths", plan)
+        self.assertIn("a residue of", plan)
 
 
 if __name__ == "__main__":
