@@ -9,13 +9,21 @@
 enum {
     /* Every member costs each goal a search, so the ratio is large: reads are cheap at the price of writes. */
     TIER_RATIO = 16,
-    /* Rewriting this much costs less than the syncs of a commit. */
-    TIER_FLOOR_BYTES = 8 << 10,
+    /* A member this small is mostly its headers and its padding. */
+    TIER_FLOOR_BYTES = 512,
     /* A merge holds its result, its input and their indexes at once. */
     TIER_MEMORY_SHARE = 8
 };
 
-static inline bool tier_takes_in(uint64_t newer_bytes, uint64_t older_bytes, uint64_t memory) {
-    bool is_comparable = older_bytes <= TIER_FLOOR_BYTES || older_bytes / TIER_RATIO <= newer_bytes;
-    return is_comparable && older_bytes + newer_bytes <= memory / TIER_MEMORY_SHARE;
+typedef struct {
+    uint64_t items, bytes;
+} TierSize;
+
+/* By bytes alone, the headers of a few items would pass for hundreds of items, and every commit would rewrite those. */
+static inline bool tier_takes_in(TierSize newer, TierSize older, uint64_t memory) {
+    bool is_comparable = older.bytes / TIER_RATIO <= newer.bytes && older.items / TIER_RATIO <= newer.items;
+    return (is_comparable || older.bytes <= TIER_FLOOR_BYTES) &&
+           older.bytes + newer.bytes <= memory / TIER_MEMORY_SHARE;
 }
+
+static inline TierSize tier_sum(TierSize a, TierSize b) { return (TierSize){a.items + b.items, a.bytes + b.bytes}; }

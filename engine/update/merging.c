@@ -9,7 +9,7 @@ enum { WORN_SHARE = 4 };
 /* What the catalog tells of a part. */
 typedef struct {
     uint32_t rows, deleted;
-    uint64_t live_bytes;
+    TierSize live;
     bool may_merge;
 } PartSize;
 
@@ -35,8 +35,8 @@ static bool measure_parts(Merging *merging, const DraftPredicate *predicate) {
         entries_total(entries + at, end - at, &total);
         uint32_t rows = entries[at].rows, live = (uint32_t)total.clause_count;
         Section section = entries[at].section;
-        PartSize size = {rows, rows - live, section.size * live / rows,
-                         transaction_owns(merging->transaction, section)};
+        PartSize size = {
+            rows, rows - live, {live, section.size * live / rows}, transaction_owns(merging->transaction, section)};
         if (!array_push(&merging->sizes, size)) return false;
     }
     return true;
@@ -46,13 +46,11 @@ static bool measure_parts(Merging *merging, const DraftPredicate *predicate) {
 static size_t tail_start(const Merging *merging) {
     const PartSize *sizes = merging->sizes.items;
     size_t first = merging->sizes.count - 1;
-    uint64_t bytes = sizes[first].live_bytes, rows = sizes[first].rows - sizes[first].deleted;
-    for (; first > 0; first--) {
+    for (TierSize tail = sizes[first].live; first > 0; first--) {
         PartSize older = sizes[first - 1];
-        rows += older.rows - older.deleted;
-        if (!older.may_merge || rows > MAX_SEGMENT_ROWS) break;
-        if (!tier_takes_in(bytes, older.live_bytes, merging->options->memory)) break;
-        bytes += older.live_bytes;
+        if (!older.may_merge || !tier_takes_in(tail, older.live, merging->options->memory)) break;
+        tail = tier_sum(tail, older.live);
+        if (tail.items > MAX_SEGMENT_ROWS) break;
     }
     return first;
 }

@@ -177,7 +177,8 @@ static fdx_status take_in_lists(const Removal *removal, DraftPredicate *predicat
     for (size_t at = draft_part_start(predicate, marks->part + 1); --at > start;) {
         Entry entry = predicate->entries.items[at];
         if (entry.role != ENTRY_DELETIONS) continue;
-        if (!tier_takes_in(marks->marked_count * sizeof(uint32_t), entry.section.size, UINT64_MAX)) break;
+        TierSize marked = {marks->marked_count, marks->marked_count * sizeof(uint32_t)};
+        if (!tier_takes_in(marked, (TierSize){entry.rows, entry.section.size}, UINT64_MAX)) break;
         /* Opening the part has checked these rows. */
         Region list;
         FDX_TRY(space_read(catalog->space, entry.section, catalog->health, &list, error));

@@ -1,7 +1,7 @@
 /* What updates cost, on triples of atoms. It works in FOLDER, which should be on a real disk, and fails if a figure is
  * beyond its bound.
  *
- *     ./dev bench updates FOLDER [add | commits | load]... */
+ *     ./dev bench updates FOLDER [add | upsert | growth | commits | load]... */
 #include "engine/base/array.h"
 #include "engine/base/bits.h"
 #include "engine/base/threads.h"
@@ -106,9 +106,9 @@ static int compare_seconds(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double median(double seconds[ADDITIONS]) {
-    qsort(seconds, ADDITIONS, sizeof *seconds, compare_seconds);
-    return seconds[ADDITIONS / 2];
+static double median(double *seconds, size_t count) {
+    qsort(seconds, count, sizeof *seconds, compare_seconds);
+    return seconds[count / 2];
 }
 
 static bool measure_add(void) {
@@ -123,9 +123,76 @@ static bool measure_add(void) {
     }
     unlink("tiny.fdx");
     unlink("large.fdx");
-    printf("one added fact, median: %.2f ms on %d facts, %.2f ms on %d\n", median(large) * 1e3, LARGE,
-           median(tiny) * 1e3, TINY);
-    return judge("  large against tiny", median(large) / median(tiny), 2);
+    printf("one added fact, median: %.2f ms on %d facts, %.2f ms on %d\n", median(large, ADDITIONS) * 1e3, LARGE,
+           median(tiny, ADDITIONS) * 1e3, TINY);
+    return judge("  large against tiny", median(large, ADDITIONS) / median(tiny, ADDITIONS), 2);
+}
+
+/* ---- An upsert ---- */
+
+/* Row `id` of a table as one version of it has it: a key that is an atom, and two values. */
+static void append_row(Bytes *text, uint64_t id, uint64_t version) {
+    char key[LINE_BYTES], label[LINE_BYTES];
+    uint64_t state = id * 8 + (version << 40);
+    *put_atom(key, RELATIONS + id) = *put_atom(label, draw(&state, RELATIONS)) = '\0';
+    require(bytes_format(text, "row(%s, %s, %d).\n", key, label, (int)draw(&state, 1000000)), "hold the rows");
+}
+
+/* Returns the seconds that the whole transaction took. With a key, the database exists. */
+static double commit_rows(const char *path, Bytes *rows, const char *key) {
+    double start = clock_seconds();
+    fdx_input input = {.size = sizeof input, .text = rows->items, .text_size = rows->count};
+    fdx_group_options group = {.size = sizeof group, .key = key};
+    fdx_writer *writer;
+    require(!(key ? fdx_update : fdx_create)(path, NULL, &writer, &error) && !fdx_begin_group(writer, &group, &error) &&
+                !fdx_add(writer, &input, &error) && !fdx_commit(writer, NULL, &error),
+            "commit the rows");
+    double seconds = clock_seconds() - start;
+    array_free(rows);
+    return seconds;
+}
+
+static bool measure_upsert(void) {
+    enum { UPSERTS = 21, UPSERTED_ROWS = 1000 };
+    static const struct {
+        const char *path;
+        uint64_t size;
+    } tables[] = {{"small.fdx", LARGE / 100}, {"large.fdx", LARGE}};
+    double seconds[2][UPSERTS];
+    Bytes rows = {0};
+    for (size_t table = 0; table < 2; table++) {
+        for (uint64_t id = 0; id < tables[table].size; id++) append_row(&rows, id, 0);
+        commit_rows(tables[table].path, &rows, NULL);
+    }
+    for (uint64_t i = 0, state = 1; i < UPSERTS; i++)
+        for (size_t table = 0; table < 2; table++) {
+            /* One row in ten is new. */
+            for (int row = 0; row < UPSERTED_ROWS; row++)
+                append_row(&rows, draw(&state, tables[table].size * 10 / 9), i + 1);
+            seconds[table][i] = commit_rows(tables[table].path, &rows, "1");
+        }
+    for (size_t table = 0; table < 2; table++) unlink(tables[table].path);
+    double small = median(seconds[0], UPSERTS), large = median(seconds[1], UPSERTS);
+    printf("an upsert of %d rows, median: %.2f ms into %d rows, %.2f ms into %d\n", UPSERTED_ROWS, large * 1e3, LARGE,
+           small * 1e3, LARGE / 100);
+    return judge("  large against small", large / small, 3);
+}
+
+/* ---- What small commits add to the file ---- */
+
+static bool measure_growth(void) {
+    enum { SMALL_COMMITS = 500, FACTS = 3, SIZE = LARGE / 10 };
+    make_database("grown.fdx", SIZE);
+    double before = megabytes_of("grown.fdx");
+    for (uint64_t i = 0; i < SMALL_COMMITS; i++) {
+        char lines[FACTS * LINE_BYTES], *end = lines;
+        for (uint64_t fact = 0; fact < FACTS; fact++) end += put_triple(end, SIZE + i * FACTS + fact, LARGE, ALL_BOUND);
+        commit("grown.fdx", lines, false);
+    }
+    double added = megabytes_of("grown.fdx") - before;
+    unlink("grown.fdx");
+    printf("%d commits of %d facts with new atoms add %.2f MB\n", SMALL_COMMITS, FACTS, added);
+    return judge("  kB for each commit", added * 1e3 / SMALL_COMMITS, 4);
 }
 
 /* ---- A batch after many commits ---- */
@@ -222,7 +289,11 @@ int main(int count, char **arguments) {
     static const struct {
         const char *name;
         bool (*measure)(void);
-    } benchmarks[] = {{"load", measure_load}, {"add", measure_add}, {"commits", measure_commits}};
+    } benchmarks[] = {{"load", measure_load},
+                      {"add", measure_add},
+                      {"upsert", measure_upsert},
+                      {"growth", measure_growth},
+                      {"commits", measure_commits}};
     char folder[] = "factdex-updates-XXXXXX";
     require(count > 1 && chdir(arguments[1]) == 0 && mkdtemp(folder) && chdir(folder) == 0, "work in the given folder");
     setvbuf(stdout, NULL, _IOLBF, 0);

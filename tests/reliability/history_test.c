@@ -136,6 +136,23 @@ static void small_commits_leave_few_parts_and_runs(void **state) {
     array_free(&model.facts[0]);
 }
 
+static void a_small_commit_adds_little_to_the_file(void **state) {
+    enum { COMMITS = 100, MOST_BYTES = 3000 };
+    const char *path = ((Site *)*state)->path;
+    Model model = {.random = {5}};
+    store_text(path, ":- dynamic p0/2.");
+    uint64_t loaded = 0;
+    for (int commit = 0; commit <= COMMITS; commit++) {
+        fdx_writer *writer;
+        assert_ok(fdx_update(path, NULL, &writer, &error), &error);
+        add_facts(&model, writer, 0, commit ? 3 : 10000);
+        assert_ok(fdx_commit(writer, NULL, &error), &error);
+        if (commit == 0) loaded = size_of_file(path);
+    }
+    assert_in_range(size_of_file(path) - loaded, 0, COMMITS * MOST_BYTES);
+    array_free(&model.facts[0]);
+}
+
 static void a_file_whose_contents_turn_over_stays_small(void **state) {
     const char *path = ((Site *)*state)->path;
     static char clause[100 << 10];
@@ -154,6 +171,7 @@ int main(void) {
         site_test(a_file_follows_the_model_in_little_memory),
         site_test(a_database_in_memory_follows_the_model),
         site_test(small_commits_leave_few_parts_and_runs),
+        site_test(a_small_commit_adds_little_to_the_file),
         site_test(a_file_whose_contents_turn_over_stays_small),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -43,10 +43,11 @@ static Symbol first_after(const SymbolRuns *runs, size_t run_count) {
 static bool pack_run(const SymbolRuns *runs, const Appender *appender, uint64_t memory, size_t *kept, Bytes *bytes) {
     *kept = runs->holders.count;
     if (!symbols_pack(runs->symbols, first_after(runs, *kept), bytes)) return false;
-    for (uint64_t size = bytes->count; *kept; --*kept) {
-        Section older = runs->records.items[*kept - 1].section;
-        if (!appender_owns(appender, older) || !tier_takes_in(size, older.size, memory)) break;
-        size += older.size;
+    for (TierSize size = {symbols_count(runs->symbols) - first_after(runs, *kept), bytes->count}; *kept; --*kept) {
+        RunRecord record = runs->records.items[*kept - 1];
+        TierSize older = {record.count, record.section.size};
+        if (!appender_owns(appender, record.section) || !tier_takes_in(size, older, memory)) break;
+        size = tier_sum(size, older);
     }
     if (*kept == runs->holders.count) return true;
     bytes->count = 0;
