@@ -2,8 +2,9 @@
 
 #include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
+#include "loader/prolog/clauses.h"
 
-enum { LINE_SEARCH_BYTES = 1 << 16 };
+enum { LINE_SEARCH_BYTES = 1 << 16, SAMPLED_CLAUSES = 8 };
 
 /* The last place from `first` on that follows a full stop and a line break. */
 static size_t last_stop_at_line_end(const char *text, size_t first, size_t size) {
@@ -40,8 +41,19 @@ void chunk_reader_destroy(void *worker) {
     ChunkReader *reader = worker;
     if (!reader) return;
     fast_path_free(&reader->fast_path);
+    forms_free(&reader->forms);
     parser_free(&reader->parser);
     memory_free(reader);
+}
+
+/* Whether the parser's term became an entry with no more ado, as any other of its form would. */
+static bool was_taken_as_read(const ChunkReader *reader) {
+    const Parser *parser = &reader->parser;
+    const Syntax *syntax = parser->lexer.syntax;
+    Term term = batch_term(reader->batch, reader->batch->entries.count - 1);
+    return term.length == parser->links.count && term.cells[0] == parser->links.items[parser->operand.first].cell &&
+           cell_is_compound(term.cells[0]) && (syntax->is_goal || head_is_ordinary(reader->batch, term.cells[0])) &&
+           !parser->lexer.digit_first && !parser->lexer.runaway_quote && !syntax->shuns_fast_path;
 }
 
 static fdx_status handle_term(ChunkReader *reader, Parsed parsed, TermHandler *handle, void *context,
@@ -49,13 +61,34 @@ static fdx_status handle_term(ChunkReader *reader, Parsed parsed, TermHandler *h
     size_t entries = reader->batch->entries.count;
     fdx_status status = handle(context, reader, parsed, error);
     if (reader->batch->entries.count == entries) reader->batch->cells.count = reader->first_cell;
-    return status;
+    FDX_TRY(status);
+    /* Any other term may have changed the syntax. */
+    if (parsed != PARSED_TERM || reader->batch->entries.count != entries + 1 || !was_taken_as_read(reader))
+        reader->forms.learned = 0;
+    else
+        FDX_TRY_MEMORY(forms_learn(&reader->forms, &reader->parser), error);
+    return FDX_OK;
+}
+
+/* Reads up to a term for the complete reader: one that the others cannot take, or one that would make a good form. */
+static bool read_quickly(ChunkReader *reader, const char **at) {
+    const ClauseBatch *batch = reader->batch;
+    for (;;) {
+        if (forms_are_open(&reader->forms) && !forms_read(&reader->forms, &reader->fast_path, at)) return false;
+        size_t before = batch->entries.count;
+        size_t most = forms_are_open(&reader->forms) ? 1
+                      : before < SAMPLED_CLAUSES     ? SAMPLED_CLAUSES - before
+                                                     : SIZE_MAX;
+        if (!fast_path_read(&reader->fast_path, at, most)) return false;
+        if (batch->entries.count - before < most || (batch->entries.count == SAMPLED_CLAUSES && forms_suit(batch)))
+            return true;
+    }
 }
 
 static fdx_status read_terms(ChunkReader *reader, TermHandler *handle, void *context, fdx_error *error) {
     Chunk *chunk = reader->chunk;
     for (const char *at = chunk->passage.text;; at = reader->parser.lexer.at) {
-        FDX_TRY_MEMORY(reader->parser.lexer.syntax->shuns_fast_path || fast_path_read(&reader->fast_path, &at), error);
+        FDX_TRY_MEMORY(reader->parser.lexer.syntax->shuns_fast_path || read_quickly(reader, &at), error);
         reader->first_cell = reader->batch->cells.count;
         Parsed parsed = parser_read(&reader->parser, at);
         FDX_TRY_MEMORY(parsed != PARSED_NO_MEMORY, error);
@@ -72,6 +105,7 @@ fdx_status chunk_reader_parse(ChunkReader *reader, const Syntax *syntax, Chunk *
     reader->batch = batch;
     reader->placed = chunk->passage;
     reader->noted_entries = 0;
+    forms_clear(&reader->forms);
     parser_attach(&reader->parser, syntax, text, chunk->is_last, batch);
     FDX_TRY_MEMORY(fast_path_attach(&reader->fast_path, syntax, text, batch), error);
     fdx_status status = read_terms(reader, handle, context, error);

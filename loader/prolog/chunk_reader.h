@@ -1,12 +1,12 @@
-/* One thread's reader of chunks, for clauses and goals alike: the fast path takes what it can, and the complete reader
- * takes each term that it leaves. */
+/* One thread's reader of chunks, for clauses and goals alike: forms and the fast path take what they can, and the
+ * complete reader takes each term that it leaves. */
 #pragma once
 
-#include "loader/prolog/fast_path.h"
-#include "loader/prolog/parser.h"
+#include "loader/prolog/forms.h"
 
 typedef struct {
     FastPath fast_path;
+    FormBook forms;
     Parser parser;
     Chunk *chunk;
     ClauseBatch *batch;

@@ -36,12 +36,6 @@ typedef struct {
 
 typedef enum { NEXT_OPERAND, NEXT_SEPARATOR, CLAUSE_READ, NOT_PLAIN, NO_MEMORY } FastOutcome;
 
-/* A constant and the size of its text; a size of 0 if it is not plain. */
-typedef struct {
-    Cell cell;
-    size_t size;
-} Constant;
-
 void fast_path_free(FastPath *path) {
     array_free(&path->words);
     array_free(&path->quote_stops);
@@ -209,11 +203,11 @@ STEP FastOutcome read_quoted_name(FastPath *path, Scan *scan) {
     return atom.size ? put_atom_or_functor(scan, cell_symbol(atom.cell)) : NOT_PLAIN;
 }
 
-STEP FastOutcome read_string(FastPath *path, Scan *scan) {
-    if (path->syntax->flags.double_quotes != QUOTES_STRING) return NOT_PLAIN;
-    Constant string = read_quoted(path, scan->at);
+STEP Constant string_constant(FastPath *path, size_t at) {
+    if (path->syntax->flags.double_quotes != QUOTES_STRING) return (Constant){0};
+    Constant string = read_quoted(path, at);
     if (string.cell != NO_CELL) string.cell = cell_boxed(BOX_STRING, cell_symbol(string.cell));
-    return put_constant(scan, string);
+    return string;
 }
 
 STEP FastOutcome read_operand(FastPath *path, Scan *scan) {
@@ -224,10 +218,26 @@ STEP FastOutcome read_operand(FastPath *path, Scan *scan) {
     if (first == '[' && scan->text[scan->at + 1] == ']') return put_constant(scan, (Constant){CELL_NIL, 2});
     if (first == '[') return begin_term(scan, CELL_CONS, AT_ELEMENT);
     if (first == '\'') return read_quoted_name(path, scan);
-    if (first == '"') return read_string(path, scan);
+    if (first == '"') return put_constant(scan, string_constant(path, scan->at));
     if (first == '-') return put_constant(scan, read_any_number(path, scan->at));
     scan->at++;
     return byte_is_blank(first) ? NEXT_OPERAND : NOT_PLAIN;
+}
+
+Constant fast_path_constant(FastPath *path, size_t at) {
+    const char *start = path->text.bytes + at;
+    if (byte_is_digit(*start) || *start == '-') return read_any_number(path, at);
+    if (*start == '"') return string_constant(path, at);
+    Constant atom = {0};
+    if (*start == '\'') atom = read_quoted(path, at);
+    if (byte_is_lower(*start) && (atom.size = word_size(path, at)) <= MAX_SYMBOL_BYTES) {
+        Symbol name = batch_name(path->batch, start, atom.size);
+        atom.cell = name == NO_SYMBOL ? NO_CELL : cell_atom(name);
+    }
+    if (atom.cell == NO_CELL) return atom;
+    bool is_plain =
+        cell_tag(atom.cell) == TAG_ATOM && !operators_find(path->syntax->operators, batch_text(path->batch, atom.cell));
+    return is_plain ? atom : (Constant){0};
 }
 
 /* ---- What follows an operand ---- */
@@ -334,7 +344,7 @@ STEP bool is_plain_head(FastPath *path, Cell head) {
     return true;
 }
 
-STEP size_t next_clause(const FastPath *path, size_t at) {
+size_t fast_path_next_clause(const FastPath *path, size_t at) {
     const char *text = path->text.bytes;
     while (byte_is_blank(text[at])) at++;
     if (LIKELY(text[at] != '%' && text[at] != '/')) return at;
@@ -366,13 +376,13 @@ ASIDE bool adapt(FastPath *path) {
     return path->phrases.is_open || !phrases_suit(path->batch) || open_phrases(path);
 }
 
-bool fast_path_read(FastPath *path, const char **at) {
+bool fast_path_read(FastPath *path, const char **at, size_t most) {
     FastLevel levels[MAX_DEPTH + 1];
     Cells *cells = &path->batch->cells;
     Scan scan = {.text = path->text.bytes, .at = (size_t)(*at - path->text.bytes)};
     levels[0] = (FastLevel){NULL, AT_TOP};
-    for (;; scan.at++) {
-        size_t offset = scan.at = next_clause(path, scan.at), start = cells->count;
+    for (; most; most--, scan.at++) {
+        size_t offset = scan.at = fast_path_next_clause(path, scan.at), start = cells->count;
         if (!array_reserve(cells, CELL_ROOM + 2 * MAX_DEPTH)) return false;
         scan.first = scan.out = cells->items + start;
         scan.level = levels;
@@ -389,4 +399,6 @@ bool fast_path_read(FastPath *path, const char **at) {
         if (!variables_add_entry(&path->variables, path->batch, start, offset)) return false;
         if (UNLIKELY(path->batch->entries.count == WARMING_CLAUSES + SAMPLED_CLAUSES) && !adapt(path)) return false;
     }
+    *at = scan.text + scan.at;
+    return true;
 }

@@ -47,6 +47,10 @@ bool parser_name(Parser *parser, Symbol *symbol) {
 }
 
 static bool take_cell(Parser *parser, Cell cell) {
+    const Token *token = &parser->lexer.token;
+    if (cell_is_constant(cell) && parser->leaf_count < MAX_PARSED_LEAVES)
+        parser->leaves[parser->leaf_count++] =
+            (ParsedLeaf){{token->start, (size_t)(token->end - token->start)}, (uint32_t)parser->links.count};
     parser->has_operand = true;
     return chain_start(parser, cell, &parser->operand);
 }
@@ -198,7 +202,7 @@ static bool take_token(Parser *parser) {
 
 static bool take_term(Parser *parser) {
     Lexer *lexer = &parser->lexer;
-    parser->links.count = parser->pending.count = parser->brackets.count = 0;
+    parser->links.count = parser->pending.count = parser->brackets.count = parser->leaf_count = 0;
     parser->has_operand = false;
     parser->previous_end = parser->start;
     variables_start(&parser->variables);

@@ -41,6 +41,14 @@ typedef struct {
     size_t first_pending;
 } Bracket;
 
+/* A constant that is one token. */
+typedef struct {
+    Text token;
+    uint32_t link;
+} ParsedLeaf;
+
+enum { MAX_PARSED_LEAVES = 64 };
+
 /* All zeros, then parser_attach, makes it ready. */
 typedef struct {
     Lexer lexer;
@@ -50,7 +58,9 @@ typedef struct {
     const char *start;
     ClauseVariables variables;
     Problem problem;
-    bool is_cut_short; /* the bad term has no end */
+    bool is_cut_short;                    /* the bad term has no end */
+    ParsedLeaf leaves[MAX_PARSED_LEAVES]; /* the first of them */
+    uint32_t leaf_count;
 
     ARRAY(OperatorLink) links;
     ARRAY(PendingTerm) pending;

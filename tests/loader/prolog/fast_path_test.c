@@ -62,7 +62,7 @@ static size_t check_agreement(Workbench *bench, FastPath *path, Text original) {
     ClauseBatch *batch = &bench->batch;
     const char *at = text.bytes;
     batch->keeps_variable_names = true;
-    assert_true(fast_path_attach(path, &bench->syntax, text, batch) && fast_path_read(path, &at));
+    assert_true(fast_path_attach(path, &bench->syntax, text, batch) && fast_path_read(path, &at, SIZE_MAX));
     size_t count = batch->entries.count, name_count = batch->variable_names.count;
     bench->parser.lexer.at = text.bytes;
     for (size_t i = 0; i < count; i++) {
