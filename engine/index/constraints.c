@@ -33,6 +33,7 @@ bool constraints_of(const Segment *segment, const Search *search, Constraints *c
     path_walk_start(&walk, segment->arity);
     for (uint32_t path; path_walk_next(&walk, &path);) {
         const Packed *column = &segment->columns[path];
+        size_t place = (size_t)(at - search->goal.cells);
         const Cell cell = *at++;
         bool has_variables = packed_has(column, FDX_VARIABLE);
         if (cell_is_variable(cell)) {
@@ -44,8 +45,8 @@ bool constraints_of(const Segment *segment, const Search *search, Constraints *c
             are_exact = are_exact && goal_may_bind && has_only_variables(at - 1);
             if (path_walk_has_next(&walk)) at = term_end(at - 1);
         }
-        Constraint constraint = {packed_code_of(column, cell), path, has_variables && head_may_bind,
-                                 cell_is_compound(cell)};
+        Constraint constraint = {packed_code_of(column, cell), path, place <= UINT16_MAX ? (uint16_t)place : 0,
+                                 has_variables && head_may_bind, cell_is_compound(cell)};
         if (constraint.code == NO_CODE && !constraint.allows_variable) return false;
         /* Every row that has this path agrees, and the constraints above it say which rows have it. */
         if (column->header.max_code == 0) continue;
@@ -59,6 +60,28 @@ bool constraints_of(const Segment *segment, const Search *search, Constraints *c
     constraints->count = count;
     constraints->are_exact = are_exact;
     return true;
+}
+
+bool constraints_like(const Segment *segment, const Search *model, const Constraints *of_model, const Search *search,
+                      Constraints *constraints) {
+    const Cell *ours = search->goal.cells, *theirs = model->goal.cells;
+    if (search->goal.length != model->goal.length || search->match != model->match) return false;
+    uint32_t differences = 0;
+    for (uint32_t i = 0; i < search->goal.length; i++) differences += ours[i] != theirs[i];
+    for (uint32_t i = 0; i < of_model->count; i++) {
+        Constraint constraint = of_model->items[i];
+        Cell cell = ours[constraint.place];
+        if (cell != theirs[constraint.place]) {
+            if (!cell_is_constant(cell) || constraint.is_functor) return false;
+            constraint.code = packed_code_of(&segment->columns[constraint.column], cell);
+            if (constraint.code == NO_CODE) return false;
+            differences--;
+        }
+        constraints->items[i] = constraint;
+    }
+    constraints->count = of_model->count;
+    constraints->are_exact = of_model->are_exact;
+    return differences == 0;
 }
 
 double constraints_cost(const Segment *segment, const Constraints *constraints, double rows) {

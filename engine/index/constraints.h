@@ -9,6 +9,7 @@ enum { MAX_CONSTRAINTS = 12 };
 typedef struct {
     uint64_t code; /* NO_CODE if only a variable can match */
     uint32_t column;
+    uint16_t place;       /* of the cell in the goal; 0 if that is too far */
     bool allows_variable; /* the column has variables, and the match accepts one here */
     bool is_functor;      /* and so more common than most codes */
 } Constraint;
@@ -26,6 +27,11 @@ static inline uint64_t column_values(const Packed *column) {
 
 /* False if no row can match. */
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints);
+
+/* The same for a search that differs from `model` only in constants that `of_model` constrains, as those of a batch
+ * mostly do. It compares the goals, where constraints_of takes one apart. False if it cannot tell. */
+bool constraints_like(const Segment *segment, const Search *model, const Constraints *of_model, const Search *search,
+                      Constraints *constraints);
 
 /* Nanoseconds to filter `rows` consecutive rows, and to confirm those that pass. */
 double constraints_cost(const Segment *segment, const Constraints *constraints, double rows);

@@ -12,6 +12,7 @@ enum {
     GROUP_PROBES = 128,
     SORTED_SEARCHES = 2048,
     PATTERN_CELLS = 5,
+    SHORT_GOAL_CELLS = 6,
     BLOCK_ENTRIES = 1024,
     FEW_ENTRIES = 16,
     LINE_BYTES = 64,
@@ -212,7 +213,11 @@ static size_t plan_group(const KeysView *view, Search *const *searches, size_t c
     size_t planned = 0;
     for (size_t i = 0; i < count; i++) {
         KeyProbe *probe = &group[planned].probe;
-        if (!constraints_of(view->segment, searches[i], &probe->constraints)) continue;
+        const Waiting *last = planned && searches[i]->goal.length > SHORT_GOAL_CELLS ? &group[planned - 1] : NULL;
+        if (!(last && constraints_like(view->segment, last->search, &last->probe.constraints, searches[i],
+                                       &probe->constraints)) &&
+            !constraints_of(view->segment, searches[i], &probe->constraints))
+            continue;
         group[planned++].search = searches[i];
         probe_plan(view, probe);
         if (probe->key) probe_prefetch_bucket(probe);

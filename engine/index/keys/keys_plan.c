@@ -178,13 +178,15 @@ double probe_cost(const KeyProbe *probe) {
            (probe->adds_open_rows ? 3.0 * key->open_count : 0);
 }
 
-static const KeyHeader *find_key(const KeysView *view, KeyPaths paths) {
-    for (; view; view = view->older) {
-        unsigned single = paths.count == 1 ? view->key_of_column[paths.items[0]] : 0;
-        if (single) return &view->keys[single - 1];
-        for (uint64_t joint = view->joint_keys; joint; joint &= joint - 1) {
-            KeyPaths found = key_paths(&view->keys[lowest_bit(joint)]);
-            if (memcmp(&found, &paths, sizeof paths) == 0) return &view->keys[lowest_bit(joint)];
+/* Sets `*view` to the one that has it. */
+static const KeyHeader *find_key(const KeysView **view, KeyPaths paths) {
+    for (; *view; *view = (*view)->older) {
+        const KeyHeader *keys = (*view)->keys;
+        unsigned single = paths.count == 1 ? (*view)->key_of_column[paths.items[0]] : 0;
+        if (single) return &keys[single - 1];
+        for (uint64_t joint = (*view)->joint_keys; joint; joint &= joint - 1) {
+            KeyPaths found = key_paths(&keys[lowest_bit(joint)]);
+            if (memcmp(&found, &paths, sizeof paths) == 0) return &keys[lowest_bit(joint)];
         }
     }
     return NULL;
@@ -192,8 +194,8 @@ static const KeyHeader *find_key(const KeysView *view, KeyPaths paths) {
 
 /* Into how many even parts a constraint cuts the rows. A key that exists knows better than the column. */
 static double selectivity(const Segment *segment, const KeysView *view, Constraint constraint) {
-    const KeyHeader *key = find_key(view, (KeyPaths){1, {constraint.column}});
-    if (key) return (double)segment->row_count / GREATER(key->typical_bucket + key->open_count, 1U);
+    const KeyHeader *key = find_key(&view, (KeyPaths){1, {constraint.column}});
+    if (key) return (double)segment->row_count / GREATER(expected_rows(view, key, constraint), 1U);
     return constraint.is_functor ? 1 : (double)column_values(&segment->columns[constraint.column]);
 }
 
@@ -220,7 +222,8 @@ KeyPaths keys_propose(const Segment *segment, const void *view, const Search *se
         may_add = !constraints.items[best].allows_variable;
     }
     *cost = bucket_cost(segment, &constraints, keyed, rows, sizeof(uint64_t), true);
-    return paths.count && !find_key(view, paths) ? paths : (KeyPaths){0};
+    const KeysView *holder = view;
+    return paths.count && !find_key(&holder, paths) ? paths : (KeyPaths){0};
 }
 
 /* The first row whose code is not below `code`, galloping out from a guess. */
