@@ -13,6 +13,10 @@ typedef ARRAY(Id) Ids;
 
 typedef struct {
     uint32_t width, count;
+    /* Single ids that lie close need no hashing: `window` has a number plus one for each of `span` ids from `low`. */
+    Id low;
+    uint32_t span;
+    uint32_t *window;
     unsigned bits;
     uint64_t *slots; /* a tag, then a number plus one */
     Ids keys;        /* unless the tag is the whole key */
@@ -37,7 +41,7 @@ static inline bool key_map_holds(const KeyMap *map, uint32_t number, const Id *c
 
 /* NO_KEY if it is absent. */
 static inline uint32_t key_map_find(const KeyMap *map, uint32_t tag, const Id *const *columns, size_t row) {
-    if (!map->count) return NO_KEY;
+    if (!map->slots) return tag - map->low < map->span ? map->window[tag - map->low] - 1 : NO_KEY;
     for (size_t at = key_map_home(map, tag);; at = (at + 1) & (((size_t)1 << map->bits) - 1)) {
         uint64_t slot = map->slots[at];
         uint32_t number = (uint32_t)slot - 1;
@@ -54,11 +58,12 @@ static inline bool key_repeats(const Id *const *columns, uint32_t width, size_t 
     return true;
 }
 
-/* For an absent key. NO_KEY if there is no room. */
+/* For an absent key that is outside the window. NO_KEY if there is no room. */
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row);
 
 static inline uint32_t key_map_intern(KeyMap *map, Budget *budget, const Id *const *columns, size_t row) {
     uint32_t tag = key_tag(columns, map->width, row), number = key_map_find(map, tag, columns, row);
+    if (number == NO_KEY && tag - map->low < map->span) return (map->window[tag - map->low] = ++map->count) - 1;
     return number != NO_KEY ? number : key_map_add(map, budget, tag, columns, row);
 }
 

@@ -31,6 +31,8 @@ static void release_passing(Table *table) {
         TableBuffer *buffer = table->buffers.items[i];
         key_map_free(&buffer->keys, budget);
         relation_release(&buffer->fresh, budget);
+        array_free(&buffer->places);
+        array_free(&buffer->new_places);
         budget_free(budget, buffer->accumulators.items);
         memset(&buffer->accumulators, 0, sizeof buffer->accumulators);
         for (size_t k = 0; k < 2; k++) pool_free(&buffer->stores[k].pool);
@@ -96,20 +98,36 @@ static bool start_addition(Addition *addition, Table *table, unsigned worker, Id
     addition->columns = columns;
     columns_pick(columns, table->rows.keyed, addition->keys);
     key_map_find_all(&table->keys, addition->keys, count, addition->rows);
-    return relation_reserve(&addition->buffer->fresh, table->workspace->budget, count);
+    TableBuffer *buffer = addition->buffer;
+    Budget *budget = table->workspace->budget;
+    size_t unplaced = table->rows.changing ? table->rows.count - buffer->places.count : 0;
+    if (!relation_reserve(&buffer->fresh, budget, count) || !budget_reserve(budget, &buffer->new_places, count) ||
+        !budget_reserve(budget, &buffer->places, unplaced))
+        return false;
+    for (; unplaced; unplaced--) buffer->places.items[buffer->places.count++] = NO_KEY;
+    return true;
 }
 
 /* The key's place in the buffer; NO_KEY if there is no room. */
 static inline uint32_t buffer_key(const Addition *addition, size_t at, bool *is_new) {
-    Relation *fresh = &addition->buffer->fresh;
-    uint32_t place = key_map_intern(&addition->buffer->keys, addition->table->workspace->budget, addition->keys, at);
-    *is_new = place == fresh->count;
-    if (!*is_new) return place;
+    TableBuffer *buffer = addition->buffer;
+    Relation *fresh = &buffer->fresh;
+    uint32_t row = addition->rows[at], *place;
+    if (row != NO_KEY) {
+        place = &buffer->places.items[row];
+        *is_new = *place >= fresh->count || fresh->columns[fresh->width][*place] != row;
+    } else {
+        uint32_t number = key_map_intern(&buffer->keys, addition->table->workspace->budget, addition->keys, at);
+        *is_new = number == buffer->new_places.count;
+        if (number == NO_KEY) return NO_KEY;
+        buffer->new_places.count += *is_new;
+        place = &buffer->new_places.items[number];
+    }
+    if (!*is_new) return *place;
     for (Columns left = addition->table->rows.keyed; left; left &= left - 1)
-        fresh->columns[lowest_bit(left)][place] = addition->columns[lowest_bit(left)][at];
-    if (fresh->changing) fresh->columns[fresh->width][place] = addition->rows[at];
-    fresh->count++;
-    return place;
+        fresh->columns[lowest_bit(left)][fresh->count] = addition->columns[lowest_bit(left)][at];
+    if (fresh->changing) fresh->columns[fresh->width][fresh->count] = row;
+    return *place = (uint32_t)fresh->count++;
 }
 
 bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const BitSet *const *sets, size_t count) {
@@ -212,9 +230,14 @@ static bool buffer_keys(const Addition *addition, const uint32_t *chosen, size_t
         return false;
     bool is_all = count && chosen[count - 1] == count - 1;
     if (is_all) key_map_find_all(&buffer->keys, addition->keys, count, places);
+    for (size_t i = 0; !is_all && i < count; i++)
+        if (addition->rows[chosen[i]] != NO_KEY) prefetch(&buffer->places.items[addition->rows[chosen[i]]]);
     for (size_t i = 0; i < count; i++) {
         bool is_new;
-        if (is_all && places[i] != NO_KEY) continue;
+        if (is_all && places[i] != NO_KEY) {
+            places[i] = buffer->new_places.items[places[i]];
+            continue;
+        }
         if ((places[i] = buffer_key(addition, chosen[i], &is_new)) == NO_KEY) return false;
         for (Columns left = is_new ? table->rows.changing : 0; left; left &= left - 1) {
             Accumulator *accumulator = &buffer->accumulators.items[buffer->accumulators.count++];

@@ -11,7 +11,9 @@ typedef union {
 } Accumulator;
 
 struct TableBuffer {
-    KeyMap keys;
+    /* A key's place among the fresh ones: by its row, where that place names the row in turn; or else by number. */
+    Rows places, new_places;
+    KeyMap keys; /* that the table lacks */
     Relation fresh;                  /* its keys; the last column has each key's row in the table, or NO_KEY */
     ARRAY(Accumulator) accumulators; /* for each key, one for each merged column */
     /* The sets of one round are the next round's delta, so two stores take turns. */

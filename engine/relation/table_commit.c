@@ -193,7 +193,7 @@ bool table_commit(Table *table) {
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];
         key_map_clear(&buffer->keys, commit.budget);
-        buffer->fresh.count = buffer->accumulators.count = 0;
+        buffer->fresh.count = buffer->accumulators.count = buffer->new_places.count = 0;
         bit_store_clear(&buffer->stores[buffer->turn ^= 1]);
     }
     for (Table *layout = table->rows.layouts; is_taken && layout; layout = layout->next_layout)

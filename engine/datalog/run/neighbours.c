@@ -101,15 +101,16 @@ static bool link_rows(DisjointSets *values, const Relation *relation, const uint
 
 static bool link_facts(Neighbours *neighbours, const Literal *literal, const uint32_t *pair) {
     Workspace *workspace = neighbours->workspace;
+    uint32_t is_pair = pair[0] != pair[1];
     Cell *pattern = budget_allocate(workspace->budget, literal->count, sizeof *pattern);
     for (uint32_t i = 0; pattern && i < literal->count; i++)
-        pattern[i] = i == pair[0] || i == pair[1]          ? cell_variable(i == pair[1])
+        pattern[i] = i == pair[0] || i == pair[1]          ? cell_variable(i != pair[0])
                      : cell_is_variable(literal->cells[i]) ? ANY_VALUE
                                                            : literal->cells[i];
-    View *view = pattern ? view_of(workspace, &(Selection){literal->facts, .width = 2}, pattern) : NULL;
+    View *view = pattern ? view_of(workspace, &(Selection){literal->facts, .width = 1 + is_pair}, pattern) : NULL;
     memory_free(pattern);
     return view && (view->whole || view_read_whole(workspace, view, UINT64_MAX)) &&
-           link_rows(&neighbours->values, view->whole, (const uint32_t[]){0, 1});
+           link_rows(&neighbours->values, view->whole, (const uint32_t[]){0, is_pair});
 }
 
 static bool link_table(Neighbours *neighbours, const Relation *rows, const uint32_t *pair) {
@@ -120,25 +121,26 @@ static bool link_table(Neighbours *neighbours, const Relation *rows, const uint3
     return is_linked;
 }
 
-/* Finds two columns that share a domain whose values go into sets. */
-static bool find_pair(Neighbours *neighbours, const Literal *literal, uint32_t *pair) {
+/* Finds `wanted` columns, one or two, that share a domain whose values go into sets. */
+static bool find_pair(Neighbours *neighbours, const Literal *literal, uint32_t wanted, uint32_t *pair) {
     for (size_t k = 0; k < neighbours->set_domains.count; k++) {
         uint32_t found = 0;
-        for (uint32_t i = 0; i < literal->count && found < 2; i++)
+        for (uint32_t i = 0; i < literal->count && found < wanted; i++)
             if (cell_is_variable(literal->cells[i]) &&
                 domain_of(&neighbours->domains, relation_of(literal), i) == neighbours->set_domains.items[k])
                 pair[found++] = i;
-        if (found == 2) return true;
+        pair[1] = found == 1 ? pair[0] : pair[1];
+        if (found == wanted) return true;
     }
     return false;
 }
 
-static bool link_values(Neighbours *neighbours, const Rule *rule) {
+static bool link_values(Neighbours *neighbours, const Rule *rule, uint32_t wanted) {
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
-        uint32_t pair[2], known = neighbours->read.count;
+        uint32_t pair[2] = {0}, known = neighbours->read.count;
         if (!literal_is_positive(literal)) continue;
         uint64_t rows = literal->table ? relation_tuples(&literal->table->rows) : literal->facts->count;
-        if (rows < LEAST_ROWS || rows > MOST_ROWS || !find_pair(neighbours, literal, pair)) continue;
+        if (rows < LEAST_ROWS || rows > MOST_ROWS || !find_pair(neighbours, literal, wanted, pair)) continue;
         const Id *relation = &(Id){relation_of(literal)};
         uint32_t number = key_map_intern(&neighbours->read, neighbours->workspace->budget, &relation, 0);
         if (number < known) continue;
@@ -167,7 +169,7 @@ static bool give_positions(Neighbours *neighbours) {
 }
 
 static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count) {
-    for (int pass = 0; pass < 3; pass++) {
+    for (uint32_t pass = 0; pass < 4; pass++) {
         for (size_t i = 0; i < count; i++) {
             const Target *target = fixpoint_target(neighbours->fixpoint, targets[i]);
             uint32_t set_column = target->table->rows.set_column;
@@ -177,7 +179,7 @@ static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count
                 return false;
             for (size_t k = 0; pass != 1 && k < target->derivations.count; k++) {
                 const Rule *rule = &target->derivations.items[k]->rule;
-                if (!(pass ? link_values(neighbours, rule) : link_columns(&neighbours->domains, targets[i], rule)))
+                if (!(pass ? link_values(neighbours, rule, 4 - pass) : link_columns(&neighbours->domains, targets[i], rule)))
                     return false;
             }
         }
