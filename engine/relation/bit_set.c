@@ -24,7 +24,7 @@ static void *take(BitStore *store, bool is_listed, uint32_t size) {
     return memory;
 }
 
-static void give_back(BitStore *store, const BitSet *set) {
+void bit_set_free(const BitSet *set, BitStore *store) {
     if (set->size < 2) return;
     void **spare = &store->spare[set->first == LISTED][size_class(set->size)];
     memcpy(set->words, (void *)spare, sizeof *spare);
@@ -64,7 +64,7 @@ static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock 
         memset(list.blocks + ((size_t)1 << bits), 0, 2 * sizeof(uint32_t) << bits);
         for (uint32_t i = 0; i < list.size; i++) *find_slot(list.blocks, bits, list.blocks[i].number) = i + 1;
     }
-    give_back(store, set);
+    bit_set_free(set, store);
     *set = list;
     return true;
 }
@@ -97,7 +97,7 @@ static bool make_run(BitSet *set, BitStore *store, BlockSpan span) {
         BitBlock block = bit_set_block(set, i);
         if (block.bits) run.words[block.number - run.first] = block.bits;
     }
-    give_back(store, set);
+    bit_set_free(set, store);
     *set = run;
     return true;
 }
@@ -159,7 +159,26 @@ static void add_run(BitSet *set, const BitSet *from, const BitSet *known) {
     if (high < from->size) kernels->unite(words + high, from->words + high, from->size - high);
 }
 
-bool bit_set_add(BitSet *set, BitStore *store, const BitSet *from, const BitSet *known) {
+BitSet bit_set_trimmed(BitSet set) {
+    if (set.first == LISTED || set.size < 2) return set;
+    while (set.size > 1 && !set.words[set.size - 1]) set.size--;
+    for (; set.size > 1 && !*set.words; set.size--, set.first++) set.words++;
+    if (set.size == 1) set.word = *set.words;
+    return set;
+}
+
+static bool copy_list(BitSet *set, BitStore *store, const BitSet *from) {
+    BitBlock *blocks = take(store, true, from->size);
+    if (!blocks) return false;
+    *set =
+        (BitSet){LISTED, from->size, .blocks = memcpy(blocks, from->blocks, class_bytes(true, size_class(from->size)))};
+    return true;
+}
+
+bool bit_set_add(BitSet *set, BitStore *store, const BitSet *added, const BitSet *known) {
+    /* Empty blocks at the ends of a run would spread from set to set. */
+    const BitSet trimmed = bit_set_trimmed(*added), *from = &trimmed;
+    if (from->first == LISTED && !set->size && !known->size) return copy_list(set, store, from);
     if (is_long_run(from) && known->first != LISTED && (set->first != LISTED || set->size <= from->size)) {
         uint32_t end = from->first + from->size;
         bool is_run = stretch_run(set, from->first, end);

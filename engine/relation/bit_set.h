@@ -32,6 +32,9 @@ typedef struct {
 
 void bit_store_clear(BitStore *store);
 
+/* The store may be another than the set came from, if it lasts no longer. */
+void bit_set_free(const BitSet *set, BitStore *store);
+
 static inline uint32_t count_bits(uint64_t bits) {
     bits -= bits >> 1 & UINT64_C(0x5555555555555555);
     bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
@@ -79,8 +82,11 @@ static inline bool bit_set_includes(const BitSet *set, const BitSet *part) {
     return part->size == 1 ? !(part->word & ~bit_set_word(set, part->first)) : bit_set_includes_many(set, part);
 }
 
-/* Adds what `from` has and `known` lacks. False if there is no room. */
-bool bit_set_add(BitSet *set, BitStore *store, const BitSet *from, const BitSet *known);
+/* The same members in the same memory, without empty blocks at the ends. It is only for reading. */
+BitSet bit_set_trimmed(BitSet set);
+
+/* Adds what `added` has and `known` lacks. False if there is no room. */
+bool bit_set_add(BitSet *set, BitStore *store, const BitSet *added, const BitSet *known);
 
 /* What the first `positives` of the sets all have, and none of the others. */
 bool bit_sets_combine(const BitSet *const *sets, uint32_t positives, uint32_t count, BitStore *store, BitSet *result);

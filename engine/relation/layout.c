@@ -97,46 +97,69 @@ static fdx_status copy_rows(void *context, size_t job, unsigned worker, fdx_erro
 
 /* ---- Tile by tile. The rows whose keys share a block, cut at the sets' blocks, are squares of 64 by 64 bits. ---- */
 
+/* Where blocks are full it holds rows, for the kernel to turn. Where they are not, bits go straight to its columns. */
 typedef struct {
-    uint64_t rows[64];
+    uint64_t columns; /* a bit for each that is not empty */
     uint32_t block;
+    uint64_t words[64];
 } Tile;
 
 typedef struct {
+    Table *table;
+    unsigned worker;
+    bool holds_rows;
     KeyMap numbers;
     ARRAY(Tile) tiles;
+    size_t count; /* of the turned rows that wait here */
+    Id keys[VECTOR_ROWS];
+    BitSet members[VECTOR_ROWS];
 } Band;
 
-static bool spread_row(Band *band, Budget *budget, const BitSet *set, uint32_t row) {
+static Tile *tile_at(Band *band, Id block) {
+    Budget *budget = band->table->workspace->budget;
+    uint32_t number = key_map_intern(&band->numbers, budget, (const Id *[]){&block}, 0);
+    if (number < band->tiles.count) return &band->tiles.items[number];
+    if (number == NO_KEY || !budget_reserve(budget, &band->tiles, 1)) return NULL;
+    Tile *tile = &band->tiles.items[band->tiles.count++];
+    tile->columns = 0;
+    tile->block = block;
+    if (band->holds_rows) memset(tile->words, 0, sizeof tile->words);
+    return tile;
+}
+
+static bool spread_row(Band *band, const BitSet *set, uint32_t row) {
     for (uint32_t i = 0; i < set->size; i++) {
         BitBlock block = bit_set_block(set, i);
         if (!block.bits) continue;
-        const Id *key = &(Id){block.number};
-        uint32_t number = key_map_intern(&band->numbers, budget, &key, 0);
-        if (number == NO_KEY ||
-            (number == band->tiles.count && !budget_push(budget, &band->tiles, (Tile){.block = block.number})))
-            return false;
-        band->tiles.items[number].rows[row] = block.bits;
+        Tile *tile = tile_at(band, block.number);
+        if (!tile) return false;
+        if (band->holds_rows) tile->words[row] = block.bits;
+        for (uint64_t left = band->holds_rows ? 0 : block.bits; left; left &= left - 1) {
+            uint64_t *column = &tile->words[lowest_bit(left)];
+            *column = (tile->columns & left & (0 - left) ? *column : 0) | UINT64_C(1) << row;
+        }
+        tile->columns |= block.bits;
     }
     return true;
 }
 
-static bool add_tile(Table *table, unsigned worker, Tile *tile, uint32_t band_block) {
-    Values *values = &table->workspace->values;
-    Id keys[64], *columns[] = {keys, keys};
-    BitSet members[64];
-    const BitSet *sets[64];
-    size_t count = 0;
-    bit_row_kernels()->transpose(tile->rows);
+static bool flush_band(Band *band) {
+    const BitSet *sets[VECTOR_ROWS];
+    size_t count = band->count;
+    for (size_t i = 0; i < count; i++) sets[i] = &band->members[i];
+    band->count = 0;
+    return table_add_sets(band->table, band->worker, (Id *[]){band->keys, band->keys}, sets, count);
+}
+
+static bool add_tile(Band *band, Tile *tile, uint32_t band_block) {
     /* Every position is known by now, so no thread is adding any. */
-    for (uint32_t i = 0; i < 64; i++) {
-        if (!tile->rows[i]) continue;
-        keys[count] = values->at_positions.items[(size_t)tile->block * 64 + i];
-        members[count] = (BitSet){band_block, 1, .word = tile->rows[i]};
-        sets[count] = &members[count];
-        count++;
+    const Id *ids = band->table->workspace->values.at_positions.items + (size_t)tile->block * 64;
+    if (band->holds_rows) bit_row_kernels()->transpose(tile->words);
+    for (uint64_t left = tile->columns; left; left &= left - 1, band->count++) {
+        band->keys[band->count] = ids[lowest_bit(left)];
+        band->members[band->count] = (BitSet){band_block, 1, .word = tile->words[lowest_bit(left)]};
     }
-    return table_add_sets(table, worker, columns, sets, count);
+    return band->count + 64 <= VECTOR_ROWS || flush_band(band);
 }
 
 static size_t band_start(const Copying *copying, size_t job) {
@@ -150,19 +173,19 @@ static fdx_status transpose_bands(void *context, size_t job, unsigned worker, fd
     const Copying *copying = context;
     Workspace *workspace = copying->table->workspace;
     const uint64_t *order = copying->by_position;
-    Band band = {.numbers = {.width = 1}};
+    Band band = {copying->table, worker, layout_is_dense(copying->relation), .numbers = {.width = 1}};
     bool is_sound = true;
     for (size_t at = band_start(copying, job), end = band_start(copying, job + 1); is_sound && at < end;) {
         uint32_t block = (uint32_t)(order[at] >> 38);
         for (; is_sound && at < end && order[at] >> 38 == block; at++)
-            is_sound = spread_row(&band, workspace->budget, &copying->relation->sets[(uint32_t)order[at]],
-                                  order[at] >> 32 & 63);
+            is_sound = spread_row(&band, &copying->relation->sets[(uint32_t)order[at]], order[at] >> 32 & 63);
         for (size_t i = 0; is_sound && i < band.tiles.count; i++)
-            is_sound = add_tile(copying->table, worker, &band.tiles.items[i], block);
+            is_sound = add_tile(&band, &band.tiles.items[i], block);
         key_map_clear(&band.numbers, workspace->budget);
         band.tiles.count = 0;
         is_sound = is_sound && workspace_may_go_on(workspace);
     }
+    is_sound = is_sound && flush_band(&band);
     key_map_free(&band.numbers, workspace->budget);
     budget_free(workspace->budget, band.tiles.items);
     return is_sound ? FDX_OK : error_memory(error);
@@ -184,8 +207,8 @@ static bool order_by_position(Copying *copying) {
     return true;
 }
 
-bool layout_transposes(const Relation *relation) {
-    return relation->width == 2 && relation_has_sets(relation) && relation->count >= 16 &&
+bool layout_is_dense(const Relation *relation) {
+    return relation->width == 2 && relation_has_sets(relation) &&
            relation->tuple_count >= TRANSPOSED_BITS * relation->block_count;
 }
 
@@ -195,7 +218,9 @@ bool table_add_relation(Table *table, const Relation *relation) {
     if (!relation->count) return true;
     unsigned threads = relation_tuples(relation) >= SPREAD_TUPLES ? workspace_threads(table->workspace) : 1;
     Copying copying = {table, relation, threads > 1 ? threads * JOBS_PER_THREAD : 1, NULL};
-    bool transposes = layout_transposes(relation) && table->rows.set_column == !relation->set_column;
+    bool transposes = relation->width == 2 && relation_has_sets(relation) &&
+                      table->rows.set_column == !relation->set_column && relation->count >= 16 &&
+                      relation->tuple_count >= 2 * relation->count;
     bool is_added =
         table_prepare(table, threads) && (!transposes || order_by_position(&copying)) &&
         threads_each(threads, copying.jobs, transposes ? transpose_bands : copy_rows, &copying, NULL) == FDX_OK;

@@ -10,7 +10,7 @@ Relation *layout_held(Relation *relation, uint32_t set_column);
 Relation *layout_of(Workspace *workspace, Relation *relation, uint32_t set_column);
 
 /* Whether moving the relation to another set column goes 64 by 64 bits at a time. */
-bool layout_transposes(const Relation *relation);
+bool layout_is_dense(const Relation *relation);
 
 /* Adds every tuple, on all cores where they are many. It is for the caller to commit. */
 bool table_add_relation(Table *table, const Relation *relation);

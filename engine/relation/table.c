@@ -25,6 +25,12 @@ Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, u
     return table;
 }
 
+void table_move_sets(Table *table, uint32_t set_column) {
+    table->rows.set_column = table->delta.set_column = set_column;
+    table->rows.changing = table->delta.changing = column_bit(set_column);
+    table->rows.keyed = relation_fixed_columns(&table->rows);
+}
+
 static void release_passing(Table *table) {
     Budget *budget = table->workspace->budget;
     for (size_t i = 0; i < table->buffers.count; i++) {
@@ -154,7 +160,7 @@ bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const Bit
             waiting = &buffer->fresh.sets[place];
             if (is_new) *waiting = NO_BITS;
         }
-        if (!bit_set_add(waiting, &buffer->stores[buffer->turn], sets[i], known[i])) return false;
+        if (!bit_set_add(waiting, buffer_store(buffer, known[i]), sets[i], known[i])) return false;
     }
     return true;
 }

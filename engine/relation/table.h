@@ -33,6 +33,12 @@ struct Table {
 Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, uint32_t set_column);
 void table_destroy(Table *table);
 
+/* Whether nothing has been added to it, and nothing built on it. Its set column can then still change. */
+static inline bool table_is_unused(const Table *table) {
+    return !table->buffers.count && !table->rows.layouts && !table->rows.groupings;
+}
+void table_move_sets(Table *table, uint32_t set_column);
+
 /* Call it before workers below that number add anything. */
 bool table_prepare(Table *table, unsigned workers);
 

@@ -13,7 +13,7 @@ typedef union {
 struct TableBuffer {
     /* A key's place among the fresh ones: by its row, where that place names the row in turn; or else by number. */
     Rows places, new_places;
-    KeyMap keys; /* that the table lacks */
+    KeyMap keys;                     /* that the table lacks */
     Relation fresh;                  /* its keys; the last column has each key's row in the table, or NO_KEY */
     ARRAY(Accumulator) accumulators; /* for each key, one for each merged column */
     /* The sets of one round are the next round's delta, so two stores take turns. */
@@ -21,6 +21,11 @@ struct TableBuffer {
     unsigned turn;
     BitStore lasting;
 };
+
+/* The first set of a row is made where it will stay. */
+static inline BitStore *buffer_store(TableBuffer *buffer, const BitSet *known) {
+    return known->size ? &buffer->stores[buffer->turn] : &buffer->lasting;
+}
 
 /* Whether the value would replace the one that a column of least or greatest values has. Needs the values' lock. */
 static inline bool merge_prefers(const Values *values, Merge merge, Id value, Id kept, bool *prefers) {

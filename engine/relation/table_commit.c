@@ -125,9 +125,12 @@ static fdx_status merge_sets(void *context, size_t share, unsigned worker, fdx_e
     size_t first = table->delta.count * share / commit->shares, end = table->delta.count * (share + 1) / commit->shares;
     BitSet *added = table->delta.sets, *kept = table->rows.sets;
     const uint32_t *targets = commit->targets.items;
-    for (const LateSet *late = commit->late.items; late < commit->late.items + commit->late.count; late++)
-        if (late->place >= first && late->place < end)
-            FDX_TRY_MEMORY(bit_set_add(&added[late->place], &buffer->stores[buffer->turn], late->set, &none), error);
+    for (const LateSet *late = commit->late.items; late < commit->late.items + commit->late.count; late++) {
+        if (late->place < first || late->place >= end) continue;
+        BitStore *store = buffer_store(buffer, &kept[targets[late->place]]);
+        FDX_TRY_MEMORY(bit_set_add(&added[late->place], store, late->set, &none), error);
+        bit_set_free(late->set, store);
+    }
     uint64_t tuples = 0, blocks = 0, growth = 0;
     for (size_t i = first; i < end; i++) {
         if (i + 2 * AHEAD < end) {
@@ -137,8 +140,12 @@ static fdx_status merge_sets(void *context, size_t share, unsigned worker, fdx_e
         }
         BitSet *set = &kept[targets[i]];
         growth -= set->size;
-        FDX_TRY_MEMORY(bit_set_add(set, &buffer->lasting, &added[i], &none), error);
+        if (set->size)
+            FDX_TRY_MEMORY(bit_set_add(set, &buffer->lasting, &added[i], &none), error);
+        else
+            *set = added[i];
         growth += set->size;
+        added[i] = bit_set_trimmed(added[i]);
         tuples += bit_set_count(&added[i]);
         blocks += added[i].size;
     }

@@ -51,7 +51,7 @@ double planner_grouping_cost(const Planner *planner, const Input *input, const R
 static double measure_layout(const Planner *planner, Way *way) {
     const Relation *base = way->input->relation, *own = way->relation;
     double tuples = (double)GREATER(relation_tuples(base), (uint64_t)1), rows = own ? (double)own->count : 1;
-    bool transposes = layout_transposes(base);
+    bool transposes = layout_is_dense(base);
     for (uint32_t i = 0; !own && i < base->width; i++)
         if (i != way->set_column) rows = LESSER(rows * planner_distinct(planner, way->input, i), tuples);
     double blocks = own ? (double)own->block_count : transposes ? (double)base->block_count : (tuples + rows) / 2;

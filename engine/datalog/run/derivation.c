@@ -58,7 +58,9 @@ static Join *plan_rule(const DerivationRun *run, const Literal *literal, Relatio
     conjunction->counts_repeats = derivation->counts_repeats;
     conjunction->credit = credit;
     conjunction->fills_sets = relation_has_sets(&run->table->rows);
-    conjunction->set_output = conjunction->fills_sets ? run->head[run->table->rows.set_column] : NO_VARIABLE;
+    bool is_settled = !derivation->chooses_layout || !table_is_unused(run->table);
+    conjunction->set_output =
+        conjunction->fills_sets && is_settled ? run->head[run->table->rows.set_column] : NO_VARIABLE;
     if (fold_and_plan(join, derivation->counts_repeats ? NULL : &derivation->memos)) return join;
     join_destroy(join);
     return NULL;

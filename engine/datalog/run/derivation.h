@@ -20,6 +20,7 @@ typedef struct {
     uint64_t number;     /* in the order of making */
     bool counts_repeats; /* it adds to sums, so it sees each call once, when all else is known */
     bool waits;          /* it negates or aggregates within its stratum */
+    bool chooses_layout; /* its table has no other rule that would mind */
     bool has_run;
     Memos memos;
     DeltaRule deltas[]; /* for each literal */

@@ -106,6 +106,8 @@ static bool subscribe_all(Fixpoint *fixpoint) {
         for (size_t k = 0; k < target->derivations.count; k++) {
             /* The rules of a sum run together, so that nothing sees a part of it. */
             derivations[k]->waits |= any_waits && derivations[k]->counts_repeats;
+            derivations[k]->chooses_layout =
+                !target->owner->bound && !program_at(fixpoint->program, target->owner->definition)->is_recursive;
             if (!subscribe(fixpoint, target, derivations[k])) return false;
         }
     }

@@ -179,7 +179,8 @@ static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count
                 return false;
             for (size_t k = 0; pass != 1 && k < target->derivations.count; k++) {
                 const Rule *rule = &target->derivations.items[k]->rule;
-                if (!(pass ? link_values(neighbours, rule, 4 - pass) : link_columns(&neighbours->domains, targets[i], rule)))
+                if (!(pass ? link_values(neighbours, rule, 4 - pass)
+                           : link_columns(&neighbours->domains, targets[i], rule)))
                     return false;
             }
         }

@@ -71,6 +71,8 @@ bool join_into_table(Join *join, const uint8_t *variables, Table *table) {
     uint32_t set_column = table->rows.set_column;
     for (uint32_t i = 0; i < table->rows.width; i++)
         set_column = variables[i] == join->plan->set_variable ? i : set_column;
+    if (set_column != table->rows.set_column && join->conjunction.set_output == NO_VARIABLE && table_is_unused(table))
+        table_move_sets(table, set_column);
     if (set_column == table->rows.set_column) return fill(join, variables, table);
     Table *turned = table_create(table->workspace, table->rows.width, NULL, set_column);
     bool is_added =
