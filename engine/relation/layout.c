@@ -194,7 +194,8 @@ static fdx_status transpose_bands(void *context, size_t job, unsigned worker, fd
 static bool order_by_position(Copying *copying) {
     Workspace *workspace = copying->table->workspace;
     const Relation *relation = copying->relation;
-    if (!(copying->by_position = budget_allocate(workspace->budget, relation->count, sizeof(uint64_t)))) return false;
+    if (!(copying->by_position = budget_allocate(workspace->budget, relation->count, 2 * sizeof(uint64_t))))
+        return false;
     for (size_t first = 0; first < relation->count; first += VECTOR_ROWS) {
         uint32_t positions[VECTOR_ROWS];
         size_t count = LESSER(relation->count - first, (size_t)VECTOR_ROWS);
@@ -203,7 +204,7 @@ static bool order_by_position(Copying *copying) {
             return false;
         for (size_t i = 0; i < count; i++) copying->by_position[first + i] = (uint64_t)positions[i] << 32 | (first + i);
     }
-    sort_words(copying->by_position, relation->count);
+    radix_sort(copying->by_position, copying->by_position + relation->count, relation->count, 38);
     return true;
 }
 

@@ -15,7 +15,6 @@ void relation_clear(Relation *relation, Budget *budget) {
     relation->groupings = NULL;
     relation->layouts = NULL;
     relation->count = relation->tuple_count = relation->block_count = 0;
-    memset(relation->estimates, 0, relation->width * sizeof *relation->estimates);
 }
 
 void relation_release(Relation *relation, Budget *budget) {
@@ -78,7 +77,7 @@ static uint32_t some_position(const BitSet *set, uint64_t random) {
 static double sample_distinct(const Relation *relation, uint32_t column, Budget *budget) {
     bool is_set = column == relation->set_column;
     uint64_t tuples = is_set ? relation->tuple_count : relation->count;
-    size_t samples = (size_t)4 << bit_width(LESSER(tuples, (uint64_t)1 << 22)) / 2;
+    size_t samples = (size_t)2 << bit_width(LESSER(tuples, (uint64_t)1 << 22)) / 2;
     KeyMap seen = {.width = 1};
     uint32_t *times = budget_zeroed(budget, samples, sizeof *times);
     double agreements = 0;
@@ -99,9 +98,11 @@ double relation_distinct(Relation *relation, Budget *budget, uint32_t column) {
     uint64_t count = column == relation->set_column ? relation->tuple_count : relation->count;
     if (count <= UNSAMPLED_ROWS) return (double)GREATER(count, (uint64_t)1);
     count = LESSER(count, (uint64_t)MAX_ROWS);
-    if (count > 2 * (uint64_t)relation->estimates[column].count) {
+    /* One delta is much like the last. */
+    uint64_t sampled = relation->estimates[column].count;
+    if (count > 2 * sampled || count < sampled / 4) {
         relation->estimates[column].distinct = (float)sample_distinct(relation, column, budget);
         relation->estimates[column].count = (uint32_t)count;
     }
-    return relation->estimates[column].distinct;
+    return LESSER((double)relation->estimates[column].distinct, (double)count);
 }

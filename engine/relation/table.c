@@ -44,9 +44,8 @@ static void release_passing(Table *table) {
         for (size_t k = 0; k < 2; k++) pool_free(&buffer->stores[k].pool);
     }
     relation_release(&table->delta, budget);
-    budget_free(budget, table->delta_places.items);
-    budget_free(budget, table->delta_rows.items);
-    table->delta_places = table->delta_rows = (Rows){0};
+    array_free(&table->change_places);
+    array_free(&table->changed_rows);
 }
 
 void table_complete(Table *table) {

@@ -24,7 +24,14 @@ struct Table {
     Relation rows;
     Relation delta; /* what the last commit added or changed */
     KeyMap keys;
-    Rows delta_rows, delta_places; /* the row of each place in the delta, and the reverse where there is one */
+    /* The rows that have changed, and each row's place among them if it is there. With sets they are the delta's. */
+    Rows changed_rows, change_places;
+    /* A value that is far from the best will mostly be beaten, and all that was derived from it too. So where this is
+     * set, such changes are held back from the delta until no better ones are left, as in Dijkstra's method. */
+    bool takes_best_first;
+    size_t held_count;   /* the first of the changed rows, all of which are beyond the threshold */
+    uint32_t thresholds; /* so far */
+    Id threshold;
     ARRAY(TableBuffer *) buffers;
     Table *next_layout;
 };

@@ -2,7 +2,7 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/table_buffer.h"
 
-enum { SPREAD_ROWS = 1 << 12, AHEAD = 8 };
+enum { SPREAD_ROWS = 1 << 12, AHEAD = 8, UNRANKED_ROWS = 256, RANKED_SHARE = 8 };
 
 /* A set for a key that another thread's buffer has brought into the delta. */
 typedef struct {
@@ -13,7 +13,6 @@ typedef struct {
 typedef struct {
     Table *table;
     Budget *budget;
-    Rows targets; /* the table's row for each of the delta's */
     ARRAY(LateSet) late;
     unsigned shares;
     _Atomic uint64_t added_blocks, delta_tuples, delta_blocks;
@@ -40,16 +39,23 @@ static bool find_rows(Commit *commit, const Relation *fresh, size_t first, size_
     return true;
 }
 
-/* Returns where the row is in the delta, and adds it there if need be. */
-static uint32_t place_in_delta(Commit *commit, const Relation *fresh, size_t at, uint32_t row, bool *is_first) {
-    Table *table = commit->table;
-    uint32_t *place = &table->delta_places.items[row];
-    *is_first = *place >= table->delta.count || commit->targets.items[*place] != row;
-    if (!*is_first) return *place;
-    *place = (uint32_t)table->delta.count;
-    commit->targets.items[*place] = row;
-    copy_keys(&table->delta, fresh, table->rows.keyed, at);
-    return *place;
+static void put_change(Table *table, size_t place, uint32_t row) {
+    table->changed_rows.items[place] = row;
+    table->change_places.items[row] = (uint32_t)place;
+}
+
+/* Returns whether the row is new among those that have changed. */
+static bool note_change(Table *table, uint32_t row) {
+    Rows *changed = &table->changed_rows;
+    uint32_t place = table->change_places.items[row];
+    bool is_first = place >= changed->count || changed->items[place] != row;
+    if (is_first) {
+        put_change(table, changed->count++, row);
+    } else if (place < table->held_count) {
+        put_change(table, place, changed->items[--table->held_count]);
+        put_change(table, table->held_count, row);
+    }
+    return is_first;
 }
 
 /* ---- Merged values ---- */
@@ -62,7 +68,7 @@ static bool total(Workspace *workspace, Merge merge, Accumulator sum, Id *kept, 
     return (*kept = values_intern(values, cell)) != NO_ID;
 }
 
-static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t row, uint32_t place, bool is_new) {
+static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t row, bool is_new) {
     for (Columns left = table->rows.changing; left; left &= left - 1, accumulator++) {
         Merge merge = table->merges[lowest_bit(left)];
         Id *kept = &table->rows.columns[lowest_bit(left)][row];
@@ -72,8 +78,63 @@ static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t 
                 : !is_new && !merge_prefers(&table->workspace->values, merge, accumulator->id, *kept, &prefers))
             return false;
         if (merge < MERGE_SUM && prefers) *kept = accumulator->id;
-        table->delta.columns[lowest_bit(left)][place] = *kept;
     }
+    return true;
+}
+
+/* The best of a sample. The first samples are everything, since one value may beat all others. */
+static bool raise_threshold(Table *table, uint32_t column) {
+    const Rows *changed = &table->changed_rows;
+    const Id *values = table->rows.columns[column];
+    size_t stride = LESSER((size_t)1 << LESSER(table->thresholds, 31U),
+                           GREATER(changed->count / RANKED_SHARE, (size_t)UNRANKED_ROWS));
+    table->thresholds++;
+    table->held_count = 0;
+    table->threshold = values[changed->items[0]];
+    for (size_t i = stride; i < changed->count; i += stride) {
+        bool prefers;
+        Id value = values[changed->items[i]];
+        if (!merge_prefers(&table->workspace->values, table->merges[column], value, table->threshold, &prefers))
+            return false;
+        if (prefers) table->threshold = value;
+    }
+    return true;
+}
+
+static bool hold_back(Table *table, uint32_t column) {
+    const Rows *changed = &table->changed_rows;
+    for (size_t i = table->held_count; i < changed->count; i++) {
+        uint32_t row = changed->items[i];
+        bool is_held;
+        if (!merge_prefers(&table->workspace->values, table->merges[column], table->threshold,
+                           table->rows.columns[column][row], &is_held))
+            return false;
+        if (!is_held) continue;
+        changed->items[i] = changed->items[table->held_count];
+        put_change(table, table->held_count++, row);
+    }
+    return true;
+}
+
+static bool release_changes(Table *table) {
+    Rows *changed = &table->changed_rows;
+    uint32_t column = lowest_bit(table->rows.changing);
+    if (!table->takes_best_first || changed->count <= UNRANKED_ROWS)
+        table->held_count = 0;
+    else if ((table->thresholds && !hold_back(table, column)) ||
+             ((!table->thresholds || table->held_count == changed->count) &&
+              !(raise_threshold(table, column) && hold_back(table, column))))
+        return false;
+    size_t count = changed->count - table->held_count;
+    if (!relation_reserve(&table->delta, table->workspace->budget, count)) return false;
+    const uint32_t *rows = changed->items + table->held_count;
+    for (uint32_t k = 0; k < table->rows.width; k++) {
+        const Id *from = table->rows.columns[k];
+        Id *to = table->delta.columns[k];
+        for (size_t i = 0; i < count; i++) to[i] = from[rows[i]];
+    }
+    table->delta.count = count;
+    changed->count = table->held_count;
     return true;
 }
 
@@ -82,20 +143,22 @@ static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t 
 static bool take_row(Commit *commit, const TableBuffer *buffer, size_t at, uint32_t row) {
     Table *table = commit->table;
     const Relation *fresh = &buffer->fresh;
-    bool is_new = row == table->rows.count, is_first;
+    bool is_new = row == table->rows.count;
     if (is_new) copy_keys(&table->rows, fresh, table->rows.keyed, at);
     if (!fresh->changing) {
         if (is_new) copy_keys(&table->delta, fresh, table->rows.keyed, at);
         return true;
     }
-    if (is_new) table->delta_places.items[table->delta_places.count++] = NO_KEY;
-    uint32_t place = place_in_delta(commit, fresh, at, row, &is_first);
+    if (is_new) table->change_places.items[table->change_places.count++] = NO_KEY;
+    bool is_first = note_change(table, row);
     if (!relation_has_sets(fresh))
-        return merge_values(table, buffer->accumulators.items + at * (fresh->width - table->keys.width), row, place,
-                            is_new);
+        return merge_values(table, buffer->accumulators.items + at * (fresh->width - table->keys.width), row, is_new);
     if (is_new) table->rows.sets[row] = (BitSet){0};
-    if (is_first) table->delta.sets[place] = fresh->sets[at];
-    return is_first || budget_push(commit->budget, &commit->late, (LateSet){place, &fresh->sets[at]});
+    if (!is_first)
+        return budget_push(commit->budget, &commit->late, (LateSet){table->change_places.items[row], &fresh->sets[at]});
+    table->delta.sets[table->delta.count] = fresh->sets[at];
+    copy_keys(&table->delta, fresh, table->rows.keyed, at);
+    return true;
 }
 
 static bool take_buffer(Commit *commit, const TableBuffer *buffer) {
@@ -105,9 +168,9 @@ static bool take_buffer(Commit *commit, const TableBuffer *buffer) {
         uint32_t rows[VECTOR_ROWS];
         size_t count = LESSER(fresh->count - first, (size_t)VECTOR_ROWS);
         if (!find_rows(commit, fresh, first, count, rows) || !relation_reserve(&table->rows, commit->budget, count) ||
-            (fresh->changing && !budget_reserve(commit->budget, &table->delta_places, count)))
+            (fresh->changing && !budget_reserve(commit->budget, &table->change_places, count)))
             return false;
-        for (size_t i = 0; fresh->changing && i < count; i++) prefetch(&table->delta_places.items[rows[i]]);
+        for (size_t i = 0; fresh->changing && i < count; i++) prefetch(&table->change_places.items[rows[i]]);
         for (size_t i = 0; i < count; i++)
             if (!take_row(commit, buffer, first + i, rows[i])) return false;
         if (first % (64 * VECTOR_ROWS) == 63 * VECTOR_ROWS && !workspace_may_go_on(table->workspace)) return false;
@@ -124,7 +187,7 @@ static fdx_status merge_sets(void *context, size_t share, unsigned worker, fdx_e
     const BitSet none = {0};
     size_t first = table->delta.count * share / commit->shares, end = table->delta.count * (share + 1) / commit->shares;
     BitSet *added = table->delta.sets, *kept = table->rows.sets;
-    const uint32_t *targets = commit->targets.items;
+    const uint32_t *targets = table->changed_rows.items;
     for (const LateSet *late = commit->late.items; late < commit->late.items + commit->late.count; late++) {
         if (late->place < first || late->place >= end) continue;
         BitStore *store = buffer_store(buffer, &kept[targets[late->place]]);
@@ -173,12 +236,14 @@ static bool commit_sets(Commit *commit) {
 
 static bool take_buffers(Commit *commit, size_t waiting) {
     Table *table = commit->table;
-    if (!relation_reserve(&table->delta, commit->budget, waiting) ||
-        !budget_reserve(commit->budget, &commit->targets, waiting))
+    bool has_sets = relation_has_sets(&table->rows), merges = table->rows.changing && !has_sets;
+    if (has_sets) table->changed_rows.count = 0;
+    if ((!merges && !relation_reserve(&table->delta, commit->budget, waiting)) ||
+        (table->rows.changing && !budget_reserve(commit->budget, &table->changed_rows, waiting)))
         return false;
     for (size_t i = 0; i < table->buffers.count; i++)
         if (!take_buffer(commit, table->buffers.items[i])) return false;
-    return !relation_has_sets(&table->rows) || commit_sets(commit);
+    return has_sets ? commit_sets(commit) : !merges || release_changes(table);
 }
 
 static size_t count_waiting(const Table *table) {
@@ -190,12 +255,11 @@ static size_t count_waiting(const Table *table) {
 bool table_has_waiting(const Table *table) { return count_waiting(table); }
 
 bool table_commit(Table *table) {
-    Commit commit = {table, table->workspace->budget, .targets = table->delta_rows};
+    Commit commit = {table, .budget = table->workspace->budget};
     size_t waiting = count_waiting(table);
     if (table->delta.count) relation_clear(&table->delta, commit.budget);
-    if (!waiting) return true;
+    if (!waiting && !table->held_count) return true;
     bool is_taken = take_buffers(&commit, waiting);
-    table->delta_rows = commit.targets;
     budget_free(commit.budget, commit.late.items);
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];

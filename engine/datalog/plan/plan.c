@@ -477,8 +477,9 @@ bool plan_choose(Plan *plan, const Conjunction *conjunction) {
     Variables candidates = set_candidates(conjunction);
     Variables own = conjunction->set_output == NO_VARIABLE ? 0 : candidates & variable_bit(conjunction->set_output);
     if (own) try_starts(plan, conjunction, conjunction->set_output, &best);
-    try_starts(plan, conjunction, NO_VARIABLE, &best);
-    for (Variables left = candidates & ~own; left && best.cost >= SEARCHED_COST; left &= left - 1)
+    bool is_settled = best.is_found && conjunction->needs_set_output;
+    if (!is_settled) try_starts(plan, conjunction, NO_VARIABLE, &best);
+    for (Variables left = is_settled ? 0 : candidates & ~own; left && best.cost >= SEARCHED_COST; left &= left - 1)
         try_starts(plan, conjunction, (uint8_t)lowest_bit(left), &best);
     return (best.is_found && plan_from(plan, conjunction, best.first, best.set_variable, false)) ||
            workspace_refuse(conjunction->workspace, "no order of a rule's literals gives each what it needs");

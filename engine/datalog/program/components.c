@@ -4,7 +4,7 @@
 
 typedef struct {
     uint32_t next_arc, arrival, lowest; /* an arrival of 0 is yet to come */
-    uint32_t caller, below;             /* on the path, and on the stack of those that have no component yet */
+    uint32_t caller, below; /* on the path, and on the stack of those that are left but have no component yet */
 } SearchNode;
 
 typedef struct {
@@ -18,16 +18,15 @@ static void arrive(ComponentSearch *search, uint32_t number, uint32_t caller) {
     SearchNode *node = &search->nodes[number];
     node->arrival = node->lowest = ++search->clock;
     node->caller = caller;
-    node->below = search->top;
-    search->top = number;
 }
 
 static void settle(ComponentSearch *search, uint32_t root) {
-    for (uint32_t number = UNSETTLED; number != root;) {
-        number = search->top;
-        search->top = search->nodes[number].below;
-        search->components[number] = search->component_count;
-        search->order[search->settled++] = number;
+    uint32_t rest = root;
+    for (; rest != UNSETTLED && search->nodes[rest].arrival >= search->nodes[root].arrival; search->settled++)
+        rest = search->nodes[rest].below;
+    for (uint32_t at = search->settled; search->top != rest; search->top = search->nodes[search->top].below) {
+        search->components[search->top] = search->component_count;
+        search->order[--at] = search->top;
     }
     search->component_count++;
 }
@@ -45,6 +44,8 @@ static void explore(ComponentSearch *search, uint32_t at) {
             }
             continue;
         }
+        node->below = search->top;
+        search->top = at;
         if (node->lowest == node->arrival) settle(search, at);
         at = node->caller;
         if (at != UNSETTLED) search->nodes[at].lowest = LESSER(search->nodes[at].lowest, node->lowest);
@@ -52,7 +53,7 @@ static void explore(ComponentSearch *search, uint32_t at) {
 }
 
 bool components_find(Budget *budget, uint32_t node_count, const Arcs *arcs, uint32_t *components, uint32_t *order) {
-    ComponentSearch search = {.arcs = arcs, budget_zeroed(budget, node_count, sizeof(SearchNode))};
+    ComponentSearch search = {.arcs = arcs, budget_zeroed(budget, node_count, sizeof(SearchNode)), .top = UNSETTLED};
     if (!search.nodes) return false;
     search.components = components;
     search.order = order;

@@ -46,6 +46,7 @@ static Instance *add_instance(Demand *demand, uint32_t number, Columns bound) {
                     &instance->answers))
         return NULL;
     Target *answers = fixpoint_target(fixpoint, instance->answers);
+    answers->table->takes_best_first = definition->is_recursive;
     if (definition->gate && !(answers->ungated = table_create(demand->workspace, definition->width, NULL, NO_COLUMN)))
         return NULL;
     return !bound || add_target(demand, instance, count_bits(bound), NULL, NO_COLUMN, &instance->demand) ? instance

@@ -2,6 +2,7 @@
 
 #include "engine/datalog/program/components.h"
 #include "engine/datalog/run/neighbours.h"
+#include "engine/datalog/run/propagation.h"
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 
@@ -140,7 +141,7 @@ static bool commit(const Stratum *stratum, const Target *target) {
 static bool run_round(const Stratum *stratum, bool *has_news) {
     *has_news = false;
     for (size_t i = 0; i < stratum->count; i++) {
-        const Target *target = member(stratum, i);
+        Target *target = member(stratum, i);
         bool has_run = false;
         for (size_t k = 0; k < target->derivations.count; k++) {
             Derivation *derivation = target->derivations.items[k];
@@ -149,7 +150,7 @@ static bool run_round(const Stratum *stratum, bool *has_news) {
                 return false;
             has_run = true;
         }
-        if (!commit(stratum, target)) return false;
+        if (!propagation_consider(stratum->workspace, target) || !commit(stratum, target)) return false;
         target->owner->rounds += has_run && stratum->targets[i] == target->owner->answers;
         *has_news |= target->table->delta.count != 0;
     }

@@ -17,6 +17,8 @@ typedef struct {
     Instance *owner;
     bool is_complete;
     uint32_t stratum;
+    uint32_t propagations; /* that have been tried; see propagation.h */
+    uint64_t effort;       /* of the rounds since the last */
     ARRAY(Derivation *) derivations;
     ARRAY(Table *) backlogs; /* of the derivations that do not run once between any two of its commits */
 } Target;
@@ -26,7 +28,7 @@ struct Instance {
     Columns bound;
     uint32_t answers, demand; /* targets; it has no demand if nothing is bound */
     bool follows_its_calls;   /* see linear.h */
-    uint64_t rounds;          /* that ran for the current goal */
+    uint64_t rounds, sweeps;  /* that ran for the current goal */
     Instance *sibling;        /* of the same definition */
 };
 

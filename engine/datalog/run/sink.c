@@ -23,18 +23,24 @@ static bool take_tuples(void *context, unsigned worker, const Bindings *bindings
     return table_add_tuples(sink->table, worker, columns, bindings->weights, bindings->count);
 }
 
-static const BitSet *set_at(const Plan *plan, uint32_t number, const Bindings *bindings, size_t at) {
-    static const BitSet none = {0};
-    const InputAccess *access = &plan->accesses[plan->sets[number]];
-    Id row = bindings->columns[access->row][at];
-    return row == NO_KEY ? &none : &access->relation->sets[row];
+uint32_t binding_sets(const Plan *plan, const Bindings *bindings, size_t at, const BitSet **sets) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < plan->set_count; i++) {
+        const InputAccess *access = &plan->accesses[plan->sets[i]];
+        Id row = bindings->columns[access->row][at];
+        if (row != NO_KEY) sets[count++] = &access->relation->sets[row];
+    }
+    return count;
 }
 
 static bool combine_sets(const Plan *plan, const Bindings *bindings, BitStore *store, BitSet *results) {
     for (size_t at = 0; at < bindings->count; at++) {
         const BitSet *sets[MAX_LITERALS];
-        for (uint32_t i = 0; i < plan->set_count; i++) sets[i] = set_at(plan, i, bindings, at);
-        if (!bit_sets_combine(sets, plan->positive_sets, plan->set_count, store, &results[at])) return false;
+        uint32_t count = binding_sets(plan, bindings, at, sets);
+        if (count == 1)
+            results[at] = *sets[0];
+        else if (!bit_sets_combine(sets, plan->positive_sets, count, store, &results[at]))
+            return false;
     }
     return true;
 }
@@ -47,8 +53,12 @@ static bool take_sets(void *context, unsigned worker, const Bindings *bindings) 
     BitSet combined[VECTOR_ROWS];
     pick_columns(bindings, sink->variables, sink->table->rows.width, columns);
     atomic_fetch_add_explicit(&sink->answers, bindings->count, memory_order_relaxed);
-    for (uint32_t i = 0; i < plan->set_count; i++)
-        for (size_t at = 0; at < bindings->count; at++) prefetch(sets[at] = set_at(plan, i, bindings, at));
+    for (uint32_t i = 0; i < plan->set_count; i++) {
+        const InputAccess *access = &plan->accesses[plan->sets[i]];
+        const Id *rows = bindings->columns[access->row];
+        for (size_t at = 0; at < bindings->count; at++)
+            if (rows[at] != NO_KEY) prefetch(sets[at] = &access->relation->sets[rows[at]]);
+    }
     if (plan->set_count == 1) return table_add_sets(sink->table, worker, columns, sets, bindings->count);
     BitStore store = {.pool = {.budget = sink->table->workspace->budget}};
     for (size_t at = 0; at < bindings->count; at++) sets[at] = &combined[at];
