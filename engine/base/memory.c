@@ -10,7 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { SMALL_ALIGNMENT = 16, LARGE_ALIGNMENT = 64, LARGE_BYTES = 4096, HUGE_PAGE_BYTES = 2 << 20 };
+enum { SMALL_ALIGNMENT = 16, LARGE_ALIGNMENT = 64, LARGE_BYTES = 4096, PAGE_MULTIPLE = 1 << 16, HUGE_PAGE_BYTES = 2 << 20 };
 
 /* Sanitizers watch only what malloc gives. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
@@ -34,7 +34,12 @@ typedef struct {
 } Header;
 
 static Header *header_of(void *block) { return (Header *)block - 1; }
-static size_t mapping_size(size_t size) { return round_up(size + LARGE_ALIGNMENT, HUGE_PAGE_BYTES); }
+
+/* With its header, a block of a power of two reaches just into one more huge page, which must not be mapped whole. */
+static size_t mapping_size(size_t size) {
+    size += LARGE_ALIGNMENT;
+    return round_up(size, size % HUGE_PAGE_BYTES < HUGE_PAGE_BYTES / 2 ? PAGE_MULTIPLE : HUGE_PAGE_BYTES);
+}
 
 static void *place_block(char *start, size_t lead, size_t size) {
     *header_of(start + lead) = (Header){size & MAX_BYTES, lead & UINT8_MAX, NULL};

@@ -229,6 +229,11 @@ bool table_add_relation(Table *table, const Relation *relation) {
     return is_added;
 }
 
+/* Nothing reads a layout's delta, which the second commit drops. */
+bool layout_extend(Table *layout, const Relation *added) {
+    return table_add_relation(layout, added) && table_commit(layout) && table_commit(layout);
+}
+
 Relation *layout_held(Relation *relation, uint32_t set_column) {
     if (relation->set_column == set_column) return relation;
     Table *layout = relation->layouts;
@@ -243,7 +248,7 @@ Relation *layout_of(Workspace *workspace, Relation *relation, uint32_t set_colum
     if (!layout) return NULL;
     layout->next_layout = relation->layouts;
     relation->layouts = layout;
-    if (!table_add_relation(layout, relation) || !table_commit(layout)) return NULL;
+    if (!layout_extend(layout, relation)) return NULL;
     if (!relation->is_growing) table_complete(layout);
     layout->rows.is_passing = relation->is_passing;
     return &layout->rows;

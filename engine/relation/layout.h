@@ -9,6 +9,8 @@ Relation *layout_held(Relation *relation, uint32_t set_column);
 /* Finds it or makes it. The copy of a table's rows grows with them. */
 Relation *layout_of(Workspace *workspace, Relation *relation, uint32_t set_column);
 
+bool layout_extend(Table *layout, const Relation *added);
+
 /* Whether moving the relation to another set column goes 64 by 64 bits at a time. */
 bool layout_is_dense(const Relation *relation);
 

@@ -31,16 +31,19 @@ void table_move_sets(Table *table, uint32_t set_column) {
     table->rows.keyed = relation_fixed_columns(&table->rows);
 }
 
+void buffer_release(TableBuffer *buffer, Budget *budget) {
+    key_map_free(&buffer->keys, budget);
+    relation_release(&buffer->fresh, budget);
+    array_free(&buffer->new_places);
+    array_free(&buffer->accumulators);
+}
+
 static void release_passing(Table *table) {
     Budget *budget = table->workspace->budget;
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];
-        key_map_free(&buffer->keys, budget);
-        relation_release(&buffer->fresh, budget);
+        buffer_release(buffer, budget);
         array_free(&buffer->places);
-        array_free(&buffer->new_places);
-        budget_free(budget, buffer->accumulators.items);
-        memset(&buffer->accumulators, 0, sizeof buffer->accumulators);
         for (size_t k = 0; k < 2; k++) pool_free(&buffer->stores[k].pool);
     }
     relation_release(&table->delta, budget);

@@ -22,6 +22,9 @@ struct TableBuffer {
     BitStore lasting;
 };
 
+/* Frees the room for keys. */
+void buffer_release(TableBuffer *buffer, Budget *budget);
+
 /* The first set of a row is made where it will stay. */
 static inline BitStore *buffer_store(TableBuffer *buffer, const BitSet *known) {
     return known->size ? &buffer->stores[buffer->turn] : &buffer->lasting;

@@ -2,7 +2,7 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/table_buffer.h"
 
-enum { SPREAD_ROWS = 1 << 12, AHEAD = 8, UNRANKED_ROWS = 256, RANKED_SHARE = 8 };
+enum { SPREAD_ROWS = 1 << 12, AHEAD = 8, UNRANKED_ROWS = 256, RANKED_SHARE = 8, KEPT_ROWS = 1 << 15 /* of room, from one round to the next */ };
 
 /* A set for a key that another thread's buffer has brought into the delta. */
 typedef struct {
@@ -258,16 +258,18 @@ bool table_commit(Table *table) {
     Commit commit = {table, .budget = table->workspace->budget};
     size_t waiting = count_waiting(table);
     if (table->delta.count) relation_clear(&table->delta, commit.budget);
+    if (table->delta.capacity > KEPT_ROWS + 2 * waiting) relation_release(&table->delta, commit.budget);
     if (!waiting && !table->held_count) return true;
     bool is_taken = take_buffers(&commit, waiting);
     budget_free(commit.budget, commit.late.items);
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];
+        if (buffer->fresh.capacity > KEPT_ROWS) buffer_release(buffer, commit.budget);
         key_map_clear(&buffer->keys, commit.budget);
         buffer->fresh.count = buffer->accumulators.count = buffer->new_places.count = 0;
         bit_store_clear(&buffer->stores[buffer->turn ^= 1]);
     }
     for (Table *layout = table->rows.layouts; is_taken && layout; layout = layout->next_layout)
-        is_taken = table_add_relation(layout, &table->delta) && table_commit(layout);
+        is_taken = layout_extend(layout, &table->delta);
     return is_taken;
 }
