@@ -2,112 +2,113 @@
 
 enum {
     FIRST_BITS = 4,
-    CACHED_BITS = 12,
+    CACHED_BITS = 13,
     STRETCH_ROWS = 128,
-    WINDOW_SPREAD = 16 /* ids for each key, up to which a window is about as small as the slots */
+    WINDOW_SPREAD = 12 /* ids for each key, up to which a window is worth its room */
 };
+
+static inline uint32_t *home_of(const KeyMap *map, uint32_t tag) {
+    return &map->slots[key_hash(tag) >> (64 - map->bits)];
+}
 
 /* ---- Growing ---- */
 
-static size_t slot_count(const KeyMap *map) { return map->slots ? (size_t)1 << map->bits : map->span; }
-
-/* In the form of a slot, also from a window. */
-static inline uint64_t slot_at(const KeyMap *map, size_t at) {
-    if (map->slots) return map->slots[at];
-    return map->window[at] ? (uint64_t)(map->low + at) << 32 | map->window[at] : 0;
-}
-
-static inline void place(KeyMap *map, uint64_t slot) {
-    if (!map->slots) {
-        map->window[(slot >> 32) - map->low] = (uint32_t)slot;
+static inline void place(KeyMap *map, uint32_t tag, uint32_t number) {
+    if (!map->bits) {
+        map->slots[tag - map->low] = number + 1;
         return;
     }
-    size_t at = key_map_home(map, (uint32_t)(slot >> 32));
-    while (map->slots[at]) at = (at + 1) & (((size_t)1 << map->bits) - 1);
-    map->slots[at] = slot;
+    size_t mask = map->span - 1, at = (size_t)(home_of(map, tag) - map->slots);
+    while (map->slots[at]) at = (at + 1) & mask;
+    map->slots[at] = (uint32_t)(key_hash(tag) & ~mask) | (number + 1);
 }
 
-/* A window that has to grow gets as much again on that side. */
-static void choose_window(const KeyMap *map, Id added, KeyMap *grown) {
-    uint64_t low = added, high = added;
-    for (size_t i = 0, count = slot_count(map); i < count; i++) {
-        uint64_t slot = slot_at(map, i), id = slot ? slot >> 32 : added;
-        low = LESSER(low, id);
-        high = GREATER(high, id);
+/* A window that has to grow gets half as much again on that side. */
+static bool choose_window(KeyMap *map, Id added) {
+    Id low = added, high = added;
+    for (size_t i = 0; i < map->count; i++) {
+        low = LESSER(low, map->keys.items[i]);
+        high = GREATER(high, map->keys.items[i]);
     }
-    uint64_t span = high - low + 1, margin = map->window ? span / 2 : span / 16 + 4;
-    if (span > WINDOW_SPREAD * ((uint64_t)map->count + 4)) return;
-    grown->low = (Id)(low - LESSER(low, added == low ? margin : span / 16));
-    grown->span = (uint32_t)(LESSER(high + (added == high ? margin : span / 16), (uint64_t)NO_ID - 1) - grown->low + 1);
+    size_t span = (size_t)(high - low) + 1, margin = span / 16 + 4;
+    if (span > WINDOW_SPREAD * ((size_t)map->count + 4)) return false;
+    map->low = low - (Id)LESSER((size_t)low, added == low ? span / 2 + 4 : margin);
+    map->span = LESSER(high + (added == high ? span / 2 + 4 : margin), (size_t)NO_ID - 1) - map->low + 1;
+    map->bits = 0;
+    return true;
+}
+
+static uint32_t tag_of(const KeyMap *map, size_t number) {
+    if (map->width == 1) return map->keys.items[number];
+    uint64_t hash = 0;
+    for (uint32_t i = 0; i < map->width; i++) hash = key_mix(hash, map->keys.items[number * map->width + i]);
+    return (uint32_t)(hash >> 32);
+}
+
+static void place_all(KeyMap *map) {
+    uint32_t tags[STRETCH_ROWS];
+    for (uint32_t first = 0; first < map->count; first += STRETCH_ROWS) {
+        uint32_t count = LESSER(map->count - first, (uint32_t)STRETCH_ROWS);
+        for (size_t i = 0; i < count; i++) tags[i] = tag_of(map, first + i);
+        for (size_t i = 0; map->bits > CACHED_BITS && i < count; i++) prefetch(home_of(map, tags[i]));
+        for (uint32_t i = 0; i < count; i++) place(map, tags[i], first + i);
+    }
 }
 
 static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
-    KeyMap grown = {map->width, map->count, .keys = map->keys};
-    if (map->width == 1) choose_window(map, tag, &grown);
-    if (grown.span) {
-        grown.window = budget_zeroed(budget, grown.span, sizeof *grown.window);
-    } else {
+    KeyMap grown = *map;
+    if (map->width != 1 || !choose_window(&grown, tag)) {
         grown.bits = GREATER(bit_width(map->count) + 1, (unsigned)FIRST_BITS);
-        grown.bits += map->count && grown.bits < CACHED_BITS + 2;
-        grown.slots = budget_zeroed(budget, (size_t)1 << grown.bits, sizeof *grown.slots);
+        grown.bits += map->count && grown.bits <= CACHED_BITS;
+        grown.span = (size_t)1 << grown.bits;
     }
-    if (!grown.slots && !grown.window) return false;
-    for (size_t i = 0, count = slot_count(map); i < count; i++)
-        if (slot_at(map, i)) place(&grown, slot_at(map, i));
+    if (grown.bits > 32 || !(grown.slots = budget_zeroed(budget, grown.span, sizeof *grown.slots))) return false;
     memory_free(map->slots);
-    memory_free(map->window);
     *map = grown;
+    place_all(map);
     return true;
 }
 
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row) {
-    if ((!map->slots || map->count >= slot_count(map) / 2) && !grow(map, budget, tag)) return NO_KEY;
-    if (map->width > 1) {
-        if (!budget_reserve(budget, &map->keys, map->width)) return NO_KEY;
-        for (uint32_t i = 0; i < map->width; i++) map->keys.items[map->keys.count++] = columns[i][row];
-    }
-    place(map, (uint64_t)tag << 32 | (map->count + 1));
+    bool is_full = map->bits ? map->count >= map->span / 2 : tag - map->low >= map->span;
+    if ((is_full && !grow(map, budget, tag)) || !budget_reserve(budget, &map->keys, map->width)) return NO_KEY;
+    for (uint32_t i = 0; i < map->width; i++) map->keys.items[map->keys.count++] = columns[i][row];
+    place(map, tag, map->count);
     return map->count++;
 }
 
 /* ---- Finding ---- */
 
-/* Starts fetching the slots of a stretch of rows. It is inlined so that the usual widths are constants. */
-static inline __attribute__((always_inline)) void find_tags(const KeyMap *map, uint32_t width, const Id *const *columns,
-                                                            size_t first, size_t count, uint32_t *tags) {
-    for (size_t i = 0; i < count; i++) tags[i] = key_tag(columns, width, first + i);
-    for (size_t i = 0; map->bits > CACHED_BITS && i < count; i++) prefetch(&map->slots[key_map_home(map, tags[i])]);
-}
-
-static inline __attribute__((always_inline)) void find_stretch(const KeyMap *shared, uint32_t width,
-                                                               const Id *const *columns, size_t first, size_t count,
-                                                               uint32_t *numbers) {
-    KeyMap map = *shared;
+/* It is inlined so that the usual widths are constants. */
+static inline __attribute__((always_inline)) void find_stretch(KeyMap map, uint32_t width, const Id *const *columns,
+                                                               size_t first, size_t count, uint32_t *numbers) {
     map.width = width;
     uint32_t tags[STRETCH_ROWS];
-    find_tags(&map, width, columns, first, count, tags);
-    for (size_t i = 0; width > 1 && map.bits > CACHED_BITS && i < count; i++) {
-        uint32_t number_plus_one = (uint32_t)map.slots[key_map_home(&map, tags[i])];
-        prefetch(map.keys.items + (size_t)(number_plus_one - !!number_plus_one) * width);
+    for (size_t i = 0; i < count; i++) tags[i] = key_tag(columns, width, first + i);
+    for (size_t i = 0; map.bits > CACHED_BITS && i < count; i++) prefetch(home_of(&map, tags[i]));
+    for (size_t i = 0; map.bits > CACHED_BITS && i < count; i++) {
+        size_t number_plus_one = *home_of(&map, tags[i]) & (map.span - 1);
+        prefetch(map.keys.items + (number_plus_one - !!number_plus_one) * width);
     }
     for (size_t i = 0; i < count; i++) numbers[i] = key_map_find(&map, tags[i], columns, first + i);
 }
 
 static void find_in_window(KeyMap map, const Id *ids, size_t count, uint32_t *numbers) {
-    if (!ids) memset(numbers, 0xff, count * sizeof *numbers);
-    for (size_t i = 0; ids && i < count; i++)
-        numbers[i] = ids[i] - map.low < map.span ? map.window[ids[i] - map.low] - 1 : NO_KEY;
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = ids[i] - map.low < map.span ? map.slots[ids[i] - map.low] - 1 : NO_KEY;
 }
 
 static void find_rows(const KeyMap *map, const Id *const *columns, size_t first, size_t count, uint32_t *numbers) {
-    if (!map->slots)
-        find_in_window(*map, map->span ? columns[0] + first : NULL, count, numbers);
+    if (!map->count)
+        memset(numbers, 0xff, count * sizeof *numbers);
+    else if (!map->bits)
+        find_in_window(*map, columns[0] + first, count, numbers);
     else if (map->width == 1)
-        find_stretch(map, 1, columns, first, count, numbers);
+        find_stretch(*map, 1, columns, first, count, numbers);
     else if (map->width == 2)
-        find_stretch(map, 2, columns, first, count, numbers);
+        find_stretch(*map, 2, columns, first, count, numbers);
     else
-        find_stretch(map, map->width, columns, first, count, numbers);
+        find_stretch(*map, map->width, columns, first, count, numbers);
 }
 
 void key_map_find_all(const KeyMap *map, const Id *const *columns, size_t count, uint32_t *numbers) {
@@ -129,18 +130,16 @@ bool key_map_intern_all(KeyMap *map, Budget *budget, const Id *const *columns, s
 
 void key_map_clear(KeyMap *map, Budget *budget) {
     if (!map->count) return;
-    if (slot_count(map) > 32 * ((size_t)map->count + 2)) {
+    if (map->span > 32 * ((size_t)map->count + 2)) {
         key_map_free(map, budget);
         return;
     }
-    if (map->slots) memset(map->slots, 0, sizeof *map->slots << map->bits);
-    if (map->window) memset(map->window, 0, sizeof *map->window * map->span);
+    memset(map->slots, 0, map->span * sizeof *map->slots);
     map->count = 0;
     map->keys.count = 0;
 }
 
 void key_map_free(KeyMap *map, Budget *budget) {
-    budget_free(budget, map->window);
     budget_free(budget, map->slots);
     budget_free(budget, map->keys.items);
     *map = (KeyMap){.width = map->width};

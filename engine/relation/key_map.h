@@ -11,41 +11,43 @@ typedef ARRAY(Id) Ids;
 
 #define NO_KEY UINT32_MAX
 
+/* A slot holds a number plus one, and in the bits above that a part of the key's hash. Single ids that lie close need
+ * no hashing: they have a slot each, in a window of `span` ids from `low`. */
 typedef struct {
     uint32_t width, count;
-    /* Single ids that lie close need no hashing: `window` has a number plus one for each of `span` ids from `low`. */
+    unsigned bits; /* of a slot's place; 0 for a window */
     Id low;
-    uint32_t span;
-    uint32_t *window;
-    unsigned bits;
-    uint64_t *slots; /* a tag, then a number plus one */
-    Ids keys;        /* unless the tag is the whole key */
+    size_t span;
+    uint32_t *slots;
+    Ids keys; /* by number */
 } KeyMap;
+
+static inline uint64_t key_mix(uint64_t hash, Id id) {
+    return ((hash ^ id) * UINT64_C(0xd6e8feb86659fd93)) ^ hash >> 29;
+}
 
 static inline uint32_t key_tag(const Id *const *columns, uint32_t width, size_t row) {
     if (width == 1) return columns[0][row];
     uint64_t hash = 0;
-    for (uint32_t i = 0; i < width; i++) hash = ((hash ^ columns[i][row]) * UINT64_C(0xd6e8feb86659fd93)) ^ hash >> 29;
+    for (uint32_t i = 0; i < width; i++) hash = key_mix(hash, columns[i][row]);
     return (uint32_t)(hash >> 32);
 }
 
-static inline size_t key_map_home(const KeyMap *map, uint32_t tag) {
-    return tag * UINT64_C(0x9e3779b97f4a7c15) >> (64 - map->bits);
-}
+static inline uint64_t key_hash(uint32_t tag) { return tag * UINT64_C(0x9e3779b97f4a7c15); }
 
 static inline bool key_map_holds(const KeyMap *map, uint32_t number, const Id *const *columns, size_t row) {
-    for (uint32_t i = 0; map->width > 1 && i < map->width; i++)
+    for (uint32_t i = 0; i < map->width; i++)
         if (map->keys.items[(size_t)number * map->width + i] != columns[i][row]) return false;
     return true;
 }
 
 /* NO_KEY if it is absent. */
 static inline uint32_t key_map_find(const KeyMap *map, uint32_t tag, const Id *const *columns, size_t row) {
-    if (!map->slots) return tag - map->low < map->span ? map->window[tag - map->low] - 1 : NO_KEY;
-    for (size_t at = key_map_home(map, tag);; at = (at + 1) & (((size_t)1 << map->bits) - 1)) {
-        uint64_t slot = map->slots[at];
-        uint32_t number = (uint32_t)slot - 1;
-        if (!slot || (slot >> 32 == tag && key_map_holds(map, number, columns, row))) return number;
+    if (!map->bits) return tag - map->low < map->span ? map->slots[tag - map->low] - 1 : NO_KEY;
+    uint64_t hash = key_hash(tag), mask = map->span - 1;
+    for (size_t at = hash >> (64 - map->bits);; at = (at + 1) & mask) {
+        uint32_t slot = map->slots[at], number = (slot & (uint32_t)mask) - 1;
+        if (!slot || ((slot ^ (uint32_t)hash) <= mask && key_map_holds(map, number, columns, row))) return number;
     }
 }
 
@@ -58,12 +60,11 @@ static inline bool key_repeats(const Id *const *columns, uint32_t width, size_t 
     return true;
 }
 
-/* For an absent key that is outside the window. NO_KEY if there is no room. */
+/* For an absent key. NO_KEY if there is no room. */
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row);
 
 static inline uint32_t key_map_intern(KeyMap *map, Budget *budget, const Id *const *columns, size_t row) {
     uint32_t tag = key_tag(columns, map->width, row), number = key_map_find(map, tag, columns, row);
-    if (number == NO_KEY && tag - map->low < map->span) return (map->window[tag - map->low] = ++map->count) - 1;
     return number != NO_KEY ? number : key_map_add(map, budget, tag, columns, row);
 }
 

@@ -41,7 +41,7 @@ static size_t read_tuples(TupleReader *reader) {
     values_lock(reader->values, false);
     for (; reader->row < reader->end; reader->row++, reader->cursor = (BitCursor){0}) {
         size_t first = count;
-        count += bit_set_list(&relation->sets[reader->row], &reader->cursor, reader->values->at_positions.items,
+        count += bit_set_list(&relation->sets[reader->row], &reader->cursor, reader->values->positions.keys.items,
                               reader->columns[relation->set_column] + count, VECTOR_ROWS - count);
         for (Columns left = relation_fixed_columns(relation); left; left &= left - 1) {
             Id *column = reader->columns[lowest_bit(left)], id = relation->columns[lowest_bit(left)][reader->row];
@@ -153,7 +153,7 @@ static bool flush_band(Band *band) {
 
 static bool add_tile(Band *band, Tile *tile, uint32_t band_block) {
     /* Every position is known by now, so no thread is adding any. */
-    const Id *ids = band->table->workspace->values.at_positions.items + (size_t)tile->block * 64;
+    const Id *ids = band->table->workspace->values.positions.keys.items + (size_t)tile->block * 64;
     if (band->holds_rows) bit_row_kernels()->transpose(tile->words);
     for (uint64_t left = tile->columns; left; left &= left - 1, band->count++) {
         band->keys[band->count] = ids[lowest_bit(left)];
@@ -231,6 +231,7 @@ bool table_add_relation(Table *table, const Relation *relation) {
 
 /* Nothing reads a layout's delta, which the second commit drops. */
 bool layout_extend(Table *layout, const Relation *added) {
+    if (!layout->rows.keys) return layout_flatten(layout->workspace, added, &layout->rows);
     return table_add_relation(layout, added) && table_commit(layout) && table_commit(layout);
 }
 
@@ -246,6 +247,10 @@ Relation *layout_of(Workspace *workspace, Relation *relation, uint32_t set_colum
     if (found) return found;
     Table *layout = table_create(workspace, relation->width, NULL, set_column);
     if (!layout) return NULL;
+    if (set_column == NO_COLUMN) {
+        layout->rows.keys = NULL;
+        layout->rows.keyed = 0;
+    }
     layout->next_layout = relation->layouts;
     relation->layouts = layout;
     if (!layout_extend(layout, relation)) return NULL;

@@ -6,7 +6,7 @@
 /* NULL if the relation has no copy with that set column, and is not one itself. */
 Relation *layout_held(Relation *relation, uint32_t set_column);
 
-/* Finds it or makes it. The copy of a table's rows grows with them. */
+/* Finds it or makes it. The copy of a table's rows grows with them. A copy without sets is only a list of tuples. */
 Relation *layout_of(Workspace *workspace, Relation *relation, uint32_t set_column);
 
 bool layout_extend(Table *layout, const Relation *added);

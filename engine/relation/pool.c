@@ -1,6 +1,8 @@
 #include "engine/relation/pool.h"
 
-enum { FIRST_CHUNK_BYTES = 1 << 10, LARGEST_CHUNK_BYTES = (1 << 21) - 256 /* with its bookkeeping, one huge page */ };
+/* The largest chunk is one huge page, which takes all its memory at once. So a pool gets there only when it is large.
+ */
+enum { FIRST_CHUNK_BYTES = 1 << 10, QUICK_GROWTH_BYTES = 1 << 18, LARGEST_CHUNK_BYTES = (1 << 21) - 256 };
 
 struct PoolChunk {
     PoolChunk *next;
@@ -8,7 +10,9 @@ struct PoolChunk {
 };
 
 void *pool_take_from_new_chunk(Pool *pool, size_t bytes) {
-    size_t usual = pool->chunks ? LESSER(4 * pool->chunks->bytes, (size_t)LARGEST_CHUNK_BYTES) : FIRST_CHUNK_BYTES;
+    size_t last = pool->chunks ? pool->chunks->bytes : 0, usual = GREATER(2 * last, (size_t)FIRST_CHUNK_BYTES);
+    if (last >= QUICK_GROWTH_BYTES) usual = last + last / 8;
+    if (usual >= LARGEST_CHUNK_BYTES / 2) usual = LARGEST_CHUNK_BYTES;
     size_t size = GREATER(usual, bytes + sizeof(PoolChunk));
     PoolChunk *chunk = budget_allocate(pool->budget, 1, size);
     if (!chunk) return NULL;

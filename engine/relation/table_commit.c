@@ -2,7 +2,13 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/table_buffer.h"
 
-enum { SPREAD_ROWS = 1 << 12, AHEAD = 8, UNRANKED_ROWS = 256, RANKED_SHARE = 8, KEPT_ROWS = 1 << 15 /* of room, from one round to the next */ };
+enum {
+    SPREAD_ROWS = 1 << 12,
+    AHEAD = 8,
+    UNRANKED_ROWS = 256,
+    RANKED_SHARE = 8,
+    KEPT_ROWS = 1 << 15 /* of room, from one round to the next */
+};
 
 /* A set for a key that another thread's buffer has brought into the delta. */
 typedef struct {

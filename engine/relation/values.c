@@ -22,7 +22,6 @@ void values_free(Values *values) {
     budget_free(budget, values->kinds.items);
     budget_free(budget, values->fields.items);
     budget_free(budget, values->cells.items);
-    budget_free(budget, values->at_positions.items);
     key_map_free(&values->positions, budget);
     word_map_free(&values->kind_numbers);
     word_map_free(&values->ids);
@@ -204,13 +203,7 @@ bool values_find_positions(Values *values, const Id *ids, size_t count, uint32_t
     while (at < count && positions[at] != NO_KEY) at++;
     if (at == count) return true;
     values_lock(values, true);
-    Ids *known = &values->at_positions;
-    for (; at < count; at++) {
-        if (positions[at] != NO_KEY) continue;
-        if (!budget_reserve(values->budget, known, 1)) break;
-        if ((positions[at] = key_map_intern(&values->positions, values->budget, &ids, at)) == NO_KEY) break;
-        if (positions[at] == known->count) known->items[known->count++] = ids[at];
-    }
+    bool is_interned = key_map_intern_all(&values->positions, values->budget, &ids, at, count, positions + at);
     values_unlock(values);
-    return at == count;
+    return is_interned;
 }

@@ -36,7 +36,6 @@ typedef struct {
     ARRAY(RecordKind) kinds;
     /* A value's position in a bit string is its number here, so that neighbours can be chosen. */
     KeyMap positions;
-    Ids at_positions;
 } Values;
 
 bool values_init(Values *values, Budget *budget, const Symbols *database_symbols);

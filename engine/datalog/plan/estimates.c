@@ -6,6 +6,8 @@
 enum {
     GROWING_GROUPING_COST = 4,
     LAYOUT_COST = 8,  /* for a tuple, or where it goes by tiles for a block */
+    KEY_COST = 16,    /* for each of its rows */
+    LISTING_COST = 2, /* for a tuple of a layout without sets */
     LEAST_SHARE = 16, /* of its cost that a build counts for, however much has been spent without it */
     TABLE_COST = 4
 };
@@ -52,25 +54,30 @@ static double measure_layout(const Planner *planner, Way *way) {
     const Relation *base = way->input->relation, *own = way->relation;
     double tuples = (double)GREATER(relation_tuples(base), (uint64_t)1), rows = own ? (double)own->count : 1;
     bool transposes = layout_is_dense(base);
+    if (!own && way->set_column == NO_COLUMN) {
+        way->building = discounted(planner, way->input, LISTING_COST * tuples);
+        return tuples;
+    }
     for (uint32_t i = 0; !own && i < base->width; i++)
         if (i != way->set_column) rows = LESSER(rows * planner_distinct(planner, way->input, i), tuples);
     double blocks = own ? (double)own->block_count : transposes ? (double)base->block_count : (tuples + rows) / 2;
     way->set_size = tuples / GREATER(rows, 1.0);
     way->set_blocks = blocks / GREATER(rows, 1.0);
-    if (!own) way->building = discounted(planner, way->input, LAYOUT_COST * (transposes ? blocks : tuples));
+    if (!own)
+        way->building = discounted(planner, way->input, LAYOUT_COST * (transposes ? blocks : tuples) + KEY_COST * rows);
     return rows;
 }
 
 static Way way_by(const Planner *planner, const Input *input, uint32_t set_column, bool scans) {
     Way way = {input, set_column, .relation = layout_held(input->relation, set_column)};
     double rows = measure_layout(planner, &way);
+    bool has_sets = set_column != NO_COLUMN;
     Columns all = all_columns(input->width), live = input_columns(input, input->live);
     Columns bound = live & input_columns(input, planner->bound);
-    Columns changing = way.relation ? way.relation->changing : column_bit(set_column);
+    Columns changing = way.relation ? way.relation->changing : has_sets ? column_bit(set_column) : 0;
     Columns keyed = way.relation ? way.relation->keyed : all & ~changing;
-    way.looks_up = !scans && (!way.relation || way.relation->keys) && !(keyed & ~bound);
+    way.looks_up = !scans && (way.relation ? way.relation->keys != NULL : has_sets) && !(keyed & ~bound);
     if (way.looks_up) changing = all & ~keyed;
-    bool has_sets = set_column != NO_COLUMN;
     way.needs_row = changing & live || (has_sets && planner->conjunction->counts_repeats && !input->is_negated);
     way.unpacks = has_sets && changing & live & ~bound && !(input->live & planner->set_bit);
     way.shape = (GroupingShape){bound & ~changing, (live & ~bound & ~changing) | (Columns)way.needs_row << input->width,
@@ -94,8 +101,10 @@ Way planner_best_way(const Planner *planner, const Input *input, bool scans) {
     if (set || scans || !relation_has_sets(relation) || (best.is_possible && best.looks_up)) return best;
     /* Another layout helps only where the set column has a value, and so should be in the key. */
     if (best.is_possible && !(input_columns(input, planner->bound & input->live) & relation->changing)) return best;
-    for (uint32_t column = 0; column < input->width; column++) {
-        Way way = column == relation->set_column ? best : way_by(planner, input, column, false);
+    for (uint32_t column = 0; column <= input->width; column++) {
+        Way way = column == relation->set_column
+                      ? best
+                      : way_by(planner, input, column < input->width ? column : NO_COLUMN, false);
         if (way.is_possible && (!best.is_possible || cost_of(planner, &way) < cost_of(planner, &best))) best = way;
     }
     return best;

@@ -16,7 +16,6 @@ typedef struct {
     Budget *budget;
     KeyMap numbers;
     ARRAY(RingMember) members;
-    Ids keys; /* the first id of each */
 } DisjointSets;
 
 static uint32_t root_of(const DisjointSets *partition, uint32_t number) {
@@ -30,10 +29,7 @@ static uint32_t root_of(const DisjointSets *partition, uint32_t number) {
 static uint32_t find_root(DisjointSets *partition, const Id *const *key, size_t row) {
     uint32_t number = key_map_intern(&partition->numbers, partition->budget, key, row);
     if (number != partition->members.count) return number == NO_KEY ? NO_KEY : root_of(partition, number);
-    return budget_push(partition->budget, &partition->members, (RingMember){number, number, 1}) &&
-                   budget_push(partition->budget, &partition->keys, key[0][row])
-               ? number
-               : NO_KEY;
+    return budget_push(partition->budget, &partition->members, (RingMember){number, number, 1}) ? number : NO_KEY;
 }
 
 static bool unite(DisjointSets *partition, uint32_t a, uint32_t b) {
@@ -51,7 +47,6 @@ static bool unite(DisjointSets *partition, uint32_t a, uint32_t b) {
 static void partition_free(DisjointSets *partition) {
     key_map_free(&partition->numbers, partition->budget);
     array_free(&partition->members);
-    array_free(&partition->keys);
 }
 
 /* ---- Domains: the columns that the rules join, or copy into each other ---- */
@@ -159,7 +154,7 @@ static bool give_positions(Neighbours *neighbours) {
     uint32_t positions[VECTOR_ROWS], count = 0;
     for (uint32_t root = 0; root < values->members.count; root++) {
         for (uint32_t left = members[root].parent == root ? members[root].size : 0, at = root; left; left--) {
-            ids[count++] = values->keys.items[at = members[at].next];
+            ids[count++] = values->numbers.keys.items[at = members[at].next];
             if (count < VECTOR_ROWS) continue;
             if (!values_find_positions(&neighbours->workspace->values, ids, count, positions)) return false;
             count = 0;

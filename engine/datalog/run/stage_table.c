@@ -45,7 +45,7 @@ static void unpack(Stage *stage) {
             bit_set_prefetch(&sets[rows[at + AHEAD]]);
         }
         uint32_t first = count;
-        count += (uint32_t)bit_set_list(&sets[rows[at]], &stage->cursor, values->at_positions.items, members + count,
+        count += (uint32_t)bit_set_list(&sets[rows[at]], &stage->cursor, values->positions.keys.items, members + count,
                                         VECTOR_ROWS - count);
         for (; first < count; first += VECTOR_SLACK)
             for (uint32_t i = 0; i < VECTOR_SLACK; i++) parents[first + i] = at;
