@@ -5,8 +5,9 @@
 #include "engine/context/term_syntax.h"
 #include "engine/index/candidates.h"
 
-/* When the solver hands goals to the join engine. Only tests and benchmarks choose. */
-typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE } JoinTiming;
+/* When the solver hands goals to the evaluator. The last is at once too; see workspace_scaled. Only tests and
+ * benchmarks choose. */
+typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE, JOINS_IN_MINIATURE } JoinTiming;
 
 typedef struct Deriver Deriver;
 

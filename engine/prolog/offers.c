@@ -19,7 +19,8 @@ enum {
 /* ---- Making offers ---- */
 
 static bool is_eager(const Solver *solver) {
-    return solver->context->options.joins == JOINS_AT_ONCE || solver->context->plan;
+    JoinTiming timing = solver->context->options.joins;
+    return timing == JOINS_AT_ONCE || timing == JOINS_IN_MINIATURE || solver->context->plan;
 }
 
 static bool may_offer(const Solver *solver) {

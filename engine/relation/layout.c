@@ -217,7 +217,9 @@ bool layout_is_dense(const Relation *relation) {
 
 bool table_add_relation(Table *table, const Relation *relation) {
     if (!relation->count) return true;
-    unsigned threads = relation_tuples(relation) >= SPREAD_TUPLES ? workspace_threads(table->workspace) : 1;
+    unsigned threads = relation_tuples(relation) >= workspace_scaled(table->workspace, SPREAD_TUPLES)
+                           ? workspace_threads(table->workspace)
+                           : 1;
     Copying copying = {table, relation, threads > 1 ? threads * JOBS_PER_THREAD : 1, NULL};
     bool transposes = relation->width == 2 && relation_has_sets(relation) &&
                       table->rows.set_column == !relation->set_column && relation->count >= 16 &&

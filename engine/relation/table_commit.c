@@ -125,7 +125,7 @@ static bool hold_back(Table *table, uint32_t column) {
 static bool release_changes(Table *table) {
     Rows *changed = &table->changed_rows;
     uint32_t column = lowest_bit(table->rows.changing);
-    if (!table->takes_best_first || changed->count <= UNRANKED_ROWS)
+    if (!table->takes_best_first || changed->count <= workspace_scaled(table->workspace, UNRANKED_ROWS))
         table->held_count = 0;
     else if ((table->thresholds && !hold_back(table, column)) ||
              ((!table->thresholds || table->held_count == changed->count) &&
@@ -226,7 +226,8 @@ static fdx_status merge_sets(void *context, size_t share, unsigned worker, fdx_e
 
 static bool commit_sets(Commit *commit) {
     Table *table = commit->table;
-    bool is_large = table->delta.count * (1 + table->rows.block_count / (table->rows.count * 8)) >= SPREAD_ROWS;
+    bool is_large = table->delta.count * (1 + table->rows.block_count / (table->rows.count * 8)) >=
+                    workspace_scaled(table->workspace, SPREAD_ROWS);
     commit->shares = is_large ? workspace_threads(table->workspace) : 1;
     if (!table_prepare(table, commit->shares) ||
         (is_large ? threads_each(commit->shares, commit->shares, merge_sets, commit, NULL)

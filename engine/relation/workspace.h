@@ -48,6 +48,11 @@ bool workspace_spend(Workspace *workspace, uint64_t cells);
 /* The reason for the stop, as an error. */
 fdx_status workspace_error(const Workspace *workspace, fdx_error *error);
 
+/* The size from which some method pays. Tests shrink them all, so that small programs meet every method. */
+static inline uint64_t workspace_scaled(const Workspace *workspace, uint64_t size) {
+    return workspace->context->options.joins == JOINS_IN_MINIATURE ? size >> 9 : size;
+}
+
 static inline unsigned workspace_threads(const Workspace *workspace) {
     return GREATER(workspace->context->goal_threads, 1U);
 }

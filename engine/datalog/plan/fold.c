@@ -192,7 +192,9 @@ static bool fold_once(Join *join, Memos *memos, bool *has_folded) {
     *has_folded = false;
     if (conjunction->driver != NO_INPUT || conjunction->input_count < 2) return true;
     bool has_host = find_host(join, &fold);
-    if (!has_host && (!memos || conjunction->input_count < 3 || join->plan->cost < MEMO_COST)) return true;
+    if (!has_host && (!memos || conjunction->input_count < 3 ||
+                      join->plan->cost < (double)workspace_scaled(conjunction->workspace, MEMO_COST)))
+        return true;
     Join *part = join_create_empty(conjunction->workspace);
     bool is_sound = part && (has_host || find_memo_fold(join, part, memos, &fold));
     *has_folded = is_sound && fold.inputs;

@@ -294,7 +294,9 @@ static bool place_intersection(Planner *planner) {
 
 /* Bindings that differed only in what is no longer needed are now repeats, and are about to be multiplied. */
 static void thin_before(Planner *planner, double growth) {
-    if (planner->conjunction->counts_repeats || growth < 2 || planner->bindings * growth < THINNED_BINDINGS) return;
+    if (planner->conjunction->counts_repeats || growth < 2 ||
+        planner->bindings * growth < (double)workspace_scaled(planner->conjunction->workspace, THINNED_BINDINGS))
+        return;
     Variables needed = needed_later(planner, planner->conditions);
     Variables own = planner->conjunction->variable_count < MAX_VARIABLES
                         ? variable_bit(planner->conjunction->variable_count) - 1
@@ -344,8 +346,9 @@ static bool can_be_measured(const Planner *planner, const Way *way) {
  * and there is a second plan for those that had better go by the other. */
 static void offer_choice(Planner *planner, Way *way) {
     Plan *plan = planner->plan;
-    if (plan->has_choice || planner->bindings < CHOOSING_BINDINGS || way->fan_out < 1.5 ||
-        !can_be_measured(planner, way))
+    if (plan->has_choice ||
+        planner->bindings < (double)workspace_scaled(planner->conjunction->workspace, CHOOSING_BINDINGS) ||
+        way->fan_out < 1.5 || !can_be_measured(planner, way))
         return;
     uint64_t rivals = 0;
     for (uint64_t left = planner->inputs | planner->packed; left; left &= left - 1)
@@ -479,7 +482,8 @@ bool plan_choose(Plan *plan, const Conjunction *conjunction) {
     if (own) try_starts(plan, conjunction, conjunction->set_output, &best);
     bool is_settled = best.is_found && conjunction->needs_set_output;
     if (!is_settled) try_starts(plan, conjunction, NO_VARIABLE, &best);
-    for (Variables left = is_settled ? 0 : candidates & ~own; left && best.cost >= SEARCHED_COST; left &= left - 1)
+    for (Variables left = is_settled ? 0 : candidates & ~own;
+         left && best.cost >= (double)workspace_scaled(conjunction->workspace, SEARCHED_COST); left &= left - 1)
         try_starts(plan, conjunction, (uint8_t)lowest_bit(left), &best);
     return (best.is_found && plan_from(plan, conjunction, best.first, best.set_variable, false)) ||
            workspace_refuse(conjunction->workspace, "no order of a rule's literals gives each what it needs");

@@ -27,8 +27,8 @@ bool derivation_is_due(const Derivation *derivation) {
 /* A deep recursion has many rounds of a few rows each, and planning would be most of their cost. */
 static bool keep_join(const Join *join) {
     const Conjunction *conjunction = &join->conjunction;
-    if (conjunction->is_empty || join->plan->cost >= PLANNED_COST || !plan_lasts(join->plan) ||
-        (join->plan->has_choice && !plan_lasts(join->other_plan)))
+    if (conjunction->is_empty || join->plan->cost >= (double)workspace_scaled(conjunction->workspace, PLANNED_COST) ||
+        !plan_lasts(join->plan) || (join->plan->has_choice && !plan_lasts(join->other_plan)))
         return false;
     for (uint32_t i = 0; i < conjunction->input_count; i++)
         if (conjunction->inputs[i].view) conjunction->inputs[i].view->is_pinned = true;

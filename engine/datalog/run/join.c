@@ -94,7 +94,7 @@ static void work(void *context, unsigned worker) { work_for(context, worker, SIZ
 
 static bool run_plan(JoinRun *run) {
     Join *join = run->join;
-    if (work_for(run, 0, SOLITARY_BINDINGS)) {
+    if (work_for(run, 0, workspace_scaled(join->conjunction.workspace, SOLITARY_BINDINGS))) {
         unsigned threads = atomic_load(&join->supply.next) < join->supply.end ? join->supply.threads : 1;
         if (!add_pipelines(join, threads)) return false;
         threads_run(threads, work, run);

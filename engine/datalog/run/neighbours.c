@@ -135,7 +135,9 @@ static bool link_values(Neighbours *neighbours, const Rule *rule, uint32_t wante
         uint32_t pair[2] = {0}, known = neighbours->read.count;
         if (!literal_is_positive(literal)) continue;
         uint64_t rows = literal->table ? relation_tuples(&literal->table->rows) : literal->facts->count;
-        if (rows < LEAST_ROWS || rows > MOST_ROWS || !find_pair(neighbours, literal, wanted, pair)) continue;
+        if (rows < workspace_scaled(neighbours->workspace, LEAST_ROWS) || rows > MOST_ROWS ||
+            !find_pair(neighbours, literal, wanted, pair))
+            continue;
         const Id *relation = &(Id){relation_of(literal)};
         uint32_t number = key_map_intern(&neighbours->read, neighbours->workspace->budget, &relation, 0);
         if (number < known) continue;

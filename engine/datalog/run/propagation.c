@@ -206,7 +206,9 @@ bool propagation_consider(Workspace *workspace, Target *target) {
     Table *table = target->table;
     if (!relation_has_sets(&table->rows) || !table_has_waiting(table)) return true;
     target->effort += effort_of(&table->delta);
-    if (target->effort >> target->propagations < LEAST_EFFORT + FIRST_PATIENCE * effort_of(&table->rows)) return true;
+    if (target->effort >> target->propagations <
+        workspace_scaled(workspace, LEAST_EFFORT + FIRST_PATIENCE * effort_of(&table->rows)))
+        return true;
     target->effort = 0;
     target->propagations++;
     Budget *budget = workspace->budget;

@@ -82,16 +82,16 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     bool has_failed = plain.status != FDX_OK;
     Outcome joined = run(db, goal, JOINS_AT_ONCE, true, false);
     expect(has_failed || joined.count == plain.count, goal, "counts", &plain, &joined);
+    joined = run(db, goal, JOINS_IN_MINIATURE, false, true);
+    expect(has_failed || joined.in_any_order == plain.in_any_order, goal, "answers in miniature", &plain, &joined);
     JoinTiming timing = plain.count % 2 && plain.count > 1000 ? JOINS_WHEN_DUE : JOINS_AT_ONCE;
-    joined = run(db, goal, timing, false, true);
-    expect(has_failed || joined.in_any_order == plain.in_any_order, goal, "answers", &plain, &joined);
     joined = run(db, goal, timing, false, false);
     expect(has_tables ? has_failed || joined.in_any_order == plain.in_any_order : joined.in_order == plain.in_order,
            goal, "ordered answers", &plain, &joined);
 }
 
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count) {
-    fdx_query *kept = prepare_with(db, "true", JOINS_AT_ONCE, NULL);
+    fdx_query *kept = prepare_with(db, "true", count % 2 ? JOINS_AT_ONCE : JOINS_IN_MINIATURE, NULL);
     Symbols *symbols = kept->cursor.context.symbols;
     for (size_t i = 0; i < count; i++) {
         fdx_query *source = prepare_with(db, goals[i], JOINS_NEVER, NULL);
