@@ -58,6 +58,8 @@ static fdx_status hold_answers(Lane *lane, Answers answers, fdx_error *error) {
 
 static bool hand_over(void *context, const char *bytes, size_t size) {
     TermBatch *batch = context;
+    /* The caller may build sets or indexes of its own from the answers. */
+    WORK_UNDER(NULL);
     for (const char *end = bytes + size; bytes < end && !batch->is_refused;) {
         HeldAnswer *held = (HeldAnswer *)bytes;
         fdx_term *nodes = (fdx_term *)(held + 1);

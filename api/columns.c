@@ -34,7 +34,7 @@ static fdx_status agree(Schema *schema, Reading *reading, const fdx_input *input
 
 fdx_status fdx_name_columns(fdx_writer *writer, const char *predicate, const char *const *names,
                             const char *const *types, size_t count, size_t *order, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     if (!predicate || !names || !order || count == 0 || count > MAX_COLUMNS)
         return writer_note(
             writer, error_set(error, FDX_ERROR_USAGE, "a table needs a name, and from 1 to %d columns", MAX_COLUMNS));

@@ -44,11 +44,16 @@ static fdx_status add_answers(Deriving *deriving, fdx_error *error) {
     return answers->count ? FDX_OK : reading_declare(deriving->writer->reading, &exists, error);
 }
 
+static fdx_status find_answers(Deriving *deriving, Cell functor, fdx_error *error) {
+    WORK_UNDER(&deriving->cursor.context.budget);
+    return sorted_answers_find(&deriving->answers, &deriving->cursor, functor, error);
+}
+
 static fdx_status derive_each(Deriving *deriving, const Cells *functors, fdx_error *error) {
     Profile *profile = deriving->cursor.context.options.index.profile;
     for (size_t i = 0; i < functors->count; i++) {
         double start = profile_now(profile);
-        fdx_status status = sorted_answers_find(&deriving->answers, &deriving->cursor, functors->items[i], error);
+        fdx_status status = find_answers(deriving, functors->items[i], error);
         start = profile_phase(profile, "derive", start, 0);
         if (status == FDX_OK) status = add_answers(deriving, error);
         profile_phase(profile, "store", start, 0);
@@ -74,7 +79,7 @@ static fdx_status find_functors(const Database *database, const char *const *nam
 fdx_status fdx_derive(fdx_db *db, const char *const *predicates, size_t predicate_count,
                       const fdx_query_options *options, fdx_writer *writer, fdx_error *error) {
     QueryOptions ours;
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     FDX_TRY(writer_note(writer, db_query_options(db, &ours, options, error)));
     if (!db || !predicates || ours.match != FDX_UNIFIABLE || ours.limit != UINT64_MAX)
         return writer_note(writer,

@@ -31,7 +31,7 @@ fdx_status fdx_factor(fdx_db *db, const fdx_factor_options *options, const fdx_o
     Budget budget;
     budget_init(&budget, request.options.memory ? request.options.memory : db->default_memory,
                 (Cancellation){.flag = request.options.cancel});
-    request.budget = &budget;
+    WORK_UNDER(request.budget = &budget);
     fdx_status status = find_named(&request, error);
     if (status == FDX_OK) status = factor_write(&request, error);
     word_map_free(&request.named);

@@ -25,6 +25,7 @@ fdx_status db_find_predicate(const Database *database, const char *indicator, si
 
 struct fdx_writer {
     fdx_writer_options options;
+    Budget budget;
     Transaction *transaction;
     Builder *builder;
     Reading *reading;
@@ -38,7 +39,11 @@ struct fdx_writer {
     bool is_in_group, has_failed;
 };
 
-/* Every change passes its status through writer_note, and starts with writer_check. */
+/* Every change passes its status through writer_note, and starts with WRITER_BEGIN. */
+#define WRITER_BEGIN(writer, error)       \
+    FDX_TRY(writer_check(writer, error)); \
+    WORK_UNDER(&(writer)->budget)
+
 fdx_status writer_check(const fdx_writer *writer, fdx_error *error);
 fdx_status writer_note(fdx_writer *writer, fdx_status status);
 
@@ -61,7 +66,11 @@ void options_write(void *theirs, const void *ours, size_t our_size);
 fdx_status output_read(fdx_output *ours, const fdx_output *theirs, fdx_error *error);
 fdx_status writer_options_read(fdx_writer_options *ours, const fdx_writer_options *theirs, fdx_error *error);
 
-/* The same, with the defaults that were found when the database was opened. */
+static inline void writer_budget_init(Budget *budget, const fdx_writer_options *options) {
+    budget_init(budget, options->memory, (Cancellation){.flag = options->cancel});
+}
+
+/* With the defaults that were found when the database was opened. */
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
 fdx_status db_goal_setting(const fdx_db *db, GoalSetting *setting, const fdx_query_options *options, fdx_error *error);
 

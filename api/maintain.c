@@ -30,7 +30,7 @@ static fdx_status add_index(fdx_writer *writer, const char *indicator, const cha
 
 fdx_status fdx_add_index(fdx_writer *writer, const char *predicate, const char *method, uint64_t arguments,
                          fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, add_index(writer, predicate, method, arguments, error));
 }
 
@@ -38,6 +38,9 @@ fdx_status fdx_compact(const char *path, const fdx_writer_options *options, fdx_
     fdx_writer_options ours;
     Transaction *update;
     FDX_TRY(writer_options_read(&ours, options, error));
+    Budget budget;
+    writer_budget_init(&budget, &ours);
+    WORK_UNDER(&budget);
     FDX_TRY(transaction_update(path, &ours, &update, error));
     fdx_status status = compact(update, &ours, error);
     transaction_abort(update);

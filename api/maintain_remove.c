@@ -44,7 +44,7 @@ static fdx_status remove_term(fdx_writer *writer, const fdx_term *nodes, fdx_err
 }
 
 fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, remove_term(writer, head, error));
 }
 
@@ -114,6 +114,6 @@ static fdx_status remove_each(fdx_writer *writer, const fdx_input *heads, fdx_er
 }
 
 fdx_status fdx_remove_each(fdx_writer *writer, const fdx_input *heads, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, remove_each(writer, heads, error));
 }

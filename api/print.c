@@ -4,6 +4,7 @@
 #include "loader/goals/parameters.h"
 
 fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     fdx_output ours;
     FDX_TRY(output_read(&ours, output, error));
     FDX_TRY(query_restart(query, error));
@@ -24,6 +25,7 @@ fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_o
 }
 
 fdx_status fdx_print_each(fdx_query *query, const fdx_input *table, const fdx_output *output, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     fdx_input input;
     fdx_output ours;
     if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set cannot be run as a batch");
@@ -58,6 +60,7 @@ static bool describe_goal(const fdx_query *query, Bytes *text) {
 }
 
 fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan to explain");
     FDX_TRY(query_restart(query, error));
     Bytes text = {0};

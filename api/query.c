@@ -223,6 +223,7 @@ static uint32_t shared_symbols(const fdx_query *query) {
 }
 
 static fdx_status step(fdx_query *query, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     FDX_TRY(start_if_rewound(query, error));
     FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
     FDX_TRY_MEMORY(term_export(query->cursor.context.symbols, shared_symbols(query), query->answer.cells,
@@ -245,6 +246,7 @@ fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error)
 }
 
 static fdx_status step_by_block(fdx_query *query, Answers *block, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     QueryContext *context = &query->cursor.context;
     query->answer.cells = NULL;
     FDX_TRY(start_if_rewound(query, error));
@@ -278,6 +280,7 @@ const fdx_term *fdx_value(fdx_query *query, size_t variable) {
 }
 
 fdx_status fdx_count(fdx_query *query, uint64_t *count, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
     FDX_TRY(query_restart(query, error));
     return cursor_count(&query->cursor, query->goal, count, error);
 }

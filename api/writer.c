@@ -4,13 +4,13 @@
 #include "engine/base/threads.h"
 #include "engine/builtin/builtin.h"
 #include "engine/update/compaction.h"
+#include "loader/rdf/predicates.h"
 
 static bool protect_outputs(Reading *reading, const char *path, const char *const *others) {
     for (; others && *others; others++)
         if (!reading_protect(reading, *others)) return false;
     return reading_protect(reading, path);
 }
-#include "loader/rdf/predicates.h"
 
 /* Takes over `transaction`, even when it fails. `*writer` starts as NULL. `path` and `base` may be NULL. */
 static fdx_status writer_wrap(Transaction *transaction, const char *path, const fdx_db *base,
@@ -22,6 +22,7 @@ static fdx_status writer_wrap(Transaction *transaction, const char *path, const 
     }
     *made = (fdx_writer){.options = *options, .transaction = transaction};
     made->deriver = base ? deriver_retain(base->deriver) : NULL;
+    writer_budget_init(&made->budget, options);
     transaction_configure(transaction, options);
     made->builder = builder_create(transaction, options->threads, options->memory);
     if (made->builder) builder_use_profile(made->builder, options->profile);
@@ -75,7 +76,7 @@ fdx_status writer_note(fdx_writer *writer, fdx_status status) {
 
 fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error *error) {
     fdx_input ours;
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     FDX_TRY(writer_note(writer, options_read(&ours, sizeof ours, input, error)));
     return writer_note(writer, reading_input(writer->reading, &ours, error));
 }
@@ -108,7 +109,7 @@ static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_erro
 }
 
 fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, add_clause(writer, clause, error));
 }
 
@@ -154,7 +155,7 @@ static void reclaim_space(fdx_writer *writer) {
 }
 
 static fdx_status commit(fdx_writer *writer, fdx_db **db, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     writer->is_in_group = false;
     FDX_TRY(writer_settle(writer, true, error));
     /* The result is opened first, so that no failure can follow the publishing. */

@@ -24,12 +24,12 @@ static fdx_status begin_group(fdx_writer *writer, const fdx_group_options *optio
 }
 
 fdx_status fdx_begin_group(fdx_writer *writer, const fdx_group_options *options, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, begin_group(writer, options, error));
 }
 
 fdx_status fdx_end_group(fdx_writer *writer, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     const ClauseAddition *addition = reading_addition(writer->reading);
     writer->is_in_group = false;
     FDX_TRY(writer_note(writer, reading_finish(writer->reading, error)));
@@ -52,6 +52,6 @@ static fdx_status drop(fdx_writer *writer, const char *indicator, fdx_error *err
 }
 
 fdx_status fdx_drop(fdx_writer *writer, const char *predicate, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     return writer_note(writer, drop(writer, predicate, error));
 }

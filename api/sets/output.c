@@ -146,7 +146,7 @@ static fdx_status save_declaration(fdx_writer *writer, SymbolTranslator *transla
 }
 
 fdx_status fdx_add_set(fdx_writer *writer, fdx_set *set, fdx_error *error) {
-    FDX_TRY(writer_check(writer, error));
+    WRITER_BEGIN(writer, error);
     FDX_TRY(writer_note(writer, sets_check(set, set, error)));
     SetListing listing = {0};
     SymbolTranslator translator = {

@@ -5,7 +5,11 @@
  *
  * Budgets nest. A call has one, each of its threads may have a share of it, and a part of a goal a share of that. A
  * share counts its own bytes and may have its own limit and deadline, but all that is above it holds too. A NULL budget
- * allows everything. */
+ * allows everything.
+ *
+ * Nothing gets past a budget by not naming it. Each thread works under one, and all that it allocates and frees counts
+ * toward the call's ceiling, a little above the limit. A named charge is for work that can adapt to the room that is
+ * left, or that must fail at the same point on every run. */
 #pragma once
 
 #include "engine/base/array.h"
@@ -16,6 +20,7 @@
 
 struct Budget {
     atomic_size_t bytes;
+    _Atomic int64_t growth; /* of a call's own budget: what its threads have allocated, less what they have freed */
     size_t limit;
     Budget *parent;
     Cancellation cancellation;
@@ -34,12 +39,32 @@ void budget_share(Budget *share, Budget *parent);
 /* Gives the parent back all that is still charged. The share's blocks must have been freed. */
 void budget_close(Budget *share);
 
+/* ---- The budget that a thread works under. The threads that it starts work under the same. ---- */
+
+extern _Thread_local Budget *budget_of_thread; /* NULL for none */
+
+/* Returns the one before. */
+Budget *budget_switch(Budget *budget);
+
+static inline void budget_restore(Budget **outer) {
+    if (*outer != budget_of_thread) budget_switch(*outer);
+}
+
+/* Until the end of the block, which the budget must outlast. Every public call that takes limits starts with this. */
+#define WORK_UNDER(budget) __attribute__((cleanup(budget_restore), unused)) Budget *outer_budget = budget_switch(budget)
+
+/* For memory.c. False if `bytes` more would pass the ceiling; they may be negative. */
+bool budget_count_growth(int64_t bytes);
+
 /* ---- Time ---- */
 
 /* Starts a goal: sets the deadline, and forgets this share's refusals and cancellation. No other thread may be at work.
  */
 static inline void budget_start(Budget *budget) {
     budget->deadline = budget->timeout > 0 ? clock_seconds() + budget->timeout : 0;
+    /* Other calls may have freed what earlier goals left in the database's caches. */
+    if (!budget->parent)
+        atomic_store_explicit(&budget->growth, (int64_t)atomic_load(&budget->bytes), memory_order_relaxed);
     atomic_store_explicit(&budget->refused_at, 0, memory_order_relaxed);
     atomic_store_explicit(&budget->is_cancelled, false, memory_order_relaxed);
 }
@@ -73,6 +98,9 @@ fdx_status budget_explain(Budget *budget, fdx_status status, fdx_error *error);
 
 /* How much more could be charged just now. */
 size_t budget_room(const Budget *budget);
+
+/* How much more this thread could allocate just now, if its call is to keep to its limit in all. */
+size_t budget_thread_room(void);
 
 /* For memory that is allocated elsewhere. */
 bool budget_charge(Budget *budget, size_t bytes);

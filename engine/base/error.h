@@ -24,8 +24,11 @@ fdx_status error_set(fdx_error *error, fdx_status status, const char *format, ..
 /* FDX_ERROR_IO with the system's words for `number`, as in "cannot open edge.pl: No such file or directory". */
 fdx_status error_system(fdx_error *error, int number, const char *format, ...) PRINTF_LIKE(3);
 
+/* It names the limit, if the thread's budget has refused something. */
+void error_describe_memory(fdx_error *error);
+
 static inline fdx_status error_memory(fdx_error *error) {
-    error_set(error, FDX_ERROR_MEMORY, "out of memory");
+    error_describe_memory(error);
     return FDX_ERROR_MEMORY;
 }
 

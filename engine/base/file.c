@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -41,6 +42,11 @@ fdx_status file_create(File *file, const char *path, int flags, mode_t mode, fdx
 }
 
 bool file_is_inherited(const File *file) { return file->locker != 0 && file->locker != getpid(); }
+
+fdx_status file_create_temporary(File *file, fdx_error *error) {
+    const char *folder = secure_getenv("TMPDIR");
+    return file_create(file, folder && *folder ? folder : "/var/tmp", O_TMPFILE | O_RDWR, 0600, error);
+}
 
 void file_close(File *file) {
     if (file->descriptor < 0) return;

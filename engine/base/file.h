@@ -19,6 +19,9 @@ typedef struct {
 fdx_status file_open(File *file, const char *path, int flags, fdx_error *error);
 fdx_status file_create(File *file, const char *path, int flags, mode_t mode, fdx_error *error);
 
+/* A file with no name, in $TMPDIR or else /var/tmp, which goes when it is closed and unmapped. */
+fdx_status file_create_temporary(File *file, fdx_error *error);
+
 /* Gives up the lock too. */
 void file_close(File *file);
 

@@ -67,7 +67,13 @@ static bool total_size(size_t count, size_t size, size_t *total) {
     return !__builtin_mul_overflow(count, size, total) && *total <= MAX_BYTES;
 }
 
-static void *allocate(size_t size) {
+/* What a block takes from the system. */
+static int64_t footprint(size_t size) {
+    enum { MALLOC_OVERHEAD_BYTES = 16 };
+    return (int64_t)(size >= MAPPED_BYTES ? mapping_size(size) : size + sizeof(Header) + MALLOC_OVERHEAD_BYTES);
+}
+
+static void *obtain(size_t size) {
     if (size >= MAPPED_BYTES) {
         char *start = map_aligned(mapping_size(size));
         return start ? place_block(start, LARGE_ALIGNMENT, size) : NULL;
@@ -79,6 +85,13 @@ static void *allocate(size_t size) {
     }
     char *start = malloc(size + LARGE_ALIGNMENT);
     return start ? place_block(start, LARGE_ALIGNMENT - (uintptr_t)start % LARGE_ALIGNMENT, size) : NULL;
+}
+
+static void *allocate(size_t size) {
+    if (!budget_count_growth(footprint(size))) return NULL;
+    void *block = obtain(size);
+    if (!block) budget_count_growth(-footprint(size));
+    return block;
 }
 
 static void release(void *block) {
@@ -115,7 +128,7 @@ void *memory_zeroed(size_t count, size_t size) {
 static void *resize(void *block, size_t total) {
     size_t old_size = header_of(block)->size;
     if (old_size >= MAPPED_BYTES && total >= MAPPED_BYTES) return remap(block, total);
-    void *moved = allocate(total);
+    void *moved = obtain(total);
     if (!moved) return NULL;
     memcpy(moved, block, LESSER(old_size, total));
     release(block);
@@ -129,7 +142,10 @@ void *memory_resize(void *block, size_t count, size_t size) {
     Budget *budget = header_of(block)->budget;
     size_t old_size = header_of(block)->size, larger = GREATER(old_size, total);
     if (!budget_charge(budget, larger - old_size)) return NULL;
-    void *moved = resize(block, total);
+    int64_t growth = footprint(total) - footprint(old_size);
+    bool is_counted = budget_count_growth(GREATER(growth, 0));
+    void *moved = is_counted ? resize(block, total) : NULL;
+    if (is_counted) budget_count_growth((moved ? growth : 0) - GREATER(growth, 0));
     budget_release(budget, larger - (moved ? total : old_size));
     if (moved) memory_set_budget(moved, budget);
     return moved;
@@ -138,6 +154,7 @@ void *memory_resize(void *block, size_t count, size_t size) {
 void memory_free(void *block) {
     if (!block) return;
     if (header_of(block)->budget) budget_release(header_of(block)->budget, header_of(block)->size);
+    budget_count_growth(-footprint(header_of(block)->size));
     release(block);
 }
 

@@ -1,6 +1,6 @@
 #include "engine/base/threads.h"
 
-#include "engine/base/bits.h"
+#include "engine/base/budget.h"
 #include "engine/base/cgroup.h"
 
 #include <pthread.h>
@@ -33,16 +33,18 @@ typedef struct {
     void (*work)(void *context, unsigned worker);
     void *context;
     atomic_uint next_worker;
+    Budget *budget;
 } Team;
 
 static void *join_team(void *argument) {
     Team *team = argument;
+    WORK_UNDER(team->budget);
     team->work(team->context, atomic_fetch_add(&team->next_worker, 1));
     return NULL;
 }
 
 void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context) {
-    Team team = {work, context, 1};
+    Team team = {work, context, 1, budget_of_thread};
     pthread_t others[MAX_THREADS];
     unsigned started = 0;
     pthread_attr_t attributes;
@@ -73,7 +75,9 @@ static void drain_queue(void *context, unsigned worker) {
     while (!atomic_load(&queue->has_failed)) {
         size_t job = atomic_fetch_add(&queue->next_job, 1);
         if (job >= queue->job_count) return;
-        fdx_status status = queue->job(queue->context, job, worker, queue->error ? &error : NULL);
+        fdx_error *detail = queue->error ? &error : NULL;
+        fdx_status status = job ? budget_poll(budget_of_thread, detail) : FDX_OK;
+        if (status == FDX_OK) status = queue->job(queue->context, job, worker, detail);
         if (status == FDX_OK || atomic_exchange(&queue->has_failed, true)) continue;
         queue->status = status;
         if (queue->error) *queue->error = error;

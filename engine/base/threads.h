@@ -12,7 +12,8 @@ unsigned threads_resolve(unsigned requested);
  * are fewer, so workers must take their jobs from a shared queue. */
 void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context);
 
-/* Runs jobs 0 to `job_count` - 1, started in order. The first failure stops the rest and is returned. */
+/* Runs jobs 0 to `job_count` - 1, started in order. The first failure stops the rest and is returned, and so does
+ * the end of the budget that the caller works under. */
 typedef fdx_status Job(void *context, size_t job, unsigned worker, fdx_error *error);
 fdx_status threads_each(unsigned threads, size_t job_count, Job *job, void *context, fdx_error *error);
 

@@ -188,6 +188,7 @@ static fdx_status share_failure(Scheduler *scheduler, fdx_status status, const f
 
 fdx_status scheduler_answer(Scheduler *scheduler, unsigned worker, fdx_error *error) {
     Lane *lane = scheduler->lanes[worker];
+    WORK_UNDER(&lane->worker.cursor.context.budget);
     fdx_error failure;
     relay_resume(&scheduler->relay);
     fdx_status status = answer_stretch(lane, &failure);

@@ -1,5 +1,6 @@
 #include "engine/update/builder.h"
 
+#include "engine/base/budget.h"
 #include "engine/base/profile.h"
 #include "engine/update/builder_flush.h"
 
@@ -179,9 +180,13 @@ fdx_status builder_place_predicates(Builder *builder, fdx_error *error) {
     return FDX_OK;
 }
 
-/* A flush holds the segment and an index of about twice its size, and a symbol table doubles as it grows. */
+/* A flush holds the segment and an index of about twice its size, and a symbol table doubles as it grows. The rest
+ * of the call, such as the catalog, may have left less room than the limit says. */
 bool builder_is_full(const Builder *builder) {
-    return 4 * builder->piece_bytes + 2 * builder->symbol_bytes > builder->memory / 4 * 3;
+    size_t gathered = builder->piece_bytes + builder->symbol_bytes;
+    size_t flush_bytes = 3 * builder->piece_bytes + builder->symbol_bytes;
+    return gathered + flush_bytes > builder->memory / 4 * 3 ||
+           (builder->piece_bytes > builder->memory / 64 && flush_bytes > budget_thread_room());
 }
 
 fdx_status builder_flush(Builder *builder, bool last, fdx_error *error) {

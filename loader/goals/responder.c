@@ -203,6 +203,7 @@ fdx_status responder_take(Responder *responder, size_t size, fdx_error *error) {
     char *end = unseen + size;
     memset(end, 0, CHUNK_PADDING);
     responder->flushed_at = clock_seconds();
+    WORK_UNDER(responder->cursor ? &responder->cursor->context.budget : NULL);
     if (responder->cursor) responder->cursor->context.bad_goals = 0;
     for (char *line_end; (line_end = memchr(unseen, '\n', (size_t)(end - unseen))); line = unseen = line_end + 1)
         FDX_TRY(answer_line(responder, (Text){line, (size_t)(line_end - line)}, error));

@@ -81,6 +81,7 @@ static fdx_status answer_chunk(void *context, unsigned worker, ClauseBatch *goal
 static fdx_status read_goals(TextBatch *batch, Source *source, fdx_error *error) {
     Scheduler *scheduler = &batch->printed.scheduler;
     const Printer *printer = ((PrintLane *)scheduler->lanes[0])->printer;
+    WORK_UNDER(&scheduler->budget);
     bool counts = batch->printed.output.count, is_serial = !counts && printer_is_serial(printer);
     uint64_t done, total, threads = is_serial ? 1 : scheduler->options.index.threads;
     /* A byte of text can take about 16 as cells and names; together they get a quarter of the budget. */

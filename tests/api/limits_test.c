@@ -25,6 +25,51 @@ static void factoring_stops_at_its_budget_or_when_cancelled(void **state) {
     fdx_close(db);
 }
 
+static fdx_status load_within(const Bytes *text, uint64_t memory, fdx_db **db, fdx_error *error) {
+    fdx_writer *writer;
+    fdx_writer_options options = {.size = sizeof options, .memory = memory, .threads = 2};
+    assert_ok(fdx_create(NULL, &options, &writer, error), error);
+    fdx_input input = {sizeof input, .text = text->items, .text_size = text->count};
+    fdx_status status = fdx_add(writer, &input, error);
+    if (status == FDX_OK) return fdx_commit(writer, db, error);
+    fdx_abort(writer);
+    return status;
+}
+
+static void a_database_in_memory_may_be_larger_than_the_budget(void **state) {
+    (void)state;
+    enum { COUNT = 1000, ATOM_BYTES = 40000 };
+    Bytes facts = {0};
+    for (unsigned i = 0; i < COUNT; i++) assert_true(bytes_format(&facts, "p(%u,a%0*u).\n", i, ATOM_BYTES - 1, i));
+    fdx_error error;
+    fdx_db *db;
+    fdx_query *query;
+    uint64_t count;
+    assert_ok(load_within(&facts, 4 << 20, &db, &error), &error);
+    assert_ok(
+        fdx_prepare(db, "p(N,A), atom_length(A,40000), sub_atom(A,_,3,0,E), atom_number(E,N)", NULL, &query, &error),
+        &error);
+    assert_ok(fdx_count(query, &count, &error), &error);
+    assert_int_equal(count, COUNT);
+    assert_ok(fdx_check(db, NULL, NULL, &error), &error);
+    fdx_query_free(query);
+    fdx_close(db);
+    array_free(&facts);
+}
+
+static void one_clause_that_passes_the_budget_is_refused(void **state) {
+    (void)state;
+    Bytes list = {0};
+    assert_true(bytes_append_text(&list, "p([0"));
+    for (unsigned i = 0; i < 1000000; i++) assert_true(bytes_append_text(&list, ",1"));
+    assert_true(bytes_append_text(&list, "])."));
+    fdx_error error;
+    fdx_db *db;
+    assert_int_equal(load_within(&list, 1 << 20, &db, &error), FDX_ERROR_MEMORY);
+    assert_non_null(strstr(error.message, "memory limit"));
+    array_free(&list);
+}
+
 typedef struct {
     char path[32];
     volatile int cancel;
@@ -77,6 +122,8 @@ static void only_the_first_unknown_predicates_of_a_batch_are_searched_for(void *
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
+                                       cmocka_unit_test(a_database_in_memory_may_be_larger_than_the_budget),
+                                       cmocka_unit_test(one_clause_that_passes_the_budget_is_refused),
                                        cmocka_unit_test(a_wait_for_a_quiet_pipe_can_be_cancelled),
                                        cmocka_unit_test(only_the_first_unknown_predicates_of_a_batch_are_searched_for)};
     return cmocka_run_group_tests(tests, NULL, NULL);

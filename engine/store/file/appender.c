@@ -18,7 +18,10 @@ void appender_start_file(Appender *appender, const File *file, Space *below, uin
 }
 
 bool appender_start_memory(Appender *appender, Space *below) {
-    *appender = (Appender){.space = space_create(below), .threads = 1, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *appender = (Appender){.space = space_create(below),
+                           .threads = 1,
+                           .most_resident_bytes = UINT64_MAX,
+                           .lock = PTHREAD_MUTEX_INITIALIZER};
     return appender->space;
 }
 
@@ -37,6 +40,10 @@ static fdx_status keep_copy(Appender *appender, const Bytes *bytes, Section *sec
 }
 
 static fdx_status keep(Appender *appender, const Bytes *bytes, Section *section, fdx_error *error) {
+    /* Without a temporary file the section stays in memory, for as long as the budget allows. */
+    if (space_resident_bytes(appender->space) + bytes->count > appender->most_resident_bytes &&
+        space_spill(appender->space, bytes->items, bytes->count, section, NULL) == FDX_OK)
+        return FDX_OK;
     if (bytes->count <= SMALL_SECTION_BYTES) return keep_copy(appender, bytes, section, error);
     FDX_TRY_MEMORY(array_reserve(&appender->shared, 1), error);
     FDX_TRY_MEMORY(space_keep(appender->space, bytes->items, bytes->count, section), error);

@@ -7,8 +7,9 @@
 #include <pthread.h>
 
 typedef struct {
-    const File *file; /* NULL for memory */
-    Space *space;     /* in memory, where the sections go; for a file, what it held before */
+    const File *file;             /* NULL for memory */
+    Space *space;                 /* in memory, where the sections go; for a file, what it held before */
+    uint64_t most_resident_bytes; /* with no file: the rest spills to a temporary one */
     unsigned threads;
     pthread_mutex_t lock, copy_lock;
     uint64_t end;

@@ -3,7 +3,11 @@
 typedef struct {
     void *bytes;
     size_t size;
+    bool has_spilled;
 } KeptBlock;
+
+/* The temporary file is mapped ahead of its end, a span at a time, so that many blocks share a mapping. */
+enum { SPILL_SPAN_BYTES = 32 << 20 };
 
 struct Space {
     atomic_size_t references;
@@ -12,18 +16,23 @@ struct Space {
     uint64_t file_end;
     ARRAY(KeptBlock) blocks;
     size_t first_block;
-    uint64_t memory_bytes;
+    uint64_t memory_bytes, spilled_bytes;
+    File spill_file;
+    ARRAY(Mapping) spans;
+    uint64_t spill_end, span_start;
 };
 
 Space *space_create(Space *below) {
     Space *space = memory_zeroed(1, sizeof *space);
     if (!space) return NULL;
     atomic_init(&space->references, 1);
+    space->spill_file = FILE_CLOSED;
     if (!below) return space;
     space->below = space_retain(below);
     space->file_end = below->file_end;
     space->first_block = below->first_block + below->blocks.count;
     space->memory_bytes = below->memory_bytes;
+    space->spilled_bytes = below->spilled_bytes;
     return space;
 }
 
@@ -48,7 +57,11 @@ Space *space_retain(Space *space) {
 void space_release(Space *space) {
     while (space && atomic_fetch_sub_explicit(&space->references, 1, memory_order_acq_rel) == 1) {
         Space *below = space->below;
-        for (size_t i = 0; i < space->blocks.count; i++) memory_free(space->blocks.items[i].bytes);
+        for (size_t i = 0; i < space->blocks.count; i++)
+            if (!space->blocks.items[i].has_spilled) memory_free(space->blocks.items[i].bytes);
+        for (size_t i = 0; i < space->spans.count; i++) file_unmap(&space->spans.items[i]);
+        file_close(&space->spill_file);
+        array_free(&space->spans);
         array_free(&space->blocks);
         file_unmap(&space->mapping);
         memory_free(space);
@@ -60,10 +73,34 @@ uint64_t space_bytes(const Space *space) { return space->file_end + space->memor
 
 bool space_keep(Space *space, void *block, size_t size, Section *section) {
     *section = (Section){PLACE_IN_MEMORY | (space->first_block + space->blocks.count), size};
-    if (!array_push(&space->blocks, (KeptBlock){block, size})) return false;
+    if (!array_push(&space->blocks, (KeptBlock){block, size, false})) return false;
     space->memory_bytes += size;
     return true;
 }
+
+static fdx_status map_span(Space *space, size_t size, fdx_error *error) {
+    if (space->spill_file.descriptor < 0) FDX_TRY(file_create_temporary(&space->spill_file, error));
+    FDX_TRY_MEMORY(array_reserve(&space->spans, 1), error);
+    FDX_TRY(file_map(&space->spill_file, space->spill_end, GREATER(size, (size_t)SPILL_SPAN_BYTES),
+                     &space->spans.items[space->spans.count], error));
+    space->spans.count++;
+    space->span_start = space->spill_end;
+    return FDX_OK;
+}
+
+fdx_status space_spill(Space *space, const void *bytes, size_t size, Section *section, fdx_error *error) {
+    size_t span_bytes = space->spans.count ? space->spans.items[space->spans.count - 1].size : 0;
+    if (space->spill_end + size > space->span_start + span_bytes) FDX_TRY(map_span(space, size, error));
+    FDX_TRY(file_write_at(&space->spill_file, space->spill_end, bytes, size, error));
+    const uint8_t *copy = space->spans.items[space->spans.count - 1].bytes + (space->spill_end - space->span_start);
+    FDX_TRY_MEMORY(space_keep(space, (void *)copy, size, section), error);
+    space->blocks.items[space->blocks.count - 1].has_spilled = true;
+    space->spill_end += round_up(size, SECTION_ALIGNMENT);
+    space->spilled_bytes += size;
+    return FDX_OK;
+}
+
+uint64_t space_resident_bytes(const Space *space) { return space->memory_bytes - space->spilled_bytes; }
 
 static const uint8_t *find_in_memory(const Space *space, Section section) {
     size_t number = section.place & ~PLACE_IN_MEMORY;

@@ -28,6 +28,12 @@ uint64_t space_bytes(const Space *space);
  */
 bool space_keep(Space *space, void *block, size_t size, Section *section);
 
+/* The same for a copy of the bytes, which goes to a temporary file, so that the system can drop its pages. */
+fdx_status space_spill(Space *space, const void *bytes, size_t size, Section *section, fdx_error *error);
+
+/* The bytes of its blocks of memory that have not spilled, with all below it. */
+uint64_t space_resident_bytes(const Space *space);
+
 /* A view of a section that is verified as it is touched. All zeros is a closed region. */
 fdx_status space_open(const Space *space, Section section, Health *health, Region *region, fdx_error *error);
 void space_close(Region *region);

@@ -94,6 +94,7 @@ fdx_status transaction_rewrite(Transaction *update, Transaction **transaction, f
 void transaction_configure(Transaction *transaction, const fdx_writer_options *options) {
     transaction->appender.threads = options->threads;
     transaction->memory = options->memory;
+    transaction->appender.most_resident_bytes = options->memory / 8;
     if (transaction->destination) transaction->destination->options = *options;
 }
 
