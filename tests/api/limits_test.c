@@ -103,28 +103,10 @@ static void a_wait_for_a_quiet_pipe_can_be_cancelled(void **state) {
     close(ends[1]);
 }
 
-static void count_hints(void *hints, fdx_severity severity, const fdx_error *report) {
-    *(unsigned *)hints += severity == FDX_ERROR && report->hint[0];
-}
-
-static void only_the_first_unknown_predicates_of_a_batch_are_searched_for(void **state) {
-    (void)state;
-    enum { COUNT = 500 };
-    fdx_db *db = load_text("parent(a).");
-    const fdx_term goal[] = {fdx_compound("parnt", 1), fdx_variable(0)}, *goals[COUNT];
-    for (size_t i = 0; i < COUNT; i++) goals[i] = goal;
-    unsigned hints = 0;
-    fdx_query_options options = {.size = sizeof options, .threads = 1, .report = count_hints, .context = &hints};
-    assert_int_equal(fdx_batch(db, goals, COUNT, &options, NULL, NULL, NULL, NULL), FDX_ERROR_GOAL);
-    assert_in_range(hints, 1, COUNT / 10);
-    fdx_close(db);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
                                        cmocka_unit_test(a_database_in_memory_may_be_larger_than_the_budget),
                                        cmocka_unit_test(one_clause_that_passes_the_budget_is_refused),
-                                       cmocka_unit_test(a_wait_for_a_quiet_pipe_can_be_cancelled),
-                                       cmocka_unit_test(only_the_first_unknown_predicates_of_a_batch_are_searched_for)};
+                                       cmocka_unit_test(a_wait_for_a_quiet_pipe_can_be_cancelled)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,7 @@
 #include "tests/support/support.h"
 
+#include "engine/base/budget.h"
+
 #include "engine/base/bits.h"
 
 #include <ftw.h>
@@ -76,7 +78,11 @@ fdx_db *load_text(const char *text) {
     return db;
 }
 
-bool collect_output(void *bytes, const char *text, size_t size) { return bytes_append(bytes, text, size); }
+bool collect_output(void *bytes, const char *text, size_t size) {
+    /* It stands for memory of the caller's own. */
+    WORK_UNDER(NULL);
+    return bytes_append(bytes, text, size);
+}
 
 char *answers_of(fdx_db *db, const char *goal, const fdx_query_options *options) {
     fdx_error error;
