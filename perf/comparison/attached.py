@@ -4,8 +4,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from jobs import JOBS, REPEATS, Bench, Command, Cost, measure
+from jobs import JOBS, Bench
 from pages import Table, duration, times
+from timing import REPEATS, Command, Cost, measure
 
 HERE = Path(__file__).resolve().parent
 # SWI-Prolog takes milliseconds for each `wide` goal.

@@ -8,7 +8,6 @@ import argparse
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Callable
 
@@ -19,6 +18,7 @@ import studies
 from chart import chart_of
 from jobs import JOBS, Bench, Job
 from pages import Table, markdown, replace_table
+from timing import add_work_flag
 
 ROOT = Path(__file__).resolve().parents[2]
 STUDIES: dict[str, Callable[[Bench, list[Job]], Table]] = {
@@ -38,8 +38,7 @@ def parse() -> tuple[str, list[str], argparse.Namespace]:
     parser.add_argument("--scale", type=float, help="of the data (default: 1, and 0.1 for micro)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--skip", action="append", default=[], choices=list(peers.PEER_NAMES), help="leave a peer out")
-    parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "factdex-bench",
-                        help="where the data is generated and kept")
+    add_work_flag(parser)
     options, words = parser.parse_known_args()
     task = words.pop(0) if words and words[0] in [*STUDIES, *OTHER_TASKS] else "peers"
     names = words[:1] if task == "profile" else [] if task in ("sampled", "micro") else words
@@ -69,7 +68,7 @@ def run_profile(bench: Bench, job: Job, step: str) -> int:
 def main() -> int:
     task, words, options = parse()
     scale = options.scale or (0.1 if task == "micro" else 1)
-    bench = Bench(Path(os.environ["FACTDEX_BUILD"]), options.work.resolve(), scale, options.seed)
+    bench = Bench(Path(os.environ["FACTDEX_BUILD"]), options.work, scale, options.seed)
     if task == "micro":
         return run_micro(bench, words)
     if task == "profile":

@@ -9,8 +9,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from jobs import Bench, Job, Trial, measure
+from jobs import Bench, Job, Trial
 from pages import Table, duration, times
+from timing import measure
 
 METHODS = ["keys", "first-argument", "codewords", "selector", "selector-counts", "paths", "coordinates", "net",
            "automaton", "suffix-tree", "factoring", "scan"]

@@ -1,16 +1,12 @@
 """The jobs of the comparison, their generated data, and timed runs of factdex on them."""
 
 import itertools
-import os
 import subprocess
-import sys
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Mapping, NamedTuple, Sequence
+from typing import Mapping
 
-Command = Sequence[str | Path]
-REPEATS = 3
+from timing import REPEATS, Command, Cost, measure
 
 
 @dataclass(frozen=True)
@@ -37,25 +33,6 @@ JOBS = {job.name: job for job in [
     Job("triangles", "triangles", "edge/2", ("swi", "duckdb")),
     Job("closure", "closure", "edge/2", ("swi", "duckdb")),
 ]}
-
-
-class Cost(NamedTuple):
-    seconds: float
-    peak_bytes: int
-
-
-def measure(command: Command, output: Path | str = os.devnull, folder: Path | None = None,
-            variables: Mapping[str, str] | None = None) -> Cost:
-    """Times one whole process. A failure ends the program."""
-    with open(output, "w") as out:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, stdout=out, env={**os.environ, **(variables or {})})
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        sys.exit(f"failed with status {child.returncode}: {' '.join(map(str, command))}")
-    return Cost(seconds, usage.ru_maxrss * 1024)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Collection
 
-from jobs import Bench, Command, Job, Trial, measure
+from jobs import Bench, Job, Trial
 from pages import Table, duration, times
+from timing import Command, install_duckdb, measure
 
 HERE = Path(__file__).resolve().parent
 PEER_NAMES = {"swi": "SWI-Prolog", "duckdb": "DuckDB", "tree": "tree"}
@@ -49,8 +50,7 @@ def peer_command(peer: str, bench: Bench, job: Job, trial: Trial, counts: Path) 
         return ["swipl", "-O", HERE / "swi_peer.pl", "--", trial.facts, trial.goals, counts, job.match]
     if peer == "tree":
         return [bench.build / "perf/perf_tree_peer", trial.facts, trial.goals, counts, job.match]
-    if not (bench.work / "node_modules/@duckdb").exists():
-        measure(["npm", "install", "--silent", "--prefix", bench.work, "@duckdb/node-api"])
+    install_duckdb(bench.work)
     return ["node", HERE / "duckdb_peer.mjs", bench.work, job.workload, counts]
 
 

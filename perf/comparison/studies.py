@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import median
 from typing import Callable
 
-from jobs import Bench, Command, Job, Trial
+from jobs import Bench, Job, Trial
 from pages import Table, duration, times
+from timing import Command
 
 SETS = ["avx512", "avx2", "sse2", "neon", "portable"]
 TURNS = 15

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from cpu_time import print_heading, print_row
 from sweep_cases import CASES, INPUTS, Case
+from timing import add_work_flag
 
 MOST_GROWTH, MOST_DELAY_SECONDS, SPARE_MEGABYTES = 15, 0.2, 16
 # A shorter time is mostly the start of the process.
@@ -130,10 +131,9 @@ def main() -> int:
     parser.add_argument("words", nargs="*", metavar="WORD", help="run only the commands that hold one of these")
     parser.add_argument("--size", type=int, default=2_000_000, help="facts at the larger size")
     parser.add_argument("--memory", type=int, default=32, metavar="MB")
-    parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "factdex-bench",
-                        help="where the data is generated and kept")
+    add_work_flag(parser)
     options = parser.parse_args()
-    small, large = (options.work.resolve() / "sweep" / str(size) for size in (options.size // 10, options.size))
+    small, large = (options.work / "sweep" / str(size) for size in (options.size // 10, options.size))
     for folder in small, large:
         folder.mkdir(parents=True, exist_ok=True)
         for database in folder.glob("*.fdx"):
