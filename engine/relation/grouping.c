@@ -1,8 +1,11 @@
 #include "engine/relation/grouping.h"
 
+#include "engine/base/sort.h"
+#include "engine/relation/values.h"
+
 enum {
     DIRECT_SPREAD = 8, /* keys are dense if they span at most this many ids for each row */
-    MAX_DIGIT_BITS = 18
+    RANKED_ENTRIES = 64
 };
 
 Grouping *grouping_find(const Relation *relation, GroupingShape shape) {
@@ -100,15 +103,13 @@ static bool catch_up(Grouping *grouping, Budget *budget) {
 
 typedef struct {
     Id low, high;
-    bool ascends;
 } GroupSpan;
 
 static GroupSpan span_of(const Id *column, size_t count) {
-    GroupSpan span = {column[0], column[0], true};
+    GroupSpan span = {column[0], column[0]};
     for (size_t i = 1; i < count; i++) {
         span.low = LESSER(span.low, column[i]);
         span.high = GREATER(span.high, column[i]);
-        span.ascends &= column[i - 1] <= column[i];
     }
     return span;
 }
@@ -119,7 +120,6 @@ typedef struct {
     size_t rows;
     const Id *groups;   /* of each row, plus the grouping's `low` */
     uint32_t *numbered; /* holds them, unless a column does */
-    uint32_t *order;    /* in which the rows enter their groups; NULL for their own */
 } GroupingBuild;
 
 static bool number_groups(GroupingBuild *build) {
@@ -150,35 +150,6 @@ static void sum_counts(uint32_t *counts, size_t size) {
     }
 }
 
-static bool order_by_digit(GroupingBuild *build, const Id *column, Id low, unsigned shift, unsigned bits) {
-    uint32_t mask = (1U << bits) - 1, *places = budget_zeroed(build->budget, (size_t)mask + 1, sizeof *places);
-    uint32_t *order = places ? budget_allocate(build->budget, build->rows, sizeof *order) : NULL;
-    if (order) {
-        for (size_t row = 0; row < build->rows; row++) places[(column[row] - low) >> shift & mask]++;
-        sum_counts(places, (size_t)mask + 1);
-        for (size_t i = 0; i < build->rows; i++) {
-            uint32_t row = build->order ? build->order[i] : (uint32_t)i;
-            order[places[(column[row] - low) >> shift & mask]++] = row;
-        }
-    }
-    budget_free(build->budget, places);
-    budget_free(build->budget, build->order);
-    return (build->order = order) != NULL;
-}
-
-static bool order_by_value(GroupingBuild *build) {
-    if (!build->rows) return true;
-    const Id *column = build->grouping->relation->columns[lowest_bit(build->grouping->shape.values)];
-    GroupSpan span = span_of(column, build->rows);
-    if (span.ascends) return true;
-    unsigned bits = bit_width(span.high - span.low),
-             most = LESSER(bit_width(build->rows) + 4, (unsigned)MAX_DIGIT_BITS);
-    unsigned passes = (bits + most - 1) / most, digit = (bits + passes - 1) / passes;
-    for (unsigned shift = 0; shift < bits; shift += digit)
-        if (!order_by_digit(build, column, span.low, shift, digit)) return false;
-    return true;
-}
-
 static bool weigh_groups(const GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     if (!grouping->relation->is_weighted) return true;
@@ -200,13 +171,59 @@ static bool fill_groups(const GroupingBuild *build) {
     if (relation->is_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
     if (!entries || (relation->is_weighted && !grouping->weights)) return false;
     uint32_t *ends = grouping->ends, low = grouping->low;
-    const uint32_t *order = build->order;
     uint64_t *weights = grouping->weights;
-    for (size_t i = 0, rows = build->rows; i < rows; i++) {
-        size_t row = order ? order[i] : i, at = ends[groups[row] - low]++;
+    for (size_t row = 0, rows = build->rows; row < rows; row++) {
+        size_t at = ends[groups[row] - low]++;
         entries[at * width] = values[0][row];
         for (size_t k = 1; k < width; k++) entries[at * width + k] = values[k][row];
         if (weights) weights[at] = relation->weights[row];
+    }
+    return true;
+}
+
+/* Each id's place is the count of those below it, which takes no branch. */
+static void sort_few(Id *ids, uint32_t count) {
+    enum { LANES = 8 };
+    int32_t padded[RANKED_ENTRIES + LANES], ranks[RANKED_ENTRIES + LANES];
+    for (uint32_t i = 0; i < count; i++) padded[i] = (int32_t)(ids[i] ^ FIRST_INTEGER_ID);
+    memset(padded + count, 0, LANES * sizeof *padded);
+    for (uint32_t first = 0; first < count; first += LANES) {
+        int32_t below[LANES] = {0};
+        for (uint32_t i = 0; i < count; i++)
+            for (uint32_t lane = 0; lane < LANES; lane++) below[lane] += padded[i] < (padded + first)[lane];
+        memcpy(ranks + first, below, sizeof below);
+    }
+    /* Repeats share a rank, and leave gaps after it. */
+    memset(ids, 0, count * sizeof *ids);
+    for (uint32_t i = 0; i < count; i++) ids[ranks[i]] = (Id)padded[i] ^ FIRST_INTEGER_ID;
+    for (uint32_t i = 1; i < count; i++) ids[i] = GREATER(ids[i], ids[i - 1]);
+}
+
+static bool sort_many(const GroupingBuild *build, uint32_t start, uint32_t count) {
+    Id *ids = build->grouping->entries.items + start;
+    uint64_t *weights = build->grouping->weights ? build->grouping->weights + start : NULL;
+    uint64_t *words = budget_allocate(build->budget, count, 2 * sizeof *words), *spare = words + count;
+    if (!words) return false;
+    for (uint32_t i = 0; i < count; i++) words[i] = (uint64_t)ids[i] << 32 | i;
+    radix_sort(words, spare, count, 32);
+    for (uint32_t i = 0; i < count; i++) ids[i] = (Id)(words[i] >> 32);
+    for (uint32_t i = 0; weights && i < count; i++) spare[i] = weights[(uint32_t)words[i]];
+    if (weights) memcpy(weights, spare, count * sizeof *weights);
+    memory_free(words);
+    return true;
+}
+
+static bool sort_groups(const GroupingBuild *build) {
+    const Grouping *grouping = build->grouping;
+    for (size_t group = 0; group < grouping->group_count; group++) {
+        uint32_t start = grouping->starts[group], count = grouping->ends[group] - start, sorted = 1;
+        Id *ids = grouping->entries.items + start;
+        while (sorted < count && ids[sorted - 1] <= ids[sorted]) sorted++;
+        if (sorted >= count) continue;
+        if (count <= RANKED_ENTRIES && !grouping->weights)
+            sort_few(ids, count);
+        else if (!sort_many(build, start, count))
+            return false;
     }
     return true;
 }
@@ -260,14 +277,13 @@ static bool sort_into_groups(GroupingBuild *build) {
     }
     sum_counts(ends, grouping->group_count + 1);
     if (!grouping->shape.is_sorted) return fill_groups(build);
-    return order_by_value(build) && fill_groups(build) && (!has_repeats(grouping) || merge_repeats(build));
+    return fill_groups(build) && sort_groups(build) && (!has_repeats(grouping) || merge_repeats(build));
 }
 
 static bool build_whole(Grouping *grouping, Budget *budget) {
     GroupingBuild build = {.grouping = grouping, .budget = budget, .rows = grouping->relation->count};
     bool is_built = sort_into_groups(&build);
     budget_free(budget, build.numbered);
-    budget_free(budget, build.order);
     return is_built;
 }
 

@@ -90,7 +90,9 @@ static inline __attribute__((always_inline)) void find_stretch(KeyMap map, uint3
         size_t number_plus_one = *home_of(&map, tags[i]) & (map.span - 1);
         prefetch(map.keys.items + (number_plus_one - !!number_plus_one) * width);
     }
-    for (size_t i = 0; i < count; i++) numbers[i] = key_map_find(&map, tags[i], columns, first + i);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = width == 1 && i && tags[i] == tags[i - 1] ? numbers[i - 1]
+                                                               : key_map_find(&map, tags[i], columns, first + i);
 }
 
 static void find_in_window(KeyMap map, const Id *ids, size_t count, uint32_t *numbers) {
