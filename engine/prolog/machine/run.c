@@ -167,16 +167,16 @@ static IN_HOT_LOOP void leave_frame(Solver *solver, const Word *frame) {
     solver->frame = word_index(frame[FRAME_PARENT]);
 }
 
-static IN_HOT_LOOP bool run_call(Solver *solver, ProgramPoint *point, const Instruction *site) {
+/* The operation is a constant, so each has a copy without these tests, and with branches of its own to predict. */
+static IN_HOT_LOOP bool run_call(Solver *solver, ProgramPoint *point, const Instruction *site, Operation operation) {
     template_put_arguments(solver, point->slots, site);
-    uint64_t depth = site->has_frame ? word_raw(point->slots[FRAME_DEPTH]) : solver->depth;
-    if (site->operation != DO_EXECUTE) {
-        if (site->operation == DO_FIRST_CALL) open_frame(solver, point, site);
-        if (site->operation == DO_LAST_CALL)
-            leave_frame(solver, point->slots);
-        else
-            solver->next = point->next;
-    }
+    bool has_frame = operation == DO_CALL || operation == DO_LAST_CALL;
+    uint64_t depth = has_frame ? word_raw(point->slots[FRAME_DEPTH]) : solver->depth;
+    if (operation == DO_FIRST_CALL) open_frame(solver, point, site);
+    if (operation == DO_LAST_CALL)
+        leave_frame(solver, point->slots);
+    else if (operation != DO_EXECUTE)
+        solver->next = point->next;
     return call(solver, point, site, depth);
 }
 
@@ -232,10 +232,10 @@ static IN_HOT_LOOP bool step(Solver *solver, ProgramPoint *point, const Instruct
     case DO_CUT: return cut(solver, point, instruction);
     case DO_PROCEED: return proceed(solver, point);
     case DO_OPEN_FRAME: open_frame(solver, point, instruction); return true;
-    case DO_EXECUTE:
-    case DO_FIRST_CALL:
-    case DO_CALL:
-    case DO_LAST_CALL: return run_call(solver, point, instruction);
+    case DO_EXECUTE: return run_call(solver, point, instruction, DO_EXECUTE);
+    case DO_FIRST_CALL: return run_call(solver, point, instruction, DO_FIRST_CALL);
+    case DO_CALL: return run_call(solver, point, instruction, DO_CALL);
+    case DO_LAST_CALL: return run_call(solver, point, instruction, DO_LAST_CALL);
     case DO_RETURN: leave_frame(solver, slots); return keep_going(solver, 0) && proceed(solver, point);
     case DO_JUMP: point->next = instruction + instruction->jump; return true;
     case DO_TRY: return try_branch(solver, point, instruction);
