@@ -42,7 +42,7 @@ static ArithmeticFault to_floats(Number *x) {
 static ArithmeticFault add(Number *x) {
     int64_t sum;
     if (are_small(x) && !__builtin_add_overflow(x[0].integer, x[1].integer, &sum)) return give_integer(x, sum);
-    if (!has_float(x)) return exact_apply(ratio_add, x, x + 1);
+    if (!has_float(x)) return exact_combine(ratio_add, x);
     ARITHMETIC_TRY(to_floats(x));
     return give_float(x, x[0].real + x[1].real);
 }
@@ -50,7 +50,7 @@ static ArithmeticFault add(Number *x) {
 static ArithmeticFault subtract(Number *x) {
     int64_t rest;
     if (are_small(x) && !__builtin_sub_overflow(x[0].integer, x[1].integer, &rest)) return give_integer(x, rest);
-    if (!has_float(x)) return exact_apply(ratio_subtract, x, x + 1);
+    if (!has_float(x)) return exact_combine(ratio_subtract, x);
     ARITHMETIC_TRY(to_floats(x));
     return give_float(x, x[0].real - x[1].real);
 }
@@ -58,7 +58,7 @@ static ArithmeticFault subtract(Number *x) {
 static ArithmeticFault multiply(Number *x) {
     int64_t product;
     if (are_small(x) && !__builtin_mul_overflow(x[0].integer, x[1].integer, &product)) return give_integer(x, product);
-    if (!has_float(x)) return exact_apply(ratio_multiply, x, x + 1);
+    if (!has_float(x)) return exact_combine(ratio_multiply, x);
     ARITHMETIC_TRY(to_floats(x));
     return give_float(x, x[0].real * x[1].real);
 }
@@ -70,7 +70,7 @@ static ArithmeticFault divide_floats(Number *x) {
 }
 
 static ArithmeticFault divide_exactly(Number *x) {
-    return is_integer(&x[1], 0) ? ARITHMETIC_ZERO_DIVISOR : exact_apply(ratio_divide, x, x + 1);
+    return is_integer(&x[1], 0) ? ARITHMETIC_ZERO_DIVISOR : exact_combine(ratio_divide, x);
 }
 
 /* The one quotient of machine integers that is not one has a divisor of -1. */
@@ -92,7 +92,7 @@ static ArithmeticFault divide(Number *x) {
 /* ---- Integers ---- */
 
 static ArithmeticFault divide_slowly(RatioOperation *operation, Number *x) {
-    return is_integer(&x[1], 0) ? ARITHMETIC_ZERO_DIVISOR : exact_apply(operation, x, x + 1);
+    return is_integer(&x[1], 0) ? ARITHMETIC_ZERO_DIVISOR : exact_combine(operation, x);
 }
 
 static bool rounds_up(int64_t a, int64_t b) { return a % b != 0 && (a < 0) != (b < 0); }
@@ -116,23 +116,23 @@ static ArithmeticFault modulo(Number *x) {
 }
 
 static ArithmeticFault gcd(Number *x) {
-    if (!are_small(x) || x[0].integer < 0 || x[1].integer < 0) return exact_apply(ratio_gcd, x, x + 1);
+    if (!are_small(x) || x[0].integer < 0 || x[1].integer < 0) return exact_combine(ratio_gcd, x);
     for (; x[1].integer; swap(x)) x[0].integer %= x[1].integer;
     return ARITHMETIC_OK;
 }
 
-static ArithmeticFault lcm(Number *x) { return exact_apply(ratio_lcm, x, x + 1); }
+static ArithmeticFault lcm(Number *x) { return exact_combine(ratio_lcm, x); }
 
 static ArithmeticFault bit_and(Number *x) {
-    return are_small(x) ? give_integer(x, x[0].integer & x[1].integer) : exact_apply(ratio_and, x, x + 1);
+    return are_small(x) ? give_integer(x, x[0].integer & x[1].integer) : exact_combine(ratio_and, x);
 }
 
 static ArithmeticFault bit_or(Number *x) {
-    return are_small(x) ? give_integer(x, x[0].integer | x[1].integer) : exact_apply(ratio_or, x, x + 1);
+    return are_small(x) ? give_integer(x, x[0].integer | x[1].integer) : exact_combine(ratio_or, x);
 }
 
 static ArithmeticFault bit_xor(Number *x) {
-    return are_small(x) ? give_integer(x, x[0].integer ^ x[1].integer) : exact_apply(ratio_xor, x, x + 1);
+    return are_small(x) ? give_integer(x, x[0].integer ^ x[1].integer) : exact_combine(ratio_xor, x);
 }
 
 static ArithmeticFault bit_not(Number *x) {
@@ -146,12 +146,12 @@ static ArithmeticFault shift_left(Number *x) {
     int64_t product;
     if (shifts_natively(x) && !__builtin_mul_overflow(x[0].integer, INT64_C(1) << x[1].integer, &product))
         return give_integer(x, product);
-    return exact_apply(ratio_shift_left, x, x + 1);
+    return exact_combine(ratio_shift_left, x);
 }
 
 static ArithmeticFault shift_right(Number *x) {
     if (shifts_natively(x)) return give_integer(x, x[0].integer >> x[1].integer);
-    return exact_apply(ratio_shift_right, x, x + 1);
+    return exact_combine(ratio_shift_right, x);
 }
 
 static ArithmeticFault most_significant_bit(Number *x) {
@@ -332,9 +332,18 @@ static ArithmeticFault largest_word(Number *x) { return give_integer(x, INT64_MA
 static ArithmeticFault least_word(Number *x) { return give_integer(x, INT64_MIN); }
 
 static const ArithmeticFunction FUNCTIONS[] = {
-    GENERAL("+", 2, TAKES_NUMBERS, add),
-    GENERAL("-", 2, TAKES_NUMBERS, subtract),
-    GENERAL("*", 2, TAKES_NUMBERS, multiply),
+    [FUNCTION_ADD] = GENERAL("+", 2, TAKES_NUMBERS, add),
+    [FUNCTION_SUBTRACT] = GENERAL("-", 2, TAKES_NUMBERS, subtract),
+    [FUNCTION_MULTIPLY] = GENERAL("*", 2, TAKES_NUMBERS, multiply),
+    [FUNCTION_QUOTIENT] = GENERAL("//", 2, TAKES_INTEGERS, quotient),
+    [FUNCTION_MODULO] = GENERAL("mod", 2, TAKES_INTEGERS, modulo),
+    [FUNCTION_SHIFT_RIGHT] = GENERAL(">>", 2, TAKES_INTEGERS, shift_right),
+    [FUNCTION_SHIFT_LEFT] = GENERAL("<<", 2, TAKES_INTEGERS, shift_left),
+    [FUNCTION_AND] = GENERAL("/\\", 2, TAKES_INTEGERS, bit_and),
+    [FUNCTION_OR] = GENERAL("\\/", 2, TAKES_INTEGERS, bit_or),
+    [FUNCTION_XOR] = GENERAL("xor", 2, TAKES_INTEGERS, bit_xor),
+    [FUNCTION_MIN] = GENERAL("min", 2, TAKES_NUMBERS, minimum),
+    [FUNCTION_MAX] = GENERAL("max", 2, TAKES_NUMBERS, maximum),
     GENERAL("/", 2, TAKES_NUMBERS, divide),
     GENERAL("-", 1, TAKES_NUMBERS, negate),
     GENERAL("+", 1, TAKES_NUMBERS, keep),
@@ -344,20 +353,11 @@ static const ArithmeticFunction FUNCTIONS[] = {
     GENERAL("abs", 1, TAKES_NUMBERS, absolute),
     GENERAL("sign", 1, TAKES_NUMBERS, sign),
     GENERAL("copysign", 2, TAKES_NUMBERS, copy_sign),
-    GENERAL("max", 2, TAKES_NUMBERS, maximum),
-    GENERAL("min", 2, TAKES_NUMBERS, minimum),
-    GENERAL("//", 2, TAKES_INTEGERS, quotient),
     GENERAL("div", 2, TAKES_INTEGERS, floor_quotient),
-    GENERAL("mod", 2, TAKES_INTEGERS, modulo),
     GENERAL("rem", 2, TAKES_INTEGERS, remainder_of),
     GENERAL("gcd", 2, TAKES_INTEGERS, gcd),
     GENERAL("lcm", 2, TAKES_INTEGERS, lcm),
-    GENERAL("/\\", 2, TAKES_INTEGERS, bit_and),
-    GENERAL("\\/", 2, TAKES_INTEGERS, bit_or),
-    GENERAL("xor", 2, TAKES_INTEGERS, bit_xor),
     GENERAL("\\", 1, TAKES_INTEGERS, bit_not),
-    GENERAL("<<", 2, TAKES_INTEGERS, shift_left),
-    GENERAL(">>", 2, TAKES_INTEGERS, shift_right),
     GENERAL("msb", 1, TAKES_INTEGERS, most_significant_bit),
     GENERAL("lsb", 1, TAKES_INTEGERS, least_significant_bit),
     GENERAL("popcount", 1, TAKES_INTEGERS, count_bits),

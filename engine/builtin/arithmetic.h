@@ -78,6 +78,23 @@ typedef struct {
     double constant;
 } ArithmeticFunction;
 
+/* The numbers of the first functions. Each takes two operands. */
+typedef enum {
+    FUNCTION_ADD,
+    FUNCTION_SUBTRACT,
+    FUNCTION_MULTIPLY,
+    FUNCTION_QUOTIENT,
+    FUNCTION_MODULO,
+    FUNCTION_SHIFT_RIGHT,
+    FUNCTION_SHIFT_LEFT,
+    FUNCTION_AND,
+    FUNCTION_OR,
+    FUNCTION_XOR,
+    FUNCTION_MIN,
+    FUNCTION_MAX,
+    NAMED_FUNCTIONS
+} NamedFunction;
+
 const ArithmeticFunction *arithmetic_functions(size_t *count);
 
 /* NULL if there is none. */

@@ -6,8 +6,10 @@ void ratio_destroy(Ratio *ratio) {
 }
 
 static mp_err ratio_set(Ratio *ratio, const Number *number) {
-    mp_set(&ratio->denominator, 1);
-    if (number->kind == NUMBER_FLOAT) return ratio_from_float(ratio, number->real);
+    if (number->kind == NUMBER_FLOAT) {
+        MP_TRY(ratio_from_float(ratio, number->real));
+        return ratio_reduce(ratio);
+    }
     if (number->kind == NUMBER_INTEGER) {
         mp_set_i64(&ratio->numerator, number->integer);
         return MP_OKAY;
@@ -17,17 +19,29 @@ static mp_err ratio_set(Ratio *ratio, const Number *number) {
     return mp_copy(&number->ratio->denominator, &ratio->denominator);
 }
 
-Ratio *ratio_of_number(const Number *number) {
-    Ratio *ratio = memory_zeroed(1, sizeof *ratio);
+/* mp_init would clear far more digits than most numbers have, and by a slower way of the allocator's. */
+Ratio *ratio_create(int digits) {
+    enum { SPARE_DIGITS = 4 };
+    Ratio *ratio = memory_allocate(1, sizeof *ratio);
     if (!ratio) return NULL;
-    if (mp_init_multi(&ratio->numerator, &ratio->denominator, NULL) || ratio_set(ratio, number)) {
+    *ratio = (Ratio){0};
+    if (mp_grow(&ratio->numerator, digits + SPARE_DIGITS) || mp_grow(&ratio->denominator, SPARE_DIGITS)) {
         ratio_destroy(ratio);
         return NULL;
     }
+    ratio->denominator.dp[ratio->denominator.used++] = 1;
     return ratio;
 }
 
+Ratio *ratio_of_number(const Number *number) {
+    Ratio *ratio = ratio_create(number->kind == NUMBER_RATIO ? number->ratio->numerator.used : 0);
+    if (!ratio || ratio_set(ratio, number) == MP_OKAY) return ratio;
+    ratio_destroy(ratio);
+    return NULL;
+}
+
 static bool fits_word(const mp_int *value) {
+    if (value->used > 2) return false;
     int bits = mp_count_bits(value);
     return bits < 64 || (bits == 64 && mp_isneg(value) && mp_cnt_lsb(value) == 63);
 }
@@ -39,7 +53,9 @@ void ratio_adopt(Ratio *ratio, Number *number) {
 }
 
 ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number) {
-    if (!outcome) outcome = ratio_bits(ratio) > MAX_INTEGER_BITS ? MP_VAL : ratio_reduce(ratio);
+    if (!outcome && ratio->numerator.used + ratio->denominator.used > MAX_INTEGER_BITS / MP_DIGIT_BIT &&
+        ratio_bits(ratio) > MAX_INTEGER_BITS)
+        outcome = MP_VAL;
     if (outcome) {
         ratio_destroy(ratio);
         return outcome == MP_MEM        ? ARITHMETIC_NO_MEMORY
@@ -50,10 +66,9 @@ ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number) {
     return ARITHMETIC_OK;
 }
 
-ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *b) {
-    /* The result takes the place of the first, so its digits need no copy. */
-    Ratio *left = a->kind == NUMBER_RATIO ? a->ratio : ratio_of_number(a),
-          *right = ratio_of_number(b ? b : &(Number){0});
+/* The result takes the place of the first, so its digits need no copy. */
+static ArithmeticFault apply_to(RatioOperation *operation, Number *a, Ratio *right) {
+    Ratio *left = a->kind == NUMBER_RATIO ? a->ratio : ratio_of_number(a);
     *a = number_integer(0);
     if (left && right && right->budget) left->budget = right->budget;
     mp_err outcome = left && right ? operation(left, right) : MP_MEM;
@@ -61,14 +76,59 @@ ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *
     return ratio_finish(left, outcome, a);
 }
 
-/* ---- Fractions ---- */
-
-static mp_err share_denominator(Ratio *a, Ratio *b) {
-    if (ratio_is_whole(a) && ratio_is_whole(b)) return MP_OKAY;
-    MP_TRY(mp_mul(&a->numerator, &b->denominator, &a->numerator));
-    MP_TRY(mp_mul(&b->numerator, &a->denominator, &b->numerator));
-    return mp_mul(&a->denominator, &b->denominator, &a->denominator);
+ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *b) {
+    return apply_to(operation, a, ratio_of_number(b ? b : &(Number){0}));
 }
+
+ArithmeticFault exact_combine(RatioOperation *operation, Number *pair) {
+    if (pair[1].kind != NUMBER_RATIO) return exact_apply(operation, pair, pair + 1);
+    Ratio *right = pair[1].ratio;
+    pair[1] = number_integer(0);
+    return apply_to(operation, pair, right);
+}
+
+/* ---- Fractions. Common factors go before the parts are multiplied, which is quick if either is small. ---- */
+
+static mp_err multiply(mp_int *product, const mp_int *factor) {
+    const mp_int *shorter = product->used < factor->used ? product : factor;
+    if (shorter->used != 1 || mp_isneg(shorter)) return mp_mul(product, factor, product);
+    return mp_mul_d(shorter == product ? factor : product, shorter->dp[0], product);
+}
+
+/* Divides both by their greatest common divisor, which it leaves in `common`. */
+static mp_err cancel(mp_int *a, mp_int *b, mp_int *common, Budget *budget) {
+    MP_TRY(big_gcd(a, b, common, budget));
+    if (mp_cmp_d(common, 1) == MP_EQ) return MP_OKAY;
+    MP_TRY(big_quotient(a, common));
+    return big_quotient(b, common);
+}
+
+static mp_err with_scratch(mp_err (*operation)(Ratio *, Ratio *, mp_int *), Ratio *a, Ratio *b) {
+    mp_int scratch;
+    MP_TRY(mp_init(&scratch));
+    mp_err outcome = operation(a, b, &scratch);
+    mp_clear(&scratch);
+    return outcome;
+}
+
+static mp_err add_fractions(Ratio *a, Ratio *b, mp_int *common) {
+    MP_TRY(cancel(&a->denominator, &b->denominator, common, a->budget));
+    MP_TRY(multiply(&a->numerator, &b->denominator));
+    MP_TRY(multiply(&b->numerator, &a->denominator));
+    MP_TRY(mp_add(&a->numerator, &b->numerator, &a->numerator));
+    MP_TRY(cancel(&a->numerator, common, &b->numerator, a->budget));
+    MP_TRY(multiply(&b->denominator, common));
+    return multiply(&a->denominator, &b->denominator);
+}
+
+static mp_err multiply_fractions(Ratio *a, Ratio *b, mp_int *common) {
+    MP_TRY(cancel(&a->numerator, &b->denominator, common, a->budget));
+    MP_TRY(cancel(&b->numerator, &a->denominator, common, a->budget));
+    MP_TRY(multiply(&a->numerator, &b->numerator));
+    return multiply(&a->denominator, &b->denominator);
+}
+
+static bool are_whole(const Ratio *a, const Ratio *b) { return ratio_is_whole(a) && ratio_is_whole(b); }
 
 static mp_err become_integer(Ratio *a, int64_t value) {
     mp_set_i64(&a->numerator, value);
@@ -76,30 +136,33 @@ static mp_err become_integer(Ratio *a, int64_t value) {
     return MP_OKAY;
 }
 
+static void invert(Ratio *ratio) {
+    mp_exch(&ratio->numerator, &ratio->denominator);
+    ratio->numerator.sign = ratio->denominator.sign;
+    ratio->denominator.sign = MP_ZPOS;
+}
+
 mp_err ratio_add(Ratio *a, Ratio *b) {
-    MP_TRY(share_denominator(a, b));
-    return mp_add(&a->numerator, &b->numerator, &a->numerator);
+    return are_whole(a, b) ? mp_add(&a->numerator, &b->numerator, &a->numerator) : with_scratch(add_fractions, a, b);
 }
 
 mp_err ratio_subtract(Ratio *a, Ratio *b) {
-    MP_TRY(share_denominator(a, b));
-    return mp_sub(&a->numerator, &b->numerator, &a->numerator);
+    MP_TRY(mp_neg(&b->numerator, &b->numerator));
+    return ratio_add(a, b);
 }
 
 mp_err ratio_compare(Ratio *a, Ratio *b) {
-    MP_TRY(share_denominator(a, b));
+    MP_TRY(multiply(&a->numerator, &b->denominator));
+    MP_TRY(multiply(&b->numerator, &a->denominator));
     return become_integer(a, mp_cmp(&a->numerator, &b->numerator));
 }
 
 mp_err ratio_multiply(Ratio *a, Ratio *b) {
-    bool is_one_digit = b->numerator.used == 1 && !mp_isneg(&b->numerator);
-    MP_TRY(is_one_digit ? mp_mul_d(&a->numerator, b->numerator.dp[0], &a->numerator)
-                        : mp_mul(&a->numerator, &b->numerator, &a->numerator));
-    return ratio_is_whole(b) ? MP_OKAY : mp_mul(&a->denominator, &b->denominator, &a->denominator);
+    return are_whole(a, b) ? multiply(&a->numerator, &b->numerator) : with_scratch(multiply_fractions, a, b);
 }
 
 mp_err ratio_divide(Ratio *a, Ratio *b) {
-    mp_exch(&b->numerator, &b->denominator);
+    invert(b);
     return ratio_multiply(a, b);
 }
 
@@ -222,7 +285,7 @@ static mp_err ratio_power(Ratio *ratio, int64_t exponent) {
     if (exponent > MAX_INTEGER_BITS || exponent < -MAX_INTEGER_BITS) return MP_VAL;
     uint32_t times = (uint32_t)(exponent < 0 ? -exponent : exponent);
     if ((int64_t)(ratio_bits(ratio) - 1) * times > MAX_INTEGER_BITS) return MP_VAL;
-    if (exponent < 0) mp_exch(&ratio->numerator, &ratio->denominator);
+    if (exponent < 0) invert(ratio);
     MP_TRY(big_power(&ratio->numerator, times, &ratio->numerator));
     return big_power(&ratio->denominator, times, &ratio->denominator);
 }

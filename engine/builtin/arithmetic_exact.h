@@ -18,16 +18,19 @@ static inline int ratio_bits(const Ratio *ratio) {
     return GREATER(mp_count_bits(&ratio->numerator), mp_count_bits(&ratio->denominator));
 }
 
+/* A zero with room for so many digits. NULL if memory runs out. */
+Ratio *ratio_create(int digits);
+
 /* A new ratio of the same value, which is finite. NULL if memory runs out. */
 Ratio *ratio_of_number(const Number *number);
 
-/* Brings a ratio to its canonical form and hands it to `number`; or, if `outcome` is a failure, destroys it. */
+/* Hands a ratio in lowest terms to `number`; or, if `outcome` is a failure or the ratio too large, destroys it. */
 ArithmeticFault ratio_finish(Ratio *ratio, mp_err outcome, Number *number);
 
-/* The same for a ratio that is in that form. */
+/* The same with no check. */
 void ratio_adopt(Ratio *ratio, Number *number);
 
-/* An operation may change both ratios. */
+/* An operation may change both ratios, and leaves the first in lowest terms. */
 typedef mp_err RatioOperation(Ratio *a, Ratio *b);
 RatioOperation ratio_add, ratio_subtract, ratio_multiply, ratio_divide, ratio_compare;
 
@@ -41,6 +44,9 @@ RatioOperation ratio_highest_bit, ratio_lowest_bit, ratio_count_bits, ratio_keep
 
 /* Here alone, a number may be a finite float. `b` may be NULL. */
 ArithmeticFault exact_apply(RatioOperation *operation, Number *a, const Number *b);
+
+/* The same for two neighbours, of which the second is used up. */
+ArithmeticFault exact_combine(RatioOperation *operation, Number *pair);
 
 /* The base is not 0, 1 or -1. */
 ArithmeticFault exact_power(Number *base, int64_t exponent);

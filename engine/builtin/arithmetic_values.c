@@ -1,5 +1,6 @@
 /* Numbers to and from cells and floats. */
 #include "engine/builtin/arithmetic_exact.h"
+#include "engine/term/number.h"
 
 #include <math.h>
 
@@ -10,14 +11,25 @@ static mp_err read_ratio(Text text, Ratio *ratio) {
     return mp_iszero(&ratio->denominator) ? MP_VAL : MP_OKAY;
 }
 
+/* The constants of hash functions are often just beyond a cell. */
+static bool read_machine_integer(Text text, int64_t *value) {
+    int64_t sum = 0;
+    for (size_t i = 0; i < text.size; i++)
+        if (radix_digit(text.bytes[i]) >= 10 || __builtin_mul_overflow(sum, 10, &sum) ||
+            __builtin_add_overflow(sum, text.bytes[i] - '0', &sum))
+            return false;
+    *value = sum;
+    return true;
+}
+
 ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number) {
     *number = number_integer(0);
     if (cell_tag(cell) == TAG_INTEGER) {
         number->integer = cell_integer_value(cell);
     } else if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT)) {
         *number = number_float(symbols_float_value(symbols, cell));
-    } else {
-        Ratio *ratio = ratio_of_number(number);
+    } else if (!read_machine_integer(cell_text(symbols, cell), &number->integer)) {
+        Ratio *ratio = ratio_create(0);
         mp_err outcome = ratio ? read_ratio(cell_text(symbols, cell), ratio) : MP_MEM;
         if (outcome || ratio_bits(ratio) > MAX_INTEGER_BITS) return ratio_finish(ratio, outcome, number);
         ratio_adopt(ratio, number);
@@ -79,6 +91,12 @@ ArithmeticFault number_compare(const Number *a, const Number *b, int *order) {
         return ARITHMETIC_OK;
     }
     if (a->kind == NUMBER_FLOAT || b->kind == NUMBER_FLOAT) return compare_as_floats(a, b, order);
+    if (number_is_whole(a) && number_is_whole(b)) {
+        *order = a->kind == b->kind        ? mp_cmp(&a->ratio->numerator, &b->ratio->numerator)
+                 : a->kind == NUMBER_RATIO ? number_sign(a)
+                                           : -number_sign(b);
+        return ARITHMETIC_OK;
+    }
     Ratio *left = ratio_of_number(a), *right = ratio_of_number(b);
     mp_err outcome = left && right ? ratio_compare(left, right) : MP_MEM;
     if (!outcome) *order = mp_get_i32(&left->numerator);

@@ -40,7 +40,7 @@ void offers_reset(Solver *solver) {
     Offers *offers = &solver->offers;
     if (offers->is_taken) evaluator_close(offers->evaluator);
     offers->goal.kind = offers->table.kind = OFFER_NONE;
-    offers->is_taken = offers->have_failed = false;
+    offers->is_taken = offers->have_failed = offers->has_met_large_goal = false;
     offers->found = offers->held.count = offers->next_held = 0;
     offers->held_status = FDX_OK;
 }
@@ -76,9 +76,12 @@ bool native_offer(Solver *solver, const Word *arguments) {
     Holding *bag = solver->holdings.items[word_raw(arguments[0])];
     OfferKind kind = (OfferKind)native_variant(solver);
     if (!may_offer(solver)) return true;
-    bag->goal_variables = store_outline(solver, arguments + 1, 2, &bag->goal, MAX_OFFERED_CELLS);
+    /* A goal with a large argument may be called very often. */
+    size_t most = solver->offers.has_met_large_goal ? MAX_OFFERED_CELLS / 32 : MAX_OFFERED_CELLS;
+    bag->goal_variables = store_outline(solver, arguments + 1, 2, &bag->goal, most);
     if (bag->goal_variables == NO_VARIABLES) return false;
-    if (bag->goal.count < MAX_OFFERED_CELLS)
+    solver->offers.has_met_large_goal |= bag->goal.count >= most;
+    if (bag->goal.count < most)
         bag->offer = make_offer(solver, kind, term_at(bag->goal.items).variable_count, PATIENCE);
     return true;
 }

@@ -32,6 +32,7 @@ typedef struct {
     uint64_t clock;
     bool is_due;      /* the next backtracking should look at the offers */
     bool have_failed; /* the evaluator ran short of memory on this goal */
+    bool has_met_large_goal;
     Offer goal, table;
     uint32_t table_choice;
     /* The evaluator keeps what it derives, so the next few calls of a predicate that it has taken are offered at once.

@@ -23,7 +23,9 @@ typedef struct {
     Budget *budget; /* whose clock long operations look at; may be NULL */
 } Ratio;
 
-static inline bool ratio_is_whole(const Ratio *ratio) { return mp_cmp_d(&ratio->denominator, 1) == MP_EQ; }
+static inline bool ratio_is_whole(const Ratio *ratio) {
+    return ratio->denominator.used == 1 && ratio->denominator.dp[0] == 1 && !mp_isneg(&ratio->denominator);
+}
 
 /* The digits have no sign. Underscores between them are passed over. */
 mp_err big_from_digits(mp_int *big, Text digits, unsigned radix);

@@ -63,8 +63,6 @@ is_ordset(Sorted), ord_memberchk(N, Sorted), ord_add_element(Odd, 2, _), ord_del
 ord_intersect(Sorted, [N])
 pairs_keys(Pairs, _), pairs_values(Pairs, _), map_list_to_pairs(=, Numbers, _)
 assoc_to_list(Tree, List), assoc_to_keys(Tree, _), assoc_to_values(Tree, _), ord_list_to_assoc(List, _)
-map_assoc(any, Tree, _), gen_assoc(_, Tree, _)
-foldl(put, Numbers, t, Built), foldl(delete_key, Numbers, Built, _)
 maplist(any, Numbers), maplist(any, Numbers, _), maplist(any, Numbers, _, _), maplist(any, Numbers, _, _, _)
 foldl(any, Numbers, _, 0, _), foldl(any, Numbers, _, _, 0, _), scanl(any, Numbers, 0, _), convlist(any, Numbers, _)
 include(even, Numbers, _), exclude(even, Numbers, _), partition(even, Numbers, _, _), partition(side, Numbers, _, _, _)
@@ -82,7 +80,6 @@ bagof(X, member(_-X, Pairs), _) ; setof(X, member(X, Numbers), _) ; group_by(K, 
 aggregate(count, X^member(_-X, Pairs), _) ; aggregate_all(max(X, K), member(K-X, Pairs), _)
 findnsols(10, X, member(X, Numbers), _)
 distinct(member(_, Numbers)) ; offset(5, call_nth(member(_, Numbers), _))
-order_by([desc(X)], member(X, Atoms))
 limit(3, order_by([desc(X)], member(X, Sorted)))
 foreach(member(X, Sorted), any(X, Numbers))
 atom_chars(Text, Chars), atom_chars(_, Chars), string_chars(Text, _), string_codes(Text, _), name(Text, _)
@@ -119,6 +116,9 @@ format(atom(A), 'k~d', [K]), term_to_atom(_, A)
 
 # These may grow faster than their input.
 REASONS = {
+    "map_assoc(any, Tree, _), gen_assoc(_, Tree, _)": "making the tree sorts, out of the cache",
+    "foldl(put, Numbers, t, Built), foldl(delete_key, Numbers, Built, _)": "each step is logarithmic, out of the cache",
+    "order_by([desc(X)], member(X, Atoms))": "it sorts texts, out of the cache",
     "_ is gcd(Big, Other), _ is Big rdiv Other": "a greatest common divisor takes quadratic time",
     "_ is (Other * Other) ** 1r2": "Newton's method multiplies and divides",
 }

@@ -1,10 +1,13 @@
 #include "engine/datalog/lower/expression.h"
 
-#include "engine/builtin/arithmetic.h"
+#include "engine/builtin/arithmetic_exact.h"
 
 #include <math.h>
 
 enum { MAX_NODES = 128, MAX_QUICK_DEPTH = 8 };
+
+/* Here every result becomes decimal text. The solver keeps larger numbers in binary, and looks at the clock. */
+enum { MAX_EVALUATED_BITS = 4096 };
 
 /* The operators that work on whole vectors of small integers. */
 typedef enum {
@@ -107,12 +110,14 @@ static ArithmeticFault evaluate_row(const Expression *expression, FunctionCall *
     for (const ExpressionNode *node = expression->nodes + expression->count; node-- > expression->nodes;) {
         if (node->function) {
             ARITHMETIC_TRY(apply_function(node->function, stack));
-            continue;
+        } else {
+            Cell cell = cell_is_variable(node->leaf) ? call->arguments[node->leaf][row] : node->leaf;
+            if (!cell_is_number(cell)) return ARITHMETIC_UNDEFINED;
+            stack->items[stack->count] = number_integer(0);
+            ARITHMETIC_TRY(number_of_cell(call->symbols, cell, &stack->items[stack->count++]));
         }
-        Cell cell = cell_is_variable(node->leaf) ? call->arguments[node->leaf][row] : node->leaf;
-        if (!cell_is_number(cell)) return ARITHMETIC_UNDEFINED;
-        stack->items[stack->count] = number_integer(0);
-        ARITHMETIC_TRY(number_of_cell(call->symbols, cell, &stack->items[stack->count++]));
+        const Number *value = &stack->items[stack->count - 1];
+        if (value->kind == NUMBER_RATIO && ratio_bits(value->ratio) > MAX_EVALUATED_BITS) return ARITHMETIC_TOO_LARGE;
     }
     const Number *top = &stack->items[stack->count - 1];
     if (stack->count == 2) {
@@ -142,7 +147,7 @@ static fdx_status apply_expression(const Function *function, FunctionCall *call)
         if (fault == ARITHMETIC_NO_MEMORY) return error_memory(call->error);
         if (fault && (call->may_raise || fault == ARITHMETIC_TOO_LARGE))
             return error_set(call->error, FDX_ERROR_GOAL,
-                             "its arithmetic meets an error, or a term that is not a number");
+                             "its arithmetic meets an error, a very large number, or a term that is not a number");
         if (fault) call->results[row] = NO_CELL;
     }
     return FDX_OK;

@@ -73,7 +73,7 @@ static bool unify_terms(Compiler *compiler, Procedure *procedure, uint32_t first
     return call_native(compiler, procedure, first, end);
 }
 
-/* ---- Arithmetic on small integers ---- */
+/* ---- Arithmetic ---- */
 
 typedef struct {
     Cell cells[MAX_QUICK_CELLS];
@@ -82,11 +82,11 @@ typedef struct {
 
 /* NO_CELL if there is none. */
 static Cell quick_cell(const Compiler *compiler, Cell cell) {
-    static const char *const names[] = QUICK_NAMES;
     if (slot_of(compiler, cell) != NO_PLACE) return slot_of(compiler, cell);
-    for (uint32_t i = 0; cell_arity(cell) == 2 && i < COUNT_OF(names); i++)
-        if (text_is(cell_text(compiler->solver->symbols, cell), names[i])) return word_mark(i);
-    return word_is_integer(cell) ? cell : NO_CELL;
+    if (!cell_is_callable(cell)) return word_is_integer(cell) || cell_tag(cell) == TAG_FLOAT ? cell : NO_CELL;
+    size_t count;
+    const ArithmeticFunction *function = arithmetic_find(cell_text(compiler->solver->symbols, cell), cell_arity(cell));
+    return function ? word_mark((uint32_t)(function - arithmetic_functions(&count))) : NO_CELL;
 }
 
 static void read_expression(const Compiler *compiler, uint32_t from, uint32_t end, QuickExpression *expression) {
@@ -100,8 +100,9 @@ static void read_expression(const Compiler *compiler, uint32_t from, uint32_t en
 static bool choose_arithmetic(Compiler *compiler, const QuickExpression *expression, Instruction *instruction) {
     const Cell *cells = expression->cells;
     bool compares = instruction->procedure->native == native_compare_numbers;
-    bool adds = cells[0] == word_mark(QUICK_ADD), subtracts = cells[0] == word_mark(QUICK_SUBTRACT);
-    if (compares ? expression->count == 2 : expression->count == 3 && (adds || subtracts)) {
+    bool adds = cells[0] == word_mark(FUNCTION_ADD), subtracts = cells[0] == word_mark(FUNCTION_SUBTRACT);
+    bool is_pair = compares ? expression->count == 2 : expression->count == 3 && (adds || subtracts);
+    if (is_pair && !word_is_mark(cells[expression->count - 2]) && !word_is_mark(cells[expression->count - 1])) {
         instruction->operation = compares ? DO_COMPARE : adds ? DO_ADD : DO_SUBTRACT;
         instruction->left = cells[expression->count - 2];
         instruction->right = cells[expression->count - 1];

@@ -34,6 +34,19 @@ bool native_seek(Solver *solver, const Word *arguments) {
     return unify(solver, arguments[2], list);
 }
 
+/* '$descend'(Key, Tree, Subtree) goes down an association list as far as the key, or as far as there are nodes. */
+bool native_descend(Solver *solver, const Word *arguments) {
+    enum { KEY, VALUE, LEAN, LEFT, RIGHT, NODE_ARITY };
+    Word tree = arguments[1];
+    for (Cell node = word_key(solver->heap, tree);
+         cell_arity(node) == NODE_ARITY && word_key(solver->heap, tree) == node;) {
+        int order = compare_words(solver, arguments[0], word_argument(solver->heap, tree, KEY));
+        if (!order || !machine_tick(solver)) break;
+        tree = word_argument(solver->heap, tree, order < 0 ? LEFT : RIGHT);
+    }
+    return unify(solver, arguments[2], tree);
+}
+
 /* ---- Sorting ---- */
 
 typedef struct {

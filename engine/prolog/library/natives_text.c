@@ -324,6 +324,27 @@ bool native_sub_text(Solver *solver, const Word *arguments) {
     return cutting.part.bytes ? search_part(solver, arguments, &cutting) : enumerate_parts(solver, arguments, &cutting);
 }
 
+/* A hash of the lower case rolls over the text, so that a long part is compared only where it is likely. */
+static bool search_caseless(Solver *solver, Text text, Text part, Word start) {
+    const uint64_t base = UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t wanted = 0, found = 0, weight = 1;
+    Text ahead = text;
+    for (Text rest = part; rest.size; weight *= base) {
+        if (!ahead.size || !machine_tick(solver)) return false;
+        wanted = wanted * base + (uint64_t)character_lower(text_take_character(&rest));
+        found = found * base + (uint64_t)character_lower(text_take_character(&ahead));
+    }
+    for (int64_t place = 0; machine_tick(solver); place++) {
+        if (found == wanted && text_starts_caseless(text, part))
+            return unify_constant(solver, start, cell_integer(place));
+        if (found == wanted) machine_spend(solver, part.size / 16);
+        if (!ahead.size) break;
+        found = found * base + (uint64_t)character_lower(text_take_character(&ahead)) -
+                weight * (uint64_t)character_lower(text_take_character(&text));
+    }
+    return false;
+}
+
 /* sub_atom_icasechk(Text, Start, Part) */
 bool native_sub_text_caseless(Solver *solver, const Word *arguments) {
     CountedText whole;
@@ -334,10 +355,5 @@ bool native_sub_text_caseless(Solver *solver, const Word *arguments) {
         return false;
     if (start >= 0)
         return (size_t)start <= whole.length && text_starts_caseless(counted_text_after(&whole, (size_t)start), part);
-    start = 0;
-    for (Text rest = whole.text; !text_starts_caseless(rest, part); rest = text_after(rest, 1), start++) {
-        machine_spend(solver, part.size / 16);
-        if (!rest.size || !machine_tick(solver)) return false;
-    }
-    return unify_constant(solver, arguments[1], cell_integer(start));
+    return search_caseless(solver, whole.text, part, arguments[1]);
 }

@@ -102,23 +102,7 @@ enum { IMAGE_BITS = 30 };
 static inline uint32_t image_distance(Cell cell) { return (uint32_t)cell & ((1U << IMAGE_BITS) - 1); }
 static inline uint32_t image_size(Cell cell) { return (uint32_t)((cell & CELL_PAYLOAD) >> IMAGE_BITS); }
 
-/* The operators among extra cells, as marks. Each takes two operands. */
-#define QUICK_NAMES \
-    { "+", "-", "*", "//", "mod", ">>", "<<", "/\\", "\\/", "xor", "min", "max" }
-typedef enum {
-    QUICK_ADD,
-    QUICK_SUBTRACT,
-    QUICK_MULTIPLY,
-    QUICK_QUOTIENT,
-    QUICK_MODULO,
-    QUICK_SHIFT_RIGHT,
-    QUICK_SHIFT_LEFT,
-    QUICK_AND,
-    QUICK_OR,
-    QUICK_XOR,
-    QUICK_MIN,
-    QUICK_MAX
-} QuickOperator;
+/* Among extra cells, a function is a mark with its number. */
 enum { MAX_QUICK_CELLS = 64 };
 
 /* Each returns one block for memory_free, or NULL with the machine halted. */

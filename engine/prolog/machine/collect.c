@@ -15,20 +15,27 @@ typedef struct {
 
 static bool is_pointer(Word word) { return word_is_variable(word) || word_is_structure(word) || word_is_held(word); }
 
-static void mark_word(Collector *collector, uint32_t at) {
-    if (bitmap_test(collector->marks, at)) return;
-    bitmap_set(collector->marks, at);
-    Rows *pending = &collector->solver->visited;
-    if (is_pointer(collector->solver->heap[at])) pending->items[pending->count++] = at;
+/* `pending` has room. */
+static inline void mark_word(uint64_t *marks, const Word *heap, uint32_t at, Rows *pending) {
+    if (bitmap_test(marks, at)) return;
+    bitmap_set(marks, at);
+    if (is_pointer(heap[at])) pending->items[pending->count++] = at;
 }
 
-static bool mark_target(Collector *collector, Word word) {
+static void mark_digits(uint64_t *marks, uint32_t at, uint32_t end) {
+    for (; at < end; at = (at | 63) + 1) marks[at / 64] |= (UINT64_MAX >> (64 - LESSER(end - at, 64U))) << at % 64;
+}
+
+static inline bool mark_target(Collector *collector, Word word) {
     Solver *solver = collector->solver;
     uint32_t at = word_index(word);
     if (bitmap_test(collector->marks, at)) return true;
     uint32_t arity = word_is_variable(word) ? 0 : functor_arity(solver->heap[at]);
+    if (word_is_held(word)) return mark_digits(collector->marks, at, at + arity + 1), true;
     if (!machine_reserve(solver, &solver->visited, arity + 1)) return false;
-    for (uint32_t i = arity + 1; i-- > 0;) mark_word(collector, at + i);
+    Rows pending = solver->visited;
+    for (uint32_t i = arity + 1; i-- > 0;) mark_word(collector->marks, solver->heap, at + i, &pending);
+    solver->visited.count = pending.count;
     return true;
 }
 
@@ -58,9 +65,16 @@ static bool mark_roots(Collector *collector) {
     return mark_structure(collector, solver->goal_frame) && mark_structure(collector, solver->frame);
 }
 
-static uint32_t new_place(const Collector *collector, uint32_t at) {
+/* The baseline of x86-64 has no instruction for it, and the compiler's stand-in is a call. */
+static inline uint32_t count_marks(uint64_t marks) {
+    marks -= marks >> 1 & UINT64_C(0x5555555555555555);
+    marks = (marks & UINT64_C(0x3333333333333333)) + (marks >> 2 & UINT64_C(0x3333333333333333));
+    return (uint32_t)(((marks + (marks >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f)) * UINT64_C(0x0101010101010101) >> 56);
+}
+
+static inline uint32_t new_place(const Collector *collector, uint32_t at) {
     uint64_t earlier = collector->marks[at / 64] & ((UINT64_C(1) << (at % 64)) - 1);
-    return collector->marks_before[at / 64] + (uint32_t)__builtin_popcountll(earlier);
+    return collector->marks_before[at / 64] + count_marks(earlier);
 }
 
 static Word moved(const Collector *collector, Word word) {
@@ -113,8 +127,7 @@ static bool collect(Solver *solver, uint32_t count) {
     if (is_marked) {
         collector.marks_before = (uint32_t *)(collector.marks + mark_words);
         for (size_t i = 1; i < mark_words; i++)
-            collector.marks_before[i] =
-                collector.marks_before[i - 1] + (uint32_t)__builtin_popcountll(collector.marks[i - 1]);
+            collector.marks_before[i] = collector.marks_before[i - 1] + count_marks(collector.marks[i - 1]);
         slide_stacks(&collector);
         slide_heap(&collector, mark_words);
     }

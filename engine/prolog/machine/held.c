@@ -44,7 +44,8 @@ Word word_of_number(Solver *solver, const Number *number) {
 
 static mp_err read_digits(const Word *digits, uint32_t count, mp_int *big) {
     MP_TRY(mp_grow(big, (int)count));
-    for (uint32_t i = 0; i < count; i++) big->dp[i] = (mp_digit)word_raw(digits[i]);
+    mp_digit *restrict to = big->dp;
+    for (uint32_t i = 0; i < count; i++) to[i] = (mp_digit)word_raw(digits[i]);
     big->used = (int)count;
     return MP_OKAY;
 }
@@ -73,7 +74,7 @@ ArithmeticFault number_of_word(const Solver *solver, Word word, Number *number) 
     const Word *words = solver->heap + word_index(word);
     *number = number_integer(0);
     if (read_machine_integer(words, &number->integer)) return ARITHMETIC_OK;
-    Ratio *ratio = ratio_of_number(number);
+    Ratio *ratio = ratio_create((int)functor_arity(*words));
     if (!ratio || read_held(words, ratio) != MP_OKAY) {
         ratio_destroy(ratio);
         return ARITHMETIC_NO_MEMORY;

@@ -69,22 +69,33 @@ static IN_HOT_LOOP bool compare_identity(Solver *solver, ProgramPoint *point, co
     return conclude(point, site, order_is_among(a != b, site->variant));
 }
 
+static IN_HOT_LOOP bool give_result(Solver *solver, Word *slots, const Instruction *site, Cell result) {
+    if (!site->is_first) return unify_constant(solver, slots[site->slot], result);
+    slots[site->slot] = result;
+    return true;
+}
+
+static IN_HOT_LOOP bool compare_slowly(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    Cell order = evaluate_in_cells(solver, point->slots, site);
+    if (order == NO_CELL) return run_native(solver, point, site);
+    return conclude(point, site, order_is_among((int)cell_integer_value(order), site->variant));
+}
+
+static IN_HOT_LOOP bool evaluate_slowly(Solver *solver, ProgramPoint *point, const Instruction *site) {
+    Cell result = evaluate_in_cells(solver, point->slots, site);
+    return result == NO_CELL ? run_native(solver, point, site) : give_result(solver, point->slots, site, result);
+}
+
 static IN_HOT_LOOP bool compare_operands(Solver *solver, ProgramPoint *point, const Instruction *site) {
     Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
-    if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b))) return run_native(solver, point, site);
+    if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b))) return compare_slowly(solver, point, site);
     return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
 }
 
 static IN_HOT_LOOP bool compare_expressions(Solver *solver, ProgramPoint *point, const Instruction *site) {
     int64_t a, b;
-    if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &a, &b))) return run_native(solver, point, site);
+    if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &a, &b))) return compare_slowly(solver, point, site);
     return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
-}
-
-static IN_HOT_LOOP bool give_result(Solver *solver, Word *slots, const Instruction *site, Cell result) {
-    if (!site->is_first) return unify_constant(solver, slots[site->slot], result);
-    slots[site->slot] = result;
-    return true;
 }
 
 /* Integers are biased, so their cells add up as they are, and an overflow changes the tag. */
@@ -92,14 +103,14 @@ static IN_HOT_LOOP bool add_operands(Solver *solver, ProgramPoint *point, const 
     Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
     Word result = subtracts ? a - b + cell_integer(0) : a + b - cell_integer(0);
     if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b) || !word_is_integer(result)))
-        return run_native(solver, point, site);
+        return evaluate_slowly(solver, point, site);
     return give_result(solver, point->slots, site, result);
 }
 
 static IN_HOT_LOOP bool evaluate(Solver *solver, ProgramPoint *point, const Instruction *site) {
     int64_t value, unused;
     if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &value, &unused) || !integer_is_small(value)))
-        return run_native(solver, point, site);
+        return evaluate_slowly(solver, point, site);
     return give_result(solver, point->slots, site, cell_integer(value));
 }
 

@@ -44,7 +44,8 @@ def expressions() -> list[str]:
 def arithmetic_goals() -> list[str]:
     numbers = INTEGERS + OTHERS
     goals = [f"value({expression}, X)" for expression in expressions()]
-    # Written in the goal itself, small integers take the solver's quick path.
+    # Written in the goal itself, numbers that fit a cell take the solver's quick paths.
+    goals += [guarded(f"X is {expression}") for expression in expressions()[::3] + ["pi", "1 + e", "max(pi, 3)"]]
     goals += [guarded(f"X is {name}({a},{b})")
               for name, a, b in itertools.product(["+", "-", "*", "//", "mod"], INTEGERS[:8], INTEGERS[:8])]
     return goals + [f"({a} < {b} -> X = less ; {a} =:= {b} -> X = equal ; X = more)" for a in numbers for b in numbers]

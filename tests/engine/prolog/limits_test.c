@@ -97,8 +97,12 @@ static void the_memory_limit_holds_wherever_a_goal_grows(void **state) {
     }
 }
 
-static const char *const ENDLESS[] = {"repeat, fail", "catch((between(1,inf,X), X < 0), _, true)", "endless(N)",
-                                      "aggregate_all(count, repeat, N)", "repeat, _ is 7 ** 100000, fail"};
+static const char *const ENDLESS[] = {"repeat, fail",
+                                      "catch((between(1,inf,X), X < 0), _, true)",
+                                      "endless(N)",
+                                      "aggregate_all(count, repeat, N)",
+                                      "repeat, _ is 7 ** 100000, fail",
+                                      "repeat, _ is gcd(7 ** 100000, 3 ** 170000 + 2), fail"};
 
 static void a_timeout_cannot_be_caught(void **state) {
     for (size_t i = 0; i < COUNT_OF(ENDLESS); i++) {
@@ -141,6 +145,19 @@ static void a_moded_table_is_the_same_whatever_its_call_binds(void **state) {
 static void what_is_left_out_is_explained(void **state) {
     assert_says(error_of(*state, "assertz(e(z,z))", (fdx_query_options){0}).hint, "--with");
     assert_says(error_of(*state, "nl", (fdx_query_options){0}).hint, "no input or output");
+    assert_says(error_of(*state, "format(user_output, a, [])", (fdx_query_options){0}).hint, "atom(A)");
+}
+
+static void an_unknown_aggregate_is_named_with_the_way_to_write_it(void **state) {
+    static const char *const cases[][3] = {{"aggregate_all(avg(N), least(_, N), A)", "aggregate avg(_)", "Sum / N"},
+                                           {"aggregate(r(count, mean(N)), least(_, N), A)", "mean(_)", "Sum / N"},
+                                           {"aggregate_all(count(X), e(X, _), N)", "count(_)", "count alone"},
+                                           {"aggregate_all(median(N), K, least(K, N), M)", "median(_)", "bag(X)"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        fdx_error error = error_of(*state, cases[i][0], (fdx_query_options){0});
+        assert_says(error.message, cases[i][1]);
+        assert_says(error.hint, cases[i][2]);
+    }
 }
 
 int main(void) {
@@ -156,6 +173,7 @@ int main(void) {
         cmocka_unit_test(an_undecided_dif_is_never_dropped),
         cmocka_unit_test(a_moded_table_is_the_same_whatever_its_call_binds),
         cmocka_unit_test(what_is_left_out_is_explained),
+        cmocka_unit_test(an_unknown_aggregate_is_named_with_the_way_to_write_it),
     };
     return cmocka_run_group_tests(tests, load_rules, close_rules);
 }

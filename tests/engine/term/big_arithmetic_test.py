@@ -51,6 +51,16 @@ class BigArithmetic(ProgramTest):
         self.assert_values([(f"{name}({a},{b})", operation(a, b))
                             for name, operation in operations.items() for a, b in pairs])
 
+    def test_fractions_stay_in_lowest_terms(self):
+        parts = (0, 1, -6, 2**64, 6**40, -(15**30), 10**25 + 1)
+        fractions = sorted({Fraction(top, bottom) for top in parts for bottom in parts[1:]})
+        operations = {"+": operator.add, "-": operator.sub, "*": operator.mul, "rdiv": operator.truediv}
+        pairs = random.Random(4).sample([(a, b) for a in fractions for b in fractions if b], 200)
+        self.assert_values([(f"{part}({name}({a.numerator} rdiv {a.denominator}, {b.numerator} rdiv {b.denominator}))",
+                             getattr(operation(a, b), part))
+                            for part in ("numerator", "denominator") for name, operation in operations.items()
+                            for a, b in pairs + [(a, a) for a in fractions if a]])
+
     def test_stored_numbers_are_ordered_by_value(self):
         numbers = sorted({*EDGES, 10**400, -10**400, 1e300, -1e300, 0.5})
         self.write("numbers.pl", "".join(f"n({n}).\n" for n in random.Random(3).sample(numbers, len(numbers))))

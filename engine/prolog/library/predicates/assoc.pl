@@ -1,10 +1,9 @@
 % Association lists: AVL trees t(Key, Value, Lean, Left, Right), where Lean points at the deeper side.
 
 empty_assoc(t).
-'$tree'(T) :- nonvar(T), (T = t ; T = t(_, _, _, _, _)) -> true ; '$expect'(assoc, T).
+'$tree'(T) :- nonvar(T), T = t(_, _, _, _, _) -> true ; T == t -> true ; '$expect'(assoc, T).
 
-get_assoc(K, T, V) :-
-    '$tree'(T), T = t(K0, V0, _, L, R), (K == K0 -> V = V0 ; K @< K0 -> get_assoc(K, L, V) ; get_assoc(K, R, V)).
+get_assoc(K, T, V) :- '$tree'(T), '$descend'(K, T, Found), '$tree'(Found), Found = t(_, V, _, _, _).
 
 put_assoc(K, T, V, New) :- '$tree'(T), '$put'(T, K, V, U, _), New = U.
 '$put'(t, K, V, t(K, V, -, t, t), yes).

@@ -14,9 +14,9 @@ char_code(C, N) :-
 
 string_code(I, T, C) :- '$natural'(I), Before is I - 1, Before >= 0, sub_atom(T, Before, 1, _, A), char_code(A, C).
 
-char_type(C, Type) :- '$classify'(Type, C, char).
+char_type(C, Type) :- atom(Type), atom(C) -> '$character'(C, N, char), '$in_class'(N, Type) ; '$classify'(Type, C, char).
 
-code_type(C, Type) :- '$classify'(Type, C, code).
+code_type(C, Type) :- atom(Type), integer(C) -> '$in_class'(C, Type) ; '$classify'(Type, C, code).
 '$classify'(Type, _, _) :- var(Type), instantiation_error(Type).
 '$classify'(to_lower(X), C, As) :- !, '$recase'(C, X, As, upcase_atom, downcase_atom).
 '$classify'(to_upper(X), C, As) :- !, '$recase'(C, X, As, downcase_atom, upcase_atom).

@@ -1,0 +1,72 @@
+/* What a goal must not cost. A small memory limit shows it without a clock. */
+#include "engine/base/bits.h"
+#include "tests/support/support.h"
+
+static const char RULES[] = "row(N, X, Y) :- between(1, N, X), Y is X * 7919 mod 100003.\n"
+                            "ranked(X, Y) :- order_by([desc(Y), asc(X)], row(100000, X, Y)).\n"
+                            "first([H|_], H).\n"
+                            "tower(0, _, 0) :- !. tower(N, Big, Big + Rest) :- M is N - 1, tower(M, Big, Rest).\n";
+
+static int load_rules(void **state) { return !(*state = load_text(RULES)); }
+static int close_rules(void **state) { return fdx_close(*state), 0; }
+
+static fdx_status count_within(fdx_db *db, const char *goal, uint64_t limit, uint64_t *count) {
+    fdx_query_options options = {.size = sizeof options, .memory = 1 << 20, .limit = limit};
+    fdx_query *query;
+    fdx_error error;
+    assert_ok(fdx_prepare(db, goal, &options, &query, &error), &error);
+    fdx_status status;
+    for (*count = 0; (status = fdx_next(query, NULL, &error)) == FDX_OK;) ++*count;
+    fdx_query_free(query);
+    return status;
+}
+
+static void assert_fits(fdx_db *db, const char *goal, uint64_t limit, uint64_t answers) {
+    uint64_t count;
+    if (count_within(db, goal, limit, &count) != FDX_DONE || count != answers) fail_msg("%s does not fit", goal);
+}
+
+static void assert_too_large(fdx_db *db, const char *goal) {
+    uint64_t count;
+    assert_int_equal(count_within(db, goal, 0, &count), FDX_ERROR_MEMORY);
+}
+
+static void a_top_k_keeps_few_rows_however_it_is_asked(void **state) {
+    assert_too_large(*state, "ranked(X, Y), fail");
+    assert_fits(*state, "limit(3, ranked(X, Y))", 0, 3);
+    assert_fits(*state, "limit(3, offset(1000, ranked(X, Y)))", 0, 3);
+    assert_fits(*state, "limit(3, distinct(Y, (ranked(X, Y), X > 5)))", 0, 3);
+    assert_fits(*state, "findall(X, limit(3, ranked(X, _)), [_, _, _])", 0, 1);
+    assert_fits(*state, "once(ranked(X, 100002))", 0, 1);
+    assert_fits(*state, "ranked(X, Y)", 3, 3);
+}
+
+static void a_copy_shares_a_large_ground_argument(void **state) {
+    assert_fits(*state, "\\+ \\+ (numlist(1, 3000, L), length(Copies, 1000), maplist(copy_term(f(L, _)), Copies))", 0,
+                1);
+    assert_fits(*state, "\\+ \\+ (numlist(1, 3000, L), foreach(between(1, 1000, _), first(L, 1)))", 0, 1);
+    assert_fits(*state, "\\+ (numlist(1, 3000, L), order_by([desc(X)], member(X, L)), X < 0)", 0, 1);
+    assert_fits(*state, "\\+ (numlist(1, 3000, L), distinct(member(X, L)), X < 0)", 0, 1);
+}
+
+static void what_a_goal_makes_is_freed_on_backtracking(void **state) {
+    assert_fits(*state, "forall(between(1, 50000, N), (format(atom(A), 'f(k~d)', N), term_to_atom(_, A)))", 0, 1);
+    assert_fits(*state, "forall(between(1, 20000, N), (X is 7 ^ 300 + N, atom_length(X, _)))", 0, 1);
+}
+
+static void texts_and_operands_are_charged_while_they_are_made(void **state) {
+    assert_too_large(*state, "format(atom(_), '~t~10000000|', [])");
+    assert_too_large(*state,
+                     "format(atom(A), '~*c', [9000, 97]), length(L, 999), maplist(=(A), L), term_to_atom(L, _)");
+    assert_too_large(*state, "Big is 2 ^ 100000, tower(1000, Big, Sum), _ is Sum");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_top_k_keeps_few_rows_however_it_is_asked),
+        cmocka_unit_test(a_copy_shares_a_large_ground_argument),
+        cmocka_unit_test(what_a_goal_makes_is_freed_on_backtracking),
+        cmocka_unit_test(texts_and_operands_are_charged_while_they_are_made),
+    };
+    return cmocka_run_group_tests(tests, load_rules, close_rules);
+}
