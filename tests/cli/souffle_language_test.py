@@ -247,6 +247,13 @@ class KindsOfRelation(LanguageTest):
                    ".decl same(x: number, y: number) eqrel\nsame(x, x + 1) :- x = range(1, 100000).\n.printsize same")
         self.assertEqual(self.output("run", "p.dl", "--memory", "100M"), f"same\t{100000**2}\n")
 
+    def test_a_large_class_is_negated_and_aggregated_without_its_pairs(self):
+        self.assertEqual(set(self.lines(""".decl same(x: number, y: number) eqrel
+            .decl r(x: number, y: number)
+            same(x, x + 2) :- x = range(0, 59998).
+            r(0, n) :- n = count : { x = range(0, 60000), !same(x, 7) }.
+            r(1, n) :- n = count : same(8, _).""", "--memory", "100M")), {"0\t30000", "1\t30000"})
+
     def test_choice_gives_a_spanning_tree(self):
         edges = random_pairs(5, 20, 70)
         tree = self.rows(".decl e(x: number, y: number)\n.decl r(x: number, y: number) choice-domain y\n"
@@ -274,6 +281,15 @@ class KindsOfRelation(LanguageTest):
         self.assertEqual(self.rows(".decl r(x: number, y: number)\n" + facts("r", points)
                                    + "r(a, b) <= r(c, d) :- a <= c, b <= d."),
                          {p for p in points if not any(q != p and q[0] >= p[0] and q[1] >= p[1] for q in points)})
+
+    def test_subsumption_keeps_every_witness_of_the_best(self):
+        self.assertEqual(self.rows(""".decl d(node: number, before: number, length: number)
+            .decl r(node: number, before: number)
+            d(0, 0, 0).
+            d(n + step, n, l + step * step - step + 1) :- d(n, _, l), step = range(1, 4), n < 3.
+            d(n + 2, n, l + 2) :- d(n, _, l), n < 2.
+            d(n, _, a) <= d(n, _, b) :- b < a.
+            r(n, b) :- d(n, b, _)."""), {(0, 0), (1, 0), (2, 0), (2, 1), (3, 1), (3, 2), (4, 2), (5, 2)})
 
     def test_a_size_limit_ends_a_recursion(self):
         self.assertEqual(self.rows(".decl r(x: number)\nr(1).\nr(x + 1) :- r(x).\n.limitsize r(n=20)"),

@@ -110,9 +110,42 @@ static bool lower_tree(DlRuleMaker *maker, const DlStep *root) {
     return add_expression(maker, expression, terms);
 }
 
+static bool is_joined(const DlClause *clause, uint32_t block, uint32_t slot) {
+    for (const DlStep *call = clause->steps; call < clause->steps + clause->step_count; call++)
+        for (uint32_t i = 0; call->kind == DL_STEP_CALL && !call->is_negated && call->block == block && i < call->count;
+             i++)
+            if (call->slots[i] == slot) return true;
+    return false;
+}
+
+static bool equals_joined(const DlClause *clause, uint32_t block, uint32_t slot) {
+    for (const DlStep *test = clause->steps; test < clause->steps + clause->step_count; test++)
+        if (test->op == DL_EQUAL && test->block == block && (test->slots[0] == slot || test->slots[1] == slot) &&
+            is_joined(clause, block, test->slots[0] ^ test->slots[1] ^ slot))
+            return true;
+    return is_joined(clause, block, slot);
+}
+
+/* Sums wrap, so each can be undone. With that said too, the join of f(n) and f(n - 1) can start from either atom. */
+static bool add_inverses(DlRuleMaker *maker, const DlStep *step) {
+    const DlClause *clause = maker->clause;
+    DlKind kind = clause->slots[step->result].kind;
+    if (kind >= DL_FLOAT || !equals_joined(clause, step->block, step->result)) return true;
+    for (uint32_t i = 0; i < 2; i++) {
+        if (!is_joined(clause, step->block, step->slots[i]) || maker->is_fused[step->slots[!i]]) continue;
+        Cell result = maker->terms[step->result], other = maker->terms[step->slots[!i]];
+        bool is_subtracted = step->op == DL_SUBTRACT && i;
+        DlInstruction inverse = {step->op == DL_ADD || i ? DL_SUBTRACT : DL_ADD, kind, kind, 2, NULL, step->at};
+        DL_TRY(dl_add_instruction(maker, inverse, maker->terms[step->slots[i]],
+                                  is_subtracted ? (Cell[]){other, result} : (Cell[]){result, other}));
+    }
+    return true;
+}
+
 bool dl_lower_operation(DlRuleMaker *maker, const DlStep *step) {
     if (step->op == DL_AUTOINC) return true;
     if (step->op == DL_RANGE) return lower_range(maker, step);
+    if (step->op == DL_ADD || step->op == DL_SUBTRACT) return lower_tree(maker, step) && add_inverses(maker, step);
     if (!changes_nothing(maker->clause, step)) return lower_tree(maker, step);
     return dl_add_literal(maker, (Literal){.kind = LITERAL_EQUAL},
                           (Cell[]){maker->terms[step->result], maker->terms[step->slots[0]]}, 2);

@@ -1,10 +1,10 @@
 #include "loader/souffle/lowering/gates.h"
 
-#include "loader/souffle/program.h"
+#include "loader/souffle/lowering/dominance.h"
 
 #include <stdlib.h>
 
-static bool gain(Workspace *workspace, Relation *gained, Id *row) {
+bool dl_gain(Workspace *workspace, Relation *gained, Id *row) {
     Id *columns[MAX_WIDTH];
     for (uint32_t i = 0; i < gained->width; i++) columns[i] = row + i;
     return relation_append(gained, workspace->budget, columns, NULL, 1);
@@ -13,7 +13,7 @@ static bool gain(Workspace *workspace, Relation *gained, Id *row) {
 static bool gain_row(Workspace *workspace, Relation *gained, const Relation *derived, size_t row) {
     Id ids[MAX_WIDTH];
     for (uint32_t i = 0; i < derived->width; i++) ids[i] = derived->columns[i][row];
-    return gain(workspace, gained, ids);
+    return dl_gain(workspace, gained, ids);
 }
 
 typedef struct {
@@ -86,7 +86,7 @@ bool dl_admit_numbered(Gate *gate, Workspace *workspace, const Relation *derived
             ids[column] = values_intern(&workspace->values, cell_integer((int32_t)(*own->next_number)++));
             DL_TRY(ids[column] != NO_ID);
         }
-        DL_TRY(gain(workspace, gained, ids));
+        DL_TRY(dl_gain(workspace, gained, ids));
     }
     return true;
 }
@@ -143,13 +143,14 @@ bool dl_admit_classes(Gate *gate, Workspace *workspace, const Relation *derived,
     for (size_t i = 0; i < own->picked.count; i++) {
         DlMember *member = &own->members.items[own->picked.items[i]];
         member->has_moved = false;
-        DL_TRY(gain(workspace, gained, (Id[]){member->id, own->members.items[member->root].id}));
+        DL_TRY(dl_gain(workspace, gained, (Id[]){member->id, own->members.items[member->root].id}));
     }
     return true;
 }
 
 void dl_gate_free(DlGate *gate, Budget *budget) {
     for (uint32_t i = 0; i < gate->map_count; i++) key_map_free(&gate->maps[i], budget);
+    if (gate->gate.admit == dl_admit_frontier && gate->frontiers) dl_frontiers_free(gate->frontiers, budget);
     array_free(&gate->picked);
     array_free(&gate->members);
 }

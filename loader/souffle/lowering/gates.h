@@ -10,6 +10,8 @@ typedef struct {
     bool has_moved;
 } DlMember;
 
+typedef struct DlFrontiers DlFrontiers;
+
 typedef struct {
     Gate gate;
     Rows picked;
@@ -20,7 +22,11 @@ typedef struct {
     uint32_t map_count;
     KeyMap *maps;
     ARRAY(DlMember) members;
+    DlFrontiers *frontiers; /* dominance.h */
 } DlGate;
+
+/* Appends one row. */
+bool dl_gain(Workspace *workspace, Relation *gained, Id *row);
 
 /* Admits a row unless one before it agrees with it on some domain. It needs `domains`, and a map for each. */
 bool dl_admit_choices(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);

@@ -3,6 +3,7 @@
  *     rules -> entry -> classes -> pairs -> unsubsumed -> chosen -> limited -> growing -> final
  *
  * Each link is there only if the relation needs it. */
+#include "loader/souffle/lowering/dominance.h"
 #include "loader/souffle/lowering/rules.h"
 #include "loader/souffle/problems.h"
 
@@ -11,14 +12,18 @@ bool dl_stop_at(DlLowering *lowering, DlPlace at, fdx_error *problem) {
     return workspace_stop(lowering->workspace, STOP_RAISED, problem);
 }
 
-DlGate *dl_define_gate(DlLowering *lowering, uint32_t width, Gate gate, uint32_t map_count, uint32_t *definition) {
+static DlGate *set_gate(DlLowering *lowering, Gate gate, uint32_t map_count, uint32_t definition) {
     DlGate made = {
         .gate = gate, .map_count = map_count, .maps = pool_zeroed(&lowering->pool, map_count * sizeof(KeyMap))};
     DlGate *kept = made.maps ? pool_copy(&lowering->pool, &made, sizeof made) : NULL;
-    if (!kept || !array_push(&lowering->gates, kept) || !program_define(lowering->program, 0, width, definition))
-        return NULL;
-    program_at(lowering->program, *definition)->gate = &kept->gate;
+    if (!kept || !array_push(&lowering->gates, kept)) return NULL;
+    program_at(lowering->program, definition)->gate = &kept->gate;
     return kept;
+}
+
+DlGate *dl_define_gate(DlLowering *lowering, uint32_t width, Gate gate, uint32_t map_count, uint32_t *definition) {
+    return program_define(lowering->program, 0, width, definition) ? set_gate(lowering, gate, map_count, *definition)
+                                                                   : NULL;
 }
 
 static uint32_t width_of(const DlLowering *lowering, uint32_t definition) {
@@ -52,42 +57,57 @@ static DlGate *add_gate(DlLowering *lowering, uint32_t width, Gate gate, uint32_
     return made && add_copy(lowering, *rows, from, DL_NONE) ? made : NULL;
 }
 
+static Literal pair_call(uint32_t definition, const Cell *pair) {
+    return (Literal){.kind = LITERAL_DERIVED, .definition = definition, .count = 2, .cells = pair};
+}
+
+static bool define_by(DlLowering *lowering, Cell functor, Literal head, Literal *body, uint32_t *definition) {
+    DL_TRY(program_define(lowering->program, functor, head.count, definition));
+    head.definition = *definition;
+    Rule rule = {.head = head, .variable_count = 3, .literal_count = 2, .literals = body};
+    return program_add_rule(lowering->program, *definition, &rule);
+}
+
+/*     pairs(x, y) :- classes(x, c), classes(y, c).
+ *     moved(c) :- classes(c, d), c != d.
+ *     roots(x, c) :- classes(x, c), !moved(c). */
 static bool add_equivalence(DlLowering *lowering, Cell functor, DlLowered *lowered) {
     static const Cell pair[] = {0, 1}, first[] = {0, 2}, second[] = {1, 2};
     DlGate *gate = add_gate(lowering, 2, (Gate){dl_admit_classes}, 1, &lowered->growing);
     DL_TRY(gate);
     gate->maps[0].width = 1;
-    lowered->classes = lowered->growing;
-    DL_TRY(program_define(lowering->program, functor, 2, &lowered->growing));
-    Literal body[] = {{.kind = LITERAL_DERIVED, .definition = lowered->classes, .count = 2, .cells = first},
-                      {.kind = LITERAL_DERIVED, .definition = lowered->classes, .count = 2, .cells = second}};
-    Rule rule = {.head = {.kind = LITERAL_DERIVED, .definition = lowered->growing, .count = 2, .cells = pair},
-                 .variable_count = 3,
-                 .literal_count = 2,
-                 .literals = body};
-    return program_add_rule(lowering->program, lowered->growing, &rule);
+    uint32_t classes = lowered->classes = lowered->growing;
+    Literal moved = {.kind = LITERAL_DERIVED, .count = 1, .cells = second};
+    Literal differ = {.kind = LITERAL_EQUAL, .is_negated = true, .count = 2, .cells = second};
+    DL_TRY(define_by(lowering, 0, moved, (Literal[]){pair_call(classes, second), differ}, &moved.definition));
+    moved.is_negated = true;
+    return define_by(lowering, 0, pair_call(0, pair), (Literal[]){pair_call(classes, pair), moved}, &lowered->roots) &&
+           define_by(lowering, functor, pair_call(0, pair),
+                     (Literal[]){pair_call(classes, first), pair_call(classes, second)}, &lowered->growing);
 }
 
-/* A subsumption that only prefers the least or the greatest value of one column is a merge. */
-static bool find_merge(const DlRelation *relation, Merge *merges) {
-    if (relation->subsumptions.count != 1 || relation->is_equivalence || relation->choice_count || relation->size_limit)
-        return false;
-    const DlClause *clause = relation->subsumptions.items;
-    const DlStep *worse = &clause->steps[1], *better = &clause->steps[2], *test = &clause->steps[3];
-    if (clause->step_count != 4 || clause->better != 2 || clause->slot_count != worse->count + 1 ||
-        test->kind != DL_STEP_TEST || test->op < DL_LESS || test->op > DL_AT_LEAST)
-        return false;
-    uint32_t column = DL_NONE;
-    for (uint32_t i = 0; i < worse->count; i++) {
-        /* Slots are numbered as they first occur, so these are distinct variables. */
-        if (worse->slots[i] != i || (better->slots[i] != i && better->slots[i] != worse->count)) return false;
-        if (better->slots[i] != i && column != DL_NONE) return false;
-        if (better->slots[i] != i) column = i;
+/* The entry itself can have the first gate, which saves a copy of all candidates. */
+static DlGate *restrict_rows(DlLowering *lowering, DlLowered *lowered, Gate gate, uint32_t map_count) {
+    if (lowered->growing == lowered->entry && !program_at(lowering->program, lowered->entry)->gate)
+        return set_gate(lowering, gate, map_count, lowered->entry);
+    return add_gate(lowering, width_of(lowering, lowered->growing), gate, map_count, &lowered->growing);
+}
+
+static bool add_dominance(DlLowering *lowering, Cell functor, DlDominance order, DlLowered *lowered) {
+    uint32_t width = width_of(lowering, lowered->entry), evicted = lowered->entry;
+    Columns compared = order.lesser | order.greater;
+    if (count_bits(compared) == 1 && (order.keys | compared) == all_columns(width)) {
+        program_at(lowering->program, lowered->entry)->merges[lowest_bit(compared)] =
+            order.lesser ? MERGE_MIN : MERGE_MAX;
+        return true;
     }
-    bool is_better_first = test->slots[0] == worse->count && test->slots[1] == column;
-    if (!is_better_first && (test->slots[0] != column || test->slots[1] != worse->count)) return false;
-    merges[column] = is_better_first == (test->op <= DL_AT_MOST) ? MERGE_MIN : MERGE_MAX;
-    return true;
+    DlFrontiers *frontiers = pool_copy(&lowering->pool, &(DlFrontiers){order, .width = width}, sizeof *frontiers);
+    DlGate *admitting = frontiers ? restrict_rows(lowering, lowered, (Gate){dl_admit_frontier}, 0) : NULL;
+    DlGate *evicting = admitting ? add_gate(lowering, width, (Gate){dl_admit_evicted}, 0, &evicted) : NULL;
+    DL_TRY(evicting);
+    relation_init(&frontiers->evicted, width);
+    admitting->frontiers = evicting->frontiers = frontiers;
+    return define_copy(lowering, functor, width, &lowered->final, evicted);
 }
 
 typedef struct {
@@ -103,8 +123,8 @@ static bool add_filter(DlLowering *lowering, uint32_t width, uint32_t *rows, DlS
     return gate && define_copy(lowering, 0, width, rows, DL_NONE);
 }
 
-static bool add_choices(DlLowering *lowering, const DlRelation *relation, uint32_t *rows) {
-    DlGate *gate = add_gate(lowering, relation->columns.count, (Gate){dl_admit_choices}, relation->choice_count, rows);
+static bool add_choices(DlLowering *lowering, const DlRelation *relation, DlLowered *lowered) {
+    DlGate *gate = restrict_rows(lowering, lowered, (Gate){dl_admit_choices}, relation->choice_count);
     DL_TRY(gate);
     gate->domains = relation->choices;
     for (uint32_t i = 0; i < relation->choice_count; i++)
@@ -118,16 +138,20 @@ static bool define(DlLowering *lowering, const DlRelation *relation, DlLowered *
     DL_TRY(functor != NO_CELL && program_define(lowering->program, functor, width, &lowered->entry));
     Definition *entry = program_at(lowering->program, lowered->entry);
     if (relation->is_open) entry->required = all_columns(width);
-    bool subsumes = relation->subsumptions.count && !find_merge(relation, entry->merges);
+    bool subsumes = relation->subsumptions.count;
     *subsuming = (DlSubsuming){DL_NONE, DL_NONE, DL_NONE};
-    lowered->growing = lowered->entry;
+    lowered->growing = lowered->final = lowered->entry;
     lowered->classes = DL_NONE;
+    DlDominance order;
+    if (!relation->is_equivalence && !relation->choice_count && !relation->size_limit &&
+        dl_find_dominance(relation, &order))
+        return add_dominance(lowering, functor, order, lowered);
     if (relation->is_equivalence) DL_TRY(add_equivalence(lowering, functor, lowered));
     uint32_t pairs = lowered->growing;
     if (subsumes && relation->is_recursive) DL_TRY(add_filter(lowering, width, &lowered->growing, subsuming));
-    if (relation->choice_count) DL_TRY(add_choices(lowering, relation, &lowered->growing));
+    if (relation->choice_count) DL_TRY(add_choices(lowering, relation, lowered));
     if (relation->size_limit && relation->is_recursive) {
-        DlGate *gate = add_gate(lowering, width, (Gate){dl_admit_to_limit}, 0, &lowered->growing);
+        DlGate *gate = restrict_rows(lowering, lowered, (Gate){dl_admit_to_limit}, 0);
         DL_TRY(gate);
         gate->limit = relation->size_limit;
     }

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t growing;   /* is what the rules of its own stratum see */
     uint32_t final;     /* is what all others see */
     uint32_t classes;   /* of an equivalence, in place of its pairs; or DL_NONE */
+    uint32_t roots;     /* with `classes`: each value with only its last class */
     const Facts *facts; /* if it is nothing but these stored facts, which may repeat */
 } DlLowered;
 

@@ -11,7 +11,7 @@ bool dl_add_literal(DlRuleMaker *maker, Literal literal, const Cell *terms, uint
 bool dl_add_rule(DlRuleMaker *maker, uint32_t definition, const Cell *head, uint32_t width) {
     DlLowering *lowering = maker->lowering;
     Definition *target = program_at(lowering->program, definition);
-    bool is_fact = width && !maker->literals.count && !definition_sums(target) && !target->gate && !target->required;
+    bool is_fact = width && !maker->literals.count && !definition_sums(target) && !target->required;
     if (is_fact)
         return budget_reserve(lowering->workspace->budget, &target->facts, width) &&
                array_append(&target->facts, head, width);
@@ -68,6 +68,50 @@ static bool fold_constant(DlRuleMaker *maker, const DlStep *step) {
     return *term != NO_CELL;
 }
 
+/* Two values are equivalent if they have a class in common. */
+static bool call_classes(DlRuleMaker *maker, uint32_t classes, const Cell *pair) {
+    Cell class = dl_new_variable(maker);
+    return dl_add_literal(maker, dl_call_of(classes), (Cell[]){pair[0], class}, 2) &&
+           dl_add_literal(maker, dl_call_of(classes), (Cell[]){pair[1], class}, 2);
+}
+
+static bool add_negation(DlRuleMaker *maker, Literal call, const Cell *terms, uint32_t count) {
+    call.is_negated = true;
+    return dl_add_literal(maker, call, terms, count);
+}
+
+/* Negates the literals of `part`, as a definition of the terms that are not ANY_VALUE. */
+static bool negate_part(DlRuleMaker *maker, DlRuleMaker *part, const Cell *terms, uint32_t count, bool needs_values) {
+    Program *program = maker->lowering->program;
+    Cell head[MAX_WIDTH];
+    uint32_t width = 0, definition;
+    for (uint32_t i = 0; i < count; i++)
+        if (terms[i] != ANY_VALUE) head[width++] = terms[i];
+    DL_TRY(program_define(program, 0, width, &definition));
+    program_at(program, definition)->required = needs_values ? all_columns(width) : 0;
+    return dl_add_rule(part, definition, head, width) && add_negation(maker, dl_call_of(definition), head, width);
+}
+
+static bool negate_call(DlRuleMaker *maker, const DlLowered *callee, const Cell *terms, uint32_t count) {
+    const Definition *definition = program_at(maker->lowering->program, callee->final);
+    Columns ignored = 0, merged = definition_merged(definition);
+    for (uint32_t i = 0; i < count; i++) ignored |= (Columns)(terms[i] == ANY_VALUE) << i;
+    bool is_equivalence = callee->classes != DL_NONE;
+    if (callee->facts)
+        return add_negation(maker, (Literal){.kind = LITERAL_STORED, .facts = callee->facts}, terms, count);
+    if (is_equivalence && ignored)
+        return add_negation(maker, dl_call_of(callee->roots), (Cell[]){terms[ignored & 1], ANY_VALUE}, 2);
+    /* The evaluator reaches a merged value only by its whole key. */
+    if (!is_equivalence && !(merged & ~ignored && ignored))
+        return add_negation(maker, dl_call_of(callee->final), terms, count);
+    DlRuleMaker part = {.lowering = maker->lowering, .clause = maker->clause, .variable_count = maker->variable_count};
+    bool is_added = (is_equivalence ? call_classes(&part, callee->roots, terms)
+                                    : dl_add_literal(&part, dl_call_of(callee->final), terms, count)) &&
+                    negate_part(maker, &part, terms, count, is_equivalence);
+    array_free(&part.literals);
+    return is_added;
+}
+
 static bool lower_call(DlRuleMaker *maker, const DlStep *step, bool counts) {
     const DlClause *clause = maker->clause;
     const DlRelation *relations = maker->lowering->source->relations.items;
@@ -78,16 +122,13 @@ static bool lower_call(DlRuleMaker *maker, const DlStep *step, bool counts) {
     copy_terms(maker, step, terms);
     for (uint32_t i = 0; step->is_negated && i < step->count; i++)
         if (clause->slots[step->slots[i]].is_anonymous) terms[i] = ANY_VALUE;
-    if (step == &clause->steps[clause->worse] || step == &clause->steps[clause->better]) {
+    if (step->is_negated) return negate_call(maker, callee, terms, step->count);
+    if (step == &clause->steps[clause->worse] || step == &clause->steps[clause->better])
         call.definition = maker->compared;
-    } else if (callee->classes != DL_NONE && !step->is_negated && !counts) {
-        Cell class = dl_new_variable(maker);
-        return dl_add_literal(maker, dl_call_of(callee->classes), (Cell[]){terms[0], class}, 2) &&
-               dl_add_literal(maker, dl_call_of(callee->classes), (Cell[]){terms[1], class}, 2);
-    } else if (callee->facts && (!counts || step->is_negated)) {
+    else if (callee->classes != DL_NONE)
+        return call_classes(maker, is_within ? callee->classes : callee->roots, terms);
+    else if (callee->facts && !counts)
         call = (Literal){.kind = LITERAL_STORED, .facts = callee->facts};
-    }
-    call.is_negated = step->is_negated;
     return dl_add_literal(maker, call, terms, step->count);
 }
 
@@ -172,10 +213,27 @@ bool dl_lower_clause(DlLowering *lowering, const DlClause *clause, uint32_t defi
     return is_lowered;
 }
 
+static bool tests_strictly(const DlClause *clause, uint32_t a, uint32_t b) {
+    for (const DlStep *step = clause->steps; step < clause->steps + clause->step_count; step++)
+        if (step->kind == DL_STEP_TEST && !step->block && (step->op == DL_LESS || step->op == DL_GREATER) &&
+            ((step->slots[0] == a && step->slots[1] == b) || (step->slots[0] == b && step->slots[1] == a)))
+            return true;
+    return false;
+}
+
+/* Then no more need be said, and the evaluator can compare each row with the best one alone. */
+static bool rows_must_differ(const DlClause *clause) {
+    const DlStep *worse = &clause->steps[clause->worse], *better = &clause->steps[clause->better];
+    for (uint32_t i = 0; i < worse->count; i++)
+        if (tests_strictly(clause, worse->slots[i], better->slots[i])) return true;
+    return false;
+}
+
 bool dl_lower_subsumption(DlLowering *lowering, const DlClause *clause, uint32_t rows, uint32_t definition) {
     DlRuleMaker maker = {.lowering = lowering, .clause = clause, .compared = rows};
     const DlStep *worse = &clause->steps[clause->worse], *better = &clause->steps[clause->better];
-    bool is_lowered = start(&maker) && dl_add_difference(&maker, worse, better) && finish(&maker, worse, definition);
+    bool is_lowered = start(&maker) && (rows_must_differ(clause) || dl_add_difference(&maker, worse, better)) &&
+                      finish(&maker, worse, definition);
     array_free(&maker.literals);
     return is_lowered;
 }

@@ -134,7 +134,7 @@ bool dl_lower_inputs(DlLowering *lowering, const DlInputs *inputs, uint32_t rela
     if (input.read) DL_TRY(add_predicate(lowering, relation, input.read, true, &facts));
     if (input.stored) DL_TRY(add_predicate(lowering, relation, input.stored, false, &facts));
     if (!(input.read && input.stored) && !declared->clauses.count && !declared->subsumptions.count &&
-        lowered->final == lowered->entry)
+        lowered->final == lowered->entry && !program_at(lowering->program, lowered->entry)->gate)
         lowered->facts = facts;
     return true;
 }
