@@ -229,7 +229,7 @@ bool expression_lower(Branch *branch, Subgoal term, uint32_t count, unsigned acc
     Cell *terms = pool_zeroed(branch_pool(branch), (length + 1) * sizeof *terms);
     if (!expression || !terms) return false;
     *expression =
-        (Expression){{count == 1 ? "is" : "arithmetic", count == 1, apply_expression}, accepted, true, length};
+        (Expression){{count == 1 ? "is" : "arithmetic", count == 1, .apply = apply_expression}, accepted, true, length};
     Literal *literal = &lowered->literal;
     *literal = (Literal){LITERAL_FUNCTION, .function = &expression->function, .count = count == 1, .cells = terms};
     for (uint32_t i = 0; i < length; i++) {
@@ -238,6 +238,9 @@ bool expression_lower(Branch *branch, Subgoal term, uint32_t count, unsigned acc
         expression->is_quick &= !node->function || node->quick != QUICK_COUNT;
     }
     literal->may_raise = find_kinds(branch, expression, terms + (count == 1), &lowered->kinds);
+    VectorOperator top = expression->nodes->quick;
+    expression->function.is_associative = count == 1 && length == 3 && literal->count == 3 && !literal->may_raise &&
+                                          (top == ADD || top == LEAST || top == GREATEST);
     lowered->value = count == 2                           ? NO_CELL
                      : literal->count == 1                ? constant_value(branch, expression)
                      : length == 1 && !literal->may_raise ? terms[1]

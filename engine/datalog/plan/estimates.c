@@ -7,6 +7,7 @@ enum {
     GROWING_GROUPING_COST = 4,
     LAYOUT_COST = 8,  /* for a tuple, or where it goes by tiles for a block */
     KEY_COST = 16,    /* for each of its rows */
+    BUILD_COST = 64,  /* of starting one, which also keeps a plan from lasting if it is for a delta */
     LISTING_COST = 2, /* for a tuple of a layout without sets */
     LEAST_SHARE = 16, /* of its cost that a build counts for, however much has been spent without it */
     TABLE_COST = 4
@@ -31,7 +32,7 @@ double planner_fan_out(const Planner *planner, const Input *input) {
 
 /* What lasts is worth more the more goals have used its relation, and the more rounds have gone without it. */
 static double discounted(const Planner *planner, const Input *input, double cost) {
-    if (input->relation->is_passing || input->is_owned) return cost;
+    if (input->relation->is_passing || input->is_owned) return cost + BUILD_COST;
     cost /= (double)(input->relation->reuses + 1);
     return GREATER(cost - planner->conjunction->credit, cost / LEAST_SHARE);
 }

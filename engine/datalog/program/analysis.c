@@ -1,6 +1,7 @@
 /* What can be told of a program's definitions before any runs. */
 #include "engine/datalog/program/components.h"
 #include "engine/datalog/rewrite/closure.h"
+#include "engine/datalog/rewrite/split.h"
 
 enum { CHOICE_PASSES = 3 };
 
@@ -59,6 +60,19 @@ static bool find_components(Program *program) {
     return is_found;
 }
 
+static bool split_and_find_components(Program *program) {
+    size_t first = program->order.count, end = program->definitions.count;
+    if (!find_components(program)) return false;
+    for (size_t number = first; number < end; number++) {
+        Definition *definition = program_at(program, (uint32_t)number);
+        for (size_t i = 0; !definition_sums(definition) && i < definition->rules.count; i++)
+            if (!rule_split_computed(program, definition, &definition->rules.items[i])) return false;
+    }
+    if (program->definitions.count == end) return true;
+    program->order.count = first;
+    return find_components(program);
+}
+
 /* ---- Risks and sizes ---- */
 
 typedef struct {
@@ -102,7 +116,7 @@ static bool survey(Component component) {
             RuleTraits own;
             if (!survey_rule(program, definition, &definition->rules.items[k], &own)) return false;
             all.recurses |= own.recurses;
-            all.computes |= own.recurses && own.computes;
+            all.computes |= (own.recurses || definition->required) && own.computes;
             all.builds |= own.recurses && own.builds;
             all.raises |= own.raises;
             all.stored_rows = GREATER(all.stored_rows, own.stored_rows);
@@ -186,7 +200,7 @@ static void choose_set_column(const Program *program, Definition *definition) {
 
 bool program_finish(Program *program) {
     size_t at = program->order.count;
-    if (at < program->definitions.count && !find_components(program)) return false;
+    if (at < program->definitions.count && !split_and_find_components(program)) return false;
     while (at < program->order.count) {
         Component component = component_at(program, at);
         if (!survey(component) || (component.count == 1 && !closure_linearize(program, component.numbers[0])))

@@ -23,4 +23,5 @@ struct Function {
     bool has_result;
     /* A failure ends the evaluation. */
     fdx_status (*apply)(const Function *function, FunctionCall *call);
+    bool is_associative; /* and commutative, on its two arguments */
 };

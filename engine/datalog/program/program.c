@@ -73,6 +73,7 @@ void program_truncate(Program *program, uint32_t count) {
         Definition *definition = program->definitions.items[--program->definitions.count];
         array_free(&definition->rules);
         array_free(&definition->facts);
+        for (size_t i = 0; i < 2; i++) array_free(&definition->directed_rules[i]);
     }
     program->order.count = LESSER(program->order.count, (size_t)count);
 }

@@ -27,6 +27,7 @@ typedef struct {
     /* What program_finish finds: */
     uint32_t component; /* of the definitions that call each other; above that of all that it calls */
     bool is_recursive, is_closure;
+    Rules directed_rules[2];    /* of a closure: those that keep the first end of a path, and the second */
     bool computes_in_recursion; /* numbers */
     bool is_risky;              /* its own rules may raise, or never end */
     uint32_t set_column;        /* or NO_COLUMN */

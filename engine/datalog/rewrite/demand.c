@@ -1,7 +1,9 @@
 #include "engine/datalog/rewrite/demand.h"
 
+#include "engine/datalog/rewrite/closure.h"
 #include "engine/datalog/rewrite/flow.h"
 #include "engine/datalog/rewrite/linear.h"
+#include "engine/datalog/run/neighbours.h"
 
 typedef struct {
     Fixpoint *fixpoint;
@@ -212,7 +214,11 @@ static bool expand(Demand *demand, uint32_t caller) {
     if (instance->follows_its_calls &&
         (!add_target(demand, instance, width, NULL, width - 1, &reached) || !add_first_calls(demand, caller, reached)))
         return false;
-    for (const Rule *rule = definition->rules.items; rule < definition->rules.items + definition->rules.count; rule++)
+    Table *answers = fixpoint_target(demand->fixpoint, instance->answers)->table;
+    if (definition->is_closure && !instance->bound && !neighbours_orient(demand->workspace, definition, answers))
+        return false;
+    const Rules *rules = closure_rules(definition, instance->bound, answers->rows.set_column);
+    for (const Rule *rule = rules->items; rule < rules->items + rules->count; rule++)
         if (!(reached == NO_TARGET ? add_guarded(demand, caller, *rule) : add_linear(demand, caller, reached, *rule)))
             return false;
     return add_facts(demand, definition, fixpoint_target(demand->fixpoint, instance->answers));

@@ -81,6 +81,12 @@ void flow_place(Flow *flow, uint32_t number) {
     flow->prefix[flow->prefix_count++] = *literal;
 }
 
+static Variables with_conditions(const Flow *flow, Variables known) {
+    for (const Literal *literal = flow->prefix; literal < flow->prefix + flow->prefix_count; literal++)
+        if (!literal_has_rows(literal) && condition_is_ready(literal, known)) known |= literal_variables(literal);
+    return known;
+}
+
 /* Values from two literals could make a product far larger than all the answers. So only one passes its values on,
  * with those that follow from them. */
 static Variables from_one_literal(const Flow *flow, Variables wanted) {
@@ -88,9 +94,7 @@ static Variables from_one_literal(const Flow *flow, Variables wanted) {
     Variables best = 0;
     for (const Literal *source = flow->prefix; source <= end; source++) {
         if (source < end && !literal_is_positive(source)) continue;
-        Variables own = source < end ? literal_variables(source) : 0;
-        for (const Literal *literal = flow->prefix; literal < end; literal++)
-            if (!literal_has_rows(literal) && condition_is_ready(literal, own)) own |= literal_variables(literal);
+        Variables own = with_conditions(flow, source < end ? literal_variables(source) : 0);
         if (count_bits(own & wanted) >= count_bits(best) + (source == end)) best = own & wanted;
     }
     return best ? best : flow->bound;
@@ -103,6 +107,12 @@ Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
     if (recurses && !callee->follows_source) passed &= ~flow->computed;
     Columns columns = 0;
     for (uint32_t i = 0; i < call->count; i++) columns |= (Columns) !!(variable_bit(call->cells[i]) & passed) << i;
+    /* One end of a closure is enough: a constant, or else the first, from which the solver would start. */
+    if (callee->is_closure && !definition_merged(callee) && !recurses && !(literal_variables(call) & ~flow->bound) &&
+        count_bits(literal_variables(call)) == 2) {
+        Variables constants = with_conditions(flow, 0);
+        return column_bit(variable_bit(call->cells[1]) & constants && !(variable_bit(call->cells[0]) & constants));
+    }
     return columns & ~definition_merged(callee);
 }
 

@@ -156,3 +156,26 @@ bool rule_split(Program *program, Pool *pool, Rule *rule, Columns required, bool
         if (!cut(program, pool, rule, count, required, counts_repeats)) return false;
     }
 }
+
+/* Where a recursive call takes a computed value, and the literals before it can run by themselves; 0 if none does. */
+static uint32_t call_after_computing(const Program *program, const Definition *owner, const Rule *rule) {
+    Variables known = literal_variables_at(&rule->head, owner->required), computed = 0;
+    for (uint32_t i = 0; i < rule->literal_count; i++) {
+        const Literal *literal = &rule->literals[i];
+        Variables own = literal_variables(literal);
+        if (literal->kind == LITERAL_DERIVED && own & computed && literal->definition < program->order.count &&
+            program_at(program, literal->definition)->component == owner->component)
+            return i;
+        if (!literal_can_run(literal, program_needed_columns(program, literal), &known)) break;
+        if (condition_computes(literal) || (!literal_has_rows(literal) && own & computed)) computed |= own & ~known;
+        known |= own;
+    }
+    return 0;
+}
+
+bool rule_split_computed(Program *program, const Definition *owner, Rule *rule) {
+    for (uint32_t count; (count = call_after_computing(program, owner, rule));)
+        if (!cut(program, &program->pool, rule, count, owner->required, false) || !rule_renumber(rule, &program->pool))
+            return false;
+    return true;
+}

@@ -1,5 +1,7 @@
 #include "engine/datalog/run/neighbours.h"
 
+#include "engine/base/sort.h"
+#include "engine/datalog/program/components.h"
 #include "engine/relation/layout.h"
 
 enum {
@@ -10,6 +12,7 @@ enum {
 /* Disjoint sets of numbered keys. Each keeps its members as a ring, so that a union lays two runs end to end. */
 typedef struct {
     uint32_t parent, next, size;
+    bool has_parent; /* in the facts */
 } RingMember;
 
 typedef struct {
@@ -25,11 +28,13 @@ static uint32_t root_of(const DisjointSets *partition, uint32_t number) {
     return number;
 }
 
-/* NO_KEY if there is no room. */
-static uint32_t find_root(DisjointSets *partition, const Id *const *key, size_t row) {
-    uint32_t number = key_map_intern(&partition->numbers, partition->budget, key, row);
-    if (number != partition->members.count) return number == NO_KEY ? NO_KEY : root_of(partition, number);
-    return budget_push(partition->budget, &partition->members, (RingMember){number, number, 1}) ? number : NO_KEY;
+static bool add_members(DisjointSets *partition, const Id *const *keys, size_t count, uint32_t *numbers) {
+    if (!budget_reserve(partition->budget, &partition->members, count) ||
+        !key_map_intern_all(&partition->numbers, partition->budget, keys, 0, count, numbers))
+        return false;
+    for (uint32_t number = (uint32_t)partition->members.count; number < partition->numbers.count; number++)
+        partition->members.items[partition->members.count++] = (RingMember){number, number, .size = 1};
+    return true;
 }
 
 static bool unite(DisjointSets *partition, uint32_t a, uint32_t b) {
@@ -52,7 +57,8 @@ static void partition_free(DisjointSets *partition) {
 /* ---- Domains: the columns that the rules join, or copy into each other ---- */
 
 static uint32_t domain_of(DisjointSets *domains, uint32_t relation, uint32_t column) {
-    return find_root(domains, (const Id *[]){&relation, &column}, 0);
+    uint32_t number;
+    return add_members(domains, (const Id *[]){&relation, &column}, 1, &number) ? root_of(domains, number) : NO_KEY;
 }
 
 static uint32_t relation_of(const Literal *literal) {
@@ -83,35 +89,55 @@ typedef struct {
     DisjointSets domains, values;
     KeyMap read; /* the relations that have been */
     Rows set_domains;
+    ARRAY(uint64_t) arcs; /* from a parent to a child, each as its number plus one */
 } Neighbours;
 
-static bool link_rows(DisjointSets *values, const Relation *relation, const uint32_t *pair) {
-    const Id *from = relation->columns[pair[0]], *to = relation->columns[pair[1]];
-    for (size_t row = 0; row < relation->count; row++) {
-        uint32_t first = find_root(values, &from, row);
-        if (!unite(values, first, find_root(values, &to, row))) return false;
+/* Which of two columns has the children, if it is a hierarchy. */
+static uint32_t child_side(Budget *budget, Relation *relation, const uint32_t *pair) {
+    return relation_distinct(relation, budget, pair[1]) > 1.2 * relation_distinct(relation, budget, pair[0]);
+}
+
+static bool link_rows(Neighbours *neighbours, Relation *relation, const uint32_t *pair) {
+    DisjointSets *values = &neighbours->values;
+    uint32_t side = child_side(values->budget, relation, pair), parents[VECTOR_ROWS], children[VECTOR_ROWS];
+    for (size_t first = 0; first < relation->count; first += VECTOR_ROWS) {
+        size_t count = LESSER(relation->count - first, (size_t)VECTOR_ROWS);
+        if (!add_members(values, (const Id *[]){relation->columns[pair[!side]] + first}, count, parents) ||
+            !add_members(values, (const Id *[]){relation->columns[pair[side]] + first}, count, children) ||
+            !budget_reserve(values->budget, &neighbours->arcs, count))
+            return false;
+        for (size_t i = 0; i < count; i++) {
+            if (parents[i] == children[i]) continue;
+            unite(values, root_of(values, parents[i]), root_of(values, children[i]));
+            values->members.items[children[i]].has_parent = true;
+            neighbours->arcs.items[neighbours->arcs.count++] = (uint64_t)(parents[i] + 1) << 32 | (children[i] + 1);
+        }
     }
     return true;
 }
 
-static bool link_facts(Neighbours *neighbours, const Literal *literal, const uint32_t *pair) {
-    Workspace *workspace = neighbours->workspace;
-    uint32_t is_pair = pair[0] != pair[1];
+/* NULL after a failure. */
+static Relation *read_pair(Workspace *workspace, const Literal *literal, const uint32_t *pair) {
     Cell *pattern = budget_allocate(workspace->budget, literal->count, sizeof *pattern);
     for (uint32_t i = 0; pattern && i < literal->count; i++)
         pattern[i] = i == pair[0] || i == pair[1]          ? cell_variable(i != pair[0])
                      : cell_is_variable(literal->cells[i]) ? ANY_VALUE
                                                            : literal->cells[i];
-    View *view = pattern ? view_of(workspace, &(Selection){literal->facts, .width = 1 + is_pair}, pattern) : NULL;
+    View *view =
+        pattern ? view_of(workspace, &(Selection){literal->facts, .width = 1U + (pair[0] != pair[1])}, pattern) : NULL;
     memory_free(pattern);
-    return view && (view->whole || view_read_whole(workspace, view, UINT64_MAX)) &&
-           link_rows(&neighbours->values, view->whole, (const uint32_t[]){0, is_pair});
+    return view && (view->whole || view_read_whole(workspace, view, UINT64_MAX)) ? view->whole : NULL;
+}
+
+static bool link_facts(Neighbours *neighbours, const Literal *literal, const uint32_t *pair) {
+    Relation *rows = read_pair(neighbours->workspace, literal, pair);
+    return rows && link_rows(neighbours, rows, (const uint32_t[]){0, rows->width - 1});
 }
 
 static bool link_table(Neighbours *neighbours, const Relation *rows, const uint32_t *pair) {
     Relation flat;
     relation_init(&flat, rows->width);
-    bool is_linked = layout_flatten(neighbours->workspace, rows, &flat) && link_rows(&neighbours->values, &flat, pair);
+    bool is_linked = layout_flatten(neighbours->workspace, rows, &flat) && link_rows(neighbours, &flat, pair);
     relation_release(&flat, neighbours->workspace->budget);
     return is_linked;
 }
@@ -149,20 +175,38 @@ static bool link_values(Neighbours *neighbours, const Rule *rule, uint32_t wante
     return true;
 }
 
+/* Node 0 leads to every value, a connected part at a time, and in each to those without parents first. */
+static bool list_arcs(Neighbours *neighbours, Arcs *arcs) {
+    const RingMember *members = neighbours->values.members.items;
+    Budget *budget = neighbours->workspace->budget;
+    size_t count = neighbours->arcs.count;
+    if (!budget_reserve(budget, arcs, neighbours->values.members.count + count) ||
+        !budget_reserve(budget, &neighbours->arcs, count))
+        return false;
+    for (uint32_t root = 0; root < neighbours->values.members.count; root++)
+        for (int has_parent = 0; has_parent < 2 && members[root].parent == root; has_parent++)
+            for (uint32_t left = members[root].size, at = root; left; left--, at = members[at].next)
+                if (members[at].has_parent == has_parent) arcs->items[arcs->count++] = (Arc){0, at + 1};
+    uint64_t *words = neighbours->arcs.items;
+    if (count) radix_sort(words, words + count, count, 32);
+    for (size_t i = 0; i < count; i++)
+        arcs->items[arcs->count++] = (Arc){(uint32_t)(words[i] >> 32), (uint32_t)words[i]};
+    return true;
+}
+
 static bool give_positions(Neighbours *neighbours) {
-    const DisjointSets *values = &neighbours->values;
-    const RingMember *members = values->members.items;
-    Id ids[VECTOR_ROWS];
-    uint32_t positions[VECTOR_ROWS], count = 0;
-    for (uint32_t root = 0; root < values->members.count; root++) {
-        for (uint32_t left = members[root].parent == root ? members[root].size : 0, at = root; left; left--) {
-            ids[count++] = values->numbers.keys.items[at = members[at].next];
-            if (count < VECTOR_ROWS) continue;
-            if (!values_find_positions(&neighbours->workspace->values, ids, count, positions)) return false;
-            count = 0;
-        }
-    }
-    return values_find_positions(&neighbours->workspace->values, ids, count, positions);
+    Workspace *workspace = neighbours->workspace;
+    uint32_t count = neighbours->values.numbers.count;
+    uint32_t *order = budget_allocate(workspace->budget, (size_t)count + 1, 2 * sizeof *order),
+             *spare = order + count + 1;
+    Arcs arcs = {0};
+    bool is_sound =
+        order && list_arcs(neighbours, &arcs) && components_find(workspace->budget, count + 1, &arcs, spare, order);
+    for (uint32_t i = 0; is_sound && i < count; i++) order[i] = neighbours->values.numbers.keys.items[order[i] - 1];
+    is_sound = is_sound && values_find_positions(&workspace->values, order, count, spare);
+    array_free(&arcs);
+    memory_free(order);
+    return is_sound;
 }
 
 static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count) {
@@ -204,5 +248,23 @@ bool neighbours_number(Fixpoint *fixpoint, const uint32_t *targets, size_t count
     partition_free(&neighbours.values);
     key_map_free(&neighbours.read, budget);
     array_free(&neighbours.set_domains);
+    array_free(&neighbours.arcs);
     return is_numbered;
+}
+
+bool neighbours_orient(Workspace *workspace, const Definition *closure, Table *table) {
+    const Rule *step = closure->directed_rules[0].items;
+    if (!relation_has_sets(&table->rows) || !step) return true;
+    uint32_t pair[2] = {0}, found = 0, side = 0;
+    const Literal *literal = step->literals;
+    for (uint32_t i = 0; step->literal_count == 1 && literal->facts && i < literal->count; i++)
+        if (literal->cells[i] < 2) pair[literal->cells[i]] = i, found |= 1U << literal->cells[i];
+    if (found == 3) {
+        Relation *rows =
+            read_pair(workspace, literal, (const uint32_t[]){LESSER(pair[0], pair[1]), GREATER(pair[0], pair[1])});
+        if (!rows) return false;
+        side = child_side(workspace->budget, rows, (const uint32_t[]){pair[0] > pair[1], pair[0] < pair[1]});
+    }
+    table_move_sets(table, side);
+    return true;
 }

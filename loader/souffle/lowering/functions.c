@@ -16,7 +16,7 @@ static bool add_expression(DlRuleMaker *maker, DlExpression expression, const Ce
     DlLowering *lowering = maker->lowering;
     DlOperator last = expression.instructions[expression.instruction_count - 1].op;
     bool is_test = dl_is_test(last);
-    expression.function = (Function){dl_operators[last].spelling, !is_test, dl_apply_expression};
+    expression.function = (Function){dl_operators[last].spelling, !is_test, .apply = dl_apply_expression};
     expression.patterns = &lowering->patterns;
     expression.fault = pool_zeroed(&lowering->pool, sizeof *expression.fault);
     const DlExpression *kept = pool_copy(&lowering->pool, &expression, sizeof expression);
@@ -176,7 +176,7 @@ bool dl_add_difference(DlRuleMaker *maker, const DlStep *a, const DlStep *b) {
     if (count <= 2)
         return dl_add_literal(maker, (Literal){.kind = LITERAL_EQUAL, .is_negated = true},
                               count ? terms : (Cell[]){CELL_NIL, CELL_NIL}, 2);
-    DlDifference difference = {{"differs", false, apply_difference}, count / 2};
+    DlDifference difference = {{"differs", false, .apply = apply_difference}, count / 2};
     const Function *kept = pool_copy(&maker->lowering->pool, &difference, sizeof difference);
     return kept && dl_add_literal(maker, (Literal){.kind = LITERAL_FUNCTION, .function = kept}, terms, count);
 }
