@@ -31,7 +31,8 @@ struct Table {
     bool takes_best_first;
     size_t held_count;   /* the first of the changed rows, all of which are beyond the threshold */
     uint32_t thresholds; /* so far */
-    Id threshold;
+    uint32_t records;    /* set since the first. Where values get better as they spread, it is the wrong way. */
+    Id threshold, best;
     ARRAY(TableBuffer *) buffers;
     Table *next_layout;
 };

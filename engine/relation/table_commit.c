@@ -7,6 +7,7 @@ enum {
     AHEAD = 8,
     UNRANKED_ROWS = 256,
     RANKED_SHARE = 8,
+    MOST_RECORDS = 8,
     KEPT_ROWS = 1 << 15 /* of room, from one round to the next */
 };
 
@@ -104,28 +105,36 @@ static bool raise_threshold(Table *table, uint32_t column) {
             return false;
         if (prefers) table->threshold = value;
     }
+    if (table->thresholds == 1) table->best = table->threshold;
     return true;
 }
 
 static bool hold_back(Table *table, uint32_t column) {
     const Rows *changed = &table->changed_rows;
+    const Values *values = &table->workspace->values;
+    Id best = table->best;
     for (size_t i = table->held_count; i < changed->count; i++) {
         uint32_t row = changed->items[i];
-        bool is_held;
-        if (!merge_prefers(&table->workspace->values, table->merges[column], table->threshold,
-                           table->rows.columns[column][row], &is_held))
+        Id value = table->rows.columns[column][row];
+        bool is_held, is_record = false;
+        if (!merge_prefers(values, table->merges[column], table->threshold, value, &is_held) ||
+            (!is_held && !merge_prefers(values, table->merges[column], value, best, &is_record)))
             return false;
+        if (is_record) best = value;
         if (!is_held) continue;
         changed->items[i] = changed->items[table->held_count];
         put_change(table, table->held_count++, row);
     }
+    table->records += best != table->best;
+    table->best = best;
     return true;
 }
 
 static bool release_changes(Table *table) {
     Rows *changed = &table->changed_rows;
     uint32_t column = lowest_bit(table->rows.changing);
-    if (!table->takes_best_first || changed->count <= workspace_scaled(table->workspace, UNRANKED_ROWS))
+    if (!table->takes_best_first || table->records > MOST_RECORDS ||
+        changed->count <= workspace_scaled(table->workspace, UNRANKED_ROWS))
         table->held_count = 0;
     else if ((table->thresholds && !hold_back(table, column)) ||
              ((!table->thresholds || table->held_count == changed->count) &&

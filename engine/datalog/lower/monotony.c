@@ -68,6 +68,9 @@ static bool is_monotone(const Program *program, const Definition *owner, const R
 bool monotony_check(const Program *program, uint32_t first) {
     for (uint32_t number = first; number < program->definitions.count; number++) {
         const Definition *owner = program_at(program, number);
+        if (owner->computes_calls && definition_merged(owner))
+            return workspace_refuse(program->workspace, "%s is dynamic programming, whose values it finds once each",
+                                    program_name(program, owner->functor).text);
         for (size_t i = 0; owner->is_recursive && i < owner->rules.count; i++) {
             const Rule *rule = &owner->rules.items[i];
             if (is_monotone(program, owner, rule, MERGE_MIN) && is_monotone(program, owner, rule, MERGE_MAX)) continue;

@@ -9,7 +9,7 @@ enum {
     KEY_COST = 16,    /* for each of its rows */
     BUILD_COST = 64,  /* of starting one, which also keeps a plan from lasting if it is for a delta */
     LISTING_COST = 2, /* for a tuple of a layout without sets */
-    LEAST_SHARE = 16, /* of its cost that a build counts for, however much has been spent without it */
+    LEAST_SHARE = 16, /* of its cost that a build counts for, until twice that has been spent without it */
     TABLE_COST = 4
 };
 
@@ -34,7 +34,8 @@ double planner_fan_out(const Planner *planner, const Input *input) {
 static double discounted(const Planner *planner, const Input *input, double cost) {
     if (input->relation->is_passing || input->is_owned) return cost + BUILD_COST;
     cost /= (double)(input->relation->reuses + 1);
-    return GREATER(cost - planner->conjunction->credit, cost / LEAST_SHARE);
+    double credit = planner->conjunction->credit;
+    return GREATER(cost - credit, cost / LEAST_SHARE * LESSER(2 * cost / (credit + 1), 1.0));
 }
 
 double planner_grouping_cost(const Planner *planner, const Input *input, const Relation *relation,

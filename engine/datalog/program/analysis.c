@@ -182,20 +182,37 @@ static int passing_score(const Program *program, const Definition *owner, const 
     return weight * score;
 }
 
+/* Whether a function, an equality or a merge gives the column its value, so that there is little to gather in sets. */
+static bool is_determined(const Program *program, const Rule *rule, uint32_t column) {
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        const Definition *callee = callee_of(program, literal);
+        bool gives = condition_computes(literal) ? literal->kind == LITERAL_FUNCTION
+                                                 : literal->kind == LITERAL_EQUAL && !literal->is_negated;
+        if (literal_variables_at(literal, callee ? definition_merged(callee) : gives) &
+            variable_bit(rule->head.cells[column]))
+            return true;
+    }
+    return false;
+}
+
 static void choose_set_column(const Program *program, Definition *definition) {
     if (definition->width < 2 || definition_merged(definition) || definition->gate) return;
     int64_t best = INT64_MIN;
     uint32_t chosen = 0;
+    bool is_function = false;
     for (uint32_t column = 0; column < definition->width; column++) {
         int64_t score = 0;
+        bool determines = definition->rules.count;
         for (size_t i = 0; i < definition->rules.count; i++) {
             const Rule *rule = &definition->rules.items[i];
             score += passing_score(program, definition, rule, rule->head.cells[column]);
+            determines &= is_determined(program, rule, column);
         }
+        is_function |= determines;
         if (score >= best) chosen = column;
         best = GREATER(best, score);
     }
-    definition->set_column = chosen;
+    definition->set_column = is_function && best <= 0 ? NO_COLUMN : chosen;
 }
 
 bool program_finish(Program *program) {

@@ -29,6 +29,7 @@ typedef struct {
     bool is_recursive, is_closure;
     Rules directed_rules[2];    /* of a closure: those that keep the first end of a path, and the second */
     bool computes_in_recursion; /* numbers */
+    bool computes_calls;        /* of itself */
     bool is_risky;              /* its own rules may raise, or never end */
     uint32_t set_column;        /* or NO_COLUMN */
     uint64_t stored_rows;       /* of the largest predicate that it rests on */

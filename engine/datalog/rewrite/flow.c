@@ -34,8 +34,7 @@ static bool is_unselective(const Literal *literal, Variables bound) {
 typedef enum {
     NEVER,
     EXCLUDING_CALL,
-    GENERATOR,
-    FREE_CALL,
+    FREE_CALL, /* or a range */
     FREE_FACTS,
     UNSELECTIVE_FACTS,
     BOUND_CALL,
@@ -48,7 +47,7 @@ static Rank rank(const Flow *flow, const Literal *literal) {
     if (!literal_can_run(literal, program_needed_columns(flow->program, literal), &flow->bound)) return NEVER;
     if (literal->is_guard) return GUARD;
     if (flow->follows_source) return CONDITION;
-    if (literal->kind == LITERAL_RANGE) return GENERATOR;
+    if (literal->kind == LITERAL_RANGE) return FREE_CALL;
     if (!literal_has_rows(literal)) return CONDITION;
     if (literal->kind == LITERAL_DERIVED && !literal_is_positive(literal))
         return program_at(flow->program, literal->definition)->needs_recursion ? EXCLUDING_CALL : BOUND_FACTS;

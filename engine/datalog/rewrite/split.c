@@ -173,8 +173,8 @@ static uint32_t call_after_computing(const Program *program, const Definition *o
     return 0;
 }
 
-bool rule_split_computed(Program *program, const Definition *owner, Rule *rule) {
-    for (uint32_t count; (count = call_after_computing(program, owner, rule));)
+bool rule_split_computed(Program *program, Definition *owner, Rule *rule) {
+    for (uint32_t count; (count = call_after_computing(program, owner, rule)); owner->computes_calls = true)
         if (!cut(program, &program->pool, rule, count, owner->required, false) || !rule_renumber(rule, &program->pool))
             return false;
     return true;

@@ -12,4 +12,4 @@ bool rule_split(Program *program, Pool *pool, Rule *rule, Columns required, bool
 
 /* A new row of a recursive call cannot be led back through arithmetic to the bindings that wait for it, so those get a
  * table too. For a rule in normal form, once its owner's component is known. */
-bool rule_split_computed(Program *program, const Definition *owner, Rule *rule);
+bool rule_split_computed(Program *program, Definition *owner, Rule *rule);

@@ -6,6 +6,7 @@
 
 enum {
     LEAST_ROWS = 256,
+    SAMPLED_ROWS = 1 << 19,
     MOST_ROWS = 1 << 22 /* a recursion may need only a few rows of a predicate, which is then never read whole */
 };
 
@@ -93,13 +94,24 @@ typedef struct {
 } Neighbours;
 
 /* Which of two columns has the children, if it is a hierarchy. */
-static uint32_t child_side(Budget *budget, Relation *relation, const uint32_t *pair) {
-    return relation_distinct(relation, budget, pair[1]) > 1.2 * relation_distinct(relation, budget, pair[0]);
+static uint32_t child_side(Budget *budget, const Relation *relation, const uint32_t *pair) {
+    uint32_t distinct[2], numbers[VECTOR_ROWS];
+    for (size_t side = 0; side < 2; side++) {
+        KeyMap seen = {.width = 1};
+        const Id *ids = relation->columns[pair[side]];
+        size_t first = 0, end = LESSER(relation->count, (size_t)SAMPLED_ROWS);
+        while (first < end && key_map_intern_all(&seen, budget, &ids, first, LESSER(first + VECTOR_ROWS, end), numbers))
+            first += VECTOR_ROWS;
+        distinct[side] = seen.count;
+        key_map_free(&seen, budget);
+    }
+    return distinct[1] > distinct[0] + distinct[0] / 8;
 }
 
-static bool link_rows(Neighbours *neighbours, Relation *relation, const uint32_t *pair) {
+static bool link_rows(Neighbours *neighbours, const Relation *relation, const uint32_t *pair) {
     DisjointSets *values = &neighbours->values;
-    uint32_t side = child_side(values->budget, relation, pair), parents[VECTOR_ROWS], children[VECTOR_ROWS];
+    uint32_t side = pair[0] != pair[1] && child_side(values->budget, relation, pair), parents[VECTOR_ROWS],
+             children[VECTOR_ROWS];
     for (size_t first = 0; first < relation->count; first += VECTOR_ROWS) {
         size_t count = LESSER(relation->count - first, (size_t)VECTOR_ROWS);
         if (!add_members(values, (const Id *[]){relation->columns[pair[!side]] + first}, count, parents) ||

@@ -112,6 +112,12 @@ static const char FIXED_RULES[] =
     "hops(A,B,1) :- e(A,B). hops(A,C,E) :- hops(A,B,D), D < 5, f(B,C), E is D + 1.\n"
     "top(A,B) :- p1_0(A,B), w(B,_,W), \\+ (p1_0(A,C), w(C,_,V), V > W).\n"
     "fan(A,N,S) :- e(A,_), aggregate_all(count, p1_1(A,_), N), aggregate_all(sum(W), (p0_0(A,B), w(B,_,W)), S).\n"
+    ":- table right(_,_,min), double(_,_,max), below/3, steps/2.\n"
+    "right(A,B,C) :- w(A,B,C). right(A,C,E) :- w(A,B,W), right(B,C,D), E is W + D.\n"
+    "double(A,B,C) :- w(A,B,C). double(A,B,3) :- f(A,B). double(A,C,E) :- double(A,B,D), double(B,C,W), E is min(D, "
+    "W).\n"
+    "below(0,A,A) :- e(A,_). below(N,A,C) :- N > 0, M is N - 1, below(M,A,B), K is M // 2, below(K,B,D), e(D,C).\n"
+    "steps(A,B) :- w(A,_,N), below(N,A,B).\n"
     "inside(A,C) :- t1(A,_,by(B)), e(B,C).\n"
     "sorted(Goal,Sorted) :- findall(Goal, Goal, All), msort(All, Sorted).\n";
 
@@ -119,9 +125,9 @@ static void add_goal(Author *author) {
     static const struct {
         const char *name;
         uint32_t nodes, others;
-    } calls[] = {{"p0_0", 2, 0}, {"p0_1", 2, 0}, {"p1_0", 2, 0}, {"p1_1", 2, 0},  {"t0", 3, 0},
-                 {"t1", 2, 1},   {"near", 2, 1}, {"wide", 2, 1}, {"label", 1, 1}, {"span", 1, 2},
-                 {"load", 1, 1}, {"hops", 2, 1}, {"top", 2, 0},  {"fan", 1, 2},   {"inside", 2, 0}};
+    } calls[] = {{"p0_0", 2, 0}, {"p0_1", 2, 0}, {"p1_0", 2, 0},   {"p1_1", 2, 0},  {"t0", 3, 0},     {"t1", 2, 1},
+                 {"near", 2, 1}, {"wide", 2, 1}, {"label", 1, 1},  {"span", 1, 2},  {"load", 1, 1},   {"hops", 2, 1},
+                 {"top", 2, 0},  {"fan", 1, 2},  {"inside", 2, 0}, {"right", 2, 1}, {"double", 2, 1}, {"steps", 2, 0}};
     uint32_t number = below(author, below(author, 2) ? 6 : COUNT_OF(calls));
     add_text(&author->text, "%s", calls[number].name);
     for (uint32_t i = 0; i < calls[number].nodes + calls[number].others; i++) {
@@ -168,7 +174,7 @@ static void sample_free(Sample *sample) {
 
 static void the_evaluator_takes_them_and_has_the_solvers_answers(void **state) {
     (void)state;
-    for (uint64_t seed = 0; seed < (is_thorough() ? 600 : 12); seed++) {
+    for (uint64_t seed = 0; seed < (is_thorough() ? 300 : 24); seed++) {
         Sample sample = make_sample(seed);
         for (size_t i = 0; i < GOALS; i++) {
             if (!plan_mentions(sample.db, sample.goals[i], "derive") ||

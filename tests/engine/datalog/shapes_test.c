@@ -249,6 +249,36 @@ static void repeats_are_dropped_only_where_they_do_not_count(void **state) {
     fdx_close(db);
 }
 
+static void a_closure_with_costs_grows_from_the_given_end(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (int i = 0; i < 3000; i++) add_text(&text, "e(%d,%d,2).\n", i, i + 1);
+    add_text(&text, ":- table right(_,_,min), left(_,_,min).\n"
+                    "right(X,Y,C) :- e(X,Y,C). right(X,Z,C) :- e(X,Y,A), right(Y,Z,B), C is A + B.\n"
+                    "left(X,Y,C) :- e(X,Y,C). left(X,Z,C) :- left(X,Y,A), e(Y,Z,B), C is A + B.\n");
+    fdx_db *db = load_and_free(&text);
+    assert_true(plan_mentions(db, "right(0,Y,C)", "right(+,-,min) as a closure: rows 3000,"));
+    assert_true(plan_mentions(db, "left(X,10,C)", "left(-,+,min) as a closure: rows 10,"));
+    fdx_close(db);
+}
+
+static void a_hierarchy_becomes_runs_of_bits_however_it_is_written(void **state) {
+    (void)state;
+    enum { NODES = 4095 };
+    Bytes text = {0};
+    for (int i = 2; i <= NODES; i++)
+        add_text(&text, "e(n%d,n%d). f(n%d,n%d).\n", i * 7919 % 4099, i / 2 * 7919 % 4099, i / 2 * 7919 % 4099,
+                 i * 7919 % 4099);
+    add_text(&text, ":- table up/2, down/2. up(X,Y) :- e(X,Y). up(X,Z) :- e(X,Y), up(Y,Z).\n"
+                    "down(X,Y) :- f(X,Y). down(X,Z) :- down(X,Y), down(Y,Z).\n");
+    fdx_db *db = load_and_free(&text);
+    /* Some 2,047 rows and 570 more blocks, for 40,962 pairs. */
+    assert_true(plan_mentions(db, "up(X,Y)", "argument 1 in 2"));
+    assert_true(plan_mentions(db, "down(X,Y)", "argument 2 in 2"));
+    assert_int_equal(count_of(db, "up(X,Y), down(Y,X)"), 40962);
+    fdx_close(db);
+}
+
 static void a_bound_call_derives_only_its_own_answers(void **state) {
     (void)state;
     Bytes text = {0};
@@ -278,6 +308,8 @@ int main(void) {
         cmocka_unit_test(threads_share_the_printing),
         cmocka_unit_test(a_long_printing_needs_no_solver),
         cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
+        cmocka_unit_test(a_closure_with_costs_grows_from_the_given_end),
+        cmocka_unit_test(a_hierarchy_becomes_runs_of_bits_however_it_is_written),
         cmocka_unit_test(a_bound_call_derives_only_its_own_answers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
