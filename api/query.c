@@ -225,7 +225,10 @@ static uint32_t shared_symbols(const fdx_query *query) {
 static fdx_status step(fdx_query *query, fdx_error *error) {
     WORK_UNDER(&query->cursor.context.budget);
     FDX_TRY(start_if_rewound(query, error));
-    FDX_TRY(cursor_next(&query->cursor, &query->answer, error));
+    query->cursor.context.drops_answers = true;
+    fdx_status status = cursor_next(&query->cursor, &query->answer, error);
+    query->cursor.context.drops_answers = false;
+    FDX_TRY(status);
     FDX_TRY_MEMORY(term_export(query->cursor.context.symbols, shared_symbols(query), query->answer.cells,
                                query->answer.length, &query->nodes),
                    error);
@@ -250,9 +253,9 @@ static fdx_status step_by_block(fdx_query *query, Answers *block, fdx_error *err
     QueryContext *context = &query->cursor.context;
     query->answer.cells = NULL;
     FDX_TRY(start_if_rewound(query, error));
-    context->defers_texts = true;
+    context->defers_texts = context->drops_answers = true;
     fdx_status status = cursor_next_answers(&query->cursor, block, error);
-    context->defers_texts = false;
+    context->defers_texts = context->drops_answers = false;
     FDX_TRY(status);
     FDX_TRY_MEMORY(term_export_deferred(context->symbols, shared_symbols(query), block->first.cells,
                                         block->count * block->first.length, &query->nodes),

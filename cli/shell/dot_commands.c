@@ -55,6 +55,26 @@ static fdx_status run_info(Session *session, const DotCommand *command, const ch
     return describe_as_table(session->db, error);
 }
 
+static fdx_status run_builtins(Session *session, const DotCommand *command, const char *argument, fdx_error *error) {
+    (void)command, (void)argument;
+    enum { LINE_COLUMNS = 80, NAME = 1, ARITY };
+    fdx_query *query;
+    TRY(fdx_prepare(session->db, "predicate_property(G, built_in), functor(G, Name, Arity)", NULL, &query, error));
+    fdx_status status;
+    for (int column = 0; (status = fdx_next(query, NULL, error)) == FDX_OK;) {
+        const fdx_term *name = fdx_value(query, NAME);
+        if (column + (int)name->length + 3 > LINE_COLUMNS) {
+            putchar('\n');
+            column = 0;
+        }
+        column += printf("%s%.*s/%d", column ? " " : "", (int)name->length, name->text,
+                         (int)fdx_value(query, ARITY)->integer);
+    }
+    putchar('\n');
+    fdx_query_free(query);
+    return status == FDX_DONE ? FDX_OK : status;
+}
+
 static fdx_status run_quit(Session *session, const DotCommand *command, const char *argument, fdx_error *error) {
     (void)command, (void)argument, (void)error;
     session->finished = true;
@@ -65,6 +85,7 @@ static DotAction run_help;
 
 static const DotCommand commands[] = {
     {".info", "", "list the predicates", .run = run_info},
+    {".builtins", "", "list the built-in predicates", .run = run_builtins},
     {".count", "GOAL", "count the answers", .run = run_goal, .show = SHOW_COUNT},
     {".explain", "GOAL", "show the plan, the candidates and the time", .run = run_goal, .show = SHOW_PLAN},
     {".match", "[KIND]", "unifiable, instances, generalizations or variants", .run = run_setting,
@@ -87,7 +108,8 @@ static fdx_status run_help(Session *session, const DotCommand *command, const ch
     puts("A goal may take several lines, and ends with a full stop or an empty line.\n"
          "Tab completes a predicate's name. Ctrl-C stops a goal.\n");
     for (size_t i = 0; i < COMMAND_COUNT; i++)
-        printf("  %-8s %-9s %s\n", commands[i].name, commands[i].argument, commands[i].help);
+        printf("  %s %-*s %s\n", commands[i].name, 18 - (int)strlen(commands[i].name), commands[i].argument,
+               commands[i].help);
     return FDX_OK;
 }
 

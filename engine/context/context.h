@@ -36,6 +36,9 @@ typedef struct {
     size_t hinted_names; /* that hints have lately looked at */
     unsigned bad_goals;  /* so far in a batch; after many, near names are no longer looked for */
     bool defers_texts;   /* the answers' texts will not be read soon, so they are not prefetched */
+    /* Whoever is done with each answer before the next sets the first. The second then says that the last answer has
+     * symbols whose numbers may soon stand for others. */
+    bool drops_answers, has_transient_answer;
 } QueryContext;
 
 /* A context must not move once made. */

@@ -57,6 +57,7 @@ static void solver_stop(Solver *solver) {
     solver->site = NULL;
     solver->last_rule = NULL;
     solver->is_finished = true;
+    solver->context->has_transient_answer = false;
     /* What one large goal took must not count against the next. */
     size_t table_bytes = atomic_load_explicit(&solver->tables.budget.bytes, memory_order_relaxed);
     size_t kept_bytes = solver->counted_bytes + table_bytes + solver->shape_bytes;
@@ -165,7 +166,10 @@ static bool store_answer(Solver *solver, Term *answer) {
     if (!store_words(solver, words->items, solver->goal.count, &solver->answer)) return false;
     if (!waiting_permits_copy(solver)) return halt_for_ball(solver);
     *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count, (uint32_t)solver->variables.count};
-    transients_keep(solver, answer->cells, answer->length);
+    QueryContext *context = solver->context;
+    if (!context->drops_answers || solver->offers.goal.kind == OFFER_ANY_ORDER)
+        transients_keep(solver, answer->cells, answer->length);
+    context->has_transient_answer = transients_are_among(solver, answer->cells, answer->length);
     return true;
 }
 

@@ -84,6 +84,7 @@ static fdx_status print_rest(Printing *printing, fdx_error *error) {
         FDX_TRY(cursor_next_answers(cursor, &answers, error));
         printing->has_answers = true;
         FDX_TRY(printer_answers(printing->printer, answers.first, answers.count, &printing->text, error));
+        if (UNLIKELY(cursor->context.has_transient_answer)) printer_forget(printing->printer);
         /* The solver's next answer may be long in coming. */
         if (!relay_is_due(&printing->relay, 0, printing->text.count) &&
             !(printing->output->terminal && (!cursor->candidates || cursor->candidates->lists_rules)))
@@ -100,7 +101,9 @@ static fdx_status print_answers(Printing *printing, Term instance, fdx_error *er
     FDX_TRY(printer_create(printing->output, context->symbols, printing->operators, &printing->printer, error));
     FDX_TRY(printer_begin_goal(printing->printer, printing->heading, &printing->text, error));
     FDX_TRY(cursor_start(printing->cursor, instance, error));
+    context->drops_answers = true;
     fdx_status status = print_rest(printing, error);
+    context->drops_answers = false;
     /* The answers before an error in the goal are still answers, but a header alone would look like a result. */
     bool keeps_answers = printing->has_answers && (status == FDX_ERROR_GOAL || status == FDX_ERROR_LIMIT);
     if (status != FDX_DONE && !keeps_answers) return status;

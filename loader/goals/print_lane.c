@@ -3,6 +3,7 @@
 
 static fdx_status open_lane(Lane *lane, fdx_error *error) {
     const PrintedBatch *batch = lane->scheduler->context;
+    lane->worker.cursor.context.drops_answers = true;
     return printer_create(&batch->output, lane->worker.cursor.context.symbols, batch->operators,
                           &((PrintLane *)lane)->printer, error);
 }
@@ -24,7 +25,9 @@ fdx_status print_lane_begin(PrintLane *lane, Term goal, const Text *names, fdx_e
 }
 
 static fdx_status print_answers(Lane *lane, Answers answers, fdx_error *error) {
-    return printer_answers(((PrintLane *)lane)->printer, answers.first, answers.count, &lane->out, error);
+    fdx_status status = printer_answers(((PrintLane *)lane)->printer, answers.first, answers.count, &lane->out, error);
+    if (UNLIKELY(lane->worker.cursor.context.has_transient_answer)) forget_symbols(lane);
+    return status;
 }
 
 /* A goal that has filled a delivery is likely to fill many. */

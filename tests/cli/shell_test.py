@@ -9,6 +9,7 @@ import struct
 import subprocess
 import termios
 import time
+from pathlib import Path
 
 from harness import PATIENCE_SECONDS, ProgramTest, allow_interrupts, main
 
@@ -22,6 +23,11 @@ class OnAPipe(ProgramTest):
     def test_goals_may_share_a_line_or_span_several(self):
         typed = "born(X, Y). parent(X,\n\n  ada). % a comment.\n/* and.\nanother. */ parent(X, ralph)"
         self.assertEqual(self.answers(typed), "born(ada,1815).\nparent(anne,ada).\nparent(ada,ralph).\n")
+
+    def test_the_built_ins_are_listed_from_their_table(self):
+        rows = (Path(__file__).parents[2] / "engine/builtin/rows.h").read_text().replace("\\\\", "\\")
+        expected = [f"{name}/{arity}" for name, arity in re.findall(r'(?m)^ROW\(\w+, "(.+?)", (\d+)', rows)]
+        self.assertEqual(self.answers(".builtins\n").split(), expected)
 
     def test_a_non_blocking_pipe_is_waited_for(self):
         process = self.start("shell", "family.pl", preexec_fn=lambda: os.set_blocking(0, False), bufsize=0)

@@ -67,17 +67,25 @@ bool native_close_count(Solver *solver, const Word *arguments) {
     return unify_constant(solver, arguments[1], cell_integer((int64_t)bag->count));
 }
 
-/* A constant that outlasts backtracking; [] at first. */
+/* A constant that outlasts backtracking; [] at first. The words of a held number are in the bag's cells. */
 bool native_bag_value(Solver *solver, const Word *arguments) {
-    return unify_constant(solver, arguments[1], bag_of(solver, arguments[0])->value);
+    const Holding *bag = bag_of(solver, arguments[0]);
+    Word value = bag->value;
+    if (word_is_held(value)) {
+        if (!heap_reserve(solver, bag->cells.count)) return false;
+        value = value - word_index(value) + heap_take(solver, (uint32_t)bag->cells.count);
+        memcpy(solver->heap + word_index(value), bag->cells.items, bag->cells.count * sizeof(Word));
+    }
+    return unify_constant(solver, arguments[1], value);
 }
 
 bool native_set_bag_value(Solver *solver, const Word *arguments) {
     Holding *bag = bag_of(solver, arguments[0]);
-    bag->value = word_settled(solver, arguments[1]);
-    if (bag->value == NO_CELL) return false;
-    transients_keep_for(solver, bag, &bag->value, 1);
-    return true;
+    bag->value = arguments[1];
+    if (!word_is_held(bag->value)) return transients_keep_for(solver, bag, &bag->value, 1), true;
+    const Word *words = solver->heap + word_index(bag->value);
+    bag->cells.count = 0;
+    return machine_append(solver, &bag->cells, words, (size_t)functor_arity(*words) + 1);
 }
 
 /* '$is_new'(Bag, Term) holds once for each variant. */

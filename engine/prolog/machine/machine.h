@@ -231,6 +231,8 @@ void transients_keep(Solver *solver, const Cell *cells, size_t count);
 void transients_keep_all(Solver *solver);
 void transients_keep_for(Solver *solver, const Holding *bag, const Cell *cells, size_t count);
 
+bool transients_are_among(const Solver *solver, const Cell *cells, size_t count);
+
 /* The oldest such bag is gone. */
 void transients_release(Solver *solver);
 

@@ -33,6 +33,10 @@ static Symbol end_of_symbols(const Cell *cells, size_t count) {
     return end;
 }
 
+bool transients_are_among(const Solver *solver, const Cell *cells, size_t count) {
+    return solver->transients.have_begun && end_of_symbols(cells, count) > solver->transients.kept;
+}
+
 void transients_keep(Solver *solver, const Cell *cells, size_t count) {
     Transients *transients = &solver->transients;
     if (transients->have_begun) transients->kept = GREATER(transients->kept, end_of_symbols(cells, count));

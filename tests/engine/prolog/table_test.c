@@ -132,12 +132,44 @@ static void a_misspelt_built_in_gets_its_row_as_a_hint(void **state) {
     }
 }
 
+/* The evaluator runs a goal or gives its reason. Either way it must not take a row for an unknown predicate. */
+static bool evaluator_knows(fdx_db *db, const char *name, uint32_t arity) {
+    Bytes goal = {0}, plan = {0};
+    assert_true(bytes_append_text(&goal, "n(X), '"));
+    for (const char *at = name; *at; at++) assert_true(bytes_format(&goal, "\\%o\\", *at));
+    assert_true(array_push(&goal, '\''));
+    for (uint32_t i = 0; i < arity; i++)
+        assert_true(bytes_format(&goal, "%sn(X)%s", i ? "," : "(", i + 1 < arity ? "" : ")"));
+    /* The goal is offered as n/1 fails, and the solver never gets further. */
+    assert_true(bytes_append(&goal, ", n(_)", sizeof ", n(_)"));
+    fdx_query *query;
+    fdx_error error;
+    assert_ok(fdx_prepare(db, goal.items, NULL, &query, &error), &error);
+    assert_ok(fdx_explain(query, collect_output, &plan, &error), &error);
+    assert_true(array_push(&plan, '\0'));
+    bool is_known = !strstr(plan.items, "unknown predicate");
+    fdx_query_free(query);
+    array_free(&goal);
+    array_free(&plan);
+    return is_known;
+}
+
+static void the_evaluator_knows_each_row(void **state) {
+    (void)state;
+    fdx_db *db = load_text("m(1). m(2). n(X) :- m(X), X > 2.");
+    assert_false(evaluator_knows(db, "no_such_row", 2));
+    for (const Builtin *row = builtin_at(0); row < builtin_at(0) + BUILTIN_COUNT; row++)
+        if (!evaluator_knows(db, row->name, row->arity)) fail_msg("%s/%u is unknown", row->name, row->arity);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_manual_lists_exactly_the_built_ins),
         cmocka_unit_test(the_manual_lists_exactly_the_functions),
         cmocka_unit_test(every_clause_of_the_library_is_found_and_finds_its_helpers),
         cmocka_unit_test(the_solver_has_one_way_to_run_each_row),
+        cmocka_unit_test(the_evaluator_knows_each_row),
         cmocka_unit_test(a_misspelt_built_in_gets_its_row_as_a_hint),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -52,6 +52,22 @@ static void a_copy_shares_a_large_ground_argument(void **state) {
 static void what_a_goal_makes_is_freed_on_backtracking(void **state) {
     assert_fits(*state, "forall(between(1, 50000, N), (format(atom(A), 'f(k~d)', N), term_to_atom(_, A)))", 0, 1);
     assert_fits(*state, "forall(between(1, 20000, N), (X is 7 ^ 300 + N, atom_length(X, _)))", 0, 1);
+    assert_fits(*state, "between(1, 100000, N), atom_concat(k, N, A)", 0, 100000);
+    assert_fits(*state, "aggregate_all(sum(X), (row(100000, _, Y), call(is, X, Y << 70)), _)", 0, 1);
+}
+
+static void answers_are_printed_with_their_own_names(void **state) {
+    fdx_query *query;
+    fdx_error error;
+    Bytes text = {0};
+    const char *goal = "between(1, 2, N), atom_concat(k, N, A), T =.. [A, A - 1]";
+    assert_ok(fdx_prepare(*state, goal, NULL, &query, &error), &error);
+    fdx_output output = {.size = sizeof output, .write = collect_output, .context = &text};
+    assert_ok(fdx_print(query, &output, &error), &error);
+    assert_true(array_push(&text, '\0'));
+    assert_non_null(strstr(text.items, "atom_concat(k,2,k2),k2(k2-1)=..[k2,k2-1]"));
+    array_free(&text);
+    fdx_query_free(query);
 }
 
 static void texts_and_operands_are_charged_while_they_are_made(void **state) {
@@ -66,6 +82,7 @@ int main(void) {
         cmocka_unit_test(a_top_k_keeps_few_rows_however_it_is_asked),
         cmocka_unit_test(a_copy_shares_a_large_ground_argument),
         cmocka_unit_test(what_a_goal_makes_is_freed_on_backtracking),
+        cmocka_unit_test(answers_are_printed_with_their_own_names),
         cmocka_unit_test(texts_and_operands_are_charged_while_they_are_made),
     };
     return cmocka_run_group_tests(tests, load_rules, close_rules);
