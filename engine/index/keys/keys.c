@@ -22,19 +22,8 @@ enum {
     STRETCH_ENTRIES = 4096
 };
 
-static const char *entries_of(const KeysView *view, const KeyHeader *key, uint32_t first) {
-    return (const char *)view->region->bytes + key->entries_offset + (size_t)first * key->entry_width;
-}
-
-static const char *touch_entries(const KeysView *view, const KeyHeader *key, uint32_t first, size_t count) {
-    region_touch(view->region, key->entries_offset + (size_t)first * key->entry_width, count * key->entry_width);
-    return entries_of(view, key, first);
-}
-
-static uint32_t row_mask(const KeyHeader *key) { return (1U << key->row_bits) - 1; }
-
 static uint32_t entry_row(const KeysView *view, const KeyHeader *key, uint32_t entry) {
-    return (uint32_t)code_at(touch_entries(view, key, entry, 1), key->entry_width, 0) & row_mask(key);
+    return (uint32_t)code_at(key_touch_entries(view, key, entry, 1), key->entry_width, 0) & key_row_mask(key);
 }
 
 static uint32_t first_entry_from(const KeysView *view, const KeyProbe *probe, uint32_t row) {
@@ -49,19 +38,12 @@ static uint32_t first_entry_from(const KeysView *view, const KeyProbe *probe, ui
     return low;
 }
 
-static size_t keep_stored_rows(const KeysView *view, const uint32_t *rows, size_t count) {
-    bool are_inside = true;
-    for (size_t i = 0; i < count; i++) are_inside &= rows[i] < view->segment->row_count;
-    if (UNLIKELY(!are_inside)) region_fault(view->region, "a key index points past its rows");
-    return are_inside ? count : 0;
-}
-
 /* A vector's load would wait for the next cache line too, though it masks those lanes off. `rows` may be NULL. */
 static inline uint32_t match_few_entries(const KeysView *view, const KeyProbe *probe, uint32_t *rows,
                                          IndexScratch *scratch) {
     const KeyHeader *key = probe->key;
-    uint32_t count = probe->end - probe->first, found = 0, mask = row_mask(key), highest = 0;
-    const char *entries = touch_entries(view, key, probe->first, count);
+    uint32_t count = probe->end - probe->first, found = 0, mask = key_row_mask(key), highest = 0;
+    const char *entries = key_touch_entries(view, key, probe->first, count);
     for (uint32_t i = 0; i < count; i++) {
         uint64_t entry = key->entry_width == 4 ? ((const uint32_t *)entries)[i] : ((const uint64_t *)entries)[i];
         highest = GREATER(highest, (uint32_t)entry & mask);
@@ -69,7 +51,7 @@ static inline uint32_t match_few_entries(const KeysView *view, const KeyProbe *p
         found += (entry & probe->mask) == probe->value;
     }
     scratch->counters.bytes_touched += (size_t)count * key->entry_width;
-    return found ? (uint32_t)keep_stored_rows(view, &highest, 1) * found : 0;
+    return found ? (uint32_t)keys_keep_stored_rows(view, &highest, 1) * found : 0;
 }
 
 static inline bool has_few_entries(const KeyProbe *probe, const Search *search) {
@@ -98,9 +80,9 @@ static bool list_bucket(const KeysView *view, const KeyProbe *probe, Search *sea
         }
         count = LESSER(probe->end - at, (uint32_t)BLOCK_ENTRIES);
         uint32_t block[BLOCK_ENTRIES];
-        size_t found = column_kernels()->select_masked(touch_entries(view, key, at, count), key->entry_width, count,
-                                                       probe->mask, probe->value, row_mask(key), block);
-        found = keep_stored_rows(view, block, found);
+        size_t found = column_kernels()->select_masked(key_touch_entries(view, key, at, count), key->entry_width, count,
+                                                       probe->mask, probe->value, key_row_mask(key), block);
+        found = keys_keep_stored_rows(view, block, found);
         if (probe->unchecked)
             found = constraints_filter_rows(view->segment, &probe->constraints, probe->unchecked, block, found);
         if (!array_append(&search->rows, block, found)) return false;
@@ -133,7 +115,7 @@ static void count_entries(const KeysView *view, const KeyProbe *probe, uint32_t 
         search->counted += count;
         return;
     }
-    const char *entries = touch_entries(view, key, first, count);
+    const char *entries = key_touch_entries(view, key, first, count);
     search->counted +=
         (uint32_t)column_kernels()->count_masked(entries, key->entry_width, count, probe->mask, probe->value);
     scratch->counters.bytes_touched += (size_t)count * key->entry_width;
@@ -195,8 +177,8 @@ static bool run_waiting(Waiting *waiting, size_t count, IndexScratch *scratch) {
 static void prefetch_entries(const KeysView *view, const KeyProbe *probe, const Search *search) {
     if (probe->first == probe->end || (probe->mask == 0 && only_counts(probe, search))) return;
     if (key_has_entries(probe->key)) {
-        const char *first = entries_of(view, probe->key, probe->first),
-                   *last = entries_of(view, probe->key, probe->end) - 1;
+        const char *first = key_entries(view, probe->key, probe->first),
+                   *last = key_entries(view, probe->key, probe->end) - 1;
         prefetch(first);
         prefetch(last);
         if (probe->end - probe->first <= FEW_ENTRIES) return;

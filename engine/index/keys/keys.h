@@ -13,6 +13,14 @@ extern const IndexMethod keys_method;
 /* Has an open view also use the keys of another, which outlives it. No thread may have seen `view` yet. */
 void keys_inherit(void *view, const void *older);
 
+/* Whether an open view has a key of that path alone. */
+bool keys_cover_path(const void *view, uint32_t path);
+
+/* For such a path: appends the regular rows that have each of these constants there, constant by constant. FDX_DONE if
+ * there may be more than `most`; no error is described. */
+fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count, uint64_t most,
+                          Rows *rows);
+
 /* The key that would serve a search best, and in `*cost` the nanoseconds that it would then take. It has no paths if
  * the search binds none, or if `view`, which may be NULL, has it already. */
 KeyPaths keys_propose(const Segment *segment, const void *view, const Search *search, double *cost);

@@ -226,8 +226,7 @@ KeyPaths keys_propose(const Segment *segment, const void *view, const Search *se
     return paths.count && !find_key(&holder, paths) ? paths : (KeyPaths){0};
 }
 
-/* The first row whose code is not below `code`, galloping out from a guess. */
-static uint32_t first_not_below(const Packed *column, uint64_t code, uint32_t guess) {
+uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t guess) {
     uint32_t count = (uint32_t)column->header.count, low = guess, high = guess;
     for (uint32_t step = 1; low > 0 && packed_code(column, low - 1) >= code; step *= 4) {
         high = low - 1;
@@ -270,8 +269,8 @@ void probe_find_bucket(KeyProbe *probe) {
     else if (probe->key->form != KEY_SORTED)
         read_starts(view, probe->key, probe->code, &probe->first, &probe->end);
     else {
-        probe->first = first_not_below(column, probe->code, guess_row(column, probe->code));
-        uint32_t end = first_not_below(column, probe->code + 1, probe->first);
+        probe->first = column_first_not_below(column, probe->code, guess_row(column, probe->code));
+        uint32_t end = column_first_not_below(column, probe->code + 1, probe->first);
         probe->end = GREATER(end, probe->first);
     }
 }

@@ -26,6 +26,27 @@ typedef struct {
     Constraints constraints;
 } KeyProbe;
 
+static inline const char *key_entries(const KeysView *view, const KeyHeader *key, uint32_t first) {
+    return (const char *)view->region->bytes + key->entries_offset + (size_t)first * key->entry_width;
+}
+
+static inline const char *key_touch_entries(const KeysView *view, const KeyHeader *key, uint32_t first, size_t count) {
+    region_touch(view->region, key->entries_offset + (size_t)first * key->entry_width, count * key->entry_width);
+    return key_entries(view, key, first);
+}
+
+static inline uint32_t key_row_mask(const KeyHeader *key) { return (1U << key->row_bits) - 1; }
+
+static inline size_t keys_keep_stored_rows(const KeysView *view, const uint32_t *rows, size_t count) {
+    bool are_inside = true;
+    for (size_t i = 0; i < count; i++) are_inside &= rows[i] < view->segment->row_count;
+    if (UNLIKELY(!are_inside)) region_fault(view->region, "a key index points past its rows");
+    return are_inside ? count : 0;
+}
+
+/* The first row of an ascending column whose code is not below `code`, galloping out from a guess. */
+uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t guess);
+
 fdx_status keys_open(const Segment *segment, const Region *section, void **view, fdx_error *error);
 
 /* Picks the cheapest key for the probe's constraints. */
