@@ -3,8 +3,11 @@
 #include "engine/datalog/plan/describe.h"
 #include "engine/datalog/plan/fold.h"
 #include "engine/datalog/rewrite/demand.h"
+#include "engine/datalog/run/sequence.h"
 #include "engine/datalog/run/sink.h"
 #include "engine/relation/ordering.h"
+
+#include <inttypes.h>
 
 struct Evaluation {
     Budget budget;
@@ -17,6 +20,8 @@ struct Evaluation {
     ARRAY(Join *) joins; /* one for each rule, unless its rows are sorted */
     size_t current;      /* of those, or of these */
     Relation sorted;
+    Columns open;
+    SequenceCursor sequence;
     Cells cells;
 };
 
@@ -61,7 +66,8 @@ Program *evaluation_program(Evaluation *evaluation) { return &evaluation->progra
 void evaluation_close(Evaluation *evaluation) {
     while (evaluation->joins.count) join_destroy(evaluation->joins.items[--evaluation->joins.count]);
     relation_release(&evaluation->sorted, &evaluation->budget);
-    evaluation->current = 0;
+    key_map_free(&evaluation->sequence.seen, &evaluation->budget);
+    evaluation->current = evaluation->sequence.passed = 0;
 }
 
 static bool derive(Evaluation *evaluation) {
@@ -104,18 +110,20 @@ static bool prepare(Evaluation *evaluation, const Question *question) {
             derive(evaluation));
 }
 
-static void drive_from_first_facts(Conjunction *conjunction) {
-    for (uint32_t i = conjunction->input_count; i-- > 0;)
-        if (!conjunction->inputs[i].is_negated && conjunction->inputs[i].view) conjunction->driver = i;
+static void choose_driver(Conjunction *conjunction, const Literal *leader) {
+    for (uint32_t i = conjunction->input_count; i-- > 0;) {
+        const Input *input = &conjunction->inputs[i];
+        if (!input->is_negated && (input->view || input->literal == leader)) conjunction->driver = i;
+    }
 }
 
-static Join *open_rule(Evaluation *evaluation, const Rule *rule, bool counts_repeats) {
+static Join *open_rule(Evaluation *evaluation, const Question *question, const Rule *rule) {
     if (!budget_reserve(&evaluation->budget, &evaluation->joins, 1)) return NULL;
     Join *join = join_create(&evaluation->workspace, rule, NULL, NULL);
     if (!join) return NULL;
     evaluation->joins.items[evaluation->joins.count++] = join;
-    join->conjunction.counts_repeats = counts_repeats;
-    if (rule->keeps_order) drive_from_first_facts(&join->conjunction);
+    join->conjunction.counts_repeats = question->counts_repeats;
+    if (rule->keeps_order) choose_driver(&join->conjunction, question->leader);
     return fold_and_plan(join, NULL) && describe_join(join, "join") ? join : NULL;
 }
 
@@ -125,7 +133,7 @@ bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t
     *count = 0;
     if (!prepare(evaluation, question)) return false;
     for (size_t i = 0; i < question->rule_count && *count < limit; i++) {
-        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
+        Join *join = open_rule(evaluation, question, &question->rules[i]);
         if (!join || !join_count(join, limit, count)) return false;
         close_rule(evaluation);
     }
@@ -136,7 +144,7 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
         uint8_t variables[MAX_WIDTH];
         head_variables(rule, variables);
-        Join *join = open_rule(evaluation, rule, false);
+        Join *join = open_rule(evaluation, &(Question){0}, rule);
         if (!join || !join_into_relation(join, variables, &evaluation->sorted)) return false;
         close_rule(evaluation);
     }
@@ -145,38 +153,61 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
     return true;
 }
 
+static bool gather_sequence(Evaluation *evaluation, const Question *question) {
+    Join *join = open_rule(evaluation, question, question->rules);
+    if (!join || !sequence_gather(&question->sequence, join, &evaluation->sorted)) return false;
+    close_rule(evaluation);
+    const Sequence *sequence = &question->sequence;
+    Bytes *plan = evaluation->workspace.context->plan;
+    if (!plan || !sequence->key_count) return true;
+    return sequence->most && !sequence->is_distinct
+               ? bytes_format(plan, "  keep the best %" PRIu64 " rows\n", sequence->skipped + sequence->most)
+               : bytes_format(plan, "  sort %zu rows\n", evaluation->sorted.count);
+}
+
 bool evaluation_open(Evaluation *evaluation, const Question *question) {
     uint32_t width = question->rule_count ? question->rules->head.count : 0;
     if (!prepare(evaluation, question) ||
         !budget_reserve(&evaluation->budget, &evaluation->cells, (size_t)width * VECTOR_ROWS + 1))
         return false;
     relation_init(&evaluation->sorted, width);
+    evaluation->open = question->open;
+    evaluation->sequence.sequence = question->sequence;
     if (question->is_sorted) return gather_and_sort(evaluation, question);
+    if (question->sequence.is_gathered) return gather_sequence(evaluation, question);
     for (size_t i = 0; i < question->rule_count; i++) {
-        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
+        Join *join = open_rule(evaluation, question, &question->rules[i]);
         if (!join || !join_start(join)) return false;
     }
     return true;
 }
 
-static void decode(Evaluation *evaluation, const Id *ids, uint32_t column, AnswerRows *rows) {
+static bool decode(Evaluation *evaluation, Id *const *columns, AnswerRows *rows) {
     const Values *values = &evaluation->workspace.values;
-    for (size_t i = 0, width = rows->width; i < rows->count; i++)
-        rows->cells[i * width + column] = values_cell(values, ids[i]);
+    for (uint32_t column = 0, open_count = 0; column < rows->width; column++) {
+        bool is_open = evaluation->open >> column & 1;
+        for (size_t i = 0, width = rows->width; i < rows->count; i++)
+            rows->cells[i * width + column] =
+                is_open ? cell_variable(open_count) : values_cell(values, columns[column][i]);
+        open_count += is_open;
+    }
+    return sequence_pass(&evaluation->sequence, &evaluation->budget, columns, rows->count, &rows->weights);
 }
 
 static bool step_sorted(Evaluation *evaluation, AnswerRows *rows) {
     const Relation *sorted = &evaluation->sorted;
+    Id *columns[MAX_WIDTH];
     rows->count = LESSER(sorted->count - evaluation->current, (size_t)VECTOR_ROWS);
-    rows->is_end = !rows->count;
-    for (uint32_t i = 0; rows->count && i < rows->width; i++)
-        decode(evaluation, sorted->columns[i] + evaluation->current, i, rows);
+    if ((rows->is_end = !rows->count)) return true;
+    for (uint32_t i = 0; i < rows->width; i++) columns[i] = sorted->columns[i] + evaluation->current;
+    rows->weights = sorted->is_weighted ? sorted->weights + evaluation->current : NULL;
     evaluation->current += rows->count;
-    return workspace_may_go_on(&evaluation->workspace);
+    return decode(evaluation, columns, rows) && workspace_may_go_on(&evaluation->workspace);
 }
 
 bool evaluation_step(Evaluation *evaluation, AnswerRows *rows) {
     *rows = (AnswerRows){.width = evaluation->sorted.width, .cells = evaluation->cells.items};
+    if ((rows->is_end = sequence_is_over(&evaluation->sequence))) return true;
     if (!evaluation->joins.count) return step_sorted(evaluation, rows);
     if ((rows->is_end = evaluation->current == evaluation->joins.count)) return true;
     Join *join = evaluation->joins.items[evaluation->current];
@@ -184,9 +215,9 @@ bool evaluation_step(Evaluation *evaluation, AnswerRows *rows) {
     PipelineState state = join_step(join, &bindings);
     evaluation->current += state == PIPELINE_DONE;
     if (state != PIPELINE_HAS_ANSWERS) return state != PIPELINE_FAILED;
+    Id *columns[MAX_WIDTH];
     rows->count = bindings->count;
     rows->weights = bindings->weights;
-    for (uint32_t i = 0; i < rows->width; i++)
-        decode(evaluation, bindings->columns[join->conjunction.rule->head.cells[i]], i, rows);
-    return true;
+    for (uint32_t i = 0; i < rows->width; i++) columns[i] = bindings->columns[join->conjunction.rule->head.cells[i]];
+    return decode(evaluation, columns, rows);
 }

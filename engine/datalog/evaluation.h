@@ -6,6 +6,7 @@
 #pragma once
 
 #include "engine/datalog/program/program.h"
+#include "engine/datalog/program/sequence.h"
 
 typedef struct Evaluation Evaluation;
 
@@ -26,6 +27,10 @@ typedef struct {
     bool counts_repeats; /* otherwise each answer need only come at least once */
     /* Each row comes once, in the standard order, which is the same on any number of threads. */
     bool is_sorted;
+    Columns open; /* these have no values, and are answered by variables numbered from 0 */
+    /* For one rule that is not sorted: */
+    Sequence sequence;
+    const Literal *leader; /* a call that its join starts from, in place of the first facts; or NULL */
 } Question;
 
 /* The sorted question for a definition's rows that fit `pattern`: values and ANY_VALUE, or NULL for all rows. The rows
@@ -40,7 +45,7 @@ typedef struct {
     size_t count;
     uint32_t width;
     Cell *cells;             /* `width` values for each row; values_expand makes a term of a record */
-    const uint64_t *weights; /* how often each row is an answer, up to UINT64_MAX; NULL for once */
+    const uint64_t *weights; /* how often each row is an answer, from 0 to UINT64_MAX; NULL for once */
     bool is_end;             /* there are no rows, and none will come */
 } AnswerRows;
 

@@ -1,7 +1,7 @@
 #include "engine/datalog/evaluator.h"
 
-#include "engine/datalog/lower/lowering.h"
-#include "engine/datalog/plan/conjunction.h"
+#include "engine/datalog/lower/sequences.h"
+#include "engine/datalog/solver_order.h"
 
 enum { KEPT_SHARE = 8 /* of the memory, between goals */ };
 
@@ -10,6 +10,8 @@ struct Evaluator {
     Evaluation *evaluation; /* NULL until it is needed, and after a failure has left it unfinished */
     Lowering lowering;
     Question question;
+    Facts *given; /* NULL until a request has such rows */
+    Cells given_cells;
     bool gives_constants;
     fdx_error reason;
 };
@@ -31,7 +33,10 @@ Evaluator *evaluator_create(QueryContext *context) {
 }
 
 void evaluator_destroy(Evaluator *evaluator) {
-    if (evaluator) release(evaluator);
+    if (!evaluator) return;
+    release(evaluator);
+    memory_free(evaluator->given);
+    array_free(&evaluator->given_cells);
     memory_free(evaluator);
 }
 
@@ -63,77 +68,9 @@ static GoalOutcome decline(Evaluator *evaluator, bool has_run) {
     return stop == STOP_TOO_EARLY ? GOAL_TOO_EARLY : stop == STOP_REFUSED && !has_run ? GOAL_REFUSED : GOAL_FAILED;
 }
 
-/* ---- The solver's order ---- */
-
-typedef struct {
-    uint32_t stored, enumerated; /* calls; the second are of tables, and may have several answers for a binding */
-    uint64_t rows;
-    bool has_filter, computes, counts;
-} RuleOutline;
-
-static bool brings_new_facts(const Rule *rule, const Literal *literal) {
-    for (const Literal *other = rule->literals; other < literal; other++)
-        if (other->facts == literal->facts) return false;
-    return literal->facts;
-}
-
-static RuleOutline outline(const Program *program, const Rule *rule) {
-    RuleOutline found = {0};
-    Variables bound = 0;
-    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
-        found.stored += literal->kind == LITERAL_STORED && !literal->is_negated;
-        found.rows += brings_new_facts(rule, literal) ? literal->facts->count : 0;
-        found.has_filter |= condition_is_filter(literal) || (literal->kind == LITERAL_DERIVED && found.stored);
-        found.computes |= condition_computes(literal) || literal->may_raise;
-        found.counts |= literal->kind == LITERAL_RANGE;
-        if (literal->kind == LITERAL_DERIVED && literal_is_positive(literal)) {
-            Columns keys = all_columns(literal->count) & ~definition_merged(program_at(program, literal->definition));
-            Variables given = literal_variables_at(literal, keys) & bound;
-            found.enumerated += count_bits(given) < count_bits(keys);
-        }
-        if (literal_has_rows(literal) || condition_is_ready(literal, bound)) bound |= literal_variables(literal);
-    }
-    return found;
-}
-
-/* Whether the goal starts with a tabled call, and so has that call's variables first. */
-static bool calls_table(const Evaluator *evaluator, Term goal) {
-    const Database *database = evaluator->context->searcher.database;
-    const Cell *first = goal.cells;
-    while (*first == CELL_COMMA) first++;
-    size_t number = cell_is_callable(*first) ? database_find(database, *first) : NO_PREDICATE;
-    const Predicate *predicate;
-    return number != NO_PREDICATE && database_predicate(database, number, &predicate, NULL) == FDX_OK &&
-           predicate->is_tabled;
-}
-
-/* Whether the answers can come in the solver's order, and sooner than the solver finds them. */
-static bool judge_order(Evaluator *evaluator, const GoalRequest *request) {
-    Workspace *workspace = workspace_of(evaluator);
-    Question *question = &evaluator->question;
-    if (question->rule_count != 1)
-        return workspace_refuse(workspace, "its answers are wanted in order, and come from %zu conjunctions",
-                                question->rule_count);
-    RuleOutline rule = outline(evaluator->lowering.program, question->rules);
-    if (rule.enumerated == 1 && !rule.stored && !rule.computes && !request->has_answered &&
-        calls_table(evaluator, request->goal)) {
-        question->rules->keeps_order = false;
-        return question->is_sorted = true;
-    }
-    if (rule.enumerated || rule.counts)
-        return workspace_refuse(workspace,
-                                "its answers are wanted in order, and it joins the answers of a table or a range");
-    /* A filter that passes many rows saves little. */
-    if (rule.stored < 2 && (!rule.stored || !rule.has_filter || request->answers_often))
-        return workspace_refuse(workspace, "it has no join, so that is as quick");
-    /* Every computed number is kept, so a long join could run out of memory where the solver would not. */
-    if (rule.computes) return workspace_refuse(workspace, "its answers are wanted in order, and it computes");
-    /* The caller may want only the first few answers, so reading must not take much longer than the solver has. */
-    return rule.stored < 2 || workspace_spend(workspace, rule.rows);
-}
-
 /* An answer that has been given cannot be taken back. */
-static bool can_be_streamed(Evaluator *evaluator) {
+static bool can_be_streamed(Evaluator *evaluator, const GoalRequest *request) {
+    if (request->is_gathered || request->given.count || evaluator->question.sequence.is_gathered) return true;
     for (const Rule *rule = evaluator->question.rules;
          rule < evaluator->question.rules + evaluator->question.rule_count; rule++)
         if (rule_first_raising(rule) < rule->literal_count)
@@ -142,6 +79,34 @@ static bool can_be_streamed(Evaluator *evaluator) {
 }
 
 /* ---- Goals ---- */
+
+static bool import_cells(const Evaluator *evaluator, const Cell *cells, size_t count, Cells *imported) {
+    Workspace *workspace = workspace_of(evaluator);
+    imported->count = 0;
+    if (!budget_reserve(&evaluator->context->budget, imported, count)) return false;
+    for (const Cell *cell = cells; cell < cells + count; cell++) {
+        bool is_own = cell_has_symbol(*cell) && cell_symbol(*cell) >= workspace->values.atom_count;
+        Cell same = is_own ? symbols_import(workspace->values.symbols, evaluator->context->symbols, *cell) : *cell;
+        if (same == NO_CELL) return false;
+        imported->items[imported->count++] = same;
+    }
+    return true;
+}
+
+/* The views of the last rows still point to these facts, so they stay where they are. */
+static bool import_given(Evaluator *evaluator, GivenRows rows) {
+    static const Predicate none = {.functor = CELL_NIL};
+    if (rows.width > MAX_WIDTH) return workspace_refuse(workspace_of(evaluator), "it has very many parameters");
+    if (!evaluator->given && !(evaluator->given = memory_allocate(1, sizeof(Facts) + MAX_WIDTH * sizeof(Kinds))))
+        return false;
+    if (!import_cells(evaluator, rows.cells, rows.count * rows.width, &evaluator->given_cells)) return false;
+    Kinds *kinds = memset(evaluator->given + 1, 0, MAX_WIDTH * sizeof(Kinds));
+    *evaluator->given = (Facts){&none, rows.width, rows.count, kinds, .given = evaluator->given_cells.items};
+    for (size_t i = 0; i < rows.count; i++)
+        for (uint32_t k = 0; k < rows.width; k++)
+            kinds[k] |= (Kinds)KIND_BIT(cell_kind(rows.cells[i * rows.width + k]));
+    return true;
+}
 
 static bool lower(Evaluator *evaluator, const GoalRequest *request) {
     if (!evaluator->evaluation) {
@@ -153,22 +118,22 @@ static bool lower(Evaluator *evaluator, const GoalRequest *request) {
     Workspace *workspace = workspace_of(evaluator);
     evaluation_close(evaluator->evaluation);
     workspace->allowance = request->allowance;
-    Cell *cells = budget_allocate(workspace->budget, request->goal.length, sizeof *cells);
-    bool is_sound = cells;
-    for (uint32_t i = 0; is_sound && i < request->goal.length; i++) {
-        Cell cell = request->goal.cells[i];
-        bool is_own = cell_has_symbol(cell) && cell_symbol(cell) >= workspace->values.atom_count;
-        is_sound = (cells[i] = is_own ? symbols_import(workspace->values.symbols, evaluator->context->symbols, cell)
-                                      : cell) != NO_CELL;
-    }
-    LoweredGoal goal = {{cells, request->goal.length, request->goal.variable_count},
+    evaluator->lowering.needs_keys = request->given.count;
+    Cells cells = {0};
+    Sequence sequence = {0};
+    bool is_sound = import_cells(evaluator, request->goal.cells, request->goal.length, &cells) &&
+                    (!request->given.count || import_given(evaluator, request->given));
+    LoweredGoal goal = {{cells.items, request->goal.length, request->goal.variable_count},
                         request->width,
                         .counts_repeats = request->order != WANTS_SORTED_SET,
                         .keeps_order = request->order == WANTS_SOLVER_ORDER,
-                        .is_distinct = request->order == WANTS_SORTED_SET};
+                        .is_distinct = request->order == WANTS_SORTED_SET,
+                        .given = request->given.count ? evaluator->given : NULL};
+    if (is_sound && goal.keeps_order && !goal.given) sequence_unwrap(workspace, &goal, &sequence);
     is_sound = is_sound && lowering_compile(&evaluator->lowering, &goal, &evaluator->question);
     evaluator->question.is_sorted = goal.is_distinct;
-    memory_free(cells);
+    evaluator->question.sequence = sequence;
+    array_free(&cells);
     return is_sound;
 }
 
@@ -180,12 +145,14 @@ GoalOutcome evaluator_count(Evaluator *evaluator, const GoalRequest *request, ui
 }
 
 GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
-    if (!lower(evaluator, request) || (request->order == WANTS_SOLVER_ORDER && !judge_order(evaluator, request)) ||
-        !can_be_streamed(evaluator))
+    if (!lower(evaluator, request) ||
+        (request->order == WANTS_SOLVER_ORDER &&
+         !solver_order_judge(&evaluator->lowering, request, &evaluator->question)) ||
+        !can_be_streamed(evaluator, request))
         return decline(evaluator, false);
     if (!evaluation_open(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
     const Values *values = &workspace_of(evaluator)->values;
-    evaluator->gives_constants = true;
+    evaluator->gives_constants = !request->given.count;
     for (size_t i = 0; i < values->cells.count && evaluator->gives_constants; i++) {
         Cell cell = values->cells.items[i];
         evaluator->gives_constants =
@@ -207,6 +174,10 @@ bool evaluator_step(Evaluator *evaluator, AnswerRows *rows) {
 }
 
 bool evaluator_gives_constants(const Evaluator *evaluator) { return evaluator->gives_constants; }
+
+uint32_t evaluator_open_variables(const Evaluator *evaluator, uint32_t width) {
+    return count_bits(evaluator->question.open & all_columns(width));
+}
 
 bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term) {
     const Values *values = &workspace_of(evaluator)->values;

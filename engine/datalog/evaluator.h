@@ -14,11 +14,18 @@ void evaluator_destroy(Evaluator *evaluator);
 
 typedef enum {
     WANTS_ANY_ORDER,
-    /* It takes only a goal whose answers it can give in the solver's order: a conjunction of stored facts, or, if the
-     * solver has given no answer yet, one tabled call. */
+    /* It takes only a goal whose answers it can give in the solver's order: a conjunction of stored facts, which may
+     * start with an aggregate and be inside a sequence; or, if the solver has given no answer yet, one tabled call. */
     WANTS_SOLVER_ORDER,
     WANTS_SORTED_SET
 } AnswerOrder;
+
+/* Rows of constants. Each gives a value to a goal's variable 0, and then to its last ones. */
+typedef struct {
+    const Cell *cells;
+    uint32_t width;
+    size_t count;
+} GivenRows;
 
 typedef struct {
     Term goal;      /* under the context's symbols */
@@ -26,6 +33,9 @@ typedef struct {
     AnswerOrder order;
     bool has_answered, answers_often;
     uint64_t allowance; /* cells that it may read before it knows that it will take the goal */
+    uint64_t limit;     /* on the answers that will be asked for; or 0 */
+    bool is_gathered;   /* none of them is used before all are there */
+    GivenRows given;    /* if there are any, the goal is asked for each in turn, and a step may fail as for an error */
 } GoalRequest;
 
 typedef enum {
@@ -47,6 +57,9 @@ bool evaluator_step(Evaluator *evaluator, AnswerRows *rows);
 
 /* Whether the open goal's values are all constants that the context has as they are. */
 bool evaluator_gives_constants(const Evaluator *evaluator);
+
+/* How many of the first variables get no value. Each has a variable as its value, numbered from 0. */
+uint32_t evaluator_open_variables(const Evaluator *evaluator, uint32_t width);
 
 /* Appends a value as a term under the context's symbols. */
 bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term);

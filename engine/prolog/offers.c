@@ -76,11 +76,11 @@ bool native_offer(Solver *solver, const Word *arguments) {
     Holding *bag = solver->holdings.items[word_raw(arguments[0])];
     OfferKind kind = (OfferKind)native_variant(solver);
     if (!may_offer(solver)) return true;
-    /* A goal with a large argument may be called very often. */
-    size_t most = solver->offers.has_met_large_goal ? MAX_OFFERED_CELLS / 32 : MAX_OFFERED_CELLS;
+    /* A goal with a large argument may be called very often, and so may findall/3. */
+    size_t most = solver->offers.has_met_large_goal || kind >= OFFER_LIST ? MAX_OFFERED_CELLS / 32 : MAX_OFFERED_CELLS;
     bag->goal_variables = store_outline(solver, arguments + 1, 2, &bag->goal, most);
     if (bag->goal_variables == NO_VARIABLES) return false;
-    solver->offers.has_met_large_goal |= bag->goal.count >= most;
+    solver->offers.has_met_large_goal |= bag->goal.count >= most && kind < OFFER_LIST;
     if (bag->goal.count < most)
         bag->offer = make_offer(solver, kind, term_at(bag->goal.items).variable_count, PATIENCE);
     return true;
@@ -166,6 +166,7 @@ static bool ask_about_goal(Solver *solver) {
     GoalRequest request = request_of(solver, offer, goal, kind == OFFER_GOAL_COUNT ? 0 : goal.variable_count,
                                      kind == OFFER_IN_ORDER ? WANTS_SOLVER_ORDER : WANTS_ANY_ORDER);
     request.has_answered = offers->found;
+    request.limit = offers->limit == UINT64_MAX ? 0 : offers->limit;
     request.answers_often = !is_eager(solver) && offers->found > age * DENSE_ANSWERS;
     GoalOutcome outcome = kind == OFFER_GOAL_COUNT ? evaluator_count(offers->evaluator, &request, offers->limit, &count)
                                                    : evaluator_open(offers->evaluator, &request);
@@ -197,7 +198,8 @@ static inline fdx_status next_row(Solver *solver, size_t *steps, fdx_error *erro
 }
 
 bool solver_has_instances(const Solver *solver) {
-    return solver && solver->offers.is_taken && evaluator_gives_constants(solver->offers.evaluator);
+    return solver && solver->offers.is_taken && evaluator_gives_constants(solver->offers.evaluator) &&
+           !evaluator_open_variables(solver->offers.evaluator, MAX_WIDTH);
 }
 
 fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {
@@ -225,14 +227,20 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
 /* ---- Parts of it. Each result is gathered apart, as the evaluator may yet fail. ---- */
 
 /* With `has_sizes` it is in the form of a bag's cells. */
-static bool add_instances(const Evaluator *evaluator, AnswerRows rows, Term pattern, bool has_sizes, Cells *cells) {
+static bool add_instances(Solver *solver, AnswerRows rows, Term pattern, bool has_sizes, Cells *cells,
+                          uint64_t *count) {
+    const Evaluator *evaluator = solver->offers.evaluator;
     bool has_constants = evaluator_gives_constants(evaluator);
+    uint32_t open_count = evaluator_open_variables(evaluator, pattern.variable_count);
     for (size_t i = 0; i < rows.count; i++) {
-        size_t first = cells->count;
-        if ((has_sizes && !array_push(cells, 0)) ||
-            !append_instance(evaluator, has_constants, pattern, rows.cells + i * rows.width, cells))
-            return false;
-        if (has_sizes) cells->items[first] = (Cell)(cells->count - first - 1) << 32;
+        for (uint64_t repeats = rows.weights ? rows.weights[i] : 1; repeats; repeats--) {
+            size_t first = cells->count;
+            if ((has_sizes && !array_push(cells, 0)) ||
+                !append_instance(evaluator, has_constants, pattern, rows.cells + i * rows.width, cells) ||
+                (++*count % POLLED_REPEATS == 0 && context_poll(solver->context, NULL) != FDX_OK))
+                return false;
+            if (has_sizes) cells->items[first] = (Cell)(cells->count - first - 1) << 32 | open_count;
+        }
     }
     return true;
 }
@@ -242,8 +250,8 @@ static GoalOutcome gather(Solver *solver, const GoalRequest *request, Term patte
     Evaluator *evaluator = solver->offers.evaluator;
     GoalOutcome outcome = evaluator_open(evaluator, request);
     bool is_sound = outcome == GOAL_TAKEN && budget_adopt(&solver->context->budget, cells);
-    for (AnswerRows rows = {0}; is_sound && !rows.is_end; *count += rows.count)
-        is_sound = evaluator_step(evaluator, &rows) && add_instances(evaluator, rows, pattern, has_sizes, cells);
+    for (AnswerRows rows = {0}; is_sound && !rows.is_end;)
+        is_sound = evaluator_step(evaluator, &rows) && add_instances(solver, rows, pattern, has_sizes, cells, count);
     evaluator_close(evaluator);
     if (is_sound && memory_charge_to(cells->items, NULL)) return GOAL_TAKEN;
     array_free(cells);
@@ -255,7 +263,10 @@ static bool ask_about_bag(Solver *solver, Holding *bag) {
     Term goal = {pattern.cells + pattern.length, (uint32_t)bag->goal.count - pattern.length, bag->goal_variables};
     OfferKind kind = bag->offer.kind;
     GoalRequest request = request_of(solver, &bag->offer, goal, bag->offer.width,
-                                     kind == OFFER_COUNT ? WANTS_ANY_ORDER : WANTS_SORTED_SET);
+                                     kind == OFFER_COUNT  ? WANTS_ANY_ORDER
+                                     : kind >= OFFER_LIST ? WANTS_SOLVER_ORDER
+                                                          : WANTS_SORTED_SET);
+    request.is_gathered = true;
     Cells cells = {0};
     uint64_t count = 0;
     GoalOutcome outcome = kind == OFFER_COUNT ? evaluator_count(solver->offers.evaluator, &request, UINT64_MAX, &count)
@@ -266,6 +277,9 @@ static bool ask_about_bag(Solver *solver, Holding *bag) {
     bag->cells = cells;
     bag->count = count;
     bag->value = kind == OFFER_VALUE && count ? cells.items[1] : CELL_NIL;
+    bag->rows.count = 0;
+    for (size_t at = 0; kind == OFFER_RANKING && at < cells.count; at += (cells.items[at] >> 32) + 1)
+        if (!machine_push(solver, &bag->rows, at)) break;
     holding_recount(solver, bag);
     if (count > SMALL_INTEGER_MAX) halt_for_count(solver);
     return settle(solver, &bag->offer, outcome);

@@ -1,7 +1,7 @@
 /* Offers hand work over to the evaluator. The solver always starts by itself, so a small goal never pays for a plan.
- * Where the order of some goal's answers cannot be seen, it notes an offer; if that goal is still running some thousand
- * steps later, the evaluator is asked. If it takes the goal, the solver drops what it had found of it, and fails out of
- * it with the whole result in place. If not, the solver goes on, having lost nothing. */
+ * For the goal, and where all answers of a part of it are wanted, it notes an offer; if that goal is still running some
+ * thousand steps later, the evaluator is asked. If it takes the goal, the solver drops what it had found of it, and
+ * fails out of it with the whole result in place. If not, the solver goes on, having lost nothing. */
 #pragma once
 
 #include "engine/datalog/evaluator.h"
@@ -17,7 +17,9 @@ typedef enum {
     OFFER_TABLE,
     OFFER_COUNT,
     OFFER_VALUE, /* of a goal that has one number as its answer, or none */
-    OFFER_SET
+    OFFER_SET,
+    OFFER_LIST,
+    OFFER_RANKING /* a list whose rows have their places noted */
 } OfferKind;
 
 /* Time is counted in refuellings. */

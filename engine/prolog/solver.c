@@ -213,7 +213,8 @@ fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error) {
     if (status != FDX_DONE || !offers->is_taken) return status;
     size_t count;
     FDX_TRY(solver_next_instances(solver, 1, &solver->answer, &count, error));
-    *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count, 0};
+    *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count,
+                     evaluator_open_variables(offers->evaluator, MAX_WIDTH)};
     return FDX_OK;
 }
 

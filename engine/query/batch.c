@@ -1,8 +1,9 @@
 #include "engine/query/batch.h"
 
+#include "engine/query/goal_vectors.h"
 #include "engine/query/rules.h"
 
-enum { GROUP_GOALS = 2048, PREFETCH_GOALS = 16, KEPT_ROWS = 1 << 13 };
+enum { PREFETCH_GOALS = 16, KEPT_ROWS = 1 << 13 };
 
 bool batch_worker_init(BatchWorker *worker, const Database *database, Indexes *indexes, const QueryOptions *options) {
     *worker = (BatchWorker){.group_goals = GROUP_GOALS};
@@ -16,6 +17,7 @@ void batch_worker_free(BatchWorker *worker) {
     array_free(&worker->body_cells);
     array_free(&worker->deferred);
     array_free(&worker->bodies);
+    array_free(&worker->listed);
     word_map_free(&worker->group_of_predicate);
     cursor_free(&worker->cursor);
 }
@@ -57,6 +59,7 @@ static bool start_look_ups(BatchWorker *worker, const Term *goals, size_t count,
         BatchSlot *slot = &worker->slots.items[i];
         const Predicate *predicate = NULL;
         slot->count = slot->body_count = 0;
+        slot->is_listed = slot->needs_solver = false;
         slot->is_ready = goals[i].length && cursor_route(&worker->cursor, goals[i], &predicate, NULL) == FDX_OK;
         if (LIKELY(slot->is_ready && predicate))
             candidates_start(&slot->candidates, &context->searcher, predicate, goals[i], context->options.match,
@@ -64,7 +67,7 @@ static bool start_look_ups(BatchWorker *worker, const Term *goals, size_t count,
         else if (slot->is_ready && (predicate = rules_route(&worker->cursor, goals[i])))
             rules_start(&slot->candidates, context, predicate, goals[i], count_suffices);
         else
-            slot->is_ready = false;
+            slot->needs_solver = slot->is_ready, slot->is_ready = false;
         if (!slot->is_ready) continue;
         has_one_predicate &= started == 0 || order[0]->predicate == predicate;
         order[started++] = &slot->candidates;
@@ -173,6 +176,7 @@ static fdx_status search_together(BatchWorker *worker, bool counts_suffice, fdx_
         if (status != FDX_ERROR_MEMORY && status != FDX_ERROR_LIMIT) FDX_TRY(status);
         for (size_t i = 0; status != FDX_OK && i < same; i++) slot_of(cursors[i])->is_ready = false;
     }
+    goal_vectors_answer(worker, counts_suffice);
     budget->deadline = 0;
     return context_poll(&cursor->context, error);
 }
@@ -201,6 +205,10 @@ static Cursor *cursor_for(BatchWorker *worker, size_t goal) {
 fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_error *error) {
     QueryContext *context = &worker->cursor.context;
     const BatchSlot *slot = &worker->slots.items[goal];
+    if (UNLIKELY(slot->is_listed)) {
+        *count = slot->count;
+        return context_hint_at_calls(context, worker->goals[goal], error);
+    }
     if (UNLIKELY(!slot->is_ready)) return cursor_count(cursor_for(worker, goal), worker->goals[goal], count, error);
     if (UNLIKELY(slot->body_count)) {
         *count = slot->count;
@@ -212,11 +220,25 @@ fdx_status batch_count(BatchWorker *worker, size_t goal, uint64_t *count, fdx_er
     return FDX_OK;
 }
 
+static fdx_status start_listed(BatchWorker *worker, size_t goal, fdx_error *error) {
+    const BatchSlot *slot = &worker->slots.items[goal];
+    const Cells *values = &worker->listed;
+    cursor_resume(&worker->cursor, NULL);
+    worker->cursor.listed = (ListedAnswers){worker->goals[goal],
+                                            values->items + (slot->count ? slot->first_value : 0),
+                                            values->items + values->count,
+                                            slot->count,
+                                            slot->open_count,
+                                            slot->is_flat};
+    return context_hint_at_calls(&worker->cursor.context, worker->goals[goal], error);
+}
+
 fdx_status batch_start(BatchWorker *worker, size_t goal, fdx_error *error) {
     BatchSlot *slot = &worker->slots.items[goal];
     if (worker->started) trim_rows(worker->started);
     worker->started = NULL;
     if (goal % PREFETCH_GOALS == 0) prefetch_answers(worker, goal, worker->goal_count);
+    if (UNLIKELY(slot->is_listed)) return start_listed(worker, goal, error);
     if (!slot->is_ready) return cursor_start(cursor_for(worker, goal), worker->goals[goal], error);
     slot->is_ready = false;
     cursor_resume(&worker->cursor, worker->started = &slot->candidates);

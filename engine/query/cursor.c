@@ -1,6 +1,8 @@
 #include "engine/query/cursor.h"
-#include "engine/builtin/builtin.h"
 
+#include "engine/builtin/builtin.h"
+#include "engine/datalog/evaluator.h"
+#include "engine/query/goal_vectors.h"
 #include "engine/query/prefixes.h"
 #include "engine/query/rules.h"
 #include "engine/query/spread.h"
@@ -30,6 +32,8 @@ void cursor_release_memory(Cursor *cursor) {
     cursor->solver = NULL;
     rules_destroy(cursor->rules);
     cursor->rules = NULL;
+    evaluator_destroy(cursor->evaluator);
+    cursor->evaluator = NULL;
     selection_free(&cursor->selection);
 }
 
@@ -74,7 +78,7 @@ fdx_status cursor_route(Cursor *cursor, Term goal, const Predicate **predicate, 
 
 void cursor_resume(Cursor *cursor, Candidates *candidates) {
     cursor->candidates = candidates;
-    cursor->selected.cells = NULL;
+    cursor->selected.cells = cursor->listed.goal.cells = NULL;
     cursor->answer_count = 0;
     if (candidates) cursor->window = window_of(candidates);
     confirmer_reset(&cursor->confirmer);
@@ -92,8 +96,10 @@ static fdx_status begin(Cursor *cursor, Term goal, bool count_suffices, fdx_erro
         rules_start(&cursor->own, context, predicate, goal, count_suffices);
     cursor_resume(cursor, predicate ? &cursor->own : NULL);
     if (predicate) return FDX_OK;
-    FDX_TRY(clashes_check(context->searcher.database, context->symbols, goal, &cursor->clashes, error));
-    if (selection_start(&cursor->selection, context, goal, count_suffices)) cursor->selected = goal;
+    if (selection_start(&cursor->selection, context, goal, count_suffices))
+        cursor->selected = goal;
+    else
+        FDX_TRY(clashes_check(context->searcher.database, context->symbols, goal, &cursor->clashes, error));
     return context_hint_at_calls(context, goal, error);
 }
 
@@ -174,9 +180,10 @@ static inline fdx_status next_answers(Cursor *cursor, uint64_t most, Answers *an
     answers->count = 1;
     FDX_TRY(cursor->candidates
                 ? (cursor->candidates->lists_rules ? next_among_rules : look_up_next)(cursor, most, answers, error)
-            : cursor->selected.cells ? select_next(cursor, most, answers, error)
-            : cursor->answerer       ? cursor->answerer->next(cursor->answerer, &answers->first, error)
-                                     : solve_next(cursor, most, answers, error));
+            : cursor->listed.goal.cells ? goal_vectors_next(cursor, most, answers, error)
+            : cursor->selected.cells    ? select_next(cursor, most, answers, error)
+            : cursor->answerer          ? cursor->answerer->next(cursor->answerer, &answers->first, error)
+                                        : solve_next(cursor, most, answers, error));
     cursor->answer_count += answers->count;
     return FDX_OK;
 }

@@ -17,20 +17,31 @@ struct Answerer {
 
 typedef struct RuleRunner RuleRunner;
 
+/* Answers that a batch has found beforehand. Each is a term for each of the goal's variables. */
+typedef struct {
+    Term goal;                /* without cells if the cursor's answers come from elsewhere */
+    const Cell *values, *end; /* the end of those of the whole group */
+    uint64_t count;
+    uint32_t open_count; /* of the variables that an answer has */
+    bool is_flat;        /* every value is a constant */
+} ListedAnswers;
+
 typedef struct {
     QueryContext context;
     bool has_rdf;
     ClashMemo clashes;
-    Answerer *answerer; /* usually NULL; the cursor owns it */
-    Solver *solver;     /* made when first needed */
-    RuleRunner *rules;  /* likewise */
-    unsigned level;     /* 0 unless it answers the bodies of another cursor's rules */
+    Answerer *answerer;          /* usually NULL; the cursor owns it */
+    Solver *solver;              /* made when first needed */
+    RuleRunner *rules;           /* likewise */
+    struct Evaluator *evaluator; /* likewise, for the vectors of a batch */
+    unsigned level;              /* 0 unless it answers the bodies of another cursor's rules */
     Confirmer confirmer;
     Candidates own;
     Candidates *candidates; /* of the current goal; NULL unless it is a plain look-up */
     Window window;
     GoalSelection selection;
     Term selected; /* the current goal, while the selection has it; otherwise without cells */
+    ListedAnswers listed;
     uint64_t answer_count;
     const Predicate *last_predicate;
 } Cursor;

@@ -17,7 +17,8 @@ typedef struct {
 
 bool spread_is_worthwhile(const Cursor *cursor) {
     if (cursor->context.goal_threads <= 1 || cursor->context.options.limit != UINT64_MAX) return false;
-    if (!cursor->candidates) return !cursor->selected.cells && solver_has_instances(cursor->solver);
+    if (!cursor->candidates)
+        return !cursor->selected.cells && !cursor->listed.goal.cells && solver_has_instances(cursor->solver);
     if (cursor->candidates->lists_rules) return false;
     return cursor->window.count - cursor->window.next >= 2 * (size_t)SHARE_ROWS && !cursor->window.has_unordered;
 }

@@ -1,9 +1,12 @@
 #include "engine/relation/facts.h"
 
+#include "engine/index/access/access.h"
+
 enum { BLOCK_ROWS = 256, CLAUSE_CELLS = 256 /* what a clause costs, from here to its rule */ };
 
 void facts_destroy(Facts *facts) {
     if (!facts) return;
+    for (Facts *shaped; (shaped = facts->next_shape); memory_free(shaped)) facts->next_shape = shaped->next_shape;
     for (size_t i = 0; i < facts->predicate->part_count; i++) memory_free(facts->skipped[i]);
     array_free(&facts->clauses);
     array_free(&facts->cells);
@@ -64,10 +67,19 @@ static bool sort_out_block(ClauseSorting *sorting, uint32_t first, uint32_t coun
     return workspace_may_go_on(sorting->workspace);
 }
 
+static void open_windows(Values *values, const Segment *segment) {
+    for (uint32_t path = 0; path < segment->path_count && segment->row_count >= BLOCK_ROWS; path++) {
+        const Packed *column = &segment->columns[path];
+        if (!column->dictionary && column->header.kinds == KIND_BIT(FDX_INTEGER))
+            values_open_window(values, column->header.base, column->header.base + column->header.max_code);
+    }
+}
+
 static bool sort_out_part(ClauseSorting *sorting, size_t number) {
     Facts *facts = sorting->facts;
     const Part *part = sorting->part = &facts->predicate->parts[number];
     const Segment *segment = &part->segment;
+    open_windows(&sorting->workspace->values, segment);
     if (segment_is_flat(segment)) {
         sorting->clause_count += segment->row_count - part->deleted_count;
         for (uint32_t i = 0; i < facts->arity; i++) facts->kinds[i] |= segment->columns[i].header.kinds;
@@ -104,4 +116,46 @@ const Facts *facts_of(Workspace *workspace, const Predicate *predicate) {
         if (!budget_push(workspace->budget, &workspace->facts, NULL)) return NULL;
     Facts **facts = &workspace->facts.items[predicate->number];
     return *facts ? *facts : (*facts = facts_create(workspace, predicate));
+}
+
+/* ---- Shapes ---- */
+
+static void find_kinds_in_shape(Facts *shaped, const Facts *all, const Segment *segment, uint32_t *paths) {
+    segment_find_paths(segment, shaped->shape, paths);
+    for (uint32_t at = 1; at < shaped->shape.length; at++) {
+        Cell variable = shaped->shape.cells[at];
+        if (!cell_is_variable(variable)) continue;
+        unsigned kinds = paths[at] < all->arity                     ? all->kinds[paths[at]]
+                         : paths[at] == NO_PATH || segment->residue ? KIND_BIT(FDX_COMPOUND) | KINDS_OF_CONSTANTS
+                                                                    : segment->columns[paths[at]].header.kinds;
+        shaped->kinds[variable] |= (Kinds)(kinds & ~KIND_BIT(FDX_VARIABLE));
+        shaped->paths[variable] = paths[at];
+    }
+}
+
+const Facts *facts_of_shape(Workspace *workspace, const Facts *all, Term shape) {
+    for (const Facts *known = all->next_shape; known; known = known->next_shape)
+        if (terms_equal(known->shape, shape)) return known;
+    const Predicate *predicate = all->predicate;
+    size_t size = sizeof(Facts) + predicate->part_count * sizeof(uint64_t *);
+    Facts *shaped = budget_zeroed(workspace->budget, 1,
+                                  size + shape.length * (sizeof(Cell) + 2 * sizeof(uint32_t) + sizeof(Kinds)));
+    if (!shaped) return NULL;
+    *shaped =
+        (Facts){predicate, shape.variable_count, .count = all->count, .shape = shape, .next_shape = all->next_shape};
+    memcpy((void *)shaped->skipped, (const void *)all->skipped, size - sizeof(Facts));
+    shaped->shape.cells = memcpy((char *)shaped + size, shape.cells, shape.length * sizeof(Cell));
+    shaped->paths = (uint32_t *)(shaped->shape.cells + shape.length);
+    uint32_t *paths = shaped->paths + shape.length;
+    shaped->kinds = (Kinds *)(paths + shape.length);
+    for (size_t i = predicate->part_count; i-- > 0;)
+        find_kinds_in_shape(shaped, all, &predicate->parts[i].segment, paths);
+    return ((Facts *)all)->next_shape = shaped;
+}
+
+uint64_t facts_most_values(const Facts *facts, uint32_t argument) {
+    uint32_t path = facts->paths ? facts->paths[argument] : argument;
+    if (!facts->predicate->part_count || path == NO_PATH) return facts->count;
+    const Packed *column = &facts->predicate->parts[0].segment.columns[path];
+    return packed_has(column, FDX_COMPOUND) ? facts->count : LESSER(column->header.max_code + 1, facts->count);
 }

@@ -20,11 +20,22 @@ struct Facts {
     Kinds *kinds; /* of each argument */
     ARRAY(ClausePlace) clauses;
     Cells cells;
+    /* Without cells, unless these are just the facts that have this shape. Their arguments are then its variables. */
+    Term shape;
+    Facts *next_shape;
+    const Cell *given;   /* NULL, unless these are no predicate's, but so many rows of constants */
+    uint32_t *paths;     /* of a shape's variables, in the first part */
     uint64_t *skipped[]; /* for each part that has such clauses, a bit for each row that is one, or is deleted */
 };
 
 const Facts *facts_of(Workspace *workspace, const Predicate *predicate);
 void facts_destroy(Facts *facts);
+
+/* For a linear head that has only functors and variables. It has no other clauses, and `count` is only a bound. */
+const Facts *facts_of_shape(Workspace *workspace, const Facts *all, Term shape);
+
+/* How many different values an argument has at most, going by the first part. */
+uint64_t facts_most_values(const Facts *facts, uint32_t argument);
 
 static inline Clause facts_clause(const Facts *facts, size_t number) {
     ClausePlace place = facts->clauses.items[number];

@@ -3,13 +3,14 @@
 #include "engine/relation/relation.h"
 #include "engine/term/order.h"
 #include "engine/term/term.h"
+#include "simd/codes.h"
 
-enum { AHEAD = 16, CACHED_SLOTS = 1 << 14 };
+enum { AHEAD = 16, LEAST_VECTOR = 16, CACHED_SLOTS = 1 << 14 };
 
 bool values_init(Values *values, Budget *budget, const Symbols *database_symbols) {
     *values = (Values){.budget = budget, .lock = PTHREAD_RWLOCK_INITIALIZER, .positions = {.width = 1}};
     values->atom_count = symbols_count(database_symbols);
-    values->symbols = values->atom_count < FIRST_INTEGER_ID ? symbols_create(database_symbols) : NULL;
+    values->symbols = values->atom_count < FIRST_WINDOW_ID ? symbols_create(database_symbols) : NULL;
     return values->symbols;
 }
 
@@ -30,14 +31,30 @@ void values_free(Values *values) {
 
 static Id add_id(Values *values, Cell cell) {
     size_t id = values->atom_count + values->cells.count;
-    return id < FIRST_INTEGER_ID && budget_push(values->budget, &values->cells, cell) ? (Id)id : NO_ID;
+    return id < FIRST_WINDOW_ID && budget_push(values->budget, &values->cells, cell) ? (Id)id : NO_ID;
 }
 
 /* ---- Constants ---- */
 
 static inline Id own_id(const Values *values, Cell cell) {
     if (cell - cell_atom(0) < values->atom_count || cell_is_record(cell)) return (Id)cell;
-    return id_of_integer_cell(cell);
+    Id id = id_of_integer_cell(cell);
+    for (uint32_t i = 0; id == NO_ID && i < values->window_count; i++)
+        if (!((cell - values->windows[i]) >> WINDOW_BITS))
+            id = FIRST_WINDOW_ID + (i << WINDOW_BITS) + (Id)(cell - values->windows[i]);
+    return id;
+}
+
+/* Keys that join have about one range, so there is room on either side. Windows never overlap. */
+void values_open_window(Values *values, Cell least, Cell greatest) {
+    Cell size = (Cell)1 << WINDOW_BITS, first = least - (size - (greatest - least)) / 2;
+    if (values->window_count == MOST_WINDOWS || greatest - least >= size || cell_tag(first) != TAG_INTEGER ||
+        cell_tag(first + size) != TAG_INTEGER || own_id(values, first) != NO_ID ||
+        own_id(values, first + size) != NO_ID)
+        return;
+    for (size_t i = 0; i < values->cells.count; i++)
+        if (values->cells.items[i] - first < size) return;
+    values->windows[values->window_count++] = first;
 }
 
 Id values_intern(Values *values, Cell cell) {
@@ -70,7 +87,20 @@ static bool find_interned(const Values *values, const Cell *cells, size_t count,
     return has_all;
 }
 
+/* Most vectors lie wholly among the atoms, the small integers or one window, where an id is a cell less a bias. */
+static bool share_a_bias(const Values *values, const Cell *cells, size_t count, Id *ids) {
+    Cell least, greatest;
+    if (count < LEAST_VECTOR || own_id(values, *cells) == NO_ID) return false;
+    code_kernels()->range(cells, count, &least, &greatest);
+    Id low = own_id(values, least), high = own_id(values, greatest);
+    if (low == NO_ID || high == NO_ID || high - low != greatest - least) return false;
+    if ((greatest - least) >> WINDOW_BITS && high >= FIRST_WINDOW_ID && low < FIRST_INTEGER_ID) return false;
+    code_kernels()->narrow(cells, count, least - low, sizeof(Id), ids);
+    return true;
+}
+
 bool values_intern_all(Values *values, const Cell *cells, size_t count, Id *ids) {
+    if (share_a_bias(values, cells, count, ids)) return true;
     bool has_all = true;
     for (size_t i = 0; i < count; i++) has_all &= (ids[i] = own_id(values, cells[i])) != NO_ID;
     if (has_all) return true;

@@ -1,6 +1,7 @@
 /* Rules work on ids: 32-bit numbers for ground terms. An atom of the database is its symbol's number, and an integer of
- * up to 31 bits is its own id, biased. Every other constant, and every compound, gets the next free id when it is first
- * met. A compound is then a record: a functor and the ids of its arguments. Equal terms have equal ids.
+ * up to 31 bits is its own id, biased. So, with another bias, is one in a few windows that lie around stored columns.
+ * Every other constant, and every compound, gets the next free id when it is first met. A compound is then a record: a
+ * functor and the ids of its arguments. Equal terms have equal ids.
  *
  * Threads share it under a lock, which they take once for a vector. The lock also guards the symbols. */
 #pragma once
@@ -12,6 +13,7 @@
 #include <pthread.h>
 
 #define FIRST_INTEGER_ID UINT32_C(0x80000000)
+#define FIRST_WINDOW_ID UINT32_C(0x40000000)
 #define ZERO_ID UINT32_C(0xc0000000)
 
 /* Where a value must be one cell, a record is this tag and its id. */
@@ -24,10 +26,14 @@ typedef struct {
     Ids ids; /* of each number */
 } RecordKind;
 
+enum { WINDOW_BITS = 27, MOST_WINDOWS = FIRST_WINDOW_ID >> WINDOW_BITS };
+
 typedef struct {
     Budget *budget;
     Symbols *symbols; /* a child of the database's */
     uint32_t atom_count;
+    uint32_t window_count;
+    Cell windows[MOST_WINDOWS]; /* the least integer of each */
     pthread_rwlock_t lock;
     WordMap ids;
     Cells cells; /* of the ids from `atom_count` on; of a record, the tag and its place in `fields` */
@@ -40,6 +46,9 @@ typedef struct {
 
 bool values_init(Values *values, Budget *budget, const Symbols *database_symbols);
 void values_free(Values *values);
+
+/* Spares the integers from `least` to `greatest` the hash table, if it can. No other thread may be at work. */
+void values_open_window(Values *values, Cell least, Cell greatest);
 
 static inline void values_lock(Values *values, bool is_exclusive) {
     is_exclusive ? pthread_rwlock_wrlock(&values->lock) : pthread_rwlock_rdlock(&values->lock);
@@ -60,6 +69,7 @@ static inline Id id_of_integer_cell(Cell cell) {
 static inline Cell values_cell(const Values *values, Id id) {
     if (id_is_integer(id)) return cell_integer(id_integer_value(id));
     if (id < values->atom_count) return cell_atom(id);
+    if (id >= FIRST_WINDOW_ID) return values->windows[(id - FIRST_WINDOW_ID) >> WINDOW_BITS] + id % (1U << WINDOW_BITS);
     Cell cell = values->cells.items[id - values->atom_count];
     return cell_is_record(cell) ? RECORD_TAG | id : cell;
 }

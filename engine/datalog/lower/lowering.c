@@ -103,10 +103,11 @@ bool lowering_compile(Lowering *lowering, const LoweredGoal *goal, Question *que
     Program *program = lowering->program;
     uint32_t known = (uint32_t)program->definitions.count;
     pool_clear(&lowering->goal_pool);
-    lowering->rules.count = 0;
+    lowering->rules.count = lowering->open = 0;
     if (unfold_all(lowering, goal) && program_finish(program) && monotony_check(program, known)) {
         lowering->finished = lowering->subprograms.count;
-        *question = (Question){lowering->rules.items, lowering->rules.count, .counts_repeats = goal->counts_repeats};
+        *question = (Question){lowering->rules.items, lowering->rules.count, .counts_repeats = goal->counts_repeats,
+                               .open = lowering->open};
         return true;
     }
     forget_unfinished(lowering);

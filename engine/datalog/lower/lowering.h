@@ -35,15 +35,18 @@ typedef struct {
     size_t finished;
     WordMap by_hash;
     Pool goal_pool, scratch;
-    Rules rules; /* of the goal */
+    Rules rules;  /* of the goal */
+    Columns open; /* of those */
     bool has_changed, adds_rules;
+    bool needs_keys; /* it refuses a call that would go through many facts for each binding */
 } Lowering;
 
 typedef struct {
     Term goal;      /* under the evaluator's symbols */
     uint32_t width; /* the values of the variables numbered below this are wanted */
     bool counts_repeats, keeps_order;
-    bool is_distinct; /* the caller will sort the answers, and drop repeats */
+    bool is_distinct;   /* the caller will sort the answers, and drop repeats */
+    const Facts *given; /* NULL, or rows that give values to variable 0, and then to the last ones */
 } LoweredGoal;
 
 /* The question lasts until the next call. After a failure the program is as it was. */

@@ -1,11 +1,12 @@
 #include "engine/datalog/lower/unfold.h"
 
 #include "engine/datalog/lower/conditions.h"
+#include "engine/datalog/lower/shapes.h"
 #include "engine/datalog/lower/subgoals.h"
 #include "engine/store/table_mode.h"
 
 /* Beyond this many ways through a rule, a call that has choices gets a definition of its own. */
-enum { MAX_WAYS = 16, STEP_CELLS = 16 };
+enum { MAX_WAYS = 16, STEP_CELLS = 16, MANY_FACTS = 4096 };
 
 typedef struct {
     Lowering *lowering;
@@ -74,6 +75,20 @@ static bool enter_clause(Unfolder *unfolder, const Literal *call, const Facts *f
     return clause_is_fact(clause) || branch_push_goal(branch, head);
 }
 
+static bool has_key(const Branch *branch, const Literal *call) {
+    uint64_t values = MANY_FACTS;
+    for (uint32_t i = 0; i < call->count; i++)
+        if (branch_has_value(branch, call->cells[i]) || branch->variables.items[call->cells[i]].inputs)
+            values = weight_product(values, facts_most_values(call->facts, i));
+    return values >= call->facts->count;
+}
+
+static bool add_facts(Branch *branch, Literal call) {
+    for (uint32_t i = 0; i < call.count; i++)
+        if (!branch_narrow(branch, call.cells[i], call.facts->kinds[i])) return false;
+    return branch_add_literal(branch, call);
+}
+
 static bool call_clauses(Unfolder *unfolder, const Facts *facts, Subgoal goal) {
     Branch *branch = &unfolder->branch;
     for (const Activation *outer = goal.activation; outer; outer = outer->caller)
@@ -86,9 +101,11 @@ static bool call_clauses(Unfolder *unfolder, const Facts *facts, Subgoal goal) {
     for (size_t i = facts->clauses.count; i-- > 0;)
         if (!enter_clause(unfolder, &call, facts, i)) return false;
     if (!facts->count) return branch_fail(branch);
-    for (uint32_t i = 0; i < call.count; i++)
-        if (!branch_narrow(branch, call.cells[i], facts->kinds[i])) return false;
-    return branch_add_literal(branch, call);
+    if (!shape_take_apart(branch, &call)) return false;
+    bool is_tabled = branch->subprogram && branch->subprogram->purpose == PURPOSE_PREDICATE;
+    return unfolder->lowering->needs_keys && !is_tabled && !has_key(branch, &call)
+               ? branch_refuse(branch, "has no key for", call.functor)
+               : add_facts(branch, call);
 }
 
 /* ---- Negation ---- */
@@ -231,14 +248,22 @@ static bool unfold_next(Unfolder *unfolder) {
 
 /* ---- Rules ---- */
 
-static bool take_head(Unfolder *unfolder, Cell *head) {
+/* As one that only a negation or an aggregate has. */
+static bool stays_open(const Unfolder *unfolder, uint32_t number) {
+    const BranchVariable *variable = &unfolder->branch.variables.items[number];
+    return unfolder->goal && !unfolder->goal->is_distinct && variable->binding == cell_variable(number) &&
+           !variable->has_value && !variable->record && !variable->is_spent;
+}
+
+static bool take_head(Unfolder *unfolder, Cell *head, Columns *open) {
     Branch *branch = &unfolder->branch;
     Subprogram *subprogram = branch->subprogram;
     branch->activation = NULL;
     for (uint32_t i = 0; i < unfolder->width; i++) {
         bool is_count = subprogram && subprogram->purpose == PURPOSE_COUNT && i == subprogram->key_count;
         head[i] = is_count ? cell_integer(1) : branch_resolve(branch, cell_variable(i));
-        if (branch->has_failed && !branch_has_value(branch, head[i])) head[i] = CELL_NIL;
+        *open |= (Columns)stays_open(unfolder, i) << i;
+        if (*open >> i & 1 || (branch->has_failed && !branch_has_value(branch, head[i]))) head[i] = CELL_NIL;
         if (!branch_need_value(branch, head[i], "answers with")) return false;
         if (!subprogram || branch->has_failed) continue;
         Merge merge = program_at(unfolder->lowering->program, subprogram->definition)->merges[i];
@@ -272,7 +297,7 @@ static bool take_body(Unfolder *unfolder, Rule *rule) {
         else if (!branch->has_failed)
             return branch_refuse(branch, "leaves unfinished a term", literal.functor);
     }
-    return true;
+    return shape_drop_unused(&unfolder->lowering->scratch, rule);
 }
 
 /* A way that fails is still run as far as it may raise. */
@@ -284,12 +309,16 @@ static bool keep_rule(Unfolder *unfolder) {
     Cell head[MAX_WIDTH];
     Rule rule = {
         {.count = unfolder->width, .cells = head}, (uint32_t)branch->variables.count, .source = branch->source};
-    if (!take_head(unfolder, head) || !take_body(unfolder, &rule)) return false;
+    Columns open = 0;
+    if (!take_head(unfolder, head, &open) || !take_body(unfolder, &rule)) return false;
     if (subprogram) {
         lowering->has_changed |= branch->may_have_raised && !subprogram->may_raise;
         subprogram->may_raise |= branch->may_have_raised;
         return !lowering->adds_rules || program_add_rule(lowering->program, subprogram->definition, &rule);
     }
+    if (lowering->rules.count && open != lowering->open)
+        return branch_refuse(branch, "answers with a variable that may have no value", 0);
+    lowering->open = open;
     rule.keeps_order = unfolder->goal->keeps_order;
     return !lowering->adds_rules ||
            (program_normalize_goal(lowering->program, &lowering->goal_pool, &rule, branch->counts_repeats) &&
@@ -335,6 +364,13 @@ static bool has_few_repeats(Unfolder *unfolder, const LoweredGoal *goal) {
            database_predicate(database, number, &predicate, NULL) == FDX_OK && predicate->is_tabled;
 }
 
+static bool add_given(Branch *branch, const LoweredGoal *goal) {
+    Cell terms[MAX_WIDTH];
+    uint32_t count = goal->given->arity;
+    for (uint32_t i = 0; i < count; i++) terms[i] = cell_variable(i ? goal->goal.variable_count - count + i : 0);
+    return add_facts(branch, (Literal){LITERAL_STORED, .facts = goal->given, .count = count, .cells = terms});
+}
+
 bool unfold_goal(Lowering *lowering, const LoweredGoal *goal) {
     if (goal->width > MAX_WIDTH)
         return workspace_refuse(lowering->program->workspace, "it has more than %d variables", MAX_WIDTH);
@@ -346,6 +382,7 @@ bool unfold_goal(Lowering *lowering, const LoweredGoal *goal) {
     Subgoal whole = {.cells = goal->goal.cells};
     bool may_repeat = goal->is_distinct && !has_few_repeats(&unfolder, goal);
     return finish(&unfolder, branch_add_variables(&unfolder.branch, goal->goal.variable_count) &&
+                                 (!goal->given || add_given(&unfolder.branch, goal)) &&
                                  (may_repeat ? subgoal_distinct(&unfolder.branch, whole, &(Subgoal){.cells = wanted})
                                              : branch_push_goal(&unfolder.branch, whole)) &&
                                  unfold_branches(&unfolder));

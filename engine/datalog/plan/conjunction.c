@@ -33,22 +33,35 @@ static void conjunction_find_live(Conjunction *conjunction) {
 
 /* ---- Views ---- */
 
-bool condition_is_filter(const Literal *condition) {
-    if (condition->kind != LITERAL_COMPARE || condition->may_raise ||
-        !(~condition->accepted & (WHEN_LESS | WHEN_GREATER)) || condition->accepted & WHEN_UNORDERED)
-        return false;
-    Cell lesser = LESSER(condition->cells[0], condition->cells[1]);
-    return cell_is_variable(lesser) && cell_is_number(condition->cells[0] ^ condition->cells[1] ^ lesser);
+/* The test's variable is the rule's. False if the condition is no test of one variable. */
+static bool as_access_test(const Literal *condition, AccessTest *test) {
+    if (condition->may_raise || literal_has_rows(condition) || !condition->count) return false;
+    if (condition->kind == LITERAL_TYPE) {
+        *test = (AccessTest){ACCESS_KIND, (uint32_t)condition->cells[0], condition->accepted, CELL_NIL};
+        return cell_is_variable(condition->cells[0]);
+    }
+    bool differs = condition->kind == LITERAL_EQUAL && condition->is_negated;
+    if (!differs && condition->kind != LITERAL_COMPARE && condition->kind != LITERAL_ORDER) return false;
+    bool is_reversed = !cell_is_variable(condition->cells[0]);
+    Cell variable = condition->cells[is_reversed], constant = condition->cells[!is_reversed];
+    unsigned accepted = differs ? ACCEPTS_UNEQUAL : condition->accepted & ~(unsigned)WHEN_UNORDERED;
+    if (is_reversed && count_bits(accepted & ACCEPTS_UNEQUAL) == 1) accepted ^= ACCEPTS_UNEQUAL;
+    *test = (AccessTest){condition->kind == LITERAL_COMPARE ? ACCESS_COMPARE : ACCESS_ORDER, (uint32_t)variable,
+                         accepted, constant};
+    if (!cell_is_variable(variable) || cell_is_record(constant) || !cell_is_constant(constant)) return false;
+    /* An access accepts a NaN for `=\=` alone. */
+    return test->kind == ACCESS_ORDER ||
+           (cell_is_number(constant) && !(condition->accepted & WHEN_UNORDERED) == (accepted != ACCEPTS_UNEQUAL));
 }
 
+bool condition_is_filter(const Literal *condition) { return as_access_test(condition, &(AccessTest){0}); }
+
 /* Returns whether it was applied. */
-static bool add_filter(Selection *selection, const Literal *literal, const Literal *condition) {
-    bool is_reversed = !cell_is_variable(condition->cells[0]);
-    unsigned accepted = condition->accepted;
-    if (is_reversed && (accepted & (WHEN_LESS | WHEN_GREATER))) accepted ^= WHEN_LESS | WHEN_GREATER;
+static bool add_filter(Selection *selection, const Literal *literal, AccessTest test) {
     for (uint32_t i = 0; i < literal->count && selection->filter_count < MAX_FILTERS; i++) {
-        if (literal->cells[i] != condition->cells[is_reversed]) continue;
-        selection->filters[selection->filter_count++] = (Filter){condition->cells[!is_reversed], i, accepted};
+        if (literal->cells[i] != cell_variable(test.variable)) continue;
+        test.variable = i;
+        selection->filters[selection->filter_count++] = test;
         return true;
     }
     return false;
@@ -56,10 +69,12 @@ static bool add_filter(Selection *selection, const Literal *literal, const Liter
 
 static void take_condition(Conjunction *conjunction, Selection *selections, const Literal *condition) {
     bool is_applied = false, is_pinned = conjunction->first_pinned < conjunction->condition_count;
-    for (uint32_t i = 0; i < conjunction->input_count && !is_pinned && condition_is_filter(condition); i++) {
+    AccessTest test;
+    bool is_filter = !is_pinned && as_access_test(condition, &test);
+    for (uint32_t i = 0; i < conjunction->input_count && is_filter; i++) {
         const Literal *literal = conjunction->inputs[i].literal;
-        if (literal->kind == LITERAL_STORED && !literal->is_negated)
-            is_applied |= add_filter(&selections[i], literal, condition);
+        if (literal->kind == LITERAL_STORED && !literal->is_negated && !literal->facts->given)
+            is_applied |= add_filter(&selections[i], literal, test);
     }
     if (is_applied) return;
     conjunction->conditions[conjunction->condition_count++] = condition;
@@ -129,7 +144,10 @@ static bool read_by_keys(Workspace *workspace, Input *input, NarrowingKeys keys,
 static bool try_reading(Conjunction *conjunction, Input *input, uint64_t allowance) {
     View *view = input->view;
     NarrowingKeys keys = fewest_keys(conjunction, input);
-    uint64_t rows = view->selection.facts->count, look_ups = weight_product(keys.count, LOOK_UP_EFFORT);
+    uint64_t rows = view->selection.facts->count, look_ups = UINT64_MAX;
+    if (!view->whole && keys.count < rows && rows > READING_EFFORT)
+        look_ups =
+            keys.count * view_key_effort(conjunction->workspace, view, lowest_bit(input_columns(input, keys.variable)));
     uint64_t narrowing = weight_sum(look_ups, view->effort + READING_EFFORT);
     bool narrows = narrowing < rows;
     if (!view->whole &&

@@ -50,5 +50,5 @@ void conjunction_free(Conjunction *conjunction);
 Columns input_columns(const Input *input, Variables variables);
 Variables input_variables(const Input *input, Columns columns);
 
-/* Whether the condition compares a variable with a number, so that a view can apply it. */
+/* Whether the condition tests a variable against a constant, so that a view can apply it. */
 bool condition_is_filter(const Literal *condition);

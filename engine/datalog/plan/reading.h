@@ -1,19 +1,9 @@
-/* Reading a view's rows from the store, in their order. A reading stops once its effort passes its allowance. */
+/* Reads a view's rows as ids, on all cores. Each returns a new relation, or NULL as in workspace.h. */
 #pragma once
 
-#include "engine/datalog/plan/view.h"
+#include "engine/datalog/plan/finder.h"
 
-typedef struct {
-    Workspace *workspace;
-    const View *view;
-    Relation *relation;
-    uint64_t effort, allowance;
-    Cells goal, row;
-} RelationReading;
+Relation *read_found_rows(const RowFinder *finder);
 
-/* Through the indexes: the rows that have `key` in that column, or with NO_COLUMN all. */
-bool reading_look_up(RelationReading *reading, uint32_t column, Id key);
-
-/* Through the columns, for a view with no constants. It takes at least reading_scan_effort. */
-bool reading_scan(RelationReading *reading);
-uint64_t reading_scan_effort(const View *view);
+/* For facts that are given, not stored. */
+Relation *read_given_rows(Workspace *workspace, const View *view);

@@ -18,16 +18,11 @@ void flow_start(Flow *flow, const Program *program, const Rule *rule) {
 
 /* Whether each value of the literal's bound arguments surely has many facts, as in a column of a few labels. */
 static bool is_unselective(const Literal *literal, Variables bound) {
-    const Predicate *predicate = literal->facts->predicate;
-    if (!predicate->part_count) return false;
-    const Segment *segment = &predicate->parts[0].segment;
     uint64_t values = MANY_FACTS;
-    for (uint32_t i = 0; i < literal->count; i++) {
-        if (literal->cells[i] == ANY_VALUE || variable_bit(literal->cells[i]) & ~bound) continue;
-        if (packed_has(&segment->columns[i], FDX_COMPOUND)) return false;
-        values = weight_product(values, segment->columns[i].header.max_code + 1);
-    }
-    return values < segment->row_count;
+    for (uint32_t i = 0; i < literal->count; i++)
+        if (literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~bound))
+            values = weight_product(values, facts_most_values(literal->facts, i));
+    return values < literal->facts->count;
 }
 
 /* How soon a literal should pass its bindings on. */
@@ -45,7 +40,7 @@ typedef enum {
 
 static Rank rank(const Flow *flow, const Literal *literal) {
     if (!literal_can_run(literal, program_needed_columns(flow->program, literal), &flow->bound)) return NEVER;
-    if (literal->is_guard) return GUARD;
+    if (literal->is_guard || (literal->facts && literal->facts->given)) return GUARD;
     if (flow->follows_source) return CONDITION;
     if (literal->kind == LITERAL_RANGE) return FREE_CALL;
     if (!literal_has_rows(literal)) return CONDITION;
@@ -116,8 +111,12 @@ Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
 }
 
 bool flow_asks_for_much(const Flow *flow, const Definition *callee) {
-    uint64_t rows = flow->prefix_count ? UINT64_MAX : 0;
+    uint64_t rows = UINT64_MAX;
+    Variables called = 0;
+    for (uint32_t i = 0; i < flow->rule->literal_count; i++)
+        called |= literal_has_rows(&flow->rule->literals[i]) ? literal_variables(&flow->rule->literals[i]) : 0;
     for (const Literal *literal = flow->prefix; literal < flow->prefix + flow->prefix_count; literal++) {
+        if (!literal_has_rows(literal) && !(literal_variables(literal) & called)) continue;
         if (literal->is_guard || !literal_is_positive(literal)) return false;
         for (uint32_t i = 0; i < literal->count; i++)
             if (literal->cells[i] != ANY_VALUE && !cell_is_variable(literal->cells[i])) return false;
@@ -125,6 +124,6 @@ bool flow_asks_for_much(const Flow *flow, const Definition *callee) {
                                                        : program_at(flow->program, literal->definition)->likely_rows;
         rows = LESSER(rows, own);
     }
-    return rows >= MANY_FACTS &&
+    return rows >= MANY_FACTS && rows != UINT64_MAX &&
            rows >= callee->stored_rows / (callee->needs_recursion ? RECURSIVE_SHARE : PLAIN_SHARE);
 }

@@ -144,6 +144,8 @@ bool rule_split(Program *program, Pool *pool, Rule *rule, Columns required, bool
         bool fits = false;
         if (!count && !measure(rule, pool, &fits)) return false;
         if (fits) return true;
+        if (rule->literal_count && rule->literals->facts && rule->literals->facts->given)
+            return workspace_refuse(program->workspace, "a batch of it is more than one join");
         if (rule->keeps_order)
             return workspace_refuse(program->workspace, "its answers are wanted in order, and it %s",
                                     count ? "may raise an error on the way" : "is too long for one join");

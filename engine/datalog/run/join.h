@@ -42,6 +42,11 @@ typedef bool Sink(void *context, unsigned worker, const Bindings *bindings);
  * again, on a new delta, if its plan lasts. */
 bool join_run(Join *join, Sink *sink, void *context);
 
+/* For a sink. In a rule that keeps its order, answers with a lesser position come earlier. It is at least 1. */
+static inline size_t join_position(const Join *join, unsigned worker) {
+    return pipeline_position(join->pipelines[join->plan->is_other_way].items[worker]);
+}
+
 /* Or it gives them on the caller's thread, one vector's work at a time, in the order of the first input's rows. */
 bool join_start(Join *join);
 PipelineState join_step(Join *join, const Bindings **bindings);

@@ -35,6 +35,8 @@ void pipeline_rewind(Pipeline *pipeline) {
     for (uint32_t i = 1; i < pipeline->plan->step_count; i++) stage_rewind(&pipeline->stages[i]);
 }
 
+size_t pipeline_position(const Pipeline *pipeline) { return pipeline->at; }
+
 static bool claim_share(Pipeline *pipeline) {
     Supply *supply = pipeline->supply;
     size_t next = atomic_load_explicit(&supply->next, memory_order_relaxed);

@@ -10,6 +10,9 @@ typedef struct Pipeline Pipeline;
 Pipeline *pipeline_create(Workspace *workspace, const Plan *plan, Supply *supply);
 void pipeline_rewind(Pipeline *pipeline);
 
+/* How far the rows go that its current bindings started from. */
+size_t pipeline_position(const Pipeline *pipeline);
+
 typedef enum { PIPELINE_BUSY, PIPELINE_HAS_ANSWERS, PIPELINE_DONE, PIPELINE_FAILED } PipelineState;
 
 /* Runs one stage once. `*bindings` is what that made, valid until the next call. */

@@ -339,7 +339,7 @@ static void indexes_are_built_unasked_and_propose_only_answers(void **state) {
         {"sold(T), within(T, 5000, 5000 + 4000)", " range"},
         {"sale(_, _, P, _), number(P), P < 300", " range"},
         {"sale(_, _, P, _), P \\== null, P < 300", " range"},
-        {"sold(T), once(within(T, 5000, 9000)), \\+ fail", " range"},
+        {"sold(T), once(within(T, 5000, 9000)), atom_length(T, _)", " range"},
         {"(Low = 5000 ; fail), sale(_, at(T), _, _), T >= Low, T < Low + 4000", " range"},
         {"sale(_, _, _, N), N @>= kami, N @< kamj", " range"},
         {"sale(_, _, _, N), atom_concat(kamiro, _, N)", " range"},

@@ -1,14 +1,17 @@
 % All the answers of a goal.
-'$find'(How, T, G, L) :-
-    '$open'(B), (How == set -> '$offer_set'(B, T, G) ; true), \+ (G, '$add'(B, T), fail), '$close'(B, L, []).
+'$find'(set, T, G, L) :- '$open'(B), '$offer_set'(B, T, G), \+ (G, '$add'(B, T), fail), '$close'(B, L, []).
+'$find'(bag, T, G, L) :- '$list'(T, G, G, L).
+'$find'(by(Keys), T, G, L) :- '$list'(T, order_by([asc(Keys)], G), G, L).
+% The evaluator may answer Goal in place of Own.
+'$list'(T, Goal, Own, L) :- '$open'(B), '$offer_list'(B, T, Goal), \+ (Own, '$add'(B, T), fail), '$close'(B, L, []).
 
-findall(T, G, L) :- '$open'(B), \+ (G, '$add'(B, T), fail), '$close'(B, L, []).
-findall(T, G, L, Tail) :- '$open'(B), \+ (G, '$add'(B, T), fail), '$close'(B, L, Tail).
+findall(T, G, L) :- '$open'(B), '$offer_list'(B, T, G), \+ (G, '$add'(B, T), fail), '$close'(B, L, []).
+findall(T, G, L, Tail) :- '$open'(B), '$offer_list'(B, T, G), \+ (G, '$add'(B, T), fail), '$close'(B, L, Tail).
 
 bagof(T, G, L) :- '$bags'(bag, T, G, L).
 '$bags'(How, T, G0, L) :-
     '$free_variables'(T, G0, G, Vs), (Vs == [] -> '$find'(How, T, G, All), All \== [], L = All
-    ; '$find'(How, Vs-T, G, Pairs), '$share_variables'(Pairs, _), sort(1, @=<, Pairs, Sorted),
+    ; (How == bag -> By = by(Vs) ; By = How), '$find'(By, Vs-T, G, Pairs), '$share_variables'(Pairs, _), sort(1, @=<, Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups), member(Vs-L, Groups)).
 
 setof(T, G, Set) :- '$bags'(set, T, G, L), sort(L, Set).

@@ -18,11 +18,12 @@ order_by(Order, G) :-
     '$wanted'(Count), must_be(list, Order), (Order == [] -> domain_error(non_empty_list, []) ; true),
     '$directions'(Order, Ds, Keys), Directions =.. [d|Ds], term_variables(Keys, Own), term_variables(Own-G, All),
     append(Own, Others, All), append(Keys, Others, Columns), Row =.. [r|Columns], Most is max(Count, 256),
-    '$order_by'(G, Most, Directions, 0, Row).
-'$order_by'(G, Most, Directions, Skip, Row) :-
-    '$open'(B), \+ (G, '$rank'(B, Most, Directions, Row), fail),
+    '$order_by'(Order, G, Most, Directions, 0, Row).
+'$order_by'(Order, G, Most, Directions, Skip, Row) :-
+    '$open'(B), More is Most + 1, '$offer_ranking'(B, Row, limit(More, order_by(Order, G))),
+    \+ (G, '$rank'(B, Most, Directions, Row), fail),
     ( '$ranked'(B, Most, Directions, Skip, Row)
-    ; '$close_count'(B, Count), Count > Most, '$order_by'(G, Count, Directions, Most, Row) ).
+    ; '$close_count'(B, Count), Count > Most, '$order_by'(Order, G, 0x7fffffff, Directions, Most, Row) ).
 '$directions'([], [], []).
 '$directions'([Order|Orders], [D|Ds], [Key|Keys]) :-
     ( var(Order) -> instantiation_error(Order) ; Order = asc(Key) -> D = 1 ; Order = desc(Key) -> D = 0

@@ -1,0 +1,314 @@
+#include "engine/datalog/plan/finder.h"
+
+#include "engine/index/access/path_tests.h"
+#include "engine/index/keys/keys.h"
+
+enum {
+    JOB_KEYS = 2048,
+    SPREAD_KEYS = 4 * JOB_KEYS,
+    KEYLESS_ROWS = 512, /* a part this small may be read whole */
+    CHECKED_RESIDUE = 256,
+    KEYS_BETWEEN_CHECKS = 64
+};
+
+static const Facts *facts_in(const RowFinder *finder) { return finder->view->selection.facts; }
+static bool is_spent(const RowFinder *finder) { return finder->effort > finder->allowance; }
+
+void finder_free(RowFinder *finder) {
+    array_free(&finder->found);
+    array_free(&finder->listed);
+    array_free(&finder->paths);
+    array_free(&finder->goal);
+    array_free(&finder->clause);
+}
+
+static bool find_paths(RowFinder *finder) {
+    const Predicate *predicate = facts_in(finder)->predicate;
+    Term goal = finder->view->goal;
+    if (finder->paths.count) return true;
+    if (!budget_reserve(finder->workspace->budget, &finder->paths, predicate->part_count * goal.length)) return false;
+    for (size_t i = 0; i < predicate->part_count; i++, finder->paths.count += goal.length)
+        segment_find_paths(&predicate->parts[i].segment, goal, finder->paths.items + finder->paths.count);
+    return true;
+}
+
+static bool add_listed(RowFinder *finder, const Part *part, const Rows *rows) {
+    Budget *budget = finder->workspace->budget;
+    FoundRows *last = finder->found.count ? &finder->found.items[finder->found.count - 1] : NULL;
+    if (!rows->count) return true;
+    if (last && last->is_listed && last->part == part)
+        last->count += rows->count;
+    else if (!budget_push(budget, &finder->found, (FoundRows){part, finder->listed.count, rows->count, true}))
+        return false;
+    return budget_reserve(budget, &finder->listed, rows->count) &&
+           array_append(&finder->listed, rows->items, rows->count);
+}
+
+/* ---- From candidates to rows ---- */
+
+/* Some candidates of one part, and what is known of them. */
+typedef struct {
+    const RowFinder *finder;
+    const Part *part;
+    Term goal; /* the view's, or an instance */
+    Rows *rows;
+    bool is_exact, is_tested;
+    IndexScratch *scratch;
+    Cells *clause;
+} RowSieve;
+
+static void drop_skipped(const RowSieve *sieve) {
+    const uint64_t *skipped = facts_skipped(facts_in(sieve->finder), sieve->part);
+    if (!skipped) return;
+    size_t kept = 0;
+    for (const uint32_t *row = sieve->rows->items; row < sieve->rows->items + sieve->rows->count; row++) {
+        sieve->rows->items[kept] = *row;
+        kept += !bitmap_test(skipped, *row);
+    }
+    sieve->rows->count = kept;
+}
+
+/* Spares the matcher the rows in which a repeated variable plainly has two values. */
+static void drop_unequal(const RowSieve *sieve) {
+    const View *view = sieve->finder->view;
+    const uint32_t *paths = finder_paths(sieve->finder, sieve->part);
+    const Packed *columns = sieve->part->segment.columns;
+    for (uint32_t column = 0; column < view->selection.width; column++) {
+        for (uint32_t first = view->places[column], at = first + 1; at < view->goal.length; at++) {
+            if (view->goal.cells[at] != view->goal.cells[first] || paths[first] == NO_PATH || paths[at] == NO_PATH)
+                continue;
+            size_t kept = 0;
+            for (const uint32_t *row = sieve->rows->items; row < sieve->rows->items + sieve->rows->count; row++) {
+                sieve->rows->items[kept] = *row;
+                kept += packed_cell(&columns[paths[first]], *row) == packed_cell(&columns[paths[at]], *row);
+            }
+            sieve->rows->count = kept;
+        }
+    }
+}
+
+/* The row is a ground fact, so only a lack of memory leaves it undecided. */
+static Verdict judge_row(const RowSieve *sieve, uint32_t row, const Cell **values) {
+    const View *view = sieve->finder->view;
+    Matcher *matcher = &sieve->scratch->matcher;
+    Clause clause;
+    if (!segment_read(&sieve->part->segment, row, sieve->clause, &clause)) return VERDICT_UNDECIDED;
+    if (!matcher_match(matcher, FDX_INSTANCES, sieve->goal, clause_head(clause))) {
+        Verdict verdict = matcher->out_of_memory ? VERDICT_UNDECIDED : VERDICT_FAILS;
+        matcher->out_of_memory = false;
+        return verdict;
+    }
+    if (view->access.count) term_find_values(view->goal, clause.cells, values);
+    Verdict verdict = VERDICT_HOLDS;
+    for (uint32_t i = 0; i < view->access.count && verdict == VERDICT_HOLDS; i++)
+        verdict =
+            access_test_verdict(view->access.symbols, &view->access.tests[i], *values[view->access.tests[i].variable]);
+    return verdict;
+}
+
+static bool confirm_each(const RowSieve *sieve) {
+    const Cell **values = (const Cell **)memory_allocate(sieve->finder->view->goal.length, sizeof(Cell *));
+    Verdict verdict = values ? VERDICT_HOLDS : VERDICT_UNDECIDED;
+    size_t kept = 0;
+    for (size_t i = 0; i < sieve->rows->count && verdict != VERDICT_UNDECIDED; i++) {
+        verdict = judge_row(sieve, sieve->rows->items[kept] = sieve->rows->items[i], values);
+        kept += verdict == VERDICT_HOLDS;
+    }
+    sieve->rows->count = kept;
+    memory_free((void *)values);
+    return verdict != VERDICT_UNDECIDED;
+}
+
+static bool sift(RowSieve *sieve) {
+    const View *view = sieve->finder->view;
+    drop_skipped(sieve);
+    if (view->access.count && !sieve->is_tested) {
+        PathTests tests;
+        if (!path_tests_find(&tests, &view->access, &sieve->part->segment, view->goal, sieve->scratch)) return false;
+        path_tests_filter(&tests, UINT32_MAX, sieve->rows, &sieve->is_exact, sieve->scratch);
+    }
+    if (sieve->is_exact || !sieve->rows->count) return true;
+    drop_unequal(sieve);
+    return confirm_each(sieve);
+}
+
+/* ---- Through a goal's candidates ---- */
+
+static bool find_by_goal(RowFinder *finder, Term goal, bool narrows) {
+    Workspace *workspace = finder->workspace;
+    Searcher *searcher = &workspace->context->searcher;
+    Candidates *candidates = &workspace->candidates;
+    candidates_start(candidates, searcher, facts_in(finder)->predicate, goal, FDX_UNIFIABLE, false);
+    if (narrows) candidates_narrow(candidates, &finder->view->access);
+    fdx_error error;
+    fdx_status status;
+    while ((status = candidates_next(candidates, searcher, &error)) == FDX_OK) {
+        Search *search = &candidates->search;
+        size_t proposed = search->rows.count;
+        if (finder->view->selection.width || !search->exact) finder->effort += proposed;
+        if (is_spent(finder)) return true;
+        RowSieve sieve = {finder,  candidates->part,   goal,           &search->rows, search->exact,
+                          narrows, &searcher->scratch, &finder->clause};
+        if (!sift(&sieve) || !add_listed(finder, candidates->part, &search->rows) ||
+            (proposed > 64 && !workspace_may_go_on(workspace)))
+            return false;
+    }
+    return status == FDX_DONE || (status != FDX_ERROR_MEMORY && workspace_stop(workspace, STOP_ENDED, &error));
+}
+
+static bool takes_every_row(const RowFinder *finder) {
+    const View *view = finder->view;
+    const Facts *facts = facts_in(finder);
+    for (size_t i = 0; i < facts->predicate->part_count; i++)
+        if (facts_skipped(facts, &facts->predicate->parts[i])) return false;
+    return !view->access.count && view->goal.variable_count + 1 == view->goal.length;
+}
+
+bool finder_find_all(RowFinder *finder) {
+    const View *view = finder->view;
+    const Predicate *predicate = facts_in(finder)->predicate;
+    if (!find_paths(finder)) return false;
+    if (!takes_every_row(finder))
+        return find_by_goal(finder, view->goal, view->access.count && context_pushes_tests(finder->workspace->context));
+    finder->effort = view->selection.width ? predicate->clause_count : 0;
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
+        if (!budget_push(finder->workspace->budget, &finder->found,
+                         (FoundRows){part, 0, part->segment.row_count, false}))
+            return false;
+    return true;
+}
+
+static bool find_by_key(RowFinder *finder, uint32_t column, Cell key) {
+    Term goal = finder->view->goal;
+    Cell keyed = goal.cells[finder->view->places[column]];
+    finder->goal.count = 0;
+    finder->effort += SINGLE_KEY_EFFORT;
+    for (const Cell *cell = goal.cells; cell < goal.cells + goal.length; cell++)
+        if (!values_expand(&finder->workspace->values,
+                           *cell == keyed ? key : *cell - (cell_is_variable(*cell) && *cell > keyed), &finder->goal))
+            return false;
+    return find_by_goal(finder, (Term){finder->goal.items, (uint32_t)finder->goal.count, goal.variable_count - 1},
+                        false);
+}
+
+/* ---- A vector of keys at a time, on all cores ---- */
+
+/* NULL unless it has a key of that path. */
+static const void *keys_of(const RowFinder *finder, size_t part, uint32_t path) {
+    const Searcher *searcher = &finder->workspace->context->searcher;
+    PartIndexes *indexes;
+    const Choices *choices;
+    if (indexes_of_part(searcher->indexes, facts_in(finder)->predicate, part, &searcher->options, &indexes, &choices,
+                        NULL) != FDX_OK)
+        return NULL;
+    const OpenIndex *keys = choices_find(choices, INDEX_KEYS);
+    return keys && keys_cover_path(keys->view, path) ? keys->view : NULL;
+}
+
+/* A key lists only regular rows. */
+static bool has_facts_in_residue(const RowFinder *finder, const Part *part) {
+    const uint64_t *skipped = facts_skipped(facts_in(finder), part);
+    uint32_t count = segment_residue_count(&part->segment);
+    for (uint32_t i = 0; i < count; i++)
+        if (i == CHECKED_RESIDUE || !skipped || !bitmap_test(skipped, segment_residue_row(&part->segment, i)))
+            return true;
+    return false;
+}
+
+bool finder_has_keys(RowFinder *finder, uint32_t column) {
+    const Predicate *predicate = facts_in(finder)->predicate;
+    if (finder->workspace->context->searcher.options.method || !find_paths(finder)) return false;
+    for (size_t i = 0; i < predicate->part_count; i++) {
+        const Part *part = &predicate->parts[i];
+        uint32_t path = finder_paths(finder, part)[finder->view->places[column]];
+        if (path == NO_PATH || packed_has(&part->segment.columns[path], FDX_COMPOUND) ||
+            has_facts_in_residue(finder, part) || (part->segment.row_count > KEYLESS_ROWS && !keys_of(finder, i, path)))
+            return false;
+    }
+    return true;
+}
+
+typedef struct {
+    const RowFinder *finder;
+    const Part *part;
+    Constraints constraints;
+    const void *index; /* NULL to take every row, which the join will then sort out */
+    uint32_t path;
+    const Cell *keys;
+    size_t key_count;
+    _Atomic uint64_t effort;
+    Rows *rows; /* of each job */
+} KeySearch;
+
+static fdx_status list_candidates(KeySearch *search, size_t job, Rows *rows) {
+    const Segment *segment = &search->part->segment;
+    uint64_t allowance = search->finder->allowance, effort = atomic_load(&search->effort);
+    size_t first = job * JOB_KEYS, count = LESSER(search->key_count - first, (size_t)JOB_KEYS);
+    if (effort > allowance) return FDX_DONE;
+    if (search->index)
+        return keys_find_each(search->index, search->path, search->keys + first, count, allowance - effort, rows);
+    for (uint32_t row = 0; row < segment->row_count; row++)
+        if (!array_push(rows, row)) return FDX_ERROR_MEMORY;
+    return FDX_OK;
+}
+
+static fdx_status search_keys(void *context, size_t job, unsigned worker, fdx_error *error) {
+    (void)worker;
+    KeySearch *search = context;
+    Workspace *workspace = search->finder->workspace;
+    Rows *rows = &search->rows[job];
+    fdx_status status = budget_adopt(workspace->budget, rows) ? list_candidates(search, job, rows) : FDX_ERROR_MEMORY;
+    if (status == FDX_DONE) {
+        atomic_store(&search->effort, search->finder->allowance + 1);
+        return FDX_OK;
+    }
+    atomic_fetch_add(&search->effort, rows->count * KEYED_ROW_EFFORT);
+    rows->count = constraints_filter_rows(&search->part->segment, &search->constraints, ~0U, rows->items, rows->count);
+    IndexScratch scratch = {0};
+    Cells clause = {0};
+    RowSieve sieve = {
+        search->finder, search->part, search->finder->view->goal, rows, search->constraints.are_exact, false,
+        &scratch,       &clause};
+    bool is_sound = status == FDX_OK && sift(&sieve) && workspace_may_go_on(workspace);
+    scratch_free(&scratch);
+    array_free(&clause);
+    return is_sound ? FDX_OK : error_memory(error);
+}
+
+static bool find_keys_in_part(RowFinder *finder, size_t number, uint32_t column, const Cell *keys, size_t count) {
+    const Part *part = &facts_in(finder)->predicate->parts[number];
+    Term goal = finder->view->goal;
+    KeySearch search = {finder, part, .path = finder_paths(finder, part)[finder->view->places[column]], .keys = keys,
+                        .key_count = count};
+    Search asked = {.goal = goal, .match = FDX_UNIFIABLE, .goal_is_linear = term_is_linear(goal)};
+    if (!constraints_of(&part->segment, &asked, &search.constraints)) return true;
+    search.index = keys_of(finder, number, search.path);
+    atomic_init(&search.effort, finder->effort);
+    size_t jobs = search.index ? (count + JOB_KEYS - 1) / JOB_KEYS : 1;
+    search.rows = budget_zeroed(finder->workspace->budget, jobs, sizeof *search.rows);
+    unsigned threads = count >= SPREAD_KEYS ? workspace_threads(finder->workspace) : 1;
+    bool is_sound = search.rows && threads_each(threads, jobs, search_keys, &search, NULL) == FDX_OK;
+    finder->effort = atomic_load(&search.effort);
+    for (size_t i = 0; search.rows && i < jobs; i++) {
+        if (search.index) finder->workspace->context->searcher.candidates += search.rows[i].count;
+        is_sound = is_sound && (is_spent(finder) || add_listed(finder, part, &search.rows[i]));
+        array_free(&search.rows[i]);
+    }
+    memory_free(search.rows);
+    if (search.index) finder->workspace->context->searcher.methods_used |= 1U << INDEX_KEYS;
+    return is_sound;
+}
+
+/* Single look-ups let the advisor see that a key is missing. */
+bool finder_find_keys(RowFinder *finder, uint32_t column, const Cell *keys, size_t count) {
+    if (!find_paths(finder)) return false;
+    for (size_t i = 0; i % KEYS_BETWEEN_CHECKS || !finder_has_keys(finder, column); i++) {
+        if (i == count || is_spent(finder)) return true;
+        if (!find_by_key(finder, column, keys[i])) return false;
+    }
+    finder->found.count = finder->listed.count = 0;
+    finder->effort = count * VECTOR_KEY_EFFORT;
+    for (size_t i = 0; i < facts_in(finder)->predicate->part_count && !is_spent(finder); i++)
+        if (!find_keys_in_part(finder, i, column, keys, count)) return false;
+    return true;
+}
