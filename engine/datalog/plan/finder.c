@@ -34,11 +34,11 @@ static bool find_paths(RowFinder *finder) {
 
 static bool add_listed(RowFinder *finder, const Part *part, const Rows *rows) {
     Budget *budget = finder->workspace->budget;
-    FoundRows *last = finder->found.count ? &finder->found.items[finder->found.count - 1] : NULL;
+    PartRows *last = finder->found.count ? &finder->found.items[finder->found.count - 1] : NULL;
     if (!rows->count) return true;
     if (last && last->is_listed && last->part == part)
         last->count += rows->count;
-    else if (!budget_push(budget, &finder->found, (FoundRows){part, finder->listed.count, rows->count, true}))
+    else if (!budget_push(budget, &finder->found, (PartRows){part, finder->listed.count, rows->count, true}))
         return false;
     return budget_reserve(budget, &finder->listed, rows->count) &&
            array_append(&finder->listed, rows->items, rows->count);
@@ -173,7 +173,7 @@ bool finder_find_all(RowFinder *finder) {
     finder->effort = view->selection.width ? predicate->clause_count : 0;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         if (!budget_push(finder->workspace->budget, &finder->found,
-                         (FoundRows){part, 0, part->segment.row_count, false}))
+                         (PartRows){part, 0, part->segment.row_count, false}))
             return false;
     return true;
 }

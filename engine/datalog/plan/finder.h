@@ -11,14 +11,14 @@ typedef struct {
     const Part *part;
     size_t first, count;
     bool is_listed;
-} FoundRows;
+} PartRows;
 
 /* Set the first two and the allowance, and zero the rest. */
 typedef struct {
     Workspace *workspace;
     const View *view;
     uint64_t effort, allowance;
-    ARRAY(FoundRows) found;
+    ARRAY(PartRows) found;
     Rows listed;
     Rows paths; /* of the goal's cells, for each part in turn */
     Cells goal, clause;

@@ -4,7 +4,7 @@ enum { BLOCK_ROWS = 1024, JOB_ROWS = 16 * BLOCK_ROWS, SPREAD_ROWS = 2 * JOB_ROWS
 
 /* Some found rows, and where they go. */
 typedef struct {
-    FoundRows rows;
+    PartRows rows;
     size_t place;
 } ReadingJob;
 
@@ -38,7 +38,7 @@ static bool read_term(const RowFinder *finder, const Segment *segment, uint32_t 
 }
 
 /* Compounds become records. Those, and whatever is not in a column, are read with their whole row. */
-static bool read_cells(const RowFinder *finder, FoundRows block, uint32_t column, RowBuffers *buffers, Cell *cells) {
+static bool read_cells(const RowFinder *finder, PartRows block, uint32_t column, RowBuffers *buffers, Cell *cells) {
     const Segment *segment = &block.part->segment;
     const uint32_t *rows = block.is_listed ? finder->listed.items + block.first : NULL;
     uint32_t path = finder_paths(finder, block.part)[finder->view->places[column]];
@@ -64,7 +64,7 @@ static bool read_job(const RelationReading *reading, ReadingJob job, RowBuffers 
     Workspace *workspace = reading->finder->workspace;
     for (size_t done = 0; done < job.rows.count; done += BLOCK_ROWS) {
         Cell cells[BLOCK_ROWS];
-        FoundRows block = job.rows;
+        PartRows block = job.rows;
         block.first += done;
         block.count = LESSER(block.count - done, (size_t)BLOCK_ROWS);
         for (uint32_t column = 0; column < reading->relation->width; column++)
@@ -90,10 +90,10 @@ static bool fill(RelationReading *reading) {
     const RowFinder *finder = reading->finder;
     Budget *budget = finder->workspace->budget;
     size_t count = 0;
-    for (const FoundRows *found = finder->found.items; found < finder->found.items + finder->found.count; found++) {
+    for (const PartRows *found = finder->found.items; found < finder->found.items + finder->found.count; found++) {
         for (size_t done = 0; reading->relation->width && done < found->count; done += JOB_ROWS) {
-            FoundRows rows = {found->part, found->first + done, LESSER(found->count - done, (size_t)JOB_ROWS),
-                              found->is_listed};
+            PartRows rows = {found->part, found->first + done, LESSER(found->count - done, (size_t)JOB_ROWS),
+                             found->is_listed};
             if (!budget_push(budget, &reading->jobs, (ReadingJob){rows, count + done})) return false;
         }
         count += found->count;

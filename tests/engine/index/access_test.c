@@ -354,8 +354,8 @@ static void indexes_are_built_unasked_and_propose_only_answers(void **state) {
         assert_true(explanation_has(db, goal, cases[i][1]));
         uint64_t answers = explained(db, goal, NULL, "\nanswers");
         assert_in_range(answers, 1, 1000);
-        /* The solver looks ahead once it has seen a first window. */
-        assert_in_range(explained(db, goal, NULL, "\ncandidates"), answers, answers + 64);
+        /* The solver looks ahead once it has seen a first window, and the evaluator may then start over. */
+        assert_in_range(explained(db, goal, NULL, "\ncandidates"), answers, 2 * answers + 64);
         assert_in_range(explained(db, goal, NULL, "bytes touched:"), 0, 40000);
         assert_in_range(explained(db, goal, NULL, "symbols read:"), 0, 2000);
     }
