@@ -6,6 +6,12 @@
 #include "engine/update/compaction.h"
 #include "engine/update/indexing.h"
 
+const char *fdx_index_method(size_t number) {
+    for (size_t row = 0; method_at(row); row++)
+        if (method_at(row)->kind != INDEX_SCAN && number-- == 0) return method_at(row)->name;
+    return NULL;
+}
+
 static fdx_status find_storable_method(const char *name, const IndexMethod **method, fdx_error *error) {
     FDX_TRY(method_find(name, method, error));
     if (*method && (*method)->kind != INDEX_SCAN) return FDX_OK;

@@ -123,6 +123,7 @@ static fdx_status store_results(const ProgramCall *call, DlLowering *lowering, D
 
 static fdx_status evaluate(ProgramCall *call, QueryContext *context, DlLowering *lowering, fdx_db **results,
                            fdx_error *error) {
+    WORK_UNDER(&context->budget);
     DlOutputs outputs = {call->run.output_folder, call->run.write, call->run.context, &call->facts->inputs};
     if (!results) FDX_TRY(dl_prepare_outputs(call->program, &outputs, error));
     context_start_goal(context);

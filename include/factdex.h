@@ -399,9 +399,10 @@ FDX_API fdx_status fdx_drop(fdx_writer *writer, const char *predicate, fdx_error
 FDX_API fdx_status fdx_remove(fdx_writer *writer, const fdx_term *head, fdx_error *error);
 FDX_API fdx_status fdx_remove_each(fdx_writer *writer, const fdx_input *heads, fdx_error *error);
 
-/* Stores one more index for a predicate, given as "name/arity". `arguments` is as in fdx_index. The methods are "keys",
- * "first-argument", "codewords", "selector", "selector-counts", "paths", "coordinates", "net", "automaton",
- * "suffix-tree" and "factoring". */
+/* The names of the methods of indexing, such as "keys" and "codewords", from 0; then NULL. */
+FDX_API const char *fdx_index_method(size_t number);
+
+/* Stores one more index for a predicate, given as "name/arity". `arguments` is as in fdx_index. */
 FDX_API fdx_status fdx_add_index(fdx_writer *writer, const char *predicate, const char *method, uint64_t arguments,
                                  fdx_error *error);
 

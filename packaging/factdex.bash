@@ -1,11 +1,11 @@
-# Completion for factdex, in bash (and in zsh, after bashcompinit). Commands and flags come from --help.
+# Completion for factdex, in bash (and in zsh, after bashcompinit). Commands, flags and methods come from --help.
 # Where nothing is offered, the shell completes file names.
 # shellcheck shell=bash
 
+_factdex_methods() { "$1" index --help | sed '1,/^Index methods:/d'; }
+
 _factdex_words() {
   local program=$1 command=$2 previous=$3 current=$4
-  local methods='keys first-argument codewords selector selector-counts paths coordinates net automaton suffix-tree
-    factoring'
   if ((COMP_CWORD == 1)); then
     "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
     echo --help --version
@@ -13,13 +13,13 @@ _factdex_words() {
   fi
   case $command:$previous in
   *:--match) echo unifiable instances generalizations variants ;;
-  *:--index) echo auto scan "$methods" ;;
+  *:--index) echo auto scan && _factdex_methods "$program" ;;
   *:--from) echo prolog csv tsv facts jsonl jsonl-terms ntriples nquads turtle trig tptp asp ;;
   *:--cost) echo unit refined ;;
   info:--format | *:--profile-format) echo table json ;;
   factor:--format) echo prolog dot ;;
   *:--format) echo prolog csv tsv facts jsonl table ntriples nquads ;;
-  index:*/[0-9] | index:*/[0-9][0-9]) echo "$methods" ;;
+  index:*/[0-9] | index:*/[0-9][0-9]) _factdex_methods "$program" ;;
   *) [[ $current != -* ]] || "$program" "$command" --help | sed -nE 's/^  (-., |    )(--[a-z-]+).*/\2/p' ;;
   esac
 }

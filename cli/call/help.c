@@ -54,6 +54,9 @@ void help_command(FILE *out, const Command *command) {
     print_options(out, "Options", command->options & ~(INPUT_OPTIONS | COMMON_OPTIONS));
     print_options(out, "Options for reading input", command->options & INPUT_OPTIONS);
     print_options(out, "Options of every command", COMMON_OPTIONS);
+    if (!(command->options & (TAKES(INDEX) | TAKES(ARGUMENTS)))) return;
+    fputs("\nIndex methods:\n", out);
+    for (size_t i = 0; fdx_index_method(i); i++) fprintf(out, "  %s\n", fdx_index_method(i));
 }
 
 void help_overview(FILE *out) {

@@ -24,7 +24,7 @@ const Option option_table[OPTION_END] = {
                       "unifiable (the default) solves the goal; instances, generalizations and variants give the "
                       "stored clauses whose head is an instance, a generalization or a variant of it"},
     [OPTION_INDEX] = {"index", 0, "METHOD", NULL,
-                      "changes the speed, never the answers: auto (the default), scan, " STORED_METHODS},
+                      "changes the speed, never the answers: auto (the default), scan, or a method below"},
     [OPTION_WITH] = {"with", 0, "INPUT", NULL,
                      "more facts or rules, or a Souffle program, for this run only; may be repeated"},
     [OPTION_FACTS] = {"fact-dir", 'F', "FACTS", NULL, "the folder of the .input files (default: .), or a database"},

@@ -85,10 +85,6 @@ _Static_assert(OPTION_END <= 64, "an OptionSet has a bit for each flag");
 #define BATCH_OPTIONS (TAKES(GOALS) | TAKES(HEADS))
 #define PROFILE_OPTIONS (TAKES(PROFILE) | TAKES(PROFILE_FORMAT))
 
-#define STORED_METHODS                                                                                                \
-    "keys, first-argument, codewords, selector, selector-counts, paths, coordinates, net, automaton, suffix-tree or " \
-    "factoring"
-
 /* Reads a flag's value. Returns NULL, or what the value should have been, as in "a whole number from 1". */
 typedef const char *ValueParser(const char *text, uint64_t *number);
 

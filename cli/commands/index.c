@@ -26,7 +26,7 @@ const Command index_command = {
     .usage = "DB NAME/ARITY METHOD",
     .summary = "build and store one more index",
     .details = "Stores one more index for a predicate. `load` already builds what the data calls for; this saves "
-               "building another in memory on each run. METHOD is " STORED_METHODS ".\n\n"
+               "building another in memory on each run.\n\n"
                "  factdex index my.fdx lemma/3 selector --arguments 1,3",
     .fewest_operands = 3,
     .most_operands = 3,

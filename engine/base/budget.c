@@ -1,5 +1,7 @@
 #include "engine/base/budget.h"
 
+#include "engine/base/ticks.h"
+
 #include <stdlib.h>
 
 /* A share charges its parent in whole steps, so that threads seldom write to the same counter. */
@@ -17,6 +19,7 @@ void budget_share(Budget *share, Budget *parent) {
 enum { GROWTH_STEP_BYTES = 1 << 16, SPARE_BYTES = 12 << 20 };
 
 _Thread_local Budget *budget_of_thread;
+_Thread_local size_t unpolled_ticks;
 static _Thread_local int64_t untold_growth;
 
 static Budget *root_of(Budget *budget) {

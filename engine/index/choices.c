@@ -46,21 +46,18 @@ static fdx_status open_held(Opener *opener, Held *held, const Segment *segment, 
     return FDX_OK;
 }
 
-static bool may_go_on(void *budget) { return budget_poll(budget, NULL) == FDX_OK; }
-
 /* `note` says why, if the method has given way to its fallback. */
 static fdx_status build_held(const Opener *opener, Held *held, IndexRequest request, const IndexOptions *options,
                              fdx_error *note, fdx_error *error) {
     request.symbols = database_symbols(opener->database);
     request.any_order = options->any_order;
     request.threads = options->threads;
-    request.cancellation = options->budget ? (Cancellation){NULL, may_go_on, options->budget} : options->cancellation;
+    WORK_UNDER(options->budget ? options->budget : budget_of_thread);
     Cells modes = {0};
     fdx_status status = index_request_declare(&request, request.symbols, database_declared(opener->database), &modes)
                             ? method_build(&held->index.method, &request, &held->bytes, note, error)
                             : error_memory(error);
     array_free(&modes);
-    if (status == FDX_ERROR_CANCELLED) FDX_TRY(budget_poll(options->budget, error));
     held->region = region_of_memory(held->bytes.items, held->bytes.count, database_health(opener->database));
     return status;
 }

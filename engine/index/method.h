@@ -70,7 +70,6 @@ typedef struct {
     uint64_t size_budget;   /* what the section should stay within, if the method can trade size for precision */
     uint64_t memory;        /* what building may use; beyond it, fail with FDX_ERROR_LIMIT and say why */
     unsigned threads;
-    Cancellation cancellation; /* for methods that take far longer to build than the clauses took to load */
 } IndexRequest;
 
 static inline bool arguments_include(uint64_t arguments, uint32_t argument) {

@@ -1,6 +1,6 @@
 #include "engine/update/indexing.h"
 
-#include "engine/base/threads.h"
+#include "engine/base/budget.h"
 #include "engine/index/methods.h"
 #include "engine/index/request.h"
 
@@ -33,7 +33,7 @@ static bool put_index(DraftPredicate *predicate, size_t part, const NewIndex *in
 
 static fdx_status build_index(Indexing *indexing, NewIndex *index, fdx_error *error) {
     const fdx_writer_options *options = indexing->options;
-    if (is_cancelled(options->cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
+    FDX_TRY(budget_poll(budget_of_thread, error));
     const DeclarationTable *declarations = database_declared(indexing->snapshot);
     const Symbols *symbols = database_symbols(indexing->snapshot);
     FDX_TRY_MEMORY(index_request_declare(&indexing->request, symbols, declarations, &indexing->modes), error);
@@ -70,8 +70,7 @@ fdx_status index_predicate(Transaction *transaction, const Database *snapshot, s
     indexing.request = (IndexRequest){.arguments = (uint64_t)cell_integer_value(detail[1]),
                                       .size_budget = UINT64_MAX,
                                       .memory = options->memory,
-                                      .threads = options->threads,
-                                      .cancellation.flag = options->cancel};
+                                      .threads = options->threads};
     fdx_status status = index_parts(&indexing, predicate, error);
     transaction_release(transaction, &indexing.bytes);
     array_free(&indexing.modes);

@@ -8,6 +8,12 @@ static bool analyse(DlAnalysis *analysis) {
            !program->problem_count;
 }
 
+static bool read_text(const fdx_input *input, DlSyntax *syntax, DlAnalysis *analysis) {
+    DlProgram *program = analysis->program;
+    WORK_UNDER(&program->budget);
+    return dl_add_source(program, input, NULL) && dl_parse(program, syntax) && analyse(analysis);
+}
+
 fdx_status dl_program_read(const fdx_input *input, const DlOptions *options, uint64_t memory, DlProgram **program,
                            fdx_error *error) {
     DlProgram *made = memory_zeroed(1, sizeof *made);
@@ -19,7 +25,7 @@ fdx_status dl_program_read(const fdx_input *input, const DlOptions *options, uin
     made->names = symbols_create(NULL);
     DlSyntax syntax = {0};
     DlAnalysis analysis = {.program = made, .syntax = &syntax};
-    bool is_read = made->names && dl_add_source(made, input, NULL) && dl_parse(made, &syntax) && analyse(&analysis);
+    bool is_read = made->names && read_text(input, &syntax, &analysis);
     array_free(&analysis.placed);
     array_free(&analysis.text);
     dl_syntax_free(&syntax);

@@ -39,6 +39,10 @@ def best_run(command: Command, folder: Path) -> tuple[Cost, list[str]]:
     return min(measure(command, output, folder) for _ in range(REPEATS)), output.read_text().splitlines()
 
 
+def index_methods() -> list[str]:
+    return subprocess.check_output(["factdex", "index", "--help"], text=True).split("Index methods:")[1].split()
+
+
 def install_duckdb(work: Path) -> None:
     if not (work / "node_modules/@duckdb").exists():
         measure(["npm", "install", "--silent", "--prefix", work, "@duckdb/node-api"])

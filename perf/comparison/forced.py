@@ -11,10 +11,8 @@ from pathlib import Path
 
 from jobs import Bench, Job, Trial
 from pages import Table, duration, times
-from timing import measure
+from timing import index_methods, measure
 
-METHODS = ["keys", "first-argument", "codewords", "selector", "selector-counts", "paths", "coordinates", "net",
-           "automaton", "suffix-tree", "factoring", "scan"]
 HEADING = ["Goals", "`auto`", "Best forced", "Its time", "`auto` / best"]
 SAMPLED_GOALS, INDEXED_CLAUSES = 50000, 64
 BUILD_MEMORY, BUILD_SECONDS = "3G", 10
@@ -53,7 +51,7 @@ def rows_of(trials: dict[str, Trial], predicates: list[str]) -> Table:
     first.load(repeats=1)
     autos = {name: (trial.count(), trial.counts.read_text()) for name, trial in trials.items()}
     best = {name: (math.inf, "") for name in trials}
-    for method in METHODS:
+    for method in [*index_methods(), "scan"]:
         if stored := with_stored(first, predicates, method):
             for name, trial in trials.items():
                 seconds = forced_seconds(replace(trial, facts=stored.facts), method, *autos[name])

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from timing import index_methods
+
 
 def mix(number: int, limit: int) -> int:
     return (number * 2654435761 >> 7) % (limit + 1)
@@ -27,6 +29,12 @@ reach(X, Z) :- reach(X, Y), hop(Y, Z).
 hop(S, O) :- t(S, p1, O).
 copy(S, P, O) :- t(S, P, O).
 wrapped(f(S, [P, O])) :- t(S, P, O)."""
+PROGRAM = """.decl t(s: symbol, p: symbol, o: number)
+.input t
+.decl pair(o: number, q: number)
+.output pair
+pair(o, q) :- t(s, "p1", o), t(s, _, q).
+pair(q, o) :- pair(o, q)."""
 
 # NAME.fdx is the database of NAME.pl.
 INPUTS: dict[str, Callable[[int], Iterable[str]]] = {
@@ -56,6 +64,9 @@ INPUTS: dict[str, Callable[[int], Iterable[str]]] = {
     "keys.csv": lines("{0}", "S\n"),
     "requests.jsonl": fewer(5, lines('{{"id":{3},"goal":"t(S,P,O)","bind":{{"S":"{0}"}}}}')),
     "program.pl": lambda _: [RULES],
+    "program.dl": lambda _: [PROGRAM],
+    "facts.dl": fewer(10, lines('t("{0}","{1}",{2}).', ".decl t(s: symbol, p: symbol, o: number)\n.output t\n")),
+    "relations.dl": fewer(200, lambda n: (f".decl r{i}(x: number)\nr{i}(x) :- x = 1; r{i // 2}(x)." for i in range(n))),
 }
 
 
@@ -67,7 +78,7 @@ class Case:
     grows_because: str = ""
 
 
-METHODS = ["keys", "codewords", "selector", "net", "paths", "automaton", "suffix-tree", "factoring", "first-argument"]
+METHODS = index_methods()
 LOADED = ["facts.pl", "terms.pl", "texts.pl", "predicates.pl", "declared.pl", "rules.pl", "list.pl", "table.csv",
           "rows.jsonl", "graph.nt", "graph.ttl", "problem.p", "pools.lp", "facts.lp"]
 FAULTY = ["faulty.pl", "one_line.pl", "faulty.csv", "quotes.csv", "faulty.jsonl", "faulty.nt"]
@@ -109,6 +120,9 @@ CASES = [
     Case("serve facts.fdx < requests.jsonl"),
     Case("derive facts.fdx copy/3 --with program.pl -o out.fdx"),
     Case("derive facts.fdx wrapped/1 --with program.pl -o out"),
+    Case("run program.dl -F facts.fdx"),
+    Case("run facts.dl"),
+    Case("run relations.dl"),
     Case("union facts.pl other.pl"),
     Case("intersect facts.fdx other.fdx"),
     Case("difference terms.pl other.pl -o out.fdx"),

@@ -103,8 +103,35 @@ static void a_wait_for_a_quiet_pipe_can_be_cancelled(void **state) {
     close(ends[1]);
 }
 
+static bool count_down(void *polls_left) { return --*(unsigned *)polls_left > 0; }
+
+/* With its index at hand, the goal would end before the last poll. */
+static void building_any_index_for_a_goal_can_be_cancelled(void **state) {
+    (void)state;
+    Bytes facts = {0};
+    for (unsigned i = 0; i < 40000; i++) assert_true(bytes_format(&facts, "c(a%u,f(X,[%u,X])).\n", i, i % 997));
+    for (size_t i = 0; fdx_index_method(i); i++) {
+        fdx_db *db = load_text(facts.items);
+        unsigned polls_left = 4;
+        fdx_query *query;
+        uint64_t count;
+        fdx_query_options options = {.size = sizeof options,
+                                     .index = fdx_index_method(i),
+                                     .threads = 1,
+                                     .poll = count_down,
+                                     .context = &polls_left};
+        bool was_stored = strcmp(options.index, "keys") == 0 || strcmp(options.index, "codewords") == 0;
+        assert_ok(fdx_prepare(db, "c(a7,f(_,[7|_]))", &options, &query, NULL), NULL);
+        if (fdx_count(query, &count, NULL) != FDX_ERROR_CANCELLED && !was_stored) fail_msg("%s", options.index);
+        fdx_query_free(query);
+        fdx_close(db);
+    }
+    array_free(&facts);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(building_any_index_for_a_goal_can_be_cancelled),
+                                       cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
                                        cmocka_unit_test(a_database_in_memory_may_be_larger_than_the_budget),
                                        cmocka_unit_test(one_clause_that_passes_the_budget_is_refused),
                                        cmocka_unit_test(a_wait_for_a_quiet_pipe_can_be_cancelled)};

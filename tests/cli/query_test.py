@@ -26,9 +26,8 @@ class Query(ProgramTest):
             self.assertEqual(self.output("query", "f.pl", "f(a, X)", "--match", match, "-c"), f"{count}\n")
 
     def test_every_method_that_help_names_is_served(self):
-        listed = " ".join(self.output("query", "--help").split()).split("never the answers:")[1].split("--with")[0]
-        for method in listed.replace("(the default)", "").replace(" or", ",").split(","):
-            answers = self.output("query", "family.pl", "parent(X, ralph)", "--index", method.strip())
+        for method in self.output("query", "--help").split("Index methods:")[1].split():
+            answers = self.output("query", "family.pl", "parent(X, ralph)", "--index", method)
             self.assertEqual(answers, "parent(ada,ralph).\n")
 
     def test_formats(self):

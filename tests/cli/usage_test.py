@@ -62,10 +62,10 @@ class Lists(ProgramTest):
 
     def test_index_methods(self):
         methods = self.known("query", "family.pl", "p", "--index")
-        self.assertEqual(self.in_help("query", "never the answers:"), methods)
         self.assertEqual(self.completed("query", "--index"), methods)
         stored = [method for method in methods if method not in ("auto", "scan")]
-        self.assertEqual(self.in_help("index", "METHOD is"), stored)
+        listed = self.run_program("query", "--help").stdout.split("Index methods:")[1]
+        self.assertEqual(names_in(listed), stored)
         self.assertEqual(self.completed("index", "my.fdx", "p/2"), stored)
 
     def test_input_formats(self):

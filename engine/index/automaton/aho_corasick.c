@@ -1,6 +1,8 @@
 /* Builds the automaton, in time that follows its states and its text. */
 #include "engine/index/automaton/trie.h"
 
+#include "engine/base/ticks.h"
+
 /* A state that was just made has no children, which saves looking for one. */
 static uint32_t follow_or_add(AutomatonTrie *trie, uint32_t state, uint32_t letter) {
     uint32_t next = state + 1 == trie->nodes.count ? NO_NODE : trie_child(trie, state, letter);
@@ -55,7 +57,7 @@ bool trie_build_automaton(AutomatonTrie *trie, HeadText *text, bool with_suffixe
         if (!add_keyword(trie, text, &text->strings.items[i], states)) return false;
         if (with_suffixes && !add_suffixes(trie, fresh)) return false;
         TextString added = text->strings.items[i];
-        if (!head_text_may_go_on(text, added.end - added.start + trie->nodes.count - fresh)) return false;
+        if (!tick(added.end - added.start + trie->nodes.count - fresh)) return false;
     }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;

@@ -1,5 +1,6 @@
 #include "engine/index/automaton/build.h"
 
+#include "engine/base/ticks.h"
 #include "engine/index/automaton/coarse_sets.h"
 #include "engine/index/automaton/placement.h"
 
@@ -172,7 +173,7 @@ static bool write_section(AutomatonBuild *build, Bytes *section) {
 /* ---- Both ---- */
 
 /* After a pass over the whole text. */
-static bool may_go_on(AutomatonBuild *build) { return head_text_may_go_on(&build->text, build->text.letters.count); }
+static bool may_go_on(AutomatonBuild *build) { return tick(build->text.letters.count); }
 
 static fdx_status run_build(AutomatonBuild *build, const IndexRequest *request, Bytes *section, fdx_error *error) {
     FDX_TRY(head_text_read(&build->text, request, error));
@@ -191,7 +192,6 @@ static fdx_status build_form(const IndexRequest *request, bool has_tree, Bytes *
     AutomatonBuild build = {.has_tree = has_tree};
     fdx_status status = run_build(&build, request, section, error);
     build_free(&build);
-    if (build.text.was_cancelled) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     if (status != FDX_ERROR_LIMIT) return status;
     error_set(error, status, "%s would exceed the memory budget of %.1f MB",
               has_tree ? "the suffix tree" : "the automaton, which grows with the square of a head's length,",

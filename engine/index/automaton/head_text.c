@@ -1,15 +1,8 @@
 #include "engine/index/automaton/head_text.h"
 
-enum { MAX_POSITIONS = INT32_MAX, STEPS_BETWEEN_CHECKS = 1 << 12 };
+#include "engine/base/ticks.h"
 
-bool head_text_may_go_on(HeadText *text, uint64_t steps) {
-    text->unchecked_steps += steps;
-    if (text->unchecked_steps >= STEPS_BETWEEN_CHECKS && !text->was_cancelled) {
-        text->unchecked_steps = 0;
-        text->was_cancelled = cancellation_check(text->cancellation, NULL) != FDX_OK;
-    }
-    return !text->was_cancelled;
-}
+enum { MAX_POSITIONS = INT32_MAX };
 
 uint32_t keep_arguments(const Cell *cells, uint64_t arguments, Cell *out) {
     Cell functor = cells[0];
@@ -83,7 +76,7 @@ static fdx_status read_rows(HeadText *text, const IndexRequest *request, Cells *
         if (text->arguments) head.length = keep_arguments(head.cells, text->arguments, buffer->items);
         if (text->arguments) head.cells = buffer->items;
         if (text->letters.count + head.length > position_limit) return FDX_ERROR_LIMIT;
-        if (!head_text_may_go_on(text, head.length)) return FDX_ERROR_CANCELLED;
+        FDX_TRY(tick_status(head.length, error));
         FDX_TRY_MEMORY(count_variables(head, uses) && add_strings(text, head, uses) && add_letters(text, head), error);
     }
     return FDX_OK;
@@ -91,7 +84,6 @@ static fdx_status read_rows(HeadText *text, const IndexRequest *request, Cells *
 
 fdx_status head_text_read(HeadText *text, const IndexRequest *request, fdx_error *error) {
     text->arguments = request_omits_an_argument(request) ? request->arguments : 0;
-    text->cancellation = &request->cancellation;
     Cells buffer = {0};
     Numbers uses = {0};
     fdx_status status = read_rows(text, request, &buffer, &uses, error);

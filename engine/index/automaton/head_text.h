@@ -20,13 +20,7 @@ typedef struct {
     ARRAY(TextString) strings;
     ARRAY(AutomatonHead) heads; /* by row; their items are not placed yet */
     uint32_t longest_head;
-    const Cancellation *cancellation;
-    uint64_t unchecked_steps;
-    bool was_cancelled;
 } HeadText;
-
-/* Counts the steps that building has taken, and now and then looks for a cancellation. False once there is one. */
-bool head_text_may_go_on(HeadText *text, uint64_t steps);
 
 /* What building takes for each position, beside the nodes. */
 enum { BUILD_BYTES_PER_POSITION = 40 };

@@ -2,6 +2,8 @@
  * equal suffixes share it. A node's `fail` is its suffix link, or NO_NODE until the next suffix has found that. */
 #include "engine/index/automaton/trie.h"
 
+#include "engine/base/ticks.h"
+
 typedef struct {
     const uint32_t *letters; /* of the whole text */
     uint32_t start, length;
@@ -75,7 +77,7 @@ bool trie_build_suffix_tree(AutomatonTrie *trie, HeadText *text, uint32_t *suffi
     for (size_t i = 0; i < text->strings.count; i++) {
         TextString string = text->strings.items[i];
         if (!add_string(trie, text->letters.items, string, suffixes)) return false;
-        if (!head_text_may_go_on(text, string.end - string.start)) return false;
+        if (!tick(string.end - string.start)) return false;
     }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;

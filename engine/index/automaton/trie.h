@@ -1,5 +1,5 @@
 /* A trie under construction, already in its stored form, and the three ways to grow one. A call that returns NO_NODE
- * or false has run out of memory or, if `is_full` is set, of its allowance of nodes; or its text `was_cancelled`. */
+ * or false has run out of memory or, if `is_full` is set, of its allowance of nodes; or it must stop. */
 #pragma once
 
 #include "engine/index/automaton/head_text.h"

@@ -1,5 +1,6 @@
 #include "engine/index/factoring/group.h"
 
+#include "engine/base/ticks.h"
 #include "engine/index/method.h"
 
 void group_free(HeadGroup *group) {
@@ -171,9 +172,8 @@ static bool absorb_inputs_first(FactoringPlanner *planner, const HeadGroup *pare
 
 bool group_narrow(FactoringPlanner *planner, const HeadGroup *parent, uint32_t from, uint32_t count, HeadGroup *group) {
     Budget *budget = planner->options.budget;
-    if (!budget_step(budget, &planner->unpolled_steps, count * (parent->columns.count + 1)) ||
-        !budget_adopt(budget, &group->offsets) || !budget_adopt(budget, &planner->pending.offsets) ||
-        !budget_adopt(budget, &planner->between.offsets))
+    if (!tick(count * (parent->columns.count + 1)) || !budget_adopt(budget, &group->offsets) ||
+        !budget_adopt(budget, &planner->pending.offsets) || !budget_adopt(budget, &planner->between.offsets))
         return false;
     bool absorbed = parent->inputs_pending ? absorb_inputs_first(planner, parent, from, count, group)
                                            : absorb_symbols(planner, parent, from, count, group, false);

@@ -26,7 +26,6 @@ typedef struct {
     FactoringPlan *plan; /* receives the steps that are made; NULL while only costs are wanted */
     uint64_t work;       /* letters looked at */
     /* Scratch: */
-    size_t unpolled_steps;
     HeadGroup pending, between;
     WordMap twins;
     uint32_t *part_of_key; /* zeros between calls */

@@ -1,5 +1,7 @@
 #include "engine/index/factoring/section.h"
 
+#include "engine/base/ticks.h"
+
 /* A step, its copy in the section, a letter, its end, and two fringes. */
 enum { BUILD_BYTES_PER_LETTER = 48, BUILD_BYTES_PER_ROW = 160 };
 
@@ -15,6 +17,7 @@ static fdx_status read_heads(const IndexRequest *request, FactoringHeads *heads,
             error_hint(error, "allow more memory, or use another index");
             return FDX_ERROR_LIMIT;
         }
+        FDX_TRY(tick_status(clause.head_length, error));
         FDX_TRY_MEMORY(heads_add(heads, clause_head(clause)), error);
     }
     return FDX_OK;

@@ -1,5 +1,6 @@
 #include "engine/index/first_argument/first_argument.h"
 
+#include "engine/base/ticks.h"
 #include "engine/index/methods.h"
 #include "engine/index/paths/row_sets.h"
 #include "engine/index/scan.h"
@@ -33,6 +34,7 @@ static fdx_status add_rows(const Segment *segment, FirstArgumentHeader *header, 
     bool is_in_run = false;
     header->variable_rows = 0;
     for (uint32_t row = 0; row < segment->row_count; row++) {
+        FDX_TRY(tick_status(1, error));
         Cell cell = packed_cell(&segment->columns[header->argument], row);
         if (!cell_is_variable(cell)) FDX_TRY_MEMORY(add_row(sets, OWNER_SYMBOLS, cell, row), error);
         if (cell_is_variable(cell) != is_in_run)

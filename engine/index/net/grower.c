@@ -1,5 +1,7 @@
 #include "engine/index/net/grower.h"
 
+#include "engine/base/ticks.h"
+
 #include <stdlib.h>
 
 enum { FEW_SUBGROUPS = 32 };
@@ -97,7 +99,7 @@ static bool add_nodes(Grower *grower, NetHeadGroup group) {
     while (group.count > grower->leaf_rows) {
         if (group.place.depth < NET_PROFILE_DEPTHS)
             grower->squares_at_depth[group.place.depth] += (uint64_t)group.count * group.count;
-        if (!count_subgroups(grower, &group)) return false;
+        if (!tick(group.count) || !count_subgroups(grower, &group)) return false;
         if (grower->subgroups.count > 1) return add_branch(grower, group);
         Label label = grower->subgroups.items[0].label;
         if (label == LABEL_END) break;

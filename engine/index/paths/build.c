@@ -1,5 +1,7 @@
 #include "engine/index/paths/layout.h"
 
+#include "engine/base/ticks.h"
+
 typedef struct {
     const Segment *segment;
     Unordered unordered;
@@ -41,6 +43,7 @@ static fdx_status add_heads(PathsBuilder *builder, fdx_error *error) {
     for (uint32_t row = 0; row < builder->segment->row_count; row++) {
         Clause clause;
         FDX_TRY_MEMORY(segment_read(builder->segment, row, &builder->cells, &clause), error);
+        FDX_TRY(tick_status(clause.head_length, error));
         FDX_TRY_MEMORY(add_head(builder, clause.cells, row), error);
         if (!builder->sets.rows) FDX_TRY(row_sets_check_size(&builder->sets, error));
     }

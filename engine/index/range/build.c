@@ -1,5 +1,6 @@
 /* The entries are made a share of the rows at a time, dealt into buckets by their top bits, and sorted bucket by
  * bucket, in cache. Each step runs on all threads. */
+#include "engine/base/budget.h"
 #include "engine/base/sort.h"
 #include "engine/index/range/layout.h"
 
@@ -87,7 +88,7 @@ static fdx_status make_entries(void *context, size_t share, unsigned worker, fdx
          first += count) {
         uint64_t *entries = build->spare + first;
         count = LESSER(end - first, (uint32_t)READ_ROWS);
-        if (first % LEAST_SHARE_ROWS == 0) FDX_TRY(cancellation_check(&build->request->cancellation, error));
+        if (first % LEAST_SHARE_ROWS == 0) FDX_TRY(budget_poll(budget_of_thread, error));
         segment_read_path(build->request->segment, header.path, NULL, first, count, entries);
         for (uint32_t i = 0; i < count; i++) {
             uint64_t entry = entries[i] = entry_of(build, &header, entries[i], first + i);
@@ -120,7 +121,7 @@ static fdx_status deal_entries(void *context, size_t share, unsigned worker, fdx
     const uint64_t *made = build->spare;
     for (size_t row = share * build->share_rows, end = share_end(build, share); row < end; row++)
         if (LIKELY(made[row] != NO_ENTRY_YET)) entries[places[made[row] >> (64 - BUCKET_BITS)]++] = made[row];
-    return cancellation_check(&build->request->cancellation, error);
+    return budget_poll(budget_of_thread, error);
 }
 
 /* ---- Ties ---- */
@@ -201,7 +202,7 @@ static fdx_status sort_tie(const RangeBuild *build, RangeWorker *worker, fdx_err
         FDX_TRY_MEMORY(break_tie(build, worker, family, next), error);
         if ((work += next.count) < LEAST_SHARE_ROWS) continue;
         work = 0;
-        FDX_TRY(cancellation_check(&build->request->cancellation, error));
+        FDX_TRY(budget_poll(budget_of_thread, error));
     }
     for (uint32_t i = 0; i < tie.count; i++) entries[i] = top | range_entry_row(entries[i]);
     return FDX_OK;
@@ -216,7 +217,7 @@ static fdx_status sort_buckets(void *context, size_t job, unsigned number, fdx_e
         FDX_TRY_MEMORY(note_ties(worker, build->entries, (TiedEntries){first, count, 0}), error);
         while (worker->ties.count) FDX_TRY(sort_tie(build, worker, error));
     }
-    return cancellation_check(&build->request->cancellation, error);
+    return budget_poll(budget_of_thread, error);
 }
 
 static fdx_status fill(RangeBuild *build, unsigned threads, fdx_error *error) {

@@ -1,3 +1,4 @@
+#include "engine/base/budget.h"
 #include "engine/base/sort.h"
 #include "engine/index/text/layout.h"
 
@@ -78,7 +79,7 @@ static fdx_status start_section(TrigramBuild *build, uint64_t *space, Bytes *sec
     uint64_t *cells = space, *order = cells + segment->row_count;
     segment_read_path(segment, request->key.items[0], NULL, 0, segment->row_count, cells);
     uint32_t count = group_rows(&segment->columns[request->key.items[0]], cells, order, order + segment->row_count);
-    FDX_TRY(cancellation_check(&request->cancellation, error));
+    FDX_TRY(budget_poll(budget_of_thread, error));
     TrigramHeader header = measure(request, cells, order, count);
     size_t size = trigrams_lay_out(&build->index, &header, NULL);
     FDX_TRY_MEMORY(section->items = memory_allocate(size, 1), error);
@@ -140,7 +141,7 @@ static fdx_status sign_lines(void *context, size_t job, unsigned number, fdx_err
     for (size_t line = job * JOB_LINES; line < LESSER((job + 1) * JOB_LINES, build->index.slice_words / LINE_WORDS);
          line++)
         FDX_TRY_MEMORY(sign_line(build, worker, line), error);
-    return cancellation_check(&build->request->cancellation, error);
+    return budget_poll(budget_of_thread, error);
 }
 
 fdx_status trigrams_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
