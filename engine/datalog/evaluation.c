@@ -104,10 +104,13 @@ static bool prepare(Evaluation *evaluation, const Question *question) {
     bool calls = false;
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++)
         for (uint32_t i = 0; i < rule->literal_count; i++) calls |= rule->literals[i].kind == LITERAL_DERIVED;
-    pool_clear(&evaluation->demand_pool);
-    return !calls ||
-           (demand_rules(&evaluation->fixpoint, &evaluation->demand_pool, question->rules, question->rule_count) &&
-            derive(evaluation));
+    for (; calls; calls = evaluation->fixpoint.must_start_over) {
+        pool_clear(&evaluation->demand_pool);
+        if (!demand_rules(&evaluation->fixpoint, &evaluation->demand_pool, question->rules, question->rule_count) ||
+            !derive(evaluation))
+            return false;
+    }
+    return true;
 }
 
 static void choose_driver(Conjunction *conjunction, const Literal *leader) {

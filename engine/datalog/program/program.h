@@ -13,6 +13,9 @@ struct Gate {
     bool (*admit)(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
 };
 
+/* The share of a callee's facts from which demand costs more than it saves, with and without a recursion to run. */
+enum { RECURSIVE_SHARE = 8, PLAIN_SHARE = 32 };
+
 typedef struct {
     Cell functor; /* for messages; 0 for a part of a rule */
     uint32_t width;
@@ -34,6 +37,8 @@ typedef struct {
     uint32_t set_column;        /* or NO_COLUMN */
     uint64_t stored_rows;       /* of the largest predicate that it rests on */
     uint64_t likely_rows;       /* of its own; a low guess */
+
+    bool is_wanted_whole; /* its calls have proved too many to answer apart */
 
     /* What changes once all rows of some definition have been derived: */
     bool is_derived;

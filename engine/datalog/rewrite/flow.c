@@ -1,11 +1,6 @@
 #include "engine/datalog/rewrite/flow.h"
 
-enum {
-    MANY_FACTS = 64,
-    /* The share of a callee's facts from which demand costs more than it saves, with and without a recursion to run. */
-    RECURSIVE_SHARE = 8,
-    PLAIN_SHARE = 32
-};
+enum { MANY_FACTS = 64 };
 
 void flow_start(Flow *flow, const Program *program, const Rule *rule) {
     memset(flow, 0, offsetof(Flow, prefix));

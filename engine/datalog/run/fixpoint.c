@@ -6,6 +6,8 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 
+enum { MANY_CALLS = 1024 };
+
 /* The targets that depend on each other, through their rules or their demand. */
 typedef struct {
     Fixpoint *fixpoint;
@@ -193,11 +195,25 @@ static uint64_t tuples_of(const Stratum *stratum) {
     return tuples;
 }
 
+/* Calls for a large share of one argument's values cost more than deriving everything does. */
+static void note_large_demands(const Stratum *stratum) {
+    for (size_t i = 0; i < stratum->count; i++) {
+        const Instance *instance = member(stratum, i)->owner;
+        Definition *definition = program_at(stratum->fixpoint->program, instance->definition);
+        uint64_t calls = member(stratum, i)->table->rows.count;
+        if (stratum->targets[i] == instance->demand && count_bits(instance->bound) == 1 && definition->is_recursive &&
+            !definition->follows_source && !definition->required &&
+            calls >= workspace_scaled(stratum->workspace, MANY_CALLS) + definition->stored_rows / RECURSIVE_SHARE)
+            stratum->fixpoint->must_start_over = definition->is_wanted_whole = true;
+    }
+}
+
 static bool saturate(const Stratum *stratum) {
     if (!neighbours_number(stratum->fixpoint, stratum->targets, stratum->count)) return false;
     fdx_progress progress = {.stratum = member(stratum, 0)->stratum + 1, stratum->fixpoint->stratum_count};
-    for (bool goes_on = true; goes_on;) {
+    for (bool goes_on = true; goes_on && !stratum->fixpoint->must_start_over;) {
         if (!run_round(stratum, &goes_on) || (!goes_on && !run_first_waiting(stratum, &goes_on))) return false;
+        note_large_demands(stratum);
         progress.round++;
         progress.rows = tuples_of(stratum);
         workspace_report(stratum->workspace, &progress);
@@ -235,17 +251,35 @@ static bool complete(const Stratum *stratum) {
     return completes;
 }
 
+/* Only what is complete stays. The others keep their numbers, and tables that are empty. */
+static bool retire_open_targets(Fixpoint *fixpoint) {
+    Rows *open = &fixpoint->open_targets;
+    for (size_t i = 0; i < open->count; i++)
+        drop_derivations(fixpoint, fixpoint_target(fixpoint, open->items[i]), true);
+    for (; open->count; open->count--) {
+        Target *target = fixpoint_target(fixpoint, open->items[open->count - 1]);
+        Instance **link = &fixpoint->first_instances.items[target->owner->definition];
+        while (*link && *link != target->owner) link = &(*link)->sibling;
+        if (*link) *link = target->owner->sibling;
+        target->owner->rounds = 0;
+        table_destroy(target->table);
+        if (!(target->table = table_create(fixpoint->program->workspace, 0, NULL, NO_COLUMN))) return false;
+    }
+    return true;
+}
+
 bool fixpoint_saturate(Fixpoint *fixpoint) {
     Rows *open = &fixpoint->open_targets;
     if (!stratify(fixpoint) || !subscribe_all(fixpoint)) return false;
     fixpoint->stratum_count = open->count ? fixpoint_target(fixpoint, open->items[open->count - 1])->stratum + 1 : 0;
-    bool completes = false;
+    bool completes = fixpoint->must_start_over = false;
     for (size_t at = 0; at < open->count;) {
         Stratum stratum = {fixpoint, fixpoint->program->workspace, open->items + at, 1};
         while (at + stratum.count < open->count &&
                member(&stratum, stratum.count)->stratum == member(&stratum, 0)->stratum)
             stratum.count++;
         if (!saturate(&stratum)) return false;
+        if (fixpoint->must_start_over) break;
         completes |= complete(&stratum);
         at += stratum.count;
     }
@@ -255,7 +289,7 @@ bool fixpoint_saturate(Fixpoint *fixpoint) {
     open->count = kept;
     if (completes) program_review(fixpoint->program);
     workspace_report(fixpoint->program->workspace, NULL);
-    return true;
+    return !fixpoint->must_start_over || retire_open_targets(fixpoint);
 }
 
 void fixpoint_truncate(Fixpoint *fixpoint, size_t count) {

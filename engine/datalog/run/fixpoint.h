@@ -41,6 +41,7 @@ typedef struct {
     ARRAY(Target) targets;
     Rows open_targets; /* those that are not complete */
     uint32_t stratum_count, kept_joins;
+    bool must_start_over;      /* some definition is now wanted whole, so the goal has to be demanded again */
     uint64_t derivation_count; /* made so far */
 } Fixpoint;
 

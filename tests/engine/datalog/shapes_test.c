@@ -279,6 +279,18 @@ static void a_hierarchy_becomes_runs_of_bits_however_it_is_written(void **state)
     fdx_close(db);
 }
 
+static void calls_for_nearly_everything_become_one_derivation(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (int i = 0; i < 4000; i++) add_text(&text, "e(%d,%d). f(%d,%d).\n", i, i + 1, i, i ^ 1);
+    add_text(&text, ":- table from/1, twin/2. from(0). from(Y) :- from(X), e(X,Y).\n"
+                    "twin(X,Y) :- f(X,Y). twin(X,Z) :- twin(X,Y), f(Y,Z), X @< Z.\n");
+    fdx_db *db = load_and_free(&text);
+    assert_joined(db, "from(X), twin(X,Y)", "twin(-,-)", true);
+    assert_joined(db, "from(X), X < 100, twin(X,Y)", "twin(+,-)", true);
+    fdx_close(db);
+}
+
 static void a_bound_call_derives_only_its_own_answers(void **state) {
     (void)state;
     Bytes text = {0};
@@ -310,6 +322,7 @@ int main(void) {
         cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
         cmocka_unit_test(a_closure_with_costs_grows_from_the_given_end),
         cmocka_unit_test(a_hierarchy_becomes_runs_of_bits_however_it_is_written),
+        cmocka_unit_test(calls_for_nearly_everything_become_one_derivation),
         cmocka_unit_test(a_bound_call_derives_only_its_own_answers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
