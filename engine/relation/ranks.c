@@ -6,10 +6,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { TEXT_BYTES = 4 /* of a name, for one pass */ };
+enum {
+    TEXT_BYTES = 4, /* of a name, for one pass */
+    MANY_RECORDS = 64,
+    MOST_DEPTH = 6 /* of fields that are ranked in their turn */
+};
 
 typedef struct {
     Workspace *workspace;
+    unsigned depth;
     Ids distinct;
     uint64_t *words, *spare; /* each has a place in `distinct` as its low half */
     bool has_failed;
@@ -74,11 +79,7 @@ static bool sort_atoms(Ranking *ranking) {
 static uint64_t number_key(const Ranking *ranking, uint64_t word) {
     const Values *values = &ranking->workspace->values;
     Cell cell = values_cell(values, ranking->distinct.items[(uint32_t)word]);
-    if (cell_tag(cell) == TAG_INTEGER) return cell;
-    double value = symbols_float_value(values->symbols, cell);
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
+    return cell_tag(cell) == TAG_INTEGER ? cell : sort_key_of_double(symbols_float_value(values->symbols, cell));
 }
 
 static void sort_numbers_by_halves(Ranking *ranking) {
@@ -89,23 +90,75 @@ static void sort_numbers_by_halves(Ranking *ranking) {
     }
 }
 
+static Cell first_cell(const Ranking *ranking, uint64_t word, const Id **fields) {
+    Id id = ranking->distinct.items[(uint32_t)word];
+    Cell cell = values_cell(&ranking->workspace->values, id);
+    *fields = values_fields(&ranking->workspace->values, id, &cell);
+    return cell;
+}
+
+static int compare_first_cells(const void *left, const void *right, void *context) {
+    const Id *fields;
+    bool are_equal =
+        first_cell(context, *(const uint64_t *)left, &fields) == first_cell(context, *(const uint64_t *)right, &fields);
+    return are_equal ? 0 : compare_values(left, right, context);
+}
+
+/* NOLINTBEGIN(misc-no-recursion): as far as MOST_DEPTH. */
+static bool replace(Ranking ranking, Id *column, size_t count, Ranks *ranks);
+
+/* For records of one functor: by the ranks of each field, the last first. */
+static bool sort_by_fields(Ranking *ranking, uint64_t *words, size_t count, uint32_t arity) {
+    Id *column = budget_allocate(ranking->workspace->budget, count, sizeof *column);
+    bool is_sound = column;
+    while (is_sound && arity--) {
+        const Id *fields;
+        for (size_t i = 0; i < count; i++) first_cell(ranking, words[i], &fields), column[i] = fields[arity];
+        Ranks ranks;
+        is_sound = replace((Ranking){ranking->workspace, .depth = ranking->depth + 1}, column, count, &ranks) &&
+                   workspace_may_go_on(ranking->workspace);
+        memory_free(ranks.ids);
+        for (size_t i = 0; i < count; i++) words[i] = (uint64_t)column[i] << 32 | (uint32_t)words[i];
+        radix_sort(words, ranking->spare, count, 32);
+    }
+    memory_free(column);
+    return is_sound;
+}
+
+static bool sort_any(Ranking *ranking, bool are_alike) {
+    uint64_t *words = ranking->words;
+    size_t count = ranking->distinct.count;
+    if (!are_alike) qsort_r(words, count, sizeof *words, compare_first_cells, ranking);
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        const Id *fields;
+        Cell functor = first_cell(ranking, words[first], &fields);
+        while (end < count && first_cell(ranking, words[end], &fields) == functor) end++;
+        if (end - first < MANY_RECORDS || ranking->depth == MOST_DEPTH)
+            qsort_r(words + first, end - first, sizeof *words, compare_values, ranking);
+        else if (!sort_by_fields(ranking, words + first, end - first, cell_arity(functor)))
+            return false;
+    }
+    return true;
+}
+
 static bool sort_distinct(Ranking *ranking) {
     const Values *values = &ranking->workspace->values;
-    bool are_atoms = true, are_integers = true, are_floats = true;
+    bool are_atoms = true, are_integers = true, are_floats = true, are_alike = true;
+    const Id *fields;
+    Cell first = first_cell(ranking, 0, &fields);
     for (size_t i = 0; i < ranking->distinct.count; i++) {
-        Cell cell = values_cell(values, ranking->distinct.items[i]);
-        are_atoms &= cell_tag(cell) == TAG_ATOM && cell != CELL_NIL;
+        Cell cell = first_cell(ranking, i, &fields);
+        are_alike &= cell == first;
+        are_atoms &= !fields && cell_tag(cell) == TAG_ATOM && cell != CELL_NIL;
         are_integers &= cell_tag(cell) == TAG_INTEGER;
-        are_floats = are_floats && !cell_is_record(cell) && cell_kind(cell) == FDX_FLOAT &&
-                     !isnan(symbols_float_value(values->symbols, cell));
+        are_floats =
+            are_floats && !fields && cell_kind(cell) == FDX_FLOAT && !isnan(symbols_float_value(values->symbols, cell));
         ranking->words[i] = i;
     }
     if (are_atoms) return sort_atoms(ranking) && !ranking->has_failed;
-    if (are_integers || are_floats)
-        sort_numbers_by_halves(ranking);
-    else
-        qsort_r(ranking->words, ranking->distinct.count, sizeof *ranking->words, compare_values, ranking);
-    return !ranking->has_failed;
+    if (!are_integers && !are_floats) return sort_any(ranking, are_alike) && !ranking->has_failed;
+    sort_numbers_by_halves(ranking);
+    return true;
 }
 
 /* These two replace each id by its place in `distinct`. */
@@ -162,7 +215,7 @@ static bool rank_numbered(Ranking *ranking, Id *column, size_t count, Ranks *ran
     return true;
 }
 
-bool ranks_replace(Workspace *workspace, Id *column, size_t count, Ranks *ranks) {
+static bool replace(Ranking ranking, Id *column, size_t count, Ranks *ranks) {
     Id low = NO_ID, high = 0;
     for (size_t row = 0; row < count; row++) low = LESSER(low, column[row]), high = GREATER(high, column[row]);
     *ranks = (Ranks){bit_width(high - low), low, NULL};
@@ -170,11 +223,15 @@ bool ranks_replace(Workspace *workspace, Id *column, size_t count, Ranks *ranks)
         for (size_t row = 0; row < count; row++) column[row] -= low;
         return true;
     }
-    Ranking ranking = {.workspace = workspace};
     bool is_ranked = (high - low < 2 * count ? number_by_distance(&ranking, column, count, low, high - low + 1)
                                              : number_by_hash(&ranking, column, count)) &&
                      rank_numbered(&ranking, column, count, ranks);
     array_free(&ranking.distinct);
     memory_free(ranking.words);
     return is_ranked;
+}
+/* NOLINTEND(misc-no-recursion) */
+
+bool ranks_replace(Workspace *workspace, Id *column, size_t count, Ranks *ranks) {
+    return replace((Ranking){.workspace = workspace}, column, count, ranks);
 }

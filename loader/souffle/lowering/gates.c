@@ -81,8 +81,9 @@ bool dl_admit_to_limit(Gate *gate, Workspace *workspace, const Relation *derived
 bool dl_admit_numbered(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained) {
     DlGate *own = (DlGate *)gate;
     for (size_t row = 0; row < derived->count; row++) {
-        Id ids[MAX_WIDTH] = {derived->columns[0][row]};
-        for (uint32_t column = 1; column < derived->width; column++) {
+        Id ids[MAX_WIDTH];
+        for (uint32_t column = 0; column < own->first_numbered; column++) ids[column] = derived->columns[column][row];
+        for (uint32_t column = own->first_numbered; column < derived->width; column++) {
             ids[column] = values_intern(&workspace->values, cell_integer((int32_t)(*own->next_number)++));
             DL_TRY(ids[column] != NO_ID);
         }

@@ -17,7 +17,7 @@ typedef struct {
     Rows picked;
     /* What each kind keeps: */
     uint64_t count, limit;
-    uint32_t *next_number;
+    uint32_t *next_number, first_numbered;
     const uint64_t *domains;
     uint32_t map_count;
     KeyMap *maps;
@@ -34,7 +34,7 @@ bool dl_admit_choices(Gate *gate, Workspace *workspace, const Relation *derived,
 /* Admits whole rounds until it has `limit` rows. */
 bool dl_admit_to_limit(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
 
-/* Puts a new number in each column but the first. It needs `next_number`. */
+/* Puts a new number in each column from `first_numbered` on. It needs `next_number`. */
 bool dl_admit_numbered(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
 
 /* The last column is 0 for a candidate, and 1 for the same row if it is subsumed. Admits the candidates that arrive

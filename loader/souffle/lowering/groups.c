@@ -105,53 +105,45 @@ bool dl_call_aggregate(DlRuleMaker *maker, const DlStep *step) {
     return !is_converted || dl_add_instruction(maker, conversion, result, totals);
 }
 
-/* Gathers the variables that have values in one record, so that there may be any number of them. */
-static bool pack_bindings(DlRuleMaker *maker, const uint64_t *is_bound, DlPlace at, Literal *packing) {
-    uint32_t count = 0, variable_count = maker->variable_count;
-    Cell terms[MAX_WIDTH + 1] = {dl_new_variable(maker), CELL_NIL};
-    for (uint32_t variable = 0; variable < variable_count; variable++) {
-        if (!bitmap_test(is_bound, variable)) continue;
-        if (++count >= MAX_WIDTH) return refuse_width(maker, at);
-        terms[count] = cell_variable(variable);
+/* The row of a counter's definition: the variables that have values, and then the numbers. */
+static bool list_numbered(DlRuleMaker *maker, const uint64_t *is_bound, Cell *row, uint32_t *bound_count,
+                          uint32_t *width) {
+    const DlClause *clause = maker->clause;
+    *width = 0;
+    for (uint32_t variable = 0; variable < maker->variable_count; variable++)
+        if (bitmap_test(is_bound, variable)) add_distinct(row, width, cell_variable(variable));
+    *bound_count = *width;
+    for (const DlStep *step = clause->steps; step < clause->steps + clause->step_count; step++) {
+        if (step->op == DL_AUTOINC) add_distinct(row, width, maker->terms[step->result]);
+        if (step->op == DL_AUTOINC && *width > MAX_WIDTH) return refuse_width(maker, step->at);
     }
-    count = GREATER(count, 1U);
-    *packing = (Literal){.kind = LITERAL_RECORD,
-                         .functor = symbols_functor(dl_symbols(maker->lowering), text_of("bindings"), count),
-                         .count = count + 1,
-                         .cells = pool_copy(&maker->lowering->pool, terms, (count + 1) * sizeof *terms)};
-    return packing->functor != NO_CELL && packing->cells;
+    return true;
 }
 
 bool dl_lower_counters(DlRuleMaker *maker) {
     DlLowering *lowering = maker->lowering;
-    Cell numbered[MAX_WIDTH], unnumbered[MAX_WIDTH];
-    uint32_t width = 1, definition;
-    DlPlace at = NULL;
-    for (const DlStep *step = maker->clause->steps; step < maker->clause->steps + maker->clause->step_count; step++) {
-        if (step->op != DL_AUTOINC) continue;
-        at = step->at;
-        if (width == MAX_WIDTH) return refuse_width(maker, at);
-        unnumbered[width] = cell_integer(0);
-        numbered[width++] = maker->terms[step->result];
-    }
-    if (!at) return true;
+    bool counts = false, *runs;
+    for (uint32_t i = 0; i < maker->clause->step_count; i++) counts |= maker->clause->steps[i].op == DL_AUTOINC;
+    if (!counts) return true;
     Rule body = {.variable_count = maker->variable_count,
                  .literal_count = (uint32_t)maker->literals.count,
                  .literals =
                      pool_copy(&lowering->pool, maker->literals.items, maker->literals.count * sizeof(Literal))};
-    bool *runs;
+    Cell numbered[MAX_WIDTH + 1], unnumbered[MAX_WIDTH];
+    uint32_t bound_count, width, definition;
     uint64_t *is_bound;
-    Literal packing;
+    DL_TRY(body.literals && dl_find_runnable(lowering, &body, DL_NONE, &runs, &is_bound) &&
+           list_numbered(maker, is_bound, numbered, &bound_count, &width));
     DlGate *gate = dl_define_gate(lowering, width, (Gate){dl_admit_numbered}, 0, &definition);
-    DL_TRY(gate && body.literals && dl_find_runnable(lowering, &body, DL_NONE, &runs, &is_bound) &&
-           pack_bindings(maker, is_bound, at, &packing));
+    DL_TRY(gate);
     gate->next_number = &lowering->next_number;
-    numbered[0] = unnumbered[0] = packing.cells[0];
+    gate->first_numbered = bound_count;
+    for (uint32_t i = 0; i < width; i++) unnumbered[i] = i < bound_count ? numbered[i] : cell_integer(0);
     maker->literals.count = 0;
     for (uint32_t i = 0; i < body.literal_count; i++)
         if (runs[i]) DL_TRY(array_push(&maker->literals, body.literals[i]));
-    DL_TRY(array_push(&maker->literals, packing) && dl_add_rule(maker, definition, unnumbered, width));
-    DL_TRY(dl_add_literal(maker, dl_call_of(definition), numbered, width) && array_push(&maker->literals, packing));
+    DL_TRY(dl_add_rule(maker, definition, unnumbered, width) &&
+           dl_add_literal(maker, dl_call_of(definition), numbered, width));
     for (uint32_t i = 0; i < body.literal_count; i++)
         if (!runs[i]) DL_TRY(array_push(&maker->literals, body.literals[i]));
     return true;
