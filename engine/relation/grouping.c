@@ -11,6 +11,7 @@ enum {
 Grouping *grouping_find(const Relation *relation, GroupingShape shape) {
     Grouping *grouping = relation->groupings;
     while (grouping && (grouping->shape.keys != shape.keys || grouping->shape.values != shape.values ||
+                        grouping->shape.ordered != shape.ordered ||
                         (grouping->shape.is_sorted ? shape.keeps_order : shape.is_sorted)))
         grouping = grouping->next;
     return grouping;
@@ -36,6 +37,7 @@ void groupings_destroy(Grouping *first, Budget *budget) {
         if (grouping->is_growing) budget_free(budget, grouping->ends);
         budget_free(budget, grouping->entries.items);
         budget_free(budget, grouping->weights);
+        budget_free(budget, grouping->measures);
         budget_free(budget, grouping);
     }
 }

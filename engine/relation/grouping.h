@@ -10,6 +10,7 @@ typedef struct {
     Columns keys, values;
     bool is_sorted;   /* never of a growing relation */
     bool keeps_order; /* of the rows, so a sorted grouping cannot stand in */
+    Columns ordered;  /* none, or the one of `values` by which measures.h orders it; never of a growing relation */
 } GroupingShape;
 
 struct Grouping {
@@ -28,7 +29,8 @@ struct Grouping {
     uint32_t *starts, *ends;
     Ids entries;
     uint64_t *weights; /* of each entry, or with no value column of each group; NULL where every row counts once */
-    uint32_t largest;  /* of a sorted grouping's groups */
+    double *measures;  /* of each entry of an ordered grouping; NULL if some has none */
+    uint32_t largest;  /* of a sorted or an ordered grouping's groups */
 };
 
 /* NULL if the relation has none of that shape. */

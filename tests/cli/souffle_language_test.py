@@ -198,6 +198,13 @@ class Aggregates(LanguageTest):
         self.assertEqual(self.rows(start + "r(x, v) :- n(x), v = sum c : { e(x, y), c = count : e(y, _) }."),
                          {(x, sum(len(after[y]) for y in ys)) for x, ys in after.items()})
 
+    def test_each_value_finds_the_next(self):
+        values = sorted(random.Random(8).sample(range(-2**31, 2**31), 3000))
+        self.write("n.facts", "".join(f"{value}\n" for value in values))
+        start = ".decl n(x: number)\n.input n\n.decl r(x: number, y: number)\n"
+        for rule in "r(x, y) :- n(x), y = min z : { n(z), z > x }.", "r(x, y) :- n(y), x = max z : { n(z), z < y }.":
+            self.assertEqual(self.rows(start + rule), set(zip(values, values[1:])))
+
     def test_witnesses(self):
         self.assertEqual(self.rows(".decl e, r(x: number, y: number)\ne(1, 9). e(2, 9). e(3, 4).\n"
                                    "r(who, best) :- best = max s : e(who, s)."), {(1, 9), (2, 9)})

@@ -122,7 +122,8 @@ class RandomProgram:
 
     def neighbour(self, bound):
         """An equation between values that atoms may have given."""
-        a, b, c, sign = self.known("n", bound), self.known("n", bound), self.known("n", bound[:1]), self.random.choice([1, -1])
+        a, b, c = self.known("n", bound), self.known("n", bound), self.known("n", bound[:1])
+        sign = self.random.choice([1, -1])
         return Literal(f"{a} = {b} {'+' if sign > 0 else '-'} {c}", lambda binding, _: [binding] * (
             value_of(a, binding) == value_of(b, binding) + sign * value_of(c, binding)))
 
@@ -220,9 +221,8 @@ class RandomPrograms(ProgramTest):
                         self.assertEqual(found, list(map(line, sorted(rows[name]))), name)
                         derived += len(found)
                 goals = list(program.goals(rows))
-                self.write("goals.pl",
-                           "".join(f"{name}({', '.join(spell(term, '') for term in terms)}).\n".replace("()", "")
-                                               for name, terms in goals))
+                texts = (f"{name}({', '.join(spell(term, '') for term in terms)}).\n" for name, terms in goals)
+                self.write("goals.pl", "".join(texts).replace("()", ""))
                 counts = self.output("query", ".", "--with", "p.dl", "--batch", "goals.pl", "--count", "--threads", "1")
                 self.assertEqual(list(zip(goals, map(int, counts.split()))),
                                  [((name, terms), sum(match(terms, row, {}) for row in rows[name])) for name,

@@ -27,12 +27,13 @@ typedef struct {
     Workspace *workspace;
     const Rule *rule;
     Variables outputs;
-    bool counts_repeats;   /* otherwise an answer's weight does not matter */
-    bool is_empty;         /* it has no answers, and some inputs may be unread */
-    bool fills_sets;       /* its answers go to a table that has a set column */
-    uint8_t set_output;    /* the variable of that column; NO_VARIABLE if the plan may choose */
-    bool needs_set_output; /* to be the set variable, whatever that costs */
-    uint32_t driver;       /* the input that the join must start from, or NO_INPUT */
+    Variables least, greatest; /* those of them of which only that value is kept */
+    bool counts_repeats;       /* otherwise an answer's weight does not matter */
+    bool is_empty;             /* it has no answers, and some inputs may be unread */
+    bool fills_sets;           /* its answers go to a table that has a set column */
+    uint8_t set_output;        /* the variable of that column; NO_VARIABLE if the plan may choose */
+    bool needs_set_output;     /* to be the set variable, whatever that costs */
+    uint32_t driver;           /* the input that the join must start from, or NO_INPUT */
     uint32_t variable_count;
     double credit; /* what the rule has cost in earlier rounds, which makes an index worth more */
     uint32_t input_count, condition_count;

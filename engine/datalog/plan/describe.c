@@ -102,7 +102,9 @@ static bool write_step(const PlanWriter *writer, const Plan *plan, const Step *s
               (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, named)));
     for (uint32_t i = 0; ok && i < step_set_count(step); i++)
         ok = bytes_append_text(writer->text, i ? ", " : binds ? ": " : " ") && write_input(writer, accesses[i].input);
-    return ok;
+    return ok &&
+           (!accesses->shape.ordered ||
+            bytes_append_text(writer->text, accesses->bounds.wanted ? ", the nearest in a range" : ", in a range"));
 }
 
 bool describe_join(const Join *join, const char *title) {

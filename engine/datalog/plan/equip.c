@@ -14,7 +14,11 @@ typedef struct {
 static fdx_status update_grouping(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker;
     Stale *stale = context;
-    return grouping_update(stale->groupings[job], stale->workspace->budget) ? FDX_OK : error_memory(error);
+    Grouping *grouping = stale->groupings[job];
+    FDX_TRY_MEMORY(grouping_update(grouping, stale->workspace->budget) &&
+                       (!grouping->shape.ordered || grouping_order(grouping, &stale->workspace->values)),
+                   error);
+    return FDX_OK;
 }
 
 static void note_if_stale(Stale *stale, Grouping *grouping) {

@@ -44,7 +44,7 @@ double planner_grouping_cost(const Planner *planner, const Input *input, const R
     for (const InputAccess *other = plan->accesses; other < plan->accesses + plan->access_count; other++)
         if (other->is_grouped && other->input->relation == input->relation &&
             other->set_column == relation->set_column && other->shape.keys == shape.keys &&
-            other->shape.values == shape.values)
+            other->shape.values == shape.values && other->shape.ordered == shape.ordered)
             return 0;
     const Grouping *grouping = grouping_find(relation, shape);
     double rows = (double)(relation->count - (grouping ? grouping->covered : 0));
@@ -88,6 +88,7 @@ static Way way_by(const Planner *planner, const Input *input, uint32_t set_colum
     if (way.looks_up) way.fan_out = LESSER(way.fan_out, 1.0);
     if (!way.looks_up && !scans)
         way.building += way.relation ? planner_grouping_cost(planner, input, way.relation, way.shape) : rows;
+    if (!way.looks_up && !scans) planner_narrow(planner, &way, rows);
     way.is_possible = input->has_default ? way.looks_up : input->is_negated ? !way.needs_row || way.looks_up : true;
     return way;
 }
@@ -100,6 +101,10 @@ Way planner_best_way(const Planner *planner, const Input *input, bool scans) {
     const Relation *relation = input->relation;
     Columns set = input_columns(input, input->live & planner->set_bit);
     Way best = way_by(planner, input, set ? lowest_bit(set) : relation->set_column, scans);
+    if (!scans && best.unpacks && planner_can_narrow(planner, input->variables[best.set_column])) {
+        Way flat = way_by(planner, input, NO_COLUMN, false);
+        if (flat.shape.ordered && cost_of(planner, &flat) < cost_of(planner, &best)) return flat;
+    }
     if (set || scans || !relation_has_sets(relation) || (best.is_possible && best.looks_up)) return best;
     /* Another layout helps only where the set column has a value, and so should be in the key. */
     if (best.is_possible && !(input_columns(input, planner->bound & input->live) & relation->changing)) return best;

@@ -37,6 +37,7 @@ static void copy_part(const Conjunction *whole, Fold fold, Conjunction *part) {
     memcpy(part, whole, offsetof(Conjunction, conditions));
     part->input_count = part->condition_count = 0;
     part->outputs = fold.kept;
+    part->least = part->greatest = 0;
     part->fills_sets = fold.host == NO_INPUT && count_bits(fold.kept) > 1;
     part->set_output = NO_VARIABLE;
     for (uint64_t left = fold.inputs; left; left &= left - 1) {

@@ -110,9 +110,10 @@ static void go_on_from_row(Planner *planner, const Way *way) {
 
 static InputAccess access_of(const Planner *planner, const Way *way) {
     return (InputAccess){
-        way->input,     way->set_column,
-        NO_VARIABLE,    planner->conjunction->counts_repeats && !way->input->is_negated && !way->needs_row,
-        !way->looks_up, .shape = way->shape};
+        way->input,           way->set_column,
+        NO_VARIABLE,          planner->conjunction->counts_repeats && !way->input->is_negated && !way->needs_row,
+        !way->looks_up,       .shape = way->shape,
+        .bounds = way->bounds};
 }
 
 static void add_way(Planner *planner, const Way *way, bool scans) {
@@ -247,7 +248,7 @@ static void add_sorted_access(Planner *planner, const Input *input, Variables va
     const Conjunction *conjunction = planner->conjunction;
     bool is_last = !(input->live & ~(planner->bound | variable)) && (is_guide || may_weigh(planner, variable));
     GroupingShape shape = {input_columns(input, input->live & planner->bound), input_columns(input, variable),
-                           !is_guide, is_guide};
+                           !is_guide, is_guide, 0};
     planner->plan->cost += planner_grouping_cost(planner, input, input->relation, shape);
     planner->drops_columns |= has_unused_argument(input);
     if (is_last) planner->inputs &= ~(UINT64_C(1) << number_of(planner, input));
@@ -339,7 +340,8 @@ static bool find_extension(const Planner *planner, uint64_t rivals, Way *best) {
 }
 
 static bool can_be_measured(const Planner *planner, const Way *way) {
-    return is_packed(planner, way) || (way->relation && way->shape.keys && !way->looks_up && !way->unpacks);
+    return is_packed(planner, way) ||
+           (way->relation && way->shape.keys && !way->shape.ordered && !way->looks_up && !way->unpacks);
 }
 
 /* Where two inputs lead to one variable, a hot key in either would be costly. So each binding counts its rows in both,

@@ -10,7 +10,7 @@
 #pragma once
 
 #include "engine/datalog/plan/conjunction.h"
-#include "engine/relation/grouping.h"
+#include "engine/relation/measures.h"
 
 enum { MAX_ACCESSES = 3 * MAX_LITERALS, MAX_PLAN_STEPS = 4 * MAX_LITERALS, MAX_THINNED_WIDTH = 4 };
 
@@ -32,6 +32,12 @@ typedef enum {
     STEP_THIN /* drops bindings that it has lately seen, where repeats do not count */
 } StepKind;
 
+/* The variables between whose values an extension's ordered column must lie. One may be NO_VARIABLE. */
+typedef struct {
+    uint8_t low, high;
+    WantedEntries wanted;
+} EntryBounds;
+
 typedef struct {
     const Input *input;
     uint32_t set_column; /* of the layout that it reads */
@@ -41,6 +47,7 @@ typedef struct {
     GroupingShape shape;
     Relation *relation; /* these two once it is equipped */
     Grouping *grouping;
+    EntryBounds bounds; /* if its shape is ordered */
 } InputAccess;
 
 /* The column after the last holds the row's number. */

@@ -31,6 +31,7 @@ typedef struct {
     double fan_out;      /* rows for one binding */
     double set_size, set_blocks;
     double building;
+    EntryBounds bounds; /* if its shape is ordered */
 } Way;
 
 double planner_distinct(const Planner *planner, const Input *input, uint32_t column);
@@ -45,3 +46,9 @@ Way planner_best_way(const Planner *planner, const Input *input, bool scans);
 
 /* Of the head's rows. */
 double planner_sink_cost(const Planner *planner);
+
+/* bounds.c: orders the way's grouping if comparisons with bound variables narrow one of its columns, and that pays. */
+void planner_narrow(const Planner *planner, Way *way, double rows);
+
+/* Whether there is such a comparison for the variable. */
+bool planner_can_narrow(const Planner *planner, uint8_t variable);

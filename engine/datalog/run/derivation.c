@@ -57,6 +57,10 @@ static Join *plan_rule(const DerivationRun *run, const Literal *literal, Relatio
     Conjunction *conjunction = &join->conjunction;
     conjunction->counts_repeats = derivation->counts_repeats;
     conjunction->credit = credit;
+    for (uint32_t i = 0; i < run->table->rows.width; i++) {
+        if (run->table->merges[i] == MERGE_MIN) conjunction->least |= variable_bit(run->head[i]);
+        if (run->table->merges[i] == MERGE_MAX) conjunction->greatest |= variable_bit(run->head[i]);
+    }
     conjunction->fills_sets = relation_has_sets(&run->table->rows);
     bool is_settled = !derivation->chooses_layout || !table_is_unused(run->table);
     conjunction->set_output =

@@ -4,6 +4,7 @@ enum { COLUMN_BYTES = (VECTOR_ROWS + 2 * VECTOR_SLACK) * sizeof(Id), SEEN_BITS =
 
 static size_t buffer_size(const Plan *plan, const Step *step) {
     if (step->kind == STEP_THIN) return (MAX_THINNED_WIDTH * sizeof(Id) << SEEN_BITS) / 2;
+    if (step->kind == STEP_EXTEND && plan->accesses[step->first_access].shape.ordered) return COLUMN_BYTES;
     uint32_t most = step->kind == STEP_INTERSECT ? UINT32_MAX : 0;
     for (uint32_t i = 0; i < step_set_count(step) && most; i++)
         most = LESSER(most, plan->accesses[step->first_access + i].grouping->largest);
@@ -73,6 +74,24 @@ uint32_t stage_keys(const Stage *stage, const InputAccess *access, Columns colum
     return count;
 }
 
+/* Gives each binding a group of its own, with its start and its end in the two buffers. */
+static void narrow_groups(Stage *stage) {
+    const Grouping *grouping = stage->accesses->grouping;
+    EntryBounds bounds = stage->accesses->bounds;
+    Values *values = &stage->workspace->values;
+    Id *const *columns = stage->in->columns;
+    values_lock(values, false);
+    for (uint32_t at = 0; at < stage->in->count; at++) {
+        uint32_t *start = &stage->buffers[0][at], *end = &stage->buffers[1][at];
+        *start = grouping->starts[stage->groups[at]];
+        *end = grouping->ends[stage->groups[at]];
+        stage->groups[at] = at;
+        grouping_narrow(grouping, values, bounds.low == NO_VARIABLE ? NO_ID : columns[bounds.low][at],
+                        bounds.high == NO_VARIABLE ? NO_ID : columns[bounds.high][at], bounds.wanted, start, end);
+    }
+    values_unlock(values);
+}
+
 void stage_begin(Stage *stage) {
     stage->at = stage->offset = stage->common_count = 0;
     stage->cursor = (BitCursor){0};
@@ -82,12 +101,15 @@ void stage_begin(Stage *stage) {
         if (!access->is_grouped) continue;
         stage_keys(stage, access, access->shape.keys, keys);
         grouping_look_up(access->grouping, keys, stage->in->count, stage->groups + i * VECTOR_ROWS);
+        if (access->shape.ordered) narrow_groups(stage);
     }
 }
 
 static void list_entries(Stage *stage) {
     const Grouping *grouping = stage->accesses->grouping;
-    const uint32_t *starts = grouping->starts, *ends = grouping->ends, *groups = stage->groups;
+    bool is_narrowed = grouping->shape.ordered;
+    const uint32_t *starts = is_narrowed ? stage->buffers[0] : grouping->starts;
+    const uint32_t *ends = is_narrowed ? stage->buffers[1] : grouping->ends, *groups = stage->groups;
     uint32_t *restrict parents = stage->parents, *restrict places = stage->places;
     uint32_t at = (uint32_t)stage->at, end = (uint32_t)stage->in->count, offset = stage->offset, count = 0;
     for (; at < end; at++, offset = 0) {

@@ -35,7 +35,7 @@ typedef struct {
     uint64_t *factors, *weights;
     uint32_t *groups; /* for each access, the group of each binding of `in` */
 
-    Id *buffers[2];   /* for an intersection; or, as one table, what a thinning has seen */
+    Id *buffers[2];   /* for an intersection or narrowed groups; or, as one table, what a thinning has seen */
     const Id *common; /* what is left of the intersection that is under way */
     uint32_t common_count;
     BitCursor cursor; /* in the set that is being unpacked */

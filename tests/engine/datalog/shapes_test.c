@@ -42,6 +42,36 @@ static void cycles_are_intersected(void **state) {
     }
 }
 
+static void comparisons_between_calls_narrow_a_join(void **state) {
+    (void)state;
+    for (int kind = 0; kind < 4; kind++) {
+        Random random = {(uint64_t)kind + 1};
+        Bytes text = {0};
+        for (int i = 0; i < 300; i++) {
+            long low = (long)random_below(&random, 200) - 100, scale = kind == 1 ? 1L << 52 : 1;
+            const char *end = kind == 2 && i % 2 ? ".5" : kind == 3 && i == 7 ? "000000000000000000000" : "";
+            add_text(&text, "p(%d,%ld%s).\n", i % 3, (low | (kind == 3)) * scale + i % 2, end);
+            add_text(&text, "span(%d,%ld,%ld).\n", i % 4, low * scale, (low + i % 9) * scale + 1);
+        }
+        add_text(&text,
+                 "%s:- table t/2, next(_,min), last(_,max), hit/1.\n"
+                 "t(G,X) :- p(G,X).\n"
+                 "next(L,X) :- span(_,L,_), p(_,X), number(X), X > L.\n"
+                 "last(L,X) :- span(G,L,H), t(G,X), number(X), H > X, L =< X.\n"
+                 "hit(L) :- span(_,L,H), p(_,X), L < X, X < H.\n",
+                 kind == 2 ? "p(0,-0.0). p(1,1.0Inf).\n" : "");
+        fdx_db *db = load_and_free(&text);
+        assert_joined(db, "span(_,L,H), p(G,X), X >= L, H > X", "in a range", false);
+        assert_joined(db, "span(G,L,H), p(G,X), L < X, X =< H", "in a range", false);
+        assert_joined(db, "span(_,L,_), p(_,X), X =:= L", "in a range", false);
+        assert_joins_agree(db, "span(G,L,H), t(G,X), number(X), L < X, X =< H", true);
+        assert_joins_agree(db, "next(L,X)", true);
+        assert_joins_agree(db, "last(L,X)", true);
+        assert_joins_agree(db, "hit(L)", true);
+        fdx_close(db);
+    }
+}
+
 static void an_intersection_may_fill_many_vectors(void **state) {
     (void)state;
     Bytes text = {0};
@@ -306,6 +336,7 @@ static void a_bound_call_derives_only_its_own_answers(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cycles_are_intersected),
+        cmocka_unit_test(comparisons_between_calls_narrow_a_join),
         cmocka_unit_test(an_intersection_may_fill_many_vectors),
         cmocka_unit_test(repeats_keep_their_places_in_the_order),
         cmocka_unit_test(a_long_join_leaves_the_solver_and_keeps_its_order),
