@@ -105,9 +105,18 @@ static fdx_status count_answers(Responder *responder, fdx_error *error) {
     return bytes_format(&responder->answers, "\"count\":%" PRIu64, count) ? FDX_OK : error_memory(error);
 }
 
+static fdx_status answer_request(Responder *responder, fdx_error *error) {
+    Budget *budget = &responder->cursor->context.budget;
+    WORK_UNDER(budget);
+    return budget_explain(budget, (responder->request.counts ? count_answers : list_answers)(responder, error), error);
+}
+
 /* A request may narrow the server's limits, and not widen them. */
 static fdx_status prepare_goal(Responder *responder, Text line, bool *is_look_up, fdx_error *error) {
     Request *request = &responder->request;
+    Budget reading;
+    budget_init(&reading, responder->setting.options.index.memory, (Cancellation){0});
+    WORK_UNDER(&reading);
     FDX_TRY(request_read(request, line, error));
     if (responder->cursor && cursor_has_many_symbols(responder->cursor)) close_cursor(responder);
     if (!responder->cursor) FDX_TRY(open_cursor(responder, error));
@@ -178,13 +187,10 @@ static fdx_status answer_line(Responder *responder, Text line, fdx_error *error)
     bool is_look_up = false;
     fdx_status status = prepare_goal(responder, line, &is_look_up, &problem);
     if (status == FDX_OK && !is_look_up) FDX_TRY(send(responder, &responder->replies, error));
-    if (status == FDX_OK) status = (responder->request.counts ? count_answers : list_answers)(responder, &problem);
+    if (status == FDX_OK) status = answer_request(responder, &problem);
     if (status == FDX_ERROR_CANCELLED) return error_copy(error, &problem);
     if (status == FDX_ERROR_GOAL && responder->cursor) responder->cursor->context.bad_goals++;
-    if (status == FDX_ERROR_MEMORY && responder->cursor) {
-        if (!problem.hint[0]) budget_error(&responder->cursor->context.budget, &problem);
-        close_cursor(responder);
-    }
+    if (status == FDX_ERROR_MEMORY) close_cursor(responder);
     return reply(responder, responder->request.id, status == FDX_OK ? NULL : &problem, error);
 }
 
@@ -203,7 +209,6 @@ fdx_status responder_take(Responder *responder, size_t size, fdx_error *error) {
     char *end = unseen + size;
     memset(end, 0, CHUNK_PADDING);
     responder->flushed_at = clock_seconds();
-    WORK_UNDER(responder->cursor ? &responder->cursor->context.budget : NULL);
     if (responder->cursor) responder->cursor->context.bad_goals = 0;
     for (char *line_end; (line_end = memchr(unseen, '\n', (size_t)(end - unseen))); line = unseen = line_end + 1)
         FDX_TRY(answer_line(responder, (Text){line, (size_t)(line_end - line)}, error));
