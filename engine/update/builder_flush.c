@@ -99,7 +99,7 @@ static fdx_status write_part(const Flush *flush, NewPart *part, Bytes *bytes, fd
                 ? join_plainly(part, bytes, error)
                 : pieces_shred(part->functor, &part->pieces, part->request.threads, bytes, error));
     FDX_TRY(open_joined(part, bytes, &part->segment, error));
-    if (indexes_need_plain_copy(&part->request)) {
+    if (part->pieces.count && indexes_need_plain_copy(&part->request)) {
         FDX_TRY(join_plainly(part, &part->plain_bytes, error));
         FDX_TRY(open_joined(part, &part->plain_bytes, &part->plain, error));
         part->request.plain = &part->plain;

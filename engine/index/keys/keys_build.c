@@ -13,6 +13,9 @@ enum {
     /* Several unselective constants together are selective, and then buckets beat whole columns from this many on. */
     USEFUL_VALUES = 16,
     USEFUL_COMBINATIONS = 4096,
+    /* Beyond this, writing wide entries would be most of a load's time. */
+    WIDE_BYTES_PER_ROW = 48,
+    SMALL_SECTION_BYTES = 1 << 20,
     LEAST_FIELD_BITS = 6,
     WIDEST_CERTAIN_FIELD = 32,
     /* In buckets this short, a few hashed bits leave about one row to check in the columns, which is as quick as
@@ -21,9 +24,6 @@ enum {
     /* So many hashed bits of a field do the same in a bucket of any length. */
     AMPLE_FIELD_BITS = 8
 };
-
-/* The starts are addressed from the second on, so this one's is the first, which is 0 again at the end. */
-#define NO_BUCKET UINT64_MAX
 
 typedef struct {
     const Segment *segment;
@@ -194,54 +194,66 @@ static size_t place_keys(KeysBuild *build, unsigned widest, uint64_t budget, uin
     return build->key_count;
 }
 
-static void read_codes(const Packed *column, uint32_t first, size_t count, uint64_t *codes) {
+static const void *touch_codes(const Packed *column, uint32_t first, size_t count) {
     packed_touch(column, first, count);
-    code_kernels()->widen((const char *)column->codes + (size_t)first * column->header.width, column->header.width,
-                          count, 0, codes);
+    return (const char *)column->codes + (size_t)first * column->header.width;
 }
 
-/* A row with a gap in one of the key's columns is in no bucket. */
-static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
-                         uint64_t *buckets) {
+/* The rows of one block that have the key's paths. */
+typedef struct {
+    size_t count;
+    uint32_t buckets[BLOCK_ROWS + PREFETCH_DISTANCE];
+    uint16_t offsets[BLOCK_ROWS]; /* in the block */
+} KeyedRows;
+
+/* Whether a row has a gap is as good as random, so it decides no branch. */
+static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count, KeyedRows *rows) {
     KeyPaths paths = key_paths(key);
-    uint64_t codes[BLOCK_ROWS], last = key->bucket_count - 1;
-    read_codes(&segment->columns[key->column], first, count, buckets);
-    for (uint32_t path = 1; path < paths.count; path++) {
-        const Packed *column = &segment->columns[paths.items[path]];
-        read_codes(column, first, count, codes);
-        for (size_t i = 0; i < count; i++) buckets[i] = key_add_code(buckets[i], column, codes[i]);
-    }
-    if (key->form == KEY_HASHED)
-        for (size_t i = 0; i < count; i++) buckets[i] = key_bucket(key, buckets[i]);
-    for (size_t i = 0; i < count; i++) buckets[i] = LESSER(buckets[i], last);
+    uint64_t codes[BLOCK_ROWS], joint[BLOCK_ROWS];
+    uint8_t is_keyed[BLOCK_ROWS];
+    bool has_gaps = false;
+    memset(is_keyed, 1, count);
     for (uint32_t path = 0; path < paths.count; path++) {
         const Packed *column = &segment->columns[paths.items[path]];
-        if (!column->header.has_gaps) continue;
-        read_codes(column, first, count, codes);
-        for (size_t i = 0; i < count; i++) buckets[i] = codes[i] > column->header.max_code ? NO_BUCKET : buckets[i];
+        uint64_t *read = path ? codes : joint, max_code = column->header.max_code;
+        code_kernels()->widen(touch_codes(column, first, count), column->header.width, count, 0, read);
+        has_gaps |= column->header.has_gaps;
+        for (size_t i = 0; column->header.has_gaps && i < count; i++) is_keyed[i] &= read[i] <= max_code;
+        for (size_t i = 0; path && i < count; i++) joint[i] = key_add_code(joint[i], column, codes[i]);
     }
+    for (size_t i = 0; key->form == KEY_HASHED && i < count; i++) joint[i] = key_bucket(key, joint[i]);
+    uint32_t last = key->bucket_count - 1;
+    size_t kept = has_gaps ? 0 : count;
+    for (size_t i = 0; !has_gaps && i < count; i++) {
+        rows->buckets[i] = LESSER((uint32_t)joint[i], last);
+        rows->offsets[i] = (uint16_t)i;
+    }
+    for (size_t i = 0; has_gaps && i < count; kept += is_keyed[i++]) {
+        rows->buckets[kept] = LESSER((uint32_t)joint[i], last);
+        rows->offsets[kept] = (uint16_t)i;
+    }
+    rows->count = kept;
 }
 
 static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
                          uint64_t *entries) {
-    uint64_t codes[BLOCK_ROWS];
     for (size_t i = 0; i < count; i++) entries[i] = first + i;
-    for (unsigned number = 0; number < key->field_count; number++) {
-        KeyField field = key->fields[number];
-        read_codes(&segment->columns[field.column], first, count, codes);
-        for (size_t i = 0; i < count; i++) entries[i] |= field_value(field, codes[i]);
+    for (const KeyField *field = key->fields; field < key->fields + key->field_count; field++) {
+        const Packed *column = &segment->columns[field->column];
+        code_kernels()->add_field(touch_codes(column, first, count), column->header.width, count,
+                                  field_multiplier(*field), field_dropped_bits(*field), field->shift, entries);
     }
 }
 
 /* Leaves in starts[b + 1] where bucket b starts, or with `as_ends` where it ends. */
 static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *starts, bool as_ends) {
-    uint64_t buckets[BLOCK_ROWS + PREFETCH_DISTANCE] = {0}, squares = 0;
+    KeyedRows rows = {0};
+    uint64_t squares = 0;
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
-        size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
-        read_buckets(segment, key, first, count, buckets);
-        for (size_t i = 0; i < count; i++) {
-            prefetch(&starts[buckets[i + PREFETCH_DISTANCE] + 1]);
-            starts[buckets[i] + 1]++;
+        read_buckets(segment, key, first, LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS), &rows);
+        for (size_t i = 0; i < rows.count; i++) {
+            prefetch(&starts[rows.buckets[i + PREFETCH_DISTANCE] + 1]);
+            starts[rows.buckets[i] + 1]++;
         }
     }
     /* A functor that has columns below it fills a large bucket, which goals leave to the keys of those columns. */
@@ -252,31 +264,32 @@ static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *star
         starts[bucket + 1] = total + (as_ends ? size : 0);
         total += size;
     }
-    starts[0] = 0;
     key->typical_bucket = (uint32_t)GREATER(squares / GREATER(total, 1U), 1U);
 }
 
 /* Places are taken for a whole block first, so that the stores can be prefetched. */
 static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32_t *starts, char *out) {
-    uint64_t places[BLOCK_ROWS], entries[BLOCK_ROWS];
+    KeyedRows rows;
+    uint32_t *places = rows.buckets;
+    uint64_t entries[BLOCK_ROWS];
     size_t width = key->entry_width, room = key_rows(segment, key);
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
-        read_buckets(segment, key, first, count, places);
-        for (size_t i = 0; i < count; i++) prefetch(&starts[places[i] + 1]);
+        read_buckets(segment, key, first, count, &rows);
+        for (size_t i = 0; key->bucket_count > CACHED_BUCKETS && i < rows.count; i++)
+            prefetch(&starts[rows.buckets[i] + 1]);
         make_entries(segment, key, first, count, entries);
-        for (size_t i = 0; i < count; i++) {
-            if (places[i] == NO_BUCKET) continue;
-            places[i] = starts[places[i] + 1]++;
+        for (size_t i = 0; i < rows.count; i++) {
+            places[i] = starts[rows.buckets[i] + 1]++;
             prefetch(out + places[i] * width);
         }
-        for (size_t i = 0; i < count; i++) {
+        for (size_t i = 0; i < rows.count; i++) {
             /* Only a forged count of gaps leaves too little room. */
             if (places[i] >= room) continue;
             if (width == 4)
-                ((uint32_t *)out)[places[i]] = (uint32_t)entries[i];
+                ((uint32_t *)out)[places[i]] = (uint32_t)entries[rows.offsets[i]];
             else
-                ((uint64_t *)out)[places[i]] = entries[i];
+                ((uint64_t *)out)[places[i]] = entries[rows.offsets[i]];
         }
     }
 }
@@ -312,7 +325,11 @@ fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *er
     KeysBuild build = {.segment = request->segment};
     choose_keys(request, &build);
     uint64_t size, offset;
-    if (place_keys(&build, 8, request->size_budget, &size) < build.key_count)
+    uint64_t wide_budget = request->size_budget;
+    if (wide_budget != UINT64_MAX)
+        wide_budget =
+            LESSER(wide_budget, (uint64_t)request->segment->row_count * WIDE_BYTES_PER_ROW + SMALL_SECTION_BYTES);
+    if (place_keys(&build, 8, wide_budget, &size) < build.key_count)
         build.key_count = place_keys(&build, 4, request->size_budget, &size);
     if (build.key_count == 0) return FDX_OK;
     if (request->key.count && size > request->memory)

@@ -2,8 +2,7 @@
 #include "engine/index/keys/keys.h"
 #include "engine/index/keys/view.h"
 
-/* Up to this many, a key's starts stay in cache, so the planner can afford a bucket's true size. */
-enum { CACHED_BUCKETS = 1 << 13, SHORT_BUCKET = 16 };
+enum { SHORT_BUCKET = 16 };
 
 static bool fields_fit(const Segment *segment, const KeyHeader *key) {
     if (key->field_count > MAX_FIELDS) return false;
@@ -69,6 +68,7 @@ static inline void read_starts(const KeysView *view, const KeyHeader *key, uint6
     *first = *end = 0;
 }
 
+/* Where the starts are in cache, the planner can afford a bucket's true size. */
 static inline uint32_t expected_rows(const KeysView *view, const KeyHeader *key, Constraint constraint) {
     uint32_t first = 0, end = constraint.code == NO_CODE ? 0 : key->typical_bucket;
     if (end && key->form != KEY_SORTED && (key->bucket_count <= CACHED_BUCKETS || constraint.is_functor))

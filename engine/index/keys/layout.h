@@ -5,6 +5,9 @@
 
 enum { MAX_FIELDS = 12, MAX_KEYS = 64 };
 
+/* Up to this many, a key's starts stay in cache. */
+enum { CACHED_BUCKETS = 1 << 13 };
+
 typedef enum {
     KEY_DIRECT, /* a bucket for each code */
     KEY_HASHED, /* codes are sparse, and share buckets */
@@ -64,8 +67,11 @@ static inline uint32_t key_bucket(const KeyHeader *key, uint64_t code) {
 }
 
 /* The hash is not the bucket's, so that a field still tells apart the codes that share one. */
+static inline uint64_t field_multiplier(KeyField field) { return field.is_whole ? 1 : UINT64_C(0xd6e8feb86659fd93); }
+static inline unsigned field_dropped_bits(KeyField field) { return field.is_whole ? 0 : 64U - field.bits; }
+
 static inline uint64_t field_value(KeyField field, uint64_t code) {
-    return (field.is_whole ? code : code * UINT64_C(0xd6e8feb86659fd93) >> (64 - field.bits)) << field.shift;
+    return code * field_multiplier(field) >> field_dropped_bits(field) << field.shift;
 }
 
 static inline uint64_t field_mask(KeyField field) { return ((UINT64_C(1) << field.bits) - 1) << field.shift; }

@@ -1,6 +1,8 @@
 #include "engine/store/segment/piece.h"
 
 #include "simd/codes.h"
+#include "simd/columns.h"
+#include "simd/slices.h"
 
 /* Below this many cells a dictionary saves too little. */
 enum { LEAST_FOR_DICTIONARY = 64 };
@@ -11,13 +13,9 @@ static uint16_t kinds_of(const Cell *cells, size_t count) {
     return (uint16_t)kinds;
 }
 
-static void find_range(PieceArray *part, const Cell *cells, size_t count) {
-    Cell least, greatest;
-    code_kernels()->range(cells, count, &least, &greatest);
-    part->least = least;
-    part->greatest = greatest;
-    bool is_one_kind = cell_tag(least) == cell_tag(greatest) && cell_tag(least) != TAG_BOXED;
-    part->kinds = is_one_kind ? kinds_of((Cell[]){least, greatest}, 2) : kinds_of(cells, count);
+static void find_kinds(PieceArray *part, const Cell *cells, size_t count) {
+    bool is_one_kind = cell_tag(part->least) == cell_tag(part->greatest) && cell_tag(part->least) != TAG_BOXED;
+    part->kinds = is_one_kind ? kinds_of((Cell[]){part->least, part->greatest}, 2) : kinds_of(cells, count);
 }
 
 static bool keep_distances(PieceArray *part, const Cell *cells, size_t *memory_bytes) {
@@ -31,7 +29,8 @@ static bool keep_distances(PieceArray *part, const Cell *cells, size_t *memory_b
 }
 
 static bool keep_codes(PieceArray *part, const Cell *codes, const Cells *distinct, size_t *memory_bytes) {
-    find_range(part, distinct->items, distinct->count);
+    code_kernels()->range(distinct->items, distinct->count, &part->least, &part->greatest);
+    find_kinds(part, distinct->items, distinct->count);
     part->width = (uint8_t)width_of_code(distinct->count - 1);
     size_t code_bytes = round_up(part->count * part->width, sizeof(Cell)), cell_bytes = distinct->count * sizeof(Cell);
     part->codes = memory_allocate(code_bytes + cell_bytes, 1);
@@ -49,9 +48,11 @@ static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixe
     part->count = count;
     if (count == 0) return true;
     if (!is_mixed || count < LEAST_FOR_DICTIONARY) {
-        find_range(part, cells, count);
-        if (count < LEAST_FOR_DICTIONARY || cell_tag(part->least) == cell_tag(part->greatest))
+        code_kernels()->range(cells, count, &part->least, &part->greatest);
+        if (count < LEAST_FOR_DICTIONARY || cell_tag(part->least) == cell_tag(part->greatest)) {
+            find_kinds(part, cells, count);
             return keep_distances(part, cells, memory_bytes);
+        }
     }
     dictionary_clear(dictionary);
     return dictionary_add(dictionary, cells, count, count) == DICTIONARY_OK &&
@@ -60,19 +61,17 @@ static bool pack_array(PieceArray *part, Cell *cells, size_t count, bool is_mixe
 
 /* Notes the gaps, and fills each with another cell so that it widens nothing. */
 static bool take_gaps(PieceArray *gapped, Cell *cells, size_t count, size_t *memory_bytes) {
-    size_t first = 0, gap_count = 0;
-    for (size_t i = 0; i < count; i++) gap_count += cells[i] == NO_CELL;
-    if (gap_count == 0) return true;
-    gapped->gap_count = (uint32_t)gap_count;
-    gapped->gaps = memory_zeroed(bitmap_words(count), sizeof(uint64_t));
+    Cell least, greatest;
+    code_kernels()->range(cells, count, &least, &greatest);
+    if (greatest != NO_CELL) return true;
+    gapped->gaps = memory_allocate(bitmap_words(count), sizeof(uint64_t));
     if (!gapped->gaps) return false;
     *memory_bytes += count / 8;
-    while (first < count && cells[first] == NO_CELL) first++;
-    Cell filler = first < count ? cells[first] : CELL_NIL;
-    for (size_t i = 0; i < count; i++) {
-        gapped->gaps[i / 64] |= (uint64_t)(cells[i] == NO_CELL) << i % 64;
-        cells[i] = cells[i] == NO_CELL ? filler : cells[i];
-    }
+    memset(gapped->gaps, 0xFF, bitmap_words(count) * sizeof(uint64_t));
+    if (count % 64) gapped->gaps[count / 64] = (UINT64_C(1) << count % 64) - 1;
+    column_kernels()->keep_range(cells, sizeof(Cell), count, NO_CELL, NO_CELL, gapped->gaps);
+    gapped->gap_count = (uint32_t)slice_kernels()->popcount(gapped->gaps, bitmap_words(count));
+    code_kernels()->fill_marked(gapped->gaps, count, least == NO_CELL ? CELL_NIL : least, cells);
     return true;
 }
 

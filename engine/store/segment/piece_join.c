@@ -177,8 +177,8 @@ static void recode(const PieceJoin *join, const PieceJoinPlan *plan, PieceArray 
         piece_array_read(&part, first, size, cells);
         if (header->slot_bits && !local_codes && part.gap_count < part.count)
             dictionary_encode(&plan->dictionary, cells, size);
-        for (size_t i = 0; part.gaps && i < size; i++)
-            cells[i] = bitmap_test(part.gaps, first + i) ? header->base + header->max_code + 1 : cells[i];
+        if (part.gaps)
+            code_kernels()->fill_marked(part.gaps + first / 64, size, header->base + header->max_code + 1, cells);
         code_kernels()->narrow(cells, size, header->base, header->width,
                                join->section + header->codes_offset + (start + first) * header->width);
     }

@@ -22,10 +22,11 @@ typedef struct {
 
 typedef struct {
     Cell functor;
-    const Pieces *pieces;
+    Pieces *pieces;
     SegmentShape shape;
     ShredSpace *spaces;
     unsigned threads;
+    bool is_tabular; /* the columns will hold all but the residue */
     ShreddedPiece *made;
     Pieces regular, residue; /* all of those, borrowed */
 } Shredding;
@@ -133,6 +134,11 @@ static fdx_status shred_piece(void *context, size_t number, unsigned worker, fdx
         FDX_TRY_MEMORY(shred_block(shredding, number, first, LESSER(piece->row_count - first, block_rows),
                                    &shredding->spaces[worker]),
                        error);
+    /* Its memory serves for the next. */
+    if (shredding->is_tabular) {
+        piece_destroy(shredding->pieces->items[number]);
+        shredding->pieces->items[number] = NULL;
+    }
     return FDX_OK;
 }
 
@@ -152,6 +158,8 @@ static fdx_status shredding_run(Shredding *shredding, bool may_have_residue, Joi
     SegmentShape *shape = &shredding->shape;
     FDX_TRY_MEMORY(shape_plan(shape, shredding->functor, pieces->items, pieces->count, may_have_residue), error);
     if (shape->paths.count) {
+        const uint32_t irregular = SEGMENT_HAS_VARIABLES | SEGMENT_HAS_COMPOUNDS;
+        shredding->is_tabular = (shape->odd & irregular) == irregular;
         shredding->made = memory_zeroed(pieces->count, sizeof(ShreddedPiece));
         shredding->spaces = memory_zeroed(shredding->threads, sizeof(ShredSpace));
         FDX_TRY_MEMORY(shredding->made && shredding->spaces, error);
@@ -175,7 +183,7 @@ static void shredding_free(Shredding *shredding) {
     array_free(&shredding->residue);
 }
 
-fdx_status pieces_shred(Cell functor, const Pieces *pieces, unsigned threads, Bytes *section, fdx_error *error) {
+fdx_status pieces_shred(Cell functor, Pieces *pieces, unsigned threads, Bytes *section, fdx_error *error) {
     Shredding outer = {.functor = functor, .pieces = pieces, .threads = threads};
     Shredding inner = {.functor = functor, .pieces = &outer.residue, .threads = threads};
     JoinInput regular, residue;
@@ -185,6 +193,7 @@ fdx_status pieces_shred(Cell functor, const Pieces *pieces, unsigned threads, By
         status = pieces_join(&regular, outer.residue.count ? &residue : NULL, threads, section, error);
     shredding_free(&inner);
     shredding_free(&outer);
+    if (outer.is_tabular) pieces_free(pieces);
     return status;
 }
 
