@@ -2,7 +2,8 @@
  * turn. */
 #include "engine/index/net/search.h"
 
-enum { BUFFER_SYMBOLS = 0, BUFFER_VISITS = 1, BUFFER_NEXT_VISITS = 2, BUFFER_ENDS = 3 };
+enum { BUFFER_SYMBOLS = 0, BUFFER_VISITS = 1, BUFFER_NEXT_VISITS = 2, BUFFER_ENDS = 3, BUFFER_ENTRIES = 4 };
+enum { WAITING_ENTRIES = 512 };
 
 typedef struct {
     HeadValues values;
@@ -10,6 +11,13 @@ typedef struct {
     uint32_t symbol; /* the goal's next */
     uint32_t search;
 } Visit;
+
+/* An entry of a leaf whose marks have fitted so far. */
+typedef struct {
+    HeadValues values;
+    uint64_t entry;
+    uint32_t symbol, search;
+} EntryVisit;
 
 typedef struct {
     NetReader reader;
@@ -20,6 +28,8 @@ typedef struct {
     Visit *next;
     size_t next_count, next_capacity;
     unsigned next_buffer;
+    EntryVisit *entries; /* room for WAITING_ENTRIES */
+    size_t entry_count;
     bool out_of_memory;
 } NetWalk;
 
@@ -52,19 +62,50 @@ static inline bool take_step(const NetWalk *walk, Visit *visit, Label label) {
     return is_bound ? head_values_bind(&visit->values, label, wanted) : label == wanted.label;
 }
 
-/* The next two spare each entry a mispredicted branch. */
-static inline bool entry_generalizes(const GoalSymbol *symbols, Visit visit, uint64_t entry) {
-    bool fits = true;
-    size_t at = visit.symbol;
-#pragma GCC unroll 5
-    for (unsigned i = 0; i < ENTRY_MARKS; i++, entry >>= 8) {
-        GoalSymbol wanted = symbols[at];
-        uint8_t mark = (uint8_t)entry;
-        fits &= (mark == label_mark(wanted.label)) | ((uint8_t)(mark + 1) <= VARIABLE_LABELS); /* or unknown */
-        fits &= head_values_bind(&visit.values, mark, wanted);
-        at = at + 1 + ((wanted.end - at - 1) & -(size_t)label_is_variable(mark));
+/* Moves past one mark, without a branch, and says whether it fits. */
+static inline bool take_mark(const GoalSymbol *symbols, EntryVisit *visit, unsigned number) {
+    GoalSymbol wanted = symbols[visit->symbol];
+    uint8_t mark = (uint8_t)(visit->entry >> 8 * number);
+    bool fits = (mark == label_mark(wanted.label)) | ((uint8_t)(mark + 1) <= VARIABLE_LABELS); /* or unknown */
+    visit->symbol += 1 + ((wanted.end - visit->symbol - 1) & -(uint32_t)label_is_variable(mark));
+    return fits & head_values_bind(&visit->values, mark, wanted);
+}
+
+/* Most entries fail at an early mark, so those of many leaves go through each mark together, and thin out. */
+static void finish_entries(NetWalk *walk) {
+    EntryVisit *entries = walk->entries;
+    const GoalSymbol *symbols = walk->symbols;
+    size_t count = walk->entry_count;
+    for (unsigned number = 1; number < ENTRY_MARKS; number++) {
+        size_t kept = 0;
+        for (size_t i = 0; i < count; i++) {
+            EntryVisit visit = entries[i];
+            bool fits = take_mark(symbols, &visit, number);
+            entries[kept] = visit;
+            kept += fits;
+        }
+        count = kept;
     }
-    return fits;
+    for (size_t i = 0; i < count; i++)
+        walk->out_of_memory |=
+            !array_push(&walk->searches[entries[i].search]->rows, (uint32_t)(entries[i].entry >> ENTRY_ROW_SHIFT));
+    walk->entry_count = 0;
+}
+
+static void start_entries(NetWalk *walk, Visit leaf, const uint32_t *entries, uint32_t count) {
+    for (uint32_t first = 0, end; first < count; first = end) {
+        end = LESSER(count, first + WAITING_ENTRIES / 2);
+        EntryVisit *out = walk->entries + walk->entry_count;
+        const GoalSymbol *symbols = walk->symbols;
+        for (uint32_t i = first; i < end; i++) {
+            EntryVisit visit = {leaf.values, leaf_entry(entries, i), leaf.symbol, leaf.search};
+            bool fits = take_mark(symbols, &visit, 0);
+            *out = visit;
+            out += fits;
+        }
+        walk->entry_count = (size_t)(out - walk->entries);
+        if (walk->entry_count >= WAITING_ENTRIES / 2) finish_entries(walk);
+    }
 }
 
 static inline bool entry_is_variant(uint64_t wanted_marks, uint64_t entry) {
@@ -73,22 +114,21 @@ static inline bool entry_is_variant(uint64_t wanted_marks, uint64_t entry) {
     return (uint8_t)(entry >> first_difference) == MARK_UNKNOWN;
 }
 
-static void visit_leaf(NetWalk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
+static void list_variants(NetWalk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
     Rows *rows = &walk->searches[visit.search]->rows;
     if (!array_reserve(rows, count)) {
         walk->out_of_memory = true;
         return;
     }
     const GoalSymbol *symbols = walk->symbols;
-    bool binds_head = walk->binds_head;
     uint64_t wanted_marks = 0;
-    for (unsigned i = 0; i < ENTRY_MARKS && !binds_head; i++)
+    for (unsigned i = 0; i < ENTRY_MARKS; i++)
         wanted_marks |= (uint64_t)label_mark(symbols[visit.symbol + i].label) << 8 * i;
     uint32_t *out = rows->items + rows->count;
     for (uint32_t i = 0; i < count; i++) {
         uint64_t entry = leaf_entry(entries, i);
         *out = (uint32_t)(entry >> ENTRY_ROW_SHIFT);
-        out += binds_head ? entry_generalizes(symbols, visit, entry) : entry_is_variant(wanted_marks, entry);
+        out += entry_is_variant(wanted_marks, entry);
     }
     rows->count = (size_t)(out - rows->items);
 }
@@ -116,8 +156,10 @@ static void visit_node(NetWalk *walk, Visit visit) {
     if (node_value(*node) == 0) return;
     if (node_kind(*node) == NODE_BRANCH)
         visit_branch(walk, visit, node + BRANCH_LABELS, node_value(*node));
+    else if (walk->binds_head)
+        start_entries(walk, visit, node + 1, node_value(*node));
     else
-        visit_leaf(walk, visit, node + 1, node_value(*node));
+        list_variants(walk, visit, node + 1, node_value(*node));
 }
 
 static bool start_walk(NetWalk *walk, size_t count) {
@@ -126,7 +168,8 @@ static bool start_walk(NetWalk *walk, size_t count) {
     for (size_t i = 0; i < count; i++) room += walk->searches[i]->goal.length + GOAL_PADDING;
     GoalSymbol *symbols = scratch_reserve(walk->scratch, BUFFER_SYMBOLS, room, sizeof(GoalSymbol));
     uint32_t *stack = scratch_reserve(walk->scratch, BUFFER_ENDS, room, sizeof *stack);
-    if (!symbols || !stack) return false;
+    walk->entries = scratch_reserve(walk->scratch, BUFFER_ENTRIES, WAITING_ENTRIES, sizeof(EntryVisit));
+    if (!symbols || !stack || !walk->entries) return false;
     walk->symbols = symbols;
     bool hashes = walk->binds_head && (net->segment->flags & SEGMENT_REPEATS_VARIABLES);
     for (uint32_t i = 0, first = 0, length; i < count; i++) {
@@ -154,6 +197,7 @@ bool net_search_breadth_first(const Net *net, Search *const *searches, size_t co
         for (size_t i = 0; i < visit_count; i++) visit_node(&walk, visits[i]);
         scratch->counters.nodes_visited += visit_count;
     }
+    finish_entries(&walk);
     scratch->counters.bytes_touched += (words - walk.reader.words_left) * sizeof(uint32_t);
     for (size_t i = 0; i < count && !walk.out_of_memory; i++)
         walk.out_of_memory = !search_sort_rows(net->segment, searches[i], scratch);
