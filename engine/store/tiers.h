@@ -7,8 +7,10 @@
 #include <stdint.h>
 
 enum {
-    /* Every member costs each goal a search, so the ratio is large: reads are cheap at the price of writes. */
-    TIER_RATIO = 16,
+    /* Every segment costs each goal a search, so their ratio is large: reads are cheap at the price of writes. */
+    SEGMENT_TIER_RATIO = 16,
+    /* A later run of symbols is searched only for names that the earlier ones lack, and deletions are read once. */
+    LIST_TIER_RATIO = 3,
     /* A member this small is mostly its headers and its padding. */
     TIER_FLOOR_BYTES = 512,
     /* A merge holds its result, its input and their indexes at once. */
@@ -20,8 +22,8 @@ typedef struct {
 } TierSize;
 
 /* By bytes alone, the headers of a few items would pass for hundreds of items, and every commit would rewrite those. */
-static inline bool tier_takes_in(TierSize newer, TierSize older, uint64_t memory) {
-    bool is_comparable = older.bytes / TIER_RATIO <= newer.bytes && older.items / TIER_RATIO <= newer.items;
+static inline bool tier_takes_in(TierSize newer, TierSize older, unsigned ratio, uint64_t memory) {
+    bool is_comparable = older.bytes / ratio <= newer.bytes && older.items / ratio <= newer.items;
     return (is_comparable || older.bytes <= TIER_FLOOR_BYTES) &&
            older.bytes + newer.bytes <= memory / TIER_MEMORY_SHARE;
 }

@@ -48,7 +48,7 @@ static size_t tail_start(const Merging *merging) {
     size_t first = merging->sizes.count - 1;
     for (TierSize tail = sizes[first].live; first > 0; first--) {
         PartSize older = sizes[first - 1];
-        if (!older.may_merge || !tier_takes_in(tail, older.live, merging->options->memory)) break;
+        if (!older.may_merge || !tier_takes_in(tail, older.live, SEGMENT_TIER_RATIO, merging->options->memory)) break;
         tail = tier_sum(tail, older.live);
         if (tail.items > MAX_SEGMENT_ROWS) break;
     }

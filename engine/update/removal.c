@@ -178,7 +178,7 @@ static fdx_status take_in_lists(const Removal *removal, DraftPredicate *predicat
         Entry entry = predicate->entries.items[at];
         if (entry.role != ENTRY_DELETIONS) continue;
         TierSize marked = {marks->marked_count, marks->marked_count * sizeof(uint32_t)};
-        if (!tier_takes_in(marked, (TierSize){entry.rows, entry.section.size}, UINT64_MAX)) break;
+        if (!tier_takes_in(marked, (TierSize){entry.rows, entry.section.size}, LIST_TIER_RATIO, UINT64_MAX)) break;
         /* Opening the part has checked these rows. */
         Region list;
         FDX_TRY(space_read(catalog->space, entry.section, catalog->health, &list, error));

@@ -168,11 +168,26 @@ typedef struct {
     Cells goal;
 } RepeatProbe;
 
+/* Reads a key of constants from its own columns. In a large table each other column would be one more block to verify.
+ */
+static bool read_constant_key(RowReader *reader, RowKey key, const Segment *segment, uint32_t row) {
+    if (key.count == 0 || segment_is_rule(segment, row)) return false;
+    reader->key.count = 0;
+    for (size_t i = 0; i < key.count; i++) {
+        Cell cell = segment_argument(segment, key.columns[i], row);
+        if (!cell_is_constant(cell) || !array_push(&reader->key, cell)) return false;
+    }
+    reader->identity = (Term){reader->key.items, (uint32_t)key.count, 0};
+    return true;
+}
+
 static fdx_status meet_candidate(void *context, const Part *part, uint32_t row, fdx_error *error) {
     RepeatProbe *probe = context;
     RepeatSearch *repeats = probe->repeats;
     if (part >= repeats->predicate->parts + repeats->first_new_part) return FDX_DONE;
-    FDX_TRY_MEMORY(read_identity(&probe->theirs, repeats->key, part, row), error);
+    FDX_TRY_MEMORY(read_constant_key(&probe->theirs, repeats->key, &part->segment, row) ||
+                       read_identity(&probe->theirs, repeats->key, part, row),
+                   error);
     if (!terms_equal(probe->ours.identity, probe->theirs.identity)) return FDX_OK;
     if (repeats->key.count)
         return removal_mark_row(repeats->removal, repeats->predicate, part, row, &repeats->marked->old_rows, error);

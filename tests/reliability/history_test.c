@@ -131,7 +131,7 @@ static void small_commits_leave_few_parts_and_runs(void **state) {
     assert_ok(database_open(path, &database, &error), &error);
     assert_ok(database_predicate(database, 0, &predicate, &error), &error);
     assert_in_range(predicate->part_count, 1, 3);
-    assert_in_range(database_catalog(database)->root.run_count, 1, 3);
+    assert_in_range(database_catalog(database)->root.run_count, 1, 6);
     database_release(database);
     array_free(&model.facts[0]);
 }

@@ -46,7 +46,7 @@ static bool pack_run(const SymbolRuns *runs, const Appender *appender, uint64_t 
     for (TierSize size = {symbols_count(runs->symbols) - first_after(runs, *kept), bytes->count}; *kept; --*kept) {
         RunRecord record = runs->records.items[*kept - 1];
         TierSize older = {record.count, record.section.size};
-        if (!appender_owns(appender, record.section) || !tier_takes_in(size, older, memory)) break;
+        if (!appender_owns(appender, record.section) || !tier_takes_in(size, older, LIST_TIER_RATIO, memory)) break;
         size = tier_sum(size, older);
     }
     if (*kept == runs->holders.count) return true;
