@@ -14,8 +14,8 @@ typedef struct {
     unsigned threads;
     SortKey keys[MAX_WIDTH]; /* no column twice */
     uint32_t key_count;
-    Ranks ranks[MAX_WIDTH]; /* by column; all zeros, which leaves an id as it is, for one that is no key */
-    unsigned row_bits;      /* 0 if a word holds all of its row */
+    ColumnRanks ranks[MAX_WIDTH]; /* by column; all zeros, which leaves an id as it is, for one that is no key */
+    unsigned row_bits;            /* 0 if a word holds all of its row */
     uint64_t *words;
 
     /* Of one pass: */
@@ -52,7 +52,7 @@ static void pack(const RowSort *sort, size_t first, size_t count, uint64_t *rest
 static void unpack(const RowSort *sort, size_t first, size_t end) {
     unsigned shift = 0;
     for (uint32_t key = sort->end; key-- > 0;) {
-        Ranks ranks = sort->ranks[sort->keys[key].column];
+        ColumnRanks ranks = sort->ranks[sort->keys[key].column];
         Id *ids = sort->relation->columns[sort->keys[key].column];
         uint64_t mask = low_bits(ranks.bits), flipped = sort->keys[key].descends ? mask : 0;
         for (size_t i = first; i < end; i++)

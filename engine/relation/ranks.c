@@ -105,7 +105,7 @@ static int compare_first_cells(const void *left, const void *right, void *contex
 }
 
 /* NOLINTBEGIN(misc-no-recursion): as far as MOST_DEPTH. */
-static bool replace(Ranking ranking, Id *column, size_t count, Ranks *ranks);
+static bool replace(Ranking ranking, Id *column, size_t count, ColumnRanks *ranks);
 
 /* For records of one functor: by the ranks of each field, the last first. */
 static bool sort_by_fields(Ranking *ranking, uint64_t *words, size_t count, uint32_t arity) {
@@ -114,7 +114,7 @@ static bool sort_by_fields(Ranking *ranking, uint64_t *words, size_t count, uint
     while (is_sound && arity--) {
         const Id *fields;
         for (size_t i = 0; i < count; i++) first_cell(ranking, words[i], &fields), column[i] = fields[arity];
-        Ranks ranks;
+        ColumnRanks ranks;
         is_sound = replace((Ranking){ranking->workspace, .depth = ranking->depth + 1}, column, count, &ranks) &&
                    workspace_may_go_on(ranking->workspace);
         memory_free(ranks.ids);
@@ -197,7 +197,7 @@ static bool number_by_hash(Ranking *ranking, Id *column, size_t count) {
     return is_sound;
 }
 
-static bool rank_numbered(Ranking *ranking, Id *column, size_t count, Ranks *ranks) {
+static bool rank_numbered(Ranking *ranking, Id *column, size_t count, ColumnRanks *ranks) {
     Budget *budget = ranking->workspace->budget;
     uint32_t distinct = (uint32_t)ranking->distinct.count;
     ranks->bits = bit_width(distinct - 1);
@@ -215,10 +215,10 @@ static bool rank_numbered(Ranking *ranking, Id *column, size_t count, Ranks *ran
     return true;
 }
 
-static bool replace(Ranking ranking, Id *column, size_t count, Ranks *ranks) {
+static bool replace(Ranking ranking, Id *column, size_t count, ColumnRanks *ranks) {
     Id low = NO_ID, high = 0;
     for (size_t row = 0; row < count; row++) low = LESSER(low, column[row]), high = GREATER(high, column[row]);
-    *ranks = (Ranks){bit_width(high - low), low, NULL};
+    *ranks = (ColumnRanks){bit_width(high - low), low, NULL};
     if (id_is_integer(low) || low == high) {
         for (size_t row = 0; row < count; row++) column[row] -= low;
         return true;
@@ -232,6 +232,6 @@ static bool replace(Ranking ranking, Id *column, size_t count, Ranks *ranks) {
 }
 /* NOLINTEND(misc-no-recursion) */
 
-bool ranks_replace(Workspace *workspace, Id *column, size_t count, Ranks *ranks) {
+bool ranks_replace(Workspace *workspace, Id *column, size_t count, ColumnRanks *ranks) {
     return replace((Ranking){.workspace = workspace}, column, count, ranks);
 }

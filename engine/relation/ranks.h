@@ -7,11 +7,11 @@ typedef struct {
     unsigned bits; /* of the greatest rank */
     Id low;        /* in a column of small integers, a rank is the distance from this */
     Id *ids;       /* in any other, the id of each rank; the caller frees it */
-} Ranks;
+} ColumnRanks;
 
 /* Replaces each of at least one id by its rank. No thread may be adding values. */
-bool ranks_replace(Workspace *workspace, Id *column, size_t count, Ranks *ranks);
+bool ranks_replace(Workspace *workspace, Id *column, size_t count, ColumnRanks *ranks);
 
-static inline Id ranks_id(const Ranks *ranks, uint32_t rank) {
+static inline Id ranks_id(const ColumnRanks *ranks, uint32_t rank) {
     return ranks->ids ? ranks->ids[rank] : ranks->low + rank;
 }
