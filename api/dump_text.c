@@ -1,74 +1,27 @@
 #include "api/dump.h"
 
+#include "api/dump_clauses.h"
 #include "engine/base/word_map.h"
 #include "loader/input/prefix.h"
-#include "loader/output/output.h"
 #include "loader/table/values.h"
-
-enum { FLUSH_BYTES = 1 << 18, BLOCK_ROWS = 256, BLOCK_CELLS = 1 << 14 };
 
 typedef struct {
     fdx_db *db;
     const Database *database;
     const Symbols *symbols;
-    const fdx_output *output;
-    Printer *printer;
-    Bytes text, made_names;
-    Cells row, block, goal;
+    DumpStream stream;
+    Bytes made_names;
+    Cells goal;
     ARRAY(Text) names;
     ARRAY(bool) holds_records;
     WordMap name_cells;
 } Dump;
 
-/* FDX_DONE ends the visit. */
-typedef fdx_status ClauseVisitor(Dump *dump, Term clause, fdx_error *error);
-
 static bool has_format(const Dump *dump, const char *format) {
-    return strcmp(dump->output->format ? dump->output->format : "prolog", format) == 0;
-}
-
-static fdx_status flush(Dump *dump, fdx_error *error) {
-    FDX_TRY(health_check(database_health(dump->database), error));
-    if (dump->text.count && !dump->output->write(dump->output->context, dump->text.items, dump->text.count))
-        return error_set(error, FDX_ERROR_IO, "cannot write the output");
-    dump->text.count = 0;
-    return FDX_OK;
+    return strcmp(dump->stream.output->format ? dump->stream.output->format : "prolog", format) == 0;
 }
 
 /* ---- Clauses ---- */
-
-/* Rows are decoded a block ahead of their printing, so that the cache misses for their names overlap. */
-static fdx_status dump_part(Dump *dump, const Part *part, ClauseVisitor *visit, fdx_error *error) {
-    for (uint32_t row = 0; row < part->segment.row_count;) {
-        Term terms[BLOCK_ROWS];
-        size_t count = dump->block.count = 0;
-        for (; row < part->segment.row_count && count < BLOCK_ROWS && dump->block.count < BLOCK_CELLS; row++) {
-            if (part_is_deleted(part, row)) continue;
-            Clause clause;
-            size_t start = dump->block.count;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, &dump->row, &clause) &&
-                               clause_append_as_term(clause, &dump->block),
-                           error);
-            terms[count++] = (Term){NULL, (uint32_t)(dump->block.count - start), clause.variable_count};
-        }
-        symbols_prefetch_texts(dump->symbols, dump->block.items, dump->block.count);
-        for (size_t i = 0, start = 0; i < count; start += terms[i++].length) {
-            terms[i].cells = dump->block.items + start;
-            FDX_TRY(visit(dump, terms[i], error));
-        }
-        if (dump->text.count >= FLUSH_BYTES) FDX_TRY(flush(dump, error));
-    }
-    return FDX_OK;
-}
-
-static fdx_status dump_clauses(Dump *dump, const Predicate *predicate, ClauseVisitor *visit, fdx_error *error) {
-    for (size_t i = 0; i < predicate->part_count; i++) FDX_TRY(dump_part(dump, &predicate->parts[i], visit, error));
-    return FDX_OK;
-}
-
-static fdx_status print_clause(Dump *dump, Term clause, fdx_error *error) {
-    return printer_clause(dump->printer, clause, &dump->text, error);
-}
 
 static bool bears_on(const Declaration *declaration, const Predicate *const *predicates, size_t count) {
     if (declaration->kind == DECLARE_OPERATOR || declaration->kind == DECLARE_UNORDERED) return true;
@@ -81,11 +34,12 @@ static fdx_status dump_terms(Dump *dump, const Predicate *const *predicates, siz
                              fdx_error *error) {
     size_t declaration_count;
     const Declaration *declarations = database_declarations(dump->database, &declaration_count);
-    if (count && has_format(dump, "jsonl")) FDX_TRY(printer_mark_terms(dump->printer, &dump->text, error));
+    if (count && has_format(dump, "jsonl"))
+        FDX_TRY(printer_mark_terms(dump->stream.printer, &dump->stream.text, error));
     for (size_t i = 0; i < declaration_count; i++)
         if (is_whole || bears_on(&declarations[i], predicates, count))
-            FDX_TRY(printer_declaration(dump->printer, &declarations[i], &dump->text, error));
-    for (size_t i = 0; i < count; i++) FDX_TRY(dump_clauses(dump, predicates[i], print_clause, error));
+            FDX_TRY(printer_declaration(dump->stream.printer, &declarations[i], &dump->stream.text, error));
+    for (size_t i = 0; i < count; i++) FDX_TRY(dump_print_clauses(&dump->stream, predicates[i], false, error));
     return FDX_OK;
 }
 
@@ -120,30 +74,18 @@ static bool name_columns(Dump *dump, Cell functor) {
     return is_done;
 }
 
-static fdx_status print_fact(Dump *dump, Term fact, fdx_error *error) {
-    return printer_answer(dump->printer, fact, &dump->text, error);
+static fdx_status test_tags(void *printer, Term fact, bool *is_found, fdx_error *error) {
+    return printer_needs_tags(printer, fact, is_found, error);
 }
 
-static fdx_status seek_tags(Dump *dump, Term fact, fdx_error *error) {
-    bool needs_tags = false;
-    FDX_TRY(printer_needs_tags(dump->printer, fact, &needs_tags, error));
-    return needs_tags ? FDX_DONE : FDX_OK;
-}
-
-static fdx_status seek_names(Dump *dump, Term fact, fdx_error *error) {
+static fdx_status test_names(void *name_cells, Term fact, bool *is_found, fdx_error *error) {
     (void)error;
     for (size_t at = 1; at < fact.length; at++) {
         Cell cell = fact.cells[at];
-        if (cell == CELL_NIL || !cell_has_symbol(cell)) continue;
-        if (word_map_get(&dump->name_cells, cell_atom(cell_symbol(cell))) != WORD_MAP_ABSENT) return FDX_DONE;
+        if (cell != CELL_NIL && cell_has_symbol(cell))
+            *is_found |= word_map_get(name_cells, cell_atom(cell_symbol(cell))) != WORD_MAP_ABSENT;
     }
     return FDX_OK;
-}
-
-static fdx_status seek(Dump *dump, const Predicate *predicate, ClauseVisitor *visit, bool *is_found, fdx_error *error) {
-    fdx_status status = dump_clauses(dump, predicate, visit, error);
-    *is_found = status == FDX_DONE;
-    return *is_found ? FDX_OK : status;
 }
 
 static bool is_like_data(Text name, bool is_all_text) {
@@ -169,14 +111,15 @@ static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle
     }
     style->holds_records = dump->holds_records.items;
     if (has_format(dump, "jsonl") && kinds & ~(unsigned)PLAIN)
-        FDX_TRY(seek(dump, predicate, seek_tags, &needs_tags, error));
-    if (needs_tags) return printer_mark_terms(dump->printer, &dump->text, error);
+        FDX_TRY(dump_seek(&dump->stream, predicate, test_tags, dump->stream.printer, &needs_tags, error));
+    if (needs_tags) return printer_mark_terms(dump->stream.printer, &dump->stream.text, error);
     if (!has_names || !(has_format(dump, "csv") || has_format(dump, "tsv"))) return FDX_OK;
     for (size_t i = 0; i < dump->names.count; i++)
         style->marks_header |=
             is_like_data(dump->names.items[i], is_all_text && !text_starts(dump->names.items[i], "arg"));
-    return is_all_text && !style->marks_header ? seek(dump, predicate, seek_names, &style->marks_header, error)
-                                               : FDX_OK;
+    return is_all_text && !style->marks_header
+               ? dump_seek(&dump->stream, predicate, test_names, &dump->name_cells, &style->marks_header, error)
+               : FDX_OK;
 }
 
 /* A predicate's rows are the answers to its most general goal. */
@@ -192,16 +135,17 @@ static fdx_status dump_rows(Dump *dump, const Predicate *predicate, fdx_error *e
         heading.match = FDX_VARIANTS;
     else
         FDX_TRY(study_table(dump, predicate, &style, error));
-    printer_style_table(dump->printer, style);
-    FDX_TRY(printer_begin_goal(dump->printer, &heading, &dump->text, error));
-    FDX_TRY(dump_clauses(dump, predicate, print_fact, error));
-    return printer_end_goal(dump->printer, &dump->text, error);
+    printer_style_table(dump->stream.printer, style);
+    FDX_TRY(printer_begin_goal(dump->stream.printer, &heading, &dump->stream.text, error));
+    FDX_TRY(dump_print_clauses(&dump->stream, predicate, true, error));
+    return printer_end_goal(dump->stream.printer, &dump->stream.text, error);
 }
 
 static fdx_status check_one_table(const Dump *dump, const Predicate *const *predicates, size_t count,
                                   fdx_error *error) {
-    if (count > 1 && !dump_writes_rdf(dump->output)) {
-        error_set(error, FDX_ERROR_USAGE, "one %s table cannot hold %zu predicates", dump->output->format, count);
+    if (count > 1 && !dump_writes_rdf(dump->stream.output)) {
+        error_set(error, FDX_ERROR_USAGE, "one %s table cannot hold %zu predicates", dump->stream.output->format,
+                  count);
         error_hint(error, "name one as NAME/ARITY, or write a file for each with -o FOLDER");
         return FDX_ERROR_USAGE;
     }
@@ -209,7 +153,7 @@ static fdx_status check_one_table(const Dump *dump, const Predicate *const *pred
     if (count == 0) return FDX_OK;
     Cell functor = predicates[count - 1]->functor;
     error_set(error, FDX_ERROR_INPUT, "%.*s/%u has rules, which the %s format cannot hold",
-              TEXT_ARGUMENTS(cell_text(dump->symbols, functor)), cell_arity(functor), dump->output->format);
+              TEXT_ARGUMENTS(cell_text(dump->symbols, functor)), cell_arity(functor), dump->stream.output->format);
     error_hint(error, "`query` writes its answers, and --format prolog or jsonl its rules");
     return FDX_ERROR_INPUT;
 }
@@ -222,7 +166,8 @@ static fdx_status dump_in_format(Dump *dump, const Predicate *const *predicates,
     if (!has_format(dump, "table")) FDX_TRY(check_one_table(dump, predicates, count, error));
     for (size_t i = 0; i < count; i++) {
         Cell functor = predicates[i]->functor;
-        if (count > 1 && has_format(dump, "table")) FDX_TRY(printer_title(dump->printer, functor, &dump->text, error));
+        if (count > 1 && has_format(dump, "table"))
+            FDX_TRY(printer_title(dump->stream.printer, functor, &dump->stream.text, error));
         FDX_TRY(dump_rows(dump, predicates[i], error));
     }
     return FDX_OK;
@@ -230,15 +175,15 @@ static fdx_status dump_in_format(Dump *dump, const Predicate *const *predicates,
 
 fdx_status dump_predicates(fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
                            const fdx_output *output, fdx_error *error) {
-    Dump dump = {.db = db, .database = db->database, .symbols = database_symbols(db->database), .output = output};
-    FDX_TRY(printer_create(output, dump.symbols, db->operators, &dump.printer, error));
+    Dump dump = {.db = db,
+                 .database = db->database,
+                 .symbols = database_symbols(db->database),
+                 .stream = {db, .output = output}};
+    FDX_TRY(printer_create(output, dump.symbols, db->operators, &dump.stream.printer, error));
     fdx_status status = dump_in_format(&dump, predicates, count, is_whole, error);
-    if (status == FDX_OK) status = flush(&dump, error);
-    printer_destroy(dump.printer);
-    array_free(&dump.text);
+    if (status == FDX_OK) status = dump_flush(&dump.stream, error);
+    dump_stream_free(&dump.stream);
     array_free(&dump.made_names);
-    array_free(&dump.row);
-    array_free(&dump.block);
     array_free(&dump.goal);
     array_free(&dump.names);
     array_free(&dump.holds_records);

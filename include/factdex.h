@@ -543,6 +543,7 @@ typedef struct fdx_output {
     bool terminal;      /* the output is a terminal: escape control characters */
     fdx_write_fn *write;
     void *context;
+    uint64_t threads; /* that fdx_dump may use; 0 for all cores. `write` is called only on the caller's */
 } fdx_output;
 
 /* Writes all answers of a query, from its start, and leaves it rewound. */

@@ -120,5 +120,6 @@ fdx_output output_settings(const Call *call) {
         .raw = call_has(call, OPTION_RAW),
         .terminal = !call_has(call, OPTION_FOLDER) && !call_has(call, OPTION_TARGET) && isatty(STDOUT_FILENO),
         .write = output_write,
+        .threads = (uint64_t)call->number[OPTION_THREADS],
     };
 }

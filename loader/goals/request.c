@@ -43,7 +43,7 @@ static fdx_status read_id(Request *request, Text id, fdx_error *error) {
 static fdx_status read_member(Request *request, size_t number, fdx_error *error) {
     const JsonMember *member = &request->line.members.items[number];
     Cell value = request->members.cells.items[member->start];
-    Text key = batch_text(&request->members, member->key);
+    Text key = member->key;
     static const char *const keys[] = {"id", "goal", "bind", "limit", "count", "timeout"};
     size_t found = 0;
     while (found < COUNT_OF(keys) && !text_is(key, keys[found])) found++;
@@ -95,13 +95,11 @@ fdx_status request_read(Request *request, Text line, fdx_error *error) {
     FDX_TRY_MEMORY(status == FDX_OK, error);
     size_t count = json->is_clause ? 0 : json->members.count;
     for (size_t i = 0; i < count; i++)
-        if (text_is(batch_text(&request->members, json->members.items[i].key), "id"))
-            FDX_TRY(read_id(request, written_value(json, i), error));
+        if (text_is(json->members.items[i].key, "id")) FDX_TRY(read_id(request, written_value(json, i), error));
     for (size_t i = 0; i < count; i++) {
         FDX_TRY(read_member(request, i, error));
         for (size_t j = 0; j < i; j++)
-            if (text_equal(batch_text(&request->members, json->members.items[i].key),
-                           batch_text(&request->members, json->members.items[j].key)))
+            if (text_equal(json->members.items[i].key, json->members.items[j].key))
                 return refuse("a key comes twice", error);
     }
     return request->goal_text.bytes ? FDX_OK : refuse("the request has no \"goal\"", error);

@@ -10,30 +10,38 @@
 
 enum { HOLDS_TEXT = 1, HOLDS_NUMBER = 2, HOLDS_TERM = 4, HOLDS_NUMBER_AS_TEXT = 8, HOLDS_NULL = 16 };
 
-static uint32_t kind_of(const ClauseBatch *batch, Cell value) {
+static uint32_t kind_of(const ClauseBatch *batch, const JsonMember *member) {
+    Cell value = batch->cells.items[member->start];
     if (cell_is_number(value)) return HOLDS_NUMBER;
     if (cell_is_box(value, BOX_STRING) && json_is_word(batch_text(batch, value))) return HOLDS_TEXT;
-    if (cell_tag(value) != TAG_ATOM || value == CELL_NIL) return HOLDS_TERM;
-    Text text = batch_text(batch, value);
+    if (!member->skimmed.bytes && (cell_tag(value) != TAG_ATOM || value == CELL_NIL)) return HOLDS_TERM;
+    Text text = member->skimmed.bytes ? member->skimmed : batch_text(batch, value);
     if (text.size == 0 || text_is(text, "null")) return HOLDS_NULL;
-    return number_shape(text, false) == SHAPE_TEXT ? HOLDS_TEXT : HOLDS_TEXT | HOLDS_NUMBER_AS_TEXT;
+    return text.bytes[0] > '9' || number_shape(text, false) == SHAPE_TEXT ? HOLDS_TEXT
+                                                                          : HOLDS_TEXT | HOLDS_NUMBER_AS_TEXT;
 }
 
-static bool note_members(JsonWorker *worker, const ClauseBatch *batch) {
+/* Where the key is among the findings, to which it is added if it is new; 0 if memory runs out. */
+static size_t find_key(JsonWorker *worker, ClauseBatch *batch, Text key) {
+    Cells *findings = &worker->findings;
+    uint32_t place = word_map_intern(&worker->keys, symbol_hash(key), (uint32_t)findings->count);
+    if (place == WORD_MAP_ABSENT) return 0;
+    if (place < findings->count && text_equal(batch_text(batch, findings->items[place]), key)) return place;
+    Cell name = atom_or_none(batch_copy_name(batch, key));
+    return name != NO_CELL && array_push(findings, name) && array_push(findings, 0) ? findings->count - 2 : 0;
+}
+
+static bool note_members(JsonWorker *worker, ClauseBatch *batch) {
     Cells *findings = &worker->findings;
     if (findings->count == 0 && !array_push(findings, 0)) return false;
     findings->items[0] |= worker->line.looks_tagged;
-    for (size_t i = 0; i < worker->line.members.count; i++) {
+    /* A key mostly follows the one that it followed before. */
+    for (size_t i = 0, place = 1; i < worker->line.members.count; i++, place += 2) {
         const JsonMember *member = &worker->line.members.items[i];
-        const Name *key = &batch->names.items[cell_symbol(member->key)];
-        uint32_t place = word_map_intern(&worker->keys, key->hash, (uint32_t)findings->count);
-        if (place == WORD_MAP_ABSENT) return false;
-        if (place == findings->count ||
-            !text_equal(batch_text(batch, findings->items[place]), batch_text(batch, member->key))) {
-            place = (uint32_t)findings->count;
-            if (!array_push(findings, member->key) || !array_push(findings, 0)) return false;
-        }
-        findings->items[place + 1] |= kind_of(batch, batch->cells.items[member->start]);
+        if (place == findings->count || !json_same_key(batch_text(batch, findings->items[place]), member->key))
+            place = find_key(worker, batch, member->key);
+        if (place == 0) return false;
+        findings->items[place + 1] |= kind_of(batch, member);
     }
     return true;
 }
@@ -43,6 +51,7 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     JsonWorker *worker = state;
     word_map_clear(&worker->keys);
     worker->findings.count = 0;
+    worker->line.skims = true;
     for (Text line; json_next_record(shared, chunk, &line); chunk->consumed += line.size) {
         fdx_status status = json_read_line(&worker->line, line, batch);
         FDX_TRY_MEMORY(status == FDX_ERROR_INPUT ||

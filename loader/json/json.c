@@ -46,7 +46,7 @@ static fdx_status sort_members(const Json *json, JsonWorker *worker) {
     memset(worker->members.items, 0, arity * sizeof *worker->members.items);
     for (size_t i = 0; i < line->members.count; i++) {
         const JsonMember *member = &line->members.items[i];
-        Text key = batch_text(line->batch, member->key);
+        Text key = member->key;
         size_t column =
             i < arity && text_equal(key, json->schema.columns.items[i].name) ? i : json_find_column(json, key);
         if (column >= arity) return fail_at(line, member, "the file changed while it was read");
@@ -82,11 +82,22 @@ static fdx_status make_clause(JsonWorker *worker) {
     return FDX_OK;
 }
 
+/* Then the values follow each other as the fact's arguments do. */
+static bool has_columns_in_order(const Json *json, const JsonLine *line) {
+    if (line->reads_terms || line->members.count != json->schema.columns.count || json_is_mark(line)) return false;
+    for (size_t i = 0; i < line->members.count; i++)
+        if (!json_same_key(line->members.items[i].key, json->schema.columns.items[i].name)) return false;
+    return true;
+}
+
 static fdx_status add_line(const Json *json, JsonWorker *worker, Cell functor, Text text, size_t offset,
                            ClauseBatch *batch) {
     size_t start = batch->cells.count;
     worker->fact.count = 0;
+    FDX_TRY_MEMORY(array_push(&batch->cells, functor), NULL);
     fdx_status status = json_read_line(&worker->line, text, batch);
+    if (status == FDX_OK && has_columns_in_order(json, &worker->line))
+        return batch_add_entry(batch, start, 0, offset) ? FDX_OK : FDX_ERROR_MEMORY;
     if (status == FDX_OK && json_is_mark(&worker->line)) {
         batch->cells.count = start;
         return json->reads_terms

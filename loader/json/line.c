@@ -2,7 +2,7 @@
 
 #include "loader/json/words.h"
 
-/* An object is laid out as json/1, then '[|]'/2, =/2, the key and the value for each member, then []. */
+/* An inner object is laid out as json/1, then '[|]'/2, =/2, the key and the value for each member, then []. */
 enum { FIRST_KEY = 3, FIRST_VALUE = 4, SECOND_KEY = 7, SECOND_VALUE = 8 };
 
 void json_line_free(JsonLine *line) {
@@ -16,12 +16,13 @@ void json_line_free(JsonLine *line) {
 static bool is_space(char byte) { return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r'; }
 
 /* The next byte that is not a space; 0 at the end. */
-static char peek(JsonLine *line) {
+static inline char peek(JsonLine *line) {
+    if (LIKELY(line->offset < line->size && line->text[line->offset] > ' ')) return line->text[line->offset];
     while (line->offset < line->size && is_space(line->text[line->offset])) line->offset++;
     return line->offset < line->size ? line->text[line->offset] : '\0';
 }
 
-static bool take(JsonLine *line, char byte) {
+static inline bool take(JsonLine *line, char byte) {
     if (peek(line) != byte) return false;
     line->offset++;
     return true;
@@ -36,18 +37,25 @@ static fdx_status push_functor(JsonLine *line, const char name[16], uint32_t ari
 
 /* ---- Going in ---- */
 
+static const char NO_KEY[] = "a key in double quotes is expected here";
+
+static inline fdx_status end_key(JsonLine *line) {
+    return take(line, ':') ? FDX_OK : json_fail(line, "a colon is expected after the key");
+}
+
 static fdx_status begin_member(JsonLine *line) {
     static const char equals[16] = "=";
-    Cells *cells = &line->batch->cells;
     FDX_TRY(value_push(line->batch, CELL_CONS));
     FDX_TRY(push_functor(line, equals, 2));
-    if (peek(line) != '"') return json_fail(line, "a key in double quotes is expected here");
-    uint32_t offset = (uint32_t)line->offset;
+    if (peek(line) != '"') return json_fail(line, NO_KEY);
     FDX_TRY(json_read_string(line));
-    if (!take(line, ':')) return json_fail(line, "a colon is expected after the key");
-    if (line->open.count > 1) return FDX_OK;
-    JsonMember member = {cells->items[cells->count - 1], offset, (uint32_t)cells->count, 0};
-    return array_push(&line->members, member) ? FDX_OK : FDX_ERROR_MEMORY;
+    return end_key(line);
+}
+
+static inline void mark_word(const JsonLine *line) {
+    Cell *leaf = &line->batch->cells.items[line->batch->cells.count - 1];
+    if (!line->reads_terms && json_is_word(batch_text(line->batch, *leaf)))
+        *leaf = cell_boxed(BOX_STRING, cell_symbol(*leaf));
 }
 
 static fdx_status begin_item(JsonLine *line) {
@@ -70,69 +78,108 @@ static fdx_status read_to_leaf(JsonLine *line) {
     }
     if (peek(line) != '"') return json_read_word(line);
     FDX_TRY(json_read_string(line));
-    Cell *leaf = &line->batch->cells.items[line->batch->cells.count - 1];
-    if (!line->reads_terms && json_is_word(batch_text(line->batch, *leaf)))
-        *leaf = cell_boxed(BOX_STRING, cell_symbol(*leaf));
+    mark_word(line);
     return FDX_OK;
 }
 
 /* ---- Coming out ---- */
 
-/* Whether the array that has just closed ends {"functor": NAME, "args": [...]}. */
-static bool ends_compound(JsonLine *line, const Container *array) {
+/* The cell of NAME if the array that has just closed ends {"functor": NAME, "args": [...]}; otherwise NULL. */
+static Cell *compound_name(JsonLine *line, const Container *array) {
     const Container *object = innermost(line);
-    if (!object->is_object || object->count != 2 || array->start != object->start + SECOND_VALUE) return false;
-    const Cell *cells = line->batch->cells.items + object->start;
-    return cell_tag(cells[FIRST_VALUE]) == TAG_ATOM && text_is(batch_text(line->batch, cells[FIRST_KEY]), "functor") &&
-           text_is(batch_text(line->batch, cells[SECOND_KEY]), "args") && array->count <= MAX_ARITY &&
-           peek(line) == '}';
+    if (!object->is_object || object->count != 2 || array->count > MAX_ARITY || peek(line) != '}') return NULL;
+    bool is_line = line->open.count == 1;
+    if (array->start != object->start + (is_line ? 1 : SECOND_VALUE)) return NULL;
+    Cell *cells = line->batch->cells.items + object->start, *name = is_line ? cells : cells + FIRST_VALUE;
+    Text first = is_line ? line->members.items[0].key : batch_text(line->batch, cells[FIRST_KEY]);
+    Text second = is_line ? line->members.items[1].key : batch_text(line->batch, cells[SECOND_KEY]);
+    return cell_tag(*name) == TAG_ATOM && text_is(first, "functor") && text_is(second, "args") ? name : NULL;
 }
 
 /* Cells are struck out, not moved, so that nesting costs no more than its size. */
-static void make_compound(JsonLine *line, const Container *array) {
+static void make_compound(JsonLine *line, const Container *array, Cell name) {
     Cell *cells = line->batch->cells.items;
     size_t start = innermost(line)->start;
     line->offset++;
-    cells[start] = cell_functor(cell_symbol(cells[start + FIRST_VALUE]), (uint32_t)array->count);
+    cells[start] = cell_functor(cell_symbol(name), (uint32_t)array->count);
     for (size_t at = start + 1; at < array->start; at++) cells[at] = NO_CELL;
     for (size_t i = array->first_link; i < line->links.count; i++) cells[line->links.items[i]] = NO_CELL;
     if (--line->open.count) return;
     line->is_clause = true;
     line->members.count = 1;
-    line->members.items[0] = (JsonMember){CELL_NIL, 0, (uint32_t)start, (uint32_t)line->batch->cells.count};
+    line->members.items[0] = (JsonMember){.key = text_of(""), .start = (uint32_t)start};
 }
 
 static fdx_status close_container(JsonLine *line) {
     Container closed = line->open.items[--line->open.count];
-    if (line->open.count == 0) return FDX_OK;
     bool is_replaced = false;
     bool has_one_leaf = closed.is_object && line->batch->cells.count == closed.start + FIRST_VALUE + 1;
-    bool is_compound = !closed.is_object && ends_compound(line, &closed);
+    const Cell *name = closed.is_object ? NULL : compound_name(line, &closed);
     if (!line->reads_terms) {
         const Cell *cells = line->batch->cells.items + closed.start;
-        line->looks_tagged |=
-            is_compound || (has_one_leaf && text_is(batch_text(line->batch, cells[FIRST_KEY]), "$var"));
+        line->looks_tagged |= name || (has_one_leaf && text_is(batch_text(line->batch, cells[FIRST_KEY]), "$var"));
     } else if (has_one_leaf) {
         FDX_TRY(json_untag(line, closed.start, &is_replaced));
-    } else if (is_compound) {
-        make_compound(line, &closed);
+    } else if (name) {
+        make_compound(line, &closed, *name);
         is_replaced = true;
     }
     line->links.count = closed.first_link;
     return is_replaced ? FDX_OK : value_push(line->batch, CELL_NIL);
 }
 
-/* Closes containers until a comma calls for another item, or none is open. */
+static fdx_status expect_closing(JsonLine *line, char bracket) {
+    if (take(line, bracket)) return FDX_OK;
+    return json_fail(line,
+                     peek(line) ? "a comma or a closing bracket is expected here" : "the line ends inside the object");
+}
+
+/* Closes containers until a comma calls for another item, or only the line's own object is open. */
 static fdx_status read_to_comma(JsonLine *line) {
-    while (line->open.count) {
-        if (line->open.count == 1 && line->members.count)
-            line->members.items[line->members.count - 1].end = (uint32_t)line->batch->cells.count;
+    while (line->open.count > 1) {
         if (take(line, ',')) return begin_item(line);
-        if (!take(line, innermost(line)->is_object ? '}' : ']'))
-            return json_fail(line, peek(line) ? "a comma or a closing bracket is expected here"
-                                              : "the line ends inside the object");
+        FDX_TRY(expect_closing(line, innermost(line)->is_object ? '}' : ']'));
         FDX_TRY(close_container(line));
     }
+    return FDX_OK;
+}
+
+/* ---- The line's own object, whose keys get no cells ---- */
+
+static inline fdx_status read_value(JsonLine *line, JsonMember *member) {
+    char first = peek(line);
+    Text text;
+    if (first == '"' && json_take_plain_string(line, &text)) {
+        if (line->skims && !json_is_word(text)) {
+            member->skimmed = text;
+            return value_push(line->batch, CELL_NIL);
+        }
+        FDX_TRY(value_push(line->batch, atom_or_none(batch_name(line->batch, text.bytes, text.size))));
+        if (UNLIKELY(json_is_word(text))) mark_word(line);
+        return FDX_OK;
+    }
+    if (first != '"' && first != '{' && first != '[') return json_read_word(line);
+    do {
+        FDX_TRY(read_to_leaf(line));
+        FDX_TRY(read_to_comma(line));
+    } while (line->open.count > 1);
+    return FDX_OK;
+}
+
+static inline fdx_status read_member(JsonLine *line) {
+    Cells *cells = &line->batch->cells;
+    if (peek(line) != '"') return json_fail(line, NO_KEY);
+    FDX_TRY_MEMORY(array_reserve(&line->members, 1), NULL);
+    JsonMember *member = &line->members.items[line->members.count];
+    *member = (JsonMember){.offset = (uint32_t)line->offset, .start = (uint32_t)cells->count};
+    if (!json_take_plain_string(line, &member->key)) {
+        FDX_TRY(json_read_string(line));
+        member->key = batch_text(line->batch, cells->items[--cells->count]);
+    }
+    FDX_TRY(end_key(line));
+    line->open.items[0].count = ++line->members.count;
+    FDX_TRY(read_value(line, member));
+    line->members.items[line->members.count - 1].end = (uint32_t)cells->count;
     return FDX_OK;
 }
 
@@ -143,11 +190,11 @@ fdx_status json_read_line(JsonLine *line, Text text, ClauseBatch *batch) {
     line->offset = line->members.count = line->open.count = line->links.count = line->variable_count = 0;
     if (line->has_variables) word_map_clear(&line->variables);
     line->is_clause = line->has_variables = line->looks_tagged = false;
-    if (peek(line) != '{') return json_fail(line, "a JSON object is expected here");
-    do {
-        FDX_TRY(read_to_leaf(line));
-        FDX_TRY(read_to_comma(line));
-    } while (line->open.count);
+    if (!take(line, '{')) return json_fail(line, "a JSON object is expected here");
+    FDX_TRY_MEMORY(array_push(&line->open, (Container){batch->cells.count, 0, 0, true}), NULL);
+    for (bool has_member = peek(line) != '}'; has_member; has_member = !line->is_clause && take(line, ','))
+        FDX_TRY(read_member(line));
+    if (!line->is_clause) FDX_TRY(expect_closing(line, '}'));
     peek(line);
     return line->offset == line->size ? FDX_OK : json_fail(line, "more text follows the object on its line");
 }

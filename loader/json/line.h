@@ -9,7 +9,8 @@
 #include "loader/table/values.h"
 
 typedef struct {
-    Cell key;
+    Text key;
+    Text skimmed;        /* the value, if it is a string that has no cell */
     uint32_t offset;     /* of the key, in the line */
     uint32_t start, end; /* of the value, in the batch's cells */
 } JsonMember;
@@ -24,6 +25,7 @@ typedef struct {
 /* All zeros is ready for use. */
 typedef struct {
     bool reads_terms;
+    bool skims; /* a member's value that is a plain string or number is only checked: its cell is [] or 0 */
     /* The result: the line's members, or for {"functor": ..., "args": [...]} a single member that is the clause. */
     ARRAY(JsonMember) members;
     bool is_clause, has_variables;
@@ -53,6 +55,24 @@ void json_line_free(JsonLine *line);
 static inline fdx_status json_fail(JsonLine *line, const char *problem) {
     line->problem = problem;
     return FDX_ERROR_INPUT;
+}
+
+/* Moves past a string at `offset` that has no escapes, and gives its text. False, with no effect, for any other. */
+static inline bool json_take_plain_string(JsonLine *line, Text *text) {
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    for (size_t start = line->offset + 1, at = start; at < line->size; at += sizeof ones) {
+        uint64_t word;
+        memcpy(&word, line->text + at, sizeof word);
+        uint64_t quotes = word ^ ones * '"', backslashes = word ^ ones * '\\';
+        uint64_t stops = (((quotes - ones) & ~quotes) | ((backslashes - ones) & ~backslashes)) & ones << 7;
+        if (!stops) continue;
+        at += (size_t)__builtin_ctzll(stops) / 8;
+        if (at >= line->size || line->text[at] != '"') return false;
+        *text = (Text){line->text + start, at - start};
+        line->offset = at + 1;
+        return true;
+    }
+    return false;
 }
 
 /* Each appends the cell of the text at `offset`, and moves past it. */

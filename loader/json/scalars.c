@@ -2,6 +2,7 @@
 
 #include "engine/base/utf8.h"
 
+#include <float.h>
 #include <math.h>
 
 static fdx_status push_text(JsonLine *line, Text text, bool is_in_chunk) {
@@ -53,6 +54,8 @@ static size_t plain_run(const JsonLine *line) {
 }
 
 fdx_status json_read_string(JsonLine *line) {
+    Text plain;
+    if (json_take_plain_string(line, &plain)) return push_text(line, plain, true);
     Bytes *made = &line->values.text;
     made->count = 0;
     for (size_t open = line->offset++;;) {
@@ -64,7 +67,6 @@ fdx_status json_read_string(JsonLine *line) {
         }
         bool is_closed = line->text[line->offset] == '"';
         line->offset += is_closed;
-        if (is_closed && made->count == 0) return push_text(line, run, true);
         FDX_TRY_MEMORY(bytes_append(made, run.bytes, run.size) && array_reserve(made, UTF8_MAX_BYTES), NULL);
         if (is_closed) return push_text(line, (Text){made->items, made->count}, false);
         uint32_t code;
@@ -93,13 +95,24 @@ static bool is_in_word(char byte) {
            byte == '+' || byte == '.';
 }
 
+/* Only an exponent or hundreds of digits can make a number too large. */
+static bool is_moderate(Text number) {
+    bool has_exponent = false;
+    for (size_t at = 0; at < number.size; at++) has_exponent |= number.bytes[at] > '9';
+    return !has_exponent && number.size < DBL_MAX_10_EXP;
+}
+
 fdx_status json_read_word(JsonLine *line) {
     Text word = {line->text + line->offset, 0};
     while (line->offset + word.size < line->size && is_in_word(word.bytes[word.size])) word.size++;
-    NumberShape shape = number_shape(word, false);
+    int64_t small = 0;
+    bool is_small = read_short_integer(word.bytes, word.size, &small);
+    NumberShape shape = is_small ? SHAPE_INTEGER : number_shape(word, false);
     double special;
     fdx_status status;
-    if (shape != SHAPE_TEXT)
+    if (is_small || (line->skims && line->open.count == 1 && shape != SHAPE_TEXT && is_moderate(word)))
+        status = value_push(line->batch, cell_integer(is_small ? small : 0));
+    else if (shape != SHAPE_TEXT)
         status = value_number(&line->values, word, shape, line->batch);
     else if (text_is(word, "true") || text_is(word, "false") || text_is(word, "null"))
         status = push_text(line, word, true);

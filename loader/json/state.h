@@ -35,8 +35,16 @@ static inline size_t json_find_column(const Json *json, Text key) {
     return word_map_get(&json->columns_by_name, symbols_find(json->schema.texts, key));
 }
 
+/* Keys are short, and a call of memcmp would cost more than comparing them. */
+static inline bool json_same_key(Text a, Text b) {
+    if (a.size != b.size) return false;
+    char differences = 0;
+    for (size_t at = 0; at < a.size; at++) differences |= (char)(a.bytes[at] ^ b.bytes[at]);
+    return differences == 0;
+}
+
 static inline bool json_is_mark(const JsonLine *line) {
-    return line->members.count == 1 && text_is(batch_text(line->batch, line->members.items[0].key), JSON_MARK_KEY);
+    return line->members.count == 1 && text_is(line->members.items[0].key, JSON_MARK_KEY);
 }
 
 fdx_status json_find_layout(Json *json, fdx_error *error);

@@ -1,4 +1,5 @@
 /* CSV and TSV, quoted as in RFC 4180, and Souffle's .facts, which has no quoting. */
+#include "engine/base/ascii.h"
 #include "loader/input/prefix.h"
 #include "loader/output/printer.h"
 #include "loader/table/values.h"
@@ -17,6 +18,11 @@ static fdx_status cell_text_of(Printer *printer, Row row, size_t column, Text *t
     return holds_records && holds_records[column]
                ? printer_record_text(printer, row.whole, row.values[column], text, error)
                : printer_value_text(printer, row.whole, row.values[column], text, error);
+}
+
+static bool is_number_cell(const Printer *printer, Row row, size_t column) {
+    return cell_is_plain_number(*row.values[column]) &&
+           !(printer->style.holds_records && printer->style.holds_records[column]);
 }
 
 /* ---- CSV and TSV ---- */
@@ -50,7 +56,16 @@ static bool append_cell(const Printer *printer, Text text, unsigned style, Bytes
     return !is_quoted || array_push(out, '"');
 }
 
-static bool end_cell(const Printer *printer, size_t column, Bytes *out) {
+/* The usual cell starts with a letter or a digit, and at most needs quotes for a comma. */
+static inline bool append_usual_cell(const Printer *printer, Text text, unsigned style, Bytes *out) {
+    if (style || text.size == 0 || !(is_ascii_letter(text.bytes[0]) || is_digit(text.bytes[0])) ||
+        text.bytes[text.size - 1] == ' ' || !text_is_plain(text, "\";|"))
+        return append_cell(printer, text, style, out);
+    if (printer->format == &csv_output && !text_is_plain(text, ",")) return append_between(out, '"', text, '"');
+    return bytes_append(out, text.bytes, text.size);
+}
+
+static inline bool end_cell(const Printer *printer, size_t column, Bytes *out) {
     char delimiter = printer->format == &csv_output ? ',' : '\t';
     return array_push(out, column + 1 < printer->columns.count ? delimiter : '\n');
 }
@@ -74,19 +89,28 @@ static fdx_status write_header(Printer *printer, Bytes *out, fdx_error *error) {
 /* The first `quoted` cells get quotes whatever they hold. */
 static fdx_status write_cells(Printer *printer, Row row, size_t quoted, Bytes *out, fdx_error *error) {
     for (size_t i = 0; i < printer->columns.count; i++) {
+        if (i >= quoted && is_number_cell(printer, row, i)) {
+            FDX_TRY_MEMORY(append_plain_number(out, *row.values[i]) && end_cell(printer, i, out), error);
+            continue;
+        }
         Text text;
         FDX_TRY(cell_text_of(printer, row, i, &text, error));
         unsigned style = (cell_is_number(*row.values[i]) ? CELL_AS_NUMBER : 0U) | (i < quoted ? CELL_IN_QUOTES : 0U);
-        FDX_TRY_MEMORY(append_cell(printer, text, style, out) && end_cell(printer, i, out), error);
+        FDX_TRY_MEMORY(append_usual_cell(printer, text, style, out) && end_cell(printer, i, out), error);
     }
     return FDX_OK;
+}
+
+static bool text_is_line(Text text) {
+    return !memchr(text.bytes, '\n', text.size - 1) && !memchr(text.bytes, '\r', text.size - 1);
 }
 
 /* Quotes that no cell needs tell a reader that this is not an empty row, a sum, or two rows with a stray quote each. */
 static size_t cells_to_quote(const Printer *printer, Text line) {
     size_t width = printer->columns.count, first_size = 0;
     char delimiter = printer->format == &csv_output ? ',' : '\t';
-    if (delimiter == '\t' && holds_any((Text){line.bytes, line.size - 1}, '\n', '\n') && width > 1) return width;
+    if (delimiter == '\t' && width > 1 && !text_is_line(line)) return width;
+    if (line.size > width && !is_ascii_letter(line.bytes[0])) return 0;
     while (first_size < line.size && line.bytes[first_size] != delimiter) first_size++;
     return line.size == width || (width > 1 && text_labels_total((Text){line.bytes, first_size}));
 }
@@ -120,9 +144,13 @@ static fdx_status cannot_hold(Text text, fdx_error *error) {
 static fdx_status write_facts_row(Printer *printer, Row row, Bytes *out, fdx_error *error) {
     if (printer->columns.count == 0) FDX_TRY_MEMORY(bytes_append_text(out, "()\n"), error);
     for (size_t i = 0; i < printer->columns.count; i++) {
+        if (is_number_cell(printer, row, i)) {
+            FDX_TRY_MEMORY(append_plain_number(out, *row.values[i]) && end_cell(printer, i, out), error);
+            continue;
+        }
         Text text;
         FDX_TRY(cell_text_of(printer, row, i, &text, error));
-        if (holds_any(text, '\t', '\t')) return cannot_hold(text, error);
+        if (!text_is_plain(text, "") && holds_any(text, '\t', '\t')) return cannot_hold(text, error);
         FDX_TRY_MEMORY(printer->output.terminal ? append_visible(out, text) : bytes_append(out, text.bytes, text.size),
                        error);
         FDX_TRY_MEMORY(end_cell(printer, i, out), error);

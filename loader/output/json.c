@@ -19,6 +19,7 @@ static bool append_escape(Bytes *out, uint32_t code) {
 }
 
 bool json_append_string(Bytes *out, Text text) {
+    if (text_is_plain(text, "\"\\")) return append_between(out, '"', text, '"');
     if (!array_push(out, '"')) return false;
     size_t start = 0;
     for (size_t at = 0; at < text.size;) {
@@ -41,6 +42,7 @@ static const char *tag_of(const Symbols *symbols, Cell cell, bool tags_words) {
 }
 
 static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *out) {
+    if (cell_is_plain_number(*leaf)) return append_plain_number(out, *leaf);
     Text text;
     if (printer_value_text(printer, whole, leaf, &text, NULL) != FDX_OK) return false;
     const char *tag = tag_of(printer->symbols, *leaf, printer->has_terms_mark);

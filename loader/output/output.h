@@ -17,6 +17,8 @@ typedef struct {
 /* FDX_ERROR_USAGE for an unknown format. The symbols and operators must outlive it. */
 fdx_status printer_create(const fdx_output *output, const Symbols *symbols, const Operators *operators,
                           Printer **printer, fdx_error *error);
+/* A printer for another thread, which goes on with the same goal. */
+fdx_status printer_copy(const Printer *printer, const Operators *operators, Printer **copy, fdx_error *error);
 void printer_destroy(Printer *printer);
 
 /* Call after symbols_forget. */

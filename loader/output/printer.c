@@ -61,7 +61,10 @@ void printer_destroy(Printer *printer) {
     memory_free(printer);
 }
 
-void printer_forget(Printer *printer) { prolog_writer_forget(printer->writer); }
+void printer_forget(Printer *printer) {
+    prolog_writer_forget(printer->writer);
+    memset(printer->plain_iris, 0, sizeof printer->plain_iris);
+}
 
 bool printer_needs_names(const Printer *printer) { return printer->format->row != NULL; }
 
@@ -89,6 +92,14 @@ static bool name_columns(Printer *printer) {
            array_reserve(&printer->bindings, (size_t)heading->goal.variable_count + 1);
 }
 
+fdx_status printer_copy(const Printer *printer, const Operators *operators, Printer **copy, fdx_error *error) {
+    FDX_TRY(printer_create(&printer->output, printer->symbols, operators, copy, error));
+    (*copy)->heading = printer->heading;
+    (*copy)->style = printer->style;
+    (*copy)->has_terms_mark = printer->has_terms_mark;
+    return name_columns(*copy) ? FDX_OK : error_memory(error);
+}
+
 static fdx_status find_bindings(Printer *printer, Term answer, fdx_error *error) {
     Term goal = printer->heading.goal;
     if (printer->heading.match == FDX_INSTANCES) {
@@ -104,7 +115,7 @@ static fdx_status find_bindings(Printer *printer, Term answer, fdx_error *error)
     return FDX_OK;
 }
 
-static fdx_status print_row(Printer *printer, Term answer, Bytes *out, fdx_error *error) {
+static fdx_status print_rows(Printer *printer, Term answer, size_t row_count, Bytes *out, fdx_error *error) {
     const GoalHeading *heading = &printer->heading;
     const Cell number = cell_integer((int64_t)heading->number), yes = CELL_TRUE;
     const Cell **values = printer->values.items;
@@ -119,7 +130,14 @@ static fdx_status print_row(Printer *printer, Term answer, Bytes *out, fdx_error
         }
     }
     values[count] = heading->match == FDX_UNIFIABLE ? &yes : answer.cells;
-    return printer->format->row(printer, (Row){answer, values}, out, error);
+    /* The answers are alike, so each has its values in the same places. */
+    for (size_t moving = count + (heading->match != FDX_UNIFIABLE);; answer.cells += answer.length) {
+        size_t start = out->count;
+        fdx_status status = printer->format->row(printer, (Row){answer, values}, out, error);
+        if (status != FDX_OK) out->count = start;
+        if (status != FDX_OK || --row_count == 0) return status;
+        for (size_t i = heading->in_batch; i < moving; i++) values[i] += answer.length;
+    }
 }
 
 fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Bytes *out, fdx_error *error) {
@@ -136,19 +154,17 @@ fdx_status printer_begin_goal(Printer *printer, const GoalHeading *heading, Byte
 }
 
 fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *error) {
+    if (printer->format->row) return print_rows(printer, answer, 1, out, error);
     size_t start = out->count;
-    fdx_status status = FDX_OK;
-    if (printer->format->row)
-        status = print_row(printer, answer, out, error);
-    else if (!prolog_write_clause(printer->writer, answer, out))
-        status = error_memory(error);
-    if (status != FDX_OK) out->count = start;
-    return status;
+    if (prolog_write_clause(printer->writer, answer, out)) return FDX_OK;
+    out->count = start;
+    return error_memory(error);
 }
 
 fdx_status printer_answers(Printer *printer, Term first, size_t count, Bytes *out, fdx_error *error) {
     if (count > 1 && !printer->format->row)
         return prolog_write_alike(printer->writer, first, count, out) ? FDX_OK : error_memory(error);
+    if (count > 1 && printer->heading.match != FDX_INSTANCES) return print_rows(printer, first, count, out, error);
     for (; count; count--, first.cells += first.length) FDX_TRY(printer_answer(printer, first, out, error));
     return FDX_OK;
 }

@@ -2,7 +2,9 @@
  * value. */
 #pragma once
 
+#include "engine/term/number.h"
 #include "loader/output/output.h"
+#include "loader/output/plain_text.h"
 
 typedef struct {
     Term whole;                /* names the variables */
@@ -45,12 +47,25 @@ struct Printer {
     ARRAY(OpenCompound) frames;
     Rows list_marks;
     bool has_terms_mark;
+    Cell plain_iris[256]; /* for RDF: atoms that were lately found to need no escape */
     /* For an aligned table, whose rows wait until the widths are known: */
     Bytes page;
     ARRAY(size_t) widths;
     size_t page_rows;
     bool has_header;
 };
+
+/* Whether the cell is an integer or a finite float that needs no box. All formats spell those alike. */
+static inline bool cell_is_plain_number(Cell cell) {
+    return cell_tag(cell) == TAG_INTEGER || cell_tag(cell) == TAG_FLOAT;
+}
+
+static inline bool append_plain_number(Bytes *out, Cell cell) {
+    if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(out, cell_integer_value(cell));
+    if (!array_reserve(out, FLOAT_TEXT_BYTES)) return false;
+    out->count += float_to_text(cell_float_value(cell), out->items + out->count);
+    return true;
+}
 
 /* A value as a table's cell: atoms and strings as their text, and all else as Prolog text. Valid until the next call.
  */

@@ -47,11 +47,17 @@ static bool append_label(Text name, Bytes *out) {
 
 /* Each gives FDX_ERROR_INPUT, with no detail, for a term that is not of its kind. */
 
-static fdx_status append_resource(const Printer *printer, Cell cell, bool may_be_blank, Bytes *out) {
+static fdx_status append_resource(Printer *printer, Cell cell, bool may_be_blank, Bytes *out) {
     Text text = is_atom(cell) ? cell_text(printer->symbols, cell) : text_of("");
+    Cell *known = &printer->plain_iris[cell_symbol(cell) % COUNT_OF(printer->plain_iris)];
+    if (text.size && *known == cell) return append_between(out, '<', text, '>') ? FDX_OK : FDX_ERROR_MEMORY;
     if (may_be_blank && text_starts(text, "_:"))
         return append_label(text_skip(text, 2), out) ? FDX_OK : FDX_ERROR_MEMORY;
     bool is_iri = !iri_is_relative(text);
+    if (is_iri && text_is_plain(text, " <>\"{}|^`\\")) {
+        *known = cell;
+        return append_between(out, '<', text, '>') ? FDX_OK : FDX_ERROR_MEMORY;
+    }
     for (size_t at = 0; at < text.size; at++)
         is_iri &= text.bytes[at] && text.bytes[at] != ' ' && (text.bytes[at] | 2) != '>';
     if (!is_iri) return FDX_ERROR_INPUT;
@@ -64,6 +70,7 @@ static fdx_status append_lexical_form(Printer *printer, Term whole, const Cell *
     Text text;
     if (!cell_is_constant(*value)) return FDX_ERROR_INPUT;
     FDX_TRY(printer_value_text(printer, whole, value, &text, NULL));
+    if (text_is_plain(text, "\"\\")) return append_between(out, '"', text, '"') ? FDX_OK : FDX_ERROR_MEMORY;
     return array_push(out, '"') && append_escaped(text, "\"\\", true, out) && array_push(out, '"') ? FDX_OK
                                                                                                    : FDX_ERROR_MEMORY;
 }

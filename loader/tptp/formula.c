@@ -12,12 +12,6 @@ void tptp_parser_free(TptpParser *parser) {
     array_free(&parser->shadowed);
 }
 
-bool tptp_take(TptpParser *parser, const char *sign) {
-    if (!tptp_is_sign(parser->token, sign)) return false;
-    tptp_advance(parser);
-    return true;
-}
-
 fdx_status tptp_fail(TptpParser *parser, const char *problem) {
     parser->problem = parser->token.kind == TPTP_UNCLOSED ? "this quote or comment is never closed"
                       : parser->token.kind == TPTP_END    ? "the file ends inside a statement"
@@ -34,7 +28,9 @@ fdx_status tptp_push_name(TptpParser *parser, TptpToken name, size_t arity) {
     if (arity > MAX_ARITY) return tptp_fail(parser, "the term has too many arguments");
     FDX_TRY_MEMORY(tptp_token_name(name, &parser->values.text, &text), NULL);
     if (name.kind == TPTP_DISTINCT) return push(parser, batch_box(parser->batch, BOX_STRING, text));
-    Symbol symbol = batch_copy_name(parser->batch, text);
+    /* A word lies in the document, which outlasts the batch. */
+    Symbol symbol = name.kind == TPTP_WORD ? batch_name(parser->batch, text.bytes, text.size)
+                                           : batch_copy_name(parser->batch, text);
     return push(parser, symbol == NO_SYMBOL ? NO_CELL : cell_functor(symbol, (uint32_t)arity));
 }
 

@@ -39,7 +39,11 @@ typedef struct {
 
 static inline void tptp_advance(TptpParser *parser) { parser->token = tptp_next_token(parser->token, parser->end); }
 
-bool tptp_take(TptpParser *parser, const char *sign);
+static inline bool tptp_take(TptpParser *parser, const char *sign) {
+    if (!tptp_is_sign(parser->token, sign)) return false;
+    tptp_advance(parser);
+    return true;
+}
 
 /* Failures have no detail but `problem`. */
 fdx_status tptp_fail(TptpParser *parser, const char *problem);

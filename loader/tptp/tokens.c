@@ -19,7 +19,7 @@ static const char *skip_word(const char *at) {
 /* It stops at a comment that is never closed. E, whose output many files are, starts its comments with #. */
 static const char *skip_layout(const char *at, const char *end) {
     for (;;) {
-        at += strspn(at, " \t\r\n\f\v");
+        while (*at == ' ' || (*at >= '\t' && *at <= '\r')) at++;
         const char *close = at[0] == '/' && at[1] == '*' ? memmem(at + 2, (size_t)(end - at - 2), "*/", 2) : NULL;
         if (close)
             at = close + 2;
@@ -55,7 +55,9 @@ TptpToken tptp_next_token(TptpToken previous, const char *end) {
     static const char *const long_signs[] = {"<=>", "<~>", "=>", "<=", "!=", "~|", "~&"};
     const char *at = skip_layout(previous.text.bytes + previous.text.size, end);
     if (at == end) return token(TPTP_END, at, at);
-    if (is_lower(*at) || *at == '$') return token(TPTP_WORD, at, skip_word(at + strspn(at, "$")));
+    if (*at == '(' || *at == ')' || *at == ',') return token(TPTP_SIGN, at, at + 1);
+    if (is_lower(*at)) return token(TPTP_WORD, at, skip_word(at));
+    if (*at == '$') return token(TPTP_WORD, at, skip_word(at + strspn(at, "$")));
     if (is_upper(*at)) return token(TPTP_VARIABLE, at, skip_word(at));
     if (is_digit(at[*at == '-' || *at == '+'])) return token(TPTP_NUMBER, at, skip_number(at));
     if (*at == '\'' || *at == '"') return quoted_token(at, end);

@@ -27,7 +27,7 @@ static void no_struct_that_may_grow_ends_in_padding(void **state) {
     assert_ends_with(fdx_writer_options, profile);
     assert_ends_with(fdx_changes, input_bytes);
     assert_ends_with(fdx_query_options, progress);
-    assert_ends_with(fdx_output, context);
+    assert_ends_with(fdx_output, threads);
     assert_ends_with(fdx_factor_options, context);
     assert_ends_with(fdx_hit, stored_binding_count);
 }

@@ -109,5 +109,43 @@ class Folders(ProgramTest):
         self.assertEqual(self.files(), ["family.pl", "out"])
 
 
+class LargeDumps(ProgramTest):
+    def test_threads_give_the_same_text(self):
+        long = "x" * 3000
+        rows = [(n, long if 9000 < n < 9900 else f"a, b{n % 7}", n / 4) for n in range(120000)]
+        self.write("t.pl", "".join(f"t({n},'{text}',at({value})).\n" for n, text, value in rows[:70000]))
+        self.run_program("load", "t.pl", "-o", "t.fdx")
+        self.run_program("add", "t.fdx", "-",
+                         input="".join(f"t({n},'{text}',{value}).\n" for n, text, value in rows[70000:]))
+        self.run_program("remove", "t.fdx", "t(_, 'a, b3', _)")
+        expected = [[str(n), text, f"at({value})" if n < 70000 else str(value)]
+                    for n, text, value in rows if text != "a, b3"]
+        found = self.output("dump", "t.fdx", "--format", "csv", "-j", "3")
+        self.assertTrue(list(csv.reader(io.StringIO(found)))[1:] == expected)
+        for name in ("prolog", "jsonl", "facts"):
+            one, many = (self.output("dump", "t.fdx", "--format", name, "-j", threads) for threads in "14")
+            self.assertTrue(one == many, name)
+
+    def test_the_first_error_is_the_one_reported(self):
+        self.write("t.pl", "".join(f"t('{n}\\t')." if n in (30000, 33000) else f"t({n}). " for n in range(50000))
+                   .replace(".t", ". t"))
+        said = self.run_program("dump", "t.pl", "--format", "facts", "-j", "4", status=1).stderr
+        self.assertIn("'30000\\t'", said)
+
+    def test_a_sign_is_found_at_every_place_of_a_text(self):
+        texts = ["a" * at + sign + "b" * (size - 1 - at)
+                 for sign in ',"\\\n\t\x7f é' for size in range(1, 19) for at in range(size)]
+        self.write("t.jsonl", "".join(json.dumps({"s": "x:s", "p": "x:p", "o": text}) + "\n" for text in texts))
+        found = self.output("dump", "t.jsonl", "--format", "jsonl")
+        self.assertEqual([json.loads(line)["o"] for line in found.split("\n")[:-1]], texts)
+        self.assertNotIn("\x7f", found)
+        for name, delimiter in (("csv", ","), ("tsv", "\t")):
+            found = self.output("dump", "t.jsonl", "--format", name, "--raw")
+            self.assertEqual([row[2] for row in csv.reader(io.StringIO(found), delimiter=delimiter)][1:], texts)
+        self.write("r.pl", "rdf(S, P, literal(O)) :- t(S, P, O).")
+        found = self.output("query", "t.jsonl", "--with", "r.pl", "rdf(_, _, _)", "--format", "ntriples")
+        self.assertEqual([json.loads(line[12:-2]) for line in found.split("\n")[:-1]], texts)
+
+
 if __name__ == "__main__":
     main()
