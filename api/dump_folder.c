@@ -7,9 +7,20 @@
 #include "loader/table/file_name.h"
 
 #include <errno.h>
+#include <fcntl.h>
+
+/* Each holds two descriptors until its group is published. */
+enum { GROUP_FILES = 96 };
 
 typedef struct {
-    PendingFile pending;
+    PendingFile pending[GROUP_FILES];
+    File old[GROUP_FILES];
+    Bytes paths[GROUP_FILES];
+    size_t count;
+} FileGroup;
+
+typedef struct {
+    File *file;
     uint64_t size;
     fdx_error failure;
 } DumpTarget;
@@ -17,12 +28,20 @@ typedef struct {
 static bool write_to_target(void *context, const char *bytes, size_t size) {
     DumpTarget *target = context;
     target->size += size;
-    return file_write_at(&target->pending.file, target->size - size, bytes, size, &target->failure) == FDX_OK;
+    return file_write_at(target->file, target->size - size, bytes, size, &target->failure) == FDX_OK;
 }
 
-static fdx_status open_old_file(const char *path, File *old, fdx_error *error) {
+static fdx_status open_old_file(const char *path, FileGroup *group, fdx_error *error) {
+    File *old = &group->old[group->count];
     struct stat found;
     if (lstat(path, &found) != 0) return FDX_OK;
+    /* Two names of one file must not wait for each other's lock. */
+    for (const File *earlier = group->old; earlier < old; earlier++) {
+        struct stat held;
+        if (earlier->descriptor >= 0 && found.st_nlink > 1 && fstat(earlier->descriptor, &held) == 0 &&
+            held.st_ino == found.st_ino)
+            return file_open(old, path, O_RDONLY, error);
+    }
     if (S_ISREG(found.st_mode)) return file_open_locked(old, path, true, error);
     error_set(error, FDX_ERROR_EXISTS, "%s is there already, and is not a plain file", path);
     error_hint(error, "remove it, or dump to another folder");
@@ -36,20 +55,29 @@ static fdx_status check_not_input(const fdx_db *db, const char *path, fdx_error 
     return FDX_ERROR_EXISTS;
 }
 
-static fdx_status dump_file(fdx_db *db, const Predicate *predicate, const char *path, fdx_output output,
+/* Its path is the group's next. */
+static fdx_status dump_file(fdx_db *db, const Predicate *predicate, FileGroup *group, fdx_output output,
                             fdx_error *error) {
-    File old = FILE_CLOSED;
-    FDX_TRY(open_old_file(path, &old, error));
-    DumpTarget target = {.size = 0};
+    const char *path = group->paths[group->count].items;
+    PendingFile *pending = &group->pending[group->count];
+    group->old[group->count] = FILE_CLOSED;
+    FDX_TRY(open_old_file(path, group, error));
+    group->count++;
+    DumpTarget target = {.file = &pending->file};
     output.write = write_to_target;
     output.context = &target;
     output.terminal = false;
-    fdx_status status = pending_create(&target.pending, path, true, error);
+    fdx_status status = pending_create(pending, path, true, error);
     if (status == FDX_OK) status = dump_predicates(db, &predicate, 1, false, &output, error);
-    if (target.failure.status != FDX_OK) status = error_copy(error, &target.failure);
-    if (status == FDX_OK) status = pending_publish(&target.pending, old.descriptor >= 0 ? &old : NULL, error);
-    pending_close(&target.pending);
-    file_close(&old);
+    return target.failure.status != FDX_OK ? error_copy(error, &target.failure) : status;
+}
+
+static fdx_status end_group(FileGroup *group, fdx_status status, fdx_error *error) {
+    if (status == FDX_OK) status = pending_publish_all(group->pending, group->old, group->count, error);
+    while (group->count) {
+        pending_close(&group->pending[--group->count]);
+        file_close(&group->old[group->count]);
+    }
     return status;
 }
 
@@ -77,20 +105,25 @@ fdx_status dump_folder(fdx_db *db, const Predicates *predicates, const char *fol
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)
         return error_system(error, errno, "cannot make the folder %s", folder);
     WordMap counts = {0};
-    Bytes path = {0};
+    FileGroup *group = memory_zeroed(1, sizeof *group);
+    FDX_TRY_MEMORY(group, error);
     fdx_status status = count_names(db->database, &counts) ? FDX_OK : error_memory(error);
     /* Every path is checked before any file is written. */
     for (size_t step = 0; status == FDX_OK && step < 2 * predicates->count; step++) {
         const Predicate *predicate = predicates->items[step % predicates->count];
         Text name = cell_text(database_symbols(db->database), predicate->functor);
-        if (!make_path(folder, name, cell_arity(predicate->functor), &counts, ending, &path))
+        Bytes *path = &group->paths[group->count];
+        if (!make_path(folder, name, cell_arity(predicate->functor), &counts, ending, path))
             status = error_memory(error);
         else if (step < predicates->count)
-            status = check_not_input(db, path.items, error);
+            status = check_not_input(db, path->items, error);
         else
-            status = dump_file(db, predicate, path.items, *output, error);
+            status = dump_file(db, predicate, group, *output, error);
+        if (group->count == GROUP_FILES) status = end_group(group, status, error);
     }
+    status = end_group(group, status, error);
     word_map_free(&counts);
-    array_free(&path);
+    for (size_t i = 0; i < GROUP_FILES; i++) array_free(&group->paths[i]);
+    memory_free(group);
     return status;
 }

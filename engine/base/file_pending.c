@@ -193,6 +193,29 @@ fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *err
     return status;
 }
 
+static fdx_status sync_file_system(const File *file, fdx_error *error) {
+    return syncfs(file->descriptor) == 0 ? FDX_OK
+                                         : error_system(error, errno, "cannot write %s to the disk", file->path);
+}
+
+fdx_status pending_publish_all(PendingFile *pending, const File *old, size_t count, fdx_error *error) {
+    /* A sync of the file system also waits for what others have written. */
+    enum { FEW_FILES = 8 };
+    for (size_t i = 0; i < count; i++) {
+        const File *replaced = old[i].descriptor >= 0 ? &old[i] : NULL;
+        if (count <= FEW_FILES)
+            FDX_TRY(pending_publish(&pending[i], replaced, error));
+        else if (replaced)
+            FDX_TRY(copy_permissions(&pending[i].file, replaced, error));
+    }
+    if (count <= FEW_FILES) return FDX_OK;
+    FDX_TRY(sync_file_system(&pending->file, error));
+    for (size_t i = 0; i < count; i++)
+        if (!(old[i].descriptor >= 0 ? take_used_name(&pending[i]) : take_free_name(&pending[i])))
+            return cannot_create(pending[i].file.path, errno, error);
+    return sync_file_system(&pending->file, error);
+}
+
 void pending_close(PendingFile *pending) {
     if (pending->temporary[0] && !file_is_inherited(&pending->file)) unlink(pending->temporary);
     pending->temporary[0] = '\0';

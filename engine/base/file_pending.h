@@ -20,6 +20,10 @@ fdx_status pending_create(PendingFile *pending, const char *path, bool replace, 
  * carry over; with NULL, a file that is there is FDX_ERROR_EXISTS. */
 fdx_status pending_publish(PendingFile *pending, const File *old, fdx_error *error);
 
+/* The same for several files on one file system, each with its old file or a closed one. Many files share two syncs of
+ * the whole file system, where each would wait for three of its own. After a failure some may have been published. */
+fdx_status pending_publish_all(PendingFile *pending, const File *old, size_t count, fdx_error *error);
+
 void pending_close(PendingFile *pending);
 
 /* A file in the folder of `path` that no other user can read, and that is gone once it is closed. */

@@ -155,7 +155,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
 static fdx_status read_objects(Reading *reading, Source *source, const fdx_input *input, bool reads_terms,
                                fdx_error *error) {
     Json json = {.reading = reading, .source = source, .input = input, .reads_terms = reads_terms};
-    ChunkParser parser = {&json, rows_guess_line_end, create_worker, destroy_worker, parse_chunk};
+    ChunkParser parser = {&json, json_guess_boundary, create_worker, destroy_worker, parse_chunk};
     fdx_status status = schema_init(&json.schema) ? json_find_layout(&json, error) : error_memory(error);
     if (status == FDX_OK) status = json_find_columns(&json, parser, error);
     if (status == FDX_OK && !group_is_surveying(reading_table_group(reading)))

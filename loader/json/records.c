@@ -15,9 +15,12 @@ static Text past_spaces(Text text, size_t start) {
 
 /* The size up to the bracket that closes the first one; 0 if the text ends before it. */
 static size_t bracketed_size(Text text) {
+    static const bool IS_MARKUP[256] = {
+        ['"'] = true, ['\\'] = true, ['{'] = true, ['}'] = true, ['['] = true, [']'] = true};
     bool is_quoted = false;
     for (size_t at = 0, depth = 0; at < text.size; at++) {
         char byte = text.bytes[at];
+        if (!IS_MARKUP[(uint8_t)byte]) continue;
         if (byte == '"') is_quoted = !is_quoted;
         if (is_quoted) {
             at += byte == '\\';
@@ -48,7 +51,24 @@ fdx_status json_find_layout(Json *json, fdx_error *error) {
     json->is_array = inner.size && text.bytes[0] == '[' && (inner.bytes[0] == '{' || inner.bytes[0] == ']');
     json->reads_terms |= text_starts(text, "{") && text_starts(inner, "\"" JSON_MARK_KEY "\"");
     json->is_free_form = json->is_array || (text.size && text.bytes[0] == '{' && spans_lines(text));
+    Text first = json->is_array ? inner : text;
+    const char *colon = first.size ? memchr(first.bytes, ':', LESSER(first.size, sizeof json->opening)) : NULL;
+    json->opening_size = colon ? (size_t)(colon + 1 - first.bytes) : 0;
+    if (colon) memcpy(json->opening, first.bytes, json->opening_size);
     return FDX_OK;
+}
+
+/* An object of the file mostly opens as the first one does, indentation included, and one inside it does not. */
+size_t json_guess_boundary(void *shared, const char *text, size_t size) {
+    const Json *json = shared;
+    for (const char *at = text + size;
+         json->is_free_form && json->opening_size && (at = memrchr(text, '{', (size_t)(at - text)));) {
+        if (!text_starts_with((Text){at, (size_t)(text + size - at)}, json->opening, json->opening_size)) continue;
+        const char *end = at;
+        while (end > text && (end[-1] == ',' || is_space(end[-1]))) end--;
+        if (end > text && end[-1] == '}') return (size_t)(end - text);
+    }
+    return rows_guess_boundary(0, text, size);
 }
 
 bool json_next_record(const Json *json, Chunk *chunk, Text *record) {
@@ -57,7 +77,7 @@ bool json_next_record(const Json *json, Chunk *chunk, Text *record) {
     size_t start = chunk->consumed + strspn(text + chunk->consumed, json->is_array ? SPACES "[,]" : SPACES ",");
     size_t rest = chunk->passage.size - start, size = strcspn(text + start, "{\r\n");
     size = text[start] == '{' ? bracketed_size((Text){text + start, rest}) : GREATER(size, 1);
-    if (rest == 0 || (!chunk->is_last && (size == 0 || size == rest))) return false;
+    if (rest == 0 || (!chunk->is_last && (size == 0 || (size == rest && text[start] != '{')))) return false;
     chunk->consumed = start;
     *record = (Text){text + start, size ? size : rest};
     return true;

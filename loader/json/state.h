@@ -16,6 +16,8 @@ typedef struct {
     TableColumns known;      /* of the earlier tables */
     bool has_rows, reads_terms, looks_tagged;
     bool is_array, is_free_form; /* an object is not bound to a line */
+    char opening[64];            /* the first object, up to its first colon */
+    size_t opening_size;
 } Json;
 
 typedef struct {
@@ -48,6 +50,9 @@ static inline bool json_is_mark(const JsonLine *line) {
 }
 
 fdx_status json_find_layout(Json *json, fdx_error *error);
+
+/* A ChunkParser's `guess_boundary`. */
+size_t json_guess_boundary(void *shared, const char *text, size_t size);
 
 /* Moves the chunk's `consumed` to the next object, or to what stands in its place. False if there is no whole one. */
 bool json_next_record(const Json *json, Chunk *chunk, Text *record);

@@ -28,21 +28,43 @@ static bool find_url(const fdx_input *input, Bytes *url) {
     return append_url_of(path, url);
 }
 
-static Text first_line_with_label(Text text) {
-    const char *label = memmem(text.bytes, text.size, "_:", 2), *start = label, *end = label;
-    if (!label) label = start = end = memchr(text.bytes, '[', text.size);
-    if (!label) return text_of("");
-    while (start > text.bytes && !is_line_end(start[-1])) start--;
-    while (end < text.bytes + text.size && !is_line_end(*end)) end++;
-    return (Text){start, (size_t)(end - start)};
+/* Whether a label, a bracket or a list stands outside the line's literals, IRIs and comment. */
+static bool has_blank_node(Text line) {
+    char closing = 0;
+    for (size_t at = 0; at < line.size && (closing || line.bytes[at] != '#'); at++) {
+        char byte = line.bytes[at];
+        if (byte == '\\')
+            at++;
+        else if (closing)
+            closing = byte == closing ? '\0' : closing;
+        else if (byte == '<' || byte == '"' || byte == '\'')
+            closing = byte == '<' ? '>' : byte;
+        else if (byte == '[' || byte == '(' || (byte == ':' && at && line.bytes[at - 1] == '_'))
+            return true;
+    }
+    return false;
+}
+
+static Text first_line_with_node(Text text) {
+    if (!memmem(text.bytes, text.size, "_:", 2) && !memchr(text.bytes, '[', text.size) &&
+        !memchr(text.bytes, '(', text.size))
+        return text_of("");
+    for (size_t start = 0, end = 0; start < text.size; start = ++end) {
+        while (end < text.size && !is_line_end(text.bytes[end])) end++;
+        if (has_blank_node((Text){text.bytes + start, end - start})) return (Text){text.bytes + start, end - start};
+    }
+    return text_of("");
 }
 
 /* A file is known by its place, so its nodes keep their names as it grows; and by its first node's line, in case
  * another file has taken that place. A pipe has only its start, and how much has been loaded before it. */
 static fdx_status make_mark(GraphFile *file, Source *source, Text url, fdx_error *error) {
+    enum { SMALL_BYTES = 1 << 16, SEARCHED_BYTES = 1 << 20 };
     Text start;
-    FDX_TRY(source_peek(source, 1 << 20, &start, error));
-    uint64_t hash = url.size ? symbol_hash(url) ^ hash_word(symbol_hash(first_line_with_label(start)))
+    /* A small file is spared the large buffer. */
+    FDX_TRY(source_peek(source, SMALL_BYTES, &start, error));
+    if (start.size >= SMALL_BYTES) FDX_TRY(source_peek(source, SEARCHED_BYTES, &start, error));
+    uint64_t hash = url.size ? symbol_hash(url) ^ hash_word(symbol_hash(first_line_with_node(start)))
                              : symbol_hash(start) ^ hash_word(symbols_count(reading_symbols(file->reading)));
     snprintf(file->mark, sizeof file->mark, "#%012" PRIx64, hash >> 16);
     return FDX_OK;

@@ -150,6 +150,14 @@ class Graphs(ReadingTest):
             self.run_program("add", "t.fdx", "-", "--from", "turtle", input=text)
         self.assertEqual(self.count("t.fdx", "distinct(S, rdf(S, _, _))"), 5)
 
+    def test_nodes_of_any_kind_may_follow_the_first(self):
+        text = ""
+        for count, line in [(3, "<a:s> <a:p> (1) ."), (4, "<a:s> <a:q> [] ."), (5, "<a:s> <a:r> _:x .")]:
+            text += line + "\n"
+            self.write("g.ttl", "# (c) [me] _:\n" + text)
+            self.run_program(*(["add", "g.fdx", "g.ttl"] if count > 3 else ["load", "g.ttl", "-o", "g.fdx"]))
+            self.assertEqual(self.output("query", "g.fdx", "rdf(_, _, _)", "--count"), f"{count}\n")
+
     def test_chunks_read_as_the_statements_were_meant(self):
         chance = random.Random(24)
         pieces = ["a", "é", ".\n", "}\n", "# ", "<", "' ", "\\n", "@prefix "]

@@ -126,6 +126,15 @@ class LargeDumps(ProgramTest):
             one, many = (self.output("dump", "t.fdx", "--format", name, "-j", threads) for threads in "14")
             self.assertTrue(one == many, name)
 
+    def test_many_files_appear_and_are_replaced(self):
+        for value in "ab":
+            self.write("t.pl", "".join(f"p{n}({value}).\n" for n in range(200)))
+            self.run_program("dump", "t.pl", "-o", "out")
+            found = {path.name: path.read_text() for path in (self.folder / "out").iterdir()}
+            self.assertEqual(found, {f"p{n}.pl": f"p{n}({value}).\n" for n in range(200)})
+            (self.folder / "out/p1.pl").unlink()
+            os.link(self.folder / "out/p0.pl", self.folder / "out/p1.pl")
+
     def test_the_first_error_is_the_one_reported(self):
         self.write("t.pl", "".join(f"t('{n}\\t')." if n in (30000, 33000) else f"t({n}). " for n in range(50000))
                    .replace(".t", ". t"))

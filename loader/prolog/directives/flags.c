@@ -92,9 +92,9 @@ fdx_status set_flag(const Directive *directive, const Cell *goal) {
         return directive_is_malformed(directive, "set_prolog_flag(double_quotes, codes)");
     *directive->is_unfinished = true;
     SyntaxFlags before = file->syntax.flags, *flags = &file->syntax.flags;
-    if (value >= 0 && flag->effect == SETS_DOUBLE_QUOTES) flags->double_quotes = (QuoteMeaning)value;
+    if (value >= 0 && flag->effect == SETS_DOUBLE_QUOTES) flags->double_quotes = (uint8_t)value;
     if (value >= 0 && flag->effect == SETS_BACK_QUOTES) {
-        flags->back_quotes = (QuoteMeaning)value;
+        flags->back_quotes = (uint8_t)value;
         flags->has_back_quotes = value != QUOTES_CODES;
     }
     if (value >= 0 && flag->effect == SETS_ESCAPES) flags->lacks_escapes = value;
