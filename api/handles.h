@@ -82,6 +82,5 @@ fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Te
 /* Replaces `nodes` with a node for each cell. Symbols from `shared_symbols` on are private, and get no number. */
 bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes);
 
-/* The same, but an atom that gets a number gets no text. */
-bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length,
-                          Nodes *nodes);
+/* The same for `count` terms as long as the first, which follow it. An atom that gets a number gets no text. */
+bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, Term first, size_t count, Nodes *nodes);

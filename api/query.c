@@ -257,9 +257,9 @@ static fdx_status step_by_block(fdx_query *query, Answers *block, fdx_error *err
     fdx_status status = cursor_next_answers(&query->cursor, block, error);
     context->defers_texts = context->drops_answers = false;
     FDX_TRY(status);
-    FDX_TRY_MEMORY(term_export_deferred(context->symbols, shared_symbols(query), block->first.cells,
-                                        block->count * block->first.length, &query->nodes),
-                   error);
+    FDX_TRY_MEMORY(
+        term_export_deferred(context->symbols, shared_symbols(query), block->first, block->count, &query->nodes),
+        error);
     return FDX_OK;
 }
 

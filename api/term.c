@@ -183,17 +183,29 @@ bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *ce
     return true;
 }
 
-bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length,
-                          Nodes *nodes) {
+bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, Term first, size_t count, Nodes *nodes) {
+    size_t length = first.length, total = count * length;
     nodes->count = 0;
-    if (!array_reserve(nodes, length)) return false;
-    for (size_t i = 0; i < length; i++) {
-        Cell cell = cells[i];
-        bool is_deferred = cell_tag(cell) == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols;
-        nodes->items[i] = is_deferred ? (fdx_term){.kind = FDX_ATOM, .symbol = cell_symbol(cell)}
-                                      : export_cell(symbols, shared_symbols, cell);
+    if (!array_reserve(nodes, total)) return false;
+    /* A place at a time: its cells are mostly of one kind, and a name is the same in every term. */
+    fdx_term *items = nodes->items;
+    for (size_t place = 0; place < length; place++) {
+        Cell named = NO_CELL;
+        fdx_term name = {0};
+        for (size_t i = place; i < total; i += length) {
+            Cell cell = first.cells[i];
+            Tag tag = cell_tag(cell);
+            if (tag == TAG_INTEGER)
+                items[i] = (fdx_term){.kind = FDX_INTEGER, .integer = cell_integer_value(cell)};
+            else if (tag == TAG_FLOAT)
+                items[i] = (fdx_term){.kind = FDX_FLOAT, .real = cell_float_value(cell)};
+            else if (tag == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols)
+                items[i] = (fdx_term){.kind = FDX_ATOM, .symbol = cell_symbol(cell)};
+            else
+                items[i] = cell == named ? name : (name = export_cell(symbols, shared_symbols, named = cell));
+        }
     }
-    nodes->count = length;
+    nodes->count = total;
     return true;
 }
 

@@ -496,9 +496,10 @@ FDX_API fdx_status fdx_bind(fdx_query *query, size_t variable, const fdx_term *v
 FDX_API fdx_status fdx_next(fdx_query *query, const fdx_term **answer, fdx_error *error);
 
 /* The faster way to read many answers. It moves past `*count` of them, which follow each other from `*answers`: one, or
- * as many as are at hand with little more search. Each is a whole term, as from fdx_next, and fdx_term_end leads to the
- * next. An atom whose `symbol` is not 0 has no `text` yet, since fetching it is often most of the cost; fdx_get_texts
- * fills it in, in place or in your copy. Afterwards fdx_value gives NULL. */
+ * as many as are at hand with little more search. Each is a whole term, as from fdx_next, and they differ only in
+ * constants, so all have as many nodes as the first. An atom whose `symbol` is not 0 has no `text` yet, since fetching
+ * it is often most of the cost; fdx_get_texts fills it in, in place or in your copy. Afterwards fdx_value gives NULL.
+ */
 FDX_API fdx_status fdx_next_block(fdx_query *query, fdx_term **answers, size_t *count, fdx_error *error);
 
 /* Fills in the `text` and `length` of the atoms among `count` nodes that have only a `symbol`. */

@@ -52,6 +52,20 @@ class Out(harness.FolderTest):
             assert_frame_equal(db.batch("p(N, A)", N=keys).to_pandas(),
                                pandas.DataFrame({"goal": [0, 0, 2], "A": ["b", "c", "a"]}))
 
+    def test_atoms_that_repeat_come_out_as_those_that_do_not(self):
+        frame = pandas.DataFrame({"T": ["b", None, "é"], "O": pandas.Series(["b", None, "a"], dtype=object),
+                                  "B": [True, False, True], "D": pandas.to_datetime(["2024-01-02", None, "1999-03-04"]),
+                                  "K": pandas.Categorical(["b", None, "a"], ["c", "b", "a"]),
+                                  "S": pandas.array(["x", None, ""], "string")})
+        for copies in 1, 2, 700:
+            repeated = pandas.concat([frame] * copies, ignore_index=True)
+            assert_frame_equal(factdex.load(repeated, name="t").query("t(T, O, B, D, K, S)").to_pandas(), repeated)
+
+    def test_only_a_column_that_is_all_atoms_gets_the_dtype_of_text(self):
+        for values in ["a", "b"], ["a", "a"], ["a", 1], ["a", factdex.String("b")]:
+            db = factdex.load([factdex.Compound("p", value) for value in values])
+            assert_frame_equal(db.query("p(X)").to_pandas(), pandas.DataFrame({"X": values}))
+
 
 class In(harness.FolderTest):
     def test_a_frame_comes_back(self):

@@ -133,7 +133,7 @@ class RoundTrips(harness.FolderTest):
         answers = factdex.load(text="n,x,s\n1,0.5,a\n,,\n3,,\n,2,b\n", format="csv", name="t").query("t(N, X, S)")
         assert_frame_equal(answers.to_pandas(), pandas.DataFrame({
             "N": pandas.array([1, 3, None], "Int64"), "X": [0.5, numpy.nan, 2],
-            "S": pandas.Series(["a", "", "b"], dtype=object)}))
+            "S": ["a", "", "b"]}))
         self.assertEqual(list(answers), [(1, 0.5, "a"), (3, None, ""), (None, 2, "b")])
         self.assertEqual(answers.to_numpy()["N"].dtype, "float64")
 

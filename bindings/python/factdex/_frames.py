@@ -7,6 +7,7 @@ came from. A table can be read only once.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
@@ -30,6 +31,7 @@ _DTYPES = {"c": "i1", "s": "i2", "i": "i4", "l": "i8", "C": "u1", "S": "u2", "I"
            "tdD": "i4"}
 _UNITS = {"s": "s", "m": "ms", "u": "us", "n": "ns"}
 _NOT_A_TIME = -2**63
+_LEAST_REPEATS = 2
 
 
 def _is_nullable(column: ColumnType | None) -> bool:
@@ -92,6 +94,14 @@ def _converted(fetched: Fetched, number: int, choices: _native.Formats) -> tuple
     return values, None
 
 
+def _codes(fetched: Fetched, number: int) -> Array:
+    """Takes out a column of atoms, as their places among its distinct ones."""
+    _native.column_encode(fetched[1], number, None)
+    pair = _converted(fetched, number, (("l", _TEXT, True, ()),))
+    assert pair is not None
+    return pair[0]
+
+
 def _object_arrays(table: _native.Table, types: Types) -> list[Any]:
     import numpy
     arrays = _objects(table, types, numpy.empty)
@@ -149,6 +159,31 @@ def _series(values: Array, missing: Array | None, column: ColumnType, index: pan
     return _restored(series, column) if column.dtype else series
 
 
+def _text_dtype(column: ColumnType | None) -> Any:
+    """The dtype that was loaded, or this pandas' own for text. None if that is for objects, or for other values."""
+    import pandas
+    if column and (column.codes or column.family not in ("text", "")):
+        return None
+    try:
+        dtype = pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype else pandas.Index([""]).dtype
+    except (TypeError, ImportError):
+        return None
+    return dtype if isinstance(dtype, pandas.StringDtype) else None
+
+
+def _through_arrow(fetched: Fetched, number: int, column: ColumnType | None, dtype: Any) -> Any:
+    """An array of text that needs no str for each cell, or None."""
+    if not fetched[0] or not getattr(dtype, "storage", "").startswith("pyarrow"):
+        return None
+    import pyarrow
+    formats = (("U", _MISSING if _is_nullable(column) else _TEXT, True, ()),)
+    text = _native.column_convert(fetched[1], number, formats) if hasattr(pyarrow.Table, "__arrow_c_stream__") else None
+    if text is None:
+        return None
+    stream = _native.stream_create(fetched[0], [("", text, None, False)])
+    return dtype.__from_arrow__(pyarrow.table(SimpleNamespace(__arrow_c_stream__=lambda *_, **__: stream))[0])
+
+
 def _restored(series: pandas.Series, column: ColumnType) -> pandas.Series:
     """Gives it the dtype that was loaded, if this pandas has it and the values still are of that sort."""
     import pandas
@@ -165,15 +200,45 @@ def _restored(series: pandas.Series, column: ColumnType) -> pandas.Series:
     return series.astype(dtype) if fits and isinstance(dtype, pandas.api.extensions.ExtensionDtype) else series
 
 
+def _gathered(fetched: Fetched, number: int, column: ColumnType | None, index: pandas.Index) -> pandas.Series | None:
+    """A column of atoms that repeat, converted once for each."""
+    import pandas
+    distinct = _native.column_distinct(fetched[1], number, fetched[0] // _LEAST_REPEATS)
+    if distinct is None:
+        return None
+    values, = _all_series(distinct, [column], pandas.RangeIndex(distinct[0]))
+    array = values.array if isinstance(values.dtype, pandas.api.extensions.ExtensionDtype) else values.to_numpy()
+    return pandas.Series(array.take(_codes(fetched, number)), index, values.dtype, copy=False)
+
+
+def _without_objects(fetched: Fetched, number: int, column: ColumnType | None,
+                     index: pandas.Index) -> pandas.Series | None:
+    import pandas
+    if (series := _gathered(fetched, number, column, index)) is not None:
+        return series
+    if pair := _converted(fetched, number, _pandas_choices(column)):
+        return _series(*pair, column or ColumnType(), index)
+    text = _through_arrow(fetched, number, column, _text_dtype(column))
+    return None if text is None else pandas.Series(text, index, copy=False)
+
+
+def _of_objects(objects: Array, column: ColumnType | None, index: pandas.Index) -> pandas.Series:
+    import pandas
+    series, dtype = _series(objects, None, column or ColumnType(), index), _text_dtype(column)
+    is_text = dtype is not None and series.dtype == object and pandas.api.types.infer_dtype(objects) == "string"
+    return series.astype(dtype) if is_text else series
+
+
+def _all_series(fetched: Fetched, types: Types, index: pandas.Index) -> list[pandas.Series]:
+    ready = [_without_objects(fetched, number, column, index) for number, column in enumerate(types)]
+    return [_of_objects(objects, column, index) if series is None else series
+            for column, series, objects in zip(types, ready, _object_arrays(fetched[1], types))]
+
+
 def table_frame(fetched: Fetched, names: Sequence[str], types: Types) -> pandas.DataFrame:
     import pandas
-    converted = [_converted(fetched, number, _pandas_choices(column)) for number, column in enumerate(types)]
     index = pandas.RangeIndex(fetched[0])
-    columns = {}
-    for name, column, pair, objects in zip(names, types, converted, _object_arrays(fetched[1], types)):
-        values, missing = pair or (objects, None)
-        columns[name] = _series(values, missing, column or ColumnType(), index)
-    return pandas.DataFrame(columns, index, copy=False)
+    return pandas.DataFrame(dict(zip(names, _all_series(fetched, types, index))), index, copy=False)
 
 
 # ---- Arrow ----
@@ -197,21 +262,39 @@ def _arrow_column(table: _native.Table, number: int, column: ColumnType | None) 
     return converted
 
 
-def _dictionary(terms: list[Any], column: ColumnType) -> tuple[_native.Converted, _native.Converted | None, bool]:
+_Field: TypeAlias = "tuple[_native.Converted, _native.Converted | None, bool]"
+
+
+def _dictionary(terms: list[Any], column: ColumnType) -> tuple[list[int | None], _native.Converted]:
+    """The code of each term, and the categories."""
+    categories = _all_categories(column, list(column.categories), terms)
+    codes = {None: None, **{term: code for code, term in enumerate(categories)}}
+    values = _native.table_of(len(categories), [categories])
+    return list(map(codes.__getitem__, terms)), _arrow_column(values, 0, column._replace(has_missing=False))
+
+
+def _field(fetched: Fetched, number: int, column: ColumnType | None) -> _Field | None:
+    """None for categories that are not all atoms."""
+    if not column or not column.codes:
+        return _arrow_column(fetched[1], number, column), None, False
+    distinct = _native.column_distinct(fetched[1], number, fetched[0])
+    if distinct is None:
+        return None
+    codes, categories = _dictionary(_objects(distinct[1], [column])[0], column)
+    _native.column_encode(fetched[1], number, codes)
+    return _arrow_column(fetched[1], number, ColumnType(column.codes)), categories, column.is_ordered
+
+
+def _field_of_terms(terms: list[Any], column: ColumnType) -> _Field:
     if list in set(map(type, terms)):
         return _arrow_column(_native.table_of(len(terms), [terms]), 0, None), None, False
-    categories = _all_categories(column, list(column.categories), terms)
-    codes = {None: "", **{term: code for code, term in enumerate(categories)}}
-    indices = _native.table_of(len(terms), [list(map(codes.__getitem__, terms))])
-    values = _native.table_of(len(categories), [categories])
-    return (_arrow_column(indices, 0, ColumnType(column.codes)),
-            _arrow_column(values, 0, column._replace(has_missing=False)), column.is_ordered)
+    codes, categories = _dictionary(terms, column)
+    indices = _native.table_of(len(terms), [["" if code is None else code for code in codes]])
+    return _arrow_column(indices, 0, ColumnType(column.codes)), categories, column.is_ordered
 
 
 def table_stream(fetched: Fetched, names: Sequence[str], types: Types) -> object:
-    count, table = fetched
-    plain = [None if column and column.codes else _arrow_column(table, number, column)
-             for number, column in enumerate(types)]
-    return _native.stream_create(count, [
-        (name, converted, None, False) if converted else (name, *_dictionary(terms, column or ColumnType()))
-        for name, column, converted, terms in zip(names, types, plain, _objects(table, types))])
+    fields = [_field(fetched, number, column) for number, column in enumerate(types)]
+    return _native.stream_create(fetched[0], [
+        (name, *(field or _field_of_terms(terms, column or ColumnType())))
+        for name, column, field, terms in zip(names, types, fields, _objects(fetched[1], types))])

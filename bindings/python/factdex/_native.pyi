@@ -90,6 +90,10 @@ def table_objects(table: Table, nullable: bytes, empty: Callable[[int, str], Any
     """For each column a list, or an array made by numpy.empty, or None if it has been converted.
 
     In a column whose byte is set, '' is None and "" is ''."""
+def column_distinct(table: Table, column: int, most: int, /) -> tuple[int, Table] | None:
+    """Its values as they first appear. None unless they are all stored atoms, and no more than `most`."""
+def column_encode(table: Table, column: int, codes: list[int | None] | None, /) -> None:
+    """Replaces each of those by its code, by default its place. None leaves a value as it is."""
 
 # ---- Arrow ----
 

@@ -41,8 +41,7 @@ static PyObject *column_convert(PyObject *Py_UNUSED(module), PyObject *arguments
     Py_ssize_t number;
     PyObject *formats;
     if (!PyArg_ParseTuple(arguments, "O&nO!", to_table, &table, &number, &PyTuple_Type, &formats)) return NULL;
-    if ((size_t)number >= table->column_count || table->is_spent || table->columns[number].is_given_up)
-        return PyErr_Format(PyExc_ValueError, "a column can be read only once");
+    if (!table_column(table, number)) return NULL;
     ArrowColumn *column = calloc(1, sizeof *column);
     PyObject *capsule = column ? PyCapsule_New(column, CONVERTED, release_converted) : PyErr_NoMemory();
     if (!capsule) {

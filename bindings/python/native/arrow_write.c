@@ -13,7 +13,7 @@ typedef enum { FIT_YES, FIT_NO, FIT_RAISED } Fit;
 
 typedef struct {
     ArrowType type;
-    bool is_exact; /* an integer does not pass for a float */
+    bool is_exact; /* an integer does not pass for a float, nor any term for text */
     ArrowBlank blank;
     fdx_db *db;
     uint8_t *validity;
@@ -83,6 +83,8 @@ static Fit put_float(ArrayDraft *draft, size_t row, const fdx_term *node) {
 
 /* Any other term passes as its Prolog text. */
 static Fit put_text(ArrayDraft *draft, const fdx_term *node) {
+    bool is_kept_apart = node->kind == FDX_STRING && node->length == 0 && draft->blank != BLANK_IS_TEXT;
+    if (draft->is_exact && node->kind != FDX_ATOM && !is_kept_apart) return FIT_NO;
     if (node->kind == FDX_ATOM || node->kind == FDX_STRING)
         return buffer_write(&draft->text, node->text, node->length) ? FIT_YES : raise_memory();
     NativeCall call = {0};

@@ -26,9 +26,9 @@ typedef struct {
 } Package;
 extern Package package;
 
-extern PyMethodDef database_functions[], writer_functions[], query_functions[], column_functions[], shard_functions[],
-    term_index_functions[], set_functions[], fact_functions[], import_functions[], export_functions[],
-    program_functions[];
+extern PyMethodDef code_functions[], database_functions[], writer_functions[], query_functions[], column_functions[],
+    shard_functions[], term_index_functions[], set_functions[], fact_functions[], import_functions[],
+    export_functions[], program_functions[];
 
 PyObject *memory_type_create(void);
 
@@ -228,9 +228,15 @@ typedef struct {
 PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table);
 int to_table(PyObject *capsule, void *table);
 
+/* A column that has not been read yet. */
+NativeColumn *table_column(NativeTable *table, Py_ssize_t number);
+
 /* Adds an answer, after the number of its goal if the table has a column to spare. Returns where the answer ends, or
  * NULL if memory runs out. It runs without the GIL. */
 const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, int64_t goal, const fdx_term *answer);
+
+/* The same for a block from fdx_next_block, in a table with no column to spare. False if memory runs out. */
+bool table_add_block(NativeTable *table, const NativePattern *pattern, const fdx_term *answers, size_t count);
 
 /* The same for a term for each column, one after another. False if memory runs out. */
 bool table_add_values(NativeTable *table, const fdx_term *values);

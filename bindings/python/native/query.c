@@ -148,9 +148,7 @@ static fdx_status fill_table(NativeCursor *cursor, NativeTable *table, size_t wa
         if (cursor->call.cancel) return FDX_ERROR_CANCELLED;
         fdx_status status = fdx_next_block(cursor->query, &block, &count, &cursor->call.error);
         if (status != FDX_OK) return status;
-        const fdx_term *answer = block;
-        while (answer && count--) answer = table_add_row(table, &cursor->pattern, 0, answer);
-        if (!answer) return FDX_ERROR_MEMORY;
+        if (!table_add_block(table, &cursor->pattern, block, count)) return FDX_ERROR_MEMORY;
     }
     return FDX_OK;
 }

@@ -41,6 +41,13 @@ int to_table(PyObject *capsule, void *table) {
     return *(NativeTable **)table != NULL;
 }
 
+NativeColumn *table_column(NativeTable *table, Py_ssize_t number) {
+    if ((size_t)number < table->column_count && !table->is_spent && !table->columns[number].is_given_up)
+        return &table->columns[number];
+    PyErr_SetString(PyExc_ValueError, "a column can be read only once");
+    return NULL;
+}
+
 static bool grow(NativeTable *table) {
     size_t capacity = Py_MAX(2 * table->capacity, FIRST_ROWS);
     for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
@@ -55,13 +62,12 @@ static bool grow(NativeTable *table) {
     return true;
 }
 
-static inline bool put(NativeTable *table, NativeColumn *column, const fdx_term *term) {
-    size_t row = table->row_count;
+static inline bool put(NativeColumn *column, size_t row, const fdx_term *term, uint32_t *highest_symbol) {
     NativeForm form = FORM_TERM;
     if (term->kind == FDX_ATOM && term->symbol) {
         form = FORM_SYMBOL;
         column->values[row].atom = term->symbol;
-        table->highest_symbol = Py_MAX(table->highest_symbol, term->symbol);
+        *highest_symbol = Py_MAX(*highest_symbol, term->symbol);
         column->atom_count++;
     } else if (term->kind == FDX_INTEGER || term->kind == FDX_FLOAT) {
         form = term->kind == FDX_INTEGER ? FORM_INTEGER : FORM_FLOAT;
@@ -72,15 +78,32 @@ static inline bool put(NativeTable *table, NativeColumn *column, const fdx_term 
     return form != FORM_TERM || nodes_append_term(&column->terms, term);
 }
 
-/* An answer is the pattern with terms in place of its variables. The columns are numbered as they first appear. */
-static const fdx_term *put_values(NativeTable *table, NativeColumn *column, const NativePattern *pattern,
-                                  const fdx_term *answer) {
+/* Puts `count` values that lie `stride` nodes apart. */
+static inline bool put_each(NativeTable *table, NativeColumn *column, const fdx_term *term, size_t count,
+                            size_t stride) {
+    /* Copies, which the compiler need not read again after each store of a form. */
+    NativeColumn own = *column;
+    uint32_t highest_symbol = table->highest_symbol;
+    bool is_ok = true;
+    for (size_t row = table->row_count, end = row + count; is_ok && row < end; row++, term += stride)
+        is_ok = put(&own, row, term, &highest_symbol);
+    *column = own;
+    table->highest_symbol = highest_symbol;
+    return is_ok;
+}
+
+/* An answer is the pattern with terms in place of its variables. The columns are numbered as they first appear. It
+ * takes `count` answers of one shape, and returns where the first ends. */
+static inline const fdx_term *put_answers(NativeTable *table, NativeColumn *column, const NativePattern *pattern,
+                                          const fdx_term *answer, size_t count) {
+    size_t stride = count > 1 ? (size_t)(fdx_term_end(answer) - answer) : 0;
+    if (pattern->is_whole) return put_each(table, column, answer, count, stride) ? fdx_term_end(answer) : NULL;
     const NativeNodes *nodes = &pattern->encoder.nodes;
     int64_t wanted = (int64_t)pattern->parameter_count, end = wanted + (int64_t)pattern->column_count;
     for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++) {
         bool is_variable = node->kind == FDX_VARIABLE;
         if (is_variable && node->integer == wanted && wanted < end) {
-            if (!put(table, column++, answer)) return NULL;
+            if (!put_each(table, column++, answer, count, stride)) return NULL;
             wanted++;
         }
         answer = is_variable && answer->arity ? fdx_term_end(answer) : answer + 1;
@@ -92,19 +115,24 @@ const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, 
     if (table->row_count == table->capacity && !grow(table)) return NULL;
     NativeColumn *column = table->columns;
     if (table->column_count > pattern->column_count)
-        put(table, column++, &(fdx_term){.kind = FDX_INTEGER, .integer = goal});
-    if (pattern->is_whole)
-        answer = put(table, column, answer) ? fdx_term_end(answer) : NULL;
-    else
-        answer = put_values(table, column, pattern, answer);
+        put(column++, table->row_count, &(fdx_term){.kind = FDX_INTEGER, .integer = goal}, &table->highest_symbol);
+    answer = put_answers(table, column, pattern, answer, 1);
     table->row_count += answer != NULL;
     return answer;
+}
+
+bool table_add_block(NativeTable *table, const NativePattern *pattern, const fdx_term *answers, size_t count) {
+    while (table->row_count + count > table->capacity)
+        if (!grow(table)) return false;
+    if (!put_answers(table, table->columns, pattern, answers, count)) return false;
+    table->row_count += count;
+    return true;
 }
 
 bool table_add_values(NativeTable *table, const fdx_term *values) {
     if (table->row_count == table->capacity && !grow(table)) return false;
     for (size_t i = 0; i < table->column_count; i++, values = fdx_term_end(values))
-        if (!put(table, &table->columns[i], values)) return false;
+        if (!put(&table->columns[i], table->row_count, values, &table->highest_symbol)) return false;
     table->row_count++;
     return true;
 }
