@@ -10,6 +10,7 @@
 typedef enum { JOINS_WHEN_DUE, JOINS_NEVER, JOINS_AT_ONCE, JOINS_IN_MINIATURE } JoinTiming;
 
 typedef struct Deriver Deriver;
+typedef struct Evaluator Evaluator;
 
 /* A query's options, checked and with the defaults filled in. */
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     unsigned goal_threads;  /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
     Budget budget;          /* of the current goal: a share of the options' budget, if they have one */
     Bytes *plan;            /* under `explain`, where planners describe their steps, a line each; else NULL */
+    Evaluator *evaluator;   /* the last that ran, whose tables the next takes over; or NULL */
     uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
     size_t hinted_names; /* that hints have lately looked at */

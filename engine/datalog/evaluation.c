@@ -61,6 +61,24 @@ void evaluation_destroy(Evaluation *evaluation) {
     memory_free(evaluation);
 }
 
+bool evaluation_move(Evaluation *evaluation, QueryContext *context) {
+    Budget *budget = &evaluation->budget;
+    size_t bytes = atomic_load(&budget->bytes);
+    budget_release(budget->parent, bytes);
+    budget->parent = budget_charge(&context->budget, bytes) ? &context->budget : NULL;
+    evaluation->workspace.context = context;
+    return budget->parent && memory_charge_to(evaluation, budget->parent);
+}
+
+uint64_t evaluation_complete_rows(const Evaluation *evaluation) {
+    uint64_t rows = 0;
+    for (size_t i = 0; i < evaluation->fixpoint.targets.count; i++) {
+        const Target *target = &evaluation->fixpoint.targets.items[i];
+        rows += target->is_complete ? relation_tuples(&target->table->rows) : 0;
+    }
+    return rows;
+}
+
 Program *evaluation_program(Evaluation *evaluation) { return &evaluation->program; }
 
 void evaluation_close(Evaluation *evaluation) {

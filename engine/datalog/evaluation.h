@@ -14,6 +14,12 @@ typedef struct Evaluation Evaluation;
 Evaluation *evaluation_create(QueryContext *context);
 void evaluation_destroy(Evaluation *evaluation);
 
+/* To another context of the same database. After a failure it can only be destroyed. */
+bool evaluation_move(Evaluation *evaluation, QueryContext *context);
+
+/* Of the definitions that are derived whole. */
+uint64_t evaluation_complete_rows(const Evaluation *evaluation);
+
 /* Its constants belong to `program->workspace->values.symbols`. */
 Program *evaluation_program(Evaluation *evaluation);
 

@@ -3,7 +3,7 @@
 #include "engine/datalog/lower/sequences.h"
 #include "engine/datalog/solver_order.h"
 
-enum { KEPT_SHARE = 8 /* of the memory, between goals */ };
+enum { KEPT_SHARE = 8 /* of the memory, between goals */, LARGE_TABLE_ROWS = 1 << 14 };
 
 struct Evaluator {
     QueryContext *context;
@@ -12,7 +12,7 @@ struct Evaluator {
     Question question;
     Facts *given; /* NULL until a request has such rows */
     Cells given_cells;
-    bool gives_constants;
+    bool is_open, gives_constants;
     fdx_error reason;
 };
 
@@ -26,6 +26,16 @@ static void release(Evaluator *evaluator) {
     evaluator->evaluation = NULL;
 }
 
+static void take_tables(Evaluator *evaluator, Evaluator *from) {
+    release(evaluator);
+    Facts *unused = evaluator->given;
+    evaluator->evaluation = from->evaluation;
+    evaluator->lowering = from->lowering;
+    evaluator->given = from->given;
+    from->evaluation = NULL;
+    from->given = unused;
+}
+
 Evaluator *evaluator_create(QueryContext *context) {
     Evaluator *evaluator = memory_zeroed(1, sizeof *evaluator);
     if (evaluator) evaluator->context = context;
@@ -34,6 +44,7 @@ Evaluator *evaluator_create(QueryContext *context) {
 
 void evaluator_destroy(Evaluator *evaluator) {
     if (!evaluator) return;
+    if (evaluator->context && evaluator->context->evaluator == evaluator) evaluator->context->evaluator = NULL;
     release(evaluator);
     memory_free(evaluator->given);
     array_free(&evaluator->given_cells);
@@ -41,6 +52,7 @@ void evaluator_destroy(Evaluator *evaluator) {
 }
 
 void evaluator_close(Evaluator *evaluator) {
+    evaluator->is_open = false;
     if (!evaluator->evaluation) return;
     evaluation_close(evaluator->evaluation);
     const Budget *budget = workspace_of(evaluator)->budget;
@@ -109,6 +121,10 @@ static bool import_given(Evaluator *evaluator, GivenRows rows) {
 }
 
 static bool lower(Evaluator *evaluator, const GoalRequest *request) {
+    Evaluator *last = evaluator->context->evaluator;
+    if (last && last != evaluator && last->evaluation && !last->is_open) take_tables(evaluator, last);
+    evaluator->context->evaluator = evaluator;
+    evaluator->is_open = false;
     if (!evaluator->evaluation) {
         if (!(evaluator->evaluation = evaluation_create(evaluator->context))) return false;
         Program *program = evaluation_program(evaluator->evaluation);
@@ -152,6 +168,7 @@ GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
         return decline(evaluator, false);
     if (!evaluation_open(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
     const Values *values = &workspace_of(evaluator)->values;
+    evaluator->is_open = true;
     evaluator->gives_constants = !request->given.count;
     for (size_t i = 0; i < values->cells.count && evaluator->gives_constants; i++) {
         Cell cell = values->cells.items[i];
@@ -188,4 +205,27 @@ bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term) {
             (*cell = symbols_import(evaluator->context->symbols, values->symbols, *cell)) == NO_CELL)
             return false;
     return true;
+}
+
+/* ---- Passing tables on ---- */
+
+bool evaluator_has_large_tables(const Evaluator *evaluator) {
+    return evaluator && evaluator->evaluation &&
+           evaluation_complete_rows(evaluator->evaluation) >=
+               workspace_scaled(workspace_of(evaluator), LARGE_TABLE_ROWS);
+}
+
+Evaluator *evaluator_detach(QueryContext *context) {
+    Evaluator *last = context->evaluator, *detached = last && last->evaluation ? evaluator_create(NULL) : NULL;
+    if (!detached) return NULL;
+    evaluation_close(last->evaluation);
+    take_tables(detached, last);
+    return detached;
+}
+
+void evaluator_attach(Evaluator *detached, QueryContext *context) {
+    if (!evaluation_move(detached->evaluation, context)) release(detached);
+    if (context->evaluator) release(context->evaluator);
+    detached->context = context;
+    context->evaluator = detached;
 }

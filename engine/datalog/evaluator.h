@@ -6,8 +6,6 @@
 
 #include "engine/datalog/evaluation.h"
 
-typedef struct Evaluator Evaluator;
-
 /* The context must outlive it, and have a database. NULL if memory runs out. */
 Evaluator *evaluator_create(QueryContext *context);
 void evaluator_destroy(Evaluator *evaluator);
@@ -70,3 +68,14 @@ const char *evaluator_reason(const Evaluator *evaluator);
 
 /* Keeps what later goals may use, if that is a small part of the memory. */
 void evaluator_close(Evaluator *evaluator);
+
+/* ---- Tables pass from one context to another, of the same database, while neither is at work. ---- */
+
+/* Whether it has derived some large table whole, which any later goal may want. */
+bool evaluator_has_large_tables(const Evaluator *evaluator);
+
+/* Takes the tables of the context's evaluators, so that the context can go on without them. NULL if there are none. */
+Evaluator *evaluator_detach(QueryContext *context);
+
+/* The context's evaluators take over the tables, in place of any of their own. It stays for the caller to destroy. */
+void evaluator_attach(Evaluator *detached, QueryContext *context);

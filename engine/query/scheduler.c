@@ -1,5 +1,6 @@
 #include "engine/query/scheduler.h"
 
+#include "engine/datalog/evaluator.h"
 #include "engine/query/prefixes.h"
 
 enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8, COUNT_LINE_BYTES = 32 };
@@ -14,6 +15,8 @@ void scheduler_init(Scheduler *scheduler, fdx_write_fn *write, void *context) {
 void scheduler_share(Scheduler *scheduler, bool has_lanes) {
     scheduler->lane_count = has_lanes ? scheduler->options.index.threads : 1;
     scheduler->goal_threads = has_lanes ? 1 : scheduler->options.index.threads;
+    scheduler->shares_tables =
+        scheduler->lane_count > 1 && scheduler->database && database_has_tables(scheduler->database);
 }
 
 fdx_status scheduler_open_lane(Scheduler *scheduler, unsigned worker, fdx_error *error) {
@@ -30,7 +33,13 @@ fdx_status scheduler_open_lane(Scheduler *scheduler, unsigned worker, fdx_error 
     return scheduler->form.open ? scheduler->form.open(lane, error) : FDX_OK;
 }
 
+static void drop_tables(Scheduler *scheduler) {
+    evaluator_destroy(scheduler->tables);
+    scheduler->tables = NULL;
+}
+
 fdx_status scheduler_finish(Scheduler *scheduler, fdx_status status, fdx_error *error) {
+    drop_tables(scheduler);
     for (size_t i = 0; i < MAX_THREADS; i++) {
         Lane *lane = scheduler->lanes[i];
         if (!lane) continue;
@@ -92,6 +101,7 @@ static fdx_status try_alone(Lane *lane, size_t in_group, size_t start, uint64_t 
     fdx_status status = deliver(lane, problem);
     if (status == FDX_OK) {
         relay_reserve(relay);
+        drop_tables(scheduler);
         for (size_t i = 0; i < MAX_THREADS; i++)
             if (scheduler->lanes[i]) cursor_release_memory(&scheduler->lanes[i]->worker.cursor);
         status = try_goal(lane, in_group, count, problem);
@@ -149,7 +159,6 @@ static fdx_status answer_goal(Lane *lane, size_t in_group, fdx_error *error) {
 static fdx_status fill_stretch(Lane *lane, fdx_error *error) {
     const BatchForm *form = &lane->scheduler->form;
     Cursor *cursor = &lane->worker.cursor;
-    cursor->context.goal_threads = lane->scheduler->goal_threads;
     if (cursor_has_many_symbols(cursor)) {
         cursor_forget_symbols(cursor);
         if (form->forget_symbols) form->forget_symbols(lane);
@@ -186,13 +195,39 @@ static fdx_status share_failure(Scheduler *scheduler, fdx_status status, const f
     return status;
 }
 
+/* For the lane that has the turn. */
+static void pass_tables_on(Scheduler *scheduler, QueryContext *context) {
+    Evaluator *tables = evaluator_has_large_tables(context->evaluator) ? evaluator_detach(context) : NULL;
+    drop_tables(scheduler);
+    scheduler->tables = tables;
+    scheduler->shares_tables = tables;
+}
+
+/* Until a stretch has shown that its goals need no large tables, the next ones wait for what it derives. */
+static fdx_status answer_with_tables(Lane *lane, fdx_error *error) {
+    Scheduler *scheduler = lane->scheduler;
+    Relay *relay = &scheduler->relay;
+    QueryContext *context = &lane->worker.cursor.context;
+    bool has_turn = scheduler->shares_tables;
+    if (has_turn) FDX_TRY(relay_await(relay, lane->turn, false, error));
+    bool is_alone = has_turn && scheduler->shares_tables;
+    context->goal_threads = is_alone ? scheduler->options.index.threads : scheduler->goal_threads;
+    relay_resume(relay);
+    if (is_alone && scheduler->tables) evaluator_attach(scheduler->tables, context);
+    fdx_status status = answer_stretch(lane, error);
+    bool has_tables = scheduler->lane_count > 1 && evaluator_has_large_tables(context->evaluator);
+    relay_pause(relay);
+    if (status != FDX_OK || !(is_alone || has_tables)) return status;
+    FDX_TRY(relay_await(relay, lane->turn, false, error));
+    pass_tables_on(scheduler, context);
+    return FDX_OK;
+}
+
 fdx_status scheduler_answer(Scheduler *scheduler, unsigned worker, fdx_error *error) {
     Lane *lane = scheduler->lanes[worker];
     WORK_UNDER(&lane->worker.cursor.context.budget);
     fdx_error failure;
-    relay_resume(&scheduler->relay);
-    fdx_status status = answer_stretch(lane, &failure);
-    relay_pause(&scheduler->relay);
+    fdx_status status = answer_with_tables(lane, &failure);
     double start = profile_now(scheduler->options.index.profile);
     lane->delivered_bytes += lane->out.count;
     if (status == FDX_OK) status = relay_end_turn(&scheduler->relay, lane->turn, &lane->out, &failure);

@@ -53,6 +53,9 @@ struct Scheduler {
     Budget budget;
     Relay relay;
     uint64_t turns, goals;
+    /* Large tables are derived once, on all threads. Lanes then take turns with them. */
+    atomic_bool shares_tables;
+    Evaluator *tables; /* or NULL */
     Lane *lanes[MAX_THREADS];
 };
 

@@ -6,7 +6,12 @@
 #include "engine/store/table_mode.h"
 
 /* Beyond this many ways through a rule, a call that has choices gets a definition of its own. */
-enum { MAX_WAYS = 16, STEP_CELLS = 16, MANY_FACTS = 4096 };
+enum {
+    MAX_WAYS = 16,
+    STEP_CELLS = 16,
+    MAX_CLAUSE_CELLS = 1 << 13 /* since unfolding is quadratic in them */,
+    MANY_FACTS = 4096
+};
 
 typedef struct {
     Lowering *lowering;
@@ -58,6 +63,8 @@ static const Builtin *builtin_of(const Unfolder *unfolder, Cell functor) {
 
 static bool enter_clause(Unfolder *unfolder, const Literal *call, const Facts *facts, size_t number) {
     Clause clause = facts_clause(facts, number);
+    if (clause.length > MAX_CLAUSE_CELLS && !clause_is_fact(clause))
+        return branch_refuse(&unfolder->branch, "calls the very long rule of", call->functor);
     Activation *activation = pool_take(&unfolder->lowering->scratch, sizeof *activation);
     Branch *branch = activation ? fork_branch(unfolder) : NULL;
     Subgoal head = {clause.cells, (uint32_t)unfolder->branch.variables.count, activation};
