@@ -158,6 +158,10 @@ fdx_status fdx_run(const fdx_input *program, const fdx_run_options *options, con
         status = context_init(&context, call.facts->database, call.facts->indexes, &call.query)
                      ? evaluate(&call, &context, &lowering, results, error)
                      : error_memory(error);
+        if (status == FDX_ERROR_LIMIT && context.budget.deadline > 0 && clock_seconds() > context.budget.deadline) {
+            error_set(error, status, "the program did not finish in %g seconds", call.query.timeout);
+            error_hint(error, "raise --timeout; a recursion that computes new values needs a bound, or .limitsize");
+        }
         dl_lowering_free(&lowering);
         context_free(&context);
     }

@@ -71,6 +71,8 @@ static fdx_status refuse_unknown_flag(const Call *call, const CommandSyntax *syn
     for (const struct option *option = syntax->names; option->name; option++) spelling_offer(&spelling, option->name);
     if (spelling.nearest && (spelling.distance == 0 || !is_some_flag(name)))
         return hint(error, "did you mean --%s?", spelling.nearest);
+    if (call->command && call->command->options & TAKES(COMPILE))
+        return hint(error, "leave out Souffle's flags for C++ and for tuning; `factdex run --help` lists the others");
     if (strcmp(name, "format") == 0 && call->command && (call->command->options & TAKES(FROM)))
         return hint(error, "--from names an input's format; this command's output has only one");
     bool wants_file = strcmp(name, "o") == 0 || strcmp(name, "output") == 0;

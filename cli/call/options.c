@@ -31,6 +31,8 @@ const Option option_table[OPTION_END] = {
     [OPTION_RESULTS] = {"output-dir", 'D', "FOLDER", NULL, "where each .output goes (default: .); - prints them"},
     [OPTION_INCLUDE] = {"include-dir", 'I', "FOLDER", NULL, "where a Souffle program includes from; may be repeated"},
     [OPTION_MACRO] = {"macro", 'M', "NAME=VALUE", NULL, "define a macro for a Souffle program; may be repeated"},
+    [OPTION_COMPILE] = {"compile", 'c', NULL, NULL, "has no effect: there is nothing to compile"},
+    [OPTION_NO_WARN] = {"no-warn", 'w', NULL, NULL, "leave out warnings"},
     [OPTION_JOBS] = {"jobs", 0, "N", parse_threads, "Souffle's name for --threads"},
     [OPTION_ANY_ORDER] = {"any-order", 0, NULL, NULL, "let answers come in any order, so that joins can be faster"},
     [OPTION_TIMEOUT] = {"timeout", 0, "SECONDS", parse_microseconds, "give up on a goal after this long"},

@@ -1,9 +1,14 @@
 #include "cli/call/settings.h"
 #include "cli/commands/commands.h"
 #include "cli/failure.h"
+#include "cli/messages.h"
 #include "cli/output.h"
 #include "cli/profile.h"
 #include "cli/source.h"
+
+static void report_errors(void *context, fdx_severity severity, const fdx_error *report) {
+    if (severity == FDX_ERROR) message_report(context, severity, report);
+}
 
 static fdx_status run_program(const Call *call, fdx_error *error) {
     fdx_input program = {.size = sizeof program, .path = call->operands[0]};
@@ -14,6 +19,7 @@ static fdx_status run_program(const Call *call, fdx_error *error) {
         TRY(fdx_open(facts, &options.facts, error));
     else
         options.facts_folder = facts;
+    if (call_has(call, OPTION_NO_WARN)) limits.report = report_errors;
     options.write = output_write;
     fdx_status status = fdx_run(&program, &options, &limits, NULL, error);
     fdx_close(options.facts);
@@ -33,7 +39,7 @@ const Command run_command = {
                "  factdex query facts --with analysis.dl 'holds(x, Object)'",
     .fewest_operands = 1,
     .most_operands = 1,
-    .options = TAKES(FACTS) | TAKES(RESULTS) | TAKES(JOBS) | PROGRAM_OPTIONS | TAKES(TIMEOUT) | TAKES(ENCODING) |
-               PROFILE_OPTIONS,
+    .options = TAKES(FACTS) | TAKES(RESULTS) | TAKES(JOBS) | TAKES(COMPILE) | TAKES(NO_WARN) | PROGRAM_OPTIONS |
+               TAKES(TIMEOUT) | TAKES(ENCODING) | PROFILE_OPTIONS,
     .run = run_program,
 };

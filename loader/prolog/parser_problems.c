@@ -94,7 +94,7 @@ static const struct {
 } FOREIGN_HABITS[] = {
     {AT_CLAUSE, "# ", "a comment starts with %"},
     {AT_CLAUSE, "//", "a comment starts with %"},
-    {AT_CLAUSE, ".decl", "this is a Souffle program: use `factdex run`, or name it *.dl and pass it with --with"},
+    {AT_CLAUSE, ".decl", "this is a Souffle program: use `factdex run`, or `factdex query FACTS --with PROGRAM.dl`"},
     {AT_CLAUSE, "select ", "a goal is Prolog, and not SQL: write p(X, Y) for the rows of p"},
     {AT_CLAUSE, "SELECT ", "a goal is Prolog, and not SQL: write p(X, Y) for the rows of p"},
     {AT_TOKEN, "!=", "write \\= for terms that do not unify, or =\\= for numbers that differ"},

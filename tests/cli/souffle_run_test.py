@@ -62,7 +62,7 @@ class Files(RunTest):
         self.assertEqual(self.copy("p: P", deep), deep)
 
     def test_files_as_people_save_them(self):
-        for content in "x\t1\r\ny\t2\r\n", "\ufeffx\t1\ny\t2", "x\t1\n\ny\t2\n\n", gzip.compress(b"x\t1\ny\t2\n"):
+        for content in "x\t1\r\ny\t2\r\n", "\ufeffx\t1\ny\t2", "x\t1\n\n \n\t\ny\t2\n", gzip.compress(b"x\t1\ny\t2\n"):
             self.assertEqual(self.copy("a: symbol, b: number", content), "x\t1\ny\t2\n")
         self.write("p.dl", "\ufeff" + PATHS.replace("\n", "\r\n"))
         self.run_program("run", "p.dl", "-F", "facts")
@@ -85,6 +85,27 @@ class Files(RunTest):
         said = self.run_program("run", "p.dl").stderr
         self.assertRegex(said, r"(?s)r.facts:200001:3: warning: this row has more.*p.dl:4:9: warning: a symbol holds")
         self.assertEqual(said.count("warning"), 2)
+
+    def test_a_header_in_another_order_is_warned_of(self):
+        self.write("r.facts", "b\ta\nx\ty\n")
+        self.write("p.dl", ".decl r(a: symbol, b: symbol)\n.input r(headers=true)\n.output r")
+        self.assertIn("r.facts:1:3: warning: a is the relation's column 1", self.run_program("run", "p.dl").stderr)
+        self.assertEqual(self.run_program("run", "p.dl", "-w", "-c").stderr, "")
+
+    def test_a_program_with_no_output_is_warned_of(self):
+        self.assertIn("no .output", self.run_program("run", "-", input=".decl r(x: number)").stderr)
+
+    def test_a_late_failure_names_no_file(self):
+        self.write("r.csv", "old\n")
+        self.write("p.dl", '.decl r(x: number)\nr(0).\n.output r\n.output r(filename="/dev/full")')
+        self.assertIn("cannot write /dev/full", self.complaint(1, "run", "p.dl"))
+        self.assertEqual(self.read("r.csv"), "old\n")
+
+    def test_many_outputs_and_two_to_one_file(self):
+        self.write("p.dl", "".join(f".decl r{n}(x: number)\nr{n}({n}).\n.output r{n}\n" for n in range(260))
+                   + '.output r0(filename="r259.csv")')
+        self.assertIn("replaces that of another relation", self.run_program("run", "p.dl").stderr)
+        self.assertEqual([self.read(f"r{n}.csv") for n in range(260)], [f"{n % 259}\n" for n in range(260)])
 
     def test_a_bad_row_is_named(self):
         good = "".join(f"a\t{n}\n" for n in range(60000))
@@ -114,7 +135,7 @@ class Files(RunTest):
                    ".output r")
         self.assertIn("memory", self.complaint(1, "run", "p.dl", "--memory", "20M"))
         self.write("p.dl", ".decl r(x: number)\nr(0).\nr(x + 1) :- r(x).\n.output r")
-        self.assertIn("time", self.complaint(1, "run", "p.dl", "--timeout", "0.1"))
+        self.assertIn("program did not finish", self.complaint(1, "run", "p.dl", "--timeout", "0.1"))
         self.assertNotIn("r.csv", self.files())
 
     def test_a_database_is_converted_to_the_declared_types(self):
@@ -144,8 +165,9 @@ class Including(RunTest):
     @unittest.skipUnless(HAS_PREPROCESSOR, "there is no preprocessor")
     def test_the_preprocessor(self):
         self.write("facts/part.dl", "#define TWICE(x) (2 * (x))\n.decl r(x: number)\n#ifdef BAD\nr(y).\n#endif\n")
-        for start in "", "\ufeff":
-            self.write("p.dl", start + '#include "part.dl"\nr(linux) :- linux = TWICE(A + B). // don\'t\n.output r\n')
+        for start, end in ("", "\r"), ("\ufeff", "\n"), ("", "\n"):
+            lines = ['#include "part.dl"', "r(linux) :- linux = TWICE(A + B). // don't", ".output r"]
+            self.write("p.dl", start + end.join(lines))
             self.run_program("run", "p.dl", "-Ifacts", "-M", "A=1 B=2")
             self.assertEqual(self.read("r.csv"), "6\n")
         self.assertIn("part.dl:4:3: error", self.complaint(1, "run", "p.dl", "-Ifacts", "-MA=1", "-MB=1", "-MBAD"))

@@ -67,6 +67,8 @@ fdx_status dl_derive_outputs(DlLowering *lowering, fdx_error *error) {
     uint32_t *relations = pool_take(&lowering->pool, program->relations.count * sizeof *relations), count = 0;
     for (uint32_t i = 0; relations && i < program->relations.count; i++)
         if (program->relations.items[i].is_output) relations[count++] = i;
+    if (relations && !count)
+        dl_warn(program, &lowering->options, NULL, "the program has no .output or .printsize, so nothing is derived");
     return relations && dl_derive(lowering, relations, count) ? FDX_OK : workspace_error(lowering->workspace, error);
 }
 

@@ -40,6 +40,9 @@ static fdx_status read_source(DlProgram *program, const fdx_input *input, DlSour
     if (source->is_file) source->device = found.st_dev, source->inode = found.st_ino;
     source->is_verbatim = source->is_file && (size_t)found.st_size == source->text.count;
     if (!options->macro_count && !needs_preprocessor(source->text.items)) return FDX_OK;
+    /* A preprocessor takes a lone carriage return for a part of its line. */
+    for (char *end = source->text.items; (end = strchr(end, '\r')); end++)
+        if (end[1] != '\n') *end = '\n', source->is_verbatim = false;
     return dl_preprocess(source, options, error);
 }
 
