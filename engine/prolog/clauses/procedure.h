@@ -3,9 +3,9 @@
 
 #include "engine/prolog/clauses/factored.h"
 #include "engine/prolog/clauses/resident.h"
+#include "engine/prolog/compiler/effects.h"
 #include "engine/prolog/library/natives.h"
 #include "engine/prolog/machine/dispatch.h"
-#include "engine/prolog/machine/effects.h"
 #include "engine/store/table_mode.h"
 
 typedef enum {

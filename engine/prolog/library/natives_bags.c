@@ -131,16 +131,16 @@ typedef struct {
     Holding *bag;
     Word directions; /* a structure with an argument for each key: 1 to ascend, 0 to descend */
     size_t most;
-} Ranking;
+} RowRanking;
 
-static Ranking ranking_of(Solver *solver, const Word *arguments) {
+static RowRanking ranking_of(Solver *solver, const Word *arguments) {
     size_t most = arguments[1] < cell_integer(ALL_ANSWERS) ? (size_t)cell_integer_value(arguments[1]) : SIZE_MAX / 2;
-    return (Ranking){solver, bag_of(solver, arguments[0]), arguments[2], most};
+    return (RowRanking){solver, bag_of(solver, arguments[0]), arguments[2], most};
 }
 
 /* The rows are given by their places. */
 static int compare_rows(const void *context, Word left, Word right) {
-    const Ranking *ranking = context;
+    const RowRanking *ranking = context;
     Solver *solver = ranking->solver;
     const Cell *a = bag_term(ranking->bag, left).cells + 1, *b = bag_term(ranking->bag, right).cells + 1;
     for (uint32_t key = 0, count = cell_arity(word_functor(solver->heap, ranking->directions)); key < count; key++) {
@@ -156,7 +156,7 @@ static int compare_rows(const void *context, Word left, Word right) {
     return 0;
 }
 
-static bool sort_rows(const Ranking *ranking) {
+static bool sort_rows(const RowRanking *ranking) {
     Cells *rows = &ranking->bag->rows;
     if (!machine_reserve(ranking->solver, rows, rows->count + 1)) return false;
     const Word *sorted = merge_sort(ranking->solver, compare_rows, ranking, rows->items, rows->count);
@@ -165,7 +165,7 @@ static bool sort_rows(const Ranking *ranking) {
     return ranking->solver->state == MACHINE_RUNNING;
 }
 
-static bool drop_worst_rows(const Ranking *ranking) {
+static bool drop_worst_rows(const RowRanking *ranking) {
     Holding *bag = ranking->bag;
     Cells kept = {0};
     bool is_copied = sort_rows(ranking);
@@ -181,7 +181,7 @@ static bool drop_worst_rows(const Ranking *ranking) {
 
 /* '$rank'(Bag, Most, Directions, Row) counts the row, and keeps it if it may be among the best. */
 bool native_rank(Solver *solver, const Word *arguments) {
-    Ranking ranking = ranking_of(solver, arguments);
+    RowRanking ranking = ranking_of(solver, arguments);
     Holding *bag = ranking.bag;
     size_t at = bag->cells.count;
     if (!append_term(solver, bag, arguments[3])) return false;
@@ -195,7 +195,7 @@ bool native_rank(Solver *solver, const Word *arguments) {
 
 /* '$ranked'(Bag, Most, Directions, Skipped, Row) gives the rows in order. */
 bool native_ranked(Solver *solver, const Word *arguments) {
-    Ranking ranking = ranking_of(solver, arguments);
+    RowRanking ranking = ranking_of(solver, arguments);
     const Holding *bag = ranking.bag;
     if (!solver->retry && !sort_rows(&ranking)) return false;
     size_t number = (size_t)cell_integer_value(arguments[3]) + solver->retry;
