@@ -1,4 +1,5 @@
 #include "engine/prolog/clauses/lookahead.h"
+#include "engine/prolog/machine/enclosure.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
@@ -39,6 +40,7 @@ static void free_stacks(Solver *solver) {
     array_free(&solver->visited);
     array_free(&solver->variables);
     array_free(&solver->watches);
+    array_free(&solver->enclosure.marks);
     array_free(&solver->text);
     array_free(&solver->other_text);
     array_free(&solver->operands);
@@ -115,6 +117,7 @@ static void reset(Solver *solver, fdx_error *error) {
     transients_start(solver);
     long_texts_forget(&solver->long_texts, 0);
     waiting_start(solver);
+    enclosure_drop(solver);
     solver->fuel = 0;
     solver->next = &ANSWER[1];
     solver->has_answered = false;

@@ -76,6 +76,10 @@ occurrences_of_term(0, Deep, _), free_of_var(_, Deep), contains_term(0, Deep), s
 maplist(dif(a), Fresh), maplist(=(b), Fresh)
 dif(Fresh, Numbers), maplist(=, Fresh, Numbers)
 maplist(dif(X), Numbers), X = a
+maplist(dif(a), Fresh), maplist([_]>>copy_term(f(_), _), Fresh), maplist(=(b), Fresh)
+select(_, Fresh, _)
+foldl([X, Rest, [X-_|Rest]]>>true, Numbers, [], _)
+once((length(_, Length), Length >= N))
 bagof(X, member(_-X, Pairs), _) ; setof(X, member(X, Numbers), _) ; group_by(K, X, member(K-X, Pairs), _)
 aggregate(count, X^member(_-X, Pairs), _) ; aggregate_all(max(X, K), member(K-X, Pairs), _)
 findnsols(10, X, member(X, Numbers), _)

@@ -62,10 +62,11 @@ def main() -> int:
     options = parser.parse_args()
     goals = {goal: f"({goal})" for goal in [*ONCE.strip().splitlines(), *REASONS]}
     goals |= {f"N times {goal}": f"between(1, N, K), ({goal})" for goal in OFTEN.strip().splitlines()}
+    chosen = [title for title in goals if not options.words or any(word in title for word in options.words)]
     print_heading("Goal", "Time", "Growth", "Peak", "Stops in", "")
     with tempfile.TemporaryDirectory() as folder:
-        results = [sweep(Path(folder, "sweep.pl"), title, with_values(goal), options.size, options.memory)
-                   for title, goal in goals.items() if not options.words or any(word in title for word in options.words)]
+        results = [sweep(Path(folder, "sweep.pl"), title, with_values(goals[title]), options.size, options.memory)
+                   for title in chosen]
     print(f"{sum(results)} of {len(results)} hold")
     return 0 if all(results) else 1
 

@@ -1,6 +1,6 @@
 /* The collector marks the words that can be reached and slides them down. They keep their order, so choice points still
  * divide the heap by age, and a word's new place is the number of marks before it. */
-#include "engine/prolog/machine/machine.h"
+#include "engine/prolog/machine/enclosure.h"
 
 /* Small enough for a loop's garbage to stay in the second-level cache. */
 enum { LEAST_GROWTH_WORDS = 1 << 16 };
@@ -26,40 +26,40 @@ static void mark_digits(uint64_t *marks, uint32_t at, uint32_t end) {
     for (; at < end; at = (at | 63) + 1) marks[at / 64] |= (UINT64_MAX >> (64 - LESSER(end - at, 64U))) << at % 64;
 }
 
-static inline bool mark_target(Collector *collector, Word word) {
-    Solver *solver = collector->solver;
+static inline bool mark_target(Solver *solver, uint64_t *marks, Word word) {
     uint32_t at = word_index(word);
-    if (bitmap_test(collector->marks, at)) return true;
+    if (bitmap_test(marks, at)) return true;
     uint32_t arity = word_is_variable(word) ? 0 : functor_arity(solver->heap[at]);
-    if (word_is_held(word)) return mark_digits(collector->marks, at, at + arity + 1), true;
+    if (word_is_held(word)) return mark_digits(marks, at, at + arity + 1), true;
     if (!machine_reserve(solver, &solver->visited, arity + 1)) return false;
     Rows pending = solver->visited;
-    for (uint32_t i = arity + 1; i-- > 0;) mark_word(collector->marks, solver->heap, at + i, &pending);
+    for (uint32_t i = arity + 1; i-- > 0;) mark_word(marks, solver->heap, at + i, &pending);
     solver->visited.count = pending.count;
     return true;
 }
 
-static bool mark_from(Collector *collector, Word root) {
-    Solver *solver = collector->solver;
-    bool is_marked = !is_pointer(root) || mark_target(collector, root);
+bool heap_mark(Solver *solver, uint64_t *marks, Word root) {
+    solver->visited.count = 0;
+    bool is_marked = !is_pointer(root) || mark_target(solver, marks, root);
     for (uint32_t steps = 1; is_marked && solver->visited.count; steps++)
-        is_marked = mark_target(collector, solver->heap[solver->visited.items[--solver->visited.count]]) &&
+        is_marked = mark_target(solver, marks, solver->heap[solver->visited.items[--solver->visited.count]]) &&
                     (steps % POLLED_MARKS || machine_poll(solver));
     return is_marked;
 }
 
-static bool mark_structure(Collector *collector, uint32_t at) { return mark_from(collector, word_structure(at)); }
+static bool mark_structure(Collector *collector, uint32_t at) {
+    return heap_mark(collector->solver, collector->marks, word_structure(at));
+}
 
 static bool mark_roots(Collector *collector) {
     Solver *solver = collector->solver;
-    solver->visited.count = 0;
     bitmap_set(collector->marks, 0);
     for (uint32_t i = 0; i < solver->choice_count; i++)
         if (!mark_structure(collector, solver->choices[i].frame) ||
             !mark_structure(collector, solver->choices[i].arguments))
             return false;
     for (uint32_t i = 0; i < collector->argument_count; i++)
-        if (!mark_from(collector, solver->arguments[i])) return false;
+        if (!heap_mark(collector->solver, collector->marks, solver->arguments[i])) return false;
     for (size_t i = 0; i < solver->watches.count; i++)
         if (!mark_structure(collector, solver->watches.items[i].pair)) return false;
     return mark_structure(collector, solver->goal_frame) && mark_structure(collector, solver->frame);
@@ -121,6 +121,7 @@ static void slide_stacks(Collector *collector) {
 
 static bool collect(Solver *solver, uint32_t count) {
     size_t mark_words = solver->heap_top / 64 + 1;
+    enclosure_drop(solver);
     Collector collector = {solver, count,
                            budget_zeroed(&solver->budget, mark_words, sizeof(uint64_t) + sizeof(uint32_t)), NULL};
     bool is_marked = collector.marks && mark_roots(&collector);

@@ -79,6 +79,13 @@ typedef struct {
     uint32_t newest; /* of those, if this is the first */
 } Watch;
 
+/* See enclosure.h. */
+typedef struct {
+    bool is_kept;
+    ARRAY(uint64_t) marks;
+    uint32_t trail_seen, watches_seen;
+} HeapEnclosure;
+
 /* Symbols that a goal makes are taken back when it backtracks, newest first, unless something outlasts that. */
 typedef struct {
     bool have_begun;
@@ -104,7 +111,7 @@ struct Solver {
     Word *heap;
     uint32_t heap_top, heap_capacity;
     uint32_t boundary;   /* the newest choice point's heap_top: bindings below it are trailed */
-    uint32_t trails_all; /* all ones while dif/2 waits */
+    uint32_t trails_all; /* all ones while dif/2 waits, or there is an enclosure */
     uint32_t collect_at;
     uint32_t heap_margin; /* always free, so that instructions need not ask */
     uint32_t heap_limit;  /* from here on, a call must stop to collect, to grow the heap or to wake dif/2 */
@@ -146,6 +153,7 @@ struct Solver {
 
     ARRAY(Watch) watches;
     uint32_t trail_seen; /* by waiting_holds */
+    HeapEnclosure enclosure;
     Transients transients;
     LongTexts long_texts;
 
@@ -251,6 +259,14 @@ bool heap_allow_for(Solver *solver, size_t words);
 /* Keeps only what the first `count` arguments, the frame, the choice points and the goal can reach. */
 bool heap_collect(Solver *solver, uint32_t count);
 
+/* Sets the bit of each word that `root` leads to, and goes no further from one that is set. */
+bool heap_mark(Solver *solver, uint64_t *marks, Word root);
+
+static inline void trail_set_scope(Solver *solver) {
+    solver->trails_all = solver->has_waiting || solver->enclosure.is_kept ? UINT32_MAX : 0;
+    solver->boundary |= solver->trails_all;
+}
+
 static inline bool heap_reserve(Solver *solver, size_t extra) {
     return LIKELY(extra + solver->heap_top + solver->heap_margin <= solver->heap_capacity) || heap_grow(solver, extra);
 }
@@ -301,8 +317,9 @@ bool registers_reserve(Solver *solver, size_t count);
 /* The same, for what must also fit a structure. */
 bool arguments_reserve(Solver *solver, size_t count);
 
-/* Forgets the watches that are newer than the heap. */
+/* Each forgets what is newer than the heap. */
 void waiting_restore(Solver *solver);
+void enclosure_restore(Solver *solver);
 
 static inline Choice *choice_top(const Solver *solver) { return &solver->choices[solver->choice_count - 1]; }
 
@@ -339,7 +356,9 @@ static IN_HOT_LOOP void choice_restore(Solver *solver, const Choice *choice) {
     uint32_t count = choice->arguments ? choice->heap_top - choice->arguments - 1 : 0;
     const Word *saved = solver->heap + choice->arguments + 1;
     for (uint32_t i = 0; i < count; i++) solver->arguments[i] = saved[i];
-    if (UNLIKELY(solver->has_waiting)) waiting_restore(solver);
+    if (LIKELY(!solver->trails_all)) return;
+    if (solver->has_waiting) waiting_restore(solver);
+    enclosure_restore(solver);
 }
 
 /* The first choice point is never cut. */

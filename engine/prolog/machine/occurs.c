@@ -1,9 +1,11 @@
 /* The occurs check. A structure that is found to be ground is marked so, and is not walked again. That keeps it linear
  * to hand on the tails of a long list, or to pass a large term to many calls. */
+#include "engine/prolog/machine/enclosure.h"
 #include "engine/prolog/machine/terms.h"
 
 enum {
     FEW_STRUCTURES = 48,     /* are walked without noting the visits, however often they are shared */
+    MANY_STRUCTURES = 256,   /* with variables among them, are worth an enclosure */
     TRAIL_WORDS_PER_MARK = 4 /* that are worth reading to make the marks last */
 };
 
@@ -132,6 +134,18 @@ static Finding search(Solver *solver, Word target, Word word) {
     return finding;
 }
 
+static Finding search_large(Solver *solver, Word target, Word structure) {
+    if (target == NO_WORD) return search(solver, target, structure);
+    if (enclosure_is_kept(solver)) {
+        if (!enclosure_update(solver)) return FOUND_TARGET;
+        if (!enclosure_has(solver, target))
+            return enclosure_add(solver, structure) && !enclosure_has(solver, target) ? FOUND_VARIABLES : FOUND_TARGET;
+    }
+    Finding finding = search(solver, target, structure);
+    bool was_long = finding == FOUND_VARIABLES && solver->visited.count > MANY_STRUCTURES;
+    return was_long && !enclosure_update(solver) ? FOUND_TARGET : finding;
+}
+
 /* ---- Small terms ---- */
 
 static Finding search_structure(Solver *solver, Word target, Word structure) {
@@ -148,7 +162,7 @@ static Finding search_structure(Solver *solver, Word target, Word structure) {
                 if (word == target) return FOUND_TARGET;
                 ground_from = i + 1;
             } else if (word_is_structure(word) && !(heap[word_index(word)] & FUNCTOR_GROUND)) {
-                if (count == FEW_STRUCTURES) return search(solver, target, structure);
+                if (count == FEW_STRUCTURES) return search_large(solver, target, structure);
                 found[count++] = word_index(word);
             }
         }

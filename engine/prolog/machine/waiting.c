@@ -1,5 +1,6 @@
 #include "engine/prolog/machine/waiting.h"
 
+#include "engine/prolog/machine/enclosure.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 
@@ -7,12 +8,13 @@
  */
 enum { LEFT, RIGHT, REST, HAS_WOKEN, PAIR_ARITY };
 
+enum { FEW_WATCHES = 32 };
+
 #define NO_WATCH UINT32_MAX
 
 static void set_waiting(Solver *solver, bool has_waiting) {
     solver->has_waiting = has_waiting;
-    solver->trails_all = has_waiting ? UINT32_MAX : 0;
-    solver->boundary |= solver->trails_all;
+    trail_set_scope(solver);
     heap_set_limit(solver);
 }
 
@@ -21,14 +23,17 @@ void waiting_start(Solver *solver) {
     set_waiting(solver, false);
 }
 
-void waiting_restore(Solver *solver) {
-    Watch *watches = solver->watches.items;
-    while (solver->watches.count && watches[solver->watches.count - 1].pair >= solver->heap_top) {
-        Watch watch = watches[--solver->watches.count];
-        watches[watch.first].newest = watch.older;
-    }
-    solver->trail_seen = solver->trail_top;
+static void drop_newest_watch(Solver *solver) {
+    Watch watch = solver->watches.items[--solver->watches.count];
+    solver->watches.items[watch.first].newest = watch.older;
+    solver->enclosure.watches_seen = LESSER(solver->enclosure.watches_seen, (uint32_t)solver->watches.count);
     if (!solver->watches.count) set_waiting(solver, false);
+}
+
+void waiting_restore(Solver *solver) {
+    while (solver->watches.count && solver->watches.items[solver->watches.count - 1].pair >= solver->heap_top)
+        drop_newest_watch(solver);
+    solver->trail_seen = solver->trail_top;
 }
 
 static Word part(const Solver *solver, Word pair, uint32_t number) { return word_argument(solver->heap, pair, number); }
@@ -104,11 +109,20 @@ static bool wake_watches(Solver *solver, Word variable) {
     return true;
 }
 
+/* No variable bears its number any more, and backtracking would not bring it back. */
+static bool newest_watch_is_spent(const Solver *solver) {
+    uint32_t at = solver->watches.items[solver->watches.count - 1].pair;
+    Word pair = word_structure(at);
+    return at >= choice_top(solver)->heap_top && !word_is_variable(part(solver, pair, HAS_WOKEN)) &&
+           !word_is_variable(part(solver, pair, LEFT)) && !word_is_variable(part(solver, pair, RIGHT));
+}
+
 bool waiting_holds(Solver *solver) {
     while (solver->trail_seen < solver->trail_top) {
         Word entry = solver->trail[solver->trail_seen++];
         if (word_is_watched(entry) && !wake_watches(solver, entry)) return false;
     }
+    while (solver->watches.count && newest_watch_is_spent(solver)) drop_newest_watch(solver);
     return solver->state == MACHINE_RUNNING;
 }
 
@@ -145,5 +159,15 @@ static bool check(Solver *solver, bool minds_all) {
     return true;
 }
 
-bool waiting_check_copy(Solver *solver) { return check(solver, false); }
+/* Among many watches, the enclosure shows at once that a variable is in none. */
+bool waiting_check_copy(Solver *solver) {
+    if (solver->watches.count <= FEW_WATCHES) return check(solver, false);
+    if (!enclosure_update(solver)) return false;
+    for (uint32_t *seen = &solver->enclosure.watches_seen; *seen < solver->watches.count; ++*seen)
+        if (!enclosure_add(solver, word_structure(solver->watches.items[*seen].pair))) return false;
+    for (size_t i = 0; i < solver->variables.count; i++)
+        if (enclosure_has(solver, solver->variables.items[i])) return check(solver, false);
+    return true;
+}
+
 bool waiting_check_none(Solver *solver) { return check(solver, true); }

@@ -130,8 +130,9 @@ static void another_thread_cancels_a_goal(void **state) {
 }
 
 static void an_undecided_dif_is_never_dropped(void **state) {
-    static const char *const goals[] = {"dif(X,a)", "findall(X, dif(X,a), _)", "dif(X,a), copy_term(X,Y), X = b",
-                                        "dif(X,a), path(X,b)"};
+    static const char *const goals[] = {
+        "dif(X,a)", "findall(X, dif(X,a), _)", "dif(X,a), copy_term(X,Y), X = b", "dif(X,a), path(X,b)",
+        "length(Vs,99), dif(f(_,B),f(1,g(2))), maplist(dif(a),Vs), copy_term(_,_), B = g(X), copy_term(X,_), fail"};
     for (size_t i = 0; i < COUNT_OF(goals); i++)
         assert_says(error_of(*state, goals[i], (fdx_query_options){0}).message, "dif/2 is still undecided");
 }

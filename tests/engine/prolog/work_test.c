@@ -5,6 +5,7 @@
 static const char RULES[] = "row(N, X, Y) :- between(1, N, X), Y is X * 7919 mod 100003.\n"
                             "ranked(X, Y) :- order_by([desc(Y), asc(X)], row(100000, X, Y)).\n"
                             "first([H|_], H).\n"
+                            "apart(0) :- !. apart(N) :- dif(X, a), X = b, M is N - 1, apart(M).\n"
                             "tower(0, _, 0) :- !. tower(N, Big, Big + Rest) :- M is N - 1, tower(M, Big, Rest).\n";
 
 static int load_rules(void **state) { return !(*state = load_text(RULES)); }
@@ -52,6 +53,7 @@ static void a_copy_shares_a_large_ground_argument(void **state) {
 static void what_a_goal_makes_is_freed_on_backtracking(void **state) {
     assert_fits(*state, "forall(between(1, 50000, N), (format(atom(A), 'f(k~d)', N), term_to_atom(_, A)))", 0, 1);
     assert_fits(*state, "forall(between(1, 20000, N), (X is 7 ^ 300 + N, atom_length(X, _)))", 0, 1);
+    assert_fits(*state, "apart(100000)", 0, 1);
     assert_fits(*state, "between(1, 100000, N), atom_concat(k, N, A)", 0, 100000);
     assert_fits(*state, "aggregate_all(sum(X), (row(100000, _, Y), call(is, X, Y << 70)), _)", 0, 1);
 }

@@ -3,9 +3,12 @@
 length(L, N) :-
     '$list_end'(L, Known, End), (var(N) -> true ; '$integer'(N)), (End == [] -> N = Known
     ; nonvar(End) -> '$expect'(list, L)
-    ; var(N) -> End \== N, between(Known, inf, N), More is N - Known, '$fresh'(More, End)
+    ; var(N) -> End \== N, '$lengthen'(End, Known, N)
     ; N < 0 -> throw(error(domain_error(not_less_than_zero, N), _))
     ; More is N - Known, More >= 0, '$fresh'(More, End)).
+
+'$lengthen'([], N, N).
+'$lengthen'([_|T], Known, N) :- More is Known + 1, '$lengthen'(T, More, N).
 
 proper_length(L, N) :- '$list_end'(L, M, End), End == [], N = M.
 '$fresh'(N, L) :- N =:= 0 -> L = [] ; L = [_|T], M is N - 1, '$fresh'(M, T).

@@ -23,7 +23,7 @@ order_by(Order, G) :-
     '$open'(B), More is Most + 1, '$offer_ranking'(B, Row, limit(More, order_by(Order, G))),
     \+ (G, '$rank'(B, Most, Directions, Row), fail),
     ( '$ranked'(B, Most, Directions, Skip, Row)
-    ; '$close_count'(B, Count), Count > Most, '$order_by'(Order, G, 0x7fffffff, Directions, Most, Row) ).
+    ; '$close_count'(B, Count), Count > Most, '$order_by'(Order, G, 2147483647, Directions, Most, Row) ).
 '$directions'([], [], []).
 '$directions'([Order|Orders], [D|Ds], [Key|Keys]) :-
     ( var(Order) -> instantiation_error(Order) ; Order = asc(Key) -> D = 1 ; Order = desc(Key) -> D = 0

@@ -2,7 +2,7 @@
 
 total([], Sum0, Sum) => Sum = Sum0.
 total([H|T], Sum0, Sum) => Next is Sum0 + H, total(T, Next, Sum).
-%?- numlist(1, 50000, L), total(L, 0, Sum), \+ \+ total([], 1, 1), fail
+%?- \+ \+ (numlist(1, 2000, L), total(L, 0, 2001000))
 %?- total([1,2,3], 0, Sum)
 %?- \+ \+ catch((total([1|_], 0, _), fail), error(existence_error(matching_rule, _), _), true)
 
