@@ -184,7 +184,7 @@ static fdx_status find_answer(Solver *solver, Term *answer, fdx_error *error) {
     return store_answer(solver, answer) ? FDX_OK : finish(solver);
 }
 
-/* An answer that has been given cannot be taken back, should the join engine take the goal. */
+/* An answer that has been given cannot be taken back, should the evaluator take the goal. */
 static void hold_answers(Solver *solver) {
     Offers *offers = &solver->offers;
     while (offers->goal.kind && offers->found < offers->limit && offers->held.count < MAX_HELD_CELLS) {

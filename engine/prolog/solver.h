@@ -15,7 +15,7 @@ fdx_status solver_start(Solver *solver, Term goal, fdx_error *error);
 /* The goal with the next answer's bindings, valid until the next call; or FDX_DONE. */
 fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error);
 
-/* Whether the remaining answers are the join engine's, and finding them adds no symbol. Then solver_next_instances may
+/* Whether the remaining answers are the evaluator's, and finding them adds no symbol. Then solver_next_instances may
  * be used: it replaces `cells` with at least one and at most `most` of them, each ground and as long as the goal, or
  * returns FDX_DONE. */
 bool solver_has_instances(const Solver *solver); /* which may be NULL */

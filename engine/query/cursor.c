@@ -139,7 +139,7 @@ static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, 
     }
 }
 
-/* The join engine's answers come a block at a time. */
+/* The evaluator's answers come a block at a time. */
 static fdx_status solve_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (most == 1 || !solver_has_instances(cursor->solver)) return solver_next(cursor->solver, &answers->first, error);
     Cells *cells = &cursor->confirmer.clause;

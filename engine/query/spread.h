@@ -11,7 +11,7 @@ fdx_status spread_count(Cursor *cursor, uint64_t *count, fdx_error *error);
 typedef fdx_status WindowTaker(void *context, unsigned worker, uint64_t turn, Window *window, Cursor *helper,
                                fdx_error *error);
 
-/* Whether the rest is worth spreading: the look-up has reached a long window, or the join engine has the goal. */
+/* Whether the rest is worth spreading: the look-up has reached a long window, or the evaluator has the goal. */
 bool spread_is_worthwhile(const Cursor *cursor);
 
 /* Hands out all that remains of the cursor's look-up, the rest of its current window included. The helpers' symbols are

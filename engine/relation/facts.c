@@ -75,19 +75,45 @@ static void open_windows(Values *values, const Segment *segment) {
     }
 }
 
+enum { NOT_GROUND_FACTS = SEGMENT_HAS_RULES | SEGMENT_HAS_VARIABLES };
+
+static void take_column_kinds(Facts *facts, const Segment *segment) {
+    for (uint32_t i = 0; i < facts->arity; i++)
+        facts->kinds[i] |= (Kinds)(segment->columns[i].header.kinds & ~KIND_BIT(FDX_VARIABLE));
+}
+
+static bool sort_out_residue(ClauseSorting *sorting) {
+    const Part *part = sorting->part;
+    uint64_t before = sorting->clause_count, deleted = 0;
+    if (part->deleted)
+        memcpy(sorting->skipped, part->deleted, bitmap_words(part->segment.row_count) * sizeof(uint64_t));
+    for (uint32_t i = 0, passed = 0; i < segment_residue_count(&part->segment); i++) {
+        uint32_t row = segment_residue_row(&part->segment, i);
+        for (; part->deleted && passed < row; passed++) deleted += part_is_deleted(part, passed);
+        sorting->clause_count = before + row + 1 - deleted;
+        if (!part_is_deleted(part, row) && !sort_out_row(sorting, row)) return false;
+    }
+    sorting->clause_count = before + part->segment.row_count - part->deleted_count;
+    return true;
+}
+
 static bool sort_out_part(ClauseSorting *sorting, size_t number) {
     Facts *facts = sorting->facts;
     const Part *part = sorting->part = &facts->predicate->parts[number];
     const Segment *segment = &part->segment;
     open_windows(&sorting->workspace->values, segment);
-    if (segment_is_flat(segment)) {
+    bool is_regular = !(segment->regular_flags & NOT_GROUND_FACTS);
+    if (is_regular) take_column_kinds(facts, segment);
+    if (!(segment->flags & NOT_GROUND_FACTS)) {
+        if (segment->residue) take_column_kinds(facts, segment->residue);
         sorting->clause_count += segment->row_count - part->deleted_count;
-        for (uint32_t i = 0; i < facts->arity; i++) facts->kinds[i] |= segment->columns[i].header.kinds;
         return true;
     }
-    if (!workspace_spend(sorting->workspace, (uint64_t)segment->row_count * segment->column_count)) return false;
+    uint64_t rows = is_regular ? segment_residue_count(segment) : segment->row_count;
+    if (!workspace_spend(sorting->workspace, rows * segment->column_count)) return false;
     sorting->skipped = facts->skipped[number] =
         budget_zeroed(sorting->workspace->budget, bitmap_words(segment->row_count), sizeof(uint64_t));
+    if (is_regular) return sorting->skipped && sort_out_residue(sorting);
     for (uint32_t first = 0; sorting->skipped && first < segment->row_count; first += BLOCK_ROWS)
         if (!sort_out_block(sorting, first, LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS))) return false;
     return sorting->skipped;

@@ -1,4 +1,4 @@
-/* Joins and recursions of many shapes, with the join engine and with the solver alone, on generated graphs.
+/* Joins and recursions of many shapes, with the evaluator and with the solver alone, on generated graphs.
  *
  *     ./dev bench joins [SECONDS [NAME...]]
  *

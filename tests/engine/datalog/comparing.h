@@ -1,4 +1,4 @@
-/* Runs goals with and without the join engine. The solver alone is the reference. */
+/* Runs goals with and without the evaluator. The solver alone is the reference. */
 #pragma once
 
 #include "api/query.h"

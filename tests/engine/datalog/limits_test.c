@@ -1,4 +1,4 @@
-/* What the join engine leaves to the solver, and how it stops. */
+/* What the evaluator leaves to the solver, and how it stops. */
 #include "tests/engine/datalog/comparing.h"
 
 #include <stdatomic.h>

@@ -1,4 +1,4 @@
-/* Seeded random programs and goals, answered with and without the join engine. */
+/* Seeded random programs and goals, answered with and without the evaluator. */
 #include "tests/engine/datalog/comparing.h"
 #include "tests/support/stored.h"
 
