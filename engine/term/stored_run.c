@@ -10,7 +10,7 @@ fdx_status stored_run_open(StoredRun *run, Region region, fdx_error *error) {
                 region_holds(&region, header->places_offset, header->count, 4) && header->records_size < region.size &&
                 region_holds(&region, header->records_offset, header->records_size + RECORD_PADDING, 1);
     if (!fits) return region_damaged(&region, "a symbol table does not fit its section", error);
-    *run = (StoredRun){region, *header};
+    *run = (StoredRun){region, *header, 0};
     return FDX_OK;
 }
 
@@ -112,7 +112,7 @@ static inline uint32_t fetch_record(const StoredRun *run, uint64_t hash) {
     return place;
 }
 
-void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
+static void find_group(const StoredRun *run, Name *const *group, size_t size) {
     uint32_t places[NAME_GROUP];
     size_t lead = LESSER(size, (size_t)NAME_LEAD);
     for (size_t i = 0; i < size + 2 * lead; i++) {
@@ -121,6 +121,33 @@ void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
         if (i >= 2 * lead && UNLIKELY(!confirm(run, group[i - 2 * lead], places[i - 2 * lead])))
             find_again(run, group[i - 2 * lead]);
     }
+}
+
+/* A few names in a large run would each verify two blocks of their own. But one that is found needs no checksum: its
+ * slot, its record and its symbol's place all had to agree on it. So only the others are sought with verification. */
+static void find_few(const StoredRun *run, Name *const *group, size_t size) {
+    StoredRun unverified = {run->region, run->header, 0};
+    unverified.region.verified = NULL;
+    find_group(&unverified, group, size);
+    for (size_t i = 0; i < size; i++)
+        if (group[i]->symbol != NO_SYMBOL) stored_run_prefetch_place(run, group[i]->symbol);
+    Name *unsettled[NAME_GROUP];
+    size_t count = 0;
+    for (size_t i = 0; i < size; i++) {
+        if (group[i]->symbol != NO_SYMBOL && name_is(group[i], stored_run_text(&unverified, group[i]->symbol)))
+            continue;
+        group[i]->symbol = NO_SYMBOL;
+        unsettled[count++] = group[i];
+    }
+    find_group(run, unsettled, count);
+}
+
+void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
+    _Atomic uint64_t *sought = &((StoredRun *)run)->sought;
+    uint64_t blocks = run->region.verified ? run->region.size / REGION_BLOCK_BYTES : 0;
+    bool is_few = atomic_load_explicit(sought, memory_order_relaxed) < blocks;
+    if (is_few) atomic_fetch_add_explicit(sought, size, memory_order_relaxed);
+    (is_few ? find_few : find_group)(run, group, size);
 }
 
 /* False if the records need more than 32 bits of place. */

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     Region region;
     RunHeader header;
+    _Atomic uint64_t sought; /* names so far, until they are as many as the blocks */
 } StoredRun;
 
 fdx_status stored_run_open(StoredRun *run, Region region, fdx_error *error);

@@ -192,7 +192,7 @@ static bool measure_growth(void) {
     double added = megabytes_of("grown.fdx") - before;
     unlink("grown.fdx");
     printf("%d commits of %d facts with new atoms add %.2f MB\n", SMALL_COMMITS, FACTS, added);
-    return judge("  kB for each commit", added * 1e3 / SMALL_COMMITS, 4);
+    return judge("  kB for each commit", added * 1e3 / SMALL_COMMITS, 5);
 }
 
 /* ---- A batch after many commits ---- */

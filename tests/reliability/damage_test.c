@@ -124,6 +124,35 @@ static void damage_anywhere_in_a_large_section_never_changes_an_answer(void **st
     array_free(&text);
 }
 
+/* The first few names are found without their blocks' checksums. */
+static void a_damaged_symbol_is_never_taken_for_another(void **state) {
+    const char *path = ((Site *)*state)->path;
+    Bytes text = {0};
+    for (int i = 0; i < 6000; i++) assert_true(bytes_format(&text, "p(k%d,%d).\n", i, i));
+    assert_true(array_push(&text, '\0'));
+    store_text(path, text.items);
+    Bytes bytes = read_whole_file(path);
+    char *name = memmem(bytes.items, bytes.count, "k4321", 5);
+    assert_non_null(name);
+    /* The sound file, and then each bit of the record: its symbol, its size and its text. */
+    for (int bit = -1; bit < 80; bit++) {
+        char *byte = name - 5 + bit / 8, flip = (char)(bit < 0 ? 0 : 1 << bit % 8);
+        *byte ^= flip;
+        write_whole_file(path, bytes.items, bytes.count);
+        *byte ^= flip;
+        fdx_db *db = open_stored(path);
+        uint64_t digest = 0;
+        fdx_input goals = text_input("p(k4321,4321). p(k4320,4321).");
+        fdx_output counts = digest_output(NULL, &digest);
+        counts.count = true;
+        fdx_status status = fdx_print_batch(db, &goals, NULL, &counts, &error);
+        assert_int_equal(status, bit < 0 ? FDX_OK : FDX_ERROR_DAMAGED);
+        fdx_close(db);
+    }
+    array_free(&bytes);
+    array_free(&text);
+}
+
 static void a_file_cut_anywhere_is_refused(void **state) {
     const char *path = ((Site *)*state)->path;
     store_text(path, "p(a).");
@@ -247,6 +276,7 @@ int main(void) {
         site_test(a_flipped_bit_in_a_shredded_segment_is_found_too),
         site_test(damage_is_not_carried_into_format_2),
         site_test(damage_anywhere_in_a_large_section_never_changes_an_answer),
+        site_test(a_damaged_symbol_is_never_taken_for_another),
         site_test(a_file_cut_anywhere_is_refused),
         site_test(a_foreign_file_is_named_as_such_and_left_alone),
         site_test(a_newer_format_is_refused_by_name),
