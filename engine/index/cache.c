@@ -128,11 +128,13 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
 }
 
 static void prefetch_bytes(const void *start, size_t size) {
-    enum { LINE_BYTES = 64, MOST_BYTES = 8 * LINE_BYTES };
+    enum { LINE_BYTES = 64, MOST_BYTES = 16 * LINE_BYTES };
     for (size_t at = 0; at < LESSER(size, (size_t)MOST_BYTES); at += LINE_BYTES) prefetch((const char *)start + at);
 }
 
-void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step) {
+void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, Term goal, const IndexOptions *options,
+                      unsigned step) {
+    enum { INDEX_HEADER_BYTES = 512 };
     const PredicateIndexes *parts = indexes->predicates[predicate->number];
     if (!parts || predicate->part_count == 0 || options->method) return;
     const Part *part = predicate->parts;
@@ -150,8 +152,17 @@ void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const 
         prefetch((const void *)part->segment.region.verified);
         return;
     }
-    prefetch(choices->items[0].view);
-    if (part->index_count) prefetch_bytes(part->indexes[0].region.bytes, part->indexes[0].region.size);
+    if (part->index_count) {
+        prefetch(choices->items[0].view);
+        prefetch_bytes(part->indexes[0].region.bytes,
+                       LESSER(part->indexes[0].region.size, (uint64_t)INDEX_HEADER_BYTES));
+        return;
+    }
+    for (uint32_t i = 0; i < part->segment.arity && !cell_is_compound(goal.cells[1 + i]); i++) {
+        const Packed *column = &part->segment.columns[i];
+        if (!cell_is_variable(goal.cells[1 + i]))
+            prefetch_bytes(column->codes, column->header.count * column->header.width);
+    }
 }
 
 PartFilters indexes_filters(PartIndexes *opened, const Part *part, bool is_first, size_t goals) {

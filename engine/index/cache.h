@@ -41,7 +41,8 @@ fdx_status indexes_of_part(Indexes *indexes, const Predicate *predicate, size_t 
 /* Starts fetching what a search of the predicate's first part will read. Each step follows pointers that the one before
  * has fetched. */
 enum { INDEXES_PREFETCH_STEPS = 3 };
-void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, const IndexOptions *options, unsigned step);
+void indexes_prefetch(const Indexes *indexes, const Predicate *predicate, Term goal, const IndexOptions *options,
+                      unsigned step);
 
 /* The presence filters of a part, for `goals` more goals. They are made once enough goals have done without. */
 PartFilters indexes_filters(PartIndexes *opened, const Part *part, bool is_first, size_t goals);

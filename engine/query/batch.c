@@ -157,7 +157,9 @@ static void prefetch_predicates(const Cursor *cursor, Candidates *const *later, 
     const Searcher *searcher = &cursor->context.searcher;
     for (unsigned step = 0; step < INDEXES_PREFETCH_STEPS; step++) {
         size_t distance = 2 * (size_t)(INDEXES_PREFETCH_STEPS - step) - 1;
-        if (distance < count) indexes_prefetch(searcher->indexes, later[distance]->predicate, &searcher->options, step);
+        if (distance < count)
+            indexes_prefetch(searcher->indexes, later[distance]->predicate, later[distance]->goal, &searcher->options,
+                             step);
     }
 }
 

@@ -1,4 +1,4 @@
-"""The committed databases of format 1 open, answer and take changes, and compact into format 2 with the same clauses."""
+"""The committed databases of format 1 open, answer and take changes, and compact into format 2 unchanged."""
 
 import json
 import shutil

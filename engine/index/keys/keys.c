@@ -8,7 +8,8 @@
 #include <stdlib.h>
 
 enum {
-    LEAST_ROWS = 128,
+    /* Fewer are compared sooner than a key that is not in cache is reached. The advisor keys those that are hot. */
+    LEAST_ROWS = 512,
     GROUP_PROBES = 128,
     SORTED_SEARCHES = 2048,
     PATTERN_CELLS = 5,

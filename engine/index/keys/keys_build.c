@@ -154,7 +154,7 @@ static uint64_t place_key(const Segment *segment, KeyHeader *key, uint64_t start
     return key->entries_offset + (uint64_t)key_rows(segment, key) * key->entry_width;
 }
 
-/* Most selective first; those that need no entries before all. */
+/* Those that need no entries come first, and then the most selective; of two that are nearly alike, the earlier. */
 static void choose_keys(const IndexRequest *request, KeysBuild *build) {
     const Segment *segment = request->segment;
     if (request->key.count) {
@@ -174,7 +174,7 @@ static void choose_keys(const IndexRequest *request, KeysBuild *build) {
         size_t at = build->key_count++;
         for (; at > 0 && key_has_entries(&build->keys[at - 1]); at--) {
             uint64_t other_values = column_values(&segment->columns[build->keys[at - 1].column]);
-            if (key_has_entries(&key) && other_values >= column_values(&segment->columns[number])) break;
+            if (key_has_entries(&key) && 2 * other_values >= column_values(&segment->columns[number])) break;
             build->keys[at] = build->keys[at - 1];
         }
         build->keys[at] = key;
