@@ -59,7 +59,7 @@ fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_quer
                        .max_depth = given.max_depth,
                        .deriver = db ? db->deriver : NULL,
                        .timeout = given.timeout,
-                       .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term},
+                       .syntax = {db ? db->operators : NULL, prolog_display, prolog_read_term, prolog_write_term},
                        .progress = given.progress};
     return method_find(given.index, &ours->index.method, error);
 }

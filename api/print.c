@@ -1,7 +1,8 @@
-/* Text out: a query's answers or its plan, a batch's answers, and one term. */
+/* Text out: a query's answers, its plan or its proof, a batch's answers, and one term. */
 #include "api/query.h"
-#include "engine/query/explain.h"
+#include "engine/query/why/why.h"
 #include "loader/goals/parameters.h"
+#include "loader/goals/reports.h"
 
 fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error) {
     WORK_UNDER(&query->cursor.context.budget);
@@ -45,30 +46,52 @@ fdx_status fdx_print_each(fdx_query *query, const fdx_input *table, const fdx_ou
     return status;
 }
 
-static bool describe_goal(const fdx_query *query, Bytes *text) {
-    PrologWriter *writer = prolog_writer_create(query->cursor.context.symbols, query->db->operators);
-    /* The plan gives every variable a letter, and the writer only those that occur twice. */
-    Term goal = query->goal;
-    Cells twice = {0};
-    bool ok = writer && array_append(&twice, goal.cells, goal.length) &&
-              array_append(&twice, goal.cells, goal.length) && bytes_append_text(text, "goal        ") &&
-              prolog_write_part(writer, (Term){twice.items, 2 * goal.length, goal.variable_count}, twice.items, text) &&
-              array_push(text, '\n');
-    array_free(&twice);
-    if (writer) prolog_writer_destroy(writer);
-    return ok;
+static fdx_status start_report(fdx_query *query, const fdx_output *output, ReportFormat last, Report *report,
+                               fdx_error *error) {
+    fdx_output ours;
+    *report = (Report){0};
+    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan and no proof");
+    FDX_TRY(output_read(&ours, output, error));
+    FDX_TRY(query_restart(query, error));
+    return report_start(report, &query->cursor.context, &ours, last, error);
+}
+
+static fdx_status explain(fdx_query *query, bool runs, Report *report, fdx_error *error) {
+    Explanation explanation;
+    fdx_error stop;
+    fdx_status status = cursor_explain(&query->cursor, query->goal, runs, &explanation, &stop), printed = FDX_OK;
+    if (status == FDX_OK || status == FDX_ERROR_CANCELLED || status == FDX_ERROR_LIMIT || status == FDX_ERROR_MEMORY)
+        printed = print_plan(report, query->goal, &explanation, status == FDX_OK ? NULL : stop.message, error);
+    array_free(&explanation.plan);
+    return status == FDX_OK ? printed : error_copy(error, &stop);
+}
+
+fdx_status fdx_print_plan(fdx_query *query, bool runs, const fdx_output *output, fdx_error *error) {
+    WORK_UNDER(&query->cursor.context.budget);
+    Report report;
+    fdx_status status = start_report(query, output, REPORT_DOT, &report, error);
+    if (status == FDX_OK) status = explain(query, runs, &report, error);
+    report_end(&report);
+    return status;
 }
 
 fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error) {
+    return fdx_print_plan(query, true, &(fdx_output){.size = sizeof(fdx_output), .write = write, .context = context},
+                          error);
+}
+
+fdx_status fdx_why(fdx_query *query, const fdx_output *output, fdx_error *error) {
     WORK_UNDER(&query->cursor.context.budget);
-    if (query->cursor.answerer) return error_set(error, FDX_ERROR_USAGE, "a query on a set has no plan to explain");
-    FDX_TRY(query_restart(query, error));
-    Bytes text = {0};
-    fdx_status status =
-        describe_goal(query, &text) ? cursor_explain(&query->cursor, query->goal, &text, error) : error_memory(error);
-    if (status == FDX_OK && !write(context, text.items, text.count))
-        status = error_set(error, FDX_ERROR_IO, "cannot write the output");
-    array_free(&text);
+    if (query->cursor.context.options.match != FDX_UNIFIABLE)
+        return error_set(error, FDX_ERROR_USAGE, "only a goal that is solved has a proof, so it takes no other match");
+    Report report;
+    Proof proof = {0};
+    fdx_status status = start_report(query, output, REPORT_LINES, &report, error);
+    if (status == FDX_OK) status = why_prove(&query->cursor, query->goal, &proof, error);
+    if (status == FDX_OK) status = print_proof(&report, &proof, error);
+    if (status == FDX_OK && proof_step(&proof, proof.root)->kind == PROOF_NO_ANSWER) status = FDX_DONE;
+    proof_free(&proof);
+    report_end(&report);
     return status;
 }
 
@@ -76,11 +99,7 @@ static fdx_status write_term(Symbols *symbols, const Operators *operators, const
                              Bytes *text, fdx_error *error) {
     Term term;
     FDX_TRY(term_import(symbols, nodes, cells, &term, error));
-    PrologWriter *writer = prolog_writer_create(symbols, operators);
-    FDX_TRY_MEMORY(writer, error);
-    bool written = prolog_write_part(writer, term, term.cells, text);
-    prolog_writer_destroy(writer);
-    return written ? FDX_OK : error_memory(error);
+    return prolog_write_term(operators, symbols, term, text) ? FDX_OK : error_memory(error);
 }
 
 fdx_status fdx_print_term(fdx_db *db, const fdx_term *term, fdx_write_fn *write, void *context, fdx_error *error) {

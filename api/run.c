@@ -127,7 +127,7 @@ static fdx_status evaluate(ProgramCall *call, QueryContext *context, DlLowering 
     DlOutputs outputs = {call->run.output_folder, call->run.write, call->run.context, &call->facts->inputs};
     if (!results) FDX_TRY(dl_prepare_outputs(call->program, &outputs, error));
     context_start_goal(context);
-    FDX_TRY(dl_lower(lowering, &call->inputs, false, context, error));
+    FDX_TRY(dl_lower(lowering, &call->inputs, DL_FOR_OUTPUTS, context, error));
     end_phase(call, "lower the program");
     FDX_TRY(dl_derive_outputs(lowering, error));
     end_phase(call, "derive");

@@ -17,8 +17,11 @@ static void note_failure(void) {
 }
 
 bool output_write(void *context, const char *bytes, size_t size) {
+    return !interrupted && output_write_anyway(context, bytes, size);
+}
+
+bool output_write_anyway(void *context, const char *bytes, size_t size) {
     (void)context;
-    if (interrupted) return false;
     if (size > 0 && fwrite(bytes, 1, size, stdout) != size) note_failure();
     bytes_written += size;
     return first_failure == 0;

@@ -7,6 +7,9 @@
 /* Needs no context. Also refuses once the program is interrupted. */
 fdx_write_fn output_write;
 
+/* The same, even after an interrupt. */
+bool output_write_anyway(void *context, const char *bytes, size_t size);
+
 void output_flush(void);
 uint64_t output_bytes(void);
 

@@ -52,8 +52,9 @@ void profile_end_stage(const char *name) {
 void profile_finish(const Call *call) {
     if (profile && stage_count > 0) {
         add_stage("total", first);
-        (call->number[OPTION_PROFILE_FORMAT] ? profile_print_json : profile_print_tables)(stderr, stages, stage_count,
-                                                                                          profile);
+        static ProfilePrinter *const printers[] = {profile_print_tables, profile_print_json, profile_print_stacks};
+        progress_erase();
+        printers[call->number[OPTION_PROFILE_FORMAT]](stderr, stages, stage_count, profile);
         fflush(stderr);
     }
     fdx_profile_free(profile);

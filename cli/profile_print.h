@@ -11,5 +11,8 @@ typedef struct {
     uint64_t page_faults, peak_bytes, output_bytes;
 } ProfileStage;
 
-void profile_print_tables(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile);
-void profile_print_json(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile);
+typedef void ProfilePrinter(FILE *out, const ProfileStage *stages, size_t stage_count, fdx_profile *profile);
+ProfilePrinter profile_print_tables, profile_print_json;
+
+/* A line for each call stack, with its microseconds, as flame graph tools read them. */
+ProfilePrinter profile_print_stacks;

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # usage: demo.sh FACTDEX FOLDER
-# Loads WordNet into FOLDER, shows some answers, and times a large batch.
+# Loads WordNet into FOLDER, shows some answers, a recursive program and a proof, and times a large batch.
 set -euo pipefail
 factdex=$1 folder=$2
 facts=$folder/wordnet.pl database=$folder/wordnet.fdx goals=$folder/goals.pl counts=$folder/counts.txt
@@ -32,6 +32,18 @@ show query "$database" 'sense(index, Synset, Kind)' --limit 4
 show query "$database" 'antonym(_, fast, _, Opposite)'
 show query "$database" 'sense(violin, S, noun), hypernym(S, Kind), hypernym(Other, Kind), sense(Word, Other, _)' \
   --format table
+
+rules=$folder/kinds.pl
+cat >"$rules" <<'RULES'
+:- table kind_of/2.
+kind_of(Synset, Kind) :- hypernym(Synset, Kind).
+kind_of(Synset, Kind) :- kind_of(Synset, Nearer), hypernym(Nearer, Kind).
+is_a(Word, Other) :- sense(Word, Synset, noun), kind_of(Synset, Kind), sense(Other, Kind, noun).
+RULES
+printf '\n$ cat %s\n' "$rules" >&2
+cat "$rules"
+show query "$database" --with "$rules" 'kind_of(_, _)' --count
+show why "$database" --with "$rules" 'is_a(violin, device)'
 
 start=${EPOCHREALTIME/[.,]/}
 show query "$database" --batch "$goals" --count >"$counts"

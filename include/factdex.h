@@ -192,7 +192,13 @@ typedef enum fdx_measure_kind {
     FDX_MEASURE_PHASE,  /* `name` is a step of the work, for people to read; the steps may change */
     FDX_MEASURE_BUILD,  /* building an index of the predicate `name`, which takes `bytes` */
     FDX_MEASURE_SEARCH, /* selecting candidates of the predicate `name`, which touched `bytes` of the index */
-    FDX_MEASURE_GOAL    /* one of the slowest goals of the batches: `name` starts its text, and `goals` is its number */
+    FDX_MEASURE_GOAL,   /* one of the slowest goals of the batches: `name` starts its text, and `goals` is its number */
+    FDX_MEASURE_REFUSAL, /* `name` says why the solver kept something from the evaluator, which it did `goals` times */
+    /* Predicates come slowest first, each followed by its rules. `goals` are the calls, and `seconds` the own time with
+     * that of the facts and built-ins called. The predicate "(goal)" has the rest. */
+    FDX_MEASURE_PREDICATE,
+    FDX_MEASURE_RULE,
+    FDX_MEASURE_STACK /* `name` is nested calls with semicolons between them, and `seconds` the time of the last */
 } fdx_measure_kind;
 
 typedef struct fdx_measure {
@@ -207,6 +213,12 @@ typedef struct fdx_measure {
     uint64_t candidates;
     uint64_t answers;
     uint64_t bytes;
+    double total_seconds; /* with all that it calls */
+    uint64_t rounds;      /* these three for a tabled predicate or a relation */
+    uint64_t derived_rows;
+    uint64_t new_rows;
+    uint64_t clause;  /* of a rule, from 1 */
+    const char *rule; /* its text, which lasts as the name does; or NULL */
 } fdx_measure;
 
 /* Fills a struct whose `size` you have set. Numbers start at 0, and one past the last gives FDX_DONE. */
@@ -512,8 +524,7 @@ FDX_API const fdx_term *fdx_value(fdx_query *query, size_t variable);
 /* Goes back to before the first answer. */
 FDX_API void fdx_rewind(fdx_query *query);
 
-/* Each runs the query from its start, and leaves it rewound. fdx_explain writes, for people to read, the plan, the
- * candidates against the answers, and the time by step. */
+/* Each runs the query from its start, and leaves it rewound. fdx_explain is fdx_print_plan as text. */
 FDX_API fdx_status fdx_count(fdx_query *query, uint64_t *count, fdx_error *error);
 FDX_API fdx_status fdx_explain(fdx_query *query, fdx_write_fn *write, void *context, fdx_error *error);
 
@@ -549,6 +560,14 @@ typedef struct fdx_output {
 
 /* Writes all answers of a query, from its start, and leaves it rewound. */
 FDX_API fdx_status fdx_print(fdx_query *query, const fdx_output *output, fdx_error *error);
+
+/* Writes the query's plan as "text" (the default), "json" or "dot". With `runs` it counts the answers, and adds the
+ * rows and the time of each step; if that is cancelled or passes a limit, it writes what it has before it fails. */
+FDX_API fdx_status fdx_print_plan(fdx_query *query, bool runs, const fdx_output *output, fdx_error *error);
+
+/* Writes a proof of the query's first answer as "text" (the default), "json", "jsonl" or "dot". If there is no answer,
+ * it writes how far each rule gets, and returns FDX_DONE. It leaves the query rewound. */
+FDX_API fdx_status fdx_why(fdx_query *query, const fdx_output *output, fdx_error *error);
 
 /* Reads Prolog goals, each ending in a full stop, and writes their answers in order. Bad goals are as in fdx_batch. */
 FDX_API fdx_status fdx_print_batch(fdx_db *db, const fdx_input *goals, const fdx_query_options *options,

@@ -16,7 +16,9 @@ _factdex_words() {
   *:--index) echo auto scan && _factdex_methods "$program" ;;
   *:--from) echo prolog csv tsv facts jsonl jsonl-terms ntriples nquads turtle trig tptp asp ;;
   *:--cost) echo unit refined ;;
-  info:--format | *:--profile-format) echo table json ;;
+  info:--format) echo table json ;;
+  *:--profile-format) echo table json folded ;;
+  explain:--format | why:--format) echo text json dot ;;
   factor:--format) echo prolog dot ;;
   *:--format) echo prolog csv tsv facts jsonl table ntriples nquads ;;
   index:*/[0-9] | index:*/[0-9][0-9]) _factdex_methods "$program" ;;

@@ -87,3 +87,11 @@ const char *parse_info_format(const char *text, uint64_t *number) {
     *number = strcmp(text, "json") == 0;
     return *number || strcmp(text, "table") == 0 ? NULL : "table or json";
 }
+
+const char *parse_profile_format(const char *text, uint64_t *number) {
+    static const char *const names[] = {"table", "json", "folded"};
+    for (*number = 0; *number < sizeof names / sizeof *names; ++*number) {
+        if (strcmp(text, names[*number]) == 0) return NULL;
+    }
+    return "table, json or folded";
+}

@@ -9,6 +9,7 @@
     ROW(load)         \
     ROW(query)        \
     ROW(explain)      \
+    ROW(why)          \
     ROW(derive)       \
     ROW(serve)        \
     ROW(shell)        \

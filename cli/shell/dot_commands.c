@@ -88,6 +88,7 @@ static const DotCommand commands[] = {
     {".builtins", "", "list the built-in predicates", .run = run_builtins},
     {".count", "GOAL", "count the answers", .run = run_goal, .show = SHOW_COUNT},
     {".explain", "GOAL", "show the plan, the candidates and the time", .run = run_goal, .show = SHOW_PLAN},
+    {".why", "GOAL", "show a proof of the first answer, or where the goal fails", .run = run_goal, .show = SHOW_PROOF},
     {".match", "[KIND]", "unifiable, instances, generalizations or variants", .run = run_setting,
      .option = OPTION_MATCH, .initial = "unifiable"},
     {".format", "[FORMAT]", "prolog, csv, tsv, facts, jsonl or table", .run = run_setting, .option = OPTION_FORMAT,

@@ -21,10 +21,12 @@ static fdx_status solve(Session *session, const char *goal, Show show, Pager *pa
     output.count = show == SHOW_COUNT;
     output.write = pager_write;
     output.context = pager;
-    fdx_status status =
-        show == SHOW_PLAN ? fdx_explain(query, pager_write, pager, error) : fdx_print(query, &output, error);
+    if (show == SHOW_PLAN || show == SHOW_PROOF) output.format = NULL;
+    fdx_status status = show == SHOW_PLAN    ? fdx_print_plan(query, true, &output, error)
+                        : show == SHOW_PROOF ? fdx_why(query, &output, error)
+                                             : fdx_print(query, &output, error);
     fdx_query_free(query);
-    return status;
+    return status == FDX_DONE ? FDX_OK : status;
 }
 
 static void report_time(const Session *session, Show show, const Pager *pager, double started) {

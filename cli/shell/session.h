@@ -14,7 +14,7 @@ typedef struct {
     char *owned[OPTION_END]; /* the values that dot commands have put in `call` */
 } Session;
 
-typedef enum { SHOW_ANSWERS, SHOW_COUNT, SHOW_PLAN } Show;
+typedef enum { SHOW_ANSWERS, SHOW_COUNT, SHOW_PLAN, SHOW_PROOF } Show;
 
 void session_solve(Session *session, const char *goal, Show show);
 

@@ -16,6 +16,9 @@ typedef struct {
     char text[GOAL_TEXT_BYTES];
 } SlowGoal;
 
+typedef struct CallTree CallTree;
+typedef struct RankedSubject RankedSubject;
+
 typedef struct fdx_profile {
     pthread_mutex_t lock;
     ARRAY(fdx_measure) totals; /* as they first came; each owns its name */
@@ -23,6 +26,11 @@ typedef struct fdx_profile {
     SlowGoal slowest[SLOWEST_GOALS]; /* slowest first */
     size_t slow_count;
     _Atomic double least_slow;
+    CallTree *calls; /* NULL until a goal has run rules */
+    /* Made of that when it is read: */
+    ARRAY(RankedSubject) ranking;
+    Rows stacks; /* the places that took time */
+    Bytes stack_text;
 } Profile;
 
 /* Adds to the total of the same kind, name, arity and method. The method's name must last. */
@@ -39,3 +47,7 @@ static inline bool profile_finds_slow(const Profile *profile, double seconds) {
 
 /* Keeps the goal if it is among the slowest. A long text is cut. */
 void profile_add_goal(Profile *profile, const fdx_measure *goal);
+
+/* These two need a profile. The second numbers only the measures that come of call trees. */
+void profile_add_calls(Profile *profile, const CallTree *tree);
+fdx_status profile_measure_calls(Profile *profile, size_t number, fdx_measure *measure, fdx_error *error);

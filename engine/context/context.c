@@ -1,5 +1,9 @@
 #include "engine/context/context.h"
 
+#include "engine/base/calls/call_tree.h"
+#include "engine/context/deriver.h"
+#include "engine/store/clause_numbers.h"
+
 bool context_init(QueryContext *context, const Database *database, Indexes *indexes, const QueryOptions *options) {
     *context = (QueryContext){.options = *options, .goal_threads = options->index.threads};
     if (options->index.budget)
@@ -12,10 +16,41 @@ bool context_init(QueryContext *context, const Database *database, Indexes *inde
     context->widest_window = context->searcher.most_wanted;
     context_set_limit(context, options->limit);
     context->symbols = symbols_create(database ? database_symbols(database) : NULL);
+    if (database && options->index.profile && !(context->calls = call_tree_create())) return false;
     return context->symbols != NULL;
 }
 
+void context_finish_calls(const QueryContext *context, CallTree *tree) {
+    const Database *database = context->searcher.database;
+    const TermSyntax *syntax = &context->options.syntax;
+    Profile *profile = context->options.index.profile;
+    Cells clause = {0};
+    for (size_t i = 0; profile && syntax->write_quoted && i < tree->subjects.count; i++) {
+        CallSubject *rule = &tree->subjects.items[i];
+        if (rule->kind != SUBJECT_RULE || rule->text.count ||
+            !database_read_clause(database, tree->subjects.items[rule->predicate].functor, rule->number, &clause))
+            continue;
+        bool is_written =
+            syntax->write_quoted(syntax->operators, database_symbols(database), term_at(clause.items), &rule->text);
+        if (!is_written) rule->text.count = 0;
+    }
+    array_free(&clause);
+    if (profile && (tree->places.count > 1 || call_tree_usage(tree, GOAL_PLACE)->calls))
+        profile_add_calls(profile, tree);
+    call_tree_destroy(tree);
+}
+
+CalleeKind context_callee_kind(const QueryContext *context, const Predicate *predicate) {
+    if (predicate && context_derives(context, predicate->functor)) return CALLEE_TABLED;
+    return !predicate             ? CALLEE_BUILT_IN
+           : predicate->is_tabled ? CALLEE_TABLED
+           : predicate->has_rules ? CALLEE_RULES
+                                  : CALLEE_FACTS;
+}
+
 void context_free(QueryContext *context) {
+    if (context->calls) context_finish_calls(context, context->calls);
+    context->calls = NULL;
     searcher_free(&context->searcher);
     symbols_destroy(context->symbols);
     context->symbols = NULL;

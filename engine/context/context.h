@@ -31,7 +31,8 @@ typedef struct {
     QueryOptions options;
     unsigned goal_threads;  /* how many threads one goal may use: 1 inside a batch that keeps all cores busy */
     Budget budget;          /* of the current goal: a share of the options' budget, if they have one */
-    Bytes *plan;            /* under `explain`, where planners describe their steps, a line each; else NULL */
+    Bytes *plan;            /* under `explain`, where planners describe their steps (plan_text.h); else NULL */
+    struct CallTree *calls; /* under that or a profile; else NULL */
     Evaluator *evaluator;   /* the last that ran, whose tables the next takes over; or NULL */
     uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
@@ -55,6 +56,15 @@ static inline bool context_pushes_tests(const QueryContext *context) {
     const Searcher *searcher = &context->searcher;
     return searcher->database && !searcher->options.method && !searcher->unordered.count && !context->options.max_depth;
 }
+
+/* How a proof treats a call. */
+typedef enum { CALLEE_BUILT_IN, CALLEE_FACTS, CALLEE_RULES, CALLEE_TABLED } CalleeKind;
+
+/* `predicate` is NULL unless it is stored. */
+CalleeKind context_callee_kind(const QueryContext *context, const Predicate *predicate);
+
+/* Gives the tree's rules their texts, adds it to the profile if there is one, and frees it. */
+void context_finish_calls(const QueryContext *context, struct CallTree *tree);
 
 /* Starts the clock for a goal. */
 void context_start_goal(QueryContext *context);

@@ -17,4 +17,7 @@ typedef struct {
     /* Makes the first term of the text the only entry of the empty batch; a blank text makes none. FDX_ERROR_INPUT if
      * it cannot be read. */
     fdx_status (*read)(const void *operators, Text text, Budget *budget, ClauseBatch *batch, fdx_error *error);
+
+    /* Appends a term as answers are printed. False if memory runs out. */
+    bool (*write_quoted)(const void *operators, const Symbols *symbols, Term term, Bytes *out);
 } TermSyntax;

@@ -3,6 +3,7 @@
 #include "engine/datalog/plan/describe.h"
 #include "engine/datalog/plan/fold.h"
 #include "engine/datalog/rewrite/demand.h"
+#include "engine/datalog/run/meter.h"
 #include "engine/datalog/run/sequence.h"
 #include "engine/datalog/run/sink.h"
 #include "engine/relation/ordering.h"
@@ -62,6 +63,7 @@ void evaluation_destroy(Evaluation *evaluation) {
 }
 
 bool evaluation_move(Evaluation *evaluation, QueryContext *context) {
+    evaluation->workspace.has_moved = true;
     Budget *budget = &evaluation->budget;
     size_t bytes = atomic_load(&budget->bytes);
     budget_release(budget->parent, bytes);
@@ -81,15 +83,20 @@ uint64_t evaluation_complete_rows(const Evaluation *evaluation) {
 
 Program *evaluation_program(Evaluation *evaluation) { return &evaluation->program; }
 
+Fixpoint *evaluation_fixpoint(Evaluation *evaluation) { return &evaluation->fixpoint; }
+
+static void close_rule(Evaluation *evaluation) { join_destroy(evaluation->joins.items[--evaluation->joins.count]); }
+
 void evaluation_close(Evaluation *evaluation) {
-    while (evaluation->joins.count) join_destroy(evaluation->joins.items[--evaluation->joins.count]);
+    while (evaluation->joins.count) close_rule(evaluation);
     relation_release(&evaluation->sorted, &evaluation->budget);
     key_map_free(&evaluation->sequence.seen, &evaluation->budget);
     evaluation->current = evaluation->sequence.passed = 0;
 }
 
 static bool derive(Evaluation *evaluation) {
-    return fixpoint_saturate(&evaluation->fixpoint) && describe_fixpoint(&evaluation->fixpoint);
+    bool is_saturated = fixpoint_saturate(&evaluation->fixpoint);
+    return describe_fixpoint(&evaluation->fixpoint, true) && is_saturated;
 }
 
 bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count) {
@@ -145,18 +152,37 @@ static Join *open_rule(Evaluation *evaluation, const Question *question, const R
     evaluation->joins.items[evaluation->joins.count++] = join;
     join->conjunction.counts_repeats = question->counts_repeats;
     if (rule->keeps_order) choose_driver(&join->conjunction, question->leader);
-    return fold_and_plan(join, NULL) && describe_join(join, "join") ? join : NULL;
+    return fold_and_plan(join, NULL) ? join : NULL;
 }
 
-static void close_rule(Evaluation *evaluation) { join_destroy(evaluation->joins.items[--evaluation->joins.count]); }
+/* `join` is NULL if the rule could not be opened. */
+static bool finish_rule(Evaluation *evaluation, Meter *meter, const Join *join, uint64_t rows, bool has_run) {
+    meter->rows = rows;
+    meter_stop(meter);
+    if (!join || !describe_rule(join, meter, rows)) return false;
+    close_rule(evaluation);
+    return has_run;
+}
+
+bool evaluation_describe(Evaluation *evaluation, const Question *question) {
+    if (!demand_rules(&evaluation->fixpoint, &evaluation->demand_pool, question->rules, question->rule_count) ||
+        !describe_fixpoint(&evaluation->fixpoint, false))
+        return false;
+    for (size_t i = 0; i < question->rule_count; i++)
+        if (!describe_unrun(&evaluation->workspace, &question->rules[i])) return false;
+    return true;
+}
 
 bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t limit, uint64_t *count) {
     *count = 0;
     if (!prepare(evaluation, question)) return false;
     for (size_t i = 0; i < question->rule_count && *count < limit; i++) {
+        Meter meter;
+        uint64_t before = *count;
+        meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
         Join *join = open_rule(evaluation, question, &question->rules[i]);
-        if (!join || !join_count(join, limit, count)) return false;
-        close_rule(evaluation);
+        bool has_run = join && join_count(join, limit, count);
+        if (!finish_rule(evaluation, &meter, join, *count - before, has_run)) return false;
     }
     return true;
 }
@@ -165,9 +191,12 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
         uint8_t variables[MAX_WIDTH];
         head_variables(rule, variables);
+        Meter meter;
+        size_t before = evaluation->sorted.count;
+        meter_start(&meter, &evaluation->workspace, rule, NULL);
         Join *join = open_rule(evaluation, &(Question){0}, rule);
-        if (!join || !join_into_relation(join, variables, &evaluation->sorted)) return false;
-        close_rule(evaluation);
+        bool has_run = join && join_into_relation(join, variables, &evaluation->sorted);
+        if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count - before, has_run)) return false;
     }
     if (!relation_sort(&evaluation->workspace, &evaluation->sorted)) return false;
     relation_drop_repeats(&evaluation->sorted);
@@ -175,9 +204,11 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
 }
 
 static bool gather_sequence(Evaluation *evaluation, const Question *question) {
+    Meter meter;
+    meter_start(&meter, &evaluation->workspace, question->rules, NULL);
     Join *join = open_rule(evaluation, question, question->rules);
-    if (!join || !sequence_gather(&question->sequence, join, &evaluation->sorted)) return false;
-    close_rule(evaluation);
+    bool has_run = join && sequence_gather(&question->sequence, join, &evaluation->sorted);
+    if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count, has_run)) return false;
     const Sequence *sequence = &question->sequence;
     Bytes *plan = evaluation->workspace.context->plan;
     if (!plan || !sequence->key_count) return true;
@@ -197,8 +228,12 @@ bool evaluation_open(Evaluation *evaluation, const Question *question) {
     if (question->is_sorted) return gather_and_sort(evaluation, question);
     if (question->sequence.is_gathered) return gather_sequence(evaluation, question);
     for (size_t i = 0; i < question->rule_count; i++) {
+        Meter meter;
+        meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
         Join *join = open_rule(evaluation, question, &question->rules[i]);
-        if (!join || !join_start(join)) return false;
+        bool has_started = join && join_start(join);
+        meter_stop(&meter);
+        if (!has_started) return false;
     }
     return true;
 }
@@ -233,7 +268,11 @@ bool evaluation_step(Evaluation *evaluation, AnswerRows *rows) {
     if ((rows->is_end = evaluation->current == evaluation->joins.count)) return true;
     Join *join = evaluation->joins.items[evaluation->current];
     const Bindings *bindings;
+    Meter meter;
+    meter_resume(&meter, &evaluation->workspace, join->conjunction.rule);
     PipelineState state = join_step(join, &bindings);
+    meter.rows = state == PIPELINE_HAS_ANSWERS ? bindings->count : 0;
+    meter_stop(&meter);
     evaluation->current += state == PIPELINE_DONE;
     if (state != PIPELINE_HAS_ANSWERS) return state != PIPELINE_FAILED;
     Id *columns[MAX_WIDTH];

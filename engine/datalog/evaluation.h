@@ -23,6 +23,9 @@ uint64_t evaluation_complete_rows(const Evaluation *evaluation);
 /* Its constants belong to `program->workspace->values.symbols`. */
 Program *evaluation_program(Evaluation *evaluation);
 
+/* For proofs. */
+struct Fixpoint *evaluation_fixpoint(Evaluation *evaluation);
+
 /* Derives all rows of these definitions, on all cores. */
 bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count);
 
@@ -42,6 +45,9 @@ typedef struct {
 /* The sorted question for a definition's rows that fit `pattern`: values and ANY_VALUE, or NULL for all rows. The rows
  * have every column. It lasts until the next such call. */
 bool evaluation_question_of(Evaluation *evaluation, uint32_t definition, const Cell *pattern, Question *question);
+
+/* For `explain`, in place of running it. After that the evaluation can only be destroyed. */
+bool evaluation_describe(Evaluation *evaluation, const Question *question);
 
 /* Counts up to `limit`. */
 bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t limit, uint64_t *count);

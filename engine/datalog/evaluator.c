@@ -160,6 +160,13 @@ GoalOutcome evaluator_count(Evaluator *evaluator, const GoalRequest *request, ui
     return GOAL_TAKEN;
 }
 
+GoalOutcome evaluator_describe(Evaluator *evaluator, const GoalRequest *request) {
+    if (!lower(evaluator, request)) return decline(evaluator, false);
+    if (!evaluation_describe(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
+    release(evaluator);
+    return GOAL_TAKEN;
+}
+
 GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
     if (!lower(evaluator, request) ||
         (request->order == WANTS_SOLVER_ORDER &&

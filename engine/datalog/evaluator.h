@@ -46,6 +46,9 @@ typedef enum {
 /* Counts up to `limit`. */
 GoalOutcome evaluator_count(Evaluator *evaluator, const GoalRequest *request, uint64_t limit, uint64_t *count);
 
+/* For `explain`: plans as much as can be planned with nothing derived. */
+GoalOutcome evaluator_describe(Evaluator *evaluator, const GoalRequest *request);
+
 /* Starts on a goal's answers. One goal is open at a time, until the next request or evaluator_close. Whatever could
  * raise an error has run by then. */
 GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request);

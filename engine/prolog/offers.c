@@ -1,5 +1,6 @@
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
+#include "engine/prolog/profiler.h"
 
 enum {
     PATIENCE = 4,
@@ -13,7 +14,7 @@ enum {
     FILLING_STEPS = 256, /* for which an answer may wait for others to fill its block: about a millisecond */
     WATCHED_HOLDINGS = 32,
     MAX_OFFERED_CELLS = 4096,
-    MAX_EXPLAINED_BYTES = 4096
+    MAX_EXPLAINED_BYTES = 1 << 16
 };
 
 /* ---- Making offers ---- */
@@ -99,20 +100,29 @@ static GoalRequest request_of(const Solver *solver, const Offer *offer, Term goa
     return (GoalRequest){.goal = goal, .width = width, .order = order, .allowance = allowance};
 }
 
-/* Each reason is given once. */
+/* A plan has each reason once. */
 static bool explain_refusal(const Solver *solver, OfferKind kind) {
-    Bytes *plan = solver->context->plan;
-    if (!plan || plan->count > MAX_EXPLAINED_BYTES) return true;
+    Bytes *plan = solver->context->plan, said = {0};
+    Profile *profile = solver->context->options.index.profile;
+    if (!plan && !profile) return true;
     const char *reason = evaluator_reason(solver->offers.evaluator);
     const char *what = kind < OFFER_TABLE ? "this goal" : kind == OFFER_TABLE ? "a tabled call" : "an aggregate";
-    return (plan->count && memmem(plan->items, plan->count, reason, strlen(reason))) ||
-           bytes_format(plan, "the solver keeps %s: %s\n", what, reason);
+    if (!bytes_format(&said, "the solver keeps %s: %s\n", what, reason)) return false;
+    profile_add(
+        profile,
+        &(fdx_measure){.kind = FDX_MEASURE_REFUSAL, .name = said.items, .name_length = said.count - 1, .goals = 1});
+    bool is_noted = !plan || plan->count > MAX_EXPLAINED_BYTES ||
+                    (plan->count && memmem(plan->items, plan->count, reason, strlen(reason))) ||
+                    bytes_append(plan, said.items, said.count);
+    array_free(&said);
+    return is_noted;
 }
 
 /* Returns whether the evaluator took it, or the machine has halted. */
 static bool settle(Solver *solver, Offer *offer, GoalOutcome outcome) {
     OfferKind kind = offer->kind;
     offer->kind = OFFER_NONE;
+    if (solver->profiler) call_tree_switch(solver->profiler->tree, GOAL_PLACE);
     if (outcome == GOAL_TAKEN) return true;
     if (outcome == GOAL_TOO_EARLY) {
         offer->kind = kind;
@@ -125,6 +135,7 @@ static bool settle(Solver *solver, Offer *offer, GoalOutcome outcome) {
 }
 
 static void abandon_down_to(Solver *solver, uint32_t choice_count) {
+    if (solver->profiler) profiler_take_back(solver, choice_count);
     for (uint32_t i = solver->choice_count; i-- > choice_count;)
         if (solver->choices[i].kind == CHOICE_PRODUCER) tables_abandon(&solver->tables, solver->choices[i].table);
     cut_to(solver, choice_count);
@@ -175,6 +186,8 @@ static bool ask_about_goal(Solver *solver) {
     offer_early(offers, goal);
     offers->is_taken = true;
     offers->skipped = kind == OFFER_IN_ORDER ? offers->found : 0;
+    if (solver->profiler)
+        call_tree_usage(solver->profiler->tree, GOAL_PLACE)->answers += count + offers->skipped - offers->found;
     offers->found = count;
     offers->held.count = offers->rows.count = offers->row = offers->repeats = 0;
     if (count == UINT64_MAX) halt_for_count(solver);
@@ -220,6 +233,7 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
         FDX_TRY_MEMORY(append_instance(offers->evaluator, has_constants, goal, row, cells), error);
         found++;
     }
+    if (UNLIKELY(solver->profiler)) call_tree_usage(solver->profiler->tree, GOAL_PLACE)->answers += found;
     *count = found;
     return found ? FDX_OK : FDX_DONE;
 }
@@ -295,13 +309,16 @@ static bool ask_about_table(Solver *solver) {
     GoalOutcome outcome = gather(solver, &request, values, false, &cells, &count);
     if (outcome == GOAL_TAKEN) {
         if (count >= MANY_ROWS || offers->table.due > offers->table.made) offer_early(offers, call);
+        if (solver->profiler) profiler_take_back(solver, offers->table_choice);
         cut_to(solver, offers->table_choice + 1);
         tabling_adopt(solver, cells, count);
     }
     return settle(solver, &offers->table, outcome);
 }
 
-static bool has_evaluator(Solver *solver) {
+/* `choice` is where the work that is on offer began. */
+static bool has_evaluator(Solver *solver, uint32_t choice) {
+    if (solver->profiler) profiler_hand_over(solver, solver->choices[choice].depth);
     /* Its answers may bring any symbol. */
     transients_keep_all(solver);
     if (!solver->offers.evaluator) solver->offers.evaluator = evaluator_create(solver->context);
@@ -312,13 +329,26 @@ static bool has_evaluator(Solver *solver) {
 void offers_consider(Solver *solver) {
     Offers *offers = &solver->offers;
     offers->is_due = false;
-    if (is_due(solver, &offers->goal) && (!has_evaluator(solver) || ask_about_goal(solver))) return;
+    if (is_due(solver, &offers->goal) && (!has_evaluator(solver, 0) || ask_about_goal(solver))) return;
     for (uint32_t i = 0; i < solver->holding_count && i < WATCHED_HOLDINGS; i++) {
         Holding *bag = solver->holdings.items[i];
         if (is_due(solver, &bag->offer) && solver->choice_count > bag->choice + 1 &&
-            (!has_evaluator(solver) || ask_about_bag(solver, bag)))
+            (!has_evaluator(solver, bag->choice) || ask_about_bag(solver, bag)))
             return;
     }
-    if (solver->tables.filling.count && is_due(solver, &offers->table) && has_evaluator(solver))
+    if (solver->tables.filling.count && is_due(solver, &offers->table) && has_evaluator(solver, offers->table_choice))
         ask_about_table(solver);
+}
+
+bool solver_was_relieved(const Solver *solver) { return solver->offers.is_taken; }
+
+fdx_status solver_describe(Solver *solver, fdx_error *error) {
+    Offers *offers = &solver->offers;
+    solver->error = error;
+    if (!may_offer(solver)) return FDX_OK;
+    if (!has_evaluator(solver, 0)) return solver->status;
+    GoalRequest request = request_of(solver, &offers->goal, term_at(solver->goal.items), 0, WANTS_ANY_ORDER);
+    GoalOutcome outcome = evaluator_describe(offers->evaluator, &request);
+    if (outcome == GOAL_FAILED) return evaluator_error(offers->evaluator, error);
+    return outcome == GOAL_TAKEN || explain_refusal(solver, OFFER_GOAL_COUNT) ? FDX_OK : error_memory(error);
 }

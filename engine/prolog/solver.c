@@ -3,6 +3,7 @@
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
+#include "engine/prolog/profiler.h"
 
 enum {
     DEFAULT_MAX_DEPTH = 12000000, /* room for a loop of ten million steps */
@@ -74,6 +75,7 @@ void solver_destroy(Solver *solver) {
     solver_stop(solver);
     free_stacks(solver);
     offers_free(&solver->offers);
+    profiler_destroy(solver->profiler);
     lookahead_free(solver);
     tables_free(&solver->tables);
     call_forget_shapes(solver);
@@ -89,6 +91,8 @@ void solver_destroy(Solver *solver) {
     budget_close(&solver->budget);
     memory_free(solver);
 }
+
+void solver_allow_helpers(Solver *solver) { solver->allows_helpers = true; }
 
 void solver_use_source(Solver *solver, const ClauseSource *source) {
     solver_stop(solver);
@@ -125,6 +129,7 @@ static void reset(Solver *solver, fdx_error *error) {
 }
 
 static bool enter_goal(Solver *solver, Term goal) {
+    if (!profiler_start(solver)) return halt_for_memory(solver);
     if (!machine_append(solver, &solver->goal, goal.cells, goal.length)) return false;
     const Code *code = solver->goal_code = compile_goal(solver, goal);
     if (!code || !heap_reserve(solver, (size_t)code->frame_size + 1)) return false;

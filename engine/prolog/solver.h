@@ -9,6 +9,9 @@ typedef struct Solver Solver;
 Solver *solver_create(QueryContext *context);
 void solver_destroy(Solver *solver);
 
+/* Lets its goals call the library's helpers whose names start with $why. */
+void solver_allow_helpers(Solver *solver);
+
 /* Abandons the current goal for a new one, which is copied. Completed tables are kept. */
 fdx_status solver_start(Solver *solver, Term goal, fdx_error *error);
 
@@ -23,3 +26,9 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
 
 /* Counts a goal's answers, up to `limit`, in whatever order is fastest. */
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error);
+
+/* Whether the evaluator took the whole of the last goal. */
+bool solver_was_relieved(const Solver *solver);
+
+/* For `explain`, once a goal is started: describes what the evaluator would do with it, or why it would not. */
+fdx_status solver_describe(Solver *solver, fdx_error *error);

@@ -274,9 +274,7 @@ static fdx_status count_windows(Cursor *cursor, uint64_t *count, fdx_error *erro
 
 fdx_status rules_count(Cursor *cursor, uint64_t *count, fdx_error *error) {
     Bytes *plan = cursor->context.plan;
-    if (plan)
-        FDX_TRY_MEMORY(bytes_append_text(plan, "look up the facts, and solve the body of each rule that matches\n"),
-                       error);
+    if (plan) FDX_TRY_MEMORY(bytes_append_text(plan, RULES_AMONG_FACTS), error);
     fdx_status status = count_windows(cursor, count, error);
     *count = LESSER(*count, cursor->context.options.limit);
     if (status != FDX_ERROR_GOAL) return status == FDX_DONE ? FDX_OK : status;

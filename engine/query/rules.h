@@ -8,6 +8,8 @@
 
 #include "engine/query/batch.h"
 
+#define RULES_AMONG_FACTS "look up the facts, and solve the body of each rule that matches\n"
+
 /* The predicate, if a goal that cursor_route has just left to the solver can be answered this way; or NULL. */
 const Predicate *rules_route(const Cursor *cursor, Term goal);
 

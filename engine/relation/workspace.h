@@ -9,6 +9,7 @@
 
 typedef struct Facts Facts;
 typedef struct View View;
+typedef struct Meter Meter;
 
 typedef enum {
     STOP_NO_MEMORY, /* what remains if nothing else is said */
@@ -29,6 +30,8 @@ typedef struct {
     uint64_t allowance; /* cells that may be read just to learn whether the goal suits the evaluator */
     double next_report; /* by clock_seconds; 0 before the first round */
     bool has_reported;
+    Meter *meter;   /* of the rule that is running, under a profile or `explain`; else NULL */
+    bool has_moved; /* to another context, in whose call tree its rules' places mean nothing */
     _Atomic Stop stop;
     fdx_error reason;
 } Workspace;

@@ -47,6 +47,9 @@ fdx_status prolog_read_indicator(const char *text, Bytes *name, uint32_t *arity,
 fdx_status prolog_display(const void *operators, const Symbols *symbols, const Cell *term, unsigned style,
                           Budget *budget, Bytes *out, fdx_error *error);
 
+/* The `write_quoted` of a TermSyntax. */
+bool prolog_write_term(const void *operators, const Symbols *symbols, Term term, Bytes *out);
+
 /* One thread's writer. It may cache by symbol, so call prolog_writer_forget after symbols_forget. */
 typedef struct PrologWriter PrologWriter;
 

@@ -1,7 +1,7 @@
 #include "loader/souffle/deriver.h"
 
 #include "loader/souffle/io/terms.h"
-#include "loader/souffle/lowering/lowering.h"
+#include "loader/souffle/proofs.h"
 
 typedef struct {
     Deriver deriver;
@@ -25,14 +25,6 @@ static bool may_go_on(void *context) {
     return !own->caller || budget_poll(&own->caller->budget, NULL) == FDX_OK;
 }
 
-/* An argument that is not ground is left to the caller's unification. */
-static bool import_argument(DlDeriver *own, const Cell *argument, uint32_t type, Cell *value) {
-    *value = ANY_VALUE;
-    for (const Cell *cell = argument, *end = term_end(argument); cell < end; cell++)
-        if (cell_is_variable(*cell)) return true;
-    return dl_import_term(&own->converter, own->caller->symbols, argument, type, value);
-}
-
 static fdx_status take_rows(void *context, const Cell *rows, size_t count, fdx_error *error) {
     DlDeriver *own = context;
     for (size_t row = 0; row < count; row++)
@@ -42,42 +34,66 @@ static fdx_status take_rows(void *context, const Cell *rows, size_t count, fdx_e
     return FDX_OK;
 }
 
-static fdx_status find_rows(DlDeriver *own, Term goal, fdx_error *error) {
-    const DlProgram *program = own->program;
-    Text name = cell_text(own->caller->symbols, own->functor);
-    uint32_t relation = word_map_get(&program->relation_numbers, symbols_find(program->names, name));
-    if (relation == WORD_MAP_ABSENT) return FDX_OK;
-    DlFields columns = own->columns = program->relations.items[relation].columns;
-    if (columns.count != cell_arity(own->functor)) return FDX_OK;
-    if (!own->lowering.evaluation) FDX_TRY(dl_lower(&own->lowering, &own->inputs, true, &own->context, error));
+static fdx_status find_rows(DlDeriver *own, uint32_t relation, Term goal, fdx_error *error) {
+    own->functor = goal.cells[0];
+    own->columns = own->program->relations.items[relation].columns;
+    if (!own->lowering.evaluation) FDX_TRY(dl_lower(&own->lowering, &own->inputs, DL_FOR_GOALS, &own->context, error));
     own->lowering.options =
         (DlOptions){.report = own->caller->options.index.report, .context = own->caller->options.index.context};
     own->converter.values = &own->lowering.workspace->values;
     Cell pattern[MAX_WIDTH];
-    const Cell *argument = goal.cells + 1;
-    for (uint32_t i = 0; i < columns.count; i++, argument = term_end(argument))
-        if (!import_argument(own, argument, columns.items[i].type, &pattern[i]))
-            return own->converter.reader.expected ? FDX_OK : budget_error(&own->context.budget, error);
+    if (!dl_import_pattern(&own->converter, own->caller->symbols, goal.cells, own->columns, pattern))
+        return own->converter.reader.expected ? FDX_OK : budget_error(&own->context.budget, error);
     FDX_TRY(dl_each_row(&own->lowering, relation, pattern, take_rows, own, error));
     return dl_check_faults(&own->lowering) ? FDX_OK : workspace_error(own->lowering.workspace, error);
 }
 
-static fdx_status find(Deriver *deriver, QueryContext *caller, Term goal, Cells *answers, fdx_error *error) {
-    DlDeriver *own = (DlDeriver *)deriver;
-    if (!cell_is_callable(goal.cells[0])) return FDX_OK;
+static void start_turn(DlDeriver *own, QueryContext *caller) {
     pthread_mutex_lock(&own->lock);
     own->caller = caller;
-    own->functor = goal.cells[0];
-    own->answers = answers;
     own->context.plan = caller->plan;
+    own->context.calls = caller->calls;
     context_start_goal(&own->context);
-    fdx_status status = find_rows(own, goal, error);
-    if (status != FDX_OK) dl_lowering_free(&own->lowering);
+}
+
+static fdx_status end_turn(DlDeriver *own, fdx_status status, fdx_error *error) {
+    QueryContext *caller = own->caller;
     own->caller = NULL;
+    own->context.plan = NULL;
+    own->context.calls = NULL;
     pthread_mutex_unlock(&own->lock);
     /* The caller knows whether it was interrupted or out of time. */
     if (status == FDX_ERROR_CANCELLED) FDX_TRY(budget_poll(&caller->budget, error));
     return status;
+}
+
+static fdx_status find(Deriver *deriver, QueryContext *caller, Term goal, Cells *answers, fdx_error *error) {
+    DlDeriver *own = (DlDeriver *)deriver;
+    uint32_t relation = dl_relation_called(own->program, caller->symbols, goal.cells[0]);
+    if (relation == DL_NONE) return FDX_OK;
+    start_turn(own, caller);
+    own->answers = answers;
+    fdx_status status = find_rows(own, relation, goal, error);
+    if (status != FDX_OK) dl_lowering_free(&own->lowering);
+    return end_turn(own, status, error);
+}
+
+static bool defines(const Deriver *deriver, const Symbols *symbols, Cell functor) {
+    const DlProgram *program = ((const DlDeriver *)deriver)->program;
+    uint32_t relation = dl_relation_called(program, symbols, functor);
+    return relation != DL_NONE && !program->relations.items[relation].is_open;
+}
+
+static fdx_status prove(Deriver *deriver, QueryContext *caller, Proof *proof, const Rows *steps, fdx_error *error) {
+    DlDeriver *own = (DlDeriver *)deriver;
+    DlLowering lowering;
+    start_turn(own, caller);
+    fdx_status status = dl_lower(&lowering, &own->inputs, DL_FOR_PROOFS, &own->context, error);
+    if (status == FDX_OK && steps) status = dl_prove(&lowering, caller->symbols, proof, steps, error);
+    if (status == FDX_OK && proof_step(proof, proof->root)->kind == PROOF_NO_ANSWER)
+        status = dl_refute(&lowering, caller->symbols, proof, error);
+    dl_lowering_free(&lowering);
+    return end_turn(own, status, error);
 }
 
 static void destroy(Deriver *deriver) {
@@ -100,7 +116,7 @@ fdx_status dl_deriver_create(DlProgram *program, DlInputs inputs, Database *data
         dl_program_destroy(program);
         return error_memory(error);
     }
-    *own = (DlDeriver){.deriver = {1, find, destroy},
+    *own = (DlDeriver){.deriver = {1, find, defines, prove, destroy},
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .program = program,
                        .inputs = inputs,

@@ -59,3 +59,11 @@ void dl_program_destroy(DlProgram *program) {
     pool_free(&program->pool);
     memory_free(program);
 }
+
+uint32_t dl_relation_called(const DlProgram *program, const Symbols *symbols, Cell functor) {
+    if (!cell_is_callable(functor)) return DL_NONE;
+    uint32_t number =
+        word_map_get(&program->relation_numbers, symbols_find(program->names, cell_text(symbols, functor)));
+    bool fits = number != WORD_MAP_ABSENT && program->relations.items[number].columns.count == cell_arity(functor);
+    return fits ? number : DL_NONE;
+}

@@ -104,6 +104,8 @@ typedef struct {
     DlSlot *slots;
     uint32_t step_count, slot_count, block_count;
     uint32_t worse, better; /* those two steps; 0 in any other clause */
+    uint32_t number;        /* from 1, of the rule or fact that it was written as, among its relation's */
+    Text text;              /* of that rule */
 } DlClause;
 
 typedef ARRAY(DlClause) DlClauses;
@@ -174,6 +176,9 @@ static inline Text dl_text(const DlProgram *program, Symbol name) { return symbo
 
 /* For "%.*s". */
 #define DL_NAME(program, name) TEXT_ARGUMENTS(dl_text(program, name))
+
+/* The relation that a goal's first cell names, or DL_NONE. */
+uint32_t dl_relation_called(const DlProgram *program, const Symbols *symbols, Cell functor);
 
 static inline DlKind dl_field_kind(const DlProgram *program, const DlField *field) {
     return program->types.items[field->type].kind;

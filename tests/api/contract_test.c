@@ -16,7 +16,7 @@ static fdx_query *prepare(fdx_db *db, const char *goal) {
 static void no_struct_that_may_grow_ends_in_padding(void **state) {
     (void)state;
     assert_ends_with(fdx_input, types);
-    assert_ends_with(fdx_measure, bytes);
+    assert_ends_with(fdx_measure, rule);
     assert_ends_with(fdx_predicate, residue_clauses);
     assert_ends_with(fdx_path, clauses);
     assert_ends_with(fdx_table_mode, join_length);

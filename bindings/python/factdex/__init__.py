@@ -12,6 +12,7 @@ from ._answers import Answers, Batch
 from ._database import Database, Predicate, open, parse
 from ._errors import BusyError, DamagedError, Error, FactdexWarning, GoalError, InputError, LimitError
 from ._programs import Program
+from ._reports import PredicateProfile, Profile, Proof, RuleProfile
 from ._sets import ClauseSet
 from ._term_index import Hit, TermIndex
 from ._terms import Compound, String, Term, Variable, to_text
@@ -22,6 +23,7 @@ __version__ = _native.VERSION
 __all__ = [
     "open", "load", "create", "update", "compact", "parse", "to_text",
     "Database", "Predicate", "Writer", "Changes", "Reject", "Answers", "Batch", "ClauseSet", "TermIndex", "Hit",
+    "Proof", "Profile", "PredicateProfile", "RuleProfile",
     "Program", "Term", "Compound", "Variable", "String",
     "Error", "InputError", "GoalError", "LimitError", "DamagedError", "BusyError", "FactdexWarning",
 ]

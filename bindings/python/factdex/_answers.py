@@ -13,6 +13,7 @@ from . import _native
 from ._column_types import ColumnType
 from ._errors import Error
 from ._frames import Array, Fetched, Types, table_arrays, table_frame, table_lists, table_stream
+from ._reports import Profile, Proof, read_proof
 from ._requests import Goal, Match, Request, columns_of, goal_of, is_column, list_of, options_of, request_of
 from ._terms import Compound, Term, Variable
 
@@ -67,7 +68,13 @@ class Source(ABC):
     def _counts(self, request: Request) -> list[int]: ...
 
     @abstractmethod
-    def _explain(self, request: Request) -> str: ...
+    def _explain(self, request: Request, format: str, run: bool) -> str: ...
+
+    def _why(self, request: Request, format: str) -> str:
+        raise TypeError("only a Database gives proofs")
+
+    def _profile(self, request: Request) -> Profile:
+        raise TypeError("only a Database gives profiles")
 
 
 class BatchSource(Source):
@@ -160,6 +167,10 @@ class _Results:
         """Whether there is an answer."""
         return any(self._source._counts(self._request.limited(1)))
 
+    def profile(self) -> Profile:
+        """Counts the answers, and says where the time went. If that passes a limit, it gives what it has."""
+        return self._source._profile(self._request)
+
     def to_numpy(self) -> dict[str, Array]:
         """An array for each column: of numbers, booleans or times if all of its values fit, or else of objects."""
         names = self._distinct_names()
@@ -215,9 +226,17 @@ class Answers(_Results):
         for _, (terms,) in self._source._lists(self._request._replace(columns=None, types=None)):
             yield from terms
 
-    def explain(self) -> str:
-        """Runs the goal, and describes for people how it was answered."""
-        return self._source._explain(self._request)
+    def explain(self, format: str = "text", *, run: bool = True) -> str:
+        """The plan as "text", "json" or "dot". It runs the goal for each step's rows and time, unless told not to."""
+        return self._source._explain(self._request, format, run)
+
+    def proof(self) -> Proof:
+        """A proof of the first answer. If there is none it is false, and says how far each rule gets."""
+        return read_proof(self.why("jsonl"))
+
+    def why(self, format: str = "text") -> str:
+        """The same as "text", "json" or "dot"."""
+        return self._source._why(self._request, format)
 
 
 class Batch(_Results):

@@ -16,6 +16,7 @@ from ._errors import Error
 from ._files import Path, replacing
 from ._frames import Fetched, table_lists
 from ._origins import Indicator, Tracer
+from ._reports import Profile, profile_of
 from ._requests import Goal, Options, Request, match_number, options_of
 from ._terms import Compound, Term, Variable, to_text
 
@@ -201,8 +202,15 @@ class Database(BatchSource):
             return [_native.count(self._prepare(request))]
         return _native.batch_counts(self._handle, request.goal, request.values, request.options, 0, request.size)
 
-    def _explain(self, request: Request) -> str:
-        return _native.explain(self._prepare(request))
+    def _explain(self, request: Request, format: str, run: bool) -> str:
+        return _native.explain(self._prepare(request), format, run)
+
+    def _why(self, request: Request, format: str) -> str:
+        return _native.why(self._prepare(request), format)
+
+    def _profile(self, request: Request) -> Profile:
+        options = request.options
+        return profile_of(lambda handle: self._counts(request._replace(options=options._replace(profile=handle))))
 
 
 def _batch_lists(handle: _native.Database, request: Request, size: int) -> Iterator[Lists]:

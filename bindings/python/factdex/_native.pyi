@@ -10,6 +10,7 @@ VERSION: str
 Database = NewType("Database", object)
 Writer = NewType("Writer", object)
 Cursor = NewType("Cursor", object)
+Profile = NewType("Profile", object)
 Table = NewType("Table", object)
 TermIndex = NewType("TermIndex", object)
 ClauseSet = NewType("ClauseSet", object)
@@ -21,8 +22,8 @@ Converted = NewType("Converted", object)
 NativeGoal: TypeAlias = tuple[Term, tuple[str, ...], tuple[str, ...] | None]
 # For each parameter, its value in each goal.
 Values: TypeAlias = tuple[list[Term], ...]
-# match, index, limit, any_order, threads, memory, max_depth, timeout
-QueryOptions: TypeAlias = tuple[int, str, int, bool, int, int, int, float]
+# match, index, limit, any_order, threads, memory, max_depth, timeout, profile
+QueryOptions: TypeAlias = tuple[int, str, int, bool, int, int, int, float, Profile | None]
 # threads, memory, replace, skip_errors, wait, strict, and what takes each reject
 WriterOptions: TypeAlias = tuple[int, int, bool, bool, bool, bool, Callable[[bytes, int, bytes, bytes], None] | None]
 # path, text, format, encoding, name, delimiter, quote, types, header, missing, base, is_one_table
@@ -79,7 +80,12 @@ def instantiate(goal: NativeGoal, values: Values, /) -> Term: ...
 def fetch(cursor: Cursor, wanted_rows: int, /) -> tuple[int, Table]:
     """It may give more rows, if they cost no more search. Fewer mean that there are no others."""
 def count(cursor: Cursor, /) -> int: ...
-def explain(cursor: Cursor, /) -> str: ...
+def explain(cursor: Cursor, format: str, runs: bool = True, /) -> str: ...
+def why(cursor: Cursor, format: str, /) -> str: ...
+def profile_create() -> Profile: ...
+def profile_measure(profile: Profile, number: int,
+                    /) -> tuple[int, str, int, int, str | None, int, int, float, float, int, int, int] | None:
+    """kind, name, arity, clause, rule, calls, answers, self and total seconds, rounds, derived rows and new rows."""
 def batch_answers(db: Database, goal: NativeGoal, values: Values, options: QueryOptions, first: int, end: int,
                   /) -> tuple[int, Table]:
     """The first column numbers the goals."""

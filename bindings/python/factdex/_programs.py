@@ -9,6 +9,7 @@ from . import _native
 from ._database import Database
 from ._files import Path
 from ._inputs import Reading, text_input
+from ._reports import Profile, profile_of
 from ._requests import options_of
 
 
@@ -37,13 +38,19 @@ class Program:
         """Writes each .output into the folder `to`, and returns what the program prints."""
         return _native.program_write(self._call(facts, encoding, timeout, threads, memory), os.fsencode(to))
 
+    def profile(self, facts: Path | Database | None = None, *, encoding: str | None = None,
+                timeout: float | None = None, threads: int | None = None, memory: int | None = None) -> Profile:
+        """Runs it, and says where the time went. If that passes a limit, it gives what it has."""
+        return profile_of(
+            lambda handle: _native.program_run(self._call(facts, encoding, timeout, threads, memory, handle)))
+
     def open(self, facts: Path | Database | None = None, *, encoding: str | None = None, threads: int | None = None,
              memory: int | None = None) -> Database:
         """Gives a database in which each relation is a predicate, of which only what a goal needs is derived."""
         return Database(_native.program_open(self._call(facts, encoding, None, threads, memory)))
 
     def _call(self, facts: Path | Database | None, encoding: str | None, timeout: float | None, threads: int | None,
-              memory: int | None) -> _native.ProgramCall:
+              memory: int | None, profile: _native.Profile | None = None) -> _native.ProgramCall:
         source = facts._handle if isinstance(facts, Database) else None if facts is None else os.fsencode(facts)
         return (self._input, self._include, self._macros, source, encoding,
-                options_of("unifiable", "auto", None, False, threads, memory, None, timeout))
+                options_of("unifiable", "auto", None, False, threads, memory, None, timeout)._replace(profile=profile))

@@ -33,6 +33,7 @@ class Options(NamedTuple):
     memory: int = 0
     max_depth: int = 0
     timeout: float = 0
+    profile: _native.Profile | None = None
 
 
 class Goal(NamedTuple):

@@ -136,5 +136,5 @@ class ClauseSet(Source):
     def _counts(self, request: Request) -> list[int]:
         return [_native.count(self._prepare(request))]
 
-    def _explain(self, request: Request) -> str:
-        return _native.explain(self._prepare(request))
+    def _explain(self, request: Request, format: str, run: bool) -> str:
+        return _native.explain(self._prepare(request), format, run)

@@ -28,7 +28,7 @@ extern Package package;
 
 extern PyMethodDef code_functions[], database_functions[], writer_functions[], query_functions[], column_functions[],
     shard_functions[], term_index_functions[], set_functions[], fact_functions[], import_functions[],
-    export_functions[], program_functions[];
+    export_functions[], program_functions[], report_functions[];
 
 PyObject *memory_type_create(void);
 
@@ -163,6 +163,7 @@ PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok);
 /* Converters for the O& of PyArg_ParseTuple. The options point into the object. */
 int to_database(PyObject *capsule, void *db);
 int to_cursor(PyObject *capsule, void *cursor);
+int to_profile(PyObject *capsule, void *profile); /* which may be None */
 int to_query_options(PyObject *tuple, void *place);
 int to_input(PyObject *tuple, void *place);
 

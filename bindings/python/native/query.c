@@ -17,8 +17,8 @@ int to_query_options(PyObject *tuple, void *place) {
     fdx_query_options options = {.size = sizeof options, .report = report_hint};
     int match, any_order;
     unsigned long long limit, memory, max_depth;
-    if (!PyArg_ParseTuple(tuple, "isKpIKKd", &match, &options.index, &limit, &any_order, &options.threads, &memory,
-                          &max_depth, &options.timeout))
+    if (!PyArg_ParseTuple(tuple, "isKpIKKdO&", &match, &options.index, &limit, &any_order, &options.threads, &memory,
+                          &max_depth, &options.timeout, to_profile, &options.profile))
         return 0;
     options.match = (fdx_match)match;
     options.limit = limit;
@@ -181,15 +181,6 @@ static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
     return is_ok ? PyLong_FromUnsignedLongLong(answers) : NULL;
 }
 
-static PyObject *explain(PyObject *Py_UNUSED(module), PyObject *capsule) {
-    NativeCursor *cursor;
-    Buffer buffer = {0};
-    if (!to_cursor(capsule, &cursor)) return NULL;
-    call_begin(&cursor->call);
-    bool is_ok = call_end(&cursor->call, fdx_explain(cursor->query, buffer_write, &buffer, &cursor->call.error));
-    return buffer_take_text(&buffer, is_ok);
-}
-
 /* ---- Batches ---- */
 
 typedef struct {
@@ -290,7 +281,6 @@ PyMethodDef query_functions[] = {{"instantiate", instantiate, METH_VARARGS, NULL
                                  {"prepare", prepare, METH_VARARGS, NULL},
                                  {"fetch", fetch, METH_VARARGS, NULL},
                                  {"count", count, METH_O, NULL},
-                                 {"explain", explain, METH_O, NULL},
                                  {"batch_answers", batch_answers, METH_VARARGS, NULL},
                                  {"batch_counts", batch_counts, METH_VARARGS, NULL},
                                  {0}};

@@ -1,5 +1,7 @@
 #include "engine/datalog/lower/branch.h"
 
+#include "engine/base/calls/call_tree.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -46,7 +48,21 @@ bool branch_push_goal(Branch *branch, Subgoal goal) {
     return budget_push(branch_budget(branch), &branch->pending, goal);
 }
 
+static uint32_t place_of(const Branch *branch) {
+    return branch->activation ? branch->activation->source.place : branch->source.place;
+}
+
+uint32_t branch_place_of(const Branch *branch, Cell functor, uint64_t clause) {
+    const Workspace *workspace = branch->lowering->program->workspace;
+    CallTree *tree = workspace->context->calls;
+    if (!tree || workspace->has_moved) return 0;
+    uint32_t call = call_tree_call(tree, place_of(branch) ? place_of(branch) : tree->current, SUBJECT_PREDICATE,
+                                   cell_text(branch_values(branch)->symbols, functor), cell_arity(functor), functor);
+    return clause ? call_tree_rule(tree, call, clause, (Text){0}) : call;
+}
+
 bool branch_add_literal(Branch *branch, Literal literal) {
+    literal.place = place_of(branch);
     branch->may_have_raised |= literal.may_raise;
     return literal_set_terms(&literal, &branch->lowering->scratch, literal.cells, literal.count) &&
            budget_push(branch_budget(branch), &branch->literals, literal);

@@ -74,6 +74,9 @@ static inline Cell branch_cell(const Branch *branch, Subgoal term, size_t at) {
 /* Says "p/2 `what` `functor` in its clause 3". The functor may be 0. */
 bool branch_refuse(const Branch *branch, const char *what, Cell functor);
 
+/* Under a call tree, the place of a call that the branch makes, or with a number of that clause; otherwise 0. */
+uint32_t branch_place_of(const Branch *branch, Cell functor, uint64_t clause);
+
 bool branch_add_variables(Branch *branch, uint32_t count);
 bool branch_push_goal(Branch *branch, Subgoal goal);
 

@@ -36,7 +36,7 @@ bool subgoal_call_table(Branch *branch, Literal call) {
                          {cells, call.count + 1, call.count},
                          call.count,
                          all_columns(call.count),
-                         .source = {call.functor}};
+                         .source = {call.functor, .place = branch_place_of(branch, call.functor, 0)}};
     return call_subprogram(branch, &wanted, call);
 }
 

@@ -70,7 +70,9 @@ static bool enter_clause(Unfolder *unfolder, const Literal *call, const Facts *f
     Subgoal head = {clause.cells, (uint32_t)unfolder->branch.variables.count, activation};
     Literal own;
     if (!branch) return false;
-    *activation = (Activation){{call->functor, facts->clauses.items[number].number}, branch->activation};
+    RuleSource source = {call->functor, .clause = facts->clauses.items[number].number};
+    source.place = branch_place_of(branch, source.functor, source.clause);
+    *activation = (Activation){source, branch->activation};
     branch->activation = activation;
     if (!branch->source.clause && branch->source.functor == call->functor) branch->source = activation->source;
     if (!branch_add_variables(branch, clause.variable_count) || !branch_take_arguments(branch, head, &own))

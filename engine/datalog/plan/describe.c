@@ -1,20 +1,30 @@
 #include "engine/datalog/plan/describe.h"
 
 #include "engine/base/utf8.h"
+#include "engine/context/plan_text.h"
+#include "engine/datalog/run/meter.h"
 
 #include <inttypes.h>
 
-enum { MAX_PLAN_BYTES = 4096, MAX_NAME_BYTES = 40, LETTERS = 26 };
+enum { MAX_PLAN_BYTES = 1 << 20, SLOWEST_JOIN_BYTES = 2048, MAX_NAME_BYTES = 40, LETTERS = 26 };
 
 typedef struct {
     Bytes *text;
     const Symbols *symbols;
     const Rule *rule;
+    int indent; /* of a join's steps */
+    bool has_run;
 } PlanWriter;
+
+typedef struct SlowestJoin {
+    double seconds;
+    size_t size;
+    char text[SLOWEST_JOIN_BYTES];
+} SlowestJoin;
 
 static PlanWriter writer_of(const Workspace *workspace, const Rule *rule) {
     Bytes *plan = workspace->context->plan;
-    return (PlanWriter){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->values.symbols, rule};
+    return (PlanWriter){plan && plan->count < MAX_PLAN_BYTES ? plan : NULL, workspace->values.symbols, rule, 2, true};
 }
 
 /* A plan has a line for each step, and goes to a terminal, whatever a name holds. */
@@ -58,7 +68,8 @@ static Cell shown_argument(const Rule *rule, Cell cell) {
 }
 
 static bool write_literal(const PlanWriter *writer, const Literal *literal) {
-    bool ok = literal->functor ? write_name(writer, literal->functor) : bytes_append_text(writer->text, "subgoal");
+    bool ok = literal->functor ? write_name(writer, literal->functor)
+                               : bytes_append_text(writer->text, literal->is_guard ? "calls" : "subgoal");
     for (uint32_t i = 0; ok && i < literal->count; i++)
         ok = bytes_append_text(writer->text, i ? "," : "(") &&
              write_cell(writer, shown_argument(writer->rule, literal->cells[i]));
@@ -79,7 +90,7 @@ static bool write_condition(const PlanWriter *writer, const Step *step) {
     const char *name = condition->function                ? condition->function->name
                        : condition->kind == LITERAL_RANGE ? "a range"
                                                           : "a test";
-    return bytes_append_text(writer->text, step->binds ? "\n  compute" : "\n  test") &&
+    return bytes_append_text(writer->text, step->binds ? "compute" : "test") &&
            write_variables(writer, step->binds ? step->binds : literal_variables(condition)) &&
            bytes_append_text(writer->text, " with ") &&
            (condition->functor ? write_name(writer, condition->functor) : bytes_append_text(writer->text, name));
@@ -88,17 +99,14 @@ static bool write_condition(const PlanWriter *writer, const Step *step) {
 static bool write_step(const PlanWriter *writer, const Plan *plan, const Step *step) {
     static const char *const verbs[] = {
         [STEP_SCAN] = "scan",    [STEP_EXTEND] = "extend",        [STEP_INTERSECT] = "intersect",
-        [STEP_PROBE] = "check",  [STEP_LOOK_UP] = "look up",      [STEP_UNPACK] = "extend",
+        [STEP_PROBE] = "check",  [STEP_LOOK_UP] = "look up",      [STEP_UNPACK] = "unpack",
         [STEP_MEMBER] = "check", [STEP_CHOOSE] = "choose between"};
-    if (step->kind == STEP_START || step->kind == STEP_WEIGH || step->kind == STEP_FETCH ||
-        (step->condition && step->condition->kind == LITERAL_EQUAL && !step->condition->is_negated))
-        return true;
-    if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "\n  drop repeats");
+    if (step->kind == STEP_THIN) return bytes_append_text(writer->text, "drop repeats");
     if (step->condition) return write_condition(writer, step);
     const InputAccess *accesses = plan->accesses + step->first_access;
     Variables named = step->binds & (variable_bit(writer->rule->variable_count) - 1);
     bool binds = step->kind != STEP_SCAN && named;
-    bool ok = bytes_format(writer->text, "\n  %s", accesses->input->is_negated ? "exclude" : verbs[step->kind]) &&
+    bool ok = bytes_append_text(writer->text, accesses->input->is_negated ? "exclude" : verbs[step->kind]) &&
               (!binds || (bytes_append_text(writer->text, " for") && write_variables(writer, named)));
     for (uint32_t i = 0; ok && i < step_set_count(step); i++)
         ok = bytes_append_text(writer->text, i ? ", " : binds ? ": " : " ") && write_input(writer, accesses[i].input);
@@ -107,14 +115,107 @@ static bool write_step(const PlanWriter *writer, const Plan *plan, const Step *s
             bytes_append_text(writer->text, accesses->bounds.wanted ? ", the nearest in a range" : ", in a range"));
 }
 
-bool describe_join(const Join *join, const char *title) {
+static bool is_shown(const Step *step) {
+    return step->kind != STEP_START && step->kind != STEP_WEIGH && step->kind != STEP_FETCH &&
+           !(step->condition && step->condition->kind == LITERAL_EQUAL && !step->condition->is_negated);
+}
+
+/* A step that is not shown counts as a part of the one before it. */
+static bool write_steps(const PlanWriter *writer, const Join *join) {
+    const Plan *plan = join->plan;
+    const Step *end = plan->steps + (join->conjunction.is_empty ? 0 : plan->step_count);
+    for (const Step *step = plan->steps; step < end; step++) {
+        if (!is_shown(step)) continue;
+        const Step *last = step;
+        double seconds = step->work.seconds;
+        while (last + 1 < end && !is_shown(last + 1)) seconds += (++last)->work.seconds;
+        PlanFigures figures = {(uint64_t)LESSER(last->estimate + 0.5, 1e18), last->work.rows, plan_time(seconds)};
+        if (!writer->has_run) figures.rows = figures.nanoseconds = NO_FIGURE;
+        if (!bytes_format(writer->text, "%*s", writer->indent, "") || !write_step(writer, plan, step) ||
+            !plan_end_line(writer->text, figures))
+            return false;
+    }
+    return true;
+}
+
+static bool write_place(const PlanWriter *writer, const Join *join, const char *before, uint32_t place) {
+    const CallTree *tree = join->conjunction.workspace->context->calls;
+    size_t start = writer->text->count;
+    bool ok = !tree || call_tree_subject(tree, place)->kind != SUBJECT_RULE ||
+              (bytes_append_text(writer->text, before) && call_tree_write_name(tree, place, writer->text));
+    for (size_t at = start; at < writer->text->count; at++)
+        if ((unsigned char)writer->text->items[at] < ' ') writer->text->items[at] = '?';
+    return ok;
+}
+
+static bool write_join(const PlanWriter *writer, const Join *join, uint32_t place, PlanFigures figures) {
+    return bytes_append_text(writer->text, "join") && write_place(writer, join, " for ", place) &&
+           (!join->conjunction.is_empty || bytes_append_text(writer->text, ": an input has no rows")) &&
+           plan_end_line(writer->text, figures) && write_steps(writer, join);
+}
+
+bool describe_rule(const Join *join, const Meter *meter, uint64_t rows) {
     PlanWriter writer = writer_of(join->conjunction.workspace, join->conjunction.rule);
+    if (!writer.text || !meter->tree) return true;
+    return write_join(&writer, join, meter->place,
+                      (PlanFigures){NO_FIGURE, rows, plan_time(meter->tree->since - meter->start)});
+}
+
+bool describe_fold(const Join *join) {
+    const Workspace *workspace = join->conjunction.workspace;
+    PlanWriter writer = writer_of(workspace, join->conjunction.rule);
+    if (!writer.text || !workspace->meter || workspace->meter->instance) return true;
+    double seconds = 0;
+    for (uint32_t i = 0; i < join->plan->step_count; i++) seconds += join->plan->steps[i].work.seconds;
+    return bytes_append_text(writer.text, "fold") &&
+           plan_end_line(writer.text, (PlanFigures){NO_FIGURE, NO_FIGURE, plan_time(seconds)}) &&
+           write_steps(&writer, join);
+}
+
+/* The order of a join with derived rows is chosen once they are known. */
+static bool write_unplanned(const PlanWriter *writer) {
+    const Rule *rule = writer->rule;
+    const char *before = "join, once the rows are derived: ";
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        if (!literal_has_rows(literal)) continue;
+        if (!bytes_format(writer->text, "%s%s", before, literal->is_negated ? "\\+ " : "") ||
+            !write_literal(writer, literal))
+            return false;
+        before = ", ";
+    }
+    return array_push(writer->text, '\n');
+}
+
+bool describe_unrun(Workspace *workspace, const Rule *rule) {
+    PlanWriter writer = writer_of(workspace, rule);
     if (!writer.text) return true;
-    if (join->conjunction.is_empty) return bytes_format(writer.text, "%s: an input has no rows\n", title);
-    bool ok = bytes_append_text(writer.text, title);
-    for (uint32_t i = 0; ok && i < join->plan->step_count; i++)
-        ok = write_step(&writer, join->plan, &join->plan->steps[i]);
-    return ok && bytes_append_text(writer.text, "\n");
+    writer.has_run = false;
+    for (uint32_t i = 0; i < rule->literal_count; i++)
+        if (rule->literals[i].kind == LITERAL_DERIVED) return write_unplanned(&writer);
+    Join *join = join_create(workspace, rule, NULL, NULL);
+    if (join) join->conjunction.counts_repeats = true;
+    bool ok =
+        join && (join->conjunction.is_empty || join_plan(join)) &&
+        write_join(&writer, join, meter_place_of(workspace, rule), (PlanFigures){NO_FIGURE, NO_FIGURE, NO_FIGURE});
+    join_destroy(join);
+    return ok;
+}
+
+void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, double seconds) {
+    const Workspace *workspace = join->conjunction.workspace;
+    if (instance->slowest && seconds < 1.1 * instance->slowest->seconds) return;
+    if (!instance->slowest && !(instance->slowest = memory_zeroed(1, sizeof(SlowestJoin)))) return;
+    Bytes text = {0};
+    PlanWriter writer = {&text, workspace->values.symbols, join->conjunction.rule, 4, true};
+    if (bytes_append_text(&text, "  its slowest join") && write_place(&writer, join, ", for ", place) &&
+        plan_end_line(&text, (PlanFigures){NO_FIGURE, NO_FIGURE, plan_time(seconds)}) && write_steps(&writer, join)) {
+        SlowestJoin *slowest = instance->slowest;
+        slowest->seconds = seconds;
+        slowest->size = LESSER(text.count, sizeof slowest->text);
+        while (slowest->size && text.items[slowest->size - 1] != '\n') slowest->size--;
+        memcpy(slowest->text, text.items, slowest->size);
+    }
+    array_free(&text);
 }
 
 static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, const Instance *instance) {
@@ -133,6 +234,7 @@ static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, c
     const char *how = definition->is_closure        ? " as a closure"
                       : instance->follows_its_calls ? " by following its calls"
                                                     : "";
+    if (!writer->has_run) return ok && bytes_format(writer->text, "%s\n", how);
     return ok &&
            bytes_format(writer->text, "%s: rows %" PRIu64 ", rounds %" PRIu64, how, relation_tuples(answers),
                         instance->rounds) &&
@@ -141,15 +243,22 @@ static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, c
            (!relation_has_sets(answers) ||
             bytes_format(writer->text, ", argument %u in %" PRIu64 " block%s of bits", answers->set_column + 1,
                          answers->block_count, answers->block_count == 1 ? "" : "s")) &&
-           bytes_append_text(writer->text, "\n");
+           plan_end_line(writer->text,
+                         (PlanFigures){NO_FIGURE, relation_tuples(answers), plan_time(instance->seconds)}) &&
+           (!instance->slowest || bytes_append(writer->text, instance->slowest->text, instance->slowest->size));
 }
 
-bool describe_fixpoint(Fixpoint *fixpoint) {
-    for (size_t i = 0; fixpoint->program->workspace->context->plan && i < fixpoint->instances.count; i++) {
+bool describe_fixpoint(Fixpoint *fixpoint, bool has_run) {
+    bool ok = true;
+    for (size_t i = 0; fixpoint->program->workspace->context->calls && i < fixpoint->instances.count; i++) {
         PlanWriter writer = writer_of(fixpoint->program->workspace, NULL);
         Instance *instance = fixpoint->instances.items[i];
-        if (writer.text && instance->rounds && !write_instance(&writer, fixpoint, instance)) return false;
-        instance->rounds = 0;
+        writer.has_run = has_run;
+        if (writer.text && (instance->rounds || !has_run)) ok = ok && write_instance(&writer, fixpoint, instance);
+        memory_free(instance->slowest);
+        instance->slowest = NULL;
+        instance->rounds = instance->place = 0;
+        instance->seconds = 0;
     }
-    return true;
+    return ok;
 }

@@ -1,10 +1,15 @@
-/* What `explain` shows of joins. Nothing happens unless the context has a plan, and a long plan is cut short. */
+/* What `explain` shows of joins. Nothing happens unless the context has a plan, and a very long plan is cut short. */
 #pragma once
 
 #include "engine/datalog/run/fixpoint.h"
 
-/* A line with the title, and one for each step. */
-bool describe_join(const Join *join, const char *title);
+/* These add a line for a join, and one for each step. A goal's rule has just been metered. */
+bool describe_rule(const Join *join, const Meter *meter, uint64_t rows);
+bool describe_fold(const Join *join);
+bool describe_unrun(Workspace *workspace, const Rule *rule);
 
-/* A line for each instance whose answers have grown. */
-bool describe_fixpoint(Fixpoint *fixpoint);
+/* Of an instance's joins, only the slowest is shown. `place` is its rule's, in the call tree. */
+void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, double seconds);
+
+/* A line for each instance whose answers have grown; or before any has run, for each. */
+bool describe_fixpoint(Fixpoint *fixpoint, bool has_run);

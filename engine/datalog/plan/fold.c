@@ -105,8 +105,7 @@ static bool fold_into_weights(Join *join, Join *part, Fold fold) {
     result.is_owned = true;
     result.relation->is_weighted = whole->counts_repeats;
     copy_part(whole, fold, &part->conjunction);
-    bool is_run =
-        join_plan(part) && join_into_relation(part, result.variables, result.relation) && describe_join(part, "fold");
+    bool is_run = join_plan(part) && join_into_relation(part, result.variables, result.relation) && describe_fold(part);
     replace_part(whole, fold, result);
     return is_run;
 }

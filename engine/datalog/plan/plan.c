@@ -26,7 +26,7 @@ static Step *add_step(Planner *planner, StepKind kind, Variables binds, double g
     Step *step = &plan->steps[plan->step_count++];
     *step = (Step){.kind = kind, .first_access = plan->access_count, .binds = binds};
     plan->cost += kind == STEP_LOOK_UP || kind == STEP_MEMBER ? planner->bindings : 0;
-    planner->bindings *= growth;
+    step->estimate = planner->bindings *= growth;
     plan->cost += planner->bindings;
     for (; binds; binds &= binds - 1) planner->distinct[lowest_bit(binds)] = GREATER(planner->bindings, 1.0);
     return step;

@@ -55,12 +55,20 @@ static inline uint32_t access_variable(const InputAccess *access, uint32_t colum
     return column == access->input->width ? access->row : access->input->variables[column];
 }
 
+/* Under a meter: the bindings that a step has made, and its time on all threads. */
+typedef struct {
+    uint64_t rows;
+    double seconds;
+} StepWork;
+
 typedef struct {
     StepKind kind;
     uint32_t first_access, access_count;
     bool has_guide; /* an intersection's values come in the order of the rows of its last access */
     const Literal *condition;
     Variables reads, binds, keeps; /* the last are those that later steps or the head need */
+    double estimate;               /* of its bindings */
+    StepWork work;
 } Step;
 
 /* Those of an intersection's accesses that are sorted. */

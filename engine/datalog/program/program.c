@@ -30,6 +30,16 @@ bool definition_sums(const Definition *definition) {
     return false;
 }
 
+bool definition_add_facts(const Definition *definition, Table *table) {
+    Id ids[MAX_WIDTH], *columns[MAX_WIDTH];
+    for (uint32_t i = 0; i < definition->width; i++) columns[i] = &ids[i];
+    for (size_t at = 0; at < definition->facts.count; at += definition->width)
+        if (!values_intern_all(&table->workspace->values, definition->facts.items + at, definition->width, ids) ||
+            !table_prepare(table, 1) || !table_add_tuples(table, 0, columns, NULL, 1))
+            return false;
+    return true;
+}
+
 Columns program_needed_columns(const Program *program, const Literal *literal) {
     if (literal->kind != LITERAL_DERIVED || literal->table) return 0;
     const Definition *callee = program_at(program, literal->definition);
@@ -60,7 +70,7 @@ bool program_add_rule(Program *program, uint32_t number, const Rule *rule) {
     bool sums = definition_sums(definition);
     normal.head.functor = definition->functor;
     return normalize(program, &program->pool, &normal, definition->required, sums) &&
-           (sums || extremum_extract(program, &normal)) &&
+           (sums || program->keeps_rules || extremum_extract(program, &normal)) &&
            budget_push(program->workspace->budget, &definition->rules, normal);
 }
 

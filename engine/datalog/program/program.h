@@ -11,6 +11,7 @@
 typedef struct Gate Gate;
 struct Gate {
     bool (*admit)(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
+    bool makes_rows; /* that were not derived */
 };
 
 /* The share of a callee's facts from which demand costs more than it saves, with and without a recursion to run. */
@@ -49,6 +50,7 @@ typedef struct {
 typedef struct {
     Workspace *workspace;
     bool is_bottom_up; /* it means what evaluating everything gives, so the order of a rule's literals says nothing */
+    bool keeps_rules;  /* for proofs: no rewriting changes the ways in which a row is derived */
     Pool pool;         /* for rules, and whatever else must last as long */
     ARRAY(Definition *) definitions;
     Rows order; /* the numbers of those that are finished, by component */
@@ -64,6 +66,9 @@ static inline Definition *program_at(const Program *program, uint32_t number) {
 
 Columns definition_merged(const Definition *definition);
 bool definition_sums(const Definition *definition);
+
+/* It is for the caller to commit. */
+bool definition_add_facts(const Definition *definition, Table *table);
 
 /* Copies the rule, which may have any number of literals, and of variables below its `variable_count`. Each variable
  * must get a value from a positive literal, or through conditions. Set the definition's merges first. */

@@ -42,6 +42,7 @@ typedef struct {
     uint32_t definition;
     Table *table;    /* of a derived literal, once it is known which of its rows are wanted */
     uint32_t target; /* that table's number in the fixpoint */
+    uint32_t place;  /* in the call tree, of the clause that it was unfolded from; or 0 */
     const Function *function;
     uint32_t count;
     const Cell *cells;
@@ -51,6 +52,8 @@ typedef struct {
 typedef struct {
     Cell functor;    /* of its predicate; 0 for a goal */
     uint64_t clause; /* from 1 */
+    uint32_t place;  /* in the call tree, or 0 */
+    Text text;       /* unless it is a stored clause */
 } RuleSource;
 
 /* In normal form, the terms of the head and of each derived literal are distinct variables, or in the body ANY_VALUE.

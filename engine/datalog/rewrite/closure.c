@@ -100,13 +100,14 @@ static bool add_extension(Program *program, uint32_t number, Rule step, const Ru
     }
     step.head.cells = head;
     step.source = chain->source;
+    for (uint32_t i = 0; i < step.literal_count; i++) step.literals[i].place = step.source.place;
     return rule_renumber(&step, &program->pool) &&
            budget_push(program->workspace->budget, &program_at(program, number)->directed_rules[kept], step);
 }
 
 bool closure_linearize(Program *program, uint32_t number) {
     Definition *definition = program_at(program, number);
-    const Rule *chain = find_chain(definition, number);
+    const Rule *chain = program->keeps_rules ? NULL : find_chain(definition, number);
     definition->is_closure = chain;
     const Rules *rules = &definition->rules;
     for (uint32_t kept = 0; chain && kept < 2; kept++)

@@ -195,17 +195,6 @@ static bool add_linear(Demand *demand, uint32_t caller, uint32_t reached, Rule r
            add_derivation(demand, caller, kind == LINEAR_CALLS_ON ? reached : instance->answers, &rule, false);
 }
 
-static bool add_facts(const Demand *demand, const Definition *definition, const Target *target) {
-    Table *table = target->ungated ? target->ungated : target->table;
-    Id ids[MAX_WIDTH], *columns[MAX_WIDTH];
-    for (uint32_t i = 0; i < definition->width; i++) columns[i] = &ids[i];
-    for (size_t at = 0; at < definition->facts.count; at += definition->width)
-        if (!values_intern_all(&demand->workspace->values, definition->facts.items + at, definition->width, ids) ||
-            !table_prepare(table, 1) || !table_add_tuples(table, 0, columns, NULL, 1))
-            return false;
-    return true;
-}
-
 static bool expand(Demand *demand, uint32_t caller) {
     Instance *instance = demand->fixpoint->instances.items[caller];
     const Definition *definition = program_at(demand->program, instance->definition);
@@ -221,7 +210,8 @@ static bool expand(Demand *demand, uint32_t caller) {
     for (const Rule *rule = rules->items; rule < rules->items + rules->count; rule++)
         if (!(reached == NO_TARGET ? add_guarded(demand, caller, *rule) : add_linear(demand, caller, reached, *rule)))
             return false;
-    return add_facts(demand, definition, fixpoint_target(demand->fixpoint, instance->answers));
+    Table *ungated = fixpoint_target(demand->fixpoint, instance->answers)->ungated;
+    return definition_add_facts(definition, ungated ? ungated : answers);
 }
 
 /* ---- The whole ---- */

@@ -34,8 +34,8 @@ LinearKind linear_kind(const Program *program, uint32_t number, const Rule *rule
 
 bool linear_follows_calls(const Program *program, uint32_t number, Columns bound) {
     const Definition *definition = program_at(program, number);
-    if (!bound || bound == all_columns(definition->width) || definition->follows_source || definition->required ||
-        definition->is_closure || definition->facts.count || definition_merged(definition) ||
+    if (program->keeps_rules || !bound || bound == all_columns(definition->width) || definition->follows_source ||
+        definition->required || definition->is_closure || definition->facts.count || definition_merged(definition) ||
         2 * count_bits(bound) > MAX_WIDTH)
         return false;
     bool calls_on = false;

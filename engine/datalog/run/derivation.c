@@ -4,7 +4,6 @@
 #include "engine/datalog/run/sink.h"
 
 enum {
-    PLANNED_COST = 1 << 15, /* from which a round is worth a plan of its own */
     MAX_KEPT_JOINS = 128,
     MEMO_SPREAD = 8 /* a memo may be this many times as large as the rule's tables */
 };
@@ -22,17 +21,6 @@ bool derivation_is_due(const Derivation *derivation) {
             return true;
     }
     return !derivation->has_run;
-}
-
-/* A deep recursion has many rounds of a few rows each, and planning would be most of their cost. */
-static bool keep_join(const Join *join) {
-    const Conjunction *conjunction = &join->conjunction;
-    if (conjunction->is_empty || join->plan->cost >= (double)workspace_scaled(conjunction->workspace, PLANNED_COST) ||
-        !plan_lasts(join->plan) || (join->plan->has_choice && !plan_lasts(join->other_plan)))
-        return false;
-    for (uint32_t i = 0; i < conjunction->input_count; i++)
-        if (conjunction->inputs[i].view) conjunction->inputs[i].view->is_pinned = true;
-    return true;
 }
 
 static void drop_join(DeltaRule *delta, uint32_t *kept_joins) {
@@ -96,7 +84,7 @@ static bool run_on_news(const DerivationRun *run, uint32_t number) {
     Join *join = plan_rule(run, &run->derivation->rule.literals[number], news, delta->spent);
     bool is_run = join && join_into_table(join, run->head, run->table);
     if (is_run) delta->spent += join->plan->cost + join->folded_cost;
-    if (is_run && *run->kept_joins < MAX_KEPT_JOINS && keep_join(join)) {
+    if (is_run && *run->kept_joins < MAX_KEPT_JOINS && join_keep(join)) {
         delta->join = join;
         delta->planned_tuples = tuples;
         delta->planned_news = news;

@@ -1,6 +1,7 @@
 #include "engine/datalog/run/fixpoint.h"
 
 #include "engine/datalog/program/components.h"
+#include "engine/datalog/run/meter.h"
 #include "engine/datalog/run/neighbours.h"
 #include "engine/datalog/run/propagation.h"
 #include "engine/relation/layout.h"
@@ -139,6 +140,14 @@ static bool commit(const Stratum *stratum, const Target *target) {
     return true;
 }
 
+static bool derive(const Stratum *stratum, const Target *target, Derivation *derivation) {
+    Meter meter;
+    meter_start(&meter, stratum->workspace, &derivation->rule, target);
+    bool has_run = derivation_run(derivation, stratum->workspace, inlet(target), &stratum->fixpoint->kept_joins);
+    meter_stop(&meter);
+    return has_run;
+}
+
 /* Each table is committed in its turn, so every rule that does not wait sees each delta once. */
 static bool run_round(const Stratum *stratum, bool *has_news) {
     *has_news = false;
@@ -148,12 +157,14 @@ static bool run_round(const Stratum *stratum, bool *has_news) {
         for (size_t k = 0; k < target->derivations.count; k++) {
             Derivation *derivation = target->derivations.items[k];
             if (derivation->waits || !derivation_is_due(derivation)) continue;
-            if (!derivation_run(derivation, stratum->workspace, inlet(target), &stratum->fixpoint->kept_joins))
-                return false;
+            target->owner->rounds += !has_run && stratum->targets[i] == target->owner->answers;
+            if (!derive(stratum, target, derivation)) return false;
             has_run = true;
         }
-        if (!propagation_consider(stratum->workspace, target) || !commit(stratum, target)) return false;
-        target->owner->rounds += has_run && stratum->targets[i] == target->owner->answers;
+        uint32_t former = meter_start_commit(stratum->fixpoint, target);
+        bool is_committed = propagation_consider(stratum->workspace, target) && commit(stratum, target);
+        meter_stop_commit(stratum->fixpoint, target, former, has_run);
+        if (!is_committed) return false;
         *has_news |= target->table->delta.count != 0;
     }
     return workspace_may_go_on(stratum->workspace);
@@ -182,9 +193,7 @@ static bool run_first_waiting(const Stratum *stratum, bool *has_run) {
     if (first) target->owner->rounds++;
     for (size_t i = 0; first && i < target->derivations.count; i++) {
         Derivation *derivation = target->derivations.items[i];
-        if ((derivation == first || first->counts_repeats) &&
-            !derivation_run(derivation, stratum->workspace, inlet(target), &stratum->fixpoint->kept_joins))
-            return false;
+        if ((derivation == first || first->counts_repeats) && !derive(stratum, target, derivation)) return false;
     }
     return true;
 }
@@ -227,7 +236,8 @@ static void drop_derivations(Fixpoint *fixpoint, Target *target, bool drops_all)
     size_t kept = 0;
     for (size_t i = 0; i < target->derivations.count; i++) {
         Derivation *derivation = target->derivations.items[i];
-        if (!drops_all && derivation->caller != NO_CALLER && fixpoint->instances.items[derivation->caller]->bound)
+        if (!drops_all && derivation->caller != NO_CALLER &&
+            (fixpoint->program->keeps_rules || fixpoint->instances.items[derivation->caller]->bound))
             target->derivations.items[kept++] = derivation;
         else
             derivation_destroy(derivation, &fixpoint->kept_joins);

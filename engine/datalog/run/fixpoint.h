@@ -30,10 +30,14 @@ struct Instance {
     bool follows_its_calls;   /* see linear.h */
     uint64_t rounds, sweeps;  /* that ran for the current goal */
     Instance *sibling;        /* of the same definition */
+    /* Under a call tree: */
+    uint32_t place;
+    double seconds;
+    struct SlowestJoin *slowest; /* under `explain` */
 };
 
 /* All zeros, with a program and a budget in the pool, is ready for use. After a failure it can only be freed. */
-typedef struct {
+typedef struct Fixpoint {
     Program *program;
     Pool pool;
     ARRAY(Instance *) instances;

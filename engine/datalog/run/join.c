@@ -1,6 +1,11 @@
 #include "engine/datalog/run/join.h"
 
-enum { SOLITARY_BINDINGS = 1 << 14 /* about the work that starting threads takes */ };
+#include "engine/datalog/run/meter.h"
+
+enum {
+    SOLITARY_BINDINGS = 1 << 14, /* about the work that starting threads takes */
+    PLANNED_COST = 1 << 15       /* from which a run is worth a plan of its own */
+};
 
 Join *join_create_empty(Workspace *workspace) {
     Join *join = budget_allocate(workspace->budget, 1, sizeof *join);
@@ -37,6 +42,16 @@ bool join_plan(Join *join) {
     if (!join->other_plan && !(join->other_plan = budget_allocate(workspace->budget, 1, sizeof(Plan)))) return false;
     plan_other_way(join->other_plan, &join->first_plan, &join->conjunction);
     return join->other_plan->step_count || workspace_refuse(workspace, "a rule has too many variables for its plan");
+}
+
+bool join_keep(const Join *join) {
+    const Conjunction *conjunction = &join->conjunction;
+    if (conjunction->is_empty || join->plan->cost >= (double)workspace_scaled(conjunction->workspace, PLANNED_COST) ||
+        !plan_lasts(join->plan) || (join->plan->has_choice && !plan_lasts(join->other_plan)))
+        return false;
+    for (uint32_t i = 0; i < conjunction->input_count; i++)
+        if (conjunction->inputs[i].view) conjunction->inputs[i].view->is_pinned = true;
+    return true;
 }
 
 static Pipelines *pipelines_of(Join *join) { return &join->pipelines[join->plan->is_other_way]; }
@@ -94,11 +109,14 @@ static void work(void *context, unsigned worker) { work_for(context, worker, SIZ
 
 static bool run_plan(JoinRun *run) {
     Join *join = run->join;
-    if (work_for(run, 0, workspace_scaled(join->conjunction.workspace, SOLITARY_BINDINGS))) {
+    const Workspace *workspace = join->conjunction.workspace;
+    double start = workspace->context->plan ? clock_seconds() : 0;
+    if (work_for(run, 0, workspace_scaled(workspace, SOLITARY_BINDINGS))) {
         unsigned threads = atomic_load(&join->supply.next) < join->supply.end ? join->supply.threads : 1;
         if (!add_pipelines(join, threads)) return false;
         threads_run(threads, work, run);
     }
+    if (workspace->meter) meter_note_join(join, start);
     return !atomic_load(&run->has_stopped);
 }
 
@@ -115,6 +133,7 @@ PipelineState join_step(Join *join, const Bindings **bindings) {
     join->supply.threads = 1;
     if (join->conjunction.is_empty) return PIPELINE_DONE;
     PipelineState state = pipeline_advance(pipelines_of(join)->items[0], bindings);
+    if (join->conjunction.workspace->meter) meter_note_join(join, 0);
     if (state != PIPELINE_DONE || !must_go_other_way(join)) return state;
     return start_plan(join, join->other_plan) ? PIPELINE_BUSY : PIPELINE_FAILED;
 }

@@ -35,6 +35,10 @@ Join *join_create_empty(Workspace *workspace);
 
 bool join_plan(Join *join);
 
+/* Whether it may be kept for the next delta, and if so holds on to its views. A deep recursion has many rounds of a few
+ * rows each, and planning would be most of their cost. */
+bool join_keep(const Join *join);
+
 /* Takes answers. False stops the join. */
 typedef bool Sink(void *context, unsigned worker, const Bindings *bindings);
 

@@ -1,5 +1,7 @@
 #include "engine/datalog/run/pipeline.h"
 
+#include "engine/base/threads.h"
+
 /* Long shares keep threads off each other's data. They shrink towards the end, so that all finish together. */
 enum { POLLED_WORK = 4 * VECTOR_ROWS, LEAST_SHARE = 4, LARGEST_SHARE = 16 * VECTOR_ROWS, SHARES_PER_THREAD = 8 };
 
@@ -64,7 +66,7 @@ static bool scan(Pipeline *pipeline) {
     return true;
 }
 
-PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings) {
+static inline PipelineState advance(Pipeline *pipeline, const Bindings **bindings) {
     while (pipeline->level && stage_is_drained(&pipeline->stages[pipeline->level])) pipeline->level--;
     Stage *stage = &pipeline->stages[pipeline->level];
     *bindings = &stage->out;
@@ -79,4 +81,23 @@ PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings) {
     if (pipeline->level + 1 == pipeline->plan->step_count) return PIPELINE_HAS_ANSWERS;
     stage_begin(&pipeline->stages[++pipeline->level]);
     return PIPELINE_BUSY;
+}
+
+PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings) {
+    const Workspace *workspace = pipeline->workspace;
+    if (LIKELY(!workspace->meter)) return advance(pipeline, bindings);
+    double start = workspace->context->plan ? clock_seconds() : 0;
+    PipelineState state = advance(pipeline, bindings);
+    Stage *stage = (Stage *)((const char *)*bindings - offsetof(Stage, out));
+    if (state == PIPELINE_BUSY || state == PIPELINE_HAS_ANSWERS) stage->work.rows += stage->out.count;
+    if (workspace->context->plan) stage->work.seconds += clock_seconds() - start;
+    return state;
+}
+
+void pipeline_take_work(Pipeline *pipeline, Plan *plan) {
+    for (uint32_t i = 0; i < plan->step_count; i++) {
+        plan->steps[i].work.rows += pipeline->stages[i].work.rows;
+        plan->steps[i].work.seconds += pipeline->stages[i].work.seconds;
+        pipeline->stages[i].work = (StepWork){0};
+    }
 }

@@ -17,3 +17,6 @@ typedef enum { PIPELINE_BUSY, PIPELINE_HAS_ANSWERS, PIPELINE_DONE, PIPELINE_FAIL
 
 /* Runs one stage once. `*bindings` is what that made, valid until the next call. */
 PipelineState pipeline_advance(Pipeline *pipeline, const Bindings **bindings);
+
+/* Under a meter: adds what its stages have done since the last such call to the steps of its plan. */
+void pipeline_take_work(Pipeline *pipeline, Plan *plan);

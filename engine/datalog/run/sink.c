@@ -1,5 +1,6 @@
 #include "engine/datalog/run/sink.h"
 
+#include "engine/datalog/run/meter.h"
 #include "engine/relation/layout.h"
 
 static void pick_columns(const Bindings *bindings, const uint8_t *variables, uint32_t width, Id **columns) {
@@ -20,6 +21,7 @@ static bool take_tuples(void *context, unsigned worker, const Bindings *bindings
     Id *columns[MAX_WIDTH];
     pick_columns(bindings, sink->variables, sink->table->rows.width, columns);
     atomic_fetch_add_explicit(&sink->answers, bindings->count, memory_order_relaxed);
+    if (sink->table->workspace->meter) meter_note_rows(sink->join, NULL, bindings->count);
     return table_add_tuples(sink->table, worker, columns, bindings->weights, bindings->count);
 }
 
@@ -45,6 +47,12 @@ static bool combine_sets(const Plan *plan, const Bindings *bindings, BitStore *s
     return true;
 }
 
+static bool add_sets(const TableSink *sink, unsigned worker, Id *const *columns, const BitSet *const *sets,
+                     size_t count) {
+    if (sink->table->workspace->meter) meter_note_rows(sink->join, sets, count);
+    return table_add_sets(sink->table, worker, columns, sets, count);
+}
+
 static bool take_sets(void *context, unsigned worker, const Bindings *bindings) {
     TableSink *sink = context;
     const Plan *plan = sink->join->plan;
@@ -59,11 +67,11 @@ static bool take_sets(void *context, unsigned worker, const Bindings *bindings) 
         for (size_t at = 0; at < bindings->count; at++)
             if (rows[at] != NO_KEY) prefetch(sets[at] = &access->relation->sets[rows[at]]);
     }
-    if (plan->set_count == 1) return table_add_sets(sink->table, worker, columns, sets, bindings->count);
+    if (plan->set_count == 1) return add_sets(sink, worker, columns, sets, bindings->count);
     BitStore store = {.pool = {.budget = sink->table->workspace->budget}};
     for (size_t at = 0; at < bindings->count; at++) sets[at] = &combined[at];
-    bool is_added = combine_sets(plan, bindings, &store, combined) &&
-                    table_add_sets(sink->table, worker, columns, sets, bindings->count);
+    bool is_added =
+        combine_sets(plan, bindings, &store, combined) && add_sets(sink, worker, columns, sets, bindings->count);
     pool_free(&store.pool);
     return is_added;
 }

@@ -44,6 +44,7 @@ typedef struct {
     const Id **terms; /* of a condition; a constant has a vector of itself */
     const Cell **arguments;
     Cell *cells;
+    StepWork work;
     char *room; /* for the columns that it makes */
 } Stage;
 

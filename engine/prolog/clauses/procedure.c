@@ -75,7 +75,9 @@ static bool source_hides(const Solver *solver, const Builtin *builtin, Cell func
 
 static Procedure *name_procedure(Solver *solver, Cell functor) {
     Procedure found = {.functor = functor, .arity = cell_arity(functor), .kind = PROCEDURE_UNKNOWN};
-    if (solver->context->options.deriver && text_is(cell_text(solver->symbols, functor), DERIVED_CALL))
+    Text name = cell_text(solver->symbols, functor);
+    if ((solver->context->options.deriver && text_is(name, DERIVED_CALL)) ||
+        (solver->allows_helpers && name.size >= 4 && memcmp(name.bytes, "$why", 4) == 0))
         return procedure_built_in(solver, functor);
     found.builtin = builtin_of_functor(solver->symbols, functor);
     if (solver->source.defines) {

@@ -107,6 +107,7 @@ bool resident_read(Solver *solver, Procedure *procedure) {
     Resident *resident = resident_create(rows, procedure->arity, is_flat);
     if (!resident) return halt_for_memory(solver);
     for (uint32_t i = 0; i < predicate->part_count; i++) read_part(resident, &predicate->parts[i], i);
+    machine_spend(solver, rows / 4);
     resident->is_scanned = resident->row_count <= SCANNED_ROWS;
     procedure->resident = resident;
     return true;
@@ -120,6 +121,7 @@ Code *resident_compile(Solver *solver, Procedure *procedure, uint32_t row) {
         return NULL;
     }
     Code *code = compile_clause(solver, procedure, clause);
+    if (code && !clause_is_fact(clause)) code->rule = row + 1;
     return procedure->resident->codes[row] = code;
 }
 
@@ -151,6 +153,7 @@ static bool add_lookup(Solver *solver, Resident *resident, uint32_t arity, uint6
     lookup.rows = lookup.starts + buckets + 1;
     lookup.filter = (uint8_t *)(lookup.rows + resident->row_count);
     sort_into_buckets(resident, arity, &lookup, buckets);
+    machine_spend(solver, resident->row_count / 4);
     resident->lookups.items[resident->lookups.count++] = lookup;
     return true;
 }

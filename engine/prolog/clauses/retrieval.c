@@ -2,6 +2,8 @@
  * columns. Any other clause is built on the heap, and its body is called as a term. */
 #include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/terms.h"
+#include "engine/prolog/profiler.h"
+#include "engine/store/clause_numbers.h"
 #include "engine/term/unordered/match.h"
 
 enum {
@@ -75,6 +77,10 @@ static bool try_clause(Solver *solver, const Procedure *procedure, Clause clause
     const Holding *holding = newest_holding(solver);
     uint32_t cut = holding->choice, arity = procedure->arity;
     bool is_fact = clause_is_fact(clause), inspects = holding->is_inspecting;
+    if (UNLIKELY(holding->count) && !is_fact) {
+        if (inspects) solver->inspected_rule = holding->count;
+        if (!inspects && solver->profiler) profiler_enter_rule(solver, holding->count);
+    }
     /* Releasing the cursor may free the clause, so it is built first. */
     uint32_t first =
         load_terms(solver, (Term){clause.cells + 1, clause.length - 1, clause.variable_count}, arity + !is_fact);
@@ -154,7 +160,9 @@ static bool next_row(Solver *solver, Procedure *procedure, Holding *holding, uin
     if (holding->is_exhausted) return give_up(solver, FDX_DONE);
     while (holding->at == candidates->search.rows.count) {
         bool may_narrow = !candidates->part && !candidates->narrowing.access && !holding->is_inspecting;
+        double start = UNLIKELY(solver->profiler) ? clock_seconds() : 0;
         fdx_status status = candidates_next(candidates, &solver->context->searcher, solver->error);
+        if (UNLIKELY(solver->profiler)) profiler_charge_since(solver, start);
         if (status != FDX_OK) return give_up(solver, status);
         may_narrow &= candidates->search.rows.count >= MANY_CANDIDATES;
         const AccessTests *tests = UNLIKELY(may_narrow) ? lookahead_find_tests(solver, procedure) : NULL;
@@ -172,6 +180,7 @@ bool retrieval_resume(Solver *solver) {
     Procedure *procedure = choice_top(solver)->procedure;
     Holding *holding = newest_holding(solver);
     if (procedure->kind == PROCEDURE_SOURCED) return resume_source(solver, procedure, holding);
+    solver->inspected_rule = 0;
     while (holding->taken == holding->cells.count) {
         uint32_t row = 0;
         if (!next_row(solver, procedure, holding, &row)) return false;
@@ -183,6 +192,8 @@ bool retrieval_resume(Solver *solver) {
         }
         Clause clause;
         if (!segment_read(segment, row, &solver->row_cells, &clause)) return halt_for_memory(solver);
+        if (UNLIKELY(solver->profiler || solver->allows_helpers) && !clause_is_fact(clause))
+            holding->count = predicate_clause_number(procedure->predicate, holding->candidates.part, row);
         if (!procedure->is_unordered) return try_clause(solver, procedure, clause, holding->is_exhausted);
         if (!find_matches(solver, holding, clause)) return false;
     }

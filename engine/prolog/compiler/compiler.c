@@ -72,7 +72,7 @@ static Code *finish(Compiler *compiler) {
         return NULL;
     Code *code = budget_allocate(&solver->budget, 1, bytes);
     if (!code) return NULL;
-    *code = (Code){bytes, compiler->frame_size};
+    *code = (Code){bytes, .frame_size = compiler->frame_size};
     Cell *cells = (Cell *)(code->instructions + count);
     if (compiler->cells.count) memcpy(cells, compiler->cells.items, compiler->cells.count * sizeof(Cell));
     for (size_t i = 0; i < count; i++) {

@@ -95,6 +95,7 @@ static inline const Cell *extra_cells(const Instruction *instruction) {
 typedef struct {
     size_t bytes;
     uint32_t frame_size; /* of a goal */
+    uint32_t rule;       /* of a stored rule: its number among the clauses, from 1 */
     Instruction instructions[];
 } Code;
 

@@ -1,6 +1,7 @@
 /* The machine's stacks, and the limits on them. */
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/recurrence.h"
+#include "engine/prolog/profiler.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -78,6 +79,7 @@ bool machine_poll(Solver *solver) { return machine_accept(solver, context_poll(s
 bool machine_refuel(Solver *solver) {
     if (solver->state == MACHINE_HALTED) return false;
     if (!recurrence_charge(solver, (uint64_t)(FUEL - (int64_t)solver->fuel))) return false;
+    if (solver->profiler) profiler_sample(solver);
     solver->fuel = FUEL;
     solver->offers.clock++;
     solver->offers.is_due = true;

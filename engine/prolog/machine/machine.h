@@ -57,7 +57,7 @@ typedef struct {
     /* A bag's, and the ways in which a cursor's current clause matches: */
     Cells cells;
     size_t taken;
-    uint64_t count;
+    uint64_t count; /* also the number of a cursor's rule, where that is wanted */
     Cell value;
     TermSet seen;
     Cells rows;      /* of a ranking: their places in `cells` */
@@ -106,6 +106,8 @@ typedef struct {
 #define DEPTH_HASH (DEPTH_REPEATS - 1 - DEPTH_LEVELS)
 
 typedef enum { MACHINE_RUNNING, MACHINE_ANSWERED, MACHINE_THROWING, MACHINE_HALTED } MachineState;
+
+typedef struct Profiler Profiler;
 
 struct Solver {
     Word *heap;
@@ -178,6 +180,10 @@ struct Solver {
     Code *goal_code;
     uint32_t goal_frame;
     bool has_answered, is_finished;
+
+    Profiler *profiler;      /* NULL without a call tree */
+    bool allows_helpers;     /* in its goals, for proofs */
+    uint64_t inspected_rule; /* then the number of the clause that clause/2 gave last; 0 for a fact */
 
     /* Scratch space. */
     Spans spans, walk;

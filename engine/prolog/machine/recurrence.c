@@ -59,6 +59,11 @@ bool recurrence_check(Solver *solver, const Instruction *site) {
         mark(solver, procedure);
         return recurrence_charge(solver, STEPS_FOR_A_REPEAT / LEVELS_BETWEEN_HASHES);
     }
+    /* The profiler has the bits of the hash. */
+    if (solver->profiler) {
+        solver->depth &= ~DEPTH_REPEATS;
+        return solver->state == MACHINE_RUNNING;
+    }
     uint64_t hash = hash_of_call(solver, procedure);
     if (!hash || hash != (solver->depth & DEPTH_HASH)) {
         solver->depth = (solver->depth & DEPTH_LEVELS) | hash;

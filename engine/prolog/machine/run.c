@@ -5,11 +5,13 @@
 #include "engine/prolog/machine/recurrence.h"
 #include "engine/prolog/machine/templates.h"
 #include "engine/prolog/machine/waiting.h"
+#include "engine/prolog/profiler.h"
 
 /* What the loop keeps in the processor's registers. */
 typedef struct {
     const Instruction *next;
     Word *slots;
+    bool is_profiled; /* a constant in each of the loop's two copies */
 } ProgramPoint;
 
 /* Whatever may move the heap or the registers is followed by this. */
@@ -17,15 +19,23 @@ static IN_HOT_LOOP void find_slots(const Solver *solver, ProgramPoint *point, co
     point->slots = instruction->has_frame ? solver->heap + solver->frame : solver->arguments;
 }
 
-static IN_HOT_LOOP bool proceed(const Solver *solver, ProgramPoint *point) {
-    *point = (ProgramPoint){solver->next, solver->heap + solver->frame};
+static IN_HOT_LOOP bool proceed(Solver *solver, ProgramPoint *point) {
+    if (point->is_profiled) profiler_proceed(solver);
+    point->next = solver->next;
+    point->slots = solver->heap + solver->frame;
     return true;
+}
+
+static IN_HOT_LOOP void enter_code(Solver *solver, ProgramPoint *point, const Instruction *clause) {
+    if (point->is_profiled) profiler_enter(solver, clause);
+    point->next = clause;
+    point->slots = solver->arguments;
 }
 
 /* After a step outside the loop, which may have chosen a clause. */
 static IN_HOT_LOOP bool go_on(Solver *solver, ProgramPoint *point) {
     if (!solver->entry) return proceed(solver, point);
-    *point = (ProgramPoint){solver->entry, solver->arguments};
+    enter_code(solver, point, solver->entry);
     solver->entry = NULL;
     return true;
 }
@@ -119,7 +129,7 @@ static IN_HOT_LOOP bool evaluate(Solver *solver, ProgramPoint *point, const Inst
 static IN_HOT_LOOP bool enter_row(Solver *solver, ProgramPoint *point, Procedure *procedure, uint64_t rows) {
     const Instruction **clause = &procedure->dispatch->clauses[lowest_bit(rows)];
     if (UNLIKELY(!*clause) && !(*clause = clause_at(solver, procedure, lowest_bit(rows)))) return false;
-    *point = (ProgramPoint){*clause, solver->arguments};
+    enter_code(solver, point, *clause);
     return true;
 }
 
@@ -159,8 +169,9 @@ static IN_HOT_LOOP bool call(Solver *solver, ProgramPoint *point, const Instruct
     solver->site = site;
     solver->depth = callers_depth + 1;
     if (site->is_users) solver->last_rule = site->owner;
-    return keep_going(solver, site->arity) && recurrence_watch(solver, site) &&
-           call_procedure(solver, point, site->procedure);
+    if (!keep_going(solver, site->arity) || !recurrence_watch(solver, site)) return false;
+    if (point->is_profiled) profiler_call(solver, site->procedure);
+    return call_procedure(solver, point, site->procedure);
 }
 
 static IN_HOT_LOOP void open_frame(Solver *solver, ProgramPoint *point, const Instruction *instruction) {
@@ -307,11 +318,22 @@ static IN_HOT_LOOP bool backtrack(Solver *solver, ProgramPoint *point) {
     return true;
 }
 
-bool machine_run(Solver *solver, bool backtracks) {
+static IN_HOT_LOOP bool run(Solver *solver, bool backtracks, bool is_profiled) {
     static const Instruction fail = {.operation = DO_FAIL};
-    ProgramPoint point = {backtracks ? &fail : solver->next, solver->heap + solver->frame};
+    ProgramPoint point = {backtracks ? &fail : solver->next, solver->heap + solver->frame, is_profiled};
     while (step(solver, &point, point.next++) || backtrack(solver, &point)) continue;
     bool has_answer = solver->state == MACHINE_ANSWERED;
     if (has_answer) solver->state = MACHINE_RUNNING;
     return has_answer;
+}
+
+__attribute__((noinline)) static bool run_profiled(Solver *solver, bool backtracks) {
+    profiler_resume(solver);
+    bool has_answer = run(solver, backtracks, true);
+    profiler_suspend(solver, has_answer);
+    return has_answer;
+}
+
+bool machine_run(Solver *solver, bool backtracks) {
+    return UNLIKELY(solver->profiler) ? run_profiled(solver, backtracks) : run(solver, backtracks, false);
 }

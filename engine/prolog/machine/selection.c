@@ -2,6 +2,7 @@
 #include "engine/prolog/clauses/lookahead.h"
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
+#include "engine/prolog/profiler.h"
 
 /* With more rows than this under one functor, an index that looks inside structures is quicker. */
 enum { FEW_ROWS = 64 };
@@ -130,6 +131,7 @@ Procedure *procedure_call(Solver *solver, Procedure *procedure, bool *succeeded)
         solver->callee = procedure;
         procedure = call_prepare(solver, procedure->arity, succeeded);
         if (!procedure) return NULL;
+        if (UNLIKELY(solver->profiler)) profiler_call(solver, procedure);
     }
     *succeeded = false;
     if (UNLIKELY(!procedure->was_called) && !dispatch_prepare(solver, procedure)) return NULL;

@@ -26,6 +26,7 @@ struct CallTable {
     uint32_t width;    /* the call's variables, and then the moded arguments */
     uint32_t position; /* in `filling` */
     uint32_t producer; /* its choice point, while it leads a component */
+    uint32_t place;    /* in the call tree */
     uint32_t attempt;  /* how often it has been abandoned */
     size_t ready_base; /* the consumers that were ready before it started are not its concern */
     Consumer *consumers;

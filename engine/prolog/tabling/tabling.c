@@ -1,6 +1,7 @@
 #include "engine/prolog/machine/errors.h"
 #include "engine/prolog/machine/terms.h"
 #include "engine/prolog/machine/waiting.h"
+#include "engine/prolog/profiler.h"
 #include "engine/prolog/tabling/table.h"
 
 struct Consumer {
@@ -125,6 +126,7 @@ static bool wake(Solver *solver, Consumer *consumer) {
     uint32_t holder = word_index(solver->heap[first + width]);
     solver->next = frame_return(solver, holder);
     solver->frame = frame_parent(solver, holder);
+    if (UNLIKELY(solver->profiler)) solver->depth = word_raw(solver->heap[holder + FRAME_DEPTH]);
     /* The choice points that a cut would have removed are gone. It now reaches back only to this answer. */
     for (uint32_t frame = solver->frame; frame; frame = frame_parent(solver, frame))
         solver->heap[frame + FRAME_CUT] = word_of_raw(solver->choice_count + 1);
@@ -151,6 +153,7 @@ Term table_store_values(Solver *solver, uint32_t count) {
 }
 
 void table_announce(Solver *solver, CallTable *table, Term answer) {
+    if (UNLIKELY(solver->profiler)) call_tree_usage(solver->profiler->tree, table->place)->fresh++;
     transients_keep(solver, answer.cells, answer.length);
     for (Consumer *consumer = table->consumers; consumer && make_ready(solver, consumer);) consumer = consumer->next;
 }
@@ -216,6 +219,7 @@ static bool start_filling(Solver *solver, CallTable *table, Procedure *procedure
     table->position = tables->leaders.items[tables->leaders.count++] = (uint32_t)tables->filling.count - 1;
     table->ready_base = tables->ready.count;
     table->producer = solver->choice_count - 1;
+    table->place = depth_place(solver->depth);
     if (!table->position) offer_table(solver);
     if (!heap_reserve(solver, size)) return false;
     solver->frame = 0;

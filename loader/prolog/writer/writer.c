@@ -278,3 +278,10 @@ bool prolog_write_alike(PrologWriter *writer, Term first, size_t count, Bytes *o
         if (!prolog_write_clause(writer, first, out)) return false;
     return true;
 }
+
+bool prolog_write_term(const void *operators, const Symbols *symbols, Term term, Bytes *out) {
+    PrologWriter *writer = prolog_writer_create(symbols, operators);
+    bool is_written = writer && prolog_write_part(writer, term, term.cells, out);
+    if (writer) prolog_writer_destroy(writer);
+    return is_written;
+}

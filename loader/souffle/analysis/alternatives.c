@@ -81,6 +81,9 @@ static bool add_clause(DlAlternatives *work, DlPlaced rule) {
     DL_TRY(find_float_tests(&work->flattener, &clause));
     DlRelation *relation = &program->relations.items[clause.steps[0].subject];
     DlClauses *clauses = clause.worse ? &relation->subsumptions : &relation->clauses;
+    const DlClause *last = clauses->count ? &clauses->items[clauses->count - 1] : NULL;
+    clause.text = rule.statement->text;
+    clause.number = !last ? 1 : last->number + (!clause.text.bytes || clause.text.bytes != last->text.bytes);
     return budget_push(&program->budget, clauses, clause);
 }
 

@@ -1,5 +1,6 @@
 #include "loader/souffle/io/terms.h"
 
+#include "engine/datalog/program/rule.h"
 #include "engine/term/number.h"
 #include "loader/souffle/numbers.h"
 
@@ -87,6 +88,16 @@ bool dl_import_term(DlConverter *converter, const Symbols *from, const Cell *ter
     Id id = values_intern_term(converter->values, batch->cells.items);
     if (id != NO_ID) *value = values_cell(converter->values, id);
     return id != NO_ID;
+}
+
+bool dl_import_pattern(DlConverter *converter, const Symbols *from, const Cell *goal, DlFields columns, Cell *pattern) {
+    const Cell *argument = goal + 1;
+    for (uint32_t i = 0; i < columns.count; i++, argument = term_end(argument)) {
+        pattern[i] = ANY_VALUE;
+        if (!term_at(argument).variable_count)
+            DL_TRY(dl_import_term(converter, from, argument, columns.items[i].type, &pattern[i]));
+    }
+    return true;
 }
 
 static bool begin_export(DlConverter *converter, Cell cell, uint32_t type, Symbols *to, Cells *term) {

@@ -19,6 +19,9 @@ typedef struct {
  * had come from a file, so the integer 7 may be a symbol. After a failure, `reader.expected` says why. */
 bool dl_import_term(DlConverter *converter, const Symbols *from, const Cell *term, uint32_t type, Cell *value);
 
+/* The same for each argument of a goal. One that is not ground becomes ANY_VALUE. */
+bool dl_import_pattern(DlConverter *converter, const Symbols *from, const Cell *goal, DlFields columns, Cell *pattern);
+
 /* Appends a row as the term functor(...), under the symbols `to`. False if memory runs out. */
 bool dl_export_row(DlConverter *converter, Cell functor, const Cell *row, DlFields columns, Symbols *to, Cells *term);
 

@@ -134,7 +134,7 @@ bool dl_lower_counters(DlRuleMaker *maker) {
     uint64_t *is_bound;
     DL_TRY(body.literals && dl_find_runnable(lowering, &body, DL_NONE, &runs, &is_bound) &&
            list_numbered(maker, is_bound, numbered, &bound_count, &width));
-    DlGate *gate = dl_define_gate(lowering, width, (Gate){dl_admit_numbered}, 0, &definition);
+    DlGate *gate = dl_define_gate(lowering, width, (Gate){dl_admit_numbered, .makes_rows = true}, 0, &definition);
     DL_TRY(gate);
     gate->next_number = &lowering->next_number;
     gate->first_numbered = bound_count;

@@ -73,7 +73,7 @@ static bool define_by(DlLowering *lowering, Cell functor, Literal head, Literal 
  *     roots(x, c) :- classes(x, c), !moved(c). */
 static bool add_equivalence(DlLowering *lowering, Cell functor, DlLowered *lowered) {
     static const Cell pair[] = {0, 1}, first[] = {0, 2}, second[] = {1, 2};
-    DlGate *gate = add_gate(lowering, 2, (Gate){dl_admit_classes}, 1, &lowered->growing);
+    DlGate *gate = add_gate(lowering, 2, (Gate){dl_admit_classes, .makes_rows = true}, 1, &lowered->growing);
     DL_TRY(gate);
     gate->maps[0].width = 1;
     uint32_t classes = lowered->classes = lowered->growing;
@@ -102,8 +102,8 @@ static bool add_dominance(DlLowering *lowering, Cell functor, DlDominance order,
         return true;
     }
     DlFrontiers *frontiers = pool_copy(&lowering->pool, &(DlFrontiers){order, .width = width}, sizeof *frontiers);
-    DlGate *admitting = frontiers ? restrict_rows(lowering, lowered, (Gate){dl_admit_frontier}, 0) : NULL;
-    DlGate *evicting = admitting ? add_gate(lowering, width, (Gate){dl_admit_evicted}, 0, &evicted) : NULL;
+    DlGate *admitting = frontiers ? restrict_rows(lowering, lowered, (Gate){.admit = dl_admit_frontier}, 0) : NULL;
+    DlGate *evicting = admitting ? add_gate(lowering, width, (Gate){.admit = dl_admit_evicted}, 0, &evicted) : NULL;
     DL_TRY(evicting);
     relation_init(&frontiers->evicted, width);
     admitting->frontiers = evicting->frontiers = frontiers;
@@ -117,14 +117,14 @@ typedef struct {
 /* In recursion, a row that is subsumed when it is derived must not be used, or there might be no end. */
 static bool add_filter(DlLowering *lowering, uint32_t width, uint32_t *rows, DlSubsuming *subsuming) {
     subsuming->candidates = *rows;
-    DlGate *gate = add_gate(lowering, width + 1, (Gate){dl_admit_unsubsumed}, 1, rows);
+    DlGate *gate = add_gate(lowering, width + 1, (Gate){.admit = dl_admit_unsubsumed}, 1, rows);
     if (gate) gate->maps[0].width = width;
     subsuming->filter = *rows;
     return gate && define_copy(lowering, 0, width, rows, DL_NONE);
 }
 
 static bool add_choices(DlLowering *lowering, const DlRelation *relation, DlLowered *lowered) {
-    DlGate *gate = restrict_rows(lowering, lowered, (Gate){dl_admit_choices}, relation->choice_count);
+    DlGate *gate = restrict_rows(lowering, lowered, (Gate){.admit = dl_admit_choices}, relation->choice_count);
     DL_TRY(gate);
     gate->domains = relation->choices;
     for (uint32_t i = 0; i < relation->choice_count; i++)
@@ -151,7 +151,7 @@ static bool define(DlLowering *lowering, const DlRelation *relation, DlLowered *
     if (subsumes && relation->is_recursive) DL_TRY(add_filter(lowering, width, &lowered->growing, subsuming));
     if (relation->choice_count) DL_TRY(add_choices(lowering, relation, lowered));
     if (relation->size_limit && relation->is_recursive) {
-        DlGate *gate = restrict_rows(lowering, lowered, (Gate){dl_admit_to_limit}, 0);
+        DlGate *gate = restrict_rows(lowering, lowered, (Gate){.admit = dl_admit_to_limit}, 0);
         DL_TRY(gate);
         gate->limit = relation->size_limit;
     }
@@ -195,7 +195,7 @@ static bool lower_all(DlLowering *lowering, const DlInputs *inputs, bool wants_a
     return program_finish(lowering->program);
 }
 
-fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, bool wants_all, QueryContext *context,
+fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, DlPurpose purpose, QueryContext *context,
                     fdx_error *error) {
     *lowering =
         (DlLowering){.source = inputs->program,
@@ -205,9 +205,11 @@ fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, bool wants_all
     FDX_TRY_BUDGET(lowering->evaluation, &context->budget, error);
     lowering->program = evaluation_program(lowering->evaluation);
     lowering->program->is_bottom_up = true;
+    lowering->program->keeps_rules = purpose == DL_FOR_PROOFS;
     lowering->workspace = lowering->program->workspace;
     lowering->pool.budget = &context->budget;
-    return lower_all(lowering, inputs, wants_all) ? FDX_OK : workspace_error(lowering->workspace, error);
+    return lower_all(lowering, inputs, purpose != DL_FOR_OUTPUTS) ? FDX_OK
+                                                                  : workspace_error(lowering->workspace, error);
 }
 
 void dl_lowering_free(DlLowering *lowering) {

@@ -42,9 +42,12 @@ typedef struct {
     bool makes_symbols, orders_symbols, orders_records;
 } DlLowering;
 
-/* Lowers the relations that the outputs need, or all. The context has the database that `inputs` is about. A lowering
+/* Only the first leaves out the relations that no output needs. */
+typedef enum { DL_FOR_OUTPUTS, DL_FOR_GOALS, DL_FOR_PROOFS } DlPurpose;
+
+/* Lowers the program. The context has the database that `inputs` is about. A lowering
  * must not move, and is to be freed even after a failure. */
-fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, bool wants_all, QueryContext *context,
+fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, DlPurpose purpose, QueryContext *context,
                     fdx_error *error);
 void dl_lowering_free(DlLowering *lowering);
 

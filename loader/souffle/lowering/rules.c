@@ -8,6 +8,14 @@ bool dl_add_literal(DlRuleMaker *maker, Literal literal, const Cell *terms, uint
     return literal.cells && array_push(&maker->literals, literal);
 }
 
+static RuleSource source_of(const DlRuleMaker *maker) {
+    const DlClause *clause = maker->clause;
+    if (!clause) return (RuleSource){0};
+    const DlLowering *lowering = maker->lowering;
+    Cell functor = program_at(lowering->program, lowering->relations[clause->steps[0].subject].entry)->functor;
+    return (RuleSource){functor, clause->worse ? 0 : clause->number, .text = clause->text};
+}
+
 bool dl_add_rule(DlRuleMaker *maker, uint32_t definition, const Cell *head, uint32_t width) {
     DlLowering *lowering = maker->lowering;
     Definition *target = program_at(lowering->program, definition);
@@ -19,7 +27,7 @@ bool dl_add_rule(DlRuleMaker *maker, uint32_t definition, const Cell *head, uint
                  .variable_count = maker->variable_count,
                  .literal_count = (uint32_t)maker->literals.count,
                  .literals = pool_copy(&lowering->pool, maker->literals.items, maker->literals.count * sizeof(Literal)),
-                 .source = {target->functor, target->rules.count + 1}};
+                 .source = source_of(maker)};
     maker->literals.count = 0;
     return rule.literals && dl_note_suspects(lowering, &rule) && program_add_rule(lowering->program, definition, &rule);
 }

@@ -61,7 +61,18 @@ static bool skip_plan(DlParser *parser) {
     return true;
 }
 
+/* The tokens from `first` on that have been read. */
+static bool spell_tokens(DlParser *parser, const DlToken *first, Text *text) {
+    parser->text.count = 0;
+    for (const DlToken *token = first; token < parser->token; token++)
+        DL_TRY((token == first || token[-1].at + token[-1].size == token->at || array_push(&parser->text, ' ')) &&
+               bytes_append(&parser->text, token->at, token->size));
+    *text = (Text){pool_copy(&parser->program->pool, parser->text.items, parser->text.count), parser->text.count};
+    return text->bytes;
+}
+
 static bool parse_rule(DlParser *parser) {
+    const DlToken *first = parser->token;
     DlStatement rule = {.kind = DL_SAYS_RULE, .better = DL_NONE, .body = DL_NONE};
     parser->heads.count = 0;
     do DL_TRY(dl_parse_atom(parser, &rule.head) && array_push(&parser->heads, rule.head));
@@ -70,7 +81,7 @@ static bool parse_rule(DlParser *parser) {
     bool may_be_fact = parser->heads.count == 1 && rule.better == DL_NONE;
     if (!may_be_fact || !dl_accept(parser, ".")) {
         if (!dl_accept(parser, ":-")) return dl_fail_expecting(parser, may_be_fact ? "`.` or `:-`" : "`:-`");
-        DL_TRY(dl_parse_formula(parser, &rule.body));
+        DL_TRY(dl_parse_formula(parser, &rule.body) && spell_tokens(parser, first, &rule.text));
         if (!dl_accept(parser, ".")) return dl_fail_expecting(parser, "`,` or `.`");
         if (dl_accept(parser, ".plan")) DL_TRY(skip_plan(parser));
     }

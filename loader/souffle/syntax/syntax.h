@@ -72,6 +72,7 @@ typedef struct {
     unsigned qualifiers;
     DlDirectiveKind directive;
     uint32_t head, better, body; /* a rule's nodes; DL_NONE unless it is a subsumption, and if it is a fact */
+    Text text;                   /* of a rule that is no fact, on one line */
 } DlStatement;
 
 typedef struct {

@@ -61,8 +61,8 @@ def _counts(db: _database.Database, request: Request) -> list[int]:
     return db._counts(request)
 
 
-def _explanation(db: _database.Database, request: Request) -> str:
-    return db._explain(request)
+def _explanation(db: _database.Database, request: Request, format: str, run: bool) -> str:
+    return db._explain(request, format, run)
 
 
 # ---- On the client ----
@@ -170,9 +170,9 @@ class Shards(BatchSource):
         limit = request.options.limit
         return [min(total, limit) for total in totals] if limit else totals
 
-    def _explain(self, request: Request) -> str:
+    def _explain(self, request: Request, format: str, run: bool) -> str:
         return "".join(f"shard {share.shard} of {self._layout.shards}\n{text}"
-                       for text, share in self._run(_explanation, request))
+                       for text, share in self._run(partial(_explanation, format=format, run=run), request))
 
 
 def open(client: Client, folder: str | os.PathLike[str]) -> Shards:
