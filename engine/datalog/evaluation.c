@@ -32,8 +32,8 @@ Evaluation *evaluation_create(QueryContext *context) {
     Budget *budget = &evaluation->budget;
     budget_share(budget, &context->budget);
     evaluation->workspace = (Workspace){context, budget, .allowance = UINT64_MAX};
-    evaluation->program = (Program){&evaluation->workspace, .pool = {budget}};
-    evaluation->fixpoint = (Fixpoint){&evaluation->program, .pool = {budget}};
+    evaluation->program = (Program){&evaluation->workspace, .pool = {.budget = budget}};
+    evaluation->fixpoint = (Fixpoint){&evaluation->program, .pool = {.budget = budget}};
     evaluation->question_pool.budget = evaluation->demand_pool.budget = budget;
     relation_init(&evaluation->sorted, 0);
     if (values_init(&evaluation->workspace.values, budget, database_symbols(context->searcher.database)))

@@ -129,7 +129,7 @@ static bool lower(Evaluator *evaluator, const GoalRequest *request) {
         if (!(evaluator->evaluation = evaluation_create(evaluator->context))) return false;
         Program *program = evaluation_program(evaluator->evaluation);
         Budget *budget = program->workspace->budget;
-        evaluator->lowering = (Lowering){program, .goal_pool = {budget}, .scratch = {budget}};
+        evaluator->lowering = (Lowering){program, .goal_pool = {.budget = budget}, .scratch = {.budget = budget}};
     }
     Workspace *workspace = workspace_of(evaluator);
     evaluation_close(evaluator->evaluation);

@@ -8,10 +8,10 @@ static const struct {
     ConditionForm form;
     unsigned accepted;
 } CONDITIONS[BUILTIN_COUNT] = {
-    [BUILTIN_UNIFY] = {UNIFIES},
-    [BUILTIN_UNIFY_WITH_OCCURS_CHECK] = {UNIFIES},
-    [BUILTIN_IS] = {EVALUATES},
-    [BUILTIN_BETWEEN] = {COUNTS},
+    [BUILTIN_UNIFY] = {.form = UNIFIES},
+    [BUILTIN_UNIFY_WITH_OCCURS_CHECK] = {.form = UNIFIES},
+    [BUILTIN_IS] = {.form = EVALUATES},
+    [BUILTIN_BETWEEN] = {.form = COUNTS},
     [BUILTIN_IDENTICAL] = {EQUATES, true},
     [BUILTIN_NOT_IDENTICAL] = {EQUATES, false},
     [BUILTIN_DIFFER] = {EQUATES, false},

@@ -212,7 +212,8 @@ bool propagation_consider(Workspace *workspace, Target *target) {
     target->effort = 0;
     target->propagations++;
     Budget *budget = workspace->budget;
-    Propagation propagation = {workspace, table, .store = {.pool = {budget}}, .scratch = {.pool = {budget}}};
+    Propagation propagation = {workspace, table, .store = {.pool = {.budget = budget}},
+                               .scratch = {.pool = {.budget = budget}}};
     bool is_sound = propagate(&propagation, target);
     while (propagation.joins.count) join_destroy(propagation.joins.items[--propagation.joins.count]);
     array_free(&propagation.joins);

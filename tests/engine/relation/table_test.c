@@ -72,7 +72,7 @@ static void each_pair_is_in_one_delta_and_in_every_layout(void **state) {
         memset(bench->rounds, 0, sizeof bench->rounds);
         Table *table = table_create(bench->workspace, 2, NULL, form < 2 ? form : NO_COLUMN);
         assert_true(table_prepare(table, WORKERS));
-        for (uint8_t round = 1; round <= ROUNDS; round++) {
+        for (uint8_t round = 1; round <= (uint8_t)ROUNDS; round++) {
             for (uint32_t i = 1U << random_below(&random, 8); i; i--) add_cluster(bench, table, &random, round);
             assert_true(table_commit(table));
             assert_holds(bench, &table->rows, 1);
