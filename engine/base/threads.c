@@ -29,35 +29,108 @@ unsigned threads_resolve(unsigned requested) {
     return (unsigned)LESSER(LESSER(cores, quota), (uint64_t)MAX_THREADS);
 }
 
-typedef struct {
+/* ---- Crews ---- */
+
+struct Team {
     void (*work)(void *context, unsigned worker);
     void *context;
     atomic_uint next_worker;
     Budget *budget;
-} Team;
+};
 
-static void *join_team(void *argument) {
-    Team *team = argument;
+/* The parts of a crew's state. */
+enum { ONE_WORKING = 1, ALL_WORKING = 0x3ff, ONE_SEAT = 1 << 10, ALL_SEATS = 0x3ff << 10, DISMISSED = 1 << 20 };
+
+/* Waking a thread takes about this long, so a shorter wait is better spent awake. */
+static const double SPINNING_SECONDS = 200e-6;
+
+static _Thread_local Crew *crew_of_thread;
+
+/* Returns the state once it has some of the `bits`, or if it does not `want` them, none. */
+static unsigned await_state(Crew *crew, unsigned bits, bool wants) {
+    unsigned state = atomic_load(&crew->state);
+    for (double end = clock_seconds() + SPINNING_SECONDS; !(state & bits) == wants && clock_seconds() < end;) {
+        sched_yield();
+        state = atomic_load(&crew->state);
+    }
+    if (!(state & bits) != wants) return state;
+    pthread_mutex_lock(&crew->lock);
+    while (!((state = atomic_load(&crew->state)) & bits) == wants) pthread_cond_wait(&crew->changed, &crew->lock);
+    pthread_mutex_unlock(&crew->lock);
+    return state;
+}
+
+static void change_state(Crew *crew, int change) {
+    atomic_fetch_add(&crew->state, (unsigned)change);
+    pthread_mutex_lock(&crew->lock);
+    pthread_cond_broadcast(&crew->changed);
+    pthread_mutex_unlock(&crew->lock);
+}
+
+static void join_team(Team *team) {
     WORK_UNDER(team->budget);
     team->work(team->context, atomic_fetch_add(&team->next_worker, 1));
+}
+
+static void *serve_crew(void *argument) {
+    Crew *crew = argument;
+    for (unsigned state; !((state = await_state(crew, ALL_SEATS | DISMISSED, true)) & DISMISSED);) {
+        if (!atomic_compare_exchange_strong(&crew->state, &state, state - ONE_SEAT + ONE_WORKING)) continue;
+        join_team(crew->team);
+        change_state(crew, -ONE_WORKING);
+    }
     return NULL;
 }
 
-void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context) {
-    Team team = {work, context, 1, budget_of_thread};
-    pthread_t others[MAX_THREADS];
-    unsigned started = 0;
+static void hire(Crew *crew, unsigned count) {
     pthread_attr_t attributes;
-    if (threads > 1 && pthread_attr_init(&attributes) == 0) {
-        pthread_attr_setstacksize(&attributes, STACK_BYTES);
-        while (started + 1 < LESSER(threads, (unsigned)MAX_THREADS) &&
-               pthread_create(&others[started], &attributes, join_team, &team) == 0)
-            started++;
-        pthread_attr_destroy(&attributes);
-    }
-    work(context, 0);
-    for (unsigned i = 0; i < started; i++) pthread_join(others[i], NULL);
+    if (crew->count >= count || pthread_attr_init(&attributes) != 0) return;
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    while (crew->count < count && pthread_create(&crew->members[crew->count], &attributes, serve_crew, crew) == 0)
+        crew->count++;
+    pthread_attr_destroy(&attributes);
 }
+
+void crew_gather(Crew *crew) {
+    crew->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    crew->changed = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    atomic_init(&crew->state, 0);
+    crew->count = 0;
+    crew->outer = crew_of_thread;
+    crew_of_thread = crew;
+}
+
+void crew_dismiss(Crew *crew) {
+    change_state(crew, DISMISSED);
+    for (unsigned i = 0; i < crew->count; i++) pthread_join(crew->members[i], NULL);
+    crew_of_thread = crew->outer;
+}
+
+static void run_with_crew(Crew *crew, unsigned helpers, Team *team) {
+    crew->team = team;
+    change_state(crew, (int)helpers * ONE_SEAT);
+    hire(crew, helpers);
+    crew_of_thread = NULL;
+    team->work(team->context, 0);
+    crew_of_thread = crew;
+    atomic_fetch_and(&crew->state, ~(unsigned)ALL_SEATS);
+    await_state(crew, ALL_WORKING, false);
+}
+
+void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context) {
+    if (threads <= 1) {
+        work(context, 0);
+        return;
+    }
+    Crew own;
+    bool has_crew = crew_of_thread;
+    if (!has_crew) crew_gather(&own);
+    run_with_crew(crew_of_thread, LESSER(threads, (unsigned)MAX_THREADS) - 1,
+                  &(Team){work, context, 1, budget_of_thread});
+    if (!has_crew) crew_dismiss(&own);
+}
+
+/* ---- Queues ---- */
 
 typedef struct {
     Job *job;

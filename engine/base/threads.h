@@ -1,16 +1,33 @@
-/* Fork and join. Threads last for one call, so the library holds none between calls and calls may nest. */
+/* Fork and join. Threads last for one call at most, so the library holds none between calls and calls may nest. */
 #pragma once
 
 #include "engine/base/error.h"
+
+#include <pthread.h>
 
 enum { MAX_THREADS = 256 };
 
 /* `requested`, or for 0 the cores that this process may use. */
 unsigned threads_resolve(unsigned requested);
 
-/* Runs `work` on up to `threads` threads, the caller's among them, and waits. If the system refuses a thread there
- * are fewer, so workers must take their jobs from a shared queue. */
+/* Runs `work` on up to `threads` threads, the caller's among them, and waits. If the system refuses a thread, or
+ * one is late, there are fewer, so workers must take their jobs from a shared queue. */
 void threads_run(unsigned threads, void (*work)(void *context, unsigned worker), void *context);
+
+/* Between crew_gather and crew_dismiss, this thread's runs keep their threads, so that a short one is worth sharing. */
+typedef struct Team Team;
+typedef struct Crew {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    _Atomic unsigned state;
+    Team *team;
+    struct Crew *outer;
+    unsigned count;
+    pthread_t members[MAX_THREADS];
+} Crew;
+
+void crew_gather(Crew *crew);
+void crew_dismiss(Crew *crew);
 
 /* Runs jobs 0 to `job_count` - 1, started in order. The first failure stops the rest and is returned, and so does
  * the end of the budget that the caller works under. */

@@ -95,7 +95,10 @@ void evaluation_close(Evaluation *evaluation) {
 }
 
 static bool derive(Evaluation *evaluation) {
+    Crew crew;
+    crew_gather(&crew);
     bool is_saturated = fixpoint_saturate(&evaluation->fixpoint);
+    crew_dismiss(&crew);
     return describe_fixpoint(&evaluation->fixpoint, true) && is_saturated;
 }
 

@@ -4,7 +4,7 @@
 #include "engine/base/threads.h"
 #include "simd/bit_rows.h"
 
-enum { SPREAD_TUPLES = 1 << 15, JOBS_PER_THREAD = 8, TRANSPOSED_BITS = 6 /* in the mean block */ };
+enum { SPREAD_TUPLES = 1 << 13, JOBS_PER_THREAD = 8, TRANSPOSED_BITS = 6 /* in the mean block */ };
 
 /* ---- Tuple by tuple ---- */
 

@@ -3,7 +3,7 @@
 #include "engine/relation/table_buffer.h"
 
 enum {
-    SPREAD_ROWS = 1 << 12,
+    SPREAD_ROWS = 1 << 10,
     AHEAD = 8,
     UNRANKED_ROWS = 256,
     RANKED_SHARE = 8,

@@ -3,7 +3,7 @@
 #include "engine/datalog/plan/plan.h"
 #include "engine/relation/layout.h"
 
-enum { SPREAD_ROWS = 1 << 15 };
+enum { SPREAD_ROWS = 1 << 12 };
 
 typedef struct {
     Workspace *workspace;

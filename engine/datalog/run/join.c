@@ -3,7 +3,7 @@
 #include "engine/datalog/run/meter.h"
 
 enum {
-    SOLITARY_BINDINGS = 1 << 14, /* about the work that starting threads takes */
+    SOLITARY_BINDINGS = 1 << 12, /* about the work that starting threads takes */
     PLANNED_COST = 1 << 15       /* from which a run is worth a plan of its own */
 };
 

@@ -124,7 +124,8 @@ static Id random_value(Values *values, Random *random, uint32_t kind, uint32_t s
     if (kind == 0) return values_intern(values, cell_integer(number * 3001 - 70000));
     if (kind == 1) return values_intern(values, cell_integer(number * 40000 + INT32_MAX / 2 - 80000));
     if (kind == 2)
-        return values_intern(values, symbols_float(values->symbols, (double)(number / 2 - 1) / (number % 2 ? 3 : -7)));
+        return values_intern(values,
+                             symbols_float(values->symbols, (double)((number >> 1) - 1) / (number % 2 ? 3 : -7)));
     Text text = {name, (size_t)snprintf(name, sizeof name, "a long name %d", (int)number)};
     Cell term[] = {CELL_CONS, symbols_functor(values->symbols, text, 0), cell_integer(number % 3)};
     return values_intern_term(values, term + (kind == 3));
