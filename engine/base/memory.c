@@ -20,10 +20,10 @@ enum {
 
 /* Sanitizers watch only what malloc gives. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define MAPPED_BYTES SIZE_MAX
+#define MAPPED_BYTES ((size_t)1 << 55)
 #elif defined(__has_feature)
 #if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
-#define MAPPED_BYTES SIZE_MAX
+#define MAPPED_BYTES ((size_t)1 << 55)
 #endif
 #endif
 #ifndef MAPPED_BYTES
