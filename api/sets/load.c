@@ -16,7 +16,7 @@ static fdx_status note_database(Family *family, const Database *database, fdx_er
     FDX_TRY_MEMORY(notes_end_source(family->notes, family->symbols, database_symbols(database), declarations, count) &&
                        budget_hold(&family->budget, &family->symbol_bytes, symbols_new_bytes(family->symbols)),
                    error);
-    return FDX_OK;
+    return notes_check_tables(family->notes, family->symbols, error);
 }
 
 fdx_status fdx_set_load_db(fdx_set *set, fdx_db *db, fdx_set *excluded, const fdx_writer_options *options,
@@ -51,8 +51,9 @@ static fdx_status note_declarations(SetIntake *intake, Reading *reading, fdx_err
     const Declaration *declarations = reading_declarations(reading, &count);
     pthread_mutex_lock(intake->family_lock);
     bool is_noted = notes_end_source(intake->notes, intake->symbols, reading_symbols(reading), declarations, count);
+    fdx_status status = is_noted ? notes_check_tables(intake->notes, intake->symbols, error) : error_memory(error);
     pthread_mutex_unlock(intake->family_lock);
-    return is_noted ? FDX_OK : error_memory(error);
+    return status;
 }
 
 /* The writer keeps only the declarations, which the rest of the input is read by. */

@@ -1,5 +1,7 @@
 #include "engine/sets/program_notes.h"
 
+#include "engine/term/indicator.h"
+
 #include <stdlib.h>
 
 /* A predicate may prove to have rules only after millions of facts. Its first clauses are noted, and all from its first
@@ -122,16 +124,47 @@ static bool rank_clauses(ProgramNotes *notes, Symbols *symbols, WordMap *followi
     return true;
 }
 
+static bool is_numeric_type(Text type) {
+    return text_is(type, "number") || text_is(type, "integer") || text_is(type, "unsigned") || text_is(type, "float");
+}
+
+/* The details are a name and a type for each column. */
+static bool columns_agree(const Symbols *symbols, const Declaration *a, const Declaration *b) {
+    for (size_t i = 0; i < a->detail_count; i += 2) {
+        Text of_a = cell_text(symbols, a->detail[i + 1]), of_b = cell_text(symbols, b->detail[i + 1]);
+        if ((text_is(of_a, "text") && is_numeric_type(of_b)) || (text_is(of_b, "text") && is_numeric_type(of_a)))
+            return false;
+        for (size_t j = 0; a->detail[i] != b->detail[i] && j < b->detail_count; j += 2)
+            if (a->detail[i] == b->detail[j] && a->detail[i] != CELL_NIL && cell_text(symbols, a->detail[i]).size)
+                return false;
+    }
+    return true;
+}
+
+fdx_status notes_check_tables(const ProgramNotes *notes, const Symbols *symbols, fdx_error *error) {
+    Cell table = notes->unlike_table;
+    if (!table) return FDX_OK;
+    error_set(error, FDX_ERROR_INPUT, "the sources hold the table %s with other types or another order of columns",
+              indicator_make(cell_text(symbols, table), cell_arity(table)).text);
+    error_hint(error, "load both with the same --types, or compare the files that they were loaded from");
+    return FDX_ERROR_INPUT;
+}
+
 static bool take_declaration(ProgramNotes *notes, Symbols *symbols, const Symbols *from, Declaration declaration) {
     DeclarationKind kind = declaration.kind;
-    if (kind != DECLARE_TABLE && kind != DECLARE_DYNAMIC && kind != DECLARE_UNORDERED && kind != DECLARE_REFUSED)
-        return true;
+    const uint32_t kept = 1U << DECLARE_TABLE | 1U << DECLARE_DYNAMIC | 1U << DECLARE_UNORDERED |
+                          1U << DECLARE_REFUSED | 1U << DECLARE_COLUMNS | 1U << DECLARE_RDF | 1U << DECLARE_PREFIX;
+    if (!(kept >> kind & 1)) return true;
     notes->cells.count = 0;
     if (!array_append(&notes->cells, declaration.detail, declaration.detail_count)) return false;
     declaration.detail = notes->cells.items;
-    return import_cells(symbols, from, &declaration.subject, 1) &&
-           import_cells(symbols, from, notes->cells.items, notes->cells.count) &&
-           declarations_add(&notes->declarations, &declaration);
+    if (!import_cells(symbols, from, &declaration.subject, 1) ||
+        !import_cells(symbols, from, notes->cells.items, notes->cells.count))
+        return false;
+    const Declaration *earlier = declarations_find(&notes->declarations, kind, declaration.subject);
+    if (kind == DECLARE_COLUMNS && earlier && !columns_agree(symbols, earlier, &declaration))
+        notes->unlike_table = declaration.subject;
+    return declarations_add(&notes->declarations, &declaration);
 }
 
 bool notes_end_source(ProgramNotes *notes, Symbols *symbols, const Symbols *from, const Declaration *declarations,
@@ -188,7 +221,8 @@ static bool move_programs(const ProgramNotes *notes, StringList *list, const Wor
 
 /* A rule may call a predicate that has no clauses in the list. */
 static bool bears_on(const Declaration *declaration, const WordMap *mentioned, bool has_facts) {
-    if (declaration->kind == DECLARE_UNORDERED) return has_facts || mentioned->count;
+    if (declaration->kind == DECLARE_UNORDERED || declaration->kind == DECLARE_PREFIX)
+        return has_facts || mentioned->count;
     uint32_t is_called = word_map_get(mentioned, declaration->subject);
     return is_called != WORD_MAP_ABSENT && (is_called || declaration->kind != DECLARE_DYNAMIC);
 }

@@ -22,6 +22,7 @@ typedef struct {
     uint64_t source_count;
     WordMap unordered; /* the functors with too many facts to note */
     bool has_cuts;
+    Cell unlike_table; /* one whose columns two sources disagree on; or 0 */
     /* Of the source being read: */
     ARRAY(NotedClause) clauses;
     WordMap counts; /* by functor */
@@ -37,6 +38,9 @@ fdx_status notes_take_database(ProgramNotes *notes, Symbols *symbols, const Data
 /* Ends a source, whose declarations are under the symbols `from`. */
 bool notes_end_source(ProgramNotes *notes, Symbols *symbols, const Symbols *from, const Declaration *declarations,
                       size_t count);
+
+/* FDX_ERROR_INPUT if equal rows of a table would differ as terms between the sources. */
+fdx_status notes_check_tables(const ProgramNotes *notes, const Symbols *symbols, fdx_error *error);
 
 /* Moves the clauses of the predicates that have rules to the end of a sorted list of terms, in their sources' order,
  * and appends the declarations that bear on the list. */

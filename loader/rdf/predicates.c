@@ -1,8 +1,8 @@
 #include "loader/rdf/predicates.h"
 
 #include "engine/query/prefixes.h"
-#include "engine/term/indicator.h"
 #include "engine/update/removal.h"
+#include "loader/input/prefix.h"
 #include "loader/reading_state.h"
 
 static const Declaration *find_mark(const Reading *reading, Cell functor) {
@@ -54,7 +54,9 @@ typedef struct {
     const Database *database;
     const Predicate *predicate;
     Cells row, term;
-    bool has_warned;
+    /* Of the predicate's rules: */
+    bool has_names;    /* that can be written out */
+    fdx_error problem; /* with the first that cannot */
 } StoredClauses;
 
 /* FDX_DONE ends the visit. */
@@ -109,23 +111,42 @@ static fdx_status expand(StoredClauses *clauses, Clause clause, Term *term, fdx_
     if (clause_is_fact(clause)) return FDX_OK;
     Symbols *symbols = reading_symbols(clauses->reading);
     FDX_TRY_MEMORY(prefixes_expand(clauses->database, symbols, clauses->term.items, &term->length), error);
-    if (clauses->has_warned) return FDX_OK;
-    fdx_error cause, warning;
-    fdx_status status = prefixes_check(clauses->database, symbols, term->cells, &cause);
-    if (status != FDX_ERROR_GOAL) return status == FDX_OK ? FDX_OK : error_copy(error, &cause);
-    error_set(&warning, FDX_OK, "a call in a rule of %s matches nothing: %s",
-              indicator_make(cell_text(symbols, clause.cells[0]), cell_arity(clause.cells[0])).text, cause.message);
-    error_hint(&warning, "%s", cause.hint);
-    reading_report(clauses->reading, FDX_WARNING, &warning);
-    clauses->has_warned = true;
     return FDX_OK;
 }
 
-static fdx_status seek_names(StoredClauses *clauses, const Part *part, uint32_t row, Clause clause, fdx_error *error) {
+static fdx_status study_names(StoredClauses *clauses, const Part *part, uint32_t row, Clause clause, fdx_error *error) {
     (void)part, (void)row;
+    if (clause_is_fact(clause)) return FDX_OK;
     Term term;
     FDX_TRY(expand(clauses, clause, &term, error));
-    return term.length < clauses->term.count ? FDX_DONE : FDX_OK;
+    clauses->has_names |= term.length < clauses->term.count;
+    if (clauses->problem.status != FDX_OK) return FDX_OK;
+    fdx_status status =
+        prefixes_check(clauses->database, reading_symbols(clauses->reading), term.cells, &clauses->problem);
+    return status == FDX_ERROR_MEMORY ? error_memory(error) : FDX_OK;
+}
+
+#define BAD_NAME "in a rule, "
+
+static bool is_refusal_of(const Declaration *declaration, const void *functor) {
+    return declaration->kind == DECLARE_REFUSED && declaration->subject == *(const Cell *)functor;
+}
+
+/* A later file may declare the prefix that a rule lacked. */
+static fdx_status judge_names(StoredClauses *clauses, fdx_error *error) {
+    Reading *reading = clauses->reading;
+    Cell functor = clauses->predicate->functor;
+    const Declaration *refusal = reading_declaration(reading, DECLARE_REFUSED, functor);
+    if (!refusal && clauses->problem.status != FDX_OK) {
+        fdx_error cause;
+        error_set(&cause, FDX_OK, BAD_NAME "%s", clauses->problem.message);
+        error_hint(&cause, "%s", clauses->problem.hint);
+        return reading_refuse(reading, functor, &cause, error);
+    }
+    bool is_mended = refusal && clauses->problem.status == FDX_OK &&
+                     text_starts(cell_text(reading_symbols(reading), refusal->detail[0]), BAD_NAME);
+    DeclarationTable *declarations = &transaction_draft(reading->transaction)->declarations;
+    return !is_mended || declarations_forget(declarations, is_refusal_of, &functor) ? FDX_OK : error_memory(error);
 }
 
 /* All of a predicate's clauses move, so that they keep their order. */
@@ -142,8 +163,12 @@ static fdx_status expand_rules(StoredClauses *clauses, fdx_error *error) {
     const Database *database = clauses->database = removal_database(clauses->removal);
     for (size_t number = 0; number < database_predicate_count(database); number++) {
         FDX_TRY(database_stored_predicate(database, number, &clauses->predicate, error));
-        fdx_status status = clauses->predicate->has_rules ? visit_clauses(clauses, seek_names, error) : FDX_OK;
-        FDX_TRY(status == FDX_DONE ? visit_clauses(clauses, store_again, error) : status);
+        if (!clauses->predicate->has_rules) continue;
+        clauses->has_names = false;
+        clauses->problem.status = FDX_OK;
+        FDX_TRY(visit_clauses(clauses, study_names, error));
+        FDX_TRY(judge_names(clauses, error));
+        if (clauses->has_names) FDX_TRY(visit_clauses(clauses, store_again, error));
     }
     return removal_finish(clauses->removal, error);
 }

@@ -222,10 +222,19 @@ class Prefixes(ReadingTest):
                                   ("rdf(ex:ada, _, _)", "both <x:> and <y:>", "--with", "h.ttl")]:
             self.assertIn(says, self.complaint(1, "query", "g.ttl", goal, *more))
             self.assertIn(says, self.complaint(1, "query", "g.ttl", "--batch", "-", *more, input=goal + "."))
-        self.assertIn("a rule of writer/1 matches nothing",
-                      self.run_program("info", "-", "--table", "g=g.ttl", input="writer(W) :- rdf(W, no:p, _).").stderr)
         self.assertIn("without its type",
                       self.complaint(1, "query", "g.ttl", "rdf(_, _, literal(type(xsd:string, T)))"))
+
+    def test_a_rule_cannot_be_asked_until_its_prefix_is_declared(self):
+        self.write("r.pl", "writer(W) :- rdf(W, ex:name, _), \\+ rdf(W, late:p, _).")
+        self.run_program("load", "g.ttl", "r.pl", "-o", "g.fdx")
+        self.assertRegex(self.complaint(1, "query", "g.fdx", "writer(W)"), "cannot be asked: .* the prefix late")
+        self.run_program("add", "g.fdx", "-", "--from", "turtle", input="@prefix late: <l:> . <x:ada> late:p 1 .")
+        self.assertEqual(self.output("query", "g.fdx", "writer(W)"), "writer('x:7').\n")
+
+    def test_a_set_command_keeps_them(self):
+        self.run_program("union", "g.ttl", "g.ttl", "-o", "u.fdx")
+        self.assertEqual(self.output("query", "u.fdx", "rdf(ex:ada, ex:born, _)", "--count"), "1\n")
 
     def test_stored_terms_match_as_they_are(self):
         self.write("own.pl", "rdf(a, b, ex:c).")

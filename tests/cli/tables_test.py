@@ -336,6 +336,15 @@ class LoadedTogether(ReadingTest):
         self.run_program("load", "old.csv", "--name", "t", "-o", "old.fdx")
         self.assertEqual(self.output("difference", "new.csv", "old.fdx", "--name", "t"), "t(2,'10001').\n")
 
+    def test_databases_are_compared_only_if_their_columns_agree(self):
+        for name, text in [("a", "k,n\n1,2\n"), ("types", "k,n\n01,2\n"), ("order", "n,k\n4,3\n")]:
+            self.run_program("load", "-", "--from", "csv", "--name", "t", "-o", f"{name}.fdx", input=text)
+        for other in ("types.fdx", "order.fdx"):
+            self.assertRegex(self.complaint(1, "difference", "a.fdx", other), "t/2 with other types(.|\n)*--types")
+        self.run_program("union", "a.fdx", "a.fdx", "-o", "u.fdx")
+        self.run_program("add", "u.fdx", "-", "--from", "csv", "--name", "t", input="n,k\n4,3\n")
+        self.assertEqual(self.output("dump", "u.fdx"), "t(1,2).\nt(3,4).\n")
+
     def test_a_table_may_have_its_own_name_and_parts(self):
         (self.folder / "parts" / "2024").mkdir(parents=True)
         for name, text in [("parts/a.csv", "x,y\n1,2\n"), ("parts/2024/b.csv", "y,x\n04,3\n"), ("e.csv", "5,6\n")]:
