@@ -120,6 +120,11 @@ static int order_of_integers(const Symbols *symbols, Cell a, Cell b) {
     return sign * COMPARE(order, 0);
 }
 
+/* An integer whose text is longer than a rational's is further from zero. It may be far too long to read. */
+static bool outgrows(const Symbols *symbols, Cell integer, Cell rational) {
+    return cell_is_box(integer, BOX_INTEGER) && cell_text(symbols, integer).size > cell_text(symbols, rational).size;
+}
+
 static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact, int *order) {
     double value = symbols_float_value(symbols, real);
     if (!isfinite(value))
@@ -146,6 +151,9 @@ fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_
         *order = -*order;
     } else if (!cell_is_box(a, BOX_RATIONAL) && !cell_is_box(b, BOX_RATIONAL)) {
         *order = order_of_integers(symbols, a, b);
+    } else if (outgrows(symbols, a, b) || outgrows(symbols, b, a)) {
+        *order = cell_is_box(a, BOX_INTEGER) ? order_of_integers(symbols, a, cell_integer(0))
+                                             : order_of_integers(symbols, cell_integer(0), b);
     } else {
         FDX_TRY_MEMORY(order_as_ratios(symbols, a, b, order), error);
     }

@@ -71,6 +71,7 @@ phrase(items(_), Numbers), phrase(Numbers, Numbers, _)
 total(Numbers, 0, _)
 copy_term(Fresh, Copy), Fresh =@= Copy, subsumes_term(Fresh, Numbers), term_variables(Fresh, _, _), numbervars(Fresh)
 compound_name_arguments(Wide, _, List), compare(_, List, Numbers), List == Numbers, ?=(List, Numbers), arg(_, Wide, _)
+between(1, 100, _), functor(Blank, f, N), Blank = Wide
 sub_term(_, Deep)
 occurrences_of_term(0, Deep, _), free_of_var(_, Deep), contains_term(0, Deep), sub_var(0, Deep), _ is Deep
 maplist(dif(a), Fresh), maplist(=(b), Fresh)

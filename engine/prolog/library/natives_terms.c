@@ -72,6 +72,7 @@ static bool unify_fresh_structure(Solver *solver, Word word, Cell functor) {
     if (!arity) return unify_constant(solver, word, functor);
     if (!heap_reserve(solver, (size_t)arity + 1)) return false;
     uint32_t first = heap_take(solver, arity + 1);
+    machine_spend(solver, arity / 16);
     solver->heap[first] = functor;
     for (uint32_t at = first + 1; at <= first + arity; at++) solver->heap[at] = at;
     bind_variable(solver, word, word_structure(first));

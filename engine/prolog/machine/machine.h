@@ -216,6 +216,12 @@ bool machine_refuel(Solver *solver);
 
 static inline bool machine_tick(Solver *solver) { return LIKELY(--solver->fuel > 0) || machine_refuel(solver); }
 
+/* For a structure, which may be very wide. */
+static inline bool machine_tick_for(Solver *solver, uint32_t arity) {
+    solver->fuel -= (int32_t)(arity / 16);
+    return machine_tick(solver);
+}
+
 static inline bool machine_is_too_deep(const Solver *solver) {
     return (solver->depth & DEPTH_LEVELS) > solver->max_depth;
 }

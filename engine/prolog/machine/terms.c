@@ -34,7 +34,7 @@ static inline bool store_word(Solver *solver, Storing *storing, Word word) {
         cell = cell_variable(storing->variable_count++);
     } else if (word_is_structure(word)) {
         cell = word_functor(solver->heap, word);
-        if (!machine_tick(solver) ||
+        if (!machine_tick_for(solver, cell_arity(cell)) ||
             !machine_push(solver, &solver->walk, (Span){word_index(word) + 1, 0, cell_arity(cell)}))
             return false;
     } else if ((cell = word_settled(solver, word)) == NO_CELL) {
@@ -125,7 +125,7 @@ static bool copy_word(Solver *solver, uint32_t first, uint32_t at) {
     }
     if (!word_is_structure(word) || solver->heap[word_index(word)] & FUNCTOR_GROUND) return true;
     uint32_t size = functor_arity(solver->heap[word_index(word)]) + 1;
-    if (!machine_tick(solver) || !heap_reserve(solver, size)) return false;
+    if (!machine_tick_for(solver, size) || !heap_reserve(solver, size)) return false;
     solver->heap[at] = word_structure(solver->heap_top);
     memcpy(solver->heap + heap_take(solver, size), solver->heap + word_index(word), size * sizeof(Word));
     return true;
@@ -158,6 +158,7 @@ Word make_list(Solver *solver, const Word *items, size_t count, Word tail) {
     if (!count) return tail;
     if (!heap_reserve(solver, 3 * count)) return NO_WORD;
     uint32_t first = heap_take(solver, (uint32_t)(3 * count)), at = first;
+    machine_spend(solver, count / 8);
     for (size_t i = 0; i < count; i++, at += 3) {
         solver->heap[at] = CELL_CONS;
         heap_put(solver, at + 1, resolve(solver, items[i]));

@@ -6,7 +6,7 @@
 static inline bool enter_pair(Solver *solver, Span *span, Word a, Word b) {
     if (span->left && !machine_push(solver, &solver->spans, *span)) return false;
     *span = (Span){word_index(a) + 1, word_index(b) + 1, functor_arity(solver->heap[word_index(a)])};
-    return machine_tick(solver);
+    return machine_tick_for(solver, span->left);
 }
 
 static inline bool next_pair(Solver *solver, Span *span, Word *a, Word *b) {

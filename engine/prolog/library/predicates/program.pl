@@ -17,9 +17,18 @@ predicate_property(M, P) :-
 '$meta_arguments'([C|Cs], [A|As]) :- (atom_number(C, N) -> A = N ; A = (?)), '$meta_arguments'(Cs, As).
 
 phrase(B, L) :- phrase(B, L, []).
-phrase(B, _, _) :- var(B), '$expect'(callable, B).
-phrase(_, S0, S) :- member(L, [S0, S]), L \= [], L \= [_|_], '$expect'(list, L).
-phrase(B, S0, S) :- '$grammar'(B, S0, S, G), G.
+phrase(B, S0, S) :-
+    var(B) -> '$expect'(callable, B)
+    ; '$input'(S0), '$input'(S), (callable(B), \+ '$construct'(B) -> call(B, S0, S) ; '$grammar'(B, S0, S, G), G).
+'$input'(L) :- var(L) -> true ; L == [] -> true ; L = [_|_] -> true ; '$expect'(list, L).
+'$construct'((_, _)).
+'$construct'((_ -> _)).
+'$construct'((_ ; _)).
+'$construct'('|'(_, _)).
+'$construct'(\+ _).
+'$construct'({}(_)).
+'$construct'(!).
+'$construct'([_|_]).
 '$grammar'(B, S0, S, phrase(B, S0, S)) :- var(B), !.
 '$grammar'((A, B), S0, S, (P, Q)) :- !, '$grammar'(A, S0, T, P), '$grammar'(B, T, S, Q).
 '$grammar'((A -> B), S0, S, (P -> Q)) :- !, '$grammar'(A, S0, T, P), '$grammar'(B, T, S, Q).
