@@ -102,9 +102,13 @@ static bool derive(Evaluation *evaluation) {
     return describe_fixpoint(&evaluation->fixpoint, true) && is_saturated;
 }
 
-bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count) {
+bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count, bool passes_bindings) {
     evaluation_close(evaluation);
-    return demand_definitions(&evaluation->fixpoint, definitions, count) && derive(evaluation);
+    do {
+        if (!demand_definitions(&evaluation->fixpoint, definitions, count, passes_bindings) || !derive(evaluation))
+            return false;
+    } while (evaluation->fixpoint.must_start_over);
+    return true;
 }
 
 bool evaluation_question_of(Evaluation *evaluation, uint32_t definition, const Cell *pattern, Question *question) {

@@ -26,8 +26,9 @@ Program *evaluation_program(Evaluation *evaluation);
 /* For proofs. */
 struct Fixpoint *evaluation_fixpoint(Evaluation *evaluation);
 
-/* Derives all rows of these definitions, on all cores. */
-bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count);
+/* Derives all rows of these definitions, on all cores. With `passes_bindings`, it derives only as much of the others as
+ * they need. */
+bool evaluation_derive(Evaluation *evaluation, const uint32_t *definitions, size_t count, bool passes_bindings);
 
 /* A union of rules in normal form, whose heads have one width. Only what they need is derived. */
 typedef struct {

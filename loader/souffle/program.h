@@ -158,6 +158,7 @@ typedef struct {
     ARRAY(DlDirective) directives;
     WordMap type_numbers, branch_numbers, relation_numbers; /* by name */
     Text fact_folder, output_folder;                        /* from pragmas, or empty */
+    bool wants_demand;                                      /* it asks for magic sets somewhere */
     bool is_legacy;                                         /* a head may take any type of its column's kind */
 
     DlOptions options;

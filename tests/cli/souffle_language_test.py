@@ -170,6 +170,25 @@ class Rules(LanguageTest):
             r(1). r(x + 1) :- r(x), r(1), x < 3.
             .plan 0: (2, 1), 1: (1, 2)"""), {(1,), (2,), (3,)})
 
+    def test_magic_derives_only_what_the_outputs_need(self):
+        self.assertEqual(self.lines(""".decl far(x: number, y: number) magic
+            .decl n, r(x: number)
+            n(range(0, 300000)).
+            far(x, y) :- n(x), n(y), x < y.
+            r(y) :- far(299997, y).""", "--memory", "100M"), ["299998", "299999"])
+
+    def test_ordinals_are_distinct_and_do_not_depend_on_threads(self):
+        program = """.type P = [s: symbol]
+            .decl p(p: P)
+            .decl r(n: number, s: symbol)
+            p([cat("s", to_string(x * y % 20011))]) :- x = range(1, 300), y = range(1, 300).
+            r(ord(p), s), r(ord(s), s) :- p(p), p = [s].
+            r(ord("s1"), "s1")."""
+        lines = self.lines(program, "-j1")
+        self.assertEqual(self.lines(program, "-j4"), lines)
+        self.assertEqual([len(set(column)) * times for column, times in zip(zip(*map(str.split, lines)), (1, 2))],
+                         [len(lines)] * 2)
+
     def test_autoinc_numbers_each_binding(self):
         found = self.rows(".decl a(x: number)\n.decl r(n: number, x: number)\na(range(10, 60)).\n"
                           "r(autoinc(), x) :- a(x).")

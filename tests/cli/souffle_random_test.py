@@ -54,7 +54,7 @@ class RandomProgram:
     def __init__(self, seed, spread=5, most_facts=14):
         self.random, self.spread, self.count = random.Random(seed), spread, 0
         self.relations, self.strata, self.facts, self.orders = [], [], {}, {}
-        self.lines = [".type Pair = [n: number, s: symbol]"]
+        self.lines = [".type Pair = [n: number, s: symbol]", '.pragma "magic-transform" "*"' * self.chance(0.3)]
         for _ in range(4):
             name, types, _ = self.declare("input", 1)
             self.facts[name] = [tuple(map(self.constant, types)) for _ in range(self.random.randint(3, most_facts))]

@@ -294,9 +294,9 @@ bool demand_rules(Fixpoint *fixpoint, Pool *pool, Rule *rules, size_t count) {
     return finish(&demand, serve(&demand, rules, count));
 }
 
-bool demand_definitions(Fixpoint *fixpoint, const uint32_t *definitions, size_t count) {
+bool demand_definitions(Fixpoint *fixpoint, const uint32_t *definitions, size_t count, bool passes_bindings) {
     Demand demand = demand_of(fixpoint, NULL);
-    demand.wants_all = true;
+    demand.wants_all = !passes_bindings;
     return finish(&demand, budget_adopt(demand.workspace->budget, &demand.wholes) &&
                                array_append(&demand.wholes, definitions, count) && serve(&demand, NULL, 0));
 }

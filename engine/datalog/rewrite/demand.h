@@ -8,5 +8,5 @@
  * only these rules is taken from `pool`. */
 bool demand_rules(Fixpoint *fixpoint, Pool *pool, Rule *rules, size_t count);
 
-/* The same for all rows of these definitions. Bindings then pass only where they are required. */
-bool demand_definitions(Fixpoint *fixpoint, const uint32_t *definitions, size_t count);
+/* The same for all rows of these definitions. Without `passes_bindings`, they pass only where they are required. */
+bool demand_definitions(Fixpoint *fixpoint, const uint32_t *definitions, size_t count, bool passes_bindings);

@@ -31,6 +31,7 @@ static bool declare(DlAnalysis *analysis, DlPlaced placed) {
                        .is_equivalence = statement->qualifiers & DL_IS_EQUIVALENCE,
                        .is_inline = (statement->qualifiers & (DL_IS_INLINE | DL_IS_NOT_INLINE)) == DL_IS_INLINE,
                        .choices = pool_take(&program->pool, statement->parts.count * sizeof(uint64_t))};
+    if (statement->qualifiers & DL_IS_MAGIC) program->wants_demand = true;
     DL_TRY(made.choices && dl_full_name(analysis, placed.scope, statement->name, &made.name));
     uint32_t number = (uint32_t)program->relations.count;
     if (word_map_get(&program->relation_numbers, made.name) != WORD_MAP_ABSENT)

@@ -4,9 +4,6 @@
 
 enum { SMALL_REGISTER_COUNT = 32 };
 
-/* Keeps the ordinal of a record apart from that of a branch with no fields, which is a symbol. */
-#define RECORD_ORDINALS (UINT32_C(1) << 30)
-
 uint32_t dl_fault(DlBlock *block, const DlInstruction *instruction, size_t row) {
     if (!(block->faults >> row & 1)) atomic_store_explicit(block->expression->fault, instruction, memory_order_relaxed);
     block->faults |= UINT64_C(1) << row;
@@ -20,9 +17,6 @@ static void load(const DlBlock *block, DlKind kind, const Cell *cells, uint32_t 
             words[i] = dl_bits_of(cell_tag(cells[i]) == TAG_INTEGER
                                       ? (float)cell_integer_value(cells[i])
                                       : (float)symbols_float_value(block->call->symbols, cells[i]));
-    } else if (kind > DL_SYMBOL) {
-        for (size_t i = 0; i < block->count; i++)
-            words[i] = (uint32_t)cells[i] ^ (cell_is_record(cells[i]) ? RECORD_ORDINALS : 0);
     } else {
         /* An integer's bias leaves its low word alone. */
         for (size_t i = 0; i < block->count; i++) words[i] = (uint32_t)cells[i];

@@ -4,13 +4,6 @@
 /* A larger tree is cut into several. */
 enum { MOST_FUSED = 16 };
 
-static void note_effects(DlLowering *lowering, const DlInstruction *instruction) {
-    DlOperator op = instruction->op;
-    lowering->makes_symbols |= instruction->result_kind == DL_SYMBOL && op != DL_MIN && op != DL_MAX;
-    lowering->orders_symbols |= (op == DL_ORD || op == DL_CAST) && instruction->kind == DL_SYMBOL;
-    lowering->orders_records |= (op == DL_ORD || op == DL_CAST) && instruction->kind > DL_SYMBOL;
-}
-
 /* `terms` has the result, and then the arguments. */
 static bool add_expression(DlRuleMaker *maker, DlExpression expression, const Cell *terms) {
     DlLowering *lowering = maker->lowering;
@@ -21,7 +14,6 @@ static bool add_expression(DlRuleMaker *maker, DlExpression expression, const Ce
     expression.fault = pool_zeroed(&lowering->pool, sizeof *expression.fault);
     const DlExpression *kept = pool_copy(&lowering->pool, &expression, sizeof expression);
     DL_TRY(expression.fault && kept);
-    for (uint32_t i = 0; i < expression.instruction_count; i++) note_effects(lowering, &expression.instructions[i]);
     return dl_add_literal(maker, (Literal){.kind = LITERAL_FUNCTION, .function = &kept->function}, terms + is_test,
                           expression.argument_count + !is_test);
 }
@@ -54,13 +46,20 @@ static bool lower_range(DlRuleMaker *maker, const DlStep *step) {
            dl_add_instruction(maker, value, maker->terms[step->result], operands);
 }
 
-static bool changes_nothing(const DlClause *clause, const DlStep *step) {
+bool dl_changes_nothing(const DlClause *clause, const DlStep *step) {
     return step->op == DL_CAST && clause->slots[step->slots[0]].kind == clause->slots[step->result].kind;
 }
 
-static bool can_fuse(const DlClause *clause, const DlStep *step) {
+/* The id of a value that a rule has made depends on which thread came first, so it cannot be the ordinal. */
+static bool needs_ordinal(const DlRuleMaker *maker, const DlStep *step) {
+    if ((step->op != DL_ORD && step->op != DL_CAST) || dl_changes_nothing(maker->clause, step)) return false;
+    DlKind kind = maker->clause->slots[step->slots[0]].kind;
+    return kind > DL_SYMBOL || (kind == DL_SYMBOL && maker->lowering->makes_symbols);
+}
+
+static bool can_fuse(const DlRuleMaker *maker, const DlStep *step) {
     return step && step->kind == DL_STEP_OPERATION && step->op != DL_RANGE && step->op != DL_AUTOINC &&
-           !changes_nothing(clause, step);
+           !dl_changes_nothing(maker->clause, step) && !needs_ordinal(maker, step);
 }
 
 /* Lists the steps of the tree, each before those of its operands, and counts the operands that are left. */
@@ -69,7 +68,7 @@ static uint32_t gather(DlRuleMaker *maker, const DlStep **steps, uint32_t *argum
     for (uint32_t next = 0; next < count; next++) {
         for (uint32_t i = 0; i < steps[next]->count; i++) {
             uint32_t slot = steps[next]->slots[i];
-            maker->is_fused[slot] = count < MOST_FUSED && can_fuse(maker->clause, maker->definers[slot]);
+            maker->is_fused[slot] = count < MOST_FUSED && can_fuse(maker, maker->definers[slot]);
             if (maker->is_fused[slot])
                 steps[count++] = maker->definers[slot];
             else
@@ -144,10 +143,12 @@ static bool add_inverses(DlRuleMaker *maker, const DlStep *step) {
 
 bool dl_lower_operation(DlRuleMaker *maker, const DlStep *step) {
     if (step->op == DL_AUTOINC) return true;
+    if (needs_ordinal(maker, step)) return dl_call_ordinal(maker, step);
     if (step->op == DL_RANGE) return lower_range(maker, step);
     if (step->op == DL_ADD || step->op == DL_SUBTRACT) return lower_tree(maker, step) && add_inverses(maker, step);
-    if (!changes_nothing(maker->clause, step)) return lower_tree(maker, step);
-    return dl_add_literal(maker, (Literal){.kind = LITERAL_EQUAL},
+    if (!dl_changes_nothing(maker->clause, step)) return lower_tree(maker, step);
+    return maker->terms[step->result] == maker->terms[step->slots[0]] ||
+           dl_add_literal(maker, (Literal){.kind = LITERAL_EQUAL},
                           (Cell[]){maker->terms[step->result], maker->terms[step->slots[0]]}, 2);
 }
 

@@ -92,6 +92,21 @@ bool dl_admit_numbered(Gate *gate, Workspace *workspace, const Relation *derived
     return true;
 }
 
+bool dl_admit_ordinals(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained) {
+    DlOrdinals *ordinals = ((DlGate *)gate)->ordinals;
+    const Id *ids = derived->columns[0];
+    for (size_t row = 0; row < derived->count; row++) {
+        Cell value = values_cell(&workspace->values, ids[row]);
+        bool is_old = cell_tag(value) == TAG_ATOM && cell_symbol(value) < ordinals->symbol_count;
+        uint32_t number = is_old ? 0 : key_map_intern(&ordinals->others, workspace->budget, &ids, row);
+        DL_TRY(number != NO_KEY);
+        Id ordinal = values_intern(&workspace->values,
+                                   cell_integer(is_old ? cell_symbol(value) : ordinals->symbol_count + number));
+        DL_TRY(ordinal != NO_ID && dl_gain(workspace, gained, (Id[]){ids[row], ordinal}));
+    }
+    return true;
+}
+
 bool dl_admit_unsubsumed(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained) {
     KeyMap *subsumed = ((DlGate *)gate)->maps;
     Columns key = all_columns(subsumed->width);

@@ -10,6 +10,12 @@ typedef struct {
     bool has_moved;
 } DlMember;
 
+/* A symbol that was there before any rule ran has its own number. Other values get the next ones. */
+typedef struct {
+    uint32_t symbol_count;
+    KeyMap others;
+} DlOrdinals;
+
 typedef struct DlFrontiers DlFrontiers;
 
 typedef struct {
@@ -22,6 +28,7 @@ typedef struct {
     uint32_t map_count;
     KeyMap *maps;
     ARRAY(DlMember) members;
+    DlOrdinals *ordinals;
     DlFrontiers *frontiers; /* dominance.h */
 } DlGate;
 
@@ -36,6 +43,9 @@ bool dl_admit_to_limit(Gate *gate, Workspace *workspace, const Relation *derived
 
 /* Puts a new number in each column from `first_numbered` on. It needs `next_number`. */
 bool dl_admit_numbered(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
+
+/* Puts in the second column the ordinal of the first. It needs `ordinals`. */
+bool dl_admit_ordinals(Gate *gate, Workspace *workspace, const Relation *derived, Relation *gained);
 
 /* The last column is 0 for a candidate, and 1 for the same row if it is subsumed. Admits the candidates that arrive
  * without that. It needs a map of the other columns. */

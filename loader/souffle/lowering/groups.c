@@ -1,5 +1,5 @@
 /* An aggregate is a definition whose keys are the variables that it takes from outside, and whose last columns merge.
- * autoinc is a definition too, whose gate numbers the bindings of the rest of the rule. */
+ * autoinc is a definition too, whose gate numbers the bindings of the rest of the rule, and so is ord. */
 #include "loader/souffle/analysis/grounding.h"
 #include "loader/souffle/lowering/rules.h"
 
@@ -103,6 +103,22 @@ bool dl_call_aggregate(DlRuleMaker *maker, const DlStep *step) {
     DlInstruction conversion = {
         step->op == DL_MEAN ? DL_DIVIDE : DL_SUM, kind, kind, width_of(step) - step->count, NULL, step->at};
     return !is_converted || dl_add_instruction(maker, conversion, result, totals);
+}
+
+bool dl_call_ordinal(DlRuleMaker *maker, const DlStep *step) {
+    DlLowering *lowering = maker->lowering;
+    DlRuleMaker asked = {.lowering = lowering, .clause = maker->clause, .variable_count = 1};
+    uint32_t definition;
+    DlGate *gate = dl_define_gate(lowering, 2, (Gate){dl_admit_ordinals, .makes_rows = true}, 0, &definition);
+    DL_TRY(gate);
+    gate->ordinals = &lowering->ordinals;
+    program_at(lowering->program, definition)->required = column_bit(0);
+    DlKind kind = maker->clause->slots[step->result].kind;
+    Cell result = maker->terms[step->result], ordinal = kind == DL_FLOAT ? dl_new_variable(maker) : result;
+    return dl_add_rule(&asked, definition, (Cell[]){cell_variable(0), cell_integer(0)}, 2) &&
+           dl_add_literal(maker, dl_call_of(definition), (Cell[]){maker->terms[step->slots[0]], ordinal}, 2) &&
+           (kind != DL_FLOAT ||
+            dl_add_instruction(maker, (DlInstruction){DL_CAST, DL_SIGNED, kind, 1, NULL, step->at}, result, &ordinal));
 }
 
 /* The row of a counter's definition: the variables that have values, and then the numbers. */

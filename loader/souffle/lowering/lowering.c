@@ -176,6 +176,15 @@ static bool add_rules(DlLowering *lowering, const DlRelation *relation, const Dl
     return true;
 }
 
+static bool make_symbols(const DlClauses *clauses) {
+    for (const DlClause *clause = clauses->items; clause != clauses->items + clauses->count; clause++)
+        for (const DlStep *step = clause->steps; step < clause->steps + clause->step_count; step++)
+            if (step->kind == DL_STEP_OPERATION && clause->slots[step->result].kind == DL_SYMBOL &&
+                step->op != DL_MIN && step->op != DL_MAX && step->op != DL_CAST)
+                return true;
+    return false;
+}
+
 static bool lower_all(DlLowering *lowering, const DlInputs *inputs, bool wants_all) {
     const DlRelation *relations = lowering->source->relations.items;
     uint32_t count = (uint32_t)lowering->source->relations.count;
@@ -183,15 +192,15 @@ static bool lower_all(DlLowering *lowering, const DlInputs *inputs, bool wants_a
     DlSubsuming *subsumings = pool_take(&lowering->pool, count * sizeof *subsumings);
     DL_TRY(lowering->relations && subsumings);
     for (uint32_t i = 0; i < count; i++)
+        lowering->makes_symbols |= make_symbols(&relations[i].clauses) || make_symbols(&relations[i].subsumptions);
+    for (uint32_t i = 0; i < count; i++)
         if (wants_all || relations[i].is_needed)
             DL_TRY(define(lowering, &relations[i], &lowering->relations[i], &subsumings[i]) &&
                    dl_lower_inputs(lowering, inputs, i));
     for (uint32_t i = 0; i < count; i++)
         if (wants_all || relations[i].is_needed)
             DL_TRY(add_rules(lowering, &relations[i], &lowering->relations[i], subsumings[i]));
-    /* Threads would race for the ordinals of new values. */
-    if (lowering->orders_records || (lowering->orders_symbols && lowering->makes_symbols))
-        lowering->workspace->context->goal_threads = 1;
+    lowering->ordinals = (DlOrdinals){(uint32_t)symbols_count(dl_symbols(lowering)), {.width = 1}};
     return program_finish(lowering->program);
 }
 
@@ -215,6 +224,7 @@ fdx_status dl_lower(DlLowering *lowering, const DlInputs *inputs, DlPurpose purp
 void dl_lowering_free(DlLowering *lowering) {
     for (size_t i = 0; i < lowering->gates.count; i++)
         dl_gate_free(lowering->gates.items[i], lowering->workspace->budget);
+    key_map_free(&lowering->ordinals.others, lowering->pool.budget);
     if (lowering->evaluation) evaluation_destroy(lowering->evaluation);
     array_free(&lowering->gates);
     array_free(&lowering->suspects);
@@ -230,7 +240,8 @@ bool dl_derive(DlLowering *lowering, const uint32_t *relations, size_t count) {
         const DlLowered *lowered = &lowering->relations[relations[i]];
         definitions[i] = lowered->classes != DL_NONE ? lowered->classes : lowered->final;
     }
-    return evaluation_derive(lowering->evaluation, definitions, count) && dl_check_faults(lowering);
+    return evaluation_derive(lowering->evaluation, definitions, count, lowering->source->wants_demand) &&
+           dl_check_faults(lowering);
 }
 
 bool dl_count_rows(DlLowering *lowering, uint32_t relation, uint64_t *count) {

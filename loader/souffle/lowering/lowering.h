@@ -39,7 +39,8 @@ typedef struct {
     DlPatterns patterns;
     size_t checked_patterns;
     uint32_t next_number; /* of autoinc */
-    bool makes_symbols, orders_symbols, orders_records;
+    DlOrdinals ordinals;
+    bool makes_symbols;
 } DlLowering;
 
 /* Only the first leaves out the relations that no output needs. */

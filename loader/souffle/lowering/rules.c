@@ -148,6 +148,7 @@ static bool lower_test(DlRuleMaker *maker, const DlStep *step) {
                                         [DL_GREATER] = WHEN_GREATER,
                                         [DL_AT_LEAST] = WHEN_GREATER | WHEN_EQUAL};
     if (step->op >= DL_MATCH) return dl_lower_operation(maker, step);
+    if (step->op == DL_EQUAL && maker->terms[step->slots[0]] == maker->terms[step->slots[1]]) return true;
     Literal test = {.kind = LITERAL_EQUAL, .is_negated = step->op == DL_UNEQUAL};
     DlKind kind = maker->clause->slots[step->slots[0]].kind;
     if (step->op >= DL_LESS || (step->op == DL_UNEQUAL && kind == DL_FLOAT))
@@ -186,6 +187,32 @@ bool dl_lower_block(DlRuleMaker *maker, uint32_t block, bool counts) {
     return true;
 }
 
+static bool is_plain_variable(const DlRuleMaker *maker, uint32_t slot) {
+    const DlStep *definer = maker->definers[slot];
+    return cell_is_variable(maker->terms[slot]) && (!definer || dl_changes_nothing(maker->clause, definer));
+}
+
+static Cell representative(Cell *terms, Cell variable) {
+    while (terms[variable] != variable) variable = terms[variable] = terms[terms[variable]];
+    return variable;
+}
+
+/* Variables that an equality, a cast or an inline call makes equal become one, so that the atoms join on it directly.
+ */
+static void merge_variables(DlRuleMaker *maker) {
+    const DlClause *clause = maker->clause;
+    Cell *terms = maker->terms;
+    for (const DlStep *step = clause->steps; step < clause->steps + clause->step_count; step++) {
+        if (step->block || (step->op != DL_EQUAL && !dl_changes_nothing(clause, step))) continue;
+        uint32_t a = step->slots[0], b = step->op == DL_EQUAL ? step->slots[1] : step->result;
+        if (!is_plain_variable(maker, a) || !is_plain_variable(maker, b)) continue;
+        Cell first = representative(terms, a), second = representative(terms, b);
+        terms[GREATER(first, second)] = LESSER(first, second);
+    }
+    for (uint32_t slot = 0; slot < clause->slot_count; slot++)
+        if (cell_is_variable(terms[slot])) terms[slot] = representative(terms, slot);
+}
+
 static bool start(DlRuleMaker *maker) {
     const DlClause *clause = maker->clause;
     Pool *pool = &maker->lowering->pool;
@@ -201,6 +228,7 @@ static bool start(DlRuleMaker *maker) {
         maker->definers[clause->steps[i].result] = &clause->steps[i];
         DL_TRY(fold_constant(maker, &clause->steps[i]));
     }
+    merge_variables(maker);
     /* An aggregate comes after the one that holds it, and so is defined first. */
     for (uint32_t i = clause->step_count; i--;)
         if (clause->steps[i].kind == DL_STEP_AGGREGATE) DL_TRY(dl_define_aggregate(maker, &clause->steps[i]));

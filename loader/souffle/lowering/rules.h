@@ -30,6 +30,7 @@ bool dl_add_rule(DlRuleMaker *maker, uint32_t definition, const Cell *head, uint
 bool dl_lower_block(DlRuleMaker *maker, uint32_t block, bool counts);
 
 /* functions.c */
+bool dl_changes_nothing(const DlClause *clause, const DlStep *step);
 bool dl_lower_operation(DlRuleMaker *maker, const DlStep *step);
 
 /* One instruction on terms that are all of one kind, but for the index of DL_RANGE_AT. */
@@ -41,6 +42,9 @@ bool dl_add_difference(DlRuleMaker *maker, const DlStep *a, const DlStep *b);
 /* groups.c */
 bool dl_define_aggregate(DlRuleMaker *maker, const DlStep *step);
 bool dl_call_aggregate(DlRuleMaker *maker, const DlStep *step);
+
+/* The ordinal of a value that rules may have made. */
+bool dl_call_ordinal(DlRuleMaker *maker, const DlStep *step);
 
 /* Numbers the bindings of the literals so far, for the clause's uses of autoinc. */
 bool dl_lower_counters(DlRuleMaker *maker);

@@ -84,7 +84,7 @@ static const struct {
                   {"eqrel", 3, DL_IS_EQUIVALENCE},
                   {"inline", 4, DL_IS_INLINE},
                   {"no_inline", 7, DL_IS_NOT_INLINE},
-                  {"magic", 5, 0},
+                  {"magic", 5, DL_IS_MAGIC},
                   {"no_magic", 8, 0},
                   {"overridable", 6, DL_IS_OVERRIDABLE}};
 

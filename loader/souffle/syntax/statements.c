@@ -102,6 +102,7 @@ static bool parse_pragma(DlParser *parser) {
     if (parser->token->kind == DL_TOKEN_STRING) value = dl_text(program, parser->token++->value);
     if (text_is(key, "fact-dir")) program->fact_folder = value;
     if (text_is(key, "output-dir")) program->output_folder = value;
+    if (text_is(key, "magic-transform")) program->wants_demand = true;
     if (text_is(key, "legacy")) program->is_legacy = true;
     return true;
 }

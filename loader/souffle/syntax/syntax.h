@@ -59,7 +59,7 @@ typedef enum {
     DL_SAYS_COMPONENT /* fields: its parameters; parts: its bases */
 } DlStatementKind;
 
-enum { DL_IS_EQUIVALENCE = 1, DL_IS_INLINE = 2, DL_IS_NOT_INLINE = 4, DL_IS_OVERRIDABLE = 8 };
+enum { DL_IS_EQUIVALENCE = 1, DL_IS_INLINE = 2, DL_IS_NOT_INLINE = 4, DL_IS_OVERRIDABLE = 8, DL_IS_MAGIC = 16 };
 
 typedef struct {
     DlStatementKind kind;
