@@ -2,7 +2,7 @@
  * complete reader takes each term that it leaves. */
 #pragma once
 
-#include "loader/prolog/forms.h"
+#include "loader/prolog/quick/forms.h"
 
 typedef struct {
     FastPath fast_path;

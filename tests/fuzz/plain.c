@@ -1,7 +1,7 @@
 #include "tests/fuzz/plain.h"
 
 #include "loader/chunks.h"
-#include "loader/prolog/fast_path.h"
+#include "loader/prolog/quick/fast_path.h"
 #include "simd/dispatch.h"
 
 #include <errno.h>

@@ -1,4 +1,4 @@
-#include "loader/prolog/fast_path.h"
+#include "loader/prolog/quick/fast_path.h"
 
 #include "engine/term/number.h"
 #include "loader/prolog/clauses.h"

@@ -1,4 +1,4 @@
-#include "loader/prolog/phrases.h"
+#include "loader/prolog/quick/phrases.h"
 
 #include "loader/prolog/characters.h"
 

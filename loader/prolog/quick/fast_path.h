@@ -5,7 +5,7 @@
  * It never reports: whatever it is unsure of, it leaves to the complete reader. */
 #pragma once
 
-#include "loader/prolog/phrases.h"
+#include "loader/prolog/quick/phrases.h"
 #include "loader/prolog/syntax.h"
 #include "loader/prolog/variables.h"
 

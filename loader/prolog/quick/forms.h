@@ -8,8 +8,8 @@
  * a copy. A hole is compared like the rest until some text differs there. */
 #pragma once
 
-#include "loader/prolog/fast_path.h"
 #include "loader/prolog/parser.h"
+#include "loader/prolog/quick/fast_path.h"
 
 enum { MAX_FORMS = 4, MAX_HOLES = 64 };
 

@@ -1,4 +1,4 @@
-#include "loader/prolog/forms.h"
+#include "loader/prolog/quick/forms.h"
 
 enum {
     LEAST_PLAIN_CELLS = 7,
