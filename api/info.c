@@ -16,11 +16,11 @@ static fdx_status check_call(const fdx_db *db, const void *info, fdx_error *erro
     return db ? options_check(info, error) : error_set(error, FDX_ERROR_USAGE, "the database is NULL");
 }
 
-static fdx_status find_predicate(const fdx_db *db, size_t number, const void *info, const Predicate **predicate,
+static fdx_status find_predicate(const fdx_db *db, size_t number, const void *info, PredicateLoan *loan,
                                  fdx_error *error) {
     FDX_TRY(check_call(db, info, error));
     if (number >= database_predicate_count(db->database)) return FDX_DONE;
-    return database_stored_predicate(db->database, number, predicate, error);
+    return database_lend_predicate(db->database, number, loan, error);
 }
 
 fdx_status fdx_get_info(fdx_db *db, fdx_info *info, fdx_error *error) {
@@ -47,15 +47,17 @@ static fdx_table_mode describe_mode(const Database *database, const Predicate *p
 }
 
 fdx_status fdx_get_table_mode(fdx_db *db, size_t number, size_t mode, fdx_table_mode *info, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    PREDICATE_LOAN(loan);
+    FDX_TRY(find_predicate(db, number, info, &loan, error));
+    const Predicate *predicate = loan.predicate;
     fdx_table_mode ours = describe_mode(db->database, predicate, mode);
     return ours.name ? reply(db, info, &ours, sizeof ours, error) : FDX_DONE;
 }
 
 fdx_status fdx_get_predicate(fdx_db *db, size_t number, fdx_predicate *info, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    PREDICATE_LOAN(loan);
+    FDX_TRY(find_predicate(db, number, info, &loan, error));
+    const Predicate *predicate = loan.predicate;
     Text name = cell_text(database_symbols(db->database), predicate->functor);
     fdx_table_mode mode = describe_mode(db->database, predicate, 0);
     fdx_predicate ours = {.size = sizeof ours,
@@ -87,8 +89,9 @@ static Text column_detail(const Database *database, Cell functor, size_t detail)
 }
 
 fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *info, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    PREDICATE_LOAN(loan);
+    FDX_TRY(find_predicate(db, number, info, &loan, error));
+    const Predicate *predicate = loan.predicate;
     if (column >= cell_arity(predicate->functor)) return FDX_DONE;
     Text name = column_detail(db->database, predicate->functor, 2 * column);
     Text type = column_detail(db->database, predicate->functor, 2 * column + 1);
@@ -106,8 +109,9 @@ fdx_status fdx_get_column(fdx_db *db, size_t number, size_t column, fdx_column *
 }
 
 fdx_status fdx_get_path(fdx_db *db, size_t number, size_t path_number, fdx_path *info, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    PREDICATE_LOAN(loan);
+    FDX_TRY(find_predicate(db, number, info, &loan, error));
+    const Predicate *predicate = loan.predicate;
     const Segment *segment = NULL;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         if (!segment || part->segment.row_count > segment->row_count) segment = &part->segment;
@@ -141,8 +145,9 @@ static uint64_t bytes_if_first(const Predicate *predicate, const StoredIndex *wa
 }
 
 fdx_status fdx_get_index(fdx_db *db, size_t number, size_t index_number, fdx_index *info, fdx_error *error) {
-    const Predicate *predicate;
-    FDX_TRY(find_predicate(db, number, info, &predicate, error));
+    PREDICATE_LOAN(loan);
+    FDX_TRY(find_predicate(db, number, info, &loan, error));
+    const Predicate *predicate = loan.predicate;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         for (const StoredIndex *index = part->indexes; index < part->indexes + part->index_count; index++) {
             const IndexMethod *method = method_of_kind(index->kind);

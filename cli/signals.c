@@ -7,7 +7,7 @@
 enum { GRACE_SECONDS = 2 };
 
 volatile int interrupted;
-static volatile sig_atomic_t ending_signal;
+static volatile sig_atomic_t ending_signal, has_nothing_to_undo;
 
 static void handle(int number, void (*handler)(int), int flags) {
     struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
@@ -30,6 +30,7 @@ static void on_grace_over(int number) {
 static void on_request_to_end(int number) {
     signals_pass_on();
     ending_signal = number;
+    if (has_nothing_to_undo) signals_pass_on();
     interrupted = 1;
     handle(SIGALRM, on_grace_over, 0);
     alarm(GRACE_SECONDS);
@@ -61,6 +62,11 @@ void signals_start(void) {
     handle(SIGPIPE, SIG_IGN, 0);
     handle(SIGXFSZ, SIG_IGN, 0);
     handle(SIGBUS, on_bus_error, 0);
+}
+
+void signals_end_at_once(void) {
+    has_nothing_to_undo = 1;
+    signals_pass_on();
 }
 
 void signals_survive_interrupts(void) { handle(SIGINT, on_interrupt, 0); }

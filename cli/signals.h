@@ -17,3 +17,6 @@ bool signals_ask_to_end(void);
 
 /* Ends the program by the signal that interrupted it, as a calling shell expects; returns if none has. */
 void signals_pass_on(void);
+
+/* For a command that changes nothing: a request to end does not wait for the library to notice it. */
+void signals_end_at_once(void);

@@ -1,6 +1,7 @@
 #include "cli/commands/commands.h"
 #include "cli/failure.h"
 #include "cli/messages.h"
+#include "cli/signals.h"
 #include "cli/text.h"
 
 static fdx_status check(fdx_db *db, const char *path, fdx_error *error) {
@@ -14,6 +15,7 @@ static fdx_status check(fdx_db *db, const char *path, fdx_error *error) {
 
 static fdx_status run_check(const Call *call, fdx_error *error) {
     fdx_db *db;
+    signals_end_at_once();
     TRY(fdx_open(call->operands[0], &db, error));
     fdx_status status = check(db, call->operands[0], error);
     fdx_close(db);

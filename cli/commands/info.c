@@ -1,8 +1,10 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/describe.h"
+#include "cli/signals.h"
 #include "cli/source.h"
 
 static fdx_status describe(const Call *call, fdx_db *db, fdx_error *error) {
+    signals_end_at_once();
     return call->number[OPTION_INFO_FORMAT] ? describe_as_json(db, error) : describe_as_table(db, error);
 }
 

@@ -162,6 +162,18 @@ fdx_status database_stored_predicate(const Database *database, size_t number, co
     return FDX_OK;
 }
 
+fdx_status database_lend_predicate(const Database *database, size_t number, PredicateLoan *loan, fdx_error *error) {
+    enum { FEW_PREDICATES = 4096 };
+    if (database_predicate_count(database) <= FEW_PREDICATES || atomic_load(&database->predicates[number]))
+        return database_stored_predicate(database, number, &loan->predicate, error);
+    Predicate *opened;
+    FDX_TRY(predicate_open(&database->catalog, number, &opened, error));
+    *loan = (PredicateLoan){opened, opened};
+    return FDX_OK;
+}
+
+void predicate_loan_end(PredicateLoan *loan) { predicate_close(loan->owned); }
+
 fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error) {
     FDX_TRY(database_stored_predicate(database, number, predicate, error));
     Cell functor = (*predicate)->functor;

@@ -95,7 +95,19 @@ size_t database_find(const Database *database, Cell functor); /* NO_PREDICATE if
 fdx_status database_stored_predicate(const Database *database, size_t number, const Predicate **predicate,
                                      fdx_error *error);
 
-/* The same, for answering goals: a predicate that is refused gives FDX_ERROR_GOAL, with the reason. */
+/* For a pass over all predicates. Where they are many, one that is not open yet is opened only for the loan. */
+typedef struct {
+    const Predicate *predicate;
+    Predicate *owned;
+} PredicateLoan;
+
+fdx_status database_lend_predicate(const Database *database, size_t number, PredicateLoan *loan, fdx_error *error);
+void predicate_loan_end(PredicateLoan *loan);
+
+/* Declares a loan that ends with its block. */
+#define PREDICATE_LOAN(name) __attribute__((cleanup(predicate_loan_end))) PredicateLoan name = {0}
+
+/* As database_stored_predicate, for answering goals: one that is refused gives FDX_ERROR_GOAL, with the reason. */
 fdx_status database_predicate(const Database *database, size_t number, const Predicate **predicate, fdx_error *error);
 
 /* In the order in which they were made. */

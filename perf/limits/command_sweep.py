@@ -46,7 +46,9 @@ def input_path(folder: Path, name: str) -> Path:
     if path.suffix == ".fdx":
         subprocess.run(["factdex", "load", input_path(folder, path.stem + ".pl"), "-o", path, "--quiet"], check=True)
     else:
-        path.write_text("".join(line + "\n" for line in INPUTS[name](int(folder.name))))
+        unfinished = folder / "unfinished"
+        unfinished.write_text("".join(line + "\n" for line in INPUTS[name](int(folder.name))))
+        unfinished.rename(path)
     return path
 
 
