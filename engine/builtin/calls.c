@@ -20,6 +20,12 @@ const Cell *calls_next(CallWalk *walk) {
     return NULL;
 }
 
+void calls_pass_over(CallWalk *walk, const Cell *call) {
+    if (walk->builtin && walk->builtin->goals[0]) walk->pending.count -= cell_arity(*call);
+    walk->next = term_end(call);
+    walk->builtin = NULL;
+}
+
 bool calls_end(CallWalk *walk) {
     array_free(&walk->pending);
     return !walk->is_out_of_memory;

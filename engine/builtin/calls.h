@@ -21,5 +21,8 @@ static inline CallWalk calls_of(const Symbols *symbols, const Cell *goal) {
 /* The next atom or compound that is called, a control construct too; NULL at the end. */
 const Cell *calls_next(CallWalk *walk);
 
+/* For the call that was given last, if a program has its own predicate of that name: its arguments are not goals. */
+void calls_pass_over(CallWalk *walk, const Cell *call);
+
 /* False if memory ran out on the way. */
 bool calls_end(CallWalk *walk);

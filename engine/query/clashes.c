@@ -158,6 +158,8 @@ static fdx_status check_body(ClashSearch search, Term body, const Cell *head, ui
     fdx_status status = search.uses && array_push(&search.scopes, end) ? FDX_OK : error_memory(error);
     for (const Cell *call; status == FDX_OK && (call = calls_next(&walk));) {
         while (search.scopes.items[search.scopes.count - 1] <= call) search.scopes.count--;
+        if (!walk.added_arguments && database_find(search.database, *call) != NO_PREDICATE)
+            calls_pass_over(&walk, call);
         if (!walk.added_arguments) status = note_call(&search, call, walk.builtin, error);
     }
     const Cell *argument = head ? head + 1 : NULL;

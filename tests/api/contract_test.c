@@ -15,20 +15,20 @@ static fdx_query *prepare(fdx_db *db, const char *goal) {
 
 static void no_struct_that_may_grow_ends_in_padding(void **state) {
     (void)state;
-    assert_ends_with(fdx_input, types);
     assert_ends_with(fdx_measure, rule);
+    assert_ends_with(fdx_input, other_count);
     assert_ends_with(fdx_predicate, residue_clauses);
     assert_ends_with(fdx_path, clauses);
     assert_ends_with(fdx_table_mode, join_length);
-    assert_ends_with(fdx_column, type_length);
+    assert_ends_with(fdx_column, annotation_length);
     assert_ends_with(fdx_index, bytes);
     assert_ends_with(fdx_operator, type);
     assert_ends_with(fdx_info, bytes);
-    assert_ends_with(fdx_writer_options, profile);
-    assert_ends_with(fdx_changes, input_bytes);
+    assert_ends_with(fdx_writer_options, outputs);
+    assert_ends_with(fdx_changes, repeated);
     assert_ends_with(fdx_query_options, progress);
-    assert_ends_with(fdx_output, threads);
-    assert_ends_with(fdx_factor_options, context);
+    assert_ends_with(fdx_output, cancel);
+    assert_ends_with(fdx_factor_options, cancel);
     assert_ends_with(fdx_hit, stored_binding_count);
 }
 

@@ -349,7 +349,7 @@ static void each_call_in_a_goal_gets_the_hint(void **state) {
         {"sale(_,_,Y-M)", ""},
         {"sale(2,_,_), true", ""},
         {"X = sale(1,2,3), findall(sale(1,2,3), true, [sale(1,2,3)])", ""},
-        {"true, limit(1, sale(1,2,3))", "argument 2 of sale/3"},
+        {"true, limit(x, sale(1,2,3))", ""},
         {"eq(1,a), true", ""},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {

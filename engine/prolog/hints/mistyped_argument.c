@@ -79,6 +79,7 @@ fdx_status context_hint_at_calls(QueryContext *context, Term goal, fdx_error *er
     for (const Cell *call; status == FDX_OK && (call = calls_next(&walk));) {
         size_t number = walk.added_arguments ? NO_PREDICATE : database_find(database, *call);
         const Predicate *predicate = NULL;
+        if (number != NO_PREDICATE) calls_pass_over(&walk, call);
         if (number != NO_PREDICATE) status = database_stored_predicate(database, number, &predicate, error);
         if (status == FDX_OK && predicate && note_call(context, predicate, call)) break;
     }
