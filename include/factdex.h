@@ -555,7 +555,9 @@ typedef struct fdx_output {
     bool terminal;      /* the output is a terminal: escape control characters */
     fdx_write_fn *write;
     void *context;
-    uint64_t threads; /* that fdx_dump may use; 0 for all cores. `write` is called only on the caller's */
+    /* For fdx_dump, as in fdx_query_options. It calls `write` only on the caller's thread. */
+    uint64_t threads, memory;
+    const volatile int *cancel; /* fdx_set_print watches it too */
 } fdx_output;
 
 /* Writes all answers of a query, from its start, and leaves it rewound. */

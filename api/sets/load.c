@@ -26,13 +26,16 @@ fdx_status fdx_set_load_db(fdx_set *set, fdx_db *db, fdx_set *excluded, const fd
     FDX_TRY(sets_check(set, excluded ? excluded : set, error));
     FDX_TRY(writer_options_read(&ours, options, error));
     Family *family = family_lock(set);
+    Budget budget;
+    writer_budget_init(&budget, &ours);
+    WORK_UNDER(family_count_in(family, &budget));
     Bulk bulk = bulk_for(family, &ours);
     SetNode *root;
     fdx_status status =
         bulk_add_database(&bulk, family->symbols, db->database, excluded ? excluded->root : NULL, ours.cancel, error);
     if (status == FDX_OK && family->notes) status = note_database(family, db->database, error);
     status = bulk_finish(&bulk, status, KEEP_ALL, set->root, &root, error);
-    return family_finish(family, status, root, result, error);
+    return family_finish(family, budget_explain(&budget, status, error), root, result, error);
 }
 
 /* No writer is left to ask. */
@@ -57,11 +60,12 @@ static fdx_status note_declarations(SetIntake *intake, Reading *reading, fdx_err
 }
 
 /* The writer keeps only the declarations, which the rest of the input is read by. */
-static fdx_status read_input(SetIntake *intake, const fdx_input *input, const fdx_writer_options *options,
-                             fdx_error *error) {
+static fdx_status read_input(const Family *family, SetIntake *intake, const fdx_input *input,
+                             const fdx_writer_options *options, fdx_error *error) {
     fdx_writer *writer;
     BatchTaker taker = set_intake_interface(intake);
     FDX_TRY(fdx_create(NULL, options, &writer, error));
+    family_count_in(family, &writer->budget);
     builder_divert(writer->builder, &taker);
     fdx_status status = fdx_add(writer, input, error);
     if (status == FDX_OK) status = reading_finish(writer->reading, error);
@@ -83,9 +87,12 @@ fdx_status fdx_set_load(fdx_set *set, const fdx_input *input, fdx_set *excluded,
     SetIntake intake = {family->symbols,           &family->lock,           excluded ? excluded->root : NULL,
                         PTHREAD_MUTEX_INITIALIZER, bulk_for(family, &ours), family->notes,
                         &family->symbol_bytes};
-    fdx_status status = read_input(&intake, input, &ours, error);
+    fdx_status status = read_input(family, &intake, input, &ours, error);
     SetNode *root;
     family_lock(set);
+    Budget budget;
+    writer_budget_init(&budget, &ours);
+    WORK_UNDER(family_count_in(family, &budget));
     status = bulk_finish(&intake.bulk, status, KEEP_ALL, set->root, &root, error);
-    return family_finish(family, status, root, result, error);
+    return family_finish(family, budget_explain(&budget, status, error), root, result, error);
 }

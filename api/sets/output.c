@@ -2,9 +2,9 @@
 #include "api/sets/set.h"
 
 #include "engine/base/threads.h"
-#include "engine/sets/standard_order.h"
 #include "engine/sets/translator.h"
 #include "engine/sets/trie/walk.h"
+#include "engine/term/sorting/standard_order.h"
 
 enum { FLUSH_BYTES = 1 << 18, PREFETCH_TERMS = 32, PREFETCH_CELLS = 256, NUMBER_TEXT_BYTES = 6 };
 
@@ -109,12 +109,17 @@ static fdx_status print_set(fdx_set *set, const fdx_output *output, SetListing *
 fdx_status fdx_set_print(fdx_set *set, const fdx_output *output, fdx_error *error) {
     fdx_output ours;
     FDX_TRY(output_read(&ours, output, error));
+    FDX_TRY(sets_check(set, set, error));
+    Budget budget;
+    budget_init(&budget, set->family->store.budget ? set->family->budget.limit : 0,
+                (Cancellation){.flag = ours.cancel});
+    WORK_UNDER(family_count_in(set->family, &budget));
     SetListing list = {0};
     Bytes text = {0};
     fdx_status status = print_set(set, &ours, &list, &text, error);
     listing_free(set, &list);
     array_free(&text);
-    return status;
+    return budget_explain(&budget, status, error);
 }
 
 /* ---- Databases ---- */
@@ -151,12 +156,15 @@ fdx_status fdx_add_set(fdx_writer *writer, fdx_set *set, fdx_error *error) {
     SetListing listing = {0};
     SymbolTranslator translator = {
         .family = set->family->symbols, .own = transaction_symbols(writer->transaction), .lock = &set->family->lock};
+    int64_t held = family_held_bytes(set->family);
+    writer->budget.growth += held;
     fdx_status status = list_elements(set, &listing, error);
     for (size_t i = 0; status == FDX_OK && i < listing.declarations.count; i++)
         status = save_declaration(writer, &translator, listing.declarations.items[i], error);
     for (size_t i = 0; status == FDX_OK && i < listing.list.sorted_count; i++)
         status = save_element(writer, &translator, listed_term(&listing.list, i), error);
+    writer->budget.growth -= held;
     translator_free(&translator);
     listing_free(set, &listing);
-    return writer_note(writer, status);
+    return writer_note(writer, budget_explain(&writer->budget, status, error));
 }

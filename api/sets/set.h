@@ -36,6 +36,17 @@ static inline Family *family_lock(const fdx_set *set) {
     return set->family;
 }
 
+/* 0 unless the family has a limit. */
+static inline int64_t family_held_bytes(const Family *family) {
+    return family->store.budget ? (int64_t)atomic_load(&family->store.budget->bytes) : 0;
+}
+
+/* Makes a call's budget count what the family holds already. */
+static inline Budget *family_count_in(const Family *family, Budget *budget) {
+    budget->growth += family_held_bytes(family);
+    return budget;
+}
+
 void family_unlock(Family *family);
 
 /* Ends a call that makes a set: takes over `root`, gives its handle if all went well and NULL if not, and unlocks. */

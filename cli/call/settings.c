@@ -121,5 +121,7 @@ fdx_output output_settings(const Call *call) {
         .terminal = !call_has(call, OPTION_FOLDER) && !call_has(call, OPTION_TARGET) && isatty(STDOUT_FILENO),
         .write = output_write,
         .threads = (uint64_t)call->number[OPTION_THREADS],
+        .memory = (uint64_t)call->number[OPTION_MEMORY],
+        .cancel = &interrupted,
     };
 }

@@ -1,8 +1,6 @@
 #include "engine/query/sorted_answers.h"
 
-#include "engine/term/order.h"
-
-#include <stdlib.h>
+#include "engine/term/sorting/standard_order.h"
 
 enum { LEAST_SIFTED_ROWS = 1 << 20, STEPS_BETWEEN_POLLS = 1 << 16 };
 
@@ -25,8 +23,8 @@ static uint32_t number_argument(SortedAnswers *answers, const Cell *cells, size_
             ((size_t)(term_end(known) - known) == length && memcmp(known, cells, length * sizeof(Cell)) == 0))
             return number;
     }
-    bool is_kept = number == fresh && array_push(&answers->starts, answers->cells.count) &&
-                   array_append(&answers->cells, cells, length);
+    bool is_kept = number == fresh && array_push(&answers->cells, cell_variable(number)) &&
+                   array_push(&answers->starts, answers->cells.count) && array_append(&answers->cells, cells, length);
     return is_kept ? number : WORD_MAP_ABSENT;
 }
 
@@ -90,48 +88,28 @@ static fdx_status sift_rows(SortedAnswers *answers, Budget *budget, fdx_error *e
     return FDX_OK;
 }
 
-typedef struct {
-    const SortedAnswers *answers;
-    QueryContext *context;
-    uint64_t steps;
-    fdx_status status;
-    fdx_error *error;
-} ArgumentSort;
-
-/* After a failure all are equal, and the sort soon ends. */
-static int compare_arguments(const void *left, const void *right, void *context) {
-    ArgumentSort *sort = context;
-    int order = 0;
-    if (++sort->steps % STEPS_BETWEEN_POLLS == 0 && sort->status == FDX_OK)
-        sort->status = context_poll(sort->context, sort->error);
-    if (sort->status == FDX_OK)
-        sort->status =
-            term_order(sort->context->symbols, sorted_answers_argument(sort->answers, *(const uint32_t *)left),
-                       sorted_answers_argument(sort->answers, *(const uint32_t *)right), &order, sort->error);
-    return order;
-}
-
 /* Numbers the arguments anew, in the standard order. */
-static fdx_status rank_arguments(SortedAnswers *answers, QueryContext *context, fdx_error *error) {
-    size_t count = answers->starts.count;
+static fdx_status rank_arguments(SortedAnswers *answers, const Symbols *symbols, fdx_error *error) {
+    size_t count = answers->starts.count, *starts = answers->starts.items;
     word_map_free(&answers->numbers);
-    uint32_t *by_rank = budget_allocate(&context->budget, count, 2 * sizeof *by_rank);
-    size_t *starts = budget_allocate(&context->budget, count, sizeof *starts);
-    ArgumentSort sort = {answers, context, 0, by_rank && starts ? FDX_OK : error_memory(error), error};
-    if (by_rank && starts) {
-        uint32_t *ranks = by_rank + count;
-        for (uint32_t i = 0; i < count; i++) by_rank[i] = i;
-        qsort_r(by_rank, count, sizeof *by_rank, compare_arguments, &sort);
-        for (uint32_t rank = 0; rank < count; rank++) {
-            ranks[by_rank[rank]] = rank;
-            starts[rank] = answers->starts.items[by_rank[rank]];
-        }
-        memcpy(answers->starts.items, starts, count * sizeof *starts);
-        for (size_t i = 0; i < answers->rows.count; i++) answers->rows.items[i] = ranks[answers->rows.items[i]];
+    StringList list = {.cells = answers->cells};
+    FDX_TRY_MEMORY(array_reserve(&list.entries, count), error);
+    for (size_t i = 0; i < count; i++) {
+        size_t end = i + 1 < count ? starts[i + 1] - 1 : answers->cells.count;
+        list.entries.items[list.entries.count++] = string_entry(starts[i], end - starts[i]);
     }
-    memory_free(by_rank);
-    memory_free(starts);
-    return sort.status;
+    fdx_status status = list_sort_terms(&list, symbols, error);
+    uint32_t *ranks = status == FDX_OK ? memory_allocate(count, sizeof *ranks) : NULL;
+    for (uint32_t rank = 0; ranks && rank < count; rank++) {
+        ranks[cell_variable_number(list.sorted[rank].cells[-1])] = rank;
+        starts[rank] = (size_t)(list.sorted[rank].cells - answers->cells.items);
+    }
+    for (size_t i = 0; ranks && i < answers->rows.count; i++) answers->rows.items[i] = ranks[answers->rows.items[i]];
+    if (status == FDX_OK && !ranks) status = error_memory(error);
+    memory_free(ranks);
+    list.cells = (Cells){0};
+    list_free(&list);
+    return status;
 }
 
 static fdx_status collect(SortedAnswers *answers, Cursor *cursor, Term goal, fdx_error *error) {
@@ -161,7 +139,7 @@ fdx_status sorted_answers_find(SortedAnswers *answers, Cursor *cursor, Cell func
     fdx_status status = collect(answers, cursor, (Term){goal, width + 1, width}, error);
     memory_free(goal);
     if (status != FDX_DONE) return status;
-    FDX_TRY(rank_arguments(answers, &cursor->context, error));
+    FDX_TRY(rank_arguments(answers, cursor->context.symbols, error));
     FDX_TRY(sift_rows(answers, &cursor->context.budget, error));
     return context_poll(&cursor->context, error);
 }

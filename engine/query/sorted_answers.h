@@ -8,7 +8,7 @@
 typedef struct {
     Cell functor;
     size_t width, count;
-    Cells cells;          /* of the arguments, one after another */
+    Cells cells;          /* of the arguments, each behind its first number as a variable */
     ARRAY(size_t) starts; /* in `cells`, by an argument's number */
     WordMap numbers;
     Rows rows;

@@ -3,10 +3,10 @@
 #pragma once
 
 #include "engine/base/word_map.h"
-#include "engine/sets/trie/string_list.h"
 #include "engine/store/database.h"
 #include "engine/store/file/declarations.h"
 #include "engine/term/clause_batch.h"
+#include "engine/term/sorting/string_list.h"
 
 typedef struct {
     Cell functor;

@@ -1,6 +1,6 @@
 #include "engine/sets/search.h"
 
-#include "engine/sets/standard_order.h"
+#include "engine/term/sorting/standard_order.h"
 
 enum { STEPS_BETWEEN_POLLS = 4096 };
 

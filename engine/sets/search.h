@@ -3,7 +3,7 @@
 
 #include "engine/context/context.h"
 #include "engine/sets/source.h"
-#include "engine/sets/trie/string_list.h"
+#include "engine/term/sorting/string_list.h"
 #include "factdex.h"
 
 /* Set the first three, `source.root`, and the translator's family and lock. Leave the rest zero. It must not move. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/base/word_map.h"
-#include "engine/sets/trie/cell_string.h"
+#include "engine/term/sorting/cell_string.h"
 #include "engine/term/symbols.h"
 
 #include <pthread.h>

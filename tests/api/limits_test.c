@@ -129,8 +129,37 @@ static void building_any_index_for_a_goal_can_be_cancelled(void **state) {
     array_free(&facts);
 }
 
+static bool count_bytes(void *total, const char *bytes, size_t size) {
+    (void)bytes;
+    return *(size_t *)total += size;
+}
+
+static fdx_status dump_within(const Bytes *text, uint64_t memory, int cancel) {
+    fdx_db *db = load_text(text->items);
+    size_t total = 0;
+    fdx_output output = {sizeof output, .write = count_bytes, .context = &total,
+                         .threads = 4,  .memory = memory,     .cancel = &cancel};
+    fdx_status status = fdx_dump(db, NULL, 0, NULL, &output, NULL);
+    if (status == FDX_OK) assert_int_equal(total, text->count);
+    fdx_close(db);
+    return status;
+}
+
+static void a_dump_streams_many_predicates_and_long_rows(void **state) {
+    (void)state;
+    Bytes many = {0}, wide = {0};
+    for (unsigned i = 0; i < 30000; i++) assert_true(bytes_format(&many, "p%u(a,b).\n", i));
+    for (unsigned i = 0; i < 17000; i++) assert_true(bytes_format(&wide, "p(a%01500u).\n", i % 2));
+    assert_int_equal(dump_within(&many, 1 << 20, false), FDX_OK);
+    assert_int_equal(dump_within(&wide, 1 << 20, false), FDX_OK);
+    assert_int_equal(dump_within(&wide, 0, true), FDX_ERROR_CANCELLED);
+    array_free(&many);
+    array_free(&wide);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(building_any_index_for_a_goal_can_be_cancelled),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_dump_streams_many_predicates_and_long_rows),
+                                       cmocka_unit_test(building_any_index_for_a_goal_can_be_cancelled),
                                        cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
                                        cmocka_unit_test(a_database_in_memory_may_be_larger_than_the_budget),
                                        cmocka_unit_test(one_clause_that_passes_the_budget_is_refused),

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/sets/trie/combine.h"
-#include "engine/sets/trie/string_list.h"
+#include "engine/term/sorting/string_list.h"
 
 #define BULK_DEFAULT_BYTES ((size_t)256 << 20)
 

@@ -12,7 +12,7 @@
 #pragma once
 
 #include "engine/base/budget.h"
-#include "engine/sets/trie/cell_string.h"
+#include "engine/term/sorting/cell_string.h"
 
 /* An update copies one leaf and the branches above it. Larger leaves make bulk work faster, and versions dearer. */
 enum { DIGIT_BITS = 3, FANOUT = 1 << DIGIT_BITS, LEAF_CELLS = 96, LEAF_STRINGS = LEAF_CELLS + 1 };

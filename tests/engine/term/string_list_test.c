@@ -1,5 +1,5 @@
 /* The radix sort against qsort, on lists long enough for packed keys and for threads. */
-#include "engine/sets/trie/string_list.h"
+#include "engine/term/sorting/string_list.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

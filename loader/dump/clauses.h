@@ -2,8 +2,7 @@
  * the caller's thread writes the earlier ones, in order. */
 #pragma once
 
-#include "api/handles.h"
-#include "loader/output/output.h"
+#include "loader/dump/dump.h"
 
 enum { DUMP_BLOCK_ROWS = 256 };
 
@@ -17,7 +16,7 @@ typedef struct {
 
 /* Set the first three fields, and the rest to zeros. */
 typedef struct {
-    const fdx_db *db;
+    const DumpSource *source;
     const fdx_output *output;
     Printer *printer;
     Bytes text; /* yet to be written */

@@ -1,12 +1,12 @@
-#include "api/dump.h"
+#include "loader/dump/dump.h"
 
-#include "api/dump_clauses.h"
 #include "engine/base/word_map.h"
+#include "loader/dump/clauses.h"
 #include "loader/input/prefix.h"
+#include "loader/table/schema.h"
 #include "loader/table/values.h"
 
 typedef struct {
-    fdx_db *db;
     const Database *database;
     const Symbols *symbols;
     DumpStream stream;
@@ -23,23 +23,26 @@ static bool has_format(const Dump *dump, const char *format) {
 
 /* ---- Clauses ---- */
 
-static bool bears_on(const Declaration *declaration, const Predicate *const *predicates, size_t count) {
+static bool bears_on(const Dump *dump, const Declaration *declaration, const size_t *predicates, size_t count) {
     if (declaration->kind == DECLARE_OPERATOR || declaration->kind == DECLARE_UNORDERED) return true;
     for (size_t i = 0; i < count; i++)
-        if (predicates[i]->functor == declaration->subject) return true;
+        if (database_functor(dump->database, predicates[i]) == declaration->subject) return true;
     return false;
 }
 
-static fdx_status dump_terms(Dump *dump, const Predicate *const *predicates, size_t count, bool is_whole,
-                             fdx_error *error) {
+static fdx_status dump_terms(Dump *dump, const size_t *predicates, size_t count, bool is_whole, fdx_error *error) {
     size_t declaration_count;
     const Declaration *declarations = database_declarations(dump->database, &declaration_count);
     if (count && has_format(dump, "jsonl"))
         FDX_TRY(printer_mark_terms(dump->stream.printer, &dump->stream.text, error));
     for (size_t i = 0; i < declaration_count; i++)
-        if (is_whole || bears_on(&declarations[i], predicates, count))
+        if (is_whole || bears_on(dump, &declarations[i], predicates, count))
             FDX_TRY(printer_declaration(dump->stream.printer, &declarations[i], &dump->stream.text, error));
-    for (size_t i = 0; i < count; i++) FDX_TRY(dump_print_clauses(&dump->stream, predicates[i], false, error));
+    for (size_t i = 0; i < count; i++) {
+        PREDICATE_LOAN(loan);
+        FDX_TRY(database_lend_predicate(dump->database, predicates[i], &loan, error));
+        FDX_TRY(dump_print_clauses(&dump->stream, loan.predicate, false, error));
+    }
     return FDX_OK;
 }
 
@@ -100,14 +103,17 @@ static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle
     unsigned kinds = 0;
     bool has_names = false, is_all_text = true, needs_tags = false;
     dump->holds_records.count = 0;
-    for (size_t i = 0; i < dump->names.count; i++) {
-        fdx_column column = FDX_INIT(column);
-        FDX_TRY(fdx_get_column(dump->db, predicate->number, i, &column, error));
-        Text type = {column.type, column.type_length};
+    const Cell *stored = stored_columns(dump, predicate->functor);
+    for (uint32_t i = 0; i < dump->names.count; i++) {
+        Text type = stored && stored[2 * i + 1] != CELL_NIL ? cell_text(dump->symbols, stored[2 * i + 1]) : (Text){0};
+        column_type_split(&type);
+        unsigned column_kinds = 0;
+        for (size_t part = 0; part < predicate->part_count; part++)
+            column_kinds |= segment_kinds(&predicate->parts[part].segment, i);
         FDX_TRY_MEMORY(array_push(&dump->holds_records, text_is(type, "term")), error);
-        kinds |= column.kinds;
-        has_names |= column.name != NULL;
-        is_all_text &= !column.kinds || column.kinds & ~(KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT));
+        kinds |= column_kinds;
+        has_names |= stored && stored[2 * i] != CELL_NIL;
+        is_all_text &= !column_kinds || column_kinds & ~(KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT));
     }
     style->holds_records = dump->holds_records.items;
     if (has_format(dump, "jsonl") && kinds & ~(unsigned)PLAIN)
@@ -141,45 +147,48 @@ static fdx_status dump_rows(Dump *dump, const Predicate *predicate, fdx_error *e
     return printer_end_goal(dump->stream.printer, &dump->stream.text, error);
 }
 
-static fdx_status check_one_table(const Dump *dump, const Predicate *const *predicates, size_t count,
-                                  fdx_error *error) {
+static fdx_status check_one_table(const Dump *dump, const size_t *predicates, size_t count, fdx_error *error) {
     if (count > 1 && !dump_writes_rdf(dump->stream.output)) {
         error_set(error, FDX_ERROR_USAGE, "one %s table cannot hold %zu predicates", dump->stream.output->format,
                   count);
         error_hint(error, "name one as NAME/ARITY, or write a file for each with -o FOLDER");
         return FDX_ERROR_USAGE;
     }
-    while (count && !predicates[count - 1]->has_rules) count--;
-    if (count == 0) return FDX_OK;
-    Cell functor = predicates[count - 1]->functor;
+    const Predicate *predicate = NULL;
+    while (count && !(predicate && predicate->has_rules))
+        FDX_TRY(database_stored_predicate(dump->database, predicates[--count], &predicate, error));
+    if (!predicate || !predicate->has_rules) return FDX_OK;
+    Cell functor = predicate->functor;
     error_set(error, FDX_ERROR_INPUT, "%.*s/%u has rules, which the %s format cannot hold",
               TEXT_ARGUMENTS(cell_text(dump->symbols, functor)), cell_arity(functor), dump->stream.output->format);
     error_hint(error, "`query` writes its answers, and --format prolog or jsonl its rules");
     return FDX_ERROR_INPUT;
 }
 
-static fdx_status dump_in_format(Dump *dump, const Predicate *const *predicates, size_t count, bool is_whole,
-                                 fdx_error *error) {
-    bool is_one_table = count == 1 && !predicates[0]->has_rules && cell_is_compound(predicates[0]->functor);
+static fdx_status dump_in_format(Dump *dump, const size_t *predicates, size_t count, bool is_whole, fdx_error *error) {
+    PREDICATE_LOAN(only);
+    if (count == 1) FDX_TRY(database_lend_predicate(dump->database, predicates[0], &only, error));
+    bool is_one_table = only.predicate && !only.predicate->has_rules && cell_is_compound(only.predicate->functor);
     if (has_format(dump, "prolog") || (has_format(dump, "jsonl") && !is_one_table))
         return dump_terms(dump, predicates, count, is_whole, error);
     if (!has_format(dump, "table")) FDX_TRY(check_one_table(dump, predicates, count, error));
     for (size_t i = 0; i < count; i++) {
-        Cell functor = predicates[i]->functor;
+        PREDICATE_LOAN(loan);
+        FDX_TRY(database_lend_predicate(dump->database, predicates[i], &loan, error));
+        Cell functor = loan.predicate->functor;
         if (count > 1 && has_format(dump, "table"))
             FDX_TRY(printer_title(dump->stream.printer, functor, &dump->stream.text, error));
-        FDX_TRY(dump_rows(dump, predicates[i], error));
+        FDX_TRY(dump_rows(dump, loan.predicate, error));
     }
     return FDX_OK;
 }
 
-fdx_status dump_predicates(fdx_db *db, const Predicate *const *predicates, size_t count, bool is_whole,
+fdx_status dump_predicates(const DumpSource *source, const size_t *predicates, size_t count, bool is_whole,
                            const fdx_output *output, fdx_error *error) {
-    Dump dump = {.db = db,
-                 .database = db->database,
-                 .symbols = database_symbols(db->database),
-                 .stream = {db, .output = output}};
-    FDX_TRY(printer_create(output, dump.symbols, db->operators, &dump.stream.printer, error));
+    Dump dump = {.database = source->database,
+                 .symbols = database_symbols(source->database),
+                 .stream = {source, .output = output}};
+    FDX_TRY(printer_create(output, dump.symbols, source->operators, &dump.stream.printer, error));
     fdx_status status = dump_in_format(&dump, predicates, count, is_whole, error);
     if (status == FDX_OK) status = dump_flush(&dump.stream, error);
     dump_stream_free(&dump.stream);

@@ -1,6 +1,6 @@
-#include "engine/sets/trie/string_list.h"
+#include "engine/term/sorting/string_list.h"
 
-#include "engine/base/threads.h"
+#include "engine/base/ticks.h"
 
 enum { FEW_ENTRIES = 24, RADIX_BITS = 11, PREFETCH_ENTRIES = 16, CACHED_ENTRIES = 4096, SHARED_ENTRIES = 1 << 15 };
 enum { PACKED_CELLS = 16, PACKED_BITS = 63 /* so that no packed key is STRING_END */ };
@@ -129,6 +129,7 @@ static bool distribute(Sort *sort, StringRun run, Cell least, Cell most) {
 
 static bool sort_run(Sort *sort, StringRun run) {
     const StringEntry *entries = sort->entries + run.first;
+    if (!tick(run.count)) return false;
     if (!run.key_cells && run.count > CACHED_ENTRIES && !sort->ranks) load_packed_keys(sort, &run);
     if (!run.key_cells) {
         load_keys(sort, run);

@@ -1,5 +1,5 @@
 /* A file for each predicate. Each appears whole or not at all, and never outside the folder. */
-#include "api/dump.h"
+#include "loader/dump/dump.h"
 
 #include "engine/base/file_pending.h"
 #include "engine/base/word_map.h"
@@ -48,15 +48,15 @@ static fdx_status open_old_file(const char *path, FileGroup *group, fdx_error *e
     return FDX_ERROR_EXISTS;
 }
 
-static fdx_status check_not_input(const fdx_db *db, const char *path, fdx_error *error) {
-    if (!fdx_was_read(db, path)) return FDX_OK;
+static fdx_status check_not_input(const DumpSource *source, const char *path, fdx_error *error) {
+    if (!file_set_has_path(source->inputs, path)) return FDX_OK;
     error_set(error, FDX_ERROR_EXISTS, "%s is both an input and a file to write", path);
     error_hint(error, "dump to another folder");
     return FDX_ERROR_EXISTS;
 }
 
 /* Its path is the group's next. */
-static fdx_status dump_file(fdx_db *db, const Predicate *predicate, FileGroup *group, fdx_output output,
+static fdx_status dump_file(const DumpSource *source, size_t predicate, FileGroup *group, fdx_output output,
                             fdx_error *error) {
     const char *path = group->paths[group->count].items;
     PendingFile *pending = &group->pending[group->count];
@@ -68,7 +68,7 @@ static fdx_status dump_file(fdx_db *db, const Predicate *predicate, FileGroup *g
     output.context = &target;
     output.terminal = false;
     fdx_status status = pending_create(pending, path, true, error);
-    if (status == FDX_OK) status = dump_predicates(db, &predicate, 1, false, &output, error);
+    if (status == FDX_OK) status = dump_predicates(source, &predicate, 1, false, &output, error);
     return target.failure.status != FDX_OK ? error_copy(error, &target.failure) : status;
 }
 
@@ -98,8 +98,8 @@ static bool make_path(const char *folder, Text name, uint32_t arity, const WordM
            bytes_format(path, ".%s", ending) && array_push(path, '\0');
 }
 
-fdx_status dump_folder(fdx_db *db, const Predicates *predicates, const char *folder, const fdx_output *output,
-                       fdx_error *error) {
+fdx_status dump_folder(const DumpSource *source, const PredicateNumbers *predicates, const char *folder,
+                       const fdx_output *output, fdx_error *error) {
     const char *ending;
     FDX_TRY(output_file_ending(output, &ending, error));
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)
@@ -107,18 +107,19 @@ fdx_status dump_folder(fdx_db *db, const Predicates *predicates, const char *fol
     WordMap counts = {0};
     FileGroup *group = memory_zeroed(1, sizeof *group);
     FDX_TRY_MEMORY(group, error);
-    fdx_status status = count_names(db->database, &counts) ? FDX_OK : error_memory(error);
+    fdx_status status = count_names(source->database, &counts) ? FDX_OK : error_memory(error);
     /* Every path is checked before any file is written. */
     for (size_t step = 0; status == FDX_OK && step < 2 * predicates->count; step++) {
-        const Predicate *predicate = predicates->items[step % predicates->count];
-        Text name = cell_text(database_symbols(db->database), predicate->functor);
+        size_t predicate = predicates->items[step % predicates->count];
+        Cell functor = database_functor(source->database, predicate);
+        Text name = cell_text(database_symbols(source->database), functor);
         Bytes *path = &group->paths[group->count];
-        if (!make_path(folder, name, cell_arity(predicate->functor), &counts, ending, path))
+        if (!make_path(folder, name, cell_arity(functor), &counts, ending, path))
             status = error_memory(error);
         else if (step < predicates->count)
-            status = check_not_input(db, path->items, error);
+            status = check_not_input(source, path->items, error);
         else
-            status = dump_file(db, predicate, group, *output, error);
+            status = dump_file(source, predicate, group, *output, error);
         if (group->count == GROUP_FILES) status = end_group(group, status, error);
     }
     status = end_group(group, status, error);

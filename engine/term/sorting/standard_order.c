@@ -1,5 +1,6 @@
-#include "engine/sets/standard_order.h"
+#include "engine/term/sorting/standard_order.h"
 
+#include "engine/base/ticks.h"
 #include "engine/base/word_map.h"
 #include "engine/term/order.h"
 
@@ -11,6 +12,7 @@ enum { FEW_TERMS = 32, SYMBOLS_FOR_A_CELL = 256, CHUNK_BYTES = 7 };
 static fdx_status merge(const Symbols *symbols, const CellString *from, size_t middle, size_t end, CellString *to,
                         fdx_error *error) {
     for (size_t left = 0, right = middle; left < middle || right < end;) {
+        FDX_TRY(tick_status(1, error));
         int order = left < middle ? -1 : 1;
         if (left < middle && right < end)
             FDX_TRY(term_order(symbols, from[left].cells, from[right].cells, &order, error));
@@ -41,10 +43,10 @@ static fdx_status sort_by_comparing(StringList *list, const Symbols *symbols, fd
 typedef struct {
     uint32_t *of_symbol; /* 0 for [], which comes first, and for those not in use */
     WordMap of_number;   /* empty if all numbers are small integers, whose cells are in order */
-} Ranks;
+} ConstantRanks;
 
 static Cell rank_of(const void *context, Cell cell) {
-    const Ranks *ranks = context;
+    const ConstantRanks *ranks = context;
     if (cell_is_number(cell))
         return ranks->of_number.count ? (Cell)TAG_INTEGER << TAG_SHIFT | word_map_get(&ranks->of_number, cell) : cell;
     if (cell_is_variable(cell)) return cell;
@@ -66,7 +68,7 @@ static bool add_text(StringList *texts, Text text, Symbol symbol) {
 }
 
 /* Those in use are marked with a rank of 1. */
-static bool rank_symbols(Ranks *ranks, const Symbols *symbols) {
+static bool rank_symbols(ConstantRanks *ranks, const Symbols *symbols) {
     StringList texts = {0};
     bool is_done = true;
     ranks->of_symbol[SYMBOL_NIL] = 0;
@@ -79,7 +81,7 @@ static bool rank_symbols(Ranks *ranks, const Symbols *symbols) {
     return is_done;
 }
 
-static fdx_status rank_numbers(Ranks *ranks, const Cells *cells, const Symbols *symbols, StringList *numbers,
+static fdx_status rank_numbers(ConstantRanks *ranks, const Cells *cells, const Symbols *symbols, StringList *numbers,
                                fdx_error *error) {
     for (const Cell *cell = cells->items; cell < cells->items + cells->count; cell++) {
         if (!cell_is_number(*cell) || word_map_get(&ranks->of_number, *cell) != WORD_MAP_ABSENT) continue;
@@ -91,7 +93,7 @@ static fdx_status rank_numbers(Ranks *ranks, const Cells *cells, const Symbols *
     return FDX_OK;
 }
 
-static fdx_status rank_cells(Ranks *ranks, const Cells *cells, const Symbols *symbols, fdx_error *error) {
+static fdx_status rank_cells(ConstantRanks *ranks, const Cells *cells, const Symbols *symbols, fdx_error *error) {
     FDX_TRY_MEMORY(ranks->of_symbol = memory_zeroed(symbols_count(symbols), sizeof(uint32_t)), error);
     bool has_other_numbers = false;
     for (const Cell *cell = cells->items; cell < cells->items + cells->count; cell++) {
@@ -110,7 +112,7 @@ static fdx_status rank_cells(Ranks *ranks, const Cells *cells, const Symbols *sy
 fdx_status list_sort_terms(StringList *list, const Symbols *symbols, fdx_error *error) {
     if (list->entries.count <= FEW_TERMS || list->cells.count < symbols_count(symbols) / SYMBOLS_FOR_A_CELL)
         return sort_by_comparing(list, symbols, error);
-    Ranks ranks = {0};
+    ConstantRanks ranks = {0};
     fdx_status status = rank_cells(&ranks, &list->cells, symbols, error);
     if (status == FDX_OK && !list_sort(list, &(CellRanks){rank_of, &ranks}, 1)) status = error_memory(error);
     memory_free(ranks.of_symbol);

@@ -2,7 +2,7 @@
  * that it is working on beside each string's place, so that most passes touch no string. */
 #pragma once
 
-#include "engine/sets/trie/cell_string.h"
+#include "engine/term/sorting/cell_string.h"
 
 enum { ENTRY_LENGTH_BITS = 27 };
 
@@ -50,7 +50,7 @@ typedef struct {
     const void *context;
 } CellRanks;
 
-/* Fills `sorted`, with each string once. `ranks` may be NULL. False if memory runs out. */
+/* Fills `sorted`, with each string once. `ranks` may be NULL. False if memory runs out, or the call must stop. */
 bool list_sort(StringList *list, const CellRanks *ranks, unsigned threads);
 
 /* The same, with the strings left as they were added. */

@@ -1,6 +1,6 @@
-#include "api/dump_clauses.h"
+#include "loader/dump/clauses.h"
 
-#include "engine/base/threads.h"
+#include "engine/base/budget.h"
 
 #include <stdatomic.h>
 
@@ -72,7 +72,7 @@ static void block_free(ClauseBlock *block) {
 static fdx_status print_block(DumpStream *stream, RowSpan *span, bool as_answers, Bytes *text, fdx_error *error) {
     ClauseBlock *block = &stream->block;
     FDX_TRY_MEMORY(read_block(span, block), error);
-    symbols_prefetch_texts(database_symbols(stream->db->database), block->cells.items, block->cells.count);
+    symbols_prefetch_texts(database_symbols(stream->source->database), block->cells.items, block->cells.count);
     if (block->are_alike && block->count && (as_answers || !printer_needs_names(stream->printer)))
         return printer_answers(stream->printer, block->terms[0], block->count, text, error);
     for (size_t i = 0; i < block->count; i++)
@@ -85,6 +85,7 @@ fdx_status dump_seek(DumpStream *stream, const Predicate *predicate, ClauseTest 
     *is_found = false;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         for (RowSpan span = {part, 0, part->segment.row_count}; span.row < span.end && !*is_found;) {
+            FDX_TRY(budget_poll(budget_of_thread, error));
             FDX_TRY_MEMORY(read_block(&span, &stream->block), error);
             for (size_t i = 0; i < stream->block.count && !*is_found; i++)
                 FDX_TRY(test(context, stream->block.terms[i], is_found, error));
@@ -101,7 +102,8 @@ void dump_stream_free(DumpStream *stream) {
 }
 
 static fdx_status write_text(const DumpStream *stream, Bytes *text, fdx_error *error) {
-    FDX_TRY(health_check(database_health(stream->db->database), error));
+    FDX_TRY(health_check(database_health(stream->source->database), error));
+    FDX_TRY(budget_poll(budget_of_thread, error));
     if (text->count && !stream->output->write(stream->output->context, text->items, text->count))
         return error_set(error, FDX_ERROR_IO, "cannot write the output");
     text->count = 0;
@@ -128,6 +130,7 @@ typedef struct {
 typedef struct {
     DumpStream *stream;
     bool as_answers;
+    size_t writer_bytes; /* of the budget, which the slices leave to the writer */
     DumpStream *lanes[MOST_THREADS];
     /* In each round one set is filled, and the other is written. */
     DumpSlice sets[2][MOST_THREADS * SLICES_FOR_A_THREAD], *filled, *written;
@@ -138,12 +141,13 @@ typedef struct {
 } DumpTeam;
 
 /* A block that fails is left to the writer too, which so meets the first error in its place. */
-static void fill_slice(DumpStream *lane, DumpSlice *slice, bool as_answers) {
-    while (slice->rest.row < slice->rest.end && slice->text.count < SLICE_BYTES) {
+static void fill_slice(const DumpTeam *team, DumpStream *lane, DumpSlice *slice) {
+    while (slice->rest.row < slice->rest.end && slice->text.count < SLICE_BYTES &&
+           budget_thread_room() > team->writer_bytes) {
         RowSpan rest = slice->rest;
         size_t size = slice->text.count;
         fdx_error ignored;
-        if (print_block(lane, &rest, as_answers, &slice->text, &ignored) != FDX_OK) {
+        if (print_block(lane, &rest, team->as_answers, &slice->text, &ignored) != FDX_OK) {
             slice->text.count = size;
             return;
         }
@@ -155,6 +159,7 @@ static fdx_status write_slices(DumpTeam *team, fdx_error *error) {
     for (DumpSlice *slice = team->written; slice < team->written + team->written_count; slice++) {
         FDX_TRY(dump_flush(team->stream, error));
         FDX_TRY(write_text(team->stream, &slice->text, error));
+        if (slice->text.capacity > SLICE_BYTES) array_free(&slice->text);
         FDX_TRY(print_span(team->stream, slice->rest, team->as_answers, error));
     }
     return FDX_OK;
@@ -164,7 +169,7 @@ static void work_on_round(void *context, unsigned worker) {
     DumpTeam *team = context;
     if (worker == 0) team->status = write_slices(team, team->error);
     for (size_t i; (i = atomic_fetch_add(&team->next, 1)) < team->filled_count;)
-        fill_slice(team->lanes[worker], &team->filled[i], team->as_answers);
+        fill_slice(team, team->lanes[worker], &team->filled[i]);
 }
 
 static fdx_status run_rounds(DumpTeam *team, const Predicate *predicate, unsigned threads) {
@@ -188,12 +193,12 @@ static fdx_status run_rounds(DumpTeam *team, const Predicate *predicate, unsigne
 
 static fdx_status print_as_team(DumpStream *stream, const Predicate *predicate, bool as_answers, unsigned threads,
                                 fdx_error *error) {
-    DumpTeam team = {stream, as_answers, .lanes = {stream}, .error = error};
+    DumpTeam team = {stream, as_answers, budget_thread_room() / 2, .lanes = {stream}, .error = error};
     for (unsigned i = 1; team.status == FDX_OK && i < threads; i++) {
         DumpStream *lane = team.lanes[i] = memory_zeroed(1, sizeof *lane);
-        if (lane) lane->db = stream->db;
-        team.status =
-            lane ? printer_copy(stream->printer, stream->db->operators, &lane->printer, error) : error_memory(error);
+        if (lane) lane->source = stream->source;
+        team.status = lane ? printer_copy(stream->printer, stream->source->operators, &lane->printer, error)
+                           : error_memory(error);
     }
     fdx_status status = run_rounds(&team, predicate, threads);
     for (unsigned i = 1; i < threads && team.lanes[i]; i++) {
