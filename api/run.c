@@ -160,7 +160,8 @@ fdx_status fdx_run(const fdx_input *program, const fdx_run_options *options, con
                      : error_memory(error);
         if (status == FDX_ERROR_LIMIT && context.budget.deadline > 0 && clock_seconds() > context.budget.deadline) {
             error_set(error, status, "the program did not finish in %g seconds", call.query.timeout);
-            error_hint(error, "raise --timeout; a recursion that computes new values needs a bound, or .limitsize");
+            error_hint(error,
+                       "raise --timeout, or look for a recursion with no bound: --profile names the busiest rules");
         }
         dl_lowering_free(&lowering);
         context_free(&context);

@@ -241,7 +241,9 @@ class Asking(RunTest):
         self.write("facts/edge.facts", "".join(f"n{n}\tn{n * 7919 % 50021}\nn{n}\tn{n + 1}\n" for n in range(50000))
                    + "a\tb\n")
         self.assertEqual(self.ask("facts", "path(a, Y)", "--memory", "50M"), ["path(a,b)."])
-        self.assertIn("path", self.output("explain", "facts", "--with", "paths.dl", "path(a, Y)"))
+        plan = self.output("explain", "facts", "--with", "paths.dl", "path(a, Y), path(Y, _)")
+        self.assertIn("path(+,-)", plan)
+        self.assertNotIn("$derived", plan)
 
     def test_loading_a_program_says_how_to_run_it(self):
         self.assertIn("factdex run", self.complaint(1, "load", "paths.dl", "-o", "x.fdx"))

@@ -1,5 +1,6 @@
 #include "engine/datalog/lower/unfold.h"
 
+#include "engine/context/deriver.h"
 #include "engine/datalog/lower/conditions.h"
 #include "engine/datalog/lower/shapes.h"
 #include "engine/datalog/lower/subgoals.h"
@@ -242,6 +243,8 @@ static bool unfold_next(Unfolder *unfolder) {
     const Facts *facts;
     branch->activation = goal.activation;
     if (!cell_is_callable(goal.cells[0])) return branch_refuse(branch, "calls a goal that is not known beforehand", 0);
+    if (context_derives(unfolder->workspace->context, goal.cells[0]))
+        return branch_refuse(branch, "asks the Souffle program, one call at a time, for", goal.cells[0]);
     if (!find_facts(unfolder, goal.cells[0], &facts)) return false;
     Literal call = {0};
     if (facts)
