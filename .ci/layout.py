@@ -1,4 +1,5 @@
-"""Checks that no folder has over 30 source files, and that no two types in one program share a name.
+"""Checks that no folder has over 30 source files, that docs/layout.md lists each folder of C, and that no two types
+in one program share a name.
 
 usage: layout.py FILE...    (paths from the root of the project)
 """
@@ -40,6 +41,10 @@ def faults(sources: list[Path]) -> Iterator[str]:
     for folder, count in Counter(source.parent for source in sources).items():
         if count > MOST_FILES:
             yield f"{folder}: error: {count} source files, where {MOST_FILES} is the most"
+    listed = Path("docs/layout.md").read_text(encoding="utf-8")
+    for folder in sorted({source.parent for source in sources if source.suffix == ".c"}):
+        if not f"{folder}/".startswith(UNCHECKED) and f"`{folder}/`" not in listed:
+            yield f"{folder}: error: docs/layout.md does not say what this folder is for"
     homes: dict[tuple[str, str], list[str]] = defaultdict(list)
     for source in sources:
         if source.suffix in (".c", ".h") and not str(source).startswith(UNCHECKED):
