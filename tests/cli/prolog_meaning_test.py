@@ -108,7 +108,7 @@ class Meaning(ProgramTest):
         self.gives(text, "size([a,b], S)", "size([a,b],many).")
         self.gives("same(X, X) => true.\nsame(_, _) => fail.", "same(_, a)", "")
         self.write("t.pl", text)
-        self.assertIn("matching_rule", self.complaint(1, "query", "t.pl", "size(_, S)"))
+        self.assertIn("no => rule matches size(_,_)", self.complaint(1, "query", "t.pl", "size(_, S)"))
 
     def test_flags_are_honoured_or_refuse_what_follows(self):
         for flag, value, term, expected in [("back_quotes", "string", "`a`", '"a"'),

@@ -97,9 +97,20 @@ static bool halt_for_unknown(Solver *solver, const Cell *indicator) {
     return false;
 }
 
-static const struct {
+typedef struct {
     const char *kind, *detail, *message, *hint;
-} KNOWN_ERRORS[] = {
+} KnownError;
+
+/* Their culprit follows the message. */
+static const KnownError CULPRIT_ERRORS[] = {
+    {"domain_error", "output_sink", "cannot write to",
+     "goals do no input or output: use atom(A), string(S), codes(L) or chars(L)"},
+    {"existence_error", "format_character", "there is no directive with the letter", "write ~~ for a tilde"},
+    {"existence_error", "matching_rule", "no => rule matches",
+     "a head matches only a goal that is already its instance; add a last rule for the rest"},
+};
+
+static const KnownError KNOWN_ERRORS[] = {
     {"evaluation_error", "zero_divisor", "division by zero", "test the divisor first"},
     {"evaluation_error", "undefined", "the result is undefined", "test that the operands are in the function's domain"},
     {"evaluation_error", "float_overflow", "the result is too large for a float", NULL},
@@ -117,7 +128,11 @@ static bool halt_for_named(Solver *solver, const Cell *formal, const char *where
         if (is_named(solver, formal[0], KNOWN_ERRORS[i].kind, 1) &&
             is_named(solver, formal[1], KNOWN_ERRORS[i].detail, 0))
             return halt_with(solver, FDX_ERROR_GOAL, KNOWN_ERRORS[i].hint, "%s: %s", where, KNOWN_ERRORS[i].message);
-    return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: %s", where, gist_of(solver, formal).text);
+    if (is_named(solver, *formal, "syntax_error", 1))
+        return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: the text is not a term: %s", where,
+                         gist_of(solver, formal + 1).text);
+    return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: %s", where,
+                     gist_of(solver, formal + is_named(solver, *formal, "format", 1)).text);
 }
 
 static bool halt_for_aggregate(Solver *solver, const Cell *aggregate, const char *where) {
@@ -139,10 +154,14 @@ static bool halt_for_error(Solver *solver, const Cell *formal, const char *where
     if (is_named(solver, *formal, "instantiation_error", 0))
         return halt_with(solver, FDX_ERROR_GOAL, "goals run from left to right: put the one that binds it first",
                          "%s: an argument is not bound", where);
-    if (is_named(solver, *formal, "domain_error", 2) && is_named(solver, formal[1], "output_sink", 0))
-        return halt_with(solver, FDX_ERROR_GOAL,
-                         "goals do no input or output: use atom(A), string(S), codes(L) or chars(L)",
-                         "%s: cannot write to %s", where, gist_of(solver, formal + 2).text);
+    for (size_t i = 0; i < COUNT_OF(CULPRIT_ERRORS); i++)
+        if (is_named(solver, formal[0], CULPRIT_ERRORS[i].kind, 2) &&
+            is_named(solver, formal[1], CULPRIT_ERRORS[i].detail, 0))
+            return halt_with(solver, FDX_ERROR_GOAL, CULPRIT_ERRORS[i].hint, "%s: %s %s", where,
+                             CULPRIT_ERRORS[i].message, gist_of(solver, formal + 2).text);
+    if (is_named(solver, *formal, "format_argument_type", 2))
+        return halt_with(solver, FDX_ERROR_GOAL, "~w writes any term", "%s: ~%s cannot write %s", where,
+                         gist_of(solver, formal + 1).text, gist_of(solver, term_end(formal + 1)).text);
     if (is_named(solver, *formal, "domain_error", 2) && is_named(solver, formal[1], "aggregate_template", 0))
         return halt_for_aggregate(solver, formal + 2, where);
     if (!is_named(solver, *formal, "type_error", 2) && !is_named(solver, *formal, "domain_error", 2))

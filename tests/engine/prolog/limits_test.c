@@ -149,6 +149,15 @@ static void what_is_left_out_is_explained(void **state) {
     assert_says(error_of(*state, "format(user_output, a, [])", (fdx_query_options){0}).hint, "atom(A)");
 }
 
+static void errors_of_text_are_put_into_words(void **state) {
+    static const char *const cases[][2] = {{"format(atom(_), '~d', 1.5)", "format/3: ~d cannot write 1.5"},
+                                           {"format(atom(_), '~w', [])", "format/3: not enough arguments"},
+                                           {"format(atom(_), '~z', [])", "no directive with the letter z"},
+                                           {"term_to_atom(_, 'f(')", "not a term: this ( is never closed"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_says(error_of(*state, cases[i][0], (fdx_query_options){0}).message, cases[i][1]);
+}
+
 static void an_unknown_aggregate_is_named_with_the_way_to_write_it(void **state) {
     static const char *const cases[][3] = {{"aggregate_all(avg(N), least(_, N), A)", "aggregate avg(_)", "Sum / N"},
                                            {"aggregate(r(count, mean(N)), least(_, N), A)", "mean(_)", "Sum / N"},
@@ -174,6 +183,7 @@ int main(void) {
         cmocka_unit_test(an_undecided_dif_is_never_dropped),
         cmocka_unit_test(a_moded_table_is_the_same_whatever_its_call_binds),
         cmocka_unit_test(what_is_left_out_is_explained),
+        cmocka_unit_test(errors_of_text_are_put_into_words),
         cmocka_unit_test(an_unknown_aggregate_is_named_with_the_way_to_write_it),
     };
     return cmocka_run_group_tests(tests, load_rules, close_rules);
