@@ -6,7 +6,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { GZIP_WINDOW = 15 + 16, DEFLATE_MEMORY = 8, DEFLATED_BYTES = 1 << 14 };
+enum { GZIP_WINDOW = 15 + 16, DEFLATE_MEMORY = 8, DEFLATED_BYTES = 1 << 14, WRITEBACK_BYTES = 4 << 20 };
 
 void dl_sink_to_function(DlSink *sink, fdx_write_fn *write, void *context) {
     *sink = (DlSink){.write = write, .context = context, .pending.file = FILE_CLOSED, .device = FILE_CLOSED};
@@ -26,14 +26,21 @@ fdx_status dl_sink_to_file(DlSink *sink, const char *path, bool compresses, fdx_
     return FDX_OK;
 }
 
+static fdx_status append_to_file(DlSink *sink, Text text, fdx_error *error) {
+    uint64_t started = sink->size / WRITEBACK_BYTES * WRITEBACK_BYTES;
+    FDX_TRY(file_write_at(&sink->pending.file, sink->size, text.bytes, text.size, error));
+    sink->size += text.size;
+    uint64_t whole = sink->size / WRITEBACK_BYTES * WRITEBACK_BYTES;
+    if (whole > started) file_start_writeback(&sink->pending.file, started, whole - started);
+    return FDX_OK;
+}
+
 static fdx_status put(DlSink *sink, Text text, fdx_error *error) {
     if (sink->write)
         return sink->write(sink->context, text.bytes, text.size)
                    ? FDX_OK
                    : error_set(error, FDX_ERROR_IO, "cannot write the output");
-    sink->size += text.size;
-    if (sink->device.descriptor < 0)
-        return file_write_at(&sink->pending.file, sink->size - text.size, text.bytes, text.size, error);
+    if (sink->device.descriptor < 0) return append_to_file(sink, text, error);
     for (size_t done = 0; done < text.size;) {
         ssize_t size = write(sink->device.descriptor, text.bytes + done, text.size - done);
         if (size < 0 && errno != EINTR) return error_system(error, errno, "cannot write %s", sink->device.path);
