@@ -13,5 +13,6 @@ function(factdex_allocation_test subject helpers)
 endfunction()
 
 factdex_allocation_test(indexes engine_index_helpers)
+factdex_allocation_test(reports "")
 factdex_allocation_test(sets sets_helpers)
 factdex_allocation_test(souffle "")
