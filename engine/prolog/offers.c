@@ -186,8 +186,7 @@ static bool ask_about_goal(Solver *solver) {
     offer_early(offers, goal);
     offers->is_taken = true;
     offers->skipped = kind == OFFER_IN_ORDER ? offers->found : 0;
-    if (solver->profiler)
-        call_tree_usage(solver->profiler->tree, GOAL_PLACE)->answers += count + offers->skipped - offers->found;
+    if (solver->profiler) profiler_count_answers(solver, count + offers->skipped - offers->found);
     offers->found = count;
     offers->held.count = offers->rows.count = offers->row = offers->repeats = 0;
     if (count == UINT64_MAX) halt_for_count(solver);
@@ -233,7 +232,7 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
         FDX_TRY_MEMORY(append_instance(offers->evaluator, has_constants, goal, row, cells), error);
         found++;
     }
-    if (UNLIKELY(solver->profiler)) call_tree_usage(solver->profiler->tree, GOAL_PLACE)->answers += found;
+    if (UNLIKELY(solver->profiler)) profiler_count_answers(solver, found);
     *count = found;
     return found ? FDX_OK : FDX_DONE;
 }

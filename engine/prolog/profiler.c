@@ -30,8 +30,9 @@ bool profiler_start(Solver *solver) {
         *solver->profiler = (Profiler){tree, moves, 64 - FIRST_MOVE_BITS, .period = 1};
     }
     Profiler *profiler = solver->profiler;
-    call_tree_usage(tree, GOAL_PLACE)->calls++;
-    tree->current = GOAL_PLACE;
+    call_tree_usage(tree, GOAL_PLACE)->calls += tree->entry == GOAL_PLACE;
+    tree->current = tree->entry;
+    solver->depth = (uint64_t)tree->entry << PLACE_SHIFT;
     tree->since = clock_seconds() - profiler->owed;
     profiler->owed = profiler->answered = 0;
     return true;
@@ -74,7 +75,7 @@ void profiler_resume(Solver *solver) {
 
 void profiler_suspend(Solver *solver, bool has_answer) {
     Profiler *profiler = solver->profiler;
-    call_tree_usage(profiler->tree, GOAL_PLACE)->answers += has_answer;
+    profiler_count_answers(solver, has_answer);
     if (has_answer && profiler->untimed_answers) {
         profiler->untimed_answers--;
     } else if (has_answer) {

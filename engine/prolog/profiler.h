@@ -90,3 +90,9 @@ static IN_HOT_LOOP void profiler_proceed(Solver *solver) {
 static inline void profiler_charge_since(const Solver *solver, double start) {
     call_tree_divert(solver->profiler->tree, depth_place(solver->depth), clock_seconds() - start);
 }
+
+/* Of the goal, unless it is the body of a rule. */
+static inline void profiler_count_answers(const Solver *solver, uint64_t count) {
+    CallTree *tree = solver->profiler->tree;
+    if (tree->entry == GOAL_PLACE) call_tree_usage(tree, GOAL_PLACE)->answers += count;
+}

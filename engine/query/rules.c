@@ -1,5 +1,8 @@
 #include "engine/query/rules.h"
 
+#include "engine/base/calls/call_tree.h"
+#include "engine/store/clause_numbers.h"
+
 #include <limits.h>
 
 enum {
@@ -120,6 +123,18 @@ static bool body_stands_alone(const RuleRunner *runner, Clause clause, Term goal
            !has_control(runner, goal.cells, goal.length);
 }
 
+/* Under a profile, the next body is charged to this rule. */
+static void enter_rule(const QueryContext *inner, const Candidates *candidates, uint32_t row) {
+    CallTree *tree = inner->calls;
+    Cell functor = candidates->predicate->functor;
+    uint32_t call = call_tree_call(tree, GOAL_PLACE, SUBJECT_PREDICATE, cell_text(inner->symbols, functor),
+                                   cell_arity(functor), functor);
+    tree->entry =
+        call_tree_rule(tree, call, predicate_clause_number(candidates->predicate, candidates->part, row), (Text){0});
+    call_tree_usage(tree, call)->calls++;
+    call_tree_usage(tree, tree->entry)->calls++;
+}
+
 /* Where the rule applies, appends its body to `out`, with the bindings of its head. */
 static fdx_status apply_rule(Cursor *cursor, const Candidates *candidates, uint32_t row, Cells *out,
                              RuleOutcome *outcome, fdx_error *error) {
@@ -143,6 +158,7 @@ static fdx_status apply_rule(Cursor *cursor, const Candidates *candidates, uint3
     if (status != FDX_OK) return status == FDX_ERROR_MEMORY ? status : FDX_OK;
     runner->body = (Term){out->items + start, (uint32_t)(out->count - start), variables};
     *outcome = RULE_APPLIES;
+    if (UNLIKELY(runner->inner.cursor.context.calls)) enter_rule(&runner->inner.cursor.context, candidates, row);
     return FDX_OK;
 }
 
@@ -328,6 +344,8 @@ bool rules_list_bodies(BatchWorker *worker) {
 fdx_status rules_count_bodies(BatchWorker *worker, const BatchSlot *slot, uint64_t *count, fdx_error *error) {
     RuleRunner *runner = runner_of(&worker->cursor);
     FDX_TRY_MEMORY(runner, error);
+    /* Bodies that are answered together no longer know their rules. */
+    if (UNLIKELY(runner->inner.cursor.context.calls)) runner->inner.cursor.context.calls->entry = GOAL_PLACE;
     for (size_t body = slot->first_body; body < slot->first_body + slot->body_count; body++) {
         if (body - runner->first_prepared >= runner->prepared) {
             lend(&worker->cursor, UINT64_MAX);

@@ -98,6 +98,11 @@ class Profiles(ProgramTest):
         (rule,) = self.predicates(rules, "p(150, _), !")["p"]["rules"]
         self.assertEqual((rule["clause"], rule["rule"]), (151, "p(150,A):-q(A)"))
 
+    def test_a_rule_among_many_facts_is_named(self):
+        text = "".join(f"p({n}).\n" for n in range(5000)) + "p(X) :- between(1, 200000, X), X < 0.\n"
+        first = self.profile(text, "p(_)")["predicates"][0]
+        self.assertEqual((first["name"], first["rules"][0]["clause"], first["rules"][0]["calls"]), ("p", 5001, 1))
+
     def test_a_loop_stays_in_constant_room(self):
         rules = "even(0) :- !.\neven(N) :- M is N - 1, odd(M).\nodd(N) :- M is N - 1, even(M).\n"
         self.assertEqual(self.predicates(rules, "even(2000000)", "--memory", "20M")["odd"]["calls"], 1000000)

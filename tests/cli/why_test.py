@@ -175,7 +175,7 @@ go(a,c,[b,c])
             same(X, X).
             """
         for goal in ["first(X)", "far(b, N)", "edge(X, d)", "phrase(s, [x, x]), same(A, B)", "X is 1 + 2",
-                     "path(c, X)"]:
+                     "path(c, X)", "X = 1 ; X = 2", "edge(b, X), !"]:
             answer = json.loads(self.why(rules, goal, "--format", "json"))["goal"]
             self.assertEqual(answer + ".\n", self.output("query", "r.pl", goal, "--limit", "1"))
 

@@ -43,6 +43,7 @@ typedef struct CallTree {
     ARRAY(CallSubject) subjects;
     ARRAY(Place) places; /* each after its parent */
     WordMap subject_numbers, place_numbers;
+    uint32_t entry;   /* where the next goal starts, if it is the body of a rule */
     uint32_t current; /* gets the time since `since` */
     double since;
     uint32_t weight_count;

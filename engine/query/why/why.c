@@ -89,20 +89,19 @@ fdx_status prover_next_way(Prover *prover, uint64_t clause, uint32_t *way, fdx_e
     return FDX_OK;
 }
 
-/* A conjunction is a step with no rule. */
+/* A goal with control constructs is a step with no rule. */
 static fdx_status interpret(Prover *prover, const char *name, Term goal, fdx_error *error) {
     Proof *proof = prover->proof;
-    const Cell *steps;
+    const Rows *found = &prover->found;
+    Term answer;
     FDX_TRY_MEMORY(begin_goal(prover, name, 2, goal), error);
     FDX_TRY(start_goal(prover, goal.variable_count, error));
-    Term answer;
     FDX_TRY(solver_next(prover->solver, &answer, error));
-    steps = term_end(answer.cells + 1);
-    FDX_TRY_MEMORY(read_steps(prover, steps), error);
-    proof->root = prover->found.count == 1 ? prover->found.items[0] : proof_add(proof, PROOF_RULE, answer.cells + 1);
+    FDX_TRY_MEMORY(read_steps(prover, term_end(answer.cells + 1)), error);
+    bool is_one_call = found->count == 1 && proof_goal(proof, found->items[0]).cells[0] == goal.cells[0];
+    proof->root = is_one_call ? found->items[0] : proof_add(proof, PROOF_RULE, answer.cells + 1);
     FDX_TRY_MEMORY(proof->root != NO_STEP &&
-                       (prover->found.count == 1 ||
-                        proof_set_premises(proof, proof->root, prover->found.items, prover->found.count)),
+                       (is_one_call || proof_set_premises(proof, proof->root, found->items, found->count)),
                    error);
     return FDX_OK;
 }
