@@ -4,7 +4,7 @@
 #include "simd/columns.h"
 #include "simd/slices.h"
 
-enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64 };
+enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64, SAMPLED_ROWS = 256 };
 
 /* As in `literal(_)`, which asks for nothing beyond its first cell. */
 static bool has_only_variables(const Cell *compound) {
@@ -13,14 +13,37 @@ static bool has_only_variables(const Cell *compound) {
     return true;
 }
 
-/* With no room left, the constraint on the column with the fewest values gives way. */
-static void displace(const Segment *segment, Constraints *constraints, Constraint constraint) {
-    Constraint *weakest = constraints->items;
-    for (Constraint *other = weakest + 1; other < constraints->items + MAX_CONSTRAINTS; other++)
-        if (column_values(&segment->columns[other->column]) < column_values(&segment->columns[weakest->column]))
-            weakest = other;
-    if (column_values(&segment->columns[constraint.column]) > column_values(&segment->columns[weakest->column]))
-        *weakest = constraint;
+static void keep_codes(const Packed *column, uint64_t low, uint64_t high, uint32_t first, uint32_t count,
+                       uint64_t *bits) {
+    size_t width = column->header.width;
+    packed_touch(column, first, count);
+    column_kernels()->keep_range((const char *)column->codes + first * width, (unsigned)width, count, low, high, bits);
+}
+
+/* Greater for a constraint that passes more rows. A column of many values may still have one that most rows share, so
+ * a stretch of it is compared. */
+static uint64_t weakness(const Segment *segment, Constraint constraint) {
+    const Packed *column = &segment->columns[constraint.column];
+    uint32_t count = LESSER(segment->row_count, (uint32_t)SAMPLED_ROWS), first = (segment->row_count - count) / 2;
+    uint64_t bits[SAMPLED_ROWS / 64];
+    if (constraint.is_functor) return UINT64_MAX;
+    memset(bits, 0xFF, sizeof bits);
+    keep_codes(column, constraint.code, constraint.code, first, count, bits);
+    return (uint64_t)slice_kernels()->popcount(bits, bitmap_words(count)) << 32 |
+           (MAX_SEGMENT_ROWS - column_values(column));
+}
+
+/* With no room left, the weakest constraint gives way. */
+static void displace(const Segment *segment, Constraint *items, uint64_t *weaknesses, bool is_first, Constraint added) {
+    size_t weakest = 0;
+    for (size_t i = 0; i < MAX_CONSTRAINTS; i++) {
+        if (is_first) weaknesses[i] = weakness(segment, items[i]);
+        weakest = weaknesses[i] > weaknesses[weakest] ? i : weakest;
+    }
+    uint64_t ours = weakness(segment, added);
+    if (ours >= weaknesses[weakest]) return;
+    items[weakest] = added;
+    weaknesses[weakest] = ours;
 }
 
 bool constraints_of(const Segment *segment, const Search *search, Constraints *constraints) {
@@ -28,6 +51,7 @@ bool constraints_of(const Segment *segment, const Search *search, Constraints *c
     bool goal_may_bind = match_binds_goal(search->match);
     bool are_exact = search_is_linear_among(segment->regular_flags, search);
     uint32_t count = 0;
+    uint64_t weaknesses[MAX_CONSTRAINTS];
     const Cell *at = search->goal.cells + 1;
     SegmentWalk walk;
     path_walk_start(&walk, segment->arity);
@@ -50,15 +74,14 @@ bool constraints_of(const Segment *segment, const Search *search, Constraints *c
         if (constraint.code == NO_CODE && !constraint.allows_variable) return false;
         /* Every row that has this path agrees, and the constraints above it say which rows have it. */
         if (column->header.max_code == 0) continue;
-        if (LIKELY(count < MAX_CONSTRAINTS)) {
-            constraints->items[count++] = constraint;
-        } else {
-            displace(segment, constraints, constraint);
-            are_exact = false;
-        }
+        if (LIKELY(count < MAX_CONSTRAINTS))
+            constraints->items[count] = constraint;
+        else
+            displace(segment, constraints->items, weaknesses, count == MAX_CONSTRAINTS, constraint);
+        count++;
     }
-    constraints->count = count;
-    constraints->are_exact = are_exact;
+    constraints->count = LESSER(count, (uint32_t)MAX_CONSTRAINTS);
+    constraints->are_exact = are_exact && count <= MAX_CONSTRAINTS;
     return true;
 }
 
@@ -114,12 +137,10 @@ size_t constraints_filter_rows(const Segment *segment, const Constraints *constr
     return count;
 }
 
-static void keep_codes(const Packed *column, uint64_t low, uint64_t high, uint32_t first, uint32_t count,
-                       uint64_t *bits, IndexScratch *scratch) {
-    size_t width = column->header.width;
-    packed_touch(column, first, count);
-    column_kernels()->keep_range((const char *)column->codes + first * width, (unsigned)width, count, low, high, bits);
-    scratch->counters.bytes_touched += count * width;
+static void compare_codes(const Packed *column, uint64_t low, uint64_t high, uint32_t first, uint32_t count,
+                          uint64_t *bits, IndexScratch *scratch) {
+    keep_codes(column, low, high, first, count, bits);
+    scratch->counters.bytes_touched += (size_t)count * column->header.width;
 }
 
 /* Without a dictionary the variables have the lowest codes, so they are one more range. */
@@ -127,8 +148,8 @@ static void keep_code_or_variables(const Packed *column, uint64_t code, uint32_t
                                    IndexScratch *scratch) {
     uint64_t open[BLOCK_WORDS], last = LESSER(CELL_PAYLOAD - column->header.base, column->header.max_code);
     memcpy(open, bits, bitmap_words(count) * sizeof *bits);
-    keep_codes(column, 0, last, first, count, open, scratch);
-    keep_codes(column, code, code, first, count, bits, scratch);
+    compare_codes(column, 0, last, first, count, open, scratch);
+    compare_codes(column, code, code, first, count, bits, scratch);
     for (size_t word = 0; word < bitmap_words(count); word++) bits[word] |= open[word];
 }
 
@@ -138,13 +159,13 @@ static uint32_t compare_block(const Segment *segment, const Constraints *constra
     memset(bits, 0xFF, bitmap_words(count) * sizeof *bits);
     if (count % 64) bits[count / 64] = (UINT64_C(1) << count % 64) - 1;
     if (constraints->count == 0 && segment->residue)
-        keep_codes(segment->columns, 0, segment->columns->header.max_code, first, count, bits, scratch);
+        compare_codes(segment->columns, 0, segment->columns->header.max_code, first, count, bits, scratch);
     uint32_t left = 0;
     for (; chosen; chosen &= chosen - 1) {
         Constraint constraint = constraints->items[lowest_bit(chosen)];
         const Packed *column = &segment->columns[constraint.column];
         if (!constraint.allows_variable)
-            keep_codes(column, constraint.code, constraint.code, first, count, bits, scratch);
+            compare_codes(column, constraint.code, constraint.code, first, count, bits, scratch);
         else if (!column->dictionary && cell_is_variable(column->header.base))
             keep_code_or_variables(column, constraint.code, first, count, bits, scratch);
         else

@@ -2,7 +2,7 @@
 #include "engine/index/keys/keys.h"
 #include "engine/index/keys/view.h"
 
-enum { SHORT_BUCKET = 16 };
+enum { SHORT_BUCKET = 16, LONG_BUCKET = 512 };
 
 static bool fields_fit(const Segment *segment, const KeyHeader *key) {
     if (key->field_count > MAX_FIELDS) return false;
@@ -68,10 +68,11 @@ static inline void read_starts(const KeysView *view, const KeyHeader *key, uint6
     *first = *end = 0;
 }
 
-/* Where the starts are in cache, the planner can afford a bucket's true size. */
+/* The planner can afford a bucket's true size where the starts are in cache, and where it may be long. */
 static inline uint32_t expected_rows(const KeysView *view, const KeyHeader *key, Constraint constraint) {
     uint32_t first = 0, end = constraint.code == NO_CODE ? 0 : key->typical_bucket;
-    if (end && key->form != KEY_SORTED && (key->bucket_count <= CACHED_BUCKETS || constraint.is_functor))
+    if (end && key->form != KEY_SORTED &&
+        (key->bucket_count <= CACHED_BUCKETS || constraint.is_functor || end >= LONG_BUCKET))
         read_starts(view, key, constraint.code, &first, &end);
     return end - first + (constraint.allows_variable ? key->open_count : 0);
 }

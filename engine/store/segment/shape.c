@@ -8,6 +8,9 @@ enum {
     MOST_SAMPLED_CELLS = 1 << 17,
     RARE_SHARE = 32,         /* what at most one row in this many has, is rare */
     MOST_VARYING_PATHS = 64, /* each is a cache miss when a row is read */
+    /* A key is a path that one row in KEY_SHARE has, and whose values mostly differ. A few are beyond all limits. */
+    MOST_KEY_PATHS = 8,
+    KEY_SHARE = 8,
     MOST_CHILDREN = 128,
     MANY_VALUES = 64,
     PATH_HEADER_BYTES = sizeof(PackedHeader) + sizeof(PathRecord)
@@ -36,7 +39,7 @@ typedef struct {
     Dictionary distinct;
     /* Bytes for each row that may still go to gaps and headers. */
     double spare_bytes;
-    uint32_t varying_paths;
+    uint32_t varying_paths, key_paths;
     bool has_selective_path;
 } ShapePlanner;
 
@@ -122,9 +125,13 @@ static bool add_child(ShapePlanner *planner, uint32_t parent, uint32_t argument,
     if (dictionary_add(&planner->distinct, planner->values.items, present, present) != DICTIONARY_OK) return false;
     size_t distinct = planner->distinct.cells.count;
     double width = distinct * 4 <= present && distinct <= UINT8_MAX ? 1 : 4;
-    planner->spare_bytes -=
-        width * (double)(sampled - present) / (double)sampled + PATH_HEADER_BYTES / (double)planner->row_count;
-    planner->varying_paths += distinct > 1;
+    bool is_key = distinct > 1 && 2 * distinct >= present && present * KEY_SHARE >= sampled &&
+                  planner->key_paths < MOST_KEY_PATHS;
+    if (!is_key)
+        planner->spare_bytes -=
+            width * (double)(sampled - present) / (double)sampled + PATH_HEADER_BYTES / (double)planner->row_count;
+    planner->key_paths += is_key;
+    planner->varying_paths += distinct > 1 && !is_key;
     planner->has_selective_path |= distinct >= LESSER((size_t)MANY_VALUES, sampled / 4);
     return add_path(planner, parent, first);
 }
@@ -138,7 +145,8 @@ static bool try_children(ShapePlanner *planner, uint32_t parent) {
     ShapePlanner before = *planner;
     for (uint32_t i = 0; i < count; i++)
         if (!add_child(planner, parent, i, count)) return false;
-    if (planner->spare_bytes >= 0 && planner->varying_paths <= GREATER(count, (uint32_t)MOST_VARYING_PATHS)) {
+    uint32_t most_varying = GREATER(GREATER(count, before.varying_paths), (uint32_t)MOST_VARYING_PATHS);
+    if (planner->spare_bytes >= 0 && planner->varying_paths <= most_varying) {
         shape->paths.items[parent].first_child = first;
         shape->paths.items[parent].child_count = count;
         return true;
@@ -147,6 +155,7 @@ static bool try_children(ShapePlanner *planner, uint32_t parent) {
     planner->places.count = before.places.count;
     planner->spare_bytes = before.spare_bytes;
     planner->varying_paths = before.varying_paths;
+    planner->key_paths = before.key_paths;
     planner->has_selective_path = before.has_selective_path;
     return true;
 }

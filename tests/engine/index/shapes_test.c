@@ -111,6 +111,7 @@ static fdx_measure search_totals(fdx_profile *profile) {
     for (size_t i = 0; fdx_get_measure(profile, i, &measure, NULL) == FDX_OK; i++) {
         if (measure.kind != FDX_MEASURE_SEARCH) continue;
         total.candidates += measure.candidates;
+        total.bytes += measure.bytes;
         total.answers += measure.answers;
     }
     return total;
@@ -137,10 +138,70 @@ static void candidates_are_the_answers_in_any_company(void **state) {
     }
 }
 
+typedef void RowWriter(unsigned row, bool is_goal, Bytes *text);
+
+static void append_times(Bytes *text, const char *piece, unsigned count) {
+    while (count--) assert_true(bytes_append_text(text, piece));
+}
+
+static void key_ends_a_list(unsigned row, bool is_goal, Bytes *text) {
+    (void)is_goal;
+    append_times(text, "p([", 1);
+    append_times(text, "x,", row % 12);
+    assert_true(bytes_format(text, "k%u]).\n", row));
+}
+
+static void key_follows_many_values(unsigned row, bool is_goal, Bytes *text) {
+    append_times(text, "p(r(", 1);
+    for (unsigned i = 0; i < 80; i++)
+        append_times(text, is_goal ? "_," : hash_word(row * 80 + i) >> 63 ? "0," : "1,", 1);
+    assert_true(bytes_format(text, "m(k%u))).\n", row));
+}
+
+static void key_moves_with_the_functor(unsigned row, bool is_goal, Bytes *text) {
+    (void)is_goal;
+    assert_true(bytes_format(text, "p(t%u(", row % 20));
+    append_times(text, "a,", row % 5);
+    assert_true(bytes_format(text, "u(k%u))).\n", row));
+}
+
+static void key_is_below_a_path_with_numbers(unsigned row, bool is_goal, Bytes *text) {
+    if (!is_goal && row % 3 == 0) assert_true(bytes_format(text, "p(other(%u)).\n", row));
+    assert_true(bytes_format(text, "p((k=%u)/%s).\n", row, is_goal ? "_" : "v"));
+}
+
+static void a_key_is_found_wherever_it_lies(void **state) {
+    (void)state;
+    enum { ROWS = 6000, ASKED = 3000, MOST_BYTES_FOR_A_GOAL = 500 };
+    RowWriter *const writers[] = {key_ends_a_list, key_follows_many_values, key_moves_with_the_functor,
+                                  key_is_below_a_path_with_numbers};
+    for (size_t i = 0; i < COUNT_OF(writers); i++) {
+        Bytes facts = {0}, goals = {0};
+        for (unsigned row = 0; row < ROWS; row++) writers[i](row * 7 % ROWS, false, &facts);
+        for (unsigned row = 0; row < ASKED; row++) writers[i](row, true, &goals);
+        assert_true(array_push(&facts, '\0') && array_push(&goals, '\0'));
+        fdx_db *db = load_text(facts.items);
+        fdx_query_options options = {.size = sizeof options, .threads = 1};
+        /* The first batch lets the advisor add what the load left out. */
+        memory_free(batch_output(db, goals.items, &options, true));
+        assert_ok(fdx_profile_create(&options.profile, NULL), NULL);
+        memory_free(batch_output(db, goals.items, &options, true));
+        fdx_measure total = search_totals(options.profile);
+        assert_int_equal(total.answers, ASKED);
+        assert_int_equal(total.candidates, ASKED);
+        assert_in_range(total.bytes, 0, ASKED * MOST_BYTES_FOR_A_GOAL);
+        fdx_profile_free(options.profile);
+        fdx_close(db);
+        array_free(&facts);
+        array_free(&goals);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         site_test(any_shape_gives_the_answers_of_scan),
         cmocka_unit_test(candidates_are_the_answers_in_any_company),
+        cmocka_unit_test(a_key_is_found_wherever_it_lies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
