@@ -14,13 +14,11 @@ Term term_at(const Cell *cells) {
 
 bool term_is_linear(Term term) {
     if (term.variable_count == 0) return true;
-    Cell next = 0;
-    bool repeats = false;
-    for (uint32_t i = 0; i < term.length; i++) {
-        repeats |= term.cells[i] < next;
-        next += term.cells[i] == next;
-    }
-    return !repeats;
+    /* Variables are numbered as they first appear, so without a repeat the last has the number of those before it. */
+    uint32_t count = 0, last = term.length;
+    for (uint32_t i = 0; i < term.length; i++) count += cell_is_variable(term.cells[i]);
+    while (count && !cell_is_variable(term.cells[--last])) continue;
+    return count == 0 || term.cells[last] == cell_variable(count - 1);
 }
 
 uint64_t term_hash(const Cell *cells, size_t length) {

@@ -156,15 +156,27 @@ void probe_plan(const KeysView *view, KeyProbe *probe) {
     use_fields(probe);
 }
 
-/* Nanoseconds to go through a bucket, and to confirm what is left. `in_entries` says whether they hold other columns.
- */
+/* Nanoseconds to go through a bucket, to check `visited` of its rows in the columns, and to confirm what is left. */
 static double bucket_cost(const Segment *segment, const Constraints *constraints, uint32_t keyed, double rows,
-                          unsigned entry_width, bool in_entries) {
+                          unsigned entry_width, double visited) {
     Constraints others = {.are_exact = constraints->are_exact};
     for (uint32_t i = 0; i < constraints->count; i++)
         if (!(keyed >> i & 1)) others.items[others.count++] = constraints->items[i];
-    double visits = entry_width && others.count && !in_entries ? 3 * rows : 0;
+    double visits = entry_width && others.count ? 3 * visited : 0;
     return 30 + rows * entry_width / 24 + visits + constraints_cost(segment, &others, rows);
+}
+
+/* How many of a bucket's rows pass the fields of its entries, and must then be checked in the columns. */
+static double visited_rows(const KeyProbe *probe, double rows) {
+    const KeyHeader *key = probe->key;
+    for (uint32_t i = 0; i < probe->constraints.count; i++) {
+        Constraint constraint = probe->constraints.items[i];
+        uint64_t values = column_values(&probe->view->segment->columns[constraint.column]);
+        for (const KeyField *field = key->fields; field < key->fields + key->field_count; field++)
+            if (field->column == constraint.column && !constraint.is_functor && !(probe->keyed >> i & 1))
+                rows /= (double)LESSER(values, UINT64_C(1) << field->bits);
+    }
+    return probe->unchecked ? rows : 0;
 }
 
 double probe_cost(const KeyProbe *probe) {
@@ -173,9 +185,8 @@ double probe_cost(const KeyProbe *probe) {
     if (!key) return constraints_cost(segment, &probe->constraints, segment->row_count);
     Constraint constraint = probe->constraints.items[lowest_bit(probe->keyed)];
     constraint.code = probe->code;
-    bool has_own_field = key->form == KEY_HASHED && key->field_count > 0 && probe->mask == field_mask(key->fields[0]);
-    return bucket_cost(segment, &probe->constraints, probe->keyed, expected_rows(probe->view, key, constraint),
-                       key->entry_width, probe->mask && !has_own_field) +
+    double rows = expected_rows(probe->view, key, constraint);
+    return bucket_cost(segment, &probe->constraints, probe->keyed, rows, key->entry_width, visited_rows(probe, rows)) +
            (probe->adds_open_rows ? 3.0 * key->open_count : 0);
 }
 
@@ -222,7 +233,7 @@ KeyPaths keys_propose(const Segment *segment, const void *view, const Search *se
         paths.items[paths.count++] = constraints.items[best].column;
         may_add = !constraints.items[best].allows_variable;
     }
-    *cost = bucket_cost(segment, &constraints, keyed, rows, sizeof(uint64_t), true);
+    *cost = bucket_cost(segment, &constraints, keyed, rows, sizeof(uint64_t), 0);
     const KeysView *holder = view;
     return paths.count && !find_key(&holder, paths) ? paths : (KeyPaths){0};
 }
