@@ -38,17 +38,33 @@ fdx_status fdx_end_group(fdx_writer *writer, fdx_error *error) {
     return writer_note(writer, writer_settle(writer, false, error));
 }
 
-static fdx_status drop(fdx_writer *writer, const char *indicator, fdx_error *error) {
+/* A snapshot would write the whole catalog for each predicate that is dropped, so it is taken only for its advice. */
+static fdx_status find_in_draft(Transaction *transaction, const char *indicator, size_t *number, fdx_error *error) {
+    Bytes name = {0};
+    uint32_t arity;
+    Symbol symbol = NO_SYMBOL;
+    if (prolog_read_indicator(indicator, &name, &arity, NULL) == FDX_OK)
+        symbol = symbols_find(transaction_symbols(transaction), (Text){name.items ? name.items : "", name.count});
+    array_free(&name);
+    *number =
+        symbol == NO_SYMBOL ? NO_PREDICATE : draft_find(transaction_draft(transaction), cell_functor(symbol, arity));
+    if (*number != NO_PREDICATE) return FDX_OK;
     Database *snapshot;
+    FDX_TRY(transaction_snapshot(transaction, &snapshot, error));
+    return db_find_predicate(snapshot, indicator, number, error);
+}
+
+static fdx_status drop(fdx_writer *writer, const char *indicator, fdx_error *error) {
+    Draft *draft = transaction_draft(writer->transaction);
     size_t number;
-    const Predicate *predicate;
+    DraftPredicate *predicate;
+    PageRecord total = {0};
     FDX_TRY(writer_settle(writer, false, error));
-    FDX_TRY(transaction_snapshot(writer->transaction, &snapshot, error));
-    FDX_TRY(db_find_predicate(snapshot, indicator, &number, error));
-    /* A damaged predicate can be dropped too. */
-    if (database_stored_predicate(snapshot, number, &predicate, NULL) == FDX_OK)
-        writer->marked.old_rows += predicate->clause_count;
-    return draft_drop(transaction_draft(writer->transaction), number, error);
+    FDX_TRY(find_in_draft(writer->transaction, indicator, &number, error));
+    FDX_TRY(draft_edit(draft, number, &predicate, error));
+    entries_total(predicate->entries.items, predicate->entries.count, &total);
+    writer->marked.old_rows += total.clause_count;
+    return draft_drop(draft, number, error);
 }
 
 fdx_status fdx_drop(fdx_writer *writer, const char *predicate, fdx_error *error) {

@@ -243,8 +243,28 @@ static void a_commit_among_many_predicates_writes_little(void **state) {
     array_free(&text);
 }
 
+static void dropping_many_predicates_writes_the_catalog_once(void **state) {
+    const char *path = ((Site *)*state)->path;
+    Bytes text = {0};
+    for (int i = 0; i < 500; i++) assert_true(bytes_format(&text, "p%d(a).\n", i));
+    assert_true(array_push(&text, '\0'));
+    store_text(path, text.items);
+    uint64_t loaded = size_of_file(path);
+    fdx_writer *writer;
+    assert_ok(fdx_update(path, NULL, &writer, NULL), NULL);
+    for (int i = 0; i < 50; i++) {
+        text.count = 0;
+        assert_true(bytes_format(&text, "p%d/1", 7 * i) && array_push(&text, '\0'));
+        assert_ok(fdx_drop(writer, text.items, NULL), NULL);
+    }
+    assert_ok(fdx_commit(writer, NULL, NULL), NULL);
+    assert_in_range(size_of_file(path), loaded, loaded + loaded / 2);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        site_test(dropping_many_predicates_writes_the_catalog_once),
         site_test(additions_go_to_the_end_of_their_predicate),
         site_test(removal_takes_what_unifies_with_the_occurs_check),
         site_test(removal_honours_unordered_arguments),
