@@ -11,107 +11,11 @@ static bool add_goal(const Parser *parser, size_t start, size_t offset) {
     return variables_add_entry(&parser->variables, batch, start, offset);
 }
 
-/* ---- Goals that repeat the text of the one before, but for its constants. Only those tokens are read again. ---- */
-
-enum { MOST_BLANKS = 16, COMPARED_START = 4 };
-
-typedef struct {
-    uint32_t start, end; /* in the text */
-    uint32_t place;      /* among the cells */
-} FormBlank;
-
-typedef struct {
-    Text text; /* with the full stop */
-    BatchEntry entry;
-    uint32_t blank_count;
-    FormBlank blanks[MOST_BLANKS];
-} GoalForm;
-
-/* Reads a constant whose value has no bearing on how the text around it is read, if it is of the model's kind. */
-static bool read_plain_constant(Lexer *lexer, const char *at, Cell model) {
-    const Token *token = &lexer->token;
-    bool follows_symbol = byte_class(at[-1]) == CLASS_SYMBOL;
-    if (follows_symbol ? *at == '-' : !byte_is_blank(at[-1]) && byte_class(at[-1]) != CLASS_PUNCTUATION) return false;
-    lexer->at = at;
-    lexer_next(lexer, true);
-    if (token->start != at || *token->end == '(' || lexer->runaway_quote) return false;
-    if (token->kind == TOKEN_NUMBER) return cell_is_number(model) && token->cell != NO_CELL;
-    if (token->is_transient || token->text.size > MAX_SYMBOL_BYTES) return false;
-    if (token->kind == TOKEN_DOUBLE_QUOTED) return cell_is_box(model, BOX_STRING);
-    bool is_name = token->kind == TOKEN_QUOTED_NAME || (token->kind == TOKEN_NAME && byte_is_lower(*at));
-    return is_name && cell_tag(model) == TAG_ATOM && !operators_find(lexer->syntax->operators, token->text);
-}
-
-/* Constants have the same order in the text as among the cells. */
-static void find_blanks(Parser *parser, GoalForm *form) {
-    const OperatorLink *link = &parser->links.items[parser->operand.first];
-    for (uint32_t place = 0; place < form->entry.length && form->blank_count < MOST_BLANKS;
-         place++, link = &parser->links.items[link->next])
-        if (link->offset && cell_is_constant(link->cell) &&
-            read_plain_constant(&parser->lexer, parser->start + link->offset, link->cell))
-            form->blanks[form->blank_count++] =
-                (FormBlank){link->offset, (uint32_t)(parser->lexer.at - parser->start), place};
-}
-
-static bool pass_same_text(const Lexer *lexer, const char **at, const char *text, size_t size) {
-    if (size >= (size_t)(lexer->end - *at) || memcmp(*at, text, size) != 0) return false;
-    *at += size;
-    return true;
-}
-
-/* Returns the end of the goal, whose cells it writes; NULL if it has another form. */
-static const char *fill_blanks(Parser *parser, const GoalForm *form, const char *at, Cell *cells) {
-    Lexer *lexer = &parser->lexer;
-    uint32_t done = 0;
-    for (const FormBlank *blank = form->blanks; blank < form->blanks + form->blank_count; done = blank++->end) {
-        Cell *cell = &cells[blank->place];
-        if (!pass_same_text(lexer, &at, form->text.bytes + done, blank->start - done) ||
-            !read_plain_constant(lexer, at, *cell))
-            return NULL;
-        at = lexer->at;
-        bool is_number = lexer->token.kind == TOKEN_NUMBER;
-        Symbol name = SYMBOL_NIL;
-        if (!is_number && !parser_name(parser, &name)) return NULL;
-        *cell = is_number                     ? lexer->token.cell
-                : cell_tag(*cell) == TAG_ATOM ? cell_atom(name)
-                                              : cell_boxed(BOX_STRING, name);
-    }
-    return pass_same_text(lexer, &at, form->text.bytes + done, form->text.size - done) && byte_is_blank(*at) ? at
-                                                                                                             : NULL;
-}
-
-/* For a parser that has just added a goal. It is left after the last repeat. */
-static bool add_repeats(Parser *parser, const char *chunk_start) {
-    Lexer *lexer = &parser->lexer;
-    ClauseBatch *batch = parser->batch;
-    const char *done = lexer->at, *next = skip_layout(lexer->syntax, done, lexer->end);
-    if (*parser->start == '?' || memcmp(next, parser->start, COMPARED_START) != 0) return true;
-    GoalForm form = {{parser->start, (size_t)(done - parser->start)},
-                     .entry = batch->entries.items[batch->entries.count - 1]};
-    find_blanks(parser, &form);
-    for (const char *end; array_reserve(&batch->cells, form.entry.length); done = end) {
-        size_t first = batch->cells.count;
-        Cell *cells =
-            memcpy(batch->cells.items + first, batch->cells.items + form.entry.start, form.entry.length * sizeof(Cell));
-        next = skip_layout(lexer->syntax, done, lexer->end);
-        end = fill_blanks(parser, &form, next, cells);
-        lexer->at = done;
-        if (!end) return !lexer->out_of_memory;
-        batch->cells.count += form.entry.length;
-        if (!variables_add_entry(&parser->variables, batch, first, (size_t)(next - chunk_start))) break;
-    }
-    return false;
-}
-
-/* ---- A batch ---- */
-
 static fdx_status handle_goal(void *context, ChunkReader *reader, Parsed parsed, fdx_error *error) {
     const GoalSyntax *goals = context;
     size_t offset = chunk_reader_offset(reader);
     if (parsed == PARSED_TERM) {
-        FDX_TRY_MEMORY(add_goal(&reader->parser, reader->first_cell, offset) &&
-                           add_repeats(&reader->parser, reader->chunk->passage.text),
-                       error);
+        FDX_TRY_MEMORY(add_goal(&reader->parser, reader->first_cell, offset), error);
         return FDX_OK;
     }
     if (!reader->chunk->in_turn) return FDX_DONE;

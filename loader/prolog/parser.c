@@ -22,8 +22,7 @@ bool chain_start(Parser *parser, Cell cell, OperatorChain *chain) {
         return parser_fail(parser, (Problem){parser->start, "this term has more than 33,554,432 symbols",
                                              "split it into several clauses"});
     *chain = (OperatorChain){link, link, 0};
-    uint32_t offset = (uint32_t)(parser->lexer.token.start - parser->start);
-    return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (OperatorLink){cell, 0, offset}));
+    return parser_check(parser, cell != NO_CELL && array_push(&parser->links, (OperatorLink){cell, 0}));
 }
 
 static bool chain_extend(Parser *parser, Cell cell, OperatorChain *chain) {

@@ -12,7 +12,6 @@
 typedef struct {
     Cell cell;
     uint32_t next;
-    uint32_t offset; /* from the term's start, of the token that was current when it was made */
 } OperatorLink;
 
 /* The links of a term, and the priority of its main operator. */
