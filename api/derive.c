@@ -21,6 +21,19 @@ static bool append_argument(Deriving *deriving, uint32_t number) {
     return array_append(&deriving->fact, cells, length);
 }
 
+/* Beyond the first column, a row's arguments lie anywhere. */
+static void prefetch_arguments(const Deriving *deriving, size_t row) {
+    enum { AHEAD_ROWS = 8 };
+    const SortedAnswers *answers = &deriving->answers;
+    if (row + 2 * (size_t)AHEAD_ROWS >= answers->count) return;
+    const uint32_t *near = answers->rows.items + (row + AHEAD_ROWS) * answers->width;
+    const uint32_t *far = near + AHEAD_ROWS * answers->width;
+    for (size_t column = 0; column < answers->width; column++) {
+        prefetch(&answers->starts.items[far[column]]);
+        prefetch(sorted_answers_argument(answers, near[column]));
+    }
+}
+
 static fdx_status add_answers(Deriving *deriving, fdx_error *error) {
     enum { ROWS_BETWEEN_POLLS = 1 << 14, TEXT_BYTES_OF_CELL = 8 };
     const SortedAnswers *answers = &deriving->answers;
@@ -32,6 +45,7 @@ static fdx_status add_answers(Deriving *deriving, fdx_error *error) {
     FDX_TRY_MEMORY(functor != NO_CELL && deriving->is_imported, error);
     for (size_t row = 0; row < answers->count; row++) {
         if (row % ROWS_BETWEEN_POLLS == 0) FDX_TRY(context_poll(context, error));
+        prefetch_arguments(deriving, row);
         fact->count = 0;
         FDX_TRY_MEMORY(array_push(fact, functor), error);
         for (size_t column = 0; column < answers->width; column++)

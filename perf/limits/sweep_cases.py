@@ -79,6 +79,9 @@ class Case:
 
 
 METHODS = index_methods()
+SORTS = "it sorts, in n log n steps"
+MISSES = "it reads at random in tables that outgrow the cache"
+LARGE_METHODS = ("paths", "coordinates", "automaton", "suffix-tree")
 LOADED = ["facts.pl", "terms.pl", "texts.pl", "predicates.pl", "declared.pl", "rules.pl", "list.pl", "table.csv",
           "rows.jsonl", "graph.nt", "graph.ttl", "problem.p", "pools.lp", "facts.lp"]
 FAULTY = ["faulty.pl", "one_line.pl", "faulty.csv", "quotes.csv", "faulty.jsonl", "faulty.nt"]
@@ -88,15 +91,16 @@ CASES = [
     *(Case(f"load {name} -o out.fdx --skip-errors --rejects out.jsonl") for name in FAULTY),
     Case("load facts.pl -o out.fdx --distinct"),
     Case("add copy:facts.fdx other.pl"),
-    Case("add copy:facts.fdx other.pl --key 1,2"),
+    Case("add copy:facts.fdx other.pl --key 1,2", MISSES),
     Case("add copy:facts.fdx other.pl --replace"),
     Case("add copy:predicates.fdx facts.pl"),
     Case("remove copy:facts.fdx t(_,_,_)"),
     Case("remove copy:facts.fdx --batch heads.pl"),
     Case("drop copy:predicates.fdx p1/2"),
     *(Case(f"compact copy:{name}.fdx") for name in ("facts", "terms", "texts", "predicates")),
-    *(Case(f"index copy:terms.fdx c/2 {method}") for method in METHODS),
-    *(Case(f"query terms.fdx c(f(s1,_),_) --count --index {method}") for method in METHODS),
+    *(Case(f"index copy:terms.fdx c/2 {method}", MISSES * (method in LARGE_METHODS)) for method in METHODS),
+    *(Case(f"query terms.fdx c(f(s1,_),_) --count --index {method}", MISSES * (method in LARGE_METHODS))
+      for method in METHODS),
     *(Case(f"{command} {name}.fdx") for command in ("check", "info", "dump")
       for name in ("facts", "texts", "predicates", "list")),
     Case("dump facts.fdx --format csv -o out"),
@@ -109,14 +113,15 @@ CASES = [
     Case("query facts.fdx t(S,P,O),O>5,O<100"),
     Case("query facts.fdx t(S,P,O),sub_atom(S,_,_,_,'123') --count"),
     Case("query facts.fdx aggregate(count,P^O^t(S,P,O),N)"),
-    Case("query facts.fdx setof(S-O,P^t(S,P,O),_L)"),
-    Case("query facts.fdx order_by([desc(O)],t(S,P,O))"),
+    Case("query facts.fdx setof(S-O,P^t(S,P,O),_L)", SORTS),
+    Case("query facts.fdx order_by([desc(O)],t(S,P,O))", SORTS),
     Case("query facts.fdx distinct(O,t(S,P,O))"),
     Case("query facts.fdx reach(X,Y) --with program.pl"),
     Case("query facts.fdx --batch goals.pl"),
     Case("query facts.fdx t(S,P,O) --params keys.csv"),
     Case("query predicates.fdx --batch predicates.pl --count"),
     Case("explain facts.fdx t(S,p1,O),t(S,P,Q)"),
+    Case("why facts.fdx t(S,p1,O),t(S,P,Q),Q>O"),
     Case("serve facts.fdx < requests.jsonl"),
     Case("derive facts.fdx copy/3 --with program.pl -o out.fdx"),
     Case("derive facts.fdx wrapped/1 --with program.pl -o out"),
