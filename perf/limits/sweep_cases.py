@@ -128,7 +128,7 @@ CASES = [
     Case("run program.dl -F facts.fdx"),
     Case("run facts.dl"),
     Case("run relations.dl"),
-    Case("union facts.pl other.pl"),
+    Case("union facts.pl other.pl", SORTS),
     Case("intersect facts.fdx other.fdx"),
     Case("difference terms.pl other.pl -o out.fdx"),
     Case("symdiff texts.fdx list.fdx"),

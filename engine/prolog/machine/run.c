@@ -103,7 +103,7 @@ static IN_HOT_LOOP bool compare_operands(Solver *solver, ProgramPoint *point, co
 }
 
 static IN_HOT_LOOP bool compare_expressions(Solver *solver, ProgramPoint *point, const Instruction *site) {
-    int64_t a, b;
+    int64_t a = 0, b = 0;
     if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &a, &b))) return compare_slowly(solver, point, site);
     return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
 }
@@ -118,7 +118,7 @@ static IN_HOT_LOOP bool add_operands(Solver *solver, ProgramPoint *point, const 
 }
 
 static IN_HOT_LOOP bool evaluate(Solver *solver, ProgramPoint *point, const Instruction *site) {
-    int64_t value, unused;
+    int64_t value = 0, unused = 0;
     if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &value, &unused) || !integer_is_small(value)))
         return evaluate_slowly(solver, point, site);
     return give_result(solver, point->slots, site, cell_integer(value));
