@@ -122,7 +122,10 @@ static bool import_given(Evaluator *evaluator, GivenRows rows) {
 
 static bool lower(Evaluator *evaluator, const GoalRequest *request) {
     Evaluator *last = evaluator->context->evaluator;
-    if (last && last != evaluator && last->evaluation && !last->is_open) take_tables(evaluator, last);
+    if (last && last != evaluator && last->evaluation && !last->is_open &&
+        (!evaluator->evaluation ||
+         evaluation_complete_rows(evaluator->evaluation) < evaluation_complete_rows(last->evaluation)))
+        take_tables(evaluator, last);
     evaluator->context->evaluator = evaluator;
     evaluator->is_open = false;
     if (!evaluator->evaluation) {
@@ -191,7 +194,10 @@ GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
 }
 
 bool evaluator_step(Evaluator *evaluator, AnswerRows *rows) {
-    if (evaluator->evaluation && evaluation_step(evaluator->evaluation, rows)) return true;
+    if (evaluator->evaluation && evaluation_step(evaluator->evaluation, rows)) {
+        evaluator->is_open = !rows->is_end;
+        return true;
+    }
     *rows = (AnswerRows){0};
     decline(evaluator, true);
     return false;

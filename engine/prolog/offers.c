@@ -9,7 +9,10 @@ enum {
     CELLS_PER_REFUEL = 1 << 16, /* that can be read in about the same time */
     DENSE_ANSWERS = 256,        /* for each refuelling */
     EARLY_OFFERS = 16,
-    MANY_ROWS = 256, /* which the solver would not find sooner than the engine starts */
+    MOST_RENEWALS = 4,  /* each of which doubles those */
+    OFFER_STEPS = 512,  /* that take as long as an offer */
+    REFUSAL_TICKS = 64, /* before short calls count again */
+    MANY_ROWS = 256,    /* which the solver would not find sooner than the engine starts */
     POLLED_REPEATS = 4096,
     FILLING_STEPS = 256, /* for which an answer may wait for others to fill its block: about a millisecond */
     WATCHED_HOLDINGS = 32,
@@ -52,23 +55,44 @@ void offers_free(Offers *offers) {
     array_free(&offers->instance);
 }
 
+static bool is_offered_early(Offers *offers, Cell functor) {
+    bool is_early = offers->early_offers && offers->offered_early == functor;
+    offers->early_offers -= is_early;
+    return is_early;
+}
+
 void offer_goal(Solver *solver, OfferKind kind, uint64_t limit) {
-    solver->offers.limit = limit;
-    solver->offers.goal = make_offer(solver, kind, 0, limit == UINT64_MAX ? PATIENCE : PATIENCE_WITH_LIMIT);
+    Offers *offers = &solver->offers;
+    uint64_t patience = limit != UINT64_MAX                                                     ? PATIENCE_WITH_LIMIT
+                        : solver->goal.count && is_offered_early(offers, solver->goal.items[0]) ? 0
+                                                                                                : PATIENCE;
+    offers->limit = limit;
+    offers->goal = make_offer(solver, kind, 0, patience);
 }
 
 void offer_table(Solver *solver) {
     Offers *offers = &solver->offers;
-    bool is_offered_early =
-        offers->early_offers && offers->offered_early == tables_oldest_call(&solver->tables).cells[0];
-    offers->early_offers -= is_offered_early;
-    offers->table = make_offer(solver, OFFER_TABLE, 0, is_offered_early ? 0 : PATIENCE);
+    bool is_early = is_offered_early(offers, tables_oldest_call(&solver->tables).cells[0]);
+    offers->table = make_offer(solver, OFFER_TABLE, 0, is_early ? 0 : PATIENCE);
     offers->table_choice = solver->choice_count - 1;
+    offers->table_fuel = solver->fuel;
 }
 
 static void offer_early(Offers *offers, Term goal) {
+    offers->renewals =
+        offers->offered_early == goal.cells[0] ? LESSER(offers->renewals + 1, (unsigned)MOST_RENEWALS) : 0;
     offers->offered_early = goal.cells[0];
-    offers->early_offers = EARLY_OFFERS;
+    offers->early_offers = (unsigned)EARLY_OFFERS << offers->renewals;
+}
+
+void offer_lapses(Solver *solver) {
+    Offers *offers = &solver->offers;
+    if (!offers->table.kind) return;
+    int64_t steps = (int64_t)(offers->clock - offers->table.made) * FUEL + offers->table_fuel - solver->fuel;
+    if (steps < OFFER_STEPS) offers->renewals = 0;
+    if (steps < OFFER_STEPS || (offers->table_steps += steps) < (int64_t)PATIENCE * FUEL) return;
+    offer_early(offers, tables_oldest_call(&solver->tables));
+    offers->table_steps = 0;
 }
 
 /* '$offer_count'(Bag, Template, Goal), and so on. The bag's own choice point must be the newest, and the goal must run
@@ -96,7 +120,8 @@ static bool is_due(const Solver *solver, const Offer *offer) {
 static void postpone(const Solver *solver, Offer *offer) { offer->due = 2 * solver->offers.clock - offer->made + 1; }
 
 static GoalRequest request_of(const Solver *solver, const Offer *offer, Term goal, uint32_t width, AnswerOrder order) {
-    uint64_t allowance = is_eager(solver) ? UINT64_MAX : (solver->offers.clock - offer->made) * CELLS_PER_REFUEL;
+    uint64_t allowance =
+        is_eager(solver) ? UINT64_MAX : GREATER(solver->offers.clock - offer->made, UINT64_C(1)) * CELLS_PER_REFUEL;
     return (GoalRequest){.goal = goal, .width = width, .order = order, .allowance = allowance};
 }
 
@@ -167,7 +192,7 @@ static inline bool append_instance(const Evaluator *evaluator, bool has_constant
 static bool ask_about_goal(Solver *solver) {
     Offers *offers = &solver->offers;
     Offer *offer = &offers->goal;
-    uint64_t age = offers->clock - offer->made, count = 0;
+    uint64_t age = GREATER(offers->clock - offer->made, UINT64_C(1)), count = 0;
     OfferKind kind = offer->kind;
     if (!is_eager(solver) && offers->found && offers->limit / offers->found < SHORT_RUN / age) {
         postpone(solver, offer);
@@ -183,7 +208,7 @@ static bool ask_about_goal(Solver *solver) {
                                                    : evaluator_open(offers->evaluator, &request);
     if (outcome != GOAL_TAKEN) return settle(solver, offer, outcome);
     abandon_down_to(solver, 1);
-    offer_early(offers, goal);
+    if (offer->due > offer->made) offer_early(offers, goal);
     offers->is_taken = true;
     offers->skipped = kind == OFFER_IN_ORDER ? offers->found : 0;
     if (solver->profiler) profiler_count_answers(solver, count + offers->skipped - offers->found);
@@ -307,10 +332,14 @@ static bool ask_about_table(Solver *solver) {
     uint64_t count = 0;
     GoalOutcome outcome = gather(solver, &request, values, false, &cells, &count);
     if (outcome == GOAL_TAKEN) {
-        if (count >= MANY_ROWS || offers->table.due > offers->table.made) offer_early(offers, call);
+        if ((count >= MANY_ROWS && !offers->early_offers) || offers->table.due > offers->table.made)
+            offer_early(offers, call);
         if (solver->profiler) profiler_take_back(solver, offers->table_choice);
         cut_to(solver, offers->table_choice + 1);
         tabling_adopt(solver, cells, count);
+    } else {
+        offers->early_offers = 0;
+        offers->table_steps = (int64_t)-REFUSAL_TICKS * FUEL;
     }
     return settle(solver, &offers->table, outcome);
 }

@@ -7,6 +7,8 @@
 #include "engine/datalog/evaluator.h"
 #include "engine/prolog/machine/code.h"
 
+enum { FUEL = 4096 /* steps in one tick of the clock */ };
+
 typedef enum {
     OFFER_NONE,
     /* Of the whole goal: */
@@ -37,10 +39,12 @@ typedef struct {
     bool has_met_large_goal;
     Offer goal, table;
     uint32_t table_choice;
+    int32_t table_fuel; /* when that call began */
     /* The evaluator keeps what it derives, so the next few calls of a predicate that it has taken are offered at once.
-     */
+     * So are those of one whose calls, each too short for an offer, have added up to a long one. */
     Cell offered_early;
-    unsigned early_offers;
+    unsigned early_offers, renewals;
+    int64_t table_steps;
     uint64_t limit, found; /* answers of the goal */
     bool is_taken;         /* the whole goal */
 
@@ -65,6 +69,9 @@ void offer_goal(Solver *solver, OfferKind kind, uint64_t limit);
 
 /* For the table that is first to be filled, whose producer is the newest choice point. */
 void offer_table(Solver *solver);
+
+/* The solver is about to complete that call itself. */
+void offer_lapses(Solver *solver);
 
 /* Call it only just before backtracking. It may cut choice points, or halt. */
 void offers_consider(Solver *solver);

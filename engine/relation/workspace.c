@@ -43,8 +43,12 @@ bool workspace_spend(Workspace *workspace, uint64_t cells) {
         workspace->allowance -= cells;
         return true;
     }
+    return workspace_give_way(workspace);
+}
+
+bool workspace_give_way(Workspace *workspace) {
     fdx_error reason;
-    error_set(&reason, FDX_ERROR_LIMIT, "the solver may end before the evaluator could start");
+    error_set(&reason, FDX_ERROR_LIMIT, "the solver may end sooner");
     return workspace_stop(workspace, STOP_TOO_EARLY, &reason);
 }
 

@@ -28,6 +28,7 @@ typedef struct {
     Candidates candidates;
     uint64_t goal_number;
     uint64_t allowance; /* cells that may be read just to learn whether the goal suits the evaluator */
+    bool asks_for_more; /* than the solver would, in some call */
     double next_report; /* by clock_seconds; 0 before the first round */
     bool has_reported;
     Meter *meter;   /* of the rule that is running, under a profile or `explain`; else NULL */
@@ -38,6 +39,7 @@ typedef struct {
 
 /* These return false. */
 bool workspace_stop(Workspace *workspace, Stop stop, const fdx_error *reason);
+bool workspace_give_way(Workspace *workspace);
 bool workspace_refuse(Workspace *workspace, const char *format, ...) PRINTF_LIKE(2);
 
 bool workspace_may_go_on(Workspace *workspace);

@@ -85,7 +85,10 @@ static bool count(Branch *branch, const Literal *call) {
     if (!branch_need_value(branch, terms[1], "counts from") || !branch_need_value(branch, terms[2], "counts up to"))
         return false;
     Kinds kinds = branch_kinds(branch, terms[1]) | branch_kinds(branch, terms[2]);
-    if (branch_has_value(branch, terms[0]))
+    /* Only the solver counts in big integers. */
+    if (kinds & KIND_BIT(FDX_BIG_INTEGER))
+        kinds = EVERY_KIND;
+    else if (branch_has_value(branch, terms[0]))
         kinds |= branch_kinds(branch, terms[0]);
     else if (branch->variables.items[terms[0]].inputs || branch->variables.items[terms[0]].record)
         kinds = EVERY_KIND;

@@ -9,6 +9,18 @@ static bool check_argument(Branch *branch, const Subprogram *callee, const Liter
     return branch_need_value(branch, cell, "calls a rule, which needs a value, with");
 }
 
+/* A repeated variable or an unfinished term restricts the solver's call, but only the answers of a join's. */
+static bool is_narrower_than_its_demand(const Branch *branch, const Literal *call) {
+    for (uint32_t i = 0; i < call->count; i++) {
+        Cell cell = call->cells[i];
+        if (branch_has_value(branch, cell)) continue;
+        if (branch->variables.items[cell].record) return true;
+        for (uint32_t k = 0; k < i; k++)
+            if (call->cells[k] == cell) return true;
+    }
+    return false;
+}
+
 static bool call_subprogram(Branch *branch, Subprogram *wanted, Literal call) {
     for (uint32_t i = 0; i < wanted->key_count; i++)
         if (call.cells[i] != ANY_VALUE && branch_has_value(branch, call.cells[i]))
@@ -17,6 +29,7 @@ static bool call_subprogram(Branch *branch, Subprogram *wanted, Literal call) {
     for (uint32_t i = 0; callee && i < call.count; i++)
         if (!check_argument(branch, callee, &call, i)) return false;
     if (!callee) return false;
+    branch->lowering->program->workspace->asks_for_more |= is_narrower_than_its_demand(branch, &call);
     call.kind = LITERAL_DERIVED;
     call.definition = callee->definition;
     if (!branch_add_literal(branch, call)) return false;

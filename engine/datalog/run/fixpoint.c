@@ -7,7 +7,7 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 
-enum { MANY_CALLS = 1024 };
+enum { MANY_CALLS = 1024, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };
 
 /* The targets that depend on each other, through their rules or their demand. */
 typedef struct {
@@ -217,6 +217,16 @@ static void note_large_demands(const Stratum *stratum) {
     }
 }
 
+/* A recursion that may be endless gives the solver a turn now and then, since its narrower call may end. */
+static bool may_run_on(const Stratum *stratum, fdx_progress progress) {
+    Workspace *workspace = stratum->workspace;
+    const Definition *definition = program_at(stratum->fixpoint->program, member(stratum, 0)->owner->definition);
+    uint64_t granted = workspace->allowance > UINT64_MAX / 2 ? 0 : workspace->allowance;
+    return !workspace->asks_for_more || !definition->is_risky || !definition->is_recursive ||
+           progress.round * ROUND_ROWS + progress.rows <= workspace_scaled(workspace, UNASKED_ROWS) + granted ||
+           workspace_give_way(workspace);
+}
+
 static bool saturate(const Stratum *stratum) {
     if (!neighbours_number(stratum->fixpoint, stratum->targets, stratum->count)) return false;
     fdx_progress progress = {.stratum = member(stratum, 0)->stratum + 1, stratum->fixpoint->stratum_count};
@@ -225,6 +235,7 @@ static bool saturate(const Stratum *stratum) {
         note_large_demands(stratum);
         progress.round++;
         progress.rows = tuples_of(stratum);
+        if (!may_run_on(stratum, progress)) return false;
         workspace_report(stratum->workspace, &progress);
     }
     return true;

@@ -66,7 +66,7 @@ static bool integer_at(const Stage *stage, uint32_t term, size_t at, int64_t *va
     Cell cell = values_cell(&stage->workspace->values, stage->terms[term][at]);
     *value = cell_integer_value(cell);
     if (cell_tag(cell) == TAG_INTEGER) return true;
-    *is_odd |= stage->step->condition->may_raise || cell_is_box(cell, BOX_INTEGER);
+    *is_odd |= stage->step->condition->may_raise && (term || !cell_is_box(cell, BOX_INTEGER));
     return false;
 }
 

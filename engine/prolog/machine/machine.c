@@ -6,7 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-enum { FUEL = 4096, FIRST_CAPACITY = 256, KEPT_HOLDING_BYTES = 1 << 16 };
+enum { FIRST_CAPACITY = 256, KEPT_HOLDING_BYTES = 1 << 16 };
 #define MAX_STACK_ITEMS (UINT32_MAX / 2)
 
 bool machine_accept(Solver *solver, fdx_status status) {

@@ -204,6 +204,7 @@ bool tabling_resume_producer(Solver *solver) {
         Consumer *consumer = tables->ready.items[--tables->ready.count];
         if (consumer->target->attempt == consumer->target_attempt) return wake(solver, consumer);
     }
+    if (!table->position) offer_lapses(solver);
     complete(tables, table);
     choice->kind = CHOICE_ANSWERS;
     return tabling_resume_answers(solver);

@@ -70,7 +70,8 @@ static Outcome run(fdx_db *db, const char *goal, JoinTiming timing, bool counts,
 
 static void expect(bool holds, const char *goal, const char *what, const Outcome *plain, const Outcome *joined) {
     if (holds && plain->status == joined->status &&
-        (plain->status == FDX_OK || strcmp(plain->error.message, joined->error.message) == 0))
+        (plain->status == FDX_OK || !plain->error.message[0] ||
+         strcmp(plain->error.message, joined->error.message) == 0))
         return;
     fail_msg("%s: %s differ: the solver has %llu (%s), joins have %llu (%s)", goal, what,
              (unsigned long long)plain->count, plain->status ? plain->error.message : "no error",
@@ -80,6 +81,8 @@ static void expect(bool holds, const char *goal, const char *what, const Outcome
 void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     Outcome plain = run(db, goal, JOINS_NEVER, false, false);
     bool has_failed = plain.status != FDX_OK;
+    /* Which error comes first depends on the order of a table's answers. */
+    if (has_tables) plain.error.message[0] = '\0';
     Outcome joined = run(db, goal, JOINS_AT_ONCE, true, false);
     expect(has_failed || joined.count == plain.count, goal, "counts", &plain, &joined);
     joined = run(db, goal, JOINS_IN_MINIATURE, false, true);

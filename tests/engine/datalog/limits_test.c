@@ -122,6 +122,7 @@ static void what_depends_on_order_is_left_to_the_solver(void **state) {
         "dif(X, 1), aggregate_all(count, (i(X), i(_)), N), X = 0",
     };
     fdx_db *db = load_text(":- dynamic none/1. :- table lacks/1, win/1, up/1.\n"
+                           "big(2). big(99999999999999999999).\n"
                            "n(1). n(a). i(0). i(1). i(2). open(_). open(2). first(X) :- i(X), !.\n"
                            "lacks(X) :- \\+ n(X), i(X). win(X) :- i(X), \\+ win(X).\n"
                            "up(0). up(N) :- up(M), M < 9, N is M + 1.\n");
@@ -130,9 +131,20 @@ static void what_depends_on_order_is_left_to_the_solver(void **state) {
         assert_joins_agree(db, goals[i], true);
     }
     assert_joined(db, "up(X)", "derive", true);
+    assert_joins_agree(db, "between(1, 3, X), big(X), i(_)", false);
+    assert_joins_agree(db, "big(X), Y is X + 2, between(X, Y, Z), i(_)", false);
     assert_joined(db, "\\+ i(X), i(X)", "", false);
     assert_joined(db, "n(X), i(X), X > 0", "", false);
     assert_joined(db, "n(X), number(X), X > 0", "", false);
+    fdx_close(db);
+}
+
+static void a_call_that_ends_only_by_its_shape_ends(void **state) {
+    (void)state;
+    fdx_db *db = load_text(":- table p/2, up/2. p(1,1). p(2,3) :- up(_,_). p(f(1),2).\n"
+                           "up(0,a). up(N,a) :- up(M,a), N is M + 1.\n");
+    assert_joins_agree(db, "p(X,X)", true);
+    assert_joins_agree(db, "p(f(X),Y)", true);
     fdx_close(db);
 }
 
@@ -159,6 +171,7 @@ int main(void) {
         cmocka_unit_test(a_table_beyond_the_memory_limit_is_an_error),
         cmocka_unit_test(the_solver_answers_what_the_engine_has_no_memory_for),
         cmocka_unit_test(what_depends_on_order_is_left_to_the_solver),
+        cmocka_unit_test(a_call_that_ends_only_by_its_shape_ends),
         cmocka_unit_test(a_users_predicate_hides_a_built_in),
         cmocka_unit_test(a_plan_shows_no_control_characters),
     };

@@ -11,7 +11,8 @@ typedef struct {
     Bytes text;
     uint32_t arities[PREDICATES];
     uint32_t domain;
-    bool has_tables, is_untidy, is_mixed;
+    bool has_tables, is_untidy, is_mixed, has_records;
+    bool may_build; /* a recursion that built terms would never end */
     unsigned bound; /* a bit for each variable that a goal so far has given a value */
 } Maker;
 
@@ -22,7 +23,9 @@ static void add_constant(Maker *maker) {
     static const char *const numbers[] = {
         "1.0", "-0.5", "2.5", "-3", "1r2", "1152921504606846975", "99999999999999999999"};
     static const char *const others[] = {"a", "b", "\"a\"", "[]"};
-    if (maker->is_mixed && !below(maker, 6))
+    if (maker->has_records && !below(maker, 3))
+        add_text(&maker->text, below(maker, 3) ? "f(%u)" : "g(%u,f(%u))", below(maker, 3), below(maker, 2));
+    else if (maker->is_mixed && !below(maker, 6))
         add_text(&maker->text, "%s", maker->is_untidy && below(maker, 2) ? PICK(maker, others) : PICK(maker, numbers));
     else
         add_text(&maker->text, "%u", below(maker, maker->domain));
@@ -43,6 +46,18 @@ static void add_term(Maker *maker, bool binds, uint32_t constant_odds) {
         add_constant(maker);
 }
 
+static void add_argument(Maker *maker, bool binds) {
+    uint32_t depth = maker->has_records && (binds || maker->may_build) && !below(maker, 4) ? 1 + !below(maker, 3) : 0;
+    if (depth == 2) {
+        add_text(&maker->text, "g(");
+        add_term(maker, binds, 8);
+        add_text(&maker->text, ",");
+    }
+    add_text(&maker->text, depth ? "f(" : "");
+    add_term(maker, binds, 8);
+    add_text(&maker->text, "%.*s", (int)depth, "))");
+}
+
 static void add_call(Maker *maker, uint32_t predicate, bool binds, bool is_head) {
     add_text(&maker->text, "p%u", predicate);
     for (uint32_t i = 0; i < maker->arities[predicate]; i++) {
@@ -50,7 +65,7 @@ static void add_call(Maker *maker, uint32_t predicate, bool binds, bool is_head)
         if (!is_head && !below(maker, 8))
             add_text(&maker->text, "_");
         else
-            add_term(maker, binds, 8);
+            add_argument(maker, binds);
     }
     add_text(&maker->text, maker->arities[predicate] ? ")" : "");
 }
@@ -95,6 +110,62 @@ static void add_condition(Maker *maker) {
     }
 }
 
+static void add_test(Maker *maker, uint32_t negatable) {
+    if (below(maker, 2))
+        add_condition(maker);
+    else
+        add_call(maker, below(maker, negatable), false, false);
+}
+
+/* Built-ins that take goals, or that enumerate. */
+static void add_control(Maker *maker, uint32_t callable, uint32_t negatable) {
+    static const char *const aggregates[] = {"count", "sum(V)", "max(V)", "min(V)", "sum(V * 2)"};
+    unsigned before = maker->bound;
+    switch (below(maker, 6)) {
+    case 0:
+        add_text(&maker->text, "(");
+        add_test(maker, STORED);
+        add_text(&maker->text, " -> ");
+        add_call(maker, below(maker, callable), false, false);
+        add_text(&maker->text, " ; ");
+        add_test(maker, negatable);
+        break;
+    case 1:
+        add_text(&maker->text, "forall(");
+        add_call(maker, below(maker, STORED), true, false);
+        add_text(&maker->text, ", ");
+        add_test(maker, negatable);
+        maker->bound = before;
+        break;
+    case 2:
+        add_text(&maker->text, below(maker, 2) ? "once(" : "distinct(");
+        add_call(maker, below(maker, STORED), below(maker, 2), false);
+        break;
+    case 3:
+        add_text(&maker->text, "member(");
+        add_variable(maker, true);
+        add_text(&maker->text, ", [1, 2, 1, ");
+        add_constant(maker);
+        add_text(&maker->text, "]");
+        break;
+    case 4:
+        /* The solver raises an error where a table's caller passes it no integer, and a whole table has no caller. */
+        add_text(&maker->text,
+                 maker->has_tables && (maker->is_mixed || maker->has_records) ? "(1 = " : "between(1, 3, ");
+        add_variable(maker, true);
+        break;
+    default:
+        add_text(&maker->text, "aggregate_all(%s, (", PICK(maker, aggregates));
+        add_call(maker, below(maker, maker->is_mixed || maker->has_records ? STORED : negatable), true, false);
+        add_text(&maker->text, ", V = ");
+        add_variable(maker, false);
+        add_text(&maker->text, "), ");
+        maker->bound = before;
+        add_variable(maker, true);
+    }
+    add_text(&maker->text, ")");
+}
+
 /* Calls the predicates below `callable`, and negates those below `negatable`. */
 static void add_literal(Maker *maker, uint32_t callable, uint32_t negatable) {
     unsigned before = maker->bound;
@@ -110,7 +181,8 @@ static void add_literal(Maker *maker, uint32_t callable, uint32_t negatable) {
     case 5:
         add_text(&maker->text, "\\+ (");
         if (below(maker, 2)) {
-            add_call(maker, below(maker, negatable), true, false);
+            /* Whether an error comes before the first answer would depend on the order of a table. */
+            add_call(maker, below(maker, maker->has_tables ? STORED : negatable), true, false);
             add_text(&maker->text, ", ");
         }
         add_condition(maker);
@@ -124,6 +196,9 @@ static void add_literal(Maker *maker, uint32_t callable, uint32_t negatable) {
         add_call(maker, below(maker, callable), false, false);
         add_text(&maker->text, ")");
         break;
+    case 7:
+    case 8:
+    case 9: add_control(maker, callable, negatable); break;
     default: add_call(maker, below(maker, callable), true, false);
     }
 }
@@ -154,10 +229,12 @@ static void add_facts(Maker *maker, uint32_t predicate, uint32_t count) {
 static void add_rule(Maker *maker, uint32_t predicate, uint32_t callable, uint32_t negatable) {
     Bytes program = maker->text;
     maker->text = (Bytes){0};
+    maker->may_build = callable <= predicate;
     do {
         maker->text.count = 0;
         add_body(maker, 1 + below(maker, 3), callable, negatable);
-    } while (callable > predicate && strstr(maker->text.items, " is "));
+    } while (!maker->may_build && (strstr(maker->text.items, " is ") || strstr(maker->text.items, "sum(") ||
+                                   (strstr(maker->text.items, "f(") && strpbrk(maker->text.items, "=["))));
     Bytes body = maker->text;
     maker->text = program;
     add_call(maker, predicate, false, true);
@@ -214,12 +291,13 @@ static fdx_db *make_database(Maker *maker, Bytes *listing) {
 static bool make_goal(Maker *maker) {
     static const char *const aggregates[] = {"count", "sum(A)", "max(B)", "min(A)", "set(A-C)"};
     uint32_t form = below(maker, 10);
+    maker->may_build = true;
     maker->text = (Bytes){0};
     if (form == 0) add_text(&maker->text, "aggregate_all(%s, (", PICK(maker, aggregates));
     if (form == 1) add_text(&maker->text, "between(0, 2, E), setof(A, B^(");
     add_body(maker, 1 + below(maker, maker->has_tables ? 3 : 5), PREDICATES, PREDICATES);
     add_text(&maker->text, form < 2 ? "), Result)" : "");
-    return form >= 2 || !maker->has_tables || (!maker->is_mixed && (maker->bound & 7) == 7);
+    return form >= 2 || !maker->has_tables || (!maker->is_mixed && !maker->has_records && (maker->bound & 7) == 7);
 }
 
 static const char *failing_program;
@@ -227,6 +305,7 @@ static const char *failing_program;
 static size_t check_program(uint64_t seed, bool has_tables) {
     Maker maker = {.random = {seed}, .has_tables = has_tables, .is_untidy = seed % 5 == 0};
     maker.is_mixed = maker.is_untidy || seed % 5 == 1;
+    maker.has_records = seed % 3 == 2;
     maker.domain = 3 + below(&maker, 4);
     Bytes listing;
     fdx_db *db = make_database(&maker, &listing);
