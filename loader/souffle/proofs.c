@@ -164,7 +164,7 @@ static bool read_goal(DlProver *prover, uint32_t step, uint32_t *relation, Cell 
     return prover->converter.reader.expected;
 }
 
-static bool prove(DlProver *prover, const Rows *steps) {
+static bool want(DlProver *prover, const Rows *steps) {
     Evaluation *evaluation = prover->lowering->evaluation;
     for (const uint32_t *step = steps->items; step < steps->items + steps->count; step++) {
         Cell row[MAX_WIDTH];
@@ -177,6 +177,12 @@ static bool prove(DlProver *prover, const Rows *steps) {
                    ranking_want(prover->ranking, &question, row, *step, &holds));
         if (!holds) proof_step(prover->proof, *step)->kind = PROOF_NO_ANSWER;
     }
+    return true;
+}
+
+static bool prove(DlProver *prover, const Rows *steps) {
+    do DL_TRY(want(prover, steps));
+    while (ranking_starts_over(prover->ranking));
     DL_TRY(dl_check_faults(prover->lowering) && ranking_run(prover->ranking));
     for (const Reason *reason; ranking_next(prover->ranking, &reason);) {
         if (!reason) return true;

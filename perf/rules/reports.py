@@ -29,7 +29,7 @@ def compare(name: str, options: argparse.Namespace) -> None:
         return best_run(["sh", "-c", 'exec "$@" 2>/dev/null', "sh", "factdex", command, *asked, *arguments],
                         folder)[0].seconds
 
-    measure(["factdex", "query", *asked, goal], folder / "answers.pl", folder)
+    measure(["factdex", "query", *asked, goal, "--limit", "500000"], folder / "answers.pl", folder)
     answers = (folder / "answers.pl").read_text().splitlines()
     plain = seconds("query", goal, "--count")
     ground = max(seconds("why", answers[len(answers) * (2 * i + 1) // (2 * SAMPLES)]) for i in range(SAMPLES))

@@ -221,6 +221,13 @@ p(a)  % has no answer
         self.assertIn("[5000] edge(0,1)\n", proof)
         self.assertLess(len(proof), 1_500_000)
 
+    def test_a_goal_keeps_its_proof_when_a_later_one_needs_the_whole_relation(self):
+        self.write("edge.pl", "".join(f"edge({n}, {n + 1}).\n" for n in range(3000)))
+        self.write("p.dl", ".decl edge(x: number, y: number)\n.input edge\n.decl r(x: number)\n"
+                           "r(3000).\nr(x) :- edge(x, y), r(y).\n")
+        proof = self.output("why", "edge.pl", "--with", "p.dl", "r(2990), r(0)")
+        self.assertEqual((proof.count("edge("), proof.count("in its table")), (2 * 3000, 0))
+
     def test_names_stay_text(self):
         rules = "p(X) :- q(X).\nq('a\"\\\\\\e<&').\n"
         self.assertEqual(json.loads(self.why(rules, "p(_)", "--format", "json"))["goal"] + ".\n",

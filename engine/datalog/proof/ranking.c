@@ -63,6 +63,18 @@ bool ranking_want(HeightRanking *ranking, const Question *question, const Cell *
     return true;
 }
 
+bool ranking_starts_over(HeightRanking *ranking) {
+    for (size_t i = 0; i < ranking->queue.count; i++) {
+        const Instance *owner = fixpoint_target(ranking->fixpoint, ranking->queue.items[i].target)->owner;
+        const Instance *kept = ranking->fixpoint->first_instances.items[owner->definition];
+        while (kept && kept != owner) kept = kept->sibling;
+        if (kept) continue;
+        ranking->queue.count = ranking->queued_ids.count = 0;
+        return true;
+    }
+    return false;
+}
+
 /* ---- Tables and their rules ---- */
 
 static const Definition *definition_of(const HeightRanking *ranking, uint32_t target) {

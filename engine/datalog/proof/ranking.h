@@ -16,6 +16,10 @@ void ranking_destroy(HeightRanking *ranking);
 /* Derives what a question needs that asks for this one row of a definition. If it holds, queues it under `tag`. */
 bool ranking_want(HeightRanking *ranking, const Question *question, const Cell *row, uint32_t tag, bool *holds);
 
+/* A later question may have dropped the tables of an earlier one. This then empties the queue, and returns true: ask
+ * them all again. */
+bool ranking_starts_over(HeightRanking *ranking);
+
 /* Runs the rounds, once, until all that is wanted has come. */
 bool ranking_run(HeightRanking *ranking);
 

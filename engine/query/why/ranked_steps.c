@@ -80,7 +80,9 @@ static fdx_status write_out(Ranker *ranker, const Reason *reason, fdx_error *err
 /* FDX_DONE unless the evaluator takes the last of the steps, and gets to the end. */
 static fdx_status rank(Ranker *ranker, const uint32_t *steps, size_t count, bool *holds, fdx_error *error) {
     bool goes_on = true, is_taken = false;
-    for (size_t i = 0; goes_on && i < count; i++) goes_on = want(ranker, steps[i], &is_taken, holds);
+    do {
+        for (size_t i = 0; goes_on && i < count; i++) goes_on = want(ranker, steps[i], &is_taken, holds);
+    } while (goes_on && ranking_starts_over(ranker->ranking));
     goes_on = goes_on && ranking_run(ranker->ranking);
     for (const Reason *reason; goes_on && (goes_on = ranking_next(ranker->ranking, &reason)) && reason;)
         FDX_TRY(write_out(ranker, reason, error));
