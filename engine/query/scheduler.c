@@ -16,7 +16,7 @@ void scheduler_share(Scheduler *scheduler, bool has_lanes) {
     scheduler->lane_count = has_lanes ? scheduler->options.index.threads : 1;
     scheduler->goal_threads = has_lanes ? 1 : scheduler->options.index.threads;
     scheduler->shares_tables =
-        scheduler->lane_count > 1 && scheduler->database && database_has_tables(scheduler->database);
+        scheduler->lane_count > 1 && scheduler->database && database_has_tabling(scheduler->database);
 }
 
 fdx_status scheduler_open_lane(Scheduler *scheduler, unsigned worker, fdx_error *error) {

@@ -134,6 +134,9 @@ size_t database_find(const Database *database, Cell functor) { return catalog_fi
 bool database_has_tables(const Database *database) {
     return declarations_have(&database->declarations, DECLARE_COLUMNS);
 }
+bool database_has_tabling(const Database *database) {
+    return declarations_have(&database->declarations, DECLARE_TABLE);
+}
 bool database_has_rdf(const Database *database) { return database->rdf[0] || database->rdf[1]; }
 bool database_is_rdf(const Database *database, Cell functor) {
     return database->rdf[cell_arity(functor) % 2] == functor;

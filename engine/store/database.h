@@ -121,6 +121,9 @@ const DeclarationTable *database_declared(const Database *database);
 /* Whether any predicate has the columns of a table. */
 bool database_has_tables(const Database *database);
 
+/* Whether any is declared with `:- table`. */
+bool database_has_tabling(const Database *database);
+
 /* Whether calls of any predicate, or of this one, may write IRIs with prefixes. */
 bool database_has_rdf(const Database *database);
 bool database_is_rdf(const Database *database, Cell functor);
