@@ -7,7 +7,7 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 
-enum { MANY_CALLS = 1024, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };
+enum { MANY_CALLS = 1024, QUIET_ROUNDS = 16, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };
 
 /* The targets that depend on each other, through their rules or their demand. */
 typedef struct {
@@ -230,11 +230,15 @@ static bool may_run_on(const Stratum *stratum, fdx_progress progress) {
 static bool saturate(const Stratum *stratum) {
     if (!neighbours_number(stratum->fixpoint, stratum->targets, stratum->count)) return false;
     fdx_progress progress = {.stratum = member(stratum, 0)->stratum + 1, stratum->fixpoint->stratum_count};
+    uint64_t reported_rows = 0;
     for (bool goes_on = true; goes_on && !stratum->fixpoint->must_start_over;) {
         if (!run_round(stratum, &goes_on) || (!goes_on && !run_first_waiting(stratum, &goes_on))) return false;
         note_large_demands(stratum);
         progress.round++;
         progress.rows = tuples_of(stratum);
+        /* A deep recursion has millions of rounds, each shorter than a look at the clock. */
+        if (progress.round % QUIET_ROUNDS && progress.rows < reported_rows + QUIET_ROUNDS) continue;
+        reported_rows = progress.rows;
         if (!may_run_on(stratum, progress)) return false;
         workspace_report(stratum->workspace, &progress);
     }
