@@ -145,20 +145,12 @@ static bool prepare(Evaluation *evaluation, const Question *question) {
     return true;
 }
 
-static void choose_driver(Conjunction *conjunction, const Literal *leader) {
-    for (uint32_t i = conjunction->input_count; i-- > 0;) {
-        const Input *input = &conjunction->inputs[i];
-        if (!input->is_negated && (input->view || input->literal == leader)) conjunction->driver = i;
-    }
-}
-
-static Join *open_rule(Evaluation *evaluation, const Question *question, const Rule *rule) {
+static Join *open_rule(Evaluation *evaluation, const Rule *rule, bool counts_repeats) {
     if (!budget_reserve(&evaluation->budget, &evaluation->joins, 1)) return NULL;
     Join *join = join_create(&evaluation->workspace, rule, NULL, NULL);
     if (!join) return NULL;
     evaluation->joins.items[evaluation->joins.count++] = join;
-    join->conjunction.counts_repeats = question->counts_repeats;
-    if (rule->keeps_order) choose_driver(&join->conjunction, question->leader);
+    join->conjunction.counts_repeats = counts_repeats;
     return fold_and_plan(join, NULL) ? join : NULL;
 }
 
@@ -187,7 +179,7 @@ bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t
         Meter meter;
         uint64_t before = *count;
         meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
-        Join *join = open_rule(evaluation, question, &question->rules[i]);
+        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
         bool has_run = join && join_count(join, limit, count);
         if (!finish_rule(evaluation, &meter, join, *count - before, has_run)) return false;
     }
@@ -201,7 +193,7 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
         Meter meter;
         size_t before = evaluation->sorted.count;
         meter_start(&meter, &evaluation->workspace, rule, NULL);
-        Join *join = open_rule(evaluation, &(Question){0}, rule);
+        Join *join = open_rule(evaluation, rule, false);
         bool has_run = join && join_into_relation(join, variables, &evaluation->sorted);
         if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count - before, has_run)) return false;
     }
@@ -213,7 +205,7 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
 static bool gather_sequence(Evaluation *evaluation, const Question *question) {
     Meter meter;
     meter_start(&meter, &evaluation->workspace, question->rules, NULL);
-    Join *join = open_rule(evaluation, question, question->rules);
+    Join *join = open_rule(evaluation, question->rules, true);
     bool has_run = join && sequence_gather(&question->sequence, join, &evaluation->sorted);
     if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count, has_run)) return false;
     const Sequence *sequence = &question->sequence;
@@ -237,7 +229,7 @@ bool evaluation_open(Evaluation *evaluation, const Question *question) {
     for (size_t i = 0; i < question->rule_count; i++) {
         Meter meter;
         meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
-        Join *join = open_rule(evaluation, question, &question->rules[i]);
+        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
         bool has_started = join && join_start(join);
         meter_stop(&meter);
         if (!has_started) return false;

@@ -37,10 +37,8 @@ typedef struct {
     bool counts_repeats; /* otherwise each answer need only come at least once */
     /* Each row comes once, in the standard order, which is the same on any number of threads. */
     bool is_sorted;
-    Columns open; /* these have no values, and are answered by variables numbered from 0 */
-    /* For one rule that is not sorted: */
-    Sequence sequence;
-    const Literal *leader; /* a call that its join starts from, in place of the first facts; or NULL */
+    Columns open;      /* these have no values, and are answered by variables numbered from 0 */
+    Sequence sequence; /* for one rule that is not sorted */
 } Question;
 
 /* The sorted question for a definition's rows that fit `pattern`: values and ANY_VALUE, or NULL for all rows. The rows

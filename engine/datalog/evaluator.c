@@ -209,13 +209,14 @@ uint32_t evaluator_open_variables(const Evaluator *evaluator, uint32_t width) {
     return count_bits(evaluator->question.open & all_columns(width));
 }
 
-bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term) {
-    const Values *values = &workspace_of(evaluator)->values;
-    size_t first = term->count;
-    if (!values_expand(values, value, term)) return false;
-    for (Cell *cell = term->items + first; cell < term->items + term->count; cell++)
-        if (cell_has_symbol(*cell) && cell_symbol(*cell) >= values->atom_count &&
-            (*cell = symbols_import(evaluator->context->symbols, values->symbols, *cell)) == NO_CELL)
+bool evaluator_export(const Evaluator *evaluator, const Cell *values, size_t count, Cells *terms) {
+    const Values *known = &workspace_of(evaluator)->values;
+    size_t first = terms->count;
+    for (const Cell *value = values; value < values + count; value++)
+        if (!(cell_is_record(*value) ? values_expand(known, *value, terms) : array_push(terms, *value))) return false;
+    for (Cell *cell = terms->items + first; cell < terms->items + terms->count; cell++)
+        if (cell_has_symbol(*cell) && cell_symbol(*cell) >= known->atom_count &&
+            (*cell = symbols_import(evaluator->context->symbols, known->symbols, *cell)) == NO_CELL)
             return false;
     return true;
 }

@@ -62,8 +62,8 @@ bool evaluator_gives_constants(const Evaluator *evaluator);
 /* How many of the first variables get no value. Each has a variable as its value, numbered from 0. */
 uint32_t evaluator_open_variables(const Evaluator *evaluator, uint32_t width);
 
-/* Appends a value as a term under the context's symbols. */
-bool evaluator_export(const Evaluator *evaluator, Cell value, Cells *term);
+/* Appends values as terms under the context's symbols. */
+bool evaluator_export(const Evaluator *evaluator, const Cell *values, size_t count, Cells *terms);
 
 /* Why the last goal was not taken, or the last step failed. */
 fdx_status evaluator_error(const Evaluator *evaluator, fdx_error *error);

@@ -15,9 +15,8 @@ static bool brings_new_facts(const Rule *rule, const Literal *literal) {
     return literal->facts;
 }
 
-static RuleOutline outline(const Program *program, const Rule *rule) {
+static RuleOutline outline(const Program *program, const Rule *rule, Variables bound) {
     RuleOutline found = {0};
-    Variables bound = 0;
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
         found.stored += literal->kind == LITERAL_STORED && !literal->is_negated;
         found.rows += brings_new_facts(rule, literal) ? literal->facts->count : 0;
@@ -32,6 +31,11 @@ static RuleOutline outline(const Program *program, const Rule *rule) {
         if (literal_has_rows(literal) || condition_is_ready(literal, bound)) bound |= literal_variables(literal);
     }
     return found;
+}
+
+bool rule_can_keep_order(const Program *program, const Rule *rule, Columns inputs) {
+    RuleOutline found = outline(program, rule, literal_variables_at(&rule->head, inputs));
+    return !found.enumerated && !found.counts;
 }
 
 /* Whether the goal starts with a tabled call, and so has that call's variables first. */
@@ -70,7 +74,7 @@ static bool follow_leader(Lowering *lowering, Question *question, RuleOutline ru
         count += column == count;
         sequence_add_key(&question->sequence, (SortKey){column, false});
     }
-    question->leader = rule.leader;
+    question->rules->literals[rule.leader - question->rules->literals].leads = true;
     question->rules->keeps_order = rule.stored;
     return literal_set_terms(head, &lowering->goal_pool, terms, count);
 }
@@ -93,7 +97,7 @@ bool solver_order_judge(Lowering *lowering, const GoalRequest *request, Question
     if (question->rule_count != 1)
         return workspace_refuse(workspace, "its answers are wanted in order, and come from %zu conjunctions",
                                 question->rule_count);
-    RuleOutline rule = outline(lowering->program, question->rules);
+    RuleOutline rule = outline(lowering->program, question->rules, 0);
     if (rule.enumerated == 1 && !rule.stored && !rule.computes && !request->has_answered && !request->is_gathered &&
         calls_table(workspace, request->goal)) {
         question->rules->keeps_order = false;

@@ -182,7 +182,7 @@ static inline bool append_instance(const Evaluator *evaluator, bool has_constant
         return true;
     }
     for (const Cell *cell = pattern.cells; cell < pattern.cells + pattern.length; cell++)
-        if (!(cell_is_variable(*cell) ? evaluator_export(evaluator, row[*cell], cells) : array_push(cells, *cell)))
+        if (!(cell_is_variable(*cell) ? evaluator_export(evaluator, &row[*cell], 1, cells) : array_push(cells, *cell)))
             return false;
     return true;
 }

@@ -226,12 +226,11 @@ static fdx_status start_listed(BatchWorker *worker, size_t goal, fdx_error *erro
     const BatchSlot *slot = &worker->slots.items[goal];
     const Cells *values = &worker->listed;
     cursor_resume(&worker->cursor, NULL);
-    worker->cursor.listed = (ListedAnswers){worker->goals[goal],
-                                            values->items + (slot->count ? slot->first_value : 0),
-                                            values->items + values->count,
-                                            slot->count,
-                                            slot->open_count,
-                                            slot->is_flat};
+    ListedAnswers *listed = &worker->cursor.listed;
+    *listed = (ListedAnswers){
+        worker->goals[goal], values->items + (slot->count ? slot->first_value : 0), values->items + values->count,
+        slot->count,         listed->fetched ? listed->fetched : values->items,     slot->open_count,
+        slot->is_flat};
     return context_hint_at_calls(&worker->cursor.context, worker->goals[goal], error);
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     Term goal;                /* without cells if the cursor's answers come from elsewhere */
     const Cell *values, *end; /* the end of those of the whole group */
     uint64_t count;
+    const Cell *fetched; /* the texts of those before it are on their way to the cache */
     uint32_t open_count; /* of the variables that an answer has */
     bool is_flat;        /* every value is a constant */
 } ListedAnswers;

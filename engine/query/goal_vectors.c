@@ -9,6 +9,7 @@ enum {
     MOST_VALUES = 1 << 20, /* of a group's answers */
     MEMORY_SHARE = 32,
     BLOCK_ANSWERS = 64,
+    FETCHED_VALUES = 256,
     PAUSE_FACTOR = 8
 };
 
@@ -88,8 +89,7 @@ static bool list_answer(const GoalShape *shape, BatchSlot *slot, const Cell *row
     for (; repeats && shape->model.variable_count; repeats--) {
         size_t first = values->count;
         if (first > most) return false;
-        for (uint32_t i = 1; i <= shape->model.variable_count; i++)
-            if (!evaluator_export(evaluator, row[i], values)) return false;
+        if (!evaluator_export(evaluator, row + 1, shape->model.variable_count, values)) return false;
         slot->is_flat &= values->count - first == shape->model.variable_count;
     }
     return true;
@@ -189,6 +189,7 @@ static size_t sort_by_shape(const BatchWorker *worker, uint64_t *entries) {
 void goal_vectors_answer(BatchWorker *worker, bool counts_suffice) {
     const QueryContext *context = &worker->cursor.context;
     array_free(&worker->listed);
+    worker->cursor.listed.fetched = NULL;
     if (worker->order.count + LEAST_GOALS > worker->goal_count || !context_pushes_tests(context) ||
         context->options.joins == JOINS_NEVER)
         return;
@@ -217,6 +218,15 @@ static bool append_compound_answer(ListedAnswers *listed, Cells *cells) {
     return true;
 }
 
+/* A goal has too few answers to overlap their cache misses, so it fetches for the goals that follow. */
+static void prefetch_texts(Cursor *cursor) {
+    ListedAnswers *listed = &cursor->listed;
+    if (listed->fetched > listed->values + FETCHED_VALUES || listed->fetched == listed->end) return;
+    const Cell *from = GREATER(listed->fetched, listed->values);
+    listed->fetched = from + LESSER((size_t)(listed->end - from), (size_t)FETCHED_VALUES);
+    symbols_prefetch_texts(cursor->context.symbols, from, (size_t)(listed->fetched - from));
+}
+
 fdx_status goal_vectors_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     ListedAnswers *listed = &cursor->listed;
     Cells *cells = &cursor->confirmer.clause;
@@ -233,10 +243,7 @@ fdx_status goal_vectors_next(Cursor *cursor, uint64_t most, Answers *answers, fd
         if (goal.variable_count) listed->values += goal.variable_count;
     }
     listed->count -= count;
-    if (listed->is_flat && goal.variable_count && !cursor->context.defers_texts) {
-        size_t ahead = LESSER((size_t)(listed->end - listed->values), count * goal.variable_count);
-        symbols_prefetch_texts(cursor->context.symbols, listed->values, ahead);
-    }
+    if (goal.variable_count && !cursor->context.defers_texts) prefetch_texts(cursor);
     *answers = (Answers){{cells->items, (uint32_t)(cells->count / count), listed->open_count}, count};
     return FDX_OK;
 }

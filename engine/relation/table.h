@@ -12,7 +12,8 @@ typedef enum {
     MERGE_KEY,
     MERGE_MIN,
     MERGE_MAX,
-    MERGE_SUM, /* of integers, within 64 bits */
+    MERGE_ORDERED_SUM, /* a key gets its whole sum at once, so to the table it is the greatest of one value */
+    MERGE_SUM,         /* of integers, within 64 bits */
     MERGE_FLOAT_SUM
 } __attribute__((packed)) Merge;
 

@@ -157,8 +157,20 @@ static bool continues_expression(const Lexer *lexer, const char *rest, const cha
     return name->as[INFIX].priority && !strchr(",|)]}.", *skip_layout(lexer->syntax, end, lexer->end));
 }
 
+/* The usual number: a few digits at the end of an argument or a clause. */
+static bool lex_short_integer(Lexer *lexer, const char *digits, const char *end) {
+    enum { MOST_DIGITS = 18 };
+    bool is_last = *end == ',' || *end == ')' || (*end == '.' && byte_is_blank(end[1]));
+    if (!is_last || end - digits > MOST_DIGITS || digits_end(digits) != end) return false;
+    int64_t value = 0;
+    for (; digits < end; digits++) value = value * 10 + (*digits - '0');
+    yield_cell(lexer, cell_integer(is_negative(lexer) ? -value : value), end);
+    return true;
+}
+
 void lex_number(Lexer *lexer) {
     const char *digits = lexer->token.start + is_negative(lexer), *end = word_end(digits, lexer->end);
+    if (lex_short_integer(lexer, digits, end)) return;
     lex_longest_number(lexer, digits);
     if (lexer->at >= end || continues_expression(lexer, lexer->at, end)) return;
     if (!lexer->digit_first) lexer->digit_first = digits;

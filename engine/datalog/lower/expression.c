@@ -2,6 +2,7 @@
 
 #include "engine/builtin/arithmetic_exact.h"
 
+#include <float.h>
 #include <math.h>
 
 enum { MAX_NODES = 128, MAX_QUICK_DEPTH = 8 };
@@ -90,6 +91,62 @@ static bool evaluate_quickly(const Expression *expression, FunctionCall *call) {
     return true;
 }
 
+/* ---- Floats, and integers that they hold exactly ---- */
+
+typedef struct {
+    bool is_float;
+    double items[VECTOR_ROWS];
+} RealVector;
+
+static bool load_reals(const FunctionCall *call, Cell leaf, RealVector *vector) {
+    const Cell *cells = cell_is_variable(leaf) ? call->arguments[leaf] : &leaf;
+    size_t step = cell_is_variable(leaf);
+    Cell tags = 0;
+    vector->is_float = cell_tag(*cells) == TAG_FLOAT;
+    for (size_t i = 0; i < call->count; i++) {
+        Cell cell = cells[i * step];
+        tags |= cell ^ *cells;
+        vector->items[i] = vector->is_float ? cell_float_value(cell) : (double)cell_integer_value(cell);
+    }
+    return !(tags >> TAG_SHIFT) && (vector->is_float || cell_tag(*cells) == TAG_INTEGER);
+}
+
+/* An integer has no negative zero. */
+static bool apply_to_reals(VectorOperator which, const RealVector *a, RealVector *b, size_t count) {
+    for (size_t i = 0; which == MULTIPLY && i < count; i++) b->items[i] = a->items[i] * b->items[i];
+    for (size_t i = 0; which == ADD && i < count; i++) b->items[i] = a->items[i] + b->items[i];
+    for (size_t i = 0; which == SUBTRACT && i < count; i++) b->items[i] = a->items[i] - b->items[i];
+    b->is_float |= a->is_float;
+    for (size_t i = 0; !b->is_float && i < count; i++) b->items[i] += 0.0;
+    return which <= MULTIPLY;
+}
+
+static bool is_exact(const RealVector *vector, size_t count) {
+    bool is_within = true;
+    for (size_t i = 0; i < count; i++) is_within &= fabs(vector->items[i]) < (vector->is_float ? DBL_MAX : 0x1p53);
+    return is_within;
+}
+
+static bool evaluate_reals(const Expression *expression, FunctionCall *call) {
+    RealVector stack[MAX_QUICK_DEPTH];
+    size_t size = 0;
+    for (const ExpressionNode *node = expression->nodes + expression->count; node-- > expression->nodes;) {
+        if (node->function ? size < 2 || !apply_to_reals(node->quick, &stack[size - 1], &stack[size - 2], call->count)
+                           : size == MAX_QUICK_DEPTH || !load_reals(call, node->leaf, &stack[size]))
+            return false;
+        size = node->function ? size - 1 : size + 1;
+        if (!is_exact(&stack[size - 1], call->count)) return false;
+    }
+    bool is_done = size == 2 || (size == 1 && stack->is_float);
+    for (size_t i = 0; is_done && size == 1 && i < call->count; i++)
+        is_done = (call->results[i] = cell_float(stack->items[i])) != NO_CELL;
+    for (size_t i = 0; size == 2 && i < call->count; i++) {
+        double left = stack[1].items[i], right = stack[0].items[i];
+        call->results[i] = expression->accepted >> (1 + (left > right) - (left < right)) & 1 ? CELL_TRUE : NO_CELL;
+    }
+    return is_done;
+}
+
 /* ---- Any numbers ---- */
 
 typedef struct {
@@ -138,7 +195,7 @@ static ArithmeticFault evaluate_row(const Expression *expression, FunctionCall *
 /* Where nothing may raise, an operand of the wrong kind is one that an earlier goal is yet to reject. */
 static fdx_status apply_expression(const Function *function, FunctionCall *call) {
     const Expression *expression = (const Expression *)function;
-    if (expression->is_quick && evaluate_quickly(expression, call)) return FDX_OK;
+    if (expression->is_quick && (evaluate_quickly(expression, call) || evaluate_reals(expression, call))) return FDX_OK;
     NumberStack stack;
     for (size_t row = 0; row < call->count && call->needs_exclusive == call->is_exclusive; row++) {
         stack.count = 0;

@@ -1,5 +1,6 @@
 #include "engine/datalog/lower/monotony.h"
 #include "engine/datalog/lower/unfold.h"
+#include "engine/datalog/solver_order.h"
 #include "engine/store/table_mode.h"
 
 static uint64_t hash_of(const Subprogram *subprogram) {
@@ -91,6 +92,20 @@ static bool unfold_all(Lowering *lowering, const LoweredGoal *goal) {
     return unfold_goal(lowering, goal);
 }
 
+/* Any other sum stops at its first float. */
+static void order_sums_of_floats(const Lowering *lowering) {
+    for (size_t i = lowering->finished; i < lowering->subprograms.count; i++) {
+        const Subprogram *sum = lowering->subprograms.items[i];
+        Definition *definition = program_at(lowering->program, sum->definition);
+        if (sum->purpose != PURPOSE_SUM || !(sum->kinds[sum->key_count] & KIND_BIT(FDX_FLOAT)) ||
+            definition->rules.count != 1 ||
+            !rule_can_keep_order(lowering->program, definition->rules.items, sum->inputs))
+            continue;
+        definition->merges[sum->key_count] = MERGE_ORDERED_SUM;
+        definition->rules.items->keeps_order = true;
+    }
+}
+
 static void forget_unfinished(Lowering *lowering) {
     while (lowering->subprograms.count > lowering->finished) {
         const Subprogram *last = lowering->subprograms.items[--lowering->subprograms.count];
@@ -105,6 +120,7 @@ bool lowering_compile(Lowering *lowering, const LoweredGoal *goal, Question *que
     pool_clear(&lowering->goal_pool);
     lowering->rules.count = lowering->open = 0;
     if (unfold_all(lowering, goal) && program_finish(program) && monotony_check(program, known)) {
+        order_sums_of_floats(lowering);
         lowering->finished = lowering->subprograms.count;
         *question = (Question){lowering->rules.items, lowering->rules.count, .counts_repeats = goal->counts_repeats,
                                .open = lowering->open};

@@ -1,5 +1,7 @@
 #include "engine/datalog/lower/subgoals.h"
 
+enum { MAX_PARTS = 8 };
+
 /* ---- Calling ---- */
 
 static bool check_argument(Branch *branch, const Subprogram *callee, const Literal *call, uint32_t column) {
@@ -196,15 +198,15 @@ static bool find_purpose(const Branch *branch, Subgoal template, Purpose *purpos
     return branch_refuse(branch, "aggregates with", cell_is_callable(functor) ? functor : 0);
 }
 
-/* The goal is `Inner, Value is Expression`, where with a discriminator Inner is `distinct(Discriminator-Template,
- * Goal)`. */
-bool subgoal_aggregate(Branch *branch, const Builtin *builtin, Subgoal goal) {
+/* One part of the template. The subgoal is `Inner, Value is Expression`, where with a discriminator Inner is
+ * `distinct(Discriminator-Template, Goal)`. */
+static bool aggregate_part(Branch *branch, const Builtin *builtin, Subgoal goal, Subgoal part, Cell *value) {
     bool has_groups = builtin->id == BUILTIN_AGGREGATE_3 || builtin->id == BUILTIN_AGGREGATE_4,
          discriminates = builtin->arity == 4;
     Subgoal template = subgoal_argument(goal, 0), discriminator = subgoal_argument(goal, 1),
             inner = subgoal_argument(goal, builtin->arity - 2);
     Purpose purpose;
-    if (!find_purpose(branch, template, &purpose)) return false;
+    if (!find_purpose(branch, part, &purpose)) return false;
     Assembly assembly = {.branch = branch}, hidden = {.branch = branch};
     for (uint32_t i = 0; i + 1 < builtin->arity; i++) note_inputs(&assembly, subgoal_argument(goal, i));
     note_outputs(&hidden, template, NULL);
@@ -215,7 +217,7 @@ bool subgoal_aggregate(Branch *branch, const Builtin *builtin, Subgoal goal) {
     if (has_groups) note_outputs(&assembly, inner, &hidden);
     assembly.has_failed |= hidden.has_failed;
     assembly_free(&hidden);
-    Cell value = add_value_variable(&assembly), result;
+    *value = add_value_variable(&assembly);
     if (purpose != PURPOSE_COUNT) push(&assembly, &assembly.cells, CELL_COMMA);
     if (discriminates) {
         add_functor(&assembly, "distinct", 2);
@@ -228,10 +230,27 @@ bool subgoal_aggregate(Branch *branch, const Builtin *builtin, Subgoal goal) {
     if (purpose != PURPOSE_COUNT) {
         add_functor(&assembly, "is", 2);
         push(&assembly, &assembly.cells, cell_variable(assembly.key_count));
-        add_term(&assembly, subgoal_argument(template, 0));
+        add_term(&assembly, subgoal_argument(part, 0));
     }
     Literal call = {.has_default = !has_groups && purpose <= PURPOSE_SUM};
-    return finish(&assembly, call_assembly(&assembly, purpose, call) &&
-                                 branch_flatten(branch, subgoal_argument(goal, builtin->arity - 1), &result) &&
-                                 branch_unify(branch, result, value));
+    return finish(&assembly, call_assembly(&assembly, purpose, call));
+}
+
+/* As r(count, sum(X)) has; 0 for a template that is one aggregate. */
+static uint32_t count_parts(const Branch *branch, Cell functor) {
+    bool is_one = cell_arity(functor) < 2 || is_named(branch, functor, "max", 2) || is_named(branch, functor, "min", 2);
+    return is_one || cell_arity(functor) > MAX_PARTS ? 0 : cell_arity(functor);
+}
+
+/* Each part is an aggregate of its own. The first finds the groups. */
+bool subgoal_aggregate(Branch *branch, const Builtin *builtin, Subgoal goal) {
+    Subgoal template = subgoal_argument(goal, 0);
+    Cell values[MAX_PARTS + 1] = {template.cells[0]}, value, result;
+    uint32_t count = count_parts(branch, values[0]);
+    if (!count && !aggregate_part(branch, builtin, goal, template, values)) return false;
+    for (uint32_t i = 0; i < count; i++)
+        if (!aggregate_part(branch, builtin, goal, subgoal_argument(template, i), &values[i + 1])) return false;
+    return branch_flatten(branch, (Subgoal){.cells = values}, &value) &&
+           branch_flatten(branch, subgoal_argument(goal, builtin->arity - 1), &result) &&
+           branch_unify(branch, result, value);
 }

@@ -280,13 +280,14 @@ static bool take_head(Unfolder *unfolder, Cell *head, Columns *open) {
         if (!subprogram || branch->has_failed) continue;
         Merge merge = program_at(unfolder->lowering->program, subprogram->definition)->merges[i];
         Kinds kinds = branch_kinds(branch, head[i]);
-        if (merge == MERGE_SUM && kinds == KIND_BIT(FDX_FLOAT))
+        if (merge == MERGE_SUM && kinds == KIND_BIT(FDX_FLOAT) && subprogram->purpose != PURPOSE_SUM)
             return branch_refuse(branch, "sums floats, which depends on their order", 0);
         /* Arithmetic may give either of an integer and a float that are equal. */
         Kinds all = kinds | subprogram->kinds[i];
         if (merge && subprogram->purpose > PURPOSE_SUM && all & ~INTEGER_KINDS && all != KIND_BIT(FDX_FLOAT))
             return branch_refuse(branch, "takes the least or the greatest of values that may be of several kinds", 0);
-        if (merge == MERGE_SUM) kinds = INTEGER_KINDS;
+        if (merge == MERGE_SUM)
+            kinds = INTEGER_KINDS | (subprogram->purpose == PURPOSE_SUM ? kinds & KIND_BIT(FDX_FLOAT) : 0);
         unfolder->lowering->has_changed |= (kinds & ~subprogram->kinds[i]) != 0;
         subprogram->kinds[i] |= kinds;
     }

@@ -81,7 +81,8 @@ static void take_condition(Conjunction *conjunction, Selection *selections, cons
     if (!is_pinned && !condition->may_raise) conjunction->first_pinned++;
 }
 
-static bool select_columns(Workspace *workspace, Input *input, Selection *selection) {
+static bool select_columns(const Conjunction *conjunction, Input *input, Selection *selection) {
+    Workspace *workspace = conjunction->workspace;
     const Literal *literal = input->literal;
     Variables once = input->live, needed = 0;
     for (uint32_t i = 0; i < literal->count; i++) note_use(variable_bit(literal->cells[i]), &once, &needed);
@@ -99,6 +100,7 @@ static bool select_columns(Workspace *workspace, Input *input, Selection *select
     }
     selection->facts = literal->facts;
     selection->width = input->width;
+    selection->is_set = input->width == 1 && (input->is_negated || conjunction->rule->ignores_repeats);
     input->view = view_of(workspace, selection, pattern);
     memory_free(pattern);
     return input->view;
@@ -195,6 +197,10 @@ static Input *add_input(Conjunction *conjunction, const Literal *literal) {
     return input;
 }
 
+static bool may_drive(const Literal *literal) {
+    return literal->kind == LITERAL_STORED ? !literal->is_negated : literal->is_guard || literal->leads;
+}
+
 bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, const Literal *delta_literal,
                       Relation *delta) {
     memset(conjunction, 0, offsetof(Conjunction, conditions));
@@ -206,6 +212,8 @@ bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule
     const Literal *end = rule->literals + rule->literal_count;
     for (const Literal *literal = rule->literals; literal < end; literal++) {
         Input *input = literal_has_rows(literal) ? add_input(conjunction, literal) : NULL;
+        if (input && rule->keeps_order && conjunction->driver == NO_INPUT && may_drive(literal))
+            conjunction->driver = conjunction->input_count - 1;
         if (!input || literal != delta_literal) continue;
         input->relation = delta;
         input->is_delta = true;
@@ -217,7 +225,7 @@ bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule
     conjunction_find_live(conjunction);
     for (Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
         if (input->literal->kind == LITERAL_STORED &&
-            !select_columns(workspace, input, &selections[input - conjunction->inputs]))
+            !select_columns(conjunction, input, &selections[input - conjunction->inputs]))
             return false;
         Relation *known = input->view ? input->view->whole : input->relation;
         if (known && !known->is_passing && !delta) known->reuses++;

@@ -224,7 +224,7 @@ static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, c
     bool ok =
         bytes_append_text(writer->text, "derive ") &&
         (definition->functor ? write_name(writer, definition->functor) : bytes_append_text(writer->text, "subgoal"));
-    static const char *const merges[] = {[MERGE_MIN] = "min", "max", "sum", "sum"};
+    static const char *const merges[] = {[MERGE_MIN] = "min", "max", "sum in order", "sum", "sum"};
     for (uint32_t i = 0; ok && i < definition->width; i++)
         ok = bytes_format(writer->text, "%c%s%s", i ? ',' : '(',
                           definition->merges[i]      ? merges[definition->merges[i]]

@@ -4,6 +4,7 @@
 #include "engine/index/keys/keys.h"
 
 enum {
+    BLOCK_ROWS = 512,
     JOB_KEYS = 2048,
     SPREAD_KEYS = 4 * JOB_KEYS,
     KEYLESS_ROWS = 512, /* a part this small may be read whole */
@@ -20,6 +21,7 @@ void finder_free(RowFinder *finder) {
     array_free(&finder->paths);
     array_free(&finder->goal);
     array_free(&finder->clause);
+    memory_free(finder->seen);
 }
 
 static bool find_paths(RowFinder *finder) {
@@ -132,6 +134,42 @@ static bool sift(RowSieve *sieve) {
     return confirm_each(sieve);
 }
 
+/* A column of few codes can be made a set by a bit for each. NULL for any other. */
+static const Packed *column_of_set(const RowFinder *finder, const Part *part) {
+    uint32_t path = finder->view->selection.is_set ? finder_paths(finder, part)[finder->view->places[0]] : NO_PATH;
+    const Packed *column = path == NO_PATH ? NULL : &part->segment.columns[path];
+    return column && column->header.max_code < column->header.count / 2 && !packed_has(column, FDX_COMPOUND) &&
+                   !part->segment.residue
+               ? column
+               : NULL;
+}
+
+static bool drop_repeats(RowFinder *finder, const Part *part, Rows *rows) {
+    const Packed *column = column_of_set(finder, part);
+    if (!column || (finder->seen_in != part && rows->count < BLOCK_ROWS)) return true;
+    if (finder->seen_in != part) {
+        memory_free(finder->seen);
+        finder->seen_in = part;
+        finder->seen =
+            budget_zeroed(finder->workspace->budget, bitmap_words(column->header.max_code + 1), sizeof(uint64_t));
+        if (!finder->seen) return false;
+    }
+    size_t kept = 0;
+    for (size_t first = 0, count; first < rows->count; first += count) {
+        uint64_t codes[BLOCK_ROWS], *seen = finder->seen, last = column->header.max_code;
+        count = LESSER(rows->count - first, (size_t)BLOCK_ROWS);
+        packed_gather_codes(column, rows->items + first, count, codes);
+        for (size_t i = 0; i < count; i++) {
+            uint64_t code = LESSER(codes[i], last);
+            rows->items[kept] = rows->items[first + i];
+            kept += !bitmap_test(seen, code);
+            bitmap_set(seen, code);
+        }
+    }
+    rows->count = kept;
+    return true;
+}
+
 /* ---- Through a goal's candidates ---- */
 
 static bool find_by_goal(RowFinder *finder, Term goal, bool narrows) {
@@ -149,8 +187,8 @@ static bool find_by_goal(RowFinder *finder, Term goal, bool narrows) {
         if (is_spent(finder)) return true;
         RowSieve sieve = {finder,  candidates->part,   goal,           &search->rows, search->exact,
                           narrows, &searcher->scratch, &finder->clause};
-        if (!sift(&sieve) || !add_listed(finder, candidates->part, &search->rows) ||
-            (proposed > 64 && !workspace_may_go_on(workspace)))
+        if (!sift(&sieve) || !drop_repeats(finder, candidates->part, &search->rows) ||
+            !add_listed(finder, candidates->part, &search->rows) || (proposed > 64 && !workspace_may_go_on(workspace)))
             return false;
     }
     return status == FDX_DONE || (status != FDX_ERROR_MEMORY && workspace_stop(workspace, STOP_ENDED, &error));
@@ -160,7 +198,8 @@ static bool takes_every_row(const RowFinder *finder) {
     const View *view = finder->view;
     const Facts *facts = facts_in(finder);
     for (size_t i = 0; i < facts->predicate->part_count; i++)
-        if (facts_skipped(facts, &facts->predicate->parts[i])) return false;
+        if (facts_skipped(facts, &facts->predicate->parts[i]) || column_of_set(finder, &facts->predicate->parts[i]))
+            return false;
     return !view->access.count && view->goal.variable_count + 1 == view->goal.length;
 }
 

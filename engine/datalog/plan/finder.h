@@ -22,6 +22,8 @@ typedef struct {
     Rows listed;
     Rows paths; /* of the goal's cells, for each part in turn */
     Cells goal, clause;
+    uint64_t *seen; /* for a set: a bit for each code that this part has had */
+    const Part *seen_in;
 } RowFinder;
 
 /* In their order. */

@@ -4,7 +4,7 @@
 
 enum {
     REMEMBERED_GOALS = 32,
-    CACHED_ROWS = 1 << 16,
+    CACHED_ROWS = 1 << 19,
     UNCACHED_SHARE = 16,
     FILTER_SPEEDUP = 32 /* over reading a row */
 };
@@ -59,7 +59,7 @@ static bool make_goal(View *view, Workspace *workspace) {
 
 static bool is_same(const View *view, const Selection *selection, const Cell *pattern) {
     const Selection *own = &view->selection;
-    if (own->facts != selection->facts || own->width != selection->width ||
+    if (own->facts != selection->facts || own->width != selection->width || own->is_set != selection->is_set ||
         own->filter_count != selection->filter_count)
         return false;
     for (uint32_t i = 0; i < own->filter_count; i++) {

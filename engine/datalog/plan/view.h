@@ -11,6 +11,7 @@ enum { MAX_FILTERS = MAX_ACCESS_TESTS / 2 };
 typedef struct {
     const Facts *facts;
     uint32_t width, filter_count;
+    bool is_set;                     /* repeats may be left out */
     AccessTest filters[MAX_FILTERS]; /* each `variable` is the number of an argument */
 } Selection;
 

@@ -26,7 +26,7 @@ Columns definition_merged(const Definition *definition) {
 
 bool definition_sums(const Definition *definition) {
     for (uint32_t i = 0; i < definition->width; i++)
-        if (definition->merges[i] >= MERGE_SUM) return true;
+        if (definition->merges[i] >= MERGE_ORDERED_SUM) return true;
     return false;
 }
 

@@ -36,6 +36,7 @@ typedef struct {
     bool has_default;  /* of a call of sums, whose keys get their values elsewhere: a key that has no row gives zeros */
     bool may_raise;    /* a condition that sees exactly the bindings that the literals before it give */
     bool is_guard;     /* it holds the calls that the rule is to answer */
+    bool leads;        /* a rule that keeps its order starts from it, in place of the first facts */
     unsigned accepted; /* the outcomes, or the kinds, with which a comparison or a type test holds */
     Cell functor;      /* of a record; of anything else only for `explain`, and may be 0 */
     const Facts *facts;
@@ -63,6 +64,7 @@ typedef struct {
     uint32_t variable_count, literal_count;
     Literal *literals;
     bool keeps_order; /* its answers must come as the solver gives them: by the first literal's rows, then the next's */
+    bool ignores_repeats;
     RuleSource source;
     const uint32_t *origins; /* each variable's number before the rule was normal, for `explain` */
 } Rule;

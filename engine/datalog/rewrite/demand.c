@@ -72,6 +72,7 @@ static bool add_derivation(Demand *demand, uint32_t caller, uint32_t target, con
     if (!derivation) return false;
     demand->added.derivations.items[demand->added.derivations.count++] = derivation;
     derivation->rule = *rule;
+    derivation->rule.ignores_repeats = !counts_repeats;
     derivation->caller = caller;
     derivation->number = demand->fixpoint->derivation_count++;
     derivation->counts_repeats = counts_repeats;

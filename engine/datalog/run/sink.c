@@ -86,6 +86,7 @@ static bool fill(Join *join, const uint8_t *variables, Table *table) {
 
 bool join_into_table(Join *join, const uint8_t *variables, Table *table) {
     if (join->conjunction.is_empty) return true;
+    if (join->conjunction.rule->keeps_order) return join_into_ordered_sums(join, variables, table);
     uint32_t set_column = table->rows.set_column;
     for (uint32_t i = 0; i < table->rows.width; i++)
         set_column = variables[i] == join->plan->set_variable ? i : set_column;

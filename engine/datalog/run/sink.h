@@ -6,6 +6,9 @@
 /* It is for the caller to commit. */
 bool join_into_table(Join *join, const uint8_t *variables, Table *table);
 
+/* The same for a table whose last column is MERGE_ORDERED_SUM. */
+bool join_into_ordered_sums(Join *join, const uint8_t *variables, Table *table);
+
 /* In no fixed order. */
 bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation);
 

@@ -2,8 +2,9 @@
  * fetching what the next will read. */
 #include "engine/index/keys/keys.h"
 #include "engine/index/keys/view.h"
+#include "simd/columns.h"
 
-enum { STRETCH = 128, REFINEMENTS = 3 };
+enum { STRETCH = 128, REFINEMENTS = 3, WINDOW_ROWS = 32 };
 
 typedef struct {
     KeyProbe probe;
@@ -20,19 +21,41 @@ static const KeysView *view_with_key(const KeysView *view, uint32_t path) {
 
 bool keys_cover_path(const void *view, uint32_t path) { return view_with_key(view, path); }
 
+/* Finds a run with one comparison, and no branch that depends on its length, if it lies well inside a window around the
+ * guess. */
+static bool find_run_near(const Packed *column, uint64_t code, uint32_t *first, uint32_t *end) {
+    uint32_t start = *first - WINDOW_ROWS / 2;
+    if (*first < WINDOW_ROWS / 2 || start + WINDOW_ROWS > column->header.count) return false;
+    unsigned width = column->header.width;
+    const char *codes = (const char *)column->codes + (size_t)start * width;
+    packed_touch(column, start, WINDOW_ROWS);
+    if (code_at(codes, width, 0) >= code || code_at(codes, width, WINDOW_ROWS - 1) <= code) return false;
+    uint64_t equal = UINT64_MAX;
+    column_kernels()->keep_range(codes, width, WINDOW_ROWS, code, code, &equal);
+    *first = equal ? start + lowest_bit(equal) : 0;
+    *end = equal ? start + bit_width(equal) : 0;
+    return true;
+}
+
 /* Each guess is corrected by how far its code is off, which leaves about the root of its error. */
 static void search_column(KeyStretch *stretch) {
     const Packed *column = stretch->column;
     double rows = (double)column->header.count, density = rows / ((double)column->header.max_code + 1);
+    uint64_t found[STRETCH] = {0};
+    memset(stretch->firsts, 0, sizeof stretch->firsts);
     for (unsigned round = 0; round <= REFINEMENTS; round++) {
+        if (round) packed_gather_codes(column, stretch->firsts, stretch->count, found);
         for (size_t i = 0; i < stretch->count; i++) {
-            uint32_t guess = round ? stretch->firsts[i] : 0;
-            double gap = (double)stretch->codes[i] - (round ? (double)packed_code(column, guess) : 0);
-            stretch->firsts[i] = (uint32_t)LESSER(GREATER(guess + gap * density, 0.0), rows - 1);
-            packed_prefetch(column, stretch->firsts[i]);
+            double guess = stretch->firsts[i] + (double)(int64_t)(stretch->codes[i] - found[i]) * density;
+            stretch->firsts[i] = (uint32_t)LESSER(GREATER(guess, 0.0), rows - 1);
         }
     }
     for (size_t i = 0; i < stretch->count; i++) {
+        packed_prefetch(column, stretch->firsts[i] - LESSER(stretch->firsts[i], (uint32_t)WINDOW_ROWS / 2));
+        packed_prefetch(column, LESSER(stretch->firsts[i] + WINDOW_ROWS / 2, column->header.count) - 1);
+    }
+    for (size_t i = 0; i < stretch->count; i++) {
+        if (find_run_near(column, stretch->codes[i], &stretch->firsts[i], &stretch->ends[i])) continue;
         stretch->firsts[i] = column_first_not_below(column, stretch->codes[i], stretch->firsts[i]);
         uint32_t end = column_first_not_below(column, stretch->codes[i] + 1, stretch->firsts[i]);
         stretch->ends[i] = GREATER(end, stretch->firsts[i]);
@@ -104,7 +127,9 @@ fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants
     stretch.probe.key = &own->keys[own->key_of_column[path] - 1];
     stretch.column = &own->segment->columns[path];
     for (size_t at = 0; at < count;) {
-        for (stretch.count = 0; at < count && stretch.count < STRETCH; at++) {
+        size_t end = LESSER(at + STRETCH, count);
+        packed_prefetch_codes_of(stretch.column, constants + at, end - at);
+        for (stretch.count = 0; at < end; at++) {
             stretch.codes[stretch.count] = packed_code_of(stretch.column, constants[at]);
             stretch.count += stretch.codes[stretch.count] != NO_CODE;
         }

@@ -36,11 +36,14 @@ bool packed_open(Packed *packed, const Region *region, const PackedHeader *heade
     return true;
 }
 
+static uint64_t home_slot(const Packed *packed, Cell cell) {
+    return hash_word(cell) >> (64 - packed->header.slot_bits);
+}
+
 uint64_t packed_find_in_dictionary(const Packed *packed, Cell cell) {
     uint64_t offset = slots_offset(&packed->header), mask = (UINT64_C(1) << packed->header.slot_bits) - 1;
     const uint32_t *slots = (const uint32_t *)(packed->region->bytes + offset);
-    uint64_t at = hash_word(cell) >> (64 - packed->header.slot_bits);
-    for (uint64_t tried = 0; tried <= mask; tried++, at = (at + 1) & mask) {
+    for (uint64_t at = home_slot(packed, cell), tried = 0; tried <= mask; tried++, at = (at + 1) & mask) {
         region_touch_item(packed->region, offset + at * sizeof(uint32_t));
         if (slots[at] == 0) break;
         uint64_t code = slots[at] - 1;
@@ -49,23 +52,56 @@ uint64_t packed_find_in_dictionary(const Packed *packed, Cell cell) {
     return NO_CODE;
 }
 
+/* A slot that is not verified yet only says what to fetch. */
+void packed_prefetch_codes_of(const Packed *packed, const Cell *cells, size_t count) {
+    if (!packed->dictionary) return;
+    const uint32_t *slots = (const uint32_t *)(packed->region->bytes + slots_offset(&packed->header));
+    for (size_t i = 0; i < count; i++) prefetch(&slots[home_slot(packed, cells[i])]);
+    for (size_t i = 0; i < count; i++)
+        prefetch(packed->dictionary +
+                 LESSER((uint64_t)slots[home_slot(packed, cells[i])] - 1, packed->header.max_code));
+}
+
+/* Replaces codes by their cells. */
+static void look_up_codes(const Packed *packed, size_t count, Cell *cells) {
+    uint64_t max_code = packed->header.max_code, dictionary_bytes = (max_code + 1) * sizeof(Cell);
+    if (!packed->dictionary || dictionary_bytes / REGION_BLOCK_BYTES > count) {
+        for (size_t i = 0; i < count; i++) cells[i] = packed_cell_of_code(packed, cells[i]);
+        return;
+    }
+    region_touch(packed->region, packed->header.dictionary_offset, dictionary_bytes);
+    const Cell *dictionary = packed->dictionary;
+    for (size_t i = 0; i < count; i++)
+        cells[i] = LIKELY(cells[i] <= max_code) ? dictionary[cells[i]] : packed_cell_of_code(packed, cells[i]);
+}
+
 void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) {
     const PackedHeader *header = &packed->header;
     const void *codes = (const char *)packed->codes + first * header->width;
     packed_touch(packed, first, count);
     code_kernels()->widen(codes, header->width, count, packed->dictionary ? 0 : header->base, cells);
-    if (!packed->dictionary) {
-        Cell gap = header->base + header->max_code + 1;
-        for (size_t i = 0; header->has_gaps && i < count; i++) cells[i] = cells[i] == gap ? cell_variable(0) : cells[i];
+    if (packed->dictionary) {
+        look_up_codes(packed, count, cells);
         return;
     }
-    uint64_t max_code = header->max_code, dictionary_bytes = (max_code + 1) * sizeof(Cell);
-    if (dictionary_bytes / REGION_BLOCK_BYTES > count) {
-        for (size_t i = 0; i < count; i++) cells[i] = packed_cell_of_code(packed, cells[i]);
-        return;
-    }
-    region_touch(packed->region, header->dictionary_offset, dictionary_bytes);
-    const Cell *dictionary = packed->dictionary;
-    for (size_t i = 0; i < count; i++)
-        cells[i] = LIKELY(cells[i] <= max_code) ? dictionary[cells[i]] : packed_cell_of_code(packed, cells[i]);
+    Cell gap = header->base + header->max_code + 1;
+    for (size_t i = 0; header->has_gaps && i < count; i++) cells[i] = cells[i] == gap ? cell_variable(0) : cells[i];
+}
+
+/* Loops this short let many cache misses overlap. */
+void packed_gather_codes(const Packed *packed, const uint32_t *places, size_t count, uint64_t *codes) {
+    const Region region = *packed->region;
+    const void *stored = packed->codes;
+    uint64_t offset = packed->header.codes_offset, width = packed->header.width;
+    for (size_t i = 0; region.verified && i < count; i++) region_touch_item(&region, offset + places[i] * width);
+    for (size_t i = 0; width == 1 && i < count; i++) codes[i] = ((const uint8_t *)stored)[places[i]];
+    for (size_t i = 0; width == 2 && i < count; i++) codes[i] = ((const uint16_t *)stored)[places[i]];
+    for (size_t i = 0; width == 4 && i < count; i++) codes[i] = ((const uint32_t *)stored)[places[i]];
+    for (size_t i = 0; width == 8 && i < count; i++) codes[i] = ((const uint64_t *)stored)[places[i]];
+}
+
+void packed_gather(const Packed *packed, const uint32_t *places, size_t count, Cell *cells) {
+    packed_gather_codes(packed, places, count, cells);
+    const Packed own = *packed;
+    look_up_codes(&own, count, cells);
 }

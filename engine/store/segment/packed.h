@@ -95,6 +95,13 @@ static inline uint64_t packed_code_of(const Packed *packed, Cell cell) {
     return code <= packed->header.max_code ? code : NO_CODE;
 }
 
+/* Starts fetching what packed_code_of will read for these. */
+void packed_prefetch_codes_of(const Packed *packed, const Cell *cells, size_t count);
+
+/* The codes, or the cells, at some places below the array's count. */
+void packed_gather_codes(const Packed *packed, const uint32_t *places, size_t count, uint64_t *codes);
+void packed_gather(const Packed *packed, const uint32_t *places, size_t count, Cell *cells);
+
 /* Decodes `count` cells from `first`, all below the array's count. */
 void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells);
 

@@ -137,8 +137,10 @@ void segment_find_paths(const Segment *segment, Term head, uint32_t *paths) {
 void segment_read_path(const Segment *segment, uint32_t path, const uint32_t *rows, size_t first, size_t count,
                        Cell *cells) {
     const Packed *column = &segment->columns[path];
-    if (!rows) packed_read(column, first, count, cells);
-    for (size_t i = 0; rows && i < count; i++) cells[i] = packed_cell(column, rows[i]);
+    if (rows)
+        packed_gather(column, rows, count, cells);
+    else
+        packed_read(column, first, count, cells);
 }
 
 void segment_read_constants(const Segment *segment, uint32_t path, const uint32_t *rows, size_t count, Cell *cells,

@@ -25,6 +25,7 @@ static const char *const FORMS[] = {
     "client(C, #n, land#k), sale(_, C, _, S), T = t(S, 'new #p')",
     "good(#g, _, P), good(G, _, P), G @< #g",
     "dear(#g, 50)",
+    "aggregate_all(r(count, sum(N / 7)), bought(#c, _, N), R)",
 };
 
 static void note_report(void *text, fdx_severity severity, const fdx_error *report) {

@@ -24,6 +24,8 @@ static const char *const GOALS[] = {
     "aggregate(r(count, sum(N), max(N)), S^line(S, X, N), Y)",
     "total(X, Y), Y > #k, good(X, S, _)",
     "good(X, S, _), aggregate_all(count, line(_, X, _), Y)",
+    "good(X, S, P), aggregate_all(sum(N * 0.1 - P), line(_, X, N), Y)",
+    "line(S, X, N), Y is (3 - N) * 0 * -1.5, N * 0.5 < #k",
     "dear(X, #p), line(S, X, Y)",
 };
 
@@ -91,10 +93,12 @@ static void threads_keep_the_order_and_the_first_of_equals(void **state) {
         "limit(4, order_by([desc(S)], (sale(S, _, at(T), paid), line(S, G, _))))",
         "limit(9, order_by([desc(N)], total(G, N)))",
         "findall(G-T, distinct(G, (sale(S, _, at(T), _), line(S, G, _))), L)",
+        "aggregate(sum(N * 0.1), S^line(S, G, N), Sum)",
+        "aggregate_all(r(count, sum(N / 2), min(N - 0.5)), (sale(S, _, _, paid), line(S, _, N)), R)",
     };
     char *folder = make_folder();
     fdx_db *db = shop_load(&(Shop){{5}, .sales = 30000}, folder);
-    for (size_t i = 0; i < COUNT_OF(goals); i++) assert_joined(db, goals[i], "scan", false);
+    for (size_t i = 0; i < COUNT_OF(goals); i++) assert_joined(db, goals[i], "", false);
     fdx_close(db);
     remove_folder(folder);
 }

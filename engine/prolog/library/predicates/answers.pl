@@ -34,7 +34,9 @@ aggregate_all(sum(X), G, Sum) :-
 aggregate_all(max(X), G, Max) :- !, '$extreme'(max(X), max(M, X), M, X, G, Max).
 aggregate_all(min(X), G, Min) :- !, '$extreme'(min(X), min(M, X), M, X, G, Min).
 aggregate_all(set(X), G0, Set) :- !, '$quantified'(G0, G, _), '$find'(set, X, G, L), sort(L, Set).
-aggregate_all(A, G0, R) :- '$template'(A, T), '$quantified'(G0, G, _), findall(T, G, L), '$reduce'(A, L, R).
+aggregate_all(A, G0, R) :-
+    '$quantified'(G0, G, _),
+    ('$is_merge'(A) -> '$answers'(V, aggregate_all(A, G, V), [R]) ; '$solve'(aggregate_all(A, G, R))).
 aggregate_all(A, D, G, R) :-
     '$is_merge'(A) -> '$answers'(V, aggregate_all(A, D, G, V), [R]) ; '$aggregate_all'(A, D, G, R).
 '$aggregate_all'(A, D, G0, R) :-
@@ -49,9 +51,12 @@ aggregate(A, G, R) :- '$groups'(A, A, G, V, aggregate(A, G, V), R).
 aggregate(A, D, G, R) :- '$groups'(A, A-D, G, V, aggregate(A, D, G, V), R).
 '$groups'(A, T, G, V, Goal, R) :-
     '$is_merge'(A) -> '$free_variables'(T, G, _, Vs), '$answers'(Vs-V, Goal, L), member(Vs-R, L) ; '$solve'(Goal), R = V.
-'$is_merge'(A) :- nonvar(A), memberchk(A, [count, sum(_), max(_), min(_)]).
+'$is_merge'(A) :- '$is_one_merge'(A) -> true
+    ; compound(A), A =.. [_, P, Q|Ps], \+ (member(Part, [P, Q|Ps]), \+ '$is_one_merge'(Part)).
+'$is_one_merge'(A) :- nonvar(A), memberchk(A, [count, sum(_), max(_), min(_)]).
 % These goals have each answer once, in the standard order, so the evaluator may give them.
 '$answers'(T, Goal, L) :- '$open'(B), '$offer_set'(B, T, Goal), \+ ('$solve'(Goal), '$add'(B, T), fail), '$close'(B, L, []).
+'$solve'(aggregate_all(A, G, R)) :- '$template'(A, T), findall(T, G, L), '$reduce'(A, L, R).
 '$solve'(aggregate_all(A, D, G, R)) :- '$aggregate_all'(A, D, G, R).
 '$solve'(aggregate(A, G, R)) :- '$template'(A, T), bagof(T, G, L), '$reduce'(A, L, R).
 '$solve'(aggregate(A, D, G, R)) :- '$template'(A, T), setof(D-T, G, Set), pairs_values(Set, L), '$reduce'(A, L, R).

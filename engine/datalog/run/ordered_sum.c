@@ -1,0 +1,89 @@
+/* A sum of floats depends on their order. So it is taken on one thread, from a rule that keeps the solver's order. */
+#include "engine/datalog/run/sink.h"
+
+#include <math.h>
+
+/* It is an integer until it meets a float. */
+typedef struct {
+    bool is_float;
+    union {
+        int64_t integer;
+        double real;
+    };
+} RunningSum;
+
+typedef struct {
+    Workspace *workspace;
+    KeyMap keys;
+    Relation groups; /* the last column is for the totals */
+    ARRAY(RunningSum) sums;
+} OrderedSums;
+
+static bool add_term(const Values *values, RunningSum *sum, Id value) {
+    Cell cell = values_cell(values, value);
+    bool is_integer = cell_tag(cell) == TAG_INTEGER;
+    if (is_integer && !sum->is_float) return integer_is_small(sum->integer += cell_integer_value(cell));
+    if (!is_integer && cell_tag(cell) != TAG_FLOAT && !cell_is_box(cell, BOX_FLOAT)) return false;
+    double term = is_integer ? (double)cell_integer_value(cell) : symbols_float_value(values->symbols, cell);
+    *sum = (RunningSum){true, .real = (sum->is_float ? sum->real : (double)sum->integer) + term};
+    return isfinite(sum->real);
+}
+
+static bool add_answers(OrderedSums *sums, const Bindings *bindings, const uint8_t *variables) {
+    Workspace *workspace = sums->workspace;
+    Relation *groups = &sums->groups;
+    const Id *keys[MAX_WIDTH], *terms = bindings->columns[variables[sums->keys.width]];
+    uint32_t numbers[VECTOR_ROWS];
+    for (uint32_t i = 0; i < sums->keys.width; i++) keys[i] = bindings->columns[variables[i]];
+    if (!key_map_intern_all(&sums->keys, workspace->budget, keys, 0, bindings->count, numbers) ||
+        !relation_reserve(groups, workspace->budget, bindings->count) ||
+        !budget_reserve(workspace->budget, &sums->sums, bindings->count))
+        return false;
+    for (size_t at = 0; at < bindings->count; at++) {
+        if (numbers[at] == groups->count) {
+            for (uint32_t i = 0; i < sums->keys.width; i++) groups->columns[i][groups->count] = keys[i][at];
+            sums->sums.items[groups->count] = (RunningSum){0};
+            sums->sums.count = ++groups->count;
+        }
+        for (uint64_t left = bindings->weights ? bindings->weights[at] : 1; left; left--) {
+            if (!add_term(&workspace->values, &sums->sums.items[numbers[at]], terms[at]))
+                return workspace_refuse(workspace, "a sum is neither a small integer nor a finite float");
+            if (left % (1 << 20) == 0 && !workspace_may_go_on(workspace)) return false;
+        }
+    }
+    return true;
+}
+
+static bool add_totals(OrderedSums *sums, Table *table) {
+    Values *values = &sums->workspace->values;
+    Relation *groups = &sums->groups;
+    for (size_t i = 0; i < groups->count; i++) {
+        RunningSum sum = sums->sums.items[i];
+        Cell total = sum.is_float ? symbols_float(values->symbols, sum.real) : cell_integer(sum.integer);
+        if (total == NO_CELL || (groups->columns[groups->width - 1][i] = values_intern(values, total)) == NO_ID)
+            return false;
+    }
+    for (size_t first = 0; first < groups->count; first += VECTOR_ROWS) {
+        Id *columns[MAX_WIDTH];
+        for (uint32_t i = 0; i < groups->width; i++) columns[i] = groups->columns[i] + first;
+        if (!table_add_tuples(table, 0, columns, NULL, LESSER(groups->count - first, (size_t)VECTOR_ROWS)))
+            return false;
+    }
+    return true;
+}
+
+bool join_into_ordered_sums(Join *join, const uint8_t *variables, Table *table) {
+    OrderedSums sums = {table->workspace, .keys = {.width = table->rows.width - 1}};
+    relation_init(&sums.groups, table->rows.width);
+    PipelineState state = table_prepare(table, 1) && join_start(join) ? PIPELINE_BUSY : PIPELINE_FAILED;
+    while (state != PIPELINE_DONE && state != PIPELINE_FAILED) {
+        const Bindings *bindings;
+        state = join_step(join, &bindings);
+        if (state == PIPELINE_HAS_ANSWERS && !add_answers(&sums, bindings, variables)) state = PIPELINE_FAILED;
+    }
+    bool is_added = state == PIPELINE_DONE && add_totals(&sums, table);
+    key_map_free(&sums.keys, table->workspace->budget);
+    relation_release(&sums.groups, table->workspace->budget);
+    array_free(&sums.sums);
+    return is_added;
+}
