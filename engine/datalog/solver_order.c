@@ -20,7 +20,8 @@ static RuleOutline outline(const Program *program, const Rule *rule, Variables b
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
         found.stored += literal->kind == LITERAL_STORED && !literal->is_negated;
         found.rows += brings_new_facts(rule, literal) ? literal->facts->count : 0;
-        found.has_filter |= condition_is_filter(literal) || (literal->kind == LITERAL_DERIVED && found.stored);
+        found.has_filter |= condition_as_filter(literal, &(AccessTest){0}) || literal->filter_count ||
+                            (literal->kind == LITERAL_DERIVED && found.stored);
         found.computes |= condition_computes(literal) || literal->may_raise;
         found.counts |= literal->kind == LITERAL_RANGE && variable_bit(literal->cells[0]) & ~bound;
         if (literal->kind == LITERAL_DERIVED && literal_is_positive(literal)) {

@@ -4,6 +4,7 @@
 #include "engine/relation/values.h"
 
 enum {
+    CACHED_GROUPS = 1 << 15,
     DIRECT_SPREAD = 8, /* keys are dense if they span at most this many ids for each row */
     RANKED_ENTRIES = 64
 };
@@ -47,6 +48,9 @@ void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t co
     if (grouping->is_direct) {
         const Id *column = keys[0];
         for (size_t i = 0; i < count; i++) groups[i] = LESSER(column[i] - low, absent);
+        /* So many prefetches at once would be dropped. */
+        const volatile uint32_t *starts = grouping->starts;
+        for (size_t i = 0; absent > CACHED_GROUPS && i < count; i++) (void)starts[groups[i]];
         return;
     }
     key_map_find_all(&grouping->map, keys, count, groups);
@@ -137,6 +141,11 @@ static bool number_groups(GroupingBuild *build) {
             return true;
         }
     }
+    /* The planner's estimate, if it has made one, is rarely too high. */
+    float likely =
+        grouping->map.width == 1 ? grouping->relation->estimates[lowest_bit(grouping->shape.keys)].distinct : 0;
+    size_t room = LESSER(build->rows, (size_t)(2 * likely));
+    if (room > VECTOR_ROWS && !key_map_reserve(&grouping->map, build->budget, room)) return false;
     build->groups = build->numbered = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
     if (!build->numbered || !key_map_intern_all(&grouping->map, build->budget, keys, 0, build->rows, build->numbered))
         return false;

@@ -57,6 +57,7 @@ static void place_all(KeyMap *map) {
 
 static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
     KeyMap grown = *map;
+    grown.is_filling = false;
     if (map->width != 1 || !choose_window(&grown, tag)) {
         grown.bits = GREATER(bit_width(map->count) + 1, (unsigned)FIRST_BITS);
         grown.bits += map->count && grown.bits <= CACHED_BITS;
@@ -67,6 +68,15 @@ static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
     *map = grown;
     place_all(map);
     return true;
+}
+
+bool key_map_reserve(KeyMap *map, Budget *budget, size_t count) {
+    count += STRETCH_ROWS;
+    map->is_filling = true;
+    map->bits = GREATER(bit_width(count) + 1, (unsigned)FIRST_BITS);
+    map->span = (size_t)1 << map->bits;
+    map->slots = budget_zeroed(budget, map->span, sizeof *map->slots);
+    return map->slots && budget_reserve(budget, &map->keys, count * map->width);
 }
 
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row) {
@@ -118,10 +128,31 @@ void key_map_find_all(const KeyMap *map, const Id *const *columns, size_t count,
         find_rows(map, columns, first, LESSER(count - first, (size_t)STRETCH_ROWS), numbers + first);
 }
 
+/* One visit to its slot for each id, in a hashed map that has room for them all. */
+static void intern_ids(KeyMap *map, const Id *ids, size_t count, uint32_t *numbers) {
+    KeyMap own = *map;
+    uint32_t mask = (uint32_t)(own.span - 1);
+    for (size_t i = 0; own.bits > CACHED_BITS && i < count; i++) prefetch(home_of(&own, ids[i]));
+    for (size_t i = 0; i < count; i++) {
+        uint32_t hash = (uint32_t)key_hash(ids[i]), at = (uint32_t)(home_of(&own, ids[i]) - own.slots), slot;
+        while ((slot = own.slots[at]) && ((slot ^ hash) > mask || own.keys.items[(slot & mask) - 1] != ids[i]))
+            at = (at + 1) & mask;
+        own.keys.items[own.count] = ids[i];
+        own.count += !slot;
+        own.slots[at] = slot = slot ? slot : (hash & ~mask) | own.count;
+        numbers[i] = (slot & mask) - 1;
+    }
+    map->keys.count = map->count = own.count;
+}
+
 bool key_map_intern_all(KeyMap *map, Budget *budget, const Id *const *columns, size_t first, size_t end,
                         uint32_t *numbers) {
     for (; first < end; first += STRETCH_ROWS, numbers += STRETCH_ROWS) {
         size_t count = LESSER(end - first, (size_t)STRETCH_ROWS);
+        if (map->width == 1 && map->is_filling && map->count + count < LESSER(map->span / 2, map->keys.capacity)) {
+            intern_ids(map, columns[0] + first, count, numbers);
+            continue;
+        }
         find_rows(map, columns, first, count, numbers);
         for (size_t i = 0; i < count; i++)
             if (numbers[i] == NO_KEY && (numbers[i] = key_map_intern(map, budget, columns, first + i)) == NO_KEY)

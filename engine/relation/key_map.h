@@ -15,7 +15,8 @@ typedef ARRAY(Id) Ids;
  * no hashing: they have a slot each, in a window of `span` ids from `low`. */
 typedef struct {
     uint32_t width, count;
-    unsigned bits; /* of a slot's place; 0 for a window */
+    unsigned bits;   /* of a slot's place; 0 for a window */
+    bool is_filling; /* it still has the room that was reserved, so keys are likely to be new */
     Id low;
     size_t span;
     uint32_t *slots;
@@ -59,6 +60,9 @@ static inline bool key_repeats(const Id *const *columns, uint32_t width, size_t 
         if (columns[i][row] != columns[i][row - 1]) return false;
     return true;
 }
+
+/* Makes room in a new map for so many keys that lie far apart, which spares it growing. */
+bool key_map_reserve(KeyMap *map, Budget *budget, size_t count);
 
 /* For an absent key. NO_KEY if there is no room. */
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row);

@@ -1,5 +1,6 @@
 #include "engine/datalog/lower/monotony.h"
 #include "engine/datalog/lower/unfold.h"
+#include "engine/datalog/rewrite/negation.h"
 #include "engine/datalog/solver_order.h"
 #include "engine/store/table_mode.h"
 
@@ -89,7 +90,10 @@ static bool unfold_all(Lowering *lowering, const LoweredGoal *goal) {
     lowering->adds_rules = true;
     for (size_t i = first; i < lowering->subprograms.count; i++)
         if (!unfold_subprogram(lowering, lowering->subprograms.items[i])) return false;
-    return unfold_goal(lowering, goal);
+    if (!unfold_goal(lowering, goal)) return false;
+    for (size_t i = 0; i < lowering->rules.count; i++)
+        if (!negations_inline(lowering->program, &lowering->goal_pool, &lowering->rules.items[i])) return false;
+    return true;
 }
 
 /* Any other sum stops at its first float. */

@@ -2,7 +2,7 @@
 
 #include "engine/relation/layout.h"
 
-enum { FIRST_ALLOWANCE = 1024, ALLOWANCE_GROWTH = 8 };
+enum { FIRST_ALLOWANCE = 1024, ALLOWANCE_GROWTH = 8, ESTIMATE_MARGIN = 4 };
 
 Columns input_columns(const Input *input, Variables variables) {
     Columns columns = 0;
@@ -33,8 +33,7 @@ static void conjunction_find_live(Conjunction *conjunction) {
 
 /* ---- Views ---- */
 
-/* The test's variable is the rule's. False if the condition is no test of one variable. */
-static bool as_access_test(const Literal *condition, AccessTest *test) {
+bool condition_as_filter(const Literal *condition, AccessTest *test) {
     if (condition->may_raise || literal_has_rows(condition) || !condition->count) return false;
     if (condition->kind == LITERAL_TYPE) {
         *test = (AccessTest){ACCESS_KIND, (uint32_t)condition->cells[0], condition->accepted, CELL_NIL};
@@ -54,8 +53,6 @@ static bool as_access_test(const Literal *condition, AccessTest *test) {
            (cell_is_number(constant) && !(condition->accepted & WHEN_UNORDERED) == (accepted != ACCEPTS_UNEQUAL));
 }
 
-bool condition_is_filter(const Literal *condition) { return as_access_test(condition, &(AccessTest){0}); }
-
 /* Returns whether it was applied. */
 static bool add_filter(Selection *selection, const Literal *literal, AccessTest test) {
     for (uint32_t i = 0; i < literal->count && selection->filter_count < MAX_FILTERS; i++) {
@@ -70,7 +67,7 @@ static bool add_filter(Selection *selection, const Literal *literal, AccessTest 
 static void take_condition(Conjunction *conjunction, Selection *selections, const Literal *condition) {
     bool is_applied = false, is_pinned = conjunction->first_pinned < conjunction->condition_count;
     AccessTest test;
-    bool is_filter = !is_pinned && as_access_test(condition, &test);
+    bool is_filter = !is_pinned && condition_as_filter(condition, &test);
     for (uint32_t i = 0; i < conjunction->input_count && is_filter; i++) {
         const Literal *literal = conjunction->inputs[i].literal;
         if (literal->kind == LITERAL_STORED && !literal->is_negated && !literal->facts->given)
@@ -99,6 +96,8 @@ static bool select_columns(const Conjunction *conjunction, Input *input, Selecti
         pattern[i] = cell_variable(lowest_bit(input_columns(input, variable_bit(cell))));
     }
     selection->facts = literal->facts;
+    for (uint32_t i = 0; i < literal->filter_count; i++)
+        selection->filters[selection->filter_count++] = literal->filters[i];
     selection->width = input->width;
     selection->is_set = input->width == 1 && (input->is_negated || conjunction->rule->ignores_repeats);
     input->view = view_of(workspace, selection, pattern);
@@ -143,21 +142,37 @@ static bool read_by_keys(Workspace *workspace, Input *input, NarrowingKeys keys,
     return is_sound;
 }
 
+/* Whether its rows may be the keys of facts that nothing has read whole. Then all of them would be too many. */
+static bool leads_to_facts(const Conjunction *conjunction, const Input *input) {
+    for (const Input *other = conjunction->inputs; other < conjunction->inputs + conjunction->input_count; other++)
+        if (other != input && !other->relation && !other->view->whole && other->live & input->live &&
+            input_is_positive(input))
+            return true;
+    return false;
+}
+
 static bool try_reading(Conjunction *conjunction, Input *input, uint64_t allowance) {
     View *view = input->view;
     NarrowingKeys keys = fewest_keys(conjunction, input);
-    uint64_t rows = view->selection.facts->count, look_ups = UINT64_MAX;
-    if (!view->whole && keys.count < rows && rows > READING_EFFORT)
+    bool leads_on = leads_to_facts(conjunction, input);
+    uint64_t rows = view->whole ? view->whole->count : view->selection.facts->count, look_ups = UINT64_MAX;
+    if ((!view->whole || leads_on) && keys.count < rows && rows > READING_EFFORT)
         look_ups =
             keys.count * view_key_effort(conjunction->workspace, view, lowest_bit(input_columns(input, keys.variable)));
-    uint64_t narrowing = weight_sum(look_ups, view->effort + READING_EFFORT);
+    uint64_t narrowing = weight_sum(look_ups, (leads_on ? 0 : view->effort) + READING_EFFORT);
     bool narrows = narrowing < rows;
     if (!view->whole &&
         !view_read_whole(conjunction->workspace, view, narrows ? LESSER(allowance, narrowing) : allowance))
         return false;
+    if (view->whole && !(leads_on && narrowing < view->whole->count)) input->relation = view->whole;
+    if (input->relation || !narrows || look_ups > allowance) return true;
+    uint64_t most = LESSER(weight_product(allowance, ESTIMATE_MARGIN), rows);
+    if (!read_by_keys(conjunction->workspace, input, keys, most)) return false;
+    if (input->relation) return true;
+    /* The keys have proved dearer than all the rows. */
+    if (!view->whole && most == rows && !view_read_whole(conjunction->workspace, view, UINT64_MAX)) return false;
     input->relation = view->whole;
-    return view->whole || !narrows || look_ups > allowance ||
-           read_by_keys(conjunction->workspace, input, keys, LESSER(allowance, rows));
+    return true;
 }
 
 static uint32_t count_unread(Conjunction *conjunction) {

@@ -51,5 +51,6 @@ void conjunction_free(Conjunction *conjunction);
 Columns input_columns(const Input *input, Variables variables);
 Variables input_variables(const Input *input, Columns columns);
 
-/* Whether the condition tests a variable against a constant, so that a view can apply it. */
-bool condition_is_filter(const Literal *condition);
+/* Whether the condition tests a variable against a constant, so that a view can apply it. The variable is the rule's.
+ */
+bool condition_as_filter(const Literal *condition, AccessTest *test);

@@ -18,6 +18,7 @@ static bool is_spent(const RowFinder *finder) { return finder->effort > finder->
 void finder_free(RowFinder *finder) {
     array_free(&finder->found);
     array_free(&finder->listed);
+    array_free(&finder->owners);
     array_free(&finder->paths);
     array_free(&finder->goal);
     array_free(&finder->clause);
@@ -276,46 +277,72 @@ typedef struct {
     const Cell *keys;
     size_t key_count;
     _Atomic uint64_t effort;
-    Rows *rows; /* of each job */
+    KeyedRows *found; /* of each job */
 } KeySearch;
 
-static fdx_status list_candidates(KeySearch *search, size_t job, Rows *rows) {
+static fdx_status list_candidates(KeySearch *search, size_t job, KeyedRows *found) {
     const Segment *segment = &search->part->segment;
     uint64_t allowance = search->finder->allowance, effort = atomic_load(&search->effort);
     size_t first = job * JOB_KEYS, count = LESSER(search->key_count - first, (size_t)JOB_KEYS);
     if (effort > allowance) return FDX_DONE;
     if (search->index)
-        return keys_find_each(search->index, search->path, search->keys + first, count, allowance - effort, rows);
+        return keys_find_each(search->index, search->path, search->keys + first, count, &search->constraints,
+                              allowance - effort, found);
+    found->unchecked = UINT32_MAX;
     for (uint32_t row = 0; row < segment->row_count; row++)
-        if (!array_push(rows, row)) return FDX_ERROR_MEMORY;
+        if (!array_push(&found->rows, row)) return FDX_ERROR_MEMORY;
     return FDX_OK;
 }
 
 static fdx_status search_keys(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker;
     KeySearch *search = context;
-    Workspace *workspace = search->finder->workspace;
-    Rows *rows = &search->rows[job];
-    fdx_status status = budget_adopt(workspace->budget, rows) ? list_candidates(search, job, rows) : FDX_ERROR_MEMORY;
+    KeyedRows *found = &search->found[job];
+    Rows *rows = &found->rows;
+    fdx_status status = list_candidates(search, job, found);
     if (status == FDX_DONE) {
         atomic_store(&search->effort, search->finder->allowance + 1);
         return FDX_OK;
     }
     atomic_fetch_add(&search->effort, rows->count * KEYED_ROW_EFFORT);
-    rows->count = constraints_filter_rows(&search->part->segment, &search->constraints, ~0U, rows->items, rows->count);
+    rows->count = constraints_filter_rows(&search->part->segment, &search->constraints, found->unchecked, rows->items,
+                                          rows->count);
     IndexScratch scratch = {0};
     Cells clause = {0};
     RowSieve sieve = {
         search->finder, search->part, search->finder->view->goal, rows, search->constraints.are_exact, false,
         &scratch,       &clause};
-    bool is_sound = status == FDX_OK && sift(&sieve) && workspace_may_go_on(workspace);
+    bool is_sound = status == FDX_OK && sift(&sieve) && workspace_may_go_on(search->finder->workspace);
     scratch_free(&scratch);
     array_free(&clause);
     return is_sound ? FDX_OK : error_memory(error);
 }
 
+/* While no candidate has been dropped, it is known which key each row has, and that column need not be read. */
+static bool add_keyed(RowFinder *finder, const Part *part, size_t job, const KeyedRows *found) {
+    Rows *owners = &finder->owners;
+    if (owners->count == finder->listed.count && found->owners.count == found->rows.count) {
+        if (!budget_reserve(finder->workspace->budget, owners, found->owners.count)) return false;
+        for (size_t i = 0; i < found->owners.count; i++)
+            owners->items[owners->count + i] = (uint32_t)job * JOB_KEYS + found->owners.items[i];
+        owners->count += found->owners.count;
+    }
+    return add_listed(finder, part, &found->rows);
+}
+
+static void note_searches(Searcher *searcher, Cell functor, size_t count, size_t proposed, double start) {
+    searcher->candidates += proposed;
+    searcher->methods_used |= 1U << INDEX_KEYS;
+    Tally *tally = searcher->options.profile ? tallies_find(&searcher->tallies, functor, keys_method.name) : NULL;
+    if (!tally) return;
+    tally->goals += count;
+    tally->candidates += proposed;
+    tally->seconds += clock_seconds() - start;
+}
+
 static bool find_keys_in_part(RowFinder *finder, size_t number, uint32_t column, const Cell *keys, size_t count) {
     const Part *part = &facts_in(finder)->predicate->parts[number];
+    Searcher *searcher = &finder->workspace->context->searcher;
     Term goal = finder->view->goal;
     KeySearch search = {finder, part, .path = finder_paths(finder, part)[finder->view->places[column]], .keys = keys,
                         .key_count = count};
@@ -323,18 +350,20 @@ static bool find_keys_in_part(RowFinder *finder, size_t number, uint32_t column,
     if (!constraints_of(&part->segment, &asked, &search.constraints)) return true;
     search.index = keys_of(finder, number, search.path);
     atomic_init(&search.effort, finder->effort);
-    size_t jobs = search.index ? (count + JOB_KEYS - 1) / JOB_KEYS : 1;
-    search.rows = budget_zeroed(finder->workspace->budget, jobs, sizeof *search.rows);
+    size_t jobs = search.index ? (count + JOB_KEYS - 1) / JOB_KEYS : 1, proposed = 0;
+    search.found = budget_zeroed(finder->workspace->budget, jobs, sizeof *search.found);
     unsigned threads = count >= SPREAD_KEYS ? workspace_threads(finder->workspace) : 1;
-    bool is_sound = search.rows && threads_each(threads, jobs, search_keys, &search, NULL) == FDX_OK;
+    double start = profile_now(searcher->options.profile);
+    bool is_sound = search.found && threads_each(threads, jobs, search_keys, &search, NULL) == FDX_OK;
     finder->effort = atomic_load(&search.effort);
-    for (size_t i = 0; search.rows && i < jobs; i++) {
-        if (search.index) finder->workspace->context->searcher.candidates += search.rows[i].count;
-        is_sound = is_sound && (is_spent(finder) || add_listed(finder, part, &search.rows[i]));
-        array_free(&search.rows[i]);
+    for (size_t i = 0; search.found && i < jobs; i++) {
+        proposed += search.found[i].owners.count;
+        is_sound = is_sound && (is_spent(finder) || add_keyed(finder, part, i, &search.found[i]));
+        array_free(&search.found[i].rows);
+        array_free(&search.found[i].owners);
     }
-    memory_free(search.rows);
-    if (search.index) finder->workspace->context->searcher.methods_used |= 1U << INDEX_KEYS;
+    memory_free(search.found);
+    if (search.index) note_searches(searcher, goal.cells[0], count, proposed, start);
     return is_sound;
 }
 

@@ -20,7 +20,8 @@ typedef struct {
     uint64_t effort, allowance;
     ARRAY(PartRows) found;
     Rows listed;
-    Rows paths; /* of the goal's cells, for each part in turn */
+    Rows owners; /* for the first so many of those, the number of the key that it has */
+    Rows paths;  /* of the goal's cells, for each part in turn */
     Cells goal, clause;
     uint64_t *seen; /* for a set: a bit for each code that this part has had */
     const Part *seen_in;

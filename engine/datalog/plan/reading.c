@@ -10,6 +10,8 @@ typedef struct {
 
 typedef struct {
     const RowFinder *finder;
+    uint32_t key_column;
+    const Id *keys;
     Relation *relation;
     ARRAY(ReadingJob) jobs;
 } RelationReading;
@@ -60,20 +62,27 @@ static bool read_cells(const RowFinder *finder, PartRows block, uint32_t column,
     return at == block.count;
 }
 
+static bool read_ids(const RelationReading *reading, PartRows block, uint32_t column, RowBuffers *buffers, Id *ids) {
+    const RowFinder *finder = reading->finder;
+    if (column == reading->key_column && block.first + block.count <= finder->owners.count) {
+        for (size_t i = 0; i < block.count; i++) ids[i] = reading->keys[finder->owners.items[block.first + i]];
+        return true;
+    }
+    Cell cells[BLOCK_ROWS];
+    return read_cells(finder, block, column, buffers, cells) &&
+           values_intern_all(&finder->workspace->values, cells, block.count, ids);
+}
+
 static bool read_job(const RelationReading *reading, ReadingJob job, RowBuffers *buffers) {
-    Workspace *workspace = reading->finder->workspace;
     for (size_t done = 0; done < job.rows.count; done += BLOCK_ROWS) {
-        Cell cells[BLOCK_ROWS];
         PartRows block = job.rows;
         block.first += done;
         block.count = LESSER(block.count - done, (size_t)BLOCK_ROWS);
         for (uint32_t column = 0; column < reading->relation->width; column++)
-            if (!read_cells(reading->finder, block, column, buffers, cells) ||
-                !values_intern_all(&workspace->values, cells, block.count,
-                                   reading->relation->columns[column] + job.place + done))
+            if (!read_ids(reading, block, column, buffers, reading->relation->columns[column] + job.place + done))
                 return false;
     }
-    return job.rows.count < BLOCK_ROWS || workspace_may_go_on(workspace);
+    return job.rows.count < BLOCK_ROWS || workspace_may_go_on(reading->finder->workspace);
 }
 
 static fdx_status run_job(void *context, size_t number, unsigned worker, fdx_error *error) {
@@ -104,9 +113,10 @@ static bool fill(RelationReading *reading) {
     return threads_each(threads, reading->jobs.count, run_job, reading, NULL) == FDX_OK;
 }
 
-Relation *read_found_rows(const RowFinder *finder) {
+Relation *read_found_rows(const RowFinder *finder, uint32_t column, const Id *keys) {
     Budget *budget = finder->workspace->budget;
-    RelationReading reading = {finder, .relation = relation_create(budget, finder->view->selection.width)};
+    RelationReading reading = {finder, column, keys,
+                               .relation = relation_create(budget, finder->view->selection.width)};
     bool is_read = reading.relation && fill(&reading);
     array_free(&reading.jobs);
     if (is_read) return reading.relation;

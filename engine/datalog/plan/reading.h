@@ -3,7 +3,8 @@
 
 #include "engine/datalog/plan/finder.h"
 
-Relation *read_found_rows(const RowFinder *finder);
+/* If they were found by keys, `keys` are the ids of those, in that column. */
+Relation *read_found_rows(const RowFinder *finder, uint32_t column, const Id *keys);
 
 /* For facts that are given, not stored. */
 Relation *read_given_rows(Workspace *workspace, const View *view);

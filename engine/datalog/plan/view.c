@@ -107,9 +107,10 @@ void views_trim(Workspace *workspace, bool drops_all) {
 /* ---- Reading ---- */
 
 /* Leaves `*relation` NULL if the effort is beyond the allowance. */
-static bool finish_reading(RowFinder *finder, bool is_sound, Relation **relation) {
+static bool finish_reading(RowFinder *finder, bool is_sound, uint32_t column, const Id *keys, Relation **relation) {
     *relation = NULL;
-    if (is_sound && finder->effort <= finder->allowance) is_sound = (*relation = read_found_rows(finder)) != NULL;
+    if (is_sound && finder->effort <= finder->allowance)
+        is_sound = (*relation = read_found_rows(finder, column, keys)) != NULL;
     finder_free(finder);
     return is_sound;
 }
@@ -124,38 +125,37 @@ bool view_read_whole(Workspace *workspace, View *view, uint64_t allowance) {
     if (view->selection.facts->given) return (view->whole = read_given_rows(workspace, view)) != NULL;
     if (allowance <= view->too_small || allowance < least_effort(view)) return true;
     RowFinder finder = {workspace, view, .allowance = allowance};
-    bool is_sound = finish_reading(&finder, finder_find_all(&finder), &view->whole);
+    bool is_sound = finish_reading(&finder, finder_find_all(&finder), NO_COLUMN, NULL, &view->whole);
     if (!view->whole) view->too_small = weight_product(allowance, 2);
     return is_sound;
 }
 
-static bool list_distinct(Workspace *workspace, const Id *keys, size_t count, Cells *distinct) {
-    KeyMap seen = {.width = 1};
-    bool is_sound = true;
-    for (size_t first = 0, end; is_sound && first < count; first = end) {
-        uint32_t numbers[VECTOR_ROWS];
-        end = LESSER(first + VECTOR_ROWS, count);
-        is_sound = key_map_intern_all(&seen, workspace->budget, &keys, first, end, numbers) &&
-                   budget_reserve(workspace->budget, distinct, end - first);
-        for (size_t i = first; is_sound && i < end; i++)
-            if (numbers[i - first] == distinct->count)
-                distinct->items[distinct->count++] = values_cell(&workspace->values, keys[i]);
-    }
-    key_map_free(&seen, workspace->budget);
-    return is_sound;
+static bool list_distinct(Workspace *workspace, const Id *keys, size_t count, KeyMap *seen, Cells *distinct) {
+    uint32_t numbers[VECTOR_ROWS];
+    if (!key_map_reserve(seen, workspace->budget, LESSER(count, (size_t)CACHED_ROWS / 2))) return false;
+    for (size_t first = 0; first < count; first += VECTOR_ROWS)
+        if (!key_map_intern_all(seen, workspace->budget, &keys, first, LESSER(first + VECTOR_ROWS, count), numbers))
+            return false;
+    if (!budget_reserve(workspace->budget, distinct, seen->count)) return false;
+    for (; distinct->count < seen->count; distinct->count++)
+        distinct->items[distinct->count] = values_cell(&workspace->values, seen->keys.items[distinct->count]);
+    return true;
 }
 
 bool view_read_part(Workspace *workspace, View *view, uint32_t column, const Id *keys, size_t key_count,
                     uint64_t allowance, Relation **part) {
     RowFinder finder = {workspace, view, .allowance = allowance};
+    KeyMap seen = {.width = 1};
     Cells distinct = {0};
-    bool is_sound = list_distinct(workspace, keys, key_count, &distinct) &&
+    bool is_sound = list_distinct(workspace, keys, key_count, &seen, &distinct) &&
                     finder_find_keys(&finder, column, distinct.items, distinct.count);
     array_free(&distinct);
     /* A vector of keys misses the cache about as often in a large view as in the store. */
     bool saves_little = view->selection.facts->count > CACHED_ROWS && finder_has_keys(&finder, column);
     view->effort += LESSER(finder.effort, allowance) / (saves_little ? UNCACHED_SHARE : 1) + READING_EFFORT;
-    return finish_reading(&finder, is_sound, part);
+    is_sound = finish_reading(&finder, is_sound, column, seen.keys.items, part);
+    key_map_free(&seen, workspace->budget);
+    return is_sound;
 }
 
 uint64_t view_key_effort(Workspace *workspace, const View *view, uint32_t column) {

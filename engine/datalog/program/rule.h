@@ -40,6 +40,8 @@ typedef struct {
     unsigned accepted; /* the outcomes, or the kinds, with which a comparison or a type test holds */
     Cell functor;      /* of a record; of anything else only for `explain`, and may be 0 */
     const Facts *facts;
+    const struct AccessTest *filters; /* of negated facts, as in a view */
+    uint32_t filter_count;
     uint32_t definition;
     Table *table;    /* of a derived literal, once it is known which of its rows are wanted */
     uint32_t target; /* that table's number in the fixpoint */

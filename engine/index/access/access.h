@@ -32,7 +32,7 @@ enum {
     KINDS_OF_NONVARIABLES = KINDS_OF_CONSTANTS | KIND_BIT(FDX_COMPOUND)
 };
 
-typedef struct {
+typedef struct AccessTest {
     AccessTestKind kind;
     uint32_t variable; /* of the goal */
     unsigned accepted; /* of a comparison, ACCEPTS_ bits; of ACCESS_KIND, a KIND_BIT for each kind */

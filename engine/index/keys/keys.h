@@ -6,7 +6,7 @@
  * bucket, and never visits the columns. A column whose codes ascend needs no entries: its buckets are runs of rows. */
 #pragma once
 
-#include "engine/index/method.h"
+#include "engine/index/constraints.h"
 
 extern const IndexMethod keys_method;
 
@@ -16,10 +16,16 @@ void keys_inherit(void *view, const void *older);
 /* Whether an open view has a key of that path alone. */
 bool keys_cover_path(const void *view, uint32_t path);
 
-/* For such a path: appends the regular rows that have each of these constants there, constant by constant. FDX_DONE if
- * there may be more than `most`; no error is described. */
-fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count, uint64_t most,
-                          Rows *rows);
+typedef struct {
+    Rows rows;
+    Rows owners;        /* for each row, the number of its constant */
+    uint32_t unchecked; /* a bit for each constraint that they may still fail */
+} KeyedRows;
+
+/* For such a path: appends the regular rows that have each of these constants there, constant by constant, less some
+ * that fail the constraints. FDX_DONE if there may be more than `most`; no error is described. */
+fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count,
+                          const Constraints *constraints, uint64_t most, KeyedRows *found);
 
 /* The key that would serve a search best, and in `*cost` the nanoseconds that it would then take. It has no paths if
  * the search binds none, or if `view`, which may be NULL, has it already. */

@@ -8,10 +8,11 @@ enum { STRETCH = 128, REFINEMENTS = 3, WINDOW_ROWS = 32 };
 
 typedef struct {
     KeyProbe probe;
+    KeyField own_field; /* it may have no bits */
     const Packed *column;
     size_t count;
     uint64_t codes[STRETCH];
-    uint32_t firsts[STRETCH], ends[STRETCH];
+    uint32_t owners[STRETCH], firsts[STRETCH], ends[STRETCH];
 } KeyStretch;
 
 static const KeysView *view_with_key(const KeysView *view, uint32_t path) {
@@ -77,18 +78,32 @@ static void read_buckets(KeyStretch *stretch) {
     }
 }
 
-/* Codes share a hashed bucket. An entry's first field tells them apart, and where that is not whole, the column. */
+/* A field that holds a whole code settles a constraint. Codes share a hashed bucket, and the key's own field tells them
+ * apart. */
+static void read_fields(KeyStretch *stretch, const Constraints *constraints) {
+    KeyProbe *probe = &stretch->probe;
+    const KeyHeader *key = probe->key;
+    probe->mask = probe->value = 0;
+    probe->unchecked = UINT32_MAX;
+    stretch->own_field = (KeyField){.is_whole = key->form != KEY_HASHED};
+    for (const KeyField *field = key->fields; field < key->fields + key->field_count; field++) {
+        if (field->column == key->column) stretch->own_field = *field;
+        for (uint32_t i = 0; field->column != key->column && i < constraints->count; i++) {
+            const Constraint *constraint = &constraints->items[i];
+            if (constraint->column != field->column || constraint->allows_variable) continue;
+            probe->mask |= field_mask(*field);
+            probe->value |= field_value(*field, constraint->code) & field_mask(*field);
+            probe->unchecked &= ~((uint32_t)field->is_whole << i);
+        }
+    }
+}
+
 static size_t list_entries(const KeyStretch *stretch, size_t number, uint32_t *rows) {
     const KeysView *view = stretch->probe.view;
     const KeyHeader *key = stretch->probe.key;
-    uint64_t code = stretch->codes[number], mask = 0, value = 0;
-    bool is_exact = key->form != KEY_HASHED;
-    for (const KeyField *field = key->fields; !is_exact && !mask && field < key->fields + key->field_count; field++) {
-        if (field->column != key->column) continue;
-        mask = field_mask(*field);
-        value = field_value(*field, code) & mask;
-        is_exact = field->is_whole;
-    }
+    KeyField own = stretch->own_field;
+    uint64_t code = stretch->codes[number], mask = stretch->probe.mask | field_mask(own);
+    uint64_t value = stretch->probe.value | (own.bits ? field_value(own, code) & field_mask(own) : 0);
     size_t count = stretch->ends[number] - stretch->firsts[number], found = 0;
     const char *entries = key_touch_entries(view, key, stretch->firsts[number], count);
     for (size_t i = 0; i < count; i++) {
@@ -97,7 +112,7 @@ static size_t list_entries(const KeyStretch *stretch, size_t number, uint32_t *r
         found += (entry & mask) == value;
     }
     count = keys_keep_stored_rows(view, rows, found);
-    if (is_exact) return count;
+    if (own.is_whole) return count;
     found = 0;
     for (size_t i = 0; i < count; i++) {
         rows[found] = rows[i];
@@ -106,35 +121,45 @@ static size_t list_entries(const KeyStretch *stretch, size_t number, uint32_t *r
     return found;
 }
 
-static fdx_status list_rows(const KeyStretch *stretch, uint64_t most, Rows *rows) {
+static fdx_status list_rows(const KeyStretch *stretch, uint64_t most, KeyedRows *found) {
+    enum { SLACK = 8 /* lets short runs be written whole, with no branch on their length */ };
     uint64_t total = 0;
     for (size_t i = 0; i < stretch->count; i++) total += stretch->ends[i] - stretch->firsts[i];
-    if (rows->count + total > most) return FDX_DONE;
-    if (!array_reserve(rows, total)) return FDX_ERROR_MEMORY;
-    for (size_t i = 0; i < stretch->count && total; i++) {
-        if (key_has_entries(stretch->probe.key))
-            rows->count += list_entries(stretch, i, rows->items + rows->count);
-        else
-            for (uint32_t row = stretch->firsts[i]; row < stretch->ends[i]; row++) rows->items[rows->count++] = row;
+    if (found->rows.count + total > most) return FDX_DONE;
+    if (!array_reserve(&found->rows, total + SLACK) || !array_reserve(&found->owners, total + SLACK))
+        return FDX_ERROR_MEMORY;
+    bool has_entries = key_has_entries(stretch->probe.key);
+    for (size_t i = 0; i < stretch->count; i++) {
+        uint32_t *rows = found->rows.items + found->rows.count, *owners = found->owners.items + found->rows.count;
+        uint32_t first = stretch->firsts[i], owner = stretch->owners[i];
+        uint32_t count = has_entries ? (uint32_t)list_entries(stretch, i, rows) : stretch->ends[i] - first;
+        for (uint32_t done = 0; done < count; done += SLACK) {
+            for (uint32_t k = 0; k < SLACK; k++) owners[done + k] = owner;
+            for (uint32_t k = 0; !has_entries && k < SLACK; k++) rows[done + k] = first + done + k;
+        }
+        found->owners.count = found->rows.count += count;
     }
     return FDX_OK;
 }
 
-fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count, uint64_t most,
-                          Rows *rows) {
+fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count,
+                          const Constraints *constraints, uint64_t most, KeyedRows *found) {
     KeyStretch stretch;
     const KeysView *own = stretch.probe.view = view_with_key(view, path);
     stretch.probe.key = &own->keys[own->key_of_column[path] - 1];
     stretch.column = &own->segment->columns[path];
+    read_fields(&stretch, constraints);
+    found->unchecked = stretch.probe.unchecked;
     for (size_t at = 0; at < count;) {
         size_t end = LESSER(at + STRETCH, count);
         packed_prefetch_codes_of(stretch.column, constants + at, end - at);
         for (stretch.count = 0; at < end; at++) {
+            stretch.owners[stretch.count] = (uint32_t)at;
             stretch.codes[stretch.count] = packed_code_of(stretch.column, constants[at]);
             stretch.count += stretch.codes[stretch.count] != NO_CODE;
         }
         (stretch.probe.key->form == KEY_SORTED ? search_column : read_buckets)(&stretch);
-        FDX_TRY(list_rows(&stretch, most, rows));
+        FDX_TRY(list_rows(&stretch, most, found));
     }
     return FDX_OK;
 }

@@ -37,6 +37,7 @@ static Holding *open_holding(Solver *solver, Procedure *procedure, bool inspects
 static void start_search(Solver *solver, Procedure *procedure, Holding *holding, const AccessTests *tests) {
     candidates_start(&holding->candidates, &solver->context->searcher, procedure->predicate, goal_of(holding),
                      FDX_UNIFIABLE, false);
+    machine_spend(solver, SEARCH_EFFORT);
     procedure->effort += SEARCH_EFFORT;
     procedure->clashes += SEARCH_CLASHES;
     if (!tests) return;
