@@ -93,6 +93,27 @@ static bool has_key(const Branch *branch, const Literal *call) {
     return values >= call->facts->count;
 }
 
+/* The same for a rule in normal form, in whichever order gives each call one. */
+static bool check_keys(const Branch *branch, const Rule *rule) {
+    const Literal *keyless = NULL;
+    for (Variables bound = 0, before = 1; bound != before;) {
+        before = bound;
+        keyless = NULL;
+        for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+            bool is_call = literal->kind == LITERAL_STORED && !literal->is_negated;
+            uint64_t values = MANY_FACTS;
+            for (uint32_t i = 0; is_call && i < literal->count; i++)
+                if (literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~bound))
+                    values = weight_product(values, facts_most_values(literal->facts, i));
+            if (is_call && values < literal->facts->count)
+                keyless = literal;
+            else if (condition_is_ready(literal, bound))
+                bound |= literal_variables(literal);
+        }
+    }
+    return !keyless || branch_refuse(branch, "has no key for", keyless->functor);
+}
+
 static bool add_facts(Branch *branch, Literal call) {
     for (uint32_t i = 0; i < call.count; i++)
         if (!branch_narrow(branch, call.cells[i], call.facts->kinds[i])) return false;
@@ -112,8 +133,9 @@ static bool call_clauses(Unfolder *unfolder, const Facts *facts, Subgoal goal) {
         if (!enter_clause(unfolder, &call, facts, i)) return false;
     if (!facts->count) return branch_fail(branch);
     if (!shape_take_apart(branch, &call)) return false;
-    bool is_tabled = branch->subprogram && branch->subprogram->purpose == PURPOSE_PREDICATE;
-    return unfolder->lowering->needs_keys && !is_tabled && !has_key(branch, &call)
+    bool is_as_written =
+        branch->subprogram ? branch->subprogram->purpose != PURPOSE_PREDICATE : unfolder->goal->keeps_order;
+    return unfolder->lowering->needs_keys && is_as_written && !has_key(branch, &call)
                ? branch_refuse(branch, "has no key for", call.functor)
                : add_facts(branch, call);
 }
@@ -335,6 +357,7 @@ static bool keep_rule(Unfolder *unfolder) {
     rule.keeps_order = unfolder->goal->keeps_order;
     return !lowering->adds_rules ||
            (program_normalize_goal(lowering->program, &lowering->goal_pool, &rule, branch->counts_repeats) &&
+            (!lowering->needs_keys || check_keys(branch, &rule)) &&
             budget_push(unfolder->workspace->budget, &lowering->rules, rule));
 }
 

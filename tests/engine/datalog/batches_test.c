@@ -122,6 +122,8 @@ static void joins_negations_and_aggregates_run_as_vectors(void **state) {
     for (size_t form = 0; form < 10; form++)
         for (unsigned counts = 0; counts < 2; counts++)
             if (count_vectorized(db, &shop, FORMS[form], counts) != GOAL_COUNT) fail_msg("%s", FORMS[form]);
+    const char *backwards = "line(S, _, _), sale(S, C, _, paid), client(C, #n, _)";
+    assert_int_equal(count_vectorized(db, &shop, backwards, true), GOAL_COUNT);
     /* Each of these is quicker by itself, through a range index. */
     assert_int_equal(count_vectorized(db, &shop, "sold_at(S, T), T > #t, line(S, _, _)", true), 0);
     fdx_close(db);
