@@ -167,11 +167,28 @@ static bool follows_table_without_names(const TableReading *table) {
     return table->known.count != 0;
 }
 
+/* As `id` stands above many addresses and nothing else. */
+static bool has_name_above_addresses(TableReading *table) {
+    enum { ENOUGH_ROWS = 32, JUDGED_COLUMNS = 64 };
+    RowScanner *scanner = &table->scanner;
+    for (size_t i = 0; i < LESSER(table->layout.width, (size_t)JUDGED_COLUMNS); i++) {
+        size_t rows = 0;
+        if (table->first_cells.items[i].size == 0 || is_address(table->first_cells.items[i])) continue;
+        for (bool has_row = scan_second_row(table);
+             has_row && i < scanner->fields.count && is_address(field_raw_text(scanner, i));
+             has_row = rows_next(scanner) == ROW_WHOLE)
+            if (++rows == ENOUGH_ROWS) return true;
+    }
+    return false;
+}
+
 static void judge_text(TableReading *table, uint64_t line, bool has_second_row) {
     table->header = FDX_HEADER_ABSENT;
     for (size_t i = 0; has_second_row && i < table->layout.width; i++)
         if (are_of_one_kind(table->first_cells.items[i], field_raw_text(&table->scanner, i))) return;
-    if (table->surveyed.recurring) {
+    if (has_name_above_addresses(table)) {
+        table->header = FDX_HEADER_PRESENT;
+    } else if (table->surveyed.recurring) {
         table_warn(table, line, TO_HEADER,
                    "the first row is taken as data: all columns are text, and its cell '%.*s' recurs below",
                    TEXT_ARGUMENTS(table->first_cells.items[table->surveyed.recurring - 1]));

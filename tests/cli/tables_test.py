@@ -168,6 +168,10 @@ class HeadersAndTypes(ReadingTest):
         self.reads("t.csv", "x1,x2\nn1,n2\n", "t(n1,n2).")
         self.reads("t.txt", "Ivo_(painter),bornIn\nUna,bornIn\n", "t('Ivo_(painter)',bornIn). t('Una',bornIn).")
 
+    def test_a_name_above_addresses_is_a_header_though_it_recurs(self):
+        self.write("t.csv", "id,label\n" + "".join(f"http://x/{n},label\n" for n in range(40)))
+        self.assertEqual(self.output("query", "t.csv", "t(_, _)", "--count", "--strict"), "40\n")
+
     def test_missing_cells(self):
         for word in ("NA", "NULL", "\\N", "N/A", "nan", '"NA"', "null", "?", "-", "#DIV/0!", "-nan",
                      "(null)", "\u2014"):
