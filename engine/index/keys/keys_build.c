@@ -204,10 +204,11 @@ typedef struct {
     size_t count;
     uint32_t buckets[BLOCK_ROWS + PREFETCH_DISTANCE];
     uint16_t offsets[BLOCK_ROWS]; /* in the block */
-} KeyedRows;
+} BlockBuckets;
 
 /* Whether a row has a gap is as good as random, so it decides no branch. */
-static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count, KeyedRows *rows) {
+static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
+                         BlockBuckets *rows) {
     KeyPaths paths = key_paths(key);
     uint64_t codes[BLOCK_ROWS], joint[BLOCK_ROWS];
     uint8_t is_keyed[BLOCK_ROWS];
@@ -247,7 +248,7 @@ static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t 
 
 /* Leaves in starts[b + 1] where bucket b starts, or with `as_ends` where it ends. */
 static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *starts, bool as_ends) {
-    KeyedRows rows = {0};
+    BlockBuckets rows = {0};
     uint64_t squares = 0;
     for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
         read_buckets(segment, key, first, LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS), &rows);
@@ -269,7 +270,7 @@ static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *star
 
 /* Places are taken for a whole block first, so that the stores can be prefetched. */
 static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32_t *starts, char *out) {
-    KeyedRows rows;
+    BlockBuckets rows;
     uint32_t *places = rows.buckets;
     uint64_t entries[BLOCK_ROWS];
     size_t width = key->entry_width, room = key_rows(segment, key);
