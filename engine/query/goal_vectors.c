@@ -158,7 +158,7 @@ static void answer_shape(GoalShape *shape, uint64_t hash) {
     account->credit += GOAL_CREDIT * (double)shape->count;
     budget_start(&context->budget);
     double deadline = context->options.joins == JOINS_AT_ONCE ? 0 : start + account->credit;
-    if (!context->budget.deadline || context->budget.deadline > deadline) context->budget.deadline = deadline;
+    if (context->budget.deadline == 0 || context->budget.deadline > deadline) context->budget.deadline = deadline;
     size_t end = evaluate(shape);
     context->budget.deadline = 0;
     double spent = clock_seconds() - start;

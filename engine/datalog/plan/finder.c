@@ -277,10 +277,10 @@ typedef struct {
     const Cell *keys;
     size_t key_count;
     _Atomic uint64_t effort;
-    KeyedRows *found; /* of each job */
+    RowsOfKeys *found; /* of each job */
 } KeySearch;
 
-static fdx_status list_candidates(KeySearch *search, size_t job, KeyedRows *found) {
+static fdx_status list_candidates(KeySearch *search, size_t job, RowsOfKeys *found) {
     const Segment *segment = &search->part->segment;
     uint64_t allowance = search->finder->allowance, effort = atomic_load(&search->effort);
     size_t first = job * JOB_KEYS, count = LESSER(search->key_count - first, (size_t)JOB_KEYS);
@@ -297,7 +297,7 @@ static fdx_status list_candidates(KeySearch *search, size_t job, KeyedRows *foun
 static fdx_status search_keys(void *context, size_t job, unsigned worker, fdx_error *error) {
     (void)worker;
     KeySearch *search = context;
-    KeyedRows *found = &search->found[job];
+    RowsOfKeys *found = &search->found[job];
     Rows *rows = &found->rows;
     fdx_status status = list_candidates(search, job, found);
     if (status == FDX_DONE) {
@@ -319,7 +319,7 @@ static fdx_status search_keys(void *context, size_t job, unsigned worker, fdx_er
 }
 
 /* While no candidate has been dropped, it is known which key each row has, and that column need not be read. */
-static bool add_keyed(RowFinder *finder, const Part *part, size_t job, const KeyedRows *found) {
+static bool add_keyed(RowFinder *finder, const Part *part, size_t job, const RowsOfKeys *found) {
     Rows *owners = &finder->owners;
     if (owners->count == finder->listed.count && found->owners.count == found->rows.count) {
         if (!budget_reserve(finder->workspace->budget, owners, found->owners.count)) return false;

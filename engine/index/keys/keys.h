@@ -20,12 +20,12 @@ typedef struct {
     Rows rows;
     Rows owners;        /* for each row, the number of its constant */
     uint32_t unchecked; /* a bit for each constraint that they may still fail */
-} KeyedRows;
+} RowsOfKeys;
 
 /* For such a path: appends the regular rows that have each of these constants there, constant by constant, less some
  * that fail the constraints. FDX_DONE if there may be more than `most`; no error is described. */
 fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count,
-                          const Constraints *constraints, uint64_t most, KeyedRows *found);
+                          const Constraints *constraints, uint64_t most, RowsOfKeys *found);
 
 /* The key that would serve a search best, and in `*cost` the nanoseconds that it would then take. It has no paths if
  * the search binds none, or if `view`, which may be NULL, has it already. */

@@ -121,7 +121,7 @@ static size_t list_entries(const KeyStretch *stretch, size_t number, uint32_t *r
     return found;
 }
 
-static fdx_status list_rows(const KeyStretch *stretch, uint64_t most, KeyedRows *found) {
+static fdx_status list_rows(const KeyStretch *stretch, uint64_t most, RowsOfKeys *found) {
     enum { SLACK = 8 /* lets short runs be written whole, with no branch on their length */ };
     uint64_t total = 0;
     for (size_t i = 0; i < stretch->count; i++) total += stretch->ends[i] - stretch->firsts[i];
@@ -143,7 +143,7 @@ static fdx_status list_rows(const KeyStretch *stretch, uint64_t most, KeyedRows 
 }
 
 fdx_status keys_find_each(const void *view, uint32_t path, const Cell *constants, size_t count,
-                          const Constraints *constraints, uint64_t most, KeyedRows *found) {
+                          const Constraints *constraints, uint64_t most, RowsOfKeys *found) {
     KeyStretch stretch;
     const KeysView *own = stretch.probe.view = view_with_key(view, path);
     stretch.probe.key = &own->keys[own->key_of_column[path] - 1];
