@@ -64,7 +64,8 @@ static void a_goal_that_repeats_the_last_but_for_constants_is_read_as_by_itself(
                             ? bytes_append_text(&repeating, constants[random_below(&random, COUNT_OF(constants))])
                             : array_push(&repeating, *at));
         assert_true(bytes_append(&apart, repeating.items + start, repeating.count - start) &&
-                    bytes_format(&apart, " /* %u */ .\n", i) && bytes_append_text(&repeating, " .\n"));
+                    bytes_format(&apart, " /* %u */ .\n", i) &&
+                    bytes_append_text(&repeating, repeating.items[repeating.count - 1] == '-' ? " .\n" : ".\n"));
     }
     char *expected = batch_outcome(*state, apart), *got = batch_outcome(*state, repeating);
     assert_true(strlen(expected) > 40000);

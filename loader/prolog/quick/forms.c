@@ -36,12 +36,13 @@ bool forms_suit(const ClauseBatch *batch) {
 /* ---- Learning ---- */
 
 /* Whether any plain constant in the token's place would be one token, and leave its neighbours as they are. */
-static bool may_be_hole(Text token) {
+static bool may_be_hole(Text token, Text clause) {
     char before = token.bytes[-1], after = token.bytes[token.size];
+    bool ends_clause = token.bytes + token.size + 1 == clause.bytes + clause.size;
     CharacterClass left = byte_class(before), right = byte_class(after);
     return (left == CLASS_PUNCTUATION || left == CLASS_BLANK || left == CLASS_SYMBOL) &&
            (right == CLASS_PUNCTUATION || right == CLASS_BLANK || right == CLASS_SYMBOL) && before != '.' &&
-           !strchr(".([{", after) && token.bytes[0] != '{';
+           (ends_clause || !strchr(".([{", after)) && token.bytes[0] != '{';
 }
 
 /* Leaves have the same order in the text as in preorder. */
@@ -51,7 +52,7 @@ static void find_holes(Form *form, const Parser *parser) {
     for (const ParsedLeaf *leaf = parser->leaves; leaf < parser->leaves + parser->leaf_count; leaf++) {
         for (; link != leaf->link; link = links[link].next) cell++;
         uint32_t start = (uint32_t)(leaf->token.bytes - form->text.bytes);
-        if (start == 0 || cell == 0 || !may_be_hole(leaf->token)) continue;
+        if (start == 0 || cell == 0 || !may_be_hole(leaf->token, form->text)) continue;
         char before = leaf->token.bytes[-1];
         form->holes[form->hole_count++] =
             (FormHole){start, start + (uint32_t)leaf->token.size, cell,
