@@ -20,3 +20,5 @@ answer() { swipl --on-error=status -q -g "$1, print(Answer)" -t halt; }
 expect "$(answer "use_module(library(factdex)), factdex_attach('family.fdx'), setof(X, ancestor(X, ada), Answer)")" \
   '[anne,george]'
 expect "$(answer "use_module(library(prolog_db)), assert_in_db([b, a, b], Set), db_to_list(Set, Answer)")" '[a,b]'
+expect "$(answer "use_module(library(factdex)), factdex_open('family.fdx', Db),
+  factdex_batch_count(Db, [h(ada), h(ralph)], Answer, [with([(h(X) :- parent(X, _))])])")" '[3,0]'

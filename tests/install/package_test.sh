@@ -14,6 +14,10 @@ PATH=$prefix/bin:$PATH
 factdex load family.pl -o family.fdx --quiet
 expect "$(factdex query family.fdx 'parent(X, judith)')" 'parent(annabella,judith).'
 expect "$(factdex --version | cut -d' ' -f2)" "$(dpkg-deb --field factdex_*.deb Version)"
+echo 'parent(a, b). parent(b, c).' >new.pl
+factdex add family.fdx new.pl --replace --quiet
+factdex derive family.fdx ancestor/2 -o derived.fdx --quiet
+expect "$(echo '{"id": 1, "goal": "ancestor(_, _)", "count": true}' | factdex serve derived.fdx)" '{"id":1,"count":3}'
 
 foreign_names() { nm --defined-only --extern-only "$@" | awk 'NF == 3 && $3 !~ /^fdx_/ { print $3 }'; }
 expect "$(foreign_names --dynamic "$libraries/libfactdex.so.0")" ''

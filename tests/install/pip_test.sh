@@ -22,6 +22,11 @@ expect_python_job() {
   expect "$(PYTHONPATH=$2 "$1" -c '
 import factdex, importlib.metadata
 assert importlib.metadata.version("factdex") == factdex.__version__
+factdex.load([(1, None), (2, True)], name="t", to="t.fdx", replace=True)
+with factdex.update("t.fdx") as writer:
+    writer.add([(2, False)], name="t", key=1)
+derived = factdex.open("t.fdx").with_rules("u(A, B) :- t(A, B).").derive("u/2")
+assert list(factdex.load(tables={"v": derived.query("u(A, B)")}).query("v(A, B)")) == [(1, None), (2, False)]
 print(factdex.load("family.pl").query("parent(P, X)", P="ada").count())')" 3
 }
 
