@@ -23,6 +23,8 @@ fdx_db *db_retain(fdx_db *db);
 /* Finds the predicate that "name/arity" names. An unknown one is an error that suggests near names. */
 fdx_status db_find_predicate(const Database *database, const char *indicator, size_t *number, fdx_error *error);
 
+typedef ARRAY(fdx_term) Nodes;
+
 struct fdx_writer {
     fdx_writer_options options;
     Budget budget;
@@ -30,12 +32,16 @@ struct fdx_writer {
     Builder *builder;
     Reading *reading;
     Cells cells;
+    Cell checked_head;        /* the latest that may be defined, or 0 */
     Removal *removal;         /* the latest run of removals, which is not yet recorded; or NULL */
     uint64_t removal_clauses; /* how many had been added when it started */
     MarkedRows marked;
     uint64_t skipped_heads;
     Deriver *deriver;    /* of the database that it extends; or NULL */
     FileSet base_inputs; /* of the database that it extends */
+    fdx_take_fn *take;   /* from fdx_offer_facts */
+    void *take_context;
+    Nodes offered;
     bool is_in_group, has_failed;
 };
 
@@ -74,13 +80,18 @@ static inline void writer_budget_init(Budget *budget, const fdx_writer_options *
 fdx_status db_query_options(const fdx_db *db, QueryOptions *ours, const fdx_query_options *theirs, fdx_error *error);
 fdx_status db_goal_setting(const fdx_db *db, GoalSetting *setting, const fdx_query_options *options, fdx_error *error);
 
-typedef ARRAY(fdx_term) Nodes;
-
 /* Checks a caller's term and appends its cells, interning its symbols. Its variables are renumbered. */
 fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error);
 
+/* The same for terms that follow each other, whose names are looked up together. */
+fdx_status terms_import(Symbols *symbols, const fdx_term *nodes, size_t count, Cells *cells, Term *terms,
+                        fdx_error *error);
+
 /* Replaces `nodes` with a node for each cell. Symbols from `shared_symbols` on are private, and get no number. */
 bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes);
+
+/* The same for a term whose symbols are still a batch's own. */
+bool term_export_unresolved(const ClauseBatch *batch, Term term, Nodes *nodes);
 
 /* The same for `count` terms as long as the first, which follow it. An atom that gets a number gets no text. */
 bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, Term first, size_t count, Nodes *nodes);

@@ -37,7 +37,7 @@ static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_erro
     return status;
 }
 
-enum { WAITING_NAMES = 16, NAME_PADDING = 16 };
+enum { WAITING_NAMES = 64, NAME_PADDING = 16 };
 
 /* Names wait to be interned together, so that their cache misses overlap. */
 typedef struct {
@@ -127,26 +127,35 @@ static fdx_status import_nodes(Import *import, const fdx_term *node, fdx_error *
         FDX_TRY(import_node(import, node, &cell, error));
         FDX_TRY_MEMORY(cell != NO_CELL && array_push(import->cells, cell), error);
     }
-    FDX_TRY_MEMORY(intern_waiting(import), error);
     return FDX_OK;
 }
 
-fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error) {
+fdx_status terms_import(Symbols *symbols, const fdx_term *nodes, size_t count, Cells *cells, Term *terms,
+                        fdx_error *error) {
     if (!nodes) return error_set(error, FDX_ERROR_USAGE, "a term is NULL");
     /* Not an initializer, which would clear the arrays for every small goal. */
     Import import;
     import.symbols = symbols;
     import.cells = cells;
-    import.variables = (WordMap){0};
-    import.waiting = import.variable_count = 0;
+    import.waiting = 0;
     size_t start = cells->count;
-    fdx_status status = import_nodes(&import, nodes, error);
-    if (status == FDX_OK)
-        *term = (Term){cells->items + start, (uint32_t)(cells->count - start), import.variable_count};
-    else
-        cells->count = start;
-    if (import.variables.slots) word_map_free(&import.variables);
+    fdx_status status = FDX_OK;
+    for (size_t i = 0; status == FDX_OK && i < count; i++) {
+        size_t before = cells->count;
+        import.variables = (WordMap){0};
+        import.variable_count = 0;
+        status = import_nodes(&import, nodes + (before - start), error);
+        if (status == FDX_OK) terms[i] = (Term){NULL, (uint32_t)(cells->count - before), import.variable_count};
+        if (import.variables.slots) word_map_free(&import.variables);
+    }
+    if (status == FDX_OK && !intern_waiting(&import)) status = error_memory(error);
+    if (status != FDX_OK) cells->count = start;
+    for (size_t i = 0; status == FDX_OK && i < count; start += terms[i++].length) terms[i].cells = cells->items + start;
     return status;
+}
+
+fdx_status term_import(Symbols *symbols, const fdx_term *nodes, Cells *cells, Term *term, fdx_error *error) {
+    return terms_import(symbols, nodes, 1, cells, term, error);
 }
 
 /* Integers just beyond a cell's 61 bits are still plain to a caller. */
@@ -159,20 +168,39 @@ static void narrow_big_integer(fdx_term *node) {
     if (errno == 0) *node = fdx_integer(value);
 }
 
-static fdx_term export_cell(const Symbols *symbols, uint32_t shared_symbols, Cell cell) {
-    fdx_kind kind = cell_kind(cell);
-    if (kind == FDX_VARIABLE) return fdx_variable(cell_variable_number(cell));
-    if (kind == FDX_INTEGER) return fdx_integer(cell_integer_value(cell));
-    if (kind == FDX_FLOAT) return fdx_float(symbols_float_value(symbols, cell));
-    Symbol symbol = cell_symbol(cell);
-    Text text = symbols_text(symbols, symbol);
-    fdx_term node = {.kind = symbol == SYMBOL_NIL ? FDX_NIL : kind,
+static inline fdx_term export_named(Cell cell, Text text, Symbol number) {
+    fdx_term node = {.kind = cell_symbol(cell) == SYMBOL_NIL ? FDX_NIL : cell_kind(cell),
                      .arity = cell_arity(cell),
                      .text = text.bytes,
                      .length = (uint32_t)text.size,
-                     .symbol = symbol < shared_symbols ? symbol : 0};
+                     .symbol = number};
     if (node.kind == FDX_BIG_INTEGER) narrow_big_integer(&node);
     return node;
+}
+
+static inline fdx_term export_cell(const Symbols *symbols, uint32_t shared_symbols, Cell cell) {
+    fdx_kind kind = cell_kind(cell);
+    if (kind == FDX_VARIABLE) return (fdx_term){.kind = kind, .integer = cell_variable_number(cell)};
+    if (kind == FDX_INTEGER) return (fdx_term){.kind = kind, .integer = cell_integer_value(cell)};
+    if (kind == FDX_FLOAT) return (fdx_term){.kind = kind, .real = symbols_float_value(symbols, cell)};
+    Symbol symbol = cell_symbol(cell);
+    return export_named(cell, symbols_text(symbols, symbol), symbol < shared_symbols ? symbol : 0);
+}
+
+bool term_export_unresolved(const ClauseBatch *batch, Term term, Nodes *nodes) {
+    nodes->count = 0;
+    if (!array_reserve(nodes, term.length)) return false;
+    for (const Cell *cell = term.cells; cell < term.cells + term.length; cell++) {
+        fdx_term *node = &nodes->items[nodes->count++];
+        if (cell_is_box(*cell, BOX_FLOAT)) {
+            *node = fdx_float(0);
+            memcpy(&node->real, batch_text(batch, *cell).bytes, sizeof node->real);
+        } else {
+            *node =
+                cell_has_symbol(*cell) ? export_named(*cell, batch_text(batch, *cell), 0) : export_cell(NULL, 0, *cell);
+        }
+    }
+    return true;
 }
 
 bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes) {

@@ -89,28 +89,59 @@ static uint64_t text_size(const fdx_term *nodes, size_t count) {
     return size;
 }
 
-fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, fdx_error *error) {
-    const Symbols *symbols = transaction_symbols(writer->transaction);
-    Clause clause = clause_of_term(term);
-    Cell head = clause.cells[0];
+static fdx_status check_head(const Symbols *symbols, Cell head, fdx_error *error) {
     if (!cell_is_callable(head))
         return error_set(error, FDX_ERROR_INPUT, "a clause's head must be an atom or a compound");
     Text name = cell_text(symbols, head);
     if (cell_symbol(head) == SYMBOL_NECK || builtin_is_reserved(name, cell_arity(head)))
         return error_set(error, FDX_ERROR_INPUT, "%.*s/%u cannot be redefined", TEXT_ARGUMENTS(name), cell_arity(head));
+    return FDX_OK;
+}
+
+fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, fdx_error *error) {
+    Clause clause = clause_of_term(term);
+    if (!writer->checked_head || clause.cells[0] != writer->checked_head)
+        FDX_TRY(check_head(transaction_symbols(writer->transaction), clause.cells[0], error));
+    writer->checked_head = clause.cells[0];
     return builder_add_clause(writer->builder, clause, text_bytes, error);
 }
 
-static fdx_status add_clause(fdx_writer *writer, const fdx_term *nodes, fdx_error *error) {
-    Term term;
-    writer->cells.count = 0;
-    FDX_TRY(term_import(transaction_symbols(writer->transaction), nodes, &writer->cells, &term, error));
-    return writer_add_term(writer, term, text_size(nodes, term.length), error);
+static fdx_status add_clauses(fdx_writer *writer, const fdx_term *nodes, size_t count, fdx_error *error) {
+    enum { GROUP = 64 };
+    for (size_t first = 0; first < count; first += GROUP) {
+        Term terms[GROUP];
+        size_t group = LESSER(count - first, (size_t)GROUP);
+        writer->cells.count = 0;
+        FDX_TRY(terms_import(transaction_symbols(writer->transaction), nodes, group, &writer->cells, terms, error));
+        for (size_t i = 0; i < group; nodes += terms[i++].length)
+            FDX_TRY(writer_add_term(writer, terms[i], text_size(nodes, terms[i].length), error));
+    }
+    return FDX_OK;
+}
+
+fdx_status fdx_add_clauses(fdx_writer *writer, const fdx_term *clauses, size_t count, fdx_error *error) {
+    WRITER_BEGIN(writer, error);
+    return writer_note(writer, add_clauses(writer, clauses, count, error));
 }
 
 fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error) {
+    return fdx_add_clauses(writer, clause, 1, error);
+}
+
+static fdx_status offer_fact(void *context, size_t predicate, const ClauseBatch *batch, Term fact, bool *is_taken,
+                             fdx_error *error) {
+    fdx_writer *writer = context;
+    FDX_TRY_MEMORY(term_export_unresolved(batch, fact, &writer->offered), error);
+    *is_taken = writer->take(writer->take_context, predicate, writer->offered.items);
+    return FDX_OK;
+}
+
+fdx_status fdx_offer_facts(fdx_writer *writer, fdx_take_fn *take, void *context, fdx_error *error) {
     WRITER_BEGIN(writer, error);
-    return writer_note(writer, add_clause(writer, clause, error));
+    writer->take = take;
+    writer->take_context = context;
+    reading_hand_over(writer->reading, take ? offer_fact : NULL, writer);
+    return FDX_OK;
 }
 
 fdx_status fdx_get_changes(const fdx_writer *writer, fdx_changes *changes, fdx_error *error) {
@@ -192,6 +223,7 @@ void fdx_abort(fdx_writer *writer) {
     builder_destroy(writer->builder);
     transaction_abort(writer->transaction);
     array_free(&writer->cells);
+    array_free(&writer->offered);
     deriver_release(writer->deriver);
     file_set_free(&writer->base_inputs);
     memory_free(writer);

@@ -377,6 +377,19 @@ FDX_API fdx_status fdx_add(fdx_writer *writer, const fdx_input *input, fdx_error
 /* Appends one fact, or a rule as the compound ':-'(Head, Body). */
 FDX_API fdx_status fdx_add_clause(fdx_writer *writer, const fdx_term *clause, fdx_error *error);
 
+/* The same for `count` clauses that follow each other in one array. Many at once are much faster for each. */
+FDX_API fdx_status fdx_add_clauses(fdx_writer *writer, const fdx_term *clauses, size_t count, fdx_error *error);
+
+/* Returns true to take a fact, which lasts for the call. `predicate` numbers them from 0 as they first appear. */
+typedef bool fdx_take_fn(void *context, size_t predicate, const fdx_term *fact);
+
+/* For passing facts on without the cost of storing them: from now on, the facts that inputs give are offered to `take`,
+ * in order, and one that it takes is not stored, counted or compared with others. The first fact of each predicate is
+ * not offered, nor are RDF statements and answer-set facts, whose repeats the writer removes. A program whose
+ * directives call its own predicates may need the facts that were taken, which is FDX_ERROR_USAGE. `context` must
+ * outlive the writer. */
+FDX_API fdx_status fdx_offer_facts(fdx_writer *writer, fdx_take_fn *take, void *context, fdx_error *error);
+
 /* For a table whose rows you add as facts: stores the names of its `count` columns, which fdx_get_column gives back, or
  * matches them with the names that the predicate has, as for a file's header. Argument i of each fact must then be your
  * column order[i]. A name may be NULL. `types`, and each of them, may be NULL or a type as in fdx_column. Columns that

@@ -28,6 +28,7 @@ void reading_destroy(Reading *reading) {
     checks_free(&reading->checks);
     group_destroy(reading->table_group);
     addition_free(&reading->addition);
+    word_map_free(&reading->handover.predicates);
     file_set_free(&reading->seen);
     file_set_free(&reading->outputs);
     memory_free(reading);
@@ -84,6 +85,8 @@ bool reading_has_name_among(Reading *reading, const WordMap *names) {
 }
 
 fdx_status reading_snapshot(Reading *reading, Database **snapshot, fdx_error *error) {
+    if (reading->handover.has_taken)
+        return error_set(error, FDX_ERROR_USAGE, "this program's directives need the facts that were taken");
     FDX_TRY(reading_flush(reading, error));
     return transaction_snapshot(reading->transaction, snapshot, error);
 }
@@ -124,7 +127,17 @@ static fdx_status note_progress(Reading *reading, const Source *source, uint64_t
     return FDX_OK;
 }
 
+void reading_hand_over(Reading *reading, FactTaker *take, void *context) {
+    reading->handover.take = take;
+    reading->handover.context = context;
+}
+
+static fdx_status offer(Reading *reading, ClauseBatch *batch, fdx_error *error) {
+    return handover_offer(&reading->handover, reading_symbols(reading), &reading->addition.sets, batch, error);
+}
+
 fdx_status reading_add(Reading *reading, Source *source, ClauseBatch *batch, uint64_t text_bytes, fdx_error *error) {
+    FDX_TRY(offer(reading, batch, error));
     FDX_TRY(builder_add(reading->builder, batch, text_bytes, error));
     batch_clear(batch);
     return note_progress(reading, source, text_bytes, error);
@@ -146,6 +159,7 @@ static void prepare_batch(void *context, unsigned worker, ClauseBatch *batch) {
 static fdx_status admit_batch(void *context, unsigned worker, ClauseBatch *batch, const Passage *passage, bool *alone,
                               fdx_error *error) {
     Intake *intake = context;
+    FDX_TRY(offer(intake->reading, batch, error));
     FDX_TRY(builder_admit(intake->reading->builder, batch, &intake->places[worker], error));
     /* A batch that is passed on has other symbols. */
     if (intake->review && intake->places[worker]) FDX_TRY_MEMORY(intake->review(intake->shared, batch, passage), error);

@@ -5,6 +5,7 @@
 #include "engine/update/addition.h"
 #include "engine/update/builder.h"
 #include "loader/chunks.h"
+#include "loader/handover.h"
 #include "loader/input/file_set.h"
 
 typedef struct Reading Reading;
@@ -123,6 +124,8 @@ Standing reading_standing(Reading *reading, Cell functor);
 
 /* Whether the symbol of some predicate's name is a key of the map. */
 bool reading_has_name_among(Reading *reading, const WordMap *names);
+
+void reading_hand_over(Reading *reading, FactTaker *take, void *context);
 
 /* All clauses so far. It lasts as a transaction's snapshot does. */
 fdx_status reading_snapshot(Reading *reading, Database **snapshot, fdx_error *error);

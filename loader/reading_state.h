@@ -15,6 +15,7 @@ struct Reading {
     Builder *builder;
     fdx_writer_options options;
     TableGroup *table_group;
+    Handover handover;
     RdfTally rdf;
     RuleChecks checks;
     ClauseAddition addition;

@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 import unittest
+import warnings
 from pathlib import Path
 from random import Random
 from timeit import timeit
@@ -18,7 +19,7 @@ from unittest import mock
 import harness
 
 harness.require("numpy", "distributed")
-sys.path.append(str(harness.ROOT / "perf/python"))
+sys.path.append(str(harness.ROOT / "perf/common"))
 
 import factdex  # noqa: E402
 import factdex.dask  # noqa: E402
@@ -217,6 +218,30 @@ class Adding(harness.FolderTest):
         owners = {number: shard for shard, path in enumerate(loaded.paths)
                   for (number,) in factdex.open(path).query("p(_, N)")}
         self.assertEqual([owners[number] for number in range(len(keys))], [4, 5, 4, 1, 3, 6, 0, 6, 0, 4, 2])
+
+    def test_each_shard_has_its_facts_as_one_database_would(self):
+        values = ["a", "'é'", "[]", "'[]'", "1.0e300", "-0.0", "1r3", str(2**63 - 1), str(2**70), '"s"',
+                  "f(X, X, _)"]
+        facts = "".join(f"p(k{n % 7}, {values[n % len(values)]}). q({n}). m({n}).\n" for n in range(200))
+        statement = "<http://a/s> <http://a/p> <http://a/o> .\n"
+        texts = [("pl", f"{facts} m(X) :- q(X). {facts}"), ("pl", "q(1). q(2). q(3). :- initialization(q(_))."),
+                 ("nt", statement * 3), ("lp", "p(1). p(2). " * 3)]
+        self.enterContext(warnings.catch_warnings(action="ignore"))
+        for ending, text in texts:
+            whole = factdex.load(text=text, format={"pl": "prolog", "nt": "ntriples", "lp": "asp"}[ending])
+            parts = list(map(factdex.open, self.load(text, ending=ending, replace=True).paths))
+            for found in whole.predicates:
+                goal = factdex.Compound(found.name, *[factdex.Variable()] * found.arity)
+                expected, *held = (list(db.query(goal, match="instances").terms()) for db in (whole, *parts))
+                self.assertEqual(sum(map(len, held)), len(expected) * (len(parts) if found.has_rules else 1))
+                for clauses in held:
+                    keys = {repr(clause.args[0]) for clause in clauses}
+                    self.assertEqual(clauses, [clause for clause in expected if repr(clause.args[0]) in keys])
+
+    def test_a_prefix_is_refused_rather_than_unmatched(self):
+        loaded = self.load("<http://a/s> a <http://a/T> .", ending="ttl")
+        self.assertRaisesRegex(factdex.GoalError, "prefix", loaded.query, "true, rdf(S, rdf:type, _)")
+        self.assertEqual(self.load("rdf(s, rdf:type, t).", replace=True).query("rdf(S, rdf:type, _)").count(), 1)
 
     def test_tables_must_agree(self):
         for other, fault in ("a,b\nx,y7\n", "type text"), ("b,a\nx,7\n", "name b"):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ._terms import Term
 
 # Bits of fdx_column's `kinds`.
-VARIABLES, INTEGERS, FLOATS, ATOMS = 1 << 0, 1 << 1, 1 << 2, 1 << 5
+VARIABLES, INTEGERS, FLOATS, ATOMS, COMPOUNDS = 1 << 0, 1 << 1, 1 << 2, 1 << 5, 1 << 8
 ANY_KIND = (1 << 9) - 1
 
 NUMERIC_TYPES = ("number", "integer", "unsigned", "float")

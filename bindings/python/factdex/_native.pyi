@@ -16,6 +16,7 @@ TermIndex = NewType("TermIndex", object)
 ClauseSet = NewType("ClauseSet", object)
 TermSearch = NewType("TermSearch", object)
 Import = NewType("Import", object)
+Dealer = NewType("Dealer", object)
 Converted = NewType("Converted", object)
 
 # A term, the names of its parameters, and the names of its columns as they first appear, or None for whole answers.
@@ -126,10 +127,15 @@ def program_open(call: ProgramCall, /) -> Database: ...
 
 def owners(key: NativeGoal, values: Values, count: int, shards: int, /) -> list[int]:
     """The shard of the key in each of `count` goals, or -1 where it is not ground."""
-def split(cursor: Cursor, key: int, shards: int, most_bytes: int, /) -> tuple[list[bytes], Term | None]:
-    """Packs the next answers by the shard of argument `key` (from 0; with -1 all go to the first shard).
-
-    It stops at one whose key is not ground, and returns that too."""
+def dealer_create(spill_file: int, shards: int, most_bytes: int, /) -> Dealer: ...
+def deal_while_reading(dealer: Dealer, writer: Writer, keys: list[tuple[str, int, int]], /) -> None:
+    """Takes the facts that the writer offers. Each key is a name, an arity and an argument from 0, or -1 to leave the
+    predicate alone; the default is 0. The dealer must outlive the writer."""
+def deal_answers(dealer: Dealer, cursor: Cursor, key: int, /) -> Term | None:
+    """With the key -1 they go to all shards. It stops at one whose key is not ground, and returns that."""
+def dealer_flush(dealer: Dealer, /) -> tuple[bytes, list[tuple[str, int]]]:
+    """The pieces since the last call, each a shard or -1, an offset and a size in 64 bits; and the predicates of which
+    it took facts from the writer."""
 def add_packed(writer: Writer, facts: bytes, /) -> None: ...
 
 # ---- The term index ----

@@ -96,11 +96,12 @@ static bool add_slices(NativeWriter *writer, fdx_term functor, const FactColumn 
     NativeEncoder encoder = {0};
     bool is_ok = true;
     for (Py_ssize_t row = 0; is_ok && row < rows;) {
+        Py_ssize_t first = row;
         nodes_clear(&encoder.nodes);
         for (; is_ok && row < rows && encoder.nodes.count < SLICE_CELLS; row++)
             is_ok = (nodes_borrow(&encoder.nodes, functor) || PyErr_NoMemory()) &&
                     encode_row(&encoder, columns, functor.arity, row);
-        is_ok = is_ok && writer_add_nodes(writer, &encoder.nodes);
+        is_ok = is_ok && writer_add_nodes(writer, &encoder.nodes, (size_t)(row - first));
     }
     encoder_free(&encoder);
     return is_ok;

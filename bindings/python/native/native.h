@@ -26,9 +26,9 @@ typedef struct {
 } Package;
 extern Package package;
 
-extern PyMethodDef code_functions[], database_functions[], writer_functions[], query_functions[], column_functions[],
-    shard_functions[], term_index_functions[], set_functions[], fact_functions[], import_functions[],
-    export_functions[], program_functions[], report_functions[];
+extern PyMethodDef code_functions[], dealer_functions[], database_functions[], writer_functions[], query_functions[],
+    column_functions[], shard_functions[], term_index_functions[], set_functions[], fact_functions[],
+    import_functions[], export_functions[], program_functions[], report_functions[];
 
 PyObject *memory_type_create(void);
 
@@ -274,4 +274,4 @@ typedef struct {
 int to_writer(PyObject *capsule, void *place);
 
 /* Adds each of the terms as a clause. */
-bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes);
+bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes, size_t count);

@@ -2,13 +2,13 @@
  *
  * A packed node is its kind, its arity, and then its number or the length and bytes of its text. Counts take 7 bits a
  * byte. The form lasts only for one load, so it may change. The hash may not: shards on disk depend on it. */
-#include "native.h"
+#include "shards.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_COUNT_BYTES = 10 };
+enum { MOST_COUNT_BYTES = 10, SLICE_NODES = 1024 };
 
 /* ---- Owners ---- */
 
@@ -25,8 +25,7 @@ static uint64_t hash_node(uint64_t hash, const fdx_term *node) {
     return hash;
 }
 
-/* -1 if the key is not ground. */
-static Py_ssize_t owner_of(const fdx_term *key, Py_ssize_t shard_count) {
+Py_ssize_t owner_of(const fdx_term *key, Py_ssize_t shard_count) {
     uint64_t hash = 0;
     for (size_t open = 1; open; open += (size_t)key++->arity - 1) {
         if (key->kind == FDX_VARIABLE) return -1;
@@ -62,60 +61,17 @@ static char *put_count(char *out, uint64_t count) {
     return out;
 }
 
-static bool pack(Buffer *buffer, const fdx_term *node) {
+bool pack_clause(Buffer *buffer, const fdx_term *node) {
     for (size_t open = 1; open; open += (size_t)node++->arity - 1) {
         size_t length = node_has_text(node) ? node->length : 0;
-        if (!reserve(&buffer->bytes, &buffer->capacity, buffer->size + 3 * MOST_COUNT_BYTES + length, 1)) return false;
+        size_t wanted = buffer->size + 3 * MOST_COUNT_BYTES + length;
+        if (wanted > buffer->capacity && !reserve(&buffer->bytes, &buffer->capacity, wanted, 1)) return false;
         char *out = put_count(put_count(buffer->bytes + buffer->size, node->kind), node->arity);
         out = put_count(out, node->kind < FDX_BIG_INTEGER ? (uint64_t)node->integer : length);
         if (length) memcpy(out, node->text, length);
         buffer->size = (size_t)(out - buffer->bytes) + length;
     }
     return true;
-}
-
-typedef struct {
-    NativeCursor *cursor;
-    Py_ssize_t key, shard_count, most_bytes;
-    Buffer *parts;
-    const fdx_term *open_fact;
-} ShardSplit;
-
-static fdx_status deal(ShardSplit *split) {
-    for (size_t size = 0; size < (size_t)split->most_bytes;) {
-        const fdx_term *fact;
-        fdx_status status = fdx_next(split->cursor->query, &fact, &split->cursor->call.error);
-        if (status != FDX_OK) return status;
-        const fdx_term *key = fact + 1;
-        for (Py_ssize_t i = 0; i < split->key; i++) key = fdx_term_end(key);
-        Py_ssize_t owner = split->key < 0 ? 0 : owner_of(key, split->shard_count);
-        if (owner < 0) {
-            split->open_fact = fact;
-            break;
-        }
-        size -= split->parts[owner].size;
-        if (!pack(&split->parts[owner], fact)) return FDX_ERROR_MEMORY;
-        size += split->parts[owner].size;
-    }
-    return FDX_OK;
-}
-
-static PyObject *split_facts(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    ShardSplit split = {0};
-    if (!PyArg_ParseTuple(arguments, "O&nnn", to_cursor, &split.cursor, &split.key, &split.shard_count,
-                          &split.most_bytes))
-        return NULL;
-    split.parts = calloc((size_t)split.shard_count, sizeof(Buffer));
-    if (!split.parts) return PyErr_NoMemory();
-    call_begin(&split.cursor->call);
-    PyObject *parts = call_end(&split.cursor->call, deal(&split)) ? PyList_New(split.shard_count) : NULL;
-    for (Py_ssize_t i = 0; i < split.shard_count; i++) {
-        PyObject *part = buffer_take_bytes(&split.parts[i], parts != NULL);
-        if (!part || PyList_SetItem(parts, i, part) < 0) Py_CLEAR(parts);
-    }
-    free(split.parts);
-    if (!parts) return NULL;
-    return Py_BuildValue("NN", parts, split.open_fact ? decode_one(split.open_fact, NULL) : Py_NewRef(Py_None));
 }
 
 /* ---- Unpacking ---- */
@@ -146,16 +102,24 @@ static bool take_node(PackedShard *packed, fdx_term *node) {
     return true;
 }
 
-static fdx_status add_next(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
-    nodes->count = 0;
+static fdx_status take_clause(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
     for (size_t open = 1; open; open += (size_t)nodes->items[nodes->count++].arity - 1) {
-        if (!reserve(&nodes->items, &nodes->capacity, nodes->count + 1, sizeof(fdx_term))) return FDX_ERROR_MEMORY;
-        if (!take_node(packed, &nodes->items[nodes->count])) {
+        if (!nodes_borrow(nodes, (fdx_term){0})) return FDX_ERROR_MEMORY;
+        if (!take_node(packed, &nodes->items[--nodes->count])) {
             writer->call.error = (fdx_error){.status = FDX_ERROR_DAMAGED, .message = "packed facts are cut short"};
             return FDX_ERROR_DAMAGED;
         }
     }
-    return fdx_add_clause(writer->writer, nodes->items, &writer->call.error);
+    return FDX_OK;
+}
+
+static fdx_status add_next(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
+    size_t count = 0;
+    for (nodes->count = 0; nodes->count < SLICE_NODES && packed->at < packed->end; count++) {
+        fdx_status status = take_clause(writer, packed, nodes);
+        if (status != FDX_OK) return status;
+    }
+    return fdx_add_clauses(writer->writer, nodes->items, count, &writer->call.error);
 }
 
 static PyObject *add_packed(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -172,7 +136,5 @@ static PyObject *add_packed(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return call_end(&writer->call, status) ? Py_NewRef(Py_None) : NULL;
 }
 
-PyMethodDef shard_functions[] = {{"owners", owners, METH_VARARGS, NULL},
-                                 {"split", split_facts, METH_VARARGS, NULL},
-                                 {"add_packed", add_packed, METH_VARARGS, NULL},
-                                 {0}};
+PyMethodDef shard_functions[] = {
+    {"owners", owners, METH_VARARGS, NULL}, {"add_packed", add_packed, METH_VARARGS, NULL}, {0}};

@@ -162,13 +162,9 @@ static PyObject *add_input(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return result;
 }
 
-bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes) {
+bool writer_add_nodes(NativeWriter *writer, const NativeNodes *nodes, size_t count) {
     call_begin(&writer->call);
-    fdx_status status = FDX_OK;
-    for (size_t at = 0; at < nodes->count && status == FDX_OK;
-         at = (size_t)(fdx_term_end(nodes->items + at) - nodes->items))
-        status = fdx_add_clause(writer->writer, nodes->items + at, &writer->call.error);
-    return call_end(&writer->call, status);
+    return call_end(&writer->call, fdx_add_clauses(writer->writer, nodes->items, count, &writer->call.error));
 }
 
 static PyObject *add_clauses(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -177,8 +173,9 @@ static PyObject *add_clauses(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "O&O!", to_writer, &writer, &PyList_Type, &clauses)) return NULL;
     NativeEncoder encoder = {0};
     bool is_ok = true;
-    for (Py_ssize_t i = 0; is_ok && i < PyList_Size(clauses); i++) is_ok = encode(&encoder, PyList_GetItem(clauses, i));
-    is_ok = is_ok && writer_add_nodes(writer, &encoder.nodes);
+    Py_ssize_t count = 0;
+    while (is_ok && count < PyList_Size(clauses)) is_ok = encode(&encoder, PyList_GetItem(clauses, count++));
+    is_ok = is_ok && writer_add_nodes(writer, &encoder.nodes, (size_t)count);
     encoder_free(&encoder);
     return is_ok ? Py_NewRef(Py_None) : NULL;
 }

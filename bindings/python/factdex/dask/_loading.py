@@ -1,21 +1,23 @@
-"""Loading in two rounds. A task for each input deals its clauses into a spill file, by shard. Then a task for each
-shard reads its pieces of those files, in the order of the inputs, and writes a database."""
+"""Loading in two rounds. A task for each input deals its clauses into a spill file, by shard, without storing more than
+the reader needs. Then a task for each shard reads its pieces of those files, in the order of the inputs, and writes a
+database."""
 
 from __future__ import annotations
 
 import errno
 import os
 import shutil
+import struct
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace as changed
 from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 from .. import _native
 from .._database import Database, Predicate, most_general
-from .._errors import InputError
+from .._errors import InputError, diverted_reports
 from .._inputs import Reading
 from .._requests import positive
 from .._terms import Compound, to_text
@@ -27,7 +29,8 @@ from ._tasks import check_client, memory_for_task, run
 if TYPE_CHECKING:
     from distributed import Client
 
-_SPILL_BYTES = 32 << 20
+_SPILL_BYTES = 8 << 20
+_ALL_SHARDS = -1
 
 Piece = tuple[int, int]  # an offset in a spill file, and a size
 Columns = list[tuple[str | None, str | None]]  # names and types, if the predicate is a table
@@ -59,6 +62,7 @@ class _Spill:
     declarations: str = ""
     keys: dict[Indicator, int | None] = field(default_factory=dict)
     columns: dict[Indicator, Columns] = field(default_factory=dict)
+    dealt: set[Indicator] = field(default_factory=set)  # by their keys
 
 
 def _fault(spill: _Spill, message: str, hint: str) -> InputError:
@@ -78,35 +82,52 @@ def _declarations(db: Database, scratch: Path) -> str:
     return scratch.read_text("utf-8")
 
 
-def _deal(db: Database, predicate: Predicate, key: int | None, spill: _Spill, file: IO[bytes]) -> None:
-    cursor = db._prepare(db.query(most_general(predicate.name, predicate.arity), match="instances")._request)
-    while True:
-        parts, open_fact = _native.split(cursor, -1 if key is None else key, len(spill.pieces), _SPILL_BYTES)
+def _deal_stored(db: Database, plan: _Plan, dealer: _native.Dealer, spill: _Spill) -> None:
+    for predicate, row in zip(db.predicates, db._rows):
+        indicator, key = (predicate.name, predicate.arity), plan.key(predicate)
+        spill.keys[indicator], spill.columns[indicator] = key, [one[:2] for one in row[5]]
+        spill.dealt |= set() if key is None else {indicator}
+        cursor = db._prepare(db.query(most_general(*indicator), match="instances")._request)
+        open_fact = _native.deal_answers(dealer, cursor, _ALL_SHARDS if key is None else key)
         if open_fact is not None:
             raise _fault(spill, f"the key of {to_text(open_fact):.200} has a variable, so no one shard can own it",
                          "choose another argument with keys=, or use replicate=")
-        if not any(parts):
-            return
-        for shard, part in enumerate(parts):
-            if part:
-                for pieces in spill.pieces if key is None else [spill.pieces[shard]]:
-                    pieces.append((file.tell(), len(part)))
-                file.write(part)
 
 
 def _split_input(source: str, plan: _Plan) -> _Spill:
+    reports = diverted_reports.get()
+    assert reports is not None
+    try:
+        spill = _deal_input(source, plan, True)
+    except ValueError:
+        # Its directives may need its facts. Any other such error comes again.
+        reports.clear()
+        spill = _deal_input(source, plan, False)
+    # Another input may define it.
+    reports[:] = [report for report in reports if b"which nothing defines" not in report[2]]
+    return spill
+
+
+def _deal_input(source: str, plan: _Plan, while_reading: bool) -> _Spill:
     # A name of its own keeps a second attempt apart from what a dead worker left.
     folder = Path(tempfile.mkdtemp(dir=plan.work))
     spill = _Spill(source, str(folder / "spill"), [[] for _ in range(plan.shards)])
-    writer = create(folder / "input.fdx", skip_errors=plan.skip_errors, threads=1, memory=memory_for_task())
-    writer.add(source, **plan.reading._asdict())
-    with writer.commit() as db, open(spill.path, "wb") as file:
-        for predicate, row in zip(db.predicates, db._rows):
-            indicator = predicate.name, predicate.arity
-            spill.keys[indicator], spill.columns[indicator] = plan.key(predicate), [one[:2] for one in row[5]]
-            _deal(db, predicate, plan.key(predicate), spill, file)
-        spill.declarations = _declarations(db, folder / "declarations.pl")
-    (folder / "input.fdx").unlink()
+    keys = {**plan.keys, **dict.fromkeys(plan.replicated, _ALL_SHARDS)}
+    with open(spill.path, "wb") as file:
+        dealer = _native.dealer_create(file.fileno(), plan.shards, _SPILL_BYTES)
+        with create(skip_errors=plan.skip_errors, threads=1, memory=memory_for_task()) as writer:
+            if while_reading:
+                _native.deal_while_reading(dealer, writer._handle, [(*name, keys[name]) for name in keys])
+            writer.add(source, **plan.reading._asdict())
+            db = writer.commit()
+        later, taken = _native.dealer_flush(dealer)
+        _deal_stored(db, plan, dealer, spill)
+        # Of a predicate that was dealt in both ways, only the first fact was stored.
+        for shard, offset, size in struct.iter_unpack("=3q", _native.dealer_flush(dealer)[0] + later):
+            for pieces in spill.pieces if shard == _ALL_SHARDS else [spill.pieces[shard]]:
+                pieces.append((offset, size))
+    spill.dealt.update(taken)
+    spill.declarations = _declarations(db, folder / "declarations.pl")
     return spill
 
 
@@ -170,10 +191,9 @@ def _check_declarations(spills: list[_Spill]) -> None:
 
 def _split_inputs(client: Client, sources: list[str], plan: _Plan) -> list[_Spill]:
     spills = list(run(client, "split", [partial(_split_input, source, plan) for source in sources]))
-    # One input may have the rules of a predicate, and another only facts of it.
+    # A predicate's rules may come after its facts, or in another input.
     replicated = frozenset(indicator for spill in spills for indicator, key in spill.keys.items() if key is None)
-    stale = [number for number, spill in enumerate(spills)
-             if any(key is not None and indicator in replicated for indicator, key in spill.keys.items())]
+    stale = [number for number, spill in enumerate(spills) if spill.dealt & replicated]
     jobs = [partial(_split_input, sources[number], changed(plan, replicated=replicated)) for number in stale]
     for number, spill in zip(stale, list(run(client, "split", jobs, announces=False))):
         spills[number] = spill

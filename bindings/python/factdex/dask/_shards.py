@@ -12,10 +12,11 @@ import numpy
 
 from .. import _database, _native
 from .._answers import BatchSource, Lists, column_types
-from .._errors import Error
+from .._column_types import COMPOUNDS
+from .._errors import Error, GoalError
 from .._frames import Fetched, table_arrays
-from .._requests import Request
-from .._terms import Term, Variable
+from .._requests import Goal, Request
+from .._terms import Compound, Term, Variable
 from ._layout import Layout
 from ._locality import NotLocalError, Program, refusal_of
 from ._merging import Arrays, concatenated, in_goal_order
@@ -87,6 +88,19 @@ class Shards(BatchSource):
 
     def _read(self, text: str) -> Term:
         return self._first._read(text)
+
+    def _traced(self, goal: Goal) -> Goal:
+        columns, pending = self._first._columns, [goal.term]
+        while pending:
+            term = pending.pop()
+            if not isinstance(term, Compound):
+                continue
+            pending += term.args
+            stored = columns.get(("rdf", len(term.args))) if term.name == "rdf" else None
+            if (stored and len(stored) > 2 and not stored[1].kinds & COMPOUNDS
+                    and any(isinstance(argument, Compound) and argument.name == ":" for argument in term.args)):
+                raise GoalError("shards do not keep the prefixes of RDF files, so write each IRI in full")
+        return goal
 
     def _owners(self, term: Term, request: Request, size: int) -> list[int]:
         placement = self._program.place(term, request.parameters, not request.options.match)
