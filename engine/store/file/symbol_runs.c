@@ -1,9 +1,11 @@
 #include "engine/store/file/symbol_runs.h"
 
+#include "engine/base/budget.h"
+
 #include "engine/store/tiers.h"
 
 /* A smaller run stays in memory, which is cheaper than a mapping. */
-enum { MAPPED_RUN_BYTES = 1 << 20 };
+enum { LEAST_MAPPED_BYTES = 1 << 16, MAPPED_RUN_BYTES = 1 << 20 };
 
 fdx_status runs_start(SymbolRuns *runs, const Database *base, fdx_error *error) {
     const Catalog *catalog = database_catalog(base);
@@ -62,7 +64,9 @@ static fdx_status hold_run(const SymbolRuns *runs, Appender *appender, Section s
         pthread_mutex_unlock(&appender->lock);
         return status;
     }
-    if (section.size < MAPPED_RUN_BYTES) {
+    /* A small budget makes many small runs, which together could pass it. */
+    if (section.size < MAPPED_RUN_BYTES &&
+        section.size < GREATER(budget_thread_room() / 16, (size_t)LEAST_MAPPED_BYTES)) {
         holder->block = memory_allocate(section.size, 1);
         FDX_TRY_MEMORY(holder->block, error);
         *region = region_of_memory(memcpy(holder->block, bytes->items, section.size), section.size, runs->health);
