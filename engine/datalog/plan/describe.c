@@ -201,8 +201,15 @@ bool describe_unrun(Workspace *workspace, const Rule *rule) {
     return ok;
 }
 
+static bool shows_steps(const Join *join) {
+    for (uint32_t i = 0; !join->conjunction.is_empty && i < join->plan->step_count; i++)
+        if (is_shown(&join->plan->steps[i])) return true;
+    return false;
+}
+
 void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, double seconds) {
     const Workspace *workspace = join->conjunction.workspace;
+    if (!shows_steps(join)) return; /* a call's seed, which would tell the reader nothing */
     if (instance->slowest && seconds < 1.1 * instance->slowest->seconds) return;
     if (!instance->slowest && !(instance->slowest = memory_zeroed(1, sizeof(SlowestJoin)))) return;
     Bytes text = {0};
