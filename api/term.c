@@ -218,19 +218,19 @@ bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, Term 
     /* A place at a time: its cells are mostly of one kind, and a name is the same in every term. */
     fdx_term *items = nodes->items;
     for (size_t place = 0; place < length; place++) {
-        Cell named = NO_CELL;
-        fdx_term name = {0};
         for (size_t i = place; i < total; i += length) {
             Cell cell = first.cells[i];
             Tag tag = cell_tag(cell);
-            if (tag == TAG_INTEGER)
+            if (tag == TAG_INTEGER) {
                 items[i] = (fdx_term){.kind = FDX_INTEGER, .integer = cell_integer_value(cell)};
-            else if (tag == TAG_FLOAT)
+            } else if (tag == TAG_FLOAT) {
                 items[i] = (fdx_term){.kind = FDX_FLOAT, .real = cell_float_value(cell)};
-            else if (tag == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols)
+            } else if (tag == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols) {
                 items[i] = (fdx_term){.kind = FDX_ATOM, .symbol = cell_symbol(cell)};
-            else
-                items[i] = cell == named ? name : (name = export_cell(symbols, shared_symbols, named = cell));
+            } else {
+                const fdx_term name = items[i] = export_cell(symbols, shared_symbols, cell);
+                while (i + length < total && first.cells[i + length] == cell) items[i += length] = name;
+            }
         }
     }
     nodes->count = total;

@@ -2,6 +2,7 @@
 
 #include "engine/datalog/plan/describe.h"
 #include "engine/datalog/plan/fold.h"
+#include "engine/datalog/rewrite/cutoff.h"
 #include "engine/datalog/rewrite/demand.h"
 #include "engine/datalog/run/meter.h"
 #include "engine/datalog/run/sequence.h"
@@ -91,7 +92,7 @@ void evaluation_close(Evaluation *evaluation) {
     while (evaluation->joins.count) close_rule(evaluation);
     relation_release(&evaluation->sorted, &evaluation->budget);
     key_map_free(&evaluation->sequence.seen, &evaluation->budget);
-    evaluation->current = evaluation->sequence.passed = 0;
+    evaluation->current = evaluation->sequence.passed = evaluation->sequence.sequence.witness = 0;
 }
 
 static bool derive(Evaluation *evaluation) {
@@ -147,7 +148,7 @@ static bool prepare(Evaluation *evaluation, const Question *question) {
 
 static Join *open_rule(Evaluation *evaluation, const Rule *rule, bool counts_repeats) {
     if (!budget_reserve(&evaluation->budget, &evaluation->joins, 1)) return NULL;
-    Join *join = join_create(&evaluation->workspace, rule, NULL, NULL);
+    Join *join = join_create(&evaluation->workspace, rule, evaluation->sequence.sequence.witness, NULL, NULL);
     if (!join) return NULL;
     evaluation->joins.items[evaluation->joins.count++] = join;
     join->conjunction.counts_repeats = counts_repeats;
@@ -202,17 +203,29 @@ static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
     return true;
 }
 
-static bool gather_sequence(Evaluation *evaluation, const Question *question) {
+static bool gather_rule(Evaluation *evaluation, const Rule *rule, const Sequence *sequence) {
     Meter meter;
-    meter_start(&meter, &evaluation->workspace, question->rules, NULL);
-    Join *join = open_rule(evaluation, question->rules, true);
-    bool has_run = join && sequence_gather(&question->sequence, join, &evaluation->sorted);
-    if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count, has_run)) return false;
+    evaluation->sorted.count = 0;
+    meter_start(&meter, &evaluation->workspace, rule, NULL);
+    Join *join = open_rule(evaluation, rule, true);
+    bool has_run = join && sequence_gather(sequence, join, &evaluation->sorted);
+    return finish_rule(evaluation, &meter, join, evaluation->sorted.count, has_run);
+}
+
+static bool gather_sequence(Evaluation *evaluation, const Question *question) {
     const Sequence *sequence = &question->sequence;
+    const Relation *rows = &evaluation->sorted;
+    CutOffRule cut;
+    if (rule_cut_off(&evaluation->workspace, question->rules, sequence, &cut) &&
+        !gather_rule(evaluation, &cut.rule, sequence))
+        return false;
+    uint64_t answers = 0;
+    for (size_t i = 0; i < rows->count; i++) answers = weight_sum(answers, rows->weights[i]);
+    if (answers < sequence_end(sequence) && !gather_rule(evaluation, question->rules, sequence)) return false;
     Bytes *plan = evaluation->workspace.context->plan;
     if (!plan || !sequence->key_count) return true;
     return sequence->most && !sequence->is_distinct
-               ? bytes_format(plan, "  keep the best %" PRIu64 " rows\n", sequence->skipped + sequence->most)
+               ? bytes_format(plan, "  keep the best %" PRIu64 " rows\n", sequence_end(sequence))
                : bytes_format(plan, "  sort %zu rows\n", evaluation->sorted.count);
 }
 

@@ -177,14 +177,8 @@ GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
         !can_be_streamed(evaluator, request))
         return decline(evaluator, false);
     if (!evaluation_open(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
-    const Values *values = &workspace_of(evaluator)->values;
     evaluator->is_open = true;
-    evaluator->gives_constants = !request->given.count;
-    for (size_t i = 0; i < values->cells.count && evaluator->gives_constants; i++) {
-        Cell cell = values->cells.items[i];
-        evaluator->gives_constants =
-            !cell_is_record(cell) && (!cell_has_symbol(cell) || cell_symbol(cell) < values->atom_count);
-    }
+    evaluator->gives_constants = !request->given.count && !workspace_of(evaluator)->values.has_new_terms;
     for (size_t i = 0; i < evaluator->question.rule_count; i++) {
         const Rule *rule = &evaluator->question.rules[i];
         for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)

@@ -95,20 +95,36 @@ static bool list_answer(const GoalShape *shape, BatchSlot *slot, const Cell *row
     return true;
 }
 
+/* The counts are added up apart from the slots, which are too far apart to stay in the cache. */
+static size_t take_counts(const GoalShape *shape) {
+    BatchWorker *worker = shape->worker;
+    uint64_t counts[GROUP_GOALS];
+    memset(counts, 0, worker->goal_count * sizeof *counts);
+    for (AnswerRows rows = {0}; !rows.is_end;) {
+        if (!evaluator_step(worker->cursor.evaluator, &rows)) return 0;
+        for (size_t i = 0; i < rows.count; i++) {
+            uint64_t *count = &counts[cell_integer_value(rows.cells[i * rows.width])];
+            *count = weight_sum(*count, rows.weights ? rows.weights[i] : 1);
+        }
+    }
+    for (const uint16_t *goal = shape->members; goal < shape->members + shape->count; goal++)
+        worker->slots.items[*goal].count = LESSER(counts[*goal], worker->cursor.context.options.limit);
+    return worker->goal_count;
+}
+
 /* Returns the number of the first goal whose answers may not all be there. */
 static size_t take_answers(const GoalShape *shape) {
     BatchWorker *worker = shape->worker;
     QueryContext *context = &worker->cursor.context;
     size_t most = LESSER(budget_room(&context->budget) / MEMORY_SHARE / sizeof(Cell), (size_t)MOST_VALUES);
-    if (!shape->counts_suffice && !budget_adopt(&context->budget, &worker->listed)) return 0;
+    if (!budget_adopt(&context->budget, &worker->listed)) return 0;
     for (AnswerRows rows = {0}; !rows.is_end;) {
         if (!evaluator_step(worker->cursor.evaluator, &rows)) return 0;
         for (size_t i = 0; i < rows.count; i++) {
             const Cell *row = rows.cells + i * rows.width;
             BatchSlot *slot = &worker->slots.items[cell_integer_value(*row)];
             uint64_t repeats = LESSER(rows.weights ? rows.weights[i] : 1, context->options.limit - slot->count);
-            if (!shape->counts_suffice && !list_answer(shape, slot, row, repeats, most))
-                return (size_t)cell_integer_value(*row);
+            if (!list_answer(shape, slot, row, repeats, most)) return (size_t)cell_integer_value(*row);
             slot->count += repeats;
         }
     }
@@ -127,12 +143,12 @@ static size_t evaluate(GoalShape *shape) {
     if (!cursor->evaluator && !(cursor->evaluator = evaluator_create(&cursor->context))) return 0;
     if (make_request(shape, cells, &rows, &request) && evaluator_open(cursor->evaluator, &request) == GOAL_TAKEN) {
         uint32_t open_count = evaluator_open_variables(cursor->evaluator, request.width);
-        for (size_t i = 0; i < shape->count; i++) {
+        for (size_t i = 0; !shape->counts_suffice && i < shape->count; i++) {
             BatchSlot *slot = &worker->slots.items[shape->members[i]];
             slot->open_count = open_count;
             slot->is_flat = !open_count;
         }
-        end = take_answers(shape);
+        end = (shape->counts_suffice ? take_counts : take_answers)(shape);
         evaluator_close(cursor->evaluator);
     }
     array_free(&rows);
@@ -172,7 +188,7 @@ static void answer_shape(GoalShape *shape, uint64_t hash) {
 }
 
 /* Each entry is a hash and a goal's number. */
-static size_t sort_by_shape(const BatchWorker *worker, uint64_t *entries) {
+static size_t sort_by_shape(const BatchWorker *worker, uint64_t *entries, bool *are_alike) {
     size_t count = 0, shapes = 0;
     uint64_t hash = 0;
     Term last = {0};
@@ -182,6 +198,7 @@ static size_t sort_by_shape(const BatchWorker *worker, uint64_t *entries) {
         if (!have_one_shape(goal, last)) hash = shape_hash(last = goal), shapes++;
         entries[count++] = hash << 16 | i;
     }
+    *are_alike = shapes == 1;
     if (shapes > 1) radix_sort(entries, entries + count, count, 0);
     return count;
 }
@@ -195,11 +212,12 @@ void goal_vectors_answer(BatchWorker *worker, bool counts_suffice) {
         return;
     uint64_t entries[2 * GROUP_GOALS];
     uint16_t members[GROUP_GOALS];
-    for (size_t count = sort_by_shape(worker, entries), at = 0; at < count;) {
+    bool are_alike;
+    for (size_t count = sort_by_shape(worker, entries, &are_alike), at = 0; at < count;) {
         uint64_t hash = entries[at] >> 16;
         GoalShape shape = {worker, members, 0, counts_suffice, .model = worker->goals[(uint16_t)entries[at]]};
         for (; at < count && entries[at] >> 16 == hash; at++)
-            if (have_one_shape(shape.model, worker->goals[(uint16_t)entries[at]]))
+            if (are_alike || have_one_shape(shape.model, worker->goals[(uint16_t)entries[at]]))
                 members[shape.count++] = (uint16_t)entries[at];
         answer_shape(&shape, hash);
     }

@@ -179,9 +179,29 @@ const Facts *facts_of_shape(Workspace *workspace, const Facts *all, Term shape) 
     return ((Facts *)all)->next_shape = shaped;
 }
 
-uint64_t facts_most_values(const Facts *facts, uint32_t argument) {
+/* ---- Arguments ---- */
+
+/* In the first part; NULL if that has none. */
+static const Packed *column_of(const Facts *facts, uint32_t argument) {
     uint32_t path = facts->paths ? facts->paths[argument] : argument;
-    if (!facts->predicate->part_count || path == NO_PATH) return facts->count;
-    const Packed *column = &facts->predicate->parts[0].segment.columns[path];
-    return packed_has(column, FDX_COMPOUND) ? facts->count : LESSER(column->header.max_code + 1, facts->count);
+    return facts->predicate->part_count && path != NO_PATH ? &facts->predicate->parts[0].segment.columns[path] : NULL;
+}
+
+uint64_t facts_most_values(const Facts *facts, uint32_t argument) {
+    const Packed *column = column_of(facts, argument);
+    return !column || packed_has(column, FDX_COMPOUND) ? facts->count
+                                                       : LESSER(column->header.max_code + 1, facts->count);
+}
+
+size_t facts_sample_numbers(const Facts *facts, uint32_t argument, Cell *numbers, size_t most) {
+    enum { TRIES = 8 /* for each */ };
+    const Packed *column = column_of(facts, argument);
+    if (!column || !column->header.count || !(packed_has(column, FDX_INTEGER) || packed_has(column, FDX_FLOAT)))
+        return 0;
+    size_t count = 0;
+    for (uint64_t i = 1; i <= TRIES * most && count < most; i++) {
+        Cell cell = numbers[count] = packed_cell(column, (hash_word(i) >> 32) * column->header.count >> 32);
+        count += cell_is_small_number(cell);
+    }
+    return count;
 }

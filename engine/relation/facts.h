@@ -37,6 +37,10 @@ const Facts *facts_of_shape(Workspace *workspace, const Facts *all, Term shape);
 /* How many different values an argument has at most, going by the first part. */
 uint64_t facts_most_values(const Facts *facts, uint32_t argument);
 
+/* Draws up to `most` of an argument's small integers and floats from the first part, and returns how many. Some may be
+ * of rows that are not in the relation. */
+size_t facts_sample_numbers(const Facts *facts, uint32_t argument, Cell *numbers, size_t most);
+
 static inline Clause facts_clause(const Facts *facts, size_t number) {
     ClausePlace place = facts->clauses.items[number];
     return (Clause){facts->cells.items + place.start, place.head_length, place.length, place.variable_count};

@@ -6,6 +6,7 @@
 enum {
     CACHED_GROUPS = 1 << 15,
     DIRECT_SPREAD = 8, /* keys are dense if they span at most this many ids for each row */
+    FLAT_SPREAD = 4,
     RANKED_ENTRIES = 64
 };
 
@@ -26,6 +27,11 @@ Grouping *grouping_of(Relation *relation, Budget *budget, GroupingShape shape) {
     *grouping = (Grouping){.next = relation->groupings, .relation = relation, .shape = shape};
     grouping->is_growing = relation->is_growing;
     grouping->map.width = count_bits(shape.keys);
+    if (shape.keys && shape.keys == relation->numbered.column) {
+        grouping->map = relation->numbered.keys;
+        grouping->numbers = relation->numbered.numbers;
+        memset(&relation->numbered, 0, sizeof relation->numbered);
+    }
     return relation->groupings = grouping;
 }
 
@@ -34,6 +40,7 @@ void groupings_destroy(Grouping *first, Budget *budget) {
         Grouping *grouping = first;
         first = grouping->next;
         key_map_free(&grouping->map, budget);
+        budget_free(budget, grouping->numbers);
         budget_free(budget, grouping->starts);
         if (grouping->is_growing) budget_free(budget, grouping->ends);
         budget_free(budget, grouping->entries.items);
@@ -50,7 +57,7 @@ void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t co
         for (size_t i = 0; i < count; i++) groups[i] = LESSER(column[i] - low, absent);
         /* So many prefetches at once would be dropped. */
         const volatile uint32_t *starts = grouping->starts;
-        for (size_t i = 0; absent > CACHED_GROUPS && i < count; i++) (void)starts[groups[i]];
+        for (size_t i = 0; absent > CACHED_GROUPS && !grouping->is_flat && i < count; i++) (void)starts[groups[i]];
         return;
     }
     key_map_find_all(&grouping->map, keys, count, groups);
@@ -124,13 +131,14 @@ typedef struct {
     Grouping *grouping;
     Budget *budget;
     size_t rows;
-    const Id *groups;   /* of each row, plus the grouping's `low` */
-    uint32_t *numbered; /* holds them, unless a column does */
+    const Id *groups; /* of each row, plus the grouping's `low` */
 } GroupingBuild;
 
 static bool number_groups(GroupingBuild *build) {
     Grouping *grouping = build->grouping;
     const Id *keys[MAX_WIDTH];
+    grouping->group_count = grouping->map.count;
+    if ((build->groups = grouping->numbers)) return true;
     if (columns_pick(grouping->relation->columns, grouping->shape.keys, keys) == 1 && build->rows) {
         GroupSpan span = span_of(keys[0], build->rows);
         grouping->is_direct = (span.high - span.low) / DIRECT_SPREAD <= build->rows;
@@ -146,19 +154,31 @@ static bool number_groups(GroupingBuild *build) {
         grouping->map.width == 1 ? grouping->relation->estimates[lowest_bit(grouping->shape.keys)].distinct : 0;
     size_t room = LESSER(build->rows, (size_t)(2 * likely));
     if (room > VECTOR_ROWS && !key_map_reserve(&grouping->map, build->budget, room)) return false;
-    build->groups = build->numbered = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
-    if (!build->numbered || !key_map_intern_all(&grouping->map, build->budget, keys, 0, build->rows, build->numbered))
+    build->groups = grouping->numbers = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
+    if (!grouping->numbers ||
+        !key_map_intern_all(&grouping->map, build->budget, keys, 0, build->rows, grouping->numbers))
         return false;
     grouping->group_count = grouping->map.count;
     return true;
 }
 
-static void sum_counts(uint32_t *counts, size_t size) {
-    for (uint32_t sum = 0, *count = counts; count < counts + size; count++) {
-        uint32_t own = *count;
-        *count = sum;
-        sum += own;
+typedef struct {
+    bool ascend, repeat;
+} GroupOrder;
+
+/* Leaves each group's end in `ends`. */
+static GroupOrder count_rows(const GroupingBuild *build, uint32_t *ends) {
+    const Id *groups = build->groups;
+    uint32_t low = build->grouping->low, descents = 0, sizes = 0;
+    for (size_t row = 1; row < build->rows; row++) descents |= groups[row] < groups[row - 1];
+    /* Increments of one count wait for each other, and stores do not. */
+    for (size_t row = 0; !descents && row < build->rows; row++) ends[groups[row] - low] = (uint32_t)row + 1;
+    for (size_t row = 0; descents && row < build->rows; row++) ends[groups[row] - low]++;
+    for (uint32_t last = 0, *end = ends; end <= ends + build->grouping->group_count; last = *end++) {
+        *end = descents ? last + *end : GREATER(last, *end);
+        sizes |= *end - last;
     }
+    return (GroupOrder){!descents, sizes > 1};
 }
 
 static bool weigh_groups(const GroupingBuild *build) {
@@ -172,19 +192,27 @@ static bool weigh_groups(const GroupingBuild *build) {
     return grouping->weights;
 }
 
-/* Each group's end starts at its start, and moves up as the group fills. */
-static bool fill_groups(const GroupingBuild *build) {
+/* A row's place is its group's number, or its own, or else the next of its group. */
+static bool fill_groups(const GroupingBuild *build, bool ascend) {
     Grouping *grouping = build->grouping;
     const Relation *relation = grouping->relation;
     const Id *values[MAX_WIDTH + 1], *groups = build->groups;
-    size_t width = columns_pick(relation->columns, grouping->shape.values, values);
-    Id *entries = grouping->entries.items = budget_allocate(build->budget, build->rows * width, sizeof(Id));
-    if (relation->is_weighted) grouping->weights = budget_allocate(build->budget, build->rows, sizeof(uint64_t));
+    size_t width = columns_pick(relation->columns, grouping->shape.values, values), rows = build->rows;
+    size_t size = (grouping->is_flat ? grouping->group_count + 1 : rows) * width;
+    Id *entries = grouping->entries.items = budget_allocate(build->budget, size, sizeof(Id));
+    if (relation->is_weighted) grouping->weights = budget_allocate(build->budget, rows, sizeof(uint64_t));
     if (!entries || (relation->is_weighted && !grouping->weights)) return false;
     uint32_t *ends = grouping->ends, low = grouping->low;
     uint64_t *weights = grouping->weights;
-    for (size_t row = 0, rows = build->rows; row < rows; row++) {
-        size_t at = ends[groups[row] - low]++;
+    bool is_flat = grouping->is_flat;
+    if (is_flat) memset(entries, 0xff, size * sizeof(Id));
+    /* Each group's end starts at its start, and moves up as the group fills. */
+    if (!is_flat && !ascend) memmove(ends, grouping->starts, (grouping->group_count + 1) * sizeof *ends);
+    for (size_t k = 0; !is_flat && ascend && k < width; k++)
+        for (size_t row = 0; row < rows; row++) entries[row * width + k] = values[k][row];
+    if (weights && ascend) memcpy(weights, relation->weights, rows * sizeof *weights);
+    for (size_t row = 0; (is_flat || !ascend) && row < rows; row++) {
+        size_t at = is_flat ? groups[row] - low : ends[groups[row] - low]++;
         entries[at * width] = values[0][row];
         for (size_t k = 1; k < width; k++) entries[at * width + k] = values[k][row];
         if (weights) weights[at] = relation->weights[row];
@@ -279,22 +307,21 @@ static bool sort_into_groups(GroupingBuild *build) {
     if (!number_groups(build)) return false;
     grouping->starts = budget_zeroed(build->budget, grouping->group_count + 2, sizeof(uint32_t));
     if (!grouping->starts) return false;
-    uint32_t *ends = grouping->ends = grouping->starts + 1, low = grouping->low;
-    for (size_t row = 0; row < build->rows; row++) ends[build->groups[row] - low]++;
-    if (only_counts) ends[0] = (uint32_t)grouping->relation->count;
-    if (!grouping->shape.values) {
-        for (size_t group = 1; group <= grouping->group_count; group++) ends[group] += ends[group - 1];
-        return weigh_groups(build);
-    }
-    sum_counts(ends, grouping->group_count + 1);
-    if (!grouping->shape.is_sorted) return fill_groups(build);
-    return fill_groups(build) && sort_groups(build) && (!has_repeats(grouping) || merge_repeats(build));
+    GroupOrder order = count_rows(build, grouping->ends = grouping->starts + 1);
+    if (only_counts && build->rows) grouping->ends[0] = grouping->ends[1] = (uint32_t)grouping->relation->count;
+    GroupingShape shape = grouping->shape;
+    if (!shape.values) return weigh_groups(build);
+    grouping->is_flat = !order.repeat && !shape.is_sorted && !shape.ordered && !grouping->relation->is_weighted &&
+                        grouping->group_count / FLAT_SPREAD <= build->rows;
+    if (!fill_groups(build, order.ascend)) return false;
+    return !shape.is_sorted || (sort_groups(build) && (!has_repeats(grouping) || merge_repeats(build)));
 }
 
 static bool build_whole(Grouping *grouping, Budget *budget) {
     GroupingBuild build = {.grouping = grouping, .budget = budget, .rows = grouping->relation->count};
     bool is_built = sort_into_groups(&build);
-    budget_free(budget, build.numbered);
+    budget_free(budget, grouping->numbers);
+    grouping->numbers = NULL;
     return is_built;
 }
 

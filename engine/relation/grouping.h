@@ -18,12 +18,16 @@ struct Grouping {
     const Relation *relation;
     GroupingShape shape;
     bool is_growing;
+    /* No group has two entries, so each entry lies at its group's number, which saves a cache miss. That of an empty
+     * group starts with NO_ID. `starts` and `ends` give only the sizes. */
+    bool is_flat;
     size_t covered; /* rows of the relation */
 
     /* Where ids are dense, a group's number is its key's distance from `low`. */
     bool is_direct;
     Id low;
     KeyMap map;
+    uint32_t *numbers; /* of each row's key, until the rows are grouped */
 
     size_t group_count, group_capacity; /* one more, which is empty, stands for every absent key */
     uint32_t *starts, *ends;

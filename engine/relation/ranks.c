@@ -200,17 +200,24 @@ static bool number_by_hash(Ranking *ranking, Id *column, size_t count) {
 static bool rank_numbered(Ranking *ranking, Id *column, size_t count, ColumnRanks *ranks) {
     Budget *budget = ranking->workspace->budget;
     uint32_t distinct = (uint32_t)ranking->distinct.count;
-    ranks->bits = bit_width(distinct - 1);
     ranks->ids = budget_allocate(budget, distinct, sizeof(Id));
     ranking->words = budget_allocate(budget, distinct, 2 * sizeof(uint64_t));
     if (!ranks->ids || !ranking->words) return false;
     ranking->spare = ranking->words + distinct;
     if (!sort_distinct(ranking)) return false;
     Id *places = ranking->distinct.items;
-    for (uint32_t rank = 0; rank < distinct; rank++) {
-        ranks->ids[rank] = places[(uint32_t)ranking->words[rank]];
-        places[(uint32_t)ranking->words[rank]] = rank;
+    const Values *values = &ranking->workspace->values;
+    uint32_t rank_count = 0;
+    Cell last = NO_CELL;
+    for (const uint64_t *word = ranking->words; word < ranking->words + distinct; word++) {
+        Id id = places[(uint32_t)*word];
+        /* Copies of one value share a rank. */
+        Cell cell = values->copies.count ? values_cell(values, id) : id;
+        if (cell != last) ranks->ids[rank_count++] = id;
+        places[(uint32_t)*word] = rank_count - 1;
+        last = cell;
     }
+    ranks->bits = bit_width(rank_count - 1);
     for (size_t row = 0; row < count; row++) column[row] = places[column[row]];
     return true;
 }

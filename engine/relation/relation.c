@@ -12,6 +12,10 @@ Relation *relation_create(Budget *budget, uint32_t width) {
 void relation_clear(Relation *relation, Budget *budget) {
     groupings_destroy(relation->groupings, budget);
     table_destroy(relation->layouts);
+    key_map_free(&relation->numbered.keys, budget);
+    memory_free(relation->numbered.numbers);
+    relation->numbered.column = 0;
+    relation->numbered.numbers = NULL;
     relation->groupings = NULL;
     relation->layouts = NULL;
     relation->count = relation->tuple_count = relation->block_count = 0;

@@ -33,7 +33,13 @@ typedef struct {
     BitSet *sets;
     const KeyMap *keys;  /* or NULL */
     Grouping *groupings; /* a list */
-    Table *layouts;      /* a list of copies that have other set columns */
+    /* Rows that were read key by key know their groups already. The first grouping by that column takes these over. */
+    struct {
+        Columns column; /* or none */
+        KeyMap keys;
+        uint32_t *numbers; /* of each row's key */
+    } numbered;
+    Table *layouts; /* a list of copies that have other set columns */
     struct {
         float distinct;
         uint32_t count; /* of rows, when that was estimated */

@@ -51,7 +51,7 @@ void table_move_sets(Table *table, uint32_t set_column);
 /* Call it before workers below that number add anything. */
 bool table_prepare(Table *table, unsigned workers);
 
-/* Adds at most VECTOR_ROWS tuples. Weights count only in sums, and may be NULL. */
+/* Adds at most VECTOR_ROWS tuples. Weights count only in sums, and may be NULL. A merged column takes copies. */
 bool table_add_tuples(Table *table, unsigned worker, Id *const *columns, const uint64_t *weights, size_t count);
 
 /* The same for rows that each have a set, in place of the set column. */

@@ -32,8 +32,8 @@ static inline BitStore *buffer_store(TableBuffer *buffer, const BitSet *known) {
 
 /* Whether the value would replace the one that a column of least or greatest values has. Needs the values' lock. */
 static inline bool merge_prefers(const Values *values, Merge merge, Id value, Id kept, bool *prefers) {
-    int order = (value > kept) - (value < kept);
-    if (!id_is_integer(value & kept) && !values_order(values, value, kept, &order)) return false;
+    int order;
+    if (!values_order(values, value, kept, &order)) return false;
     *prefers = merge == MERGE_MIN ? order < 0 : order > 0;
     return true;
 }

@@ -84,7 +84,11 @@ static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t 
                 ? !total(table->workspace, merge, *accumulator, kept, is_new)
                 : !is_new && !merge_prefers(&table->workspace->values, merge, accumulator->id, *kept, &prefers))
             return false;
-        if (merge < MERGE_SUM && prefers) *kept = accumulator->id;
+        if (merge >= MERGE_SUM || !prefers) continue;
+        Values *values = &table->workspace->values;
+        *kept = id_is_copy(accumulator->id) ? values_intern(values, *values_copy(values, accumulator->id))
+                                            : accumulator->id;
+        if (*kept == NO_ID) return false;
     }
     return true;
 }

@@ -23,6 +23,7 @@ void values_free(Values *values) {
     budget_free(budget, values->kinds.items);
     budget_free(budget, values->fields.items);
     budget_free(budget, values->cells.items);
+    budget_free(budget, values->copies.items);
     key_map_free(&values->positions, budget);
     word_map_free(&values->kind_numbers);
     word_map_free(&values->ids);
@@ -31,6 +32,7 @@ void values_free(Values *values) {
 
 static Id add_id(Values *values, Cell cell) {
     size_t id = values->atom_count + values->cells.count;
+    values->has_new_terms |= cell_is_record(cell) || (cell_has_symbol(cell) && cell_symbol(cell) >= values->atom_count);
     return id < FIRST_WINDOW_ID && budget_push(values->budget, &values->cells, cell) ? (Id)id : NO_ID;
 }
 
@@ -43,6 +45,15 @@ static inline Id own_id(const Values *values, Cell cell) {
         if (!((cell - values->windows[i]) >> WINDOW_BITS))
             id = FIRST_WINDOW_ID + (i << WINDOW_BITS) + (Id)(cell - values->windows[i]);
     return id;
+}
+
+bool values_has_own_id(const Values *values, Cell constant) { return own_id(values, constant) != NO_ID; }
+
+Id values_add_copies(Values *values, size_t count) {
+    size_t first = FIRST_COPY_ID + values->copies.count;
+    if (count > FIRST_INTEGER_ID - first || !budget_reserve(values->budget, &values->copies, count)) return NO_ID;
+    values->copies.count += count;
+    return (Id)first;
 }
 
 /* Keys that join have about one range, so there is room on either side. Windows never overlap. */
@@ -110,7 +121,8 @@ bool values_intern_all(Values *values, const Cell *cells, size_t count, Id *ids)
     if (has_all) return true;
     values_lock(values, true);
     size_t at = 0;
-    while (at < count && (ids[at] != NO_ID || (ids[at] = values_intern(values, cells[at])) != NO_ID)) at++;
+    for (; at < count && (ids[at] != NO_ID || (ids[at] = values_intern(values, cells[at])) != NO_ID); at++)
+        prefetch_slot(&values->ids, cells, count, at + AHEAD);
     values_unlock(values);
     return at == count;
 }
@@ -211,11 +223,12 @@ bool values_expand(const Values *values, Cell value, Cells *term) {
 }
 
 /* Equal parts have equal ids, so the first argument that differs decides, and no stack is needed. */
-bool values_order(const Values *values, Id a, Id b, int *order) {
+bool values_order_any(const Values *values, Id a, Id b, int *order) {
     for (*order = 0; a != b;) {
         Cell first = values_cell(values, a), second = values_cell(values, b);
         const Id *left = values_fields(values, a, &first), *right = values_fields(values, b, &second);
         if (first != second) return cell_order(values->symbols, first, second, order, NULL) == FDX_OK;
+        if (!left || !right) return true; /* a copy */
         while (*left == *right) left++, right++;
         a = *left;
         b = *right;

@@ -3,6 +3,9 @@
  * Every other constant, and every compound, gets the next free id when it is first met. A compound is then a record: a
  * functor and the ids of its arguments. Equal terms have equal ids.
  *
+ * The exception is a copy. A stored constant that a rule only reads, such as a price that it adds up, gets an id for
+ * each row, which spares it the hash table. No table holds a copy.
+ *
  * Threads share it under a lock, which they take once for a vector. The lock also guards the symbols. */
 #pragma once
 
@@ -13,6 +16,7 @@
 #include <pthread.h>
 
 #define FIRST_INTEGER_ID UINT32_C(0x80000000)
+#define FIRST_COPY_ID UINT32_C(0x70000000)
 #define FIRST_WINDOW_ID UINT32_C(0x40000000)
 #define ZERO_ID UINT32_C(0xc0000000)
 
@@ -26,7 +30,7 @@ typedef struct {
     Ids ids; /* of each number */
 } RecordKind;
 
-enum { WINDOW_BITS = 27, MOST_WINDOWS = FIRST_WINDOW_ID >> WINDOW_BITS };
+enum { WINDOW_BITS = 27, MOST_WINDOWS = (FIRST_COPY_ID - FIRST_WINDOW_ID) >> WINDOW_BITS };
 
 typedef struct {
     Budget *budget;
@@ -34,6 +38,8 @@ typedef struct {
     uint32_t atom_count;
     uint32_t window_count;
     Cell windows[MOST_WINDOWS]; /* the least integer of each */
+    Cells copies;
+    bool has_new_terms; /* some id stands for a record, or for a symbol that the database lacks */
     pthread_rwlock_t lock;
     WordMap ids;
     Cells cells; /* of the ids from `atom_count` on; of a record, the tag and its place in `fields` */
@@ -49,6 +55,15 @@ void values_free(Values *values);
 
 /* Spares the integers from `least` to `greatest` the hash table, if it can. No other thread may be at work. */
 void values_open_window(Values *values, Cell least, Cell greatest);
+
+/* Whether the constant's id takes no hash table. */
+bool values_has_own_id(const Values *values, Cell constant);
+
+/* The first id of so many new copies, whose cells the caller writes; NO_ID if there is no room. No other thread may be
+ * at work. */
+Id values_add_copies(Values *values, size_t count);
+static inline bool id_is_copy(Id id) { return id - FIRST_COPY_ID < FIRST_INTEGER_ID - FIRST_COPY_ID; }
+static inline Cell *values_copy(const Values *values, Id id) { return &values->copies.items[id - FIRST_COPY_ID]; }
 
 static inline void values_lock(Values *values, bool is_exclusive) {
     is_exclusive ? pthread_rwlock_wrlock(&values->lock) : pthread_rwlock_rdlock(&values->lock);
@@ -69,6 +84,7 @@ static inline Id id_of_integer_cell(Cell cell) {
 static inline Cell values_cell(const Values *values, Id id) {
     if (id_is_integer(id)) return cell_integer(id_integer_value(id));
     if (id < values->atom_count) return cell_atom(id);
+    if (id >= FIRST_COPY_ID) return *values_copy(values, id);
     if (id >= FIRST_WINDOW_ID) return values->windows[(id - FIRST_WINDOW_ID) >> WINDOW_BITS] + id % (1U << WINDOW_BITS);
     Cell cell = values->cells.items[id - values->atom_count];
     return cell_is_record(cell) ? RECORD_TAG | id : cell;
@@ -88,7 +104,11 @@ static inline const Id *values_fields(const Values *values, Id id, Cell *functor
 bool values_expand(const Values *values, Cell value, Cells *term);
 
 /* The standard order. False if memory runs out. */
-bool values_order(const Values *values, Id a, Id b, int *order);
+bool values_order_any(const Values *values, Id a, Id b, int *order);
+static inline bool values_order(const Values *values, Id a, Id b, int *order) {
+    *order = (a > b) - (a < b);
+    return id_is_integer(a & b) || values_order_any(values, a, b, order);
+}
 
 /* ---- And these need it alone. NO_ID if there is no room. ---- */
 

@@ -125,3 +125,19 @@ static inline double cell_float_value(Cell cell) {
     memcpy(&value, &bits, sizeof value);
     return value;
 }
+
+/* A number that needs no box. */
+static inline bool cell_is_small_number(Cell cell) {
+    return cell_tag(cell) == TAG_INTEGER || cell_tag(cell) == TAG_FLOAT;
+}
+static inline double cell_nearest_double(Cell small_number) {
+    return cell_tag(small_number) == TAG_INTEGER ? (double)cell_integer_value(small_number)
+                                                 : cell_float_value(small_number);
+}
+
+/* -1 or 1 for two such numbers whose nearest doubles differ, which settles any comparison; otherwise 0. */
+static inline int cells_rough_order(Cell a, Cell b) {
+    if (!cell_is_small_number(a) || !cell_is_small_number(b)) return 0;
+    double left = cell_nearest_double(a), right = cell_nearest_double(b);
+    return (left > right) - (left < right);
+}

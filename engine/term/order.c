@@ -27,7 +27,7 @@ fdx_status cell_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_er
     else if (rank_of(a) != rank_of(b))
         *order = ORDER_OF(rank_of(a), rank_of(b));
     else if (cell_is_number(a))
-        return number_order(symbols, a, b, order, error);
+        return (*order = cells_rough_order(a, b)) ? FDX_OK : number_order(symbols, a, b, order, error);
     else if (cell_arity(a) != cell_arity(b))
         *order = ORDER_OF(cell_arity(a), cell_arity(b));
     else

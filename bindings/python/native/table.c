@@ -62,34 +62,34 @@ static bool grow(NativeTable *table) {
     return true;
 }
 
-static inline bool put(NativeColumn *column, size_t row, const fdx_term *term, uint32_t *highest_symbol) {
-    NativeForm form = FORM_TERM;
-    if (term->kind == FDX_ATOM && term->symbol) {
-        form = FORM_SYMBOL;
-        column->values[row].atom = term->symbol;
-        *highest_symbol = Py_MAX(*highest_symbol, term->symbol);
-        column->atom_count++;
-    } else if (term->kind == FDX_INTEGER || term->kind == FDX_FLOAT) {
-        form = term->kind == FDX_INTEGER ? FORM_INTEGER : FORM_FLOAT;
-        column->values[row].integer = term->integer;
-    }
-    column->forms[row] = (uint8_t)form;
-    column->form_set |= 1U << form;
-    return form != FORM_TERM || nodes_append_term(&column->terms, term);
-}
-
 /* Puts `count` values that lie `stride` nodes apart. */
 static inline bool put_each(NativeTable *table, NativeColumn *column, const fdx_term *term, size_t count,
                             size_t stride) {
     /* Copies, which the compiler need not read again after each store of a form. */
-    NativeColumn own = *column;
-    uint32_t highest_symbol = table->highest_symbol;
-    bool is_ok = true;
-    for (size_t row = table->row_count, end = row + count; is_ok && row < end; row++, term += stride)
-        is_ok = put(&own, row, term, &highest_symbol);
-    *column = own;
+    uint8_t *forms = column->forms + table->row_count;
+    Value *values = column->values + table->row_count;
+    uint32_t highest_symbol = table->highest_symbol, form_set = column->form_set;
+    size_t atom_count = column->atom_count;
+    for (size_t row = 0; row < count; row++, term += stride) {
+        NativeForm form = FORM_TERM;
+        if (term->kind == FDX_INTEGER || term->kind == FDX_FLOAT) {
+            form = term->kind == FDX_INTEGER ? FORM_INTEGER : FORM_FLOAT;
+            values[row].integer = term->integer;
+        } else if (term->kind == FDX_ATOM && term->symbol) {
+            form = FORM_SYMBOL;
+            values[row].atom = term->symbol;
+            highest_symbol = Py_MAX(highest_symbol, term->symbol);
+            atom_count++;
+        } else if (!nodes_append_term(&column->terms, term)) {
+            return false;
+        }
+        forms[row] = (uint8_t)form;
+        form_set |= 1U << form;
+    }
     table->highest_symbol = highest_symbol;
-    return is_ok;
+    column->form_set = form_set;
+    column->atom_count = atom_count;
+    return true;
 }
 
 /* An answer is the pattern with terms in place of its variables. The columns are numbered as they first appear. It
@@ -115,7 +115,7 @@ const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, 
     if (table->row_count == table->capacity && !grow(table)) return NULL;
     NativeColumn *column = table->columns;
     if (table->column_count > pattern->column_count)
-        put(column++, table->row_count, &(fdx_term){.kind = FDX_INTEGER, .integer = goal}, &table->highest_symbol);
+        put_each(table, column++, &(fdx_term){.kind = FDX_INTEGER, .integer = goal}, 1, 0);
     answer = put_answers(table, column, pattern, answer, 1);
     table->row_count += answer != NULL;
     return answer;
@@ -132,7 +132,7 @@ bool table_add_block(NativeTable *table, const NativePattern *pattern, const fdx
 bool table_add_values(NativeTable *table, const fdx_term *values) {
     if (table->row_count == table->capacity && !grow(table)) return false;
     for (size_t i = 0; i < table->column_count; i++, values = fdx_term_end(values))
-        if (!put(&table->columns[i], table->row_count, values, &table->highest_symbol)) return false;
+        if (!put_each(table, &table->columns[i], values, 1, 0)) return false;
     table->row_count++;
     return true;
 }

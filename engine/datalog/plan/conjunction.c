@@ -2,7 +2,7 @@
 
 #include "engine/relation/layout.h"
 
-enum { FIRST_ALLOWANCE = 1024, ALLOWANCE_GROWTH = 8, ESTIMATE_MARGIN = 4 };
+enum { FIRST_ALLOWANCE = 1024, ALLOWANCE_GROWTH = 8, ESTIMATE_MARGIN = 4, CACHED_VALUES = 1 << 13 };
 
 Columns input_columns(const Input *input, Variables variables) {
     Columns columns = 0;
@@ -22,6 +22,21 @@ Variables input_variables(const Input *input, Columns columns) {
 static void note_use(Variables variables, Variables *once, Variables *twice) {
     *twice |= *once & variables;
     *once |= variables;
+}
+
+static Variables compared_in(const Rule *rule, Columns keys) {
+    Variables once = 0, compared = 0;
+    for (uint32_t i = 0; i < rule->head.count; i++) compared |= keys >> i & 1 ? variable_bit(rule->head.cells[i]) : 0;
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        if (literal->kind == LITERAL_STORED && !literal->is_negated) {
+            for (uint32_t i = 0; i < literal->count; i++) note_use(variable_bit(literal->cells[i]), &once, &compared);
+        } else if (literal->kind < LITERAL_FUNCTION) {
+            compared |= literal_variables(literal);
+        } else if (condition_computes(literal)) {
+            compared |= variable_bit(literal->cells[0]);
+        }
+    }
+    return compared;
 }
 
 static void conjunction_find_live(Conjunction *conjunction) {
@@ -78,6 +93,14 @@ static void take_condition(Conjunction *conjunction, Selection *selections, cons
     if (!is_pinned && !condition->may_raise) conjunction->first_pinned++;
 }
 
+/* A few values stay in the cache as they are hashed, and a compound must become a record. */
+static bool pays_to_copy(Workspace *workspace, const Facts *facts, uint32_t argument) {
+    Cell sample;
+    return !facts->given && !(facts->kinds[argument] & KIND_BIT(FDX_COMPOUND)) &&
+           facts_most_values(facts, argument) > workspace_scaled(workspace, CACHED_VALUES) &&
+           facts_sample_numbers(facts, argument, &sample, 1) && !values_has_own_id(&workspace->values, sample);
+}
+
 static bool select_columns(const Conjunction *conjunction, Input *input, Selection *selection) {
     Workspace *workspace = conjunction->workspace;
     const Literal *literal = input->literal;
@@ -94,6 +117,8 @@ static bool select_columns(const Conjunction *conjunction, Input *input, Selecti
         if (!(variable_bit(cell) & needed)) continue;
         if (!input_columns(input, variable_bit(cell))) input->variables[input->width++] = (uint8_t)cell;
         pattern[i] = cell_variable(lowest_bit(input_columns(input, variable_bit(cell))));
+        if (!(variable_bit(cell) & conjunction->compared) && pays_to_copy(workspace, literal->facts, i))
+            selection->copied |= column_bit(cell_variable_number(pattern[i]));
     }
     selection->facts = literal->facts;
     for (uint32_t i = 0; i < literal->filter_count; i++)
@@ -216,12 +241,13 @@ static bool may_drive(const Literal *literal) {
     return literal->kind == LITERAL_STORED ? !literal->is_negated : literal->is_guard || literal->leads;
 }
 
-bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, const Literal *delta_literal,
-                      Relation *delta) {
+bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, Columns keys,
+                      const Literal *delta_literal, Relation *delta) {
     memset(conjunction, 0, offsetof(Conjunction, conditions));
     conjunction->workspace = workspace;
     conjunction->rule = rule;
     conjunction->outputs = literal_variables(&rule->head);
+    conjunction->compared = compared_in(rule, keys);
     conjunction->driver = NO_INPUT;
     conjunction->variable_count = rule->variable_count;
     const Literal *end = rule->literals + rule->literal_count;

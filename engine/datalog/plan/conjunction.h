@@ -27,6 +27,7 @@ typedef struct {
     Workspace *workspace;
     const Rule *rule;
     Variables outputs;
+    Variables compared;        /* those whose ids are compared, so that they cannot be copies (values.h) */
     Variables least, greatest; /* those of them of which only that value is kept */
     bool counts_repeats;       /* otherwise an answer's weight does not matter */
     bool is_empty;             /* it has no answers, and some inputs may be unread */
@@ -42,9 +43,10 @@ typedef struct {
     Input inputs[MAX_LITERALS];
 } Conjunction;
 
-/* Reads the inputs. Unless `delta` is NULL it stands for that literal's rows. Free it even after a failure. */
-bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, const Literal *delta_literal,
-                      Relation *delta);
+/* Reads the inputs. Unless `delta` is NULL it stands for that literal's rows. `keys` are the columns of the head whose
+ * ids the caller compares. Free it even after a failure. */
+bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule *rule, Columns keys,
+                      const Literal *delta_literal, Relation *delta);
 void conjunction_free(Conjunction *conjunction);
 
 /* The columns that hold these variables, and the reverse. */

@@ -192,7 +192,7 @@ bool describe_unrun(Workspace *workspace, const Rule *rule) {
     writer.has_run = false;
     for (uint32_t i = 0; i < rule->literal_count; i++)
         if (rule->literals[i].kind == LITERAL_DERIVED) return write_unplanned(&writer);
-    Join *join = join_create(workspace, rule, NULL, NULL);
+    Join *join = join_create(workspace, rule, 0, NULL, NULL);
     if (join) join->conjunction.counts_repeats = true;
     bool ok =
         join && (join->conjunction.is_empty || join_plan(join)) &&

@@ -14,6 +14,7 @@ typedef struct {
     const Id *keys;
     Relation *relation;
     ARRAY(ReadingJob) jobs;
+    Id first_copies[MAX_WIDTH]; /* of each column; 0 for one that has none */
 } RelationReading;
 
 /* One thread's buffers. */
@@ -62,8 +63,15 @@ static bool read_cells(const RowFinder *finder, PartRows block, uint32_t column,
     return at == block.count;
 }
 
-static bool read_ids(const RelationReading *reading, PartRows block, uint32_t column, RowBuffers *buffers, Id *ids) {
+static bool read_ids(const RelationReading *reading, PartRows block, uint32_t column, RowBuffers *buffers,
+                     size_t place) {
     const RowFinder *finder = reading->finder;
+    Id *ids = reading->relation->columns[column] + place;
+    if (reading->first_copies[column]) {
+        Id first = reading->first_copies[column] + (Id)place;
+        for (uint32_t i = 0; i < block.count; i++) ids[i] = first + i;
+        return read_cells(finder, block, column, buffers, values_copy(&finder->workspace->values, first));
+    }
     if (column == reading->key_column && block.first + block.count <= finder->owners.count) {
         for (size_t i = 0; i < block.count; i++) ids[i] = reading->keys[finder->owners.items[block.first + i]];
         return true;
@@ -79,8 +87,7 @@ static bool read_job(const RelationReading *reading, ReadingJob job, RowBuffers 
         block.first += done;
         block.count = LESSER(block.count - done, (size_t)BLOCK_ROWS);
         for (uint32_t column = 0; column < reading->relation->width; column++)
-            if (!read_ids(reading, block, column, buffers, reading->relation->columns[column] + job.place + done))
-                return false;
+            if (!read_ids(reading, block, column, buffers, job.place + done)) return false;
     }
     return job.rows.count < BLOCK_ROWS || workspace_may_go_on(reading->finder->workspace);
 }
@@ -109,16 +116,30 @@ static bool fill(RelationReading *reading) {
     }
     if (!relation_reserve(reading->relation, budget, count)) return false;
     reading->relation->count = count;
+    for (Columns left = reading->keys ? 0 : finder->view->selection.copied; left; left &= left - 1) {
+        Id first = values_add_copies(&finder->workspace->values, count);
+        reading->first_copies[lowest_bit(left)] = first == NO_ID ? 0 : first;
+    }
     unsigned threads = count >= SPREAD_ROWS ? workspace_threads(finder->workspace) : 1;
     return threads_each(threads, reading->jobs.count, run_job, reading, NULL) == FDX_OK;
 }
 
-Relation *read_found_rows(const RowFinder *finder, uint32_t column, const Id *keys) {
+static void pass_on_numbers(RowFinder *finder, uint32_t column, KeyMap *keys, Relation *relation) {
+    if (!relation->count || finder->owners.count != relation->count) return;
+    relation->numbered.column = column_bit(column);
+    relation->numbered.keys = *keys;
+    relation->numbered.numbers = finder->owners.items;
+    *keys = (KeyMap){0};
+    finder->owners = (Rows){0};
+}
+
+Relation *read_found_rows(RowFinder *finder, uint32_t column, KeyMap *keys) {
     Budget *budget = finder->workspace->budget;
-    RelationReading reading = {finder, column, keys,
+    RelationReading reading = {finder, column, keys ? keys->keys.items : NULL,
                                .relation = relation_create(budget, finder->view->selection.width)};
     bool is_read = reading.relation && fill(&reading);
     array_free(&reading.jobs);
+    if (is_read && keys) pass_on_numbers(finder, column, keys, reading.relation);
     if (is_read) return reading.relation;
     relation_destroy(reading.relation, budget);
     return NULL;

@@ -3,8 +3,8 @@
 
 #include "engine/datalog/plan/finder.h"
 
-/* If they were found by keys, `keys` are the ids of those, in that column. */
-Relation *read_found_rows(const RowFinder *finder, uint32_t column, const Id *keys);
+/* If they were found by keys, `keys` numbers those, in that column, and may be taken over; else it is NULL. */
+Relation *read_found_rows(RowFinder *finder, uint32_t column, KeyMap *keys);
 
 /* For facts that are given, not stored. */
 Relation *read_given_rows(Workspace *workspace, const View *view);

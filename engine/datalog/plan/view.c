@@ -60,7 +60,7 @@ static bool make_goal(View *view, Workspace *workspace) {
 static bool is_same(const View *view, const Selection *selection, const Cell *pattern) {
     const Selection *own = &view->selection;
     if (own->facts != selection->facts || own->width != selection->width || own->is_set != selection->is_set ||
-        own->filter_count != selection->filter_count)
+        own->copied != selection->copied || own->filter_count != selection->filter_count)
         return false;
     for (uint32_t i = 0; i < own->filter_count; i++) {
         AccessTest a = own->filters[i], b = selection->filters[i];
@@ -107,7 +107,7 @@ void views_trim(Workspace *workspace, bool drops_all) {
 /* ---- Reading ---- */
 
 /* Leaves `*relation` NULL if the effort is beyond the allowance. */
-static bool finish_reading(RowFinder *finder, bool is_sound, uint32_t column, const Id *keys, Relation **relation) {
+static bool finish_reading(RowFinder *finder, bool is_sound, uint32_t column, KeyMap *keys, Relation **relation) {
     *relation = NULL;
     if (is_sound && finder->effort <= finder->allowance)
         is_sound = (*relation = read_found_rows(finder, column, keys)) != NULL;
@@ -153,7 +153,7 @@ bool view_read_part(Workspace *workspace, View *view, uint32_t column, const Id 
     /* A vector of keys misses the cache about as often in a large view as in the store. */
     bool saves_little = view->selection.facts->count > CACHED_ROWS && finder_has_keys(&finder, column);
     view->effort += LESSER(finder.effort, allowance) / (saves_little ? UNCACHED_SHARE : 1) + READING_EFFORT;
-    is_sound = finish_reading(&finder, is_sound, column, seen.keys.items, part);
+    is_sound = finish_reading(&finder, is_sound, column, &seen, part);
     key_map_free(&seen, workspace->budget);
     return is_sound;
 }

@@ -12,6 +12,7 @@ typedef struct {
     const Facts *facts;
     uint32_t width, filter_count;
     bool is_set;                     /* repeats may be left out */
+    Columns copied;                  /* these hold copies (values.h) if the view is read whole */
     AccessTest filters[MAX_FILTERS]; /* each `variable` is the number of an argument */
 } Selection;
 

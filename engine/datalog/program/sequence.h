@@ -17,6 +17,11 @@ typedef struct {
     bool is_gathered; /* before the first answer is given; it must be if there are keys */
 } Sequence;
 
+/* How many answers it takes from the goal, with those that it skips. */
+static inline uint64_t sequence_end(const Sequence *sequence) {
+    return sequence->most ? weight_sum(sequence->skipped, sequence->most) : UINT64_MAX;
+}
+
 /* A column that is a key already could break no tie. */
 static inline void sequence_add_key(Sequence *sequence, SortKey key) {
     for (uint32_t i = 0; i < sequence->key_count; i++)

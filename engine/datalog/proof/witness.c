@@ -76,7 +76,8 @@ static bool start_join(HeightRanking *ranking, Witness *witness, const Id *row) 
     uint64_t runs = ++witness->runs;
     if (witness->join && (!(runs & (runs - 1)) || !join_keep(witness->join))) drop_join(witness);
     if (!witness->join) {
-        if (!(witness->join = join_create(ranking->workspace, &witness->rule, witness->rule.literals, goal)))
+        if (!(witness->join =
+                  join_create(ranking->workspace, &witness->rule, ~(Columns)0, witness->rule.literals, goal)))
             return false;
         witness->join->conjunction.credit = witness->spent;
         witness->join->conjunction.driver = 0;

@@ -40,7 +40,9 @@ typedef struct {
 
 static Join *plan_rule(const DerivationRun *run, const Literal *literal, Relation *news, double credit) {
     Derivation *derivation = run->derivation;
-    Join *join = join_create(run->workspace, &derivation->rule, literal, news);
+    const Relation *rows = &run->table->rows;
+    Columns keys = relation_has_sets(rows) ? all_columns(rows->width) : rows->keyed;
+    Join *join = join_create(run->workspace, &derivation->rule, keys, literal, news);
     if (!join) return NULL;
     Conjunction *conjunction = &join->conjunction;
     conjunction->counts_repeats = derivation->counts_repeats;

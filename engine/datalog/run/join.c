@@ -17,9 +17,9 @@ Join *join_create_empty(Workspace *workspace) {
     return join;
 }
 
-Join *join_create(Workspace *workspace, const Rule *rule, const Literal *delta_literal, Relation *delta) {
+Join *join_create(Workspace *workspace, const Rule *rule, Columns keys, const Literal *delta_literal, Relation *delta) {
     Join *join = join_create_empty(workspace);
-    if (!join || conjunction_init(&join->conjunction, workspace, rule, delta_literal, delta)) return join;
+    if (!join || conjunction_init(&join->conjunction, workspace, rule, keys, delta_literal, delta)) return join;
     join_destroy(join);
     return NULL;
 }
@@ -87,6 +87,7 @@ typedef struct {
     Join *join;
     Sink *sink;
     void *context;
+    bool is_alone;
     atomic_bool has_stopped;
 } JoinRun;
 
@@ -111,6 +112,7 @@ static bool run_plan(JoinRun *run) {
     Join *join = run->join;
     const Workspace *workspace = join->conjunction.workspace;
     double start = workspace->context->plan ? clock_seconds() : 0;
+    if (run->is_alone) join->supply.threads = 1;
     if (work_for(run, 0, workspace_scaled(workspace, SOLITARY_BINDINGS))) {
         unsigned threads = atomic_load(&join->supply.next) < join->supply.end ? join->supply.threads : 1;
         if (!add_pipelines(join, threads)) return false;
@@ -120,13 +122,21 @@ static bool run_plan(JoinRun *run) {
     return !atomic_load(&run->has_stopped);
 }
 
-bool join_run(Join *join, Sink *sink, void *context) {
-    JoinRun run = {.join = join, .sink = sink, .context = context};
+static bool run_plans(JoinRun *run) {
+    Join *join = run->join;
     if (join->conjunction.is_empty) return true;
-    bool is_run = join_start(join) && run_plan(&run) &&
-                  (!must_go_other_way(join) || (start_plan(join, join->other_plan) && run_plan(&run)));
+    bool is_run = join_start(join) && run_plan(run) &&
+                  (!must_go_other_way(join) || (start_plan(join, join->other_plan) && run_plan(run)));
     join->plan = &join->first_plan;
     return is_run;
+}
+
+bool join_run(Join *join, Sink *sink, void *context) {
+    return run_plans(&(JoinRun){.join = join, .sink = sink, .context = context});
+}
+
+bool join_run_alone(Join *join, Sink *sink, void *context) {
+    return run_plans(&(JoinRun){.join = join, .sink = sink, .context = context, .is_alone = true});
 }
 
 PipelineState join_step(Join *join, const Bindings **bindings) {

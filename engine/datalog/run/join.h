@@ -27,7 +27,7 @@ typedef struct {
 } Join;
 
 /* Reads the rule's inputs; see conjunction_init. The rule must outlive the join. */
-Join *join_create(Workspace *workspace, const Rule *rule, const Literal *delta_literal, Relation *delta);
+Join *join_create(Workspace *workspace, const Rule *rule, Columns keys, const Literal *delta_literal, Relation *delta);
 void join_destroy(Join *join);
 
 /* A join whose conjunction the caller will fill in. */
@@ -45,6 +45,9 @@ typedef bool Sink(void *context, unsigned worker, const Bindings *bindings);
 /* Gives all answers of a planned join to the sink. More threads join in once the work has proved long. It may run
  * again, on a new delta, if its plan lasts. */
 bool join_run(Join *join, Sink *sink, void *context);
+
+/* The same on the caller's thread, so that the answers come in the order of the first input's rows. */
+bool join_run_alone(Join *join, Sink *sink, void *context);
 
 /* For a sink. In a rule that keeps its order, answers with a lesser position come earlier. It is at least 1. */
 static inline size_t join_position(const Join *join, unsigned worker) {

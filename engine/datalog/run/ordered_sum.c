@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     Workspace *workspace;
+    const uint8_t *variables;
     KeyMap keys;
     Relation groups; /* the last column is for the totals */
     ARRAY(RunningSum) sums;
@@ -23,13 +24,16 @@ static bool add_term(const Values *values, RunningSum *sum, Id value) {
     Cell cell = values_cell(values, value);
     bool is_integer = cell_tag(cell) == TAG_INTEGER;
     if (is_integer && !sum->is_float) return integer_is_small(sum->integer += cell_integer_value(cell));
-    if (!is_integer && cell_tag(cell) != TAG_FLOAT && !cell_is_box(cell, BOX_FLOAT)) return false;
-    double term = is_integer ? (double)cell_integer_value(cell) : symbols_float_value(values->symbols, cell);
+    if (!cell_is_small_number(cell) && !cell_is_box(cell, BOX_FLOAT)) return false;
+    double term = cell_is_small_number(cell) ? cell_nearest_double(cell) : symbols_float_value(values->symbols, cell);
     *sum = (RunningSum){true, .real = (sum->is_float ? sum->real : (double)sum->integer) + term};
     return isfinite(sum->real);
 }
 
-static bool add_answers(OrderedSums *sums, const Bindings *bindings, const uint8_t *variables) {
+static bool add_answers(void *context, unsigned worker, const Bindings *bindings) {
+    (void)worker;
+    OrderedSums *sums = context;
+    const uint8_t *variables = sums->variables;
     Workspace *workspace = sums->workspace;
     Relation *groups = &sums->groups;
     const Id *keys[MAX_WIDTH], *terms = bindings->columns[variables[sums->keys.width]];
@@ -39,6 +43,7 @@ static bool add_answers(OrderedSums *sums, const Bindings *bindings, const uint8
         !relation_reserve(groups, workspace->budget, bindings->count) ||
         !budget_reserve(workspace->budget, &sums->sums, bindings->count))
         return false;
+    for (size_t at = 0; at < bindings->count; at++) prefetch(&sums->sums.items[numbers[at]]);
     for (size_t at = 0; at < bindings->count; at++) {
         if (numbers[at] == groups->count) {
             for (uint32_t i = 0; i < sums->keys.width; i++) groups->columns[i][groups->count] = keys[i][at];
@@ -57,31 +62,27 @@ static bool add_answers(OrderedSums *sums, const Bindings *bindings, const uint8
 static bool add_totals(OrderedSums *sums, Table *table) {
     Values *values = &sums->workspace->values;
     Relation *groups = &sums->groups;
-    for (size_t i = 0; i < groups->count; i++) {
-        RunningSum sum = sums->sums.items[i];
-        Cell total = sum.is_float ? symbols_float(values->symbols, sum.real) : cell_integer(sum.integer);
-        if (total == NO_CELL || (groups->columns[groups->width - 1][i] = values_intern(values, total)) == NO_ID)
-            return false;
-    }
     for (size_t first = 0; first < groups->count; first += VECTOR_ROWS) {
         Id *columns[MAX_WIDTH];
+        Cell totals[VECTOR_ROWS];
+        size_t count = LESSER(groups->count - first, (size_t)VECTOR_ROWS);
+        for (size_t i = 0; i < count; i++) {
+            RunningSum sum = sums->sums.items[first + i];
+            totals[i] = sum.is_float ? symbols_float(values->symbols, sum.real) : cell_integer(sum.integer);
+            if (totals[i] == NO_CELL) return false;
+        }
         for (uint32_t i = 0; i < groups->width; i++) columns[i] = groups->columns[i] + first;
-        if (!table_add_tuples(table, 0, columns, NULL, LESSER(groups->count - first, (size_t)VECTOR_ROWS)))
+        if (!values_intern_all(values, totals, count, groups->columns[groups->width - 1] + first) ||
+            !table_add_tuples(table, 0, columns, NULL, count))
             return false;
     }
     return true;
 }
 
 bool join_into_ordered_sums(Join *join, const uint8_t *variables, Table *table) {
-    OrderedSums sums = {table->workspace, .keys = {.width = table->rows.width - 1}};
+    OrderedSums sums = {table->workspace, variables, .keys = {.width = table->rows.width - 1}};
     relation_init(&sums.groups, table->rows.width);
-    PipelineState state = table_prepare(table, 1) && join_start(join) ? PIPELINE_BUSY : PIPELINE_FAILED;
-    while (state != PIPELINE_DONE && state != PIPELINE_FAILED) {
-        const Bindings *bindings;
-        state = join_step(join, &bindings);
-        if (state == PIPELINE_HAS_ANSWERS && !add_answers(&sums, bindings, variables)) state = PIPELINE_FAILED;
-    }
-    bool is_added = state == PIPELINE_DONE && add_totals(&sums, table);
+    bool is_added = table_prepare(table, 1) && join_run_alone(join, add_answers, &sums) && add_totals(&sums, table);
     key_map_free(&sums.keys, table->workspace->budget);
     relation_release(&sums.groups, table->workspace->budget);
     array_free(&sums.sums);

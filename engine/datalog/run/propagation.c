@@ -69,7 +69,7 @@ static bool trace_rule(Propagation *propagation, const Derivation *derivation, c
     Workspace *workspace = propagation->workspace;
     double spent = derivation->deltas[source - derivation->rule.literals].spent;
     if (!budget_reserve(workspace->budget, &propagation->joins, 1)) return false;
-    Join *join = join_create(workspace, &derivation->rule, NULL, NULL);
+    Join *join = join_create(workspace, &derivation->rule, ~(Columns)0, NULL, NULL);
     if (!join) return false;
     propagation->joins.items[propagation->joins.count++] = join;
     Conjunction *conjunction = &join->conjunction;

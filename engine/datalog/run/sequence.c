@@ -26,7 +26,7 @@ bool sequence_pass(SequenceCursor *cursor, Budget *budget, Id *const *columns, s
     if (drops_repeats && !choose_new(&cursor->seen, budget, sequence->witness, columns, 0, &chosen_count, chosen))
         return false;
     for (size_t i = 0; i < chosen_count; i++) cursor->weights[chosen[i]] = 1;
-    uint64_t end = sequence->most ? weight_sum(sequence->skipped, sequence->most) : UINT64_MAX;
+    uint64_t end = sequence_end(sequence);
     for (size_t i = 0; i < count; i++) {
         uint64_t from = GREATER(cursor->passed, sequence->skipped);
         cursor->passed = LESSER(weight_sum(cursor->passed, cursor->weights[i]), end);
@@ -63,13 +63,13 @@ static bool choose_better(const Gathering *gathering, const Gatherer *gatherer, 
     size_t kept = 0;
     for (uint32_t i = 0; i < *count; i++) {
         const SortKey *key = keys;
-        while (key < end && columns[key->column][i] == gatherer->bar[key->column]) key++;
-        if (key == end) continue;
-        Id own = columns[key->column][i], bar = gatherer->bar[key->column];
-        int order = own < bar ? -1 : 1;
-        if (!id_is_integer(own & bar) && !values_order(&gathering->workspace->values, own, bar, &order)) return false;
+        int order = 0;
+        for (; !order && key < end; key++)
+            if (!values_order(&gathering->workspace->values, columns[key->column][i], gatherer->bar[key->column],
+                              &order))
+                return false;
         chosen[kept] = i;
-        kept += (order > 0) == key->descends;
+        kept += order && (order > 0) == key[-1].descends;
     }
     *count = kept;
     return true;
@@ -166,9 +166,9 @@ static bool drop_later_repeats(const Gathering *gathering, Relation *rows) {
 bool sequence_gather(const Sequence *sequence, Join *join, Relation *rows) {
     Workspace *workspace = join->conjunction.workspace;
     unsigned threads = workspace_threads(workspace);
-    uint64_t wanted = weight_sum(sequence->skipped, sequence->most);
+    uint64_t wanted = sequence_end(sequence);
     /* Another thread may have an earlier answer with the same witness. */
-    bool ranks = sequence->most && sequence->key_count && !sequence->is_distinct && wanted < MAX_ROWS;
+    bool ranks = sequence->key_count && !sequence->is_distinct && wanted < MAX_ROWS;
     Gathering gathering = {sequence,           join,
                            workspace,          rows->width,
                            ranks ? wanted : 0, budget_zeroed(workspace->budget, threads, sizeof(Gatherer))};

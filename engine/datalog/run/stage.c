@@ -129,9 +129,26 @@ static void list_entries(Stage *stage) {
     stage->out.count = count;
 }
 
+static void list_flat_entries(Stage *stage) {
+    const Grouping *grouping = stage->accesses->grouping;
+    const uint32_t *groups = stage->groups;
+    size_t width = count_bits(grouping->shape.values), count = 0, end = stage->in->count;
+    uint32_t *restrict parents = stage->parents, *restrict places = stage->places;
+    /* The loads are apart from the stores whose places depend on them, so that their misses overlap. */
+    for (size_t at = 0; at < end; at++) places[at] = grouping->entries.items[groups[at] * width];
+    for (uint32_t at = 0; at < end; at++) {
+        bool is_there = places[at] != NO_ID;
+        parents[count] = at;
+        places[count] = groups[at];
+        count += is_there;
+    }
+    stage->at = end;
+    stage->out.count = count;
+}
+
 static bool extend(Stage *stage) {
     const InputAccess *access = stage->accesses;
-    list_entries(stage);
+    (access->grouping->is_flat ? list_flat_entries : list_entries)(stage);
     const uint32_t *places = stage->places;
     size_t count = stage->out.count, width = count_bits(access->shape.values), number = 0;
     for (Columns left = access->shape.values; left && count; left &= left - 1) {
@@ -247,7 +264,7 @@ bool stage_produce(Stage *stage) {
         has_factors = step->kind == STEP_WEIGH;
     }
     inherit(stage, has_factors,
-            step->kind == STEP_EXTEND || step->kind == STEP_INTERSECT || step->kind == STEP_UNPACK ||
-                (step->condition && step->condition->kind == LITERAL_RANGE));
+            (step->kind == STEP_EXTEND && !stage->accesses->grouping->is_flat) || step->kind == STEP_INTERSECT ||
+                step->kind == STEP_UNPACK || (step->condition && step->condition->kind == LITERAL_RANGE));
     return true;
 }

@@ -162,19 +162,17 @@ static bool judge(const Stage *stage, size_t at, unsigned *outcome) {
     const Literal *condition = stage->step->condition;
     const Values *values = &stage->workspace->values;
     Id a = stage->terms[0][at], b = stage->terms[condition->count - 1][at];
-    int order = (a > b) - (a < b);
+    int order;
     if (condition->kind == LITERAL_TYPE) {
         Cell cell = values_cell(values, a);
         *outcome = KIND_BIT(cell_is_record(cell) ? FDX_COMPOUND : cell_kind(cell));
         return true;
     }
-    if (UNLIKELY(!id_is_integer(a & b))) {
-        if (condition->kind == LITERAL_COMPARE)
-            return cells_compare(values->symbols, values_cell(values, a), values_cell(values, b), outcome) &&
-                   (*outcome || !condition->may_raise ||
-                    workspace_refuse(stage->workspace, "a comparison meets a value that is not a number"));
-        if (!values_order(values, a, b, &order)) return false;
-    }
+    if (UNLIKELY(!id_is_integer(a & b)) && condition->kind == LITERAL_COMPARE)
+        return cells_compare(values->symbols, values_cell(values, a), values_cell(values, b), outcome) &&
+               (*outcome || !condition->may_raise ||
+                workspace_refuse(stage->workspace, "a comparison meets a value that is not a number"));
+    if (!values_order(values, a, b, &order)) return false;
     *outcome = 1U << (order + 1);
     return true;
 }

@@ -12,7 +12,8 @@ typedef struct {
 static inline IntersectGroup group_of(const Stage *stage, uint32_t access, size_t at) {
     const Grouping *grouping = stage->accesses[access].grouping;
     uint32_t group = stage->groups[access * VECTOR_ROWS + at], start = grouping->starts[group];
-    return (IntersectGroup){grouping->entries.items + start, grouping->ends[group] - start};
+    return (IntersectGroup){grouping->entries.items + (grouping->is_flat ? group : start),
+                            grouping->ends[group] - start};
 }
 
 static inline void prefetch_groups(const Stage *stage, size_t at) {

@@ -51,6 +51,8 @@ static inline Verdict verdict_on(VerdictCache *cache, const Symbols *symbols, co
     Cell constant = test->constant;
     if (test->kind <= ACCESS_ORDER && cell_tag(cell) == TAG_INTEGER && cell_tag(constant) == TAG_INTEGER)
         return (Verdict)(test->accepted >> ((cell > constant) + (cell >= constant)) & 1);
+    int order = test->kind == ACCESS_COMPARE || test->kind == ACCESS_ORDER ? cells_rough_order(cell, constant) : 0;
+    if (order) return (Verdict)(test->accepted >> (order + 1) & 1);
     return cache ? remembered_verdict(cache, symbols, test, cell) : access_test_verdict(symbols, test, cell);
 }
 

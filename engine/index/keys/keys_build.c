@@ -5,6 +5,7 @@
 #include "simd/codes.h"
 
 enum {
+    STEP_ROWS = 128,
     BLOCK_ROWS = 512,
     PREFETCH_DISTANCE = 48,
     ROWS_FOR_THREADS = 1 << 15,
@@ -64,10 +65,9 @@ static KeyHeader plan_form(const Segment *segment, KeyPaths paths) {
         key.form = column->max_code < rows / 2 ? KEY_RUNS : KEY_SORTED;
     else
         key.form = codes <= 2.0 * rows ? KEY_DIRECT : KEY_HASHED;
-    if (key.form == KEY_HASHED)
-        key.bucket_count = rows / 2 + 1;
-    else if (key.form != KEY_SORTED)
-        key.bucket_count = (uint32_t)codes;
+    key.bucket_count = key.form == KEY_HASHED   ? rows / 2 + 1
+                       : key.form == KEY_SORTED ? rows / STEP_ROWS
+                                                : (uint32_t)codes;
     return key;
 }
 
@@ -307,6 +307,14 @@ static uint32_t typical_run(const Segment *segment, const Packed *column) {
     return (uint32_t)(squares / segment->row_count);
 }
 
+static void find_steps(const Segment *segment, KeyHeader *key, uint32_t *starts) {
+    const Packed *column = &segment->columns[key->column];
+    double codes_per_step = 1 / key_steps_per_code(key, column);
+    key->typical_bucket = typical_run(segment, column);
+    for (uint32_t step = 1; step <= key->bucket_count; step++)
+        starts[step] = column_first_not_below(column, (uint64_t)(step * codes_per_step), starts[step - 1]);
+}
+
 static fdx_status fill_key(void *context, size_t number, unsigned worker, fdx_error *error) {
     (void)worker, (void)error;
     KeysBuild *build = context;
@@ -314,7 +322,7 @@ static fdx_status fill_key(void *context, size_t number, unsigned worker, fdx_er
     KeyHeader *key = &build->keys[number];
     uint32_t *starts = (uint32_t *)(build->section + key->starts_offset);
     if (key->form == KEY_SORTED)
-        key->typical_bucket = typical_run(segment, &segment->columns[key->column]);
+        find_steps(segment, key, starts);
     else
         count_buckets(segment, key, starts, !key_has_entries(key));
     if (key_has_entries(key)) scatter_entries(segment, key, starts, build->section + key->entries_offset);

@@ -258,17 +258,13 @@ uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t gu
     return low;
 }
 
-static uint32_t guess_row(const Packed *column, uint64_t code) {
-    return (uint32_t)((double)code / ((double)column->header.max_code + 1) * (double)column->header.count);
-}
-
 void probe_prefetch_bucket(const KeyProbe *probe) {
     const KeysView *view = probe->view;
     const KeyHeader *key = probe->key;
     if (probe->code == NO_CODE) return;
     const Packed *column = &view->segment->columns[key->column];
     if (key->form == KEY_SORTED)
-        packed_prefetch(column, guess_row(column, probe->code));
+        packed_prefetch(column, key_guess_row(view, key, probe->code));
     else
         prefetch(view->region->bytes + key->starts_offset + (size_t)key_bucket(key, probe->code) * 4);
 }
@@ -281,7 +277,7 @@ void probe_find_bucket(KeyProbe *probe) {
     else if (probe->key->form != KEY_SORTED)
         read_starts(view, probe->key, probe->code, &probe->first, &probe->end);
     else {
-        probe->first = column_first_not_below(column, probe->code, guess_row(column, probe->code));
+        probe->first = column_first_not_below(column, probe->code, key_guess_row(view, probe->key, probe->code));
         uint32_t end = column_first_not_below(column, probe->code + 1, probe->first);
         probe->end = GREATER(end, probe->first);
     }

@@ -4,7 +4,7 @@
 #include "engine/index/keys/view.h"
 #include "simd/columns.h"
 
-enum { STRETCH = 128, REFINEMENTS = 3, WINDOW_ROWS = 32 };
+enum { STRETCH = 128, WINDOW_ROWS = 32, WINDOWS_AHEAD = 12 };
 
 typedef struct {
     KeyProbe probe;
@@ -38,24 +38,19 @@ static bool find_run_near(const Packed *column, uint64_t code, uint32_t *first, 
     return true;
 }
 
-/* Each guess is corrected by how far its code is off, which leaves about the root of its error. */
+static inline void prefetch_window(const Packed *column, uint32_t guess) {
+    packed_prefetch(column, guess - LESSER(guess, (uint32_t)WINDOW_ROWS / 2));
+    packed_prefetch(column, guess);
+    packed_prefetch(column, LESSER(guess + WINDOW_ROWS / 2, column->header.count) - 1);
+}
+
 static void search_column(KeyStretch *stretch) {
     const Packed *column = stretch->column;
-    double rows = (double)column->header.count, density = rows / ((double)column->header.max_code + 1);
-    uint64_t found[STRETCH] = {0};
-    memset(stretch->firsts, 0, sizeof stretch->firsts);
-    for (unsigned round = 0; round <= REFINEMENTS; round++) {
-        if (round) packed_gather_codes(column, stretch->firsts, stretch->count, found);
-        for (size_t i = 0; i < stretch->count; i++) {
-            double guess = stretch->firsts[i] + (double)(int64_t)(stretch->codes[i] - found[i]) * density;
-            stretch->firsts[i] = (uint32_t)LESSER(GREATER(guess, 0.0), rows - 1);
-        }
-    }
-    for (size_t i = 0; i < stretch->count; i++) {
-        packed_prefetch(column, stretch->firsts[i] - LESSER(stretch->firsts[i], (uint32_t)WINDOW_ROWS / 2));
-        packed_prefetch(column, LESSER(stretch->firsts[i] + WINDOW_ROWS / 2, column->header.count) - 1);
-    }
-    for (size_t i = 0; i < stretch->count; i++) {
+    size_t count = stretch->count;
+    for (size_t i = 0; i < count; i++)
+        stretch->firsts[i] = key_guess_row(stretch->probe.view, stretch->probe.key, stretch->codes[i]);
+    for (size_t i = 0, fetched = 0; i < count; i++) {
+        while (fetched < LESSER(i + WINDOWS_AHEAD, count)) prefetch_window(column, stretch->firsts[fetched++]);
         if (find_run_near(column, stretch->codes[i], &stretch->firsts[i], &stretch->ends[i])) continue;
         stretch->firsts[i] = column_first_not_below(column, stretch->codes[i], stretch->firsts[i]);
         uint32_t end = column_first_not_below(column, stretch->codes[i] + 1, stretch->firsts[i]);

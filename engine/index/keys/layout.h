@@ -12,7 +12,9 @@ typedef enum {
     KEY_DIRECT, /* a bucket for each code */
     KEY_HASHED, /* codes are sparse, and share buckets */
     KEY_RUNS,   /* codes ascend, and the starts are rows */
-    KEY_SORTED, /* codes ascend, and nearly all differ: the column itself is searched */
+    /* Codes ascend, and nearly all differ: the column itself is searched. The codes are cut into bucket_count + 1 equal
+     * steps, whose starts say where to look. */
+    KEY_SORTED,
     KEY_FORMS
 } KeyForm;
 
@@ -62,6 +64,10 @@ static inline uint32_t key_rows(const Segment *segment, const KeyHeader *key) {
     return segment->row_count - segment->paths[key->column].gap_count;
 }
 
+static inline double key_steps_per_code(const KeyHeader *sorted, const Packed *column) {
+    return ((double)sorted->bucket_count + 1) / ((double)column->header.max_code + 1);
+}
+
 static inline uint32_t key_bucket(const KeyHeader *key, uint64_t code) {
     return (uint32_t)(key->form == KEY_HASHED ? (hash_word(code) >> 32) * key->bucket_count >> 32 : code);
 }
@@ -75,5 +81,8 @@ static inline uint64_t field_value(KeyField field, uint64_t code) {
 }
 
 static inline uint64_t field_mask(KeyField field) { return ((UINT64_C(1) << field.bits) - 1) << field.shift; }
+
+/* The first row of an ascending column whose code is not below `code`, galloping out from a guess. */
+uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t guess);
 
 fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *error);

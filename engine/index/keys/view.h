@@ -44,8 +44,18 @@ static inline size_t keys_keep_stored_rows(const KeysView *view, const uint32_t 
     return are_inside ? count : 0;
 }
 
-/* The first row of an ascending column whose code is not below `code`, galloping out from a guess. */
-uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t guess);
+/* About where a sorted key's column has this code. It is one of the rows. */
+static inline uint32_t key_guess_row(const KeysView *view, const KeyHeader *key, uint64_t code) {
+    const Packed *column = &view->segment->columns[key->column];
+    double place = (double)code * key_steps_per_code(key, column), rows = (double)column->header.count;
+    uint32_t step = (uint32_t)LESSER(place, (double)key->bucket_count);
+    bool is_last = step == key->bucket_count;
+    uint64_t offset = key->starts_offset + (uint64_t)step * sizeof(uint32_t);
+    region_touch(view->region, offset, (is_last ? 1 : 2) * sizeof(uint32_t));
+    const uint32_t *starts = (const uint32_t *)(view->region->bytes + offset);
+    double guess = starts[0] + (place - step) * ((is_last ? rows : starts[1]) - starts[0]);
+    return (uint32_t)GREATER(LESSER(guess, rows - 1), 0.0);
+}
 
 fdx_status keys_open(const Segment *segment, const Region *section, void **view, fdx_error *error);
 

@@ -90,6 +90,7 @@ static fdx_status make_entries(void *context, size_t share, unsigned worker, fdx
         count = LESSER(end - first, (uint32_t)READ_ROWS);
         if (first % LEAST_SHARE_ROWS == 0) FDX_TRY(budget_poll(budget_of_thread, error));
         segment_read_path(build->request->segment, header.path, NULL, first, count, entries);
+        if (build->texts) symbols_prefetch_texts(build->request->symbols, entries, count);
         for (uint32_t i = 0; i < count; i++) {
             uint64_t entry = entries[i] = entry_of(build, &header, entries[i], first + i);
             counts[entry >> (64 - BUCKET_BITS)] += entry != NO_ENTRY_YET;
@@ -177,8 +178,7 @@ static bool read_texts(const RangeBuild *build, TiedEntries tie, uint64_t *words
 /* Sorts by the next bits that differ, for which the entries' keys make room. */
 static bool break_tie(const RangeBuild *build, RangeWorker *worker, ValueFamily family, TiedEntries tie) {
     uint64_t *entries = build->entries + tie.first, *words = build->spare + tie.first;
-    bool is_text = family == FAMILY_STRINGS || family == FAMILY_ATOMS;
-    if (!(is_text ? read_texts(build, tie, words) : read_cells(build, family, &tie, words))) return true;
+    if (!(family_is_text(family) ? read_texts(build, tie, words) : read_cells(build, family, &tie, words))) return true;
     uint64_t differing = differing_bits(words, tie.count);
     unsigned common = 64 - bit_width(differing), sorted_bits = LESSER(common + TIE_KEY_BITS, 64U);
     tie.offset += sorted_bits / 8;
@@ -208,6 +208,20 @@ static fdx_status sort_tie(const RangeBuild *build, RangeWorker *worker, fdx_err
     return FDX_OK;
 }
 
+/* A tie has too few texts to overlap their cache misses, so this fetches for the last several. Returns the first. */
+static size_t prefetch_ties(const RangeBuild *build, const RangeWorker *worker) {
+    const Text *texts[READ_ROWS];
+    size_t first = worker->ties.count, count = 0;
+    while (build->texts && first && count + worker->ties.items[first - 1].count <= READ_ROWS) {
+        TiedEntries tie = worker->ties.items[--first];
+        ValueFamily family = (ValueFamily)(build->entries[tie.first] >> RANGE_FAMILY_SHIFT);
+        for (uint32_t i = 0; i < tie.count && family_is_text(family); i++)
+            prefetch(texts[count++] = &build->texts[range_entry_row(build->entries[tie.first + i])]);
+    }
+    for (size_t i = 0; i < count; i++) prefetch(texts[i]->bytes);
+    return first;
+}
+
 static fdx_status sort_buckets(void *context, size_t job, unsigned number, fdx_error *error) {
     RangeBuild *build = context;
     RangeWorker *worker = &build->workers[number];
@@ -215,7 +229,10 @@ static fdx_status sort_buckets(void *context, size_t job, unsigned number, fdx_e
         uint32_t first = build->starts[bucket], count = build->starts[bucket + 1] - first;
         radix_sort(build->entries + first, build->spare + build->starts[job * BUCKETS_TOGETHER], count, RANGE_ROW_BITS);
         FDX_TRY_MEMORY(note_ties(worker, build->entries, (TiedEntries){first, count, 0}), error);
-        while (worker->ties.count) FDX_TRY(sort_tie(build, worker, error));
+        for (size_t fetched = worker->ties.count; worker->ties.count;) {
+            if (fetched >= worker->ties.count) fetched = prefetch_ties(build, worker);
+            FDX_TRY(sort_tie(build, worker, error));
+        }
     }
     return budget_poll(budget_of_thread, error);
 }

@@ -105,7 +105,7 @@ static bool narrow_by_order(FamilySearch *search, const AccessTest *test) {
     const Symbols *symbols = search->tests->symbols;
     char digits[CONSTANT_TEXT_BYTES];
     RangeBound bound = {.is_prefix = test->kind == ACCESS_PREFIX};
-    bool is_text = search->family == FAMILY_STRINGS || search->family == FAMILY_ATOMS;
+    bool is_text = family_is_text(search->family);
     if (bound.is_prefix ? !is_text : !access_test_is_range(test)) return false;
     if (!bound.is_prefix && value_family(symbols, test->constant, &bound.word) != search->family) return false;
     if (is_text) {

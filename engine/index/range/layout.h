@@ -9,6 +9,8 @@
 
 typedef enum { FAMILY_NUMBERS, FAMILY_STRINGS, FAMILY_ATOMS, FAMILY_OTHERS, VALUE_FAMILIES } ValueFamily;
 
+static inline bool family_is_text(ValueFamily family) { return family == FAMILY_STRINGS || family == FAMILY_ATOMS; }
+
 enum { RANGE_BLOCK_ENTRIES = 64 };
 enum { RANGE_ROW_BITS = 24, RANGE_KEY_BITS = 38, RANGE_FAMILY_SHIFT = RANGE_ROW_BITS + RANGE_KEY_BITS };
 

@@ -6,8 +6,8 @@
 
 /* NaN for what is not a number, and for a rational, whose nearest double takes memory to find. */
 static double nearest_double(const Symbols *symbols, Cell cell) {
-    if (cell_tag(cell) == TAG_INTEGER) return (double)cell_integer_value(cell);
-    if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT)) return symbols_float_value(symbols, cell);
+    if (cell_is_small_number(cell)) return cell_nearest_double(cell);
+    if (cell_is_box(cell, BOX_FLOAT)) return symbols_float_value(symbols, cell);
     if (!cell_is_box(cell, BOX_INTEGER)) return NAN;
     Text digits = cell_text(symbols, cell);
     double value;

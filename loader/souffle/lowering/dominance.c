@@ -47,8 +47,8 @@ static bool compare(const DlDominance *order, const Values *values, const Id *ro
     for (Columns left = compared; left; left &= left - 1) {
         Id a = row[lowest_bit(left)], b = other[lowest_bit(left)];
         Columns own = left & (0 - left);
-        int sign = (a > b) - (a < b);
-        if (UNLIKELY(!id_is_integer(a & b))) DL_TRY(values_order(values, a, b, &sign));
+        int sign;
+        DL_TRY(values_order(values, a, b, &sign));
         if (sign) *((sign < 0) == !!(order->lesser & own) ? &wins : &losses) |= own;
     }
     *standing = !wins && !losses                      ? ROW_TIES

@@ -91,6 +91,9 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     joined = run(db, goal, timing, false, false);
     expect(has_tables ? has_failed || joined.in_any_order == plain.in_any_order : joined.in_order == plain.in_order,
            goal, "ordered answers", &plain, &joined);
+    if (has_tables) return;
+    joined = run(db, goal, JOINS_IN_MINIATURE, false, false);
+    expect(joined.in_order == plain.in_order, goal, "ordered answers in miniature", &plain, &joined);
 }
 
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count) {

@@ -1,4 +1,9 @@
+#include "engine/index/keys/keys.h"
+#include "engine/index/keys/view.h"
+#include "tests/engine/index/rig.h"
 #include "tests/support/support.h"
+
+#include <inttypes.h>
 
 enum { ROWS = 9000, GOALS = 6 * 64 }; /* enough for a batch to be sorted by pattern */
 
@@ -153,10 +158,27 @@ static void a_few_structures_get_a_selector_once_it_pays(void **state) {
     array_free(&expected);
 }
 
+/* Squares lie so unevenly that one straight line would be off by a quarter of the rows. */
+static void a_sorted_key_guesses_near_the_row(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (uint64_t row = 0; row < ROWS; row++) assert_true(bytes_format(&text, "p(%" PRIu64 ").\n", row * row));
+    assert_true(bytes_append_text(&text, "q(_).") && array_push(&text, '\0'));
+    Rig *rig = rig_load(&keys_method, text.items);
+    rig_build(rig);
+    const KeysView *view = rig->built.view;
+    assert_int_equal(view->keys->form, KEY_SORTED);
+    for (uint64_t row = ROWS / 4; row < ROWS; row++)
+        assert_in_range(key_guess_row(view, view->keys, row * row), row - 8, row + 8);
+    rig_free(rig);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keys_equal_scan),
         cmocka_unit_test(auto_equals_scan),
+        cmocka_unit_test(a_sorted_key_guesses_near_the_row),
         cmocka_unit_test(every_form_of_key_counts_every_pattern),
         cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
         cmocka_unit_test(a_structure_of_fresh_variables_needs_only_its_column),
