@@ -43,6 +43,8 @@ static Offer make_offer(Solver *solver, OfferKind kind, uint32_t width, uint64_t
 void offers_reset(Solver *solver) {
     Offers *offers = &solver->offers;
     if (offers->is_taken) evaluator_close(offers->evaluator);
+    /* The solver has ended a goal like the long ones by itself. */
+    if (offers->goal.kind && solver->goal.count && offers->offered_early == solver->goal.items[0]) offers->renewals = 0;
     offers->goal.kind = offers->table.kind = OFFER_NONE;
     offers->is_taken = offers->have_failed = offers->has_met_large_goal = false;
     offers->found = offers->held.count = offers->next_held = 0;

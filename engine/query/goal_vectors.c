@@ -131,6 +131,18 @@ static size_t take_answers(const GoalShape *shape) {
     return worker->goal_count;
 }
 
+static void note_refusal(const GoalShape *shape) {
+    const Cursor *cursor = &shape->worker->cursor;
+    Profile *profile = cursor->context.options.index.profile;
+    Bytes said = {0};
+    if (profile && bytes_format(&said, "goals of one shape run one by one: %s", evaluator_reason(cursor->evaluator)))
+        profile_add(profile, &(fdx_measure){.kind = FDX_MEASURE_REFUSAL,
+                                            .name = said.items,
+                                            .name_length = said.count,
+                                            .goals = shape->count});
+    array_free(&said);
+}
+
 /* Returns as take_answers does. */
 static size_t evaluate(GoalShape *shape) {
     BatchWorker *worker = shape->worker;
@@ -141,7 +153,8 @@ static size_t evaluate(GoalShape *shape) {
     size_t end = 0;
     find_parameters(shape);
     if (!cursor->evaluator && !(cursor->evaluator = evaluator_create(&cursor->context))) return 0;
-    if (make_request(shape, cells, &rows, &request) && evaluator_open(cursor->evaluator, &request) == GOAL_TAKEN) {
+    bool is_asked = make_request(shape, cells, &rows, &request);
+    if (is_asked && evaluator_open(cursor->evaluator, &request) == GOAL_TAKEN) {
         uint32_t open_count = evaluator_open_variables(cursor->evaluator, request.width);
         for (size_t i = 0; !shape->counts_suffice && i < shape->count; i++) {
             BatchSlot *slot = &worker->slots.items[shape->members[i]];
@@ -150,6 +163,8 @@ static size_t evaluate(GoalShape *shape) {
         }
         end = (shape->counts_suffice ? take_counts : take_answers)(shape);
         evaluator_close(cursor->evaluator);
+    } else if (is_asked) {
+        note_refusal(shape);
     }
     array_free(&rows);
     return end;

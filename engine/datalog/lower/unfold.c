@@ -9,7 +9,8 @@
 /* Beyond this many ways through a rule, a call that has choices gets a definition of its own. */
 enum {
     MAX_WAYS = 16,
-    STEP_CELLS = 16,
+    STEP_CELLS = 128, /* that can be read in the time of a step */
+    MANY_RULES = 64,
     MAX_CLAUSE_CELLS = 1 << 13 /* since unfolding is quadratic in them */,
     MANY_FACTS = 4096
 };
@@ -120,21 +121,46 @@ static bool add_facts(Branch *branch, Literal call) {
     return branch_add_literal(branch, call);
 }
 
+typedef enum { HEAD_CLASHES, HEAD_SELECTS, HEAD_FITS } HeadFit;
+
+/* By the arguments' first cells. A head selects if it has a constant where the call has a variable with a value. */
+static HeadFit fit_head(const Branch *branch, Subgoal goal, const Cell *head) {
+    HeadFit fit = HEAD_FITS;
+    uint32_t arity = cell_arity(*head++);
+    for (goal.cells++; arity--; goal.cells = term_end(goal.cells), head = term_end(head)) {
+        Cell given = branch_cell(branch, goal, 0);
+        if (cell_is_variable(*head) || cell_is_record(given)) continue;
+        if (!cell_is_variable(given) && given != *head) return HEAD_CLASHES;
+        if (cell_is_variable(given) && (branch_has_value(branch, given) || branch->variables.items[given].inputs))
+            fit = HEAD_SELECTS;
+    }
+    return fit;
+}
+
 static bool call_clauses(Unfolder *unfolder, const Facts *facts, Subgoal goal) {
     Branch *branch = &unfolder->branch;
     for (const Activation *outer = goal.activation; outer; outer = outer->caller)
         if (outer->source.functor == goal.cells[0])
             return workspace_refuse(unfolder->workspace, "%s recurses, and is not tabled",
                                     program_name(unfolder->lowering->program, goal.cells[0]).text);
-    if (!admit_ways(branch, facts->clauses.count + !!facts->count)) return subgoal_set_apart(branch, goal);
+    uint64_t heads[HEAD_FITS + 1] = {0};
+    for (size_t i = 0; i < facts->clauses.count; i++) heads[fit_head(branch, goal, facts_clause(facts, i).cells)]++;
+    uint64_t entered = heads[HEAD_SELECTS] + heads[HEAD_FITS];
+    if (!workspace_spend(unfolder->workspace, facts->clauses.count * facts->arity + entered * STEP_CELLS)) return false;
+    bool is_tabled = branch->subprogram && branch->subprogram->purpose == PURPOSE_PREDICATE;
+    /* Each goal of a batch would find its few rules through an index. */
+    if (unfolder->lowering->needs_keys && !is_tabled && heads[HEAD_SELECTS] > MANY_RULES)
+        return branch_refuse(branch, "selects among the many rules of", goal.cells[0]);
+    if (!admit_ways(branch, entered + !!facts->count)) return subgoal_set_apart(branch, goal);
     Literal call = {LITERAL_STORED, .facts = facts};
     if (!branch_take_arguments(branch, goal, &call)) return false;
     for (size_t i = facts->clauses.count; i-- > 0;)
-        if (!enter_clause(unfolder, &call, facts, i)) return false;
+        if (fit_head(branch, goal, facts_clause(facts, i).cells) != HEAD_CLASHES &&
+            !enter_clause(unfolder, &call, facts, i))
+            return false;
     if (!facts->count) return branch_fail(branch);
     if (!shape_take_apart(branch, &call)) return false;
-    bool is_as_written =
-        branch->subprogram ? branch->subprogram->purpose != PURPOSE_PREDICATE : unfolder->goal->keeps_order;
+    bool is_as_written = branch->subprogram ? !is_tabled : unfolder->goal->keeps_order;
     return unfolder->lowering->needs_keys && is_as_written && !has_key(branch, &call)
                ? branch_refuse(branch, "has no key for", call.functor)
                : add_facts(branch, call);

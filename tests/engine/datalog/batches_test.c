@@ -130,10 +130,41 @@ static void joins_negations_and_aggregates_run_as_vectors(void **state) {
     remove_folder(folder);
 }
 
+/* As a learner's hypotheses are: each goal needs one rule, and a vector would need them all. */
+static void goals_that_select_among_many_rules_run_one_by_one(void **state) {
+    (void)state;
+    Bytes text = {0};
+    add_text(&text, "e(1,2). e(2,3). e(3,1).\nh(cut, X) :- e(X,_), !.\n");
+    for (unsigned i = 0; i < 100; i++) add_text(&text, "h(%u, X) :- e(X,Y), e(Y,%u).\n", i, i % 4);
+    fdx_db *db = load_text(text.items);
+    assert_int_equal(count_vectorized(db, &(Shop){{3}, .sales = 12}, "e(X, _), h(#k, X)", true), 0);
+    /* A head that clashes is never entered. */
+    assert_joined(db, "e(X, _), h(7, X)", "", false);
+    fdx_profile *profile;
+    assert_int_equal(fdx_profile_create(&profile, NULL), FDX_OK);
+    text.count = 0;
+    for (unsigned i = 0; i < 100; i++) add_text(&text, "e(X, _), h(%u, X).\n", i);
+    Bytes counts = {0};
+    fdx_input goals = {.size = sizeof goals, .text = text.items, .text_size = text.count};
+    fdx_query_options options = {.size = sizeof options, .threads = 1, .profile = profile};
+    fdx_output output = {.size = sizeof output, .count = true, .write = collect_output, .context = &counts};
+    assert_int_equal(fdx_print_batch(db, &goals, &options, &output, NULL), FDX_OK);
+    bool says_why = false;
+    fdx_measure row = {.size = sizeof row};
+    for (size_t i = 0; fdx_get_measure(profile, i, &row, NULL) == FDX_OK; i++)
+        says_why |= row.kind == FDX_MEASURE_REFUSAL && memmem(row.name, row.name_length, "many rules of h/2", 17);
+    assert_true(says_why);
+    fdx_profile_free(profile);
+    fdx_close(db);
+    array_free(&counts);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_goal_keeps_its_answers_order_limit_and_error),
         cmocka_unit_test(joins_negations_and_aggregates_run_as_vectors),
+        cmocka_unit_test(goals_that_select_among_many_rules_run_one_by_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
