@@ -237,11 +237,25 @@ static inline fdx_status next_row(Solver *solver, size_t *steps, fdx_error *erro
 }
 
 bool solver_has_instances(const Solver *solver) {
-    return solver && solver->offers.is_taken && evaluator_gives_constants(solver->offers.evaluator) &&
-           !evaluator_open_variables(solver->offers.evaluator, MAX_WIDTH);
+    return solver && solver->offers.is_taken && evaluator_gives_constants(solver->offers.evaluator);
 }
 
-fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error) {
+/* Appends the rows after the current one, a place of the goal at a time. Each counts once, and has only constants. */
+static size_t append_next_rows(Offers *offers, Term goal, size_t most, Cells *cells) {
+    size_t count = LESSER(offers->rows.count - offers->row - 1, most), width = offers->rows.width;
+    const Cell *rows = offers->rows.cells + (offers->row + 1) * width;
+    for (size_t place = 0, length = goal.length; place < length; place++) {
+        Cell own = goal.cells[place], *to = cells->items + cells->count + place;
+        for (size_t i = 0; cell_is_variable(own) && i < count; i++) to[i * length] = rows[i * width + own];
+        for (size_t i = 0; !cell_is_variable(own) && i < count; i++) to[i * length] = own;
+    }
+    cells->count += count * goal.length;
+    offers->row += count;
+    return count;
+}
+
+fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, Term *first, size_t *count,
+                                 fdx_error *error) {
     Offers *offers = &solver->offers;
     Term goal = {solver->goal.items, (uint32_t)solver->goal.count, 0};
     bool has_constants = evaluator_gives_constants(offers->evaluator);
@@ -258,10 +272,13 @@ fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size
         const Cell *row = offers->rows.cells + offers->row * offers->rows.width;
         FDX_TRY_MEMORY(append_instance(offers->evaluator, has_constants, goal, row, cells), error);
         found++;
+        if (has_constants && !offers->rows.weights) found += append_next_rows(offers, goal, most - found, cells);
     }
     if (UNLIKELY(solver->profiler)) profiler_count_answers(solver, found);
-    *count = found;
-    return found ? FDX_OK : FDX_DONE;
+    if (!(*count = found)) return FDX_DONE;
+    *first =
+        (Term){cells->items, (uint32_t)(cells->count / found), evaluator_open_variables(offers->evaluator, MAX_WIDTH)};
+    return FDX_OK;
 }
 
 /* ---- Parts of it. Each result is gathered apart, as the evaluator may yet fail. ---- */

@@ -220,10 +220,7 @@ fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error) {
     fdx_status status = find_answer(solver, answer, error);
     if (status != FDX_DONE || !offers->is_taken) return status;
     size_t count;
-    FDX_TRY(solver_next_instances(solver, 1, &solver->answer, &count, error));
-    *answer = (Term){solver->answer.items, (uint32_t)solver->answer.count,
-                     evaluator_open_variables(offers->evaluator, MAX_WIDTH)};
-    return FDX_OK;
+    return solver_next_instances(solver, 1, &solver->answer, answer, &count, error);
 }
 
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error) {

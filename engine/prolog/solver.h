@@ -19,10 +19,11 @@ fdx_status solver_start(Solver *solver, Term goal, fdx_error *error);
 fdx_status solver_next(Solver *solver, Term *answer, fdx_error *error);
 
 /* Whether the remaining answers are the evaluator's, and finding them adds no symbol. Then solver_next_instances may
- * be used: it replaces `cells` with at least one and at most `most` of them, each ground and as long as the goal, or
+ * be used: it replaces `cells` with at least one and at most `most` of them, which differ only in constants, or
  * returns FDX_DONE. */
 bool solver_has_instances(const Solver *solver); /* which may be NULL */
-fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, size_t *count, fdx_error *error);
+fdx_status solver_next_instances(Solver *solver, size_t most, Cells *cells, Term *first, size_t *count,
+                                 fdx_error *error);
 
 /* Counts a goal's answers, up to `limit`, in whatever order is fastest. */
 fdx_status solver_count(Solver *solver, Term goal, uint64_t limit, uint64_t *count, fdx_error *error);

@@ -143,9 +143,8 @@ static fdx_status look_up_next(Cursor *cursor, uint64_t most, Answers *answers, 
 static fdx_status solve_next(Cursor *cursor, uint64_t most, Answers *answers, fdx_error *error) {
     if (most == 1 || !solver_has_instances(cursor->solver)) return solver_next(cursor->solver, &answers->first, error);
     Cells *cells = &cursor->confirmer.clause;
-    FDX_TRY(solver_next_instances(cursor->solver, (size_t)LESSER(most, (uint64_t)BLOCK_ANSWERS), cells, &answers->count,
-                                  error));
-    answers->first = (Term){cells->items, (uint32_t)(cells->count / answers->count), 0};
+    FDX_TRY(solver_next_instances(cursor->solver, (size_t)LESSER(most, (uint64_t)BLOCK_ANSWERS), cells, &answers->first,
+                                  &answers->count, error));
     if (!cursor->context.defers_texts) symbols_prefetch_texts(cursor->context.symbols, cells->items, cells->count);
     return FDX_OK;
 }

@@ -25,8 +25,7 @@ bool spread_is_worthwhile(const Cursor *cursor) {
 
 static fdx_status fetch_instances(Cursor *cursor, Cells *cells, Window *share, fdx_error *error) {
     *share = (Window){0};
-    FDX_TRY(solver_next_instances(cursor->solver, SHARE_ROWS, cells, &share->count, error));
-    share->goal = (Term){cells->items, (uint32_t)(cells->count / share->count), 0};
+    FDX_TRY(solver_next_instances(cursor->solver, SHARE_ROWS, cells, &share->goal, &share->count, error));
     share->instances = cells->items;
     return FDX_OK;
 }

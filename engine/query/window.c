@@ -200,7 +200,8 @@ static void read_table_column(const Window *window, uint32_t place, size_t count
 
 static fdx_status next_instances(Window *window, const Symbols *symbols, uint64_t most, Answers *answers) {
     if (window->next == window->count) return FDX_DONE;
-    Term first = {window->instances + window->next * window->goal.length, window->goal.length, 0};
+    Term first = window->goal;
+    first.cells = window->instances + window->next * first.length;
     *answers = (Answers){first, LESSER(LESSER(window->count - window->next, most), TABLE_CELLS / first.length + 1)};
     symbols_prefetch_texts(symbols, first.cells, answers->count * first.length);
     window->next += answers->count;

@@ -12,7 +12,7 @@ typedef struct {
     size_t count, next;
     Tally *tally;
     const uint32_t *substitutions; /* as in Search, from the next row or an earlier one; or NULL */
-    const Cell *instances;         /* in place of rows: a join's answers, each ground and as long as the goal */
+    const Cell *instances;         /* in place of rows: a join's answers, each like `goal` but for constants */
 } Window;
 
 /* One thread's buffers. All zeros is ready for use. */
@@ -41,7 +41,7 @@ static inline Window window_of(const Candidates *candidates) {
 static inline void confirmer_reset(Confirmer *confirmer) { confirmer->answers.count = confirmer->next_answer = 0; }
 void confirmer_free(Confirmer *confirmer);
 
-/* Answers that follow each other in memory. If there are several, they are ground and differ only in constants. */
+/* Answers that follow each other in memory. If there are several, they differ only in constants. */
 typedef struct {
     Term first;
     size_t count;

@@ -162,9 +162,10 @@ fdx_status printer_answer(Printer *printer, Term answer, Bytes *out, fdx_error *
 }
 
 fdx_status printer_answers(Printer *printer, Term first, size_t count, Bytes *out, fdx_error *error) {
-    if (count > 1 && !printer->format->row)
+    if (count > 1 && !printer->format->row && !first.variable_count)
         return prolog_write_alike(printer->writer, first, count, out) ? FDX_OK : error_memory(error);
-    if (count > 1 && printer->heading.match != FDX_INSTANCES) return print_rows(printer, first, count, out, error);
+    if (count > 1 && printer->format->row && printer->heading.match != FDX_INSTANCES)
+        return print_rows(printer, first, count, out, error);
     for (; count; count--, first.cells += first.length) FDX_TRY(printer_answer(printer, first, out, error));
     return FDX_OK;
 }

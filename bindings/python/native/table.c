@@ -49,7 +49,8 @@ NativeColumn *table_column(NativeTable *table, Py_ssize_t number) {
 }
 
 static bool grow(NativeTable *table) {
-    size_t capacity = Py_MAX(2 * table->capacity, FIRST_ROWS);
+    /* Growing copies, and room that is never touched costs nothing. */
+    size_t capacity = Py_MAX(4 * table->capacity, FIRST_ROWS);
     for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
         uint8_t *forms = realloc(column->forms, capacity);
         if (forms) column->forms = forms;
