@@ -1,5 +1,7 @@
 /* What a reading says of its input: notes, warnings, bad clauses, and predicates that it cannot give rightly. */
 #include "engine/term/indicator.h"
+
+#include "engine/base/threads.h"
 #include "loader/reading_state.h"
 
 #include <inttypes.h>
@@ -28,6 +30,7 @@ void reading_relay(void *reading, fdx_severity severity, const fdx_error *report
 
 fdx_status reading_reject_row(Reading *reading, const fdx_error *problem, Text text, fdx_error *error) {
     const fdx_writer_options *options = &reading->options;
+    if (is_cancelled(options->cancel)) return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
     while (text.size && (text.bytes[text.size - 1] == '\n' || text.bytes[text.size - 1] == '\r')) text.size--;
     if (options->skip_errors && options->reject && !options->reject(options->context, problem, text.bytes, text.size))
         return error_set(error, FDX_ERROR_IO, "cannot record what is left out");

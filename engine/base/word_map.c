@@ -1,6 +1,6 @@
 #include "engine/base/word_map.h"
 
-#include "engine/base/budget.h"
+#include "engine/base/ticks.h"
 
 #include <string.h>
 
@@ -9,8 +9,12 @@ bool word_map_grow(WordMap *map) {
     grown.shift = 65 - bit_width(grown.capacity);
     grown.slots = budget_zeroed(memory_budget_of(map->slots), grown.capacity, sizeof(WordSlot));
     if (!grown.slots) return false;
-    for (size_t i = 0; i < map->capacity; i++)
+    for (size_t i = 0; i < map->capacity; i++) {
         if (map->slots[i].value_plus_one) *word_map_slot(&grown, map->slots[i].key) = map->slots[i];
+        if (LIKELY(tick_at(i))) continue;
+        memory_free(grown.slots);
+        return false;
+    }
     memory_free(map->slots);
     *map = grown;
     return true;

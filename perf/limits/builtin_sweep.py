@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from builtin_goals import OFTEN, ONCE, REASONS, RULES, VALUES
-from command_sweep import LEAST_SECONDS, MOST_DELAY_SECONDS, MOST_GROWTH, SPARE_MEGABYTES, STOPS, Run, watch
+from command_sweep import MOST_DELAY_SECONDS, MOST_GROWTH, SPARE_MEGABYTES, STOPS, Run, both_sizes, watch
 from cpu_time import print_heading, print_row
 
 
@@ -35,12 +35,12 @@ def run(program: Path, goal: str, size: int, *flags: str, timeout: float = 0) ->
 
 
 def sweep(program: Path, title: str, goal: str, size: int, megabytes: int) -> bool:
-    least, whole = run(program, goal, size // 10), run(program, goal, size)
+    least, whole = both_sizes(lambda: run(program, goal, size // 10), lambda: run(program, goal, size))
     if whole.status:
         print_row(f"`{title}`", f"{whole.seconds:.2f} s", "", "", "", f"fails: {whole.message or whole.status}")
         return False
     tight = run(program, goal, size, "--memory", f"{megabytes}M")
-    growth, delay = whole.seconds / max(least.seconds, LEAST_SECONDS), whole.seconds
+    growth, delay = whole.seconds / least, whole.seconds
     if delay > MOST_DELAY_SECONDS:
         delay = max(run(program, goal, size, timeout=part * whole.wall_seconds).delay_seconds for part in STOPS)
     faults = [fault for fault, holds in {

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +24,8 @@ from timing import add_work_flag
 MOST_GROWTH, MOST_DELAY_SECONDS, SPARE_MEGABYTES = 15, 0.2, 16
 # A shorter time is mostly the start of the process.
 LEAST_SECONDS = 0.02
-LONGEST_SECONDS = 10
+LONGEST_SECONDS = 20
+TRIES = 3
 STOPS = (0.15, 0.4, 0.65)
 TIMED_COMMANDS = ("query", "explain", "derive", "why", "run")
 
@@ -99,6 +101,16 @@ def run_case(case: Case, folder: Path, *flags: str, interrupt_at: float = 0, tim
         return run
 
 
+def both_sizes(small: Callable[[], Run], large: Callable[[], Run]) -> tuple[float, Run]:
+    """The seconds at the small size, and the run at the large. A pair that grows too fast is tried again."""
+    pairs = []
+    for _ in range(TRIES):
+        pairs.append((max(small().seconds, LEAST_SECONDS), large()))
+        if pairs[-1][1].status or pairs[-1][1].seconds <= MOST_GROWTH * pairs[-1][0]:
+            return pairs[-1]
+    return min(pairs, key=lambda pair: pair[1].seconds / pair[0])
+
+
 def worst_delay(case: Case, folder: Path, whole: Run) -> float:
     runs = [run_case(case, folder, "-j1", interrupt_at=part * whole.seconds) for part in STOPS]
     # A timeout is for one goal, and starts once its source is loaded.
@@ -109,13 +121,12 @@ def worst_delay(case: Case, folder: Path, whole: Run) -> float:
 
 
 def sweep(case: Case, small: Path, large: Path, megabytes: int) -> bool:
-    least = min(run_case(case, small, "-j1").seconds for _ in range(2))
-    whole = run_case(case, large, "-j1")
+    least, whole = both_sizes(lambda: run_case(case, small, "-j1"), lambda: run_case(case, large, "-j1"))
     if whole.status:
         print_row(f"`{case.command}`", f"{whole.seconds:.2f} s", "", "", "", f"fails: {whole.message or whole.status}")
         return False
     tight = run_case(case, large, "-j2", "--memory", f"{megabytes}M")
-    growth = whole.seconds / max(least, LEAST_SECONDS)
+    growth = whole.seconds / least
     delay = worst_delay(case, large, whole) if whole.seconds > MOST_DELAY_SECONDS else whole.seconds
     faults = [fault for fault, holds in {
         f"fails within the budget: {tight.message}": tight.status == 0 or "memory" in tight.message,

@@ -36,7 +36,7 @@ static bool add_suffixes(AutomatonTrie *trie, uint32_t fresh) {
     return true;
 }
 
-static void find_fails(AutomatonTrie *trie, const uint32_t *order) {
+static bool find_fails(AutomatonTrie *trie, const uint32_t *order) {
     AutomatonNode *states = trie->nodes.items;
     for (size_t i = 1; i < trie->nodes.count; i++) {
         AutomatonNode *state = &states[order[i]];
@@ -46,7 +46,9 @@ static void find_fails(AutomatonTrie *trie, const uint32_t *order) {
             fail = trie_child(trie, above, state->letter);
         }
         state->fail = fail == NO_NODE ? ROOT_NODE : fail;
+        if (!tick_at(i)) return false;
     }
+    return true;
 }
 
 bool trie_build_automaton(AutomatonTrie *trie, HeadText *text, bool with_suffixes, Numbers *states) {
@@ -61,8 +63,7 @@ bool trie_build_automaton(AutomatonTrie *trie, HeadText *text, bool with_suffixe
     }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;
-    if (!with_suffixes) find_fails(trie, order);
-    trie_number(trie, order, true);
+    bool is_numbered = (with_suffixes || find_fails(trie, order)) && trie_number(trie, order, true);
     memory_free(order);
-    return true;
+    return is_numbered;
 }

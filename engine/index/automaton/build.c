@@ -88,9 +88,15 @@ static void *table_of(const AutomatonBuild *build, TableName name) {
     return build->section + build->header.tables[name].offset;
 }
 
-static void copy_table(const AutomatonBuild *build, TableName name, const void *items) {
-    AutomatonTable table = build->header.tables[name];
-    if (table.count) memcpy(table_of(build, name), items, table.count * table.item_size);
+static bool copy_table(const AutomatonBuild *build, TableName name, const void *items) {
+    enum { STRETCH_BYTES = 1 << 20 };
+    size_t size = build->header.tables[name].count * build->header.tables[name].item_size;
+    for (size_t at = 0, length; at < size; at += length) {
+        length = LESSER(size - at, (size_t)STRETCH_BYTES);
+        memcpy((char *)table_of(build, name) + at, (const char *)items + at, length);
+        if (!tick(length / 16)) return false;
+    }
+    return true;
 }
 
 static inline void put_number(const AutomatonBuild *build, TableName name, size_t at, uint32_t number) {
@@ -102,17 +108,19 @@ static inline void put_number(const AutomatonBuild *build, TableName name, size_
     }
 }
 
-static void write_alphabet(const AutomatonBuild *build) {
+static bool write_alphabet(const AutomatonBuild *build) {
     const WordMap *alphabet = &build->text.alphabet;
     LetterSlot *slots = table_of(build, ALPHABET);
     size_t slot_count = build->header.tables[ALPHABET].count;
     for (size_t i = 0; i < alphabet->capacity; i++) {
         WordSlot entry = alphabet->slots[i];
         if (!entry.value_plus_one) continue;
+        if (!tick(SCATTERED_STEPS)) return false;
         size_t at = letter_slot(entry.key, slot_count);
         while (slots[at].letter != NO_LETTER) at = (at + 1) & (slot_count - 1);
         slots[at] = (LetterSlot){entry.key, entry.value_plus_one - 1};
     }
+    return true;
 }
 
 static AutomatonSubtree write_prefixes(const AutomatonBuild *build, const AutomatonHead *head, TextString string,
@@ -140,14 +148,16 @@ static void write_head(const AutomatonBuild *build, const AutomatonHead *head, H
 }
 
 /* The strings follow the order of the heads, so that a coarse set is read straight through. */
-static void write_heads(const AutomatonBuild *build) {
+static bool write_heads(const AutomatonBuild *build) {
     AutomatonHead *heads = table_of(build, HEADS);
     HeadString *strings = table_of(build, HEAD_STRINGS);
     for (uint32_t i = 0, written = 0; i < build->text.heads.count; written += heads[i++].string_count) {
         heads[i] = build->placement.heads[i];
         write_head(build, &heads[i], strings + written);
         heads[i].first_string = written;
+        if (!tick(strings[written + heads[i].string_count - 1].end)) return false;
     }
+    return true;
 }
 
 static bool write_section(AutomatonBuild *build, Bytes *section) {
@@ -156,18 +166,17 @@ static bool write_section(AutomatonBuild *build, Bytes *section) {
     if (!bytes_add_zeros(section, SECTION_ALIGNMENT, plan_tables(build), &offset)) return false;
     build->section = (uint8_t *)section->items + offset;
     memcpy(build->section, &build->header, sizeof build->header);
-    copy_table(build, STATES, build->states.nodes.items);
-    copy_table(build, STATE_SLOTS, build->states.slots);
-    copy_table(build, TREE_NODES, build->tree.nodes.items);
-    copy_table(build, TREE_SLOTS, build->tree.slots);
-    copy_table(build, COARSE_SETS, build->coarse.sets.items);
-    copy_table(build, ROW_HEADS, build->row_heads);
-    copy_table(build, FORECASTS, build->coarse.forecasts.items);
-    for (size_t i = 0; i < build->header.tables[LETTERS].count; i++)
+    const void *copied[TABLE_COUNT] = {[STATES] = build->states.nodes.items,       [STATE_SLOTS] = build->states.slots,
+                                       [TREE_NODES] = build->tree.nodes.items,     [TREE_SLOTS] = build->tree.slots,
+                                       [COARSE_SETS] = build->coarse.sets.items,   [ROW_HEADS] = build->row_heads,
+                                       [FORECASTS] = build->coarse.forecasts.items};
+    for (TableName name = 0; name < TABLE_COUNT; name++)
+        if (copied[name] && !copy_table(build, name, copied[name])) return false;
+    for (size_t i = 0; i < build->header.tables[LETTERS].count; i++) {
         put_number(build, LETTERS, i, build->text.letters.items[i]);
-    write_alphabet(build);
-    write_heads(build);
-    return true;
+        if (!tick_at(i)) return false;
+    }
+    return write_alphabet(build) && write_heads(build);
 }
 
 /* ---- Both ---- */

@@ -1,5 +1,7 @@
 #include "engine/index/automaton/coarse_sets.h"
 
+#include "engine/base/ticks.h"
+
 /* Gives a set to each node from the root down to `node` that lacks one. */
 static bool add_path(CoarseSets *coarse, AutomatonNode *nodes, uint32_t node) {
     size_t missing = 0;
@@ -51,6 +53,7 @@ static bool make_forecasts(CoarseSets *coarse, const AutomatonNode *nodes, uint3
         shorter[set] = shorter[above->coarse] + coarse->sets.items[above->coarse].ending;
         for (uint32_t length = above->depth + 1; length <= LESSER(depth, (uint32_t)MAX_FORECASTS); length++)
             add_to_totals(&totals[length - 1], coarse->sets.items[set], shorter[set], length == depth);
+        if (!tick_at(set)) return false;
     }
     for (const Totals *sum = totals; sum < totals + MAX_FORECASTS && sum->goals > 0; sum++) {
         AutomatonForecast mean = {(float)(sum->shorter / sum->goals), (float)(sum->equal / sum->goals),
@@ -69,7 +72,7 @@ bool coarse_sets_build(CoarseSets *coarse, AutomatonTrie *trie, uint32_t *row_he
     AutomatonNode *nodes = trie->nodes.items;
     if (!array_push(&coarse->sets, (CoarseSet){0}) || !array_push(&coarse->nodes, ROOT_NODE)) return false;
     for (uint32_t row = 0; row < row_count; row++) {
-        if (!add_path(coarse, nodes, row_heads[row])) return false;
+        if (!add_path(coarse, nodes, row_heads[row]) || !tick_at(row)) return false;
         row_heads[row] = nodes[row_heads[row]].coarse;
         coarse->sets.items[row_heads[row]].ending++;
         coarse->sets.items[row_heads[row]].count++;

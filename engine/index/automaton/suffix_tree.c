@@ -81,7 +81,7 @@ bool trie_build_suffix_tree(AutomatonTrie *trie, HeadText *text, uint32_t *suffi
     }
     uint32_t *order = trie_order_by_depth(trie);
     if (!order) return false;
-    trie_number(trie, order, false);
+    bool is_numbered = trie_number(trie, order, false);
     memory_free(order);
-    return true;
+    return is_numbered;
 }

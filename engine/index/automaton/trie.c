@@ -1,5 +1,7 @@
 #include "engine/index/automaton/trie.h"
 
+#include "engine/base/ticks.h"
+
 enum { FIRST_SLOT_COUNT = 8, PREFETCH_DISTANCE = 16 };
 
 bool trie_init(AutomatonTrie *trie, uint64_t node_limit) {
@@ -38,6 +40,7 @@ static bool grow_slots(AutomatonTrie *trie) {
     for (uint32_t number = 1; number < trie->nodes.count; number++) {
         const AutomatonNode *node = &trie->nodes.items[number];
         if (node->parent + 1 == number) continue;
+        if (!tick(SCATTERED_STEPS)) return memory_free(slots), false;
         size_t at = edge_slot(node->parent, node->letter, slot_count);
         while (slots[at]) at = (at + 1) & (slot_count - 1);
         slots[at] = number;
@@ -74,21 +77,23 @@ void trie_move(AutomatonTrie *trie, uint32_t node, uint32_t parent, uint32_t let
 
 uint32_t *trie_order_by_depth(const AutomatonTrie *trie) {
     const AutomatonNode *nodes = trie->nodes.items;
-    uint32_t deepest = 0;
+    uint32_t deepest = 0, placed = 0;
     for (size_t i = 0; i < trie->nodes.count; i++) deepest = GREATER(deepest, nodes[i].depth);
     uint32_t *starts = memory_zeroed((size_t)deepest + 2, sizeof(uint32_t));
-    uint32_t *order = starts ? memory_allocate(trie->nodes.count, sizeof(uint32_t)) : NULL;
+    uint32_t *order = starts && tick(trie->nodes.count) ? memory_allocate(trie->nodes.count, sizeof(uint32_t)) : NULL;
     if (order) {
         for (size_t i = 0; i < trie->nodes.count; i++) starts[nodes[i].depth + 1]++;
         for (uint32_t depth = 1; depth <= deepest; depth++) starts[depth] += starts[depth - 1];
-        for (uint32_t i = 0; i < trie->nodes.count; i++) order[starts[nodes[i].depth]++] = i;
+        for (; placed < trie->nodes.count && tick_at(placed); placed++) order[starts[nodes[placed].depth]++] = placed;
     }
     memory_free(starts);
-    return order;
+    if (placed == trie->nodes.count) return order;
+    memory_free(order);
+    return NULL;
 }
 
 /* Going up, each subtree takes its place within its parent's; going down, the places become absolute. */
-void trie_number(AutomatonTrie *trie, const uint32_t *order, bool by_fail) {
+bool trie_number(AutomatonTrie *trie, const uint32_t *order, bool by_fail) {
     AutomatonNode *nodes = trie->nodes.items;
     size_t count = trie->nodes.count;
     for (size_t i = 0; i < count; i++) nodes[i].subtree = (AutomatonSubtree){0, 1};
@@ -97,10 +102,13 @@ void trie_number(AutomatonTrie *trie, const uint32_t *order, bool by_fail) {
         AutomatonNode *node = &nodes[order[i]], *above = &nodes[by_fail ? node->fail : node->parent];
         node->subtree.first = above->subtree.count;
         above->subtree.count += node->subtree.count;
+        if (!tick_at(i)) return false;
     }
     for (size_t i = 1; i < count; i++) {
         if (i + PREFETCH_DISTANCE < count) prefetch(&nodes[order[i + PREFETCH_DISTANCE]]);
         AutomatonNode *node = &nodes[order[i]];
         node->subtree.first += nodes[by_fail ? node->fail : node->parent].subtree.first;
+        if (!tick_at(i)) return false;
     }
+    return true;
 }

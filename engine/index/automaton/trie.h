@@ -15,6 +15,9 @@ typedef struct {
 /* What a node takes while the section is laid out: itself and its slots twice over, and its place in a sort. */
 enum { BUILD_BYTES_PER_NODE = 80 };
 
+/* What a random write into fresh memory counts as in ticks, since it may have to clear a huge page. */
+enum { SCATTERED_STEPS = 256 };
+
 bool trie_init(AutomatonTrie *trie, uint64_t node_limit);
 void trie_free(AutomatonTrie *trie);
 
@@ -31,7 +34,7 @@ void trie_move(AutomatonTrie *trie, uint32_t node, uint32_t parent, uint32_t let
 uint32_t *trie_order_by_depth(const AutomatonTrie *trie);
 
 /* Gives each node its subtree, in the fail tree or in the trie itself. */
-void trie_number(AutomatonTrie *trie, const uint32_t *order, bool by_fail);
+bool trie_number(AutomatonTrie *trie, const uint32_t *order, bool by_fail);
 
 /* Makes the automaton: over all strings and all their suffixes, or else over just the strings that follow a variable.
  * Sets `prefixes` in those strings, and appends the state of each of their prefixes to `states`. */

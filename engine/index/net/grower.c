@@ -8,7 +8,7 @@ enum { FEW_SUBGROUPS = 32 };
 
 static bool add_leaf(Grower *grower, NetHeadGroup group) {
     uint32_t word = node_word(NODE_LEAF, group.count);
-    if (!array_reserve(&grower->words, node_size(word))) return false;
+    if (!array_reserve(&grower->words, node_size(word)) || !tick(group.count)) return false;
     uint32_t *out = grower->words.items + grower->words.count;
     grower->words.count += node_size(word);
     *out++ = word;
@@ -16,6 +16,7 @@ static bool add_leaf(Grower *grower, NetHeadGroup group) {
         uint64_t entry = (uint64_t)head_row(group.heads[i]) << ENTRY_ROW_SHIFT |
                          head_marks(grower->labels, group.heads[i], group.place, ENTRY_MARKS);
         memcpy(out, &entry, sizeof entry);
+        if (!tick_at(i)) return false;
     }
     return true;
 }

@@ -2,6 +2,7 @@
 #include "engine/index/selector/trie.h"
 
 #include "engine/base/threads.h"
+#include "engine/base/ticks.h"
 #include "simd/slices.h"
 
 enum { JOB_ROWS = 16 * LINE_ROWS };
@@ -114,14 +115,22 @@ static fdx_status add_rows(void *context, size_t job, unsigned worker, fdx_error
 }
 
 /* A counting sort by set. It fills each list from its end, which leaves `starts` at the lists' starts. */
-static void sort_members(const Filling *filling, uint32_t *starts, uint32_t *entries) {
+static bool sort_members(const Filling *filling, uint32_t *starts, uint32_t *entries) {
     for (const FillMembers *members = filling->members; members < filling->members + filling->job_count; members++)
-        for (size_t i = 0; i < members->count; i++) starts[members->items[i].set]++;
+        for (size_t i = 0; i < members->count; i++) {
+            starts[members->items[i].set]++;
+            if (!tick_at(i)) return false;
+        }
     for (uint32_t set = 1; set <= filling->trie.layout.set_count; set++) starts[set] += starts[set - 1];
     for (size_t job = filling->job_count; job-- > 0;) {
         const FillMembers *members = &filling->members[job];
-        for (size_t i = members->count; i-- > 0;) entries[--starts[members->items[i].set]] = members->items[i].entry;
+        for (size_t i = members->count; i-- > 0;) {
+            entries[--starts[members->items[i].set]] = members->items[i].entry;
+            if (!tick_at(i)) return false;
+        }
+        if (!tick(members->count)) return false;
     }
+    return true;
 }
 
 static void measure_slices(const TrieLayout *layout, uint32_t dense_count, char *bytes) {
@@ -143,8 +152,9 @@ static fdx_status write_lists(const Filling *filling, Bytes *section, fdx_error 
     section->count += count * sizeof(uint32_t);
     header.entry_count = (uint32_t)count;
     memcpy(section->items, &header, sizeof header);
-    sort_members(filling, (uint32_t *)(section->items + layout->starts),
-                 (uint32_t *)(section->items + layout->entries));
+    FDX_TRY_MEMORY(sort_members(filling, (uint32_t *)(section->items + layout->starts),
+                                (uint32_t *)(section->items + layout->entries)),
+                   error);
     measure_slices(layout, header.dense_count, section->items);
     return FDX_OK;
 }

@@ -1,5 +1,7 @@
 #include "engine/sets/trie/walk.h"
 
+#include "engine/base/ticks.h"
+
 fdx_status walk_start(SetWalk *walk, const SetNode *root, CellString goal, fdx_error *error) {
     walk->goal = goal;
     walk->leaf.node = NULL;
@@ -103,7 +105,7 @@ fdx_status set_each(const SetNode *root, CellString goal, StringVisitor *visit, 
     CellString string = NO_CELLS;
     fdx_status status = walk_start(&walk, root, goal, error);
     while (status == FDX_OK && (status = walk_next(&walk, &string, error)) == FDX_OK)
-        status = visit(context, string, error);
+        status = tick(1) ? visit(context, string, error) : tick_status(1, error);
     walk_free(&walk);
     return status == FDX_DONE ? FDX_OK : status;
 }

@@ -3,6 +3,7 @@
 #include "engine/store/segment/piece_join.h"
 
 #include "engine/base/threads.h"
+#include "engine/base/ticks.h"
 #include "simd/codes.h"
 
 enum { BLOCK_CELLS = 1024, CELLS_FOR_THREADS = 1 << 16, SMALL_DICTIONARY = 1 << 16 };
@@ -60,7 +61,7 @@ static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *p
             memcpy(cells, part->dictionary + first, size * sizeof(Cell));
         else
             piece_array_read(part, first, size, cells);
-        outcome = dictionary_add(dictionary, cells, size, limit);
+        outcome = tick(size) ? dictionary_add(dictionary, cells, size, limit) : DICTIONARY_NO_MEMORY;
     }
     return outcome;
 }

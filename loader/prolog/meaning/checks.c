@@ -103,8 +103,10 @@ static bool is_in_word(char byte) { return is_ascii_letter(byte) || is_digit(byt
 
 /* Where the name stands as a word in the body; the rule's start if it does not. */
 static size_t find_name(const Checking *checking, Text name) {
-    const char *text = checking->checks->texts.items + checking->rule->text, *end = text + checking->rule->text_size;
-    const char *neck = strstr(text, ":-");
+    const char *text = checking->checks->texts.items + checking->rule->text, *end = text;
+    /* The kept text may go on into the directives that follow. */
+    while (*end && (*end != '.' || ((unsigned char)end[1] > ' ' && end[1] != '%'))) end++;
+    const char *neck = memmem(text, (size_t)(end - text), ":-", 2);
     for (const char *at = neck ? neck : text; name.size && (at = memmem(at, (size_t)(end - at), name.bytes, name.size));
          at++)
         if (at > text && !is_in_word(at[-1]) && !is_in_word(at[name.size])) return (size_t)(at - text);
