@@ -1,7 +1,6 @@
 /* What a reading says of its input: notes, warnings, bad clauses, and predicates that it cannot give rightly. */
-#include "engine/term/indicator.h"
-
 #include "engine/base/threads.h"
+#include "engine/term/indicator.h"
 #include "loader/reading_state.h"
 
 #include <inttypes.h>

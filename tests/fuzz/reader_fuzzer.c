@@ -14,13 +14,15 @@ typedef struct {
     Bytes dump;
 } Outcome;
 
-static void note_complaint(void *digest, fdx_severity severity, const fdx_error *report) {
+/* A chunk's syntax errors come before the warnings on its clauses, so the order depends on the chunks. */
+static void note_complaint(void *sum, fdx_severity severity, const fdx_error *report) {
     REQUIRE(report->message[0]);
     if (getenv("FACTDEX_FUZZ_SHOW"))
         fprintf(stderr, "%d:%d: %s\n", (int)report->line, (int)report->column, report->message);
-    uint64_t place[] = {severity, report->line, report->column};
-    digest_write(digest, (const char *)place, sizeof place);
-    digest_write(digest, report->message, strlen(report->message));
+    uint64_t place[] = {severity, report->line, report->column}, digest = 0;
+    digest_write(&digest, (const char *)place, sizeof place);
+    digest_write(&digest, report->message, strlen(report->message));
+    *(uint64_t *)sum += digest;
 }
 
 static bool collect(void *bytes, const char *text, size_t size) { return bytes_append(bytes, text, size); }
