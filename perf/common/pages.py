@@ -1,9 +1,13 @@
 """Figures as text, and tables that replace their like in a page of the manual."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
+from cpu_time import print_heading, print_row
+
 Table = list[list[str]]
+PERFORMANCE = Path(__file__).resolve().parents[2] / "docs/performance.md"
 
 
 def duration(seconds: float) -> str:
@@ -19,6 +23,16 @@ def times(ratio: float) -> str:
 def markdown(table: Table) -> str:
     lines = ["| " + " | ".join(row) + " |" for row in table]
     return "\n".join([lines[0], "|---" * len(table[0]) + "|", *lines[1:]]) + "\n"
+
+
+def print_table(heading: list[str], rows: Iterable[list[str]]) -> Table:
+    """Prints each row as soon as it is measured."""
+    table = [heading]
+    print_heading(*heading)
+    for row in rows:
+        print_row(*row)
+        table.append(row)
+    return table
 
 
 def replace_table(page: Path, name: str, table: Table) -> None:

@@ -72,5 +72,6 @@ def parse_flags(description: str | None, jobs: Collection[str], peer: str = "") 
     options = parser.parse_args()
     if unknown := [job for job in options.jobs if job not in jobs]:
         parser.error(f"there is no job {unknown[0]}")
+    options.is_whole = options.scale == 1 and options.jobs == list(jobs)
     options.folder = options.work / f"scale-{options.scale:g}-seed-{options.seed}"
     return options

@@ -12,8 +12,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_time import print_heading, print_row
-from pages import duration, times
+from pages import PERFORMANCE, duration, print_table, replace_table, times
 from timing import best_run, duckdb_seconds, measure, parse_flags
 
 START_MS, YEAR_MS = 1_700_000_000_000, 31_536_000_000
@@ -122,7 +121,7 @@ def named_columns(lines: list[str]) -> list[str]:
     return ["\t".join(line.split("\t")[i] for i in kept) for line in lines[1:]]
 
 
-def compare(name: str, shop: Shop, folder: Path, options: argparse.Namespace) -> None:
+def compare(name: str, shop: Shop, folder: Path, options: argparse.Namespace) -> list[str]:
     question, chance = QUESTIONS[name], random.Random(options.seed)
     asking, count = [question.goal, "--format", "tsv"], max(1, int(question.goal_count * min(options.scale, 1)))
     if question.draw:
@@ -137,7 +136,7 @@ def compare(name: str, shop: Shop, folder: Path, options: argparse.Namespace) ->
         if lines != wanted if question.draw else sorted(named_columns(lines)) != sorted(wanted):
             sys.exit(f"{name}: the answers differ from DuckDB's; see {folder}")
         row += [duration(seconds), times(seconds / cost.seconds)]
-    print_row(*row)
+    return row
 
 
 def main() -> None:
@@ -147,9 +146,10 @@ def main() -> None:
     for table, rows in shop.items():
         write_rows(folder / f"facts/{table}.facts", rows)
     measure(["factdex", "load", "facts", "-o", "shop.fdx", "--force", "--quiet"], folder=folder)
-    print_heading("Question", "Goals", "factdex", *["DuckDB", "Ratio"] * (not options.skip))
-    for name in options.jobs:
-        compare(name, shop, folder, options)
+    heading = ["Question", "Goals", "factdex", *["DuckDB", "Ratio"] * (not options.skip)]
+    table = print_table(heading, (compare(name, shop, folder, options) for name in options.jobs))
+    if not options.skip and options.is_whole:
+        replace_table(PERFORMANCE, "questions", table)
 
 
 if __name__ == "__main__":

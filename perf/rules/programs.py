@@ -14,8 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import program_facts
-from cpu_time import print_heading, print_row
-from pages import duration, times
+from pages import PERFORMANCE, duration, print_table, replace_table, times
 from timing import Command, Cost, best_run, measure, parse_flags
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
@@ -34,7 +33,7 @@ def compiled_by_souffle(source: Path, work: Path) -> Command:
     return [program, threads, "-F", "facts"]
 
 
-def compare(name: str, has_peer: bool, options: argparse.Namespace) -> None:
+def compare(name: str, has_peer: bool, options: argparse.Namespace) -> list[str]:
     folder, source = options.folder / name, PROGRAMS / f"{name}.dl"
     # In a process of its own, since a child's peak memory starts from this one's.
     with ProcessPoolExecutor(1) as pool:
@@ -53,17 +52,18 @@ def compare(name: str, has_peer: bool, options: argparse.Namespace) -> None:
     costs = [tabled, checked(["factdex", "run", source, "-F", "facts", "--quiet"])]
     if has_peer:
         costs.append(checked(compiled_by_souffle(source, options.work)))
-    print_row(f"`{name}`", f"{sum(map(int, sizes)):,}",
-              *(f"{duration(cost.seconds)}, {cost.peak_bytes / 1e6:.0f} MB" for cost in costs),
-              *(times(costs[2].seconds / cost.seconds) for cost in costs[:2] if has_peer))
+    return [f"`{name}`", f"{sum(map(int, sizes)):,}",
+            *(f"{duration(cost.seconds)}, {cost.peak_bytes / 1e6:.0f} MB" for cost in costs),
+            *(times(costs[2].seconds / cost.seconds) for cost in costs[:2] if has_peer)]
 
 
 def main() -> None:
     options = parse_flags(__doc__, program_facts.GENERATORS, "souffle")
     has_peer = not options.skip and shutil.which("souffle") is not None
-    print_heading("Program", "Rows", "Prolog", "`.dl`", *["Souffle", "Ratio, Prolog", "Ratio, `.dl`"] * has_peer)
-    for name in options.jobs:
-        compare(name, has_peer, options)
+    heading = ["Program", "Rows", "Prolog", "`.dl`", *["Soufflé", "Ratio, Prolog", "Ratio, `.dl`"] * has_peer]
+    table = print_table(heading, (compare(name, has_peer, options) for name in options.jobs))
+    if has_peer and options.is_whole:
+        replace_table(PERFORMANCE, "programs", table)
 
 
 if __name__ == "__main__":

@@ -73,7 +73,11 @@ static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
     if (!is_plain)
         return expression_lower(branch, subgoal_argument(goal, 0), 2, accepted, &both) &&
                branch_add_literal(branch, both.literal);
-    bool may_raise = (branch_kinds(branch, terms[0]) | branch_kinds(branch, terms[1])) & ~NUMBER_KINDS;
+    Kinds kinds = branch_kinds(branch, terms[0]) | branch_kinds(branch, terms[1]);
+    bool may_raise = kinds & ~NUMBER_KINDS;
+    /* Where there is no NaN, a negated comparison is the opposite one, which an index can apply. */
+    if (!(kinds & ~INTEGER_KINDS) && accepted != CONDITIONS[BUILTIN_UNEQUAL].accepted)
+        accepted &= ~(unsigned)WHEN_UNORDERED;
     Literal literal = {LITERAL_COMPARE, .may_raise = may_raise, .accepted = accepted, .functor = goal.cells[0],
                        .count = 2,      .cells = terms};
     return branch_add_literal(branch, literal) && branch_narrow(branch, terms[0], NUMBER_KINDS) &&

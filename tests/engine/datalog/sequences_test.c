@@ -126,6 +126,7 @@ static void a_wrapped_value_is_read_from_its_column(void **state) {
     const char *goal = "sold_at(S, T), T > 1700500000000, line(S, _, _)";
     assert_joined(db, goal, "filtered", false);
     assert_false(plan_mentions(db, goal, "with at"));
+    assert_joined(db, "client(C, _, _), forall(sale(_, C, at(T), _), T =< 1700500000000)", "filtered", false);
     fdx_close(db);
     remove_folder(folder);
 }
