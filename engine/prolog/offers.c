@@ -150,6 +150,8 @@ static bool settle(Solver *solver, Offer *offer, GoalOutcome outcome) {
     OfferKind kind = offer->kind;
     offer->kind = OFFER_NONE;
     if (solver->profiler) call_tree_switch(solver->profiler->tree, GOAL_PLACE);
+    /* Its answers may hold any symbol, and have brought new ones. Backtracking must not take those back. */
+    transients_keep_all(solver);
     if (outcome == GOAL_TAKEN) return true;
     if (outcome == GOAL_TOO_EARLY) {
         offer->kind = kind;
@@ -366,8 +368,6 @@ static bool ask_about_table(Solver *solver) {
 /* `choice` is where the work that is on offer began. */
 static bool has_evaluator(Solver *solver, uint32_t choice) {
     if (solver->profiler) profiler_hand_over(solver, solver->choices[choice].depth);
-    /* Its answers may bring any symbol. */
-    transients_keep_all(solver);
     if (!solver->offers.evaluator) solver->offers.evaluator = evaluator_create(solver->context);
     return solver->offers.evaluator || halt_for_memory(solver);
 }

@@ -102,6 +102,18 @@ static fdx_status run_job(void *context, size_t number, unsigned worker, fdx_err
     return is_read ? FDX_OK : error_memory(error);
 }
 
+/* Copies are never given back. Facts that are read again and again repay hashing, which takes no more room each time.
+ */
+static void make_copies(RelationReading *reading, size_t count) {
+    const Selection *selection = &reading->finder->view->selection;
+    Values *values = &reading->finder->workspace->values;
+    if (values->copies.count > selection->facts->count * selection->facts->arity) return;
+    for (Columns left = selection->copied; left; left &= left - 1) {
+        Id first = values_add_copies(values, count);
+        reading->first_copies[lowest_bit(left)] = first == NO_ID ? 0 : first;
+    }
+}
+
 static bool fill(RelationReading *reading) {
     const RowFinder *finder = reading->finder;
     Budget *budget = finder->workspace->budget;
@@ -116,10 +128,7 @@ static bool fill(RelationReading *reading) {
     }
     if (!relation_reserve(reading->relation, budget, count)) return false;
     reading->relation->count = count;
-    for (Columns left = reading->keys ? 0 : finder->view->selection.copied; left; left &= left - 1) {
-        Id first = values_add_copies(&finder->workspace->values, count);
-        reading->first_copies[lowest_bit(left)] = first == NO_ID ? 0 : first;
-    }
+    if (!reading->keys) make_copies(reading, count);
     unsigned threads = count >= SPREAD_ROWS ? workspace_threads(finder->workspace) : 1;
     return threads_each(threads, reading->jobs.count, run_job, reading, NULL) == FDX_OK;
 }

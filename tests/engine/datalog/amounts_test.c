@@ -56,11 +56,10 @@ static void copies_and_cutoffs_change_no_answer(void **state) {
 
 enum { MANY_ROWS = 200000 };
 
-static fdx_db *load_many(void) {
+static fdx_db *load_many(unsigned rows) {
     Random random = {9};
     Bytes text = {0};
-    for (unsigned i = 0; i < MANY_ROWS; i++)
-        add_text(&text, "paid(%u, %u.5).\n", i % 7, random_below(&random, 1U << 30));
+    for (unsigned i = 0; i < rows; i++) add_text(&text, "paid(%u, %u.5).\n", i % 7, random_below(&random, 1U << 30));
     fdx_db *db = load_text(text.items);
     array_free(&text);
     return db;
@@ -68,7 +67,7 @@ static fdx_db *load_many(void) {
 
 static void a_ranking_reads_few_rows_and_a_sum_hashes_none(void **state) {
     (void)state;
-    fdx_db *db = load_many();
+    fdx_db *db = load_many(MANY_ROWS);
     const char *top = "limit(10, order_by([desc(A)], paid(K, A)))", *sum = "aggregate(sum(A), paid(K, A), S)";
     assert_joined(db, top, "filtered", false);
     assert_false(plan_mentions(db, top, "200000"));
@@ -78,9 +77,51 @@ static void a_ranking_reads_few_rows_and_a_sum_hashes_none(void **state) {
     fdx_close(db);
 }
 
+/* The solver has made symbols of its own, which backtracking frees, by the time that the evaluator brings these. */
+static void a_result_keeps_the_symbol_that_it_brings(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (unsigned i = 0; i < 40000; i++)
+        add_text(&text, i % 50 ? "huge(%u, %u.5).\n" : "huge(%u, %u.0e300).\n", i % 3, i % 1001);
+    add_text(&text,
+             "kind(1). kind(2).\n"
+             "total(T) :- atom_concat(q, z, _), aggregate_all(sum(A), (huge(K, A), kind(K)), S), _ is 1.0e300 * 7,\n"
+             "    T is round(S / 1.0e300).\n");
+    fdx_db *db = load_text(text.items);
+    assert_answers(db, "total(T)", "total(268976).");
+    fdx_close(db);
+    array_free(&text);
+}
+
+static void copies_do_not_pile_up(void **state) {
+    (void)state;
+    fdx_db *db = load_many(MANY_ROWS / 20);
+    fdx_query *query = prepare_with(db, "true", JOINS_AT_ONCE, NULL);
+    QueryContext *context = &query->cursor.context;
+    size_t bytes[2] = {0};
+    for (unsigned i = 0; i < 120; i++) {
+        Bytes goal = {0};
+        add_text(&goal, "paid(K, A), K < %u, A > K", 7 + i);
+        fdx_query *source = prepare_with(db, goal.items, JOINS_NEVER, NULL);
+        Cell *cells = source->pattern_cells.items;
+        for (size_t at = 0; at < source->pattern.length; at++)
+            cells[at] = symbols_import(context->symbols, source->cursor.context.symbols, cells[at]);
+        uint64_t count;
+        assert_int_equal(cursor_count(&query->cursor, source->pattern, &count, NULL), FDX_OK);
+        bytes[i >= 60] = atomic_load(&context->budget.bytes);
+        fdx_query_free(source);
+        array_free(&goal);
+    }
+    assert_in_range(bytes[1], 1, bytes[0] + (1 << 20));
+    fdx_query_free(query);
+    fdx_close(db);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(copies_and_cutoffs_change_no_answer),
+        cmocka_unit_test(a_result_keeps_the_symbol_that_it_brings),
+        cmocka_unit_test(copies_do_not_pile_up),
         cmocka_unit_test(a_ranking_reads_few_rows_and_a_sum_hashes_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

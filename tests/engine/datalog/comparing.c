@@ -44,10 +44,10 @@ typedef struct {
 } Outcome;
 
 static uint64_t digest_of(const fdx_query *query, Term answer) {
-    uint64_t digest = 0;
+    uint64_t digest = 0, stored = symbols_count(database_symbols(query->db->database));
     for (const Cell *cell = answer.cells; cell < answer.cells + answer.length; cell++) {
-        bool is_boxed = cell_tag(*cell) == TAG_BOXED;
-        digest = hash_combine(digest, is_boxed ? symbol_hash(cell_text(query->cursor.context.symbols, *cell)) : *cell);
+        bool is_new = cell_has_symbol(*cell) && cell_symbol(*cell) >= stored;
+        digest = hash_combine(digest, is_new ? symbol_hash(cell_text(query->cursor.context.symbols, *cell)) : *cell);
     }
     return hash_word(digest);
 }
