@@ -27,7 +27,8 @@ static fdx_status derive(const Call *call, fdx_db *db, fdx_error *error) {
     fdx_db *derived;
     TRY(change_finish(&change, status, &derived, error));
     fdx_output output = output_settings(call);
-    if (!writes_database(call)) status = fdx_dump(derived, NULL, 0, target, &output, error);
+    if (!writes_database(call))
+        status = fdx_dump(derived, call->operands + 1, call->operand_count - 1, target, &output, error);
     fdx_close(derived);
     if (status == FDX_OK)
         message_summary("%s: %s, in %s", target, counted(change.done.added, "fact").text,

@@ -62,6 +62,33 @@ static fdx_status replace_predicates(const ClauseAddition *addition, Draft *draf
     return FDX_OK;
 }
 
+/* An empty export, or one with a new column, leaves the old rows where the user expects none. */
+static void warn_of_leftovers(const ClauseAddition *addition, Transaction *transaction, const WordMap *replaced,
+                              const fdx_writer_options *options) {
+    fdx_error warning;
+    if (!options->report) return;
+    if (!replaced->count) {
+        error_set(&warning, FDX_OK, "nothing was replaced, since the inputs have no clause and no columns");
+        error_hint(&warning, "`remove` or `drop` empties a predicate");
+        options->report(options->context, FDX_WARNING, &warning);
+    }
+    for (const Declaration *old = addition->hidden.items; old < addition->hidden.items + addition->hidden.count;
+         old++) {
+        bool is_left = old->kind == DECLARE_COLUMNS && word_map_get(replaced, old->subject) == WORD_MAP_ABSENT;
+        for (size_t i = 0; is_left && i < replaced->capacity; i++) {
+            if (!replaced->slots[i].value_plus_one || cell_symbol(replaced->slots[i].key) != cell_symbol(old->subject))
+                continue;
+            Indicator name =
+                indicator_make(cell_text(transaction_symbols(transaction), old->subject), cell_arity(old->subject));
+            error_set(&warning, FDX_OK, "the table %s stays, since the new one has another number of columns",
+                      name.text);
+            error_hint(&warning, "`drop` removes it");
+            options->report(options->context, FDX_WARNING, &warning);
+            is_left = false;
+        }
+    }
+}
+
 /* ---- Keys ---- */
 
 static Text trimmed(const char *start, const char *end) {
@@ -130,6 +157,7 @@ static fdx_status reconcile(const ClauseAddition *addition, Transaction *transac
     if (addition->replaces) {
         WordMap replaced = {0};
         fdx_status status = replace_predicates(addition, draft, &replaced, &marked->old_rows, error);
+        if (status == FDX_OK) warn_of_leftovers(addition, transaction, &replaced, options);
         word_map_free(&replaced);
         FDX_TRY(status);
     }

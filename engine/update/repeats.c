@@ -2,6 +2,8 @@
 
 #include "engine/base/budget.h"
 
+#include <math.h>
+
 enum {
     /* A look-up costs about as much as hashing this many rows. */
     ROWS_FOR_A_PROBE = 16,
@@ -249,7 +251,36 @@ static fdx_status number_rows(RepeatSearch *repeats, fdx_error *error) {
     return array_push(&repeats->starts, repeats->count) ? FDX_OK : error_memory(error);
 }
 
+static bool has_whole_float(const Segment *segment, uint32_t column) {
+    for (uint32_t row = 0; row < segment->row_count; row++) {
+        Cell cell = segment_argument(segment, column, row);
+        if (cell_tag(cell) == TAG_FLOAT && cell_float_value(cell) == trunc(cell_float_value(cell))) return true;
+    }
+    return false;
+}
+
+/* A program that writes a table often turns 1 into 1.0, and that key would replace nothing. */
+static fdx_status check_numbers(const RepeatSearch *repeats, uint32_t column, fdx_error *error) {
+    const Part *parts = repeats->predicate->parts, *fresh = parts + repeats->first_new_part;
+    unsigned stored = 0, integers = KIND_BIT(FDX_INTEGER), floats = KIND_BIT(FDX_FLOAT);
+    for (const Part *part = parts; part < fresh; part++) stored |= part->segment.columns[column].header.kinds;
+    stored &= integers | floats;
+    for (const Part *part = fresh; part < parts + repeats->predicate->part_count; part++) {
+        unsigned added = part->segment.columns[column].header.kinds;
+        if (stored == floats ? !(added & integers) || added & floats
+                             : stored != integers || !(added & floats) || !has_whole_float(&part->segment, column))
+            continue;
+        error_set(error, FDX_ERROR_INPUT, "column %u of the key holds %s, but the new rows have %s, and 1 is not 1.0",
+                  column + 1, stored == floats ? "floats" : "integers", stored == floats ? "integers" : "whole floats");
+        error_hint(error, "write the keys as they are stored%s",
+                   stored == floats ? ", or give the column the type float in --types" : "");
+        return FDX_ERROR_INPUT;
+    }
+    return FDX_OK;
+}
+
 static fdx_status find_and_mark(RepeatSearch *repeats, unsigned threads, fdx_error *error) {
+    for (size_t i = 0; i < repeats->key.count; i++) FDX_TRY(check_numbers(repeats, repeats->key.columns[i], error));
     FDX_TRY(number_rows(repeats, error));
     FDX_TRY(compare_rows(repeats, threads, error));
     if (repeats->first_part) FDX_TRY(probe_old_rows(repeats, error));

@@ -61,6 +61,22 @@ class Update(ProgramTest):
         self.assertIn("added 1 clause ", self.run_program("add", "family.fdx", "-", input="parent(a, b).").stderr)
         self.assertEqual(self.parents()[2:], ["parent(ada,ralph).", "parent(a,b)."])
 
+    def test_a_key_that_has_changed_between_integer_and_float_is_refused(self):
+        for name, stored, added in ("i.fdx", "1", "1.0"), ("f.fdx", "1.0", "1"):
+            self.run_program("load", "-", "--name", "t", "-o", name, input=f"id,v\n{stored},a\n")
+            self.assertIn("1 is not 1.0", self.complaint(1, "add", name, "-", "--name", "t", "--key", "id",
+                                                         input=f"id,v\n{added},z\n,y\n"))
+        self.run_program("add", "i.fdx", "-", "--name", "t", "--key", "id", input="id,v\n1.5,z\n")
+        self.assertEqual(self.output("query", "i.fdx", "t(_, _)", "-c"), "2\n")
+
+    def test_a_replacement_says_when_it_leaves_the_old_table(self):
+        self.run_program("load", "-", "--name", "t", "-o", "t.fdx", input="id,v\n1,a\n")
+        self.write("empty.jsonl", "")
+        replace = "add", "t.fdx", "--name", "t", "--replace"
+        self.assertIn("nothing was replaced", self.run_program(*replace, "empty.jsonl").stderr)
+        self.assertNotIn("warning", self.run_program(*replace, "-", input="id,v\n2,b\n").stderr)
+        self.assertIn("t/2 stays", self.run_program(*replace, "-", input="id,v,w\n2,b,c\n").stderr)
+
     def test_add_is_all_or_nothing(self):
         self.complaint(1, "add", "family.fdx", "family.pl", "-", input="parent(a b).")
         self.assertEqual(len(self.parents()), 3)

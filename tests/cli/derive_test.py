@@ -53,6 +53,13 @@ class Derive(ProgramTest):
         self.assertEqual(self.output("query", "t.fdx", is_sorted, "-c"), "1\n")
         self.assertEqual(self.output("dump", "t.fdx", "open/2"), "open(A,A).\n")
 
+    def test_any_predicate_that_is_named_can_be_rdf(self):
+        self.write("graph.nt", "<a:s> <a:p> <a:o> .\n")
+        self.write("turn.pl", "back(S, P, O) :- rdf(O, P, S).\n")
+        self.run_program("derive", "graph.nt", "back/3", "rdf/3", "back/3", "--with", "turn.pl", "-o", "turned",
+                         "--format", "ntriples")
+        self.assertEqual((self.folder / "turned/back.nt").read_text(), "<a:o> <a:p> <a:s> .\n")
+
     def test_repeats_take_no_memory(self):
         self.write("r.pl", "r(Y, Z) :- between(1, 4000000, X), Y is X mod 3, Z = a.\n")
         self.run_program("derive", "r.pl", "r/2", "-o", "r.fdx", "--memory", "24M")

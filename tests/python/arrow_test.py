@@ -95,6 +95,13 @@ def everything(db, table):
 
 @needs("pyarrow")
 class PyArrow(harness.FolderTest):
+    def test_a_dtype_that_pandas_cannot_name_still_gives_its_values(self):
+        import pandas
+        import pyarrow
+        series = pandas.Series([Decimal("1.5")], dtype=pandas.ArrowDtype(pyarrow.decimal128(5, 2)))
+        found = factdex.load(pandas.DataFrame({"x": series}), name="t").query("t(X)").to_pandas()
+        self.assertEqual(found.X.tolist(), [Decimal("1.5")])
+
     def test_every_type_comes_back_whole_sliced_and_in_chunks(self):
         import pyarrow
         whole = sample_table()

@@ -86,6 +86,19 @@ class In(harness.FolderTest):
         self.assertEqual(factdex.load(frame[:0], name="t").query("t(A, B)").count(), 0)
         self.assertEqual(list(factdex.load(frame[:0], frame, frame[:0], name="t").query("t(A, B)")), [(1, "x")])
 
+    def test_empty_text_meets_empty_text_whether_or_not_a_table_has_missing_values(self):
+        db = factdex.load(tables={"a": pandas.DataFrame({"x": ["", "k"]}),
+                                  "b": pandas.DataFrame({"x": ["", None], "y": ["empty", "missing"]})})
+        self.assertEqual(list(db.query("a(X), b(X, Y)")), [("", "empty")])
+        self.assertEqual(list(db.query("a(X)", X="")), [()])
+
+    def test_a_number_never_becomes_a_duration(self):
+        spans, numbers = pandas.DataFrame({"x": pandas.to_timedelta([1], "s")}), pandas.DataFrame({"x": [7]})
+        db = factdex.load(tables={"span": spans, "plain": numbers}, text="n(X) :- span(X) ; plain(X).")
+        self.assertEqual(list(db.query("n(X)")), [(1,), (7,)])
+        for first, second in (spans, numbers), (numbers, spans):
+            self.assertRaisesRegex(factdex.InputError, "durations", factdex.load, first, second, name="t")
+
     def test_an_array_is_rows(self):
         self.assertEqual(list(factdex.load(numpy.eye(2, dtype=int), name="t").query("t(A, B)")), [(1, 0), (0, 1)])
 

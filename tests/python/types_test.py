@@ -66,7 +66,8 @@ class RoundTrips(harness.FolderTest):
             "t('',true,'','1969-12-31T23:59:59.000000001','','',86400,-2,a)"])
 
     def test_rows_are_stored_as_frames_are(self):
-        frame = sample().drop(columns="Real")
+        # Rows have no dtype, and without a missing value their text is plain atoms.
+        frame = sample().drop(columns=["Real", "Blank"])
         rows = list(zip(*(frame[name].array for name in frame)))
         expected = texts(factdex.load(frame, name="t"), frame)
         for source in rows, iter(rows), frame.itertuples(index=False), frame.astype(object).values:

@@ -52,7 +52,7 @@ class ColumnType(NamedTuple):
         """The type of a column that has got more rows."""
         families = {self.family, later.family} - {""}
         wins = not self.format or (self.format == "tdD" and later.family == "moment")
-        agrees = len(families) < 2 or (self.is_numeric and later.is_numeric)
+        agrees = len(families) < 2 or (self.is_numeric and later.is_numeric and "duration" not in families)
         kept = (later if wins else self) if agrees else ColumnType()
         categories = tuple(dict.fromkeys(self.categories + later.categories)) if kept.codes else ()
         return kept._replace(has_missing=self.has_missing or later.has_missing,

@@ -166,7 +166,7 @@ def _text_dtype(column: ColumnType | None) -> Any:
         return None
     try:
         dtype = pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype else pandas.Index([""]).dtype
-    except (TypeError, ImportError):
+    except (TypeError, ImportError, NotImplementedError):
         return None
     return dtype if isinstance(dtype, pandas.StringDtype) else None
 
@@ -189,7 +189,7 @@ def _restored(series: pandas.Series, column: ColumnType) -> pandas.Series:
     import pandas
     try:
         dtype = pandas.api.types.pandas_dtype(column.dtype)
-    except (TypeError, ImportError):
+    except (TypeError, ImportError, NotImplementedError):
         return series
     if not column.format:
         return series.astype(dtype) if dtype.kind == "f" and series.isna().all() else series

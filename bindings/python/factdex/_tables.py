@@ -113,6 +113,12 @@ def _storing(stored: StoredColumn, new: ColumnType, is_named: bool) -> int:
 
 
 def _step(stored: StoredColumn, new: ColumnType, name: str | None) -> _Step:
+    families = {new.family, stored.type.family if stored.type and stored.kinds else ""} - {""}
+    if name is not None and len(families) == 2 and "duration" in families and new.is_numeric:
+        raise InputError(f"column {name!r} would hold durations among other values: convert one to the other")
+    # Whether or not this table has a missing value, its empty text must not meet another table's.
+    if name is not None and new.family == "text" and not stored.kinds and not stored.type:
+        new = new._replace(has_missing=True)
     storing = _storing(stored, new, name is not None)
     merged = (stored.type or ColumnType()).followed_by(new._replace(holds_keys=storing == _WHOLE_AS_INTEGER))
     kinds = {_WHOLE_AS_INTEGER: INTEGERS, _INTEGER_AS_FLOAT: FLOATS}.get(storing) or _KINDS.get(new.family)

@@ -14,6 +14,7 @@ typedef struct {
     uint64_t *counts;
     SwiTerms answers;
     LIST(size_t) owners; /* the goal of each answer: one that ends in an error may have had some */
+    size_t most_nodes;
     bool wants_answers, skips_errors, lacks_memory;
 } SwiBatch;
 
@@ -38,13 +39,18 @@ static bool read_goals(SwiBatch *batch, term_t list) {
 
 static bool keep_answer(void *context, size_t goal, const fdx_term *answer) {
     SwiBatch *batch = context;
-    batch->lacks_memory = !list_try_grow(&batch->owners) || !terms_add(&batch->answers, answer);
+    batch->lacks_memory = batch->answers.nodes.count > batch->most_nodes || !list_try_grow(&batch->owners) ||
+                          !terms_add(&batch->answers, answer);
     if (!batch->lacks_memory) batch->owners.items[batch->owners.count++] = goal;
     return !batch->lacks_memory;
 }
 
 static bool run(SwiBatch *batch, const fdx_query_options *options) {
     fdx_error error = {0};
+    /* Without a limit of the caller's, the answers must at least fit the stacks, at a word for each node. */
+    int64_t stack_bytes = INT64_MAX;
+    PL_current_prolog_flag(PL_new_atom("stack_limit"), PL_INTEGER, &stack_bytes);
+    batch->most_nodes = options->memory ? options->memory / sizeof(fdx_term) : (size_t)stack_bytes / sizeof(void *);
     fdx_status status = fdx_batch(batch->writer.database->db, batch->goals, batch->starts.count, options, batch->counts,
                                   batch->wants_answers ? keep_answer : NULL, batch, &error);
     if (batch->lacks_memory) return out_of_memory();

@@ -40,6 +40,13 @@ static const struct {
 bool condition_is_known(const Builtin *builtin) { return CONDITIONS[builtin->id].form; }
 bool condition_is_test(const Builtin *builtin) { return CONDITIONS[builtin->id].form >= EQUATES; }
 
+/* Adds the function's literal, with a new variable for its result. */
+static bool add_result(Branch *branch, const LoweredExpression *lowered, Cell *result) {
+    *result = *(Cell *)lowered->literal.cells = cell_variable((uint32_t)branch->variables.count);
+    return branch_add_variables(branch, 1) && branch_narrow(branch, *result, lowered->kinds) &&
+           branch_add_literal(branch, lowered->literal);
+}
+
 static bool evaluate(Branch *branch, Subgoal goal) {
     LoweredExpression lowered;
     Cell result;
@@ -50,27 +57,39 @@ static bool evaluate(Branch *branch, Subgoal goal) {
     bool is_extremum = branch->subprogram && branch->subprogram->purpose > PURPOSE_SUM && !branch->pending.count;
     if (is_extremum && lowered.kinds & KIND_BIT(FDX_FLOAT)) lowered.literal.may_raise = true;
     Cell value = lowered.literal.may_raise && lowered.literal.count > 1 ? NO_CELL : lowered.value;
-    if (value == NO_CELL) {
-        value = *(Cell *)lowered.literal.cells = cell_variable((uint32_t)branch->variables.count);
-        if (!branch_add_variables(branch, 1) || !branch_narrow(branch, value, lowered.kinds) ||
-            !branch_add_literal(branch, lowered.literal))
-            return false;
-    }
-    return branch_unify(branch, result, value);
+    return (value != NO_CELL || add_result(branch, &lowered, &value)) && branch_unify(branch, result, value);
+}
+
+static bool mentions(const Branch *branch, const Literal *literal, Cell variable) {
+    for (uint32_t i = 0; i < literal->count; i++)
+        if (branch_resolve(branch, literal->cells[i]) == variable) return true;
+    return false;
+}
+
+/* As `I + 5` is for J in `n(I), n(J), J < I + 5`: no call gives J together with one of its arguments. Once it has been
+ * computed, a join can look for just the rows within it. */
+static bool is_bound_for(const Branch *branch, const LoweredExpression *side, Cell variable) {
+    if (!cell_is_variable(variable) || side->literal.may_raise) return false;
+    for (const Literal *call = branch->literals.items; call < branch->literals.items + branch->literals.count; call++)
+        for (uint32_t i = 1; i < side->literal.count && mentions(branch, call, variable); i++)
+            if (call->kind <= LITERAL_FUNCTION && mentions(branch, call, side->literal.cells[i])) return false;
+    return side->literal.count > 1;
 }
 
 /* Two plain numbers are compared by a literal that views and rewrites understand. */
 static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
-    LoweredExpression both;
+    LoweredExpression sides[2], both;
     Cell terms[2];
-    bool is_plain = true;
     for (uint32_t i = 0; i < 2; i++) {
         Subgoal side = subgoal_argument(goal, i);
-        if (!expression_lower(branch, side, 1, 0, &both)) return false;
-        terms[i] = cell_is_variable(side.cells[0]) ? branch_cell(branch, side, 0) : both.value;
-        is_plain &= terms[i] != NO_CELL;
+        if (!expression_lower(branch, side, 1, 0, &sides[i])) return false;
+        terms[i] = cell_is_variable(side.cells[0]) ? branch_cell(branch, side, 0) : sides[i].value;
     }
-    if (!is_plain)
+    for (uint32_t i = 0; i < 2; i++)
+        if (terms[i] == NO_CELL && terms[!i] != NO_CELL && !(accepted & WHEN_LESS && accepted & WHEN_GREATER) &&
+            is_bound_for(branch, &sides[i], terms[!i]) && !add_result(branch, &sides[i], &terms[i]))
+            return false;
+    if (terms[0] == NO_CELL || terms[1] == NO_CELL)
         return expression_lower(branch, subgoal_argument(goal, 0), 2, accepted, &both) &&
                branch_add_literal(branch, both.literal);
     Kinds kinds = branch_kinds(branch, terms[0]) | branch_kinds(branch, terms[1]);

@@ -94,8 +94,11 @@ static bool read_tests(Solver *solver, const Procedure *procedure, const Lookahe
     /* The trial's end would take back the symbols that storing has made. */
     if (symbols_count(solver->symbols) != known) transients_keep_all(solver);
     Term goals = {solver->cells.items, (uint32_t)solver->cells.count, variables};
-    return trial_end(solver, variables != NO_VARIABLES && goals.length < MOST_CELLS) &&
-           tested_call_read_start(solver->tested, goals);
+    bool is_read = trial_end(solver, variables != NO_VARIABLES && goals.length < MOST_CELLS) &&
+                   tested_call_read_start(solver->tested, goals);
+    /* Backtracking may give a transient functor's number to another. */
+    if (transients_are_among(solver, goals.cells, goals.length)) word_map_clear(&solver->tested->meanings);
+    return is_read;
 }
 
 /* Each access is shown once. */

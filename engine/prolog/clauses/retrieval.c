@@ -31,7 +31,10 @@ static Holding *open_holding(Solver *solver, Procedure *procedure, bool inspects
     if (!holding) return NULL;
     choice->procedure = procedure;
     holding->is_inspecting = inspects;
-    return store_goal(solver, procedure, holding) ? holding : NULL;
+    if (!store_goal(solver, procedure, holding)) return NULL;
+    /* The symbols that storing has made must outlast each retry. */
+    choice_top(solver)->trail_top = solver->trail_top;
+    return holding;
 }
 
 static void start_search(Solver *solver, Procedure *procedure, Holding *holding, const AccessTests *tests) {

@@ -193,6 +193,10 @@ test(options_are_for_each_goal, Answers == [[parent(ada, byron)], [], [parent(an
     factdex_batch(Db, [], []),
     factdex_batch(Db, [parent(ada, _), parent(ralph, _), parent(anne, _)], Answers, [limit(1), threads(2)]).
 
+test(answers_count_against_the_memory, error(resource_error(_))) :-
+    family(Db),
+    factdex_batch(Db, [between(1, inf, _)], _, [memory(20000000)]).
+
 test(an_error_names_its_goal) :-
     family(Db),
     catch(factdex_batch(Db, [true, parnt(_, _)], _), Error, true),

@@ -64,6 +64,8 @@ static void comparisons_between_calls_narrow_a_join(void **state) {
         assert_joined(db, "span(_,L,H), p(G,X), X >= L, H > X", "in a range", false);
         assert_joined(db, "span(G,L,H), p(G,X), L < X, X =< H", "in a range", false);
         assert_joined(db, "span(_,L,_), p(_,X), X =:= L", "in a range", false);
+        assert_joined(db, "span(_,L,_), p(_,X), X > L, L + 5 > X", "in a range", false);
+        assert_joined(db, "span(_,L,_), p(_,X), X =:= 2 * L - 1", "in a range", false);
         assert_joins_agree(db, "span(G,L,H), t(G,X), number(X), L < X, X =< H", true);
         assert_joins_agree(db, "next(L,X)", true);
         assert_joins_agree(db, "last(L,X)", true);

@@ -58,6 +58,20 @@ static void what_a_goal_makes_is_freed_on_backtracking(void **state) {
     assert_fits(*state, "aggregate_all(sum(X), (row(100000, _, Y), call(is, X, Y << 70)), _)", 0, 1);
 }
 
+static void nothing_remembers_a_freed_symbol(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (int i = 0; i < 1000; i++) assert_true(bytes_format(&text, "v(%d).\n", i));
+    assert_true(bytes_append_text(&text, "holds(G) :- once(G).\n:- unordered(eq/2).\n"
+                                         "eq(A,k(A,1)). eq(A,k(A,2)). eq(A,k(A,3)).\n") &&
+                array_push(&text, '\0'));
+    fdx_db *db = load_text(text.items);
+    assert_fits(db, "member(S, [\"X @< 0\", \"X @> 997\"]), term_string(G, S), arg(1, G, X), v(X), holds(G)", 0, 2);
+    assert_fits(db, "B is 10 ** 30, eq(f(B), k(f(C), _)), atom_concat(z, q, _), C =:= 10 ** 30", 0, 3);
+    fdx_close(db);
+    array_free(&text);
+}
+
 static void answers_are_printed_with_their_own_names(void **state) {
     fdx_query *query;
     fdx_error error;
@@ -84,6 +98,7 @@ int main(void) {
         cmocka_unit_test(a_top_k_keeps_few_rows_however_it_is_asked),
         cmocka_unit_test(a_copy_shares_a_large_ground_argument),
         cmocka_unit_test(what_a_goal_makes_is_freed_on_backtracking),
+        cmocka_unit_test(nothing_remembers_a_freed_symbol),
         cmocka_unit_test(answers_are_printed_with_their_own_names),
         cmocka_unit_test(texts_and_operands_are_charged_while_they_are_made),
     };
