@@ -135,7 +135,10 @@ static void note_refusal(const GoalShape *shape) {
     const Cursor *cursor = &shape->worker->cursor;
     Profile *profile = cursor->context.options.index.profile;
     Bytes said = {0};
-    if (profile && bytes_format(&said, "goals of one shape run one by one: %s", evaluator_reason(cursor->evaluator)))
+    double deadline = cursor->context.budget.deadline;
+    const char *reason = deadline > 0 && clock_seconds() > deadline ? "together they took longer than they may alone"
+                                                                    : evaluator_reason(cursor->evaluator);
+    if (profile && bytes_format(&said, "goals of one shape run one by one: %s", reason))
         profile_add(profile, &(fdx_measure){.kind = FDX_MEASURE_REFUSAL,
                                             .name = said.items,
                                             .name_length = said.count,

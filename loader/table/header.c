@@ -216,7 +216,7 @@ static void judge_by_columns(TableReading *table, uint64_t line, bool has_second
         doubtful = column;
     }
     table->header = FDX_HEADER_PRESENT;
-    if (has_name && !has_number) return;
+    if (has_name && !has_number && !follows_table_without_names(table)) return;
     if (doubtful)
         table_warn(table, line, "if it is data, pass --no-header",
                    "the first row is taken as the header, since '%.*s' is text above a column of numbers",

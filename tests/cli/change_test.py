@@ -69,6 +69,11 @@ class Update(ProgramTest):
         self.run_program("add", "i.fdx", "-", "--name", "t", "--key", "id", input="id,v\n1.5,z\n")
         self.assertEqual(self.output("query", "i.fdx", "t(_, _)", "-c"), "2\n")
 
+    def test_a_header_is_doubted_after_a_table_that_had_none(self):
+        self.run_program("load", "-", "--name", "t", "-o", "t.fdx", input="Bo,3\nCy,4\n")
+        self.assertIn("taken as the header", self.complaint(1, "add", "t.fdx", "-", "--name", "t", "--strict",
+                                                            input="Ada,tbd\nDi,5\n"))
+
     def test_a_replacement_says_when_it_leaves_the_old_table(self):
         self.run_program("load", "-", "--name", "t", "-o", "t.fdx", input="id,v\n1,a\n")
         self.write("empty.jsonl", "")

@@ -97,7 +97,8 @@ class Meaning(ProgramTest):
         for text in (":- asserta(p(2)).", ":- retract(p(1)).", ":- retractall(p(_)).", ":- abolish(p/1).",
                      ":- X is 1 + 1, assertz(p(X)).", ":- forall(member(X, [2]), assertz(p(X))).",
                      ":- initialization(main).\nmain :- maplist(add, [2]).\nadd(X) :- assertz(p(X)).",
-                     "add(X) :- assertz(X).\n:- add(p(2))."):
+                     "add(X) :- assertz(X).\n:- add(p(2)).", "s --> [a], {assertz(p(2))}.\n:- phrase(s, [a]).",
+                     ":- G = assertz(p(2)), call(G).", ":- clause(p(1), true, R), erase(R)."):
             self.refuses(":- dynamic p/1.\np(1).\n" + text, "p(_)", "assert or retract")
         self.gives(":- dynamic p/1.\np(1).\nmain :- nl.\nadd :- assertz(p(2)).\n:- initialization(main).",
                    "p(X)", "p(1).")

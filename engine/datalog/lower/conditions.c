@@ -108,6 +108,14 @@ static bool count(Branch *branch, const Literal *call) {
     if (!branch_need_value(branch, terms[1], "counts from") || !branch_need_value(branch, terms[2], "counts up to"))
         return false;
     Kinds kinds = branch_kinds(branch, terms[1]) | branch_kinds(branch, terms[2]);
+    /* As a test against bounds that vary it is two comparisons, which can narrow a join. */
+    if (branch_has_value(branch, terms[0]) && !((kinds | branch_kinds(branch, terms[0])) & ~INTEGER_KINDS) &&
+        (cell_is_variable(branch_resolve(branch, terms[1])) || cell_is_variable(branch_resolve(branch, terms[2])))) {
+        Literal from = {LITERAL_COMPARE, .accepted = WHEN_LESS | WHEN_EQUAL, .functor = call->functor, .count = 2};
+        Literal to = from;
+        from.cells = (Cell[]){terms[1], terms[0]}, to.cells = (Cell[]){terms[0], terms[2]};
+        return branch_add_literal(branch, from) && branch_add_literal(branch, to);
+    }
     /* Only the solver counts in big integers. */
     if (kinds & KIND_BIT(FDX_BIG_INTEGER))
         kinds = EVERY_KIND;

@@ -37,6 +37,7 @@ typedef struct {
     unsigned accepted;
     bool is_quick;
     uint32_t count;
+    bool mixes_kinds; /* its result may be a float, or a number of another kind */
     ExpressionNode nodes[];
 } Expression;
 
@@ -262,7 +263,8 @@ static bool find_kinds(const Branch *branch, const Expression *expression, const
             may_raise |= !is_closed || cell_tag(divisor) != TAG_INTEGER || !cell_integer_value(divisor);
             bool gives_integers = is_closed || node->function->takes == TAKES_INTEGERS ||
                                   is_among(node->function->name, rounding, COUNT_OF(rounding));
-            kinds = gives_integers ? INTEGER_KINDS : NUMBER_KINDS;
+            bool picks = node->quick == LEAST || node->quick == GREATEST;
+            kinds = gives_integers ? INTEGER_KINDS : picks ? kinds : NUMBER_KINDS;
         }
         stack[size++] = kinds & ~NUMBER_KINDS ? NUMBER_KINDS : kinds;
     }
@@ -285,8 +287,8 @@ bool expression_lower(Branch *branch, Subgoal term, uint32_t count, unsigned acc
     Expression *expression = pool_take(branch_pool(branch), sizeof *expression + length * sizeof(ExpressionNode));
     Cell *terms = pool_zeroed(branch_pool(branch), (length + 1) * sizeof *terms);
     if (!expression || !terms) return false;
-    *expression =
-        (Expression){{count == 1 ? "is" : "arithmetic", count == 1, .apply = apply_expression}, accepted, true, length};
+    *expression = (Expression){
+        {count == 1 ? "is" : "arithmetic", count == 1, .apply = apply_expression}, accepted, true, length, false};
     Literal *literal = &lowered->literal;
     *literal = (Literal){LITERAL_FUNCTION, .function = &expression->function, .count = count == 1, .cells = terms};
     for (uint32_t i = 0; i < length; i++) {
@@ -295,6 +297,7 @@ bool expression_lower(Branch *branch, Subgoal term, uint32_t count, unsigned acc
         expression->is_quick &= !node->function || node->quick != QUICK_COUNT;
     }
     literal->may_raise = find_kinds(branch, expression, terms + (count == 1), &lowered->kinds);
+    expression->mixes_kinds = lowered->kinds & KIND_BIT(FDX_FLOAT) && lowered->kinds != KIND_BIT(FDX_FLOAT);
     VectorOperator top = expression->nodes->quick;
     expression->function.is_associative = count == 1 && length == 3 && literal->count == 3 && !literal->may_raise &&
                                           (top == ADD || top == LEAST || top == GREATEST);
@@ -322,7 +325,9 @@ bool expression_rises_with(const Function *function, uint32_t argument) {
             most = GREATER(most, stack[size + i]);
             least = LESSER(least, stack[size + i]);
         }
-        bool keeps = node->quick == ADD || node->quick == LEAST || node->quick == GREATEST ||
+        /* max(1, 1.0) is 1.0, which sorts before max(1, 0.5). */
+        bool keeps = node->quick == ADD ||
+                     ((node->quick == LEAST || node->quick == GREATEST) && !expression->mixes_kinds) ||
                      (node->quick == SUBTRACT && stack[size] <= INDEPENDENT) ||
                      (node->quick == MULTIPLY && least == CONSTANT_FACTOR);
         stack[size++] = most == INDEPENDENT || keeps ? most : UNKNOWN;

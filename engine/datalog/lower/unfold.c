@@ -123,16 +123,21 @@ static bool add_facts(Branch *branch, Literal call) {
 
 typedef enum { HEAD_CLASHES, HEAD_SELECTS, HEAD_FITS } HeadFit;
 
-/* By the arguments' first cells. A head selects if it has a constant where the call has a variable with a value. */
+/* As far as both are written out. A head selects if it has a term where the call has a variable with a value. */
 static HeadFit fit_head(const Branch *branch, Subgoal goal, const Cell *head) {
     HeadFit fit = HEAD_FITS;
-    uint32_t arity = cell_arity(*head++);
-    for (goal.cells++; arity--; goal.cells = term_end(goal.cells), head = term_end(head)) {
+    for (size_t open = 1; open; open--) {
         Cell given = branch_cell(branch, goal, 0);
-        if (cell_is_variable(*head) || cell_is_record(given)) continue;
-        if (!cell_is_variable(given) && given != *head) return HEAD_CLASHES;
-        if (cell_is_variable(given) && (branch_has_value(branch, given) || branch->variables.items[given].inputs))
+        if (!cell_is_variable(*head) && !cell_is_variable(given) && !cell_is_record(given)) {
+            if (given != *head) return HEAD_CLASHES;
+            open += cell_arity(given);
+            goal.cells++, head++;
+            continue;
+        }
+        if (!cell_is_variable(*head) && cell_is_variable(given) &&
+            (branch_has_value(branch, given) || branch->variables.items[given].inputs))
             fit = HEAD_SELECTS;
+        goal.cells = term_end(goal.cells), head = term_end(head);
     }
     return fit;
 }

@@ -113,8 +113,9 @@ static Columns bound_columns(const Demand *demand, const Instance *owner, const 
     bool recurses = owner && program_at(demand->program, owner->definition)->component == callee->component;
     /* A recursion that is wanted whole somewhere is simplest whole everywhere, unless it could count for ever. */
     bool joins_whole = recurses && !owner->bound && !(callee->follows_source && callee->computes_in_recursion);
-    if (demand->wants_all || callee->gate || callee->is_wanted_whole || (joins_whole && !callee->required) ||
-        (!callee->follows_source && flow_asks_for_much(flow, callee)))
+    /* One that needs some values cannot be whole, and without the others it would try them with every group. */
+    if (callee->gate || (!callee->required && (demand->wants_all || callee->is_wanted_whole || joins_whole ||
+                                               (!callee->follows_source && flow_asks_for_much(flow, callee)))))
         return callee->required;
     return flow_passed(flow, call, recurses) | callee->required;
 }

@@ -8,19 +8,36 @@ static bool is_among(Text name, const char *const *names) {
 }
 
 static bool changes_clauses(Text name) {
-    static const char *const names[] = {"assert", "asserta", "assertz", "retract", "retractall", "abolish", NULL};
+    static const char *const names[] = {"assert",     "asserta", "assertz", "retract",
+                                        "retractall", "abolish", "erase",   NULL};
     return is_among(name, names);
 }
 
 static bool loads_files(Text name) {
-    static const char *const names[] = {"consult", "ensure_loaded", "load_files", NULL};
+    static const char *const names[] = {"consult", "ensure_loaded", "load_files", "compile_aux_clauses", NULL};
     return is_among(name, names);
 }
 
 static bool takes_goals(Text name, uint32_t arity) {
-    static const char *const names[] = {
-        "initialization",       "time", "setup_call_cleanup", "call_cleanup", "with_output_to", "catch_with_backtrace",
-        "call_with_time_limit", NULL};
+    static const char *const names[] = {"initialization",
+                                        "time",
+                                        "setup_call_cleanup",
+                                        "call_cleanup",
+                                        "with_output_to",
+                                        "catch_with_backtrace",
+                                        "call_with_time_limit",
+                                        "phrase",
+                                        "phrase_from_file",
+                                        "phrase_from_stream",
+                                        "call_dcg",
+                                        "apply",
+                                        "with_mutex",
+                                        "transaction",
+                                        "concurrent_forall",
+                                        "concurrent_maplist",
+                                        "thread_create",
+                                        "compile_aux_clauses",
+                                        NULL};
     const Builtin *builtin = builtin_find(name, arity);
     return (builtin && builtin->goals[0]) || is_among(name, names);
 }
@@ -71,6 +88,14 @@ static fdx_status scan_directive(PrologFile *file, const ClauseBatch *batch, con
     return status;
 }
 
+/* As `G = assertz(p(1))` does, or a call of the file's own meta-predicate. */
+static bool mentions_change(const ClauseBatch *batch, const Cell *goal) {
+    for (const Cell *cell = goal, *end = term_end(goal); cell < end; cell++)
+        if (cell_is_compound(*cell) && cell_is_compound(cell[1]) && changes_clauses(batch_text(batch, *cell)))
+            return true;
+    return false;
+}
+
 fdx_status effects_note_goal(PrologFile *file, ChunkReader *reader, const Cell *goal, fdx_error *error) {
     const ClauseBatch *batch = reader->batch;
     if (!cell_is_callable(*goal)) return FDX_OK;
@@ -78,7 +103,7 @@ fdx_status effects_note_goal(PrologFile *file, ChunkReader *reader, const Cell *
     if (cell_is_named(batch, *goal, "initialization", 2) && cell_is_named(batch, *term_end(goal + 1), "main", 0))
         return FDX_OK;
     Text name = batch_text(batch, *goal);
-    bool has_goals = changes_clauses(name) || takes_goals(name, cell_arity(*goal));
+    bool has_goals = changes_clauses(name) || takes_goals(name, cell_arity(*goal)) || mentions_change(batch, goal);
     uint64_t key = ~symbol_hash(name);
     if (!has_goals && word_map_get(&file->noted, key) != WORD_MAP_ABSENT) return FDX_OK;
     if (!reader->chunk->in_turn) return FDX_DONE;

@@ -136,8 +136,10 @@ static void goals_that_select_among_many_rules_run_one_by_one(void **state) {
     Bytes text = {0};
     add_text(&text, "e(1,2). e(2,3). e(3,1).\nh(cut, X) :- e(X,_), !.\n");
     for (unsigned i = 0; i < 100; i++) add_text(&text, "h(%u, X) :- e(X,Y), e(Y,%u).\n", i, i % 4);
+    for (unsigned i = 0; i < 100; i++) add_text(&text, "w(id(%u), X) :- e(X,%u).\n", i, i % 4);
     fdx_db *db = load_text(text.items);
     assert_int_equal(count_vectorized(db, &(Shop){{3}, .sales = 12}, "e(X, _), h(#k, X)", true), 0);
+    assert_int_equal(count_vectorized(db, &(Shop){{3}, .sales = 12}, "e(X, _), w(id(#k), X)", true), 0);
     /* A head that clashes is never entered. */
     assert_joined(db, "e(X, _), h(7, X)", "", false);
     fdx_profile *profile;

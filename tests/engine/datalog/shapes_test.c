@@ -65,6 +65,9 @@ static void comparisons_between_calls_narrow_a_join(void **state) {
         assert_joined(db, "span(G,L,H), p(G,X), L < X, X =< H", "in a range", false);
         assert_joined(db, "span(_,L,_), p(_,X), X =:= L", "in a range", false);
         assert_joined(db, "span(_,L,_), p(_,X), X > L, L + 5 > X", "in a range", false);
+        assert_joined(db, "p(G,L), aggregate_all(count, (p(G,X), X > L), N)", "subgoal(+,+,sum)", false);
+        assert_joins_agree(db, "span(_,L,H), p(_,X), between(L,H,X)", false);
+        if (kind != 2) assert_joined(db, "span(_,L,_), H is L + 5, p(_,X), between(L,H,X)", "in a range", false);
         assert_joined(db, "span(_,L,_), p(_,X), X =:= 2 * L - 1", "in a range", false);
         assert_joins_agree(db, "span(G,L,H), t(G,X), number(X), L < X, X =< H", true);
         assert_joins_agree(db, "next(L,X)", true);
@@ -294,6 +297,21 @@ static void a_closure_with_costs_grows_from_the_given_end(void **state) {
     fdx_close(db);
 }
 
+/* max(1, 1.0) is 1.0, which sorts before max(1, 0.5): a better part can make a worse whole. */
+static void the_larger_of_an_integer_and_a_float_is_not_monotone(void **state) {
+    (void)state;
+    for (int is_mixed = 0; is_mixed < 2; is_mixed++) {
+        Bytes text = {0};
+        add_text(&text,
+                 "e(1,2,1). e(2,3,%s). e(2,4,0). e(4,3,0).\n:- table p(_,_,min).\n"
+                 "p(X,Y,W) :- e(X,Y,W). p(X,Z,W) :- e(X,Y,A), p(Y,Z,B), W is max(A,B).\n",
+                 is_mixed ? "1.0" : "1");
+        fdx_db *db = load_and_free(&text);
+        assert_int_equal(plan_mentions(db, "p(X,Y,W)", "p(-,-,min)"), !is_mixed);
+        fdx_close(db);
+    }
+}
+
 static void a_hierarchy_becomes_runs_of_bits_however_it_is_written(void **state) {
     (void)state;
     enum { NODES = 4095 };
@@ -354,6 +372,7 @@ int main(void) {
         cmocka_unit_test(a_long_printing_needs_no_solver),
         cmocka_unit_test(repeats_are_dropped_only_where_they_do_not_count),
         cmocka_unit_test(a_closure_with_costs_grows_from_the_given_end),
+        cmocka_unit_test(the_larger_of_an_integer_and_a_float_is_not_monotone),
         cmocka_unit_test(a_hierarchy_becomes_runs_of_bits_however_it_is_written),
         cmocka_unit_test(calls_for_nearly_everything_become_one_derivation),
         cmocka_unit_test(a_bound_call_derives_only_its_own_answers),
