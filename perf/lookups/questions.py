@@ -143,8 +143,8 @@ def main() -> None:
     options = parse_flags(__doc__, QUESTIONS, "duckdb")
     folder, shop = options.folder / "shop", make_shop(random.Random(options.seed), options.scale)
     (folder / "facts").mkdir(parents=True, exist_ok=True)
-    for table, rows in shop.items():
-        write_rows(folder / f"facts/{table}.facts", rows)
+    for name, rows in shop.items():
+        write_rows(folder / f"facts/{name}.facts", rows)
     measure(["factdex", "load", "facts", "-o", "shop.fdx", "--force", "--quiet"], folder=folder)
     heading = ["Question", "Goals", "factdex", *["DuckDB", "Ratio"] * (not options.skip)]
     table = print_table(heading, (compare(name, shop, folder, options) for name in options.jobs))
