@@ -34,8 +34,8 @@ fdx_status dl_program_read(const fdx_input *input, const DlOptions *options, uin
         *program = made;
         return FDX_OK;
     }
-    fdx_status status =
-        made->problem_count ? error_copy(error, &made->first_problem) : budget_error(&made->budget, error);
+    fdx_status status = made->problem_count ? error_copy(error, &made->first_problem)
+                                            : budget_explain(&made->budget, budget_error(&made->budget, error), error);
     dl_program_destroy(made);
     return status;
 }

@@ -19,7 +19,7 @@
     } while (0)
 
 #define DL_NONE UINT32_MAX
-enum { DL_MAX_PROBLEMS = 20, DL_MAX_COLUMNS = 47 };
+enum { DL_MAX_PROBLEMS = 20, DL_MAX_COLUMNS = 47, DL_CLAUSE_TICKS = 64 };
 
 /* Points into the text of a DlSource. */
 typedef const char *DlPlace;

@@ -157,8 +157,28 @@ static void a_dump_streams_many_predicates_and_long_rows(void **state) {
     array_free(&wide);
 }
 
+static void printing_one_long_answer_can_be_cancelled(void **state) {
+    (void)state;
+    Bytes fact = {0};
+    for (unsigned i = 0; i < 100; i++) assert_true(bytes_format(&fact, "%sa%020000u", i ? "," : "p([", i));
+    assert_true(bytes_format(&fact, "]).\n"));
+    fdx_db *db = load_text(fact.items);
+    unsigned polls_left = 20;
+    size_t total = 0;
+    fdx_query *query;
+    fdx_query_options options = {.size = sizeof options, .threads = 1, .poll = count_down, .context = &polls_left};
+    assert_ok(fdx_prepare(db, "p(L)", &options, &query, NULL), NULL);
+    fdx_output output = {sizeof output, .write = count_bytes, .context = &total};
+    assert_int_equal(fdx_print(query, &output, NULL), FDX_ERROR_CANCELLED);
+    assert_int_equal(total, 0);
+    fdx_query_free(query);
+    fdx_close(db);
+    array_free(&fact);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_dump_streams_many_predicates_and_long_rows),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(printing_one_long_answer_can_be_cancelled),
+                                       cmocka_unit_test(a_dump_streams_many_predicates_and_long_rows),
                                        cmocka_unit_test(building_any_index_for_a_goal_can_be_cancelled),
                                        cmocka_unit_test(factoring_stops_at_its_budget_or_when_cancelled),
                                        cmocka_unit_test(a_database_in_memory_may_be_larger_than_the_budget),

@@ -1,5 +1,7 @@
 #include "engine/sets/trie/build.h"
 
+#include "engine/base/ticks.h"
+
 enum { CACHED_STRINGS = 512 };
 
 /* A run of strings that becomes a branch, once its children are made. */
@@ -86,7 +88,7 @@ static SetNode *make_branches(TrieBuild *build, EndMaker *make_end) {
         PendingNode *branch = &build->pending.items[build->pending.count - 1];
         if (node) branch->fork.children[branch->digit] = node;
         node = NULL;
-        if (branch->next == branch->end || build->store->failure) {
+        if (branch->next == branch->end || build->store->failure || !store_expect(build->store, tick(LEAF_STRINGS))) {
             node = end_branch(build);
             continue;
         }

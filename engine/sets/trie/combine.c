@@ -1,5 +1,6 @@
 #include "engine/sets/trie/combine.h"
 
+#include "engine/base/ticks.h"
 #include "engine/sets/trie/build.h"
 
 /* Two views, cut at the first digit in which any two of their strings differ. */
@@ -97,7 +98,7 @@ SetNode *set_combine(NodeStore *store, Keep keep, SetNode *left, SetNode *right)
     while (splits.count) {
         TrieSplit *split = &splits.items[splits.count - 1];
         if (node) split->fork.children[split->next - 1] = node;
-        if (split->next < FANOUT && !store->failure) {
+        if (split->next < FANOUT && !store->failure && store_expect(store, tick(LEAF_STRINGS))) {
             unsigned digit = split->next++;
             node = start_pair(store, &splits, keep, split->left[digit], split->right[digit]);
         } else {

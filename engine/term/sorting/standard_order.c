@@ -64,7 +64,7 @@ static bool add_text(StringList *texts, Text text, Symbol symbol) {
         for (size_t i = 0; i < size; i++) chunk |= (Cell)(uint8_t)text.bytes[at + i] << (56 - 8 * i);
         if (!array_push(&texts->cells, chunk)) return false;
     }
-    return array_push(&texts->cells, symbol) && list_end_string(texts, start);
+    return tick(text.size) && array_push(&texts->cells, symbol) && list_end_string(texts, start);
 }
 
 /* Those in use are marked with a rank of 1. */

@@ -1,6 +1,7 @@
 /* Atoms, strings, numbers and variables. */
 #include "loader/prolog/writer/writer.h"
 
+#include "engine/base/ticks.h"
 #include "engine/term/number.h"
 
 /* Controls, the two characters that some programs take for line ends, and those that reorder the text on a screen. */
@@ -46,9 +47,13 @@ bool write_quoted(Text text, char quote, Bytes *out) {
     }
 }
 
+/* Short texts are still written after a timeout, for its message. */
+static bool has_time_for(Text text) { return LIKELY(text.size < 1024) || tick(text.size); }
+
 bool write_name(const PrologWriter *writer, Symbol name, Bytes *out) {
     if (name == SYMBOL_NIL) return bytes_append_text(out, "[]");
     Text text = symbols_text(writer->symbols, name);
+    if (!has_time_for(text)) return false;
     return atom_is_bare(text) ? bytes_append(out, text.bytes, text.size) : write_quoted(text, '\'', out);
 }
 
@@ -66,6 +71,7 @@ static bool write_float(double value, Bytes *out) {
 static bool write_box(const PrologWriter *writer, Cell cell, Bytes *out) {
     if (cell_box_kind(cell) == BOX_FLOAT) return write_float(symbols_float_value(writer->symbols, cell), out);
     Text text = cell_text(writer->symbols, cell);
+    if (!has_time_for(text)) return false;
     return cell_box_kind(cell) == BOX_STRING ? write_quoted(text, '"', out) : bytes_append(out, text.bytes, text.size);
 }
 

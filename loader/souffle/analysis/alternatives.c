@@ -1,4 +1,5 @@
 /* A body with `;` stands for a clause for each way of choosing among its alternatives. */
+#include "engine/base/ticks.h"
 #include "loader/souffle/analysis/flattening.h"
 #include "loader/souffle/analysis/grounding.h"
 #include "loader/souffle/analysis/typing.h"
@@ -106,7 +107,8 @@ static bool add_rule(DlAlternatives *work, DlPlaced rule) {
 static bool add_all(DlAlternatives *work, DlAnalysis *analysis) {
     for (size_t i = 0; i < analysis->placed.count; i++)
         if (analysis->placed.items[i].statement->kind == DL_SAYS_RULE)
-            DL_TRY(add_rule(work, analysis->placed.items[i]) || dl_recovers(analysis->program));
+            DL_TRY(tick(DL_CLAUSE_TICKS) &&
+                   (add_rule(work, analysis->placed.items[i]) || dl_recovers(analysis->program)));
     return true;
 }
 

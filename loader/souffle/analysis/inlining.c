@@ -1,6 +1,7 @@
 /* An inline relation may be too large to derive, or may leave its variables to its callers. So each plain call of one
  * is replaced by each of its clauses. A negation or an aggregate still calls it, and an open one is then asked for just
  * the rows in question. */
+#include "engine/base/ticks.h"
 #include "loader/souffle/analysis/analysis.h"
 #include "loader/souffle/analysis/grounding.h"
 
@@ -100,6 +101,7 @@ static bool expand_all(DlInliner *inliner, DlRelation *relation, DlClauses *clau
     DL_TRY(array_append(&inliner->waiting, clauses->items, clauses->count));
     clauses->count = 0;
     for (size_t next = 0; next < inliner->waiting.count; next++) {
+        DL_TRY(tick(DL_CLAUSE_TICKS));
         DlClause clause = inliner->waiting.items[next];
         uint32_t call = find_call(program, &clause);
         if (call == DL_NONE) {

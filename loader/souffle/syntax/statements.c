@@ -1,4 +1,5 @@
 /* The top of the grammar: which statement comes next, and rules. */
+#include "engine/base/ticks.h"
 #include "loader/souffle/syntax/parser.h"
 
 bool dl_fail_expecting(DlParser *parser, const char *what) {
@@ -157,7 +158,7 @@ static bool parse_statement(DlParser *parser) {
 }
 
 static bool parse_all(DlParser *parser) {
-    while (parser->token->kind != DL_TOKEN_END) DL_TRY(parse_statement(parser));
+    while (parser->token->kind != DL_TOKEN_END) DL_TRY(tick(DL_CLAUSE_TICKS) && parse_statement(parser));
     return parser->owner == DL_NONE || dl_fail_expecting(parser, "`}`");
 }
 

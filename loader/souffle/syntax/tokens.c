@@ -1,6 +1,7 @@
 #include "loader/souffle/syntax/tokens.h"
 
 #include "engine/base/ascii.h"
+#include "engine/base/ticks.h"
 #include "engine/term/number.h"
 #include "loader/souffle/problems.h"
 #include "loader/souffle/syntax/sources.h"
@@ -223,7 +224,7 @@ static bool was_read_before(const DlLexer *lexer) {
 
 static bool read_all(DlLexer *lexer) {
     for (DlToken token;;) {
-        DL_TRY(read_token(lexer, &token));
+        DL_TRY(tick(1) && read_token(lexer, &token));
         if (token.kind == DL_TOKEN_END && lexer->depth) {
             lexer->depth--;
             enter(lexer, lexer->includers[lexer->depth].source, lexer->includers[lexer->depth].at);
