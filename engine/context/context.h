@@ -42,6 +42,7 @@ typedef struct {
     /* Whoever is done with each answer before the next sets the first. The second then says that the last answer has
      * symbols whose numbers may soon stand for others. */
     bool drops_answers, has_transient_answer;
+    uint64_t unread_variables; /* a bit for each of the goal's that an answer may leave without its value */
 } QueryContext;
 
 /* A context must not move once made. */

@@ -32,6 +32,7 @@ typedef struct {
     bool has_answered, answers_often;
     uint64_t allowance; /* cells that it may read before it knows that it will take the goal */
     uint64_t limit;     /* on the answers that will be asked for; or 0 */
+    uint64_t unread;    /* a bit for each variable that may as well get no value */
     bool is_gathered;   /* none of them is used before all are there */
     GivenRows given;    /* if there are any, the goal is asked for each in turn, and a step may fail as for an error */
 } GoalRequest;

@@ -206,6 +206,7 @@ static bool ask_about_goal(Solver *solver) {
     GoalRequest request = request_of(solver, offer, goal, kind == OFFER_GOAL_COUNT ? 0 : goal.variable_count,
                                      kind == OFFER_IN_ORDER ? WANTS_SOLVER_ORDER : WANTS_ANY_ORDER);
     request.has_answered = offers->found;
+    request.unread = solver->context->unread_variables;
     request.limit = offers->limit == UINT64_MAX ? 0 : offers->limit;
     request.answers_often = !is_eager(solver) && offers->found > age * DENSE_ANSWERS;
     GoalOutcome outcome = kind == OFFER_GOAL_COUNT ? evaluator_count(offers->evaluator, &request, offers->limit, &count)

@@ -95,6 +95,16 @@ static fdx_status print_rest(Printing *printing, fdx_error *error) {
     }
 }
 
+/* A row has no column for a variable without a name. */
+static uint64_t unread_variables(const Printing *printing, Term instance) {
+    const GoalHeading *heading = printing->heading;
+    if (!printer_needs_names(printing->printer) || !terms_equal(instance, heading->goal)) return 0;
+    uint64_t unread = 0;
+    for (uint32_t i = 0; i < LESSER(instance.variable_count, 64U); i++)
+        unread |= (uint64_t)!heading->variable_names[i].size << i;
+    return unread;
+}
+
 static fdx_status print_answers(Printing *printing, Term instance, fdx_error *error) {
     QueryContext *context = &printing->cursor->context;
     FDX_TRY_MEMORY(budget_adopt(&context->budget, &printing->text), error);
@@ -102,7 +112,9 @@ static fdx_status print_answers(Printing *printing, Term instance, fdx_error *er
     FDX_TRY(printer_begin_goal(printing->printer, printing->heading, &printing->text, error));
     FDX_TRY(cursor_start(printing->cursor, instance, error));
     context->drops_answers = true;
+    context->unread_variables = unread_variables(printing, instance);
     fdx_status status = print_rest(printing, error);
+    context->unread_variables = 0;
     context->drops_answers = false;
     /* The answers before an error in the goal are still answers, but a header alone would look like a result. */
     bool keeps_answers = printing->has_answers && (status == FDX_ERROR_GOAL || status == FDX_ERROR_LIMIT);

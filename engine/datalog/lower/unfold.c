@@ -316,6 +316,7 @@ static bool unfold_next(Unfolder *unfolder) {
 /* As one that only a negation or an aggregate has. */
 static bool stays_open(const Unfolder *unfolder, uint32_t number) {
     const BranchVariable *variable = &unfolder->branch.variables.items[number];
+    if (unfolder->goal && unfolder->goal->unread >> number & 1) return true;
     return unfolder->goal && !unfolder->goal->is_distinct && variable->binding == cell_variable(number) &&
            !variable->has_value && !variable->record && !variable->is_spent;
 }

@@ -68,6 +68,31 @@ static Outcome run(fdx_db *db, const char *goal, JoinTiming timing, bool counts,
     return outcome;
 }
 
+static bool digest_text(void *outcome, const char *bytes, size_t size) {
+    Outcome *own = outcome;
+    for (size_t i = 0; i < size; i++) {
+        own->in_order = hash_combine(own->in_order, (uint8_t)bytes[i]);
+        own->count += bytes[i] == '\n';
+    }
+    return true;
+}
+
+/* `hidden` has a bit for each variable that is to be anonymous, if it occurs once. */
+static Outcome print_rows(fdx_db *db, const char *goal, JoinTiming timing, uint64_t hidden) {
+    fdx_query *query = prepare_with(db, goal, timing, NULL);
+    for (uint32_t i = 0; i < query->pattern.variable_count; i++) {
+        size_t occurrences = 0;
+        for (size_t at = 0; at < query->pattern.length; at++)
+            occurrences += query->pattern.cells[at] == cell_variable(i);
+        if (occurrences == 1 && hidden >> i % 64 & 3) query->names[i].size = 0;
+    }
+    Outcome outcome = {0};
+    fdx_output output = {sizeof output, .format = "jsonl", .write = digest_text, .context = &outcome};
+    outcome.status = fdx_print(query, &output, &outcome.error);
+    fdx_query_free(query);
+    return outcome;
+}
+
 static void expect(bool holds, const char *goal, const char *what, const Outcome *plain, const Outcome *joined) {
     if (holds && plain->status == joined->status &&
         (plain->status == FDX_OK || !plain->error.message[0] ||
@@ -94,6 +119,10 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     if (has_tables) return;
     joined = run(db, goal, JOINS_IN_MINIATURE, false, false);
     expect(joined.in_order == plain.in_order, goal, "ordered answers in miniature", &plain, &joined);
+    uint64_t hidden = hash_word(plain.in_order);
+    plain = print_rows(db, goal, JOINS_NEVER, hidden);
+    joined = print_rows(db, goal, timing, hidden);
+    expect(joined.in_order == plain.in_order, goal, "rows of some variables", &plain, &joined);
 }
 
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count) {
