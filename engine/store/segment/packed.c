@@ -89,11 +89,22 @@ void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) 
 }
 
 /* Loops this short let many cache misses overlap. */
-void packed_gather_codes(const Packed *packed, const uint32_t *places, size_t count, uint64_t *codes) {
+/* Places that lie close together, as those of a scan do, are verified at once. */
+static void touch_places(const Packed *packed, const uint32_t *places, size_t count) {
     const Region region = *packed->region;
-    const void *stored = packed->codes;
+    if (!region.verified || !count) return;
     uint64_t offset = packed->header.codes_offset, width = packed->header.width;
-    for (size_t i = 0; region.verified && i < count; i++) region_touch_item(&region, offset + places[i] * width);
+    uint32_t first = places[0], span = places[count - 1] - first, is_apart = span * width >= REGION_BLOCK_BYTES;
+    if (!is_apart)
+        for (size_t i = 0; i < count; i++) is_apart |= places[i] - first > span;
+    for (size_t i = 0; i < count; i += is_apart ? 1 : GREATER(count - 1, (size_t)1))
+        region_touch_item(&region, offset + places[i] * width);
+}
+
+void packed_gather_codes(const Packed *packed, const uint32_t *places, size_t count, uint64_t *codes) {
+    const void *stored = packed->codes;
+    uint64_t width = packed->header.width;
+    touch_places(packed, places, count);
     for (size_t i = 0; width == 1 && i < count; i++) codes[i] = ((const uint8_t *)stored)[places[i]];
     for (size_t i = 0; width == 2 && i < count; i++) codes[i] = ((const uint16_t *)stored)[places[i]];
     for (size_t i = 0; width == 4 && i < count; i++) codes[i] = ((const uint32_t *)stored)[places[i]];
