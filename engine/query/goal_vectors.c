@@ -134,11 +134,12 @@ static size_t take_answers(const GoalShape *shape) {
 static void note_refusal(const GoalShape *shape) {
     const Cursor *cursor = &shape->worker->cursor;
     Profile *profile = cursor->context.options.index.profile;
+    if (!profile) return;
     Bytes said = {0};
     double deadline = cursor->context.budget.deadline;
     const char *reason = deadline > 0 && clock_seconds() > deadline ? "together they took longer than they may alone"
                                                                     : evaluator_reason(cursor->evaluator);
-    if (profile && bytes_format(&said, "goals of one shape run one by one: %s", reason))
+    if (bytes_format(&said, "goals of one shape run one by one: %s", reason))
         profile_add(profile, &(fdx_measure){.kind = FDX_MEASURE_REFUSAL,
                                             .name = said.items,
                                             .name_length = said.count,

@@ -21,7 +21,7 @@ static fdx_status cell_text_of(Printer *printer, Row row, size_t column, Text *t
 }
 
 static bool is_number_cell(const Printer *printer, Row row, size_t column) {
-    return cell_is_plain_number(*row.values[column]) &&
+    return cell_is_small_number(*row.values[column]) &&
            !(printer->style.holds_records && printer->style.holds_records[column]);
 }
 

@@ -42,7 +42,7 @@ static const char *tag_of(const Symbols *symbols, Cell cell, bool tags_words) {
 }
 
 static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *out) {
-    if (cell_is_plain_number(*leaf)) return append_plain_number(out, *leaf);
+    if (cell_is_small_number(*leaf)) return append_plain_number(out, *leaf);
     Text text;
     if (printer_value_text(printer, whole, leaf, &text, NULL) != FDX_OK) return false;
     const char *tag = tag_of(printer->symbols, *leaf, printer->has_terms_mark);

@@ -55,11 +55,7 @@ struct Printer {
     bool has_header;
 };
 
-/* Whether the cell is an integer or a finite float that needs no box. All formats spell those alike. */
-static inline bool cell_is_plain_number(Cell cell) {
-    return cell_tag(cell) == TAG_INTEGER || cell_tag(cell) == TAG_FLOAT;
-}
-
+/* For a number that needs no box. All formats spell those alike. */
 static inline bool append_plain_number(Bytes *out, Cell cell) {
     if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(out, cell_integer_value(cell));
     if (!array_reserve(out, FLOAT_TEXT_BYTES)) return false;

@@ -88,7 +88,6 @@ void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) 
     for (size_t i = 0; header->has_gaps && i < count; i++) cells[i] = cells[i] == gap ? cell_variable(0) : cells[i];
 }
 
-/* Loops this short let many cache misses overlap. */
 /* Places that lie close together, as those of a scan do, are verified at once. */
 static void touch_places(const Packed *packed, const uint32_t *places, size_t count) {
     const Region region = *packed->region;
@@ -101,6 +100,7 @@ static void touch_places(const Packed *packed, const uint32_t *places, size_t co
         region_touch_item(&region, offset + places[i] * width);
 }
 
+/* Loops this short let many cache misses overlap. */
 void packed_gather_codes(const Packed *packed, const uint32_t *places, size_t count, uint64_t *codes) {
     const void *stored = packed->codes;
     uint64_t width = packed->header.width;
