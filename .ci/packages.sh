@@ -8,7 +8,7 @@ demo_packages=(python3 wordnet-base)
 packaging_packages=(dpkg-dev file)
 test_packages=("${packaging_packages[@]}" libcmocka-dev python3 git g++ pkgconf zstd swi-prolog-nox
   gringo eprover gprolog python3-dev python3-pip python3-numpy python3-pandas python3-distributed)
-bench_packages=(python3 g++ libbenchmark-dev swi-prolog-nox serdi gringo eprover)
+bench_packages=(python3 g++ libbenchmark-dev swi-prolog-nox serdi gringo eprover python3-pandas python3-distributed)
 lint_packages=(git python3 clang-format clang-tidy flake8 mypy shellcheck abigail-tools
   python3-dev python3-numpy)
 neon_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)

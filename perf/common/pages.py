@@ -13,6 +13,8 @@ PERFORMANCE = Path(__file__).resolve().parents[2] / "docs/performance.md"
 def duration(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.{1 if seconds >= 10 else 2}f} s"
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.0f} µs"
     return f"{seconds * 1e3:.{0 if seconds >= 0.01 else 1}f} ms"
 
 
