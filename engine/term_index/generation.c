@@ -24,7 +24,7 @@ void generation_release(Generation *generation) {
     array_free(&generation->entries.words);
     word_map_free(&generation->latest_twins);
     burst_net_free(&generation->net);
-    array_free(&generation->slices);
+    path_slices_free(&generation->slices);
     memory_free(generation);
 }
 
@@ -49,7 +49,7 @@ bool generation_insert(Generation *generation, NumberedTerm numbered, uint64_t p
     uint32_t twin = word_map_intern(&generation->latest_twins, hash, 0);
     TermEntry entry = {
         entries->words.count, term.length, term.variable_count, payload, serial, twin - 1, NO_ENTRY, false};
-    if (number >= NO_ENTRY - 2 || twin == WORD_MAP_ABSENT || !path_slices_reserve(&generation->slices, number) ||
+    if (number >= NO_ENTRY - 2 || twin == WORD_MAP_ABSENT || !path_slices_reserve(&generation->slices, number, term) ||
         !array_append(&entries->words, term.cells, term.length) ||
         !array_append(&entries->words, numbered.numbers, term.variable_count) || !array_push(&entries->all, entry) ||
         !burst_net_add(&generation->net, entries, number)) {

@@ -1,5 +1,7 @@
 #include "engine/term_index/path_slices.h"
 
+#include "engine/base/sort.h"
+
 enum { MAX_DEPTH = 8, MAX_TESTS = 48, GROUPS_AHEAD = 2, TESTS_AHEAD = 12 };
 
 /* Gives the symbols of a term, down to MAX_DEPTH, with the hashes of their paths. */
@@ -12,9 +14,10 @@ typedef struct {
 } PathWalk;
 
 typedef struct {
+    Cell cell;
     uint16_t symbol_slice, variable_slice;
     uint8_t depth;
-    bool is_variable;
+    bool is_listed; /* the entries that hold it are found elsewhere */
 } PathSymbol;
 
 static uint16_t pick(uint64_t hash, unsigned count) { return (uint16_t)((hash >> 32) * count >> 32); }
@@ -34,8 +37,7 @@ static bool walk_next(PathWalk *walk, PathSymbol *symbol) {
     uint32_t place = walk->places[walk->depth]++;
     uint64_t hash = hash_word(walk->paths[walk->depth] ^ cell);
     walk->paths[walk->depth] += UINT64_C(0x9e3779b97f4a7c15);
-    *symbol =
-        (PathSymbol){pick(hash, SYMBOL_SLICES), variable_slice(place), (uint8_t)walk->depth, cell_is_variable(cell)};
+    *symbol = (PathSymbol){cell, pick(hash, SYMBOL_SLICES), variable_slice(place), (uint8_t)walk->depth, false};
     bool descends = cell_is_compound(cell) && walk->depth + 1 < MAX_DEPTH;
     walk->next = descends ? walk->next + 1 : term_end(walk->next);
     if (descends) {
@@ -46,30 +48,36 @@ static bool walk_next(PathWalk *walk, PathSymbol *symbol) {
     return true;
 }
 
-bool path_slices_reserve(PathSlices *slices, uint32_t entry) {
-    if (entry / SLICE_ENTRIES < slices->count) return true;
+bool path_slices_reserve(PathSlices *slices, uint32_t entry, Term term) {
+    if (!rare_symbols_reserve(&slices->rare, term.length)) return false;
+    if (entry / SLICE_ENTRIES < slices->groups.count) return true;
     /* Groups are large, so the array starts with one rather than with the usual few. */
-    if (slices->count == slices->capacity) {
-        SliceGroup *groups = memory_resize(slices->items, 2 * slices->count + 1, sizeof(SliceGroup));
+    if (slices->groups.count == slices->groups.capacity) {
+        SliceGroup *groups = memory_resize(slices->groups.items, 2 * slices->groups.count + 1, sizeof(SliceGroup));
         if (!groups) return false;
-        slices->items = groups;
-        slices->capacity = 2 * slices->count + 1;
+        slices->groups.items = groups;
+        slices->groups.capacity = 2 * slices->groups.count + 1;
     }
-    memset(&slices->items[slices->count++], 0, sizeof(SliceGroup));
+    memset(&slices->groups.items[slices->groups.count++], 0, sizeof(SliceGroup));
     return true;
 }
 
 void path_slices_add(PathSlices *slices, uint32_t entry, Term term) {
-    SliceGroup *group = &slices->items[entry / SLICE_ENTRIES];
+    SliceGroup *group = &slices->groups.items[entry / SLICE_ENTRIES];
     bitmap_set(group->live.words, entry % SLICE_ENTRIES);
     PathWalk walk = {.next = term.cells, .left = {1}};
-    for (PathSymbol symbol; walk_next(&walk, &symbol);)
-        bitmap_set(group->slices[symbol.is_variable ? symbol.variable_slice : symbol.symbol_slice].words,
-                   entry % SLICE_ENTRIES);
+    for (PathSymbol symbol; walk_next(&walk, &symbol);) {
+        bool is_variable = cell_is_variable(symbol.cell);
+        bitmap_set(group->slices[is_variable ? symbol.variable_slice : symbol.symbol_slice].words, entry % SLICE_ENTRIES);
+        if (is_variable)
+            slices->has_had_variable[symbol.variable_slice - SYMBOL_SLICES] = true;
+        else
+            rare_symbols_add(&slices->rare, symbol.cell, entry);
+    }
 }
 
 void path_slices_remove(PathSlices *slices, uint32_t entry) {
-    slices->items[entry / SLICE_ENTRIES].live.words[entry % SLICE_ENTRIES / 64] &= ~(UINT64_C(1) << entry % 64);
+    slices->groups.items[entry / SLICE_ENTRIES].live.words[entry % SLICE_ENTRIES / 64] &= ~(UINT64_C(1) << entry % 64);
 }
 
 /* An entry passes a test if it has the symbol there or, where it may be bound, a variable there or above. */
@@ -81,7 +89,7 @@ static bool test_group(const SliceGroup *group, const PathSymbol *tests, size_t 
     *passed = group->live;
     for (const PathSymbol *test = tests; test < tests + count; test++) {
         PathSlice variables = binds_stored ? group->slices[test->variable_slice] : none;
-        PathSlice symbols = group->slices[test->symbol_slice], above = bound[test->depth];
+        PathSlice symbols = test->is_listed ? none : group->slices[test->symbol_slice], above = bound[test->depth];
         uint64_t any = 0;
         for (size_t i = 0; i < COUNT_OF(passed->words); i++) {
             variables.words[i] |= above.words[i];
@@ -108,18 +116,70 @@ static bool append_members(const PathSlice *slice, uint32_t first, Rows *found) 
     return true;
 }
 
-bool path_slices_find(const PathSlices *slices, Term query, bool binds_stored, Rows *found) {
-    PathSymbol tests[MAX_TESTS];
-    size_t count = 0;
-    PathWalk walk = {.next = query.cells, .left = {1}};
-    while (count < MAX_TESTS && walk_next(&walk, &tests[count])) count += !tests[count].is_variable;
-    for (uint32_t i = 0; i < slices->count; i++) {
-        if (i + GROUPS_AHEAD < slices->count)
-            prefetch_group(&slices->items[i + GROUPS_AHEAD], tests, count, binds_stored);
+static bool sweep(PathSlices *slices, const PathSymbol *tests, size_t count, bool binds_stored, Rows *found) {
+    const SliceGroup *groups = slices->groups.items;
+    slices->swept_groups += slices->groups.count;
+    for (uint32_t i = 0; i < slices->groups.count; i++) {
+        if (i + GROUPS_AHEAD < slices->groups.count) prefetch_group(&groups[i + GROUPS_AHEAD], tests, count, binds_stored);
         PathSlice passed;
-        if (test_group(&slices->items[i], tests, count, binds_stored, &passed) &&
-            !append_members(&passed, i * SLICE_ENTRIES, found))
+        if (test_group(&groups[i], tests, count, binds_stored, &passed) && !append_members(&passed, i * SLICE_ENTRIES, found))
             return false;
     }
     return true;
+}
+
+/* NULL if all are common. */
+static PathSymbol *rarest_test(const PathSlices *slices, PathSymbol *tests, size_t count) {
+    PathSymbol *rarest = NULL;
+    uint32_t least = COMMON_SYMBOL;
+    for (PathSymbol *test = tests; test < tests + count; test++) {
+        uint32_t holders = rare_symbols_count(&slices->rare, test->cell);
+        if (holders >= least) continue;
+        least = holders;
+        rarest = test;
+    }
+    return rarest;
+}
+
+/* The tests above one are the nearest before it at each lesser depth. */
+static bool may_meet_variable(const PathSlices *slices, const PathSymbol *test) {
+    for (int depth = test->depth;; test--) {
+        if (test->depth != depth) continue;
+        if (slices->has_had_variable[test->variable_slice - SYMBOL_SLICES]) return true;
+        if (depth-- == 0) return false;
+    }
+}
+
+static void keep_live_once(const PathSlices *slices, size_t first, Rows *found) {
+    uint32_t *entries = found->items, last = NO_ENTRY;
+    size_t end = found->count;
+    if (end == first) return;
+    sort_numbers(entries + first, end - first);
+    found->count = first;
+    for (size_t i = first; i < end; i++) {
+        uint32_t entry = entries[i];
+        if (entry != last && bitmap_test(slices->groups.items[entry / SLICE_ENTRIES].live.words, entry % SLICE_ENTRIES))
+            entries[found->count++] = entry;
+        last = entry;
+    }
+}
+
+bool path_slices_find(PathSlices *slices, Term query, bool binds_stored, Rows *found) {
+    PathSymbol tests[MAX_TESTS];
+    size_t count = 0, first = found->count;
+    PathWalk walk = {.next = query.cells, .left = {1}};
+    while (count < MAX_TESTS && walk_next(&walk, &tests[count])) count += !cell_is_variable(tests[count].cell);
+    PathSymbol *rarest = rarest_test(slices, tests, count);
+    if (!rarest) return sweep(slices, tests, count, binds_stored, found);
+    rarest->is_listed = true;
+    if (!rare_symbols_list(&slices->rare, rarest->cell, found) ||
+        (binds_stored && may_meet_variable(slices, rarest) && !sweep(slices, tests, count, true, found)))
+        return false;
+    keep_live_once(slices, first, found);
+    return true;
+}
+
+void path_slices_free(PathSlices *slices) {
+    array_free(&slices->groups);
+    rare_symbols_free(&slices->rare);
 }

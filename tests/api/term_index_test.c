@@ -249,7 +249,9 @@ static size_t bytes_held(const Generation *generation) {
     return symbols_new_bytes(generation->symbols) + generation->entries.all.capacity * sizeof(TermEntry) +
            generation->entries.words.capacity * sizeof(Cell) + generation->net.nodes.capacity * sizeof(BurstNode) +
            (generation->latest_twins.capacity + generation->net.children.capacity) * sizeof(WordSlot) +
-           generation->slices.capacity * sizeof(SliceGroup);
+           generation->slices.groups.capacity * sizeof(SliceGroup) +
+           generation->slices.rare.latest.capacity * sizeof(WordSlot) +
+           generation->slices.rare.holders.capacity * sizeof(Holder);
 }
 
 typedef fdx_status Change(fdx_term_index *, const fdx_term *, uint64_t, fdx_error *);
@@ -337,6 +339,41 @@ static void repeated_variables_filter_the_candidates(void **state) {
     array_free(&found);
 }
 
+/* The first two integers of h/3 are rare, and the third argument is a variable in every third term. */
+static void a_rare_symbol_is_found_without_a_sweep(void **state) {
+    (void)state;
+    enum { STORED = 4000, KEYS = STORED / 4, ABSENT = -1 };
+    fdx_term_index *index = new_index();
+    const fdx_term h = fdx_compound("h", 3), x = fdx_variable(0), y = fdx_variable(1), z = fdx_atom("z");
+    for (int i = 0; i < STORED; i++) {
+        fdx_term term[] = {h, fdx_integer(i % KEYS), fdx_integer(STORED + i), i % 3 ? z : x};
+        assert_int_equal(fdx_term_index_insert(index, term, 0, NULL), FDX_OK);
+        if (i == 7) assert_int_equal(fdx_term_index_remove(index, term, 0, NULL), FDX_OK);
+    }
+    const struct {
+        fdx_term query[4];
+        size_t hits;
+        bool sweeps, is_then_stored;
+    } steps[] = {{{h, fdx_integer(7), x, y}, 3, false, false},
+                 {{h, fdx_integer(ABSENT), x, y}, 0, false, false},
+                 {{h, x, y, fdx_integer(ABSENT)}, STORED / 3 + 1, true, false},
+                 {{h, x, fdx_integer(STORED + 20), z}, 1, false, true},
+                 {{h, y, fdx_integer(STORED + 20), z}, 2, false, false},
+                 {{h, fdx_integer(7), x, y}, 4, true, false}};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        uint64_t swept = index->generation->slices.swept_groups;
+        fdx_term_cursor *cursor;
+        assert_int_equal(fdx_term_index_find(index, FDX_FIND_UNIFIABLE, steps[i].query, &cursor, NULL), FDX_OK);
+        size_t hits = 0;
+        while (fdx_term_cursor_next(cursor, NULL, NULL, NULL) == FDX_OK) hits++;
+        fdx_term_cursor_free(cursor);
+        assert_int_equal(hits, steps[i].hits);
+        assert_int_equal(index->generation->slices.swept_groups > swept, steps[i].sweeps);
+        if (steps[i].is_then_stored) assert_int_equal(fdx_term_index_insert(index, steps[i].query, 1, NULL), FDX_OK);
+    }
+    fdx_term_index_free(index);
+}
+
 static void a_long_list_is_an_ordinary_term(void **state) {
     (void)state;
     enum { LENGTH = 20000, COPIES = 8 };
@@ -368,6 +405,7 @@ int main(void) {
         cmocka_unit_test(mixed_changes_and_open_cursors_equal_a_list),
         cmocka_unit_test(a_million_rounds_leave_work_and_memory_flat),
         cmocka_unit_test(repeated_variables_filter_the_candidates),
+        cmocka_unit_test(a_rare_symbol_is_found_without_a_sweep),
         cmocka_unit_test(a_long_list_is_an_ordinary_term),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

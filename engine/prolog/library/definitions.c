@@ -25,11 +25,14 @@ static const struct {
     {"^", 200, 200},    {":", 200, 200},
 };
 
-#define WORD_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+static bool is_word_character(char c) {
+    return c == '_' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z');
+}
 
 static Text peek(DefinitionReader *reader) {
     reader->at += strspn(reader->at, " \n");
-    size_t size = strspn(reader->at, WORD_CHARACTERS);
+    size_t size = 0;
+    while (is_word_character(reader->at[size])) size++;
     if (!size) size = strspn(reader->at, "+-*/\\^<>=:.?@");
     if (strncmp(reader->at, "{}", 2) == 0) size = 2;
     if (*reader->at == '\'') size = strcspn(reader->at + 1, "'") + 2;
@@ -106,9 +109,12 @@ static bool read_term(DefinitionReader *reader, int priority) {
     size_t start = reader->cells->count;
     if (!read_primary(reader)) return false;
     for (;;) {
+        Text token = peek(reader);
         size_t i = 0;
-        while (i < COUNT_OF(OPERATORS) && (OPERATORS[i].priority > priority || !take(reader, OPERATORS[i].name))) i++;
-        if (i == COUNT_OF(OPERATORS)) return true;
+        while (i < COUNT_OF(OPERATORS) && (*token.bytes != *OPERATORS[i].name || !text_is(token, OPERATORS[i].name)))
+            i++;
+        if (i == COUNT_OF(OPERATORS) || OPERATORS[i].priority > priority) return true;
+        reader->at += token.size;
         if (!read_term(reader, OPERATORS[i].right) || !insert_functor(reader, start, text_of(OPERATORS[i].name), 2))
             return false;
     }
