@@ -8,6 +8,7 @@
 
 enum {
     TEXT_BYTES = 4, /* of a name, for one pass */
+    NAMES_AHEAD = 32,
     MANY_RECORDS = 64,
     MOST_DEPTH = 6 /* of fields that are ranked in their turn */
 };
@@ -24,11 +25,6 @@ typedef struct {
     size_t first, end, depth;
 } TextRun;
 
-static Text text_at(const Ranking *ranking, uint64_t word) {
-    const Values *values = &ranking->workspace->values;
-    return cell_text(values->symbols, values_cell(values, ranking->distinct.items[(uint32_t)word]));
-}
-
 static int compare_values(const void *left, const void *right, void *context) {
     Ranking *ranking = context;
     const Id *ids = ranking->distinct.items;
@@ -38,16 +34,48 @@ static int compare_values(const void *left, const void *right, void *context) {
     return order;
 }
 
+static void find_names(const Ranking *ranking, Text *names) {
+    const Values *values = &ranking->workspace->values;
+    for (size_t first = 0; first < ranking->distinct.count; first += NAMES_AHEAD) {
+        Cell cells[NAMES_AHEAD];
+        size_t count = LESSER(ranking->distinct.count - first, (size_t)NAMES_AHEAD);
+        for (size_t i = 0; i < count; i++) cells[i] = values_cell(values, ranking->distinct.items[first + i]);
+        symbols_prefetch_texts(values->symbols, cells, count);
+        for (size_t i = 0; i < count; i++) names[first + i] = cell_text(values->symbols, cells[i]);
+    }
+}
+
+static inline Text name_at(const Text *names, const uint64_t *word, const uint64_t *end) {
+    if (end - word > NAMES_AHEAD) {
+        prefetch(&names[(uint32_t)word[NAMES_AHEAD]]);
+        prefetch(names[(uint32_t)word[NAMES_AHEAD / 2]].bytes);
+    }
+    return names[(uint32_t)*word];
+}
+
+/* Where the names of a run first differ, or one ends. Addresses and paths often share much. */
+static size_t shared_depth(const uint64_t *words, size_t count, const Text *names, size_t depth) {
+    Text first = names[(uint32_t)*words];
+    size_t shared = GREATER(first.size, depth);
+    for (size_t i = 1; i < count && shared > depth; i++) {
+        Text name = name_at(names, words + i, words + count);
+        size_t at = depth;
+        while (at < LESSER(shared, name.size) && name.bytes[at] == first.bytes[at]) at++;
+        shared = at;
+    }
+    return shared;
+}
+
 /* Returns whether any name goes on after these bytes. */
-static bool take_bytes(Ranking *ranking, TextRun run) {
+static bool take_bytes(uint64_t *words, size_t count, const Text *names, size_t depth) {
     bool goes_on = false;
-    for (uint64_t *word = ranking->words + run.first; word < ranking->words + run.end; word++) {
-        Text text = text_at(ranking, *word);
+    for (uint64_t *word = words; word < words + count; word++) {
+        Text name = name_at(names, word, words + count);
         uint64_t key = 0;
-        for (size_t at = run.depth; at < run.depth + TEXT_BYTES; at++)
-            key = key << 8 | (at < text.size ? (unsigned char)text.bytes[at] : 0U);
+        for (size_t at = depth; at < depth + TEXT_BYTES; at++)
+            key = key << 8 | (at < name.size ? (unsigned char)name.bytes[at] : 0U);
         *word = key << 32 | (uint32_t)*word;
-        goes_on |= text.size > run.depth + TEXT_BYTES;
+        goes_on |= name.size > depth + TEXT_BYTES;
     }
     return goes_on;
 }
@@ -55,12 +83,15 @@ static bool take_bytes(Ranking *ranking, TextRun run) {
 /* Atoms are in the order of their bytes, so they are sorted a few bytes at a time, the first ones first. */
 static bool sort_atoms(Ranking *ranking) {
     ARRAY(TextRun) runs = {0};
-    bool is_sound = budget_push(ranking->workspace->budget, &runs, (TextRun){0, ranking->distinct.count, 0});
+    Text *names = budget_allocate(ranking->workspace->budget, ranking->distinct.count, sizeof *names);
+    bool is_sound = names && budget_push(ranking->workspace->budget, &runs, (TextRun){0, ranking->distinct.count, 0});
+    if (is_sound) find_names(ranking, names);
     while (is_sound && runs.count) {
         TextRun run = runs.items[--runs.count];
         uint64_t *words = ranking->words + run.first;
         size_t count = run.end - run.first;
-        bool goes_on = take_bytes(ranking, run);
+        run.depth = shared_depth(words, count, names, run.depth);
+        bool goes_on = take_bytes(words, count, names, run.depth);
         radix_sort(words, ranking->spare, count, 32);
         for (size_t first = 0, end = 1; is_sound && first < count; first = end++) {
             while (end < count && words[end] >> 32 == words[first] >> 32) end++;
@@ -72,6 +103,7 @@ static bool sort_atoms(Ranking *ranking) {
         is_sound = is_sound && (count < VECTOR_ROWS || workspace_may_go_on(ranking->workspace));
     }
     array_free(&runs);
+    memory_free(names);
     return is_sound;
 }
 
