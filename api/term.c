@@ -37,7 +37,7 @@ static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_erro
     return status;
 }
 
-enum { WAITING_NAMES = 64, NAME_PADDING = 16 };
+enum { WAITING_NAMES = 64, NAME_PADDING = 16, NODES_AHEAD = 12 };
 
 /* Names wait to be interned together, so that their cache misses overlap. */
 typedef struct {
@@ -119,8 +119,10 @@ static fdx_status import_node(Import *import, const fdx_term *node, Cell *cell, 
     return error_set(error, FDX_ERROR_USAGE, "there is no kind of term numbered %u", node->kind);
 }
 
-static fdx_status import_nodes(Import *import, const fdx_term *node, fdx_error *error) {
+/* Each open argument and each later term is a node that surely exists. */
+static fdx_status import_nodes(Import *import, const fdx_term *node, size_t later_terms, fdx_error *error) {
     for (size_t open = 1, length = 0; open; open += (size_t)node++->arity - 1) {
+        if (open + later_terms > NODES_AHEAD && node[NODES_AHEAD].kind == FDX_ATOM) prefetch(node[NODES_AHEAD].text);
         Cell cell = NO_CELL;
         if (length++ == MAX_TERM_CELLS)
             return error_set(error, FDX_ERROR_LIMIT, "a term has over %d symbols", MAX_TERM_CELLS);
@@ -144,7 +146,7 @@ fdx_status terms_import(Symbols *symbols, const fdx_term *nodes, size_t count, C
         size_t before = cells->count;
         import.variables = (WordMap){0};
         import.variable_count = 0;
-        status = import_nodes(&import, nodes + (before - start), error);
+        status = import_nodes(&import, nodes + (before - start), count - i - 1, error);
         if (status == FDX_OK) terms[i] = (Term){NULL, (uint32_t)(cells->count - before), import.variable_count};
         if (import.variables.slots) word_map_free(&import.variables);
     }

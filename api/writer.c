@@ -107,7 +107,7 @@ fdx_status writer_add_term(fdx_writer *writer, Term term, uint64_t text_bytes, f
 }
 
 static fdx_status add_clauses(fdx_writer *writer, const fdx_term *nodes, size_t count, fdx_error *error) {
-    enum { GROUP = 64 };
+    enum { GROUP = 256 };
     for (size_t first = 0; first < count; first += GROUP) {
         Term terms[GROUP];
         size_t group = LESSER(count - first, (size_t)GROUP);

@@ -4,9 +4,22 @@
 
 #include <utf8proc.h>
 
+/* For up to two words, which may overlap. */
+static bool is_short_ascii(const char *text, size_t size) {
+    uint64_t words[2] = {0, 0};
+    if (size >= sizeof *words) {
+        memcpy(&words[0], text, sizeof *words);
+        memcpy(&words[1], text + size - sizeof *words, sizeof *words);
+    } else {
+        for (size_t i = 0; i < size; i++) words[0] |= (uint8_t)text[i];
+    }
+    return !((words[0] | words[1]) & UINT64_C(0x8080808080808080));
+}
+
 size_t utf8_valid_prefix(const char *text, size_t size) {
     /* Words in other alphabets are parted by a few ASCII bytes, too few to be worth a call to the kernel. */
     enum { SHORT_RUN = 8 };
+    if (size <= 2 * sizeof(uint64_t) && is_short_ascii(text, size)) return size;
     const ByteKernels *kernels = byte_kernels();
     size_t at = 0;
     for (size_t run = SHORT_RUN; at < size;) {

@@ -169,9 +169,10 @@ bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
     while (!run->slots || (run->places.count + size) * 2 > (size_t)1 << run->slot_bits)
         if (!grow_slots(run)) return false;
     size_t lead = LESSER(size, (size_t)NAME_LEAD);
-    for (size_t i = 0; i < size + lead; i++) {
+    for (size_t i = 0; i < size + 2 * lead; i++) {
         if (i < size) prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
-        if (i >= lead && !add_name(run, group[i - lead])) return false;
+        if (i - lead < size) fetch_record(run, group[i - lead]->hash);
+        if (i >= 2 * lead && !add_name(run, group[i - 2 * lead])) return false;
     }
     return true;
 }
