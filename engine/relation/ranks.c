@@ -2,6 +2,7 @@
 
 #include "engine/base/sort.h"
 #include "engine/relation/relation.h"
+#include "engine/term/order.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -34,14 +35,14 @@ static int compare_values(const void *left, const void *right, void *context) {
     return order;
 }
 
-static void find_names(const Ranking *ranking, Text *names) {
+/* `names` is by place in `distinct`. */
+static void find_names(const Ranking *ranking, const uint64_t *words, size_t count, Text *names) {
     const Values *values = &ranking->workspace->values;
-    for (size_t first = 0; first < ranking->distinct.count; first += NAMES_AHEAD) {
+    for (size_t size; (size = LESSER(count, (size_t)NAMES_AHEAD)); words += size, count -= size) {
         Cell cells[NAMES_AHEAD];
-        size_t count = LESSER(ranking->distinct.count - first, (size_t)NAMES_AHEAD);
-        for (size_t i = 0; i < count; i++) cells[i] = values_cell(values, ranking->distinct.items[first + i]);
-        symbols_prefetch_texts(values->symbols, cells, count);
-        for (size_t i = 0; i < count; i++) names[first + i] = cell_text(values->symbols, cells[i]);
+        for (size_t i = 0; i < size; i++) cells[i] = values_cell(values, ranking->distinct.items[(uint32_t)words[i]]);
+        symbols_prefetch_texts(values->symbols, cells, size);
+        for (size_t i = 0; i < size; i++) names[(uint32_t)words[i]] = cell_text(values->symbols, cells[i]);
     }
 }
 
@@ -80,15 +81,16 @@ static bool take_bytes(uint64_t *words, size_t count, const Text *names, size_t 
     return goes_on;
 }
 
-/* Atoms are in the order of their bytes, so they are sorted a few bytes at a time, the first ones first. */
-static bool sort_atoms(Ranking *ranking) {
+/* Atoms, and strings, are in the order of their bytes, so they are sorted a few bytes at a time, the first ones first.
+ */
+static bool sort_texts(Ranking *ranking, uint64_t *all, size_t all_count) {
     ARRAY(TextRun) runs = {0};
     Text *names = budget_allocate(ranking->workspace->budget, ranking->distinct.count, sizeof *names);
-    bool is_sound = names && budget_push(ranking->workspace->budget, &runs, (TextRun){0, ranking->distinct.count, 0});
-    if (is_sound) find_names(ranking, names);
+    bool is_sound = names && budget_push(ranking->workspace->budget, &runs, (TextRun){0, all_count, 0});
+    if (is_sound) find_names(ranking, all, all_count, names);
     while (is_sound && runs.count) {
         TextRun run = runs.items[--runs.count];
-        uint64_t *words = ranking->words + run.first;
+        uint64_t *words = all + run.first;
         size_t count = run.end - run.first;
         run.depth = shared_depth(words, count, names, run.depth);
         bool goes_on = take_bytes(words, count, names, run.depth);
@@ -114,11 +116,11 @@ static uint64_t number_key(const Ranking *ranking, uint64_t word) {
     return cell_tag(cell) == TAG_INTEGER ? cell : sort_key_of_double(symbols_float_value(values->symbols, cell));
 }
 
-static void sort_numbers_by_halves(Ranking *ranking) {
+static void sort_numbers_by_halves(Ranking *ranking, uint64_t *words, size_t count) {
     for (unsigned shift = 0; shift < 64; shift += 32) {
-        for (uint64_t *word = ranking->words; word < ranking->words + ranking->distinct.count; word++)
+        for (uint64_t *word = words; word < words + count; word++)
             *word = number_key(ranking, *word) >> shift << 32 | (uint32_t)*word;
-        radix_sort(ranking->words, ranking->spare, ranking->distinct.count, 32);
+        radix_sort(words, ranking->spare, count, 32);
     }
 }
 
@@ -157,9 +159,7 @@ static bool sort_by_fields(Ranking *ranking, uint64_t *words, size_t count, uint
     return is_sound;
 }
 
-static bool sort_any(Ranking *ranking, bool are_alike) {
-    uint64_t *words = ranking->words;
-    size_t count = ranking->distinct.count;
+static bool sort_any(Ranking *ranking, uint64_t *words, size_t count, bool are_alike) {
     if (!are_alike) qsort_r(words, count, sizeof *words, compare_first_cells, ranking);
     for (size_t first = 0, end = 1; first < count; first = end++) {
         const Id *fields;
@@ -173,24 +173,41 @@ static bool sort_any(Ranking *ranking, bool are_alike) {
     return true;
 }
 
-static bool sort_distinct(Ranking *ranking) {
+/* For values of one class of the standard order. */
+static bool sort_class(Ranking *ranking, uint64_t *words, size_t count) {
     const Values *values = &ranking->workspace->values;
-    bool are_atoms = true, are_integers = true, are_floats = true, are_alike = true;
+    bool are_texts = true, are_integers = true, are_floats = true, are_alike = true;
     const Id *fields;
-    Cell first = first_cell(ranking, 0, &fields);
-    for (size_t i = 0; i < ranking->distinct.count; i++) {
-        Cell cell = first_cell(ranking, i, &fields);
+    Cell first = first_cell(ranking, *words, &fields);
+    for (size_t i = 0; i < count; i++) {
+        Cell cell = first_cell(ranking, words[i], &fields);
         are_alike &= cell == first;
-        are_atoms &= !fields && cell_tag(cell) == TAG_ATOM && cell != CELL_NIL;
+        are_texts &= !fields && (cell_tag(cell) == TAG_ATOM ? cell != CELL_NIL : cell_is_box(cell, BOX_STRING));
         are_integers &= cell_tag(cell) == TAG_INTEGER;
         are_floats =
             are_floats && !fields && cell_kind(cell) == FDX_FLOAT && !isnan(symbols_float_value(values->symbols, cell));
-        ranking->words[i] = i;
     }
-    if (are_atoms) return sort_atoms(ranking) && !ranking->has_failed;
-    if (!are_integers && !are_floats) return sort_any(ranking, are_alike) && !ranking->has_failed;
-    sort_numbers_by_halves(ranking);
+    if (are_texts) return sort_texts(ranking, words, count);
+    if (!are_integers && !are_floats) return sort_any(ranking, words, count, are_alike);
+    sort_numbers_by_halves(ranking, words, count);
     return true;
+}
+
+static bool sort_distinct(Ranking *ranking) {
+    uint64_t *words = ranking->words;
+    size_t count = ranking->distinct.count;
+    bool is_mixed = false;
+    for (size_t i = 0; i < count; i++) {
+        const Id *fields;
+        words[i] = (uint64_t)order_class(first_cell(ranking, i, &fields)) << 32 | i;
+        is_mixed |= words[i] >> 32 != *words >> 32;
+    }
+    if (is_mixed) radix_sort(words, ranking->spare, count, 32);
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && words[end] >> 32 == words[first] >> 32) end++;
+        if (!sort_class(ranking, words + first, end - first)) return false;
+    }
+    return !ranking->has_failed;
 }
 
 /* These two replace each id by its place in `distinct`. */

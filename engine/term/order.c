@@ -4,13 +4,6 @@
 
 #define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
 
-static int rank_of(Cell cell) {
-    if (cell_is_variable(cell)) return 0;
-    if (cell_is_number(cell)) return 1;
-    if (cell_tag(cell) == TAG_BOXED) return 2;
-    return cell_is_compound(cell) ? 4 : 3;
-}
-
 /* UTF-8 sorts by code point, and the empty list before every atom. */
 static int name_order(const Symbols *symbols, Cell a, Cell b) {
     if (cell_symbol(a) == SYMBOL_NIL) return -1;
@@ -24,8 +17,8 @@ fdx_status cell_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_er
     bool by_cell = a == b || (cell_tag(a) == cell_tag(b) && cell_tag(a) <= TAG_INTEGER);
     if (by_cell)
         *order = ORDER_OF(a, b);
-    else if (rank_of(a) != rank_of(b))
-        *order = ORDER_OF(rank_of(a), rank_of(b));
+    else if (order_class(a) != order_class(b))
+        *order = ORDER_OF(order_class(a), order_class(b));
     else if (cell_is_number(a))
         return (*order = cells_rough_order(a, b)) ? FDX_OK : number_order(symbols, a, b, order, error);
     else if (cell_arity(a) != cell_arity(b))

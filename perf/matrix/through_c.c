@@ -43,7 +43,6 @@ static uint64_t count_of(const char *goal) {
 
 /* All facts, and a goal for each key. */
 static void read_terms(void) {
-    succeed(fdx_open("facts.fdx", &db, &error));
     fact_count = count_of("t(_, _, _)");
     goal_count = count_of("key(_)");
     facts = calloc(fact_count + goal_count, sizeof(fdx_term *) + FACT_NODES * sizeof(fdx_term));
@@ -211,7 +210,8 @@ static double now(void) {
 }
 
 static void time_operation(const Operation *operation, const char *argument) {
-    if (operation->on_argument != load && operation->on_argument != dump) read_terms();
+    if (operation->on_argument != load && operation->on_argument != dump) succeed(fdx_open("facts.fdx", &db, &error));
+    if (operation->plain) read_terms();
     double least = 1e9, total = 0;
     uint64_t result = 0;
     for (int runs = 0; runs < LEAST_RUNS || total < LEAST_SECONDS; runs++) {

@@ -103,6 +103,32 @@ static void threads_keep_the_order_and_the_first_of_equals(void **state) {
     remove_folder(folder);
 }
 
+static void values_of_mixed_kinds_come_in_the_standard_order(void **state) {
+    (void)state;
+    static const char *const forms[][2] = {{"", ""},
+                                           {"-", ""},
+                                           {"'http://example.org/a/long/path/", "'"},
+                                           {"'", "'"},
+                                           {"\"shared start ", "\""},
+                                           {"f(a", ")"},
+                                           {"'é\\0\\", "'"},
+                                           {"", ".5"}};
+    for (unsigned kinds = 3; kinds <= COUNT_OF(forms); kinds++) {
+        Random random = {kinds};
+        Bytes text = {0};
+        add_text(&text, "%s", kinds % 2 ? "v([], 0). v('', 0). v('http://example.org/a/long/path/', 0).\n" : "");
+        for (unsigned i = 0; i < 3000; i++) {
+            const char *const *form = forms[random_below(&random, kinds)];
+            add_text(&text, "v(%s%u%s, %u).\n", form[0], (unsigned)random_below(&random, 400), form[1], i);
+        }
+        fdx_db *db = load_text(text.items);
+        assert_joined(db, "aggregate(count, N^v(X, N), Count)", "", false);
+        assert_joined(db, "order_by([desc(X)], v(X, N))", "", false);
+        fdx_close(db);
+        array_free(&text);
+    }
+}
+
 static void a_top_k_keeps_few_rows(void **state) {
     (void)state;
     Bytes text = {0};
@@ -135,6 +161,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_questions_have_the_solvers_answers_in_order),
         cmocka_unit_test(threads_keep_the_order_and_the_first_of_equals),
+        cmocka_unit_test(values_of_mixed_kinds_come_in_the_standard_order),
         cmocka_unit_test(a_top_k_keeps_few_rows),
         cmocka_unit_test(a_wrapped_value_is_read_from_its_column),
     };
