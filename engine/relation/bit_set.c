@@ -4,8 +4,9 @@
 #include "simd/slices.h"
 
 enum {
-    RUN_SPREAD = 4,  /* a run may be this many times as long as its occupied blocks */
-    KERNEL_WORDS = 6 /* shorter runs do not repay a call */
+    RUN_SPREAD = 4,   /* a run may be this many times as long as its occupied blocks */
+    KERNEL_WORDS = 6, /* shorter runs do not repay a call */
+    GATHERED_BLOCKS = 64
 };
 
 /* ---- Memory. A set has room for the next power of two of blocks. ---- */
@@ -51,6 +52,13 @@ uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) {
     return place ? place - 1 : set->size;
 }
 
+static void index_list(const BitSet *list) {
+    if (list->size <= UNINDEXED_BLOCKS) return;
+    unsigned bits = size_class(list->size);
+    memset(list->blocks + ((size_t)1 << bits), 0, 2 * sizeof(uint32_t) << bits);
+    for (uint32_t i = 0; i < list->size; i++) *find_slot(list->blocks, bits, list->blocks[i].number) = i + 1;
+}
+
 static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock added) {
     BitSet list = {LISTED, 0, .blocks = take(store, true, occupied + 1)};
     if (!list.blocks) return false;
@@ -59,11 +67,7 @@ static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock 
         list.size += list.blocks[list.size].bits != 0;
     }
     list.blocks[list.size++] = added;
-    if (list.size > UNINDEXED_BLOCKS) {
-        unsigned bits = size_class(list.size);
-        memset(list.blocks + ((size_t)1 << bits), 0, 2 * sizeof(uint32_t) << bits);
-        for (uint32_t i = 0; i < list.size; i++) *find_slot(list.blocks, bits, list.blocks[i].number) = i + 1;
-    }
+    index_list(&list);
     bit_set_free(set, store);
     *set = list;
     return true;
@@ -167,18 +171,26 @@ BitSet bit_set_trimmed(BitSet set) {
     return set;
 }
 
-static bool copy_list(BitSet *set, BitStore *store, const BitSet *from) {
-    BitBlock *blocks = take(store, true, from->size);
-    if (!blocks) return false;
-    *set =
-        (BitSet){LISTED, from->size, .blocks = memcpy(blocks, from->blocks, class_bytes(true, size_class(from->size)))};
+/* Copying the larger set and adding the smaller is less work. `from` has several blocks. */
+static bool add_to_copy(BitSet *set, BitStore *store, const BitSet *from) {
+    bool is_listed = from->first == LISTED;
+    void *memory = take(store, is_listed, from->size);
+    if (!memory) return false;
+    BitSet former = *set;
+    size_t bytes = is_listed ? class_bytes(true, size_class(from->size)) : from->size * sizeof *from->words;
+    *set = (BitSet){from->first, from->size, .words = memcpy(memory, from->words, bytes)};
+    for (uint32_t i = 0; i < former.size; i++) {
+        BitBlock block = bit_set_block(&former, i);
+        if (block.bits && !add_block(set, store, block)) return false;
+    }
+    bit_set_free(&former, store);
     return true;
 }
 
 bool bit_set_add(BitSet *set, BitStore *store, const BitSet *added, const BitSet *known) {
     /* Empty blocks at the ends of a run would spread from set to set. */
     const BitSet trimmed = bit_set_trimmed(*added), *from = &trimmed;
-    if (from->first == LISTED && !set->size && !known->size) return copy_list(set, store, from);
+    if (!known->size && from->size > 2 * set->size + 1) return add_to_copy(set, store, from);
     if (is_long_run(from) && known->first != LISTED && (set->first != LISTED || set->size <= from->size)) {
         uint32_t end = from->first + from->size;
         bool is_run = stretch_run(set, from->first, end);
@@ -220,15 +232,43 @@ bool bit_set_includes_many(const BitSet *set, const BitSet *part) {
     return true;
 }
 
+/* ---- Combining ---- */
+
+/* Gives an empty set its form at once. The blocks all differ, and none is empty. */
+static bool fill(BitSet *set, BitStore *store, const BitBlock *blocks, uint32_t count) {
+    if (count < 2) return !count || add_block(set, store, *blocks);
+    BlockSpan span = {UINT32_MAX, 0, count};
+    for (uint32_t i = 0; i < count; i++)
+        span = (BlockSpan){LESSER(span.low, blocks[i].number), GREATER(span.end, blocks[i].number + 1), count};
+    if (span.end - span.low <= RUN_SPREAD * count) {
+        if (!make_run(set, store, span)) return false;
+        for (uint32_t i = 0; i < count; i++) set->words[blocks[i].number - set->first] = blocks[i].bits;
+        return true;
+    }
+    BitBlock *memory = take(store, true, count);
+    if (!memory) return false;
+    *set = (BitSet){LISTED, count, .blocks = memcpy(memory, blocks, count * sizeof *blocks)};
+    index_list(set);
+    return true;
+}
+
 bool bit_sets_combine(const BitSet *const *sets, uint32_t positives, uint32_t count, BitStore *store, BitSet *result) {
-    uint32_t smallest = 0;
+    uint32_t smallest = 0, at = 0, gathered = 0;
     for (uint32_t i = 1; i < positives; i++) smallest = sets[i]->size < sets[smallest]->size ? i : smallest;
     *result = (BitSet){0};
-    for (uint32_t at = 0; at < sets[smallest]->size; at++) {
-        BitBlock block = bit_set_block(sets[smallest], at);
-        for (uint32_t i = 0; block.bits && i < count; i++)
-            if (i != smallest) block.bits &= bit_set_word(sets[i], block.number) ^ (i < positives ? 0 : UINT64_MAX);
-        if (block.bits && !add_block(result, store, block)) return false;
+    for (const BitSet *lead = sets[smallest]; at < lead->size; gathered = 0) {
+        BitBlock blocks[GATHERED_BLOCKS];
+        for (; at < lead->size && gathered < GATHERED_BLOCKS; at++) {
+            BitBlock block = bit_set_block(lead, at);
+            for (uint32_t i = 0; i < count; i++)
+                if (i != smallest) block.bits &= bit_set_word(sets[i], block.number) ^ (i < positives ? 0 : UINT64_MAX);
+            blocks[gathered] = block;
+            gathered += block.bits != 0;
+        }
+        bool is_first = !result->size;
+        if (is_first && !fill(result, store, blocks, gathered)) return false;
+        for (uint32_t i = 0; !is_first && i < gathered; i++)
+            if (!add_block(result, store, blocks[i])) return false;
     }
     return true;
 }
