@@ -179,8 +179,11 @@ bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t
     for (size_t i = 0; i < question->rule_count && *count < limit; i++) {
         Meter meter;
         uint64_t before = *count;
-        meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
-        Join *join = open_rule(evaluation, &question->rules[i], question->counts_repeats);
+        Rule rule = question->rules[i];
+        /* With no values to give, a set is counted and need not be unpacked. */
+        if (question->counts_repeats) rule.head.count = 0;
+        meter_start(&meter, &evaluation->workspace, &rule, NULL);
+        Join *join = open_rule(evaluation, &rule, question->counts_repeats);
         bool has_run = join && join_count(join, limit, count);
         if (!finish_rule(evaluation, &meter, join, *count - before, has_run)) return false;
     }
