@@ -8,6 +8,11 @@ static void shape_like(Relation *relation, const Table *table, Columns changing)
     relation->changing = changing;
 }
 
+void table_shape_like_delta(const Table *table, Relation *relation) {
+    shape_like(relation, table, relation_has_sets(&table->rows) ? table->rows.changing : 0);
+    relation->is_passing = true;
+}
+
 Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, uint32_t set_column) {
     Table *table = budget_zeroed(workspace->budget, 1, sizeof *table);
     if (!table) return NULL;
@@ -20,8 +25,7 @@ Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, u
     }
     rows->keyed = relation_fixed_columns(rows);
     table->keys.width = count_bits(rows->keyed);
-    shape_like(&table->delta, table, relation_has_sets(rows) ? rows->changing : 0);
-    table->delta.is_passing = true;
+    table_shape_like_delta(table, &table->delta);
     return table;
 }
 

@@ -42,6 +42,9 @@ struct Table {
 Table *table_create(Workspace *workspace, uint32_t width, const Merge *merges, uint32_t set_column);
 void table_destroy(Table *table);
 
+/* Makes an empty relation that a join can read in place of the delta. */
+void table_shape_like_delta(const Table *table, Relation *relation);
+
 /* Whether nothing has been added to it, and nothing built on it. Its set column can then still change. */
 static inline bool table_is_unused(const Table *table) {
     return !table->buffers.count && !table->rows.layouts && !table->rows.groupings;
@@ -59,6 +62,14 @@ bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const Bit
 
 bool table_has_waiting(const Table *table);
 bool table_commit(Table *table);
+
+/* Right after a commit, one thread may grow the sets of a table that has no layouts, in place. It borrows them all,
+ * and gets their store. */
+BitStore *table_lend_sets(Table *table, BitSet *sets);
+
+/* After the rows' sets come those for `new_keys`, which may be empty. The delta becomes all that the rows hold of which
+ * `is_news` says so. */
+bool table_return_sets(Table *table, const Relation *new_keys, const BitSet *sets, const bool *is_news);
 
 /* Frees what only adding needs. The rows never change again. */
 void table_complete(Table *table);

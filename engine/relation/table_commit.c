@@ -293,3 +293,55 @@ bool table_commit(Table *table) {
         is_taken = layout_extend(layout, &table->delta);
     return is_taken;
 }
+
+/* ---- Sets that have grown in place ---- */
+
+BitStore *table_lend_sets(Table *table, BitSet *sets) {
+    relation_clear(&table->delta, table->workspace->budget);
+    table->changed_rows.count = 0;
+    memcpy(sets, table->rows.sets, table->rows.count * sizeof *sets);
+    return &table->buffers.items[0]->lasting;
+}
+
+static bool add_new_key(Table *table, const Relation *new_keys, size_t at) {
+    const Id *keys[MAX_WIDTH];
+    columns_pick(new_keys->columns, table->rows.keyed, keys);
+    copy_keys(&table->rows, new_keys, table->rows.keyed, at);
+    table->change_places.items[table->change_places.count++] = NO_KEY;
+    return key_map_intern(&table->keys, table->workspace->budget, keys, at) != NO_KEY;
+}
+
+static void count_set(Relation *relation, const BitSet *set) {
+    relation->tuple_count += bit_set_count(set);
+    relation->block_count += set->size;
+}
+
+static bool add_to_delta(Table *table, size_t row) {
+    Budget *budget = table->workspace->budget;
+    Relation *delta = &table->delta;
+    if (!relation_reserve(delta, budget, 1) || !budget_reserve(budget, &table->changed_rows, 1)) return false;
+    note_change(table, (uint32_t)row);
+    delta->sets[delta->count] = bit_set_trimmed(table->rows.sets[row]);
+    count_set(delta, &delta->sets[delta->count]);
+    copy_keys(delta, &table->rows, table->rows.keyed, row);
+    return true;
+}
+
+bool table_return_sets(Table *table, const Relation *new_keys, const BitSet *sets, const bool *is_news) {
+    Budget *budget = table->workspace->budget;
+    Relation *rows = &table->rows;
+    size_t known = rows->count;
+    if (!relation_reserve(rows, budget, new_keys->count) ||
+        !budget_reserve(budget, &table->change_places, new_keys->count))
+        return false;
+    rows->tuple_count = rows->block_count = 0;
+    for (size_t at = 0; at < known + new_keys->count; at++) {
+        if (!sets[at].size) continue;
+        size_t row = at < known ? at : rows->count;
+        if (at >= known && !add_new_key(table, new_keys, at - known)) return false;
+        rows->sets[row] = sets[at];
+        count_set(rows, &sets[at]);
+        if (is_news[at] && !add_to_delta(table, row)) return false;
+    }
+    return true;
+}

@@ -245,6 +245,7 @@ static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, c
     return ok &&
            bytes_format(writer->text, "%s: rows %" PRIu64 ", rounds %" PRIu64, how, relation_tuples(answers),
                         instance->rounds) &&
+           (!instance->sweeps || bytes_format(writer->text, ", sweeps %" PRIu64, instance->sweeps)) &&
            (!instance->bound || bytes_format(writer->text, ", calls %zu",
                                              fixpoint_target(fixpoint, instance->demand)->table->rows.count)) &&
            (!relation_has_sets(answers) ||
@@ -264,7 +265,7 @@ bool describe_fixpoint(Fixpoint *fixpoint, bool has_run) {
         if (writer.text && (instance->rounds || !has_run)) ok = ok && write_instance(&writer, fixpoint, instance);
         memory_free(instance->slowest);
         instance->slowest = NULL;
-        instance->rounds = instance->place = 0;
+        instance->rounds = instance->sweeps = instance->place = 0;
         instance->seconds = 0;
     }
     return ok;

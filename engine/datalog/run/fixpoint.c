@@ -162,10 +162,14 @@ static bool run_round(const Stratum *stratum, bool *has_news) {
             has_run = true;
         }
         uint32_t former = meter_start_commit(stratum->fixpoint, target);
-        bool is_committed = propagation_consider(stratum->workspace, target) && commit(stratum, target);
-        meter_stop_commit(stratum->fixpoint, target, former, has_run);
+        const Table *table = target->table;
+        uint64_t known = table->rows.tuple_count;
+        bool is_committed =
+            commit(stratum, target) && propagation_consider(stratum->workspace, target, stratum->count == 1);
+        uint64_t gained = relation_has_sets(&table->rows) ? table->rows.tuple_count - known : table->delta.count;
+        meter_stop_commit(stratum->fixpoint, target, former, gained, has_run);
         if (!is_committed) return false;
-        *has_news |= target->table->delta.count != 0;
+        *has_news |= table->delta.count != 0;
     }
     return workspace_may_go_on(stratum->workspace);
 }

@@ -44,10 +44,14 @@ bool join_plan(Join *join) {
     return join->other_plan->step_count || workspace_refuse(workspace, "a rule has too many variables for its plan");
 }
 
+bool join_lasts(const Join *join) {
+    const Plan *plan = &join->first_plan;
+    return !join->conjunction.is_empty && plan_lasts(plan) && (!plan->has_choice || plan_lasts(join->other_plan));
+}
+
 bool join_keep(const Join *join) {
     const Conjunction *conjunction = &join->conjunction;
-    if (conjunction->is_empty || join->plan->cost >= (double)workspace_scaled(conjunction->workspace, PLANNED_COST) ||
-        !plan_lasts(join->plan) || (join->plan->has_choice && !plan_lasts(join->other_plan)))
+    if (!join_lasts(join) || join->plan->cost >= (double)workspace_scaled(conjunction->workspace, PLANNED_COST))
         return false;
     for (uint32_t i = 0; i < conjunction->input_count; i++)
         if (conjunction->inputs[i].view) conjunction->inputs[i].view->is_pinned = true;

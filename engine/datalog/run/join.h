@@ -35,8 +35,11 @@ Join *join_create_empty(Workspace *workspace);
 
 bool join_plan(Join *join);
 
-/* Whether it may be kept for the next delta, and if so holds on to its views. A deep recursion has many rounds of a few
- * rows each, and planning would be most of their cost. */
+/* Whether it will still hold when its delta has changed. */
+bool join_lasts(const Join *join);
+
+/* Whether it is worth keeping for the next delta, and if so holds on to its views. A deep recursion has many rounds of
+ * a few rows each, and planning would be most of their cost. */
 bool join_keep(const Join *join);
 
 /* Takes answers. False stops the join. */

@@ -101,7 +101,8 @@ uint32_t meter_start_commit(const Fixpoint *fixpoint, const Target *target) {
     return UNLIKELY(tree) ? call_tree_switch(tree, target->owner->place ? target->owner->place : tree->current) : 0;
 }
 
-void meter_stop_commit(const Fixpoint *fixpoint, const Target *target, uint32_t former, bool ends_round) {
+void meter_stop_commit(const Fixpoint *fixpoint, const Target *target, uint32_t former, uint64_t rows,
+                       bool ends_round) {
     const Workspace *workspace = fixpoint->program->workspace;
     CallTree *tree = workspace->context->calls;
     if (LIKELY(!tree)) return;
@@ -110,7 +111,6 @@ void meter_stop_commit(const Fixpoint *fixpoint, const Target *target, uint32_t 
     call_tree_switch(tree, former);
     instance->seconds += tree->since - start;
     Cell functor = program_at(fixpoint->program, instance->definition)->functor;
-    uint64_t rows = relation_tuples(&target->table->delta);
     if (!functor || (!rows && !ends_round)) return;
     uint32_t place = instance->place;
     if (!place || call_tree_subject(tree, place)->kind != SUBJECT_PREDICATE) place = place_of_call(workspace, functor);

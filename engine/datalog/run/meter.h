@@ -25,9 +25,9 @@ void meter_stop(Meter *meter);
 /* Goes on with a goal's rule that has been started and stopped before. */
 void meter_resume(Meter *meter, Workspace *workspace, const Rule *rule);
 
-/* Around the commit of a target's table. */
+/* Around the commit of a target's table, which adds or changes so many `rows`. */
 uint32_t meter_start_commit(const Fixpoint *fixpoint, const Target *target);
-void meter_stop_commit(const Fixpoint *fixpoint, const Target *target, uint32_t former, bool ends_round);
+void meter_stop_commit(const Fixpoint *fixpoint, const Target *target, uint32_t former, uint64_t rows, bool ends_round);
 
 /* ---- While the workspace has a meter ---- */
 

@@ -2,6 +2,7 @@
 
 #include "engine/base/sort.h"
 #include "engine/datalog/program/components.h"
+#include "engine/datalog/run/channels.h"
 #include "engine/relation/layout.h"
 
 enum {
@@ -89,7 +90,7 @@ typedef struct {
     Workspace *workspace;
     DisjointSets domains, values;
     KeyMap read; /* the relations that have been */
-    Rows set_domains;
+    Rows set_domains, key_domains;
     ARRAY(uint64_t) arcs; /* from a parent to a child, each as its number plus one */
 } Neighbours;
 
@@ -108,7 +109,16 @@ static uint32_t child_side(Budget *budget, const Relation *relation, const uint3
     return distinct[1] > distinct[0] + distinct[0] / 8;
 }
 
+static bool have_positions(const Values *values, const Id *ids, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (key_map_find(&values->positions, ids[i], &ids, i) == NO_KEY) return false;
+    return true;
+}
+
 static bool link_rows(Neighbours *neighbours, const Relation *relation, const uint32_t *pair) {
+    if (have_positions(&neighbours->workspace->values, relation->columns[pair[0]], relation->count) &&
+        have_positions(&neighbours->workspace->values, relation->columns[pair[1]], relation->count))
+        return true;
     DisjointSets *values = &neighbours->values;
     uint32_t side = pair[0] != pair[1] && child_side(values->budget, relation, pair), parents[VECTOR_ROWS],
              children[VECTOR_ROWS];
@@ -128,11 +138,26 @@ static bool link_rows(Neighbours *neighbours, const Relation *relation, const ui
     return true;
 }
 
-/* NULL after a failure. */
+/* Takes the values of the first column in the order of the positions of the second. */
+static bool line_up_rows(Neighbours *neighbours, const Relation *relation, const uint32_t *pair) {
+    size_t count = relation->count;
+    uint64_t *words = budget_allocate(neighbours->values.budget, count, 2 * sizeof *words);
+    if (!words) return false;
+    uint32_t *ids = (uint32_t *)(words + count);
+    key_map_find_all(&neighbours->workspace->values.positions, (const Id *[]){relation->columns[pair[1]]}, count, ids);
+    for (size_t i = 0; i < count; i++) words[i] = (uint64_t)ids[i] << 32 | relation->columns[pair[0]][i];
+    radix_sort(words, words + count, count, 32);
+    for (size_t i = 0; i < count; i++) ids[i] = (Id)words[i];
+    bool is_added = add_members(&neighbours->values, (const Id *[]){ids}, count, ids + count);
+    memory_free(words);
+    return is_added;
+}
+
+/* NULL after a failure. The columns are in the literal's order. */
 static Relation *read_pair(Workspace *workspace, const Literal *literal, const uint32_t *pair) {
     Cell *pattern = budget_allocate(workspace->budget, literal->count, sizeof *pattern);
     for (uint32_t i = 0; pattern && i < literal->count; i++)
-        pattern[i] = i == pair[0] || i == pair[1]          ? cell_variable(i != pair[0])
+        pattern[i] = i == pair[0] || i == pair[1]          ? cell_variable(i != LESSER(pair[0], pair[1]))
                      : cell_is_variable(literal->cells[i]) ? ANY_VALUE
                                                            : literal->cells[i];
     View *view =
@@ -141,26 +166,29 @@ static Relation *read_pair(Workspace *workspace, const Literal *literal, const u
     return view && (view->whole || view_read_whole(workspace, view, UINT64_MAX)) ? view->whole : NULL;
 }
 
-static bool link_facts(Neighbours *neighbours, const Literal *literal, const uint32_t *pair) {
-    Relation *rows = read_pair(neighbours->workspace, literal, pair);
-    return rows && link_rows(neighbours, rows, (const uint32_t[]){0, rows->width - 1});
-}
+typedef bool Linker(Neighbours *neighbours, const Relation *relation, const uint32_t *pair);
 
-static bool link_table(Neighbours *neighbours, const Relation *rows, const uint32_t *pair) {
+static bool link_literal(Neighbours *neighbours, const Literal *literal, const uint32_t *pair, Linker *link) {
+    if (!literal->table) {
+        Relation *rows = read_pair(neighbours->workspace, literal, pair);
+        return rows && link(neighbours, rows, (const uint32_t[]){pair[0] > pair[1], pair[0] < pair[1]});
+    }
     Relation flat;
-    relation_init(&flat, rows->width);
-    bool is_linked = layout_flatten(neighbours->workspace, rows, &flat) && link_rows(neighbours, &flat, pair);
+    relation_init(&flat, literal->table->rows.width);
+    bool is_linked =
+        layout_flatten(neighbours->workspace, &literal->table->rows, &flat) && link(neighbours, &flat, pair);
     relation_release(&flat, neighbours->workspace->budget);
     return is_linked;
 }
 
-/* Finds `wanted` columns, one or two, that share a domain whose values go into sets. */
-static bool find_pair(Neighbours *neighbours, const Literal *literal, uint32_t wanted, uint32_t *pair) {
-    for (size_t k = 0; k < neighbours->set_domains.count; k++) {
+/* Finds `wanted` columns, one or two, that share one of the domains. */
+static bool find_pair(Neighbours *neighbours, const Literal *literal, const Rows *domains, uint32_t wanted,
+                      uint32_t *pair) {
+    for (size_t k = 0; k < domains->count; k++) {
         uint32_t found = 0;
         for (uint32_t i = 0; i < literal->count && found < wanted; i++)
             if (cell_is_variable(literal->cells[i]) &&
-                domain_of(&neighbours->domains, relation_of(literal), i) == neighbours->set_domains.items[k])
+                domain_of(&neighbours->domains, relation_of(literal), i) == domains->items[k])
                 pair[found++] = i;
         pair[1] = found == 1 ? pair[0] : pair[1];
         if (found == wanted) return true;
@@ -168,20 +196,21 @@ static bool find_pair(Neighbours *neighbours, const Literal *literal, uint32_t w
     return false;
 }
 
-static bool link_values(Neighbours *neighbours, const Rule *rule, uint32_t wanted) {
+static bool link_values(Neighbours *neighbours, const Rule *rule, const Rows *domains, uint32_t wanted) {
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
-        uint32_t pair[2] = {0}, known = neighbours->read.count;
+        uint32_t pair[2] = {0}, keys[2] = {0}, known = neighbours->read.count;
         if (!literal_is_positive(literal)) continue;
         uint64_t rows = literal->table ? relation_tuples(&literal->table->rows) : literal->facts->count;
         if (rows < workspace_scaled(neighbours->workspace, LEAST_ROWS) || rows > MOST_ROWS ||
-            !find_pair(neighbours, literal, wanted, pair))
+            !find_pair(neighbours, literal, domains, wanted, pair))
             continue;
         const Id *relation = &(Id){relation_of(literal)};
         uint32_t number = key_map_intern(&neighbours->read, neighbours->workspace->budget, &relation, 0);
         if (number < known) continue;
+        bool has_key = wanted == 1 && find_pair(neighbours, literal, &neighbours->key_domains, 1, keys);
+        if (has_key) pair[1] = keys[0];
         if (number == NO_KEY || !workspace_may_go_on(neighbours->workspace) ||
-            !(literal->table ? link_table(neighbours, &literal->table->rows, pair)
-                             : link_facts(neighbours, literal, pair)))
+            !link_literal(neighbours, literal, pair, has_key ? line_up_rows : link_rows))
             return false;
     }
     return true;
@@ -218,27 +247,48 @@ static bool give_positions(Neighbours *neighbours) {
     is_sound = is_sound && values_find_positions(&workspace->values, order, count, spare);
     array_free(&arcs);
     memory_free(order);
+    partition_free(&neighbours->values);
+    neighbours->arcs.count = 0;
+    key_map_clear(&neighbours->read, workspace->budget);
     return is_sound;
 }
 
-static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count) {
-    for (uint32_t pass = 0; pass < 4; pass++) {
-        for (size_t i = 0; i < count; i++) {
-            const Target *target = fixpoint_target(neighbours->fixpoint, targets[i]);
-            uint32_t set_column = target->table->rows.set_column;
-            if (pass == 1 && set_column != NO_COLUMN &&
-                !budget_push(neighbours->workspace->budget, &neighbours->set_domains,
-                             domain_of(&neighbours->domains, targets[i], set_column)))
-                return false;
-            for (size_t k = 0; pass != 1 && k < target->derivations.count; k++) {
-                const Rule *rule = &target->derivations.items[k]->rule;
-                if (!(pass ? link_values(neighbours, rule, 4 - pass)
-                           : link_columns(&neighbours->domains, targets[i], rule)))
-                    return false;
-            }
+static bool list_domains(Neighbours *neighbours, const uint32_t *targets, size_t count) {
+    Budget *budget = neighbours->workspace->budget;
+    for (size_t i = 0; i < count; i++) {
+        const Target *target = fixpoint_target(neighbours->fixpoint, targets[i]);
+        for (size_t k = 0; k < target->derivations.count; k++)
+            if (!link_columns(&neighbours->domains, targets[i], &target->derivations.items[k]->rule)) return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const Target *target = fixpoint_target(neighbours->fixpoint, targets[i]);
+        const Relation *rows = &target->table->rows;
+        if (!relation_has_sets(rows)) continue;
+        uint32_t own = domain_of(&neighbours->domains, targets[i], rows->set_column);
+        if (!budget_push(budget, &neighbours->set_domains, own)) return false;
+        for (Columns left = count == 1 && channels_suffice(target) ? rows->keyed : 0; left; left &= left - 1) {
+            uint32_t domain = domain_of(&neighbours->domains, targets[i], lowest_bit(left));
+            if (domain != own && !budget_push(budget, &neighbours->key_domains, domain)) return false;
         }
     }
-    return give_positions(neighbours);
+    return true;
+}
+
+static bool link_all(Neighbours *neighbours, const uint32_t *targets, size_t count, const Rows *domains,
+                     uint32_t wanted) {
+    for (size_t i = 0; i < count; i++) {
+        const Target *target = fixpoint_target(neighbours->fixpoint, targets[i]);
+        for (size_t k = 0; k < target->derivations.count; k++)
+            if (!link_values(neighbours, &target->derivations.items[k]->rule, domains, wanted)) return false;
+    }
+    return true;
+}
+
+static bool number(Neighbours *neighbours, const uint32_t *targets, size_t count) {
+    return list_domains(neighbours, targets, count) &&
+           link_all(neighbours, targets, count, &neighbours->key_domains, 2) && give_positions(neighbours) &&
+           link_all(neighbours, targets, count, &neighbours->set_domains, 2) &&
+           link_all(neighbours, targets, count, &neighbours->set_domains, 1) && give_positions(neighbours);
 }
 
 bool neighbours_number(Fixpoint *fixpoint, const uint32_t *targets, size_t count) {
@@ -260,6 +310,7 @@ bool neighbours_number(Fixpoint *fixpoint, const uint32_t *targets, size_t count
     partition_free(&neighbours.values);
     key_map_free(&neighbours.read, budget);
     array_free(&neighbours.set_domains);
+    array_free(&neighbours.key_domains);
     array_free(&neighbours.arcs);
     return is_numbered;
 }
@@ -272,8 +323,7 @@ bool neighbours_orient(Workspace *workspace, const Definition *closure, Table *t
     for (uint32_t i = 0; step->literal_count == 1 && literal->facts && i < literal->count; i++)
         if (literal->cells[i] < 2) pair[literal->cells[i]] = i, found |= 1U << literal->cells[i];
     if (found == 3) {
-        Relation *rows =
-            read_pair(workspace, literal, (const uint32_t[]){LESSER(pair[0], pair[1]), GREATER(pair[0], pair[1])});
+        Relation *rows = read_pair(workspace, literal, pair);
         if (!rows) return false;
         side = child_side(workspace->budget, rows, (const uint32_t[]){pair[0] > pair[1], pair[0] < pair[1]});
     }
