@@ -153,6 +153,11 @@ fdx_status file_map(const File *file, uint64_t offset, uint64_t size, Mapping *m
     return FDX_ERROR_MEMORY;
 }
 
+void file_ask_huge_pages(Mapping mapping) {
+    size_t slack = page_offset((uintptr_t)mapping.bytes);
+    if (mapping.bytes) madvise((void *)(mapping.bytes - slack), slack + mapping.size, MADV_HUGEPAGE);
+}
+
 void file_unmap(Mapping *mapping) {
     if (!mapping->bytes) return;
     size_t slack = page_offset((uintptr_t)mapping->bytes);

@@ -2,6 +2,7 @@
 
 #include "engine/base/budget.h"
 #include "engine/base/cgroup.h"
+#include "engine/base/file.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -10,13 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum {
-    SMALL_ALIGNMENT = 16,
-    LARGE_ALIGNMENT = 64,
-    LARGE_BYTES = 4096,
-    PAGE_MULTIPLE = 1 << 16,
-    HUGE_PAGE_BYTES = 2 << 20
-};
+enum { SMALL_ALIGNMENT = 16, LARGE_ALIGNMENT = 64, LARGE_BYTES = 4096, PAGE_MULTIPLE = 1 << 16 };
 
 /* Sanitizers watch only what malloc gives. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)

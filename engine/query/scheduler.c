@@ -2,6 +2,7 @@
 
 #include "engine/datalog/evaluator.h"
 #include "engine/query/prefixes.h"
+#include "engine/store/file/catalog.h"
 
 enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8, COUNT_LINE_BYTES = 32 };
 
@@ -238,6 +239,8 @@ fdx_status scheduler_answer(Scheduler *scheduler, unsigned worker, fdx_error *er
 static fdx_status assign(Scheduler *scheduler, unsigned worker, uint64_t turn, uint64_t first, size_t count,
                          fdx_error *error) {
     FDX_TRY(scheduler_open_lane(scheduler, worker, error));
+    if (scheduler->database)
+        space_expect_goals(database_catalog(scheduler->database)->space, first, first + count, scheduler->budget.limit);
     Lane *lane = scheduler->lanes[worker];
     lane->turn = turn;
     lane->goals_before = first;

@@ -5,7 +5,7 @@
 enum {
     SMALL_SECTION_BYTES = 256 << 10,
     /* The kernel caches an aligned write of this size as one huge page, which readers then map with one fault. */
-    STRIPE_BYTES = 2 << 20,
+    STRIPE_BYTES = HUGE_PAGE_BYTES,
     /* The kernel copies into one file one write at a time, so more threads could only wait. */
     MAX_WRITING_THREADS = 2
 };

@@ -71,6 +71,13 @@ void space_release(Space *space) {
 
 uint64_t space_bytes(const Space *space) { return space->file_end + space->memory_bytes; }
 
+/* Huge pages pay once there is a goal for each of them, if the file can stay in memory. */
+void space_expect_goals(const Space *space, uint64_t first, uint64_t end, uint64_t memory) {
+    uint64_t bytes = space_bytes(space), huge_pages = bytes / HUGE_PAGE_BYTES;
+    if (first >= huge_pages || end < huge_pages || bytes > memory) return;
+    for (; space; space = space->below) file_ask_huge_pages(space->mapping);
+}
+
 bool space_keep(Space *space, void *block, size_t size, Section *section) {
     *section = (Section){PLACE_IN_MEMORY | (space->first_block + space->blocks.count), size};
     if (!array_push(&space->blocks, (KeptBlock){block, size, false})) return false;

@@ -24,6 +24,9 @@ void space_release(Space *space);
 /* The bytes of file and of memory that it holds, with all below it. */
 uint64_t space_bytes(const Space *space);
 
+/* Hears that a batch goes on from goal `first` to goal `end`, in a process that may use so much memory. */
+void space_expect_goals(const Space *space, uint64_t first, uint64_t end, uint64_t memory);
+
 /* Takes over a block as a section of a space in memory. False if memory runs out: the block is then still the caller's.
  */
 bool space_keep(Space *space, void *block, size_t size, Section *section);
