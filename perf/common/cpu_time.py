@@ -18,12 +18,3 @@ def least_cpu_seconds(commands: Sequence[Sequence[str | Path]], rounds: int) -> 
     """The best of several runs of each command. They take turns, so that a busy spell touches all alike."""
     runs = [[cpu_seconds(command)[0] for command in commands] for _ in range(rounds)]
     return [min(times) for times in zip(*runs)]
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_heading(*cells: str) -> None:
-    print_row(*cells)
-    print("|" + "---|" * len(cells))

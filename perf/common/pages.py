@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from cpu_time import print_heading, print_row
-
 Table = list[list[str]]
 PERFORMANCE = Path(__file__).resolve().parents[2] / "docs/performance.md"
 
@@ -22,9 +20,20 @@ def times(ratio: float) -> str:
     return f"{ratio:.{0 if ratio >= 10 else 1}f}×"
 
 
+def line_of(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |\n"
+
+
 def markdown(table: Table) -> str:
-    lines = ["| " + " | ".join(row) + " |" for row in table]
-    return "\n".join([lines[0], "|---" * len(table[0]) + "|", *lines[1:]]) + "\n"
+    return line_of(table[0]) + "|---" * len(table[0]) + "|\n" + "".join(map(line_of, table[1:]))
+
+
+def print_heading(*cells: str) -> None:
+    print(markdown([list(cells)]), end="", flush=True)
+
+
+def print_row(*cells: object) -> None:
+    print(line_of(cells), end="", flush=True)
 
 
 def print_table(heading: list[str], rows: Iterable[list[str]]) -> Table:

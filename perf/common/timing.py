@@ -1,4 +1,4 @@
-"""The time and the memory of whole processes, DuckDB as a peer, and the flags of benchmarks that generate data."""
+"""The cost of calls and of processes, DuckDB as a peer, and the flags of benchmarks that generate data."""
 
 import argparse
 import os
@@ -6,12 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 Command = Sequence[str | Path]
+Result = TypeVar("Result")
 REPEATS = 3
+LEAST_SECONDS = 0.2
 
 
 class Cost(NamedTuple):
@@ -31,6 +33,18 @@ def measure(command: Command, output: Path | str = os.devnull, folder: Path | No
     if child.returncode:
         sys.exit(f"failed with status {child.returncode}: {' '.join(map(str, command))}")
     return Cost(seconds, usage.ru_maxrss * 1024)
+
+
+def best_call(work: Callable[[], Result], clock: Callable[[], float] = time.perf_counter) -> tuple[float, Result]:
+    """The least time of a few calls, and the last result. Short calls are the noisy ones, so they get more."""
+    times: list[float] = []
+    results: list[Result] = []
+    while len(times) < REPEATS or sum(times) < LEAST_SECONDS:
+        results.clear()
+        start = clock()
+        results.append(work())
+        times.append(clock() - start)
+    return min(times), results[0]
 
 
 def best_run(command: Command, folder: Path) -> tuple[Cost, list[str]]:

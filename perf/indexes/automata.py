@@ -14,7 +14,8 @@ import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cpu_time import cpu_seconds, print_heading, print_row
+from cpu_time import cpu_seconds
+from pages import print_heading, print_row
 
 FAMILIES = 10
 VARIATIONS = 3

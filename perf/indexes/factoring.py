@@ -12,7 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_time import cpu_seconds, least_cpu_seconds, print_heading, print_row
+from cpu_time import cpu_seconds, least_cpu_seconds
+from pages import print_heading, print_row
 
 SECONDS = 0.3
 Command = list[str | Path]

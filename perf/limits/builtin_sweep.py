@@ -13,7 +13,7 @@ from pathlib import Path
 
 from builtin_goals import OFTEN, ONCE, REASONS, RULES, VALUES
 from command_sweep import MOST_DELAY_SECONDS, MOST_GROWTH, SPARE_MEGABYTES, STOPS, Run, both_sizes, watch
-from cpu_time import print_heading, print_row
+from pages import print_heading, print_row
 
 
 def with_values(goal: str) -> str:

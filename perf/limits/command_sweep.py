@@ -17,7 +17,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_time import print_heading, print_row
+from pages import print_heading, print_row
 from sweep_cases import CASES, INPUTS, Case
 from timing import add_work_flag
 

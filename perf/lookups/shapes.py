@@ -15,8 +15,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_time import print_heading, print_row
-from pages import duration, times
+from pages import duration, print_heading, print_row, times
 from timing import best_run, measure, parse_flags
 
 SHAPE_COUNT, GOAL_COUNT = 20, 50_000

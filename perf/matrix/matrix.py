@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 import factdex
-import peers
 import through_command
+import through_peers as peers
 import through_python
 from formats import FORMATS, generate
 from loopback import loopback_client
@@ -28,7 +28,7 @@ from tasks import Outcome, Task, Triple, random_triples, tasks_on, timed, triple
 from timing import add_work_flag
 
 INTERFACES = ["Command", "Python", "SWI-Prolog", "Dask"]
-HEADING = ["Work", "C", "Peer", "Its time over C", *INTERFACES]
+HEADING = ["Work", "C", "Peer", "Peer / C", *INTERFACES]
 SMALL, LARGE = 1000, 1_000_000
 # A cell is short if it is behind its peer, or if it takes over this many times as long as C.
 ALLOWED = 3
@@ -37,6 +37,7 @@ ALLOWED = 3
 class Matrix:
     def __init__(self, options: argparse.Namespace, client: Any) -> None:
         self.options, self.client, self.build = options, client, Path(os.environ["FACTDEX_BUILD"])
+        self.duckdb = None if options.skip else options.work
         self.shortfalls: list[tuple[float, str]] = []
         start = through_command.outcome_of(Task("", "nothing"))
         assert start
@@ -62,7 +63,7 @@ class Matrix:
         for who, outcome in others.items():
             ratio = (outcome.seconds - self.floors.get(who, 0)) / in_c.seconds if outcome else 0
             self.shortfalls.append((ratio / ALLOWED, f"{where}: {who} takes {times(ratio)} as long as C"))
-        return [task.name, duration(in_c.seconds), name,
+        return [task.name, duration(in_c.seconds), name if peer[1] else "",
                 *(times(outcome.seconds / in_c.seconds) if outcome else "" for outcome in [peer[1], *others.values()])]
 
     def is_chosen(self, name: str) -> bool:
@@ -73,7 +74,7 @@ class Matrix:
         if kind := FORMATS.get(path.suffix[1:]):
             tasks.append(Task(f"dump {label}", "dump", kind.written_as))
         for task in tasks:
-            yield self.row(task, peers.on_file(task, path, self.options.work),
+            yield self.row(task, peers.on_file(task, path, self.duckdb),
                            through_python.outcome_of(through_python.ON_FILES, task))
 
     def rows_of_triples(self, triples: list[Triple]) -> Iterator[list[str]]:
@@ -82,7 +83,7 @@ class Matrix:
         through_command.write_requests()
         python, dask = through_python.ON_FILES | through_python.in_python(), through_python.in_dask(self.client)
         for task in tasks:
-            yield self.row(task, peers.on_triples(task, self.options.work), through_python.outcome_of(python, task),
+            yield self.row(task, peers.on_triples(task, self.duckdb), through_python.outcome_of(python, task),
                            through_python.outcome_of(dask, task) if task.suits_shards else None)
 
     def generated_rows(self, facts: int) -> Iterator[list[str]]:
@@ -119,6 +120,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--scale", type=float, default=1, help="of the large data")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--worst", type=int, default=10, metavar="N", help="how many cells to list at the end")
+    parser.add_argument("--skip", choices=["duckdb"], help="leave that peer out")
     add_work_flag(parser)
     return parser.parse_args()
 
@@ -135,7 +137,7 @@ def main() -> None:
             matrix.table(f"{path.parent.name}-{path.name}", matrix.rows_of_input(path))
         for facts in [] if options.inputs else sorted({SMALL, max(SMALL, int(LARGE * options.scale))}):
             table = matrix.table(f"{facts}-facts", matrix.generated_rows(facts))
-            if facts == LARGE and not options.only:
+            if facts == LARGE and not options.only and not options.skip:
                 replace_table(PERFORMANCE, "matrix", table)
         matrix.print_worst()
 

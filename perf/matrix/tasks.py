@@ -8,20 +8,18 @@ loaded.fdx   what the last `load` made, which `dump` writes to `dumped`
 
 import random
 import shutil
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import factdex
+from timing import best_call
 
 PARTS = 8
 RULES = """:- table reach/1.
 reach(X) :- root(X).
 reach(Y) :- reach(X), t(X, _, Y)."""
-# A time is the least of at least so many runs, and of as many more as fit.
-LEAST_RUNS, LEAST_SECONDS = 3, 0.2
 
 Triple = tuple[object, str, object]
 
@@ -42,12 +40,7 @@ class Outcome(NamedTuple):
 
 
 def timed(work: Callable[[], int]) -> Outcome:
-    outcomes: list[Outcome] = []
-    while len(outcomes) < LEAST_RUNS or sum(outcome.seconds for outcome in outcomes) < LEAST_SECONDS:
-        start = time.perf_counter()
-        result = work()
-        outcomes.append(Outcome(time.perf_counter() - start, result))
-    return min(outcomes)
+    return Outcome(*best_call(work))
 
 
 def random_triples(count: int, seed: int) -> list[Triple]:

@@ -72,5 +72,4 @@ def in_dask(client: Any) -> Operations:
 
 
 def outcome_of(operations: Operations, task: Task) -> Outcome | None:
-    work = operations.get(task.operation)
-    return timed(lambda: work(task.argument)) if work else None
+    return timed(lambda: operations[task.operation](task.argument)) if task.operation in operations else None

@@ -13,25 +13,19 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import factdex
 import numpy
 import pandas
+from pages import duration, print_heading, print_row, times
+from timing import Result, best_call
 
-Result = TypeVar("Result")
 TARGET = 3
 
 
 def best(work: Callable[[], Result]) -> tuple[float, Result]:
-    times: list[float] = []
-    results: list[Result] = []
-    for _ in range(3):
-        results.clear()
-        start = time.process_time()
-        results.append(work())
-        times.append(time.process_time() - start)
-    return min(times), results[0]
+    return best_call(work, time.process_time)
 
 
 def tables(answers: int, seed: int) -> dict[str, pandas.DataFrame]:
@@ -66,7 +60,7 @@ def frame_from_sqlite(connection: sqlite3.Connection) -> tuple[float, pandas.Dat
 
 
 def report(job: str, ours: float, theirs: float) -> float:
-    print(f"| {job} | {ours:.3f} s | {theirs:.3f} s | {theirs / ours:.1f} |", flush=True)
+    print_row(job, duration(ours), duration(theirs), times(theirs / ours))
     return theirs / ours
 
 
@@ -90,7 +84,7 @@ def compare_look_ups(db: factdex.Database, connection: sqlite3.Connection, keys:
 
 
 def main(answers: int = 1_000_000, seed: int = 1) -> int:
-    print("| Job | factdex | sqlite3 | Ratio |\n|---|---|---|---|")
+    print_heading("Job", "factdex", "sqlite3", "Ratio")
     ratios = []
     for name, frame in tables(answers, seed).items():
         with tempfile.TemporaryDirectory() as folder:

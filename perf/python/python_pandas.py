@@ -3,18 +3,18 @@
 
 usage: ./dev bench python_pandas [ROWS [SEED]]    (it needs pandas)
 
-Each time is the best of five, by the clock, and the frames must be equal. There is a customer for every ten sales.
+Each time is the best of a few, by the clock, and the frames must be equal. There is a customer for every ten sales.
 """
 
 import sys
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import factdex
 import numpy
 import pandas
-from cpu_time import print_heading, print_row
+from pages import print_heading, print_row
+from timing import best_call
 
 Work = Callable[[], pandas.DataFrame]
 
@@ -23,16 +23,6 @@ class Job(NamedTuple):
     name: str
     goal: str
     in_pandas: Work
-
-
-def best(work: Work) -> tuple[float, pandas.DataFrame]:
-    least = float("inf")
-    for _ in range(5):
-        frame = None
-        start = time.perf_counter()
-        frame = work()
-        least = min(least, time.perf_counter() - start)
-    return least, frame
 
 
 def frames(rows: int, seed: int, has_text_keys: bool) -> tuple[pandas.DataFrame, pandas.DataFrame]:
@@ -67,7 +57,7 @@ def main(rows: int = 1_000_000, seed: int = 1) -> int:
         sales, customers = frames(rows, seed, keys == "text")
         db = factdex.load(tables={"sale": sales, "customer": customers})
         for job in jobs(sales, customers):
-            (ours, found), (theirs, expected) = best(db.query(job.goal).to_pandas), best(job.in_pandas)
+            (ours, found), (theirs, expected) = best_call(db.query(job.goal).to_pandas), best_call(job.in_pandas)
             pandas.testing.assert_frame_equal(in_order(found), in_order(expected))
             gains.append(theirs / ours)
             print_row(job.name, keys, f"{ours * 1e3:.1f} ms", f"{theirs * 1e3:.1f} ms", f"{gains[-1]:.1f}×")

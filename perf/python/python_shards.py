@@ -12,26 +12,22 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from timeit import timeit
-from typing import Any, TypeVar
+from typing import Any
 
 import factdex
 import factdex.dask
 import numpy
 from distributed import Client
 from loopback import loopback_client
+from pages import duration, print_heading, print_row
+from timing import Result, best_call
 
-Result = TypeVar("Result")
 FILES = 8
 
 
 def timed(work: Callable[[], Result], client: Client) -> tuple[float, Result]:
     """The processor time of the client, the scheduler and the workers together."""
-    def clock() -> float:
-        return float(sum(client.run(time.process_time).values())) + time.process_time()
-    start = clock()
-    result = work()
-    return clock() - start, result
+    return best_call(work, lambda: float(sum(client.run(time.process_time).values())) + time.process_time())
 
 
 def write_inputs(folder: Path, facts: int, seed: int) -> tuple[list[Path], list[str]]:
@@ -50,9 +46,9 @@ def measure(label: str, load: Callable[[], Any], folder: Path, subjects: list[st
     facts = source.query("t(_, _, _)").count()
     size = sum(path.stat().st_size for path in folder.rglob("*.fdx"))
     batch_seconds, counts = timed(source.batch("t(S, _, _)", S=subjects).counts, client)
-    one_seconds = min(timeit(source.query("t(S, _, _)", S=subject).count, number=1) for subject in subjects[:20])
-    print(f"| {label} | {size / facts:.0f} | {load_seconds / facts * 1e6:.2f} µs "
-          f"| {batch_seconds / len(subjects) * 1e6:.2f} µs | {one_seconds * 1e3:.2f} ms |", flush=True)
+    one_seconds, _ = best_call(source.query("t(S, _, _)", S=subjects[0]).count)
+    print_row(label, f"{size / facts:.0f}", f"{load_seconds / facts * 1e6:.2f} µs",
+              f"{batch_seconds / len(subjects) * 1e6:.2f} µs", duration(one_seconds))
     return list(counts)
 
 
@@ -62,14 +58,15 @@ def main(facts: int = 2_000_000, seed: int = 1) -> None:
         paths, subjects = write_inputs(Path(scratch), facts, seed)
         print(f"{facts:,} facts, {sum(path.stat().st_size for path in paths) / facts:.0f} bytes of text each; "
               f"{len(subjects):,} goals; {cores} cores\n")
-        print("| Kept as | Bytes for a fact | Load, for a fact | Batch, for a goal | Wait for a lone goal |")
-        print("|---|---|---|---|---|")
+        print_heading("Kept as", "Bytes for a fact", "Load, for a fact", "Batch, for a goal", "Wait for a lone goal")
         folder = Path(scratch, "one")
         folder.mkdir()
-        expected = measure("one database", lambda: factdex.load(*paths, to=folder / "t.fdx"), folder, subjects, client)
+        expected = measure("one database", lambda: factdex.load(*paths, to=folder / "t.fdx", replace=True), folder,
+                           subjects, client)
         for shards in 2, 16:
             folder = Path(scratch, str(shards))
-            counts = measure(f"{shards} shards", lambda: factdex.dask.load(client, *paths, to=folder, shards=shards),
+            counts = measure(f"{shards} shards",
+                             lambda: factdex.dask.load(client, *paths, to=folder, shards=shards, replace=True),
                              folder, subjects, client)
             assert counts == expected
 

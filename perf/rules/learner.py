@@ -17,7 +17,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from cpu_time import print_heading, print_row
+from pages import print_heading, print_row
 
 HERE = Path(__file__).resolve().parent
 GROUPS = ["six_ring", "five_ring", "non_ar_6c_ring", "methyl", "ether", "ar_halide", "amine", "alkyl_halide", "ester",

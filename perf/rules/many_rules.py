@@ -3,8 +3,7 @@
 
 import random
 
-from cpu_time import print_heading, print_row
-from pages import duration
+from pages import duration, print_heading, print_row
 from timing import best_run, parse_flags
 
 INPUTS, RULES_OF_A_RELATION = 200, 4

@@ -8,8 +8,7 @@ given as ground goals. Each is a whole process on a loaded database.
 import argparse
 
 import program_facts
-from cpu_time import print_heading, print_row
-from pages import duration, times
+from pages import duration, print_heading, print_row, times
 from programs import PROGRAMS, result_arities
 from timing import Command, best_run, measure, parse_flags
 

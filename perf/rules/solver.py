@@ -10,8 +10,8 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from cpu_time import cpu_seconds, print_heading, print_row
-from pages import duration, times
+from cpu_time import cpu_seconds
+from pages import duration, print_heading, print_row, times
 
 JOBS = Path(__file__).with_suffix(".pl")
 # These change the database, need constraints or determinism marks, or abolish their tables between runs.

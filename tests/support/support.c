@@ -67,6 +67,18 @@ void random_head(Random *random, TermShape shape, unsigned arity, Bytes *text) {
     }
 }
 
+void commit_text(const char *path, bool creates, Bytes *text, const char *removed, fdx_db **db) {
+    fdx_error error;
+    fdx_writer *writer;
+    fdx_input input = {.size = sizeof input, .path = "p.pl", .text = text->items, .text_size = text->count};
+    assert_ok((creates ? fdx_create : fdx_update)(path, NULL, &writer, &error), &error);
+    assert_ok(fdx_add(writer, &input, &error), &error);
+    input.text = removed, input.text_size = strlen(removed);
+    if (*removed) assert_ok(fdx_remove_each(writer, &input, &error), &error);
+    assert_ok(fdx_commit(writer, db, &error), &error);
+    text->count = 0;
+}
+
 fdx_db *load_text(const char *text) {
     fdx_error error;
     fdx_writer *writer;

@@ -36,6 +36,10 @@ void random_head(Random *random, TermShape shape, unsigned arity, Bytes *text);
 /* A database in memory. */
 fdx_db *load_text(const char *text);
 
+/* Adds the text, which it empties, to a new or an old database, and removes the heads in `removed`. `db` may be NULL.
+ */
+void commit_text(const char *path, bool creates, Bytes *text, const char *removed, fdx_db **db);
+
 /* An fdx_write_fn that appends to a Bytes. */
 bool collect_output(void *bytes, const char *text, size_t size);
 

@@ -1,5 +1,6 @@
 #include "engine/index/access/path_tests.h"
 
+#include "engine/index/keys/layout.h"
 #include "simd/columns.h"
 #include "simd/slices.h"
 
@@ -175,18 +176,6 @@ static size_t gather_ranges(const PathTests *tests, uint32_t chosen, CodeRange *
     return count;
 }
 
-static uint32_t first_row_from(const Packed *ascending, uint64_t code) {
-    uint32_t low = 0;
-    for (uint32_t end = (uint32_t)ascending->header.count; low < end;) {
-        uint32_t middle = low + (end - low) / 2;
-        if (packed_code(ascending, middle) < code)
-            low = middle + 1;
-        else
-            end = middle;
-    }
-    return low;
-}
-
 /* A range of a sorted column is a run of rows. Returns how many ranges are left to compare. */
 static size_t bound_rows(CodeRange *ranges, size_t count, uint32_t *first, uint32_t *end) {
     size_t kept = 0;
@@ -194,8 +183,8 @@ static size_t bound_rows(CodeRange *ranges, size_t count, uint32_t *first, uint3
         if (range->first >= range->end) {
             *end = 0;
         } else if (range->column->header.ascending && !range->column->header.has_gaps) {
-            *first = GREATER(*first, first_row_from(range->column, range->first));
-            *end = LESSER(*end, first_row_from(range->column, range->end));
+            *first = GREATER(*first, column_first_not_below(range->column, range->first, 0));
+            *end = LESSER(*end, column_first_not_below(range->column, range->end, *first));
         } else {
             ranges[kept++] = *range;
         }

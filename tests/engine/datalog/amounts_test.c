@@ -102,14 +102,9 @@ static void copies_do_not_pile_up(void **state) {
     for (unsigned i = 0; i < 120; i++) {
         Bytes goal = {0};
         add_text(&goal, "paid(K, A), K < %u, A > K", 7 + i);
-        fdx_query *source = prepare_with(db, goal.items, JOINS_NEVER, NULL);
-        Cell *cells = source->pattern_cells.items;
-        for (size_t at = 0; at < source->pattern.length; at++)
-            cells[at] = symbols_import(context->symbols, source->cursor.context.symbols, cells[at]);
         uint64_t count;
-        assert_int_equal(cursor_count(&query->cursor, source->pattern, &count, NULL), FDX_OK);
+        assert_int_equal(count_on(query, goal.items, &count, NULL), FDX_OK);
         bytes[i >= 60] = atomic_load(&context->budget.bytes);
-        fdx_query_free(source);
         array_free(&goal);
     }
     assert_in_range(bytes[1], 1, bytes[0] + (1 << 20));

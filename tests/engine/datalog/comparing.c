@@ -125,19 +125,23 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables) {
     expect(joined.in_order == plain.in_order, goal, "rows of some variables", &plain, &joined);
 }
 
+fdx_status count_on(fdx_query *kept, const char *goal, uint64_t *count, fdx_error *error) {
+    fdx_query *source = prepare_with(kept->db, goal, JOINS_NEVER, NULL);
+    Cell *cells = source->pattern_cells.items;
+    for (size_t at = 0; at < source->pattern.length; at++)
+        cells[at] = symbols_import(kept->cursor.context.symbols, source->cursor.context.symbols, cells[at]);
+    fdx_status status = cursor_count(&kept->cursor, source->pattern, count, error);
+    fdx_query_free(source);
+    return status;
+}
+
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count) {
     fdx_query *kept = prepare_with(db, "true", count % 2 ? JOINS_AT_ONCE : JOINS_IN_MINIATURE, NULL);
-    Symbols *symbols = kept->cursor.context.symbols;
     for (size_t i = 0; i < count; i++) {
-        fdx_query *source = prepare_with(db, goals[i], JOINS_NEVER, NULL);
-        Cell *cells = source->pattern_cells.items;
-        for (size_t at = 0; at < source->pattern.length; at++)
-            cells[at] = symbols_import(symbols, source->cursor.context.symbols, cells[at]);
         Outcome plain = run(db, goals[i], JOINS_NEVER, true, false), joined = {0};
-        joined.status = cursor_count(&kept->cursor, source->pattern, &joined.count, &joined.error);
+        joined.status = count_on(kept, goals[i], &joined.count, &joined.error);
         /* Which error comes first may depend on the tables that earlier goals completed. */
         if (plain.status == FDX_OK) expect(joined.count == plain.count, goals[i], "counts in turn", &plain, &joined);
-        fdx_query_free(source);
     }
     fdx_query_free(kept);
 }

@@ -17,7 +17,10 @@ void assert_joins_agree(fdx_db *db, const char *goal, bool has_tables);
 /* Whether the solver ends within some thousands of steps. A random goal may have a huge product. */
 bool is_short(fdx_db *db, const char *goal);
 
-/* Counts the goals one after another on one cursor, which keeps what earlier ones derived. */
+/* Counts a goal on the cursor of another query, which keeps what earlier goals derived. */
+fdx_status count_on(fdx_query *kept, const char *goal, uint64_t *count, fdx_error *error);
+
+/* Counts the goals one after another in that way. */
 void assert_counts_agree_in_turn(fdx_db *db, const char *const *goals, size_t count);
 
 /* Whether the engine takes the goal, or a part of it, and `explain` says `words` of it. */

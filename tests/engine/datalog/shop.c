@@ -56,18 +56,6 @@ static void add_rows(Shop *shop, uint32_t first, uint32_t end, Bytes *text) {
             add_form(shop, "line(@s, #g, #k).\n", i, text);
 }
 
-static void commit(const char *path, bool creates, Bytes *text, const char *removed, fdx_db **db) {
-    fdx_error error;
-    fdx_writer *writer;
-    fdx_input input = {.size = sizeof input, .path = "shop.pl", .text = text->items, .text_size = text->count};
-    assert_ok((creates ? fdx_create : fdx_update)(path, NULL, &writer, &error), &error);
-    assert_ok(fdx_add(writer, &input, &error), &error);
-    input.text = removed, input.text_size = strlen(removed);
-    if (*removed) assert_ok(fdx_remove_each(writer, &input, &error), &error);
-    assert_ok(fdx_commit(writer, db, &error), &error);
-    text->count = 0;
-}
-
 fdx_db *shop_load(Shop *shop, const char *folder) {
     Bytes text = {0};
     fdx_db *db;
@@ -75,10 +63,10 @@ fdx_db *shop_load(Shop *shop, const char *folder) {
     snprintf(path, sizeof path, "%s/%u.fdx", folder, random_below(&shop->random, 1U << 30));
     add_rows(shop, 0, shop->sales, &text);
     add_text(&text, "%s", RULES);
-    commit(path, true, &text, "", shop->is_updated ? NULL : &db);
+    commit_text(path, true, &text, "", shop->is_updated ? NULL : &db);
     if (shop->is_updated) {
         add_rows(shop, 0, 24, &text);
-        commit(path, false, &text, "line(_, g3, _). sale(5000000014, _, _, _). client(0, _, _).", &db);
+        commit_text(path, false, &text, "line(_, g3, _). sale(5000000014, _, _, _). client(0, _, _).", &db);
     }
     array_free(&text);
     return db;

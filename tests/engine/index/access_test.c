@@ -97,18 +97,6 @@ static void append_rows(Sheet *sheet, unsigned first, unsigned end, Bytes *text)
     }
 }
 
-static void change(const char *path, bool creates, Bytes *text, const char *removed, fdx_db **db) {
-    fdx_error error;
-    fdx_writer *writer;
-    fdx_input input = {.size = sizeof input, .path = "p.pl", .text = text->items, .text_size = text->count};
-    assert_ok((creates ? fdx_create : fdx_update)(path, NULL, &writer, &error), &error);
-    assert_ok(fdx_add(writer, &input, &error), &error);
-    input.text = removed, input.text_size = strlen(removed);
-    if (*removed) assert_ok(fdx_remove_each(writer, &input, &error), &error);
-    assert_ok(fdx_commit(writer, db, &error), &error);
-    text->count = 0;
-}
-
 static const char RULES[] = "view(I, A, B, C) :- p(I, A, B, C).\n"
                             "within(X, Low, High) :- X >= Low, X < High.\n"
                             "seven(7).\n"
@@ -121,10 +109,10 @@ static fdx_db *load_sheet(Sheet *sheet, const char *folder, bool is_updated) {
     snprintf(path, sizeof path, "%s/%u.fdx", folder, random_below(&sheet->random, 1U << 30));
     append_rows(sheet, 0, sheet->rows, &text);
     assert_true(bytes_append_text(&text, RULES));
-    change(path, true, &text, "", is_updated ? NULL : &db);
+    commit_text(path, true, &text, "", is_updated ? NULL : &db);
     if (is_updated) {
         append_rows(sheet, sheet->rows, sheet->rows + 90, &text);
-        change(path, false, &text, "p(3,_,_,_).", &db);
+        commit_text(path, false, &text, "p(3,_,_,_).", &db);
     }
     array_free(&text);
     return db;

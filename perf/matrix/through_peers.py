@@ -11,8 +11,8 @@ import subprocess
 from pathlib import Path
 
 from formats import FORMATS
-from tasks import LEAST_RUNS, Outcome, Task, timed
-from timing import Command, duckdb_seconds, measure
+from tasks import Outcome, Task, timed
+from timing import REPEATS, Command, duckdb_seconds, measure
 
 HERE = Path(__file__).resolve().parent
 NAMES = {"swipl": "SWI-Prolog", "duckdb": "DuckDB", "eprover": "E"}
@@ -30,8 +30,11 @@ def in_prolog(file: str, task: Task, *flags: str) -> Outcome | None:
                       "-t", "halt", HERE / file, "--", task.operation, task.argument)
 
 
-def in_duckdb(work: Path, setup: str, statement: str, result: str = "") -> Outcome:
-    seconds = duckdb_seconds(work, Path(), [setup, *[statement] * LEAST_RUNS,
+def in_duckdb(work: Path | None, setup: str, statement: str, result: str = "") -> Outcome | None:
+    """`work` is where it is installed, or None to leave it out."""
+    if not work:
+        return None
+    seconds = duckdb_seconds(work, Path(), [setup, *[statement] * REPEATS,
                                             f"COPY (SELECT {result or 'NULL'}) TO 'result.csv' (HEADER false)"])
     return Outcome(min(seconds[1:-1]), int(Path("result.csv").read_text()) if result else None)
 
@@ -50,7 +53,7 @@ def in_sqlite() -> Outcome:
     return timed(commit)
 
 
-def on_file(task: Task, path: Path, work: Path) -> tuple[str, Outcome | None]:
+def on_file(task: Task, path: Path, work: Path | None) -> tuple[str, Outcome | None]:
     files = [file for file in sorted(path.iterdir() if path.is_dir() else [path]) if file.suffix[1:] in FORMATS]
     peer = FORMATS[files[0].suffix[1:]].peer if files else "swipl"
     if peer == "duckdb":
@@ -65,11 +68,11 @@ def on_file(task: Task, path: Path, work: Path) -> tuple[str, Outcome | None]:
         "eprover": ["eprover", "--cnf", "--no-preprocessing", path],
         "gringo": ["gringo", "--text", path]}
     if not shutil.which(peer) or (task.operation == "dump" and peer != "serdi"):
-        return "", None
+        return peer, None
     return peer, Outcome(measure(commands[peer], "copied").seconds, None)
 
 
-def on_triples(task: Task, work: Path) -> tuple[str, Outcome | None]:
+def on_triples(task: Task, work: Path | None) -> tuple[str, Outcome | None]:
     if task.sql:
         result = "(FROM r)" if task.operation == "count" else "(SELECT count(*) FROM r)"
         return "duckdb", in_duckdb(work, TABLES, f"CREATE OR REPLACE TABLE r AS {task.sql}", result)
