@@ -1,14 +1,12 @@
-/* Chooses the key columns and the fields of their entries, and fills each key by a counting sort. */
+/* Chooses the key columns and the fields of their entries. */
 #include "engine/base/threads.h"
 #include "engine/index/constraints.h"
 #include "engine/index/keys/layout.h"
-#include "simd/codes.h"
 
 enum {
     STEP_ROWS = 128,
-    BLOCK_ROWS = 512,
-    PREFETCH_DISTANCE = 48,
     ROWS_FOR_THREADS = 1 << 15,
+    ROWS_FOR_SHARED_KEY = 1 << 17, /* for each thread; with fewer, keys are filled side by side */
     /* With fewer values than this, comparing a whole column costs little more than reading its answers. */
     SELECTIVE_VALUES = 256,
     /* Several unselective constants together are selective, and then buckets beat whole columns from this many on. */
@@ -31,6 +29,7 @@ typedef struct {
     KeyHeader keys[MAX_KEYS];
     size_t key_count;
     char *section;
+    unsigned threads_for_key;
 } KeysBuild;
 
 static uint32_t argument_of(const Segment *segment, uint32_t path) {
@@ -194,140 +193,12 @@ static size_t place_keys(KeysBuild *build, unsigned widest, uint64_t budget, uin
     return build->key_count;
 }
 
-static const void *touch_codes(const Packed *column, uint32_t first, size_t count) {
-    packed_touch(column, first, count);
-    return (const char *)column->codes + (size_t)first * column->header.width;
-}
-
-/* The rows of one block that have the key's paths. */
-typedef struct {
-    size_t count;
-    uint32_t buckets[BLOCK_ROWS + PREFETCH_DISTANCE];
-    uint16_t offsets[BLOCK_ROWS]; /* in the block */
-} BlockBuckets;
-
-/* Whether a row has a gap is as good as random, so it decides no branch. */
-static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
-                         BlockBuckets *rows) {
-    KeyPaths paths = key_paths(key);
-    uint64_t codes[BLOCK_ROWS], joint[BLOCK_ROWS];
-    uint8_t is_keyed[BLOCK_ROWS];
-    bool has_gaps = false;
-    memset(is_keyed, 1, count);
-    for (uint32_t path = 0; path < paths.count; path++) {
-        const Packed *column = &segment->columns[paths.items[path]];
-        uint64_t *read = path ? codes : joint, max_code = column->header.max_code;
-        code_kernels()->widen(touch_codes(column, first, count), column->header.width, count, 0, read);
-        has_gaps |= column->header.has_gaps;
-        for (size_t i = 0; column->header.has_gaps && i < count; i++) is_keyed[i] &= read[i] <= max_code;
-        for (size_t i = 0; path && i < count; i++) joint[i] = key_add_code(joint[i], column, codes[i]);
-    }
-    for (size_t i = 0; key->form == KEY_HASHED && i < count; i++) joint[i] = key_bucket(key, joint[i]);
-    uint32_t last = key->bucket_count - 1;
-    size_t kept = has_gaps ? 0 : count;
-    for (size_t i = 0; !has_gaps && i < count; i++) {
-        rows->buckets[i] = LESSER((uint32_t)joint[i], last);
-        rows->offsets[i] = (uint16_t)i;
-    }
-    for (size_t i = 0; has_gaps && i < count; kept += is_keyed[i++]) {
-        rows->buckets[kept] = LESSER((uint32_t)joint[i], last);
-        rows->offsets[kept] = (uint16_t)i;
-    }
-    rows->count = kept;
-}
-
-static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
-                         uint64_t *entries) {
-    for (size_t i = 0; i < count; i++) entries[i] = first + i;
-    for (const KeyField *field = key->fields; field < key->fields + key->field_count; field++) {
-        const Packed *column = &segment->columns[field->column];
-        code_kernels()->add_field(touch_codes(column, first, count), column->header.width, count,
-                                  field_multiplier(*field), field_dropped_bits(*field), field->shift, entries);
-    }
-}
-
-/* Leaves in starts[b + 1] where bucket b starts, or with `as_ends` where it ends. */
-static void count_buckets(const Segment *segment, KeyHeader *key, uint32_t *starts, bool as_ends) {
-    BlockBuckets rows = {0};
-    uint64_t squares = 0;
-    for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
-        read_buckets(segment, key, first, LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS), &rows);
-        for (size_t i = 0; i < rows.count; i++) {
-            prefetch(&starts[rows.buckets[i + PREFETCH_DISTANCE] + 1]);
-            starts[rows.buckets[i] + 1]++;
-        }
-    }
-    /* A functor that has columns below it fills a large bucket, which goals leave to the keys of those columns. */
-    uint32_t largest = segment->paths[key->column].child_count ? segment->row_count / 64 + 1 : UINT32_MAX, total = 0;
-    for (uint32_t bucket = 0; bucket < key->bucket_count; bucket++) {
-        uint32_t size = starts[bucket + 1];
-        squares += size <= largest ? (uint64_t)size * size : 0;
-        starts[bucket + 1] = total + (as_ends ? size : 0);
-        total += size;
-    }
-    key->typical_bucket = (uint32_t)GREATER(squares / GREATER(total, 1U), 1U);
-}
-
-/* Places are taken for a whole block first, so that the stores can be prefetched. */
-static void scatter_entries(const Segment *segment, const KeyHeader *key, uint32_t *starts, char *out) {
-    BlockBuckets rows;
-    uint32_t *places = rows.buckets;
-    uint64_t entries[BLOCK_ROWS];
-    size_t width = key->entry_width, room = key_rows(segment, key);
-    for (uint32_t first = 0; first < segment->row_count; first += BLOCK_ROWS) {
-        size_t count = LESSER(segment->row_count - first, (uint32_t)BLOCK_ROWS);
-        read_buckets(segment, key, first, count, &rows);
-        for (size_t i = 0; key->bucket_count > CACHED_BUCKETS && i < rows.count; i++)
-            prefetch(&starts[rows.buckets[i] + 1]);
-        make_entries(segment, key, first, count, entries);
-        for (size_t i = 0; i < rows.count; i++) {
-            places[i] = starts[rows.buckets[i] + 1]++;
-            prefetch(out + places[i] * width);
-        }
-        for (size_t i = 0; i < rows.count; i++) {
-            /* Only a forged count of gaps leaves too little room. */
-            if (places[i] >= room) continue;
-            if (width == 4)
-                ((uint32_t *)out)[places[i]] = (uint32_t)entries[rows.offsets[i]];
-            else
-                ((uint64_t *)out)[places[i]] = entries[rows.offsets[i]];
-        }
-    }
-}
-
-static uint32_t typical_run(const Segment *segment, const Packed *column) {
-    uint64_t squares = 0, run = 0, previous = 0;
-    packed_touch(column, 0, segment->row_count);
-    for (uint32_t row = 0; row < segment->row_count; row++) {
-        uint64_t code = code_at(column->codes, column->header.width, row);
-        run = code == previous ? run + 1 : 1;
-        squares += 2 * run - 1;
-        previous = code;
-    }
-    return (uint32_t)(squares / segment->row_count);
-}
-
-static void find_steps(const Segment *segment, KeyHeader *key, uint32_t *starts) {
-    const Packed *column = &segment->columns[key->column];
-    double codes_per_step = 1 / key_steps_per_code(key, column);
-    key->typical_bucket = typical_run(segment, column);
-    for (uint32_t step = 1; step <= key->bucket_count; step++)
-        starts[step] = column_first_not_below(column, (uint64_t)(step * codes_per_step), starts[step - 1]);
-}
-
 static fdx_status fill_key(void *context, size_t number, unsigned worker, fdx_error *error) {
-    (void)worker, (void)error;
+    (void)worker;
     KeysBuild *build = context;
-    const Segment *segment = build->segment;
     KeyHeader *key = &build->keys[number];
-    uint32_t *starts = (uint32_t *)(build->section + key->starts_offset);
-    if (key->form == KEY_SORTED)
-        find_steps(segment, key, starts);
-    else
-        count_buckets(segment, key, starts, !key_has_entries(key));
-    if (key_has_entries(key)) scatter_entries(segment, key, starts, build->section + key->entries_offset);
-    count_open_rows(segment, key, (uint32_t *)(build->section + key->open_offset));
-    return FDX_OK;
+    count_open_rows(build->segment, key, (uint32_t *)(build->section + key->open_offset));
+    return key_fill(build->segment, key, build->section, build->threads_for_key, error);
 }
 
 fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *error) {
@@ -346,7 +217,8 @@ fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *er
     FDX_TRY_MEMORY(bytes_add_zeros(section, 1, size, &offset), error);
     build.section = section->items;
     unsigned threads = request->segment->row_count < ROWS_FOR_THREADS ? 1 : request->threads;
-    FDX_TRY(threads_each(threads, build.key_count, fill_key, &build, error));
+    build.threads_for_key = GREATER(LESSER(threads, request->segment->row_count / ROWS_FOR_SHARED_KEY), 1U);
+    FDX_TRY(threads_each(threads / build.threads_for_key, build.key_count, fill_key, &build, error));
     memcpy(section->items, &(uint64_t){build.key_count}, sizeof(uint64_t));
     memcpy(section->items + sizeof(uint64_t), build.keys, build.key_count * sizeof(KeyHeader));
     return FDX_OK;

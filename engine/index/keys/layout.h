@@ -85,4 +85,7 @@ static inline uint64_t field_mask(KeyField field) { return ((UINT64_C(1) << fiel
 /* The first row of an ascending column whose code is not below `code`, galloping out from a guess. */
 uint32_t column_first_not_below(const Packed *column, uint64_t code, uint32_t guess);
 
+/* Writes the starts and the entries of a key that has its places in a section of zeros, and its `typical_bucket`. */
+fdx_status key_fill(const Segment *segment, KeyHeader *key, char *section, unsigned threads, fdx_error *error);
+
 fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *error);
