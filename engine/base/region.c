@@ -11,10 +11,14 @@ fdx_status health_error(const Health *health, fdx_error *error) {
     return FDX_ERROR_DAMAGED;
 }
 
+uint64_t block_checksum(const void *bytes, size_t size, uint64_t block) {
+    /* Mixing in the number catches a block in the wrong place; a seed would slow the hash. */
+    return checksum_kernels()->hash(bytes, size, 0) + block;
+}
+
 uint64_t region_checksum(const uint8_t *bytes, uint64_t size, uint64_t block) {
     uint64_t start = block * REGION_BLOCK_BYTES;
-    /* Mixing in the number catches a block in the wrong place; a seed would slow the hash. */
-    return checksum_kernels()->hash(bytes + start, LESSER(size - start, (uint64_t)REGION_BLOCK_BYTES), 0) + block;
+    return block_checksum(bytes + start, LESSER(size - start, (uint64_t)REGION_BLOCK_BYTES), block);
 }
 
 void region_fault(const Region *region, const char *fault) {

@@ -38,6 +38,8 @@ static inline uint64_t region_block_count(uint64_t size) {
     return (size + REGION_BLOCK_BYTES - 1) / REGION_BLOCK_BYTES;
 }
 
+uint64_t block_checksum(const void *bytes, size_t size, uint64_t block);
+
 /* The checksum of block number `block` of a section of `size` bytes. */
 uint64_t region_checksum(const uint8_t *bytes, uint64_t size, uint64_t block);
 

@@ -115,17 +115,27 @@ void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bo
     if (beside_adding) pthread_rwlock_unlock(lock);
 }
 
+/* Whether a slot is filled is as good as random, so it decides no branch. */
+static void move_slots(const _Atomic uint64_t *from, _Atomic uint64_t *slots, unsigned bits) {
+    uint64_t filled[1 << FIRST_SLOT_BITS];
+    size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(filled); i++) {
+        filled[count] = atomic_load_explicit(&from[i], memory_order_relaxed);
+        count += filled[count] != 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+        size_t at = filled[i] >> (64 - bits);
+        while (atomic_load_explicit(&slots[at], memory_order_relaxed)) at = (at + 1) & (((size_t)1 << bits) - 1);
+        atomic_store_explicit(&slots[at], filled[i], memory_order_relaxed);
+    }
+}
+
 static bool grow_slots(GrowingRun *run) {
     unsigned bits = run->slots ? run->slot_bits + 1 : FIRST_SLOT_BITS;
     _Atomic uint64_t *slots = bits <= MAX_SLOT_BITS ? memory_zeroed((size_t)1 << bits, sizeof(uint64_t)) : NULL;
     if (!slots) return false;
-    for (size_t i = 0; run->slots && i < (size_t)1 << run->slot_bits; i++) {
-        uint64_t slot = atomic_load_explicit(&run->slots[i], memory_order_relaxed);
-        if (slot == 0) continue;
-        size_t at = slot >> (64 - bits);
-        while (atomic_load_explicit(&slots[at], memory_order_relaxed)) at = (at + 1) & (((size_t)1 << bits) - 1);
-        atomic_store_explicit(&slots[at], slot, memory_order_relaxed);
-    }
+    for (size_t first = 0; run->slots && first < (size_t)1 << run->slot_bits; first += 1 << FIRST_SLOT_BITS)
+        move_slots(run->slots + first, slots, bits);
     void *old = (void *)run->slots;
     pthread_rwlock_wrlock(&run->slots_lock);
     run->slots = slots;

@@ -57,20 +57,13 @@ void stored_run_prefetch_text(const StoredRun *run, Symbol symbol) {
     if ((uint64_t)place * RECORD_UNIT < run->header.records_size) prefetch(record_at(run, place));
 }
 
-static inline uint32_t place_mask(const RunHeader *header) {
-    return (uint32_t)((UINT64_C(1) << header->place_bits) - 1);
-}
-static inline uint32_t home_slot(const RunHeader *header, uint64_t hash) {
-    return (uint32_t)((hash >> 32) * header->slot_count >> 32);
-}
-
 typedef struct {
     uint32_t slot, slots_left;
 } StoredProbe;
 
 /* The place in the next slot whose hash bits agree; 0 when there is none. */
 static inline uint32_t probe_next(const StoredRun *run, StoredProbe *probe, uint64_t hash) {
-    uint32_t mask = place_mask(&run->header);
+    uint32_t mask = run_place_mask(&run->header);
     while (probe->slots_left) {
         uint32_t slot = checked_word(run, run->header.slots_offset, probe->slot);
         probe->slots_left--;
@@ -81,7 +74,7 @@ static inline uint32_t probe_next(const StoredRun *run, StoredProbe *probe, uint
 }
 
 static inline StoredProbe probe_start(const StoredRun *run, uint64_t hash) {
-    return (StoredProbe){home_slot(&run->header, hash), run->header.slot_count};
+    return (StoredProbe){run_home_slot(&run->header, hash), run->header.slot_count};
 }
 
 /* Whether the search is over. */
@@ -116,7 +109,7 @@ static void find_group(const StoredRun *run, Name *const *group, size_t size) {
     uint32_t places[NAME_GROUP];
     size_t lead = LESSER(size, (size_t)NAME_LEAD);
     for (size_t i = 0; i < size + 2 * lead; i++) {
-        if (i < size) prefetch(word_at(run, run->header.slots_offset, home_slot(&run->header, group[i]->hash)));
+        if (i < size) prefetch(word_at(run, run->header.slots_offset, run_home_slot(&run->header, group[i]->hash)));
         if (i - lead < size) places[i - lead] = fetch_record(run, group[i - lead]->hash);
         if (i >= 2 * lead && UNLIKELY(!confirm(run, group[i - 2 * lead], places[i - 2 * lead])))
             find_again(run, group[i - 2 * lead]);
@@ -148,47 +141,4 @@ void stored_run_find(const StoredRun *run, Name *const *group, size_t size) {
     bool is_few = atomic_load_explicit(sought, memory_order_relaxed) < blocks;
     if (is_few) atomic_fetch_add_explicit(sought, size, memory_order_relaxed);
     (is_few ? find_few : find_group)(run, group, size);
-}
-
-/* False if the records need more than 32 bits of place. */
-static bool lay_out(const Symbols *symbols, Symbol first, RunHeader *header) {
-    *header = (RunHeader){.first = first, .count = symbols_count(symbols) - first, .records_size = RECORD_UNIT};
-    for (uint32_t i = 0; i < header->count; i++)
-        header->records_size += record_bytes(symbols_text(symbols, first + i).size);
-    header->slot_count = (uint32_t)LESSER((uint64_t)header->count * 7 / 4 + 1, (uint64_t)UINT32_MAX);
-    header->place_bits = bit_width(header->records_size / RECORD_UNIT);
-    header->slots_offset = SECTION_ALIGNMENT;
-    header->places_offset = header->slots_offset + (uint64_t)header->slot_count * 4;
-    header->records_offset = header->places_offset + (uint64_t)header->count * 4;
-    return header->place_bits <= 32;
-}
-
-static void fill_slot(const RunHeader *header, uint32_t *slots, uint64_t hash, uint32_t place) {
-    uint32_t at = home_slot(header, hash);
-    while (slots[at]) at = at + 1 == header->slot_count ? 0 : at + 1;
-    slots[at] = ((uint32_t)hash & ~place_mask(header)) | place;
-}
-
-bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section) {
-    RunHeader header;
-    uint64_t start, offset = RECORD_UNIT, hashes[NAME_GROUP];
-    if (!lay_out(symbols, first, &header) ||
-        !bytes_add_zeros(section, 1, header.records_offset + header.records_size + RECORD_PADDING, &start))
-        return false;
-    char *bytes = memcpy(section->items + start, &header, sizeof header);
-    uint32_t *slots = (uint32_t *)(bytes + header.slots_offset), *places = (uint32_t *)(bytes + header.places_offset);
-    for (uint64_t group = 0; group < header.count; group += NAME_GROUP) {
-        uint32_t size = (uint32_t)LESSER(header.count - group, (uint64_t)NAME_GROUP);
-        for (uint32_t i = 0; i < size; i++) {
-            Symbol symbol = first + (uint32_t)group + i;
-            Text text = symbols_text(symbols, symbol);
-            record_write(bytes + header.records_offset + offset, symbol, text);
-            places[group + i] = (uint32_t)(offset / RECORD_UNIT);
-            offset += record_bytes(text.size);
-            hashes[i] = symbol_hash_padded(text);
-            prefetch(&slots[home_slot(&header, hashes[i])]);
-        }
-        for (uint32_t i = 0; i < size; i++) fill_slot(&header, slots, hashes[i], places[group + i]);
-    }
-    return true;
 }

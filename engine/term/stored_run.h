@@ -15,6 +15,14 @@ typedef struct {
     uint64_t records_offset, records_size;
 } RunHeader;
 
+static inline uint32_t run_place_mask(const RunHeader *header) {
+    return (uint32_t)((UINT64_C(1) << header->place_bits) - 1);
+}
+
+static inline uint32_t run_home_slot(const RunHeader *header, uint64_t hash) {
+    return (uint32_t)((hash >> 32) * header->slot_count >> 32);
+}
+
 typedef struct {
     Region region;
     RunHeader header;

@@ -7,7 +7,8 @@
 
 enum {
     RECORD_UNIT = 4,
-    RECORD_LONG = 255,       /* in the size byte: four bytes of size follow */
+    RECORD_LONG = 255, /* in the size byte: four bytes of size follow */
+    RECORD_LONG_HEAD = 9,
     RECORD_PADDING = 16 + 9, /* readable after the last record's start and after its end */
     NAME_GROUP = 2048,       /* names looked up together */
     /* A look-up fetches a slot, then a record, then compares. Each step runs this many names behind the last, so
@@ -19,12 +20,19 @@ static inline size_t record_bytes(size_t text_size) {
     return round_up((text_size < RECORD_LONG ? 5 : 9) + text_size, RECORD_UNIT);
 }
 
-static inline void record_write(char *record, Symbol symbol, Text text) {
-    uint32_t size = (uint32_t)text.size;
+/* Returns where the text starts. */
+static inline size_t record_write_head(char *record, Symbol symbol, size_t text_size) {
+    uint32_t size = (uint32_t)text_size;
     memcpy(record, &symbol, 4);
     record[4] = (char)LESSER(size, (uint32_t)RECORD_LONG);
-    if (size >= RECORD_LONG) memcpy(record + 5, &size, 4);
-    if (size) memcpy(record + (size < RECORD_LONG ? 5 : 9), text.bytes, size);
+    if (size < RECORD_LONG) return 5;
+    memcpy(record + 5, &size, 4);
+    return RECORD_LONG_HEAD;
+}
+
+static inline void record_write(char *record, Symbol symbol, Text text) {
+    size_t head_size = record_write_head(record, symbol, text.size);
+    if (text.size) memcpy(record + head_size, text.bytes, text.size);
 }
 
 static inline Symbol record_symbol(const char *record) {

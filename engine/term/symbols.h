@@ -101,9 +101,6 @@ void symbols_forget(Symbols *symbols);
 /* Forgets the symbols from `count` on, which are all in the top run. */
 void symbols_truncate(Symbols *symbols, Symbol count);
 
-/* Lays out, as one stored run, the symbols from `first` on, whatever runs they are in. */
-bool symbols_pack(const Symbols *symbols, Symbol first, Bytes *section);
-
 /* Uses a stored run in place; its bytes must outlive the table. The run either follows the last one, or replaces the
  * table's last runs, the top one included, whose symbols it was packed from. */
 fdx_status symbols_attach(Symbols *symbols, Region region, fdx_error *error);

@@ -1,4 +1,5 @@
 /* Names to symbols, as a load and a batch of goals do it, in tables that fit the caches and that do not. */
+#include "engine/term/run_image.h"
 #include "engine/term/symbols.h"
 #include "perf/micro/suites.h"
 
@@ -46,10 +47,12 @@ static void measure(Timer *timer, const void *argument) {
     Sample sample = draw_names(setting->distinct);
     Symbols *symbols = symbols_create(NULL);
     Bytes run = {0};
+    RunImage image = {0};
     require(symbols, "out of memory");
     resolve(symbols, sample);
     if (setting->task == FIND_STORED)
-        require(symbols_pack(symbols, KNOWN_SYMBOLS, &run) &&
+        require(run_image_make(&image, symbols, KNOWN_SYMBOLS, 1, NULL) == FDX_OK &&
+                    run_image_read_whole(&image, &run) &&
                     symbols_attach(symbols, region_of_memory(run.items, run.count, NULL), NULL) == FDX_OK,
                 "cannot store the symbols");
     while (timer_runs(timer)) {
@@ -58,6 +61,7 @@ static void measure(Timer *timer, const void *argument) {
     }
     timer_set_work(timer, 0, sample.count);
     symbols_destroy(symbols);
+    run_image_free(&image);
     array_free(&run);
     memory_free(sample.texts);
     memory_free(sample.names);

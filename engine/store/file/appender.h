@@ -26,6 +26,16 @@ void appender_free(Appender *appender);
 fdx_status appender_write(Appender *appender, const Bytes *bytes, Section *section, fdx_error *error);
 void appender_release(Appender *appender, Bytes *bytes);
 
+/* The bytes of a section, which need not be held whole. Threads may read stretches of it together. */
+typedef struct {
+    uint64_t size;
+    void (*read)(const void *context, uint64_t offset, size_t size, char *out);
+    const void *context; /* without a `read`, the bytes themselves */
+} SectionSource;
+
+/* Only for a file. */
+fdx_status appender_stream(Appender *appender, const SectionSource *source, Section *section, fdx_error *error);
+
 /* Whether a section lies where this appender writes. */
 static inline bool appender_owns(const Appender *appender, Section section) {
     return appender->file || section_is_in_memory(section);

@@ -3,6 +3,7 @@
 #include "engine/base/budget.h"
 
 #include "engine/store/tiers.h"
+#include "engine/term/run_image.h"
 
 /* A smaller run stays in memory, which is cheaper than a mapping. */
 enum { LEAST_MAPPED_BYTES = 1 << 16, MAPPED_RUN_BYTES = 1 << 20 };
@@ -42,18 +43,19 @@ static Symbol first_after(const SymbolRuns *runs, size_t run_count) {
 }
 
 /* Lays out the next run, which follows the first `*kept`. */
-static bool pack_run(const SymbolRuns *runs, const Appender *appender, uint64_t memory, size_t *kept, Bytes *bytes) {
+static fdx_status lay_out_run(const SymbolRuns *runs, const Appender *appender, uint64_t memory, size_t *kept,
+                              RunImage *image, fdx_error *error) {
     *kept = runs->holders.count;
-    if (!symbols_pack(runs->symbols, first_after(runs, *kept), bytes)) return false;
-    for (TierSize size = {symbols_count(runs->symbols) - first_after(runs, *kept), bytes->count}; *kept; --*kept) {
+    FDX_TRY(run_image_make(image, runs->symbols, first_after(runs, *kept), appender->threads, error));
+    for (TierSize size = {image->header.count, run_image_size(image)}; *kept; --*kept) {
         RunRecord record = runs->records.items[*kept - 1];
         TierSize older = {record.count, record.section.size};
         if (!appender_owns(appender, record.section) || !tier_takes_in(size, older, LIST_TIER_RATIO, memory)) break;
         size = tier_sum(size, older);
     }
-    if (*kept == runs->holders.count) return true;
-    bytes->count = 0;
-    return symbols_pack(runs->symbols, first_after(runs, *kept), bytes);
+    if (*kept == runs->holders.count) return FDX_OK;
+    run_image_free(image);
+    return run_image_make(image, runs->symbols, first_after(runs, *kept), appender->threads, error);
 }
 
 static fdx_status hold_run(const SymbolRuns *runs, Appender *appender, Section section, const Bytes *bytes,
@@ -94,13 +96,26 @@ static fdx_status attach_run(SymbolRuns *runs, Appender *appender, const Bytes *
     return FDX_OK;
 }
 
+/* A run that is to be mapped needs no `bytes`. */
+static fdx_status write_image(const RunImage *image, Appender *appender, Bytes *bytes, Section *section,
+                              fdx_error *error) {
+    if (appender->file && run_image_size(image) >= MAPPED_RUN_BYTES)
+        return appender_stream(appender, &(SectionSource){run_image_size(image), run_image_read, image}, section,
+                               error);
+    FDX_TRY_MEMORY(run_image_read_whole(image, bytes), error);
+    return appender_write(appender, bytes, section, error);
+}
+
 static fdx_status write_run(SymbolRuns *runs, Appender *appender, uint64_t memory, bool last, Bytes *bytes,
                             fdx_error *error) {
+    FDX_TRY_MEMORY(array_reserve(&runs->records, 1), error);
     size_t kept;
-    FDX_TRY_MEMORY(pack_run(runs, appender, memory, &kept, bytes) && array_reserve(&runs->records, 1), error);
-    RunRecord record = {.first = first_after(runs, kept)};
-    record.count = symbols_count(runs->symbols) - record.first;
-    FDX_TRY(appender_write(appender, bytes, &record.section, error));
+    RunImage image;
+    fdx_status status = lay_out_run(runs, appender, memory, &kept, &image, error);
+    RunRecord record = {.first = image.header.first, .count = image.header.count};
+    if (status == FDX_OK) status = write_image(&image, appender, bytes, &record.section, error);
+    run_image_free(&image);
+    FDX_TRY(status);
     bool follows_attached_runs = kept == runs->holders.count;
     runs->records.items[kept] = record;
     runs->records.count = kept + 1;

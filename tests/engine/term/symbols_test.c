@@ -1,3 +1,4 @@
+#include "engine/term/run_image.h"
 #include "tests/support/support.h"
 
 #include "engine/term/symbols.h"
@@ -30,7 +31,17 @@ static void add_names(Symbols *symbols, uint32_t end) {
 }
 
 static void store_from(Symbols *symbols, Symbol first, Bytes *section, Health *health) {
-    assert_true(symbols_pack(symbols, first, section));
+    RunImage image;
+    assert_ok(run_image_make(&image, symbols, first, 2, NULL), NULL);
+    assert_true(run_image_read_whole(&image, section));
+    /* Stretches of any size give the same bytes, wherever they cut a record. */
+    char stretch[700];
+    for (size_t at = 0, size = 1; at < section->count; at += size, size = size * 31 % 699 + 1) {
+        size = LESSER(size, section->count - at);
+        run_image_read(&image, at, size, stretch);
+        assert_memory_equal(stretch, section->items + at, size);
+    }
+    run_image_free(&image);
     assert_ok(symbols_attach(symbols, region_of_memory(section->items, section->count, health), NULL), NULL);
     assert_int_equal(symbols_new_count(symbols), 0);
 }
