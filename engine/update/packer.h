@@ -1,7 +1,8 @@
 /* Packs a batch of clauses into a piece for each of its predicates.
  *
  * Where thousands of predicates are interleaved, a batch has a clause or two of each, and such pieces would cost more
- * than their clauses. That batch is kept as it is, and packed later together with its neighbours. */
+ * than their clauses. That batch is only dealt to bins by predicate, and packed later together with its neighbours, a
+ * bin at a time. */
 #pragma once
 
 #include "engine/base/word_map.h"
@@ -15,14 +16,26 @@ typedef struct {
 
 typedef ARRAY(Clause) Clauses;
 
+enum { KEPT_BINS = 128 };
+
+typedef struct {
+    uint32_t head_length, length, variable_count;
+    uint32_t number; /* in its batch */
+} KeptClause;
+
+typedef struct {
+    uint32_t clause, cell;
+} BinStart;
+
 /* What one batch became, in a list in input order. */
 typedef struct PackedPieces {
     struct PackedPieces *next;
     ARRAY(NamedPiece) list;
     size_t memory_bytes;
-    /* Of a batch that is kept as it is: */
+    /* Of a batch that is kept for later: */
     Cells cells;
-    Clauses clauses;
+    ARRAY(KeptClause) clauses;
+    BinStart *bins; /* and then their end */
     uint64_t text_bytes;
 } PackedPieces;
 
@@ -33,6 +46,7 @@ typedef struct Packer {
     struct Packer *next_idle;
     Clauses clauses, sorted;
     Rows groups, group_ends;
+    Rows numbers; /* of kept clauses, in input order */
     WordMap group_of_functor;
     PieceScratch scratch;
 } Packer;

@@ -49,21 +49,48 @@ static size_t dictionary_limit(uint64_t count, uint64_t range) {
     return LESSER(LESSER(count / 16, (uint64_t)SMALL_DICTIONARY), GREATER(range / 2, narrower));
 }
 
+/* How many cells have to be read to see each that the part has. */
+static size_t listed_count(const PieceArray *part) {
+    return part->dictionary ? part->dictionary_count : part->codes ? part->count : part->count > part->gap_count;
+}
+
+static void read_listed(const PieceArray *part, size_t first, size_t count, Cell *cells) {
+    if (part->dictionary)
+        memcpy(cells, part->dictionary + first, count * sizeof(Cell));
+    else
+        piece_array_read(part, first, count, cells);
+}
+
 static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *part, size_t limit) {
     Cell cells[BLOCK_CELLS];
-    size_t count = part->dictionary ? part->dictionary_count
-                   : part->codes    ? part->count
-                                    : part->count > part->gap_count;
+    size_t count = listed_count(part);
     DictionaryOutcome outcome = DICTIONARY_OK;
     for (size_t first = 0; first < count && outcome == DICTIONARY_OK; first += BLOCK_CELLS) {
         size_t size = LESSER(count - first, (size_t)BLOCK_CELLS);
-        if (part->dictionary)
-            memcpy(cells, part->dictionary + first, size * sizeof(Cell));
-        else
-            piece_array_read(part, first, size, cells);
+        read_listed(part, first, size, cells);
         outcome = tick(size) ? dictionary_add(dictionary, cells, size, limit) : DICTIONARY_NO_MEMORY;
     }
     return outcome;
+}
+
+/* For a short array, allocating a dictionary in vain would cost more than all the rest. Cells with different hashes
+ * differ. */
+static bool has_more_cells_than(const PieceJoin *join, size_t array, size_t limit) {
+    enum { HASH_BITS = 12 };
+    uint64_t seen[(1 << HASH_BITS) / 64] = {0};
+    Cell cells[BLOCK_CELLS];
+    size_t distinct = 0;
+    for (size_t i = 0; i < join->piece_count && distinct <= limit; i++) {
+        PieceArray part = part_of(join, join->pieces[i], array);
+        size_t count = LESSER(listed_count(&part), (size_t)BLOCK_CELLS);
+        read_listed(&part, 0, count, cells);
+        for (size_t at = 0; at < count && distinct <= limit; at++) {
+            size_t bit = hash_word(cells[at]) >> (64 - HASH_BITS);
+            distinct += !bitmap_test(seen, bit);
+            bitmap_set(seen, bit);
+        }
+    }
+    return distinct > limit;
 }
 
 static PackedHeader plan_distances(const PieceJoin *join, size_t array, uint32_t *gap_count) {
@@ -90,6 +117,7 @@ static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_e
     PieceJoinPlan *plan = &join->plans[array];
     plan->header = plan_distances(join, array, &plan->gap_count);
     size_t limit = dictionary_limit(plan->header.count - plan->gap_count, plan->header.max_code);
+    if (limit && limit < BLOCK_CELLS / 2 && has_more_cells_than(join, array, limit)) limit = 0;
     DictionaryOutcome outcome = limit ? DICTIONARY_OK : DICTIONARY_FULL;
     for (size_t i = 0; i < join->piece_count && outcome == DICTIONARY_OK; i++) {
         PieceArray part = part_of(join, join->pieces[i], array);
