@@ -1,5 +1,7 @@
 #include "engine/update/repeats.h"
 
+#include "simd/codes.h"
+
 #include "engine/base/budget.h"
 
 #include <math.h>
@@ -9,7 +11,8 @@ enum {
     ROWS_FOR_A_PROBE = 16,
     SHARE_ROWS = 1 << 14,
     /* The table of one partition stays in a core's cache. */
-    PARTITION_ROWS = 1 << 15,
+    PARTITION_ROWS = 1 << 13,
+    BLOCK_ROWS = 256,
     NO_HASH = 0
 };
 
@@ -27,6 +30,7 @@ typedef struct {
     uint32_t *partition_ends;   /* in `ordered` */
     uint32_t *ordered;          /* the rows by partition, each in the order in which they win */
     _Atomic(uint64_t) *repeats; /* a bit for each row */
+    WordMap *winners;           /* by worker, for its partition */
     MarkedRows *marked;
 } RepeatSearch;
 
@@ -99,6 +103,46 @@ static fdx_status hash_share(void *context, size_t share, unsigned worker, fdx_e
     return is_read ? budget_poll(&repeats->budget, error) : error_memory(error);
 }
 
+/* Within one segment that has no residue, equal rows have equal codes, so none need be decoded. */
+static bool can_hash_codes(const RepeatSearch *repeats) {
+    return repeats->key.count == 0 && repeats->starts.count == 2 &&
+           !repeats->predicate->parts[repeats->first_part].segment.residue;
+}
+
+static inline uint64_t add_to_hash(uint64_t hash, uint64_t code) {
+    return hash_fold(hash ^ code, UINT64_C(0x9e3779b97f4a7c15)) + hash;
+}
+
+static void hash_codes(const Segment *segment, uint32_t first, size_t count, uint64_t *hashes) {
+    uint64_t codes[BLOCK_ROWS];
+    for (size_t i = 0; i < count; i++) hashes[i] = UINT64_C(0xa0761d6478bd642f);
+    for (const Packed *column = segment->columns; column < segment->columns + segment->path_count; column++) {
+        if (packed_last_code(&column->header) == 0) continue;
+        packed_touch(column, first, count);
+        code_kernels()->widen((const char *)column->codes + (size_t)first * column->header.width, column->header.width,
+                              count, 0, codes);
+        for (size_t i = 0; i < count; i++) hashes[i] = add_to_hash(hashes[i], codes[i]);
+    }
+    for (size_t i = 0, at, cells; segment->heap.header.count && i < count; i++)
+        for (segment_heap_span(segment, first + (uint32_t)i, &at, &cells); cells--;)
+            hashes[i] = add_to_hash(hashes[i], packed_code(&segment->heap, at++));
+}
+
+static fdx_status hash_share_by_codes(void *context, size_t share, unsigned worker, fdx_error *error) {
+    (void)worker;
+    RepeatSearch *repeats = context;
+    const Part *part = &repeats->predicate->parts[repeats->first_part];
+    uint64_t hashes[BLOCK_ROWS];
+    for (size_t at = share * SHARE_ROWS, end = LESSER(at + SHARE_ROWS, repeats->count); at < end; at += BLOCK_ROWS) {
+        size_t count = LESSER(end - at, (size_t)BLOCK_ROWS);
+        hash_codes(&part->segment, (uint32_t)at, count, hashes);
+        for (size_t i = 0; i < count; i++)
+            repeats->hashes[at + i] =
+                part_is_deleted(part, (uint32_t)(at + i)) ? NO_HASH : (uint32_t)(hashes[i] >> 32) | 1;
+    }
+    return budget_poll(&repeats->budget, error);
+}
+
 static size_t partition_of(const RepeatSearch *repeats, uint32_t hash) {
     return (size_t)((uint64_t)hash << repeats->partition_bits >> 32);
 }
@@ -119,8 +163,9 @@ static void order_rows(RepeatSearch *repeats) {
 static bool meet_row(RepeatSearch *repeats, WordMap *winners, RowReader readers[2], uint32_t row) {
     bool is_new = row >= repeats->first_new;
     for (uint64_t slot = (uint64_t)repeats->hashes[row] << 32;; slot++) {
-        uint32_t winner = word_map_get(winners, slot);
-        if (winner == WORD_MAP_ABSENT) return (repeats->key.count && !is_new) || word_map_put(winners, slot, row);
+        bool may_win = is_new || !repeats->key.count;
+        uint32_t winner = may_win ? word_map_intern(winners, slot, row) : word_map_get(winners, slot);
+        if (winner == row || winner == WORD_MAP_ABSENT) return winner == row || !may_win;
         if (!read_numbered(repeats, &readers[0], row) || !read_numbered(repeats, &readers[1], winner)) return false;
         if (!terms_equal(readers[0].identity, readers[1].identity)) continue;
         if (is_new || repeats->key.count) note_repeat(repeats, row);
@@ -129,10 +174,10 @@ static bool meet_row(RepeatSearch *repeats, WordMap *winners, RowReader readers[
 }
 
 static fdx_status compare_partition(void *context, size_t partition, unsigned worker, fdx_error *error) {
-    (void)worker;
     enum { PREFETCH_ROWS = 16 };
     RepeatSearch *repeats = context;
-    WordMap winners = {0};
+    WordMap winners = repeats->winners[worker];
+    word_map_clear(&winners);
     RowReader readers[2] = {0};
     fdx_status status = FDX_OK;
     size_t end = repeats->partition_ends[partition];
@@ -141,7 +186,7 @@ static fdx_status compare_partition(void *context, size_t partition, unsigned wo
         if (at % SHARE_ROWS == 0) status = budget_poll(&repeats->budget, error);
         if (!meet_row(repeats, &winners, readers, repeats->ordered[at])) status = error_memory(error);
     }
-    word_map_free(&winners);
+    repeats->winners[worker] = winners;
     reader_free(&readers[0]);
     reader_free(&readers[1]);
     return status;
@@ -154,9 +199,11 @@ static fdx_status compare_rows(RepeatSearch *repeats, unsigned threads, fdx_erro
     FDX_TRY_BUDGET((repeats->hashes = budget_allocate(budget, repeats->count, sizeof(uint32_t))) &&
                        (repeats->ordered = budget_allocate(budget, repeats->count, sizeof(uint32_t))) &&
                        (repeats->partition_ends = budget_zeroed(budget, partitions + 1, sizeof(uint32_t))) &&
+                       (repeats->winners = budget_zeroed(budget, threads, sizeof(WordMap))) &&
                        (repeats->repeats = budget_zeroed(budget, bitmap_words(repeats->count), sizeof(uint64_t))),
                    budget, error);
-    FDX_TRY(threads_each(threads, (repeats->count + (size_t)SHARE_ROWS - 1) / SHARE_ROWS, hash_share, repeats, error));
+    FDX_TRY(threads_each(threads, (repeats->count + (size_t)SHARE_ROWS - 1) / SHARE_ROWS,
+                         can_hash_codes(repeats) ? hash_share_by_codes : hash_share, repeats, error));
     order_rows(repeats);
     return threads_each(threads, partitions, compare_partition, repeats, error);
 }
@@ -303,6 +350,8 @@ fdx_status repeats_mark(Removal *removal, size_t number, size_t new_parts, RowKe
     budget_init(&repeats.budget, options->memory, (Cancellation){.flag = options->cancel});
     fdx_status status = find_and_mark(&repeats, options->threads, error);
     array_free(&repeats.starts);
+    for (unsigned i = 0; repeats.winners && i < options->threads; i++) word_map_free(&repeats.winners[i]);
+    memory_free(repeats.winners);
     memory_free(repeats.hashes);
     memory_free(repeats.partition_ends);
     memory_free(repeats.ordered);
