@@ -1,5 +1,6 @@
 #include "loader/chunks.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/profile.h"
 
 #include <pthread.h>
@@ -44,6 +45,14 @@ typedef struct {
     size_t tried_bytes; /* how much was left over when it was last parsed */
     uint64_t line, column;
 } ChunkPipeline;
+
+size_t after_line_ending_in(const char *text, size_t size, char last) {
+    for (const char *found; (found = memrchr(text, last, size)); size = (size_t)(found - text)) {
+        const char *end = found + 1 + strspn(found + 1, " \t");
+        if (is_line_end(*end)) return (size_t)(end + 1 - text);
+    }
+    return 0;
+}
 
 static bool pad(Bytes *text) {
     if (!array_reserve(text, CHUNK_PADDING)) return false;
@@ -137,6 +146,7 @@ static fdx_status deliver(ChunkPipeline *pipeline, Worker *worker, unsigned numb
                           bool passes_turn, fdx_error *error) {
     const ChunkSink *sink = pipeline->sink;
     bool alone = false;
+    if (pipeline->parser->confirm) pipeline->parser->confirm(pipeline->parser->shared, worker->parser_state);
     FDX_TRY(sink->admit(sink->context, number, &worker->batch, passage, &alone, error));
     if (alone || !passes_turn || !sink->finish) {
         if (sink->finish) FDX_TRY(finish_alone(pipeline, worker, number, passage, alone, error));

@@ -35,7 +35,12 @@ typedef struct {
     /* Appends the chunk's clauses to the batch. In turn, it leaves only an unfinished clause, and in the last chunk
      * nothing, unless it sets `call_again` or `ends_input`. A failure stops the whole read. */
     fdx_status (*parse)(void *shared, void *worker, Chunk *chunk, ClauseBatch *batch, fdx_error *error);
+    /* Optional, and in input order: the worker's last parse stands, so what it counted may be added up. */
+    void (*confirm)(void *shared, void *worker);
 } ChunkParser;
+
+/* For `guess_boundary`: the end of the last line that ends in `last`; 0 if there is none. */
+size_t after_line_ending_in(const char *text, size_t size, char last);
 
 /* Where batches go. Each thread has a `worker` number below the thread count. */
 typedef struct {

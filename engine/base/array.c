@@ -1,5 +1,6 @@
 #include "engine/base/array.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/budget.h"
 
 #include <stdarg.h>
@@ -7,14 +8,6 @@
 
 bool array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size) {
     return budget_grow(NULL, items, capacity, wanted, item_size);
-}
-
-/* The eight digits of a number below 10^8, the first in the lowest byte. Each step halves all groups at once. */
-static uint64_t eight_digits(uint64_t number) {
-    uint64_t fours = number / 10000 | number % 10000 << 32;
-    uint64_t high = fours * 10486 >> 20 & UINT64_C(0x7f0000007f), twos = high | (fours - 100 * high) << 16;
-    high = twos * 103 >> 10 & UINT64_C(0x000f000f000f000f);
-    return high | (twos - 10 * high) << 8;
 }
 
 bool bytes_append_integer(Bytes *bytes, int64_t value) {

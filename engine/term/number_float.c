@@ -3,6 +3,7 @@
 #include "engine/term/number.h"
 
 #include "engine/base/ascii.h"
+#include "engine/term/plain_number.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -52,7 +53,7 @@ static double divide_exactly(uint64_t digits, int places) {
     return (double)quotient * power_of_two(-shift - places);
 }
 
-static double decimal_value(Decimal decimal) {
+static inline double decimal_value(Decimal decimal) {
     int places = abs(decimal.exponent);
     if (decimal.digits == 0) return 0;
     if (decimal.digits >> 53 == 0 && places <= FLOAT_POWERS)
@@ -67,6 +68,8 @@ static double decimal_value(Decimal decimal) {
 }
 
 /* ---- Reading ---- */
+
+double float_from_digits(uint64_t digits, size_t decimals) { return decimal_value((Decimal){digits, -(int)decimals}); }
 
 static int64_t read_exponent(const char *at, const char *end) {
     if (at == end) return 0;
@@ -146,19 +149,12 @@ static Decimal round_to_precision(double value, int precision) {
     return too_long ? round_to_places(mantissa, exponent - 52, places - 1) : decimal;
 }
 
-static inline void drop_zeros(Decimal *decimal, uint64_t power, int zeros) {
-    if (decimal->digits % power == 0) *decimal = (Decimal){decimal->digits / power, decimal->exponent + zeros};
-}
-
+/* It may end in zeros. */
 static Decimal shortest_decimal(double value) {
     int precision = isnormal(value) ? SAFE_PRECISION : 1;
     Decimal decimal = round_to_precision(value, precision);
     while (precision < FULL_PRECISION && decimal_value(decimal) != value)
         decimal = round_to_precision(value, ++precision);
-    drop_zeros(&decimal, 100000000, 8);
-    drop_zeros(&decimal, 10000, 4);
-    drop_zeros(&decimal, 100, 2);
-    drop_zeros(&decimal, 10, 1);
     return decimal;
 }
 
@@ -167,20 +163,51 @@ static char *put_bytes(char *out, const char *bytes, int count) {
     return out;
 }
 
-/* Puts the point after `whole` digits, with zeros wherever digits are lacking. */
-static char *put_with_point(char *out, const char *digits, int count, int whole) {
-    static const char zeros[] = "0000000000000000";
-    if (whole <= 0) return put_bytes(put_bytes(put_bytes(out, "0.", 2), zeros, -whole), digits, count);
-    if (whole >= count) return put_bytes(put_bytes(put_bytes(out, digits, count), zeros, whole - count), ".0", 2);
-    return put_bytes(put_bytes(put_bytes(out, digits, whole), ".", 1), digits + whole, count - whole);
+/* A decimal's digits in three words, with more zeros around them than any float's text needs. */
+typedef struct {
+    char bytes[9 * sizeof(uint64_t)];
+    int first, count; /* of those that are no leading or trailing zeros */
+    int zeros;        /* trailing */
+} DigitText;
+
+static inline void spell_digits(uint64_t digits, DigitText *text) {
+    enum { GROUP = 100000000 };
+    uint64_t words[] = {0,
+                        eight_digits(digits / GROUP / GROUP),
+                        eight_digits(digits / GROUP % GROUP),
+                        eight_digits(digits % GROUP),
+                        0,
+                        0,
+                        0,
+                        0,
+                        0};
+    text->first = words[1]   ? 8 + __builtin_ctzll(words[1]) / 8
+                  : words[2] ? 16 + __builtin_ctzll(words[2]) / 8
+                             : 24 + __builtin_ctzll(words[3]) / 8;
+    text->zeros = words[3]   ? __builtin_clzll(words[3]) / 8
+                  : words[2] ? 8 + __builtin_clzll(words[2]) / 8
+                             : 16 + __builtin_clzll(words[1]) / 8;
+    text->count = 32 - text->first - text->zeros;
+    for (size_t i = 0; i < COUNT_OF(words); i++) words[i] |= UINT64_C(0x3030303030303030);
+    memcpy(text->bytes, words, sizeof words);
+}
+
+/* Puts the point after `whole` digits, with zeros wherever digits are lacking. Copies of one size need no branch. */
+static inline char *put_with_point(char *out, const DigitText *text, int whole) {
+    const char *point = text->bytes + text->first + whole;
+    int before = GREATER(whole, 1), after = GREATER(text->count - whole, 1);
+    memcpy(out, point - before, FULL_PRECISION - 1);
+    out[before] = '.';
+    memcpy(out + before + 1, point, FULL_PRECISION + 3);
+    return out + before + 1 + after;
 }
 
 static char *put_decimal(char *out, Decimal decimal) {
-    char buffer[WORD_DIGITS + 1], *digits = buffer + sizeof buffer;
-    for (uint64_t rest = decimal.digits; rest; rest /= 10) *--digits = (char)('0' + rest % 10);
-    int count = (int)(buffer + sizeof buffer - digits), whole = count + decimal.exponent;
-    if (whole > -4 && (whole <= SAFE_PRECISION || whole < count)) return put_with_point(out, digits, count, whole);
-    out = put_bytes(put_with_point(out, digits, count, 1), whole > 0 ? "e+" : "e-", 2);
+    DigitText text;
+    spell_digits(decimal.digits, &text);
+    int whole = text.count + text.zeros + decimal.exponent;
+    if (whole > -4 && (whole <= SAFE_PRECISION || whole < text.count)) return put_with_point(out, &text, whole);
+    out = put_bytes(put_with_point(out, &text, 1), whole > 0 ? "e+" : "e-", 2);
     int exponent = abs(whole - 1);
     if (exponent >= 100) *out++ = (char)('0' + exponent / 100);
     if (exponent >= 10) *out++ = (char)('0' + exponent / 10 % 10);

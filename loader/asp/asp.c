@@ -5,13 +5,15 @@
 #include "loader/asp/program.h"
 #include "loader/asp/translation.h"
 
-enum { SHOWN_WARNINGS = 10 };
+enum { SHOWN_WARNINGS = 10, PASSING_SYMBOLS = 256 };
 
 typedef struct {
     AspProgram *program;
     Mentions mentions;
     RuleTranslation translation;
-    Cell last_functor; /* that has been noted as defined */
+    Cell last_functor;   /* that has been noted as defined */
+    Symbol kept_symbols; /* those after them occur only in facts that have been added */
+    bool has_only_facts; /* the last statement had, and of predicates that were defined */
 } Grounding;
 
 static void describe(AspProgram *program, AspToken at, const char *message, const char *hint, fdx_error *report) {
@@ -120,6 +122,7 @@ static fdx_status take_clauses(Grounding *grounding, AspToken start, fdx_error *
         warn(program, start, "an operation here has no value, so the facts that need it are left out",
              "intervals and arithmetic need integers: give each constant a #const, in any of the inputs");
     bool has_rule = false;
+    size_t defined = program->defined.count;
     for (size_t term = 0; term < pools->ends.count; term++) {
         size_t first = pools_term_start(pools, term), length = pools->ends.items[term] - first;
         const Cell *clause = pools->cells.items + first;
@@ -132,6 +135,7 @@ static fdx_status take_clauses(Grounding *grounding, AspToken start, fdx_error *
         if (is_fact) FDX_TRY(add_clause(program, clause, length, error));
         has_rule |= !is_fact;
     }
+    grounding->has_only_facts = !has_rule && program->defined.count == defined;
     return !has_rule || array_push(&program->rules, (AspPlace){program->file, start}) ? FDX_OK : error_memory(error);
 }
 
@@ -175,6 +179,15 @@ static fdx_status read_statement(Grounding *grounding, fdx_error *error) {
     if (status != FDX_OK && status != FDX_DONE) return status;
     if (program_skip_statement(program) || status == FDX_DONE) return FDX_OK;
     return program_reject(program, start, start, "the statement has no full stop", NULL, error);
+}
+
+/* A table of every constant would outgrow the cache, and each would wait for its own miss. */
+static void forget_constants(Grounding *grounding) {
+    Symbols *symbols = grounding->program->parser.pools.symbols;
+    if (!grounding->has_only_facts) grounding->kept_symbols = symbols_count(symbols);
+    if (symbols_count(symbols) - grounding->kept_symbols > PASSING_SYMBOLS)
+        symbols_truncate(symbols, grounding->kept_symbols);
+    grounding->has_only_facts = false;
 }
 
 /* ---- The second pass: rules ---- */
@@ -279,10 +292,11 @@ static fdx_status survey_predicates(Grounding *grounding, fdx_error *error) {
 static fdx_status ground(Grounding *grounding, fdx_error *error) {
     AspProgram *program = grounding->program;
     FDX_TRY(program_settle_constants(program, error));
+    forget_constants(grounding);
     for (size_t i = 0; i < program->files.count; i++) {
         AspFile *file = program->files.items[i];
         if (file->document.text.count == 0) continue;
-        for (program_enter(program, file); program->parser.token.kind != ASP_END;)
+        for (program_enter(program, file); program->parser.token.kind != ASP_END; forget_constants(grounding))
             FDX_TRY(read_statement(grounding, error));
         FDX_TRY(flush(file, error));
     }

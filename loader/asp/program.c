@@ -46,11 +46,9 @@ void program_note_part(AspProgram *program) {
 /* ---- Includes ---- */
 
 static bool is_read_already(const AspProgram *program, size_t number) {
-    const Document *document = &program->files.items[number]->document;
-    for (size_t i = 0; document->is_file && i < number; i++) {
-        const Document *other = &program->files.items[i]->document;
-        if (other->is_file && other->device == document->device && other->inode == document->inode) return true;
-    }
+    const Inclusion *file = &program->files.items[number]->document.inclusion;
+    for (size_t i = 0; i < number; i++)
+        if (inclusion_is_same_file(file, &program->files.items[i]->document.inclusion)) return true;
     return false;
 }
 

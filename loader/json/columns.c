@@ -11,12 +11,16 @@
 enum { HOLDS_TEXT = 1, HOLDS_NUMBER = 2, HOLDS_TERM = 4, HOLDS_NUMBER_AS_TEXT = 8, HOLDS_NULL = 16 };
 
 static uint32_t kind_of(const ClauseBatch *batch, const JsonMember *member) {
-    Cell value = batch->cells.items[member->start];
-    if (cell_is_number(value)) return HOLDS_NUMBER;
-    if (cell_is_box(value, BOX_STRING) && json_is_word(batch_text(batch, value))) return HOLDS_TEXT;
-    if (!member->skimmed.bytes && (cell_tag(value) != TAG_ATOM || value == CELL_NIL)) return HOLDS_TERM;
-    Text text = member->skimmed.bytes ? member->skimmed : batch_text(batch, value);
-    if (text.size == 0 || text_is(text, "null")) return HOLDS_NULL;
+    Text text = member->skimmed;
+    if (!text.bytes) {
+        Cell value = batch->cells.items[member->start];
+        if (cell_is_number(value)) return HOLDS_NUMBER;
+        if (cell_is_box(value, BOX_STRING) && json_is_word(batch_text(batch, value))) return HOLDS_TEXT;
+        if (cell_tag(value) != TAG_ATOM || value == CELL_NIL) return HOLDS_TERM;
+        text = batch_text(batch, value);
+        if (text_is(text, "null")) return HOLDS_NULL;
+    }
+    if (text.size == 0) return HOLDS_NULL;
     return text.bytes[0] > '9' || number_shape(text, false) == SHAPE_TEXT ? HOLDS_TEXT
                                                                           : HOLDS_TEXT | HOLDS_NUMBER_AS_TEXT;
 }
@@ -31,18 +35,28 @@ static size_t find_key(JsonWorker *worker, ClauseBatch *batch, Text key) {
     return name != NO_CELL && array_push(findings, name) && array_push(findings, 0) ? findings->count - 2 : 0;
 }
 
-static bool note_members(JsonWorker *worker, ClauseBatch *batch) {
+static bool place_keys(JsonWorker *worker, ClauseBatch *batch) {
     Cells *findings = &worker->findings;
     if (findings->count == 0 && !array_push(findings, 0)) return false;
-    findings->items[0] |= worker->line.looks_tagged;
+    if (!array_reserve(&worker->places, worker->line.members.count)) return false;
     /* A key mostly follows the one that it followed before. */
     for (size_t i = 0, place = 1; i < worker->line.members.count; i++, place += 2) {
-        const JsonMember *member = &worker->line.members.items[i];
-        if (place == findings->count || !json_same_key(batch_text(batch, findings->items[place]), member->key))
-            place = find_key(worker, batch, member->key);
+        Text key = worker->line.members.items[i].key;
+        if (place == findings->count || !json_same_key(batch_text(batch, findings->items[place]), key))
+            place = find_key(worker, batch, key);
         if (place == 0) return false;
-        findings->items[place + 1] |= kind_of(batch, member);
+        worker->places.items[i] = (uint32_t)place;
     }
+    return true;
+}
+
+static bool note_members(JsonWorker *worker, ClauseBatch *batch) {
+    const JsonLine *line = &worker->line;
+    if (!line->has_same_keys && !place_keys(worker, batch)) return false;
+    Cell *findings = worker->findings.items;
+    findings[0] |= line->looks_tagged;
+    for (size_t i = 0; i < line->members.count; i++)
+        findings[worker->places.items[i] + 1] |= kind_of(batch, &line->members.items[i]);
     return true;
 }
 
@@ -50,7 +64,7 @@ static bool note_members(JsonWorker *worker, ClauseBatch *batch) {
 static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
     JsonWorker *worker = state;
     word_map_clear(&worker->keys);
-    worker->findings.count = 0;
+    worker->findings.count = worker->line.repeatable = 0;
     worker->line.skims = true;
     for (Text line; json_next_record(shared, chunk, &line); chunk->consumed += line.size) {
         fdx_status status = json_read_line(&worker->line, line, batch);

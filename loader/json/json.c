@@ -10,7 +10,7 @@ enum { MAX_BATCH_CELLS = 1 << 22 };
 
 static void *create_worker(void *shared) {
     JsonWorker *worker = memory_zeroed(1, sizeof *worker);
-    if (worker) worker->line.reads_terms = ((const Json *)shared)->reads_terms;
+    if (worker) worker->line = (JsonLine){.reads_terms = ((const Json *)shared)->reads_terms, .follows_lines = true};
     return worker;
 }
 
@@ -21,6 +21,7 @@ static void destroy_worker(void *state) {
     array_free(&worker->members);
     word_map_free(&worker->keys);
     array_free(&worker->findings);
+    array_free(&worker->places);
     memory_free(worker);
 }
 
@@ -96,7 +97,9 @@ static fdx_status add_line(const Json *json, JsonWorker *worker, Cell functor, T
     worker->fact.count = 0;
     FDX_TRY_MEMORY(array_push(&batch->cells, functor), NULL);
     fdx_status status = json_read_line(&worker->line, text, batch);
-    if (status == FDX_OK && has_columns_in_order(json, &worker->line))
+    if (status == FDX_OK && !worker->line.has_same_keys)
+        worker->is_in_order = has_columns_in_order(json, &worker->line);
+    if (status == FDX_OK && worker->is_in_order)
         return batch_add_entry(batch, start, 0, offset) ? FDX_OK : FDX_ERROR_MEMORY;
     if (status == FDX_OK && json_is_mark(&worker->line)) {
         batch->cells.count = start;
@@ -141,6 +144,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     FDX_TRY_MEMORY(name != NO_SYMBOL, error);
     Cell functor = cell_functor(name, (uint32_t)json->schema.columns.count);
     worker->cursor = (Passage){0};
+    worker->line.repeatable = 0;
     for (Text line; json_next_record(json, chunk, &line); chunk->consumed += line.size) {
         if ((chunk->call_again = batch->cells.count > MAX_BATCH_CELLS)) return FDX_OK;
         fdx_status status = add_line(json, worker, functor, line, chunk->consumed, batch);
@@ -155,7 +159,7 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
 static fdx_status read_objects(Reading *reading, Source *source, const fdx_input *input, bool reads_terms,
                                fdx_error *error) {
     Json json = {.reading = reading, .source = source, .input = input, .reads_terms = reads_terms};
-    ChunkParser parser = {&json, json_guess_boundary, create_worker, destroy_worker, parse_chunk};
+    ChunkParser parser = {&json, json_guess_boundary, create_worker, destroy_worker, parse_chunk, NULL};
     fdx_status status = schema_init(&json.schema) ? json_find_layout(&json, error) : error_memory(error);
     if (status == FDX_OK) status = json_find_columns(&json, parser, error);
     if (status == FDX_OK && !group_is_surveying(reading_table_group(reading)))

@@ -1,5 +1,6 @@
 #include "loader/json/line.h"
 
+#include "engine/term/symbol_record.h"
 #include "loader/json/words.h"
 
 /* An inner object is laid out as json/1, then '[|]'/2, =/2, the key and the value for each member, then []. */
@@ -146,18 +147,8 @@ static fdx_status read_to_comma(JsonLine *line) {
 
 /* ---- The line's own object, whose keys get no cells ---- */
 
-static inline fdx_status read_value(JsonLine *line, JsonMember *member) {
+static fdx_status read_any_value(JsonLine *line) {
     char first = peek(line);
-    Text text;
-    if (first == '"' && json_take_plain_string(line, &text)) {
-        if (line->skims && !json_is_word(text)) {
-            member->skimmed = text;
-            return value_push(line->batch, CELL_NIL);
-        }
-        FDX_TRY(value_push(line->batch, atom_or_none(batch_name(line->batch, text.bytes, text.size))));
-        if (UNLIKELY(json_is_word(text))) mark_word(line);
-        return FDX_OK;
-    }
     if (first != '"' && first != '{' && first != '[') return json_read_word(line);
     do {
         FDX_TRY(read_to_leaf(line));
@@ -166,35 +157,102 @@ static inline fdx_status read_value(JsonLine *line, JsonMember *member) {
     return FDX_OK;
 }
 
-static inline fdx_status read_member(JsonLine *line) {
+/* Gives the cell of a plain string or number, and returns the size of its text; 0 for any other value. */
+static inline __attribute__((always_inline)) size_t read_plain_value(JsonLine *line, const char *at, size_t room,
+                                                                     JsonMember *member, Cell *cell) {
+    if (room == 0) return 0;
+    if (*at != '"') {
+        PlainNumber number = json_plain_number(at, room);
+        if (number.size) *cell = line->skims ? cell_integer(0) : plain_number_cell(number, false, line->batch);
+        return number.size;
+    }
+    Text text = {at + 1, json_plain_size(at + 1, room - 1)};
+    if (UNLIKELY(text.size == room - 1 || json_is_word(text))) return 0;
+    if (line->skims) member->skimmed = text;
+    *cell = line->skims ? CELL_NIL : atom_or_none(batch_name(line->batch, text.bytes, text.size));
+    return text.size + 2;
+}
+
+/* The value is at `offset`, and its member is the last so far. */
+static inline __attribute__((always_inline)) fdx_status read_value(JsonLine *line, JsonMember *member, size_t offset) {
+    Cells *cells = &line->batch->cells;
+    Cell cell = NO_CELL;
+    member->skimmed.bytes = NULL;
+    member->start = (uint32_t)cells->count;
+    size_t size = read_plain_value(line, line->text + offset, line->size - offset, member, &cell);
+    line->offset = offset + size;
+    if (LIKELY(size)) {
+        member->end = member->start + 1;
+        return value_push(line->batch, cell);
+    }
+    line->open.items[0].count = line->members.count;
+    FDX_TRY(read_any_value(line));
+    line->members.items[line->members.count - 1].end = (uint32_t)cells->count;
+    return FDX_OK;
+}
+
+static fdx_status read_member(JsonLine *line, size_t lead_start) {
     Cells *cells = &line->batch->cells;
     if (peek(line) != '"') return json_fail(line, NO_KEY);
     FDX_TRY_MEMORY(array_reserve(&line->members, 1), NULL);
     JsonMember *member = &line->members.items[line->members.count];
-    *member = (JsonMember){.offset = (uint32_t)line->offset, .start = (uint32_t)cells->count};
+    *member = (JsonMember){.key_lead = (uint32_t)(line->offset - lead_start), .offset = (uint32_t)line->offset};
     if (!json_take_plain_string(line, &member->key)) {
         FDX_TRY(json_read_string(line));
         member->key = batch_text(line->batch, cells->items[--cells->count]);
     }
     FDX_TRY(end_key(line));
-    line->open.items[0].count = ++line->members.count;
-    FDX_TRY(read_value(line, member));
-    line->members.items[line->members.count - 1].end = (uint32_t)cells->count;
+    peek(line);
+    member->lead = (Text){line->text + lead_start, line->offset - lead_start};
+    line->members.count++;
+    return read_value(line, member, line->offset);
+}
+
+/* 16 bytes from each start are readable. */
+static inline bool has_lead(const char *at, size_t room, Text lead) {
+    return lead.size <= room && name_is(&(Name){.bytes = at, .size = (uint32_t)lead.size}, lead);
+}
+
+static inline fdx_status repeat_members(JsonLine *line, size_t repeatable) {
+    for (JsonMember *member = line->members.items; line->members.count < repeatable; member++) {
+        const char *at = line->text + line->offset;
+        if (!has_lead(at, line->size - line->offset, member->lead)) break;
+        member->offset = (uint32_t)line->offset + member->key_lead;
+        line->members.count++;
+        FDX_TRY(read_value(line, member, line->offset + member->lead.size));
+        if (UNLIKELY(line->is_clause)) break;
+    }
+    return FDX_OK;
+}
+
+static inline fdx_status read_other_members(JsonLine *line) {
+    if (line->members.count == 0) {
+        if (!take(line, '{')) return json_fail(line, "a JSON object is expected here");
+        if (peek(line) == '}') return FDX_OK;
+        FDX_TRY(read_member(line, 0));
+    }
+    for (size_t end = line->offset; !line->is_clause && take(line, ','); end = line->offset)
+        FDX_TRY(read_member(line, end));
     return FDX_OK;
 }
 
 fdx_status json_read_line(JsonLine *line, Text text, ClauseBatch *batch) {
+    size_t repeatable = line->repeatable;
     line->batch = batch;
     line->text = text.bytes;
     line->size = text.size;
     line->offset = line->members.count = line->open.count = line->links.count = line->variable_count = 0;
+    line->repeatable = 0;
     if (line->has_variables) word_map_clear(&line->variables);
     line->is_clause = line->has_variables = line->looks_tagged = false;
-    if (!take(line, '{')) return json_fail(line, "a JSON object is expected here");
     FDX_TRY_MEMORY(array_push(&line->open, (Container){batch->cells.count, 0, 0, true}), NULL);
-    for (bool has_member = peek(line) != '}'; has_member; has_member = !line->is_clause && take(line, ','))
-        FDX_TRY(read_member(line));
+    FDX_TRY(repeat_members(line, repeatable));
+    size_t repeated = line->members.count;
+    FDX_TRY(read_other_members(line));
     if (!line->is_clause) FDX_TRY(expect_closing(line, '}'));
     peek(line);
-    return line->offset == line->size ? FDX_OK : json_fail(line, "more text follows the object on its line");
+    if (line->offset != line->size) return json_fail(line, "more text follows the object on its line");
+    line->repeatable = line->follows_lines && !line->is_clause ? line->members.count : 0;
+    line->has_same_keys = repeated && repeated == repeatable && repeated == line->repeatable;
+    return FDX_OK;
 }

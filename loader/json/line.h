@@ -11,6 +11,8 @@
 typedef struct {
     Text key;
     Text skimmed;        /* the value, if it is a string that has no cell */
+    Text lead;           /* from the end of the value before, or the line's start, up to this value */
+    uint32_t key_lead;   /* the part of that before the key */
     uint32_t offset;     /* of the key, in the line */
     uint32_t start, end; /* of the value, in the batch's cells */
 } JsonMember;
@@ -26,6 +28,11 @@ typedef struct {
 typedef struct {
     bool reads_terms;
     bool skims; /* a member's value that is a plain string or number is only checked: its cell is [] or 0 */
+    /* Lines mostly differ only in their values. With this, the text and the batch of the line before are still there,
+     * and as many of its members as `repeatable` are compared, not parsed. */
+    bool follows_lines;
+    size_t repeatable;
+    bool has_same_keys; /* as the line before */
     /* The result: the line's members, or for {"functor": ..., "args": [...]} a single member that is the clause. */
     ARRAY(JsonMember) members;
     bool is_clause, has_variables;
@@ -57,22 +64,42 @@ static inline fdx_status json_fail(JsonLine *line, const char *problem) {
     return FDX_ERROR_INPUT;
 }
 
-/* Moves past a string at `offset` that has no escapes, and gives its text. False, with no effect, for any other. */
-static inline bool json_take_plain_string(JsonLine *line, Text *text) {
+/* The size of a string's text, which starts at `text`, if it has no escapes and closes within `room`; otherwise `room`.
+ */
+static inline size_t json_plain_size(const char *text, size_t room) {
     const uint64_t ones = UINT64_C(0x0101010101010101);
-    for (size_t start = line->offset + 1, at = start; at < line->size; at += sizeof ones) {
+    for (size_t at = 0; at < room; at += sizeof ones) {
         uint64_t word;
-        memcpy(&word, line->text + at, sizeof word);
+        memcpy(&word, text + at, sizeof word);
         uint64_t quotes = word ^ ones * '"', backslashes = word ^ ones * '\\';
         uint64_t stops = (((quotes - ones) & ~quotes) | ((backslashes - ones) & ~backslashes)) & ones << 7;
         if (!stops) continue;
         at += (size_t)__builtin_ctzll(stops) / 8;
-        if (at >= line->size || line->text[at] != '"') return false;
-        *text = (Text){line->text + start, at - start};
-        line->offset = at + 1;
-        return true;
+        return at < room && text[at] == '"' ? at : room;
     }
-    return false;
+    return room;
+}
+
+/* Moves past a string at `offset` that has no escapes, and gives its text. False, with no effect, for any other. */
+static inline bool json_take_plain_string(JsonLine *line, Text *text) {
+    size_t start = line->offset + 1, size = json_plain_size(line->text + start, line->size - start);
+    if (start + size == line->size) return false;
+    *text = (Text){line->text + start, size};
+    line->offset = start + size + 1;
+    return true;
+}
+
+static inline bool json_is_in_word(char byte) {
+    return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') || byte == '-' ||
+           byte == '+' || byte == '.';
+}
+
+/* Its size is 0 unless it is a whole word that ends before `room`. */
+static inline __attribute__((always_inline)) PlainNumber json_plain_number(const char *text, size_t room) {
+    PlainNumber number = plain_number_at(text);
+    char next = text[number.size];
+    if (number.size >= room || (next != ',' && next != '}' && json_is_in_word(next))) number.size = 0;
+    return number;
 }
 
 /* Each appends the cell of the text at `offset`, and moves past it. */

@@ -90,11 +90,6 @@ static bool find_special_float(Text text, double *value) {
     return false;
 }
 
-static bool is_in_word(char byte) {
-    return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') || byte == '-' ||
-           byte == '+' || byte == '.';
-}
-
 /* Only an exponent or hundreds of digits can make a number too large. */
 static bool is_moderate(Text number) {
     bool has_exponent = false;
@@ -103,15 +98,16 @@ static bool is_moderate(Text number) {
 }
 
 fdx_status json_read_word(JsonLine *line) {
+    PlainNumber number = json_plain_number(line->text + line->offset, line->size - line->offset);
+    line->offset += number.size;
+    if (number.size) return value_push(line->batch, plain_number_cell(number, false, line->batch));
     Text word = {line->text + line->offset, 0};
-    while (line->offset + word.size < line->size && is_in_word(word.bytes[word.size])) word.size++;
-    int64_t small = 0;
-    bool is_small = read_short_integer(word.bytes, word.size, &small);
-    NumberShape shape = is_small ? SHAPE_INTEGER : number_shape(word, false);
+    while (line->offset + word.size < line->size && json_is_in_word(word.bytes[word.size])) word.size++;
+    NumberShape shape = number_shape(word, false);
     double special;
     fdx_status status;
-    if (is_small || (line->skims && line->open.count == 1 && shape != SHAPE_TEXT && is_moderate(word)))
-        status = value_push(line->batch, cell_integer(is_small ? small : 0));
+    if (line->skims && line->open.count == 1 && shape != SHAPE_TEXT && is_moderate(word))
+        status = value_push(line->batch, cell_integer(0));
     else if (shape != SHAPE_TEXT)
         status = value_number(&line->values, word, shape, line->batch);
     else if (text_is(word, "true") || text_is(word, "false") || text_is(word, "null"))

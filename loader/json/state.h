@@ -26,7 +26,9 @@ typedef struct {
     ARRAY(const JsonMember *) members; /* by column */
     WordMap keys;                      /* from the hash of a key to its place in `findings` */
     Cells findings;
-    Passage cursor; /* for rows_place */
+    Rows places;      /* of the last line's keys, in `findings` */
+    bool is_in_order; /* they are the columns, in order */
+    Passage cursor;   /* for rows_place */
 } JsonWorker;
 
 /* The first pass: settles the schema, declares it, and says what it is. While a group is being surveyed, it adds the

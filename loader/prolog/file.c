@@ -258,7 +258,7 @@ static bool keep_rules(void *shared, const ClauseBatch *batch, const Passage *pa
 }
 
 static fdx_status read_file(PrologFile *file, fdx_error *error) {
-    ChunkParser parser = {file, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_clauses};
+    ChunkParser parser = {file, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_clauses, NULL};
     const char *name = source_name(file->source);
     FDX_TRY_MEMORY(bytes_append(&file->load->file_names, name, strlen(name) + 1), error);
     FDX_TRY(read_opening(file, error));

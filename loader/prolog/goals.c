@@ -34,7 +34,7 @@ static fdx_status parse_goals(void *shared, void *worker, Chunk *chunk, ClauseBa
 }
 
 ChunkParser prolog_goal_parser(GoalSyntax *syntax) {
-    return (ChunkParser){syntax, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_goals};
+    return (ChunkParser){syntax, prolog_guess_boundary, chunk_reader_create, chunk_reader_destroy, parse_goals, NULL};
 }
 
 /* A copy with padding, which lasts as long as the batch's names. NULL if memory runs out. */

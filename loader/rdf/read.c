@@ -189,15 +189,6 @@ static fdx_status parse_chunk(void *shared, void *worker, Chunk *chunk, ClauseBa
     return rdf_has_lines(parse.file->syntax) ? parse_lines(&parse, error) : parse_statements(&parse, error);
 }
 
-/* The end of the last line that ends in `last`; 0 if there is none. */
-static size_t after_line_ending_in(const char *text, size_t size, char last) {
-    for (const char *found; (found = memrchr(text, last, size)); size = (size_t)(found - text)) {
-        const char *end = found + 1 + strspn(found + 1, " \t");
-        if (is_line_end(*end)) return (size_t)(end + 1 - text);
-    }
-    return 0;
-}
-
 /* Between graphs, a chunk changes nothing for the next. */
 static size_t guess_statement_end(void *shared, const char *text, size_t size) {
     size_t end = ((const GraphFile *)shared)->syntax == RDF_TRIG ? after_line_ending_in(text, size, '}') : 0;
@@ -207,8 +198,9 @@ static size_t guess_statement_end(void *shared, const char *text, size_t size) {
 static fdx_status read_graphs(Reading *reading, Source *source, const fdx_input *input, RdfSyntax syntax,
                               fdx_error *error) {
     GraphFile file = {.reading = reading, .syntax = syntax};
-    ChunkParser parser = {&file, rdf_has_lines(syntax) ? rows_guess_line_end : guess_statement_end, create_worker,
-                          destroy_worker, parse_chunk};
+    ChunkParser parser = {&file,         rdf_has_lines(syntax) ? rows_guess_line_end : guess_statement_end,
+                          create_worker, destroy_worker,
+                          parse_chunk,   NULL};
     fdx_status status = graph_file_open(&file, source, input, error);
     if (status == FDX_OK) status = rdf_begin_file(reading, error);
     if (status == FDX_OK) status = reading_chunks(reading, source, 1, &parser, error);

@@ -95,38 +95,49 @@ static void hash_names(const Parse *parse, FactBlock *block) {
             block->names[at] = short_name(text + block->fields[at].start, LESSER(block->fields[at].size, 16U));
 }
 
+/* Adds one cell and at most one name, since no column here is of terms. */
+static fdx_status push_plain_field(Parse *parse, const TableColumn *column, PlainField field) {
+    Text text = {parse->scanner->text + field.start, field.size};
+    if (missing_anywhere(&parse->table->missing, text, rows_follows_quote(parse->scanner, field.start))) text.size = 0;
+    /* The row may have a guard, so it is left for facts_add_row. */
+    if (text.bytes[0] == '\'' && text_needs_guard(text)) return FDX_ERROR_INPUT;
+    if (column->type != COLUMN_TEXT) return push_cell(parse, column, text);
+    return value_push(parse->batch, atom_or_none(batch_name(parse->batch, text.bytes, text.size)));
+}
+
 static inline fdx_status add_plain_row(Parse *parse, const FactBlock *block, size_t first) {
     const TableColumn *columns = parse->table->schema.columns.items;
+    const bool *may_be_missing = parse->table->missing.starts;
+    const char *chunk = parse->scanner->text;
     ClauseBatch *batch = parse->batch;
     size_t start = batch->cells.count, width = block->width;
     FDX_TRY_MEMORY(array_reserve(&batch->cells, width + 1) && array_reserve(&batch->names, width), NULL);
     Cell *cells = batch->cells.items + start;
     cells[0] = parse->functor;
     for (size_t i = 0; i < width; i++) {
-        size_t at = first + columns[i].field;
-        Text text = {parse->scanner->text + block->fields[at].start, block->fields[at].size};
-        bool is_missing = missing_anywhere(&parse->table->missing, text, false);
-        if (UNLIKELY(is_missing)) text.size = 0;
-        /* The row may have a guard, so it is left for facts_add_row. */
-        if (UNLIKELY(text.bytes[0] == '\'') && text_needs_guard(text)) return FDX_ERROR_INPUT;
-        if (columns[i].type == COLUMN_TEXT && LIKELY(text.size <= 16 && !is_missing)) {
-            cells[1 + i] = cell_atom(batch_short_name(batch, text.bytes, text.size, block->names[at]));
+        size_t at = first + columns[i].field, size = block->fields[at].size;
+        const char *text = chunk + block->fields[at].start;
+        ColumnType type = UNLIKELY(may_be_missing[(uint8_t)*text] || *text == '\'') ? COLUMN_UNKNOWN : columns[i].type;
+        if (type == COLUMN_TEXT && size <= 16) {
+            cells[1 + i] = cell_atom(batch_short_name(batch, text, size, block->names[at]));
             continue;
         }
-        int64_t value;
-        if (column_type_is_numeric(columns[i].type) && columns[i].type != COLUMN_FLOAT &&
-            read_short_integer(text.bytes, text.size, &value)) {
-            cells[1 + i] = cell_integer(value);
-            continue;
+        if (column_type_is_numeric(type)) {
+            PlainNumber number = plain_number_at(text);
+            bool fits = type == COLUMN_NUMBER || type == COLUMN_FLOAT ||
+                        (!number.decimals && (type == COLUMN_INTEGER || !number.is_negative));
+            if (LIKELY(number.size == size && size && fits)) {
+                FDX_TRY_MEMORY((cells[1 + i] = plain_number_cell(number, type == COLUMN_FLOAT, batch)) != NO_CELL,
+                               NULL);
+                continue;
+            }
         }
-        /* Each adds one cell and at most one name, since no column here is of terms. */
         batch->cells.count = start + 1 + i;
-        FDX_TRY(columns[i].type == COLUMN_TEXT && !is_missing
-                    ? value_push(batch, atom_or_none(batch_long_name(batch, text.bytes, text.size)))
-                    : push_cell(parse, &columns[i], text));
+        FDX_TRY(push_plain_field(parse, &columns[i], block->fields[at]));
     }
     batch->cells.count = start + 1 + width;
-    return batch_add_entry(batch, start, 0, block->fields[first].start) ? FDX_OK : FDX_ERROR_MEMORY;
+    size_t offset = plain_row_start(parse->scanner, block->fields + first);
+    return batch_add_entry(batch, start, 0, offset) ? FDX_OK : FDX_ERROR_MEMORY;
 }
 
 bool facts_add_plain_rows(Parse *parse) {
@@ -139,7 +150,7 @@ bool facts_add_plain_rows(Parse *parse) {
             fdx_status status = add_plain_row(parse, &block, first);
             if (LIKELY(status == FDX_OK)) continue;
             parse->batch->cells.count = start;
-            rows_return_to(parse->scanner, block.fields[first].start);
+            rows_return_to(parse->scanner, plain_row_start(parse->scanner, block.fields + first));
             return status == FDX_ERROR_INPUT;
         }
     }

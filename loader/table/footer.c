@@ -21,6 +21,12 @@ size_t boundary_before_footer(char quote, const char *text, size_t size) {
     return rows_guess_boundary(quote, text, before_fillers(text, last_row));
 }
 
+void table_start_rows(const TableReading *table, const Chunk *chunk, RowScanner *scanner) {
+    Text text = {chunk->passage.text, chunk->passage.size};
+    rows_start(scanner, &table->layout.dialect, text, chunk->is_last);
+    if (chunk->is_last) scanner->plain_end = before_fillers(text.bytes, text.size);
+}
+
 static bool ends_text(const RowScanner *scanner) {
     return scanner->is_last && scanner->fields.count > 1 &&
            scanner->at + strspn(scanner->text + scanner->at, FILLERS) >= scanner->size;

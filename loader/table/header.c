@@ -88,7 +88,7 @@ static bool scan_second_row(TableReading *table) {
 
 /* Data frames are saved with their row numbers in a first column that has no name. */
 static bool has_row_numbers(const TableReading *table) {
-    if (table->first_cells.items[0].size || table->first_sizes == 0) return false;
+    if (table->first_cells.items[0].size || table->first_symbols.count == 0) return false;
     const char *second = table->sample.items + table->layout.second_row;
     char delimiter = table->layout.dialect.delimiter.bytes[0];
     return (second[0] == '0' && second[1] == delimiter) || strncmp(second, "\"1\"", 3) == 0;

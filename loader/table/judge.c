@@ -14,7 +14,8 @@ static fdx_status keep_first_cell(TableReading *table, size_t field, Bytes *scra
     if (raw.size == 0) return FDX_OK;
     Symbol symbol = symbols_intern(table->schema.texts, raw);
     FDX_TRY_MEMORY(symbol != NO_SYMBOL && word_map_put(&table->first_symbols, symbol, (uint32_t)field), error);
-    table->first_sizes |= UINT64_C(1) << raw.size % 64;
+    table->has_first_number |= number_shape(raw, false) != SHAPE_TEXT;
+    bitmap_set(table->first_marks, cell_mark(raw));
     return FDX_OK;
 }
 

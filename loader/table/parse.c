@@ -208,11 +208,10 @@ static fdx_status take_row(Parse *parse, RowResult result, fdx_error *error) {
     return FDX_OK;
 }
 
-/* The last chunk may end in a footer. */
-static bool may_have_plain_rows(const TableReading *table, const Chunk *chunk) {
+static bool may_have_plain_rows(const TableReading *table) {
     for (size_t i = 0; i < table->schema.columns.count; i++)
         if (table->schema.columns.items[i].type == COLUMN_TERM) return false;
-    return !chunk->is_last && table->schema.columns.count == table->layout.width;
+    return table->schema.columns.count == table->layout.width;
 }
 
 static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
@@ -223,9 +222,9 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     FDX_TRY_MEMORY(name != NO_SYMBOL, error);
     Cell functor = cell_functor(name, (uint32_t)table->schema.columns.count);
     Parse parse = {table, worker, scanner, chunk, batch, functor, table_allows_comma(table), NULL, {0}};
-    rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
+    table_start_rows(table, chunk, scanner);
     fdx_status status = FDX_OK;
-    for (bool takes_blocks = may_have_plain_rows(table, chunk); status == FDX_OK;) {
+    for (bool takes_blocks = may_have_plain_rows(table); status == FDX_OK;) {
         RowResult result = takes_blocks && !facts_add_plain_rows(&parse) ? ROW_NO_MEMORY : rows_next(scanner);
         if (result == ROW_NONE) break;
         status = result == ROW_NO_MEMORY ? error_memory(error) : take_row(&parse, result, error);
@@ -239,5 +238,5 @@ static size_t guess_boundary(void *table, const char *text, size_t size) {
 }
 
 ChunkParser table_parser(TableReading *table) {
-    return (ChunkParser){table, guess_boundary, table_worker_create, table_worker_destroy, parse_chunk};
+    return (ChunkParser){table, guess_boundary, table_worker_create, table_worker_destroy, parse_chunk, NULL};
 }

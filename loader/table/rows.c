@@ -7,7 +7,7 @@
 void rows_start(RowScanner *scanner, const Dialect *dialect, Text text, bool is_last) {
     scanner->dialect = *dialect;
     scanner->text = text.bytes;
-    scanner->size = text.size;
+    scanner->size = scanner->plain_end = text.size;
     scanner->is_last = is_last;
     scanner->at = scanner->row_start = scanner->scanned = scanner->next_stop = scanner->stop_count = 0;
 }
@@ -16,14 +16,16 @@ void rows_free(RowScanner *scanner) { array_free(&scanner->fields); }
 
 /* ---- Stops ---- */
 
+/* Keeps the stops that have not been taken, which are at most SCANNED_BYTES. */
 static bool scan_more(RowScanner *scanner, size_t from) {
-    size_t start = GREATER(scanner->scanned, from);
+    size_t start = GREATER(scanner->scanned, from), kept = scanner->stop_count - scanner->next_stop;
     if (start >= scanner->size) return false;
     size_t size = LESSER(scanner->size - start, SCANNED_BYTES);
     const Dialect *dialect = &scanner->dialect;
-    scanner->stop_count =
-        delimiter_kernels()->find(scanner->text + start, size, dialect->delimiter.bytes[0],
-                                  dialect->quote ? dialect->quote : '\n', (uint32_t)start, scanner->stops);
+    memmove(scanner->stops, scanner->stops + scanner->next_stop, kept * sizeof *scanner->stops);
+    scanner->stop_count = kept + delimiter_kernels()->find(scanner->text + start, size, dialect->delimiter.bytes[0],
+                                                           dialect->quote ? dialect->quote : '\n', (uint32_t)start,
+                                                           scanner->stops + kept);
     scanner->next_stop = 0;
     scanner->scanned = start + size;
     return true;
@@ -219,31 +221,63 @@ RowResult rows_next(RowScanner *scanner) {
     }
 }
 
+/* ---- Plain rows ---- */
+
+/* From an opening quote to the stop after the closing one. NULL if the field is not plain, and `last` if the stops run
+ * out. */
+static inline const uint32_t *pass_quotes(const RowScanner *scanner, const uint32_t *stop, const uint32_t *last) {
+    const Dialect *dialect = &scanner->dialect;
+    for (stop++; stop + 1 < last && scanner->text[*stop] != dialect->quote; stop++)
+        if (is_line_end(scanner->text[*stop]) || dialect->stray_width) return NULL;
+    return stop + 1 >= last ? last : stop[1] == stop[0] + 1 ? stop + 1 : NULL;
+}
+
+/* Returns the stop that ends the row, or fails as pass_quotes does. */
+static inline const uint32_t *split_plain_row(const RowScanner *scanner, uint32_t start, const uint32_t *stop,
+                                              const uint32_t *last, PlainField *field, const PlainField *last_field) {
+    const char *text = scanner->text, delimiter = scanner->dialect.delimiter.bytes[0];
+    bool has_space = false;
+    for (; stop < last; start = *stop++ + 1, field++) {
+        char end = text[*stop];
+        if (end != delimiter && !is_line_end(end)) {
+            if (*stop != start || !(stop = pass_quotes(scanner, stop, last))) return NULL;
+            if (stop == last) break;
+            *field = (PlainField){start + 1, *stop - start - 2};
+            end = text[*stop];
+        } else {
+            *field = (PlainField){start, *stop - start};
+            has_space |= (text[start] == ' ') | (text[*stop - 1] == ' ');
+        }
+        if (field == last_field) return is_line_end(end) && !(has_space && scanner->dialect.trims) ? stop : NULL;
+        if (end != delimiter) return NULL;
+    }
+    return last;
+}
+
 size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room) {
     const Dialect *dialect = &scanner->dialect;
     if (dialect->delimiter.size != 1 || dialect->nest_count || dialect->has_backslashes) return 0;
-    const char *text = scanner->text, delimiter = dialect->delimiter.bytes[0];
-    const uint32_t *stop = scanner->stops + scanner->next_stop, *last = scanner->stops + scanner->stop_count;
-    uint32_t at = (uint32_t)scanner->at;
-    bool trims = dialect->trims;
+    const char *text = scanner->text;
     size_t count = 0;
-    while (stop < last && *stop < at) stop++;
-    /* One more stop, for the line feed after a carriage return. */
-    for (; (size_t)(last - stop) > width && room >= width && *stop != at; fields += width, room -= width, count++) {
-        uint32_t start = at;
-        bool is_plain = true, has_space = false;
-        for (size_t i = 0; i < width; start = stop[i++] + 1) {
-            fields[i] = (PlainField){start, stop[i] - start};
-            is_plain &= i + 1 < width ? text[stop[i]] == delimiter : is_line_end(text[stop[i]]);
-            has_space |= (text[start] == ' ') | (text[stop[i] - 1] == ' ');
+    while (room >= width) {
+        const uint32_t *stop = scanner->stops + scanner->next_stop, *last = scanner->stops + scanner->stop_count;
+        uint32_t at = (uint32_t)scanner->at;
+        while (stop < last && *stop < at) stop++;
+        if (stop < last && *stop == at && (!dialect->quote || text[at] != dialect->quote)) break;
+        const uint32_t *end = split_plain_row(scanner, at, stop, last, fields, fields + width - 1);
+        if (UNLIKELY(end == last)) {
+            scanner->next_stop = (size_t)(stop - scanner->stops);
+            if (last - stop > SCANNED_BYTES || !scan_more(scanner, at)) break;
+            continue;
         }
-        if (!is_plain || (has_space && (trims || width == 1))) break;
-        bool has_pair = text[start - 1] == '\r' && text[start] == '\n';
-        stop += width + has_pair;
-        at = start + has_pair;
+        if (!end || *end >= scanner->plain_end || fields->size == 0 || (width == 1 && text[fields->start] == ' '))
+            break;
+        scanner->at = *end + 1 + (text[*end] == '\r' && text[*end + 1] == '\n');
+        scanner->next_stop = (size_t)(end + 1 - scanner->stops);
+        fields += width;
+        room -= width;
+        count++;
     }
-    scanner->next_stop = (size_t)(stop - scanner->stops);
-    scanner->at = at;
     return count;
 }
 
@@ -307,11 +341,23 @@ size_t rows_guess_line_end(void *shared, const char *text, size_t size) {
     return rows_guess_boundary(0, text, size);
 }
 
+/* A window at a time, since either kind of line end may be missing from the whole text. */
+static size_t line_end(const char *text, size_t at, size_t size) {
+    enum { WINDOW_BYTES = 1024 };
+    for (size_t window; at < size; at += window) {
+        window = LESSER(size - at, (size_t)WINDOW_BYTES);
+        const char *feed = memchr(text + at, '\n', window);
+        const char *carriage_return = memchr(text + at, '\r', feed ? (size_t)(feed - text) - at : window);
+        if (carriage_return || feed) return (size_t)((carriage_return ? carriage_return : feed) - text);
+    }
+    return size;
+}
+
 bool rows_next_line(Chunk *chunk, Text *line) {
     const char *text = chunk->passage.text;
-    size_t size = chunk->passage.size, start = chunk->consumed += strspn(text + chunk->consumed, " \t\r\n\x1e"),
-           end = start;
-    while ((end += strcspn(text + end, "\r\n")) < size && text[end] == '\0') end++;
+    size_t size = chunk->passage.size, start = chunk->consumed;
+    while (is_line_end(text[start]) || text[start] == ' ' || text[start] == '\t' || text[start] == '\x1e') start++;
+    size_t end = line_end(text, chunk->consumed = start, size);
     *line = (Text){text + start, end - start};
     return start < size && (end < size || chunk->is_last);
 }

@@ -43,7 +43,8 @@ typedef struct {
     const char *text;
     size_t size;
     bool is_last;
-    size_t at; /* the start of the next row */
+    size_t at;        /* the start of the next row */
+    size_t plain_end; /* rows_take_plain takes only rows that end before this; at first, the size */
     /* The row: */
     size_t row_start;
     ARRAY(RowField) fields; /* one more than MAX_COLUMNS at most */
@@ -52,7 +53,7 @@ typedef struct {
     bool kept_quotes; /* a field starts with a quote that is data */
     /* Where fields may end, in the text up to `scanned`: */
     size_t scanned, next_stop, stop_count;
-    uint32_t stops[SCANNED_BYTES];
+    uint32_t stops[2 * SCANNED_BYTES]; /* with room for those that a row has before the latest scan */
 } RowScanner;
 
 /* A NUL follows the text. */
@@ -65,10 +66,11 @@ typedef struct {
     uint32_t start, size;
 } PlainField;
 
-enum { BLOCK_FIELDS = 192 };
+enum { BLOCK_FIELDS = 512 };
 
-/* Takes rows of `width` fields for as long as they need no thought: no quotes, no spaces to trim, and a first field
- * that is not empty. Returns how many; rows_next takes what comes then. `fields` has room for `room` of them. */
+/* Takes rows of `width` fields for as long as they need no thought: no escapes or line breaks inside quotes, no spaces
+ * to trim, and a first field that is not empty. Returns how many; rows_next takes what comes then. `fields` has room
+ * for `room` of them. */
 size_t rows_take_plain(RowScanner *scanner, size_t width, PlainField *fields, size_t room);
 
 /* Goes back to the start of an earlier row. */
@@ -80,9 +82,17 @@ static inline Text field_raw_text(const RowScanner *scanner, size_t field) {
     return (Text){scanner->text + scanner->fields.items[field].start, scanner->fields.items[field].size};
 }
 
-static inline bool field_is_quoted(const RowScanner *scanner, size_t field) {
-    size_t start = scanner->fields.items[field].start;
+/* For the start of a field. */
+static inline bool rows_follows_quote(const RowScanner *scanner, size_t start) {
     return scanner->dialect.quote && start && scanner->text[start - 1] == scanner->dialect.quote;
+}
+
+static inline bool field_is_quoted(const RowScanner *scanner, size_t field) {
+    return rows_follows_quote(scanner, scanner->fields.items[field].start);
+}
+
+static inline size_t plain_row_start(const RowScanner *scanner, const PlainField *row) {
+    return row->start - rows_follows_quote(scanner, row->start);
 }
 
 /* The text with its escapes undone, for which it may use `scratch`. False if memory runs out. */

@@ -41,6 +41,17 @@ typedef struct {
     Example padded;                     /* the first whose decimals end in a needless zero */
 } Evidence;
 
+enum { CELL_MARK_BITS = 14 };
+
+/* A quick hash of a cell's size and its end, where cells differ most. 8 bytes from its start are readable. */
+static inline size_t cell_mark(Text cell) {
+    size_t size = LESSER(cell.size, sizeof(uint64_t));
+    uint64_t last;
+    memcpy(&last, cell.bytes + cell.size - size, sizeof last);
+    last <<= (64 - 8 * size) % 64;
+    return ((last ^ last >> 32) + cell.size) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - CELL_MARK_BITS);
+}
+
 /* What the rows below the first show, apart from that. */
 typedef struct {
     uint64_t rows;      /* that are not empty; right only where the layout has a count */
@@ -65,8 +76,8 @@ typedef struct {
     /* The first row: */
     ARRAY(Text) first_cells;
     WordMap first_symbols; /* from its cells that are not empty, as symbols of the schema, to their fields */
-    uint64_t first_sizes;  /* a bit for each of their sizes, modulo 64 */
-    bool is_first_row_quoted;
+    uint64_t first_marks[(1 << CELL_MARK_BITS) / 64]; /* a bit for the cell_mark of each */
+    bool is_first_row_quoted, has_first_number;
     fdx_header header;
     /* The survey of the rows below it: */
     ARRAY(Evidence) evidence; /* by field */
@@ -132,6 +143,9 @@ fdx_status table_judge(TableReading *table, fdx_error *error);
 
 /* Warns of what looks like a misreading. */
 fdx_status table_doubt(TableReading *table, fdx_error *error);
+
+/* Starts on a chunk. The table's last filled row is never taken as a plain one, since it may be a footer. */
+void table_start_rows(const TableReading *table, const Chunk *chunk, RowScanner *scanner);
 
 /* Whether the scanner's row ends the text, and looks like a sum or a note under the table. */
 bool row_may_be_footer(const RowScanner *scanner);

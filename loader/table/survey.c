@@ -7,6 +7,8 @@
 #include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
 
+enum { TELLING_TEXTS = 192 };
+
 static void set_example(Example *example, Text cell, uint64_t line) {
     size_t size = utf8_valid_prefix(cell.bytes, LESSER(cell.size, sizeof example->text - 1));
     memcpy(example->text, cell.bytes, size);
@@ -63,9 +65,13 @@ typedef struct {
     SurveyTotals totals;
 } TableSurvey;
 
+static inline bool may_be_first_cell(const TableReading *table, Text cell) {
+    return UNLIKELY(bitmap_test(table->first_marks, cell_mark(cell))) && cell.size;
+}
+
 static inline void check_recurs(TableSurvey *survey, Text cell) {
     const TableReading *table = survey->table;
-    if (!survey->seeks_recurring || cell.size == 0 || !(table->first_sizes >> cell.size % 64 & 1)) return;
+    if (!may_be_first_cell(table, cell) || !survey->seeks_recurring) return;
     uint32_t field = word_map_get(&table->first_symbols, symbols_find(table->schema.texts, cell));
     if (field == WORD_MAP_ABSENT) return;
     survey->totals.recurring = field + 1;
@@ -89,24 +95,54 @@ static void survey_row(TableSurvey *survey) {
     }
 }
 
-static void survey_column(TableSurvey *survey, const PlainField *rows, size_t row_count, size_t field) {
+/* Whether evidence_add would take it for an example, or it may be the header's. */
+static inline bool is_notable_fraction(const TableSurvey *survey, const Evidence *evidence, Text cell,
+                                       PlainNumber number) {
+    return (!evidence->padded.line & (number.decimals > 1) & (cell.bytes[cell.size - 1] == '0')) ||
+           (survey->table->has_first_number && may_be_first_cell(survey->table, cell));
+}
+
+/* Returns whether all its cells are numbers that the first row lacks. */
+static bool survey_column(TableSurvey *survey, const PlainField *rows, size_t row_count, size_t field) {
     Evidence *evidence = &survey->evidence[field];
-    size_t width = survey->table->layout.width, integers = 0;
-    uint32_t sizes = 0;
+    const bool *may_be_missing = survey->table->missing.starts;
+    const char *text = survey->scanner->text;
+    size_t width = survey->table->layout.width, numbers = 0;
+    uint32_t sizes = 0, decimals = 0, shapes = 0;
     /* Once its text far outweighs its numbers, more of it says nothing. */
-    if (evidence->texts > evidence->numbers + BLOCK_FIELDS) return;
+    if (evidence->texts > evidence->numbers + TELLING_TEXTS) return false;
     for (const PlainField *row = rows; row < rows + row_count * width; row += width) {
-        Text cell = {survey->scanner->text + row[field].start, row[field].size};
-        if (read_short_integer(cell.bytes, cell.size, &(int64_t){0})) {
-            integers++;
+        Text cell = {text + row[field].start, row[field].size};
+        PlainNumber number = plain_number_at(cell.bytes);
+        bool is_plain = number.size == cell.size && cell.size && !may_be_missing[(uint8_t)cell.bytes[0]];
+        if (LIKELY(is_plain) && !number.decimals) {
+            numbers++;
             sizes |= 1U << cell.size;
-        } else {
-            survey_cell(survey, field, cell, row->start);
+            continue;
         }
+        bool may_group = (number.decimals == 3) & (cell.size - number.is_negative <= sizeof "123.456" - 1) &
+                         (cell.bytes[number.is_negative] != '0');
+        if (!is_plain || (may_group & !evidence->group.line) || is_notable_fraction(survey, evidence, cell, number)) {
+            survey_cell(survey, field, cell, plain_row_start(survey->scanner, row));
+            continue;
+        }
+        numbers++;
+        decimals |= 1U << number.decimals;
+        shapes |= 1U << (may_group ? SHAPE_POINT_OR_GROUP : SHAPE_POINT);
     }
-    evidence->numbers += integers;
-    evidence->integer_sizes |= sizes;
-    if (integers) evidence->shapes |= 1U << SHAPE_INTEGER;
+    evidence->numbers += numbers;
+    evidence->integer_sizes |= sizes | (decimals != 0);
+    evidence->decimals |= decimals;
+    evidence->shapes |= shapes | (sizes ? 1U << SHAPE_INTEGER : 0);
+    return numbers == row_count && !survey->table->has_first_number;
+}
+
+static bool may_hold_first_cell(const TableSurvey *survey, const PlainField *fields, size_t count, size_t stride) {
+    bool may_hold = false;
+    for (size_t i = 0; i < count; i++)
+        may_hold |= may_be_first_cell(
+            survey->table, (Text){survey->scanner->text + fields[i * stride].start, fields[i * stride].size});
+    return may_hold;
 }
 
 static void survey_plain_rows(TableSurvey *survey) {
@@ -114,8 +150,11 @@ static void survey_plain_rows(TableSurvey *survey) {
     size_t width = survey->table->layout.width;
     for (size_t count; (count = rows_take_plain(survey->scanner, width, fields, BLOCK_FIELDS));) {
         survey->totals.rows += count;
-        for (size_t i = 0; i < width; i++) survey_column(survey, fields, count, i);
-        for (size_t at = 0; survey->seeks_recurring && at < count * width; at++)
+        bool may_recur = false;
+        for (size_t i = 0; i < width; i++)
+            if (!survey_column(survey, fields, count, i) && survey->seeks_recurring && !may_recur)
+                may_recur = may_hold_first_cell(survey, fields + i, count, width);
+        for (size_t at = 0; may_recur && survey->seeks_recurring && at < count * width; at++)
             check_recurs(survey, (Text){survey->scanner->text + fields[at].start, fields[at].size});
     }
 }
@@ -129,7 +168,7 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
     TableSurvey survey = {table, scanner, evidence, table->header == FDX_HEADER_DETECT, {0}};
-    rows_start(scanner, &table->layout.dialect, (Text){chunk->passage.text, chunk->passage.size}, chunk->is_last);
+    table_start_rows(table, chunk, scanner);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);
         survey.totals.rows += result != ROW_WHOLE || row_filled_count(scanner);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/base/error.h"
-#include "engine/term/clause_batch.h"
+#include "engine/term/plain_number.h"
 
 typedef enum {
     SHAPE_TEXT,
@@ -17,20 +17,6 @@ typedef enum {
 
 /* By -?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?, with a comma for the point if allowed. */
 NumberShape number_shape(Text text, bool allows_comma);
-
-/* Reads up to 8 digits with no sign and no leading zero, in one word; false for anything else. 8 bytes are readable. */
-static inline bool read_short_integer(const char *text, size_t size, int64_t *value) {
-    const uint64_t ones = UINT64_C(0x0101010101010101), pairs = UINT64_C(0x00ff00ff00ff00ff);
-    if (size - 1 >= 8) return false;
-    uint64_t digits;
-    memcpy(&digits, text, sizeof digits);
-    digits = (digits ^ ones * '0') << (64 - 8 * size);
-    bool is_integer = ((digits | (digits + ones * (0x80 - 10))) & ones << 7) == 0;
-    digits = (digits * 10 + (digits >> 8)) & pairs;
-    digits = (digits * 100 + (digits >> 16)) & UINT64_C(0x0000ffff0000ffff);
-    *value = (uint32_t)(digits * 10000 + (digits >> 32));
-    return is_integer & ((text[0] != '0') | (size == 1));
-}
 
 /* In capitals or not. */
 bool text_is_among(Text text, const char *const *words, size_t count);

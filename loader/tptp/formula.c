@@ -28,7 +28,7 @@ fdx_status tptp_push_name(TptpParser *parser, TptpToken name, size_t arity) {
     if (arity > MAX_ARITY) return tptp_fail(parser, "the term has too many arguments");
     FDX_TRY_MEMORY(tptp_token_name(name, &parser->values.text, &text), NULL);
     if (name.kind == TPTP_DISTINCT) return push(parser, batch_box(parser->batch, BOX_STRING, text));
-    /* A word lies in the document, which outlasts the batch. */
+    /* A word lies in the chunk, which outlasts the batch. */
     Symbol symbol = name.kind == TPTP_WORD ? batch_name(parser->batch, text.bytes, text.size)
                                            : batch_copy_name(parser->batch, text);
     return push(parser, symbol == NO_SYMBOL ? NO_CELL : cell_functor(symbol, (uint32_t)arity));

@@ -68,9 +68,7 @@ TptpToken tptp_next_token(TptpToken previous, const char *end) {
     return token(TPTP_SIGN, at, at + 1);
 }
 
-bool tptp_token_name(TptpToken token, Bytes *scratch, Text *name) {
-    *name = token.text;
-    if (token.kind != TPTP_QUOTED && token.kind != TPTP_DISTINCT) return true;
+bool tptp_unquote(TptpToken token, Bytes *scratch, Text *name) {
     const char *text = token.text.bytes;
     scratch->count = 0;
     if (!array_reserve(scratch, token.text.size)) return false;

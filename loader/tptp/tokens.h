@@ -26,5 +26,10 @@ static inline bool tptp_is_sign(TptpToken token, const char *sign) {
     return token.kind == TPTP_SIGN && text_is(token.text, sign);
 }
 
+bool tptp_unquote(TptpToken token, Bytes *scratch, Text *name);
+
 /* A token's text without quotes and escapes, for which it may use `scratch`. False if memory runs out. */
-bool tptp_token_name(TptpToken token, Bytes *scratch, Text *name);
+static inline bool tptp_token_name(TptpToken token, Bytes *scratch, Text *name) {
+    *name = token.text;
+    return (token.kind != TPTP_QUOTED && token.kind != TPTP_DISTINCT) || tptp_unquote(token, scratch, name);
+}

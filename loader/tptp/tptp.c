@@ -1,62 +1,92 @@
 #include "loader/tptp/tptp.h"
 
-#include "loader/input/document.h"
+#include "engine/base/ascii.h"
+#include "loader/input/inclusion.h"
 #include "loader/input/place.h"
+#include "loader/input/postfix.h"
+#include "loader/table/rows.h"
 #include "loader/tptp/formula.h"
 
 #include <stdlib.h>
 
 enum { MAX_INCLUDES = 1 << 14 };
 
-/* One file. Those that it is included from are below it, and each may select formulas by name. */
-typedef struct TptpProblem TptpProblem;
-struct TptpProblem {
-    TptpProblem *includer;
-    Document document;
-    TptpParser parser;
-    Symbols *selected; /* NULL for all */
-};
-
 typedef struct {
-    TptpProblem *current;
+    Reading *reading;
     size_t includes, annotations;
 } Tptp;
 
-static size_t offset_of(const TptpProblem *problem) {
-    return (size_t)(problem->parser.token.text.bytes - problem->document.text.items);
+/* One file. It and those that it is included from may each select formulas by name. */
+typedef struct TptpProblem TptpProblem;
+struct TptpProblem {
+    Tptp *tptp;
+    const TptpProblem *includer;
+    Inclusion inclusion;
+    const Symbols *selected; /* NULL for all */
+};
+
+typedef struct {
+    const TptpProblem *problem;
+    TptpParser parser;
+    Rows scratch;
+    /* Of the chunk: */
+    Chunk *chunk;
+    Passage cursor;        /* for rows_place */
+    const char *lines_end; /* after its last line break */
+    size_t annotations;
+} TptpWorker;
+
+static fdx_status read_problem(TptpProblem *problem, Source *source, fdx_error *error);
+
+static void *create_worker(void *problem) {
+    TptpWorker *worker = memory_zeroed(1, sizeof *worker);
+    if (worker) worker->problem = problem;
+    return worker;
 }
 
-static bool push_problem(Tptp *tptp) {
-    TptpProblem *problem = memory_zeroed(1, sizeof *problem);
-    if (!problem) return false;
-    problem->includer = tptp->current;
-    tptp->current = problem;
-    return true;
+static void destroy_worker(void *state) {
+    TptpWorker *worker = state;
+    tptp_parser_free(&worker->parser);
+    array_free(&worker->scratch);
+    memory_free(worker);
 }
 
-static void pop_problem(Tptp *tptp) {
-    TptpProblem *problem = tptp->current;
-    tptp->current = problem->includer;
-    document_free(&problem->document);
-    tptp_parser_free(&problem->parser);
-    if (problem->selected) symbols_destroy(problem->selected);
-    memory_free(problem);
+/* ---- Reports ---- */
+
+static fdx_status reject_at(TptpWorker *worker, TptpToken token, fdx_error *problem, fdx_error *error) {
+    size_t offset = (size_t)(token.text.bytes - worker->chunk->passage.text);
+    rows_place(worker->chunk, &worker->cursor, offset - LESSER(offset, sizeof problem->excerpt), offset, problem);
+    return reading_reject(worker->problem->tptp->reading, problem, error);
 }
 
-static void start_parser(TptpProblem *problem) {
-    Bytes text = problem->document.text;
-    problem->parser = (TptpParser){
-        .token = {.text = {text.items, 0}}, .end = text.items + text.count, .batch = &problem->document.batch};
-    tptp_advance(&problem->parser);
+static fdx_status reject_with(TptpWorker *worker, TptpToken token, const char *message, fdx_error *error) {
+    fdx_error problem;
+    error_set(&problem, FDX_ERROR_INPUT, "%s", message);
+    return reject_at(worker, token, &problem, error);
+}
+
+/* Whether no later text can change the tokens up to `at`. None but a comment goes past its line. */
+static bool is_line_whole(const TptpWorker *worker, const char *at) {
+    return worker->chunk->is_last || at < worker->lines_end;
+}
+
+/* Passes over a statement that has failed. FDX_DONE if it needs more text, or its turn. */
+static fdx_status reject_statement(TptpWorker *worker, fdx_error *error) {
+    TptpParser *parser = &worker->parser;
+    TptpToken fault = parser->token;
+    while (parser->token.kind != TPTP_END && !tptp_is_sign(parser->token, ".")) tptp_advance(parser);
+    if (!worker->chunk->in_turn || !is_line_whole(worker, parser->token.text.bytes)) return FDX_DONE;
+    return reject_with(worker, fault, parser->problem, error);
 }
 
 static fdx_status expect(TptpParser *parser, const char *sign, const char *problem) {
     return tptp_take(parser, sign) ? FDX_OK : tptp_fail(parser, problem);
 }
 
+/* It leaves the parser at the full stop. */
 static fdx_status end_statement(TptpParser *parser) {
     FDX_TRY(expect(parser, ")", "a connective or a closing bracket is expected here"));
-    return expect(parser, ".", "a full stop is expected here");
+    return tptp_is_sign(parser->token, ".") ? FDX_OK : tptp_fail(parser, "a full stop is expected here");
 }
 
 /* ---- Formulas ---- */
@@ -73,19 +103,19 @@ static fdx_status skip_general_terms(TptpParser *parser, bool to_comma) {
     }
 }
 
-static fdx_status is_selected(TptpProblem *problem, TptpToken token, bool *selected) {
+static fdx_status is_selected(const TptpProblem *problem, TptpParser *parser, bool *selected) {
     Text name;
-    FDX_TRY_MEMORY(tptp_token_name(token, &problem->parser.values.text, &name), NULL);
+    FDX_TRY_MEMORY(tptp_token_name(parser->token, &parser->values.text, &name), NULL);
     *selected = true;
     for (; problem; problem = problem->includer)
         if (problem->selected && symbols_find(problem->selected, name) == NO_SYMBOL) *selected = false;
     return FDX_OK;
 }
 
-static fdx_status read_annotated(Tptp *tptp, TptpToken language, bool *has_fact) {
-    TptpParser *parser = &tptp->current->parser;
+static fdx_status read_annotated(TptpWorker *worker, TptpToken language, bool *has_fact) {
+    TptpParser *parser = &worker->parser;
     parser->postfix.count = 0;
-    FDX_TRY(is_selected(tptp->current, parser->token, has_fact));
+    FDX_TRY(is_selected(worker->problem, parser, has_fact));
     FDX_TRY(tptp_read_constant(parser));
     FDX_TRY(expect(parser, ",", "a comma is expected after the name"));
     if (parser->token.kind != TPTP_WORD) return tptp_fail(parser, "a role, such as axiom, is expected here");
@@ -98,8 +128,8 @@ static fdx_status read_annotated(Tptp *tptp, TptpToken language, bool *has_fact)
         is_annotated = true;
         FDX_TRY(skip_general_terms(parser, false));
     }
-    tptp->annotations += is_annotated;
     FDX_TRY(end_statement(parser));
+    worker->annotations += is_annotated;
     return tptp_push_name(parser, language, 3);
 }
 
@@ -129,31 +159,33 @@ static fdx_status read_include(TptpParser *parser, TptpToken *file, Symbols **se
 }
 
 /* In the library, problems lie two folders below the root that their paths start from. */
-static fdx_status enter_include(Tptp *tptp, TptpToken file, Symbols **selected, fdx_error *error) {
-    TptpProblem *includer = tptp->current;
-    size_t offset = (size_t)(file.text.bytes - includer->document.text.items);
-    if (++tptp->includes > MAX_INCLUDES)
-        return document_reject(&includer->document, offset, "there are too many includes", NULL, error);
-    FDX_TRY(document_flush(&includer->document, offset, error));
+static fdx_status include_file(TptpWorker *worker, TptpToken file, const Symbols *selected, fdx_error *error) {
+    const TptpProblem *includer = worker->problem;
+    TptpProblem included = {.tptp = includer->tptp, .includer = includer, .selected = selected};
+    if (++included.tptp->includes > MAX_INCLUDES)
+        return reject_with(worker, file, "there are too many includes", error);
     Text name;
-    FDX_TRY_MEMORY(tptp_token_name(file, &includer->parser.values.text, &name) && push_problem(tptp), error);
-    tptp->current->selected = *selected;
-    *selected = NULL;
+    FDX_TRY_MEMORY(tptp_token_name(file, &worker->parser.values.text, &name), error);
     const char *root = getenv("TPTP"), *folders[] = {"", root ? root : "", "..", "../..", NULL};
-    fdx_status status = document_include(&tptp->current->document, &includer->document, offset, name, folders, error);
-    if (status == FDX_OK) start_parser(tptp->current);
-    if (status == FDX_DONE) pop_problem(tptp);
-    return status == FDX_DONE ? FDX_OK : status;
+    Source *source;
+    fdx_error problem;
+    fdx_status status = inclusion_open(included.tptp->reading, &includer->inclusion, name, folders, &included.inclusion,
+                                       &source, &problem);
+    if (status != FDX_OK)
+        return status == FDX_DONE ? reject_at(worker, file, &problem, error) : error_copy(error, &problem);
+    status = read_problem(&included, source, error);
+    source_close(source);
+    return status;
+}
+
+/* FDX_DONE if it has to wait for its turn, or for the formulas before it to be taken. */
+static fdx_status obey_include(TptpWorker *worker, TptpToken file, const Symbols *selected, fdx_error *error) {
+    if (!worker->chunk->in_turn) return FDX_DONE;
+    worker->chunk->call_again = worker->parser.batch->entries.count != 0;
+    return worker->chunk->call_again ? FDX_DONE : include_file(worker, file, selected, error);
 }
 
 /* ---- Statements ---- */
-
-static fdx_status reject(TptpProblem *problem, fdx_error *error) {
-    TptpParser *parser = &problem->parser;
-    size_t offset = offset_of(problem);
-    while (parser->token.kind != TPTP_END && !tptp_take(parser, ".")) tptp_advance(parser);
-    return document_reject(&problem->document, offset, parser->problem, NULL, error);
-}
 
 static fdx_status open_statement(TptpParser *parser) {
     Text word = parser->token.text;
@@ -165,24 +197,71 @@ static fdx_status open_statement(TptpParser *parser) {
     return expect(parser, "(", "an opening bracket is expected here");
 }
 
-static fdx_status read_statement(Tptp *tptp, fdx_error *error) {
-    TptpProblem *problem = tptp->current;
-    TptpParser *parser = &problem->parser;
+static fdx_status add_formula(TptpWorker *worker, fdx_error *error) {
+    TptpParser *parser = &worker->parser;
+    if (parser->postfix.count > MAX_TERM_CELLS)
+        return worker->chunk->in_turn ? reject_with(worker, parser->token, "the statement is too large", error)
+                                      : FDX_DONE;
+    FDX_TRY_MEMORY(batch_add_postfix(parser->batch, parser->postfix.items, parser->postfix.count, &worker->scratch),
+                   error);
+    return FDX_OK;
+}
+
+/* Leaves the parser at the statement's last token. FDX_DONE if the parse stops before the statement. */
+static fdx_status read_statement(TptpWorker *worker, fdx_error *error) {
+    TptpParser *parser = &worker->parser;
     TptpToken word = parser->token, file = word;
     Symbols *selected = NULL;
     bool is_include = text_is(word.text, "include"), has_fact = false;
     fdx_status status = open_statement(parser);
     if (status == FDX_OK)
-        status = is_include ? read_include(parser, &file, &selected) : read_annotated(tptp, word, &has_fact);
+        status = is_include ? read_include(parser, &file, &selected) : read_annotated(worker, word, &has_fact);
     if (status != FDX_OK)
-        status = status == FDX_ERROR_INPUT ? reject(problem, error) : error_memory(error);
+        status = status == FDX_ERROR_INPUT ? reject_statement(worker, error) : error_memory(error);
     else if (is_include)
-        status = enter_include(tptp, file, &selected, error);
+        status = obey_include(worker, file, selected, error);
     else if (has_fact)
-        status =
-            document_add(&problem->document, parser->postfix.items, parser->postfix.count, offset_of(problem), error);
+        status = add_formula(worker, error);
     if (selected) symbols_destroy(selected);
     return status;
+}
+
+static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBatch *batch, fdx_error *error) {
+    (void)shared;
+    TptpWorker *worker = state;
+    TptpParser *parser = &worker->parser;
+    const char *text = chunk->passage.text;
+    worker->chunk = chunk;
+    worker->cursor = (Passage){0};
+    worker->annotations = 0;
+    parser->token = (TptpToken){.text = {text, 0}};
+    parser->end = text + chunk->passage.size;
+    parser->batch = batch;
+    for (worker->lines_end = parser->end; worker->lines_end > text && !is_line_end(worker->lines_end[-1]);)
+        worker->lines_end--;
+    for (tptp_advance(parser); parser->token.kind != TPTP_END; tptp_advance(parser)) {
+        fdx_status status = read_statement(worker, error);
+        if (status != FDX_OK) return status == FDX_DONE ? FDX_OK : status;
+        chunk->consumed = (size_t)(parser->token.text.bytes - text) + parser->token.text.size;
+    }
+    /* A comment may go on in the next chunk. */
+    if (chunk->is_last || worker->lines_end == parser->end) chunk->consumed = chunk->passage.size;
+    return FDX_OK;
+}
+
+static void count_annotations(void *problem, void *worker) {
+    ((TptpProblem *)problem)->tptp->annotations += ((const TptpWorker *)worker)->annotations;
+}
+
+static size_t guess_boundary(void *problem, const char *text, size_t size) {
+    (void)problem;
+    return after_line_ending_in(text, size, '.');
+}
+
+static fdx_status read_problem(TptpProblem *problem, Source *source, fdx_error *error) {
+    ChunkParser parser = {problem, guess_boundary, create_worker, destroy_worker, parse_chunk, count_annotations};
+    problem->inclusion.name = source_name(source);
+    return reading_chunks(problem->tptp->reading, source, 1, &parser, error);
 }
 
 /* So that goals can be written much as the formulas are. */
@@ -202,27 +281,11 @@ static fdx_status declare_operators(Reading *reading, fdx_error *error) {
     return FDX_OK;
 }
 
-static fdx_status read_problems(Tptp *tptp, fdx_error *error) {
-    start_parser(tptp->current);
-    while (tptp->current) {
-        if (tptp->current->parser.token.kind != TPTP_END) {
-            FDX_TRY(read_statement(tptp, error));
-            continue;
-        }
-        FDX_TRY(document_flush(&tptp->current->document, offset_of(tptp->current), error));
-        pop_problem(tptp);
-    }
-    return FDX_OK;
-}
-
 fdx_status tptp_read(Reading *reading, Source *source, const fdx_input *input, fdx_error *error) {
-    Tptp tptp = {0};
+    Tptp tptp = {.reading = reading};
     FDX_TRY(declare_operators(reading, error));
-    FDX_TRY_MEMORY(push_problem(&tptp), error);
-    fdx_status status = document_read(&tptp.current->document, reading, source, input, error);
-    if (status == FDX_OK) status = read_problems(&tptp, error);
-    while (tptp.current) pop_problem(&tptp);
-    if (status != FDX_OK || tptp.annotations == 0) return status;
+    FDX_TRY(read_problem(&(TptpProblem){.tptp = &tptp, .inclusion = inclusion_of_input(input)}, source, error));
+    if (tptp.annotations == 0) return FDX_OK;
     fdx_error note;
     error_set(&note, FDX_OK, "annotations are not kept: %zu of the formulas had them", tptp.annotations);
     error_place_line(&note, source_name(source), 0);

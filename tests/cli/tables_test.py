@@ -58,7 +58,8 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.csv", "a,1\n,\nBy me,\n", "t(a,1). t('By me','').", says="t.csv:3:1: warning: the last row")
         self.write("t.csv", "a,1\n" * 99999 + "Total,99999\n\n")
         self.assertIn("t.csv:100000:1: error: the last row", self.complaint(1, "info", "t.csv"))
-        self.reads("t.csv", "id,n\n1,2\nTotal,2\n", "t(1,2).", "--skip-errors")
+        for end in ("\n", "\r\n", "\n\n"):
+            self.reads("t.csv", "id,n\n1,2\nTotal,2" + end, "t(1,2).", "--skip-errors")
         self.reads("t.csv", "word,n\nsum,2\n", "t(sum,2).", "--header")
         self.assertNotIn("warning", self.reads("t.csv", "a,2019\nb,2020\nc,\n", "t(a,2019). t(b,2020). t(c,'')."))
 

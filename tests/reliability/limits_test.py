@@ -203,8 +203,7 @@ class LimitTest(ConfinedTest):
         self.assert_limit("p.lp", lambda count: f"p(1..{count}).", 10_000_000, "too many facts", slack=7_000_000)
 
     def test_a_file_that_is_read_whole(self):
-        for name, statement in {"p.lp": "p(1).", "p.p": "cnf(name, axiom, p)."}.items():
-            self.assert_limit(name, statement.ljust, MIB, "memory budget", "--memory", "1M")
+        self.assert_limit("p.lp", "p(1).".ljust, MIB, "memory budget", "--memory", "1M")
 
     def test_depth_of_includes(self):
         languages = {"pl": (":- include('{}').", "p."), "lp": ('#include "{}".', "p."),

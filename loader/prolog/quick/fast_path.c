@@ -1,6 +1,7 @@
 #include "loader/prolog/quick/fast_path.h"
 
 #include "engine/term/number.h"
+#include "engine/term/plain_number.h"
 #include "loader/prolog/clauses.h"
 #include "loader/prolog/lexer.h"
 #include "loader/prolog/operators.h"
@@ -91,20 +92,7 @@ STEP uint64_t short_digits_value(const char *digits, size_t size) {
     uint64_t word;
     memcpy(&word, digits, sizeof word);
     word = (word ^ UINT64_C(0x3030303030303030)) << (64 - 8 * size);
-    if (UNLIKELY(word & UINT64_C(0xf0f0f0f0f0f0f0f0))) return UINT64_MAX;
-    word = (word * (10 << 8 | 1)) >> 8 & UINT64_C(0x00ff00ff00ff00ff);
-    word = (word * (100 << 16 | 1)) >> 16 & UINT64_C(0x0000ffff0000ffff);
-    return (word * (UINT64_C(10000) << 32 | 1)) >> 32;
-}
-
-static uint64_t digits_value(const char *digits, size_t size) {
-    size_t first = (size - 1) % 8 + 1;
-    uint64_t value = short_digits_value(digits, first);
-    for (size_t at = first; at < size && value != UINT64_MAX; at += 8) {
-        uint64_t group = short_digits_value(digits + at, 8);
-        value = group == UINT64_MAX ? UINT64_MAX : value * 100000000 + group;
-    }
-    return value;
+    return UNLIKELY(word & UINT64_C(0xf0f0f0f0f0f0f0f0)) ? UINT64_MAX : eight_digits_value(word);
 }
 
 static Constant read_float(FastPath *path, const char *start, const char *point) {
@@ -116,9 +104,12 @@ static Constant read_float(FastPath *path, const char *start, const char *point)
 
 ASIDE Constant read_any_number(FastPath *path, size_t at) {
     const char *start = path->text.bytes + at, *digits = start + (*start == '-');
-    size_t size = word_size(path, at + (*start == '-'));
-    uint64_t value = size && size <= WORD_DIGITS ? digits_value(digits, size) : UINT64_MAX;
-    if (value == UINT64_MAX) return (Constant){0};
+    PlainNumber number = plain_number_at(start);
+    if (number.size && word_size(path, at + number.size) == 0)
+        return (Constant){plain_number_cell(number, false, path->batch), number.size};
+    uint64_t value = 0;
+    size_t size = take_digits(digits, &value);
+    if (size == 0 || size > WORD_DIGITS || size != word_size(path, at + (*start == '-'))) return (Constant){0};
     if (digits[size] == '.' && byte_is_digit(digits[size + 1])) return read_float(path, start, digits + size);
     return (Constant){cell_integer(*start == '-' ? -(int64_t)value : (int64_t)value), (size_t)(digits - start) + size};
 }

@@ -208,6 +208,6 @@ fdx_status dl_read_facts(const DlProgram *program, const DlDirective *directive,
     }
     atomic_store(&file.watches_width, file.columns.count && !directive->picks_columns);
     if (directive->has_headers) FDX_TRY(skip_header(&file, source, error));
-    ChunkParser parser = {&file, guess_boundary, create_worker, destroy_worker, parse_chunk};
+    ChunkParser parser = {&file, guess_boundary, create_worker, destroy_worker, parse_chunk, NULL};
     return reading_chunks(reading, source, directive->has_headers ? 2 : 1, &parser, error);
 }

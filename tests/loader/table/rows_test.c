@@ -71,8 +71,21 @@ static void plain_rows(Plain plain, Bytes *out) {
     }
 }
 
+static size_t plain_rows_taken;
+
+/* Rows of any other width are left to rows_next. */
+static void take_plain_rows(RowScanner *scanner, size_t width, Bytes *out) {
+    PlainField fields[BLOCK_FIELDS];
+    size_t start = scanner->at, count = width ? rows_take_plain(scanner, width, fields, BLOCK_FIELDS) : 0;
+    if (count) assert_int_equal(plain_row_start(scanner, fields), start);
+    for (size_t i = 0; i < count * width; i++)
+        assert_true(bytes_format(out, "[%.*s]%s", (int)fields[i].size, scanner->text + fields[i].start,
+                                 (i + 1) % width ? "" : "/"));
+    plain_rows_taken += count;
+}
+
 /* Returns where it stopped. */
-static size_t scanned_rows(const Dialect *dialect, Text text, bool is_last, Bytes *out) {
+static size_t scanned_rows(const Dialect *dialect, Text text, bool is_last, size_t width, Bytes *out) {
     RowScanner scanner = {0};
     Bytes scratch = {0}, copy = {0};
     assert_true(bytes_append(&copy, text.bytes, text.size) && array_push(&copy, '\0'));
@@ -84,6 +97,7 @@ static size_t scanned_rows(const Dialect *dialect, Text text, bool is_last, Byte
             assert_true(array_push(out, '[') && bytes_append(out, field.bytes, field.size) && array_push(out, ']'));
         }
         assert_true(bytes_append_text(out, result == ROW_WHOLE ? "/" : "bad/"));
+        take_plain_rows(&scanner, width, out);
     }
     rows_free(&scanner);
     array_free(&scratch);
@@ -104,6 +118,8 @@ static void random_text(Random *random, size_t pieces, Bytes *text) {
                                         "é",
                                         "some longer words",
                                         ",\"x\",",
+                                        ",\"x, y\"\n",
+                                        "\n\"z\",",
                                         ",\"a\"\"b\"\n",
                                         ",\"1,\n2\",",
                                         "\""};
@@ -122,8 +138,9 @@ static void compare(Random *random, size_t pieces) {
     /* The text is given in two chunks, cut anywhere but inside a line end. */
     size_t cut = random_below(random, (uint32_t)text.count + 1);
     while (cut && text.items[cut - 1] == '\r') cut--;
-    size_t taken = scanned_rows(&dialect, (Text){text.items, cut}, false, &found);
-    scanned_rows(&dialect, (Text){text.items + taken, text.count - taken}, true, &found);
+    size_t width = random_below(random, 4);
+    size_t taken = scanned_rows(&dialect, (Text){text.items, cut}, false, width, &found);
+    scanned_rows(&dialect, (Text){text.items + taken, text.count - taken}, true, width, &found);
     assert_true(array_push(&expected, '\0') && array_push(&found, '\0'));
     assert_string_equal(found.items, expected.items);
     array_free(&text);
@@ -141,6 +158,20 @@ static void the_scanner_agrees_with_a_plain_reader(void **state) {
     }
 }
 
+static void rows_with_plain_quotes_go_by_blocks(void **state) {
+    (void)state;
+    Bytes text = {0}, found = {0};
+    for (size_t row = 0; row < 2000; row++) assert_true(bytes_format(&text, "\"a, b\",%zu,\"\"\r\n", row));
+    RowScanner scanner = {0};
+    rows_start(&scanner, &(Dialect){.delimiter = text_of(","), .quote = '"', .trims = true},
+               (Text){text.items, text.count}, false);
+    plain_rows_taken = 0;
+    for (size_t block = 0; block <= 2000 / (BLOCK_FIELDS / 3); block++) take_plain_rows(&scanner, 3, &found);
+    assert_int_equal(plain_rows_taken, 2000);
+    array_free(&text);
+    array_free(&found);
+}
+
 static void a_boundary_is_not_guessed_inside_quotes_or_a_line_end(void **state) {
     (void)state;
     assert_int_equal(rows_guess_boundary('"', "a\n\"b\nc\nd", 8), 2);
@@ -152,6 +183,7 @@ static void a_boundary_is_not_guessed_inside_quotes_or_a_line_end(void **state) 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_scanner_agrees_with_a_plain_reader),
+        cmocka_unit_test(rows_with_plain_quotes_go_by_blocks),
         cmocka_unit_test(a_boundary_is_not_guessed_inside_quotes_or_a_line_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
