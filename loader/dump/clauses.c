@@ -200,7 +200,10 @@ static fdx_status print_as_team(DumpStream *stream, const Predicate *predicate, 
         team.status = lane ? printer_copy(stream->printer, stream->source->operators, &lane->printer, error)
                            : error_memory(error);
     }
+    Crew crew;
+    crew_gather(&crew);
     fdx_status status = run_rounds(&team, predicate, threads);
+    crew_dismiss(&crew);
     for (unsigned i = 1; i < threads && team.lanes[i]; i++) {
         dump_stream_free(team.lanes[i]);
         memory_free(team.lanes[i]);

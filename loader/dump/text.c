@@ -97,26 +97,41 @@ static bool is_like_data(Text name, bool is_all_text) {
     return number_shape(name, false) != SHAPE_TEXT;
 }
 
+/* Only a float in a box can be one that JSON lacks. Without a dictionary, the greatest cell tells. */
+static bool may_box_floats(const Segment *segment, uint32_t argument) {
+    const Packed *column = &segment->columns[argument];
+    if (!(segment_kinds(segment, argument) & KIND_BIT(FDX_FLOAT))) return false;
+    if (segment->residue) return true;
+    for (uint64_t code = column->dictionary ? 0 : column->header.max_code; code <= column->header.max_code; code++)
+        if (cell_tag(packed_cell_of_code(column, code)) >= TAG_BOXED) return true;
+    return false;
+}
+
 /* Works out what has to be written so that the table loads back as it is. */
 static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle *style, fdx_error *error) {
-    enum { PLAIN = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_NIL) | KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_BIG_INTEGER) };
+    enum {
+        PLAIN = KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_FLOAT) | KIND_BIT(FDX_NIL) | KIND_BIT(FDX_INTEGER) |
+                KIND_BIT(FDX_BIG_INTEGER)
+    };
     unsigned kinds = 0;
-    bool has_names = false, is_all_text = true, needs_tags = false;
+    bool has_names = false, is_all_text = true, has_boxed_floats = false, needs_tags = false;
     dump->holds_records.count = 0;
     const Cell *stored = stored_columns(dump, predicate->functor);
     for (uint32_t i = 0; i < dump->names.count; i++) {
         Text type = stored && stored[2 * i + 1] != CELL_NIL ? cell_text(dump->symbols, stored[2 * i + 1]) : (Text){0};
         column_type_split(&type);
         unsigned column_kinds = 0;
-        for (size_t part = 0; part < predicate->part_count; part++)
-            column_kinds |= segment_kinds(&predicate->parts[part].segment, i);
+        for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
+            column_kinds |= segment_kinds(&part->segment, i);
+            has_boxed_floats = has_boxed_floats || (has_format(dump, "jsonl") && may_box_floats(&part->segment, i));
+        }
         FDX_TRY_MEMORY(array_push(&dump->holds_records, text_is(type, "term")), error);
         kinds |= column_kinds;
         has_names |= stored && stored[2 * i] != CELL_NIL;
         is_all_text &= !column_kinds || column_kinds & ~(KIND_BIT(FDX_INTEGER) | KIND_BIT(FDX_FLOAT));
     }
     style->holds_records = dump->holds_records.items;
-    if (has_format(dump, "jsonl") && kinds & ~(unsigned)PLAIN)
+    if (has_format(dump, "jsonl") && (has_boxed_floats || kinds & ~(unsigned)PLAIN))
         FDX_TRY(dump_seek(&dump->stream, predicate, test_tags, dump->stream.printer, &needs_tags, error));
     if (needs_tags) return printer_mark_terms(dump->stream.printer, &dump->stream.text, error);
     if (!has_names || !(has_format(dump, "csv") || has_format(dump, "tsv"))) return FDX_OK;

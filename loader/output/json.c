@@ -44,6 +44,8 @@ static const char *tag_of(const Symbols *symbols, Cell cell, bool tags_words) {
 static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *out) {
     if (cell_is_small_number(*leaf)) return append_plain_number(out, *leaf);
     Text text;
+    if (cell_tag(*leaf) == TAG_ATOM && *leaf != CELL_NIL && !json_is_word(text = cell_text(printer->symbols, *leaf)))
+        return json_append_string(out, text);
     if (printer_value_text(printer, whole, leaf, &text, NULL) != FDX_OK) return false;
     const char *tag = tag_of(printer->symbols, *leaf, printer->has_terms_mark);
     if (tag) return bytes_format(out, "{\"%s\":", tag) && json_append_string(out, text) && array_push(out, '}');
@@ -93,13 +95,38 @@ bool json_append_term(Printer *printer, Term whole, const Cell *value, Bytes *ou
     return true;
 }
 
+enum { SHORT_KEY_BYTES = 32 };
+
+static bool spell_keys(Printer *printer) {
+    Bytes *keys = &printer->keys;
+    keys->count = 0;
+    if (!array_reserve(&printer->key_ends, printer->columns.count)) return false;
+    for (size_t i = 0; i < printer->columns.count; i++) {
+        if (!array_push(keys, i ? ',' : '{') || !json_append_string(keys, printer->columns.items[i]) ||
+            !array_push(keys, ':'))
+            return false;
+        printer->key_ends.items[i] = (uint32_t)keys->count;
+    }
+    if (!bytes_add_zeros(keys, 1, SHORT_KEY_BYTES, &(uint64_t){0})) return false;
+    printer->key_ends.count = printer->columns.count;
+    return true;
+}
+
+static inline bool append_key(const Printer *printer, size_t column, Bytes *out) {
+    size_t start = column ? printer->key_ends.items[column - 1] : 0, size = printer->key_ends.items[column] - start;
+    if (size > SHORT_KEY_BYTES) return bytes_append(out, printer->keys.items + start, size);
+    if (!array_reserve(out, SHORT_KEY_BYTES)) return false;
+    memcpy(out->items + out->count, printer->keys.items + start, SHORT_KEY_BYTES);
+    out->count += size;
+    return true;
+}
+
 static fdx_status write_object(Printer *printer, Row row, Bytes *out, fdx_error *error) {
-    FDX_TRY_MEMORY(array_push(out, '{'), error);
-    for (size_t i = 0; i < printer->columns.count; i++)
-        FDX_TRY_MEMORY((i == 0 || array_push(out, ',')) && json_append_string(out, printer->columns.items[i]) &&
-                           array_push(out, ':') && json_append_term(printer, row.whole, row.values[i], out),
-                       error);
-    FDX_TRY_MEMORY(bytes_append_text(out, "}\n"), error);
+    size_t width = printer->columns.count;
+    FDX_TRY_MEMORY(printer->key_ends.count == width || spell_keys(printer), error);
+    for (size_t i = 0; i < width; i++)
+        FDX_TRY_MEMORY(append_key(printer, i, out) && json_append_term(printer, row.whole, row.values[i], out), error);
+    FDX_TRY_MEMORY((width || array_push(out, '{')) && bytes_append_text(out, "}\n"), error);
     return FDX_OK;
 }
 

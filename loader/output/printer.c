@@ -55,6 +55,8 @@ void printer_destroy(Printer *printer) {
     array_free(&printer->value_text);
     array_free(&printer->header);
     array_free(&printer->frames);
+    array_free(&printer->keys);
+    array_free(&printer->key_ends);
     array_free(&printer->list_marks);
     array_free(&printer->page);
     array_free(&printer->widths);
@@ -78,7 +80,7 @@ static bool binds_variables(fdx_match match) { return match == FDX_UNIFIABLE || 
 
 static bool name_columns(Printer *printer) {
     const GoalHeading *heading = &printer->heading;
-    printer->columns.count = 0;
+    printer->columns.count = printer->keys.count = printer->key_ends.count = 0;
     if (!array_reserve(&printer->columns, (size_t)heading->goal.variable_count + 2)) return false;
     Text *names = printer->columns.items;
     size_t count = 0;

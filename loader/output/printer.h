@@ -45,6 +45,8 @@ struct Printer {
     Bytes header; /* the one written last */
     /* For JSON and records: */
     ARRAY(OpenCompound) frames;
+    Bytes keys; /* what goes before each value of an object; empty until a row needs it */
+    Rows key_ends;
     Rows list_marks;
     bool has_terms_mark;
     Cell plain_iris[256]; /* for RDF: atoms that were lately found to need no escape */
