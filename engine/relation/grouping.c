@@ -13,7 +13,7 @@ enum {
 Grouping *grouping_find(const Relation *relation, GroupingShape shape) {
     Grouping *grouping = relation->groupings;
     while (grouping && (grouping->shape.keys != shape.keys || grouping->shape.values != shape.values ||
-                        grouping->shape.ordered != shape.ordered ||
+                        grouping->shape.ordered != shape.ordered || grouping->shape.only_tests != shape.only_tests ||
                         (grouping->shape.is_sorted ? shape.keeps_order : shape.is_sorted)))
         grouping = grouping->next;
     return grouping;
@@ -154,10 +154,13 @@ static bool number_groups(GroupingBuild *build) {
         grouping->map.width == 1 ? grouping->relation->estimates[lowest_bit(grouping->shape.keys)].distinct : 0;
     size_t room = LESSER(build->rows, (size_t)(2 * likely));
     if (room > VECTOR_ROWS && !key_map_reserve(&grouping->map, build->budget, room)) return false;
-    build->groups = grouping->numbers = budget_allocate(build->budget, build->rows, sizeof(uint32_t));
-    if (!grouping->numbers ||
-        !key_map_intern_all(&grouping->map, build->budget, keys, 0, build->rows, grouping->numbers))
-        return false;
+    size_t stretch = grouping->shape.only_tests ? VECTOR_ROWS : build->rows;
+    build->groups = grouping->numbers = budget_allocate(build->budget, stretch, sizeof(uint32_t));
+    if (!grouping->numbers) return false;
+    for (size_t first = 0; first < build->rows; first += stretch)
+        if (!key_map_intern_all(&grouping->map, build->budget, keys, first, LESSER(first + stretch, build->rows),
+                                grouping->numbers))
+            return false;
     grouping->group_count = grouping->map.count;
     return true;
 }
@@ -304,7 +307,9 @@ static bool sort_into_groups(GroupingBuild *build) {
     /* To count a whole relation, one row can stand for all. */
     bool only_counts = !grouping->shape.keys && !grouping->shape.values && !grouping->relation->is_weighted;
     if (only_counts) build->rows = LESSER(build->rows, (size_t)1);
+    bool is_numbered = grouping->numbers; /* also with keys that have no rows */
     if (!number_groups(build)) return false;
+    if ((grouping->is_bare = grouping->shape.only_tests && !grouping->is_direct && !is_numbered)) return true;
     grouping->starts = budget_zeroed(build->budget, grouping->group_count + 2, sizeof(uint32_t));
     if (!grouping->starts) return false;
     GroupOrder order = count_rows(build, grouping->ends = grouping->starts + 1);
@@ -326,7 +331,7 @@ static bool build_whole(Grouping *grouping, Budget *budget) {
 }
 
 bool grouping_update(Grouping *grouping, Budget *budget) {
-    if (grouping->starts && grouping->covered == grouping->relation->count) return true;
+    if (grouping_is_current(grouping)) return true;
     if (!(grouping->is_growing ? catch_up : build_whole)(grouping, budget)) return false;
     grouping->covered = grouping->relation->count;
     return true;

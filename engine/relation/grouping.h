@@ -11,6 +11,7 @@ typedef struct {
     bool is_sorted;   /* never of a growing relation */
     bool keeps_order; /* of the rows, so a sorted grouping cannot stand in */
     Columns ordered;  /* none, or the one of `values` by which measures.h orders it; never of a growing relation */
+    bool only_tests;  /* whether a key has rows is all that is asked; only with keys, and no values */
 } GroupingShape;
 
 struct Grouping {
@@ -21,6 +22,7 @@ struct Grouping {
     /* No group has two entries, so each entry lies at its group's number, which saves a cache miss. That of an empty
      * group starts with NO_ID. `starts` and `ends` give only the sizes. */
     bool is_flat;
+    bool is_bare;   /* it only tests, and its map can tell, so the groups have no starts or ends */
     size_t covered; /* rows of the relation */
 
     /* Where ids are dense, a group's number is its key's distance from `low`. */
@@ -36,6 +38,10 @@ struct Grouping {
     double *measures;  /* of each entry of an ordered grouping; NULL if some has none */
     uint32_t largest;  /* of a sorted or an ordered grouping's groups */
 };
+
+static inline bool grouping_is_current(const Grouping *grouping) {
+    return (grouping->starts || grouping->is_bare) && grouping->covered == grouping->relation->count;
+}
 
 /* NULL if the relation has none of that shape. */
 Grouping *grouping_find(const Relation *relation, GroupingShape shape);

@@ -93,16 +93,29 @@ uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const 
 static inline __attribute__((always_inline)) void find_stretch(KeyMap map, uint32_t width, const Id *const *columns,
                                                                size_t first, size_t count, uint32_t *numbers) {
     map.width = width;
-    uint32_t tags[STRETCH_ROWS];
-    for (size_t i = 0; i < count; i++) tags[i] = key_tag(columns, width, first + i);
+    uint32_t mixed[STRETCH_ROWS];
+    const uint32_t *tags = width == 1 ? columns[0] + first : mixed;
+    for (size_t i = 0; width != 1 && i < count; i++) mixed[i] = key_tag(columns, width, first + i);
     for (size_t i = 0; map.bits > CACHED_BITS && i < count; i++) prefetch(home_of(&map, tags[i]));
     for (size_t i = 0; map.bits > CACHED_BITS && i < count; i++) {
         size_t number_plus_one = *home_of(&map, tags[i]) & (map.span - 1);
         prefetch(map.keys.items + (number_plus_one - !!number_plus_one) * width);
     }
-    for (size_t i = 0; i < count; i++)
-        numbers[i] = width == 1 && i && tags[i] == tags[i - 1] ? numbers[i - 1]
-                                                               : key_map_find(&map, tags[i], columns, first + i);
+    /* Whether a key is in its first slot cannot be predicted, so each pass takes one step for all, without a branch. */
+    uint32_t mask = (uint32_t)(map.span - 1), open[STRETCH_ROWS];
+    for (uint32_t i = 0; i < count; i++) open[i] = i;
+    for (uint32_t step = 0, left; count; step++, count = left) {
+        bool goes_on[STRETCH_ROWS];
+        for (size_t k = 0; k < count; k++) {
+            uint32_t i = open[k], slot = map.slots[((key_hash(tags[i]) >> (64 - map.bits)) + step) & mask];
+            uint32_t number = (slot & mask) - 1, differs = 0;
+            const Id *key = map.keys.items + (size_t)(number + !slot) * width;
+            for (uint32_t c = 0; c < width; c++) differs |= key[c] ^ columns[c][first + i];
+            numbers[i] = number;
+            goes_on[k] = (slot != 0) & (differs != 0);
+        }
+        for (size_t k = left = 0; k < count; left += goes_on[k++]) open[left] = open[k];
+    }
 }
 
 static void find_in_window(KeyMap map, const Id *ids, size_t count, uint32_t *numbers) {

@@ -200,23 +200,23 @@ static bool try_reading(Conjunction *conjunction, Input *input, uint64_t allowan
     return true;
 }
 
-static uint32_t count_unread(Conjunction *conjunction) {
+static uint32_t count_unread(Conjunction *conjunction, bool counts_negated) {
     uint32_t unread = 0;
     for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
-        unread += !input->relation;
+        unread += !input->relation && (counts_negated || !input->is_negated);
         conjunction->is_empty |= input->relation && input_is_positive(input) && !input->relation->count;
     }
     return conjunction->is_empty ? 0 : unread;
 }
 
-static bool read_inputs(Conjunction *conjunction) {
+static bool read_inputs(Conjunction *conjunction, bool takes_negated) {
     uint64_t allowance = FIRST_ALLOWANCE;
-    for (uint32_t unread = count_unread(conjunction); unread;) {
+    for (uint32_t unread = count_unread(conjunction, takes_negated); unread;) {
         uint32_t before = unread;
         for (uint32_t i = 0; unread && i < conjunction->input_count; i++) {
-            if (conjunction->inputs[i].relation) continue;
+            if (conjunction->inputs[i].relation || (conjunction->inputs[i].is_negated && !takes_negated)) continue;
             if (!try_reading(conjunction, &conjunction->inputs[i], unread == 1 ? UINT64_MAX : allowance)) return false;
-            unread = count_unread(conjunction);
+            unread = count_unread(conjunction, takes_negated);
         }
         if (unread == before) allowance = weight_product(allowance, ALLOWANCE_GROWTH);
     }
@@ -271,7 +271,8 @@ bool conjunction_init(Conjunction *conjunction, Workspace *workspace, const Rule
         Relation *known = input->view ? input->view->whole : input->relation;
         if (known && !known->is_passing && !delta) known->reuses++;
     }
-    return read_inputs(conjunction);
+    /* Negated facts narrow nothing, so they wait for all that could narrow them. */
+    return read_inputs(conjunction, false) && read_inputs(conjunction, true);
 }
 
 void conjunction_free(Conjunction *conjunction) {

@@ -22,7 +22,7 @@ static fdx_status update_grouping(void *context, size_t job, unsigned worker, fd
 }
 
 static void note_if_stale(Stale *stale, Grouping *grouping) {
-    if (grouping->starts && grouping->covered == grouping->relation->count) return;
+    if (grouping_is_current(grouping)) return;
     for (size_t i = 0; i < stale->count; i++)
         if (stale->groupings[i] == grouping) return;
     stale->groupings[stale->count++] = grouping;

@@ -84,6 +84,8 @@ static Way way_by(const Planner *planner, const Input *input, uint32_t set_colum
     way.unpacks = has_sets && changing & live & ~bound && !(input->live & planner->set_bit);
     way.shape = (GroupingShape){bound & ~changing, (live & ~bound & ~changing) | (Columns)way.needs_row << input->width,
                                 .keeps_order = planner->conjunction->rule->keeps_order};
+    way.shape.only_tests = way.shape.keys && !way.shape.values &&
+                           (input->is_negated || !(planner->conjunction->counts_repeats || way.shape.keeps_order));
     way.fan_out = narrowed(planner, input, way.relation ? way.relation : input->relation, rows, way.shape.keys);
     if (way.looks_up) way.fan_out = LESSER(way.fan_out, 1.0);
     if (!way.looks_up && !scans)

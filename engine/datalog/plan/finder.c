@@ -1,10 +1,10 @@
 #include "engine/datalog/plan/finder.h"
 
-#include "engine/index/access/path_tests.h"
+#include "engine/datalog/plan/column_scan.h"
+#include "engine/datalog/plan/sieve.h"
 #include "engine/index/keys/keys.h"
 
 enum {
-    BLOCK_ROWS = 512,
     JOB_KEYS = 2048,
     SPREAD_KEYS = 4 * JOB_KEYS,
     KEYLESS_ROWS = 512, /* a part this small may be read whole */
@@ -22,7 +22,7 @@ void finder_free(RowFinder *finder) {
     array_free(&finder->paths);
     array_free(&finder->goal);
     array_free(&finder->clause);
-    memory_free(finder->seen);
+    memory_free(finder->seen.marks);
 }
 
 static bool find_paths(RowFinder *finder) {
@@ -35,140 +35,30 @@ static bool find_paths(RowFinder *finder) {
     return true;
 }
 
-static bool add_listed(RowFinder *finder, const Part *part, const Rows *rows) {
+bool finder_add_rows(RowFinder *finder, const Part *part, const Rows *rows, bool are_codes) {
     Budget *budget = finder->workspace->budget;
     PartRows *last = finder->found.count ? &finder->found.items[finder->found.count - 1] : NULL;
     if (!rows->count) return true;
-    if (last && last->is_listed && last->part == part)
+    if (last && last->is_listed && last->part == part && last->are_codes == are_codes)
         last->count += rows->count;
-    else if (!budget_push(budget, &finder->found, (PartRows){part, finder->listed.count, rows->count, true}))
+    else if (!budget_push(budget, &finder->found, (PartRows){part, finder->listed.count, rows->count, true, are_codes}))
         return false;
     return budget_reserve(budget, &finder->listed, rows->count) &&
            array_append(&finder->listed, rows->items, rows->count);
 }
 
-/* ---- From candidates to rows ---- */
-
-/* Some candidates of one part, and what is known of them. */
-typedef struct {
-    const RowFinder *finder;
-    const Part *part;
-    Term goal; /* the view's, or an instance */
-    Rows *rows;
-    bool is_exact, is_tested;
-    IndexScratch *scratch;
-    Cells *clause;
-} RowSieve;
-
-static void drop_skipped(const RowSieve *sieve) {
-    const uint64_t *skipped = facts_skipped(facts_in(sieve->finder), sieve->part);
-    if (!skipped) return;
-    size_t kept = 0;
-    for (const uint32_t *row = sieve->rows->items; row < sieve->rows->items + sieve->rows->count; row++) {
-        sieve->rows->items[kept] = *row;
-        kept += !bitmap_test(skipped, *row);
-    }
-    sieve->rows->count = kept;
-}
-
-/* Spares the matcher the rows in which a repeated variable plainly has two values. */
-static void drop_unequal(const RowSieve *sieve) {
-    const View *view = sieve->finder->view;
-    const uint32_t *paths = finder_paths(sieve->finder, sieve->part);
-    const Packed *columns = sieve->part->segment.columns;
-    for (uint32_t column = 0; column < view->selection.width; column++) {
-        for (uint32_t first = view->places[column], at = first + 1; at < view->goal.length; at++) {
-            if (view->goal.cells[at] != view->goal.cells[first] || paths[first] == NO_PATH || paths[at] == NO_PATH)
-                continue;
-            size_t kept = 0;
-            for (const uint32_t *row = sieve->rows->items; row < sieve->rows->items + sieve->rows->count; row++) {
-                sieve->rows->items[kept] = *row;
-                kept += packed_cell(&columns[paths[first]], *row) == packed_cell(&columns[paths[at]], *row);
-            }
-            sieve->rows->count = kept;
-        }
-    }
-}
-
-/* The row is a ground fact, so only a lack of memory leaves it undecided. */
-static Verdict judge_row(const RowSieve *sieve, uint32_t row, const Cell **values) {
-    const View *view = sieve->finder->view;
-    Matcher *matcher = &sieve->scratch->matcher;
-    Clause clause;
-    if (!segment_read(&sieve->part->segment, row, sieve->clause, &clause)) return VERDICT_UNDECIDED;
-    if (!matcher_match(matcher, FDX_INSTANCES, sieve->goal, clause_head(clause))) {
-        Verdict verdict = matcher->out_of_memory ? VERDICT_UNDECIDED : VERDICT_FAILS;
-        matcher->out_of_memory = false;
-        return verdict;
-    }
-    if (view->access.count) term_find_values(view->goal, clause.cells, values);
-    Verdict verdict = VERDICT_HOLDS;
-    for (uint32_t i = 0; i < view->access.count && verdict == VERDICT_HOLDS; i++)
-        verdict =
-            access_test_verdict(view->access.symbols, &view->access.tests[i], *values[view->access.tests[i].variable]);
-    return verdict;
-}
-
-static bool confirm_each(const RowSieve *sieve) {
-    const Cell **values = (const Cell **)memory_allocate(sieve->finder->view->goal.length, sizeof(Cell *));
-    Verdict verdict = values ? VERDICT_HOLDS : VERDICT_UNDECIDED;
-    size_t kept = 0;
-    for (size_t i = 0; i < sieve->rows->count && verdict != VERDICT_UNDECIDED; i++) {
-        verdict = judge_row(sieve, sieve->rows->items[kept] = sieve->rows->items[i], values);
-        kept += verdict == VERDICT_HOLDS;
-    }
-    sieve->rows->count = kept;
-    memory_free((void *)values);
-    return verdict != VERDICT_UNDECIDED;
-}
-
-static bool sift(RowSieve *sieve) {
-    const View *view = sieve->finder->view;
-    drop_skipped(sieve);
-    if (view->access.count && !sieve->is_tested) {
-        PathTests tests;
-        if (!path_tests_find(&tests, &view->access, &sieve->part->segment, view->goal, sieve->scratch)) return false;
-        path_tests_filter(&tests, UINT32_MAX, sieve->rows, &sieve->is_exact, sieve->scratch);
-    }
-    if (sieve->is_exact || !sieve->rows->count) return true;
-    drop_unequal(sieve);
-    return confirm_each(sieve);
-}
-
-/* A column of few codes can be made a set by a bit for each. NULL for any other. */
-static const Packed *column_of_set(const RowFinder *finder, const Part *part) {
-    uint32_t path = finder->view->selection.is_set ? finder_paths(finder, part)[finder->view->places[0]] : NO_PATH;
-    const Packed *column = path == NO_PATH ? NULL : &part->segment.columns[path];
-    return column && column->header.max_code < column->header.count / 2 && !packed_has(column, FDX_COMPOUND) &&
-                   !part->segment.residue
-               ? column
-               : NULL;
-}
-
-static bool drop_repeats(RowFinder *finder, const Part *part, Rows *rows) {
-    const Packed *column = column_of_set(finder, part);
-    if (!column || (finder->seen_in != part && rows->count < BLOCK_ROWS)) return true;
-    if (finder->seen_in != part) {
-        memory_free(finder->seen);
-        finder->seen_in = part;
-        finder->seen =
-            budget_zeroed(finder->workspace->budget, bitmap_words(column->header.max_code + 1), sizeof(uint64_t));
-        if (!finder->seen) return false;
-    }
-    size_t kept = 0;
-    for (size_t first = 0, count; first < rows->count; first += count) {
-        uint64_t codes[BLOCK_ROWS], *seen = finder->seen, last = column->header.max_code;
-        count = LESSER(rows->count - first, (size_t)BLOCK_ROWS);
-        packed_gather_codes(column, rows->items + first, count, codes);
-        for (size_t i = 0; i < count; i++) {
-            uint64_t code = LESSER(codes[i], last);
-            rows->items[kept] = rows->items[first + i];
-            kept += !bitmap_test(seen, code);
-            bitmap_set(seen, code);
-        }
-    }
-    rows->count = kept;
-    return true;
+void finder_note_searches(const RowFinder *finder, const IndexMethod *method, const Tally *work, double start) {
+    Searcher *searcher = &finder->workspace->context->searcher;
+    searcher->candidates += work->candidates;
+    searcher->scratch.counters.bytes_touched += work->bytes;
+    searcher->methods_used |= 1U << method->kind;
+    Cell functor = facts_in(finder)->predicate->functor;
+    Tally *tally = searcher->options.profile ? tallies_find(&searcher->tallies, functor, method->name) : NULL;
+    if (!tally) return;
+    tally->goals += work->goals;
+    tally->candidates += work->candidates;
+    tally->bytes += work->bytes;
+    tally->seconds += clock_seconds() - start;
 }
 
 /* ---- Through a goal's candidates ---- */
@@ -186,10 +76,15 @@ static bool find_by_goal(RowFinder *finder, Term goal, bool narrows) {
         size_t proposed = search->rows.count;
         if (finder->view->selection.width || !search->exact) finder->effort += proposed;
         if (is_spent(finder)) return true;
+        bool are_codes = sieve_column_of_set(finder, candidates->part);
+        bool shares_rest = narrows && column_scan_pays(finder, candidates);
         RowSieve sieve = {finder,  candidates->part,   goal,           &search->rows, search->exact,
                           narrows, &searcher->scratch, &finder->clause};
-        if (!sift(&sieve) || !drop_repeats(finder, candidates->part, &search->rows) ||
-            !add_listed(finder, candidates->part, &search->rows) || (proposed > 64 && !workspace_may_go_on(workspace)))
+        if (!sieve_rows(&sieve) ||
+            (are_codes && !sieve_to_codes(finder, candidates->part, &finder->seen, &search->rows)) ||
+            !finder_add_rows(finder, candidates->part, &search->rows, are_codes) ||
+            (proposed > 64 && !workspace_may_go_on(workspace)) ||
+            (shares_rest && !column_scan_rest(finder, candidates)))
             return false;
     }
     return status == FDX_DONE || (status != FDX_ERROR_MEMORY && workspace_stop(workspace, STOP_ENDED, &error));
@@ -199,7 +94,8 @@ static bool takes_every_row(const RowFinder *finder) {
     const View *view = finder->view;
     const Facts *facts = facts_in(finder);
     for (size_t i = 0; i < facts->predicate->part_count; i++)
-        if (facts_skipped(facts, &facts->predicate->parts[i]) || column_of_set(finder, &facts->predicate->parts[i]))
+        if (facts_skipped(facts, &facts->predicate->parts[i]) ||
+            sieve_column_of_set(finder, &facts->predicate->parts[i]))
             return false;
     return !view->access.count && view->goal.variable_count + 1 == view->goal.length;
 }
@@ -213,7 +109,7 @@ bool finder_find_all(RowFinder *finder) {
     finder->effort = view->selection.width ? predicate->clause_count : 0;
     for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
         if (!budget_push(finder->workspace->budget, &finder->found,
-                         (PartRows){part, 0, part->segment.row_count, false}))
+                         (PartRows){part, 0, part->segment.row_count, false, false}))
             return false;
     return true;
 }
@@ -312,7 +208,7 @@ static fdx_status search_keys(void *context, size_t job, unsigned worker, fdx_er
     RowSieve sieve = {
         search->finder, search->part, search->finder->view->goal, rows, search->constraints.are_exact, false,
         &scratch,       &clause};
-    bool is_sound = status == FDX_OK && sift(&sieve) && workspace_may_go_on(search->finder->workspace);
+    bool is_sound = status == FDX_OK && sieve_rows(&sieve) && workspace_may_go_on(search->finder->workspace);
     scratch_free(&scratch);
     array_free(&clause);
     return is_sound ? FDX_OK : error_memory(error);
@@ -327,17 +223,7 @@ static bool add_keyed(RowFinder *finder, const Part *part, size_t job, const Row
             owners->items[owners->count + i] = (uint32_t)job * JOB_KEYS + found->owners.items[i];
         owners->count += found->owners.count;
     }
-    return add_listed(finder, part, &found->rows);
-}
-
-static void note_searches(Searcher *searcher, Cell functor, size_t count, size_t proposed, double start) {
-    searcher->candidates += proposed;
-    searcher->methods_used |= 1U << INDEX_KEYS;
-    Tally *tally = searcher->options.profile ? tallies_find(&searcher->tallies, functor, keys_method.name) : NULL;
-    if (!tally) return;
-    tally->goals += count;
-    tally->candidates += proposed;
-    tally->seconds += clock_seconds() - start;
+    return finder_add_rows(finder, part, &found->rows, false);
 }
 
 static bool find_keys_in_part(RowFinder *finder, size_t number, uint32_t column, const Cell *keys, size_t count) {
@@ -363,7 +249,8 @@ static bool find_keys_in_part(RowFinder *finder, size_t number, uint32_t column,
         array_free(&search.found[i].owners);
     }
     memory_free(search.found);
-    if (search.index) note_searches(searcher, goal.cells[0], count, proposed, start);
+    if (search.index)
+        finder_note_searches(finder, &keys_method, &(Tally){.goals = count, .candidates = proposed}, start);
     return is_sound;
 }
 

@@ -11,7 +11,14 @@ typedef struct {
     const Part *part;
     size_t first, count;
     bool is_listed;
+    bool are_codes; /* of the view's only column, in place of the rows */
 } PartRows;
+
+/* For a set: a mark for each code that a part has had. */
+typedef struct {
+    const Part *part;
+    bool *marks;
+} SeenCodes;
 
 /* Set the first two and the allowance, and zero the rest. */
 typedef struct {
@@ -23,8 +30,7 @@ typedef struct {
     Rows owners; /* for the first so many of those, the number of the key that it has */
     Rows paths;  /* of the goal's cells, for each part in turn */
     Cells goal, clause;
-    uint64_t *seen; /* for a set: a bit for each code that this part has had */
-    const Part *seen_in;
+    SeenCodes seen;
 } RowFinder;
 
 /* In their order. */
@@ -41,5 +47,11 @@ static inline const uint32_t *finder_paths(const RowFinder *finder, const Part *
     return finder->paths.items +
            (size_t)(part - finder->view->selection.facts->predicate->parts) * finder->view->goal.length;
 }
+
+/* Lists more rows, which come after all that it has. */
+bool finder_add_rows(RowFinder *finder, const Part *part, const Rows *rows, bool are_codes);
+
+/* Tells `explain` and the profile of work that went past the context's searcher, and began at `start`. */
+void finder_note_searches(const RowFinder *finder, const IndexMethod *method, const Tally *work, double start);
 
 void finder_free(RowFinder *finder);

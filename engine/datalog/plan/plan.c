@@ -248,7 +248,7 @@ static void add_sorted_access(Planner *planner, const Input *input, Variables va
     const Conjunction *conjunction = planner->conjunction;
     bool is_last = !(input->live & ~(planner->bound | variable)) && (is_guide || may_weigh(planner, variable));
     GroupingShape shape = {input_columns(input, input->live & planner->bound), input_columns(input, variable),
-                           !is_guide, is_guide, 0};
+                           !is_guide, .keeps_order = is_guide};
     planner->plan->cost += planner_grouping_cost(planner, input, input->relation, shape);
     planner->drops_columns |= has_unused_argument(input);
     if (is_last) planner->inputs &= ~(UINT64_C(1) << number_of(planner, input));

@@ -45,6 +45,11 @@ static bool read_cells(const RowFinder *finder, PartRows block, uint32_t column,
     const Segment *segment = &block.part->segment;
     const uint32_t *rows = block.is_listed ? finder->listed.items + block.first : NULL;
     uint32_t path = finder_paths(finder, block.part)[finder->view->places[column]];
+    if (block.are_codes) {
+        const Packed codes = segment->columns[path];
+        for (size_t i = 0; i < block.count; i++) cells[i] = packed_cell_of_code(&codes, rows[i]);
+        return true;
+    }
     if (path == NO_PATH) {
         memset(cells, 0, block.count * sizeof *cells);
     } else {
@@ -120,8 +125,9 @@ static bool fill(RelationReading *reading) {
     size_t count = 0;
     for (const PartRows *found = finder->found.items; found < finder->found.items + finder->found.count; found++) {
         for (size_t done = 0; reading->relation->width && done < found->count; done += JOB_ROWS) {
-            PartRows rows = {found->part, found->first + done, LESSER(found->count - done, (size_t)JOB_ROWS),
-                             found->is_listed};
+            PartRows rows = *found;
+            rows.first += done;
+            rows.count = LESSER(rows.count - done, (size_t)JOB_ROWS);
             if (!budget_push(budget, &reading->jobs, (ReadingJob){rows, count + done})) return false;
         }
         count += found->count;

@@ -165,10 +165,10 @@ static bool probe(Stage *stage) {
     const InputAccess *access = stage->accesses;
     const uint32_t *starts = access->grouping->starts, *ends = access->grouping->ends;
     const uint64_t *weights = access->grouping->weights;
-    bool is_negated = access->input->is_negated;
-    size_t count = 0;
+    bool is_negated = access->input->is_negated, is_bare = access->grouping->is_bare;
+    size_t count = 0, absent = access->grouping->group_count;
     for (uint32_t at = 0; at < stage->in->count; at++) {
-        uint32_t group = stage->groups[at], rows = ends[group] - starts[group];
+        uint32_t group = stage->groups[at], rows = is_bare ? group != absent : ends[group] - starts[group];
         stage->parents[count] = at;
         stage->factors[count] = weights ? weights[group] : rows;
         count += (rows == 0) == is_negated;

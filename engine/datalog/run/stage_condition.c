@@ -177,6 +177,24 @@ static bool judge(const Stage *stage, size_t at, unsigned *outcome) {
     return true;
 }
 
+/* Small integers are in order as ids. False if there are others. */
+static bool compare_integers(Stage *stage) {
+    const Literal *condition = stage->step->condition;
+    if (condition->kind == LITERAL_TYPE) return false;
+    const Id *a = stage->terms[0], *b = stage->terms[1];
+    uint32_t end = (uint32_t)stage->in->count, count = 0, common = FIRST_INTEGER_ID, passes[VECTOR_ROWS];
+    uint32_t if_less = condition->accepted & WHEN_LESS, if_equal = condition->accepted & WHEN_EQUAL,
+             if_greater = condition->accepted & WHEN_GREATER;
+    for (size_t at = 0; at < end; at++) {
+        common &= a[at] & b[at];
+        passes[at] = (a[at] < b[at] ? if_less : a[at] == b[at] ? if_equal : if_greater) != 0;
+    }
+    if (!id_is_integer(common)) return false;
+    for (uint32_t at = 0, *parents = stage->parents; at < end; count += passes[at++]) parents[count] = at;
+    stage->out.count = count;
+    return true;
+}
+
 static bool judge_each(Stage *stage) {
     unsigned accepted = stage->step->condition->accepted, outcome;
     uint32_t at = 0, count = 0;
@@ -204,6 +222,6 @@ bool stage_apply_condition(Stage *stage, bool *has_factors) {
         take_apart(stage);
         return true;
     case LITERAL_FUNCTION: return apply_function(stage);
-    default: return judge_each(stage);
+    default: return compare_integers(stage) || judge_each(stage);
     }
 }

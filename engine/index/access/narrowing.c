@@ -163,7 +163,8 @@ static bool scan_columns(NarrowedReply *reply) {
     bool counts = reply->counts && has_only_tests(reply, chosen);
     replace_reply(reply, &columns_method, chosen);
     search->wanted = reply->narrowing->wanted;
-    return path_tests_scan(&reply->tests, chosen, counts, search, &reply->cost, reply->advisor->scratch);
+    return path_tests_scan(&reply->tests, chosen, counts, search->resume, search, &reply->cost,
+                           reply->advisor->scratch);
 }
 
 static void filter_reply(NarrowedReply *reply) {

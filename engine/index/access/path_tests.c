@@ -208,13 +208,13 @@ static size_t compare_block(const CodeRange *ranges, size_t range_count, uint32_
     return bytes;
 }
 
-bool path_tests_scan(const PathTests *tests, uint32_t chosen, bool counts, Search *search, double *cost,
+bool path_tests_scan(const PathTests *tests, uint32_t chosen, bool counts, uint32_t end, Search *search, double *cost,
                      IndexScratch *scratch) {
     CodeRange ranges[MAX_ACCESS_TESTS];
-    uint32_t first = search->from, end = tests->segment->row_count;
+    uint32_t first = search->from;
+    search->resume = end;
     size_t range_count = bound_rows(ranges, gather_ranges(tests, chosen, ranges), &first, &end);
     search->rows.count = 0;
-    search->resume = tests->segment->row_count;
     if (counts && range_count == 0) {
         search->counted = end - LESSER(first, end);
         return true;

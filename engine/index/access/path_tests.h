@@ -34,7 +34,7 @@ double path_tests_filter(const PathTests *tests, uint32_t chosen, Rows *rows, bo
 /* The tests that can be applied to a column's codes, a vector at a time. */
 uint32_t path_tests_on_codes(const PathTests *tests);
 
-/* Replies to the search with the regular rows that pass those, going on until it has the rows that it wants. With
+/* Replies to the search with the regular rows before `end` that pass those, until it has the rows it wants. With
  * `counts` it only counts them. Adds the nanoseconds spent to `*cost`. False if memory runs out. */
-bool path_tests_scan(const PathTests *tests, uint32_t chosen, bool counts, Search *search, double *cost,
+bool path_tests_scan(const PathTests *tests, uint32_t chosen, bool counts, uint32_t end, Search *search, double *cost,
                      IndexScratch *scratch);
