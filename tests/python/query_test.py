@@ -231,16 +231,16 @@ class Threads(harness.FolderTest):
     def interrupt(self, call, handler=signal.default_int_handler):
         """The timer's thread runs only if the call has released the GIL."""
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, handler))
-        is_over = threading.Event()
+        is_calling, is_over = threading.Event(), threading.Event()
 
         def send():
-            while sys._current_frames()[threading.main_thread().ident].f_code.co_filename == __file__:
-                time.sleep(0.001)
+            is_calling.wait()
             if not is_over.wait(0.2):
                 os.kill(os.getpid(), signal.SIGINT)
         timer = threading.Thread(target=send, daemon=True)
         timer.start()
         try:
+            is_calling.set()
             call()
         finally:
             is_over.set()

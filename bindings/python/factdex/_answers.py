@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import namedtuple
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 from . import _native
 from ._column_types import ColumnType
 from ._errors import Error
-from ._frames import Array, Fetched, Types, table_arrays, table_frame, table_lists, table_stream
+from ._frames import Array, Fetched, Types, nullable_columns, table_arrays, table_frame, table_lists, table_stream
 from ._reports import Profile, Proof, read_proof
 from ._requests import Goal, Match, Request, columns_of, goal_of, is_column, list_of, options_of, request_of
 from ._terms import Compound, Term, Variable
+from ._values import cell_reader
 
 if TYPE_CHECKING:
     import os
@@ -24,11 +25,8 @@ if TYPE_CHECKING:
     import polars
     import pyarrow
 
-# Some answers: how many, and their values by column.
-Lists: TypeAlias = tuple[int, Sequence[list[Any]]]
-
-ALL_ROWS = (1 << 62) - 1
-_MOST_ROWS_AHEAD = 4096
+# The class of each row, or None for the value of the one column.
+RowType: TypeAlias = type[tuple[Any, ...]] | None
 
 
 class Source(ABC):
@@ -59,7 +57,7 @@ class Source(ABC):
     def _read(self, text: str) -> Term: ...
 
     @abstractmethod
-    def _lists(self, request: Request) -> Iterator[Lists]: ...
+    def _iterate(self, request: Request, row: RowType) -> Iterator[Any]: ...
 
     @abstractmethod
     def _table(self, request: Request) -> Fetched: ...
@@ -105,15 +103,19 @@ class BatchSource(Source):
         return Batch(self, Request(Variable("Goal"), ("Goal",), (terms,), None, options, len(terms)))
 
 
-def cursor_lists(cursor: _native.Cursor, may_read_ahead: bool, types: Types | None = None) -> Iterator[Lists]:
+def row_form(row: RowType, types: Types | None, may_read_ahead: bool) -> _native.RowForm:
     """Only stored facts are read ahead: with rules, the next answer may take for ever, or be an error."""
-    wanted = 8 if may_read_ahead else 1
-    while True:
-        count, table = _native.fetch(cursor, wanted)
-        yield count, table_lists(table, types)
-        if count < wanted:
-            return
-        wanted = min(8 * wanted, _MOST_ROWS_AHEAD) if may_read_ahead else 1
+    if types is None:
+        return row, b"", None, may_read_ahead
+    readers = tuple(map(cell_reader, types))
+    return row, nullable_columns(types), readers if any(readers) else None, may_read_ahead
+
+
+def table_rows(fetched: Fetched, types: Types, row: RowType) -> Iterator[Any]:
+    columns = table_lists(fetched[1], types)
+    if row is None:
+        return iter(columns[0])
+    return map(partial(tuple.__new__, row), zip(*columns) if columns else repeat((), fetched[0]))
 
 
 def column_types(request: Request) -> Types:
@@ -130,7 +132,7 @@ class _ArrowOnly:
 
 
 @lru_cache(maxsize=1024)
-def _row_type(names: tuple[str, ...]) -> type[tuple[Any, ...]]:
+def row_type(names: tuple[str, ...]) -> type[tuple[Any, ...]]:
     make_type: Any = namedtuple
     row = make_type("Row", names, rename=True)
     # Pickle cannot find a class that was made here by its name.
@@ -139,13 +141,11 @@ def _row_type(names: tuple[str, ...]) -> type[tuple[Any, ...]]:
 
 
 def _make_row(names: tuple[str, ...], values: tuple[Any, ...]) -> tuple[Any, ...]:
-    return tuple.__new__(_row_type(names), values)
+    return tuple.__new__(row_type(names), values)
 
 
 class _Results:
     """Nothing runs until the answers are used, and each use runs the goal anew."""
-
-    __slots__ = ("_source", "_request")
 
     def __init__(self, source: Source, request: Request) -> None:
         self._source = source
@@ -159,9 +159,7 @@ class _Results:
 
     def __iter__(self) -> Iterator[Any]:
         """A named tuple for each answer."""
-        make_row = partial(tuple.__new__, _row_type(self.columns))
-        for count, columns in self._source._lists(self._request):
-            yield from map(make_row, zip(*columns) if columns else repeat((), count))
+        return self._source._iterate(self._request, row_type(self.columns))
 
     def __bool__(self) -> bool:
         """Whether there is an answer."""
@@ -212,8 +210,6 @@ class _Results:
 class Answers(_Results):
     """The answers to one goal."""
 
-    __slots__ = ()
-
     def first(self) -> Any:
         """The first row, or None."""
         return next(iter(_Results(self._source, self._request.limited(1))), None)
@@ -223,8 +219,7 @@ class Answers(_Results):
 
     def terms(self) -> Iterator[Term]:
         """Each answer as one term: the goal with its bindings, or for the other matches the stored clause."""
-        for _, (terms,) in self._source._lists(self._request._replace(columns=None, types=None)):
-            yield from terms
+        return self._source._iterate(self._request._replace(columns=None, types=None), None)
 
     def explain(self, format: str = "text", *, run: bool = True) -> str:
         """The plan as "text", "json" or "dot". It runs the goal for each step's rows and time, unless told not to."""
@@ -241,8 +236,6 @@ class Answers(_Results):
 
 class Batch(_Results):
     """The answers to many goals, in the order of the goals. The first column, `goal`, numbers them from 0."""
-
-    __slots__ = ()
 
     def counts(self) -> list[int]:
         """How many answers each goal has."""

@@ -7,17 +7,18 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import _native
-from ._answers import ALL_ROWS, BatchSource, Lists, column_types, cursor_lists
+from ._answers import Answers, BatchSource, RowType, column_types, row_form, table_rows
 from ._column_types import StoredColumn, stored_column
 from ._errors import Error
 from ._files import Path, replacing
-from ._frames import Fetched, table_lists
+from ._frames import Fetched
 from ._origins import Indicator, Tracer
 from ._reports import Profile, profile_of
 from ._requests import Goal, Options, Request, match_number, options_of
+from ._statements import statement_of
 from ._terms import Compound, Term, Variable, to_text
 
 if TYPE_CHECKING:
@@ -55,13 +56,13 @@ def _clauses_to_trace(handle: _native.Database, predicates: Mapping[Indicator, P
         return None
     try:
         cursor = _native.prepare(handle, (most_general(*indicator), (), None), (), Options(match_number("instances")))
-        return table_lists(_native.fetch(cursor, ALL_ROWS)[1], None)[0]
+        return list(_native.iterate(cursor, row_form(None, None, may_read_ahead=True)))
     except Error:
         # Running the goal will raise it, if the goal gets there.
         return None
 
 
-class Database(BatchSource):
+class Database(_native.Asker, BatchSource):
     """A snapshot that never changes, which threads may share. `open`, `load` and `Writer.commit` give one."""
 
     def __init__(self, handle: _native.Database) -> None:
@@ -116,6 +117,7 @@ class Database(BatchSource):
     def close(self) -> None:
         """Unmaps the file, once the iterators that have started are done."""
         self._open_handle = None
+        self._forget()
         self._goals = {}
         vars(self).pop("_tracer", None)
 
@@ -184,17 +186,31 @@ class Database(BatchSource):
     def _traced(self, goal: Goal) -> Goal:
         return goal._replace(origins=self._tracer.origins(goal.term)) if goal.variables else goal
 
+    def _ask_anew(self, arguments: tuple[Any, ...], names: tuple[str, ...]) -> Answers:
+        """What `query` does with a call that fits none of its statements. `names` are those of the last arguments."""
+        count = len(arguments) - len(names)
+        keywords = dict(zip(names, arguments[count:]))
+        repeated = self._goals.get(arguments[0]) if count == 1 and type(arguments[0]) is str else None
+        answers = BatchSource.query(self, *arguments[:count], **keywords)
+        if repeated and (statement := statement_of(arguments[0], repeated, keywords, answers,
+                                                   self._is_look_up(answers._request))):
+            self._remember(statement)
+            # Another thread may have closed the database meanwhile.
+            if self._open_handle is None:
+                self._forget()
+        return answers
+
     def _prepare(self, request: Request) -> _native.Cursor:
         return _native.prepare(self._handle, request.goal, request.values, request.options)
 
-    def _lists(self, request: Request) -> Iterator[Lists]:
+    def _iterate(self, request: Request, row: RowType) -> Iterator[Any]:
         if request.size is None:
-            return cursor_lists(self._prepare(request), self._is_look_up(request), request.types)
-        return _batch_lists(self._handle, request, request.size)
+            return _native.iterate(self._prepare(request), row_form(row, request.types, self._is_look_up(request)))
+        return _batch_rows(self._handle, request, request.size, row)
 
     def _table(self, request: Request) -> Fetched:
         if request.size is None:
-            return _native.fetch(self._prepare(request), ALL_ROWS)
+            return _native.fetch(self._prepare(request))
         return _native.batch_answers(self._handle, request.goal, request.values, request.options, 0, request.size)
 
     def _counts(self, request: Request) -> list[int]:
@@ -213,11 +229,11 @@ class Database(BatchSource):
         return profile_of(lambda handle: self._counts(request._replace(options=options._replace(profile=handle))))
 
 
-def _batch_lists(handle: _native.Database, request: Request, size: int) -> Iterator[Lists]:
+def _batch_rows(handle: _native.Database, request: Request, size: int, row: RowType) -> Iterator[Any]:
     for first in range(0, size, _GOALS_AHEAD):
         end = min(first + _GOALS_AHEAD, size)
-        rows, table = _native.batch_answers(handle, request.goal, request.values, request.options, first, end)
-        yield rows, table_lists(table, column_types(request))
+        fetched = _native.batch_answers(handle, request.goal, request.values, request.options, first, end)
+        yield from table_rows(fetched, column_types(request), row)
 
 
 def open(path: Path) -> Database:

@@ -38,6 +38,10 @@ def _is_nullable(column: ColumnType | None) -> bool:
     return column is not None and column.may_be_missing
 
 
+def nullable_columns(types: Types) -> bytes:
+    return bytes(map(_is_nullable, types))
+
+
 def _wider_formats(column: ColumnType) -> list[str]:
     format, family = column.format, column.family
     if family in ("moment", "time", "duration"):
@@ -57,12 +61,10 @@ def _choices(column: ColumnType | None) -> _native.Formats:
 
 def _objects(table: _native.Table, types: Types, allocate: Any = None) -> list[Any]:
     """None for each column that has been converted."""
-    return _native.table_objects(table, bytes(map(_is_nullable, types)), allocate)
+    return _native.table_objects(table, nullable_columns(types), allocate)
 
 
-def table_lists(table: _native.Table, types: Types | None) -> list[list[Any]]:
-    if types is None:
-        return _native.table_objects(table, b"", None)
+def table_lists(table: _native.Table, types: Types) -> list[list[Any]]:
     return list(map(read_all, _objects(table, types), types))
 
 

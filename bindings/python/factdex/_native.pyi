@@ -1,8 +1,9 @@
 """The C module. It is private to the package, and its handles are capsules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NewType, TypeAlias
 
+from ._requests import Request
 from ._terms import Term
 
 VERSION: str
@@ -38,6 +39,13 @@ ColumnSource: TypeAlias = list[Any] | tuple[str, Any, Any] | tuple[Import, int]
 Formats: TypeAlias = tuple[tuple[str, int, bool, Any], ...]
 # A program, its include folders and macros, its facts, their encoding, and the limits.
 ProgramCall: TypeAlias = tuple[NativeInput, list[bytes], list[str], bytes | Database | None, str | None, QueryOptions]
+# The class of a row, or None for the value of the one column; `nullable` as for table_objects; a function or None for
+# each column, which its values pass through; and whether answers may be fetched before they are asked for.
+RowForm: TypeAlias = tuple[type | None, bytes, tuple[Callable[[Any], Any] | None, ...] | None, bool]
+# An option's name and value; or a parameter's name, the types that need no conversion, and what converts the others.
+Keyword: TypeAlias = tuple[str, object] | tuple[str, tuple[type, ...], Callable[[Any], Any]]
+# A goal's text, the keywords of the call, the class of its answers, its request without values, and its rows.
+Statement: TypeAlias = tuple[str, tuple[Keyword, ...], type[Bound], Request, RowForm]
 Bindings: TypeAlias = list[tuple[int, Term]]
 
 # ---- Databases and terms ----
@@ -78,8 +86,8 @@ def compact(path: bytes, options: WriterOptions, /) -> None: ...
 
 def prepare(db: Database, goal: NativeGoal, values: Values, options: QueryOptions, /) -> Cursor: ...
 def instantiate(goal: NativeGoal, values: Values, /) -> Term: ...
-def fetch(cursor: Cursor, wanted_rows: int, /) -> tuple[int, Table]:
-    """It may give more rows, if they cost no more search. Fewer mean that there are no others."""
+def fetch(cursor: Cursor, /) -> tuple[int, Table]: ...
+def iterate(cursor: Cursor, form: RowForm, /) -> Iterator[Any]: ...
 def count(cursor: Cursor, /) -> int: ...
 def explain(cursor: Cursor, format: str, runs: bool = True, /) -> str: ...
 def why(cursor: Cursor, format: str, /) -> str: ...
@@ -101,6 +109,17 @@ def column_distinct(table: Table, column: int, most: int, /) -> tuple[int, Table
     """Its values as they first appear. None unless they are all stored atoms, and no more than `most`."""
 def column_encode(table: Table, column: int, codes: list[int | None] | None, /) -> None:
     """Replaces each of those by its code, by default its place. None leaves a value as it is."""
+
+class Asker:
+    """It has Source.query, which calls the subclass's `_ask_anew` unless the call fits a statement."""
+    def _remember(self, statement: Statement, /) -> None: ...
+    def _forget(self) -> None: ...
+
+class Bound:
+    """A statement with values. It has `first`, `count`, `__iter__` and `__bool__` as Answers do, and calls the
+    subclass's `_prepare` when it has no cursor to use again."""
+    _unbound: Request
+    _values: tuple[Term, ...]
 
 # ---- Arrow ----
 

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from . import _native
-from ._answers import ALL_ROWS, Lists, Source, cursor_lists
+from ._answers import RowType, Source, row_form
 from ._database import Database, empty_database
 from ._frames import Fetched
 from ._requests import Goal, Options, Request, chunks, instance_of
@@ -65,8 +65,7 @@ class ClauseSet(Source):
     def __iter__(self) -> Iterator[Term]:
         """In the standard order of terms."""
         cursor = _native.set_prepare(self._handle, False, (Variable(), (), None), (), Options())
-        for _, (terms,) in cursor_lists(cursor, may_read_ahead=True):
-            yield from terms
+        return _native.iterate(cursor, row_form(None, None, may_read_ahead=True))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ClauseSet):
@@ -127,11 +126,11 @@ class ClauseSet(Source):
         return _native.set_prepare(self._handle, not request.options.match, request.goal, request.values,
                                    request.options)
 
-    def _lists(self, request: Request) -> Iterator[Lists]:
-        return cursor_lists(self._prepare(request), may_read_ahead=bool(request.options.match))
+    def _iterate(self, request: Request, row: RowType) -> Iterator[Any]:
+        return _native.iterate(self._prepare(request), row_form(row, None, may_read_ahead=bool(request.options.match)))
 
     def _table(self, request: Request) -> Fetched:
-        return _native.fetch(self._prepare(request), ALL_ROWS)
+        return _native.fetch(self._prepare(request))
 
     def _counts(self, request: Request) -> list[int]:
         return [_native.count(self._prepare(request))]

@@ -19,6 +19,7 @@ Reader: TypeAlias = Callable[[Any], Any]
 
 MOST_EXACT_INTEGER = 2**53
 _DECIMAL_DIGITS = 38
+_MOST_CACHED_TEXTS = 4096
 _NEVER_MISSING = frozenset({str, int, bool, list, date, time, timedelta, Fraction, Compound, String, Variable})
 _FORMATS: list[tuple[type, str]] = [
     (bool, "b"), (str, "u"), (datetime, "tsu:"), (date, "tdD"), (time, "ttu"), (timedelta, "tDu"), (Decimal, "d:"),
@@ -87,13 +88,17 @@ def _parameter(value: Any, column: StoredColumn, are_keys: bool) -> Any:
     return int(value) if are_keys or column.holds_only(INTEGERS, FLOATS) else value
 
 
+def plain_types(column: StoredColumn | None) -> tuple[type, ...]:
+    """Those whose values need no conversion to meet the column, but for the empty str."""
+    takes_integers = column is None or column.kinds & INTEGERS
+    return (str, *[int] * bool(takes_integers), Compound, list, String, Variable, Fraction)
+
+
 def parameters_for(values: list[Any], column: StoredColumn | None, in_batch: bool) -> list[Any]:
     """Each value as the column that it meets would hold it, so that 2.0 finds 2."""
     kinds = set(map(type, values))
-    if kinds == {int} and (column is None or column.kinds & INTEGERS):
-        return values
     column = column or StoredColumn()
-    if kinds == {str} and not (column.type and column.type.has_missing and "" in values):
+    if kinds.issubset(plain_types(column)) and not (column.type and column.type.has_missing and "" in values):
         return values
     # Alone, None is more likely a mistake, and NaN is a float, unless the goal meets a column of a table.
     if in_batch or column.type:
@@ -172,6 +177,15 @@ def reader_of(column: ColumnType | None) -> Reader | None:
     readers: dict[str, Reader] = {"boolean": _read_boolean, "time": partial(_read_text, time.fromisoformat),
                                   "duration": _read_duration}
     return readers.get(column.family)
+
+
+def cell_reader(column: ColumnType | None) -> Reader | None:
+    """For terms that come one by one. Texts are slow to read, and often repeat."""
+    read = reader_of(column)
+    if read is None:
+        return None
+    read_text = lru_cache(maxsize=_MOST_CACHED_TEXTS)(read)
+    return lambda term: read_text(term) if type(term) is str else read(term)
 
 
 def read_all(terms: list[Any], column: ColumnType | None) -> list[Any]:

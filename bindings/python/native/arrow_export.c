@@ -68,15 +68,12 @@ static int lend_memory(PyObject *self, Py_buffer *view, int flags) {
 }
 
 static void free_memory(PyObject *self) {
-    PyTypeObject *type = Py_TYPE(self);
     free(((OwnedMemory *)self)->bytes);
-    PyObject_Free(self);
-    Py_DECREF(type);
+    instance_free(self);
 }
 
 PyObject *memory_type_create(void) {
-    static PyType_Slot slots[] = {
-        {Py_bf_getbuffer, __extension__(void *) lend_memory}, {Py_tp_dealloc, __extension__(void *) free_memory}, {0}};
+    static PyType_Slot slots[] = {SLOT(Py_bf_getbuffer, lend_memory), SLOT(Py_tp_dealloc, free_memory), {0}};
     static PyType_Spec spec = {"factdex._native.Memory", sizeof(OwnedMemory), 0,
                                Py_TPFLAGS_DEFAULT | Py_TPFLAGS_DISALLOW_INSTANTIATION, slots};
     return PyType_FromSpec(&spec);

@@ -82,7 +82,8 @@ static bool list_in_order(NativeTable *table, size_t word_count, AtomDictionary 
 
 bool get_atom_texts(fdx_db *db, fdx_term *nodes, size_t count) {
     if (!db || count == 0) return true;
-    NativeCall call = {0};
+    NativeCall call;
+    call_init(&call);
     return call_check(&call, fdx_get_texts(db, nodes, count, &call.error));
 }
 

@@ -1,11 +1,10 @@
 /* What surrounds each call into the engine: the GIL, Ctrl-C, reports and errors. */
 #include "native.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_REPORTS = 1000 };
+enum { MOST_REPORTS = 1000, POLLS_OF_LONG_CALL = 4 };
 
 /* ---- Ctrl-C ----
  *
@@ -29,7 +28,7 @@ static void interrupt(int number) {
 
 static bool watch_interrupts(NativeCall *call) {
     struct sigaction action;
-    if (PyThread_get_thread_ident() != package.main_thread || sigaction(SIGINT, NULL, &action) != 0) return false;
+    if (!call->is_on_main_thread || sigaction(SIGINT, NULL, &action) != 0) return false;
     if ((action.sa_flags & SA_SIGINFO) || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return false;
     /* A child that was forked during a call has inherited ours. */
     if (action.sa_handler != interrupt) python_action = action;
@@ -96,11 +95,28 @@ bool call_check(NativeCall *call, fdx_status status) {
     return !PyErr_Occurred();
 }
 
-void call_begin(NativeCall *call) {
+static void begin(NativeCall *call, bool watches_at_once) {
     call->cancel = 0;
     call->error.status = FDX_OK;
-    call->watches_interrupts = watch_interrupts(call);
+    atomic_store_explicit(&call->polls, 0, memory_order_relaxed);
+    call->is_on_main_thread = PyThread_get_thread_ident() == package.main_thread;
+    call->watches_interrupts = watches_at_once && watch_interrupts(call);
     call->thread = PyEval_SaveThread();
+}
+
+void call_begin(NativeCall *call) { begin(call, true); }
+void call_begin_polled(NativeCall *call) { begin(call, false); }
+
+bool call_was_long(const NativeCall *call) {
+    return atomic_load_explicit(&call->polls, memory_order_relaxed) >= POLLS_OF_LONG_CALL;
+}
+
+bool call_poll(void *context) {
+    NativeCall *call = context;
+    if (!call_was_long(call) && atomic_fetch_add(&call->polls, 1) == POLLS_OF_LONG_CALL - 1 &&
+        !call->watches_interrupts)
+        call->watches_interrupts = watch_interrupts(call);
+    return true;
 }
 
 bool call_end(NativeCall *call, fdx_status status) {

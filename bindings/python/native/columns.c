@@ -3,13 +3,14 @@
 
 #include <stdlib.h>
 
-enum { FEWEST_ROWS_TO_SHARE_NAMES = 16, PREFETCH_ROWS = 32 };
+enum { FEWEST_ROWS_TO_SHARE_NAMES = 16, PREFETCH_ROWS = 32, TEXT_GROUP = 64 };
 
-/* A list, or an array and its memory. Arrays are filled as buffers, so the module needs no NumPy to build or to load.
- */
+/* Where a column's objects go. Arrays are filled as buffers, so the module needs no NumPy to build or to load. */
 typedef struct {
     PyObject *object;
-    Py_buffer view;
+    Py_buffer *view;
+    PyObject **places; /* NULL for a list */
+    size_t stride;
     PyObject *blank; /* in a column that may have missing values, the one empty str; otherwise NULL */
 } Output;
 
@@ -20,18 +21,22 @@ static bool output_init(Output *output, const NativeColumn *column, size_t row_c
         return output->object != NULL;
     }
     output->object = PyObject_CallFunction(allocate, "ns", (Py_ssize_t)row_count, "object");
-    return output->object && PyObject_GetBuffer(output->object, &output->view, PyBUF_CONTIG | PyBUF_FORMAT) == 0;
+    if (!output->object || PyObject_GetBuffer(output->object, output->view, PyBUF_CONTIG | PyBUF_FORMAT) < 0)
+        return false;
+    output->places = output->view->buf;
+    output->stride = 1;
+    return true;
 }
 
 /* Takes over `value`. */
 static inline void put_object(const Output *output, size_t row, PyObject *value) {
-    if (!output->view.obj) {
+    if (!output->places) {
         PyList_SetItem(output->object, (Py_ssize_t)row, value);
         return;
     }
-    PyObject **objects = output->view.buf;
-    Py_XDECREF(objects[row]);
-    objects[row] = value;
+    PyObject **place = &output->places[row * output->stride];
+    Py_XDECREF(*place);
+    *place = value;
 }
 
 /* The same, but '' may be None. */
@@ -52,7 +57,10 @@ static void fill_atoms(const Output *output, const NativeColumn *column, size_t 
     }
 }
 
-static bool fill_others(const Output *output, const NativeColumn *column, size_t row_count, NativeDecoder *decoder) {
+static bool fill_others(const Output *output, const NativeTable *table, NativeColumn *column, NativeDecoder *decoder) {
+    if (!(column->form_set & ~(1U << FORM_SYMBOL))) return true;
+    if (!get_atom_texts(table->db, column->terms.items, column->terms.count)) return false;
+    size_t row_count = table->row_count;
     const fdx_term *term = column->terms.items;
     for (size_t row = 0; row < row_count; row++) {
         NativeForm form = column->forms[row];
@@ -82,33 +90,71 @@ static bool fill_outputs(NativeTable *table, const Output *outputs) {
         if (table->columns[i].form_set & 1U << FORM_SYMBOL)
             fill_atoms(&outputs[i], &table->columns[i], table->row_count, strs);
     free(strs);
-    /* Without the memory to share names, it is only slower. */
-    NativeDecoder decoder = {
-        .atoms = table->row_count < FEWEST_ROWS_TO_SHARE_NAMES ? NULL : calloc(KNOWN_ATOMS, sizeof(KnownAtom))};
+    NativeDecoder decoder = {0};
+    if (table->row_count >= FEWEST_ROWS_TO_SHARE_NAMES) decoder_share_names(&decoder);
     bool is_ok = true;
-    for (size_t i = 0; is_ok && i < table->column_count; i++) {
-        NativeColumn *column = &table->columns[i];
-        if (column->form_set & ~(1U << FORM_SYMBOL))
-            is_ok = get_atom_texts(table->db, column->terms.items, column->terms.count) &&
-                    fill_others(&outputs[i], column, table->row_count, &decoder);
-    }
+    for (size_t i = 0; is_ok && i < table->column_count; i++)
+        is_ok = fill_others(&outputs[i], table, &table->columns[i], &decoder);
     decoder_free(&decoder);
     return is_ok;
+}
+
+static PyObject *blank_of(const char *nullable, size_t nullable_count, size_t column) {
+    return column < nullable_count && nullable[column] ? package.blank : NULL;
+}
+
+/* For a few rows, in which sorting the atoms would not pay. The texts of the unknown ones are fetched in groups. */
+static bool fill_known_atoms(const Output *output, const NativeTable *table, const NativeColumn *column,
+                             NativeDecoder *decoder) {
+    for (size_t row = 0; column->atom_count && row < table->row_count;) {
+        fdx_term atoms[TEXT_GROUP];
+        size_t rows[TEXT_GROUP], count = 0;
+        for (; count < TEXT_GROUP && row < table->row_count; row++) {
+            if (column->forms[row] != FORM_SYMBOL) continue;
+            PyObject *known = decoder_known_name(decoder, (uint32_t)column->values[row].atom);
+            if (known) {
+                put_value(output, row, Py_NewRef(known));
+            } else {
+                atoms[count] = column_leaf(column, row);
+                rows[count++] = row;
+            }
+        }
+        if (!get_atom_texts(table->db, atoms, count)) return false;
+        for (size_t i = 0; i < count; i++) {
+            PyObject *str = decode(decoder, &atoms[i]);
+            if (!str) return false;
+            put_value(output, rows[i], str);
+        }
+    }
+    return true;
+}
+
+bool table_fill_cells(NativeTable *table, const char *nullable, size_t nullable_count, NativeDecoder *decoder,
+                      PyObject **cells) {
+    for (size_t i = 0; i < table->column_count; i++) {
+        Output output = {
+            .places = cells + i, .stride = table->column_count, .blank = blank_of(nullable, nullable_count, i)};
+        NativeColumn *column = &table->columns[i];
+        if (!fill_known_atoms(&output, table, column, decoder) || !fill_others(&output, table, column, decoder))
+            return false;
+    }
+    return true;
 }
 
 static PyObject *give_out(NativeTable *table, const char *nullable, size_t nullable_count, PyObject *allocate) {
     if (table->is_spent) return PyErr_Format(PyExc_ValueError, "a table can be read only once");
     table->is_spent = true;
-    Output *outputs = calloc(table->column_count + 1, sizeof *outputs);
+    Output *outputs = calloc(table->column_count + 1, sizeof *outputs + sizeof(Py_buffer));
     if (!outputs) return PyErr_NoMemory();
+    Py_buffer *views = (Py_buffer *)(outputs + table->column_count);
     bool is_ok = true;
     for (size_t i = 0; is_ok && i < table->column_count; i++) {
-        if (i < nullable_count && nullable[i]) outputs[i].blank = package.blank;
+        outputs[i] = (Output){.view = &views[i], .blank = blank_of(nullable, nullable_count, i)};
         is_ok = output_init(&outputs[i], &table->columns[i], table->row_count, allocate);
     }
     PyObject *columns = is_ok && fill_outputs(table, outputs) ? PyList_New((Py_ssize_t)table->column_count) : NULL;
     for (size_t i = 0; i < table->column_count; i++) {
-        PyBuffer_Release(&outputs[i].view);
+        PyBuffer_Release(&views[i]);
         if (columns)
             PyList_SetItem(columns, (Py_ssize_t)i, outputs[i].object);
         else

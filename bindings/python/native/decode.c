@@ -11,12 +11,18 @@ struct NativeOperand {
 
 static PyObject *decode_text(const fdx_term *node) { return PyUnicode_DecodeUTF8(node->text, node->length, NULL); }
 
+void decoder_share_names(NativeDecoder *decoder) {
+    if (!decoder->atoms) decoder->atoms = calloc(KNOWN_ATOMS, sizeof(KnownAtom));
+}
+
 static PyObject *decode_name(NativeDecoder *decoder, const fdx_term *node) {
     if (!decoder->atoms || node->symbol == 0) return decode_text(node);
+    PyObject *name = decoder_known_name(decoder, node->symbol);
+    if (name) return Py_NewRef(name);
+    if (!(name = decode_text(node))) return NULL;
     KnownAtom *known = &decoder->atoms[node->symbol % KNOWN_ATOMS];
-    if (known->symbol == node->symbol) return Py_NewRef(known->object);
-    PyObject *name = decode_text(node);
-    if (name) *known = (KnownAtom){name, node->symbol};
+    Py_XDECREF(known->object);
+    *known = (KnownAtom){Py_NewRef(name), node->symbol};
     return name;
 }
 
@@ -94,6 +100,7 @@ PyObject *decode(NativeDecoder *decoder, const fdx_term *term) {
 void decoder_free(NativeDecoder *decoder) {
     for (size_t i = 0; i < decoder->operand_count; i++) Py_DECREF(decoder->operands[i].object);
     free(decoder->operands);
+    for (size_t i = 0; decoder->atoms && i < KNOWN_ATOMS; i++) Py_XDECREF(decoder->atoms[i].object);
     free(decoder->atoms);
 }
 

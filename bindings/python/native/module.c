@@ -26,13 +26,27 @@ static bool find_package(void) {
     package.args = PyUnicode_InternFromString("args");
     package.text = PyUnicode_InternFromString("text");
     package.memory = memory_type_create();
+    package.rows = rows_type_create();
     package.blank = PyUnicode_FromString("");
-    return package.memory && package.blank && package.name && package.args && package.text &&
+    return package.memory && package.rows && package.blank && package.name && package.args && package.text &&
            fetch(&package.compound, terms, "Compound") && fetch(&package.variable, terms, "Variable") &&
            fetch(&package.string, terms, "String") && fetch(&package.fraction, terms, "Fraction") &&
            fetch(&package.plain, terms, "plain") && fetch(&package.exact_text, terms, "exact_text") &&
            fetch(&package.exact_value, terms, "exact_value") && fetch(&package.failure, errors, "failure") &&
            fetch(&package.announce, errors, "announce") && find_main_thread();
+}
+
+void instance_free(PyObject *object) {
+    PyTypeObject *type = Py_TYPE(object);
+    (__extension__(freefunc) PyType_GetSlot(type, Py_tp_free))(object);
+    Py_DECREF(type);
+}
+
+/* Takes over `type`, which may be NULL after a failure. */
+static bool add_type(PyObject *module, PyObject *type) {
+    bool is_ok = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
+    Py_XDECREF(type);
+    return is_ok;
 }
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "factdex._native", .m_size = -1};
@@ -41,9 +55,10 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyMethodDef *const families[] = {database_functions, writer_functions,     query_functions,   column_functions,
                                      shard_functions,    term_index_functions, set_functions,     fact_functions,
                                      import_functions,   export_functions,     program_functions, code_functions,
-                                     report_functions,   dealer_functions};
+                                     report_functions,   dealer_functions,     row_functions};
     PyObject *module = find_package() ? PyModule_Create(&definition) : NULL;
-    bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0;
+    bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0 &&
+                 add_type(module, asker_type_create()) && add_type(module, bound_type_create());
     for (size_t i = 0; is_ok && i < sizeof families / sizeof *families; i++)
         is_ok = PyModule_AddFunctions(module, families[i]) == 0;
     if (!is_ok) Py_CLEAR(module);

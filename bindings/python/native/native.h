@@ -1,5 +1,5 @@
-/* The C half of the Python package. It is plain functions on capsules, and factdex/_native.pyi is its manual; the
- * classes that users see are written in Python.
+/* The C half of the Python package. It is mostly plain functions on capsules, and factdex/_native.pyi is its manual.
+ * The classes that users see are written in Python, with bases from here where a call must take under a microsecond.
  *
  * Values cross in two steps, so that the engine never waits for the interpreter. With the GIL held, Python objects
  * become nodes; without it, the engine takes those and leaves its answers as nodes in a table; with it again, each
@@ -12,6 +12,7 @@
 
 #include <factdex.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <string.h>
 
 /* What the module takes from the package's Python files. */
@@ -19,8 +20,9 @@ typedef struct {
     PyObject *compound, *variable, *string, *fraction;
     PyObject *plain, *exact_text, *exact_value;
     PyObject *failure, *announce;
-    PyObject *blank;              /* the empty str, of which the interpreter has only one */
-    PyObject *memory;             /* the module's own type, which lends a buffer to NumPy */
+    PyObject *blank;  /* the empty str, of which the interpreter has only one */
+    PyObject *memory; /* the module's own type, which lends a buffer to NumPy */
+    PyObject *rows;
     PyObject *name, *args, *text; /* names of attributes */
     unsigned long main_thread;
 } Package;
@@ -28,9 +30,18 @@ extern Package package;
 
 extern PyMethodDef code_functions[], dealer_functions[], database_functions[], writer_functions[], query_functions[],
     column_functions[], shard_functions[], term_index_functions[], set_functions[], fact_functions[],
-    import_functions[], export_functions[], program_functions[], report_functions[];
+    import_functions[], export_functions[], program_functions[], report_functions[], row_functions[];
+
+#define SLOT(number, function) \
+    { number, __extension__(void *)(function) }
 
 PyObject *memory_type_create(void);
+PyObject *rows_type_create(void);
+PyObject *asker_type_create(void);
+PyObject *bound_type_create(void);
+
+/* The end of each type's tp_dealloc. */
+void instance_free(PyObject *object);
 
 /* ---- Nodes: all of these run without the GIL, and false means that memory ran out ---- */
 
@@ -100,7 +111,7 @@ void encoder_free(NativeEncoder *encoder);
 enum { KNOWN_ATOMS = 1024 };
 
 typedef struct {
-    PyObject *object; /* borrowed from an earlier result */
+    PyObject *object;
     uint32_t symbol;
 } KnownAtom;
 
@@ -108,10 +119,19 @@ typedef struct NativeOperand NativeOperand;
 
 typedef struct {
     PyObject *names;  /* a list that names the variables by number; with NULL they are _0, _1, ... */
-    KnownAtom *atoms; /* KNOWN_ATOMS of them, or NULL. The results must outlive their use. */
+    KnownAtom *atoms; /* KNOWN_ATOMS of them, or NULL */
     NativeOperand *operands;
     size_t operand_count, operand_capacity;
 } NativeDecoder;
+
+/* From now on, a name that comes again is mostly the same str. Without the memory for that, it is only slower. */
+void decoder_share_names(NativeDecoder *decoder);
+
+/* Borrowed; NULL, with no exception, if the decoder does not have it. */
+static inline PyObject *decoder_known_name(const NativeDecoder *decoder, uint32_t symbol) {
+    const KnownAtom *known = decoder->atoms ? &decoder->atoms[symbol % KNOWN_ATOMS] : NULL;
+    return known && known->symbol == symbol ? known->object : NULL;
+}
 
 PyObject *decode(NativeDecoder *decoder, const fdx_term *term);
 void decoder_free(NativeDecoder *decoder);
@@ -133,13 +153,28 @@ typedef struct {
     size_t report_count, report_capacity;
     fdx_error error;
     PyThreadState *thread;
-    bool watches_interrupts;
+    bool is_on_main_thread, watches_interrupts;
+    atomic_uint polls;
 } NativeCall;
+
+/* As `= {0}`, but for the kilobytes of text in the error. */
+static inline void call_init(NativeCall *call) {
+    call->cancel = 0;
+    call->reports = NULL;
+    call->report_count = call->report_capacity = 0;
+    call->error.status = FDX_OK;
+}
 
 fdx_report_fn call_report;
 
 /* Releases the GIL, and lets Ctrl-C set `cancel`. */
 void call_begin(NativeCall *call);
+
+/* The same for a call that has call_poll among its options. Watching for Ctrl-C takes longer than a look-up, so it
+ * starts only once the call has turned out to be long. */
+void call_begin_polled(NativeCall *call);
+bool call_poll(void *context);
+bool call_was_long(const NativeCall *call);
 
 /* Takes the GIL back, passes on the reports, and raises the exception for `status`, if it is an error. */
 bool call_end(NativeCall *call, fdx_status status);
@@ -242,21 +277,59 @@ bool table_add_block(NativeTable *table, const NativePattern *pattern, const fdx
 /* The same for a term for each column, one after another. False if memory runs out. */
 bool table_add_values(NativeTable *table, const fdx_term *values);
 
+/* Empties a table that has not been given out, and keeps its memory. */
+void table_clear(NativeTable *table);
+
+/* Makes an object of each value, and puts them row by row in `cells`, which are NULL. `nullable` is as for
+ * table_objects. */
+bool table_fill_cells(NativeTable *table, const char *nullable, size_t nullable_count, NativeDecoder *decoder,
+                      PyObject **cells);
+
 /* Makes a str for each different atom of FORM_SYMBOL, with a reference for each of its uses, and points their values at
  * them. Free the result. */
 PyObject **table_make_atoms(NativeTable *table, size_t atom_count);
 
+typedef struct RowMaker RowMaker;
+typedef struct CursorPool CursorPool;
+typedef struct NativeStatement NativeStatement;
+
 typedef struct {
     fdx_query *query;
-    PyObject *owner; /* a database, or None */
+    PyObject *capsule; /* which owns it */
+    PyObject *owner;   /* a database, or None */
     NativePattern pattern;
+    NativeEncoder instance;
+    RowMaker *row_maker; /* NULL until it is iterated over */
+    CursorPool *lender;  /* or NULL */
+    size_t uses;
+    bool is_worn; /* it has run for long, failed, or given a hint that it would not repeat */
     NativeCall call;
 } NativeCursor;
+
+/* Starts again, with a tuple of values for the parameters. */
+bool cursor_rebind(NativeCursor *cursor, PyObject *values);
+
+/* Adds answers until the table has `wanted`, or more if they cost no more search. Fewer mean that there are no others.
+ */
+bool cursor_fill(NativeCursor *cursor, NativeTable *table, size_t wanted);
+bool cursor_count_answers(NativeCursor *cursor, uint64_t *count);
+
+/* Gives up a reference to its capsule, which its lender may keep. */
+void cursor_give_back(NativeCursor *cursor);
+
+/* An iterator that takes over such a reference, even when it fails. A cursor keeps the first form that it gets. */
+PyObject *rows_create(NativeCursor *cursor, PyObject *form);
+void row_maker_free(RowMaker *maker);
+
+/* An instance of a subclass of tuple. It sets to NULL the items that it takes over. */
+PyObject *tuple_taking(PyObject *type, PyObject **items, size_t count);
 
 /* `goal` is the tuple (term, parameters, columns). */
 bool pattern_init(NativePattern *pattern, PyObject *goal);
 
-/* Appends the pattern with row `row` of `columns`, a tuple with a list for each parameter, in place. */
+/* Appends the pattern with row `row` of `columns`, a tuple with a list for each parameter, in place. With the row
+ * NO_ROW, the tuple has the values themselves. The nodes point into the pattern. */
+enum { NO_ROW = -1 };
 bool pattern_instantiate(const NativePattern *pattern, PyObject *columns, Py_ssize_t row, NativeEncoder *out);
 
 /* Makes a cursor on `owner`, through a function that prepares a query on `source`. */

@@ -60,17 +60,22 @@ bool nodes_append_term(NativeNodes *nodes, const fdx_term *term) {
     return true;
 }
 
+/* The latest block of text stays, for the next terms. */
 void nodes_clear(NativeNodes *nodes) {
+    TextBlock *kept = nodes->texts;
     nodes->count = 0;
-    while (nodes->texts) {
-        TextBlock *block = nodes->texts;
-        nodes->texts = block->previous;
+    if (!kept) return;
+    kept->used = 0;
+    while (kept->previous) {
+        TextBlock *block = kept->previous;
+        kept->previous = block->previous;
         free(block);
     }
 }
 
 void nodes_free(NativeNodes *nodes) {
     nodes_clear(nodes);
+    free(nodes->texts);
     free(nodes->items);
     *nodes = (NativeNodes){0};
 }

@@ -7,6 +7,7 @@ static const char CURSOR[] = "factdex.Cursor";
 
 /* A batch is encoded in slices, so that its nodes stay in the cache. */
 enum { SLICE_GOALS = 1 << 14 };
+enum { BLOCKS_BETWEEN_POLLS = 1 << 10 };
 
 /* A query's notes are hints that it has no answers by mistake, which should not be lost in a log. */
 static void report_hint(void *context, fdx_severity severity, const fdx_error *report) {
@@ -68,11 +69,11 @@ bool pattern_instantiate(const NativePattern *pattern, PyObject *columns, Py_ssi
     const NativeNodes *nodes = &pattern->encoder.nodes;
     for (const fdx_term *node = nodes->items; node < nodes->items + nodes->count; node++) {
         if (node->kind != FDX_VARIABLE || (size_t)node->integer >= pattern->parameter_count) {
-            if (!nodes_push(&out->nodes, *node)) return PyErr_NoMemory();
+            if (!nodes_borrow(&out->nodes, *node)) return PyErr_NoMemory();
             continue;
         }
         PyObject *column = PyTuple_GetItem(columns, node->integer);
-        PyObject *value = column ? PyList_GetItem(column, row) : NULL;
+        PyObject *value = column && row != NO_ROW ? PyList_GetItem(column, row) : column;
         if (!value || !place_value(pattern, node, value, out)) return false;
     }
     return true;
@@ -100,6 +101,8 @@ int to_cursor(PyObject *capsule, void *cursor) {
 static void release_cursor(PyObject *capsule) {
     NativeCursor *cursor = PyCapsule_GetPointer(capsule, CURSOR);
     fdx_query_free(cursor->query);
+    row_maker_free(cursor->row_maker);
+    encoder_free(&cursor->instance);
     encoder_free(&cursor->pattern.encoder);
     Py_XDECREF(cursor->owner);
     free(cursor->call.reports);
@@ -114,16 +117,32 @@ PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObjec
         free(cursor);
         return NULL;
     }
+    cursor->capsule = capsule;
     cursor->owner = Py_NewRef(owner);
+    options.poll = call_poll;
     options.cancel = &cursor->call.cancel;
     options.context = &cursor->call;
-    NativeEncoder instance = {0};
-    bool is_ok =
-        pattern_init(&cursor->pattern, goal) && pattern_instantiate(&cursor->pattern, values, 0, &instance) &&
-        call_check(&cursor->call, prepare(source, instance.nodes.items, &options, &cursor->query, &cursor->call.error));
-    encoder_free(&instance);
+    NativeEncoder *instance = &cursor->instance;
+    bool is_ok = pattern_init(&cursor->pattern, goal) && pattern_instantiate(&cursor->pattern, values, 0, instance) &&
+                 call_check(&cursor->call,
+                            prepare(source, instance->nodes.items, &options, &cursor->query, &cursor->call.error));
+    encoder_free(instance);
     if (!is_ok) Py_CLEAR(capsule);
     return capsule;
+}
+
+bool cursor_rebind(NativeCursor *cursor, PyObject *values) {
+    NativeEncoder *instance = &cursor->instance;
+    nodes_clear(&instance->nodes);
+    if (!pattern_instantiate(&cursor->pattern, values, NO_ROW, instance)) return false;
+    fdx_status status = fdx_replace_goal(cursor->query, instance->nodes.items, &cursor->call.error);
+    return status == FDX_OK || call_check(&cursor->call, status);
+}
+
+static bool cursor_end_call(NativeCursor *cursor, fdx_status status) {
+    cursor->is_worn |=
+        (status != FDX_OK && status != FDX_DONE) || cursor->call.report_count || call_was_long(&cursor->call);
+    return call_end(&cursor->call, status);
 }
 
 static fdx_status prepare_on_database(void *db, const fdx_term *goal, const fdx_query_options *options,
@@ -142,7 +161,8 @@ static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static fdx_status fill_table(NativeCursor *cursor, NativeTable *table, size_t wanted) {
-    while (table->row_count < wanted) {
+    for (size_t blocks = 1; table->row_count < wanted; blocks++) {
+        if (blocks % BLOCKS_BETWEEN_POLLS == 0) call_poll(&cursor->call);
         fdx_term *block;
         size_t count;
         if (cursor->call.cancel) return FDX_ERROR_CANCELLED;
@@ -153,6 +173,16 @@ static fdx_status fill_table(NativeCursor *cursor, NativeTable *table, size_t wa
     return FDX_OK;
 }
 
+bool cursor_fill(NativeCursor *cursor, NativeTable *table, size_t wanted) {
+    call_begin_polled(&cursor->call);
+    return cursor_end_call(cursor, fill_table(cursor, table, wanted));
+}
+
+bool cursor_count_answers(NativeCursor *cursor, uint64_t *count) {
+    call_begin_polled(&cursor->call);
+    return cursor_end_call(cursor, fdx_count(cursor->query, count, &cursor->call.error));
+}
+
 /* Takes over `capsule`, which holds `table`. */
 static PyObject *finish_table(PyObject *capsule, const NativeTable *table, bool is_ok) {
     if (is_ok) return Py_BuildValue("nN", (Py_ssize_t)table->row_count, capsule);
@@ -160,25 +190,19 @@ static PyObject *finish_table(PyObject *capsule, const NativeTable *table, bool 
     return NULL;
 }
 
-static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *arguments) {
+static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *cursor_capsule) {
     NativeCursor *cursor;
-    Py_ssize_t wanted;
-    if (!PyArg_ParseTuple(arguments, "O&n", to_cursor, &cursor, &wanted)) return NULL;
     NativeTable *table;
+    if (!to_cursor(cursor_capsule, &cursor)) return NULL;
     PyObject *capsule = table_create(cursor->owner, cursor->pattern.column_count, &table);
-    if (!capsule) return NULL;
-    call_begin(&cursor->call);
-    bool is_ok = call_end(&cursor->call, fill_table(cursor, table, (size_t)wanted));
-    return finish_table(capsule, table, is_ok);
+    return capsule ? finish_table(capsule, table, cursor_fill(cursor, table, SIZE_MAX)) : NULL;
 }
 
 static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
     NativeCursor *cursor;
     uint64_t answers = 0;
-    if (!to_cursor(capsule, &cursor)) return NULL;
-    call_begin(&cursor->call);
-    bool is_ok = call_end(&cursor->call, fdx_count(cursor->query, &answers, &cursor->call.error));
-    return is_ok ? PyLong_FromUnsignedLongLong(answers) : NULL;
+    return to_cursor(capsule, &cursor) && cursor_count_answers(cursor, &answers) ? PyLong_FromUnsignedLongLong(answers)
+                                                                                 : NULL;
 }
 
 /* ---- Batches ---- */
@@ -279,7 +303,7 @@ static PyObject *batch_counts(PyObject *Py_UNUSED(module), PyObject *arguments) 
 
 PyMethodDef query_functions[] = {{"instantiate", instantiate, METH_VARARGS, NULL},
                                  {"prepare", prepare, METH_VARARGS, NULL},
-                                 {"fetch", fetch, METH_VARARGS, NULL},
+                                 {"fetch", fetch, METH_O, NULL},
                                  {"count", count, METH_O, NULL},
                                  {"batch_answers", batch_answers, METH_VARARGS, NULL},
                                  {"batch_counts", batch_counts, METH_VARARGS, NULL},

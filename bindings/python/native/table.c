@@ -48,6 +48,14 @@ NativeColumn *table_column(NativeTable *table, Py_ssize_t number) {
     return NULL;
 }
 
+void table_clear(NativeTable *table) {
+    table->row_count = table->highest_symbol = 0;
+    for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
+        column->atom_count = column->form_set = 0;
+        nodes_clear(&column->terms);
+    }
+}
+
 static bool grow(NativeTable *table) {
     /* Growing copies, and room that is never touched costs nothing. */
     size_t capacity = Py_MAX(4 * table->capacity, FIRST_ROWS);

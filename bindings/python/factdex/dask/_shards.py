@@ -6,12 +6,12 @@ import os
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy
 
 from .. import _database, _native
-from .._answers import BatchSource, Lists, column_types
+from .._answers import BatchSource, RowType, column_types, table_rows
 from .._column_types import COMPOUNDS
 from .._errors import Error, GoalError
 from .._frames import Fetched, table_arrays
@@ -168,9 +168,10 @@ class Shards(BatchSource):
                  for (count, arrays), share in self._run(_exact_arrays, request) if count]
         return in_goal_order(concatenated(parts, 1 + width), request.options.limit)
 
-    def _lists(self, request: Request) -> Iterator[Lists]:
+    def _iterate(self, request: Request, row: RowType) -> Iterator[Any]:
         for count, arrays in self._parts(request) if request.size is None else [self._merged(request)]:
-            yield count, [array.tolist() for array in arrays]
+            table = _native.table_of(count, [array.tolist() for array in arrays])
+            yield from table_rows((count, table), column_types(request), row)
 
     def _table(self, request: Request) -> Fetched:
         count, arrays = self._merged(request)
