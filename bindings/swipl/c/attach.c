@@ -105,11 +105,15 @@ static bool read_goal(AttachedLookup *lookup, term_t arguments) {
     reader_start(reader, lookup->target.mode);
     if (!reader_push(reader, lookup->target.functor)) return false;
     cursor->ground_targets = 0;
+    size_t free_count = 0;
     for (size_t i = 0; i < lookup->target.functor.arity; i++) {
-        size_t variables_before = reader->variable_nodes;
+        size_t variables_before = reader->variable_nodes, first = reader->nodes.count;
         if (!read_term(reader, arguments + i)) return false;
         if (i < 64 && reader->variable_nodes == variables_before) cursor->ground_targets |= UINT64_C(1) << i;
+        free_count += reader->nodes.items[first].kind == FDX_VARIABLE;
     }
+    cursor->binds_only = !cursor->rules && lookup->target.functor.arity <= 64 && free_count == reader->variable_nodes &&
+                         free_count == reader->variables.count;
     cursor->needs_trial = reader->is_loosened;
     /* Among rules an answer is the fact as it is stored, whose variables the ground arguments have yet to bind. */
     if (cursor->rules) cursor->ground_targets = 0;
@@ -144,8 +148,8 @@ static foreign_t give_row(AttachedLookup *lookup, term_t arguments) {
 
 static foreign_t resume(term_t arguments, int arity, control_t control, bool is_pruned) {
     AttachedLookup *lookup = PL_foreign_context_address(control);
-    return lookup->rows.decoded && !is_pruned ? give_row(lookup, arguments)
-                                              : cursor_resume(control, arguments, (size_t)arity);
+    if (is_pruned) return cursor_resume(control, arguments, (size_t)arity);
+    return lookup->rows.decoded ? give_row(lookup, arguments) : cursor_give(&lookup->cursor, arguments, (size_t)arity);
 }
 
 static foreign_t look_up(term_t arguments, int arity, control_t control) {
@@ -261,7 +265,7 @@ static bool unify_rules(SwiDatabase *database, const SwiTerms *rules, term_t lis
     bool unifies = tail && rule;
     for (size_t at = 0; unifies && at < rules->nodes.count;) {
         const fdx_term *node = &rules->nodes.items[at];
-        writer_start(&writer);
+        writer_forget_variables(&writer);
         unifies = PL_unify_list(tail, rule, tail) && unify_nodes(&writer, rule, &node);
         at = (size_t)(node - rules->nodes.items);
     }

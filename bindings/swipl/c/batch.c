@@ -6,6 +6,8 @@
 
 #define NOT_ANSWERED (FDX_COUNT_ERROR - 1)
 
+enum { NODES_AHEAD = 64 };
+
 typedef struct {
     SwiReader reader;
     SwiWriter writer;
@@ -13,6 +15,7 @@ typedef struct {
     const fdx_term **goals;
     uint64_t *counts;
     SwiTerms answers;
+    const fdx_term *prefetched;
     LIST(size_t) owners; /* the goal of each answer: one that ends in an error may have had some */
     size_t most_nodes;
     bool wants_answers, skips_errors, lacks_memory;
@@ -59,27 +62,28 @@ static bool run(SwiBatch *batch, const fdx_query_options *options) {
     return (batch->skips_errors && is_whole && error.line) || succeeded(status, &error);
 }
 
-static bool unify_next_answer(SwiBatch *batch, term_t tail, const fdx_term **answer) {
-    fid_t frame = PL_open_foreign_frame();
-    if (!frame) return false;
-    term_t item = PL_new_term_ref();
-    writer_start(&batch->writer);
-    bool unifies = item && PL_unify_list(tail, item, tail) && unify_nodes(&batch->writer, item, answer);
-    PL_close_foreign_frame(frame);
-    return unifies;
+static bool unify_next_answer(SwiBatch *batch, term_t tail, term_t item, const fdx_term **answer) {
+    const fdx_term *end = batch->answers.nodes.items + batch->answers.nodes.count;
+    if (end - *answer > NODES_AHEAD) {
+        const fdx_term *ahead = *answer + NODES_AHEAD;
+        database_prefetch_atoms(batch->writer.database, batch->prefetched, (size_t)(ahead - batch->prefetched));
+        batch->prefetched = ahead;
+    }
+    writer_forget_variables(&batch->writer);
+    return PL_unify_list(tail, item, tail) && unify_nodes(&batch->writer, item, answer);
 }
 
 static bool unify_results(SwiBatch *batch, term_t list) {
-    term_t tail = PL_copy_term_ref(list), result = PL_new_term_ref();
-    const fdx_term *answer = batch->answers.nodes.items;
-    if (!tail || !result) return false;
+    term_t tail = PL_copy_term_ref(list), result = PL_new_term_ref(), item = PL_new_term_ref();
+    const fdx_term *answer = batch->prefetched = batch->answers.nodes.items;
+    if (!tail || !result || !item) return false;
     for (size_t goal = 0, given = 0; goal < batch->starts.count; goal++) {
         bool has_failed = batch->counts[goal] == FDX_COUNT_ERROR;
         if (!PL_unify_list(tail, result, tail)) return false;
         for (; given < batch->owners.count && batch->owners.items[given] == goal; given++)
             if (has_failed)
                 answer = fdx_term_end(answer);
-            else if (!unify_next_answer(batch, result, &answer))
+            else if (!unify_next_answer(batch, result, item, &answer))
                 return false;
         if (!(has_failed             ? PL_unify_atom_chars(result, "error")
               : batch->wants_answers ? PL_unify_nil(result)

@@ -61,24 +61,30 @@ static bool try_answer(SwiCursor *cursor, term_t targets, size_t count, bool kee
     return unifies;
 }
 
-/* The atoms arrive while Prolog works on the answer before. */
-static void prefetch_atoms(const SwiDatabase *database, const fdx_term *answer) {
-    enum { MOST_NODES = 16 };
-    for (size_t open = 1, i = 0; open && i < MOST_NODES; open += (size_t)answer[i++].arity - 1)
-        if (answer[i].symbol < database->symbol_count)
-            __builtin_prefetch((const void *)&database->atoms[answer[i].symbol]);
-    /* Otherwise GCC finds that the function has no effect, and drops the call. */
-    __asm__ volatile("");
-}
-
-static bool fetch(SwiCursor *cursor) {
+static bool fetch_block(SwiCursor *cursor) {
     fdx_error error;
-    fdx_status status = fdx_next(cursor->query, &cursor->answer, &error);
-    if (status == FDX_OK && cursor->writer.database) prefetch_atoms(cursor->writer.database, cursor->answer);
+    fdx_term *block;
+    size_t count;
+    fdx_status status = fdx_next_block(cursor->query, &block, &count, &error);
+    cursor->answer = block;
+    if (status == FDX_OK) {
+        cursor->later_answers = count - 1;
+        cursor->answer_nodes = (size_t)(fdx_term_end(block) - block);
+        /* The atoms arrive while Prolog works on the answer before. */
+        if (cursor->writer.database)
+            database_prefetch_atoms(cursor->writer.database, block, count * cursor->answer_nodes);
+    }
     if (status == FDX_OK || status == FDX_DONE) return true;
     if (PL_exception(0)) return false;
     if (!(cursor->deferred_error = malloc(sizeof error))) return out_of_memory();
     *cursor->deferred_error = error;
+    return true;
+}
+
+static inline bool fetch(SwiCursor *cursor) {
+    if (cursor->later_answers == 0) return fetch_block(cursor);
+    cursor->later_answers--;
+    cursor->answer += cursor->answer_nodes;
     return true;
 }
 
@@ -99,7 +105,7 @@ static bool give_after_trial(SwiCursor *cursor, term_t targets, size_t count) {
     return true;
 }
 
-static foreign_t give(SwiCursor *cursor, term_t targets, size_t count) {
+foreign_t cursor_give(SwiCursor *cursor, term_t targets, size_t count) {
     for (bool is_given = false; !is_given;) {
         const fdx_error *error = cursor->deferred_error;
         if (!cursor->answer) return finish(cursor, error && succeeded(error->status, error));
@@ -107,7 +113,8 @@ static foreign_t give(SwiCursor *cursor, term_t targets, size_t count) {
             if (!give_after_trial(cursor, targets, count)) return finish(cursor, false);
             break;
         }
-        is_given = try_answer(cursor, targets, count, true);
+        is_given = cursor->binds_only ? unify_answer(cursor, targets, count, cursor->ground_targets)
+                                      : try_answer(cursor, targets, count, true);
         if ((!is_given && PL_exception(0)) || !fetch(cursor)) return finish(cursor, false);
     }
     if (cursor->answer || cursor->deferred_error) PL_retry_address(cursor);
@@ -115,11 +122,12 @@ static foreign_t give(SwiCursor *cursor, term_t targets, size_t count) {
 }
 
 foreign_t cursor_first(SwiCursor *cursor, term_t targets, size_t count) {
-    return advance(cursor, targets, count) ? give(cursor, targets, count) : finish(cursor, false);
+    cursor->later_answers = 0;
+    return advance(cursor, targets, count) ? cursor_give(cursor, targets, count) : finish(cursor, false);
 }
 
 foreign_t cursor_resume(control_t control, term_t targets, size_t count) {
     SwiCursor *cursor = PL_foreign_context_address(control);
     /* After a cut or an exception the arguments are not valid. */
-    return PL_foreign_control(control) == PL_PRUNED ? finish(cursor, true) : give(cursor, targets, count);
+    return PL_foreign_control(control) == PL_PRUNED ? finish(cursor, true) : cursor_give(cursor, targets, count);
 }

@@ -40,7 +40,10 @@ atom_t new_atom(const fdx_term *node) {
 
 atom_t database_add_atom(SwiDatabase *database, const fdx_term *node) {
     if (node->symbol >= database->symbol_count) return (atom_t)PL_representation_error("factdex_symbol");
-    atom_t atom = new_atom(node);
+    fdx_term named = *node;
+    fdx_error error;
+    if (!succeeded(fdx_get_texts(database->db, &named, 1, &error), &error)) return 0;
+    atom_t atom = new_atom(&named);
     atomic_store_explicit(&database->used_pages[node->symbol / PAGE_ATOMS], true, memory_order_relaxed);
     /* A thread that was here at the same time has registered the same atom. */
     if (atom && atomic_exchange(&database->atoms[node->symbol], atom)) PL_unregister_atom(atom);

@@ -43,7 +43,16 @@ atom_t new_atom(const fdx_term *node);
 
 atom_t database_add_atom(SwiDatabase *database, const fdx_term *node);
 
-/* The atom for a node that has a symbol, or 0. */
+/* Starts to bring into the cache the atoms of some nodes. */
+static inline void database_prefetch_atoms(const SwiDatabase *database, const fdx_term *nodes, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (nodes[i].symbol < database->symbol_count)
+            __builtin_prefetch((const void *)&database->atoms[nodes[i].symbol]);
+    /* Otherwise GCC finds that the function has no effect, and drops the call. */
+    __asm__ volatile("");
+}
+
+/* The atom for a node that has a symbol, with or without its text; or 0. */
 static inline atom_t database_atom(SwiDatabase *database, const fdx_term *node) {
     atom_t atom = node->symbol < database->symbol_count
                       ? atomic_load_explicit(&database->atoms[node->symbol], memory_order_acquire)

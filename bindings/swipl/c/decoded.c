@@ -276,6 +276,7 @@ bool decoded_unify_next(DecodedRows *rows, SwiWriter *writer, term_t arguments) 
     }
     const DecodedCell *cells = row_cells(decoded, rows->row);
     rows->row = rows->next_rows[rows->row];
+    writer_start(writer);
     for (uint32_t i = 0; i < arity; i++)
         if (!(rows->bound >> i & 1) && !unify_cell(decoded, writer, arguments + i, cells[i])) return false;
     return !decoded->has_rules || PL_unify_uint64(arguments + arity, 0);

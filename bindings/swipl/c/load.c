@@ -133,4 +133,35 @@ static foreign_t load_sources(term_t base, term_t sources, term_t file, term_t o
     return FALSE;
 }
 
-void install_load(void) { PL_register_foreign_in_module("factdex_foreign", "load_sources", 5, load_sources, 0); }
+static struct { functor_t directive, query, grammar_rule, single_sided_rule, qualified, rule; } functors;
+
+/* Whether it means what it would as a term, and not only through the engine's reader. `head` is for scratch. */
+static bool is_plain_clause(term_t term, term_t head) {
+    functor_t functor;
+    if (!PL_is_callable(term) || !PL_get_functor(term, &functor)) return false;
+    if (functor == functors.rule) return PL_get_arg(1, term, head) && !PL_is_functor(head, functors.qualified);
+    return functor != functors.directive && functor != functors.query && functor != functors.grammar_rule &&
+           functor != functors.single_sided_rule && functor != functors.qualified;
+}
+
+/* A proper list starts with `count` of those, and `rest` follows. */
+static foreign_t skip_plain_clauses(term_t list, term_t count, term_t rest) {
+    term_t tail = PL_copy_term_ref(list), term = PL_new_term_ref(), head = PL_new_term_ref();
+    uint64_t skipped = 0;
+    if (!tail || !term || !head) return FALSE;
+    while (PL_get_head(tail, term) && is_plain_clause(term, head) && PL_get_tail(tail, tail)) skipped++;
+    return PL_unify_uint64(count, skipped) && PL_unify(rest, tail);
+}
+
+static functor_t functor_of(const char *name, size_t arity) { return PL_new_functor_sz(PL_new_atom(name), arity); }
+
+void install_load(void) {
+    functors.directive = functor_of(":-", 1);
+    functors.query = functor_of("?-", 1);
+    functors.grammar_rule = functor_of("-->", 2);
+    functors.single_sided_rule = functor_of("=>", 2);
+    functors.qualified = functor_of(":", 2);
+    functors.rule = functor_of(":-", 2);
+    PL_register_foreign_in_module("factdex_foreign", "skip_plain_clauses", 3, skip_plain_clauses, 0);
+    PL_register_foreign_in_module("factdex_foreign", "load_sources", 5, load_sources, 0);
+}

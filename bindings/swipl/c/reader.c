@@ -6,19 +6,23 @@
 enum { LOOSE_NODES = 1024 };
 /* The engine's limit. A small term that shares its subterms can unfold to any size. */
 enum { MOST_NODES = 1 << 26 };
+/* A term that ends sooner has no cycle. */
+enum { NODES_BEFORE_CYCLE_TEST = 256 };
 
 void reader_start(SwiReader *reader, ReadMode mode) {
     while (reader->texts.count) PL_free(reader->texts.items[--reader->texts.count]);
     reader->mode = mode;
     reader->is_loosened = false;
-    reader->nodes.count = reader->variables.count = reader->variable_nodes = 0;
+    reader->nodes.count = reader->variables.count = reader->variable_nodes = reader->references.count = 0;
     reader->variable_count = 0;
+    walk_start(&reader->walk);
 }
 
 void reader_free(SwiReader *reader) {
     reader_start(reader, reader->mode);
     free(reader->nodes.items);
     free(reader->variables.items);
+    free(reader->references.items);
     free(reader->texts.items);
     free(reader->walk.open.items);
 }
@@ -39,6 +43,17 @@ static bool refuse(SwiReader *reader, term_t term) {
     return is_loose(reader) ? loosen(reader) : PL_type_error("factdex_term", term);
 }
 
+/* A reference to the next new variable that the walk will not overwrite; or 0. */
+static term_t keep_variable(SwiReader *reader, term_t term) {
+    while (reader->references.count <= reader->variables.count) {
+        term_t reference = PL_new_term_ref();
+        if (!reference || !list_grow(&reader->references)) return 0;
+        reader->references.items[reader->references.count++] = reference;
+    }
+    term_t kept = reader->references.items[reader->variables.count];
+    return PL_put_term(kept, term) ? kept : 0;
+}
+
 /* Garbage collection moves variables, but keeps their order. */
 static bool read_variable(SwiReader *reader, term_t term) {
     size_t low = 0;
@@ -52,7 +67,8 @@ static bool read_variable(SwiReader *reader, term_t term) {
         else
             low = middle + 1;
     }
-    if (!list_grow(&reader->variables) || (term == reader->walk.at && !(term = PL_copy_term_ref(term)))) return false;
+    if (!list_grow(&reader->variables) || (term == reader->walk.at && !(term = keep_variable(reader, term))))
+        return false;
     SeenVariable *place = &reader->variables.items[low];
     if (low < reader->variables.count) memmove(place + 1, place, (reader->variables.count - low) * sizeof *place);
     reader->variables.count++;
@@ -143,10 +159,10 @@ static bool read_node(SwiReader *reader, term_t term) {
 
 bool read_term(SwiReader *reader, term_t term) {
     SwiWalk *walk = &reader->walk;
-    if (!is_loose(reader) && !PL_is_acyclic(term)) return PL_type_error("acyclic_term", term);
-    walk_start(walk);
     if (!read_node(reader, term)) return false;
     for (size_t count = 1; !walk_is_over(walk); count++) {
+        if (count == NODES_BEFORE_CYCLE_TEST && !is_loose(reader) && !PL_is_acyclic(term))
+            return PL_type_error("acyclic_term", term);
         if (count == MOST_NODES) return PL_representation_error("factdex_term");
         if (!walk_next(walk) || !read_node(reader, walk->at)) return false;
     }
@@ -154,11 +170,8 @@ bool read_term(SwiReader *reader, term_t term) {
 }
 
 bool read_term_apart(SwiReader *reader, term_t term) {
-    fid_t frame = PL_open_foreign_frame();
-    if (!frame) return false;
     reader->variable_count = 0;
     bool is_read = read_term(reader, term);
     reader->variables.count = 0;
-    PL_close_foreign_frame(frame);
     return is_read;
 }

@@ -25,17 +25,19 @@ typedef struct {
     int64_t variable_count;
     size_t variable_nodes;
     LIST(SeenVariable) variables; /* in the standard order */
+    LIST(term_t) references;      /* for those that are inside compounds; terms that are read apart share them */
     LIST(char *) texts;
     SwiWalk walk;
 } SwiReader;
 
+/* Needed in each new foreign frame. */
 void reader_start(SwiReader *reader, ReadMode mode);
 void reader_free(SwiReader *reader);
 
 /* Each appends to `nodes`. `term` must keep its value for as long as more terms are read. */
 bool read_term(SwiReader *reader, term_t term);
 
-/* The same for a term that shares no variable with the others. It leaves no term references behind. */
+/* The same for a term that shares no variable with the others. */
 bool read_term_apart(SwiReader *reader, term_t term);
 
 static inline bool reader_push(SwiReader *reader, fdx_term node) {

@@ -15,7 +15,7 @@ typedef struct {
     term_t at; /* the current subterm; 0 until the walk enters a compound */
 } SwiWalk;
 
-/* Term references do not outlive a foreign frame, so each walk takes its own. */
+/* Needed in each new foreign frame, since term references do not outlive one. Walks within it share them. */
 static inline void walk_start(SwiWalk *walk) { walk->open.count = walk->levels_with_terms = walk->at = 0; }
 
 static inline bool walk_enter(SwiWalk *walk, term_t compound, size_t arity) {
@@ -35,5 +35,5 @@ static inline bool walk_is_over(const SwiWalk *walk) { return walk->open.count =
 static inline bool walk_next(SwiWalk *walk) {
     OpenCompound *level = &walk->open.items[walk->open.count - 1];
     walk->open.count -= ++level->visited == level->arity;
-    return PL_get_arg_sz(level->visited, level->term, walk->at);
+    return _PL_get_arg_sz(level->visited, level->term, walk->at);
 }

@@ -23,7 +23,7 @@
 :- use_module(factdex/attach).
 :- autoload(library(apply), [maplist/2, maplist/3]).
 :- autoload(library(error), [must_be/2, domain_error/2, existence_error/2]).
-:- autoload(library(lists), [selectchk/4]).
+:- autoload(library(lists), [append/3, selectchk/4]).
 
 /** <module> Large fact bases that open at once
 
@@ -155,7 +155,7 @@ sources([Source|Sources]) --> source(Source), sources(Sources).
 
 source(Source) -->
     (   { subsumes_term(clauses(_), Source) }
-    ->  { Source = clauses(Clauses), must_be(list(callable), Clauses) },
+    ->  { Source = clauses(Clauses), must_be(list, Clauses) },
         clause_runs(Clauses)
     ;   { input(Source, Input) },
         [Input]
@@ -163,27 +163,16 @@ source(Source) -->
 
 % Directives and grammar rules get their meaning from the engine's reader.
 clause_runs(Terms) -->
-    { plain_clauses(Terms, Clauses, Rest) },
+    { skip_plain_clauses(Terms, Count, Rest),
+      ( Rest == [] -> Clauses = Terms ; length(Clauses, Count), append(Clauses, _, Terms) )
+    },
     [Clauses],
     (   { Rest = [Term|Later] }
-    ->  { format(string(Text), '~k .', [Term]) },
+    ->  { must_be(callable, Term), format(string(Text), '~k .', [Term]) },
         [Text],
         clause_runs(Later)
     ;   []
     ).
-
-plain_clauses([Term|Terms], [Term|Clauses], Rest) :-
-    \+ needs_reader(Term),
-    !,
-    plain_clauses(Terms, Clauses, Rest).
-plain_clauses(Rest, [], Rest).
-
-needs_reader((:- _)).
-needs_reader((?- _)).
-needs_reader((_ --> _)).
-needs_reader((_ => _)).
-needs_reader(_:_).
-needs_reader((Head :- _)) :- subsumes_term(_:_, Head).
 
 input(Source, String) :-
     subsumes_term(string(_), Source),

@@ -35,6 +35,13 @@ test(a_failed_answer_leaves_no_binding, Rest == [2-b]) :-
     attached("p(f(1), a, f(2)). p(f(2), b, f(2)). p(f(3), c, f(4)).", M),
     findall(X-Y, M:p(f(X), Y, f(X)), Rest).
 
+test(many_answers_of_changing_shapes_come_in_order) :-
+    with_output_to(string(Text),
+                   forall(( between(1, 900, N), Kind is N // 130, Group is N mod 3, atom_concat(a, N, Atom),
+                            nth0(Kind, [Atom, N, f(Atom, [N]), "s", g(X, X), Group, Atom], Value) ),
+                          portray_clause(m(Group, Value, Atom)))),
+    same_answers(Text, [m(_, _, _), m(1, _, _), m(A, A, _), m(_, A, A), m(_, f(_, _), _), m(_, g(1, _), _)]).
+
 test(long_and_deep_terms) :-
     numlist(1, 30 000, List),
     foldl([_, Inner, g(Inner, x)]>>true, List, z, Deep),

@@ -257,4 +257,16 @@ test(an_extension_takes_any_source_and_outlives_its_base, Xs == [1, 2, 3, 4]) :-
     factdex_close(Db),
     findall(X, factdex_query(Extended, n(X), [with([n(4)])]), Xs).
 
+test(clauses_and_goals_keep_their_variables_apart) :-
+    factdex_open(clauses([p(X, f(X, Y), Y), p(Y, f(X, X), _), (q --> [a]), p(1, f(2, 3), 4)]), Db),
+    factdex_batch(Db, [p(X, f(Y, _), _), p(Y, f(_, _), Y), q(_, [])], Answers),
+    Answers =@= [[p(A, f(A, B), B), p(_, f(C, C), _), p(1, f(2, 3), 4)], [p(D, f(D, D), D), p(E, f(F, F), E)],
+                 [q([a], [])]].
+
+test(a_list_of_clauses_is_checked) :-
+    Cyclic = f(Cyclic),
+    forall(member(Clauses-Error, [[a, 1]-type_error(callable, 1), [a, _]-instantiation_error,
+                                  [a|_]-instantiation_error, [a, p(Cyclic)]-type_error(acyclic_term, _)]),
+           catch(( factdex_open(clauses(Clauses), _), fail ), error(Error, _), true)).
+
 :- end_tests(extra_clauses).

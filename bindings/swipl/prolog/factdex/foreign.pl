@@ -1,6 +1,6 @@
 /*  The predicates of the C part, and the messages for its errors. Not for use outside this pack. */
 :- module(factdex_foreign,
-          [ is_database_file/1, open_file/2, load_sources/5, close_handle/1, move_handle/2,
+          [ is_database_file/1, open_file/2, skip_plain_clauses/3, load_sources/5, close_handle/1, move_handle/2,
             nth_predicate/3, nth_operator/3, search/4, count_answers/4, run_batch/5, count_cursors/1,
             define_lookup/3, aim_lookup/5, drop_lookup/4, few_rules/4, count_decoded_tables/1,
             set_update/4, set_combine/4, set_compare/3, set_size/2, set_derive/5, set_compare_tables/3,
