@@ -26,8 +26,11 @@ import factdex.dask  # noqa: E402
 import psutil  # noqa: E402
 from factdex import Compound, Variable, parse  # noqa: E402
 from factdex.dask import NotLocalError  # noqa: E402
+from factdex.dask import _shards  # noqa: E402
+from factdex.dask._open_shards import OpenShards  # noqa: E402
 from factdex.dask._locality import built_ins  # noqa: E402
 from loopback import loopback_client  # noqa: E402
+from samples import prolog, random_term  # noqa: E402
 
 RULES = """
 :- op(700, xfx, near).
@@ -53,6 +56,7 @@ def setUpModule():
     global client, work, whole, shards
     work = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
     client = unittest.enterModuleContext(loopback_client(2, work, silence_logs=logging.CRITICAL))
+    unittest.enterModuleContext(mock.patch.object(_shards, "_CLIENT_SECONDS", 0))
     random = Random(6)
     inputs = [work / name for name in ("edge.csv", "more.pl", "rules.pl")]
     inputs[0].write_text("from,to\n" + "".join(f"n{random.randrange(30)},n{random.randrange(40)}\n" for _ in range(90)))
@@ -181,6 +185,32 @@ class Asking(harness.FolderTest):
         self.assertEqual(answers, list(whole.batch("edge(A, B)", A=keys)))
 
 
+class AskingOnTheClient(Asking):
+    test_a_worker_dies_in_mid_batch = None
+
+    def setUp(self):
+        super().setUp()
+        self.enterContext(mock.patch.object(_shards, "_CLIENT_SECONDS", 60))
+        self.tasks = self.enterContext(mock.patch.object(client, "map", wraps=client.map))
+
+    def test_a_quick_goal_makes_no_task(self):
+        self.assertEqual((shards.query("edge(X, Y)").count(), len(list(shards.batch("edge(A, _)", A=["n1"]))) > 0),
+                         (91, True))
+        self.tasks.assert_not_called()
+
+    def test_a_slow_goal_is_left_to_the_workers(self):
+        slow = "colour(A, _), aggregate_all(count, (between(1, 2000000, _I), _I < 0), 0)"
+        with mock.patch.object(_shards, "_CLIENT_SECONDS", 1e-3):
+            self.assertEqual((shards.query(slow, A="n1").count(), shards.batch(slow, A=["n1"]).counts()), (1, [1]))
+        self.assertEqual(self.tasks.call_count, 2)
+
+    def test_patience_stops_an_endless_goal(self):
+        for answers in whole.query("between(1, inf, X), X < 0"), whole.batch("between(N, inf, X), X < 0", N=[1, 2]):
+            request = answers._request._replace(options=answers._request.options._replace(patience=0.01))
+            self.assertRaises(InterruptedError, whole._counts, request)
+            self.assertRaises(InterruptedError, whole._table, request)
+
+
 class Adding(harness.FolderTest):
     def load(self, *texts, ending="pl", **options):
         for number, text in enumerate(texts):
@@ -237,6 +267,41 @@ class Adding(harness.FolderTest):
                 for clauses in held:
                     keys = {repr(clause.args[0]) for clause in clauses}
                     self.assertEqual(clauses, [clause for clause in expected if repr(clause.args[0]) in keys])
+
+    def test_columns_of_every_kind_travel_whole(self):
+        random = Random(8)
+        text = "".join(f"t({key % 60}, {prolog(random_term(random))}, a{key % 7}, {key}, {1000 * key}, {-key}, 0.5).\n"
+                       for key in range(400)) + "t(7, f(X, Y), '', X, Y, 9223372036854775807, -0.0)."
+        loaded, one = self.load(text, shards=4), factdex.load(text=text)
+        goal, keys = "t(K, A, B, C, D, E, F)", [random.randrange(70) for _ in range(90)]
+
+        def columns(answers):
+            return repr({name: (array.dtype, array.tolist()) for name, array in answers.to_numpy().items()})
+        for limit in None, 1, 3:
+            self.assertEqual(repr(list(loaded.batch(goal, K=keys, limit=limit))),
+                             repr(list(one.batch(goal, K=keys, limit=limit))))
+            self.assertEqual(columns(loaded.batch(goal, K=keys, limit=limit)),
+                             columns(one.batch(goal, K=keys, limit=limit)))
+        self.assertEqual(bag(loaded.batch(goal, K=[3, Variable(), 4])), bag(one.batch(goal, K=[3, Variable(), 4])))
+        everything = list(loaded.query(goal))
+        self.assertEqual(bag(everything), bag(one.query(goal)))
+        for limit in 1, 150, 401, 402:
+            self.assertEqual(repr(list(loaded.query(goal, limit=limit))), repr(everything[:limit]))
+            self.assertEqual(loaded.query(goal, limit=limit).to_numpy()["B"].tolist(),
+                             [row.B for row in everything[:limit]])
+
+    def test_shards_stay_open_while_they_fit_and_are_there(self):
+        first, second, third = map(str, self.load("p(1). p(2). p(3).", shards=3).paths)
+        kept, room = OpenShards(), os.path.getsize(first) + max(map(os.path.getsize, (second, third)))
+        db, other = kept.get(first, room), kept.get(second, room)
+        self.assertIs(kept.get(first, room), db)
+        kept.get(third, room)
+        self.assertIs(kept.get(first, room), db)
+        self.assertIsNot(kept.get(second, room), other)
+        os.unlink(first)
+        self.assertRaises(FileNotFoundError, kept.get, first)
+        kept.get(third)
+        self.assertEqual([file.path for file in kept._open], [second, third])
 
     def test_a_prefix_is_refused_rather_than_unmatched(self):
         loaded = self.load("<http://a/s> a <http://a/T> .", ending="ttl")

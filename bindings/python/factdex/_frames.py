@@ -119,11 +119,9 @@ def _numpy_choices(column: ColumnType | None) -> _native.Formats:
     return tuple((format, blank if format[0] in "fgt" else _TEXT, False, ()) for format, blank, *_ in _choices(column))
 
 
-def table_arrays(fetched: Fetched, types: Types, is_exact: bool = False) -> list[Array]:
-    """With `is_exact`, each element is the very term."""
-    exact = ("l", _TEXT, True, ()), ("g", _TEXT, True, ())
-    converted = [_converted(fetched, number, exact if is_exact else _numpy_choices(column)) if fetched[0] or column
-                 else None for number, column in enumerate(types)]
+def table_arrays(fetched: Fetched, types: Types) -> list[Array]:
+    converted = [_converted(fetched, number, _numpy_choices(column)) if fetched[0] or column else None
+                 for number, column in enumerate(types)]
     return [objects if pair is None else pair[0] for pair, objects in zip(converted, _object_arrays(fetched[1], types))]
 
 

@@ -24,8 +24,8 @@ Converted = NewType("Converted", object)
 NativeGoal: TypeAlias = tuple[Term, tuple[str, ...], tuple[str, ...] | None]
 # For each parameter, its value in each goal.
 Values: TypeAlias = tuple[list[Term], ...]
-# match, index, limit, any_order, threads, memory, max_depth, timeout, profile
-QueryOptions: TypeAlias = tuple[int, str, int, bool, int, int, int, float, Profile | None]
+# match, index, limit, any_order, threads, memory, max_depth, timeout, profile, patience
+QueryOptions: TypeAlias = tuple[int, str, int, bool, int, int, int, float, Profile | None, float]
 # threads, memory, replace, skip_errors, wait, strict, and what takes each reject
 WriterOptions: TypeAlias = tuple[int, int, bool, bool, bool, bool, Callable[[bytes, int, bytes, bytes], None] | None]
 # path, text, format, encoding, name, delimiter, quote, types, header, missing, base, is_one_table
@@ -144,8 +144,13 @@ def program_open(call: ProgramCall, /) -> Database: ...
 
 # ---- Shards ----
 
-def owners(key: NativeGoal, values: Values, count: int, shards: int, /) -> list[int]:
-    """The shard of the key in each of `count` goals, or -1 where it is not ground."""
+def owners(key: NativeGoal, values: Values, count: int, shards: int, /) -> bytes:
+    """The shard of the key in each of `count` goals, or -1 where it is not ground, in 32 bits."""
+def table_pack(table: Table, /) -> bytes: ...
+def packed_rows(table: bytes, /) -> int: ...
+def table_join(parts: list[tuple[bytes, bytes | None]], width: int, goals: int, limit: int, /) -> tuple[int, Table]:
+    """Packed tables as one, with at most `limit` rows for each goal unless that is 0. For a batch, each comes with the
+    numbers of its goals among all `goals`, in 64 bits, and the rows are put in their order. Otherwise `goals` is 0."""
 def dealer_create(spill_file: int, shards: int, most_bytes: int, /) -> Dealer: ...
 def deal_while_reading(dealer: Dealer, writer: Writer, keys: list[tuple[str, int, int]], /) -> None:
     """Takes the facts that the writer offers. Each key is a name, an arity and an argument from 0, or -1 to leave the

@@ -34,6 +34,7 @@ class Options(NamedTuple):
     max_depth: int = 0
     timeout: float = 0
     profile: _native.Profile | None = None
+    patience: float = 0  # seconds for the whole call on a database, after which it raises InterruptedError
 
 
 class Goal(NamedTuple):

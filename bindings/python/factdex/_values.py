@@ -179,13 +179,14 @@ def reader_of(column: ColumnType | None) -> Reader | None:
     return readers.get(column.family)
 
 
+def _read_cell(read: Reader, read_text: Reader, term: Any) -> Any:
+    return read_text(term) if type(term) is str else read(term)
+
+
 def cell_reader(column: ColumnType | None) -> Reader | None:
     """For terms that come one by one. Texts are slow to read, and often repeat."""
     read = reader_of(column)
-    if read is None:
-        return None
-    read_text = lru_cache(maxsize=_MOST_CACHED_TEXTS)(read)
-    return lambda term: read_text(term) if type(term) is str else read(term)
+    return None if read is None else partial(_read_cell, read, lru_cache(maxsize=_MOST_CACHED_TEXTS)(read))
 
 
 def read_all(terms: list[Any], column: ColumnType | None) -> list[Any]:

@@ -15,7 +15,7 @@ typedef struct {
     ArrowType type;
     bool is_exact; /* an integer does not pass for a float, nor any term for text */
     ArrowBlank blank;
-    fdx_db *db;
+    const NativeTable *table;
     uint8_t *validity;
     char *values;
     Buffer text;
@@ -88,7 +88,7 @@ static Fit put_text(ArrayDraft *draft, const fdx_term *node) {
     if (node->kind == FDX_ATOM || node->kind == FDX_STRING)
         return buffer_write(&draft->text, node->text, node->length) ? FIT_YES : raise_memory();
     NativeCall call = {0};
-    fdx_status status = fdx_print_term(draft->db, node, buffer_write, &draft->text, &call.error);
+    fdx_status status = fdx_print_term(draft->table->db, node, buffer_write, &draft->text, &call.error);
     return call_check(&call, status) ? FIT_YES : FIT_RAISED;
 }
 
@@ -137,7 +137,7 @@ static Fit put_cells(ArrayDraft *draft, const NativeColumn *column, size_t row_c
         fdx_term nodes[BLOCK_ROWS];
         size_t count = Py_MIN(row_count - first, BLOCK_ROWS);
         for (size_t i = 0; i < count; i++) nodes[i] = column_leaf(column, first + i);
-        if (!get_atom_texts(draft->db, nodes, count)) return FIT_RAISED;
+        if (!get_atom_texts(draft->table, nodes, count)) return FIT_RAISED;
         for (size_t i = 0; i < count; i++) {
             bool is_term = column->forms[first + i] == FORM_TERM;
             Fit fit = put_cell(draft, first + i, is_term ? term : &nodes[i]);
@@ -199,7 +199,7 @@ static Fit try_format(NativeTable *table, NativeColumn *column, PyObject *choice
     int blank, is_exact;
     PyObject *item_formats, *items = NULL;
     if (!PyArg_ParseTuple(choice, "sipO", &format, &blank, &is_exact, &item_formats)) return FIT_RAISED;
-    ArrayDraft draft = {.is_exact = is_exact, .blank = (ArrowBlank)blank, .db = table->db};
+    ArrayDraft draft = {.is_exact = is_exact, .blank = (ArrowBlank)blank, .table = table};
     if (!arrow_type_read(format, &draft.type) || draft.type.kind == ARROW_NULL || draft.type.kind == ARROW_TEXT_VIEW ||
         draft.type.kind == ARROW_FIXED_LIST)
         return FIT_NO;
@@ -218,7 +218,7 @@ static Fit try_format(NativeTable *table, NativeColumn *column, PyObject *choice
 
 bool arrow_write_column(NativeTable *table, size_t number, PyObject *formats, ArrowField *fields, size_t room) {
     NativeColumn *column = &table->columns[number];
-    if (!get_atom_texts(table->db, column->terms.items, column->terms.count)) return false;
+    if (!get_atom_texts(table, column->terms.items, column->terms.count)) return false;
     Fit fit = FIT_NO;
     for (Py_ssize_t i = 0; fit == FIT_NO && i < PyTuple_Size(formats); i++)
         fit = try_format(table, column, PyTuple_GetItem(formats, i), fields, room);

@@ -8,16 +8,12 @@
 /* With more words of bitmap than this for each atom, repeats are too rare to pay for finding them. */
 enum { MOST_WORDS_FOR_ATOM = 4, FEWEST_ATOMS_TO_SORT = 16, TEXT_GROUP = 256 };
 
+static const char TEXTS[] = "factdex.AtomTexts";
+
 typedef struct {
     uint64_t symbols;
     size_t earlier; /* symbols in the words before */
 } AtomWord;
-
-typedef struct {
-    uint32_t *symbols;
-    uint32_t *uses;
-    size_t count;
-} AtomDictionary;
 
 static bool dictionary_init(AtomDictionary *dictionary, size_t count) {
     *dictionary = (AtomDictionary){calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t)), count};
@@ -80,21 +76,69 @@ static bool list_in_order(NativeTable *table, size_t word_count, AtomDictionary 
     return is_ok;
 }
 
-bool get_atom_texts(fdx_db *db, fdx_term *nodes, size_t count) {
-    if (!db || count == 0) return true;
-    NativeCall call;
-    call_init(&call);
-    return call_check(&call, fdx_get_texts(db, nodes, count, &call.error));
+bool table_list_atoms(NativeTable *table, AtomDictionary *dictionary) {
+    size_t word_count = table->highest_symbol / 64 + 1, atom_count = 0;
+    for (size_t i = 0; i < table->column_count; i++) atom_count += table->columns[i].atom_count;
+    bool sorts = atom_count >= FEWEST_ATOMS_TO_SORT && atom_count <= UINT32_MAX &&
+                 word_count <= MOST_WORDS_FOR_ATOM * atom_count;
+    return (sorts ? list_in_order(table, word_count, dictionary) : list_as_they_come(table, atom_count, dictionary)) ||
+           PyErr_NoMemory();
 }
 
+void dictionary_free(AtomDictionary *dictionary) {
+    free(dictionary->symbols);
+    free(dictionary->uses);
+}
+
+/* ---- Texts ---- */
+
+static void release_texts(PyObject *capsule) { free(PyCapsule_GetPointer(capsule, TEXTS)); }
+
+PyObject *atom_texts_create(size_t symbol_count, size_t text_bytes, AtomTexts **texts) {
+    if (!(*texts = malloc(sizeof **texts + symbol_count * sizeof(size_t) + text_bytes))) return PyErr_NoMemory();
+    (*texts)->bytes = (char *)((*texts)->ends + symbol_count);
+    (*texts)->ends[0] = 0;
+    PyObject *capsule = PyCapsule_New(*texts, TEXTS, release_texts);
+    if (!capsule) free(*texts);
+    return capsule;
+}
+
+const AtomTexts *atom_texts_in(PyObject *capsule) {
+    return PyCapsule_IsValid(capsule, TEXTS) ? PyCapsule_GetPointer(capsule, TEXTS) : NULL;
+}
+
+static void copy_texts(const AtomTexts *texts, fdx_term *nodes, size_t count) {
+    for (fdx_term *node = nodes; node < nodes + count; node++) {
+        if (node->kind != FDX_ATOM || node->symbol == 0) continue;
+        node->text = texts->bytes + texts->ends[node->symbol - 1];
+        node->length = (uint32_t)(texts->ends[node->symbol] - texts->ends[node->symbol - 1]);
+        __builtin_prefetch(node->text);
+    }
+}
+
+bool get_atom_texts(const NativeTable *table, fdx_term *nodes, size_t count) {
+    if (table->texts && count) copy_texts(table->texts, nodes, count);
+    if (!table->db || count == 0) return true;
+    NativeCall call;
+    call_init(&call);
+    return call_check(&call, fdx_get_texts(table->db, nodes, count, &call.error));
+}
+
+bool dictionary_get_atoms(const NativeTable *table, const AtomDictionary *dictionary, size_t first, size_t count,
+                          fdx_term *atoms) {
+    for (size_t i = 0; i < count; i++)
+        atoms[i] = (fdx_term){.kind = FDX_ATOM, .symbol = dictionary->symbols[first + i]};
+    return get_atom_texts(table, atoms, count);
+}
+
+/* ---- Strs ---- */
+
 /* Returns how many it made, which is all unless it has raised. */
-static size_t make_strs(fdx_db *db, const AtomDictionary *dictionary, PyObject **strs) {
+static size_t make_strs(const NativeTable *table, const AtomDictionary *dictionary, PyObject **strs) {
     for (size_t first = 0; first < dictionary->count; first += TEXT_GROUP) {
         fdx_term atoms[TEXT_GROUP];
         size_t count = Py_MIN(dictionary->count - first, TEXT_GROUP);
-        for (size_t i = 0; i < count; i++)
-            atoms[i] = (fdx_term){.kind = FDX_ATOM, .symbol = dictionary->symbols[first + i]};
-        if (!get_atom_texts(db, atoms, count)) return first;
+        if (!dictionary_get_atoms(table, dictionary, first, count, atoms)) return first;
         for (size_t i = 0; i < count; i++) {
             PyObject *str = strs[first + i] = PyUnicode_DecodeUTF8(atoms[i].text, atoms[i].length, NULL);
             if (!str) return first + i;
@@ -104,16 +148,12 @@ static size_t make_strs(fdx_db *db, const AtomDictionary *dictionary, PyObject *
     return dictionary->count;
 }
 
-PyObject **table_make_atoms(NativeTable *table, size_t atom_count) {
+PyObject **table_make_atoms(NativeTable *table) {
     AtomDictionary dictionary = {0};
-    size_t word_count = table->highest_symbol / 64 + 1;
-    bool sorts = atom_count >= FEWEST_ATOMS_TO_SORT && atom_count <= UINT32_MAX &&
-                 word_count <= MOST_WORDS_FOR_ATOM * atom_count;
-    bool is_listed =
-        sorts ? list_in_order(table, word_count, &dictionary) : list_as_they_come(table, atom_count, &dictionary);
+    bool is_listed = table_list_atoms(table, &dictionary);
     PyObject **strs = is_listed ? calloc(dictionary.count + 1, sizeof *strs) : NULL;
     advise_large(strs, dictionary.count * sizeof *strs);
-    size_t made = strs ? make_strs(table->db, &dictionary, strs) : 0;
+    size_t made = strs ? make_strs(table, &dictionary, strs) : 0;
     if (!strs) PyErr_NoMemory();
     if (made < dictionary.count) {
         for (size_t i = 0; i < made; i++)
@@ -121,7 +161,6 @@ PyObject **table_make_atoms(NativeTable *table, size_t atom_count) {
         free(strs);
         strs = NULL;
     }
-    free(dictionary.symbols);
-    free(dictionary.uses);
+    dictionary_free(&dictionary);
     return strs;
 }

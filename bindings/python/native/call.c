@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 enum { MOST_REPORTS = 1000, POLLS_OF_LONG_CALL = 4 };
 
@@ -111,12 +112,20 @@ bool call_was_long(const NativeCall *call) {
     return atomic_load_explicit(&call->polls, memory_order_relaxed) >= POLLS_OF_LONG_CALL;
 }
 
+static double clock_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void call_set_deadline(NativeCall *call, double seconds) { call->deadline = seconds > 0 ? clock_now() + seconds : 0; }
+
 bool call_poll(void *context) {
     NativeCall *call = context;
     if (!call_was_long(call) && atomic_fetch_add(&call->polls, 1) == POLLS_OF_LONG_CALL - 1 &&
         !call->watches_interrupts)
         call->watches_interrupts = watch_interrupts(call);
-    return true;
+    return call->deadline == 0 || clock_now() < call->deadline;
 }
 
 bool call_end(NativeCall *call, fdx_status status) {

@@ -59,7 +59,7 @@ static void fill_atoms(const Output *output, const NativeColumn *column, size_t 
 
 static bool fill_others(const Output *output, const NativeTable *table, NativeColumn *column, NativeDecoder *decoder) {
     if (!(column->form_set & ~(1U << FORM_SYMBOL))) return true;
-    if (!get_atom_texts(table->db, column->terms.items, column->terms.count)) return false;
+    if (!get_atom_texts(table, column->terms.items, column->terms.count)) return false;
     size_t row_count = table->row_count;
     const fdx_term *term = column->terms.items;
     for (size_t row = 0; row < row_count; row++) {
@@ -84,7 +84,7 @@ static bool fill_outputs(NativeTable *table, const Output *outputs) {
     size_t atom_count = 0;
     for (size_t i = 0; i < table->column_count; i++) atom_count += table->columns[i].atom_count;
     /* The strs come with their references, so nothing may fail until all are placed. */
-    PyObject **strs = atom_count ? table_make_atoms(table, atom_count) : NULL;
+    PyObject **strs = atom_count ? table_make_atoms(table) : NULL;
     if (atom_count && !strs) return false;
     for (size_t i = 0; i < table->column_count; i++)
         if (table->columns[i].form_set & 1U << FORM_SYMBOL)
@@ -119,7 +119,7 @@ static bool fill_known_atoms(const Output *output, const NativeTable *table, con
                 rows[count++] = row;
             }
         }
-        if (!get_atom_texts(table->db, atoms, count)) return false;
+        if (!get_atom_texts(table, atoms, count)) return false;
         for (size_t i = 0; i < count; i++) {
             PyObject *str = decode(decoder, &atoms[i]);
             if (!str) return false;

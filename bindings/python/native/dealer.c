@@ -54,7 +54,7 @@ static bool deal(Dealer *dealer, const fdx_term *clause, Py_ssize_t key) {
     Py_ssize_t owner = key == REPLICATED ? dealer->shard_count : owner_of(argument, dealer->shard_count);
     if (owner < 0) return false;
     dealer->held_bytes -= dealer->parts[owner].size;
-    if (!pack_clause(&dealer->parts[owner], clause)) dealer->failure = ENOMEM;
+    if (!pack_term(&dealer->parts[owner], clause)) dealer->failure = ENOMEM;
     dealer->held_bytes += dealer->parts[owner].size;
     if (dealer->held_bytes >= dealer->most_bytes) spill(dealer);
     return true;

@@ -55,7 +55,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyMethodDef *const families[] = {database_functions, writer_functions,     query_functions,   column_functions,
                                      shard_functions,    term_index_functions, set_functions,     fact_functions,
                                      import_functions,   export_functions,     program_functions, code_functions,
-                                     report_functions,   dealer_functions,     row_functions};
+                                     report_functions,   dealer_functions,     row_functions,     parcel_functions};
     PyObject *module = find_package() ? PyModule_Create(&definition) : NULL;
     bool is_ok = module && PyModule_AddStringConstant(module, "VERSION", fdx_version()) == 0 &&
                  add_type(module, asker_type_create()) && add_type(module, bound_type_create());

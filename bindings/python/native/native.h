@@ -30,7 +30,8 @@ extern Package package;
 
 extern PyMethodDef code_functions[], dealer_functions[], database_functions[], writer_functions[], query_functions[],
     column_functions[], shard_functions[], term_index_functions[], set_functions[], fact_functions[],
-    import_functions[], export_functions[], program_functions[], report_functions[], row_functions[];
+    import_functions[], export_functions[], program_functions[], report_functions[], row_functions[],
+    parcel_functions[];
 
 #define SLOT(number, function) \
     { number, __extension__(void *)(function) }
@@ -155,6 +156,7 @@ typedef struct {
     PyThreadState *thread;
     bool is_on_main_thread, watches_interrupts;
     atomic_uint polls;
+    double deadline; /* on the monotonic clock, past which call_poll cancels; 0 for none */
 } NativeCall;
 
 /* As `= {0}`, but for the kilobytes of text in the error. */
@@ -174,6 +176,7 @@ void call_begin(NativeCall *call);
  * starts only once the call has turned out to be long. */
 void call_begin_polled(NativeCall *call);
 bool call_poll(void *context);
+void call_set_deadline(NativeCall *call, double seconds); /* from now; 0 for none */
 bool call_was_long(const NativeCall *call);
 
 /* Takes the GIL back, passes on the reports, and raises the exception for `status`, if it is an error. */
@@ -200,6 +203,7 @@ int to_database(PyObject *capsule, void *db);
 int to_cursor(PyObject *capsule, void *cursor);
 int to_profile(PyObject *capsule, void *profile); /* which may be None */
 int to_query_options(PyObject *tuple, void *place);
+double patience_of(PyObject *query_options);
 int to_input(PyObject *tuple, void *place);
 
 /* The texts of a list of str, which point into it. Free the result. */
@@ -248,21 +252,45 @@ static inline fdx_term column_leaf(const NativeColumn *column, size_t row) {
 /* Frees a column that has been converted, so that the table no longer gives it out. */
 void column_give_up(NativeColumn *column);
 
-/* As fdx_get_texts. `db` may be NULL. */
-bool get_atom_texts(fdx_db *db, fdx_term *nodes, size_t count);
+/* The texts of symbols that are not a database's. */
+typedef struct {
+    char *bytes;
+    size_t ends[]; /* by symbol; each text starts where the one before ends, and 0 has none */
+} AtomTexts;
+
+/* The capsule owns `*texts`, which is left to be filled in. */
+PyObject *atom_texts_create(size_t symbol_count, size_t text_bytes, AtomTexts **texts);
+
+/* NULL, with no exception, for any other object. */
+const AtomTexts *atom_texts_in(PyObject *capsule);
 
 typedef struct {
-    fdx_db *db;      /* NULL for a clause set */
-    PyObject *owner; /* keeps `db` alive */
+    /* Whose symbols it holds. Both are NULL for a clause set. */
+    fdx_db *db;
+    const AtomTexts *texts;
+    PyObject *owner; /* keeps them alive */
     size_t row_count, capacity, column_count;
     uint32_t highest_symbol;
     bool is_spent;
     NativeColumn columns[];
 } NativeTable;
 
-/* The capsule owns `*table`. `owner` is a database, or None. */
+/* The capsule owns `*table`. `owner` is a database, some texts, or None. */
 PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table);
 int to_table(PyObject *capsule, void *table);
+
+/* The pair of its size and `capsule`, which it takes over; or NULL unless `is_ok`. */
+PyObject *table_with_size(PyObject *capsule, const NativeTable *table, bool is_ok);
+
+/* Makes room for `row_count` rows in all. False if memory runs out. It runs without the GIL. */
+bool table_reserve(NativeTable *table, size_t row_count);
+
+/* Sorts the rows by their first column, whose numbers are below `goal_count`, and keeps the first `limit` of each. With
+ * a `goal_count` of 0 they are all of one goal. False if memory runs out. It runs without the GIL. */
+bool table_order_by_goal(NativeTable *table, size_t goal_count, size_t limit);
+
+/* As fdx_get_texts. */
+bool get_atom_texts(const NativeTable *table, fdx_term *nodes, size_t count);
 
 /* A column that has not been read yet. */
 NativeColumn *table_column(NativeTable *table, Py_ssize_t number);
@@ -285,9 +313,21 @@ void table_clear(NativeTable *table);
 bool table_fill_cells(NativeTable *table, const char *nullable, size_t nullable_count, NativeDecoder *decoder,
                       PyObject **cells);
 
+typedef struct {
+    uint32_t *symbols;
+    uint32_t *uses;
+    size_t count;
+} AtomDictionary;
+
+/* Lists the atoms of FORM_SYMBOL, mostly once each, and points their values at their places. Free it in any case. */
+bool table_list_atoms(NativeTable *table, AtomDictionary *dictionary);
+void dictionary_free(AtomDictionary *dictionary);
+bool dictionary_get_atoms(const NativeTable *table, const AtomDictionary *dictionary, size_t first, size_t count,
+                          fdx_term *atoms);
+
 /* Makes a str for each different atom of FORM_SYMBOL, with a reference for each of its uses, and points their values at
  * them. Free the result. */
-PyObject **table_make_atoms(NativeTable *table, size_t atom_count);
+PyObject **table_make_atoms(NativeTable *table);
 
 typedef struct RowMaker RowMaker;
 typedef struct CursorPool CursorPool;

@@ -18,8 +18,8 @@ int to_query_options(PyObject *tuple, void *place) {
     fdx_query_options options = {.size = sizeof options, .report = report_hint};
     int match, any_order;
     unsigned long long limit, memory, max_depth;
-    if (!PyArg_ParseTuple(tuple, "isKpIKKdO&", &match, &options.index, &limit, &any_order, &options.threads, &memory,
-                          &max_depth, &options.timeout, to_profile, &options.profile))
+    if (!PyArg_ParseTuple(tuple, "isKpIKKdO&d", &match, &options.index, &limit, &any_order, &options.threads, &memory,
+                          &max_depth, &options.timeout, to_profile, &options.profile, &(double){0}))
         return 0;
     options.match = (fdx_match)match;
     options.limit = limit;
@@ -28,6 +28,10 @@ int to_query_options(PyObject *tuple, void *place) {
     options.max_depth = max_depth;
     *(fdx_query_options *)place = options;
     return 1;
+}
+
+double patience_of(PyObject *query_options) {
+    return PyFloat_AsDouble(PyTuple_GetItem(query_options, PyTuple_Size(query_options) - 1));
 }
 
 /* ---- Patterns ---- */
@@ -151,21 +155,24 @@ static fdx_status prepare_on_database(void *db, const fdx_term *goal, const fdx_
 }
 
 static PyObject *prepare(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *owner, *goal, *values;
+    PyObject *owner, *goal, *values, *given;
     fdx_query_options options;
     fdx_db *db;
-    if (!PyArg_ParseTuple(arguments, "OOOO&", &owner, &goal, &values, to_query_options, &options) ||
+    NativeCursor *cursor;
+    if (!PyArg_ParseTuple(arguments, "OOOO", &owner, &goal, &values, &given) || !to_query_options(given, &options) ||
         !to_database(owner, &db))
         return NULL;
-    return cursor_create(owner, db, prepare_on_database, goal, values, options);
+    PyObject *capsule = cursor_create(owner, db, prepare_on_database, goal, values, options);
+    if (capsule && to_cursor(capsule, &cursor)) call_set_deadline(&cursor->call, patience_of(given));
+    return capsule;
 }
 
 static fdx_status fill_table(NativeCursor *cursor, NativeTable *table, size_t wanted) {
     for (size_t blocks = 1; table->row_count < wanted; blocks++) {
-        if (blocks % BLOCKS_BETWEEN_POLLS == 0) call_poll(&cursor->call);
         fdx_term *block;
         size_t count;
-        if (cursor->call.cancel) return FDX_ERROR_CANCELLED;
+        if (cursor->call.cancel || (blocks % BLOCKS_BETWEEN_POLLS == 0 && !call_poll(&cursor->call)))
+            return FDX_ERROR_CANCELLED;
         fdx_status status = fdx_next_block(cursor->query, &block, &count, &cursor->call.error);
         if (status != FDX_OK) return status;
         if (!table_add_block(table, &cursor->pattern, block, count)) return FDX_ERROR_MEMORY;
@@ -183,19 +190,12 @@ bool cursor_count_answers(NativeCursor *cursor, uint64_t *count) {
     return cursor_end_call(cursor, fdx_count(cursor->query, count, &cursor->call.error));
 }
 
-/* Takes over `capsule`, which holds `table`. */
-static PyObject *finish_table(PyObject *capsule, const NativeTable *table, bool is_ok) {
-    if (is_ok) return Py_BuildValue("nN", (Py_ssize_t)table->row_count, capsule);
-    Py_XDECREF(capsule);
-    return NULL;
-}
-
 static PyObject *fetch(PyObject *Py_UNUSED(module), PyObject *cursor_capsule) {
     NativeCursor *cursor;
     NativeTable *table;
     if (!to_cursor(cursor_capsule, &cursor)) return NULL;
     PyObject *capsule = table_create(cursor->owner, cursor->pattern.column_count, &table);
-    return capsule ? finish_table(capsule, table, cursor_fill(cursor, table, SIZE_MAX)) : NULL;
+    return capsule ? table_with_size(capsule, table, cursor_fill(cursor, table, SIZE_MAX)) : NULL;
 }
 
 static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
@@ -208,7 +208,7 @@ static PyObject *count(PyObject *Py_UNUSED(module), PyObject *capsule) {
 /* ---- Batches ---- */
 
 typedef struct {
-    NativeCall call;
+    NativeCall call; /* first, so that it is the context of call_poll too */
     fdx_db *db;
     fdx_query_options options;
     PyObject *values;
@@ -246,6 +246,7 @@ static fdx_status answer_slice(Batch *batch, size_t size, uint64_t *counts) {
 /* Fills `counts` if it is not NULL, and otherwise the table. */
 static bool run_batch(Batch *batch, uint64_t *counts) {
     batch->options.cancel = &batch->call.cancel;
+    batch->options.poll = batch->call.deadline > 0 ? call_poll : NULL;
     batch->options.report = report_goal;
     batch->options.context = batch;
     while (batch->first < batch->end) {
@@ -263,10 +264,12 @@ static bool run_batch(Batch *batch, uint64_t *counts) {
 }
 
 static bool batch_init(Batch *batch, PyObject *arguments, PyObject **owner) {
-    PyObject *goal;
-    return PyArg_ParseTuple(arguments, "OOOO&nn", owner, &goal, &batch->values, to_query_options, &batch->options,
-                            &batch->first, &batch->end) &&
-           to_database(*owner, &batch->db) && pattern_init(&batch->pattern, goal);
+    PyObject *goal, *options;
+    if (!PyArg_ParseTuple(arguments, "OOOOnn", owner, &goal, &batch->values, &options, &batch->first, &batch->end) ||
+        !to_query_options(options, &batch->options))
+        return false;
+    call_set_deadline(&batch->call, patience_of(options));
+    return to_database(*owner, &batch->db) && pattern_init(&batch->pattern, goal);
 }
 
 static void batch_free(Batch *batch) {
@@ -281,7 +284,7 @@ static PyObject *batch_answers(PyObject *Py_UNUSED(module), PyObject *arguments)
         capsule = table_create(owner, 1 + batch.pattern.column_count, &batch.table);
     bool is_ok = capsule && run_batch(&batch, NULL);
     batch_free(&batch);
-    return finish_table(capsule, batch.table, is_ok);
+    return table_with_size(capsule, batch.table, is_ok);
 }
 
 static PyObject *batch_counts(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -1,14 +1,13 @@
-/* What factdex.dask needs to be fast: the shard that owns a key, and facts packed for their trip to it.
+/* What factdex.dask needs to be fast: the shard that owns a key, and the facts that were packed for it.
  *
- * A packed node is its kind, its arity, and then its number or the length and bytes of its text. Counts take 7 bits a
- * byte. The form lasts only for one load, so it may change. The hash may not: shards on disk depend on it. */
+ * The hash must never change: shards on disk depend on it. */
 #include "shards.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_COUNT_BYTES = 10, SLICE_NODES = 1024 };
+enum { SLICE_NODES = 1024 };
 
 /* ---- Owners ---- */
 
@@ -40,72 +39,25 @@ static PyObject *owners(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "OOnn", &goal, &values, &key_count, &shard_count)) return NULL;
     NativePattern pattern = {0};
     NativeEncoder key = {0};
-    PyObject *list = pattern_init(&pattern, goal) ? PyList_New(key_count) : NULL;
-    for (Py_ssize_t i = 0; list && i < key_count; i++) {
+    Buffer found = {0};
+    bool is_ok = pattern_init(&pattern, goal);
+    for (Py_ssize_t i = 0; is_ok && i < key_count; i++) {
         nodes_clear(&key.nodes);
-        PyObject *owner = pattern_instantiate(&pattern, values, i, &key)
-                              ? PyLong_FromSsize_t(owner_of(key.nodes.items, shard_count))
-                              : NULL;
-        if (!owner || PyList_SetItem(list, i, owner) < 0) Py_CLEAR(list);
+        if (!(is_ok = pattern_instantiate(&pattern, values, i, &key))) break;
+        int32_t owner = (int32_t)owner_of(key.nodes.items, shard_count);
+        is_ok = buffer_write(&found, (const char *)&owner, sizeof owner) || PyErr_NoMemory();
     }
     encoder_free(&pattern.encoder);
     encoder_free(&key);
-    return list;
+    return buffer_take_bytes(&found, is_ok);
 }
 
-/* ---- Packing ---- */
+/* ---- Facts on their way in ---- */
 
-static char *put_count(char *out, uint64_t count) {
-    for (; count >= 0x80; count >>= 7) *out++ = (char)(count | 0x80);
-    *out++ = (char)count;
-    return out;
-}
-
-bool pack_clause(Buffer *buffer, const fdx_term *node) {
-    for (size_t open = 1; open; open += (size_t)node++->arity - 1) {
-        size_t length = node_has_text(node) ? node->length : 0;
-        size_t wanted = buffer->size + 3 * MOST_COUNT_BYTES + length;
-        if (wanted > buffer->capacity && !reserve(&buffer->bytes, &buffer->capacity, wanted, 1)) return false;
-        char *out = put_count(put_count(buffer->bytes + buffer->size, node->kind), node->arity);
-        out = put_count(out, node->kind < FDX_BIG_INTEGER ? (uint64_t)node->integer : length);
-        if (length) memcpy(out, node->text, length);
-        buffer->size = (size_t)(out - buffer->bytes) + length;
-    }
-    return true;
-}
-
-/* ---- Unpacking ---- */
-
-typedef struct {
-    const char *at, *end;
-} PackedShard;
-
-static bool take_count(PackedShard *packed, uint64_t *count) {
-    *count = 0;
-    for (unsigned shift = 0; shift < 64 && packed->at < packed->end; shift += 7) {
-        uint8_t byte = (uint8_t)*packed->at++;
-        *count |= (uint64_t)(byte & 0x7f) << shift;
-        if (byte < 0x80) return true;
-    }
-    return false;
-}
-
-static bool take_node(PackedShard *packed, fdx_term *node) {
-    uint64_t kind, arity, number;
-    if (!take_count(packed, &kind) || !take_count(packed, &arity) || !take_count(packed, &number)) return false;
-    *node = (fdx_term){.kind = (fdx_kind)kind, .arity = (uint32_t)arity, .integer = (int64_t)number};
-    if (!node_has_text(node)) return true;
-    if (number > (uint64_t)(packed->end - packed->at)) return false;
-    node->text = packed->at;
-    node->length = (uint32_t)number;
-    packed->at += number;
-    return true;
-}
-
-static fdx_status take_clause(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
+static fdx_status take_clause(NativeWriter *writer, PackedBytes *packed, NativeNodes *nodes) {
     for (size_t open = 1; open; open += (size_t)nodes->items[nodes->count++].arity - 1) {
         if (!nodes_borrow(nodes, (fdx_term){0})) return FDX_ERROR_MEMORY;
-        if (!take_node(packed, &nodes->items[--nodes->count])) {
+        if (!unpack_node(packed, &nodes->items[--nodes->count])) {
             writer->call.error = (fdx_error){.status = FDX_ERROR_DAMAGED, .message = "packed facts are cut short"};
             return FDX_ERROR_DAMAGED;
         }
@@ -113,7 +65,7 @@ static fdx_status take_clause(NativeWriter *writer, PackedShard *packed, NativeN
     return FDX_OK;
 }
 
-static fdx_status add_next(NativeWriter *writer, PackedShard *packed, NativeNodes *nodes) {
+static fdx_status add_next(NativeWriter *writer, PackedBytes *packed, NativeNodes *nodes) {
     size_t count = 0;
     for (nodes->count = 0; nodes->count < SLICE_NODES && packed->at < packed->end; count++) {
         fdx_status status = take_clause(writer, packed, nodes);
@@ -124,7 +76,7 @@ static fdx_status add_next(NativeWriter *writer, PackedShard *packed, NativeNode
 
 static PyObject *add_packed(PyObject *Py_UNUSED(module), PyObject *arguments) {
     NativeWriter *writer;
-    PackedShard packed;
+    PackedBytes packed;
     Py_ssize_t size;
     if (!PyArg_ParseTuple(arguments, "O&y#", to_writer, &writer, &packed.at, &size)) return NULL;
     packed.end = packed.at + size;

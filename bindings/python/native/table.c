@@ -23,10 +23,12 @@ static void release_table(PyObject *capsule) {
 
 PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table) {
     fdx_db *db = NULL;
-    if (owner != Py_None && !to_database(owner, &db)) return NULL;
+    const AtomTexts *texts = atom_texts_in(owner);
+    if (owner != Py_None && !texts && !to_database(owner, &db)) return NULL;
     *table = calloc(1, sizeof **table + column_count * sizeof(NativeColumn));
     if (!*table) return PyErr_NoMemory();
     (*table)->db = db;
+    (*table)->texts = texts;
     (*table)->column_count = column_count;
     PyObject *capsule = PyCapsule_New(*table, TABLE, release_table);
     if (capsule)
@@ -34,6 +36,12 @@ PyObject *table_create(PyObject *owner, size_t column_count, NativeTable **table
     else
         free(*table);
     return capsule;
+}
+
+PyObject *table_with_size(PyObject *capsule, const NativeTable *table, bool is_ok) {
+    if (is_ok) return Py_BuildValue("nN", (Py_ssize_t)table->row_count, capsule);
+    Py_XDECREF(capsule);
+    return NULL;
 }
 
 int to_table(PyObject *capsule, void *table) {
@@ -56,9 +64,10 @@ void table_clear(NativeTable *table) {
     }
 }
 
-static bool grow(NativeTable *table) {
+bool table_reserve(NativeTable *table, size_t row_count) {
+    if (row_count <= table->capacity) return true;
     /* Growing copies, and room that is never touched costs nothing. */
-    size_t capacity = Py_MAX(4 * table->capacity, FIRST_ROWS);
+    size_t capacity = Py_MAX(Py_MAX(4 * table->capacity, row_count), FIRST_ROWS);
     for (NativeColumn *column = table->columns; column < table->columns + table->column_count; column++) {
         uint8_t *forms = realloc(column->forms, capacity);
         if (forms) column->forms = forms;
@@ -121,7 +130,7 @@ static inline const fdx_term *put_answers(NativeTable *table, NativeColumn *colu
 }
 
 const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, int64_t goal, const fdx_term *answer) {
-    if (table->row_count == table->capacity && !grow(table)) return NULL;
+    if (table->row_count == table->capacity && !table_reserve(table, table->row_count + 1)) return NULL;
     NativeColumn *column = table->columns;
     if (table->column_count > pattern->column_count)
         put_each(table, column++, &(fdx_term){.kind = FDX_INTEGER, .integer = goal}, 1, 0);
@@ -131,15 +140,14 @@ const fdx_term *table_add_row(NativeTable *table, const NativePattern *pattern, 
 }
 
 bool table_add_block(NativeTable *table, const NativePattern *pattern, const fdx_term *answers, size_t count) {
-    while (table->row_count + count > table->capacity)
-        if (!grow(table)) return false;
+    if (!table_reserve(table, table->row_count + count)) return false;
     if (!put_answers(table, table->columns, pattern, answers, count)) return false;
     table->row_count += count;
     return true;
 }
 
 bool table_add_values(NativeTable *table, const fdx_term *values) {
-    if (table->row_count == table->capacity && !grow(table)) return false;
+    if (table->row_count == table->capacity && !table_reserve(table, table->row_count + 1)) return false;
     for (size_t i = 0; i < table->column_count; i++, values = fdx_term_end(values))
         if (!put_each(table, &table->columns[i], values, 1, 0)) return false;
     table->row_count++;

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -14,13 +16,13 @@ from .. import _database, _native
 from .._answers import BatchSource, RowType, column_types, table_rows
 from .._column_types import COMPOUNDS
 from .._errors import Error, GoalError
-from .._frames import Fetched, table_arrays
+from .._frames import Array, Fetched
 from .._requests import Goal, Request
 from .._terms import Compound, Term, Variable
 from ._layout import Layout
-from ._locality import NotLocalError, Program, refusal_of
-from ._merging import Arrays, concatenated, in_goal_order
-from ._tasks import check_client, memory_for_task, run
+from ._locality import NotLocalError, Placement, Program, refusal_of
+from ._open_shards import OpenShards
+from ._tasks import check_client, memory_for_task, run, with_reports
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -30,32 +32,35 @@ Result = TypeVar("Result")
 # A task of this size outweighs the scheduler's millisecond, and is still small to send and to lose.
 _GOALS_FOR_TASK = 1 << 15
 _EVERY_SHARD, _ANY_SHARD = -1, -2
+# Less than the least round trip through the scheduler. What the client can answer in this time needs no task.
+_CLIENT_SECONDS = 0.002
+_MOST_GOALS_FOR_CLIENT = 1 << 12
+_MOST_CACHED_GOALS = 256
+_ONLY_GOAL = numpy.zeros(1, "i8")
+
+Work = Callable[[_database.Database, Request], Result]
 
 
 class _Share(NamedTuple):
     """The goals that one task answers."""
 
     shard: int
-    goals: list[int]
+    goals: Array
 
 
 # ---- On the workers ----
 
-def _answer(work: Callable[[_database.Database, Request], Result], path: Path, request: Request,
-            goals: list[int]) -> Result:
-    options = request.options
-    options = options._replace(threads=options.threads or 1, memory=options.memory or memory_for_task() or 0)
-    try:
-        return work(_database.open(path), request._replace(options=options))
-    except Error as failure:
-        for error in (failure, *failure.errors):
-            error.goal = None if error.goal is None else goals[error.goal]
-        raise
+_worker_shards = OpenShards()
 
 
-def _exact_arrays(db: _database.Database, request: Request) -> Arrays:
-    fetched = db._table(request)
-    return fetched[0], table_arrays(fetched, column_types(request), is_exact=True)
+def _answer(work: Work[Result], path: str, request: Request) -> Result:
+    options, memory = request.options, memory_for_task() or 0
+    options = options._replace(threads=options.threads or 1, memory=options.memory or memory)
+    return work(_worker_shards.get(path, memory), request._replace(options=options))
+
+
+def _packed_table(db: _database.Database, request: Request) -> bytes:
+    return _native.table_pack(db._table(request)[1])
 
 
 def _counts(db: _database.Database, request: Request) -> list[int]:
@@ -67,6 +72,14 @@ def _explanation(db: _database.Database, request: Request, format: str, run: boo
 
 
 # ---- On the client ----
+
+def _part_of(request: Request, share: _Share) -> Request:
+    if request.size is None:
+        return request
+    goals = share.goals.tolist()
+    return request._replace(values=tuple(list(map(column.__getitem__, goals)) for column in request.values),
+                            size=len(goals))
+
 
 class Shards(BatchSource):
     """Has `query` and `batch`, as a Database does. The answers to a goal come shard by shard, each in clause order.
@@ -80,6 +93,9 @@ class Shards(BatchSource):
         # Every shard has all of the operators and rules.
         self._first = _database.open(layout.path(0))
         self._program = Program(self._first, layout.keys)
+        self._paths = list(map(str, self.paths))
+        self._open = OpenShards()
+        self._placements: dict[tuple[str, tuple[str, ...], bool], Placement] = {}
 
     @property
     def paths(self) -> list[Path]:
@@ -87,7 +103,7 @@ class Shards(BatchSource):
         return [self._layout.path(shard) for shard in range(self._layout.shards)]
 
     def _read(self, text: str) -> Term:
-        return self._first._read(text)
+        return self._first._parse(text).term
 
     def _traced(self, goal: Goal) -> Goal:
         columns, pending = self._first._columns, [goal.term]
@@ -102,87 +118,124 @@ class Shards(BatchSource):
                 raise GoalError("shards do not keep the prefixes of RDF files, so write each IRI in full")
         return goal
 
-    def _owners(self, term: Term, request: Request, size: int) -> list[int]:
-        placement = self._program.place(term, request.parameters, not request.options.match)
+    def _place(self, term: Term, request: Request) -> Placement:
+        key = repr(term), request.parameters, not request.options.match
+        placement = self._placements.get(key)
+        if placement is None:
+            if len(self._placements) >= _MOST_CACHED_GOALS:
+                self._placements = {}
+            placement = self._placements[key] = self._program.place(term, *key[1:])
+        return placement
+
+    def _owners(self, term: Term, request: Request, size: int) -> Array:
+        placement = self._place(term, request)
         if placement.is_closed:
-            return [_ANY_SHARD] * size
+            return numpy.full(size, _ANY_SHARD)
         key = Variable() if placement.key is None else placement.key
-        owners = _native.owners((key, request.parameters, None), request.values, size, self._layout.shards)
+        owners = numpy.frombuffer(
+            _native.owners((key, request.parameters, None), request.values, size, self._layout.shards), "i4")
         if placement.refusal and _EVERY_SHARD in owners:
             error = refusal_of(placement.refusal)
-            error.goal = None if request.size is None or placement.key is None else owners.index(_EVERY_SHARD)
+            error.goal = None if request.size is None or placement.key is None else int(owners.argmin())
             raise error
         return owners
 
-    def _owners_of_all(self, request: Request) -> list[int]:
+    def _owners_of_all(self, request: Request) -> Array:
         if request.size is None:
             return self._owners(request.term, request, 1)
         if request.parameters != ("Goal",) or request.term != Variable("Goal"):
             return self._owners(request.term, request, request.size)
         owners: list[int] = []
+        alone = request._replace(parameters=(), values=())
         try:
             for goal in request.values[0]:
-                owners += self._owners(goal, request._replace(parameters=(), values=()), 1)
+                owners.append(self._owners(goal, alone, 1)[0])
         except NotLocalError as error:
             error.goal = len(owners)
             raise
-        return owners
+        return numpy.array(owners, "i4")
 
     def _shares(self, request: Request) -> list[_Share]:
-        by_shard: list[list[int]] = [[] for _ in range(self._layout.shards)]
-        for goal, owner in enumerate(self._owners_of_all(request)):
-            if owner == _EVERY_SHARD:
-                for goals in by_shard:
-                    goals.append(goal)
-            else:
-                by_shard[goal % len(by_shard) if owner == _ANY_SHARD else owner].append(goal)
-        return [_Share(shard, goals[first:first + _GOALS_FOR_TASK])
-                for shard, goals in enumerate(by_shard) for first in range(0, len(goals), _GOALS_FOR_TASK)]
+        owners, count = self._owners_of_all(request), self._layout.shards
+        if request.size is None:
+            shards = range(count) if owners[0] == _EVERY_SHARD else [max(int(owners[0]), 0)]
+            return [_Share(shard, _ONLY_GOAL) for shard in shards]
+        owners = numpy.where(owners == _ANY_SHARD, numpy.arange(len(owners)) % count, owners)
+        # NumPy sorts narrow integers by counting.
+        order = owners.astype(numpy.min_scalar_type(-count)).argsort(kind="stable").astype("i8", copy=False)
+        ends = numpy.bincount(owners - _EVERY_SHARD, minlength=count + 1).cumsum().tolist()
+        shares = []
+        for shard in range(count):
+            goals = order[ends[shard]:ends[shard + 1]]
+            if ends[0]:
+                goals = numpy.sort(numpy.concatenate([order[:ends[0]], goals]))
+            shares += [_Share(shard, goals[first:first + _GOALS_FOR_TASK])
+                       for first in range(0, len(goals), _GOALS_FOR_TASK)]
+        return shares
 
-    def _run(self, work: Callable[[_database.Database, Request], Result],
-             request: Request) -> Iterator[tuple[Result, _Share]]:
+    def _try_on_client(self, work: Work[Result], shares: list[_Share], parts: list[Request]) -> list[Result]:
+        """The results of as many shares as are done in time. A failure is left for a task to meet again."""
+        results: list[Result] = []
+        deadline = time.monotonic() + _CLIENT_SECONDS
+        with suppress(Error, InterruptedError, MemoryError):
+            for share, part in zip(shares, parts):
+                if (seconds := deadline - time.monotonic()) <= 0:
+                    break
+                options = part.options._replace(threads=1, patience=seconds)
+                results.append(work(self._open.get(self._paths[share.shard]), part._replace(options=options)))
+        return results
+
+    def _run(self, work: Work[Result], request: Request, is_lazy: bool = False) -> Iterator[tuple[Result, _Share]]:
+        # Reports are dropped: a hint from one shard, such as that a column holds only text, may be false of the whole.
         shares = self._shares(request)
-        jobs: list[Callable[[], Result]] = []
-        for shard, goals in shares:
-            part = request._replace(values=tuple([column[goal] for goal in goals] for column in request.values),
-                                    size=None if request.size is None else len(goals))
-            jobs.append(partial(_answer, work, self._layout.path(shard), part, goals))
-        # A hint from one shard, such as that a column holds only text, may be false of the whole.
-        return zip(run(self._client, "answer", jobs, announces=False), shares)
+        parts = [_part_of(request, share) for share in shares]
+        is_small = (request.size or 0) <= _MOST_GOALS_FOR_CLIENT
+        ready = with_reports(lambda: self._try_on_client(work, shares, parts))[0] if is_small else []
+        yield from zip(ready, shares)
+        jobs = [partial(_answer, work, self._paths[share.shard], part) for share, part in zip(shares, parts)]
+        with closing(run(self._client, "answer", jobs[len(ready):], announces=False, is_lazy=is_lazy)) as results:
+            for share in shares[len(ready):]:
+                try:
+                    result = next(results)
+                except Error as failure:
+                    for error in {failure, *failure.errors}:
+                        error.goal = None if error.goal is None else int(share.goals[error.goal])
+                    raise
+                yield result, share
 
-    def _parts(self, request: Request) -> Iterator[Arrays]:
+    def _tables(self, request: Request) -> Iterator[Fetched]:
         """For one goal, the answers of each shard in turn, up to the limit."""
-        wanted = request.options.limit or float("inf")
-        for (count, arrays), _ in self._run(_exact_arrays, request):
-            count = int(min(count, wanted))
-            yield count, [array[:count] for array in arrays]
-            wanted -= count
-            if wanted == 0:
+        wanted, width = request.options.limit, len(column_types(request))
+        for packed, _ in self._run(_packed_table, request, is_lazy=True):
+            fetched = _native.table_join([(packed, None)], width, 0, wanted)
+            yield fetched
+            if wanted and not (wanted := wanted - fetched[0]):
                 return
 
-    def _merged(self, request: Request) -> Arrays:
-        width = 1 if request.columns is None else len(request.columns)
-        if request.size is None:
-            return concatenated(list(self._parts(request)), width)
-        parts = [(count, [numpy.array(share.goals)[arrays[0]], *arrays[1:]])
-                 for (count, arrays), share in self._run(_exact_arrays, request) if count]
-        return in_goal_order(concatenated(parts, 1 + width), request.options.limit)
-
     def _iterate(self, request: Request, row: RowType) -> Iterator[Any]:
-        for count, arrays in self._parts(request) if request.size is None else [self._merged(request)]:
-            table = _native.table_of(count, [array.tolist() for array in arrays])
-            yield from table_rows((count, table), column_types(request), row)
+        for fetched in self._tables(request) if request.size is None else [self._table(request)]:
+            yield from table_rows(fetched, column_types(request), row)
 
     def _table(self, request: Request) -> Fetched:
-        count, arrays = self._merged(request)
-        return count, _native.table_of(count, [array.tolist() for array in arrays])
+        limit, is_batch = request.options.limit, request.size is not None
+        parts: list[tuple[bytes, bytes | None]] = []
+        row_count = 0
+        for packed, share in self._run(_packed_table, request, is_lazy=bool(limit) and not is_batch):
+            parts.append((packed, share.goals.tobytes() if is_batch else None))
+            row_count += _native.packed_rows(packed)
+            if not is_batch and 0 < limit <= row_count:
+                break
+        return _native.table_join(parts, len(column_types(request)), request.size or 0, limit)
 
     def _counts(self, request: Request) -> list[int]:
-        totals = [0] * (1 if request.size is None else request.size)
-        for counts, share in self._run(_counts, request):
-            for goal, count in zip(share.goals, counts):
-                totals[goal] += count
-        limit = request.options.limit
+        found, limit = self._run(_counts, request), request.options.limit
+        if request.size is None:
+            totals = [sum(count for (count,), _ in found)]
+        else:
+            sums = numpy.zeros(request.size, "u8")
+            for counts, share in found:
+                sums[share.goals] += numpy.array(counts, "u8")
+            totals = sums.tolist()
         return [min(total, limit) for total in totals] if limit else totals
 
     def _explain(self, request: Request, format: str, run: bool) -> str:

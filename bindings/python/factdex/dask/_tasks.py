@@ -7,7 +7,7 @@ tasks to another, which it could not do with scattered data or actors.
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from .._errors import Report, announce, diverted_reports
@@ -25,13 +25,17 @@ class _Task:
         self.job = job
 
 
-def _perform(task: _Task) -> tuple[object, list[Report]]:
+def with_reports(job: Callable[[], Result]) -> tuple[Result, list[Report]]:
     reports: list[Report] = []
     token = diverted_reports.set(reports)
     try:
-        return task.job(), reports
+        return job(), reports
     finally:
         diverted_reports.reset(token)
+
+
+def _perform(task: _Task) -> tuple[object, list[Report]]:
+    return with_reports(task.job)
 
 
 def check_client(client: Client) -> None:
@@ -42,18 +46,26 @@ def check_client(client: Client) -> None:
         raise TypeError("shards need a Client that is not asynchronous")
 
 
-def run(client: Client, name: str, jobs: Sequence[Callable[[], Result]], announces: bool = True) -> Iterator[Result]:
-    """The jobs' results in order. The first error is raised, and the jobs that are left are cancelled."""
+def run(client: Client, name: str, jobs: Sequence[Callable[[], Result]], announces: bool = True,
+        is_lazy: bool = False) -> Generator[Result, None, None]:
+    """The jobs' results in order. The first error is raised, and the jobs that are left are cancelled.
+
+    Unless `is_lazy`, they are fetched together once all are done, which saves a round trip for each.
+    """
     token = os.urandom(16).hex()
     futures = client.map(_perform, [_Task(job) for job in jobs], pure=False,
                          key=[f"factdex-{name}-{token}-{number}" for number in range(len(jobs))]) if jobs else []
     try:
-        for future in futures:
-            result, reports = future.result()
-            future.release()
-            if announces:
-                announce(reports)
-            yield result
+        for group in [[future] for future in futures] if is_lazy else [futures]:
+            failed = next((future for future in group if future.status != "finished" and future.exception()), None)
+            outcomes = client.gather(group[:group.index(failed)] if failed else group)
+            for future, (result, reports) in zip(group, outcomes):
+                future.release()
+                if announces:
+                    announce(reports)
+                yield result
+            if failed:
+                failed.result()
     finally:
         # Dask drops the tasks that no future wants.
         for future in futures:

@@ -1,0 +1,53 @@
+"""The shards that a process keeps open. Opening is cheap, but a shard's pages are mapped and verified, and some indexes
+built, only as goals need them, and that would start anew for each task."""
+
+from __future__ import annotations
+
+import os
+import threading
+from typing import NamedTuple
+
+from .. import _database
+
+_MOST_SHARDS = 256
+_DEFAULT_BYTES = 1 << 30
+
+
+class _File(NamedTuple):
+    path: str
+    inode: int
+    modified: int
+    size: int
+
+
+def _file_at(path: str) -> _File:
+    status = os.stat(path)
+    return _File(path, status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+def _is_there(file: _File) -> bool:
+    try:
+        return _file_at(file.path) == file
+    except OSError:
+        return False
+
+
+class OpenShards:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._open: dict[_File, _database.Database] = {}  # the one used last comes last
+
+    def get(self, path: str, most_bytes: int = 0) -> _database.Database:
+        """Opening another lets go of those that are deleted, and of the oldest until the files fit in `most_bytes`."""
+        file = _file_at(path)
+        with self._lock:
+            if (db := self._open.pop(file, None)) is not None:
+                self._open[file] = db
+                return db
+        db = _database.open(path)
+        with self._lock:
+            kept = [*filter(_is_there, self._open), file][-_MOST_SHARDS:]
+            while sum(one.size for one in kept) > (most_bytes or _DEFAULT_BYTES):
+                del kept[0]
+            self._open = {one: self._open.get(one, db) for one in kept}
+        return db
