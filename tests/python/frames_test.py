@@ -3,6 +3,7 @@
 import doctest
 import shutil
 import sys
+import warnings
 from random import Random
 
 import harness
@@ -27,6 +28,22 @@ class Out(harness.FolderTest):
                              ([[1, 2], [3, 4]], "object")]:
             array = column(values)
             self.assertEqual((array.dtype, array.shape, array.tolist()), (kind, (len(values),), values))
+
+    def test_a_frame_is_as_the_constructor_would_make_it(self):
+        self.enterContext(warnings.catch_warnings(action="error"))
+        for size in 1, 9000:
+            rows = [(n, f"a{n % 70}", n / 2, [n]) for n in range(size)]
+            answers = factdex.load(rows, name="p").query("p(N, A, F, L)")
+            frame, expected = answers.to_pandas(), pandas.DataFrame(rows, columns=list("NAFL"))
+            assert_frame_equal(frame, expected, check_index_type=True, check_column_type=True)
+            for one in frame, expected:
+                one.iloc[0, :3] = [7, "b", 1.5]
+                one["G"] = one.N + one.F
+                del one["L"]
+            assert_frame_equal(frame.groupby("A").sum(), expected.groupby("A").sum())
+            answers.to_pandas().columns.values[0] = "changed"
+            self.assertEqual(list(answers.to_pandas()), list("NAFL"))
+        self.assertEqual(factdex.load(text="p(1). p(2).").query("p(_)").to_pandas().shape, (2, 0))
 
     def test_columns_agree_with_rows(self):
         random = Random(4)

@@ -87,6 +87,9 @@ class Statements(harness.FolderTest):
         self.assertIn("_ask_anew", python_calls(work))
         self.assertEqual(python_calls(work), [])
 
+    def test_a_row_hashes_as_its_tuple(self):
+        self.assertEqual(hash(often(factdex.load(text="p(1, a)."), "p(K, V)").first()), hash((1, "a")))
+
     def test_iterators_of_one_goal_are_apart(self):
         db = factdex.load([(n % 10, n) for n in range(1000)], name="p")
         for _ in range(2):

@@ -1,5 +1,7 @@
 """The term index, against a database of the same terms."""
 
+import gc
+import sys
 from random import Random
 
 import harness
@@ -48,6 +50,25 @@ class Index(harness.FolderTest):
         self.assertEqual([(hit.stored_bindings, hit.value) for hit in index.find(parse("f(a, b)"))],
                          [({"X": "a"}, [1]), ({"Y": "a"}, [1]), ({"X": "a"}, [2])])
         self.assertEqual(len(index), 3)
+
+    def test_an_entry_is_plain_and_does_not_follow_the_caller_s_lists(self):
+        index, items = TermIndex(), [1]
+        for term in Compound("f", items, Variable("X")), Compound("f", True, Variable()):
+            index.insert(term)
+        items.append(2)
+        self.assertEqual([(hit.term, hit.stored_bindings) for hit in index.find(parse("f(_, b)"))],
+                         [(parse("f([1], X)"), {"X": "b"}), (parse("f(true, _)"), {})])
+
+    def test_nothing_is_left_behind(self):
+        term, value = parse("f(X, g(a))"), object()
+        before = sys.getrefcount(term), sys.getrefcount(value)
+        index = TermIndex()
+        index.insert(term, value)
+        index.insert(term, [index.find(term)])
+        self.assertEqual(len(list(index.find(term, "variants"))), 2)
+        del index
+        gc.collect()
+        self.assertEqual((sys.getrefcount(term), sys.getrefcount(value)), before)
 
     def test_changes_may_come_during_a_search(self):
         index = TermIndex()

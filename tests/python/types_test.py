@@ -81,6 +81,15 @@ class RoundTrips(harness.FolderTest):
         copy = factdex.load(db.query("t(A, B, C, D, E, F, G)"), name="u")
         self.assertEqual(list(copy.query("u(A, B, C, D, E, F, G)")), rows)
 
+    def test_decimals_are_exact_and_keep_the_finest_scale(self):
+        random = Random(5)
+        values = [Decimal(f"{random.randrange(-10**digits, 10**digits)}e{random.randrange(-6, 3)}")
+                  for digits in [1, 5, 18, 19, 25] * 60] + [Decimal(-2**63), Decimal(2**63), Decimal("-0.0")]
+        db = factdex.load([(value,) for value in [*values, Decimal("NaN")]], name="t")
+        self.assertEqual([term.args[0] for term in db.query("t(D)").terms()], [*map(Fraction, values), ""])
+        self.assertEqual({row.D.as_tuple().exponent for row in db.query("t(D), number(D)")}, {-6})
+        self.assertRaises(TypeError, factdex.load, [(Decimal("Infinity"),)], name="t")
+
     def test_every_spelling_of_missing_is_alike(self):
         spellings = [None, math.nan, numpy.float32("nan"), pandas.NA, pandas.NaT, numpy.datetime64("NaT", "s"),
                      Decimal("NaN"), numpy.ma.masked]

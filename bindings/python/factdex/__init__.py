@@ -14,8 +14,8 @@ from ._errors import BusyError, DamagedError, Error, FactdexWarning, GoalError, 
 from ._programs import Program
 from ._reports import PredicateProfile, Profile, Proof, RuleProfile
 from ._sets import ClauseSet
-from ._term_index import Hit, TermIndex
-from ._terms import Compound, String, Term, Variable, to_text
+from ._term_index import TermIndex
+from ._terms import Compound, Hit, String, Term, Variable, to_text
 from ._writer import Changes, Reject, Writer, compact, create, load, update
 
 __version__ = _native.VERSION

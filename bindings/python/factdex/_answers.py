@@ -154,8 +154,9 @@ class _Results:
     @property
     def columns(self) -> tuple[str, ...]:
         """The goal's free variables, but for those that start with `_`. Other matches give one column, `answer`."""
-        names = ("answer",) if self._request.columns is None else self._request.columns
-        return names if self._request.size is None else ("goal", *names)
+        request = self._request
+        names = ("answer",) if request.columns is None else request.columns
+        return names if request.size is None else ("goal", *names)
 
     def __iter__(self) -> Iterator[Any]:
         """A named tuple for each answer."""
@@ -176,8 +177,8 @@ class _Results:
 
     def to_pandas(self) -> pandas.DataFrame:
         """A DataFrame. A column that comes from a loaded table has the type that it had there."""
-        names = self._distinct_names()
-        return table_frame(self._source._table(self._request), names, column_types(self._request))
+        names, request = self._distinct_names(), self._request
+        return table_frame(self._source._table(request), names, column_types(request))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """Arrow's PyCapsule interface, through which pyarrow, Polars and DuckDB read the answers."""

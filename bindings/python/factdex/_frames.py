@@ -7,10 +7,12 @@ came from. A table can be read only once.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache, lru_cache
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
+from ._blocks import frame_of
 from ._column_types import ColumnType
 from ._scalars import zone_of
 from ._values import read_all, reader_of
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 Array: TypeAlias = "numpy.ndarray[Any, Any]"
 # Some answers, and how many.
 Fetched: TypeAlias = "tuple[int, _native.Table]"
+# An array of NumPy's or of pandas' own.
+PandasArray: TypeAlias = Any
 Types: TypeAlias = Sequence[ColumnType | None]
 
 # What the atom '' is; as ArrowBlank in native/arrow.h.
@@ -32,6 +36,8 @@ _DTYPES = {"c": "i1", "s": "i2", "i": "i4", "l": "i8", "C": "u1", "S": "u2", "I"
 _UNITS = {"s": "s", "m": "ms", "u": "us", "n": "ns"}
 _NOT_A_TIME = -2**63
 _LEAST_REPEATS = 2
+_FEWEST_TEXTS_TO_GATHER = 1 << 12
+_UNTYPED = ColumnType()
 
 
 def _is_nullable(column: ColumnType | None) -> bool:
@@ -135,28 +141,57 @@ def _all_categories(column: ColumnType, known: list[Any], values: list[Any]) -> 
     return [*filter(lambda value: value is not None, listed), *(sorted(others) if is_sortable else others)]
 
 
+@lru_cache(maxsize=256)
 def _pandas_choices(column: ColumnType | None) -> _native.Formats:
     stays_objects = column is not None and (column.codes or column.dtype == "object"
                                             or column.family in ("decimal", "time") or column.format.startswith("td"))
     return () if stays_objects else _choices(column)
 
 
-def _series(values: Array, missing: Array | None, column: ColumnType, index: pandas.Index) -> pandas.Series:
+def _array_of(series: pandas.Series) -> PandasArray:
+    import pandas
+    if isinstance(series.dtype, pandas.api.extensions.ExtensionDtype):
+        return series.array
+    # What `to_numpy` gives may be read-only.
+    return series.to_numpy(copy=True)
+
+
+def _typed(values: Array, missing: Array | None, column: ColumnType) -> PandasArray:
+    if missing is None and not column.codes and column.dtype in ("", "object") and values.dtype.kind not in "Mm":
+        return values
+    return _array_of(_series(values, missing, column))
+
+
+def _series(values: Array, missing: Array | None, column: ColumnType) -> pandas.Series:
     import pandas
     if missing is not None:
         masked = pandas.arrays.BooleanArray if values.dtype.kind == "b" else pandas.arrays.IntegerArray
-        series = pandas.Series(masked(values, missing), index)
+        series = pandas.Series(masked(values, missing))
     elif column.codes and list not in set(map(type, values)):
         categories = _all_categories(column, read_all(list(column.categories), column), values.tolist())
-        series = pandas.Series(pandas.Categorical(values, categories, column.is_ordered), index)
+        series = pandas.Series(pandas.Categorical(values, categories, column.is_ordered))
     else:
         # With the type given, pandas does not look through the objects for dates.
-        series = pandas.Series(values, index, object if values.dtype == object else None, copy=False)
+        series = pandas.Series(values, dtype=object if values.dtype == object else None, copy=False)
     if values.dtype.kind == "M" and column.format[4:]:
         # By its name, it is the kind of zone that this pandas would choose.
         zone = zone_of(column.format[4:])
         series = series.dt.tz_localize("UTC").dt.tz_convert(getattr(zone, "key", zone))
     return _restored(series, column) if column.dtype else series
+
+
+@cache
+def _text_options() -> tuple[str, ...]:
+    import pandas
+    has_them = "infer_string" in dir(getattr(pandas.options, "future", None))
+    return ("future.infer_string", "mode.string_storage") if has_them else ()
+
+
+@cache
+def _default_text_dtype(*settings: object) -> Any:
+    """It depends on the settings of those options."""
+    import pandas
+    return pandas.Index([""]).dtype
 
 
 def _text_dtype(column: ColumnType | None) -> Any:
@@ -165,7 +200,8 @@ def _text_dtype(column: ColumnType | None) -> Any:
     if column and (column.codes or column.family not in ("text", "")):
         return None
     try:
-        dtype = pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype else pandas.Index([""]).dtype
+        dtype = (pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype
+                 else _default_text_dtype(*map(pandas.get_option, _text_options())))
     except (TypeError, ImportError, NotImplementedError):
         return None
     return dtype if isinstance(dtype, pandas.StringDtype) else None
@@ -200,45 +236,39 @@ def _restored(series: pandas.Series, column: ColumnType) -> pandas.Series:
     return series.astype(dtype) if fits and isinstance(dtype, pandas.api.extensions.ExtensionDtype) else series
 
 
-def _gathered(fetched: Fetched, number: int, column: ColumnType | None, index: pandas.Index) -> pandas.Series | None:
+def _gathered(fetched: Fetched, number: int, column: ColumnType | None) -> PandasArray | None:
     """A column of atoms that repeat, converted once for each."""
-    import pandas
     distinct = _native.column_distinct(fetched[1], number, fetched[0] // _LEAST_REPEATS)
-    if distinct is None:
-        return None
-    values, = _all_series(distinct, [column], pandas.RangeIndex(distinct[0]))
-    array = values.array if isinstance(values.dtype, pandas.api.extensions.ExtensionDtype) else values.to_numpy()
-    return pandas.Series(array.take(_codes(fetched, number)), index, values.dtype, copy=False)
+    return None if distinct is None else _pandas_arrays(distinct, [column])[0].take(_codes(fetched, number))
 
 
-def _without_objects(fetched: Fetched, number: int, column: ColumnType | None,
-                     index: pandas.Index) -> pandas.Series | None:
-    import pandas
-    if (series := _gathered(fetched, number, column, index)) is not None:
-        return series
+def _without_objects(fetched: Fetched, number: int, column: ColumnType | None, text_dtype: Any) -> PandasArray | None:
+    # Plain strs are made once for each atom anyway.
+    is_text = column is None or (not column.codes and column.family in ("text", ""))
+    if not is_text or (text_dtype is not None and fetched[0] >= _FEWEST_TEXTS_TO_GATHER):
+        if (array := _gathered(fetched, number, column)) is not None:
+            return array
     if pair := _converted(fetched, number, _pandas_choices(column)):
-        return _series(*pair, column or ColumnType(), index)
-    text = _through_arrow(fetched, number, column, _text_dtype(column))
-    return None if text is None else pandas.Series(text, index, copy=False)
+        return _typed(*pair, column or _UNTYPED)
+    return None if text_dtype is None else _through_arrow(fetched, number, column, text_dtype)
 
 
-def _of_objects(objects: Array, column: ColumnType | None, index: pandas.Index) -> pandas.Series:
+def _of_objects(objects: Array, column: ColumnType | None, text_dtype: Any) -> PandasArray:
     import pandas
-    series, dtype = _series(objects, None, column or ColumnType(), index), _text_dtype(column)
-    is_text = dtype is not None and series.dtype == object and pandas.api.types.infer_dtype(objects) == "string"
-    return series.astype(dtype) if is_text else series
+    array = _typed(objects, None, column or _UNTYPED)
+    is_text = text_dtype is not None and array.dtype == object and pandas.api.types.infer_dtype(objects) == "string"
+    return pandas.array(array, text_dtype) if is_text else array
 
 
-def _all_series(fetched: Fetched, types: Types, index: pandas.Index) -> list[pandas.Series]:
-    ready = [_without_objects(fetched, number, column, index) for number, column in enumerate(types)]
-    return [_of_objects(objects, column, index) if series is None else series
-            for column, series, objects in zip(types, ready, _object_arrays(fetched[1], types))]
+def _pandas_arrays(fetched: Fetched, types: Types) -> list[PandasArray]:
+    text_dtypes = {column: _text_dtype(column) for column in set(types)}
+    ready = [_without_objects(fetched, number, column, text_dtypes[column]) for number, column in enumerate(types)]
+    return [_of_objects(objects, column, text_dtypes[column]) if array is None else array
+            for column, array, objects in zip(types, ready, _object_arrays(fetched[1], types))]
 
 
-def table_frame(fetched: Fetched, names: Sequence[str], types: Types) -> pandas.DataFrame:
-    import pandas
-    index = pandas.RangeIndex(fetched[0])
-    return pandas.DataFrame(dict(zip(names, _all_series(fetched, types, index))), index, copy=False)
+def table_frame(fetched: Fetched, names: tuple[str, ...], types: Types) -> pandas.DataFrame:
+    return frame_of(_pandas_arrays(fetched, types), names, fetched[0])
 
 
 # ---- Arrow ----

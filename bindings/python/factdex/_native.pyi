@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NewType, TypeAlias
 
 from ._requests import Request
-from ._terms import Term
+from ._terms import Hit, Term
 
 VERSION: str
 
@@ -15,7 +15,6 @@ Profile = NewType("Profile", object)
 Table = NewType("Table", object)
 TermIndex = NewType("TermIndex", object)
 ClauseSet = NewType("ClauseSet", object)
-TermSearch = NewType("TermSearch", object)
 Import = NewType("Import", object)
 Dealer = NewType("Dealer", object)
 Converted = NewType("Converted", object)
@@ -46,7 +45,8 @@ RowForm: TypeAlias = tuple[type | None, bytes, tuple[Callable[[Any], Any] | None
 Keyword: TypeAlias = tuple[str, object] | tuple[str, tuple[type, ...], Callable[[Any], Any]]
 # A goal's text, the keywords of the call, the class of its answers, its request without values, and its rows.
 Statement: TypeAlias = tuple[str, tuple[Keyword, ...], type[Bound], Request, RowForm]
-Bindings: TypeAlias = list[tuple[int, Term]]
+# Each is a term, its value, and the names of its variables.
+Entries: TypeAlias = dict[int, tuple[Term, Any, list[str]]]
 
 # ---- Databases and terms ----
 
@@ -57,8 +57,8 @@ def predicate(db: Database, number: int, /) -> PredicateRow | None: ...
 def dump(db: Database, descriptor: int, predicate: str | None, format: str, /) -> None: ...
 def parse(db: Database, text: str, /) -> Term: ...
 def print_term(term: Term, /) -> str: ...
-def variables(term: Term, /) -> tuple[dict[str, int], int]:
-    """The numbers of the named variables, as they first appear, and how many there are with each `_` counted."""
+def variables(term: Term, /) -> list[str]:
+    """Their names, as they first appear, with each `_` apart."""
 def copy(term: Term, names: list[str] | None, /) -> Term:
     """The term in its plain types, with its variables named by their numbers."""
 
@@ -165,11 +165,14 @@ def add_packed(writer: Writer, facts: bytes, /) -> None: ...
 # ---- The term index ----
 
 def index_create() -> TermIndex: ...
-def index_change(index: TermIndex, term: Term, payload: int, inserts: bool, /) -> None: ...
-def index_find(index: TermIndex, query: Term, retrieval: int, /) -> TermSearch: ...
-def index_next(search: TermSearch, stored_names: Callable[[int], list[str]], query_names: list[str] | None,
-               /) -> tuple[int, Bindings, Bindings] | None:
-    """The payload, and the bindings of the query and of the stored term. Without names, variables are _0, _1, ..."""
+def index_insert(index: TermIndex, entries: Entries, key: int, term: Term, value: Any, /) -> None: ...
+def index_remove(index: TermIndex, entries: Entries, key: int, term: Term, /) -> None: ...
+def index_find(index: TermIndex, entries: Entries, query: Term, retrieval: int, /) -> TermSearch: ...
+
+class TermSearch(Iterator[Hit]):
+    def __next__(self) -> Hit: ...
+    def _keys(self) -> list[int]:
+        """Those of the entries that are left."""
 
 # ---- Clause sets. The numbers are those of the enums in factdex.h. ----
 

@@ -84,7 +84,7 @@ def options_of(match: Match, index: str, limit: int | None, any_order: bool, thr
 
 
 def goal_of(term: Term) -> Goal:
-    return Goal(term, tuple(_native.variables(term)[0]))
+    return Goal(term, tuple(name for name in _native.variables(term) if name != "_"))
 
 
 def request_of(goal: Goal, values: Mapping[str, list[Term]], options: Options, size: int | None = None) -> Request:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -21,7 +21,7 @@ _OPTION_TYPES = (type(None), bool, int, float, str)
 class _BoundAnswers(_native.Bound, Answers):
     _source: Database
 
-    @property
+    @cached_property
     def _request(self) -> Request:  # type: ignore[override]
         return self._unbound._replace(values=tuple([value] for value in self._values))
 

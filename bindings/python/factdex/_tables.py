@@ -218,7 +218,9 @@ def _array(values: Any, missing: Any, zone: str = "") -> Column:
     return Column((format, numpy.ascontiguousarray(values), validity), ColumnType(format, has_missing))
 
 
-def _numpy_column(values: Any, missing: Any) -> Column:
+def _numpy_column(values: Any) -> Column:
+    # NaN and NaT are what is unequal to itself.
+    missing = values != values
     column = _array(values, missing)
     if values.dtype.kind != "f" or not column.type.has_missing:
         return column
@@ -251,12 +253,12 @@ def _series(label: str, series: pandas.Series) -> Column:
     if dtype.kind == "c":
         raise TypeError(f"column {label!r} holds {dtype}, which is not a term: convert it to text or to numbers")
     if isinstance(dtype, numpy.dtype) and (dtype.kind in "bMm" or dtype.str[1:] in (*_NUMPY_FORMATS, "f2")):
-        return _numpy_column(series.to_numpy(), series.isna().to_numpy())
+        return _numpy_column(series.to_numpy())
     chunks = series.array.__arrow_array__() if getattr(dtype, "storage", None) == "pyarrow" else None
     if hasattr(chunks, "__arrow_c_stream__"):
         import pyarrow
         column = next(iter(table_of_arrow(pyarrow.table({label: chunks}).combine_chunks()).batches)).columns[0]
-        column = column._replace(type=column.type._replace(has_missing=series.hasnans))
+        column = column._replace(type=column.type._replace(has_missing=bool(series.array.isna().any())))
     elif isinstance(series.array, (arrays.IntegerArray, arrays.FloatingArray, arrays.BooleanArray)):
         column = _array(series.to_numpy(dtype.numpy_dtype, na_value=dtype.type(0)), series.isna().to_numpy())
     else:

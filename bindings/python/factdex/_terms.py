@@ -75,6 +75,16 @@ class Compound:
 Term: TypeAlias = Union[str, int, float, Fraction, String, Variable, Compound, list[Any]]
 
 
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A stored term with its value, and what the match binds the named variables of each side to."""
+
+    term: Term
+    value: Any
+    query_bindings: dict[str, Term]
+    stored_bindings: dict[str, Term]
+
+
 def to_text(term: Term) -> str:
     """The term as Prolog text that reads back."""
     from . import _native

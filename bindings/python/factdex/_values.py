@@ -35,6 +35,8 @@ def with_none_for_missing(values: list[Any]) -> tuple[list[Any], set[type]]:
     doubtful = kinds - _NEVER_MISSING - {type(None)}
     if doubtful == {float}:
         values = [None if type(value) is float and value != value else value for value in values]
+    elif doubtful == {Decimal}:
+        values = [None if type(value) is Decimal and value.is_nan() else value for value in values]
     elif doubtful:
         values = [None if type(value) in doubtful and is_missing(value) else value for value in values]
     return values, set(map(type, values)) if doubtful else kinds
@@ -50,6 +52,15 @@ def is_whole(value: Any) -> bool:
     return bool(abs(value) <= MOST_EXACT_INTEGER and value == int(value))
 
 
+def _most_places(values: list[Any]) -> int:
+    places, latest = 0, Decimal(0)
+    for value in values:
+        # Taking a Decimal apart is slow, and most have the exponent of the one before.
+        if isinstance(value, Decimal) and not value.same_quantum(latest) and value.is_finite():
+            places, latest = max(places, -int(value.as_tuple().exponent)), value
+    return places
+
+
 def type_of_values(values: list[Any], kinds: set[type]) -> ColumnType:
     """For what with_none_for_missing gives."""
     formats = {_format_of(kind) for kind in kinds - {type(None)}}
@@ -58,9 +69,7 @@ def type_of_values(values: list[Any], kinds: set[type]) -> ColumnType:
     if formats == {"g"}:
         return ColumnType("g", has_missing, holds_keys=has_missing and all(map(is_whole, present)))
     if formats in ({"d:"}, {"d:", "l"}):
-        places = [-int(value.as_tuple().exponent) for value in present
-                  if isinstance(value, Decimal) and value.is_finite()]
-        return ColumnType(f"d:{_DECIMAL_DIGITS},{max([0, *places])}", has_missing)
+        return ColumnType(f"d:{_DECIMAL_DIGITS},{_most_places(values)}", has_missing)
     if formats in ({"tsu:"}, {"tsu:", "tdD"}):
         return ColumnType(f"tsu:{zone_name(getattr(next(present), 'tzinfo', None))}", has_missing)
     return ColumnType(formats.pop() if len(formats) == 1 else "", has_missing)

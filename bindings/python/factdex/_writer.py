@@ -126,11 +126,12 @@ class Writer:
 
     def _require_other_file(self, source: object) -> None:
         """The engine sees to the paths that it reads itself."""
+        if self._target is None:
+            return
         path = source if isinstance(source, (str, os.PathLike)) else getattr(source, "name", None)
         is_target = False
         with suppress(OSError):
-            is_target = (self._target is not None and isinstance(path, (str, os.PathLike))
-                         and os.path.samefile(path, self._target))
+            is_target = isinstance(path, (str, os.PathLike)) and os.path.samefile(path, self._target)
         if is_target:
             raise FileExistsError(errno.EEXIST, "the database would replace its own input", path)
 

@@ -68,6 +68,16 @@ static Fit put_number(ArrayDraft *draft, size_t row, WideInteger value) {
     return value >= least && value < bound ? FIT_YES : FIT_NO;
 }
 
+static Fit put_offset(ArrayDraft *draft, size_t row, size_t offset) {
+    if (draft->type.width == sizeof(int64_t))
+        ((int64_t *)draft->values)[row] = (int64_t)offset;
+    else if (offset <= INT32_MAX)
+        ((int32_t *)draft->values)[row] = (int32_t)offset;
+    else
+        return FIT_NO;
+    return FIT_YES;
+}
+
 static Fit put_float(ArrayDraft *draft, size_t row, const fdx_term *node) {
     bool widens = node->kind == FDX_INTEGER && !draft->is_exact && node->integer <= MOST_EXACT_INTEGER &&
                   node->integer >= -MOST_EXACT_INTEGER;
@@ -128,14 +138,15 @@ static Fit put_cell(ArrayDraft *draft, size_t row, const fdx_term *node) {
     draft->null_count += is_missing;
     draft->validity[row / 8] |= (uint8_t)(!is_missing << row % 8);
     if (fit != FIT_YES || draft->type.kind < ARROW_TEXT) return fit;
-    return put_number(draft, row + 1, draft->items ? draft->items->row_count : draft->text.size);
+    return put_offset(draft, row + 1, draft->items ? draft->items->row_count : draft->text.size);
 }
 
 static Fit put_cells(ArrayDraft *draft, const NativeColumn *column, size_t row_count) {
     const fdx_term *term = column->terms.items;
-    for (size_t first = 0; first < row_count; first += BLOCK_ROWS) {
+    for (size_t first = 0, count; first < row_count; first += count) {
         fdx_term nodes[BLOCK_ROWS];
-        size_t count = Py_MIN(row_count - first, BLOCK_ROWS);
+        /* Most formats that fail do so at the first value. */
+        count = first ? Py_MIN(row_count - first, BLOCK_ROWS) : 1;
         for (size_t i = 0; i < count; i++) nodes[i] = column_leaf(column, first + i);
         if (!get_atom_texts(draft->table, nodes, count)) return FIT_RAISED;
         for (size_t i = 0; i < count; i++) {

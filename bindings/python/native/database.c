@@ -143,12 +143,9 @@ static PyObject *print_term(PyObject *Py_UNUSED(module), PyObject *term) {
 
 static PyObject *list_variables(PyObject *Py_UNUSED(module), PyObject *term) {
     NativeEncoder encoder = {0};
-    PyObject *result = NULL;
-    if (encode(&encoder, term))
-        result = Py_BuildValue("NL", encoder.numbers ? Py_NewRef(encoder.numbers) : PyDict_New(),
-                               (long long)encoder.variable_count);
+    PyObject *names = encode(&encoder, term) ? encoder_list_names(&encoder) : NULL;
     encoder_free(&encoder);
-    return result;
+    return names;
 }
 
 static PyObject *copy_term(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -1,6 +1,7 @@
 /* From Python objects to nodes. */
 #include "native.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* Beyond the limits of the engine, which gives the exact error. These keep the counts within 32 bits. */
@@ -12,11 +13,11 @@ struct Frame {
     Py_ssize_t next;
 };
 
-static bool push(NativeEncoder *encoder, fdx_term node) {
+static inline bool push(NativeEncoder *encoder, fdx_term node) {
     return nodes_push(&encoder->nodes, node) || PyErr_NoMemory();
 }
 
-static bool push_text(NativeEncoder *encoder, fdx_kind kind, uint32_t arity, PyObject *text) {
+static inline bool push_text(NativeEncoder *encoder, fdx_kind kind, uint32_t arity, PyObject *text) {
     Py_ssize_t size;
     const char *bytes = PyUnicode_AsUTF8AndSize(text, &size);
     if (!bytes) return false;
@@ -38,7 +39,8 @@ static bool push_exact(NativeEncoder *encoder, fdx_kind kind, PyObject *number) 
 static bool push_integer(NativeEncoder *encoder, PyObject *number) {
     int overflow;
     long long value = PyLong_AsLongLongAndOverflow(number, &overflow);
-    return overflow ? push_exact(encoder, FDX_BIG_INTEGER, number) : push(encoder, fdx_integer(value));
+    return overflow ? push_exact(encoder, FDX_BIG_INTEGER, number)
+                    : push(encoder, (fdx_term){.kind = FDX_INTEGER, .integer = value});
 }
 
 /* -1 after a failure. */
@@ -74,7 +76,9 @@ static void close_frame(NativeEncoder *encoder) {
 
 static bool encode_functor(NativeEncoder *encoder, PyObject *name, Py_ssize_t arity) {
     if (arity > MOST_NODES) return PyErr_Format(PyExc_ValueError, "a compound has %zd arguments", arity);
-    if (PyList_Check(name)) return push(encoder, (fdx_term){.kind = FDX_NIL, .arity = (uint32_t)arity});
+    encoder->may_differ |= !PyUnicode_CheckExact(name);
+    if (!PyUnicode_CheckExact(name) && PyList_Check(name))
+        return push(encoder, (fdx_term){.kind = FDX_NIL, .arity = (uint32_t)arity});
     return push_text(encoder, arity ? FDX_COMPOUND : FDX_ATOM, (uint32_t)arity, name);
 }
 
@@ -106,18 +110,54 @@ static bool start_plain(NativeEncoder *encoder, PyObject *value) {
     return push_made_text(encoder, FDX_STRING, PyObject_GetAttr(value, package.text));
 }
 
-/* Writes a value's first node, and opens a frame for the rest. */
-static bool start(NativeEncoder *encoder, PyObject *value) {
+/* False, with no exception, unless the Decimal is a ratio of two 64-bit integers. */
+static bool get_ratio(PyObject *decimal, long long *numerator, long long *denominator) {
+    PyObject *ratio = PyObject_CallMethodObjArgs(decimal, package.as_integer_ratio, NULL);
+    bool fits = ratio && PyArg_ParseTuple(ratio, "LL", numerator, denominator);
+    Py_XDECREF(ratio);
+    if (!fits && (PyErr_ExceptionMatches(PyExc_ValueError) || PyErr_ExceptionMatches(PyExc_OverflowError)))
+        PyErr_Clear();
+    return fits;
+}
+
+static bool push_ratio(NativeEncoder *encoder, long long numerator, long long denominator) {
+    if (denominator == 1) return push(encoder, fdx_integer(numerator));
+    char text[sizeof "-9223372036854775808r9223372036854775807"];
+    int length = snprintf(text, sizeof text, "%lldr%lld", numerator, denominator);
+    return push(encoder, (fdx_term){.kind = FDX_RATIONAL, .text = text, .length = (uint32_t)length});
+}
+
+static bool start_other(NativeEncoder *encoder, PyObject *value) {
+    long long numerator, denominator;
+    if (Py_TYPE(value) == (PyTypeObject *)package.decimal && get_ratio(value, &numerator, &denominator))
+        return push_ratio(encoder, numerator, denominator);
+    if (PyErr_Occurred()) return false;
     PyObject *plain = is_plain(value) ? Py_NewRef(value) : PyObject_CallFunctionObjArgs(package.plain, value, NULL);
     bool is_ok = plain && start_plain(encoder, plain);
     Py_XDECREF(plain);
     return is_ok;
 }
 
+/* Writes a value's first node, and opens a frame for the rest. The commonest types cost only a comparison. */
+static bool start(NativeEncoder *encoder, PyObject *value) {
+    PyTypeObject *type = Py_TYPE(value);
+    if (type == &PyUnicode_Type) return push_text(encoder, FDX_ATOM, 0, value);
+    if (type == &PyLong_Type) return push_integer(encoder, value);
+    if (type == &PyFloat_Type) return push(encoder, fdx_float(PyFloat_AsDouble(value)));
+    if (type == (PyTypeObject *)package.compound) return open_compound(encoder, value);
+    if (type == (PyTypeObject *)package.variable) return push_variable(encoder, value);
+    encoder->may_differ = true;
+    /* Python code may run, and take it out of its list. */
+    Py_INCREF(value);
+    bool is_ok = start_other(encoder, value);
+    Py_DECREF(value);
+    return is_ok;
+}
+
 static bool advance(NativeEncoder *encoder) {
     Frame *frame = &encoder->frames[encoder->frame_count - 1];
     PyObject *items = frame->items;
-    bool is_list = PyList_Check(items);
+    bool is_list = !PyTuple_CheckExact(items) && PyList_Check(items);
     if (frame->next >= (is_list ? PyList_Size(items) : PyTuple_Size(items))) {
         close_frame(encoder);
         return !is_list || push(encoder, (fdx_term){.kind = FDX_NIL});
@@ -153,6 +193,15 @@ bool encoder_name_variables(NativeEncoder *encoder, PyObject *names) {
     for (Py_ssize_t i = 0; i < count; i++)
         if (number_variable(encoder, PyTuple_GetItem(names, i)) < 0) return false;
     return count >= 0;
+}
+
+PyObject *encoder_list_names(const NativeEncoder *encoder) {
+    PyObject *names = PyList_New((Py_ssize_t)encoder->variable_count), *name, *number;
+    for (Py_ssize_t i = 0; names && i < encoder->variable_count; i++)
+        PyList_SetItem(names, i, Py_NewRef(package.anonymous));
+    for (Py_ssize_t place = 0; names && encoder->numbers && PyDict_Next(encoder->numbers, &place, &name, &number);)
+        PyList_SetItem(names, PyLong_AsSsize_t(number), Py_NewRef(name));
+    return names;
 }
 
 void encoder_forget_variables(NativeEncoder *encoder) { Py_CLEAR(encoder->numbers); }

@@ -20,20 +20,26 @@ static bool find_main_thread(void) {
     return !PyErr_Occurred();
 }
 
+static bool intern(PyObject **place, const char *text) { return (*place = PyUnicode_InternFromString(text)) != NULL; }
+
+static bool make_names(void) {
+    PyObject **fields = package.hit_fields;
+    return intern(&package.name, "name") && intern(&package.args, "args") && intern(&package.text, "text") &&
+           intern(&package.as_integer_ratio, "as_integer_ratio") && intern(&fields[0], "term") &&
+           intern(&fields[1], "value") && intern(&fields[2], "query_bindings") &&
+           intern(&fields[3], "stored_bindings") && intern(&package.anonymous, "_") && intern(&package.blank, "");
+}
+
 static bool find_package(void) {
     const char *terms = "factdex._terms", *errors = "factdex._errors";
-    package.name = PyUnicode_InternFromString("name");
-    package.args = PyUnicode_InternFromString("args");
-    package.text = PyUnicode_InternFromString("text");
-    package.memory = memory_type_create();
-    package.rows = rows_type_create();
-    package.blank = PyUnicode_FromString("");
-    return package.memory && package.rows && package.blank && package.name && package.args && package.text &&
-           fetch(&package.compound, terms, "Compound") && fetch(&package.variable, terms, "Variable") &&
-           fetch(&package.string, terms, "String") && fetch(&package.fraction, terms, "Fraction") &&
-           fetch(&package.plain, terms, "plain") && fetch(&package.exact_text, terms, "exact_text") &&
-           fetch(&package.exact_value, terms, "exact_value") && fetch(&package.failure, errors, "failure") &&
-           fetch(&package.announce, errors, "announce") && find_main_thread();
+    return make_names() && (package.memory = memory_type_create()) && (package.rows = rows_type_create()) &&
+           (package.search = search_type_create()) && fetch(&package.compound, terms, "Compound") &&
+           fetch(&package.variable, terms, "Variable") && fetch(&package.string, terms, "String") &&
+           fetch(&package.fraction, terms, "Fraction") && fetch(&package.decimal, terms, "Decimal") &&
+           fetch(&package.hit, terms, "Hit") && fetch(&package.plain, terms, "plain") &&
+           fetch(&package.exact_text, terms, "exact_text") && fetch(&package.exact_value, terms, "exact_value") &&
+           fetch(&package.failure, errors, "failure") && fetch(&package.announce, errors, "announce") &&
+           find_main_thread();
 }
 
 void instance_free(PyObject *object) {

@@ -17,13 +17,15 @@
 
 /* What the module takes from the package's Python files. */
 typedef struct {
-    PyObject *compound, *variable, *string, *fraction;
+    PyObject *compound, *variable, *string, *fraction, *decimal, *hit;
     PyObject *plain, *exact_text, *exact_value;
     PyObject *failure, *announce;
     PyObject *blank;  /* the empty str, of which the interpreter has only one */
     PyObject *memory; /* the module's own type, which lends a buffer to NumPy */
-    PyObject *rows;
-    PyObject *name, *args, *text; /* names of attributes */
+    PyObject *rows, *search;
+    PyObject *name, *args, *text, *as_integer_ratio; /* names of attributes */
+    PyObject *hit_fields[4];
+    PyObject *anonymous; /* the name `_` */
     unsigned long main_thread;
 } Package;
 extern Package package;
@@ -38,6 +40,7 @@ extern PyMethodDef code_functions[], dealer_functions[], database_functions[], w
 
 PyObject *memory_type_create(void);
 PyObject *rows_type_create(void);
+PyObject *search_type_create(void);
 PyObject *asker_type_create(void);
 PyObject *bound_type_create(void);
 
@@ -77,7 +80,15 @@ static inline bool nodes_borrow(NativeNodes *nodes, fdx_term node) {
     return true;
 }
 
-bool nodes_push(NativeNodes *nodes, fdx_term node);
+/* A copy that lasts as long as the nodes, or NULL. */
+const char *nodes_keep_text(NativeNodes *nodes, const char *text, size_t size);
+
+static inline bool nodes_push(NativeNodes *nodes, fdx_term node) {
+    bool needs_copy = node_has_text(&node) && node.symbol == 0;
+    if (needs_copy) node.text = nodes_keep_text(nodes, node.text, node.length);
+    return (!needs_copy || node.text) && nodes_borrow(nodes, node);
+}
+
 bool nodes_append_term(NativeNodes *nodes, const fdx_term *term);
 void nodes_clear(NativeNodes *nodes);
 void nodes_free(NativeNodes *nodes);
@@ -93,6 +104,7 @@ typedef struct {
     NativeNodes nodes;
     PyObject *numbers; /* a dict from the names of variables; NULL until there is one */
     int64_t variable_count;
+    bool may_differ; /* it has met a list, or a value that would not be decoded as what it is */
     Frame *frames;
     size_t frame_count, frame_capacity;
 } NativeEncoder;
@@ -102,6 +114,9 @@ bool encode(NativeEncoder *encoder, PyObject *value);
 
 /* Gives the next numbers to a tuple of names. */
 bool encoder_name_variables(NativeEncoder *encoder, PyObject *names);
+
+/* A list of the names of its variables, by number. */
+PyObject *encoder_list_names(const NativeEncoder *encoder);
 
 /* Later variables differ from all earlier ones. */
 void encoder_forget_variables(NativeEncoder *encoder);
@@ -360,9 +375,6 @@ void cursor_give_back(NativeCursor *cursor);
 /* An iterator that takes over such a reference, even when it fails. A cursor keeps the first form that it gets. */
 PyObject *rows_create(NativeCursor *cursor, PyObject *form);
 void row_maker_free(RowMaker *maker);
-
-/* An instance of a subclass of tuple. It sets to NULL the items that it takes over. */
-PyObject *tuple_taking(PyObject *type, PyObject **items, size_t count);
 
 /* `goal` is the tuple (term, parameters, columns). */
 bool pattern_init(NativePattern *pattern, PyObject *goal);

@@ -35,7 +35,7 @@ void advise_large(void *memory, size_t size) {
     madvise((char *)memory - before, size + before, MADV_HUGEPAGE);
 }
 
-static const char *keep_text(NativeNodes *nodes, const char *text, size_t size) {
+const char *nodes_keep_text(NativeNodes *nodes, const char *text, size_t size) {
     TextBlock *block = nodes->texts;
     if (!block || block->capacity - block->used < size) {
         size_t capacity = Py_MAX(size, block ? Py_MIN(2 * block->capacity, MOST_TEXT_BYTES) : FIRST_TEXT_BYTES);
@@ -46,12 +46,6 @@ static const char *keep_text(NativeNodes *nodes, const char *text, size_t size) 
     }
     block->used += size;
     return size ? memcpy(block->bytes + block->used - size, text, size) : "";
-}
-
-bool nodes_push(NativeNodes *nodes, fdx_term node) {
-    bool needs_copy = node_has_text(&node) && node.symbol == 0;
-    if (needs_copy) node.text = keep_text(nodes, node.text, node.length);
-    return (!needs_copy || node.text) && nodes_borrow(nodes, node);
 }
 
 bool nodes_append_term(NativeNodes *nodes, const fdx_term *term) {

@@ -90,7 +90,8 @@ static bool read_cells(PyObject *readers, PyObject **cells, size_t count) {
     return true;
 }
 
-PyObject *tuple_taking(PyObject *type, PyObject **items, size_t count) {
+/* An instance of a subclass of tuple. It sets to NULL the items that it takes over. */
+static PyObject *tuple_taking(PyObject *type, PyObject **items, size_t count) {
     /* From 3.14 on, a tuple has a place for its hash, which only its own constructor sets up. */
     bool is_direct = Py_Version < 0x030E0000;
     PyObject *tuple =

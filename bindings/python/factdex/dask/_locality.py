@@ -83,9 +83,8 @@ def _is_same(left: Term, right: Term) -> bool:
 
 
 def _with_distinct_names(term: Term) -> Term:
-    numbers, total = _native.variables(term)
-    names = {number: name for name, number in numbers.items()}
-    return _native.copy(term, [names.get(number, f"_#{number}") for number in range(total)])
+    names = _native.variables(term)
+    return _native.copy(term, [f"_#{number}" if name == "_" else name for number, name in enumerate(names)])
 
 
 @cache
@@ -119,8 +118,7 @@ class Program:
         except _Refused as refused:
             raise refusal_of(str(refused)) from None
         routes = (key for key in self._possible_keys(goal)
-                  if set(_native.variables(key)[0]) <= set(parameters) and "Variable('_')" not in repr(key)
-                  and self._fault(goal, key, True) is None)
+                  if set(_native.variables(key)) <= set(parameters) and self._fault(goal, key, True) is None)
         return Placement(key=next(routes, None), refusal=self._fault_in_scattering(goal, frozenset()))
 
     # ---- What a goal calls ----
