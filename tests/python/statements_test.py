@@ -27,11 +27,11 @@ USES = [list, lambda answers: list(answers.terms()), bool, lambda answers: answe
         lambda answers: answers.count(), lambda answers: next(iter(answers), None), lambda answers: answers.columns]
 
 
-def outcome(use, db, goal, keywords):
+def outcome(use, db, *goal, **keywords):
     with warnings.catch_warnings(action="ignore"):
         try:
             # Unlike ==, repr tells 7 from 7.0.
-            return repr(use(db.query(goal, **keywords)))
+            return repr(use(db.query(*goal, **keywords)))
         except (factdex.Error, TypeError, ValueError) as error:
             return type(error)
 
@@ -69,21 +69,27 @@ class Statements(harness.FolderTest):
                  "t(_, _, _, _, A)"]
         values = [*keys, None, True, "a", 0, 0.5, 2.0, date(2020, 1, 2), Variable("B"), b"no term"]
         options = [{}, {}, {}, {"limit": 1}, {"limit": 9}, {"limit": 0}, {"limit": 1.0}, {"match": "instances"}]
-        for _ in range(4000):
+        for _ in range(6000):
             goal, use = random.choice(goals), random.choice(USES)
             keywords = {name: random.choice(values) for name in random.sample("AB", random.randrange(3))}
             keywords.update(random.choice(options) if len(keywords) == 1 else {})
-            self.assertEqual(outcome(use, db, goal, keywords), outcome(use, db, factdex.parse(goal), keywords),
+            if random.random() < 0.3:
+                choices = [Variable("A"), Variable("B"), Variable(), random.choice(values), random.choice(keys)]
+                goal = Compound(random.choice("ppqr"), random.choice(choices), random.choice(choices))
+            # A goal that is given by keyword never gets a statement.
+            self.assertEqual(outcome(use, db, goal, **keywords), outcome(use, db, goal=goal, **keywords),
                              (goal, keywords))
 
     def test_no_python_code_runs(self):
         db = factdex.load([(f"a{n % 50}", n) for n in range(200)], name="p").with_rules("q(A) :- p(A, _).")
+        goals = [Compound("p", f"a{n}", Variable("N")) for n in range(50)]
 
         def work():
             for n in range(50):
                 self.assertEqual([row.N for row in db.query("p(A, N)", A=f"a{n}")], list(range(n, 200, 50)))
                 self.assertEqual(db.query("p(A, N)", N=n, timeout=60.5).first(), (f"a{n}",))
                 self.assertEqual((db.query("q(A)", A=f"a{n}").count(), bool(db.query("q(A)", A="b"))), (4, False))
+                self.assertEqual(db.query(goals[n]).first(), (n,))
         self.assertIn("_ask_anew", python_calls(work))
         self.assertEqual(python_calls(work), [])
 
@@ -164,7 +170,8 @@ class Statements(harness.FolderTest):
                 db = factdex.load([(value, f"a{n}") for n in range(40)], name="p")
                 for use in USES:
                     use(often(db, "p(V, A)", V=value))
-                    outcome(use, db, "p(V, A)", {"V": [value, None]})
+                    outcome(use, db, "p(V, A)", V=[value, None])
+                    use(often(db, Compound("p", Variable("V"), "a1")))
             del db
             gc.collect()
             return len(gc.get_objects()), sys.getrefcount(value)

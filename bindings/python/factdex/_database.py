@@ -69,6 +69,7 @@ class Database(_native.Asker, BatchSource):
         require_handle(handle, "a Database comes from factdex.open, factdex.load or Writer.commit")
         self._open_handle: _native.Database | None = handle
         self._goals: dict[str, Goal] = {}
+        self._asked: set[_native.GoalKey | None] = set()  # only a goal that comes again is worth a statement
 
     @cached_property
     def predicates(self) -> tuple[Predicate, ...]:
@@ -186,14 +187,17 @@ class Database(_native.Asker, BatchSource):
     def _traced(self, goal: Goal) -> Goal:
         return goal._replace(origins=self._tracer.origins(goal.term)) if goal.variables else goal
 
-    def _ask_anew(self, arguments: tuple[Any, ...], names: tuple[str, ...]) -> Answers:
+    def _ask_anew(self, key: _native.GoalKey | None, arguments: tuple[Any, ...], names: tuple[str, ...]) -> Answers:
         """What `query` does with a call that fits none of its statements. `names` are those of the last arguments."""
         count = len(arguments) - len(names)
         keywords = dict(zip(names, arguments[count:]))
-        repeated = self._goals.get(arguments[0]) if count == 1 and type(arguments[0]) is str else None
         answers = BatchSource.query(self, *arguments[:count], **keywords)
-        if repeated and (statement := statement_of(arguments[0], repeated, keywords, answers,
-                                                   self._is_look_up(answers._request))):
+        if key is None or key not in self._asked:
+            if len(self._asked) >= _MOST_CACHED_GOALS:
+                self._asked = set()
+            self._asked.add(key)
+        elif statement := statement_of(key, self._goal(arguments[0]), keywords, answers,
+                                       self._is_look_up(answers._request)):
             self._remember(statement)
             # Another thread may have closed the database meanwhile.
             if self._open_handle is None:

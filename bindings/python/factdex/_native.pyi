@@ -43,8 +43,10 @@ ProgramCall: TypeAlias = tuple[NativeInput, list[bytes], list[str], bytes | Data
 RowForm: TypeAlias = tuple[type | None, bytes, tuple[Callable[[Any], Any] | None, ...] | None, bool]
 # An option's name and value; or a parameter's name, the types that need no conversion, and what converts the others.
 Keyword: TypeAlias = tuple[str, object] | tuple[str, tuple[type, ...], Callable[[Any], Any]]
-# A goal's text, the keywords of the call, the class of its answers, its request without values, and its rows.
-Statement: TypeAlias = tuple[str, tuple[Keyword, ...], type[Bound], Request, RowForm]
+# A goal's text; or a Compound's name, and for each argument a variable's name or None for a constant.
+GoalKey: TypeAlias = str | tuple[str | None, ...]
+# A goal's key, the keywords of the call, the class of its answers, its request without values, and its rows.
+Statement: TypeAlias = tuple[GoalKey, tuple[Keyword, ...], type[Bound], Request, RowForm]
 # Each is a term, its value, and the names of its variables.
 Entries: TypeAlias = dict[int, tuple[Term, Any, list[str]]]
 

@@ -10,6 +10,7 @@ from . import _native
 from ._answers import Answers, row_form, row_type
 from ._column_types import StoredColumn
 from ._requests import Goal, Request
+from ._terms import Compound, Variable
 from ._values import parameters_for, plain_types
 
 if TYPE_CHECKING:
@@ -39,7 +40,17 @@ def _parameter(column: StoredColumn | None, value: Any) -> Any:
     return parameters_for([value], column, in_batch=False)[0]
 
 
-def statement_of(text: str, goal: Goal, keywords: Mapping[str, Any], answers: Answers,
+def _without_values(request: Request, key: _native.GoalKey) -> Request:
+    """The constants of a shape become the first parameters, under names that no program uses."""
+    if isinstance(key, str):
+        return request._replace(values=())
+    names = [f"\0{at}" if name is None else name for at, name in enumerate(key[1:])]
+    constants = [own for own, name in zip(names, key[1:]) if name is None]
+    return request._replace(term=Compound(str(key[0]), *map(Variable, names)),
+                            parameters=(*constants, *request.parameters), values=())
+
+
+def statement_of(key: _native.GoalKey, goal: Goal, keywords: Mapping[str, Any], answers: Answers,
                  may_read_ahead: bool) -> _native.Statement | None:
     """None if an option is of a type whose values could change."""
     request = answers._request
@@ -52,5 +63,5 @@ def statement_of(text: str, goal: Goal, keywords: Mapping[str, Any], answers: An
             described.append((name, value))
         else:
             return None
-    return (text, tuple(described), _BoundAnswers, request._replace(values=()),
+    return (key, tuple(described), _BoundAnswers, _without_values(request, key),
             row_form(row_type(answers.columns), request.types, may_read_ahead))

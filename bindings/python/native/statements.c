@@ -2,7 +2,8 @@
  *
  * A statement is what the package made of a call of `query`, but for the values of its parameters. It keeps cursors
  * that are done, since making one costs more than a look-up. Asker is the base of Database, and finds the statement for
- * a call. Bound is the base of the Answers that it returns. factdex/_statements.py is the other half. */
+ * a call by its goal's key: the text, or for a Compound its shape. Bound is the base of the Answers that it returns.
+ * factdex/_statements.py is the other half. */
 #include "native.h"
 
 #include <stddef.h>
@@ -30,7 +31,7 @@ struct NativeStatement {
     PyObject *capsule;     /* borrowed */
     PyObject *description; /* owns the other objects */
     PyObject *answers_type, *request, *row_form;
-    NativeStatement *next; /* for the same text, while it is known */
+    NativeStatement *next; /* for the same key, while it is known */
     bool is_known;         /* to its database, which holds it then */
     CursorPool pools[2];   /* for all answers, and for the first */
     Py_ssize_t keyword_count, parameter_count;
@@ -38,7 +39,7 @@ struct NativeStatement {
 };
 
 typedef struct {
-    PyObject_HEAD PyObject *latest; /* a dict from a goal's text to its latest statement, or NULL */
+    PyObject_HEAD PyObject *latest; /* a dict from a goal's key to its latest statement, or NULL */
     size_t statement_count;
 } Asker;
 
@@ -74,9 +75,9 @@ static bool describe_statement(NativeStatement *statement, PyObject *keywords) {
 }
 
 static NativeStatement *statement_create(PyObject *description) {
-    PyObject *text, *keywords, *answers_type, *request, *row_form;
-    if (!PyArg_ParseTuple(description, "UO!O!OO", &text, &PyTuple_Type, &keywords, &PyType_Type, &answers_type,
-                          &request, &row_form))
+    PyObject *key, *keywords, *answers_type, *request, *row_form;
+    if (!PyArg_ParseTuple(description, "OO!O!OO", &key, &PyTuple_Type, &keywords, &PyType_Type, &answers_type, &request,
+                          &row_form))
         return NULL;
     Py_ssize_t count = PyTuple_Size(keywords);
     NativeStatement *statement = calloc(1, sizeof *statement + (size_t)count * sizeof(Keyword));
@@ -118,7 +119,8 @@ static PyObject *parameter_of(const Keyword *keyword, PyObject *value) {
     return PyObject_CallFunctionObjArgs(keyword->convert, value, NULL);
 }
 
-static PyObject *statement_bind(NativeStatement *statement, PyObject *source, PyObject *const *values) {
+static PyObject *statement_bind(NativeStatement *statement, PyObject *source, PyObject *constants,
+                                PyObject *const *values) {
     /* Allocating may run a finalizer that closes the database. */
     Py_INCREF(statement->capsule);
     Bound *bound = (Bound *)PyType_GenericAlloc((PyTypeObject *)statement->answers_type, 0);
@@ -129,8 +131,11 @@ static PyObject *statement_bind(NativeStatement *statement, PyObject *source, Py
     bound->statement = statement;
     bound->source = Py_NewRef(source);
     bound->request = statement->request;
-    bool is_ok = (bound->values = PyTuple_New(statement->parameter_count)) != NULL;
-    for (Py_ssize_t i = 0, place = 0; is_ok && i < statement->keyword_count; i++) {
+    Py_ssize_t place = constants ? PyList_Size(constants) : 0;
+    bool is_ok = (bound->values = PyTuple_New(place + statement->parameter_count)) != NULL;
+    for (Py_ssize_t i = 0; is_ok && i < place; i++)
+        PyTuple_SetItem(bound->values, i, Py_NewRef(PyList_GetItem(constants, i)));
+    for (Py_ssize_t i = 0; is_ok && i < statement->keyword_count; i++) {
         if (statement->keywords[i].option) continue;
         PyObject *value = parameter_of(&statement->keywords[i], values[i]);
         is_ok = value && PyTuple_SetItem(bound->values, place++, value) == 0;
@@ -177,10 +182,10 @@ static PyObject *remember_statement(PyObject *object, PyObject *description) {
     if (asker->statement_count >= MOST_STATEMENTS) Py_DECREF(forget_statements(object, NULL));
     NativeStatement *statement = statement_create(description);
     if (!statement) return NULL;
-    PyObject *text = PyTuple_GetItem(description, 0);
+    PyObject *key = PyTuple_GetItem(description, 0);
     if (!asker->latest) asker->latest = PyDict_New();
-    statement->next = asker->latest ? statement_in(PyDict_GetItemWithError(asker->latest, text)) : NULL;
-    if (!asker->latest || PyDict_SetItem(asker->latest, text, statement->capsule) < 0) {
+    statement->next = asker->latest ? statement_in(PyDict_GetItemWithError(asker->latest, key)) : NULL;
+    if (!asker->latest || PyDict_SetItem(asker->latest, key, statement->capsule) < 0) {
         Py_DECREF(statement->capsule);
         return NULL;
     }
@@ -189,20 +194,60 @@ static PyObject *remember_statement(PyObject *object, PyObject *description) {
     Py_RETURN_NONE;
 }
 
-static PyObject *ask_anew(PyObject *asker, PyObject *const *arguments, Py_ssize_t count, PyObject *names) {
+static PyObject *ask_anew(PyObject *asker, PyObject *key, PyObject *const *arguments, Py_ssize_t count,
+                          PyObject *names) {
     Py_ssize_t total = count + (names ? PyTuple_Size(names) : 0);
     PyObject *all = PyTuple_New(total);
     for (Py_ssize_t i = 0; all && i < total; i++) PyTuple_SetItem(all, i, Py_NewRef(arguments[i]));
-    return all ? PyObject_CallMethod(asker, "_ask_anew", "NN", all, names ? Py_NewRef(names) : PyTuple_New(0)) : NULL;
+    return all ? PyObject_CallMethod(asker, "_ask_anew", "ONN", key, all, names ? Py_NewRef(names) : PyTuple_New(0))
+               : NULL;
 }
 
-static PyObject *query(PyObject *object, PyObject *const *arguments, Py_ssize_t count, PyObject *names) {
-    PyObject *latest = ((Asker *)object)->latest;
-    NativeStatement *statement = latest && count == 1 && PyUnicode_CheckExact(arguments[0])
-                                     ? statement_in(PyDict_GetItemWithError(latest, arguments[0]))
-                                     : NULL;
+/* NULL, with no exception, unless the name is a plain str. */
+static PyObject *name_of(PyObject *term) {
+    PyObject *name = PyObject_GetAttr(term, package.name);
+    if (name && !PyUnicode_CheckExact(name)) Py_CLEAR(name);
+    return name;
+}
+
+/* A variable's name, or None for a constant. NULL for anything else, perhaps with no exception. */
+static PyObject *shape_of_argument(PyObject *argument, PyObject *constants) {
+    if (Py_TYPE(argument) == (PyTypeObject *)package.variable) return name_of(argument);
+    bool is_constant = PyUnicode_CheckExact(argument) || PyLong_CheckExact(argument) || PyFloat_CheckExact(argument);
+    return is_constant && PyList_Append(constants, argument) == 0 ? Py_NewRef(Py_None) : NULL;
+}
+
+/* A tuple of its name and its arguments' shapes, or None if one has none. */
+static PyObject *shape_of(PyObject *compound, PyObject *constants) {
+    PyObject *arguments = PyObject_GetAttr(compound, package.args);
+    Py_ssize_t arity = arguments ? PyTuple_Size(arguments) : -1;
+    PyObject *shape = arity < 0 ? NULL : PyTuple_New(1 + arity);
+    for (Py_ssize_t i = 0; shape && i <= arity; i++) {
+        PyObject *part = i ? shape_of_argument(PyTuple_GetItem(arguments, i - 1), constants) : name_of(compound);
+        if (!part || PyTuple_SetItem(shape, i, part) < 0) Py_CLEAR(shape);
+    }
+    Py_XDECREF(arguments);
+    return shape || PyErr_Occurred() ? shape : Py_NewRef(Py_None);
+}
+
+static PyObject *ask(PyObject *asker, PyObject *key, PyObject *constants, PyObject *const *arguments, PyObject *names) {
+    PyObject *latest = ((Asker *)asker)->latest;
+    NativeStatement *statement = latest ? statement_in(PyDict_GetItemWithError(latest, key)) : NULL;
     while (statement && !statement_fits(statement, names, arguments + 1)) statement = statement->next;
-    return statement ? statement_bind(statement, object, arguments + 1) : ask_anew(object, arguments, count, names);
+    return statement ? statement_bind(statement, asker, constants, arguments + 1)
+                     : ask_anew(asker, key, arguments, 1, names);
+}
+
+static PyObject *query(PyObject *asker, PyObject *const *arguments, Py_ssize_t count, PyObject *names) {
+    if (count == 1 && PyUnicode_CheckExact(arguments[0])) return ask(asker, arguments[0], NULL, arguments, names);
+    if (count != 1 || Py_TYPE(arguments[0]) != (PyTypeObject *)package.compound)
+        return ask_anew(asker, Py_None, arguments, count, names);
+    PyObject *constants = PyList_New(0);
+    PyObject *shape = constants ? shape_of(arguments[0], constants) : NULL;
+    PyObject *answers = shape ? ask(asker, shape, constants, arguments, names) : NULL;
+    Py_XDECREF(constants);
+    Py_XDECREF(shape);
+    return answers;
 }
 
 static void free_asker(PyObject *asker) {
