@@ -13,7 +13,7 @@ elseif(NOT Python3_FOUND)
 endif()
 
 set(package ${PROJECT_BINARY_DIR}/python/factdex)
-file(GLOB sources CONFIGURE_DEPENDS native/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.c)
 Python3_add_library(factdex_python MODULE ${sources})
 set_target_properties(factdex_python PROPERTIES
   OUTPUT_NAME _native SUFFIX .abi3.so LIBRARY_OUTPUT_DIRECTORY ${package})

@@ -300,10 +300,6 @@ PyObject *table_with_size(PyObject *capsule, const NativeTable *table, bool is_o
 /* Makes room for `row_count` rows in all. False if memory runs out. It runs without the GIL. */
 bool table_reserve(NativeTable *table, size_t row_count);
 
-/* Sorts the rows by their first column, whose numbers are below `goal_count`, and keeps the first `limit` of each. With
- * a `goal_count` of 0 they are all of one goal. False if memory runs out. It runs without the GIL. */
-bool table_order_by_goal(NativeTable *table, size_t goal_count, size_t limit);
-
 /* As fdx_get_texts. */
 bool get_atom_texts(const NativeTable *table, fdx_term *nodes, size_t count);
 

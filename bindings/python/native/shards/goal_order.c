@@ -1,5 +1,5 @@
 /* Puts the rows of a table in the order of their goals, by a counting sort. */
-#include "native.h"
+#include "shards.h"
 
 #include <stdlib.h>
 

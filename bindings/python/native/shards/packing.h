@@ -4,7 +4,7 @@
  * byte. The form is never stored for longer than one load, so it may change. */
 #pragma once
 
-#include "native.h"
+#include "../native.h"
 
 /* False if memory runs out. */
 bool pack_term(Buffer *buffer, const fdx_term *term);

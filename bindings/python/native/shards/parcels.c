@@ -3,7 +3,7 @@
  *
  * After its header come the atoms' lengths and texts. Then each column has a header, its forms unless they are all one,
  * its values, and its other terms. */
-#include "packing.h"
+#include "shards.h"
 
 #include <stdlib.h>
 
