@@ -13,6 +13,7 @@ fdx_status fdx_term_index_create(fdx_term_index **index, fdx_error *error) {
 void fdx_term_index_free(fdx_term_index *index) {
     if (!index || --index->references) return;
     generation_release(index->generation);
+    term_cursor_destroy(index->spare);
     array_free(&index->cells);
     memory_free(index);
 }

@@ -10,7 +10,10 @@ struct fdx_term_index {
     Generation *generation;
     uint64_t next_serial;
     Cells cells;
+    fdx_term_cursor *spare; /* one that was freed, whose buffers serve the next search; or NULL */
 };
+
+void term_cursor_destroy(fdx_term_cursor *cursor);
 
 /* Brings a caller's term into the current generation, which it first renews if that is due. The term lies in `cells`.
  * Its new symbols count as waste unless it `is_to_be_stored`. */

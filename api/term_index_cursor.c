@@ -1,6 +1,6 @@
 #include "api/term_index.h"
 
-enum { ENTRIES_AHEAD = 16, CELLS_AHEAD = 8 };
+enum { ENTRIES_AHEAD = 16, CELLS_AHEAD = 8, KEPT_ITEMS = 1024 };
 
 struct fdx_term_cursor {
     fdx_term_index *index;
@@ -40,9 +40,13 @@ fdx_status fdx_term_index_find(fdx_term_index *index, fdx_retrieval retrieval, c
                          "fdx_term_index_find needs an index, a query and a place for the cursor");
     if ((unsigned)retrieval > FDX_FIND_IDENTICAL)
         return error_set(error, FDX_ERROR_USAGE, "%d is not an fdx_retrieval", (int)retrieval);
-    fdx_term_cursor *made = memory_allocate(1, sizeof *made);
+    fdx_term_cursor *made = index->spare ? index->spare : memory_zeroed(1, sizeof *made);
     FDX_TRY_MEMORY(made, error);
-    *made = (fdx_term_cursor){.index = index, .retrieval = retrieval};
+    index->spare = NULL;
+    made->index = index;
+    made->generation = NULL;
+    made->retrieval = retrieval;
+    made->candidates.count = made->next = 0;
     index->references++;
     fdx_status status = start_cursor(made, query, error);
     if (status == FDX_OK)
@@ -54,8 +58,18 @@ fdx_status fdx_term_index_find(fdx_term_index *index, fdx_retrieval retrieval, c
 
 void fdx_term_cursor_free(fdx_term_cursor *cursor) {
     if (!cursor) return;
+    fdx_term_index *index = cursor->index;
     generation_release(cursor->generation);
-    fdx_term_index_free(cursor->index);
+    if (index->spare ||
+        cursor->candidates.capacity + cursor->query_cells.capacity + cursor->cells.capacity > KEPT_ITEMS)
+        term_cursor_destroy(cursor);
+    else
+        index->spare = cursor;
+    fdx_term_index_free(index);
+}
+
+void term_cursor_destroy(fdx_term_cursor *cursor) {
+    if (!cursor) return;
     array_free(&cursor->query_cells);
     array_free(&cursor->candidates);
     matcher_free(&cursor->matcher);
