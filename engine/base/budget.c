@@ -79,7 +79,7 @@ fdx_status budget_poll(Budget *budget, fdx_error *error) {
             atomic_store(&budget->is_cancelled, true);
             return error_set(error, FDX_ERROR_CANCELLED, "interrupted");
         }
-        if (budget->deadline > 0 && clock_seconds() > budget->deadline) {
+        if (budget_is_overdue(budget)) {
             error_set(error, FDX_ERROR_LIMIT, "the goal did not finish in %g seconds", budget->timeout);
             error_hint(error, "raise --timeout, or bind more arguments");
             return FDX_ERROR_LIMIT;

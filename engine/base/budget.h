@@ -69,6 +69,11 @@ static inline void budget_start(Budget *budget) {
     atomic_store_explicit(&budget->is_cancelled, false, memory_order_relaxed);
 }
 
+/* By this share's own deadline. */
+static inline bool budget_is_overdue(const Budget *budget) {
+    return budget->deadline > 0 && clock_seconds() > budget->deadline;
+}
+
 /* FDX_ERROR_CANCELLED or FDX_ERROR_LIMIT once the call must stop, and from then on. Ask every few thousand steps. */
 fdx_status budget_poll(Budget *budget, fdx_error *error);
 

@@ -36,6 +36,13 @@ typedef struct fdx_profile {
 /* Adds to the total of the same kind, name, arity and method. The method's name must last. */
 void profile_add(Profile *profile, const fdx_measure *measure);
 
+/* Notes why so many goals went the slower way. */
+static inline void profile_add_refusal(Profile *profile, Text reason, uint64_t goals) {
+    profile_add(
+        profile,
+        &(fdx_measure){.kind = FDX_MEASURE_REFUSAL, .name = reason.bytes, .name_length = reason.size, .goals = goals});
+}
+
 static inline double profile_now(const Profile *profile) { return profile ? clock_seconds() : 0; }
 
 /* Adds the time from `start` to a phase, and returns the time now. */

@@ -135,9 +135,7 @@ static bool explain_refusal(const Solver *solver, OfferKind kind) {
     const char *reason = evaluator_reason(solver->offers.evaluator);
     const char *what = kind < OFFER_TABLE ? "this goal" : kind == OFFER_TABLE ? "a tabled call" : "an aggregate";
     if (!bytes_format(&said, "the solver keeps %s: %s\n", what, reason)) return false;
-    profile_add(
-        profile,
-        &(fdx_measure){.kind = FDX_MEASURE_REFUSAL, .name = said.items, .name_length = said.count - 1, .goals = 1});
+    profile_add_refusal(profile, (Text){said.items, said.count - 1}, 1);
     bool is_noted = !plan || plan->count > MAX_EXPLAINED_BYTES ||
                     (plan->count && memmem(plan->items, plan->count, reason, strlen(reason))) ||
                     bytes_append(plan, said.items, said.count);

@@ -136,14 +136,10 @@ static void note_refusal(const GoalShape *shape) {
     Profile *profile = cursor->context.options.index.profile;
     if (!profile) return;
     Bytes said = {0};
-    double deadline = cursor->context.budget.deadline;
-    const char *reason = deadline > 0 && clock_seconds() > deadline ? "together they took longer than they may alone"
+    const char *reason = budget_is_overdue(&cursor->context.budget) ? "together they took longer than they may alone"
                                                                     : evaluator_reason(cursor->evaluator);
     if (bytes_format(&said, "goals of one shape run one by one: %s", reason))
-        profile_add(profile, &(fdx_measure){.kind = FDX_MEASURE_REFUSAL,
-                                            .name = said.items,
-                                            .name_length = said.count,
-                                            .goals = shape->count});
+        profile_add_refusal(profile, (Text){said.items, said.count}, shape->count);
     array_free(&said);
 }
 
