@@ -64,8 +64,8 @@ endforeach()
 
 # The preset tsan builds and runs only these.
 set(threaded_tests api_batch_test api_groups_test api_limits_test api_run_test engine_base_budget_test
-  engine_datalog_limits_test engine_datalog_shapes_test engine_index_access_test engine_query_relay_test
-  loader_chunks_test reliability_threads_test sets_behaviour_test)
+  engine_datalog_limits_test engine_datalog_reading_test engine_datalog_shapes_test engine_index_access_test
+  engine_query_relay_test loader_chunks_test reliability_threads_test sets_behaviour_test)
 set_tests_properties(${threaded_tests} PROPERTIES LABELS threads)
 add_custom_target(threaded_tests DEPENDS ${threaded_tests})
 

@@ -42,6 +42,7 @@ typedef struct {
     Subprogram *subprogram; /* NULL for the goal */
     const Activation *activation;
     bool counts_repeats;
+    bool keeps_order; /* of the goal's answers, so no range can narrow its join */
     bool has_failed;
     bool must_restart;    /* it has learnt that it needs an argument */
     bool may_have_raised; /* so nothing that follows may narrow what came before */

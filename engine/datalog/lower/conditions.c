@@ -1,6 +1,7 @@
 #include "engine/datalog/lower/conditions.h"
 
 #include "engine/datalog/lower/expression.h"
+#include "engine/datalog/lower/isolation.h"
 
 typedef enum { NOT_A_CONDITION, UNIFIES, EVALUATES, COUNTS, EQUATES, ORDERS, COMPARES, TESTS_TYPE } ConditionForm;
 
@@ -66,18 +67,27 @@ static bool mentions(const Branch *branch, const Literal *literal, Cell variable
     return false;
 }
 
-/* As `I + 5` is for J in `n(I), n(J), J < I + 5`: no call gives J together with one of its arguments. Once it has been
- * computed, a join can look for just the rows within it. */
-static bool is_bound_for(const Branch *branch, const LoweredExpression *side, Cell variable) {
-    if (!cell_is_variable(variable) || side->literal.may_raise) return false;
-    for (const Literal *call = branch->literals.items; call < branch->literals.items + branch->literals.count; call++)
-        for (uint32_t i = 1; i < side->literal.count && mentions(branch, call, variable); i++)
-            if (call->kind <= LITERAL_FUNCTION && mentions(branch, call, side->literal.cells[i])) return false;
-    return side->literal.count > 1;
+/* As `I + 5` is for J in `n(I), n(J), J < I + 5`: no call gives J together with another of its arguments. Once it has
+ * been computed, a join can look for just the rows within it. */
+static bool is_bound_for(const Branch *branch, const Literal *function, Cell variable) {
+    if (!cell_is_variable(variable) || function->may_raise) return false;
+    bool has_other = false;
+    for (uint32_t i = function->function->has_result; i < function->count; i++) {
+        if (function->cells[i] == variable && !function->function->has_result) continue;
+        has_other = true;
+        for (const Literal *call = branch->literals.items; call < branch->literals.items + branch->literals.count;
+             call++)
+            if (call->kind <= LITERAL_FUNCTION && mentions(branch, call, variable) &&
+                mentions(branch, call, function->cells[i]))
+                return false;
+    }
+    return has_other;
 }
 
+static bool gives_a_range(unsigned accepted) { return !(accepted & WHEN_LESS && accepted & WHEN_GREATER); }
+
 /* Two plain numbers are compared by a literal that views and rewrites understand. */
-static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
+static bool compare_sides(Branch *branch, Subgoal goal, unsigned accepted) {
     LoweredExpression sides[2], both;
     Cell terms[2];
     for (uint32_t i = 0; i < 2; i++) {
@@ -86,8 +96,8 @@ static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
         terms[i] = cell_is_variable(side.cells[0]) ? branch_cell(branch, side, 0) : sides[i].value;
     }
     for (uint32_t i = 0; i < 2; i++)
-        if (terms[i] == NO_CELL && terms[!i] != NO_CELL && !(accepted & WHEN_LESS && accepted & WHEN_GREATER) &&
-            is_bound_for(branch, &sides[i], terms[!i]) && !add_result(branch, &sides[i], &terms[i]))
+        if (terms[i] == NO_CELL && terms[!i] != NO_CELL && gives_a_range(accepted) &&
+            is_bound_for(branch, &sides[i].literal, terms[!i]) && !add_result(branch, &sides[i], &terms[i]))
             return false;
     if (terms[0] == NO_CELL || terms[1] == NO_CELL)
         return expression_lower(branch, subgoal_argument(goal, 0), 2, accepted, &both) &&
@@ -101,6 +111,68 @@ static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
                        .count = 2,      .cells = terms};
     return branch_add_literal(branch, literal) && branch_narrow(branch, terms[0], NUMBER_KINDS) &&
            branch_narrow(branch, terms[1], NUMBER_KINDS);
+}
+
+static bool takes_only_integers(const Branch *branch, Subgoal goal) {
+    for (size_t at = 1, length = (size_t)(term_end(goal.cells) - goal.cells); at < length; at++)
+        if (!cell_is_compound(goal.cells[at]) && branch_kinds(branch, branch_cell(branch, goal, at)) & ~INTEGER_KINDS)
+            return false;
+    return true;
+}
+
+/* A bound is kept as a value, which costs more than testing the few rows that a key leads to. */
+static bool leaves_many_rows(const Branch *branch, const Literal *call) {
+    enum { FEW_FACTS = 16 };
+    uint64_t rows = call->facts ? call->facts->count : UINT64_MAX;
+    for (uint32_t i = 0; i < call->count; i++) {
+        Cell cell = branch_resolve(branch, call->cells[i]);
+        bool is_key = cell != ANY_VALUE && !cell_is_variable(cell);
+        for (const Literal *other = branch->literals.items; other < branch->literals.items + branch->literals.count;
+             other++)
+            is_key |=
+                cell_is_variable(cell) && other != call && literal_is_positive(other) && mentions(branch, other, cell);
+        if (is_key) rows = call->facts ? rows / GREATER(facts_most_values(call->facts, i), (uint64_t)1) : 0;
+    }
+    return rows > FEW_FACTS;
+}
+
+/* The number of the latest call of many rows in which the comparison could narrow the variable, plus one; or 0. */
+static size_t narrowed_call(const Branch *branch, const Literal *comparison, Cell variable) {
+    for (size_t at = is_bound_for(branch, comparison, variable) ? branch->literals.count : 0; at; at--) {
+        const Literal *call = &branch->literals.items[at - 1];
+        if (literal_is_positive(call) && leaves_many_rows(branch, call) && mentions(branch, call, variable)) return at;
+    }
+    return 0;
+}
+
+/* A variable that is written alone is left so. Otherwise it takes one of the latest call that it can. */
+static bool isolate(Branch *branch, Comparison comparison, Isolation *isolation) {
+    LoweredExpression both;
+    if (!expression_lower(branch, subgoal_argument(comparison.goal, 0), 2, comparison.accepted, &both)) return false;
+    if (branch->keeps_order || !gives_a_range(comparison.accepted) || !takes_only_integers(branch, comparison.goal))
+        return true;
+    for (uint32_t i = 0; i < 2; i++)
+        if (narrowed_call(branch, &both.literal, branch_cell(branch, subgoal_argument(comparison.goal, i), 0)))
+            return true;
+    size_t latest = 0;
+    for (const Cell *variable = both.literal.cells; variable < both.literal.cells + both.literal.count; variable++) {
+        size_t call = narrowed_call(branch, &both.literal, *variable);
+        Isolation own = {0};
+        if (call > latest && !comparison_isolate(branch, comparison, *variable, &own)) return false;
+        if (!own.count) continue;
+        *isolation = own;
+        latest = call;
+    }
+    return true;
+}
+
+static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
+    Isolation isolation = {0};
+    if (term_end(goal.cells) > goal.cells + 3 && !isolate(branch, (Comparison){goal, accepted}, &isolation))
+        return false;
+    for (uint32_t i = 0; i < isolation.count; i++)
+        if (!compare_sides(branch, isolation.parts[i].goal, isolation.parts[i].accepted)) return false;
+    return isolation.count || compare_sides(branch, goal, accepted);
 }
 
 static bool count(Branch *branch, const Literal *call) {

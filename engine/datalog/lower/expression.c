@@ -240,6 +240,23 @@ static bool take_node(Branch *branch, Cell cell, ExpressionNode *node, Literal *
     return true;
 }
 
+/* Whether it only adds, multiplies and picks among small integers and plain floats, too few of them to overflow. */
+static bool stays_finite(const Branch *branch, const Expression *expression, const Cell *arguments) {
+    /* A product of all the leaves is as large as any result. */
+    int bits = 0;
+    for (const ExpressionNode *node = expression->nodes; node < expression->nodes + expression->count; node++) {
+        if (node->function && (node->quick == QUOTIENT || node->quick == MODULO || node->quick == QUICK_COUNT))
+            return false;
+        if (node->function) continue;
+        Cell leaf = cell_is_variable(node->leaf) ? arguments[node->leaf] : node->leaf;
+        bool is_float = cell_tag(leaf) == TAG_FLOAT;
+        if (is_float ? fabs(cell_float_value(leaf)) > 0x1p64 : branch_kinds(branch, leaf) != KIND_BIT(FDX_INTEGER))
+            return false;
+        bits += 65;
+    }
+    return bits < DBL_MAX_EXP;
+}
+
 /* Returns whether it may raise. */
 static bool find_kinds(const Branch *branch, const Expression *expression, const Cell *arguments, Kinds *result) {
     static const char *const rounding[] = {"truncate", "integer", "round", "ceiling", "floor"};
@@ -269,7 +286,7 @@ static bool find_kinds(const Branch *branch, const Expression *expression, const
         stack[size++] = kinds & ~NUMBER_KINDS ? NUMBER_KINDS : kinds;
     }
     *result = stack[0];
-    return may_raise;
+    return may_raise && !stays_finite(branch, expression, arguments);
 }
 
 /* A function of no variables is worked out at once, so that comparing with it is a filter. */

@@ -444,6 +444,7 @@ bool unfold_goal(Lowering *lowering, const LoweredGoal *goal) {
         return workspace_refuse(lowering->program->workspace, "it has more than %d variables", MAX_WIDTH);
     Unfolder unfolder;
     start(&unfolder, lowering, goal->width, goal->counts_repeats);
+    unfolder.branch.keeps_order = goal->keeps_order;
     unfolder.goal = goal;
     Cell wanted[MAX_WIDTH + 1] = {cell_functor(SYMBOL_CURLY, goal->width)};
     for (uint32_t i = 0; i < goal->width; i++) wanted[i + 1] = cell_variable(i);

@@ -80,6 +80,14 @@ typedef struct {
     uint64_t stored_rows, likely_rows;
 } RuleTraits;
 
+/* A result that is only compared gets into no row. */
+static bool is_only_a_bound(const Rule *rule, const Literal *function) {
+    Variables used = literal_variables(&rule->head);
+    for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
+        if (literal != function && literal->kind != LITERAL_COMPARE) used |= literal_variables(literal);
+    return function->kind == LITERAL_FUNCTION && !(used & variable_bit(function->cells[0]));
+}
+
 static bool survey_rule(Program *program, const Definition *owner, const Rule *rule, RuleTraits *traits) {
     Variables found = 0;
     *traits = (RuleTraits){.likely_rows = rule->literal_count ? UINT64_MAX : 0};
@@ -90,7 +98,7 @@ static bool survey_rule(Program *program, const Definition *owner, const Rule *r
                                     program_name(program, rule->source.functor).text,
                                     literal->is_negated ? "a negation" : "a sum or a count");
         traits->recurses |= recurses(program, owner, literal);
-        traits->computes |= condition_computes(literal);
+        traits->computes |= condition_computes(literal) && !is_only_a_bound(rule, literal);
         traits->raises |= literal->may_raise;
         found |= literal_is_positive(literal) ? literal_variables(literal) : 0;
         uint64_t stored = literal->kind == LITERAL_STORED ? literal->facts->count : 0, likely = stored;

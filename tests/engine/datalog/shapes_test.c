@@ -77,6 +77,40 @@ static void comparisons_between_calls_narrow_a_join(void **state) {
     }
 }
 
+static void differences_and_magnitudes_narrow_a_join(void **state) {
+    (void)state;
+    static const char *const narrowing[] = {
+        "B - A < 5",          "A - B >= 3 + K",  "7 > -(A + B) - 2 * K", "abs(B - A) < 5",  "K >= abs(A - (B + 1)) - 1",
+        "\\+ abs(B - A) > 2", "B + 1 =:= A - K", "-(abs(B - A)) > -3",   "abs(B - A) < -1", "B < A + 5.0",
+        "A * 0.5 - 1 >= B"};
+    static const char *const others[] = {"abs(B - A) > 5", "abs(B - A) =:= 2",   "abs(abs(B) - abs(A)) < 3",
+                                         "B - A =\\= 1",   "B + B - A < 3",      "2 * B - 3 * A < 1",
+                                         "B - A < 0.5",    "B < A * 1.0e308 * 9"};
+    for (int kind = 0; kind < 3; kind++) {
+        Random random = {(uint64_t)kind + 1};
+        Bytes text = {0};
+        for (int i = 0; i < 400; i++) {
+            long value = (long)random_below(&random, 100) - 50 + (kind == 1) * ((1L << 60) - 20);
+            add_text(&text, i % 2 ? "p(%ld%s,%d).\n" : "q(%ld%s,%d).\n", value, kind == 2 && i % 3 ? ".5" : "", i % 5);
+        }
+        add_text(&text,
+                 "reach(4).\n:- table near/1.\nnear(A) :- p(A,0).\nnear(B) :- near(A), q(B,_), abs(B - A) < 2.\n");
+        fdx_db *db = load_and_free(&text);
+        for (size_t i = 0; i < COUNT_OF(narrowing) + COUNT_OF(others); i++) {
+            bool narrows = i < COUNT_OF(narrowing);
+            add_text(&text, "p(A,K), q(B,_), %s", narrows ? narrowing[i] : others[i - COUNT_OF(narrowing)]);
+            if (narrows && !kind && !plan_mentions(db, text.items, "in a range")) fail_msg("%s", text.items);
+            assert_joins_agree(db, text.items, false);
+            array_free(&text);
+        }
+        assert_joins_agree(db, "near(B)", true);
+        if (!kind) assert_joined(db, "p(A,K), q(B,K), abs(B - A) < 3", "in a range", false);
+        assert_false(plan_mentions(db, "p(A,K), q(A,L), K - L < 2", "compute"));
+        if (!kind) assert_joined(db, "p(A,_), q(B,_), reach(R), abs(B - A) < R", "[200 rows], in a range", false);
+        fdx_close(db);
+    }
+}
+
 static void an_intersection_may_fill_many_vectors(void **state) {
     (void)state;
     Bytes text = {0};
@@ -357,6 +391,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cycles_are_intersected),
         cmocka_unit_test(comparisons_between_calls_narrow_a_join),
+        cmocka_unit_test(differences_and_magnitudes_narrow_a_join),
         cmocka_unit_test(an_intersection_may_fill_many_vectors),
         cmocka_unit_test(repeats_keep_their_places_in_the_order),
         cmocka_unit_test(a_long_join_leaves_the_solver_and_keeps_its_order),
