@@ -42,6 +42,15 @@ typedef struct {
 /* For `guess_boundary`: the end of the last line that ends in `last`; 0 if there is none. */
 size_t after_line_ending_in(const char *text, size_t size, char last);
 
+/* A quick hash, in the top bits, of a text in a chunk: of its size and its end, where names differ most. */
+static inline uint64_t text_end_hash(Text text) {
+    size_t size = LESSER(text.size, sizeof(uint64_t));
+    uint64_t last;
+    memcpy(&last, text.bytes + text.size - size, sizeof last);
+    last <<= (64 - 8 * size) % 64;
+    return ((last ^ last >> 32) + text.size) * UINT64_C(0x9e3779b97f4a7c15);
+}
+
 /* Where batches go. Each thread has a `worker` number below the thread count. */
 typedef struct {
     void *context;

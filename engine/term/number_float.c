@@ -215,13 +215,35 @@ static char *put_decimal(char *out, Decimal decimal) {
     return out;
 }
 
+/* Most floats in data have up to seven digits before the point and eight after it. NULL for any other. */
+static inline char *put_short_decimal(char *out, double value) {
+    enum { GROUP = 100000000 };
+    const uint64_t zeros = UINT64_C(0x3030303030303030);
+    if (value < 1e-4 || value >= 1e7) return NULL;
+    int64_t scaled = (int64_t)(value * GROUP + 0.5);
+    if ((double)scaled / GROUP != value) return NULL;
+    uint64_t whole = eight_digits((uint64_t)scaled / GROUP), fraction = eight_digits((uint64_t)scaled % GROUP);
+    int leading = __builtin_ctzll(whole | UINT64_C(1) << 56) / 8;
+    memcpy(out, &(uint64_t){(whole | zeros) >> 8 * leading}, sizeof whole);
+    out += 8 - leading;
+    *out++ = '.';
+    memcpy(out, &(uint64_t){fraction | zeros}, sizeof fraction);
+    return out + 8 - __builtin_clzll(fraction | 1) / 8;
+}
+
+static char *put_magnitude(char *out, double value) {
+    char *end = put_short_decimal(out, value);
+    return end ? end : value == 0 ? put_bytes(out, "0.0", 3) : put_decimal(out, shortest_decimal(value));
+}
+
 size_t float_to_text(double value, char text[FLOAT_TEXT_BYTES]) {
     char *out = text;
-    if (signbit(value) && !isnan(value)) *out++ = '-';
+    *out = '-';
+    out += signbit(value) && !isnan(value);
     if (!isfinite(value))
         out = put_bytes(out, isnan(value) ? "1.5NaN" : "1.0Inf", 6);
     else
-        out = value == 0 ? put_bytes(out, "0.0", 3) : put_decimal(out, shortest_decimal(fabs(value)));
+        out = put_magnitude(out, fabs(value));
     *out = '\0';
     return (size_t)(out - text);
 }

@@ -188,6 +188,7 @@ static bool gather_bin(const KeptStretch *stretch, size_t bin, Packer *packer) {
         const Cell *cells = place->cells.items + place->bins[bin].cell;
         for (const KeptClause *kept = place->clauses.items + place->bins[bin].clause; count--;
              cells += kept++->length) {
+            prefetch(cells);
             packer->clauses.items[packer->clauses.count++] =
                 (Clause){cells, kept->head_length, kept->length, kept->variable_count};
             packer->numbers.items[packer->numbers.count++] = before + kept->number;

@@ -107,6 +107,20 @@ static bool may_box_floats(const Segment *segment, uint32_t argument) {
     return false;
 }
 
+/* Whether the headers of the columns leave it open that a cell has a column's name. */
+static bool may_hold_names(const Predicate *predicate, const Cell *stored) {
+    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++) {
+        const Segment *segment = &part->segment;
+        if (!segment_is_flat(segment) || segment->residue || segment->arity > segment->row_count) return true;
+        for (const Packed *column = segment->columns; column < segment->columns + segment->arity; column++)
+            for (const Cell *name = stored; name < stored + 2 * (size_t)segment->arity; name += 2)
+                if (packed_code_of(column, *name) != NO_CODE ||
+                    packed_code_of(column, cell_boxed(BOX_STRING, cell_symbol(*name))) != NO_CODE)
+                    return true;
+    }
+    return false;
+}
+
 /* Works out what has to be written so that the table loads back as it is. */
 static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle *style, fdx_error *error) {
     enum {
@@ -138,7 +152,7 @@ static fdx_status study_table(Dump *dump, const Predicate *predicate, TableStyle
     for (size_t i = 0; i < dump->names.count; i++)
         style->marks_header |=
             is_like_data(dump->names.items[i], is_all_text && !text_starts(dump->names.items[i], "arg"));
-    return is_all_text && !style->marks_header
+    return is_all_text && !style->marks_header && may_hold_names(predicate, stored)
                ? dump_seek(&dump->stream, predicate, test_names, &dump->name_cells, &style->marks_header, error)
                : FDX_OK;
 }

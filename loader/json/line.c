@@ -158,29 +158,30 @@ static fdx_status read_any_value(JsonLine *line) {
 }
 
 /* Gives the cell of a plain string or number, and returns the size of its text; 0 for any other value. */
-static inline __attribute__((always_inline)) size_t read_plain_value(JsonLine *line, const char *at, size_t room,
+static inline __attribute__((always_inline)) size_t read_plain_value(ClauseBatch *batch, bool skims, Text rest,
                                                                      JsonMember *member, Cell *cell) {
-    if (room == 0) return 0;
-    if (*at != '"') {
-        PlainNumber number = json_plain_number(at, room);
-        if (number.size) *cell = line->skims ? cell_integer(0) : plain_number_cell(number, false, line->batch);
+    member->skimmed.bytes = NULL;
+    if (rest.size == 0) return 0;
+    if (rest.bytes[0] != '"') {
+        PlainNumber number = json_plain_number(rest.bytes, rest.size);
+        if (number.size) *cell = skims ? cell_integer(0) : plain_number_cell(number, false, batch);
         return number.size;
     }
-    Text text = {at + 1, json_plain_size(at + 1, room - 1)};
-    if (UNLIKELY(text.size == room - 1 || json_is_word(text))) return 0;
-    if (line->skims) member->skimmed = text;
-    *cell = line->skims ? CELL_NIL : atom_or_none(batch_name(line->batch, text.bytes, text.size));
+    Text text = {rest.bytes + 1, json_plain_size(rest.bytes + 1, rest.size - 1)};
+    if (UNLIKELY(text.size == rest.size - 1 || json_is_word(text))) return 0;
+    if (skims) member->skimmed = text;
+    *cell = skims ? CELL_NIL : atom_or_none(batch_name(batch, text.bytes, text.size));
     return text.size + 2;
 }
 
-/* The value is at `offset`, and its member is the last so far. */
-static inline __attribute__((always_inline)) fdx_status read_value(JsonLine *line, JsonMember *member, size_t offset) {
+/* The member is the last so far. */
+static fdx_status read_value(JsonLine *line, JsonMember *member) {
     Cells *cells = &line->batch->cells;
     Cell cell = NO_CELL;
-    member->skimmed.bytes = NULL;
     member->start = (uint32_t)cells->count;
-    size_t size = read_plain_value(line, line->text + offset, line->size - offset, member, &cell);
-    line->offset = offset + size;
+    Text rest = {line->text + line->offset, line->size - line->offset};
+    size_t size = read_plain_value(line->batch, line->skims, rest, member, &cell);
+    line->offset += size;
     if (LIKELY(size)) {
         member->end = member->start + 1;
         return value_push(line->batch, cell);
@@ -205,7 +206,7 @@ static fdx_status read_member(JsonLine *line, size_t lead_start) {
     peek(line);
     member->lead = (Text){line->text + lead_start, line->offset - lead_start};
     line->members.count++;
-    return read_value(line, member, line->offset);
+    return read_value(line, member);
 }
 
 /* 16 bytes from each start are readable. */
@@ -213,14 +214,43 @@ static inline bool has_lead(const char *at, size_t room, Text lead) {
     return lead.size <= room && name_is(&(Name){.bytes = at, .size = (uint32_t)lead.size}, lead);
 }
 
+/* Takes members for as long as they have the leads of the line before, and plain values. */
+static inline __attribute__((always_inline)) bool repeat_plain_members(JsonLine *line, size_t repeatable, bool skims) {
+    ClauseBatch *batch = line->batch;
+    if (!array_reserve(&batch->cells, repeatable)) return false;
+    const char *text = line->text, *at = text + line->offset, *end = text + line->size;
+    JsonMember *member = line->members.items + line->members.count, *last = line->members.items + repeatable;
+    Cell *cells = batch->cells.items;
+    uint32_t count = (uint32_t)batch->cells.count;
+    for (; member < last && has_lead(at, (size_t)(end - at), member->lead); member++) {
+        const char *value = at + member->lead.size;
+        size_t size = read_plain_value(batch, skims, (Text){value, (size_t)(end - value)}, member, &cells[count]);
+        if (UNLIKELY(size == 0)) break;
+        if (UNLIKELY(cells[count] == NO_CELL)) return false;
+        member->offset = (uint32_t)(at - text) + member->key_lead;
+        member->start = count;
+        member->end = ++count;
+        at = value + size;
+    }
+    batch->cells.count = count;
+    line->members.count = (size_t)(member - line->members.items);
+    line->offset = (size_t)(at - text);
+    return true;
+}
+
 static inline fdx_status repeat_members(JsonLine *line, size_t repeatable) {
-    for (JsonMember *member = line->members.items; line->members.count < repeatable; member++) {
-        const char *at = line->text + line->offset;
-        if (!has_lead(at, line->size - line->offset, member->lead)) break;
+    while (line->members.count < repeatable && !line->is_clause) {
+        FDX_TRY_MEMORY(line->skims ? repeat_plain_members(line, repeatable, true)
+                                   : repeat_plain_members(line, repeatable, false),
+                       NULL);
+        JsonMember *member = &line->members.items[line->members.count];
+        if (line->members.count == repeatable ||
+            !has_lead(line->text + line->offset, line->size - line->offset, member->lead))
+            break;
         member->offset = (uint32_t)line->offset + member->key_lead;
+        line->offset += member->lead.size;
         line->members.count++;
-        FDX_TRY(read_value(line, member, line->offset + member->lead.size));
-        if (UNLIKELY(line->is_clause)) break;
+        FDX_TRY(read_value(line, member));
     }
     return FDX_OK;
 }

@@ -110,7 +110,7 @@ static size_t cells_to_quote(const Printer *printer, Text line) {
     size_t width = printer->columns.count, first_size = 0;
     char delimiter = printer->format == &csv_output ? ',' : '\t';
     if (delimiter == '\t' && width > 1 && !text_is_line(line)) return width;
-    if (line.size > width && !is_ascii_letter(line.bytes[0])) return 0;
+    if (line.size > width && !text_may_label_total(line)) return 0;
     while (first_size < line.size && line.bytes[first_size] != delimiter) first_size++;
     return line.size == width || (width > 1 && text_labels_total((Text){line.bytes, first_size}));
 }

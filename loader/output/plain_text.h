@@ -1,4 +1,4 @@
-/* Most text needs no escape and no quotes, and the writers find that out a word at a time. */
+/* Most text needs no escape and no quotes, and the writers find that out many bytes at a time. */
 #pragma once
 
 #include "engine/base/array.h"
@@ -9,8 +9,25 @@
 static inline uint64_t bytes_below(uint64_t word, char bound) { return word | (word - EACH_BYTE(bound)); }
 static inline uint64_t bytes_equal(uint64_t word, char byte) { return bytes_below(word ^ EACH_BYTE(byte), 1); }
 
+typedef signed char TextBlock __attribute__((vector_size(16)));
+
+/* For text of a block or more. The last block overlaps the one before it. */
+static inline __attribute__((always_inline)) bool blocks_are_plain(Text text, const char *signs) {
+    TextBlock found = {0}, block;
+    for (size_t at = 0; at < text.size; at += sizeof block) {
+        memcpy(&block, text.bytes + LESSER(at, text.size - sizeof block), sizeof block);
+        found |= (TextBlock)((block < ' ') | (block == 0x7f));
+#pragma GCC unroll 16
+        for (size_t i = 0; i < strlen(signs); i++) found |= (TextBlock)(block == (signed char)signs[i]);
+    }
+    uint64_t halves[2];
+    memcpy(halves, &found, sizeof halves);
+    return !(halves[0] | halves[1]);
+}
+
 /* Whether the text is printable ASCII, without any of the signs. Give a literal, so that the tests are unrolled. */
 static inline __attribute__((always_inline)) bool text_is_plain(Text text, const char *signs) {
+    if (text.size >= sizeof(TextBlock)) return blocks_are_plain(text, signs);
     uint64_t found = 0, word;
     for (size_t at = 0; at < text.size; at += sizeof word) {
         /* The last word overlaps the one before it, and a short text is repeated to fill its word. */

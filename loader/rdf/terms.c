@@ -97,16 +97,6 @@ bool rdf_word(RdfScanner *scanner, RdfWord word, Cell *cell) {
     return true;
 }
 
-/* Names differ mostly at their ends. */
-static RecentTerm *recent_for(RdfScanner *scanner, Text spelling) {
-    uint64_t last = 0;
-    if (LIKELY(spelling.size >= sizeof last))
-        memcpy(&last, spelling.bytes + spelling.size - sizeof last, sizeof last);
-    else
-        memcpy(&last, spelling.bytes, spelling.size);
-    return &scanner->recent[hash_word(last + spelling.size) >> (64 - RECENT_TERM_BITS)];
-}
-
 /* ---- IRIs ---- */
 
 static bool decode_iri(RdfScanner *scanner, Text *iri) {
@@ -180,6 +170,8 @@ static const char *local_end(const char *at) {
     const char *end = at;
     if (*at == '-' || *at == '.') return end;
     for (;; at++) {
+        /* Without a branch between the kinds of byte, which come in no order. */
+        while (is_ascii_letter(*at) | is_digit(*at)) end = ++at;
         if (*at == '%' && hex_value(at[1]) >= 0 && hex_value(at[2]) >= 0)
             at += 2;
         else if (*at == '\\' && at[1] && strchr("_~.-!$&'()*+,;=/?#@%", at[1]))
@@ -203,8 +195,12 @@ static bool expand_name(RdfScanner *scanner, Text spelling, Cell *cell) {
     Bytes *decoded = &scanner->decoded;
     decoded->count = 0;
     if (!bytes_append(decoded, iri.bytes, iri.size) || !array_reserve(decoded, spelling.size)) return false;
-    for (const char *at = scanner->at; at < spelling.bytes + spelling.size; at++)
-        if (*at != '\\') decoded->items[decoded->count++] = *at;
+    char *out = decoded->items + decoded->count;
+    for (const char *at = scanner->at; at < spelling.bytes + spelling.size; at++) {
+        *out = *at;
+        out += *at != '\\';
+    }
+    decoded->count = (size_t)(out - decoded->items);
     return make_decoded_atom(scanner, cell);
 }
 
@@ -240,7 +236,7 @@ bool rdf_read_resource(RdfScanner *scanner, bool may_be_blank, const char *expec
     const char *end = first == '<' ? scanner->at : name_spelling_end(scanner, may_be_blank);
     if (!end) return rdf_fail(scanner, expected);
     Text spelling = first == '<' ? iri_spelling(scanner) : (Text){scanner->at, (size_t)(end - scanner->at)}, iri;
-    RecentTerm *recent = recent_for(scanner, spelling);
+    RecentTerm *recent = &scanner->recent[text_end_hash(spelling) >> (64 - RECENT_TERM_BITS)];
     if (spelling.size && text_equal(recent->spelling, spelling)) {
         *cell = recent->cell;
     } else {

@@ -12,6 +12,7 @@ void table_worker_destroy(void *worker) {
     rows_free(&state->scanner);
     value_reader_free(&state->values);
     array_free(&state->evidence);
+    array_free(&state->digits);
     memory_free(state);
 }
 

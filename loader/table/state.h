@@ -43,14 +43,7 @@ typedef struct {
 
 enum { CELL_MARK_BITS = 14 };
 
-/* A quick hash of a cell's size and its end, where cells differ most. 8 bytes from its start are readable. */
-static inline size_t cell_mark(Text cell) {
-    size_t size = LESSER(cell.size, sizeof(uint64_t));
-    uint64_t last;
-    memcpy(&last, cell.bytes + cell.size - size, sizeof last);
-    last <<= (64 - 8 * size) % 64;
-    return ((last ^ last >> 32) + cell.size) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - CELL_MARK_BITS);
-}
+static inline size_t cell_mark(Text cell) { return text_end_hash(cell) >> (64 - CELL_MARK_BITS); }
 
 /* What the rows below the first show, apart from that. */
 typedef struct {
@@ -167,6 +160,7 @@ typedef struct {
     RowScanner scanner;
     ValueReader values;
     ARRAY(Evidence) evidence;
+    ARRAY(uint64_t) digits;
 } TableWorker;
 void *table_worker_create(void *table);
 void table_worker_destroy(void *worker);

@@ -6,6 +6,7 @@
 
 #include "engine/base/ascii.h"
 #include "engine/base/utf8.h"
+#include "simd/bytes.h"
 
 enum { TELLING_TEXTS = 192 };
 
@@ -61,6 +62,7 @@ typedef struct {
     const TableReading *table;
     RowScanner *scanner;
     Evidence *evidence;
+    const uint64_t *digits; /* a bit for each byte of the text */
     bool seeks_recurring;
     SurveyTotals totals;
 } TableSurvey;
@@ -95,6 +97,27 @@ static void survey_row(TableSurvey *survey) {
     }
 }
 
+/* The form of a cell that is a number with no exponent, without its value. The bits spare a loop over its digits. */
+static inline PlainNumber outline_number(const TableSurvey *survey, PlainField field) {
+    enum { MOST_BYTES = 24 };
+    const char *text = survey->scanner->text + field.start;
+    PlainNumber number = {.is_negative = text[0] == '-'};
+    size_t start = field.start + number.is_negative, size = field.size - number.is_negative;
+    if (UNLIKELY(size - 1 >= MOST_BYTES)) return number;
+    uint64_t window, end = UINT64_C(1) << size;
+    memcpy(&window, (const char *)survey->digits + start / 8, sizeof window);
+    uint64_t others = ~window >> start % 8 & (end - 1);
+    size_t whole = (size_t)__builtin_ctzll(others | end);
+    text += number.is_negative;
+    bool is_plain = (whole != 0) & ((text[0] != '0') | (whole == 1));
+    if (others) {
+        number.decimals = size - whole - 1;
+        is_plain &= ((others & (others - 1)) == 0) & (text[whole] == '.') & (number.decimals != 0);
+    }
+    number.size = is_plain ? field.size : 0;
+    return number;
+}
+
 /* Whether evidence_add would take it for an example, or it may be the header's. */
 static inline bool is_notable_fraction(const TableSurvey *survey, const Evidence *evidence, Text cell,
                                        PlainNumber number) {
@@ -113,7 +136,7 @@ static bool survey_column(TableSurvey *survey, const PlainField *rows, size_t ro
     if (evidence->texts > evidence->numbers + TELLING_TEXTS) return false;
     for (const PlainField *row = rows; row < rows + row_count * width; row += width) {
         Text cell = {text + row[field].start, row[field].size};
-        PlainNumber number = plain_number_at(cell.bytes);
+        PlainNumber number = outline_number(survey, row[field]);
         bool is_plain = number.size == cell.size && cell.size && !may_be_missing[(uint8_t)cell.bytes[0]];
         if (LIKELY(is_plain) && !number.decimals) {
             numbers++;
@@ -167,7 +190,12 @@ static fdx_status survey_chunk(void *shared, void *state, Chunk *chunk, ClauseBa
     size_t width = table->layout.width;
     FDX_TRY_MEMORY(array_reserve(&worker->evidence, width), error);
     Evidence *evidence = memset(worker->evidence.items, 0, width * sizeof *evidence);
-    TableSurvey survey = {table, scanner, evidence, table->header == FDX_HEADER_DETECT, {0}};
+    static const ByteSet digits = {1, {{'0', '9'}}};
+    size_t words = bitmap_words(chunk->passage.size);
+    FDX_TRY_MEMORY(array_reserve(&worker->digits, words + 1), error);
+    byte_kernels()->classify(chunk->passage.text, chunk->passage.size, &digits, 1, &worker->digits.items);
+    worker->digits.items[words] = 0;
+    TableSurvey survey = {table, scanner, evidence, worker->digits.items, table->header == FDX_HEADER_DETECT, {0}};
     table_start_rows(table, chunk, scanner);
     for (RowResult result; (result = rows_next(scanner)) != ROW_NONE;) {
         FDX_TRY_MEMORY(result != ROW_NO_MEMORY, error);

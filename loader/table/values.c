@@ -39,7 +39,7 @@ bool text_is_among(Text text, const char *const *words, size_t count) {
 
 bool text_labels_total(Text text) {
     static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
-    return text.size && strchr("tsg", text.bytes[0] | 0x20) && text_is_among(text, words, COUNT_OF(words));
+    return text_may_label_total(text) && text_is_among(text, words, COUNT_OF(words));
 }
 
 bool text_needs_guard(Text text) {

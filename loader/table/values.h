@@ -24,6 +24,13 @@ bool text_is_among(Text text, const char *const *words, size_t count);
 /* Whether it is what people write before the sums under a table. */
 bool text_labels_total(Text text);
 
+/* Whether it starts as such a label does. */
+static inline bool text_may_label_total(Text text) {
+    if (text.size < 3) return false;
+    char start[] = {text.bytes[0] | 0x20, text.bytes[1] | 0x20};
+    return (memcmp(start, "to", 2) == 0) | (memcmp(start, "su", 2) == 0) | (memcmp(start, "gr", 2) == 0);
+}
+
 /* Whether a spreadsheet would run it. A CSV guards such text with an apostrophe in front, and so also text that would
  * be taken for guarded: `text` may start with any number of them. */
 bool text_needs_guard(Text text);

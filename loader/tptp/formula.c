@@ -28,13 +28,13 @@ fdx_status tptp_push_name(TptpParser *parser, TptpToken name, size_t arity) {
     if (arity > MAX_ARITY) return tptp_fail(parser, "the term has too many arguments");
     FDX_TRY_MEMORY(tptp_token_name(name, &parser->values.text, &text), NULL);
     if (name.kind == TPTP_DISTINCT) return push(parser, batch_box(parser->batch, BOX_STRING, text));
-    /* A word lies in the chunk, which outlasts the batch. */
-    Symbol symbol = name.kind == TPTP_WORD ? batch_name(parser->batch, text.bytes, text.size)
-                                           : batch_copy_name(parser->batch, text);
+    /* Any other lies in the chunk, which outlasts the batch. */
+    Symbol symbol = name.kind == TPTP_QUOTED ? batch_copy_name(parser->batch, text)
+                                             : batch_name(parser->batch, text.bytes, text.size);
     return push(parser, symbol == NO_SYMBOL ? NO_CELL : cell_functor(symbol, (uint32_t)arity));
 }
 
-static fdx_status push_sign(TptpParser *parser, const char *sign, size_t arity) {
+static fdx_status push_sign(TptpParser *parser, const char sign[16], size_t arity) {
     return tptp_push_name(parser, (TptpToken){TPTP_SIGN, text_of(sign)}, arity);
 }
 
@@ -114,8 +114,9 @@ static fdx_status read_atom(TptpParser *parser) {
     bool is_negated = tptp_take(parser, "!=");
     if (!is_negated && !tptp_take(parser, "=")) return FDX_OK;
     FDX_TRY(read_term(parser));
-    FDX_TRY(push_sign(parser, "=", 2));
-    return is_negated ? push_sign(parser, "~", 1) : FDX_OK;
+    static const char equals[16] = "=", tilde[16] = "~";
+    FDX_TRY(push_sign(parser, equals, 2));
+    return is_negated ? push_sign(parser, tilde, 1) : FDX_OK;
 }
 
 static fdx_status open_quantifier(TptpParser *parser, TptpToken sign) {

@@ -218,7 +218,11 @@ fdx_status keys_build(const IndexRequest *request, Bytes *section, fdx_error *er
     build.section = section->items;
     unsigned threads = request->segment->row_count < ROWS_FOR_THREADS ? 1 : request->threads;
     build.threads_for_key = GREATER(LESSER(threads, request->segment->row_count / ROWS_FOR_SHARED_KEY), 1U);
-    FDX_TRY(threads_each(threads / build.threads_for_key, build.key_count, fill_key, &build, error));
+    Crew crew;
+    crew_gather(&crew);
+    fdx_status status = threads_each(threads / build.threads_for_key, build.key_count, fill_key, &build, error);
+    crew_dismiss(&crew);
+    FDX_TRY(status);
     memcpy(section->items, &(uint64_t){build.key_count}, sizeof(uint64_t));
     memcpy(section->items + sizeof(uint64_t), build.keys, build.key_count * sizeof(KeyHeader));
     return FDX_OK;

@@ -73,8 +73,8 @@ static DictionaryOutcome gather_part(Dictionary *dictionary, const PieceArray *p
     return outcome;
 }
 
-/* For a short array, allocating a dictionary in vain would cost more than all the rest. Cells with different hashes
- * differ. */
+/* For an array of one block, allocating a dictionary in vain would cost more than all the rest. Cells with different
+ * hashes differ. */
 static bool has_more_cells_than(const PieceJoin *join, size_t array, size_t limit) {
     enum { HASH_BITS = 12 };
     uint64_t seen[(1 << HASH_BITS) / 64] = {0};
@@ -82,7 +82,7 @@ static bool has_more_cells_than(const PieceJoin *join, size_t array, size_t limi
     size_t distinct = 0;
     for (size_t i = 0; i < join->piece_count && distinct <= limit; i++) {
         PieceArray part = part_of(join, join->pieces[i], array);
-        size_t count = LESSER(listed_count(&part), (size_t)BLOCK_CELLS);
+        size_t count = listed_count(&part);
         read_listed(&part, 0, count, cells);
         for (size_t at = 0; at < count && distinct <= limit; at++) {
             size_t bit = hash_word(cells[at]) >> (64 - HASH_BITS);
@@ -117,7 +117,7 @@ static fdx_status plan_array(void *context, size_t array, unsigned worker, fdx_e
     PieceJoinPlan *plan = &join->plans[array];
     plan->header = plan_distances(join, array, &plan->gap_count);
     size_t limit = dictionary_limit(plan->header.count - plan->gap_count, plan->header.max_code);
-    if (limit && limit < BLOCK_CELLS / 2 && has_more_cells_than(join, array, limit)) limit = 0;
+    if (limit && plan->header.count <= BLOCK_CELLS && has_more_cells_than(join, array, limit)) limit = 0;
     DictionaryOutcome outcome = limit ? DICTIONARY_OK : DICTIONARY_FULL;
     for (size_t i = 0; i < join->piece_count && outcome == DICTIONARY_OK; i++) {
         PieceArray part = part_of(join, join->pieces[i], array);
@@ -334,9 +334,12 @@ static void join_free(PieceJoin *join) {
 fdx_status pieces_join(const JoinInput *rows, const JoinInput *residue, unsigned threads, Bytes *section,
                        fdx_error *error) {
     PieceJoin regular, odd = {0};
+    Crew crew;
+    crew_gather(&crew);
     fdx_status status = plan_join(&regular, rows, threads, error);
     if (status == FDX_OK && residue) status = plan_join(&odd, residue, threads, error);
     if (status == FDX_OK) status = write_joins(&regular, residue ? &odd : NULL, section, error);
+    crew_dismiss(&crew);
     join_free(&regular);
     join_free(&odd);
     return status;

@@ -55,6 +55,20 @@ static void a_printed_float_reads_back_and_a_shorter_one_would_not(void **state)
     }
 }
 
+static void a_short_decimal_prints_as_it_was_written(void **state) {
+    (void)state;
+    Random random = {3};
+    for (int round = 0; round < 100000; round++) {
+        char written[FLOAT_TEXT_BYTES], text[FLOAT_TEXT_BYTES];
+        int places = (int)random_below(&random, 8);
+        snprintf(written, sizeof written, "%u.%.*u%u",
+                 (random_below(&random, 9999999) >> random_below(&random, 24)) + 1, places,
+                 random_below(&random, (uint32_t)pow(10, places)), random_below(&random, 9) + 1);
+        float_to_text(strtod(written, NULL), text);
+        assert_string_equal(text, written);
+    }
+}
+
 static void check_float_text(const char *text) {
     double value, expected = strtod(text, NULL);
     assert_int_equal(float_from_text(text_of(text), &value), !isinf(expected));
@@ -155,6 +169,7 @@ int main(void) {
         cmocka_unit_test(floats_print_as_in_swi_prolog),
         cmocka_unit_test(a_float_with_a_fraction_needs_no_exponent),
         cmocka_unit_test(a_printed_float_reads_back_and_a_shorter_one_would_not),
+        cmocka_unit_test(a_short_decimal_prints_as_it_was_written),
         cmocka_unit_test(floats_are_rounded_as_the_c_library_rounds_them),
         cmocka_unit_test(every_nan_has_one_cell),
         cmocka_unit_test(an_exact_number_has_one_cell),
