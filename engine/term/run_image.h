@@ -19,8 +19,8 @@ static inline uint64_t run_image_size(const RunImage *image) {
     return image->header.records_offset + image->header.records_size + RECORD_PADDING;
 }
 
-/* Threads may read together. */
-void run_image_read(const void *image, uint64_t offset, size_t size, char *out);
+/* `context` is the image. Threads may read together. */
+void run_image_read(const void *context, uint64_t offset, size_t size, char *out);
 
 /* Gives all of its bytes. False if memory runs out. */
 bool run_image_read_whole(const RunImage *image, Bytes *section);

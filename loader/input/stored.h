@@ -7,8 +7,10 @@
 typedef struct {
     Stream stream;
     File file;
-    const char *text;     /* or NULL */
-    uint64_t done, total; /* it reads on from `done`, if it can rewind */
+    const char *text; /* or NULL */
+    /* It reads on from `done`, if it can rewind. One thread may tell of progress while another reads. */
+    _Atomic uint64_t done;
+    uint64_t total;
     bool can_rewind;
     const volatile int *cancel; /* ends a wait for a pipe; may be NULL, and may be set before the first read */
 } Stored;

@@ -171,7 +171,7 @@ static const char *local_end(const char *at) {
     if (*at == '-' || *at == '.') return end;
     for (;; at++) {
         /* Without a branch between the kinds of byte, which come in no order. */
-        while (is_ascii_letter(*at) | is_digit(*at)) end = ++at;
+        while ((unsigned)is_ascii_letter(*at) | (unsigned)is_digit(*at)) end = ++at;
         if (*at == '%' && hex_value(at[1]) >= 0 && hex_value(at[2]) >= 0)
             at += 2;
         else if (*at == '\\' && at[1] && strchr("_~.-!$&'()*+,;=/?#@%", at[1]))
