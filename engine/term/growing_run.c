@@ -51,6 +51,13 @@ void growing_run_prefetch_texts(const GrowingRun *run, const Cell *cells, size_t
 
 static inline size_t home_slot(const GrowingRun *run, uint64_t hash) { return hash >> (64 - run->slot_bits); }
 
+/* A probe often goes on for a few slots, which may be in the next cache line. */
+static inline void fetch_slots(const GrowingRun *run, uint64_t hash) {
+    const char *home = (const char *)&run->slots[home_slot(run, hash)];
+    prefetch(home);
+    prefetch(home + 3 * sizeof(uint64_t));
+}
+
 /* Moves `*at` to the next slot that is empty or agrees with the hash, and returns its place. */
 static inline uint32_t probe(const GrowingRun *run, size_t *at, uint64_t hash) {
     for (size_t mask = ((size_t)1 << run->slot_bits) - 1;; ++*at) {
@@ -93,14 +100,11 @@ static inline void settle_name(const GrowingRun *run, Name *name, const char *re
 
 static void find_group(const GrowingRun *run, Name *const *group, size_t size) {
     const char *records[NAME_GROUP];
-    _Atomic uint64_t *slots = run->slots;
-    unsigned shift = 64 - run->slot_bits;
     size_t fetched = 0, probed = 0, settled = 0;
-    for (; fetched < LESSER(size, (size_t)2 * NAME_LEAD); fetched++)
-        prefetch((const void *)&slots[group[fetched]->hash >> shift]);
+    for (; fetched < LESSER(size, (size_t)2 * NAME_LEAD); fetched++) fetch_slots(run, group[fetched]->hash);
     for (; probed < LESSER(size, (size_t)NAME_LEAD); probed++) records[probed] = fetch_record(run, group[probed]->hash);
     for (; fetched < size; fetched++, probed++, settled++) {
-        prefetch((const void *)&slots[group[fetched]->hash >> shift]);
+        fetch_slots(run, group[fetched]->hash);
         records[probed] = fetch_record(run, group[probed]->hash);
         settle_name(run, group[settled], records[settled]);
     }
@@ -180,7 +184,7 @@ bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
         if (!grow_slots(run)) return false;
     size_t lead = LESSER(size, (size_t)NAME_LEAD);
     for (size_t i = 0; i < size + 2 * lead; i++) {
-        if (i < size) prefetch((const void *)&run->slots[home_slot(run, group[i]->hash)]);
+        if (i < size) fetch_slots(run, group[i]->hash);
         if (i - lead < size) fetch_record(run, group[i - lead]->hash);
         if (i >= 2 * lead && !add_name(run, group[i - 2 * lead])) return false;
     }
