@@ -28,13 +28,14 @@ $libraries
 :- dynamic(kept/1), volatile(kept/1).
 :- assert_in_db(a, X), sgdb(X), assertz(kept(X)).
 :- initialization(factdex_attach(facts)).
-main :- findall(X, ( fact(X) ; 'é'(X) ; changing(X) ; rule(X) ; closed(X) ), Xs), print(Xs).
+main :- findall(X, ( fact(X) ; 'é'(X) ; changing(X) ; rule(X) ; closed(X) ), Xs), print(Xs),
+        factdex_detach(facts), \\+ catch(( fact(_) ; changing(_) ; rule(_) ; closed(_) ), _, fail), write('.').
 END
 prolog --on-error=status -g "$save" -t halt program.pl
-[[ $(prolog -x state) == '[1,2,3,1,1]' ]]
+[[ $(prolog -x state 2>&1) == '[1,2,3,1,1].' ]]
 mkdir elsewhere
 sed 's/(1)/(4)/; s/(3)/(5)/' facts.pl >elsewhere/facts.pl
-[[ $(cd elsewhere && prolog -x ../state) == '[4,2,5,4,4]' ]]
+[[ $(cd elsewhere && prolog -x ../state 2>&1) == '[4,2,5,4,4].' ]]
 
 prolog -g 'factdex_open(string("a."), Db), assert_in_db(a, Set), factdex_attach(facts),
            unload_foreign_library(foreign(factdex4pl)), garbage_collect_atoms, print(Db-Set)' -t halt holds.pl >printed

@@ -59,7 +59,16 @@ detach(Module, Key) :-
 
 detach_unit(Module, Unit) :-
     withdraw(Module, Unit, [], [], []),
-    unload_file(Unit).
+    unload_unit(Module, Unit).
+
+% A saved state's files count as the system's own, which can be reloaded but not unloaded.
+unload_unit(Module, Unit) :-
+    catch(unload_file(Unit), error(permission_error(unload, file, _), _), load_unit(Module, Unit, "")).
+
+load_unit(Module, Unit, Text) :-
+    setup_call_cleanup(open_string(Text, In),
+                       load_files(Module:Unit, [stream(In), silent(true), register(false)]),
+                       close(In)).
 
 % Undoes an attachment, but for what is to stay. Fails if there is none.
 withdraw(Module, Unit, Lookups, Compiled, Tabled) :-
@@ -200,13 +209,11 @@ compile_steps(Module, Unit, Db, Steps) :-
         compiles(Step, _)
     ->  Outcome = outcome(true),
         b_setval(factdex_compiling, compiling(Module, Db, Steps, Outcome)),
-        setup_call_cleanup(open_string(":- factdex_attach:compile_pending.", In),
-                           load_files(Module:Unit, [stream(In), silent(true), register(false)]),
-                           close(In)),
+        load_unit(Module, Unit, ":- factdex_attach:compile_pending."),
         b_setval(factdex_compiling, []),
         arg(1, Outcome, Result),
         call(Result)
-    ;   unload_file(Unit)
+    ;   unload_unit(Module, Unit)
     ).
 
 % The loader would only print an exception.
