@@ -162,6 +162,23 @@ class Statements(harness.FolderTest):
         self.assertEqual(defaults(factdex.Database.query), defaults(factdex.ClauseSet.query))
         self.assertEqual(factdex.load(text="p(1).").query(goal="p(X)", limit=1).count(), 1)
 
+    def test_a_cursor_that_has_grown_is_not_kept(self):
+        text = "x" * 200_000
+        db = factdex.load([("text", text), ("list", [1] * 9000), ("small", 1)], name="p",
+                          tables={"long": [(f"{n}{text[:9000]}",) for n in range(40)], "n": list(zip(range(5000)))})
+
+        def is_kept(goal, **keywords):
+            answers = often(db, goal, **keywords)
+            list(answers)
+            return "_prepare" not in python_calls(lambda: list(answers))
+        self.assertTrue(is_kept("p(K, V)", K="small") and is_kept("n(N)") and is_kept("p(_, V)", V=1))
+        self.assertFalse(is_kept("p(K, V)", K="list"))
+        self.assertFalse(is_kept("p(text, _A), atom_concat(_A, y, B)"))
+        for value in text, [1] * 9000:
+            self.assertFalse(is_kept("p(_, V)", V=value))
+        self.assertFalse(is_kept("long(A)"))
+        self.assertFalse(is_kept("between(1, 5000, _N), distinct(N, N = _N)"))
+
     def test_nothing_is_left_behind(self):
         value = Compound("f", "text")
 

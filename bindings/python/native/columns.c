@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { FEWEST_ROWS_TO_SHARE_NAMES = 16, PREFETCH_ROWS = 32, TEXT_GROUP = 64 };
+enum { PREFETCH_ROWS = 32, TEXT_GROUP = 64 };
 
 /* Where a column's objects go. Arrays are filled as buffers, so the module needs no NumPy to build or to load. */
 typedef struct {
@@ -91,7 +91,7 @@ static bool fill_outputs(NativeTable *table, const Output *outputs) {
             fill_atoms(&outputs[i], &table->columns[i], table->row_count, strs);
     free(strs);
     NativeDecoder decoder = {0};
-    if (table->row_count >= FEWEST_ROWS_TO_SHARE_NAMES) decoder_share_names(&decoder);
+    decoder_share_names(&decoder, table->row_count);
     bool is_ok = true;
     for (size_t i = 0; is_ok && i < table->column_count; i++)
         is_ok = fill_others(&outputs[i], table, &table->columns[i], &decoder);

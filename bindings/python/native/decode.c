@@ -11,8 +11,9 @@ struct NativeOperand {
 
 static PyObject *decode_text(const fdx_term *node) { return PyUnicode_DecodeUTF8(node->text, node->length, NULL); }
 
-void decoder_share_names(NativeDecoder *decoder) {
-    if (!decoder->atoms) decoder->atoms = calloc(KNOWN_ATOMS, sizeof(KnownAtom));
+void decoder_share_names(NativeDecoder *decoder, size_t row_count) {
+    enum { FEWEST_ROWS = 16 };
+    if (!decoder->atoms && row_count >= FEWEST_ROWS) decoder->atoms = calloc(KNOWN_ATOMS, sizeof(KnownAtom));
 }
 
 static PyObject *decode_name(NativeDecoder *decoder, const fdx_term *node) {
@@ -22,7 +23,8 @@ static PyObject *decode_name(NativeDecoder *decoder, const fdx_term *node) {
     if (!(name = decode_text(node))) return NULL;
     KnownAtom *known = &decoder->atoms[node->symbol % KNOWN_ATOMS];
     Py_XDECREF(known->object);
-    *known = (KnownAtom){Py_NewRef(name), node->symbol};
+    decoder->known_bytes += (size_t)node->length - known->length;
+    *known = (KnownAtom){Py_NewRef(name), node->symbol, node->length};
     return name;
 }
 

@@ -93,6 +93,11 @@ bool nodes_append_term(NativeNodes *nodes, const fdx_term *term);
 void nodes_clear(NativeNodes *nodes);
 void nodes_free(NativeNodes *nodes);
 
+/* What a buffer may hold while it waits for another goal. */
+enum { MOST_IDLE_BYTES = 1 << 17 };
+
+bool nodes_are_large(const NativeNodes *nodes);
+
 /* Where each of the first `count` terms starts. Free the result. */
 const fdx_term **nodes_list_terms(const NativeNodes *nodes, size_t count);
 
@@ -128,20 +133,22 @@ enum { KNOWN_ATOMS = 1024 };
 
 typedef struct {
     PyObject *object;
-    uint32_t symbol;
+    uint32_t symbol, length;
 } KnownAtom;
 
 typedef struct NativeOperand NativeOperand;
 
 typedef struct {
-    PyObject *names;  /* a list that names the variables by number; with NULL they are _0, _1, ... */
-    KnownAtom *atoms; /* KNOWN_ATOMS of them, or NULL */
+    PyObject *names;    /* a list that names the variables by number; with NULL they are _0, _1, ... */
+    KnownAtom *atoms;   /* KNOWN_ATOMS of them, or NULL */
+    size_t known_bytes; /* of their texts */
     NativeOperand *operands;
     size_t operand_count, operand_capacity;
 } NativeDecoder;
 
-/* From now on, a name that comes again is mostly the same str. Without the memory for that, it is only slower. */
-void decoder_share_names(NativeDecoder *decoder);
+/* From now on, if so many rows repay it, a name that comes again is mostly the same str. Without the memory for that,
+ * it is only slower. */
+void decoder_share_names(NativeDecoder *decoder, size_t row_count);
 
 /* Borrowed; NULL, with no exception, if the decoder does not have it. */
 static inline PyObject *decoder_known_name(const NativeDecoder *decoder, uint32_t symbol) {
@@ -352,8 +359,8 @@ typedef struct {
     NativeEncoder instance;
     RowMaker *row_maker; /* NULL until it is iterated over */
     CursorPool *lender;  /* or NULL */
-    size_t uses;
-    bool is_worn; /* it has run for long, failed, or given a hint that it would not repeat */
+    size_t calls;        /* into the engine, whose tables and stacks grow with them */
+    bool is_worn;        /* it may hold much memory, has failed, or has given a hint that it would not repeat */
     NativeCall call;
 } NativeCursor;
 

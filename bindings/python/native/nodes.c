@@ -67,6 +67,10 @@ void nodes_clear(NativeNodes *nodes) {
     }
 }
 
+bool nodes_are_large(const NativeNodes *nodes) {
+    return nodes->capacity * sizeof(fdx_term) + (nodes->texts ? nodes->texts->capacity : 0) > MOST_IDLE_BYTES;
+}
+
 void nodes_free(NativeNodes *nodes) {
     nodes_clear(nodes);
     free(nodes->texts);

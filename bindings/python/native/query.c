@@ -7,7 +7,7 @@ static const char CURSOR[] = "factdex.Cursor";
 
 /* A batch is encoded in slices, so that its nodes stay in the cache. */
 enum { SLICE_GOALS = 1 << 14 };
-enum { BLOCKS_BETWEEN_POLLS = 1 << 10 };
+enum { BLOCKS_BETWEEN_POLLS = 1 << 10, MOST_CALLS = 1 << 11 };
 
 /* A query's notes are hints that it has no answers by mistake, which should not be lost in a log. */
 static void report_hint(void *context, fdx_severity severity, const fdx_error *report) {
@@ -130,6 +130,7 @@ PyObject *cursor_create(PyObject *owner, void *source, Prepare *prepare, PyObjec
     bool is_ok = pattern_init(&cursor->pattern, goal) && pattern_instantiate(&cursor->pattern, values, 0, instance) &&
                  call_check(&cursor->call,
                             prepare(source, instance->nodes.items, &options, &cursor->query, &cursor->call.error));
+    cursor->is_worn = nodes_are_large(&instance->nodes);
     encoder_free(instance);
     if (!is_ok) Py_CLEAR(capsule);
     return capsule;
@@ -139,13 +140,14 @@ bool cursor_rebind(NativeCursor *cursor, PyObject *values) {
     NativeEncoder *instance = &cursor->instance;
     nodes_clear(&instance->nodes);
     if (!pattern_instantiate(&cursor->pattern, values, NO_ROW, instance)) return false;
+    cursor->is_worn |= nodes_are_large(&instance->nodes);
     fdx_status status = fdx_replace_goal(cursor->query, instance->nodes.items, &cursor->call.error);
     return status == FDX_OK || call_check(&cursor->call, status);
 }
 
 static bool cursor_end_call(NativeCursor *cursor, fdx_status status) {
-    cursor->is_worn |=
-        (status != FDX_OK && status != FDX_DONE) || cursor->call.report_count || call_was_long(&cursor->call);
+    cursor->is_worn |= (status != FDX_OK && status != FDX_DONE) || cursor->call.report_count ||
+                       call_was_long(&cursor->call) || ++cursor->calls >= MOST_CALLS;
     return call_end(&cursor->call, status);
 }
 

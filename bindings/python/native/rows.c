@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* Few at first, since the loop may stop early; and never more than stay in the cache. */
-enum { FIRST_ROWS_AHEAD = 8, MOST_ROWS_AHEAD = 512, FEWEST_ROWS_TO_SHARE_NAMES = 16 };
+enum { FIRST_ROWS_AHEAD = 8, MOST_ROWS_AHEAD = 512 };
 
 struct RowMaker {
     PyObject *form; /* owns the next three */
@@ -60,7 +60,7 @@ static bool make_cells(RowMaker *maker) {
     memset(maker->cells, 0, count * sizeof(PyObject *));
     maker->cell_count = count;
     maker->rows_made += maker->table->row_count;
-    if (maker->rows_made >= FEWEST_ROWS_TO_SHARE_NAMES) decoder_share_names(&maker->decoder);
+    decoder_share_names(&maker->decoder, maker->rows_made);
     return table_fill_cells(maker->table, maker->nullable, (size_t)maker->nullable_count, &maker->decoder,
                             maker->cells);
 }
@@ -112,11 +112,18 @@ static PyObject *take_row(Rows *rows) {
     return value;
 }
 
+static bool is_large(const RowMaker *maker) {
+    for (size_t i = 0; i < maker->table->column_count; i++)
+        if (nodes_are_large(&maker->table->columns[i].terms)) return true;
+    return maker->decoder.known_bytes > MOST_IDLE_BYTES;
+}
+
 static void finish(Rows *rows) {
     NativeCursor *cursor = rows->cursor;
     rows->cursor = NULL;
     if (!cursor) return;
-    if (cursor->row_maker) drop_cells(cursor->row_maker);
+    drop_cells(cursor->row_maker);
+    cursor->is_worn |= is_large(cursor->row_maker);
     cursor_give_back(cursor);
 }
 

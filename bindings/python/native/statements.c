@@ -12,8 +12,7 @@
 
 static const char STATEMENT[] = "factdex.Statement";
 
-/* A cursor keeps its tables and stacks, so none is kept for ever, nor after a long goal. */
-enum { MOST_STATEMENTS = 256, MOST_IDLE = 4, MOST_USES = 1024 };
+enum { MOST_STATEMENTS = 256, MOST_IDLE = 4 };
 
 typedef struct {
     PyObject *name;
@@ -153,7 +152,7 @@ static void statement_forget(NativeStatement *statement) {
 void cursor_give_back(NativeCursor *cursor) {
     CursorPool *pool = cursor->lender;
     cursor->lender = NULL;
-    if (pool && pool->statement->is_known && pool->count < MOST_IDLE && !cursor->is_worn && ++cursor->uses < MOST_USES)
+    if (pool && pool->statement->is_known && pool->count < MOST_IDLE && !cursor->is_worn)
         pool->idle[pool->count++] = cursor;
     else
         Py_DECREF(cursor->capsule);
