@@ -83,6 +83,15 @@ class Out(harness.FolderTest):
             db = factdex.load([factdex.Compound("p", value) for value in values])
             assert_frame_equal(db.query("p(X)").to_pandas(), pandas.DataFrame({"X": values}))
 
+    def test_labels_and_text_follow_pandas_options(self):
+        if int(pandas.__version__.split(".")[0]) < 3:
+            self.skipTest("this pandas has no dtype for text by default")
+        answers = factdex.load(text="p(a).").query("p(X)")
+        for infers in True, False, True:
+            with pandas.option_context("future.infer_string", infers):
+                pandas.testing.assert_frame_equal(answers.to_pandas(), pandas.DataFrame({"X": ["a"]}),
+                                                  check_column_type=True)
+
 
 class In(harness.FolderTest):
     def test_a_frame_comes_back(self):

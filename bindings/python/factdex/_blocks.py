@@ -29,15 +29,17 @@ def _assembler() -> Callable[..., pandas.DataFrame]:
 
 
 @lru_cache(maxsize=256)
-def _labels(names: tuple[str, ...]) -> pandas.Index:
+def _labels(names: tuple[str, ...], text_dtype: Any) -> pandas.Index:
+    """They depend on pandas' default dtype for text, which a program may change."""
     import pandas
     return pandas.DataFrame(dict.fromkeys(names, ())).columns
 
 
-def frame_of(arrays: Sequence[Any], names: tuple[str, ...], row_count: int) -> pandas.DataFrame:
+def frame_of(arrays: Sequence[Any], names: tuple[str, ...], text_dtype: Any, row_count: int) -> pandas.DataFrame:
     """It takes over the arrays, which are NumPy's or pandas' own."""
     import numpy
     import pandas
     blocks = [(array[None] if isinstance(array, numpy.ndarray) else array, numpy.array([number]))
               for number, array in enumerate(arrays)]
-    return _assembler()(blocks, pandas.RangeIndex.from_range(range(row_count)), _labels(names).copy(deep=True))
+    labels = _labels(names, text_dtype).copy(deep=True)
+    return _assembler()(blocks, pandas.RangeIndex.from_range(range(row_count)), labels)

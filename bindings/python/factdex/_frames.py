@@ -194,14 +194,13 @@ def _default_text_dtype(*settings: object) -> Any:
     return pandas.Index([""]).dtype
 
 
-def _text_dtype(column: ColumnType | None) -> Any:
-    """The dtype that was loaded, or this pandas' own for text. None if that is for objects, or for other values."""
+def _text_dtype(column: ColumnType | None, default: Any) -> Any:
+    """The dtype that was loaded, or the default for text. None if that is for objects, or for other values."""
     import pandas
     if column and (column.codes or column.family not in ("text", "")):
         return None
     try:
-        dtype = (pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype
-                 else _default_text_dtype(*map(pandas.get_option, _text_options())))
+        dtype = pandas.api.types.pandas_dtype(column.dtype) if column and column.dtype else default
     except (TypeError, ImportError, NotImplementedError):
         return None
     return dtype if isinstance(dtype, pandas.StringDtype) else None
@@ -236,17 +235,17 @@ def _restored(series: pandas.Series, column: ColumnType) -> pandas.Series:
     return series.astype(dtype) if fits and isinstance(dtype, pandas.api.extensions.ExtensionDtype) else series
 
 
-def _gathered(fetched: Fetched, number: int, column: ColumnType | None) -> PandasArray | None:
+def _gathered(fetched: Fetched, number: int, column: ColumnType | None, text_dtype: Any) -> PandasArray | None:
     """A column of atoms that repeat, converted once for each."""
     distinct = _native.column_distinct(fetched[1], number, fetched[0] // _LEAST_REPEATS)
-    return None if distinct is None else _pandas_arrays(distinct, [column])[0].take(_codes(fetched, number))
+    return None if distinct is None else _pandas_arrays(distinct, [column], text_dtype)[0].take(_codes(fetched, number))
 
 
 def _without_objects(fetched: Fetched, number: int, column: ColumnType | None, text_dtype: Any) -> PandasArray | None:
     # Plain strs are made once for each atom anyway.
     is_text = column is None or (not column.codes and column.family in ("text", ""))
     if not is_text or (text_dtype is not None and fetched[0] >= _FEWEST_TEXTS_TO_GATHER):
-        if (array := _gathered(fetched, number, column)) is not None:
+        if (array := _gathered(fetched, number, column, text_dtype)) is not None:
             return array
     if pair := _converted(fetched, number, _pandas_choices(column)):
         return _typed(*pair, column or _UNTYPED)
@@ -260,15 +259,17 @@ def _of_objects(objects: Array, column: ColumnType | None, text_dtype: Any) -> P
     return pandas.array(array, text_dtype) if is_text else array
 
 
-def _pandas_arrays(fetched: Fetched, types: Types) -> list[PandasArray]:
-    text_dtypes = {column: _text_dtype(column) for column in set(types)}
+def _pandas_arrays(fetched: Fetched, types: Types, default_text_dtype: Any) -> list[PandasArray]:
+    text_dtypes = {column: _text_dtype(column, default_text_dtype) for column in set(types)}
     ready = [_without_objects(fetched, number, column, text_dtypes[column]) for number, column in enumerate(types)]
     return [_of_objects(objects, column, text_dtypes[column]) if array is None else array
             for column, array, objects in zip(types, ready, _object_arrays(fetched[1], types))]
 
 
 def table_frame(fetched: Fetched, names: tuple[str, ...], types: Types) -> pandas.DataFrame:
-    return frame_of(_pandas_arrays(fetched, types), names, fetched[0])
+    import pandas
+    text_dtype = _default_text_dtype(*map(pandas.get_option, _text_options()))
+    return frame_of(_pandas_arrays(fetched, types, text_dtype), names, text_dtype, fetched[0])
 
 
 # ---- Arrow ----
