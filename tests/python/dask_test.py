@@ -300,8 +300,33 @@ class Adding(harness.FolderTest):
         self.assertIsNot(kept.get(second, room), other)
         os.unlink(first)
         self.assertRaises(FileNotFoundError, kept.get, first)
-        kept.get(third)
-        self.assertEqual([file.path for file in kept._open], [second, third])
+
+    @unittest.skipUnless(os.path.exists("/proc/self/maps"), "it reads what a process has mapped")
+    def test_deleted_shards_are_let_go_of_with_no_further_goal(self):
+        def mapped():
+            pids = [os.getpid(), *client.run(os.getpid).values()]
+            return {path.name for pid in pids for path in loaded.paths
+                    if str(path) in Path(f"/proc/{pid}/maps").read_text()}
+        loaded = self.load("p(1). p(2). p(3).", shards=3)
+        for seconds in 0, 60:
+            with mock.patch.object(_shards, "_CLIENT_SECONDS", seconds):
+                self.assertEqual(loaded.query("p(X)").count(), 3)
+        held = loaded._open.get(str(loaded.paths[1]))
+        self.assertEqual((held.predicates[0].name, mapped()), ("p", {"0.fdx", "1.fdx", "2.fdx"}))
+        shutil.rmtree("out")
+        deadline = time.monotonic() + 60
+        while mapped() != {"0.fdx"} and time.monotonic() < deadline:
+            time.sleep(0.1)
+        self.assertEqual(mapped(), {"0.fdx"})
+
+    def test_keys_that_python_prints_alike_have_their_own_shards(self):
+        class Hidden(str):
+            def __repr__(self):
+                return "***"
+        loaded = self.load("".join(f"p(k{n}, {n}). p({n}, i). p({n}.0, f). " for n in range(9)), shards=3)
+        for n in range(9):
+            found = [list(loaded.query(Compound("p", key, Variable("V")))) for key in (Hidden(f"k{n}"), n, float(n))]
+            self.assertEqual(found, [[(n,)], [("i",)], [("f",)]])
 
     def test_a_prefix_is_refused_rather_than_unmatched(self):
         loaded = self.load("<http://a/s> a <http://a/T> .", ending="ttl")

@@ -18,7 +18,7 @@ from .._column_types import COMPOUNDS
 from .._errors import Error, GoalError
 from .._frames import Array, Fetched
 from .._requests import Goal, Request
-from .._terms import Compound, Term, Variable
+from .._terms import Compound, Term, Variable, to_text
 from ._layout import Layout
 from ._locality import NotLocalError, Placement, Program, refusal_of
 from ._open_shards import OpenShards
@@ -95,7 +95,7 @@ class Shards(BatchSource):
         self._program = Program(self._first, layout.keys)
         self._paths = list(map(str, self.paths))
         self._open = OpenShards()
-        self._placements: dict[tuple[str, tuple[str, ...], bool], Placement] = {}
+        self._placements: dict[object, Placement] = {}
 
     @property
     def paths(self) -> list[Path]:
@@ -119,12 +119,14 @@ class Shards(BatchSource):
         return goal
 
     def _place(self, term: Term, request: Request) -> Placement:
-        key = repr(term), request.parameters, not request.options.match
+        solves = not request.options.match
+        # Python's == would take 1 for 1.0, and its repr can be the same for two values.
+        key = to_text(term), tuple(_native.variables(term)), request.parameters, solves
         placement = self._placements.get(key)
         if placement is None:
             if len(self._placements) >= _MOST_CACHED_GOALS:
                 self._placements = {}
-            placement = self._placements[key] = self._program.place(term, *key[1:])
+            placement = self._placements[key] = self._program.place(term, request.parameters, solves)
         return placement
 
     def _owners(self, term: Term, request: Request, size: int) -> Array:
