@@ -114,12 +114,25 @@ static bool survey_rule(Program *program, const Definition *owner, const Rule *r
     return true;
 }
 
+static Columns columns_passed_on(const Program *program, const Definition *definition) {
+    Columns passed = all_columns(definition->width);
+    const Rules *rules = &definition->rules;
+    for (const Rule *rule = rules->items; rule < rules->items + rules->count; rule++)
+        for (const Literal *call = rule->literals; call < rule->literals + rule->literal_count; call++)
+            for (uint32_t i = 0; recurses(program, definition, call) && i < definition->width; i++)
+                if (callee_of(program, call) != definition || call->cells[i] != rule->head.cells[i])
+                    passed &= ~column_bit(i);
+    return passed;
+}
+
 static bool survey(Component component) {
     Program *program = component.program;
     RuleTraits all = {0};
+    uint64_t seed_rows = 0;
     for (size_t i = 0; i < component.count; i++) {
         Definition *definition = program_at(program, component.numbers[i]);
         definition->likely_rows = definition->facts.count / GREATER(definition->width, 1U);
+        seed_rows = GREATER(seed_rows, definition->likely_rows);
         for (size_t k = 0; k < definition->rules.count; k++) {
             RuleTraits own;
             if (!survey_rule(program, definition, &definition->rules.items[k], &own)) return false;
@@ -128,7 +141,9 @@ static bool survey(Component component) {
             all.builds |= own.recurses && own.builds;
             all.raises |= own.raises;
             all.stored_rows = GREATER(all.stored_rows, own.stored_rows);
-            if (!own.recurses) definition->likely_rows = GREATER(definition->likely_rows, own.likely_rows);
+            if (own.recurses) continue;
+            definition->likely_rows = GREATER(definition->likely_rows, own.likely_rows);
+            seed_rows = GREATER(seed_rows, own.stored_rows);
         }
     }
     for (size_t i = 0; i < component.count; i++) {
@@ -137,6 +152,8 @@ static bool survey(Component component) {
         definition->computes_in_recursion = all.computes;
         definition->is_risky = !program->is_bottom_up && (all.raises || all.computes || all.builds);
         definition->stored_rows = all.stored_rows;
+        definition->seed_rows = seed_rows;
+        definition->passed_on = columns_passed_on(program, definition);
     }
     return true;
 }

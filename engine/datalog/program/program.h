@@ -37,6 +37,8 @@ typedef struct {
     bool is_risky;              /* its own rules may raise, or never end */
     uint32_t set_column;        /* or NO_COLUMN */
     uint64_t stored_rows;       /* of the largest predicate that it rests on */
+    uint64_t seed_rows;         /* the same, for the rules of its component that do not recurse */
+    Columns passed_on;          /* its recursive rules all leave these as they find them in its own rows */
     uint64_t likely_rows;       /* of its own; a low guess */
 
     bool is_wanted_whole; /* its calls have proved too many to answer apart */

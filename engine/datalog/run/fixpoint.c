@@ -214,9 +214,11 @@ static void note_large_demands(const Stratum *stratum) {
         const Instance *instance = member(stratum, i)->owner;
         Definition *definition = program_at(stratum->fixpoint->program, instance->definition);
         uint64_t calls = member(stratum, i)->table->rows.count;
+        /* The values that a recursion only passes on all come from its seeds. */
+        uint64_t values = instance->bound & definition->passed_on ? definition->seed_rows : definition->stored_rows;
         if (stratum->targets[i] == instance->demand && count_bits(instance->bound) == 1 && definition->is_recursive &&
             !definition->follows_source && !definition->required &&
-            calls >= workspace_scaled(stratum->workspace, MANY_CALLS) + definition->stored_rows / RECURSIVE_SHARE)
+            calls >= workspace_scaled(stratum->workspace, MANY_CALLS) + values / RECURSIVE_SHARE)
             stratum->fixpoint->must_start_over = definition->is_wanted_whole = true;
     }
 }

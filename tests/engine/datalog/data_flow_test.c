@@ -97,10 +97,13 @@ static void a_long_graph_takes_few_rounds_and_few_blocks(void **state) {
         uint32_t start = random_below(&random, POINTS - 40);
         add_text(&text, "kill(v%u,%u). use(v%u,%u).\n", i, start, i, start + 40);
     }
-    add_text(&text, "weak(v0).\n");
+    for (uint32_t i = 0; i < 10 * VALUES; i++) add_text(&text, "kill(w%u,%u).\n", i % 100, i / 100);
+    for (uint32_t i = 0; i < VALUES; i += 2) add_text(&text, "weak(v%u).\n", i);
     assert_true(bytes_append(&text, RULES, sizeof RULES));
     db = load_text(text.items);
     assert_in_range(figure_after(db, "live(V,P)", "argument 1 in "), POINTS / 2, 3 * POINTS);
+    /* Half of the values are asked for, which is little beside the other facts. */
+    assert_true(plan_mentions(db, "aggregate_all(count, (weak(V), live(V,_)), N)", "derive live(-,-)"));
     array_free(&text);
     fdx_close(db);
 }
