@@ -54,9 +54,10 @@ static fdx_status fill_range(void *context, size_t range, unsigned worker, fdx_e
     for (size_t first = 0; first < header.count; first += GROUP) {
         size_t count = 0;
         for (size_t i = first; i < LESSER(first + GROUP, (size_t)header.count); i++) {
+            uint32_t home = run_home_slot(&header, layout->hashes[i]);
             numbers[count] = (uint32_t)i;
-            homes[count] = run_home_slot(&header, layout->hashes[i]);
-            count += homes[count] - start < end - start;
+            homes[count] = home;
+            count += home - start < end - start;
         }
         for (size_t i = 0; i < count; i++) prefetch(&slots_of(layout->image)[homes[i]]);
         for (size_t i = 0; i < count; i++)

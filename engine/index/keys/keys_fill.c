@@ -24,7 +24,7 @@ static const void *touch_codes(const Packed *column, uint32_t first, size_t coun
 typedef struct {
     size_t count;
     uint32_t buckets[BLOCK_ROWS];
-    uint16_t offsets[BLOCK_ROWS]; /* in the block */
+    uint16_t offsets[BLOCK_ROWS]; /* in the block; only if it has rows that are left out */
 } BlockBuckets;
 
 /* Whether a row has a gap is as good as random, so it decides no branch. */
@@ -44,16 +44,16 @@ static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t 
         for (size_t i = 0; path && i < count; i++) joint[i] = key_add_code(joint[i], column, codes[i]);
     }
     for (size_t i = 0; key->form == KEY_HASHED && i < count; i++) joint[i] = key_bucket(key, joint[i]);
-    uint32_t last = key->bucket_count - 1;
     size_t kept = has_gaps ? 0 : count;
-    for (size_t i = 0; !has_gaps && i < count; i++) {
-        rows->buckets[i] = LESSER((uint32_t)joint[i], last);
-        rows->offsets[i] = (uint16_t)i;
-    }
     for (size_t i = 0; has_gaps && i < count; kept += is_keyed[i++]) {
-        rows->buckets[kept] = LESSER((uint32_t)joint[i], last);
+        joint[kept] = joint[i];
         rows->offsets[kept] = (uint16_t)i;
     }
+    uint64_t last = key->bucket_count - 1, least, greatest = 0;
+    if (kept) code_kernels()->range(joint, kept, &least, &greatest);
+    /* Only a forged column has codes beyond its range. */
+    for (size_t i = 0; greatest > last && i < kept; i++) joint[i] = LESSER(joint[i], last);
+    code_kernels()->narrow(joint, kept, 0, sizeof *rows->buckets, rows->buckets);
     rows->count = kept;
 }
 
@@ -128,9 +128,10 @@ static fdx_status deal_stretch(void *context, size_t stretch, unsigned worker, f
         size_t count = LESSER(end - first, (size_t)BLOCK_ROWS);
         read_buckets(sort.segment, sort.key, (uint32_t)first, count, &rows);
         make_entries(sort.segment, sort.key, (uint32_t)first, count, entries);
+        for (size_t i = 0; rows.count < count && i < rows.count; i++) entries[i] = entries[rows.offsets[i]];
         for (size_t i = 0, kept = rows.count; i < kept; i++) {
             size_t place = cursors[rows.buckets[i] >> sort.shift]++;
-            put_entry(sort.entries, width, place, entries[rows.offsets[i]]);
+            put_entry(sort.entries, width, place, entries[i]);
             /* The processor follows far fewer streams by itself. */
             prefetch(sort.entries + place * width + LINE_BYTES);
             if (!sort.shift) continue;
