@@ -182,10 +182,12 @@ bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
     if (size == 0) return true;
     while (!run->slots || (run->places.count + size) * 2 > (size_t)1 << run->slot_bits)
         if (!grow_slots(run)) return false;
-    size_t lead = LESSER(size, (size_t)NAME_LEAD);
+    size_t lead = LESSER(size, (size_t)NAME_LEAD), old_count = run->places.count;
     for (size_t i = 0; i < size + 2 * lead; i++) {
         if (i < size) fetch_slots(run, group[i]->hash);
-        if (i - lead < size) fetch_record(run, group[i - lead]->hash);
+        /* A new name has no record to fetch, and would only be probed for twice. */
+        bool are_mostly_new = 2 * (run->places.count - old_count + lead) > i + lead;
+        if (i - lead < size && !are_mostly_new) fetch_record(run, group[i - lead]->hash);
         if (i >= 2 * lead && !add_name(run, group[i - 2 * lead])) return false;
     }
     return true;
