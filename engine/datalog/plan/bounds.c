@@ -5,7 +5,7 @@
 
 enum { ORDERING_COST = 6 /* for each row */, SEARCH_COST = 4 /* for each binding */ };
 
-/* Returns a bit for each condition that gives a bound. */
+/* Returns a bit for each condition that the bounds stand for in full. An equation gives both, and no pair is closer. */
 static uint64_t find_bounds(const Planner *planner, uint8_t variable, EntryBounds *bounds) {
     const Conjunction *conjunction = planner->conjunction;
     uint64_t used = 0;
@@ -16,6 +16,10 @@ static uint64_t find_bounds(const Planner *planner, uint8_t variable, EntryBound
         bool is_second = test->cells[1] == variable;
         Cell other = test->cells[!is_second];
         if (test->cells[is_second] != variable || !(variable_bit(other) & planner->bound)) continue;
+        if (test->accepted == WHEN_EQUAL) {
+            bounds->low = bounds->high = (uint8_t)other;
+            return left & (0 - left);
+        }
         bool is_low = !(test->accepted & (is_second ? WHEN_GREATER : WHEN_LESS)) && bounds->low == NO_VARIABLE;
         bool is_high = !(test->accepted & (is_second ? WHEN_LESS : WHEN_GREATER)) && bounds->high == NO_VARIABLE;
         if (is_low) bounds->low = (uint8_t)other;

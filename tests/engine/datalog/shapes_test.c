@@ -111,6 +111,28 @@ static void differences_and_magnitudes_narrow_a_join(void **state) {
     }
 }
 
+static void any_two_comparisons_may_bound_a_value_that_is_only_sought(void **state) {
+    (void)state;
+    static const char *const tests[] = {"<", "=<", "=:=", ">=", ">"};
+    Random random = {1};
+    Bytes text = {0};
+    for (int i = 0; i < 300; i++)
+        add_text(&text, "p(%u). pair(%u,%u).\n", random_below(&random, 400), random_below(&random, 400),
+                 random_below(&random, 400));
+    fdx_db *db = load_and_free(&text);
+    for (size_t i = 0; i < COUNT_OF(tests) * COUNT_OF(tests); i++) {
+        static const char *const forms[][2] = {
+            {"\\+ (", ")"}, {"aggregate_all(min(X), (", "), M)"}, {"aggregate_all(max(X), (", "), M)"}};
+        for (size_t form = 0; form < COUNT_OF(forms); form++) {
+            add_text(&text, "pair(A,B), %sp(X), X %s A, X %s B%s", forms[form][0], tests[i / COUNT_OF(tests)],
+                     tests[i % COUNT_OF(tests)], forms[form][1]);
+            assert_joined(db, text.items, "in a range", false);
+            array_free(&text);
+        }
+    }
+    fdx_close(db);
+}
+
 static void an_intersection_may_fill_many_vectors(void **state) {
     (void)state;
     Bytes text = {0};
@@ -392,6 +414,7 @@ int main(void) {
         cmocka_unit_test(cycles_are_intersected),
         cmocka_unit_test(comparisons_between_calls_narrow_a_join),
         cmocka_unit_test(differences_and_magnitudes_narrow_a_join),
+        cmocka_unit_test(any_two_comparisons_may_bound_a_value_that_is_only_sought),
         cmocka_unit_test(an_intersection_may_fill_many_vectors),
         cmocka_unit_test(repeats_keep_their_places_in_the_order),
         cmocka_unit_test(a_long_join_leaves_the_solver_and_keeps_its_order),
