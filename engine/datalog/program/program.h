@@ -41,7 +41,8 @@ typedef struct {
     Columns passed_on;          /* its recursive rules all leave these as they find them in its own rows */
     uint64_t likely_rows;       /* of its own; a low guess */
 
-    bool is_wanted_whole; /* its calls have proved too many to answer apart */
+    bool has_calls_in_sets; /* those that bind only its set column have proved many enough to move together */
+    bool is_wanted_whole;   /* its calls have proved too many to answer apart */
 
     /* What changes once all rows of some definition have been derived: */
     bool is_derived;

@@ -3,6 +3,7 @@
 #include "engine/datalog/rewrite/closure.h"
 #include "engine/datalog/rewrite/flow.h"
 #include "engine/datalog/rewrite/linear.h"
+#include "engine/datalog/run/channels.h"
 #include "engine/datalog/run/neighbours.h"
 
 typedef struct {
@@ -30,10 +31,16 @@ static bool add_target(Demand *demand, Instance *owner, uint32_t width, const Me
     return (target->table = table_create(demand->workspace, width, merges, set_column)) != NULL;
 }
 
+static bool moves_calls_as_sets(const Definition *definition, Columns bound) {
+    return definition->has_calls_in_sets && bound == column_bit(definition->set_column);
+}
+
 /* A call's answers are read together, so its bound arguments make the key. */
 static uint32_t set_column_of(const Definition *definition, Columns bound) {
     Columns free = all_columns(definition->width) & ~bound;
-    if (definition->set_column == NO_COLUMN || free >> definition->set_column & 1) return definition->set_column;
+    if (definition->set_column == NO_COLUMN || free >> definition->set_column & 1 ||
+        moves_calls_as_sets(definition, bound))
+        return definition->set_column;
     return free ? bit_width(free) - 1 : NO_COLUMN;
 }
 
@@ -160,9 +167,13 @@ static bool add_guarded(Demand *demand, uint32_t caller, Rule rule) {
         memmove(rule.literals + 1, rule.literals, rule.literal_count++ * sizeof *rule.literals);
         if (!demand_literal(demand, pool, instance, &rule.head, rule.literals)) return false;
     }
-    return pass_bindings(demand, caller, &rule) &&
-           add_derivation(demand, caller, instance->answers, &rule,
-                          definition_sums(program_at(demand->program, instance->definition)));
+    if (!pass_bindings(demand, caller, &rule)) return false;
+    const Definition *definition = program_at(demand->program, instance->definition);
+    const Table *answers = fixpoint_target(demand->fixpoint, instance->answers)->table;
+    /* What a rule passes on has been called for already, so it needs no guard. */
+    if (moves_calls_as_sets(definition, instance->bound) && channels_source(&rule, answers))
+        memmove(rule.literals, rule.literals + 1, --rule.literal_count * sizeof *rule.literals);
+    return add_derivation(demand, caller, instance->answers, &rule, definition_sums(definition));
 }
 
 /* reached(S,S) :- demand(S). */

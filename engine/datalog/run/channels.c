@@ -24,15 +24,17 @@ typedef struct {
 
 /* ---- The rules ---- */
 
-/* The call of the rule's own table whose sets go to the head. */
-static const Literal *source_of(const Derivation *derivation, const Table *table) {
-    const Rule *rule = &derivation->rule;
+const Literal *channels_source(const Rule *rule, const Table *table) {
     uint32_t column = table->rows.set_column;
-    if (derivation->waits || rule_first_raising(rule) < rule->literal_count) return NULL;
+    if (rule_first_raising(rule) < rule->literal_count) return NULL;
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++)
         if (literal->table == table && !literal->is_negated && literal->cells[column] == rule->head.cells[column])
             return literal;
     return NULL;
+}
+
+static const Literal *source_of(const Derivation *derivation, const Table *table) {
+    return derivation->waits ? NULL : channels_source(&derivation->rule, table);
 }
 
 bool channels_suffice(const Target *target) {

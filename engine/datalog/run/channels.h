@@ -24,6 +24,9 @@ typedef struct {
     uint32_t *starts, *components, *order; /* for each node; the last two as components.h has them */
 } ChannelGraph;
 
+/* The rule's call of its own table whose sets go to the head, or NULL. */
+const Literal *channels_source(const Rule *rule, const Table *table);
+
 /* Whether passing sets on is all that the target's rules do with its rows. */
 bool channels_suffice(const Target *target);
 

@@ -208,18 +208,23 @@ static uint64_t tuples_of(const Stratum *stratum) {
     return tuples;
 }
 
-/* Calls for a large share of one argument's values cost more than deriving everything does. */
+/* Calls for a large share of one argument's values cost more than deriving everything does. Values that a recursion
+ * only passes on all come from its seeds, and calls for a large share of those had better move as sets. */
 static void note_large_demands(const Stratum *stratum) {
     for (size_t i = 0; i < stratum->count; i++) {
         const Instance *instance = member(stratum, i)->owner;
         Definition *definition = program_at(stratum->fixpoint->program, instance->definition);
         uint64_t calls = member(stratum, i)->table->rows.count;
-        /* The values that a recursion only passes on all come from its seeds. */
-        uint64_t values = instance->bound & definition->passed_on ? definition->seed_rows : definition->stored_rows;
-        if (stratum->targets[i] == instance->demand && count_bits(instance->bound) == 1 && definition->is_recursive &&
-            !definition->follows_source && !definition->required &&
-            calls >= workspace_scaled(stratum->workspace, MANY_CALLS) + values / RECURSIVE_SHARE)
+        uint64_t many = workspace_scaled(stratum->workspace, MANY_CALLS);
+        if (stratum->targets[i] != instance->demand || count_bits(instance->bound) != 1 || !definition->is_recursive ||
+            definition->follows_source || definition->required)
+            continue;
+        if (calls >= many + definition->stored_rows / RECURSIVE_SHARE)
             stratum->fixpoint->must_start_over = definition->is_wanted_whole = true;
+        else if (!definition->has_calls_in_sets && instance->bound & definition->passed_on &&
+                 lowest_bit(instance->bound) == definition->set_column &&
+                 calls >= many + definition->seed_rows / RECURSIVE_SHARE)
+            stratum->fixpoint->must_start_over = definition->has_calls_in_sets = true;
     }
 }
 

@@ -199,7 +199,8 @@ static bool find_pair(Neighbours *neighbours, const Literal *literal, const Rows
 static bool link_values(Neighbours *neighbours, const Rule *rule, const Rows *domains, uint32_t wanted) {
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
         uint32_t pair[2] = {0}, keys[2] = {0}, known = neighbours->read.count;
-        if (!literal_is_positive(literal)) continue;
+        /* The order of the calls says nothing of where their values start. */
+        if (!literal_is_positive(literal) || (literal->is_guard && neighbours->key_domains.count)) continue;
         uint64_t rows = literal->table ? relation_tuples(&literal->table->rows) : literal->facts->count;
         if (rows < workspace_scaled(neighbours->workspace, LEAST_ROWS) || rows > MOST_ROWS ||
             !find_pair(neighbours, literal, domains, wanted, pair))
@@ -295,7 +296,10 @@ bool neighbours_number(Fixpoint *fixpoint, const uint32_t *targets, size_t count
     bool is_wanted = false;
     for (size_t i = 0; i < count; i++) {
         const Target *target = fixpoint_target(fixpoint, targets[i]);
-        is_wanted |= !target->owner->bound && relation_has_sets(&target->table->rows) &&
+        const Relation *rows = &target->table->rows;
+        Columns bound = target->owner->bound;
+        /* Calls repay it only where they move as sets, and only before their first answers. */
+        is_wanted |= relation_has_sets(rows) && (!bound || (bound == column_bit(rows->set_column) && !rows->count)) &&
                      program_at(fixpoint->program, target->owner->definition)->is_recursive;
     }
     if (!is_wanted) return true;

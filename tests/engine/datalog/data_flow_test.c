@@ -51,9 +51,11 @@ static fdx_db *load_flow(Random *random, FlowShape shape) {
 
 static void sweeps_give_the_solvers_answers(void **state) {
     (void)state;
-    static const char *const goals[] = {"live(v0,P)",   "live(V,7)",  "live(V,P)",    "held(V,P)",
-                                        "open(V,P)",    "both(V,P)",  "under(V,S,P)", "spread(V,P)",
-                                        "counted(V,P)", "inner(V,P)", "idle(V,P)",    "total(V,N)"};
+    static const char *const goals[] = {
+        "live(v0,P)",          "live(V,7)",    "live(V,P)",          "held(V,P)",           "open(V,P)",
+        "both(V,P)",           "under(V,S,P)", "spread(V,P)",        "counted(V,P)",        "inner(V,P)",
+        "idle(V,P)",           "total(V,N)",   "weak(V), live(V,P)", "use(V,_), both(V,P)", "use(V,_), under(V,S,P)",
+        "kill(V,_), open(V,3)"};
     for (uint64_t seed = 0; seed < (is_thorough() ? 200 : 16); seed++) {
         Random random = {seed};
         FlowShape shape = {.points = 20 + random_below(&random, 60), .goes_both_ways = seed % 4 == 3};
@@ -103,7 +105,24 @@ static void a_long_graph_takes_few_rounds_and_few_blocks(void **state) {
     db = load_text(text.items);
     assert_in_range(figure_after(db, "live(V,P)", "argument 1 in "), POINTS / 2, 3 * POINTS);
     /* Half of the values are asked for, which is little beside the other facts. */
-    assert_true(plan_mentions(db, "aggregate_all(count, (weak(V), live(V,_)), N)", "derive live(-,-)"));
+    const char *half = "aggregate_all(count, (weak(V), live(V,_)), N)";
+    assert_in_range(figure_after(db, half, "argument 1 in "), POINTS / 2, 3 * POINTS);
+    assert_int_equal(figure_after(db, half, "derive live(+,-): rows "), VALUES / 2 * 40);
+    array_free(&text);
+    fdx_close(db);
+}
+
+static void many_calls_derive_nothing_for_other_values(void **state) {
+    (void)state;
+    enum { POINTS = 20000, ASKED = 1500, REACH = 5 };
+    Bytes text = {0};
+    for (uint32_t point = 0; point < POINTS; point++) add_text(&text, "edge(%u,%u).\n", point, point + 1);
+    for (uint32_t i = 0; i < ASKED; i++)
+        add_text(&text, "weak(v%u). use(v%u,%u). use(far%u,0).\n", i, i, POINTS + 1 - REACH, i);
+    add_text(&text, "kill(none,0).\n");
+    assert_true(bytes_append(&text, RULES, sizeof RULES));
+    fdx_db *db = load_text(text.items);
+    assert_int_equal(figure_after(db, "weak(V), open(V,P)", "derive open(+,-): rows "), ASKED * REACH);
     array_free(&text);
     fdx_close(db);
 }
@@ -112,6 +131,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_give_the_solvers_answers),
         cmocka_unit_test(a_long_graph_takes_few_rounds_and_few_blocks),
+        cmocka_unit_test(many_calls_derive_nothing_for_other_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
