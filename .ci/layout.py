@@ -15,7 +15,8 @@ from includes import CLIENTS
 MOST_FILES = 30
 # Each of their files is a program of its own, or one of a set from which a program takes one.
 UNCHECKED = ("tests/", "perf/", "examples/", "simd/vector/bits")
-NOT_CODE = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])*\'|^#(?:\\\n|[^\n])*',
+NOT_CODE = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])*\'|^#(?:\\\n|[^\n])*'
+                      r"| __attribute__\(\(vector_size\(\w+\)\)\)",
                       re.DOTALL | re.MULTILINE)
 INNERMOST_BRACES = re.compile(r"\{[^{}]*\}")
 # Once bodies are @: a tag that has one, a function type, and any other typedef but a forward declaration.

@@ -68,7 +68,8 @@ void path_slices_add(PathSlices *slices, uint32_t entry, Term term) {
     PathWalk walk = {.next = term.cells, .left = {1}};
     for (PathSymbol symbol; walk_next(&walk, &symbol);) {
         bool is_variable = cell_is_variable(symbol.cell);
-        bitmap_set(group->slices[is_variable ? symbol.variable_slice : symbol.symbol_slice].words, entry % SLICE_ENTRIES);
+        bitmap_set(group->slices[is_variable ? symbol.variable_slice : symbol.symbol_slice].words,
+                   entry % SLICE_ENTRIES);
         if (is_variable)
             slices->has_had_variable[symbol.variable_slice - SYMBOL_SLICES] = true;
         else
@@ -120,9 +121,11 @@ static bool sweep(PathSlices *slices, const PathSymbol *tests, size_t count, boo
     const SliceGroup *groups = slices->groups.items;
     slices->swept_groups += slices->groups.count;
     for (uint32_t i = 0; i < slices->groups.count; i++) {
-        if (i + GROUPS_AHEAD < slices->groups.count) prefetch_group(&groups[i + GROUPS_AHEAD], tests, count, binds_stored);
+        if (i + GROUPS_AHEAD < slices->groups.count)
+            prefetch_group(&groups[i + GROUPS_AHEAD], tests, count, binds_stored);
         PathSlice passed;
-        if (test_group(&groups[i], tests, count, binds_stored, &passed) && !append_members(&passed, i * SLICE_ENTRIES, found))
+        if (test_group(&groups[i], tests, count, binds_stored, &passed) &&
+            !append_members(&passed, i * SLICE_ENTRIES, found))
             return false;
     }
     return true;

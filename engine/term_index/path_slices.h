@@ -1,7 +1,8 @@
 /* A path index whose sets are bit slices, with one bit for each entry. It proposes instances and unifiable terms, for
  * which a net would have to skip. Each pair of a path and a symbol is hashed to one of a fixed number of slices, so
  * there is nothing to look up or to grow, and a query tests 512 entries with each cache line that it reads. The
- * entries that hold a query's rarest symbol come from its list, which leaves the slices only those with a variable there. */
+ * entries that hold a query's rarest symbol come from its list, which leaves the slices only those with a variable
+ * there. */
 #pragma once
 
 #include "engine/term_index/rare_symbols.h"
