@@ -64,7 +64,7 @@ static bool doubt_padding(const TableReading *table, const TableColumn *column) 
 /* Whether a mark that the column has only before three digits is never plainly a decimal mark in the table. */
 static bool may_group_thousands(uint64_t column, uint64_t table) {
     if (column & SHAPE_BIT(SHAPE_POINT_OR_GROUP) && !(table & SHAPE_BIT(SHAPE_POINT))) return true;
-    return column & SHAPE_BIT(SHAPE_COMMA_OR_GROUP) && !(table & SHAPE_BIT(SHAPE_COMMA)) && table & ANY_POINT;
+    return column & SHAPE_BIT(SHAPE_COMMA_OR_GROUP) && !(table & SHAPE_BIT(SHAPE_COMMA));
 }
 
 /* Among numbers, or in a column that they make text. */
@@ -84,7 +84,8 @@ static fdx_status doubt_marks(const TableReading *table, const TableColumn *colu
     if (!column_type_is_numeric(column->type) || column->is_given ||
         !may_group_thousands(evidence->shapes, table_shapes))
         return FDX_OK;
-    const char *hint = "save the table without thousands separators, or give the column a type with --types";
+    const char *hint = "for thousands, save the table without their separators; for fractions, give the column the "
+                       "type number with --types";
     if (!(evidence->shapes & ANY_POINT) || !(evidence->shapes & ANY_COMMA || has_decimal_commas(table))) {
         table_warn(table, evidence->group.line, hint, "in %s, '%s' is read as a decimal fraction, not as thousands",
                    column_label(column).text, evidence->group.text);

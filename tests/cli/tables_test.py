@@ -98,6 +98,19 @@ class AsPeopleSaveThem(ReadingTest):
         self.refuses("t.csv", "a;b\nx;1.234\ny;2,5\n", "t.csv:2: error: .* both points and commas")
         self.reads("t.csv", 'a,b\n1,"1,234"\n', "t(1,'1,234').", says="'1,234' is not a plain number")
 
+    def test_a_comma_that_may_group_thousands_is_warned_of(self):
+        text, facts = "a;b\nx;7\ny;1,234\nz;-12,500\n", "t(x,7). t(y,1.234). t(z,-12.5)."
+        says = r"t.csv:3: warning: in column 2 \(b\), '1,234' is read as a decimal fraction.*\nhint: .*--types"
+        self.reads("t.csv", text, facts, says=says)
+        self.reads("t.csv", "1,234;x\n5;y\n", "t(1.234,x). t(5,y).", says="t.csv:1: warning: .*'1,234'")
+        self.reads("t.csv", text, facts, "--strict", "--types", "auto,number")
+        for cell, value in ("2,5", "2.5"), ("0,125", "0.125"), ("1000,125", "1000.125"):
+            self.reads("t.csv", f"a;b\n1,234;{cell}\n", f"t(1.234,{value}).", "--strict")
+        self.refuses("t.csv", "a;b\n" + "x;7\n" * 99999 + '"y";"1,234"\nz;7\n', "t.csv:100001: .*'1,234'", "--strict")
+
+    def test_a_total_that_is_left_out_makes_no_column_text(self):
+        self.reads("t.csv", "id,n\n1,2\n3,4\nTotal,6\n", "t(1,2). t(3,4).", "--skip-errors")
+
     def test_quotes(self):
         self.reads("t.csv", 'n,s\n1,5" disk\n2,"a ""b""\r\nc"\n', "t(1,'5\" disk'). t(2,'a \"b\"\\r\\nc').")
         self.reads("t.tsv", '1\t"Hi" there\n', "t(1,'\"Hi\" there').")
