@@ -31,8 +31,7 @@ typedef struct {
     Rows scratch;
     /* Of the chunk: */
     Chunk *chunk;
-    Passage cursor;        /* for rows_place */
-    const char *lines_end; /* after its last line break */
+    Passage cursor; /* for rows_place */
     size_t annotations;
 } TptpWorker;
 
@@ -65,18 +64,22 @@ static fdx_status reject_with(TptpWorker *worker, TptpToken token, const char *m
     return reject_at(worker, token, &problem, error);
 }
 
-/* Whether no later text can change the tokens up to `at`. None but a comment goes past its line. */
-static bool is_line_whole(const TptpWorker *worker, const char *at) {
-    return worker->chunk->is_last || at < worker->lines_end;
+/* Whether later text may change the parser's token: it ends the chunk, or is a quote on the chunk's unfinished line. */
+static bool may_be_cut(const TptpWorker *worker) {
+    const TptpParser *parser = &worker->parser;
+    const char *at = parser->token.text.bytes + parser->token.text.size;
+    while (parser->token.kind == TPTP_UNCLOSED && at < parser->end && !is_line_end(*at)) at++;
+    return at == parser->end && !worker->chunk->is_last;
 }
 
 /* Passes over a statement that has failed. FDX_DONE if it needs more text, or its turn. */
 static fdx_status reject_statement(TptpWorker *worker, fdx_error *error) {
     TptpParser *parser = &worker->parser;
     TptpToken fault = parser->token;
-    while (parser->token.kind != TPTP_END && !tptp_is_sign(parser->token, ".")) tptp_advance(parser);
-    if (!worker->chunk->in_turn || !is_line_whole(worker, parser->token.text.bytes)) return FDX_DONE;
-    return reject_with(worker, fault, parser->problem, error);
+    for (; worker->chunk->in_turn && !may_be_cut(worker); tptp_advance(parser))
+        if (parser->token.kind == TPTP_END || tptp_is_sign(parser->token, "."))
+            return reject_with(worker, fault, parser->problem, error);
+    return FDX_DONE;
 }
 
 static fdx_status expect(TptpParser *parser, const char *sign, const char *problem) {
@@ -237,15 +240,13 @@ static fdx_status parse_chunk(void *shared, void *state, Chunk *chunk, ClauseBat
     parser->token = (TptpToken){.text = {text, 0}};
     parser->end = text + chunk->passage.size;
     parser->batch = batch;
-    for (worker->lines_end = parser->end; worker->lines_end > text && !is_line_end(worker->lines_end[-1]);)
-        worker->lines_end--;
     for (tptp_advance(parser); parser->token.kind != TPTP_END; tptp_advance(parser)) {
         fdx_status status = read_statement(worker, error);
         if (status != FDX_OK) return status == FDX_DONE ? FDX_OK : status;
         chunk->consumed = (size_t)(parser->token.text.bytes - text) + parser->token.text.size;
     }
     /* A comment may go on in the next chunk. */
-    if (chunk->is_last || worker->lines_end == parser->end) chunk->consumed = chunk->passage.size;
+    if (chunk->is_last || (parser->end > text && is_line_end(parser->end[-1]))) chunk->consumed = chunk->passage.size;
     return FDX_OK;
 }
 
@@ -253,9 +254,13 @@ static void count_annotations(void *problem, void *worker) {
     ((TptpProblem *)problem)->tptp->annotations += ((const TptpWorker *)worker)->annotations;
 }
 
+/* A line's end is the safer guess, but a line may hold any number of statements. */
 static size_t guess_boundary(void *problem, const char *text, size_t size) {
     (void)problem;
-    return after_line_ending_in(text, size, '.');
+    size_t end = after_line_ending_in(text, size, '.');
+    for (; !end && size > 1; size--)
+        if (text[size - 1] == '.' && text[size - 2] == ')') end = size;
+    return end;
 }
 
 static fdx_status read_problem(TptpProblem *problem, Source *source, fdx_error *error) {

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import re
 from collections import Counter
 
 from harness import main
@@ -88,6 +89,21 @@ class ManyChunks(ReadingTest):
             self.assertIn(f"{annotations} of the formulas", result.stderr)
             self.assertEqual([int(line.split(":")[1]) for line in result.stderr.splitlines() if "expected" in line],
                              faults)
+
+    def test_a_problem_on_one_line_is_read_in_chunks(self) -> None:
+        chance = random.Random(7)
+        self.write("a.ax", "cnf(i, axiom, p).")
+        good = ["cnf(c, axiom, p('a). b', 1.5)).", "cnf(c, axiom, /* p). */ p).", "include('a.ax')."]
+        bad = "cnf(bad, axiom, p q('a). b', \"c). d\", 1.5))."
+        parts = chance.choices([*good, bad], [900, 900, 1, 1], k=8000) + [good[0].replace("a)", "a" * 3000)] * 6000
+        self.write("t.p", " ".join(parts + [bad]))
+        columns = [match.start() + 1 for match in re.finditer(r"q\(", " ".join(parts + [bad]))]
+        for threads in THREADS:
+            result = self.run_program("load", "t.p", "-o", "t.fdx", "--force", "--skip-errors", "--memory", "8M",
+                                      "--threads", threads)
+            self.assertEqual(list(map(int, re.findall(r"t.p:1:(\d+): warning", result.stderr))), columns)
+            self.assertEqual(int(self.output("query", "t.fdx", "cnf(_, _, _)", "--count")),
+                             len(parts) - parts.count(bad))
 
     def test_an_answer_set_program_with_many_constants(self) -> None:
         facts = "".join(f'p{n // 400}(c{n}, "s{n}", k).\n' + ("q(X) :- p1(X, _, 3).\n" if n == 900 else "")
