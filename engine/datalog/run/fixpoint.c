@@ -7,7 +7,8 @@
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 
-enum { MANY_CALLS = 1024, QUIET_ROUNDS = 16, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };
+enum { MANY_CALLS = 1024, LEAN_ROWS_FOR_CALL = 8 };
+enum { QUIET_ROUNDS = 16, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };
 
 /* The targets that depend on each other, through their rules or their demand. */
 typedef struct {
@@ -208,23 +209,30 @@ static uint64_t tuples_of(const Stratum *stratum) {
     return tuples;
 }
 
+/* Whether the sets of the answers, keyed by call, have turned out to hold hardly more than a value each. */
+static bool has_lean_sets(const Fixpoint *fixpoint, const Instance *instance, uint64_t calls) {
+    const Relation *answers = &fixpoint_target(fixpoint, instance->answers)->table->rows;
+    return answers->count >= LEAN_ROWS_FOR_CALL * calls && relation_tuples(answers) < 2 * (uint64_t)answers->count;
+}
+
 /* Calls for a large share of one argument's values cost more than deriving everything does. Values that a recursion
- * only passes on all come from its seeds, and calls for a large share of those had better move as sets. */
+ * only passes on all come from its seeds. Calls for many of those had better move as sets, which derives no more. */
 static void note_large_demands(const Stratum *stratum) {
+    Fixpoint *fixpoint = stratum->fixpoint;
     for (size_t i = 0; i < stratum->count; i++) {
         const Instance *instance = member(stratum, i)->owner;
-        Definition *definition = program_at(stratum->fixpoint->program, instance->definition);
-        uint64_t calls = member(stratum, i)->table->rows.count;
+        Definition *definition = program_at(fixpoint->program, instance->definition);
+        if (count_bits(instance->bound) != 1 || !definition->is_recursive || definition->required) continue;
+        uint64_t calls = fixpoint_target(fixpoint, instance->demand)->table->rows.count;
         uint64_t many = workspace_scaled(stratum->workspace, MANY_CALLS);
-        if (stratum->targets[i] != instance->demand || count_bits(instance->bound) != 1 || !definition->is_recursive ||
-            definition->follows_source || definition->required)
-            continue;
-        if (calls >= many + definition->stored_rows / RECURSIVE_SHARE)
-            stratum->fixpoint->must_start_over = definition->is_wanted_whole = true;
+        if (stratum->targets[i] == instance->demand && !definition->follows_source &&
+            calls >= many + definition->stored_rows / RECURSIVE_SHARE)
+            fixpoint->must_start_over = definition->is_wanted_whole = true;
         else if (!definition->has_calls_in_sets && instance->bound & definition->passed_on &&
-                 lowest_bit(instance->bound) == definition->set_column &&
-                 calls >= many + definition->seed_rows / RECURSIVE_SHARE)
-            stratum->fixpoint->must_start_over = definition->has_calls_in_sets = true;
+                 lowest_bit(instance->bound) == definition->set_column && calls >= many &&
+                 (stratum->targets[i] == instance->demand ? calls >= many + definition->seed_rows / RECURSIVE_SHARE
+                                                          : has_lean_sets(fixpoint, instance, calls)))
+            fixpoint->must_start_over = definition->has_calls_in_sets = true;
     }
 }
 

@@ -112,6 +112,23 @@ static void a_long_graph_takes_few_rounds_and_few_blocks(void **state) {
     fdx_close(db);
 }
 
+static void many_calls_move_as_sets_through_arithmetic(void **state) {
+    (void)state;
+    enum { WHOLES = 1500, LEVELS = 20, OTHERS = 20000 };
+    Bytes text = {0};
+    add_text(&text, "%s",
+             ":- table below/3. below(W,P,1) :- uses(W,P). below(W,Q,E) :- below(W,P,D), uses(P,Q), E is D + 1.\n");
+    for (uint32_t i = 0; i < WHOLES; i++) add_text(&text, "whole(w%u). uses(w%u,%u).\n", i, i, i % 2);
+    for (uint32_t i = 0; i < LEVELS; i++) add_text(&text, "uses(%u,%u).\n", i, i + 1);
+    for (uint32_t i = 0; i < OTHERS; i++) add_text(&text, "uses(other%u,0).\n", i);
+    fdx_db *db = load_text(text.items);
+    const char *goal = "whole(W), aggregate_all(max(D), below(W,_,D), H)";
+    assert_joined(db, goal, "argument 1 in ", true);
+    assert_int_equal(figure_after(db, goal, "derive below(+,-,-): rows "), WHOLES * LEVELS + WHOLES / 2);
+    array_free(&text);
+    fdx_close(db);
+}
+
 static void many_calls_derive_nothing_for_other_values(void **state) {
     (void)state;
     enum { POINTS = 20000, ASKED = 1500, REACH = 5 };
@@ -131,6 +148,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_give_the_solvers_answers),
         cmocka_unit_test(a_long_graph_takes_few_rounds_and_few_blocks),
+        cmocka_unit_test(many_calls_move_as_sets_through_arithmetic),
         cmocka_unit_test(many_calls_derive_nothing_for_other_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
