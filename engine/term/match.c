@@ -20,6 +20,7 @@ bool matcher_start(Matcher *matcher, uint32_t goal_variables, uint32_t head_vari
     for (size_t i = 0; i < count; i++) matcher->bindings.items[i] = (Binding){.number = UNNUMBERED};
     matcher->first_binding[SIDE_HEAD] = goal_variables;
     matcher->visit = 0;
+    matcher->has_bound[SIDE_GOAL] = matcher->has_bound[SIDE_HEAD] = false;
     return true;
 }
 
@@ -59,8 +60,11 @@ static bool is_free_of(Matcher *matcher, Subterm term, const Binding *variable) 
     }
 }
 
-static bool bind(Matcher *matcher, Binding *variable, Subterm value) {
-    if (cell_is_compound(*value.cells) && !is_free_of(matcher, value, variable)) return false;
+static bool bind(Matcher *matcher, Binding *variable, Side side, Subterm value) {
+    /* A term reaches the other side only through a bound variable of its own. */
+    bool may_hold_it = value.side == side || matcher->has_bound[value.side];
+    if (may_hold_it && cell_is_compound(*value.cells) && !is_free_of(matcher, value, variable)) return false;
+    matcher->has_bound[side] = true;
     variable->value = value;
     return true;
 }
@@ -85,8 +89,8 @@ static bool unify_variable(Matcher *matcher, MatchFrame *frame) {
     Subterm left = first, right = second;
     Binding *left_variable = resolve(matcher, &left), *right_variable = resolve(matcher, &right);
     if (left_variable == right_variable) return true;
-    if (cell_is_variable(*right.cells)) return bind(matcher, right_variable, left);
-    if (cell_is_variable(*left.cells)) return bind(matcher, left_variable, right);
+    if (cell_is_variable(*right.cells)) return bind(matcher, right_variable, right.side, left);
+    if (cell_is_variable(*left.cells)) return bind(matcher, left_variable, left.side, right);
     if (*left.cells != *right.cells) return false;
     if (!cell_is_compound(*left.cells) || (left.cells == right.cells && left.side == right.side)) return true;
     return left_variable ? descend(matcher, frame, first, left, right) : descend(matcher, frame, second, right, left);
@@ -127,6 +131,7 @@ static bool same_term(const Cell *a, const Cell *b, const Cell *b_end) {
 
 /* One-way matching: the variables of `instance` are constants here. */
 static bool subsumes(Matcher *matcher, Term pattern, Side side, const Cell *instance) {
+    matcher->has_bound[side] = true;
     for (uint32_t i = 0; i < pattern.length; i++) {
         Cell cell = pattern.cells[i];
         if (!cell_is_variable(cell)) {

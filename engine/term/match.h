@@ -32,6 +32,7 @@ typedef struct {
     ARRAY(MatchFrame) walk;
     uint32_t first_binding[2]; /* by side */
     uint32_t visit;
+    bool has_bound[2];  /* whether any variable of that side has a value */
     bool out_of_memory; /* stays set; the match that set it returned false */
 } Matcher;
 
