@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_PLAN_BYTES = 1 << 20, SLOWEST_JOIN_BYTES = 2048, MAX_NAME_BYTES = 40, LETTERS = 26 };
+enum { MAX_PLAN_BYTES = 1 << 20, SLOWEST_JOIN_BYTES = 8192, MAX_NAME_BYTES = 40, LETTERS = 26 };
 
 typedef struct {
     Bytes *text;
@@ -210,7 +210,9 @@ static bool shows_steps(const Join *join) {
 void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, double seconds) {
     const Workspace *workspace = join->conjunction.workspace;
     if (!shows_steps(join)) return; /* a call's seed, which would tell the reader nothing */
-    if (instance->slowest && seconds < 1.1 * instance->slowest->seconds) return;
+    /* What a test sees must not depend on the clock, so it gets each join in turn. */
+    bool keeps_all = workspace->context->options.joins == JOINS_AT_ONCE;
+    if (!keeps_all && instance->slowest && seconds < 1.1 * instance->slowest->seconds) return;
     if (!instance->slowest && !(instance->slowest = memory_zeroed(1, sizeof(SlowestJoin)))) return;
     Bytes text = {0};
     PlanWriter writer = {&text, workspace->values.symbols, join->conjunction.rule, 4, true};
@@ -218,9 +220,10 @@ void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, d
         plan_end_line(&text, (PlanFigures){NO_FIGURE, NO_FIGURE, plan_time(seconds)}) && write_steps(&writer, join)) {
         SlowestJoin *slowest = instance->slowest;
         slowest->seconds = seconds;
-        slowest->size = LESSER(text.count, sizeof slowest->text);
-        while (slowest->size && text.items[slowest->size - 1] != '\n') slowest->size--;
-        memcpy(slowest->text, text.items, slowest->size);
+        size_t start = keeps_all ? slowest->size : 0, size = LESSER(text.count, sizeof slowest->text - start);
+        while (size && text.items[size - 1] != '\n') size--;
+        memcpy(slowest->text + start, text.items, size);
+        slowest->size = start + size;
     }
     array_free(&text);
 }

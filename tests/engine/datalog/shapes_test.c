@@ -124,10 +124,9 @@ static void any_two_comparisons_may_bound_a_value_that_is_only_sought(void **sta
         static const char *const forms[][2] = {
             {"\\+ (", ")"}, {"aggregate_all(min(X), (", "), M)"}, {"aggregate_all(max(X), (", "), M)"}};
         for (size_t form = 0; form < COUNT_OF(forms); form++) {
-            const char *first = tests[i / COUNT_OF(tests)], *second = tests[i % COUNT_OF(tests)];
-            add_text(&text, "pair(A,B), %sp(X), X %s A, X %s B%s", forms[form][0], first, second, forms[form][1]);
-            /* Two equations leave so few rows that another plan is as good. */
-            assert_joined(db, text.items, first == second && strcmp(first, "=:=") == 0 ? "" : "in a range", false);
+            add_text(&text, "pair(A,B), %sp(X), X %s A, X %s B%s", forms[form][0], tests[i / COUNT_OF(tests)],
+                     tests[i % COUNT_OF(tests)], forms[form][1]);
+            assert_joined(db, text.items, "in a range", false);
             array_free(&text);
         }
     }
