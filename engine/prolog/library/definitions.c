@@ -1,6 +1,8 @@
 /* This reader recurses, but only over the library's own text. */
 #include "engine/prolog/library/definitions.h"
 
+#include "engine/base/ascii.h"
+
 #include <stdlib.h>
 
 enum { MAX_VARIABLES = 32, ARGUMENT_PRIORITY = 999, CLAUSE_PRIORITY = 1200, NEGATION_PRIORITY = 900 };
@@ -25,9 +27,7 @@ static const struct {
     {"^", 200, 200},    {":", 200, 200},
 };
 
-static bool is_word_character(char c) {
-    return c == '_' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z');
-}
+static bool is_word_character(char c) { return c == '_' || is_digit(c) || is_ascii_letter(c); }
 
 static Text peek(DefinitionReader *reader) {
     reader->at += strspn(reader->at, " \n");

@@ -1,5 +1,7 @@
 #include "loader/prolog/writer/writer.h"
 
+#include "engine/base/ascii.h"
+
 /* The cursor stays in registers only if every function that takes its address is inlined. */
 #define STEP static inline __attribute__((always_inline))
 
@@ -105,17 +107,8 @@ STEP bool is_short_word(Text text) {
     return (halves[0] & halves[1]) == UINT64_MAX;
 }
 
-/* Splits a value below 10^8 into eight digits at once, a byte each. */
-STEP uint64_t split_digits(uint64_t value) {
-    uint64_t fours = value / 10000 | value % 10000 << 32;
-    uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007f0000007f);
-    uint64_t twos = hundreds | (fours - hundreds * 100) << 16;
-    uint64_t tens = (twos * 103 >> 10) & UINT64_C(0x000f000f000f000f);
-    return tens | (twos - tens * 10) << 8;
-}
-
 STEP char *put_digits(char *at, uint64_t value, bool drops_zeros) {
-    uint64_t digits = split_digits(value);
+    uint64_t digits = eight_digits(value);
     unsigned zeros = drops_zeros ? (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8 : 0;
     digits = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
     memcpy(at, &digits, sizeof digits);
