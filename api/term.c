@@ -1,8 +1,8 @@
 /* Between public terms and cells. */
-#include "api/handles.h"
+#include "api/import.h"
 
+#include "api/handles.h"
 #include "engine/base/utf8.h"
-#include "engine/base/word_map.h"
 #include "engine/term/number.h"
 
 #include <errno.h>
@@ -37,34 +37,28 @@ static fdx_status import_exact(Symbols *symbols, Text text, Cell *cell, fdx_erro
     return status;
 }
 
-enum { WAITING_NAMES = 64, NAME_PADDING = 16, NODES_AHEAD = 12 };
+enum { NODES_AHEAD = 12 };
 
-/* Names wait to be interned together, so that their cache misses overlap. */
-typedef struct {
-    Symbols *symbols;
-    Cells *cells;
-    uint32_t variable_count;
-    WordMap variables; /* empty for as long as the caller's numbers are the same as ours */
-    size_t waiting;
-    Name names[WAITING_NAMES];
-    size_t places[WAITING_NAMES]; /* in `cells` */
-    char padded[WAITING_NAMES][NAME_PADDING];
-} Import;
-
-static bool intern_waiting(Import *import) {
+bool import_settle(Import *import) {
     if (!symbols_intern_names(import->symbols, import->names, import->waiting)) return false;
     for (size_t i = 0; i < import->waiting; i++) {
         Cell *cell = &import->cells->items[import->places[i]];
         *cell = cell_with_symbol(*cell, import->names[i].symbol);
     }
-    import->waiting = 0;
+    import->waiting = import->copied = 0;
+    import->borrows_text = false;
     return true;
 }
 
 /* The name is for the next cell. */
 static void add_waiting(Import *import, Text text) {
-    if (text.size < NAME_PADDING)
-        text.bytes = memcpy(memset(import->padded[import->waiting], 0, NAME_PADDING), text.bytes, text.size);
+    size_t room = COPIED_NAME_BYTES - (WAITING_NAMES - 1 - import->waiting) * NAME_PADDING - import->copied;
+    if (text.size < NAME_PADDING || (import->outlasts_nodes && text.size <= room)) {
+        text.bytes = memcpy(memset(import->copies + import->copied, 0, NAME_PADDING), text.bytes, text.size);
+        import->copied += text.size;
+    } else {
+        import->borrows_text = true;
+    }
     import->places[import->waiting] = import->cells->count;
     import->names[import->waiting++] = (Name){text.bytes, (uint32_t)text.size, NO_SYMBOL, symbol_hash_padded(text)};
 }
@@ -81,7 +75,7 @@ static fdx_status import_text(Import *import, const fdx_term *node, Cell *cell, 
     if (!is_utf8(text)) return error_set(error, FDX_ERROR_INPUT, "a term's text is not UTF-8");
     if (node->kind == FDX_BIG_INTEGER || node->kind == FDX_RATIONAL)
         return import_exact(import->symbols, text, cell, error);
-    if (import->waiting == WAITING_NAMES) FDX_TRY_MEMORY(intern_waiting(import), error);
+    if (import->waiting == WAITING_NAMES) FDX_TRY_MEMORY(import_settle(import), error);
     add_waiting(import, text);
     *cell = node->kind == FDX_STRING ? cell_boxed(BOX_STRING, 0) : cell_functor(0, node->arity);
     return FDX_OK;
@@ -132,25 +126,40 @@ static fdx_status import_nodes(Import *import, const fdx_term *node, size_t late
     return FDX_OK;
 }
 
+void import_take_back(Import *import, size_t start) {
+    for (; import->waiting && import->places[import->waiting - 1] >= start; import->waiting--) {
+        const Name *name = &import->names[import->waiting - 1];
+        if (name->bytes + name->size == import->copies + import->copied) import->copied -= name->size;
+    }
+    import->cells->count = start;
+}
+
+fdx_status import_next(Import *import, const fdx_term *nodes, size_t later_terms, Term *term, fdx_error *error) {
+    size_t start = import->cells->count;
+    import->variables = (WordMap){0};
+    import->variable_count = 0;
+    fdx_status status = import_nodes(import, nodes, later_terms, error);
+    if (import->variables.slots) word_map_free(&import->variables);
+    if (status == FDX_OK && import->outlasts_nodes && import->borrows_text && !import_settle(import))
+        status = error_memory(error);
+    if (status == FDX_OK) {
+        *term = (Term){NULL, (uint32_t)(import->cells->count - start), import->variable_count};
+        return FDX_OK;
+    }
+    import_take_back(import, start);
+    return status;
+}
+
 fdx_status terms_import(Symbols *symbols, const fdx_term *nodes, size_t count, Cells *cells, Term *terms,
                         fdx_error *error) {
     if (!nodes) return error_set(error, FDX_ERROR_USAGE, "a term is NULL");
-    /* Not an initializer, which would clear the arrays for every small goal. */
     Import import;
-    import.symbols = symbols;
-    import.cells = cells;
-    import.waiting = 0;
+    import_start(&import, symbols, cells, false);
     size_t start = cells->count;
     fdx_status status = FDX_OK;
-    for (size_t i = 0; status == FDX_OK && i < count; i++) {
-        size_t before = cells->count;
-        import.variables = (WordMap){0};
-        import.variable_count = 0;
-        status = import_nodes(&import, nodes + (before - start), count - i - 1, error);
-        if (status == FDX_OK) terms[i] = (Term){NULL, (uint32_t)(cells->count - before), import.variable_count};
-        if (import.variables.slots) word_map_free(&import.variables);
-    }
-    if (status == FDX_OK && !intern_waiting(&import)) status = error_memory(error);
+    for (size_t i = 0; status == FDX_OK && i < count; i++)
+        status = import_next(&import, nodes + (cells->count - start), count - i - 1, &terms[i], error);
+    if (status == FDX_OK && !import_settle(&import)) status = error_memory(error);
     if (status != FDX_OK) cells->count = start;
     for (size_t i = 0; status == FDX_OK && i < count; start += terms[i++].length) terms[i].cells = cells->items + start;
     return status;

@@ -23,7 +23,7 @@ static fdx_match match_of(fdx_retrieval retrieval) {
 }
 
 static fdx_status start_cursor(fdx_term_cursor *cursor, const fdx_term *query, fdx_error *error) {
-    FDX_TRY(term_index_import(cursor->index, query, false, &cursor->query_cells, &cursor->query, error));
+    FDX_TRY(term_index_import(cursor->index, query, &cursor->query_cells, &cursor->query, error));
     cursor->generation = cursor->index->generation;
     cursor->generation->references++;
     FDX_TRY_MEMORY(

@@ -50,7 +50,6 @@ static bool burst(BurstNet *net, Entries *entries, uint32_t node, uint32_t depth
 bool burst_net_add(BurstNet *net, Entries *entries, uint32_t entry) {
     if (net->nodes.count == 0 && !array_push(&net->nodes, (BurstNode){.first_entry = NO_ENTRY})) return false;
     Term term = entry_term(entries, entry).term;
-    net->has_repeats = net->has_repeats || !term_is_linear(term);
     uint32_t node = 0;
     for (uint32_t depth = 0; depth < LESSER(term.length, (uint32_t)NET_MAX_SYMBOLS); depth++) {
         if (!net->nodes.items[node].has_burst) {
@@ -128,7 +127,7 @@ static bool descend_to_children(BurstNet *net, const PrefixGoal *goal, const Bur
 static bool search_depth_first(BurstNet *net, Entries *entries, Term query, bool binds_stored, Rows *found) {
     PrefixGoal goal = {net->symbols.items, net->words.items, .binds_head = binds_stored};
     net->descents.count = 0;
-    Prefix start = prefix_start(&goal, query.cells, query.length, net->has_repeats);
+    Prefix start = prefix_start(&goal, query.cells, query.length, entries->has_repeats);
     if (!array_push(&net->descents, (BurstDescent){start, 0})) return false;
     while (net->descents.count) {
         BurstDescent at = net->descents.items[--net->descents.count];
@@ -145,7 +144,7 @@ bool burst_net_find(BurstNet *net, Entries *entries, fdx_match match, Term query
     if (!array_reserve(&net->symbols, (size_t)query.length + GOAL_PADDING) ||
         !array_reserve(&net->words, prefix_token_count(query.length)))
         return false;
-    bool hashes = match == FDX_GENERALIZATIONS && net->has_repeats;
+    bool hashes = match == FDX_GENERALIZATIONS && entries->has_repeats;
     goal_label(query.cells, query.length, hashes, net->symbols.items, 0, net->words.items);
     if (match == FDX_UNIFIABLE || match == FDX_INSTANCES)
         return search_depth_first(net, entries, query, match == FDX_UNIFIABLE, found);

@@ -32,7 +32,6 @@ typedef struct {
 typedef struct {
     ARRAY(BurstNode) nodes;
     WordMap children; /* those that are not variables, by node and label */
-    bool has_repeats; /* some entry has had a variable twice */
     ARRAY(BurstVisit) visits;
     ARRAY(BurstDescent) descents;
     ARRAY(GoalSymbol) symbols;

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     ARRAY(TermEntry) all;
     Cells words;
+    bool has_repeats; /* some entry has had a variable twice */
 } Entries;
 
 static inline NumberedTerm entry_term(const Entries *entries, uint32_t number) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum { ENTRY_WEIGHT = 128, SYMBOL_WEIGHT = 32, FREE_WASTE_WEIGHT = 1 << 16 };
-enum { LEAST_NET_CANDIDATES = 256, NET_CANDIDATE_SHARE = 4 };
+enum { LEAST_NET_CANDIDATES = 256, NET_CANDIDATE_SHARE = 4, ENTRIES_AHEAD = 8 };
 
 Generation *generation_create(void) {
     Generation *generation = memory_zeroed(1, sizeof *generation);
@@ -44,26 +44,60 @@ static uint64_t twin_hash(NumberedTerm term, uint64_t payload) {
 bool generation_insert(Generation *generation, NumberedTerm numbered, uint64_t payload, uint64_t serial) {
     Entries *entries = &generation->entries;
     Term term = numbered.term;
-    uint32_t number = (uint32_t)entries->all.count;
-    uint64_t hash = twin_hash(numbered, payload);
-    uint32_t twin = word_map_intern(&generation->latest_twins, hash, 0);
     TermEntry entry = {
-        entries->words.count, term.length, term.variable_count, payload, serial, twin - 1, NO_ENTRY, false};
-    if (number >= NO_ENTRY - 2 || twin == WORD_MAP_ABSENT || !path_slices_reserve(&generation->slices, number, term) ||
-        !array_append(&entries->words, term.cells, term.length) ||
-        !array_append(&entries->words, numbered.numbers, term.variable_count) || !array_push(&entries->all, entry) ||
-        !burst_net_add(&generation->net, entries, number)) {
+        entries->words.count, term.length, term.variable_count, payload, serial, NO_ENTRY, NO_ENTRY, false};
+    if (entries->all.count >= NO_ENTRY - 2 || !array_append(&entries->words, term.cells, term.length) ||
+        !array_append(&entries->words, numbered.numbers, term.variable_count) || !array_push(&entries->all, entry)) {
         entries->words.count = entry.start;
-        entries->all.count = number;
         return false;
     }
-    word_map_slot(&generation->latest_twins, hash)->value_plus_one = number + 2;
-    path_slices_add(&generation->slices, number, term);
+    entries->has_repeats = entries->has_repeats || !term_is_linear(term);
     generation->live_weight += weight_of(generation, term);
     return true;
 }
 
-bool generation_remove(Generation *generation, NumberedTerm term, uint64_t payload) {
+/* ---- Taking in new entries. If memory runs out, a later call goes on from there. ---- */
+
+static bool update_twins(Generation *generation) {
+    Entries *entries = &generation->entries;
+    for (; generation->in_twins < entries->all.count; generation->in_twins++) {
+        uint32_t number = generation->in_twins;
+        TermEntry *entry = &entries->all.items[number];
+        uint64_t hash = twin_hash(entry_term(entries, number), entry->payload);
+        uint32_t twin = word_map_intern(&generation->latest_twins, hash, 0);
+        if (twin == WORD_MAP_ABSENT) return false;
+        entry->next_twin = twin - 1;
+        word_map_slot(&generation->latest_twins, hash)->value_plus_one = number + 2;
+    }
+    return true;
+}
+
+static bool update_net(Generation *generation) {
+    Entries *entries = &generation->entries;
+    for (; generation->in_net < entries->all.count; generation->in_net++)
+        if (!entries->all.items[generation->in_net].is_removed &&
+            !burst_net_add(&generation->net, entries, generation->in_net))
+            return false;
+    return true;
+}
+
+static bool update_slices(Generation *generation) {
+    const Entries *entries = &generation->entries;
+    for (; generation->in_slices < entries->all.count; generation->in_slices++) {
+        uint32_t number = generation->in_slices;
+        if (entries->all.count - number > ENTRIES_AHEAD)
+            rare_symbols_prefetch(&generation->slices.rare, entry_term(entries, number + ENTRIES_AHEAD).term);
+        Term term = entry_term(entries, number).term;
+        if (!path_slices_reserve(&generation->slices, number, term)) return false;
+        if (!entries->all.items[number].is_removed) path_slices_add(&generation->slices, number, term);
+    }
+    return true;
+}
+
+/* ---- Removing and finding ---- */
+
+fdx_status generation_remove(Generation *generation, NumberedTerm term, uint64_t payload, fdx_error *error) {
+    FDX_TRY_MEMORY(update_twins(generation), error);
     TermEntry *all = generation->entries.all.items, *later = NULL;
     uint64_t hash = twin_hash(term, payload);
     uint32_t latest = word_map_get(&generation->latest_twins, hash);
@@ -71,17 +105,17 @@ bool generation_remove(Generation *generation, NumberedTerm term, uint64_t paylo
     for (; number != NO_ENTRY; later = &all[number], number = later->next_twin)
         if (all[number].payload == payload && numbered_terms_equal(entry_term(&generation->entries, number), term))
             break;
-    if (number == NO_ENTRY) return false;
+    if (number == NO_ENTRY) return FDX_DONE;
     if (later)
         later->next_twin = all[number].next_twin;
     else
         word_map_slot(&generation->latest_twins, hash)->value_plus_one = all[number].next_twin + 2;
     all[number].is_removed = true;
-    path_slices_remove(&generation->slices, number);
+    if (number < generation->in_slices) path_slices_remove(&generation->slices, number);
     uint64_t weight = weight_of(generation, term.term);
     generation->live_weight -= weight;
     generation->waste_weight += weight;
-    return true;
+    return FDX_OK;
 }
 
 static int compare_with_serial(const void *serial, const void *entry) {
@@ -103,17 +137,19 @@ static bool net_would_filter(const Generation *generation, fdx_match match, Term
     if (candidates < LEAST_NET_CANDIDATES || candidates < generation->entries.all.count / NET_CANDIDATE_SHARE)
         return false;
     if (!term_is_linear(query)) return true;
-    return match == FDX_UNIFIABLE && generation->net.has_repeats && query.length - query.variable_count > 2;
+    return match == FDX_UNIFIABLE && generation->entries.has_repeats && query.length - query.variable_count > 2;
 }
 
 bool generation_find(Generation *generation, fdx_match match, Term query, Rows *found) {
     size_t first = found->count;
     if (match == FDX_UNIFIABLE || match == FDX_INSTANCES) {
-        if (!path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found)) return false;
+        if (!update_slices(generation) || !path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found))
+            return false;
         if (!net_would_filter(generation, match, query, found->count - first)) return true;
         found->count = first;
     }
-    if (!burst_net_find(&generation->net, &generation->entries, match, query, found)) return false;
+    if (!update_net(generation) || !burst_net_find(&generation->net, &generation->entries, match, query, found))
+        return false;
     sort_numbers(found->items, found->count);
     return true;
 }
@@ -149,9 +185,13 @@ static bool move_entry(Move *move, uint32_t number) {
     return generation_insert(move->to, term, entry->payload, entry->serial);
 }
 
+bool generation_is_wasteful(const Generation *generation) {
+    return generation->waste_weight > generation->live_weight + FREE_WASTE_WEIGHT;
+}
+
 bool generation_renew(Generation **generation) {
     Generation *old = *generation;
-    if (old->waste_weight <= old->live_weight + FREE_WASTE_WEIGHT) return true;
+    if (!generation_is_wasteful(old)) return true;
     Move move = {old, generation_create(), memory_zeroed(symbols_count(old->symbols), sizeof(Symbol)), {0}};
     bool has_moved = move.to && move.symbols;
     for (uint32_t number = 0; has_moved && number < old->entries.all.count; number++)

@@ -49,7 +49,7 @@ static bool walk_next(PathWalk *walk, PathSymbol *symbol) {
 }
 
 bool path_slices_reserve(PathSlices *slices, uint32_t entry, Term term) {
-    if (!rare_symbols_reserve(&slices->rare, term.length)) return false;
+    if (!rare_symbols_reserve(&slices->rare, term)) return false;
     if (entry / SLICE_ENTRIES < slices->groups.count) return true;
     /* Groups are large, so the array starts with one rather than with the usual few. */
     if (slices->groups.count == slices->groups.capacity) {
@@ -73,7 +73,7 @@ void path_slices_add(PathSlices *slices, uint32_t entry, Term term) {
         if (is_variable)
             slices->has_had_variable[symbol.variable_slice - SYMBOL_SLICES] = true;
         else
-            rare_symbols_add(&slices->rare, symbol.cell, entry);
+            rare_symbols_add(&slices->rare, symbol.cell, symbol.symbol_slice, entry);
     }
 }
 
@@ -153,18 +153,12 @@ static bool may_meet_variable(const PathSlices *slices, const PathSymbol *test) 
     }
 }
 
-static void keep_live_once(const PathSlices *slices, size_t first, Rows *found) {
-    uint32_t *entries = found->items, last = NO_ENTRY;
+/* An entry comes twice only where two of its paths hash alike. */
+static void drop_repeats(size_t first, Rows *found) {
     size_t end = found->count;
-    if (end == first) return;
-    sort_numbers(entries + first, end - first);
-    found->count = first;
-    for (size_t i = first; i < end; i++) {
-        uint32_t entry = entries[i];
-        if (entry != last && bitmap_test(slices->groups.items[entry / SLICE_ENTRIES].live.words, entry % SLICE_ENTRIES))
-            entries[found->count++] = entry;
-        last = entry;
-    }
+    found->count = LESSER(first + 1, end);
+    for (size_t i = first + 1; i < end; i++)
+        if (found->items[i] != found->items[found->count - 1]) found->items[found->count++] = found->items[i];
 }
 
 bool path_slices_find(PathSlices *slices, Term query, bool binds_stored, Rows *found) {
@@ -175,10 +169,11 @@ bool path_slices_find(PathSlices *slices, Term query, bool binds_stored, Rows *f
     PathSymbol *rarest = rarest_test(slices, tests, count);
     if (!rarest) return sweep(slices, tests, count, binds_stored, found);
     rarest->is_listed = true;
-    if (!rare_symbols_list(&slices->rare, rarest->cell, found) ||
-        (binds_stored && may_meet_variable(slices, rarest) && !sweep(slices, tests, count, true, found)))
-        return false;
-    keep_live_once(slices, first, found);
+    if (!rare_symbols_list(&slices->rare, rarest->cell, rarest->symbol_slice, found)) return false;
+    size_t listed = found->count;
+    if (binds_stored && may_meet_variable(slices, rarest) && !sweep(slices, tests, count, true, found)) return false;
+    if (first < listed && listed < found->count) sort_numbers(found->items + first, found->count - first);
+    drop_repeats(first, found);
     return true;
 }
 

@@ -35,7 +35,7 @@ bool path_slices_reserve(PathSlices *slices, uint32_t entry, Term term);
 void path_slices_add(PathSlices *slices, uint32_t entry, Term term);
 void path_slices_remove(PathSlices *slices, uint32_t entry);
 
-/* Appends live entries, ascending. */
+/* Appends entries, ascending. Those that come from a list may have been removed. */
 bool path_slices_find(PathSlices *slices, Term query, bool binds_stored, Rows *found);
 
 void path_slices_free(PathSlices *slices);

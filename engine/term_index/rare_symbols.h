@@ -6,26 +6,31 @@
 #include "engine/base/word_map.h"
 #include "engine/term_index/entries.h"
 
-#define COMMON_SYMBOL (WORD_MAP_ABSENT - 1)
+#define COMMON_SYMBOL UINT32_MAX
 
+/* An entry that holds the symbol at a path, of which the caller gives a hash. */
 typedef struct {
-    uint32_t entry, earlier, count; /* `count` is that of the list that starts here */
+    uint32_t entry, path;
+    uint32_t count;   /* of the list that starts here, or COMMON_SYMBOL */
+    uint32_t earlier; /* in `holders`, if the count is above 1 */
 } Holder;
 
-/* All zeros is empty. */
+/* The start of a list stays in one place, so a list of one is found in a single visit to memory. All zeros is empty. */
 typedef struct {
-    WordMap latest; /* by cell: a holder, or COMMON_SYMBOL */
+    ARRAY(Holder) by_name; /* an atom, a string and the functors of one name share a list */
+    WordMap by_number;     /* the start of its list in `holders` */
     ARRAY(Holder) holders;
 } RareSymbols;
 
-/* Makes room for so many calls of rare_symbols_add. */
-bool rare_symbols_reserve(RareSymbols *rare, size_t count);
+/* Makes room to add each of the term's symbols. */
+bool rare_symbols_reserve(RareSymbols *rare, Term term);
+void rare_symbols_prefetch(const RareSymbols *rare, Term term);
 /* Entries must not descend. */
-void rare_symbols_add(RareSymbols *rare, Cell symbol, uint32_t entry);
+void rare_symbols_add(RareSymbols *rare, Cell symbol, uint32_t path, uint32_t entry);
 
-/* How many entries have held it, removed ones too; COMMON_SYMBOL if it has no list. */
+/* How often entries have held it, removed ones too; COMMON_SYMBOL if it has no list. */
 uint32_t rare_symbols_count(const RareSymbols *rare, Cell symbol);
-/* Appends those, descending. */
-bool rare_symbols_list(const RareSymbols *rare, Cell symbol, Rows *entries);
+/* For a symbol that has a list: appends, ascending, the entries that hold it at that path. */
+bool rare_symbols_list(const RareSymbols *rare, Cell symbol, uint32_t path, Rows *entries);
 
 void rare_symbols_free(RareSymbols *rare);

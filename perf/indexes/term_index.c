@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
-enum { ROUNDS = 1000000, REPORTS = 10, QUERIES = 200, DEPTH = 4, MOST_NODES = 256 };
+enum { ROUNDS = 1000000, REPORTS = 10, SEARCH_PERIOD = 10, QUERIES = 200, DEPTH = 4, MOST_NODES = 256 };
 
 typedef struct {
     fdx_term nodes[MOST_NODES];
@@ -53,23 +53,6 @@ static const fdx_term *term_number(Sample *sample, uint64_t number) {
     return sample->nodes;
 }
 
-static void slide_window(fdx_term_index *index, uint64_t terms) {
-    Sample sample;
-    for (uint64_t i = 0; i < terms; i++) require(fdx_term_index_insert(index, term_number(&sample, i), i, NULL));
-    printf("%10s %22s %16s\n", "rounds", "ns to insert + remove", "peak memory, MB");
-    for (uint64_t round = 0; round < ROUNDS;) {
-        double started = cpu_seconds();
-        for (uint64_t end = round + ROUNDS / REPORTS; round < end; round++) {
-            require(fdx_term_index_insert(index, term_number(&sample, round + terms), round + terms, NULL));
-            require(fdx_term_index_remove(index, term_number(&sample, round), round, NULL));
-        }
-        struct rusage usage;
-        getrusage(RUSAGE_SELF, &usage);
-        printf("%10llu %22.0f %16.1f\n", (unsigned long long)round, (cpu_seconds() - started) * 1e9 * REPORTS / ROUNDS,
-               (double)usage.ru_maxrss / 1024);
-    }
-}
-
 static uint64_t count_by_index(fdx_term_index *index, fdx_retrieval retrieval, const fdx_term *query) {
     fdx_term_cursor *cursor;
     uint64_t count = 0;
@@ -79,9 +62,33 @@ static uint64_t count_by_index(fdx_term_index *index, fdx_retrieval retrieval, c
     return count;
 }
 
+/* A structure takes in new terms only when a search needs it, and that work belongs to the insertions. */
+static void use_every_structure(fdx_term_index *index) {
+    count_by_index(index, FDX_FIND_VARIANTS, (fdx_term[]){fdx_atom("absent")});
+    count_by_index(index, FDX_FIND_INSTANCES, (fdx_term[]){fdx_atom("absent")});
+}
+
+static void slide_window(fdx_term_index *index, uint64_t terms) {
+    Sample sample;
+    for (uint64_t i = 0; i < terms; i++) require(fdx_term_index_insert(index, term_number(&sample, i), i, NULL));
+    printf("%10s %22s %16s\n", "rounds", "ns to insert + remove", "peak memory, MB");
+    for (uint64_t round = 0; round < ROUNDS;) {
+        double started = cpu_seconds();
+        for (uint64_t end = round + ROUNDS / REPORTS; round < end; round++) {
+            require(fdx_term_index_insert(index, term_number(&sample, round + terms), round + terms, NULL));
+            require(fdx_term_index_remove(index, term_number(&sample, round), round, NULL));
+            if (round % SEARCH_PERIOD == SEARCH_PERIOD - 1) use_every_structure(index);
+        }
+        struct rusage usage;
+        getrusage(RUSAGE_SELF, &usage);
+        printf("%10llu %22.0f %16.1f\n", (unsigned long long)round, (cpu_seconds() - started) * 1e9 * REPORTS / ROUNDS,
+               (double)usage.ru_maxrss / 1024);
+    }
+}
+
 static uint64_t count_by_scan(fdx_term_index *index, fdx_retrieval retrieval, const fdx_term *nodes) {
     NumberedTerm query;
-    require(term_index_import(index, nodes, false, &index->cells, &query, NULL));
+    require(term_index_import(index, nodes, &index->cells, &query, NULL));
     const Entries *entries = &index->generation->entries;
     Matcher matcher = {0};
     uint64_t count = 0;

@@ -245,12 +245,22 @@ static void mixed_changes_and_open_cursors_equal_a_list(void **state) {
 
 /* ---- Size ---- */
 
+static size_t count_hits(fdx_term_index *index, fdx_retrieval retrieval, const fdx_term *query) {
+    fdx_term_cursor *cursor;
+    size_t hits = 0;
+    assert_int_equal(fdx_term_index_find(index, retrieval, query, &cursor, NULL), FDX_OK);
+    while (fdx_term_cursor_next(cursor, NULL, NULL, NULL) == FDX_OK) hits++;
+    fdx_term_cursor_free(cursor);
+    return hits;
+}
+
 static size_t bytes_held(const Generation *generation) {
     return symbols_new_bytes(generation->symbols) + generation->entries.all.capacity * sizeof(TermEntry) +
            generation->entries.words.capacity * sizeof(Cell) + generation->net.nodes.capacity * sizeof(BurstNode) +
            (generation->latest_twins.capacity + generation->net.children.capacity) * sizeof(WordSlot) +
            generation->slices.groups.capacity * sizeof(SliceGroup) +
-           generation->slices.rare.latest.capacity * sizeof(WordSlot) +
+           generation->slices.rare.by_name.capacity * sizeof(Holder) +
+           generation->slices.rare.by_number.capacity * sizeof(WordSlot) +
            generation->slices.rare.holders.capacity * sizeof(Holder);
 }
 
@@ -274,10 +284,12 @@ static void a_million_rounds_leave_work_and_memory_flat(void **state) {
     fdx_term_index *index = new_index();
     size_t early_peak = 0, moved = 0;
     for (uint32_t round = 0; round < rounds; round++) {
-        size_t entries_before = index->generation->entries.all.count;
+        uintptr_t before = (uintptr_t)index->generation;
         assert_int_equal(change(index, fdx_term_index_insert, round), FDX_OK);
         if (round >= LIVE) assert_int_equal(change(index, fdx_term_index_remove, round - LIVE), FDX_OK);
-        if (index->generation->entries.all.count <= entries_before) moved += index->generation->entries.all.count;
+        fdx_retrieval retrieval = round % 2 ? FDX_FIND_VARIANTS : FDX_FIND_INSTANCES;
+        if (round % 16 < 2) assert_int_equal(count_hits(index, retrieval, (fdx_term[]){fdx_integer(0)}), 0);
+        if ((uintptr_t)index->generation != before) moved += index->generation->entries.all.count;
         if (round < EARLY) early_peak = GREATER(early_peak, bytes_held(index->generation));
         assert_true(bytes_held(index->generation) <= early_peak + early_peak / 4);
     }
@@ -362,15 +374,67 @@ static void a_rare_symbol_is_found_without_a_sweep(void **state) {
                  {{h, fdx_integer(7), x, y}, 4, true, false}};
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         uint64_t swept = index->generation->slices.swept_groups;
-        fdx_term_cursor *cursor;
-        assert_int_equal(fdx_term_index_find(index, FDX_FIND_UNIFIABLE, steps[i].query, &cursor, NULL), FDX_OK);
-        size_t hits = 0;
-        while (fdx_term_cursor_next(cursor, NULL, NULL, NULL) == FDX_OK) hits++;
-        fdx_term_cursor_free(cursor);
-        assert_int_equal(hits, steps[i].hits);
+        assert_int_equal(count_hits(index, FDX_FIND_UNIFIABLE, steps[i].query), steps[i].hits);
         assert_int_equal(index->generation->slices.swept_groups > swept, steps[i].sweeps);
         if (steps[i].is_then_stored) assert_int_equal(fdx_term_index_insert(index, steps[i].query, 1, NULL), FDX_OK);
     }
+    fdx_term_index_free(index);
+}
+
+static void a_structure_is_built_only_for_the_calls_that_use_it(void **state) {
+    (void)state;
+    enum { STORED = 100 };
+    fdx_term_index *index = new_index();
+    const Generation *generation = index->generation;
+    const fdx_term any[] = {fdx_compound("f", 2), fdx_variable(0), fdx_variable(1)};
+    const fdx_term seventh[] = {fdx_compound("f", 2), fdx_atom("c0000007"), fdx_variable(0)};
+    for (uint32_t i = 0; i < STORED; i++) assert_int_equal(change(index, fdx_term_index_insert, i), FDX_OK);
+    assert_int_equal(count_hits(index, FDX_FIND_UNIFIABLE, any), STORED);
+    assert_int_equal(generation->net.nodes.count + generation->latest_twins.count, 0);
+    assert_int_equal(change(index, fdx_term_index_insert, STORED), FDX_OK);
+    assert_int_equal(change(index, fdx_term_index_remove, STORED), FDX_OK);
+    assert_int_equal(change(index, fdx_term_index_remove, 0), FDX_OK);
+    assert_int_equal(count_hits(index, FDX_FIND_VARIANTS, seventh), 1);
+    assert_int_equal(generation->in_slices, STORED);
+    assert_int_equal(count_hits(index, FDX_FIND_INSTANCES, any), STORED - 1);
+    fdx_term_index_free(index);
+}
+
+static void a_rare_symbol_at_another_path_is_no_candidate(void **state) {
+    (void)state;
+    Generation *generation = generation_create();
+    const Cell functor = CELL_FUNCTOR(SYMBOL_CONS, 2);
+    for (uint32_t i = 0; i < 100; i++) {
+        const Cell cells[] = {functor, cell_integer(i), cell_integer(i + 1)};
+        assert_true(generation_insert(generation, (NumberedTerm){term_at(cells), cells}, i, i));
+    }
+    Rows found = {0};
+    const Cell query[] = {functor, cell_integer(7), cell_variable(0)};
+    assert_true(generation_find(generation, FDX_UNIFIABLE, term_at(query), &found));
+    assert_int_equal(found.count, 1);
+    assert_int_equal(found.items[0], 7);
+    array_free(&found);
+    generation_release(generation);
+}
+
+/* Names of every size wait to be interned while the caller reuses their buffer, and failed insertions come between. */
+static void an_insertion_keeps_nothing_of_the_callers(void **state) {
+    (void)state;
+    enum { STORED = 400, LONGEST = 6000 };
+    static char name[LONGEST];
+    fdx_term_index *index = new_index();
+    for (unsigned pass = 0; pass < 2; pass++)
+        for (uint32_t i = 0; i < STORED; i++) {
+            fdx_term atom = {.kind = FDX_ATOM, .text = name, .length = i % 7 ? i : i * (LONGEST / STORED)};
+            memset(name, 'a' + (int)(i % 26), atom.length);
+            fdx_term term[] = {fdx_compound("f", 3), atom, atom, fdx_atom("\xff")};
+            if (pass == 0 && i % 3 == 0) assert_int_equal(fdx_term_index_insert(index, term, i, NULL), FDX_ERROR_INPUT);
+            term[3] = fdx_integer(i);
+            if (pass == 0) assert_int_equal(fdx_term_index_insert(index, term, i, NULL), FDX_OK);
+            if (pass == 1) assert_int_equal(count_hits(index, FDX_FIND_IDENTICAL, term), 1);
+            memset(name, '?', LONGEST);
+        }
+    assert_int_equal(count_hits(index, FDX_FIND_INSTANCES, (fdx_term[]){fdx_variable(0)}), STORED);
     fdx_term_index_free(index);
 }
 
@@ -406,6 +470,9 @@ int main(void) {
         cmocka_unit_test(a_million_rounds_leave_work_and_memory_flat),
         cmocka_unit_test(repeated_variables_filter_the_candidates),
         cmocka_unit_test(a_rare_symbol_is_found_without_a_sweep),
+        cmocka_unit_test(a_structure_is_built_only_for_the_calls_that_use_it),
+        cmocka_unit_test(a_rare_symbol_at_another_path_is_no_candidate),
+        cmocka_unit_test(an_insertion_keeps_nothing_of_the_callers),
         cmocka_unit_test(a_long_list_is_an_ordinary_term),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
