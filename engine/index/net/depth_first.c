@@ -95,7 +95,9 @@ static bool is_all_variables(const GoalSymbol *symbol) {
 
 bool net_search_depth_first(const Net *net, Search *search, IndexScratch *scratch) {
     uint32_t length;
-    const Cell *cells = net_indexed_cells(net, search->goal, scratch, &length);
+    Cell *room = net_goal_room(&search, 1, scratch);
+    if (!room) return false;
+    const Cell *cells = net_indexed_cells(net, search->goal, room, &length);
     GoalSymbol *symbols = scratch_reserve(scratch, BUFFER_SYMBOLS, (size_t)length + GOAL_PADDING, sizeof *symbols);
     PrefixToken *tokens = scratch_reserve(scratch, BUFFER_TOKENS, prefix_token_count(length), sizeof *tokens);
     uint32_t *stack = scratch_reserve(scratch, BUFFER_STACK, (size_t)length + 1, sizeof *stack);
@@ -103,7 +105,7 @@ bool net_search_depth_first(const Net *net, Search *search, IndexScratch *scratc
                     {symbols, tokens, .binds_head = match_binds_head(search->match)},
                     scratch,
                     .rows = &search->rows};
-    if (!cells || !symbols || !tokens || !stack || !make_room(&dive, 1)) return false;
+    if (!symbols || !tokens || !stack || !make_room(&dive, 1)) return false;
     goal_label(cells, length, false, symbols, 0, stack);
     if (search->goal_is_linear && is_all_variables(symbols)) return search_every_row(net->segment, search);
     Prefix start = prefix_start(&dive.goal, cells, length, net->segment->flags & SEGMENT_REPEATS_VARIABLES);

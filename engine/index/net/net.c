@@ -8,7 +8,6 @@ enum {
     LEAST_ROWS = 1024,
     LEAST_TEXT_BYTES_PER_ROW = 24, /* below this the net would crowd out the other indexes */
     SAMPLES = 256,
-    GOALS_TOGETHER = 32,
     OPENED_ROWS_BY_NANOSECOND = 4,
     UNIFYING_GAIN = 4,        /* of walking the whole net over matching every row */
     SYMBOLS_PER_VARIABLE = 16 /* at most, for heads to count as open */
@@ -82,18 +81,22 @@ static double net_estimate(const void *view, const Search *search, IndexScratch 
     return (branches ? 4 : 1) * (descent + candidates * confirmation);
 }
 
-const Cell *net_indexed_cells(const Net *net, Term goal, IndexScratch *scratch, uint32_t *length) {
+Cell *net_goal_room(Search *const *searches, size_t count, IndexScratch *scratch) {
+    size_t length = 0;
+    for (size_t i = 0; i < count; i++) length += searches[i]->goal.length;
+    scratch->cells.count = 0;
+    return array_reserve(&scratch->cells, length) ? scratch->cells.items : NULL;
+}
+
+const Cell *net_indexed_cells(const Net *net, Term goal, Cell *room, uint32_t *length) {
     *length = goal.length - 1;
     if (!net->header.arguments) return goal.cells + 1;
-    Cells *kept = &scratch->cells;
-    kept->count = 0;
-    if (!array_reserve(kept, goal.length)) return NULL;
+    *length = 0;
     const Cell *cell = goal.cells + 1;
     for (uint32_t argument = 0; cell < goal.cells + goal.length; argument++)
         for (const Cell *end = term_end(cell); cell < end; cell++)
-            if (arguments_include(net->header.arguments, argument)) kept->items[kept->count++] = *cell;
-    *length = (uint32_t)kept->count;
-    return kept->items;
+            if (arguments_include(net->header.arguments, argument)) room[(*length)++] = *cell;
+    return room;
 }
 
 /* A search that skips has a wide frontier of its own, and goes alone. */
@@ -106,13 +109,18 @@ static size_t count_companions(Search *const *searches, size_t count) {
     return taken;
 }
 
+static bool search_together(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch) {
+    switch (searches[0]->match) {
+    case FDX_VARIANTS: return net_search_variants(net, searches, count, scratch);
+    case FDX_GENERALIZATIONS: return net_search_generalizations(net, searches, count, scratch);
+    default: return net_search_depth_first(net, searches[0], scratch);
+    }
+}
+
 static bool net_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
     for (size_t done = 0, taken; done < count; done += taken) {
         taken = count_companions(searches + done, count - done);
-        if (!(match_binds_goal(searches[done]->match)
-                  ? net_search_depth_first(view, searches[done], scratch)
-                  : net_search_breadth_first(view, searches + done, taken, scratch)))
-            return false;
+        if (!search_together(view, searches + done, taken, scratch)) return false;
     }
     return true;
 }

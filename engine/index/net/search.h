@@ -1,16 +1,22 @@
-/* The two searches of a net, and how they read it. */
+/* The searches of a net, and how they read it. */
 #pragma once
 
 #include "engine/index/net/layout.h"
 
-/* For variants or generalizations, which never pass over a stored subterm. The searches have one match. */
-bool net_search_breadth_first(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch);
+enum { GOALS_TOGETHER = 64 };
+
+/* These never pass over a stored subterm, and take up to GOALS_TOGETHER searches. */
+bool net_search_variants(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch);
+bool net_search_generalizations(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch);
 
 /* For instances or unifiable heads. */
 bool net_search_depth_first(const Net *net, Search *search, IndexScratch *scratch);
 
-/* The cells of the goal's indexed arguments, which may be in the scratch's. NULL if memory runs out. */
-const Cell *net_indexed_cells(const Net *net, Term goal, IndexScratch *scratch, uint32_t *length);
+/* Room for the cells of all these goals. NULL if memory runs out. */
+Cell *net_goal_room(Search *const *searches, size_t count, IndexScratch *scratch);
+
+/* The cells of the goal's indexed arguments, which are copied to `room` unless they are all. */
+const Cell *net_indexed_cells(const Net *net, Term goal, Cell *room, uint32_t *length);
 
 typedef struct {
     const Net *net;
@@ -30,9 +36,26 @@ static inline const uint32_t *net_read(NetReader *reader, uint64_t first, uint64
     return net->words + first;
 }
 
-/* The last of a branch's labels that is not above `wanted`, or the first. */
+static inline void net_prefetch(const Net *net, uint32_t node) {
+    const uint32_t *words = net->words + LESSER(node, net->header.word_count);
+    prefetch(words);
+    prefetch(words + 16);
+    prefetch(words + 32);
+}
+
+static inline const Label *half_with(const Label *labels, uint32_t *count, Label wanted) {
+    const Label *middle = labels + *count / 2;
+    *count -= *count / 2;
+    return *middle <= wanted ? middle : labels;
+}
+
+/* The last of a branch's labels that is not above `wanted`, or the first. Most branches take the same number of
+ * halvings, some of them idle, since the end of a loop that fits each would be mispredicted. */
 static inline const Label *branch_find(const Label *labels, uint32_t count, Label wanted) {
-    for (; count > 1; count -= count / 2) labels += count / 2 & -(uint32_t)(labels[count / 2] <= wanted);
+    enum { LEAST_HALVINGS = 5 };
+    while (count > 1 << LEAST_HALVINGS) labels = half_with(labels, &count, wanted);
+#pragma GCC unroll 5
+    for (unsigned i = 0; i < LEAST_HALVINGS; i++) labels = half_with(labels, &count, wanted);
     return labels;
 }
 

@@ -1,5 +1,5 @@
-/* Many goals walk the net together: each node is prefetched when it joins the queue, and has arrived by the time of its
- * turn. */
+/* Many goals seek their generalizations together: each node is prefetched when it joins the queue, and has arrived by
+ * the time of its turn. */
 #include "engine/index/net/search.h"
 
 enum { BUFFER_SYMBOLS = 0, BUFFER_VISITS = 1, BUFFER_NEXT_VISITS = 2, BUFFER_ENDS = 3, BUFFER_ENTRIES = 4 };
@@ -24,7 +24,6 @@ typedef struct {
     Search *const *searches;
     IndexScratch *scratch;
     const GoalSymbol *symbols;
-    bool binds_head; /* the match is generalizations, rather than variants */
     Visit *next;
     size_t next_count, next_capacity;
     unsigned next_buffer;
@@ -45,11 +44,7 @@ static bool grow_queue(NetWalk *walk) {
 static inline void enqueue_if(NetWalk *walk, bool is_taken, Visit visit, uint32_t distance) {
     if (UNLIKELY(walk->next_count == walk->next_capacity) && !grow_queue(walk)) return;
     visit.node += distance & -(uint32_t)is_taken;
-    const Net *net = walk->reader.net;
-    const uint32_t *node = net->words + LESSER(visit.node, net->header.word_count);
-    prefetch(node);
-    prefetch(node + 16);
-    prefetch(node + 32);
+    net_prefetch(walk->reader.net, visit.node);
     walk->next[walk->next_count] = visit;
     walk->next_count += is_taken;
 }
@@ -57,7 +52,7 @@ static inline void enqueue_if(NetWalk *walk, bool is_taken, Visit visit, uint32_
 static inline bool take_step(const NetWalk *walk, Visit *visit, Label label) {
     GoalSymbol wanted = walk->symbols[visit->symbol];
     if (wanted.label == LABEL_END) return true;
-    bool is_bound = walk->binds_head && label_is_variable(label);
+    bool is_bound = label_is_variable(label);
     visit->symbol = is_bound ? wanted.end : visit->symbol + 1;
     return is_bound ? head_values_bind(&visit->values, label, wanted) : label == wanted.label;
 }
@@ -108,40 +103,14 @@ static void start_entries(NetWalk *walk, Visit leaf, const uint32_t *entries, ui
     }
 }
 
-static inline bool entry_is_variant(uint64_t wanted_marks, uint64_t entry) {
-    entry |= (uint64_t)MARK_UNKNOWN << ENTRY_ROW_SHIFT;
-    unsigned first_difference = (unsigned)__builtin_ctzll(entry ^ wanted_marks) & ~7U;
-    return (uint8_t)(entry >> first_difference) == MARK_UNKNOWN;
-}
-
-static void list_variants(NetWalk *walk, Visit visit, const uint32_t *entries, uint32_t count) {
-    Rows *rows = &walk->searches[visit.search]->rows;
-    if (!array_reserve(rows, count)) {
-        walk->out_of_memory = true;
-        return;
-    }
-    const GoalSymbol *symbols = walk->symbols;
-    uint64_t wanted_marks = 0;
-    for (unsigned i = 0; i < ENTRY_MARKS; i++)
-        wanted_marks |= (uint64_t)label_mark(symbols[visit.symbol + i].label) << 8 * i;
-    uint32_t *out = rows->items + rows->count;
-    for (uint32_t i = 0; i < count; i++) {
-        uint64_t entry = leaf_entry(entries, i);
-        *out = (uint32_t)(entry >> ENTRY_ROW_SHIFT);
-        out += entry_is_variant(wanted_marks, entry);
-    }
-    rows->count = (size_t)(out - rows->items);
-}
-
 static void visit_branch(NetWalk *walk, Visit visit, const Label *labels, uint32_t count) {
     GoalSymbol wanted = walk->symbols[visit.symbol];
     if (wanted.label == LABEL_END) return;
     const Label *same = branch_find(labels, count, wanted.label);
     visit.symbol++;
-    enqueue_if(walk, (*same == wanted.label) & !(walk->binds_head & label_is_variable(wanted.label)), visit,
-               same[count]);
+    enqueue_if(walk, (*same == wanted.label) & !label_is_variable(wanted.label), visit, same[count]);
     visit.symbol = wanted.end;
-    for (uint32_t i = 0; walk->binds_head && i < count && label_is_variable(labels[i]); i++) {
+    for (uint32_t i = 0; i < count && label_is_variable(labels[i]); i++) {
         Visit bound = visit;
         bool agrees = head_values_bind(&bound.values, labels[i], wanted);
         enqueue_if(walk, agrees, bound, labels[count + i]);
@@ -156,10 +125,8 @@ static void visit_node(NetWalk *walk, Visit visit) {
     if (node_value(*node) == 0) return;
     if (node_kind(*node) == NODE_BRANCH)
         visit_branch(walk, visit, node + BRANCH_LABELS, node_value(*node));
-    else if (walk->binds_head)
-        start_entries(walk, visit, node + 1, node_value(*node));
     else
-        list_variants(walk, visit, node + 1, node_value(*node));
+        start_entries(walk, visit, node + 1, node_value(*node));
 }
 
 static bool start_walk(NetWalk *walk, size_t count) {
@@ -169,25 +136,21 @@ static bool start_walk(NetWalk *walk, size_t count) {
     GoalSymbol *symbols = scratch_reserve(walk->scratch, BUFFER_SYMBOLS, room, sizeof(GoalSymbol));
     uint32_t *stack = scratch_reserve(walk->scratch, BUFFER_ENDS, room, sizeof *stack);
     walk->entries = scratch_reserve(walk->scratch, BUFFER_ENTRIES, WAITING_ENTRIES, sizeof(EntryVisit));
-    if (!symbols || !stack || !walk->entries) return false;
+    Cell *kept = net_goal_room(walk->searches, count, walk->scratch);
+    if (!symbols || !stack || !walk->entries || !kept) return false;
     walk->symbols = symbols;
-    bool hashes = walk->binds_head && (net->segment->flags & SEGMENT_REPEATS_VARIABLES);
+    bool hashes = net->segment->flags & SEGMENT_REPEATS_VARIABLES;
     for (uint32_t i = 0, first = 0, length; i < count; i++) {
-        const Cell *cells = net_indexed_cells(net, walk->searches[i]->goal, walk->scratch, &length);
-        if (!cells) return false;
+        const Cell *cells = net_indexed_cells(net, walk->searches[i]->goal, kept, &length);
         enqueue_if(walk, true, (Visit){.symbol = first, .search = i}, 0);
         first = goal_label(cells, length, hashes, symbols, first, stack);
     }
     return true;
 }
 
-bool net_search_breadth_first(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch) {
+bool net_search_generalizations(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch) {
     uint64_t words = (uint64_t)net->header.word_count * count;
-    NetWalk walk = {{net, words},
-                    searches,
-                    scratch,
-                    .binds_head = match_binds_head(searches[0]->match),
-                    .next_buffer = BUFFER_VISITS};
+    NetWalk walk = {{net, words}, searches, scratch, .next_buffer = BUFFER_VISITS};
     if (!start_walk(&walk, count)) return false;
     while (walk.next_count && !walk.out_of_memory) {
         const Visit *visits = walk.next;
