@@ -4,7 +4,7 @@
 #include "simd/columns.h"
 #include "simd/slices.h"
 
-enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64, SAMPLED_ROWS = 256 };
+enum { BLOCK_ROWS = 4096, BLOCK_WORDS = BLOCK_ROWS / 64, SAMPLED_ROWS = 256, GATHERED_ROWS = 256, FEW_ROWS = 8 };
 
 /* As in `literal(_)`, which asks for nothing beyond its first cell. */
 static bool has_only_variables(const Cell *compound) {
@@ -120,19 +120,46 @@ double constraints_cost(const Segment *segment, const Constraints *constraints, 
     return cost + (constraints->are_exact ? 0 : passing * candidate_cost(segment));
 }
 
+/* The codes of many rows are gathered before any is compared, so that their cache misses overlap. */
+static size_t keep_rows(const Packed *column, Constraint constraint, uint32_t *rows, size_t count) {
+    uint64_t codes[GATHERED_ROWS];
+    size_t kept = 0;
+    for (size_t first = 0, size; first < count; first += size) {
+        size = LESSER(count - first, (size_t)GATHERED_ROWS);
+        if (size == 1)
+            codes[0] = packed_code(column, rows[first]);
+        else
+            packed_gather_codes(column, rows + first, size, codes);
+        for (size_t i = 0; constraint.allows_variable && i < size; i++)
+            if (!packed_is_gap(column, codes[i]) && cell_is_variable(packed_cell_of_code(column, codes[i])))
+                codes[i] = constraint.code;
+        for (size_t i = 0; i < size; i++) {
+            rows[kept] = rows[first + i];
+            kept += codes[i] == constraint.code;
+        }
+    }
+    return kept;
+}
+
+/* The one that is likely to leave the fewest rows. */
+static unsigned strongest(const Segment *segment, const Constraints *constraints, uint32_t chosen) {
+    unsigned best = lowest_bit(chosen);
+    for (uint64_t most = 0; chosen; chosen &= chosen - 1) {
+        Constraint constraint = constraints->items[lowest_bit(chosen)];
+        uint64_t values = constraint.is_functor ? 0 : column_values(&segment->columns[constraint.column]);
+        best = values > most ? lowest_bit(chosen) : best;
+        most = GREATER(most, values);
+    }
+    return best;
+}
+
 size_t constraints_filter_rows(const Segment *segment, const Constraints *constraints, uint32_t chosen, uint32_t *rows,
                                size_t count) {
-    for (chosen &= (1U << constraints->count) - 1; chosen; chosen &= chosen - 1) {
-        Constraint constraint = constraints->items[__builtin_ctz(chosen)];
-        const Packed *column = &segment->columns[constraint.column];
-        size_t kept = 0;
-        for (size_t at = 0; at < count; at++) {
-            uint64_t code = packed_code(column, rows[at]);
-            rows[kept] = rows[at];
-            kept += code == constraint.code || (constraint.allows_variable && !packed_is_gap(column, code) &&
-                                                cell_is_variable(packed_cell_of_code(column, code)));
-        }
-        count = kept;
+    for (chosen &= (1U << constraints->count) - 1; chosen && count;) {
+        unsigned next = count > FEW_ROWS ? strongest(segment, constraints, chosen) : lowest_bit(chosen);
+        Constraint constraint = constraints->items[next];
+        count = keep_rows(&segment->columns[constraint.column], constraint, rows, count);
+        chosen &= ~(1U << next);
     }
     return count;
 }

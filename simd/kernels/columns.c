@@ -4,6 +4,8 @@
 
 #include "simd/vector.h"
 
+enum { CACHE_LINE_BYTES = 64, AHEAD_BYTES = 2048 };
+
 KERNEL_INLINE uint64_t lane_maximum(unsigned width) { return UINT64_MAX >> (64 - 8 * width); }
 
 /* The mask of the first `count` codes, at most 64, that lie in the range. */
@@ -48,22 +50,36 @@ KERNEL_INLINE uint64_t matching(Vector entries, unsigned width, uint64_t mask, u
     return vector_equal(vector_and(entries, vector_splat(mask, width)), vector_splat(value, width), width);
 }
 
+/* Of fewer entries than a vector holds. */
+KERNEL_INLINE size_t count_few_masked(const char *entries, unsigned width, size_t count, uint64_t mask,
+                                      uint64_t value) {
+    /* An empty masked load is slow when its address is not mapped. */
+    if (count == 0) return 0;
+    return mask_count(matching(vector_load_words(entries, count * width), width, mask, value) & mask_first(count));
+}
+
 KERNEL_INLINE size_t count_masked_of(const char *entries, unsigned width, size_t count, uint64_t mask, uint64_t value) {
     size_t lanes = VECTOR_BYTES / width;
     size_t found = 0;
+    if (count >= 8 * lanes) {
+        /* A load that spans two cache lines costs two. */
+        size_t unaligned = (0 - (uintptr_t)entries) % VECTOR_BYTES / width;
+        found = count_few_masked(entries, width, unaligned, mask, value);
+        count -= unaligned, entries += unaligned * width;
+    }
     for (; count >= 4 * lanes; count -= 4 * lanes, entries += 4 * VECTOR_BYTES) {
+        /* The processor's own prefetching stops at the end of each page. */
+        const char *ahead = count * width >= 2 * AHEAD_BYTES ? entries + AHEAD_BYTES : entries;
 #pragma GCC unroll 4
         for (size_t i = 0; i < 4; i++) {
+            if (i * VECTOR_BYTES % CACHE_LINE_BYTES == 0) __builtin_prefetch(ahead + i * VECTOR_BYTES, 0, 2);
             found += mask_count(matching(vector_load(entries + i * VECTOR_BYTES), width, mask, value));
         }
     }
     for (; count >= lanes; count -= lanes, entries += VECTOR_BYTES) {
         found += mask_count(matching(vector_load(entries), width, mask, value));
     }
-    /* An empty masked load is slow when its address is not mapped. */
-    if (count == 0) return found;
-    Vector tail = vector_load_words(entries, count * width);
-    return found + mask_count(matching(tail, width, mask, value) & mask_first(count));
+    return found + count_few_masked(entries, width, count, mask, value);
 }
 
 static size_t count_masked(const void *entries, unsigned width, size_t count, uint64_t mask, uint64_t value) {
