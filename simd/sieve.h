@@ -27,6 +27,10 @@ typedef struct {
      * `shares[i]` on entry as the guess for when few rows are left. A test removes rows only if TRIAL_KEPT_ROWS stay.
      */
     void (*trial)(const SieveTest *tests, size_t count, float *shares);
+    /* Moves from `bits` to `taken` the rows that pass all of the first `required` tests, and at most one of the rest.
+     */
+    void (*take_at_most_one)(const SieveTest *tests, size_t required, size_t count, uint64_t live, uint64_t *bits,
+                             uint64_t *taken);
 } SieveKernels;
 
 SIMD_FAMILY(SieveKernels, sieve_kernels)

@@ -115,17 +115,18 @@ static Remedy remedy_for_heads(Advised *advised, fdx_match match, bool is_unorde
     const Choices *choices = advised->choices;
     if (is_unordered) return priced(INDEX_PATHS, segment, 40, UINT64_MAX);
     bool is_open = segment->regular_flags & SEGMENT_HAS_VARIABLES;
-    if (!is_open && !(segment->regular_flags & SEGMENT_HAS_COMPOUNDS && segment->heap.header.count)) return (Remedy){0};
-    if (segment_row_cells(segment) >= LONG_HEAD_CELLS)
+    bool has_compounds = segment->regular_flags & SEGMENT_HAS_COMPOUNDS;
+    /* Even if all of a long head is in columns, a search compares only a few of them. */
+    if ((is_open || has_compounds) && segment_row_cells(segment) >= LONG_HEAD_CELLS)
         return choices->refiner ? (Remedy){0} : priced(INDEX_SUFFIX_TREE, segment, 250, UINT64_MAX);
+    if (!is_open && !(has_compounds && segment->heap.header.count)) return (Remedy){0};
     bool suits_net =
         !match_binds_goal(match) || (match != FDX_INSTANCES && segment->regular_flags & SEGMENT_REPEATS_VARIABLES);
     if (is_open && suits_net && !choices_find(choices, INDEX_NET)) return priced(INDEX_NET, segment, 20, UINT64_MAX);
     /* One that was stored within a tight budget is coarse. */
     uint64_t size = GREATER(2 * segment->region.size, (uint64_t)LEAST_SELECTOR_BYTES);
     const OpenIndex *stored = choices_find(choices, INDEX_SELECTOR);
-    if (!(segment->regular_flags & SEGMENT_HAS_COMPOUNDS) || (stored && stored->size_bytes > size / 4))
-        return (Remedy){0};
+    if (!has_compounds || (stored && stored->size_bytes > size / 4)) return (Remedy){0};
     return priced(INDEX_SELECTOR, segment, 50, size);
 }
 

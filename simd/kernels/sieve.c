@@ -102,4 +102,21 @@ static void trial(const SieveTest *tests, size_t count, float *shares) {
     }
 }
 
-const SieveKernels KERNEL_TABLE(sieve_kernels) = {narrow, count_rows, trial};
+static void take_at_most_one(const SieveTest *tests, size_t required, size_t count, uint64_t live, uint64_t *bits,
+                             uint64_t *taken) {
+    for (; live != 0; live &= live - 1) {
+        size_t line = mask_lowest(live);
+        for (size_t word = line * LINE_WORDS; word < (line + 1) * LINE_WORDS; word += VECTOR_WORDS) {
+            Vector all = vector_load(bits + word), rows = all, once = vector_zero();
+            for (size_t i = 0; i < count; i++) {
+                Vector passed = passing(tests[i], vector_splat(tests[i].masked, 8), word);
+                rows = i < required ? vector_and(rows, passed) : vector_and_not(rows, vector_and(once, passed));
+                once = i < required ? once : vector_or(once, passed);
+            }
+            vector_store(taken + word, rows);
+            vector_store(bits + word, vector_and_not(all, rows));
+        }
+    }
+}
+
+const SieveKernels KERNEL_TABLE(sieve_kernels) = {narrow, count_rows, trial, take_at_most_one};

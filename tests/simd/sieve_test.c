@@ -79,10 +79,32 @@ static void a_trial_rates_each_test_on_the_rows_left(void **state) {
     }
 }
 
+static void rows_that_pass_at_most_one_further_test_are_taken(void **state) {
+    (void)state;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t lines = 1 + round % 8, count = noise_below(MAX_TESTS + 1), required = noise_below(count / 2 + 1);
+        SieveTest tests[MAX_TESTS];
+        random_tests(tests, count, lines);
+        uint64_t *bits = random_slice(2 * MAX_TESTS, lines), live = noise() >> (MAX_LINES - lines);
+        uint64_t before[MAX_LINES * LINE_WORDS], taken[MAX_LINES * LINE_WORDS] = {0};
+        memcpy(before, bits, lines * LINE_BYTES);
+        sieve_kernels()->take_at_most_one(tests, required, count, live, bits, taken);
+        for (size_t row = 0; row < lines * LINE_ROWS; row++) {
+            bool moves = bit_at(&live, row / LINE_ROWS) && bit_at(before, row);
+            size_t passed = 0;
+            for (size_t i = 0; i < required; i++) moves = moves && passes(tests[i], row);
+            for (size_t i = required; i < count; i++) passed += passes(tests[i], row);
+            moves = moves && passed <= 1;
+            assert_true(bit_at(taken, row) == moves && bit_at(bits, row) == (bit_at(before, row) && !moves));
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(narrowing_keeps_the_rows_that_pass_and_leaves_dead_lines_alone),
         cmocka_unit_test(a_trial_rates_each_test_on_the_rows_left),
+        cmocka_unit_test(rows_that_pass_at_most_one_further_test_are_taken),
     };
     return run_with_every_set(tests);
 }

@@ -75,6 +75,9 @@ static fdx_status open_index(const Segment *segment, const Region *section, void
     index.book = codebook_at(section->bytes, header, &index.layout);
     if (!codebook_is_sound(&index.book, segment->row_count))
         return region_damaged(section, "a codeword index points outside itself", error);
+    index.least_share = 1;
+    for (uint32_t i = 0; i < header->position_count && index.least_share * segment->row_count > 1; i++)
+        index.least_share *= LESSER(index.book.positions[i].agreement, 1.0F);
     *view = memory_allocate(1, sizeof index);
     FDX_TRY_MEMORY(*view, error);
     memcpy(*view, &index, sizeof index);
@@ -118,8 +121,11 @@ static double estimate(const void *view, const Search *search, IndexScratch *scr
     bool exact = walk_goal(&start, index->book.header.roots, forecast_symbol, &forecast) && forecast.exact &&
                  search_is_linear(index->segment, search);
     uint32_t unread = search->goal.length - start.goal.length;
+    exact &= unread == 0 || search->goal.length - search->goal.variable_count <= index->book.header.position_count + 1;
     double rows = index->segment->row_count - search->from;
-    double candidates = rows * LESSER(forecast.share, 1.0F) / (1 + (double)unread * unread);
+    /* The rest of a long goal filters too, but only as far as the index has positions where rows differ. */
+    double share = LESSER(forecast.share, 1.0F);
+    double candidates = rows * GREATER(share / (1 + (double)unread * unread), LESSER(share, index->least_share));
     double row_cost = exact && search->count_suffices ? 0 : candidate_cost(index->segment);
     double line_cost = 1 + 1.2 * LESSER(forecast.tests + unread, 8U);
     return 100 + 6.0 * search->goal.length + rows / LINE_ROWS * line_cost + candidates * row_cost;

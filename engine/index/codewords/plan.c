@@ -1,5 +1,7 @@
 #include "engine/index/codewords/plan.h"
 
+#include <math.h>
+
 /* A plan of more tests than FEW_TESTS is worth a trial, if the segment has this many lines. */
 enum { FEW_TESTS = 40, MIN_TRIAL_LINES = 32, RANKS = 32 };
 
@@ -36,14 +38,18 @@ WALK_INLINE void require_exact(CodewordPlanner *planner, const Slice *slice, con
     add_test(planner, (Test){slice->stored, mask->stored, false, slice->is_clustered, share});
 }
 
-WALK_INLINE void require_shared(CodewordPlanner *planner, const Slice *slice, const Slice *mask) {
+/* `*unmasked` is the share of the rows without the mask that the codeword's earlier bits leave. The masked rows may
+ * pass every bit, so each further bit removes less of what is left. */
+WALK_INLINE void require_shared(CodewordPlanner *planner, const Slice *slice, const Slice *mask, float *unmasked) {
     bool binds_head = match_binds_head(planner->match);
     if (mask->count == 0 || slice->count == 0) {
         require(planner, binds_head && slice->count == 0 ? mask : slice);
         return;
     }
-    float masked = (float)mask->count * planner->row_share;
-    float share = (float)slice->count * planner->row_share * (1 - masked) + (binds_head ? masked : 0);
+    float masked = (float)mask->count * planner->row_share, kept = binds_head ? masked : 0;
+    float before = *unmasked == 1 ? 1 : kept + *unmasked * (1 - masked);
+    *unmasked *= (float)slice->count * planner->row_share;
+    float share = (kept + *unmasked * (1 - masked)) / GREATER(before, planner->row_share);
     bool is_clustered = slice->is_clustered && (mask->is_clustered || !binds_head);
     add_test(planner, (Test){slice->stored, mask->stored, binds_head, is_clustered, share});
 }
@@ -64,8 +70,10 @@ WALK_INLINE Children plan_symbol(void *context, uint32_t number, Cell cell, uint
         require(planner, match_binds_head(planner->match) ? mask : &slices[EMPTY_SLICE]);
     } else {
         uint64_t seed = codeword_seed(number, cell);
+        float unmasked = 1;
         for (unsigned left = position->shared_bits; left > 0; left--)
-            require_shared(planner, &slices[codeword_next_slice(&seed, planner->book.header.shared_count)], mask);
+            require_shared(planner, &slices[codeword_next_slice(&seed, planner->book.header.shared_count)], mask,
+                           &unmasked);
         planner->exact = false;
     }
     return (Children){position->first_child, position->child_count};
@@ -107,7 +115,9 @@ static bool order_tests(const Codewords *index, const Test *unsorted, const Swee
     Test *tests = scratch_reserve(scratch, TESTS_BUFFER, lane->first_step + count + 1, sizeof *tests);
     float *shares = scratch_reserve(scratch, SHARES_BUFFER, count + 1, sizeof *shares);
     if (!tests || !shares) return false;
-    for (size_t i = 0; i < count; i++) shares[i] = unsorted[i].share;
+    /* A test with a mask reads two slices, and is ranked by what it removes for each. */
+    for (size_t i = 0; i < count; i++)
+        shares[i] = unsorted[i].slice == unsorted[i].mask ? unsorted[i].share : sqrtf(unsorted[i].share);
     if (by_trial && !try_tests(index, unsorted, count, shares, scratch)) return false;
     sort_tests(unsorted, shares, count, tests + lane->first_step);
     return true;

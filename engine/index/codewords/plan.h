@@ -9,6 +9,7 @@ typedef struct {
     const Region *section;
     Codebook book;
     CodebookLayout layout;
+    double least_share; /* of the rows that a typical goal leaves if it has a symbol at every position */
 } Codewords;
 
 /* A SieveTest on stored slices. */
@@ -47,5 +48,11 @@ static inline SieveTest codewords_read(const Codewords *index, const Test *test,
 }
 
 _Static_assert(BLOCK_LINES *LINE_BYTES <= REGION_BLOCK_BYTES, "a block of a slice spans at most two checksums");
+
+/* Whether a planned search gains if some candidates are proved by the masks, and a BlockProver's work for it. The
+ * candidates must have passed all the lane's tests. */
+bool codewords_may_prove(const Search *search);
+bool codewords_prove(const Codewords *index, SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits,
+                     uint64_t *proved, uint64_t *lines_read);
 
 bool codewords_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch);

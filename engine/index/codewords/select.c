@@ -15,6 +15,7 @@ typedef struct {
     const SieveKernels *kernels;
     double line_cost;
     uint64_t lines_read;
+    bool has_skipped_tests; /* in the latest block that was filtered */
 } CodewordSelection;
 
 static uint64_t summary_word(const Codewords *index, uint16_t stored, uint32_t block) {
@@ -51,6 +52,7 @@ static uint64_t filter_block(void *context, const SweepLane *lane, uint32_t bloc
     const Codewords *index = selection->index;
     const Test *tests = selection->tests + lane->first_step;
     size_t first_line = (size_t)block * BLOCK_LINES, lines = bit_width(live);
+    selection->has_skipped_tests = false;
     live &= summarized_lines(index, tests, lane->step_count, block);
     for (size_t done = 0; live && done < lane->step_count;) {
         SieveTest group[LARGEST_GROUP];
@@ -62,10 +64,19 @@ static uint64_t filter_block(void *context, const SweepLane *lane, uint32_t bloc
         done += count;
         /* Rows that outlast a whole group are likely to be answers, which no test will remove. */
         if (live == before && !lane->search->exact &&
-            survivors_are_few(index->segment, bits, live, lane->step_count - done, selection->line_cost))
+            survivors_are_few(index->segment, bits, live, lane->step_count - done, selection->line_cost)) {
+            selection->has_skipped_tests = true;
             break;
+        }
     }
     return live;
+}
+
+static bool prove_block(void *context, SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits,
+                        uint64_t *proved) {
+    CodewordSelection *selection = context;
+    if (lane->step_count && selection->has_skipped_tests) return false;
+    return codewords_prove(selection->index, lane, block, live, bits, proved, &selection->lines_read);
 }
 
 bool codewords_select(const void *view, Search *const *searches, size_t count, IndexScratch *scratch) {
@@ -77,12 +88,17 @@ bool codewords_select(const void *view, Search *const *searches, size_t count, I
         SweepLane lane = {.search = searches[i], .first_step = test_count};
         PlanOutcome outcome = codewords_plan(index, &lane, count == 1, scratch);
         if (outcome == PLAN_OUT_OF_MEMORY) return false;
+        lane.may_prove = codewords_may_prove(lane.search);
         if (outcome == PLAN_READY) lanes[lane_count++] = lane;
         test_count += lane.step_count;
     }
-    CodewordSelection selection = {index, (const Test *)scratch->buffers[TESTS_BUFFER].items, sieve_kernels(),
-                                   count == 1 ? cold_line_cost : warm_line_cost, 0};
-    bool succeeded = sweep(index->segment, lanes, lane_count, filter_block, &selection);
+    CodewordSelection selection = {index,
+                                   (const Test *)scratch->buffers[TESTS_BUFFER].items,
+                                   sieve_kernels(),
+                                   count == 1 ? cold_line_cost : warm_line_cost,
+                                   0,
+                                   false};
+    bool succeeded = sweep(index->segment, lanes, lane_count, filter_block, prove_block, &selection);
     scratch->counters.bytes_touched += selection.lines_read * LINE_BYTES;
     return succeeded;
 }

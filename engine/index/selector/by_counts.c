@@ -99,7 +99,7 @@ bool trie_select_by_counts(const void *view, Search *const *searches, size_t cou
         if (!gather_sets(trie, &lanes[i], scratch)) return false;
     }
     CountSelection selection = {trie, (const SelectorRowSet *)scratch->buffers[SETS_BUFFER].items, counters, 0};
-    bool succeeded = sweep(trie->segment, lanes, count, filter_block, &selection);
+    bool succeeded = sweep(trie->segment, lanes, count, filter_block, NULL, &selection);
     scratch->counters.bytes_touched += selection.numbers_read * sizeof(uint32_t);
     return succeeded;
 }

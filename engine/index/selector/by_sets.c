@@ -151,5 +151,5 @@ bool trie_select_by_sets(const void *view, Search *const *searches, size_t count
         union_count += lane.step_count;
     }
     SetSelection selection = selection_of(trie, scratch);
-    return sweep(trie->segment, lanes, lane_count, filter_block, &selection);
+    return sweep(trie->segment, lanes, lane_count, filter_block, NULL, &selection);
 }

@@ -44,7 +44,17 @@ static bool list_rows(Search *search, SweepBlock block, uint64_t live) {
     return true;
 }
 
-static bool sweep_block(const SweepLane *lane, SweepBlock block, BlockFilter *filter, void *context) {
+static bool list_unproved(SweepLane *lane, SweepBlock block, uint64_t live, BlockProver *prover, void *context) {
+    _Alignas(LINE_BYTES) uint64_t proved[BLOCK_WORDS];
+    Search *search = lane->search;
+    bool has_proved = prover(context, lane, block.first_row / BLOCK_ROWS, live, block.bits, proved);
+    if (!list_rows(search, block, live)) return false;
+    live &= first_lines(lines_of_rows(search->resume - block.first_row));
+    if (has_proved) search->counted += (uint32_t)sieve_kernels()->count(proved, live);
+    return true;
+}
+
+static bool sweep_block(SweepLane *lane, SweepBlock block, BlockFilter *filter, BlockProver *prover, void *context) {
     Search *search = lane->search;
     uint32_t from = search->from > block.first_row ? search->from - block.first_row : 0;
     if (from >= block.row_count) return true;
@@ -55,18 +65,20 @@ static bool sweep_block(const SweepLane *lane, SweepBlock block, BlockFilter *fi
         memset(block.bits, 0xff, (size_t)lines_of_rows(block.row_count) * LINE_BYTES);
     if (!live) return true;
     trim(block, from, live);
+    if (lane->may_prove) return list_unproved(lane, block, live, prover, context);
     if (!search->exact || !search->count_suffices) return list_rows(search, block, live);
     search->counted += (uint32_t)sieve_kernels()->count(block.bits, live);
     return true;
 }
 
-bool sweep(const Segment *segment, SweepLane *lanes, size_t count, BlockFilter *filter, void *context) {
+bool sweep(const Segment *segment, SweepLane *lanes, size_t count, BlockFilter *filter, BlockProver *prover,
+           void *context) {
     _Alignas(LINE_BYTES) uint64_t bits[BLOCK_WORDS];
     for (uint32_t first_row = 0; first_row < segment->row_count && count > 0; first_row += BLOCK_ROWS) {
         SweepBlock block = {first_row, LESSER(segment->row_count - first_row, (uint32_t)BLOCK_ROWS), bits};
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
-            if (!sweep_block(&lanes[i], block, filter, context)) return false;
+            if (!sweep_block(&lanes[i], block, filter, prover, context)) return false;
             if (lanes[i].search->resume == segment->row_count) lanes[kept++] = lanes[i];
         }
         count = kept;

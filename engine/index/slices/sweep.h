@@ -19,14 +19,21 @@ static inline uint64_t first_lines(size_t count) {
 typedef struct {
     Search *search;
     size_t first_step, step_count;
+    bool may_prove; /* only for a search that is inexact, and whose count suffices */
 } SweepLane;
 
 /* Writes to `bits` the candidates among the `live` lines of a block, and returns the lines that have any. It is not
  * called for a lane with no steps, which takes every row. */
 typedef uint64_t BlockFilter(void *context, const SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits);
 
-/* Reorders the lanes. False if memory runs out. */
-bool sweep(const Segment *segment, SweepLane *lanes, size_t count, BlockFilter *filter, void *context);
+/* Moves from `bits` to `proved` some candidates of the live lines that are sure to match, which are then only counted.
+ * False if it has not tried. It may clear the lane's `may_prove`. */
+typedef bool BlockProver(void *context, SweepLane *lane, uint32_t block, uint64_t live, uint64_t *bits,
+                         uint64_t *proved);
+
+/* `prover` may be NULL if no lane may prove. Reorders the lanes. False if memory runs out. */
+bool sweep(const Segment *segment, SweepLane *lanes, size_t count, BlockFilter *filter, BlockProver *prover,
+           void *context);
 
 /* Whether the matcher would deal with the rows in `bits` sooner than `steps` more steps that cost `line_cost`
  * nanoseconds for each live line. */

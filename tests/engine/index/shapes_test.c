@@ -197,11 +197,45 @@ static void a_key_is_found_wherever_it_lies(void **state) {
     }
 }
 
+/* Counts the candidates of ground lists, each asked for itself, that differ only far beyond the depth of codewords. */
+static uint64_t candidates_among_long_lists(unsigned rows, unsigned values, unsigned varying, unsigned rounds) {
+    Bytes facts = {0};
+    for (unsigned row = 0; row < rows; row++) {
+        append_times(&facts, "p([", 1);
+        append_times(&facts, "x,", 300);
+        for (unsigned i = 0; i < varying; i++)
+            assert_true(
+                bytes_format(&facts, "%u,", values ? (unsigned)(hash_word(row * 64 + i) >> 40) % values : i == row));
+        append_times(&facts, "end]).\n", 1);
+    }
+    assert_true(array_push(&facts, '\0'));
+    fdx_db *db = load_text(facts.items);
+    fdx_query_options options = {.size = sizeof options, .threads = 1};
+    while (--rounds) memory_free(batch_output(db, facts.items, &options, true));
+    assert_ok(fdx_profile_create(&options.profile, NULL), NULL);
+    memory_free(batch_output(db, facts.items, &options, true));
+    fdx_measure total = search_totals(options.profile);
+    assert_int_equal(total.answers, rows);
+    fdx_profile_free(options.profile);
+    fdx_close(db);
+    array_free(&facts);
+    return total.candidates;
+}
+
+static void long_heads_that_lie_in_columns_are_told_apart(void **state) {
+    (void)state;
+    /* A few columns do it at once. */
+    assert_in_range(candidates_among_long_lists(200, 8, 20, 1), 200, 400);
+    /* Here each column sets one row apart, so it takes a suffix tree. */
+    assert_in_range(candidates_among_long_lists(64, 0, 64, 4), 64, 128);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         site_test(any_shape_gives_the_answers_of_scan),
         cmocka_unit_test(candidates_are_the_answers_in_any_company),
         cmocka_unit_test(a_key_is_found_wherever_it_lies),
+        cmocka_unit_test(long_heads_that_lie_in_columns_are_told_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,6 +36,43 @@ static void the_summary_skips_the_lines_that_lack_a_symbol(void **state) {
     fixture_free(&fixture);
 }
 
+static void a_count_lists_only_the_heads_whose_repeats_may_clash(void **state) {
+    (void)state;
+    enum { EACH = 1000 };
+    Bytes text = {0};
+    for (unsigned i = 0; i < EACH; i++)
+        assert_true(bytes_format(&text, "p(f(a,X),X). p(X,g(X)). p(f(X,X),b). p(f(X,Y),Y). p(f(k%u,X),X).\n", i));
+    assert_true(bytes_append_text(&text, "q(f(_,_),_). q(f(a,_),_). q(f(a,b),_). q(f(k7,_),_). q(_,_)."));
+    Fixture fixture;
+    fixture_take(&fixture, &text);
+    fixture_build(&fixture, &codewords_method);
+    /* Two kinds of head have two variables against f(a,b), and k7 has no exact slice. */
+    assert_in_range(assert_sound(&fixture, FDX_UNIFIABLE).unproved, 2 * EACH + 1, 2 * EACH + 20);
+    fixture_free(&fixture);
+}
+
+static void counts_are_right_where_heads_repeat_variables(void **state) {
+    (void)state;
+    for (uint64_t seed = 1; seed <= 6; seed++) {
+        Random random = {seed};
+        Bytes text = {0};
+        for (unsigned i = 0, rows = seed == 1 ? 34000 : 2000; i < rows + 24; i++) {
+            TermShape shape = {.depth = 2, .variable_percent = 35, .variable_names = 2, .constants = 3 << seed % 4};
+            if (i >= rows) shape.variable_percent = 50, shape.variable_names = 50;
+            size_t start = text.count;
+            random_head(&random, shape, 3, &text);
+            if (i >= rows) text.items[start] = 'q';
+            assert_true(bytes_append_text(&text, ".\n"));
+        }
+        Fixture fixture;
+        fixture_take(&fixture, &text);
+        fixture_build(&fixture, &codewords_method);
+        Outcome tally = assert_sound(&fixture, FDX_UNIFIABLE);
+        assert_true(tally.unproved < tally.candidates / 2);
+        fixture_free(&fixture);
+    }
+}
+
 static void add_list(Bytes *text, const char *name, unsigned variant) {
     assert_true(bytes_format(text, "%s([", name));
     for (unsigned i = 0; i < 100; i++) assert_true(bytes_format(text, "%u,", i < 20 ? i : (variant + i) % 10));
@@ -81,6 +118,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(columns_of_few_values_are_exact),
         cmocka_unit_test(the_summary_skips_the_lines_that_lack_a_symbol),
+        cmocka_unit_test(a_count_lists_only_the_heads_whose_repeats_may_clash),
+        cmocka_unit_test(counts_are_right_where_heads_repeat_variables),
         cmocka_unit_test(a_common_start_does_not_use_up_the_budget_of_a_few_long_heads),
         cmocka_unit_test(at_most_one_method_suits_a_segment),
     };

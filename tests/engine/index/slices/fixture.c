@@ -132,7 +132,9 @@ Outcome assert_sound(Fixture *fixture, fdx_match match) {
         tally.candidates += listed.searches[i].rows.count;
         tally.exact_goals += listed.searches[i].exact;
         assert_reply(fixture, &counted.searches[i], is_answer);
+        tally.unproved += counted.searches[i].rows.count;
         assert_windows(fixture, &listed.searches[i], is_answer);
+        assert_windows(fixture, &counted.searches[i], is_answer);
     }
     assert_null(fixture->built.health.fault);
     memory_free(answers);

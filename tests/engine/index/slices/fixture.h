@@ -25,6 +25,7 @@ bool assert_candidates(Fixture *fixture, uint32_t goal, fdx_match match, const c
 
 typedef struct {
     uint64_t candidates, answers;
+    uint64_t unproved; /* the candidates that are listed where a count suffices */
     uint32_t exact_goals;
 } Outcome;
 
