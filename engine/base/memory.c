@@ -36,10 +36,10 @@ typedef struct {
 
 static Header *header_of(void *block) { return (Header *)block - 1; }
 
-/* With its header, a block of a power of two reaches just into one more huge page, which must not be mapped whole. */
+/* A last huge page is mapped whole only if the block nearly fills it, since all of it would take memory. */
 static size_t mapping_size(size_t size) {
     size += LARGE_ALIGNMENT;
-    return round_up(size, size % HUGE_PAGE_BYTES < HUGE_PAGE_BYTES / 2 ? PAGE_MULTIPLE : HUGE_PAGE_BYTES);
+    return round_up(size, size % HUGE_PAGE_BYTES < HUGE_PAGE_BYTES / 4 * 3 ? PAGE_MULTIPLE : HUGE_PAGE_BYTES);
 }
 
 static void *place_block(char *start, size_t lead, size_t size) {
