@@ -9,25 +9,39 @@ enum {
     GATHERED_BLOCKS = 64
 };
 
-/* ---- Memory. A set has room for the next power of two of blocks. ---- */
+/* ---- Memory. A run has room for the next power of two of blocks, and a list for that or three quarters of it. ---- */
 
-static unsigned size_class(uint32_t size) { return bit_width(size - 1); }
+static inline unsigned room_bits(uint32_t size) { return bit_width(size - 1); }
 
-static size_t class_bytes(bool is_listed, unsigned bits) {
-    if (!is_listed) return sizeof(uint64_t) << bits;
-    return (sizeof(BitBlock) + (1U << bits > UNINDEXED_BLOCKS ? 2 * sizeof(uint32_t) : 0)) << bits;
+static inline uint32_t list_room(uint32_t size) {
+    uint32_t whole = 1U << room_bits(size);
+    return size <= whole - whole / 4 ? whole - whole / 4 : whole;
+}
+
+/* A list's index follows its blocks. It has two slots for each of 1 << `bits` blocks, each no wider than need be. */
+static inline unsigned slot_bytes(unsigned bits) { return bits / 8 + 1; }
+static size_t index_bytes(uint32_t size) {
+    return size > UNINDEXED_BLOCKS ? (size_t)slot_bytes(room_bits(size)) * 2 << room_bits(size) : 0;
+}
+
+static size_t set_bytes(bool is_listed, uint32_t size) {
+    return is_listed ? sizeof(BitBlock) * list_room(size) + index_bytes(size) : sizeof(uint64_t) << room_bits(size);
+}
+
+static void **spare_of(BitStore *store, bool is_listed, uint32_t size) {
+    return &store->spare[!is_listed ? 0 : list_room(size) >> room_bits(size) ? 1 : 2][room_bits(size)];
 }
 
 static void *take(BitStore *store, bool is_listed, uint32_t size) {
-    void **spare = &store->spare[is_listed][size_class(size)], *memory = *spare;
-    if (!memory) return pool_take(&store->pool, class_bytes(is_listed, size_class(size)));
+    void **spare = spare_of(store, is_listed, size), *memory = *spare;
+    if (!memory) return pool_take(&store->pool, set_bytes(is_listed, size));
     memcpy((void *)spare, memory, sizeof *spare);
     return memory;
 }
 
 void bit_set_free(const BitSet *set, BitStore *store) {
     if (set->size < 2) return;
-    void **spare = &store->spare[set->first == LISTED][size_class(set->size)];
+    void **spare = spare_of(store, set->first == LISTED, set->size);
     memcpy(set->words, (void *)spare, sizeof *spare);
     *spare = set->words;
 }
@@ -40,23 +54,39 @@ void bit_store_clear(BitStore *store) {
 
 /* ---- Lists ---- */
 
-/* The index follows the blocks, and holds their places plus one. */
-static inline uint32_t *find_slot(BitBlock *blocks, unsigned bits, uint32_t number) {
-    uint32_t *slots = (uint32_t *)(blocks + ((size_t)1 << bits)), at = number * 0x9e3779b1U >> (31 - bits);
-    while (slots[at] && blocks[slots[at] - 1].number != number) at = (at + 1) & ((2U << bits) - 1);
-    return &slots[at];
+/* A slot holds a block's place plus one. It is read as the top of the word that ends with it. */
+typedef struct {
+    char *word;
+    unsigned shift;
+    uint32_t place; /* the list's size if it lacks the block */
+} ListSlot;
+
+static inline ListSlot find_slot(const BitSet *list, uint32_t number) {
+    unsigned bits = room_bits(list->size), bytes = slot_bytes(bits), shift = 32 - 8 * bytes;
+    char *first = (char *)(list->blocks + list_room(list->size)) + bytes - sizeof(uint32_t);
+    for (uint32_t at = number * 0x9e3779b1U >> (31 - bits), word;; at = (at + 1) & ((2U << bits) - 1)) {
+        ListSlot slot = {first + (size_t)at * bytes, shift, list->size};
+        memcpy(&word, slot.word, sizeof word);
+        if (!(word >>= shift)) return slot;
+        slot.place = word - 1;
+        if (list->blocks[slot.place].number == number) return slot;
+    }
 }
 
-uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) {
-    uint32_t place = *find_slot(set->blocks, size_class(set->size), number);
-    return place ? place - 1 : set->size;
+uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) { return find_slot(set, number).place; }
+
+static inline void index_block(const BitSet *list, uint32_t place) {
+    ListSlot slot = find_slot(list, list->blocks[place].number);
+    uint32_t word;
+    memcpy(&word, slot.word, sizeof word);
+    word |= (place + 1) << slot.shift;
+    memcpy(slot.word, &word, sizeof word);
 }
 
 static void index_list(const BitSet *list) {
     if (list->size <= UNINDEXED_BLOCKS) return;
-    unsigned bits = size_class(list->size);
-    memset(list->blocks + ((size_t)1 << bits), 0, 2 * sizeof(uint32_t) << bits);
-    for (uint32_t i = 0; i < list->size; i++) *find_slot(list->blocks, bits, list->blocks[i].number) = i + 1;
+    memset(list->blocks + list_room(list->size), 0, index_bytes(list->size));
+    for (uint32_t i = 0; i < list->size; i++) index_block(list, i);
 }
 
 static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock added) {
@@ -108,7 +138,7 @@ static bool make_run(BitSet *set, BitStore *store, BlockSpan span) {
 
 /* Whether a run has these blocks, or room for them. */
 static inline bool stretch_run(BitSet *set, uint32_t low, uint32_t end) {
-    if (set->size < 2 || low < set->first || end - set->first > 1U << size_class(set->size)) return false;
+    if (set->size < 2 || low < set->first || end - set->first > 1U << room_bits(set->size)) return false;
     for (; set->size < end - set->first; set->size++) set->words[set->size] = 0;
     return true;
 }
@@ -141,9 +171,9 @@ static inline bool add_block(BitSet *set, BitStore *store, BitBlock block) {
         set->blocks[at].bits |= block.bits;
         return true;
     }
-    if (!(at & (at - 1))) return add_outside(set, store, block);
+    if (at == list_room(at)) return add_outside(set, store, block);
     set->blocks[set->size++] = block;
-    if (at > UNINDEXED_BLOCKS) *find_slot(set->blocks, size_class(at), block.number) = at + 1;
+    if (at > UNINDEXED_BLOCKS) index_block(set, at);
     return true;
 }
 
@@ -177,7 +207,7 @@ static bool add_to_copy(BitSet *set, BitStore *store, const BitSet *from) {
     void *memory = take(store, is_listed, from->size);
     if (!memory) return false;
     BitSet former = *set;
-    size_t bytes = is_listed ? class_bytes(true, size_class(from->size)) : from->size * sizeof *from->words;
+    size_t bytes = is_listed ? set_bytes(true, from->size) : from->size * sizeof *from->words;
     *set = (BitSet){from->first, from->size, .words = memcpy(memory, from->words, bytes)};
     for (uint32_t i = 0; i < former.size; i++) {
         BitBlock block = bit_set_block(&former, i);

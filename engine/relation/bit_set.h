@@ -27,7 +27,7 @@ typedef struct {
 /* The memory of some sets, for one thread. All zeros, with a budget in the pool, is ready. */
 typedef struct {
     Pool pool;
-    void *spare[2][BIT_SIZE_CLASSES];
+    void *spare[3][BIT_SIZE_CLASSES];
 } BitStore;
 
 void bit_store_clear(BitStore *store);

@@ -35,7 +35,10 @@ void *pool_copy(Pool *pool, const void *from, size_t bytes) {
 
 void pool_clear(Pool *pool) {
     PoolChunk *kept = pool->chunks;
-    if (!kept) return;
+    if (!kept || kept->bytes > QUICK_GROWTH_BYTES / 2) {
+        pool_free(pool);
+        return;
+    }
     pool->chunks = kept->next;
     pool_free(pool);
     kept->next = NULL;

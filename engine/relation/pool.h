@@ -25,6 +25,6 @@ static inline void *pool_take(Pool *pool, size_t bytes) {
 void *pool_zeroed(Pool *pool, size_t bytes);
 void *pool_copy(Pool *pool, const void *from, size_t bytes);
 
-/* Takes every block back, and keeps one chunk. */
+/* Takes every block back, and keeps one chunk if that is small. */
 void pool_clear(Pool *pool);
 void pool_free(Pool *pool);

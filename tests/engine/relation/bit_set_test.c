@@ -71,22 +71,36 @@ static void sets_agree_with_bit_maps(void **state) {
     pool_free(&store.pool);
 }
 
-static void members_that_lie_far_apart_take_little_room(void **state) {
+/* The list passes through every width of its index's slots. */
+static void members_that_lie_far_apart_are_found_and_take_little_room(void **state) {
     (void)state;
+    enum { MEMBERS = 70000, GAP = 60013, MOST_BYTES_FOR_BLOCK = 26 };
     BitStore store = {0};
     BitSet set = {0};
-    for (uint32_t i = 0; i < 1000; i++) {
-        BitSet one = bit_set_of(i * 1000003);
+    for (uint32_t i = 0; i < MEMBERS; i++) {
+        BitSet one = bit_set_of(i * GAP);
+        assert_false(bit_set_has(&set, i * GAP));
         assert_true(bit_set_add(&set, &store, &one, &(BitSet){0}));
+        assert_true(bit_set_has(&set, i * GAP) && bit_set_has(&set, i / 2 * GAP));
+        if (i < 2 || i >= 1000) continue;
+        BitStore own = {0};
+        BitSet copy = {0};
+        assert_non_null(pool_take(&own.pool, 1 << 15));
+        pool_clear(&own.pool);
+        size_t room = own.pool.left;
+        assert_true(bit_set_add(&copy, &own, &set, &(BitSet){0}) && bit_set_includes(&copy, &set));
+        assert_in_range(room - own.pool.left, sizeof(BitBlock) * set.size, MOST_BYTES_FOR_BLOCK * set.size);
+        pool_free(&own.pool);
     }
-    assert_int_equal(set.size, 1000);
+    assert_int_equal(set.size, MEMBERS);
+    for (uint32_t i = 0; i < MEMBERS; i++) assert_true(bit_set_has(&set, i * GAP));
     pool_free(&store.pool);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sets_agree_with_bit_maps),
-        cmocka_unit_test(members_that_lie_far_apart_take_little_room),
+        cmocka_unit_test(members_that_lie_far_apart_are_found_and_take_little_room),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
