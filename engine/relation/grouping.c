@@ -68,7 +68,7 @@ void grouping_look_up(const Grouping *grouping, const Id *const *keys, size_t co
 
 static bool add_empty_group(Grouping *grouping, Budget *budget) {
     if (grouping->group_count == grouping->group_capacity) {
-        size_t capacity = 2 * grouping->group_capacity + 16;
+        size_t capacity = grown_capacity(grouping->group_capacity, grouping->group_count + 16);
         if (!budget_resize(budget, &grouping->starts, capacity, sizeof(uint32_t)) ||
             !budget_resize(budget, &grouping->ends, capacity, sizeof(uint32_t)))
             return false;
@@ -78,14 +78,23 @@ static bool add_empty_group(Grouping *grouping, Budget *budget) {
     return true;
 }
 
+/* A stretch that a group has left starts with the place, plus one, of the next such stretch of its length. */
 static bool move_group(Grouping *grouping, Budget *budget, uint32_t group, size_t width) {
     Ids *entries = &grouping->entries;
-    size_t count = grouping->ends[group] - grouping->starts[group], room = GREATER(2 * count, (size_t)1);
-    size_t start = entries->count / width;
-    if (start + room > UINT32_MAX || !budget_reserve(budget, entries, room * width)) return false;
-    memcpy(entries->items + entries->count, entries->items + grouping->starts[group] * width,
-           count * width * sizeof(Id));
-    entries->count += room * width;
+    uint32_t former = grouping->starts[group], count = grouping->ends[group] - former;
+    uint32_t *vacant = &grouping->vacant[bit_width(count)];
+    size_t room = GREATER(2 * (size_t)count, (size_t)1), start = *vacant ? *vacant - 1 : entries->count / width;
+    if (*vacant) {
+        *vacant = entries->items[start * width];
+    } else {
+        if (start + room >= UINT32_MAX || !reserve_tightly(budget, entries, room * width)) return false;
+        entries->count += room * width;
+    }
+    if (count) {
+        memcpy(entries->items + start * width, entries->items + former * width, count * width * sizeof(Id));
+        entries->items[former * width] = vacant[-1];
+        vacant[-1] = former + 1;
+    }
     grouping->starts[group] = (uint32_t)start;
     grouping->ends[group] = (uint32_t)(start + count);
     return true;

@@ -34,9 +34,10 @@ struct Grouping {
     size_t group_count, group_capacity; /* one more, which is empty, stands for every absent key */
     uint32_t *starts, *ends;
     Ids entries;
-    uint64_t *weights; /* of each entry, or with no value column of each group; NULL where every row counts once */
-    double *measures;  /* of each entry of an ordered grouping; NULL if some has none */
-    uint32_t largest;  /* of a sorted or an ordered grouping's groups */
+    uint32_t vacant[33]; /* of one that grows: for each power of two, the first stretch that no group uses, plus one */
+    uint64_t *weights;   /* of each entry, or with no value column of each group; NULL where every row counts once */
+    double *measures;    /* of each entry of an ordered grouping; NULL if some has none */
+    uint32_t largest;    /* of a sorted or an ordered grouping's groups */
 };
 
 static inline bool grouping_is_current(const Grouping *grouping) {

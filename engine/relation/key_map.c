@@ -57,7 +57,6 @@ static void place_all(KeyMap *map) {
 
 static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
     KeyMap grown = *map;
-    grown.is_filling = false;
     if (map->width != 1 || !choose_window(&grown, tag)) {
         grown.bits = GREATER(bit_width(map->count) + 1, (unsigned)FIRST_BITS);
         grown.bits += map->count && grown.bits <= CACHED_BITS;
@@ -81,7 +80,7 @@ bool key_map_reserve(KeyMap *map, Budget *budget, size_t count) {
 
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row) {
     bool is_full = map->bits ? map->count >= map->span / 2 : tag - map->low >= map->span;
-    if ((is_full && !grow(map, budget, tag)) || !budget_reserve(budget, &map->keys, map->width)) return NO_KEY;
+    if ((is_full && !grow(map, budget, tag)) || !reserve_tightly(budget, &map->keys, map->width)) return NO_KEY;
     for (uint32_t i = 0; i < map->width; i++) map->keys.items[map->keys.count++] = columns[i][row];
     place(map, tag, map->count);
     return map->count++;
@@ -141,35 +140,76 @@ void key_map_find_all(const KeyMap *map, const Id *const *columns, size_t count,
         find_rows(map, columns, first, LESSER(count - first, (size_t)STRETCH_ROWS), numbers + first);
 }
 
-/* One visit to its slot for each id, in a hashed map that has room for them all. */
-static void intern_ids(KeyMap *map, const Id *ids, size_t count, uint32_t *numbers) {
+/* One visit to its slot for each key, in a hashed map that has room for them all. */
+static inline __attribute__((always_inline)) void intern_stretch(KeyMap *map, uint32_t width, const Id *const *columns,
+                                                                 size_t first, size_t count, uint32_t *numbers) {
     KeyMap own = *map;
-    uint32_t mask = (uint32_t)(own.span - 1);
-    for (size_t i = 0; own.bits > CACHED_BITS && i < count; i++) prefetch(home_of(&own, ids[i]));
+    own.width = width;
+    uint32_t mask = (uint32_t)(own.span - 1), tags[STRETCH_ROWS];
+    for (size_t i = 0; i < count; i++) tags[i] = key_tag(columns, width, first + i);
+    for (size_t i = 0; own.bits > CACHED_BITS && i < count; i++) prefetch(home_of(&own, tags[i]));
+    for (size_t i = 0; own.bits > CACHED_BITS && i < count; i++) {
+        /* A slot that its part of the hash rules out leads to the first key, which costs no cache miss. */
+        uint32_t number = (*home_of(&own, tags[i]) ^ ((uint32_t)key_hash(tags[i]) & ~mask)) - 1;
+        prefetch(own.keys.items + (size_t)(number & (0 - (uint32_t)(number < own.count))) * width);
+    }
     for (size_t i = 0; i < count; i++) {
-        uint32_t hash = (uint32_t)key_hash(ids[i]), at = (uint32_t)(home_of(&own, ids[i]) - own.slots), slot;
-        while ((slot = own.slots[at]) && ((slot ^ hash) > mask || own.keys.items[(slot & mask) - 1] != ids[i]))
+        uint32_t hash = (uint32_t)key_hash(tags[i]), at = (uint32_t)(home_of(&own, tags[i]) - own.slots), slot;
+        while ((slot = own.slots[at]) &&
+               ((slot ^ hash) > mask || !key_map_holds(&own, (slot & mask) - 1, columns, first + i)))
             at = (at + 1) & mask;
-        own.keys.items[own.count] = ids[i];
+        for (uint32_t c = 0; c < width; c++) own.keys.items[(size_t)own.count * width + c] = columns[c][first + i];
         own.count += !slot;
         own.slots[at] = slot = slot ? slot : (hash & ~mask) | own.count;
         numbers[i] = (slot & mask) - 1;
     }
-    map->keys.count = map->count = own.count;
+    map->is_filling = own.count - map->count > count / 8;
+    map->keys.count = (size_t)(map->count = own.count) * width;
+}
+
+static void intern_rows(KeyMap *map, const Id *const *columns, size_t first, size_t count, uint32_t *numbers) {
+    if (map->width == 1)
+        intern_stretch(map, 1, columns, first, count, numbers);
+    else if (map->width == 2)
+        intern_stretch(map, 2, columns, first, count, numbers);
+    else
+        intern_stretch(map, map->width, columns, first, count, numbers);
+}
+
+/* A vector's misses are listed without a branch, since they cannot be predicted. */
+static bool add_missing(KeyMap *map, Budget *budget, const Id *const *columns, size_t first, size_t count,
+                        uint32_t *numbers) {
+    uint32_t missing[STRETCH_ROWS], missing_count = 0, any = 0;
+    for (uint32_t i = 0; i < count; i++) any |= numbers[i] == NO_KEY;
+    if (!any) return true;
+    for (uint32_t i = 0; i < count; missing_count += numbers[i++] == NO_KEY) missing[missing_count] = i;
+    if (!reserve_tightly(budget, &map->keys, (size_t)missing_count * map->width)) return false;
+    for (const uint32_t *at = missing; at < missing + missing_count; at++) {
+        if (!map->bits && map->span && columns[0][first + *at] - map->low < map->span) {
+            Id id = map->keys.items[map->count] = columns[0][first + *at];
+            uint32_t *slot = &map->slots[id - map->low];
+            if (!*slot) map->keys.count = *slot = ++map->count;
+            numbers[*at] = *slot - 1;
+        } else if ((numbers[*at] = key_map_intern(map, budget, columns, first + *at)) == NO_KEY) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool key_map_intern_all(KeyMap *map, Budget *budget, const Id *const *columns, size_t first, size_t end,
                         uint32_t *numbers) {
     for (; first < end; first += STRETCH_ROWS, numbers += STRETCH_ROWS) {
         size_t count = LESSER(end - first, (size_t)STRETCH_ROWS);
-        if (map->width == 1 && map->is_filling && map->count + count < LESSER(map->span / 2, map->keys.capacity)) {
-            intern_ids(map, columns[0] + first, count, numbers);
+        if (map->is_filling && map->bits && map->count + count < map->span / 2) {
+            if (!reserve_tightly(budget, &map->keys, count * map->width)) return false;
+            intern_rows(map, columns, first, count, numbers);
             continue;
         }
+        uint32_t known = map->count;
         find_rows(map, columns, first, count, numbers);
-        for (size_t i = 0; i < count; i++)
-            if (numbers[i] == NO_KEY && (numbers[i] = key_map_intern(map, budget, columns, first + i)) == NO_KEY)
-                return false;
+        if (!add_missing(map, budget, columns, first, count, numbers)) return false;
+        map->is_filling = map->count - known > count / 4;
     }
     return true;
 }

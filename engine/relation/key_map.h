@@ -2,7 +2,7 @@
  * zeros, with a width, is an empty map. */
 #pragma once
 
-#include "engine/base/budget.h"
+#include "engine/relation/growth.h"
 
 /* A value, as values.h numbers them. */
 typedef uint32_t Id;
@@ -16,7 +16,7 @@ typedef ARRAY(Id) Ids;
 typedef struct {
     uint32_t width, count;
     unsigned bits;   /* of a slot's place; 0 for a window */
-    bool is_filling; /* it still has the room that was reserved, so keys are likely to be new */
+    bool is_filling; /* many of the last keys were new, so the next are likely to be */
     Id low;
     size_t span;
     uint32_t *slots;

@@ -1,6 +1,7 @@
 #include "engine/relation/ranks.h"
 
 #include "engine/base/sort.h"
+#include "engine/relation/name_order.h"
 #include "engine/relation/relation.h"
 #include "engine/term/order.h"
 
@@ -8,8 +9,7 @@
 #include <stdlib.h>
 
 enum {
-    TEXT_BYTES = 4, /* of a name, for one pass */
-    NAMES_AHEAD = 32,
+    DIRECT_SPREAD = 4, /* ids for each row, up to which they are numbered without hashing */
     MANY_RECORDS = 64,
     MOST_DEPTH = 6 /* of fields that are ranked in their turn */
 };
@@ -22,10 +22,6 @@ typedef struct {
     bool has_failed;
 } Ranking;
 
-typedef struct {
-    size_t first, end, depth;
-} TextRun;
-
 static int compare_values(const void *left, const void *right, void *context) {
     Ranking *ranking = context;
     const Id *ids = ranking->distinct.items;
@@ -33,80 +29,6 @@ static int compare_values(const void *left, const void *right, void *context) {
     ranking->has_failed |= !values_order(&ranking->workspace->values, ids[(uint32_t) * (const uint64_t *)left],
                                          ids[(uint32_t) * (const uint64_t *)right], &order);
     return order;
-}
-
-/* `names` is by place in `distinct`. */
-static void find_names(const Ranking *ranking, const uint64_t *words, size_t count, Text *names) {
-    const Values *values = &ranking->workspace->values;
-    for (size_t size; (size = LESSER(count, (size_t)NAMES_AHEAD)); words += size, count -= size) {
-        Cell cells[NAMES_AHEAD];
-        for (size_t i = 0; i < size; i++) cells[i] = values_cell(values, ranking->distinct.items[(uint32_t)words[i]]);
-        symbols_prefetch_texts(values->symbols, cells, size);
-        for (size_t i = 0; i < size; i++) names[(uint32_t)words[i]] = cell_text(values->symbols, cells[i]);
-    }
-}
-
-static inline Text name_at(const Text *names, const uint64_t *word, const uint64_t *end) {
-    if (end - word > NAMES_AHEAD) {
-        prefetch(&names[(uint32_t)word[NAMES_AHEAD]]);
-        prefetch(names[(uint32_t)word[NAMES_AHEAD / 2]].bytes);
-    }
-    return names[(uint32_t)*word];
-}
-
-/* Where the names of a run first differ, or one ends. Addresses and paths often share much. */
-static size_t shared_depth(const uint64_t *words, size_t count, const Text *names, size_t depth) {
-    Text first = names[(uint32_t)*words];
-    size_t shared = GREATER(first.size, depth);
-    for (size_t i = 1; i < count && shared > depth; i++) {
-        Text name = name_at(names, words + i, words + count);
-        size_t at = depth;
-        while (at < LESSER(shared, name.size) && name.bytes[at] == first.bytes[at]) at++;
-        shared = at;
-    }
-    return shared;
-}
-
-/* Returns whether any name goes on after these bytes. */
-static bool take_bytes(uint64_t *words, size_t count, const Text *names, size_t depth) {
-    bool goes_on = false;
-    for (uint64_t *word = words; word < words + count; word++) {
-        Text name = name_at(names, word, words + count);
-        uint64_t key = 0;
-        for (size_t at = depth; at < depth + TEXT_BYTES; at++)
-            key = key << 8 | (at < name.size ? (unsigned char)name.bytes[at] : 0U);
-        *word = key << 32 | (uint32_t)*word;
-        goes_on |= name.size > depth + TEXT_BYTES;
-    }
-    return goes_on;
-}
-
-/* Atoms, and strings, are in the order of their bytes, so they are sorted a few bytes at a time, the first ones first.
- */
-static bool sort_texts(Ranking *ranking, uint64_t *all, size_t all_count) {
-    ARRAY(TextRun) runs = {0};
-    Text *names = budget_allocate(ranking->workspace->budget, ranking->distinct.count, sizeof *names);
-    bool is_sound = names && budget_push(ranking->workspace->budget, &runs, (TextRun){0, all_count, 0});
-    if (is_sound) find_names(ranking, all, all_count, names);
-    while (is_sound && runs.count) {
-        TextRun run = runs.items[--runs.count];
-        uint64_t *words = all + run.first;
-        size_t count = run.end - run.first;
-        run.depth = shared_depth(words, count, names, run.depth);
-        bool goes_on = take_bytes(words, count, names, run.depth);
-        radix_sort(words, ranking->spare, count, 32);
-        for (size_t first = 0, end = 1; is_sound && first < count; first = end++) {
-            while (end < count && words[end] >> 32 == words[first] >> 32) end++;
-            if (end - first > 1 && !goes_on)
-                qsort_r(words + first, end - first, sizeof *words, compare_values, ranking);
-            if (end - first > 1 && goes_on)
-                is_sound = array_push(&runs, (TextRun){run.first + first, run.first + end, run.depth + TEXT_BYTES});
-        }
-        is_sound = is_sound && (count < VECTOR_ROWS || workspace_may_go_on(ranking->workspace));
-    }
-    array_free(&runs);
-    memory_free(names);
-    return is_sound;
 }
 
 /* A word that orders a small integer among its kind, or a float that is a number among its kind. */
@@ -187,7 +109,7 @@ static bool sort_class(Ranking *ranking, uint64_t *words, size_t count) {
         are_floats =
             are_floats && !fields && cell_kind(cell) == FDX_FLOAT && !isnan(symbols_float_value(values->symbols, cell));
     }
-    if (are_texts) return sort_texts(ranking, words, count);
+    if (are_texts) return names_sort(ranking->workspace, ranking->distinct.items, words, ranking->spare, count);
     if (!are_integers && !are_floats) return sort_any(ranking, words, count, are_alike);
     sort_numbers_by_halves(ranking, words, count);
     return true;
@@ -214,17 +136,21 @@ static bool sort_distinct(Ranking *ranking) {
 static bool number_by_distance(Ranking *ranking, Id *column, size_t count, Id low, size_t span) {
     Budget *budget = ranking->workspace->budget;
     uint32_t *numbers = budget_zeroed(budget, span, sizeof *numbers);
-    size_t row = 0;
-    for (; numbers && row < count; row++) {
-        uint32_t *number = &numbers[column[row] - low];
-        if (UNLIKELY(!*number)) {
-            if (!budget_push(budget, &ranking->distinct, column[row])) break;
-            *number = (uint32_t)ranking->distinct.count;
+    bool is_sound = numbers && budget_reserve(budget, &ranking->distinct, LESSER(count, span) + 1);
+    if (is_sound) {
+        /* In the order of their ids, names are read as they are stored. */
+        uint32_t distinct = 0;
+        for (size_t row = 0; row < count; row++) numbers[column[row] - low] = 1;
+        for (uint32_t at = 0; at < span; at++) {
+            uint32_t is_used = numbers[at];
+            ranking->distinct.items[numbers[at] = distinct] = low + at;
+            distinct += is_used;
         }
-        column[row] = *number - 1;
+        ranking->distinct.count = distinct;
+        for (size_t row = 0; row < count; row++) column[row] = numbers[column[row] - low];
     }
     memory_free(numbers);
-    return row == count;
+    return is_sound;
 }
 
 static bool number_by_hash(Ranking *ranking, Id *column, size_t count) {
@@ -279,9 +205,10 @@ static bool replace(Ranking ranking, Id *column, size_t count, ColumnRanks *rank
         for (size_t row = 0; row < count; row++) column[row] -= low;
         return true;
     }
-    bool is_ranked = (high - low < 2 * count ? number_by_distance(&ranking, column, count, low, high - low + 1)
-                                             : number_by_hash(&ranking, column, count)) &&
-                     rank_numbered(&ranking, column, count, ranks);
+    bool is_ranked =
+        (high - low < DIRECT_SPREAD * count ? number_by_distance(&ranking, column, count, low, high - low + 1)
+                                            : number_by_hash(&ranking, column, count)) &&
+        rank_numbered(&ranking, column, count, ranks);
     array_free(&ranking.distinct);
     memory_free(ranking.words);
     return is_ranked;

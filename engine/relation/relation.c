@@ -42,7 +42,7 @@ void relation_destroy(Relation *relation, Budget *budget) {
 bool relation_reserve(Relation *relation, Budget *budget, size_t extra) {
     if (extra <= relation->capacity - relation->count) return true;
     if (extra > MAX_ROWS - relation->count) return false;
-    size_t capacity = LESSER(GREATER(relation->count + extra, relation->capacity * 2), MAX_ROWS);
+    size_t capacity = LESSER(grown_capacity(relation->capacity, relation->count + extra), MAX_ROWS);
     for (uint32_t i = 0; i < relation->width + !!relation->changing; i++)
         if (i != relation->set_column && !budget_resize(budget, &relation->columns[i], capacity, sizeof(Id)))
             return false;
@@ -50,6 +50,13 @@ bool relation_reserve(Relation *relation, Budget *budget, size_t extra) {
     if (relation_has_sets(relation) && !budget_resize(budget, &relation->sets, capacity, sizeof(BitSet))) return false;
     relation->capacity = capacity;
     return true;
+}
+
+bool relation_weigh(Relation *relation, Budget *budget) {
+    if (relation->is_weighted) return true;
+    if (!budget_resize(budget, &relation->weights, relation->capacity, sizeof(uint64_t))) return false;
+    for (size_t i = 0; i < relation->count; i++) relation->weights[i] = 1;
+    return relation->is_weighted = true;
 }
 
 bool relation_append(Relation *relation, Budget *budget, Id *const *columns, const uint64_t *weights, size_t count) {

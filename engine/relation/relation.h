@@ -69,6 +69,9 @@ void relation_clear(Relation *relation, Budget *budget);
 
 bool relation_reserve(Relation *relation, Budget *budget, size_t extra);
 
+/* Gives it weights, if it has none yet. */
+bool relation_weigh(Relation *relation, Budget *budget);
+
 /* Only without sets. */
 bool relation_append(Relation *relation, Budget *budget, Id *const *columns, const uint64_t *weights, size_t count);
 

@@ -2,14 +2,10 @@
 
 static const BitSet NO_BITS = {0};
 
-static void shape_like(Relation *relation, const Table *table, Columns changing) {
+void table_shape_like_delta(const Table *table, Relation *relation) {
     relation_init(relation, table->rows.width);
     relation->set_column = table->rows.set_column;
-    relation->changing = changing;
-}
-
-void table_shape_like_delta(const Table *table, Relation *relation) {
-    shape_like(relation, table, relation_has_sets(&table->rows) ? table->rows.changing : 0);
+    relation->changing = relation_has_sets(&table->rows) ? table->rows.changing : 0;
     relation->is_passing = true;
 }
 
@@ -37,9 +33,11 @@ void table_move_sets(Table *table, uint32_t set_column) {
 
 void buffer_release(TableBuffer *buffer, Budget *budget) {
     key_map_free(&buffer->keys, budget);
-    relation_release(&buffer->fresh, budget);
-    array_free(&buffer->new_places);
-    array_free(&buffer->accumulators);
+    array_free(&buffer->rows);
+    array_free(&buffer->for_rows.accumulators);
+    array_free(&buffer->for_rows.sets);
+    array_free(&buffer->for_keys.accumulators);
+    array_free(&buffer->for_keys.sets);
 }
 
 static void release_passing(Table *table) {
@@ -87,7 +85,6 @@ bool table_prepare(Table *table, unsigned workers) {
         if (!buffer) return false;
         table->buffers.items[table->buffers.count++] = buffer;
         buffer->keys.width = table->keys.width;
-        shape_like(&buffer->fresh, table, table->rows.changing);
         buffer->stores[0].pool.budget = buffer->stores[1].pool.budget = buffer->lasting.pool.budget = budget;
     }
     return true;
@@ -113,33 +110,32 @@ static bool start_addition(Addition *addition, Table *table, unsigned worker, Id
     TableBuffer *buffer = addition->buffer;
     Budget *budget = table->workspace->budget;
     size_t unplaced = table->rows.changing ? table->rows.count - buffer->places.count : 0;
-    if (!relation_reserve(&buffer->fresh, budget, count) || !budget_reserve(budget, &buffer->new_places, count) ||
-        !budget_reserve(budget, &buffer->places, unplaced))
+    if (!budget_reserve(budget, &buffer->rows, LESSER(count, table->rows.count)) ||
+        !reserve_tightly(budget, &buffer->places, unplaced))
         return false;
     for (; unplaced; unplaced--) buffer->places.items[buffer->places.count++] = NO_KEY;
     return true;
 }
 
-/* The key's place in the buffer; NO_KEY if there is no room. */
-static inline uint32_t buffer_key(const Addition *addition, size_t at, bool *is_new) {
+static inline uint32_t place_of_row(TableBuffer *buffer, uint32_t row) {
+    uint32_t *place = &buffer->places.items[row];
+    if (*place < buffer->rows.count && buffer->rows.items[*place] == row) return *place;
+    buffer->rows.items[buffer->rows.count] = row;
+    return *place = (uint32_t)buffer->rows.count++;
+}
+
+/* ---- Sets ---- */
+
+/* NULL if there is no room. */
+static inline BitSet *waiting_set(const Addition *addition, size_t at) {
     TableBuffer *buffer = addition->buffer;
-    Relation *fresh = &buffer->fresh;
-    uint32_t row = addition->rows[at], *place;
-    if (row != NO_KEY) {
-        place = &buffer->places.items[row];
-        *is_new = *place >= fresh->count || fresh->columns[fresh->width][*place] != row;
-    } else {
-        uint32_t number = key_map_intern(&buffer->keys, addition->table->workspace->budget, addition->keys, at);
-        *is_new = number == buffer->new_places.count;
-        if (number == NO_KEY) return NO_KEY;
-        buffer->new_places.count += *is_new;
-        place = &buffer->new_places.items[number];
-    }
-    if (!*is_new) return *place;
-    for (Columns left = addition->table->rows.keyed; left; left &= left - 1)
-        fresh->columns[lowest_bit(left)][fresh->count] = addition->columns[lowest_bit(left)][at];
-    if (fresh->changing) fresh->columns[fresh->width][fresh->count] = row;
-    return *place = (uint32_t)fresh->count++;
+    Budget *budget = addition->table->workspace->budget;
+    uint32_t row = addition->rows[at];
+    uint32_t place =
+        row == NO_KEY ? key_map_intern(&buffer->keys, budget, addition->keys, at) : place_of_row(buffer, row);
+    Waiting *waiting = row == NO_KEY ? &buffer->for_keys : &buffer->for_rows;
+    if (place == NO_KEY || (place == waiting->sets.count && !budget_push(budget, &waiting->sets, NO_BITS))) return NULL;
+    return &waiting->sets.items[place];
 }
 
 bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const BitSet *const *sets, size_t count) {
@@ -160,11 +156,7 @@ bool table_add_sets(Table *table, unsigned worker, Id *const *columns, const Bit
         if (waiting && (known[i] != known[i - 1] || !key_repeats(addition.keys, table->keys.width, i))) waiting = NULL;
         if (!waiting) {
             if (bit_set_includes(known[i], sets[i])) continue;
-            bool is_new;
-            uint32_t place = buffer_key(&addition, i, &is_new);
-            if (place == NO_KEY) return false;
-            waiting = &buffer->fresh.sets[place];
-            if (is_new) *waiting = NO_BITS;
+            if (!(waiting = waiting_set(&addition, i))) return false;
         }
         if (!bit_set_add(waiting, buffer_store(buffer, known[i]), sets[i], known[i])) return false;
     }
@@ -184,6 +176,8 @@ static bool add_members(Table *table, unsigned worker, Id *const *columns, size_
     return table_add_sets(table, worker, columns, sets, count);
 }
 
+/* ---- Merged values ---- */
+
 bool table_sum_overflows(Workspace *workspace) { return workspace_refuse(workspace, "a sum is beyond 64 bits"); }
 
 bool table_sum(Workspace *workspace, Merge merge, Accumulator *sum, Id value, uint64_t times) {
@@ -202,81 +196,110 @@ bool table_sum(Workspace *workspace, Merge merge, Accumulator *sum, Id value, ui
            table_sum_overflows(workspace);
 }
 
-/* Lists the tuples that would change the table. */
-static bool find_improvements(const Addition *addition, size_t count, uint32_t *chosen, size_t *chosen_count) {
+/* Some tuples of a vector, and the places of their keys. */
+typedef struct {
+    size_t count;
+    uint32_t tuples[VECTOR_ROWS], places[VECTOR_ROWS];
+} Chosen;
+
+/* Lists the tuples that would change a row. */
+static bool choose_improvements(const Addition *addition, size_t count, Chosen *chosen) {
     const Table *table = addition->table;
-    bool improves[VECTOR_ROWS];
-    for (size_t i = 0; i < count; i++) improves[i] = addition->rows[i] == NO_KEY;
+    bool improves[VECTOR_ROWS] = {0};
     for (Columns left = table->rows.changing; left; left &= left - 1) {
         Merge merge = table->merges[lowest_bit(left)];
         const Id *values = addition->columns[lowest_bit(left)], *kept = table->rows.columns[lowest_bit(left)];
         for (size_t i = 0; merge < MERGE_SUM && i < count; i++)
-            if (!improves[i] &&
+            if (!improves[i] && addition->rows[i] != NO_KEY &&
                 !merge_prefers(&table->workspace->values, merge, values[i], kept[addition->rows[i]], &improves[i]))
                 return false;
-        if (merge >= MERGE_SUM) memset(improves, true, count);
+        for (size_t i = 0; merge >= MERGE_SUM && i < count; i++) improves[i] = addition->rows[i] != NO_KEY;
     }
-    *chosen_count = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        chosen[*chosen_count] = i;
-        *chosen_count += improves[i];
-    }
-    return true;
-}
-
-static bool accumulate(Workspace *workspace, Merge merge, Accumulator *accumulator, Id value, uint64_t weight) {
-    if (merge == MERGE_SUM && id_is_integer(value) && weight == 1)
-        return !__builtin_add_overflow(accumulator->integer, id_integer_value(value), &accumulator->integer) ||
-               table_sum_overflows(workspace);
-    if (merge >= MERGE_SUM) return table_sum(workspace, merge, accumulator, value, weight);
-    bool prefers;
-    if (!merge_prefers(&workspace->values, merge, value, accumulator->id, &prefers)) return false;
-    accumulator->id = prefers ? value : accumulator->id;
-    return true;
-}
-
-static bool buffer_keys(const Addition *addition, const uint32_t *chosen, size_t count, uint32_t *places) {
-    const Table *table = addition->table;
+    size_t kept = 0;
+    for (uint32_t i = 0; i < count; kept += improves[i++]) chosen->tuples[kept] = i;
+    chosen->count = kept;
     TableBuffer *buffer = addition->buffer;
-    if (!budget_reserve(table->workspace->budget, &buffer->accumulators, count * count_bits(table->rows.changing)))
-        return false;
-    bool is_all = count && chosen[count - 1] == count - 1;
-    if (is_all) key_map_find_all(&buffer->keys, addition->keys, count, places);
-    for (size_t i = 0; !is_all && i < count; i++)
-        if (addition->rows[chosen[i]] != NO_KEY) prefetch(&buffer->places.items[addition->rows[chosen[i]]]);
-    for (size_t i = 0; i < count; i++) {
-        bool is_new;
-        if (is_all && places[i] != NO_KEY) {
-            places[i] = buffer->new_places.items[places[i]];
-            continue;
-        }
-        if ((places[i] = buffer_key(addition, chosen[i], &is_new)) == NO_KEY) return false;
-        for (Columns left = is_new ? table->rows.changing : 0; left; left &= left - 1) {
-            Accumulator *accumulator = &buffer->accumulators.items[buffer->accumulators.count++];
-            accumulator->integer = 0;
-            if (table->merges[lowest_bit(left)] < MERGE_SUM)
-                accumulator->id = addition->columns[lowest_bit(left)][chosen[i]];
-        }
+    for (size_t i = 0; i < kept; i++) prefetch(&buffer->places.items[addition->rows[chosen->tuples[i]]]);
+    for (size_t i = 0; i < kept; i++) chosen->places[i] = place_of_row(buffer, addition->rows[chosen->tuples[i]]);
+    return true;
+}
+
+/* Lists the tuples whose keys the table lacks. */
+static bool choose_new_keys(const Addition *addition, size_t count, Chosen *chosen) {
+    KeyMap *keys = &addition->buffer->keys;
+    Budget *budget = addition->table->workspace->budget;
+    size_t kept = addition->table->rows.count ? 0 : count;
+    if (kept)
+        for (uint32_t i = 0; i < count; i++) chosen->tuples[i] = i;
+    else
+        for (uint32_t i = 0; i < count; kept += addition->rows[i++] == NO_KEY) chosen->tuples[kept] = i;
+    chosen->count = kept;
+    if (kept == count) return key_map_intern_all(keys, budget, addition->keys, 0, count, chosen->places);
+    for (size_t i = 0; i < kept; i++)
+        if ((chosen->places[i] = key_map_intern(keys, budget, addition->keys, chosen->tuples[i])) == NO_KEY)
+            return false;
+    return true;
+}
+
+/* One merged column's accumulators, and its values in a vector. */
+typedef struct {
+    Workspace *workspace;
+    Merge merge;
+    Accumulator *first;
+    size_t stride;
+    const Id *values;
+} Accumulation;
+
+static bool add_up(Accumulation sums, const Chosen *chosen, const uint64_t *weights) {
+    for (size_t i = 0, count = chosen->count; i < count; i++) {
+        Accumulator *sum = &sums.first[chosen->places[i] * sums.stride];
+        Id value = sums.values[chosen->tuples[i]];
+        uint64_t weight = weights ? weights[chosen->tuples[i]] : 1;
+        int64_t total;
+        if (LIKELY(sums.merge == MERGE_SUM && id_is_integer(value) && weight <= UINT32_MAX &&
+                   !__builtin_add_overflow(sum->integer, id_integer_value(value) * (int64_t)weight, &total)))
+            sum->integer = total;
+        else if (!table_sum(sums.workspace, sums.merge, sum, value, weight))
+            return false;
+    }
+    return true;
+}
+
+static bool keep_best(Accumulation bests, const Chosen *chosen) {
+    for (size_t i = 0, count = chosen->count; i < count; i++) {
+        Id *best = &bests.first[chosen->places[i] * bests.stride].id, value = bests.values[chosen->tuples[i]];
+        if (!merge_best(&bests.workspace->values, bests.merge, value, best)) return false;
+    }
+    return true;
+}
+
+static bool accumulate(const Addition *addition, const Chosen *chosen, const uint64_t *weights, Waiting *waiting,
+                       size_t key_count) {
+    const Table *table = addition->table;
+    size_t stride = count_bits(table->rows.changing), known = waiting->accumulators.count, number = 0;
+    if (!chosen->count) return true;
+    if (!budget_reserve(table->workspace->budget, &waiting->accumulators, key_count * stride - known)) return false;
+    waiting->accumulators.count = key_count * stride;
+    Accumulator *all = waiting->accumulators.items;
+    for (Columns left = table->rows.changing; left; left &= left - 1, number++) {
+        Accumulation column = {table->workspace, table->merges[lowest_bit(left)], all + number, stride,
+                               addition->columns[lowest_bit(left)]};
+        Accumulator start = column.merge < MERGE_SUM ? (Accumulator){.id = NO_ID} : (Accumulator){.integer = 0};
+        for (size_t at = known; at < key_count * stride; at += stride) column.first[at] = start;
+        if (!(column.merge < MERGE_SUM ? keep_best(column, chosen) : add_up(column, chosen, weights))) return false;
     }
     return true;
 }
 
 static bool add_values(const Addition *addition, const uint64_t *weights, size_t count) {
-    const Table *table = addition->table;
-    uint32_t chosen[VECTOR_ROWS], places[VECTOR_ROWS];
-    if (!find_improvements(addition, count, chosen, &count) || !buffer_keys(addition, chosen, count, places))
-        return false;
-    size_t stride = count_bits(table->rows.changing), number = 0;
-    for (Columns left = count ? table->rows.changing : 0; left; left &= left - 1, number++) {
-        Accumulator *accumulators = addition->buffer->accumulators.items + number;
-        const Id *values = addition->columns[lowest_bit(left)];
-        Merge merge = table->merges[lowest_bit(left)];
-        for (size_t i = 0; i < count; i++)
-            if (!accumulate(table->workspace, merge, &accumulators[places[i] * stride], values[chosen[i]],
-                            weights ? weights[chosen[i]] : 1))
-                return false;
-    }
-    return true;
+    const Relation *rows = &addition->table->rows;
+    TableBuffer *buffer = addition->buffer;
+    Chosen chosen;
+    if (!choose_new_keys(addition, count, &chosen)) return false;
+    if (!rows->changing) return true;
+    return accumulate(addition, &chosen, weights, &buffer->for_keys, buffer->keys.count) &&
+           (chosen.count == count || (choose_improvements(addition, count, &chosen) &&
+                                      accumulate(addition, &chosen, weights, &buffer->for_rows, buffer->rows.count)));
 }
 
 bool table_add_tuples(Table *table, unsigned worker, Id *const *columns, const uint64_t *weights, size_t count) {

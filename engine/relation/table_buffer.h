@@ -10,17 +10,24 @@ typedef union {
     double real;
 } Accumulator;
 
+/* What waits for some keys, by their places: a set for each, or an accumulator for each merged column. */
+typedef struct {
+    ARRAY(Accumulator) accumulators;
+    ARRAY(BitSet) sets;
+} Waiting;
+
 struct TableBuffer {
-    /* A key's place among the fresh ones: by its row, where that place names the row in turn; or else by number. */
-    Rows places, new_places;
-    KeyMap keys;                     /* that the table lacks */
-    Relation fresh;                  /* its keys; the last column has each key's row in the table, or NO_KEY */
-    ARRAY(Accumulator) accumulators; /* for each key, one for each merged column */
+    Rows rows;   /* of the table, that will change */
+    Rows places; /* of each of the table's rows among those, where that place names the row in turn */
+    KeyMap keys; /* that the table lacks; a key's place is its number */
+    Waiting for_rows, for_keys;
     /* The sets of one round are the next round's delta, so two stores take turns. */
     BitStore stores[2];
     unsigned turn;
     BitStore lasting;
 };
+
+static inline size_t buffer_count(const TableBuffer *buffer) { return buffer->rows.count + buffer->keys.count; }
 
 /* Frees the room for keys. */
 void buffer_release(TableBuffer *buffer, Budget *budget);
@@ -35,6 +42,18 @@ static inline bool merge_prefers(const Values *values, Merge merge, Id value, Id
     int order;
     if (!values_order(values, value, kept, &order)) return false;
     *prefers = merge == MERGE_MIN ? order < 0 : order > 0;
+    return true;
+}
+
+/* Keeps the better of the two. NO_ID is the worst of all. Needs the values' lock. */
+static inline bool merge_best(const Values *values, Merge merge, Id value, Id *best) {
+    if (LIKELY(id_is_integer(value & *best))) {
+        *best = merge == MERGE_MIN ? LESSER(value, *best) : GREATER(value + 1, *best + 1) - 1;
+        return true;
+    }
+    bool prefers = *best == NO_ID;
+    if (!prefers && !merge_prefers(values, merge, value, *best, &prefers)) return false;
+    if (prefers) *best = value;
     return true;
 }
 

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     Table *table;
     Budget *budget;
+    size_t known; /* rows, at the start */
     ARRAY(LateSet) late;
     unsigned shares;
     _Atomic uint64_t added_blocks, delta_tuples, delta_blocks;
@@ -31,19 +32,13 @@ static void copy_keys(Relation *to, const Relation *from, Columns keys, size_t r
     to->count++;
 }
 
-/* Gives each key of a buffer its row, which may be new. */
-static bool find_rows(Commit *commit, const Relation *fresh, size_t first, size_t count, uint32_t *rows) {
-    Table *table = commit->table;
-    const Id *keys[MAX_WIDTH];
-    columns_pick(fresh->columns, table->rows.keyed, keys);
-    size_t unknown = fresh->changing ? 0 : count;
-    for (size_t i = 0; fresh->changing && i < count; i++)
-        unknown += (rows[i] = fresh->columns[fresh->width][first + i]) == NO_KEY;
-    if (2 * unknown > count) return key_map_intern_all(&table->keys, commit->budget, keys, first, first + count, rows);
-    for (size_t i = 0; unknown && i < count; i++)
-        if (rows[i] == NO_KEY && (rows[i] = key_map_intern(&table->keys, commit->budget, keys, first + i)) == NO_KEY)
-            return false;
-    return true;
+/* Gives each of the table's rows an entry in `change_places`, and makes room for so many more changes. */
+static bool prepare_changes(Table *table, size_t count) {
+    Budget *budget = table->workspace->budget;
+    Rows *places = &table->change_places;
+    if (!reserve_tightly(budget, places, table->rows.count - places->count)) return false;
+    while (places->count < table->rows.count) places->items[places->count++] = NO_KEY;
+    return budget_reserve(budget, &table->changed_rows, count);
 }
 
 static void put_change(Table *table, size_t place, uint32_t row) {
@@ -65,30 +60,50 @@ static bool note_change(Table *table, uint32_t row) {
     return is_first;
 }
 
+/* Lists the columns of these rows as the delta. A column of numbers numbers them anew. */
+static bool gather_delta(Table *table, const uint32_t *rows, size_t count) {
+    Relation *delta = &table->delta;
+    if (!relation_reserve(delta, table->workspace->budget, count)) return false;
+    for (Columns left = relation_fixed_columns(delta); left; left &= left - 1) {
+        const Id *from = table->rows.columns[lowest_bit(left)];
+        Id *to = delta->columns[lowest_bit(left)];
+        for (size_t i = 0; i < count; i++) to[i] = from[rows[i]];
+    }
+    for (uint32_t i = 0; delta->changing && i < count; i++) delta->columns[delta->width][i] = i;
+    delta->count = count;
+    return true;
+}
+
 /* ---- Merged values ---- */
 
-static bool total(Workspace *workspace, Merge merge, Accumulator sum, Id *kept, bool is_new) {
-    if (!is_new && !table_sum(workspace, merge, &sum, *kept, 1)) return false;
+static bool total(Workspace *workspace, Merge merge, Accumulator sum, Id *kept) {
+    if (merge == MERGE_SUM && id_is_integer(*kept) && (uint64_t)sum.integer < ZERO_ID - FIRST_INTEGER_ID &&
+        (uint64_t)sum.integer + *kept < NO_ID) {
+        *kept += (Id)sum.integer;
+        return true;
+    }
+    if (!table_sum(workspace, merge, &sum, *kept, 1)) return false;
     if (merge == MERGE_SUM && !integer_is_small(sum.integer)) return table_sum_overflows(workspace);
     Values *values = &workspace->values;
     Cell cell = merge == MERGE_SUM ? cell_integer(sum.integer) : symbols_float(values->symbols, sum.real);
     return (*kept = values_intern(values, cell)) != NO_ID;
 }
 
-static bool merge_values(Table *table, const Accumulator *accumulator, uint32_t row, bool is_new) {
-    for (Columns left = table->rows.changing; left; left &= left - 1, accumulator++) {
+static bool improve(Values *values, Merge merge, Id value, Id *kept) {
+    return merge_best(values, merge, value, kept) &&
+           (!id_is_copy(*kept) || (*kept = values_intern(values, *values_copy(values, *kept))) != NO_ID);
+}
+
+static bool merge_values(Table *table, const Accumulator *accumulators, const uint32_t *rows, size_t count) {
+    size_t stride = count_bits(table->rows.changing);
+    for (Columns left = table->rows.changing; left; left &= left - 1, accumulators++) {
         Merge merge = table->merges[lowest_bit(left)];
-        Id *kept = &table->rows.columns[lowest_bit(left)][row];
-        bool prefers = is_new;
-        if (merge >= MERGE_SUM
-                ? !total(table->workspace, merge, *accumulator, kept, is_new)
-                : !is_new && !merge_prefers(&table->workspace->values, merge, accumulator->id, *kept, &prefers))
-            return false;
-        if (merge >= MERGE_SUM || !prefers) continue;
-        Values *values = &table->workspace->values;
-        *kept = id_is_copy(accumulator->id) ? values_intern(values, *values_copy(values, accumulator->id))
-                                            : accumulator->id;
-        if (*kept == NO_ID) return false;
+        Id *column = table->rows.columns[lowest_bit(left)];
+        for (size_t i = 0; i < count; i++)
+            if (!(merge >= MERGE_SUM
+                      ? total(table->workspace, merge, accumulators[i * stride], &column[rows[i]])
+                      : improve(&table->workspace->values, merge, accumulators[i * stride].id, &column[rows[i]])))
+                return false;
     }
     return true;
 }
@@ -145,54 +160,104 @@ static bool release_changes(Table *table) {
               !(raise_threshold(table, column) && hold_back(table, column))))
         return false;
     size_t count = changed->count - table->held_count;
-    if (!relation_reserve(&table->delta, table->workspace->budget, count)) return false;
-    const uint32_t *rows = changed->items + table->held_count;
-    for (uint32_t k = 0; k < table->rows.width; k++) {
-        const Id *from = table->rows.columns[k];
-        Id *to = table->delta.columns[k];
-        for (size_t i = 0; i < count; i++) to[i] = from[rows[i]];
-    }
-    table->delta.count = count;
     changed->count = table->held_count;
-    return true;
+    return gather_delta(table, changed->items + table->held_count, count);
 }
 
 /* ---- Keys, on one thread ---- */
 
-static bool take_row(Commit *commit, const TableBuffer *buffer, size_t at, uint32_t row) {
+/* Otherwise the delta is the new rows. */
+static bool lists_changes(const Commit *commit) {
+    const Table *table = commit->table;
+    return relation_has_sets(&table->rows) || (table->rows.changing && (commit->known || table->takes_best_first));
+}
+
+/* Takes what waits in so many places from `first` on, for these rows. */
+static bool take_waiting(Commit *commit, const Waiting *waiting, size_t first, const uint32_t *rows, size_t count) {
     Table *table = commit->table;
-    const Relation *fresh = &buffer->fresh;
-    bool is_new = row == table->rows.count;
-    if (is_new) copy_keys(&table->rows, fresh, table->rows.keyed, at);
-    if (!fresh->changing) {
-        if (is_new) copy_keys(&table->delta, fresh, table->rows.keyed, at);
-        return true;
+    if (lists_changes(commit)) {
+        if (!prepare_changes(table, count)) return false;
+        for (size_t i = 0; i < count; i++) prefetch(&table->change_places.items[rows[i]]);
+        for (size_t i = 0; !relation_has_sets(&table->rows) && i < count; i++) note_change(table, rows[i]);
     }
-    if (is_new) table->change_places.items[table->change_places.count++] = NO_KEY;
-    bool is_first = note_change(table, row);
-    if (!relation_has_sets(fresh))
-        return merge_values(table, buffer->accumulators.items + at * (fresh->width - table->keys.width), row, is_new);
-    if (is_new) table->rows.sets[row] = (BitSet){0};
-    if (!is_first)
-        return budget_push(commit->budget, &commit->late, (LateSet){table->change_places.items[row], &fresh->sets[at]});
-    table->delta.sets[table->delta.count] = fresh->sets[at];
-    copy_keys(&table->delta, fresh, table->rows.keyed, at);
+    if (!relation_has_sets(&table->rows))
+        return !table->rows.changing ||
+               merge_values(table, waiting->accumulators.items + first * count_bits(table->rows.changing), rows, count);
+    for (size_t i = 0; i < count; i++) {
+        const BitSet *set = &waiting->sets.items[first + i];
+        if (note_change(table, rows[i]))
+            table->delta.sets[table->changed_rows.count - 1] = *set;
+        else if (!budget_push(commit->budget, &commit->late, (LateSet){table->change_places.items[rows[i]], set}))
+            return false;
+    }
     return true;
 }
 
-static bool take_buffer(Commit *commit, const TableBuffer *buffer) {
+/* The keys of these rows are in place after the last. */
+static void start_rows(Table *table, size_t end) {
+    Relation *rows = &table->rows;
+    for (size_t row = rows->count; rows->changing && row < end; row++) rows->columns[rows->width][row] = (Id)row;
+    for (Columns left = rows->changing; left; left &= left - 1) {
+        Id start = table->merges[lowest_bit(left)] >= MERGE_SUM ? ZERO_ID : NO_ID;
+        if (relation_has_sets(rows))
+            memset(rows->sets + rows->count, 0, (end - rows->count) * sizeof *rows->sets);
+        else
+            for (size_t row = rows->count; row < end; row++) rows->columns[lowest_bit(left)][row] = start;
+    }
+    rows->count = end;
+}
+
+/* Gives so many keys of a map their rows, which may be new. The keys of the table's own map are all new. */
+static bool find_rows(Commit *commit, const KeyMap *map, size_t first, size_t count, uint32_t *found) {
     Table *table = commit->table;
-    const Relation *fresh = &buffer->fresh;
-    for (size_t first = 0; first < fresh->count; first += VECTOR_ROWS) {
-        uint32_t rows[VECTOR_ROWS];
-        size_t count = LESSER(fresh->count - first, (size_t)VECTOR_ROWS);
-        if (!find_rows(commit, fresh, first, count, rows) || !relation_reserve(&table->rows, commit->budget, count) ||
-            (fresh->changing && !budget_reserve(commit->budget, &table->change_places, count)))
+    Relation *rows = &table->rows;
+    size_t known = rows->count, width = map->width, number = 0;
+    if (!relation_reserve(rows, commit->budget, count)) return false;
+    for (Columns left = rows->keyed; left; left &= left - 1, number++) {
+        Id *spare = rows->columns[lowest_bit(left)] + known;
+        for (size_t i = 0; i < count; i++) spare[i] = map->keys.items[(first + i) * width + number];
+    }
+    const Id *keys[MAX_WIDTH];
+    columns_pick(rows->columns, rows->keyed, keys);
+    if (map == &table->keys)
+        for (size_t i = 0; i < count; i++) found[i] = (uint32_t)(known + i);
+    else if (!key_map_intern_all(&table->keys, commit->budget, keys, known, known + count, found))
+        return false;
+    size_t end = LESSER(known + count, (size_t)table->keys.count);
+    number = 0;
+    for (Columns left = end < known + count ? rows->keyed : 0; left; left &= left - 1, number++)
+        for (size_t row = known; row < end; row++)
+            rows->columns[lowest_bit(left)][row] = table->keys.keys.items[row * width + number];
+    start_rows(table, end);
+    return true;
+}
+
+static bool may_take_more(const Commit *commit, size_t taken) {
+    return taken % (64 * VECTOR_ROWS) != 63 * VECTOR_ROWS || workspace_may_go_on(commit->table->workspace);
+}
+
+static bool take_buffer(Commit *commit, TableBuffer *buffer) {
+    Table *table = commit->table;
+    for (size_t first = 0; first < buffer->rows.count; first += VECTOR_ROWS)
+        if (!take_waiting(commit, &buffer->for_rows, first, buffer->rows.items + first,
+                          LESSER(buffer->rows.count - first, (size_t)VECTOR_ROWS)) ||
+            !may_take_more(commit, first))
             return false;
-        for (size_t i = 0; fresh->changing && i < count; i++) prefetch(&table->change_places.items[rows[i]]);
-        for (size_t i = 0; i < count; i++)
-            if (!take_row(commit, buffer, first + i, rows[i])) return false;
-        if (first % (64 * VECTOR_ROWS) == 63 * VECTOR_ROWS && !workspace_may_go_on(table->workspace)) return false;
+    KeyMap *map = &buffer->keys;
+    if (!table->keys.count && map->count) {
+        key_map_free(&table->keys, commit->budget);
+        table->keys = *map;
+        *map = (KeyMap){.width = map->width};
+        map = &table->keys;
+        if (!relation_reserve(&table->rows, commit->budget, map->count + LESSER(map->count, (uint32_t)VECTOR_ROWS)))
+            return false;
+    }
+    for (size_t first = 0; first < map->count; first += VECTOR_ROWS) {
+        uint32_t rows[VECTOR_ROWS];
+        size_t count = LESSER(map->count - first, (size_t)VECTOR_ROWS);
+        if (!find_rows(commit, map, first, count, rows) ||
+            !take_waiting(commit, &buffer->for_keys, first, rows, count) || !may_take_more(commit, first))
+            return false;
     }
     return true;
 }
@@ -256,26 +321,35 @@ static bool commit_sets(Commit *commit) {
 
 static bool take_buffers(Commit *commit, size_t waiting) {
     Table *table = commit->table;
-    bool has_sets = relation_has_sets(&table->rows), merges = table->rows.changing && !has_sets;
-    if (has_sets) table->changed_rows.count = 0;
-    if ((!merges && !relation_reserve(&table->delta, commit->budget, waiting)) ||
-        (table->rows.changing && !budget_reserve(commit->budget, &table->changed_rows, waiting)))
-        return false;
+    Rows *changed = &table->changed_rows;
+    bool has_sets = relation_has_sets(&table->rows);
+    if (has_sets) changed->count = 0;
+    if (has_sets && !relation_reserve(&table->delta, commit->budget, waiting)) return false;
     for (size_t i = 0; i < table->buffers.count; i++)
         if (!take_buffer(commit, table->buffers.items[i])) return false;
-    return has_sets ? commit_sets(commit) : !merges || release_changes(table);
+    if (has_sets) return gather_delta(table, changed->items, changed->count) && commit_sets(commit);
+    if (lists_changes(commit)) return release_changes(table);
+    Id *added[MAX_WIDTH];
+    for (uint32_t i = 0; i < table->rows.width; i++) added[i] = table->rows.columns[i] + commit->known;
+    return relation_append(&table->delta, commit->budget, added, NULL, table->rows.count - commit->known);
 }
 
 static size_t count_waiting(const Table *table) {
     size_t waiting = 0;
-    for (size_t i = 0; i < table->buffers.count; i++) waiting += table->buffers.items[i]->fresh.count;
+    for (size_t i = 0; i < table->buffers.count; i++) waiting += buffer_count(table->buffers.items[i]);
     return waiting;
+}
+
+static void buffer_empty(TableBuffer *buffer, Budget *budget) {
+    key_map_clear(&buffer->keys, budget);
+    buffer->rows.count = buffer->for_rows.accumulators.count = buffer->for_rows.sets.count = 0;
+    buffer->for_keys.accumulators.count = buffer->for_keys.sets.count = 0;
 }
 
 bool table_has_waiting(const Table *table) { return count_waiting(table); }
 
 bool table_commit(Table *table) {
-    Commit commit = {table, .budget = table->workspace->budget};
+    Commit commit = {table, .budget = table->workspace->budget, .known = table->rows.count};
     size_t waiting = count_waiting(table);
     if (table->delta.count) relation_clear(&table->delta, commit.budget);
     if (table->delta.capacity > KEPT_ROWS + 2 * waiting) relation_release(&table->delta, commit.budget);
@@ -284,9 +358,7 @@ bool table_commit(Table *table) {
     budget_free(commit.budget, commit.late.items);
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];
-        if (buffer->fresh.capacity > KEPT_ROWS) buffer_release(buffer, commit.budget);
-        key_map_clear(&buffer->keys, commit.budget);
-        buffer->fresh.count = buffer->accumulators.count = buffer->new_places.count = 0;
+        (waiting > KEPT_ROWS ? buffer_release : buffer_empty)(buffer, commit.budget);
         bit_store_clear(&buffer->stores[buffer->turn ^= 1]);
     }
     for (Table *layout = table->rows.layouts; is_taken && layout; layout = layout->next_layout)
@@ -307,7 +379,6 @@ static bool add_new_key(Table *table, const Relation *new_keys, size_t at) {
     const Id *keys[MAX_WIDTH];
     columns_pick(new_keys->columns, table->rows.keyed, keys);
     copy_keys(&table->rows, new_keys, table->rows.keyed, at);
-    table->change_places.items[table->change_places.count++] = NO_KEY;
     return key_map_intern(&table->keys, table->workspace->budget, keys, at) != NO_KEY;
 }
 
@@ -319,7 +390,7 @@ static void count_set(Relation *relation, const BitSet *set) {
 static bool add_to_delta(Table *table, size_t row) {
     Budget *budget = table->workspace->budget;
     Relation *delta = &table->delta;
-    if (!relation_reserve(delta, budget, 1) || !budget_reserve(budget, &table->changed_rows, 1)) return false;
+    if (!relation_reserve(delta, budget, 1) || !prepare_changes(table, 1)) return false;
     note_change(table, (uint32_t)row);
     delta->sets[delta->count] = bit_set_trimmed(table->rows.sets[row]);
     count_set(delta, &delta->sets[delta->count]);
@@ -331,9 +402,7 @@ bool table_return_sets(Table *table, const Relation *new_keys, const BitSet *set
     Budget *budget = table->workspace->budget;
     Relation *rows = &table->rows;
     size_t known = rows->count;
-    if (!relation_reserve(rows, budget, new_keys->count) ||
-        !budget_reserve(budget, &table->change_places, new_keys->count))
-        return false;
+    if (!relation_reserve(rows, budget, new_keys->count)) return false;
     rows->tuple_count = rows->block_count = 0;
     for (size_t at = 0; at < known + new_keys->count; at++) {
         if (!sets[at].size) continue;

@@ -107,7 +107,9 @@ bool values_expand(const Values *values, Cell value, Cells *term);
 bool values_order_any(const Values *values, Id a, Id b, int *order);
 static inline bool values_order(const Values *values, Id a, Id b, int *order) {
     *order = (a > b) - (a < b);
-    return id_is_integer(a & b) || values_order_any(values, a, b, order);
+    if (id_is_integer(a & b)) return true;
+    return (*order = cells_rough_order(values_cell(values, a), values_cell(values, b))) ||
+           values_order_any(values, a, b, order);
 }
 
 /* ---- And these need it alone. NO_ID if there is no room. ---- */

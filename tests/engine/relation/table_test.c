@@ -1,6 +1,7 @@
 /* Tables of pairs in every layout, beside a plain matrix. */
 #include "api/query.h"
 #include "engine/datalog/evaluation.h"
+#include "engine/relation/grouping.h"
 #include "engine/relation/layout.h"
 #include "engine/relation/ordering.h"
 #include "tests/support/support.h"
@@ -117,6 +118,138 @@ static void merged_columns_keep_the_least_the_greatest_and_the_sum(void **state)
     table_destroy(table);
 }
 
+enum { GROUPS = 40000 };
+
+typedef struct {
+    int64_t sum, greatest;
+    unsigned last_round; /* 0 if it has had no value */
+} Group;
+
+/* The first key column is the group's number times `gap`, and any other is a part of that number. */
+static void add_to_groups(Table *table, Random *random, uint32_t gap, Group *groups, unsigned round) {
+    Id keys[VECTOR_ROWS], parts[VECTOR_ROWS], values[VECTOR_ROWS];
+    size_t count = 1 + random_below(random, VECTOR_ROWS);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t number = random_below(random, GROUPS / ROUNDS * round);
+        int64_t value = ((int64_t)random_below(random, 1U << 30) - (1 << 29)) / (number % 2 ? 1 : 1 << 20);
+        Group *group = &groups[number];
+        *group = (Group){group->sum + value, group->last_round ? GREATER(group->greatest, value) : value, round};
+        keys[i] = ZERO_ID + number * gap;
+        parts[i] = ZERO_ID + number % 7;
+        values[i] = (Id)(ZERO_ID + value);
+    }
+    Id *columns[] = {values, values, keys, parts, parts};
+    assert_true(table_add_tuples(table, random_below(random, WORKERS), columns, NULL, count));
+}
+
+/* The relation has each group that has had a value from round `first` on, once. */
+static void assert_groups(const Values *values, const Relation *relation, uint32_t gap, const Group *groups,
+                          unsigned first) {
+    static bool is_seen[GROUPS];
+    size_t count = 0;
+    memset(is_seen, 0, sizeof is_seen);
+    for (size_t i = 0; i < GROUPS; i++) count += groups[i].last_round >= first;
+    assert_int_equal(relation->count, count);
+    for (size_t row = 0; row < count; row++) {
+        uint32_t number = (relation->columns[2][row] - ZERO_ID) / gap;
+        assert_true(!is_seen[number] && groups[number].last_round >= first);
+        is_seen[number] = true;
+        assert_int_equal(values_cell(values, relation->columns[0][row]), cell_integer(groups[number].sum));
+        assert_int_equal(id_integer_value(relation->columns[1][row]), groups[number].greatest);
+        for (uint32_t i = 3; i < relation->width; i++)
+            assert_int_equal(relation->columns[i][row], ZERO_ID + number % 7);
+    }
+}
+
+static void many_groups_are_merged_whatever_their_keys(void **state) {
+    Workspace *workspace = ((Bench *)*state)->workspace;
+    static Group groups[GROUPS];
+    Random random = {4};
+    for (uint32_t form = 0; form < 4; form++) {
+        uint32_t gap = form ? 20011 : 1;
+        Table *table = table_create(workspace, 2 + GREATER(form, 1U), (Merge[5]){MERGE_SUM, MERGE_MAX}, NO_COLUMN);
+        memset(groups, 0, sizeof groups);
+        assert_true(table_prepare(table, WORKERS));
+        for (unsigned round = 1; round <= ROUNDS; round++) {
+            for (unsigned left = round % 3 == 2 ? 2 : 200; left; left--)
+                add_to_groups(table, &random, gap, groups, round);
+            assert_true(table_commit(table));
+            assert_groups(&workspace->values, &table->rows, gap, groups, 1);
+            assert_groups(&workspace->values, &table->delta, gap, groups, round);
+        }
+        table_destroy(table);
+    }
+}
+
+static void growing_groups_take_the_room_that_others_have_left(void **state) {
+    enum { KEYS = 300, SIZE = 64 };
+    Budget *budget = ((Bench *)*state)->workspace->budget;
+    Relation relation;
+    relation_init(&relation, 2);
+    relation.is_growing = true;
+    Grouping *grouping = grouping_of(&relation, budget, (GroupingShape){.keys = 1, .values = 2});
+    for (Id first = 0; first < KEYS; first += 3) {
+        for (Id value = 0; value < 3 * SIZE; value++)
+            assert_true(
+                relation_append(&relation, budget, (Id *[]){&(Id){first + value % 3}, &(Id){first + value}}, NULL, 1));
+        assert_true(grouping_update(grouping, budget));
+    }
+    for (Id key = 0, group; key < KEYS; key++) {
+        grouping_look_up(grouping, (const Id *[]){&key}, 1, &group);
+        assert_int_equal(grouping->ends[group] - grouping->starts[group], SIZE);
+        for (Id i = 0; i < SIZE; i++)
+            assert_int_equal(grouping->entries.items[grouping->starts[group] + i], key + 3 * i);
+    }
+    assert_in_range(grouping->entries.count, relation.count, relation.count + (size_t)3 * SIZE);
+    relation_release(&relation, budget);
+}
+
+/* Does not depend on the order of the rows. */
+static uint64_t digest_of(const Relation *relation) {
+    uint64_t sum = 0;
+    for (size_t row = 0; row < relation->count; row++) {
+        uint64_t hash = relation->is_weighted ? relation->weights[row] : 1;
+        for (uint32_t i = 0; i < relation->width; i++) hash = hash_word(hash ^ hash >> 31) + relation->columns[i][row];
+        sum += hash_word(hash ^ hash >> 31);
+    }
+    return sum;
+}
+
+/* Of few letters, zero among them, so that names tie for long. Most start with one of a few paths. */
+static Id random_name(Values *values, Random *random, uint32_t letters, uint32_t paths) {
+    static const char *const starts[] = {"http://example.org/things/", "http://example.org/", "", "http://\xc3\xa9"};
+    char name[64];
+    size_t size =
+        (size_t)snprintf(name, sizeof name, "%s", starts[random_below(random, 1 + random_below(random, paths))]);
+    for (uint32_t left = random_below(random, 24); left; left--)
+        name[size++] = (char)(random_below(random, letters) * 4);
+    return values_intern(values, symbols_functor(values->symbols, (Text){name, size}, 0));
+}
+
+static void threads_sort_names_by_their_bytes(void **state) {
+    enum { NAMES = 25000 };
+    Workspace *workspace = ((Bench *)*state)->workspace;
+    Values *values = &workspace->values;
+    Random random = {5};
+    for (uint32_t turn = 0; turn < 8; turn++) {
+        Relation relation;
+        relation_init(&relation, 1);
+        assert_true(relation_reserve(&relation, workspace->budget, NAMES));
+        while (relation.count < NAMES)
+            relation.columns[0][relation.count++] = random_name(values, &random, turn % 2 ? 2 : 32, 1 + turn / 2);
+        uint64_t digest = digest_of(&relation);
+        assert_true(relation_sort(workspace, &relation));
+        assert_int_equal(digest_of(&relation), digest);
+        for (const Id *id = relation.columns[0] + 1; id < relation.columns[0] + NAMES; id++) {
+            Text a = cell_text(values->symbols, values_cell(values, id[-1]));
+            Text b = cell_text(values->symbols, values_cell(values, *id));
+            int order = memcmp(a.bytes, b.bytes, LESSER(a.size, b.size));
+            assert_true(order < 0 || (!order && a.size <= b.size));
+        }
+        relation_release(&relation, workspace->budget);
+    }
+}
+
 static Id random_value(Values *values, Random *random, uint32_t kind, uint32_t spread) {
     int64_t number = random_below(random, spread);
     char name[32];
@@ -129,17 +262,6 @@ static Id random_value(Values *values, Random *random, uint32_t kind, uint32_t s
     Text text = {name, (size_t)snprintf(name, sizeof name, "a long name %d", (int)number)};
     Cell term[] = {CELL_CONS, symbols_functor(values->symbols, text, 0), cell_integer(number % 3)};
     return values_intern_term(values, term + (kind == 3));
-}
-
-/* Does not depend on the order of the rows. */
-static uint64_t digest_of(const Relation *relation) {
-    uint64_t sum = 0;
-    for (size_t row = 0; row < relation->count; row++) {
-        uint64_t hash = relation->is_weighted ? relation->weights[row] : 1;
-        for (uint32_t i = 0; i < relation->width; i++) hash = hash_word(hash ^ hash >> 31) + relation->columns[i][row];
-        sum += hash_word(hash ^ hash >> 31);
-    }
-    return sum;
 }
 
 static void rows_of_any_width_and_kind_are_sorted(void **state) {
@@ -184,6 +306,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_pair_is_in_one_delta_and_in_every_layout),
         cmocka_unit_test(merged_columns_keep_the_least_the_greatest_and_the_sum),
+        cmocka_unit_test(many_groups_are_merged_whatever_their_keys),
+        cmocka_unit_test(growing_groups_take_the_room_that_others_have_left),
+        cmocka_unit_test(threads_sort_names_by_their_bytes),
         cmocka_unit_test(rows_of_any_width_and_kind_are_sorted),
     };
     return cmocka_run_group_tests(tests, open_bench, close_bench);
