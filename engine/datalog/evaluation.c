@@ -21,7 +21,9 @@ struct Evaluation {
     /* The open question: */
     ARRAY(Join *) joins; /* one for each rule, unless its rows are sorted */
     size_t current;      /* of those, or of these */
+    uint32_t width;
     Relation sorted;
+    Columns held; /* the columns of the answers that it has */
     Columns open;
     SequenceCursor sequence;
     Cells cells;
@@ -190,20 +192,40 @@ bool evaluation_count(Evaluation *evaluation, const Question *question, uint64_t
     return true;
 }
 
-static bool gather_and_sort(Evaluation *evaluation, const Question *question) {
+/* In no fixed order, and without the open columns. */
+static bool gather_rules(Evaluation *evaluation, const Question *question, bool counts_repeats) {
+    evaluation->held &= ~question->open;
+    relation_init(&evaluation->sorted, count_bits(evaluation->held));
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
-        uint8_t variables[MAX_WIDTH];
-        head_variables(rule, variables);
+        uint8_t variables[MAX_WIDTH], *variable = variables;
+        for (Columns left = evaluation->held; left; left &= left - 1)
+            *variable++ = (uint8_t)rule->head.cells[lowest_bit(left)];
         Meter meter;
         size_t before = evaluation->sorted.count;
         meter_start(&meter, &evaluation->workspace, rule, NULL);
-        Join *join = open_rule(evaluation, rule, false);
+        Join *join = open_rule(evaluation, rule, counts_repeats);
         bool has_run = join && join_into_relation(join, variables, &evaluation->sorted);
         if (!finish_rule(evaluation, &meter, join, evaluation->sorted.count - before, has_run)) return false;
     }
-    if (!relation_sort(&evaluation->workspace, &evaluation->sorted)) return false;
+    return true;
+}
+
+static bool gather_set(Evaluation *evaluation, const Question *question) {
+    if (!gather_rules(evaluation, question, false) || !relation_sort(&evaluation->workspace, &evaluation->sorted))
+        return false;
     relation_drop_repeats(&evaluation->sorted);
     return true;
+}
+
+/* For a sequence whose keys leave no ties. */
+static bool gather_by_keys(Evaluation *evaluation, const Question *question) {
+    const Sequence *sequence = &question->sequence;
+    if (!gather_rules(evaluation, question, true)) return false;
+    SortKey keys[MAX_WIDTH];
+    for (uint32_t i = 0; i < sequence->key_count; i++)
+        keys[i] =
+            (SortKey){count_bits(evaluation->held & all_columns(sequence->keys[i].column)), sequence->keys[i].descends};
+    return relation_sort_by(&evaluation->workspace, &evaluation->sorted, keys, sequence->key_count);
 }
 
 static bool gather_rule(Evaluation *evaluation, const Rule *rule, const Sequence *sequence) {
@@ -215,7 +237,7 @@ static bool gather_rule(Evaluation *evaluation, const Rule *rule, const Sequence
     return finish_rule(evaluation, &meter, join, evaluation->sorted.count, has_run);
 }
 
-static bool gather_sequence(Evaluation *evaluation, const Question *question) {
+static bool gather_in_order(Evaluation *evaluation, const Question *question) {
     const Sequence *sequence = &question->sequence;
     const Relation *rows = &evaluation->sorted;
     CutOffRule cut;
@@ -224,7 +246,13 @@ static bool gather_sequence(Evaluation *evaluation, const Question *question) {
         return false;
     uint64_t answers = 0;
     for (size_t i = 0; i < rows->count; i++) answers = weight_sum(answers, rows->weights[i]);
-    if (answers < sequence_end(sequence) && !gather_rule(evaluation, question->rules, sequence)) return false;
+    return answers >= sequence_end(sequence) || gather_rule(evaluation, question->rules, sequence);
+}
+
+static bool gather_sequence(Evaluation *evaluation, const Question *question) {
+    const Sequence *sequence = &question->sequence;
+    if (!(question->rules->keeps_order || sequence->most ? gather_in_order : gather_by_keys)(evaluation, question))
+        return false;
     Bytes *plan = evaluation->workspace.context->plan;
     if (!plan || !sequence->key_count) return true;
     return sequence->most && !sequence->is_distinct
@@ -238,10 +266,16 @@ bool evaluation_open(Evaluation *evaluation, const Question *question) {
         !budget_reserve(&evaluation->budget, &evaluation->cells, (size_t)width * VECTOR_ROWS + 1))
         return false;
     relation_init(&evaluation->sorted, width);
+    evaluation->held = all_columns(evaluation->width = width);
     evaluation->open = question->open;
     evaluation->sequence.sequence = question->sequence;
-    if (question->is_sorted) return gather_and_sort(evaluation, question);
-    if (question->sequence.is_gathered) return gather_sequence(evaluation, question);
+    if (question->is_sorted || question->sequence.is_gathered) {
+        Crew crew;
+        crew_gather(&crew);
+        bool is_gathered = (question->is_sorted ? gather_set : gather_sequence)(evaluation, question);
+        crew_dismiss(&crew);
+        return is_gathered;
+    }
     for (size_t i = 0; i < question->rule_count; i++) {
         Meter meter;
         meter_start(&meter, &evaluation->workspace, &question->rules[i], NULL);
@@ -270,14 +304,15 @@ static bool step_sorted(Evaluation *evaluation, AnswerRows *rows) {
     Id *columns[MAX_WIDTH];
     rows->count = LESSER(sorted->count - evaluation->current, (size_t)VECTOR_ROWS);
     if ((rows->is_end = !rows->count)) return true;
-    for (uint32_t i = 0; i < rows->width; i++) columns[i] = sorted->columns[i] + evaluation->current;
+    for (uint32_t i = 0, own = 0; i < rows->width; i++)
+        columns[i] = evaluation->held >> i & 1 ? sorted->columns[own++] + evaluation->current : NULL;
     rows->weights = sorted->is_weighted ? sorted->weights + evaluation->current : NULL;
     evaluation->current += rows->count;
     return decode(evaluation, columns, rows) && workspace_may_go_on(&evaluation->workspace);
 }
 
 bool evaluation_step(Evaluation *evaluation, AnswerRows *rows) {
-    *rows = (AnswerRows){.width = evaluation->sorted.width, .cells = evaluation->cells.items};
+    *rows = (AnswerRows){.width = evaluation->width, .cells = evaluation->cells.items};
     if ((rows->is_end = sequence_is_over(&evaluation->sequence))) return true;
     if (!evaluation->joins.count) return step_sorted(evaluation, rows);
     if ((rows->is_end = evaluation->current == evaluation->joins.count)) return true;

@@ -107,6 +107,7 @@ typedef struct {
     Budget *budget;
     const uint8_t *variables;
     Relation *relation;
+    bool counts_repeats;
 } RelationSink;
 
 static bool append(void *context, unsigned worker, const Bindings *bindings) {
@@ -115,13 +116,15 @@ static bool append(void *context, unsigned worker, const Bindings *bindings) {
     Id *columns[MAX_WIDTH];
     pick_columns(bindings, sink->variables, sink->relation->width, columns);
     pthread_mutex_lock(&sink->lock);
-    bool is_added = relation_append(sink->relation, sink->budget, columns, bindings->weights, bindings->count);
+    bool is_added = (!sink->counts_repeats || !bindings->weights || relation_weigh(sink->relation, sink->budget)) &&
+                    relation_append(sink->relation, sink->budget, columns, bindings->weights, bindings->count);
     pthread_mutex_unlock(&sink->lock);
     return is_added;
 }
 
 bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation) {
-    RelationSink sink = {PTHREAD_MUTEX_INITIALIZER, join->conjunction.workspace->budget, variables, relation};
+    RelationSink sink = {PTHREAD_MUTEX_INITIALIZER, join->conjunction.workspace->budget, variables, relation,
+                         join->conjunction.counts_repeats};
     return join_run(join, append, &sink);
 }
 

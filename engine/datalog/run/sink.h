@@ -9,7 +9,7 @@ bool join_into_table(Join *join, const uint8_t *variables, Table *table);
 /* The same for a table whose last column is MERGE_ORDERED_SUM. */
 bool join_into_ordered_sums(Join *join, const uint8_t *variables, Table *table);
 
-/* In no fixed order. */
+/* In no fixed order. The relation gets weights if some answer needs one. */
 bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation);
 
 /* Adds the number of answers to `*count`, stopping once that reaches `limit`. */
