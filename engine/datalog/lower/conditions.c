@@ -54,10 +54,14 @@ static bool evaluate(Branch *branch, Subgoal goal) {
     if (!expression_lower(branch, subgoal_argument(goal, 1), 1, 0, &lowered) ||
         !branch_flatten(branch, subgoal_argument(goal, 0), &result))
         return false;
-    /* The least or the greatest of some floats needs the function's check that each is a number. */
+    /* The least or the greatest of some floats needs the function's check that each is a number. A variable's own
+     * value goes on in place of the result, which would have to be hashed. */
     bool is_extremum = branch->subprogram && branch->subprogram->purpose > PURPOSE_SUM && !branch->pending.count;
-    if (is_extremum && lowered.kinds & KIND_BIT(FDX_FLOAT)) lowered.literal.may_raise = true;
-    Cell value = lowered.literal.may_raise && lowered.literal.count > 1 ? NO_CELL : lowered.value;
+    Cell value = lowered.literal.may_raise && lowered.literal.count > 1 ? NO_CELL : lowered.value, unused;
+    if (is_extremum && lowered.kinds & KIND_BIT(FDX_FLOAT)) {
+        lowered.literal.may_raise = true;
+        if (cell_is_variable(value) && !add_result(branch, &lowered, &unused)) return false;
+    }
     return (value != NO_CELL || add_result(branch, &lowered, &value)) && branch_unify(branch, result, value);
 }
 

@@ -1,6 +1,6 @@
 #include "engine/datalog/plan/reading.h"
 
-enum { BLOCK_ROWS = 1024, JOB_ROWS = 16 * BLOCK_ROWS, SPREAD_ROWS = 2 * JOB_ROWS };
+enum { BLOCK_ROWS = 1024, JOB_ROWS = 16 * BLOCK_ROWS, SPREAD_ROWS = 2 * JOB_ROWS, ROWS_FOR_ENTRY = 2 };
 
 /* Some found rows, and where they go. */
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
     Relation *relation;
     ARRAY(ReadingJob) jobs;
     Id first_copies[MAX_WIDTH]; /* of each column; 0 for one that has none */
+    Id *code_ids[MAX_WIDTH];    /* of each entry in a column's dictionary, in the first found part; or NULL */
 } RelationReading;
 
 /* One thread's buffers. */
@@ -68,6 +69,26 @@ static bool read_cells(const RowFinder *finder, PartRows block, uint32_t column,
     return at == block.count;
 }
 
+static const Packed *stored_column(const RowFinder *finder, const Part *part, uint32_t column) {
+    uint32_t path = finder_paths(finder, part)[finder->view->places[column]];
+    return path == NO_PATH ? NULL : &part->segment.columns[path];
+}
+
+static void translate_codes(const RowFinder *finder, PartRows block, uint32_t column, const Id *code_ids, Id *ids) {
+    Packed bare = *stored_column(finder, block.part, column);
+    bare.dictionary = NULL;
+    bare.header.base = 0;
+    uint64_t codes[BLOCK_ROWS];
+    if (block.is_listed)
+        packed_gather_codes(&bare, finder->listed.items + block.first, block.count, codes);
+    else
+        packed_read(&bare, block.first, block.count, codes);
+    for (size_t i = 0; i < block.count; i++) {
+        if (UNLIKELY(codes[i] > bare.header.max_code)) (void)packed_cell_of_code(&bare, codes[i]); /* notes the fault */
+        ids[i] = code_ids[LESSER(codes[i], bare.header.max_code)];
+    }
+}
+
 static bool read_ids(const RelationReading *reading, PartRows block, uint32_t column, RowBuffers *buffers,
                      size_t place) {
     const RowFinder *finder = reading->finder;
@@ -79,6 +100,10 @@ static bool read_ids(const RelationReading *reading, PartRows block, uint32_t co
     }
     if (column == reading->key_column && block.first + block.count <= finder->owners.count) {
         for (size_t i = 0; i < block.count; i++) ids[i] = reading->keys[finder->owners.items[block.first + i]];
+        return true;
+    }
+    if (reading->code_ids[column] && block.part == finder->found.items->part && !block.are_codes) {
+        translate_codes(finder, block, column, reading->code_ids[column], ids);
         return true;
     }
     Cell cells[BLOCK_ROWS];
@@ -119,6 +144,28 @@ static void make_copies(RelationReading *reading, size_t count) {
     }
 }
 
+/* Values that have no ids of their own are hashed once for each entry of a dictionary, rather than for each row. */
+static bool intern_dictionary(RelationReading *reading, uint32_t column) {
+    Workspace *workspace = reading->finder->workspace;
+    const PartRows *found = reading->finder->found.items;
+    const Packed *stored = stored_column(reading->finder, found->part, column);
+    if (!stored || !stored->dictionary || stored->header.has_gaps || stored->header.kinds & ~KINDS_OF_CONSTANTS ||
+        found->part->segment.residue || found->are_codes || reading->first_copies[column] ||
+        stored->header.max_code >= found->count / ROWS_FOR_ENTRY ||
+        values_has_own_id(&workspace->values, packed_cell_of_code(stored, 0)))
+        return true;
+    size_t count = stored->header.max_code + 1;
+    Id *ids = reading->code_ids[column] = budget_allocate(workspace->budget, count, sizeof *ids);
+    for (size_t first = 0; ids && first < count; first += BLOCK_ROWS) {
+        Cell cells[BLOCK_ROWS];
+        size_t size = LESSER(count - first, (size_t)BLOCK_ROWS);
+        for (size_t i = 0; i < size; i++) cells[i] = packed_cell_of_code(stored, first + i);
+        if (!values_intern_all(&workspace->values, cells, size, ids + first) || !workspace_may_go_on(workspace))
+            return false;
+    }
+    return ids;
+}
+
 static bool fill(RelationReading *reading) {
     const RowFinder *finder = reading->finder;
     Budget *budget = finder->workspace->budget;
@@ -135,6 +182,8 @@ static bool fill(RelationReading *reading) {
     if (!relation_reserve(reading->relation, budget, count)) return false;
     reading->relation->count = count;
     if (!reading->keys) make_copies(reading, count);
+    for (uint32_t column = 0; count && !reading->keys && column < reading->relation->width; column++)
+        if (!intern_dictionary(reading, column)) return false;
     unsigned threads = count >= SPREAD_ROWS ? workspace_threads(finder->workspace) : 1;
     return threads_each(threads, reading->jobs.count, run_job, reading, NULL) == FDX_OK;
 }
@@ -154,6 +203,7 @@ Relation *read_found_rows(RowFinder *finder, uint32_t column, KeyMap *keys) {
                                .relation = relation_create(budget, finder->view->selection.width)};
     bool is_read = reading.relation && fill(&reading);
     array_free(&reading.jobs);
+    for (uint32_t i = 0; i < finder->view->selection.width; i++) memory_free(reading.code_ids[i]);
     if (is_read && keys) pass_on_numbers(finder, column, keys, reading.relation);
     if (is_read) return reading.relation;
     relation_destroy(reading.relation, budget);

@@ -144,7 +144,7 @@ static bool apply_function(Stage *stage) {
         count += result != NO_CELL;
     }
     stage->out.count = count;
-    if (!has_result) return true;
+    if (!has_result || (is_new(stage, 0) && !(stage->step->keeps & stage->step->binds))) return true;
     if (is_new(stage, 0)) return values_intern_all(values, call.results, count, made_column(stage, 0));
     stage->out.count = 0;
     values_lock(values, false);

@@ -74,7 +74,29 @@ static void a_ranking_reads_few_rows_and_a_sum_hashes_none(void **state) {
     /* A hash table of the amounts alone would take 8 MB. */
     fdx_query_options tight = {.size = sizeof tight, .threads = 1, .memory = 7 << 20};
     assert_true(explanation_has_with(db, sum, &tight, "estimated 200000, actual 200000"));
+    assert_true(
+        explanation_has_with(db, "aggregate(max(A), paid(K, A), M)", &tight, "estimated 200000, actual 200000"));
     fdx_close(db);
+}
+
+static void the_least_and_the_greatest_float_are_the_solvers(void **state) {
+    (void)state;
+    static const char *const odd[] = {"1.0", "1.5NaN", "1.0Inf", "-0.0", "1.0e300"};
+    for (size_t i = 0; i < COUNT_OF(odd); i++) {
+        Random random = {i};
+        Bytes text = {0};
+        for (unsigned row = 0; row < 3000; row++) {
+            add_text(&text, "paid(%u, %u.5).\n", random_below(&random, 300), random_below(&random, 1U << 30));
+            if (row % 1000 == 500)
+                add_text(&text, "paid(%u, %s). paid(301, 0.0). paid(301, %s).\n", row % 7, odd[i], odd[i]);
+        }
+        fdx_db *db = load_text(text.items);
+        assert_joins_agree(db, "aggregate(max(A), paid(K, A), M)", false);
+        assert_joins_agree(db, "aggregate(r(min(A), count), paid(K, A), M)", false);
+        assert_joins_agree(db, "paid(K, B), K < 3, aggregate_all(min(A), (paid(K, A), A > B), M)", false);
+        fdx_close(db);
+        array_free(&text);
+    }
 }
 
 /* The solver has made symbols of its own, which backtracking frees, by the time that the evaluator brings these. */
@@ -116,6 +138,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(copies_and_cutoffs_change_no_answer),
         cmocka_unit_test(a_result_keeps_the_symbol_that_it_brings),
+        cmocka_unit_test(the_least_and_the_greatest_float_are_the_solvers),
         cmocka_unit_test(copies_do_not_pile_up),
         cmocka_unit_test(a_ranking_reads_few_rows_and_a_sum_hashes_none),
     };

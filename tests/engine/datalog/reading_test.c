@@ -32,7 +32,25 @@ static void shared_scans_give_the_solvers_answers_in_its_order(void **state) {
     }
 }
 
+static void a_dictionary_of_large_numbers_gives_each_row_its_own(void **state) {
+    (void)state;
+    static const char *const goals[] = {"aggregate(count, N^F^seen(N, K, F), C)",
+                                        "aggregate(sum(N), K^seen(N, K, F), S)", "seen(N, K, F), N > 900, noted(K)",
+                                        "noted(F), \\+ seen(_, _, F)"};
+    Random random = {3};
+    Bytes text = {0};
+    for (uint32_t i = 0; i < SALES; i++)
+        add_text(&text, "seen(%u, %u0000000000007, %u.25).\n", i, 1 + random_below(&random, 1500),
+                 random_below(&random, 200));
+    for (uint32_t i = 1; i < BUYERS; i += 3) add_text(&text, "noted(%u0000000000007). noted(%u.25).\n", i, i);
+    fdx_db *db = load_text(text.items);
+    for (size_t i = 0; i < COUNT_OF(goals); i++) assert_joined(db, goals[i], "", false);
+    fdx_close(db);
+    array_free(&text);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(shared_scans_give_the_solvers_answers_in_its_order)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(shared_scans_give_the_solvers_answers_in_its_order),
+                                       cmocka_unit_test(a_dictionary_of_large_numbers_gives_each_row_its_own)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
