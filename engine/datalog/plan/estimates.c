@@ -86,7 +86,10 @@ static Way way_by(const Planner *planner, const Input *input, uint32_t set_colum
                                 .keeps_order = planner->conjunction->rule->keeps_order};
     way.shape.only_tests = way.shape.keys && !way.shape.values &&
                            (input->is_negated || !(planner->conjunction->counts_repeats || way.shape.keeps_order));
-    way.fan_out = narrowed(planner, input, way.relation ? way.relation : input->relation, rows, way.shape.keys);
+    /* A sample of rows with sets misses the skew of their tuples, which would flatter a layout that is yet to be made.
+     */
+    Relation *sampled = way.relation ? way.relation : layout_held(input->relation, NO_COLUMN);
+    way.fan_out = narrowed(planner, input, sampled ? sampled : input->relation, rows, way.shape.keys);
     if (way.looks_up) way.fan_out = LESSER(way.fan_out, 1.0);
     if (!way.looks_up && !scans)
         way.building += way.relation ? planner_grouping_cost(planner, input, way.relation, way.shape) : rows;
