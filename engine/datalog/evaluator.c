@@ -120,7 +120,7 @@ static bool import_given(Evaluator *evaluator, GivenRows rows) {
     return true;
 }
 
-static bool lower(Evaluator *evaluator, const GoalRequest *request, Columns unread) {
+static bool lower(Evaluator *evaluator, const GoalRequest *request) {
     Evaluator *last = evaluator->context->evaluator;
     if (last && last != evaluator && last->evaluation && !last->is_open &&
         (!evaluator->evaluation ||
@@ -147,9 +147,11 @@ static bool lower(Evaluator *evaluator, const GoalRequest *request, Columns unre
                         .counts_repeats = request->order != WANTS_SORTED_SET,
                         .keeps_order = request->order == WANTS_SOLVER_ORDER,
                         .is_distinct = request->order == WANTS_SORTED_SET,
-                        .unread = unread,
                         .given = request->given.count ? evaluator->given : NULL};
     if (is_sound && goal.keeps_order && !goal.given) sequence_unwrap(workspace, &goal, &sequence);
+    /* No value may go that the order or a sequence depends on. */
+    if (!goal.is_distinct && !request->is_gathered && !sequence.key_count && !sequence.is_distinct)
+        goal.unread = request->unread & all_columns(LESSER(request->width, (uint32_t)MAX_WIDTH));
     is_sound = is_sound && lowering_compile(&evaluator->lowering, &goal, &evaluator->question);
     evaluator->question.is_sorted = goal.is_distinct;
     evaluator->question.sequence = sequence;
@@ -158,35 +160,25 @@ static bool lower(Evaluator *evaluator, const GoalRequest *request, Columns unre
 }
 
 GoalOutcome evaluator_count(Evaluator *evaluator, const GoalRequest *request, uint64_t limit, uint64_t *count) {
-    if (!lower(evaluator, request, 0)) return decline(evaluator, false);
+    if (!lower(evaluator, request)) return decline(evaluator, false);
     if (!evaluation_count(evaluator->evaluation, &evaluator->question, limit, count)) return decline(evaluator, true);
     evaluator_close(evaluator);
     return GOAL_TAKEN;
 }
 
 GoalOutcome evaluator_describe(Evaluator *evaluator, const GoalRequest *request) {
-    if (!lower(evaluator, request, 0)) return decline(evaluator, false);
+    if (!lower(evaluator, request)) return decline(evaluator, false);
     if (!evaluation_describe(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
     release(evaluator);
     return GOAL_TAKEN;
 }
 
-/* No value may go that the order or a sequence depends on. */
-static Columns columns_to_spare(const GoalRequest *request, const Question *question) {
-    const Sequence *sequence = &question->sequence;
-    Columns unread = request->unread & all_columns(request->width);
-    bool needs_all = question->is_sorted || sequence->key_count || sequence->is_distinct || sequence->is_gathered;
-    return needs_all ? 0 : unread & ~question->open;
-}
-
 GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
-    if (!lower(evaluator, request, 0) ||
+    if (!lower(evaluator, request) ||
         (request->order == WANTS_SOLVER_ORDER &&
          !solver_order_judge(&evaluator->lowering, request, &evaluator->question)) ||
         !can_be_streamed(evaluator, request))
         return decline(evaluator, false);
-    Columns spared = columns_to_spare(request, &evaluator->question);
-    if (spared && !lower(evaluator, request, spared)) return decline(evaluator, false);
     if (!evaluation_open(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
     evaluator->is_open = true;
     evaluator->gives_constants = !request->given.count && !workspace_of(evaluator)->values.has_new_terms;

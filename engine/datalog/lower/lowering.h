@@ -46,7 +46,7 @@ typedef struct {
     uint32_t width; /* the values of the variables numbered below this are wanted */
     bool counts_repeats, keeps_order;
     bool is_distinct;   /* the caller will sort the answers, and drop repeats */
-    Columns unread;     /* are left open, and their values never read */
+    Columns unread;     /* are left open, and their values never read, unless the order depends on them */
     const Facts *given; /* NULL, or rows that give values to variable 0, and then to the last ones */
 } LoweredGoal;
 

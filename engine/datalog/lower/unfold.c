@@ -313,10 +313,20 @@ static bool unfold_next(Unfolder *unfolder) {
 
 /* ---- Rules ---- */
 
+/* The answers of such a call are sorted, which takes all their values. */
+static bool starts_with_table(const Branch *branch) {
+    const Literal *literal = branch->literals.items;
+    for (size_t left = branch->literals.count; left; left--, literal++)
+        if (literal_has_rows(literal) && literal_is_positive(literal)) return literal->kind == LITERAL_DERIVED;
+    return false;
+}
+
 /* As one that only a negation or an aggregate has. */
 static bool stays_open(const Unfolder *unfolder, uint32_t number) {
     const BranchVariable *variable = &unfolder->branch.variables.items[number];
-    if (unfolder->goal && unfolder->goal->unread >> number & 1) return true;
+    if (unfolder->goal && unfolder->goal->unread >> number & 1 &&
+        !(unfolder->goal->keeps_order && starts_with_table(&unfolder->branch)))
+        return true;
     return unfolder->goal && !unfolder->goal->is_distinct && variable->binding == cell_variable(number) &&
            !variable->has_value && !variable->record && !variable->is_spent;
 }

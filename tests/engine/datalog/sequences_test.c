@@ -129,6 +129,38 @@ static void values_of_mixed_kinds_come_in_the_standard_order(void **state) {
     }
 }
 
+static void print_rows(fdx_db *db, const char *goal, JoinTiming timing, Bytes *text) {
+    fdx_query *query = prepare_with(db, goal, timing, NULL);
+    fdx_output output = {.size = sizeof output, .format = "tsv", .write = collect_output, .context = text};
+    assert_int_equal(fdx_print(query, &output, NULL), FDX_OK);
+    assert_true(array_push(text, '\0'));
+    fdx_query_free(query);
+}
+
+static void variables_without_names_still_order_the_rows(void **state) {
+    (void)state;
+    static const char *const goals[] = {"total(_, N)",
+                                        "total(_, N), between(1, 2, _)",
+                                        "aggregate(count, S^line(S, _, N), C)",
+                                        "aggregate(count, S^N^line(S, G, N), _)",
+                                        "limit(9, total(_, N))",
+                                        "line(S, _, _), sale(S, _, at(_), T)",
+                                        "good(G, _, _), aggregate_all(count, line(_, G, _), _)",
+                                        "distinct((line(S, _, N), sale(S, _, _, _)))"};
+    char *folder = make_folder();
+    fdx_db *db = shop_load(&(Shop){{7}, .sales = 600}, folder);
+    for (size_t i = 0; i < COUNT_OF(goals); i++) {
+        Bytes plain = {0}, joined = {0};
+        print_rows(db, goals[i], JOINS_NEVER, &plain);
+        print_rows(db, goals[i], JOINS_AT_ONCE, &joined);
+        assert_string_equal(joined.items, plain.items);
+        array_free(&plain);
+        array_free(&joined);
+    }
+    fdx_close(db);
+    remove_folder(folder);
+}
+
 static void a_top_k_keeps_few_rows(void **state) {
     (void)state;
     Bytes text = {0};
@@ -162,6 +194,7 @@ int main(void) {
         cmocka_unit_test(random_questions_have_the_solvers_answers_in_order),
         cmocka_unit_test(threads_keep_the_order_and_the_first_of_equals),
         cmocka_unit_test(values_of_mixed_kinds_come_in_the_standard_order),
+        cmocka_unit_test(variables_without_names_still_order_the_rows),
         cmocka_unit_test(a_top_k_keeps_few_rows),
         cmocka_unit_test(a_wrapped_value_is_read_from_its_column),
     };
