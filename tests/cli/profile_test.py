@@ -144,10 +144,10 @@ class Plans(ProgramTest):
         self.assertEqual(join["steps"][-1]["rows"], 249)
         self.assertTrue(all({"estimated_rows", "seconds"} <= step.keys() for step in join["steps"]))
 
-    def test_a_recursion_shows_its_slowest_join(self):
+    def test_a_recursion_shows_its_largest_join(self):
         derive = self.plan(CHAIN + PATHS, "path(0, _)")["plan"][0]
         self.assertEqual(derive["rows"], 300)
-        self.assertIn("its slowest join", derive["steps"][0]["step"])
+        self.assertIn("its largest join", derive["steps"][0]["step"])
         self.assertIn("estimated_rows", derive["steps"][0]["steps"][0])
 
     def test_it_need_not_run(self):

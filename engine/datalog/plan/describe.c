@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_PLAN_BYTES = 1 << 20, SLOWEST_JOIN_BYTES = 8192, MAX_NAME_BYTES = 40, LETTERS = 26 };
+enum { MAX_PLAN_BYTES = 1 << 20, LARGEST_JOIN_BYTES = 2048, MAX_NAME_BYTES = 40, LETTERS = 26 };
 
 typedef struct {
     Bytes *text;
@@ -16,11 +16,11 @@ typedef struct {
     bool has_run;
 } PlanWriter;
 
-typedef struct SlowestJoin {
-    double seconds;
+typedef struct LargestJoin {
+    uint64_t bindings;
     size_t size;
-    char text[SLOWEST_JOIN_BYTES];
-} SlowestJoin;
+    char text[LARGEST_JOIN_BYTES];
+} LargestJoin;
 
 static PlanWriter writer_of(const Workspace *workspace, const Rule *rule) {
     Bytes *plan = workspace->context->plan;
@@ -207,23 +207,24 @@ static bool shows_steps(const Join *join) {
     return false;
 }
 
-void describe_if_slowest(const Join *join, Instance *instance, uint32_t place, double seconds) {
+/* By its bindings rather than its time, so that a plan does not change with the machine's load. */
+void describe_if_largest(const Join *join, Instance *instance, uint32_t place, double seconds) {
     const Workspace *workspace = join->conjunction.workspace;
     if (!shows_steps(join)) return; /* a call's seed, which would tell the reader nothing */
-    /* What a test sees must not depend on the clock, so it gets each join in turn. */
-    bool keeps_all = workspace->context->options.joins == JOINS_AT_ONCE;
-    if (!keeps_all && instance->slowest && seconds < 1.1 * instance->slowest->seconds) return;
-    if (!instance->slowest && !(instance->slowest = memory_zeroed(1, sizeof(SlowestJoin)))) return;
+    uint64_t bindings = 0;
+    for (uint32_t i = 0; i < join->plan->step_count; i++) bindings += join->plan->steps[i].work.rows;
+    if (instance->largest && bindings <= instance->largest->bindings + instance->largest->bindings / 10) return;
+    if (!instance->largest && !(instance->largest = memory_zeroed(1, sizeof(LargestJoin)))) return;
     Bytes text = {0};
     PlanWriter writer = {&text, workspace->values.symbols, join->conjunction.rule, 4, true};
-    if (bytes_append_text(&text, "  its slowest join") && write_place(&writer, join, ", for ", place) &&
+    if (bytes_format(&text, "  its largest join%s", join_is_fold(join) ? ", a fold" : "") &&
+        write_place(&writer, join, ", for ", place) &&
         plan_end_line(&text, (PlanFigures){NO_FIGURE, NO_FIGURE, plan_time(seconds)}) && write_steps(&writer, join)) {
-        SlowestJoin *slowest = instance->slowest;
-        slowest->seconds = seconds;
-        size_t start = keeps_all ? slowest->size : 0, size = LESSER(text.count, sizeof slowest->text - start);
-        while (size && text.items[size - 1] != '\n') size--;
-        memcpy(slowest->text + start, text.items, size);
-        slowest->size = start + size;
+        LargestJoin *largest = instance->largest;
+        largest->bindings = bindings;
+        largest->size = LESSER(text.count, sizeof largest->text);
+        while (largest->size && text.items[largest->size - 1] != '\n') largest->size--;
+        memcpy(largest->text, text.items, largest->size);
     }
     array_free(&text);
 }
@@ -256,7 +257,7 @@ static bool write_instance(const PlanWriter *writer, const Fixpoint *fixpoint, c
                          answers->block_count, answers->block_count == 1 ? "" : "s")) &&
            plan_end_line(writer->text,
                          (PlanFigures){NO_FIGURE, relation_tuples(answers), plan_time(instance->seconds)}) &&
-           (!instance->slowest || bytes_append(writer->text, instance->slowest->text, instance->slowest->size));
+           (!instance->largest || bytes_append(writer->text, instance->largest->text, instance->largest->size));
 }
 
 bool describe_fixpoint(Fixpoint *fixpoint, bool has_run) {
@@ -266,8 +267,8 @@ bool describe_fixpoint(Fixpoint *fixpoint, bool has_run) {
         Instance *instance = fixpoint->instances.items[i];
         writer.has_run = has_run;
         if (writer.text && (instance->rounds || !has_run)) ok = ok && write_instance(&writer, fixpoint, instance);
-        memory_free(instance->slowest);
-        instance->slowest = NULL;
+        memory_free(instance->largest);
+        instance->largest = NULL;
         instance->rounds = instance->sweeps = instance->place = 0;
         instance->seconds = 0;
     }

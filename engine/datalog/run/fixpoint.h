@@ -33,7 +33,7 @@ struct Instance {
     /* Under a call tree: */
     uint32_t place;
     double seconds;
-    struct SlowestJoin *slowest; /* under `explain` */
+    struct LargestJoin *largest; /* under `explain` */
 };
 
 /* All zeros, with a program and a budget in the pool, is ready for use. After a failure it can only be freed. */

@@ -33,6 +33,11 @@ void join_destroy(Join *join);
 /* A join whose conjunction the caller will fill in. */
 Join *join_create_empty(Workspace *workspace);
 
+/* Whether it runs only a part of its rule. */
+static inline bool join_is_fold(const Join *join) {
+    return join->conjunction.outputs != literal_variables(&join->conjunction.rule->head);
+}
+
 bool join_plan(Join *join);
 
 /* Whether it will still hold when its delta has changed. */

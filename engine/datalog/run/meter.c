@@ -141,12 +141,12 @@ void meter_note_join(Join *join, double start) {
         call_tree_weigh(meter->tree, place, step->work.rows + (step > plan->steps ? step[-1].work.rows : 0));
     }
     if (workspace->context->plan && meter->instance)
-        describe_if_slowest(join, meter->instance, meter->place, clock_seconds() - start);
+        describe_if_largest(join, meter->instance, meter->place, clock_seconds() - start);
 }
 
 void meter_note_rows(const Join *join, const BitSet *const *sets, size_t count) {
     Meter *meter = join->conjunction.workspace->meter;
-    if (join->conjunction.outputs != literal_variables(&meter->rule->head)) return;
+    if (join_is_fold(join)) return;
     uint64_t rows = count;
     if (sets) {
         uint64_t number = atomic_fetch_add_explicit(&meter->vectors, 1, memory_order_relaxed);
