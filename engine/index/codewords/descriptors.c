@@ -28,6 +28,8 @@ static void tabulate_position(const Describer *describer, uint32_t number) {
 bool describer_init(Describer *describer, const Segment *segment, const Codebook *book) {
     const Packed *heap = &segment->heap;
     *describer = (Describer){.segment = segment, .book = *book, .code_bits = bit_width(heap->header.max_code)};
+    for (uint32_t i = 0; i < book->header.position_count; i++)
+        describer->most_bits = GREATER(describer->most_bits, (unsigned)book->positions[i].shared_bits);
     if (heap->header.width > 2 || describer->code_bits > 16) return true;
     size_t positions = book->header.position_count + 1, entries = positions << describer->code_bits;
     if (entries > LESSER(heap->header.count, (uint64_t)MAX_TABLE_ENTRIES)) return true;
@@ -60,8 +62,7 @@ WALK_INLINE void code_rare(Describing describing, uint32_t number, Cell symbol, 
     uint64_t seed = codeword_seed(number, symbol), bits = book->positions[number].shared_bits;
     uint32_t shared_count = book->header.shared_count;
     /* A loop of `bits` rounds would be mispredicted. */
-#pragma GCC unroll 8
-    for (uint64_t i = 0; i < MAX_CODEWORD_BITS; i++)
+    for (uint64_t i = 0, most = describing.describer->most_bits; i < most; i++)
         describing.words[codeword_next_slice(&seed, shared_count)] |= i < bits ? bit : 0;
     describing.space->has_rare[number] = 1;
 }
@@ -78,20 +79,12 @@ WALK_INLINE Children code_symbol(void *context, uint32_t number, Cell cell, uint
     return (Children){position->first_child, position->child_count};
 }
 
-/* Rare symbols are first moved to the front, so that neither loop has a branch to mispredict. */
+/* Rare symbols wait for a loop of their own, so that describing a row has no branch on them to mispredict. */
 static void code_pending(Describing describing) {
     const Describer *describer = describing.describer;
-    const uint16_t *slices = describer->slices;
-    uint32_t *first = describing.space->pending, *rare_end = first;
-    for (const uint32_t *at = first; at < describing.pending_end; at++) {
-        uint32_t pending = *at, slice = slices[pending >> ROW_BITS];
-        describing.words[slice] |= UINT64_C(1) << pending % 64;
-        *rare_end = pending;
-        rare_end += slice == EMPTY_SLICE;
-    }
     Packed heap = describer->segment->heap;
     unsigned code_bits = describer->code_bits;
-    for (const uint32_t *at = first; at < rare_end; at++) {
+    for (const uint32_t *at = describing.space->pending; at < describing.pending_end; at++) {
         uint32_t number = *at >> ROW_BITS >> code_bits, code = *at >> ROW_BITS & ((1U << code_bits) - 1);
         if (UNLIKELY(code > heap.header.max_code)) continue; /* in a forged file */
         code_rare(describing, number, heap.dictionary ? heap.dictionary[code] : heap.header.base + code,
@@ -121,16 +114,20 @@ static uint16_t *code_columns(Describing *describing, uint32_t row) {
     return top;
 }
 
-/* Makes the row's heap pending. False if the row is beyond the tables. */
+/* Codes the row's heap, and makes its rare symbols pending. False if the row is beyond the tables. */
 WALK_INLINE bool place_heap(Describing *describing, SliceWalk heap, unsigned width, uint16_t *top) {
     Describer describer = *describing->describer;
     const uint16_t *stack = describing->space->stack;
+    uint64_t *words = describing->words;
     uint32_t *pending = describing->pending_end, bit = describing->bit, code_count = 1U << describer.code_bits;
     for (size_t at = heap.at; at < heap.end && top > stack; at++) {
         uint32_t code = (uint32_t)code_at(heap.codes, width, at) & (code_count - 1), number = *--top;
         size_t arity = describer.arities[code];
         if (UNLIKELY(arity > TABLED_ARITY)) return false;
-        *pending++ = (number * code_count + code) << ROW_BITS | bit;
+        uint32_t entry = number * code_count + code, slice = describer.slices[entry];
+        words[slice] |= UINT64_C(1) << bit;
+        *pending = entry << ROW_BITS | bit;
+        pending += slice == EMPTY_SLICE;
         top = push_arguments(&describer.arguments[number], arity, top);
     }
     describing->pending_end = pending;

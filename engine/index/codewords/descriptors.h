@@ -21,6 +21,7 @@ typedef struct {
     const Segment *segment;
     Codebook book;
     unsigned code_bits;
+    unsigned most_bits;   /* in any codeword */
     Arguments *arguments; /* by position */
     uint8_t *arities;     /* by code; at most TABLED_ARITY + 1 */
     uint16_t *slices;     /* by position and code; NULL if there are no tables */

@@ -7,7 +7,8 @@ enum {
     SMALL_NET_ROWS = 64, /* so few rows get a full trie */
     LEAST_SHARED_ROWS = 1 << 13,
     SHARES = 8, /* a group with at most this share of the rows is one thread's job */
-    BUILD_BYTES_PER_ROW = 64
+    BUILD_BYTES_PER_ROW = 64,
+    HEADER_WORDS = sizeof(NetHeader) / sizeof(uint32_t)
 };
 
 /* Where the nodes of a deferred group were grown. */
@@ -21,6 +22,7 @@ typedef struct {
     Grower *workers;
     unsigned worker_count;
     NetSubtree *subtrees;
+    LabelledHead *heads;
 } NetGrowth;
 
 static fdx_status grow_subtree(void *context, size_t job, unsigned worker, fdx_error *error) {
@@ -33,12 +35,18 @@ static fdx_status grow_subtree(void *context, size_t job, unsigned worker, fdx_e
     return has_grown ? FDX_OK : error_memory(error);
 }
 
-/* Distances are relative, so subtrees move freely. */
+/* Distances are relative, so subtrees move freely. The heads have served by now, and their memory takes the whole net,
+ * since touching fresh memory costs more than the copying. */
 static bool graft_subtrees(NetGrowth *growth) {
     NetWords *words = &growth->top.words;
-    size_t total = 0;
+    size_t total = words->count + HEADER_WORDS;
     for (unsigned i = 0; i < growth->worker_count; i++) total += growth->workers[i].words.count;
-    if (!array_reserve(words, total)) return false;
+    NetWords whole = {memory_resize(growth->heads, total, sizeof(uint32_t)), words->count, total};
+    if (!whole.items) return false;
+    growth->heads = NULL;
+    memcpy(whole.items, words->items, words->count * sizeof(uint32_t));
+    array_free(words);
+    *words = whole;
     for (size_t job = 0; job < growth->top.deferred.count; job++) {
         NetHeadGroup group = growth->top.deferred.items[job];
         NetSubtree subtree = growth->subtrees[job];
@@ -77,10 +85,13 @@ static fdx_status write_section(NetGrowth *growth, const IndexRequest *request, 
     if (request->size_budget == UINT64_MAX)
         FDX_TRY_MEMORY(net_add_skip_lists(words, LESSER(2 * words->count + 1024, (size_t)NET_MAX_WORDS - 1)), error);
     NetHeader header = header_of(growth, request);
-    section->count = 0;
-    FDX_TRY_MEMORY(bytes_append(section, &header, sizeof header) &&
-                       bytes_append(section, words->items, words->count * sizeof(uint32_t)),
-                   error);
+    FDX_TRY_MEMORY(array_reserve(words, HEADER_WORDS), error);
+    memmove(words->items + HEADER_WORDS, words->items, words->count * sizeof(uint32_t));
+    memcpy(words->items, &header, sizeof header);
+    array_free(section);
+    *section = (Bytes){(char *)words->items, (HEADER_WORDS + words->count) * sizeof(uint32_t),
+                       words->capacity * sizeof(uint32_t)};
+    *words = (NetWords){0};
     return FDX_OK;
 }
 
@@ -92,13 +103,13 @@ static fdx_status build_with(const IndexRequest *request, uint32_t leaf_rows, By
                                 .deferred_rows = rows > LEAST_SHARED_ROWS ? rows / SHARES : 0},
                         .worker_count = GREATER(request->threads, 1U)};
     growth.workers = memory_zeroed(growth.worker_count, sizeof(Grower));
-    LabelledHead *heads = memory_allocate(2 * (size_t)rows, sizeof(LabelledHead));
+    LabelledHead *heads = growth.heads = memory_allocate(2 * (size_t)rows, sizeof(LabelledHead));
     fdx_status status =
         growth.workers && heads && head_labels_open(&labels, request, heads)
             ? grow_all(&growth, (NetHeadGroup){.heads = heads, .spare = heads + rows, .count = rows}, error)
             : error_memory(error);
     head_labels_free(&labels);
-    memory_free(heads);
+    memory_free(growth.heads);
     if (status == FDX_OK) status = write_section(&growth, request, section, error);
     for (unsigned i = 0; growth.workers && i < growth.worker_count; i++) grower_free(&growth.workers[i]);
     grower_free(&growth.top);

@@ -4,19 +4,18 @@
 
 #include <stdlib.h>
 
-enum { FEW_SUBGROUPS = 32 };
+enum { FEW_SUBGROUPS = 32, ENTRIES_TOGETHER = 1024 };
 
 static bool add_leaf(Grower *grower, NetHeadGroup group) {
     uint32_t word = node_word(NODE_LEAF, group.count);
-    if (!array_reserve(&grower->words, node_size(word)) || !tick(group.count)) return false;
+    if (!array_reserve(&grower->words, node_size(word))) return false;
     uint32_t *out = grower->words.items + grower->words.count;
     grower->words.count += node_size(word);
     *out++ = word;
-    for (uint32_t i = 0; i < group.count; i++, out += 2) {
-        uint64_t entry = (uint64_t)head_row(group.heads[i]) << ENTRY_ROW_SHIFT |
-                         head_marks(grower->labels, group.heads[i], group.place, ENTRY_MARKS);
-        memcpy(out, &entry, sizeof entry);
-        if (!tick_at(i)) return false;
+    for (uint32_t first = 0, count; first < group.count; first += count) {
+        count = LESSER(group.count - first, (uint32_t)ENTRIES_TOGETHER);
+        head_entries(grower->labels, group.heads + first, count, group.place, out + 2 * (size_t)first);
+        if (!tick(count)) return false;
     }
     return true;
 }

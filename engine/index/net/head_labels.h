@@ -2,8 +2,7 @@
  * the same shape so far, so they share one place, and nothing is decoded beyond the few symbols that a net needs. */
 #pragma once
 
-#include "engine/index/method.h"
-#include "engine/index/net/label.h"
+#include "engine/index/net/layout.h"
 
 /* Where a row's cells start in the heap, then the row. */
 typedef uint64_t LabelledHead;
@@ -29,7 +28,8 @@ static inline HeadPlace head_place_after(HeadPlace place, Label label) {
 typedef struct {
     const Segment *segment;
     uint64_t arguments;
-    Label *label_of_code; /* for a large heap of narrow codes: one for every code that its width allows */
+    Label *label_of_code;        /* for a large heap of narrow codes: one for every code that its width allows */
+    Label (*column_labels)[256]; /* and then the same for those of the first columns whose codes are bytes */
 } HeadLabels;
 
 /* Fills `heads` with one for each row. False if memory runs out; free `labels` either way. */
@@ -39,5 +39,5 @@ void head_labels_free(HeadLabels *labels);
 /* Writes each head's label at `place`, after moving both past any arguments that are not indexed. */
 void head_labels_read(const HeadLabels *labels, LabelledHead *heads, uint32_t count, HeadPlace *place, Label *out);
 
-/* The marks of a head's next `count` symbols, the first in the lowest byte. */
-uint64_t head_marks(const HeadLabels *labels, LabelledHead head, HeadPlace place, unsigned count);
+/* Writes a leaf's entry for each head: its row, and the marks of its symbols from `place` on. */
+void head_entries(const HeadLabels *labels, const LabelledHead *heads, uint32_t count, HeadPlace place, uint32_t *out);
