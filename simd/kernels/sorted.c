@@ -1,11 +1,14 @@
 #include "simd/sorted.h"
 
+#include <string.h>
+
 #include "simd/vector.h"
 
 enum {
     LANES = VECTOR_BYTES / 4,
     BLOCK = LANES < 8 ? LANES : 8, /* numbers of the smaller set that meet a vector of the larger at once */
-    LOPSIDED = 32                  /* beyond this ratio of sizes, searching beats merging */
+    MOST_RANKED = VECTOR_WORDS * VECTOR_WORDS * 2,
+    LOPSIDED = 32 /* beyond this ratio of sizes, searching beats merging */
 };
 
 KERNEL_INLINE size_t lesser(size_t a, size_t b) { return a < b ? a : b; }
@@ -62,4 +65,16 @@ static size_t intersect(const uint32_t *a, size_t a_count, const uint32_t *b, si
     return common ? merge(few, few_count, many, many_count, common) : merge(few, few_count, many, many_count, NULL);
 }
 
-const SortedKernels KERNEL_TABLE(sorted_kernels) = {intersect};
+static void sort_by_rank(uint64_t *words, size_t count) {
+    uint64_t copy[MOST_RANKED + VECTOR_WORDS], places[MOST_RANKED + VECTOR_WORDS];
+    memcpy(copy, words, count * sizeof *words);
+    vector_store(copy + count, vector_zero());
+    for (size_t first = 0; first < count; first += VECTOR_WORDS) {
+        Lanes8 ours = (Lanes8)vector_load(copy + first), ranks = {0};
+        for (size_t i = 0; i < count; i++) ranks -= (Lanes8)(ours > copy[i]);
+        vector_store(places + first, (Vector)ranks);
+    }
+    for (size_t i = 0; i < count; i++) words[places[i]] = copy[i];
+}
+
+const SortedKernels KERNEL_TABLE(sorted_kernels) = {intersect, sort_by_rank, MOST_RANKED};

@@ -47,10 +47,27 @@ static void a_small_set_is_found_in_a_large_one(void **state) {
     }
 }
 
+static void ranks_sort_as_many_words_as_they_claim(void **state) {
+    (void)state;
+    for (size_t count = 0; count <= sorted_kernels()->most_ranked; count++) {
+        uint64_t *words = guarded(0, count * sizeof *words), expected[LARGE];
+        for (size_t i = 0; i < count; i++) {
+            /* From 0 to beyond the sign bit. */
+            expected[i] = i ? expected[i - 1] + 1 + noise() / count : 0;
+            size_t other = noise_below(i + 1);
+            words[i] = words[other];
+            words[other] = expected[i];
+        }
+        sorted_kernels()->sort_by_rank(words, count);
+        assert_memory_equal(words, expected, count * sizeof *words);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sets_of_like_sizes_give_their_common_numbers),
         cmocka_unit_test(a_small_set_is_found_in_a_large_one),
+        cmocka_unit_test(ranks_sort_as_many_words_as_they_claim),
     };
     return run_with_every_set(tests);
 }

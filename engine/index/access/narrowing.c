@@ -8,6 +8,7 @@
 enum {
     PROBE_ROWS = 64,
     WINDOW_GROWTH = 8,
+    LARGEST_FIRST_WINDOW = 1 << 10, /* an index is charged after each, and a batch may need only one to pay for it */
     LARGEST_WINDOW = 1 << 16,
     LEAST_INDEXED_ROWS = 512,
     SCANNED_SHARE = 12,   /* comparing a whole column costs as much as filtering one row in so many */
@@ -31,7 +32,8 @@ typedef struct {
 } NarrowedReply;
 
 void narrowing_start(Narrowing *narrowing, const AccessTests *access, Search *search) {
-    *narrowing = (Narrowing){access, search->count_suffices, search->wanted, NULL};
+    *narrowing =
+        (Narrowing){access, search->count_suffices, LESSER(search->wanted, (uint32_t)LARGEST_FIRST_WINDOW), NULL};
     search->count_suffices = false;
     search->wanted = PROBE_ROWS;
 }

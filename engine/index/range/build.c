@@ -3,6 +3,7 @@
 #include "engine/base/budget.h"
 #include "engine/base/sort.h"
 #include "engine/index/range/layout.h"
+#include "simd/sorted.h"
 
 enum {
     BUCKET_BITS = 12,
@@ -10,6 +11,7 @@ enum {
     BUCKETS_TOGETHER = 16,
     SAMPLED_VALUES = 256,
     READ_ROWS = 512,
+    NEAR_SYMBOLS = 8,
     LEAST_SHARE_ROWS = 1 << 14,
     TIE_KEY_BITS = 64 - RANGE_ROW_BITS
 };
@@ -32,7 +34,8 @@ typedef struct {
     const Packed *column;
     RangeHeader *header;
     uint64_t *entries, *spare;
-    Text *texts; /* by row, for a column that has any */
+    Text *texts;       /* by row, for a column that has any */
+    uint64_t *sequels; /* likewise; in order, they end up in `spare` */
     uint32_t share_rows;
     uint32_t (*places)[BUCKETS]; /* for each share: how many entries it has for each bucket, and then where they go */
     uint32_t starts[BUCKETS + 1];
@@ -65,8 +68,10 @@ static inline uint64_t entry_of(const RangeBuild *build, const RangeHeader *head
     if (cell_is_variable(cell) && packed_is_gap(build->column, packed_code(build->column, row))) return NO_ENTRY_YET;
     uint64_t word;
     if (build->texts && (cell_tag(cell) == TAG_ATOM || cell_is_box(cell, BOX_STRING)) && cell != CELL_NIL) {
-        word = text_word(build->texts[row] = cell_text(build->request->symbols, cell), 0);
-        return range_entry_of(header, cell_tag(cell) == TAG_ATOM ? FAMILY_ATOMS : FAMILY_STRINGS, word) | row;
+        ValueFamily family = cell_tag(cell) == TAG_ATOM ? FAMILY_ATOMS : FAMILY_STRINGS;
+        Text text = build->texts[row] = cell_text(build->request->symbols, cell);
+        build->sequels[row] = text_word(text, range_key_bytes(header, family));
+        return range_entry_of(header, family, text_word(text, 0)) | row;
     }
     /* Only a damaged column has a text that it does not declare. */
     ValueFamily family = value_family(build->request->symbols, cell, &word);
@@ -90,7 +95,9 @@ static fdx_status make_entries(void *context, size_t share, unsigned worker, fdx
         count = LESSER(end - first, (uint32_t)READ_ROWS);
         if (first % LEAST_SHARE_ROWS == 0) FDX_TRY(budget_poll(budget_of_thread, error));
         segment_read_path(build->request->segment, header.path, NULL, first, count, entries);
-        if (build->texts) symbols_prefetch_texts(build->request->symbols, entries, count);
+        /* Names that are new in each row lie in the order of the rows, which the processor follows by itself. */
+        bool are_scattered = entries[count - 1] - entries[0] > NEAR_SYMBOLS * (uint64_t)count;
+        if (build->texts && are_scattered) symbols_prefetch_texts(build->request->symbols, entries, count);
         for (uint32_t i = 0; i < count; i++) {
             uint64_t entry = entries[i] = entry_of(build, &header, entries[i], first + i);
             counts[entry >> (64 - BUCKET_BITS)] += entry != NO_ENTRY_YET;
@@ -123,6 +130,15 @@ static fdx_status deal_entries(void *context, size_t share, unsigned worker, fdx
     for (size_t row = share * build->share_rows, end = share_end(build, share); row < end; row++)
         if (LIKELY(made[row] != NO_ENTRY_YET)) entries[places[made[row] >> (64 - BUCKET_BITS)]++] = made[row];
     return budget_poll(budget_of_thread, error);
+}
+
+/* Rows ascend among entries that are otherwise equal, so either way gives the same order. */
+static void sort_entries(uint64_t *entries, uint64_t *spare, size_t count) {
+    const SortedKernels *kernels = sorted_kernels();
+    if (count <= kernels->most_ranked)
+        kernels->sort_by_rank(entries, count);
+    else
+        radix_sort(entries, spare, count, RANGE_ROW_BITS);
 }
 
 /* ---- Ties ---- */
@@ -175,17 +191,28 @@ static bool read_texts(const RangeBuild *build, TiedEntries tie, uint64_t *words
     return true;
 }
 
+/* Writes what the sequels have from the tie's offset on, and returns how many bytes that is. */
+static size_t read_sequels(const RangeBuild *build, ValueFamily family, TiedEntries tie, uint64_t *words) {
+    size_t used = tie.offset - range_key_bytes(build->header, family);
+    if (!family_is_text(family) || used >= sizeof *words) return 0;
+    for (uint32_t i = 0; i < tie.count; i++)
+        words[i] = build->sequels[range_entry_row(build->entries[tie.first + i])] << 8 * used;
+    return sizeof *words - used;
+}
+
 /* Sorts by the next bits that differ, for which the entries' keys make room. */
 static bool break_tie(const RangeBuild *build, RangeWorker *worker, ValueFamily family, TiedEntries tie) {
     uint64_t *entries = build->entries + tie.first, *words = build->spare + tie.first;
-    if (!(family_is_text(family) ? read_texts(build, tie, words) : read_cells(build, family, &tie, words))) return true;
+    size_t known = read_sequels(build, family, tie, words);
+    if (!known && !(family_is_text(family) ? read_texts(build, tie, words) : read_cells(build, family, &tie, words)))
+        return true;
     uint64_t differing = differing_bits(words, tie.count);
     unsigned common = 64 - bit_width(differing), sorted_bits = LESSER(common + TIE_KEY_BITS, 64U);
-    tie.offset += sorted_bits / 8;
+    tie.offset += LESSER(sorted_bits / 8, known ? known : sizeof *words);
     if (!differing) return array_push(&worker->ties, tie);
     for (uint32_t i = 0; i < tie.count; i++)
         entries[i] = words[i] << common >> RANGE_ROW_BITS << RANGE_ROW_BITS | range_entry_row(entries[i]);
-    radix_sort(entries, words, tie.count, RANGE_ROW_BITS);
+    sort_entries(entries, words, tie.count);
     return note_ties(worker, build->entries, tie);
 }
 
@@ -193,10 +220,9 @@ static fdx_status sort_tie(const RangeBuild *build, RangeWorker *worker, fdx_err
     size_t others = worker->ties.count - 1;
     TiedEntries tie = worker->ties.items[others];
     uint64_t *entries = build->entries + tie.first, top = *entries - range_entry_row(*entries);
-    uint64_t key = top >> RANGE_ROW_BITS & LAST_RANGE_KEY;
     ValueFamily family = (ValueFamily)(top >> RANGE_FAMILY_SHIFT);
-    if (key > 0 && key < LAST_RANGE_KEY - 1)
-        worker->ties.items[others].offset = (64 - build->header->scales[family].shift) / 8;
+    if (range_key_is_inner(range_entry_key(top)))
+        worker->ties.items[others].offset = range_key_bytes(build->header, family);
     for (size_t work = 0; worker->ties.count > others;) {
         TiedEntries next = worker->ties.items[--worker->ties.count];
         FDX_TRY_MEMORY(break_tie(build, worker, family, next), error);
@@ -208,31 +234,20 @@ static fdx_status sort_tie(const RangeBuild *build, RangeWorker *worker, fdx_err
     return FDX_OK;
 }
 
-/* A tie has too few texts to overlap their cache misses, so this fetches for the last several. Returns the first. */
-static size_t prefetch_ties(const RangeBuild *build, const RangeWorker *worker) {
-    const Text *texts[READ_ROWS];
-    size_t first = worker->ties.count, count = 0;
-    while (build->texts && first && count + worker->ties.items[first - 1].count <= READ_ROWS) {
-        TiedEntries tie = worker->ties.items[--first];
-        ValueFamily family = (ValueFamily)(build->entries[tie.first] >> RANGE_FAMILY_SHIFT);
-        for (uint32_t i = 0; i < tie.count && family_is_text(family); i++)
-            prefetch(texts[count++] = &build->texts[range_entry_row(build->entries[tie.first + i])]);
-    }
-    for (size_t i = 0; i < count; i++) prefetch(texts[i]->bytes);
-    return first;
-}
-
 static fdx_status sort_buckets(void *context, size_t job, unsigned number, fdx_error *error) {
     RangeBuild *build = context;
     RangeWorker *worker = &build->workers[number];
     for (size_t bucket = job * BUCKETS_TOGETHER; bucket < (job + 1) * BUCKETS_TOGETHER; bucket++) {
         uint32_t first = build->starts[bucket], count = build->starts[bucket + 1] - first;
-        radix_sort(build->entries + first, build->spare + build->starts[job * BUCKETS_TOGETHER], count, RANGE_ROW_BITS);
+        bool has_texts = family_is_text((ValueFamily)(bucket / (BUCKETS / VALUE_FAMILIES)));
+        for (uint32_t i = first; has_texts && i < first + count; i++)
+            prefetch(&build->sequels[range_entry_row(build->entries[i])]);
+        sort_entries(build->entries + first, build->spare + (has_texts ? first : build->starts[job * BUCKETS_TOGETHER]),
+                     count);
         FDX_TRY_MEMORY(note_ties(worker, build->entries, (TiedEntries){first, count, 0}), error);
-        for (size_t fetched = worker->ties.count; worker->ties.count;) {
-            if (fetched >= worker->ties.count) fetched = prefetch_ties(build, worker);
-            FDX_TRY(sort_tie(build, worker, error));
-        }
+        while (worker->ties.count) FDX_TRY(sort_tie(build, worker, error));
+        for (uint32_t i = first; has_texts && i < first + count; i++)
+            build->spare[i] = build->sequels[range_entry_row(build->entries[i])];
     }
     return budget_poll(budget_of_thread, error);
 }
@@ -254,9 +269,9 @@ fdx_status range_build(const IndexRequest *request, Bytes *section, fdx_error *e
     if (request->key.count != 1 || !request->symbols) return FDX_OK;
     const Packed *column = &request->segment->columns[request->key.items[0]];
     bool has_texts = packed_has(column, FDX_ATOM) || packed_has(column, FDX_STRING);
-    if ((2 * sizeof(uint64_t) + has_texts * sizeof(Text)) * rows > request->memory)
+    if ((2 * sizeof(uint64_t) + has_texts * (sizeof(Text) + sizeof(uint64_t))) * rows > request->memory)
         return error_set(error, FDX_ERROR_LIMIT, "a range index of %u rows exceeds the memory budget", rows);
-    size_t size = sizeof(RangeHeader) + sizeof(uint64_t) * (rows + rows / RANGE_BLOCK_ENTRIES);
+    size_t size = sizeof(RangeHeader) + sizeof(uint64_t) * (range_sequels_start(rows) + (has_texts ? rows : 0));
     FDX_TRY_MEMORY(section->items = memory_allocate(size, 1), error);
     section->count = section->capacity = size;
     unsigned threads = GREATER(LESSER(request->threads, rows / LEAST_SHARE_ROWS), 1U);
@@ -268,16 +283,17 @@ fdx_status range_build(const IndexRequest *request, Bytes *section, fdx_error *e
     build->header->path = request->key.items[0];
     build->entries = (uint64_t *)(build->header + 1);
     build->share_rows = (uint32_t)round_up((rows + threads - 1) / threads, READ_ROWS);
-    build->spare = memory_allocate(rows, sizeof(uint64_t));
+    uint64_t *apart = memory_allocate(rows, sizeof(uint64_t));
+    build->spare = has_texts ? build->entries + range_sequels_start(rows) : apart;
+    build->sequels = has_texts ? apart : NULL;
     build->places = memory_zeroed(threads, sizeof *build->places);
     build->texts = has_texts ? memory_allocate(rows, sizeof(Text)) : NULL;
-    fdx_status status = build->spare && build->places && has_texts == (build->texts != NULL)
-                            ? fill(build, threads, error)
-                            : error_memory(error);
+    fdx_status status = apart && build->places && has_texts == (build->texts != NULL) ? fill(build, threads, error)
+                                                                                      : error_memory(error);
     for (unsigned i = 0; i < threads; i++) array_free(&build->workers[i].ties);
     memory_free(build->texts);
     memory_free(build->places);
-    memory_free(build->spare);
+    memory_free(apart);
     memory_free(build);
     return status;
 }

@@ -59,7 +59,31 @@ typedef struct {
     bool is_prefix; /* a text that starts with it is equal */
 } RangeBound;
 
+static uint64_t first_bytes(size_t count) {
+    return count >= sizeof(uint64_t) ? UINT64_MAX : ~(UINT64_MAX >> 8 * count);
+}
+
+/* False if the key and the sequel do not settle it. They do not tell a NUL from the text's end. */
+static bool compare_start(const FamilySearch *search, uint32_t at, const RangeBound *bound, int *order) {
+    const RangeIndex *index = search->index;
+    uint64_t key = range_entry_key(index->entries[at]);
+    if (!range_key_is_inner(key)) return false;
+    KeyScale scale = index->header->scales[search->family];
+    size_t keyed = range_key_bytes(index->header, search->family), size = bound->text.size;
+    size_t compared = bound->is_prefix ? size : SIZE_MAX;
+    uint64_t mask = first_bytes(LESSER(keyed, compared));
+    uint64_t ours = (scale.least + (key << scale.shift)) & mask, theirs = bound->word & mask;
+    if (ours == theirs && compared > keyed) {
+        ours = index->sequels[at] & first_bytes(compared - keyed);
+        theirs = text_word(bound->text, keyed);
+    }
+    *order = (ours > theirs) - (ours < theirs);
+    return *order || (compared <= keyed + sizeof(uint64_t) && (size == 0 || bound->text.bytes[size - 1]));
+}
+
 static int compare_entry(FamilySearch *search, uint32_t at, const RangeBound *bound) {
+    int order;
+    if (family_is_text(search->family) && compare_start(search, at, bound, &order)) return search->steps++, order;
     Cell cell = value_at(search, at);
     if (search->family == FAMILY_NUMBERS) {
         uint64_t word;
@@ -67,7 +91,7 @@ static int compare_entry(FamilySearch *search, uint32_t at, const RangeBound *bo
         return (word > bound->word) - (word < bound->word);
     }
     Text text = cell_text(search->tests->symbols, cell);
-    int order = memcmp(text.bytes, bound->text.bytes, LESSER(text.size, bound->text.size));
+    order = memcmp(text.bytes, bound->text.bytes, LESSER(text.size, bound->text.size));
     return order ? order : (text.size > bound->text.size && !bound->is_prefix) - (text.size < bound->text.size);
 }
 

@@ -2,7 +2,9 @@
  * row. Within a family each value has a string of bytes that sorts as the values do, and the key is a coarse form of
  * the first eight. Entries with one key are sorted by the rest, so equal values lie together.
  *
- * A copy of the last entry of each block follows, for a search to start in cache. */
+ * A copy of the last entry of each block follows, for a search to start in cache. If the path has texts, there is then
+ * a sequel for each entry: its text's next eight bytes after those that the key holds. Most comparisons need no more.
+ */
 #pragma once
 
 #include "engine/index/range/range.h"
@@ -32,6 +34,7 @@ typedef struct {
     const Packed *column;
     const RangeHeader *header;
     const uint64_t *entries, *maxima;
+    const uint64_t *sequels; /* only those of texts mean anything */
 } RangeIndex;
 
 static inline uint32_t range_entry_row(uint64_t entry) { return (uint32_t)entry & ((1U << RANGE_ROW_BITS) - 1); }
@@ -42,6 +45,16 @@ static inline uint64_t range_entry_of(const RangeHeader *header, ValueFamily fam
     uint64_t key = LESSER((GREATER(word, scale.least) - scale.least) >> scale.shift, LAST_RANGE_KEY);
     return (uint64_t)family << RANGE_FAMILY_SHIFT | key << RANGE_ROW_BITS;
 }
+
+/* How many leading bytes a key gives, unless it is at either end. */
+static inline size_t range_key_bytes(const RangeHeader *header, ValueFamily family) {
+    return (64 - header->scales[family].shift) / 8;
+}
+
+static inline uint64_t range_entry_key(uint64_t entry) { return entry >> RANGE_ROW_BITS & LAST_RANGE_KEY; }
+static inline bool range_key_is_inner(uint64_t key) { return key > 0 && key < LAST_RANGE_KEY - 1; }
+
+static inline size_t range_sequels_start(uint32_t rows) { return (size_t)rows + rows / RANGE_BLOCK_ENTRIES; }
 
 /* Words that sort as doubles do. The two zeros are one. */
 static inline uint64_t double_word(double value) {

@@ -26,7 +26,7 @@ ValueFamily value_family(const Symbols *symbols, Cell cell, uint64_t *word) {
 
 double range_price(const Segment *segment, uint32_t path) {
     bool has_text = segment->columns[path].header.kinds & (KIND_BIT(FDX_ATOM) | KIND_BIT(FDX_STRING));
-    return 50000 + segment->row_count * (has_text ? 40.0 : 8.0);
+    return 50000 + segment->row_count * (has_text ? 30.0 : 8.0);
 }
 
 static fdx_status range_open(const Segment *segment, const Region *section, void **view, fdx_error *error) {
@@ -34,7 +34,8 @@ static fdx_status range_open(const Segment *segment, const Region *section, void
     FDX_TRY_MEMORY(index, error);
     const RangeHeader *header = (const RangeHeader *)section->bytes;
     const uint64_t *entries = (const uint64_t *)(header + 1);
-    *index = (RangeIndex){&segment->columns[header->path], header, entries, entries + segment->row_count};
+    *index = (RangeIndex){&segment->columns[header->path], header, entries, entries + segment->row_count,
+                          entries + range_sequels_start(segment->row_count)};
     *view = index;
     return FDX_OK;
 }

@@ -284,6 +284,45 @@ static void pushed_down_tests_equal_scan_with_their_errors(void **state) {
     remove_folder(folder);
 }
 
+/* A start, of any size, of one of a few texts that part ways at any byte, and whose NULs look like their ends. */
+static void append_near_text(Random *random, unsigned common, Bytes *text) {
+    static const char *const bytes[] = {"\\0\\", "a", "b", "z"};
+    uint64_t family = random_below(random, 64), parting = random_below(random, 20);
+    assert_true(array_push(text, '\''));
+    for (unsigned i = 0, size = random_below(random, common + 24); i < size; i++) {
+        uint64_t choice = i < common ? 1 : hash_word(i * 64 + (i < common + parting ? family % 4 : family)) >> 40 & 3;
+        assert_true(bytes_append_text(text, bytes[choice]));
+    }
+    assert_true(array_push(text, '\''));
+}
+
+static void texts_that_part_at_any_byte_are_put_in_order(void **state) {
+    (void)state;
+    static const char *const tests[] = {"sub_atom(T, 0, _, _, ", "@<(T, ", "@=<(T, ", "@>(T, "};
+    for (unsigned common = 0; common < 12; common += 5) {
+        Random random = {common + 1};
+        Bytes text = {0};
+        for (unsigned row = 0; row < 2000; row++) {
+            assert_true(bytes_append_text(&text, "t("));
+            append_near_text(&random, common, &text);
+            assert_true(bytes_append_text(&text, ").\n"));
+        }
+        assert_true(array_push(&text, '\0'));
+        fdx_db *db = load_text(text.items);
+        repeat_goal(db, "t(T), sub_atom(T, 0, _, _, c)");
+        assert_true(explanation_has(db, "t(T), sub_atom(T, 0, _, _, c)", "range"));
+        for (unsigned i = 0; i < 200; i++) {
+            text.count = 0;
+            assert_true(bytes_format(&text, "t(T), %s", tests[i % 2 ? 0 : 1 + i % 3]));
+            append_near_text(&random, common, &text);
+            assert_true(bytes_append(&text, ")", 2));
+            assert_equals_scan(db, text.items, 0);
+        }
+        fdx_close(db);
+        array_free(&text);
+    }
+}
+
 /* ---- The work ---- */
 
 static fdx_db *load_shop(void) {
@@ -366,6 +405,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pushed_down_tests_equal_scan_with_their_errors),
         cmocka_unit_test(a_narrowed_call_does_not_jump_back_over_its_bound),
+        cmocka_unit_test(texts_that_part_at_any_byte_are_put_in_order),
         cmocka_unit_test(indexes_are_built_unasked_and_propose_only_answers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
