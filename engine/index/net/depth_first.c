@@ -58,7 +58,7 @@ static bool dive_into_branch(NetDive *dive, NetDescent *at, const uint32_t *bran
     }
     if (!make_room(dive, VARIABLE_LABELS + 1)) return false;
     Label wanted = dive->goal.symbols[at->prefix.symbol].label;
-    const Label *same = branch_find(labels, count, wanted);
+    const Label *same = branch_find(labels, count, wanted, 0);
     if (*same == wanted) descend_later(dive, at, same[count], wanted);
     for (uint32_t i = LESSER(count, (uint32_t)VARIABLE_LABELS); dive->goal.binds_head && i--;)
         if (label_is_variable(labels[i])) descend_later(dive, at, labels[count + i], labels[i]);

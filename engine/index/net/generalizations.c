@@ -106,7 +106,7 @@ static void start_entries(NetWalk *walk, Visit leaf, const uint32_t *entries, ui
 static void visit_branch(NetWalk *walk, Visit visit, const Label *labels, uint32_t count) {
     GoalSymbol wanted = walk->symbols[visit.symbol];
     if (wanted.label == LABEL_END) return;
-    const Label *same = branch_find(labels, count, wanted.label);
+    const Label *same = branch_find(labels, count, wanted.label, 0);
     visit.symbol++;
     enqueue_if(walk, (*same == wanted.label) & !label_is_variable(wanted.label), visit, same[count]);
     visit.symbol = wanted.end;

@@ -3,7 +3,7 @@
 
 #include "engine/index/net/layout.h"
 
-enum { GOALS_TOGETHER = 64 };
+enum { GOALS_TOGETHER = 32 };
 
 /* These never pass over a stored subterm, and take up to GOALS_TOGETHER searches. */
 bool net_search_variants(const Net *net, Search *const *searches, size_t count, IndexScratch *scratch);
@@ -49,13 +49,12 @@ static inline const Label *half_with(const Label *labels, uint32_t *count, Label
     return *middle <= wanted ? middle : labels;
 }
 
-/* The last of a branch's labels that is not above `wanted`, or the first. Most branches take the same number of
- * halvings, some of them idle, since the end of a loop that fits each would be mispredicted. */
-static inline const Label *branch_find(const Label *labels, uint32_t count, Label wanted) {
-    enum { LEAST_HALVINGS = 5 };
-    while (count > 1 << LEAST_HALVINGS) labels = half_with(labels, &count, wanted);
-#pragma GCC unroll 5
-    for (unsigned i = 0; i < LEAST_HALVINGS; i++) labels = half_with(labels, &count, wanted);
+/* The last of a branch's labels that is not above `wanted`, or the first. It halves at least `least_halvings` times, if
+ * idly, which spares a caller with little else to mispredict the end of a loop. */
+static inline const Label *branch_find(const Label *labels, uint32_t count, Label wanted, unsigned least_halvings) {
+    while (count > 1U << least_halvings) labels = half_with(labels, &count, wanted);
+#pragma GCC unroll 8
+    for (unsigned i = 0; i < least_halvings; i++) labels = half_with(labels, &count, wanted);
     return labels;
 }
 

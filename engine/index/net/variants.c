@@ -2,6 +2,8 @@
  * a node each in turn, so that a node which is prefetched has arrived by the time it is read. */
 #include "engine/index/net/search.h"
 
+enum { LEAST_HALVINGS = 5 };
+
 typedef struct {
     const Cell *next, *end; /* of the goal */
     Rows *rows;
@@ -42,7 +44,7 @@ static inline const uint32_t *take_steps(NetReader *reader, VariantWalk *walk) {
 static inline bool take_branch(const Net *net, VariantWalk *walk, const Label *labels, uint32_t count) {
     if (UNLIKELY(walk->next == walk->end)) return false;
     Label wanted = label_of(*walk->next++);
-    const Label *same = branch_find(labels, count, wanted);
+    const Label *same = branch_find(labels, count, wanted, LEAST_HALVINGS);
     walk->node += same[count];
     net_prefetch(net, walk->node);
     return *same == wanted;
