@@ -33,5 +33,5 @@ void term_cursor_destroy(fdx_term_cursor *cursor);
 
 /* Brings a caller's query into the current generation, which first gets the waiting terms, and is renewed if that is
  * due. The query lies in `cells`, and its new symbols count as waste. */
-fdx_status term_index_import(fdx_term_index *index, const fdx_term *nodes, Cells *cells, NumberedTerm *term,
+fdx_status term_index_import(fdx_term_index *index, const fdx_term *nodes, Cells *cells, NumberedTerm *numbered,
                              fdx_error *error);

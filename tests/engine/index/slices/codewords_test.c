@@ -57,7 +57,7 @@ static void counts_are_right_where_heads_repeat_variables(void **state) {
         Random random = {seed};
         Bytes text = {0};
         for (unsigned i = 0, rows = seed == 1 ? 34000 : 2000; i < rows + 24; i++) {
-            TermShape shape = {.depth = 2, .variable_percent = 35, .variable_names = 2, .constants = 3 << seed % 4};
+            TermShape shape = {.depth = 2, .variable_percent = 35, .variable_names = 2, .constants = 3U << seed % 4};
             if (i >= rows) shape.variable_percent = 50, shape.variable_names = 50;
             size_t start = text.count;
             random_head(&random, shape, 3, &text);
