@@ -68,15 +68,11 @@ static uint64_t count_characters(const char *text, size_t size) {
     return count;
 }
 
-/* A line ends in LF, CRLF or a lone CR. */
+/* A CRLF that is cut in two ends its line at the LF. */
 static uint64_t count_lines(const Passage *passage, size_t size) {
     const char *text = passage->text;
-    uint64_t lines = byte_kernels()->count(text, size, '\n');
-    const char *first_return = memchr(text, '\r', size);
-    if (!first_return) return lines;
-    for (size_t i = (size_t)(first_return - text); i < size; i++)
-        lines += text[i] == '\r' && (i + 1 == passage->size || text[i + 1] != '\n');
-    return lines;
+    return byte_kernels()->census(text, size).line_ends -
+           (text[size - 1] == '\r' && size < passage->size && text[size] == '\n');
 }
 
 void passage_advance(Passage *passage, size_t size) {

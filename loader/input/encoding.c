@@ -111,14 +111,9 @@ static fdx_status drop_end_mark(const TextDecoder *decoder, const char *text, si
     return FDX_OK;
 }
 
-/* A line ends in LF, CRLF or a lone CR. */
-static uint64_t line_after(const TextDecoder *decoder, const char *text, size_t size) {
-    Passage passage = {.text = text, .size = size, .line = decoder->line};
-    if (memchr(text, '\r', size))
-        passage_advance(&passage, size);
-    else
-        passage.line += byte_kernels()->count(text, size, '\n');
-    return passage.line - (size && decoder->follows_return && text[0] == '\n');
+/* The line that follows a text with so many line ends. */
+static uint64_t line_after(const TextDecoder *decoder, const char *text, size_t line_ends) {
+    return decoder->line + line_ends - (line_ends && decoder->follows_return && text[0] == '\n');
 }
 
 static void warn_of_zeros(const TextDecoder *decoder, const char *text, size_t size) {
@@ -129,7 +124,8 @@ static void warn_of_zeros(const TextDecoder *decoder, const char *text, size_t s
     fdx_error warning;
     error_set(&warning, FDX_OK, "the text holds a NUL byte");
     error_hint(&warning, "check that the file is whole and is text; if it is UTF-16, name that with --encoding");
-    error_place_line(&warning, decoder->stream.name, line_after(decoder, text, (size_t)(zero - text)));
+    size_t line_ends = byte_kernels()->census(text, (size_t)(zero - text)).line_ends;
+    error_place_line(&warning, decoder->stream.name, line_after(decoder, text, line_ends));
     encoding->report(encoding->context, FDX_WARNING, &warning);
 }
 
@@ -137,15 +133,17 @@ static void warn_of_zeros(const TextDecoder *decoder, const char *text, size_t s
 
 static fdx_status produce_text(Stream *stream, char *buffer, size_t room, size_t *size, fdx_error *error) {
     TextDecoder *decoder = (TextDecoder *)stream;
+    TextCensus census;
     do {
         bool converts = decoder->encoding->taken && !decoder->plain_bytes;
         FDX_TRY((converts ? produce_converted : produce_checked)(decoder, buffer, room, size, error));
         if (*size == 0) return FDX_OK;
-        *size = drop_later_marks(decoder, buffer, *size);
+        census = byte_kernels()->census(buffer, *size);
+        if (!census.is_plain) *size = drop_later_marks(decoder, buffer, *size);
     } while (*size == 0);
     FDX_TRY(drop_end_mark(decoder, buffer, size, error));
-    warn_of_zeros(decoder, buffer, *size);
-    decoder->line = line_after(decoder, buffer, *size);
+    if (!census.is_plain) warn_of_zeros(decoder, buffer, *size);
+    decoder->line = line_after(decoder, buffer, census.line_ends);
     decoder->is_inside_line = *size && !is_line_end(buffer[*size - 1]);
     decoder->follows_return = *size && buffer[*size - 1] == '\r';
     return FDX_OK;

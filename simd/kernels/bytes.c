@@ -56,6 +56,20 @@ static size_t count(const char *text, size_t size, char byte) {
     return found;
 }
 
+static TextCensus census(const char *text, size_t size) {
+    char padded[64];
+    size_t line_ends = 0;
+    uint64_t plain = UINT64_MAX, returns = 0;
+    for (size_t at = 0; at < size; at += 64) {
+        const char *bytes = size - at >= 64 ? text + at : memcpy(memset(padded, ' ', 64), text + at, size - at);
+        uint64_t follows_return = returns >> 63;
+        returns = range_word(bytes, '\r', '\r', true);
+        line_ends += mask_count(returns | (range_word(bytes, '\n', '\n', true) & ~(returns << 1 | follows_return)));
+        plain &= range_word(bytes, 1, 127, false);
+    }
+    return (TextCensus){line_ends, plain == UINT64_MAX};
+}
+
 static size_t ascii_prefix(const char *text, size_t size) {
     size_t i = 0;
     for (; i + VECTOR_BYTES <= size; i += VECTOR_BYTES) {
@@ -88,4 +102,4 @@ static bool holds(const char *text, size_t size, const char *part, size_t part_s
     return false;
 }
 
-const ByteKernels KERNEL_TABLE(byte_kernels) = {classify, count, ascii_prefix, holds};
+const ByteKernels KERNEL_TABLE(byte_kernels) = {classify, count, census, ascii_prefix, holds};

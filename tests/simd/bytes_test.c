@@ -60,6 +60,22 @@ static void a_byte_is_counted_wherever_it_occurs(void **state) {
     }
 }
 
+static void a_census_counts_each_kind_of_line_end_once(void **state) {
+    (void)state;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t size = size_for(round), expected = 0;
+        char *text = guarded(0, size);
+        for (size_t i = 0; i < size; i++) text[i] = "\r\n\x01\x7f"[text[i] & 3];
+        bool is_plain = size == 0 || round % 3 == 0;
+        if (!is_plain) text[noise() % size] = round % 3 == 1 ? '\0' : '\x80';
+        for (size_t i = 0; i < size; i++)
+            expected += text[i] == '\n' || (text[i] == '\r' && (i + 1 == size || text[i + 1] != '\n'));
+        TextCensus census = byte_kernels()->census(text, size);
+        assert_int_equal(census.line_ends, expected);
+        assert_int_equal(census.is_plain, is_plain);
+    }
+}
+
 static void the_ascii_prefix_ends_at_the_first_high_byte(void **state) {
     (void)state;
     for (size_t size = 0; size < 200; size++) {
@@ -90,6 +106,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_bitmap_marks_the_bytes_of_its_set),
         cmocka_unit_test(a_byte_is_counted_wherever_it_occurs),
+        cmocka_unit_test(a_census_counts_each_kind_of_line_end_once),
         cmocka_unit_test(a_part_is_found_wherever_it_lies),
         cmocka_unit_test(the_ascii_prefix_ends_at_the_first_high_byte),
     };
