@@ -3,6 +3,8 @@
 #include "engine/base/threads.h"
 #include "engine/index/keys/layout.h"
 #include "simd/codes.h"
+#include "simd/columns.h"
+#include "simd/slices.h"
 
 enum {
     BLOCK_ROWS = 512,
@@ -20,41 +22,27 @@ static const void *touch_codes(const Packed *column, uint32_t first, size_t coun
     return (const char *)column->codes + (size_t)first * column->header.width;
 }
 
-/* The rows of one block that have the key's paths. */
 typedef struct {
+    uint64_t buckets[BLOCK_ROWS];
     size_t count;
-    uint32_t buckets[BLOCK_ROWS];
-    uint16_t offsets[BLOCK_ROWS]; /* in the block; only if it has rows that are left out */
+    uint32_t offsets[BLOCK_ROWS]; /* of the rows that have the key's paths; only their buckets count */
 } BlockBuckets;
 
-/* Whether a row has a gap is as good as random, so it decides no branch. */
+/* A code beyond its column's range is a gap, or forged. */
 static void read_buckets(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
                          BlockBuckets *rows) {
     KeyPaths paths = key_paths(key);
-    uint64_t codes[BLOCK_ROWS], joint[BLOCK_ROWS];
-    uint8_t is_keyed[BLOCK_ROWS];
-    bool has_gaps = false;
-    memset(is_keyed, 1, count);
+    uint64_t codes[BLOCK_ROWS], keyed[BLOCK_ROWS / 64], *joint = rows->buckets;
+    memset(keyed, 0xFF, sizeof keyed);
     for (uint32_t path = 0; path < paths.count; path++) {
         const Packed *column = &segment->columns[paths.items[path]];
-        uint64_t *read = path ? codes : joint, max_code = column->header.max_code;
-        code_kernels()->widen(touch_codes(column, first, count), column->header.width, count, 0, read);
-        has_gaps |= column->header.has_gaps;
-        for (size_t i = 0; column->header.has_gaps && i < count; i++) is_keyed[i] &= read[i] <= max_code;
+        const void *packed = touch_codes(column, first, count);
+        column_kernels()->keep_range(packed, column->header.width, count, 0, column->header.max_code, keyed);
+        code_kernels()->widen(packed, column->header.width, count, 0, path ? codes : joint);
         for (size_t i = 0; path && i < count; i++) joint[i] = key_add_code(joint[i], column, codes[i]);
     }
     for (size_t i = 0; key->form == KEY_HASHED && i < count; i++) joint[i] = key_bucket(key, joint[i]);
-    size_t kept = has_gaps ? 0 : count;
-    for (size_t i = 0; has_gaps && i < count; kept += is_keyed[i++]) {
-        joint[kept] = joint[i];
-        rows->offsets[kept] = (uint16_t)i;
-    }
-    uint64_t last = key->bucket_count - 1, least, greatest = 0;
-    if (kept) code_kernels()->range(joint, kept, &least, &greatest);
-    /* Only a forged column has codes beyond its range. */
-    for (size_t i = 0; greatest > last && i < kept; i++) joint[i] = LESSER(joint[i], last);
-    code_kernels()->narrow(joint, kept, 0, sizeof *rows->buckets, rows->buckets);
-    rows->count = kept;
+    rows->count = slice_kernels()->to_rows(keyed, bitmap_words(count), 0, rows->offsets);
 }
 
 static void make_entries(const Segment *segment, const KeyHeader *key, uint32_t first, size_t count,
@@ -93,7 +81,7 @@ static fdx_status count_stretch(void *context, size_t stretch, unsigned worker, 
     for (size_t first = stretch * sort.stretch_rows, end = stretch_end(&sort, stretch); first < end;
          first += BLOCK_ROWS) {
         read_buckets(sort.segment, sort.key, (uint32_t)first, LESSER(end - first, (size_t)BLOCK_ROWS), &rows);
-        for (size_t i = 0; i < rows.count; i++) counts[rows.buckets[i] >> sort.shift]++;
+        for (size_t i = 0; i < rows.count; i++) counts[rows.buckets[rows.offsets[i]] >> sort.shift]++;
     }
     return FDX_OK;
 }
@@ -128,14 +116,13 @@ static fdx_status deal_stretch(void *context, size_t stretch, unsigned worker, f
         size_t count = LESSER(end - first, (size_t)BLOCK_ROWS);
         read_buckets(sort.segment, sort.key, (uint32_t)first, count, &rows);
         make_entries(sort.segment, sort.key, (uint32_t)first, count, entries);
-        for (size_t i = 0; rows.count < count && i < rows.count; i++) entries[i] = entries[rows.offsets[i]];
         for (size_t i = 0, kept = rows.count; i < kept; i++) {
-            size_t place = cursors[rows.buckets[i] >> sort.shift]++;
-            put_entry(sort.entries, width, place, entries[i]);
+            size_t at = rows.offsets[i], bucket = rows.buckets[at], place = cursors[bucket >> sort.shift]++;
+            put_entry(sort.entries, width, place, entries[at]);
             /* The processor follows far fewer streams by itself. */
             prefetch(sort.entries + place * width + LINE_BYTES);
             if (!sort.shift) continue;
-            sort.low_buckets[place] = (uint16_t)(rows.buckets[i] & low_mask);
+            sort.low_buckets[place] = (uint16_t)(bucket & low_mask);
             prefetch((const char *)(sort.low_buckets + place) + LINE_BYTES);
         }
     }
