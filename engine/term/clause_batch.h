@@ -57,13 +57,20 @@ static inline ShortName short_name(const char *bytes, size_t size) {
     return name;
 }
 
+/* One multiplication, so that this need not wait for the hash. */
+static inline RecentName *recent_name(const ClauseBatch *batch, uint64_t low, uint64_t high) {
+    return &batch->recent[(low + high) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - RECENT_NAME_BITS)];
+}
+
+static inline bool is_other_name(const RecentName *recent, uint64_t low, uint64_t high, size_t size) {
+    return ((recent->low ^ low) | (recent->high ^ high) | (recent->size ^ (size + 1))) != 0;
+}
+
 /* `names` has room for one more. */
 static inline Symbol batch_short_name(ClauseBatch *batch, const char *bytes, size_t size, ShortName name) {
-    /* One multiplication, so that this need not wait for the hash. */
-    RecentName *recent =
-        &batch->recent[(name.low + name.high) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - RECENT_NAME_BITS)];
+    RecentName *recent = recent_name(batch, name.low, name.high);
     /* Whether a name is recent is often as good as random, so it decides no branch. */
-    uint32_t is_new = ((recent->low ^ name.low) | (recent->high ^ name.high) | (recent->size ^ (size + 1))) != 0;
+    uint32_t is_new = is_other_name(recent, name.low, name.high, size);
     size_t count = batch->names.count;
     Symbol local = ((Symbol)count & (0 - is_new)) | (recent->local & (is_new - 1));
     batch->names.items[count] = (Name){bytes, (uint32_t)size, NO_SYMBOL, name.hash};
@@ -80,7 +87,16 @@ static inline Symbol batch_name(ClauseBatch *batch, const char *bytes, size_t si
     return batch_short_name(batch, bytes, size, short_name(bytes, size));
 }
 
-/* The same for a name that is unlikely to have been seen lately. */
+/* The same for a name that is likely to have been seen lately. */
+static inline Symbol batch_common_name(ClauseBatch *batch, const char *bytes, size_t size) {
+    if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
+    uint64_t low, high;
+    text_words(bytes, size, &low, &high);
+    const RecentName *recent = recent_name(batch, low, high);
+    return UNLIKELY(is_other_name(recent, low, high, size)) ? batch_name(batch, bytes, size) : recent->local;
+}
+
+/* And for one that is unlikely to. */
 static inline Symbol batch_rare_name(ClauseBatch *batch, const char *bytes, size_t size) {
     if (UNLIKELY(size > 16)) return batch_long_name(batch, bytes, size);
     Name name = {bytes, (uint32_t)size, NO_SYMBOL, short_name(bytes, size).hash};

@@ -2,18 +2,6 @@
 
 enum { FIRST_CAPACITY = 256 };
 
-typedef struct {
-    uint32_t start, size; /* in `names` */
-    bool is_used;
-    OperatorName meaning;
-} OperatorSlot;
-
-struct Operators {
-    OperatorSlot *slots;
-    size_t count, capacity;
-    Bytes names;
-};
-
 static const struct {
     unsigned priority;
     const char *type;
@@ -44,7 +32,7 @@ static Text slot_name(const Operators *operators, const OperatorSlot *slot) {
     return (Text){operators->names.items + slot->start, slot->size};
 }
 
-/* Every name that the complete reader meets is looked up, so the hash reads only three of its bytes. */
+/* Operators are short, so the hash reads only three bytes. */
 static OperatorSlot *slot_for(const Operators *operators, Text name) {
     const uint8_t *bytes = (const uint8_t *)name.bytes;
     uint64_t sample = name.size;
@@ -94,6 +82,7 @@ static bool define(Operators *operators, Text name, unsigned priority, Text type
         if (start > UINT32_MAX || !bytes_append(&operators->names, name.bytes, name.size)) return false;
         *slot = (OperatorSlot){.start = (uint32_t)start, .size = (uint32_t)name.size, .is_used = true};
         operators->count++;
+        operators->sizes_by_initial[initial_of(name)] |= 1U << name.size % 32;
     }
     slot->meaning.as[fixity] = defined;
     slot->meaning.is_declared = is_declared;
@@ -140,7 +129,7 @@ void operators_destroy(Operators *operators) {
     memory_free(operators);
 }
 
-const OperatorName *operators_find(const Operators *operators, Text name) {
+const OperatorName *operators_search(const Operators *operators, Text name) {
     const OperatorSlot *slot = slot_for(operators, name);
     return slot->is_used ? &slot->meaning : NULL;
 }

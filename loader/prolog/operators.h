@@ -17,8 +17,28 @@ typedef struct {
     bool is_declared; /* a declaration has changed it, perhaps back again */
 } OperatorName;
 
+typedef struct {
+    uint32_t start, size; /* in `names` */
+    bool is_used;
+    OperatorName meaning;
+} OperatorSlot;
+
+struct Operators {
+    OperatorSlot *slots;
+    size_t count, capacity;
+    Bytes names;
+    uint32_t sizes_by_initial[256]; /* a bit for each, modulo 32: most names need no search */
+};
+
+static inline uint8_t initial_of(Text name) { return name.size ? (uint8_t)name.bytes[0] : 0; }
+
+const OperatorName *operators_search(const Operators *operators, Text name);
+
 /* NULL if the name has never been an operator. */
-const OperatorName *operators_find(const Operators *operators, Text name);
+static inline const OperatorName *operators_find(const Operators *operators, Text name) {
+    bool may_be = operators->sizes_by_initial[initial_of(name)] >> name.size % 32 & 1;
+    return UNLIKELY(may_be) ? operators_search(operators, name) : NULL;
+}
 
 /* Reads a type such as xfy. False if it is none. */
 bool operator_of_type(Text type, unsigned priority, Fixity *fixity, Operator *result);

@@ -1,23 +1,12 @@
 #include "loader/prolog/quick/fast_path.h"
 
-#include "engine/term/number.h"
-#include "engine/term/plain_number.h"
 #include "loader/prolog/clauses.h"
-#include "loader/prolog/lexer.h"
-#include "loader/prolog/operators.h"
-#include "simd/bytes.h"
-
-/* The scan stays in registers only if every function that takes its address is inlined. */
-#define STEP static inline __attribute__((always_inline))
-#define ASIDE static __attribute__((noinline))
+#include "loader/prolog/quick/plain_tokens.h"
 
 enum {
     MAX_DEPTH = 256,
     CELL_ROOM = 4096, /* a clause of this many cells always fits; a longer one may be left to the complete reader */
-    WINDOW_BITS = 56, /* as many as one unaligned load gives from any bit */
-    WORD_DIGITS = 18,
-    WARMING_CLAUSES = 128,
-    SAMPLED_CLAUSES = 64
+    WARMING_CLAUSES = 128
 };
 
 typedef enum { AT_TOP, AT_ARGUMENT, AT_ELEMENT, AT_TAIL, AT_RIGHT_OPERAND } FastPosition;
@@ -44,23 +33,11 @@ void fast_path_free(FastPath *path) {
     phrases_free(&path->phrases);
 }
 
-/* The NUL after the text is classified too, and a spare word lets a window start at any bit. */
-static bool classify(Text text, const ByteSet *set, Bitmap *bitmap) {
-    size_t words = bitmap_words(text.size + 1);
-    bitmap->count = 0;
-    if (!array_reserve(bitmap, words + 1)) return false;
-    byte_kernels()->classify(text.bytes, text.size + 1, set, 1, &bitmap->items);
-    bitmap->items[words] = 0;
-    bitmap->count = words;
-    return true;
-}
-
 static bool open_phrases(FastPath *path) {
     return phrases_open(&path->phrases, path->text, path->words.items, path->batch, &path->variables);
 }
 
 bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBatch *batch) {
-    static const ByteSet word_bytes = {4, {{'0', '9'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}}};
     path->syntax = syntax;
     path->text = text;
     path->batch = batch;
@@ -70,49 +47,10 @@ bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBat
     /* What suited the last chunk is likely to suit this one. */
     bool keeps_phrases = path->phrases.is_open;
     path->phrases.is_open = false;
-    return classify(text, &word_bytes, &path->words) && (!keeps_phrases || open_phrases(path));
+    return mark_words(path) && (!keeps_phrases || open_phrases(path));
 }
 
-/* How many bits from `at` on differ from the bits of `stop`, which is all zeros or all ones. */
-STEP size_t run_length(const Bitmap *bitmap, size_t at, uint64_t stop) {
-    for (size_t length = 0;; length += WINDOW_BITS) {
-        uint64_t window;
-        memcpy(&window, (const char *)bitmap->items + (at + length) / 8, sizeof window);
-        size_t run = (size_t)__builtin_ctzll((~window ^ stop) >> at % 8 | UINT64_C(1) << WINDOW_BITS);
-        if (LIKELY(run < WINDOW_BITS)) return length + run;
-    }
-}
-
-STEP size_t word_size(const FastPath *path, size_t at) { return run_length(&path->words, at, 0); }
-
-/* ---- Numbers ---- */
-
-/* The value of a word of 1 to 8 digits, all at once; UINT64_MAX if it holds anything else. */
-STEP uint64_t short_digits_value(const char *digits, size_t size) {
-    uint64_t word;
-    memcpy(&word, digits, sizeof word);
-    word = (word ^ UINT64_C(0x3030303030303030)) << (64 - 8 * size);
-    return UNLIKELY(word & UINT64_C(0xf0f0f0f0f0f0f0f0)) ? UINT64_MAX : eight_digits_value(word);
-}
-
-static Constant read_float(FastPath *path, const char *start, const char *point) {
-    const char *end = exponent_end(digits_end(point + 1));
-    double value;
-    if (!float_from_text((Text){start, (size_t)(end - start)}, &value)) return (Constant){0};
-    return (Constant){batch_float(path->batch, value), (size_t)(end - start)};
-}
-
-ASIDE Constant read_any_number(FastPath *path, size_t at) {
-    const char *start = path->text.bytes + at, *digits = start + (*start == '-');
-    PlainNumber number = plain_number_at(start);
-    if (number.size && word_size(path, at + number.size) == 0)
-        return (Constant){plain_number_cell(number, false, path->batch), number.size};
-    uint64_t value = 0;
-    size_t size = take_digits(digits, &value);
-    if (size == 0 || size > WORD_DIGITS || size != word_size(path, at + (*start == '-'))) return (Constant){0};
-    if (digits[size] == '.' && byte_is_digit(digits[size + 1])) return read_float(path, start, digits + size);
-    return (Constant){cell_integer(*start == '-' ? -(int64_t)value : (int64_t)value), (size_t)(digits - start) + size};
-}
+/* ---- Operands ---- */
 
 STEP FastOutcome put_constant(Scan *scan, Constant constant) {
     if (UNLIKELY(constant.size == 0)) return NOT_PLAIN;
@@ -121,18 +59,6 @@ STEP FastOutcome put_constant(Scan *scan, Constant constant) {
     scan->at += constant.size;
     return NEXT_SEPARATOR;
 }
-
-STEP FastOutcome read_number(FastPath *path, Scan *scan) {
-    const char *digits = scan->text + scan->at;
-    size_t size = word_size(path, scan->at);
-    uint64_t value = LIKELY(size <= 8 && digits[size] != '.') ? short_digits_value(digits, size) : UINT64_MAX;
-    if (UNLIKELY(value == UINT64_MAX)) return put_constant(scan, read_any_number(path, scan->at));
-    *scan->out++ = cell_integer((int64_t)value);
-    scan->at += size;
-    return NEXT_SEPARATOR;
-}
-
-/* ---- Other operands ---- */
 
 STEP FastOutcome begin_term(Scan *scan, Cell first, FastPosition position) {
     *++scan->level = (FastLevel){scan->out, position};
@@ -151,7 +77,7 @@ STEP FastOutcome put_atom_or_functor(Scan *scan, Symbol name) {
 /* Functors are few and short, so one multiplication finds them, where the batch's hash takes three. */
 STEP Symbol word_symbol(FastPath *path, const char *word, size_t size, size_t place) {
     uint64_t bytes;
-    if (path->rare_places >> place % 64 & 1) return batch_rare_name(path->batch, word, size);
+    if (has_rare_names(path, place)) return batch_rare_name(path->batch, word, size);
     if (word[size] != '(' || size > sizeof bytes) return batch_name(path->batch, word, size);
     memcpy(&bytes, word, sizeof bytes);
     bytes <<= 64 - 8 * size;
@@ -175,66 +101,30 @@ STEP FastOutcome read_variable(FastPath *path, Scan *scan) {
     return put_constant(scan, (Constant){variables_cell(&path->variables, name, size), size});
 }
 
-/* Quoted text with nothing to undo, as an atom. */
-ASIDE Constant read_quoted(FastPath *path, size_t at) {
-    static const ByteSet stops = {4, {{0, 0}, {'"', '"'}, {'\'', '\''}, {'\\', '\\'}}};
-    if (!path->quote_stops.count && !classify(path->text, &stops, &path->quote_stops)) return (Constant){NO_CELL, 1};
-    const char *text = path->text.bytes;
-    size_t close = at;
-    do close += 1 + run_length(&path->quote_stops, close + 1, UINT64_MAX);
-    while (text[close] != text[at] && byte_class(text[close]) == CLASS_QUOTE);
-    if (text[close] != text[at] || close - at > MAX_SYMBOL_BYTES) return (Constant){0};
-    Symbol name = batch_name(path->batch, text + at + 1, close - at - 1);
-    return (Constant){name == NO_SYMBOL ? NO_CELL : cell_atom(name), close - at + 1};
-}
-
 STEP FastOutcome read_quoted_name(FastPath *path, Scan *scan) {
     Constant atom = read_quoted(path, scan->at);
     scan->at += atom.size;
     return atom.size ? put_atom_or_functor(scan, cell_symbol(atom.cell)) : NOT_PLAIN;
 }
 
-STEP Constant string_constant(FastPath *path, size_t at) {
-    if (path->syntax->flags.double_quotes != QUOTES_STRING) return (Constant){0};
-    Constant string = read_quoted(path, at);
-    if (string.cell != NO_CELL) string.cell = cell_boxed(BOX_STRING, cell_symbol(string.cell));
-    return string;
-}
-
 STEP FastOutcome read_operand(FastPath *path, Scan *scan) {
     char first = scan->text[scan->at];
     if (byte_is_lower(first)) return read_name(path, scan);
-    if (byte_is_digit(first)) return read_number(path, scan);
+    if (byte_is_digit(first)) return put_constant(scan, read_number(path, scan->at, word_size(path, scan->at)));
     if (byte_class(first) == CLASS_UPPER) return read_variable(path, scan);
     if (first == '[' && scan->text[scan->at + 1] == ']') return put_constant(scan, (Constant){CELL_NIL, 2});
     if (first == '[') return begin_term(scan, CELL_CONS, AT_ELEMENT);
     if (first == '\'') return read_quoted_name(path, scan);
-    if (first == '"') return put_constant(scan, string_constant(path, scan->at));
+    if (first == '"') return put_constant(scan, read_string(path, scan->at));
     if (first == '-') return put_constant(scan, read_any_number(path, scan->at));
     scan->at++;
     return byte_is_blank(first) ? NEXT_OPERAND : NOT_PLAIN;
 }
 
-Constant fast_path_constant(FastPath *path, size_t at) {
-    const char *start = path->text.bytes + at;
-    if (byte_is_digit(*start) || *start == '-') return read_any_number(path, at);
-    if (*start == '"') return string_constant(path, at);
-    Constant atom = {0};
-    if (*start == '\'') atom = read_quoted(path, at);
-    if (byte_is_lower(*start) && (atom.size = word_size(path, at)) <= MAX_SYMBOL_BYTES) {
-        Symbol name = batch_name(path->batch, start, atom.size);
-        atom.cell = name == NO_SYMBOL ? NO_CELL : cell_atom(name);
-    }
-    if (atom.cell == NO_CELL) return atom;
-    bool is_plain =
-        cell_tag(atom.cell) == TAG_ATOM && !operators_find(path->syntax->operators, batch_text(path->batch, atom.cell));
-    return is_plain ? atom : (Constant){0};
-}
-
 /* ---- What follows an operand ---- */
 
 /* The functor of an infix operator of symbol characters, if it can be nothing else after the operand `left`. */
-ASIDE Constant read_infix(FastPath *path, size_t at, Cell left) {
+static __attribute__((noinline)) Constant read_infix(FastPath *path, size_t at, Cell left) {
     const Operators *operators = path->syntax->operators;
     Text text = {path->text.bytes + at, 0};
     while (byte_class(text.bytes[text.size]) == CLASS_SYMBOL) text.size++;
@@ -335,13 +225,6 @@ STEP bool is_plain_head(FastPath *path, Cell head) {
     return true;
 }
 
-size_t fast_path_next_clause(const FastPath *path, size_t at) {
-    const char *text = path->text.bytes;
-    while (byte_is_blank(text[at])) at++;
-    if (LIKELY(text[at] != '%' && text[at] != '/')) return at;
-    return (size_t)(skip_layout(path->syntax, text + at, text + path->text.size) - text);
-}
-
 /* A name is new if its local symbol is above all before it. */
 static uint64_t find_rare_places(const ClauseBatch *batch) {
     uint8_t recurring[64] = {0}, fresh[64] = {0};
@@ -361,8 +244,7 @@ static uint64_t find_rare_places(const ClauseBatch *batch) {
     return places;
 }
 
-/* False if memory runs out. */
-ASIDE bool adapt(FastPath *path) {
+bool fast_path_adapt(FastPath *path) {
     path->rare_places = find_rare_places(path->batch);
     return path->phrases.is_open || !phrases_suit(path->batch) || open_phrases(path);
 }
@@ -373,7 +255,7 @@ bool fast_path_read(FastPath *path, const char **at, size_t most) {
     Scan scan = {.text = path->text.bytes, .at = (size_t)(*at - path->text.bytes)};
     levels[0] = (FastLevel){NULL, AT_TOP};
     for (; most; most--, scan.at++) {
-        size_t offset = scan.at = fast_path_next_clause(path, scan.at), start = cells->count;
+        size_t offset = scan.at = next_clause(path, scan.at), start = cells->count;
         if (!array_reserve(cells, CELL_ROOM + 2 * MAX_DEPTH)) return false;
         scan.first = scan.out = cells->items + start;
         scan.level = levels;
@@ -387,8 +269,7 @@ bool fast_path_read(FastPath *path, const char **at, size_t most) {
             return outcome != NO_MEMORY;
         }
         cells->count = (size_t)(scan.out - cells->items);
-        if (!variables_add_entry(&path->variables, path->batch, start, offset)) return false;
-        if (UNLIKELY(path->batch->entries.count == WARMING_CLAUSES + SAMPLED_CLAUSES) && !adapt(path)) return false;
+        if (!add_plain_entry(path, &path->variables, start, offset)) return false;
     }
     *at = scan.text + scan.at;
     return true;

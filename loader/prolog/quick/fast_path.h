@@ -44,14 +44,5 @@ bool fast_path_attach(FastPath *path, const Syntax *syntax, Text text, ClauseBat
  * runs out. */
 bool fast_path_read(FastPath *path, const char **at, size_t most);
 
-/* A constant and the size of its text; a size of 0 if it is not plain, and NO_CELL if memory runs out. */
-typedef struct {
-    Cell cell;
-    size_t size;
-} Constant;
-
-/* The number, the string or the atom that starts at an offset, unless that is an operator. */
-Constant fast_path_constant(FastPath *path, size_t at);
-
-/* The offset after any layout. */
-size_t fast_path_next_clause(const FastPath *path, size_t at);
+/* Takes up what suits the clauses that the batch has so far. False if memory runs out. */
+bool fast_path_adapt(FastPath *path);

@@ -1,8 +1,9 @@
 #include "loader/prolog/quick/forms.h"
 
+#include "loader/prolog/quick/plain_tokens.h"
+
 enum {
-    LEAST_PLAIN_CELLS = 7,
-    CELLS_PER_CHANGE = 3,
+    LEAST_MIXED_CELLS = 7,
     /* Credit: a clause that has a form earns one. */
     MISS_COST = 2,
     FIRST_CREDIT = 32,
@@ -21,16 +22,26 @@ void forms_free(FormBook *book) {
     for (size_t i = 0; i < MAX_FORMS; i++) variables_free(&book->items[i].variables);
 }
 
+static bool fits_hole(Cell cell) { return cell_is_constant(cell) && cell != CELL_NIL; }
+
 bool forms_suit(const ClauseBatch *batch) {
-    size_t count = batch->entries.count, cells = 0, changes = 0, strangers = 0;
+    size_t count = batch->entries.count, strangers = 0;
     Term last = batch_term(batch, count - 1);
     for (size_t entry = 0; entry + 1 < count; entry++) {
         Term other = batch_term(batch, entry);
-        strangers += other.length != last.length;
-        for (size_t i = 0; other.length == last.length && i < last.length; i++, cells++)
-            changes += other.cells[i] != last.cells[i];
+        bool is_alike = other.length == last.length;
+        for (size_t i = 0; is_alike && i < last.length; i++)
+            is_alike = other.cells[i] == last.cells[i] || (fits_hole(other.cells[i]) && fits_hole(last.cells[i]));
+        strangers += !is_alike;
     }
-    return last.length >= LEAST_PLAIN_CELLS && 2 * strangers < count && changes * CELLS_PER_CHANGE <= cells;
+    /* A short clause gains too little to make up for trying a wrong form. */
+    return strangers == 0 || (last.length >= LEAST_MIXED_CELLS && 2 * strangers < count);
+}
+
+static inline uint64_t word_at(const char *text) {
+    uint64_t word;
+    memcpy(&word, text, sizeof word);
+    return word;
 }
 
 /* ---- Learning ---- */
@@ -60,6 +71,19 @@ static void find_holes(Form *form, const Parser *parser) {
     }
 }
 
+static void list_steps(Form *form) {
+    FormStep *step = form->steps;
+    uint32_t from = 0;
+    for (uint64_t open = form->open_holes;; open &= open - 1, step++) {
+        const FormHole *hole = open ? &form->holes[lowest_bit(open)] : NULL;
+        uint32_t size = (hole ? hole->start : (uint32_t)form->text.size) - from;
+        *step = (FormStep){word_at(form->text.bytes + from), size < 8 ? (UINT64_C(1) << 8 * size) - 1 : UINT64_MAX,
+                           from, size, hole};
+        if (!hole) return;
+        from = hole->end;
+    }
+}
+
 bool forms_learn(FormBook *book, const Parser *parser) {
     _Static_assert((int)MAX_PARSED_LEAVES <= (int)MAX_HOLES, "each leaf may be a hole");
     if (book->credit < 0) {
@@ -71,19 +95,19 @@ bool forms_learn(FormBook *book, const Parser *parser) {
     form->entry = parser->batch->entries.items[parser->batch->entries.count - 1];
     form->open_holes = form->hole_count = 0;
     find_holes(form, parser);
+    list_steps(form);
     variables_start(&form->variables);
     return array_append(&form->variables.names, parser->variables.names.items, parser->variables.names.count);
 }
 
 /* ---- Reading ---- */
 
-/* How many of `size` bytes agree. Both texts are padded. */
-static inline size_t common_prefix(const char *a, const char *b, size_t size) {
-    for (size_t at = 0; at < size; at += sizeof(uint64_t)) {
-        uint64_t left, right;
-        memcpy(&left, a + at, sizeof left);
-        memcpy(&right, b + at, sizeof right);
-        if (left != right) return LESSER(at + lowest_bit(left ^ right) / 8, size);
+/* How many of the step's bytes the text has at `at`. Both texts are padded. */
+static size_t common_prefix(const Form *form, const FormStep *step, Text text, size_t at) {
+    size_t size = LESSER((size_t)step->size, text.size - LESSER(at, text.size));
+    for (size_t same = 0; same < size; same += sizeof(uint64_t)) {
+        uint64_t difference = word_at(form->text.bytes + step->from + same) ^ word_at(text.bytes + at + same);
+        if (difference) return LESSER(same + lowest_bit(difference) / 8, size);
     }
     return size;
 }
@@ -92,62 +116,87 @@ static FormOutcome open_hole_at(Form *form, size_t difference) {
     for (uint32_t i = 0; i < form->hole_count && form->holes[i].start <= difference; i++) {
         if (difference > form->holes[i].end || form->open_holes >> i & 1) continue;
         form->open_holes |= UINT64_C(1) << i;
+        list_steps(form);
         return FORM_HAS_NEW_HOLE;
     }
     return FORM_DIFFERS;
 }
 
-/* Puts the constants of the open holes in `cells`, and moves `*place` to the clause's end. */
-static inline FormOutcome fill_holes(Form *form, FastPath *path, size_t *place, Cell *cells) {
-    const char *text = path->text.bytes;
-    size_t at = *place, from = 0;
-    for (uint64_t open = form->open_holes;; open &= open - 1) {
-        const FormHole *hole = open ? &form->holes[lowest_bit(open)] : NULL;
-        size_t size = (hole ? hole->start : form->text.size) - from;
-        size_t same = common_prefix(form->text.bytes + from, text + at, LESSER(size, path->text.size - at));
-        if (same < size) return open_hole_at(form, from + same);
-        at += size;
-        if (!hole) break;
-        if ((hole->bars_digit && byte_is_digit(text[at])) || (hole->bars_minus && text[at] == '-')) return FORM_DIFFERS;
-        Constant constant = fast_path_constant(path, at);
-        if (constant.size == 0) return FORM_DIFFERS;
-        if (constant.cell == NO_CELL) return FORM_NO_MEMORY;
-        cells[hole->cell] = constant.cell;
-        at += constant.size;
-        from = hole->end;
+/* An operator would change what its neighbours mean. */
+STEP Constant unless_operator(const FastPath *path, Text name, Symbol symbol, size_t size) {
+    if (UNLIKELY(symbol == NO_SYMBOL)) return (Constant){NO_CELL, size};
+    return (Constant){cell_atom(symbol), operators_find(path->syntax->operators, name) ? 0 : size};
+}
+
+STEP Constant read_hole(FastPath *path, const FormHole *hole, size_t earlier, size_t at) {
+    const char *start = path->text.bytes + at;
+    if (byte_is_lower(*start)) {
+        Text name = {start, word_size_after(path, earlier, at)};
+        if (UNLIKELY(name.size > MAX_SYMBOL_BYTES)) return (Constant){0};
+        Symbol symbol = has_rare_names(path, hole->cell) ? batch_rare_name(path->batch, start, name.size)
+                                                         : batch_common_name(path->batch, start, name.size);
+        return unless_operator(path, name, symbol, name.size);
     }
-    if (!byte_is_blank(text[at])) return FORM_DIFFERS;
-    *place = at;
+    if (byte_is_digit(*start))
+        return hole->bars_digit ? (Constant){0} : read_number(path, at, word_size_after(path, earlier, at));
+    if (*start == '-') return hole->bars_minus ? (Constant){0} : read_any_number(path, at);
+    if (*start == '"') return read_string(path, at);
+    Constant atom = *start == '\'' ? read_quoted(path, at) : (Constant){0};
+    if (atom.size == 0 || atom.cell == NO_CELL) return atom;
+    return unless_operator(path, (Text){start + 1, atom.size - 2}, cell_symbol(atom.cell), atom.size);
+}
+
+/* Puts the constants of the open holes in `cells`, and moves `*place` to the clause's end. */
+STEP FormOutcome fill_holes(Form *form, FastPath *path, size_t *place, Cell *cells) {
+    const char *text = path->text.bytes;
+    size_t at = *place, earlier = at;
+    for (const FormStep *step = form->steps;; step++) {
+        if (UNLIKELY((word_at(text + at) ^ step->first_bytes) & step->first_mask || step->size > 8)) {
+            size_t same = common_prefix(form, step, path->text, at);
+            if (same < step->size) return open_hole_at(form, step->from + same);
+        }
+        at += step->size;
+        if (!step->hole) break;
+        Constant constant = read_hole(path, step->hole, earlier, at);
+        earlier = at;
+        if (UNLIKELY(constant.size == 0)) return FORM_DIFFERS;
+        if (UNLIKELY(constant.cell == NO_CELL)) return FORM_NO_MEMORY;
+        cells[step->hole->cell] = constant.cell;
+        at += constant.size;
+    }
+    if (UNLIKELY(!byte_is_blank(text[at]))) return FORM_DIFFERS;
+    *place = at + 1;
     return FORM_FITS;
 }
 
-static inline FormOutcome read_clause(Form *form, FastPath *path, size_t *at) {
+/* Reads the clauses from `*place` on that have the form, up to the first that has not. */
+static __attribute__((noinline)) FormOutcome read_clauses(Form *form, FastPath *path, size_t *place) {
     Cells *cells = &path->batch->cells;
-    size_t start = cells->count, offset = *at;
-    if (!array_reserve(cells, form->entry.length)) return FORM_NO_MEMORY;
-    memcpy(cells->items + start, cells->items + form->entry.start, form->entry.length * sizeof(Cell));
-    FormOutcome outcome;
-    do outcome = fill_holes(form, path, at, cells->items + start);
-    while (UNLIKELY(outcome == FORM_HAS_NEW_HOLE));
-    if (outcome != FORM_FITS) return outcome;
-    cells->count += form->entry.length;
-    return variables_add_entry(&form->variables, path->batch, start, offset) ? FORM_FITS : FORM_NO_MEMORY;
+    const size_t length = form->entry.length;
+    for (size_t at = *place;;) {
+        size_t start = cells->count, offset = *place = at = next_clause(path, at);
+        if (!array_reserve(cells, length + 1)) return FORM_NO_MEMORY;
+        Cell *clause = cells->items + start;
+        const Cell *model = cells->items + form->entry.start;
+        /* Two at a time, since a call would cost more than a short clause. */
+        for (size_t i = 0; i < length; i += 2) memmove(clause + i, model + i, 2 * sizeof(Cell));
+        FormOutcome outcome = fill_holes(form, path, &at, clause);
+        if (UNLIKELY(outcome == FORM_HAS_NEW_HOLE)) continue;
+        if (UNLIKELY(outcome != FORM_FITS)) return outcome;
+        cells->count = start + length;
+        if (!add_plain_entry(path, &form->variables, start, offset)) return FORM_NO_MEMORY;
+    }
 }
 
 bool forms_read(FormBook *book, FastPath *path, const char **at) {
     unsigned count = LESSER(book->learned, (unsigned)MAX_FORMS);
     size_t place = (size_t)(*at - path->text.bytes);
-    for (unsigned tried = 0; tried < count;) {
-        place = fast_path_next_clause(path, place);
-        FormOutcome outcome = read_clause(&book->items[book->latest], path, &place);
-        if (outcome == FORM_NO_MEMORY) return false;
-        if (outcome == FORM_FITS) {
-            book->credit += book->credit < MOST_CREDIT;
-            tried = 0;
-        } else {
-            book->latest = (book->latest + 1) % count;
-            tried++;
-        }
+    for (unsigned tried = 0; tried < count; tried++, book->latest = (book->latest + 1) % count) {
+        size_t before = path->batch->entries.count;
+        if (read_clauses(&book->items[book->latest], path, &place) == FORM_NO_MEMORY) return false;
+        size_t read = path->batch->entries.count - before;
+        book->credit = (int)LESSER((size_t)book->credit + read, (size_t)MOST_CREDIT);
+        if (read) tried = 0;
     }
     book->credit = book->credit < MISS_COST ? -RESTED_TERMS : book->credit - MISS_COST;
     *at = path->text.bytes + place;

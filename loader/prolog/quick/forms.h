@@ -1,4 +1,5 @@
-/* Clauses that a program wrote, and the goals of a batch, mostly repeat a few forms and differ only in some constants:
+/* The rows of a table, other clauses that a program wrote, and the goals of a batch, mostly repeat a few forms and
+ * differ only in some constants:
  *
  *     order(id(48213), (oslo-'Item 7')/[_|T], T).
  *              ^^^^^    ^^^^ ^^^^^^^^
@@ -19,6 +20,13 @@ typedef struct {
     bool bars_digit, bars_minus; /* as the first byte, which would join the bytes before the hole */
 } FormHole;
 
+/* The bytes up to an open hole, or up to the end. */
+typedef struct {
+    uint64_t first_bytes, first_mask; /* up to 8 of them */
+    uint32_t from, size;
+    const FormHole *hole; /* or NULL */
+} FormStep;
+
 typedef struct {
     Text text;
     BatchEntry entry; /* which has its cells */
@@ -26,6 +34,7 @@ typedef struct {
     uint64_t open_holes; /* a bit for each */
     uint32_t hole_count;
     FormHole holes[MAX_HOLES];
+    FormStep steps[MAX_HOLES + 1];
 } Form;
 
 /* The forms of one chunk under one syntax. All zeros, then forms_clear, makes it ready. */
@@ -40,7 +49,7 @@ void forms_free(FormBook *book);
 
 static inline bool forms_are_open(const FormBook *book) { return book->learned && book->credit >= 0; }
 
-/* Whether a batch's clauses, though plain, are so long and so alike that a form would read them faster. */
+/* Whether a batch's clauses, though plain, are so alike that a form would read them faster. */
 bool forms_suit(const ClauseBatch *batch);
 
 /* Makes a form of the term that the parser has just read, and that is the batch's last entry as it stood. False if

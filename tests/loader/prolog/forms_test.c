@@ -106,9 +106,23 @@ static void the_complete_reader_sees_each_form_once(void **state) {
     array_free(&text);
 }
 
+/* Long enough for the readers to tell rare names from common ones. */
+static void rows_of_a_table_are_read_by_a_form(void **state) {
+    Random random = {2};
+    Bytes text = {0};
+    for (unsigned i = 0; i < 1000; i++) {
+        int rare = (int)random_below(&random, 70), common = (int)random_below(&random, 20);
+        assert_true(bytes_format(&text, "t(n%0*u, k%0*d,%u).\n", rare, i, common, 0, i * i * i));
+    }
+    /* The complete reader sees the one clause that becomes the form. */
+    assert_int_equal(check_agreement(*state, &text), 1);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         WORKBENCH_TEST(any_text_in_a_hole_is_read_as_the_complete_reader_reads_it),
+        WORKBENCH_TEST(rows_of_a_table_are_read_by_a_form),
         WORKBENCH_TEST(the_complete_reader_sees_each_form_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
