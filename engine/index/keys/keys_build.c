@@ -12,6 +12,8 @@ enum {
     /* Several unselective constants together are selective, and then buckets beat whole columns from this many on. */
     USEFUL_VALUES = 16,
     USEFUL_COMBINATIONS = 4096,
+    /* A lone goal compares a column of so many in about a millisecond, and the advisor keys it for a batch. */
+    SCANNED_ROWS = 1 << 20,
     /* Beyond this, writing wide entries would be most of a load's time. */
     WIDE_BYTES_PER_ROW = 48,
     SMALL_SECTION_BYTES = 1 << 20,
@@ -180,14 +182,17 @@ static void choose_keys(const IndexRequest *request, KeysBuild *build) {
     }
 }
 
-/* Places the keys that fit in the budget, and returns how many. The first with entries stays whatever its size. */
+/* Places the keys that fit in the budget, and returns how many. In a long segment, the first with entries stays
+ * whatever its size. */
 static size_t place_keys(KeysBuild *build, unsigned widest, uint64_t budget, uint64_t *size) {
     *size = sizeof(uint64_t) + build->key_count * sizeof(KeyHeader);
     for (size_t i = 0; i < build->key_count; i++) {
         KeyHeader *key = &build->keys[i];
         if (key_has_entries(key)) plan_fields(build->segment, key, widest);
         uint64_t end = place_key(build->segment, key, *size);
-        if (end > budget && key_has_entries(key) && (widest == 8 || (i > 0 && key_has_entries(key - 1)))) return i;
+        bool must_stay =
+            widest == 4 && build->segment->row_count > SCANNED_ROWS && (i == 0 || !key_has_entries(key - 1));
+        if (end > budget && key_has_entries(key) && !must_stay) return i;
         *size = end;
     }
     return build->key_count;
