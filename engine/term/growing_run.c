@@ -1,6 +1,6 @@
 #include "engine/term/growing_run.h"
 
-enum { FIRST_PLACE = 1 << FIRST_BLOCK_SHIFT, FIRST_SLOT_BITS = 6, MAX_SLOT_BITS = 32 };
+enum { FIRST_PLACE = 1 << FIRST_BLOCK_SHIFT, FIRST_SLOTS = 64 };
 
 void growing_run_init(GrowingRun *run, Symbol first) {
     *run = (GrowingRun){.first = first, .next_place = FIRST_PLACE};
@@ -9,7 +9,7 @@ void growing_run_init(GrowingRun *run, Symbol first) {
 }
 
 void growing_run_free(GrowingRun *run) {
-    memory_free((void *)run->slots);
+    memory_free((void *)run->slots.items);
     array_free(&run->places);
     for (unsigned i = 0; i < RECORD_BLOCKS; i++) memory_free(run->blocks[i]);
 }
@@ -22,16 +22,17 @@ void growing_run_restart(GrowingRun *run, Symbol first) {
 }
 
 size_t growing_run_bytes(const GrowingRun *run) {
-    size_t slot_bytes = run->slots ? sizeof(uint64_t) << run->slot_bits : 0;
+    size_t slot_bytes = run->slots.count * sizeof(uint64_t);
     return slot_bytes + run->places.count * sizeof(uint32_t) + (run->next_place - FIRST_PLACE) * RECORD_UNIT;
 }
 
-/* Block b holds the places from FIRST_PLACE << b up to twice that. */
-static inline unsigned block_of(uint64_t place) { return bit_width(place) - 1 - FIRST_BLOCK_SHIFT; }
+/* A place's highest bit picks its block, and the others are its offset there. */
+static inline unsigned highest_bit_of(uint64_t place) { return 63U ^ (unsigned)__builtin_clzll(place); }
+static inline unsigned block_of(uint64_t place) { return highest_bit_of(place) - FIRST_BLOCK_SHIFT; }
 
-static inline char *record_at(const GrowingRun *run, uint32_t place) {
-    unsigned block = block_of(place);
-    return run->blocks[block] + (size_t)(place - ((uint32_t)FIRST_PLACE << block)) * RECORD_UNIT;
+static inline char *record_at(const GrowingRun *run, uint64_t place) {
+    size_t bit = highest_bit_of(place);
+    return run->blocks[bit - FIRST_BLOCK_SHIFT] + (place ^ UINT64_C(1) << bit) * RECORD_UNIT;
 }
 
 Text growing_run_text(const GrowingRun *run, Symbol symbol) {
@@ -49,36 +50,46 @@ void growing_run_prefetch_texts(const GrowingRun *run, const Cell *cells, size_t
     }
 }
 
-static inline size_t home_slot(const GrowingRun *run, uint64_t hash) { return hash >> (64 - run->slot_bits); }
+static inline size_t home_slot(NameSlots slots, uint64_t hash) { return (hash >> 32) * slots.count >> 32; }
+
+static inline uint64_t slot_at(NameSlots slots, size_t at) {
+    return atomic_load_explicit(&slots.items[at & (slots.count - 1)], memory_order_acquire);
+}
+
+static inline bool agrees(uint64_t slot, uint64_t hash) { return (slot ^ hash) >> 32 == 0; }
 
 /* A probe often goes on for a few slots, which may be in the next cache line. */
-static inline void fetch_slots(const GrowingRun *run, uint64_t hash) {
-    const char *home = (const char *)&run->slots[home_slot(run, hash)];
+static inline void fetch_slots(NameSlots slots, uint64_t hash) {
+    const char *home = (const char *)&slots.items[home_slot(slots, hash)];
     prefetch(home);
     prefetch(home + 3 * sizeof(uint64_t));
 }
 
 /* Moves `*at` to the next slot that is empty or agrees with the hash, and returns its place. */
-static inline uint32_t probe(const GrowingRun *run, size_t *at, uint64_t hash) {
-    for (size_t mask = ((size_t)1 << run->slot_bits) - 1;; ++*at) {
-        *at &= mask;
-        uint64_t slot = atomic_load_explicit(&run->slots[*at], memory_order_acquire);
-        if (slot == 0 || (slot ^ hash) >> 32 == 0) return (uint32_t)slot;
+static inline uint32_t probe(NameSlots slots, size_t *at, uint64_t hash) {
+    for (;; ++*at) {
+        *at &= slots.count - 1;
+        uint64_t slot = slot_at(slots, *at);
+        if (slot == 0 || agrees(slot, hash)) return (uint32_t)slot;
     }
 }
 
-/* Goes on from a probe's result. If the name is absent, `*at` is left at the empty slot. */
-static inline Symbol confirm(const GrowingRun *run, const Name *name, size_t *at, uint32_t place) {
-    for (; place; ++*at, place = probe(run, at, name->hash)) {
+/* If the name is absent, `*at` is left at the empty slot for it. */
+static inline Symbol find_name(const GrowingRun *run, const Name *name, size_t *at) {
+    *at = home_slot(run->slots, name->hash);
+    for (uint32_t place; (place = probe(run->slots, at, name->hash)); ++*at) {
         const char *record = record_at(run, place);
         if (name_is(name, record_text(record))) return record_symbol(record);
     }
     return NO_SYMBOL;
 }
 
-static inline const char *fetch_record(const GrowingRun *run, uint64_t hash) {
-    size_t at = home_slot(run, hash);
-    uint32_t place = probe(run, &at, hash);
+/* Whether a name is in its home slot or the next is as good as random, so it decides no branch. */
+static inline const char *fetch_record(const GrowingRun *run, NameSlots slots, uint64_t hash) {
+    size_t at = home_slot(slots, hash);
+    at += !agrees(slot_at(slots, at), hash);
+    uint64_t slot = slot_at(slots, at);
+    uint32_t place = LIKELY(agrees(slot, hash)) ? (uint32_t)slot : probe(slots, &at, hash);
     if (UNLIKELY(!place)) return NULL;
     const char *record = record_at(run, place);
     prefetch(record);
@@ -87,10 +98,9 @@ static inline const char *fetch_record(const GrowingRun *run, uint64_t hash) {
 }
 
 /* For a name whose first candidate was another with the same hash bits. */
-static Symbol find_again(const GrowingRun *run, const Name *name) {
-    size_t at = home_slot(run, name->hash);
-    uint32_t place = probe(run, &at, name->hash);
-    return confirm(run, name, &at, place);
+static __attribute__((noinline, cold)) Symbol find_again(const GrowingRun *run, const Name *name) {
+    size_t at;
+    return find_name(run, name, &at);
 }
 
 static inline void settle_name(const GrowingRun *run, Name *name, const char *record) {
@@ -99,53 +109,51 @@ static inline void settle_name(const GrowingRun *run, Name *name, const char *re
 }
 
 static void find_group(const GrowingRun *run, Name *const *group, size_t size) {
+    const NameSlots slots = run->slots;
     const char *records[NAME_GROUP];
     size_t fetched = 0, probed = 0, settled = 0;
-    for (; fetched < LESSER(size, (size_t)2 * NAME_LEAD); fetched++) fetch_slots(run, group[fetched]->hash);
-    for (; probed < LESSER(size, (size_t)NAME_LEAD); probed++) records[probed] = fetch_record(run, group[probed]->hash);
+    for (; fetched < LESSER(size, (size_t)2 * NAME_LEAD); fetched++) fetch_slots(slots, group[fetched]->hash);
+    for (; probed < LESSER(size, (size_t)NAME_LEAD); probed++)
+        records[probed] = fetch_record(run, slots, group[probed]->hash);
     for (; fetched < size; fetched++, probed++, settled++) {
-        fetch_slots(run, group[fetched]->hash);
-        records[probed] = fetch_record(run, group[probed]->hash);
+        fetch_slots(slots, group[fetched]->hash);
+        records[probed] = fetch_record(run, slots, group[probed]->hash);
         settle_name(run, group[settled], records[settled]);
     }
-    for (; probed < size; probed++) records[probed] = fetch_record(run, group[probed]->hash);
+    for (; probed < size; probed++) records[probed] = fetch_record(run, slots, group[probed]->hash);
     for (; settled < size; settled++) settle_name(run, group[settled], records[settled]);
 }
 
 void growing_run_find(const GrowingRun *run, Name *const *group, size_t size, bool beside_adding) {
     pthread_rwlock_t *lock = (pthread_rwlock_t *)&run->slots_lock;
     if (beside_adding) pthread_rwlock_rdlock(lock);
-    if (run->slots) find_group(run, group, size);
+    if (run->slots.count) find_group(run, group, size);
     if (beside_adding) pthread_rwlock_unlock(lock);
 }
 
 /* Whether a slot is filled is as good as random, so it decides no branch. */
-static void move_slots(const _Atomic uint64_t *from, _Atomic uint64_t *slots, unsigned bits) {
-    uint64_t filled[1 << FIRST_SLOT_BITS];
+static void move_slots(const _Atomic uint64_t *from, NameSlots slots) {
+    uint64_t filled[FIRST_SLOTS];
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(filled); i++) {
         filled[count] = atomic_load_explicit(&from[i], memory_order_relaxed);
         count += filled[count] != 0;
     }
     for (size_t i = 0; i < count; i++) {
-        size_t at = filled[i] >> (64 - bits);
-        while (atomic_load_explicit(&slots[at], memory_order_relaxed)) at = (at + 1) & (((size_t)1 << bits) - 1);
-        atomic_store_explicit(&slots[at], filled[i], memory_order_relaxed);
+        size_t at = home_slot(slots, filled[i]);
+        while (slot_at(slots, at)) at = (at + 1) & (slots.count - 1);
+        atomic_store_explicit(&slots.items[at], filled[i], memory_order_relaxed);
     }
 }
 
 static bool grow_slots(GrowingRun *run) {
-    unsigned bits = run->slots ? run->slot_bits + 1 : FIRST_SLOT_BITS;
-    _Atomic uint64_t *slots = bits <= MAX_SLOT_BITS ? memory_zeroed((size_t)1 << bits, sizeof(uint64_t)) : NULL;
-    if (!slots) return false;
-    for (size_t first = 0; run->slots && first < (size_t)1 << run->slot_bits; first += 1 << FIRST_SLOT_BITS)
-        move_slots(run->slots + first, slots, bits);
-    void *old = (void *)run->slots;
+    NameSlots old = run->slots, slots = {.count = GREATER(2 * old.count, (size_t)FIRST_SLOTS)};
+    if (slots.count - 1 > UINT32_MAX || !(slots.items = memory_zeroed(slots.count, sizeof(uint64_t)))) return false;
+    for (size_t first = 0; first < old.count; first += FIRST_SLOTS) move_slots(old.items + first, slots);
     pthread_rwlock_wrlock(&run->slots_lock);
     run->slots = slots;
-    run->slot_bits = bits;
     pthread_rwlock_unlock(&run->slots_lock);
-    memory_free(old);
+    memory_free((void *)old.items);
     return true;
 }
 
@@ -164,55 +172,53 @@ static uint32_t take_place(GrowingRun *run, size_t text_size) {
 }
 
 static bool add_name(GrowingRun *run, Name *name) {
-    size_t at = home_slot(run, name->hash);
-    uint32_t place = probe(run, &at, name->hash);
-    name->symbol = confirm(run, name, &at, place);
+    size_t at;
+    name->symbol = find_name(run, name, &at);
     if (name->symbol != NO_SYMBOL) return true;
     if (name->size > MAX_SYMBOL_BYTES || run->first + run->places.count >= NO_SYMBOL - 1) return false;
     Symbol symbol = run->first + (Symbol)run->places.count;
-    place = take_place(run, name->size);
+    uint32_t place = take_place(run, name->size);
     if (!place || !array_push(&run->places, place)) return false;
     record_write(record_at(run, place), symbol, (Text){name->bytes, name->size});
-    atomic_store_explicit(&run->slots[at], name->hash >> 32 << 32 | place, memory_order_release);
+    atomic_store_explicit(&run->slots.items[at], name->hash >> 32 << 32 | place, memory_order_release);
     name->symbol = symbol;
     return true;
 }
 
 bool growing_run_add(GrowingRun *run, Name *const *group, size_t size) {
     if (size == 0) return true;
-    while (!run->slots || (run->places.count + size) * 2 > (size_t)1 << run->slot_bits)
+    while ((run->places.count + size) * 2 > run->slots.count)
         if (!grow_slots(run)) return false;
     size_t lead = LESSER(size, (size_t)NAME_LEAD), old_count = run->places.count;
     for (size_t i = 0; i < size + 2 * lead; i++) {
-        if (i < size) fetch_slots(run, group[i]->hash);
+        if (i < size) fetch_slots(run->slots, group[i]->hash);
         /* A new name has no record to fetch, and would only be probed for twice. */
         bool are_mostly_new = 2 * (run->places.count - old_count + lead) > i + lead;
-        if (i - lead < size && !are_mostly_new) fetch_record(run, group[i - lead]->hash);
+        if (i - lead < size && !are_mostly_new) fetch_record(run, run->slots, group[i - lead]->hash);
         if (i >= 2 * lead && !add_name(run, group[i - 2 * lead])) return false;
     }
     return true;
 }
 
 /* Moves later slots back into the gap, so that no probe stops short of them. */
-static void empty_slot(GrowingRun *run, size_t gap) {
-    size_t mask = ((size_t)1 << run->slot_bits) - 1;
+static void empty_slot(NameSlots slots, size_t gap) {
+    size_t mask = slots.count - 1;
     uint64_t slot;
-    for (size_t at = (gap + 1) & mask; (slot = atomic_load_explicit(&run->slots[at], memory_order_relaxed));
-         at = (at + 1) & mask) {
-        if (((at - home_slot(run, slot)) & mask) < ((at - gap) & mask)) continue;
-        atomic_store_explicit(&run->slots[gap], slot, memory_order_relaxed);
+    for (size_t at = (gap + 1) & mask; (slot = slot_at(slots, at)); at = (at + 1) & mask) {
+        if (((at - home_slot(slots, slot)) & mask) < ((at - gap) & mask)) continue;
+        atomic_store_explicit(&slots.items[gap], slot, memory_order_relaxed);
         gap = at;
     }
-    atomic_store_explicit(&run->slots[gap], 0, memory_order_relaxed);
+    atomic_store_explicit(&slots.items[gap], 0, memory_order_relaxed);
 }
 
 void growing_run_truncate(GrowingRun *run, Symbol end) {
     while (run->first + run->places.count > end) {
         uint32_t place = run->places.items[--run->places.count];
         uint64_t hash = symbol_hash_padded(record_text(record_at(run, place)));
-        size_t at = home_slot(run, hash);
-        while (probe(run, &at, hash) != place) at++;
-        empty_slot(run, at);
+        size_t at = home_slot(run->slots, hash);
+        while (probe(run->slots, &at, hash) != place) at++;
+        empty_slot(run->slots, at);
         run->next_place = place;
     }
 }

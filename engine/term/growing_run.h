@@ -10,9 +10,13 @@
 enum { FIRST_BLOCK_SHIFT = 10, RECORD_BLOCKS = 32 - FIRST_BLOCK_SHIFT };
 
 typedef struct {
+    _Atomic uint64_t *items; /* the top half of the hash, then the place; 0 if empty */
+    size_t count;            /* a power of two */
+} NameSlots;
+
+typedef struct {
     Symbol first;
-    _Atomic uint64_t *slots; /* the top half of the hash, then the place; 0 if empty */
-    unsigned slot_bits;
+    NameSlots slots;
     Rows places; /* for each symbol */
     char *blocks[RECORD_BLOCKS];
     uint64_t next_place;

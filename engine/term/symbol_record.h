@@ -49,8 +49,8 @@ static inline Text record_text(const char *record) {
 }
 
 static inline bool name_is(const Name *name, Text text) {
-    if (name->size != text.size) return false;
-    if (text.size > 16) return memcmp(name->bytes, text.bytes, text.size) == 0;
+    if (UNLIKELY(name->size != text.size)) return false;
+    if (UNLIKELY(text.size > 16)) return memcmp(name->bytes, text.bytes, text.size) == 0;
     uint64_t low, high, other_low, other_high;
     text_words(name->bytes, text.size, &low, &high);
     text_words(text.bytes, text.size, &other_low, &other_high);
