@@ -15,10 +15,12 @@ Term term_at(const Cell *cells) {
 bool term_is_linear(Term term) {
     if (term.variable_count == 0) return true;
     /* Variables are numbered as they first appear, so without a repeat the last has the number of those before it. */
-    uint32_t count = 0, last = term.length;
-    for (uint32_t i = 0; i < term.length; i++) count += cell_is_variable(term.cells[i]);
-    while (count && !cell_is_variable(term.cells[--last])) continue;
-    return count == 0 || term.cells[last] == cell_variable(count - 1);
+    Cell count = 0, last = NO_CELL;
+    for (uint32_t i = 0; i < term.length; i++) {
+        last = cell_is_variable(term.cells[i]) ? term.cells[i] : last;
+        count += cell_is_variable(term.cells[i]);
+    }
+    return last + 1 == count;
 }
 
 uint64_t term_hash(const Cell *cells, size_t length) {
