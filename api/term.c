@@ -179,23 +179,26 @@ static void narrow_big_integer(fdx_term *node) {
     if (errno == 0) *node = fdx_integer(value);
 }
 
-static inline fdx_term export_named(Cell cell, Text text, Symbol number) {
-    fdx_term node = {.kind = cell_symbol(cell) == SYMBOL_NIL ? FDX_NIL : cell_kind(cell),
-                     .arity = cell_arity(cell),
-                     .text = text.bytes,
-                     .length = (uint32_t)text.size,
-                     .symbol = number};
-    if (node.kind == FDX_BIG_INTEGER) narrow_big_integer(&node);
-    return node;
+/* These write the node in place: one that is put together and then copied stalls the processor. */
+static inline void export_named(Cell cell, Text text, Symbol number, fdx_term *node) {
+    *node = (fdx_term){.kind = cell_symbol(cell) == SYMBOL_NIL ? FDX_NIL : cell_kind(cell),
+                       .arity = cell_arity(cell),
+                       .text = text.bytes,
+                       .length = (uint32_t)text.size,
+                       .symbol = number};
+    if (node->kind == FDX_BIG_INTEGER) narrow_big_integer(node);
 }
 
-static inline fdx_term export_cell(const Symbols *symbols, uint32_t shared_symbols, Cell cell) {
-    fdx_kind kind = cell_kind(cell);
-    if (kind == FDX_VARIABLE) return (fdx_term){.kind = kind, .integer = cell_variable_number(cell)};
-    if (kind == FDX_INTEGER) return (fdx_term){.kind = kind, .integer = cell_integer_value(cell)};
-    if (kind == FDX_FLOAT) return (fdx_term){.kind = kind, .real = symbols_float_value(symbols, cell)};
+static inline void export_cell(const Symbols *symbols, uint32_t shared_symbols, Cell cell, fdx_term *node) {
     Symbol symbol = cell_symbol(cell);
-    return export_named(cell, symbols_text(symbols, symbol), symbol < shared_symbols ? symbol : 0);
+    if (cell_is_variable(cell))
+        *node = (fdx_term){.kind = FDX_VARIABLE, .integer = cell_variable_number(cell)};
+    else if (cell_tag(cell) == TAG_INTEGER)
+        *node = (fdx_term){.kind = FDX_INTEGER, .integer = cell_integer_value(cell)};
+    else if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT))
+        *node = (fdx_term){.kind = FDX_FLOAT, .real = symbols_float_value(symbols, cell)};
+    else
+        export_named(cell, symbols_text(symbols, symbol), symbol < shared_symbols ? symbol : 0, node);
 }
 
 bool term_export_unresolved(const ClauseBatch *batch, Term term, Nodes *nodes) {
@@ -206,9 +209,10 @@ bool term_export_unresolved(const ClauseBatch *batch, Term term, Nodes *nodes) {
         if (cell_is_box(*cell, BOX_FLOAT)) {
             *node = fdx_float(0);
             memcpy(&node->real, batch_text(batch, *cell).bytes, sizeof node->real);
+        } else if (cell_has_symbol(*cell)) {
+            export_named(*cell, batch_text(batch, *cell), 0, node);
         } else {
-            *node =
-                cell_has_symbol(*cell) ? export_named(*cell, batch_text(batch, *cell), 0) : export_cell(NULL, 0, *cell);
+            export_cell(NULL, 0, *cell, node);
         }
     }
     return true;
@@ -217,7 +221,7 @@ bool term_export_unresolved(const ClauseBatch *batch, Term term, Nodes *nodes) {
 bool term_export(const Symbols *symbols, uint32_t shared_symbols, const Cell *cells, size_t length, Nodes *nodes) {
     nodes->count = 0;
     if (!array_reserve(nodes, length)) return false;
-    for (size_t i = 0; i < length; i++) nodes->items[i] = export_cell(symbols, shared_symbols, cells[i]);
+    for (size_t i = 0; i < length; i++) export_cell(symbols, shared_symbols, cells[i], &nodes->items[i]);
     nodes->count = length;
     return true;
 }
@@ -239,7 +243,8 @@ bool term_export_deferred(const Symbols *symbols, uint32_t shared_symbols, Term 
             } else if (tag == TAG_ATOM && cell != CELL_NIL && cell_symbol(cell) < shared_symbols) {
                 items[i] = (fdx_term){.kind = FDX_ATOM, .symbol = cell_symbol(cell)};
             } else {
-                const fdx_term name = items[i] = export_cell(symbols, shared_symbols, cell);
+                export_cell(symbols, shared_symbols, cell, &items[i]);
+                const fdx_term name = items[i];
                 while (i + length < total && first.cells[i + length] == cell) items[i += length] = name;
             }
         }
