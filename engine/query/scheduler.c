@@ -4,7 +4,8 @@
 #include "engine/query/prefixes.h"
 #include "engine/store/file/catalog.h"
 
-enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8, COUNT_LINE_BYTES = 32 };
+enum { LONGEST_STRETCH = 2048, SHORTEST_STRETCH = 8, SHORT_BATCH = 512, COUNT_LINE_BYTES = 32 };
+static const double LONE_SECONDS = 100e-6;
 
 void scheduler_init(Scheduler *scheduler, fdx_write_fn *write, void *context) {
     IndexOptions *options = &scheduler->options.index;
@@ -255,23 +256,48 @@ fdx_status scheduler_admit(Scheduler *scheduler, unsigned worker, size_t goal_co
     return assign(scheduler, worker, scheduler->turns++, scheduler->goals - goal_count, goal_count, error);
 }
 
-static size_t stretch_length(const Scheduler *scheduler) {
-    size_t even = scheduler->goals / (2 * (size_t)scheduler->options.index.threads);
-    return LESSER(even + SHORTEST_STRETCH, (size_t)LONGEST_STRETCH);
-}
+/* The goals of a batch that are left for threads to share, in stretches of one length. */
+typedef struct {
+    Scheduler *scheduler;
+    size_t first, end, length;
+} SharedGoals;
 
-static fdx_status run_stretch(void *context, size_t turn, unsigned worker, fdx_error *error) {
-    Scheduler *scheduler = context;
-    size_t length = stretch_length(scheduler), first = turn * length;
+static fdx_status run_goals(Scheduler *scheduler, unsigned worker, uint64_t turn, size_t first, size_t count,
+                            fdx_error *error) {
     fdx_error failure;
-    fdx_status status = assign(scheduler, worker, turn, first, LESSER(scheduler->goals - first, length), &failure);
-    FDX_TRY(share_failure(scheduler, status, &failure, error));
+    FDX_TRY(share_failure(scheduler, assign(scheduler, worker, turn, first, count, &failure), &failure, error));
     return scheduler_answer(scheduler, worker, error);
 }
 
+static fdx_status run_stretch(void *context, size_t stretch, unsigned worker, fdx_error *error) {
+    const SharedGoals *goals = context;
+    size_t first = goals->first + stretch * goals->length;
+    return run_goals(goals->scheduler, worker, goals->scheduler->turns + stretch, first,
+                     LESSER(goals->end - first, goals->length), error);
+}
+
+/* Starting a thread costs as much as a hundred look-ups, so a short batch has none until it has proved slow. */
+static fdx_status begin_alone(Scheduler *scheduler, size_t *answered, fdx_error *error) {
+    scheduler_share(scheduler, false);
+    double end = clock_seconds() + LONE_SECONDS;
+    for (size_t length = 1; *answered < scheduler->goals && clock_seconds() < end; length *= 4) {
+        size_t first = *answered;
+        *answered = LESSER(first + length, scheduler->goals);
+        FDX_TRY(run_goals(scheduler, 0, scheduler->turns++, first, *answered - first, error));
+    }
+    return FDX_OK;
+}
+
 fdx_status scheduler_run(Scheduler *scheduler, size_t goal_count, bool is_serial, fdx_error *error) {
-    scheduler->goals = goal_count;
-    size_t length = stretch_length(scheduler);
-    scheduler_share(scheduler, !is_serial && goal_count > length);
-    return threads_each(scheduler->lane_count, (goal_count + length - 1) / length, run_stretch, scheduler, error);
+    SharedGoals goals = {scheduler, .end = scheduler->goals = goal_count};
+    if (goal_count <= SHORT_BATCH) FDX_TRY(begin_alone(scheduler, &goals.first, error));
+    size_t left = goal_count - goals.first, even = left / (2 * (size_t)scheduler->options.index.threads);
+    goals.length = LESSER(even + SHORTEST_STRETCH, (size_t)LONGEST_STRETCH);
+    scheduler_share(scheduler, !is_serial && left > goals.length);
+    QueryContext *lone = goals.first ? &scheduler->lanes[0]->worker.cursor.context : NULL;
+    if (lone && scheduler->shares_tables && evaluator_has_large_tables(lone->evaluator)) {
+        WORK_UNDER(&lone->budget);
+        pass_tables_on(scheduler, lone);
+    }
+    return threads_each(scheduler->lane_count, (left + goals.length - 1) / goals.length, run_stretch, &goals, error);
 }
