@@ -174,11 +174,30 @@ static void a_sorted_key_guesses_near_the_row(void **state) {
     array_free(&text);
 }
 
+static void no_key_of_a_short_segment_passes_the_budget(void **state) {
+    (void)state;
+    Bytes text = {0};
+    for (unsigned row = 0; row < ROWS; row++) assert_true(bytes_format(&text, "p(%u).\n", row * 7 % 1000));
+    assert_true(array_push(&text, '\0'));
+    fdx_db *db = load_text(text.items);
+    for (uint64_t budget = ROWS; budget < 16 * ROWS; budget += ROWS) {
+        Bytes section = {0};
+        IndexRequest request = {
+            .segment = only_segment(db, 0), .size_budget = budget, .memory = 1U << 30, .threads = 1};
+        assert_ok(keys_build(&request, &section, NULL), NULL);
+        assert_in_range(section.count, budget >= 5 * ROWS ? 4 * ROWS : 0, budget);
+        array_free(&section);
+    }
+    fdx_close(db);
+    array_free(&text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keys_equal_scan),
         cmocka_unit_test(auto_equals_scan),
         cmocka_unit_test(a_sorted_key_guesses_near_the_row),
+        cmocka_unit_test(no_key_of_a_short_segment_passes_the_budget),
         cmocka_unit_test(every_form_of_key_counts_every_pattern),
         cmocka_unit_test(a_head_with_a_variable_stays_on_the_index),
         cmocka_unit_test(a_structure_of_fresh_variables_needs_only_its_column),
