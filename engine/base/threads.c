@@ -82,12 +82,23 @@ static void *serve_crew(void *argument) {
     return NULL;
 }
 
+/* A kernel that saves power may queue a new thread behind its maker for milliseconds, while other cores sleep. */
+static void move_to_other_core(pthread_t thread) {
+    cpu_set_t allowed, others;
+    int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+    others = allowed;
+    CPU_CLR((size_t)own, &others);
+    if (pthread_setaffinity_np(thread, sizeof others, &others) == 0)
+        pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+}
+
 static void hire(Crew *crew, unsigned count) {
     pthread_attr_t attributes;
     if (crew->count >= count || pthread_attr_init(&attributes) != 0) return;
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     while (crew->count < count && pthread_create(&crew->members[crew->count], &attributes, serve_crew, crew) == 0)
-        crew->count++;
+        move_to_other_core(crew->members[crew->count++]);
     pthread_attr_destroy(&attributes);
 }
 
