@@ -232,14 +232,15 @@ static bool can_wait_for_more(const ChunkPipeline *pipeline, const Worker *worke
 }
 
 static fdx_status process_chunk(ChunkPipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
-    Chunk chunk = {.passage = passage_of(pipeline, worker), .is_last = worker->is_last};
+    Passage passage = passage_of(pipeline, worker), end = passage;
+    /* Now, while the text is in the cache. */
+    passage_advance(&end, end.size);
+    Chunk chunk = {.passage = passage, .is_last = worker->is_last};
     pthread_rwlock_rdlock(&pipeline->syntax_lock);
     uint64_t syntax_version = pipeline->syntax_version;
     fdx_status status = parse(pipeline, worker, number, &chunk, error);
     pthread_rwlock_unlock(&pipeline->syntax_lock);
     FDX_TRY(status);
-    Passage passage = passage_of(pipeline, worker), end = passage;
-    passage_advance(&end, end.size);
     FDX_TRY(await_turn(pipeline, worker, false));
     if (can_wait_for_more(pipeline, worker)) {
         FDX_TRY_MEMORY(array_append(&pipeline->left_over, worker->text.items, worker->text.count), error);
