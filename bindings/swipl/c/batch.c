@@ -24,12 +24,13 @@ typedef struct {
 static bool read_goals(SwiBatch *batch, term_t list) {
     term_t tail = PL_copy_term_ref(list), goal = PL_new_term_ref();
     if (!tail || !goal) return false;
-    reader_start(&batch->reader, READ_EXACTLY);
+    reader_start(&batch->reader, READ_MANY);
     while (PL_get_list(tail, goal, tail)) {
         if (!list_grow(&batch->starts)) return false;
         batch->starts.items[batch->starts.count++] = batch->reader.nodes.count;
         if (!read_term_apart(&batch->reader, goal)) return false;
     }
+    if (!read_waiting_atoms(&batch->reader)) return false;
     batch->goals = calloc(batch->starts.count + 1, sizeof(const fdx_term *));
     batch->counts = calloc(batch->starts.count + 1, sizeof *batch->counts);
     if (!batch->goals || !batch->counts) return out_of_memory();

@@ -72,13 +72,14 @@ static fdx_status add_clauses(fdx_writer *writer, term_t clauses, fdx_error *err
     term_t tail = PL_copy_term_ref(clauses), clause = PL_new_term_ref();
     fdx_status status = tail && clause ? FDX_OK : FDX_ERROR_CANCELLED;
     for (size_t count = 1; status == FDX_OK && count;) {
-        reader_start(&reader, READ_EXACTLY);
+        reader_start(&reader, READ_MANY);
         for (count = 0; status == FDX_OK && reader.nodes.count < SLICE_NODES && PL_get_list(tail, clause, tail);
              count++)
             if (!read_term_apart(&reader, clause)) status = FDX_ERROR_CANCELLED;
         if (status == FDX_OK)
-            status =
-                poll_signals(NULL) ? fdx_add_clauses(writer, reader.nodes.items, count, error) : FDX_ERROR_CANCELLED;
+            status = read_waiting_atoms(&reader) && poll_signals(NULL)
+                         ? fdx_add_clauses(writer, reader.nodes.items, count, error)
+                         : FDX_ERROR_CANCELLED;
     }
     reader_free(&reader);
     return status;

@@ -8,12 +8,14 @@ enum { LOOSE_NODES = 1024 };
 enum { MOST_NODES = 1 << 26 };
 /* A term that ends sooner has no cycle. */
 enum { NODES_BEFORE_CYCLE_TEST = 256 };
+enum { MOST_WAITING_ATOMS = 128 };
 
 void reader_start(SwiReader *reader, ReadMode mode) {
     while (reader->texts.count) PL_free(reader->texts.items[--reader->texts.count]);
     reader->mode = mode;
     reader->is_loosened = false;
     reader->nodes.count = reader->variables.count = reader->variable_nodes = reader->references.count = 0;
+    reader->waiting.count = 0;
     reader->variable_count = 0;
     walk_start(&reader->walk);
 }
@@ -24,6 +26,7 @@ void reader_free(SwiReader *reader) {
     free(reader->variables.items);
     free(reader->references.items);
     free(reader->texts.items);
+    free(reader->waiting.items);
     free(reader->walk.open.items);
 }
 
@@ -107,6 +110,15 @@ static bool read_set(SwiReader *reader, atom_t set) {
     return name_set(set, name) && push_text(reader, FDX_ATOM, 0, name, SET_NAME_BYTES);
 }
 
+/* Replaces the bytes of a text atom with UTF-8, unless they are that. */
+static bool make_utf8(SwiReader *reader, atom_t name, const PL_blob_t *type, char **text, size_t *length) {
+    if (!(type->flags & PL_BLOB_WCHAR) && is_ascii(*text, *length)) return true;
+    if (!list_grow(&reader->texts) || !PL_atom_mbchars(name, length, text, CVT_EXCEPTION | REP_UTF8 | BUF_MALLOC))
+        return false;
+    reader->texts.items[reader->texts.count++] = *text;
+    return true;
+}
+
 /* `*arity` becomes 0 if a variable has to stand for the whole term. */
 static bool read_name(SwiReader *reader, term_t term, atom_t name, size_t *arity) {
     if (name == ATOM_nil) return push_text(reader, FDX_NIL, *arity, NULL, 0);
@@ -118,12 +130,35 @@ static bool read_name(SwiReader *reader, term_t term, atom_t name, size_t *arity
         *arity = 0;
         return refuse(reader, term);
     }
-    if ((type->flags & PL_BLOB_WCHAR) || !is_ascii(text, length)) {
-        if (!list_grow(&reader->texts) || !PL_atom_mbchars(name, &length, &text, CVT_EXCEPTION | REP_UTF8 | BUF_MALLOC))
-            return false;
-        reader->texts.items[reader->texts.count++] = text;
+    return make_utf8(reader, name, type, &text, &length) &&
+           push_text(reader, *arity ? FDX_COMPOUND : FDX_ATOM, *arity, text, length);
+}
+
+/* Each costs two cache misses, which overlap only in loops as short as these. */
+bool read_waiting_atoms(SwiReader *reader) {
+    WaitingAtom *first = reader->waiting.items, *end = reader->waiting.count ? first + reader->waiting.count : first;
+    reader->waiting.count = 0;
+    for (WaitingAtom *atom = first; atom < end; atom++)
+        __builtin_prefetch(atom->text = PL_blob_data(atom->name, &atom->length, &atom->type));
+    for (WaitingAtom *atom = first; atom < end; atom++) {
+        if (!(atom->type->flags & PL_BLOB_TEXT)) {
+            term_t blob = PL_new_term_ref();
+            return blob && PL_put_atom(blob, atom->name) && refuse(reader, blob);
+        }
+        if (!make_utf8(reader, atom->name, atom->type, &atom->text, &atom->length)) return false;
+        if (atom->length > UINT32_MAX) return PL_representation_error("factdex_term");
+        reader->nodes.items[atom->node].text = atom->text;
+        reader->nodes.items[atom->node].length = (uint32_t)atom->length;
     }
-    return push_text(reader, *arity ? FDX_COMPOUND : FDX_ATOM, *arity, text, length);
+    return true;
+}
+
+static bool read_atom(SwiReader *reader, term_t term, atom_t name) {
+    if (reader->mode != READ_MANY || name == ATOM_nil) return read_name(reader, term, name, &(size_t){0});
+    if (!list_grow(&reader->waiting)) return false;
+    reader->waiting.items[reader->waiting.count++] = (WaitingAtom){.node = reader->nodes.count, .name = name};
+    return reader_push(reader, (fdx_term){.kind = FDX_ATOM}) &&
+           (reader->waiting.count < MOST_WAITING_ATOMS || read_waiting_atoms(reader));
 }
 
 static bool read_number(SwiReader *reader, term_t term, bool is_float) {
@@ -143,7 +178,7 @@ static bool read_compound(SwiReader *reader, term_t term, bool is_list) {
 
 static bool read_node(SwiReader *reader, term_t term) {
     atom_t name;
-    if (PL_get_atom(term, &name)) return read_name(reader, term, name, &(size_t){0});
+    if (PL_get_atom(term, &name)) return read_atom(reader, term, name);
     int type = PL_term_type(term);
     switch (type) {
     case PL_VARIABLE: return read_variable(reader, term);

@@ -5,7 +5,8 @@
 
 typedef enum {
     READ_EXACTLY,   /* what the engine cannot hold is an error */
-    READ_WITH_SETS, /* the same, but a clause set stands as a name */
+    READ_MANY,      /* the same, but atoms have no text until read_waiting_atoms */
+    READ_WITH_SETS, /* as the first, but a clause set stands as a name */
     /* For a goal whose answers Prolog confirms. A fresh variable stands for what the engine cannot hold, and for the
      * far parts of a large or cyclic term. */
     READ_LOOSELY,
@@ -17,6 +18,13 @@ typedef struct {
     int64_t number;
 } SeenVariable;
 
+typedef struct {
+    size_t node, length;
+    atom_t name;
+    char *text;
+    PL_blob_t *type;
+} WaitingAtom;
+
 /* All zeros is ready for reader_start. Variables are numbered from 0 as they appear, across all terms since then. */
 typedef struct {
     ReadMode mode;
@@ -27,6 +35,7 @@ typedef struct {
     LIST(SeenVariable) variables; /* in the standard order */
     LIST(term_t) references;      /* for those that are inside compounds; terms that are read apart share them */
     LIST(char *) texts;
+    LIST(WaitingAtom) waiting;
     SwiWalk walk;
 } SwiReader;
 
@@ -39,6 +48,8 @@ bool read_term(SwiReader *reader, term_t term);
 
 /* The same for a term that shares no variable with the others. */
 bool read_term_apart(SwiReader *reader, term_t term);
+
+bool read_waiting_atoms(SwiReader *reader);
 
 static inline bool reader_push(SwiReader *reader, fdx_term node) {
     if (!list_grow(&reader->nodes)) return false;

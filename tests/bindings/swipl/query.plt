@@ -155,6 +155,17 @@ test(wrong_calls) :-
                   ]),
            catch(( Goal, fail ), error(Error, _), true)).
 
+test(long_lists_of_clauses_and_goals_keep_each_atom) :-
+    findall(p(Atom, N), ( between(1, 1000, N), member(Start, [a, '\xe9\', '\x3b1\']), atom_concat(Start, N, Atom) ), Facts),
+    factdex_open(clauses([p([], '[]')|Facts]), Db),
+    findall(p(X, Y), factdex_query(Db, p(X, Y)), Found),
+    assertion(Found == [p([], '[]')|Facts]),
+    factdex_batch(Db, Found, Answers),
+    assertion(append(Answers, Found)),
+    current_output(Stream),
+    forall(member(Goal, [factdex_open(clauses([p(Stream)|Facts]), _), factdex_batch(Db, [p(Stream, _)], _)]),
+           catch(( Goal, fail ), error(type_error(factdex_term, Stream), _), true)).
+
 test(a_limit_is_raised_by_the_option_that_its_hint_names) :-
     factdex_open(string("down(0). down(N) :- N > 0, M is N - 1, down(M)."), Db, [threads(1), memory(100 000 000)]),
     catch(factdex_count(Db, down(1000), _, [max_depth(10)]), Error, true),
