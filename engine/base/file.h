@@ -53,7 +53,6 @@ typedef struct {
 } Mapping;
 
 fdx_status file_map(const File *file, uint64_t offset, uint64_t size, Mapping *mapping, fdx_error *error);
-enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 /* Pages that are yet to be read from the disk then come as huge ones, which are quicker to use and slower to fetch. */
 void file_ask_huge_pages(Mapping mapping);

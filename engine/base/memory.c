@@ -2,7 +2,6 @@
 
 #include "engine/base/budget.h"
 #include "engine/base/cgroup.h"
-#include "engine/base/file.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

@@ -8,6 +8,8 @@
 
 typedef struct Budget Budget;
 
+enum { HUGE_PAGE_BYTES = 2 << 20 };
+
 /* Each allocates `count` items of `size` bytes, and fails if that overflows. Blocks are aligned to 64 bytes if they
  * are 4096 bytes or more, and otherwise to 16. */
 void *memory_allocate(size_t count, size_t size);

@@ -37,7 +37,6 @@ typedef struct {
     uint32_t widest_window; /* the searcher's own `most_wanted` */
     unsigned hint_searches;
     size_t hinted_names; /* that hints have lately looked at */
-    unsigned bad_goals;  /* so far in a batch; after many, near names are no longer looked for */
     bool defers_texts;   /* the answers' texts will not be read soon, so they are not prefetched */
     /* Whoever is done with each answer before the next sets the first. The second then says that the last answer has
      * symbols whose numbers may soon stand for others. */

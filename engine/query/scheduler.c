@@ -124,7 +124,6 @@ static fdx_status reject(Lane *lane, fdx_error *problem, fdx_error *error) {
     fdx_status status = budget_explain(&lane->worker.cursor.context.budget, problem->status, problem);
     if (status == FDX_ERROR_DAMAGED || status == FDX_ERROR_CANCELLED || status == FDX_ERROR_IO)
         return error_copy(error, problem);
-    lane->worker.cursor.context.bad_goals += problem->status == FDX_ERROR_GOAL;
     scheduler->form.blame(lane, problem);
     if (problem->status == FDX_OK) return scheduler->form.end(lane, FDX_COUNT_ERROR, error);
     relay_pause(&scheduler->relay);

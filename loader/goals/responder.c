@@ -189,7 +189,6 @@ static fdx_status answer_line(Responder *responder, Text line, fdx_error *error)
     if (status == FDX_OK && !is_look_up) FDX_TRY(send(responder, &responder->replies, error));
     if (status == FDX_OK) status = answer_request(responder, &problem);
     if (status == FDX_ERROR_CANCELLED) return error_copy(error, &problem);
-    if (status == FDX_ERROR_GOAL && responder->cursor) responder->cursor->context.bad_goals++;
     if (status == FDX_ERROR_MEMORY) close_cursor(responder);
     return reply(responder, responder->request.id, status == FDX_OK ? NULL : &problem, error);
 }
@@ -209,7 +208,6 @@ fdx_status responder_take(Responder *responder, size_t size, fdx_error *error) {
     char *end = unseen + size;
     memset(end, 0, CHUNK_PADDING);
     responder->flushed_at = clock_seconds();
-    if (responder->cursor) responder->cursor->context.bad_goals = 0;
     for (char *line_end; (line_end = memchr(unseen, '\n', (size_t)(end - unseen))); line = unseen = line_end + 1)
         FDX_TRY(answer_line(responder, (Text){line, (size_t)(line_end - line)}, error));
     responder->is_too_long |= end - line > LONGEST_LINE_BYTES;

@@ -37,7 +37,7 @@ static bool needs_quotes(const Printer *printer, Text text, char delimiter) {
     return printer->columns.count == 1 && holds_any(text, '|', '"');
 }
 
-typedef enum { CELL_AS_NUMBER = 1, CELL_IN_QUOTES = 2 } CellStyle;
+enum { CELL_AS_NUMBER = 1, CELL_IN_QUOTES = 2 };
 
 static bool append_cell(const Printer *printer, Text text, unsigned style, Bytes *out) {
     bool is_csv = printer->format == &csv_output;

@@ -186,6 +186,3 @@ static inline DlKind dl_field_kind(const DlProgram *program, const DlField *fiel
 }
 
 static inline bool dl_has_result(const DlStep *step) { return step->kind >= DL_STEP_NUMBER; }
-static inline bool dl_is_operation(const DlStep *step, DlOperator op) {
-    return step->kind == DL_STEP_OPERATION && step->op == op;
-}

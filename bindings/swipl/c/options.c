@@ -27,7 +27,7 @@ bool option_flag(term_t options, const char *name, bool *value) {
     return true;
 }
 
-bool option_number(term_t options, const char *name, uint64_t *value) {
+static bool option_number(term_t options, const char *name, uint64_t *value) {
     term_t option = find_option(options, name);
     return option ? PL_get_uint64_ex(option, value) : !PL_exception(0);
 }

@@ -6,7 +6,6 @@
 /* The text lasts until the foreign predicate returns. */
 bool option_text(term_t options, const char *name, const char **value);
 bool option_flag(term_t options, const char *name, bool *value);
-bool option_number(term_t options, const char *name, uint64_t *value);
 bool option_resources(term_t options, uint32_t *threads, uint64_t *memory);
 
 /* The position of the atom `term` among `names`, which end with NULL. */

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, MOST_SEARCHES = 20, TWO_EDITS = 4, FAR = 1000 };
+enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, TWO_EDITS = 4, FAR = 1000 };
 enum { NAMES_PER_MISTAKE = 100, MOST_HINTED_NAMES = 200000 };
 
 static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }

@@ -34,11 +34,6 @@ static inline Term term_set_at(const TermSet *set, size_t number) {
     return (Term){entry.length ? set->cells.items + entry.start : NULL, entry.length, entry.variable_count};
 }
 
-static inline size_t term_set_bytes(const TermSet *set) {
-    return set->cells.capacity * sizeof(Cell) + set->entries.capacity * sizeof(TermSetEntry) +
-           (set->slots ? sizeof(uint64_t) << set->slot_bits : 0);
-}
-
 /* Frees the hash table of a set that will take no more. */
 void term_set_seal(TermSet *set);
 void term_set_free(TermSet *set);

@@ -10,11 +10,6 @@ static const char DEALER[] = "factdex.Dealer";
 enum { UNSEEN = -2, REPLICATED = -1 };
 
 typedef struct {
-    fdx_term functor;
-    Py_ssize_t key; /* from 0 */
-} DealtPredicate;
-
-typedef struct {
     int64_t shard, offset, size;
 } SpillPiece;
 
