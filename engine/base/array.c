@@ -11,22 +11,16 @@ bool array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size) 
 }
 
 bool bytes_append_integer(Bytes *bytes, int64_t value) {
-    enum { MOST = 20, GROUP = 100000000 };
+    enum { MOST = 20 };
     if (!array_reserve(bytes, MOST)) return false;
     uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value, groups[2];
     size_t count = 0;
-    for (; magnitude >= GROUP; magnitude /= GROUP) groups[count++] = magnitude % GROUP;
+    for (; magnitude >= EIGHT_DIGITS; magnitude /= EIGHT_DIGITS) groups[count++] = magnitude % EIGHT_DIGITS;
     char *at = bytes->items + bytes->count;
     *at = '-';
     at += value < 0;
-    uint64_t digits = eight_digits(magnitude);
-    for (unsigned zeros = (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8;; zeros = 0) {
-        uint64_t text = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
-        memcpy(at, &text, sizeof text);
-        at += 8 - zeros;
-        if (!count) break;
-        digits = eight_digits(groups[--count]);
-    }
+    at = put_eight_digits(at, magnitude, true);
+    while (count) at = put_eight_digits(at, groups[--count], false);
     bytes->count = (size_t)(at - bytes->items);
     return true;
 }

@@ -1,10 +1,11 @@
 #include "engine/base/utf8.h"
 
+#include "engine/base/ascii.h"
 #include "simd/bytes.h"
 
 #include <utf8proc.h>
 
-/* For up to two words, which may overlap. */
+/* Every name of a term that comes as values is checked, and most fit in two words, which may overlap. */
 static bool is_short_ascii(const char *text, size_t size) {
     uint64_t words[2] = {0, 0};
     if (size >= sizeof *words) {
@@ -13,7 +14,7 @@ static bool is_short_ascii(const char *text, size_t size) {
     } else {
         for (size_t i = 0; i < size; i++) words[0] |= (uint8_t)text[i];
     }
-    return !((words[0] | words[1]) & UINT64_C(0x8080808080808080));
+    return !((words[0] | words[1]) & EACH_BYTE(0x80));
 }
 
 size_t utf8_valid_prefix(const char *text, size_t size) {

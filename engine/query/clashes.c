@@ -41,7 +41,7 @@ static Text stored_type(const ClashSearch *search, SourceColumn column) {
 
 static bool is_numeral(Text text) {
     size_t at = text.size > 1 && text.bytes[0] == '-', digits = 0, points = 0;
-    for (; at < text.size && (is_digit(text.bytes[at]) || (digits && text.bytes[at] == '.' && !points++)); at++)
+    for (; at < text.size && (byte_is_digit(text.bytes[at]) || (digits && text.bytes[at] == '.' && !points++)); at++)
         digits++;
     return at == text.size && digits;
 }

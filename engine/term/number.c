@@ -8,7 +8,7 @@
 
 static size_t count_digits(const char *bytes, size_t size) {
     size_t count = 0;
-    while (count < size && bytes[count] >= '0' && bytes[count] <= '9') count++;
+    while (count < size && byte_is_digit(bytes[count])) count++;
     return count;
 }
 

@@ -1,6 +1,7 @@
 /* Canonical bytes for numbers that need a box, and the text of floats. */
 #pragma once
 
+#include "engine/base/ascii.h"
 #include "engine/base/error.h"
 #include "engine/term/cell.h"
 
@@ -21,12 +22,6 @@ bool float_from_text(Text text, double *value);
  * `cell`; otherwise `cell` is NO_CELL, and `kind` and `bytes` (which is emptied first) are its box. FDX_ERROR_INPUT for
  * any other text. */
 fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, fdx_error *error);
-
-/* The value of a digit or letter in a radix of up to 36; 36 for any other byte. */
-static inline unsigned radix_digit(char byte) {
-    if (byte >= '0' && byte <= '9') return (unsigned)(byte - '0');
-    return (byte | 32) >= 'a' && (byte | 32) <= 'z' ? (unsigned)((byte | 32) - 'a' + 10) : 36;
-}
 
 /* Appends in decimal the value of digits in another radix. False if memory runs out. */
 bool decimal_from_radix(Text digits, unsigned radix, Bytes *decimal);

@@ -76,7 +76,7 @@ static int64_t read_exponent(const char *at, const char *end) {
     bool negative = ++at < end && *at == '-';
     int64_t exponent = 0;
     for (; at < end; at++)
-        if (is_digit(*at) && exponent < INT64_C(1) << 40) exponent = exponent * 10 + (*at - '0');
+        if (byte_is_digit(*at) && exponent < INT64_C(1) << 40) exponent = exponent * 10 + (*at - '0');
     return negative ? -exponent : exponent;
 }
 
@@ -103,9 +103,9 @@ bool float_from_text(Text text, double *value) {
     bool negative = text.size && text.bytes[0] == '-';
     const char *first = text.bytes + negative, *at = first;
     uint64_t digits = 0;
-    for (; at < end && is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+    for (; at < end && byte_is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
     if (at < end && *at == '.')
-        for (point = at++; at < end && is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+        for (point = at++; at < end && byte_is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
     int64_t exponent = read_exponent(at, end) - (point ? at - point - 1 : 0);
     while (at - first > WORD_DIGITS && (*first == '0' || *first == '.')) first++;
     bool fits = at - first - (point && point >= first) <= WORD_DIGITS && llabs(exponent) < DECIDING_DIGITS;
@@ -122,7 +122,7 @@ static Decimal round_by_library(double value, int precision) {
     const char *mark = strrchr(text, 'e');
     Decimal decimal = {0, (int)read_exponent(mark, mark + strlen(mark)) - (precision - 1)};
     for (const char *at = text; at < mark; at++)
-        if (is_digit(*at)) decimal.digits = decimal.digits * 10 + (uint64_t)(*at - '0');
+        if (byte_is_digit(*at)) decimal.digits = decimal.digits * 10 + (uint64_t)(*at - '0');
     return decimal;
 }
 
@@ -215,19 +215,16 @@ static char *put_decimal(char *out, Decimal decimal) {
     return out;
 }
 
-/* Most floats in data have up to seven digits before the point and eight after it. NULL for any other. */
+/* Printing a column of floats spends its time here. Most floats in data have up to seven digits before the point and
+ * eight after it, and need no search for the shortest digits. NULL for any other. */
 static inline char *put_short_decimal(char *out, double value) {
-    enum { GROUP = 100000000 };
-    const uint64_t zeros = UINT64_C(0x3030303030303030);
     if (value < 1e-4 || value >= 1e7) return NULL;
-    int64_t scaled = (int64_t)(value * GROUP + 0.5);
-    if ((double)scaled / GROUP != value) return NULL;
-    uint64_t whole = eight_digits((uint64_t)scaled / GROUP), fraction = eight_digits((uint64_t)scaled % GROUP);
-    int leading = __builtin_ctzll(whole | UINT64_C(1) << 56) / 8;
-    memcpy(out, &(uint64_t){(whole | zeros) >> 8 * leading}, sizeof whole);
-    out += 8 - leading;
+    int64_t scaled = (int64_t)(value * EIGHT_DIGITS + 0.5);
+    if ((double)scaled / EIGHT_DIGITS != value) return NULL;
+    uint64_t fraction = eight_digits((uint64_t)scaled % EIGHT_DIGITS);
+    out = put_eight_digits(out, (uint64_t)scaled / EIGHT_DIGITS, true);
     *out++ = '.';
-    memcpy(out, &(uint64_t){fraction | zeros}, sizeof fraction);
+    memcpy(out, &(uint64_t){fraction | EACH_BYTE('0')}, sizeof fraction);
     return out + 8 - __builtin_clzll(fraction | 1) / 8;
 }
 

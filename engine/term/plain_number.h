@@ -2,6 +2,7 @@
  * or 19 with a point. What follows one, such as an exponent, is for the caller to judge. */
 #pragma once
 
+#include "engine/base/ascii.h"
 #include "engine/term/clause_batch.h"
 
 typedef struct {
@@ -21,7 +22,7 @@ static inline uint64_t eight_digits_value(uint64_t digits) {
 /* Appends the digits at `text` to `*value`, which may wrap around, and returns how many there are. */
 static inline __attribute__((always_inline)) size_t take_digits(const char *text, uint64_t *value) {
     static const uint64_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
-    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t ones = EACH_BYTE(1);
     for (size_t size = 0;; size += 8) {
         uint64_t word;
         memcpy(&word, text + size, sizeof word);

@@ -5,7 +5,7 @@
 #include <strings.h>
 
 /* X and Y1 are how people write variables. */
-static bool is_word(Text name) { return name.size > 2 || (name.size == 2 && !is_digit(name.bytes[1])); }
+static bool is_word(Text name) { return name.size > 2 || (name.size == 2 && !byte_is_digit(name.bytes[1])); }
 
 static bool has_constant(Term head) {
     for (uint32_t i = 1; i < head.length; i++)
@@ -22,7 +22,7 @@ static Text text_at(const Symbols *symbols, const Cell *value) {
 static const char *doubt_of(Term head, Text name, Text value) {
     if (name.size == 0 || name.bytes[0] == '_') return NULL;
     if (text_equal(name, value)) return "the data also has that name";
-    bool has_capital = value.size && value.bytes[0] >= 'A' && value.bytes[0] <= 'Z';
+    bool has_capital = value.size && byte_is_upper(value.bytes[0]);
     bool is_like_value = has_capital && !is_word(value) && value.size == name.size && name.bytes[0] < 'X';
     if (!is_word(name)) return is_like_value ? "the data has such codes there" : NULL;
     if (name.size == value.size && strncasecmp(name.bytes, value.bytes, name.size) == 0)

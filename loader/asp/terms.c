@@ -1,5 +1,7 @@
 #include "loader/asp/terms.h"
 
+#include "engine/base/ascii.h"
+
 enum { UNARY_PRECEDENCE = 8, POWER_PRECEDENCE = 7 };
 
 void asp_parser_free(AspParser *parser) {
@@ -41,9 +43,8 @@ static fdx_status number_cell(AspParser *parser, Cell *cell) {
     int64_t base = !radix ? 10 : *radix == 'b' ? 2 : *radix == 'o' ? 8 : 16, value = 0;
     bool is_large = false;
     for (size_t at = radix ? 2 : 0; at < text.size; at++) {
-        int64_t digit = text.bytes[at] <= '9' ? text.bytes[at] - '0' : (text.bytes[at] | 0x20) - 'a' + 10;
-        if (digit < 0 || digit >= base || (!radix && at && text.bytes[0] == '0'))
-            return asp_fail(parser, "this is not an integer");
+        int64_t digit = radix_digit(text.bytes[at]);
+        if (digit >= base || (!radix && at && text.bytes[0] == '0')) return asp_fail(parser, "this is not an integer");
         is_large =
             is_large || __builtin_mul_overflow(value, base, &value) || __builtin_add_overflow(value, digit, &value);
     }

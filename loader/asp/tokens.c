@@ -1,11 +1,10 @@
 #include "loader/asp/tokens.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 
-static bool is_between(char byte, char low, char high) { return byte >= low && byte <= high; }
-
 static const char *skip_word(const char *at) {
-    while (is_between((char)(*at | 0x20), 'a', 'z') || is_between(*at, '0', '9') || *at == '_' || *at == '\'') at++;
+    while (byte_is_in_name(*at) || *at == '\'') at++;
     return at;
 }
 
@@ -22,7 +21,7 @@ static const char *skip_block_comment(const char *at, const char *end) {
 
 static const char *skip_layout(const char *at, const char *end) {
     for (;;) {
-        while (*at == ' ' || is_between(*at, '\t', '\r')) at++;
+        while (byte_is_space(*at)) at++;
         if (at[0] != '%' && !(at[0] == '#' && at[1] == '!')) return at;
         const char *next = at[1] == '*' ? skip_block_comment(at, end) : at + strcspn(at, "\r\n");
         if (!next) return at;
@@ -53,10 +52,10 @@ AspToken asp_next_token(AspToken previous, const char *end) {
     const char *at = skip_layout(previous.text.bytes + previous.text.size, end), *letter = at;
     if (at == end) return token(ASP_END, at, at);
     while (*letter == '_' || *letter == '\'') letter++;
-    if (is_between(*letter, 'a', 'z')) return token(ASP_NAME, at, skip_word(letter));
-    if (is_between(*letter, 'A', 'Z')) return token(ASP_VARIABLE, at, skip_word(letter));
+    if (byte_is_lower(*letter)) return token(ASP_NAME, at, skip_word(letter));
+    if (byte_is_upper(*letter)) return token(ASP_VARIABLE, at, skip_word(letter));
     if (*at == '_') return token(letter == at + 1 ? ASP_VARIABLE : ASP_SIGN, at, letter);
-    if (is_between(*at, '0', '9')) return token(ASP_NUMBER, at, skip_word(at));
+    if (byte_is_digit(*at)) return token(ASP_NUMBER, at, skip_word(at));
     if (*at == '"') return string_token(at, end);
     if (*at == '#') return directive_token(at, end);
     if (*at == '%') return token(ASP_UNCLOSED, at, end);

@@ -1,4 +1,5 @@
 /* What `explain` prints: text that keeps to the slowest steps, or all of them as JSON or as a graph. */
+#include "engine/base/utf8.h"
 #include "engine/context/plan_text.h"
 #include "engine/index/methods.h"
 #include "loader/goals/reports.h"
@@ -78,7 +79,7 @@ static bool next_shown(const Bytes *plan, uint64_t cutoff, size_t *at, PlanLine 
 
 static size_t width_of(const PlanLine *line) {
     size_t width = 2 * line->depth;
-    for (size_t i = 0; i < line->label.size; i++) width += (line->label.bytes[i] & 0xc0) != 0x80;
+    for (size_t i = 0; i < line->label.size; i++) width += !utf8_continues(line->label.bytes[i]);
     return width;
 }
 

@@ -1,5 +1,6 @@
 #include "loader/input/sniff.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 #include "loader/input/prefix.h"
 
@@ -72,10 +73,7 @@ static bool is_tptp(Text text) {
                       "plain", "type");
 }
 
-static bool is_in_name(char byte) {
-    return (uint8_t)byte >= 0x80 || byte == '_' || (byte >= '0' && byte <= '9') ||
-           ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
-}
+static bool is_in_name(char byte) { return (uint8_t)byte >= 0x80 || byte_is_in_name(byte); }
 
 /* Passes over a name, with any module. */
 static Text after_name(Text text) {

@@ -14,12 +14,10 @@ void json_line_free(JsonLine *line) {
     word_map_free(&line->variables);
 }
 
-static bool is_space(char byte) { return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r'; }
-
 /* The next byte that is not a space; 0 at the end. */
 static inline char peek(JsonLine *line) {
     if (LIKELY(line->offset < line->size && line->text[line->offset] > ' ')) return line->text[line->offset];
-    while (line->offset < line->size && is_space(line->text[line->offset])) line->offset++;
+    while (line->offset < line->size && json_is_space(line->text[line->offset])) line->offset++;
     return line->offset < line->size ? line->text[line->offset] : '\0';
 }
 

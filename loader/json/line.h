@@ -5,6 +5,7 @@
  * the output gives them a string, a number, a variable or a compound. */
 #pragma once
 
+#include "engine/base/ascii.h"
 #include "engine/base/word_map.h"
 #include "loader/table/values.h"
 
@@ -67,7 +68,7 @@ static inline fdx_status json_fail(JsonLine *line, const char *problem) {
 /* The size of a string's text, which starts at `text`, if it has no escapes and closes within `room`; otherwise `room`.
  */
 static inline size_t json_plain_size(const char *text, size_t room) {
-    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t ones = EACH_BYTE(1);
     for (size_t at = 0; at < room; at += sizeof ones) {
         uint64_t word;
         memcpy(&word, text + at, sizeof word);
@@ -89,9 +90,10 @@ static inline bool json_take_plain_string(JsonLine *line, Text *text) {
     return true;
 }
 
+static inline bool json_is_space(char byte) { return byte == ' ' || byte == '\t' || is_line_end(byte); }
+
 static inline bool json_is_in_word(char byte) {
-    return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') || byte == '-' ||
-           byte == '+' || byte == '.';
+    return byte_is_digit(byte) || byte_is_letter(byte) || byte == '-' || byte == '+' || byte == '.';
 }
 
 /* Its size is 0 unless it is a whole word that ends before `room`. */

@@ -1,15 +1,14 @@
 /* Cuts the text into objects. In JSON Lines a line is one. A file that starts as an array, or with an object that
  * spans lines, is cut by counting brackets. */
 #include "loader/input/prefix.h"
+#include "loader/json/line.h"
 #include "loader/json/state.h"
 #include "loader/table/rows.h"
 
 #define SPACES " \t\r\n"
 
-static bool is_space(char byte) { return byte && strchr(SPACES, byte); }
-
 static Text past_spaces(Text text, size_t start) {
-    while (start < text.size && is_space(text.bytes[start])) start++;
+    while (start < text.size && json_is_space(text.bytes[start])) start++;
     return (Text){text.bytes + start, text.size - start};
 }
 
@@ -65,7 +64,7 @@ size_t json_guess_boundary(void *shared, const char *text, size_t size) {
          json->is_free_form && json->opening_size && (at = memrchr(text, '{', (size_t)(at - text)));) {
         if (!text_starts_with((Text){at, (size_t)(text + size - at)}, json->opening, json->opening_size)) continue;
         const char *end = at;
-        while (end > text && (end[-1] == ',' || is_space(end[-1]))) end--;
+        while (end > text && (end[-1] == ',' || json_is_space(end[-1]))) end--;
         if (end > text && end[-1] == '}') return (size_t)(end - text);
     }
     return rows_guess_boundary(0, text, size);
@@ -86,7 +85,7 @@ bool json_next_record(const Json *json, Chunk *chunk, Text *record) {
 fdx_status json_check_end(const Json *json, Chunk *chunk, fdx_error *error) {
     if (!json->is_free_form || !chunk->is_last) return FDX_OK;
     size_t end = chunk->passage.size;
-    while (end > chunk->consumed && is_space(chunk->passage.text[end - 1])) end--;
+    while (end > chunk->consumed && json_is_space(chunk->passage.text[end - 1])) end--;
     bool is_closed = !json->is_array || (end > chunk->consumed && chunk->passage.text[end - 1] == ']');
     /* With nothing taken, the chunk is parsed again in its turn. */
     chunk->consumed = is_closed || chunk->in_turn ? chunk->passage.size : 0;

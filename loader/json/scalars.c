@@ -18,10 +18,8 @@ static bool take_unit(JsonLine *line, uint32_t *unit) {
     if (line->size - line->offset < 6 || at[0] != '\\' || at[1] != 'u') return false;
     *unit = 0;
     for (size_t i = 2; i < 6; i++) {
-        char letter = (char)(at[i] | 0x20);
-        bool is_digit = at[i] >= '0' && at[i] <= '9';
-        if (!is_digit && (letter < 'a' || letter > 'f')) return false;
-        *unit = *unit << 4 | (uint32_t)(is_digit ? at[i] - '0' : letter - 'a' + 10);
+        if (radix_digit(at[i]) >= 16) return false;
+        *unit = *unit << 4 | radix_digit(at[i]);
     }
     line->offset += 6;
     return true;

@@ -58,7 +58,7 @@ static bool append_cell(const Printer *printer, Text text, unsigned style, Bytes
 
 /* The usual cell starts with a letter or a digit, and at most needs quotes for a comma. */
 static inline bool append_usual_cell(const Printer *printer, Text text, unsigned style, Bytes *out) {
-    if (style || text.size == 0 || !(is_ascii_letter(text.bytes[0]) || is_digit(text.bytes[0])) ||
+    if (style || text.size == 0 || !(byte_is_letter(text.bytes[0]) || byte_is_digit(text.bytes[0])) ||
         text.bytes[text.size - 1] == ' ' || !text_is_plain(text, "\";|"))
         return append_cell(printer, text, style, out);
     if (printer->format == &csv_output && !text_is_plain(text, ",")) return append_between(out, '"', text, '"');

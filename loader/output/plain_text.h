@@ -2,8 +2,7 @@
 #pragma once
 
 #include "engine/base/array.h"
-
-#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (uint8_t)(byte))
+#include "engine/base/ascii.h"
 
 /* Each sets the top bit of some byte if, and only if, a byte of the word is as it says or the word is not ASCII. */
 static inline uint64_t bytes_below(uint64_t word, char bound) { return word | (word - EACH_BYTE(bound)); }

@@ -20,8 +20,9 @@ static bool append_escaped(Text text, const char *escaped, bool has_short_escape
     for (size_t at = 0; at < text.size;) {
         char byte = text.bytes[at];
         uint32_t code = (uint8_t)byte;
-        size_t width = code < 0x20 || code >= 0x7f ? control_character(text.bytes + at, text.size - at, &code)
-                                                   : !is_digit(byte) && !is_ascii_letter(byte) && strchr(escaped, byte);
+        size_t width = code < 0x20 || code >= 0x7f
+                           ? control_character(text.bytes + at, text.size - at, &code)
+                           : !byte_is_digit(byte) && !byte_is_letter(byte) && strchr(escaped, byte);
         at += GREATER(width, 1);
         if (!width) continue;
         const char *shortly = has_short_escapes && byte ? strchr("\"\"\\\\\nn\rr\tt", byte) : NULL;
@@ -38,7 +39,7 @@ static bool append_label(Text name, Bytes *out) {
     if (!bytes_append_text(out, "_:") || (name.size == 0 && !array_push(out, '_'))) return false;
     for (size_t at = 0; at < name.size; at++) {
         char byte = name.bytes[at];
-        bool is_kept = is_digit(byte) || is_ascii_letter(byte) || (byte == '#' && at);
+        bool is_kept = byte_is_digit(byte) || byte_is_letter(byte) || (byte == '#' && at);
         if (!(is_kept ? array_push(out, byte == '#' ? '-' : byte) : bytes_format(out, "_%02X", (uint8_t)byte)))
             return false;
     }
@@ -79,8 +80,8 @@ static fdx_status append_language(Text tag, Bytes *out) {
     bool is_tag = tag.size && tag.bytes[tag.size - 1] != '-', is_first_part = true;
     for (size_t at = 0; is_tag && at < tag.size; at++) {
         char byte = tag.bytes[at];
-        is_tag =
-            is_ascii_letter(byte) || (byte == '-' ? at && tag.bytes[at - 1] != '-' : is_digit(byte) && !is_first_part);
+        is_tag = byte_is_letter(byte) ||
+                 (byte == '-' ? at && tag.bytes[at - 1] != '-' : byte_is_digit(byte) && !is_first_part);
         is_first_part &= byte != '-';
     }
     if (!is_tag) return FDX_ERROR_INPUT;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/array.h"
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 
 /* The first three make words. */
@@ -32,8 +33,6 @@ extern const uint8_t BYTE_CLASSES[256];
 
 static inline CharacterClass byte_class(char byte) { return BYTE_CLASSES[(uint8_t)byte]; }
 static inline bool byte_is_word(char byte) { return byte_class(byte) <= CLASS_DIGIT; }
-static inline bool byte_is_digit(char byte) { return (uint8_t)(byte - '0') < 10; }
-static inline bool byte_is_lower(char byte) { return (uint8_t)(byte - 'a') < 26; }
 static inline bool byte_is_blank(char byte) { return byte_class(byte) == CLASS_BLANK; }
 
 /* A byte that starts no character of UTF-8 is an illegal character of size 1. */
@@ -47,18 +46,6 @@ static inline Character character_at(const char *at, const char *end) {
 /* Where a run of word characters, or of symbol characters, ends. */
 const char *word_end(const char *at, const char *end);
 const char *symbols_end(const char *at, const char *end);
-
-/* The same for ASCII digits, and for an exponent such as e-7, in text that ends in a NUL. */
-static inline const char *digits_end(const char *at) {
-    while (byte_is_digit(*at)) at++;
-    return at;
-}
-
-static inline const char *exponent_end(const char *at) {
-    if (*at != 'e' && *at != 'E') return at;
-    const char *digits = at + 1 + (at[1] == '+' || at[1] == '-');
-    return byte_is_digit(*digits) ? digits_end(digits) : at;
-}
 
 /* The value of a character of CLASS_DIGIT, in any script. */
 unsigned character_digit(uint32_t code);

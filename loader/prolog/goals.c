@@ -1,4 +1,5 @@
 /* Goals, alone and in batches, and predicate indicators. */
+#include "engine/base/utf8.h"
 #include "loader/prolog/chunk_reader.h"
 #include "loader/prolog/clauses.h"
 
@@ -48,20 +49,11 @@ static const char *copy_into_batch(ClauseBatch *batch, Text text) {
     return copy.items;
 }
 
-static const char *first_invalid_byte(Text text) {
-    for (const char *at = text.bytes, *end = at + text.size; at < end;) {
-        Character character = character_at(at, end);
-        if (character.size == 1 && character.code > 127) return at;
-        at += character.size;
-    }
-    return NULL;
-}
-
 static Parsed read_only_goal(Parser *parser, Text text) {
-    const char *invalid = first_invalid_byte(text);
-    if (invalid) {
-        parser->problem =
-            (Problem){invalid, "the goal is not valid UTF-8", "convert it, or use an escape such as \\u00e9"};
+    size_t valid = utf8_valid_prefix(text.bytes, text.size);
+    if (valid < text.size) {
+        parser->problem = (Problem){text.bytes + valid, "the goal is not valid UTF-8",
+                                    "convert it, or use an escape such as \\u00e9"};
         return PARSED_PROBLEM;
     }
     Parsed parsed = parser_read(parser, text.bytes);

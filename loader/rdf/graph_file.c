@@ -12,7 +12,7 @@
 static bool append_url_of(const char *path, Bytes *url) {
     if (!bytes_append_text(url, "file://")) return false;
     for (const char *at = path; *at; at++) {
-        bool is_plain = is_ascii_letter(*at) || is_digit(*at) || strchr("/-._~!$&'()*+,;=:@", *at);
+        bool is_plain = byte_is_letter(*at) || byte_is_digit(*at) || strchr("/-._~!$&'()*+,;=:@", *at);
         if (!(is_plain ? array_push(url, *at) : bytes_format(url, "%%%02X", (uint8_t)*at))) return false;
     }
     return true;

@@ -57,10 +57,10 @@ static bool take_atom(RdfScanner *scanner, const char *start, const char *end, C
 
 static bool read_language(RdfScanner *scanner, Cell *tag) {
     const char *start = scanner->at + 1, *end = start;
-    while (is_ascii_letter(*end)) end++;
+    while (byte_is_letter(*end)) end++;
     if (end == start) return rdf_fail(scanner, "a language tag starts with a letter");
-    while (*end == '-' && (is_ascii_letter(end[1]) || is_digit(end[1])))
-        for (end++; is_ascii_letter(*end) || is_digit(*end);) end++;
+    while (*end == '-' && (byte_is_letter(end[1]) || byte_is_digit(end[1])))
+        for (end++; byte_is_letter(*end) || byte_is_digit(*end);) end++;
     return take_atom(scanner, start, end, tag);
 }
 
@@ -94,29 +94,17 @@ static bool read_quoted(RdfScanner *scanner, RdfObject *object) {
     return make_functor(scanner, WORD_LITERAL, 1, &object->cells[0]);
 }
 
-static const char *skip_digits(const char *at) {
-    while (is_digit(*at)) at++;
-    return at;
-}
-
-/* `at` itself if no exponent starts there. */
-static const char *skip_exponent(const char *at) {
-    if ((*at | 0x20) != 'e') return at;
-    const char *digits = at + 1 + (at[1] == '+' || at[1] == '-');
-    return is_digit(*digits) ? skip_digits(digits) : at;
-}
-
 /* `start` itself if no number starts there. A full stop that no digit follows ends the statement. */
 static const char *number_end(const char *start, RdfWord *type) {
-    const char *digits = start + (*start == '+' || *start == '-'), *end = skip_digits(digits);
+    const char *digits = start + (*start == '+' || *start == '-'), *end = digits_end(digits);
     *type = WORD_XSD_INTEGER;
-    if (*end == '.' && (is_digit(end[1]) || (end > digits && skip_exponent(end + 1) != end + 1))) {
+    if (*end == '.' && (byte_is_digit(end[1]) || (end > digits && exponent_end(end + 1) != end + 1))) {
         *type = WORD_XSD_DECIMAL;
-        end = skip_digits(end + 1);
+        end = digits_end(end + 1);
     }
     if (end == digits) return start;
-    if (skip_exponent(end) != end) *type = WORD_XSD_DOUBLE;
-    return skip_exponent(end);
+    if (exponent_end(end) != end) *type = WORD_XSD_DOUBLE;
+    return exponent_end(end);
 }
 
 bool rdf_read_object(RdfScanner *scanner, RdfObject *object) {

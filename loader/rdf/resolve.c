@@ -20,7 +20,7 @@ static size_t scheme_size(Text iri) {
     for (size_t at = 0; at < iri.size; at++) {
         char byte = iri.bytes[at];
         if (at && byte == ':') return at + 1;
-        if (!is_ascii_letter(byte) && !(at && byte && strchr("0123456789+-.", byte))) break;
+        if (!byte_is_letter(byte) && !(at && byte && strchr("0123456789+-.", byte))) break;
     }
     return 0;
 }

@@ -9,20 +9,16 @@
 /* ---- Bytes ---- */
 
 /* Beyond ASCII, only the signs and spaces of Latin-1 are kept out of names. */
-static inline bool starts_name(char byte) { return is_ascii_letter(byte) || (uint8_t)byte > 0xc2; }
+static inline bool starts_name(char byte) { return byte_is_letter(byte) || (uint8_t)byte > 0xc2; }
 
 static inline bool is_in_name(const char *at) {
-    return is_ascii_letter(*at) || is_digit(*at) || *at == '_' || *at == '-' ||
+    return byte_is_in_name(*at) || *at == '-' ||
            ((uint8_t)*at >= 0x80 && ((uint8_t)*at != 0xc2 || (uint8_t)at[1] == 0xb7));
 }
 
 static inline bool is_odd_in_iri(char byte) {
     return ((uint8_t)byte <= ' ') | (byte == '"') | (byte == '<') | (byte == '\\') | (byte == '^') | (byte == '`') |
            ((uint8_t)(byte - '{') < 3);
-}
-
-static int hex_value(char byte) {
-    return is_digit(byte) ? byte - '0' : (uint8_t)((byte | 0x20) - 'a') < 6 ? (byte | 0x20) - 'a' + 10 : -1;
 }
 
 /* A name may hold full stops, but does not end in one. */
@@ -50,9 +46,9 @@ bool rdf_read_code(RdfScanner *scanner, uint32_t *code) {
     if (digits == 0) return rdf_fail(scanner, "there is no such escape");
     *code = 0;
     for (size_t i = 0; i < digits; i++) {
-        int value = hex_value(scanner->at[2 + i]);
-        if (value < 0) return rdf_fail(scanner, "this escape lacks some of its hexadecimal digits");
-        *code = *code << 4 | (uint32_t)value;
+        unsigned value = radix_digit(scanner->at[2 + i]);
+        if (value >= 16) return rdf_fail(scanner, "this escape lacks some of its hexadecimal digits");
+        *code = *code << 4 | value;
     }
     if (*code > 0x10ffff || *code >> 11 == 0xd800 >> 11) return rdf_fail(scanner, "an escape stands for no character");
     scanner->at += 2 + digits;
@@ -171,8 +167,8 @@ static const char *local_end(const char *at) {
     if (*at == '-' || *at == '.') return end;
     for (;; at++) {
         /* Without a branch between the kinds of byte, which come in no order. */
-        while ((unsigned)is_ascii_letter(*at) | (unsigned)is_digit(*at)) end = ++at;
-        if (*at == '%' && hex_value(at[1]) >= 0 && hex_value(at[2]) >= 0)
+        while ((unsigned)byte_is_letter(*at) | (unsigned)byte_is_digit(*at)) end = ++at;
+        if (*at == '%' && radix_digit(at[1]) < 16 && radix_digit(at[2]) < 16)
             at += 2;
         else if (*at == '\\' && at[1] && strchr("_~.-!$&'()*+,;=/?#@%", at[1]))
             at++;

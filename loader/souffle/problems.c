@@ -11,7 +11,7 @@ static bool read_marker(const char *line, uint64_t *number, Text *file) {
     if (*line++ != '#') return false;
     if (strncmp(line, "line", 4) == 0) line += 4;
     line += strspn(line, " ");
-    if (!is_digit(*line)) return false;
+    if (!byte_is_digit(*line)) return false;
     char *end;
     *number = strtoull(line, &end, 10);
     if (end[0] == ' ' && end[1] == '"') *file = (Text){end + 2, strcspn(end + 2, "\"\n")};

@@ -1,4 +1,5 @@
 /* The rules give every table one reading. Where that is likely not what its author meant, the user is told why. */
+#include "engine/base/ascii.h"
 #include "loader/table/state.h"
 
 #include <inttypes.h>
@@ -24,7 +25,7 @@ static size_t decoration_size(const char *at) {
 static bool is_number_for_people(const char *text) {
     size_t digits = 0, marks = strchr("+. (", text[0]) != NULL;
     for (const char *at = text; *at;) {
-        bool is_digit = *at >= '0' && *at <= '9';
+        bool is_digit = byte_is_digit(*at);
         size_t size = decoration_size(at);
         if (!is_digit && !size && !strchr("+-. ()", *at)) return false;
         digits += is_digit;

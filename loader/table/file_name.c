@@ -1,5 +1,6 @@
 #include "loader/table/file_name.h"
 
+#include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 #include "engine/base/utf8.h"
 
@@ -40,9 +41,7 @@ bool file_name_of_predicate(Text name, Bytes *out) {
     return true;
 }
 
-static int hex_digit(char byte) {
-    return byte >= '0' && byte <= '9' ? byte - '0' : byte >= 'A' && byte <= 'F' ? byte - 'A' + 10 : -1;
-}
+static int hex_digit(char byte) { return radix_digit(byte) < 16 && !byte_is_lower(byte) ? (int)radix_digit(byte) : -1; }
 
 /* The unsafe byte that is spelled at `at`; -1 if there is none. */
 static int spelled_byte(Text name, size_t at) {

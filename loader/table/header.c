@@ -36,7 +36,7 @@ static bool is_numeric_column(const TableReading *table, const TableColumn *colu
 static int small_integer(Text text) {
     int value = text.size && text.size <= 4 ? 0 : -1;
     for (size_t at = 0; value >= 0 && at < text.size; at++)
-        value = is_digit(text.bytes[at]) ? value * 10 + text.bytes[at] - '0' : -1;
+        value = byte_is_digit(text.bytes[at]) ? value * 10 + text.bytes[at] - '0' : -1;
     return value;
 }
 
@@ -54,10 +54,10 @@ static bool are_of_one_kind(Text a, Text b) {
     size_t i = 0, j = 0;
     bool has_digits = false;
     while (i < a.size && j < b.size) {
-        if (is_digit(a.bytes[i]) && is_digit(b.bytes[j])) {
+        if (byte_is_digit(a.bytes[i]) && byte_is_digit(b.bytes[j])) {
             has_digits = true;
-            while (i < a.size && is_digit(a.bytes[i])) i++;
-            while (j < b.size && is_digit(b.bytes[j])) j++;
+            while (i < a.size && byte_is_digit(a.bytes[i])) i++;
+            while (j < b.size && byte_is_digit(b.bytes[j])) j++;
         } else if (a.bytes[i++] != b.bytes[j++]) {
             return false;
         }

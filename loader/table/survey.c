@@ -29,13 +29,13 @@ static void add_text(const TableReading *table, Evidence *evidence, Text cell, u
     evidence->shapes |= 1U << SHAPE_TEXT;
     if (evidence->texts++ == 0) set_example(&evidence->text, cell, line);
     size_t digits = 0;
-    while (cell.bytes[0] == '0' && digits < cell.size && is_digit(cell.bytes[digits])) digits++;
+    while (cell.bytes[0] == '0' && digits < cell.size && byte_is_digit(cell.bytes[digits])) digits++;
     if (digits == cell.size) evidence->code_sizes |= size_bit(digits) & ~1U;
 }
 
 static void add_fraction(Evidence *evidence, Text cell, uint64_t line) {
     size_t decimals = 0;
-    while (is_digit(cell.bytes[cell.size - 1 - decimals])) decimals++;
+    while (byte_is_digit(cell.bytes[cell.size - 1 - decimals])) decimals++;
     char mark = cell.bytes[cell.size - 1 - decimals];
     if (mark != '.' && mark != ',') return;
     evidence->decimals |= size_bit(decimals);

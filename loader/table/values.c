@@ -8,7 +8,7 @@
 #include <strings.h>
 
 static size_t skip_digits(Text text, size_t at) {
-    while (at < text.size && is_digit(text.bytes[at])) at++;
+    while (at < text.size && byte_is_digit(text.bytes[at])) at++;
     return at;
 }
 
@@ -104,8 +104,7 @@ fdx_status value_number(ValueReader *reader, Text text, NumberShape shape, Claus
 static fdx_status respell_radix(Text digits, unsigned bits, Bytes *out) {
     uint64_t value = 0;
     for (size_t at = 0; at < digits.size; at++) {
-        char byte = digits.bytes[at], letter = (char)(byte | 0x20);
-        unsigned digit = is_digit(byte) ? (unsigned)(byte - '0') : letter >= 'a' ? (unsigned)(letter - 'a' + 10) : 16;
+        unsigned digit = radix_digit(digits.bytes[at]);
         if (digit >> bits || value >> (64 - bits)) return FDX_ERROR_INPUT;
         value = value << bits | digit;
     }

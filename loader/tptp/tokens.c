@@ -3,23 +3,15 @@
 #include "engine/base/ascii.h"
 #include "engine/base/bits.h"
 
-static bool is_lower(char byte) { return byte >= 'a' && byte <= 'z'; }
-static bool is_upper(char byte) { return byte >= 'A' && byte <= 'Z'; }
-
-static const char *skip_digits(const char *at) {
-    while (is_digit(*at)) at++;
-    return at;
-}
-
 static const char *skip_word(const char *at) {
-    while (is_digit(*at) || is_lower(*at) || is_upper(*at) || *at == '_') at++;
+    while (byte_is_in_name(*at)) at++;
     return at;
 }
 
 /* It stops at a comment that is never closed. E, whose output many files are, starts its comments with #. */
 static const char *skip_layout(const char *at, const char *end) {
     for (;;) {
-        while (*at == ' ' || (*at >= '\t' && *at <= '\r')) at++;
+        while (byte_is_space(*at)) at++;
         const char *close = at[0] == '/' && at[1] == '*' ? memmem(at + 2, (size_t)(end - at - 2), "*/", 2) : NULL;
         if (close)
             at = close + 2;
@@ -31,12 +23,10 @@ static const char *skip_layout(const char *at, const char *end) {
 }
 
 static const char *skip_number(const char *at) {
-    at = skip_digits(at + 1);
-    if (at[0] == '/' && is_digit(at[1])) return skip_digits(at + 1);
-    if (at[0] == '.' && is_digit(at[1])) at = skip_digits(at + 1);
-    if ((at[0] | 0x20) != 'e') return at;
-    const char *exponent = at + 1 + (at[1] == '-' || at[1] == '+');
-    return is_digit(*exponent) ? skip_digits(exponent) : at;
+    at = digits_end(at + 1);
+    if (at[0] == '/' && byte_is_digit(at[1])) return digits_end(at + 1);
+    if (at[0] == '.' && byte_is_digit(at[1])) at = digits_end(at + 1);
+    return exponent_end(at);
 }
 
 static TptpToken token(TptpKind kind, const char *start, const char *end) {
@@ -56,10 +46,10 @@ TptpToken tptp_next_token(TptpToken previous, const char *end) {
     const char *at = skip_layout(previous.text.bytes + previous.text.size, end);
     if (at == end) return token(TPTP_END, at, at);
     if (*at == '(' || *at == ')' || *at == ',') return token(TPTP_SIGN, at, at + 1);
-    if (is_lower(*at)) return token(TPTP_WORD, at, skip_word(at));
+    if (byte_is_lower(*at)) return token(TPTP_WORD, at, skip_word(at));
     if (*at == '$') return token(TPTP_WORD, at, skip_word(at + strspn(at, "$")));
-    if (is_upper(*at)) return token(TPTP_VARIABLE, at, skip_word(at));
-    if (is_digit(at[*at == '-' || *at == '+'])) return token(TPTP_NUMBER, at, skip_number(at));
+    if (byte_is_upper(*at)) return token(TPTP_VARIABLE, at, skip_word(at));
+    if (byte_is_digit(at[*at == '-' || *at == '+'])) return token(TPTP_NUMBER, at, skip_number(at));
     if (*at == '\'' || *at == '"') return quoted_token(at, end);
     if (at[0] == '/' && at[1] == '*') return token(TPTP_UNCLOSED, at, end);
     for (size_t i = 0; i < COUNT_OF(long_signs); i++)

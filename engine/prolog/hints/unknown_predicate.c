@@ -1,5 +1,6 @@
 #include "engine/prolog/hints/unknown_predicate.h"
 
+#include "engine/base/ascii.h"
 #include "engine/builtin/builtin.h"
 #include "engine/context/context.h"
 #include "engine/term/indicator.h"
@@ -8,8 +9,6 @@
 
 enum { LONGEST_NAME = 64, MOST_SUGGESTIONS = 4, TWO_EDITS = 4, FAR = 1000 };
 enum { NAMES_PER_MISTAKE = 100, MOST_HINTED_NAMES = 200000 };
-
-static char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter; }
 
 /* Insertions, deletions, replacements and swaps of neighbours, whatever the case. */
 static unsigned edit_distance(Text a, Text b) {
@@ -21,7 +20,7 @@ static unsigned edit_distance(Text a, Text b) {
         unsigned *row = rows[i % 3], *above = rows[(i + 2) % 3], *two_above = rows[(i + 1) % 3];
         row[0] = (unsigned)i;
         for (size_t j = 1; j <= b.size; j++) {
-            unsigned replaced = above[j - 1] + (lower_case(a.bytes[i - 1]) != lower_case(b.bytes[j - 1]));
+            unsigned replaced = above[j - 1] + (byte_to_lower(a.bytes[i - 1]) != byte_to_lower(b.bytes[j - 1]));
             row[j] = LESSER(LESSER(above[j], row[j - 1]) + 1, replaced);
             if (i > 1 && j > 1 && a.bytes[i - 1] == b.bytes[j - 2] && a.bytes[i - 2] == b.bytes[j - 1])
                 row[j] = LESSER(row[j], two_above[j - 2] + 1);

@@ -27,12 +27,10 @@ static const struct {
     {"^", 200, 200},    {":", 200, 200},
 };
 
-static bool is_word_character(char c) { return c == '_' || is_digit(c) || is_ascii_letter(c); }
-
 static Text peek(DefinitionReader *reader) {
     reader->at += strspn(reader->at, " \n");
     size_t size = 0;
-    while (is_word_character(reader->at[size])) size++;
+    while (byte_is_in_name(reader->at[size])) size++;
     if (!size) size = strspn(reader->at, "+-*/\\^<>=:.?@");
     if (strncmp(reader->at, "{}", 2) == 0) size = 2;
     if (*reader->at == '\'') size = strcspn(reader->at + 1, "'") + 2;
@@ -98,7 +96,7 @@ static bool read_primary(DefinitionReader *reader) {
     Text token = peek(reader);
     char first = *reader->at;
     reader->at += token.size;
-    if (first == '_' || (first >= 'A' && first <= 'Z')) return read_variable(reader, token);
+    if (first == '_' || byte_is_upper(first)) return read_variable(reader, token);
     if (first < '0' || first > '9') return first && read_callable(reader, unquoted(token));
     int64_t value = 0;
     for (size_t i = 0; i < token.size; i++) value = value * 10 + (token.bytes[i] - '0');

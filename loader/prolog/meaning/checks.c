@@ -99,8 +99,6 @@ static void sum_up_file(Checking *checking) {
 
 /* ---- Calls ---- */
 
-static bool is_in_word(char byte) { return is_ascii_letter(byte) || is_digit(byte) || byte == '_'; }
-
 /* Where the name stands as a word in the body; the rule's start if it does not. */
 static size_t find_name(const Checking *checking, Text name) {
     const char *text = checking->checks->texts.items + checking->rule->text, *end = text;
@@ -109,7 +107,7 @@ static size_t find_name(const Checking *checking, Text name) {
     const char *neck = memmem(text, (size_t)(end - text), ":-", 2);
     for (const char *at = neck ? neck : text; name.size && (at = memmem(at, (size_t)(end - at), name.bytes, name.size));
          at++)
-        if (at > text && !is_in_word(at[-1]) && !is_in_word(at[name.size])) return (size_t)(at - text);
+        if (at > text && !byte_is_in_name(at[-1]) && !byte_is_in_name(at[name.size])) return (size_t)(at - text);
     return 0;
 }
 

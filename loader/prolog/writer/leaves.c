@@ -1,4 +1,5 @@
 /* Atoms, strings, numbers and variables. */
+#include "engine/base/ascii.h"
 #include "loader/prolog/writer/writer.h"
 
 #include "engine/base/ticks.h"
@@ -21,7 +22,7 @@ static bool write_control(const char *at, size_t size, Bytes *out) {
 
 /* Whether any of 8 bytes is a control, a quote, a backslash or beyond ASCII. */
 static bool word_needs_a_look(uint64_t word, char quote) {
-    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t ones = EACH_BYTE(1);
     uint64_t quotes = word ^ ones * (uint8_t)quote, backslashes = word ^ ones * '\\';
     return (word | (word + ones) | (word - ones * ' ') | (quotes - ones) | (backslashes - ones)) & ones << 7;
 }

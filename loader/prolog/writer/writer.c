@@ -9,7 +9,6 @@ enum {
     QUICK_DEPTH = 128,
     SHORT_NAME_BYTES = 16,
     MOST_CALLS = 16,
-    EIGHT_DIGITS = 100000000,
     STEP_BYTES = SPELLING_BYTES + QUICK_DEPTH + 8, /* a spelling, and the brackets and comma that may follow it */
     LIST_ELEMENTS = -1,
     LIST_TAIL = -2
@@ -107,14 +106,6 @@ STEP bool is_short_word(Text text) {
     return (halves[0] & halves[1]) == UINT64_MAX;
 }
 
-STEP char *put_digits(char *at, uint64_t value, bool drops_zeros) {
-    uint64_t digits = eight_digits(value);
-    unsigned zeros = drops_zeros ? (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8 : 0;
-    digits = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
-    memcpy(at, &digits, sizeof digits);
-    return at + 8 - zeros;
-}
-
 STEP bool put_leaf(const PrologWriter *writer, Cell cell, WriterCursor *cursor) {
     if (cell_tag(cell) == TAG_ATOM) {
         Text text = cell_text(writer->symbols, cell);
@@ -124,11 +115,11 @@ STEP bool put_leaf(const PrologWriter *writer, Cell cell, WriterCursor *cursor) 
             return true;
         }
     } else if (cell - cell_integer(0) < EIGHT_DIGITS) {
-        cursor->at = put_digits(cursor->at, cell - cell_integer(0), true);
+        cursor->at = put_eight_digits(cursor->at, cell - cell_integer(0), true);
         return true;
     } else if (cell - cell_integer(0) < (uint64_t)EIGHT_DIGITS * EIGHT_DIGITS) {
-        cursor->at = put_digits(cursor->at, (cell - cell_integer(0)) / EIGHT_DIGITS, true);
-        cursor->at = put_digits(cursor->at, (cell - cell_integer(0)) % EIGHT_DIGITS, false);
+        cursor->at = put_eight_digits(cursor->at, (cell - cell_integer(0)) / EIGHT_DIGITS, true);
+        cursor->at = put_eight_digits(cursor->at, (cell - cell_integer(0)) % EIGHT_DIGITS, false);
         return true;
     } else if (cell_is_variable(cell) && writer->variable_names.items[cell_variable_number(cell)] <= 26) {
         *cursor->at++ = "_ABCDEFGHIJKLMNOPQRSTUVWXYZ"[writer->variable_names.items[cell_variable_number(cell)]];

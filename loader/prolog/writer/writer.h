@@ -2,6 +2,7 @@
  * A term in which that loop meets an operator is written again by the general one. */
 #pragma once
 
+#include "engine/base/utf8.h"
 #include "loader/prolog/characters.h"
 #include "loader/prolog/operators.h"
 
@@ -66,6 +67,6 @@ static inline bool text_ends_in_symbol(const Bytes *text) {
     if (text->count == 0) return false;
     const char *end = text->items + text->count, *last = end - 1;
     if (LIKELY(byte_class(*last) != CLASS_WIDE)) return byte_class(*last) == CLASS_SYMBOL;
-    while (last > text->items && (*last & 0xc0) == 0x80) last--;
+    while (last > text->items && utf8_continues(*last)) last--;
     return symbols_end(last, end) == end;
 }

@@ -11,7 +11,7 @@ static bool has_stray_brace(Text pattern) {
     for (size_t i = 0; i < pattern.size; i++) {
         char byte = pattern.bytes[i];
         if (byte == '[' || byte == ']') is_in_class = byte == '[';
-        if (byte == '{' && !is_in_class && (i + 1 == pattern.size || !is_digit(pattern.bytes[i + 1]))) return true;
+        if (byte == '{' && !is_in_class && (i + 1 == pattern.size || !byte_is_digit(pattern.bytes[i + 1]))) return true;
         i += byte == '\\';
     }
     return false;

@@ -30,15 +30,14 @@ static const char *const DIRECTIVES[] = {
 static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 static const char *const LONG_SIGNS[] = {":-", "<:", "<=", ">=", "!=", "->"};
 
-static bool is_letter(char byte) { return ((byte | 32) >= 'a' && (byte | 32) <= 'z') || byte == '_' || byte == '?'; }
-static bool is_blank(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+static bool is_letter(char byte) { return byte_is_letter(byte) || byte == '_' || byte == '?'; }
 
 static const char *word_end(const char *at) {
-    while (is_letter(*at) || is_digit(*at)) at++;
+    while (is_letter(*at) || byte_is_digit(*at)) at++;
     return at;
 }
 
-static const char *digits_end(const char *at, unsigned radix) {
+static const char *radix_digits_end(const char *at, unsigned radix) {
     while (radix_digit(*at) < radix) at++;
     return at;
 }
@@ -55,7 +54,7 @@ static bool skip_layout(DlLexer *lexer) {
     bool has_markers = lexer->program->sources.items[lexer->source].is_preprocessed;
     for (;;) {
         const char *at = lexer->at;
-        if (is_blank(*at)) {
+        if (byte_is_space(*at)) {
             lexer->at++;
         } else if (*at == '\xef' && strncmp(at, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0) {
             lexer->at += strlen(BYTE_ORDER_MARK);
@@ -79,7 +78,7 @@ static bool set_value(DlLexer *lexer, DlToken *token, Text value) {
 /* An address such as 10.0.0.1 is the number of its four bytes. */
 static const char *address_end(const char *at, uint32_t *address) {
     for (int part = 0; part < 4; part++) {
-        if ((part && *at++ != '.') || !is_digit(*at)) return NULL;
+        if ((part && *at++ != '.') || !byte_is_digit(*at)) return NULL;
         char *end;
         unsigned long byte = strtoul(at, &end, 10);
         if (byte > UINT8_MAX) return NULL;
@@ -101,9 +100,9 @@ static bool read_number(DlLexer *lexer, DlToken *token) {
     }
     unsigned radix = at[0] != '0' ? 10 : at[1] == 'x' ? 16 : at[1] == 'b' ? 2 : 10;
     if (radix != 10 && radix_digit(at[2]) >= radix) radix = 10;
-    const char *end = digits_end(radix == 10 ? at : at + 2, radix);
-    if (radix == 10 && end[0] == '.' && is_digit(end[1]))
-        end = digits_end(end + 1, 10);
+    const char *end = radix_digits_end(radix == 10 ? at : at + 2, radix);
+    if (radix == 10 && end[0] == '.' && byte_is_digit(end[1]))
+        end = digits_end(end + 1);
     else if (*end == 'u')
         end++;
     lexer->at = end;
@@ -155,7 +154,7 @@ static bool read_word(DlLexer *lexer, DlToken *token) {
 
 static size_t directive_size(const DlLexer *lexer) {
     const char *at = lexer->at, *end = word_end(at + 1);
-    if ((*end && !is_blank(*end)) || (at > lexer->start && is_letter(at[-1]))) return 0;
+    if ((*end && !byte_is_space(*end)) || (at > lexer->start && is_letter(at[-1]))) return 0;
     for (size_t i = 0; end > at + 1 && i < COUNT_OF(DIRECTIVES); i++)
         if (text_is((Text){at, (size_t)(end - at)}, DIRECTIVES[i])) return (size_t)(end - at);
     return 0;
@@ -181,10 +180,10 @@ static bool read_token(DlLexer *lexer, DlToken *token) {
     *token = (DlToken){.at = lexer->at};
     if (lexer->at == lexer->end) return true;
     char byte = *lexer->at;
-    DL_TRY(is_letter(byte)  ? read_word(lexer, token)
-           : is_digit(byte) ? read_number(lexer, token)
-           : byte == '"'    ? read_string(lexer, token)
-                            : read_sign(lexer, token));
+    DL_TRY(is_letter(byte)       ? read_word(lexer, token)
+           : byte_is_digit(byte) ? read_number(lexer, token)
+           : byte == '"'         ? read_string(lexer, token)
+                                 : read_sign(lexer, token));
     token->size = (uint32_t)(lexer->at - token->at);
     return true;
 }
