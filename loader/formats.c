@@ -45,9 +45,7 @@ static const Format *format_of_ending(Text ending) {
     if (text_is(ending, "P")) return NULL;
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         for (size_t j = 0; j < MAX_ENDINGS && formats[i].endings[j]; j++)
-            if (strlen(formats[i].endings[j]) == ending.size &&
-                strncasecmp(formats[i].endings[j], ending.bytes, ending.size) == 0)
-                return &formats[i];
+            if (text_equal_any_case(ending, text_of(formats[i].endings[j]))) return &formats[i];
     return NULL;
 }
 

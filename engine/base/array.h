@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/memory.h"
+#include "engine/base/text.h"
 
 #include <stdbool.h>
 #include <string.h>
@@ -41,18 +42,3 @@ bool bytes_format(Bytes *bytes, const char *format, ...) __attribute__((format(p
 /* Appends zeros up to a multiple of `alignment`, then `size` more zeros, whose offset goes to `offset`. This is how
  * sections are laid out. */
 bool bytes_add_zeros(Bytes *bytes, size_t alignment, size_t size, uint64_t *offset);
-
-/* Bytes that someone else owns; not NUL-terminated. */
-typedef struct {
-    const char *bytes;
-    size_t size;
-} Text;
-
-static inline Text text_of(const char *string) { return (Text){string, strlen(string)}; }
-static inline bool text_equal(Text a, Text b) {
-    return a.size == b.size && (a.size == 0 || memcmp(a.bytes, b.bytes, a.size) == 0);
-}
-static inline bool text_is(Text text, const char *string) { return text_equal(text, text_of(string)); }
-
-/* For printing at most 200 bytes of a Text with "%.*s". */
-#define TEXT_ARGUMENTS(text) (int)((text).size < 200 ? (text).size : 200), (text).bytes

@@ -7,12 +7,12 @@
 
 static int compare_numbers(const void *left, const void *right) {
     uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
+    return ORDER_OF(a, b);
 }
 
 static int compare_words(const void *left, const void *right) {
     uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
+    return ORDER_OF(a, b);
 }
 
 void sort_numbers(uint32_t *numbers, size_t count) {

@@ -10,8 +10,8 @@ static inline bool number_is_whole(const Number *number) {
 
 static inline int number_sign(const Number *number) {
     if (number->kind == NUMBER_RATIO) return mp_isneg(&number->ratio->numerator) ? -1 : 1;
-    if (number->kind == NUMBER_FLOAT) return (number->real > 0) - (number->real < 0);
-    return (number->integer > 0) - (number->integer < 0);
+    if (number->kind == NUMBER_FLOAT) return ORDER_OF(number->real, 0);
+    return ORDER_OF(number->integer, 0);
 }
 
 static inline int ratio_bits(const Ratio *ratio) {

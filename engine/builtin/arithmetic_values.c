@@ -79,7 +79,7 @@ static ArithmeticFault compare_as_floats(const Number *a, const Number *b, int *
     double left, right;
     ARITHMETIC_TRY(number_to_double(a, &left));
     ARITHMETIC_TRY(number_to_double(b, &right));
-    *order = isunordered(left, right) ? NUMBERS_UNORDERED : (left > right) - (left < right);
+    *order = isunordered(left, right) ? NUMBERS_UNORDERED : ORDER_OF(left, right);
     /* An integer too large for a float is still short of infinity. */
     if (*order == 0 && isinf(left) && a->kind != b->kind) *order = (a->kind == NUMBER_FLOAT) == (left > 0) ? 1 : -1;
     return ARITHMETIC_OK;
@@ -87,7 +87,7 @@ static ArithmeticFault compare_as_floats(const Number *a, const Number *b, int *
 
 ArithmeticFault number_compare(const Number *a, const Number *b, int *order) {
     if (a->kind == NUMBER_INTEGER && b->kind == NUMBER_INTEGER) {
-        *order = (a->integer > b->integer) - (a->integer < b->integer);
+        *order = ORDER_OF(a->integer, b->integer);
         return ARITHMETIC_OK;
     }
     if (a->kind == NUMBER_FLOAT || b->kind == NUMBER_FLOAT) return compare_as_floats(a, b, order);

@@ -8,9 +8,8 @@ static const char *find_part(const AccessTest *test, const TextPlaces *places, T
     if (test->kind == ACCESS_SUFFIX) return from ? NULL : text.bytes + text.size - part.size;
     if (cell_tag(places->before) == TAG_INTEGER) {
         Text rest = text_after(text, (size_t)cell_integer_value(places->before));
-        bool holds = test->kind == ACCESS_CASELESS
-                         ? text_starts_caseless(rest, part)
-                         : rest.size >= part.size && memcmp(rest.bytes, part.bytes, part.size) == 0;
+        bool holds = test->kind == ACCESS_CASELESS ? text_starts_caseless(rest, part)
+                                                   : text_starts_with(rest, part.bytes, part.size);
         return holds && !from ? rest.bytes : NULL;
     }
     if (test->kind == ACCESS_CASELESS) return from ? NULL : text_find_caseless(text, part);

@@ -16,7 +16,7 @@ Text text_after(Text text, size_t count) {
     size_t at = 0;
     for (; count && at < text.size; count--)
         for (at++; at < text.size && utf8_continues(text.bytes[at]);) at++;
-    return (Text){text.bytes + at, text.size - at};
+    return text_skip(text, at);
 }
 
 int32_t text_take_character(Text *text) {
@@ -51,7 +51,7 @@ const char *text_find_caseless(Text text, Text part) {
         bool is_ascii = (uint8_t)text.bytes[at] < 0x80;
         if (is_ascii ? part.size && (text.bytes[at] | 0x20) != (part.bytes[0] | 0x20) : utf8_continues(text.bytes[at]))
             continue;
-        if (text_starts_caseless((Text){text.bytes + at, text.size - at}, part)) return text.bytes + at;
+        if (text_starts_caseless(text_skip(text, at), part)) return text.bytes + at;
     }
     return part.size ? NULL : text.bytes;
 }

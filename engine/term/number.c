@@ -27,7 +27,7 @@ static bool split_exact(Text text, bool *negative, Text *numerator, Text *denomi
 }
 
 static Text without_leading_zeros(Text digits) {
-    while (digits.size && digits.bytes[0] == '0') digits = (Text){digits.bytes + 1, digits.size - 1};
+    while (digits.size && digits.bytes[0] == '0') digits = text_skip(digits, 1);
     return digits;
 }
 
@@ -80,14 +80,12 @@ fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, f
 
 /* ---- Order ---- */
 
-#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
-
 static bool is_float(Cell cell) { return cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT); }
 
 /* NaN comes first, and -0.0 before 0.0. */
 static int float_order(double a, double b) {
-    if (isnan(a) || isnan(b)) return COMPARE(!isnan(a), !isnan(b));
-    return a == b ? COMPARE(!signbit(a), !signbit(b)) : COMPARE(a, b);
+    if (isnan(a) || isnan(b)) return ORDER_OF(!isnan(a), !isnan(b));
+    return a == b ? ORDER_OF(!signbit(a), !signbit(b)) : ORDER_OF(a, b);
 }
 
 static mp_err ratio_from_cell(Ratio *ratio, const Symbols *symbols, Cell cell) {
@@ -116,8 +114,8 @@ static int order_of_integers(const Symbols *symbols, Cell a, Cell b) {
     Text left = cell_text(symbols, a), right = cell_tag(b) == TAG_INTEGER ? text_of("") : cell_text(symbols, b);
     int sign = left.size && left.bytes[0] == '-' ? -1 : 1;
     if (!right.size || (right.bytes[0] == '-') != (sign < 0)) return sign;
-    int order = left.size == right.size ? memcmp(left.bytes, right.bytes, left.size) : COMPARE(left.size, right.size);
-    return sign * COMPARE(order, 0);
+    int order = left.size == right.size ? memcmp(left.bytes, right.bytes, left.size) : ORDER_OF(left.size, right.size);
+    return sign * ORDER_OF(order, 0);
 }
 
 /* An integer whose text is longer than a rational's is further from zero. It may be far too long to read. */
@@ -130,7 +128,7 @@ static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact,
     if (!isfinite(value))
         *order = value > 0 ? 1 : -1;
     else if (cell_tag(exact) == TAG_INTEGER && fabs(value) < 0x1p53)
-        *order = COMPARE(value, (double)cell_integer_value(exact));
+        *order = ORDER_OF(value, (double)cell_integer_value(exact));
     else if (cell_is_box(exact, BOX_INTEGER) && cell_text(symbols, exact).size > DBL_MAX_10_EXP + 2)
         *order = order_of_integers(symbols, cell_integer(0), exact);
     else if (!order_as_ratios(symbols, real, exact, order))
@@ -141,7 +139,7 @@ static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact,
 
 fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_error *error) {
     if (a == b || (cell_tag(a) == TAG_INTEGER && cell_tag(b) == TAG_INTEGER)) {
-        *order = COMPARE(a, b);
+        *order = ORDER_OF(a, b);
     } else if (is_float(a) && is_float(b)) {
         *order = float_order(symbols_float_value(symbols, a), symbols_float_value(symbols, b));
     } else if (is_float(a)) {

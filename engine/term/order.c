@@ -2,15 +2,11 @@
 
 #include "engine/term/number.h"
 
-#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
-
 /* UTF-8 sorts by code point, and the empty list before every atom. */
 static int name_order(const Symbols *symbols, Cell a, Cell b) {
     if (cell_symbol(a) == SYMBOL_NIL) return -1;
     if (cell_symbol(b) == SYMBOL_NIL) return 1;
-    Text left = cell_text(symbols, a), right = cell_text(symbols, b);
-    int order = memcmp(left.bytes, right.bytes, LESSER(left.size, right.size));
-    return order ? ORDER_OF(order, 0) : ORDER_OF(left.size, right.size);
+    return text_order(cell_text(symbols, a), cell_text(symbols, b));
 }
 
 fdx_status cell_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_error *error) {

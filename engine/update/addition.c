@@ -91,12 +91,6 @@ static void warn_of_leftovers(const ClauseAddition *addition, Transaction *trans
 
 /* ---- Keys ---- */
 
-static Text trimmed(const char *start, const char *end) {
-    while (start < end && *start == ' ') start++;
-    while (end > start && end[-1] == ' ') end--;
-    return (Text){start, (size_t)(end - start)};
-}
-
 /* The arity if there is no such column. A header may have numbers for names, so those come first. */
 static uint32_t find_column(const Database *database, const Declaration *columns, uint32_t arity, Text name) {
     for (uint32_t i = 0; columns && i < arity; i++) {
@@ -114,7 +108,7 @@ static fdx_status find_key(const ClauseAddition *addition, const Draft *draft, c
     key->count = 0;
     for (const char *start = addition->key.items, *end; start; start = *end ? end + 1 : NULL) {
         end = strchrnul(start, ',');
-        Text name = trimmed(start, end);
+        Text name = text_trimmed(start, end);
         uint32_t column = find_column(database, columns, cell_arity(functor), name);
         if (column == cell_arity(functor)) {
             error_set(error, FDX_ERROR_INPUT, "%s has no column `%.*s` to be its key",

@@ -2,8 +2,6 @@
 
 #include "engine/base/ascii.h"
 
-#include <strings.h>
-
 /* X and Y1 are how people write variables. */
 static bool is_word(Text name) { return name.size > 2 || (name.size == 2 && !byte_is_digit(name.bytes[1])); }
 
@@ -25,8 +23,7 @@ static const char *doubt_of(Term head, Text name, Text value) {
     bool has_capital = value.size && byte_is_upper(value.bytes[0]);
     bool is_like_value = has_capital && !is_word(value) && value.size == name.size && name.bytes[0] < 'X';
     if (!is_word(name)) return is_like_value ? "the data has such codes there" : NULL;
-    if (name.size == value.size && strncasecmp(name.bytes, value.bytes, name.size) == 0)
-        return "the data has that name in other letters";
+    if (text_equal_any_case(name, value)) return "the data has that name in other letters";
     if (has_capital) return "the data has names with capitals there";
     return has_constant(head) ? NULL : "nothing else in the head limits what is removed";
 }

@@ -115,7 +115,7 @@ static fdx_status scan_file(AspProgram *program, AspFile *file, fdx_error *error
         AspToken start = parser->token;
         bool was_in_base = program->is_in_base;
         program_note_part(program);
-        program->grounds_parts |= start.text.size > 6 && memcmp(start.text.bytes, "#script", 7) == 0;
+        program->grounds_parts |= text_starts(start.text, "#script");
         if (asp_take(parser, "#const")) FDX_TRY(note_constant(program, start, error));
         if (!asp_token_is(start, "#include") || !asp_take(parser, "#include")) continue;
         program->grounds_parts |= parser->token.kind != ASP_STRING;

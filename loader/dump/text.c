@@ -1,8 +1,8 @@
+#include "engine/base/text.h"
 #include "loader/dump/dump.h"
 
 #include "engine/base/word_map.h"
 #include "loader/dump/clauses.h"
-#include "loader/input/prefix.h"
 #include "loader/table/schema.h"
 #include "loader/table/values.h"
 

@@ -24,12 +24,6 @@ typedef struct {
     unsigned kinds;
 } KindSearch;
 
-static bool is_named(const KindSearch *search, Cell functor, const char *const *names, size_t count) {
-    Text name = cell_text(search->symbols, functor);
-    while (count && !text_is(name, names[count - 1])) count--;
-    return count != 0;
-}
-
 static bool add_place(KindSearch *search, const PlaceStep *steps, size_t depth) {
     HeadArgument place = {0};
     if (depth > MOST_DEPTH || search->places.count == MOST_PLACES) return true;
@@ -55,11 +49,11 @@ static bool note_occurrence(KindSearch *search, const Cell *at) {
     if (depth == 0) return true;
     PlaceStep parent = search->above.items[depth - 1];
     uint32_t arity = cell_arity(parent.functor);
-    if (arity == 2 && is_named(search, parent.functor, comparisons, COUNT_OF(comparisons)) &&
+    Text name = cell_text(search->symbols, parent.functor);
+    if (arity == 2 && text_is_among(name, comparisons, COUNT_OF(comparisons)) &&
         (parent.argument == 0 || at[-2] == parent.functor))
         add_alias(search, parent.argument ? at[-1] : at[1]);
-    if ((parent.argument == 0 || parent.argument + 1 == arity) &&
-        is_named(search, parent.functor, text_tests, COUNT_OF(text_tests)))
+    if ((parent.argument == 0 || parent.argument + 1 == arity) && text_is_among(name, text_tests, COUNT_OF(text_tests)))
         search->kinds |= KIND_BIT(FDX_ATOM);
     return true;
 }

@@ -182,7 +182,7 @@ static fdx_status answer_line(Responder *responder, Text line, fdx_error *error)
         error_set(&problem, FDX_ERROR_LIMIT, "a request is longer than %d MiB", LONGEST_LINE_BYTES >> 20);
         return reply(responder, text_of("null"), &problem, error);
     }
-    if (line.size >= 3 && memcmp(line.bytes, "\xef\xbb\xbf", 3) == 0) line = (Text){line.bytes + 3, line.size - 3};
+    if (text_starts(line, "\xef\xbb\xbf")) line = text_skip(line, 3);
     if (strspn(line.bytes, " \t\r") >= line.size) return FDX_OK;
     bool is_look_up = false;
     fdx_status status = prepare_goal(responder, line, &is_look_up, &problem);

@@ -1,7 +1,7 @@
 #include "loader/input/compression.h"
 
 #include "engine/base/bits.h"
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 
 #include <strings.h>
 

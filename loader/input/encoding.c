@@ -2,10 +2,10 @@
 
 #include "engine/base/ascii.h"
 #include "engine/base/bits.h"
+#include "engine/base/text.h"
 #include "engine/base/utf8.h"
 #include "loader/input/encoding_name.h"
 #include "loader/input/place.h"
-#include "loader/input/prefix.h"
 #include "simd/bytes.h"
 
 #include <errno.h>

@@ -1,9 +1,9 @@
 #include "loader/input/encoding_name.h"
 
 #include "engine/base/bits.h"
+#include "engine/base/text.h"
 #include "engine/base/utf8.h"
 #include "loader/input/place.h"
-#include "loader/input/prefix.h"
 #include "simd/bytes.h"
 
 #include <strings.h>
@@ -32,17 +32,13 @@ static const char *take_mark(Stream *stream, Text start) {
     return NULL;
 }
 
-static bool is_among(const char *name, const char *const *names) {
-    for (; *names; names++)
-        if (strcasecmp(name, *names) == 0) return true;
-    return false;
-}
-
 /* Where there is no mark, iconv would take the machine's byte order for these names. */
 static const char *with_byte_order(const char *name, Text start) {
+    static const char *const narrow[] = {"UTF-16", "UTF16", "UCS-2", "UCS2", "Unicode"};
+    static const char *const wide[] = {"UTF-32", "UTF32"};
     if (start.size == 0 || start.bytes[0] != 0) return name;
-    if (is_among(name, (const char *const[]){"UTF-16", "UTF16", "UCS-2", "UCS2", "Unicode", NULL})) return "UTF-16BE";
-    return is_among(name, (const char *const[]){"UTF-32", "UTF32", NULL}) ? "UTF-32BE" : name;
+    if (text_is_among_any_case(text_of(name), narrow, COUNT_OF(narrow))) return "UTF-16BE";
+    return text_is_among_any_case(text_of(name), wide, COUNT_OF(wide)) ? "UTF-32BE" : name;
 }
 
 /* ASCII in a wide encoding would pass for UTF-8. */
@@ -75,8 +71,7 @@ fdx_status encoding_find_name(Stream *stream, Encoding *encoding, const char **n
 }
 
 const char *encoding_iconv_name(const char *name) {
-    static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS",  "ShiftJIS", "SJIS",
-                                            "MS_Kanji",  "csShiftJIS", NULL};
+    static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS", "ShiftJIS", "SJIS", "MS_Kanji", "csShiftJIS"};
     if (strcasecmp(name, "latin-1") == 0) return "ISO-8859-1";
-    return is_among(name, shift_jis) ? "CP932" : name;
+    return text_is_among_any_case(text_of(name), shift_jis, COUNT_OF(shift_jis)) ? "CP932" : name;
 }

@@ -2,7 +2,7 @@
 
 #include "engine/base/ascii.h"
 #include "engine/base/bits.h"
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 
 #include <strings.h>
 

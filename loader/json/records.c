@@ -1,6 +1,6 @@
 /* Cuts the text into objects. In JSON Lines a line is one. A file that starts as an array, or with an object that
  * spans lines, is cut by counting brackets. */
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 #include "loader/json/line.h"
 #include "loader/json/state.h"
 #include "loader/table/rows.h"
@@ -9,7 +9,7 @@
 
 static Text past_spaces(Text text, size_t start) {
     while (start < text.size && json_is_space(text.bytes[start])) start++;
-    return (Text){text.bytes + start, text.size - start};
+    return text_skip(text, start);
 }
 
 /* The size up to the bracket that closes the first one; 0 if the text ends before it. */

@@ -1,6 +1,6 @@
 /* CSV and TSV, quoted as in RFC 4180, and Souffle's .facts, which has no quoting. */
 #include "engine/base/ascii.h"
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 #include "loader/output/printer.h"
 #include "loader/table/values.h"
 

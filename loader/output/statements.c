@@ -1,7 +1,7 @@
 /* N-Triples and N-Quads. An answer or a fact of rdf/3 or rdf/4 is a statement, and so are the three or four named
  * variables of any other goal. */
 #include "engine/base/ascii.h"
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 #include "loader/output/printer.h"
 #include "loader/rdf/resolve.h"
 #include "loader/rdf/vocabulary.h"

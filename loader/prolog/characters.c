@@ -122,7 +122,7 @@ bool atom_is_bare(Text name) {
     switch (character_at(name.bytes, end).class) {
     case CLASS_LOWER: return word_end(name.bytes, end) == end && !may_be_recent(name);
     case CLASS_SYMBOL:
-        if (text_is(name, ".") || (name.size >= 2 && memcmp(name.bytes, "/*", 2) == 0)) return false;
+        if (text_is(name, ".") || text_starts(name, "/*")) return false;
         return symbols_end(name.bytes, end) == end && !may_be_recent(name);
     default: return text_is(name, "!") || text_is(name, ";") || text_is(name, "{}");
     }

@@ -1,7 +1,7 @@
 #include "loader/prolog/file.h"
 
+#include "engine/base/text.h"
 #include "loader/input/place.h"
-#include "loader/input/prefix.h"
 #include "loader/prolog/directives/directives.h"
 
 enum { PEEK_BYTES = 1 << 16 };
@@ -233,7 +233,7 @@ static fdx_status read_opening(PrologFile *file, fdx_error *error) {
     Text opening;
     FDX_TRY(source_peek(file->source, PEEK_BYTES, &opening, error));
     file->syntax.lines_end_in_cr = lines_end_in_cr(opening);
-    if (opening.size < 2 || memcmp(opening.bytes, "#!", 2) != 0) return FDX_OK;
+    if (!text_starts(opening, "#!")) return FDX_OK;
     const char *end = line_end(&file->syntax, opening.bytes, opening.bytes + opening.size);
     return source_skip(file->source, (size_t)(end - opening.bytes), error);
 }

@@ -1,8 +1,8 @@
 #include "loader/rdf/predicates.h"
 
+#include "engine/base/text.h"
 #include "engine/query/prefixes.h"
 #include "engine/update/removal.h"
-#include "loader/input/prefix.h"
 #include "loader/reading_state.h"
 
 static const Declaration *find_mark(const Reading *reading, Cell functor) {

@@ -1,7 +1,7 @@
 #include "loader/rdf/resolve.h"
 
 #include "engine/base/ascii.h"
-#include "loader/input/prefix.h"
+#include "engine/base/text.h"
 
 /* Each part keeps its delimiter, so one that is absent differs from one that is empty. */
 typedef struct {

@@ -55,7 +55,7 @@ size_t dl_read_number(Text text, DlKind kind, uint32_t *bits) {
     while (at < text.size && (text.bytes[at] == ' ' || text.bytes[at] == '\t')) at++;
     bool is_negative = at < text.size && text.bytes[at] == '-';
     at += is_negative || (at < text.size && text.bytes[at] == '+');
-    size_t size = read_integer((Text){text.bytes + at, text.size - at}, is_negative, kind, bits);
+    size_t size = read_integer(text_skip(text, at), is_negative, kind, bits);
     return size ? at + size : 0;
 }
 

@@ -5,7 +5,6 @@
 #include "loader/table/group.h"
 
 #include <stdio.h>
-#include <strings.h>
 
 /* ---- What is known ---- */
 
@@ -33,12 +32,10 @@ fdx_status agreement_find(Schema *schema, Reading *reading, size_t arity, TableC
     return FDX_OK;
 }
 
-static bool is_same_name(Text a, Text b) { return a.size == b.size && strncasecmp(a.bytes, b.bytes, a.size) == 0; }
-
 static bool shares_name(const TableColumns *known, const Text *names, size_t count) {
     for (size_t i = 0; names && i < count; i++)
         for (size_t j = 0, tries = column_name_is_telling(names[i], i) ? known->count : 0; j < tries; j++)
-            if (is_same_name(names[i], known->items[j].name)) return true;
+            if (text_equal_any_case(names[i], known->items[j].name)) return true;
     return !names && known->count;
 }
 
@@ -75,7 +72,7 @@ static size_t find_named(const Schema *schema, const Text *names, size_t place, 
     for (size_t i = 0, count = schema->columns.count; i < count; i++) {
         const TableColumn *column = &schema->columns.items[(place + i) % count];
         Text own = names[column->field];
-        if (!column->is_placed && (is_exact ? text_equal(own, name) : is_same_name(own, name)))
+        if (!column->is_placed && (is_exact ? text_equal(own, name) : text_equal_any_case(own, name)))
             return (place + i) % count;
     }
     return SIZE_MAX;

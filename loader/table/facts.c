@@ -63,7 +63,7 @@ static fdx_status push_field(Parse *parse, const TableColumn *column) {
         return value_push(parse->batch, atom_or_none(batch_name(parse->batch, text.bytes, text.size)));
     FDX_TRY_MEMORY(field_text(scanner, column->field, &parse->worker->values.text, &text), NULL);
     if (is_guarded && !parse->table->has_removed_guard) parse->table->has_removed_guard = true;
-    return push_cell(parse, column, (Text){text.bytes + is_guarded, text.size - is_guarded});
+    return push_cell(parse, column, text_skip(text, is_guarded));
 }
 
 fdx_status facts_add_row(Parse *parse) {

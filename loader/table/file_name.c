@@ -5,7 +5,6 @@
 #include "engine/base/utf8.h"
 
 #include <stdio.h>
-#include <strings.h>
 
 static Text split_ending(Text name, Text *ending) {
     const char *dot = memrchr(name.bytes, '.', name.size);
@@ -16,9 +15,7 @@ static Text split_ending(Text name, Text *ending) {
 
 static bool is_compressor(Text ending) {
     static const char *const endings[] = {"gz", "gzip", "zst", "zstd"};
-    for (size_t i = 0; i < COUNT_OF(endings); i++)
-        if (ending.size == strlen(endings[i]) && strncasecmp(ending.bytes, endings[i], ending.size) == 0) return true;
-    return false;
+    return text_is_among_any_case(ending, endings, COUNT_OF(endings));
 }
 
 Text file_name_split(const char *path, Text *ending) {

@@ -8,7 +8,7 @@
 static fdx_status keep_first_cell(TableReading *table, size_t field, Bytes *scratch, fdx_error *error) {
     Text raw = field_raw_text(&table->scanner, field), cell;
     FDX_TRY_MEMORY(field_text(&table->scanner, field, scratch, &cell), error);
-    if (table_is_guarded(table, &table->scanner, field)) cell = (Text){cell.bytes + 1, cell.size - 1};
+    if (table_is_guarded(table, &table->scanner, field)) cell = text_skip(cell, 1);
     FDX_TRY_MEMORY(schema_keep(&table->schema, &cell) && array_push(&table->first_cells, cell), error);
     table->is_first_row_quoted &= field_is_quoted(&table->scanner, field);
     if (raw.size == 0) return FDX_OK;

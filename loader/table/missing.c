@@ -32,5 +32,5 @@ bool missing_among_numbers(const MissingCells *missing, Text cell) {
                                         "-",       "--",      "\u2013", "\u2014", ".",      "..",    "...",
                                         "#DIV/0!", "#VALUE!", "#REF!",  "#NUM!",  "#NAME?", "#NULL!"};
     return missing->has_usual && cell.size && strchr("Nn#<(\\?-.\xe2", cell.bytes[0]) &&
-           text_is_among(cell, words, COUNT_OF(words));
+           text_is_among_any_case(cell, words, COUNT_OF(words));
 }

@@ -83,20 +83,14 @@ fdx_status schema_name(Schema *schema, const fdx_input *input, size_t arity, fdx
     return FDX_ERROR_INPUT;
 }
 
-static Text trimmed(const char *start, const char *end) {
-    while (start < end && *start == ' ') start++;
-    while (start < end && end[-1] == ' ') end--;
-    return (Text){start, (size_t)(end - start)};
-}
-
 fdx_status schema_read_types(Schema *schema, const char *types, fdx_error *error) {
     for (const char *start = types, *end;; start = end + 1) {
         end = strchrnul(start, ',');
         const char *colon = memrchr(start, ':', (size_t)(end - start));
-        Text type = trimmed(colon ? colon + 1 : start, end);
+        Text type = text_trimmed(colon ? colon + 1 : start, end);
         schema->repeats_last_type = !*end && type.size > 3 && memcmp(type.bytes + type.size - 3, "...", 3) == 0;
         if (schema->repeats_last_type) type.size -= 3;
-        TableColumn column = {.name = trimmed(start, colon ? colon : start), .field = schema->columns.count};
+        TableColumn column = {.name = text_trimmed(start, colon ? colon : start), .field = schema->columns.count};
         FDX_TRY(column_type_read(type, &column.type, error));
         column.is_given = column.type != COLUMN_UNKNOWN;
         FDX_TRY_MEMORY(schema_keep(schema, &column.name) && array_push(&schema->columns, column), error);

@@ -5,7 +5,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <strings.h>
 
 static size_t skip_digits(Text text, size_t at) {
     while (at < text.size && byte_is_digit(text.bytes[at])) at++;
@@ -31,15 +30,9 @@ NumberShape number_shape(Text text, bool allows_comma) {
     return is_comma ? SHAPE_COMMA : SHAPE_POINT;
 }
 
-bool text_is_among(Text text, const char *const *words, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (text.size == strlen(words[i]) && strncasecmp(text.bytes, words[i], text.size) == 0) return true;
-    return false;
-}
-
 bool text_labels_total(Text text) {
     static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
-    return text_may_label_total(text) && text_is_among(text, words, COUNT_OF(words));
+    return text_may_label_total(text) && text_is_among_any_case(text, words, COUNT_OF(words));
 }
 
 bool text_needs_guard(Text text) {
@@ -55,9 +48,9 @@ bool special_float(Text text, bool takes_nan, double *value) {
     size_t sign = text.size && (text.bytes[0] == '-' || text.bytes[0] == '+');
     Text word = {text.bytes + sign, text.size - sign};
     if (word.size < 3 || !strchr("iInN1", word.bytes[0])) return false;
-    bool is_infinite = text_is_among(word, infinities, COUNT_OF(infinities));
+    bool is_infinite = text_is_among_any_case(word, infinities, COUNT_OF(infinities));
     *value = !is_infinite ? NAN : text.bytes[0] == '-' ? -INFINITY : INFINITY;
-    return is_infinite || text_is_among(word, nans, takes_nan ? 2 : 1);
+    return is_infinite || text_is_among_any_case(word, nans, takes_nan ? 2 : 1);
 }
 
 void value_reader_free(ValueReader *reader) {
@@ -127,10 +120,10 @@ static fdx_status respell_decimal(Text text, bool allows_comma, Bytes *out) {
 static fdx_status respell(Text text, bool allows_comma, Bytes *out) {
     out->count = 0;
     if (text.size && text.bytes[0] == '-') FDX_TRY_MEMORY(array_push(out, '-'), NULL);
-    if (text.size && (text.bytes[0] == '-' || text.bytes[0] == '+')) text = (Text){text.bytes + 1, text.size - 1};
+    if (text.size && (text.bytes[0] == '-' || text.bytes[0] == '+')) text = text_skip(text, 1);
     char radix = text.size > 2 && text.bytes[0] == '0' ? (char)(text.bytes[1] | 0x20) : 0;
     if (radix != 'x' && radix != 'b') return respell_decimal(text, allows_comma, out);
-    return respell_radix((Text){text.bytes + 2, text.size - 2}, radix == 'x' ? 4 : 1, out);
+    return respell_radix(text_skip(text, 2), radix == 'x' ? 4 : 1, out);
 }
 
 fdx_status value_any_number(ValueReader *reader, Text text, bool allows_comma, bool as_float, ClauseBatch *batch) {

@@ -18,9 +18,6 @@ typedef enum {
 /* By -?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?, with a comma for the point if allowed. */
 NumberShape number_shape(Text text, bool allows_comma);
 
-/* In capitals or not. */
-bool text_is_among(Text text, const char *const *words, size_t count);
-
 /* Whether it is what people write before the sums under a table. */
 bool text_labels_total(Text text);
 

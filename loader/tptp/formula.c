@@ -48,7 +48,7 @@ static TptpFrame *innermost(const TptpParser *parser) { return &parser->frames.i
 
 static fdx_status push_number(TptpParser *parser) {
     Text text = parser->token.text;
-    if (text.bytes[0] == '+') text = (Text){text.bytes + 1, text.size - 1};
+    if (text.bytes[0] == '+') text = text_skip(text, 1);
     Bytes *copy = &parser->values.text;
     copy->count = 0;
     FDX_TRY_MEMORY(bytes_append(copy, text.bytes, text.size), NULL);

@@ -36,7 +36,7 @@ static int compare_ranks(const void *first, const void *second) {
     if (a->subject->predicate != b->subject->predicate) return a->subject->predicate < b->subject->predicate ? -1 : 1;
     if (a->subject->kind != b->subject->kind) return a->subject->kind == SUBJECT_RULE ? 1 : -1;
     if (a->usage.seconds != b->usage.seconds) return a->usage.seconds < b->usage.seconds ? 1 : -1;
-    return (a->subject->number > b->subject->number) - (a->subject->number < b->subject->number);
+    return ORDER_OF(a->subject->number, b->subject->number);
 }
 
 static bool rank(Profile *profile, const double *totals) {

@@ -77,7 +77,7 @@ static Procedure *name_procedure(Solver *solver, Cell functor) {
     Procedure found = {.functor = functor, .arity = cell_arity(functor), .kind = PROCEDURE_UNKNOWN};
     Text name = cell_text(solver->symbols, functor);
     if ((solver->context->options.deriver && text_is(name, DERIVED_CALL)) ||
-        (solver->allows_helpers && name.size >= 4 && memcmp(name.bytes, "$why", 4) == 0))
+        (solver->allows_helpers && text_starts(name, "$why")))
         return procedure_built_in(solver, functor);
     found.builtin = builtin_of_functor(solver->symbols, functor);
     if (solver->source.defines) {

@@ -32,7 +32,7 @@ static bool put_digits(Formatting *formatting, Text digits, size_t places, const
     }
     return !places ||
            (put(formatting, text_of(".")) && format_repeat(formatting, '0', places - (digits.size - whole)) &&
-            put(formatting, (Text){digits.bytes + whole, digits.size - whole}));
+            put(formatting, text_skip(digits, whole)));
 }
 
 static bool put_exact_places(Formatting *formatting, Word number, int64_t places) {

@@ -38,10 +38,10 @@ bool long_texts_count(LongTexts *texts, Budget *budget, Symbol symbol, Text text
 Text counted_text_after(const CountedText *counted, size_t count) {
     Text text = counted->text;
     if (count >= counted->length) return (Text){text.bytes + text.size, 0};
-    if (counted->length == text.size) return (Text){text.bytes + count, text.size - count};
+    if (counted->length == text.size) return text_skip(text, count);
     if (!counted->offsets) return text_after(text, count);
     size_t offset = counted->offsets[count / CHARACTERS_PER_OFFSET];
-    return text_after((Text){text.bytes + offset, text.size - offset}, count % CHARACTERS_PER_OFFSET);
+    return text_after(text_skip(text, offset), count % CHARACTERS_PER_OFFSET);
 }
 
 void long_texts_forget(LongTexts *texts, Symbol first) {

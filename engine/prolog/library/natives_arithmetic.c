@@ -125,7 +125,7 @@ bool native_compare_numbers(Solver *solver, const Word *arguments) {
     unsigned wanted = native_variant(solver);
     if (cell_tag(arguments[0]) == TAG_FLOAT && cell_tag(arguments[1]) == TAG_FLOAT) {
         double left = cell_float_value(arguments[0]), right = cell_float_value(arguments[1]);
-        return order_is_among((left > right) - (left < right), wanted);
+        return order_is_among(ORDER_OF(left, right), wanted);
     }
     int order = 0;
     bool is_compared =

@@ -62,7 +62,7 @@ static IN_HOT_LOOP int compare_items(const void *context, Word a, Word b) {
         a = word_argument(solver->heap, a, sorting->key - 1);
         b = word_argument(solver->heap, b, sorting->key - 1);
     }
-    int order = word_is_integer(a) && word_is_integer(b) ? (a > b) - (a < b) : compare_words(solver, a, b);
+    int order = word_is_integer(a) && word_is_integer(b) ? ORDER_OF(a, b) : compare_words(solver, a, b);
     return sorting->descends ? -order : order;
 }
 

@@ -99,7 +99,7 @@ static bool unify_characters(Solver *solver, Word word, Text text, TextForm form
 }
 
 static Text without_leading_space(Text text) {
-    while (text.size && text.bytes[0] && strchr(" \t\n\r", text.bytes[0])) text = (Text){text.bytes + 1, text.size - 1};
+    while (text.size && text.bytes[0] && strchr(" \t\n\r", text.bytes[0])) text = text_skip(text, 1);
     return text;
 }
 
@@ -212,7 +212,7 @@ static bool take_among(Solver *solver, Text *text, const CharacterSet *set) {
     uint8_t byte = (uint8_t)text->bytes[0];
     if (!machine_tick(solver)) return text->size = 0, false;
     if (byte >= 128) return word_map_get(&set->others, (uint64_t)text_take_character(text)) != WORD_MAP_ABSENT;
-    *text = (Text){text->bytes + 1, text->size - 1};
+    *text = text_skip(*text, 1);
     return bitmap_test(set->ascii, byte);
 }
 

@@ -6,9 +6,8 @@
 #include <math.h>
 
 static bool take(Text *text, const char *prefix) {
-    size_t size = strlen(prefix);
-    if (text->size < size || memcmp(text->bytes, prefix, size) != 0) return false;
-    *text = (Text){text->bytes + size, text->size - size};
+    if (!text_starts(*text, prefix)) return false;
+    *text = text_skip(*text, strlen(prefix));
     return true;
 }
 
@@ -34,7 +33,7 @@ static unsigned take_radix(Text *text) {
 /* As in 1_000_000, or with no groups at all. */
 static bool is_grouped_digits(Text text, unsigned radix) {
     for (size_t count; (count = count_digits(text, radix));) {
-        text = (Text){text.bytes + count, text.size - count};
+        text = text_skip(text, count);
         if (!take(&text, "_")) return !text.size;
     }
     return false;
@@ -53,7 +52,7 @@ static bool read_in_radix(Solver *solver, Text digits, unsigned radix, bool nega
 
 static bool take_digits(Text *text) {
     size_t count = count_digits(*text, 10);
-    *text = (Text){text->bytes + count, text->size - count};
+    *text = text_skip(*text, count);
     return count;
 }
 

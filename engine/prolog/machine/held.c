@@ -123,7 +123,7 @@ int held_order(Solver *solver, Word a, Word b) {
     if (word_is_held(b)) b = are_numbers ? held_to_cell(solver, b) : cell_integer(0);
     if (a == NO_CELL || b == NO_CELL) return 0;
     machine_accept(solver, cell_order(solver->symbols, a, b, &order, solver->error));
-    return (order > 0) - (order < 0);
+    return ORDER_OF(order, 0);
 }
 
 bool held_equals(Solver *solver, Word held, Word other) {

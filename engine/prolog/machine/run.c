@@ -99,13 +99,13 @@ static IN_HOT_LOOP bool evaluate_slowly(Solver *solver, ProgramPoint *point, con
 static IN_HOT_LOOP bool compare_operands(Solver *solver, ProgramPoint *point, const Instruction *site) {
     Word a = quick_operand(solver, point->slots, site->left), b = quick_operand(solver, point->slots, site->right);
     if (UNLIKELY(!word_is_integer(a) || !word_is_integer(b))) return compare_slowly(solver, point, site);
-    return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
+    return conclude(point, site, order_is_among(ORDER_OF(a, b), site->variant));
 }
 
 static IN_HOT_LOOP bool compare_expressions(Solver *solver, ProgramPoint *point, const Instruction *site) {
     int64_t a = 0, b = 0;
     if (UNLIKELY(!quick_evaluate(solver, point->slots, site, &a, &b))) return compare_slowly(solver, point, site);
-    return conclude(point, site, order_is_among((a > b) - (a < b), site->variant));
+    return conclude(point, site, order_is_among(ORDER_OF(a, b), site->variant));
 }
 
 /* Integers are biased, so their cells add up as they are, and an overflow changes the tag. */

@@ -62,7 +62,7 @@ static int compare_cells(Solver *solver, Cell a, Cell b) {
     if (UNLIKELY(word_is_held(a) || word_is_held(b))) return held_order(solver, a, b);
     int order = 0;
     machine_accept(solver, cell_order(solver->symbols, a, b, &order, solver->error));
-    return (order > 0) - (order < 0);
+    return ORDER_OF(order, 0);
 }
 
 int compare_words(Solver *solver, Word a, Word b) {

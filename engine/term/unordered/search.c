@@ -44,7 +44,7 @@ static bool symbols_can_pair(UnorderedSearch *search, uint32_t left, uint32_t ri
     size_t left_count = list_symbols(&search->graph, left, lefts);
     size_t right_count = list_symbols(&search->graph, right, rights);
     for (size_t i = 0, j = 0; i < left_count && j < right_count;) {
-        int order = (lefts[i] > rights[j]) - (lefts[i] < rights[j]);
+        int order = ORDER_OF(lefts[i], rights[j]);
         twins += order == 0;
         i += order <= 0;
         j += order >= 0;
@@ -119,7 +119,7 @@ static UnorderedSlot slot_of(const UnorderedSearch *search, uint32_t node) {
 static int compare_slots(const void *left, const void *right) {
     const UnorderedSlot *a = left, *b = right;
     if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
-    return (a->key > b->key) - (a->key < b->key);
+    return ORDER_OF(a->key, b->key);
 }
 
 static void fill_slots(const UnorderedSearch *search, uint32_t term, UnorderedSlot *slots) {

@@ -11,9 +11,7 @@ static bool must_precede_clauses(Text name) {
         "use_module",  "ensure_loaded",      "reexport",        "autoload", "multifile", "meta_predicate",
         "style_check", "module_transparent", "set_prolog_flag", "public",   "det",       "thread_local",
         "set_module",  "volatile",           "expects_dialect"};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (text_is(name, names[i])) return true;
-    return false;
+    return text_is_among(name, names, COUNT_OF(names));
 }
 
 static DirectivePlace place_of(const ClauseBatch *batch, const Cell *goal) {

@@ -57,8 +57,7 @@ bool library_is_known(const Directive *directive, const Cell *item) {
     static const char *const others[] = {"lists", "apply", "aggregate", "assoc", "pairs",  "ordsets",           "error",
                                          "yall",  "dif",   "tabling",   "debug", "option", "solution_sequences"};
     Text name = library_name(directive, item);
-    for (size_t i = 0; i < COUNT_OF(others); i++)
-        if (text_is(name, others[i])) return true;
+    if (text_is_among(name, others, COUNT_OF(others))) return true;
     for (size_t i = 0; i < COUNT_OF(LIBRARIES); i++)
         if (text_is(name, LIBRARIES[i].library)) return true;
     return false;

@@ -2,44 +2,26 @@
 #include "engine/builtin/builtin.h"
 #include "loader/prolog/meaning/meaning.h"
 
-static bool is_among(Text name, const char *const *names) {
-    while (*names && !text_is(name, *names)) names++;
-    return *names;
-}
-
 static bool changes_clauses(Text name) {
-    static const char *const names[] = {"assert",     "asserta", "assertz", "retract",
-                                        "retractall", "abolish", "erase",   NULL};
-    return is_among(name, names);
+    static const char *const names[] = {"assert", "asserta", "assertz", "retract", "retractall", "abolish", "erase"};
+    return text_is_among(name, names, COUNT_OF(names));
 }
 
 static bool loads_files(Text name) {
-    static const char *const names[] = {"consult", "ensure_loaded", "load_files", "compile_aux_clauses", NULL};
-    return is_among(name, names);
+    static const char *const names[] = {"consult", "ensure_loaded", "load_files", "compile_aux_clauses"};
+    return text_is_among(name, names, COUNT_OF(names));
 }
 
+/* The names are of those that the table of built-ins lacks, or whose goals it cannot point at. */
 static bool takes_goals(Text name, uint32_t arity) {
-    static const char *const names[] = {"initialization",
-                                        "time",
-                                        "setup_call_cleanup",
-                                        "call_cleanup",
-                                        "with_output_to",
-                                        "catch_with_backtrace",
-                                        "call_with_time_limit",
-                                        "phrase",
-                                        "phrase_from_file",
-                                        "phrase_from_stream",
-                                        "call_dcg",
-                                        "apply",
-                                        "with_mutex",
-                                        "transaction",
-                                        "concurrent_forall",
-                                        "concurrent_maplist",
-                                        "thread_create",
-                                        "compile_aux_clauses",
-                                        NULL};
+    static const char *const names[] = {"initialization",       "time",           "setup_call_cleanup",
+                                        "call_cleanup",         "with_output_to", "catch_with_backtrace",
+                                        "call_with_time_limit", "phrase",         "phrase_from_file",
+                                        "phrase_from_stream",   "call_dcg",       "apply",
+                                        "with_mutex",           "transaction",    "concurrent_forall",
+                                        "concurrent_maplist",   "thread_create",  "compile_aux_clauses"};
     const Builtin *builtin = builtin_find(name, arity);
-    return (builtin && builtin->goals[0]) || is_among(name, names);
+    return (builtin && builtin->goals[0]) || text_is_among(name, names, COUNT_OF(names));
 }
 
 static bool has_name(const Symbols *symbols, Cell cell, const char *name) {

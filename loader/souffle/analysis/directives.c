@@ -28,7 +28,7 @@ static bool read_columns(DlProgram *program, const DlField *parameter, DlDirecti
     for (; count < width; count++) {
         size_t size = dl_read_number(rest, DL_UNSIGNED, &directive->columns[count]);
         if (!size || (size < rest.size && rest.bytes[size++] != ':')) break;
-        rest = (Text){rest.bytes + size, rest.size - size};
+        rest = text_skip(rest, size);
     }
     return (count == width && !rest.size) ||
            dl_fail(program, parameter->at, "count the file's columns from 0, as in columns=\"2:0\"",

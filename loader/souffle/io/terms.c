@@ -108,7 +108,7 @@ static bool begin_export(DlConverter *converter, Cell cell, uint32_t type, Symbo
         return cell_is_compound(cell) ? open_fields(converter, declared->fields, true) : array_push(term, CELL_NIL);
     if (declared->kind == DL_ALGEBRAIC) {
         Text name = cell_text(from, cell);
-        name = (Text){name.bytes + 1, name.size - 1};
+        name = text_skip(name, 1);
         DL_TRY(open_fields(converter, find_branch(program, name)->fields, false));
         cell = symbols_functor(to, name, cell_arity(cell));
     } else {

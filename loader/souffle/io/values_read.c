@@ -20,9 +20,8 @@ static void skip_spaces(DlValueReader *reader) {
 
 static bool accept(DlValueReader *reader, const char *word) {
     skip_spaces(reader);
-    size_t size = strlen(word);
-    if (rest_of(reader).size < size || memcmp(rest_of(reader).bytes, word, size) != 0) return false;
-    reader->offset += size;
+    if (!text_starts(rest_of(reader), word)) return false;
+    reader->offset += strlen(word);
     return true;
 }
 

@@ -29,7 +29,7 @@ static int compare_rows(const void *a, const void *b, void *context) {
         Id first = by->rows->columns[i][*(const uint32_t *)a], second = by->rows->columns[i][*(const uint32_t *)b];
         /* The database's symbols come first, in the order in which they were read, as in Souffle. */
         if (LESSER(first, second) < by->values->atom_count || (id_is_integer(first) && id_is_integer(second)))
-            order = (first > second) - (first < second);
+            order = ORDER_OF(first, second);
         else if (first != second)
             by->has_failed |= !values_order(by->values, first, second, &order);
     }

@@ -6,16 +6,11 @@ static Text text_at(const DlBlock *block, const DlInstruction *step, uint32_t op
     return symbols_text(block->call->symbols, dl_operand(block, step, operand, row));
 }
 
-static bool comes_before(Text a, Text b) {
-    int order = memcmp(a.bytes, b.bytes, LESSER(a.size, b.size));
-    return order ? order < 0 : a.size < b.size;
-}
-
 static uint32_t extreme(const DlBlock *block, const DlInstruction *step, size_t row) {
     uint32_t best = 0;
     for (uint32_t i = 1; i < step->count; i++) {
         Text old = text_at(block, step, best, row), next = text_at(block, step, i, row);
-        if (step->op == DL_MIN ? comes_before(next, old) : comes_before(old, next)) best = i;
+        if (text_order(next, old) == (step->op == DL_MIN ? -1 : 1)) best = i;
     }
     return dl_operand(block, step, best, row);
 }

@@ -168,7 +168,7 @@ static bool read_operand(DlParser *parser, bool *has_operand) {
         Text text = dl_text(parser->program, node.name);
         node.kind = DL_NODE_NUMBER;
         node.is_negative = text.bytes[0] == '-';
-        if (node.is_negative) node.name = symbols_intern(parser->program->names, (Text){text.bytes + 1, text.size - 1});
+        if (node.is_negative) node.name = symbols_intern(parser->program->names, text_skip(text, 1));
     }
     parser->token++;
     *has_operand = true;
