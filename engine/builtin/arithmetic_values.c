@@ -26,7 +26,7 @@ ArithmeticFault number_of_cell(const Symbols *symbols, Cell cell, Number *number
     *number = number_integer(0);
     if (cell_tag(cell) == TAG_INTEGER) {
         number->integer = cell_integer_value(cell);
-    } else if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT)) {
+    } else if (cell_is_float(cell)) {
         *number = number_float(symbols_float_value(symbols, cell));
     } else if (!read_machine_integer(cell_text(symbols, cell), &number->integer)) {
         Ratio *ratio = ratio_create(0);

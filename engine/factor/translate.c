@@ -51,21 +51,15 @@ bool program_add(FactoredProgram *program, Clause clause, const CostModel *costs
     return clause_append_as_term(clause, &program->cells);
 }
 
-static bool is_named(const Symbols *symbols, Cell cell, const char *name) {
-    return cell_is_callable(cell) && text_is(cell_text(symbols, cell), name);
-}
-
 static bool passes_cut_on(const Symbols *symbols, Cell cell) {
     static const char *const controls[] = {",", ";", "|", "->", "*->", ":"};
-    for (size_t i = 0; cell_arity(cell) == 2 && i < COUNT_OF(controls); i++)
-        if (is_named(symbols, cell, controls[i])) return true;
-    return false;
+    return cell_arity(cell) == 2 && text_is_among(cell_text(symbols, cell), controls, COUNT_OF(controls));
 }
 
 /* In SWI-Prolog, $ is a cut too. */
 static bool has_cut(const Symbols *symbols, Clause clause) {
     for (const Cell *goal = clause.cells + clause.head_length; goal < clause.cells + clause.length;) {
-        if (!cell_arity(*goal) && (is_named(symbols, *goal, "!") || is_named(symbols, *goal, "$"))) return true;
+        if (cell_has_name(symbols, *goal, "!", 0) || cell_has_name(symbols, *goal, "$", 0)) return true;
         goal = passes_cut_on(symbols, *goal) ? goal + 1 : term_end(goal);
     }
     return false;

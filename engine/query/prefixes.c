@@ -30,10 +30,6 @@ static size_t find_meanings(const Database *database, const Symbols *symbols, Ce
 
 static bool is_local_name(Cell cell) { return cell_tag(cell) == TAG_ATOM || cell_tag(cell) == TAG_INTEGER; }
 
-static bool is_named(const Symbols *symbols, Cell cell, const char *name) {
-    return cell_arity(cell) == 2 && text_is(cell_text(symbols, cell), name);
-}
-
 /* The names of a goal, one at a time. */
 typedef struct {
     const Database *database;
@@ -70,7 +66,7 @@ static bool names_end(NameWalk *walk) {
 static bool compares_resource(const NameWalk *walk, const Cell *call) {
     static const char *const names[] = {"=", "==", "\\=", "\\==", "dif", "member", "memberchk"};
     for (size_t i = 0; walk->calls.builtin && i < COUNT_OF(names); i++)
-        if (is_named(walk->symbols, *call, names[i]))
+        if (cell_has_name(walk->symbols, *call, names[i], 2))
             return word_map_get(&walk->resources, call[1]) != WORD_MAP_ABSENT ||
                    word_map_get(&walk->resources, *term_end(call + 1)) != WORD_MAP_ABSENT;
     return false;
@@ -78,9 +74,9 @@ static bool compares_resource(const NameWalk *walk, const Cell *call) {
 
 /* The cells of type(xsd:string, _) before the text; 0 for any other term. Such a literal is stored as a plain one. */
 static size_t string_type_length(const Symbols *symbols, const Cell *term) {
-    if (!is_named(symbols, *term, "type")) return 0;
+    if (!cell_has_name(symbols, *term, "type", 2)) return 0;
     if (cell_tag(term[1]) == TAG_ATOM) return text_is(cell_text(symbols, term[1]), XSD "string") ? 2 : 0;
-    bool is_string = is_named(symbols, term[1], ":") && cell_tag(term[2]) == TAG_ATOM &&
+    bool is_string = cell_has_name(symbols, term[1], ":", 2) && cell_tag(term[2]) == TAG_ATOM &&
                      cell_tag(term[3]) == TAG_ATOM && text_is(cell_text(symbols, term[2]), "xsd") &&
                      text_is(cell_text(symbols, term[3]), "string");
     return is_string ? 4 : 0;
@@ -89,7 +85,7 @@ static size_t string_type_length(const Symbols *symbols, const Cell *term) {
 static const Cell *next_name(NameWalk *walk) {
     for (;;) {
         for (; walk->at < walk->call_end; walk->at++)
-            if (is_named(walk->symbols, *walk->at, ":") || string_type_length(walk->symbols, walk->at))
+            if (cell_has_name(walk->symbols, *walk->at, ":", 2) || string_type_length(walk->symbols, walk->at))
                 return walk->at++;
         const Cell *call = calls_next(&walk->calls);
         if (!call) return NULL;

@@ -30,24 +30,20 @@ static bool note_clause(ProgramNotes *notes, const Symbols *symbols, Clause clau
     return array_push(&notes->clauses, (NotedClause){clause.cells[0], clause_hash(clause), has_cut});
 }
 
-static Cell resolved(const ClauseBatch *batch, Cell cell) {
-    return cell_has_symbol(cell) ? cell_with_symbol(cell, batch->names.items[cell_symbol(cell)].symbol) : cell;
-}
-
 bool notes_take_batch(ProgramNotes *notes, const Symbols *symbols, const ClauseBatch *batch) {
     Cell unnoted = NO_CELL;
     for (size_t i = 0; i < batch->entries.count; i++) {
         Term term = batch_term(batch, i);
         if (term.cells[0] == unnoted) continue;
-        bool is_rule = resolved(batch, term.cells[0]) == CELL_NECK;
-        Cell functor = resolved(batch, term.cells[is_rule]);
+        bool is_rule = batch_stored_cell(batch, term.cells[0]) == CELL_NECK;
+        Cell functor = batch_stored_cell(batch, term.cells[is_rule]);
         uint32_t count = word_map_intern(&notes->counts, functor, 0);
         unnoted = count == EARLY_CLAUSES && !is_rule ? term.cells[0] : NO_CELL;
         if (unnoted != NO_CELL && !word_map_put(&notes->unordered, functor, 0)) return false;
         if (unnoted != NO_CELL) continue;
         notes->cells.count = 0;
         if (count == WORD_MAP_ABSENT || !array_reserve(&notes->cells, term.length)) return false;
-        for (size_t at = 0; at < term.length; at++) notes->cells.items[at] = resolved(batch, term.cells[at]);
+        for (size_t at = 0; at < term.length; at++) notes->cells.items[at] = batch_stored_cell(batch, term.cells[at]);
         term.cells = notes->cells.items;
         if (!word_map_put(&notes->counts, functor, is_rule || count == HAS_RULES ? HAS_RULES : count + 1) ||
             !note_clause(notes, symbols, clause_of_term(term)))

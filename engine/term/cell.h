@@ -92,6 +92,7 @@ static inline Cell cell_boxed(BoxKind kind, Symbol value) {
 }
 static inline BoxKind cell_box_kind(Cell cell) { return (BoxKind)(cell >> 32 & 3); }
 static inline bool cell_is_box(Cell cell, BoxKind kind) { return cell >> 32 == cell_boxed(kind, 0) >> 32; }
+static inline bool cell_is_float(Cell cell) { return cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT); }
 
 static inline bool cell_is_number(Cell cell) {
     Tag tag = cell_tag(cell);

@@ -108,6 +108,11 @@ static inline Text batch_text(const ClauseBatch *batch, Cell cell) {
     return (Text){name->bytes, name->size};
 }
 
+/* The stored form of a local cell whose name has been interned. */
+static inline Cell batch_stored_cell(const ClauseBatch *batch, Cell cell) {
+    return cell_has_symbol(cell) ? cell_with_symbol(cell, batch->names.items[cell_symbol(cell)].symbol) : cell;
+}
+
 /* Local cells for constants; NO_CELL if memory runs out. */
 Cell batch_box(ClauseBatch *batch, BoxKind kind, Text value);
 Cell batch_float(ClauseBatch *batch, double value);

@@ -7,8 +7,7 @@ Text constant_text(const Symbols *symbols, Cell cell, char digits[CONSTANT_TEXT_
     if (cell_tag(cell) == TAG_INTEGER)
         return (Text){digits,
                       (size_t)snprintf(digits, CONSTANT_TEXT_BYTES, "%lld", (long long)cell_integer_value(cell))};
-    if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT))
-        return (Text){digits, float_to_text(symbols_float_value(symbols, cell), digits)};
+    if (cell_is_float(cell)) return (Text){digits, float_to_text(symbols_float_value(symbols, cell), digits)};
     return cell_symbol(cell) == SYMBOL_NIL ? text_of("[]") : cell_text(symbols, cell);
 }
 

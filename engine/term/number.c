@@ -80,8 +80,6 @@ fdx_status exact_from_text(Text text, Cell *cell, BoxKind *kind, Bytes *bytes, f
 
 /* ---- Order ---- */
 
-static bool is_float(Cell cell) { return cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT); }
-
 /* NaN comes first, and -0.0 before 0.0. */
 static int float_order(double a, double b) {
     if (isnan(a) || isnan(b)) return ORDER_OF(!isnan(a), !isnan(b));
@@ -89,7 +87,7 @@ static int float_order(double a, double b) {
 }
 
 static mp_err ratio_from_cell(Ratio *ratio, const Symbols *symbols, Cell cell) {
-    if (is_float(cell)) return ratio_from_float(ratio, symbols_float_value(symbols, cell));
+    if (cell_is_float(cell)) return ratio_from_float(ratio, symbols_float_value(symbols, cell));
     if (cell_tag(cell) == TAG_BOXED) return ratio_from_text(ratio, cell_text(symbols, cell));
     mp_set_i64(&ratio->numerator, cell_integer_value(cell));
     mp_set(&ratio->denominator, 1);
@@ -140,11 +138,11 @@ static bool order_float_and_exact(const Symbols *symbols, Cell real, Cell exact,
 fdx_status number_order(const Symbols *symbols, Cell a, Cell b, int *order, fdx_error *error) {
     if (a == b || (cell_tag(a) == TAG_INTEGER && cell_tag(b) == TAG_INTEGER)) {
         *order = ORDER_OF(a, b);
-    } else if (is_float(a) && is_float(b)) {
+    } else if (cell_is_float(a) && cell_is_float(b)) {
         *order = float_order(symbols_float_value(symbols, a), symbols_float_value(symbols, b));
-    } else if (is_float(a)) {
+    } else if (cell_is_float(a)) {
         FDX_TRY_MEMORY(order_float_and_exact(symbols, a, b, order), error);
-    } else if (is_float(b)) {
+    } else if (cell_is_float(b)) {
         FDX_TRY_MEMORY(order_float_and_exact(symbols, b, a, order), error);
         *order = -*order;
     } else if (!cell_is_box(a, BOX_RATIONAL) && !cell_is_box(b, BOX_RATIONAL)) {

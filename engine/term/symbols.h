@@ -25,6 +25,11 @@ uint32_t symbols_count(const Symbols *symbols);
 Text symbols_text(const Symbols *symbols, Symbol symbol);
 static inline Text cell_text(const Symbols *symbols, Cell cell) { return symbols_text(symbols, cell_symbol(cell)); }
 
+/* Whether it is an atom or a functor with this name and arity. */
+static inline bool cell_has_name(const Symbols *symbols, Cell cell, const char *name, uint32_t arity) {
+    return cell_is_callable(cell) && cell_arity(cell) == arity && text_is(cell_text(symbols, cell), name);
+}
+
 /* Starts fetching the texts of the symbols among `cells`, for a caller that is about to print them. */
 void symbols_prefetch_texts(const Symbols *symbols, const Cell *cells, size_t count);
 

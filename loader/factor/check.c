@@ -45,7 +45,7 @@ static bool note_inspections(const Symbols *symbols, const Cell *cell, const Cel
     for (; cell < end; cell++) {
         if (!cell_is_callable(*cell) || !reads_clauses(cell_text(symbols, *cell))) continue;
         const Cell *head = cell + cell_is_compound(*cell);
-        while (cell_arity(*head) == 2 && text_is(cell_text(symbols, *head), ":")) head = term_end(head + 1);
+        while (cell_has_name(symbols, *head, ":", 2)) head = term_end(head + 1);
         bool is_known = head != cell && cell_is_callable(*head) && !text_is(cell_text(symbols, *cell), "listing");
         if (!word_map_put(inspected, is_known ? *head : NO_CELL, 0)) return false;
     }

@@ -1,6 +1,7 @@
 #include "loader/output/printer.h"
 
 #include "engine/base/budget.h"
+#include "engine/index/method.h"
 
 #include <inttypes.h>
 
@@ -76,8 +77,6 @@ bool printer_holds_rows(const Printer *printer) { return printer->format->end !=
 
 /* ---- From answers to rows ---- */
 
-static bool binds_variables(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
-
 static bool name_columns(Printer *printer) {
     const GoalHeading *heading = &printer->heading;
     printer->columns.count = printer->keys.count = printer->key_ends.count = 0;
@@ -85,7 +84,7 @@ static bool name_columns(Printer *printer) {
     Text *names = printer->columns.items;
     size_t count = 0;
     if (heading->in_batch) names[count++] = text_of("goal");
-    for (uint32_t i = 0; binds_variables(heading->match) && i < heading->goal.variable_count; i++)
+    for (uint32_t i = 0; match_binds_goal(heading->match) && i < heading->goal.variable_count; i++)
         if (heading->variable_names[i].size) names[count++] = heading->variable_names[i];
     if (heading->match != FDX_UNIFIABLE) names[count++] = text_of("clause");
     if (count == 0 && !printer->format->has_empty_rows) names[count++] = text_of("answer");
@@ -123,7 +122,7 @@ static fdx_status print_rows(Printer *printer, Term answer, size_t row_count, By
     const Cell **values = printer->values.items;
     size_t count = 0;
     if (heading->in_batch) values[count++] = &number;
-    if (binds_variables(heading->match)) {
+    if (match_binds_goal(heading->match)) {
         FDX_TRY(find_bindings(printer, answer, error));
         for (uint32_t i = 0; i < heading->goal.variable_count; i++) {
             if (heading->variable_names[i].size == 0) continue;

@@ -10,10 +10,6 @@
 
 static bool is_atom(Cell cell) { return cell_tag(cell) == TAG_ATOM && cell != CELL_NIL; }
 
-static bool has_functor(const Printer *printer, Cell cell, const char *name, uint32_t arity) {
-    return cell_arity(cell) == arity && text_is(cell_text(printer->symbols, cell), name);
-}
-
 /* Escapes control characters, and the signs in `escaped`. */
 static bool append_escaped(Text text, const char *escaped, bool has_short_escapes, Bytes *out) {
     size_t start = 0;
@@ -90,7 +86,7 @@ static fdx_status append_language(Text tag, Bytes *out) {
 
 /* A number or a string that a rule has made is a literal too. */
 static fdx_status append_plain_literal(Printer *printer, Term whole, const Cell *value, Bytes *out) {
-    bool is_float = cell_tag(*value) == TAG_FLOAT || cell_is_box(*value, BOX_FLOAT);
+    bool is_float = cell_is_float(*value);
     if (cell_is_box(*value, BOX_RATIONAL) || (is_float && !isfinite(symbols_float_value(printer->symbols, *value))))
         return FDX_ERROR_INPUT;
     FDX_TRY(append_lexical_form(printer, whole, value, out));
@@ -101,10 +97,11 @@ static fdx_status append_plain_literal(Printer *printer, Term whole, const Cell 
 
 static fdx_status append_object(Printer *printer, Term whole, const Cell *value, Bytes *out) {
     if (is_atom(*value)) return append_resource(printer, *value, true, out);
-    value += has_functor(printer, *value, "literal", 1);
+    value += cell_has_name(printer->symbols, *value, "literal", 1);
     if (!cell_is_compound(*value)) return append_plain_literal(printer, whole, value, out);
-    bool has_language = has_functor(printer, *value, "lang", 2);
-    if (!(has_language || has_functor(printer, *value, "type", 2)) || !is_atom(value[1])) return FDX_ERROR_INPUT;
+    bool has_language = cell_has_name(printer->symbols, *value, "lang", 2);
+    if (!(has_language || cell_has_name(printer->symbols, *value, "type", 2)) || !is_atom(value[1]))
+        return FDX_ERROR_INPUT;
     FDX_TRY(append_lexical_form(printer, whole, value + 2, out));
     if (has_language) return append_language(cell_text(printer->symbols, value[1]), out);
     return bytes_append_text(out, "^^") ? append_resource(printer, value[1], false, out) : FDX_ERROR_MEMORY;
@@ -123,7 +120,7 @@ static fdx_status refuse_term(Printer *printer, Term whole, const Cell *value, s
 
 static fdx_status write_statement(Printer *printer, Row row, Bytes *out, fdx_error *error) {
     const Cell *values[4], *fact = row.whole.cells;
-    bool is_rdf = has_functor(printer, *fact, "rdf", 3) || has_functor(printer, *fact, "rdf", 4);
+    bool is_rdf = cell_has_name(printer->symbols, *fact, "rdf", 3) || cell_has_name(printer->symbols, *fact, "rdf", 4);
     size_t first = printer->heading.in_batch, count = is_rdf ? cell_arity(*fact) : printer->columns.count - first;
     if (count != 3 && (count != 4 || printer->format != &nquads_output)) {
         error_set(error, FDX_ERROR_INPUT, "the %s format cannot hold a row of %zu values", printer->format->name,

@@ -80,9 +80,7 @@ static fdx_status seek_foreign(StoredClauses *clauses, const Part *part, uint32_
     (void)part, (void)row, (void)error;
     if (!clause_is_fact(clause) || clause.variable_count) return FDX_DONE;
     for (size_t at = 1; at < clause.length; at++)
-        if (cell_arity(clause.cells[at]) == 2 &&
-            text_is(cell_text(database_symbols(clauses->database), clause.cells[at]), ":"))
-            return FDX_DONE;
+        if (cell_has_name(database_symbols(clauses->database), clause.cells[at], ":", 2)) return FDX_DONE;
     return FDX_OK;
 }
 

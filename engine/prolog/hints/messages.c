@@ -80,13 +80,9 @@ static Gist gist_of(const Solver *solver, const Cell *cell) {
 
 /* ---- Errors ---- */
 
-static bool is_named(const Solver *solver, Cell cell, const char *name, uint32_t arity) {
-    return cell_is_callable(cell) && cell_arity(cell) == arity && text_is(cell_text(solver->symbols, cell), name);
-}
-
 static bool is_indicator(const Solver *solver, const Cell *cell) {
-    return is_named(solver, cell[0], "/", 2) && cell_tag(cell[1]) == TAG_ATOM && word_is_integer(cell[2]) &&
-           (uint64_t)cell_integer_value(cell[2]) <= MAX_ARITY;
+    return cell_has_name(solver->symbols, cell[0], "/", 2) && cell_tag(cell[1]) == TAG_ATOM &&
+           word_is_integer(cell[2]) && (uint64_t)cell_integer_value(cell[2]) <= MAX_ARITY;
 }
 
 static bool halt_for_unknown(Solver *solver, const Cell *indicator) {
@@ -125,14 +121,14 @@ static const KnownError KNOWN_ERRORS[] = {
 
 static bool halt_for_named(Solver *solver, const Cell *formal, const char *where) {
     for (size_t i = 0; i < COUNT_OF(KNOWN_ERRORS); i++)
-        if (is_named(solver, formal[0], KNOWN_ERRORS[i].kind, 1) &&
-            is_named(solver, formal[1], KNOWN_ERRORS[i].detail, 0))
+        if (cell_has_name(solver->symbols, formal[0], KNOWN_ERRORS[i].kind, 1) &&
+            cell_has_name(solver->symbols, formal[1], KNOWN_ERRORS[i].detail, 0))
             return halt_with(solver, FDX_ERROR_GOAL, KNOWN_ERRORS[i].hint, "%s: %s", where, KNOWN_ERRORS[i].message);
-    if (is_named(solver, *formal, "syntax_error", 1))
+    if (cell_has_name(solver->symbols, *formal, "syntax_error", 1))
         return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: the text is not a term: %s", where,
                          gist_of(solver, formal + 1).text);
     return halt_with(solver, FDX_ERROR_GOAL, NULL, "%s: %s", where,
-                     gist_of(solver, formal + is_named(solver, *formal, "format", 1)).text);
+                     gist_of(solver, formal + cell_has_name(solver->symbols, *formal, "format", 1)).text);
 }
 
 static bool halt_for_aggregate(Solver *solver, const Cell *aggregate, const char *where) {
@@ -146,28 +142,30 @@ static bool halt_for_aggregate(Solver *solver, const Cell *aggregate, const char
     const char *hint = "there are count, sum(X), max(X), min(X), max(X, Witness), min(X, Witness), bag(X) and set(X); "
                        "work out any other from the list that bag(X) gives";
     for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
-        if (is_named(solver, *aggregate, OTHERS[i].name, 1)) hint = OTHERS[i].hint;
+        if (cell_has_name(solver->symbols, *aggregate, OTHERS[i].name, 1)) hint = OTHERS[i].hint;
     return halt_with(solver, FDX_ERROR_GOAL, hint, "%s: unknown aggregate %s", where, gist_of(solver, aggregate).text);
 }
 
 static bool halt_for_error(Solver *solver, const Cell *formal, const char *where) {
-    if (is_named(solver, *formal, "instantiation_error", 0))
+    if (cell_has_name(solver->symbols, *formal, "instantiation_error", 0))
         return halt_with(solver, FDX_ERROR_GOAL, "goals run from left to right: put the one that binds it first",
                          "%s: an argument is not bound", where);
     for (size_t i = 0; i < COUNT_OF(CULPRIT_ERRORS); i++)
-        if (is_named(solver, formal[0], CULPRIT_ERRORS[i].kind, 2) &&
-            is_named(solver, formal[1], CULPRIT_ERRORS[i].detail, 0))
+        if (cell_has_name(solver->symbols, formal[0], CULPRIT_ERRORS[i].kind, 2) &&
+            cell_has_name(solver->symbols, formal[1], CULPRIT_ERRORS[i].detail, 0))
             return halt_with(solver, FDX_ERROR_GOAL, CULPRIT_ERRORS[i].hint, "%s: %s %s", where,
                              CULPRIT_ERRORS[i].message, gist_of(solver, formal + 2).text);
-    if (is_named(solver, *formal, "format_argument_type", 2))
+    if (cell_has_name(solver->symbols, *formal, "format_argument_type", 2))
         return halt_with(solver, FDX_ERROR_GOAL, "~w writes any term", "%s: ~%s cannot write %s", where,
                          gist_of(solver, formal + 1).text, gist_of(solver, term_end(formal + 1)).text);
-    if (is_named(solver, *formal, "domain_error", 2) && is_named(solver, formal[1], "aggregate_template", 0))
+    if (cell_has_name(solver->symbols, *formal, "domain_error", 2) &&
+        cell_has_name(solver->symbols, formal[1], "aggregate_template", 0))
         return halt_for_aggregate(solver, formal + 2, where);
-    if (!is_named(solver, *formal, "type_error", 2) && !is_named(solver, *formal, "domain_error", 2))
+    if (!cell_has_name(solver->symbols, *formal, "type_error", 2) &&
+        !cell_has_name(solver->symbols, *formal, "domain_error", 2))
         return halt_for_named(solver, formal, where);
     const Cell *culprit = term_end(formal + 1);
-    if (is_named(solver, formal[1], "evaluable", 0) && is_indicator(solver, culprit))
+    if (cell_has_name(solver->symbols, formal[1], "evaluable", 0) && is_indicator(solver, culprit))
         return halt_with(solver, FDX_ERROR_GOAL, "test it with number/1 first, or compare terms with == and @<",
                          "%s: %s/%lld is neither a number nor an arithmetic function", where,
                          gist_of(solver, culprit + 1).text, (long long)cell_integer_value(culprit[2]));
@@ -177,9 +175,10 @@ static bool halt_for_error(Solver *solver, const Cell *formal, const char *where
 
 bool halt_for_ball(Solver *solver) {
     const Cell *ball = solver->ball.items;
-    bool is_error = is_named(solver, ball[0], "error", 2);
-    if (is_error && is_named(solver, ball[1], "existence_error", 2) && is_named(solver, ball[2], "procedure", 0) &&
-        is_indicator(solver, ball + 3) && solver->context->searcher.database)
+    bool is_error = cell_has_name(solver->symbols, ball[0], "error", 2);
+    if (is_error && cell_has_name(solver->symbols, ball[1], "existence_error", 2) &&
+        cell_has_name(solver->symbols, ball[2], "procedure", 0) && is_indicator(solver, ball + 3) &&
+        solver->context->searcher.database)
         return halt_for_unknown(solver, ball + 3);
     char where[2 * sizeof(Indicator) + 32];
     snprintf(where, sizeof where, "%s%s%s", indicator_of(solver, solver->blamed).text,

@@ -80,8 +80,7 @@ void call_forget_shapes(Solver *solver) {
 
 /* There are no modules, so `lists:append` is `append`. */
 static Word without_module(const Solver *solver, Word goal) {
-    while (cell_arity(word_key(solver->heap, goal)) == 2 &&
-           text_is(cell_text(solver->symbols, word_key(solver->heap, goal)), ":"))
+    while (cell_has_name(solver->symbols, word_key(solver->heap, goal), ":", 2))
         goal = word_argument(solver->heap, goal, 1);
     return goal;
 }

@@ -17,10 +17,6 @@ void checks_free(RuleChecks *checks) {
     array_free(&checks->texts);
 }
 
-static Cell with_stored_symbol(const ClauseBatch *batch, Cell cell) {
-    return cell_has_symbol(cell) ? cell_with_symbol(cell, batch->names.items[cell_symbol(cell)].symbol) : cell;
-}
-
 static bool keep_file_name(RuleChecks *checks, const char *name, size_t *file) {
     *file = checks->rules.count ? checks->rules.items[checks->rules.count - 1].file : 0;
     if (checks->rules.count && strcmp(checks->texts.items + *file, name) == 0) return true;
@@ -33,7 +29,7 @@ bool checks_keep(RuleChecks *checks, const ClauseBatch *batch, const Passage *pa
     for (size_t i = 0; i < batch->entries.count && checks->rules.count < CHECKED_RULES; i++) {
         Term term = batch_term(batch, i);
         size_t offset = batch->entries.items[i].offset;
-        if (with_stored_symbol(batch, term.cells[0]) != CELL_NECK || term.length > KEPT_CELLS) continue;
+        if (batch_stored_cell(batch, term.cells[0]) != CELL_NECK || term.length > KEPT_CELLS) continue;
         if (passage->text + offset < place.text) place = *passage;
         passage_advance(&place, (size_t)(passage->text + offset - place.text));
         size_t end = i + 1 < batch->entries.count ? batch->entries.items[i + 1].offset : passage->size;
@@ -46,7 +42,7 @@ bool checks_keep(RuleChecks *checks, const ClauseBatch *batch, const Passage *pa
             !array_push(&checks->texts, '\0') || !array_reserve(&checks->cells, term.length))
             return false;
         for (size_t at = 0; at < term.length; at++)
-            checks->cells.items[checks->cells.count++] = with_stored_symbol(batch, term.cells[at]);
+            checks->cells.items[checks->cells.count++] = batch_stored_cell(batch, term.cells[at]);
     }
     return true;
 }

@@ -24,18 +24,14 @@ static bool takes_goals(Text name, uint32_t arity) {
     return (builtin && builtin->goals[0]) || text_is_among(name, names, COUNT_OF(names));
 }
 
-static bool has_name(const Symbols *symbols, Cell cell, const char *name) {
-    return cell_arity(cell) == 2 && text_is(cell_text(symbols, cell), name);
-}
-
 /* The predicate that a call of assert, retract or abolish is about; NO_CELL if that is known only when it runs. */
 static Cell target_of(const Symbols *symbols, const Cell *call) {
     if (!cell_is_compound(*call)) return NO_CELL;
     const Cell *term = call + 1;
-    while (has_name(symbols, *term, ":") || *term == CELL_NECK)
+    while (cell_has_name(symbols, *term, ":", 2) || *term == CELL_NECK)
         term = *term == CELL_NECK ? term + 1 : term_end(term + 1);
     if (!text_is(cell_text(symbols, *call), "abolish")) return cell_is_callable(*term) ? *term : NO_CELL;
-    term += has_name(symbols, *term, "/");
+    term += cell_has_name(symbols, *term, "/", 2);
     bool is_named = cell_tag(*term) == TAG_ATOM && term + 1 < term_end(call) && term[1] >= cell_integer(0) &&
                     term[1] <= cell_integer(MAX_ARITY);
     return is_named ? cell_functor(cell_symbol(*term), (uint32_t)cell_integer_value(term[1])) : NO_CELL;

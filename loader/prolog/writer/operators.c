@@ -83,9 +83,7 @@ static bool put_infix(Writing *writing, const Functor *functor) {
     return put_name(writing, functor);
 }
 
-static bool is_comma(Writing *writing, Cell cell) {
-    return cell_is_compound(cell) && cell_arity(cell) == 2 && text_is(cell_text(writing->writer->symbols, cell), ",");
-}
+static bool is_comma(Writing *writing, Cell cell) { return cell_has_name(writing->writer->symbols, cell, ",", 2); }
 
 static bool put_spaced_infix(Writing *writing, OpenWrittenTerm *open) {
     const PrologWriter *writer = writing->writer;

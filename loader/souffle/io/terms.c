@@ -4,8 +4,6 @@
 #include "engine/term/number.h"
 #include "loader/souffle/numbers.h"
 
-static bool is_float(Cell cell) { return cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT); }
-
 static const DlType *original_of(const DlProgram *program, uint32_t type) {
     return &program->types.items[program->types.items[type].original];
 }
@@ -31,7 +29,7 @@ static bool import_constant(DlConverter *converter, const Symbols *from, Cell ce
         converter->text.count = 0;
         DL_TRY(bytes_append_integer(&converter->text, cell_integer_value(cell)));
         text = (Text){converter->text.items, converter->text.count};
-    } else if (is_float(cell)) {
+    } else if (cell_is_float(cell)) {
         double value = symbols_float_value(from, cell);
         text.size = __builtin_isfinite(value) ? float_to_text(value, digits) : dl_write_float(value, false, digits);
     } else {
@@ -112,8 +110,8 @@ static bool begin_export(DlConverter *converter, Cell cell, uint32_t type, Symbo
         DL_TRY(open_fields(converter, find_branch(program, name)->fields, false));
         cell = symbols_functor(to, name, cell_arity(cell));
     } else {
-        cell = is_float(cell) ? symbols_float(to, dl_shortest_double((float)symbols_float_value(from, cell)))
-                              : symbols_import(to, from, cell);
+        cell = cell_is_float(cell) ? symbols_float(to, dl_shortest_double((float)symbols_float_value(from, cell)))
+                                   : symbols_import(to, from, cell);
     }
     return cell != NO_CELL && array_push(term, cell);
 }

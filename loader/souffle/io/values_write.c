@@ -20,7 +20,7 @@ static bool may_be_compound(Text atom) {
 static bool write_constant(const DlValueWriter *writer, Cell cell, Bytes *text) {
     if (cell_tag(cell) == TAG_INTEGER) return bytes_append_integer(text, cell_integer_value(cell));
     if (cell == CELL_NIL) return bytes_append_text(text, "nil");
-    if (cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT)) {
+    if (cell_is_float(cell)) {
         char digits[DL_NUMBER_BYTES];
         size_t size = dl_write_float(symbols_float_value(writer->symbols, cell), false, digits);
         return bytes_append(text, digits, size);
