@@ -4,7 +4,6 @@
 #include "engine/base/utf8.h"
 #include "simd/bytes.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,7 +17,8 @@ static void format_whole_characters(char *out, size_t capacity, const char *form
     out[end] = '\0';
 }
 
-static void start_error(fdx_error *error, fdx_status status, const char *format, va_list arguments) {
+void error_set_list(fdx_error *error, fdx_status status, const char *format, va_list arguments) {
+    if (!error) return;
     /* The arguments may point into the error itself. */
     char message[sizeof error->message];
     format_whole_characters(message, sizeof message, format, arguments);
@@ -28,10 +28,9 @@ static void start_error(fdx_error *error, fdx_status status, const char *format,
 }
 
 fdx_status error_set(fdx_error *error, fdx_status status, const char *format, ...) {
-    if (!error) return status;
     va_list arguments;
     va_start(arguments, format);
-    start_error(error, status, format, arguments);
+    error_set_list(error, status, format, arguments);
     va_end(arguments);
     return status;
 }
@@ -40,7 +39,7 @@ fdx_status error_system(fdx_error *error, int number, const char *format, ...) {
     if (!error) return FDX_ERROR_IO;
     va_list arguments;
     va_start(arguments, format);
-    start_error(error, FDX_ERROR_IO, format, arguments);
+    error_set_list(error, FDX_ERROR_IO, format, arguments);
     va_end(arguments);
     error->system_error = number;
     char words[128];

@@ -4,6 +4,8 @@
 
 #include "factdex.h"
 
+#include <stdarg.h>
+
 #define FDX_TRY(call)                                                     \
     do {                                                                  \
         fdx_status try_status = (call);                                   \
@@ -20,6 +22,8 @@
 
 /* Starts `error` afresh, with no place and no hint, and returns `status`. */
 fdx_status error_set(fdx_error *error, fdx_status status, const char *format, ...) PRINTF_LIKE(3);
+void error_set_list(fdx_error *error, fdx_status status, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
 
 /* FDX_ERROR_IO with the system's words for `number`, as in "cannot open edge.pl: No such file or directory". */
 fdx_status error_system(fdx_error *error, int number, const char *format, ...) PRINTF_LIKE(3);

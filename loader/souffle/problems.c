@@ -2,7 +2,6 @@
 
 #include "engine/base/ascii.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -54,12 +53,10 @@ bool dl_fail_with(DlProgram *program, DlPlace at, fdx_error *problem) {
 
 bool dl_fail(DlProgram *program, DlPlace at, const char *hint, const char *format, ...) {
     fdx_error problem;
-    char message[sizeof problem.message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    error_set_list(&problem, FDX_ERROR_INPUT, format, arguments);
     va_end(arguments);
-    error_set(&problem, FDX_ERROR_INPUT, "%s", message);
     error_hint(&problem, "%s", hint);
     return dl_fail_with(program, at, &problem);
 }
@@ -98,12 +95,10 @@ bool dl_recovers(DlProgram *program) {
 void dl_warn(const DlProgram *program, const DlOptions *options, DlPlace at, const char *format, ...) {
     if (!options->report) return;
     fdx_error warning;
-    char message[sizeof warning.message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    error_set_list(&warning, FDX_OK, format, arguments);
     va_end(arguments);
-    error_set(&warning, FDX_OK, "%s", message);
     dl_place(program, at, &warning);
     options->report(options->context, FDX_WARNING, &warning);
 }

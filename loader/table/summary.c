@@ -3,8 +3,6 @@
 #include "loader/table/state.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 uint64_t table_line(const TableReading *table, size_t sample_offset) {
     Passage passage = table_sample(table);
@@ -18,12 +16,10 @@ void table_place(const TableReading *table, uint64_t line, fdx_error *report) {
 
 void table_warn(const TableReading *table, uint64_t line, const char *hint, const char *format, ...) {
     fdx_error warning;
-    char message[2 * sizeof warning.message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    error_set_list(&warning, FDX_OK, format, arguments);
     va_end(arguments);
-    error_set(&warning, FDX_OK, "%s", message);
     error_hint(&warning, "%s", hint);
     table_place(table, line, &warning);
     reading_report(table->reading, FDX_WARNING, &warning);

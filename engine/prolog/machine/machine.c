@@ -3,7 +3,6 @@
 #include "engine/prolog/machine/recurrence.h"
 #include "engine/prolog/profiler.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 enum { FIRST_CAPACITY = 256, KEPT_HOLDING_BYTES = 1 << 16 };
@@ -19,12 +18,10 @@ bool machine_accept(Solver *solver, fdx_status status) {
 
 bool halt_with(Solver *solver, fdx_status status, const char *hint, const char *format, ...) {
     if (solver->state == MACHINE_HALTED) return false;
-    char message[sizeof solver->error->message];
     va_list values;
     va_start(values, format);
-    vsnprintf(message, sizeof message, format, values);
+    error_set_list(solver->error, status, format, values);
     va_end(values);
-    error_set(solver->error, status, "%s", message);
     if (hint) error_hint(solver->error, "%s", hint);
     return machine_accept(solver, status);
 }
