@@ -158,11 +158,11 @@ PyObject *buffer_take_bytes(Buffer *buffer, bool is_ok) {
 
 /* ---- Arguments ---- */
 
-const char **texts_of(PyObject *list, bool takes_none) {
+const char **texts_of(PyObject *list, const char *format) {
     const char **texts = calloc((size_t)PyList_Size(list) + 1, sizeof *texts);
     if (!texts) return (const char **)PyErr_NoMemory();
     for (Py_ssize_t i = 0; i < PyList_Size(list); i++)
-        if (!PyArg_Parse(PyList_GetItem(list, i), takes_none ? "z" : "s", &texts[i])) {
+        if (!PyArg_Parse(PyList_GetItem(list, i), format, &texts[i])) {
             free(texts);
             return NULL;
         }

@@ -139,7 +139,7 @@ static PyObject *name_columns(PyObject *Py_UNUSED(module), PyObject *arguments) 
         return NULL;
     Py_ssize_t count = PyList_Size(names);
     if (count != PyList_Size(types)) return PyErr_Format(PyExc_ValueError, "each column needs a name and a type");
-    const char **texts = texts_of(names, true), **kinds = texts ? texts_of(types, true) : NULL;
+    const char **texts = texts_of(names, "z"), **kinds = texts ? texts_of(types, "z") : NULL;
     size_t *order = calloc((size_t)count + 1, sizeof *order);
     bool is_ok = kinds && (order || PyErr_NoMemory());
     if (is_ok) {

@@ -228,8 +228,8 @@ int to_query_options(PyObject *tuple, void *place);
 double patience_of(PyObject *query_options);
 int to_input(PyObject *tuple, void *place);
 
-/* The texts of a list of str, which point into it. Free the result. */
-const char **texts_of(PyObject *list, bool takes_none);
+/* The texts of a list, which point into it. `format` is PyArg_Parse's for an item: s, z or y. Free the result. */
+const char **texts_of(PyObject *list, const char *format);
 
 /* Takes over `db`, even when it fails. */
 PyObject *wrap_database(fdx_db *db);

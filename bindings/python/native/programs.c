@@ -22,18 +22,6 @@ static PyObject *start(ProgramUse use, const fdx_input *program, fdx_run_options
     return use == PROGRAM_WRITE ? buffer_take_text(&printed, is_ok) : wrap_database(db);
 }
 
-/* The paths of a list of bytes, which point into it. Free the result. */
-static const char **paths_of(PyObject *list) {
-    const char **paths = calloc((size_t)PyList_Size(list) + 1, sizeof *paths);
-    if (!paths) return (const char **)PyErr_NoMemory();
-    for (Py_ssize_t i = 0; i < PyList_Size(list); i++)
-        if (!PyArg_Parse(PyList_GetItem(list, i), "y", &paths[i])) {
-            free(paths);
-            return NULL;
-        }
-    return paths;
-}
-
 static PyObject *use_program(ProgramUse use, PyObject *arguments) {
     fdx_input program;
     fdx_query_options limits;
@@ -45,7 +33,7 @@ static PyObject *use_program(ProgramUse use, PyObject *arguments) {
     if (facts != Py_None &&
         !(PyBytes_Check(facts) ? PyArg_Parse(facts, "y", &options.facts_folder) : to_database(facts, &options.facts)))
         return NULL;
-    const char **paths = paths_of(folders), **texts = paths ? texts_of(macros, false) : NULL;
+    const char **paths = texts_of(folders, "y"), **texts = paths ? texts_of(macros, "s") : NULL;
     options.include_folders = paths;
     options.include_folder_count = (size_t)PyList_Size(folders);
     options.macros = texts;

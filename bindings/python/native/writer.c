@@ -217,7 +217,7 @@ static PyObject *derive(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "O&O!O&O&", to_database, &db, &PyList_Type, &list, to_query_options, &options,
                           to_writer, &writer))
         return NULL;
-    const char **predicates = texts_of(list, false);
+    const char **predicates = texts_of(list, "s");
     if (!predicates) return NULL;
     size_t count = (size_t)PyList_Size(list);
     options.cancel = &writer->call.cancel;
