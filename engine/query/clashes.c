@@ -48,15 +48,12 @@ static bool is_numeral(Text text) {
 
 /* Text needs one numeral. Floats must all be whole, as a data frame writes integers among missing cells. */
 static bool holds_respelled_numbers(const Symbols *symbols, SourceColumn column) {
-    const Predicate *predicate = column.predicate;
     bool has_floats = column.kinds & KIND_BIT(FDX_FLOAT);
-    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Cell cell = segment_argument(&part->segment, column.argument, row);
-            if (part_is_deleted(part, row)) continue;
-            if (!has_floats && cell_tag(cell) == TAG_ATOM && is_numeral(cell_text(symbols, cell))) return true;
-            if (has_floats && cell_is_number(cell) && fmod(symbols_float_value(symbols, cell), 1) != 0) return false;
-        }
+    for (LiveRow at = live_rows(column.predicate); live_row_next(&at);) {
+        Cell cell = segment_argument(&at.part->segment, column.argument, at.row);
+        if (!has_floats && cell_tag(cell) == TAG_ATOM && is_numeral(cell_text(symbols, cell))) return true;
+        if (has_floats && cell_is_number(cell) && fmod(symbols_float_value(symbols, cell), 1) != 0) return false;
+    }
     return has_floats;
 }
 

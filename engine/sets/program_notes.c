@@ -58,11 +58,10 @@ static bool import_cells(Symbols *to, const Symbols *from, Cell *cells, size_t c
     return true;
 }
 
-static bool note_part(ProgramNotes *notes, Symbols *symbols, const Database *database, const Part *part) {
-    for (uint32_t row = 0; row < part->segment.row_count; row++) {
+static bool note_clauses(ProgramNotes *notes, Symbols *symbols, const Database *database, const Predicate *predicate) {
+    for (LiveRow at = live_rows(predicate); live_row_next(&at);) {
         Clause clause;
-        if (part_is_deleted(part, row)) continue;
-        if (!segment_read(&part->segment, row, &notes->cells, &clause) ||
+        if (!segment_read(&at.part->segment, at.row, &notes->cells, &clause) ||
             !import_cells(symbols, database_symbols(database), notes->cells.items, clause.length) ||
             !note_clause(notes, symbols, clause))
             return false;
@@ -79,8 +78,7 @@ fdx_status notes_take_database(ProgramNotes *notes, Symbols *symbols, const Data
             FDX_TRY_MEMORY(functor != NO_CELL && word_map_put(&notes->unordered, functor, 0), error);
             continue;
         }
-        for (size_t i = 0; i < predicate->part_count; i++)
-            FDX_TRY_MEMORY(note_part(notes, symbols, database, &predicate->parts[i]), error);
+        FDX_TRY_MEMORY(note_clauses(notes, symbols, database, predicate), error);
     }
     return health_check(database_health(database), error);
 }

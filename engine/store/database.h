@@ -40,6 +40,26 @@ typedef struct {
     const Part *parts;
 } Predicate;
 
+/* A predicate's rows in their order, without those that are deleted:
+ *
+ *     for (LiveRow at = live_rows(predicate); live_row_next(&at);) ... */
+typedef struct {
+    const Part *part;
+    uint32_t row;
+    size_t parts_left;
+} LiveRow;
+
+static inline LiveRow live_rows(const Predicate *predicate) {
+    return (LiveRow){predicate->parts, UINT32_MAX, predicate->part_count};
+}
+
+static inline bool live_row_next(LiveRow *at) {
+    for (; at->parts_left; at->parts_left--, at->part++, at->row = UINT32_MAX)
+        while (++at->row < at->part->segment.row_count)
+            if (!part_is_deleted(at->part, at->row)) return true;
+    return false;
+}
+
 /* The numbers are stored. */
 typedef enum {
     DECLARE_NOTHING,  /* never stored */

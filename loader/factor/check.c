@@ -56,16 +56,12 @@ static fdx_status scan_rules(const Database *database, size_t number, Cells *row
                              fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(database_predicate(database, number, &predicate, error));
-    for (size_t i = 0; predicate->has_rules && i < predicate->part_count; i++) {
-        const Part *part = &predicate->parts[i];
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Clause clause;
-            if (part_is_deleted(part, row)) continue;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, row_cells, &clause) &&
-                               note_inspections(database_symbols(database), clause.cells + clause.head_length,
-                                                clause.cells + clause.length, inspected),
-                           error);
-        }
+    for (LiveRow at = live_rows(predicate); predicate->has_rules && live_row_next(&at);) {
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(&at.part->segment, at.row, row_cells, &clause) &&
+                           note_inspections(database_symbols(database), clause.cells + clause.head_length,
+                                            clause.cells + clause.length, inspected),
+                       error);
     }
     return FDX_OK;
 }

@@ -100,14 +100,12 @@ static void send_note(const Factorer *factorer) {
 static fdx_status read_predicate(Factorer *factorer, const Predicate *predicate, fdx_error *error) {
     FactoredProgram *program = &factorer->original;
     program->cells.count = program->clause_count = program->cost = 0;
-    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Clause clause;
-            if (part_is_deleted(part, row)) continue;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, &factorer->row, &clause) &&
-                               program_add(program, clause, factorer->choices.costs),
-                           error);
-        }
+    for (LiveRow at = live_rows(predicate); live_row_next(&at);) {
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(&at.part->segment, at.row, &factorer->row, &clause) &&
+                           program_add(program, clause, factorer->choices.costs),
+                       error);
+    }
     return health_check(database_health(factorer->request->database), error);
 }
 

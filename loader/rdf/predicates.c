@@ -64,14 +64,11 @@ typedef fdx_status StoredClauseVisitor(StoredClauses *clauses, const Part *part,
                                        fdx_error *error);
 
 static fdx_status visit_clauses(StoredClauses *clauses, StoredClauseVisitor *visit, fdx_error *error) {
-    const Predicate *predicate = clauses->predicate;
-    for (const Part *part = predicate->parts; part < predicate->parts + predicate->part_count; part++)
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Clause clause;
-            if (part_is_deleted(part, row)) continue;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, &clauses->row, &clause), error);
-            FDX_TRY(visit(clauses, part, row, clause, error));
-        }
+    for (LiveRow at = live_rows(clauses->predicate); live_row_next(&at);) {
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(&at.part->segment, at.row, &clauses->row, &clause), error);
+        FDX_TRY(visit(clauses, at.part, at.row, clause, error));
+    }
     return FDX_OK;
 }
 

@@ -17,14 +17,10 @@ static fdx_status scan_clauses(ClauseSearch *search, size_t number, bool with_fa
                                fdx_error *error) {
     const Predicate *predicate;
     FDX_TRY(database_stored_predicate(search->snapshot, number, &predicate, error));
-    for (size_t i = 0; (with_facts || predicate->has_rules) && i < predicate->part_count; i++) {
-        const Part *part = &predicate->parts[i];
-        for (uint32_t row = 0; row < part->segment.row_count; row++) {
-            Clause clause;
-            if (part_is_deleted(part, row)) continue;
-            FDX_TRY_MEMORY(segment_read(&part->segment, row, &search->row, &clause), error);
-            if (with_facts || !clause_is_fact(clause)) FDX_TRY(scan(search, clause, cause, error));
-        }
+    for (LiveRow at = live_rows(predicate); (with_facts || predicate->has_rules) && live_row_next(&at);) {
+        Clause clause;
+        FDX_TRY_MEMORY(segment_read(&at.part->segment, at.row, &search->row, &clause), error);
+        if (with_facts || !clause_is_fact(clause)) FDX_TRY(scan(search, clause, cause, error));
     }
     return health_check(database_health(search->snapshot), error);
 }
