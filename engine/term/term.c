@@ -23,12 +23,6 @@ bool term_is_linear(Term term) {
     return last + 1 == count;
 }
 
-uint64_t term_hash(const Cell *cells, size_t length) {
-    uint64_t hash = length;
-    for (size_t i = 0; i < length; i++) hash = hash_combine(hash, cells[i]);
-    return hash_word(hash);
-}
-
 void term_find_ends(const Cell *cells, size_t length, uint32_t *ends) {
     for (size_t i = length; i-- > 0;) {
         uint32_t end = (uint32_t)i + 1;

@@ -36,7 +36,11 @@ Term term_at(const Cell *cells);
 /* Whether no variable occurs twice. */
 bool term_is_linear(Term term);
 
-uint64_t term_hash(const Cell *cells, size_t length);
+static inline uint64_t term_hash(const Cell *cells, size_t length) {
+    uint64_t hash = length;
+    for (size_t i = 0; i < length; i++) hash = hash_combine(hash, cells[i]);
+    return hash_word(hash);
+}
 
 static inline bool terms_equal(Term a, Term b) {
     return a.length == b.length && memcmp(a.cells, b.cells, a.length * sizeof(Cell)) == 0;

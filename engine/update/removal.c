@@ -194,8 +194,7 @@ static fdx_status write_list(Transaction *transaction, const Marks *marks, Secti
     FDX_TRY_MEMORY(array_reserve(&bytes, marks->marked_count * sizeof(uint32_t)), error);
     uint32_t *rows = (void *)bytes.items;
     for (uint32_t word = 0; word < bitmap_words(marks->row_count); word++)
-        for (uint64_t bits = marks->bitmap[word]; bits; bits &= bits - 1)
-            *rows++ = word * 64 + (uint32_t)__builtin_ctzll(bits);
+        for (uint64_t bits = marks->bitmap[word]; bits; bits &= bits - 1) *rows++ = word * 64 + lowest_bit(bits);
     bytes.count = marks->marked_count * sizeof(uint32_t);
     fdx_status status = transaction_write(transaction, &bytes, section, error);
     transaction_release(transaction, &bytes);

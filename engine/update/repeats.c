@@ -333,7 +333,7 @@ static fdx_status find_and_mark(RepeatSearch *repeats, unsigned threads, fdx_err
     if (repeats->first_part) FDX_TRY(probe_old_rows(repeats, error));
     for (uint32_t word = 0; word < bitmap_words(repeats->count); word++) {
         for (uint64_t bits = repeats->repeats[word]; bits; bits &= bits - 1) {
-            uint32_t row = word * 64 + (uint32_t)__builtin_ctzll(bits);
+            uint32_t row = word * 64 + lowest_bit(bits);
             uint64_t *count = row < repeats->first_new ? &repeats->marked->old_rows : &repeats->marked->new_rows;
             const Part *part = locate(repeats, &row);
             FDX_TRY(removal_mark_row(repeats->removal, repeats->predicate, part, row, count, error));

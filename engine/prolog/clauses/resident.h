@@ -42,7 +42,7 @@ typedef struct {
 static inline uint64_t lookup_hash(const Cell *keys, uint64_t columns) {
     uint64_t hash = 0;
     for (; columns; columns &= columns - 1)
-        hash = hash_fold(hash ^ keys[__builtin_ctzll(columns)], UINT64_C(0x9e3779b97f4a7c15));
+        hash = hash_fold(hash ^ keys[lowest_bit(columns)], UINT64_C(0x9e3779b97f4a7c15));
     return hash * UINT64_C(0xe7037ed1a0b428db);
 }
 

@@ -1,6 +1,7 @@
 /* The collector marks the words that can be reached and slides them down. They keep their order, so choice points still
  * divide the heap by age, and a word's new place is the number of marks before it. */
 #include "engine/prolog/machine/enclosure.h"
+#include "engine/relation/bit_set.h"
 
 /* Small enough for a loop's garbage to stay in the second-level cache. */
 enum { LEAST_GROWTH_WORDS = 1 << 16 };
@@ -65,16 +66,9 @@ static bool mark_roots(Collector *collector) {
     return mark_structure(collector, solver->goal_frame) && mark_structure(collector, solver->frame);
 }
 
-/* The baseline of x86-64 has no instruction for it, and the compiler's stand-in is a call. */
-static inline uint32_t count_marks(uint64_t marks) {
-    marks -= marks >> 1 & UINT64_C(0x5555555555555555);
-    marks = (marks & UINT64_C(0x3333333333333333)) + (marks >> 2 & UINT64_C(0x3333333333333333));
-    return (uint32_t)(((marks + (marks >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f)) * UINT64_C(0x0101010101010101) >> 56);
-}
-
 static inline uint32_t new_place(const Collector *collector, uint32_t at) {
     uint64_t earlier = collector->marks[at / 64] & ((UINT64_C(1) << (at % 64)) - 1);
-    return collector->marks_before[at / 64] + count_marks(earlier);
+    return collector->marks_before[at / 64] + count_bits(earlier);
 }
 
 static Word moved(const Collector *collector, Word word) {
@@ -86,7 +80,7 @@ static void slide_heap(Collector *collector, size_t mark_words) {
     uint32_t top = 0;
     for (size_t i = 0; i < mark_words; i++)
         for (uint64_t marks = collector->marks[i]; marks; marks &= marks - 1)
-            heap[top++] = moved(collector, heap[i * 64 + (size_t)__builtin_ctzll(marks)]);
+            heap[top++] = moved(collector, heap[i * 64 + lowest_bit(marks)]);
     collector->solver->heap_top = top;
 }
 
@@ -128,7 +122,7 @@ static bool collect(Solver *solver, uint32_t count) {
     if (is_marked) {
         collector.marks_before = (uint32_t *)(collector.marks + mark_words);
         for (size_t i = 1; i < mark_words; i++)
-            collector.marks_before[i] = collector.marks_before[i - 1] + count_marks(collector.marks[i - 1]);
+            collector.marks_before[i] = collector.marks_before[i - 1] + count_bits(collector.marks[i - 1]);
         slide_stacks(&collector);
         slide_heap(&collector, mark_words);
     }

@@ -2,11 +2,7 @@
 
 enum { SCANNED_ENTRIES = 8, FIRST_SLOT_BITS = 5, MAX_SLOT_BITS = 31 };
 
-static uint64_t hash_of(Term term) {
-    uint64_t hash = term.length;
-    for (uint32_t i = 0; i < term.length; i++) hash = hash_combine(hash, term.cells[i]);
-    return hash_word(hash) & ~(uint64_t)UINT32_MAX;
-}
+static uint64_t hash_of(Term term) { return term_hash(term.cells, term.length) & ~(uint64_t)UINT32_MAX; }
 
 bool term_set_holds_at(const TermSet *set, size_t number, Term term) {
     Term held = term_set_at(set, number);
