@@ -7,7 +7,6 @@
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 void check_ok(fdx_status status, const fdx_error *error, const char *file, int line) {
     if (status == FDX_OK) return;
@@ -117,16 +116,6 @@ void check_answers(fdx_db *db, const char *goal, const fdx_query_options *option
     if (strcmp(answers, expected) != 0) print_error("goal: %.500s\n", goal);
     _assert_string_equal(answers, expected, file, line);
     memory_free(answers);
-}
-
-const char *shared_path(const char *name) {
-    static char path[4096];
-    snprintf(path, sizeof path, "%s/../shared/%s", FACTDEX_SOURCE_DIR, name);
-    if (access(path, R_OK) != 0) {
-        print_message("skipped: ../shared/%s is absent\n", name);
-        skip();
-    }
-    return path;
 }
 
 char *make_folder(void) {

@@ -60,10 +60,6 @@ bool explanation_has_with(fdx_db *db, const char *goal, const fdx_query_options 
  * goal by goal and in batches, printed and counted. */
 void assert_method_equals_scan(const char *method, uint64_t seed);
 
-/* The path of `name` under the shared folder beside the project, valid until the next call. Skips the test, and says
- * so, if it is absent. */
-const char *shared_path(const char *name);
-
 /* A new empty folder, which remove_folder deletes with all that it holds, and frees. */
 char *make_folder(void);
 void remove_folder(char *folder);
