@@ -58,3 +58,13 @@ static inline bool append_between(Bytes *out, char opening, Text text, char clos
     out->count += text.size + 2;
     return true;
 }
+
+/* Appends the text in double quotes, with `escape` before each quote and before itself. */
+static inline bool append_quoted(Bytes *out, Text text, char escape) {
+    if (!array_push(out, '"')) return false;
+    for (size_t at = 0; at < text.size; at++) {
+        char byte = text.bytes[at];
+        if (((byte == '"' || byte == escape) && !array_push(out, escape)) || !array_push(out, byte)) return false;
+    }
+    return array_push(out, '"');
+}

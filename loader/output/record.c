@@ -1,4 +1,5 @@
 /* Souffle's records and constructors, as loader/table/record.c reads them. */
+#include "loader/output/plain_text.h"
 #include "loader/output/printer.h"
 #include "loader/table/values.h"
 
@@ -22,12 +23,7 @@ static bool append_symbol(Text text, bool is_inside, Bytes *out) {
     bool is_plain = is_trimmed(text) && !holds_one_of((Text){text.bytes, 1}, "\"[$") && !text_is(text, "nil") &&
                     number_shape(text, false) == SHAPE_TEXT && !(is_inside && holds_one_of(text, ",()[]\""));
     if (is_plain || (text.size == 0 && !is_inside)) return bytes_append(out, text.bytes, text.size);
-    if (!array_push(out, '"')) return false;
-    for (size_t at = 0; at < text.size; at++)
-        if (((text.bytes[at] == '"' || text.bytes[at] == '\\') && !array_push(out, '\\')) ||
-            !array_push(out, text.bytes[at]))
-            return false;
-    return array_push(out, '"');
+    return append_quoted(out, text, '\\');
 }
 
 static bool append_leaf(Printer *printer, Term whole, const Cell *leaf, Bytes *out) {

@@ -1,6 +1,7 @@
 /* Writes a relation's rows. Threads take stretches of them in turn, make their text side by side, and deliver in order.
  */
 #include "engine/query/relay.h"
+#include "loader/output/plain_text.h"
 #include "loader/souffle/io/outputs.h"
 
 enum { STRETCH_CELLS = 1 << 14, MOST_REMEMBERED_BYTES = 4 << 20 };
@@ -27,13 +28,6 @@ typedef struct {
     WordMap places;
     Bytes remembered;
 } DlRowWriter;
-
-static bool append_quoted(Bytes *text, Text value) {
-    DL_TRY(array_push(text, '"'));
-    for (size_t i = 0; i < value.size; i++)
-        DL_TRY((value.bytes[i] != '"' || array_push(text, '"')) && array_push(text, value.bytes[i]));
-    return array_push(text, '"');
-}
 
 static void check_spelling(DlRowWriter *own, size_t start) {
     Text value = {own->text.items + start, own->text.count - start}, delimiter = own->shared->directive->delimiter;
@@ -62,7 +56,7 @@ static bool spell(DlRowWriter *own, Cell value) {
     if (!own->shared->directive->is_quoted || cell_is_number(value))
         return dl_write_term(&own->writer, own->term.items, &own->text);
     return dl_write_term(&own->writer, own->term.items, &own->unquoted) &&
-           append_quoted(&own->text, (Text){own->unquoted.items, own->unquoted.count});
+           append_quoted(&own->text, (Text){own->unquoted.items, own->unquoted.count}, '"');
 }
 
 static bool write_remembered(DlRowWriter *own, Cell value) {

@@ -1,14 +1,6 @@
+#include "loader/output/plain_text.h"
 #include "loader/souffle/io/values.h"
 #include "loader/souffle/numbers.h"
-
-static bool write_quoted(Text symbol, Bytes *text) {
-    DL_TRY(array_push(text, '"'));
-    for (size_t i = 0; i < symbol.size; i++) {
-        if (symbol.bytes[i] == '"' || symbol.bytes[i] == '\\') DL_TRY(array_push(text, '\\'));
-        DL_TRY(array_push(text, symbol.bytes[i]));
-    }
-    return array_push(text, '"');
-}
 
 /* A record or a branch with no fields is an atom too, and must not be quoted. */
 static bool may_be_compound(Text atom) {
@@ -27,7 +19,7 @@ static bool write_constant(const DlValueWriter *writer, Cell cell, Bytes *text) 
     }
     Text symbol = cell_text(writer->symbols, cell);
     bool is_quoted = writer->quotes_symbols && writer->open.count && !may_be_compound(symbol);
-    return is_quoted ? write_quoted(symbol, text) : bytes_append(text, symbol.bytes, symbol.size);
+    return is_quoted ? append_quoted(text, symbol, '\\') : bytes_append(text, symbol.bytes, symbol.size);
 }
 
 bool dl_write_term(DlValueWriter *writer, const Cell *term, Bytes *text) {
