@@ -81,13 +81,16 @@ static GoalOutcome decline(Evaluator *evaluator, bool has_run) {
 }
 
 /* An answer that has been given cannot be taken back. */
-static bool can_be_streamed(Evaluator *evaluator, const GoalRequest *request) {
-    if (request->is_gathered || request->given.count || evaluator->question.sequence.is_gathered) return true;
-    for (const Rule *rule = evaluator->question.rules;
-         rule < evaluator->question.rules + evaluator->question.rule_count; rule++)
-        if (rule_first_raising(rule) < rule->literal_count)
-            return workspace_refuse(workspace_of(evaluator), "it may raise an error after some answers");
-    return true;
+static bool can_give_answers(Evaluator *evaluator, const GoalRequest *request) {
+    Question *question = &evaluator->question;
+    if (request->is_gathered || request->given.count || question->sequence.is_gathered) return true;
+    bool may_raise = false;
+    for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++)
+        may_raise |= rule_first_raising(rule) < rule->literal_count;
+    if (!may_raise) return true;
+    question->sequence.is_gathered = question_repays_gathering(evaluator->lowering.program, request, question);
+    return question->sequence.is_gathered ||
+           workspace_refuse(workspace_of(evaluator), "it may raise an error after some answers");
 }
 
 /* ---- Goals ---- */
@@ -177,8 +180,9 @@ GoalOutcome evaluator_open(Evaluator *evaluator, const GoalRequest *request) {
     if (!lower(evaluator, request) ||
         (request->order == WANTS_SOLVER_ORDER &&
          !solver_order_judge(&evaluator->lowering, request, &evaluator->question)) ||
-        !can_be_streamed(evaluator, request))
+        !can_give_answers(evaluator, request))
         return decline(evaluator, false);
+    if (request->is_supposed) return GOAL_TAKEN;
     if (!evaluation_open(evaluator->evaluation, &evaluator->question)) return decline(evaluator, true);
     evaluator->is_open = true;
     evaluator->gives_constants = !request->given.count && !workspace_of(evaluator)->values.has_new_terms;

@@ -34,6 +34,7 @@ typedef struct {
     uint64_t limit;     /* on the answers that will be asked for; or 0 */
     uint64_t unread;    /* a bit for each variable that may as well get no value */
     bool is_gathered;   /* none of them is used before all are there */
+    bool is_supposed;   /* for `explain`: nothing is opened, and only a refusal that costs time is given */
     GivenRows given;    /* if there are any, the goal is asked for each in turn, and a step may fail as for an error */
 } GoalRequest;
 

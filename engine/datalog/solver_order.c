@@ -6,7 +6,7 @@ typedef struct {
     uint32_t stored, enumerated; /* calls; the second are of tables, and may have several answers for a binding */
     const Literal *leader;       /* the first of those, if no facts come before it */
     uint64_t rows;
-    bool has_filter, computes, counts;
+    bool has_filter, computes, counts, negates;
 } RuleOutline;
 
 static bool brings_new_facts(const Rule *rule, const Literal *literal) {
@@ -23,6 +23,7 @@ static RuleOutline outline(const Program *program, const Rule *rule, Variables b
         found.has_filter |= condition_as_filter(literal, &(AccessTest){0}) || literal->filter_count ||
                             (literal->kind == LITERAL_DERIVED && found.stored);
         found.computes |= condition_computes(literal) || literal->may_raise;
+        found.negates |= literal->kind == LITERAL_DERIVED && literal->is_negated;
         found.counts |= literal->kind == LITERAL_RANGE && variable_bit(literal->cells[0]) & ~bound;
         if (literal->kind == LITERAL_DERIVED && literal_is_positive(literal)) {
             Columns keys = all_columns(literal->count) & ~definition_merged(program_at(program, literal->definition));
@@ -80,12 +81,26 @@ static bool follow_leader(Lowering *lowering, Question *question, RuleOutline ru
     return literal_set_terms(head, &lowering->goal_pool, terms, count);
 }
 
+bool question_repays_gathering(const Program *program, const GoalRequest *request, const Question *question) {
+    if (question->sequence.most || request->answers_often || request->given.count) return false;
+    for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
+        bool has_bindings = false;
+        for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+            if (has_bindings && literal->kind == LITERAL_DERIVED && !program_at(program, literal->definition)->functor)
+                return true;
+            has_bindings |= literal->kind == LITERAL_STORED && !literal->is_negated;
+        }
+    }
+    return false;
+}
+
 /* For answers that are given as they are found. */
 static bool pays_to_stream(Workspace *workspace, const GoalRequest *request, const Sequence *sequence,
                            RuleOutline rule) {
     /* A filter that passes many rows saves little. */
-    if (rule.stored < 2 && (!rule.stored || (!sequence->is_distinct && (!rule.has_filter || request->answers_often))))
-        return workspace_refuse(workspace, "it has no join, so that is as quick");
+    if (rule.stored < 2 &&
+        (rule.stored ? !sequence->is_distinct && (!rule.has_filter || request->answers_often) : !rule.negates))
+        return request->is_supposed || workspace_refuse(workspace, "it has no join, so that is as quick");
     /* Every computed number is kept, so a long join could run out of memory where the solver would not. */
     if (rule.computes) return workspace_refuse(workspace, "its answers are wanted in order, and it computes");
     /* The caller may want only the first few answers, so reading must not take much longer than the solver has. */
@@ -113,6 +128,9 @@ bool solver_order_judge(Lowering *lowering, const GoalRequest *request, Question
     if (rule.enumerated && !follow_leader(lowering, question, rule)) return false;
     if (sequence->key_count && request->limit) sequence->most = LESSER(sequence->most - 1, request->limit - 1) + 1;
     sequence->is_gathered = sequence->key_count || (request->is_gathered && !sequence->most);
+    if (!sequence->is_gathered && rule.computes && question_repays_gathering(lowering->program, request, question) &&
+        !(sequence->is_gathered = workspace_spend(workspace, rule.rows)))
+        return false;
     if (sequence->is_gathered && question->rules->head.count == MAX_WIDTH)
         return workspace_refuse(workspace, "it has more than %d variables", MAX_WIDTH - 1);
     return sequence->is_gathered || request->given.count || pays_to_stream(workspace, request, sequence, rule);

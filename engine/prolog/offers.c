@@ -128,13 +128,12 @@ static GoalRequest request_of(const Solver *solver, const Offer *offer, Term goa
 }
 
 /* A plan has each reason once. */
-static bool explain_refusal(const Solver *solver, OfferKind kind) {
+static bool explain_refusal(const Solver *solver, const char *verb, const char *what) {
     Bytes *plan = solver->context->plan, said = {0};
     Profile *profile = solver->context->options.index.profile;
     if (!plan && !profile) return true;
     const char *reason = evaluator_reason(solver->offers.evaluator);
-    const char *what = kind < OFFER_TABLE ? "this goal" : kind == OFFER_TABLE ? "a tabled call" : "an aggregate";
-    if (!bytes_format(&said, "the solver keeps %s: %s\n", what, reason)) return false;
+    if (!bytes_format(&said, "the solver %s %s: %s\n", verb, what, reason)) return false;
     profile_add_refusal(profile, (Text){said.items, said.count - 1}, 1);
     bool is_noted = !plan || plan->count > MAX_EXPLAINED_BYTES ||
                     (plan->count && memmem(plan->items, plan->count, reason, strlen(reason))) ||
@@ -151,14 +150,19 @@ static bool settle(Solver *solver, Offer *offer, GoalOutcome outcome) {
     /* Its answers may hold any symbol, and have brought new ones. Backtracking must not take those back. */
     transients_keep_all(solver);
     if (outcome == GOAL_TAKEN) return true;
+    solver->offers.have_failed |= outcome == GOAL_FAILED;
+    const char *what = kind < OFFER_TABLE ? "this goal" : kind == OFFER_TABLE ? "a tabled call" : "an aggregate";
+    Bytes *plan = solver->context->plan;
+    if (!machine_accept(solver, context_poll(solver->context, solver->error))) {
+        if (plan && !bytes_format(plan, "the evaluator was stopped in %s\n", what)) halt_for_memory(solver);
+        return true;
+    }
     if (outcome == GOAL_TOO_EARLY) {
         offer->kind = kind;
         postpone(solver, offer);
-    } else if (!explain_refusal(solver, kind)) {
-        return !halt_for_memory(solver);
+        return false;
     }
-    solver->offers.have_failed |= outcome == GOAL_FAILED;
-    return !machine_accept(solver, context_poll(solver->context, solver->error));
+    return !explain_refusal(solver, "keeps", what) && !halt_for_memory(solver);
 }
 
 static void abandon_down_to(Solver *solver, uint32_t choice_count) {
@@ -396,5 +400,15 @@ fdx_status solver_describe(Solver *solver, fdx_error *error) {
     GoalRequest request = request_of(solver, &offers->goal, term_at(solver->goal.items), 0, WANTS_ANY_ORDER);
     GoalOutcome outcome = evaluator_describe(offers->evaluator, &request);
     if (outcome == GOAL_FAILED) return evaluator_error(offers->evaluator, error);
-    return outcome == GOAL_TAKEN || explain_refusal(solver, OFFER_GOAL_COUNT) ? FDX_OK : error_memory(error);
+    return outcome == GOAL_TAKEN || explain_refusal(solver, "keeps", "this goal") ? FDX_OK : error_memory(error);
+}
+
+fdx_status solver_describe_listing(Solver *solver, fdx_error *error) {
+    Offers *offers = &solver->offers;
+    Term goal = term_at(solver->goal.items);
+    GoalRequest request = request_of(solver, &offers->goal, goal, goal.variable_count,
+                                     solver->context->options.index.any_order ? WANTS_ANY_ORDER : WANTS_SOLVER_ORDER);
+    request.is_supposed = true;
+    bool is_refused = evaluator_open(offers->evaluator, &request) == GOAL_REFUSED;
+    return !is_refused || explain_refusal(solver, "lists", "the answers") ? FDX_OK : error_memory(error);
 }

@@ -33,3 +33,6 @@ bool solver_was_relieved(const Solver *solver);
 
 /* For `explain`, once a goal is started: describes what the evaluator would do with it, or why it would not. */
 fdx_status solver_describe(Solver *solver, fdx_error *error);
+
+/* Once the evaluator has counted the goal's answers: says why it would not list them, if so. */
+fdx_status solver_describe_listing(Solver *solver, fdx_error *error);

@@ -203,6 +203,8 @@ static fdx_status explain_solving(Cursor *cursor, Term goal, Explanation *explan
                                              : describe_route(cursor, goal, error);
     explanation->matching = clock_seconds() - start;
     bool has_solved = explanation->has_run && cursor->solver && !solver_was_relieved(cursor->solver);
+    if (status == FDX_OK && cursor->solver && solver_was_relieved(cursor->solver))
+        status = solver_describe_listing(cursor->solver, error);
     cursor_release_memory(cursor);
     context->plan = NULL;
     context->calls = outer;

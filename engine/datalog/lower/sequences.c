@@ -46,7 +46,10 @@ static const Cell *take_witness(const Workspace *workspace, const Cell *goal, Se
 void sequence_unwrap(const Workspace *workspace, LoweredGoal *goal, Sequence *sequence) {
     const Cell *inner = goal->goal.cells;
     if (goal->goal.variable_count >= MAX_WIDTH) return;
-    inner = take_count(workspace, inner, BUILTIN_LIMIT, 1, &sequence->most);
+    if (calls(workspace, inner, BUILTIN_ONCE))
+        sequence->most = 1, inner++;
+    else
+        inner = take_count(workspace, inner, BUILTIN_LIMIT, 1, &sequence->most);
     inner = take_count(workspace, inner, BUILTIN_OFFSET, 0, &sequence->skipped);
     inner = take_witness(workspace, take_keys(workspace, inner, sequence), sequence);
     goal->goal.length -= (uint32_t)(inner - goal->goal.cells);

@@ -7,6 +7,8 @@ enum {
     RANGE_GUESS = 100
 };
 
+static uint64_t first_bits(uint32_t count) { return count ? UINT64_MAX >> (64 - count) : 0; }
+
 static const Input *input_at(const Planner *planner, uint64_t inputs) {
     return &planner->conjunction->inputs[lowest_bit(inputs)];
 }
@@ -172,6 +174,15 @@ static bool leads_to_input(const Planner *planner, Variables binds) {
     return false;
 }
 
+static bool has_constant_bounds(const Literal *range) {
+    return cell_tag(range->cells[1]) == TAG_INTEGER && cell_tag(range->cells[2]) == TAG_INTEGER;
+}
+
+static double range_size(const Literal *range) {
+    if (!has_constant_bounds(range)) return RANGE_GUESS;
+    return GREATER((double)(cell_integer_value(range->cells[2]) - cell_integer_value(range->cells[1])) + 1, 1.0);
+}
+
 /* A value that only the head needs is made last, for the bindings that get that far. */
 static bool place_condition(Planner *planner, bool is_last_resort) {
     const Conjunction *conjunction = planner->conjunction;
@@ -189,7 +200,7 @@ static bool place_condition(Planner *planner, bool is_last_resort) {
              !(binds & needed_later(planner, planner->conditions & ~(left & (0 - left))) & ~conjunction->outputs ||
                leads_to_input(planner, binds))))
             continue;
-        double passes = generates ? RANGE_GUESS : binds ? 1 : 0.5;
+        double passes = generates ? range_size(condition) : binds ? 1 : 0.5;
         if (condition->kind == LITERAL_EQUAL && !condition->is_negated && !binds &&
             cell_is_variable(condition->cells[0]))
             passes = 1 / planner->distinct[condition->cells[0]];
@@ -367,9 +378,49 @@ static void offer_choice(Planner *planner, Way *way) {
     if (plan->is_other_way) *way = other;
 }
 
+/* The variables that would have values if these conditions all ran next. */
+static Variables bound_after(const Planner *planner, uint64_t conditions) {
+    Variables bound = planner->bound;
+    for (uint64_t left = conditions; left;) {
+        const Literal *condition = planner->conjunction->conditions[lowest_bit(left)];
+        bool gives = literal_variables(condition) & ~bound && condition_is_ready(condition, bound);
+        if (gives) bound |= literal_variables(condition);
+        left = gives ? conditions : left & (left - 1);
+    }
+    return bound;
+}
+
+static Variables compared_with(const Planner *planner, uint64_t conditions, Variables variables) {
+    Variables compared = 0;
+    for (; conditions; conditions &= conditions - 1) {
+        const Literal *test = planner->conjunction->conditions[lowest_bit(conditions)];
+        if (test->kind == LITERAL_COMPARE && literal_variables(test) & variables) compared |= literal_variables(test);
+    }
+    return compared & ~planner->bound;
+}
+
+/* A range that leads to a key or a bound of an input goes before an extension, which would be multiplied by it. Where
+ * an input can give the range its value instead, the shorter goes first. */
+static bool place_range(Planner *planner, double fan_out) {
+    uint64_t conditions = planner->conditions & first_bits(planner->conjunction->first_pinned);
+    for (uint64_t left = fan_out > 2 ? conditions : 0; left; left &= left - 1) {
+        const Literal *range = planner->conjunction->conditions[lowest_bit(left)];
+        if (range->kind != LITERAL_RANGE || !condition_is_ready(range, planner->bound)) continue;
+        Variables follows = bound_after(planner, conditions) & ~bound_after(planner, conditions & ~(left & (0 - left)));
+        if (!leads_to_input(planner, follows | compared_with(planner, conditions, follows)) ||
+            (leads_to_input(planner, variable_bit(range->cells[0])) &&
+             !(has_constant_bounds(range) && range_size(range) < fan_out)))
+            continue;
+        add_condition(planner, lowest_bit(left), range_size(range));
+        return true;
+    }
+    return false;
+}
+
 static bool place_extension(Planner *planner) {
     Way way;
     if (!find_extension(planner, planner->inputs | planner->packed, &way)) return false;
+    if (place_range(planner, way.fan_out)) return true;
     thin_before(planner, way.fan_out);
     offer_choice(planner, &way);
     if (is_packed(planner, &way))
@@ -409,8 +460,6 @@ static bool place_next(Planner *planner) {
         return true;
     return place_condition(planner, true);
 }
-
-static uint64_t first_bits(uint32_t count) { return count ? UINT64_MAX >> (64 - count) : 0; }
 
 /* Returns whether it could place everything. */
 static bool plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first, uint8_t set_variable,

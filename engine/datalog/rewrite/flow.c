@@ -91,7 +91,9 @@ static Variables from_one_literal(const Flow *flow, Variables wanted) {
 
 Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
     const Definition *callee = program_at(flow->program, call->definition);
-    Variables passed = callee->follows_source ? flow->bound : from_one_literal(flow, literal_variables(call));
+    /* The values that it requires would be tried with every value of an argument that is not passed. */
+    bool takes_all = callee->follows_source || callee->required;
+    Variables passed = takes_all ? flow->bound : from_one_literal(flow, literal_variables(call));
     /* A computed value could make the demand endless where the answers are not. */
     if (recurses && !callee->follows_source) passed &= ~flow->computed;
     Columns columns = 0;
