@@ -19,7 +19,7 @@ static inline uint32_t list_room(uint32_t size) {
 }
 
 /* A list's index follows its blocks. It has two slots for each of 1 << `bits` blocks, each no wider than need be. */
-static inline unsigned slot_bytes(unsigned bits) { return bits / 8 + 1; }
+static inline unsigned slot_bytes(unsigned bits) { return bits < 8 ? 1 : bits < 16 ? 2 : 4; }
 static size_t index_bytes(uint32_t size) {
     return size > UNINDEXED_BLOCKS ? (size_t)slot_bytes(room_bits(size)) * 2 << room_bits(size) : 0;
 }
@@ -54,39 +54,52 @@ void bit_store_clear(BitStore *store) {
 
 /* ---- Lists ---- */
 
-/* A slot holds a block's place plus one. It is read as the top of the word that ends with it. */
+/* A slot holds a block's place plus one. */
 typedef struct {
-    char *word;
-    unsigned shift;
-    uint32_t place; /* the list's size if it lacks the block */
-} ListSlot;
+    const BitBlock *blocks;
+    void *slots;
+    unsigned bits;
+} ListIndex;
 
-static inline ListSlot find_slot(const BitSet *list, uint32_t number) {
-    unsigned bits = room_bits(list->size), bytes = slot_bytes(bits), shift = 32 - 8 * bytes;
-    char *first = (char *)(list->blocks + list_room(list->size)) + bytes - sizeof(uint32_t);
-    for (uint32_t at = number * 0x9e3779b1U >> (31 - bits), word;; at = (at + 1) & ((2U << bits) - 1)) {
-        ListSlot slot = {first + (size_t)at * bytes, shift, list->size};
-        memcpy(&word, slot.word, sizeof word);
-        if (!(word >>= shift)) return slot;
-        slot.place = word - 1;
-        if (list->blocks[slot.place].number == number) return slot;
+static inline ListIndex index_of(const BitSet *list) {
+    return (ListIndex){list->blocks, list->blocks + list_room(list->size), room_bits(list->size)};
+}
+
+static inline uint32_t slot_at(ListIndex index, uint32_t at) {
+    switch (slot_bytes(index.bits)) {
+    case 1: return ((const uint8_t *)index.slots)[at];
+    case 2: return ((const uint16_t *)index.slots)[at];
+    default: return ((const uint32_t *)index.slots)[at];
     }
 }
 
-uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) { return find_slot(set, number).place; }
+static inline uint32_t find_slot(ListIndex index, uint32_t number) {
+    uint32_t at = number * 0x9e3779b1U >> (31 - index.bits);
+    while (slot_at(index, at) && index.blocks[slot_at(index, at) - 1].number != number)
+        at = (at + 1) & ((2U << index.bits) - 1);
+    return at;
+}
 
-static inline void index_block(const BitSet *list, uint32_t place) {
-    ListSlot slot = find_slot(list, list->blocks[place].number);
-    uint32_t word;
-    memcpy(&word, slot.word, sizeof word);
-    word |= (place + 1) << slot.shift;
-    memcpy(slot.word, &word, sizeof word);
+uint32_t bit_set_find_indexed(const BitSet *set, uint32_t number) {
+    ListIndex index = index_of(set);
+    uint32_t place = slot_at(index, find_slot(index, number));
+    return place ? place - 1 : set->size;
+}
+
+static inline void index_block(ListIndex index, uint32_t place) {
+    uint32_t at = find_slot(index, index.blocks[place].number);
+    switch (slot_bytes(index.bits)) {
+    case 1: ((uint8_t *)index.slots)[at] = (uint8_t)(place + 1); break;
+    case 2: ((uint16_t *)index.slots)[at] = (uint16_t)(place + 1); break;
+    default: ((uint32_t *)index.slots)[at] = place + 1;
+    }
 }
 
 static void index_list(const BitSet *list) {
     if (list->size <= UNINDEXED_BLOCKS) return;
-    memset(list->blocks + list_room(list->size), 0, index_bytes(list->size));
-    for (uint32_t i = 0; i < list->size; i++) index_block(list, i);
+    ListIndex index = index_of(list);
+    memset(index.slots, 0, index_bytes(list->size));
+    for (uint32_t i = 0, size = list->size; i < size; i++) index_block(index, i);
 }
 
 static bool make_list(BitSet *set, BitStore *store, uint32_t occupied, BitBlock added) {
@@ -173,7 +186,7 @@ static inline bool add_block(BitSet *set, BitStore *store, BitBlock block) {
     }
     if (at == list_room(at)) return add_outside(set, store, block);
     set->blocks[set->size++] = block;
-    if (at > UNINDEXED_BLOCKS) index_block(set, at);
+    if (at > UNINDEXED_BLOCKS) index_block(index_of(set), at);
     return true;
 }
 
