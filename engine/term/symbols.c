@@ -67,7 +67,7 @@ Text symbols_text(const Symbols *symbols, Symbol symbol) {
 static inline void prefetch_each(const Symbols *symbols, const Cell *cells, size_t count,
                                  void (*fetch)(const StoredRun *, Symbol)) {
     for (size_t i = 0; i < count; i++) {
-        if (!cell_has_symbol(cells[i])) continue;
+        if (cell_tag(cells[i]) != TAG_ATOM && cell_tag(cells[i]) != TAG_BOXED) continue;
         Symbol symbol = cell_symbol(cells[i]);
         const StoredRun *run = run_of(owner_of(symbols, symbol), symbol);
         if (run) fetch(run, symbol);

@@ -57,10 +57,10 @@ static inline bool put_name(Writing *writing, const Functor *functor) {
 
 static bool put_leaf(Writing *writing, Cell cell) {
     size_t start = writing->out->count;
-    if (cell_tag(cell) != TAG_ATOM)
+    if (cell_tag(cell) != TAG_ATOM || !writing->place.is_operand)
         return write_leaf(writing->writer, cell, writing->out) && keep_apart(writing, start);
     const Functor *atom = writer_functor(writing->writer, cell);
-    if (writing->place.is_operand && atom->is_operator_name)
+    if (atom->is_operator_name)
         return put_bracket(writing, '(') && put_name(writing, atom) && array_push(writing->out, ')');
     return put_name(writing, atom) && keep_apart(writing, start);
 }
