@@ -4,6 +4,7 @@ enum {
     FIRST_BITS = 4,
     CACHED_BITS = 13,
     STRETCH_ROWS = 128,
+    SAMPLED_IDS = 512,
     WINDOW_SPREAD = 12 /* ids for each key, up to which a window is worth its room */
 };
 
@@ -55,6 +56,13 @@ static void place_all(KeyMap *map) {
     }
 }
 
+/* Slots are read before they are written. On fresh pages that would take two faults, and interrupt the other threads.
+ */
+static bool make_slots(KeyMap *map, Budget *budget) {
+    map->slots = budget_allocate(budget, map->span, sizeof *map->slots);
+    return map->slots && memset(map->slots, 0, map->span * sizeof *map->slots);
+}
+
 static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
     KeyMap grown = *map;
     if (map->width != 1 || !choose_window(&grown, tag)) {
@@ -62,7 +70,7 @@ static bool grow(KeyMap *map, Budget *budget, uint32_t tag) {
         grown.bits += map->count && grown.bits <= CACHED_BITS;
         grown.span = (size_t)1 << grown.bits;
     }
-    if (grown.bits > 32 || !(grown.slots = budget_zeroed(budget, grown.span, sizeof *grown.slots))) return false;
+    if (grown.bits > 32 || !make_slots(&grown, budget)) return false;
     memory_free(map->slots);
     *map = grown;
     place_all(map);
@@ -74,8 +82,21 @@ bool key_map_reserve(KeyMap *map, Budget *budget, size_t count) {
     map->is_filling = true;
     map->bits = GREATER(bit_width(count) + 1, (unsigned)FIRST_BITS);
     map->span = (size_t)1 << map->bits;
-    map->slots = budget_zeroed(budget, map->span, sizeof *map->slots);
-    return map->slots && budget_reserve(budget, &map->keys, count * map->width);
+    return make_slots(map, budget) && budget_reserve(budget, &map->keys, count * map->width);
+}
+
+bool key_map_foresee(KeyMap *map, Budget *budget, const Id *ids, size_t id_count, size_t key_count) {
+    Id low = NO_ID, high = 0;
+    for (uint64_t i = 0; i < SAMPLED_IDS; i++) {
+        Id id = ids[(hash_word(i) >> 32) * id_count >> 32];
+        low = LESSER(low, id);
+        high = GREATER(high, id);
+    }
+    if (high - low > WINDOW_SPREAD * key_count) return key_map_reserve(map, budget, key_count);
+    size_t margin = (high - low) / 8 + 4;
+    map->low = low - (Id)LESSER((size_t)low, margin);
+    map->span = LESSER(high + margin, (size_t)NO_ID - 1) - map->low + 1;
+    return make_slots(map, budget) && budget_reserve(budget, &map->keys, key_count);
 }
 
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row) {

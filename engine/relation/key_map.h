@@ -64,6 +64,9 @@ static inline bool key_repeats(const Id *const *columns, uint32_t width, size_t 
 /* Makes room in a new map for so many keys that lie far apart, which spares it growing. */
 bool key_map_reserve(KeyMap *map, Budget *budget, size_t count);
 
+/* The same for about so many single keys, which will come from these ids, however they lie. */
+bool key_map_foresee(KeyMap *map, Budget *budget, const Id *ids, size_t id_count, size_t key_count);
+
 /* For an absent key. NO_KEY if there is no room. */
 uint32_t key_map_add(KeyMap *map, Budget *budget, uint32_t tag, const Id *const *columns, size_t row);
 

@@ -19,6 +19,7 @@ typedef struct {
     unsigned depth;
     Ids distinct;
     uint64_t *words, *spare; /* each has a place in `distinct` as its low half */
+    bool has_only_atoms;     /* as their ids show; [] is not among them */
     bool has_failed;
 } Ranking;
 
@@ -118,6 +119,10 @@ static bool sort_class(Ranking *ranking, uint64_t *words, size_t count) {
 static bool sort_distinct(Ranking *ranking) {
     uint64_t *words = ranking->words;
     size_t count = ranking->distinct.count;
+    if (ranking->has_only_atoms) {
+        for (size_t i = 0; i < count; i++) words[i] = i;
+        return names_sort(ranking->workspace, ranking->distinct.items, words, ranking->spare, count);
+    }
     bool is_mixed = false;
     for (size_t i = 0; i < count; i++) {
         const Id *fields;
@@ -156,7 +161,9 @@ static bool number_by_distance(Ranking *ranking, Id *column, size_t count, Id lo
 static bool number_by_hash(Ranking *ranking, Id *column, size_t count) {
     Budget *budget = ranking->workspace->budget;
     KeyMap map = {.width = 1};
-    bool is_sound = true;
+    size_t likely = count > VECTOR_ROWS ? ids_variety(column, count, budget) : 0;
+    bool is_sound = likely <= VECTOR_ROWS ||
+                    (key_map_reserve(&map, budget, likely) && budget_reserve(budget, &ranking->distinct, likely));
     for (size_t first = 0; is_sound && first < count; first += VECTOR_ROWS) {
         uint32_t numbers[VECTOR_ROWS];
         size_t size = LESSER(count - first, (size_t)VECTOR_ROWS);
@@ -205,6 +212,7 @@ static bool replace(Ranking ranking, Id *column, size_t count, ColumnRanks *rank
         for (size_t row = 0; row < count; row++) column[row] -= low;
         return true;
     }
+    ranking.has_only_atoms = low > SYMBOL_NIL && high < ranking.workspace->values.atom_count;
     bool is_ranked =
         (high - low < DIRECT_SPREAD * count ? number_by_distance(&ranking, column, count, low, high - low + 1)
                                             : number_by_hash(&ranking, column, count)) &&

@@ -84,13 +84,17 @@ static uint32_t some_position(const BitSet *set, uint64_t random) {
     return block.number * 64 + lowest_bit(block.bits);
 }
 
-/* One over the chance that two random rows agree. */
-static double sample_distinct(const Relation *relation, uint32_t column, Budget *budget) {
+typedef struct {
+    double even;   /* one over the chance that two random rows agree */
+    double in_all; /* by Chao's estimator, from the ids that were drawn once and twice */
+} Variety;
+
+static Variety sample_variety(const Relation *relation, uint32_t column, Budget *budget) {
     bool is_set = column == relation->set_column;
     uint64_t tuples = is_set ? relation->tuple_count : relation->count;
     size_t samples = (size_t)2 << bit_width(LESSER(tuples, (uint64_t)1 << 22)) / 2;
     KeyMap seen = {.width = 1};
-    uint32_t *times = budget_zeroed(budget, samples, sizeof *times);
+    uint32_t *times = budget_zeroed(budget, samples, sizeof *times), once = 0, twice = 0;
     double agreements = 0;
     for (size_t i = 0; times && i < samples; i++) {
         uint64_t random = hash_word(i), row = (random >> 32) * relation->count >> 32;
@@ -99,10 +103,17 @@ static double sample_distinct(const Relation *relation, uint32_t column, Budget 
         uint32_t number = key_map_intern(&seen, budget, &id, 0);
         if (number != NO_KEY) agreements += times[number]++;
     }
+    for (size_t i = 0; i < seen.count; i++) once += times[i] == 1, twice += times[i] == 2;
+    Variety variety = {(double)samples * (double)(samples - 1) / 2 / GREATER(agreements, 1.0),
+                       seen.count + (double)once * once / 2 / GREATER(twice, 1U)};
     key_map_free(&seen, budget);
     budget_free(budget, times);
-    double distinct = (double)samples * (double)(samples - 1) / 2 / GREATER(agreements, 1.0);
-    return LESSER(distinct, (double)tuples);
+    return (Variety){LESSER(variety.even, (double)tuples), LESSER(variety.in_all, (double)tuples)};
+}
+
+size_t ids_variety(const Id *ids, size_t count, Budget *budget) {
+    Relation alone = {.width = 1, .set_column = NO_COLUMN, .count = count, .columns = {(Id *)ids}};
+    return count <= UNSAMPLED_ROWS ? count : (size_t)sample_variety(&alone, 0, budget).in_all;
 }
 
 double relation_distinct(Relation *relation, Budget *budget, uint32_t column) {
@@ -112,7 +123,7 @@ double relation_distinct(Relation *relation, Budget *budget, uint32_t column) {
     /* One delta is much like the last. */
     uint64_t sampled = relation->estimates[column].count;
     if (count > 2 * sampled || count < sampled / 4) {
-        relation->estimates[column].distinct = (float)sample_distinct(relation, column, budget);
+        relation->estimates[column].distinct = (float)sample_variety(relation, column, budget).even;
         relation->estimates[column].count = (uint32_t)count;
     }
     return LESSER((double)relation->estimates[column].distinct, (double)count);

@@ -81,6 +81,9 @@ uint32_t columns_pick(Id *const *columns, Columns chosen, const Id **picked);
 /* About how many different ids a column has. Where a few ids fill most rows it says fewer, as befits a join's size. */
 double relation_distinct(Relation *relation, Budget *budget, uint32_t column);
 
+/* About how many different ids there are, rare ones included, as befits a map's size. */
+size_t ids_variety(const Id *ids, size_t count, Budget *budget);
+
 /* Counts stop at UINT64_MAX. */
 static inline uint64_t weight_sum(uint64_t a, uint64_t b) { return a + b < a ? UINT64_MAX : a + b; }
 static inline uint64_t weight_product(uint64_t a, uint64_t b) {

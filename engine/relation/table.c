@@ -90,6 +90,23 @@ bool table_prepare(Table *table, unsigned workers) {
     return true;
 }
 
+bool table_foresee(Table *table, const Id *ids, size_t id_count, size_t count) {
+    enum { MANY_KEYS = 1 << 12 };
+    Budget *budget = table->workspace->budget;
+    size_t keys = count / table->buffers.count, many = workspace_scaled(table->workspace, MANY_KEYS);
+    if (table->rows.count || keys < many) return true;
+    size_t variety = ids_variety(ids, id_count, budget);
+    keys = LESSER(keys, variety + variety / 4);
+    for (size_t i = 0; keys >= many && i < table->buffers.count; i++) {
+        TableBuffer *buffer = table->buffers.items[i];
+        if (!buffer->keys.slots &&
+            !(key_map_foresee(&buffer->keys, budget, ids, id_count, keys) &&
+              budget_reserve(budget, &buffer->for_keys.accumulators, keys * count_bits(table->rows.changing))))
+            return false;
+    }
+    return true;
+}
+
 /* ---- Adding ---- */
 
 /* A vector on its way into a buffer. */

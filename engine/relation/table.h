@@ -54,6 +54,10 @@ void table_move_sets(Table *table, uint32_t set_column);
 /* Call it before workers below that number add anything. */
 bool table_prepare(Table *table, unsigned workers);
 
+/* For a prepared table with one key column: about `count` tuples will come, whose keys are among these ids. It spares
+ * an empty table's buffers growing. */
+bool table_foresee(Table *table, const Id *ids, size_t id_count, size_t count);
+
 /* Adds at most VECTOR_ROWS tuples. Weights count only in sums, and may be NULL. A merged column takes copies. */
 bool table_add_tuples(Table *table, unsigned worker, Id *const *columns, const uint64_t *weights, size_t count);
 

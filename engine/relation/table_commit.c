@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     Table *table;
     Budget *budget;
-    size_t known; /* rows, at the start */
+    size_t known, waiting; /* rows at the start, and keys in all buffers */
     ARRAY(LateSet) late;
     unsigned shares;
     _Atomic uint64_t added_blocks, delta_tuples, delta_blocks;
@@ -249,7 +249,7 @@ static bool take_buffer(Commit *commit, TableBuffer *buffer) {
         table->keys = *map;
         *map = (KeyMap){.width = map->width};
         map = &table->keys;
-        if (!relation_reserve(&table->rows, commit->budget, map->count + LESSER(map->count, (uint32_t)VECTOR_ROWS)))
+        if (!relation_reserve(&table->rows, commit->budget, LESSER(commit->waiting, 2 * (size_t)map->count)))
             return false;
     }
     for (size_t first = 0; first < map->count; first += VECTOR_ROWS) {
@@ -319,12 +319,12 @@ static bool commit_sets(Commit *commit) {
 
 /* ---- The whole ---- */
 
-static bool take_buffers(Commit *commit, size_t waiting) {
+static bool take_buffers(Commit *commit) {
     Table *table = commit->table;
     Rows *changed = &table->changed_rows;
     bool has_sets = relation_has_sets(&table->rows);
     if (has_sets) changed->count = 0;
-    if (has_sets && !relation_reserve(&table->delta, commit->budget, waiting)) return false;
+    if (has_sets && !relation_reserve(&table->delta, commit->budget, commit->waiting)) return false;
     for (size_t i = 0; i < table->buffers.count; i++)
         if (!take_buffer(commit, table->buffers.items[i])) return false;
     if (has_sets) return gather_delta(table, changed->items, changed->count) && commit_sets(commit);
@@ -350,11 +350,11 @@ bool table_has_waiting(const Table *table) { return count_waiting(table); }
 
 bool table_commit(Table *table) {
     Commit commit = {table, .budget = table->workspace->budget, .known = table->rows.count};
-    size_t waiting = count_waiting(table);
+    size_t waiting = commit.waiting = count_waiting(table);
     if (table->delta.count) relation_clear(&table->delta, commit.budget);
     if (table->delta.capacity > KEPT_ROWS + 2 * waiting) relation_release(&table->delta, commit.budget);
     if (!waiting && !table->held_count) return true;
-    bool is_taken = take_buffers(&commit, waiting);
+    bool is_taken = take_buffers(&commit);
     budget_free(commit.budget, commit.late.items);
     for (size_t i = 0; i < table->buffers.count; i++) {
         TableBuffer *buffer = table->buffers.items[i];

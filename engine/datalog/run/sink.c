@@ -76,9 +76,28 @@ static bool take_sets(void *context, unsigned worker, const Bindings *bindings) 
     return is_added;
 }
 
+/* No more than it starts from, since an estimate may be far too high. */
+static size_t likely_answers(const Plan *plan) {
+    if (plan->steps->kind != STEP_SCAN) return 0;
+    return (size_t)LESSER(plan->steps[plan->step_count - 1].estimate, (double)plan->accesses->input->relation->count);
+}
+
+static bool foresee_keys(const Join *join, const uint8_t *variables, Table *table) {
+    const Conjunction *conjunction = &join->conjunction;
+    if (table->keys.width != 1 || relation_has_sets(&table->rows)) return true;
+    Variables key = variable_bit(variables[lowest_bit(table->rows.keyed)]);
+    for (const Input *input = conjunction->inputs; input < conjunction->inputs + conjunction->input_count; input++) {
+        Columns columns = input_columns(input, key) & relation_fixed_columns(input->relation);
+        if (columns && input_is_positive(input))
+            return table_foresee(table, input->relation->columns[lowest_bit(columns)], input->relation->count,
+                                 likely_answers(join->plan));
+    }
+    return true;
+}
+
 static bool fill(Join *join, const uint8_t *variables, Table *table) {
     TableSink sink = {join, variables, table, 0};
-    bool is_run = table_prepare(table, workspace_threads(table->workspace)) &&
+    bool is_run = table_prepare(table, workspace_threads(table->workspace)) && foresee_keys(join, variables, table) &&
                   join_run(join, join->plan->set_count ? take_sets : take_tuples, &sink);
     join->answers += sink.answers;
     return is_run;
@@ -125,7 +144,8 @@ static bool append(void *context, unsigned worker, const Bindings *bindings) {
 bool join_into_relation(Join *join, const uint8_t *variables, Relation *relation) {
     RelationSink sink = {PTHREAD_MUTEX_INITIALIZER, join->conjunction.workspace->budget, variables, relation,
                          join->conjunction.counts_repeats};
-    return join_run(join, append, &sink);
+    return join->conjunction.is_empty ||
+           (relation_reserve(relation, sink.budget, likely_answers(join->plan)) && join_run(join, append, &sink));
 }
 
 /* ---- A count ---- */

@@ -10,16 +10,17 @@ static Id *made_column(const Stage *stage, uint32_t term) {
     return stage->out.columns[stage->step->condition->cells[term]];
 }
 
-/* Gives the first term these values, or keeps the bindings in which it has them. NO_ID drops a binding. */
+/* Gives the first term these values, or keeps the bindings in which it has them. */
 static void take_results(Stage *stage, uint32_t term, const Id *results) {
     Id *made = is_new(stage, term) ? made_column(stage, term) : NULL;
     const Id *known = stage->terms[term];
     bool wants_equal = !stage->step->condition->is_negated;
-    size_t count = 0;
-    for (uint32_t at = 0; at < stage->in->count; at++) {
-        stage->parents[count] = at;
-        if (made) made[count] = results[at];
-        count += made ? results[at] != NO_ID : (known[at] == results[at]) == wants_equal;
+    uint32_t count = 0, end = (uint32_t)stage->in->count, *parents = stage->parents;
+    for (; made && count < end; count++) parents[count] = count;
+    if (made) memcpy(made, results, end * sizeof *made);
+    for (uint32_t at = 0; !made && at < end; at++) {
+        parents[count] = at;
+        count += (known[at] == results[at]) == wants_equal;
     }
     stage->out.count = count;
 }

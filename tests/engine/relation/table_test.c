@@ -181,6 +181,26 @@ static void many_groups_are_merged_whatever_their_keys(void **state) {
     }
 }
 
+static void a_foreseen_table_does_not_grow_for_skewed_keys(void **state) {
+    enum { ROWS = 256 * VECTOR_ROWS };
+    Workspace *workspace = ((Bench *)*state)->workspace;
+    static Id keys[ROWS];
+    for (uint32_t gap = 1; gap < 10000; gap *= 9001) {
+        Random random = {gap};
+        for (size_t i = 0; i < ROWS; i++) keys[i] = ZERO_ID + (i % 3 ? random_below(&random, GROUPS) * gap : 0);
+        assert_in_range(ids_variety(keys, ROWS, workspace->budget), GROUPS / 2, 2 * GROUPS);
+        Table *table = table_create(workspace, 1, NULL, NO_COLUMN);
+        assert_true(table_prepare(table, 1) && table_foresee(table, keys, ROWS, ROWS));
+        size_t bytes = atomic_load(&workspace->budget->bytes);
+        for (Id *first = keys; first < keys + (size_t)32 * VECTOR_ROWS; first += VECTOR_ROWS)
+            assert_true(table_add_tuples(table, 0, &first, NULL, VECTOR_ROWS));
+        assert_int_equal(atomic_load(&workspace->budget->bytes), bytes);
+        assert_true(table_add_tuples(table, 0, &(Id *){&(Id){1}}, NULL, 1) && table_commit(table));
+        assert_int_equal(table->rows.columns[0][table->rows.count - 1], 1);
+        table_destroy(table);
+    }
+}
+
 static void growing_groups_take_the_room_that_others_have_left(void **state) {
     enum { KEYS = 300, SIZE = 64 };
     Budget *budget = ((Bench *)*state)->workspace->budget;
@@ -307,6 +327,7 @@ int main(void) {
         cmocka_unit_test(each_pair_is_in_one_delta_and_in_every_layout),
         cmocka_unit_test(merged_columns_keep_the_least_the_greatest_and_the_sum),
         cmocka_unit_test(many_groups_are_merged_whatever_their_keys),
+        cmocka_unit_test(a_foreseen_table_does_not_grow_for_skewed_keys),
         cmocka_unit_test(growing_groups_take_the_room_that_others_have_left),
         cmocka_unit_test(threads_sort_names_by_their_bytes),
         cmocka_unit_test(rows_of_any_width_and_kind_are_sorted),
