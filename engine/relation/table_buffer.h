@@ -1,4 +1,4 @@
-/* What one thread has added to a table since the last commit. Only table.c and table_commit.c include this. */
+/* What one thread has added to a table since the last commit. Only the table's own files include this. */
 #pragma once
 
 #include "engine/relation/table.h"
@@ -60,3 +60,14 @@ static inline bool merge_best(const Values *values, Merge merge, Id value, Id *b
 /* Adds `times` a value to a sum. Needs the values' lock. */
 bool table_sum(Workspace *workspace, Merge merge, Accumulator *sum, Id value, uint64_t times);
 bool table_sum_overflows(Workspace *workspace);
+
+static inline void put_change(Table *table, size_t place, uint32_t row) {
+    table->changed_rows.items[place] = row;
+    table->change_places.items[row] = (uint32_t)place;
+}
+
+/* Merges into each of the rows its accumulators, one for each merged column. No other thread may be at work. */
+bool table_merge_values(Table *table, const Accumulator *accumulators, const uint32_t *rows, size_t count);
+
+/* Puts first among the changed rows those that stay out of the delta, and counts them. */
+bool table_hold_back(Table *table);
