@@ -13,10 +13,6 @@ typedef struct {
     bool (*intersect)(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits);
     /* bits = the OR of the slices; zero if there are none. Returns whether any bit is set. */
     bool (*unite)(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits);
-    /* Clears in `bits` what is set in any of the slices. Returns whether any bit is left. */
-    bool (*subtract)(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits);
-    /* The number of bits in the AND of the slices, which is never stored. */
-    size_t (*intersect_count)(const uint64_t *const *slices, size_t count, size_t first_word, size_t words);
     size_t (*popcount)(const uint64_t *bits, size_t words);
     /* Writes first_row + the position of each set bit, ascending, and returns how many. Nothing is
      * written beyond those. */

@@ -24,8 +24,15 @@ static inline uint64_t round_up(uint64_t value, uint64_t step) { return (value +
 /* How many bits it takes to write `value`; 0 for 0. */
 static inline unsigned bit_width(uint64_t value) { return value ? 64U - (unsigned)__builtin_clzll(value) : 0U; }
 
+static inline uint32_t count_bits(uint64_t bits) {
+    bits -= bits >> 1 & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
+    return (uint32_t)(((bits + (bits >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f)) * UINT64_C(0x0101010101010101) >> 56);
+}
+
 /* `bits` is not 0. */
 static inline uint32_t lowest_bit(uint64_t bits) { return (uint32_t)__builtin_ctzll(bits); }
+static inline uint32_t highest_bit(uint64_t bits) { return 63U ^ (uint32_t)__builtin_clzll(bits); }
 
 static inline size_t bitmap_words(size_t bits) { return (bits + 63) / 64; }
 static inline bool bitmap_test(const uint64_t *bitmap, size_t bit) { return bitmap[bit / 64] >> (bit % 64) & 1; }

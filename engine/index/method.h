@@ -132,10 +132,6 @@ bool search_every_row(const Segment *segment, Search *search);
  * any beyond the segment. Uses the last scratch buffer. */
 bool search_sort_rows(const Segment *segment, Search *search, IndexScratch *scratch);
 
-/* Whether a variable of a stored head may stand for any part of the goal, and the reverse. */
-static inline bool match_binds_head(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS; }
-static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }
-
 /* Whether agreeing symbol by symbol proves the match, as it does when no variable that could be bound repeats. */
 static inline bool search_is_linear_among(uint32_t segment_flags, const Search *search) {
     bool heads_are_linear = !(segment_flags & SEGMENT_REPEATS_VARIABLES);

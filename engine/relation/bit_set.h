@@ -35,12 +35,6 @@ void bit_store_clear(BitStore *store);
 /* The store may be another than the set came from, if it lasts no longer. */
 void bit_set_free(const BitSet *set, BitStore *store);
 
-static inline uint32_t count_bits(uint64_t bits) {
-    bits -= bits >> 1 & UINT64_C(0x5555555555555555);
-    bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
-    return (uint32_t)(((bits + (bits >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f)) * UINT64_C(0x0101010101010101) >> 56);
-}
-
 static inline BitSet bit_set_of(uint32_t position) {
     return (BitSet){position / 64, 1, .word = UINT64_C(1) << position % 64};
 }

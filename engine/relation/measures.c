@@ -7,7 +7,7 @@
 /* What is no number has the measure NaN. False for a big integer or a rational, which is not worth converting. */
 static bool measure(const Values *values, Id id, double *value) {
     Cell cell = values_cell(values, id);
-    bool is_float = cell_tag(cell) == TAG_FLOAT || cell_is_box(cell, BOX_FLOAT);
+    bool is_float = cell_is_float(cell);
     *value = cell_tag(cell) == TAG_INTEGER ? (double)cell_integer_value(cell)
              : is_float                    ? symbols_float_value(values->symbols, cell)
                                            : (double)NAN;

@@ -11,12 +11,10 @@ bool workspace_stop(Workspace *workspace, Stop stop, const fdx_error *reason) {
 
 bool workspace_refuse(Workspace *workspace, const char *format, ...) {
     fdx_error reason;
-    char words[sizeof reason.message];
     va_list values;
     va_start(values, format);
-    (void)vsnprintf(words, sizeof words, format, values);
+    error_set_list(&reason, FDX_ERROR_GOAL, format, values);
     va_end(values);
-    error_set(&reason, FDX_ERROR_GOAL, "%s", words);
     return workspace_stop(workspace, STOP_REFUSED, &reason);
 }
 

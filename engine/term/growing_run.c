@@ -27,11 +27,10 @@ size_t growing_run_bytes(const GrowingRun *run) {
 }
 
 /* A place's highest bit picks its block, and the others are its offset there. */
-static inline unsigned highest_bit_of(uint64_t place) { return 63U ^ (unsigned)__builtin_clzll(place); }
-static inline unsigned block_of(uint64_t place) { return highest_bit_of(place) - FIRST_BLOCK_SHIFT; }
+static inline unsigned block_of(uint64_t place) { return highest_bit(place) - FIRST_BLOCK_SHIFT; }
 
 static inline char *record_at(const GrowingRun *run, uint64_t place) {
-    size_t bit = highest_bit_of(place);
+    size_t bit = highest_bit(place);
     return run->blocks[bit - FIRST_BLOCK_SHIFT] + (place ^ UINT64_C(1) << bit) * RECORD_UNIT;
 }
 

@@ -63,3 +63,7 @@ static inline bool unordered_has(Unordered unordered, Cell functor) {
 
 /* Whether any of them occurs in the term. */
 bool unordered_occurs(Unordered unordered, Term term);
+
+/* Whether a variable of a stored head may stand for any part of the goal, and the reverse. */
+static inline bool match_binds_head(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_GENERALIZATIONS; }
+static inline bool match_binds_goal(fdx_match match) { return match == FDX_UNIFIABLE || match == FDX_INSTANCES; }

@@ -1,5 +1,7 @@
 #include "engine/term_index/burst_net.h"
 
+#include "engine/term/match.h"
+
 enum { LEAF_ENTRIES = 4 };
 
 static uint32_t find_child(const BurstNet *net, uint32_t node, Label label) {
@@ -146,8 +148,7 @@ bool burst_net_find(BurstNet *net, Entries *entries, fdx_match match, Term query
         return false;
     bool hashes = match == FDX_GENERALIZATIONS && entries->has_repeats;
     goal_label(query.cells, query.length, hashes, net->symbols.items, 0, net->words.items);
-    if (match == FDX_UNIFIABLE || match == FDX_INSTANCES)
-        return search_depth_first(net, entries, query, match == FDX_UNIFIABLE, found);
+    if (match_binds_goal(match)) return search_depth_first(net, entries, query, match == FDX_UNIFIABLE, found);
     return search_breadth_first(net, entries, match == FDX_GENERALIZATIONS, found);
 }
 

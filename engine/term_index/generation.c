@@ -1,6 +1,7 @@
 #include "engine/term_index/generation.h"
 
 #include "engine/base/sort.h"
+#include "engine/term/match.h"
 
 #include <stdlib.h>
 
@@ -142,7 +143,7 @@ static bool net_would_filter(const Generation *generation, fdx_match match, Term
 
 bool generation_find(Generation *generation, fdx_match match, Term query, Rows *found) {
     size_t first = found->count;
-    if (match == FDX_UNIFIABLE || match == FDX_INSTANCES) {
+    if (match_binds_goal(match)) {
         if (!update_slices(generation) || !path_slices_find(&generation->slices, query, match == FDX_UNIFIABLE, found))
             return false;
         if (!net_would_filter(generation, match, query, found->count - first)) return true;

@@ -29,13 +29,6 @@ static size_t intersect(const char *block, uint64_t *out) {
 static size_t unite(const char *block, uint64_t *out) {
     return slice_kernels()->unite(SLICES_OF(block), SLICES, 0, SLICE_WORDS, out);
 }
-static size_t subtract(const char *block, uint64_t *out) {
-    memset(out, 0xff, SLICE_WORDS * sizeof *out);
-    return slice_kernels()->subtract(SLICES_OF(block), SLICES, 0, SLICE_WORDS, out);
-}
-static size_t intersect_count(const char *block, uint64_t *out) {
-    return *out = slice_kernels()->intersect_count(SLICES_OF(block), SLICES, 0, SLICE_WORDS);
-}
 static size_t popcount(const char *block, uint64_t *out) {
     return *out = slice_kernels()->popcount(words_of(block, 0), BLOCK_BYTES / 8);
 }
@@ -93,10 +86,10 @@ static size_t checksum(const char *block, uint64_t *out) {
 static const struct {
     const char *name;
     Kernel *run;
-} KERNELS[] = {ROW(intersect), ROW(unite),      ROW(subtract),     ROW(intersect_count), ROW(popcount),
-               ROW(to_rows),   ROW(sieve),      ROW(keep_range),   ROW(count_masked),    ROW(select_masked),
-               ROW(classify),  ROW(count_byte), ROW(ascii_prefix), ROW(delimiters),      ROW(widen),
-               ROW(narrow),    ROW(range),      ROW(checksum)};
+} KERNELS[] = {ROW(intersect), ROW(unite),      ROW(popcount),     ROW(to_rows),
+               ROW(sieve),     ROW(keep_range), ROW(count_masked), ROW(select_masked),
+               ROW(classify),  ROW(count_byte), ROW(ascii_prefix), ROW(delimiters),
+               ROW(widen),     ROW(narrow),     ROW(range),        ROW(checksum)};
 
 typedef struct {
     Kernel *kernel;

@@ -6,7 +6,7 @@
  * address, and gives the processor independent chains of work. */
 enum { STRIP_VECTORS = 4, STRIP_WORDS = STRIP_VECTORS * VECTOR_WORDS };
 
-typedef enum { INTERSECT, UNITE, SUBTRACT } SliceOperation;
+typedef enum { INTERSECT, UNITE } SliceOperation;
 
 typedef struct {
     const uint64_t *const *slices;
@@ -44,7 +44,7 @@ KERNEL_INLINE Vector combine_strip(SliceOperands operands, SliceOperation operat
 #pragma GCC unroll 4
     for (size_t i = 0; i < vectors; i++) {
         uint64_t *out = bits + word + i * VECTOR_WORDS;
-        Vector result = operation == SUBTRACT ? vector_and_not(load(out, partial), results[i]) : results[i];
+        Vector result = results[i];
         if (partial != 0) {
             vector_store_words(out, result, partial * sizeof *out);
         } else {
@@ -76,10 +76,6 @@ static bool unite(const uint64_t *const *slices, size_t count, size_t first_word
     return combine((SliceOperands){slices, count, first_word}, UNITE, words, bits);
 }
 
-static bool subtract(const uint64_t *const *slices, size_t count, size_t first_word, size_t words, uint64_t *bits) {
-    return combine((SliceOperands){slices, count, first_word}, SUBTRACT, words, bits);
-}
-
 KERNEL_INLINE Vector count_strip(SliceOperands operands, size_t word, size_t vectors, size_t partial, Vector sums) {
     Vector results[STRIP_VECTORS];
     fold(operands, true, word, vectors, partial, results);
@@ -88,8 +84,8 @@ KERNEL_INLINE Vector count_strip(SliceOperands operands, size_t word, size_t vec
     return sums;
 }
 
-static size_t intersect_count(const uint64_t *const *slices, size_t count, size_t first_word, size_t words) {
-    SliceOperands operands = {slices, count, first_word};
+static size_t popcount(const uint64_t *bits, size_t words) {
+    SliceOperands operands = {&bits, 1, 0};
     Vector sums = vector_zero();
     size_t word = 0;
     for (; word + STRIP_WORDS <= words; word += STRIP_WORDS) sums = count_strip(operands, word, STRIP_VECTORS, 0, sums);
@@ -97,8 +93,6 @@ static size_t intersect_count(const uint64_t *const *slices, size_t count, size_
     if (word < words) sums = count_strip(operands, word, 1, words - word, sums);
     return (size_t)vector_sum(sums);
 }
-
-static size_t popcount(const uint64_t *bits, size_t words) { return intersect_count(&bits, 1, 0, words); }
 
 static size_t to_rows(const uint64_t *bits, size_t words, uint32_t first_row, uint32_t *rows) {
     size_t found = 0;
@@ -114,4 +108,4 @@ static size_t to_rows(const uint64_t *bits, size_t words, uint32_t first_row, ui
     return found;
 }
 
-const SliceKernels KERNEL_TABLE(slice_kernels) = {intersect, unite, subtract, intersect_count, popcount, to_rows};
+const SliceKernels KERNEL_TABLE(slice_kernels) = {intersect, unite, popcount, to_rows};

@@ -15,17 +15,13 @@ static const Cell *take_count(const Workspace *workspace, const Cell *goal, Buil
     return goal + 2;
 }
 
-static bool is_named(const Workspace *workspace, Cell functor, const char *name) {
-    return cell_is_compound(functor) && cell_arity(functor) == 1 &&
-           text_is(cell_text(workspace->values.symbols, functor), name);
-}
-
 /* Instances of one term compare as the values of its variables do, from left to right. */
 static const Cell *take_keys(const Workspace *workspace, const Cell *goal, Sequence *sequence) {
     if (!calls(workspace, goal, BUILTIN_ORDER_BY)) return goal;
     const Cell *at = goal + 1;
-    while (*at == CELL_CONS && (is_named(workspace, at[1], "asc") || is_named(workspace, at[1], "desc"))) {
-        bool descends = is_named(workspace, at[1], "desc");
+    while (*at == CELL_CONS && (cell_has_name(workspace->values.symbols, at[1], "asc", 1) ||
+                                cell_has_name(workspace->values.symbols, at[1], "desc", 1))) {
+        bool descends = cell_has_name(workspace->values.symbols, at[1], "desc", 1);
         for (const Cell *end = term_end(++at); at < end; at++)
             if (cell_is_variable(*at)) sequence_add_key(sequence, (SortKey){cell_variable_number(*at), descends});
     }

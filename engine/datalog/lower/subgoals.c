@@ -182,8 +182,7 @@ bool subgoal_set_apart(Branch *branch, Subgoal goal) {
 /* ---- Aggregates ---- */
 
 static bool is_named(const Branch *branch, Cell functor, const char *name, uint32_t arity) {
-    return cell_is_callable(functor) && cell_arity(functor) == arity &&
-           text_is(cell_text(branch_values(branch)->symbols, functor), name);
+    return cell_has_name(branch_values(branch)->symbols, functor, name, arity);
 }
 
 /* The solver gives back an expression unevaluated where it has nothing to compare it with. */

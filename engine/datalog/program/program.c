@@ -1,5 +1,6 @@
 #include "engine/datalog/program/program.h"
 
+#include "engine/base/utf8.h"
 #include "engine/datalog/rewrite/extremum.h"
 #include "engine/datalog/rewrite/split.h"
 
@@ -51,8 +52,7 @@ PredicateName program_name(const Program *program, Cell functor) {
     PredicateName name = {"a subgoal"};
     if (!functor) return name;
     Text text = cell_text(program->workspace->values.symbols, functor);
-    size_t size = LESSER(text.size, (size_t)MOST_BYTES);
-    while (size < text.size && size && (text.bytes[size] & 0xc0) == 0x80) size--;
+    size_t size = text_prefix(text, MOST_BYTES).size;
     (void)snprintf(name.text, sizeof name.text, "%.*s%s/%u", (int)size, text.bytes, size < text.size ? "..." : "",
                    cell_arity(functor));
     return name;

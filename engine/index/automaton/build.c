@@ -56,8 +56,6 @@ static bool build_coarse_sets(AutomatonBuild *build) {
 
 /* ---- The section ---- */
 
-static uint64_t width_for(uint64_t greatest) { return greatest <= UINT8_MAX ? 1 : greatest <= UINT16_MAX ? 2 : 4; }
-
 /* Returns the section's size. */
 static uint64_t plan_tables(AutomatonBuild *build) {
     const HeadText *text = &build->text;
@@ -68,9 +66,10 @@ static uint64_t plan_tables(AutomatonBuild *build) {
     tables[PREFIXES] = (AutomatonTable){0, build->placement.prefix_count, sizeof(AutomatonSubtree)};
     tables[TREE_NODES] = (AutomatonTable){0, build->tree.nodes.count, sizeof(AutomatonNode)};
     tables[TREE_SLOTS] = (AutomatonTable){0, build->tree.slot_count, sizeof(uint32_t)};
-    tables[LETTERS] = (AutomatonTable){0, build->has_tree ? text->letters.count : 0, width_for(text->alphabet.count)};
+    tables[LETTERS] =
+        (AutomatonTable){0, build->has_tree ? text->letters.count : 0, width_of_code(text->alphabet.count)};
     tables[SUFFIXES] = (AutomatonTable){0, build->has_tree ? build->placement.item_count : 0, sizeof(uint32_t)};
-    tables[SUBTERMS] = (AutomatonTable){0, build->placement.item_count, width_for(text->longest_head)};
+    tables[SUBTERMS] = (AutomatonTable){0, build->placement.item_count, width_of_code(text->longest_head)};
     tables[COARSE_SETS] = (AutomatonTable){0, build->coarse.sets.count, sizeof(CoarseSet)};
     tables[HEADS] = (AutomatonTable){0, text->heads.count, sizeof(AutomatonHead)};
     tables[HEAD_STRINGS] = (AutomatonTable){0, text->strings.count, sizeof(HeadString)};

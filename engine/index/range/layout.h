@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "engine/base/sort.h"
 #include "engine/index/range/range.h"
 
 typedef enum { FAMILY_NUMBERS, FAMILY_STRINGS, FAMILY_ATOMS, FAMILY_OTHERS, VALUE_FAMILIES } ValueFamily;
@@ -57,12 +58,7 @@ static inline bool range_key_is_inner(uint64_t key) { return key > 0 && key < LA
 static inline size_t range_sequels_start(uint32_t rows) { return (size_t)rows + rows / RANGE_BLOCK_ENTRIES; }
 
 /* Words that sort as doubles do. The two zeros are one. */
-static inline uint64_t double_word(double value) {
-    uint64_t bits;
-    value += 0.0;
-    memcpy(&bits, &value, sizeof bits);
-    return bits ^ (-(bits >> 63) | UINT64_C(1) << 63);
-}
+static inline uint64_t double_word(double value) { return sort_key_of_double(value + 0.0); }
 
 /* Eight bytes from `offset` as a number, with zeros beyond the end. */
 static inline uint64_t text_word(Text text, size_t offset) {

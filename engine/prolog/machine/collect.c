@@ -1,7 +1,6 @@
 /* The collector marks the words that can be reached and slides them down. They keep their order, so choice points still
  * divide the heap by age, and a word's new place is the number of marks before it. */
 #include "engine/prolog/machine/enclosure.h"
-#include "engine/relation/bit_set.h"
 
 /* Small enough for a loop's garbage to stay in the second-level cache. */
 enum { LEAST_GROWTH_WORDS = 1 << 16 };
