@@ -162,7 +162,7 @@ static ArithmeticFault least_significant_bit(Number *x) {
     return number_sign(x) > 0 ? exact_apply(ratio_lowest_bit, x, NULL) : ARITHMETIC_NOT_POSITIVE;
 }
 
-static ArithmeticFault count_bits(Number *x) {
+static ArithmeticFault bit_count_of(Number *x) {
     return number_sign(x) >= 0 ? exact_apply(ratio_count_bits, x, NULL) : ARITHMETIC_NOT_POSITIVE;
 }
 
@@ -360,7 +360,7 @@ static const ArithmeticFunction FUNCTIONS[] = {
     GENERAL("\\", 1, TAKES_INTEGERS, bit_not),
     GENERAL("msb", 1, TAKES_INTEGERS, most_significant_bit),
     GENERAL("lsb", 1, TAKES_INTEGERS, least_significant_bit),
-    GENERAL("popcount", 1, TAKES_INTEGERS, count_bits),
+    GENERAL("popcount", 1, TAKES_INTEGERS, bit_count_of),
     GENERAL("truncate", 1, TAKES_NUMBERS, truncated),
     GENERAL("trunc", 1, TAKES_NUMBERS, truncated),
     GENERAL("integer", 1, TAKES_NUMBERS, rounded),

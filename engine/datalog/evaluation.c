@@ -7,7 +7,7 @@
 #include "engine/datalog/run/meter.h"
 #include "engine/datalog/run/sequence.h"
 #include "engine/datalog/run/sink.h"
-#include "engine/relation/ordering.h"
+#include "engine/relation/order/ordering.h"
 
 #include <inttypes.h>
 

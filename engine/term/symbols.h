@@ -70,8 +70,10 @@ static inline uint64_t symbol_hash_short(uint64_t low, uint64_t high, size_t siz
     return hash_fold(folded ^ low ^ size, UINT64_C(0x9e3779b97f4a7c15)) * UINT64_C(0x8ebc6af09c88c6e3) + high;
 }
 
-/* Those two words, for a text with 16 readable bytes. */
-static inline void text_words(const char *bytes, size_t size, uint64_t *low, uint64_t *high) {
+/* Those two words, for a text with 16 readable bytes. Another thread may be writing those after its end, which are
+ * masked off. */
+static inline __attribute__((no_sanitize("thread"))) void text_words(const char *bytes, size_t size, uint64_t *low,
+                                                                     uint64_t *high) {
     /* A sliding window over these gives the mask for any size without a branch. */
     static const uint8_t keep[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
     uint64_t words[2], masks[2];

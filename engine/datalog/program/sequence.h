@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "engine/relation/ordering.h"
+#include "engine/relation/order/ordering.h"
 
 /* All zeros leaves the answers as they come. */
 typedef struct {

@@ -5,7 +5,7 @@
 #include "engine/datalog/run/neighbours.h"
 #include "engine/datalog/run/propagation.h"
 #include "engine/relation/layout.h"
-#include "engine/relation/ordering.h"
+#include "engine/relation/order/ordering.h"
 
 enum { MANY_CALLS = 1024, LEAN_ROWS_FOR_CALL = 8 };
 enum { QUIET_ROUNDS = 16, ROUND_ROWS = 256 /* that take as long */, UNASKED_ROWS = 1 << 25 };

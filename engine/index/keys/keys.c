@@ -143,22 +143,22 @@ static bool run_probe(const KeysView *view, const KeyProbe *probe, Search *searc
 typedef struct {
     KeyProbe probe;
     Search *search;
-} Waiting;
+} WaitingProbe;
 
 static int by_bucket(const void *a, const void *b) {
-    const KeyProbe *left = &((const Waiting *)a)->probe, *right = &((const Waiting *)b)->probe;
+    const KeyProbe *left = &((const WaitingProbe *)a)->probe, *right = &((const WaitingProbe *)b)->probe;
     if (left->key != right->key) return (uintptr_t)left->key < (uintptr_t)right->key ? -1 : 1;
     return (left->first > right->first) - (left->first < right->first);
 }
 
-static void count_together(const Waiting *waiting, size_t count, IndexScratch *scratch) {
+static void count_together(const WaitingProbe *waiting, size_t count, IndexScratch *scratch) {
     for (uint32_t at = waiting->probe.first, end = waiting->probe.end; at < end; at += STRETCH_ENTRIES)
         for (size_t i = 0; i < count; i++)
             count_entries(waiting[i].probe.view, &waiting[i].probe, at, LESSER(end - at, (uint32_t)STRETCH_ENTRIES),
                           waiting[i].search, scratch);
 }
 
-static bool run_waiting(Waiting *waiting, size_t count, IndexScratch *scratch) {
+static bool run_waiting(WaitingProbe *waiting, size_t count, IndexScratch *scratch) {
     qsort(waiting, count, sizeof *waiting, by_bucket);
     for (size_t first = 0, end; first < count; first = end) {
         for (end = first; end < count && by_bucket(&waiting[first], &waiting[end]) == 0; end++) {
@@ -192,11 +192,11 @@ static void prefetch_entries(const KeysView *view, const KeyProbe *probe, const 
 }
 
 /* Plans a group as far as its buckets, and returns how many of its searches can have an answer. */
-static size_t plan_group(const KeysView *view, Search *const *searches, size_t count, Waiting *group) {
+static size_t plan_group(const KeysView *view, Search *const *searches, size_t count, WaitingProbe *group) {
     size_t planned = 0;
     for (size_t i = 0; i < count; i++) {
         KeyProbe *probe = &group[planned].probe;
-        const Waiting *last = planned && searches[i]->goal.length > SHORT_GOAL_CELLS ? &group[planned - 1] : NULL;
+        const WaitingProbe *last = planned && searches[i]->goal.length > SHORT_GOAL_CELLS ? &group[planned - 1] : NULL;
         if (!(last && constraints_like(view->segment, last->search, &last->probe.constraints, searches[i],
                                        &probe->constraints)) &&
             !constraints_of(view->segment, searches[i], &probe->constraints))
@@ -242,20 +242,20 @@ static void check_listed(const KeysView *view, const KeyProbe *probe, Search *se
 }
 
 /* Probes of long buckets go to the first scratch buffer, which holds `*waiting_count`, unless that is NULL. */
-static bool run_group(Waiting *group, size_t count, size_t *waiting_count, IndexScratch *scratch) {
-    for (Waiting *next = group; next < group + count; next++) {
+static bool run_group(WaitingProbe *group, size_t count, size_t *waiting_count, IndexScratch *scratch) {
+    for (WaitingProbe *next = group; next < group + count; next++) {
         KeyProbe *probe = &next->probe;
         if (checks_few_rows(probe, next->search)) {
             if (!list_unchecked(probe->view, probe, next->search, scratch)) return false;
         } else if (waiting_count && probe->key && key_has_entries(probe->key) &&
                    probe->end - probe->first >= LONG_BUCKET) {
-            Waiting *waiting = scratch_reserve(scratch, 0, *waiting_count + 1, sizeof *waiting);
+            WaitingProbe *waiting = scratch_reserve(scratch, 0, *waiting_count + 1, sizeof *waiting);
             if (!waiting) return false;
             waiting[(*waiting_count)++] = *next;
         } else if (!run_probe(probe->view, probe, next->search, scratch))
             return false;
     }
-    for (Waiting *next = group; next < group + count; next++)
+    for (WaitingProbe *next = group; next < group + count; next++)
         if (checks_few_rows(&next->probe, next->search)) check_listed(next->probe.view, &next->probe, next->search);
     return true;
 }
@@ -282,7 +282,7 @@ static Search *const *sort_by_pattern(Search *const *searches, size_t count, Sea
 
 static bool keys_select(const void *opened, Search *const *searches, size_t count, IndexScratch *scratch) {
     const KeysView *view = opened;
-    Waiting group[GROUP_PROBES];
+    WaitingProbe group[GROUP_PROBES];
     Search *sorted[SORTED_SEARCHES];
     if (count > GROUP_PROBES && count <= SORTED_SEARCHES) searches = sort_by_pattern(searches, count, sorted);
     size_t waiting_count = 0;
@@ -290,7 +290,7 @@ static bool keys_select(const void *opened, Search *const *searches, size_t coun
         size_t planned = plan_group(view, searches + first, LESSER(count - first, (size_t)GROUP_PROBES), group);
         if (!run_group(group, planned, count > 1 ? &waiting_count : NULL, scratch)) return false;
     }
-    return waiting_count == 0 || run_waiting((Waiting *)scratch->buffers[0].items, waiting_count, scratch);
+    return waiting_count == 0 || run_waiting((WaitingProbe *)scratch->buffers[0].items, waiting_count, scratch);
 }
 
 static double keys_estimate(const void *opened, const Search *search, IndexScratch *scratch) {

@@ -3,7 +3,7 @@
 #include "engine/datalog/evaluation.h"
 #include "engine/relation/grouping.h"
 #include "engine/relation/layout.h"
-#include "engine/relation/ordering.h"
+#include "engine/relation/order/ordering.h"
 #include "tests/support/support.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
-#include "engine/relation/ranks.h"
+#include "engine/relation/order/ranks.h"
 
 #include "engine/base/sort.h"
-#include "engine/relation/name_order.h"
+#include "engine/relation/order/name_order.h"
 #include "engine/relation/relation.h"
 #include "engine/term/order.h"
 

@@ -1,10 +1,10 @@
 /* A row's ranks are packed into one word. Threads deal the words into buckets by their top bits, sort each bucket while
  * it is in the cache, and unpack it. Rows that have more than fits a word are sorted by a few columns at
  * a time, the last ones first, and the word's low bits then say which row it came from. */
-#include "engine/relation/ordering.h"
+#include "engine/relation/order/ordering.h"
 
 #include "engine/base/sort.h"
-#include "engine/relation/ranks.h"
+#include "engine/relation/order/ranks.h"
 
 enum { BUCKET_ROW_BITS = 11, MOST_BUCKET_BITS = 11, SHARED_ROWS = 1 << 15, JOBS_PER_THREAD = 16 };
 

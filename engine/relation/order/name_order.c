@@ -1,6 +1,6 @@
 /* A word holds some bytes of a name, its key, above the name's number. Long runs of words are split around a pivot
  * until each thread can have some, as in a multikey quicksort, and each of those is then sorted by digits. */
-#include "engine/relation/name_order.h"
+#include "engine/relation/order/name_order.h"
 
 #include "engine/base/sort.h"
 #include "engine/relation/relation.h"
