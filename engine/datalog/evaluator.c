@@ -88,7 +88,7 @@ static bool can_give_answers(Evaluator *evaluator, const GoalRequest *request) {
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++)
         may_raise |= rule_first_raising(rule) < rule->literal_count;
     if (!may_raise) return true;
-    question->sequence.is_gathered = question_repays_gathering(evaluator->lowering.program, request, question);
+    if (!question_consider_gathering(evaluator->lowering.program, request, question)) return false;
     return question->sequence.is_gathered ||
            workspace_refuse(workspace_of(evaluator), "it may raise an error after some answers");
 }

@@ -5,8 +5,9 @@
 typedef struct {
     uint32_t stored, enumerated; /* calls; the second are of tables, and may have several answers for a binding */
     const Literal *leader;       /* the first of those, if no facts come before it */
-    uint64_t rows;
+    uint64_t rows, bindings;     /* of its facts, and a guess at those of their join */
     bool has_filter, computes, counts, negates;
+    bool repeats_subgoal; /* it has an aggregate or a negation for each binding */
 } RuleOutline;
 
 static bool brings_new_facts(const Rule *rule, const Literal *literal) {
@@ -16,8 +17,15 @@ static bool brings_new_facts(const Rule *rule, const Literal *literal) {
 }
 
 static RuleOutline outline(const Program *program, const Rule *rule, Variables bound) {
-    RuleOutline found = {0};
+    RuleOutline found = {.bindings = 1};
     for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
+        if (literal->kind == LITERAL_STORED && !literal->is_negated)
+            found.bindings =
+                weight_product(found.bindings, GREATER(literal_facts_for_binding(literal, bound), UINT64_C(1)));
+        if (literal->kind == LITERAL_RANGE && variable_bit(literal->cells[0]) & ~bound)
+            found.bindings = weight_product(found.bindings, literal_range_size(literal));
+        found.repeats_subgoal |=
+            found.stored && literal->kind == LITERAL_DERIVED && !program_at(program, literal->definition)->functor;
         found.stored += literal->kind == LITERAL_STORED && !literal->is_negated;
         found.rows += brings_new_facts(rule, literal) ? literal->facts->count : 0;
         found.has_filter |= condition_as_filter(literal, &(AccessTest){0}) || literal->filter_count ||
@@ -81,17 +89,18 @@ static bool follow_leader(Lowering *lowering, Question *question, RuleOutline ru
     return literal_set_terms(head, &lowering->goal_pool, terms, count);
 }
 
-bool question_repays_gathering(const Program *program, const GoalRequest *request, const Question *question) {
-    if (question->sequence.most || request->answers_often || request->given.count) return false;
+bool question_consider_gathering(const Program *program, const GoalRequest *request, Question *question) {
+    enum { CELLS_FOR_ANSWER = 16 };
+    if (question->sequence.most || request->answers_often || request->given.count) return true;
+    uint64_t cells = 0;
     for (const Rule *rule = question->rules; rule < question->rules + question->rule_count; rule++) {
-        bool has_bindings = false;
-        for (const Literal *literal = rule->literals; literal < rule->literals + rule->literal_count; literal++) {
-            if (has_bindings && literal->kind == LITERAL_DERIVED && !program_at(program, literal->definition)->functor)
-                return true;
-            has_bindings |= literal->kind == LITERAL_STORED && !literal->is_negated;
-        }
+        RuleOutline found = outline(program, rule, 0);
+        question->sequence.is_gathered |= found.repeats_subgoal;
+        /* The caller may want only the first answers of a join that is far larger than its facts. */
+        uint64_t excess = found.bindings - LESSER(found.bindings, found.rows);
+        cells = weight_sum(cells, weight_sum(found.rows, weight_product(excess, CELLS_FOR_ANSWER)));
     }
-    return false;
+    return !question->sequence.is_gathered || workspace_spend(program->workspace, cells);
 }
 
 /* For answers that are given as they are found. */
@@ -128,8 +137,7 @@ bool solver_order_judge(Lowering *lowering, const GoalRequest *request, Question
     if (rule.enumerated && !follow_leader(lowering, question, rule)) return false;
     if (sequence->key_count && request->limit) sequence->most = LESSER(sequence->most - 1, request->limit - 1) + 1;
     sequence->is_gathered = sequence->key_count || (request->is_gathered && !sequence->most);
-    if (!sequence->is_gathered && rule.computes && question_repays_gathering(lowering->program, request, question) &&
-        !(sequence->is_gathered = workspace_spend(workspace, rule.rows)))
+    if (!sequence->is_gathered && rule.computes && !question_consider_gathering(lowering->program, request, question))
         return false;
     if (sequence->is_gathered && question->rules->head.count == MAX_WIDTH)
         return workspace_refuse(workspace, "it has more than %d variables", MAX_WIDTH - 1);

@@ -7,9 +7,9 @@
 /* Whether a plan can give the rule's answers in that order, for any values of these columns of its head. */
 bool rule_can_keep_order(const Program *program, const Rule *rule, Columns inputs);
 
-/* Whether answers that cannot be streamed had better all be found first: the solver would run an aggregate or a
- * negation anew for each binding. */
-bool question_repays_gathering(const Program *program, const GoalRequest *request, const Question *question);
+/* For answers that cannot be streamed: has them all found first, if the solver would run an aggregate or a negation
+ * anew for each binding. False if it is too early for that. */
+bool question_consider_gathering(const Program *program, const GoalRequest *request, Question *question);
 
 /* If so, it completes the question's sequence. Otherwise it refuses. */
 bool solver_order_judge(Lowering *lowering, const GoalRequest *request, Question *question);

@@ -409,6 +409,7 @@ fdx_status solver_describe_listing(Solver *solver, fdx_error *error) {
     GoalRequest request = request_of(solver, &offers->goal, goal, goal.variable_count,
                                      solver->context->options.index.any_order ? WANTS_ANY_ORDER : WANTS_SOLVER_ORDER);
     request.is_supposed = true;
-    bool is_refused = evaluator_open(offers->evaluator, &request) == GOAL_REFUSED;
-    return !is_refused || explain_refusal(solver, "lists", "the answers") ? FDX_OK : error_memory(error);
+    GoalOutcome outcome = evaluator_open(offers->evaluator, &request);
+    if (outcome == GOAL_FAILED) return evaluator_error(offers->evaluator, error);
+    return outcome == GOAL_TAKEN || explain_refusal(solver, "lists", "the answers") ? FDX_OK : error_memory(error);
 }

@@ -3,8 +3,7 @@
 enum {
     THINNED_BINDINGS = 1 << 14, /* fewer do not repay the table */
     CHOOSING_BINDINGS = 1 << 8,
-    SEARCHED_COST = 1 << 14, /* a cheaper plan is not worth trying to better */
-    RANGE_GUESS = 100
+    SEARCHED_COST = 1 << 14 /* a cheaper plan is not worth trying to better */
 };
 
 static uint64_t first_bits(uint32_t count) { return count ? UINT64_MAX >> (64 - count) : 0; }
@@ -174,15 +173,6 @@ static bool leads_to_input(const Planner *planner, Variables binds) {
     return false;
 }
 
-static bool has_constant_bounds(const Literal *range) {
-    return cell_tag(range->cells[1]) == TAG_INTEGER && cell_tag(range->cells[2]) == TAG_INTEGER;
-}
-
-static double range_size(const Literal *range) {
-    if (!has_constant_bounds(range)) return RANGE_GUESS;
-    return GREATER((double)(cell_integer_value(range->cells[2]) - cell_integer_value(range->cells[1])) + 1, 1.0);
-}
-
 /* A value that only the head needs is made last, for the bindings that get that far. */
 static bool place_condition(Planner *planner, bool is_last_resort) {
     const Conjunction *conjunction = planner->conjunction;
@@ -200,7 +190,7 @@ static bool place_condition(Planner *planner, bool is_last_resort) {
              !(binds & needed_later(planner, planner->conditions & ~(left & (0 - left))) & ~conjunction->outputs ||
                leads_to_input(planner, binds))))
             continue;
-        double passes = generates ? range_size(condition) : binds ? 1 : 0.5;
+        double passes = generates ? (double)literal_range_size(condition) : binds ? 1 : 0.5;
         if (condition->kind == LITERAL_EQUAL && !condition->is_negated && !binds &&
             cell_is_variable(condition->cells[0]))
             passes = 1 / planner->distinct[condition->cells[0]];
@@ -409,9 +399,9 @@ static bool place_range(Planner *planner, double fan_out) {
         Variables follows = bound_after(planner, conditions) & ~bound_after(planner, conditions & ~(left & (0 - left)));
         if (!leads_to_input(planner, follows | compared_with(planner, conditions, follows)) ||
             (leads_to_input(planner, variable_bit(range->cells[0])) &&
-             !(has_constant_bounds(range) && range_size(range) < fan_out)))
+             !(range_is_constant(range) && (double)literal_range_size(range) < fan_out)))
             continue;
-        add_condition(planner, lowest_bit(left), range_size(range));
+        add_condition(planner, lowest_bit(left), (double)literal_range_size(range));
         return true;
     }
     return false;

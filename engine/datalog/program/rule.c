@@ -42,6 +42,20 @@ bool literal_can_run(const Literal *literal, Columns keys, const uint64_t *has_v
     return have_values(literal, goes_both_ways || condition_computes(literal), literal->count, has_value);
 }
 
+uint64_t literal_facts_for_binding(const Literal *literal, Variables bound) {
+    uint64_t values = 1;
+    for (uint32_t i = 0; i < literal->count; i++)
+        if (literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~bound))
+            values = weight_product(values, facts_most_values(literal->facts, i));
+    return literal->facts->count / GREATER(values, UINT64_C(1));
+}
+
+uint64_t literal_range_size(const Literal *range) {
+    enum { RANGE_GUESS = 100 };
+    if (!range_is_constant(range)) return RANGE_GUESS;
+    return range->cells[2] - LESSER(range->cells[1], range->cells[2]) + 1;
+}
+
 Cell *literal_set_terms(Literal *literal, Pool *pool, const Cell *cells, uint32_t count) {
     Cell *copy = pool_copy(pool, cells, count * sizeof *cells);
     if (copy) literal->cells = copy;

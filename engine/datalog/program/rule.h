@@ -101,6 +101,16 @@ static inline bool condition_computes(const Literal *condition) {
     return condition->kind == LITERAL_RANGE || (condition->kind == LITERAL_FUNCTION && condition->function->has_result);
 }
 
+/* How many facts a stored literal has for each value of its bound arguments, on average and at the least. */
+uint64_t literal_facts_for_binding(const Literal *literal, Variables bound);
+
+static inline bool range_is_constant(const Literal *range) {
+    return cell_tag(range->cells[1]) == TAG_INTEGER && cell_tag(range->cells[2]) == TAG_INTEGER;
+}
+
+/* At least 1, and a guess unless the range is constant. */
+uint64_t literal_range_size(const Literal *range);
+
 /* Gives the literal a copy of these terms, which is returned; NULL if memory runs out. */
 Cell *literal_set_terms(Literal *literal, Pool *pool, const Cell *cells, uint32_t count);
 

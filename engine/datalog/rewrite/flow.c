@@ -11,15 +11,6 @@ void flow_start(Flow *flow, const Program *program, const Rule *rule) {
                                                        program_at(program, literal->definition)->follows_source);
 }
 
-/* Whether each value of the literal's bound arguments surely has many facts, as in a column of a few labels. */
-static bool is_unselective(const Literal *literal, Variables bound) {
-    uint64_t values = MANY_FACTS;
-    for (uint32_t i = 0; i < literal->count; i++)
-        if (literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~bound))
-            values = weight_product(values, facts_most_values(literal->facts, i));
-    return values < literal->facts->count;
-}
-
 /* How soon a literal should pass its bindings on. */
 typedef enum {
     NEVER,
@@ -46,7 +37,8 @@ static Rank rank(const Flow *flow, const Literal *literal) {
     for (uint32_t i = 0; i < literal->count; i++)
         is_bound |= literal->cells[i] != ANY_VALUE && !(variable_bit(literal->cells[i]) & ~flow->bound);
     if (literal->kind == LITERAL_DERIVED) return is_bound ? BOUND_CALL : FREE_CALL;
-    return !is_bound ? FREE_FACTS : is_unselective(literal, flow->bound) ? UNSELECTIVE_FACTS : BOUND_FACTS;
+    if (!is_bound) return FREE_FACTS;
+    return literal_facts_for_binding(literal, flow->bound) >= MANY_FACTS ? UNSELECTIVE_FACTS : BOUND_FACTS;
 }
 
 bool flow_next(const Flow *flow, uint32_t *number) {

@@ -84,6 +84,19 @@ static void listing_is_taken_wherever_the_solver_would_repeat_much(void **state)
     assert_joins_agree(*state, "findall(O, once((item(O, P), item(R, P), O > R)), Os)", false);
 }
 
+static void the_first_answers_of_a_huge_join_need_not_wait_for_the_rest(void **state) {
+    const char *goal = "item(O, P), item(_, Q), item(_, R), item(_, S), aggregate_all(count, order(O, _), N), "
+                       "D is (P * Q + R * S) // N, D mod 5003 =:= 5";
+    for (int any_order = 0; any_order < 2; any_order++) {
+        /* The join has 10^11 rows, so only the timeout would end it. */
+        fdx_query_options options = {.size = sizeof options, .timeout = 60, .limit = 20, .any_order = any_order};
+        fdx_query *query;
+        assert_ok(fdx_prepare(*state, goal, &options, &query, NULL), NULL);
+        for (unsigned i = 0; i < options.limit; i++) assert_ok(fdx_next(query, NULL, NULL), NULL);
+        fdx_query_free(query);
+    }
+}
+
 static void a_plan_says_if_only_the_count_is_taken(void **state) {
     assert_true(plan_mentions(*state, "item(O, P), order(O, C), (P > 500 -> T = dear ; T = cheap)",
                               "the solver lists the answers"));
@@ -94,6 +107,7 @@ int main(void) {
         cmocka_unit_test(a_subgoal_gets_the_values_of_all_calls_before_it),
         cmocka_unit_test(a_range_runs_before_the_facts_that_it_leads_to),
         cmocka_unit_test(listing_is_taken_wherever_the_solver_would_repeat_much),
+        cmocka_unit_test(the_first_answers_of_a_huge_join_need_not_wait_for_the_rest),
         cmocka_unit_test(a_plan_says_if_only_the_count_is_taken),
     };
     return cmocka_run_group_tests(tests, load_shop, close_shop);
