@@ -1,4 +1,4 @@
-/* A load keeps its packed clauses in many small blocks, whose first touches cost far less on huge pages. */
+/* A load and a batch fill many small blocks, whose first touches cost far less on huge pages. */
 #pragma once
 
 /* Call it once, before any thread starts. It changes only the speed. */

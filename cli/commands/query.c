@@ -1,6 +1,7 @@
 #include "cli/call/settings.h"
 #include "cli/commands/commands.h"
 #include "cli/failure.h"
+#include "cli/heap.h"
 #include "cli/messages.h"
 #include "cli/output.h"
 #include "cli/profile.h"
@@ -42,6 +43,7 @@ static fdx_status answer(const Call *call, fdx_db *db, fdx_error *error) {
 }
 
 static fdx_status run_query(const Call *call, fdx_error *error) {
+    if (call_batch(call)) heap_use_huge_pages();
     if (!call_batch(call) || !call_has(call, OPTION_PARAMETERS)) return with_source(call, answer, error);
     fail(error, FDX_ERROR_USAGE, "--params needs one goal, and not --batch");
     return hint(error, "write `factdex query SOURCE GOAL --params TABLE`");

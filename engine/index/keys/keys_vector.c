@@ -47,6 +47,11 @@ static inline void prefetch_window(const Packed *column, uint32_t guess) {
 static void search_column(KeyStretch *stretch) {
     const Packed *column = stretch->column;
     size_t count = stretch->count;
+    const KeyHeader *key = stretch->probe.key;
+    const uint32_t *starts = (const uint32_t *)(stretch->probe.view->region->bytes + key->starts_offset);
+    double steps_per_code = key_steps_per_code(key, column);
+    for (size_t i = 0; i < count; i++)
+        prefetch(starts + (uint32_t)LESSER((double)stretch->codes[i] * steps_per_code, (double)key->bucket_count));
     for (size_t i = 0; i < count; i++)
         stretch->firsts[i] = key_guess_row(stretch->probe.view, stretch->probe.key, stretch->codes[i]);
     for (size_t i = 0, fetched = 0; i < count; i++) {

@@ -88,7 +88,7 @@ void packed_read(const Packed *packed, size_t first, size_t count, Cell *cells) 
     for (size_t i = 0; header->has_gaps && i < count; i++) cells[i] = cells[i] == gap ? cell_variable(0) : cells[i];
 }
 
-/* Places that lie close together, as those of a scan do, are verified at once. */
+/* Places that lie close together, as those of a scan do, are verified at once. The others are fetched too. */
 static void touch_places(const Packed *packed, const uint32_t *places, size_t count) {
     const Region region = *packed->region;
     if (!region.verified || !count) return;
@@ -96,8 +96,10 @@ static void touch_places(const Packed *packed, const uint32_t *places, size_t co
     uint32_t first = places[0], span = places[count - 1] - first, is_apart = span * width >= REGION_BLOCK_BYTES;
     if (!is_apart)
         for (size_t i = 0; i < count; i++) is_apart |= places[i] - first > span;
-    for (size_t i = 0; i < count; i += is_apart ? 1 : GREATER(count - 1, (size_t)1))
+    for (size_t i = 0; i < count; i += is_apart ? 1 : GREATER(count - 1, (size_t)1)) {
         region_touch_item(&region, offset + places[i] * width);
+        prefetch(region.bytes + offset + places[i] * width);
+    }
 }
 
 /* Loops this short let many cache misses overlap. */

@@ -59,7 +59,9 @@ STEP uint64_t short_digits_value(const char *digits, size_t size) {
 /* For a number whose first word, of `size` bytes, starts with a digit. */
 STEP Constant read_number(FastPath *path, size_t at, size_t size) {
     const char *digits = path->text.bytes + at;
-    uint64_t value = LIKELY(size <= 8 && digits[size] != '.') ? short_digits_value(digits, size) : UINT64_MAX;
+    uint64_t value = LIKELY(size <= 8 && (digits[size] != '.' || !byte_is_digit(digits[size + 1])))
+                         ? short_digits_value(digits, size)
+                         : UINT64_MAX;
     return LIKELY(value != UINT64_MAX) ? (Constant){cell_integer((int64_t)value), size} : read_any_number(path, at);
 }
 
