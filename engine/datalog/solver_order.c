@@ -6,7 +6,7 @@ typedef struct {
     uint32_t stored, enumerated; /* calls; the second are of tables, and may have several answers for a binding */
     const Literal *leader;       /* the first of those, if no facts come before it */
     uint64_t rows, bindings;     /* of its facts, and a guess at those of their join */
-    bool has_filter, computes, counts, negates;
+    bool has_filter, computes, counts;
     bool repeats_subgoal; /* it has an aggregate or a negation for each binding */
 } RuleOutline;
 
@@ -31,7 +31,6 @@ static RuleOutline outline(const Program *program, const Rule *rule, Variables b
         found.has_filter |= condition_as_filter(literal, &(AccessTest){0}) || literal->filter_count ||
                             (literal->kind == LITERAL_DERIVED && found.stored);
         found.computes |= condition_computes(literal) || literal->may_raise;
-        found.negates |= literal->kind == LITERAL_DERIVED && literal->is_negated;
         found.counts |= literal->kind == LITERAL_RANGE && variable_bit(literal->cells[0]) & ~bound;
         if (literal->kind == LITERAL_DERIVED && literal_is_positive(literal)) {
             Columns keys = all_columns(literal->count) & ~definition_merged(program_at(program, literal->definition));
@@ -107,8 +106,7 @@ bool question_consider_gathering(const Program *program, const GoalRequest *requ
 static bool pays_to_stream(Workspace *workspace, const GoalRequest *request, const Sequence *sequence,
                            RuleOutline rule) {
     /* A filter that passes many rows saves little. */
-    if (rule.stored < 2 &&
-        (rule.stored ? !sequence->is_distinct && (!rule.has_filter || request->answers_often) : !rule.negates))
+    if (rule.stored < 2 && (!rule.stored || (!sequence->is_distinct && (!rule.has_filter || request->answers_often))))
         return request->is_supposed || workspace_refuse(workspace, "it has no join, so that is as quick");
     /* Every computed number is kept, so a long join could run out of memory where the solver would not. */
     if (rule.computes) return workspace_refuse(workspace, "its answers are wanted in order, and it computes");

@@ -118,6 +118,8 @@ static bool repeats_its_head(const Rule *rule) {
 static Columns bound_columns(const Demand *demand, const Instance *owner, const Flow *flow, const Literal *call) {
     const Definition *callee = program_at(demand->program, call->definition);
     bool recurses = owner && program_at(demand->program, owner->definition)->component == callee->component;
+    Columns paired = flow_paired(flow, call);
+    if (paired) return paired | callee->required;
     /* A recursion that is wanted whole somewhere is simplest whole everywhere, unless it could count for ever. */
     bool joins_whole = recurses && !owner->bound && !(callee->follows_source && callee->computes_in_recursion);
     /* One that needs some values cannot be whole, and without the others it would try them with every group. */

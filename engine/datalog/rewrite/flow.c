@@ -1,6 +1,6 @@
 #include "engine/datalog/rewrite/flow.h"
 
-enum { MANY_FACTS = 64 };
+enum { MANY_FACTS = 64, DEEPEST_SUBGOAL = 4 };
 
 void flow_start(Flow *flow, const Program *program, const Rule *rule) {
     memset(flow, 0, offsetof(Flow, prefix));
@@ -11,12 +11,20 @@ void flow_start(Flow *flow, const Program *program, const Rule *rule) {
                                                        program_at(program, literal->definition)->follows_source);
 }
 
+static Variables called_variables(const Rule *rule) {
+    Variables called = 0;
+    for (uint32_t i = 0; i < rule->literal_count; i++)
+        called |= literal_has_rows(&rule->literals[i]) ? literal_variables(&rule->literals[i]) : 0;
+    return called;
+}
+
 /* How soon a literal should pass its bindings on. */
 typedef enum {
     NEVER,
     EXCLUDING_CALL,
-    FREE_CALL, /* or a range */
+    FREE_CALL, /* or a range that a call can test */
     FREE_FACTS,
+    LISTED_RANGE,
     UNSELECTIVE_FACTS,
     BOUND_CALL,
     BOUND_FACTS,
@@ -28,7 +36,8 @@ static Rank rank(const Flow *flow, const Literal *literal) {
     if (!literal_can_run(literal, program_needed_columns(flow->program, literal), &flow->bound)) return NEVER;
     if (literal->is_guard || (literal->facts && literal->facts->given)) return GUARD;
     if (flow->follows_source) return CONDITION;
-    if (literal->kind == LITERAL_RANGE) return FREE_CALL;
+    if (literal->kind == LITERAL_RANGE)
+        return variable_bit(literal->cells[0]) & called_variables(flow->rule) ? FREE_CALL : LISTED_RANGE;
     if (!literal_has_rows(literal)) return CONDITION;
     if (literal->kind == LITERAL_DERIVED && !literal_is_positive(literal))
         return program_at(flow->program, literal->definition)->needs_recursion ? EXCLUDING_CALL : BOUND_FACTS;
@@ -81,6 +90,41 @@ static Variables from_one_literal(const Flow *flow, Variables wanted) {
     return best ? best : flow->bound;
 }
 
+static Columns columns_among(const Literal *literal, Variables variables) {
+    Columns columns = 0;
+    for (uint32_t i = 0; i < literal->count; i++)
+        columns |= (Columns) !!(variable_bit(literal->cells[i]) & variables) << i;
+    return columns;
+}
+
+static bool is_plain_subgoal(const Definition *definition) {
+    return !definition->functor && !definition->is_recursive && !definition->gate;
+}
+
+/* Whether some rule takes these columns from several literals, and so has a row for each pair that they join in. */
+static bool pairs_up(const Program *program, const Definition *subgoal, Columns columns, unsigned depth) {
+    if (count_bits(columns) < 2 || depth == DEEPEST_SUBGOAL || !is_plain_subgoal(subgoal)) return false;
+    for (const Rule *rule = subgoal->rules.items; rule < subgoal->rules.items + subgoal->rules.count; rule++) {
+        Variables wanted = literal_variables_at(&rule->head, columns), found = 0;
+        const Literal *end = rule->literals + rule->literal_count, *source = NULL;
+        for (const Literal *literal = rule->literals; literal < end; literal++)
+            found |= literal_is_positive(literal) ? literal_variables(literal) & wanted : 0;
+        for (const Literal *literal = rule->literals; literal < end; literal++)
+            if (literal_is_positive(literal) && !(found & ~literal_variables(literal))) source = literal;
+        if (found && (!source || (source->kind == LITERAL_DERIVED && !source->is_guard &&
+                                  pairs_up(program, program_at(program, source->definition),
+                                           columns_among(source, found), depth + 1))))
+            return true;
+    }
+    return false;
+}
+
+Columns flow_paired(const Flow *flow, const Literal *call) {
+    const Definition *callee = program_at(flow->program, call->definition);
+    Columns bound = columns_among(call, flow->bound) & ~definition_merged(callee);
+    return pairs_up(flow->program, callee, bound, 0) ? bound : 0;
+}
+
 Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
     const Definition *callee = program_at(flow->program, call->definition);
     /* The values that it requires would be tried with every value of an argument that is not passed. */
@@ -88,22 +132,18 @@ Columns flow_passed(const Flow *flow, const Literal *call, bool recurses) {
     Variables passed = takes_all ? flow->bound : from_one_literal(flow, literal_variables(call));
     /* A computed value could make the demand endless where the answers are not. */
     if (recurses && !callee->follows_source) passed &= ~flow->computed;
-    Columns columns = 0;
-    for (uint32_t i = 0; i < call->count; i++) columns |= (Columns) !!(variable_bit(call->cells[i]) & passed) << i;
     /* One end of a closure is enough: a constant, or else the first, from which the solver would start. */
     if (callee->is_closure && !definition_merged(callee) && !recurses && !(literal_variables(call) & ~flow->bound) &&
         count_bits(literal_variables(call)) == 2) {
         Variables constants = with_conditions(flow, 0);
         return column_bit(variable_bit(call->cells[1]) & constants && !(variable_bit(call->cells[0]) & constants));
     }
-    return columns & ~definition_merged(callee);
+    return columns_among(call, passed) & ~definition_merged(callee);
 }
 
 bool flow_asks_for_much(const Flow *flow, const Definition *callee) {
     uint64_t rows = UINT64_MAX;
-    Variables called = 0;
-    for (uint32_t i = 0; i < flow->rule->literal_count; i++)
-        called |= literal_has_rows(&flow->rule->literals[i]) ? literal_variables(&flow->rule->literals[i]) : 0;
+    Variables called = called_variables(flow->rule);
     for (const Literal *literal = flow->prefix; literal < flow->prefix + flow->prefix_count; literal++) {
         if (!literal_has_rows(literal) && !(literal_variables(literal) & called)) continue;
         if (literal->is_guard || !literal_is_positive(literal)) return false;

@@ -22,5 +22,9 @@ void flow_place(Flow *flow, uint32_t number);
 /* The arguments whose values are worth passing to the call that is next. */
 Columns flow_passed(const Flow *flow, const Literal *call, bool recurses);
 
+/* The call's bound arguments, if it is of a subgoal that would have every pair of their values unless they are passed.
+ * Otherwise none. */
+Columns flow_paired(const Flow *flow, const Literal *call);
+
 /* Whether the prefix is likely to ask the callee for so much that it had better derive everything. */
 bool flow_asks_for_much(const Flow *flow, const Definition *callee);

@@ -10,6 +10,7 @@ static int load_shop(void **state) {
     for (unsigned i = 0; i < 300; i++) add_text(&text, "order(%u, c%u).\n", 3 * i, random_below(&random, 300));
     for (unsigned i = 0; i < 900; i++)
         add_text(&text, "item(%u, %u).\n", 3 * random_below(&random, 300), random_below(&random, 1000));
+    for (unsigned i = 0; i < 300; i++) add_text(&text, "state(%u, s%u).\n", 3 * i, i % 2);
     *state = load_text(text.items);
     array_free(&text);
     return 0;
@@ -50,6 +51,9 @@ static void a_subgoal_gets_the_values_of_all_calls_before_it(void **state) {
         "client(C, L), order(O, C), aggregate_all(count, (item(O, P), P > L), N)",
         "order(O, C), client(C, L), \\+ (item(O, P), P > L)",
         "order(O, C), client(C, L), forall(item(O, P), P \\== L)",
+        "order(O, _), item(R, O), aggregate_all(count, (state(O, S), state(R, S)), N)",
+        "item(O, R), \\+ (state(O, S), state(R, S))",
+        "order(O, _), between(0, 2, J), R is O * J, order(R, _), \\+ (item(O, P), \\+ item(R, P))",
     };
     assert_linear(*state, goals, COUNT_OF(goals));
 }
@@ -71,7 +75,6 @@ static void listing_is_taken_wherever_the_solver_would_repeat_much(void **state)
         "item(O, P), aggregate_all(sum(Q), item(O, Q), S), D is S - P",
         "item(O, P), aggregate_all(sum(Q), item(O, Q), S), Share is P / (S + 1)",
         "item(O, P), aggregate_all(r(sum(Q), count), item(O, Q), r(S, N)), P > S / N",
-        "\\+ \\+ (item(O, P), item(R, P), order(R, c7))",
     };
     for (size_t i = 0; i < COUNT_OF(goals); i++) {
         assert_joined(*state, goals[i], "derive", false);
@@ -97,6 +100,15 @@ static void the_first_answers_of_a_huge_join_need_not_wait_for_the_rest(void **s
     }
 }
 
+static void a_negation_alone_stops_at_its_first_witness(void **state) {
+    fdx_query *query;
+    const char *goal = "forall(between(1, 1000000000000, I), I * I < 10000000000)";
+    assert_ok(fdx_prepare(*state, goal, &(fdx_query_options){sizeof(fdx_query_options), .timeout = 60}, &query, NULL),
+              NULL);
+    assert_int_equal(fdx_next(query, NULL, NULL), FDX_DONE);
+    fdx_query_free(query);
+}
+
 static void a_plan_says_if_only_the_count_is_taken(void **state) {
     assert_true(plan_mentions(*state, "item(O, P), order(O, C), (P > 500 -> T = dear ; T = cheap)",
                               "the solver lists the answers"));
@@ -108,6 +120,7 @@ int main(void) {
         cmocka_unit_test(a_range_runs_before_the_facts_that_it_leads_to),
         cmocka_unit_test(listing_is_taken_wherever_the_solver_would_repeat_much),
         cmocka_unit_test(the_first_answers_of_a_huge_join_need_not_wait_for_the_rest),
+        cmocka_unit_test(a_negation_alone_stops_at_its_first_witness),
         cmocka_unit_test(a_plan_says_if_only_the_count_is_taken),
     };
     return cmocka_run_group_tests(tests, load_shop, close_shop);
