@@ -153,8 +153,8 @@ static void add_condition(Planner *planner, uint32_t number, double growth) {
     end_step(planner);
 }
 
-static Variables needed_later(const Planner *planner, uint64_t conditions) {
-    Variables needed = planner->conjunction->outputs;
+static Variables needed_by_steps(const Planner *planner, uint64_t conditions) {
+    Variables needed = 0;
     for (uint64_t left = planner->inputs; left; left &= left - 1) needed |= input_at(planner, left)->live;
     for (uint64_t left = planner->packed; left; left &= left - 1) {
         InputAccess access = row_access(planner, input_at(planner, left));
@@ -165,6 +165,10 @@ static Variables needed_later(const Planner *planner, uint64_t conditions) {
     for (; conditions; conditions &= conditions - 1)
         needed |= literal_variables(planner->conjunction->conditions[lowest_bit(conditions)]);
     return needed;
+}
+
+static Variables needed_later(const Planner *planner, uint64_t conditions) {
+    return planner->conjunction->outputs | needed_by_steps(planner, conditions);
 }
 
 static bool leads_to_input(const Planner *planner, Variables binds) {
@@ -186,9 +190,8 @@ static bool place_condition(Planner *planner, bool is_last_resort) {
         bool generates = binds && condition->kind == LITERAL_RANGE;
         bool takes_apart = condition->kind == LITERAL_RECORD && !(binds & variable_bit(condition->cells[0]));
         if (!is_last_resort && binds && !takes_apart &&
-            (generates ||
-             !(binds & needed_later(planner, planner->conditions & ~(left & (0 - left))) & ~conjunction->outputs ||
-               leads_to_input(planner, binds))))
+            (generates || !(binds & needed_by_steps(planner, planner->conditions & ~(left & (0 - left))) ||
+                            leads_to_input(planner, binds))))
             continue;
         double passes = generates ? (double)literal_range_size(condition) : binds ? 1 : 0.5;
         if (condition->kind == LITERAL_EQUAL && !condition->is_negated && !binds &&

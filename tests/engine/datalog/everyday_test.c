@@ -27,7 +27,7 @@ static uint64_t most_bindings(fdx_db *db, const char *goal) {
     Bytes text = {0};
     assert_ok(fdx_explain(query, collect_output, &text, NULL), NULL);
     assert_true(array_push(&text, '\0'));
-    assert_null(strstr(text.items, "keeps this goal:"));
+    assert_null(strstr(text.items, "keeps an aggregate"));
     uint64_t most = 0;
     for (char *at = text.items; (at = strstr(at, "actual "));) {
         uint64_t bindings = strtoull(at + strlen("actual "), &at, 10);
@@ -66,6 +66,8 @@ static void a_range_runs_before_the_facts_that_it_leads_to(void **state) {
         "between(0, 99, H), L is 10 * H, U is L + 10, item(_, P), P >= L, P < U",
         "order(O, _), between(1, 3, D), N is O + D, item(N, _)",
         "between(0, 5000, O), order(O, _)",
+        "setof(M-N-P, O^(between(0, 500, M), N is 2 * M, O is N + 3, item(O, P)), All)",
+        "aggregate(count, O^P^Q^C^(order(Q, C), N is Q + 1, O is N + 2, item(O, P)), Count)",
     };
     assert_linear(*state, goals, COUNT_OF(goals));
 }
