@@ -179,6 +179,16 @@ static bool compare(Branch *branch, Subgoal goal, unsigned accepted) {
     return isolation.count || compare_sides(branch, goal, accepted);
 }
 
+/* Under a negation or once/1 the solver stops at the first witness, so it gets as long as the whole range would take.
+ */
+static bool awaits_search(const Branch *branch, const Cell *terms) {
+    if (!branch->subprogram || branch->subprogram->purpose != PURPOSE_SET || !branch->lowering->adds_rules ||
+        branch_has_value(branch, terms[0]))
+        return true;
+    Cell resolved[] = {terms[0], branch_resolve(branch, terms[1]), branch_resolve(branch, terms[2])};
+    return workspace_spend(branch->lowering->program->workspace, literal_range_size(&(Literal){.cells = resolved}));
+}
+
 static bool count(Branch *branch, const Literal *call) {
     Cell terms[] = {call->cells[2], call->cells[0], call->cells[1]};
     if (!branch_need_value(branch, terms[1], "counts from") || !branch_need_value(branch, terms[2], "counts up to"))
@@ -201,7 +211,8 @@ static bool count(Branch *branch, const Literal *call) {
         kinds = EVERY_KIND;
     Literal literal = {LITERAL_RANGE, .may_raise = kinds & ~INTEGER_KINDS, .functor = call->functor, .count = 3,
                        .cells = terms};
-    return branch_add_literal(branch, literal) && branch_narrow(branch, terms[0], INTEGER_KINDS);
+    return awaits_search(branch, terms) && branch_add_literal(branch, literal) &&
+           branch_narrow(branch, terms[0], INTEGER_KINDS);
 }
 
 bool condition_lower(Branch *branch, const Builtin *builtin, Subgoal goal, bool is_negated) {

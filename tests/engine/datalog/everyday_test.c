@@ -109,6 +109,12 @@ static void a_negation_alone_stops_at_its_first_witness(void **state) {
               NULL);
     assert_int_equal(fdx_next(query, NULL, NULL), FDX_DONE);
     fdx_query_free(query);
+    uint64_t count;
+    assert_ok(fdx_prepare(*state, goal, &(fdx_query_options){sizeof(fdx_query_options), .timeout = 60}, &query, NULL),
+              NULL);
+    assert_ok(fdx_count(query, &count, NULL), NULL);
+    assert_int_equal(count, 0);
+    fdx_query_free(query);
 }
 
 static void a_plan_says_if_only_the_count_is_taken(void **state) {
