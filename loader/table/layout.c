@@ -156,6 +156,8 @@ static LayoutTrial judge_sketch(const Sketch *sketch, const Dialect *dialect) {
 static fdx_status try_delimiter(Sketch *sketch, RowScanner *scanner, Dialect dialect, size_t start, LayoutTrial *trial,
                                 fdx_error *error) {
     dialect.stray_width = 0;
+    /* A `sep=` line or a guess may name the quote, and one byte cannot be both. */
+    if (dialect.delimiter.bytes[0] == dialect.quote) dialect.quote = 0;
     if (sketch->question->may_choose_quotes && delimiter_is_rarely_quoted(&dialect)) {
         /* Until the width is known, the first line's stands for it. */
         const char *line = sketch->question->sample.bytes + start;

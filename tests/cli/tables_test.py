@@ -32,6 +32,9 @@ class AsPeopleSaveThem(ReadingTest):
         self.reads("t.tsv.gz", gzip.compress(saved(ROWS, delimiter="\t").encode()), FACTS)
         self.reads("t.txt", "sep=;\n" + saved(ROWS, delimiter=";"), FACTS, says="header on line 2")
 
+    def test_a_quote_that_is_named_as_the_delimiter_quotes_nothing(self):
+        self.reads("t.csv", 'sep="\n"a"1\nb"c"2\n', "t('',a,1). t(b,c,2).", "--no-header", says="quotes are data")
+
     def test_what_is_left_out_is_announced(self):
         self.reads("t.csv", "People\n\n" + saved(ROWS), FACTS, says="1 title row skipped; 1 empty row skipped")
         self.reads("t.csv", "People,,\n" + saved(ROWS) + ",,\n \n", FACTS, says="1 title row skipped; 2 empty rows")
