@@ -88,7 +88,7 @@ static fdx_status read_goals(TextBatch *batch, Source *source, fdx_error *error)
     uint64_t chunk_bytes =
         LESSER((uint64_t)LONGEST_CHUNK_BYTES, scheduler->budget.limit / 64 / threads + LEAST_CHUNK_BYTES);
     source_progress(source, &done, &total);
-    if (total) chunk_bytes = LESSER(chunk_bytes, total / (2 * threads) + LEAST_CHUNK_BYTES);
+    if (total) chunk_bytes = LESSER(chunk_bytes, total / ((counts ? 1 : 2) * threads) + LEAST_CHUNK_BYTES);
     scheduler_share(scheduler, !is_serial && !(total && total < chunk_bytes));
     batch->longest_chunk_bytes = chunk_bytes;
     batch->chunk_bytes = counts ? chunk_bytes : LESSER(chunk_bytes, (uint64_t)FIRST_PRINTING_BYTES);
