@@ -2,6 +2,7 @@
 
 #include "engine/base/ascii.h"
 #include "engine/base/profile.h"
+#include "engine/base/threads.h"
 
 #include <pthread.h>
 
@@ -34,7 +35,7 @@ typedef struct {
 
     pthread_mutex_t turn_lock;
     pthread_cond_t turn_changed;
-    uint64_t turn;
+    _Atomic uint64_t turn;
     unsigned finishing;
     atomic_bool has_stopped;
     fdx_status status;
@@ -117,6 +118,7 @@ static void stop(ChunkPipeline *pipeline, fdx_status status, const fdx_error *er
 /* Waits for the worker's turn, and with `alone` for every batch before it to be finished. FDX_DONE if the read has
  * stopped. */
 static fdx_status await_turn(ChunkPipeline *pipeline, const Worker *worker, bool alone) {
+    for (double end = 0; pipeline->turn != worker->turn && threads_spin(&end);) continue;
     pthread_mutex_lock(&pipeline->turn_lock);
     while (!pipeline->has_stopped && (pipeline->turn != worker->turn || (alone && pipeline->finishing)))
         pthread_cond_wait(&pipeline->turn_changed, &pipeline->turn_lock);
@@ -257,6 +259,14 @@ static fdx_status process_chunk(ChunkPipeline *pipeline, Worker *worker, unsigne
     return deliver(pipeline, worker, number, &passage, true, error);
 }
 
+static void lock_source(ChunkPipeline *pipeline) {
+    for (double end = 0; pthread_mutex_trylock(&pipeline->source_lock) != 0;) {
+        if (threads_spin(&end)) continue;
+        pthread_mutex_lock(&pipeline->source_lock);
+        return;
+    }
+}
+
 static fdx_status process_chunks(ChunkPipeline *pipeline, Worker *worker, unsigned number, fdx_error *error) {
     const ChunkParser *parser = pipeline->parser;
     FDX_TRY_MEMORY(batch_init(&worker->batch), error);
@@ -264,7 +274,7 @@ static fdx_status process_chunks(ChunkPipeline *pipeline, Worker *worker, unsign
     if (parser->create_worker) FDX_TRY_MEMORY(worker->parser_state = parser->create_worker(parser->shared), error);
     if (worker == &pipeline->first_worker) FDX_TRY(process_chunk(pipeline, worker, number, error));
     for (;;) {
-        pthread_mutex_lock(&pipeline->source_lock);
+        lock_source(pipeline);
         fdx_status status = take_chunk(pipeline, worker, error);
         pipeline->source_is_over |= status != FDX_OK;
         pthread_mutex_unlock(&pipeline->source_lock);

@@ -44,15 +44,19 @@ enum { ONE_WORKING = 1, ALL_WORKING = 0x3ff, ONE_SEAT = 1 << 10, ALL_SEATS = 0x3
 /* Waking a thread takes about this long, so a shorter wait is better spent awake. */
 static const double SPINNING_SECONDS = 200e-6;
 
+bool threads_spin(double *end) {
+    double now = clock_seconds();
+    if (*end == 0) *end = now + SPINNING_SECONDS;
+    if (now < *end) sched_yield();
+    return now < *end;
+}
+
 static _Thread_local Crew *crew_of_thread;
 
 /* Returns the state once it has some of the `bits`, or if it does not `want` them, none. */
 static unsigned await_state(Crew *crew, unsigned bits, bool wants) {
     unsigned state = atomic_load(&crew->state);
-    for (double end = clock_seconds() + SPINNING_SECONDS; !(state & bits) == wants && clock_seconds() < end;) {
-        sched_yield();
-        state = atomic_load(&crew->state);
-    }
+    for (double end = 0; !(state & bits) == wants && threads_spin(&end);) state = atomic_load(&crew->state);
     if (!(state & bits) != wants) return state;
     pthread_mutex_lock(&crew->lock);
     while (!((state = atomic_load(&crew->state)) & bits) == wants) pthread_cond_wait(&crew->changed, &crew->lock);

@@ -54,3 +54,6 @@ static inline fdx_status cancellation_check(const Cancellation *cancellation, fd
     bool stops = is_cancelled(cancellation->flag) || (cancellation->poll && !cancellation->poll(cancellation->context));
     return stops ? error_set(error, FDX_ERROR_CANCELLED, "interrupted") : FDX_OK;
 }
+
+/* One step of waiting awake, for a loop that starts with `*end` at 0. False once it is time to sleep instead. */
+bool threads_spin(double *end);

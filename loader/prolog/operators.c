@@ -82,7 +82,7 @@ static bool define(Operators *operators, Text name, unsigned priority, Text type
         if (start > UINT32_MAX || !bytes_append(&operators->names, name.bytes, name.size)) return false;
         *slot = (OperatorSlot){.start = (uint32_t)start, .size = (uint32_t)name.size, .is_used = true};
         operators->count++;
-        operators->sizes_by_initial[initial_of(name)] |= 1U << name.size % 32;
+        operators->sizes_by_ends[ends_of(name)] |= 1U << name.size % 32;
     }
     slot->meaning.as[fixity] = defined;
     slot->meaning.is_declared = is_declared;

@@ -27,16 +27,18 @@ struct Operators {
     OperatorSlot *slots;
     size_t count, capacity;
     Bytes names;
-    uint32_t sizes_by_initial[256]; /* a bit for each, modulo 32: most names need no search */
+    uint32_t sizes_by_ends[256]; /* a bit for each, modulo 32: most names need no search */
 };
 
-static inline uint8_t initial_of(Text name) { return name.size ? (uint8_t)name.bytes[0] : 0; }
+static inline uint8_t ends_of(Text name) {
+    return name.size ? (uint8_t)(name.bytes[0] * 11 + name.bytes[name.size - 1]) : 0;
+}
 
 const OperatorName *operators_search(const Operators *operators, Text name);
 
 /* NULL if the name has never been an operator. */
 static inline const OperatorName *operators_find(const Operators *operators, Text name) {
-    bool may_be = operators->sizes_by_initial[initial_of(name)] >> name.size % 32 & 1;
+    bool may_be = operators->sizes_by_ends[ends_of(name)] >> name.size % 32 & 1;
     return UNLIKELY(may_be) ? operators_search(operators, name) : NULL;
 }
 
