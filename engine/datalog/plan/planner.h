@@ -47,6 +47,9 @@ Way planner_best_way(const Planner *planner, const Input *input, bool scans);
 /* Of the head's rows. */
 double planner_sink_cost(const Planner *planner);
 
+/* plan.c: the plan from one start. Returns whether it could place everything. */
+bool plan_from(Plan *plan, const Conjunction *conjunction, uint32_t first, uint8_t set_variable, bool is_other_way);
+
 /* bounds.c: orders the way's grouping if comparisons with bound variables narrow one of its columns, and that pays. */
 void planner_narrow(const Planner *planner, Way *way, double rows);
 
